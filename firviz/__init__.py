@@ -1,0 +1,1 @@
+"""FIRviz: find the rows of a table that do not belong."""

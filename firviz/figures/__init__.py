@@ -1,0 +1,1 @@
+"""Analyses and steps as plotly figures: pure functions, one plot a module."""
