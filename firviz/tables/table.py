@@ -1,0 +1,73 @@
+"""A table as it was read."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from firviz.errors import UserError
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How the file was read, in the words of `ReadOptions`; None where one does not apply."""
+
+    format: str
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    header_row: int | None = None
+    transposed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str  # unique in its table, and never empty
+    header: str  # as typed
+    cells: pa.ChunkedArray  # as they came, for labels and exports
+    values: np.ndarray | None  # float64 with NaN for gaps; None if the column holds no numbers
+    missing: int
+    reason: str | None  # why it is set aside by default; None if it is used
+    levels: int | None  # the number of distinct values, where there are few enough to colour by
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: tuple[Column, ...]
+    dialect: Dialect
+    notes: tuple[str, ...] = ()
+    label: str | None = None  # the column that most likely names the rows
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.columns[0].cells)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    def column(self, name: str) -> Column:
+        if name in self._by_name:
+            return self._by_name[name]
+        folded = {known.casefold(): known for known in self._by_name}
+        if close := difflib.get_close_matches(name.casefold(), folded, n=1):
+            raise UserError(f"There is no column “{name}”; did you mean “{folded[close[0]]}”?")
+        some = ", ".join(column.name for column in self.columns[:8])
+        more = ", …" if len(self.columns) > 8 else ""
+        raise UserError(f"There is no column “{name}”; the table has {some}{more}.")
+
+    def numbers(self, name: str) -> np.ndarray:
+        """The values of a column that has to be numeric."""
+        column = self.column(name)
+        if column.values is None:
+            raise UserError(f"Column “{name}” holds no numbers ({column.reason}); leave it out.")
+        return column.values
+
+    def matrix(self, names: Sequence[str]) -> np.ndarray:
+        """The named columns as a new n × p array, with NaN for gaps."""
+        return np.column_stack([self.numbers(name) for name in names])
