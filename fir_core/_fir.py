@@ -1,0 +1,103 @@
+"""FIR: Algorithm 1 of Ouermi, Li and Johnson, "A Fast Iterative Robust PCA Method"."""
+
+import numpy as np
+
+from fir_core._depth import deepest, depth
+from fir_core._pca import PCA, classical_pca
+from fir_core._rows import blocks, smallest, squared_norms
+from fir_core._trace import Run, Step
+from fir_core._types import Floats, Indices, Mask, Progress, stage
+
+
+def run_fir(points: Floats, rows: Indices, h: int, m: int, seed: int, progress: Progress) -> Run:
+    """Grow a subset of h of the given rows from the m deepest, m rows at a time."""
+    pool = _Pool(points, rows)
+    depths = depth(pool.unselected, seed, stage(progress, 0, 0.5))
+    chosen, from_outside = deepest(depths, m), 0
+    ipca: PCA | None = None
+    steps = []
+    while True:
+        added, batch = pool.select(chosen)
+        ipca = update_ipca(ipca, batch)
+        box = selection_box(ipca, pool.selected)
+        steps.append(Step(added, from_outside, ipca.mean, ipca.axes, ipca.singular_values, box))
+        progress(0.5 + 0.5 * ipca.count / h)
+        if ipca.count == h:
+            return Run(rows, depths, tuple(steps))
+        distances, inside = project(ipca, box, pool.unselected)
+        chosen, from_outside = next_batch(distances, inside, min(m, h - ipca.count))
+
+
+def update_ipca(ipca: PCA | None, batch: Floats) -> PCA:
+    """Step 3a: take in the new rows. Axes keep their direction, so a picture never flips."""
+    if ipca is None:
+        first = classical_pca(batch)
+        return first.flipped(first.axes.sum(axis=0))
+    updated = ipca.updated(batch)
+    shared = min(ipca.rank, updated.rank)
+    agreement = np.ones(updated.rank)
+    agreement[:shared] = np.einsum("ij,ij->j", ipca.axes[:, :shared], updated.axes[:, :shared])
+    return updated.flipped(agreement)
+
+
+def selection_box(ipca: PCA, selected: Floats) -> Floats:
+    """Equation 3: H's range on the two leading axes, widened by half of it on each side."""
+    leading = ipca.axes[:, :2].T
+    scores = np.hstack([leading @ block.T for _, block in blocks(selected)])
+    low, high = scores.min(axis=1), scores.max(axis=1)
+    margin = (high - low) / 2
+    return np.array([low - margin, high + margin]) - leading @ ipca.mean
+
+
+def project(ipca: PCA, box: Floats, points: Floats) -> tuple[Floats, Mask]:
+    """Steps 3b and 3c: each point's scaled distance (equation 2), and whether it is in the box."""
+    if ipca.rank == 0:  # H is one repeated point, so it has no axes to measure along
+        return squared_norms(points - ipca.mean), np.ones(len(points), dtype=bool)
+    distances, leading = np.empty(len(points)), np.empty((box.shape[1], len(points)))
+    scaler = (ipca.axes / ipca.singular_values).T
+    shift = scaler @ ipca.mean[:, None]
+    for span, block in blocks(points):
+        scaled = scaler @ block.T
+        scaled -= shift
+        leading[:, span] = scaled[:2]
+        np.einsum("ij,ij->j", scaled, scaled, out=distances[span])
+    low, high = (box / ipca.singular_values[:2])[:, :, None]
+    return distances, ((low <= leading) & (leading <= high)).all(axis=0)
+
+
+def next_batch(distances: Floats, inside: Mask, size: int) -> tuple[Indices, int]:
+    """Step 3d: the nearest points in the box, and how many more had to come from outside it."""
+    shortfall = size - int(np.count_nonzero(inside))
+    if shortfall <= 0:
+        return smallest(np.where(inside, distances, np.inf), size), 0
+    return smallest(np.where(inside, -np.inf, distances), size), shortfall
+
+
+class _Pool:
+    """A copy of the points with H kept at the front, so that no step has to gather the rest."""
+
+    def __init__(self, points: Floats, rows: Indices) -> None:
+        self._points = points.take(rows, axis=0)
+        self._rows = rows.copy()
+        self._count = 0
+
+    @property
+    def selected(self) -> Floats:
+        return self._points[: self._count]
+
+    @property
+    def unselected(self) -> Floats:
+        return self._points[self._count :]
+
+    def select(self, chosen: Indices) -> tuple[Indices, Floats]:
+        """Move these of the unselected points to H. Returns their row indices and the points."""
+        size = len(chosen)
+        points, rows = self.unselected, self._rows[self._count :]
+        added, batch = rows[chosen], points.take(chosen, axis=0)
+        in_the_way = np.ones(size, dtype=bool)
+        in_the_way[chosen[chosen < size]] = False
+        vacated = chosen[chosen >= size]
+        points[vacated], rows[vacated] = points[:size][in_the_way], rows[:size][in_the_way]
+        points[:size] = batch
+        self._count += size
+        return np.sort(added), batch

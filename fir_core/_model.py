@@ -1,0 +1,172 @@
+"""Fitting: from a prepared table to a centre, axes and variances (the paper's Algorithm 2)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fir_core import _notes
+from fir_core._checks import check_choice, check_flag
+from fir_core._depth import deepest, depth, direction_count
+from fir_core._detmcd import detmcd_subset
+from fir_core._guard import run_guarded_fir
+from fir_core._options import (
+    DEFAULT_OPTIONS,
+    METHODS,
+    FitOptions,
+    batch_size,
+    is_wide,
+    subset_size,
+)
+from fir_core._pca import PCA, classical_pca
+from fir_core._reweight import reweight
+from fir_core._space import Reduced
+from fir_core._threads import one_blas_thread
+from fir_core._trace import Trace
+from fir_core._types import Floats, Indices, Progress, silent, stage
+
+_EXPLAINED = 0.8
+_POINT_SPREAD = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """One method's fit, in the units of the prepared values. Row indices are the input's."""
+
+    method: str
+    options: FitOptions
+    n: int  #: the number of rows fitted
+    rank: int  #: r₀, the rank of those rows
+    center: Floats  #: (p)
+    axes: Floats  #: (p × r): every axis of the kept rows
+    variances: Floats  #: (r)
+    subset: Indices  #: H
+    kept: Indices  #: the rows that reweighting kept
+    batch_size: int | None  #: FIR's m
+    restarted: bool  #: whether FIR's guard found a clump
+    trace: Trace | None
+    notes: tuple[str, ...]
+
+    @property
+    def h(self) -> int:
+        return len(self.subset)
+
+    @property
+    def wide(self) -> bool:
+        return is_wide(self.n, self.rank)
+
+    @property
+    def max_components(self) -> int:
+        return len(self.variances)
+
+    @property
+    def default_components(self) -> int:
+        """The fewest that hold 80% of the variance, from 2 to 10, leaving a residual if it can."""
+        enough = int(np.searchsorted(self.variances.cumsum(), _EXPLAINED * self.variances.sum()))
+        return min(max(enough + 1, 2), 10, max(self.rank - 1, 2), self.max_components)
+
+
+@dataclass(frozen=True, eq=False)
+class _Selection:
+    """The rows that a method trusts, as positions among the fitted rows."""
+
+    subset: Indices
+    kept: Indices
+    consistency: float = 1.0
+    batch_size: int | None = None
+    trace: Trace | None = None
+
+
+@one_blas_thread
+def fit_model(
+    prepared: Reduced,
+    method: str,
+    *,
+    options: FitOptions = DEFAULT_OPTIONS,
+    trace: bool = False,
+    progress: Progress | None = None,
+) -> Model:
+    """Fit one method. This is the costly part; `judge` turns the result into verdicts."""
+    check_choice("method", method, METHODS)
+    check_flag("trace", trace)
+    progress = progress or silent
+    rows = prepared.fit_rows
+    selection = _select(prepared, method, options, stage(progress, 0, 0.9))
+    kept = rows[selection.kept]
+    fit = classical_pca(prepared.values, kept, stage(progress, 0.9, 1))
+    clump = selection.trace.clump if selection.trace else rows[:0]
+    notes = _notes.about_fit(
+        clump=clump,
+        exact_fit=fit.rank < min(prepared.rank, len(kept) - 1),
+        asked_batch=options.batch_size,
+        batch=selection.batch_size,
+    )
+    if fit.rank == 0:
+        fit = _speck(fit, prepared.space)
+    largest = fit.axes[np.abs(fit.axes).argmax(axis=0), np.arange(fit.rank)]
+    progress(1.0)
+    return Model(
+        method=method,
+        options=options,
+        n=len(rows),
+        rank=max(prepared.rank, fit.rank),
+        center=fit.mean,
+        axes=fit.flipped(largest).axes,
+        variances=selection.consistency * fit.spreads**2,
+        subset=rows[selection.subset],
+        kept=kept,
+        batch_size=selection.batch_size,
+        restarted=len(clump) > 0,
+        trace=selection.trace if trace else None,
+        notes=notes,
+    )
+
+
+def _select(table: Reduced, method: str, options: FitOptions, progress: Progress) -> _Selection:
+    rows, space = table.fit_rows, table.space
+    n, p = len(rows), space.rank
+    if method == "cpca":
+        return _Selection(np.arange(n), np.arange(n))
+    h = subset_size(n, p, options)
+    if method == "detmcd" and p == table.values.shape[1]:
+        points = table.values.take(rows, axis=0)  # DetMCD's starts depend on the columns
+    else:
+        points = space.scores(table.values, rows, stage(progress, 0, 0.05))
+    searching, weighing = stage(progress, 0.05, 0.9), stage(progress, 0.9, 1)
+    if method == "fir":
+        return _select_by_fir(table, points, h, options, searching, weighing)
+    if method == "detmcd":
+        subset = detmcd_subset(points, h, searching)
+    else:
+        subset = deepest(depth(points, options.seed, searching), h)
+    weights = reweight(points, classical_pca(points, subset), weighing)
+    return _Selection(subset, weights.kept, weights.consistency)
+
+
+def _select_by_fir(
+    table: Reduced,
+    points: Floats,
+    h: int,
+    options: FitOptions,
+    searching: Progress,
+    weighing: Progress,
+) -> _Selection:
+    n, p = points.shape
+    m = batch_size(n, p, h, options)
+    found = run_guarded_fir(points, h, m, options, searching)
+    weights = reweight(points, found.runs[-1].pca, weighing)
+    trace = Trace(
+        runs=tuple(run.renumbered(table.fit_rows) for run in found.runs),
+        clump=table.fit_rows[found.clump],
+        density=found.density,
+        directions=direction_count(p),
+        reweighting=weights,
+        origin=table.space.mean,
+        basis=table.space.axes,
+    )
+    return _Selection(found.runs[-1].subset, weights.kept, weights.consistency, m, trace)
+
+
+def _speck(point: PCA, space: PCA) -> PCA:
+    """Give kept rows that all coincide one very short axis, so that distances stay finite."""
+    length = _POINT_SPREAD * space.spreads[:1] * np.sqrt(point.count - 1)
+    return replace(point, axes=space.axes[:, :1], singular_values=length)

@@ -1,0 +1,71 @@
+"""Walking, sampling and selecting the rows of a table without copying all of it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fir_core._types import Floats, Indices, Progress, silent
+
+_BLOCK_CELLS = 24_000  # a block and its product stay in the second-level cache
+_MIN_BLOCK_ROWS = 128
+
+
+def spans(count: int, size: int, progress: Progress = silent) -> Iterator[slice]:
+    """Cut range(count) into slices of at most `size`."""
+    size = max(size, 1)
+    reports = max(1, count // size // 50)
+    for number, start in enumerate(range(0, count, size)):
+        if number % reports == 0:
+            progress(start / count)
+        yield slice(start, min(start + size, count))
+
+
+def blocks(
+    table: Floats, rows: Indices | None = None, progress: Progress = silent
+) -> Iterator[tuple[slice, Floats]]:
+    """Yield the given rows (sorted; default: all) in blocks, each with its place among them."""
+    count = len(table) if rows is None else len(rows)
+    size = max(_MIN_BLOCK_ROWS, _BLOCK_CELLS // table.shape[1])
+    for span in spans(count, size, progress):
+        if rows is None or count == len(table):
+            yield span, table[span]
+        else:
+            yield span, table.take(rows[span], axis=0)
+
+
+def squared_norms(rows: Floats) -> Floats:
+    return np.einsum("ij,ij->i", rows, rows)
+
+
+def smallest(values: Floats, count: int) -> Indices:
+    """The sorted positions of the `count` smallest values. Ties go to the earlier position."""
+    threshold = np.partition(values, count - 1)[count - 1]
+    chosen = np.flatnonzero(values <= threshold)
+    if surplus := len(chosen) - count:
+        tied = np.flatnonzero(values[chosen] == threshold)
+        chosen = np.delete(chosen, tied[-surplus:])
+    return chosen
+
+
+def median(values: NDArray[np.floating]) -> NDArray[np.floating]:
+    """The median along the last axis, by one partial sort: several times faster than NumPy's."""
+    count = values.shape[-1]
+    parted = np.partition(values, count // 2, axis=-1)
+    upper = parted[..., count // 2]
+    return upper.copy() if count % 2 else parted[..., : count // 2].max(axis=-1) / 2 + upper / 2
+
+
+def representative(points: Floats, size: int) -> Floats:
+    """At most `size` points, at even ranks of their length, so row order plays no part."""
+    if len(points) <= size:
+        return points
+    ranks = (2 * np.arange(size) + 1) * len(points) // (2 * size)
+    return points.take(np.argsort(squared_norms(points))[ranks], axis=0)
+
+
+def at_most(rows: Indices, size: int) -> Indices:
+    """The rows, or a fixed random choice of `size` of them."""
+    if len(rows) <= size:
+        return rows
+    return np.sort(np.random.default_rng(0).choice(rows, size, replace=False, shuffle=False))

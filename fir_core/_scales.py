@@ -1,0 +1,101 @@
+"""Robust measures of spread. Each takes one sample a row and estimates a normal's σ."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from fir_core._rows import median
+from fir_core._types import Floats, Indices
+
+_QUARTILE = float(ndtri(0.75))
+_QN_CONSTANT = 2.21914
+_TAU_WEIGHT_CUT, _TAU_LOSS_CUT = 4.5, 3.0
+
+
+def mad(samples: Floats) -> Floats:
+    return median(np.abs(samples - median(samples)[..., None])) / _QUARTILE
+
+
+def fallback_scale(sample: Floats) -> float:
+    """For a sample so tied that its scale is 0: the MAD of the values off its median, else 1."""
+    deviations = np.abs(sample - median(sample))
+    deviations = deviations[deviations > 0]
+    return float(median(deviations)) / _QUARTILE if len(deviations) else 1.0
+
+
+def tau(samples: Floats) -> Floats:
+    """The τ scale of Yohai and Zamar (1988), with the cuts of Maronna and Zamar (2002)."""
+    centred = samples - median(samples)[:, None]
+    work = np.abs(centred)
+    raw_mad = median(work)
+    centred /= np.where(raw_mad > 0, raw_mad, 1)[:, None]
+    np.square(centred, out=work)
+    np.subtract(_TAU_WEIGHT_CUT**2, work, out=work)
+    weights = np.square(np.maximum(work, 0, out=work), out=work)
+    centred -= (np.einsum("ij,ij->i", weights, centred) / weights.sum(axis=1))[:, None]
+    np.clip(centred, -_TAU_LOSS_CUT, _TAU_LOSS_CUT, out=centred)
+    loss = np.einsum("ij,ij->i", centred, centred) / samples.shape[1]
+    return raw_mad * np.sqrt(loss / _clipped_normal_variance(_TAU_LOSS_CUT * _QUARTILE))
+
+
+def _clipped_normal_variance(cut: float) -> float:
+    density = math.exp(-(cut**2) / 2) / math.sqrt(2 * math.pi)
+    return 2 * ((1 - cut**2) * float(ndtr(cut)) - cut * density + cut**2) - 1
+
+
+def qn(samples: Floats) -> Floats:
+    """Rousseeuw and Croux's Qn: about the first quartile of the gaps between pairs of values."""
+    ordered = np.sort(samples, axis=1)
+    n = ordered.shape[1]
+    ordered -= ordered[:, [n // 2]]
+    half = n // 2 + 1
+    # The shortest stretch that holds `half` values holds enough pairs, so it bounds the answer.
+    bounds = (ordered[:, half - 1 :] - ordered[:, : n - half + 1]).min(axis=1)
+    k = half * (half - 1) // 2
+    gaps = [_kth_gap(x, k, bound) for x, bound in zip(ordered, bounds.tolist(), strict=True)]
+    return _QN_CONSTANT * np.array(gaps)
+
+
+def _kth_gap(x: Floats, k: int, bound: float) -> float:
+    """The k-th smallest x[j] − x[i], i < j, of sorted x, given that it is at most `bound`.
+
+    One search counts the gaps up to a trial value. The count is nearly linear in that value, so
+    a few interpolations leave about n candidates, and only those are ever formed.
+    """
+    n = len(x)
+    own = n * (n + 1) // 2  # pairs with j ≤ i, which a search counts too
+    noise = 8 * math.ulp(bound)
+    low, low_count, starts = 0.0, 0, np.arange(1, n + 1)
+    high, high_count, ends = bound + noise, n * n, None
+    trial = bound / 3
+    for attempt in range(2200):  # enough to bisect the whole range of a double
+        if high - low <= 2 * noise or high_count - low_count <= 4 * n:
+            break
+        reach = x.searchsorted(x + trial, side="right")
+        count = int(reach.sum()) - own
+        if count < k:
+            low, low_count, starts = trial, count, reach
+        else:
+            high, high_count, ends = trial, count, reach
+        if attempt < 4:
+            # Aim a little past k, so that the next trial closes the bracket from the other side.
+            aim = k + n // 2 if count < k else k - n // 2
+            slope = trial / max(count, 1) if ends is None or not low_count else None
+            slope = slope or (high - low) / (high_count - low_count)
+            trial += (aim - count) * slope * (1.15 if attempt == 0 else 1)
+        if attempt >= 4 or not low < trial < high:
+            trial = (low + high) / 2
+    if high - low <= 2 * noise:
+        return (low + high) / 2 if low else 0.0
+    if ends is None:
+        ends = x.searchsorted(x + high, side="right")
+    return float(np.partition(_gaps_between(x, starts, ends), k - low_count - 1)[k - low_count - 1])
+
+
+def _gaps_between(x: Floats, starts: Indices, ends: Indices) -> Floats:
+    """Every x[j] − x[i] with starts[i] ≤ j < ends[i]."""
+    counts = ends - starts
+    totals = counts.cumsum()
+    partners = (ends - totals).repeat(counts) + np.arange(totals[-1])
+    return x[partners] - x.repeat(counts)
