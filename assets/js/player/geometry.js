@@ -1,0 +1,84 @@
+/* The little arithmetic that drawing needs. FIR itself runs only on the server. */
+(() => {
+  const P = ((window.firviz ??= {}).player ??= {});
+
+  // The radius, in standard deviations, of the ellipse that holds 97.5% of a Gaussian cloud.
+  const ELLIPSE_RADIUS = Math.sqrt(-2 * Math.log(0.025));
+  const ELLIPSE_CORNERS = 72;
+
+  const sortedFinite = (values) => Float64Array.from(values).filter(Number.isFinite).sort();
+
+  const quantile = (sorted, share) => {
+    const at = share * (sorted.length - 1);
+    return P.mix(sorted[Math.floor(at)], sorted[Math.ceil(at)], at % 1);
+  };
+
+  P.mix = (from, to, share) => from + (to - from) * share;
+  P.clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+  P.indices = (length) => Array.from({ length }, (_, index) => index);
+
+  /** A steady number in [0, 1) for each row, to spread rows that have only one coordinate. */
+  P.jitter = (row) => (row * 0.6180339887 + 0.31) % 1;
+
+  /** The place of each value, from 1, in rising order. */
+  P.ranks = (values) => {
+    const ranks = new Int32Array(values.length);
+    P.indices(values.length)
+      .sort((a, b) => values[a] - values[b])
+      .forEach((row, place) => (ranks[row] = place + 1));
+    return ranks;
+  };
+
+  P.pad = ([low, high], share = 0.07) => {
+    const margin = (high - low) * share || Math.abs(high) * share || 1;
+    return [low - margin, high + margin];
+  };
+
+  /** The range of the values, less any so far out that the rest would shrink to a dot. */
+  P.extent = (values, reach = 4) => {
+    const sorted = sortedFinite(values);
+    if (!sorted.length) return [0, 1];
+    const [low, high] = [quantile(sorted, 0.1), quantile(sorted, 0.9)];
+    const margin = reach * (high - low) || Infinity;
+    return [Math.max(sorted[0], low - margin), Math.min(sorted.at(-1), high + margin)];
+  };
+
+  /** A range for a logarithmic axis, at most `decades` tall. */
+  P.logExtent = (values, decades = 4) => {
+    const sorted = sortedFinite(values).filter((value) => value > 0);
+    if (!sorted.length) return [0.1, 10];
+    const low = Math.max(sorted[0], quantile(sorted, 0.5) / 30);
+    return [low / 1.3, Math.min(sorted.at(-1), low * 10 ** decades) * 1.4];
+  };
+
+  /** Points dropped onto a direction: their places, median, MAD, and distance from the median in MADs. */
+  P.project = (xs, ys, angle) => {
+    const [dx, dy] = [Math.cos(angle), Math.sin(angle)];
+    const along = Float64Array.from(xs, (x, row) => x * dx + ys[row] * dy);
+    const median = quantile(sortedFinite(along), 0.5);
+    const mad = quantile(sortedFinite(along.map((place) => Math.abs(place - median))), 0.5);
+    return { dx, dy, along, median, mad, score: along.map((place) => (mad > 1e-9 ? (place - median) / mad : 0)) };
+  };
+
+  /** Mean and covariance of the chosen rows of two coordinates. */
+  P.moments = (xs, ys, rows) => {
+    const mean = (values) => rows.reduce((sum, row) => sum + values[row], 0) / rows.length;
+    const [x, y] = [mean(xs), mean(ys)];
+    const product = (a, meanA, b, meanB) =>
+      rows.reduce((sum, row) => sum + (a[row] - meanA) * (b[row] - meanB), 0) / Math.max(1, rows.length - 1);
+    return { x, y, xx: product(xs, x, xs, x), xy: product(xs, x, ys, y), yy: product(ys, y, ys, y) };
+  };
+
+  /** Corners of the 97.5% ellipse. The symmetric root keeps each corner on its side as the ellipse turns. */
+  P.ellipse = ({ x, y, xx, xy, yy }) => {
+    const root = Math.sqrt(Math.max(0, xx * yy - xy * xy));
+    const size = ELLIPSE_RADIUS / (Math.sqrt(xx + yy + 2 * root) || 1);
+    return P.indices(ELLIPSE_CORNERS).map((corner) => {
+      const angle = (2 * Math.PI * corner) / ELLIPSE_CORNERS;
+      const [c, s] = [size * Math.cos(angle), size * Math.sin(angle)];
+      return [x + (xx + root) * c + xy * s, y + xy * c + (yy + root) * s];
+    });
+  };
+
+  P.rectangle = ([left, right], [bottom, top]) => [[left, bottom], [right, bottom], [right, top], [left, top]];
+})();

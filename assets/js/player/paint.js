@@ -1,0 +1,119 @@
+/* Puts a scene on a canvas. */
+(() => {
+  const P = ((window.firviz ??= {}).player ??= {});
+
+  const paintPath = (pen, palette, { at, alpha, stroke, fill, tint, width, dash = [], open }) => {
+    pen.beginPath();
+    for (let index = 0; index < at.length; index += 2) pen.lineTo(at[index], at[index + 1]);
+    if (at.length > 4 && !open) pen.closePath();
+    if (fill) {
+      pen.globalAlpha = alpha * tint;
+      pen.fillStyle = palette.colour(fill);
+      pen.fill();
+    }
+    if (stroke) {
+      pen.globalAlpha = alpha;
+      pen.strokeStyle = palette.colour(stroke);
+      pen.lineWidth = width;
+      // Dashing a line that runs for miles outside the frame would stall the page.
+      pen.setLineDash(at.every((value) => Math.abs(value) < 1e4) ? dash : []);
+      pen.stroke();
+    }
+  };
+
+  const shorten = (pen, text, width) => {
+    if (pen.measureText(text).width <= width) return text;
+    let short = text.slice(0, 200);
+    while (short && pen.measureText(`${short}…`).width > width) short = short.slice(0, -1);
+    return `${short}…`;
+  };
+
+  const paintText = (pen, palette, scene, { text, at: [x, y], alpha, colour, align, outer, plain, upright, cut, fit }) => {
+    pen.save();
+    pen.font = `${outer || plain ? 400 : 600} ${scene.type}px ${palette.font}`;
+    pen.textAlign = align;
+    pen.textBaseline = "middle";
+    pen.globalAlpha = alpha;
+    const shown = outer && !cut ? text : shorten(pen, text, cut ?? scene.area.right - scene.area.left);
+    if (!outer) {
+      const { left, right, top, bottom } = scene.area;
+      const width = pen.measureText(shown).width;
+      const before = width * { left: 0, center: 0.5, right: 1 }[align];
+      x = P.clamp(x, left + before + 2, right - width + before - 2);
+      y = P.clamp(y, top + scene.type * 0.7, bottom - scene.type * 0.7);
+    }
+    pen.translate(x, y);
+    if (upright) pen.rotate(-Math.PI / 2);
+    if (!outer) {
+      pen.strokeStyle = palette.colour("--surface");
+      pen.lineWidth = 4;
+      pen.setLineDash([]);
+      pen.strokeText(shown, 0, 0);
+    }
+    pen.fillStyle = palette.colour(colour);
+    pen.fillText(shown, 0, 0, fit);
+    pen.restore();
+  };
+
+  /** Stamps ready-made pictures, which is many times quicker than tracing thousands of outlines. */
+  const paintRows = (pen, palette, { xs, ys, marks, rings, radius, fading }, ratio) => {
+    const layers = new Map(P.markOrder.map((name) => [name, []]));
+    marks.forEach((mark, row) => {
+      const old = fading ? fading.marks[row] : mark;
+      if (mark) layers.get(mark).push(row, old === mark ? 1 : fading.share);
+      if (old && old !== mark) layers.get(old).push(row, 1 - fading.share);
+      if (mark && rings?.[row]) layers.get("known").push(row, 1);
+    });
+    pen.save();
+    pen.resetTransform();
+    for (const [name, stamps] of layers) {
+      if (!stamps.length) continue;
+      const sprite = palette.sprite(name, Math.round(radius * ratio * 4) / 4);
+      const half = sprite.width / 2;
+      for (let index = 0; index < stamps.length; index += 2) {
+        const row = stamps[index];
+        pen.globalAlpha = stamps[index + 1];
+        pen.drawImage(sprite, Math.round(xs[row] * ratio) - half, Math.round(ys[row] * ratio) - half);
+      }
+    }
+    pen.restore();
+  };
+
+  const paintSpotlight = (pen, palette, scene, { row, text, colour = "--ink" }) => {
+    if (!scene.marks[row]) return;
+    const [x, y, radius] = [scene.xs[row], scene.ys[row], scene.radius + 6];
+    pen.globalAlpha = 1;
+    pen.setLineDash([]);
+    pen.beginPath();
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    for (const [stroke, width] of [["--surface", 5], [colour, 2]]) {
+      pen.strokeStyle = palette.colour(stroke);
+      pen.lineWidth = width;
+      pen.stroke();
+    }
+    const side = y - radius < scene.area.top + 2 * scene.type ? 1 : -1;
+    paintText(pen, palette, scene, { text, at: [x, y + side * (radius + scene.type)], alpha: 1, colour, align: "center" });
+  };
+
+  P.paint = (canvas, palette, scene, spotlights, ratio) => {
+    const pen = canvas.getContext("2d");
+    const { left, right, top, bottom } = scene.area;
+    const shapes = [...scene.shapes.values()];
+    const paintPaths = (over) => {
+      pen.save();
+      pen.beginPath();
+      pen.rect(left, top, right - left, bottom - top);
+      pen.clip();
+      for (const shape of shapes) if (!("text" in shape) && !!shape.over === over) paintPath(pen, palette, shape);
+      pen.restore();
+    };
+    pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+    pen.clearRect(0, 0, canvas.width / ratio, canvas.height / ratio);
+    pen.lineJoin = "round";
+    paintPaths(false);
+    paintRows(pen, palette, scene, ratio);
+    paintPaths(true);
+    for (const shape of shapes) if ("text" in shape) paintText(pen, palette, scene, shape);
+    for (const spotlight of spotlights) paintSpotlight(pen, palette, scene, spotlight);
+  };
+})();

@@ -1,0 +1,108 @@
+"""One run of FIR, iteration by iteration. Counts are of all rows; arrays, of the rows shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fir_core._internal import Run
+from firviz.analysis.results import Mask, Rows
+from firviz.figures.player.packing import Floats, Record, pack, pack_plane
+
+_OPENING_ITERATIONS = 4
+_NEVER = -1
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What the runs of one fit share."""
+
+    points: Floats  # every row, in the coordinates of the search
+    shown: Rows
+    known: Mask
+    unit: float  # lengths are sent as multiples of this
+
+
+def describe_run(run: Run, stage: Stage, most_iterations: int) -> Record:
+    """Iteration i fits the rows of `steps[:i]`, and admits those of `steps[i]`."""
+    n = len(stage.points)
+    joined = np.full(n, _NEVER)
+    for iteration, step in enumerate(run.steps):
+        joined[step.added] = iteration
+    depth, depth_rank = np.zeros(n), np.zeros(n, dtype=np.intp)
+    depth[run.rows] = run.depth
+    deepest_first = np.lexsort((joined[run.rows] != 0, -run.depth))
+    depth_rank[run.rows[deepest_first]] = np.arange(1, len(run.rows) + 1)
+    iterations = len(run.steps) - 1
+    return {
+        "size": len(run.rows),
+        "iterations": iterations,
+        "leastDepth": float(run.depth.min()),
+        "greatestDepth": float(run.depth.max()),
+        "depth": pack(depth[stage.shown]),
+        "depthRank": pack(depth_rank[stage.shown]),
+        "joined": pack(joined[stage.shown]),
+        "seed": _tally(joined == 0, stage),
+        "steps": [
+            _describe_iteration(run, iteration, joined, stage)
+            for iteration in _chosen_iterations(iterations, most_iterations)
+        ],
+    }
+
+
+def _chosen_iterations(count: int, most: int) -> list[int]:
+    """All of them; or the first few, where most happens, and then even strides to the last."""
+    if count <= most:
+        return list(range(1, count + 1))
+    strides = np.linspace(_OPENING_ITERATIONS, count, most - _OPENING_ITERATIONS + 1)
+    return [*range(1, _OPENING_ITERATIONS), *strides.round().astype(int).tolist()]
+
+
+def _tally(subset: Mask, stage: Stage) -> Record:
+    return {"size": int(subset.sum()), "known": int((subset & stage.known).sum())}
+
+
+def _describe_iteration(run: Run, iteration: int, joined: Rows, stage: Stage) -> Record:
+    step = run.steps[iteration - 1]
+    members, batch = (joined != _NEVER) & (joined < iteration), joined == iteration
+    waiting = np.zeros(len(joined), dtype=bool)
+    waiting[run.rows] = ~members[run.rows]
+
+    # In standard deviations, distances compare from one iteration to the next.
+    root = np.sqrt(members.sum() - 1)
+    distance = np.sqrt(step.distances(stage.points)) * root
+    inside = step.in_box(stage.points)
+    queue = np.sort(distance[waiting])
+    in_box, out_of_box = waiting & inside, waiting & ~inside
+    near_enough = distance <= queue[batch.sum() - 1]
+    place_inside = _ranks(distance, in_box, stage.shown)
+    place_outside = _ranks(distance, out_of_box, stage.shown)
+
+    variances = (step.singular_values / step.singular_values[:1]) ** 2
+    box = step.box.T / stage.unit if step.box.size else np.zeros((1, 2))
+    return {
+        "iteration": iteration,
+        "before": _tally(members, stage),
+        "after": _tally(members | batch, stage),
+        "axes": len(variances),
+        "share": float(variances[:2].sum() / (variances.sum() or 1)),
+        "spreads": (step.singular_values[:2] / root / stage.unit).tolist(),
+        "box": box.tolist(),
+        "span": (box @ [[0.75, 0.25], [0.25, 0.75]]).tolist(),  # H's range: the box's middle half
+        "candidates": len(queue),
+        "inside": int(in_box.sum()),
+        "turnedAway": int((out_of_box & near_enough & ~batch).sum()),
+        "nearest": float(queue[0]),
+        "farthest": float(queue[-1]),
+        "cut": float(distance[batch].max()),
+        **pack_plane(step.scores(stage.points[stage.shown]) / stage.unit),
+        "distance": pack(distance[stage.shown]),
+        "rank": pack(_ranks(distance, waiting, stage.shown)),
+        # The order of admission: those in the box first.
+        "place": pack(np.where(place_outside, in_box.sum() + place_outside, place_inside)),
+    }
+
+
+def _ranks(distance: Floats, among: Mask, shown: Rows) -> NDArray[np.intp]:
+    """Each shown row's place from 1, nearest first; 0 for one that is not among them."""
+    return (np.searchsorted(np.sort(distance[among]), distance[shown]) + 1) * among[shown]

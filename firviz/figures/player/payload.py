@@ -1,0 +1,129 @@
+"""Everything that the player shows, within a bounded size however large the table is."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import chdtri
+
+from fir_core._internal import KINDS, Trace
+from firviz.analysis import Analysis, Fitted
+from firviz.analysis.fitting import judge_model
+from firviz.analysis.results import Rows
+from firviz.figures.player.growth import Stage, describe_run
+from firviz.figures.player.packing import Record, pack, pack_plane, unit_for
+from firviz.figures.player.space import data_space
+
+MOST_ROWS = 5_000
+MOST_ITERATIONS = 60
+_MOST_ROW_ITERATIONS = 160_000
+_FEWEST_SEEDS_SHOWN = 20
+_LONGEST_NAME = 60
+
+
+def player_payload(analysis: Analysis, known_outliers: Sequence[int] = ()) -> Record:
+    """The steps of the FIR run behind the analysis. `known_outliers` are row numbers, from 1."""
+    analysis = _of_fitted_rows(analysis)
+    fit, prepared = analysis.fit("fir"), analysis.inputs.prepared
+    trace = fit.model.trace
+    assert trace is not None, "the app always traces FIR"
+
+    judged = np.flatnonzero(prepared.judged)
+    shown = _sample(judged, trace)
+    known = np.isin(np.arange(1, len(prepared.values) + 1), known_outliers) & prepared.judged
+    unit = unit_for(np.sqrt(fit.model.variances[0]))
+    stage = Stage(trace.coordinates(prepared.values), shown, known, unit)
+    most = min(MOST_ITERATIONS, _MOST_ROW_ITERATIONS // len(shown)) // len(trace.runs)
+    runs = [describe_run(run, stage, most) for run in trace.runs]
+    space, space_notes = data_space(analysis, stage)
+    labels = [label[:_LONGEST_NAME] for label in analysis.labels(shown)]
+    return {
+        "judged": len(judged),
+        "fitted": fit.model.n,
+        "rank": fit.model.rank,
+        "dimensions": stage.points.shape[1],
+        "directions": trace.directions,
+        "h": fit.model.h,
+        "unit": unit,
+        "rows": pack(shown + 1),
+        "labels": labels if any(labels) else None,
+        "known": pack(known[shown]) if known.any() else None,
+        "knownCount": int(known.sum()),
+        **space,
+        "classical": _classical(trace, stage),
+        "runs": runs,
+        "clump": {"size": len(trace.clump), "rows": pack(np.isin(shown, trace.clump))},
+        "kinds": KINDS,
+        "final": _final(fit, trace, stage),
+        "notes": [*_omissions(len(judged), len(shown), runs), *space_notes, *prepared.notes],
+    }
+
+
+def _of_fitted_rows(analysis: Analysis) -> Analysis:
+    """Where new rows are being checked, FIR ran on the reference table, so that is shown."""
+    if analysis.reference is None:
+        return analysis
+    inputs, settings = analysis.inputs, replace(analysis.settings, label=None)
+    outcomes = {"fir": judge_model(analysis.fit("fir").model, inputs, settings)}
+    return Analysis(analysis.reference, settings, inputs, inputs.prepared, outcomes)
+
+
+def _sample(rows: Rows, trace: Trace) -> Rows:
+    """Rows drawn at random; a few are from each first subset, so that its start can be seen."""
+    if len(rows) <= MOST_ROWS:
+        return rows
+    rng = np.random.default_rng(0)
+    seeds = [rng.permutation(run.steps[0].added)[:_FEWEST_SEEDS_SHOWN] for run in trace.runs]
+    sure = np.unique(np.concatenate(seeds))
+    others = rng.choice(rows[~np.isin(rows, sure)], MOST_ROWS - len(sure), replace=False)
+    return np.union1d(sure, others)
+
+
+def _classical(trace: Trace, stage: Stage) -> Record:
+    """The search runs on the classical axes, so these distances need only each one's spread."""
+    fitted = trace.runs[0].rows
+    spreads = np.array([column[fitted].std(ddof=1) for column in stage.points.T])
+    distance = np.linalg.norm(stage.points / spreads, axis=1)
+    limit = float(np.sqrt(chdtri(len(spreads), 0.025)))
+    return {
+        **pack_plane(stage.points[stage.shown] / stage.unit),
+        "distance": pack(distance[stage.shown]),
+        "limit": limit,
+        "beyond": int((distance[fitted] > limit).sum()),
+    }
+
+
+def _final(fit: Fitted, trace: Trace, stage: Stage) -> Record:
+    result, shown = fit.result, stage.shown
+    distance = np.zeros(len(stage.points))
+    distance[trace.runs[0].rows] = trace.reweighting.distances
+    orthogonal = result.orthogonal_distances[shown] / stage.unit
+    counts = np.bincount(result.kind_codes, minlength=len(KINDS))
+    return {
+        **pack_plane(result.scores[shown] / stage.unit),
+        "distance": pack(distance[shown]),
+        "limit": trace.reweighting.cutoff,
+        "kept": pack(np.isin(shown, fit.model.kept)),
+        "keptCount": len(fit.model.kept),
+        "components": result.n_components,
+        "sd": pack(result.score_distances[shown]),
+        "sdLimit": result.score_cutoff,
+        "od": pack(orthogonal) if result.has_orthogonal else None,
+        "odLimit": result.orthogonal_cutoff / stage.unit,
+        "kind": pack(result.kind_codes[shown]),
+        "counts": dict(zip(KINDS, counts.tolist(), strict=True)),
+        "expected": result.expected_by_chance,
+    }
+
+
+def _omissions(judged: int, shown: int, runs: list[Record]) -> list[str]:
+    notes = []
+    if shown < judged:
+        notes.append(
+            f"The pictures show a random sample of {shown:,} of the {judged:,} rows; "
+            "the fit and the numbers in the captions use them all."
+        )
+    played = sum(len(run["steps"]) for run in runs)
+    if played < (total := sum(run["iterations"] for run in runs)):
+        notes.append(f"The player shows {played} of the {total:,} iterations.")
+    return notes

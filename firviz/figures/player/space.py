@@ -1,0 +1,69 @@
+"""The coordinates on offer for the player's data space, and the pair that it opens on."""
+
+from itertools import combinations
+
+import numpy as np
+
+from firviz.analysis import Analysis
+from firviz.analysis.results import Mask
+from firviz.figures.player.growth import Stage
+from firviz.figures.player.packing import Floats, Record, pack, unit_for
+
+_MOST_CELLS = 120_000
+_MOST_COLUMNS = 300
+_FEW_COLUMNS = 20  # with more, as in a spectrum, no two say much, so it opens on the components
+_NEARLY_A_LINE = 0.95
+
+
+def data_space(analysis: Analysis, stage: Stage) -> tuple[Record, list[str]]:
+    """The `series` and the `plane` of the payload, and notes on them."""
+    inputs, prepared, count = analysis.inputs, analysis.inputs.prepared, len(analysis.columns)
+    offered = min(count, _MOST_COLUMNS, _MOST_CELLS // len(stage.shown))
+    columns = np.linspace(0, count - 1, offered).round().astype(np.intp)
+    table = prepared.values[np.ix_(stage.shown, columns)]
+    names = [f"log {name}" if name in inputs.log_shifts else name for name in analysis.columns]
+    series = [
+        _coordinate(names[j], values, prepared.offset[j], prepared.scale[j])
+        for j, values in zip(columns, table.T, strict=True)
+    ]
+    if count <= 2:
+        return {"series": series, "plane": list(range(count))}, []
+
+    notes = ["In data space, PC 1 and PC 2 are the classical components."]
+    if offered < count:
+        notes.append(f"It offers {offered} of the {count:,} columns.")
+    leading = stage.points[stage.shown, :2].T
+    components = [_coordinate(f"PC {j + 1}", scores) for j, scores in enumerate(leading)]
+    flagged = analysis.fit("fir").result.flagged[stage.shown]
+    pair = _most_telling_pair(table, flagged) if count <= _FEW_COLUMNS else None
+    plane = [len(components) + j for j in pair] if pair else [0, 1]
+    return {"series": components + series, "plane": plane}, notes
+
+
+def _coordinate(name: str, values: Floats, offset: float = 0.0, scale: float = 1.0) -> Record:
+    """Centred, so that single precision keeps the detail; `offset` and `unit` undo that."""
+    middle = float(np.median(values))
+    unit = unit_for(np.abs(values - middle).mean())
+    return {
+        "name": name,
+        "values": pack((values - middle) / unit),
+        "offset": float(offset + middle * scale),
+        "unit": float(unit * scale),
+    }
+
+
+def _most_telling_pair(table: Floats, flagged: Mask) -> tuple[int, int] | None:
+    """The two columns in which the flagged rows stand out most from the others."""
+    regular = table[~flagged]
+    if not flagged.any() or len(regular) < 3:
+        return None
+    spreads = regular.std(axis=0)
+    z = (table - regular.mean(axis=0)) / np.where(spreads > 0, spreads, 1)
+    correlations, far = z[~flagged].T @ z[~flagged] / len(regular), z[flagged].T
+    contrasts = {}
+    for i, j in combinations(np.flatnonzero(spreads).tolist(), 2):
+        r = correlations[i, j]
+        if abs(r) < _NEARLY_A_LINE:
+            squared = far[i] ** 2 + (far[j] - r * far[i]) ** 2 / (1 - r**2)
+            contrasts[i, j] = np.log1p(squared).mean()
+    return max(contrasts, key=contrasts.__getitem__, default=None)
