@@ -1,0 +1,123 @@
+"""Every cell of a file as text, before anything is known of where its table lies."""
+
+import datetime
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from itertools import islice, zip_longest
+
+import numpy as np
+import pyarrow as pa
+
+
+class Stored(IntEnum):
+    """How a workbook or JSON stored a cell. Text files store nothing but text."""
+
+    TEXT = 0
+    NUMBER = 1
+    DATE = 2
+    DATETIME = 3
+    BOOLEAN = 4
+
+
+@dataclass(frozen=True)
+class Grid:
+    columns: list[pa.ChunkedArray]  # strings of equal length, with "" for a blank
+    lines: np.ndarray  # where each row stands in the file, from 1
+    widths: np.ndarray | None = None  # in a text file, the cells on each line before padding
+    stored: np.ndarray | None = None  # elsewhere, rows × columns of `Stored`
+
+    @property
+    def height(self) -> int:
+        return len(self.lines)
+
+    @property
+    def line_noun(self) -> str:
+        return "row" if self.widths is None else "line"
+
+    def rows(self, start: int, stop: int) -> list[list[str]]:
+        """A few rows, with their cells stripped."""
+        columns = [column.slice(start, stop - start).to_pylist() for column in self.columns]
+        return [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
+
+    def keep_rows(self, rows: slice | np.ndarray) -> "Grid":
+        """The rows in a slice (which copies nothing) or under a mask."""
+        if isinstance(rows, slice):
+            columns = [column[rows] for column in self.columns]
+        else:
+            mask = pa.array(rows)
+            columns = [column.filter(mask) for column in self.columns]
+        return Grid(
+            columns,
+            self.lines[rows],
+            None if self.widths is None else self.widths[rows],
+            None if self.stored is None else self.stored[rows],
+        )
+
+    def keep_columns(self, places: Sequence[int]) -> "Grid":
+        stored = None if self.stored is None else self.stored[:, places]
+        return replace(self, columns=[self.columns[place] for place in places], stored=stored)
+
+    def transposed(self) -> "Grid":
+        width = len(self.columns)
+        cells = pa.concat_arrays([chunk for column in self.columns for chunk in column.chunks])
+        starts = np.arange(width) * self.height
+        columns = [pa.chunked_array([cells.take(starts + row)]) for row in range(self.height)]
+        stored = None if self.stored is None else self.stored.T
+        return Grid(columns, np.arange(1, width + 1), stored=stored)
+
+
+def spread(count: int, most: int) -> np.ndarray:
+    """Up to `most` indices, spread over `count` rows without falling in step with any period."""
+    if count <= most:
+        return np.arange(count)
+    golden_ratio = (5**0.5 - 1) / 2
+    return np.unique((np.arange(most) * golden_ratio % 1 * count).astype(np.int64))
+
+
+def text_columns(rows: Sequence[Sequence[str]]) -> list[pa.Array]:
+    return [pa.array(column, pa.string()) for column in zip_longest(*rows, fillvalue="")]
+
+
+def stack(blocks: Sequence[list[pa.Array]]) -> list[pa.ChunkedArray]:
+    """Join blocks of rows, each a list of columns; narrow blocks are padded with blanks."""
+    width = max(map(len, blocks), default=0)
+    padded = [
+        block + [pa.repeat("", len(block[0]))] * (width - len(block)) for block in blocks if block
+    ]
+    return [pa.chunked_array(chunks) for chunks in zip(*padded, strict=True)]
+
+
+def grid_from_values(rows: Iterable[Sequence[object]], first_line: int = 1) -> Grid:
+    """A grid of Python values, each written as text that casts back to the same value."""
+    blocks, kinds = [], []
+    rows = iter(rows)
+    while batch := [row or [""] for row in islice(rows, 2000)]:
+        columns = list(zip_longest(*batch, fillvalue=""))
+        blocks.append([pa.array(map(_as_text, column), pa.string()) for column in columns])
+        stored = [[_STORED.get(type(value), 0) for value in column] for column in columns]
+        kinds.append(np.array(stored, np.int8).T)
+    if not blocks:
+        return Grid([], np.arange(0))
+    width = max(map(len, blocks))
+    all_kinds = np.vstack([np.pad(kind, ((0, 0), (0, width - kind.shape[1]))) for kind in kinds])
+    return Grid(stack(blocks), first_line + np.arange(len(all_kinds)), stored=all_kinds)
+
+
+_STORED: dict[type, int] = {
+    float: Stored.NUMBER.value,
+    int: Stored.NUMBER.value,
+    datetime.date: Stored.DATE.value,
+    datetime.datetime: Stored.DATETIME.value,
+    bool: Stored.BOOLEAN.value,
+}
+
+
+def _as_text(value: object) -> str:
+    if type(value) is float:
+        return repr(value).removesuffix(".0")
+    if value is None:
+        return ""
+    text = str(value)
+    # JSON can spell half of a surrogate pair, which UTF-8 cannot.
+    return text if text.isascii() else text.encode(errors="replace").decode()

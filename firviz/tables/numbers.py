@@ -1,0 +1,102 @@
+"""Read a column of text as numbers, in a spelling that is already decided."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from firviz.tables.cells import (
+    DETECTION_LIMIT,
+    GAP_WORDS,
+    GROUP_MARKS,
+    GROUP_SPACES,
+    MINUS_SIGNS,
+    PADDING,
+    unsigned_number,
+)
+from firviz.tables.spelling import Spelling
+
+_NO_ROWS = np.arange(0)
+_COMMON_GAPS = ("", "NA", "N/A", "n/a", "null", "NULL", "None", "-", "?", ".", "#N/A")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: np.ndarray  # float64, with NaN wherever there is no finite number
+    words: np.ndarray  # indices of the cells that are neither numbers nor signs of a gap
+    beyond_limit: np.ndarray  # indices of cells such as "<0.05"
+
+
+def read_numbers(cells: pa.ChunkedArray, spelling: Spelling, decimal: str) -> Numbers:
+    text = cells.combine_chunks()
+    if spelling.plain and (values := _read_plain(text, decimal)) is not None:
+        return Numbers(values, _NO_ROWS, _NO_ROWS)
+    text = pc.utf8_trim(text.fill_null(""), PADDING)
+    values = _read_any(text, spelling.unit, decimal)
+    unread = np.flatnonzero(np.isnan(values))
+    folded = pc.utf8_lower(text.take(unread))
+    is_gap = to_mask(pc.is_in(folded, pa.array(GAP_WORDS)))
+    is_limit = to_mask(pc.match_substring_regex(folded, f"^{DETECTION_LIMIT}$")) & ~is_gap
+    return Numbers(values, unread[~is_gap & ~is_limit], unread[is_limit])
+
+
+def to_mask(truths: pa.Array) -> np.ndarray:
+    return truths.to_numpy(zero_copy_only=False)
+
+
+def finite_floats(numbers: pa.Array | pa.ChunkedArray) -> np.ndarray:
+    """Any numeric array as float64, with NaN for nulls and infinities."""
+    values = numbers.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    infinite = np.isinf(values)
+    return np.where(infinite, np.nan, values) if infinite.any() else values
+
+
+def _content(text: pa.Array) -> bytes:
+    """All the cells' characters, to see at a glance whether a step has anything to do."""
+    buffer = text.buffers()[2]
+    return b"" if buffer is None else buffer.to_pybytes()
+
+
+def _read_plain(text: pa.Array, decimal: str) -> np.ndarray | None:
+    """The quick way, for digits, one decimal mark and the commonest gaps; None for all else."""
+    content = _content(text)
+    if (b"," if decimal == "point" else b".") in content:
+        return None
+    if b" " in content:
+        text = pc.ascii_trim_whitespace(text)
+    if decimal == "comma":
+        text = pc.replace_substring(text, ",", ".")
+    is_gap = pc.is_in(text, pa.array(_COMMON_GAPS))
+    if is_gap.true_count:
+        text = pc.if_else(is_gap, None, text)
+    try:
+        return finite_floats(text)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _read_any(text: pa.Array, unit: str, decimal: str) -> np.ndarray:
+    content = _content(text)
+
+    def replaced(text: pa.Array, signs: str | list[str], by: str) -> pa.Array:
+        for sign in signs:
+            if sign and sign.encode() in content:
+                text = pc.replace_substring(text, sign, by)
+        return text
+
+    text = replaced(replaced(text, MINUS_SIGNS, "-"), GROUP_SPACES[1:], " ")
+    if unit:
+        # Only at either end of the digits: the "m" of "5m30" stays, and the cell is no number.
+        literal = rf"\Q{unit}\E"
+        text = pc.replace_substring_regex(
+            text, rf"^([-+( ]*){literal} *| *{literal}([-)]?)$", r"\1\2"
+        )
+    if b"(" in content or pc.any(pc.ends_with(text, "-")).as_py():
+        # Accountants write a negative number as (12) or as 12-.
+        text = pc.replace_substring_regex(text, r"^\( *([^()]*?) *\)$|^([^-]+)-$", r"-\1\2")
+    is_number = pc.match_substring_regex(text, f"^(?:[-+] ?)?{unsigned_number(decimal)}$")
+    text = pc.if_else(is_number, text, None)
+    text = replaced(text, GROUP_MARKS + ("," if decimal == "point" else "."), "")
+    text = pc.replace_substring(text, " ", "") if not content.isascii() else text
+    return finite_floats(replaced(replaced(text, ",", "."), "dD", "e"))

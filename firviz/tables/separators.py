@@ -1,0 +1,74 @@
+"""Find what separates the cells of a text table."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from firviz.tables.cells import Look, look_of
+from firviz.tables.grid import spread
+from firviz.tables.lines import Splitter
+from firviz.tables.options import SEPARATORS
+
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n|$)', re.IGNORECASE)
+# Where two split a text equally well, the one that is rarer within cells is the separator.
+_PRIOR = {"tab": 1.0, "semicolon": 0.98, "bar": 0.96, "comma": 0.94, "space": 0.6}
+
+
+def declared_separator(text: str) -> tuple[str | None, str]:
+    """The separator that Excel's `sep=;` line names, and the text with that line left blank."""
+    if not (line := _DECLARATION.match(text)):
+        return None, text
+    names = {character: name for name, character in SEPARATORS.items()}
+    return names.get(line[1]), text[line.end() :]
+
+
+def find_separator(lines: Sequence[str]) -> str | None:
+    """A key of `SEPARATORS`, or None for a single column."""
+    lines = [line[:2000] for line in lines if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")] or lines
+    scores = {
+        separator: prior * _score(separator, lines)
+        for separator, prior in _PRIOR.items()
+        if any(SEPARATORS[separator] in line for line in lines)
+    }
+    best = max(scores, key=lambda separator: scores[separator], default=None)
+    if best is None or scores[best] == 0 or _is_one_column_of_numbers(best, lines):
+        return None
+    return best
+
+
+def usual_width(records: Sequence[Sequence[str]]) -> int:
+    """The commonest number of cells on a line, with wide lines counting for more."""
+    widths = Counter(len(cells) for cells in records if any(cells))
+    return max(widths, key=lambda width: widths[width] * width**0.5, default=1)
+
+
+def _score(separator: str, lines: Sequence[str]) -> float:
+    """High where lines split into equally many cells, and the cells are numbers."""
+    records = [cells for _, cells in Splitter(separator).records(lines)]
+    records = [records[index] for index in spread(len(records), 40)]
+    split = [cells for cells in records if len(cells) > 1]
+    if 4 * len(split) <= len(records):
+        return 0.0
+    width = usual_width(split)
+    regular = sum(len(cells) == width for cells in split) / len(split)
+    cells = [cell for record in split for cell in record[:30]]
+    numeric = sum(len(cell) for cell in cells if look_of(cell) not in (Look.TEXT, Look.BLANK))
+    # Another separator between digits marks a cell that should have been split.
+    unsplit = sum(bool(re.search(r"\d[;|\t]|[;|\t]\d", cell)) for cell in cells) / len(cells)
+    quality = (0.2 + numeric / max(1, sum(map(len, cells)))) * (1 - unsplit) ** 2
+    return len(split) / len(records) * (1 + regular) * quality
+
+
+def _is_one_column_of_numbers(separator: str, lines: Sequence[str]) -> bool:
+    """Whether the separator is rather a part of each number, as in "1,5" or "12 kg"."""
+    if separator not in ("comma", "space"):
+        return False
+    lines = lines[:100]
+    is_number = [look_of(line) is not Look.TEXT for line in lines]
+    if sum(is_number) < 0.8 * (len(lines) - 1) or not any(is_number):
+        return False
+    first = is_number.index(True)
+    widths = [len(cells) for _, cells in Splitter(separator).records(lines[max(0, first - 1) :])]
+    has_units = all(look_of(line) is Look.QUANTITY for line in lines[first : first + 5])
+    return widths[0] == 1 or widths.count(1) > len(widths) / 10 or has_units

@@ -1,0 +1,80 @@
+"""Read one sheet of an Excel or OpenDocument workbook.
+
+The parser lays a sheet out in full, so one stray cell in the far corner, or one garbled length,
+makes it ask for gigabytes and abort. It therefore runs in a process of its own.
+"""
+
+import io
+import pickle
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from firviz.errors import UserError
+from firviz.tables.formats import damaged, unpacked_size
+from firviz.tables.grid import Grid, grid_from_values
+from firviz.tables.options import Limits
+from firviz.tables.wording import listed, quoted
+
+_PARSER = Path(__file__).with_name("workbook_parser.py")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    grid: Grid
+    name: str
+    all_names: tuple[str, ...]
+
+
+def read_sheet(stream: IO[bytes], file_format: str, wanted: str | None, limits: Limits) -> Sheet:
+    """The sheet of that name or number, or else the one with the largest table."""
+    size = unpacked_size(stream, file_format)
+    limits.check_bytes(size, unpacked=True)
+    messages = _run_parser(stream, size, wanted, limits)
+    names, name, first_row, shape = next(messages)
+    if name is None:
+        if wanted is None or not names:
+            raise UserError("The workbook has no sheet of cells; choose another file.")
+        known = listed([quoted(name) for name in names], most=10)
+        raise UserError(f"The workbook has no sheet {quoted(wanted)}; it has {known}.")
+    limits.check_cells(shape[0] * shape[1])
+    rows = (row for batch in messages for row in batch)
+    return Sheet(grid_from_values(rows, first_row), name, tuple(names))
+
+
+def _run_parser(stream: IO[bytes], size: int, wanted: str | None, limits: Limits) -> Iterator:
+    request = {
+        "sheet": wanted,
+        "max_cells": limits.max_cells,
+        "max_memory": 600 * 2**20 + 30 * size,
+    }
+    stream.seek(0)
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", _PARSER],
+            input=pickle.dumps((request, stream.read())),
+            capture_output=True,
+            timeout=20 + size / 10**6,
+        )
+    except subprocess.TimeoutExpired:
+        raise damaged("workbook") from None
+    if done.returncode:
+        raise _failure(done.stderr.decode(errors="replace"), limits)
+    output = io.BytesIO(done.stdout)
+    while output.tell() < len(done.stdout):
+        yield pickle.load(output)
+
+
+def _failure(report: str, limits: Limits) -> UserError:
+    if "PasswordError" in report:
+        return UserError("The workbook has a password; save a copy without one.")
+    if re.search(r"memory allocation of \d+ bytes failed|MemoryError|exceed", report):
+        return UserError(
+            f"A sheet spans more cells than can be read (the limit is {limits.max_cells:,}, set by "
+            "FIRVIZ_MAX_CELLS); delete any stray cells far from the table, or save it as CSV."
+        )
+    return damaged("workbook")
