@@ -1,13 +1,21 @@
 """Robust PCA and robust covariance by FIR, FDB and DetMCD: arrays in, frozen results out."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from fir_core._api import Estimate, fit_detmcd, fit_fdb, fit_fir, fit_pca, projection_depth, qn
 from fir_core._judge import PCAResult
 from fir_core._simulate import Simulation, simulate
 from fir_core._trace import Run, Step, Trace
 
+if TYPE_CHECKING:
+    from fir_core._estimators import RobustCovariance, RobustPCA
+
 __all__ = [
     "Estimate",
     "PCAResult",
+    "RobustCovariance",
+    "RobustPCA",
     "Run",
     "Simulation",
     "Step",
@@ -20,3 +28,14 @@ __all__ = [
     "qn",
     "simulate",
 ]
+
+
+def __getattr__(name: str) -> type:
+    # scikit-learn takes about a second to import, so the estimators load on first use.
+    if name in ("RobustCovariance", "RobustPCA"):
+        return getattr(import_module("fir_core._estimators"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from fir_core import _scales
 from fir_core._checks import as_table, check_choice, check_count
-from fir_core._depth import depth
+from fir_core._depth import Depth
 from fir_core._judge import PCAResult, check_judging, judge
 from fir_core._model import fit_model
 from fir_core._options import METHODS, FitOptions
@@ -114,7 +114,8 @@ def projection_depth(X: ArrayLike, *, seed: int = 0) -> Floats:
     """
     check_count("seed", seed, 0)
     prepared = prepare(_complete(X), merge_copies=False)
-    return depth(prepared.space.scores(prepared.values), seed)
+    points = prepared.space.scores(prepared.values)
+    return Depth.within(points, seed).of(points)
 
 
 def qn(X: ArrayLike) -> float | Floats:

@@ -1,4 +1,6 @@
-"""Projection depth (Zuo and Serfling, 2000), and FDB, which keeps the deepest rows."""
+"""Projection depth (Zuo and Serfling, 2000): the paper's equation 1."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,28 +11,67 @@ from fir_core._types import Floats, Indices, Progress, silent, stage
 Singles = NDArray[np.float32]
 
 _SAMPLE_ROWS = 2501  # medians and MADs come from at most this many rows
+_BLOCK_ROWS = 1024
 _BLOCK_CELLS = 64_000
 _ZERO_MAD = 1e-6  # of the largest MAD: the limit of single precision
 
 
-def depth(points: Floats, seed: int, progress: Progress = silent) -> Floats:
-    """1 / (1 + outlyingness) for each point, where outlyingness is the paper's equation 1."""
-    sample = representative(points, _SAMPLE_ROWS)
-    # Single precision is enough for a ranking, once the bulk is near 0 and of size 1.
-    center = median(sample.T)
-    unit = float(median(np.abs(sample - center).max(axis=1)))
-    if unit == 0:  # most points coincide, so every MAD is zero
-        lengths = np.sqrt(squared_norms(points - center))
-        return 1 / (1 + lengths / (lengths.mean() or 1))
-    rulers = _rulers(_singles(sample, center, unit), seed, stage(progress, 0, 0.1))
-    outlyingness = np.empty(len(points))
-    for span in spans(len(points), 2048, stage(progress, 0.1, 1)):
-        outlyingness[span] = _largest_readings(rulers, _singles(points[span], center, unit))
-    return 1 / (1 + outlyingness)
+@dataclass(frozen=True, eq=False)
+class Depth:
+    """Measures how deep a point lies in a cloud.
 
+    Single precision is enough for a ranking, once the bulk is near 0 and of size 1.
+    """
 
-def deepest(depths: Floats, count: int) -> Indices:
-    return smallest(-depths, count)
+    center: Floats
+    unit: float
+    rulers: Singles  #: a row (u, −med) / MAD for each direction u: times (z, 1) it is z's reading
+
+    @classmethod
+    def within(cls, cloud: Floats, seed: int, progress: Progress = silent) -> "Depth":
+        """Draw directions in the axes of a centred cloud, and take its median and MAD on each."""
+        sample = representative(cloud, _SAMPLE_ROWS)
+        center = median(sample.T)
+        unit = float(median(np.abs(sample - center).max(axis=1)))
+        if unit == 0:  # most points coincide, so every MAD is zero: measure along the axes
+            p = len(center)
+            return cls(center, np.abs(cloud - center).mean() or 1, np.eye(p, p + 1, dtype="f"))
+        # An axis's sign is arbitrary. Following the skew makes the result the same in any frame.
+        relative = sample / unit
+        skew = np.einsum("ij,ij->j", relative * relative, relative)
+        directions = random_directions(len(center), seed) * np.where(skew < 0, -1, 1)
+        rulers = _rulers(directions.astype(np.float32), _singles(sample, center, unit), progress)
+        return cls(center, unit, rulers)
+
+    def of(self, points: Floats, progress: Progress = silent) -> Floats:
+        return 1 / (1 + self._outlyingness(points, self.rulers, progress))
+
+    def deepest(self, points: Floats, count: int, progress: Progress = silent) -> Indices:
+        """The sorted positions of the `count` deepest points."""
+        if len(points) <= _SAMPLE_ROWS or 4 * count > len(points):
+            return smallest(self._outlyingness(points, self.rulers, progress), count)
+        # The tenth of the directions with the least MAD give a lower bound that rules out most.
+        finest = smallest(-squared_norms(self.rulers[:, :-1]), len(self.rulers) // 10 + 1)
+        few = self.rulers[finest]
+        bounds = self._outlyingness(points, few, stage(progress, 0, 0.4))
+        likely = smallest(bounds, 5 * count // 4)
+        exact = np.full(len(points), np.inf)
+        exact[likely] = self._outlyingness(points[likely], self.rulers, stage(progress, 0.4, 0.7))
+        bounds[likely] = np.inf
+        possible = np.flatnonzero(bounds <= np.partition(exact[likely], count - 1)[count - 1])
+        exact[possible] = self._outlyingness(points[possible], self.rulers, stage(progress, 0.7, 1))
+        return smallest(exact, count)
+
+    def _outlyingness(self, points: Floats, rulers: Singles, progress: Progress) -> Floats:
+        """The largest |u·z − med| / MAD of each point z."""
+        largest = np.zeros(len(points), dtype=np.float32)
+        for span in spans(len(points), _BLOCK_ROWS, progress):
+            singles = _singles(points[span], self.center, self.unit)
+            for some in spans(len(rulers), 2 * _BLOCK_CELLS // singles.shape[1]):
+                readings = rulers[some] @ singles
+                np.abs(readings, out=readings)
+                np.maximum(largest[span], readings.max(axis=0), out=largest[span])
+        return largest.astype(np.float64)
 
 
 def direction_count(p: int) -> int:
@@ -45,14 +86,12 @@ def random_directions(p: int, seed: int) -> Floats:
 
 def _singles(points: Floats, center: Floats, unit: float) -> Singles:
     """Standardised points as columns, over a row of ones that lets a product subtract too."""
-    singles = np.ones((points.shape[1] + 1, len(points)), dtype=np.float32)
-    singles[:-1] = ((points - center) / unit).T
-    return singles
+    singles = np.ones((len(points), points.shape[1] + 1), dtype=np.float32)
+    np.multiply(points - center, 1 / unit, out=singles[:, :-1])
+    return singles.T
 
 
-def _rulers(sample: Singles, seed: int, progress: Progress) -> Singles:
-    """For each direction u, the row (u, −med) / MAD: times (z, 1) it is z's reading along u."""
-    directions = random_directions(len(sample) - 1, seed).astype(np.float32)
+def _rulers(directions: Singles, sample: Singles, progress: Progress) -> Singles:
     medians, mads = np.empty((2, len(directions)), dtype=np.float32)
     for span in spans(len(directions), _BLOCK_CELLS // sample.shape[1], progress):
         projected = directions[span] @ sample[:-1]
@@ -61,11 +100,3 @@ def _rulers(sample: Singles, seed: int, progress: Progress) -> Singles:
         mads[span] = median(np.abs(projected, out=projected))
     usable = mads > _ZERO_MAD * mads.max()
     return np.column_stack([directions, -medians])[usable] / mads[usable, None]
-
-
-def _largest_readings(rulers: Singles, points: Singles) -> Singles:
-    largest = np.zeros(points.shape[1], dtype=np.float32)
-    for span in spans(len(rulers), max(64, _BLOCK_CELLS // points.shape[1])):
-        readings = rulers[span] @ points
-        np.maximum(largest, np.abs(readings, out=readings).max(axis=0), out=largest)
-    return largest

@@ -1,49 +1,57 @@
 """FIR: Algorithm 1 of Ouermi, Li and Johnson, "A Fast Iterative Robust PCA Method"."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from fir_core._depth import deepest, depth
-from fir_core._pca import PCA, classical_pca
+from fir_core._depth import Depth
+from fir_core._pca import PCA, classical_pca, upright
 from fir_core._rows import blocks, smallest, squared_norms
 from fir_core._trace import Run, Step
 from fir_core._types import Floats, Indices, Mask, Progress, stage
 
 
-def run_fir(points: Floats, rows: Indices, h: int, m: int, seed: int, progress: Progress) -> Run:
+@dataclass(frozen=True)
+class Plan:
+    """How FIR is to run."""
+
+    h: int
+    m: int
+    seed: int
+    record_depth: bool  #: FIR itself needs only the deepest rows, which take less work
+
+
+def run_fir(points: Floats, rows: Indices, plan: Plan, progress: Progress) -> Run:
     """Grow a subset of h of the given rows from the m deepest, m rows at a time."""
-    pool = _Pool(points, rows)
-    depths = depth(pool.unselected, seed, stage(progress, 0, 0.5))
-    chosen, from_outside = deepest(depths, m), 0
+    h, m, pool = plan.h, plan.m, _Pool(points, rows)
+    depth = Depth.within(pool.unselected, plan.seed, stage(progress, 0, 0.05))
+    depths = np.empty(0)
+    if plan.record_depth:
+        depths = depth.of(pool.unselected, stage(progress, 0.05, 0.3))
+    chosen, from_outside = depth.deepest(pool.unselected, m, stage(progress, 0.3, 0.4)), 0
     ipca: PCA | None = None
     steps = []
     while True:
         added, batch = pool.select(chosen)
-        ipca = update_ipca(ipca, batch)
+        ipca = ipca.updated(batch) if ipca else first_ipca(batch)  # step 3a
         box = selection_box(ipca, pool.selected)
         steps.append(Step(added, from_outside, ipca.mean, ipca.axes, ipca.singular_values, box))
-        progress(0.5 + 0.5 * ipca.count / h)
+        progress(0.4 + 0.6 * ipca.count / h)
         if ipca.count == h:
             return Run(rows, depths, tuple(steps))
         distances, inside = project(ipca, box, pool.unselected)
         chosen, from_outside = next_batch(distances, inside, min(m, h - ipca.count))
 
 
-def update_ipca(ipca: PCA | None, batch: Floats) -> PCA:
-    """Step 3a: take in the new rows. Axes keep their direction, so a picture never flips."""
-    if ipca is None:
-        first = classical_pca(batch)
-        return first.flipped(first.axes.sum(axis=0))
-    updated = ipca.updated(batch)
-    shared = min(ipca.rank, updated.rank)
-    agreement = np.ones(updated.rank)
-    agreement[:shared] = np.einsum("ij,ij->j", ipca.axes[:, :shared], updated.axes[:, :shared])
-    return updated.flipped(agreement)
+def first_ipca(batch: Floats) -> PCA:
+    first = classical_pca(batch)
+    return replace(first, axes=upright(first.axes))
 
 
 def selection_box(ipca: PCA, selected: Floats) -> Floats:
     """Equation 3: H's range on the two leading axes, widened by half of it on each side."""
     leading = ipca.axes[:, :2].T
-    scores = np.hstack([leading @ block.T for _, block in blocks(selected)])
+    scores = leading @ selected.T
     low, high = scores.min(axis=1), scores.max(axis=1)
     margin = (high - low) / 2
     return np.array([low - margin, high + margin]) - leading @ ipca.mean

@@ -10,6 +10,7 @@ from fir_core._chance import Chance
 from fir_core._checks import check_count, check_range
 from fir_core._limits import HIDDEN, KINDS, NOT_JUDGED, Limits, measure
 from fir_core._model import Model
+from fir_core._pca import aligned
 from fir_core._prepare import Prepared
 from fir_core._threads import one_blas_thread
 from fir_core._types import Floats, Mask
@@ -81,7 +82,7 @@ def judge(
     check_judging(n_components, level)
     k = min(int(n_components or model.default_components), model.max_components)
     if align_to is not None:
-        model = _aligned(model, align_to)
+        model = replace(model, axes=aligned(model.axes, align_to))
     distances = measure(model, k, prepared.values)
     limits = Limits.of(model, k, level, distances, prepared.fit_rows)
     if new is not None:
@@ -116,10 +117,3 @@ def judge(
         _chance=Chance.of(model, k, level),
         _limits=limits,
     )
-
-
-def _aligned(model: Model, loadings: Floats) -> Model:
-    shared = min(loadings.shape[1], model.max_components)
-    signs = np.ones(model.max_components)
-    signs[:shared][np.einsum("ij,ij->j", model.axes[:, :shared], loadings[:, :shared]) < 0] = -1
-    return replace(model, axes=model.axes * signs)

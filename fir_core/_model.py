@@ -6,9 +6,10 @@ import numpy as np
 
 from fir_core import _notes
 from fir_core._checks import check_choice, check_flag
-from fir_core._depth import deepest, depth, direction_count
+from fir_core._depth import Depth, direction_count
 from fir_core._detmcd import detmcd_subset
-from fir_core._guard import run_guarded_fir
+from fir_core._fir import Plan
+from fir_core._guard import GuardedRuns, run_guarded_fir
 from fir_core._options import (
     DEFAULT_OPTIONS,
     METHODS,
@@ -17,8 +18,8 @@ from fir_core._options import (
     is_wide,
     subset_size,
 )
-from fir_core._pca import PCA, classical_pca
-from fir_core._reweight import reweight
+from fir_core._pca import PCA, classical_pca, upright
+from fir_core._reweight import Reweighting, reweight
 from fir_core._space import Reduced
 from fir_core._threads import one_blas_thread
 from fir_core._trace import Trace
@@ -73,6 +74,7 @@ class _Selection:
     kept: Indices
     consistency: float = 1.0
     batch_size: int | None = None
+    clump_size: int = 0
     trace: Trace | None = None
 
 
@@ -90,19 +92,17 @@ def fit_model(
     check_flag("trace", trace)
     progress = progress or silent
     rows = prepared.fit_rows
-    selection = _select(prepared, method, options, stage(progress, 0, 0.9))
+    selection = _select(prepared, method, options, trace, stage(progress, 0, 0.9))
     kept = rows[selection.kept]
     fit = classical_pca(prepared.values, kept, stage(progress, 0.9, 1))
-    clump = selection.trace.clump if selection.trace else rows[:0]
     notes = _notes.about_fit(
-        clump=clump,
+        clump_size=selection.clump_size,
         exact_fit=fit.rank < min(prepared.rank, len(kept) - 1),
         asked_batch=options.batch_size,
         batch=selection.batch_size,
     )
     if fit.rank == 0:
         fit = _speck(fit, prepared.space)
-    largest = fit.axes[np.abs(fit.axes).argmax(axis=0), np.arange(fit.rank)]
     progress(1.0)
     return Model(
         method=method,
@@ -110,18 +110,20 @@ def fit_model(
         n=len(rows),
         rank=max(prepared.rank, fit.rank),
         center=fit.mean,
-        axes=fit.flipped(largest).axes,
+        axes=upright(fit.axes),
         variances=selection.consistency * fit.spreads**2,
         subset=rows[selection.subset],
         kept=kept,
         batch_size=selection.batch_size,
-        restarted=len(clump) > 0,
-        trace=selection.trace if trace else None,
+        restarted=selection.clump_size > 0,
+        trace=selection.trace,
         notes=notes,
     )
 
 
-def _select(table: Reduced, method: str, options: FitOptions, progress: Progress) -> _Selection:
+def _select(
+    table: Reduced, method: str, options: FitOptions, trace: bool, progress: Progress
+) -> _Selection:
     rows, space = table.fit_rows, table.space
     n, p = len(rows), space.rank
     if method == "cpca":
@@ -133,37 +135,31 @@ def _select(table: Reduced, method: str, options: FitOptions, progress: Progress
         points = space.scores(table.values, rows, stage(progress, 0, 0.05))
     searching, weighing = stage(progress, 0.05, 0.9), stage(progress, 0.9, 1)
     if method == "fir":
-        return _select_by_fir(table, points, h, options, searching, weighing)
+        plan = Plan(h, batch_size(n, p, h, options), options.seed, record_depth=trace)
+        found = run_guarded_fir(points, plan, options.guard, searching)
+        weights = reweight(points, found.runs[-1].pca, weighing)
+        record = _in_input_rows(table, found, weights) if trace else None
+        subset, clump = found.runs[-1].subset, len(found.clump)
+        return _Selection(subset, weights.kept, weights.consistency, plan.m, clump, record)
     if method == "detmcd":
         subset = detmcd_subset(points, h, searching)
-    else:
-        subset = deepest(depth(points, options.seed, searching), h)
+    else:  # FDB is the h deepest rows
+        depth = Depth.within(points, options.seed, stage(searching, 0, 0.1))
+        subset = depth.deepest(points, h, stage(searching, 0.1, 1))
     weights = reweight(points, classical_pca(points, subset), weighing)
     return _Selection(subset, weights.kept, weights.consistency)
 
 
-def _select_by_fir(
-    table: Reduced,
-    points: Floats,
-    h: int,
-    options: FitOptions,
-    searching: Progress,
-    weighing: Progress,
-) -> _Selection:
-    n, p = points.shape
-    m = batch_size(n, p, h, options)
-    found = run_guarded_fir(points, h, m, options, searching)
-    weights = reweight(points, found.runs[-1].pca, weighing)
-    trace = Trace(
+def _in_input_rows(table: Reduced, found: GuardedRuns, weights: Reweighting) -> Trace:
+    return Trace(
         runs=tuple(run.renumbered(table.fit_rows) for run in found.runs),
         clump=table.fit_rows[found.clump],
         density=found.density,
-        directions=direction_count(p),
+        directions=direction_count(table.space.rank),
         reweighting=weights,
         origin=table.space.mean,
         basis=table.space.axes,
     )
-    return _Selection(found.runs[-1].subset, weights.kept, weights.consistency, m, trace)
 
 
 def _speck(point: PCA, space: PCA) -> PCA:

@@ -11,12 +11,12 @@ FEW_VALUES = (
 
 
 def about_fit(
-    *, clump: Indices, exact_fit: bool, asked_batch: int | None, batch: int | None
+    *, clump_size: int, exact_fit: bool, asked_batch: int | None, batch: int | None
 ) -> tuple[str, ...]:
     notes = []
-    if len(clump):
+    if clump_size:
         notes.append(
-            f"FIR first grew from a tight clump of {len(clump):,} rows, "
+            f"FIR first grew from a tight clump of {clump_size:,} rows, "
             "so it started again without them."
         )
     if exact_fit:

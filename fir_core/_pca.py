@@ -1,5 +1,6 @@
 """Classical PCA of a set of rows, whole or batch by batch. Every estimator is built on it."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -42,10 +43,6 @@ class PCA:
         axes = np.ascontiguousarray(self.axes[:, :count])
         return replace(self, axes=axes, singular_values=self.singular_values[:count])
 
-    def flipped(self, agreement: Floats) -> "PCA":
-        """Reverse the axes whose `agreement` is negative."""
-        return replace(self, axes=self.axes * np.where(agreement < 0, -1.0, 1.0))
-
     def scores(
         self, table: Floats, rows: Indices | None = None, progress: Progress = silent
     ) -> Floats:
@@ -73,16 +70,21 @@ class PCA:
         return np.flatnonzero(rest > (PLANE_TOLERANCE * self.spreads.max(initial=0)) ** 2)
 
     def updated(self, batch: Floats) -> "PCA":
-        """Incremental PCA (Ross, Lim, Lin and Yang, 2008), keeping every component."""
-        count = self.count + len(batch)
-        centred = batch - self.mean
-        shift = np.ones(len(batch)) @ centred / len(batch)
-        centred -= shift
-        correction = np.sqrt(self.count * len(batch) / count) * shift
-        parts = [(self.axes * self.singular_values).T, centred, correction[None]]
-        scatter = sum(part.T @ part for part in parts)
-        axes, singular_values = _from_scatter(scatter) or _from_rows(parts)
-        return PCA(count, self.mean + shift * len(batch) / count, axes, singular_values)
+        """Incremental PCA (Ross, Lim, Lin and Yang, 2008), keeping every component.
+
+        Axes keep their direction, so that a picture of the steps never flips.
+        """
+        size, count = len(batch), self.count + len(batch)
+        batch_mean = np.ones(size) @ (batch - self.mean) / size + self.mean
+        shift = batch_mean - self.mean
+        stack = np.empty((self.rank + size + 1, len(shift)))
+        np.multiply(self.axes, self.singular_values, out=stack[: self.rank].T)
+        np.subtract(batch, batch_mean, out=stack[self.rank : -1])
+        stack[-1] = math.sqrt(self.count * size / count) * shift
+        axes, singular_values = _from_scatter(stack.T @ stack) or _from_rows([stack])
+        return PCA(
+            count, self.mean + size / count * shift, aligned(axes, self.axes), singular_values
+        )
 
 
 def classical_pca(table: Floats, rows: Indices | None = None, progress: Progress = silent) -> PCA:
@@ -102,6 +104,19 @@ def classical_pca(table: Floats, rows: Indices | None = None, progress: Progress
         block - anchor - shift for _, block in blocks(table, rows, stage(progress, 0.3, 1))
     )
     return PCA(count, anchor + shift, axes, singular_values)
+
+
+def upright(axes: Floats) -> Floats:
+    """The axes, each turned so that its largest entry is positive."""
+    return axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
+
+
+def aligned(axes: Floats, guides: Floats) -> Floats:
+    """The axes, each turned to point the way of its guide, as far as there are guides."""
+    shared = min(axes.shape[1], guides.shape[1])
+    turned = axes.copy()
+    turned[:, :shared] *= np.copysign(1, np.vecdot(axes.T[:shared], guides.T[:shared]))
+    return turned
 
 
 def _central_cells(table: Floats, rows: Indices | None) -> Floats:
@@ -124,7 +139,7 @@ def _from_rows(parts: Iterable[Floats]) -> tuple[Floats, Floats]:
     for part in parts:
         pile.append(part)
         if sum(map(len, pile)) > 4 * part.shape[1]:
-            pile = [np.linalg.qr(np.vstack(pile), mode="r")]
+            pile = [np.asarray(np.linalg.qr(np.vstack(pile), mode="r"))]
     axes, singular_values, _ = np.linalg.svd(np.vstack(pile).T, full_matrices=False)
     rank = np.count_nonzero(singular_values > RANK_TOLERANCE * singular_values[0])
     return np.ascontiguousarray(axes[:, :rank]), singular_values[:rank]

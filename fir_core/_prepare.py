@@ -103,7 +103,7 @@ def prepare(
     if len(gaps.rows):
         values = _writable(values)
         learning = stage(progress, 0.45, 0.7)
-        complete = rows[~gaps.cells.any(axis=1)[rows]]
+        complete = rows[~np.isin(rows, gaps.rows)]
         if are_enough(complete, rows, table.shape[1]):
             rows, filler = complete, learn_filler(values, complete, options, learning)
             notes += gaps.notes(judged, len(complete))

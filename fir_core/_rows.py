@@ -1,13 +1,16 @@
 """Walking, sampling and selecting the rows of a table without copying all of it."""
 
 from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fir_core._types import Floats, Indices, Progress, silent
 
-_BLOCK_CELLS = 24_000  # a block and its product stay in the second-level cache
+Real = TypeVar("Real", bound=np.floating)
+
+_BLOCK_CELLS = 40_000  # a block and its product stay in the second-level cache
 _MIN_BLOCK_ROWS = 128
 
 
@@ -34,21 +37,21 @@ def blocks(
             yield span, table.take(rows[span], axis=0)
 
 
-def squared_norms(rows: Floats) -> Floats:
+def squared_norms(rows: NDArray[Real]) -> NDArray[Real]:
     return np.einsum("ij,ij->i", rows, rows)
 
 
 def smallest(values: Floats, count: int) -> Indices:
     """The sorted positions of the `count` smallest values. Ties go to the earlier position."""
     threshold = np.partition(values, count - 1)[count - 1]
-    chosen = np.flatnonzero(values <= threshold)
+    chosen = (values <= threshold).nonzero()[0]
     if surplus := len(chosen) - count:
         tied = np.flatnonzero(values[chosen] == threshold)
         chosen = np.delete(chosen, tied[-surplus:])
     return chosen
 
 
-def median(values: NDArray[np.floating]) -> NDArray[np.floating]:
+def median(values: NDArray[Real]) -> NDArray[Real]:
     """The median along the last axis, by one partial sort: several times faster than NumPy's."""
     count = values.shape[-1]
     parted = np.partition(values, count // 2, axis=-1)

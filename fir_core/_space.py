@@ -2,12 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from fir_core._options import is_wide, wide_components
 from fir_core._pca import PCA, classical_pca
-from fir_core._rows import blocks
-from fir_core._types import Floats, Indices, Progress, silent, stage
+from fir_core._types import Floats, Indices, Progress, silent
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,16 +18,10 @@ class Reduced:
 
 
 def reduce(values: Floats, rows: Indices, progress: Progress = silent) -> Reduced:
-    """Equation 4. Axes point the way the data are skewed, so a rotation changes nothing."""
-    space = classical_pca(values, rows, stage(progress, 0, 0.7))
-    rank = space.rank
-    if rank == 0:
+    """Equation 4: find the directions in which the rows vary."""
+    space = classical_pca(values, rows, progress)
+    if space.rank == 0:
         raise ValueError("X has no usable column: the rows to be fitted are all the same.")
-    if is_wide(len(rows), rank):
-        space = space.leading(wide_components(len(rows)))
-    whitener = (space.axes / space.spreads).T
-    skew = np.zeros(space.rank)
-    for _, block in blocks(values, rows, stage(progress, 0.7, 1)):
-        scores = whitener @ (block - space.mean).T
-        skew += np.einsum("ij,ij->i", scores * scores, scores)
-    return Reduced(values, rows, rank, space.flipped(skew))
+    wide = is_wide(len(rows), space.rank)
+    searched = space.leading(wide_components(len(rows))) if wide else space
+    return Reduced(values, rows, space.rank, searched)

@@ -1,6 +1,7 @@
 """The record of a FIR fit, from which any moment of it can be drawn."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class Run:
     depth: Floats  #: the projection depth of each of them
     steps: tuple[Step, ...]  #: the first holds the deepest rows
 
-    @property
+    @cached_property
     def subset(self) -> Indices:
         return np.sort(np.concatenate([step.added for step in self.steps]))
 
