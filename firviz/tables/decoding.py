@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from itertools import count
 from typing import IO
 
 from firviz.errors import UserError
@@ -36,7 +37,7 @@ def find_encoding(stream: IO[bytes]) -> str:
     decoder = codecs.getincrementaldecoder("utf-8")()
     while piece := stream.read(_PIECE):
         try:
-            decoder.decode(piece)
+            decoder.decode(piece, final=len(piece) < _PIECE)
         except UnicodeDecodeError:
             return _guess_encoding(piece)
     return "utf-8"
@@ -75,10 +76,11 @@ def decoded(stream: IO[bytes], encoding: str) -> Iterator[str]:
     stream.seek(0)
     if codecs.lookup(encoding).name == "utf-16":
         encoding = _unmarked_utf16(stream.read(4096)) or encoding
-        stream.seek(0)
     characters = codecs.getincrementaldecoder(encoding)("replace")
     decoder = io.IncrementalNewlineDecoder(characters, translate=True)
-    while True:
+    for position in count(0, _PIECE):
+        # Another pass over the same stream may have moved it since the last piece.
+        stream.seek(position)
         piece = stream.read(_PIECE)
         try:
             text = decoder.decode(piece, final=not piece)

@@ -37,19 +37,14 @@ def find_footer(rows: Sequence[Row], profile: Profile) -> tuple[int, list[int]]:
             summaries.append(at)
         elif _labelled(row, _STATISTIC):
             summaries.append(at)
-            if not set_off:
+            if not set_off and at + 1 not in summaries:
                 continue
         elif profile.is_data(row):
             break
         elif not _is_footnote(row, profile, set_off):
             continue
         end = at
-    below = [at for at in reversed(summaries) if at >= end]
-    # Statistics right above a total belong with it.
-    while below and below[0] == end and end - 1 in summaries:
-        end -= 1
-        below.insert(0, end)
-    return end, below
+    return end, [at for at in reversed(summaries) if at >= end]
 
 
 def label_of(row: Row) -> str:

@@ -37,9 +37,15 @@ class Splitter:
         if self.separator != "space":
             return line.split(self.character)
         words = re.findall(r"[^ \t]+", line) or [""]
-        if not self.spans or len(words) == len(self.spans) or line.startswith("#"):
+        if not self.spans or line.startswith("#"):
             return words
-        return [" ".join(cell) for cell in _words_by_span(line, self.spans)]
+        placed = _words_by_span(line, self.spans)
+        is_aligned = "  " in line and all(
+            len(cell) < 2 or not _are_numbers(cell) for cell in placed
+        )
+        if len(words) == len(self.spans) and not (is_aligned and any(map(_are_numbers, placed))):
+            return words
+        return [" ".join(cell) for cell in placed]
 
     def _quoted_record(self, lines: Sequence[str], at: int) -> tuple[list[str], int]:
         """A record with quotation marks, and its length in lines.
@@ -81,11 +87,15 @@ def find_spans(lines: Sequence[str]) -> tuple[Span, ...]:
     edges = np.flatnonzero(np.diff(inked, prepend=False, append=False)).tolist()
     spans = tuple(zip(edges[::2], edges[1::2], strict=True))
     numbers_collide = any(
-        len(cell) > 1 and all(look_of(word) is not Look.TEXT for word in cell)
+        len(cell) > 1 and _are_numbers(cell)
         for line in body[:50]
         for cell in _words_by_span(line, spans)
     )
     return () if numbers_collide or len(spans) < 2 else spans
+
+
+def _are_numbers(words: Sequence[str]) -> bool:
+    return bool(words) and all(look_of(word) is not Look.TEXT for word in words)
 
 
 def _words_by_span(line: str, spans: Sequence[Span]) -> list[list[str]]:

@@ -71,7 +71,7 @@ def profile_of(grid: Grid) -> Profile:
     looks = [[look_of(cell) for cell in row] for row in rows]
     # Rows with no number, and those much shorter than others, are titles and remarks.
     counts = [row.count(Look.NUMBER) + row.count(Look.QUANTITY) for row in looks]
-    plenty = sorted(counts)[len(counts) * 4 // 5] if counts else 0
+    plenty = sorted(counts)[len(counts) * 9 // 10] if counts else 0
     body = [index for index, count in enumerate(counts) if 2 * count > plenty] or range(len(rows))
     tallies = [Counter(looks[index][place] for index in body) for place in range(len(columns))]
     filled = [place for place, tally in enumerate(tallies) if tally[Look.BLANK] < 0.8 * len(body)]

@@ -148,7 +148,9 @@ def _is_counter(words: list[str], present: np.ndarray, is_first: bool) -> bool:
     if len(present) < 5 or np.abs(present).max() > 2**53 or not _all_distinct(present):
         return False
     steps = np.diff(present)
-    if np.all(steps == 1) or (words and " ".join(words) in _COUNTER_NAMES):
+    if np.all(steps == 1) or (
+        words and " ".join(words) in _COUNTER_NAMES and (is_first or np.all(steps > 0))
+    ):
         return True
     if len(present) >= 10 and np.ptp(present) < 1.25 * len(present):
         return True
@@ -167,7 +169,7 @@ def _are_compact_dates(present: np.ndarray) -> bool:
 
 
 def _looks_like_serials(candidate: Candidate) -> bool:
-    """Whole numbers with zeros in front, or long ones of equal length that never repeat."""
+    """Whole numbers with zeros in front, or long ones of equal length that seldom repeat."""
     present = present_in(candidate.values)
     if not _is_whole(present) or present.min() < 0:
         return False
@@ -180,7 +182,7 @@ def _looks_like_serials(candidate: Candidate) -> bool:
             return False
     digits = {len(f"{extreme:.0f}") for extreme in (present.min(), present.max())}
     is_long = len(digits) == 1 and min(digits) >= 8 and np.any(present % 10)
-    return bool(is_long) and len(present) >= 10 and _all_distinct(present)
+    return bool(is_long) and 10 <= len(first := present[:1000]) < 1.25 * len(np.unique(first))
 
 
 def _has_zero_mad(values: np.ndarray) -> bool:

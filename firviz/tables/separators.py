@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 
-from firviz.tables.cells import Look, look_of
+from firviz.tables.cells import Look, is_date, look_of
 from firviz.tables.grid import spread
 from firviz.tables.lines import Splitter
 from firviz.tables.options import SEPARATORS
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n|$)', re.IGNORECASE)
+_DIGITS = re.compile(r"\d[\d.]*")
 # Where two split a text equally well, the one that is rarer within cells is the separator.
 _PRIOR = {"tab": 1.0, "semicolon": 0.98, "bar": 0.96, "comma": 0.94, "space": 0.6}
 
@@ -24,17 +26,25 @@ def declared_separator(text: str) -> tuple[str | None, str]:
 
 def find_separator(lines: Sequence[str]) -> str | None:
     """A key of `SEPARATORS`, or None for a single column."""
-    lines = [line[:2000] for line in lines if line.strip()]
+    lines = [line[:1000] for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
-    scores = {
-        separator: prior * _score(separator, lines)
-        for separator, prior in _PRIOR.items()
-        if any(SEPARATORS[separator] in line for line in lines)
-    }
-    best = max(scores, key=lambda separator: scores[separator], default=None)
-    if best is None or scores[best] == 0 or _is_one_column_of_numbers(best, lines):
+    present = [name for name in _PRIOR if any(SEPARATORS[name] in line for line in lines)]
+    if not present:
         return None
-    return best
+    likely_data = _richest_in_numbers(lines)
+    tabs = Counter(lines[at].count("\t") for at in likely_data).most_common(1)[0]
+    if tabs[0] and tabs[1] > 0.8 * len(likely_data):
+        present = [name for name in present if name != "space"]
+    scores = {name: _PRIOR[name] * _score(name, lines, likely_data) for name in present}
+    best = max(scores, key=scores.__getitem__)
+    return None if scores[best] == 0 or _is_one_column_of_numbers(best, lines) else best
+
+
+def _richest_in_numbers(lines: Sequence[str]) -> set[int]:
+    """The lines that are likelier to be data than titles, settings or remarks."""
+    counts = [len(_DIGITS.findall(line)) for line in lines]
+    plenty = sorted(counts)[len(counts) * 9 // 10]
+    return {at for at, count in enumerate(counts) if 2 * count >= plenty}
 
 
 def usual_width(records: Sequence[Sequence[str]]) -> int:
@@ -43,21 +53,26 @@ def usual_width(records: Sequence[Sequence[str]]) -> int:
     return max(widths, key=lambda width: widths[width] * width**0.5, default=1)
 
 
-def _score(separator: str, lines: Sequence[str]) -> float:
+def _score(separator: str, lines: Sequence[str], likely_data: set[int]) -> float:
     """High where lines split into equally many cells, and the cells are numbers."""
-    records = [cells for _, cells in Splitter(separator).records(lines)]
-    records = [records[index] for index in spread(len(records), 40)]
+    everything = dict(Splitter(separator).records(lines))
+    records = [cells for at, cells in everything.items() if at in likely_data]
+    records = [records[index] for index in spread(len(records), 30)]
     split = [cells for cells in records if len(cells) > 1]
     if 4 * len(split) <= len(records):
         return 0.0
     width = usual_width(split)
     regular = sum(len(cells) == width for cells in split) / len(split)
-    cells = [cell for record in split for cell in record[:30]]
-    numeric = sum(len(cell) for cell in cells if look_of(cell) not in (Look.TEXT, Look.BLANK))
+    has_header = any(
+        len(cells) == width and not any(cell[:1].isdecimal() for cell in cells)
+        for cells in islice(everything.values(), 10)
+    )
+    cells = [cell for record in split for cell in record[:15]]
+    readable = sum(len(cell) for cell in cells if look_of(cell) is not Look.TEXT or is_date(cell))
     # Another separator between digits marks a cell that should have been split.
     unsplit = sum(bool(re.search(r"\d[;|\t]|[;|\t]\d", cell)) for cell in cells) / len(cells)
-    quality = (0.2 + numeric / max(1, sum(map(len, cells)))) * (1 - unsplit) ** 2
-    return len(split) / len(records) * (1 + regular) * quality
+    quality = (0.2 + readable / max(1, sum(map(len, cells)))) * (1 - unsplit) ** 2
+    return len(split) / len(records) * (1 + regular + has_header) * quality
 
 
 def _is_one_column_of_numbers(separator: str, lines: Sequence[str]) -> bool:

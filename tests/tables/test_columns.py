@@ -1,0 +1,161 @@
+import pickle
+from importlib.resources import files
+
+import numpy as np
+import pytest
+
+from firviz.errors import UserError
+from firviz.tables import choose_columns, read_table, table_from_array
+from firviz.tables.labels import unique_names
+from tests.tables.files import (
+    CLEAN,
+    HEADER,
+    LABELLED,
+    LINES,
+    NAMES,
+    VALUES,
+    assert_holds,
+    read,
+    text,
+    with_column,
+)
+
+RANDOM = np.random.default_rng(1)
+WHOLE = RANDOM.choice(900, 20, replace=False) + 100
+SMALL = np.arange(20) * 7 % 5 + 1
+MEASURED = VALUES[:, 1]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "reason"),
+    [
+        ("x", ["red", "green"] * 10, "text"),
+        ("x", ["TRUE", "FALSE"] * 10, "text"),
+        ("x", [*WHOLE[:12], *"abcdefgh"], "partly text"),
+        ("x", ["", "NA"] * 10, "empty"),
+        ("x", range(20), "row counter"),
+        ("x", RANDOM.permutation(20) + 1, "row counter"),
+        ("Unnamed: 0", sorted(WHOLE), "row counter"),
+        ("x", [f"{number:04}" for number in WHOLE], "identifier"),
+        ("x", WHOLE * 1001 + 4006381000000, "identifier"),
+        ("x", 20240100 + WHOLE % 28 + 1, "date or time"),
+        ("timestamp", 1.7e9 + MEASURED, "date or time"),
+        *[(name, WHOLE, "identifier") for name in ("ID", "sampleID", "Sample No.", "patientid")],
+        ("subject", SMALL, "identifier"),
+        ("Year", 2000 + SMALL, "year"),
+        ("year_built", 1900 + WHOLE % 100, "year"),
+        ("month", SMALL, "month"),
+        ("day_of_week", SMALL, "day"),
+        ("site code", WHOLE, "code"),
+        ("target", SMALL, "class label"),
+        ("x", [7.5] * 20, "constant"),
+        ("x", SMALL % 3, "only 3 distinct values"),
+        ("x", [*MEASURED[:9], *[0] * 11], "mostly one value"),
+        ("x", [*MEASURED[:10], *[""] * 10], "half or more missing"),
+    ],
+)
+def test_set_aside(name, cells, reason):
+    assert with_column(cells, name)[1].reason == reason
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        *[(name, WHOLE) for name in ("x", "humid", "number of rooms", "steps per day", "days")],
+        *[(name, WHOLE) for name in ("heat index", "target", "day length", "lines of code", "NO")],
+        *[(name, MEASURED) for name in ("ID", "year", "code", "index")],
+        *[(name, SMALL) for name in ("rating", "class size", "years", "room number of")],
+        ("x", sorted(WHOLE)),
+        ("x", [*MEASURED[:10], *[0] * 10]),
+        ("x", [*MEASURED[:11], *[""] * 9]),
+    ],
+)
+def test_used(name, cells):
+    assert with_column(cells, name)[1].reason is None
+
+
+@pytest.mark.parametrize(
+    "date",
+    [
+        *("2024-01-{:02}", "{:02}.01.2024", "1/{}/24", "{} Jan 2024", "January {}, 2024", "{}-Mar"),
+        *("2024-01-{:02}T10:30:00Z", "01/{:02}/2024 9:05 PM", "10:{:02}", "Mon, {} Jan 2024"),
+    ],
+)
+def test_dates(date):
+    column = with_column([date.format(day) for day in range(1, 21)])[1]
+    assert (column.reason, column.values) == ("date or time", None)
+
+
+def test_a_much_repeated_row_is_counted_once():
+    table = read(text(HEADER, LINES, [LINES[0]] * 30))
+    assert choose_columns(table).used == tuple(NAMES)
+
+
+def test_large_whole_measurements_are_not_serial_numbers():
+    values = (VALUES * 1000003).round() + 1e9
+    assert_holds(
+        read(text(HEADER, [",".join(f"{x:.0f}" for x in row) for row in values])), values=values
+    )
+
+
+def test_levels_for_colour():
+    assert with_column(["a", "b", "", "None"] * 5)[1].levels == 3
+    assert with_column(SMALL)[1].levels == 5
+    assert with_column(MEASURED)[1].levels is None
+
+
+def test_unique_names():
+    headers = ["a", "a", "", " two\nlines ", "a (2)", "column 3"]
+    names = ["a", "a (3)", "column 3 (2)", "two lines", "a (2)", "column 3"]
+    assert unique_names(headers) == names
+
+
+def test_the_label_is_the_column_that_best_names_the_rows():
+    lines = [f"{row},site {row % 2},seen {row} times,{line}" for row, line in enumerate(LABELLED)]
+    assert read(text(f",site,comment,tag,{HEADER}", lines)).label == "tag"
+    assert read(CLEAN).label is None
+
+
+def test_identifiers_stay_as_typed():
+    table, column = with_column([f"{number:03}" for number in range(20)], "id")
+    assert (table.label, column.cells[7].as_py()) == ("id", "007")
+
+
+@pytest.mark.parametrize(
+    ("sample", "used", "label"),
+    [("stars", 2, None), ("bushfire", 5, None), ("hbk", 3, None), ("topgear", 12, "Model")],
+)
+def test_the_samples_read_sensibly(sample, used, label):
+    table = read_table((files("firviz") / f"samples/data/{sample}.csv").read_bytes())
+    assert (len(choose_columns(table).used), table.label, table.notes) == (used, label, ())
+
+
+def test_choosing_columns():
+    table = read(text(f"n,name,{HEADER}", [f"{n},{line}" for n, line in enumerate(LABELLED)]))
+    choice = choose_columns(table, exclude=["width"])
+    assert choice.used == ("length", "mass")
+    assert choice.set_aside == {"n": "row counter", "name": "text", "width": "not chosen"}
+    assert choose_columns(table, ["mass", "n", "mass"]).used == ("mass", "n")
+    for arguments, message in [
+        ({"columns": ["Lenght"]}, "did you mean “length”"),
+        ({"exclude": ["zzz"]}, "the table has n, name"),
+        ({"columns": ["name"]}, "holds no numbers"),
+        ({"exclude": NAMES}, "No column is left"),
+    ]:
+        with pytest.raises(UserError, match=message):
+            choose_columns(table, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [(["x,y"] * 9, "no column of numbers"), (["1,2"] * 9, "constant"), (["1,5", "2,7"], "2 rows")],
+)
+def test_a_table_with_nothing_usable_is_read_but_cannot_be_used(lines, message):
+    table = read(text("a,b", lines))
+    with pytest.raises(UserError, match=message):
+        choose_columns(table)
+
+
+def test_tables_pickle():
+    for table in (read(CLEAN), table_from_array(VALUES, NAMES)):
+        assert_holds(pickle.loads(pickle.dumps(table, protocol=5)))

@@ -1,0 +1,234 @@
+import numpy as np
+import pytest
+
+from firviz.errors import UserError
+from firviz.tables import choose_columns
+from tests.tables.files import (
+    CLEAN,
+    HEADER,
+    LABELLED,
+    LINES,
+    NAMES,
+    VALUES,
+    assert_holds,
+    has_note,
+    read,
+    text,
+    used_values,
+)
+
+BY_POSITION = ["column 1", "column 2", "column 3"]
+
+
+def test_a_clean_file_needs_no_note():
+    table = read(CLEAN)
+    assert_holds(table)
+    assert table.notes == ()
+    assert table.dialect.header_row == 1
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        ["Results of batch 7"],
+        ["Results,,", ",,"],
+        ["2024"],
+        ["Report, first quarter, 2024", ""],
+        ["Report, first quarter, all sites"],
+        ["# exported by the scale", "# operator: Kim, shift 2, bay 4"],
+        ["Instrument,XR-7", "Points,20", "Gain,1.5"],
+        ["Range,10,20", "Offset,1.5,2.5", ""],
+        ["site,count,share", "north,12,0.6", "south,8,0.4", ""],
+        ["Created 2024-01-31", "", "", "Lab 4"],
+        [f"setting {number}: on" for number in range(120)],
+    ],
+    ids=lambda above: above[0],
+)
+def test_what_stands_above_the_header_is_skipped(above):
+    table = read(text(above, HEADER, LINES))
+    assert_holds(table)
+    assert table.dialect.header_row == len(above) + 1
+    assert has_note(table, "above the table")
+
+
+def test_settings_above_a_table_of_two_columns():
+    lines = [line.rsplit(",", 1)[0] for line in LINES]
+    table = read(text("Instrument,XR-7", "Points,20", "Gain,1.5", "length,width", lines))
+    assert_holds(table, NAMES[:2], VALUES[:, :2])
+
+
+@pytest.mark.parametrize(
+    "units",
+    ["mm,mm,g", "[mm],[mm],[g]", "°C,%,mg/l", "mm,,", "furlong,furlong,stone", "(mm),(mm),1"],
+)
+def test_a_row_of_units_is_skipped(units):
+    table = read(text("Title", HEADER, units, "", LINES))
+    assert_holds(table)
+    assert has_note(table, "line 3", "units")
+
+
+def test_names_that_look_like_units_or_gaps_are_names():
+    assert_holds(read(text("Trial run", "m,g,h", LINES)), ["m", "g", "h"])
+    assert_holds(read(text("Na,K,NA", LINES)), ["Na", "K", "NA"])
+
+
+@pytest.mark.parametrize("first", ["s0,,,", "s0,n.d.,<0.1,NA", "s0,error,error,error", "s0,1.5,,"])
+def test_a_first_row_with_no_numbers_is_still_a_row(first):
+    table = read(text(f"name,{HEADER}", first, LABELLED))
+    assert table.n_rows == 21
+    assert choose_columns(table).used == tuple(NAMES)
+
+
+@pytest.mark.parametrize(
+    ("rows", "names"),
+    [
+        (["id,Left,,Right", ",x,y,x"], ["Left x", "Left y", "Right x"]),
+        (["id,Left,Left,Right", ",x,y,x"], ["Left x", "Left y", "Right x"]),
+        ([",Size,,Weight", f"id,{HEADER}"], NAMES),
+    ],
+)
+def test_a_header_of_two_rows(rows, names):
+    assert_holds(read(text(rows, LABELLED)), names)
+
+
+@pytest.mark.parametrize(
+    "first", ["51,20.5,80", "0,0,0", "500.5,-300.2,900.1", "50.1,,", "10.5,22.1,85.3"]
+)
+def test_no_header(first):
+    table = read(text("A title", first, LINES))
+    assert table.n_rows == 21
+    assert_holds(read(text(LINES)), BY_POSITION)
+    assert table.dialect.header_row == 0
+
+
+@pytest.mark.parametrize(
+    "names", ["400,410,420", "2019,2020,2021", "0,1,2", "900.5,900.0,899.5", "400 nm,450 nm,470 nm"]
+)
+def test_a_header_of_numbers(names):
+    assert_holds(read(text(names, LINES)), names.split(","))
+    assert_holds(read(text("Spectra", f",{names}", LABELLED)), names.split(","))
+    assert_holds(read(text(f"specimen,{names}", LABELLED)), names.split(","))
+
+
+def test_a_first_row_of_even_steps_under_names_is_data():
+    assert read(text(HEADER, "1000,2000,3000", LINES)).n_rows == 21
+    assert read(text(f"name,{HEADER}", "s0,1000,2000,3000", LABELLED)).n_rows == 21
+
+
+def test_the_header_row_can_be_set():
+    assert read(text("400,410,420", LINES), header_row=0).n_rows == 21
+    assert_holds(read(text("", "51,19,80", LINES), header_row=2), ["51", "19", "80"])
+    for line in (1, 99):
+        with pytest.raises(UserError, match="cannot be the header"):
+            read(text("", HEADER, LINES), header_row=line)
+
+
+def test_a_header_one_cell_short_stands_over_row_names():
+    table = read(text(HEADER, LABELLED))
+    assert_holds(table)
+    assert table.label == "column 1"
+
+
+@pytest.mark.parametrize("separator", [",", " ", "\t"])
+def test_a_header_written_as_a_comment(separator):
+    assert_holds(read("# from the scale\n# " + CLEAN.replace(",", separator)))
+
+
+@pytest.mark.parametrize("header", [HEADER, HEADER + ","])
+def test_a_separator_at_the_end_of_each_line(header):
+    table = read(text(header, [line + "," for line in LINES]))
+    assert_holds(table)
+    assert len(table.columns) == 3
+    assert table.notes == ()
+
+
+def test_blank_rows_and_columns():
+    lines = [",{},,{},{}".format(*line.split(",")) for line in [HEADER, *LINES]]
+    table = read(text(",,,,", lines[:8], "", ", ,,,", lines[8:], ",,,,", ""))
+    assert_holds(table)
+    assert len(table.columns) == 3
+    assert has_note(table, "2 blank rows")
+
+
+def test_comments_and_repeated_headers_within_the_table():
+    table = read(text(HEADER, LINES[:5], "# paused, 5 min", LINES[5:9], HEADER, LINES[9:]))
+    assert_holds(table)
+    assert has_note(table, "line 7", "comments")
+    assert has_note(table, "line 12", "header again")
+
+
+@pytest.mark.parametrize("name", ["#N/A", "#12", "# 12"])
+def test_a_row_that_starts_with_a_hash_can_be_data(name):
+    assert read(text(f"id,{HEADER}", LABELLED[:9], f"{name},1,2,3", LABELLED[9:])).n_rows == 21
+
+
+@pytest.mark.parametrize(
+    "below",
+    [
+        ["Total,1000,400,1600"],
+        ["", "TOTAL:,1000,400,1600", "Mean (n = 20),50,20,80"],
+        ["Min,45,15,75", "Max,55,25,85", "Average,50,20,80", "SD,2,2,2"],
+        ["Min,45,15,75", "Max,55,25,85"],
+        ["Summe,1000,,", "", "Source: the lab, 2024"],
+        ["* measured twice,,,"],
+        ["All samples were dried overnight"],
+        ["", "Checked"],
+        ["", "Rows,20"],
+        ["(20 rows)"],
+        ["," + ",".join(f"{total:.2f}" for total in VALUES.sum(axis=0))],
+    ],
+    ids="/".join,
+)
+def test_totals_and_footnotes_are_set_aside_with_a_note(below):
+    table = read(text(f"name,{HEADER}", LABELLED, below))
+    assert_holds(table)
+    assert table.notes
+
+
+def test_a_total_in_a_table_of_numbers_alone():
+    assert_holds(read(text(HEADER, LINES, "Total,400,1600", "End of report")))
+
+
+@pytest.mark.parametrize("last", ["Max,51,21,79", "SD,51,21,79", "s21,,,", "s21", "Totally,1,2,3"])
+def test_a_last_row_that_only_resembles_a_footer_stays(last):
+    assert read(text(f"name,{HEADER}", LABELLED, last)).n_rows == 21
+
+
+def test_a_short_line_has_missing_cells():
+    table = read(text(HEADER, LINES[:4], "50.5,20.5", LINES[4:]))
+    np.testing.assert_array_equal(used_values(table)[4], [50.5, 20.5, np.nan])
+    assert has_note(table, "Too few", "line 6")
+
+
+def test_a_long_line_is_reported_and_loses_nothing():
+    table = read(text("Title", HEADER, LINES[:4], "50.5,20.5,80.5,late", LINES[4:]))
+    np.testing.assert_array_equal(used_values(table)[4], [50.5, 20.5, 80.5])
+    assert table.columns[3].cells[4].as_py() == "late"
+    assert has_note(table, "More than 3 cells", "line 7")
+
+
+def test_commas_that_are_both_separator_and_decimal_mark_are_reported():
+    assert has_note(read(CLEAN.replace(".", ",")), "More than 3 cells")
+
+
+def test_a_markdown_table():
+    rows = [f"| {line.replace(',', ' | ')} |" for line in [HEADER, *LINES]]
+    assert_holds(read(text(rows[0], "|---|:--:|--:|", rows[1:])))
+
+
+@pytest.mark.parametrize("samples", [[f"s{n}" for n in range(20)], [str(n + 1) for n in range(20)]])
+def test_transposing(samples):
+    rows = [",".join([name, *map(str, x)]) for name, x in zip(NAMES, VALUES.T, strict=True)]
+    table = read(text("Title", ",".join(["id", *samples]), rows, "", "Source: lab"), transpose=True)
+    assert_holds(table)
+    assert table.dialect.transposed
+    assert table.column("id").cells.to_pylist() == samples
+
+
+def test_transposing_numbers_alone():
+    assert_holds(read(text([",".join(map(str, x)) for x in VALUES.T]), transpose=True), BY_POSITION)
+
+
+def test_a_header_alone_is_refused():
+    with pytest.raises(UserError, match="no rows"):
+        read(text(HEADER))
