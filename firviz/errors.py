@@ -1,5 +1,13 @@
 """The one error type for faults that a user can mend."""
 
+import errno
+
 
 class UserError(Exception):
     """Its message is one plain sentence, and is shown as it is."""
+
+
+def describe_os_error(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "The disk is full, so this could not be stored; free some space and try again."
+    return f"A file could not be read or written: {(error.strerror or str(error)).lower()}."

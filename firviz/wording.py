@@ -1,0 +1,55 @@
+"""Numbers and lists, spelled for people."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from firviz.errors import UserError
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(words: Sequence[str], at_most: int = 4) -> str:
+    """'a, b and c', or 'a, b, c and 9 more'."""
+    if len(words) > at_most:
+        words = [*words[: at_most - 1], f"{len(words) - at_most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def number(value: float, resolution: float | None = None) -> str:
+    """A value as it was measured; or an estimate, to about the digit at `resolution`."""
+    if resolution is not None and 0 < resolution < math.inf:
+        value = round(float(value), -math.floor(math.log10(resolution))) + 0.0
+    return f"{value:,.15g}" if abs(value) >= 1e6 else f"{value:,.10g}"
+
+
+def spell_ranges(numbers: Iterable[int]) -> str:
+    """[1, 2, 3, 7] as '1-3,7'."""
+    runs: list[list[int]] = []
+    for value in sorted(set(numbers)):
+        if runs and value == runs[-1][1] + 1:
+            runs[-1][1] = value
+        else:
+            runs.append([value, value])
+    return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
+
+
+def parse_ranges(text: str, highest: int, what: str) -> tuple[int, ...]:
+    """The inverse of `spell_ranges`, for numbers from 1 to `highest`."""
+    runs = []
+    for part in filter(None, text.replace(" ", "").split(",")):
+        first, _, last = part.partition("-")
+        try:
+            low, high = int(first), int(last or first)
+        except ValueError:
+            low = high = 0
+        if not 1 <= low <= high <= highest:
+            raise UserError(
+                f"{what} must be numbers from 1 to {highest:,}, such as 1-3,5, not “{part[:40]}”."
+            )
+        runs.append((low, high))
+    numbers: list[int] = []
+    for low, high in sorted(runs):
+        numbers.extend(range(max(low, numbers[-1] + 1) if numbers else low, high + 1))
+    return tuple(numbers)
