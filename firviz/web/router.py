@@ -1,0 +1,122 @@
+"""Follow the link: start what its page needs, report progress, and show the page when ready."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from dash import ClientsideFunction, Dash, MATCH, Input, Output, State, no_update
+
+from firviz.analysis import METHODS
+from firviz.errors import UserError
+from firviz.web import shell
+from firviz.web.api import explain, soon
+from firviz.web.context import Context
+from firviz.web.pages import HOME, PAGES, Page
+from firviz.web.storage.jobs import Waiting
+from firviz.web.storage.store import Expired
+from firviz.web.view import READING_KEYS, View
+
+
+@dataclass
+class Status:
+    """What the top of the page says. `ready` changes whenever there is more to show."""
+
+    title: str = ""
+    ready: str | None = None
+    waiting: dict[str, Any] | None = None
+    cancelled: bool = False
+    error: str | None = None
+    expired: bool = False
+
+
+def register(app: Dash, context: Context) -> None:
+    app.clientside_callback(
+        ClientsideFunction("shell", "start"), Output("url", "data"), Input("config", "data")
+    )
+    app.clientside_callback(ClientsideFunction("shell", "showStatus"), Input("status", "data"))
+    app.clientside_callback(ClientsideFunction("shell", "showMessage"), Input("message", "data"))
+    app.clientside_callback(
+        ClientsideFunction("plots", "receive"),
+        Output({"figure": MATCH}, "clear_data"),
+        Input({"figure": MATCH}, "data"),
+        State({"figure": MATCH}, "id"),
+    )
+
+    @app.callback(
+        Output("page", "children"),
+        Output("shown", "data"),
+        Output("ready", "data"),
+        Output("status", "data"),
+        Input("url", "data"),
+        Input("tick", "data"),
+        State("shown", "data"),
+        State("ready", "data"),
+    )
+    def follow(url: dict, tick: dict | None, shown: list | None, ready: str | None) -> tuple:
+        name = url["page"] if url["page"] in PAGES else HOME
+        page = PAGES[name]
+        cancel = bool(tick and tick.get("cancel") == url["stamp"])
+        status = _advance(context, page, url, cancel)
+        identity, content = _content(context, name, url, status, shown)
+        return (
+            content,
+            identity,
+            no_update if status.ready == ready else status.ready,
+            {**asdict(status), "stamp": url["stamp"], "page": page.title},
+        )
+
+
+def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
+    status, waiting = Status(), None
+    until = 0.0 if cancel else soon()
+    try:
+        view = View.of(url)
+        if page.needs == "nothing":
+            status.ready = "ready"
+        status.title = context.source(view.data).title
+        if page.needs == "table":
+            context.table(view, until)
+            status.ready = "ready"
+        elif page.needs != "nothing":
+            loaded = context.load(view, until, ("fir",) if page.needs == "fir" else METHODS)
+            waiting = loaded.waiting
+            outcomes = [type(outcome).__name__ for outcome in loaded.analysis.outcomes.values()]
+            status.ready = " ".join([loaded.key, *outcomes])
+    except Waiting as unfinished:
+        waiting = unfinished
+    except (UserError, OSError) as error:
+        if status.ready is None:
+            status.error, status.expired = explain(error), isinstance(error, Expired)
+    if waiting and cancel:
+        context.jobs.cancel(waiting.job)
+        status.cancelled = True
+    elif waiting:
+        status.waiting = waiting.to_json()
+    return status
+
+
+def _content(
+    context: Context, name: str, url: dict, status: Status, shown: list | None
+) -> tuple[list | None, Any]:
+    """What the page is built from, and the page itself unless that is already on show."""
+    page = PAGES[name]
+    try:
+        view = View.of(url)
+    except UserError as error:
+        return None, shell.dead_end(str(error), View({}), expired=True)
+    subject = view.only(("data", "against", *READING_KEYS)).query
+    identity = [name, url["epoch"], "" if page.needs == "nothing" else subject]
+    if page.needs == "table":
+        if status.waiting and shown and shown[0] == name:
+            return shown, no_update
+        identity.append(status.ready)
+    if identity == shown:
+        return shown, no_update
+    if status.ready or (page.needs == "table" and not status.waiting):
+        try:
+            return identity, page.module.layout(context, view)
+        except UserError as error:
+            status.error = str(error)
+    if status.error:
+        message, status.error = status.error, None
+        return None, shell.dead_end(message, view, expired=status.expired)
+    return None, shell.placeholder()

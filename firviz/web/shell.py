@@ -1,0 +1,82 @@
+"""What surrounds every page: the top bar, progress, messages and the file picker."""
+
+from dash import dcc, html
+
+from firviz.web.config import Config
+from firviz.web.pages import PAGES
+from firviz.web.view import LINK_VERSION, READING_KEYS, SHARED_KEYS, View
+from firviz.web.widgets import button, data, icon, link
+
+
+def layout(config: Config) -> html.Div:
+    settings = {
+        "prefix": config.prefix,
+        "maxBytes": config.limits.max_bytes,
+        "sharedKeys": SHARED_KEYS,
+        "linkVersion": LINK_VERSION,
+    }
+    return html.Div(
+        [
+            html.A("Skip to the content", href="#page", className="skip visually-hidden-focusable"),
+            _top_bar(),
+            html.Main(id="page", tabIndex=-1, children=placeholder()),
+            # Scripts fill these two, so that progress costs no redraw of the page.
+            html.Div(id="toasts", role="status"),
+            html.Div(
+                html.Div([icon("cloud-arrow-up"), "Drop your table here"]),
+                id="drop-veil",
+                **data(aria_hidden="true"),
+            ),
+            dcc.Store(id="config", data=settings),
+            *(
+                dcc.Store(id=name)
+                for name in ("url", "tick", "shown", "ready", "status", "message")
+            ),
+        ]
+    )
+
+
+def placeholder() -> html.Div:
+    blocks = [html.Div(className="skeleton") for _ in range(9)]
+    return html.Div([html.H1("Loading", className="visually-hidden"), *blocks], className="waiting")
+
+
+def dead_end(message: str, view: View, *, expired: bool) -> html.Section:
+    """A link that cannot be shown, and the next step."""
+    if expired:
+        others = [link("Open a sample", "compare", className="btn btn-quiet")]
+    else:
+        plain = view.only(("data", "review", *READING_KEYS))
+        others = [
+            link("See how it was read", plain.link("data"), className="btn btn-quiet"),
+            link("Reset the settings", plain.link("compare"), className="btn btn-quiet"),
+        ]
+    return html.Section(
+        [
+            icon("hourglass-bottom" if expired else "exclamation-circle"),
+            html.H1("This link cannot be opened" if expired else "This cannot be analysed yet"),
+            html.P(message),
+            html.Div([button("Open a file", "upload", primary=True, upload="table"), *others]),
+        ],
+        className="panel dead-end",
+        **data(test="dead-end"),
+    )
+
+
+def _top_bar() -> html.Header:
+    pages = [html.A(page.title, href=name, **data(page=name)) for name, page in PAGES.items()]
+    return html.Header(
+        [
+            html.A(
+                [html.Img(src="assets/icon.svg", alt=""), "FIRviz"],
+                href="compare",
+                className="brand",
+                **data(page="compare"),
+            ),
+            html.Nav(pages, **data(aria_label="Pages")),
+            html.Span(id="data-title", **data(test="data-title")),
+            button("Open a file", "upload", primary=True, upload="table", test="open-file"),
+            button(None, "circle-half", aria_label="Dark theme", action="theme", test="theme"),
+        ],
+        className="top-bar",
+    )

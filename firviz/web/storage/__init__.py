@@ -1,0 +1,1 @@
+"""What the server keeps: uploads, results and the jobs that make them."""

@@ -1,0 +1,43 @@
+"""The server's own results on disk, read back without copying their arrays.
+
+These are pickles, so only files that this module wrote are ever loaded: they live in a cache
+folder that no upload can name.
+"""
+
+import mmap
+import os
+import pickle
+from pathlib import Path
+from typing import Any
+
+from firviz.atomic import atomic_path
+
+_ALIGNMENT = 64
+_TRAILER_BYTES = 8
+MAPPED_FROM_BYTES = 4_000_000
+
+
+def dump(value: object, path: Path) -> None:
+    """The arrays' bytes, then the pickle that refers to them, then where that starts."""
+    buffers: list[pickle.PickleBuffer] = []
+    skeleton = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+    with atomic_path(path) as draft, draft.open("wb") as file:
+        spans = []
+        for buffer in buffers:
+            file.write(bytes(-file.tell() % _ALIGNMENT))
+            spans.append((file.tell(), file.write(buffer.raw())))
+        start = file.tell()
+        pickle.dump((skeleton, spans), file)
+        file.write(start.to_bytes(_TRAILER_BYTES))
+
+
+def load(path: Path) -> Any:
+    with path.open("rb") as file:
+        # Windows cannot delete a mapped file, and "Delete my data" must.
+        if os.fstat(file.fileno()).st_size >= MAPPED_FROM_BYTES and os.name != "nt":
+            content = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        else:
+            content = memoryview(file.read())
+    start = int.from_bytes(content[-_TRAILER_BYTES:])
+    skeleton, spans = pickle.loads(content[start:])
+    return pickle.loads(skeleton, buffers=[content[at : at + size] for at, size in spans])

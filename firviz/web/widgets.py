@@ -1,0 +1,118 @@
+"""The small parts that the pages share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import dcc, html
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from firviz.errors import UserError
+from firviz.web.context import Context, Loaded
+from firviz.web.storage.jobs import Waiting
+from firviz.web.view import View
+
+
+def current(context: Context, url: Mapping[str, Any]) -> Loaded:
+    """For a page's callback. Waiting and refusals are the router's to report."""
+    try:
+        return context.load(View.of(url))
+    except (Waiting, UserError):
+        raise PreventUpdate from None
+
+
+def data(**attributes: object) -> dict[str, Any]:
+    """`test="x"` becomes `data-test="x"`, and `aria_label="y"` becomes `aria-label="y"`."""
+    return {
+        ("" if name.startswith("aria_") else "data-") + name.replace("_", "-"): value
+        for name, value in attributes.items()
+    }
+
+
+def icon(name: str) -> html.I:
+    return html.I(className=f"bi bi-{name}", **data(aria_hidden="true"))
+
+
+def button(
+    text: str | None, symbol: str | None = None, *, primary: bool = False, **attributes: Any
+) -> html.Button:
+    """Scripts find it by its `data-` attributes."""
+    return html.Button(
+        [*([icon(symbol)] if symbol else []), *([html.Span(text)] if text else [])],
+        type="button",
+        title=None if text else attributes.get("aria_label"),
+        className="btn btn-primary" if primary else "btn btn-quiet",
+        **data(**attributes),
+    )
+
+
+def link(children: Any, href: str, **properties: Any) -> html.A:
+    """A link within the app, followed without loading the page again."""
+    return html.A(children, href=href, **data(link="1"), **properties)
+
+
+def panel(title: str, *children: Any, aside: Any = None, **properties: Any) -> html.Section:
+    properties["className"] = f"panel {properties.get('className', '')}".strip()
+    head = html.Div([html.H2(title), aside], className="panel-head")
+    return html.Section([head, *children], **properties)
+
+
+def plot(name: str, description: str, figure: dict | None = None, **attributes: Any) -> html.Div:
+    """A plotly figure with buttons that save it. Send it figures through `figure_id(name)`."""
+    saving = [
+        button(kind.upper(), save=kind, aria_label=f"{kind.upper()}: save {description}")
+        for kind in ("png", "svg")
+    ]
+    return html.Div(
+        [
+            html.Div(
+                id=f"plot-{name}",
+                className="plot-canvas",
+                role="img",
+                **data(aria_label=description, plot=name, **attributes),
+            ),
+            html.Div(saving, className="plot-tools"),
+            dcc.Store(id=figure_id(name), data=figure),
+        ],
+        className="plot",
+    )
+
+
+def figure_id(name: str) -> dict[str, str]:
+    return {"figure": name}
+
+
+def setting(key: str | None, label: str, control: Component, hint: str = "") -> html.Label:
+    """A labelled control. With a `key`, a change writes its value to that key of the link."""
+    return html.Label(
+        [
+            html.Span(label, className="setting-label"),
+            control,
+            html.Small(hint) if hint else None,
+        ],
+        className="setting",
+        **(data(setting=key) if key else {}),
+    )
+
+
+def select(options: Mapping[Any, str], value: object, **properties: Any) -> dbc.Select:
+    choices = [{"label": label, "value": str(key)} for key, label in options.items()]
+    return dbc.Select(options=choices, value=str(value), size="sm", **properties)
+
+
+def number_box(value: float | None, low: float, high: float, **properties: Any) -> dbc.Input:
+    return dbc.Input(type="number", value=value, min=low, max=high, size="sm", **properties)
+
+
+def slider(value: float, low: float, high: float, step: float) -> html.Span:
+    """Refits while it moves, and shows its value."""
+    track = dbc.Input(type="range", value=value, min=low, max=high, step=step, className="range")
+    return html.Span([track, html.Output(f"{value:g}")], className="slider")
+
+
+def switch(key: str, label: str, value: bool, hint: str = "") -> html.Div:
+    control = dbc.Switch(id=f"switch-{key}", label=label, value=value)
+    return html.Div(
+        [control, html.Small(hint) if hint else None], className="setting", **data(setting=key)
+    )
