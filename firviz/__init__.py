@@ -1,1 +1,23 @@
-"""FIRviz: find the rows of a table that do not belong."""
+"""FIRviz: find the rows of a table that do not belong.
+
+The names in `__all__` are public. Every module of this package is internal.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from firviz._version import __version__
+from firviz.errors import UserError
+
+if TYPE_CHECKING:
+    from firviz.api import flag
+
+__all__ = ["UserError", "__version__", "flag"]
+
+
+def __getattr__(name: str) -> Any:
+    # On first use, so that `firviz --help` does not wait for NumPy and pandas.
+    if name == "flag":
+        from firviz.api import flag
+
+        return flag
+    raise AttributeError(f"module 'firviz' has no attribute {name!r}")

@@ -1,0 +1,3 @@
+from firviz.cli import main
+
+raise SystemExit(main())
