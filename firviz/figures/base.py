@@ -1,0 +1,72 @@
+"""What every figure shares. Figures are plain dictionaries: `go.Figure` validates too slowly."""
+
+import base64
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from firviz.figures.style import FONT, GRID, INK, MUTED
+
+Figure = dict[str, Any]
+
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
+
+
+def escape(text: str) -> str:
+    """Users' text for plotly, which would otherwise obey tags, `%{x}` and `$…$`."""
+    return " ".join(text.split()).translate(_ENTITIES)
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def packed(values: ArrayLike) -> dict[str, str]:
+    """Numbers in plotly's binary form, smaller than JSON and quicker to write."""
+    array = np.ascontiguousarray(values, dtype="<f8")
+    return {"dtype": "f8", "bdata": base64.b64encode(array.data).decode()}
+
+
+def axis(title: str = "", **options: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "font": {"size": 11.5}, "standoff": 6},
+        "gridcolor": GRID,
+        "linecolor": "#dde2e8",
+        "zeroline": False,
+        "tickfont": {"size": 10.5},
+        "exponentformat": "SI",
+        **options,
+    }
+
+
+def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **options: Any) -> dict[str, Any]:
+    return {
+        "xaxis": xaxis,
+        "yaxis": yaxis,
+        "font": {"family": FONT, "size": 11.5, "color": MUTED},
+        "margin": {"l": 50, "r": 10, "t": 10, "b": 40},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "showlegend": False,
+        "hovermode": "closest",
+        "hoverlabel": {
+            "bgcolor": INK,
+            "bordercolor": MUTED,
+            "font": {"family": FONT, "size": 12, "color": "white"},
+            "align": "left",
+        },
+        "dragmode": False,
+        **options,
+    }
+
+
+def key_above() -> dict[str, Any]:
+    """Layout options for a legend in one line over the plot."""
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}}
+    return {"showlegend": True, "legend": legend}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
