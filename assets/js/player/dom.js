@@ -40,6 +40,12 @@
     return P.el("select.fp-field", attributes, options);
   };
 
+  P.download = (name, text, type) => {
+    const href = URL.createObjectURL(new Blob([text], { type }));
+    P.el("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  };
+
   /** Nodes for a sentence of ours, in which "[member|some words]" takes that mark's colour. */
   P.words = (sentence) =>
     sentence.split(/(\[[a-z-]+\|[^\]]+\])/).map((part, index) => {

@@ -43,8 +43,8 @@
       document.addEventListener("keydown", onKey, { signal: this.#life.signal });
     }
 
-    /** Shows another run, as near as it can to the given place, or to the present one. */
-    load(payload, place = this.place()) {
+    /** Shows another run, as near as it can to the given place. */
+    load(payload, place) {
       const story = (this.story = new P.Story(payload));
       const named = (name) => story.series.find((series) => series.name === name);
       const chosen = [named(place.x), named(place.y)];
@@ -172,10 +172,11 @@
     }
   }
 
-  /** Puts a player in the element, or gives the one already there another run. */
-  P.mount = (element, payload, { place = {}, onMove } = {}) => {
-    if (element.player) element.player.load(payload);
-    else (element.player = new Player(element, onMove)).load(payload, place);
+  /** Puts a player in the element, or gives the one already there another run and keeps its place. */
+  P.mount = (element, payload, { place, onMove } = {}) => {
+    place ??= element.player?.place() ?? {};
+    element.player ??= new Player(element, onMove);
+    element.player.load(payload, place);
     return element.player;
   };
 })();

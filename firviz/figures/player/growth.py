@@ -1,5 +1,6 @@
 """One run of FIR, iteration by iteration. Counts are of all rows; arrays, of the rows shown."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,9 @@ class Stage:
     unit: float  # lengths are sent as multiples of this
 
 
-def describe_run(run: Run, stage: Stage, most_iterations: int) -> Record:
+def describe_run(
+    run: Run, stage: Stage, most_iterations: int, on_iteration: Callable[[], None]
+) -> Record:
     """Iteration i fits the rows of `steps[:i]`, and admits those of `steps[i]`."""
     n = len(stage.points)
     joined = np.full(n, _NEVER)
@@ -33,7 +36,10 @@ def describe_run(run: Run, stage: Stage, most_iterations: int) -> Record:
     depth[run.rows] = run.depth
     deepest_first = np.lexsort((joined[run.rows] != 0, -run.depth))
     depth_rank[run.rows[deepest_first]] = np.arange(1, len(run.rows) + 1)
-    iterations = len(run.steps) - 1
+    iterations, steps = len(run.steps) - 1, []
+    for iteration in _chosen_iterations(iterations, most_iterations):
+        steps.append(_describe_iteration(run, iteration, joined, stage))
+        on_iteration()
     return {
         "size": len(run.rows),
         "iterations": iterations,
@@ -43,10 +49,7 @@ def describe_run(run: Run, stage: Stage, most_iterations: int) -> Record:
         "depthRank": pack(depth_rank[stage.shown]),
         "joined": pack(joined[stage.shown]),
         "seed": _tally(joined == 0, stage),
-        "steps": [
-            _describe_iteration(run, iteration, joined, stage)
-            for iteration in _chosen_iterations(iterations, most_iterations)
-        ],
+        "steps": steps,
     }
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 from scipy.special import chdtri
 
-from fir_core._internal import KINDS, Trace
+from fir_core._internal import KINDS, Progress, Trace
 from firviz.analysis import Analysis, Fitted
 from firviz.analysis.fitting import judge_model
 from firviz.analysis.results import Rows
@@ -21,7 +22,9 @@ _FEWEST_SEEDS_SHOWN = 20
 _LONGEST_NAME = 60
 
 
-def player_payload(analysis: Analysis, known_outliers: Sequence[int] = ()) -> Record:
+def player_payload(
+    analysis: Analysis, known_outliers: Sequence[int] = (), progress: Progress = lambda _: None
+) -> Record:
     """The steps of the FIR run behind the analysis. `known_outliers` are row numbers, from 1."""
     analysis = _of_fitted_rows(analysis)
     fit, prepared = analysis.fit("fir"), analysis.inputs.prepared
@@ -34,7 +37,11 @@ def player_payload(analysis: Analysis, known_outliers: Sequence[int] = ()) -> Re
     unit = unit_for(np.sqrt(fit.model.variances[0]))
     stage = Stage(trace.coordinates(prepared.values), shown, known, unit)
     most = min(MOST_ITERATIONS, _MOST_ROW_ITERATIONS // len(shown)) // len(trace.runs)
-    runs = [describe_run(run, stage, most) for run in trace.runs]
+    total = sum(min(len(run.steps) - 1, most) for run in trace.runs)
+    done = count(1)
+    runs = [
+        describe_run(run, stage, most, lambda: progress(next(done) / total)) for run in trace.runs
+    ]
     space, space_notes = data_space(analysis, stage)
     labels = [label[:_LONGEST_NAME] for label in analysis.labels(shown)]
     return {
@@ -55,7 +62,7 @@ def player_payload(analysis: Analysis, known_outliers: Sequence[int] = ()) -> Re
         "clump": {"size": len(trace.clump), "rows": pack(np.isin(shown, trace.clump))},
         "kinds": KINDS,
         "final": _final(fit, trace, stage),
-        "notes": [*_omissions(len(judged), len(shown), runs), *space_notes, *prepared.notes],
+        "notes": [*_omissions(len(judged), len(shown), runs), *space_notes, *fit.result.notes],
     }
 
 

@@ -1,0 +1,58 @@
+/* The Steps page: fetches the run for the link, and keeps the player's place in the link. */
+(() => {
+  const firviz = (window.firviz ??= {});
+  const actions = (firviz.actions ??= {});
+  let player = null;
+  let latest = 0;
+
+  const remember = (place) => {
+    // While the link is ahead of the page, the place belongs to a run that is on its way out.
+    if (firviz.url.page() !== "steps" || document.documentElement.dataset.state === "stale") return;
+    if (Object.entries(place).every(([key, value]) => firviz.url.get(key) === (value && String(value)))) return;
+    try {
+      firviz.url.update(place, { quiet: true });
+    } catch {
+      // Safari refuses more than a few changes a second; the next move will catch up.
+    }
+  };
+
+  async function show() {
+    const host = document.getElementById("steps-player");
+    const turn = ++latest;
+    host.ariaBusy = true;
+    const payload = await firviz.api.attempt("steps");
+    if (turn !== latest || !host.isConnected) return;
+    host.ariaBusy = false;
+    if (!payload || !host.contains(player?.element ?? null)) {
+      player?.destroy();
+      const { el } = firviz.player;
+      host.replaceChildren(payload ? el("div") : el("button.fp-button", { type: "button", onclick: show }, "Load the steps again"));
+    }
+    if (!payload) return;
+    const place = Object.fromEntries(new URLSearchParams(location.search));
+    player = firviz.player.mount(host.firstChild, payload, { place, onMove: remember });
+  }
+
+  actions["copy-step"] = async () => {
+    try {
+      await navigator.clipboard.writeText(location.href);
+      firviz.toasts.say("Copied a link to this step.");
+    } catch {
+      // Only secure pages get the clipboard.
+      firviz.toasts.say("The address bar holds the link to this step; copy it from there.");
+    }
+  };
+
+  actions["save-animation"] = async () => {
+    const file = await firviz.api.attempt("animation");
+    if (file) firviz.player.download(file.name, file.html, "text/html");
+  };
+
+  (window.dash_clientside ??= {}).steps = {
+    show(ready) {
+      // Dash calls before the new page is in the document.
+      if (ready) requestAnimationFrame(() => document.getElementById("steps-player") && show());
+      return dash_clientside.no_update;
+    },
+  };
+})();

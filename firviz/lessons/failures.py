@@ -1,0 +1,66 @@
+"""Where FIR fails, and where every method does."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from fir_core import fit_detmcd, fit_fdb, fit_fir, simulate
+from firviz.errors import UserError
+from firviz.figures.player import Record
+from firviz.lessons.lesson import Lesson, Question, Text
+from firviz.lessons.playing import play
+
+_ROWS, _SHARE, _ALPHA, _BATCH = 200, 0.4, 0.5, 10
+
+
+@dataclass(frozen=True)
+class _Case:
+    label: str
+    kind: str
+    guard: bool
+    step: str  # the beat that shows it best
+
+
+_CASES = {
+    "paper": _Case("Near clump, the paper's FIR", "point", False, "seed"),
+    "guard": _Case("Near clump, with the guard", "point", True, "clump"),
+    "overlap": _Case("Overlapping cluster", "cluster", True, "reweight"),
+}
+
+
+def answer(question: Question) -> Record:
+    name = question.get("case", "paper")
+    if not isinstance(name, str) or name not in _CASES:
+        raise UserError(f"The case must be one of {', '.join(_CASES)}.")
+    case = _CASES[name]
+    table = simulate(_ROWS, 2, kind=case.kind, share=_SHARE, distance=2, seed=2)
+    estimates = {
+        "DetMCD": fit_detmcd(table.X, alpha=_ALPHA),
+        "FDB": fit_fdb(table.X, alpha=_ALPHA),
+        "FIR": fit_fir(table.X, alpha=_ALPHA, batch_size=_BATCH, guard=case.guard),
+    }
+    return {
+        "player": play(table.X, table.outliers, m=_BATCH, alpha=_ALPHA, guard=case.guard),
+        "step": case.step,
+        "cases": [[key, other.label] for key, other in _CASES.items()],
+        "outliers": int(table.outliers.sum()),
+        "taken": {name: int(table.outliers[fit.subset].sum()) for name, fit in estimates.items()},
+    }
+
+
+@cache
+def text() -> Text:
+    paper, guard, overlap = (answer({"case": name}) for name in _CASES)
+    return Text(
+        idea="FIR bets that the deepest rows are good. A tight clump of outliers close to the "
+        "data can be the deepest place of all, and then FIR grows from the wrong seed. FIRviz "
+        "adds a guard that the paper does not have: it spots a core too dense to be true, and "
+        "starts again without it.",
+        task="Play each of the three cases, and keep an eye on the count of known outliers.",
+        takeaway=f"The paper's FIR takes in {paper['taken']['FIR']} of the {paper['outliers']} "
+        f"outliers, and with the guard {guard['taken']['FIR']}. When the outliers overlap the "
+        f"data, the best of the three methods still takes in {min(overlap['taken'].values())}: "
+        "no method can part rows that look alike.",
+    )
+
+
+LESSON = Lesson("failures", "Where it fails", "Where it fails", text, answer)

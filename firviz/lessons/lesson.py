@@ -1,0 +1,33 @@
+"""What a lesson is, and the checks on what its picture asks for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from firviz.errors import UserError
+from firviz.figures.player import Record
+
+Question = Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class Text:
+    idea: str
+    task: str
+    takeaway: str
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """`answer` gives the data of the picture: at first for {}, then for each change made to it."""
+
+    id: str  # in links, and the name of its widget in assets/js/lessons
+    name: str
+    title: str
+    text: Callable[[], Text]
+    answer: Callable[[Question], Record]
+
+
+def checked_number(value: object, name: str, low: float, high: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
+        raise UserError(f"{name} must be a number from {low:g} to {high:g}.")
+    return float(value)

@@ -1,0 +1,27 @@
+"""What the lessons that run the whole player share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from firviz.analysis import Settings, analyse
+from firviz.figures.player import Record, player_payload
+from firviz.figures.player.packing import Floats
+from firviz.lessons.lesson import Question, checked_number
+from firviz.tables import table_from_array
+
+LARGEST_BATCH = 80
+
+
+def play(points: Floats, outliers: ArrayLike = (), *, m: int, alpha: float, guard: bool) -> Record:
+    """The player's payload for FIR on a plane; `outliers` is a mask."""
+    settings = Settings(scaling="none", alpha=alpha, batch_size=m, guard=guard)
+    analysis = analyse(table_from_array(points, ["x", "y"]), settings, ["fir"])
+    return player_payload(analysis, (np.flatnonzero(outliers) + 1).tolist())
+
+
+def slider_settings(question: Question, m: int, alpha: float) -> Record:
+    """The batch size and the subset's share, as asked for or else as given."""
+    return {
+        "m": round(checked_number(question.get("m", m), "The batch size m", 3, LARGEST_BATCH)),
+        "alpha": checked_number(question.get("alpha", alpha), "The share α", 0.5, 0.95),
+    }

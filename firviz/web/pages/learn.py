@@ -1,0 +1,61 @@
+"""Learn: one lesson at a time, each with a live picture."""
+
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+
+from firviz.errors import UserError
+from firviz.figures.player import Record
+from firviz.lessons import LESSONS
+from firviz.web.api import Body, field, json_route
+from firviz.web.context import Context
+from firviz.web.view import SHARED_KEYS, View
+from firviz.web.widgets import data, icon, link
+
+
+def layout(context: Context, view: View) -> html.Div:
+    order = list(LESSONS)
+    lesson = LESSONS[view.choice("lesson", order[0], order)]
+    text, shared = lesson.text(), view.only(SHARED_KEYS)
+    links = {name: shared.changed(lesson=name).link("learn") for name in order}
+    contents = [
+        link(
+            [html.Span(number if name != "draw" else icon("pencil")), LESSONS[name].name],
+            links[name],
+            **data(aria_current="page" if name == lesson.id else "false", test=f"open-{name}"),
+        )
+        for number, name in enumerate(order, 1)
+    ]
+    following = order[order.index(lesson.id) + 1 :]
+    onward = link(
+        [f"Next: {LESSONS[following[0]].name}" if following else "Steps", icon("arrow-right")],
+        links[following[0]] if following else shared.link("steps"),
+        className="btn btn-primary",
+        **data(test="next-lesson"),
+    )
+    opening = [
+        html.Div([html.H1(lesson.title), html.P(text.idea)]),
+        html.P([html.B("Try it"), text.task], className="fl-task"),
+    ]
+    takeaway = html.P([html.B("Takeaway"), text.takeaway], **data(test="takeaway"))
+    return html.Div(
+        [
+            html.Nav(contents, className="fl-contents", **data(aria_label="Lessons")),
+            html.Div(opening, className="fl-opening"),
+            html.Div(id="lesson-picture", **data(aria_busy="true", test="lesson")),
+            html.Div([takeaway, onward], className="fl-closing"),
+            dcc.Store(id="lesson", data=lesson.id),
+        ],
+        className="fl",
+    )
+
+
+def register(app: Dash, context: Context) -> None:
+    app.clientside_callback(
+        ClientsideFunction("learn", "show"), Output("lesson", "clear_data"), Input("lesson", "data")
+    )
+
+    @json_route(app, "lesson")
+    def answer(body: Body) -> Record:
+        lesson = LESSONS.get(field(body, "lesson", str))
+        if lesson is None:
+            raise UserError("There is no such lesson.")
+        return lesson.answer(body)
