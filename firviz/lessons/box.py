@@ -26,10 +26,7 @@ def answer(question: Question) -> Record:
         "largestBatch": LARGEST_BATCH,
         "iterations": run["iterations"],
         "turnedAway": sum(step["turnedAway"] for step in steps),
-        "filled": sum(
-            max(0, step["after"]["size"] - step["before"]["size"] - step["inside"])
-            for step in steps
-        ),
+        "filled": sum(step["filled"] for step in steps),
         "taken": steps[-1]["after"]["known"],
     }
 
@@ -45,14 +42,14 @@ def text() -> Text:
         f"This table has {good} good rows in {_ROWS}.",
         task="Step on one beat, to see the batch pass over the rows outside the box. Then go to "
         "the end, and raise m or α until outliers get in.",
-        takeaway=f"At m = {_BATCH}, FIR takes {usual['iterations']} iterations and lets in "
-        f"{usual['taken']} outliers; at m = {_GREEDY_BATCH}, it takes {hasty['iterations']} and "
-        f"lets in {hasty['taken']}. A larger α uses more of the data, but α = {_GREEDY_ALPHA} "
+        takeaway=f"At m\xa0=\xa0{_BATCH}, FIR takes {usual['iterations']} iterations and lets in "
+        f"{usual['taken']} outliers; at m\xa0=\xa0{_GREEDY_BATCH}, it takes {hasty['iterations']} and "
+        f"lets in {hasty['taken']}. A larger α uses more of the data, but α\xa0=\xa0{_GREEDY_ALPHA} "
         f"asks for {greedy['player']['h']} rows, and so {greedy['taken']} are outliers. Keep α "
         "below the share of good rows.",
     )
 
 
 LESSON = Lesson(
-    "box", "The box, m and α", "What the box does, and what m and α trade", text, answer
+    "box", "The box, m and α", "What the box does, and what m and α trade", text, answer, wide=True
 )

@@ -7,6 +7,8 @@ from firviz.figures.player import Record
 from firviz.figures.player.packing import Floats
 from firviz.lessons.lesson import Question, checked_number
 
+_FARTHEST = 1_000
+
 
 def tilted_cloud(n: int, spreads: tuple[float, float], degrees: float, seed: int) -> Floats:
     """Gaussian rows round the origin, cut off where their tails would distract."""
@@ -16,12 +18,10 @@ def tilted_cloud(n: int, spreads: tuple[float, float], degrees: float, seed: int
     return (z - z.mean(axis=0)) * spreads @ np.array([[cos, sin], [-sin, cos]])
 
 
-def with_placed_row(
-    cloud: Floats, question: Question, start: tuple[float, float], bounds: tuple[float, float]
-) -> Floats:
+def with_placed_row(cloud: Floats, question: Question, start: tuple[float, float]) -> Floats:
     row = [
-        checked_number(question.get(name, default), name, -bound, bound)
-        for name, default, bound in zip("xy", start, bounds, strict=True)
+        checked_number(question.get(name, default), name, -_FARTHEST, _FARTHEST)
+        for name, default in zip("xy", start, strict=True)
     ]
     return np.vstack([cloud, row])
 

@@ -68,4 +68,4 @@ def text() -> Text:
     )
 
 
-LESSON = Lesson("draw", "Draw your own", "Draw your own", text, answer)
+LESSON = Lesson("draw", "Draw your own", "Draw your own", text, answer, wide=True)

@@ -63,4 +63,4 @@ def text() -> Text:
     )
 
 
-LESSON = Lesson("failures", "Where it fails", "Where it fails", text, answer)
+LESSON = Lesson("failures", "Where it fails", "Where it fails", text, answer, wide=True)

@@ -25,6 +25,7 @@ class Lesson:
     title: str
     text: Callable[[], Text]
     answer: Callable[[Question], Record]
+    wide: bool = False  # the picture needs the whole width, so the text goes above and below it
 
 
 def checked_number(value: object, name: str, low: float, high: float) -> float:

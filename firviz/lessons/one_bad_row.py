@@ -10,14 +10,14 @@ from firviz.lessons.cloud import axes_of, columns_of, tilted_cloud, with_placed_
 from firviz.lessons.lesson import Lesson, Question, Text
 
 _GOOD_ROWS = 30
-_BOUNDS = (20.0, 9.0)
+_BOUNDS = (11.0, 9.0)
 _START = (-4.0, 5.0)
 _CORNER = (-9.0, 9.0)
 
 
 def answer(question: Question) -> Record:
-    cloud = tilted_cloud(_GOOD_ROWS, (2.2, 0.9), 30, seed=4)
-    points = with_placed_row(cloud, question, _START, _BOUNDS)
+    cloud = tilted_cloud(_GOOD_ROWS, (2.2, 0.9), 30, seed=8)
+    points = with_placed_row(cloud, question, _START)
     record = {**columns_of(points), "bounds": _BOUNDS}
     for name, method in (("classical", "cpca"), ("robust", "fir")):
         before, after = (fit_pca(rows, method, n_components=2) for rows in (cloud, points))

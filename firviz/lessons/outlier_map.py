@@ -9,14 +9,14 @@ from firviz.figures.player import Record
 from firviz.lessons.cloud import axes_of, columns_of, tilted_cloud, with_placed_row
 from firviz.lessons.lesson import Lesson, Question, Text
 
-_BOUNDS = (9.0, 5.5)
+_BOUNDS = (7.5, 5.0)
 _START = (1.5, 0.8)
-_REACH = (5.6, 4.6)  # of the map's two axes, which must not rescale as the row moves
+_REACH = (5.6, 7.5)  # of the map's two axes, which must not rescale as the row moves
 
 
 def answer(question: Question) -> Record:
-    cloud = tilted_cloud(60, (2.2, 0.6), 20, seed=7)
-    points = with_placed_row(cloud, question, _START, _BOUNDS)
+    cloud = tilted_cloud(60, (2.0, 0.75), 20, seed=12)
+    points = with_placed_row(cloud, question, _START)
     fit = fit_pca(points, n_components=1)
     return {
         **columns_of(points),

@@ -139,11 +139,11 @@
   /** A plane whose last row can be dragged, or moved with the arrow keys; the server refits as it goes.
    * `draw(fit, xs, ys)` is called at once on each move, and again when the new fit has come. */
   L.movableRow = (lesson, view, first, draw) => {
-    const { x: xs, y: ys, bounds } = first;
+    const { x: xs, y: ys } = first;
     const last = xs.length - 1;
     let fit = first;
     const move = (point) => {
-      [xs[last], ys[last]] = point.map((value, axis) => P.clamp(value, -bounds[axis], bounds[axis]));
+      [xs[last], ys[last]] = point.map((value, axis) => P.clamp(value, ...view.scene.range["xy"[axis]]));
       draw(fit, xs, ys);
       lesson.ask({ x: xs[last], y: ys[last] }, (answer) => draw((fit = answer), xs, ys));
     };

@@ -50,15 +50,14 @@
     if (!outside) return `${rule}Every candidate is inside it.`;
     return (
       `${rule}[outside|${P.count(outside, "candidate")} outside it] ${verb(outside, "goes", "go")} to the back of the queue` +
-      (step.turnedAway ? `, though ${P.whole(step.turnedAway)} ${verb(step.turnedAway, "was", "were")} near enough to get in.` : ".")
+      (step.turnedAway ? `, including [outside|${P.whole(step.turnedAway)} that ${verb(step.turnedAway, "was", "were")} near enough] to get in.` : ".")
     );
   };
 
   const admit = ({ h }, { step }) => {
-    const taken = step.after.size - step.before.size;
-    const filled = taken - step.inside;
+    const { taken, filled } = step;
     const total = step.after.size === h ? `That completes the subset of ${rows(h)}.` : `The subset now has ${P.whole(step.after.size)} of its ${rows(h)}.`;
-    if (filled > 0) {
+    if (filled) {
       return (
         `The box holds ${step.inside ? `only ${P.whole(step.inside)}` : "none"} of the ${rows(taken)} needed, so [batch|the batch] ` +
         `is filled up with the nearest ${filled === 1 ? "one" : P.whole(filled)} from outside it. ${total}`
@@ -69,8 +68,8 @@
   };
 
   const clump = (story) =>
-    `The subset grew round a [clump|clump of ${rows(story.clump.size)}], packed far more tightly than chance allows. ` +
-    "Such a clump can be the deepest place in a table and still be foreign to it, so the guard sets it aside.";
+    `The subset grew round a [clump|clump of ${rows(story.clump.size)}], and its core is ${story.clump.tightness < 1e4 ? P.whole(story.clump.tightness) : "over 10,000"} times narrower than a Gaussian cloud's. ` +
+    "Such a clump can be the deepest place and still be foreign, so the guard sets it aside.";
 
   const restart = (story, { run }) =>
     `FIR starts again on the other ${rows(run.size)}, with depths taken among them alone. ` +

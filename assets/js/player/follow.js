@@ -12,7 +12,7 @@
     }
     const last = run.steps.at(-1);
     if (!last) return "It is not among the deepest, so it stays out.";
-    const barred = run.steps.filter((step) => step.place[row] > step.inside && step.rank[row] <= step.after.size - step.before.size);
+    const barred = run.steps.filter((step) => P.boxRole(run, step, row) === "barred");
     if (barred.length) return `It never gets in: it is near enough at iteration ${P.whole(barred[0].iteration)}, but the box turns it away.`;
     const boxed = last.place[row] > last.inside ? ", and it is outside the box" : "";
     return `It never gets in: at the last iteration its distance is ${P.short(last.distance[row])} against a cut of ${P.short(last.cut)}${boxed}.`;
@@ -32,7 +32,7 @@
     if (!steps.length) return null;
     const line = (name, cell) =>
       P.el("tr", {}, P.el("th", { scope: "row" }, name), steps.map((step) => P.el(step === current ? "td.fp-now" : "td", {}, cell(step))));
-    const outcome = (step) => (run.joined[row] === step.iteration ? "batch" : step.place[row] > step.inside ? "outside" : "candidate");
+    const outcome = (step) => (run.joined[row] === step.iteration ? "batch" : P.boxRole(run, step, row));
     const body = P.el(
       "tbody",
       {},

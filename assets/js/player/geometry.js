@@ -43,14 +43,6 @@
     return [Math.max(sorted[0], low - margin), Math.min(sorted.at(-1), high + margin)];
   };
 
-  /** A range for a logarithmic axis, at most `decades` tall. */
-  P.logExtent = (values, decades = 4) => {
-    const sorted = sortedFinite(values).filter((value) => value > 0);
-    if (!sorted.length) return [0.1, 10];
-    const low = Math.max(sorted[0], quantile(sorted, 0.5) / 30);
-    return [low / 1.3, Math.min(sorted.at(-1), low * 10 ** decades) * 1.4];
-  };
-
   /** Points dropped onto a direction: their places, median, MAD, and distance from the median in MADs. */
   P.project = (xs, ys, angle) => {
     const [dx, dy] = [Math.cos(angle), Math.sin(angle)];

@@ -12,9 +12,11 @@
     star: "M0-1.5L.4-.5 1.43-.46.62.22.88 1.2 0 .66-.88 1.2-.62.22-1.43-.46-.4-.5z",
   };
 
+  const WEIGHT = 0.36; // of a stroke, in radii
+
   // Later marks are painted over earlier ones.
   const MARKS = {
-    known: { label: "Known outlier", shape: "circle", size: 2, stroke: "--ink", alpha: 0.7, thin: true },
+    known: { label: "Known outlier", shape: "circle", size: 2, stroke: "--ink", alpha: 0.7, weight: 0.2 },
     idle: { label: "Not searched", shape: "circle", size: 0.55, fill: "--kind-regular", alpha: 0.55 },
     row: { label: "Row", shape: "circle", size: 0.95, fill: "--kind-regular", alpha: 0.85 },
     regular: { label: "Regular", shape: "circle", size: 0.95, fill: "--kind-regular", alpha: 0.85 },
@@ -28,7 +30,8 @@
     orthogonal: { label: "Orthogonal", shape: "triangle", size: 1.1, fill: "--kind-orthogonal" },
     "bad-leverage": { label: "Bad leverage", shape: "square", size: 1.1, fill: "--kind-bad-leverage" },
     hidden: { label: "Hidden", shape: "star", size: 1.15, fill: "--kind-hidden" },
-    batch: { label: "New batch", shape: "circle", size: 1.3, fill: "--kind-orthogonal", stroke: "--ink", thin: true },
+    barred: { label: "Turned away", shape: "cross", size: 1.6, stroke: "--kind-bad-leverage", weight: 0.75 },
+    batch: { label: "New batch", shape: "circle", size: 1.3, fill: "--kind-orthogonal", stroke: "--ink", weight: 0.2 },
   };
 
   const DEPTH_SHADES = 9;
@@ -36,7 +39,7 @@
     const share = shade / (DEPTH_SHADES - 1);
     const fill = `color-mix(in oklab, --ink ${Math.max(0, share - 0.6) * 110}%, ` +
       `color-mix(in oklab, --kind-good-leverage ${Math.min(1, share / 0.6) * 100}%, --line))`;
-    MARKS[`depth-${shade}`] = { shape: "circle", size: 0.85 + 0.4 * share, fill, stroke: "--kind-regular", thin: true };
+    MARKS[`depth-${shade}`] = { shape: "circle", size: 0.85 + 0.4 * share, fill, stroke: "--kind-regular", weight: 0.2 };
     return `depth-${shade}`;
   });
 
@@ -78,7 +81,7 @@
       pen.setTransform(size, 0, 0, size, side / 2, side / 2);
       pen.globalAlpha = mark.alpha ?? 1;
       pen.lineCap = "round";
-      pen.lineWidth = (radius * (mark.thin ? 0.2 : 0.36)) / size;
+      pen.lineWidth = (radius * (mark.weight ?? WEIGHT)) / size;
       if (mark.fill) (pen.fillStyle = this.colour(mark.fill)), pen.fill(outline);
       if (mark.stroke) (pen.strokeStyle = this.colour(mark.stroke)), pen.stroke(outline);
       return canvas;
@@ -91,7 +94,7 @@
   P.glyph = (name) => {
     const mark = MARKS[name];
     const path = P.svg("path", { d: OUTLINES[mark.shape], transform: `scale(${Math.min(mark.size, 1.4)})` });
-    Object.assign(path.style, { fill: css(mark.fill), stroke: css(mark.stroke), strokeWidth: mark.thin ? 0.18 : 0.36 });
+    Object.assign(path.style, { fill: css(mark.fill), stroke: css(mark.stroke), strokeWidth: (mark.weight ?? WEIGHT) / Math.min(mark.size, 1.4) });
     return P.svg("svg", { viewBox: "-1.8 -1.8 3.6 3.6", class: "fp-glyph", "aria-hidden": "true" }, path);
   };
 

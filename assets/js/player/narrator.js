@@ -5,7 +5,7 @@
   const legendOf = (story, { kind }, marks) => {
     const present = new Set(marks);
     const entries = kind === "map" ? P.markOrder.filter((name) => present.has(name)) : [...P.BEATS[kind].legend];
-    entries.push(...["clump", "idle"].filter((name) => present.has(name)));
+    entries.push(...["barred", "clump", "idle"].filter((name) => present.has(name)));
     if (story.known) entries.push("known");
     if (kind === "project" || kind === "sweep") return entries;
     entries.push(["classical", "Classical ellipse"]);

@@ -58,11 +58,17 @@
   /** Stamps ready-made pictures, which is many times quicker than tracing thousands of outlines. */
   const paintRows = (pen, palette, { xs, ys, marks, rings, radius, fading }, ratio) => {
     const layers = new Map(P.markOrder.map((name) => [name, []]));
+    const ringed = new Set();
+    const crowded = rings?.filter(Boolean).length > 20;
     marks.forEach((mark, row) => {
       const old = fading ? fading.marks[row] : mark;
       if (mark) layers.get(mark).push(row, old === mark ? 1 : fading.share);
       if (old && old !== mark) layers.get(old).push(row, 1 - fading.share);
-      if (mark && rings?.[row]) layers.get("known").push(row, 1);
+      if (!mark || !rings?.[row]) return;
+      // One ring stands for all on the same spot: a pile of them would blot out the marks.
+      const spot = Math.round(xs[row] / radius / 2) * 4096 + Math.round(ys[row] / radius / 2);
+      if (!crowded || !ringed.has(spot)) layers.get("known").push(row, 1);
+      ringed.add(spot);
     });
     pen.save();
     pen.resetTransform();

@@ -2,6 +2,8 @@
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
+  const MOST_SLACK = 1.6;
+
   /** A range with room for the rows and, within reason, for their classical ellipse. */
   const frame = (values) => {
     const rows = P.extent(values);
@@ -20,12 +22,14 @@
       this.ys = up?.values ?? this.xs.map((_, row) => P.jitter(row));
       this.x = axis(across);
       this.y = up ? axis(up) : { range: [-0.15, 1.15], bare: true, label: "Spread out for clarity" };
-      const stretch = (this.x.range[1] - this.x.range[0]) / (this.y.range[1] - this.y.range[0]);
-      this.equal = !this.flat && stretch > 0.5 && stretch < 2;
     }
 
     scene(size, title) {
-      return new P.Scene(size, { title, x: this.x, y: this.y, equal: this.equal });
+      // Equal scales keep right angles right, but not at the price of a picture that is mostly empty.
+      const [across, up] = [this.x, this.y].map(({ range }) => range[1] - range[0]);
+      const stretch = across / size.width / (up / size.height);
+      const equal = !this.flat && stretch > 1 / MOST_SLACK && stretch < MOST_SLACK;
+      return new P.Scene(size, { title, x: this.x, y: this.y, equal });
     }
 
     /** The 97.5% ellipse of some rows; on a flat plane, the band of the same width. */

@@ -36,7 +36,7 @@
       element.classList.add("fp");
       const views = P.el("div.fp-views", {}, this.views.map((view) => view.element));
       const main = P.el("div.fp-main", {}, speech, views, legend, this.transport.element);
-      const side = P.el("div.fp-side", {}, tally, this.recipe.element);
+      const side = P.el("div.fp-side", {}, tally, this.recipe.element, this.transport.keys);
       const stage = P.el("div.fp-stage.fp-with-side", {}, main, side, this.recipe.formula);
       element.replaceChildren(stage, this.follower.element, notes);
       const onKey = (event) => (element.isConnected ? this.transport.onKey(event) : this.destroy());
@@ -146,8 +146,9 @@
     }
 
     #dwell() {
-      const { kind, previous, chapter } = this.story.beats[this.index];
-      const repeats = previous || chapter === "Growth again";
+      const { kind, step, previous, chapter } = this.story.beats[this.index];
+      const news = kind === "admit" && step.filled && !previous?.filled;
+      const repeats = !news && (previous || chapter === "Growth again");
       return (kind === "sweep" ? SWEEP + REPEAT : repeats ? REPEAT : FIRST_READING) / this.speed;
     }
 

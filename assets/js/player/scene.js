@@ -83,7 +83,7 @@
         return mark;
       });
       this.rings = rings;
-      this.radius = P.clamp((this.room / 34) * Math.max(marks.length, 40) ** -0.22, 1.4, 6);
+      this.radius = P.clamp((this.room / 29) * Math.max(marks.length, 40) ** -0.24, 1.4, 6);
       const corner = { align: "right", colour: "--muted", plain: true };
       if (beyond) this.pixelText("beyond", `${P.whole(beyond)} beyond the edge`, [right, bottom], corner);
       return this;

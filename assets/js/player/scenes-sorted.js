@@ -52,20 +52,29 @@
     return scene;
   };
 
+  /** One range for the whole run, unless a tight subset makes the distances leap from step to step. */
+  const distanceRange = (run, step) => {
+    const own = ({ nearest, cut, farthest }) => {
+      const middle = cut || farthest || 1;
+      return [Math.max(nearest, middle / 30) / 1.3, P.clamp(farthest, middle, middle * 1e4) * 1.4];
+    };
+    const ends = run.steps.flatMap(own);
+    const whole = [Math.min(...ends), Math.max(...ends)];
+    return whole[1] / whole[0] < 500 ? whole : own(step);
+  };
+
   const distances = ({ story, beat, marks }, size) => {
     const { run, kind } = beat;
     // While the axes are fitted, the last iteration's queue is still on show.
-    const step = kind === "fit" ? beat.previous : (beat.step ?? run.steps.at(-1));
+    const step = kind === "fit" ? beat.previous : beat.step;
     const places = kind === "measure" ? step.rank : step.place;
-    run.distanceRange ??= P.logExtent(run.steps.flatMap(({ distance, rank }) => [...distance.filter((_, row) => rank[row] > 0)]));
     const waiting = onlyRanked(marks, places).map((mark) => (mark === "member" ? null : mark));
     const scene = new P.Scene(size, {
       title: "Distances",
       x: queueAxis(run.size - run.seed.size, "Candidates, in order"),
-      y: { range: run.distanceRange, warp: "log", label: "Distance from the subset" },
+      y: { range: distanceRange(run, step), warp: "log", label: "Distance from the subset" },
     }).rows(places, step.distance, waiting, story.known);
-    const taken = step.after.size - step.before.size;
-    if (kind !== "fit" && kind !== "clump") addCut(scene, taken, `cut after ${P.whole(taken)}`);
+    if (kind !== "fit") addCut(scene, step.taken, `cut after ${P.whole(step.taken)}`);
     return scene;
   };
 
@@ -93,7 +102,7 @@
     if (beat.kind === "project" || beat.kind === "sweep") return outlyingness(moment, size, time);
     if (beat.kind === "reweight") return againstLimit("Robust distances", story.final, moment, size);
     if (beat.kind === "map") return P.outlierMap(size, story.final, { marks, numbers: story.rows, rings: story.known, unit: story.unit });
-    const measured = beat.kind === "clump" ? beat.run.steps.length : beat.kind === "fit" ? beat.previous : beat.step;
+    const measured = beat.kind === "fit" ? beat.previous : beat.step;
     return measured ? distances(moment, size) : depths(moment, size);
   };
 })();

@@ -39,11 +39,17 @@
     ];
   };
 
+  /** What the box makes of a candidate. It bars one that would have got in by distance alone. */
+  P.boxRole = (run, step, row) => {
+    if (step.place[row] <= step.inside) return "candidate";
+    return step.rank[row] <= step.taken && run.joined[row] !== step.iteration ? "barred" : "outside";
+  };
+
   const growthRole = (story, { kind, run, step }, row) => {
     const joined = run.joined[row];
     if (joined >= 0 && joined < step.iteration) return "member";
     if (kind === "admit" && joined === step.iteration) return "batch";
-    return (kind === "box" || kind === "admit") && step.place[row] > step.inside ? "outside" : "candidate";
+    return kind === "box" || kind === "admit" ? P.boxRole(run, step, row) : "candidate";
   };
   const seedRole = (story, { run }, row) => (run.joined[row] === 0 ? "batch" : "candidate");
 

@@ -35,6 +35,8 @@
       );
       const expand = document.fullscreenEnabled && button("expand", "Full screen", "F", () => this.#toggleFullScreen());
       const timeline = P.el("div.fp-timeline", {}, this.chapters, this.slider);
+      const key = (name) => P.el("kbd", {}, name);
+      this.keys = P.el("p.fp-keys", {}, key("Space"), " plays, ", key("←"), " ", key("→"), " step");
       this.element = P.el("div.fp-transport", {}, buttons, timeline, P.el("div.fp-buttons", {}, this.speed, expand));
     }
 
@@ -64,11 +66,13 @@
       this.play.replaceChildren(P.icon(label.toLowerCase()));
     }
 
-    /** Keys work from anywhere on the page, except in a control that has its own use for them. */
+    /** While the player is in sight, keys work from anywhere, except in a control that has its own use for them. */
     onKey(event) {
       const { player } = this;
       const { target, key } = event;
       if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
+      const { top, bottom } = player.element.getBoundingClientRect();
+      if (bottom < 0 || top > innerHeight) return;
       if (target !== this.slider && target.closest("input, select, textarea, [role=slider], [role=listbox], [role=dialog], .fp-history")) return;
       if (key === " " && target.closest("button, summary")) return;
       const changeSpeed = (by) => player.setSpeed(SPEEDS[SPEEDS.indexOf(player.speed) + by] ?? player.speed);

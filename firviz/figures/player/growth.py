@@ -87,6 +87,8 @@ def _describe_iteration(run: Run, iteration: int, joined: Rows, stage: Stage) ->
         "iteration": iteration,
         "before": _tally(members, stage),
         "after": _tally(members | batch, stage),
+        "taken": len(run.steps[iteration].added),
+        "filled": run.steps[iteration].from_outside,
         "axes": len(variances),
         "share": float(variances[:2].sum() / (variances.sum() or 1)),
         "spreads": (step.singular_values[:2] / root / stage.unit).tolist(),

@@ -1,7 +1,6 @@
 """Everything that the player shows, within a bounded size however large the table is."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -9,7 +8,6 @@ from scipy.special import chdtri
 
 from fir_core._internal import KINDS, Progress, Trace
 from firviz.analysis import Analysis, Fitted
-from firviz.analysis.fitting import judge_model
 from firviz.analysis.results import Rows
 from firviz.figures.player.growth import Stage, describe_run
 from firviz.figures.player.packing import Record, pack, pack_plane, unit_for
@@ -26,10 +24,9 @@ def player_payload(
     analysis: Analysis, known_outliers: Sequence[int] = (), progress: Progress = lambda _: None
 ) -> Record:
     """The steps of the FIR run behind the analysis. `known_outliers` are row numbers, from 1."""
-    analysis = _of_fitted_rows(analysis)
     fit, prepared = analysis.fit("fir"), analysis.inputs.prepared
     trace = fit.model.trace
-    assert trace is not None, "the app always traces FIR"
+    assert trace and analysis.reference is None, "needs the traced fit of the rows judged"
 
     judged = np.flatnonzero(prepared.judged)
     shown = _sample(judged, trace)
@@ -59,20 +56,15 @@ def player_payload(
         **space,
         "classical": _classical(trace, stage),
         "runs": runs,
-        "clump": {"size": len(trace.clump), "rows": pack(np.isin(shown, trace.clump))},
+        "clump": {
+            "size": len(trace.clump),
+            "rows": pack(np.isin(shown, trace.clump)),
+            "tightness": trace.density and trace.density**-0.5,
+        },
         "kinds": KINDS,
         "final": _final(fit, trace, stage),
         "notes": [*_omissions(len(judged), len(shown), runs), *space_notes, *fit.result.notes],
     }
-
-
-def _of_fitted_rows(analysis: Analysis) -> Analysis:
-    """Where new rows are being checked, FIR ran on the reference table, so that is shown."""
-    if analysis.reference is None:
-        return analysis
-    inputs, settings = analysis.inputs, replace(analysis.settings, label=None)
-    outcomes = {"fir": judge_model(analysis.fit("fir").model, inputs, settings)}
-    return Analysis(analysis.reference, settings, inputs, inputs.prepared, outcomes)
 
 
 def _sample(rows: Rows, trace: Trace) -> Rows:

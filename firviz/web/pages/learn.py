@@ -44,7 +44,7 @@ def layout(context: Context, view: View) -> html.Div:
             html.Div([takeaway, onward], className="fl-closing"),
             dcc.Store(id="lesson", data=lesson.id),
         ],
-        className="fl",
+        className="fl" if lesson.wide else "fl fl-beside",
     )
 
 

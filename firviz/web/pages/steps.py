@@ -47,15 +47,20 @@ def register(app: Dash, context: Context) -> None:
 
     @json_route(app, "steps")
     def steps(body: Body) -> Record:
-        return _payload(context, context.load(View.of(body), soon()), body)
+        return _payload(context, _load(context, body), body)
 
     @json_route(app, "animation")
     def animation(body: Body) -> dict[str, str]:
-        loaded = context.load(View.of(body), soon())
+        loaded = _load(context, body)
         return {
             "name": f"{PurePath(loaded.source.file_name).stem}-steps.html",
             "html": animation_html(_payload(context, loaded, body), loaded.source.title),
         }
+
+
+def _load(context: Context, body: Body) -> Loaded:
+    """FIR ran on the fitted table, whatever new rows are being checked against it."""
+    return context.load(View.of(body).changed(against=None), soon())
 
 
 def _payload(context: Context, loaded: Loaded, body: Body) -> Record:
