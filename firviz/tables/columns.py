@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 from firviz.tables import reasons
 from firviz.tables.cells import GAP_WORDS, is_date, is_gap
 from firviz.tables.codes import find_codes
-from firviz.tables.grid import Stored, spread
+from firviz.tables.grid import Stored, sample_of
 from firviz.tables.labels import unique_names
 from firviz.tables.numbers import Numbers, finite_floats, read_numbers
 from firviz.tables.options import ReadOptions
+from firviz.tables.parallel import MANY_ROWS, threaded_map
 from firviz.tables.spelling import Spelling, find_spelling, mark_in, table_decimal
 from firviz.tables.table import Column
 from firviz.tables.wording import counted, listed, named_columns, quoted
@@ -44,8 +45,16 @@ def read_columns(
     }
     usual, proved = table_decimal(list(spellings.values()), separator)
     decimals = {name: options.decimal or own.decimal or usual for name, own in spellings.items()}
-    read = {name: _numbers_of(by_name[name], spellings[name], decimals[name]) for name in spellings}
-    read = {name: numbers for name, numbers in read.items() if _is_mostly_numbers(numbers)}
+    all_numbers = threaded_map(
+        lambda name: _numbers_of(by_name[name], spellings[name], decimals[name]),
+        spellings,
+        when=len(raws[0].cells) > MANY_ROWS,
+    )
+    read = {
+        name: numbers
+        for name, numbers in zip(spellings, all_numbers, strict=True)
+        if _is_mostly_numbers(numbers)
+    }
     spellings = {name: spellings[name] for name in read}
     if options.decimal is None:
         notes += _doubt_notes(spellings, usual, sure=proved or separator == "comma")
@@ -100,13 +109,10 @@ def _typed(raw: RawColumn) -> RawColumn:
 
 def _sample(cells: pa.ChunkedArray) -> list[str]:
     """Filled cells from all over a column."""
-    if len(cells) > _SAMPLE:
-        sample = [cell for cell in cells.take(spread(len(cells), _SAMPLE)).to_pylist() if cell]
-        if 2 * len(sample) > _SAMPLE:
-            return sample
-        cells = cells.filter(pc.not_equal(cells, ""))
-        cells = cells.take(spread(len(cells), _SAMPLE))
-    return [cell for cell in cells.to_pylist() if cell]
+    sample = [cell for cell in sample_of(cells, _SAMPLE) if cell]
+    if 4 * len(sample) < _SAMPLE < len(cells):
+        return sample_of(cells.filter(pc.not_equal(cells, "")), _SAMPLE)
+    return sample
 
 
 def _spelling_of(raw: RawColumn) -> Spelling | None:

@@ -87,7 +87,10 @@ def decoded(stream: IO[bytes], encoding: str) -> Iterator[str]:
         except UnicodeError:
             raise UserError(f"The file is not in {quoted(encoding)}; choose another.") from None
         # Byte order marks recur in joined files; loggers pad with zeros; DOS ends with Ctrl-Z.
-        yield text.replace("\ufeff", "").replace("\x00", "").replace("\x1a", "")
+        for stray in "\ufeff\x00\x1a":
+            if stray in text:
+                text = text.replace(stray, "")
+        yield text
         if not piece:
             return
 

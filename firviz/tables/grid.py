@@ -72,11 +72,19 @@ def spread(count: int, most: int) -> np.ndarray:
     if count <= most:
         return np.arange(count)
     golden_ratio = (5**0.5 - 1) / 2
-    return np.unique((np.arange(most) * golden_ratio % 1 * count).astype(np.int64))
+    indices = np.sort((np.arange(most) * golden_ratio % 1 * count).astype(np.int64))
+    return indices[np.append(True, indices[1:] > indices[:-1])]
 
 
-def text_columns(rows: Sequence[Sequence[str]]) -> list[pa.Array]:
-    return [pa.array(column, pa.string()) for column in zip_longest(*rows, fillvalue="")]
+def sample_of(cells: pa.ChunkedArray, most: int) -> list:
+    """Up to `most` cells from all over a column."""
+    if len(cells) <= most:
+        return cells.to_pylist()
+    indices = spread(len(cells), most)
+    # `take` first joins all the chunks, which a long column makes costly.
+    if len(cells) > 200 * most:
+        return [cells[index].as_py() for index in indices.tolist()]
+    return cells.take(indices).to_pylist()
 
 
 def stack(blocks: Sequence[list[pa.Array]]) -> list[pa.ChunkedArray]:

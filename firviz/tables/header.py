@@ -101,9 +101,7 @@ def _wording_above(rows: Sequence[Row], first_data: int, profile: Profile) -> li
         row = rows[at]
         if _could_name(row, profile):
             found.insert(0, at)
-        elif found and not _is_units(rows[found[0]], profile) and (any(row) or len(found) > 1):
-            break
-        elif found and not any(row) and not _is_subheading(rows[found[0]], profile):
+        elif (found and not _is_units(rows[found[0]], profile) and (any(row) or len(found) > 1)) or (found and not any(row) and not _is_subheading(rows[found[0]], profile)):
             break
     return found
 
@@ -179,9 +177,10 @@ def _is_header_of_numbers(row: Row, profile: Profile, below_words: bool) -> bool
     others = [other for other in profile.sample if other != list(row[: len(other)])]
     if len(places) < 2 or len(others) < 2:
         return False
-    values, body = _values([row], places)[0], _values(others, places)
+    values = _values([row], places)[0]
     if not _in_order(values):
         return False
+    body = _values(others, places)
     with np.errstate(all="ignore"):
         low, high = np.fmin.reduce(body), np.fmax.reduce(body)
         far_off = np.mean((values < 2 * low - high) | (values > 2 * high - low)) > 0.7

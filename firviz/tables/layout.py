@@ -110,6 +110,8 @@ def _blank_rows(grid: Grid) -> np.ndarray:
 
 
 def _without_blank_rows_at_ends(grid: Grid) -> Grid:
+    if grid.height and any(grid.rows(0, 1)[0]) and any(grid.rows(grid.height - 1, grid.height)[0]):
+        return grid
     filled = np.delete(np.arange(grid.height), _blank_rows(grid)) if grid.height else []
     if not len(filled):
         raise UserError("The file is empty; choose one that holds a table.")
@@ -171,13 +173,13 @@ def _reads_as_comment(row: Row, profile: Profile) -> bool:
 
 
 def _repeated_headers(body: Grid, header: Row) -> np.ndarray:
-    named_places = [place for place, name in enumerate(header) if name]
-    rows = np.arange(body.height if named_places else 0)
-    for place in named_places:
-        if not len(rows):
-            break
-        cells = body.columns[place] if len(rows) == body.height else body.columns[place].take(rows)
-        rows = rows[pc.equal(pc.utf8_trim_whitespace(cells), header[place]).to_numpy()]
+    names = [(column, name) for column, name in zip(body.columns, header, strict=True) if name]
+    if not names:
+        return np.arange(0)
+    rows = np.flatnonzero(pc.ends_with(*names[0]).to_numpy())
+    for column, name in names:
+        if len(rows):
+            rows = rows[pc.equal(pc.utf8_trim_whitespace(column.take(rows)), name).to_numpy()]
     return rows
 
 

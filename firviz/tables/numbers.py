@@ -29,20 +29,17 @@ class Numbers:
 
 
 def read_numbers(cells: pa.ChunkedArray, spelling: Spelling, decimal: str) -> Numbers:
-    text = cells.combine_chunks()
-    if spelling.plain and (values := _read_plain(text, decimal)) is not None:
+    if spelling.plain and (values := _read_plain(cells, decimal)) is not None:
         return Numbers(values, _NO_ROWS, _NO_ROWS)
-    text = pc.utf8_trim(text.fill_null(""), PADDING)
+    text = pc.utf8_trim(cells.combine_chunks().fill_null(""), PADDING)
     values = _read_any(text, spelling.unit, decimal)
     unread = np.flatnonzero(np.isnan(values))
     folded = pc.utf8_lower(text.take(unread))
-    is_gap = to_mask(pc.is_in(folded, pa.array(GAP_WORDS)))
-    is_limit = to_mask(pc.match_substring_regex(folded, f"^{DETECTION_LIMIT}$")) & ~is_gap
-    return Numbers(values, unread[~is_gap & ~is_limit], unread[is_limit])
-
-
-def to_mask(truths: pa.Array) -> np.ndarray:
-    return truths.to_numpy(zero_copy_only=False)
+    is_gap = pc.is_in(folded, pa.array(GAP_WORDS)).to_numpy(zero_copy_only=False)
+    is_limit = pc.match_substring_regex(folded, f"^{DETECTION_LIMIT}$").to_numpy(
+        zero_copy_only=False
+    )
+    return Numbers(values, unread[~is_gap & ~is_limit], unread[~is_gap & is_limit])
 
 
 def finite_floats(numbers: pa.Array | pa.ChunkedArray) -> np.ndarray:
@@ -58,18 +55,27 @@ def _content(text: pa.Array) -> bytes:
     return b"" if buffer is None else buffer.to_pybytes()
 
 
-def _read_plain(text: pa.Array, decimal: str) -> np.ndarray | None:
+def _read_plain(cells: pa.ChunkedArray, decimal: str) -> np.ndarray | None:
     """The quick way, for digits, one decimal mark and the commonest gaps; None for all else."""
+    # Arrow's cast is slow to fail on many cells, so it is tried on a few first.
+    promising = decimal == "point" and (len(cells) < 2000 or _cast(cells[:500]) is not None)
+    if promising and (values := _cast(cells)) is not None:
+        return values
+    text = cells.combine_chunks()
     content = _content(text)
     if (b"," if decimal == "point" else b".") in content:
         return None
+    if decimal == "comma" and content:
+        validity, offsets, _ = text.buffers()
+        buffers = [validity, offsets, pa.py_buffer(content.replace(b",", b"."))]
+        text = pa.Array.from_buffers(text.type, len(text), buffers, offset=text.offset)
     if b" " in content:
         text = pc.ascii_trim_whitespace(text)
-    if decimal == "comma":
-        text = pc.replace_substring(text, ",", ".")
     is_gap = pc.is_in(text, pa.array(_COMMON_GAPS))
-    if is_gap.true_count:
-        text = pc.if_else(is_gap, None, text)
+    return _cast(pc.if_else(is_gap, None, text) if is_gap.true_count else text)
+
+
+def _cast(text: pa.Array | pa.ChunkedArray) -> np.ndarray | None:
     try:
         return finite_floats(text)
     except pa.ArrowInvalid:

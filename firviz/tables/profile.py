@@ -6,10 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-import pyarrow as pa
-
 from firviz.tables.cells import Look, look_of
-from firviz.tables.grid import Grid, spread
+from firviz.tables.grid import Grid, sample_of
 
 Row = Sequence[str]
 
@@ -64,8 +62,7 @@ def is_comment(row: Row) -> bool:
 
 
 def profile_of(grid: Grid) -> Profile:
-    indices = pa.array(spread(grid.height, 60))
-    columns = [column.take(indices).to_pylist() for column in grid.columns[:_MOST_COLUMNS]]
+    columns = [sample_of(column, 60) for column in grid.columns[:_MOST_COLUMNS]]
     rows = [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
     rows = [row for row in rows if not is_blank(row)]
     looks = [[look_of(cell) for cell in row] for row in rows]

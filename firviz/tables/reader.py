@@ -132,7 +132,7 @@ def _read_grid(
     if looks_like_json(start) and options.separator is None:
         grid, has_header = read_json(text, limits)
         return grid, Dialect("json", encoding, header_row=1 if has_header else None)
-    grid, separator = split_text(text, options.separator, limits.check_shape)
+    grid, separator = split_text(text, size_of(stream), options.separator, limits)
     return grid, Dialect("text", encoding, separator)
 
 

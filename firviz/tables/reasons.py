@@ -45,8 +45,8 @@ def words_in(header: str) -> list[str]:
 
 def count_levels(present: np.ndarray) -> int:
     """The number of distinct values; any number above `MOST_LEVELS` stands for "many"."""
-    few = len(np.unique(present[:200]))
-    return few if few > MOST_LEVELS or len(present) <= 200 else len(np.unique(present))
+    among_first = len(set(present[:50].tolist()))
+    return among_first if among_first > MOST_LEVELS else len(np.unique(present))
 
 
 def find_reasons(candidates: Sequence[Candidate]) -> list[str | None]:

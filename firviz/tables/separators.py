@@ -56,7 +56,12 @@ def usual_width(records: Sequence[Sequence[str]]) -> int:
 def _score(separator: str, lines: Sequence[str], likely_data: set[int]) -> float:
     """High where lines split into equally many cells, and the cells are numbers."""
     everything = dict(Splitter(separator).records(lines))
-    records = [cells for at, cells in everything.items() if at in likely_data]
+    ends = [*islice(everything, 1, None), len(lines)]
+    records = [
+        cells
+        for (start, cells), end in zip(everything.items(), ends, strict=True)
+        if not likely_data.isdisjoint(range(start, end))
+    ]
     records = [records[index] for index in spread(len(records), 30)]
     split = [cells for cells in records if len(cells) > 1]
     if 4 * len(split) <= len(records):

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from firviz.tables.cells import is_currency, is_date, is_gap, match_number, unsigned_number
 
 _PLAIN = re.compile(r" *[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)? *", re.ASCII)
+# A short cut for the commonest column of all.
+_ALL_WITH_POINTS = re.compile(r"(?:-?\d++\.?\d*+(?:e[-+]\d++)?\n)++", re.ASCII)
+_PROVES_POINT = re.compile(r"\.(?!\d{3}\D)")
 _FITS = {decimal: re.compile(unsigned_number(decimal)) for decimal in ("point", "comma")}
 _OTHER = {"point": "comma", "comma": "point"}
 
@@ -23,9 +26,10 @@ class Spelling:
 
 def find_spelling(sample: Sequence[str]) -> Spelling | None:
     """How a sample of a column's cells spells numbers; None if they are not numbers."""
+    joined = "\n".join(sample) + "\n"
+    if _ALL_WITH_POINTS.fullmatch(joined) and _PROVES_POINT.search(joined):
+        return Spelling("point")
     digits = [cell.strip(" +-") for cell in sample if _PLAIN.fullmatch(cell)]
-    if len(digits) == len(sample):
-        return _with_decimal_mark(digits, "", plain=True)
     others = [cell for cell in sample if not _PLAIN.fullmatch(cell) and not is_gap(cell)]
     numbers = [number for cell in others if not is_date(cell) and (number := match_number(cell))]
     signs = [number["currency"] or number["unit"] or "" for number in numbers]

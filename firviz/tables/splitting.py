@@ -5,66 +5,86 @@ goes through Python, so a title or a footnote does not slow a large file down.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from dataclasses import dataclass
+from itertools import chain, zip_longest
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from firviz.errors import UserError
-from firviz.tables.grid import Grid, stack, text_columns
+from firviz.tables.grid import Grid, stack
 from firviz.tables.lines import Splitter, find_spans
-from firviz.tables.options import SEPARATORS
+from firviz.tables.options import SEPARATORS, Limits
+from firviz.tables.parallel import threaded_map
 from firviz.tables.separators import declared_separator, find_separator, usual_width
-
-CheckShape = Callable[[int, int], None]
 
 _HEAD = 2**16
 _BLOCK = 2**20
 _LONGEST_LINE = 2**24
+_TITLE_ALLOWANCE = 20  # lines
 
 
 def split_text(
-    text: Callable[[], Iterator[str]], separator: str | None, check_shape: CheckShape
+    text: Callable[[], Iterator[str]], size: int, separator: str | None, limits: Limits
 ) -> tuple[Grid, str | None]:
-    """The grid, and the separator used. `text` gives the text in pieces, anew on each call."""
-    source = _Blocks(text(), check_shape)
+    """The grid, and the separator used.
+
+    `text` gives the text in pieces, anew on each call; `size` is the file's, in bytes.
+    """
+    source = _Blocks(text(), limits)
     declared, head = declared_separator(source.take(_HEAD, lines=30))
     lines = head.split("\n")[:-1]
-    separator = separator or declared or find_separator(lines[:400])
-    splitter = Splitter(separator, find_spans(lines[:400]) if separator == "space" else ())
-    records = [cells for _, cells in splitter.records(lines[:400])]
+    first_lines = lines[:400]
+    separator = separator or declared or find_separator(first_lines)
+    splitter = Splitter(separator, find_spans(first_lines) if separator == "space" else ())
+    records = [cells for _, cells in splitter.records(first_lines)]
     width = usual_width(records)
-    # Allow for a separator at each end of a line; the exact shape is checked once it is known.
-    check_shape(0, width - 2)
-    if not source.exhausted:
-        _check_height(_Blocks(text(), check_shape), width, check_shape)
+    # The limits are checked leniently here, and exactly once the table has been laid out.
+    filled = width - _blank_ends(records, width)
+    limits.check_shape(0, filled)
+    if len(lines) * width * size > len(head) * limits.max_cells / 2 and not source.exhausted:
+        _check_height(_Blocks(text(), limits), filled, limits)
     # One garbled line must not give a million rows a thousand columns more.
     most_cells = min(max(map(len, records), default=1), 2 * width + 50) + 1
 
-    blocks, numbers, widths = [], [], []
+    def split(block: str) -> _Split:
+        return _split_regular(block, splitter, width) or _split_ragged(block, splitter, most_cells)
+
+    blocks = chain([head], iter(lambda: source.take(max(_BLOCK, 2000 * width)), ""))
+    parts, numbers = [], []
     line, height = 1, 0
-    for block in chain([head], iter(lambda: source.take(max(_BLOCK, 2000 * width)), "")):
-        count = block.count("\n")
-        if columns := _split_regular(block, splitter, width, count):
-            offsets, lengths = np.arange(count), np.full(count, width, np.int32)
-        else:
-            columns, offsets, lengths = _split_ragged(block, splitter, most_cells)
-        blocks.append(columns)
-        numbers.append(line + offsets)
-        widths.append(lengths)
-        line += count
-        height += len(offsets)
-        check_shape(height // 2, width - 2)
-    return Grid(stack(blocks), np.concatenate(numbers), np.concatenate(widths)), separator
+    for part in threaded_map(split, blocks, when=not source.exhausted):
+        parts.append(part)
+        numbers.append(line + part.offsets)
+        line += part.lines
+        height += len(part.offsets)
+        limits.check_cells(height * filled // 3)
+    columns = stack([part.columns for part in parts])
+    widths = np.concatenate([part.widths for part in parts])
+    return Grid(columns, np.concatenate(numbers), widths), separator
+
+
+@dataclass(frozen=True)
+class _Split:
+    columns: list[pa.Array]
+    offsets: np.ndarray  # each record's first line within the block
+    widths: np.ndarray  # and its number of cells
+    lines: int
+
+
+def _blank_ends(records: list[list[str]], width: int) -> int:
+    """How many of a line's cells come from a separator at its start or its end."""
+    usual = [cells for cells in records if len(cells) == width]
+    return sum(not any(cells[end] for cells in usual) for end in {0, width - 1})
 
 
 class _Blocks:
     """Cuts a stream of text at line ends that lie outside quotation marks."""
 
-    def __init__(self, pieces: Iterator[str], check_shape: CheckShape) -> None:
+    def __init__(self, pieces: Iterator[str], limits: Limits) -> None:
         self._pieces = pieces
-        self._check_shape = check_shape
+        self._limits = limits
         self._rest = ""
         self.exhausted = False
 
@@ -84,7 +104,7 @@ class _Blocks:
             return text if not text or text.endswith("\n") else text + "\n"
         text = "".join(parts)
         if not line_ends:
-            self._check_shape(1, max(map(text.count, SEPARATORS.values())))
+            self._limits.check_shape(1, max(map(text.count, SEPARATORS.values())))
             raise UserError("The file has a line of millions of characters, so it is not a table.")
         cut = _last_record_end(text)
         self._rest = text[cut:]
@@ -101,7 +121,7 @@ def _last_record_end(text: str) -> int:
     return last if quotes % 2 else cut
 
 
-def _check_height(source: _Blocks, width: int, check_shape: CheckShape) -> None:
+def _check_height(source: _Blocks, width: int, limits: Limits) -> None:
     """Refuse a table that is plainly too large before any memory is spent on it."""
     rows = -_TITLE_ALLOWANCE
     while block := source.take(_BLOCK):
@@ -111,14 +131,11 @@ def _check_height(source: _Blocks, width: int, check_shape: CheckShape) -> None:
         if '"' in block:
             counts &= np.searchsorted(np.flatnonzero(codes == ord('"')), ends) % 2 == 0
         rows += np.count_nonzero(counts)
-        check_shape(rows, width - block.endswith((",\n", ";\n", "\t\n", "|\n")))
+        limits.check_shape(rows, width)
 
 
-_TITLE_ALLOWANCE = 20
-
-
-def _split_regular(block: str, splitter: Splitter, width: int, lines: int) -> list[pa.Array] | None:
-    """The columns, if each of the block's lines is one record of `width` cells."""
+def _split_regular(block: str, splitter: Splitter, width: int) -> _Split | None:
+    """None unless each of the block's lines is one record of `width` cells."""
     has_quotes = '"' in block
     if splitter.separator == "space":
         if has_quotes and ("  " in block or "\t" in block):
@@ -143,9 +160,11 @@ def _split_regular(block: str, splitter: Splitter, width: int, lines: int) -> li
         )
     except pa.ArrowInvalid:
         return None
-    if table.num_rows != lines:
+    lines = table.num_rows
+    if not lines or (has_quotes and lines != block.count("\n")):
         return None
-    return [column.chunk(0) for column in table.combine_chunks().columns]
+    columns = [column.chunk(0) for column in table.combine_chunks().columns]
+    return _Split(columns, np.arange(lines), np.full(lines, width, np.int32), lines)
 
 
 def _single_spaced(block: str) -> str:
@@ -155,15 +174,14 @@ def _single_spaced(block: str) -> str:
     return block.replace("\n ", "\n").replace(" \n", "\n").lstrip(" ")
 
 
-def _split_ragged(
-    block: str, splitter: Splitter, most_cells: int
-) -> tuple[list[pa.Array], np.ndarray, np.ndarray]:
-    """The columns, with each record's line in the block and its number of cells."""
-    records = list(splitter.records(block.split("\n")[:-1]))
+def _split_ragged(block: str, splitter: Splitter, most_cells: int) -> _Split:
+    lines = block.split("\n")[:-1]
+    records = list(splitter.records(lines))
     offsets = np.array([offset for offset, _ in records], np.int64)
-    lengths = np.array([len(cells) for _, cells in records], np.int32)
+    widths = np.array([len(cells) for _, cells in records], np.int32)
     rows = _capped((cells for _, cells in records), most_cells, splitter.character)
-    return text_columns(list(rows)), offsets, lengths
+    columns = [pa.array(column, pa.string()) for column in zip_longest(*rows, fillvalue="")]
+    return _Split(columns, offsets, widths, len(lines))
 
 
 def _capped(rows: Iterable[list[str]], most: int, separator: str) -> Iterator[list[str]]:

@@ -5,7 +5,9 @@ import zipfile
 from xml.sax.saxutils import escape
 
 import numpy as np
+import pyarrow as pa
 import xlsxwriter
+from pyarrow import parquet
 
 from firviz.tables import ReadOptions, choose_columns, read_table
 
@@ -48,6 +50,18 @@ def with_column(cells, name="x", **options):
     lines = [f"{VALUES[row % 20, 0] + row:.2f}\t{cell}" for row, cell in enumerate(cells)]
     table = read(text(f"first\t{name}", lines), **options)
     return table, table.columns[1]
+
+
+def npy(array):
+    content = io.BytesIO()
+    np.save(content, array)
+    return content.getvalue()
+
+
+def as_parquet(columns):
+    content = io.BytesIO()
+    parquet.write_table(pa.table(columns), content)
+    return content.getvalue()
 
 
 def xlsx(sheets, hidden=(), corner=(0, 0)):

@@ -1,7 +1,6 @@
 import bz2
 import datetime
 import gzip
-import io
 import json
 import lzma
 import pickle
@@ -12,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from pyarrow import parquet
 
 from firviz.errors import UserError
 from firviz.tables import read_table
@@ -20,8 +18,10 @@ from tests.tables.files import (
     CLEAN,
     NAMES,
     VALUES,
+    as_parquet,
     assert_holds,
     has_note,
+    npy,
     ods,
     read,
     used_values,
@@ -32,12 +32,6 @@ from tests.tables.files import (
 ROWS = [NAMES, *VALUES.tolist()]
 FRAME = pd.DataFrame(VALUES, columns=NAMES)
 RECORDS = FRAME.to_dict("records")
-
-
-def npy(array):
-    content = io.BytesIO()
-    np.save(content, array)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -136,9 +130,7 @@ def test_parquet_of_many_types():
     }
     table = pa.table({**FRAME.to_dict("list"), **others})
     table = table.set_column(0, "length", pa.array([Decimal(str(x)) for x in VALUES[:, 0]]))
-    content = io.BytesIO()
-    parquet.write_table(table, content)
-    table = read(content.getvalue())
+    table = read(as_parquet(table))
     np.testing.assert_allclose(used_values(table), VALUES, rtol=1e-15)
     assert [column.reason for column in table.columns[3:]] == [
         "text",
