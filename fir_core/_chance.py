@@ -7,6 +7,7 @@ import numpy as np
 from fir_core._limits import Limits, measure
 from fir_core._model import Model, fit_model
 from fir_core._options import FitOptions
+from fir_core._rounding import Rounding
 from fir_core._space import reduce
 from fir_core._threads import one_blas_thread
 from fir_core._types import Floats
@@ -47,7 +48,7 @@ class Chance:
         rows = np.arange(self.n)
         noise = np.random.default_rng(seed).standard_normal((self.n, len(self.variances)))
         values = noise * np.sqrt(self.variances / self.variances[0])
-        model = fit_model(reduce(values, rows), self.method, options=self.options)
+        model = fit_model(reduce(values, rows, Rounding()), self.method, options=self.options)
         k = min(self.k, model.max_components)
         distances = measure(model, k, values)
         limits = Limits.of(model, k, self.level, distances, rows)

@@ -34,11 +34,15 @@ class Normal:
         units = np.sqrt(squared_norms(factor))
         constant = units <= RANK_TOLERANCE * PLANE_TOLERANCE * units.max()
         units[constant] = np.median(units[~constant])
-        axes, lengths, _ = np.linalg.svd(factor / units[:, None], full_matrices=False)
-        variances = np.maximum(lengths**2, _MIN_VARIANCE)
-        k = min(wide_components(model.n), len(variances)) if model.wide else len(variances)
-        noise = max(variances[k:].sum() / max(len(units) - k, 1), _MIN_VARIANCE)
-        return cls(model.center, units, axes[:, :k], variances[:k], float(noise))
+        factor /= units[:, None]
+        p, r = factor.shape
+        k = min(wide_components(model.n), r) if model.wide else r
+        # A wide fit's minor axes hardly move its leading ones, and are costly to decompose.
+        axes, lengths, _ = np.linalg.svd(factor[:, : 4 * k], full_matrices=False)
+        variances = np.maximum(lengths[:k] ** 2, _MIN_VARIANCE)
+        rest = np.sum(lengths[k:] ** 2) + squared_norms(factor[:, 4 * k :]).sum()
+        noise = max(float(rest) / max(p - k, 1), _MIN_VARIANCE)
+        return cls(model.center, units, axes[:, :k], variances, noise)
 
     def times_precision(self, standardised: Floats) -> Floats:
         scores = standardised @ self.axes

@@ -97,7 +97,10 @@ def c_steps(z: Floats, distances: Floats, h: int, progress: Progress) -> tuple[I
 
 
 def scales(samples: Floats) -> Floats:
-    return qn(samples) if samples.shape[1] < _TAU_FROM_ROWS else tau(samples)
+    n = samples.shape[1]
+    if n >= _TAU_FROM_ROWS:
+        return tau(samples)
+    return qn(samples) / (1 + (1.6 if n % 2 else 3.68) / n)  # less its small-sample bias, as in R
 
 
 def positive_scales(samples: Floats) -> Floats:

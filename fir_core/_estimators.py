@@ -4,6 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import pinvh
 from sklearn.base import (
     BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
@@ -15,7 +16,7 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from fir_core._api import estimate
-from fir_core._checks import check_choice, check_count, check_flag, check_range
+from fir_core._checks import as_table, check_choice, check_count, check_flag, check_range
 from fir_core._judge import check_judging, judge
 from fir_core._limits import Distances, measure
 from fir_core._model import fit_model
@@ -23,6 +24,9 @@ from fir_core._options import METHODS, MIN_ROWS, FitOptions
 from fir_core._prepare import complete_recipe, follow_recipe, prepare
 from fir_core._threads import one_blas_thread
 from fir_core._types import Floats, Mask
+
+_FLOATS = (np.float64, np.float32)  # single precision is kept, since it says how cells were rounded
+_SQUARABLE = 1e120
 
 
 class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin, BaseEstimator):
@@ -119,19 +123,17 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
         return tags
 
     def _validate(self, X: ArrayLike, **checks: Any) -> Floats:
-        return validate_data(
-            self, X, dtype=np.float64, order="C", ensure_all_finite="allow-nan", **checks
-        )
+        return validate_data(self, X, dtype=_FLOATS, ensure_all_finite="allow-nan", **checks)
 
     @one_blas_thread
     def _measure(self, X: ArrayLike) -> tuple[Distances, Mask]:
         check_is_fitted(self)
-        values, judged, _ = follow_recipe(self._recipe, self._validate(X, reset=False))
+        values, judged, _ = follow_recipe(self._recipe, as_table(self._validate(X, reset=False)))
         return measure(self._model, self.n_components_, values), judged
 
 
 class RobustCovariance(EmpiricalCovariance):
-    """Robust location and covariance, with the attributes and methods of `MinCovDet`.
+    """Robust location and covariance, to use in place of `MinCovDet`.
 
     Parameters
     ----------
@@ -166,7 +168,7 @@ class RobustCovariance(EmpiricalCovariance):
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         check_choice("method", self.method, METHODS[1:])
         check_flag("assume_centered", self.assume_centered)
-        table = validate_data(self, X, dtype=np.float64, ensure_min_samples=MIN_ROWS)
+        table = validate_data(self, X, dtype=_FLOATS, ensure_min_samples=MIN_ROWS)
         n = len(table)
         # A table with its mirror image is centred on 0 and has the same scatter about 0.
         fitted = np.vstack([table, -table]) if self.assume_centered else table
@@ -177,8 +179,9 @@ class RobustCovariance(EmpiricalCovariance):
         self.raw_support_ = np.isin(np.arange(n), found.subset)
         self.location_ = found.location * uncentred
         self.support_ = np.isin(np.arange(n), found.kept)
-        self._set_covariance(found.covariance)
-        centred = table - self.location_
+        self.covariance_ = found.covariance
+        self.precision_ = pinvh(found.covariance) if self.store_precision else None
+        centred = np.clip(table - self.location_, -_SQUARABLE, _SQUARABLE)
         self.dist_ = np.einsum("ij,ij->i", centred @ self.get_precision(), centred)
         return self
 

@@ -43,6 +43,12 @@ def run_fir(points: Floats, rows: Indices, plan: Plan, progress: Progress) -> Ru
         chosen, from_outside = next_batch(distances, inside, min(m, h - ipca.count))
 
 
+def final_ipca(run: Run) -> PCA:
+    """Step 4: the mean and covariance of H, which the last update already holds."""
+    last = run.steps[-1]
+    return PCA(len(run.subset), last.mean, last.axes, last.singular_values)
+
+
 def first_ipca(batch: Floats) -> PCA:
     first = classical_pca(batch)
     return replace(first, axes=upright(first.axes))

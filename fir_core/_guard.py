@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fir_core import _chi2
-from fir_core._fir import Plan, run_fir
+from fir_core._fir import Plan, final_ipca, run_fir
 from fir_core._pca import PLANE_TOLERANCE
 from fir_core._rows import at_most, median
 from fir_core._trace import Run
@@ -39,7 +39,7 @@ def run_guarded_fir(points: Floats, plan: Plan, guard: bool, progress: Progress)
 
 def find_clump(points: Floats, run: Run, plan: Plan) -> tuple[Indices, float | None]:
     """The rows packed round H's median, if any, and how their radius compares with a normal's."""
-    shape, none = run.pca, np.empty(0, dtype=np.intp)
+    shape, none = final_ipca(run), np.empty(0, dtype=np.intp)
     q = max(plan.m, plan.h // 4)
     if shape.rank == 0 or q >= len(points):
         return none, None

@@ -7,7 +7,6 @@ from scipy.special import ndtri
 
 from fir_core import _chi2
 from fir_core._model import Model
-from fir_core._pca import PLANE_TOLERANCE
 from fir_core._rows import blocks, median, squared_norms
 from fir_core._scales import mad
 from fir_core._types import Floats, Indices
@@ -43,7 +42,7 @@ def measure(model: Model, k: int, values: Floats) -> Distances:
         orthogonal[span] = every[:, k:] @ np.ones(r - k) + off_plane[span]
     for squared in (score, orthogonal, full, off_plane):
         np.sqrt(squared, out=squared)
-    orthogonal[(orthogonal <= _zero(model)) | (k == model.rank)] = 0
+    orthogonal[(orthogonal <= model.tolerance) | (k == model.rank)] = 0
     return Distances(scores, score, orthogonal, full, off_plane)
 
 
@@ -68,7 +67,7 @@ class Limits:
             )
         if model.method != "cpca" and not model.wide:
             full = 2 * _score_limit(model.max_components, table_level)
-            off_plane = _zero(model)
+            off_plane = model.tolerance
         score, strong_score = _score_limit(k, level), _score_limit(k, table_level)
         return cls(score, orthogonal, strong_score, strong_orthogonal, full, off_plane)
 
@@ -103,10 +102,5 @@ def _orthogonal_limits(model: Model, distances: Floats, levels: tuple[float, ...
         center, spread = powers.mean(), powers.std(ddof=1)
     else:
         center, spread = median(powers), mad(powers)
-    floor = center**1.5 + _zero(model)  # rounding must not split rows that tie
+    floor = center**1.5 + model.tolerance  # rounding must not split rows that tie
     return [float(max((center + spread * ndtri(level)) ** 1.5, floor)) for level in levels]
-
-
-def _zero(model: Model) -> float:
-    """The distance below which there is only rounding noise."""
-    return PLANE_TOLERANCE * float(np.sqrt(model.variances[0]))

@@ -8,7 +8,7 @@ from fir_core import _notes
 from fir_core._checks import check_choice, check_flag
 from fir_core._depth import Depth, direction_count
 from fir_core._detmcd import detmcd_subset
-from fir_core._fir import Plan
+from fir_core._fir import Plan, final_ipca
 from fir_core._guard import GuardedRuns, run_guarded_fir
 from fir_core._options import (
     DEFAULT_OPTIONS,
@@ -22,7 +22,7 @@ from fir_core._pca import PCA, classical_pca, upright
 from fir_core._reweight import Reweighting, reweight
 from fir_core._space import Reduced
 from fir_core._threads import one_blas_thread
-from fir_core._trace import Trace
+from fir_core._trace import Run, Trace
 from fir_core._types import Floats, Indices, Progress, silent, stage
 
 _EXPLAINED = 0.8
@@ -40,6 +40,7 @@ class Model:
     center: Floats  #: (p)
     axes: Floats  #: (p × r): every axis of the kept rows
     variances: Floats  #: (r)
+    tolerance: float  #: a distance from the axes below this is rounding noise
     subset: Indices  #: H
     kept: Indices  #: the rows that reweighting kept
     batch_size: int | None  #: FIR's m
@@ -94,7 +95,7 @@ def fit_model(
     rows = prepared.fit_rows
     selection = _select(prepared, method, options, trace, stage(progress, 0, 0.9))
     kept = rows[selection.kept]
-    fit = classical_pca(prepared.values, kept, stage(progress, 0.9, 1))
+    fit = prepared.rounding.trimmed(classical_pca(prepared.values, kept, stage(progress, 0.9, 1)))
     notes = _notes.about_fit(
         clump_size=selection.clump_size,
         exact_fit=fit.rank < min(prepared.rank, len(kept) - 1),
@@ -112,6 +113,7 @@ def fit_model(
         center=fit.mean,
         axes=upright(fit.axes),
         variances=selection.consistency * fit.spreads**2,
+        tolerance=prepared.rounding.tolerance(fit),
         subset=rows[selection.subset],
         kept=kept,
         batch_size=selection.batch_size,
@@ -137,7 +139,7 @@ def _select(
     if method == "fir":
         plan = Plan(h, batch_size(n, p, h, options), options.seed, record_depth=trace)
         found = run_guarded_fir(points, plan, options.guard, searching)
-        weights = reweight(points, found.runs[-1].pca, weighing)
+        weights = reweight(points, final_ipca(found.runs[-1]), weighing)
         record = _in_input_rows(table, found, weights) if trace else None
         subset, clump = found.runs[-1].subset, len(found.clump)
         return _Selection(subset, weights.kept, weights.consistency, plan.m, clump, record)
@@ -152,7 +154,7 @@ def _select(
 
 def _in_input_rows(table: Reduced, found: GuardedRuns, weights: Reweighting) -> Trace:
     return Trace(
-        runs=tuple(run.renumbered(table.fit_rows) for run in found.runs),
+        runs=tuple(_renumbered(run, table.fit_rows) for run in found.runs),
         clump=table.fit_rows[found.clump],
         density=found.density,
         directions=direction_count(table.space.rank),
@@ -160,6 +162,11 @@ def _in_input_rows(table: Reduced, found: GuardedRuns, weights: Reweighting) -> 
         origin=table.space.mean,
         basis=table.space.axes,
     )
+
+
+def _renumbered(run: Run, rows: Indices) -> Run:
+    steps = tuple(replace(step, added=rows[step.added]) for step in run.steps)
+    return Run(rows[run.rows], run.depth, steps)
 
 
 def _speck(point: PCA, space: PCA) -> PCA:

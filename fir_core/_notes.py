@@ -4,6 +4,7 @@ from fir_core._types import Indices
 
 _NAMED_ROWS = 5
 
+ONE_COLUMN = "With one column, a row is judged by its distance from the centre alone."
 FEW_VALUES = (
     "Some columns take only a few values, as ratings do, "
     "so the count of flags expected by chance does not apply."
@@ -73,9 +74,6 @@ def collinear(p: int, rank: int) -> str:
         f"Some columns are constant or follow exactly from others, so the {p:,} columns "
         f"hold {_count(rank, 'independent direction')}."
     )
-
-
-ONE_COLUMN = "With one column, a row is judged by its distance from the centre alone."
 
 
 def _name(rows: Indices) -> str:

@@ -91,19 +91,28 @@ def classical_pca(table: Floats, rows: Indices | None = None, progress: Progress
     """The PCA of the given rows (default: all), in one pass where that is accurate."""
     count, width = len(table if rows is None else rows), table.shape[1]
     anchor = _central_cells(table, rows)
-    tall = count > width
-    total, scatter = np.zeros(width), np.zeros((width, width) if tall else 0)
+    if count <= width:
+        return _wide_pca((table if rows is None else table[rows]) - anchor, anchor)
+    total, scatter = np.zeros(width), np.zeros((width, width))
     for _, block in blocks(table, rows, stage(progress, 0, 0.3)):
         block = block - anchor
         total += np.ones(len(block)) @ block
-        if tall:
-            scatter += block.T @ block
+        scatter += block.T @ block
     shift = total / count
-    found = _from_scatter(scatter - count * np.outer(shift, shift)) if tall else None
-    axes, singular_values = found or _from_rows(
+    axes, singular_values = _from_scatter(scatter - count * np.outer(shift, shift)) or _from_rows(
         block - anchor - shift for _, block in blocks(table, rows, stage(progress, 0.3, 1))
     )
     return PCA(count, anchor + shift, axes, singular_values)
+
+
+def _wide_pca(offsets: Floats, anchor: Floats) -> PCA:
+    """With more columns than rows, work from the products of the rows: n × n, not p × p."""
+    count, shift = len(offsets), offsets.mean(axis=0)
+    offsets -= shift
+    if found := _from_scatter(offsets @ offsets.T, zeros=1):  # centring costs one dimension
+        weights, singular_values = found
+        return PCA(count, anchor + shift, offsets.T @ (weights / singular_values), singular_values)
+    return PCA(count, anchor + shift, *_from_rows([offsets]))
 
 
 def upright(axes: Floats) -> Floats:
@@ -125,10 +134,11 @@ def _central_cells(table: Floats, rows: Indices | None) -> Floats:
     return np.sort(few, axis=0)[len(few) // 2]
 
 
-def _from_scatter(scatter: Floats) -> tuple[Floats, Floats] | None:
+def _from_scatter(scatter: Floats, zeros: int = 0) -> tuple[Floats, Floats] | None:
     """Axes and singular values by the quick route, or None where it would lose digits."""
     values, vectors = np.linalg.eigh(scatter)
-    if values[0] <= _WELL_CONDITIONED * values[-1]:
+    values, vectors = values[zeros:], vectors[:, zeros:]
+    if not len(values) or values[0] <= _WELL_CONDITIONED * values[-1]:
         return None
     return np.ascontiguousarray(vectors[:, ::-1]), np.sqrt(values[::-1])
 

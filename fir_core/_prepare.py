@@ -10,6 +10,7 @@ from fir_core._checks import as_table, check_choice
 from fir_core._conditional import Normal
 from fir_core._gaps import are_enough, learn_by_turns, learn_filler
 from fir_core._options import DEFAULT_OPTIONS, MIN_ROWS, FitOptions, is_wide
+from fir_core._rounding import Rounding
 from fir_core._scaling import SCALINGS, Fence, column_units, rescale
 from fir_core._space import Reduced, reduce
 from fir_core._threads import one_blas_thread
@@ -99,20 +100,26 @@ def prepare(
     fence = Fence.around(values, rows)
     values = _tame(values, fence, judged, notes)
 
+    rounding = Rounding.of(X, offset / scale)
     filler = None
     if len(gaps.rows):
-        values = _writable(values)
         learning = stage(progress, 0.45, 0.7)
         complete = rows[~np.isin(rows, gaps.rows)]
         if are_enough(complete, rows, table.shape[1]):
-            rows, filler = complete, learn_filler(values, complete, options, learning)
+            rows = complete
+            filler = learn_filler(
+                reduce(values, rows, rounding, stage(learning, 0, 0.1)),
+                options,
+                stage(learning, 0.1, 1),
+            )
             notes += gaps.notes(judged, len(complete))
         else:
-            filler = learn_by_turns(values, gaps.cells, rows, fence.medians, options, learning)
+            filler = learn_by_turns(values, rows, fence.medians, rounding, options, learning)
             notes += gaps.notes(judged)
+        values = _writable(values)
         filler.fill(values, gaps.cells, gaps.rows, stage(progress, 0.7, 0.85))
 
-    reduced = reduce(values, rows, stage(progress, 0.85, 1))
+    reduced = reduce(values, rows, rounding, stage(progress, 0.85, 1))
     few_values = has_few_values(table, usable if len(rows) < 20 else rows)
     notes += _shape_notes(reduced) + [_notes.FEW_VALUES] * few_values
     progress(1.0)
@@ -142,9 +149,7 @@ def prepare_new(prepared: Prepared, X_new: ArrayLike) -> Prepared:
 
 def complete_recipe(prepared: Prepared) -> Recipe:
     """The table's recipe, able to fill gaps even if the table had none."""
-    filler = prepared.recipe.filler or learn_filler(
-        prepared.values, prepared.fit_rows, prepared.options, silent
-    )
+    filler = prepared.recipe.filler or learn_filler(prepared, prepared.options)
     return replace(prepared.recipe, filler=filler)
 
 

@@ -41,7 +41,7 @@ def squared_norms(rows: NDArray[Real]) -> NDArray[Real]:
     return np.einsum("ij,ij->i", rows, rows)
 
 
-def smallest(values: Floats, count: int) -> Indices:
+def smallest(values: NDArray[Real], count: int) -> Indices:
     """The sorted positions of the `count` smallest values. Ties go to the earlier position."""
     threshold = np.partition(values, count - 1)[count - 1]
     chosen = (values <= threshold).nonzero()[0]
@@ -57,6 +57,15 @@ def median(values: NDArray[Real]) -> NDArray[Real]:
     parted = np.partition(values, count // 2, axis=-1)
     upper = parted[..., count // 2]
     return upper.copy() if count % 2 else parted[..., : count // 2].max(axis=-1) / 2 + upper / 2
+
+
+def median_with_gaps(samples: Floats) -> Floats:
+    """The median of each row's values that are not NaN; NaN if it has none."""
+    counts = samples.shape[1] - np.count_nonzero(np.isnan(samples), axis=1)
+    if counts.min() == samples.shape[1]:
+        return median(samples)
+    ordered, rows = np.sort(samples, axis=1), np.arange(len(samples))  # NaN sorts last
+    return ordered[rows, (counts - 1) // 2] / 2 + ordered[rows, counts // 2] / 2
 
 
 def representative(points: Floats, size: int) -> Floats:

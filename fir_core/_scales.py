@@ -1,6 +1,7 @@
 """Robust measures of spread. Each takes one sample a row and estimates a normal's σ."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -8,20 +9,23 @@ from scipy.special import ndtr, ndtri
 from fir_core._rows import median
 from fir_core._types import Floats, Indices
 
-_QUARTILE = float(ndtri(0.75))
+QUARTILE = float(ndtri(0.75))
+HUGE = 1e300  # values are clipped to this, so that no difference of two overflows
+
 _QN_CONSTANT = 2.21914
+_INTERPOLATIONS = 6  # then bisection, which ties cannot stall
 _TAU_WEIGHT_CUT, _TAU_LOSS_CUT = 4.5, 3.0
 
 
 def mad(samples: Floats) -> Floats:
-    return median(np.abs(samples - median(samples)[..., None])) / _QUARTILE
+    return median(np.abs(samples - median(samples)[..., None])) / QUARTILE
 
 
 def fallback_scale(sample: Floats) -> float:
     """For a sample so tied that its scale is 0: the MAD of the values off its median, else 1."""
     deviations = np.abs(sample - median(sample))
     deviations = deviations[deviations > 0]
-    return float(median(deviations)) / _QUARTILE if len(deviations) else 1.0
+    return float(median(deviations)) / QUARTILE if len(deviations) else 1.0
 
 
 def tau(samples: Floats) -> Floats:
@@ -36,7 +40,7 @@ def tau(samples: Floats) -> Floats:
     centred -= (np.einsum("ij,ij->i", weights, centred) / weights.sum(axis=1))[:, None]
     np.clip(centred, -_TAU_LOSS_CUT, _TAU_LOSS_CUT, out=centred)
     loss = np.einsum("ij,ij->i", centred, centred) / samples.shape[1]
-    return raw_mad * np.sqrt(loss / _clipped_normal_variance(_TAU_LOSS_CUT * _QUARTILE))
+    return raw_mad * np.sqrt(loss / _clipped_normal_variance(_TAU_LOSS_CUT * QUARTILE))
 
 
 def _clipped_normal_variance(cut: float) -> float:
@@ -46,7 +50,7 @@ def _clipped_normal_variance(cut: float) -> float:
 
 def qn(samples: Floats) -> Floats:
     """Rousseeuw and Croux's Qn: about the first quartile of the gaps between pairs of values."""
-    ordered = np.sort(samples, axis=1)
+    ordered = np.sort(np.clip(samples, -HUGE, HUGE, order="C"), axis=1)
     n = ordered.shape[1]
     ordered -= ordered[:, [n // 2]]
     half = n // 2 + 1
@@ -57,6 +61,19 @@ def qn(samples: Floats) -> Floats:
     return _QN_CONSTANT * np.array(gaps)
 
 
+class _Trial(NamedTuple):
+    """How many gaps x[j] − x[i], i < j, are at most `value`: for each i, those with j < ends[i]."""
+
+    value: float
+    pairs: int
+    ends: Indices
+
+    @classmethod
+    def at(cls, x: Floats, value: float) -> "_Trial":
+        ends = x.searchsorted(x + value, side="right")
+        return cls(value, int(ends.sum()) - len(x) * (len(x) + 1) // 2, ends)
+
+
 def _kth_gap(x: Floats, k: int, bound: float) -> float:
     """The k-th smallest x[j] − x[i], i < j, of sorted x, given that it is at most `bound`.
 
@@ -64,33 +81,32 @@ def _kth_gap(x: Floats, k: int, bound: float) -> float:
     a few interpolations leave about n candidates, and only those are ever formed.
     """
     n = len(x)
-    own = n * (n + 1) // 2  # pairs with j ≤ i, which a search counts too
     noise = 8 * math.ulp(bound)
-    low, low_count, starts = 0.0, 0, np.arange(1, n + 1)
-    high, high_count, ends = bound + noise, n * n, None
-    trial = bound / 3
-    for attempt in range(2200):  # enough to bisect the whole range of a double
-        if high - low <= 2 * noise or high_count - low_count <= 4 * n:
-            break
-        reach = x.searchsorted(x + trial, side="right")
-        count = int(reach.sum()) - own
-        if count < k:
-            low, low_count, starts = trial, count, reach
+    low, high = _Trial(0.0, 0, np.arange(1, n + 1)), None
+    upper, value = bound + noise, bound / 3
+    attempts = 0
+    while True:
+        attempts += 1
+        trial = _Trial.at(x, value)
+        if trial.pairs < k:
+            low = trial
         else:
-            high, high_count, ends = trial, count, reach
-        if attempt < 4:
-            # Aim a little past k, so that the next trial closes the bracket from the other side.
-            aim = k + n // 2 if count < k else k - n // 2
-            slope = trial / max(count, 1) if ends is None or not low_count else None
-            slope = slope or (high - low) / (high_count - low_count)
-            trial += (aim - count) * slope * (1.15 if attempt == 0 else 1)
-        if attempt >= 4 or not low < trial < high:
-            trial = (low + high) / 2
-    if high - low <= 2 * noise:
-        return (low + high) / 2 if low else 0.0
-    if ends is None:
-        ends = x.searchsorted(x + high, side="right")
-    return float(np.partition(_gaps_between(x, starts, ends), k - low_count - 1)[k - low_count - 1])
+            high, upper = trial, value
+        if upper - low.value <= 2 * noise:  # many gaps tie at the answer
+            return (low.value + upper) / 2 if low.value else 0.0
+        if high and high.pairs - low.pairs <= 4 * n:
+            place = k - low.pairs - 1
+            return float(np.partition(_gaps_between(x, low.ends, high.ends), place)[place])
+        # Aim a little past k, so that the next trial closes the bracket from the other side.
+        aim = k + n if trial is low else k - n
+        slope = (
+            (high.value - low.value) / (high.pairs - low.pairs)
+            if high
+            else value / (trial.pairs + 1)
+        )
+        value += (aim - trial.pairs) * slope
+        if attempts > _INTERPOLATIONS or not low.value < value < upper:
+            value = (low.value + upper) / 2
 
 
 def _gaps_between(x: Floats, starts: Indices, ends: Indices) -> Floats:

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fir_core._rows import at_most, blocks, median
-from fir_core._scales import fallback_scale, mad
+from fir_core._rows import at_most, blocks, median, median_with_gaps, spans
+from fir_core._scales import HUGE, QUARTILE, fallback_scale
 from fir_core._types import Floats, Indices, Progress
 
 SCALINGS = ("robust", "standard", "none")
 
 _WILD = 1e4
 _SAMPLE_CELLS = 100_000
-_HUGE = 1e300  # cells are clipped to this, so that no difference of two overflows
 _SAFE_SPREAD = 1e100  # within this factor of 1, squares neither overflow nor vanish
 
 
@@ -25,24 +24,30 @@ def column_units(
     if scaling == "none":
         return offset, scale
     measure = _median_and_mad if scaling == "robust" else _mean_and_deviation
-    for j in range(p):
-        progress(j / p)
-        cells = table[:, j][rows]
-        offset[j], scale[j] = measure(cells[~np.isnan(cells)].clip(-_HUGE, _HUGE))
+    for span in spans(p, _SAMPLE_CELLS // len(rows), progress):
+        cells = table[:, span] if len(rows) == len(table) else table[rows, span]
+        offset[span], scale[span] = measure(np.clip(cells.T, -HUGE, HUGE, order="C"))
     return offset, scale
 
 
-def _median_and_mad(cells: Floats) -> tuple[float, float]:
-    return float(median(cells)), float(mad(cells)) or fallback_scale(cells)
+def _median_and_mad(columns: Floats) -> tuple[Floats, Floats]:
+    medians = median_with_gaps(columns)
+    mads = median_with_gaps(np.abs(columns - medians[:, None])) / QUARTILE
+    for tied in np.flatnonzero(mads == 0):
+        mads[tied] = fallback_scale(columns[tied][~np.isnan(columns[tied])])
+    return medians, mads
 
 
-def _mean_and_deviation(cells: Floats) -> tuple[float, float]:
-    middle = float(median(cells))
-    size = float(np.abs(cells - middle).max())
-    if size == 0:
-        return middle, 1.0
-    shrunk = (cells - middle) / size
-    return middle + size * float(shrunk.mean()), size * float(shrunk.std(ddof=1))
+def _mean_and_deviation(columns: Floats) -> tuple[Floats, Floats]:
+    medians = median_with_gaps(columns)
+    offsets = columns - medians[:, None]
+    sizes = np.nanmax(np.abs(offsets), axis=1)
+    varying = sizes > 0
+    shrunk = offsets[varying] / sizes[varying, None]  # so that no square overflows
+    means, deviations = medians, np.ones(len(columns))
+    means[varying] += sizes[varying] * np.nanmean(shrunk, axis=1)
+    deviations[varying] = sizes[varying] * np.nanstd(shrunk, axis=1, ddof=1)
+    return means, deviations
 
 
 def rescale(table: Floats, offset: Floats, scale: Floats) -> Floats:
@@ -50,7 +55,7 @@ def rescale(table: Floats, offset: Floats, scale: Floats) -> Floats:
     values = np.empty(table.shape)
     with np.errstate(over="ignore"):
         for span, block in blocks(table):
-            np.clip((block - offset) / scale, -_HUGE, _HUGE, out=values[span])
+            np.clip((block - offset) / scale, -HUGE, HUGE, out=values[span])
     return values
 
 
@@ -64,11 +69,10 @@ class Fence:
     @classmethod
     def around(cls, values: Floats, rows: Indices) -> "Fence":
         sample = values[at_most(rows, max(1001, _SAMPLE_CELLS // values.shape[1]))]
-        columns = np.ascontiguousarray(sample.T).clip(-_HUGE, _HUGE)
-        medians = median(columns)
-        for j in np.flatnonzero(np.isnan(columns).any(axis=1)):
-            cells = columns[j][~np.isnan(columns[j])]
-            medians[j] = median(cells) if len(cells) else np.nanmedian(values[rows, j])
+        columns = np.clip(sample.T, -HUGE, HUGE, order="C")
+        medians = median_with_gaps(columns)
+        for unsampled in np.flatnonzero(np.isnan(medians)):
+            medians[unsampled] = np.nanmedian(values[rows, unsampled])
         reaches = np.fmax.reduce(np.abs(columns - medians[:, None]), axis=0)
         reaches = reaches[reaches > 0]  # else a much-repeated row would make all others wild
         usual = float(median(reaches)) if len(reaches) else 1.0
@@ -90,6 +94,6 @@ class Fence:
 
     def pull_in(self, values: Floats, rows: Indices) -> None:
         """Move these rows of `values` towards the medians until they touch the bound."""
-        offsets = values[rows].clip(-_HUGE, _HUGE) - self.medians
+        offsets = values[rows].clip(-HUGE, HUGE) - self.medians
         reaches = np.fmax.reduce(np.abs(offsets), axis=1, keepdims=True)
         values[rows] = self.medians + offsets / reaches * self.bound

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from fir_core._options import is_wide, wide_components
 from fir_core._pca import PCA, classical_pca
+from fir_core._rounding import Rounding
 from fir_core._types import Floats, Indices, Progress, silent
 
 
@@ -15,13 +16,16 @@ class Reduced:
     fit_rows: Indices
     rank: int  #: r₀, the rank of the fitted rows
     space: PCA  #: all r₀ axes, or the leading few if the table is wide
+    rounding: Rounding
 
 
-def reduce(values: Floats, rows: Indices, progress: Progress = silent) -> Reduced:
+def reduce(
+    values: Floats, rows: Indices, rounding: Rounding, progress: Progress = silent
+) -> Reduced:
     """Equation 4: find the directions in which the rows vary."""
-    space = classical_pca(values, rows, progress)
+    space = rounding.trimmed(classical_pca(values, rows, progress))
     if space.rank == 0:
         raise ValueError("X has no usable column: the rows to be fitted are all the same.")
     wide = is_wide(len(rows), space.rank)
     searched = space.leading(wide_components(len(rows))) if wide else space
-    return Reduced(values, rows, space.rank, searched)
+    return Reduced(values, rows, space.rank, searched, rounding)

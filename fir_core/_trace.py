@@ -1,11 +1,10 @@
 """The record of a FIR fit, from which any moment of it can be drawn."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from fir_core._pca import PCA
 from fir_core._reweight import Reweighting
 from fir_core._rows import squared_norms
 from fir_core._types import Floats, Indices, Mask
@@ -52,17 +51,6 @@ class Run:
     @cached_property
     def subset(self) -> Indices:
         return np.sort(np.concatenate([step.added for step in self.steps]))
-
-    @property
-    def pca(self) -> PCA:
-        last = self.steps[-1]
-        count = sum(len(step.added) for step in self.steps)
-        return PCA(count, last.mean, last.axes, last.singular_values)
-
-    def renumbered(self, rows: Indices) -> "Run":
-        """The same run, with row i called rows[i]."""
-        steps = tuple(replace(step, added=rows[step.added]) for step in self.steps)
-        return Run(rows[self.rows], self.depth, steps)
 
 
 @dataclass(frozen=True, eq=False)
