@@ -26,13 +26,14 @@ DETECTION_LIMIT = (
 GROUP_SPACES = " \u00a0\u202f\u2009"
 GROUP_MARKS = GROUP_SPACES + "'’"
 MINUS_SIGNS = "−–‒‐‑－"
+FULL_WIDTH = dict(zip("０１２３４５６７８９．，＋", "0123456789.,+", strict=True))
 # Trimmed from a number: spaces, and the wrappers that make a spreadsheet keep it as text.
 PADDING = GROUP_SPACES + "\t\n\u200b\u200e\u200f\u3000'\"="
 _CURRENCY = (
     r"(?:[A-Z]{0,2}\$|[€£¥₹₽₩₺₪₫฿₴₦₱¢]|(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|CNY|SEK|NOK|DKK|PLN"
     r"|kr\.?|Rs\.?|Fr\.|zł|Kč))"
 )
-_UNIT = r"(?:[%‰°]|[^\W\d_])[^\s()]{0,11}"
+_UNIT = r"(?![eE][-+]?\d)(?:[%‰°]|[^\W\d_])[^\s(),;|]{0,11}"
 
 
 def unsigned_number(decimal: str) -> str:
@@ -80,6 +81,8 @@ class Look(Enum):
 
 def match_number(cell: str) -> re.Match[str] | None:
     """The groups `currency`, `digits` and `unit` of a number in any spelling."""
+    if not cell.isascii():
+        cell = cell.translate(str.maketrans(FULL_WIDTH))
     return _NUMBER.fullmatch(cell.strip(PADDING)) if len(cell) < 400 else None
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from firviz.errors import UserError
 from firviz.tables.table import Table
+from firviz.wording import counted
 
 NOT_CHOSEN = "not chosen"
 
@@ -47,7 +48,7 @@ def _why_nothing_is_usable(table: Table) -> str:
         )
     if table.n_rows < 5:
         return (
-            f"The table has only {table.n_rows} row{'s' * (table.n_rows != 1)} and at least 5 are "
+            f"The table has only {counted(table.n_rows, 'row')} and at least 5 are "
             "needed; if each column is a sample, transpose it."
         )
     why = "; ".join(str(reason) for reason, _ in reasons.most_common(3))

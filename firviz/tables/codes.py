@@ -9,7 +9,7 @@ _CODES = np.array([-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, 9999, -9999
 
 
 def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
-    """For each column that has any, the codes that lie far from its values and recur in the table."""
+    """By column, the codes that lie far from its values and recur in the table."""
     counts = {name: _far_codes(values) for name, values in columns.items()}
     in_all: Counter[float] = Counter()
     for count in counts.values():

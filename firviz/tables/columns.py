@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,32 +11,24 @@ import pyarrow.compute as pc
 from firviz.tables import reasons
 from firviz.tables.cells import GAP_WORDS, is_date, is_gap
 from firviz.tables.codes import find_codes
-from firviz.tables.grid import Stored, sample_of
+from firviz.tables.grid import RawColumn, Stored, sample_of
 from firviz.tables.labels import unique_names
 from firviz.tables.numbers import Numbers, finite_floats, read_numbers
 from firviz.tables.options import ReadOptions
 from firviz.tables.parallel import MANY_ROWS, threaded_map
 from firviz.tables.spelling import Spelling, find_spelling, mark_in, table_decimal
 from firviz.tables.table import Column
-from firviz.tables.wording import counted, listed, named_columns, quoted
+from firviz.tables.wording import named_columns, quoted
+from firviz.wording import counted, listed
 
 _SAMPLE = 200
 _MOST_COLUMN_NOTES = 5
 
 
-@dataclass(frozen=True)
-class RawColumn:
-    header: str
-    cells: pa.ChunkedArray
-    stored: np.ndarray | None = (
-        None  # `Stored` for each cell, where the cells are text of mixed origin
-    )
-
-
 def read_columns(
-    raws: Sequence[RawColumn], options: ReadOptions, separator: str | None, notes: list[str]
-) -> tuple[list[Column], str | None]:
-    """The columns, and the decimal mark if any numbers were read from text."""
+    raws: Sequence[RawColumn], options: ReadOptions, separator: str | None
+) -> tuple[list[Column], str | None, list[str]]:
+    """The columns, the decimal mark if any numbers were read from text, and notes."""
     by_name = dict(zip(unique_names([raw.header for raw in raws]), map(_typed, raws), strict=True))
     spellings = {
         name: spelling
@@ -56,6 +48,7 @@ def read_columns(
         if _is_mostly_numbers(numbers)
     }
     spellings = {name: spellings[name] for name in read}
+    notes = []
     if options.decimal is None:
         notes += _doubt_notes(spellings, usual, sure=proved or separator == "comma")
     notes += _unit_notes(spellings) + _word_notes(read, by_name)
@@ -63,7 +56,7 @@ def read_columns(
     values = {
         name: read[name].values if name in read else finite_floats(raw.cells)
         for name, raw in by_name.items()
-        if name in read or _has_number_type(raw.cells)
+        if name in read or raw.has_number_type
     }
     if not options.keep_codes:
         values |= _without_codes(values, notes)
@@ -77,12 +70,7 @@ def read_columns(
         _numeric_column(name, raw, values[name], why[name]) if name in values else _other(name, raw)
         for name, raw in by_name.items()
     ]
-    return columns, (options.decimal or usual) if read else None
-
-
-def _has_number_type(cells: pa.ChunkedArray) -> bool:
-    kind = cells.type
-    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+    return columns, (options.decimal or usual) if read else None, notes
 
 
 def _typed(raw: RawColumn) -> RawColumn:

@@ -18,7 +18,7 @@ _TOTAL = re.compile(
 # These are also names of people, states and elements: alone, they do not mark a summary.
 _STATISTIC = re.compile(r"(?i)(?:min|max|sd|std|se|sem|cv|rsd|var|n|count|range|all)[ .:%()]*")
 _REMARK = re.compile(
-    r"(?i)[*†‡©(\[#¹²³]|(?:notes?|sources?|quelle|remarks?|end|eof|generated|exported|printed)\b"
+    r"(?i)[`*†‡©(\[#¹²³]|(?:notes?|sources?|quelle|remarks?|end|eof|generated|exported|printed)\b"
     r"|[^:]*[a-z]:(?: |$)|\d+ (?:rows|records)\b"
 )
 

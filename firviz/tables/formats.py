@@ -15,7 +15,7 @@ from typing import IO
 
 from firviz.errors import UserError
 from firviz.tables.options import Limits
-from firviz.tables.wording import listed, quoted
+from firviz.tables.wording import all_quoted
 
 WORKBOOKS = ("xlsx", "xlsb", "xls", "ods")
 SAVE_AS = "save the table as CSV or as an Excel workbook, or paste its cells"
@@ -145,7 +145,7 @@ def _only_member(stream: IO[bytes]) -> Iterator[IO[bytes]]:
             if member.file_size and not PurePosixPath(member.filename).name.startswith(".")
         ]
         if len(members) != 1:
-            held = listed([quoted(member.filename) for member in members] or ["nothing"], most=3)
+            held = all_quoted([member.filename for member in members]) or "nothing"
             raise UserError(f"The zip archive holds {held}; give one table at a time.")
         if members[0].flag_bits & 1:
             raise UserError("The zip archive has a password; unpack it first.")

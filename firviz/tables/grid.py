@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from itertools import islice, zip_longest
 
@@ -18,6 +18,22 @@ class Stored(IntEnum):
     DATE = 2
     DATETIME = 3
     BOOLEAN = 4
+
+
+@dataclass(frozen=True)
+class RawColumn:
+    header: str
+    cells: pa.ChunkedArray
+    stored: np.ndarray | None = None  # a `Stored` for each cell, where not all were stored as text
+
+    @property
+    def has_number_type(self) -> bool:
+        kind = self.cells.type
+        return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+
+    def without_last_row(self) -> "RawColumn":
+        stored = None if self.stored is None else self.stored[:-1]
+        return RawColumn(self.header, self.cells[:-1], stored)
 
 
 @dataclass(frozen=True)
@@ -54,17 +70,9 @@ class Grid:
             None if self.stored is None else self.stored[rows],
         )
 
-    def keep_columns(self, places: Sequence[int]) -> "Grid":
-        stored = None if self.stored is None else self.stored[:, places]
-        return replace(self, columns=[self.columns[place] for place in places], stored=stored)
-
-    def transposed(self) -> "Grid":
-        width = len(self.columns)
-        cells = pa.concat_arrays([chunk for column in self.columns for chunk in column.chunks])
-        starts = np.arange(width) * self.height
-        columns = [pa.chunked_array([cells.take(starts + row)]) for row in range(self.height)]
-        stored = None if self.stored is None else self.stored.T
-        return Grid(columns, np.arange(1, width + 1), stored=stored)
+    def raw_column(self, place: int, header: str) -> RawColumn:
+        stored = None if self.stored is None else self.stored[:, place]
+        return RawColumn(header, self.columns[place], stored)
 
 
 def spread(count: int, most: int) -> np.ndarray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firviz.tables.cells import Look, look_of, rough_value
+from firviz.tables.cells import Look, look_of, match_number, rough_value
 from firviz.tables.profile import Profile, Row, is_blank, is_comment
 
 _UNIT = re.compile(
@@ -82,10 +82,9 @@ def _first_data_row(rows: Sequence[Row], profile: Profile) -> int | None:
 
 
 def _is_settings(rows: Sequence[Row], profile: Profile) -> bool:
-    return all(
-        row[0].endswith((":", "=")) or not profile.is_data(row) or profile.count(row)[1]
-        for row in rows
-    )
+    """Whether the rows that pass for data are rather settings, such as "Points:, 20"."""
+    like_data = [row for row in rows if profile.is_data(row)]
+    return all(row[0].endswith((":", "=")) or profile.count(row)[1] for row in like_data)
 
 
 def _is_full_header(row: Row, profile: Profile) -> bool:
@@ -98,10 +97,9 @@ def _wording_above(rows: Sequence[Row], first_data: int, profile: Profile) -> li
     """The last run of rows above the data that could hold names or units."""
     found: list[int] = []
     for at in reversed(range(first_data)):
-        row = rows[at]
-        if _could_name(row, profile):
+        if _could_name(rows[at], profile):
             found.insert(0, at)
-        elif (found and not _is_units(rows[found[0]], profile) and (any(row) or len(found) > 1)) or (found and not any(row) and not _is_subheading(rows[found[0]], profile)):
+        elif found and not _is_units(rows[found[0]], profile):
             break
     return found
 
@@ -122,6 +120,8 @@ def _is_units(row: Row, profile: Profile) -> bool:
 
 def _is_subheading(row: Row, profile: Profile) -> bool:
     """Whether a row under the names holds units or descriptions, and is not a failed sample."""
+    if set(row) - {""} == {"-"}:
+        return True
     numbers, words = profile.count(row)
     if not words or numbers >= words:
         return False
@@ -133,14 +133,19 @@ def _is_subheading(row: Row, profile: Profile) -> bool:
 
 
 def _describes(lower: Row, upper: Row, profile: Profile) -> bool:
-    """Whether of two rows of words the upper has the names, and the lower says more of them."""
-    if _is_units(lower, profile):
+    """Whether of two rows of words the upper has the names.
+
+    The lower then holds units or descriptions, or is data with words in it.
+    """
+    if _is_units(lower, profile) or profile.count(lower)[0]:
         return all(upper[place] for place in profile.numeric)
-    return (
-        _distinct(upper, profile.numeric)
-        == len(profile.numeric)
-        > _distinct(lower, profile.numeric)
-    )
+    if _distinct(upper, profile.numeric) < len(profile.numeric) or is_comment(upper):
+        return False
+    if profile.count(upper)[0]:
+        return False
+    # In a narrow table, a title with a comma or two in it looks just like names.
+    is_wide = len(profile.filled) > 3 and not any(upper[profile.filled[-1] + 1 :])
+    return is_wide or _distinct(lower, profile.numeric) < len(profile.numeric)
 
 
 def _groups_names(upper: Row, names: Row, profile: Profile) -> bool:
@@ -172,8 +177,7 @@ def _start_without_header(rows: Sequence[Row], first_data: int, profile: Profile
 
 def _is_header_of_numbers(row: Row, profile: Profile, below_words: bool) -> bool:
     """Whether the first row of numbers holds wavelengths, years or the like."""
-    places = [place for place in profile.numeric if look_of(row[place]) is not Look.TEXT]
-    places = [place for place in places if row[place]]
+    places = [place for place in profile.numeric if match_number(row[place])]
     others = [other for other in profile.sample if other != list(row[: len(other)])]
     if len(places) < 2 or len(others) < 2:
         return False

@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 from firviz.errors import UserError
 from firviz.tables.cells import Look, look_of
 from firviz.tables.footer import find_footer, label_of
-from firviz.tables.grid import Grid
+from firviz.tables.grid import Grid, RawColumn
 from firviz.tables.header import Header, find_header, joined_names, start_below
 from firviz.tables.profile import Profile, Row, is_blank, is_comment, profile_of
-from firviz.tables.wording import counted, listed, named, quoted
+from firviz.tables.wording import all_quoted, named, quoted
+from firviz.wording import counted
 
 _EDGE_CELLS = 100_000  # how many cells are searched at the top for the header
 _TAIL_ROWS = 40
@@ -20,8 +21,7 @@ _TAIL_ROWS = 40
 
 @dataclass(frozen=True)
 class Layout:
-    headers: list[str]  # as typed; "" where there is none
-    body: Grid
+    columns: list[RawColumn]
     header_row: int  # its line in the file; 0 if there is none
     notes: list[str]
 
@@ -51,13 +51,13 @@ def find_layout(grid: Grid, header_row: int | None = None, keep_totals: bool = F
         typed = joined_names(top[header.groups], typed)
     headers = _aligned_headers(typed, body, notes)
     _note_ragged_lines(body, headers, notes)
-    places = [
-        place
+    columns = [
+        body.raw_column(place, headers[place])
         for place, column in enumerate(body.columns)
         if headers[place] or not (_is_blank(column[:50]).all() and _is_blank(column).all())
     ]
     line = 0 if header.names is None else int(grid.lines[header.names])
-    return Layout([headers[place] for place in places], body.keep_columns(places), line, notes)
+    return Layout(columns, line, notes)
 
 
 def _row_at_line(grid: Grid, line: int) -> int:
@@ -125,7 +125,7 @@ def _without_footer(body: Grid, profile: Profile, keep_totals: bool, notes: list
     if keep_totals and summaries:
         end, summaries = summaries[-1] + 1, []
     if summaries:
-        labels = listed([quoted(label_of(tail[at])) for at in summaries])
+        labels = all_quoted([label_of(tail[at]) for at in summaries])
         lines = named(body.line_noun, [body.lines[offset + at] for at in summaries])
         notes.append(f"Set aside {lines} ({labels}): a summary of the table, not a part of it.")
     below = [at for at in range(end, len(tail)) if at not in summaries and not is_blank(tail[at])]

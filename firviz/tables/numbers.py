@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from firviz.tables.cells import (
     DETECTION_LIMIT,
+    FULL_WIDTH,
     GAP_WORDS,
     GROUP_MARKS,
     GROUP_SPACES,
@@ -18,6 +19,7 @@ from firviz.tables.cells import (
 from firviz.tables.spelling import Spelling
 
 _NO_ROWS = np.arange(0)
+_TO_ASCII = dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(GROUP_SPACES[1:], " ") | FULL_WIDTH
 _COMMON_GAPS = ("", "NA", "N/A", "n/a", "null", "NULL", "None", "-", "?", ".", "#N/A")
 
 
@@ -83,26 +85,24 @@ def _cast(text: pa.Array | pa.ChunkedArray) -> np.ndarray | None:
 
 
 def _read_any(text: pa.Array, unit: str, decimal: str) -> np.ndarray:
-    content = _content(text)
-
-    def replaced(text: pa.Array, signs: str | list[str], by: str) -> pa.Array:
-        for sign in signs:
-            if sign and sign.encode() in content:
-                text = pc.replace_substring(text, sign, by)
-        return text
-
-    text = replaced(replaced(text, MINUS_SIGNS, "-"), GROUP_SPACES[1:], " ")
+    text = _replaced(text, _TO_ASCII)
     if unit:
         # Only at either end of the digits: the "m" of "5m30" stays, and the cell is no number.
         literal = rf"\Q{unit}\E"
-        text = pc.replace_substring_regex(
-            text, rf"^([-+( ]*){literal} *| *{literal}([-)]?)$", r"\1\2"
-        )
-    if b"(" in content or pc.any(pc.ends_with(text, "-")).as_py():
+        at_an_end = rf"^([-+( ]*){literal} *| *{literal}([-)]?)$"
+        text = pc.replace_substring_regex(text, at_an_end, r"\1\2")
+    if b"(" in _content(text) or pc.any(pc.ends_with(text, "-")).as_py():
         # Accountants write a negative number as (12) or as 12-.
         text = pc.replace_substring_regex(text, r"^\( *([^()]*?) *\)$|^([^-]+)-$", r"-\1\2")
     is_number = pc.match_substring_regex(text, f"^(?:[-+] ?)?{unsigned_number(decimal)}$")
-    text = pc.if_else(is_number, text, None)
-    text = replaced(text, GROUP_MARKS + ("," if decimal == "point" else "."), "")
-    text = pc.replace_substring(text, " ", "") if not content.isascii() else text
-    return finite_floats(replaced(replaced(text, ",", "."), "dD", "e"))
+    marks = {",": ""} if decimal == "point" else {".": "", ",": "."}
+    plain = dict.fromkeys(GROUP_MARKS, "") | marks | {"d": "e", "D": "e"}
+    return finite_floats(_replaced(pc.if_else(is_number, text, None), plain))
+
+
+def _replaced(text: pa.Array, replacements: dict[str, str]) -> pa.Array:
+    content = _content(text)
+    for old, new in replacements.items():
+        if old.encode() in content:
+            text = pc.replace_substring(text, old, new)
+    return text

@@ -13,8 +13,11 @@ from firviz.errors import UserError
 from firviz.tables.grid import Grid, grid_from_values, stack
 from firviz.tables.options import Limits
 
-_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]]|[-\d.eE+\s]+,|"[^"]*"\s*,))')
-_BETWEEN = re.compile(r"[\s,]*")
+# Blanks, and the comments and code fences that come along when JSON is copied.
+_FILLER = r"\s|(?://|#|```)[^\n]*"
+_LEADING = re.compile(rf"(?:{_FILLER})*+")
+_START = re.compile(_LEADING.pattern + r'(?:\{\s*["}]|\[\s*(?:[\[{\]]|[-\d.eE+\s]+,|"[^"]*"\s*,))')
+_BETWEEN = re.compile(rf"(?:,|{_FILLER})*+")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
 
 
@@ -56,10 +59,7 @@ def _count_values(pieces: Iterator[str], enough: int) -> int:
 
 def _items(pieces: Iterator[str]) -> Iterator[Any]:
     """The rows of a document, as records or as lists."""
-    text = ""
-    while not text.strip():
-        text += next(pieces)
-    text = text.lstrip()
+    text = _LEADING.sub("", next(pieces), count=1)
     one_list_a_line = re.match(r"\[[^\[\]\n]*\]\s*\n\s*\[", text)
     if text[0] == "[" and not one_list_a_line:
         yield from _values(text[1:], pieces, until="]")

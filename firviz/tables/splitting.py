@@ -65,6 +65,18 @@ def split_text(
     return Grid(columns, np.concatenate(numbers), widths), separator
 
 
+def split_packed(grid: Grid, limits: Limits) -> tuple[Grid, str] | None:
+    """Split a CSV file that a spreadsheet opened into one column; None for any other grid."""
+    if len(grid.columns) != 1 or (grid.stored is not None and grid.stored.any()):
+        return None
+    lines = grid.columns[0][:400].to_pylist()
+    separator = find_separator(lines)
+    if separator is None or separator == "space":
+        return None
+    text = "\n" * (grid.lines[0] - 1) + "\n".join(grid.columns[0].to_pylist())
+    return split_text(lambda: iter([text]), len(text), separator, limits)[0], separator
+
+
 @dataclass(frozen=True)
 class _Split:
     columns: list[pa.Array]

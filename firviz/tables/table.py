@@ -42,6 +42,7 @@ class Table:
     dialect: Dialect
     notes: tuple[str, ...] = ()
     label: str | None = None  # the column that most likely names the rows
+    opening: tuple[tuple[int, str], ...] = ()  # the file's first lines, with their numbers
 
     @property
     def n_rows(self) -> int:

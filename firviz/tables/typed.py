@@ -9,12 +9,11 @@ import pyarrow as pa
 
 from firviz.errors import UserError
 from firviz.tables.formats import damaged, size_of
+from firviz.tables.grid import RawColumn
 from firviz.tables.options import Limits
 
-Typed = tuple[list[str], list[pa.ChunkedArray]]  # headers and columns
 
-
-def read_parquet(stream: IO[bytes], limits: Limits) -> Typed:
+def read_parquet(stream: IO[bytes], limits: Limits) -> list[RawColumn]:
     from pyarrow import parquet
 
     try:
@@ -32,7 +31,7 @@ def read_parquet(stream: IO[bytes], limits: Limits) -> Typed:
             batches.append(batch)
         table = pa.Table.from_batches(batches, file.schema_arrow)
         names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
-        return names, [_simplified(column) for column in table.columns]
+        return list(map(RawColumn, names, map(_simplified, table.columns)))
     except MemoryError:
         raise
     except (pa.ArrowException, OSError, ValueError, OverflowError):
@@ -54,7 +53,7 @@ def _simplified(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pa.chunked_array([pa.array(texts, pa.string())])
 
 
-def read_npy(stream: IO[bytes], limits: Limits) -> Typed:
+def read_npy(stream: IO[bytes], limits: Limits) -> list[RawColumn]:
     shape, dtype = _npy_header(stream)
     if dtype.hasobject:
         raise UserError(
@@ -73,11 +72,10 @@ def read_npy(stream: IO[bytes], limits: Limits) -> Typed:
     try:
         array = np.lib.format.read_array(stream, allow_pickle=False)
         if dtype.names:
-            return list(dtype.names), [_from_numpy(array[name]) for name in dtype.names]
-        columns = [_from_numpy(column) for column in np.atleast_2d(array.T)]
+            return [RawColumn(name, _from_numpy(array[name])) for name in dtype.names]
+        return [RawColumn("", _from_numpy(column)) for column in np.atleast_2d(array.T)]
     except (ValueError, pa.ArrowNotImplementedError):
         raise damaged("NumPy file") from None
-    return [""] * len(columns), columns
 
 
 def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:

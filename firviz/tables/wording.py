@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+from firviz.wording import listed
 
 
 def quoted(text: str) -> str:
@@ -13,18 +11,14 @@ def quoted(text: str) -> str:
     return f"“{text if len(text) <= 40 else text[:39] + '…'}”"
 
 
-def listed(items: Sequence[object], most: int = 5) -> str:
-    """'a, b and c', or 'a, b, c and 4 more'."""
-    words = [str(item) for item in items[:most]]
-    if len(items) > most:
-        words.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+def all_quoted(texts: Sequence[str]) -> str:
+    return listed([quoted(text) for text in texts], 6)
 
 
 def named(noun: str, items: Sequence[object]) -> str:
     """'line 4', or 'lines 4 and 9'."""
-    return f"{noun}{'' if len(items) == 1 else 's'} {listed(items)}"
+    return f"{noun}{'' if len(items) == 1 else 's'} {listed([str(item) for item in items], 10)}"
 
 
 def named_columns(names: Sequence[str]) -> str:
-    return named("column", [quoted(name) for name in names])
+    return f"column{'' if len(names) == 1 else 's'} {all_quoted(names)}"

@@ -18,7 +18,7 @@ from firviz.errors import UserError
 from firviz.tables.formats import damaged, unpacked_size
 from firviz.tables.grid import Grid, grid_from_values
 from firviz.tables.options import Limits
-from firviz.tables.wording import listed, quoted
+from firviz.tables.wording import all_quoted, quoted
 
 _PARSER = Path(__file__).with_name("workbook_parser.py")
 
@@ -39,8 +39,9 @@ def read_sheet(stream: IO[bytes], file_format: str, wanted: str | None, limits: 
     if name is None:
         if wanted is None or not names:
             raise UserError("The workbook has no sheet of cells; choose another file.")
-        known = listed([quoted(name) for name in names], most=10)
-        raise UserError(f"The workbook has no sheet {quoted(wanted)}; it has {known}.")
+        raise UserError(f"The workbook has no sheet {quoted(wanted)}; it has {all_quoted(names)}.")
+    if not shape[1]:
+        raise UserError(f"Sheet {quoted(name)} is empty; choose one that holds a table.")
     limits.check_cells(shape[0] * shape[1])
     rows = (row for batch in messages for row in batch)
     return Sheet(grid_from_values(rows, first_row), name, tuple(names))

@@ -49,6 +49,22 @@ def test_the_name_plays_no_part(tmp_path):
     assert read_table(str(tmp_path / "table.xlsx")).dialect.format == "text"
 
 
+def test_a_csv_that_a_spreadsheet_left_in_one_column():
+    lines = CLEAN.splitlines()
+    for content in (
+        xlsx({"Data": [[line] for line in lines]}),
+        "".join(f'"{line}"\n' for line in lines),
+    ):
+        table = read(content)
+        assert_holds(table)
+        assert has_note(table, "one cell")
+
+
+def test_the_opening_lines_keep_their_numbers():
+    assert read("\nTitle\n" + CLEAN).opening[:2] == ((2, "Title"), (3, "length,width,mass"))
+    assert read(xlsx({"Data": ROWS}, corner=(3, 1))).opening[0] == (4, "length\twidth\tmass")
+
+
 def test_ods_and_xls():
     assert_holds(read(ods(ROWS)))
     assert_holds(read_table(Path(__file__).with_name("measurements.xls")))
@@ -101,6 +117,7 @@ def test_json_as_pandas_writes_it(orient):
         "\n".join(map(json.dumps, RECORDS)),
         "\n".join(map(json.dumps, ROWS)),
         json.dumps(ROWS),
+        f"```json\n// exported today\n{json.dumps(RECORDS)}\n```",
         json.dumps({"count": 20, "tags": ["a"], "results": RECORDS}),
         json.dumps({"response": {"ok": True, "items": RECORDS}}),
         json.dumps(FRAME.to_dict("list")),

@@ -59,12 +59,28 @@ def test_settings_above_a_table_of_two_columns():
 
 @pytest.mark.parametrize(
     "units",
-    ["mm,mm,g", "[mm],[mm],[g]", "°C,%,mg/l", "mm,,", "furlong,furlong,stone", "(mm),(mm),1"],
+    [
+        "mm,mm,g",
+        "[mm],[mm],[g]",
+        "°C,%,mg/l",
+        "mm,,",
+        "-,-,-",
+        "furlong,furlong,stone",
+        "(mm),(mm),1",
+    ],
 )
 def test_a_row_of_units_is_skipped(units):
     table = read(text("Title", HEADER, units, "", LINES))
     assert_holds(table)
     assert has_note(table, "line 3", "units")
+
+
+def test_a_row_of_descriptions_is_skipped():
+    assert_holds(read(text(f"id,{HEADER}", "Who?,How long?,How wide?,How heavy?", LABELLED)))
+
+
+def test_a_word_in_the_first_of_two_columns_is_no_header():
+    assert read(text("x,y", "about 50,20.5", [line[6:] for line in LINES[:2]] * 5)).n_rows == 11
 
 
 def test_names_that_look_like_units_or_gaps_are_names():
@@ -175,6 +191,7 @@ def test_a_row_that_starts_with_a_hash_can_be_data(name):
         ["", "Checked"],
         ["", "Rows,20"],
         ["(20 rows)"],
+        ["```"],
         ["," + ",".join(f"{total:.2f}" for total in VALUES.sum(axis=0))],
     ],
     ids="/".join,

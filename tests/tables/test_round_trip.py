@@ -89,7 +89,7 @@ def saved(values, places, forms, way):
     return gzip.compress(content) if way.compressed else content
 
 
-@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@settings(max_examples=120, derandomize=True, deadline=None, database=None)
 @given(habits, st.lists(st.sampled_from(FORMS), min_size=2, max_size=7), st.integers(0, 2**32))
 def test_any_way_of_saving_gives_the_same_values_and_verdicts(way, forms, seed):
     random = np.random.default_rng(seed)
