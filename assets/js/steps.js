@@ -29,11 +29,13 @@
       host.replaceChildren(payload ? el("div") : el("button.fp-button", { type: "button", onclick: show }, "Load the steps again"));
     }
     if (!payload) return;
-    const place = Object.fromEntries(new URLSearchParams(location.search));
+    // The link holds the place, except in mid-play.
+    const place = host.firstChild.player?.playing ? undefined : Object.fromEntries(new URLSearchParams(location.search));
     player = firviz.player.mount(host.firstChild, payload, { place, onMove: remember });
   }
 
   actions["copy-step"] = async () => {
+    if (player) remember(player.place());
     try {
       await navigator.clipboard.writeText(location.href);
       firviz.toasts.say("Copied a link to this step.");

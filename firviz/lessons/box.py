@@ -42,11 +42,11 @@ def text() -> Text:
         f"This table has {good} good rows in {_ROWS}.",
         task="Step on one beat, to see the batch pass over the rows outside the box. Then go to "
         "the end, and raise m or α until outliers get in.",
-        takeaway=f"At m\xa0=\xa0{_BATCH}, FIR takes {usual['iterations']} iterations and lets in "
-        f"{usual['taken']} outliers; at m\xa0=\xa0{_GREEDY_BATCH}, it takes {hasty['iterations']} and "
-        f"lets in {hasty['taken']}. A larger α uses more of the data, but α\xa0=\xa0{_GREEDY_ALPHA} "
-        f"asks for {greedy['player']['h']} rows, and so {greedy['taken']} are outliers. Keep α "
-        "below the share of good rows.",
+        takeaway=f"With batches of {_BATCH}, FIR takes {usual['iterations']} iterations and lets "
+        f"in {usual['taken']} outliers; with batches of {_GREEDY_BATCH}, it takes "
+        f"{hasty['iterations']} and lets in {hasty['taken']}. A larger α uses more of the data, "
+        f"but {_GREEDY_ALPHA} asks for {greedy['player']['h']} rows, of which {greedy['taken']} "
+        "are then outliers. Keep α below the share of good rows.",
     )
 
 

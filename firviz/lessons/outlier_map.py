@@ -10,7 +10,7 @@ from firviz.lessons.cloud import axes_of, columns_of, tilted_cloud, with_placed_
 from firviz.lessons.lesson import Lesson, Question, Text
 
 _BOUNDS = (7.5, 5.0)
-_START = (1.5, 0.8)
+_START = (-1.0, 3.2)
 _REACH = (5.6, 7.5)  # of the map's two axes, which must not rescale as the row moves
 
 

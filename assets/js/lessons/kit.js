@@ -58,7 +58,10 @@
     current?.end();
     const lesson = (current = new Lesson(host, name));
     host.replaceChildren();
-    lesson.ask({}, (data) => host.replaceChildren(...L.widgets[name](lesson, data), lesson.problem));
+    lesson.ask({}, (data) => {
+      host.replaceChildren(...L.widgets[name](lesson, data), lesson.problem);
+      host.dataset.showing = name;
+    });
     const contents = document.querySelector(".fl-contents");
     contents.scrollLeft = contents.querySelector("[aria-current=page]").offsetLeft - contents.clientWidth / 3;
     scrollTo(0, 0);

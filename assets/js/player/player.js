@@ -3,7 +3,7 @@
  *   firviz.player.mount(element, payload, {place, onMove})
  *
  * The payload comes from firviz.figures.player. A place is {step, row, x, y}, each part optional;
- * `onMove` is given the new place whenever it changes. */
+ * `onMove` is given the place whenever the player comes to rest. */
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
@@ -148,7 +148,7 @@
     #dwell() {
       const { kind, step, previous, chapter } = this.story.beats[this.index];
       const news = kind === "admit" && step.filled && !previous?.filled;
-      const repeats = !news && (previous || chapter === "Growth again");
+      const repeats = !news && (previous || chapter === "Regrowth");
       return (kind === "sweep" ? SWEEP + REPEAT : repeats ? REPEAT : FIRST_READING) / this.speed;
     }
 
@@ -163,7 +163,7 @@
       clearTimeout(this.#timer);
       const advance = () => (this.element.isConnected ? this.#go(this.index + 1) : this.destroy());
       if (this.playing) this.#timer = setTimeout(advance, this.#dwell());
-      this.onMove?.(this.place());
+      else this.onMove?.(this.place());
     }
 
     #spotlight() {

@@ -38,9 +38,9 @@
     constructor({ width, height }, { title, x, y, equal = false }) {
       this.title = title;
       this.type = P.clamp(Math.round(Math.min(width, height * 1.3) / 34), 10, 15);
-      this.room = Math.min(width, height);
+      this.room = Math.max(220, Math.min(width, height));
       const left = this.type * (y.bare ? 2 : y.offset && Math.abs(y.offset) >= 1e4 ? 6.4 : 4.4);
-      this.area = { left, right: width - 8, top: 6, bottom: height - this.type * (x.bare ? 1.9 : 3.2) };
+      this.area = { left, right: width - 11, top: 11, bottom: height - this.type * (x.bare ? 1.9 : 3.2) };
       const { right, top, bottom } = this.area;
       if (equal) [x, y] = equalise(x, y, right - left, bottom - top);
       this.range = { x: x.range, y: y.range };
@@ -103,7 +103,7 @@
       const within = (reach) => marks.filter((mark, row) => mark && Math.hypot(xs[row] - xs[top], ys[row] - ys[top]) < reach).length;
       const count = within(5);
       if (count < Math.max(8, marks.length / 20) || within(10) > 1.25 * count) return this;
-      return this.pixelText("pile", `${P.whole(count)} rows`, [xs[top], ys[top] + 2 * this.radius + this.type], {});
+      return this.pixelText("pile", `${P.whole(count)} rows here`, [xs[top], ys[top] + 2 * this.radius + this.type], {});
     }
 
     toPixels(points) {

@@ -33,7 +33,7 @@
       ...["start", "project", "sweep", "depth", "seed"].map((kind) => beat(kind, first, "Depth")),
       ...growth(first, "", "Growth"),
       ...(second
-        ? [beat("clump", first, "Guard"), beat("restart", second, "Guard"), ...growth(second, "again-", "Growth again")]
+        ? [beat("clump", first, "Guard"), beat("restart", second, "Guard"), ...growth(second, "again-", "Regrowth")]
         : []),
       ...["reweight", "map"].map((kind) => beat(kind, runs.at(-1), "Verdict")),
     ];

@@ -36,7 +36,8 @@ def layout(context: Context, view: View) -> html.Div:
             html.Div(bar, className="steps-bar"),
             html.Div(id="steps-player", className="result", **data(aria_busy="true")),
             dcc.Store(id="steps-shown"),
-        ]
+        ],
+        className="steps",
     )
 
 

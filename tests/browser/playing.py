@@ -1,0 +1,50 @@
+"""Reading and moving the player in a real page."""
+
+from axe_playwright_python.sync_playwright import Axe
+
+PLAYER = "[data-test=player]"
+
+
+def part(page, name):
+    return page.locator(f"[data-test={name}]")
+
+
+def state(page):
+    return page.locator(PLAYER).evaluate("element => element.player.state()")
+
+
+def wait_until_still(page):
+    page.wait_for_function("at => !document.querySelector(at).player.state().moving", arg=PLAYER)
+
+
+def batches_shown(page):
+    """Steps from start to end by key. For each run, the rows marked as new in each beat."""
+    page.keyboard.press("Home")
+    runs = []
+    for beat in state(page)["beats"]:
+        if beat in ("seed", "restart"):
+            runs.append([])
+        if beat in ("seed", "restart") or beat.endswith("admit"):
+            shown = state(page)
+            assert shown["step"] == beat
+            assert shown["rows"].get("member", []) == sorted(r for b in runs[-1] for r in b)
+            runs[-1].append(shown["rows"]["batch"])
+        page.keyboard.press("ArrowRight")
+    return runs
+
+
+def batches_traced(trace):
+    return [[(step.added + 1).tolist() for step in run.steps] for run in trace.runs]
+
+
+def serious_faults(page):
+    violations = Axe().run(page).response["violations"]
+    return [
+        (fault["id"], [node["html"] for node in fault["nodes"]])
+        for fault in violations
+        if fault["impact"] in ("serious", "critical")
+    ]
+
+
+def scrolls_sideways(page):
+    return page.evaluate("() => document.documentElement.scrollWidth > innerWidth")

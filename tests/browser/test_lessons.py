@@ -1,0 +1,160 @@
+"""The Learn page."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from fir_core import fit_fir
+from firviz.lessons import LESSONS
+from tests.browser.playing import (
+    PLAYER,
+    batches_shown,
+    batches_traced,
+    part,
+    scrolls_sideways,
+    serious_faults,
+)
+from tests.serving import wait_until_ready
+
+
+def drag(page, view, *spots):
+    """Through places on a view, each as shares of its width and height."""
+    part(page, f"view-{view}").scroll_into_view_if_needed()
+    box = part(page, f"view-{view}").bounding_box()
+    for index, (across, down) in enumerate(spots):
+        page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=4)
+        if index == 0:
+            page.mouse.down()
+    page.mouse.up()
+
+
+def says(page, text):
+    expect(part(page, "lesson-readout")).to_contain_text(text)
+
+
+@pytest.mark.parametrize(("theme", "width"), [("dark", 1280), ("light", 390)])
+def test_next_leads_through_every_lesson(page, visit, theme, width):
+    page.emulate_media(color_scheme=theme)
+    page.set_viewport_size({"width": width, "height": 800})
+    visit("learn")
+    for lesson in LESSONS.values():
+        expect(page.get_by_role("heading", level=1)).to_have_text(lesson.title)
+        expect(part(page, "takeaway")).to_contain_text(lesson.text().takeaway)
+        expect(part(page, "lesson")).to_have_attribute("data-showing", lesson.id)
+        assert not scrolls_sideways(page)
+        if lesson.id in ("depth", "draw"):
+            assert serious_faults(page) == []
+        part(page, "next-lesson").click()
+    expect(page.locator(PLAYER)).to_be_visible()
+
+
+def test_one_bad_row_follows_the_pointer_and_the_keys(visit):
+    page = visit("learn?lesson=one-bad-row")
+    drag(page, "plane", (0.45, 0.3), (0.15, 0.1))
+    says(page, re.compile(r"classical axes by [4-8]\d° and those of FIR by 0°"))
+    wait_until_ready(page)
+    before = part(page, "lesson-readout").text_content()
+    part(page, "view-plane").press("Shift+ArrowDown")
+    expect(part(page, "lesson-readout")).not_to_have_text(before)
+
+
+def test_masking_sets_in_as_outliers_are_added(visit):
+    page = visit("learn?lesson=masking")
+    says(page, "the classical fit finds 1 and FIR finds 1")
+    part(page, "lesson-outliers").press("End")
+    says(page, "the classical fit finds 2 and FIR finds 14")
+
+
+def test_turning_the_direction_finds_the_depth_that_fir_core_gives(visit):
+    page = visit("learn?lesson=depth")
+    drag(page, "plane", (0.8, 0.45), (0.6, 0.1))
+    says(page, re.compile(r"At [5-9]\d°.*keep turning"))
+    part(page, "lesson-angle").press("End")
+    for example in LESSONS["depth"].answer({})["examples"]:
+        part(page, f"choose-{example['name']}").click()
+        found = re.search(r"= (0\.\d+)", part(page, "lesson-readout").text_content())
+        assert float(found[1]) == pytest.approx(example["depth"], abs=0.015)
+
+
+def test_growing_shows_fdb_taking_outliers(visit):
+    page = visit("learn?lesson=growing")
+    says(page, "FDB's subset holds no outlier")
+    part(page, "lesson-size").press("End")
+    says(page, re.compile(r"FDB's subset holds \d+ outliers and FIR's holds no outlier"))
+
+
+def test_the_box_lesson_refits_as_its_sliders_move(visit):
+    page = visit("learn?lesson=box")
+    expect(part(page, "player-caption")).to_contain_text("near enough to get in")
+    part(page, "player-last").click()
+    part(page, "lesson-alpha").fill("0.75")
+    says(page, "ends with 13 outliers")
+    expect(part(page, "known-in-subset")).to_have_text("13 of 51")
+
+
+def test_a_row_can_be_dragged_through_the_four_kinds(visit):
+    page = visit("learn?lesson=outlier-map")
+    says(page, "Your row is orthogonal")
+    for spot, kind in [
+        ((0.55, 0.46), "regular"),
+        ((0.93, 0.35), "good leverage"),
+        ((0.95, 0.7), "bad leverage"),
+    ]:
+        drag(page, "plane", spot)
+        says(page, f"Your row is {kind}")
+    expect(part(page, "lesson-visited")).to_have_text("You have visited all four kinds.")
+
+
+def test_the_failures_can_be_compared(visit):
+    page = visit("learn?lesson=failures")
+    says(page, "FIR 80")
+    part(page, "choose-guard").click()
+    says(page, "FIR none")
+    expect(page.locator(PLAYER)).to_have_attribute("data-step", "clump")
+    part(page, "choose-overlap").click()
+    says(page, re.compile(r"DetMCD [2-5]\d, FDB [2-5]\d, FIR [2-5]\d"))
+
+
+def saved_drawing(page):
+    with page.expect_download() as download:
+        part(page, "lesson-save").click()
+    return np.loadtxt(download.value.path(), delimiter=",", skiprows=1, ndmin=2)
+
+
+def test_points_can_be_added_moved_erased_and_kept(visit):
+    page = visit("learn?lesson=draw")
+    part(page, "lesson-clear").click()
+    says(page, "0 points. FIR needs at least 5.")
+    expect(part(page, "lesson-run")).to_be_disabled()
+    part(page, "choose-add").click()
+    drag(page, "drawing", (0.2, 0.5))
+    part(page, "view-drawing").press("Shift+ArrowRight")
+    part(page, "view-drawing").press("Enter")
+    first, second = saved_drawing(page)
+    assert second - first == pytest.approx([8, 0])
+
+    part(page, "choose-move").click()
+    drag(page, "drawing", (0.2, 0.5), (0.8, 0.2))
+    moved, unmoved = saved_drawing(page)
+    assert moved[0] > 70 and unmoved.tolist() == second.tolist()
+    part(page, "choose-erase").click()
+    drag(page, "drawing", (0.8, 0.2))
+    says(page, "1 point.")
+    part(page, "lesson-undo").click()
+    page.reload()
+    says(page, "2 points.")
+
+
+def test_a_sprayed_drawing_is_played_and_can_be_compared(visit):
+    page = visit("learn?lesson=draw")
+    part(page, "lesson-clear").click()
+    drag(page, "drawing", *((0.2 + 0.05 * i, 0.6 - 0.03 * i) for i in range(9)))
+    points = saved_drawing(page)
+    part(page, "lesson-run").click()
+    expect(page.locator(PLAYER)).to_have_attribute("data-playing", "true")
+    expect(page.locator(PLAYER)).to_be_in_viewport()
+    assert batches_shown(page) == batches_traced(fit_fir(points, batch_size=10, trace=True).trace)
+    part(page, "lesson-compare").click()
+    expect(part(page, "data-title")).to_have_text("drawing.csv")

@@ -1,0 +1,163 @@
+"""The Steps page."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from fir_core import fit_fir, simulate
+from tests.browser.playing import (
+    PLAYER,
+    batches_shown,
+    batches_traced,
+    part,
+    scrolls_sideways,
+    serious_faults,
+    state,
+    wait_until_still,
+)
+from tests.serving import SAMPLE_FILES, wait_until_ready
+
+HBK = np.loadtxt(SAMPLE_FILES / "hbk.csv", delimiter=",", skiprows=1)
+CLUMP = "steps?data=sim_point_100_3_0.4_2_0"
+
+
+def test_the_rows_admitted_are_those_of_the_trace_before_and_after_a_refit(visit):
+    page = visit("steps?data=hbk")
+    assert batches_shown(page) == batches_traced(fit_fir(HBK, trace=True).trace)
+    expect(part(page, "known-in-subset")).to_have_text("0 of 14")
+    expect(part(page, "player-caption")).to_contain_text("FIR flags 14 of 75 rows")
+
+    part(page, "player-scrub").fill("8")
+    page.get_by_label("Batch size m").fill("20")
+    page.get_by_label("Batch size m").blur()
+    expect(part(page, "player-chapter")).to_have_text("Iteration 1 of 2")
+    expect(page.locator(PLAYER)).to_have_attribute("data-step", "1-admit")
+    assert batches_shown(page) == batches_traced(fit_fir(HBK, batch_size=20, trace=True).trace)
+
+    page.get_by_label("Subset share α").fill("0.9")
+    expect(part(page, "subset-size")).to_have_text("67 of 67")
+    expect(part(page, "known-in-subset")).to_have_text("6 of 14")
+
+
+def test_the_guard_shows_both_runs_and_can_be_switched_off(visit):
+    page = visit(f"{CLUMP}&step=clump")
+    expect(part(page, "player-caption")).to_contain_text("clump of 40 rows")
+    trace = fit_fir(simulate(100, 3, share=0.4, distance=2).X, alpha=0.5, trace=True).trace
+    assert len(trace.runs) == 2
+    assert batches_shown(page) == batches_traced(trace)
+    expect(part(page, "known-in-subset")).to_have_text("0 of 40")
+    page.get_by_label("Clump guard").uncheck()
+    expect(part(page, "known-in-subset")).to_have_text("40 of 40")
+
+
+def test_playing_to_the_end_asks_nothing_of_the_server(visit):
+    page = visit("steps?data=stars")
+    part(page, "player-speed").select_option("8")
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    part(page, "player-play").click()
+    expect(page.locator(PLAYER)).to_have_attribute("data-playing", "true")
+    expect(page.locator(PLAYER)).to_have_attribute("data-step", "map")
+    expect(page.locator(PLAYER)).to_have_attribute("data-playing", "false")
+    assert requests == []
+
+
+def test_keys_move_the_player_and_the_recipe_follows(visit):
+    page = visit("steps?data=stars&step=1-fit")
+    for key, step, line in [
+        ("ArrowRight", "1-measure", "measure the other rows"),
+        ("Shift+ArrowRight", "2-measure", "measure the other rows"),
+        ("ArrowLeft", "2-fit", "fit axes to H"),
+        ("End", "map", "flag the rows past the limits"),
+    ]:
+        page.keyboard.press(key)
+        expect(page.locator(PLAYER)).to_have_attribute("data-step", step)
+        expect(part(page, "pseudocode").locator("[aria-current]")).to_have_text(line)
+    part(page, "show-formula").click()
+    expect(part(page, "formula")).to_contain_text("OD =")
+    part(page, "player-scrub").fill("8")
+    expect(part(page, "player-caption")).to_contain_text("The box holds only 9 of the 10 rows")
+    for key, playing in [("+", "false"), (" ", "true"), (" ", "false")]:
+        page.keyboard.press(key)
+        expect(page.locator(PLAYER)).to_have_attribute("data-playing", playing)
+    expect(part(page, "player-speed")).to_have_value("2")
+
+
+def test_a_row_can_be_hovered_and_followed_and_a_link_brings_it_all_back(visit, new_visitor):
+    page = visit("steps?data=hbk&step=2-measure")
+    expect(part(page, "player-caption")).to_contain_text("all 3 axes, while the picture shows two")
+    part(page, "plane-x").select_option(label="X3")
+    wait_until_still(page)
+    pictures = "views => views.map(view => view.toDataURL())"
+    before = page.locator(f"{PLAYER} canvas").evaluate_all(pictures)
+    spot = page.locator(PLAYER).evaluate(
+        "({player}) => ({x: player.views[0].scene.xs[13], y: player.views[0].scene.ys[13]})"
+    )
+    part(page, "view-data").hover(position=spot)
+    wait_until_still(page)
+    after = page.locator(f"{PLAYER} canvas").evaluate_all(pictures)
+    assert [old != new for old, new in zip(before, after, strict=True)] == [True] * 3
+
+    part(page, "view-data").click(position=spot)
+    expect(part(page, "followed")).to_contain_text(re.compile("Row 14.*never gets in.*Rank"))
+    other = new_visitor()
+    other.goto(page.url)
+    wait_until_ready(other)
+    assert [state(other)[key] for key in ("step", "row", "x")] == ["2-measure", 14, "X3"]
+
+    admitted = fit_fir(HBK, trace=True).steps[3].added[0] + 1
+    part(page, "follow-row").fill(str(admitted))
+    page.keyboard.press("Enter")
+    expect(part(page, "followed")).to_contain_text("It gets in at iteration 3.")
+
+
+def test_marks_glide_unless_motion_is_reduced(visit):
+    page = visit("steps?data=hbk&step=1-admit")
+    arrives_at_once = """async ({player}) => {
+        player.seek(player.index + 4);
+        await new Promise(requestAnimationFrame);
+        return player.views[1].picture === player.views[1].scene;
+    }"""
+    assert not page.locator(PLAYER).evaluate(arrives_at_once)
+    page.emulate_media(reduced_motion="reduce")
+    assert page.locator(PLAYER).evaluate(arrives_at_once)
+
+
+def test_the_saved_animation_plays_offline(visit, new_visitor, tmp_path):
+    page = visit("steps?data=hbk&step=nonsense&row=900")
+    expect(page.locator(PLAYER)).to_have_attribute("data-step", "start")
+    expect(part(page, "followed")).to_have_text("Row 900 is not among the rows shown.")
+    with page.expect_download() as download:
+        part(page, "save-animation").click()
+    saved = tmp_path / download.value.suggested_filename
+    download.value.save_as(saved)
+    assert saved.name == "hbk-steps.html"
+
+    offline = new_visitor(offline=True)
+    offline.goto(saved.as_uri())
+    assert batches_shown(offline) == batches_traced(fit_fir(HBK, trace=True).trace)
+    assert offline.url.endswith("#step=map")
+
+
+def test_leaving_the_page_stops_the_player(visit):
+    page = visit("steps?data=stars")
+    part(page, "player-play").click()
+    page.get_by_role("link", name="Learn").click()
+    expect(part(page, "lesson-readout")).to_be_visible()
+    page.keyboard.press("ArrowRight")
+    assert "step=" not in page.url
+    page.go_back()
+    expect(page.locator(PLAYER)).to_have_attribute("data-step", "project")
+    expect(page.locator(PLAYER)).to_have_attribute("data-playing", "false")
+
+
+@pytest.mark.parametrize(("theme", "width"), [("light", 1280), ("dark", 390)])
+def test_the_page_is_accessible_and_fits(page, visit, theme, width):
+    page.emulate_media(color_scheme=theme)
+    page.set_viewport_size({"width": width, "height": 800})
+    visit("steps?data=topgear&step=2-box&row=42")
+    part(page, "show-formula").click()
+    assert serious_faults(page) == []
+    assert not scrolls_sideways(page)

@@ -1,0 +1,104 @@
+import json
+
+import pytest
+
+from firviz.errors import UserError
+from firviz.lessons import LESSONS
+from firviz.lessons.draw import MOST_POINTS
+from firviz.resources import ASSETS
+
+
+def ask(lesson, **question):
+    return LESSONS[lesson].answer(question)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_each_lesson_has_its_texts_its_data_and_its_widget(name):
+    assert all(part.endswith((".", "?")) for part in vars(LESSONS[name].text()).values())
+    assert json.loads(json.dumps(ask(name), allow_nan=False))
+    assert (ASSETS / "js" / "lessons" / f"{name}.js").is_file()
+
+
+# The sentences round the computed numbers make claims; these tests hold the numbers to them.
+
+
+def test_one_row_turns_the_classical_axes_only():
+    fits = ask("one-bad-row", x=-9, y=9)
+    assert fits["classical"]["turn"] > 30
+    assert fits["robust"]["turn"] < 3
+
+
+def test_outliers_mask_each_other_from_the_classical_fit_only():
+    tables = ask("masking")["tables"]
+    assert [fits["robust"]["found"] for fits in tables] == list(range(1, 15))
+    assert (tables[0]["classical"]["found"], tables[-1]["classical"]["found"]) == (1, 2)
+
+
+def test_the_odd_row_is_shallower_than_the_rightmost():
+    odd, rightmost, deepest = (example["depth"] for example in ask("depth")["examples"])
+    assert odd < rightmost < deepest
+
+
+def test_fdb_takes_in_outliers_where_fir_takes_none():
+    data = ask("growing")
+    first, last = data["stages"][0], data["stages"][-1]
+    assert first["fdb"] == first["fir"]
+    assert sum(data["known"][row] for row in last["fdb"]) > 10
+    assert sum(data["known"][row] for row in last["fir"]) == 0
+
+
+def test_the_box_matters_and_large_settings_let_outliers_in():
+    usual = ask("box")
+    assert usual["turnedAway"] > 0 and usual["taken"] == 0
+    assert ask("box", m=60)["taken"] > 0
+    assert ask("box", alpha=0.75)["taken"] > 0
+
+
+@pytest.mark.parametrize("m", [3, 80])
+@pytest.mark.parametrize("alpha", [0.5, 0.95])
+def test_the_box_lesson_answers_at_the_ends_of_its_sliders(m, alpha):
+    assert ask("box", m=m, alpha=alpha)["iterations"] >= 1
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "kind"),
+    [
+        (0, 0, "regular"),
+        (6.5, 2.4, "good leverage"),
+        (-1, 3, "orthogonal"),
+        (7, -3, "bad leverage"),
+    ],
+)
+def test_every_kind_is_within_reach(x, y, kind):
+    assert ask("outlier-map", x=x, y=y)["kinds"][-1] == kind
+
+
+def test_the_guard_mends_the_clump_but_nothing_mends_the_overlap():
+    assert ask("failures", case="paper")["taken"]["FIR"] == 80
+    assert ask("failures", case="guard")["taken"]["FIR"] == 0
+    assert min(ask("failures", case="overlap")["taken"].values()) > 20
+
+
+def test_the_drawn_examples_can_be_run():
+    for points in ask("draw")["examples"].values():
+        assert ask("draw", points=points)["player"]["judged"] == len(points)
+
+
+@pytest.mark.parametrize(
+    ("lesson", "question", "message"),
+    [
+        ("one-bad-row", {"x": float("nan")}, "x must be a number"),
+        ("outlier-map", {"y": "3"}, "y must be a number"),
+        ("box", {"m": 10**400}, "batch size m must be"),
+        ("box", {"alpha": True}, "share α must be"),
+        ("failures", {"case": ["paper"]}, "case must be one of"),
+        ("draw", {"points": None}, "from 5 to 1,000 points"),
+        ("draw", {"points": [[1, 1]] * (MOST_POINTS + 1)}, "from 5 to 1,000 points"),
+        ("draw", {"points": [[1, 2, 3]] * 5}, "pair of numbers"),
+        ("draw", {"points": [[1, 1e9]] * 5}, "y must be a number"),
+        ("draw", {"points": [[1, 1]] * 9}, "all the same"),
+    ],
+)
+def test_a_bad_question_gets_a_plain_refusal(lesson, question, message):
+    with pytest.raises(UserError, match=message):
+        LESSONS[lesson].answer(question)
