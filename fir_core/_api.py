@@ -106,7 +106,7 @@ def fit_pca(
     return judge(model, prepared, n_components=n_components, level=level)
 
 
-@one_blas_thread
+@one_blas_thread()
 def projection_depth(X: ArrayLike, *, seed: int = 0) -> Floats:
     """Each row's depth, from near 0 (far out) to 1 (at the median in every direction).
 
@@ -127,7 +127,7 @@ def qn(X: ArrayLike) -> float | Floats:
     return float(scales[0]) if np.ndim(X) == 1 else scales
 
 
-@one_blas_thread
+@one_blas_thread()
 def estimate(X: ArrayLike, method: str, options: FitOptions, trace: bool = False) -> Estimate:
     prepared = prepare(X, options=options, merge_copies=False)
     model = fit_model(prepared, method, options=options, trace=trace)

@@ -36,7 +36,7 @@ class Chance:
         method = "fir" if model.method == "detmcd" else model.method
         return cls(method, options, model.n, model.variances, k, level)
 
-    @one_blas_thread
+    @one_blas_thread()
     def share(self) -> float:
         if self.n >= _FORMULA_FROM_ROWS:
             return 1 - self.level ** (2 if self.k < len(self.variances) else 1)

@@ -24,8 +24,8 @@ def as_table(X: ArrayLike) -> Floats:
         table = np.where(np.ma.getmaskarray(X), np.nan, table)
     if table.ndim == 1:
         table = table[:, None]
-    if table.ndim != 2 or table.size == 0:
-        raise ValueError(f"X must have rows and columns, but its shape is {table.shape}.")
+    if X is None or table.ndim != 2 or table.size == 0:
+        raise ValueError(f"X must have rows and columns, but its shape is {np.shape(X)}.")
     if np.isinf(table).any():
         raise ValueError("X holds an infinity. Use NaN for a missing cell.")
     table = table.view()

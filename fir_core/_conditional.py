@@ -91,7 +91,7 @@ def _through_precision(precision: Floats, known: Floats, missing: Mask) -> Float
     return expected
 
 
-@one_blas_thread
+@one_blas_thread()
 def expected_values(model: Model, rows: Floats) -> Floats:
     """Each cell's conditional mean given the other cells of its row, in scaled units."""
     normal = Normal.of(model)
@@ -103,7 +103,7 @@ def expected_values(model: Model, rows: Floats) -> Floats:
     return expected
 
 
-@one_blas_thread
+@one_blas_thread()
 def conditional_spreads(model: Model) -> Floats:
     """Each column's standard deviation about its `expected_values`; always above 0."""
     normal = Normal.of(model)

@@ -69,7 +69,7 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
         self.guard = guard
         self.random_state = random_state
 
-    @one_blas_thread
+    @one_blas_thread()
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         check_choice("method", self.method, METHODS)
         check_judging(self.n_components, self.level)
@@ -93,8 +93,9 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
-        """The rows' scores (n × k)."""
-        return self._measure(X)[0].scores
+        """The rows' scores (n × k); 0 for a row not judged."""
+        distances, judged = self._measure(X)
+        return np.where(judged[:, None], distances.scores, 0)
 
     def inverse_transform(self, X: ArrayLike) -> Floats:
         """The rows, in the original units, that have these scores and lie on the components."""
@@ -125,7 +126,7 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
     def _validate(self, X: ArrayLike, **checks: Any) -> Floats:
         return validate_data(self, X, dtype=_FLOATS, ensure_all_finite="allow-nan", **checks)
 
-    @one_blas_thread
+    @one_blas_thread()
     def _measure(self, X: ArrayLike) -> tuple[Distances, Mask]:
         check_is_fitted(self)
         values, judged, _ = follow_recipe(self._recipe, as_table(self._validate(X, reset=False)))

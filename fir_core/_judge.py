@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fir_core._chance import Chance
 from fir_core._checks import check_count, check_range
-from fir_core._limits import HIDDEN, KINDS, NOT_JUDGED, Limits, measure
+from fir_core._limits import KINDS, NOT_JUDGED, Limits, measure
 from fir_core._model import Model
 from fir_core._pca import aligned
 from fir_core._prepare import Prepared
@@ -64,7 +64,7 @@ def check_judging(n_components: int | None, level: float) -> None:
     check_range("level", level, 0.5, 1)
 
 
-@one_blas_thread
+@one_blas_thread()
 def judge(
     model: Model,
     prepared: Prepared,
@@ -91,7 +91,7 @@ def judge(
     for array in vars(distances).values():
         array[unjudged] = 0
     severity = limits.severity(distances)
-    codes = limits.kind_codes(distances, severity)
+    codes = limits.kind_codes(distances, severity > 1)
     codes[unjudged] = NOT_JUDGED
     has_orthogonal = k < model.rank
     return PCAResult(
@@ -108,9 +108,7 @@ def judge(
         orthogonal_cutoff=limits.orthogonal if has_orthogonal else 0.0,
         has_orthogonal=has_orthogonal,
         flagged=severity > 1,
-        strong=(codes == HIDDEN)
-        | (distances.score > limits.strong_score)
-        | (distances.orthogonal > limits.strong_orthogonal),
+        strong=limits.strong(distances),
         kind_codes=codes,
         severity=severity,
         notes=prepared.notes + model.notes + (new.notes if new else ()),

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from fir_core import _chi2
 from fir_core._model import Model
 from fir_core._rows import blocks, median, squared_norms
 from fir_core._scales import mad
-from fir_core._types import Floats, Indices
+from fir_core._types import Floats, Indices, Mask
 
 KINDS = ("regular", "good leverage", "orthogonal", "bad leverage", "hidden", "not judged")
 HIDDEN, NOT_JUDGED = KINDS.index("hidden"), KINDS.index("not judged")
@@ -72,23 +73,30 @@ class Limits:
         return cls(score, orthogonal, strong_score, strong_orthogonal, full, off_plane)
 
     def severity(self, distances: Distances) -> Floats:
-        """Each row's largest distance over its limit: above 1 exactly where it is flagged.
-
-        The limits for hidden rows count only for those, so the rest rank as the map shows them.
-        """
+        """Each row's largest distance over its limit: above 1 exactly where it is flagged."""
         mapped = np.maximum(distances.score / self.score, distances.orthogonal / self.orthogonal)
-        unmapped = distances.full / self.full
-        # Any distance off an exact fit is vastly over its limit; a logarithm keeps their order.
-        over = distances.off_plane / self.off_plane
-        unmapped = np.maximum(unmapped, np.where(over > 1, 1 + np.log10(1 + over), 0))
-        return np.where((mapped <= 1) & (unmapped > 1), unmapped, mapped)
+        unmapped = self._unmapped(distances)
+        return np.maximum(mapped, np.where(unmapped > 1, unmapped, 0))
 
-    def kind_codes(self, distances: Distances, severity: Floats) -> np.ndarray:
+    def strong(self, distances: Distances) -> Mask:
+        return (
+            (distances.score > self.strong_score)
+            | (distances.orthogonal > self.strong_orthogonal)
+            | (self._unmapped(distances) > 1)
+        )
+
+    def kind_codes(self, distances: Distances, flagged: Mask) -> NDArray[np.int8]:
         far_along = distances.score / self.score > 1
         far_off = distances.orthogonal / self.orthogonal > 1
         codes = far_along.astype(np.int8) + 2 * far_off.astype(np.int8)
-        codes[(codes == 0) & (severity > 1)] = HIDDEN
+        codes[(codes == 0) & flagged] = HIDDEN
         return codes
+
+    def _unmapped(self, distances: Distances) -> Floats:
+        """Distance over limit by the two rules that an outlier map cannot show."""
+        over = distances.off_plane / self.off_plane
+        # Any distance off an exact fit is vastly over its limit; a logarithm keeps their order.
+        return np.maximum(distances.full / self.full, np.where(over > 1, np.log10(10 + over), 0))
 
 
 def _score_limit(k: int, level: float) -> float:

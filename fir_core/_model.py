@@ -8,6 +8,7 @@ from fir_core import _notes
 from fir_core._checks import check_choice, check_flag
 from fir_core._depth import Depth, direction_count
 from fir_core._detmcd import detmcd_subset
+from fir_core._exact_fit import onto_plane
 from fir_core._fir import Plan, final_ipca
 from fir_core._guard import GuardedRuns, run_guarded_fir
 from fir_core._options import (
@@ -79,7 +80,7 @@ class _Selection:
     trace: Trace | None = None
 
 
-@one_blas_thread
+@one_blas_thread()
 def fit_model(
     prepared: Reduced,
     method: str,
@@ -95,7 +96,10 @@ def fit_model(
     rows = prepared.fit_rows
     selection = _select(prepared, method, options, trace, stage(progress, 0, 0.9))
     kept = rows[selection.kept]
-    fit = prepared.rounding.trimmed(classical_pca(prepared.values, kept, stage(progress, 0.9, 1)))
+    fit = prepared.pca(kept, stage(progress, 0.9, 0.95))
+    if method != "cpca" and not is_wide(len(rows), prepared.rank):
+        h = len(selection.subset)
+        kept, fit = onto_plane(prepared, kept, fit, h, stage(progress, 0.95, 1))
     notes = _notes.about_fit(
         clump_size=selection.clump_size,
         exact_fit=fit.rank < min(prepared.rank, len(kept) - 1),

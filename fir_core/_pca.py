@@ -61,13 +61,14 @@ class PCA:
             whitened -= shift
             np.einsum("ij,ij->j", whitened, whitened, out=distances[span])
             if self.rank < len(self.mean):
-                distances[span][self._off_plane(block)] = np.inf
+                tolerance = PLANE_TOLERANCE * self.spreads.max(initial=0)
+                distances[span][self.distances_off(block) > tolerance] = np.inf
         return distances
 
-    def _off_plane(self, points: Floats) -> Indices:
+    def distances_off(self, points: Floats) -> Floats:
+        """Each point's distance from the plane that the rows span."""
         centred = points - self.mean
-        rest = squared_norms(centred - centred @ self.axes @ self.axes.T)
-        return np.flatnonzero(rest > (PLANE_TOLERANCE * self.spreads.max(initial=0)) ** 2)
+        return np.sqrt(squared_norms(centred - centred @ self.axes @ self.axes.T))
 
     def updated(self, batch: Floats) -> "PCA":
         """Incremental PCA (Ross, Lim, Lin and Yang, 2008), keeping every component.

@@ -72,7 +72,7 @@ class _Gaps:
         return [*notes, _notes.filled(filled, complete)] if len(filled) else notes
 
 
-@one_blas_thread
+@one_blas_thread()
 def prepare(
     X: ArrayLike,
     *,
@@ -133,7 +133,7 @@ def prepare(
     )
 
 
-@one_blas_thread
+@one_blas_thread()
 def prepare_new(prepared: Prepared, X_new: ArrayLike) -> Prepared:
     """Put new rows through the first table's scaling, bound and gap model. None is fitted."""
     table = as_table(X_new)

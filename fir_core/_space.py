@@ -18,6 +18,10 @@ class Reduced:
     space: PCA  #: all r₀ axes, or the leading few if the table is wide
     rounding: Rounding
 
+    def pca(self, rows: Indices, progress: Progress = silent) -> PCA:
+        """The PCA of some of the rows, in all columns."""
+        return self.rounding.trimmed(classical_pca(self.values, rows, progress))
+
 
 def reduce(
     values: Floats, rows: Indices, rounding: Rounding, progress: Progress = silent

@@ -5,10 +5,13 @@ those, and on busy cores they wait on one another.
 """
 
 import threading
-from contextlib import ContextDecorator, ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
+
+_SWITCH = threading.Lock()
 
 
 @cache
@@ -16,25 +19,18 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
-class _SharedLimit(ContextDecorator):
-    """The limit is process-wide, so the first fit to start sets it and the last to end lifts it."""
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """A limit may be process-wide, and only the thread that set it can be sure to lift it.
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._holders = 0
-        self._undo = ExitStack()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._holders:
-                self._undo.enter_context(_blas().limit(limits=1))
-            self._holders += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self._lock:
-            self._holders -= 1
-            if not self._holders:
-                self._undo.close()
-
-
-one_blas_thread = _SharedLimit()
+    So a call that finds the limit in place leaves it alone.
+    """
+    undo = ExitStack()
+    with _SWITCH:
+        if any(library.num_threads > 1 for library in _blas().lib_controllers):
+            undo.enter_context(_blas().limit(limits=1))
+    try:
+        yield
+    finally:
+        with _SWITCH:
+            undo.close()
