@@ -12,7 +12,7 @@ from firviz.wording import listed, number
 
 Floats = NDArray[np.float64]
 
-_TELLING = 2.5  # standard deviations from which a cell is worth naming
+TELLING = 2.5  # standard deviations from which a cell is worth naming
 _BLOCK_CELLS = 1_000_000
 _BAND_CELLS = 400_000
 
@@ -64,18 +64,6 @@ def regular_band(analysis: Analysis) -> Band:
     return Band(*np.quantile(values, [0.025, 0.5, 0.975], axis=0))
 
 
-def contributions(analysis: Analysis, rows: Rows) -> tuple[Floats, Floats]:
-    """Each column's part of the squared score distance, and of the squared orthogonal one.
-
-    Both are rows × columns, and sum over the columns to those squares.
-    """
-    result = analysis.lead.result
-    centred = analysis.rows.values[rows] - analysis.lead.model.center
-    scores = centred @ result.loadings
-    along = centred * ((scores / result.variances) @ result.loadings.T)
-    return along, (centred - scores @ result.loadings.T) ** 2 * result.has_orthogonal
-
-
 def reasons(analysis: Analysis, rows: Rows) -> list[str]:
     """A sentence for each row that some method flags or that was not judged; else ""."""
     sentences = np.full(len(rows), "", dtype=object)
@@ -92,26 +80,6 @@ def reasons(analysis: Analysis, rows: Rows) -> list[str]:
     return sentences.tolist()
 
 
-def group_reason(analysis: Analysis, cells: Cells) -> str:
-    """What sets several rows apart from the regular ones."""
-    shift = np.median(cells.extremity, axis=0)
-    if np.abs(shift).max() >= 1:
-        j = int(np.abs(shift).argmax())
-        band = regular_band(analysis)
-        digit = (band.high[j] - band.low[j]) / 20
-        return (
-            f"They differ most in {analysis.columns[j]}: typically "
-            f"{number(np.nanmedian(cells.actual[:, j]), digit)}, against "
-            f"{number(band.median[j], digit)} for regular rows"
-        )
-    odd = np.abs(cells.surprise).max(axis=1) >= _TELLING
-    if not odd.any():
-        return "Nothing sets these rows apart"
-    counts = np.bincount(np.abs(cells.surprise[odd]).argmax(axis=1))
-    name = analysis.columns[counts.argmax()]
-    return f"They have no shift in common; the cell most often out of line is {name}"
-
-
 class _Writer:
     def __init__(self, analysis: Analysis) -> None:
         self.names = analysis.columns
@@ -120,9 +88,9 @@ class _Writer:
 
     def sentence(self, cells: Cells, i: int) -> str:
         surprise, extremity = np.abs(cells.surprise[i]), np.abs(cells.extremity[i])
-        if self.is_spectrum and extremity.max() >= _TELLING:
+        if self.is_spectrum and extremity.max() >= TELLING:
             return self._off_the_band(cells, i, int(extremity.argmax()))
-        if surprise.max() < _TELLING and surprise.max() < extremity.max():
+        if surprise.max() < TELLING and surprise.max() < extremity.max():
             return self._extreme_together(cells, i)
         # In an exact relation, such as a total, any of its cells could be the wrong one.
         suspects = np.flatnonzero(surprise >= surprise.max() * (1 - 1e-6))

@@ -32,7 +32,7 @@ class Saved:
     new_rows_review: dict[str, Any] | None = None
 
 
-def save(saved: Saved, path: Path, data: Path | bytes, new_rows: Path | None = None) -> None:
+def save(saved: Saved, path: Path, data: Path | bytes, new_rows: Path | bytes | None = None) -> None:
     manifest = {"format_version": FORMAT_VERSION, "written_by": __version__, **asdict(saved)}
     with (
         atomic_path(path) as draft,

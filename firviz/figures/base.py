@@ -1,6 +1,7 @@
 """What every figure shares. Figures are plain dictionaries: `go.Figure` validates too slowly."""
 
 import base64
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,13 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
         "exponentformat": "SI",
         **options,
     }
+
+
+def name_ticks(names: Sequence[str], **options: Any) -> dict[str, Any]:
+    """An axis with users' names at 0, 1, 2…; as categories, plotly would merge or parse them."""
+    texts = [escape(shortened(name, 22)) for name in names]
+    ticks = {"tickvals": list(range(len(names))), "ticktext": texts}
+    return axis(**ticks, showgrid=False, automargin=True, ticklabelstandoff=4, **options)
 
 
 def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **options: Any) -> dict[str, Any]:

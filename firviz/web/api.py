@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from dash import Dash
 from flask import Response, request
@@ -11,8 +11,9 @@ from plotly.io.json import to_json_plotly
 from werkzeug.exceptions import HTTPException
 
 from firviz.errors import UserError, describe_os_error
-from firviz.web.storage.jobs import Waiting
+from firviz.web.storage.jobs import Job, Jobs, Waiting
 
+T = TypeVar("T")
 Body = Mapping[str, Any]
 Handler = Callable[[Body], object]
 
@@ -64,6 +65,14 @@ def json_route(app: Dash, name: str, *, raw: bool = False) -> Callable[[Handler]
         return handler
 
     return register
+
+
+def run_or_cancel(jobs: Jobs, job: Job[T], body: Body) -> T | None:
+    """For a route that `firviz.api.attempt` calls: its Cancel repeats the request."""
+    if body.get("cancel"):
+        jobs.cancel(job)
+        return None
+    return jobs.result(job, soon())
 
 
 def field(body: Body, name: str, kind: type, default: Any = None) -> Any:

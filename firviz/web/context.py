@@ -53,8 +53,13 @@ class Loaded:
     judged: Source  # whose rows are judged: the same, unless there are new rows
     analysis: Analysis
     review: Review  # of the judged rows
-    key: str  # changes whenever a verdict may
+    verdict_key: str  # changes whenever the leading method's verdicts may
     waiting: Waiting | None  # the method that is being fitted
+
+    @property
+    def key(self) -> str:
+        """Changes whenever anything in the analysis does."""
+        return _digest(self.verdict_key, self.analysis.settings.label, *self.analysis.fits)
 
 
 class Context:
@@ -151,7 +156,7 @@ class Context:
             table if new_table else None,
         )
         review = self.review(view, judged, analysis.table)
-        key = _digest(key, settings.label, *analysis.fits)
+        key = _digest(key, analysis.lead_method)
         return Loaded(view, source, judged, analysis, review, key, waiting)
 
     def delete(self, data: str) -> None:

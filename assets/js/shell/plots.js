@@ -1,7 +1,7 @@
 /* Draw the figures that Dash delivers, one at a time so that the page never freezes. */
 (() => {
   const firviz = (window.firviz ??= {});
-  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" };
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: false };
   const due = new Map(); // canvas → the figure that it should show next
   const watched = new Set();
   let scheduled = false;
@@ -66,7 +66,7 @@
     const canvas = document.getElementById(`plot-${id.figure}`);
     const signature = JSON.stringify(figure);
     if (canvas && figure && canvas.signature !== signature) {
-      canvas.signature = signature;
+      Object.assign(canvas, { signature, whole: figure });
       show(canvas, figure);
     }
     return dash_clientside.no_update;

@@ -46,8 +46,8 @@
     show(name, "error", text, { ...actions, Close: () => {} });
   }
 
-  function say(text) {
-    const toast = show("message", "info", text);
+  function say(text, actions) {
+    const toast = show("message", "info", text, actions);
     setTimeout(() => toast.remove(), BRIEFLY_MS);
   }
 

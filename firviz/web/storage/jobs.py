@@ -28,8 +28,8 @@ from firviz.web.storage.memory import Memory
 T = TypeVar("T")
 
 # Separate lanes, so that a large table never holds up small ones, nor DetMCD anyone's FIR.
-Lane = Literal["small", "large", "slow"]
-_WORKERS: dict[Lane, int] = {"small": 2, "large": 1, "slow": 1}
+Lane = Literal["small", "large", "slow", "lab"]
+_WORKERS: dict[Lane, int] = {"small": 2, "large": 1, "slow": 1, "lab": 1}
 _LONG_QUEUE = 8
 _REPORT_SECONDS = 0.2
 _ABANDONED_SECONDS = 5.0

@@ -1,18 +1,40 @@
-"""Compare: the finding."""
+"""Compare: the finding, four methods side by side, why a row is flagged, and the way out."""
 
-from dash import Dash, Input, Output, html
+from dash import Dash, html
 
-from firviz.analysis.finding import finding
 from firviz.web.context import Context
+from firviz.web.pages.compare import (
+    exports,
+    finding,
+    firmness,
+    grid,
+    methods,
+    overview,
+    review,
+    settings,
+    why,
+)
 from firviz.web.view import View
-from firviz.web.widgets import current
+
+_PARTS = (methods, finding, settings, grid, firmness, why, review, overview, exports)
 
 
-def layout(context: Context, view: View) -> html.H1:
-    return html.H1(id="finding", className="result")
+def layout(context: Context, view: View) -> html.Div:
+    loaded = context.load(view)
+    return html.Div(
+        [
+            finding.layout(loaded),
+            settings.layout(),
+            methods.layout(loaded),
+            html.Div([grid.layout(), why.layout()], className="compare-rows"),
+            review.layout(),
+            overview.layout(loaded),
+            exports.layout(loaded),
+        ],
+        id="compare",
+    )
 
 
 def register(app: Dash, context: Context) -> None:
-    @app.callback(Output("finding", "children"), Input("url", "data"), Input("ready", "data"))
-    def show(url: dict, _: str) -> str:
-        return finding(current(context, url).analysis).headline
+    for part in _PARTS:
+        part.register(app, context)

@@ -1,0 +1,83 @@
+/* Turn hovers, clicks, boxes, lassos and zooms in a plot into the shared selection and detail. */
+(() => {
+  const firviz = (window.firviz ??= {});
+  const actions = (firviz.actions ??= {});
+  // On a touch screen a drag should scroll the page, until a tool is chosen.
+  let tool = matchMedia("(pointer: coarse)").matches ? false : "select";
+  let adding = false;
+  addEventListener("pointerdown", (event) => (adding = event.shiftKey || event.ctrlKey || event.metaKey), true);
+
+  const rowOf = (event) => event.points?.[0]?.customdata ?? null;
+
+  /** A box or a lasso as corners, in the axes' own units. */
+  function corners(plot, { range, lassoPoints }) {
+    const outline = lassoPoints ?? {
+      x: [range.x[0], range.x[1], range.x[1], range.x[0]],
+      y: [range.y[0], range.y[0], range.y[1], range.y[1]],
+    };
+    const linear = (values, axis) => values.map((v) => (axis.type === "log" ? Math.log10(v) : v));
+    return { x: linear(outline.x, plot.layout.xaxis), y: linear(outline.y, plot.layout.yaxis) };
+  }
+
+  async function selectArea(plot, event) {
+    if (!event?.range && !event?.lassoPoints) return;
+    const how = adding ? "add" : "replace";
+    const rows = plot.layout.meta.partial
+      ? await firviz.api.attempt("outline", { plot: plot.dataset.plot, ...corners(plot, event) })
+      : event.points.map((point) => point.customdata).filter(Boolean);
+    if (rows !== undefined) firviz.selection.select(rows, { how });
+    // Plotly's own outline and dimming would belong to this plot alone.
+    requestAnimationFrame(() => firviz.plots.show(plot, plot.figure));
+  }
+
+  async function zoomed(plot, change) {
+    if (!("xaxis.range[0]" in change || "yaxis.range[0]" in change)) return;
+    firviz.overlay.paint([plot]);
+    const { signature } = plot;
+    const window = { x: plot.layout.xaxis.range, y: plot.layout.yaxis.range };
+    const detail = await firviz.api.attempt("zoom", { plot: plot.dataset.plot, ...window });
+    if (detail && plot.signature === signature) firviz.plots.show(plot, detail);
+  }
+
+  function listen(plot) {
+    plot.listening = true;
+    plot.on("plotly_click", (event) => {
+      if (rowOf(event)) firviz.selection.select([rowOf(event)], { how: adding ? "toggle" : "replace" });
+    });
+    plot.on("plotly_hover", (event) => firviz.overlay.hover(rowOf(event)));
+    plot.on("plotly_unhover", () => firviz.overlay.hover(null));
+    if (!plot.dataset.linked) return;
+    plot.on("plotly_selected", (event) => selectArea(plot, event));
+    plot.on("plotly_relayout", (change) => zoomed(plot, change));
+    plot.on("plotly_doubleclick", () => {
+      if (tool !== "zoom") firviz.selection.clear();
+      firviz.plots.show(plot, plot.whole);
+    });
+  }
+
+  function showTool() {
+    for (const button of document.querySelectorAll("[data-tool]")) {
+      button.ariaPressed = button.dataset.tool === tool;
+    }
+  }
+
+  document.addEventListener("firviz:compare", showTool);
+  document.addEventListener("firviz:drawing", ({ target, detail: layout }) => {
+    if (target.dataset.linked) layout.dragmode = tool;
+  });
+  document.addEventListener("firviz:drawn", ({ target: plot }) => {
+    if (!plot.listening && (plot.dataset.linked || plot.dataset.picks)) listen(plot);
+    if (plot.dataset.linked) firviz.overlay.redrawn(plot);
+  });
+
+  actions.tool = (button) => {
+    tool = button.dataset.tool === tool && matchMedia("(pointer: coarse)").matches ? false : button.dataset.tool;
+    showTool();
+    for (const plot of firviz.overlay.linkedPlots()) Plotly.relayout(plot, { dragmode: tool });
+    if (tool === "zoom") firviz.toasts.say("Drag to zoom in; double-click to see all again.");
+  };
+
+  actions.enlarge = (button) => {
+    button.ariaPressed = button.closest(".method").classList.toggle("enlarged");
+  };
+})();

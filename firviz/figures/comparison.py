@@ -1,0 +1,40 @@
+"""The score plot and the outlier map of each method, as a viewer has set them up."""
+
+from dataclasses import dataclass
+
+from firviz.analysis import Analysis
+from firviz.figures.base import Figure
+from firviz.figures.cloud import Cloud, Range, cloud_figure
+from firviz.figures.colouring import BY_KIND, colouring
+from firviz.figures.outlier_map import map_cloud, needs_log_scale
+from firviz.figures.score_plot import score_cloud
+from firviz.tables import Column
+
+PLOTS = {"scores": "score plot", "map": "outlier map"}
+
+
+@dataclass(frozen=True)
+class Display:
+    components: tuple[int, int] = (0, 1)
+    colour: str | Column = BY_KIND
+    shared_axes: bool = True
+    log: bool | None = None  # None: where the distances call for it
+
+
+def cloud_of(analysis: Analysis, method: str, plot: str, display: Display) -> Cloud:
+    sharing = [name for name in analysis.fits if name != method and display.shared_axes]
+    if plot == "scores":
+        return score_cloud(analysis, method, display.components, sharing)
+    log = needs_log_scale(analysis) if display.log is None else display.log
+    return map_cloud(analysis, method, log, sharing)
+
+
+def method_figure(
+    analysis: Analysis,
+    method: str,
+    plot: str,
+    display: Display,
+    window: tuple[Range, Range] | None = None,
+) -> Figure:
+    cloud = cloud_of(analysis, method, plot, display)
+    return cloud_figure(analysis, cloud, colouring(analysis, method, display.colour), window)

@@ -1,0 +1,52 @@
+"""What the plotted components are made of."""
+
+import numpy as np
+
+from firviz.analysis import Analysis
+from firviz.analysis.spectrum import as_spectrum
+from firviz.figures.base import Figure, axis, escape, key_above, layout, name_ticks, packed
+from firviz.figures.style import METHOD_MARKS
+
+_MOST_BARS = 16
+_COLOURS = (METHOD_MARKS["fir"].colour, "#8a7be0")
+
+
+def loadings_figure(analysis: Analysis, method: str, components: tuple[int, int]) -> Figure:
+    loadings = analysis.fits[method].result.loadings
+    shown = list(dict.fromkeys(min(j, loadings.shape[1] - 1) for j in components))
+    if spectrum := as_spectrum(analysis):
+        curves = [
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "name": f"PC{j + 1}",
+                "x": packed(spectrum.positions),
+                "y": packed(loadings[:, j]),
+                "line": {"color": colour, "width": 1.8, "dash": dash},
+                "hovertemplate": f"PC{j + 1} at %{{x}}: %{{y:.3f}}<extra></extra>",
+            }
+            for j, colour, dash in zip(shown, _COLOURS, ("solid", "5px,2px"), strict=False)
+        ]
+        axes = axis(spectrum.axis_title), axis("Loading", zeroline=True)
+        return {"data": curves, "layout": layout(*axes, **key_above())}
+
+    p = len(analysis.columns)
+    columns = np.arange(p)
+    if p > _MOST_BARS:
+        columns = np.argsort(-np.abs(loadings[:, shown]).max(axis=1), kind="stable")[:_MOST_BARS]
+    names = [analysis.columns[j] for j in columns]
+    bars = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": f"PC{j + 1}",
+            "x": loadings[columns, j].tolist(),
+            "hovertext": [escape(name) for name in names],
+            "marker": {"color": colour, "line": {"width": 0}},
+            "hovertemplate": f"%{{hovertext}}, PC{j + 1}: %{{x:.2f}}<extra></extra>",
+        }
+        for j, colour in zip(shown, _COLOURS, strict=False)
+    ]
+    title = "Loading" if p <= _MOST_BARS else f"Loading (the {_MOST_BARS} largest of {p:,} columns)"
+    axes = axis(title, zeroline=True), name_ticks(names, autorange="reversed")
+    return {"data": bars, "layout": layout(*axes, bargap=0.3, **key_above())}

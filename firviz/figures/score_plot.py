@@ -1,0 +1,59 @@
+"""The rows on two components, with the ellipse that should hold the regular ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import chdtri
+
+from fir_core import PCAResult
+from firviz.analysis import Analysis
+from firviz.figures.cloud import Cloud, Range, Scale
+
+# A row further out than this many standard deviations is drawn on the edge, or it would
+# shrink all the others to a dot.
+_EDGE = 40
+
+
+def score_cloud(
+    analysis: Analysis, method: str, components: tuple[int, int], sharing: Sequence[str]
+) -> Cloud:
+    """`components` count from 0; the axes are wide enough for each method in `sharing`."""
+    result = analysis.fits[method].result
+    peers = [analysis.fits[name].result for name in sharing]
+    if result.n_components == 1:
+        x = row_number_scale(len(result.scores))
+        y = _component(result, 0, peers, result.score_cutoff)
+        reach = result.score_cutoff * np.sqrt(result.variances[0])
+        return Cloud(method, x, y, [(x.range, (side * reach,) * 2) for side in (-1, 1)])
+
+    first, second = (min(j, result.n_components - 1) for j in components)
+    radius = float(np.sqrt(chdtri(2, 1 - analysis.settings.level)))
+    x, y = (_component(result, j, peers, radius) for j in (first, second))
+    angles = np.linspace(0, 2 * np.pi, 73)
+    across, up = radius * np.sqrt(result.variances[[first, second]])
+    beyond = (x.positions != result.scores[:, first]) | (y.positions != result.scores[:, second])
+    corners = {"bottom right": f"{beyond.sum():,} further out, on the edge"} if beyond.any() else {}
+    return Cloud(method, x, y, [(across * np.cos(angles), up * np.sin(angles))], corners)
+
+
+def row_number_scale(n: int) -> Scale:
+    return Scale("Row", np.arange(1.0, n + 1), (0.5 - 0.03 * n, 0.5 + 1.03 * n))
+
+
+def _component(result: PCAResult, j: int, peers: Sequence[PCAResult], radius: float) -> Scale:
+    spans = [_span(peer, j, radius) for peer in (result, *peers) if j < peer.n_components]
+    low, high = min(span[0] for span in spans), max(span[1] for span in spans)
+    if peers:
+        # A wild row owns a classical component; the robust plots must not follow it out there.
+        edge = _EDGE * min(np.sqrt(p.variances[j]) for p in (result, *peers) if j < p.n_components)
+        own = _span(result, j, radius)
+        low, high = min(max(low, -edge), own[0]), max(min(high, edge), own[1])
+    margin = 0.09 * (high - low)
+    title = f"PC{j + 1} ({result.explained[j]:.0%} of the variance)"
+    return Scale(title, np.clip(result.scores[:, j], low, high), (low - margin, high + margin))
+
+
+def _span(result: PCAResult, j: int, radius: float) -> Range:
+    spread, scores = np.sqrt(result.variances[j]), result.scores[:, j]
+    low = np.clip(scores.min(), -_EDGE * spread, -radius * spread)
+    return float(low), float(np.clip(scores.max(), radius * spread, _EDGE * spread))

@@ -1,0 +1,189 @@
+"""The table of rows, worst first."""
+
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import dash_ag_grid as dag
+import dash_bootstrap_components as dbc
+import numpy as np
+import pyarrow as pa
+from dash import ClientsideFunction, Dash, Input, Output, html
+
+from fir_core._internal import KINDS
+from firviz.analysis.firmness import RUNS
+from firviz.analysis.reasons import reasons
+from firviz.analysis.results import Rows, take_cells
+from firviz.errors import UserError
+from firviz.export.delimited import as_text
+from firviz.figures.style import KIND_MARKS
+from firviz.tables import Column
+from firviz.web.api import Body, field, json_route, soon
+from firviz.web.context import Context, Loaded
+from firviz.web.pages.compare import selection
+from firviz.web.pages.compare.firmness import runs_if_counted
+from firviz.web.pages.compare.grid_query import GridColumn, arrange
+from firviz.web.view import View
+from firviz.web.widgets import button, data, panel
+
+_BLOCK_ROWS = 100
+_MOST_INPUT_COLUMNS = 60
+_SETS = {"flagged": "Flagged", "all": "All", "selected": "Selected"}
+
+
+def layout() -> html.Section:
+    sets = [
+        button(text, action="rows", rows=name, aria_pressed=str(name == "flagged").lower())
+        for name, text in _SETS.items()
+    ]
+    search = dbc.Input(id="search", type="search", placeholder="Search", size="sm")
+    tools = [
+        html.Div(sets, className="btn-group", role="group", **data(aria_label="Rows to list")),
+        html.Label([html.Span("Search the rows", className="visually-hidden"), search]),
+    ]
+    grid = dag.AgGrid(
+        id="grid",
+        rowModelType="infinite",
+        columnDefs=[],
+        defaultColDef={"filterParams": {"maxNumConditions": 1}, "cellDataType": False},
+        dashGridOptions={
+            "cacheBlockSize": _BLOCK_ROWS,
+            "maxBlocksInCache": 20,
+            "rowHeight": 34,
+            "headerHeight": 36,
+            "animateRows": False,
+            "tooltipShowDelay": 400,
+            "tooltipShowMode": "whenTruncated",
+        },
+        style={"height": "100%"},
+    )
+    foot = [
+        html.Small(id="grid-count", role="status", **data(test="grid-count")),
+        html.Button("How firm are the flags?", className="as-link", **data(action="firmness")),
+    ]
+    return panel(
+        "Rows, worst first",
+        html.Div(grid, className="grid-frame result"),
+        html.Div(foot, className="grid-foot"),
+        aside=html.Div(tools, className="grid-tools"),
+        className="grid-panel",
+    )
+
+
+def register(app: Dash, context: Context) -> None:
+    app.clientside_callback(
+        ClientsideFunction("compare", "refreshGrid"),
+        Output("grid", "className"),
+        Input("url", "data"),
+        Input("ready", "data"),
+    )
+
+    @json_route(app, "rows")
+    def block(body: Body) -> dict[str, Any]:
+        loaded = context.load(View.of(body), soon())
+        columns = _columns(loaded, runs_if_counted(context, loaded))
+        asked = {key: body.get(key) for key in ("set", "search", "filterModel", "sortModel")}
+        which = json.dumps([asked, body.get("selection"), loaded.review.to_json(), len(columns)])
+        rows = context.memory.get(
+            context.path(loaded.judged.folder, "grid", loaded.key, which),
+            lambda: arrange(columns, _candidates(loaded, body), asked),
+            lambda rows: rows.nbytes,
+        )
+        shown = rows[max(0, field(body, "start", int, 0)) :][:_BLOCK_ROWS]
+        cells = {column.id: column.texts(shown).to_pylist() for column in columns}
+        return {
+            "count": len(rows),
+            "rows": [
+                dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)
+            ],
+            "columns": [_definition(column) for column in columns],
+            "marks": {kind: vars(mark) for kind, mark in KIND_MARKS.items()},
+            "hiddenColumns": max(0, len(loaded.analysis.table.columns) - _MOST_INPUT_COLUMNS),
+        }
+
+
+def _candidates(loaded: Loaded, body: Body) -> Rows:
+    lead, which = loaded.analysis.lead, body.get("set")
+    if which == "all":
+        return lead.worst_first
+    if which == "flagged":
+        return lead.worst_first[: lead.result.flagged.sum()]
+    if which != "selected":
+        raise UserError("The table lists the flagged rows, all rows or the selected ones.")
+    chosen = np.zeros(len(lead.worst_first), dtype=bool)
+    chosen[selection.decode(body.get("selection"), len(chosen))] = True
+    return lead.worst_first[chosen[lead.worst_first]]
+
+
+def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
+    analysis, result, review = loaded.analysis, loaded.analysis.lead.result, loaded.review
+    verdicts = pa.array([*KINDS, *(f"{kind}, strong" for kind in KINDS)])
+
+    def kinds(rows: Rows) -> pa.Array:
+        return verdicts.take(result.kind_codes[rows] + len(KINDS) * result.strong[rows])
+
+    def measure(id: str, title: str, values: np.ndarray, pattern: str, width: int) -> GridColumn:
+        spelled = _listing(lambda rows: [pattern.format(value) for value in values[rows].tolist()])
+        return GridColumn(id, title, spelled, lambda rows: values[rows], width)
+
+    def reviewed(id: str, title: str, entries: Mapping[int, str], width: int) -> list[GridColumn]:
+        texts = _listing(lambda rows: [entries.get(row + 1, "") for row in rows.tolist()])
+        return [GridColumn(id, title, texts, width=width)] if entries else []
+
+    label = analysis.label_column
+    inputs = [
+        _input(j, column)
+        for j, column in enumerate(analysis.table.columns[:_MOST_INPUT_COLUMNS])
+        if column is not label
+    ]
+    return [
+        GridColumn(
+            "row", "Row", lambda rows: as_text(pa.array(rows + 1)), lambda rows: rows + 1, 84
+        ),
+        *([_input("label", label)] if label else []),
+        *reviewed("decision", "Decision", review.decisions, 116),
+        GridColumn(
+            "reason", "Reason", _listing(lambda rows: reasons(analysis, rows)), None, 340, True
+        ),
+        GridColumn("kind", "Kind", kinds, width=176),
+        *(
+            [measure("runs", "Flagged in", runs, f"{{}} of {RUNS} runs", 130)]
+            if runs is not None
+            else []
+        ),
+        measure("votes", "Methods", analysis.votes, f"{{}} of {len(analysis.fits)}", 112),
+        *reviewed("note", "Note", review.notes, 200),
+        measure("sd", "SD", result.score_distances, "{:.3g}", 84),
+        measure("od", "OD", result.orthogonal_distances, "{:.3g}", 84),
+        *inputs,
+    ]
+
+
+def _listing(texts: Callable[[Rows], list[str]]) -> Callable[[Rows], pa.Array]:
+    return lambda rows: pa.array(texts(rows), pa.string())
+
+
+def _input(position: object, column: Column) -> GridColumn:
+    """Known by position: AG Grid would take a dot in a name for a path."""
+    values = column.values
+    return GridColumn(
+        f"c{position}",
+        column.name,
+        lambda rows: as_text(take_cells(column.cells, rows)),
+        None if values is None else lambda rows: values[rows],
+        min(220, max(140 if values is None else 100, 8 * len(column.name) + 56)),
+    )
+
+
+def _definition(column: GridColumn) -> dict[str, Any]:
+    kind = "agNumberColumnFilter" if column.numbers else "agTextColumnFilter"
+    return {
+        "field": column.id,
+        "headerName": column.title,
+        "initialWidth": column.width,
+        "sortable": not column.costly,
+        "filter": not column.costly and kind,
+        "tooltipField": column.id,
+        "cellClass": "ag-right-aligned-cell" if column.numbers else None,
+        "initialPinned": "left" if column.id == "row" else None,
+    }

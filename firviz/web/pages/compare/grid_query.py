@@ -1,0 +1,94 @@
+"""Sort, filter and search the rows on the server, so that the table never travels whole."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from firviz.analysis.results import Mask, Rows
+from firviz.errors import UserError
+
+_COMPARISONS = {
+    "equals": operator.eq,
+    "notEqual": operator.ne,
+    "lessThan": operator.lt,
+    "lessThanOrEqual": operator.le,
+    "greaterThan": operator.gt,
+    "greaterThanOrEqual": operator.ge,
+}
+# Writing reasons and scanning numbers as text are slow, so a larger search leaves them out.
+_THOROUGH_SEARCH_CELLS = 500_000
+
+
+@dataclass(frozen=True)
+class GridColumn:
+    id: str
+    title: str
+    texts: Callable[[Rows], pa.Array]
+    numbers: Callable[[Rows], np.ndarray] | None = None
+    width: int = 110
+    costly: bool = False
+
+
+def arrange(columns: Sequence[GridColumn], rows: Rows, request: Mapping[str, Any]) -> Rows:
+    """`request` has AG Grid's `filterModel` and `sortModel`, and our `search`."""
+    by_id = {column.id: column for column in columns}
+    try:
+        for name, condition in dict(request.get("filterModel") or {}).items():
+            if name in by_id:
+                rows = rows[_passes(by_id[name], rows, condition)]
+        if words := str(request.get("search") or "").strip():
+            rows = rows[_mentions(columns, rows, words)]
+        for order in reversed(list(request.get("sortModel") or ())[:5]):
+            if order["colId"] in by_id:
+                rows = rows[_sorted(by_id[order["colId"]], rows, order["sort"] == "desc")]
+    except (KeyError, TypeError, ValueError) as error:
+        raise UserError("That filter or order is not one that the table offers.") from error
+    return rows
+
+
+def _passes(column: GridColumn, rows: Rows, condition: Mapping[str, Any]) -> Mask:
+    kind = condition["type"]
+    if column.numbers is None:
+        return _text_passes(column.texts(rows).fill_null(""), kind, str(condition.get("filter")))
+    values = column.numbers(rows)
+    if kind in ("blank", "notBlank"):
+        return np.isnan(values) == (kind == "blank")
+    if kind == "inRange":
+        return (values >= float(condition["filter"])) & (values <= float(condition["filterTo"]))
+    return _COMPARISONS[kind](values, float(condition["filter"]))
+
+
+def _text_passes(texts: pa.Array, kind: str, words: str) -> Mask:
+    tests = {
+        "contains": lambda: pc.match_substring(texts, words, ignore_case=True),
+        "equals": lambda: pc.equal(pc.utf8_lower(texts), words.lower()),
+        "startsWith": lambda: pc.starts_with(texts, words, ignore_case=True),
+        "endsWith": lambda: pc.ends_with(texts, words, ignore_case=True),
+        "blank": lambda: pc.equal(texts, ""),
+    }
+    opposites = {"notContains": "contains", "notEqual": "equals", "notBlank": "blank"}
+    return np.asarray(tests[opposites.get(kind, kind)]()) != (kind in opposites)
+
+
+def _mentions(columns: Sequence[GridColumn], rows: Rows, words: str) -> Mask:
+    thorough = len(rows) * len(columns) <= _THOROUGH_SEARCH_CELLS
+    found = rows + 1 == int(words) if words.isdecimal() else np.zeros(len(rows), dtype=bool)
+    for column in columns:
+        if thorough or not (column.costly or column.numbers):
+            found |= _text_passes(column.texts(rows).fill_null(""), "contains", words)
+    return found
+
+
+def _sorted(column: GridColumn, rows: Rows, descending: bool) -> Rows:
+    """Stable, with the empty cells last."""
+    if column.numbers:
+        values = column.numbers(rows).astype(float)
+        return np.argsort(-values if descending else values, kind="stable")
+    texts = pc.utf8_lower(column.texts(rows))
+    texts = pc.if_else(pc.equal(texts, ""), None, texts)
+    return np.asarray(pc.array_sort_indices(texts, "descending" if descending else "ascending"))

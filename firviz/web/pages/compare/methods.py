@@ -1,0 +1,209 @@
+"""Four score plots over four outlier maps, and the routes behind them for large tables."""
+
+from typing import Any
+
+import numpy as np
+from dash import Dash, Input, Output, html, no_update
+
+from firviz.analysis import METHOD_NAMES, METHODS, Analysis, Failed, Fitted
+from firviz.errors import UserError
+from firviz.figures.cloud import ALL_DRAWN_UP_TO, within_outline
+from firviz.figures.colouring import BY_AGREEMENT, BY_KIND, key
+from firviz.figures.comparison import PLOTS, Display, cloud_of, method_figure
+from firviz.figures.style import Mark
+from firviz.web.api import Body, field, json_route, soon
+from firviz.web.context import Context, Loaded
+from firviz.web.pages.compare import selection
+from firviz.web.view import View
+from firviz.web.widgets import button, current, data, figure_id, plot, select, setting
+
+_ABOUT = {
+    "cpca": "Classical PCA, fitted to every row",
+    "detmcd": "Fitted to the tightest subset",
+    "fdb": "Fitted to the deepest rows",
+    "fir": "Fitted to a subset grown in steps",
+}
+_TOOLS = {
+    "select": ("Box", "bounding-box"),
+    "lasso": ("Lasso", "pentagon"),
+    "zoom": ("Zoom", "zoom-in"),
+}
+_AXES = {"shared": "Shared", "free": "Free"}
+_DISTANCES = {"auto": "Automatic", "linear": "Linear", "log": "Log"}
+_MOST_COLOUR_COLUMNS = 60
+_MOST_CORNERS = 5_000
+
+
+def display_of(loaded: Loaded) -> Display:
+    view, table = loaded.view, loaded.analysis.table
+    k = loaded.analysis.lead.result.n_components
+    # A component that was chosen under a larger k gives way to the default.
+    first, second = (view.integer(key, default, 1) for key, default in (("x", 1), ("y", 2)))
+    first = first if first <= k else 1
+    second = second if second <= k and second != first else (2 if first == 1 else 1)
+    colour = view.params.get("colour", BY_KIND)
+    column = None
+    if colour not in (BY_KIND, BY_AGREEMENT):
+        column = table.columns[view.integer("colour", 1, 1, len(table.columns)) - 1]
+        if not column.levels:
+            table.numbers(column.name)
+    return Display(
+        (first - 1, second - 1),
+        column or colour,
+        view.choice("axes", "shared", _AXES) == "shared",
+        {"linear": False, "log": True}.get(view.choice("distances", "auto", _DISTANCES)),
+    )
+
+
+def layout(loaded: Loaded) -> html.Section:
+    return html.Section(
+        [
+            html.H2("The four methods", className="visually-hidden"),
+            _toolbar(loaded),
+            html.Ul(id="key", className="key result"),
+            html.Div([_panel(method) for method in METHODS], className="methods result"),
+        ],
+        className="panel",
+    )
+
+
+def register(app: Dash, context: Context) -> None:
+    @app.callback(
+        output=[
+            Output("key", "children"),
+            [Output(f"component-{axis}", part) for axis in "xy" for part in ("options", "value")],
+            [Output(f"state-{method}", "children") for method in METHODS],
+            [Output(figure_id(f"{method}-{name}"), "data") for method in METHODS for name in PLOTS],
+        ],
+        inputs=[Input("url", "data"), Input("ready", "data")],
+    )
+    def show(url: dict, _: str) -> tuple:
+        loaded = current(context, url)
+        analysis, display = loaded.analysis, display_of(loaded)
+        k = analysis.lead.result.n_components
+        options = [{"label": f"PC{j}", "value": str(j)} for j in range(1, k + 1)]
+        return (
+            [html.Li([symbol(mark), mark.label]) for mark in key(analysis, display.colour)],
+            [part for j in display.components for part in (options, str(min(j + 1, k)))],
+            [_state(analysis, method) for method in METHODS],
+            [
+                method_figure(analysis, method, name, display)
+                if method in analysis.fits
+                else no_update
+                for method in METHODS
+                for name in PLOTS
+            ],
+        )
+
+    def addressed(body: Body) -> tuple[Analysis, str, str, Display]:
+        loaded = context.load(View.of(body), soon())
+        method, _, name = field(body, "plot", str).partition("-")
+        loaded.analysis.fit(method)
+        if name not in PLOTS:
+            raise UserError("There is no such plot.")
+        return loaded.analysis, method, name, display_of(loaded)
+
+    @json_route(app, "zoom")
+    def zoom(body: Body) -> dict[str, Any]:
+        xs, ys = _coordinates(body, 2, 2)
+        if xs[0] >= xs[1] or ys[0] >= ys[1]:
+            raise UserError("That is too small an area to zoom to.")
+        return method_figure(*addressed(body), window=((xs[0], xs[1]), (ys[0], ys[1])))
+
+    @json_route(app, "outline")
+    def outline(body: Body) -> str:
+        """Every row within a box or a lasso, drawn or not."""
+        analysis, method, name, display = addressed(body)
+        cloud = cloud_of(analysis, method, name, display)
+        rows = within_outline(cloud, *_coordinates(body, 3, _MOST_CORNERS))
+        return selection.encode(rows & analysis.rows.judged)
+
+    @json_route(app, "marks")
+    def marks(body: Body) -> dict[str, Any]:
+        """Where the selected rows lie in each plot; an even sample of them, if they are many."""
+        loaded = context.load(View.of(body), soon())
+        analysis, display = loaded.analysis, display_of(loaded)
+        rows = selection.decode(body.get("selection"), analysis.table.n_rows)
+        rows = rows[analysis.rows.judged[rows]][:: 1 + len(rows) // ALL_DRAWN_UP_TO]
+        places = {}
+        for method in analysis.fits:
+            for name in PLOTS:
+                cloud = cloud_of(analysis, method, name, display)
+                x, y = (
+                    scale.values(scale.positions[rows]).tolist() for scale in (cloud.x, cloud.y)
+                )
+                places[f"{method}-{name}"] = {"x": x, "y": y}
+        return places
+
+
+def symbol(mark: Mark) -> html.Span:
+    return html.Span(className=f"mark mark-{mark.symbol}", style={"--mark": mark.colour})
+
+
+def _coordinates(body: Body, fewest: int, most: int) -> tuple[np.ndarray, np.ndarray]:
+    try:
+        points = np.array([body.get("x"), body.get("y")], dtype=float)
+    except (TypeError, ValueError):
+        points = np.empty(0)
+    if points.ndim != 2 or not fewest <= points.shape[1] <= most or not np.isfinite(points).all():
+        raise UserError("That area could not be read; draw it again.")
+    return points[0], points[1]
+
+
+def _toolbar(loaded: Loaded) -> html.Div:
+    params, columns = loaded.view.params, list(enumerate(loaded.analysis.table.columns, 1))
+    offered = [(j, column) for j, column in columns if column.levels]
+    offered += [
+        (j, column) for j, column in columns if not column.levels and column.values is not None
+    ]
+    colours = {BY_KIND: "Kind", BY_AGREEMENT: "Agreement"}
+    colours |= {str(j): column.name for j, column in offered[:_MOST_COLOUR_COLUMNS]}
+    tools = [
+        button(text, picture, action="tool", tool=tool, aria_pressed="false")
+        for tool, (text, picture) in _TOOLS.items()
+    ]
+    return html.Div(
+        [
+            setting("x", "Across", select({1: "PC1"}, 1, id="component-x")),
+            setting("y", "Up", select({2: "PC2"}, 2, id="component-y")),
+            setting("colour", "Colour", select(colours, params.get("colour", BY_KIND))),
+            setting("axes", "Axes", select(_AXES, params.get("axes", "shared"))),
+            setting("distances", "Distances", select(_DISTANCES, params.get("distances", "auto"))),
+            html.Div(tools, className="btn-group", role="group", **data(aria_label="Dragging")),
+        ],
+        className="toolbar",
+    )
+
+
+def _panel(method: str) -> html.Div:
+    name = METHOD_NAMES[method]
+    enlarge = button(
+        None,
+        "arrows-angle-expand",
+        action="enlarge",
+        aria_label=f"Enlarge {name}",
+        aria_pressed="false",
+    )
+    head = [html.H3(name), html.Span(id=f"state-{method}"), enlarge, html.Small(_ABOUT[method])]
+    plots = [
+        plot(
+            f"{method}-{kind}", f"{name} {title}", linked="1", priority=2 if method == "fir" else 1
+        )
+        for kind, title in PLOTS.items()
+    ]
+    return html.Div(
+        [html.Div(head, className="method-head"), *plots], className="method", **data(method=method)
+    )
+
+
+def _state(analysis: Analysis, method: str) -> html.Span:
+    outcome = analysis.outcomes[method]
+    if isinstance(outcome, Fitted):
+        return html.Span(f"flags {outcome.result.flagged.sum():,}", **data(outcome="done"))
+    if isinstance(outcome, Failed):
+        return html.Span(outcome.message, **data(outcome="failed"))
+    words = [
+        html.Span("Fitting…", className="while-running"),
+        html.Span("Cancelled", className="once-cancelled"),
+    ]
+    return html.Span(words, **data(outcome="pending"))

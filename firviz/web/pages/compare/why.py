@@ -1,0 +1,128 @@
+"""Why the selected rows are flagged; with none selected, why the worst one is."""
+
+import numpy as np
+from dash import Dash, Input, Output, dcc, html
+
+from fir_core._internal import KINDS
+from firviz.analysis import METHOD_NAMES, Analysis
+from firviz.analysis.explanation import Explanation, explain_rows
+from firviz.analysis.results import Rows
+from firviz.analysis.spectrum import as_spectrum
+from firviz.figures.spectrum import spectrum_figure
+from firviz.figures.style import KIND_MARKS
+from firviz.web.context import Context
+from firviz.web.pages.compare import selection
+from firviz.web.pages.compare.methods import symbol
+from firviz.web.widgets import current, data, plot
+from firviz.wording import counted, number
+
+_MOST_COLUMNS = 10
+
+
+def layout() -> html.Section:
+    return html.Section(
+        [html.Div(id="why", className="result"), dcc.Store(id="selection")],
+        className="panel why",
+        **data(test="why"),
+    )
+
+
+def register(app: Dash, context: Context) -> None:
+    @app.callback(
+        Output("why", "children"),
+        Output("selection-reason", "children"),
+        Output("note", "value"),
+        Input("url", "data"),
+        Input("ready", "data"),
+        Input("selection", "data"),
+    )
+    def show(url: dict, _: str, bits: str | None) -> tuple[list, str, str]:
+        loaded = current(context, url)
+        analysis = loaded.analysis
+        chosen = selection.decode(bits, analysis.table.n_rows)
+        rows = chosen if chosen.size else analysis.lead.worst_first[:1]
+        why, spectrum = explain_rows(analysis, rows), as_spectrum(analysis)
+        hint = None if chosen.size else html.Small("The worst row. Select any other to see why.")
+        content = [
+            html.Div([html.H2(_title(analysis, rows)), hint], className="panel-head"),
+            html.P(f"{why.sentence}.", className="why-sentence", **data(test="reason")),
+            html.Ul(
+                [_verdict(analysis, method, rows) for method in analysis.fits], className="verdicts"
+            ),
+            plot("spectrum", "Spectrum against the regular ones", spectrum_figure(spectrum, why))
+            if spectrum
+            else _cells(analysis, why),
+        ]
+        note = loaded.review.notes.get(int(rows[0]) + 1, "") if chosen.size == 1 else ""
+        return content, f"{why.sentence}." if chosen.size else "", note
+
+
+def _title(analysis: Analysis, rows: Rows) -> str:
+    if len(rows) > 1:
+        return f"These {counted(len(rows), 'row')}"
+    return ": ".join(filter(None, [f"Row {rows[0] + 1}", *analysis.labels(rows)]))
+
+
+def _verdict(analysis: Analysis, method: str, rows: Rows) -> html.Li:
+    result = analysis.fits[method].result
+    words: list = [f"flags {result.flagged[rows].sum():,}"]
+    if len(rows) == 1:
+        kind = KINDS[result.kind_codes[rows[0]]]
+        words = [symbol(KIND_MARKS[kind]), kind] if kind in KIND_MARKS else [kind]
+    return html.Li([html.B(METHOD_NAMES[method]), html.Span(words)])
+
+
+def _cells(analysis: Analysis, why: Explanation) -> html.Div:
+    columns = np.argsort(-why.oddness, kind="stable")[:_MOST_COLUMNS]
+    titles = ("Column", "Value" if why.count == 1 else "Median", "Expected", "Regular range")
+    head = [*map(html.Th, titles), html.Th("Part in SD"), html.Th("in OD")]
+    caption = "Grey: the middle 95% of the regular rows. Line: what the other columns suggest."
+    if len(columns) < len(analysis.columns):
+        caption += f" The {len(columns)} oddest of {len(analysis.columns):,} columns."
+    body = [_cell_row(analysis.columns[j], why, j) for j in columns]
+    return html.Div(
+        [html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]), html.Small(caption)],
+        className="why-cells",
+    )
+
+
+def _cell_row(name: str, why: Explanation, j: int) -> html.Tr:
+    actual, expected, low, high = why.actual[j], why.expected[j], why.band.low[j], why.band.high[j]
+    digit = (high - low) / 30
+    present = not np.isnan(actual)
+    start, end = np.nanmin([low, actual, expected]), np.nanmax([high, actual, expected])
+
+    def at(value: float) -> str:
+        return f"{(value - start) / (end - start) if end > start else 0.5:.1%}"
+
+    # One element, drawn by the style sheet: each further component slows Dash down.
+    strip = html.Td(
+        f"{number(low, digit)} to {number(high, digit)}",
+        className="strip"
+        + (" outside" if present and not low <= actual <= high else "")
+        + (" gap" * (not present)),
+        style={
+            "--low": at(low),
+            "--high": at(high),
+            "--expected": at(expected),
+            "--value": at(actual if present else expected),
+        },
+    )
+    shares = [
+        html.Td(
+            f"{share:z.0%}",
+            className=f"share {side}",
+            style={"--share": f"{np.clip(share, 0, 1):.0%}"},
+        )
+        for side, share in (("along", why.share_along[j]), ("off", why.share_off[j]))
+    ]
+    value = number(actual, None if why.count == 1 else digit) if present else "missing"
+    return html.Tr(
+        [
+            html.Th(name, scope="row", title=name),
+            html.Td(value),
+            html.Td(number(expected, max(why.tolerance[j] / 2, digit / 10))),
+            strip,
+            *shares,
+        ]
+    )
