@@ -3,12 +3,11 @@
 import json
 import tempfile
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import plotly
 from playwright.sync_api import Browser, Page
+from plotly.offline import get_plotlyjs
 
 from fir_core import simulate
 from firviz.analysis import Settings, analyse
@@ -72,17 +71,13 @@ def watch_beats(page: Page, beats: int) -> tuple[float, float, float, float]:
 
 
 def playback(browser: Browser, url: str) -> None:
-    print(
-        "| Rows | Drawn by | Key to first frame, median | worst | Frames a second, median | worst |"
-    )
+    print("| Rows | Drawn by | Key to frame, median | worst | Frames a second, median | worst |")
     print("| ---: | --- | ---: | ---: | ---: | ---: |")
     for rows in PLAYED_ROWS:
         for name in ("the player", "plotly"):
             page = browser.new_page(viewport=VIEWPORT)
             if name == "plotly":
-                page.add_script_tag(
-                    path=Path(plotly.__file__).parent / "package_data/plotly.min.js"
-                )
+                page.add_script_tag(content=get_plotlyjs())
                 page.evaluate(PLOTLY, rows)
             else:
                 page.goto(f"{url}steps?data=sim_cluster_{rows}_{COLUMNS}_0.1_10_0")

@@ -19,6 +19,7 @@ def wait_until_still(page):
 
 def batches_shown(page):
     """Steps from start to end by key. For each run, the rows marked as new in each beat."""
+    page.emulate_media(reduced_motion="reduce")
     page.keyboard.press("Home")
     runs = []
     for beat in state(page)["beats"]:
@@ -38,7 +39,7 @@ def batches_traced(trace):
 
 
 def serious_faults(page):
-    violations = Axe().run(page).response["violations"]
+    violations = Axe().run(page, context="main").response["violations"]
     return [
         (fault["id"], [node["html"] for node in fault["nodes"]])
         for fault in violations

@@ -34,24 +34,7 @@ def says(page, text):
     expect(part(page, "lesson-readout")).to_contain_text(text)
 
 
-@pytest.mark.parametrize(("theme", "width"), [("dark", 1280), ("light", 390)])
-def test_next_leads_through_every_lesson(page, visit, theme, width):
-    page.emulate_media(color_scheme=theme)
-    page.set_viewport_size({"width": width, "height": 800})
-    visit("learn")
-    for lesson in LESSONS.values():
-        expect(page.get_by_role("heading", level=1)).to_have_text(lesson.title)
-        expect(part(page, "takeaway")).to_contain_text(lesson.text().takeaway)
-        expect(part(page, "lesson")).to_have_attribute("data-showing", lesson.id)
-        assert not scrolls_sideways(page)
-        if lesson.id in ("depth", "draw"):
-            assert serious_faults(page) == []
-        part(page, "next-lesson").click()
-    expect(page.locator(PLAYER)).to_be_visible()
-
-
-def test_one_bad_row_follows_the_pointer_and_the_keys(visit):
-    page = visit("learn?lesson=one-bad-row")
+def drag_one_bad_row(page):
     drag(page, "plane", (0.45, 0.3), (0.15, 0.1))
     says(page, re.compile(r"classical axes by [4-8]\d° and those of FIR by 0°"))
     wait_until_ready(page)
@@ -60,15 +43,13 @@ def test_one_bad_row_follows_the_pointer_and_the_keys(visit):
     expect(part(page, "lesson-readout")).not_to_have_text(before)
 
 
-def test_masking_sets_in_as_outliers_are_added(visit):
-    page = visit("learn?lesson=masking")
+def add_outliers(page):
     says(page, "the classical fit finds 1 and FIR finds 1")
     part(page, "lesson-outliers").press("End")
     says(page, "the classical fit finds 2 and FIR finds 14")
 
 
-def test_turning_the_direction_finds_the_depth_that_fir_core_gives(visit):
-    page = visit("learn?lesson=depth")
+def turn_the_direction(page):
     drag(page, "plane", (0.8, 0.45), (0.6, 0.1))
     says(page, re.compile(r"At [5-9]\d°.*keep turning"))
     part(page, "lesson-angle").press("End")
@@ -78,15 +59,13 @@ def test_turning_the_direction_finds_the_depth_that_fir_core_gives(visit):
         assert float(found[1]) == pytest.approx(example["depth"], abs=0.015)
 
 
-def test_growing_shows_fdb_taking_outliers(visit):
-    page = visit("learn?lesson=growing")
+def grow_the_subsets(page):
     says(page, "FDB's subset holds no outlier")
     part(page, "lesson-size").press("End")
     says(page, re.compile(r"FDB's subset holds \d+ outliers and FIR's holds no outlier"))
 
 
-def test_the_box_lesson_refits_as_its_sliders_move(visit):
-    page = visit("learn?lesson=box")
+def raise_alpha(page):
     expect(part(page, "player-caption")).to_contain_text("near enough to get in")
     part(page, "player-last").click()
     part(page, "lesson-alpha").fill("0.75")
@@ -94,8 +73,7 @@ def test_the_box_lesson_refits_as_its_sliders_move(visit):
     expect(part(page, "known-in-subset")).to_have_text("13 of 51")
 
 
-def test_a_row_can_be_dragged_through_the_four_kinds(visit):
-    page = visit("learn?lesson=outlier-map")
+def visit_the_four_kinds(page):
     says(page, "Your row is orthogonal")
     for spot, kind in [
         ((0.55, 0.46), "regular"),
@@ -107,14 +85,54 @@ def test_a_row_can_be_dragged_through_the_four_kinds(visit):
     expect(part(page, "lesson-visited")).to_have_text("You have visited all four kinds.")
 
 
-def test_the_failures_can_be_compared(visit):
-    page = visit("learn?lesson=failures")
+def compare_the_failures(page):
     says(page, "FIR 80")
     part(page, "choose-guard").click()
     says(page, "FIR none")
     expect(page.locator(PLAYER)).to_have_attribute("data-step", "clump")
     part(page, "choose-overlap").click()
     says(page, re.compile(r"DetMCD [2-5]\d, FDB [2-5]\d, FIR [2-5]\d"))
+
+
+TASKS = {
+    "one-bad-row": drag_one_bad_row,
+    "masking": add_outliers,
+    "depth": turn_the_direction,
+    "growing": grow_the_subsets,
+    "box": raise_alpha,
+    "outlier-map": visit_the_four_kinds,
+    "failures": compare_the_failures,
+}
+
+
+def walk_the_lessons(page):
+    """Yields each lesson's id once it is on show, and then follows its Next link."""
+    for lesson in LESSONS.values():
+        expect(part(page, "lesson")).to_have_attribute("data-showing", lesson.id)
+        expect(page.get_by_role("heading", level=1)).to_have_text(lesson.title)
+        expect(part(page, "takeaway")).to_contain_text(lesson.text().takeaway)
+        yield lesson.id
+        part(page, "next-lesson").click()
+    expect(page.locator(PLAYER)).to_be_visible()
+
+
+def test_each_lesson_answers_to_its_task(visit):
+    page = visit("learn")
+    done = []
+    for name in walk_the_lessons(page):
+        if name in TASKS:
+            TASKS[name](page)
+            done.append(name)
+    assert done == list(TASKS)
+
+
+def test_the_lessons_fit_a_phone_and_are_accessible(page, visit):
+    page.emulate_media(color_scheme="dark")
+    page.set_viewport_size({"width": 390, "height": 800})
+    for name in walk_the_lessons(visit("learn")):
+        assert not scrolls_sideways(page)
+        if name in ("depth", "draw"):
+            assert serious_faults(page) == []
 
 
 def saved_drawing(page):

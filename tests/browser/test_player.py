@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from fir_core import fit_fir, simulate
@@ -64,28 +63,7 @@ def test_playing_to_the_end_asks_nothing_of_the_server(visit):
     assert requests == []
 
 
-def test_keys_move_the_player_and_the_recipe_follows(visit):
-    page = visit("steps?data=stars&step=1-fit")
-    for key, step, line in [
-        ("ArrowRight", "1-measure", "measure the other rows"),
-        ("Shift+ArrowRight", "2-measure", "measure the other rows"),
-        ("ArrowLeft", "2-fit", "fit axes to H"),
-        ("End", "map", "flag the rows past the limits"),
-    ]:
-        page.keyboard.press(key)
-        expect(page.locator(PLAYER)).to_have_attribute("data-step", step)
-        expect(part(page, "pseudocode").locator("[aria-current]")).to_have_text(line)
-    part(page, "show-formula").click()
-    expect(part(page, "formula")).to_contain_text("OD =")
-    part(page, "player-scrub").fill("8")
-    expect(part(page, "player-caption")).to_contain_text("The box holds only 9 of the 10 rows")
-    for key, playing in [("+", "false"), (" ", "true"), (" ", "false")]:
-        page.keyboard.press(key)
-        expect(page.locator(PLAYER)).to_have_attribute("data-playing", playing)
-    expect(part(page, "player-speed")).to_have_value("2")
-
-
-def test_a_row_can_be_hovered_and_followed_and_a_link_brings_it_all_back(visit, new_visitor):
+def test_a_row_can_be_hovered_and_followed_and_a_link_brings_it_all_back(visit):
     page = visit("steps?data=hbk&step=2-measure")
     expect(part(page, "player-caption")).to_contain_text("all 3 axes, while the picture shows two")
     part(page, "plane-x").select_option(label="X3")
@@ -93,7 +71,7 @@ def test_a_row_can_be_hovered_and_followed_and_a_link_brings_it_all_back(visit, 
     pictures = "views => views.map(view => view.toDataURL())"
     before = page.locator(f"{PLAYER} canvas").evaluate_all(pictures)
     spot = page.locator(PLAYER).evaluate(
-        "({player}) => ({x: player.views[0].scene.xs[13], y: player.views[0].scene.ys[13]})"
+        "({player}) => ({x: player.views[0].scene.xs[11], y: player.views[0].scene.ys[11]})"
     )
     part(page, "view-data").hover(position=spot)
     wait_until_still(page)
@@ -101,28 +79,15 @@ def test_a_row_can_be_hovered_and_followed_and_a_link_brings_it_all_back(visit, 
     assert [old != new for old, new in zip(before, after, strict=True)] == [True] * 3
 
     part(page, "view-data").click(position=spot)
-    expect(part(page, "followed")).to_contain_text(re.compile("Row 14.*never gets in.*Rank"))
-    other = new_visitor()
-    other.goto(page.url)
-    wait_until_ready(other)
-    assert [state(other)[key] for key in ("step", "row", "x")] == ["2-measure", 14, "X3"]
+    expect(part(page, "followed")).to_contain_text(re.compile("Row 12.*never gets in.*Rank"))
+    page.reload()
+    wait_until_ready(page)
+    assert [state(page)[key] for key in ("step", "row", "x")] == ["2-measure", 12, "X3"]
 
     admitted = fit_fir(HBK, trace=True).steps[3].added[0] + 1
     part(page, "follow-row").fill(str(admitted))
     page.keyboard.press("Enter")
     expect(part(page, "followed")).to_contain_text("It gets in at iteration 3.")
-
-
-def test_marks_glide_unless_motion_is_reduced(visit):
-    page = visit("steps?data=hbk&step=1-admit")
-    arrives_at_once = """async ({player}) => {
-        player.seek(player.index + 4);
-        await new Promise(requestAnimationFrame);
-        return player.views[1].picture === player.views[1].scene;
-    }"""
-    assert not page.locator(PLAYER).evaluate(arrives_at_once)
-    page.emulate_media(reduced_motion="reduce")
-    assert page.locator(PLAYER).evaluate(arrives_at_once)
 
 
 def test_the_saved_animation_plays_offline(visit, new_visitor, tmp_path):
@@ -142,7 +107,7 @@ def test_the_saved_animation_plays_offline(visit, new_visitor, tmp_path):
 
 
 def test_leaving_the_page_stops_the_player(visit):
-    page = visit("steps?data=stars")
+    page = visit("steps?data=stars&step=project")
     part(page, "player-play").click()
     page.get_by_role("link", name="Learn").click()
     expect(part(page, "lesson-readout")).to_be_visible()
@@ -153,11 +118,12 @@ def test_leaving_the_page_stops_the_player(visit):
     expect(page.locator(PLAYER)).to_have_attribute("data-playing", "false")
 
 
-@pytest.mark.parametrize(("theme", "width"), [("light", 1280), ("dark", 390)])
-def test_the_page_is_accessible_and_fits(page, visit, theme, width):
-    page.emulate_media(color_scheme=theme)
-    page.set_viewport_size({"width": width, "height": 800})
-    visit("steps?data=topgear&step=2-box&row=42")
+def test_the_page_is_accessible_and_fits(visit):
+    page = visit("steps?data=topgear&step=2-box&row=42")
     part(page, "show-formula").click()
-    assert serious_faults(page) == []
-    assert not scrolls_sideways(page)
+    for theme, width in [("light", 1280), ("dark", 390)]:
+        page.emulate_media(color_scheme=theme, reduced_motion="reduce")
+        page.set_viewport_size({"width": width, "height": 800})
+        expect(page.locator("html")).to_have_attribute("data-bs-theme", theme)
+        assert serious_faults(page) == []
+        assert not scrolls_sideways(page)

@@ -20,10 +20,11 @@
   const tickText = (value, step) => {
     if (Math.abs(value) < step / 2) return "0";
     const digits = P.clamp(Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(step)) + 1, 1, 16);
-    const plain = step >= 1e-5 && step < 1e6;
-    const text = plain
-      ? value.toLocaleString("en-US", { maximumSignificantDigits: digits })
-      : value.toExponential(digits - 1).replace("e+", "e");
+    const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
+    const text =
+      step >= 1e-5 && step < 1e6
+        ? value.toFixed(decimals).replace(/\d+/, (whole) => P.whole(+whole))
+        : value.toExponential(digits - 1).replace("e+", "e");
     return text.replace(/^-/, "−");
   };
 

@@ -6,16 +6,20 @@
   const ELLIPSE_RADIUS = Math.sqrt(-2 * Math.log(0.025));
   const ELLIPSE_CORNERS = 72;
 
-  const sortedFinite = (values) => Float64Array.from(values).filter(Number.isFinite).sort();
+  const sortedFinite = (values) => {
+    const sorted = new Float32Array(values).sort();
+    return sorted.subarray(0, sorted.findLastIndex(Number.isFinite) + 1);
+  };
 
   const quantile = (sorted, share) => {
     const at = share * (sorted.length - 1);
     return P.mix(sorted[Math.floor(at)], sorted[Math.ceil(at)], at % 1);
   };
 
+  P.median = (values) => quantile(sortedFinite(values), 0.5);
   P.mix = (from, to, share) => from + (to - from) * share;
   P.clamp = (value, low, high) => Math.min(high, Math.max(low, value));
-  P.indices = (length) => Array.from({ length }, (_, index) => index);
+  P.indices = (length) => new Array(length).fill(0).map((_, index) => index);
 
   /** A steady number in [0, 1) for each row, to spread rows that have only one coordinate. */
   P.jitter = (row) => (row * 0.6180339887 + 0.31) % 1;
@@ -46,9 +50,9 @@
   /** Points dropped onto a direction: their places, median, MAD, and distance from the median in MADs. */
   P.project = (xs, ys, angle) => {
     const [dx, dy] = [Math.cos(angle), Math.sin(angle)];
-    const along = Float64Array.from(xs, (x, row) => x * dx + ys[row] * dy);
-    const median = quantile(sortedFinite(along), 0.5);
-    const mad = quantile(sortedFinite(along.map((place) => Math.abs(place - median))), 0.5);
+    const along = new Float64Array(xs).map((x, row) => x * dx + ys[row] * dy);
+    const median = P.median(along);
+    const mad = P.median(along.map((place) => Math.abs(place - median)));
     return { dx, dy, along, median, mad, score: along.map((place) => (mad > 1e-9 ? (place - median) / mad : 0)) };
   };
 

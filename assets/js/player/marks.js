@@ -51,7 +51,7 @@
   /** The theme's colours and the marks' little pictures, kept until the theme or the size changes. */
   P.Palette = class {
     #colours = new Map();
-    #sprites = new Map();
+    #stamps = new Map();
 
     constructor(element) {
       this.style = getComputedStyle(element);
@@ -65,18 +65,18 @@
       return this.#colours.get(recipe);
     }
 
-    /** A canvas with the mark in its middle; the radius is in device pixels. */
-    sprite(name, radius) {
+    /** The radius is in device pixels. */
+    stamp(name, radius) {
       const key = `${name} ${radius}`;
-      if (!this.#sprites.has(key)) this.#sprites.set(key, this.#paint(MARKS[name], radius));
-      return this.#sprites.get(key);
+      if (!this.#stamps.has(key)) this.#stamps.set(key, P.stampOf(this.#paint(MARKS[name], radius), P.markOrder.indexOf(name) + 1));
+      return this.#stamps.get(key);
     }
 
     #paint(mark, radius) {
       const size = radius * mark.size;
       const side = 2 * Math.ceil(size * (mark.shape === "circle" ? 1.2 : 1.5) + 1);
       const canvas = P.el("canvas", { width: side, height: side });
-      const pen = canvas.getContext("2d");
+      const pen = canvas.getContext("2d", { willReadFrequently: true });
       const outline = new Path2D(OUTLINES[mark.shape]);
       pen.setTransform(size, 0, 0, size, side / 2, side / 2);
       pen.globalAlpha = mark.alpha ?? 1;

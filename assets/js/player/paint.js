@@ -1,4 +1,4 @@
-/* Puts a scene on a canvas. */
+/* Puts a view's picture on its canvas. */
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
@@ -55,34 +55,29 @@
     pen.restore();
   };
 
-  /** Stamps ready-made pictures, which is many times quicker than tracing thousands of outlines. */
-  const paintRows = (pen, palette, { xs, ys, marks, rings, radius, fading }, ratio) => {
-    const layers = new Map(P.markOrder.map((name) => [name, []]));
-    const ringed = new Set();
-    const crowded = rings?.filter(Boolean).length > 20;
+  /** Where known outliers are many, one ring stands for all on a spot: a pile would blot out the marks. */
+  const ringedRows = ({ xs, ys, marks, rings, radius }) => {
+    const rows = rings ? P.indices(marks.length).filter((row) => rings[row] && marks[row]) : [];
+    const spot = (row) => Math.round(xs[row] / radius / 2) * 4096 + Math.round(ys[row] / radius / 2);
+    return rows.length > 20 ? new Map(rows.map((row) => [spot(row), row])).values() : rows;
+  };
+
+  const paintRows = (layer, palette, scene, ratio) => {
+    const { xs, ys, marks, fading } = scene;
+    const piles = new Map(P.markOrder.map((name) => [name, []])); // of a row, its opacity, a row, ...
+    for (const row of ringedRows(scene)) piles.get("known").push(row, 1);
     marks.forEach((mark, row) => {
       const old = fading ? fading.marks[row] : mark;
-      if (mark) layers.get(mark).push(row, old === mark ? 1 : fading.share);
-      if (old && old !== mark) layers.get(old).push(row, 1 - fading.share);
-      if (!mark || !rings?.[row]) return;
-      // One ring stands for all on the same spot: a pile of them would blot out the marks.
-      const spot = Math.round(xs[row] / radius / 2) * 4096 + Math.round(ys[row] / radius / 2);
-      if (!crowded || !ringed.has(spot)) layers.get("known").push(row, 1);
-      ringed.add(spot);
+      if (mark) piles.get(mark).push(row, old === mark ? 1 : fading.share);
+      if (old && old !== mark) piles.get(old).push(row, 1 - fading.share);
     });
-    pen.save();
-    pen.resetTransform();
-    for (const [name, stamps] of layers) {
-      if (!stamps.length) continue;
-      const sprite = palette.sprite(name, Math.round(radius * ratio * 4) / 4);
-      const half = sprite.width / 2;
-      for (let index = 0; index < stamps.length; index += 2) {
-        const row = stamps[index];
-        pen.globalAlpha = stamps[index + 1];
-        pen.drawImage(sprite, Math.round(xs[row] * ratio) - half, Math.round(ys[row] * ratio) - half);
+    for (const [name, pile] of piles) {
+      const stamp = pile.length && palette.stamp(name, Math.round(scene.radius * ratio * 4) / 4);
+      for (let index = 0; index < pile.length; index += 2) {
+        const row = pile[index];
+        if (pile[index + 1] > 0.02) layer.press(stamp, Math.round(xs[row] * ratio), Math.round(ys[row] * ratio), pile[index + 1]);
       }
     }
-    pen.restore();
   };
 
   const paintSpotlight = (pen, palette, scene, { row, text, colour = "--ink" }) => {
@@ -101,7 +96,7 @@
     paintText(pen, palette, scene, { text, at: [x, y + side * (radius + scene.type)], alpha: 1, colour, align: "center" });
   };
 
-  P.paint = (canvas, palette, scene, spotlights, ratio) => {
+  P.paint = ({ canvas, layer, palette, ratio, picture: scene }, spotlights) => {
     const pen = canvas.getContext("2d");
     const { left, right, top, bottom } = scene.area;
     const shapes = [...scene.shapes.values()];
@@ -117,7 +112,8 @@
     pen.clearRect(0, 0, canvas.width / ratio, canvas.height / ratio);
     pen.lineJoin = "round";
     paintPaths(false);
-    paintRows(pen, palette, scene, ratio);
+    paintRows(layer, palette, scene, ratio);
+    layer.flush(pen);
     paintPaths(true);
     for (const shape of shapes) if ("text" in shape) paintText(pen, palette, scene, shape);
     for (const spotlight of spotlights) paintSpotlight(pen, palette, scene, spotlight);

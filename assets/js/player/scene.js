@@ -157,8 +157,14 @@
   /** The picture part of the way from one scene to the next. */
   P.blend = (from, to, share) => {
     if (share >= 1 || from?.marks.length !== to.marks.length) return to;
-    const glide = (starts, ends) =>
-      ends.map((end, row) => (!to.marks[row] ? starts[row] : from.marks[row] ? P.mix(starts[row], end, share) : end));
+    // A row that leaves fades where it was, and one that enters fades in where it belongs.
+    const glide = (starts, ends) => {
+      const places = ends.slice();
+      for (let row = 0; row < places.length; row += 1) {
+        if (from.marks[row]) places[row] = to.marks[row] ? starts[row] + (ends[row] - starts[row]) * share : starts[row];
+      }
+      return places;
+    };
     return {
       ...to,
       xs: glide(from.xs, to.xs),

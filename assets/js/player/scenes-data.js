@@ -5,16 +5,23 @@
   const FIRST_ANGLE = -0.45;
   const AXIS_LENGTH = 2.7; // in standard deviations: it ends on the ellipse
 
-  /** The searched rows along the direction of the opening, `time` of the way through its half turn. */
-  P.sweep = ({ story, plane, beat, dataSize }, time) => {
-    const scene = plane.scene(dataSize(), "");
+  const searchedPixels = (story, plane, size) => {
+    const scene = plane.scene(size, "");
     const xs = story.searched.map((row) => scene.x(plane.xs[row]));
     const ys = story.searched.map((row) => scene.y(plane.ys[row]));
+    return { xs, ys, through: [P.median(xs), P.median(ys)] };
+  };
+
+  /** The searched rows along the direction of the opening, `time` of the way through its half turn. */
+  P.sweep = (moment, time) => {
+    const { story, plane, beat } = moment;
+    const size = moment.dataSize();
+    if (moment.pixels?.size !== size) moment.pixels = { size, ...searchedPixels(story, plane, size) };
+    const { xs, ys, through } = moment.pixels;
     const turn = beat.kind === "sweep" ? (1 - Math.cos(Math.PI * time)) / 2 : 0;
     const projection = P.project(xs, ys, plane.flat ? 0 : FIRST_ANGLE - Math.PI * turn);
     const scores = new Float32Array(story.rows.length).fill(NaN);
     story.searched.forEach((row, index) => (scores[row] = projection.score[index]));
-    const through = [P.project(xs, ys, 0).median, P.project(xs, ys, Math.PI / 2).median];
     return { projection, scores, through };
   };
 

@@ -84,9 +84,10 @@
       const { clientWidth: width, clientHeight: height } = this.canvas;
       if (!this.#motion || width < 80 || height < 60) return;
       this.size = { width, height };
-      this.ratio = Math.min(devicePixelRatio, 3);
+      this.ratio = Math.min(devicePixelRatio, 2);
       this.canvas.width = Math.round(width * this.ratio);
       this.canvas.height = Math.round(height * this.ratio);
+      this.layer = new P.Layer(this.canvas.width, this.canvas.height);
       this.palette = new P.Palette(this.canvas);
       this.#motion.from = null;
       this.#compose(1);
@@ -106,7 +107,7 @@
       const elapsed = performance.now() - start;
       if (lasts) this.#compose(Math.min(1, elapsed / lasts));
       this.picture = P.blend(from, this.scene, elapsed < glide ? ease(elapsed / glide) : 1);
-      P.paint(this.canvas, this.palette, this.picture, this.#spotlights, this.ratio);
+      P.paint(this, this.#spotlights);
       if (elapsed < Math.max(glide, lasts)) this.#request();
       else this.#motion.lasts = 0;
     }
