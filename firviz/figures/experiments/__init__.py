@@ -1,0 +1,1 @@
+"""The plots of the experiments, for the Lab page and the reproduction's report."""
