@@ -1,0 +1,96 @@
+import csv
+import re
+from urllib.parse import parse_qs, urlsplit
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.serving import wait_until_ready
+
+SMALL = "lab?n=100&p=3&sweep=distance&values=2,10&runs=3&subset=0.55&batch=12"
+
+
+def wait_for_run(page, state):
+    expect(page.locator("[data-test=lab]")).to_have_attribute("data-run", state)
+
+
+def link_of(page):
+    return {key: values[0] for key, values in parse_qs(urlsplit(page.url).query).items()}
+
+
+def test_a_first_visit_fills_in_and_can_be_cancelled_saved_and_resumed(page, server):
+    page.goto(server.url + "lab?runs=200")
+    expect(page.locator(".lab-lead .point").first).to_be_attached()
+    expect(page.locator(".lab-pictures .point").first).to_be_attached()
+    page.click("[data-test=lab-cancel]")
+    wait_for_run(page, "cancelled")
+    count = page.locator("[data-test=lab-count]")
+    done = int(re.fullmatch(r"Cancelled after (\d+) of 1,600 tables", count.inner_text())[1])
+
+    with page.expect_download() as download:
+        page.click("[data-test=lab-download]")
+    with download.value.path().open() as file:
+        floors = [row for row in csv.DictReader(file) if row["method"] == "floor"]
+    assert 0 < done <= len(floors) <= done + 6  # the batch in hand may still have ended
+
+    page.get_by_role("button", name="FDB", exact=True).click()
+    expect(page.locator(".lab-lead .trace .points:has(.point)")).to_have_count(4)
+    wait_for_run(page, "cancelled")
+    page.get_by_role("button", name="Resume").click()
+    wait_for_run(page, "running")
+    expect(count).not_to_have_text(re.compile(rf"Cancelled|^{len(floors)} "))
+
+
+def test_a_click_on_a_point_opens_its_data_set_in_steps_and_back_returns(visit):
+    page = visit(f"{SMALL}&hide=floor,cpca,detmcd,fdb,fir_guard")
+    wait_for_run(page, "done")
+    wait_until_ready(page)
+    page.locator(".lab-lead .point").first.hover(force=True)
+    expect(page.locator(".lab-lead .hovertext")).to_contain_text("the mean of 3 runs")
+    page.mouse.down()
+    page.mouse.up()
+    expect(page.locator("[data-test=lab-open-steps]")).to_be_focused()
+    run = link_of(page)["run"]
+    page.keyboard.press("Enter")
+    expect(page.locator("[data-test=player]")).to_be_visible()
+    data = f"sim_point_100_3_0.4_2_{run}"
+    assert link_of(page) == {"v": "1", "data": data, "alpha": "0.55", "m": "12", "guard": "0"}
+
+    page.go_back()
+    wait_for_run(page, "done")
+    expect(page.locator("[data-pick=by]")).to_have_value("fir_paper")
+
+
+def test_the_keyboard_reaches_a_data_set_and_axe_finds_no_fault(visit):
+    page = visit(SMALL)
+    wait_for_run(page, "done")
+    page.focus("[data-pick=run]")
+    page.keyboard.press("ArrowDown")
+    compare = page.locator("[data-test=lab-open-compare]")
+    expect(compare).to_have_attribute("href", re.compile("sim_point_100_3_0.4_10_2&.*guard=1"))
+    wait_until_ready(page)
+    # The plots' thousands of marks would only slow it down.
+    found = Axe().run(page, context={"exclude": [".plot-canvas svg"]}).response["violations"]
+    assert [fault["id"] for fault in found if fault["impact"] in ("serious", "critical")] == []
+    compare.press("Enter")
+    expect(page.locator("[data-test=data-title]")).to_contain_text("Simulated 100 × 3")
+
+
+def test_a_refused_link_is_mended_by_the_controls_or_by_a_preset(page, server):
+    page.goto(server.url + "lab?data=hbk&n=100&p=30&runs=1")
+    error = page.locator("[data-test=lab-error]")
+    expect(error).to_contain_text("30 columns need 150 rows")
+    page.select_option("#lab-sweep", "p")
+    expect(page.locator("#lab-values")).to_have_value("2, 5, 10, 20")
+    expect(page.locator("#lab-sweep")).to_be_focused()
+    expect(error).to_be_hidden()
+    page.fill("#lab-values", "3 4")
+    page.keyboard.press("Enter")
+    expect(page.locator("[data-test=lab-count]")).to_have_text("2 of 2 tables")
+
+    preset = page.get_by_role("link", name="Batch size: n = 800")
+    preset.click()
+    expect(preset).to_have_attribute("aria-current", "true")
+    expect(page.locator(".lab-lead h2")).to_have_text("Run time")
+    expect(page.get_by_role("spinbutton", name="Rows n")).to_have_value("800")
+    assert link_of(page)["data"] == "hbk"
