@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fir_core._rows import median, representative, smallest, spans, squared_norms
+from fir_core._rows import median, representative, smallest, smallest_screened, spans, squared_norms
 from fir_core._types import Floats, Indices, Progress, silent, stage
 
 Singles = NDArray[np.float32]
@@ -52,15 +52,12 @@ class Depth:
             return smallest(self._outlyingness(points, self.rulers, progress), count)
         # The tenth of the directions with the least MAD give a lower bound that rules out most.
         finest = smallest(-squared_norms(self.rulers[:, :-1]), len(self.rulers) // 10 + 1)
-        few = self.rulers[finest]
-        bounds = self._outlyingness(points, few, stage(progress, 0, 0.4))
-        likely = smallest(bounds, 5 * count // 4)
-        exact = np.full(len(points), np.inf)
-        exact[likely] = self._outlyingness(points[likely], self.rulers, stage(progress, 0.4, 0.7))
-        bounds[likely] = np.inf
-        possible = np.flatnonzero(bounds <= np.partition(exact[likely], count - 1)[count - 1])
-        exact[possible] = self._outlyingness(points[possible], self.rulers, stage(progress, 0.7, 1))
-        return smallest(exact, count)
+        bounds = self._outlyingness(points, self.rulers[finest], stage(progress, 0, 0.5))
+
+        def measure(rows: Indices) -> Floats:
+            return self._outlyingness(points[rows], self.rulers, stage(progress, 0.5, 0.5))
+
+        return smallest_screened(bounds, measure, count)[0]
 
     def _outlyingness(self, points: Floats, rulers: Singles, progress: Progress) -> Floats:
         """The largest |u·z − med| / MAD of each point z."""

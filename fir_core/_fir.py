@@ -6,9 +6,12 @@ import numpy as np
 
 from fir_core._depth import Depth
 from fir_core._pca import PCA, classical_pca, upright
-from fir_core._rows import blocks, smallest, squared_norms
+from fir_core._rows import blocks, smallest, smallest_screened, squared_norms
 from fir_core._trace import Run, Step
 from fir_core._types import Floats, Indices, Mask, Progress, stage
+
+_SCREEN_FROM_ROWS = 5000
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -23,24 +26,25 @@ class Plan:
 
 def run_fir(points: Floats, rows: Indices, plan: Plan, progress: Progress) -> Run:
     """Grow a subset of h of the given rows from the m deepest, m rows at a time."""
-    h, m, pool = plan.h, plan.m, _Pool(points, rows)
-    depth = Depth.within(pool.unselected, plan.seed, stage(progress, 0, 0.05))
-    depths = np.empty(0)
-    if plan.record_depth:
-        depths = depth.of(pool.unselected, stage(progress, 0.05, 0.3))
-    chosen, from_outside = depth.deepest(pool.unselected, m, stage(progress, 0.3, 0.4)), 0
+    h, m = plan.h, plan.m
+    if len(rows) < len(points):
+        points = points.take(rows, axis=0)
+    depth = Depth.within(points, plan.seed, stage(progress, 0, 0.05))
+    depths = depth.of(points, stage(progress, 0.05, 0.35)) if plan.record_depth else np.empty(0)
+    chosen, from_outside = depth.deepest(points, m, stage(progress, 0.35, 0.5)), 0
+    pool = _Pool(points, h)
     ipca: PCA | None = None
     steps = []
     while True:
-        added, batch = pool.select(chosen)
+        batch = pool.select(chosen)
         ipca = ipca.updated(batch) if ipca else first_ipca(batch)  # step 3a
         box = selection_box(ipca, pool.selected)
+        added = rows[chosen]
         steps.append(Step(added, from_outside, ipca.mean, ipca.axes, ipca.singular_values, box))
-        progress(0.4 + 0.6 * ipca.count / h)
+        progress(0.5 + 0.5 * ipca.count / h)
         if ipca.count == h:
             return Run(rows, depths, tuple(steps))
-        distances, inside = project(ipca, box, pool.unselected)
-        chosen, from_outside = next_batch(distances, inside, min(m, h - ipca.count))
+        chosen, from_outside = pool.nearest(ipca, box, min(m, h - ipca.count))
 
 
 def final_ipca(run: Run) -> PCA:
@@ -63,14 +67,14 @@ def selection_box(ipca: PCA, selected: Floats) -> Floats:
     return np.array([low - margin, high + margin]) - leading @ ipca.mean
 
 
-def project(ipca: PCA, box: Floats, points: Floats) -> tuple[Floats, Mask]:
-    """Steps 3b and 3c: each point's scaled distance (equation 2), and whether it is in the box."""
+def project(ipca: PCA, box: Floats, points: Floats, rows: Indices) -> tuple[Floats, Mask]:
+    """Steps 3b and 3c: each row's scaled distance (equation 2), and whether it is in the box."""
     if ipca.rank == 0:  # H is one repeated point, so it has no axes to measure along
-        return squared_norms(points - ipca.mean), np.ones(len(points), dtype=bool)
-    distances, leading = np.empty(len(points)), np.empty((box.shape[1], len(points)))
+        return squared_norms(points[rows] - ipca.mean), np.ones(len(rows), dtype=bool)
+    distances, leading = np.empty(len(rows)), np.empty((box.shape[1], len(rows)))
     scaler = (ipca.axes / ipca.singular_values).T
     shift = scaler @ ipca.mean[:, None]
-    for span, block in blocks(points):
+    for span, block in blocks(points, rows):
         scaled = scaler @ block.T
         scaled -= shift
         leading[:, span] = scaled[:2]
@@ -88,30 +92,52 @@ def next_batch(distances: Floats, inside: Mask, size: int) -> tuple[Indices, int
 
 
 class _Pool:
-    """A copy of the points with H kept at the front, so that no step has to gather the rest."""
+    """The points, split into H and the rest.
 
-    def __init__(self, points: Floats, rows: Indices) -> None:
-        self._points = points.take(rows, axis=0)
-        self._rows = rows.copy()
+    An update moves the IPCA little, so a point's last distance bounds its next. In a long table
+    that spares most points their projection, and the rows chosen are the same.
+    """
+
+    def __init__(self, points: Floats, h: int) -> None:
+        self._points = points
+        self._members = np.empty((h, points.shape[1]))
         self._count = 0
+        self._bounds = np.zeros(len(points))  # on the root of the distance; infinite once in H
+        self._bounded_under: PCA | None = None
 
     @property
     def selected(self) -> Floats:
-        return self._points[: self._count]
+        return self._members[: self._count]
 
-    @property
-    def unselected(self) -> Floats:
-        return self._points[self._count :]
+    def select(self, rows: Indices) -> Floats:
+        """Move these rows to H, and return their points."""
+        batch = self._points.take(rows, axis=0)
+        self._members[self._count : self._count + len(rows)] = batch
+        self._count += len(rows)
+        self._bounds[rows] = np.inf
+        return batch
 
-    def select(self, chosen: Indices) -> tuple[Indices, Floats]:
-        """Move these of the unselected points to H. Returns their row indices and the points."""
-        size = len(chosen)
-        points, rows = self.unselected, self._rows[self._count :]
-        added, batch = rows[chosen], points.take(chosen, axis=0)
-        in_the_way = np.ones(size, dtype=bool)
-        in_the_way[chosen[chosen < size]] = False
-        vacated = chosen[chosen >= size]
-        points[vacated], rows[vacated] = points[:size][in_the_way], rows[:size][in_the_way]
-        points[:size] = batch
-        self._count += size
-        return np.sort(added), batch
+    def nearest(self, ipca: PCA, box: Floats, size: int) -> tuple[Indices, int]:
+        """The rows to add next, and how many of them lie outside the box."""
+        if len(self._points) > _SCREEN_FROM_ROWS and ipca.rank == self._points.shape[1]:
+            rows, furthest = self._screen(ipca, box, size)
+            if furthest < np.inf:
+                return rows, 0
+        rest = np.isfinite(self._bounds).nonzero()[0]
+        chosen, from_outside = next_batch(*project(ipca, box, self._points, rest), size)
+        return rest[chosen], from_outside
+
+    def _screen(self, ipca: PCA, box: Floats, size: int) -> tuple[Indices, float]:
+        if earlier := self._bounded_under:
+            scaler = ipca.axes / ipca.singular_values
+            stretches = np.linalg.svdvals((earlier.axes * earlier.singular_values).T @ scaler)
+            self._bounds *= stretches[-1] * (1 - _ROUNDING)
+            self._bounds -= np.linalg.norm((ipca.mean - earlier.mean) @ scaler)
+        self._bounded_under = ipca
+
+        def measure(rows: Indices) -> Floats:
+            distances, inside = project(ipca, box, self._points, rows)
+            self._bounds[rows] = roots = np.sqrt(distances)
+            return np.where(inside, roots, np.inf)
+
+        return smallest_screened(self._bounds, measure, size)

@@ -107,11 +107,8 @@ def prepare(
         complete = rows[~np.isin(rows, gaps.rows)]
         if are_enough(complete, rows, table.shape[1]):
             rows = complete
-            filler = learn_filler(
-                reduce(values, rows, rounding, stage(learning, 0, 0.1)),
-                options,
-                stage(learning, 0.1, 1),
-            )
+            gapless = reduce(values, rows, rounding, stage(progress, 0.4, 0.45))
+            filler = learn_filler(gapless, options, learning)
             notes += gaps.notes(judged, len(complete))
         else:
             filler = learn_by_turns(values, rows, fence.medians, rounding, options, learning)
@@ -120,8 +117,8 @@ def prepare(
         filler.fill(values, gaps.cells, gaps.rows, stage(progress, 0.7, 0.85))
 
     reduced = reduce(values, rows, rounding, stage(progress, 0.85, 1))
-    few_values = has_few_values(table, usable if len(rows) < 20 else rows)
-    notes += _shape_notes(reduced) + [_notes.FEW_VALUES] * few_values
+    few_values = has_few_values(table, usable)
+    notes += _shape_notes(reduced, few_values)
     progress(1.0)
     return Prepared(
         **vars(reduced),
@@ -199,11 +196,13 @@ def _writable(values: Floats) -> Floats:
     return values if values.flags.writeable else values.copy()
 
 
-def _shape_notes(table: Reduced) -> list[str]:
+def _shape_notes(table: Reduced, few_values: bool) -> list[str]:
     n, p = len(table.fit_rows), table.values.shape[1]
     notes = [_notes.ONE_COLUMN] if p == 1 else []
     if table.rank < min(p, n - 1):
         notes.append(_notes.collinear(p, table.rank))
     if is_wide(n, table.rank):
         notes.append(_notes.wide(n, p, table.space.rank))
+    if few_values:
+        notes.append(_notes.FEW_VALUES)
     return notes

@@ -1,6 +1,6 @@
 """Walking, sampling and selecting the rows of a table without copying all of it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 import numpy as np
@@ -49,6 +49,24 @@ def smallest(values: NDArray[Real], count: int) -> Indices:
         tied = np.flatnonzero(values[chosen] == threshold)
         chosen = np.delete(chosen, tied[-surplus:])
     return chosen
+
+
+def smallest_screened(
+    bounds: Floats, measure: Callable[[Indices], Floats], count: int
+) -> tuple[Indices, float]:
+    """`smallest` of costly values, and the last of them, measuring as few as it can.
+
+    `bounds` holds a lower bound on each value, or infinity for a position to pass over.
+    """
+    likely = smallest(bounds, min(5 * count // 4, len(bounds)))
+    likely = likely[bounds[likely] < np.inf]
+    values = measure(likely)
+    possible = bounds <= min(np.partition(values, count - 1)[count - 1], np.finfo(float).max)
+    possible[likely] = False
+    others = np.flatnonzero(possible)
+    positions, values = np.concatenate([likely, others]), np.concatenate([values, measure(others)])
+    best = smallest(values, count)
+    return np.sort(positions[best]), float(values[best].max())
 
 
 def median(values: NDArray[Real]) -> NDArray[Real]:

@@ -82,7 +82,8 @@ def _kth_gap(x: Floats, k: int, bound: float) -> float:
     """
     n = len(x)
     noise = 8 * math.ulp(bound)
-    low, high = _Trial(0.0, 0, np.arange(1, n + 1)), None
+    origin = _Trial(0.0, 0, np.arange(1, n + 1))
+    low, high = origin, None
     upper, value = bound + noise, bound / 3
     attempts = 0
     while True:
@@ -99,12 +100,8 @@ def _kth_gap(x: Floats, k: int, bound: float) -> float:
             return float(np.partition(_gaps_between(x, low.ends, high.ends), place)[place])
         # Aim a little past k, so that the next trial closes the bracket from the other side.
         aim = k + n if trial is low else k - n
-        slope = (
-            (high.value - low.value) / (high.pairs - low.pairs)
-            if high
-            else value / (trial.pairs + 1)
-        )
-        value += (aim - trial.pairs) * slope
+        near, far = (low, high) if high else (origin, low)
+        value += (aim - trial.pairs) * (far.value - near.value) / max(far.pairs - near.pairs, 1)
         if attempts > _INTERPOLATIONS or not low.value < value < upper:
             value = (low.value + upper) / 2
 

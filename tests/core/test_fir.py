@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import chi2
 from sklearn.decomposition import IncrementalPCA
 
-from fir_core import fit_fdb, fit_fir, projection_depth, simulate
+from fir_core import _fir, fit_fdb, fit_fir, projection_depth, simulate
 from fir_core._internal import fit_model, prepare
 from tests.core.data import data_set, normal
 
@@ -91,6 +91,25 @@ def test_screening_finds_the_deepest_rows_of_a_long_table(X):
     fit = fit_fir(X, trace=True)
     assert set(fit.steps[0].added) == set(np.argsort(-projection_depth(X))[:300])
     assert_array_equal(fit.subset, fit_fir(X).subset)
+
+
+LONG_TABLES = {
+    "point": simulate(6000, 12).X,
+    "two groups, which overflow the box": simulate(6000, 2, kind="cluster", share=0.4).X,
+    "heavy tails": np.random.default_rng(0).standard_cauchy((6000, 3)),
+    "skew": np.random.default_rng(0).lognormal(size=(6000, 6)),
+}
+
+
+@pytest.mark.parametrize("alpha", [0.75, 0.999])
+@pytest.mark.parametrize("name", LONG_TABLES)
+def test_screening_leaves_every_step_as_it_was(name, alpha, monkeypatch):
+    screened = fit_fir(LONG_TABLES[name], alpha=alpha, trace=True)
+    monkeypatch.setattr(_fir, "_SCREEN_FROM_ROWS", 10**9)
+    plain = fit_fir(LONG_TABLES[name], alpha=alpha, trace=True)
+    for ours, theirs in zip(screened.steps, plain.steps, strict=True):
+        assert_array_equal(ours.added, theirs.added)
+        assert ours.from_outside == theirs.from_outside
 
 
 def test_raw_and_reweighted_estimates():
