@@ -20,7 +20,7 @@ def listed(words: Sequence[str], at_most: int = 4) -> str:
 def number(value: float, resolution: float | None = None) -> str:
     """A value as it was measured; or an estimate, to about the digit at `resolution`."""
     if resolution is not None and 0 < resolution < math.inf:
-        value = round(float(value), -math.floor(math.log10(resolution))) + 0.0
+        value = round(float(value), -math.floor(math.log10(resolution))) + 0.0  # never -0
     return f"{value:,.15g}" if abs(value) >= 1e6 else f"{value:,.10g}"
 
 

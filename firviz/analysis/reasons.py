@@ -1,67 +1,14 @@
-"""Why a row is flagged: cell by cell, and in one sentence."""
-
-from dataclasses import dataclass
+"""Why a row is flagged, in one sentence."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fir_core._internal import conditional_spreads, expected_values
-from firviz.analysis.results import Analysis, Rows, column_values
+from firviz.analysis.cells import TELLING, Cells, examine, regular_band
+from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.wording import listed, number
 
-Floats = NDArray[np.float64]
-
-TELLING = 2.5  # standard deviations from which a cell is worth naming
-_BLOCK_CELLS = 1_000_000
-_BAND_CELLS = 400_000
-
-
-@dataclass(frozen=True)
-class Cells:
-    """Rows × columns. Values are in the original units; deviations are 0 at a gap."""
-
-    actual: Floats
-    expected: Floats
-    tolerance: Floats  # one standard deviation of `expected`
-    surprise: Floats  # standard deviations from what the row's other cells suggest
-    extremity: Floats  # standard deviations from the column's centre
-
-
-@dataclass(frozen=True)
-class Band:
-    """The middle 95% of the regular rows, a column at a time, in the original units."""
-
-    low: Floats
-    median: Floats
-    high: Floats
-
-
-def examine(analysis: Analysis, rows: Rows) -> Cells:
-    model, original = analysis.lead.model, analysis.inputs.to_original_units
-    scaled, actual = analysis.rows.values[rows], analysis.values(rows)
-    expected, spreads = expected_values(model, scaled), conditional_spreads(model)
-    overall = np.maximum(np.sqrt(model.axes**2 @ model.variances), spreads)
-    present = ~np.isnan(actual)
-    return Cells(
-        actual,
-        original(expected),
-        original(expected + spreads) - original(expected),
-        np.where(present, (scaled - expected) / spreads, 0),
-        np.where(present, (scaled - model.center) / overall, 0),
-    )
-
-
-def regular_band(analysis: Analysis) -> Band:
-    fit = analysis.lead
-    rows = fit.model.kept
-    if analysis.reference is None and not fit.result.flagged[rows].all():
-        rows = np.flatnonzero(analysis.rows.judged & ~fit.result.flagged)
-    rows = rows[:: 1 + rows.size * len(analysis.columns) // _BAND_CELLS]
-    values = column_values(analysis.fitted_table, analysis.columns, rows)
-    filled = analysis.inputs.to_original_units(analysis.inputs.prepared.values[rows])
-    values = np.where(np.isnan(values), filled, values)
-    return Band(*np.quantile(values, [0.025, 0.5, 0.975], axis=0))
+_BLOCK_CELLS = 200_000
+_MOST_NAMED = 8
 
 
 def reasons(analysis: Analysis, rows: Rows) -> list[str]:
@@ -87,24 +34,33 @@ class _Writer:
         self.is_spectrum = as_spectrum(analysis) is not None
 
     def sentence(self, cells: Cells, i: int) -> str:
-        surprise, extremity = np.abs(cells.surprise[i]), np.abs(cells.extremity[i])
+        extremity = np.abs(cells.extremity[i])
         if self.is_spectrum and extremity.max() >= TELLING:
             return self._off_the_band(cells, i, int(extremity.argmax()))
-        if surprise.max() < TELLING and surprise.max() < extremity.max():
+        suspects = [j for j in cells.suspects[i].tolist() if j >= 0]
+        surprise = np.abs(cells.surprise[i])
+        # The row as a whole is further out than any of its cells is from the others.
+        if surprise.max() <= np.delete(extremity, suspects).max() * (1 + 1e-9):
             return self._extreme_together(cells, i)
-        # In an exact relation, such as a total, any of its cells could be the wrong one.
-        suspects = np.flatnonzero(surprise >= surprise.max() * (1 - 1e-6))
-        sentence = self._unexpected(cells, i, int(suspects[extremity[suspects].argmax()]))
-        if 1 < suspects.size <= 8:
-            names = listed([self.names[j] for j in suspects], 8)
-            return f"{names} do not fit together: {sentence}"
+        suspects = suspects or [int(surprise.argmax())]
+        tied = [self.names[j] for j in np.flatnonzero(cells.tied[i])]
+        if 1 < len(tied) <= _MOST_NAMED:
+            sentence = self._unexpected(cells, i, suspects[0])
+            return f"{listed(tied, _MOST_NAMED)} do not fit together: {sentence}"
+        suspects.sort(key=lambda j: (self._is_senseless(cells, i, j), -abs(cells.surprise[i, j])))
+        sentence = self._unexpected(cells, i, suspects[0])
+        if others := [self.names[j] for j in suspects[1:3]]:
+            return f"{sentence}; {listed(others)} {'is' if len(others) == 1 else 'are'} off too"
         return sentence
+
+    def _is_senseless(self, cells: Cells, i: int, j: int) -> bool:
+        """Where the other cells are far out too, they can suggest a negative weight."""
+        return cells.expected[i, j] < 0 < self.band.low[j]
 
     def _unexpected(self, cells: Cells, i: int, j: int) -> str:
         actual, expected = cells.actual[i, j], cells.expected[i, j]
-        start = f"{self.names[j]} is {number(actual)}"
-        if expected < 0 < self.band.low[j]:
-            # The other cells are far out too, and the line through them has left sense behind.
+        start = f"{self.names[j]} is {self.band.spell(j, actual)}"
+        if self._is_senseless(cells, i, j):
             side = "higher" if actual > expected else "lower"
             return f"{start}, far {side} than the other columns suggest"
         digit = max(cells.tolerance[i, j], abs(actual - expected) / 100) / 2
@@ -116,16 +72,18 @@ class _Writer:
         named = order[np.abs(extremity[order]) >= 0.75 * np.abs(extremity).max()]
         clauses = []
         for side, chosen in (("high", extremity[named] > 0), ("low", extremity[named] <= 0)):
-            names = [f"{self.names[j]} ({number(cells.actual[i, j])})" for j in named[chosen]]
+            names = [
+                f"{self.names[j]} ({self.band.spell(j, cells.actual[i, j])})" for j in named[chosen]
+            ]
             if names:
                 clauses.append(f"{listed(names)} {'is' if len(names) == 1 else 'are'} {side}")
         return ", and ".join(clauses)
 
     def _off_the_band(self, cells: Cells, i: int, j: int) -> str:
         digit = (self.band.high[j] - self.band.low[j]) / 10
-        side = "above" if cells.extremity[i, j] > 0 else "below"
+        side = "Above" if cells.extremity[i, j] > 0 else "Below"
         return (
-            f"The curve runs {side} the regular ones, most at {self.names[j]}: "
-            f"{number(cells.actual[i, j])} where about {number(self.band.median[j], digit)} "
+            f"{side} the regular curves, most at {self.names[j]}: "
+            f"{self.band.spell(j, cells.actual[i, j])} where about {number(self.band.median[j], digit)} "
             "is expected"
         )

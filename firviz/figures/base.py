@@ -35,6 +35,7 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
         "gridcolor": GRID,
         "linecolor": "#dde2e8",
         "zeroline": False,
+        "ticks": "",
         "tickfont": {"size": 10.5},
         "exponentformat": "SI",
         **options,
@@ -71,7 +72,14 @@ def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **options: Any) -> dict
 
 def key_above() -> dict[str, Any]:
     """Layout options for a legend in one line over the plot."""
-    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}}
+    legend = {
+        "orientation": "h",
+        "x": 0,
+        "y": 1,
+        "yanchor": "bottom",
+        "font": {"size": 11},
+        "traceorder": "normal",
+    }
     return {"showlegend": True, "legend": legend}
 
 

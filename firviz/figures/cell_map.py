@@ -3,7 +3,7 @@
 import numpy as np
 
 from firviz.analysis import Analysis
-from firviz.analysis.reasons import examine
+from firviz.analysis.cells import examine
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.base import Figure, axis, escape, layout, name_ticks, shortened, translucent
 from firviz.figures.style import KIND_MARKS
@@ -28,7 +28,8 @@ def cell_map_figure(analysis: Analysis) -> Figure:
             axis(spectrum.axis_title),
         )
     else:
-        deviations = cells.surprise
+        further = np.abs(cells.extremity) > np.abs(cells.surprise)
+        deviations = np.where(further, cells.extremity, cells.surprise)
         telling = np.minimum(np.abs(deviations), 2 * _FULL_COLOUR).max(axis=0, initial=0)
         columns = np.sort(np.argsort(-telling, kind="stable")[:_MOST_COLUMNS])
         x = np.arange(len(columns))

@@ -10,7 +10,7 @@ from firviz.analysis import Analysis
 from firviz.analysis.results import Mask, Rows
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
 from firviz.figures.colouring import Colouring
-from firviz.figures.labels import place_labels
+from firviz.figures.labels import MOST_LABELS, place_labels
 from firviz.figures.style import INK, KIND_MARKS, METHOD_MARKS, MUTED
 
 Floats = NDArray[np.float64]
@@ -19,7 +19,6 @@ Range = tuple[float, float]
 ALL_DRAWN_UP_TO = 2_000
 DRAWN_BEYOND_THAT = 600
 _DENSITY_CELLS = 48
-_LABELLED = 5
 
 
 @dataclass(frozen=True)
@@ -78,16 +77,16 @@ def cloud_figure(
     if count > ALL_DRAWN_UP_TO:
         drawn = drawn[:DRAWN_BEYOND_THAT]
         in_view[drawn] = False
-        traces.append(_density(cloud, in_view, x_range, y_range))
+        traces.append(_density(cloud, in_view, fit.result.flagged, x_range, y_range))
     traces += [_limit(cloud, *line) for line in cloud.limits]
     traces += _markers(analysis, cloud, coloured, drawn)
-    traces.append(_labels(analysis, cloud, drawn[fit.result.flagged[drawn]], x_range, y_range))
+    traces.append(_labels(analysis, cloud, drawn, x_range, y_range))
 
     total = int(analysis.rows.judged.sum())
     notes = [] if window else [_corner(where, text) for where, text in cloud.corners.items()]
     if len(drawn) < total:
         showing = f"Showing {len(drawn):,} of {total:,}" + (
-            ", the rest as density" * (count > len(drawn))
+            "; the rest shaded" * (count > len(drawn))
         )
         notes.append({**_corner("top left", showing), "yanchor": "bottom"})
     return {
@@ -159,41 +158,49 @@ def _limit(cloud: Cloud, xs: Any, ys: Any) -> Figure:
     }
 
 
-def _density(cloud: Cloud, rows: Mask, x_range: Range, y_range: Range) -> Figure:
+def _density(cloud: Cloud, rows: Mask, flagged: Mask, x_range: Range, y_range: Range) -> Figure:
+    """Grey where the rows are mostly regular, and red where they are mostly flagged."""
+
     def cell(scale: Scale, span: Range) -> Rows:
         shares = (scale.positions[rows] - span[0]) / (span[1] - span[0])
         return np.minimum((shares * _DENSITY_CELLS).astype(np.intp), _DENSITY_CELLS - 1)
 
     cells = cell(cloud.y, y_range) * _DENSITY_CELLS + cell(cloud.x, x_range)
-    counts = np.bincount(cells, minlength=_DENSITY_CELLS**2).reshape(_DENSITY_CELLS, -1)
+    counts, flags = (
+        np.bincount(each, minlength=_DENSITY_CELLS**2).reshape(_DENSITY_CELLS, -1)
+        for each in (cells, cells[flagged[rows]])
+    )
     shade = np.where(counts, 0.25 + 0.75 * np.log1p(counts) / np.log1p(counts.max()), 0)
-    grey = KIND_MARKS["regular"].colour
+    grey, red = KIND_MARKS["regular"].colour, KIND_MARKS["bad leverage"].colour
+    shades = [(grey, 1), (grey, 0), (red, 0), (red, 0.6)]
     return {
         "type": "heatmap",
         "x": packed(cloud.x.values(np.linspace(*x_range, _DENSITY_CELLS + 1))),
         "y": packed(cloud.y.values(np.linspace(*y_range, _DENSITY_CELLS + 1))),
-        "z": shade.round(2).tolist(),
-        "zmin": 0,
+        "z": np.where(2 * flags > counts, shade, -shade).round(2).tolist(),
+        "zmin": -1,
         "zmax": 1,
-        "colorscale": [[0, translucent(grey, 0)], [1, translucent(grey, 1)]],
+        "colorscale": [
+            [at, translucent(*s)] for at, s in zip((0, 0.5, 0.5, 1), shades, strict=True)
+        ],
         "showscale": False,
         "hoverinfo": "skip",
     }
 
 
 def _labels(
-    analysis: Analysis, cloud: Cloud, worst: Rows, x_range: Range, y_range: Range
+    analysis: Analysis, cloud: Cloud, drawn: Rows, x_range: Range, y_range: Range
 ) -> Figure:
-    rows = worst[: 3 * _LABELLED]
+    flagged = analysis.fits[cloud.method].result.flagged
+    rows = drawn[flagged[drawn]][: 2 * MOST_LABELS]
     names = analysis.labels(rows)
     texts = [shortened(name, 14) or str(row + 1) for row, name in zip(rows, names, strict=True)]
-    places = place_labels(
-        (cloud.x.positions[rows] - x_range[0]) / (x_range[1] - x_range[0]),
-        (cloud.y.positions[rows] - y_range[0]) / (y_range[1] - y_range[0]),
-        texts,
-        cloud.corners,
-    )
-    chosen = list(places)[:_LABELLED]
+    shares = [
+        (scale.positions[drawn] - low) / (high - low)
+        for scale, (low, high) in ((cloud.x, x_range), (cloud.y, y_range))
+    ]
+    places = place_labels(np.column_stack(shares), texts, cloud.corners)
+    chosen = list(places)
     return {
         **_at(cloud, rows[chosen]),
         "mode": "markers+text",

@@ -17,7 +17,7 @@ PLOTS = {"scores": "score plot", "map": "outlier map"}
 class Display:
     components: tuple[int, int] = (0, 1)
     colour: str | Column = BY_KIND
-    shared_axes: bool = True
+    shared_axes: bool = False
     log: bool | None = None  # None: where the distances call for it
 
 

@@ -1,7 +1,12 @@
 """Put labels beside points so that none overlaps another."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+MOST_LABELS = 5
 
 # Labels that are apart in the smallest plot that the page draws are apart in any larger one.
 _WIDTH, _HEIGHT = 205.0, 185.0
@@ -11,23 +16,32 @@ Box = tuple[float, float, float, float]  # left, bottom, right, top
 
 
 def place_labels(
-    xs: Iterable[float], ys: Iterable[float], texts: Sequence[str], corners: Mapping[str, str]
+    points: NDArray[np.float64], texts: Sequence[str], corners: Mapping[str, str]
 ) -> dict[int, str]:
     """Plotly's text position for each label that finds room; earlier ones choose first.
 
-    Points are given as shares of the plot's width and height.
+    `points` (n × 2) are shares of the plot's width and height. The first ones are labelled,
+    each where it covers the fewest of the rest.
     """
-    points = [(x * _WIDTH, y * _HEIGHT) for x, y in zip(xs, ys, strict=True)]
+    xs, ys = (points * (_WIDTH, _HEIGHT)).T
+
+    def covered(box: Box) -> int:
+        left, bottom, right, top = box
+        return int(np.sum((xs > left - 2) & (xs < right + 2) & (ys > bottom) & (ys < top)))
+
     taken = [_corner_box(where, text) for where, text in corners.items()]
-    taken += [(x - 2, y - 2, x + 2, y + 2) for x, y in points]
     places = {}
-    for i, ((x, y), text) in enumerate(zip(points, texts, strict=True)):
-        for position, box in _candidates(x, y, _width(text)).items():
-            fits = box[0] >= 0 and box[1] >= 0 and box[2] <= _WIDTH and box[3] <= _HEIGHT
-            if fits and not any(_overlap(box, other) for other in taken):
-                places[i] = position
-                taken.append(box)
-                break
+    for i, text in enumerate(texts):
+        free = {
+            position: box
+            for position, box in _candidates(float(xs[i]), float(ys[i]), _width(text)).items()
+            if _within_plot(box) and not any(_overlap(box, other) for other in taken)
+        }
+        if free:
+            places[i] = min(free, key=lambda position: covered(free[position]))
+            taken.append(free[places[i]])
+        if len(places) == MOST_LABELS:
+            break
     return places
 
 
@@ -63,3 +77,7 @@ def _width(text: str) -> float:
 
 def _overlap(a: Box, b: Box) -> bool:
     return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+
+
+def _within_plot(box: Box) -> bool:
+    return box[0] >= 0 and box[1] >= 0 and box[2] <= _WIDTH and box[3] <= _HEIGHT

@@ -45,13 +45,14 @@ def map_cloud(analysis: Analysis, method: str, log: bool, sharing: Sequence[str]
 def _distance(title: str, measured: list[tuple[Floats, float]], log: bool) -> tuple[Scale, float]:
     """The axis of the first distances, with room for all; and where their limit is on it."""
     distances, limit = measured[0]
-    high = max(max(values.max(), 1.5 * cutoff) for values, cutoff in measured) or 1.0
+    high = max(max(values.max(), 1.45 * cutoff) for values, cutoff in measured) or 1.0
     low = 0.0
     if log:
         # In an exact fit the limit is next to nothing; six decades are enough to show that.
         floor = max(_LOG_FLOOR * min(cutoff for _, cutoff in measured), 1e-6 * high)
         distances, limit = np.log10(np.maximum(distances, floor)), np.log10(max(limit, 2 * floor))
         low, high = np.log10(floor), np.log10(high)
-    # The margins hold the regions' names.
+    # The margins, and the room past the limit, hold the regions' names.
+    high = max(high, low + 1.45 * (limit - low))
     margin = 0.1 * (high - low)
     return Scale(title, distances, (float(low - margin), float(high + 1.3 * margin)), log), limit

@@ -49,7 +49,8 @@ def _component(result: PCAResult, j: int, peers: Sequence[PCAResult], radius: fl
         own = _span(result, j, radius)
         low, high = min(max(low, -edge), own[0]), max(min(high, edge), own[1])
     margin = 0.09 * (high - low)
-    title = f"PC{j + 1} ({result.explained[j]:.0%} of the variance)"
+    share = result.explained[j]
+    title = f"PC{j + 1} ({share:.{0 if 0.02 < share < 0.98 else 1}%} of the variance)"
     return Scale(title, np.clip(result.scores[:, j], low, high), (low - margin, high + margin))
 
 

@@ -34,7 +34,7 @@ def scree_figure(analysis: Analysis) -> Figure:
         "data": traces,
         "layout": layout(
             axis("Component (shaded: in use)", range=[0.5, shown + 0.5], dtick=1 + shown // 14),
-            axis("Share of the variance", tickformat=".0%", rangemode="tozero"),
+            axis("Variance", tickformat=".0%", rangemode="tozero"),
             shapes=[used],
             **key_above(),
         ),

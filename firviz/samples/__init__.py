@@ -46,8 +46,8 @@ _SAMPLES = (
     Sample(
         "topgear",
         "Top Gear cars",
-        "297 cars, with text and gaps. Look for the electric cars, the supercars and a weight "
-        "that cannot be right.",
+        "297 cars, with text and gaps. Look for the electric cars and the supercars, "
+        "which stand out for opposite reasons.",
         "BBC Top Gear, collected in 2014 for the R package robustHD; from the Python package "
         "robpy (MIT)",
         known_outliers=(42, 50, 59, 134, 197, 260),

@@ -13,9 +13,10 @@
   const frame = () => document.querySelector(".grid-frame");
   const rowOf = (node) => Number(node.data?.row);
 
+  // Dash renders cells with React, which keeps text as text.
+  const wrappingCell = ({ value }) => React.createElement("span", null, value);
   const kindCell = (marks) => ({ value }) => {
     const mark = marks[value?.split(",")[0]];
-    // Dash renders cells with React, which keeps text as text.
     const symbol = mark && { className: `mark mark-${mark.symbol}`, style: { "--mark": mark.colour } };
     return React.createElement("span", null, symbol && React.createElement("span", symbol), value);
   };
@@ -24,6 +25,7 @@
     if (JSON.stringify(columns) !== columnsShown) {
       columnsShown = JSON.stringify(columns);
       columns.find((column) => column.field === "kind").cellRenderer = kindCell(marks);
+      columns.find((column) => column.field === "reason").cellRenderer = wrappingCell;
       api.setGridOption("columnDefs", columns);
     }
     const rows = count ? `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"}` : "No rows";
@@ -108,6 +110,9 @@
     if (frame()) frame().ariaBusy = "true";
     const grid = await dash_ag_grid.getApiAsync("grid").catch(() => null);
     if (!grid || !frame()) return;
+    // Dash gives the grid a source of its own as it starts, which must not come after ours.
+    while (!grid.isDestroyed() && !grid.getGridOption("datasource")) await new Promise(requestAnimationFrame);
+    if (grid.isDestroyed()) return;
     if (grid !== api) adopt(grid);
     list(listed === "selected" && !firviz.selection.count ? listedBefore : listed);
   }

@@ -47,9 +47,10 @@ def layout() -> html.Section:
         columnDefs=[],
         defaultColDef={"filterParams": {"maxNumConditions": 1}, "cellDataType": False},
         dashGridOptions={
+            "maxConcurrentDatasourceRequests": -1,
             "cacheBlockSize": _BLOCK_ROWS,
             "maxBlocksInCache": 20,
-            "rowHeight": 34,
+            "rowHeight": 40,
             "headerHeight": 36,
             "animateRows": False,
             "tooltipShowDelay": 400,

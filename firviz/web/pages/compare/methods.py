@@ -28,7 +28,7 @@ _TOOLS = {
     "lasso": ("Lasso", "pentagon"),
     "zoom": ("Zoom", "zoom-in"),
 }
-_AXES = {"shared": "Shared", "free": "Free"}
+_AXES = {"free": "Free", "shared": "Shared"}
 _DISTANCES = {"auto": "Automatic", "linear": "Linear", "log": "Log"}
 _MOST_COLOUR_COLUMNS = 60
 _MOST_CORNERS = 5_000
@@ -50,12 +50,13 @@ def display_of(loaded: Loaded) -> Display:
     return Display(
         (first - 1, second - 1),
         column or colour,
-        view.choice("axes", "shared", _AXES) == "shared",
+        view.choice("axes", "free", _AXES) == "shared",
         {"linear": False, "log": True}.get(view.choice("distances", "auto", _DISTANCES)),
     )
 
 
 def layout(loaded: Loaded) -> html.Section:
+    display_of(loaded)  # refuses a bad link now, while the router can still offer a way on
     return html.Section(
         [
             html.H2("The four methods", className="visually-hidden"),
@@ -167,7 +168,7 @@ def _toolbar(loaded: Loaded) -> html.Div:
             setting("x", "Across", select({1: "PC1"}, 1, id="component-x")),
             setting("y", "Up", select({2: "PC2"}, 2, id="component-y")),
             setting("colour", "Colour", select(colours, params.get("colour", BY_KIND))),
-            setting("axes", "Axes", select(_AXES, params.get("axes", "shared"))),
+            setting("axes", "Axes", select(_AXES, params.get("axes", "free"))),
             setting("distances", "Distances", select(_DISTANCES, params.get("distances", "auto"))),
             html.Div(tools, className="btn-group", role="group", **data(aria_label="Dragging")),
         ],

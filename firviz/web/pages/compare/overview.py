@@ -18,27 +18,23 @@ from firviz.wording import counted, listed
 
 def layout(loaded: Loaded) -> html.Div:
     whose = select(METHOD_NAMES, loaded.view.choice("loadings", "fir", METHODS))
-    return html.Div(
-        [
-            panel(
-                "Who flags which rows",
-                html.Div(id="agreement"),
-                aside=html.Small("Click a line to select its rows"),
-            ),
-            panel(
-                "Which cells are out of line",
-                plot("cells", "Cell map of the worst rows", picks="1"),
-                aside=html.Small("The worst rows"),
-            ),
-            panel("Variance by component", plot("scree", "Scree plot")),
-            panel(
-                "What the components are made of",
-                plot("loadings", "Loadings"),
-                aside=setting("loadings", "Method", whose),
-            ),
-        ],
-        className="overview result",
+    agreement = panel(
+        "Who flags which rows",
+        html.Div(id="agreement"),
+        aside=html.Small("Click a line to select its rows"),
     )
+    cells = panel(
+        "Which cells are out of line",
+        plot("cells", "Cell map of the worst rows", picks="1"),
+        aside=html.Small("The worst rows"),
+    )
+    scree = panel("Variance by component", plot("scree", "Scree plot"))
+    loadings = panel(
+        "Loadings",
+        plot("loadings", "Loadings"),
+        aside=setting("loadings", "Method", whose),
+    )
+    return html.Div([html.Div([agreement, scree]), cells, loadings], className="overview result")
 
 
 def register(app: Dash, context: Context) -> None:

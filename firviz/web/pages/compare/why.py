@@ -116,11 +116,11 @@ def _cell_row(name: str, why: Explanation, j: int) -> html.Tr:
         )
         for side, share in (("along", why.share_along[j]), ("off", why.share_off[j]))
     ]
-    value = number(actual, None if why.count == 1 else digit) if present else "missing"
+    value = why.band.spell(j, actual) if why.count == 1 else number(actual, digit)
     return html.Tr(
         [
             html.Th(name, scope="row", title=name),
-            html.Td(value),
+            html.Td(value if present else "missing"),
             html.Td(number(expected, max(why.tolerance[j] / 2, digit / 10))),
             strip,
             *shares,

@@ -1,0 +1,145 @@
+"""Each cell of a row against what the fit expects of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fir_core._internal import Model, conditional_spreads, expected_values
+from firviz.analysis.results import Analysis, Mask, Rows, column_values
+from firviz.wording import number
+
+Floats = NDArray[np.float64]
+
+TELLING = 2.5  # standard deviations from which a cell is worth naming
+_ALSO_TELLING = 3.5  # for further cells: among many, one would pass the lower mark by chance
+_MOST_SUSPECTS = 5
+_TIED = 1e-4
+_BAND_CELLS = 400_000
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rows × columns. Values are in the original units; deviations are 0 at a gap."""
+
+    actual: Floats
+    expected: Floats  # given the row's other cells, its suspects apart
+    tolerance: Floats  # one standard deviation of `expected`
+    surprise: Floats  # standard deviations from `expected`
+    extremity: Floats  # standard deviations from the column's centre
+    suspects: Rows  # rows × a few: the columns most out of line, in order; then -1
+    tied: Mask  # cells that could as well be the first suspect, as in a wrong total
+
+
+@dataclass(frozen=True)
+class Band:
+    """The middle 95% of the regular rows, a column at a time, in the original units."""
+
+    low: Floats
+    median: Floats
+    high: Floats
+
+    def spell(self, j: int, value: float) -> str:
+        """A value of column j as it was measured; computed ones lose their tail of digits."""
+        if float(f"{value:.7g}") == value:
+            return number(value)
+        return number(value, min(1.0, (self.high[j] - self.low[j]) / 1000))
+
+
+def examine(analysis: Analysis, rows: Rows) -> Cells:
+    """One wrong cell makes all its neighbours look wrong too. So the most surprising cell is
+    set aside as a suspect, the rest are examined again without it, and so on."""
+    model, original = analysis.lead.model, analysis.inputs.to_original_units
+    scaled, actual = analysis.rows.values[rows], analysis.values(rows)
+    present = ~np.isnan(actual)
+    residuals = _Residuals(model, scaled)
+    overall = np.maximum(np.sqrt(model.axes**2 @ model.variances), residuals.units)
+    extremity = np.where(present, (scaled - model.center) / overall, 0)
+
+    surprise = np.abs(residuals.surprise() * present)
+    tied = surprise >= (1 - _TIED) * surprise.max(axis=1, keepdims=True)
+    # Of tied cells, the one furthest from its own column's centre is the likeliest.
+    surprise *= 1 + _TIED * (tied & (np.abs(extremity) == np.abs(extremity * tied).max(1)[:, None]))
+    suspects = np.full((len(rows), min(_MOST_SUSPECTS, scaled.shape[1] // 2)), -1)
+    for turn in range(suspects.shape[1]):
+        odd = np.flatnonzero(surprise.max(axis=1) >= (_ALSO_TELLING if turn else TELLING))
+        if not odd.size:
+            break
+        suspects[odd, turn] = surprise[odd].argmax(axis=1)
+        residuals.set_aside(odd, suspects[odd, turn])
+        surprise = np.abs(residuals.surprise() * (present & ~residuals.aside))
+
+    expected, spreads = scaled - residuals.gaps(), residuals.spreads()
+    return Cells(
+        actual,
+        original(expected),
+        original(expected + spreads) - original(expected),
+        residuals.surprise() * present,
+        extremity,
+        suspects,
+        tied,
+    )
+
+
+def regular_band(analysis: Analysis) -> Band:
+    fit = analysis.lead
+    rows = fit.model.kept
+    if analysis.reference is None and not fit.result.flagged[rows].all():
+        rows = np.flatnonzero(analysis.rows.judged & ~fit.result.flagged)
+    rows = rows[:: 1 + rows.size * len(analysis.columns) // _BAND_CELLS]
+    values = column_values(analysis.fitted_table, analysis.columns, rows)
+    filled = analysis.inputs.to_original_units(analysis.inputs.prepared.values[rows])
+    values = np.where(np.isnan(values), filled, values)
+    return Band(*np.quantile(values, [0.025, 0.5, 0.975], axis=0))
+
+
+class _Residuals:
+    """Each cell's gap from its conditional mean, given the cells that are not set aside.
+
+    Setting a cell aside sweeps the precision matrix Θ on it. Only Θx, Θ's diagonal and the swept
+    columns are kept, so no p × p matrix is built. In the `units`, that diagonal starts at 1.
+    """
+
+    def __init__(self, model: Model, scaled: Floats) -> None:
+        self._model = model
+        self.units = conditional_spreads(model)
+        self.aside = np.zeros(scaled.shape, dtype=bool)
+        self._pull = self._times_precision(scaled)
+        self._diagonal = np.ones(scaled.shape)
+        self._sweeps: list[tuple[Floats, Floats]] = []
+
+    def set_aside(self, rows: Rows, columns: Rows) -> None:
+        distinct, inverse = np.unique(columns, return_inverse=True)
+        nudged = np.tile(self._model.center, (len(distinct), 1))
+        nudged[np.arange(len(distinct)), distinct] += self.units[distinct]
+        column = self._times_precision(nudged)[inverse]
+        for earlier, pivot in self._sweeps:
+            column -= earlier[rows] * (earlier[rows, columns] / pivot[rows])[:, None]
+
+        swept, pivot = np.zeros(self._pull.shape), np.ones(len(self._pull))
+        pivot[rows] = self._diagonal[rows, columns]
+        gap = self._pull[rows, columns] / pivot[rows]
+        self._pull[rows] -= column * gap[:, None]
+        self._diagonal[rows] -= column**2 / pivot[rows, None]
+        # From here on this cell's entries hold its gap and minus its variance.
+        self._pull[rows, columns] = gap
+        self._diagonal[rows, columns] = -1 / pivot[rows]
+        self.aside[rows, columns] = True
+        swept[rows] = column
+        swept[rows, columns] -= 1
+        self._sweeps.append((swept, pivot))
+
+    def gaps(self) -> Floats:
+        return self.surprise() * self.spreads()
+
+    def spreads(self) -> Floats:
+        return self.units * np.where(self.aside, self._root(), 1 / self._root())
+
+    def surprise(self) -> Floats:
+        return self._pull / self._root()
+
+    def _root(self) -> Floats:
+        return np.sqrt(np.maximum(np.abs(self._diagonal), 1e-14))
+
+    def _times_precision(self, scaled: Floats) -> Floats:
+        return (scaled - expected_values(self._model, scaled)) / self.units

@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+
+from firviz.analysis import analyse
+from firviz.analysis.cells import examine
+from firviz.analysis.explanation import contributions, explain_rows
+from firviz.analysis.reasons import reasons
+from firviz.analysis.spectrum import as_spectrum
+from firviz.tables import table_from_array
+from tests.helpers import analysis_of, correlated, sample_analysis, table_of
+
+
+def reason(analysis, number):
+    return reasons(analysis, np.array([number - 1]))[0]
+
+
+@pytest.mark.parametrize("p", [4, 8, 20])
+def test_the_reason_names_a_cell_moved_by_five_standard_deviations(p):
+    named = 0
+    for seed in range(100):
+        values, column = correlated(200, p, seed), seed % p
+        values[seed, column] += 5 * (-1) ** (seed // p)
+        named += reason(analysis_of(values), seed + 1).startswith(f"c{column} is ")
+    assert named >= 95
+
+
+def test_expectations_are_conditional_means_given_the_cells_not_suspected():
+    values = correlated(400, 8) * np.arange(1, 9)
+    values[0, [1, 4, 6]] += [40, -60, 50]
+    values[1, 2] += 30
+    analysis = analysis_of(values, scaling="none")
+    model, cells = analysis.lead.model, examine(analysis, np.arange(3))
+    covariance = model.axes * model.variances @ model.axes.T
+
+    for row, suspects in enumerate([{1, 4, 6}, {2}, set()]):
+        assert set(cells.suspects[row]) - {-1} == suspects
+        for j in range(8):
+            known = sorted(set(range(8)) - suspects - {j})
+            weights = np.linalg.solve(covariance[np.ix_(known, known)], covariance[known, j])
+            mean = model.center[j] + weights @ (values[row, known] - model.center[known])
+            spread = np.sqrt(covariance[j, j] - weights @ covariance[known, j])
+            assert cells.expected[row, j] == pytest.approx(mean)
+            assert cells.tolerance[row, j] == pytest.approx(spread)
+
+
+def test_the_cars_get_reasons_in_their_own_units():
+    cars = sample_analysis("topgear")
+    assert reason(cars, 42).startswith("MPG is 470 where about ")
+    assert reason(cars, 50).startswith(("BHP is 987 where", "Displacement is 7,993 where"))
+
+
+def test_a_wrong_total_names_every_column_of_the_sum():
+    parts = correlated(100, 4, correlation=0).round(2)
+    values = np.column_stack([parts, parts[:, :3].sum(axis=1)])
+    values[7, 4] += 9
+    assert reason(analysis_of(values), 8).startswith("c0, c1, c2 and c4 do not fit together: c4 is")
+
+
+def test_a_row_that_is_large_throughout_blames_no_single_cell():
+    values = correlated(300, 10, correlation=0.9)
+    values[:20] += 12
+    assert all(text.endswith(" are high") for text in reasons(analysis_of(values), np.arange(20)))
+
+
+def test_a_log_scale_is_undone_for_the_expected_value():
+    values = np.exp(correlated(300, 5, correlation=0.95) - 45)
+    truth = values[0, 2]
+    values[0, 2] *= 100
+    analysis = analysis_of(values, log=("c0", "c1", "c2", "c3", "c4"))
+    assert examine(analysis, np.array([0])).expected[0, 2] == pytest.approx(truth, rel=0.6)
+
+
+def test_rows_without_a_verdict_say_why_and_regular_rows_say_nothing():
+    values = correlated(100, 4)
+    values[0], values[1, :3] = 50, np.nan
+    analysis = analysis_of(values, leave_out=(3,))
+    assert reasons(analysis, np.arange(3)) == [
+        "",
+        "Over half of its cells are missing",
+        "Left out of the fit",
+    ]
+
+
+def test_contributions_sum_to_the_squared_distances():
+    analysis, rows = sample_analysis("topgear"), np.array([0, 41, 49])
+    along, off = contributions(analysis, rows)
+    result = analysis.lead.result
+    assert along.sum(axis=1) == pytest.approx(result.score_distances[rows] ** 2)
+    assert off.sum(axis=1) == pytest.approx(result.orthogonal_distances[rows] ** 2)
+
+
+def test_a_group_is_explained_by_the_shift_that_it_shares():
+    values = correlated(200, 5)
+    values[:10, 3] += 8
+    analysis = analysis_of(values)
+    assert explain_rows(analysis, np.arange(10)).sentence.startswith("They differ most in c3: ")
+    assert (
+        explain_rows(analysis, np.arange(10, 99)).sentence == "They are much like the regular rows"
+    )
+
+
+def test_spectra_are_recognised_and_numbered_columns_are_not():
+    octane = sample_analysis("octane")
+    assert as_spectrum(octane).positions.tolist() == list(range(1, 227))
+    assert reason(octane, 26).startswith("Above the regular curves, most at V")
+    assert as_spectrum(analyse(table_of(correlated(60, 40)), methods=["fir"])) is None
+    named = table_from_array(correlated(80, 12), [str(1100 + 2 * j) for j in range(12)])
+    assert as_spectrum(analyse(named, methods=["fir"])).axis_title == "Wavelength"

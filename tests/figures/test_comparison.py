@@ -1,0 +1,145 @@
+import base64
+import itertools
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from plotly.io.json import to_json_plotly
+
+from firviz.analysis import METHODS, analyse
+from firviz.analysis.explanation import explain_rows
+from firviz.analysis.spectrum import as_spectrum
+from firviz.figures.cell_map import cell_map_figure
+from firviz.figures.cloud import DRAWN_BEYOND_THAT, within_outline
+from firviz.figures.colouring import BY_AGREEMENT, key
+from firviz.figures.comparison import PLOTS, Display, cloud_of, method_figure
+from firviz.figures.loadings import loadings_figure
+from firviz.figures.scree import scree_figure
+from firviz.figures.spectrum import spectrum_figure
+from firviz.tables import read_table
+from tests.helpers import analysis_of, correlated, sample_analysis
+from tests.serving import ROOT
+
+CASES = ROOT / "tests" / "data" / "cases"
+
+
+def numbers(packed):
+    return np.frombuffer(base64.b64decode(packed["bdata"]))
+
+
+def drawn(figure):
+    """Row number → where it is drawn."""
+    return {
+        row: (x, y)
+        for trace in figure["data"]
+        if "customdata" in trace
+        for row, x, y in zip(
+            trace["customdata"], numbers(trace["x"]), numbers(trace["y"]), strict=True
+        )
+    }
+
+
+def every_figure(analysis):
+    for log, shared in ((False, False), (True, True)):
+        for method, plot in itertools.product(analysis.fits, PLOTS):
+            yield method_figure(analysis, method, plot, Display(shared_axes=shared, log=log))
+    yield cell_map_figure(analysis)
+    yield scree_figure(analysis)
+    yield loadings_figure(analysis, "fir", (0, 1))
+
+
+def test_the_figures_are_valid_plotly():
+    octane = sample_analysis("octane")
+    spectrum = spectrum_figure(as_spectrum(octane), explain_rows(octane, np.array([25])))
+    large = analysis_of(correlated(3000, 4))
+    for figure in (spectrum, loadings_figure(octane, "fir", (0, 1)), *every_figure(large)):
+        assert len(go.Figure(figure).data) == len(figure["data"])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        *(
+            lambda name=name: analyse(read_table(CASES / f"{name}.csv"))
+            for name in ("barcode-in-a-cell", "total-with-typos", "repeated-row", "wide")
+        ),
+        lambda: analysis_of(correlated(30, 1), METHODS),
+        lambda: analysis_of(correlated(5, 2), METHODS),
+        lambda: sample_analysis("topgear"),
+    ],
+)
+def test_every_judged_row_is_drawn_within_the_axes_of_awkward_tables(make):
+    analysis = make()
+    for figure in every_figure(analysis):
+        assert "null" not in to_json_plotly(figure)
+        if "meta" in figure["layout"]:
+            points = drawn(figure)
+            assert sorted(points) == (np.flatnonzero(analysis.rows.judged) + 1).tolist()
+            for name, values in zip(
+                ("xaxis", "yaxis"), np.array(list(points.values())).T, strict=True
+            ):
+                axis = figure["layout"][name]
+                values = np.log10(values) if axis["type"] == "log" else values
+                assert axis["range"][0] < values.min() <= values.max() < axis["range"][1]
+
+
+def test_the_map_shows_the_distances_and_both_limits():
+    analysis = sample_analysis("hbk")
+    result, figure = analysis.lead.result, method_figure(analysis, "fir", "map", Display(log=False))
+    assert drawn(figure)[14] == (result.score_distances[13], result.orthogonal_distances[13])
+    upright, level = (trace for trace in figure["data"] if trace.get("meta") == "limit")
+    assert numbers(upright["x"]).tolist() == [result.score_cutoff] * 2
+    assert numbers(level["y"]).tolist() == [result.orthogonal_cutoff] * 2
+
+
+def test_the_ellipse_lies_at_the_score_limit():
+    analysis = sample_analysis("banknotes")
+    ((x, y),) = cloud_of(analysis, "fir", "scores", Display()).limits
+    result = analysis.lead.result
+    assert np.sqrt(np.c_[x, y] ** 2 @ (1 / result.variances)) == pytest.approx(result.score_cutoff)
+
+
+def test_shared_axes_have_one_range_and_free_ones_do_not():
+    def ranges(shared):
+        display = Display(shared_axes=shared)
+        return {cloud_of(sample_analysis("milk"), m, "map", display).y.range for m in METHODS}
+
+    assert len(ranges(True)) == 1 < len(ranges(False))
+
+
+def test_the_key_follows_the_colouring():
+    cars = sample_analysis("topgear")
+
+    def labels(by):
+        return [mark.label for mark in key(cars, by)]
+
+    assert labels(cars.table.column("Origin")) == ["Origin: Asia", "Origin: Europe", "Origin: USA"]
+    assert labels(cars.table.column("MPG"))[-1].endswith(" to 470")
+    assert labels(BY_AGREEMENT)[:: len(labels(BY_AGREEMENT)) - 1] == ["No method", "All four"]
+
+
+def test_a_large_table_draws_its_worst_rows_and_zooming_brings_the_others():
+    analysis = analysis_of(correlated(20_000, 4))
+    whole = method_figure(analysis, "fir", "scores", Display())
+    assert set(drawn(whole)) == set(analysis.lead.worst_first[:DRAWN_BEYOND_THAT] + 1)
+    assert "Showing 600 of 20,000" in whole["layout"]["annotations"][-1]["text"]
+
+    detail = method_figure(analysis, "fir", "scores", Display(), ((-0.2, 0.2), (-0.2, 0.2)))
+    near = (np.abs(analysis.lead.result.scores[:, :2]) <= 0.2).all(axis=1)
+    assert set(drawn(detail)) == set(np.flatnonzero(near) + 1)
+
+
+def test_a_lasso_takes_every_row_inside_a_concave_outline():
+    cloud = cloud_of(analysis_of(correlated(20_000, 4)), "fir", "scores", Display())
+    x, y = cloud.x.positions, cloud.y.positions
+    notched = within_outline(cloud, np.array([-1.0, 0, 1, 0]), np.array([-1.0, 1, -1, 0]))
+    assert (notched == ((y < 1 - 2 * np.abs(x)) & (y > -np.abs(x)))).all()
+    assert notched.sum() > 1000
+
+
+def test_loadings_of_many_columns_show_the_largest():
+    values = correlated(60, 2000)
+    values[:, 1234] = 50 + 40 * (values[:, 0] - 50)
+    figure = loadings_figure(analysis_of(values, scaling="none"), "fir", (0, 1))
+    names = figure["layout"]["yaxis"]["ticktext"]
+    assert (len(names), names[0]) == (16, "c1234")

@@ -1,0 +1,75 @@
+"""Tables and analyses for tests."""
+
+import csv
+import io
+from functools import cache
+
+import numpy as np
+
+from firviz.analysis import METHODS, Settings, analyse
+from firviz.samples import SAMPLES
+from firviz.tables import read_table, table_from_array
+
+MARKUP = [
+    "<b>bold</b>",
+    "<script>alert(1)</script>",
+    "%{x}",
+    "$x$",
+    "a.b",
+    'say "hi", it\'s',
+    "=1+1",
+]
+
+
+def correlated(n, p, seed=0, correlation=0.7):
+    """Normal rows about 50, each column with a standard deviation of 1."""
+    rng = np.random.default_rng(seed)
+    common, own = rng.normal(size=(n, 1)), rng.normal(size=(n, p))
+    return 50 + np.sqrt(correlation) * common + np.sqrt(1 - correlation) * own
+
+
+def table_of(values):
+    return table_from_array(values, [f"c{j}" for j in range(values.shape[1])])
+
+
+def analysis_of(values, methods=("fir",), **settings):
+    return analyse(table_of(values), Settings(**settings), methods)
+
+
+@cache
+def sample_analysis(name):
+    sample = SAMPLES[name]
+    settings = Settings(
+        sample.columns, sample.exclude, scaling=sample.scaling, n_components=sample.n_components
+    )
+    return analyse(read_table(sample.path), settings, METHODS)
+
+
+def as_csv(header, rows, **dialect):
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows([header, *rows])
+    return text.getvalue().encode()
+
+
+def numbers_csv(values):
+    return as_csv([f"c{j}" for j in range(values.shape[1])], values.round(4).tolist())
+
+
+def markup_csv():
+    """Headers and labels are `MARKUP`; row j + 1 bears label j and has a wrong cell in column j."""
+    values = correlated(80, len(MARKUP)).round(3)
+    for j in range(len(MARKUP)):
+        values[j, j] += 30 - 3 * j
+    labels = [*MARKUP, *(f"item {i}" for i in range(len(MARKUP), len(values)))]
+    return as_csv(
+        ["name", *MARKUP], [[a, *b] for a, b in zip(labels, values.tolist(), strict=True)]
+    )
+
+
+def parse_csv(content, **dialect):
+    text = content.decode("utf-8-sig") if isinstance(content, bytes) else content
+    return list(csv.DictReader(io.StringIO(text, newline=""), **dialect))
+
+
+def row_numbers(mask):
+    return (np.flatnonzero(mask) + 1).tolist()
