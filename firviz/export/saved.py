@@ -32,7 +32,9 @@ class Saved:
     new_rows_review: dict[str, Any] | None = None
 
 
-def save(saved: Saved, path: Path, data: Path | bytes, new_rows: Path | bytes | None = None) -> None:
+def save(
+    saved: Saved, path: Path, data: Path | bytes, new_rows: Path | bytes | None = None
+) -> None:
     manifest = {"format_version": FORMAT_VERSION, "written_by": __version__, **asdict(saved)}
     with (
         atomic_path(path) as draft,
@@ -80,7 +82,7 @@ def read_manifest(path: Path) -> Saved:
 @contextmanager
 def open_member(path: Path, member: str, limits: Limits) -> Iterator[IO[bytes]]:
     with _archive(path) as archive:
-        limits.check_bytes(archive.getinfo(member).file_size)
+        limits.check_bytes(archive.getinfo(member).file_size, unpacked=True)
         with archive.open(member) as stream:
             yield stream
 

@@ -19,7 +19,6 @@ from firviz.web.context import Context
 from firviz.web.storage.store import new_token
 from firviz.web.view import View, reading_view
 
-
 _NO_HURRY = math.inf
 
 
@@ -103,6 +102,8 @@ def _reopen(context: Context, path: Path) -> View:
         data = unpack(saved.DATA, manifest.name, known_outliers=manifest.known_outliers)
         table = context.table(reading_view(data, manifest.reading), _NO_HURRY)
         with saved.refusing_damage():
+            if not all(1 <= row <= table.n_rows for row in manifest.known_outliers):
+                raise ValueError("known outliers that are no rows")
             view = View.describing(data, manifest.reading, manifest.settings, table)
             view = view.changed(review=new_token())
             _restore_review(context, view, data, manifest.review, table.n_rows)
