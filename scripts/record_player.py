@@ -15,7 +15,7 @@ FRAME_MS = 70
 GLIDE_FRAMES = 10
 SWEEP_FRAMES = 30
 SWEEP_MS = 5_200
-COLOURS = 96
+COLOURS = 176
 
 # Each beat to show, and how many milliseconds it rests.
 BEATS = (

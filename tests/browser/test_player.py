@@ -16,13 +16,13 @@ from tests.browser.playing import (
     state,
     wait_until_still,
 )
-from tests.serving import SAMPLE_FILES, wait_until_ready
+from tests.serving import SAMPLE_FILES, upload, wait_until_ready
 
 HBK = np.loadtxt(SAMPLE_FILES / "hbk.csv", delimiter=",", skiprows=1)
 CLUMP = "steps?data=sim_point_100_3_0.4_2_0"
 
 
-def test_the_rows_admitted_are_those_of_the_trace_before_and_after_a_refit(visit):
+def test_the_rows_admitted_are_those_of_the_trace_and_follow_settings_and_data(visit):
     page = visit("steps?data=hbk")
     assert batches_shown(page) == batches_traced(fit_fir(HBK, trace=True).trace)
     expect(part(page, "known-in-subset")).to_have_text("0 of 14")
@@ -38,6 +38,12 @@ def test_the_rows_admitted_are_those_of_the_trace_before_and_after_a_refit(visit
     page.get_by_label("Subset share α").fill("0.9")
     expect(part(page, "subset-size")).to_have_text("67 of 67")
     expect(part(page, "known-in-subset")).to_have_text("6 of 14")
+
+    part(page, "player-play").click()
+    upload(page, SAMPLE_FILES / "stars.csv")
+    expect(part(page, "subset-size")).to_have_text("0 of 35")
+    expect(page.locator(PLAYER)).to_have_attribute("data-playing", "false")
+    expect(page.locator(".steps-settings output")).to_have_text("0.75")
 
 
 def test_the_guard_shows_both_runs_and_can_be_switched_off(visit):
@@ -60,7 +66,8 @@ def test_playing_to_the_end_asks_nothing_of_the_server(visit):
     expect(page.locator(PLAYER)).to_have_attribute("data-playing", "true")
     expect(page.locator(PLAYER)).to_have_attribute("data-step", "map")
     expect(page.locator(PLAYER)).to_have_attribute("data-playing", "false")
-    assert requests == []
+    # At the end the address changes, and Chromium then looks at the page's icon again.
+    assert requests in ([], [page.locator("link[rel=icon]").evaluate("link => link.href")])
 
 
 def test_a_row_can_be_hovered_and_followed_and_a_link_brings_it_all_back(visit):

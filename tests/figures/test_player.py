@@ -1,4 +1,5 @@
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -48,12 +49,22 @@ def test_an_iteration_agrees_with_a_plain_pca_of_the_subset():
 
         assert unpack(step["distance"]) == pytest.approx(distance, rel=1e-5)
         assert np.abs(unpack(step["y"])) == pytest.approx(np.abs(scores[:, 1]), abs=1e-5)
-        assert np.ptp(step["span"], axis=1) == pytest.approx(high - low)
+        for axis, span in zip("xy", step["span"], strict=True):
+            assert np.sort(unpack(step[axis])[members])[[0, -1]] == pytest.approx(span)
         assert step["share"] == pytest.approx(pca.explained_variance_ratio_[:2].sum())
         assert step["inside"] == (inside & ~members).sum()
         assert step["turnedAway"] == (~inside & (joined != step["iteration"]))[nearest].sum()
         assert unpack(step["rank"])[nearest].tolist() == list(range(1, step["taken"] + 1))
     assert sum(step["turnedAway"] for step in run["steps"]) > 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_picture_never_flips_up_to_the_final_components(seed):
+    values = np.random.default_rng(seed).normal(size=(300, 3)) * [9, 3, 1]
+    payload = player_payload(fir_analysis(values, scaling="none"))
+    for before, after in pairwise([*payload["runs"][0]["steps"], payload["final"]]):
+        for axis in "xy":
+            assert np.mean(unpack(before[axis]) * unpack(after[axis]) > 0) >= 0.5
 
 
 def test_known_outliers_are_counted_in_both_runs():

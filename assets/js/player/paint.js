@@ -2,10 +2,12 @@
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
-  const paintPath = (pen, palette, { at, alpha, stroke, fill, tint, width, dash = [], open }) => {
+  const CROWD = 400; // rows
+
+  const paintPath = (pen, palette, { at, alpha, stroke, fill, tint, width, dash = [] }, halo) => {
     pen.beginPath();
     for (let index = 0; index < at.length; index += 2) pen.lineTo(at[index], at[index + 1]);
-    if (at.length > 4 && !open) pen.closePath();
+    if (at.length > 4) pen.closePath();
     if (fill) {
       pen.globalAlpha = alpha * tint;
       pen.fillStyle = palette.colour(fill);
@@ -13,6 +15,12 @@
     }
     if (stroke) {
       pen.globalAlpha = alpha;
+      if (halo) {
+        pen.setLineDash([]);
+        pen.strokeStyle = palette.colour("--surface");
+        pen.lineWidth = width + 2;
+        pen.stroke();
+      }
       pen.strokeStyle = palette.colour(stroke);
       pen.lineWidth = width;
       // Dashing a line that runs for miles outside the frame would stall the page.
@@ -105,7 +113,10 @@
       pen.beginPath();
       pen.rect(left, top, right - left, bottom - top);
       pen.clip();
-      for (const shape of shapes) if (!("text" in shape) && !!shape.over === over) paintPath(pen, palette, shape);
+      for (const shape of shapes) {
+        const raised = shape.outline && scene.marks.length > CROWD;
+        if (!("text" in shape) && Boolean(shape.over || raised) === over) paintPath(pen, palette, shape, raised);
+      }
       pen.restore();
     };
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);

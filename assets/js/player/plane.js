@@ -2,8 +2,6 @@
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
-  const MOST_SLACK = 1.6;
-
   /** A range with room for the rows and, within reason, for their classical ellipse. */
   const frame = (values) => {
     const rows = P.extent(values);
@@ -14,8 +12,10 @@
   };
 
   P.Plane = class {
-    /** Each coordinate is {name, values, offset, unit}. Without a second, rows are spread out upwards. */
-    constructor(across, up) {
+    /** Each coordinate is {name, values, offset, unit}. Without a second, rows are spread out upwards.
+     * `slack` is by how much a range may be widened to make the two scales equal. */
+    constructor(across, up, slack = 1.6) {
+      this.slack = slack;
       const axis = ({ name, values, offset, unit }) => ({ label: name, range: frame(values), offset, unit });
       this.flat = !up;
       this.xs = across.values;
@@ -28,7 +28,7 @@
       // Equal scales keep right angles right, but not at the price of a picture that is mostly empty.
       const [across, up] = [this.x, this.y].map(({ range }) => range[1] - range[0]);
       const stretch = across / size.width / (up / size.height);
-      const equal = !this.flat && stretch > 1 / MOST_SLACK && stretch < MOST_SLACK;
+      const equal = !this.flat && stretch > 1 / this.slack && stretch < this.slack;
       return new P.Scene(size, { title, x: this.x, y: this.y, equal });
     }
 

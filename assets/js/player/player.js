@@ -115,15 +115,19 @@
       return view;
     }
 
+    #choose(chosen) {
+      this.chosen = chosen;
+      // Where the plane is the whole table, the axes and the box should look square.
+      this.plane = new P.Plane(chosen[0], chosen[1], this.story.rank === 2 ? 2.6 : undefined);
+    }
+
     #setPlane(chosen) {
       const { series } = this.story;
-      this.chosen = chosen;
-      this.plane = new P.Plane(...chosen);
+      this.#choose(chosen);
       const choices = series.map(({ name }, index) => [index, name]);
       const picker = (label, axis) => {
         const onchange = ({ target }) => {
-          this.chosen = this.chosen.with(axis, series[target.value]);
-          this.plane = new P.Plane(...this.chosen);
+          this.#choose(this.chosen.with(axis, series[target.value]));
           this.#go(this.index);
         };
         return P.select({ "aria-label": label, title: label, "data-test": `plane-${"xy"[axis]}`, onchange }, choices, series.indexOf(chosen[axis]));

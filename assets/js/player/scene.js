@@ -3,12 +3,13 @@
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
-  /** How the lines look. Their classes in the style sheet give legends and captions the same colours. */
+  /** How the lines look. Their classes in the style sheet give legends and captions the same colours.
+   * A line lies under the rows unless it is `over`, or an `outline` that a crowd would hide. */
   P.LINES = {
-    classical: { stroke: "--muted", width: 1.5, dash: [6, 5] },
-    robust: { stroke: "--accent", width: 2, fill: "--accent", tint: 0.09 },
+    classical: { stroke: "--muted", width: 1.5, dash: [6, 5], outline: true },
+    robust: { stroke: "--accent", width: 2, fill: "--accent", tint: 0.09, outline: true },
     axis: { stroke: "--ink", width: 1.5, over: true },
-    box: { stroke: "--kind-bad-leverage", width: 1.75, fill: "--kind-bad-leverage", tint: 0.035 },
+    box: { stroke: "--kind-bad-leverage", width: 1.75, fill: "--kind-bad-leverage", tint: 0.035, outline: true },
     limit: { stroke: "--ink", width: 1.25, dash: [5, 4] },
     faint: { stroke: "--kind-regular", width: 1, dash: [2, 3] },
     median: { stroke: "--kind-good-leverage", width: 2 },

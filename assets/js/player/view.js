@@ -2,7 +2,7 @@
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
-  const ease = (share) => (share < 0.5 ? 4 * share ** 3 : 1 - (2 - 2 * share) ** 3 / 2);
+  const ease = (share) => share * share * (3 - 2 * share);
 
   P.reducedMotion = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
 

@@ -1,7 +1,7 @@
 """One run of FIR, iteration by iteration. Counts are of all rows; arrays, of the rows shown."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ _OPENING_ITERATIONS = 4
 _NEVER = -1
 
 
-@dataclass(frozen=True)
+@dataclass
 class Stage:
     """What the runs of one fit share."""
 
@@ -22,6 +22,16 @@ class Stage:
     shown: Rows
     known: Mask
     unit: float  # lengths are sent as multiples of this
+    _last: Floats = field(init=False, default_factory=lambda: np.empty((0, 0)))
+
+    def signs_for(self, scores: Floats) -> Floats:
+        """Signs for the next picture's axes that leave most rows on the side where they were."""
+        signs = np.ones(scores.shape[1])
+        for j in range(min(scores.shape[1], self._last.shape[1])):
+            if np.sign(scores[:, j]) @ np.sign(self._last[:, j]) < 0:
+                signs[j] = -1
+        self._last = scores * signs
+        return signs
 
 
 def describe_run(
@@ -82,7 +92,9 @@ def _describe_iteration(run: Run, iteration: int, joined: Rows, stage: Stage) ->
     place_outside = _ranks(distance, out_of_box, stage.shown)
 
     variances = (step.singular_values / step.singular_values[:1]) ** 2
-    box = step.box.T / stage.unit if step.box.size else np.zeros((1, 2))
+    scores = step.scores(stage.points[stage.shown])[:, :2]
+    signs = stage.signs_for(scores)
+    box = np.sort((step.box * signs).T) / stage.unit if step.box.size else np.zeros((1, 2))
     return {
         "iteration": iteration,
         "before": _tally(members, stage),
@@ -100,7 +112,7 @@ def _describe_iteration(run: Run, iteration: int, joined: Rows, stage: Stage) ->
         "nearest": float(queue[0]),
         "farthest": float(queue[-1]),
         "cut": float(distance[batch].max()),
-        **pack_plane(step.scores(stage.points[stage.shown]) / stage.unit),
+        **pack_plane(scores * signs / stage.unit),
         "distance": pack(distance[stage.shown]),
         "rank": pack(_ranks(distance, waiting, stage.shown)),
         # The order of admission: those in the box first.

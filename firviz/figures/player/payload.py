@@ -96,10 +96,11 @@ def _final(fit: Fitted, trace: Trace, stage: Stage) -> Record:
     result, shown = fit.result, stage.shown
     distance = np.zeros(len(stage.points))
     distance[trace.runs[0].rows] = trace.reweighting.distances
+    scores = result.scores[shown, :2]
     orthogonal = result.orthogonal_distances[shown] / stage.unit
     counts = np.bincount(result.kind_codes, minlength=len(KINDS))
     return {
-        **pack_plane(result.scores[shown] / stage.unit),
+        **pack_plane(scores * stage.signs_for(scores) / stage.unit),
         "distance": pack(distance[shown]),
         "limit": trace.reweighting.cutoff,
         "kept": pack(np.isin(shown, fit.model.kept)),

@@ -13,7 +13,7 @@ from firviz.web.widgets import data, icon, link
 
 def layout(context: Context, view: View) -> html.Div:
     order = list(LESSONS)
-    lesson = LESSONS[view.choice("lesson", order[0], order)]
+    lesson = LESSONS.get(view.params.get("lesson", ""), LESSONS[order[0]])
     text, shared = lesson.text(), view.only(SHARED_KEYS)
     links = {name: shared.changed(lesson=name).link("learn") for name in order}
     contents = [

@@ -1,6 +1,7 @@
 """Steps: the player, on the run of FIR that gave the verdicts."""
 
 from pathlib import PurePath
+from uuid import uuid4
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
@@ -38,6 +39,7 @@ def layout(context: Context, view: View) -> html.Div:
             dcc.Store(id="steps-shown"),
         ],
         className="steps",
+        id=f"steps-{uuid4()}",  # or React would keep the last table's player and controls
     )
 
 
