@@ -50,7 +50,7 @@ def read_columns(
     spellings = {name: spellings[name] for name in read}
     notes = []
     if options.decimal is None:
-        notes += _doubt_notes(spellings, usual, sure=proved or separator == "comma")
+        notes += _doubt_notes(spellings, usual, sure=proved or separator in ("comma", "space"))
     notes += _unit_notes(spellings) + _word_notes(read, by_name)
 
     values = {

@@ -33,9 +33,9 @@ def find_footer(rows: Sequence[Row], profile: Profile) -> tuple[int, list[int]]:
         if is_blank(row):
             continue
         set_off = at > 0 and is_blank(rows[at - 1])
-        if _labelled(row, _TOTAL):
+        if _labelled(row, _TOTAL, profile):
             summaries.append(at)
-        elif _labelled(row, _STATISTIC):
+        elif _labelled(row, _STATISTIC, profile):
             summaries.append(at)
             if not set_off and at + 1 not in summaries:
                 continue
@@ -48,11 +48,14 @@ def find_footer(rows: Sequence[Row], profile: Profile) -> tuple[int, list[int]]:
 
 
 def label_of(row: Row) -> str:
-    return next((cell for cell in row if look_of(cell) not in (Look.BLANK, Look.GAP)), "")
+    return next((cell for cell in row if look_of(cell) is Look.TEXT), "")
 
 
-def _labelled(row: Row, pattern: re.Pattern[str]) -> bool:
-    return bool(pattern.fullmatch(label_of(row)))
+def _labelled(row: Row, pattern: re.Pattern[str], profile: Profile) -> bool:
+    """Not where the word is a category that other rows have too, such as a grade "Average"."""
+    if not pattern.fullmatch(label := label_of(row)):
+        return False
+    return "total" in label.lower() or sum(label in other for other in profile.sample) < 2
 
 
 def _is_footnote(row: Row, profile: Profile, set_off: bool) -> bool:

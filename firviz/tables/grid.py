@@ -8,6 +8,7 @@ from itertools import islice, zip_longest
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 
 class Stored(IntEnum):
@@ -70,9 +71,26 @@ class Grid:
             None if self.stored is None else self.stored[rows],
         )
 
+    def blank_rows(self) -> np.ndarray:
+        """Indices; each column is looked at only in the rows that are blank so far."""
+        blank = np.flatnonzero(_is_blank(self.columns[0]))
+        for column in self.columns[1:]:
+            if not len(blank):
+                break
+            blank = blank[_is_blank(column.take(blank))]
+        return blank
+
     def raw_column(self, place: int, header: str) -> RawColumn:
         stored = None if self.stored is None else self.stored[:, place]
         return RawColumn(header, self.columns[place], stored)
+
+
+def _is_blank(cells: pa.ChunkedArray) -> np.ndarray:
+    return pc.binary_length(pc.utf8_trim_whitespace(cells)).to_numpy() == 0
+
+
+def all_blank(cells: pa.ChunkedArray) -> bool:
+    return bool(_is_blank(cells[:50]).all() and _is_blank(cells).all())
 
 
 def spread(count: int, most: int) -> np.ndarray:

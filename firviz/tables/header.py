@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from firviz.tables.cells import Look, look_of, match_number, rough_value
+from firviz.tables.cells import Look, look_of
+from firviz.tables.number_header import is_header_of_numbers
 from firviz.tables.profile import Profile, Row, is_blank, is_comment
 
 _UNIT = re.compile(
@@ -16,7 +15,6 @@ _UNIT = re.compile(
     r"|ft|mph|mpg|hp|db|mmhg|bpm|ntu|a\.?u\.?|pct|percent|counts?|usd|eur|gbp|chf"
     r"|float\d*|int\d*|integer|double|numeric|string|continuous|discrete)"
 )
-_NAMES_ROWS = re.compile(r"(?i)|id|name|sample|label|country|region|wavelength|.*[ _](?:id|name)")
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ def find_header(rows: Sequence[Row], profile: Profile) -> Header:
         names = next(wide, next((at for at, row in enumerate(rows) if any(row)), 0))
         return Header(names + 1, names)
     wording = _wording_above(rows, first_data, profile)
-    if _is_header_of_numbers(rows[first_data], profile, below_words=bool(wording)):
+    if is_header_of_numbers(rows[first_data], profile, below_words=bool(wording)):
         return Header(start_below(rows, first_data, profile), first_data, of_numbers=True)
     if not wording:
         return Header(_start_without_header(rows, first_data, profile))
@@ -68,23 +66,20 @@ def _first_data_row(rows: Sequence[Row], profile: Profile) -> int | None:
     first = next((at for at, row in enumerate(rows) if profile.is_data(row)), None)
     if first is None:
         return None
-    # A block of settings above the table can have numbers too; a header further down gives it away.
-    above = [list(row) for row in rows[:first] if profile.spans_table(row)]
+    # Settings above the table can have numbers too; a header further down gives them away.
+    above = [row for row in rows[:first] if profile.spans_table(row)]
     for at in range(first + 1, min(60, len(rows) // 2)):
-        row = rows[at]
-        if (
-            _is_full_header(row, profile)
-            and list(row) not in above
-            and (not above or is_blank(rows[at - 1]) or _is_settings(rows[first:at], profile))
-        ):
-            return next((k for k in range(at, len(rows)) if profile.is_data(rows[k])), first)
+        if _is_full_header(rows[at], profile) and rows[at] not in above:
+            like_data = [row for row in rows[first:at] if profile.is_data(row)]
+            is_brief = len(like_data) <= 3 and (not above or is_blank(rows[at - 1]))
+            if is_brief or all(_is_setting(row, profile) for row in like_data):
+                return next((k for k in range(at, len(rows)) if profile.is_data(rows[k])), first)
     return first
 
 
-def _is_settings(rows: Sequence[Row], profile: Profile) -> bool:
-    """Whether the rows that pass for data are rather settings, such as "Points:, 20"."""
-    like_data = [row for row in rows if profile.is_data(row)]
-    return all(row[0].endswith((":", "=")) or profile.count(row)[1] for row in like_data)
+def _is_setting(row: Row, profile: Profile) -> bool:
+    """Such as "Range:, 10, 20"."""
+    return row[0].endswith((":", "=")) or profile.count(row)[1] > 0
 
 
 def _is_full_header(row: Row, profile: Profile) -> bool:
@@ -153,9 +148,8 @@ def _groups_names(upper: Row, names: Row, profile: Profile) -> bool:
     if is_comment(upper) or sum(map(bool, upper)) < 2:
         return False
     joined = joined_names(upper, names)
-    return (
-        _distinct(names, profile.filled) < _distinct(joined, profile.filled) == len(profile.filled)
-    )
+    named = sum(bool(joined[place]) for place in profile.filled)
+    return _distinct(names, profile.filled) < _distinct(joined, profile.filled) == named
 
 
 def _distinct(row: Row, places: Sequence[int]) -> int:
@@ -173,44 +167,3 @@ def _start_without_header(rows: Sequence[Row], first_data: int, profile: Profile
             break
         start -= 1
     return start
-
-
-def _is_header_of_numbers(row: Row, profile: Profile, below_words: bool) -> bool:
-    """Whether the first row of numbers holds wavelengths, years or the like."""
-    places = [place for place in profile.numeric if match_number(row[place])]
-    others = [other for other in profile.sample if other != list(row[: len(other)])]
-    if len(places) < 2 or len(others) < 2:
-        return False
-    values = _values([row], places)[0]
-    if not _in_order(values):
-        return False
-    body = _values(others, places)
-    with np.errstate(all="ignore"):
-        low, high = np.fmin.reduce(body), np.fmax.reduce(body)
-        far_off = np.mean((values < 2 * low - high) | (values > 2 * high - low)) > 0.7
-        evenly_spaced = _evenly_spaced(values) and np.mean(list(map(_evenly_spaced, body))) < 0.1
-        only_whole_row = np.all(values % 1 == 0) and np.mean(body % 1 > 0) > 0.5
-    only_ordered_row = len(places) >= 7 and not any(map(_in_order, body))
-    corner = row[profile.filled[0]]
-    named_corner = profile.filled[0] not in places and bool(_NAMES_ROWS.fullmatch(corner))
-    has_words = profile.count(row)[1] > 0
-    if below_words:
-        # Under a real header the first row is data, however odd, unless it too has names.
-        return bool((named_corner or has_words) and corner and (evenly_spaced or far_off))
-    counts_columns = values[0] in (0, 1) and np.all(np.diff(values) == 1)
-    signs = [far_off, only_whole_row, counts_columns, evenly_spaced, only_ordered_row]
-    regular = (evenly_spaced and len(places) > 3) or only_ordered_row
-    return bool(named_corner or has_words or regular or sum(map(bool, signs)) >= 2)
-
-
-def _values(rows: Sequence[Row], places: Sequence[int]) -> np.ndarray:
-    return np.array([[rough_value(row[place]) for place in places] for row in rows], float)
-
-
-def _in_order(values: np.ndarray) -> bool:
-    return bool(np.all(values[1:] > values[:-1]) or np.all(values[1:] < values[:-1]))
-
-
-def _evenly_spaced(values: np.ndarray) -> bool:
-    steps = np.diff(values)
-    return len(steps) > 1 and bool(np.ptp(steps) < 0.02 * abs(steps[0]))

@@ -1,17 +1,17 @@
 """Cut the table out of a grid, and say what was left behind."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from firviz.errors import UserError
 from firviz.tables.cells import Look, look_of
 from firviz.tables.footer import find_footer, label_of
-from firviz.tables.grid import Grid, RawColumn
+from firviz.tables.grid import Grid, RawColumn, all_blank
 from firviz.tables.header import Header, find_header, joined_names, start_below
 from firviz.tables.profile import Profile, Row, is_blank, is_comment, profile_of
+from firviz.tables.ragged import fit_header_to_lines
 from firviz.tables.wording import all_quoted, named, quoted
 from firviz.wording import counted
 
@@ -29,6 +29,11 @@ class Layout:
 def find_layout(grid: Grid, header_row: int | None = None, keep_totals: bool = False) -> Layout:
     """Lay a grid out; `header_row` is the line of the header, if that is known."""
     grid = _without_blank_rows_at_ends(grid)
+    notes = []
+    if header_row and (above := _row_at_line(grid, header_row)):
+        # What stands above may be another table, which says nothing of this one.
+        grid = grid.keep_rows(slice(above, None))
+        notes.append(f"Skipped everything above {grid.line_noun} {header_row:,}.")
     profile = profile_of(grid)
     top = grid.rows(0, max(30, min(500, _EDGE_CELLS // len(grid.columns))))
     if header_row is None:
@@ -36,11 +41,8 @@ def find_layout(grid: Grid, header_row: int | None = None, keep_totals: bool = F
     elif header_row == 0:
         header = Header(next((at for at, row in enumerate(top) if profile.spans_table(row)), 0))
     else:
-        at = _row_at_line(grid, header_row)
-        if at >= len(top):
-            top = grid.rows(0, at + 30)
-        header = Header(start_below(top, at, profile), at)
-    notes = _header_notes(grid, top, header, guessed=header_row is None)
+        header = Header(start_below(top, 0, profile), 0)
+    notes += _header_notes(grid, top, header, guessed=header_row is None)
 
     body = _without_footer(grid.keep_rows(slice(header.start, None)), profile, keep_totals, notes)
     typed = [""] * len(grid.columns) if header.names is None else list(top[header.names])
@@ -49,12 +51,14 @@ def find_layout(grid: Grid, header_row: int | None = None, keep_totals: bool = F
         raise UserError("The table has a header but no rows under it; check the header row.")
     if header.groups is not None:
         typed = joined_names(top[header.groups], typed)
-    headers = _aligned_headers(typed, body, notes)
-    _note_ragged_lines(body, headers, notes)
+    headers = typed
+    if grid.widths is not None:
+        header_cells = 0 if header.names is None else int(grid.widths[header.names])
+        headers = fit_header_to_lines(typed, header_cells, body, notes)
     columns = [
         body.raw_column(place, headers[place])
         for place, column in enumerate(body.columns)
-        if headers[place] or not (_is_blank(column[:50]).all() and _is_blank(column).all())
+        if headers[place] or not all_blank(column)
     ]
     line = 0 if header.names is None else int(grid.lines[header.names])
     return Layout(columns, line, notes)
@@ -95,24 +99,10 @@ def _header_notes(grid: Grid, top: list[list[str]], header: Header, guessed: boo
     return notes
 
 
-def _is_blank(cells: pa.ChunkedArray) -> np.ndarray:
-    return pc.binary_length(pc.utf8_trim_whitespace(cells)).to_numpy() == 0
-
-
-def _blank_rows(grid: Grid) -> np.ndarray:
-    """Indices; each column is looked at only in the rows that are blank so far."""
-    blank = np.flatnonzero(_is_blank(grid.columns[0]))
-    for column in grid.columns[1:]:
-        if not len(blank):
-            break
-        blank = blank[_is_blank(column.take(blank))]
-    return blank
-
-
 def _without_blank_rows_at_ends(grid: Grid) -> Grid:
     if grid.height and any(grid.rows(0, 1)[0]) and any(grid.rows(grid.height - 1, grid.height)[0]):
         return grid
-    filled = np.delete(np.arange(grid.height), _blank_rows(grid)) if grid.height else []
+    filled = np.delete(np.arange(grid.height), grid.blank_rows()) if grid.height else []
     if not len(filled):
         raise UserError("The file is empty; choose one that holds a table.")
     return grid.keep_rows(slice(filled[0], filled[-1] + 1))
@@ -142,7 +132,7 @@ def _without_interruptions(body: Grid, header: Row, profile: Profile, notes: lis
     if not body.height:
         return body
     keep = np.ones(body.height, bool)
-    if len(blank := _blank_rows(body)):
+    if len(blank := body.blank_rows()):
         keep[blank] = False
         notes.append(f"Skipped {counted(len(blank), 'blank row')}; they are not counted as rows.")
     for what, rows in (
@@ -181,57 +171,3 @@ def _repeated_headers(body: Grid, header: Row) -> np.ndarray:
         if len(rows):
             rows = rows[pc.equal(pc.utf8_trim_whitespace(column.take(rows)), name).to_numpy()]
     return rows
-
-
-def _usual_width(body: Grid) -> int:
-    """The cells on most lines of a text file, less the blank one after a closing separator."""
-    assert body.widths is not None
-    width = min(int(np.bincount(body.widths).argmax()), len(body.columns))
-    while width > 1 and _is_blank(body.columns[width - 1][:200]).all():
-        width -= 1
-    return width
-
-
-def _width_of(headers: Row) -> int:
-    return max((place + 1 for place, name in enumerate(headers) if name), default=0)
-
-
-def _aligned_headers(headers: list[str], body: Grid, notes: list[str]) -> list[str]:
-    """Put the names over their columns where a text file's header has a cell too many or few."""
-    if body.widths is None or not any(headers):
-        return headers
-    width, named_width = _usual_width(body), _width_of(headers)
-    if headers[0] == "#" and named_width == width + 1:
-        return [*headers[1:], ""]
-    if headers[0].startswith("# "):
-        return [headers[0][2:].strip(), *headers[1:]]
-    if headers[0] and named_width == width - 1 and _could_be_row_names(body.columns[0]):
-        notes.append("The header is one cell short, so the first column was taken as row names.")
-        return ["", *headers[:-1]]
-    return headers
-
-
-def _could_be_row_names(cells: pa.ChunkedArray) -> bool:
-    names = [cell.strip() for cell in cells[:200].to_pylist()]
-    measured = all(look_of(name) is Look.NUMBER for name in names)
-    return len(set(names)) == len(names) and (not measured or all(map(str.isdecimal, names)))
-
-
-def _note_ragged_lines(body: Grid, headers: Row, notes: list[str]) -> None:
-    if body.widths is None:
-        return
-    usual = _usual_width(body)
-    width = _width_of(headers) or usual
-    if len(short := body.lines[body.widths < min(width, usual)]):
-        notes.append(
-            f"Too few cells on {named('line', short.tolist())}: "
-            "those at the end were taken as missing."
-        )
-    if width < len(body.columns):
-        beyond = replace(body, columns=body.columns[width:])
-        if len(long := np.delete(body.lines, _blank_rows(beyond))):
-            notes.append(
-                f"More than {counted(width, 'cell')} on {named('line', long.tolist())}: the "
-                "surplus is kept in unnamed columns. Check for a stray separator, which would "
-                "put values in the wrong columns."
-            )

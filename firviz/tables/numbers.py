@@ -14,6 +14,7 @@ from firviz.tables.cells import (
     GROUP_SPACES,
     MINUS_SIGNS,
     PADDING,
+    is_currency,
     unsigned_number,
 )
 from firviz.tables.spelling import Spelling
@@ -89,6 +90,9 @@ def _read_any(text: pa.Array, unit: str, decimal: str) -> np.ndarray:
     if unit:
         # Only at either end of the digits: the "m" of "5m30" stays, and the cell is no number.
         literal = rf"\Q{unit}\E"
+        if is_currency(unit):
+            # The accounting format shows zero as a dash.
+            text = pc.replace_substring_regex(text, rf"^{literal} *-$|^- *{literal}$", "0")
         at_an_end = rf"^([-+( ]*){literal} *| *{literal}([-)]?)$"
         text = pc.replace_substring_regex(text, at_an_end, r"\1\2")
     if b"(" in _content(text) or pc.any(pc.ends_with(text, "-")).as_py():

@@ -174,6 +174,8 @@ def _table(cells: _Cells, options: ReadOptions) -> Table:
         shorter = [raw.without_last_row() for raw in cells.columns]
         columns, decimal, notes = read_columns(shorter, options, separator)
         notes.insert(0, "Set aside the last row: it holds the sums of the rows above.")
+    if cells.dialect.format == "text" and separator is None and decimal == "comma":
+        notes.append("Read one column with decimal commas; if there are two, set the separator.")
     dialect = replace(cells.dialect, decimal=decimal)
     return Table(
         tuple(columns), dialect, (*cells.notes, *notes), find_label(columns), cells.opening

@@ -91,4 +91,9 @@ def _is_one_column_of_numbers(separator: str, lines: Sequence[str]) -> bool:
     first = is_number.index(True)
     widths = [len(cells) for _, cells in Splitter(separator).records(lines[max(0, first - 1) :])]
     has_units = all(look_of(line) is Look.QUANTITY for line in lines[first : first + 5])
-    return widths[0] == 1 or widths.count(1) > len(widths) / 10 or has_units
+    if has_units or widths.count(1) > 1 + len(widths) / 10:
+        return True
+    # Under a lone word, or with a zero after it, a comma is a decimal mark.
+    return separator == "comma" and (
+        widths[0] == 1 or (not first and any(",0" in line[:-1] for line in lines))
+    )

@@ -38,6 +38,8 @@ def split_text(
     first_lines = lines[:400]
     separator = separator or declared or find_separator(first_lines)
     splitter = Splitter(separator, find_spans(first_lines) if separator == "space" else ())
+    if separator != "space" and '"' not in head and lines:
+        limits.check_shape(0, lines[len(lines) // 2].count(splitter.character) - 1)
     records = [cells for _, cells in splitter.records(first_lines)]
     width = usual_width(records)
     # The limits are checked leniently here, and exactly once the table has been laid out.

@@ -1,11 +1,10 @@
 """The process that `workbooks` starts. It imports nothing of FIRviz, to start quickly.
 
-Standard input is a pickled (request, file content). Standard output is a series of pickles:
+Standard input is one pickled request. Standard output is a series of pickles:
 (sheet names, chosen name, first row, shape), and then the rows in batches.
 """
 
 import contextlib
-import io
 import pickle
 import sys
 from itertools import islice
@@ -51,11 +50,11 @@ def choose_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) -
 
 
 def main() -> None:
-    request, content = pickle.load(sys.stdin.buffer)
-    limit_memory(request["max_memory"])
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    path, wanted, max_cells, max_memory = pickle.load(sys.stdin.buffer)
+    limit_memory(max_memory)
+    book = CalamineWorkbook.from_path(path)
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    name = choose_sheet(book, names, request["sheet"])
+    name = choose_sheet(book, names, wanted)
     sheet = None if name is None else book.get_sheet_by_name(name)
     if sheet is None or sheet.start is None:
         pickle.dump((names, name, 1, (0, 0)), sys.stdout.buffer)
@@ -64,7 +63,7 @@ def main() -> None:
     # The header is no part of the limit.
     shape = (sheet.height - 1, sheet.width)
     pickle.dump((names, name, blank_rows + 1, shape), sys.stdout.buffer)
-    if shape[0] * shape[1] <= request["max_cells"]:
+    if shape[0] * shape[1] <= max_cells:
         rows = islice(sheet.iter_rows(), blank_rows, None)
         while batch := list(islice(rows, 2000)):
             pickle.dump(batch, sys.stdout.buffer)

@@ -7,8 +7,10 @@ makes it ask for gigabytes and abort. It therefore runs in a process of its own.
 import io
 import pickle
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +23,8 @@ from firviz.tables.options import Limits
 from firviz.tables.wording import all_quoted, quoted
 
 _PARSER = Path(__file__).with_name("workbook_parser.py")
+# An xlsx file with a password lies within a container of the old kind, under this name.
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,7 @@ class Sheet:
 
 def read_sheet(stream: IO[bytes], file_format: str, wanted: str | None, limits: Limits) -> Sheet:
     """The sheet of that name or number, or else the one with the largest table."""
-    size = unpacked_size(stream, file_format)
-    limits.check_bytes(size, unpacked=True)
-    messages = _run_parser(stream, size, wanted, limits)
+    messages = _run_parser(stream, file_format, wanted, limits)
     names, name, first_row, shape = next(messages)
     if name is None:
         if wanted is None or not names:
@@ -47,31 +49,38 @@ def read_sheet(stream: IO[bytes], file_format: str, wanted: str | None, limits: 
     return Sheet(grid_from_values(rows, first_row), name, tuple(names))
 
 
-def _run_parser(stream: IO[bytes], size: int, wanted: str | None, limits: Limits) -> Iterator:
-    request = {
-        "sheet": wanted,
-        "max_cells": limits.max_cells,
-        "max_memory": 600 * 2**20 + 30 * size,
-    }
-    stream.seek(0)
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", _PARSER],
-            input=pickle.dumps((request, stream.read())),
-            capture_output=True,
-            timeout=20 + size / 10**6,
-        )
-    except subprocess.TimeoutExpired:
-        raise damaged("workbook") from None
+def _run_parser(
+    stream: IO[bytes], file_format: str, wanted: str | None, limits: Limits
+) -> Iterator:
+    size = unpacked_size(stream, file_format)
+    limits.check_bytes(size, unpacked=True)
+    with tempfile.TemporaryDirectory() as folder:
+        # Without a suffix to go by, the parser reports every fault as an unknown format.
+        path = Path(folder, f"workbook.{file_format}")
+        stream.seek(0)
+        with path.open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        request = (str(path), wanted, limits.max_cells, 600 * 2**20 + 30 * size)
+        try:
+            done = subprocess.run(
+                [sys.executable, "-P", _PARSER],
+                input=pickle.dumps(request),
+                capture_output=True,
+                timeout=20 + size / 10**6,
+            )
+        except subprocess.TimeoutExpired:
+            raise damaged("workbook") from None
     if done.returncode:
-        raise _failure(done.stderr.decode(errors="replace"), limits)
+        stream.seek(0)
+        is_encrypted = file_format == "xls" and _ENCRYPTED in stream.read()
+        raise _failure(done.stderr.decode(errors="replace"), is_encrypted, limits)
     output = io.BytesIO(done.stdout)
     while output.tell() < len(done.stdout):
         yield pickle.load(output)
 
 
-def _failure(report: str, limits: Limits) -> UserError:
-    if "PasswordError" in report:
+def _failure(report: str, is_encrypted: bool, limits: Limits) -> UserError:
+    if is_encrypted or "PasswordError" in report:
         return UserError("The workbook has a password; save a copy without one.")
     if re.search(r"memory allocation of \d+ bytes failed|MemoryError|exceed", report):
         return UserError(

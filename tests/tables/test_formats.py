@@ -173,6 +173,7 @@ def test_npy():
         (b"[]", "empty"),
         (b"\x89PNG\r\n\x1a\n" + bytes(40), "picture"),
         (b"\xff\xd8\xff\xe0" + bytes(40), "picture"),
+        (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
         (b"%PDF-1.7\n", "PDF"),
         (b"\n<!DOCTYPE html><html>", "web page"),
         (bytes(range(256)) * 9, "binary"),

@@ -139,6 +139,23 @@ def test_the_header_row_can_be_set():
             read(text("", HEADER, LINES), header_row=line)
 
 
+def test_two_years_and_unsorted_numbers_as_names():
+    pairs = [line.rsplit(",", 1)[0] for line in LABELLED]
+    assert_holds(read(text("Betrieb,2018,2019", pairs)), ["2018", "2019"], VALUES[:, :2])
+    assert_holds(read(text("sample,630,405,490", LABELLED)), ["630", "405", "490"])
+
+
+def test_a_row_of_words_further_down_is_no_header():
+    assert read(text(LINES[:5], "lost,gone,void", LINES[5:])).n_rows == 21
+    assert read(text(HEADER, LINES[:5], "", "lost,gone,void", LINES[5:])).n_rows == 21
+
+
+def test_an_empty_last_name_shifts_no_other():
+    table = read(text("id,length,width,", LABELLED))
+    assert_holds(table, ["length", "width", "column 4"])
+    assert table.notes == ()
+
+
 def test_a_header_one_cell_short_stands_over_row_names():
     table = read(text(HEADER, LABELLED))
     assert_holds(table)
@@ -200,6 +217,15 @@ def test_totals_and_footnotes_are_set_aside_with_a_note(below):
     table = read(text(f"name,{HEADER}", LABELLED, below))
     assert_holds(table)
     assert table.notes
+
+
+def test_a_total_labelled_in_the_last_column():
+    assert_holds(read(text(f"{HEADER},name", [f"{line},s" for line in LINES], "1,2,3,Total")))
+
+
+def test_a_grade_called_average_is_no_summary():
+    lines = [f"{('Good', 'Average')[row % 2]},{line}" for row, line in enumerate(LINES)]
+    assert_holds(read(text(f"grade,{HEADER}", lines)))
 
 
 def test_a_total_in_a_table_of_numbers_alone():

@@ -56,7 +56,7 @@ def test_a_small_workbook_that_spans_billions_of_cells():
         sheet = book.add_worksheet()
         sheet.write("A1", 1)
         sheet.write("XFD1048576", 2)
-    for content in (far_corner.getvalue(), ods([[1.0] * 90], repeat=1_000_000)):
+    for content in (far_corner.getvalue(), ods([[1.0] * 1000], repeat=1_000_000)):
         with pytest.raises(UserError, match="FIRVIZ_MAX_CELLS"):
             read_table(content)
 

@@ -32,6 +32,8 @@ from tests.tables.files import (
         (["x y", "100 200", "300 400"], "space"),
         (["tags,x,y", "a;b;c;d,1,2", "e;f;g;h,3,4"], "comma"),
         (["name,x", "route 66 to 7 hills,1", "pier 39 at 5 pm,2"], "comma"),
+        (["Title", "100 200", "300 400"], "space"),
+        (["54,08", "49,5", "51,25"], None),
         (["mass", "1.5", "2.5"], None),
         (["net mass", "1.5", "2.5"], None),
         (["mass", "1,5", "2,5"], None),

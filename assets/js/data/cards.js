@@ -22,7 +22,6 @@
     const bar = (count, className = "") => {
       const element = make("i", { className });
       element.style.height = count ? `max(2px, ${(100 * count) / tallest}%)` : 0;
-      if (className) element.title = `${counted(count, "value")} far beyond the rest`;
       return element;
     };
     const plot = make(
@@ -32,7 +31,7 @@
       ...counts.map((count) => bar(count)),
       above && bar(above, "far above"),
     );
-    const ends = [least, greatest].map((end) => make("span", { title: end }, short(end)));
+    const ends = [least, greatest].map((end) => make("span", {}, short(end)));
     return [plot, make("div", { className: "column-ends", ariaHidden: "true" }, ...ends)];
   }
 
@@ -44,10 +43,12 @@
       ? bars(details.histogram)
       : (details.examples ?? []).map((text) => make("div", { className: "column-example" }, text));
     const gaps = details.missing ? counted(details.missing, "gap") : "no gaps";
+    const far = details.histogram ? details.histogram.below + details.histogram.above : 0;
+    const title = column.name + (far ? `\nThe bar set apart: ${counted(far, "value")} far beyond the rest` : "");
     const element = make(
       "li",
       { className: "column-card" },
-      make(column.numeric ? "label" : "div", { className: "column-name", title: column.name }, tick, make("span", {}, column.name)),
+      make(column.numeric ? "label" : "div", { className: "column-name", title }, tick, make("span", {}, column.name)),
       make("div", { className: "column-body" }, ...body),
       make(
         "div",
