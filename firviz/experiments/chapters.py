@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from firviz.experiments.results import (
     three_digits,
 )
 from firviz.experiments.sweep import Sweep
-from firviz.experiments.trial import Floats, Trial
+from firviz.experiments.trial import ROBUST, Floats, Trial
 from firviz.figures.base import Figure
 from firviz.figures.experiments.curves import CURVE_MARKS
 from firviz.figures.style import Mark
@@ -33,7 +34,8 @@ class Spread:
         return cls(float(values.mean()), float(values.std(ddof=min(1, values.size - 1))))
 
 
-Cell = str | int | float | Spread
+# A Decimal is a figure of the paper's, which keeps the digits that it was printed with.
+Cell = str | int | float | Decimal | Spread
 
 
 @dataclass(frozen=True)
@@ -116,11 +118,20 @@ def describe(trial: Trial) -> dict[str, Cell]:
     return {
         "n": setup.n,
         "p": setup.p,
-        "Outliers": f"{setup.share:.0%} {setup.kind.title()}" if setup.share else "None",
+        "Outliers": f"{setup.share:.0%} {setup.kind.title()}" if setup.share else "Clean",
         "r": f"{setup.distance:g}",
         "α": f"{setup.alpha:g}",
         "m": setup.batch_size or "default",
     }
+
+
+def spreads(results: Results, trials: Sequence[Trial], measure: str) -> dict[str, Cell]:
+    """A cell for each method of the trials."""
+    return {LABELS[m]: Spread.of(measured(results, trials, m, measure)) for m in trials[0].methods}
+
+
+def clean_shares(results: Results, trials: Sequence[Trial]) -> dict[str, Cell]:
+    return {LABELS[method]: clean_share(results, trials, method) for method in ROBUST}
 
 
 def mean(results: Results, trials: Sequence[Trial], method: str, measure: str) -> float:

@@ -27,6 +27,7 @@ def plan(effort: Effort, philips: Path | None = None) -> list[Experiment]:
     simulated = (
         pictures.selected_rows,
         errors.error_tables,
+        errors.beside_the_floor,
         sweeps.against_columns,
         sweeps.against_share,
         sweeps.against_distance,

@@ -18,7 +18,7 @@ from firviz.experiments.trial import total_cost
 from firviz.samples import SAMPLES
 
 PHILIPS = Path(__file__).parents[3] / "shared" / "data" / "philips.csv"
-TINY = Effort(1, 2, 1, sets="A", swept_sets="A", column_counts=(5, 10), row_counts=(200,))
+TINY = Effort(1, 2, 1, 2, sets="A", swept_sets="A", column_counts=(5, 10), row_counts=(200,))
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +90,7 @@ def test_every_robust_method_finds_the_philips_cluster():
 
 def test_a_quick_run_is_a_small_part_of_a_full_one():
     quick, full = (total_cost(reproduction.trials_of(reproduction.plan(e))) for e in (QUICK, FULL))
-    assert quick < 45 < full / 10
+    assert quick < 55 < full / 10
 
 
 @pytest.mark.parametrize(

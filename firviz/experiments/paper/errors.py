@@ -1,10 +1,21 @@
 """Tables 1 and 2: the errors on sets A to D."""
 
-from firviz.experiments.chapters import Cell, Chapter, Experiment, Sheet, Spread, describe, mean
+from decimal import Decimal
+
+from firviz.experiments.chapters import (
+    Cell,
+    Chapter,
+    Experiment,
+    Sheet,
+    clean_shares,
+    describe,
+    mean,
+    spreads,
+)
 from firviz.experiments.paper.printed import LOCATION_ERRORS
-from firviz.experiments.paper.setups import COMPARED, SETS, Effort, contaminated
-from firviz.experiments.results import LABELS, Results, clean_share, measured, repeated
-from firviz.experiments.trial import ROBUST, Trial
+from firviz.experiments.paper.setups import COMPARED, FIR_AND_FLOOR, SETS, Effort, contaminated
+from firviz.experiments.results import Results, repeated
+from firviz.experiments.trial import Trial
 
 _PRINTED = ("Printed: DetMCD", "Printed: FDB", "Printed: FIR")
 
@@ -31,20 +42,46 @@ def error_tables(effort: Effort) -> Experiment:
     return Experiment([trial for _, trials in conditions for trial in trials], chapter)
 
 
+def beside_the_floor(effort: Effort) -> Experiment:
+    sets = {
+        name: repeated(contaminated(*SETS[name], share=0.4), effort.floor_runs, FIR_AND_FLOOR)
+        for name in effort.sets
+    }
+
+    def chapter(results: Results) -> Chapter:
+        rows = [
+            {
+                **_heading(name, trials),
+                **spreads(results, trials, "location_error"),
+                "With guard / floor": mean(results, trials, "fir_guard", "location_error")
+                / mean(results, trials, "floor", "location_error"),
+                "Printed: FIR": _printed(name, trials)["Printed: FIR"],
+            }
+            for name, trials in sets.items()
+        ]
+        return Chapter(
+            "FIR beside the floor (not in the paper)",
+            "The location error varies much from table to table, so its ratio to the floor needs "
+            f"more runs than DetMCD leaves time for: {effort.floor_runs} here.",
+            sheets=[Sheet("floor", "Location error with 40% Point outliers", rows)],
+        )
+
+    return Experiment([trial for trials in sets.values() for trial in trials], chapter)
+
+
 def _sheets(results: Results, conditions: Conditions) -> list[Sheet]:
     def errors(measure: str) -> list[dict[str, Cell]]:
         return [
-            _heading(name, trials)
-            | {LABELS[m]: Spread.of(measured(results, trials, m, measure)) for m in COMPARED}
+            _heading(name, trials) | spreads(results, trials, measure)
             for name, trials in conditions
         ]
 
     location = [
-        row | _beside_the_paper(results, *condition)
+        row | _printed(*condition)
         for row, condition in zip(errors("location_error"), conditions, strict=True)
     ]
     clean = [
-        _heading(name, trials) | {LABELS[m]: clean_share(results, trials, m) for m in ROBUST}
+        _heading(name, trials) | clean_shares(results, trials)
         for name, trials in conditions
         if trials[0].setup.share
     ]
@@ -62,8 +99,7 @@ def _heading(name: str, trials: list[Trial]) -> dict[str, Cell]:
     return {"Outliers": describe(trials[0])["Outliers"], "Set": name}
 
 
-def _beside_the_paper(results: Results, name: str, trials: list[Trial]) -> dict[str, Cell]:
+def _printed(name: str, trials: list[Trial]) -> dict[str, Cell]:
     setup = trials[0].setup
-    guarded, floor = (mean(results, trials, m, "location_error") for m in ("fir_guard", "floor"))
-    printed = (f"{error:.2f}" for error in LOCATION_ERRORS[setup.kind, setup.share][name])
-    return {"Guard / floor": guarded / floor, **dict(zip(_PRINTED, printed, strict=True))}
+    printed = (Decimal(f"{error:.2f}") for error in LOCATION_ERRORS[setup.kind, setup.share][name])
+    return dict(zip(_PRINTED, printed, strict=True))

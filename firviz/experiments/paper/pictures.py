@@ -4,8 +4,16 @@ import numpy as np
 from scipy.linalg import subspace_angles
 
 from fir_core import PCAResult, Simulation
-from firviz.experiments.chapters import Cell, Chapter, Experiment, Plots, Sheet, Spread
-from firviz.experiments.paper.setups import Effort, contaminated
+from firviz.experiments.chapters import (
+    Cell,
+    Chapter,
+    Experiment,
+    Plots,
+    Sheet,
+    Spread,
+    clean_shares,
+)
+from firviz.experiments.paper.setups import AS_IN_THE_PAPER, Effort, contaminated
 from firviz.experiments.results import LABELS, Results, clean_share, repeated
 from firviz.experiments.selection import selections
 from firviz.experiments.trial import FITTED, ROBUST, fit_and_judge
@@ -27,13 +35,12 @@ def selected_rows(effort: Effort) -> Experiment:
             found = selections(trials[0].setup, trials[0].seed)
             figures = {f"{LABELS[one.method]}: {one.summary}": one.figure for one in found}
             plots.append(Plots(f"40% {kind} outliers", SELECTION_MARKS, figures))
-            shares = {LABELS[method]: clean_share(results, trials, method) for method in ROBUST}
-            rows.append({"Outliers": f"40% {kind}", **shares})
+            rows.append({"Outliers": f"40% {kind}", **clean_shares(results, trials)})
         caption = f"Share of {effort.cheap_runs} runs whose subset holds no outlier"
         return Chapter(
             "The rows that each method selects (Figure 2)",
-            "n = 1,000, p = 10, α = 0.5; the first run is shown. Point outliers lie so close "
-            "together that they look like one mark.",
+            "n = 1,000, p = 10, α = 0.5; the first run is shown, along the clean rows' main axis "
+            "and across it towards the outliers. Point outliers look like one mark.",
             plots,
             [Sheet("selected-rows", caption, rows)],
         )
@@ -42,19 +49,23 @@ def selected_rows(effort: Effort) -> Experiment:
 
 
 def low_rank(effort: Effort) -> Experiment:
-    def chapter(_: Results) -> Chapter:
-        setup = contaminated(300, 10, "low-rank")
-        tables = [setup.draw(seed) for seed in range(1, effort.sweep_runs + 1)]
+    trials = repeated(contaminated(300, 10, "low-rank"), effort.table_runs, FITTED)
+
+    def chapter(results: Results) -> Chapter:
+        tables = [trial.setup.draw(trial.seed) for trial in trials]
         fits = {
-            LABELS[method]: [fit_and_judge(table.X, method, _RANK) for table in tables]
-            for method in FITTED
+            method: [fit_and_judge(table.X, method, _RANK) for table in tables] for method in FITTED
         }
-        figures = {name: scores_figure(runs[0], tables[0].outliers) for name, runs in fits.items()}
+        figures = {
+            LABELS[method]: scores_figure(fits[method][0], tables[0].outliers)
+            for method in AS_IN_THE_PAPER
+        }
         rows: list[dict[str, Cell]] = []
-        for name, runs in fits.items():
+        for method, runs in fits.items():
             found = list(map(_recovery, tables, runs))
             spreads = {key: Spread.of(np.array([run[key] for run in found])) for key in found[0]}
-            rows.append({"Method": name, **spreads})
+            clean = clean_share(results, trials, method)
+            rows.append({"Method": LABELS[method], **spreads, "Clean subsets": clean})
         return Chapter(
             "The low-rank example (Figure 5)",
             "A 300 × 10 table of rank 2, with 20|y| added to 10% of its rows.",
@@ -65,10 +76,16 @@ def low_rank(effort: Effort) -> Experiment:
                     figures,
                 )
             ],
-            [Sheet("low-rank", f"The mean of {len(tables)} runs", rows)],
+            [
+                Sheet(
+                    "low-rank",
+                    f"The mean of {len(tables)} runs; the last three columns are shares",
+                    rows,
+                )
+            ],
         )
 
-    return Experiment([], chapter)
+    return Experiment(trials, chapter)
 
 
 def _recovery(table: Simulation, fit: PCAResult) -> dict[str, float]:
@@ -78,7 +95,6 @@ def _recovery(table: Simulation, fit: PCAResult) -> dict[str, float]:
         "Degrees off the true plane": round(float(np.degrees(angle)), 6),
         "First variance / truth": fit.variances[0] / variances[-1],
         "Second variance / truth": fit.variances[1] / variances[-2],
-        "Location error": float(np.linalg.norm(fit.center - table.location)),
-        "Share of outliers flagged": fit.flagged[table.outliers].mean(),
-        "Share of clean rows flagged": fit.flagged[~table.outliers].mean(),
+        "Outliers flagged": fit.flagged[table.outliers].mean(),
+        "Clean rows flagged": fit.flagged[~table.outliers].mean(),
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from fir_core import PCAResult
 from firviz.errors import UserError
 from firviz.experiments.chapters import Cell, Chapter, Experiment, Plots, Sheet
 from firviz.experiments.paper.printed import MILLISECONDS
+from firviz.experiments.paper.setups import AS_IN_THE_PAPER
 from firviz.experiments.results import LABELS, Results
 from firviz.experiments.trial import FITTED, Floats, clock, fit_and_judge
 from firviz.figures.experiments.rows import KNOWN_MARKS, outlier_map_figure, scores_figure
@@ -20,7 +22,6 @@ from firviz.wording import spell_ranges
 
 _BUNDLED = ("octane", "banknotes", "topgear")
 _PHILIPS_SHAPE, _PHILIPS_CLUSTER = (677, 9), (491, 565)
-_AS_IN_THE_PAPER = FITTED[:-1]
 _TIMINGS = 3
 
 
@@ -104,7 +105,7 @@ def _timed_fit(data: DataSet, method: str) -> _Fit:
 
 
 def _plots(data: DataSet, fits: Sequence[_Fit]) -> list[Plots]:
-    shown = [fit for fit in fits if fit.data is data and fit.method in _AS_IN_THE_PAPER]
+    shown = [fit for fit in fits if fit.data is data and fit.method in AS_IN_THE_PAPER]
     return [
         Plots(
             f"{data.title}: {what}",
@@ -117,7 +118,7 @@ def _plots(data: DataSet, fits: Sequence[_Fit]) -> list[Plots]:
 
 def _verdicts(fit: _Fit) -> dict[str, Cell]:
     data, flagged = fit.data, fit.result.flagged
-    printed = dict(zip(_AS_IN_THE_PAPER, MILLISECONDS[data.id], strict=True))
+    printed = dict(zip(AS_IN_THE_PAPER, MILLISECONDS[data.id], strict=True))
     missed = (np.flatnonzero(data.known & ~flagged) + 1).tolist()
     return {
         "Data": data.title,
@@ -129,7 +130,7 @@ def _verdicts(fit: _Fit) -> dict[str, Cell]:
         "Found": int((data.known & flagged).sum()),
         "Others flagged": int((~data.known & flagged).sum()),
         "ms": 1_000 * fit.seconds,
-        "Printed: ms": printed.get(fit.method, ""),
+        "Printed: ms": Decimal(f"{printed[fit.method]:.2f}") if fit.method in printed else "",
         "Missed rows": spell_ranges(missed).replace(",", ", "),
     }
 

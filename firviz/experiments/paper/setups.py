@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from firviz.experiments.trial import ROBUST, Setup
 
 SETS = {"A": (200, 5), "B": (300, 20), "C": (400, 50), "D": (1_000, 100)}
+AS_IN_THE_PAPER = ("cpca", "detmcd", "fdb", "fir_paper")
+FIR_AND_FLOOR = ("floor", "fir_paper", "fir_guard")
 KINDS = ("cluster", "radial", "point")
 COMPARED = ("floor", *ROBUST)
 BATCH_SIZES = (10, 40, 60, 120, 240, 300)
@@ -25,11 +27,12 @@ class Effort:
     cheap_runs: int  # of experiments on small tables
     table_runs: int  # of the error tables
     sweep_runs: int  # of sweeps that reach large tables
+    floor_runs: int  # of FIR alone beside the floor
     sets: str = "".join(SETS)
     swept_sets: str = "".join(SETS)
     column_counts: tuple[int, ...] = COLUMN_COUNTS
     row_counts: tuple[int, ...] = ROW_COUNTS
 
 
-FULL = Effort(cheap_runs=100, table_runs=50, sweep_runs=20)
-QUICK = Effort(cheap_runs=5, table_runs=2, sweep_runs=2, swept_sets="AB")
+FULL = Effort(cheap_runs=100, table_runs=50, sweep_runs=20, floor_runs=400)
+QUICK = Effort(cheap_runs=5, table_runs=2, sweep_runs=2, floor_runs=40, swept_sets="AB")

@@ -1,24 +1,24 @@
 """Figure 6 and Table 3: run times, and what the batch size does."""
 
 from dataclasses import replace
+from decimal import Decimal
 
 from firviz.experiments.chapters import (
     Cell,
     Chapter,
     Experiment,
     Sheet,
-    Spread,
     curve_plots,
     mean,
+    spreads,
     sweep_sheet,
 )
 from firviz.experiments.paper.printed import BATCHES
-from firviz.experiments.paper.setups import Effort, contaminated
-from firviz.experiments.results import LABELS, Results, measured
+from firviz.experiments.paper.setups import FIR_AND_FLOOR, Effort, contaminated
+from firviz.experiments.results import LABELS, Results
 from firviz.experiments.sweep import Sweep
 from firviz.experiments.trial import ROBUST, Trial
 
-_FIRS = ("fir_paper", "fir_guard")
 _HARD_BATCHES = (11, 25, 50, 100, 200, 300, 400)
 
 
@@ -47,7 +47,7 @@ def run_times(effort: Effort) -> Experiment:
 
 
 def batch_sizes(effort: Effort) -> Experiment:
-    methods, runs = ("floor", *_FIRS), effort.cheap_runs
+    methods, runs = FIR_AND_FLOOR, effort.cheap_runs
     sweeps = [
         Sweep(contaminated(n, 5), "batch_size", tuple(sizes), runs, methods)
         for n, sizes in BATCHES.items()
@@ -93,11 +93,11 @@ def _batch(results: Results, trials: list[Trial]) -> dict[str, Cell]:
     return {
         "n": setup.n,
         "m": setup.batch_size,
+        **spreads(results, trials, "location_error"),
+        "Printed: FIR": Decimal(f"{error:.3f}"),
         **{
-            LABELS[method]: Spread.of(measured(results, trials, method, "location_error"))
-            for method in trials[0].methods
+            f"{LABELS[m]}, ms": 1_000 * mean(results, trials, m, "seconds")
+            for m in FIR_AND_FLOOR[1:]
         },
-        "Printed: FIR": error,
-        **{f"{LABELS[m]}, ms": 1_000 * mean(results, trials, m, "seconds") for m in _FIRS},
         "Printed: FIR, ms": round(1_000 * seconds),
     }

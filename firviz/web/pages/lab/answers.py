@@ -10,7 +10,7 @@ from firviz.figures.experiments.curves import pointing_at
 from firviz.web.pages.lab.choices import KINDS, Display
 from firviz.web.sources import Simulation
 from firviz.web.view import View
-from firviz.wording import counted, listed
+from firviz.wording import counted
 
 
 def identity(sweep: Sweep) -> str:
@@ -69,8 +69,8 @@ def _finding(sweep: Sweep, results: Results) -> str:
     tables = counted(len(results), "table")
     if set(clean.values()) == {len(results)}:
         return f"In {tables}, no robust method selected an outlier."
-    counts = listed([f"{LABELS[method]} in {count:,}" for method, count in clean.items()])
-    return f"Of {tables}, who selected no outlier? {counts}."
+    counts = ", ".join([f"{LABELS[method]} {count:,}" for method, count in clean.items()])
+    return f"Subsets free of outliers, in {tables}: {counts}."
 
 
 def _table(sweep: Sweep, measure: str, results: Results) -> dict[str, Any]:

@@ -71,7 +71,11 @@ def _controls(view: View) -> html.Section:
     swept = _option(view, "sweep", QUANTITIES, choices.DEFAULT_QUANTITY)
     kind = _option(view, "kind", choices.KINDS, choices.DEFAULT_SETUP.kind)
     values = dbc.Input(
-        id="lab-values", value=view.params.get("values", ""), size="sm", autoComplete="off"
+        id="lab-values",
+        value=view.params.get("values", ""),
+        size="sm",
+        placeholder="the usual ones",
+        autoComplete="off",
     )
     runs = _number(view, "runs", choices.DEFAULT_RUNS)
     return html.Section(
@@ -127,7 +131,7 @@ def _lead(view: View) -> html.Section:
         plot("lab-lead", title, priority=2),
         html.Small(
             "Means, in bands of two standard errors. The floor is the error of the clean rows "
-            "alone. Click a point to open the data set that came nearest to it."
+            "alone. Click a point for its nearest data set."
         ),
         html.Div(
             [
