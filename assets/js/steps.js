@@ -8,7 +8,8 @@
   const remember = (place) => {
     // While the link is ahead of the page, the place belongs to a run that is on its way out.
     if (firviz.url.page() !== "steps" || document.documentElement.dataset.state === "stale") return;
-    if (Object.entries(place).every(([key, value]) => firviz.url.get(key) === (value && String(value)))) return;
+    const isInLink = ([key, value]) => firviz.url.get(key) === (value && String(value));
+    if (Object.entries(place).every(isInLink)) return;
     try {
       firviz.url.update(place, { quiet: true });
     } catch {
@@ -16,8 +17,8 @@
     }
   };
 
-  async function show() {
-    const host = document.getElementById("steps-player");
+  async function show(host) {
+    const { el, mount } = firviz.player;
     const turn = ++latest;
     host.ariaBusy = true;
     const payload = await firviz.api.attempt("steps");
@@ -25,13 +26,14 @@
     host.ariaBusy = false;
     if (!payload || !host.contains(player?.element ?? null)) {
       player?.destroy();
-      const { el } = firviz.player;
-      host.replaceChildren(payload ? el("div") : el("button.fp-button", { type: "button", onclick: show }, "Load the steps again"));
+      const retry = el("button.fp-button", { onclick: () => show(host) }, "Load the steps again");
+      host.replaceChildren(payload ? el("div") : retry);
     }
     if (!payload) return;
     // The link holds the place, except in mid-play.
-    const place = host.firstChild.player?.playing ? undefined : Object.fromEntries(new URLSearchParams(location.search));
-    player = firviz.player.mount(host.firstChild, payload, { place, onMove: remember });
+    const linked = Object.fromEntries(new URLSearchParams(location.search));
+    const place = host.firstChild.player?.playing ? undefined : linked;
+    player = mount(host.firstChild, payload, { place, onMove: remember });
   }
 
   actions["copy-step"] = async () => {
@@ -51,9 +53,8 @@
   };
 
   (window.dash_clientside ??= {}).steps = {
-    show(ready) {
-      // Dash calls before the new page is in the document.
-      if (ready) requestAnimationFrame(() => document.getElementById("steps-player") && show());
+    show(ready, page) {
+      if (ready) firviz.player.whenPresent(`#${page} .steps-player`, show);
       return dash_clientside.no_update;
     },
   };

@@ -33,7 +33,11 @@ def answer(question: Question) -> Record:
 
 @cache
 def text() -> Text:
-    usual, hasty, greedy = map(answer, ({}, {"m": _GREEDY_BATCH}, {"alpha": _GREEDY_ALPHA}))
+    usual, hasty, greedy = (
+        answer({}),
+        answer({"m": _GREEDY_BATCH}),
+        answer({"alpha": _GREEDY_ALPHA}),
+    )
     good = _ROWS - usual["player"]["knownCount"]
     return Text(
         idea="The box is a second test beside the distance: a row must lie close to the range "

@@ -17,9 +17,13 @@ def answer(_: Question) -> Record:
     cloud = tilted_cloud(60, (2.6, 0.55), 42, seed=2)
     points = np.vstack([cloud, _ODD_ROW])
     depth = projection_depth(points)
-    rows = {"odd": len(cloud), "rightmost": cloud[:, 0].argmax(), "deepest": depth.argmax()}
+    rows = {
+        "odd": len(cloud),
+        "rightmost": int(cloud[:, 0].argmax()),
+        "deepest": int(depth.argmax()),
+    }
     examples = [
-        {"name": name, "row": int(row), "depth": float(depth[row])} for name, row in rows.items()
+        {"name": name, "row": row, "depth": float(depth[row])} for name, row in rows.items()
     ]
     return {**columns_of(points), "bounds": _BOUNDS, "examples": examples}
 

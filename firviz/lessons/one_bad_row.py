@@ -21,7 +21,7 @@ def answer(question: Question) -> Record:
     record = {**columns_of(points), "bounds": _BOUNDS}
     for name, method in (("classical", "cpca"), ("robust", "fir")):
         before, after = (fit_pca(rows, method, n_components=2) for rows in (cloud, points))
-        cosine = min(1.0, abs(before.loadings[:, 0] @ after.loadings[:, 0]))
+        cosine = min(1.0, abs(float(before.loadings[:, 0] @ after.loadings[:, 0])))
         record[name] = {**axes_of(after), "turn": float(np.degrees(np.arccos(cosine)))}
     return record
 

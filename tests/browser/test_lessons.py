@@ -141,7 +141,7 @@ def saved_drawing(page):
     return np.loadtxt(download.value.path(), delimiter=",", skiprows=1, ndmin=2)
 
 
-def test_points_can_be_added_moved_erased_and_kept(visit):
+def test_a_drawing_can_be_edited_kept_played_and_compared(visit):
     page = visit("learn?lesson=draw")
     part(page, "lesson-clear").click()
     says(page, "0 points. FIR needs at least 5.")
@@ -164,9 +164,6 @@ def test_points_can_be_added_moved_erased_and_kept(visit):
     page.reload()
     says(page, "2 points.")
 
-
-def test_a_sprayed_drawing_is_played_and_can_be_compared(visit):
-    page = visit("learn?lesson=draw")
     part(page, "lesson-clear").click()
     drag(page, "drawing", *((0.2 + 0.05 * i, 0.6 - 0.03 * i) for i in range(9)))
     points = saved_drawing(page)

@@ -6,7 +6,12 @@
   const STORAGE_KEY = "firviz-drawing-1";
   const BRUSH = 22; // pixels
   const UNDO_DEPTH = 100;
-  const TOOLS = [["spray", "Spray"], ["add", "Add"], ["move", "Move"], ["erase", "Erase"]];
+  const TOOLS = [
+    ["spray", "Spray"],
+    ["add", "Add"],
+    ["move", "Move"],
+    ["erase", "Erase"],
+  ];
 
   // Storage may be full or switched off; the drawing then lasts until the page is left.
   const remember = (points) => {
@@ -16,13 +21,16 @@
   };
   const recall = () => {
     try {
-      return JSON.parse(localStorage.getItem(STORAGE_KEY)).filter((point) => point.length === 2 && point.every(Number.isFinite));
+      return JSON.parse(localStorage.getItem(STORAGE_KEY)).filter(
+        (point) => point.length === 2 && point.every(Number.isFinite),
+      );
     } catch {
       return null;
     }
   };
 
-  const gaussian = () => Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
+  const gaussian = () =>
+    Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
 
   class Drawing {
     tool = "spray";
@@ -30,7 +38,15 @@
     #held = -1;
 
     constructor(view, { bounds, most }, points, onChange) {
-      Object.assign(this, { view, bounds, most, points, onChange, cursor: bounds.map((bound) => bound / 2), pointing: false });
+      Object.assign(this, {
+        view,
+        bounds,
+        most,
+        points,
+        onChange,
+        cursor: bounds.map((bound) => bound / 2),
+        pointing: false,
+      });
     }
 
     /** Every change makes a new list, so the old ones serve for undoing. */
@@ -55,9 +71,14 @@
     use(first) {
       const { points, cursor, tool } = this;
       const { x, y } = this.view.scene;
-      const gaps = points.map((point) => Math.hypot(x(point[0]) - x(cursor[0]), y(point[1]) - y(cursor[1])));
+      const gaps = points.map((point) =>
+        Math.hypot(x(point[0]) - x(cursor[0]), y(point[1]) - y(cursor[1])),
+      );
       if (first) this.#held = tool === "move" ? gaps.indexOf(Math.min(...gaps, BRUSH)) : -1;
-      const scatter = () => this.#inside([x, y].map((scale, axis) => scale.invert(scale(cursor[axis]) + (gaussian() * BRUSH) / 2)));
+      const scatter = () =>
+        this.#inside(
+          [x, y].map((scale, axis) => scale.invert(scale(cursor[axis]) + (gaussian() * BRUSH) / 2)),
+        );
       const tools = {
         spray: () => [...points, ...P.indices(first ? 5 : 1).map(scatter)],
         add: () => (first ? [...points, cursor] : points),
@@ -71,17 +92,28 @@
       this.view.show((size) => {
         const [x, y] = this.bounds.map((bound, axis) => ({ range: [0, bound], label: "xy"[axis] }));
         const [xs, ys] = [0, 1].map((axis) => this.points.map((point) => point[axis]));
-        const scene = new P.Scene(size, { title: "Your table", x, y }).rows(xs, ys, xs.map(() => "member"));
+        const scene = new P.Scene(size, { title: "Your table", x, y }).rows(
+          xs,
+          ys,
+          xs.map(() => "member"),
+        );
         scene.radius = 3.5;
         const radius = this.tool === "add" ? 6 : BRUSH;
         const ring = P.indices(32).map((corner) => (corner * Math.PI) / 16);
-        const brush = ring.map((angle) => [scene.x(this.cursor[0]) + radius * Math.cos(angle), scene.y(this.cursor[1]) + radius * Math.sin(angle)]);
-        return this.pointing ? scene.pixelPath("brush", brush, { ...P.LINES.axis, width: 1 }) : scene;
+        const brush = ring.map((angle) => [
+          scene.x(this.cursor[0]) + radius * Math.cos(angle),
+          scene.y(this.cursor[1]) + radius * Math.sin(angle),
+        ]);
+        return this.pointing
+          ? scene.pixelPath("brush", brush, { ...P.LINES.axis, width: 1 })
+          : scene;
       });
     }
 
     #inside(point) {
-      return point.map((value, axis) => Math.round(100 * P.clamp(value, 0, this.bounds[axis])) / 100);
+      return point.map(
+        (value, axis) => Math.round(100 * P.clamp(value, 0, this.bounds[axis])) / 100,
+      );
     }
   }
 
@@ -119,13 +151,11 @@
 
     const describe = (stale) => {
       const { length } = drawing.points;
-      const advice =
-        length < data.fewest ? `FIR needs at least ${data.fewest}.`
-        : length === data.most ? "That is as many as the plane takes."
-        : stale ? "Run FIR again to see the change."
-        : "";
+      let advice = stale ? "Run FIR again to see the change." : "";
+      if (length < data.fewest) advice = `FIR needs at least ${data.fewest}.`;
+      if (length === data.most) advice = "That is as many as the plane takes.";
       lesson.say(`${P.count(length, "point")}. ${advice}`);
-      run.disabled = length < data.fewest;
+      run.disabled = compare.disabled = length < data.fewest;
     };
     const drawing = new Drawing(view, data, recall() ?? Object.values(data.examples)[0], () => {
       remember(drawing.points);
@@ -154,7 +184,13 @@
       { "aria-label": "Start from an example", "data-test": "lesson-example" },
       [["", "Examples…"], ...Object.keys(data.examples).map((name) => [name, name])],
     );
-    examples.addEventListener("change", () => examples.value && drawing.replace(data.examples[examples.value]));
+    examples.addEventListener(
+      "change",
+      () => examples.value && drawing.replace(data.examples[examples.value]),
+    );
+    const compare = L.button("compare", "Compare methods", () =>
+      firviz.upload.send(new Blob([asCsv(drawing.points)]), "drawing.csv"),
+    );
     const tools = P.el(
       "div.fl-tools",
       {},
@@ -162,15 +198,23 @@
       L.button("undo", "Undo", () => drawing.undo()),
       L.button("clear", "Clear", () => drawing.replace([])),
       examples,
-      L.button("save", "Save as CSV", () => P.download("drawing.csv", asCsv(drawing.points), "text/csv")),
-      L.button("compare", "Compare methods", () => firviz.upload.send(new Blob([asCsv(drawing.points)]), "drawing.csv")),
+      L.button("save", "Save as CSV", () =>
+        P.download("drawing.csv", asCsv(drawing.points), "text/csv"),
+      ),
+      compare,
       lesson.readout,
     );
     const sliders = L.settings(settings, data, () => fitted && fit());
     connect(view, drawing);
     drawing.show();
     describe(false);
-    const stage = P.el("div.fp-stage", {}, tools, view.element, P.el("div.fl-controls", {}, sliders, run));
+    const stage = P.el(
+      "div.fp-stage",
+      {},
+      tools,
+      view.element,
+      P.el("div.fl-controls", {}, sliders, run),
+    );
     return [P.el("div.fp.fl-drawing", {}, stage), host];
   };
 })();

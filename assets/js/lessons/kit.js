@@ -42,7 +42,9 @@
         const next = this.#waiting;
         this.#waiting = null;
         const request = { lesson: this.name, ...next.question };
-        const answer = await firviz.api.call("lesson", request, { signal: this.signal }).catch((error) => error);
+        const answer = await firviz.api
+          .call("lesson", request, { signal: this.signal })
+          .catch((error) => error);
         if (this.signal.aborted) return;
         this.problem.textContent = answer instanceof Error ? answer.message : "";
         if (answer instanceof Error) this.host.append(this.problem);
@@ -52,9 +54,8 @@
     }
   }
 
-  const start = (name) => {
-    const host = document.getElementById("lesson-picture");
-    if (!host) return;
+  const start = (host) => {
+    const name = host.dataset.lesson;
     current?.end();
     const lesson = (current = new Lesson(host, name));
     host.replaceChildren();
@@ -63,14 +64,14 @@
       host.dataset.showing = name;
     });
     const contents = document.querySelector(".fl-contents");
-    contents.scrollLeft = contents.querySelector("[aria-current=page]").offsetLeft - contents.clientWidth / 3;
+    contents.scrollLeft =
+      contents.querySelector("[aria-current=page]").offsetLeft - contents.clientWidth / 3;
     scrollTo(0, 0);
   };
 
   (window.dash_clientside ??= {}).learn = {
     show(name) {
-      // Dash calls before the new page is in the document.
-      requestAnimationFrame(() => start(name));
+      P.whenPresent(`#lesson-picture[data-lesson="${name}"]`, start);
       return dash_clientside.no_update;
     },
   };
@@ -81,7 +82,11 @@
       "div.fp-stage",
       {},
       lesson.readout,
-      P.el("div.fp-views", {}, views.map((view) => view.element)),
+      P.el(
+        "div.fp-views",
+        {},
+        views.map((view) => view.element),
+      ),
       P.el("ul.fp-legend", { "aria-label": "Legend" }, P.legend(legend)),
       controls.length > 0 && P.el("div.fl-controls", {}, controls),
     );
@@ -95,12 +100,19 @@
       output.textContent = format(input.valueAsNumber);
       onInput(input.valueAsNumber);
     };
-    const input = P.el("input", { type: "range", ...range, "data-test": `lesson-${name}`, oninput });
+    const input = P.el("input", {
+      type: "range",
+      ...range,
+      "data-test": `lesson-${name}`,
+      oninput,
+    });
     const set = (value) => {
       input.value = value;
       oninput();
     };
-    return Object.assign(P.el("label.fl-slider", {}, P.el("span", {}, label), input, output), { set });
+    return Object.assign(P.el("label.fl-slider", {}, P.el("span", {}, label), input, output), {
+      set,
+    });
   };
 
   /** Buttons of which one is down; choices are [value, label]. */
@@ -110,12 +122,22 @@
         buttons.forEach((button, other) => (button.ariaPressed = other === index));
         onPick(value);
       };
-      return P.el("button.fp-button", { type: "button", "aria-pressed": String(index === 0), "data-test": `choose-${value}`, onclick }, text);
+      return P.el(
+        "button.fp-button",
+        {
+          type: "button",
+          "aria-pressed": String(index === 0),
+          "data-test": `choose-${value}`,
+          onclick,
+        },
+        text,
+      );
     });
     return P.el("div.fl-choice", { role: "group", "aria-label": label }, buttons);
   };
 
-  L.button = (name, label, onclick) => P.el("button.fp-button", { type: "button", "data-test": `lesson-${name}`, onclick }, label);
+  L.button = (name, label, onclick) =>
+    P.el("button.fp-button", { type: "button", "data-test": `lesson-${name}`, onclick }, label);
 
   /** Reports a press, and the drag that follows, as a point of the view's own plane. */
   L.onDrag = (view, onPoint) => {
@@ -126,7 +148,10 @@
       view.canvas.setPointerCapture(event.pointerId);
       report(event);
     });
-    view.canvas.addEventListener("pointermove", (event) => view.canvas.hasPointerCapture(event.pointerId) && report(event));
+    view.canvas.addEventListener(
+      "pointermove",
+      (event) => view.canvas.hasPointerCapture(event.pointerId) && report(event),
+    );
   };
 
   /** Lets the view take the focus, and reports arrow keys as steps [across, up]. */
@@ -146,31 +171,57 @@
     const last = xs.length - 1;
     let fit = first;
     const move = (point) => {
-      [xs[last], ys[last]] = point.map((value, axis) => P.clamp(value, ...view.scene.range["xy"[axis]]));
+      [xs[last], ys[last]] = point.map((value, axis) =>
+        P.clamp(value, ...view.scene.range["xy"[axis]]),
+      );
       draw(fit, xs, ys);
       lesson.ask({ x: xs[last], y: ys[last] }, (answer) => draw((fit = answer), xs, ys));
     };
     L.onDrag(view, move);
-    L.onArrows(view, "The arrow keys move the ringed row.", ([across, up]) => move([xs[last] + across / 2, ys[last] + up / 2]));
+    L.onArrows(view, "The arrow keys move the ringed row.", ([across, up]) =>
+      move([xs[last] + across / 2, ys[last] + up / 2]),
+    );
     view.spotlight([{ row: last, text: "Drag me" }]);
     draw(fit, xs, ys);
   };
 
   /** A scene with equal scales, showing at least `bounds` each way from the origin. */
   L.planeScene = (size, title, bounds) => {
-    const [x, y] = bounds.map((bound, axis) => ({ range: [-1.04 * bound, 1.04 * bound], label: "xy"[axis] }));
+    const [x, y] = bounds.map((bound, axis) => ({
+      range: [-1.04 * bound, 1.04 * bound],
+      label: "xy"[axis],
+    }));
     return new P.Scene(size, { title, x, y, equal: true });
   };
 
   /** The point at the given scores on a fit's first axis and across it. */
-  L.onAxes = ({ center: [x, y], axis: [dx, dy] }, [along, across]) => [x + along * dx - across * dy, y + along * dy + across * dx];
+  L.onAxes = ({ center: [x, y], axis: [dx, dy] }, [along, across]) => [
+    x + along * dx - across * dy,
+    y + along * dy + across * dx,
+  ];
 
   /** Sliders for m and α, which report {m, alpha} as they move. */
   L.settings = (settings, { largestBatch }, onChange) => {
     const change = (name) => (value) => onChange(Object.assign(settings, { [name]: value }));
     return [
-      L.slider("m", "Batch size m", { min: 3, max: largestBatch, step: 1, value: settings.m }, change("m")),
-      L.slider("alpha", "Subset share α", { min: 0.5, max: 0.95, step: 0.05, value: settings.alpha, format: (share) => share.toFixed(2) }, change("alpha")),
+      L.slider(
+        "m",
+        "Batch size m",
+        { min: 3, max: largestBatch, step: 1, value: settings.m },
+        change("m"),
+      ),
+      L.slider(
+        "alpha",
+        "Subset share α",
+        {
+          min: 0.5,
+          max: 0.95,
+          step: 0.05,
+          value: settings.alpha,
+          format: (share) => share.toFixed(2),
+        },
+        change("alpha"),
+      ),
     ];
   };
 

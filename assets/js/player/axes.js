@@ -19,7 +19,11 @@
 
   const tickText = (value, step) => {
     if (Math.abs(value) < step / 2) return "0";
-    const digits = P.clamp(Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(step)) + 1, 1, 16);
+    const digits = P.clamp(
+      Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(step)) + 1,
+      1,
+      16,
+    );
     const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
     const text =
       step >= 1e-5 && step < 1e6
@@ -55,10 +59,12 @@
     if (axis.bare) return [];
     const even = (axis.warp ?? "linear") === "linear";
     let last = -Infinity;
-    return (even ? evenTicks(axis, Math.max(3.5, length / 52)) : decadeTicks(axis)).filter(({ value, text }) => {
-      if (Math.abs(scale(value) - last) < room(text)) return false;
-      last = scale(value);
-      return true;
-    });
+    return (even ? evenTicks(axis, Math.max(3.5, length / 52)) : decadeTicks(axis)).filter(
+      ({ value, text }) => {
+        if (Math.abs(scale(value) - last) < room(text)) return false;
+        last = scale(value);
+        return true;
+      },
+    );
   };
 })();

@@ -35,7 +35,9 @@
     return (
       `${skipped ? `After ${P.count(skipped, "iteration")} not shown, incremental` : "Incremental"} PCA finds the centre and axes ` +
       `of the [member|${rows(step.before.size)} in the subset], and of no others. ` +
-      (step.y ? `The two leading axes hold ${P.percent(step.share)} of their variance.` : "They vary along one axis at most.")
+      (step.y
+        ? `The two leading axes hold ${P.percent(step.share)} of their variance.`
+        : "They vary along one axis at most.")
     );
   };
 
@@ -46,17 +48,23 @@
 
   const box = (story, { step }) => {
     const outside = step.candidates - step.inside;
-    const rule = "The [outside|box] is the subset's range on the leading axes, widened by half on each side. ";
+    const rule =
+      "The [outside|box] is the subset's range on the leading axes, widened by half on each side. ";
     if (!outside) return `${rule}Every candidate is inside it.`;
     return (
       `${rule}[outside|${P.count(outside, "candidate")} outside it] ${verb(outside, "goes", "go")} to the back of the queue` +
-      (step.turnedAway ? `, including [outside|${P.whole(step.turnedAway)} that ${verb(step.turnedAway, "was", "were")} near enough] to get in.` : ".")
+      (step.turnedAway
+        ? `, including [outside|${P.whole(step.turnedAway)} that ${verb(step.turnedAway, "was", "were")} near enough] to get in.`
+        : ".")
     );
   };
 
   const admit = ({ h }, { step }) => {
     const { taken, filled } = step;
-    const total = step.after.size === h ? `That completes the subset of ${rows(h)}.` : `The subset now has ${P.whole(step.after.size)} of its ${rows(h)}.`;
+    const total =
+      step.after.size === h
+        ? `That completes the subset of ${rows(h)}.`
+        : `The subset now has ${P.whole(step.after.size)} of its ${rows(h)}.`;
     if (filled) {
       return (
         `The box holds ${step.inside ? `only ${P.whole(step.inside)}` : "none"} of the ${rows(taken)} needed, so [batch|the batch] ` +
@@ -88,7 +96,9 @@
 
   const map = ({ final, judged }) => {
     const found = Object.entries(KIND_WORDS).filter(([kind]) => final.counts[kind]);
-    const parts = found.map(([kind, words]) => `[${P.kindMark(kind)}|${P.whole(final.counts[kind])} ${words}]`);
+    const parts = found.map(
+      ([kind, words]) => `[${P.kindMark(kind)}|${P.whole(final.counts[kind])} ${words}]`,
+    );
     const total = found.reduce((sum, [kind]) => sum + final.counts[kind], 0);
     const list = new Intl.ListFormat("en-GB").format(parts);
     return (
@@ -111,12 +121,19 @@
     measure: { name: "Measure distances", says: measure, line: "measure", legend: GROWTH },
     box: { name: "Draw the box", says: box, line: "box", legend: GROWTH },
     admit: { name: "Admit the batch", says: admit, line: "admit", legend: GROWTH },
-    clump: { name: "The guard finds a clump", says: clump, line: "guard", legend: ["member", "candidate"] },
+    clump: {
+      name: "The guard finds a clump",
+      says: clump,
+      line: "guard",
+      legend: ["member", "candidate"],
+    },
     restart: { name: "Start again without it", says: restart, line: "guard", legend: GROWTH },
     reweight: { name: "Reweight", says: reweight, line: "reweight", legend: ["kept", "dropped"] },
     map: { name: "Read the outlier map", says: map, line: "map", legend: [] },
   };
 
   P.chapterOf = ({ step, run, chapter }) =>
-    step ? `${chapter === "Growth" ? "Iteration" : "Second run, iteration"} ${P.whole(step.iteration)} of ${P.whole(run.iterations)}` : chapter;
+    step
+      ? `${chapter === "Growth" ? "Iteration" : "Second run, iteration"} ${P.whole(step.iteration)} of ${P.whole(run.iterations)}`
+      : chapter;
 })();

@@ -9,7 +9,8 @@
     element.classList.add(...classes);
     for (const [name, value] of Object.entries(attributes)) {
       if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-      else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
+      else if (value !== false && value != null)
+        element.setAttribute(name, value === true ? "" : value);
     }
     element.append(...children.flat().filter((child) => child !== false && child != null));
     return element;
@@ -33,12 +34,26 @@
   };
 
   P.icon = (name) =>
-    P.svg("svg", { viewBox: "0 0 24 24", class: "fp-icon", "aria-hidden": "true" }, P.svg("path", { d: ICONS[name] }));
+    P.svg(
+      "svg",
+      { viewBox: "0 0 24 24", class: "fp-icon", "aria-hidden": "true" },
+      P.svg("path", { d: ICONS[name] }),
+    );
 
   P.select = (attributes, choices, chosen) => {
-    const options = choices.map(([value, label]) => P.el("option", { value, selected: value === chosen }, label));
+    const options = choices.map(([value, label]) =>
+      P.el("option", { value, selected: value === chosen }, label),
+    );
     return P.el("select.fp-field", attributes, options);
   };
+
+  /** Dash may call a page's script some frames before that page is in the document. */
+  P.whenPresent = (selector, then, frames = 600) =>
+    requestAnimationFrame(() => {
+      const element = document.querySelector(selector);
+      if (element) then(element);
+      else if (frames > 0) P.whenPresent(selector, then, frames - 1);
+    });
 
   P.download = (name, text, type) => {
     const href = URL.createObjectURL(new Blob([text], { type }));
@@ -58,7 +73,8 @@
   const SHORT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
 
   P.whole = (value) => WHOLE.format(value);
-  P.short = (value) => (Math.abs(value) >= 1e7 ? value.toExponential(1) : SHORT.format(value)).replace("-", "−");
+  P.short = (value) =>
+    (Math.abs(value) >= 1e7 ? value.toExponential(1) : SHORT.format(value)).replace("-", "−");
   P.percent = (share) => `${Math.round(100 * share)}%`;
   P.count = (number, one, many = `${one}s`) => `${P.whole(number)} ${number === 1 ? one : many}`;
 })();

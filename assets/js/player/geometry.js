@@ -3,7 +3,7 @@
   const P = ((window.firviz ??= {}).player ??= {});
 
   // The radius, in standard deviations, of the ellipse that holds 97.5% of a Gaussian cloud.
-  const ELLIPSE_RADIUS = Math.sqrt(-2 * Math.log(0.025));
+  P.ELLIPSE_RADIUS = Math.sqrt(-2 * Math.log(0.025));
   const ELLIPSE_CORNERS = 72;
 
   const sortedFinite = (values) => {
@@ -53,7 +53,14 @@
     const along = new Float64Array(xs).map((x, row) => x * dx + ys[row] * dy);
     const median = P.median(along);
     const mad = P.median(along.map((place) => Math.abs(place - median)));
-    return { dx, dy, along, median, mad, score: along.map((place) => (mad > 1e-9 ? (place - median) / mad : 0)) };
+    return {
+      dx,
+      dy,
+      along,
+      median,
+      mad,
+      score: along.map((place) => (mad > 1e-9 ? (place - median) / mad : 0)),
+    };
   };
 
   /** Mean and covariance of the chosen rows of two coordinates. */
@@ -61,14 +68,21 @@
     const mean = (values) => rows.reduce((sum, row) => sum + values[row], 0) / rows.length;
     const [x, y] = [mean(xs), mean(ys)];
     const product = (a, meanA, b, meanB) =>
-      rows.reduce((sum, row) => sum + (a[row] - meanA) * (b[row] - meanB), 0) / Math.max(1, rows.length - 1);
-    return { x, y, xx: product(xs, x, xs, x), xy: product(xs, x, ys, y), yy: product(ys, y, ys, y) };
+      rows.reduce((sum, row) => sum + (a[row] - meanA) * (b[row] - meanB), 0) /
+      Math.max(1, rows.length - 1);
+    return {
+      x,
+      y,
+      xx: product(xs, x, xs, x),
+      xy: product(xs, x, ys, y),
+      yy: product(ys, y, ys, y),
+    };
   };
 
-  /** Corners of the 97.5% ellipse. The symmetric root keeps each corner on its side as the ellipse turns. */
-  P.ellipse = ({ x, y, xx, xy, yy }) => {
+  /** Corners of an ellipse. The symmetric root keeps each corner on its side as the ellipse turns. */
+  P.ellipse = ({ x, y, xx, xy, yy }, radius = P.ELLIPSE_RADIUS) => {
     const root = Math.sqrt(Math.max(0, xx * yy - xy * xy));
-    const size = ELLIPSE_RADIUS / (Math.sqrt(xx + yy + 2 * root) || 1);
+    const size = radius / (Math.sqrt(xx + yy + 2 * root) || 1);
     return P.indices(ELLIPSE_CORNERS).map((corner) => {
       const angle = (2 * Math.PI * corner) / ELLIPSE_CORNERS;
       const [c, s] = [size * Math.cos(angle), size * Math.sin(angle)];
@@ -76,5 +90,10 @@
     });
   };
 
-  P.rectangle = ([left, right], [bottom, top]) => [[left, bottom], [right, bottom], [right, top], [left, top]];
+  P.rectangle = ([left, right], [bottom, top]) => [
+    [left, bottom],
+    [right, bottom],
+    [right, top],
+    [left, top],
+  ];
 })();

@@ -16,30 +16,78 @@
 
   // Later marks are painted over earlier ones.
   const MARKS = {
-    known: { label: "Known outlier", shape: "circle", size: 2, stroke: "--ink", alpha: 0.7, weight: 0.2 },
-    idle: { label: "Not searched", shape: "circle", size: 0.55, fill: "--kind-regular", alpha: 0.55 },
+    known: {
+      label: "Known outlier",
+      shape: "circle",
+      size: 2,
+      stroke: "--ink",
+      alpha: 0.7,
+      weight: 0.2,
+    },
+    idle: {
+      label: "Not searched",
+      shape: "circle",
+      size: 0.55,
+      fill: "--kind-regular",
+      alpha: 0.55,
+    },
     row: { label: "Row", shape: "circle", size: 0.95, fill: "--kind-regular", alpha: 0.85 },
     regular: { label: "Regular", shape: "circle", size: 0.95, fill: "--kind-regular", alpha: 0.85 },
     candidate: { label: "Candidate", shape: "circle", size: 0.85, stroke: "--muted", alpha: 0.8 },
-    outside: { label: "Outside the box", shape: "cross", size: 0.95, stroke: "--kind-bad-leverage" },
+    outside: {
+      label: "Outside the box",
+      shape: "cross",
+      size: 0.95,
+      stroke: "--kind-bad-leverage",
+    },
     dropped: { label: "Left out", shape: "cross", size: 0.95, stroke: "--kind-bad-leverage" },
     member: { label: "Subset", shape: "circle", size: 1, fill: "--accent", alpha: 0.9 },
     kept: { label: "Kept", shape: "circle", size: 1, fill: "--accent", alpha: 0.9 },
     clump: { label: "Clump", shape: "plus", size: 1.15, stroke: "--kind-hidden" },
-    "good-leverage": { label: "Good leverage", shape: "diamond", size: 1.1, fill: "--kind-good-leverage" },
+    "good-leverage": {
+      label: "Good leverage",
+      shape: "diamond",
+      size: 1.1,
+      fill: "--kind-good-leverage",
+    },
     orthogonal: { label: "Orthogonal", shape: "triangle", size: 1.1, fill: "--kind-orthogonal" },
-    "bad-leverage": { label: "Bad leverage", shape: "square", size: 1.1, fill: "--kind-bad-leverage" },
+    "bad-leverage": {
+      label: "Bad leverage",
+      shape: "square",
+      size: 1.1,
+      fill: "--kind-bad-leverage",
+    },
     hidden: { label: "Hidden", shape: "star", size: 1.15, fill: "--kind-hidden" },
-    barred: { label: "Turned away", shape: "cross", size: 1.6, stroke: "--kind-bad-leverage", weight: 0.75 },
-    batch: { label: "New batch", shape: "circle", size: 1.3, fill: "--kind-orthogonal", stroke: "--ink", weight: 0.2 },
+    barred: {
+      label: "Turned away",
+      shape: "cross",
+      size: 1.6,
+      stroke: "--kind-bad-leverage",
+      weight: 0.75,
+    },
+    batch: {
+      label: "New batch",
+      shape: "circle",
+      size: 1.3,
+      fill: "--kind-orthogonal",
+      stroke: "--ink",
+      weight: 0.2,
+    },
   };
 
   const DEPTH_SHADES = 9;
   const depthMarks = Array.from({ length: DEPTH_SHADES }, (_, shade) => {
     const share = shade / (DEPTH_SHADES - 1);
-    const fill = `color-mix(in oklab, --ink ${Math.max(0, share - 0.6) * 110}%, ` +
+    const fill =
+      `color-mix(in oklab, --ink ${Math.max(0, share - 0.6) * 110}%, ` +
       `color-mix(in oklab, --kind-good-leverage ${Math.min(1, share / 0.6) * 100}%, --line))`;
-    MARKS[`depth-${shade}`] = { shape: "circle", size: 0.85 + 0.4 * share, fill, stroke: "--kind-regular", weight: 0.2 };
+    MARKS[`depth-${shade}`] = {
+      shape: "circle",
+      size: 0.85 + 0.4 * share,
+      fill,
+      stroke: "--kind-regular",
+      weight: 0.2,
+    };
     return `depth-${shade}`;
   });
 
@@ -60,7 +108,10 @@
 
     colour(recipe) {
       if (!this.#colours.has(recipe)) {
-        this.#colours.set(recipe, recipe.replace(/--[a-z-]+/g, (name) => this.style.getPropertyValue(name)));
+        this.#colours.set(
+          recipe,
+          recipe.replace(/--[a-z-]+/g, (name) => this.style.getPropertyValue(name)),
+        );
       }
       return this.#colours.get(recipe);
     }
@@ -68,7 +119,11 @@
     /** The radius is in device pixels. */
     stamp(name, radius) {
       const key = `${name} ${radius}`;
-      if (!this.#stamps.has(key)) this.#stamps.set(key, P.stampOf(this.#paint(MARKS[name], radius), P.markOrder.indexOf(name) + 1));
+      if (!this.#stamps.has(key))
+        this.#stamps.set(
+          key,
+          P.stampOf(this.#paint(MARKS[name], radius), P.markOrder.indexOf(name) + 1),
+        );
       return this.#stamps.get(key);
     }
 
@@ -82,8 +137,10 @@
       pen.globalAlpha = mark.alpha ?? 1;
       pen.lineCap = "round";
       pen.lineWidth = (radius * (mark.weight ?? WEIGHT)) / size;
-      if (mark.fill) (pen.fillStyle = this.colour(mark.fill)), pen.fill(outline);
-      if (mark.stroke) (pen.strokeStyle = this.colour(mark.stroke)), pen.stroke(outline);
+      pen.fillStyle = this.colour(mark.fill ?? "transparent");
+      pen.strokeStyle = this.colour(mark.stroke ?? "transparent");
+      pen.fill(outline);
+      pen.stroke(outline);
       return canvas;
     }
   };
@@ -93,9 +150,20 @@
   /** The mark as an inline picture, for legends. */
   P.glyph = (name) => {
     const mark = MARKS[name];
-    const path = P.svg("path", { d: OUTLINES[mark.shape], transform: `scale(${Math.min(mark.size, 1.4)})` });
-    Object.assign(path.style, { fill: css(mark.fill), stroke: css(mark.stroke), strokeWidth: (mark.weight ?? WEIGHT) / Math.min(mark.size, 1.4) });
-    return P.svg("svg", { viewBox: "-1.8 -1.8 3.6 3.6", class: "fp-glyph", "aria-hidden": "true" }, path);
+    const path = P.svg("path", {
+      d: OUTLINES[mark.shape],
+      transform: `scale(${Math.min(mark.size, 1.4)})`,
+    });
+    Object.assign(path.style, {
+      fill: css(mark.fill),
+      stroke: css(mark.stroke),
+      strokeWidth: (mark.weight ?? WEIGHT) / Math.min(mark.size, 1.4),
+    });
+    return P.svg(
+      "svg",
+      { viewBox: "-1.8 -1.8 3.6 3.6", class: "fp-glyph", "aria-hidden": "true" },
+      path,
+    );
   };
 
   /** Legend entries: a mark's name, [a mark's name, other words], or [a line's class, words]. */

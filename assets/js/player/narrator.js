@@ -4,7 +4,8 @@
 
   const legendOf = (story, { kind }, marks) => {
     const present = new Set(marks);
-    const entries = kind === "map" ? P.markOrder.filter((name) => present.has(name)) : [...P.BEATS[kind].legend];
+    const entries =
+      kind === "map" ? P.markOrder.filter((name) => present.has(name)) : [...P.BEATS[kind].legend];
     entries.push(...["barred", "clump", "idle"].filter((name) => present.has(name)));
     if (story.known) entries.push("known");
     if (kind === "project" || kind === "sweep") return entries;
@@ -18,13 +19,24 @@
       this.chapter = P.el("span.fp-chapter", { "data-test": "player-chapter" });
       this.name = P.el("span.fp-name");
       this.caption = P.el("p.fp-caption", { "data-test": "player-caption" });
-      this.speech = P.el("div.fp-speech", { "aria-atomic": "true" }, P.el("p.fp-heading", {}, this.chapter, this.name), this.caption);
+      this.speech = P.el(
+        "div.fp-speech",
+        { "aria-atomic": "true" },
+        P.el("p.fp-heading", {}, this.chapter, this.name),
+        this.caption,
+      );
       this.legend = P.el("ul.fp-legend", { "aria-label": "Legend" });
       this.size = P.el("b", { "data-test": "subset-size" });
       this.bar = P.el("span.fp-bar", {}, P.el("i"), P.el("i"));
       this.known = P.el("b", { "data-test": "known-in-subset" });
       this.knownLine = P.el("p", {}, "Known outliers in it", this.known);
-      this.tally = P.el("div.fp-tally", {}, P.el("p", {}, "In the subset", this.size), this.bar, this.knownLine);
+      this.tally = P.el(
+        "div.fp-tally",
+        {},
+        P.el("p", {}, "In the subset", this.size),
+        this.bar,
+        this.knownLine,
+      );
       this.notes = P.el("p.fp-notes", { "data-test": "player-notes" });
     }
 

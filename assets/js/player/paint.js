@@ -36,13 +36,19 @@
     return `${short}…`;
   };
 
-  const paintText = (pen, palette, scene, { text, at: [x, y], alpha, colour, align, outer, plain, upright, cut, fit }) => {
+  const paintText = (
+    pen,
+    palette,
+    scene,
+    { text, at: [x, y], alpha, colour, align, outer, plain, upright, cut, fit },
+  ) => {
     pen.save();
     pen.font = `${outer || plain ? 400 : 600} ${scene.type}px ${palette.font}`;
     pen.textAlign = align;
     pen.textBaseline = "middle";
     pen.globalAlpha = alpha;
-    const shown = outer && !cut ? text : shorten(pen, text, cut ?? scene.area.right - scene.area.left);
+    const shown =
+      outer && !cut ? text : shorten(pen, text, cut ?? scene.area.right - scene.area.left);
     if (!outer) {
       const { left, right, top, bottom } = scene.area;
       const width = pen.measureText(shown).width;
@@ -66,7 +72,8 @@
   /** Where known outliers are many, one ring stands for all on a spot: a pile would blot out the marks. */
   const ringedRows = ({ xs, ys, marks, rings, radius }) => {
     const rows = rings ? P.indices(marks.length).filter((row) => rings[row] && marks[row]) : [];
-    const spot = (row) => Math.round(xs[row] / radius / 2) * 4096 + Math.round(ys[row] / radius / 2);
+    const spot = (row) =>
+      Math.round(xs[row] / radius / 2) * 4096 + Math.round(ys[row] / radius / 2);
     return rows.length > 20 ? new Map(rows.map((row) => [spot(row), row])).values() : rows;
   };
 
@@ -83,25 +90,40 @@
       const stamp = pile.length && palette.stamp(name, Math.round(scene.radius * ratio * 4) / 4);
       for (let index = 0; index < pile.length; index += 2) {
         const row = pile[index];
-        if (pile[index + 1] > 0.02) layer.press(stamp, Math.round(xs[row] * ratio), Math.round(ys[row] * ratio), pile[index + 1]);
+        if (pile[index + 1] > 0.02)
+          layer.press(
+            stamp,
+            Math.round(xs[row] * ratio),
+            Math.round(ys[row] * ratio),
+            pile[index + 1],
+          );
       }
     }
   };
 
-  const paintSpotlight = (pen, palette, scene, { row, text, colour = "--ink" }) => {
+  const paintSpotlight = (pen, palette, scene, { row, text }) => {
     if (!scene.marks[row]) return;
     const [x, y, radius] = [scene.xs[row], scene.ys[row], scene.radius + 6];
     pen.globalAlpha = 1;
     pen.setLineDash([]);
     pen.beginPath();
     pen.arc(x, y, radius, 0, 2 * Math.PI);
-    for (const [stroke, width] of [["--surface", 5], [colour, 2]]) {
+    for (const [stroke, width] of [
+      ["--surface", 5],
+      ["--ink", 2],
+    ]) {
       pen.strokeStyle = palette.colour(stroke);
       pen.lineWidth = width;
       pen.stroke();
     }
     const side = y - radius < scene.area.top + 2 * scene.type ? 1 : -1;
-    paintText(pen, palette, scene, { text, at: [x, y + side * (radius + scene.type)], alpha: 1, colour, align: "center" });
+    paintText(pen, palette, scene, {
+      text,
+      at: [x, y + side * (radius + scene.type)],
+      alpha: 1,
+      colour: "--ink",
+      align: "center",
+    });
   };
 
   P.paint = ({ canvas, layer, palette, ratio, picture: scene }, spotlights) => {
@@ -115,7 +137,8 @@
       pen.clip();
       for (const shape of shapes) {
         const raised = shape.outline && scene.marks.length > CROWD;
-        if (!("text" in shape) && Boolean(shape.over || raised) === over) paintPath(pen, palette, shape, raised);
+        if (!("text" in shape) && Boolean(shape.over || raised) === over)
+          paintPath(pen, palette, shape, raised);
       }
       pen.restore();
     };

@@ -2,6 +2,8 @@
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
+  P.SPREAD_AXIS = { range: [-0.15, 1.15], bare: true, label: "Spread out for clarity" };
+
   /** A range with room for the rows and, within reason, for their classical ellipse. */
   const frame = (values) => {
     const rows = P.extent(values);
@@ -16,12 +18,17 @@
      * `slack` is by how much a range may be widened to make the two scales equal. */
     constructor(across, up, slack = 1.6) {
       this.slack = slack;
-      const axis = ({ name, values, offset, unit }) => ({ label: name, range: frame(values), offset, unit });
+      const axis = ({ name, values, offset, unit }) => ({
+        label: name,
+        range: frame(values),
+        offset,
+        unit,
+      });
       this.flat = !up;
       this.xs = across.values;
       this.ys = up?.values ?? this.xs.map((_, row) => P.jitter(row));
       this.x = axis(across);
-      this.y = up ? axis(up) : { range: [-0.15, 1.15], bare: true, label: "Spread out for clarity" };
+      this.y = up ? axis(up) : P.SPREAD_AXIS;
     }
 
     scene(size, title) {
@@ -36,7 +43,9 @@
     outline(rows) {
       const moments = P.moments(this.xs, this.ys, rows);
       const ellipse = P.ellipse(this.flat ? { ...moments, xy: 0, yy: 0 } : moments);
-      return this.flat ? P.rectangle([ellipse[0][0], 2 * moments.x - ellipse[0][0]], [-1, 2]) : ellipse;
+      return this.flat
+        ? P.rectangle([ellipse[0][0], 2 * moments.x - ellipse[0][0]], [-1, 2])
+        : ellipse;
     }
 
     /** The map from scores on two axes to this plane, found by regression over the given rows. */
@@ -59,12 +68,23 @@
    * Returns the pixel on the line of a place along it. */
   P.drawDirection = (scene, { dx, dy, median, mad }, through) => {
     const aside = through[1] * dx - through[0] * dy;
-    const at = (along, off = 0) => [along * dx - (aside + off) * dy, along * dy + (aside + off) * dx];
+    const at = (along, off = 0) => [
+      along * dx - (aside + off) * dy,
+      along * dy + (aside + off) * dx,
+    ];
     const far = 3000;
-    const band = [at(median - mad, -far), at(median + mad, -far), at(median + mad, far), at(median - mad, far)];
+    const band = [
+      at(median - mad, -far),
+      at(median + mad, -far),
+      at(median + mad, far),
+      at(median - mad, far),
+    ];
     scene.pixelPath("mad", band, P.LINES.mad);
     scene.pixelPath("median", [at(median, -far), at(median, far)], P.LINES.median);
-    scene.pixelPath("direction", [at(median - far), at(median + far)], { ...P.LINES.axis, over: false });
+    scene.pixelPath("direction", [at(median - far), at(median + far)], {
+      ...P.LINES.axis,
+      over: false,
+    });
     return at;
   };
 })();

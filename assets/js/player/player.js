@@ -34,7 +34,11 @@
       this.follower = new P.Follower((number) => this.follow(number));
       const { speech, legend, tally, notes } = this.narrator;
       element.classList.add("fp");
-      const views = P.el("div.fp-views", {}, this.views.map((view) => view.element));
+      const views = P.el(
+        "div.fp-views",
+        {},
+        this.views.map((view) => view.element),
+      );
       const main = P.el("div.fp-main", {}, speech, views, legend, this.transport.element);
       const side = P.el("div.fp-side", {}, tally, this.recipe.element, this.transport.keys);
       const stage = P.el("div.fp-stage.fp-with-side", {}, main, side, this.recipe.formula);
@@ -48,7 +52,9 @@
       const story = (this.story = new P.Story(payload));
       const named = (name) => story.series.find((series) => series.name === name);
       const chosen = [named(place.x), named(place.y)];
-      this.#setPlane(chosen.every(Boolean) ? chosen : story.plane.map((index) => story.series[index]));
+      this.#setPlane(
+        chosen.every(Boolean) ? chosen : story.plane.map((index) => story.series[index]),
+      );
       this.followed = +place.row || null;
       this.#hovered = null;
       this.transport.load(story);
@@ -56,16 +62,34 @@
     }
 
     place() {
-      const [x, y] = this.chosen.every((series, axis) => series === this.story.series[this.story.plane[axis]]) ? [] : this.chosen;
-      return { step: this.index ? this.story.beats[this.index].id : null, row: this.followed, x: x?.name ?? null, y: y?.name ?? null };
+      const [x, y] = this.chosen.every(
+        (series, axis) => series === this.story.series[this.story.plane[axis]],
+      )
+        ? []
+        : this.chosen;
+      return {
+        step: this.index ? this.story.beats[this.index].id : null,
+        row: this.followed,
+        x: x?.name ?? null,
+        y: y?.name ?? null,
+      };
     }
 
     /** What is on show: the table's row numbers under each mark of the data view. */
     state() {
       const rows = {};
-      this.views[0].scene.marks.forEach((mark, row) => (rows[mark] ??= []).push(this.story.rows[row]));
+      this.views[0].scene.marks.forEach((mark, row) =>
+        (rows[mark] ??= []).push(this.story.rows[row]),
+      );
       const moving = this.views.some((view) => view.moving);
-      return { ...this.place(), index: this.index, beats: this.story.beats.map((beat) => beat.id), playing: this.playing, moving, rows };
+      return {
+        ...this.place(),
+        index: this.index,
+        beats: this.story.beats.map((beat) => beat.id),
+        playing: this.playing,
+        moving,
+        rows,
+      };
     }
 
     seek(index) {
@@ -130,7 +154,11 @@
           this.#choose(this.chosen.with(axis, series[target.value]));
           this.#go(this.index);
         };
-        return P.select({ "aria-label": label, title: label, "data-test": `plane-${"xy"[axis]}`, onchange }, choices, series.indexOf(chosen[axis]));
+        return P.select(
+          { "aria-label": label, title: label, "data-test": `plane-${"xy"[axis]}`, onchange },
+          choices,
+          series.indexOf(chosen[axis]),
+        );
       };
       this.pickers.replaceChildren(...(series.length > 2 ? ["Across", "Up"].map(picker) : []));
     }
@@ -142,7 +170,10 @@
       const beat = story.beats[this.index];
       const dataSize = () => views[0].size ?? { width: 300, height: 300 };
       const moment = (this.moment = { story, plane, beat, marks: story.marks(beat), dataSize });
-      const motion = { glide: Math.min(GLIDE, this.#dwell() * 0.75), lasts: beat.kind === "sweep" ? SWEEP / this.speed : 0 };
+      const motion = {
+        glide: Math.min(GLIDE, this.#dwell() * 0.75),
+        lasts: beat.kind === "sweep" ? SWEEP / this.speed : 0,
+      };
       [P.dataScene, P.axesScene, P.sortedScene].forEach((compose, view) =>
         views[view].show((size, time) => compose(moment, size, time), motion),
       );
@@ -172,7 +203,9 @@
 
     #spotlight() {
       const rows = new Set([this.story.rows.indexOf(this.followed), this.#hovered ?? -1]);
-      const spotlights = [...rows].filter((row) => row >= 0).map((row) => ({ row, text: this.story.name(row) }));
+      const spotlights = [...rows]
+        .filter((row) => row >= 0)
+        .map((row) => ({ row, text: this.story.name(row) }));
       for (const view of this.views) view.spotlight(spotlights);
     }
   }

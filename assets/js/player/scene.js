@@ -9,7 +9,13 @@
     classical: { stroke: "--muted", width: 1.5, dash: [6, 5], outline: true },
     robust: { stroke: "--accent", width: 2, fill: "--accent", tint: 0.09, outline: true },
     axis: { stroke: "--ink", width: 1.5, over: true },
-    box: { stroke: "--kind-bad-leverage", width: 1.75, fill: "--kind-bad-leverage", tint: 0.035, outline: true },
+    box: {
+      stroke: "--kind-bad-leverage",
+      width: 1.75,
+      fill: "--kind-bad-leverage",
+      tint: 0.035,
+      outline: true,
+    },
     limit: { stroke: "--ink", width: 1.25, dash: [5, 4] },
     faint: { stroke: "--kind-regular", width: 1, dash: [2, 3] },
     median: { stroke: "--kind-good-leverage", width: 2 },
@@ -41,7 +47,12 @@
       this.type = P.clamp(Math.round(Math.min(width, height * 1.3) / 34), 10, 15);
       this.room = Math.max(220, Math.min(width, height));
       const left = this.type * (y.bare ? 2 : y.offset && Math.abs(y.offset) >= 1e4 ? 6.4 : 4.4);
-      this.area = { left, right: width - 11, top: 11, bottom: height - this.type * (x.bare ? 1.9 : 3.2) };
+      this.area = {
+        left,
+        right: width - 11,
+        top: 11,
+        bottom: height - this.type * (x.bare ? 1.9 : 3.2),
+      };
       const { right, top, bottom } = this.area;
       if (equal) [x, y] = equalise(x, y, right - left, bottom - top);
       this.range = { x: x.range, y: y.range };
@@ -54,19 +65,49 @@
       const { left, right, top, bottom } = this.area;
       const { type } = this;
       const outer = { outer: true, colour: "--muted" };
-      for (const { value, text } of P.ticks(x, this.x, right - left, (label) => type * (0.62 * label.length + 1))) {
+      for (const { value, text } of P.ticks(
+        x,
+        this.x,
+        right - left,
+        (label) => type * (0.62 * label.length + 1),
+      )) {
         const at = this.x(value);
-        this.pixelPath(`x grid ${x.label} ${text}`, [[at, top], [at, bottom]], P.LINES.grid);
+        this.pixelPath(
+          `x grid ${x.label} ${text}`,
+          [
+            [at, top],
+            [at, bottom],
+          ],
+          P.LINES.grid,
+        );
         if (at + type * 0.3 * text.length > right + 8) continue;
         this.pixelText(`x ${x.label} ${text}`, text, [at, bottom + type * 0.95], outer);
       }
       for (const { value, text } of P.ticks(y, this.y, bottom - top, () => type * 1.8)) {
         const at = this.y(value);
-        this.pixelPath(`y grid ${y.label} ${text}`, [[left, at], [right, at]], P.LINES.grid);
-        this.pixelText(`y ${y.label} ${text}`, text, [left - 5, at], { ...outer, align: "right", fit: left - type * 1.5 - 5 });
+        this.pixelPath(
+          `y grid ${y.label} ${text}`,
+          [
+            [left, at],
+            [right, at],
+          ],
+          P.LINES.grid,
+        );
+        this.pixelText(`y ${y.label} ${text}`, text, [left - 5, at], {
+          ...outer,
+          align: "right",
+          fit: left - type * 1.5 - 5,
+        });
       }
-      this.pixelText(`x ${x.label}`, x.label ?? "", [(left + right) / 2, height - type * 0.8], { ...outer, cut: right - left });
-      this.pixelText(`y ${y.label}`, y.label ?? "", [type * 0.8, (top + bottom) / 2], { ...outer, upright: true, cut: bottom - top });
+      this.pixelText(`x ${x.label}`, x.label ?? "", [(left + right) / 2, height - type * 0.8], {
+        ...outer,
+        cut: right - left,
+      });
+      this.pixelText(`y ${y.label}`, y.label ?? "", [type * 0.8, (top + bottom) / 2], {
+        ...outer,
+        upright: true,
+        cut: bottom - top,
+      });
     }
 
     /** Places the rows. One with no mark or no place is left out; one beyond the frame sits on its edge. */
@@ -86,7 +127,8 @@
       this.rings = rings;
       this.radius = P.clamp((this.room / 29) * Math.max(marks.length, 40) ** -0.24, 1.4, 6);
       const corner = { align: "right", colour: "--muted", plain: true };
-      if (beyond) this.pixelText("beyond", `${P.whole(beyond)} beyond the edge`, [right, bottom], corner);
+      if (beyond)
+        this.pixelText("beyond", `${P.whole(beyond)} beyond the edge`, [right, bottom], corner);
       return this;
     }
 
@@ -101,10 +143,18 @@
         cells.set(cell, (cells.get(cell) ?? 0) + 1);
         if (cells.get(cell) > most) [top, most] = [row, cells.get(cell)];
       });
-      const within = (reach) => marks.filter((mark, row) => mark && Math.hypot(xs[row] - xs[top], ys[row] - ys[top]) < reach).length;
+      const within = (reach) =>
+        marks.filter(
+          (mark, row) => mark && Math.hypot(xs[row] - xs[top], ys[row] - ys[top]) < reach,
+        ).length;
       const count = within(5);
       if (count < Math.max(8, marks.length / 20) || within(10) > 1.25 * count) return this;
-      return this.pixelText("pile", `${P.whole(count)} rows here`, [xs[top], ys[top] + 2 * this.radius + this.type], {});
+      return this.pixelText(
+        "pile",
+        `${P.whole(count)} rows here`,
+        [xs[top], ys[top] + 2 * this.radius + this.type],
+        {},
+      );
     }
 
     toPixels(points) {
@@ -113,7 +163,10 @@
 
     /** `look.from` are the points that a new path grows out of. */
     path(key, points, look) {
-      return this.pixelPath(key, this.toPixels(points), { ...look, from: look.from && this.toPixels(look.from).flat() });
+      return this.pixelPath(key, this.toPixels(points), {
+        ...look,
+        from: look.from && this.toPixels(look.from).flat(),
+      });
     }
 
     pixelPath(key, points, look) {
@@ -122,16 +175,29 @@
     }
 
     vertical(key, x, look) {
-      return this.path(key, this.range.y.map((y) => [x, y]), look);
+      return this.path(
+        key,
+        this.range.y.map((y) => [x, y]),
+        look,
+      );
     }
 
     horizontal(key, y, look) {
-      return this.path(key, this.range.x.map((x) => [x, y]), look);
+      return this.path(
+        key,
+        this.range.x.map((x) => [x, y]),
+        look,
+      );
     }
 
     /** A label beside a point, `shift` being in lines of text. */
     text(key, text, [x, y], { shift = [0, 0], ...look } = {}) {
-      return this.pixelText(key, text, [this.x(x) + shift[0] * this.type, this.y(y) + shift[1] * this.type], look);
+      return this.pixelText(
+        key,
+        text,
+        [this.x(x) + shift[0] * this.type, this.y(y) + shift[1] * this.type],
+        look,
+      );
     }
 
     pixelText(key, text, at, look) {
@@ -162,7 +228,10 @@
     const glide = (starts, ends) => {
       const places = ends.slice();
       for (let row = 0; row < places.length; row += 1) {
-        if (from.marks[row]) places[row] = to.marks[row] ? starts[row] + (ends[row] - starts[row]) * share : starts[row];
+        if (from.marks[row])
+          places[row] = to.marks[row]
+            ? starts[row] + (ends[row] - starts[row]) * share
+            : starts[row];
       }
       return places;
     };

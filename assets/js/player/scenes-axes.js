@@ -2,8 +2,7 @@
 (() => {
   const P = ((window.firviz ??= {}).player ??= {});
 
-  const SPREAD_AXIS = { range: [-0.15, 1.15], bare: true, label: "Spread out for clarity" };
-  const SWEEP_REACH = (P.SWEEP_REACH = 9); // in MADs
+  P.SWEEP_REACH = 9; // in MADs
   const RINGS = [1, 2, 3]; // in standard deviations
 
   /** One frame for a whole run, so that the picture does not zoom as the subset grows. */
@@ -13,7 +12,9 @@
       const edges = steps.flatMap((step) => step.box[axis]);
       const [low, high] = [Math.min(...edges), Math.max(...edges)];
       const reach = 1.2 * (high - low) || Infinity;
-      const rows = steps.flatMap((step) => P.extent(step[name], 3)).map((edge) => P.clamp(edge, low - reach, high + reach));
+      const rows = steps
+        .flatMap((step) => P.extent(step[name], 3))
+        .map((edge) => P.clamp(edge, low - reach, high + reach));
       return P.pad([Math.min(low, ...rows), Math.max(high, ...rows)], 0.05);
     }));
 
@@ -21,8 +22,12 @@
     const corners = ([across, up]) => P.rectangle(across, up ?? [-1, 2]);
     scene.path("span", corners(step.span), P.LINES.faint);
     scene.path("box", corners(step.box), { ...P.LINES.box, from: corners(step.span) });
-    const corner = [step.box[0][0], step.box[1]?.[1] ?? 1.15];
-    scene.text("box label", "box", corner, { colour: "--text-bad-leverage", align: "left", shift: [0, -0.7] });
+    const corner = [step.box[0][0], step.box[1]?.[1] ?? P.SPREAD_AXIS.range[1]];
+    scene.text("box label", "box", corner, {
+      colour: "--text-bad-leverage",
+      align: "left",
+      shift: [0, -0.7],
+    });
   };
 
   const ipca = ({ story, beat, marks }, size) => {
@@ -31,16 +36,22 @@
     const scene = new P.Scene(size, {
       title: "IPCA space",
       x: { range: across, label: "Subset's first axis", unit: story.unit },
-      y: step.y ? { range: up, label: "Subset's second axis", unit: story.unit } : SPREAD_AXIS,
+      y: step.y ? { range: up, label: "Subset's second axis", unit: story.unit } : P.SPREAD_AXIS,
     }).rows(step.x, step.y ?? story.spread, marks, story.known);
     const axis = { ...P.LINES.axis, width: 1, over: false };
     scene.vertical("second axis", 0, axis);
     if (step.y) scene.horizontal("first axis", 0, axis);
     if (beat.kind === "measure" && step.y) {
       for (const ring of RINGS) {
-        const [xx, yy] = step.spreads.map((spread) => (ring * spread) ** 2 / (-2 * Math.log(0.025)));
-        const outline = P.ellipse({ x: 0, y: 0, xx, xy: 0, yy });
-        scene.path(`ring ${ring}`, outline, { ...P.LINES.robust, width: 1, tint: 0.06, from: outline.map(() => [0, 0]) });
+        const [xx, yy] = step.spreads.map((spread) => spread ** 2);
+        const outline = P.ellipse({ x: 0, y: 0, xx, xy: 0, yy }, ring);
+        scene.path(`ring ${ring}`, outline, {
+          ...P.LINES.robust,
+          outline: false,
+          width: 1,
+          tint: 0.06,
+          from: outline.map(() => [0, 0]),
+        });
       }
     }
     if (beat.kind === "box" || beat.kind === "admit") addBox(scene, step);
@@ -57,10 +68,10 @@
     const { story, marks } = moment;
     const scene = new P.Scene(size, {
       title: "Along the direction",
-      x: { range: [-SWEEP_REACH, SWEEP_REACH], label: "MADs from the median" },
-      y: SPREAD_AXIS,
+      x: { range: [-P.SWEEP_REACH, P.SWEEP_REACH], label: "MADs from the median" },
+      y: P.SPREAD_AXIS,
     }).rows(P.sweep(moment, time).scores, story.spread, marks, story.known);
-    scene.path("mad", P.rectangle([-1, 1], SPREAD_AXIS.range), P.LINES.mad);
+    scene.path("mad", P.rectangle([-1, 1], P.SPREAD_AXIS.range), P.LINES.mad);
     return scene.vertical("median", 0, P.LINES.median);
   };
 
@@ -69,7 +80,7 @@
     return new P.Scene(size, {
       title: "Worst directions",
       x: { range: P.pad([0, P.extent(outlyingness)[1]]), label: "MADs from the median" },
-      y: SPREAD_AXIS,
+      y: P.SPREAD_AXIS,
     })
       .rows(outlyingness, story.spread, marks, story.known)
       .vertical("median", 0, P.LINES.median);

@@ -3,7 +3,6 @@
   const P = ((window.firviz ??= {}).player ??= {});
 
   const FIRST_ANGLE = -0.45;
-  const AXIS_LENGTH = 2.7; // in standard deviations: it ends on the ellipse
 
   const searchedPixels = (story, plane, size) => {
     const scene = plane.scene(size, "");
@@ -16,7 +15,8 @@
   P.sweep = (moment, time) => {
     const { story, plane, beat } = moment;
     const size = moment.dataSize();
-    if (moment.pixels?.size !== size) moment.pixels = { size, ...searchedPixels(story, plane, size) };
+    if (moment.pixels?.size !== size)
+      moment.pixels = { size, ...searchedPixels(story, plane, size) };
     const { xs, ys, through } = moment.pixels;
     const turn = beat.kind === "sweep" ? (1 - Math.cos(Math.PI * time)) / 2 : 0;
     const projection = P.project(xs, ys, plane.flat ? 0 : FIRST_ANGLE - Math.PI * turn);
@@ -34,7 +34,11 @@
       const { left, right, top, bottom } = scene.area;
       if (moment.story.rows.length <= 300) {
         const home = [scene.xs[row], scene.ys[row]];
-        scene.pixelPath(`fall ${row}`, [home, [x, y]], { stroke: "--line", width: 1, from: [...home, ...home] });
+        scene.pixelPath(`fall ${row}`, [home, [x, y]], {
+          stroke: "--line",
+          width: 1,
+          from: [...home, ...home],
+        });
       }
       if (x < left || x > right || y < top || y > bottom) scene.marks[row] = null;
       [scene.xs[row], scene.ys[row]] = [x, y];
@@ -44,9 +48,23 @@
   const addStep = (scene, { story, plane, beat: { kind, step } }, members) => {
     const lift = !plane.flat && step.y && plane.lift(step.x, step.y, members);
     if (!lift) return;
-    const [across, up] = step.spreads.map((spread) => AXIS_LENGTH * spread);
-    scene.path("first axis", [[-across, 0], [across, 0]].map(lift), P.LINES.axis);
-    scene.path("second axis", [[0, -up], [0, up]].map(lift), P.LINES.axis);
+    const [across, up] = step.spreads.map((spread) => P.ELLIPSE_RADIUS * spread);
+    scene.path(
+      "first axis",
+      [
+        [-across, 0],
+        [across, 0],
+      ].map(lift),
+      P.LINES.axis,
+    );
+    scene.path(
+      "second axis",
+      [
+        [0, -up],
+        [0, up],
+      ].map(lift),
+      P.LINES.axis,
+    );
     // With more dimensions the box has no outline in this plane.
     if (story.rank === 2 && (kind === "box" || kind === "admit")) {
       const from = P.rectangle(...step.span).map(lift);
@@ -54,22 +72,23 @@
     }
   };
 
+  /** Whether the robust ellipse rests on a row. A batch counts only from the next fit on. */
+  const isFitted = (story, { kind, run, step }, row) => {
+    const joined = run.joined[row];
+    if (kind === "reweight" || kind === "map") return story.final.kept[row];
+    if (kind === "seed" || kind === "restart") return joined === 0;
+    return joined >= 0 && (kind === "clump" || joined < step?.iteration);
+  };
+
   P.dataScene = (moment, size, time) => {
     const { story, plane, beat, marks } = moment;
     const scene = plane.scene(size, "Data space").rows(plane.xs, plane.ys, marks, story.known);
-    const withMark = (...names) => story.everyRow.filter((row) => names.includes(marks[row]));
     if (beat.kind === "project" || beat.kind === "sweep") {
       addDirection(scene, moment, time);
       return scene;
     }
     scene.labelPile().path("classical", plane.outline(story.searched), P.LINES.classical);
-    // The batch joins the ellipse only at the next fit, except for the first set, which starts it.
-    const fitted =
-      beat.kind === "map"
-        ? story.everyRow.filter((row) => story.final.kept[row])
-        : beat.kind === "clump"
-          ? story.everyRow.filter((row) => beat.run.joined[row] >= 0)
-          : withMark("member", "kept", !beat.step && "batch");
+    const fitted = story.everyRow.filter((row) => isFitted(story, beat, row));
     if (fitted.length > 1) scene.path("subset", plane.outline(fitted), P.LINES.robust);
     if (beat.step) addStep(scene, moment, fitted);
     return scene;

@@ -11,12 +11,19 @@
     scene.path("taken", P.rectangle([0, taken + 0.5], scene.range.y), P.LINES.taken);
     scene.vertical("cut", taken + 0.5, P.LINES.limit);
     const corner = [taken + 0.5, scene.range.y[1]];
-    scene.text("cut label", text, corner, { align: "left", shift: [0.5, 0.8], colour: "--text-orthogonal" });
+    scene.text("cut label", text, corner, {
+      align: "left",
+      shift: [0.5, 0.8],
+      colour: "--text-orthogonal",
+    });
   };
 
   P.addLimit = (scene, limit) => {
     scene.horizontal("limit", limit, P.LINES.limit);
-    return scene.text("limit label", "limit", [scene.range.x[0], limit], { align: "left", shift: [0.3, -0.7] });
+    return scene.text("limit label", "limit", [scene.range.x[0], limit], {
+      align: "left",
+      shift: [0.3, -0.7],
+    });
   };
 
   const againstLimit = (title, { distance, limit }, { story, marks }, size) => {
@@ -33,7 +40,9 @@
   };
 
   const outlyingness = (moment, size, time) => {
-    const away = P.sweep(moment, time).scores.map((score) => (Number.isNaN(score) ? Infinity : Math.abs(score)));
+    const away = P.sweep(moment, time).scores.map((score) =>
+      Number.isNaN(score) ? Infinity : Math.abs(score),
+    );
     const marks = moment.marks.map((mark) => (mark === "idle" ? null : mark));
     return new P.Scene(size, {
       title: "How far out",
@@ -48,7 +57,8 @@
       x: queueAxis(run.size, "Rows, deepest first"),
       y: { range: [0, run.greatestDepth * 1.15], label: "Depth" },
     }).rows(run.depthRank, run.depth, onlyRanked(marks, run.depthRank), story.known);
-    if (kind !== "depth" && kind !== "clump") addCut(scene, run.seed.size, `the ${P.whole(run.seed.size)} deepest`);
+    if (kind !== "depth" && kind !== "clump")
+      addCut(scene, run.seed.size, `the ${P.whole(run.seed.size)} deepest`);
     return scene;
   };
 
@@ -88,9 +98,16 @@
     const title = "Outlier map";
     if (!od) {
       const x = { range: P.pad([1, numbers.at(-1)], 0.04), label: "Row" };
-      return P.addLimit(new P.Scene(size, { title, x, y: along }).rows(numbers, sd, marks, rings), sdLimit);
+      return P.addLimit(
+        new P.Scene(size, { title, x, y: along }).rows(numbers, sd, marks, rings),
+        sdLimit,
+      );
     }
-    return new P.Scene(size, { title, x: along, y: { ...axis(od, odLimit, "Orthogonal distance", reach?.[1]), unit } })
+    return new P.Scene(size, {
+      title,
+      x: along,
+      y: { ...axis(od, odLimit, "Orthogonal distance", reach?.[1]), unit },
+    })
       .rows(sd, od, marks, rings)
       .vertical("score limit", sdLimit, P.LINES.limit)
       .horizontal("limit", odLimit, P.LINES.limit);
@@ -98,10 +115,18 @@
 
   P.sortedScene = (moment, size, time) => {
     const { story, beat, marks } = moment;
-    if (beat.kind === "start") return againstLimit("Classical distances", story.classical, moment, size);
+    if (beat.kind === "start")
+      return againstLimit("Classical distances", story.classical, moment, size);
     if (beat.kind === "project" || beat.kind === "sweep") return outlyingness(moment, size, time);
-    if (beat.kind === "reweight") return againstLimit("Robust distances", story.final, moment, size);
-    if (beat.kind === "map") return P.outlierMap(size, story.final, { marks, numbers: story.rows, rings: story.known, unit: story.unit });
+    if (beat.kind === "reweight")
+      return againstLimit("Robust distances", story.final, moment, size);
+    if (beat.kind === "map")
+      return P.outlierMap(size, story.final, {
+        marks,
+        numbers: story.rows,
+        rings: story.known,
+        unit: story.unit,
+      });
     const measured = beat.kind === "fit" ? beat.previous : beat.step;
     return measured ? distances(moment, size) : depths(moment, size);
   };

@@ -9,7 +9,8 @@
   P.unpack = (value) => {
     if (value === null || typeof value !== "object") return value;
     if (Array.isArray(value)) return value.map(P.unpack);
-    if (!value.dtype) return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, P.unpack(part)]));
+    if (!value.dtype)
+      return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, P.unpack(part)]));
     const text = atob(value.base64);
     const bytes = new Uint8Array(text.length);
     for (let index = 0; index < text.length; index += 1) bytes[index] = text.charCodeAt(index);
@@ -33,7 +34,11 @@
       ...["start", "project", "sweep", "depth", "seed"].map((kind) => beat(kind, first, "Depth")),
       ...growth(first, "", "Growth"),
       ...(second
-        ? [beat("clump", first, "Guard"), beat("restart", second, "Guard"), ...growth(second, "again-", "Regrowth")]
+        ? [
+            beat("clump", first, "Guard"),
+            beat("restart", second, "Guard"),
+            ...growth(second, "again-", "Regrowth"),
+          ]
         : []),
       ...["reweight", "map"].map((kind) => beat(kind, runs.at(-1), "Verdict")),
     ];
@@ -42,7 +47,9 @@
   /** What the box makes of a candidate. It bars one that would have got in by distance alone. */
   P.boxRole = (run, step, row) => {
     if (step.place[row] <= step.inside) return "candidate";
-    return step.rank[row] <= step.taken && run.joined[row] !== step.iteration ? "barred" : "outside";
+    return step.rank[row] <= step.taken && run.joined[row] !== step.iteration
+      ? "barred"
+      : "outside";
   };
 
   const growthRole = (story, { kind, run, step }, row) => {
@@ -64,7 +71,8 @@
     measure: growthRole,
     box: growthRole,
     admit: growthRole,
-    clump: (story, { run }, row) => (story.clump.rows[row] ? "clump" : run.joined[row] >= 0 ? "member" : "candidate"),
+    clump: (story, { run }, row) =>
+      story.clump.rows[row] ? "clump" : run.joined[row] >= 0 ? "member" : "candidate",
     reweight: ({ final }, beat, row) => (final.kept[row] ? "kept" : "dropped"),
   };
 
@@ -83,7 +91,12 @@
       if (exact >= 0) return exact;
       const [, iteration, kind] = /(\d+)-(\w+)$/.exec(id ?? "") ?? [];
       const run = id?.startsWith("again-") ? this.runs.at(-1) : this.runs[0];
-      return Math.max(0, this.beats.findLastIndex((beat) => beat.run === run && beat.kind === kind && beat.step?.iteration <= +iteration));
+      return Math.max(
+        0,
+        this.beats.findLastIndex(
+          (beat) => beat.run === run && beat.kind === kind && beat.step?.iteration <= +iteration,
+        ),
+      );
     }
 
     marks(beat) {
@@ -99,7 +112,9 @@
     subset({ kind, run, step }) {
       if (step) return kind === "admit" ? step.after : step.before;
       if (kind === "seed" || kind === "restart") return run.seed;
-      return ["clump", "reweight", "map"].includes(kind) ? (run.steps.at(-1)?.after ?? run.seed) : { size: 0, known: 0 };
+      return ["clump", "reweight", "map"].includes(kind)
+        ? (run.steps.at(-1)?.after ?? run.seed)
+        : { size: 0, known: 0 };
     }
 
     name(row) {

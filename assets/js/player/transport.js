@@ -8,7 +8,17 @@
     constructor(player) {
       this.player = player;
       const button = (name, label, key, onclick) =>
-        P.el("button.fp-round", { type: "button", "aria-label": label, title: `${label} (${key})`, "data-test": `player-${name}`, onclick }, P.icon(name));
+        P.el(
+          "button.fp-round",
+          {
+            type: "button",
+            "aria-label": label,
+            title: `${label} (${key})`,
+            "data-test": `player-${name}`,
+            onclick,
+          },
+          P.icon(name),
+        );
       this.play = button("play", "Play", "Space", () => player.toggle());
       this.play.classList.add("fp-play");
       this.slider = P.el("input", {
@@ -20,7 +30,12 @@
       });
       this.chapters = P.el("div.fp-chapters", { "aria-hidden": "true" });
       this.speed = P.select(
-        { "aria-label": "Speed", title: "Speed (− and +)", "data-test": "player-speed", onchange: () => player.setSpeed(+this.speed.value) },
+        {
+          "aria-label": "Speed",
+          title: "Speed (− and +)",
+          "data-test": "player-speed",
+          onchange: () => player.setSpeed(+this.speed.value),
+        },
         SPEEDS.map((speed) => [speed, `${speed}×`]),
         1,
       );
@@ -33,11 +48,19 @@
         button("forward", "One beat on", "→", () => player.seek(player.index + 1)),
         button("last", "Go to the end", "End", () => player.seek(Infinity)),
       );
-      const expand = document.fullscreenEnabled && button("expand", "Full screen", "F", () => this.#toggleFullScreen());
+      const expand =
+        document.fullscreenEnabled &&
+        button("expand", "Full screen", "F", () => this.#toggleFullScreen());
       const timeline = P.el("div.fp-timeline", {}, this.chapters, this.slider);
       const key = (name) => P.el("kbd", {}, name);
       this.keys = P.el("p.fp-keys", {}, key("Space"), " plays, ", key("←"), " ", key("→"), " step");
-      this.element = P.el("div.fp-transport", {}, buttons, timeline, P.el("div.fp-buttons", {}, this.speed, expand));
+      this.element = P.el(
+        "div.fp-transport",
+        {},
+        buttons,
+        timeline,
+        P.el("div.fp-buttons", {}, this.speed, expand),
+      );
     }
 
     load({ beats }) {
@@ -47,7 +70,10 @@
         const own = beats.filter((beat) => beat.chapter === name);
         const element = P.el("div", {}, P.el("span", {}, name));
         // The track starts and ends on a beat, so the outer chapters are half a beat shorter.
-        element.style.setProperty("--beats", own.length - (name === names[0] || name === names.at(-1) ? 0.5 : 0));
+        element.style.setProperty(
+          "--beats",
+          own.length - (name === names[0] || name === names.at(-1) ? 0.5 : 0),
+        );
         element.style.setProperty("--parts", own[0].step ? own.length / 4 : 1);
         return element;
       };
@@ -73,9 +99,16 @@
       if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
       const { top, bottom } = player.element.getBoundingClientRect();
       if (bottom < 0 || top > innerHeight) return;
-      if (target !== this.slider && target.closest("input, select, textarea, [role=slider], [role=listbox], [role=dialog], .fp-history")) return;
-      if (key === " " && target.closest("button, summary")) return;
-      const changeSpeed = (by) => player.setSpeed(SPEEDS[SPEEDS.indexOf(player.speed) + by] ?? player.speed);
+      if (
+        target !== this.slider &&
+        target.closest(
+          "input:not([type=checkbox]), select, textarea, [role=slider], [role=listbox], [role=dialog], .fp-history",
+        )
+      )
+        return;
+      if (key === " " && target.closest("button, summary, [type=checkbox]")) return;
+      const changeSpeed = (by) =>
+        player.setSpeed(SPEEDS[SPEEDS.indexOf(player.speed) + by] ?? player.speed);
       const stride = event.shiftKey ? 4 : 1;
       const action = {
         " ": () => player.toggle(),

@@ -45,7 +45,7 @@
       this.#request();
     }
 
-    /** Rings and names some rows: [{row, text, colour}]. */
+    /** Rings and names some rows: [{row, text}]. */
     spotlight(spotlights) {
       this.#spotlights = spotlights;
       this.#request();

@@ -40,7 +40,9 @@ def layout(context: Context, view: View) -> html.Div:
         [
             html.Nav(contents, className="fl-contents", **data(aria_label="Lessons")),
             html.Div(opening, className="fl-opening"),
-            html.Div(id="lesson-picture", **data(aria_busy="true", test="lesson")),
+            html.Div(
+                id="lesson-picture", **data(aria_busy="true", test="lesson", lesson=lesson.id)
+            ),
             html.Div([takeaway, onward], className="fl-closing"),
             dcc.Store(id="lesson", data=lesson.id),
         ],

@@ -32,20 +32,24 @@ def layout(context: Context, view: View) -> html.Div:
         html.Div(controls, className="steps-settings"),
         html.Div(sharing, className="steps-sharing"),
     ]
+    page = f"steps-{uuid4()}"  # new each time, or React would keep the last table's player
     return html.Div(
         [
             html.Div(bar, className="steps-bar"),
-            html.Div(id="steps-player", className="result", **data(aria_busy="true")),
-            dcc.Store(id="steps-shown"),
+            html.Div(className="steps-player result", **data(aria_busy="true")),
+            dcc.Store(id="steps-page", data=page),
         ],
         className="steps",
-        id=f"steps-{uuid4()}",  # or React would keep the last table's player and controls
+        id=page,
     )
 
 
 def register(app: Dash, context: Context) -> None:
     app.clientside_callback(
-        ClientsideFunction("steps", "show"), Output("steps-shown", "data"), Input("ready", "data")
+        ClientsideFunction("steps", "show"),
+        Output("steps-page", "clear_data"),
+        Input("ready", "data"),
+        Input("steps-page", "data"),
     )
 
     @json_route(app, "steps")
