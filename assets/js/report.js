@@ -1,5 +1,5 @@
 /* Draw the plots of a saved page. */
-(() => {
+(async () => {
   if (matchMedia("screen and (prefers-color-scheme: dark)").matches) {
     document.documentElement.dataset.bsTheme = "dark";
   }
@@ -9,5 +9,6 @@
     const { data, layout } = figures[canvas.dataset.plot];
     const dragmode = matchMedia("(pointer: fine)").matches && "zoom";
     Plotly.newPlot(canvas, data, { ...layout, dragmode }, config);
+    await new Promise((resolve) => setTimeout(resolve)); // let the page breathe
   }
 })();

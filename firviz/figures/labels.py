@@ -10,7 +10,7 @@ MOST_LABELS = 5
 
 # Labels that are apart in the smallest plot that the page draws are apart in any larger one.
 _WIDTH, _HEIGHT = 205.0, 185.0
-_LINE, _CHARACTER, _GAP = 13.0, 6.6, 4.0
+_LINE, _CHARACTER, _GAP = 13.5, 6.6, 3.5
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
@@ -47,7 +47,7 @@ def place_labels(
 
 def _candidates(x: float, y: float, width: float) -> dict[str, Box]:
     lefts = {"right": x + _GAP, "left": x - _GAP - width, "center": x - width / 2}
-    bottoms = {"middle": y - _LINE / 2, "top": y + _GAP, "bottom": y - _GAP - _LINE}
+    bottoms = {"middle": y - 5.5, "top": y + 3, "bottom": y - 14}  # as plotly sets 10 px text
     order = (
         "top center",
         "middle right",

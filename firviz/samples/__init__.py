@@ -77,7 +77,7 @@ _SAMPLES = (
     Sample(
         "bushfire",
         "Bushfire scars",
-        "38 satellite pixels in five bands. So many stand apart that they form groups of their own.",
+        "38 satellite pixels in five bands. So many stand apart that they form their own groups.",
         "Campbell, 1984; Maronna and Yohai, 1995; from the R package robustbase (GPL ≥ 2)",
     ),
     Sample(

@@ -2,13 +2,14 @@
 
 import importlib.util
 from pathlib import Path
+from urllib.parse import quote
 
 import dash
 from flask import Response, redirect, request, send_file, send_from_directory
 from threadpoolctl import threadpool_limits
 from werkzeug.wrappers import Response as BareResponse
 
-from firviz.resources import ASSETS
+from firviz.resources import ASSETS, read_assets
 from firviz.web import intake, router, shell
 from firviz.web.api import explain
 from firviz.web.context import Context
@@ -19,7 +20,7 @@ _A_YEAR = 365 * 24 * 3_600
 _LARGEST_CALLBACK = 16_000_000
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="{%icon%}">{%css%}</head>
 <body>
 {%app_entry%}
 <noscript>FIRviz needs JavaScript.</noscript>
@@ -39,7 +40,10 @@ def create_app(context: Context) -> dash.Dash:
         __name__,
         title="FIRviz",
         update_title="",
-        index_string=_INDEX,
+        # Inline, since Chromium fetches an icon again at every change of the address.
+        index_string=_INDEX.replace(
+            "{%icon%}", f"data:image/svg+xml,{quote(read_assets('icon.svg'))}"
+        ),
         assets_folder=str(ASSETS),
         assets_ignore=r"report\.(css|js)",
         external_stylesheets=[

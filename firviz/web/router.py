@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from dash import ClientsideFunction, Dash, MATCH, Input, Output, State, no_update
+from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, html, no_update
 
 from firviz.analysis import METHODS
 from firviz.errors import UserError
@@ -113,7 +113,8 @@ def _content(
         return shown, no_update
     if status.ready or (page.needs == "table" and not status.waiting):
         try:
-            return identity, page.module.layout(context, view)
+            # A new key has React start afresh, and drop what scripts wrote into the old page.
+            return identity, html.Div(page.module.layout(context, view), key=str(identity))
         except UserError as error:
             status.error = str(error)
     if status.error:

@@ -44,7 +44,7 @@
   async function download(what) {
     await reviewing;
     const value = (id) => document.getElementById(id).value;
-    const csv = document.querySelector("#export-format option").value;
+    const csv = document.querySelector("#export-format option[value$=csv]").value;
     const address = await firviz.api.attempt("export", {
       content: what === "chosen" ? value("export-content") : what,
       format: what === "chosen" ? value("export-format") : csv,

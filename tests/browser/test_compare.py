@@ -1,0 +1,243 @@
+"""Exploring the result: linked plots, settings, reasons and the table."""
+
+import itertools
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from firviz.analysis import METHODS
+from firviz.analysis.agreement import flagged_by_exactly
+from tests.browser.compare import (
+    LINKED,
+    by_test,
+    download,
+    drag,
+    expect_ringed,
+    exported_rows,
+    position,
+    settle,
+    table_row,
+)
+from tests.helpers import row_numbers, sample_analysis
+from tests.serving import wait_until_ready
+
+both_samples = pytest.mark.parametrize(("sample", "worst"), [("topgear", 42), ("octane", 26)])
+
+
+@both_samples
+def test_a_selection_made_anywhere_shows_everywhere(visit, sample, worst):
+    page, analysis = visit(f"compare?data={sample}"), sample_analysis(sample)
+    result = analysis.lead.result
+
+    page.mouse.move(*position(page, "fir-map", worst))
+    expect(page.locator(f"{LINKED}[data-lit='{worst}']")).to_have_count(8)
+    expect(page.locator(".ag-row.lit").first).to_have_attribute("row-index", "0")
+    page.mouse.click(*position(page, "fir-map", worst))
+    expect_ringed(page, 1)
+    expect(by_test(page, "grid-count")).to_have_text(re.compile("^1 row"))
+    expect(page.locator("#selection-reason")).to_have_text(by_test(page, "reason").inner_text())
+
+    # Everything above the orthogonal limit, by a box and then by a lasso.
+    height = page.locator("#plot-fir-map").evaluate(
+        "(plot, od) => 1 - plot._fullLayout.yaxis.c2p(od) / plot._fullLayout.yaxis._length",
+        result.orthogonal_cutoff * 1.9,
+    )
+    above = row_numbers(result.orthogonal_distances > result.orthogonal_cutoff * 1.9)
+    box = [(0.02, height), (0.99, 0.99)]
+    lasso = [(0.02, height), (0.99, height), (0.99, 0.99), (0.02, 0.99)]
+    for tool, corners in (("Box", box), ("Lasso", lasso)):
+        page.keyboard.press("Escape")
+        expect_ringed(page, 0)
+        page.get_by_role("button", name=tool).click()
+        wait_until_ready(page)
+        drag(page, "fir-map", *corners)
+        expect(page.locator("#selection-count")).to_have_text(re.compile(r"^[1-9]\d* rows"))
+        chosen = exported_rows(page, "selection")
+        # A pixel either way may take in a row on the line.
+        assert len(set(chosen) ^ set(above)) <= 2 < len(above)
+        expect_ringed(page, len(chosen))
+
+    page.get_by_role("button", name="The robust three, not CPCA").click()
+    missed = row_numbers(flagged_by_exactly(analysis, METHODS[1:]))
+    expect_ringed(page, len(missed))
+    expect(by_test(page, "why")).to_contain_text(f"These {len(missed)} rows")
+    page.get_by_role("button", name="Settings").click()
+    settle(page, lambda: page.get_by_label("Subset share").fill("0.6"))
+    expect_ringed(page, len(missed))
+    assert exported_rows(page, "selection") == missed
+
+    page.get_by_role("button", name="All", exact=True).click()
+    wait_until_ready(page)
+    page.locator(".ag-row[row-index='0'] [col-id=reason]").click()
+    page.locator(".ag-row[row-index='2'] [col-id=reason]").click(modifiers=["Shift"])
+    expect_ringed(page, 3)
+    expect(page.locator(".ag-center-cols-container .ag-row.chosen")).to_have_count(3)
+
+
+@both_samples
+def test_the_plots_can_be_rearranged_enlarged_and_saved(visit, new_visitor, sample, worst):
+    page = visit(f"compare?data={sample}&k=3")
+    page.set_viewport_size({"width": 1200, "height": 900})
+
+    def of_plots(kind, expression):
+        plots = page.locator(f"{LINKED}[data-plot$={kind}]")
+        return plots.evaluate_all(f"(plots) => plots.map(({{layout}}) => {expression})")
+
+    settle(page, lambda: page.get_by_label("Up").select_option("3"))
+    assert all(
+        re.match(r"PC3 \(.+% of", title) for title in of_plots("scores", "layout.yaxis.title.text")
+    )
+    for plot in page.locator(LINKED).all():
+        boxes = [label.bounding_box() for label in plot.locator(".textpoint text").all()]
+        assert boxes or plot.get_attribute("data-plot").startswith("cpca")
+        for a, b in itertools.combinations(boxes, 2):
+            apart = [
+                a[at] + a[size] <= b[at] or b[at] + b[size] <= a[at]
+                for at, size in (("x", "width"), ("y", "height"))
+            ]
+            assert any(apart)
+
+    assert len(set(of_plots("map", "String(layout.yaxis.range)"))) > 1
+    settle(page, lambda: page.get_by_label("Axes").select_option("shared"))
+    assert len(set(of_plots("map", "String(layout.yaxis.range)"))) == 1
+    assert of_plots("map", "layout.yaxis.type") == ["log"] * 4
+    settle(page, lambda: page.get_by_label("Distances").select_option("linear"))
+    assert of_plots("map", "layout.yaxis.type") == ["linear"] * 4
+    settle(page, lambda: page.get_by_label("Colour").select_option("agreement"))
+    expect(page.locator("#key")).to_contain_text("All four")
+    column = {"topgear": "Fuel", "octane": "octane"}[sample]
+    settle(page, lambda: page.get_by_label("Colour").select_option(label=column))
+    expect(page.locator("#key")).to_contain_text(f"{column}: ")
+
+    page.get_by_role("button", name="Enlarge FIR").click()
+    expect(page.locator(f"{LINKED}:visible")).to_have_count(2)
+    page.wait_for_function("() => document.getElementById('plot-fir-map').layout.width > 500")
+    saved = {
+        kind: Path(
+            download(page, page.get_by_role("button", name=f"{kind}: save FIR outlier map")).path()
+        ).read_bytes()
+        for kind in ("PNG", "SVG")
+    }
+    assert saved["PNG"].startswith(b"\x89PNG")
+    assert b"FIR outlier map" in saved["SVG"]
+    assert b"bad leverage" in saved["SVG"]
+
+
+def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
+    page = visit("compare?data=topgear")
+    command = by_test(page, "command")
+    settle(page, page.get_by_role("link", name="Colour by Cylinders").click)
+    expect(page.locator("#key")).to_contain_text("Cylinders: 8")
+    settle(page, page.get_by_role("link", name="Fit on a log scale").click)
+    expect(command).to_contain_text("--log Displacement,BHP,TopSpeed")
+
+    page.get_by_role("button", name="Settings").click()
+    expect(page.locator("#settings .setting small")).to_have_count(8)
+    settle(page, page.get_by_label("Clump guard").uncheck)
+    for label, value in (("Components (k)", "4"), ("Batch size", "30")):
+        page.get_by_label(label).fill(value)
+        settle(page, lambda: page.keyboard.press("Tab"))
+    page.locator("#setting-columns").click()
+    page.locator("#settings").get_by_role("option", name="Height").click()
+    settle(page, lambda: page.keyboard.press("Escape"))
+    for words in ("--no-guard", "--components 4", "--batch-size 30", "--exclude Price,Height,"):
+        expect(command).to_contain_text(words)
+    settle(page, page.get_by_role("link", name="Reset all settings").click)
+    expect(command).to_contain_text("topgear.csv --exclude Price,Verdict --components 2")
+
+
+@both_samples
+def test_rows_are_explained_reviewed_left_out_and_brought_back(visit, sample, worst):
+    page = visit(f"compare?data={sample}")
+    why, finding = by_test(page, "why"), by_test(page, "finding").inner_text()
+    expect(why.locator("h2")).to_contain_text(f"Row {worst}")
+    expect(why.locator(".verdicts li")).to_have_count(4)
+    if sample == "octane":
+        expect(why.locator(".scatterlayer .js-fill")).to_have_count(1)
+        expect(page.locator("#plot-loadings .scatterlayer .js-line")).to_have_count(2)
+    else:
+        expect(why.locator("tbody tr").first).to_contain_text("MPG470")
+        expect(page.locator("#plot-loadings .point")).to_have_count(20)
+    expect(page.locator("#plot-scree .scatterlayer .js-line")).to_have_count(4)
+
+    page.locator("#plot-cells").scroll_into_view_if_needed()
+    page.locator("#plot-cells .nsewdrag").click(position={"x": 30, "y": 5}, force=True)
+    expect_ringed(page, 1)
+    expect(page.locator("#selection-reason")).to_contain_text("is expected")
+    settle(page, page.get_by_role("button", name="Confirm").click)
+    page.get_by_label("Note", exact=True).fill("checked twice")
+    settle(page, lambda: page.keyboard.press("Enter"))
+    page.keyboard.press("Tab")
+    page.keyboard.press("Escape")
+    page.get_by_placeholder("Search").fill("checked twice")
+    expect(by_test(page, "grid-count")).to_have_text(re.compile("^1 row"))
+    expect(page.locator(".ag-cell[col-id=decision]")).to_have_text("confirmed")
+
+    table_row(page, worst).click()
+    settle(page, page.get_by_role("button", name="Leave out and refit").click)
+    expect(by_test(page, "left-out")).to_contain_text("without 1 row")
+    assert worst not in exported_rows(page, "flagged")
+    settle(page, by_test(page, "undo").click)
+    expect(by_test(page, "finding")).to_have_text(finding)
+
+
+def test_the_table_sorts_filters_and_counts_how_firm_a_flag_is(visit):
+    page = visit("compare?data=topgear")
+    first = page.locator(".ag-row[row-index='0']")
+    page.locator(".ag-header-cell[col-id=row]").get_by_text("Row").click()
+    expect(first.locator("[col-id=row]")).to_have_text(
+        str(row_numbers(sample_analysis("topgear").lead.result.flagged)[0])
+    )
+    page.locator(".ag-header-cell[col-id=clabel] .ag-header-cell-filter-button").click()
+    page.get_by_placeholder("Filter...").fill("veyron")
+    expect(by_test(page, "grid-count")).to_have_text("1 row")
+    page.keyboard.press("Escape")
+    settle(page, page.get_by_role("button", name="How firm are the flags?").click)
+    expect(first.locator("[col-id=runs]")).to_have_text("10 of 10 runs")
+
+
+def test_an_answer_for_settings_that_have_since_changed_is_never_shown(visit):
+    page, held = visit("compare?data=milk"), []
+    before = by_test(page, "finding").inner_text()
+
+    def hold_the_finding(route):
+        body = route.request.post_data
+        if "finding.children" in body and "level=0.6" in body:
+            held.append(route)
+            page.evaluate("() => document.body.classList.add('held')")
+        else:
+            route.continue_()
+
+    page.route(re.compile("_dash-update-component"), hold_the_finding)
+    page.evaluate("() => firviz.url.update({level: 0.6})")
+    page.locator("body.held").wait_for()
+    page.evaluate("() => firviz.url.update({level: 0.999})")
+    expect(by_test(page, "finding")).not_to_have_text(before)
+    latest = by_test(page, "finding").inner_text()
+    with page.expect_request_finished(lambda request: request == held[0].request):
+        held[0].continue_()
+    wait_until_ready(page)
+    assert f"FIR flags {len(exported_rows(page, 'flagged'))} of" in latest
+    assert by_test(page, "finding").inner_text() == latest
+
+
+def test_a_large_table_is_drawn_in_part_but_selected_in_full(visit):
+    page = visit("compare?data=sim_cluster_20000_4_0.1_10_0")
+    plot = page.locator("#plot-fir-scores")
+    expect(plot).to_contain_text("Showing 600 of 20,000")
+    drag(page, "fir-scores", (0.01, 0.01), (0.99, 0.99))
+    expect(page.locator("#selection-count")).to_have_text("20,000 rows selected")
+    expect(by_test(page, "grid-count")).to_have_text("20,000 rows")
+    expect_ringed(page, 1819)
+    assert page.locator(".ag-center-cols-container .ag-row").count() < 100
+
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Zoom").click()
+    wait_until_ready(page)
+    drag(page, "fir-scores", (0.05, 0.1), (0.45, 0.33))
+    expect(plot).to_contain_text(re.compile(r"Showing [\d,]+ of 20,000(?!;)"))
+    expect(plot).not_to_contain_text("Showing 600 ")
+    plot.locator(".nsewdrag").dblclick(force=True)
+    expect(plot).to_contain_text("Showing 600 of 20,000")

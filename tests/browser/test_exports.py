@@ -1,0 +1,144 @@
+"""What leaves the page, and that users' text stays text on the way."""
+
+import io
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pyarrow.parquet as pq
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.compare import (
+    LINKED,
+    by_test,
+    download,
+    export,
+    exported_rows,
+    position,
+    settle,
+    table_row,
+)
+from tests.helpers import MARKUP, markup_csv, parse_csv
+from tests.serving import SAMPLE_FILES, upload, wait_until_ready
+
+
+def open_report(page, new_visitor, folder):
+    download(page, page.get_by_role("button", name="Report")).save_as(folder / "report.html")
+    report = new_visitor(offline=True)
+    report.goto((folder / "report.html").as_uri())
+    expect(report.locator(".js-plotly-plot")).to_have_count(11)
+    return report
+
+
+@pytest.mark.parametrize("sample", ["topgear", "octane"])
+def test_page_files_terminal_and_python_give_the_same_rows(
+    visit, new_visitor, tmp_path, monkeypatch, sample
+):
+    page = visit(f"compare?data={sample}&alpha=0.7&level=0.95")
+    page.locator(".ag-row[row-index='1'] [col-id=row]").click()
+    settle(page, page.get_by_role("button", name="Leave out and refit").click)
+    rows = exported_rows(page, "flagged")
+    expect(by_test(page, "finding")).to_contain_text(f"FIR flags {len(rows)} of")
+
+    book = openpyxl.load_workbook(io.BytesIO(export(page, "flagged", "xlsx")))
+    assert [line[0] for line in book["Rows"].values][1:] == rows
+    assert pq.read_table(io.BytesIO(export(page, "flagged", "parquet")))["row"].to_pylist() == rows
+    total = len(exported_rows(page, "everything"))
+    assert len(parse_csv(export(page, "cleaned"))) == total - len(rows) - 1
+    assert set(exported_rows(page, "strong")) < set(rows) <= set(exported_rows(page, "any"))
+    assert "fir_pc2" in parse_csv(export(page, "loadings"))[0]
+
+    monkeypatch.chdir(tmp_path)
+    source = download(page, page.get_by_role("link", name="Download the file"))
+    source.save_as(source.suggested_filename)
+    command = shlex.split(page.locator("#recipe-command").inner_text())
+    output = subprocess.run(
+        [sys.executable, "-m", *command], capture_output=True, check=True
+    ).stdout
+    assert [int(row["row"]) for row in parse_csv(output)] == rows
+    variables = {}
+    exec(page.locator("#recipe-python").inner_text(), variables)
+    assert variables["rows"]["row"].tolist() == rows
+
+    report = open_report(page, new_visitor, tmp_path)
+    expect(report.locator("h1")).to_have_text(by_test(page, "finding").inner_text())
+    assert sorted(map(int, report.locator(".scroll td:first-child").all_inner_texts())) == rows
+    expect(report.locator("main")).to_contain_text("FIRviz version")
+
+    saved = download(page, page.get_by_role("button", name="Save analysis"))
+    saved.save_as(saved.suggested_filename)
+    settle(page, page.get_by_role("link", name="Data", exact=True).click)
+    settle(page, lambda: page.set_input_files("[data-test=file-input]", saved.suggested_filename))
+    assert exported_rows(page, "flagged") == rows
+
+
+@pytest.mark.parametrize(
+    ("sample", "column", "odd"), [("topgear", "Torque", 42), ("octane", "V9", 26)]
+)
+def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, odd):
+    page = visit(f"compare?data={sample}")
+    lines = (SAMPLE_FILES / f"{sample}.csv").read_text(encoding="utf-8").splitlines(True)
+
+    def offer(text):
+        (tmp_path / "new.csv").write_text(text, encoding="utf-8")
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Judge new rows").click()
+        chooser.value.set_files(tmp_path / "new.csv")
+
+    new = lines[0] + lines[1] + lines[odd] + lines[2]
+    offer(new.replace(f'"{column}"', '"Renamed"'))
+    expect(by_test(page, "error")).to_contain_text(f"lack the column “{column}”")
+    settle(page, lambda: offer(new))
+    expect(by_test(page, "finding")).to_contain_text("FIR flags 1 of 3 new rows")
+    assert exported_rows(page, "flagged") == [2]
+    settle(page, page.get_by_role("link", name="Back to the fitted rows").click)
+    expect(by_test(page, "finding")).not_to_contain_text("new rows")
+
+
+def test_a_semicolon_file_goes_back_as_it_came(visit):
+    page = visit("compare?data=stars")
+    upload(page, Path(__file__).parents[1] / "data" / "cases" / "decimal-comma.csv")
+    content = Path(download(page, by_test(page, "download")).path()).read_bytes()
+    assert content.decode("utf-8").startswith("\ufeffrow;Länge;Breite;")
+    assert "," in parse_csv(content, delimiter=";")[0]["fir_sd"]
+
+
+def test_markup_in_headers_and_labels_appears_literally(visit, new_visitor, tmp_path):
+    page = visit("compare?data=stars")
+    page.set_viewport_size({"width": 1900, "height": 1100})
+    page.on("dialog", lambda dialog: pytest.fail("a script from the table ran"))
+    (path := tmp_path / "<i>x&amp;.csv").write_bytes(markup_csv())
+    upload(page, path)
+    ticks = [text if len(text) <= 22 else text[:21] + "…" for text in MARKUP]
+
+    def expect_literal_plots(page):
+        assert page.locator("[data-plot=loadings] .ytick").all_text_contents() == ticks
+        assert page.locator("[data-plot=cells] .xtick").all_text_contents() == ticks
+        assert "<b>bold</b>" in page.locator("[data-plot=fir-map] .textpoint").all_text_contents()
+
+    expect_literal_plots(page)
+    for row, text in enumerate(MARKUP, 1):
+        page.mouse.move(*position(page, "fir-map", row))
+        expect(page.locator(f"{LINKED} .hovertext")).to_contain_text(f"Row {row} {text}")
+        table_row(page, row).click()
+        expect(by_test(page, "why").locator("h2")).to_have_text(f"Row {row}: {text}")
+        expect(by_test(page, "reason")).to_contain_text(f"{text} is ")
+    assert set(MARKUP) <= set(page.locator(".ag-cell[col-id=clabel]").all_inner_texts())
+    page.evaluate("() => dash_ag_grid.getApi('grid').ensureColumnVisible('c7')")
+    for j, text in enumerate(MARKUP[3:], 4):
+        expect(page.locator(f".ag-header-cell[col-id=c{j}]")).to_have_text(text)
+    settle(page, lambda: page.get_by_label("Colour").select_option(label="%{x}"))
+    page.mouse.move(*position(page, "fir-map", 1))
+    expect(page.locator(f"{LINKED} .hovertext")).to_contain_text("%{x}: ")
+
+    report = open_report(page, new_visitor, tmp_path)
+    expect_literal_plots(report)
+    assert set(MARKUP) <= set(report.locator(".scroll td:nth-child(2)").all_inner_texts())
+    expect(report.locator(".eyebrow")).to_contain_text(path.name)
+    settle(page, page.get_by_role("link", name="Data", exact=True).click)
+    wait_until_ready(page)
+    for text in MARKUP:
+        expect(page.locator("main")).to_contain_text(text)
