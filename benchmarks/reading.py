@@ -1,6 +1,6 @@
 """Time and memory of reading a table, beside pandas.read_csv on the same file.
 
-Each reading runs in a process of its own, so that its peak memory can be told. Needs Linux or macOS.
+Each reading has a process of its own, so that its peak memory can be told. Needs Linux or macOS.
 """
 
 import resource

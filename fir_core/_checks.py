@@ -9,6 +9,18 @@ from numpy.typing import ArrayLike
 from fir_core._types import Floats
 
 
+class Unfittable(ValueError):
+    """A fault in the data. `reason` does not speak of X, so that an app can show it."""
+
+    def __init__(self, reason: str, column: int | None = None) -> None:
+        super().__init__(reason, column)
+        self.reason, self.column = reason, column
+
+    def __str__(self) -> str:
+        subject = "" if self.column is None else f"column {self.column + 1} "
+        return f"X cannot be fitted: {subject}{self.reason}."
+
+
 def as_table(X: ArrayLike) -> Floats:
     """X as a read-only n × p array of doubles, with NaN for gaps. A vector is one column."""
     try:

@@ -4,6 +4,7 @@
 each method in a job of its own, and judges again whenever a setting moves.
 """
 
+from fir_core._checks import Unfittable
 from fir_core._conditional import conditional_spreads, expected_values
 from fir_core._judge import judge
 from fir_core._limits import KINDS
@@ -28,6 +29,7 @@ __all__ = [
     "Run",
     "Step",
     "Trace",
+    "Unfittable",
     "conditional_spreads",
     "expected_values",
     "fit_model",

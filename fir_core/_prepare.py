@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fir_core import _notes
-from fir_core._checks import as_table, check_choice
+from fir_core._checks import Unfittable, as_table, check_choice
 from fir_core._conditional import Normal
 from fir_core._gaps import are_enough, learn_by_turns, learn_filler
 from fir_core._options import DEFAULT_OPTIONS, MIN_ROWS, FitOptions, is_wide
@@ -175,9 +175,9 @@ def _as_rows(leave_out: ArrayLike, n: int) -> Indices:
 def _check_usable(usable: Indices, gaps: _Gaps) -> None:
     if len(usable) < MIN_ROWS:
         which = " with at least half their cells filled" if len(gaps.too_empty) else ""
-        raise ValueError(f"X needs at least {MIN_ROWS} rows{which}, but has {len(usable)}.")
+        raise Unfittable(f"it needs at least {MIN_ROWS} rows{which}, but has {len(usable)}")
     if len(gaps.rows) and (empty := gaps.cells[usable].all(axis=0)).any():
-        raise ValueError(f"Column {empty.argmax() + 1} of X is empty in all the rows to be fitted.")
+        raise Unfittable("is empty in all the rows to be fitted", int(empty.argmax()))
 
 
 def _tame(values: Floats, fence: Fence, judged: Mask, notes: list[str]) -> Floats:

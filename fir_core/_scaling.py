@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fir_core._checks import Unfittable
 from fir_core._rows import at_most, blocks, median, median_with_gaps, spans
 from fir_core._scales import HUGE, QUARTILE, fallback_scale
 from fir_core._types import Floats, Indices, Progress
@@ -77,9 +78,9 @@ class Fence:
         reaches = reaches[reaches > 0]  # else a much-repeated row would make all others wild
         usual = float(median(reaches)) if len(reaches) else 1.0
         if not 1 / _SAFE_SPREAD < usual < _SAFE_SPREAD:
-            raise ValueError(
-                f"The values of X vary by about {usual:.0e}, which is too extreme to square. "
-                "Use robust scaling, or change their unit."
+            raise Unfittable(
+                f"its values vary by about {usual:.0e}, which is too extreme to square; "
+                "use robust scaling, or change their unit"
             )
         return cls(medians, _WILD * usual)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fir_core._checks import Unfittable
 from fir_core._options import is_wide, wide_components
 from fir_core._pca import PCA, classical_pca
 from fir_core._rounding import Rounding
@@ -29,7 +30,7 @@ def reduce(
     """Equation 4: find the directions in which the rows vary."""
     space = rounding.trimmed(classical_pca(values, rows, progress))
     if space.rank == 0:
-        raise ValueError("X has no usable column: the rows to be fitted are all the same.")
+        raise Unfittable("it has no usable column, since the rows to be fitted are all the same")
     wide = is_wide(len(rows), space.rank)
     searched = space.leading(wide_components(len(rows))) if wide else space
     return Reduced(values, rows, space.rank, searched, rounding)

@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 def fit_method(
     inputs: Inputs, method: str, settings: Settings, progress: Progress | None = None
 ) -> Model:
-    with plain_refusals():
+    with plain_refusals(inputs.columns):
         return fit_model(
             inputs.prepared,
             method,

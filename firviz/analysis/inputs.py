@@ -1,13 +1,13 @@
 """From a table's columns to the numbers that the methods see, and back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fir_core._internal import MIN_ROWS, Prepared, Progress, prepare, prepare_new
+from fir_core._internal import MIN_ROWS, Prepared, Progress, Unfittable, prepare, prepare_new
 from firviz.analysis.settings import Settings
 from firviz.errors import UserError
 from firviz.tables import Choice, Table, choose_columns
@@ -47,7 +47,7 @@ def prepare_inputs(table: Table, settings: Settings, progress: Progress | None =
     choice = usable_columns(table, settings)
     logged = [table.column(name).name for name in settings.log]
     shifts = {name: _checked_log_shift(table, name) for name in logged if name in choice.used}
-    with plain_refusals():
+    with plain_refusals(choice.used):
         prepared = prepare(
             transformed(table.matrix(choice.used), choice.used, shifts),
             scaling=settings.scaling,
@@ -67,7 +67,7 @@ def prepare_new_rows(inputs: Inputs, table: Table) -> Prepared:
     if text := [f"“{name}”" for name in inputs.columns if present[name].values is None]:
         raise UserError(f"The new rows hold no numbers in {listed(text, 8)}, which the fit uses.")
     values = transformed(table.matrix(inputs.columns), inputs.columns, inputs.log_shifts)
-    with plain_refusals():
+    with plain_refusals(inputs.columns):
         return prepare_new(inputs.prepared, values)
 
 
@@ -89,12 +89,15 @@ def transformed(
 
 
 @contextmanager
-def plain_refusals() -> Iterator[None]:
+def plain_refusals(columns: Sequence[str]) -> Iterator[None]:
     """fir_core refuses data and arguments with a ValueError that is worded for people."""
     try:
         yield
     except np.linalg.LinAlgError:
         raise
+    except Unfittable as error:
+        subject = "" if error.column is None else f"“{columns[error.column]}” "
+        raise UserError(f"This table cannot be fitted: {subject}{error.reason}.") from error
     except ValueError as error:
         raise UserError(f"This table cannot be fitted: {str(error).rstrip('.')}.") from error
 

@@ -13,7 +13,7 @@ def read_new_rows(
     if reading == ReadOptions():
         return read_table(source, reading, limits)
     names = {column.name for column in reference.columns}
-    readings = []
+    readings: list[Table] = []
     for options in (reading, ReadOptions()):
         try:
             table = read_table(source, options, limits)

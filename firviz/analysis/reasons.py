@@ -82,8 +82,8 @@ class _Writer:
     def _off_the_band(self, cells: Cells, i: int, j: int) -> str:
         digit = (self.band.high[j] - self.band.low[j]) / 10
         side = "Above" if cells.extremity[i, j] > 0 else "Below"
+        actual = self.band.spell(j, cells.actual[i, j])
         return (
             f"{side} the regular curves, most at {self.names[j]}: "
-            f"{self.band.spell(j, cells.actual[i, j])} where about {number(self.band.median[j], digit)} "
-            "is expected"
+            f"{actual} where about {number(self.band.median[j], digit)} is expected"
         )

@@ -64,7 +64,7 @@ def read_manifest(path: Path) -> Saved:
         manifest = json.loads(archive.read(_MANIFEST))
         if manifest["format_version"] > FORMAT_VERSION:
             raise UserError("This analysis was saved by a newer FIRviz; upgrade to open it.")
-        settings = {
+        settings: dict[str, Any] = {
             name: tuple(value) if isinstance(value, list) else value
             for name, value in manifest["settings"].items()
         }

@@ -45,8 +45,8 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
 def name_ticks(names: Sequence[str], **options: Any) -> dict[str, Any]:
     """An axis with users' names at 0, 1, 2…; as categories, plotly would merge or parse them."""
     texts = [escape(shortened(name, 22)) for name in names]
-    ticks = {"tickvals": list(range(len(names))), "ticktext": texts}
-    return axis(**ticks, showgrid=False, automargin=True, ticklabelstandoff=4, **options)
+    options |= {"tickvals": list(range(len(names))), "ticktext": texts}
+    return axis(showgrid=False, automargin=True, ticklabelstandoff=4, **options)
 
 
 def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **options: Any) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def cell_map_figure(analysis: Analysis) -> Figure:
         deviations = np.where(further, cells.extremity, cells.surprise)
         telling = np.minimum(np.abs(deviations), 2 * _FULL_COLOUR).max(axis=0, initial=0)
         columns = np.sort(np.argsort(-telling, kind="stable")[:_MOST_COLUMNS])
-        x = np.arange(len(columns))
+        x = np.arange(len(columns), dtype=float)
         x_axis = name_ticks([analysis.columns[j] for j in columns])
         if len(columns) < len(analysis.columns):
             x_axis["title"]["text"] = f"The {len(columns)} most telling of {len(telling):,} columns"

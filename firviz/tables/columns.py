@@ -126,7 +126,7 @@ def _numbers_of(raw: RawColumn, spelling: Spelling, decimal: str) -> Numbers:
 
 
 def _is_mostly_numbers(numbers: Numbers) -> bool:
-    count = np.count_nonzero(~np.isnan(numbers.values))
+    count = int(np.count_nonzero(~np.isnan(numbers.values)))
     return count >= len(numbers.words) and count + len(numbers.beyond_limit) > 0
 
 

@@ -31,8 +31,8 @@ def find_encoding(stream: IO[bytes]) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
-    if encoding := _unmarked_utf16(start):
-        return encoding
+    if utf16 := _unmarked_utf16(start):
+        return utf16
     stream.seek(0)
     decoder = codecs.getincrementaldecoder("utf-8")()
     while piece := stream.read(_PIECE):

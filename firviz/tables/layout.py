@@ -102,7 +102,7 @@ def _header_notes(grid: Grid, top: list[list[str]], header: Header, guessed: boo
 def _without_blank_rows_at_ends(grid: Grid) -> Grid:
     if grid.height and any(grid.rows(0, 1)[0]) and any(grid.rows(grid.height - 1, grid.height)[0]):
         return grid
-    filled = np.delete(np.arange(grid.height), grid.blank_rows()) if grid.height else []
+    filled = np.delete(np.arange(grid.height), grid.blank_rows() if grid.height else [])
     if not len(filled):
         raise UserError("The file is empty; choose one that holds a table.")
     return grid.keep_rows(slice(filled[0], filled[-1] + 1))

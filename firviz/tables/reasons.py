@@ -196,7 +196,7 @@ def _has_zero_mad(values: np.ndarray) -> bool:
     ):
         return False
     middle = np.partition(present, len(present) // 2)[len(present) // 2]
-    return 2 * np.count_nonzero(present == middle) > len(present)
+    return 2 * int(np.count_nonzero(present == middle)) > len(present)
 
 
 def _counting_repeated_row_once(columns: Sequence[np.ndarray]) -> np.ndarray:

@@ -31,7 +31,7 @@ def read_json(text: Callable[[], Iterator[str]], limits: Limits) -> tuple[Grid, 
         limits.check_cells(_count_values(text(), limits.max_cells))
     try:
         items = _items(text())
-        first = next(items, [])
+        first: Any = next(items, [])
         if isinstance(first, dict):
             return _grid_from_records(chain([first], items), limits), True
         rows = (_plain(row if isinstance(row, list) else [row]) for row in chain([first], items))

@@ -144,7 +144,7 @@ def _check_height(source: _Blocks, width: int, limits: Limits) -> None:
         counts = np.diff(ends, prepend=-1) > 1
         if '"' in block:
             counts &= np.searchsorted(np.flatnonzero(codes == ord('"')), ends) % 2 == 0
-        rows += np.count_nonzero(counts)
+        rows += int(np.count_nonzero(counts))
         limits.check_shape(rows, width)
 
 

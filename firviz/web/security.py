@@ -1,7 +1,7 @@
 """Which requests are answered, and what a browser may do with the answers."""
 
 import ipaddress
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from urllib.parse import urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -9,7 +9,7 @@ from flask import Flask, Response, request
 from werkzeug.utils import redirect
 
 
-def protect(server: Flask, allowed_hosts: tuple[str, ...], script_hashes: list[str]) -> None:
+def protect(server: Flask, allowed_hosts: tuple[str, ...], script_hashes: Sequence[str]) -> None:
     policy = "; ".join(
         [
             "default-src 'self'",

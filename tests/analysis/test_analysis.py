@@ -128,3 +128,10 @@ def test_ranges_and_numbers_are_spelled_for_people():
     assert parse_ranges("7, 2-3,1-2", 9, "Rows") == (1, 2, 3, 7)
     spelled = [number(1318.4, 40), number(0.1 + 0.2), number(-0.01, 1), number(1000000037.25)]
     assert spelled == ["1,320", "0.3", "0", "1,000,000,037.25"]
+
+
+def test_a_refusal_of_the_numerics_names_the_users_column():
+    values = correlated(40, 3)
+    values[15:, 1] = np.nan
+    with pytest.raises(UserError, match="This table cannot be fitted: “c1” is empty in all"):
+        analysis_of(values, columns=("c0", "c1", "c2"), leave_out=tuple(range(1, 16)))

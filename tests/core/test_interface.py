@@ -51,7 +51,7 @@ def test_a_bad_argument_is_named(name, value):
         (normal(9, 2) * 1j, "real numbers"),
         (pd.DataFrame({"a": range(9), "b": list("abcdefghi")}), "real numbers"),
         (normal(9, 2) * [1, np.inf], "infinity"),
-        (normal(9, 2) * [1, np.nan], "Column 2 of X is empty"),
+        (normal(9, 2) * [1, np.nan], "X cannot be fitted: column 2 is empty"),
         (normal(9, 2) * 1e200, "robust scaling"),
     ],
 )

@@ -216,7 +216,7 @@ def _save(context: Context, loaded: Loaded, path: Path) -> None:
         ),
         context.review(loaded.view, source, analysis.fitted_table).to_json(),
         source.known_outliers(),
-        new_rows and new_rows.file_name,
-        new_rows and loaded.review.to_json(),
+        new_rows.file_name if new_rows else None,
+        loaded.review.to_json() if new_rows else None,
     )
-    saved.save(record, path, source.content(), new_rows and new_rows.content())
+    saved.save(record, path, source.content(), new_rows.content() if new_rows else None)

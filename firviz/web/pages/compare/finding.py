@@ -1,6 +1,7 @@
 """The head of the page: what was found, what to try, and what was assumed."""
 
 from dash import Dash, Input, Output, html
+from dash.development.base_component import Component
 
 from firviz.analysis.advice import Advice, advise
 from firviz.analysis.finding import finding
@@ -56,7 +57,7 @@ def _words(loaded: Loaded) -> list:
     return [html.H1(found.headline, **data(test="finding")), html.P(found.detail)]
 
 
-def _line(symbol: str, *children: object, test: str) -> html.P:
+def _line(symbol: str, *children: Component | str | None, test: str) -> html.P:
     return html.P([icon(symbol), html.Span(list(children))], className="aside", **data(test=test))
 
 
@@ -76,7 +77,8 @@ def _circumstances(loaded: Loaded) -> list[html.P]:
     lines = []
     if loaded.analysis.reference:
         back = link("Back to the fitted rows", loaded.view.changed(against=None).link("compare"))
-        text = f"These are the rows of {loaded.judged.title}, judged by the fit of {loaded.source.title}. "
+        new, fitted = loaded.judged.title, loaded.source.title
+        text = f"These are the rows of {new}, judged by the fit of {fitted}. "
         lines.append(_line("arrow-left-right", text, back, test="against"))
     elif loaded.review.removals:
         undo = html.Button("Undo", className="as-link", **data(review="undo", test="undo"))

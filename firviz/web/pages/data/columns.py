@@ -120,7 +120,7 @@ def _details(column: Column, rows: list[int]) -> dict[str, Any]:
     if column.values is None:
         distinct = dict.fromkeys(_texts(column, list(range(min(200, len(column.cells))))))
         examples = [text for text in distinct if text.strip().lower() not in GAP_WORDS][:4]
-        more = {"cells": typed, "gaps": [], "examples": examples}
+        more: dict[str, Any] = {"cells": typed, "gaps": [], "examples": examples}
     else:
         values = column.values[rows]
         bars = histogram(column.values)
@@ -135,4 +135,4 @@ def _details(column: Column, rows: list[int]) -> dict[str, Any]:
 
 
 def _texts(column: Column, rows: list[int]) -> list[str]:
-    return [text[:_LONGEST_TEXT] for text in cell_texts(column, rows)]
+    return [text[:_LONGEST_TEXT] for text in cell_texts(column, np.array(rows, dtype=np.intp))]

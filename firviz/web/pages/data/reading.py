@@ -49,7 +49,9 @@ _ENCODINGS = {
 
 def panel_for(view: View, table: Table | None) -> html.Section:
     """With no table, the controls are there to undo what made the reading fail."""
-    aside = [html.Span(_FORMATS[table.dialect.format], className="muted")] if table else []
+    aside: list[Component] = []
+    if table:
+        aside.append(html.Span(_FORMATS[table.dialect.format], className="muted"))
     if any(key in view.params for key in READING_KEYS):
         automatic = view.only(("data", "review")).link("data")
         aside.append(link("Undo my changes", automatic, className="btn btn-quiet"))
@@ -93,8 +95,9 @@ def _menu(
 ) -> html.Div:
     chosen = view.params.get(key)
     guess = f"{options.get(found, found)} (auto)" if found and not chosen else "Auto"
-    # A link may name an encoding that the menu lacks.
-    choices = {_AUTO: guess, **options, **({} if chosen in (None, *options) else {chosen: chosen})}
+    choices = {_AUTO: guess, **options}
+    if chosen:  # a link may name an encoding that the menu lacks
+        choices.setdefault(chosen, chosen)
     return _control(key, label, select(choices, chosen or _AUTO))
 
 
