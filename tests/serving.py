@@ -74,9 +74,10 @@ def chromium():
 
 def wait_until_ready(page):
     """The link's work is done, every callback has answered, and every plot is drawn."""
-    page.locator(
-        "html[data-state=ready]:not(:has([aria-busy=true], ._dash-loading-callback))"
-    ).wait_for(state="attached")
+    page.wait_for_function(
+        """() => document.documentElement.dataset.state === "ready"
+            && !document.querySelector("[aria-busy=true], ._dash-loading-callback")"""
+    )
 
 
 def upload(page, path):

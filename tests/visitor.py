@@ -67,6 +67,7 @@ class Visitor:
 
     def run_callback(self, callback, page="compare", **values):
         values["url"] = {"page": page, "query": self.query, "stamp": 1, "epoch": 0}
+        values["plots-drawn"] = True
 
         def filled(dependencies):
             return [{**each, "value": values.get(each["id"])} for each in dependencies]

@@ -4,16 +4,21 @@ import errno
 import logging
 import socket
 import sys
+import time
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import replace
 
 import waitress
 
+from firviz.analysis import METHODS
 from firviz.errors import UserError
 from firviz.web.config import Config
 from firviz.web.context import Context
 from firviz.web.factory import create_app
 from firviz.web.intake import open_local_file
+from firviz.web.storage.jobs import Waiting
+from firviz.web.view import View
 
 _FIRST_PORT = 8050
 _THREADS = 32
@@ -24,6 +29,7 @@ def run(arguments: Namespace) -> None:
     context = Context(replace(config, allowed_hosts=(*config.allowed_hosts, arguments.host)))
     try:
         page = open_local_file(context, arguments.file) if arguments.file else ""
+        _fit_the_first_sample(context)
         # Requests that wait for a free thread are no cause for alarm.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         with _listen(arguments.host, arguments.port) as listener:
@@ -42,6 +48,12 @@ def run(arguments: Namespace) -> None:
             server.run()
     finally:
         context.close()
+
+
+def _fit_the_first_sample(context: Context) -> None:
+    """So that the first visitor does not wait for it. Whatever goes wrong, the page will say."""
+    with suppress(Waiting, UserError, OSError):
+        context.load(View({}), time.monotonic() + 2, METHODS)
 
 
 def _listen(host: str, port: int | None) -> socket.socket:

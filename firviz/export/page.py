@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from html import escape
 
 from plotly.io.json import to_json_plotly
-from plotly.offline import get_plotlyjs
 
 from firviz.figures.base import Figure
-from firviz.resources import read_assets
+from firviz.resources import plotly_script, read_assets
 
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -32,7 +31,7 @@ def single_page(title: str, body_html: str, figures: Mapping[str, Figure]) -> st
 <body>
 <main>{body_html}</main>
 <script type="application/json" id="figures">{drawn}</script>
-<script>{get_plotlyjs()}</script>
+<script>{plotly_script()}</script>
 <script>{read_assets("js/report.js")}</script>
 </body>
 </html>

@@ -19,9 +19,11 @@ def position(page, plot, row):
     page.locator(f"#plot-{plot}").scroll_into_view_if_needed()
     return page.locator(f"#plot-{plot}").evaluate(
         """(plot, row) => {
-            const mark = [...plot.querySelectorAll(".point")].find((p) => p.__data__.data === row);
-            const box = mark.getBoundingClientRect();
-            return [box.x + box.width / 2, box.y + box.height / 2];
+            const trace = plot._fullData.find((each) => each.customdata?.includes(row));
+            const i = trace.customdata.indexOf(row);
+            const {xaxis, yaxis} = plot._fullLayout;
+            const {x, y} = plot.querySelector(".nsewdrag").getBoundingClientRect();
+            return [x + xaxis.c2p(trace.x[i]), y + yaxis.c2p(trace.y[i])];
         }""",
         row,
     )

@@ -122,7 +122,7 @@ def test_a_prefix_is_served_whether_or_not_the_proxy_strips_it(start_worker):
     assert client.get("/tools/firviz").location == "/tools/firviz/"
     assert client.get("/tools/firviz/no/page").location == "/tools/firviz/"
     for path in ("/tools/firviz/compare", "/compare"):
-        assert 'src="/tools/firviz/vendor/plotly.js' in client.get(path).text
+        assert 'src="/tools/firviz/firviz.js' in client.get(path).text
 
 
 def test_the_table_pages_sorts_filters_and_searches_on_the_server(worker):

@@ -108,6 +108,8 @@
 
   async function refresh() {
     if (frame()) frame().ariaBusy = "true";
+    if (!frame()?.wanted) return;
+    while (frame()?.wanted && !frame().firstChild) await new Promise(requestAnimationFrame);
     const grid = await dash_ag_grid.getApiAsync("grid").catch(() => null);
     if (!grid || !frame()) return;
     // Dash gives the grid a source of its own as it starts, which must not come after ours.
@@ -117,11 +119,20 @@
     list(listed === "selected" && !firviz.selection.count ? listedBefore : listed);
   }
 
+  document.addEventListener("firviz:drawn", ({ target }) => {
+    if (!target.dataset.plot?.endsWith("-map") || !frame() || frame().wanted) return;
+    frame().wanted = true;
+    dash_clientside.set_props("plots-drawn", { data: true });
+    refresh();
+  });
   document.addEventListener("firviz:selection", ({ detail: { origin } }) => {
     if (!api || api.isDestroyed()) return;
     markRows("chosen", firviz.selection.has);
-    if (origin === "plot" && firviz.selection.count) list("selected");
-    else if (origin !== "table" && listed === "selected") list(listedBefore);
+    const set = origin === "plot" && firviz.selection.count ? "selected" : listedBefore;
+    if (set !== "selected" && (origin === "table" || listed !== "selected")) return;
+    listed = set;
+    frame().ariaBusy = "true";
+    firviz.plots.afterPaint(() => list(listed));
   });
   document.addEventListener("firviz:hover", ({ detail }) => {
     if (api && !api.isDestroyed()) markRows("lit", (row) => row === detail);

@@ -27,7 +27,7 @@
       : event.points.map((point) => point.customdata).filter(Boolean);
     if (rows !== undefined) firviz.selection.select(rows, { how });
     // Plotly's own outline and dimming would belong to this plot alone.
-    requestAnimationFrame(() => firviz.plots.show(plot, plot.figure));
+    firviz.plots.afterPaint(() => firviz.plots.show(plot, plot.figure));
   }
 
   async function zoomed(plot, change) {

@@ -8,17 +8,6 @@
   const linkedPlots = () =>
     [...document.querySelectorAll(".plot-canvas[data-linked]")].filter((plot) => plot._fullData);
 
-  function surface(plot) {
-    plot.overlay ??= plot.parentElement.appendChild(
-      Object.assign(document.createElement("canvas"), { className: "plot-overlay", ariaHidden: "true" }),
-    );
-    const ratio = devicePixelRatio;
-    Object.assign(plot.overlay, { width: plot.clientWidth * ratio, height: plot.clientHeight * ratio });
-    const context = plot.overlay.getContext("2d");
-    context.scale(ratio, ratio);
-    return context;
-  }
-
   /** The data coordinates of the drawn rows that pass the test. */
   function drawnPoints(plot, wanted) {
     const points = { x: [], y: [] };
@@ -33,13 +22,10 @@
   }
 
   function ring(context, plot, points, radius) {
-    const { xaxis, yaxis } = plot._fullLayout;
-    points.x.forEach((value, i) => {
-      const [x, y] = [xaxis.c2p(value), yaxis.c2p(points.y[i])];
-      if (!(x >= 0 && x <= xaxis._length && y >= 0 && y <= yaxis._length)) return;
+    firviz.crowds.eachInView(plot, points, (x, y) => {
       // One path for all the rings would be far slower to paint where they overlap.
       context.beginPath();
-      context.arc(xaxis._offset + x, yaxis._offset + y, radius, 0, 2 * Math.PI);
+      context.arc(x, y, radius, 0, 2 * Math.PI);
       context.stroke();
     });
   }
@@ -48,7 +34,7 @@
     const style = getComputedStyle(document.documentElement);
     const [ink, accent] = ["--ink", "--accent"].map((name) => style.getPropertyValue(name));
     for (const plot of plots) {
-      const context = surface(plot);
+      const context = firviz.crowds.surface(plot, "overlay", (canvas) => plot.after(canvas));
       const fromServer = plot.layout.meta.partial && placed?.[plot.dataset.plot];
       const selected = fromServer || drawnPoints(plot, firviz.selection.has);
       const few = selected.x.length <= 60;

@@ -41,9 +41,7 @@
     document.getElementById("selection-count").textContent =
       `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"} selected`;
     // After the marks are painted: the explanation may take its time.
-    requestAnimationFrame(() =>
-      setTimeout(() => page.isConnected && dash_clientside.set_props("selection", { data: encoded })),
-    );
+    firviz.plots.afterPaint(() => page.isConnected && dash_clientside.set_props("selection", { data: encoded }));
   }
 
   const clear = () => select([], { origin: "clear" });

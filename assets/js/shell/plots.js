@@ -5,6 +5,17 @@
   const due = new Map(); // canvas → the figure that it should show next
   const watched = new Set();
   let scheduled = false;
+  let library = null;
+
+  /** plotly.js takes a second to start, so only the pages that use it load it. */
+  const loadPlotly = () => (library ??= new Promise((onload, reject) => {
+    const onerror = () => {
+      library = null;
+      firviz.toasts.error(firviz.api.UNREACHABLE);
+      reject();
+    };
+    document.head.append(Object.assign(document.createElement("script"), { src: "vendor/plotly.js", onload, onerror }));
+  }));
 
   const inSight = (canvas) => canvas.getBoundingClientRect().top < innerHeight + 200;
   const urgency = (canvas) => Number(canvas.dataset.priority ?? 0) + (inSight(canvas) ? 10 : 0);
@@ -37,11 +48,21 @@
     // Plotly writes into what it is given.
     const { data, layout } = structuredClone(figure);
     canvas.dispatchEvent(new CustomEvent("firviz:drawing", { bubbles: true, detail: layout }));
+    firviz.crowds.thinOut(canvas, data);
+    const fresh = !canvas.layout;
     await Plotly.react(canvas, data, { ...layout, width, height }, CONFIG);
+    firviz.crowds.paint(canvas);
+    if (fresh) canvas.on("plotly_relayout", () => firviz.crowds.paint(canvas));
     canvas.dispatchEvent(new CustomEvent("firviz:drawn", { bubbles: true }));
   }
 
   async function drawNext() {
+    try {
+      await loadPlotly();
+    } catch {
+      scheduled = false;
+      return;
+    }
     const [canvas] = [...due.keys()].sort((a, b) => urgency(b) - urgency(a));
     const figure = due.get(canvas);
     due.delete(canvas);
@@ -81,13 +102,18 @@
       ...structuredClone(canvas.layout),
       title: { text: canvas.ariaLabel, x: 0.01, font: { size: 15 } },
       margin: { ...canvas.layout.margin, t: 70, r: 30 },
-      showlegend: canvas.data.some((trace) => trace.name && trace.showlegend !== false),
+      showlegend: canvas.figure.data.some((trace) => trace.name && trace.showlegend !== false),
       legend: { orientation: "h", y: -0.14, yanchor: "top" },
     };
-    const options = { format: button.dataset.save, filename: `firviz-${canvas.dataset.plot}` };
-    Plotly.downloadImage({ data: canvas.data, layout }, { ...options, width: 820, height: 640, scale: 2 });
+    const filename = `firviz-${canvas.dataset.plot}`;
+    const options = { format: button.dataset.save, filename, width: 820, height: 640, scale: 2 };
+    Plotly.downloadImage({ data: structuredClone(canvas.figure.data), layout }, options);
   });
 
-  firviz.plots = { show };
+  if (/\/(compare|lab)?$/.test(location.pathname)) loadPlotly().catch(() => {});
+
+  const afterPaint = (task) => requestAnimationFrame(() => setTimeout(task));
+
+  firviz.plots = { show, afterPaint };
   (window.dash_clientside ??= {}).plots = { receive };
 })();

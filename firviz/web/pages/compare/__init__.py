@@ -1,6 +1,6 @@
 """Compare: the finding, four methods side by side, why a row is flagged, and the way out."""
 
-from dash import Dash, html
+from dash import Dash, dcc, html
 
 from firviz.web.context import Context
 from firviz.web.pages.compare import (
@@ -30,6 +30,8 @@ def layout(context: Context, view: View) -> html.Div:
             review.layout(),
             overview.layout(loaded),
             exports.layout(loaded),
+            # What lies below the first plots is built once they are drawn, so as not to delay them.
+            dcc.Store(id="plots-drawn"),
         ],
         id="compare",
     )

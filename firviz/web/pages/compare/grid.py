@@ -41,7 +41,21 @@ def layout() -> html.Section:
         html.Div(sets, className="btn-group", role="group", **data(aria_label="Rows to list")),
         html.Label([html.Span("Search the rows", className="visually-hidden"), search]),
     ]
-    grid = dag.AgGrid(
+    foot = [
+        html.Small(id="grid-count", role="status", **data(test="grid-count")),
+        html.Button("How firm are the flags?", className="as-link", **data(action="firmness")),
+    ]
+    return panel(
+        "Rows, worst first",
+        html.Div(id="grid-frame", className="grid-frame result"),
+        html.Div(foot, className="grid-foot"),
+        aside=html.Div(tools, className="grid-tools"),
+        className="grid-panel",
+    )
+
+
+def _grid() -> dag.AgGrid:
+    return dag.AgGrid(
         id="grid",
         rowModelType="infinite",
         columnDefs=[],
@@ -58,23 +72,18 @@ def layout() -> html.Section:
         },
         style={"height": "100%"},
     )
-    foot = [
-        html.Small(id="grid-count", role="status", **data(test="grid-count")),
-        html.Button("How firm are the flags?", className="as-link", **data(action="firmness")),
-    ]
-    return panel(
-        "Rows, worst first",
-        html.Div(grid, className="grid-frame result"),
-        html.Div(foot, className="grid-foot"),
-        aside=html.Div(tools, className="grid-tools"),
-        className="grid-panel",
-    )
 
 
 def register(app: Dash, context: Context) -> None:
+    @app.callback(
+        Output("grid-frame", "children"), Input("plots-drawn", "data"), prevent_initial_call=True
+    )
+    def build(_: bool) -> dag.AgGrid:
+        return _grid()
+
     app.clientside_callback(
         ClientsideFunction("compare", "refreshGrid"),
-        Output("grid", "className"),
+        Output("grid-frame", "title"),
         Input("url", "data"),
         Input("ready", "data"),
     )

@@ -1,6 +1,7 @@
 """The whole table at a glance: agreement, the cell map, scree and loadings."""
 
 from dash import Dash, Input, Output, html
+from dash.exceptions import PreventUpdate
 
 from firviz.analysis import METHOD_NAMES, METHODS, Analysis
 from firviz.analysis.agreement import Coalition, coalitions, flagged_by_exactly
@@ -43,8 +44,11 @@ def register(app: Dash, context: Context) -> None:
         *(Output(figure_id(name), "data") for name in ("cells", "scree", "loadings")),
         Input("url", "data"),
         Input("ready", "data"),
+        Input("plots-drawn", "data"),
     )
-    def show(url: dict, _: str) -> tuple:
+    def show(url: dict, _: str, due: bool) -> tuple:
+        if not due:
+            raise PreventUpdate
         loaded = current(context, url)
         analysis = loaded.analysis
         method = loaded.view.choice("loadings", "fir", METHODS)

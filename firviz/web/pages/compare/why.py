@@ -2,6 +2,7 @@
 
 import numpy as np
 from dash import Dash, Input, Output, dcc, html
+from dash.exceptions import PreventUpdate
 
 from fir_core._internal import KINDS
 from firviz.analysis import METHOD_NAMES, Analysis
@@ -35,8 +36,11 @@ def register(app: Dash, context: Context) -> None:
         Input("url", "data"),
         Input("ready", "data"),
         Input("selection", "data"),
+        Input("plots-drawn", "data"),
     )
-    def show(url: dict, _: str, bits: str | None) -> tuple[list, str, str]:
+    def show(url: dict, _: str, bits: str | None, due: bool) -> tuple[list, str, str]:
+        if not due:
+            raise PreventUpdate
         loaded = current(context, url)
         analysis = loaded.analysis
         chosen = selection.decode(bits, analysis.table.n_rows)
