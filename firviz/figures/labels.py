@@ -2,17 +2,47 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 MOST_LABELS = 5
 
-# Labels that are apart in the smallest plot that the page draws are apart in any larger one.
-_WIDTH, _HEIGHT = 205.0, 185.0
+# The smallest plot that the page draws, in pixels, and how many times larger one can be.
+_WIDTH, _HEIGHT, _GROWTH = 205.0, 185.0, 5.0
 _LINE, _CHARACTER, _GAP = 13.5, 6.6, 3.5
+_POSITIONS = (
+    "top center",
+    "middle right",
+    "middle left",
+    "bottom center",
+    "top left",
+    "bottom left",
+)
 
-Box = tuple[float, float, float, float]  # left, bottom, right, top
+
+@dataclass(frozen=True)
+class _Span:
+    """A label along one axis. Its anchor moves as the plot grows; its offset and length stay."""
+
+    anchor: float
+    offset: float
+    length: float
+
+    def holds(self, positions: NDArray[np.float64]) -> NDArray[np.bool_]:
+        return np.abs(positions - self.anchor - self.offset - self.length / 2) < self.length / 2 + 1
+
+    def within(self, size: float) -> bool:
+        return 0 <= self.anchor + self.offset <= size - self.length
+
+    def ever_meets(self, other: "_Span") -> bool:
+        least, most = sorted((other.anchor - self.anchor) * factor for factor in (1, _GROWTH))
+        shift = other.offset - self.offset
+        return least + shift < self.length and most + shift > -other.length
+
+
+Box = tuple[_Span, _Span]
 
 
 def place_labels(
@@ -24,60 +54,43 @@ def place_labels(
     each where it covers the fewest of the rest.
     """
     xs, ys = (points * (_WIDTH, _HEIGHT)).T
-
-    def covered(box: Box) -> int:
-        left, bottom, right, top = box
-        return int(np.sum((xs > left - 2) & (xs < right + 2) & (ys > bottom) & (ys < top)))
-
     taken = [_corner_box(where, text) for where, text in corners.items()]
+
+    def is_free(across: _Span, up: _Span) -> bool:
+        clashes = (across.ever_meets(x) and up.ever_meets(y) for x, y in taken)
+        return across.within(_WIDTH) and up.within(_HEIGHT) and not any(clashes)
+
     places = {}
     for i, text in enumerate(texts):
-        free = {
-            position: box
-            for position, box in _candidates(float(xs[i]), float(ys[i]), _width(text)).items()
-            if _within_plot(box) and not any(_overlap(box, other) for other in taken)
+        boxes = {
+            position: _box(float(xs[i]), float(ys[i]), text, position) for position in _POSITIONS
         }
-        if free:
-            places[i] = min(free, key=lambda position: covered(free[position]))
-            taken.append(free[places[i]])
+        covered = {
+            position: int(np.sum(across.holds(xs) & up.holds(ys)))
+            for position, (across, up) in boxes.items()
+            if is_free(across, up)
+        }
+        if covered:
+            places[i] = min(covered, key=covered.__getitem__)
+            taken.append(boxes[places[i]])
         if len(places) == MOST_LABELS:
             break
     return places
 
 
-def _candidates(x: float, y: float, width: float) -> dict[str, Box]:
-    lefts = {"right": x + _GAP, "left": x - _GAP - width, "center": x - width / 2}
-    bottoms = {"middle": y - 5.5, "top": y + 3, "bottom": y - 14}  # as plotly sets 10 px text
-    order = (
-        "top center",
-        "middle right",
-        "middle left",
-        "bottom center",
-        "top left",
-        "bottom left",
-    )
-    boxes = {}
-    for position in order:
-        vertical, horizontal = position.split()
-        left, bottom = lefts[horizontal], bottoms[vertical]
-        boxes[position] = (left, bottom, left + width, bottom + _LINE)
-    return boxes
+def _box(x: float, y: float, text: str, position: str) -> Box:
+    vertical, horizontal = position.split()
+    width = _width(text)
+    left = {"right": _GAP, "left": -_GAP - width, "center": -width / 2}[horizontal]
+    bottom = {"middle": -5.5, "top": 3, "bottom": -14}[vertical]  # as plotly sets 10 px text
+    return _Span(x, left, width), _Span(y, bottom, _LINE)
 
 
 def _corner_box(where: str, text: str) -> Box:
-    left = _WIDTH - _width(text) if "right" in where else 0
-    bottom = _HEIGHT - _LINE if "top" in where else 0
-    return (left, bottom, left + _width(text), bottom + _LINE)
+    right, top, width = "right" in where, "top" in where, _width(text)
+    return _Span(right * _WIDTH, right * -width, width), _Span(top * _HEIGHT, top * -_LINE, _LINE)
 
 
 def _width(text: str) -> float:
     wide = sum(unicodedata.east_asian_width(c) == "W" or c in "MWmw%@…" for c in text)
     return _CHARACTER * (len(text) + 0.55 * wide)
-
-
-def _overlap(a: Box, b: Box) -> bool:
-    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
-
-
-def _within_plot(box: Box) -> bool:
-    return box[0] >= 0 and box[1] >= 0 and box[2] <= _WIDTH and box[3] <= _HEIGHT

@@ -38,11 +38,14 @@ def test_no_page_has_a_serious_fault(new_visitor, server, width, theme):
     for link in ("data?data=topgear", "steps", "learn", "lab"):
         page.evaluate("(link) => firviz.url.go(link)", link)
         wait_until_ready(page)
+        if link == "lab":
+            page.locator(".lab[data-filled]").wait_for()
+            wait_until_ready(page)
         found[link] = faults(page)
     page.evaluate("() => firviz.url.go('compare?data=gone')")
     expect(by_test(page, "dead-end")).to_be_visible()
     found["expired"] = faults(page)
-    assert {link: each for link, each in found.items() if each} == {}
+    assert not any(found.values()), "\n".join(map(str, found.items()))
 
 
 def test_the_theme_switch_is_remembered(visit):

@@ -97,7 +97,7 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(visit, new_visitor, samp
                 a[at] + a[size] <= b[at] or b[at] + b[size] <= a[at]
                 for at, size in (("x", "width"), ("y", "height"))
             ]
-            assert any(apart)
+            assert any(apart), (a, b)
 
     assert len(set(of_plots("map", "String(layout.yaxis.range)"))) > 1
     settle(page, lambda: page.get_by_label("Axes").select_option("shared"))

@@ -14,6 +14,11 @@
     if (open) dash_clientside.set_props("settings-wanted", { data: true });
   }
 
+  /** Dash hides a dropdown's tab stop from screen readers, though its label names it. */
+  const tabStops = new MutationObserver(() => {
+    for (const stop of document.querySelectorAll(".dash-dropdown-focus-target")) stop.ariaHidden = null;
+  });
+
   /** [1, 2, 3, 7] as "1-3,7". */
   function spellRanges(numbers) {
     const runs = [];
@@ -78,6 +83,7 @@
       const page = document.getElementById("compare");
       if (page && page !== built) {
         built = page;
+        tabStops.observe(document.getElementById("settings"), { childList: true, subtree: true });
         showSettings(settingsOpen);
         document.dispatchEvent(new CustomEvent("firviz:compare"));
       }
