@@ -1,14 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint browser
 
 run: .venv/.app
 	$(BIN)/firviz serve $(ARGS)
 
-test: .venv/.dev
-	$(BIN)/python -m scripts.ensure_browser
+test: browser
 	$(BIN)/pytest -q -n 2 --dist loadgroup $(ARGS)
+
+browser: .venv/.dev
+	$(BIN)/python -m scripts.ensure_browser
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -90,7 +90,9 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(visit, new_visitor, samp
         re.match(r"PC3 \(.+% of", title) for title in of_plots("scores", "layout.yaxis.title.text")
     )
     for plot in page.locator(LINKED).all():
-        boxes = [label.bounding_box() for label in plot.locator(".textpoint text").all()]
+        boxes = plot.locator(".textpoint text").evaluate_all(
+            "(labels) => labels.map((label) => label.getBoundingClientRect().toJSON())"
+        )
         assert boxes or plot.get_attribute("data-plot").startswith("cpca")
         for a, b in itertools.combinations(boxes, 2):
             apart = [
@@ -173,7 +175,7 @@ def test_rows_are_explained_reviewed_left_out_and_brought_back(visit, sample, wo
     page.keyboard.press("Escape")
     page.get_by_placeholder("Search").fill("checked twice")
     expect(by_test(page, "grid-count")).to_have_text(re.compile("^1 row"))
-    expect(page.locator(".ag-cell[col-id=decision]")).to_have_text("confirmed")
+    expect(page.locator(".ag-cell[col-id=decision]")).to_have_text(["confirmed"])
 
     table_row(page, worst).click()
     settle(page, page.get_by_role("button", name="Leave out and refit").click)
