@@ -30,6 +30,7 @@ STOPWATCH = """
 window.painted = () => new Promise((done) =>
     requestAnimationFrame(() => setTimeout(() => done(performance.now()))));
 window.shown = {};
+document.addEventListener("firviz:compare", async () => (shown.finding ??= await painted()));
 document.addEventListener("firviz:drawn", async ({target}) => {
     if (target.timed) return;
     target.timed = true;
@@ -44,10 +45,9 @@ new MutationObserver(async (_, observer) => {
 }).observe(document, {childList: true, subtree: true});
 """
 WATCH_SELECTION = """() => {
-    window.selected = new Promise((done) => addEventListener("mouseup", ({timeStamp}) => {
-        const report = async () => done(await painted() - timeStamp);
-        document.addEventListener("firviz:selection", report, {once: true});
-    }, {once: true, capture: true}));
+    const next = (name) => new Promise((done) => document.addEventListener(name, done));
+    const waits = [next("pointerup"), next("firviz:selection").then(painted)];
+    window.selected = Promise.all(waits).then(([lifted, shownAt]) => shownAt - lifted.timeStamp);
 }"""
 RESTYLE = """async (seed) => {
     const start = performance.now();
@@ -118,14 +118,17 @@ def first_visit(browser: Browser, runs: int) -> None:
         for _ in range(runs):
             with fresh_server() as server, new_page(browser) as page:
                 page.goto(server.url)
-                ours.append(seconds_to_plots(page))
+                plots = seconds_to_plots(page)
+                ours.append((page.evaluate("shown.finding") / 1e3, *plots))
             with new_page(browser) as page:
                 page.add_init_script(PLAIN_GRAPH)
                 page.goto(plain_url)
                 plain.append(page.wait_for_function("shown.graph").json_value() / 1e3)
-    fir, every = map(median, zip(*ours, strict=True))
-    print("| FIR's plots | All eight | A Dash page with one plot | Ratio |\n" + "| ---: " * 4 + "|")
-    print(f"| {fir:.2f} s | {every:.2f} s | {median(plain):.2f} s | {fir / median(plain):.1f} |\n")
+    finding, fir, every = map(median, zip(*ours, strict=True))
+    peer = median(plain)
+    print("| The finding | FIR's plots | A Dash page with one plot | Ratio | All eight |")
+    print("| ---: " * 5 + "|")
+    print(f"| {finding:.2f} s | {fir:.2f} s | {peer:.2f} s | {fir / peer:.1f} | {every:.1f} s |\n")
 
 
 def uploads(browser: Browser, runs: int) -> None:

@@ -29,6 +29,16 @@ def position(page, plot, row):
     )
 
 
+def opacity_of_paint(page, plot, row):
+    return page.locator(f"#plot-{plot}").evaluate(
+        """({crowds}, [x, y]) => {
+            const box = crowds.getBoundingClientRect();
+            return crowds.getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data[3] / 255;
+        }""",
+        position(page, plot, row),
+    )
+
+
 def drag(page, plot, *corners):
     """Corners are shares of the plot's area, from its bottom left."""
     page.locator(f"#plot-{plot}").scroll_into_view_if_needed()

@@ -16,6 +16,7 @@ from tests.browser.compare import (
     drag,
     expect_ringed,
     exported_rows,
+    opacity_of_paint,
     position,
     settle,
     table_row,
@@ -30,6 +31,10 @@ both_samples = pytest.mark.parametrize(("sample", "worst"), [("topgear", 42), ("
 def test_a_selection_made_anywhere_shows_everywhere(visit, sample, worst):
     page, analysis = visit(f"compare?data={sample}"), sample_analysis(sample)
     result = analysis.lead.result
+
+    if sample == "topgear":  # its regular rows are a crowd, which is painted and not SVG
+        regular = row_numbers(~result.flagged & analysis.rows.judged)[0]
+        assert opacity_of_paint(page, "fir-map", regular) > 0.5
 
     page.mouse.move(*position(page, "fir-map", worst))
     expect(page.locator(f"{LINKED}[data-lit='{worst}']")).to_have_count(8)
@@ -125,6 +130,8 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(visit, new_visitor, samp
     assert saved["PNG"].startswith(b"\x89PNG")
     assert b"FIR outlier map" in saved["SVG"]
     assert b"bad leverage" in saved["SVG"]
+    judged = sample_analysis(sample).rows.judged
+    assert saved["SVG"].count(b'class="point ') >= judged.sum()
 
 
 def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
@@ -243,3 +250,15 @@ def test_a_large_table_is_drawn_in_part_but_selected_in_full(visit):
     expect(plot).not_to_contain_text("Showing 600 ")
     plot.locator(".nsewdrag").dblclick(force=True)
     expect(plot).to_contain_text("Showing 600 of 20,000")
+
+
+def test_fir_shows_while_a_slow_method_runs_and_can_be_cancelled(page, server):
+    page.goto(server.url + "compare?data=sim_cluster_10000_200_0.1_10_0")
+    toast, slow = page.locator(".notice-progress"), page.locator("[data-method=detmcd]")
+    expect(toast).to_contain_text("Fitting DetMCD")
+    expect(page.locator("#plot-fir-map")).to_contain_text("Showing 600 of 10,000")
+    expect(slow.get_by_text("Fitting…")).to_be_visible()
+    toast.get_by_role("button", name="Cancel").click()
+    expect(slow.get_by_text("Cancelled")).to_be_visible()
+    expect(page.get_by_role("button", name="Resume")).to_be_visible()
+    expect(by_test(page, "grid-count")).to_contain_text("rows")

@@ -5,7 +5,12 @@
   // On a touch screen a drag should scroll the page, until a tool is chosen.
   let tool = matchMedia("(pointer: coarse)").matches ? false : "select";
   let adding = false;
-  addEventListener("pointerdown", (event) => (adding = event.shiftKey || event.ctrlKey || event.metaKey), true);
+  let outlining = null; // the plot in which a box or a lasso is being drawn
+  addEventListener("pointerdown", (event) => {
+    adding = event.shiftKey || event.ctrlKey || event.metaKey;
+    outlining = null;
+  }, true);
+  addEventListener("pointerup", () => outlining && selectDrawnRows(outlining), true);
 
   const rowOf = (event) => event.points?.[0]?.customdata ?? null;
 
@@ -19,13 +24,23 @@
     return { x: linear(outline.x, plot.layout.xaxis), y: linear(outline.y, plot.layout.yaxis) };
   }
 
-  async function selectArea(plot, event) {
+  /** Read off the outline as the pointer lifts: plotly's own answer comes up to 100 ms later. */
+  function selectDrawnRows(plot) {
+    const outline = plot.querySelector(".zoomlayer .select-outline");
+    if (!outline || plot.layout.meta.partial) return;
+    const { xaxis, yaxis } = plot._fullLayout;
+    const within = (x, y) => outline.isPointInFill({ x: xaxis.c2p(x), y: yaxis.c2p(y) });
+    const rows = plot._fullData.flatMap(({ customdata = [], x, y }) => customdata.filter((_, i) => within(x[i], y[i])));
+    firviz.selection.select(rows, { how: adding ? "add" : "replace" });
+  }
+
+  async function finishArea(plot, event) {
     if (!event?.range && !event?.lassoPoints) return;
-    const how = adding ? "add" : "replace";
-    const rows = plot.layout.meta.partial
-      ? await firviz.api.attempt("outline", { plot: plot.dataset.plot, ...corners(plot, event) })
-      : event.points.map((point) => point.customdata).filter(Boolean);
-    if (rows !== undefined) firviz.selection.select(rows, { how });
+    if (plot.layout.meta.partial) {
+      const how = adding ? "add" : "replace";
+      const rows = await firviz.api.attempt("outline", { plot: plot.dataset.plot, ...corners(plot, event) });
+      if (rows !== undefined) firviz.selection.select(rows, { how });
+    }
     // Plotly's own outline and dimming would belong to this plot alone.
     firviz.plots.afterPaint(() => firviz.plots.show(plot, plot.figure));
   }
@@ -47,7 +62,8 @@
     plot.on("plotly_hover", (event) => firviz.overlay.hover(rowOf(event)));
     plot.on("plotly_unhover", () => firviz.overlay.hover(null));
     if (!plot.dataset.linked) return;
-    plot.on("plotly_selected", (event) => selectArea(plot, event));
+    plot.on("plotly_selecting", () => (outlining = plot));
+    plot.on("plotly_selected", (event) => finishArea(plot, event));
     plot.on("plotly_relayout", (change) => zoomed(plot, change));
     plot.on("plotly_doubleclick", () => {
       if (tool !== "zoom") firviz.selection.clear();
