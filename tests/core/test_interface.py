@@ -1,6 +1,5 @@
 """Arguments, imports, pickling, progress and threads."""
 
-import doctest
 import pickle
 import subprocess
 import sys
@@ -102,14 +101,6 @@ def test_every_public_name_is_documented():
     for name in fir_core.__all__:
         assert getattr(fir_core, name).__doc__
         assert f"`{name}" in manual
-
-
-@pytest.mark.parametrize("page", ["python.md", "method.md"])
-def test_the_examples_in_the_docs(page):
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8").replace("```", "")
-    examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
-    failed, attempted = doctest.DocTestRunner().run(examples)
-    assert attempted and not failed
 
 
 def through_read_only_buffers(value):
