@@ -1,4 +1,4 @@
-"""FIR: Algorithm 1 of Ouermi, Li and Johnson, "A Fast Iterative Robust PCA Method"."""
+"""FIR: Algorithm 1 of the paper by Ouermi, Li and Johnson that the README cites."""
 
 from dataclasses import dataclass, replace
 

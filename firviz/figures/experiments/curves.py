@@ -68,6 +68,7 @@ def _axis(scale: Scale, **options: Any) -> dict[str, Any]:
         type="log" if scale.log else "linear",
         tickformat="~%" if scale.percent else ",~g",
         fixedrange=True,
+        ticklabelstandoff=4,  # marks that lie on an axis would touch the numbers
         **options,
     )
 

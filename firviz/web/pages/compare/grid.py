@@ -67,6 +67,7 @@ def _grid() -> dag.AgGrid:
             "rowHeight": 40,
             "headerHeight": 36,
             "animateRows": False,
+            "suppressContentVisibilityAuto": True,  # or it is blank in a picture of the whole page
             "tooltipShowDelay": 400,
             "tooltipShowMode": "whenTruncated",
         },

@@ -54,7 +54,7 @@ def samples(source: Source | None) -> html.Section:
         )
         for sample in SAMPLES.values()
     ]
-    aside = button("Simulator", "arrow-down", action="show-simulator")
+    aside = button("Simulator", "dice-5", action="show-simulator")
     return panel(
         "Samples", html.Ul([html.Li(e) for e in entries]), aside=aside, className="data-samples"
     )
