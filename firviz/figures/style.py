@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-ACCENT = "#0a756f"
 INK = "#1b2430"
 MUTED = "#596575"
 GRID = "#e9edf1"

@@ -7,6 +7,7 @@ from sklearn.decomposition import PCA
 
 from fir_core import simulate
 from firviz.figures.player import player_payload
+from firviz.figures.player.growth import blockwise
 from firviz.figures.player.payload import MOST_ITERATIONS, MOST_ROWS
 from tests.playing import awkward_tables, fir_analysis, unpack
 
@@ -112,3 +113,9 @@ def test_a_wide_table_opens_on_components_and_offers_some_columns():
     payload = player_payload(fir_analysis(values, **settings))
     assert [payload["series"][index]["name"] for index in payload["plane"]] == ["PC 1", "PC 2"]
     assert "It offers 300 of the 900 columns." in payload["notes"]
+
+
+def test_a_table_measured_in_blocks_gives_what_it_gives_whole():
+    points = np.random.default_rng(0).normal(size=(70_001, 3))
+    for measure in (np.negative, lambda rows: rows[:, 0] > 0):
+        assert np.array_equal(blockwise(measure, points), measure(points))

@@ -148,3 +148,11 @@ def test_the_table_pages_sorts_filters_and_searches_on_the_server(worker):
     assert listed(filterModel={"c0": {"type": "equals", "filter": "bugatti"}}) == (1, [50])
     assert listed(search="VEYRON") == (1, [50])
     assert listed(search="MPG is 470") == (1, [42])
+
+
+def test_a_search_that_skips_columns_says_so(worker):
+    large = worker.visitor("data=sim_cluster_50000_5_0.01_10_0")
+    assert large.call("rows", set="all", search="49999")["skimmed"]
+    assert large.call("rows", set="all", search="49999")["rows"][0]["row"] == "49999"
+    assert not large.call("rows", set="all")["skimmed"]
+    assert not large.call("rows", set="flagged", search="is expected")["skimmed"]

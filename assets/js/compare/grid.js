@@ -3,6 +3,7 @@
   const firviz = (window.firviz ??= {});
   const actions = (firviz.actions ??= {});
   const SEARCH_PAUSE_MS = 200;
+  const SKIMMED = "; among so many, the search skips numbers and reasons. Use a column's filter for a number.";
   let api = null;
   let listed = "flagged";
   let listedBefore = "flagged"; // to return to when the selection is cleared
@@ -21,7 +22,7 @@
     return React.createElement("span", null, symbol && React.createElement("span", symbol), value);
   };
 
-  function describe({ count, columns, marks, hiddenColumns }) {
+  function describe({ count, columns, marks, hiddenColumns, skimmed }) {
     if (JSON.stringify(columns) !== columnsShown) {
       columnsShown = JSON.stringify(columns);
       columns.find((column) => column.field === "kind").cellRenderer = kindCell(marks);
@@ -30,7 +31,7 @@
     }
     const rows = count ? `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"}` : "No rows";
     const hidden = hiddenColumns ? `; ${hiddenColumns.toLocaleString("en")} more columns are in the export` : "";
-    document.getElementById("grid-count").textContent = rows + hidden;
+    document.getElementById("grid-count").textContent = rows + (skimmed ? SKIMMED : hidden);
   }
 
   function reload() {

@@ -12,6 +12,18 @@ from firviz.figures.player.packing import Floats, Record, pack, pack_plane
 
 _OPENING_ITERATIONS = 4
 _NEVER = -1
+_BLOCK_CELLS = 100_000
+
+
+def blockwise(measure: Callable[[Floats], np.ndarray], points: Floats) -> np.ndarray:
+    """A long table is measured in pieces that fit the cache, with no copies of its size."""
+    size = 1 + _BLOCK_CELLS // points.shape[1]
+    first = measure(points[:size])
+    result = np.empty((len(points), *first.shape[1:]), first.dtype)
+    result[:size] = first
+    for start in range(size, len(points), size):
+        result[start : start + size] = measure(points[start : start + size])
+    return result
 
 
 @dataclass
@@ -83,8 +95,8 @@ def _describe_iteration(run: Run, iteration: int, joined: Rows, stage: Stage) ->
 
     # In standard deviations, distances compare from one iteration to the next.
     root = np.sqrt(members.sum() - 1)
-    distance = np.sqrt(step.distances(stage.points)) * root
-    inside = step.in_box(stage.points)
+    distance = np.sqrt(blockwise(step.distances, stage.points)) * root
+    inside = blockwise(step.in_box, stage.points)
     queue = np.sort(distance[waiting])
     in_box, out_of_box = waiting & inside, waiting & ~inside
     near_enough = distance <= queue[batch.sum() - 1]

@@ -9,7 +9,7 @@ from scipy.special import chdtri
 from fir_core._internal import KINDS, Progress, Trace
 from firviz.analysis import Analysis, Fitted
 from firviz.analysis.results import Rows
-from firviz.figures.player.growth import Stage, describe_run
+from firviz.figures.player.growth import Stage, blockwise, describe_run
 from firviz.figures.player.packing import Record, pack, pack_plane, unit_for
 from firviz.figures.player.space import data_space
 
@@ -32,7 +32,7 @@ def player_payload(
     shown = _sample(judged, trace)
     known = np.isin(np.arange(1, len(prepared.values) + 1), known_outliers) & prepared.judged
     unit = unit_for(np.sqrt(fit.model.variances[0]))
-    stage = Stage(trace.coordinates(prepared.values), shown, known, unit)
+    stage = Stage(blockwise(trace.coordinates, prepared.values), shown, known, unit)
     most = min(MOST_ITERATIONS, _MOST_ROW_ITERATIONS // len(shown)) // len(trace.runs)
     total = sum(min(len(run.steps) - 1, most) for run in trace.runs)
     done = count(1)
@@ -82,7 +82,7 @@ def _classical(trace: Trace, stage: Stage) -> Record:
     """The search runs on the classical axes, so these distances need only each one's spread."""
     fitted = trace.runs[0].rows
     spreads = np.array([column[fitted].std(ddof=1) for column in stage.points.T])
-    distance = np.linalg.norm(stage.points / spreads, axis=1)
+    distance = blockwise(lambda rows: np.linalg.norm(rows / spreads, axis=1), stage.points)
     limit = float(np.sqrt(chdtri(len(spreads), 0.025)))
     return {
         **pack_plane(stage.points[stage.shown] / stage.unit),

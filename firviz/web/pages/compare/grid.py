@@ -22,7 +22,7 @@ from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.pages.compare import selection
 from firviz.web.pages.compare.firmness import runs_if_counted
-from firviz.web.pages.compare.grid_query import GridColumn, arrange
+from firviz.web.pages.compare.grid_query import GridColumn, arrange, searchable
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
 
@@ -102,8 +102,10 @@ def register(app: Dash, context: Context) -> None:
         )
         shown = rows[max(0, field(body, "start", int, 0)) :][:_BLOCK_ROWS]
         cells = {column.id: column.texts(shown).to_pylist() for column in columns}
+        skimmed = asked["search"] and searchable(columns, _candidates(loaded, body)) != columns
         return {
             "count": len(rows),
+            "skimmed": bool(skimmed),
             "rows": [
                 dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)
             ],

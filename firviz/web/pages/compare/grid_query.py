@@ -37,18 +37,24 @@ class GridColumn:
 def arrange(columns: Sequence[GridColumn], rows: Rows, request: Mapping[str, Any]) -> Rows:
     """`request` has AG Grid's `filterModel` and `sortModel`, and our `search`."""
     by_id = {column.id: column for column in columns}
+    searched = searchable(columns, rows)
     try:
         for name, condition in dict(request.get("filterModel") or {}).items():
             if name in by_id:
                 rows = rows[_passes(by_id[name], rows, condition)]
         if words := str(request.get("search") or "").strip():
-            rows = rows[_mentions(columns, rows, words)]
+            rows = rows[_mentions(searched, rows, words)]
         for order in reversed(list(request.get("sortModel") or ())[:5]):
             if order["colId"] in by_id:
                 rows = rows[_sorted(by_id[order["colId"]], rows, order["sort"] == "desc")]
     except (KeyError, TypeError, ValueError) as error:
         raise UserError("That filter or order is not one that the table offers.") from error
     return rows
+
+
+def searchable(columns: Sequence[GridColumn], rows: Rows) -> list[GridColumn]:
+    thorough = len(rows) * len(columns) <= _THOROUGH_SEARCH_CELLS
+    return [column for column in columns if thorough or not (column.costly or column.numbers)]
 
 
 def _passes(column: GridColumn, rows: Rows, condition: Mapping[str, Any]) -> Mask:
@@ -76,11 +82,9 @@ def _text_passes(texts: pa.Array, kind: str, words: str) -> Mask:
 
 
 def _mentions(columns: Sequence[GridColumn], rows: Rows, words: str) -> Mask:
-    thorough = len(rows) * len(columns) <= _THOROUGH_SEARCH_CELLS
     found = rows + 1 == int(words) if words.isdecimal() else np.zeros(len(rows), dtype=bool)
     for column in columns:
-        if thorough or not (column.costly or column.numbers):
-            found |= _text_passes(column.texts(rows).fill_null(""), "contains", words)
+        found |= _text_passes(column.texts(rows).fill_null(""), "contains", words)
     return found
 
 
