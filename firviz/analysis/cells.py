@@ -13,6 +13,7 @@ Floats = NDArray[np.float64]
 
 TELLING = 2.5  # standard deviations from which a cell is worth naming
 _ALSO_TELLING = 3.5  # for further cells: among many, one would pass the lower mark by chance
+_PRICE = _ALSO_TELLING**2
 _MOST_SUSPECTS = 5
 _TIED = 1e-4
 _BAND_CELLS = 400_000
@@ -60,14 +61,8 @@ def examine(analysis: Analysis, rows: Rows) -> Cells:
     tied = surprise >= (1 - _TIED) * surprise.max(axis=1, keepdims=True)
     # Of tied cells, the one furthest from its own column's centre is the likeliest.
     surprise *= 1 + _TIED * (tied & (np.abs(extremity) == np.abs(extremity * tied).max(1)[:, None]))
-    suspects = np.full((len(rows), min(_MOST_SUSPECTS, scaled.shape[1] // 2)), -1)
-    for turn in range(suspects.shape[1]):
-        odd = np.flatnonzero(surprise.max(axis=1) >= (_ALSO_TELLING if turn else TELLING))
-        if not odd.size:
-            break
-        suspects[odd, turn] = surprise[odd].argmax(axis=1)
-        residuals.set_aside(odd, suspects[odd, turn])
-        surprise = np.abs(residuals.surprise() * (present & ~residuals.aside))
+    first = _extremes_to_blame(model, scaled, present, surprise, np.abs(extremity))
+    suspects, _ = _set_suspects_aside(residuals, present, surprise, first)
 
     expected, spreads = scaled - residuals.gaps(), residuals.spreads()
     return Cells(
@@ -77,8 +72,54 @@ def examine(analysis: Analysis, rows: Rows) -> Cells:
         residuals.surprise() * present,
         extremity,
         suspects,
-        tied,
+        tied & ~first.any(axis=1, keepdims=True),
     )
+
+
+def _set_suspects_aside(
+    residuals: "_Residuals", present: Mask, surprise: Floats, first: Floats
+) -> tuple[Rows, Floats]:
+    """The suspects, and how much of each squared distance they explain beyond a price a cell.
+
+    Cells that are positive in `first` go before the most surprising ones.
+    """
+    n, p = present.shape
+    suspects, gains = np.full((n, min(_MOST_SUSPECTS, p // 2)), -1), np.zeros(n)
+    for turn in range(suspects.shape[1]):
+        waiting = first * ~residuals.aside
+        forced = waiting.any(axis=1)
+        telling = surprise.max(axis=1) >= (_ALSO_TELLING if turn else TELLING)
+        if not (odd := np.flatnonzero(forced | telling)).size:
+            break
+        columns = np.where(forced, waiting.argmax(axis=1), surprise.argmax(axis=1))[odd]
+        suspects[odd, turn] = columns
+        gains[odd] += surprise[odd, columns] ** 2 - _PRICE
+        residuals.set_aside(odd, columns)
+        surprise = np.abs(residuals.surprise() * (present & ~residuals.aside))
+    return suspects, gains
+
+
+def _extremes_to_blame(
+    model: Model, scaled: Floats, present: Mask, surprise: Floats, extremity: Floats
+) -> Floats:
+    """Cells that are wrong together vouch for each other, and a sound one looks surprising.
+
+    So a row's few extreme cells are blamed first where that explains the row better.
+    """
+    extremes = np.where(extremity >= _ALSO_TELLING, extremity, 0)
+    counts = np.count_nonzero(extremes, axis=1)
+    rows = np.flatnonzero((counts >= 2) & (counts <= min(_MOST_SUSPECTS, scaled.shape[1] // 2)))
+    blamed = np.zeros(extremes.shape)
+    if rows.size:
+        without, with_them = (
+            _set_suspects_aside(
+                _Residuals(model, scaled[rows]), present[rows], surprise[rows], first
+            )[1]
+            for first in (blamed[rows], extremes[rows])
+        )
+        better = rows[with_them > without + _PRICE / 2]
+        blamed[better] = extremes[better]
+    return blamed
 
 
 def regular_band(analysis: Analysis) -> Band:

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -47,6 +49,21 @@ def test_the_cars_get_reasons_in_their_own_units():
     cars = sample_analysis("topgear")
     assert reason(cars, 42).startswith("MPG is 470 where about ")
     assert reason(cars, 50).startswith(("BHP is 987 where", "Displacement is 7,993 where"))
+
+
+def test_two_cells_that_are_wrong_together_do_not_shift_the_blame():
+    # In this container X5 and X6 are both 10 too high.
+    assert re.fullmatch(
+        r"X[56] is 33\.[78] where about 2[34]\.\d+ is expected; X[56] is off too",
+        reason(sample_analysis("milk"), 70),
+    )
+    named = 0
+    for seed in range(50):
+        values = correlated(200, 6, seed, correlation=0.5)
+        values[:, 1:3] = values[:, :1] + 0.1 * (values[:, 1:3] - 50)
+        values[0, 1:3] += 8
+        named += set(re.findall(r"c\d", reason(analysis_of(values), 1))) == {"c1", "c2"}
+    assert named >= 45
 
 
 def test_a_wrong_total_names_every_column_of_the_sum():
