@@ -2,9 +2,12 @@
 
 import csv
 import io
+import os
 from functools import cache
+from pathlib import Path
 
 import numpy as np
+import pytest
 
 from firviz.analysis import METHODS, Settings, analyse
 from firviz.samples import SAMPLES
@@ -19,6 +22,15 @@ MARKUP = [
     'say "hi", it\'s',
     "=1+1",
 ]
+
+
+def philips_file():
+    """The Philips data may not be redistributed, so their tests run only where a copy is."""
+    beside_the_checkout = Path(__file__).parents[2] / "shared" / "data" / "philips.csv"
+    path = Path(os.environ.get("FIRVIZ_PHILIPS", beside_the_checkout))
+    if not path.exists():
+        pytest.skip("the Philips data are not bundled; name a copy in FIRVIZ_PHILIPS")
+    return path
 
 
 def correlated(n, p, seed=0, correlation=0.7):

@@ -14,11 +14,18 @@ from firviz.analysis import METHODS, Settings, analyse
 from firviz.cli import main
 from firviz.export.recipe import recipe
 from firviz.tables import ReadOptions, read_table
-from tests.helpers import MARKUP, correlated, markup_csv, numbers_csv, parse_csv, row_numbers
-from tests.serving import ROOT, SAMPLE_FILES
+from tests.helpers import (
+    MARKUP,
+    correlated,
+    markup_csv,
+    numbers_csv,
+    parse_csv,
+    philips_file,
+    row_numbers,
+)
+from tests.serving import SAMPLE_FILES
 
 BANKNOTES = SAMPLE_FILES / "banknotes.csv"
-PHILIPS = ROOT.parent / "shared" / "data" / "philips.csv"
 
 
 @pytest.fixture
@@ -46,9 +53,8 @@ def test_flag_writes_firs_rows_to_standard_output_and_words_to_standard_error(ru
     assert f"FIR flags {len(rows)} of 100 rows" in err
 
 
-@pytest.mark.skipif(not PHILIPS.exists(), reason="the Philips data may not be bundled")
 def test_fir_finds_the_philips_cluster_that_classical_pca_misses(run):
-    _, out, _ = run("flag", PHILIPS, "--scaling", "standard", "--components", 3, "--json")
+    _, out, _ = run("flag", philips_file(), "--scaling", "standard", "--components", 3, "--json")
     methods, cluster = json.loads(out)["methods"], set(range(491, 566))
     assert cluster <= set(methods["fir"]["flagged"])
     assert len(cluster & set(methods["cpca"]["flagged"])) <= 10

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
+
+from tests.helpers import philips_file
 
 ROOT = Path(__file__).parents[2]
 #: Results of robustbase 0.95-0 and rrcov 1.7-2 on the unscaled data sets.
@@ -14,12 +15,8 @@ ROBUST = ("detmcd", "fdb", "fir")
 
 
 def data_set(name):
-    if name != "philips":
-        return pd.read_csv(ROOT / f"firviz/samples/data/{name}.csv")
-    path = ROOT.parent / "shared/data/philips.csv"
-    if not path.exists():
-        pytest.skip("philips.csv may not be redistributed, and is not in ../shared/data")
-    return pd.read_csv(path)
+    bundled = ROOT / f"firviz/samples/data/{name}.csv"
+    return pd.read_csv(philips_file() if name == "philips" else bundled)
 
 
 def normal(n, p, seed=0):

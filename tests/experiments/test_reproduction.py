@@ -16,8 +16,8 @@ from firviz.experiments.paper.real_data import real_data
 from firviz.experiments.paper.setups import FULL, QUICK, Effort
 from firviz.experiments.trial import total_cost
 from firviz.samples import SAMPLES
+from tests.helpers import philips_file
 
-PHILIPS = Path(__file__).parents[3] / "shared" / "data" / "philips.csv"
 TINY = Effort(1, 2, 1, 2, sets="A", swept_sets="A", column_counts=(5, 10), row_counts=(200,))
 
 
@@ -82,9 +82,8 @@ def test_real_data(folder):
     assert [int(row["Row"]) for row in cars] == [40, 46, 53, 117, 161, 219]
 
 
-@pytest.mark.skipif(not PHILIPS.exists(), reason="../shared/data/philips.csv is absent")
 def test_every_robust_method_finds_the_philips_cluster():
-    rows = real_data(PHILIPS).chapter({}).sheets[0].rows
+    rows = real_data(philips_file()).chapter({}).sheets[0].rows
     assert [row["Found"] for row in rows if row["Data"] == "Philips"] == [4, 75, 75, 75, 75]
 
 
