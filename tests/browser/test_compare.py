@@ -64,6 +64,12 @@ def test_a_selection_made_anywhere_shows_everywhere(visit, sample, worst):
         assert len(set(chosen) ^ set(above)) <= 2 < len(above)
         expect_ringed(page, len(chosen))
 
+    wait_until_ready(page)
+    page.keyboard.down("Shift")
+    drag(page, "fir-map", (0.01, 0.01), (0.99, 0.01), (0.99, height - 0.02), (0.01, height - 0.02))
+    page.keyboard.up("Shift")
+    assert set(exported_rows(page, "selection")) > set(chosen)
+
     page.get_by_role("button", name="The robust three, not CPCA").click()
     missed = row_numbers(flagged_by_exactly(analysis, METHODS[1:]))
     expect_ringed(page, len(missed))

@@ -34,7 +34,8 @@
     const style = getComputedStyle(document.documentElement);
     const [ink, accent] = ["--ink", "--accent"].map((name) => style.getPropertyValue(name));
     for (const plot of plots) {
-      const context = firviz.crowds.surface(plot, "overlay", (canvas) => plot.after(canvas));
+      const underTooltips = (canvas) => plot.querySelector(".hoverlayer").closest("svg").before(canvas);
+      const context = firviz.crowds.surface(plot, "overlay", underTooltips);
       const fromServer = plot.layout.meta.partial && placed?.[plot.dataset.plot];
       const selected = fromServer || drawnPoints(plot, firviz.selection.has);
       const few = selected.x.length <= 60;
