@@ -7,6 +7,7 @@ import numpy as np
 from firviz.analysis.cells import TELLING, Band, Cells, Floats, examine, regular_band
 from firviz.analysis.reasons import reasons
 from firviz.analysis.results import Analysis, Rows
+from firviz.analysis.settings import METHOD_NAMES
 from firviz.wording import number
 
 _MOST_CELLS = 200_000
@@ -28,14 +29,14 @@ class Explanation:
 
 
 def explain_rows(analysis: Analysis, rows: Rows) -> Explanation:
-    count = len(rows)
+    count, flagged = len(rows), int(analysis.lead.result.flagged[rows].sum())
     rows = rows[:: 1 + count * len(analysis.columns) // _MOST_CELLS]
     cells, band = examine(analysis, rows), regular_band(analysis)
     actual = np.ma.median(np.ma.masked_invalid(cells.actual), axis=0).filled(np.nan)
     if count == 1:
         sentence = reasons(analysis, rows)[0] or "No method flags this row"
     else:
-        sentence = _group_sentence(analysis, cells, actual, band)
+        sentence = _group_sentence(analysis, cells, actual, band, flagged)
     along, off = contributions(analysis, rows)
     return Explanation(
         count,
@@ -69,7 +70,9 @@ def _mean_share(parts: Floats) -> Floats:
     return shares.mean(axis=0) if len(shares) else np.zeros(parts.shape[1])
 
 
-def _group_sentence(analysis: Analysis, cells: Cells, actual: Floats, band: Band) -> str:
+def _group_sentence(
+    analysis: Analysis, cells: Cells, actual: Floats, band: Band, flagged: int
+) -> str:
     shift = np.abs(np.median(cells.extremity, axis=0))
     if shift.max() >= 1:
         j = int(shift.argmax())
@@ -81,6 +84,7 @@ def _group_sentence(analysis: Analysis, cells: Cells, actual: Floats, band: Band
     surprise = np.abs(cells.surprise)
     odd = surprise[surprise.max(axis=1) >= TELLING]
     if len(odd) < len(surprise) / 2:
-        return "They are much like the regular rows"
+        but = f", but {METHOD_NAMES[analysis.lead_method]} flags {flagged:,} of them"
+        return "On the whole they are like the regular rows" + (but if flagged else "")
     name = analysis.columns[np.bincount(odd.argmax(axis=1)).argmax()]
     return f"They share no shift; the cell most often out of line is {name}"

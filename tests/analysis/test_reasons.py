@@ -111,9 +111,9 @@ def test_a_group_is_explained_by_the_shift_that_it_shares():
     values[:10, 3] += 8
     analysis = analysis_of(values)
     assert explain_rows(analysis, np.arange(10)).sentence.startswith("They differ most in c3: ")
-    assert (
-        explain_rows(analysis, np.arange(10, 99)).sentence == "They are much like the regular rows"
-    )
+    regular = np.flatnonzero(~analysis.lead.result.flagged)
+    assert explain_rows(analysis, regular).sentence == "On the whole they are like the regular rows"
+    assert explain_rows(analysis, np.r_[:10, regular]).sentence.endswith("but FIR flags 10 of them")
 
 
 def test_spectra_are_recognised_and_numbered_columns_are_not():
