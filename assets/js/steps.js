@@ -49,12 +49,12 @@
 
   actions["save-animation"] = async () => {
     const file = await firviz.api.attempt("animation");
-    if (file) firviz.player.download(file.name, file.html, "text/html");
+    if (file) firviz.dom.download(file.name, file.html, "text/html");
   };
 
   (window.dash_clientside ??= {}).steps = {
     show(ready, page) {
-      if (ready) firviz.player.whenPresent(`#${page} .steps-player`, show);
+      if (ready) firviz.dom.whenPresent(`#${page} .steps-player`, show);
       return dash_clientside.no_update;
     },
   };

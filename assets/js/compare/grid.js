@@ -29,7 +29,7 @@
       columns.find((column) => column.field === "reason").cellRenderer = wrappingCell;
       api.setGridOption("columnDefs", columns);
     }
-    const rows = count ? `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"}` : "No rows";
+    const rows = count ? firviz.dom.counted(count, "row") : "No rows";
     const hidden = hiddenColumns ? `; ${hiddenColumns.toLocaleString("en")} more columns are in the export` : "";
     document.getElementById("grid-count").textContent = rows + (skimmed ? SKIMMED : hidden);
   }

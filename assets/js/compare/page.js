@@ -19,16 +19,6 @@
     for (const stop of document.querySelectorAll(".dash-dropdown-focus-target")) stop.ariaHidden = null;
   });
 
-  /** [1, 2, 3, 7] as "1-3,7". */
-  function spellRanges(numbers) {
-    const runs = [];
-    for (const number of [...numbers].sort((a, b) => a - b)) {
-      if (runs.at(-1)?.[1] === number - 1) runs.at(-1)[1] = number;
-      else runs.push([number, number]);
-    }
-    return runs.map(([low, high]) => (low === high ? low : `${low}-${high}`)).join(",");
-  }
-
   async function review(action, selection, note) {
     const token = await firviz.api.attempt("review", { action, selection, note });
     if (!token) return;
@@ -56,7 +46,7 @@
       selection: firviz.selection.encoded,
       ticket: crypto.getRandomValues(new Uint32Array(4)).join("-"),
     });
-    if (address) Object.assign(document.createElement("a"), { href: address, download: "" }).click();
+    if (address) firviz.dom.make("a", { href: address, download: "" }).click();
   }
 
   document.addEventListener("click", ({ target }) => {
@@ -76,7 +66,7 @@
   (window.dash_clientside ??= {}).compare = {
     chooseColumns(positions, id) {
       const key = id.replace("setting-", "");
-      if (positions.length || key !== "columns") firviz.url.update({ [key]: spellRanges(positions) });
+      if (positions.length || key !== "columns") firviz.url.update({ [key]: firviz.url.spellRanges(positions) });
       return dash_clientside.no_update;
     },
     refreshGrid(_, ready) {

@@ -38,8 +38,7 @@
     const page = document.getElementById("compare");
     if (!page) return;
     page.dataset.selected = count;
-    document.getElementById("selection-count").textContent =
-      `${count.toLocaleString("en")} ${count === 1 ? "row" : "rows"} selected`;
+    document.getElementById("selection-count").textContent = `${firviz.dom.counted(count, "row")} selected`;
     // After the marks are painted: the explanation may take its time.
     firviz.plots.afterPaint(() => page.isConnected && dash_clientside.set_props("selection", { data: encoded }));
   }

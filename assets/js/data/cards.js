@@ -1,14 +1,7 @@
 /* Draw a column's card, and the preview of some columns. Users' text only ever goes in as text. */
 (() => {
   const firviz = (window.firviz ??= {});
-
-  function make(tag, properties = {}, ...children) {
-    const element = Object.assign(document.createElement(tag), properties);
-    element.append(...children.filter(Boolean));
-    return element;
-  }
-
-  const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  const { make, counted } = firviz.dom;
 
   function short(value) {
     const size = Math.abs(value);
@@ -79,5 +72,5 @@
     return make("table", {}, make("thead", {}, head), make("tbody", {}, ...body));
   }
 
-  firviz.columnCards = { card, preview, counted, make };
+  firviz.columnCards = { card, preview };
 })();

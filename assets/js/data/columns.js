@@ -21,16 +21,6 @@
     );
   }
 
-  /** [1, 2, 3, 7] as "1-3,7". */
-  function spell(positions) {
-    const runs = [];
-    for (const position of positions) {
-      if (runs.at(-1)?.[1] === position - 1) runs.at(-1)[1] = position;
-      else runs.push([position, position]);
-    }
-    return runs.map(([low, high]) => (low === high ? low : `${low}-${high}`)).join(",");
-  }
-
   function markUse() {
     for (const element of document.querySelectorAll(".data-main [data-position]")) {
       const { used, reason } = columns[element.dataset.position - 1] ?? {};
@@ -45,7 +35,7 @@
   }
 
   async function draw() {
-    const { card, preview, make } = firviz.columnCards;
+    const { card, preview } = firviz.columnCards;
     const [list, table] = [byId("column-cards"), byId("data-preview")];
     const found = matching();
     if (start >= found.length) start = 0;
@@ -58,7 +48,7 @@
     if (!details) return;
 
     list.replaceChildren(...shown.map((column, place) => card(column, details.columns[place])));
-    if (!shown.length) list.append(make("li", { className: "column-none" }, "No column matches."));
+    if (!shown.length) list.append(firviz.dom.make("li", { className: "column-none" }, "No column matches."));
     table.replaceChildren(preview(shown, details));
     const [first, last, all] = [start + 1, start + shown.length, found.length].map((n) => n.toLocaleString("en"));
     byId("column-range").textContent = `${first}–${last} of ${all}`;
@@ -71,7 +61,7 @@
     const positions = columns.filter((column) => column.used).map((column) => column.position);
     // A link cannot say "no column", so it keeps the last choice while the user starts afresh.
     byId("data-problem").textContent = positions.length ? "" : NONE_CHOSEN;
-    if (positions.length) firviz.url.update({ columns: spell(positions) }, { replace: true });
+    if (positions.length) firviz.url.update({ columns: firviz.url.spellRanges(positions) }, { replace: true });
     markUse();
   }
 

@@ -55,12 +55,7 @@
     firviz.url.update({ ...stale, [key]: value });
   });
 
-  function show(shown, frames = 0) {
-    // Dash calls before the new page is in the document.
-    if (!document.querySelector(`[data-build="${shown.build}"]`)) {
-      if (frames < PATIENCE_FRAMES) requestAnimationFrame(() => show(shown, frames + 1));
-      return;
-    }
+  function show(shown) {
     if (changed) {
       document.querySelector(`[data-reading=${changed.key}] :is(input, select)`)?.focus();
       document.querySelector(".data-opening")?.toggleAttribute("open", changed.opening);
@@ -71,7 +66,7 @@
 
   (window.dash_clientside ??= {}).data = {
     show(shown) {
-      show(shown);
+      firviz.dom.whenPresent(`[data-build="${shown.build}"]`, () => show(shown), PATIENCE_FRAMES);
       return dash_clientside.no_update;
     },
   };

@@ -59,10 +59,7 @@
 
   actions["lab-download"] = async () => {
     const text = await firviz.api.attempt("lab/csv");
-    if (!text) return;
-    const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-    Object.assign(document.createElement("a"), { href, download: "firviz-lab.csv" }).click();
-    URL.revokeObjectURL(href);
+    if (text) firviz.dom.download("firviz-lab.csv", text, "text/csv");
   };
 
   (window.dash_clientside ??= {}).lab = {

@@ -199,7 +199,7 @@
       L.button("clear", "Clear", () => drawing.replace([])),
       examples,
       L.button("save", "Save as CSV", () =>
-        P.download("drawing.csv", asCsv(drawing.points), "text/csv"),
+        firviz.dom.download("drawing.csv", asCsv(drawing.points), "text/csv"),
       ),
       compare,
       lesson.readout,

@@ -71,7 +71,7 @@
 
   (window.dash_clientside ??= {}).learn = {
     show(name) {
-      P.whenPresent(`#lesson-picture[data-lesson="${name}"]`, start);
+      firviz.dom.whenPresent(`#lesson-picture[data-lesson="${name}"]`, start);
       return dash_clientside.no_update;
     },
   };

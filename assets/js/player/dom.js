@@ -47,20 +47,6 @@
     return P.el("select.fp-field", attributes, options);
   };
 
-  /** Dash may call a page's script some frames before that page is in the document. */
-  P.whenPresent = (selector, then, frames = 600) =>
-    requestAnimationFrame(() => {
-      const element = document.querySelector(selector);
-      if (element) then(element);
-      else if (frames > 0) P.whenPresent(selector, then, frames - 1);
-    });
-
-  P.download = (name, text, type) => {
-    const href = URL.createObjectURL(new Blob([text], { type }));
-    P.el("a", { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  };
-
   /** Nodes for a sentence of ours, in which "[member|some words]" takes that mark's colour. */
   P.words = (sentence) =>
     sentence.split(/(\[[a-z-]+\|[^\]]+\])/).map((part, index) => {

@@ -3,10 +3,7 @@
   const firviz = (window.firviz ??= {});
   const BRIEFLY_MS = 4000;
 
-  function element(tag, className, text = "") {
-    return Object.assign(document.createElement(tag), { className, textContent: text });
-  }
-
+  const element = (tag, className, text) => firviz.dom.make(tag, { className }, text);
   const find = (name) => document.querySelector(`#toasts > [data-toast="${name}"]`);
   const close = (name) => find(name)?.remove();
 

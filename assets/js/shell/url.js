@@ -10,6 +10,16 @@
   const spell = (query) => query.toString().replaceAll("%2C", ",");
   const state = () => ({ page: page(), query: spell(params()), stamp, epoch });
 
+  /** [1, 2, 3, 7] as "1-3,7". */
+  function spellRanges(numbers) {
+    const runs = [];
+    for (const number of [...numbers].sort((a, b) => a - b)) {
+      if (runs.at(-1)?.[1] === number - 1) runs.at(-1)[1] = number;
+      else runs.push([number, number]);
+    }
+    return runs.map(([low, high]) => (low === high ? low : `${low}-${high}`)).join(",");
+  }
+
   function shared() {
     const kept = [...params()].filter(([key]) => config.sharedKeys.includes(key));
     return spell(new URLSearchParams(kept));
@@ -74,5 +84,5 @@
     go(anchor.href);
   });
 
-  firviz.url = { start, state, update, refresh, go, page, shared, get: (key) => params().get(key) };
+  firviz.url = { start, state, update, refresh, go, page, shared, spellRanges, get: (key) => params().get(key) };
 })();

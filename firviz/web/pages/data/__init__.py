@@ -47,7 +47,6 @@ def layout(context: Context, view: View) -> list[Any]:
             html.Div(
                 [*main, ways_in.simulator(source)],
                 className="data-main",
-                key=shown["build"],
                 **data(build=shown["build"]),
             ),
             ways_in.own_table(context.config),
