@@ -29,7 +29,8 @@ def run(arguments: Namespace) -> None:
     context = Context(replace(config, allowed_hosts=(*config.allowed_hosts, arguments.host)))
     try:
         page = open_local_file(context, arguments.file) if arguments.file else ""
-        _fit_the_first_sample(context)
+        if not page:
+            _fit_the_first_sample(context)
         # Requests that wait for a free thread are no cause for alarm.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         with _listen(arguments.host, arguments.port) as listener:
