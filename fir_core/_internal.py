@@ -14,7 +14,7 @@ from fir_core._prepare import Prepared, prepare, prepare_new
 from fir_core._scaling import SCALINGS
 from fir_core._simulate import SIMULATIONS
 from fir_core._trace import Run, Step, Trace
-from fir_core._types import Progress
+from fir_core._types import Floats, Mask, Progress, silent
 
 __all__ = [
     "KINDS",
@@ -23,6 +23,8 @@ __all__ = [
     "SCALINGS",
     "SIMULATIONS",
     "FitOptions",
+    "Floats",
+    "Mask",
     "Model",
     "Prepared",
     "Progress",
@@ -36,4 +38,5 @@ __all__ = [
     "judge",
     "prepare",
     "prepare_new",
+    "silent",
 ]

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firviz.analysis.results import Analysis, Mask
+from fir_core._internal import Mask
+from firviz.analysis.results import Analysis
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fir_core._internal import Model, conditional_spreads, expected_values
-from firviz.analysis.results import Analysis, Mask, Rows, column_values
+from fir_core._internal import Floats, Mask, Model, conditional_spreads, expected_values
+from firviz.analysis.results import Analysis, Rows, column_values
 from firviz.wording import number
-
-Floats = NDArray[np.float64]
 
 TELLING = 2.5  # standard deviations from which a cell is worth naming
 _ALSO_TELLING = 3.5  # for further cells: among many, one would pass the lower mark by chance

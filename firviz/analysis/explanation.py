@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firviz.analysis.cells import TELLING, Band, Cells, Floats, examine, regular_band
+from fir_core._internal import Floats
+from firviz.analysis.cells import TELLING, Band, Cells, examine, regular_band
 from firviz.analysis.reasons import reasons
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.settings import METHOD_NAMES

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fir_core._internal import Progress
+from fir_core._internal import Progress, silent
 from firviz.analysis.fitting import fit_method, judge_model
 from firviz.analysis.results import Analysis
 
 RUNS = 10
 
 
-def times_flagged(analysis: Analysis, progress: Progress = lambda _: None) -> NDArray[np.int8]:
+def times_flagged(analysis: Analysis, progress: Progress = silent) -> NDArray[np.int8]:
     """In how many of ten FIR runs, over successive seeds, each row is flagged."""
     counts = np.zeros(analysis.table.n_rows, dtype=np.int8)
     new = analysis.rows if analysis.reference else None

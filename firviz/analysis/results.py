@@ -17,7 +17,6 @@ from firviz.tables import Column, Table
 from firviz.wording import counted, listed
 
 Rows = NDArray[np.intp]  # indices, from 0
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

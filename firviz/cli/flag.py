@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fir_core._internal import silent
 from firviz.analysis import METHOD_NAMES, METHODS, Analysis, Settings, analyse
 from firviz.analysis.advice import Advice, advise
 from firviz.analysis.finding import finding
@@ -50,7 +51,7 @@ def run(arguments: Namespace) -> None:
         sys.stdout.buffer.write(_json(analysis, advice).encode())
     elif not arguments.output:
         style = _style(analysis, arguments)
-        sys.stdout.buffer.writelines(csv_blocks(_sheet(analysis, arguments), style, lambda _: None))
+        sys.stdout.buffer.writelines(csv_blocks(_sheet(analysis, arguments), style, silent))
     sys.stdout.flush()
 
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from fir_core._internal import Floats
 from firviz.experiments.results import (
     LABELS,
     MEASURES,
@@ -16,7 +17,7 @@ from firviz.experiments.results import (
     three_digits,
 )
 from firviz.experiments.sweep import Sweep
-from firviz.experiments.trial import ROBUST, Floats, Trial
+from firviz.experiments.trial import ROBUST, Trial
 from firviz.figures.base import Figure
 from firviz.figures.experiments.curves import CURVE_MARKS
 from firviz.figures.style import Mark

@@ -4,7 +4,6 @@ import platform
 from collections.abc import Sequence
 from pathlib import Path
 
-import jinja2
 import numpy as np
 
 from firviz._version import __version__
@@ -15,7 +14,7 @@ from firviz.experiments.paper.real_data import real_data
 from firviz.experiments.paper.setups import FULL, Effort
 from firviz.experiments.results import Results, runs_csv
 from firviz.experiments.trial import Trial
-from firviz.export.page import plot_html, single_page
+from firviz.export.page import plot_html, render, single_page
 from firviz.figures.base import Figure
 
 _TITLE = "FIR, reproduced"
@@ -64,8 +63,8 @@ def _report_html(chapters: Sequence[Chapter], tables: int, effort: Effort) -> st
         figures[name] = figure
         return plot_html(name, description)
 
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    body = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+    body = render(
+        _TEMPLATE,
         title=_TITLE,
         chapters=chapters,
         tables=tables,

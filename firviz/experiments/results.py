@@ -7,7 +7,8 @@ from dataclasses import astuple, dataclass, fields
 
 import numpy as np
 
-from firviz.experiments.trial import Floats, Outcome, Outcomes, Setup, Trial
+from fir_core._internal import Floats
+from firviz.experiments.trial import Outcome, Outcomes, Setup, Trial
 from firviz.figures.experiments.curves import CURVE_MARKS
 
 Results = Mapping[Trial, Outcomes]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core import Simulation
-from fir_core._internal import Progress, prepare
-from firviz.experiments.trial import ROBUST, Floats, Setup
+from fir_core._internal import Floats, Progress, prepare
+from firviz.experiments.trial import ROBUST, Setup
 from firviz.figures.base import Figure
 from firviz.figures.experiments.rows import selection_figure
 from firviz.wording import counted

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from fir_core._internal import Floats
 from firviz.experiments.results import MEASURES, Results, measured, repeated
-from firviz.experiments.trial import METHODS, Floats, Setup, Trial
+from firviz.experiments.trial import METHODS, Setup, Trial
 from firviz.figures.base import Figure
 from firviz.figures.experiments.curves import Curve, Point, Scale, curves_figure
 from firviz.wording import counted

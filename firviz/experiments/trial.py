@@ -6,12 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fir_core import PCAResult, Simulation, fit_pca, simulate
-from fir_core._internal import FitOptions, Model, Prepared, Progress, fit_model, prepare
-
-Floats = NDArray[np.float64]
+from fir_core._internal import FitOptions, Floats, Model, Prepared, Progress, fit_model, prepare
 
 ROBUST = ("detmcd", "fdb", "fir_paper", "fir_guard")
 FITTED = ("cpca", *ROBUST)

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from fir_core._internal import Progress
+from fir_core._internal import Progress, silent
 from firviz.atomic import atomic_path
 from firviz.export.delimited import CsvStyle, csv_blocks
 from firviz.export.sheets import Sheet
@@ -19,7 +19,7 @@ def write_sheet(
     path: Path,
     style: CsvStyle,
     facts: Mapping[str, str],
-    progress: Progress = lambda _: None,
+    progress: Progress = silent,
 ) -> None:
     suffix = path.suffix.lower()
     with atomic_path(path) as draft:

@@ -3,7 +3,9 @@
 import json
 from collections.abc import Mapping
 from html import escape
+from pathlib import Path
 
+import jinja2
 from plotly.io.json import to_json_plotly
 
 from firviz.figures.base import Figure
@@ -36,6 +38,12 @@ def single_page(title: str, body_html: str, figures: Mapping[str, Figure]) -> st
 </body>
 </html>
 """
+
+
+def render(template: Path, **values: object) -> str:
+    """A page's body. Values are escaped, and one that is missing is an error."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(template.read_text(encoding="utf-8")).render(values)
 
 
 def plot_html(name: str, description: str) -> str:

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import jinja2
-
 from fir_core._internal import KINDS
 from firviz.analysis import METHOD_NAMES, Analysis
 from firviz.analysis.advice import Advice
 from firviz.analysis.finding import finding
 from firviz.analysis.reasons import reasons
 from firviz.analysis.review import Review
-from firviz.export.page import plot_html, single_page
+from firviz.export.page import plot_html, render, single_page
 from firviz.export.recipe import Recipe
 from firviz.export.summary import facts
 from firviz.figures.cell_map import cell_map_figure
@@ -38,8 +36,8 @@ def report_html(
     figures["scree"] = scree_figure(analysis)
     figures["loadings"] = loadings_figure(analysis, analysis.lead_method, display.components)
 
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    body = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
+    body = render(
+        _TEMPLATE,
         finding=finding(analysis),
         advice=advice,
         counts={name: int(fit.result.flagged.sum()) for name, fit in analysis.fits.items()},

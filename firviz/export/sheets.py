@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from fir_core._internal import KINDS, Progress
+from fir_core._internal import KINDS, Mask, Progress
 from firviz.analysis import Analysis, Fitted
 from firviz.analysis.reasons import reasons
-from firviz.analysis.results import Mask, Rows, take_cells
+from firviz.analysis.results import Rows, take_cells
 from firviz.analysis.review import Review
 from firviz.errors import UserError
 from firviz.tables import Column

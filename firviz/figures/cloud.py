@@ -4,16 +4,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fir_core._internal import Floats, Mask
 from firviz.analysis import Analysis
-from firviz.analysis.results import Mask, Rows
+from firviz.analysis.results import Rows
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
 from firviz.figures.colouring import Colouring
 from firviz.figures.labels import MOST_LABELS, place_labels
 from firviz.figures.style import INK, KIND_MARKS, METHOD_MARKS, MUTED
 
-Floats = NDArray[np.float64]
 Range = tuple[float, float]
 
 ALL_DRAWN_UP_TO = 2_000

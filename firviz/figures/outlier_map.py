@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fir_core._internal import Floats
 from firviz.analysis import Analysis
-from firviz.figures.cloud import Cloud, Floats, Scale
+from firviz.figures.cloud import Cloud, Scale
 from firviz.figures.score_plot import row_number_scale
 
 _ALONG, _FROM = "Along the components (SD)", "From the components (OD)"

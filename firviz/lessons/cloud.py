@@ -3,8 +3,8 @@
 import numpy as np
 
 from fir_core import PCAResult
+from fir_core._internal import Floats
 from firviz.figures.player import Record
-from firviz.figures.player.packing import Floats
 from firviz.lessons.lesson import Question, checked_number
 
 _FARTHEST = 1_000

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from fir_core._internal import MIN_ROWS
+from fir_core._internal import MIN_ROWS, Floats
 from firviz.errors import UserError
 from firviz.figures.player import Record
-from firviz.figures.player.packing import Floats
 from firviz.lessons.cloud import tilted_cloud
 from firviz.lessons.lesson import Lesson, Question, Text, checked_number
 from firviz.lessons.playing import LARGEST_BATCH, play, slider_settings

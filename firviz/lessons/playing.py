@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fir_core._internal import Floats
 from firviz.analysis import Settings, analyse
 from firviz.figures.player import Record, player_payload
-from firviz.figures.player.packing import Floats
 from firviz.lessons.lesson import Question, checked_number
 from firviz.tables import table_from_array
 

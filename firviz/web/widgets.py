@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from firviz.errors import UserError
+from firviz.figures.style import Mark
 from firviz.web.context import Context, Loaded
 from firviz.web.storage.jobs import Waiting
 from firviz.web.view import View
@@ -32,6 +33,10 @@ def data(**attributes: object) -> dict[str, Any]:
 
 def icon(name: str) -> html.I:
     return html.I(className=f"bi bi-{name}", **data(aria_hidden="true"))
+
+
+def swatch(mark: Mark) -> html.Span:
+    return html.Span(className=f"mark mark-{mark.symbol}", style={"--mark": mark.colour})
 
 
 def button(

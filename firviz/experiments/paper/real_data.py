@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fir_core import PCAResult
+from fir_core._internal import Floats
 from firviz.errors import UserError
 from firviz.experiments.chapters import Cell, Chapter, Experiment, Plots, Sheet
 from firviz.experiments.paper.printed import MILLISECONDS
 from firviz.experiments.paper.setups import AS_IN_THE_PAPER
 from firviz.experiments.results import LABELS, Results
-from firviz.experiments.trial import FITTED, Floats, clock, fit_and_judge
+from firviz.experiments.trial import FITTED, clock, fit_and_judge
 from firviz.figures.experiments.rows import KNOWN_MARKS, outlier_map_figure, scores_figure
 from firviz.samples import SAMPLES, Sample
 from firviz.tables import choose_columns, read_table

@@ -4,14 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fir_core import PCAResult
+from fir_core._internal import Floats, Mask
 from firviz.figures.base import Figure, axis, layout, packed
 from firviz.figures.style import KIND_MARKS, METHOD_MARKS, Mark
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 _GREY, _AMBER, _RED = (KIND_MARKS[k].colour for k in ("regular", "orthogonal", "bad leverage"))
 SELECTION_MARKS = (

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from fir_core._internal import Run
-from firviz.analysis.results import Mask, Rows
-from firviz.figures.player.packing import Floats, Record, pack, pack_plane
+from fir_core._internal import Floats, Mask, Run
+from firviz.analysis.results import Rows
+from firviz.figures.player.packing import Record, pack, pack_plane
 
 _OPENING_ITERATIONS = 4
 _NEVER = -1

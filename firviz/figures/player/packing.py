@@ -4,10 +4,11 @@ import base64
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from fir_core._internal import Floats
 
 Record = dict[str, Any]
-Floats = NDArray[np.float64]
 
 _LARGEST = float(np.finfo(np.float32).max)
 

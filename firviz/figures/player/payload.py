@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 from scipy.special import chdtri
 
-from fir_core._internal import KINDS, Progress, Trace
+from fir_core._internal import KINDS, Progress, Trace, silent
 from firviz.analysis import Analysis, Fitted
 from firviz.analysis.results import Rows
 from firviz.figures.player.growth import Stage, blockwise, describe_run
@@ -21,7 +21,7 @@ _LONGEST_NAME = 60
 
 
 def player_payload(
-    analysis: Analysis, known_outliers: Sequence[int] = (), progress: Progress = lambda _: None
+    analysis: Analysis, known_outliers: Sequence[int] = (), progress: Progress = silent
 ) -> Record:
     """The steps of the FIR run behind the analysis. `known_outliers` are row numbers, from 1."""
     fit, prepared = analysis.fit("fir"), analysis.inputs.prepared

@@ -4,10 +4,10 @@ from itertools import combinations
 
 import numpy as np
 
+from fir_core._internal import Floats, Mask
 from firviz.analysis import Analysis
-from firviz.analysis.results import Mask
 from firviz.figures.player.growth import Stage
-from firviz.figures.player.packing import Floats, Record, pack, unit_for
+from firviz.figures.player.packing import Record, pack, unit_for
 
 _MOST_CELLS = 120_000
 _MOST_COLUMNS = 300

@@ -8,7 +8,7 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from firviz.export.animation import animation_html
 from firviz.figures.player import Record, player_payload
 from firviz.tables import ReadOptions
-from firviz.web.api import Body, json_route, soon
+from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded, lane_for
 from firviz.web.storage.jobs import Job
 from firviz.web.view import View
@@ -32,7 +32,7 @@ def layout(context: Context, view: View) -> html.Div:
         html.Div(controls, className="steps-settings"),
         html.Div(sharing, className="steps-sharing"),
     ]
-    page = f"steps-{uuid4()}"  # new each time, or React would keep the last table's player
+    page = f"steps-{uuid4()}"  # the script waits for this very build of the page
     return html.Div(
         [
             html.Div(bar, className="steps-bar"),
@@ -82,7 +82,4 @@ def _payload(context: Context, loaded: Loaded, body: Body) -> Record:
         ),
         lane_for(analysis.fitted_table),
     )
-    if body.get("cancel"):
-        context.jobs.cancel(job)
-        return {}
-    return context.jobs.result(job, soon())
+    return run_or_cancel(context.jobs, job, body) or {}

@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from firviz.analysis.results import Mask, Rows
+from fir_core._internal import Mask
+from firviz.analysis.results import Rows
 from firviz.errors import UserError
 
 _COMPARISONS = {

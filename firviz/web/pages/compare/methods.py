@@ -10,12 +10,11 @@ from firviz.errors import UserError
 from firviz.figures.cloud import ALL_DRAWN_UP_TO, within_outline
 from firviz.figures.colouring import BY_AGREEMENT, BY_KIND, key
 from firviz.figures.comparison import PLOTS, Display, cloud_of, method_figure
-from firviz.figures.style import Mark
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.pages.compare import selection
 from firviz.web.view import View
-from firviz.web.widgets import button, current, data, figure_id, plot, select, setting
+from firviz.web.widgets import button, current, data, figure_id, plot, select, setting, swatch
 
 _ABOUT = {
     "cpca": "Classical PCA, fitted to every row",
@@ -84,7 +83,7 @@ def register(app: Dash, context: Context) -> None:
         k = analysis.lead.result.n_components
         options = [{"label": f"PC{j}", "value": str(j)} for j in range(1, k + 1)]
         return (
-            [html.Li([symbol(mark), mark.label]) for mark in key(analysis, display.colour)],
+            [html.Li([swatch(mark), mark.label]) for mark in key(analysis, display.colour)],
             [part for j in display.components for part in (options, str(min(j + 1, k)))],
             [_state(analysis, method) for method in METHODS],
             [
@@ -135,10 +134,6 @@ def register(app: Dash, context: Context) -> None:
                 )
                 places[f"{method}-{name}"] = {"x": x, "y": y}
         return places
-
-
-def symbol(mark: Mark) -> html.Span:
-    return html.Span(className=f"mark mark-{mark.symbol}", style={"--mark": mark.colour})
 
 
 def _coordinates(body: Body, fewest: int, most: int) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,8 @@ import binascii
 
 import numpy as np
 
-from firviz.analysis.results import Mask, Rows
+from fir_core._internal import Mask
+from firviz.analysis.results import Rows
 from firviz.errors import UserError
 
 

@@ -13,8 +13,7 @@ from firviz.figures.spectrum import spectrum_figure
 from firviz.figures.style import KIND_MARKS
 from firviz.web.context import Context
 from firviz.web.pages.compare import selection
-from firviz.web.pages.compare.methods import symbol
-from firviz.web.widgets import current, data, plot
+from firviz.web.widgets import current, data, plot, swatch
 from firviz.wording import counted, number
 
 _MOST_COLUMNS = 10
@@ -72,7 +71,7 @@ def _verdict(analysis: Analysis, method: str, rows: Rows) -> html.Li:
     words: list = [f"flags {result.flagged[rows].sum():,}"]
     if len(rows) == 1:
         kind = KINDS[result.kind_codes[rows[0]]]
-        words = [symbol(KIND_MARKS[kind]), kind] if kind in KIND_MARKS else [kind]
+        words = [swatch(KIND_MARKS[kind]), kind] if kind in KIND_MARKS else [kind]
     return html.Li([html.B(METHOD_NAMES[method]), html.Span(words)])
 
 

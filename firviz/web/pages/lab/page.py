@@ -11,13 +11,23 @@ from firviz.experiments.sweep import QUANTITIES
 from firviz.experiments.trial import ROBUST
 from firviz.figures.experiments.curves import CURVE_MARKS
 from firviz.figures.experiments.rows import SELECTION_MARKS
-from firviz.figures.style import Mark
 from firviz.web.context import Context
 from firviz.web.pages.lab import choices
 from firviz.web.pages.lab.answers import identity
 from firviz.web.pages.lab.presets import PRESETS, Preset
 from firviz.web.view import SHARED_KEYS, View
-from firviz.web.widgets import button, data, icon, link, number_box, panel, plot, select, setting
+from firviz.web.widgets import (
+    button,
+    data,
+    icon,
+    link,
+    number_box,
+    panel,
+    plot,
+    select,
+    setting,
+    swatch,
+)
 
 
 def layout(context: Context, view: View) -> html.Div:
@@ -119,7 +129,7 @@ def _lead(view: View) -> html.Section:
     )
     key = [
         html.Button(
-            [_swatch(mark), mark.label], type="button", **data(action="lab-toggle", method=method)
+            [swatch(mark), mark.label], type="button", **data(action="lab-toggle", method=method)
         )
         for method, mark in CURVE_MARKS.items()
     ]
@@ -174,7 +184,7 @@ def _chosen() -> html.Section:
             ("compare", "grid", "btn-quiet"),
         )
     ]
-    key = [html.Span([_swatch(mark), mark.label]) for mark in SELECTION_MARKS]
+    key = [html.Span([swatch(mark), mark.label]) for mark in SELECTION_MARKS]
     return panel(
         "One data set",
         html.Div(pickers, className="lab-pickers"),
@@ -184,10 +194,6 @@ def _chosen() -> html.Section:
         aside=html.Div(links, className="lab-inline"),
         className="lab-chosen",
     )
-
-
-def _swatch(mark: Mark) -> html.Span:
-    return html.Span(className=f"mark mark-{mark.symbol}", style={"--mark": mark.colour})
 
 
 def _option(view: View, key: str, options: Mapping[str, str], default: str) -> str:
