@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 
-.PHONY: run test lint browser
+.PHONY: run test test-lowest test-js lint browser
 
 run: .venv/.app
 	$(BIN)/firviz serve $(ARGS)
@@ -9,14 +10,28 @@ run: .venv/.app
 test: browser
 	$(BIN)/pytest -q -n 2 --dist loadgroup $(ARGS)
 
+# The quick tests, with the lowest versions that pyproject.toml allows ahead of the tested ones.
+test-lowest: $(LOWEST)/.installed
+	PYTHONPATH="$(CURDIR)/$(LOWEST)" PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 -m "not slow" \
+		--ignore tests/browser --ignore tests/experiments $(ARGS)
+
 browser: .venv/.dev
 	$(BIN)/python -m scripts.ensure_browser
 
-lint: .venv/.dev
+# This and lint need Node.js; they are tested with version 20.
+test-js:
+	npm test --silent
+
+lint: .venv/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --silent
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -28,3 +43,9 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml requirements.txt requirements-dev.txt | $(BIN)/python
 	$(BIN)/python -m pip install -q -r requirements-dev.txt -e .
 	touch $@ .venv/.app
+
+$(LOWEST)/.installed: pyproject.toml .venv/.dev
+	rm -rf $(LOWEST)
+	$(BIN)/uv pip install -q --python $(BIN)/python --target $(LOWEST) \
+		--resolution lowest-direct -r pyproject.toml
+	touch $@

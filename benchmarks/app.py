@@ -20,8 +20,8 @@ from waitress import create_server
 
 from benchmarks.files import simulated_csv
 from fir_core import fit_pca
-from tests.browser.compare import drag, position
-from tests.serving import Server, chromium, serving, wait_until_ready
+from harness.pointer import drag, position
+from harness.serving import APP_MODULE, Server, chromium, serving, wait_until_ready
 
 SIZES = ((1_000, 10), (100_000, 20), (1_000_000, 20))
 
@@ -30,29 +30,35 @@ STOPWATCH = """
 window.painted = () => new Promise((done) =>
     requestAnimationFrame(() => setTimeout(() => done(performance.now()))));
 window.shown = {};
-document.addEventListener("firviz:compare", async () => (shown.finding ??= await painted()));
+window.notePainted = (name, selector) => new MutationObserver(async (_, observer) => {
+    if (!document.querySelector(selector)) return;
+    observer.disconnect();
+    shown[name] = await painted();
+}).observe(document, {childList: true, subtree: true});
+notePainted("finding", "#finding");
+notePainted("findings", "#headline h1");
+notePainted("graph", ".point");
 document.addEventListener("firviz:drawn", async ({target}) => {
     if (target.timed) return;
     target.timed = true;
     shown[target.dataset.plot] = await painted();
 });
 """
-PLAIN_GRAPH = """
-new MutationObserver(async (_, observer) => {
-    if (!document.querySelector(".point")) return;
-    observer.disconnect();
-    shown.graph = await painted();
-}).observe(document, {childList: true, subtree: true});
-"""
-WATCH_SELECTION = """() => {
-    const next = (name) => new Promise((done) => document.addEventListener(name, done));
-    const waits = [next("pointerup"), next("firviz:selection").then(painted)];
+WATCH_SELECTION = """async () => {
+    const {onChange} = await appModule("review/selection.js");
+    const lifted = new Promise((done) => document.addEventListener("pointerup", done));
+    const waits = [lifted, new Promise((done) => onChange(done)).then(painted)];
     window.selected = Promise.all(waits).then(([lifted, shownAt]) => shownAt - lifted.timeStamp);
+}"""
+# An upload lands on Findings; this sends it on at once.
+TO_COMPARE = """async () => {
+    const link = await appModule("shell/link.js");
+    link.onChange(() => link.page() === "findings" && link.go(`compare?${link.query()}`));
 }"""
 RESTYLE = """async (seed) => {
     const start = performance.now();
     const pick = (trace) => trace.customdata?.map((_, i) => i).filter((i) => i % 5 === seed);
-    for (const plot of firviz.overlay.linkedPlots()) {
+    for (const plot of document.querySelectorAll("[data-linked]")) {
         await Plotly.restyle(plot, {selectedpoints: plot.data.map(pick)});
     }
     return await painted() - start;
@@ -64,7 +70,7 @@ def new_page(browser: Browser) -> Iterator[Page]:
     """With an empty cache."""
     with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
         context.set_default_timeout(120_000)
-        context.add_init_script(STOPWATCH)
+        context.add_init_script(APP_MODULE + STOPWATCH)
         yield context.new_page()
 
 
@@ -92,13 +98,14 @@ def seconds_to_plots(page: Page, start: float = 0) -> tuple[float, float]:
     return max(times["fir-scores"], times["fir-map"]), max(times.values())
 
 
-def open_file(page: Page, server: Server, path: Path) -> tuple[float, float]:
+def open_file(page: Page, server: Server, path: Path, script: str = "") -> float:
+    """Gives the browser's time when the last byte was sent."""
     page.goto(server.url)
     wait_until_ready(page)
+    page.evaluate(script)
     page.set_input_files("[data-test=file-input]", path)
     page.wait_for_url(re.compile("data="))
-    uploaded = page.evaluate("performance.getEntriesByName('firviz:uploaded')[0].startTime")
-    return seconds_to_plots(page, uploaded)
+    return page.evaluate("performance.getEntriesByName('firviz:uploaded')[0].startTime")
 
 
 def bare_read_and_fit(path: Path) -> float:
@@ -121,7 +128,6 @@ def first_visit(browser: Browser, runs: int) -> None:
                 plots = seconds_to_plots(page)
                 ours.append((page.evaluate("shown.finding") / 1e3, *plots))
             with new_page(browser) as page:
-                page.add_init_script(PLAIN_GRAPH)
                 page.goto(plain_url)
                 plain.append(page.wait_for_function("shown.graph").json_value() / 1e3)
     finding, fir, every = map(median, zip(*ours, strict=True))
@@ -132,8 +138,9 @@ def first_visit(browser: Browser, runs: int) -> None:
 
 
 def uploads(browser: Browser, runs: int) -> None:
-    print("| Table | File | FIR's plots | Bare read and fit | Ratio | All eight | Server's peak |")
-    print("| --- " + "| ---: " * 6 + "|")
+    titles = "Table", "File", "Findings", "FIR's plots", "Bare read and fit", "Ratio", "All eight"
+    print(f"| {' | '.join(titles)} | Server's peak |")
+    print("| --- " + "| ---: " * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         for rows, columns in SIZES:
             path = Path(folder, "table.csv")
@@ -141,12 +148,18 @@ def uploads(browser: Browser, runs: int) -> None:
             results = []
             for _ in range(runs):
                 with fresh_server() as server, new_page(browser) as page:
-                    result = (*open_file(page, server, path), peak_megabytes(server))
-                results.append((*result, bare_read_and_fit(path)))
-            fir, every, peak, bare = map(median, zip(*results, strict=True))
+                    start = open_file(page, server, path)
+                    found = (
+                        page.wait_for_function("() => shown.findings").json_value() - start
+                    ) / 1e3
+                with fresh_server() as server, new_page(browser) as page:
+                    plots = seconds_to_plots(page, open_file(page, server, path, TO_COMPARE))
+                    peak = peak_megabytes(server)
+                results.append((found, *plots, peak, bare_read_and_fit(path)))
+            found, fir, every, peak, bare = map(median, zip(*results, strict=True))
             print(
-                f"| {rows:,} × {columns} | {size / 1e6:.1f} MB | {fir:.2f} s | {bare:.2f} s "
-                f"| {fir / bare:.1f} | {every:.1f} s | {peak:,.0f} MB |",
+                f"| {rows:,} × {columns} | {size / 1e6:.1f} MB | {found:.2f} s | {fir:.2f} s "
+                f"| {bare:.2f} s | {fir / bare:.1f} | {every:.1f} s | {peak:,.0f} MB |",
                 flush=True,
             )
     print()

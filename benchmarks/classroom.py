@@ -11,8 +11,8 @@ import numpy as np
 
 import firviz
 from benchmarks.files import simulated_csv
-from tests.serving import serving
-from tests.visitor import Visitor
+from harness.serving import serving
+from harness.visitor import Visitor
 
 VISITORS = 30
 
@@ -21,7 +21,7 @@ def expected_rows(content: bytes) -> list[int]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         path.write_bytes(content)
-        return firviz.flag(path, methods=["fir"])["row"].tolist()
+        return firviz.flag(path, methods=["fir"], limits="calibrated")["row"].tolist()
 
 
 def visit(url: str, content: bytes, rows: list[int]) -> list[float]:

@@ -14,7 +14,10 @@ import numpy as np
 from sklearn.covariance import MinCovDet
 
 from fir_core import fit_detmcd, fit_fdb, fit_fir, fit_pca, simulate
-from fir_core._internal import METHODS, fit_model, judge, prepare
+from fir_core.detector import set_limits
+from fir_core.methods.model import fit_model
+from fir_core.methods.table import METHODS
+from fir_core.preparing.prepared import prepare
 
 Task = Callable[[], object]
 
@@ -118,7 +121,7 @@ def stages(options: argparse.Namespace) -> None:
         prepared = prepare(X, scaling="robust")
         tasks: dict[str, Task] = {"prepare": partial(prepare, X, scaling="robust")}
         tasks |= {f"fit {method}": partial(fit_model, prepared, method) for method in METHODS}
-        tasks["judge"] = partial(judge, fit_model(prepared, "fir"), prepared)
+        tasks["judge"] = partial(set_limits, fit_model(prepared, "fir"), prepared)
         times = best_times(tasks, options.seconds)
         columns.append(
             {

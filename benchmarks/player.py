@@ -10,10 +10,12 @@ from playwright.sync_api import Browser, Page
 from plotly.offline import get_plotlyjs
 
 from fir_core import simulate
-from firviz.analysis import Settings, analyse
+from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.sources import File
 from firviz.figures.player import player_payload
+from firviz.settings import Settings
 from firviz.tables import table_from_array
-from tests.serving import chromium, serving, wait_until_ready
+from harness.serving import chromium, serving, wait_until_ready
 
 PLAYED_ROWS = (1_000, 5_000)
 PREPARED_ROWS = (1_000, 5_000, 100_000, 1_000_000)
@@ -98,7 +100,7 @@ def preparation() -> None:
         values = simulate(rows, COLUMNS, kind="cluster").X
         table = table_from_array(values, [f"x{j}" for j in range(COLUMNS)])
         start = time.perf_counter()
-        analysis = analyse(table, Settings(), ["fir"])
+        analysis = Pipeline(File("simulated", b"")).analyse(table, Settings(), ["fir"])
         fitted = time.perf_counter()
         size = len(json.dumps(player_payload(analysis)))
         fitting, preparing = fitted - start, time.perf_counter() - fitted

@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from fir_core._api import Estimate, fit_detmcd, fit_fdb, fit_fir, fit_pca, projection_depth, qn
-from fir_core._judge import PCAResult
-from fir_core._simulate import Simulation, simulate
-from fir_core._trace import Run, Step, Trace
+from fir_core.functions import Estimate, fit_detmcd, fit_fdb, fit_fir, fit_pca, projection_depth, qn
+from fir_core.judging.result import PCAResult
+from fir_core.methods.trace import Run, Step, Trace
+from fir_core.simulation import Simulation, simulate
 
 if TYPE_CHECKING:
-    from fir_core._estimators import RobustCovariance, RobustPCA
+    from fir_core.estimators import RobustCovariance, RobustPCA
 
 __all__ = [
     "Estimate",
@@ -33,7 +33,7 @@ __all__ = [
 def __getattr__(name: str) -> type:
     # scikit-learn takes about a second to import, so the estimators load on first use.
     if name in ("RobustCovariance", "RobustPCA"):
-        return getattr(import_module("fir_core._estimators"), name)
+        return getattr(import_module("fir_core.estimators"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,26 +1,15 @@
 """Where the style sheets and scripts are."""
 
+import posixpath
 import re
 from pathlib import Path
-
-from plotly.offline import get_plotlyjs
 
 _PACKAGE = Path(__file__).parent
 
 # A wheel carries them inside the package; a checkout keeps them at the top.
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
 
-# plotly.js ends by starting every kind of trace that it has: `.register([a(), b(), …])`.
-_ALL_TRACES = re.compile(r"\.register\(\[((?:[\w$]+\(\),?){20,})\]\)")
-_START_THOSE_DRAWN = """((starters) => {
-  const wanted = new Set(["bar", "heatmap"]), started = [];
-  for (const start of starters) {
-    if (!wanted.size) break;
-    started.push(start());
-    wanted.delete(started.at(-1).name);
-  }
-  return started;
-})"""
+_IMPORT = re.compile(r'^(import\s[^";]*")(\.[^"]+)"', re.MULTILINE)
 
 
 def read_assets(*patterns: str) -> str:
@@ -29,12 +18,19 @@ def read_assets(*patterns: str) -> str:
     return "\n".join(path.read_text(encoding="utf-8") for path in paths)
 
 
-def plotly_script() -> str:
-    """plotly.js for scatter, bar and heatmap traces. Its maps and 3D would double its start-up.
+def linked_modules(entry: str) -> dict[str, str]:
+    """A module and all that it imports, by path such as "js/dom.js"; imports name these paths."""
+    modules: dict[str, str] = {}
 
-    A release that is built another way is left whole.
-    """
-    return _ALL_TRACES.sub(
-        lambda found: f".register({_START_THOSE_DRAWN}([{found[1].replace('()', '')}]))",
-        get_plotlyjs(),
-    )
+    def add(path: str) -> str:
+        def link(found: re.Match[str]) -> str:
+            target = posixpath.normpath(posixpath.join(posixpath.dirname(path), found[2]))
+            return f'{found[1]}{add(target)}"'
+
+        if path not in modules:
+            modules[path] = ""  # imports may run in a circle
+            modules[path] = _IMPORT.sub(link, (ASSETS / path).read_text(encoding="utf-8"))
+        return path
+
+    add(entry)
+    return modules

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from firviz.errors import UserError
 
@@ -10,18 +11,40 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
-def listed(words: Sequence[str], at_most: int = 4) -> str:
+def in_words(count: int) -> str:
+    words = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+    return words[count] if count < len(words) else f"{count:,}"
+
+
+def listed(words: Sequence[str], at_most: int = 4, last: str = "and") -> str:
     """'a, b and c', or 'a, b, c and 9 more'."""
     if len(words) > at_most:
         words = [*words[: at_most - 1], f"{len(words) - at_most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def rounded(value: float, resolution: float | None) -> float:
+    """An estimate, to about the digit at `resolution`."""
+    if resolution is None or not 0 < resolution < math.inf:
+        return float(value)
+    return round(float(value), -math.floor(math.log10(resolution))) + 0.0  # never -0
 
 
 def number(value: float, resolution: float | None = None) -> str:
-    """A value as it was measured; or an estimate, to about the digit at `resolution`."""
-    if resolution is not None and 0 < resolution < math.inf:
-        value = round(float(value), -math.floor(math.log10(resolution))) + 0.0  # never -0
+    """A value as it was measured, or else `rounded`."""
+    value = rounded(value, resolution)
     return f"{value:,.15g}" if abs(value) >= 1e6 else f"{value:,.10g}"
+
+
+def whole_characters(value: Any) -> Any:
+    """Parsed JSON with U+FFFD for each half of an emoji, which no file or page can hold."""
+    if isinstance(value, str) and not value.isascii():
+        return value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    if isinstance(value, list):
+        return [whole_characters(item) for item in value]
+    if isinstance(value, dict):
+        return {whole_characters(key): whole_characters(item) for key, item in value.items()}
+    return value
 
 
 def spell_ranges(numbers: Iterable[int]) -> str:

@@ -7,7 +7,9 @@ import sys
 
 from playwright.sync_api import sync_playwright
 
-from tests.serving import NO_BROWSER, find_browser
+from harness.serving import NO_BROWSER, find_browser
+
+_DEBIAN_PACKAGES = ("chromium-headless-shell", "fonts-liberation")
 
 
 def has_browser() -> bool:
@@ -19,8 +21,8 @@ def installers() -> list[list[list[str]]]:
     """Each is a list of commands. As root, apt comes first: it brings the system libraries too."""
     download = [[sys.executable, "-m", "playwright", "install", "chromium"]]
     if hasattr(os, "geteuid") and os.geteuid() == 0 and shutil.which("apt-get"):
-        apt = [["apt-get", "update", "-qq"], ["apt-get", "install", "-y", "-qq", "chromium"]]
-        return [apt, download]
+        install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends", *_DEBIAN_PACKAGES]
+        return [[["apt-get", "update", "-qq"], install], download]
     return [download]
 
 

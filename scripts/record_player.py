@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from PIL import Image
 from playwright.sync_api import Page
 
-from tests.serving import ROOT, chromium, serving, wait_until_ready
+from harness.serving import ROOT, chromium, serving, wait_until_ready
 
 TARGET = ROOT / "docs" / "images" / "player.gif"
 LINK = "steps?data=banknotes"
@@ -36,7 +36,7 @@ def film(page: Page) -> Iterator[tuple[Image.Image, int]]:
     page.add_style_tag(content="* { transition: none !important }")
     page.evaluate(STOP_THE_CLOCK)
     for beat, rest in BEATS:
-        player.evaluate("({player}, id) => player.seek(player.story.find(id))", beat)
+        player.evaluate("({player}, step) => player.goTo({step})", beat)
         frames = SWEEP_FRAMES if beat == "sweep" else GLIDE_FRAMES
         for frame in range(1, frames + 1):
             page.evaluate(TICK, 1 + SWEEP_MS / frames if beat == "sweep" else 1 + FRAME_MS)

@@ -1,10 +1,10 @@
-"""Take the README's picture from the real app: `python -m scripts.take_screenshot`."""
+"""Take the README's pictures from the real app: `python -m scripts.take_screenshot`."""
 
 import tempfile
 
-from tests.serving import ROOT, chromium, serving, wait_until_ready
+from harness.serving import ROOT, SAMPLE_FILES, chromium, serving, upload, wait_until_ready
 
-TARGET = ROOT / "docs" / "images" / "compare.png"
+IMAGES = ROOT / "docs" / "images"
 
 
 def main() -> None:
@@ -12,7 +12,10 @@ def main() -> None:
         page = browser.new_page(viewport={"width": 1440, "height": 900}, device_scale_factor=1.5)
         page.goto(server.url)
         wait_until_ready(page)
-        page.screenshot(path=TARGET)
+        page.screenshot(path=IMAGES / "compare.png")
+        page.set_viewport_size({"width": 1280, "height": 766})
+        upload(page, SAMPLE_FILES / "topgear.csv")
+        page.screenshot(path=IMAGES / "findings.png")
 
 
 if __name__ == "__main__":

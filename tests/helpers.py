@@ -3,14 +3,19 @@
 import csv
 import io
 import os
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from firviz.analysis import METHODS, Settings, analyse
+from fir_core.methods.table import METHODS
+from firviz.analysis import Answer
+from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.review import Review
 from firviz.samples import SAMPLES
+from firviz.settings import Settings
 from firviz.tables import read_table, table_from_array
 
 MARKUP = [
@@ -33,6 +38,13 @@ def philips_file():
     return path
 
 
+def shared_file(name):
+    """Real tables that may not be redistributed are read from a folder beside the checkout."""
+    if not (path := Path(__file__).parents[2] / "shared" / name).exists():
+        pytest.skip(f"{name} is not bundled, and there is no copy in ../shared")
+    return path
+
+
 def correlated(n, p, seed=0, correlation=0.7):
     """Normal rows about 50, each column with a standard deviation of 1."""
     rng = np.random.default_rng(seed)
@@ -42,6 +54,34 @@ def correlated(n, p, seed=0, correlation=0.7):
 
 def table_of(values):
     return table_from_array(values, [f"c{j}" for j in range(values.shape[1])])
+
+
+@dataclass(frozen=True)
+class _Ready:
+    """A source whose table is read already."""
+
+    table: object
+    file_name: str = "table.csv"
+    id: str = "ready"
+
+    def read(self, reading, progress):
+        return self.table
+
+
+def answer_of(table, settings=None, methods=METHODS, reference=None, review=None, name="table.csv"):
+    source, review = _Ready(table, name), review or Review()
+    pipeline = Pipeline(_Ready(reference), new_rows=source) if reference else Pipeline(source)
+    analysis = pipeline.analyse(pipeline.read(), settings or Settings(), methods)
+    return Answer(pipeline, analysis, review, review)
+
+
+def analyse(*arguments, **keywords):
+    return answer_of(*arguments, **keywords).analysis
+
+
+def answer_from(analysis, review=None):
+    review = review or Review()
+    return Answer(Pipeline(_Ready(analysis.table)), analysis, review, review)
 
 
 def analysis_of(values, methods=("fir",), **settings):

@@ -5,8 +5,9 @@ import base64
 import numpy as np
 
 from fir_core import simulate
-from firviz.analysis import Settings, analyse
+from firviz.settings import Settings
 from firviz.tables import table_from_array
+from tests.helpers import analyse
 
 
 def fir_analysis(values, **settings):

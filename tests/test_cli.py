@@ -10,10 +10,14 @@ import pandas as pd
 import pytest
 
 import firviz
-from firviz.analysis import METHODS, Settings, analyse
+from fir_core.methods.table import METHODS
+from firviz.analysis import Answer
+from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.sources import File
 from firviz.cli import main
-from firviz.export.recipe import recipe
-from firviz.tables import ReadOptions, read_table
+from firviz.export.recipe import Recipe
+from firviz.settings import ReadOptions, Settings
+from harness.serving import SAMPLE_FILES
 from tests.helpers import (
     MARKUP,
     correlated,
@@ -23,7 +27,6 @@ from tests.helpers import (
     philips_file,
     row_numbers,
 )
-from tests.serving import SAMPLE_FILES
 
 BANKNOTES = SAMPLE_FILES / "banknotes.csv"
 
@@ -156,6 +159,7 @@ def test_serve_names_a_port_that_is_taken(run, tmp_path, monkeypatch):
         )
 
 
+@pytest.mark.slow
 def test_a_reader_that_stops_early_is_no_error(tmp_path):
     (tmp_path / "long.csv").write_bytes(numbers_csv(correlated(3000, 3)))
     command = [sys.executable, "-m", "firviz", "flag", tmp_path / "long.csv", "--all"]
@@ -181,10 +185,11 @@ def test_the_shown_command_and_python_lines_give_the_same_rows(
     monkeypatch.chdir(tmp_path)
     name, reading = "-it's mine.csv", ReadOptions(separator="comma", header_row=1)
     (tmp_path / name).write_bytes(markup_csv())
-    analysis = analyse(read_table(tmp_path / name, reading), settings)
-    steps, variables = recipe(analysis, reading, name), {}
-    exec(steps.python, variables)
-    from_terminal = parse_csv(run(*shlex.split(steps.command)[1:])[1])
+    pipeline = Pipeline(File(name, tmp_path / name), reading)
+    analysis = pipeline.analyse(pipeline.read(), settings, METHODS)
+    recipe, variables = Recipe.of(Answer(pipeline, analysis)), {}
+    exec(recipe.python(), variables)
+    from_terminal = parse_csv(run(*shlex.split(recipe.command())[1:])[1])
 
     flagged = analysis.lead.result.flagged
     assert variables["rows"]["row"].tolist() == row_numbers(flagged)

@@ -6,7 +6,8 @@ import re
 import pytest
 
 from firviz.cli import main
-from tests.serving import ROOT
+from harness.serving import ROOT
+from scripts import write_settings
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
@@ -36,7 +37,11 @@ def test_every_link_leads_somewhere():
     assert broken == []
 
 
-@pytest.mark.parametrize("command", ["serve", "flag", "reproduce"])
+def test_the_table_of_settings_is_as_they_are_declared():
+    assert TEXTS[write_settings.TARGET] == write_settings.page(), "python -m scripts.write_settings"
+
+
+@pytest.mark.parametrize("command", ["serve", "check", "flag", "reproduce"])
 def test_every_flag_is_described(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])

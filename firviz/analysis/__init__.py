@@ -1,23 +1,6 @@
-"""Table + Settings → Analysis: four fits, and what they say about each row."""
+"""From a source and settings to an `Answer`: the fits, and what they say about each row."""
 
-from firviz.analysis.fitting import analyse, fit_method, judge_fits
-from firviz.analysis.inputs import Inputs, prepare_inputs
-from firviz.analysis.results import Analysis, Failed, Fitted, Outcome, Pending
-from firviz.analysis.settings import METHOD_NAMES, METHODS, SCALINGS, Settings
+from firviz.analysis.answer import Answer
+from firviz.analysis.results import Analysis, Failed, Fitted, Pending
 
-__all__ = [
-    "METHODS",
-    "METHOD_NAMES",
-    "SCALINGS",
-    "Analysis",
-    "Failed",
-    "Fitted",
-    "Inputs",
-    "Outcome",
-    "Pending",
-    "Settings",
-    "analyse",
-    "fit_method",
-    "judge_fits",
-    "prepare_inputs",
-]
+__all__ = ["Analysis", "Answer", "Failed", "Fitted", "Pending"]

@@ -1,14 +1,18 @@
 """Why so many rows are flagged, and what to try."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln, logsumexp
 
-from fir_core import fit_pca
-from firviz.analysis.groups import grouping_columns, groups_of
-from firviz.analysis.inputs import log_shift, transformed
+from fir_core.detector import set_limits
+from fir_core.findings.cells import can_check_cells
+from fir_core.methods.model import fit_model
+from fir_core.preparing.prepared import prepare
+from fir_core.preparing.transforms import log_shift
+from firviz.analysis.levels import columns_with_levels, levels_of
 from firviz.analysis.results import Analysis
 from firviz.wording import listed
 
@@ -21,12 +25,26 @@ _FEWEST_TRIAL_ROWS = 1_000
 class Advice:
     rule: str
     text: str
-    columns: tuple[str, ...] = ()  # to take the log of, or to colour by
+    columns: tuple[str, ...] = ()  # to take the log of, or to fit within
 
 
-def advise(analysis: Analysis) -> list[Advice]:
-    found = (_too_many(analysis), _log_transform(analysis), _named_group(analysis))
+RULES = ("too-many", "log", "group")
+
+
+def advise(analysis: Analysis, rules: Sequence[str] = RULES) -> list[Advice]:
+    finders = {"too-many": _too_many, "log": _log_transform, "group": _named_group}
+    found = (finders[rule](analysis) for rule in rules)
     return [advice for advice in found if advice]
+
+
+def suits_fitting_within(analysis: Analysis, name: str) -> bool:
+    """Whether nearly every row's level is large enough to have its cells checked alone."""
+    if analysis.strata or name not in analysis.fitted_table.names:
+        return False
+    codes = levels_of(analysis.fitted_table.column(name)).codes
+    sizes = np.bincount(codes[codes >= 0]).tolist()
+    checked = sum(size for size in sizes if can_check_cells(size, len(analysis.columns)))
+    return checked >= 0.97 * len(codes)
 
 
 def _too_many(analysis: Analysis) -> Advice | None:
@@ -41,40 +59,37 @@ def _too_many(analysis: Analysis) -> Advice | None:
 
 
 def _log_transform(analysis: Analysis) -> Advice | None:
-    if analysis.reference or analysis.lead.result.strong.sum() < 5:
+    if analysis.reference or analysis.strata or analysis.lead.result.strong.sum() < 5:
         return None
     rows = np.flatnonzero(analysis.rows.judged)
     budget = max(_FEWEST_TRIAL_ROWS, _TRIAL_CELLS // len(analysis.columns))
     if rows.size > budget:
         rows = np.sort(np.random.default_rng(0).choice(rows, budget, replace=False))
-    values, logged = analysis.values(rows), analysis.inputs.log_shifts
-    skewed = {
-        name: log_shift(column)
+    values, logged = analysis.values(rows), analysis.inputs.logged
+    skewed = [
+        name
         for name, column in zip(analysis.columns, values.T, strict=True)
         if name not in logged
         and _log_would_help(column[~np.isnan(column)])
         and not (analysis.table.numbers(name) < 0).any()
-    }
+    ]
     if not skewed:
         return None
 
     settings = analysis.settings
-    trial = fit_pca(
-        transformed(values, analysis.columns, {**logged, **skewed}),
-        analysis.lead_method,
-        n_components=settings.n_components
-        and min(settings.n_components, analysis.lead.result.n_components),
-        level=settings.level,
-        scaling=settings.scaling,
-        **vars(replace(settings.fit_options, batch_size=None)),
-    )
+    options = replace(settings.fit_options, batch_size=None)
+    log = [analysis.columns.index(name) for name in (*logged, *skewed)]
+    prepared = prepare(values, scaling=settings.scaling, options=options, log=log)
+    k = settings.n_components and min(settings.n_components, analysis.lead.result.n_components)
+    model = fit_model(prepared, analysis.lead_method, options)
+    _, trial = set_limits(model, prepared, k, settings.level, limits=settings.limits)
     flagged = analysis.lead.result.flagged[rows].sum()
     strong = analysis.lead.result.strong[rows].sum()
     if trial.flagged.sum() > 0.75 * flagged or trial.strong.sum() > min(strong / 2, strong - 5):
         return None
     return Advice(
         "log",
-        f"{listed(list(skewed))} {'is' if len(skewed) == 1 else 'are'} skewed. On a log scale, "
+        f"{listed(skewed)} {'is' if len(skewed) == 1 else 'are'} skewed. On a log scale, "
         f"the flagged rows fall from {flagged / rows.size:.0%} to {trial.flagged.mean():.0%}.",
         tuple(skewed),
     )
@@ -99,14 +114,14 @@ def _named_group(analysis: Analysis) -> Advice | None:
     judged, flagged = analysis.rows.judged, analysis.lead.result.flagged
     n, flags = int(judged.sum()), int(flagged.sum())
     candidates, tests = [], 0
-    for column in grouping_columns(analysis.table):
-        groups = groups_of(column)
-        tests += len(groups.names)
+    for column in columns_with_levels(analysis.table):
+        levels = levels_of(column)
+        tests += len(levels.names)
         sizes, hits = (
-            np.bincount(groups.codes[mask] + 1, minlength=len(groups.names) + 1)[1:].tolist()
+            np.bincount(levels.codes[mask] + 1, minlength=len(levels.names) + 1)[1:].tolist()
             for mask in (judged, flagged)
         )
-        for level, size, hit in zip(groups.names, sizes, hits, strict=True):
+        for level, size, hit in zip(levels.names, sizes, hits, strict=True):
             if not 10 <= size < n:
                 continue
             others = (flags - hit) / (n - size)

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fir_core._internal import Floats, Mask, Model, conditional_spreads, expected_values
+from fir_core.arrays import Floats, Mask
+from fir_core.methods.model import Bulk
 from firviz.analysis.results import Analysis, Rows, column_values
 from firviz.wording import number
 
-TELLING = 2.5  # standard deviations from which a cell is worth naming
-_ALSO_TELLING = 3.5  # for further cells: among many, one would pass the lower mark by chance
-_PRICE = _ALSO_TELLING**2
+OUTLYING_SDS = 2.5  # standard deviations from which a cell is worth naming
+_FURTHER_CELL_SDS = 3.5  # for further cells: among many, one would pass the lower mark by chance
+_PENALTY_PER_CELL = _FURTHER_CELL_SDS**2
 _MOST_SUSPECTS = 5
-_TIED = 1e-4
+_TIE_TOLERANCE = 1e-4
 _BAND_CELLS = 400_000
 
 
@@ -47,18 +48,20 @@ class Band:
 def examine(analysis: Analysis, rows: Rows) -> Cells:
     """One wrong cell makes all its neighbours look wrong too. So the most surprising cell is
     set aside as a suspect, the rest are examined again without it, and so on."""
-    model, original = analysis.lead.model, analysis.inputs.to_original_units
+    bulk, original = analysis.lead.detector.bulk, analysis.inputs.to_original_units
     scaled, actual = analysis.rows.values[rows], analysis.values(rows)
     present = ~np.isnan(actual)
-    residuals = _Residuals(model, scaled)
-    overall = np.maximum(np.sqrt(model.axes**2 @ model.variances), residuals.units)
-    extremity = np.where(present, (scaled - model.center) / overall, 0)
+    residuals = _Residuals(bulk, scaled)
+    overall = np.maximum(np.sqrt(bulk.axes**2 @ bulk.variances), residuals.units)
+    extremity = np.where(present, (scaled - bulk.center) / overall, 0)
 
     surprise = np.abs(residuals.surprise() * present)
-    tied = surprise >= (1 - _TIED) * surprise.max(axis=1, keepdims=True)
+    tied = surprise >= (1 - _TIE_TOLERANCE) * surprise.max(axis=1, keepdims=True)
     # Of tied cells, the one furthest from its own column's centre is the likeliest.
-    surprise *= 1 + _TIED * (tied & (np.abs(extremity) == np.abs(extremity * tied).max(1)[:, None]))
-    first = _extremes_to_blame(model, scaled, present, surprise, np.abs(extremity))
+    surprise *= 1 + _TIE_TOLERANCE * (
+        tied & (np.abs(extremity) == np.abs(extremity * tied).max(1)[:, None])
+    )
+    first = _extremes_to_blame(bulk, scaled, present, surprise, np.abs(extremity))
     suspects, _ = _set_suspects_aside(residuals, present, surprise, first)
 
     expected, spreads = scaled - residuals.gaps(), residuals.spreads()
@@ -76,7 +79,7 @@ def examine(analysis: Analysis, rows: Rows) -> Cells:
 def _set_suspects_aside(
     residuals: "_Residuals", present: Mask, surprise: Floats, first: Floats
 ) -> tuple[Rows, Floats]:
-    """The suspects, and how much of each squared distance they explain beyond a price a cell.
+    """The suspects, and how much of each squared distance they explain beyond a penalty a cell.
 
     Cells that are positive in `first` go before the most surprising ones.
     """
@@ -85,36 +88,36 @@ def _set_suspects_aside(
     for turn in range(suspects.shape[1]):
         waiting = first * ~residuals.aside
         forced = waiting.any(axis=1)
-        telling = surprise.max(axis=1) >= (_ALSO_TELLING if turn else TELLING)
-        if not (odd := np.flatnonzero(forced | telling)).size:
+        outlying = surprise.max(axis=1) >= (_FURTHER_CELL_SDS if turn else OUTLYING_SDS)
+        if not (odd := np.flatnonzero(forced | outlying)).size:
             break
         columns = np.where(forced, waiting.argmax(axis=1), surprise.argmax(axis=1))[odd]
         suspects[odd, turn] = columns
-        gains[odd] += surprise[odd, columns] ** 2 - _PRICE
+        gains[odd] += surprise[odd, columns] ** 2 - _PENALTY_PER_CELL
         residuals.set_aside(odd, columns)
         surprise = np.abs(residuals.surprise() * (present & ~residuals.aside))
     return suspects, gains
 
 
 def _extremes_to_blame(
-    model: Model, scaled: Floats, present: Mask, surprise: Floats, extremity: Floats
+    bulk: Bulk, scaled: Floats, present: Mask, surprise: Floats, extremity: Floats
 ) -> Floats:
     """Cells that are wrong together vouch for each other, and a sound one looks surprising.
 
     So a row's few extreme cells are blamed first where that explains the row better.
     """
-    extremes = np.where(extremity >= _ALSO_TELLING, extremity, 0)
+    extremes = np.where(extremity >= _FURTHER_CELL_SDS, extremity, 0)
     counts = np.count_nonzero(extremes, axis=1)
     rows = np.flatnonzero((counts >= 2) & (counts <= min(_MOST_SUSPECTS, scaled.shape[1] // 2)))
     blamed = np.zeros(extremes.shape)
     if rows.size:
         without, with_them = (
             _set_suspects_aside(
-                _Residuals(model, scaled[rows]), present[rows], surprise[rows], first
+                _Residuals(bulk, scaled[rows]), present[rows], surprise[rows], first
             )[1]
             for first in (blamed[rows], extremes[rows])
         )
-        better = rows[with_them > without + _PRICE / 2]
+        better = rows[with_them > without + _PENALTY_PER_CELL / 2]
         blamed[better] = extremes[better]
     return blamed
 
@@ -138,9 +141,9 @@ class _Residuals:
     columns are kept, so no p × p matrix is built. In the `units`, that diagonal starts at 1.
     """
 
-    def __init__(self, model: Model, scaled: Floats) -> None:
-        self._model = model
-        self.units = conditional_spreads(model)
+    def __init__(self, bulk: Bulk, scaled: Floats) -> None:
+        self._bulk = bulk
+        self.units = bulk.normal.conditional_spreads()
         self.aside = np.zeros(scaled.shape, dtype=bool)
         self._pull = self._times_precision(scaled)
         self._diagonal = np.ones(scaled.shape)
@@ -148,7 +151,7 @@ class _Residuals:
 
     def set_aside(self, rows: Rows, columns: Rows) -> None:
         distinct, inverse = np.unique(columns, return_inverse=True)
-        nudged = np.tile(self._model.center, (len(distinct), 1))
+        nudged = np.tile(self._bulk.center, (len(distinct), 1))
         nudged[np.arange(len(distinct)), distinct] += self.units[distinct]
         column = self._times_precision(nudged)[inverse]
         for earlier, pivot in self._sweeps:
@@ -180,4 +183,4 @@ class _Residuals:
         return np.sqrt(np.maximum(np.abs(self._diagonal), 1e-14))
 
     def _times_precision(self, scaled: Floats) -> Floats:
-        return (scaled - expected_values(self._model, scaled)) / self.units
+        return (scaled - self._bulk.normal.expected_values(scaled)) / self.units

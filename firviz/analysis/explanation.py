@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fir_core._internal import Floats
-from firviz.analysis.cells import TELLING, Band, Cells, examine, regular_band
-from firviz.analysis.reasons import reasons
+from fir_core.arrays import Floats
+from fir_core.methods.table import METHODS
+from firviz.analysis.cells import OUTLYING_SDS, Band, Cells, examine, regular_band
+from firviz.analysis.reasons import Reasons
 from firviz.analysis.results import Analysis, Rows
-from firviz.analysis.settings import METHOD_NAMES
 from firviz.wording import number
 
 _MOST_CELLS = 200_000
@@ -35,7 +35,7 @@ def explain_rows(analysis: Analysis, rows: Rows) -> Explanation:
     cells, band = examine(analysis, rows), regular_band(analysis)
     actual = np.ma.median(np.ma.masked_invalid(cells.actual), axis=0).filled(np.nan)
     if count == 1:
-        sentence = reasons(analysis, rows)[0] or "No method flags this row"
+        sentence = Reasons(analysis)(rows)[0] or "No method flags this row"
     else:
         sentence = _group_sentence(analysis, cells, actual, band, flagged)
     along, off = contributions(analysis, rows)
@@ -83,9 +83,9 @@ def _group_sentence(
             f"against {number(band.median[j], digit)} for regular rows"
         )
     surprise = np.abs(cells.surprise)
-    odd = surprise[surprise.max(axis=1) >= TELLING]
+    odd = surprise[surprise.max(axis=1) >= OUTLYING_SDS]
     if len(odd) < len(surprise) / 2:
-        but = f", but {METHOD_NAMES[analysis.lead_method]} flags {flagged:,} of them"
+        but = f", but {METHODS[analysis.lead_method].name} flags {flagged:,} of them"
         return "On the whole they are like the regular rows" + (but if flagged else "")
     name = analysis.columns[np.bincount(odd.argmax(axis=1)).argmax()]
     return f"They share no shift; the cell most often out of line is {name}"

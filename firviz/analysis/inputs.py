@@ -1,91 +1,85 @@
-"""From a table's columns to the numbers that the methods see, and back."""
+"""From a table's columns to the numbers that the methods see."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fir_core._internal import MIN_ROWS, Prepared, Progress, Unfittable, prepare, prepare_new
-from firviz.analysis.settings import Settings
+from fir_core.arrays import Floats, Indices
+from fir_core.checks import Unfittable
+from fir_core.methods.options import MIN_ROWS
+from fir_core.preparing.prepared import Prepared, prepare
+from fir_core.progress import Progress
 from firviz.errors import UserError
-from firviz.tables import Choice, Table, choose_columns
+from firviz.settings import Settings
+from firviz.tables import ColumnChoice, Table, choose_columns
 from firviz.wording import counted, listed
-
-_LARGEST_EXPONENT = 700.0
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """What all four methods share."""
+    """What all the methods share."""
 
     columns: tuple[str, ...]
     set_aside: Mapping[str, str]
-    log_shifts: Mapping[str, float]
     prepared: Prepared
 
-    def to_original_units(self, scaled: NDArray[np.float64]) -> NDArray[np.float64]:
-        values = scaled * self.prepared.scale + self.prepared.offset
-        for name, shift in self.log_shifts.items():
-            j = self.columns.index(name)
-            values[..., j] = np.exp(np.minimum(values[..., j], _LARGEST_EXPONENT)) - shift
-        return values
+    @property
+    def logged(self) -> tuple[str, ...]:
+        return tuple(self.columns[j] for j in self.prepared.preparation.logs.shifts)
+
+    def to_original_units(self, values: Floats) -> Floats:
+        return self.prepared.preparation.to_original_units(values)
 
 
-def usable_columns(table: Table, settings: Settings) -> Choice:
+def usable_columns(table: Table, settings: Settings) -> ColumnChoice:
     """The columns to analyse, or the reason why this table cannot be analysed."""
     if table.n_rows < MIN_ROWS:
         raise UserError(
             f"The table has {counted(table.n_rows, 'row')}, and at least {MIN_ROWS} are "
             "needed; if each sample is a column, transpose it."
         )
-    return choose_columns(table, settings.columns, settings.exclude)
+    if not settings.by:
+        return choose_columns(table, settings.columns, settings.exclude)
+    choice = choose_columns(table, settings.columns, (*settings.exclude, settings.by))
+    return replace(choice, set_aside=choice.set_aside | {settings.by: "fitted within each value"})
 
 
-def prepare_inputs(table: Table, settings: Settings, progress: Progress | None = None) -> Inputs:
+def prepare_inputs(table: Table, settings: Settings, progress: Progress) -> Inputs:
     choice = usable_columns(table, settings)
     logged = [table.column(name).name for name in settings.log]
-    shifts = {name: _checked_log_shift(table, name) for name in logged if name in choice.used}
     with plain_refusals(choice.used):
         prepared = prepare(
-            transformed(table.matrix(choice.used), choice.used, shifts),
+            table.matrix(choice.used),
             scaling=settings.scaling,
             options=settings.fit_options,
-            leave_out=_left_out_indices(table, settings),
+            log=[choice.used.index(name) for name in logged if name in choice.used],
+            leave_out=left_out_indices(table, settings),
             progress=progress,
         )
-    return Inputs(tuple(choice.used), choice.set_aside, shifts, prepared)
+    return Inputs(tuple(choice.used), choice.set_aside, prepared)
 
 
-def prepare_new_rows(inputs: Inputs, table: Table) -> Prepared:
-    """A second table in the first one's scaling, its columns matched by name."""
+def new_values(inputs: Inputs, table: Table) -> Floats:
+    """A second table's values in the fitted columns, which are matched by name."""
+    check_new_columns(inputs, table)
+    return table.matrix(inputs.columns)
+
+
+def check_new_columns(inputs: Inputs, table: Table) -> None:
     present = {column.name: column for column in table.columns}
     if absent := [f"“{name}”" for name in inputs.columns if name not in present]:
         noun = "column" if len(absent) == 1 else "columns"
         raise UserError(f"The new rows lack the {noun} {listed(absent, 8)}, which the fit uses.")
     if text := [f"“{name}”" for name in inputs.columns if present[name].values is None]:
         raise UserError(f"The new rows hold no numbers in {listed(text, 8)}, which the fit uses.")
-    values = transformed(table.matrix(inputs.columns), inputs.columns, inputs.log_shifts)
-    with plain_refusals(inputs.columns):
-        return prepare_new(inputs.prepared, values)
 
 
-def log_shift(values: NDArray[np.float64]) -> float:
-    """What to add to a non-negative column, so that its zeros have a logarithm."""
-    positives = values[values > 0]
-    return float(np.quantile(positives, 0.1)) if positives.size and (values == 0).any() else 0.0
-
-
-def transformed(
-    values: NDArray[np.float64], columns: tuple[str, ...], shifts: Mapping[str, float]
-) -> NDArray[np.float64]:
-    values = values.copy() if shifts else values
-    for name, shift in shifts.items():
-        j = columns.index(name)
-        # A new row may be negative where the fitted ones never were: it lands far out.
-        values[:, j] = np.log(np.maximum(values[:, j] + shift, np.finfo(float).tiny))
-    return values
+class CannotFit(UserError):
+    def __init__(self, why: str) -> None:
+        super().__init__(f"This table cannot be fitted: {why}.")
+        self.why = why
 
 
 @contextmanager
@@ -97,24 +91,15 @@ def plain_refusals(columns: Sequence[str]) -> Iterator[None]:
         raise
     except Unfittable as error:
         subject = "" if error.column is None else f"“{columns[error.column]}” "
-        raise UserError(f"This table cannot be fitted: {subject}{error.reason}.") from error
+        raise CannotFit(f"{subject}{error.reason}") from error
     except ValueError as error:
-        raise UserError(f"This table cannot be fitted: {str(error).rstrip('.')}.") from error
+        raise CannotFit(str(error).rstrip(".")) from error
 
 
-def _checked_log_shift(table: Table, name: str) -> float:
-    values = table.numbers(name)
-    if (values < 0).any():
-        raise UserError(f"“{name}” has negative values, so it has no logarithm.")
-    return log_shift(values)
-
-
-def _left_out_indices(table: Table, settings: Settings) -> NDArray[np.intp] | None:
-    if not settings.leave_out:
-        return None
-    rows = np.unique(settings.leave_out)
-    if rows[0] < 1 or rows[-1] > table.n_rows:
+def left_out_indices(table: Table, settings: Settings) -> Indices:
+    rows = sorted(set(settings.leave_out))
+    if rows and (rows[0] < 1 or rows[-1] > table.n_rows):
         raise UserError(f"Rows to leave out must be numbered from 1 to {table.n_rows:,}.")
-    if table.n_rows - rows.size < MIN_ROWS:
+    if table.n_rows - len(rows) < MIN_ROWS:
         raise UserError(f"Leaving those rows out would leave fewer than {MIN_ROWS} to fit.")
-    return rows - 1
+    return np.array(rows, dtype=np.intp) - 1

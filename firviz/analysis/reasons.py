@@ -1,41 +1,59 @@
 """Why a row is flagged, in one sentence."""
 
+from functools import cached_property
+
 import numpy as np
 
-from firviz.analysis.cells import TELLING, Cells, examine, regular_band
+from fir_core.numerics.rows import spans
+from firviz.analysis.cells import OUTLYING_SDS, Band, Cells, examine, regular_band
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.wording import listed, number
 
 _BLOCK_CELLS = 200_000
 _MOST_NAMED = 8
+_TRIFLE = 0.025  # of the regular range
 
 
-def reasons(analysis: Analysis, rows: Rows) -> list[str]:
-    """A sentence for each row that some method flags or that was not judged; else ""."""
-    sentences = np.full(len(rows), "", dtype=object)
-    skipped = ~analysis.rows.judged[rows]
-    sentences[skipped] = "Over half of its cells are missing"
-    if analysis.reference is None:
-        sentences[np.isin(rows + 1, analysis.settings.leave_out)] = "Left out of the fit"
-    places = np.flatnonzero(analysis.votes[rows])
-    if places.size:
-        writer = _Writer(analysis)
-        for block in np.array_split(places, 1 + places.size * len(writer.names) // _BLOCK_CELLS):
-            cells = examine(analysis, rows[block])
-            sentences[block] = [writer.sentence(cells, i) for i in range(len(block))]
-    return sentences.tolist()
-
-
-class _Writer:
+class Reasons:
     def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
         self.names = analysis.columns
-        self.band = regular_band(analysis)
-        self.is_spectrum = as_spectrum(analysis) is not None
 
-    def sentence(self, cells: Cells, i: int) -> str:
+    def __call__(self, rows: Rows) -> list[str]:
+        """A sentence for each row that some method flags or that was not judged; else ""."""
+        analysis = self._analysis
+        sentences = np.full(len(rows), "", dtype=object)
+        if analysis.strata:
+            sentences[:] = f"Its {analysis.settings.by} is none of those that were fitted"
+            for stratum, reasons in zip(analysis.strata, self._of_strata, strict=True):
+                inside, places = stratum.places(rows)
+                sentences[inside] = reasons(places)
+            return sentences.tolist()
+        sentences[~analysis.rows.judged[rows]] = "Over half of its cells are missing"
+        if analysis.reference is None:
+            sentences[np.isin(rows + 1, analysis.settings.leave_out)] = "Left out of the fit"
+        places = np.flatnonzero(analysis.votes[rows])
+        for span in spans(len(places), _BLOCK_CELLS // len(self.names)):
+            cells = examine(analysis, rows[places[span]])
+            sentences[places[span]] = [self._sentence(cells, i) for i in range(len(cells.actual))]
+        return sentences.tolist()
+
+    @cached_property
+    def _of_strata(self) -> list["Reasons"]:
+        return [Reasons(stratum.analysis) for stratum in self._analysis.strata]
+
+    @cached_property
+    def band(self) -> Band:
+        return regular_band(self._analysis)
+
+    @cached_property
+    def is_spectrum(self) -> bool:
+        return as_spectrum(self._analysis) is not None
+
+    def _sentence(self, cells: Cells, i: int) -> str:
         extremity = np.abs(cells.extremity[i])
-        if self.is_spectrum and extremity.max() >= TELLING:
+        if self.is_spectrum and extremity.max() >= OUTLYING_SDS:
             return self._off_the_band(cells, i, int(extremity.argmax()))
         suspects = [j for j in cells.suspects[i].tolist() if j >= 0]
         surprise = np.abs(cells.surprise[i])
@@ -43,15 +61,25 @@ class _Writer:
         if surprise.max() <= np.delete(extremity, suspects).max() * (1 + 1e-9):
             return self._extreme_together(cells, i)
         suspects = suspects or [int(surprise.argmax())]
+        worst, suspects = suspects[0], [j for j in suspects if not self._is_trifle(cells, i, j)]
         tied = [self.names[j] for j in np.flatnonzero(cells.tied[i])]
         if 1 < len(tied) <= _MOST_NAMED:
-            sentence = self._unexpected(cells, i, suspects[0])
-            return f"{listed(tied, _MOST_NAMED)} do not fit together: {sentence}"
+            quoted = [self._unexpected(cells, i, j) for j in suspects[:1]]
+            return ": ".join([f"{listed(tied, _MOST_NAMED)} do not fit together", *quoted])
+        if not suspects and extremity.max() >= OUTLYING_SDS:
+            return self._extreme_together(cells, i)
+        if not suspects:
+            return f"No cell is far off, but {self.names[worst]} strays from a very tight pattern"
         suspects.sort(key=lambda j: (self._is_senseless(cells, i, j), -abs(cells.surprise[i, j])))
         sentence = self._unexpected(cells, i, suspects[0])
         if others := [self.names[j] for j in suspects[1:3]]:
             return f"{sentence}; {listed(others)} {'is' if len(others) == 1 else 'are'} off too"
         return sentence
+
+    def _is_trifle(self, cells: Cells, i: int, j: int) -> bool:
+        """Among columns that follow one another closely, a miss can be sure and yet tiny."""
+        miss = abs(cells.actual[i, j] - cells.expected[i, j])
+        return miss < _TRIFLE * (self.band.high[j] - self.band.low[j])
 
     def _is_senseless(self, cells: Cells, i: int, j: int) -> bool:
         """Where the other cells are far out too, they can suggest a negative weight."""

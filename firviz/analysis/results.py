@@ -1,22 +1,30 @@
-"""The one record that the page, the terminal and every export read."""
+"""The fits of a table, and their verdicts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from fir_core import PCAResult
-from fir_core._internal import Model, Prepared
+from fir_core.detector import Detector, set_limits
+from fir_core.methods.model import Model
+from fir_core.methods.table import METHODS, leading
+from fir_core.notes import ON_ROWS, FewValues, Note
+from fir_core.preparing.preparation import PreparedRows
 from firviz.analysis.inputs import Inputs
-from firviz.analysis.settings import METHOD_NAMES, Settings
+from firviz.analysis.notes import FewerComponents, LeftOut, Logged, MethodFailed, OnFittedTable
 from firviz.errors import UserError
-from firviz.tables import Column, Table
-from firviz.wording import counted, listed
+from firviz.settings import Settings
+from firviz.tables import Column, Table, as_text
+from firviz.tables.columns.set_aside import TEXT
 
 Rows = NDArray[np.intp]  # indices, from 0
+
+_LONGEST_PREFIX = 20
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,13 @@ class Failed:
 @dataclass(frozen=True)
 class Fitted:
     model: Model
+    detector: Detector
     result: PCAResult
+
+    @property
+    def nbytes(self) -> int:
+        """About how much memory its verdicts take."""
+        return self.result.scores.nbytes + 40 * len(self.result.flagged)
 
     @cached_property
     def worst_first(self) -> Rows:
@@ -43,15 +57,57 @@ Outcome = Pending | Failed | Fitted
 
 
 @dataclass(frozen=True)
+class Stratum:
+    """The rows that share a value of the column `by`, analysed as a table of their own."""
+
+    name: str
+    rows: Rows  # in the table that is judged
+    fitted_rows: Rows  # in the table that is fitted
+    analysis: "Analysis"
+
+    def places(self, rows: Rows) -> tuple[NDArray[np.bool_], Rows]:
+        """Which of these rows are in the stratum, and where in it those are."""
+        places = self.rows.searchsorted(rows).clip(max=len(self.rows) - 1)
+        inside = self.rows[places] == rows
+        return inside, places[inside]
+
+
+@dataclass(frozen=True)
 class Analysis:
-    """`table` holds the rows judged. They are the rows fitted, unless there is a `reference`."""
+    """`table` holds the rows judged. They are the rows fitted, unless there is a `reference`.
+
+    With several `strata`, the verdicts are of them all, but the models are only the first one's.
+    """
 
     table: Table
     settings: Settings
     inputs: Inputs
-    rows: Prepared
+    rows: PreparedRows
     outcomes: Mapping[str, Outcome]
-    reference: Table | None = None
+    reference: Table | None
+    key: str  # of all that the fits and their verdicts depend on
+    strata: tuple[Stratum, ...] = ()  # the largest first
+    uncorrected: Table | None = None  # `table` as it was read
+
+    @property
+    def nbytes(self) -> int:
+        return self.rows.values.nbytes + sum(fit.nbytes for fit in self.fits.values())
+
+    @property
+    def parts(self) -> tuple[Stratum, ...]:
+        """The sets of rows that each have a fit: the strata, or else all rows as one."""
+        if self.strata:
+            return self.strata
+        rows, fitted = np.arange(self.table.n_rows), np.arange(self.fitted_table.n_rows)
+        return (Stratum("", rows, fitted, self),)
+
+    def part_with(self, row: int) -> Stratum | None:
+        """None for a row whose level has no fit."""
+        return next((each for each in self.parts if each.places(np.array([row]))[0][0]), None)
+
+    @property
+    def verdict_key(self) -> tuple[str, str]:
+        return self.key, self.lead_method
 
     @cached_property
     def fits(self) -> dict[str, Fitted]:
@@ -60,8 +116,7 @@ class Analysis:
 
     @property
     def lead_method(self) -> str:
-        """Whose verdicts are reported: FIR's, or failing that the last method done."""
-        return list(self.fits)[-1]
+        return leading(self.fits)
 
     @property
     def lead(self) -> Fitted:
@@ -88,34 +143,65 @@ class Analysis:
         return self.table.column(name) if name else None
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """Everything that was decided on the user's behalf, from reading to judging."""
         notes = [*self.table.notes, *self.rows.notes]
         if self.settings.leave_out:
-            notes.append(f"Left out of the fit: {counted(len(self.settings.leave_out), 'row')}.")
-        if self.inputs.log_shifts:
-            notes.append(f"Fitted on a log scale: {listed(list(self.inputs.log_shifts), 8)}.")
-        notes += self.lead.result.notes
+            notes.append(LeftOut(len(self.settings.leave_out)))
+        if self.inputs.logged:
+            notes.append(Logged(self.inputs.logged))
+        notes += [
+            OnFittedTable(note) if self.reference and isinstance(note, ON_ROWS) else note
+            for note in self.lead.detector.notes
+        ]
         asked, used = self.settings.n_components, self.lead.result.n_components
         if asked is not None and asked > used:
-            notes.append(f"The data hold only {counted(used, 'component')}, not {asked}.")
+            notes.append(FewerComponents(asked, used))
         notes += [
-            f"{METHOD_NAMES[method]} gave no result: {outcome.message}"
+            MethodFailed(method, outcome.message)
             for method, outcome in self.outcomes.items()
             if isinstance(outcome, Failed)
         ]
-        return tuple(dict.fromkeys(notes))
+        return tuple({str(note): note for note in notes}.values())
+
+    @property
+    def chance_applies(self) -> bool:
+        """Whether the count of flags expected by chance may be quoted."""
+        return not any(isinstance(note, FewValues) for note in self.notes)
 
     def fit(self, method: str) -> Fitted:
         if method not in self.fits:
-            raise UserError(f"{METHOD_NAMES.get(method, method)} has no result for this table.")
+            name = METHODS[method].name if method in METHODS else method
+            raise UserError(f"{name} has no result for this table.")
         return self.fits[method]
+
+    def judged_anew(self, model: Model | None = None, **changes: Any) -> PCAResult:
+        """The leading verdicts under another model, `level` or `limits`, with the same k."""
+        settings, lead = replace(self.settings, **changes), self.lead
+        rules = settings.level, lead.detector, settings.limits
+        detector, own = set_limits(model or lead.model, self.inputs.prepared, None, *rules)
+        return detector.judge(self.rows) if self.reference else own
 
     def labels(self, rows: Rows) -> list[str]:
         """Each row's name, or "" where it has none."""
         if self.label_column is None:
             return [""] * len(rows)
         return cell_texts(self.label_column, rows)
+
+    def names(self, rows: Rows) -> list[str]:
+        """As `labels`, but a model such as 107 gains the make in the column just before it."""
+        labels, columns = self.labels(rows), self.table.columns
+        place = columns.index(self.label_column) if self.label_column else 0
+        if not place or columns[place - 1].reason != TEXT:
+            return labels
+        return [
+            f"{before} {label}" if label and 0 < len(before) <= _LONGEST_PREFIX else label
+            for before, label in zip(cell_texts(columns[place - 1], rows), labels, strict=True)
+        ]
+
+    def lines(self, rows: Rows) -> list[int | None]:
+        """Where each row stands in its file or sheet, if it is a line there."""
+        return [None] * len(rows) if self.table.lines is None else self.table.lines[rows].tolist()
 
     def values(self, rows: Rows) -> NDArray[np.float64]:
         """The used columns in their original units, with NaN for gaps."""
@@ -138,10 +224,4 @@ def take_cells(cells: pa.ChunkedArray, rows: Rows) -> pa.Array:
 
 
 def cell_texts(column: Column, rows: Rows) -> list[str]:
-    return [_text(cell) for cell in take_cells(column.cells, rows).to_pylist()]
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        return "" if np.isnan(cell) else f"{cell:.15g}"
-    return "" if cell is None else str(cell)
+    return as_text(take_cells(column.cells, rows)).fill_null("").to_pylist()

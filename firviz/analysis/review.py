@@ -1,12 +1,18 @@
-"""What a person has decided about the flagged rows."""
+"""What a person has decided about rows, and which cells they have corrected."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import reduce
+from typing import Any, TypeVar
 
 from firviz.errors import UserError
-from firviz.wording import parse_ranges, spell_ranges
+from firviz.tables import Table, Value, with_cells
+from firviz.wording import parse_ranges, spell_ranges, whole_characters
 
+T = TypeVar("T")
+
+VERSION = 2  # version 1 had no corrections, and no key that says so
 DECISIONS = ("confirmed", "dismissed")
 LONGEST_NOTE = 2_000
 
@@ -18,6 +24,7 @@ class Review:
     decisions: Mapping[int, str] = field(default_factory=dict)
     notes: Mapping[int, str] = field(default_factory=dict)
     removals: tuple[tuple[int, ...], ...] = ()  # one entry each time rows were left out
+    corrections: Mapping[int, Mapping[str, Value]] = field(default_factory=dict)  # by column
 
     @property
     def left_out(self) -> tuple[int, ...]:
@@ -41,14 +48,42 @@ class Review:
         fresh = tuple(sorted(set(rows) - set(self.left_out)))
         return replace(self, removals=(*self.removals, fresh)) if fresh else self
 
+    def put_back(self, row: int) -> "Review":
+        steps = (tuple(each for each in rows if each != row) for rows in self.removals)
+        return replace(self, removals=tuple(filter(None, steps)))
+
+    def correct(self, row: int, cells: Mapping[str, Value]) -> "Review":
+        """These replace the row's earlier corrections."""
+        return replace(self, corrections=_updated(self.corrections, [row], cells))
+
+    def applied_to(self, table: Table) -> Table:
+        changes = self.corrections.items()
+        return with_cells(
+            table, {(row - 1, name): to for row, cells in changes for name, to in cells.items()}
+        )
+
     def undo_leave_out(self) -> "Review":
         return replace(self, removals=self.removals[:-1])
 
+    def joined(self, later: "Review") -> "Review":
+        """Where both speak of a row, `later` holds."""
+        if self == Review():
+            return later
+        both = Review(
+            {**self.decisions, **later.decisions},
+            {**self.notes, **later.notes},
+            self.removals,
+            {**self.corrections, **later.corrections},
+        )
+        return reduce(Review.leave_out, later.removals, both)
+
     def to_json(self) -> dict[str, Any]:
         return {
+            "version": VERSION,
             **{decision: spell_ranges(self.rows_marked(decision)) for decision in DECISIONS},
             "notes": {str(row): note for row, note in self.notes.items()},
             "left_out": [spell_ranges(rows) for rows in self.removals],
+            "corrections": {str(row): dict(cells) for row, cells in self.corrections.items()},
         }
 
     @classmethod
@@ -56,12 +91,35 @@ class Review:
         def rows(text: str) -> tuple[int, ...]:
             return parse_ranges(text, n_rows, "The reviewed rows")
 
-        return cls(
-            {row: decision for decision in DECISIONS for row in rows(record[decision])},
-            {row: str(note) for key, note in record["notes"].items() for row in rows(key)},
-            tuple(rows(text) for text in record["left_out"]),
-        )
+        if record.get("version", 1) > VERSION:
+            raise UserError("These decisions were stored by a newer FIRviz; upgrade to open them.")
+        # A few bytes of ranges must not stand for more than the table could hold.
+        notes = {}
+        for key, note in record["notes"].items():
+            (row,) = rows(key)
+            notes[row] = whole_characters(str(note))
+        removals, seen = [], set[int]()
+        for removed in map(rows, record["left_out"]):
+            if not seen.isdisjoint(removed):
+                raise ValueError("a row that was left out twice")
+            seen.update(removed)
+            removals.append(removed)
+        decisions = {row: decision for decision in DECISIONS for row in rows(record[decision])}
+        corrections = {}
+        for key, cells in whole_characters(record.get("corrections", {})).items():
+            (row,) = rows(key)
+            corrections[row] = {name: _stored_value(value) for name, value in cells.items()}
+        return cls(decisions, notes, tuple(removals), corrections)
 
 
-def _updated(entries: Mapping[int, str], rows: Iterable[int], text: str) -> dict[int, str]:
-    return {row: value for row, value in {**entries, **dict.fromkeys(rows, text)}.items() if value}
+def _stored_value(value: Any) -> Value:
+    if value is None or isinstance(value, str):
+        return value
+    if not math.isfinite(value):
+        raise ValueError("a correction that is no number")
+    return float(value)
+
+
+def _updated(entries: Mapping[int, T], rows: Iterable[int], entry: T) -> dict[int, T]:
+    """An empty entry removes the rows' earlier ones."""
+    return {row: kept for row, kept in {**entries, **dict.fromkeys(rows, entry)}.items() if kept}

@@ -37,8 +37,8 @@ def as_spectrum(analysis: Analysis) -> Spectrum | None:
 
 
 def _neighbours_move_together(analysis: Analysis) -> bool:
-    model = analysis.lead.model
-    spread = model.axes * np.sqrt(model.variances)
+    bulk = analysis.lead.detector.bulk
+    spread = bulk.axes * np.sqrt(bulk.variances)
     lengths = np.linalg.norm(spread, axis=1)
     products = (spread[1:] * spread[:-1]).sum(axis=1)
     return bool(np.mean(products > 0.9 * lengths[1:] * lengths[:-1]) > 0.75)

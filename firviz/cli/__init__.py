@@ -1,30 +1,31 @@
 """The `firviz` command."""
 
 import importlib
-import os
 import sys
 from collections.abc import Sequence
 
 from firviz.cli.arguments import build_parser
+from firviz.cli.streams import guarded_streams
 from firviz.errors import UserError, describe_os_error
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    try:
-        arguments = build_parser().parse_args(argv)
-        # Each command loads only what it needs: `flag` should not wait for Dash.
-        importlib.import_module(f"firviz.cli.{arguments.command}").run(arguments)
-    except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. Python would complain as it flushes.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except UserError as error:
-        return _refuse(str(error))
-    except OSError as error:
-        return _refuse(describe_os_error(error))
-    except MemoryError:
-        return _refuse("There is not enough memory for this table; try fewer rows or columns.")
-    except KeyboardInterrupt:
-        return 130
+    with guarded_streams():
+        try:
+            argv = sys.argv[1:] if argv is None else argv
+            arguments = build_parser(argv).parse_args(argv)
+            # Each command loads only what it needs: `flag` should not wait for Dash.
+            return importlib.import_module(f"firviz.cli.{arguments.command}").run(arguments) or 0
+        except BrokenPipeError:
+            pass  # the reader of the rows, such as `head`, has seen enough
+        except UserError as error:
+            return _refuse(str(error))
+        except OSError as error:
+            return _refuse(describe_os_error(error))
+        except MemoryError:
+            return _refuse("There is not enough memory for this table; try fewer rows or columns.")
+        except KeyboardInterrupt:
+            return 130
     return 0
 
 

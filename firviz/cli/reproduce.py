@@ -5,6 +5,7 @@ import tempfile
 
 from tqdm import tqdm
 
+from firviz.cli.streams import point_to
 from firviz.errors import UserError
 from firviz.experiments import reproduction
 from firviz.experiments.paper.setups import FULL, QUICK
@@ -26,4 +27,4 @@ def run(arguments: argparse.Namespace) -> None:
     label = f"Fitting {len(trials):,} tables"
     with tqdm(total=_STEPS, desc=label, bar_format=_BAR, smoothing=0, mininterval=0.5) as bar:
         results = run_trials(trials, lambda share: bar.update(round(_STEPS * share) - bar.n))
-    print(reproduction.write(folder, experiments, results, effort))
+    point_to(str(reproduction.write(folder, experiments, results, effort)))

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from fir_core._internal import Floats
+from fir_core.arrays import Floats
 from firviz.experiments.results import (
     LABELS,
     MEASURES,
@@ -40,7 +40,7 @@ Cell = str | int | float | Decimal | Spread
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ResultTable:
     name: str  # of its CSV file
     caption: str
     rows: Sequence[dict[str, Cell]]  # each has the same keys, which head the columns
@@ -63,7 +63,7 @@ class Chapter:
     title: str
     text: str
     plots: Sequence[Plots] = ()
-    sheets: Sequence[Sheet] = ()
+    sheets: Sequence[ResultTable] = ()
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def curve_plots(caption: str, results: Results, panels: dict[str, tuple[Sweep, s
     return Plots(caption, [CURVE_MARKS[method] for method in methods], figures)
 
 
-def sweep_sheet(name: str, results: Results, sweeps: Sequence[Sweep]) -> Sheet:
+def sweep_sheet(name: str, results: Results, sweeps: Sequence[Sweep]) -> ResultTable:
     """The numbers behind the curves."""
     rows: list[dict[str, Cell]] = [
         {
@@ -111,7 +111,7 @@ def sweep_sheet(name: str, results: Results, sweeps: Sequence[Sweep]) -> Sheet:
         for trials in sweep.points.values()
         for method in sweep.methods
     ]
-    return Sheet(name, "The numbers behind the curves", rows, folded=True)
+    return ResultTable(name, "The numbers behind the curves", rows, folded=True)
 
 
 def describe(trial: Trial) -> dict[str, Cell]:

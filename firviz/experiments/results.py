@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass, fields
 
 import numpy as np
 
-from fir_core._internal import Floats
+from fir_core.arrays import Floats
 from firviz.experiments.trial import Outcome, Outcomes, Setup, Trial
 from firviz.figures.experiments.curves import CURVE_MARKS
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core import Simulation
-from fir_core._internal import Floats, Progress, prepare
+from fir_core.arrays import Floats
+from fir_core.preparing.prepared import prepare
+from fir_core.progress import Progress, silent
 from firviz.experiments.trial import ROBUST, Setup
 from firviz.figures.base import Figure
 from firviz.figures.experiments.rows import selection_figure
@@ -13,7 +15,7 @@ from firviz.wording import counted
 
 
 @dataclass(frozen=True)
-class Selection:
+class SubsetPicture:
     method: str
     outliers: int
     figure: Figure
@@ -23,14 +25,14 @@ class Selection:
         return f"{counted(self.outliers, 'outlier') if self.outliers else 'no outlier'} selected"
 
 
-def selections(setup: Setup, seed: int, progress: Progress | None = None) -> list[Selection]:
+def selections(setup: Setup, seed: int, progress: Progress = silent) -> list[SubsetPicture]:
     table = setup.draw(seed)
     prepared = prepare(table.X)
     points, found = _in_a_plane(table), []
     for method in ROBUST:
         subset = setup.fit(prepared, method, progress).subset
         figure = selection_figure(points, table.outliers, np.isin(np.arange(setup.n), subset))
-        found.append(Selection(method, int(table.outliers[subset].sum()), figure))
+        found.append(SubsetPicture(method, int(table.outliers[subset].sum()), figure))
     return found
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fir_core._internal import Floats
+from fir_core.arrays import Floats
 from firviz.experiments.results import MEASURES, Results, measured, repeated
 from firviz.experiments.trial import METHODS, Setup, Trial
 from firviz.figures.base import Figure
-from firviz.figures.experiments.curves import Curve, Point, Scale, curves_figure
+from firviz.figures.experiments.curves import Curve, Point, SweptAxis, curves_figure
 from firviz.wording import counted
 
 # By the field of `Setup` that each varies.
@@ -61,8 +61,8 @@ class Sweep:
         ]
         spread_out = 0 < _LOG_FROM_RATIO * min(self.values) <= max(self.values)
         is_share = self.quantity == "share"
-        x = Scale(QUANTITIES[self.quantity], log=spread_out and not is_share, percent=is_share)
-        y = Scale(about.axis, log=log and not about.is_share, percent=about.is_share)
+        x = SweptAxis(QUANTITIES[self.quantity], log=spread_out and not is_share, percent=is_share)
+        y = SweptAxis(about.axis, log=log and not about.is_share, percent=about.is_share)
         return curves_figure(curves, self.values, x, y)
 
     def _curve(self, results: Results, measure: str, method: str) -> Curve:

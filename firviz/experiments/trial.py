@@ -8,7 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core import PCAResult, Simulation, fit_pca, simulate
-from fir_core._internal import FitOptions, Floats, Model, Prepared, Progress, fit_model, prepare
+from fir_core.arrays import Floats
+from fir_core.methods.model import Model, fit_model
+from fir_core.methods.options import FitOptions
+from fir_core.preparing.prepared import Prepared, prepare
+from fir_core.progress import Progress, silent
 
 ROBUST = ("detmcd", "fdb", "fir_paper", "fir_guard")
 FITTED = ("cpca", *ROBUST)
@@ -40,10 +44,10 @@ class Setup:
             self.n, self.p, kind=self.kind, share=self.share, distance=self.distance, seed=seed
         )
 
-    def fit(self, prepared: Prepared, method: str, progress: Progress | None = None) -> Model:
+    def fit(self, prepared: Prepared, method: str, progress: Progress = silent) -> Model:
         name, guard = core_method(method)
         options = FitOptions(alpha=self.alpha, batch_size=self.batch_size, guard=guard)
-        return fit_model(prepared, name, options=options, progress=progress)
+        return fit_model(prepared, name, options, progress=progress)
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ class Trial:
         detmcd = 0.012 + n * p * (1.5e-6 + pair * p) if "detmcd" in self.methods else 0
         return depths * (0.007 + n * p * (3e-7 + 2.5e-9 * p)) + detmcd + 0.001
 
-    def run(self, progress: Progress | None = None) -> Outcomes:
+    def run(self, progress: Progress = silent) -> Outcomes:
         table = self.setup.draw(self.seed)
         started = clock()
         prepared = prepare(table.X)
@@ -91,8 +95,8 @@ class Trial:
                 location, covariance, restarted = clean.mean(axis=0), np.cov(clean.T), False
             else:
                 model = self.setup.fit(prepared, method, progress)
-                subset, location, restarted = model.subset, model.center, model.restarted
-                covariance = (model.axes * model.variances) @ model.axes.T
+                subset, location, restarted = model.subset, model.bulk.center, model.restarted
+                covariance = model.bulk.covariance()
             seconds = preparing + clock() - started
             outcomes[method] = Outcome(
                 location_error=float(np.linalg.norm(location - table.location)),
@@ -149,5 +153,5 @@ def total_cost(trials: Iterable[Trial]) -> float:
     return sum(trial.cost for trial in trials)
 
 
-def run_batch(batch: Sequence[Trial], progress: Progress | None = None) -> list[Outcomes]:
+def run_batch(batch: Sequence[Trial], progress: Progress = silent) -> list[Outcomes]:
     return [trial.run(progress) for trial in batch]

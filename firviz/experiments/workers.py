@@ -12,7 +12,7 @@ from contextlib import contextmanager
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fir_core._internal import Progress
+from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.experiments.results import Results
 from firviz.experiments.trial import Outcomes, Trial, batches, run_batch, total_cost

@@ -1,26 +1,34 @@
 """The player and one run as a single HTML file, which plays with no server and no network."""
 
-import base64
-import hashlib
-import html
-import json
+from collections.abc import Mapping
 from pathlib import Path
-from string import Template
 
-from firviz.figures.player import Record
+from fir_core.progress import Progress
+from firviz.analysis import Answer
+from firviz.errors import UserError
+from firviz.export.page import offline_page, render
+from firviz.figures.player import Record, player_payload
 from firviz.resources import read_assets
 
 _TEMPLATE = Path(__file__).with_name("animation.html")
+_PLACE_KEYS = ("step", "row", "x", "y")
 
 
-def animation_html(payload: Record, title: str) -> str:
-    script = read_assets("js/player/*.js") + "\nfirviz.player.openSaved();\n"
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    return Template(_TEMPLATE.read_text(encoding="utf-8")).substitute(
-        title=html.escape(title),
-        style=read_assets("css/theme.css", "css/player.css"),
-        script=script,
-        digest=digest,
-        # With no "<" left, a row's label cannot end the element that holds it.
-        payload=json.dumps(payload, allow_nan=False).replace("<", "\\u003c"),
+def animation_of(answer: Answer, progress: Progress) -> str:
+    if answer.analysis.reference:
+        raise UserError("New rows take no part in FIR's run; animate the fitted table instead.")
+    source = answer.pipeline.source
+    payload = player_payload(answer.within().analysis, source.known_outliers(), progress)
+    return animation_html(payload, source.file_name)
+
+
+def animation_html(payload: Record, title: str, link: Mapping[str, str] | None = None) -> str:
+    """It opens at the place that the keys of a `link` to Steps name."""
+    place = {key: value for key, value in (link or {}).items() if key in _PLACE_KEYS}
+    return offline_page(
+        f"FIR step by step: {title}",
+        render(_TEMPLATE, title=title),
+        read_assets("css/theme.css", "css/player.css"),
+        "js/player/saved.js",
+        {"payload": payload, "place": place},
     )

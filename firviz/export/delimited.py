@@ -1,18 +1,28 @@
 """CSV that a spreadsheet opens as data, never as formulas."""
 
+import codecs
+import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fir_core._internal import Progress
-from firviz.export.sheets import Sheet
-from firviz.tables import SEPARATORS, Dialect
+from fir_core.progress import Progress
+from firviz.analysis.results import Rows
+from firviz.atomic import atomic_path
+from firviz.export.fields import Field, Sheet
+from firviz.tables import SEPARATORS, Dialect, Stored, as_text
 
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
-# Signs, digits and the marks round a number; there is nothing here for a spreadsheet to run.
-_SIGNED_NUMBER = r"^ *[+\-][\d.,'’%\p{Sc}\p{Zs}]*([eE][+\-]?\d+)? *$"
+# A sign, digits and the marks round them, and perhaps a unit: nothing for a spreadsheet to run.
+# A unit follows a digit and holds no bracket, so it can be neither a function nor a reference.
+_DIGITS = r"[\d.,'’%‰\p{Sc}\p{Zs}]*"
+_UNIT = r"\d\p{Zs}*[\pL°][\pL°²³·./]*\d?"
+_SIGNED_NUMBER = (
+    rf"^ *([+\-]{_DIGITS}(\d[eE][+\-]?\d+)?|[+\-]{_DIGITS}(\d[eE][+\-]?\d*)?{_UNIT}|-+) *$"
+)
 
 
 @dataclass(frozen=True)
@@ -21,11 +31,27 @@ class CsvStyle:
     decimal: str = "."
 
     @classmethod
-    def like(cls, dialect: Dialect) -> "CsvStyle":
+    def like(cls, dialect: Dialect, pasted: bool = False) -> "CsvStyle":
+        """Pasted cells and workbooks have a decimal mark, but no separator of their own."""
         comma = dialect.decimal == "comma"
-        if dialect.separator is None or dialect.separator == "space":
+        if pasted or dialect.separator is None or dialect.separator == "space":
             return cls(";", ",") if comma else cls()
         return cls(SEPARATORS[dialect.separator], "," if comma else ".")
+
+
+def write_csv(sheet: Sheet, style: CsvStyle, path: Path, progress: Progress) -> None:
+    ascii_only = True
+    with path.open("wb") as file:
+        for block in csv_blocks(sheet, style, progress):
+            ascii_only = ascii_only and block.isascii()
+            file.write(block)
+    if ascii_only:
+        return
+    # Excel needs a byte-order mark to show accents. Some programs trip on one, so it is
+    # added only where there are accents.
+    with atomic_path(path) as marked, marked.open("wb") as target, path.open("rb") as source:
+        target.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(source, target)
 
 
 def csv_blocks(sheet: Sheet, style: CsvStyle, progress: Progress) -> Iterator[bytes]:
@@ -34,25 +60,23 @@ def csv_blocks(sheet: Sheet, style: CsvStyle, progress: Progress) -> Iterator[by
     yield (style.separator.join(_quoted(_inert(titles), style).to_pylist()) + "\n").encode()
     for rows in sheet.blocks(progress):
         if len(rows):
-            cells = [_spelled(field.take(rows), style) for field in sheet.fields]
+            cells = [_spelled(field, rows, style) for field in sheet.fields]
             lines = pc.binary_join_element_wise(*cells, style.separator)
-            yield ("\n".join(lines.to_pylist()) + "\n").encode()
+            # A blank line would be no row at all.
+            yield "".join((line or '""') + "\n" for line in lines.to_pylist()).encode()
 
 
-def as_text(cells: pa.Array) -> pa.Array:
-    try:
-        return cells.cast(pa.string())
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        return pa.array([None if cell is None else str(cell) for cell in cells.to_pylist()], "str")
-
-
-def _spelled(cells: pa.Array, style: CsvStyle) -> pa.Array:
+def _spelled(field: Field, rows: Rows, style: CsvStyle) -> pa.Array:
+    cells = field.take(rows)
     if pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type):
         texts = pc.replace_substring(as_text(cells), ".", style.decimal)
-    elif pa.types.is_timestamp(cells.type):
-        texts = pc.replace_substring_regex(as_text(cells), r"\.0+(Z|[+-]\d+)?$", r"\1")
+    elif pa.types.is_temporal(cells.type):
+        texts = as_text(cells)
     else:
         texts = _inert(as_text(cells))
+        if field.source and field.source.stored is not None:
+            is_number = field.source.stored[rows] == Stored.NUMBER
+            texts = pc.if_else(is_number, pc.replace_substring(texts, ".", style.decimal), texts)
     return _quoted(texts.fill_null(""), style)
 
 

@@ -1,47 +1,129 @@
-"""Write a sheet in the format that a file's suffix names."""
+"""The table of file formats, and the one way to write any of them."""
 
-import codecs
-import shutil
-from collections.abc import Mapping
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fir_core._internal import Progress, silent
+from fir_core.progress import Progress, silent
+from firviz.analysis import Answer, saved
+from firviz.analysis.results import Rows
+from firviz.analysis.sources import File
 from firviz.atomic import atomic_path
-from firviz.export.delimited import CsvStyle, csv_blocks
-from firviz.export.sheets import Sheet
-from firviz.export.typed import write_parquet, write_xlsx
-
-SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
-
-
-def write_sheet(
-    sheet: Sheet,
-    path: Path,
-    style: CsvStyle,
-    facts: Mapping[str, str],
-    progress: Progress = silent,
-) -> None:
-    suffix = path.suffix.lower()
-    with atomic_path(path) as draft:
-        if suffix == ".xlsx":
-            write_xlsx(sheet, facts, draft, progress)
-        elif suffix == ".parquet":
-            write_parquet(sheet, draft, progress)
-        else:
-            style = CsvStyle("\t", style.decimal) if suffix == ".tsv" else style
-            _write_csv(sheet, style, draft, progress)
+from firviz.errors import UserError
+from firviz.export.delimited import CsvStyle, write_csv
+from firviz.export.fields import Sheet
+from firviz.export.hand_on import HAND_ON
+from firviz.export.sheets import sheet_of
+from firviz.export.summary import facts, findings_record, summary_record
+from firviz.export.typed import write_parquet
+from firviz.export.workbook import write_xlsx
 
 
-def _write_csv(sheet: Sheet, style: CsvStyle, path: Path, progress: Progress) -> None:
-    ascii_only = True
-    with path.open("wb") as file:
-        for block in csv_blocks(sheet, style, progress):
-            ascii_only = ascii_only and block.isascii()
-            file.write(block)
-    if ascii_only:
-        return
-    # Excel needs a byte-order mark to show accents. Some programs trip on one, so it is
-    # added only where there are accents.
-    with atomic_path(path) as marked, marked.open("wb") as target, path.open("rb") as source:
-        target.write(codecs.BOM_UTF8)
-        shutil.copyfileobj(source, target)
+@dataclass(frozen=True)
+class Export:
+    answer: Answer
+    content: str | Rows = "flagged"  # for `sheet_of`, a key of `HAND_ON`, or "animation"
+    style: CsvStyle = field(default_factory=CsvStyle)
+    windows: bool = False  # whether its reader has Windows, and so another shell
+
+    @property
+    def of_findings(self) -> bool:
+        return isinstance(self.content, str) and self.content in HAND_ON
+
+    @property
+    def sheet(self) -> Sheet:
+        if self.of_findings:
+            return HAND_ON[str(self.content)](self.answer)
+        return sheet_of(self.answer, self.content)
+
+    def summary_json(self) -> str:
+        record = (findings_record if self.of_findings else summary_record)(self.answer)
+        return json.dumps(record, ensure_ascii=False) + "\n"
+
+    def write(self, path: Path, progress: Progress = silent) -> None:
+        """In the format that the path's suffix names."""
+        writer = format_of(path).write
+        with atomic_path(path) as draft:
+            writer(self, draft, progress)
+
+
+@dataclass(frozen=True)
+class Format:
+    write: Callable[[Export, Path, Progress], None]
+    offered_as: str | None = None  # in the page's menu of formats for rows
+
+
+def format_of(path: Path) -> Format:
+    if path.suffix.lower() not in FORMATS:
+        raise UserError(f"The output's name must end in one of {', '.join(FORMATS)}.")
+    return FORMATS[path.suffix.lower()]
+
+
+def usual_content(path: Path) -> str:
+    """What `check` and `analyse` write to a file, unless they are asked for something else."""
+    return "marked" if path.suffix.lower() == ".xlsx" else "short-list"
+
+
+def _csv(export: Export, path: Path, progress: Progress) -> None:
+    write_csv(export.sheet, export.style, path, progress)
+
+
+def _tsv(export: Export, path: Path, progress: Progress) -> None:
+    write_csv(export.sheet, replace(export.style, separator="\t"), path, progress)
+
+
+def _xlsx(export: Export, path: Path, progress: Progress) -> None:
+    write_xlsx(export.sheet, facts(export.answer), path, progress)
+
+
+def _parquet(export: Export, path: Path, progress: Progress) -> None:
+    write_parquet(export.sheet, path, progress)
+
+
+def _summary(export: Export, path: Path, _: Progress) -> None:
+    path.write_text(export.summary_json(), encoding="utf-8")
+
+
+def _page(export: Export, path: Path, progress: Progress) -> None:
+    # plotly and Jinja are slow to import, and most runs never need them.
+    from firviz.export.animation import animation_of
+    from firviz.export.report import report_html
+
+    if isinstance(export.content, str) and export.content == "animation":
+        path.write_text(animation_of(export.answer, progress), encoding="utf-8")
+    else:
+        path.write_text(report_html(export.answer, export.windows), encoding="utf-8")
+
+
+def _saved_analysis(export: Export, path: Path, _: Progress) -> None:
+    answer, analysis = export.answer, export.answer.analysis
+    source, new_rows = answer.pipeline.source, answer.pipeline.new_rows
+    record = saved.Saved(
+        File(source.file_name, source.content(), source.known_outliers()),
+        answer.pipeline.reading,
+        # What was found is spelled out, so that other defaults cannot change the verdicts.
+        replace(
+            analysis.settings,
+            columns=analysis.columns,
+            leave_out=(),
+            n_components=analysis.settings.n_components
+            if analysis.strata
+            else analysis.lead.result.n_components,
+        ),
+        answer.fitted_review.to_json(),
+        File(new_rows.file_name, new_rows.content()) if new_rows else None,
+        answer.review.to_json() if new_rows else None,
+    )
+    saved.save(record, path)
+
+
+FORMATS = {
+    ".csv": Format(_csv, "CSV"),
+    ".tsv": Format(_tsv),
+    ".xlsx": Format(_xlsx, "Excel (xlsx)"),
+    ".parquet": Format(_parquet, "Parquet"),
+    ".json": Format(_summary),
+    ".html": Format(_page),
+    ".firviz": Format(_saved_analysis),
+}

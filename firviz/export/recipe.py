@@ -1,82 +1,117 @@
 """The command and the Python lines that give the same rows again."""
 
-import csv
-import io
+import re
 import shlex
+import sys
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import Any
 
-from firviz.analysis import Analysis, Settings
-from firviz.tables import ReadOptions, Table
-from firviz.wording import spell_ranges
+from fir_core.methods.table import METHODS
+from firviz.analysis import Answer
+from firviz.analysis.sources import Frame, Source
+from firviz.settings import CALIBRATED, Settings, every_setting
+from firviz.tables import Table
 
-_FLAG_NAMES = {"n_components": "components"}
+_PLAIN_ON_WINDOWS = re.compile(r"\w[\w./\\:-]*|--[a-z-]+")
+# What Command Prompt or PowerShell acts on even between double quotes.
+_LIVE_IN_QUOTES = re.compile(r"[`“”„\r\n]|\$[\w({?^$:]|%\w+(:.*)?%")
 
 
 @dataclass(frozen=True)
 class Recipe:
-    file: str
-    options: dict[str, Any]  # keywords of `firviz.flag`
+    """Only what differs from the defaults is spelled out."""
+
+    judged: str | None  # a file's name; None for a data frame
+    against: str | None
+    settings: dict[str, Any]
+    has_reference: bool = False
+    of_findings: bool = False
+
+    @classmethod
+    def of(cls, answer: Answer, of_findings: bool = False) -> "Recipe":
+        """For `check` and `analyse`, or else for `flag`."""
+        analysis, pipeline = answer.analysis, answer.pipeline
+        columns = _column_options(analysis.fitted_table, analysis.columns, analysis.settings)
+        settings = replace(analysis.settings, **columns, log=analysis.inputs.logged)
+        chosen = pipeline.reading.changes() | settings.changes(CALIBRATED if of_findings else None)
+        names = _file_name(pipeline.judged), _file_name(pipeline.source)
+        has_reference = pipeline.new_rows is not None
+        dismissed = of_findings and answer.review.rows_marked("dismissed")
+        if answer.review.corrections or answer.fitted_review.corrections or dismissed:
+            # No flag can say these; the saved analysis holds them.
+            saved = f"{PurePath(pipeline.judged.file_name).stem}.firviz"
+            names, has_reference, chosen = (saved, None), False, {}
+        if not of_findings:
+            chosen.pop("list_length", None)
+            if analysis.outcomes.keys() != METHODS.keys():
+                chosen["methods"] = tuple(analysis.outcomes)
+        if answer.firmness is not None:
+            chosen["firmness"] = True
+        return cls(*names, chosen, has_reference, of_findings)
 
     @property
-    def command(self) -> str:
-        file = f"./{self.file}" if self.file.startswith("-") else self.file
-        words = [word for item in self.options.items() for word in _flag_words(*item)]
-        return shlex.join(["firviz", "flag", file, *words])
+    def names_saved_analysis(self) -> bool:
+        return str(self.judged).endswith(".firviz")
 
-    @property
+    def command(self, windows: bool = False) -> str | None:
+        """`windows` is for another machine, which runs that. A data frame has no command."""
+        file, declared = self.judged, every_setting()
+        if file is None or (self.has_reference and self.against is None):
+            return None
+        verb = "check" if self.of_findings else "flag"
+        words = ["firviz", verb, f"./{file}" if file.startswith("-") else file]
+        if self.has_reference:
+            words += _flag_words("--against", str(self.against))
+        for name, value in self.settings.items():
+            flag, kind = declared[name].flag, declared[name].type
+            words += _flag_words(flag, kind.to_flag(value)) if kind.metavar else [flag]
+        return _windows_line(words) if windows or sys.platform == "win32" else shlex.join(words)
+
     def python(self) -> str:
-        arguments = [repr(self.file), *(f"{k}={v!r}" for k, v in self.options.items())]
-        call = f"rows = firviz.flag({', '.join(arguments)})"
+        arguments = [repr(self.judged) if self.judged else "frame"]
+        if self.has_reference:
+            arguments.append(f"against={repr(self.against) if self.against else 'reference'}")
+        for name, value in self.settings.items():
+            arguments.append(f"{name}={list(value) if isinstance(value, tuple) else value!r}")
+        start = "analysis = firviz.analyse(" if self.of_findings else "rows = firviz.flag("
+        call = f"{start}{', '.join(arguments)})"
         if len(call) > 80:
-            call = "rows = firviz.flag(\n" + "".join(f"    {a},\n" for a in arguments) + ")"
+            call = f"{start}\n" + "".join(f"    {a},\n" for a in arguments) + ")"
         return f"import firviz\n\n{call}"
 
 
-def recipe(
-    analysis: Analysis, reading: ReadOptions, fitted_file: str, new_file: str | None = None
-) -> Recipe:
-    """Only what differs from the defaults is spelled out."""
-    chosen = {
-        **asdict(reading),
-        **asdict(analysis.settings),
-        **_column_options(analysis.fitted_table, analysis.columns),
-        "log": tuple(analysis.inputs.log_shifts),
-        "label": None,
-    }
-    defaults = {**asdict(ReadOptions()), **asdict(Settings())}
-    options = {
-        name: list(value) if isinstance(value, tuple) else value
-        for name, value in chosen.items()
-        if value != defaults[name]
-    }
-    if new_file is None:
-        return Recipe(fitted_file, options)
-    return Recipe(new_file, {"against": fitted_file, **options})
+def _file_name(source: Source) -> str | None:
+    return None if isinstance(source, Frame) else source.file_name
 
 
-def spell_names(names: Sequence[str]) -> str:
-    """Names with commas between, quoted as in CSV where they hold one."""
-    text = io.StringIO()
-    csv.writer(text).writerow(names)
-    return text.getvalue().removesuffix("\r\n")
-
-
-def _column_options(table: Table, used: tuple[str, ...]) -> dict[str, Any]:
+def _column_options(table: Table, used: tuple[str, ...], settings: Settings) -> dict[str, Any]:
     """Whichever of `exclude` and `columns` is shorter."""
-    by_default = [column.name for column in table.columns if column.reason is None]
+    by_default = [c.name for c in table.columns if c.reason is None and c.name != settings.by]
     wanted = set(used)
     dropped = tuple(name for name in by_default if name not in wanted)
+    unchecked = tuple(name for name in settings.exclude if table.column(name).reason)
     if tuple(name for name in by_default if name in wanted) == used and len(dropped) <= len(used):
-        return {"columns": None, "exclude": dropped}
-    return {"columns": used, "exclude": ()}
+        return {"columns": None, "exclude": dropped + unchecked}
+    return {"columns": used, "exclude": unchecked}
 
 
-def _flag_words(name: str, value: Any) -> list[str]:
-    flag = _FLAG_NAMES.get(name, name).replace("_", "-")
-    if isinstance(value, bool):
-        return [f"--{flag}" if value else f"--no-{flag}"]
-    if isinstance(value, list):
-        value = spell_ranges(value) if name == "leave_out" else spell_names(value)
-    return [f"--{flag}={value}"] if str(value).startswith("-") else [f"--{flag}", str(value)]
+def _flag_words(flag: str, text: str) -> list[str]:
+    return [f"{flag}={text}"] if text.startswith("-") or not text else [flag, text]
+
+
+def _windows_line(words: Sequence[str]) -> str:
+    """A line for both Command Prompt and PowerShell, or failing that for PowerShell alone."""
+    for_both = not any(map(_LIVE_IN_QUOTES.search, words))
+
+    def quoted(word: str) -> str:
+        if _PLAIN_ON_WINDOWS.fullmatch(word):
+            return word
+        if for_both:
+            # Backslashes escape only before a quote, the closing one included.
+            return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""') + '"'
+        return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"
+
+    # Command Prompt refuses a line that starts with PowerShell's call operator.
+    return ("" if for_both else "& ") + " ".join(map(quoted, words))

@@ -1,63 +1,81 @@
-"""The report: finding, plots, rows with reasons and settings, in one HTML file."""
+"""The report: the findings, the methods' plots and flags, and the settings, in one HTML file."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
-from fir_core._internal import KINDS
-from firviz.analysis import METHOD_NAMES, Analysis
-from firviz.analysis.advice import Advice
-from firviz.analysis.finding import finding
-from firviz.analysis.reasons import reasons
-from firviz.analysis.review import Review
+import numpy as np
+
+from fir_core.judging.limits import KINDS
+from fir_core.methods.table import METHODS
+from firviz.analysis import Answer
+from firviz.analysis.changes import changes_of
+from firviz.analysis.results import Rows
 from firviz.export.page import plot_html, render, single_page
 from firviz.export.recipe import Recipe
 from firviz.export.summary import facts
-from firviz.figures.cell_map import cell_map_figure
+from firviz.figures.catalogue import OVERVIEW, any_figure, named_figure
 from firviz.figures.colouring import BY_KIND, key
-from firviz.figures.comparison import PLOTS, Display, method_figure
-from firviz.figures.loadings import loadings_figure
-from firviz.figures.scree import scree_figure
+from firviz.figures.comparison import METHOD_PLOTS
+from firviz.figures.findings import SUSPECT_KEY
 from firviz.figures.style import KIND_MARKS
 
-_MOST_ROWS = 1_000
+_MOST_ROWS, _MOST_PLOTTED = 1_000, 12
 _TEMPLATE = Path(__file__).with_name("report.html")
 
 
-def report_html(
-    analysis: Analysis, advice: Sequence[Advice], recipe: Recipe, review: Review | None = None
-) -> str:
-    display = Display()
-    figures = {
-        f"{method}-{plot}": method_figure(analysis, method, plot, display)
-        for method in analysis.fits
-        for plot in PLOTS
-    }
-    figures["cells"] = cell_map_figure(analysis)
-    figures["scree"] = scree_figure(analysis)
-    figures["loadings"] = loadings_figure(analysis, analysis.lead_method, display.components)
-
+def report_html(answer: Answer, windows: bool) -> str:
+    analysis, review, findings = answer.analysis, answer.review, answer.findings
+    recipe, pictured = Recipe.of(answer, of_findings=True), answer.within().analysis
+    lines, changes = listed_lines(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
+    names = [*(f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS), *OVERVIEW]
+    figures = {name: named_figure(pictured, name) for name in names}
+    names = [f"suspect-{i + 1}" for i in range(min(_MOST_PLOTTED, len(lines)))]
+    names += [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
+    figures |= {name: any_figure(answer, name) for name in names}
+    file = answer.pipeline.judged.file_name
+    worst = analysis.lead.worst_first[: min(_MOST_ROWS, analysis.lead.result.flagged.sum())]
+    reviewed = np.array([*review.decisions, *review.notes, *review.left_out], dtype=np.intp) - 1
     body = render(
         _TEMPLATE,
-        finding=finding(analysis),
-        advice=advice,
+        file=file,
+        findings=findings,
+        lines=lines,
+        plotted=_MOST_PLOTTED,
+        more=len(findings.cells) - len(lines),
+        finding_key=SUSPECT_KEY,
+        changes=list(
+            zip(changes, analysis.names(np.array([c.row for c in changes], int)), strict=True)
+        ),
+        stratum=pictured.strata and f"{analysis.settings.by} is {pictured.strata[0].name}",
+        headline=answer.headline,
+        advice=answer.advice,
+        overview=OVERVIEW,
         counts={name: int(fit.result.flagged.sum()) for name, fit in analysis.fits.items()},
         lead=analysis.lead_method,
-        names=METHOD_NAMES,
-        plots=PLOTS,
+        methods=METHODS,
+        plots=METHOD_PLOTS,
         plot=plot_html,
         key=key(analysis, BY_KIND),
         marks=KIND_MARKS,
         label=analysis.label_column and analysis.label_column.name,
-        rows=_flagged_rows(analysis, review or Review()),
-        facts=facts(analysis, recipe.file),
-        recipe=recipe,
+        rows=_listed(answer, worst),
+        others=_listed(answer, np.setdiff1d(reviewed, worst)),
+        facts=facts(answer),
+        command=recipe.command(windows),
+        python=recipe.python(),
     )
-    return single_page(f"{recipe.file} · FIRviz report", body, figures)
+    return single_page(f"{file} · FIRviz report", body, figures)
 
 
-def _flagged_rows(analysis: Analysis, review: Review) -> list[dict[str, object]]:
-    result = analysis.lead.result
-    rows = analysis.lead.worst_first[: min(_MOST_ROWS, result.flagged.sum())]
+def listed_lines(answer: Answer, most: int) -> list[dict[str, object]]:
+    """The top of the short list, for the macro `short_list`."""
+    return [
+        {"cell": cell, "line": line, "label": label, "note": answer.review.notes.get(cell.row + 1)}
+        for cell, line, label in answer.findings.placed(most)
+    ]
+
+
+def _listed(answer: Answer, rows: Rows) -> list[dict[str, object]]:
+    analysis, review, result = answer.analysis, answer.review, answer.analysis.lead.result
     return [
         {
             "number": row + 1,
@@ -71,6 +89,6 @@ def _flagged_rows(analysis: Analysis, review: Review) -> list[dict[str, object]]
             ),
         }
         for row, label, reason in zip(
-            rows.tolist(), analysis.labels(rows), reasons(analysis, rows), strict=True
+            rows.tolist(), analysis.labels(rows), answer.reasons(rows), strict=True
         )
     ]

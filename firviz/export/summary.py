@@ -1,26 +1,24 @@
 """An analysis in brief: as a JSON record, and as named facts for people."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
+from fir_core.methods.table import METHODS
 from firviz._version import __version__
-from firviz.analysis import METHOD_NAMES, SCALINGS, Analysis
-from firviz.analysis.advice import Advice
-from firviz.tables import Dialect
-from firviz.wording import counted, listed, spell_ranges
+from firviz.analysis import Analysis, Answer
+from firviz.tables import Dialect, Table
+from firviz.wording import counted, listed
 
 
-def summary_record(analysis: Analysis, advice: Sequence[Advice]) -> dict[str, Any]:
-    settings = analysis.settings
+def summary_record(answer: Answer) -> dict[str, Any]:
+    analysis, settings = answer.analysis, answer.analysis.settings
     return {
         "rows": analysis.table.n_rows,
-        "columns": [
-            _column_record(name, analysis.table.numbers(name)) for name in analysis.columns
-        ],
+        "columns": [_column_record(analysis.table, name) for name in analysis.columns],
         "set_aside": dict(analysis.inputs.set_aside),
-        "notes": [*analysis.notes, *(item.text for item in advice)],
+        "notes": [*map(str, analysis.notes), *(item.text for item in answer.advice)],
         "settings": {
             "scaling": settings.scaling,
             "alpha": settings.alpha,
@@ -39,29 +37,61 @@ def summary_record(analysis: Analysis, advice: Sequence[Advice]) -> dict[str, An
     }
 
 
-def facts(analysis: Analysis, file_name: str) -> dict[str, str]:
+def findings_record(answer: Answer) -> dict[str, Any]:
+    """The summary, led by the findings."""
+    analysis, findings, record = answer.analysis, answer.findings, summary_record(answer)
+    settings, cells = analysis.settings, findings.cells
+    rows = np.array([cell.row for cell in cells], dtype=np.intp)
+    record["settings"] |= {name: vars(settings)[name] for name in ("limits", "by", "list_length")}
+    suspects = [
+        {"row": cell.row + 1, "line": line, "label": label}
+        | {name: getattr(cell, name) for name in ("column", "value", "expected")}
+        | {"range": cell.plausible and list(cell.plausible)}
+        | {"hint": cell.hint or None, "reason": cell.reason}
+        for cell, line, label in zip(
+            cells, analysis.lines(rows), analysis.labels(rows), strict=True
+        )
+    ]
+    groups = [
+        {"group": number, "size": len(group.rows), "description": group.description}
+        | {"rows": (group.rows + 1).tolist()}
+        for number, group in enumerate(findings.groups, 1)
+    ]
+    return {
+        "headline": str(findings.headline),
+        "suspects": suspects,
+        "groups": groups,
+        "unusual": (findings.unusual + 1).tolist(),
+        **record,
+        "notes": list(map(str, analysis.notes)),
+    }
+
+
+def facts(answer: Answer) -> dict[str, str]:
     """How the file was read and fitted, for a colleague who gets the result."""
-    settings, inputs = analysis.settings, analysis.inputs
-    fir = analysis.fits.get("fir")
+    analysis, fir = answer.analysis, answer.analysis.fits.get("fir")
+    used = vars(analysis.settings) | {
+        "columns": analysis.columns,
+        "exclude": (),
+        "log": analysis.inputs.logged,
+    }
+    if not analysis.strata:
+        used["n_components"] = analysis.lead.result.n_components
+        used["batch_size"] = fir and fir.model.batch_size
     entries = {
-        "File": file_name,
+        "File": answer.pipeline.judged.file_name,
         "Read as": describe_dialect(analysis.table.dialect),
         "Rows": f"{analysis.table.n_rows:,}",
         "Judged against": analysis.reference
         and f"the fit of another table, of {counted(analysis.reference.n_rows, 'row')}",
-        "Columns used": listed(analysis.columns, 40),
         "Set aside": describe_set_aside(analysis, 40),
-        "Log scale": listed(list(inputs.log_shifts), 40),
-        "Rows left out": spell_ranges(settings.leave_out),
-        "Methods": listed([METHOD_NAMES[method] for method in analysis.fits]),
-        "Scaling": SCALINGS[settings.scaling],
-        "Components (k)": str(analysis.lead.result.n_components),
-        "Subset share (α)": f"{settings.alpha:g}",
-        "Level": f"{settings.level:g}",
-        "Batch size (m)": fir and str(fir.model.batch_size),
-        "Clump guard": "on" if settings.guard else "off",
-        "Seed": str(settings.seed),
-        "Notes": " ".join(analysis.notes),
+        "Methods": listed([METHODS[method].name for method in analysis.fits], len(METHODS)),
+        **{
+            setting.title: setting.type.describe(used[name])
+            for name, setting in analysis.settings.declared().items()
+            if used[name] is not None
+        },
+        "Notes": " ".join(map(str, analysis.notes)),
         "FIRviz version": __version__,
     }
     return {name: str(text) for name, text in entries.items() if text}
@@ -84,8 +114,13 @@ def describe_set_aside(analysis: Analysis, at_most: int) -> str:
     return listed([f"{name} ({why})" for name, why in analysis.inputs.set_aside.items()], at_most)
 
 
-def _column_record(name: str, values: np.ndarray) -> dict[str, Any]:
-    present = values[~np.isnan(values)]
-    # The mean of two middle values brings noise in the last digits.
-    median = float(f"{np.median(present):.15g}") if present.size else None
+def _column_record(table: Table, name: str) -> dict[str, Any]:
+    values = table.numbers(name)
+    present, median = values[~np.isnan(values)], None
+    if present.size:
+        middle = np.sort(present)[[(present.size - 1) // 2, present.size // 2]]
+        if pa.types.is_float32(table.column(name).cells.type):
+            middle = middle.astype(np.float32).astype(str).astype(float)  # not 3.960000038
+        # The mean of two middle values brings noise in the last digits.
+        median = float(f"{middle.mean():.15g}")
     return {"name": name, "median": median, "missing": values.size - present.size}

@@ -1,142 +1,94 @@
-"""Parquet and xlsx: the formats whose cells have types."""
+"""Parquet and data frames: the formats with one type to a column."""
 
-import datetime
-import math
-from collections.abc import Mapping
-from decimal import Decimal
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from fir_core._internal import Progress
-from firviz.analysis.results import Rows
-from firviz.errors import UserError
-from firviz.export.sheets import Field, Sheet
+from fir_core.progress import Progress
+from firviz.analysis.results import Rows, take_cells
+from firviz.export.fields import Field, Sheet
+from firviz.export.numerals import matching, numbers_in
+from firviz.tables import as_text
 
-_XLSX_ROWS, _XLSX_COLUMNS, _XLSX_CHARACTERS = 1_048_575, 16_384, 32_767
-_BARE_NUMBER = r"^\s*[+\-−]?[\d.,'’\p{Zs}]+([eE][+\-]?\d+)?\s*$"
-# As a number, 007 would lose its zeros and a long identifier its last digits.
-_IDENTIFIER = r"^\s*(0\d|\d{16,}\s*$)"
+if TYPE_CHECKING:
+    import pandas as pd
+
 _NO_VALUE = r"(?i)^\s*(na|n/a|nan|null)?\s*$"
+_EXACT_FLOATS = 2**53
 
 
 def write_parquet(sheet: Sheet, path: Path, progress: Progress) -> None:
     import pyarrow.parquet as pq  # slow to import, and most runs never need it
 
-    numeric = [_holds_only_numbers(field) for field in sheet.fields]
+    takers = {field.name: _as_numbers(field) or _as_stored(field) for field in sheet.fields}
 
     def table(rows: Rows) -> pa.Table:
-        arrays = [
-            _numbers(field, rows) if as_numbers else field.take(rows)
-            for field, as_numbers in zip(sheet.fields, numeric, strict=True)
-        ]
-        return pa.table(arrays, names=[field.name for field in sheet.fields])
+        return pa.table({name: take(rows) for name, take in takers.items()})
 
     with pq.ParquetWriter(path, table(sheet.rows[:1]).schema) as writer:
         for rows in sheet.blocks(progress):
             writer.write_table(table(rows))
 
 
-def write_xlsx(sheet: Sheet, facts: Mapping[str, str], path: Path, progress: Progress) -> None:
-    import xlsxwriter
+def data_frame(sheet: Sheet) -> "pd.DataFrame":
+    """Fitted columns hold numbers, and the others their cells as they came."""
+    import pandas as pd
 
-    if len(sheet.rows) > _XLSX_ROWS or len(sheet.fields) > _XLSX_COLUMNS:
-        raise UserError(
-            f"An Excel sheet holds at most {_XLSX_ROWS:,} rows and {_XLSX_COLUMNS:,} columns; "
-            "choose CSV or Parquet."
-        )
-    options = {
-        "constant_memory": True,
-        "remove_timezone": True,
-        "use_zip64": True,
-        "tmpdir": str(path.parent),
-    }
-    with path.open("wb") as file, xlsxwriter.Workbook(file, options) as book:
-        bold = book.add_format({"bold": True})
-        formats = {
-            datetime.datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
-            datetime.date: book.add_format({"num_format": "yyyy-mm-dd"}),
-            datetime.time: book.add_format({"num_format": "hh:mm:ss"}),
-        }
-        page = book.add_worksheet("Rows")
-        page.freeze_panes(1, 0)
-        page.autofilter(0, 0, len(sheet.rows), len(sheet.fields) - 1)
-        for j, field in enumerate(sheet.fields):
-            page.set_column(j, j, 56 if field.name == "reason" else max(11, len(field.title) + 4))
-            page.write_string(0, j, field.title, bold)
-
-        line = 0
-        for rows in sheet.blocks(progress):
-            for cells in zip(*(_python_cells(field, rows) for field in sheet.fields), strict=True):
-                line += 1
-                for j, cell in enumerate(cells):
-                    if isinstance(cell, bool):
-                        page.write_boolean(line, j, cell)
-                    elif _fits_a_number_cell(cell):
-                        page.write_number(line, j, cell)
-                    elif type(cell) in formats:
-                        page.write_datetime(line, j, cell, formats[type(cell)])
-                    elif cell is not None and cell == cell and cell != "":
-                        page.write_string(line, j, _within_a_cell(str(cell), line))
-
-        page = book.add_worksheet("Settings")
-        page.set_column(0, 0, 24)
-        page.set_column(1, 1, 100)
-        for line, (name, text) in enumerate(facts.items()):
-            page.write_string(line, 0, name, bold)
-            page.write_string(line, 1, text)
+    return pd.DataFrame({field.name: _series(field, sheet.rows) for field in sheet.fields})
 
 
-def _fits_a_number_cell(cell: object) -> bool:
-    if isinstance(cell, int):
-        return abs(cell) < 10**15
-    return isinstance(cell, float | Decimal) and math.isfinite(cell)
+def _as_stored(field: Field) -> Callable[[Rows], pa.Array]:
+    if field.source is None or (original := field.source.original) is None:
+        return field.take
+    return lambda rows: take_cells(original, rows)
 
 
-def _within_a_cell(text: str, line: int) -> str:
-    if len(text) > _XLSX_CHARACTERS:
-        raise UserError(
-            f"Exported row {line:,} has a text longer than an Excel cell can hold; "
-            "choose CSV or Parquet."
-        )
-    return text
-
-
-def _typed_numbers(field: Field) -> np.ndarray | None:
-    """The values of an input column that came as text but reads as numbers."""
-    source = field.source
-    if source is None or source.cells.type not in (pa.string(), pa.large_string()):
-        return None
-    return source.values
-
-
-def _is_number(texts: pa.Array | pa.ChunkedArray, values: np.ndarray) -> np.ndarray:
-    """Where the number says all that the text did."""
-    bare = pc.and_not(
-        pc.match_substring_regex(texts, _BARE_NUMBER), pc.match_substring_regex(texts, _IDENTIFIER)
-    )
-    return np.asarray(bare.fill_null(False)) & ~np.isnan(values)
-
-
-def _holds_only_numbers(field: Field) -> bool:
-    values = _typed_numbers(field)
+def _as_numbers(field: Field) -> Callable[[Rows], pa.Array] | None:
+    """For a column that came as text and holds nothing but numbers."""
+    values = numbers_in(field)
     if values is None or field.source is None:
-        return False
-    blank = pc.match_substring_regex(field.source.cells, _NO_VALUE).fill_null(True)
-    return bool((_is_number(field.source.cells, values) | np.asarray(blank)).all())
+        return None
+    texts, gaps = field.source.cells, np.isnan(values)
+    if not matching(texts.filter(gaps).fill_null(""), _NO_VALUE).all():
+        return None
+    whole = matching(texts.filter(~gaps), r"^\s*-?\d+\s*$").all()
+    kind = pa.int64() if whole else pa.float64()
+    return lambda rows: pa.array(values[rows], from_pandas=True).cast(kind)
 
 
-def _numbers(field: Field, rows: Rows) -> pa.Array:
-    values = _typed_numbers(field)
-    assert values is not None
-    return pa.array(values[rows], from_pandas=True)
+def _series(field: Field, rows: Rows) -> "pd.Series":
+    import pandas as pd
 
-
-def _python_cells(field: Field, rows: Rows) -> list[object]:
-    cells, values = field.take(rows), _typed_numbers(field)
-    if values is None:
-        return cells.to_pylist()
-    texts = np.array(cells.to_pylist(), dtype=object)
-    return np.where(_is_number(cells, values[rows]), values[rows].astype(object), texts).tolist()
+    column = field.source
+    if column is None:
+        return field.take(rows).to_pandas()
+    if field.mixed and column.values is not None:
+        numbers, texts = column.values[rows], field.take(rows)
+        is_text = np.isnan(numbers) & np.asarray(texts.is_valid())
+        return pd.Series(
+            np.where(is_text, np.asarray(texts), numbers) if is_text.any() else numbers
+        )
+    if field.fitted and column.values is not None:
+        values, kind = column.values[rows], column.cells.type
+        if pa.types.is_float32(kind):
+            return pd.Series(values, dtype=np.float32)
+        exact = pa.types.is_integer(kind) or pa.types.is_decimal(kind)
+        if not (exact and (np.abs(column.values) >= _EXACT_FLOATS).any()):
+            return pd.Series(values)
+    cells = _as_stored(field)(rows)
+    if pa.types.is_dictionary(cells.type):
+        cells = field.take(rows)
+    if pa.types.is_integer(cells.type) and column.cells.null_count:
+        # NumPy's integers have no gaps, and the floats that pandas falls back on round.
+        name = str(cells.type).replace("uint", "UInt").replace("int", "Int")
+        return pd.Series(cells.to_pylist(), dtype=name)
+    with suppress(ValueError, OverflowError, NotImplementedError):
+        objects = cells.to_pylist()  # fails on what pandas could hold but not show
+        if pa.types.is_nested(cells.type) or isinstance(cells.type, pa.BaseExtensionType):
+            return pd.Series(objects, dtype=object)
+        return cells.to_pandas()
+    return as_text(cells).to_pandas()

@@ -83,6 +83,13 @@ def key_above() -> dict[str, Any]:
     return {"showlegend": True, "legend": legend}
 
 
+def standing_alone(figure: Figure) -> Figure:
+    """With its own key and room for it, which a page puts outside the plot."""
+    named = any(trace.get("name") and trace.get("showlegend", True) for trace in figure["data"])
+    own = {"template": "none", "dragmode": "zoom", **(key_above() if named else {})}
+    return {"data": figure["data"], "layout": {**figure["layout"], **own}}
+
+
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"

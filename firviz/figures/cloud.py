@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fir_core._internal import Floats, Mask
+from fir_core.arrays import Floats, Mask
 from firviz.analysis import Analysis
 from firviz.analysis.results import Rows
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
 from firviz.figures.colouring import Colouring
 from firviz.figures.labels import MOST_LABELS, place_labels
-from firviz.figures.style import INK, KIND_MARKS, METHOD_MARKS, MUTED
+from firviz.figures.style import ACCENT, INK, KIND_MARKS, MUTED
 
 Range = tuple[float, float]
 
@@ -150,7 +150,7 @@ def _limit(cloud: Cloud, xs: Any, ys: Any) -> Figure:
         "mode": "lines",
         "x": packed(cloud.x.values(xs)),
         "y": packed(cloud.y.values(ys)),
-        "line": {"color": METHOD_MARKS["fir"].colour, "width": 1.2, "dash": "4px,3px"},
+        "line": {"color": ACCENT, "width": 1.2, "dash": "4px,3px"},
         "hoverinfo": "skip",
         "showlegend": False,
         "meta": "limit",

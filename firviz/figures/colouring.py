@@ -1,16 +1,17 @@
 """How rows are coloured: by kind, by agreement, or by a column."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fir_core._internal import KINDS
+from fir_core.judging.limits import KINDS
 from firviz.analysis import Analysis
-from firviz.analysis.groups import groups_of
+from firviz.analysis.levels import levels_of
 from firviz.figures.style import KIND_MARKS, Mark
 from firviz.tables import Column
-from firviz.wording import number
+from firviz.wording import in_words, number
 
 BY_KIND, BY_AGREEMENT = "kind", "agreement"
 
@@ -18,8 +19,7 @@ _GREY = KIND_MARKS["regular"].colour
 _SYMBOLS = ("circle", "diamond", "triangle-up", "square", "star")
 _HUES = ("#2f86d6", "#e69f00", "#12998f", "#dc4333", "#b765c9", "#8c6d46")
 _RAMP = ("#7a5cc7", "#3a7fc2", "#1fa187", "#7cbf3f", "#e6b400")
-_VOTES = ("No method", "One method", "Two methods", "Three methods", "All four")
-_VOTE_COLOURS = (_GREY, "#2f86d6", "#12998f", "#e69f00", "#dc4333")
+_VOTE_LOOKS = (("#2f86d6", "diamond"), ("#12998f", "star"), ("#e69f00", "triangle-up"))
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,7 @@ def colouring(analysis: Analysis, method: str, by: str | Column) -> Colouring:
     if isinstance(by, Column):
         return _by_level(by) if by.levels else _by_fifths(analysis.table.numbers(by.name), by.name)
     if by == BY_AGREEMENT:
-        symbols = ("circle", "diamond", "star", "triangle-up", "square")
-        return Colouring(list(map(Mark, _VOTES, _VOTE_COLOURS, symbols)), analysis.votes)
+        return Colouring(_vote_marks(len(analysis.outcomes)), analysis.votes)
     marks = [KIND_MARKS[kind] for kind in KINDS if kind in KIND_MARKS]
     return Colouring(marks, analysis.fits[method].result.kind_codes)
 
@@ -50,13 +49,22 @@ def key(analysis: Analysis, by: str | Column) -> list[Mark]:
     ]
 
 
+def _vote_marks(methods: int) -> list[Mark]:
+    some = [
+        Mark(f"{in_words(votes).title()} method{'s' * (votes > 1)}", *looks)
+        for votes, looks in zip(range(1, methods), cycle(_VOTE_LOOKS))
+    ]
+    every = Mark(f"All {in_words(methods)}" if methods > 1 else "Flagged", "#dc4333", "square")
+    return [Mark("No method", _GREY, "circle"), *some, every]
+
+
 def _by_level(column: Column) -> Colouring:
-    groups = groups_of(column)
+    levels = levels_of(column)
     marks = [
         Mark(f"{column.name}: {name}", _HUES[i % len(_HUES)], _SYMBOLS[i % len(_SYMBOLS)])
-        for i, name in enumerate(groups.names)
+        for i, name in enumerate(levels.names)
     ]
-    return Colouring([_gap(column.name), *marks], groups.codes + 1)
+    return Colouring([_gap(column.name), *marks], levels.codes + 1)
 
 
 def _by_fifths(values: NDArray[np.float64], name: str) -> Colouring:

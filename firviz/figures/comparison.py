@@ -10,7 +10,7 @@ from firviz.figures.outlier_map import map_cloud, needs_log_scale
 from firviz.figures.score_plot import score_cloud
 from firviz.tables import Column
 
-PLOTS = {"scores": "score plot", "map": "outlier map"}
+METHOD_PLOTS = {"scores": "score plot", "map": "outlier map"}
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Display:
     colour: str | Column = BY_KIND
     shared_axes: bool = False
     log: bool | None = None  # None: where the distances call for it
+    method: str | None = None  # whose loadings are drawn; None: the leading one's
 
 
 def cloud_of(analysis: Analysis, method: str, plot: str, display: Display) -> Cloud:

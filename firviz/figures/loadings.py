@@ -5,15 +5,16 @@ import numpy as np
 from firviz.analysis import Analysis
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.base import Figure, axis, escape, key_above, layout, name_ticks, packed
-from firviz.figures.style import METHOD_MARKS
+from firviz.figures.comparison import Display
+from firviz.figures.style import ACCENT
 
 _MOST_BARS = 16
-_COLOURS = (METHOD_MARKS["fir"].colour, "#8a7be0")
+_COLOURS = (ACCENT, "#8a7be0")
 
 
-def loadings_figure(analysis: Analysis, method: str, components: tuple[int, int]) -> Figure:
-    loadings = analysis.fits[method].result.loadings
-    shown = list(dict.fromkeys(min(j, loadings.shape[1] - 1) for j in components))
+def loadings_figure(analysis: Analysis, display: Display) -> Figure:
+    loadings = analysis.fits.get(display.method or "", analysis.lead).result.loadings
+    shown = list(dict.fromkeys(min(j, loadings.shape[1] - 1) for j in display.components))
     if spectrum := as_spectrum(analysis):
         curves = [
             {

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fir_core._internal import Floats
+from fir_core.arrays import Floats
 from firviz.analysis import Analysis
 from firviz.figures.cloud import Cloud, Scale
 from firviz.figures.score_plot import row_number_scale

@@ -2,15 +2,20 @@
 
 from firviz.analysis import Analysis
 from firviz.figures.base import Figure, axis, key_above, layout, translucent
-from firviz.figures.style import METHOD_MARKS
+from firviz.figures.style import ACCENT, method_mark
 
 
 def scree_figure(analysis: Analysis) -> Figure:
     k = analysis.lead.result.n_components
-    shown = min(max(10, k + 3), max(len(fit.model.variances) for fit in analysis.fits.values()))
+    shown = min(
+        max(10, k + 3), max(len(fit.detector.bulk.variances) for fit in analysis.fits.values())
+    )
     traces = []
     for method, fit in analysis.fits.items():
-        mark, shares = METHOD_MARKS[method], fit.model.variances / fit.model.variances.sum()
+        mark, shares = (
+            method_mark(method),
+            fit.detector.bulk.variances / fit.model.bulk.variances.sum(),
+        )
         traces.append(
             {
                 "type": "scatter",
@@ -26,7 +31,7 @@ def scree_figure(analysis: Analysis) -> Figure:
     used = {
         "type": "rect",
         **{"x0": 0.5, "x1": k + 0.5, "yref": "paper", "y0": 0, "y1": 1},
-        "fillcolor": translucent(METHOD_MARKS["fir"].colour, 0.09),
+        "fillcolor": translucent(ACCENT, 0.09),
         "line": {"width": 0},
         "layer": "below",
     }

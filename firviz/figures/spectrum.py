@@ -2,36 +2,28 @@
 
 from typing import Any
 
-from firviz.analysis.explanation import Explanation
-from firviz.analysis.spectrum import Spectrum
+from firviz.analysis import Analysis
+from firviz.analysis.explanation import Explanation, explain_rows
+from firviz.analysis.spectrum import Spectrum, as_spectrum
+from firviz.errors import UserError
 from firviz.figures.base import Figure, axis, key_above, layout, packed, translucent
 from firviz.figures.style import KIND_MARKS
 
 
+def worst_spectrum_figure(analysis: Analysis) -> Figure:
+    if not (spectrum := as_spectrum(analysis)):
+        raise UserError("These columns are not the wavelengths of a spectrum.")
+    return spectrum_figure(spectrum, explain_rows(analysis, analysis.lead.worst_first[:1]))
+
+
 def spectrum_figure(spectrum: Spectrum, why: Explanation) -> Figure:
-    grey, blue, orange, red = (
-        KIND_MARKS[kind].colour
-        for kind in ("regular", "good leverage", "orthogonal", "bad leverage")
+    blue, orange, red = (
+        KIND_MARKS[kind].colour for kind in ("good leverage", "orthogonal", "bad leverage")
     )
-
-    def curve(values: Any, name: str, colour: str, width: float = 1.5, **options: Any) -> Figure:
-        return {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "x": packed(spectrum.positions),
-            "y": packed(values),
-            "line": {"color": colour, "width": width},
-            "hovertemplate": f"{name} at %{{x}}: %{{y:.3~g}}<extra></extra>",
-            **options,
-        }
-
     traces = [
-        curve(why.band.low, "Regular, low", grey, 0, showlegend=False),
-        curve(why.band.high, "Regular", grey, 0, fill="tonexty", fillcolor=translucent(grey, 0.5)),
-        curve(why.actual, "This row" if why.count == 1 else "Their median", red),
-        curve(why.share_along, "Part in SD", blue, yaxis="y2"),
-        curve(why.share_off, "Part in OD", orange, yaxis="y2"),
+        *band_figure(spectrum, why, red)["data"],
+        _curve(spectrum, why.share_along, "Part in SD", blue, yaxis="y2"),
+        _curve(spectrum, why.share_off, "Part in OD", orange, yaxis="y2"),
     ]
     return {
         "data": traces,
@@ -41,4 +33,31 @@ def spectrum_figure(spectrum: Spectrum, why: Explanation) -> Figure:
             yaxis2=axis("Part", domain=[0, 0.28], tickformat=".1~%", nticks=3),
             **key_above(),
         ),
+    }
+
+
+def band_figure(spectrum: Spectrum, why: Explanation, colour: str) -> Figure:
+    """The upper half of `spectrum_figure`."""
+    grey = KIND_MARKS["regular"].colour
+    filled = {"fill": "tonexty", "fillcolor": translucent(grey, 0.5)}
+    traces = [
+        _curve(spectrum, why.band.low, "Regular, low", grey, 0, showlegend=False),
+        _curve(spectrum, why.band.high, "Regular", grey, 0, **filled),
+        _curve(spectrum, why.actual, "This row" if why.count == 1 else "Their median", colour),
+    ]
+    return {"data": traces, "layout": layout(axis(spectrum.axis_title), axis("Value", nticks=5))}
+
+
+def _curve(
+    spectrum: Spectrum, values: Any, name: str, colour: str, width: float = 1.5, **options: Any
+) -> Figure:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": packed(spectrum.positions),
+        "y": packed(values),
+        "line": {"color": colour, "width": width},
+        "hovertemplate": f"{name} at %{{x}}: %{{y:.3~g}}<extra></extra>",
+        **options,
     }

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from fir_core.methods.table import METHODS
+
 INK = "#1b2430"
 MUTED = "#596575"
 GRID = "#e9edf1"
@@ -24,9 +26,26 @@ KIND_MARKS = {
     "hidden": Mark("Breaks a pattern (hidden)", "#b765c9", "star"),
 }
 
-METHOD_MARKS = {
-    "cpca": Mark("CPCA", "#8f9bab", "circle"),
-    "detmcd": Mark("DetMCD", "#b765c9", "square"),
-    "fdb": Mark("FDB", "#e69f00", "triangle-up"),
-    "fir": Mark("FIR", "#12998f", "diamond"),
+ACCENT = "#12998f"
+
+FINDING_MARKS = {
+    "suspect": Mark("Looks wrong", "#e0367a", "x"),
+    "expected": Mark("Expected, with its range", ACCENT, "circle-open"),
+    "group": Mark("In the group", "#7a5cc7", "pentagon"),
+    "other": Mark("Other rows", KIND_MARKS["regular"].colour, "circle"),
 }
+
+# The methods take these in their order in the table; FIR, the fourth, has the accent.
+_METHOD_LOOKS = (
+    ("#8f9bab", "circle"),
+    ("#b765c9", "square"),
+    ("#e69f00", "triangle-up"),
+    (ACCENT, "diamond"),
+    ("#2f86d6", "star"),
+    ("#8c6d46", "circle"),
+)
+
+
+def method_mark(method: str) -> Mark:
+    place = list(METHODS).index(method) % len(_METHOD_LOOKS)
+    return Mark(METHODS[method].name, *_METHOD_LOOKS[place])

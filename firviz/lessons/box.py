@@ -4,7 +4,7 @@ from functools import cache
 
 from fir_core import simulate
 from firviz.figures.player import Record
-from firviz.lessons.lesson import Lesson, Question, Text
+from firviz.lessons.lesson import Lesson, Prose, Question
 from firviz.lessons.playing import LARGEST_BATCH, play, slider_settings
 
 _ROWS = 150
@@ -32,14 +32,14 @@ def answer(question: Question) -> Record:
 
 
 @cache
-def text() -> Text:
+def text() -> Prose:
     usual, hasty, greedy = (
         answer({}),
         answer({"m": _GREEDY_BATCH}),
         answer({"alpha": _GREEDY_ALPHA}),
     )
     good = _ROWS - usual["player"]["knownCount"]
-    return Text(
+    return Prose(
         idea="The box is a second test beside the distance: a row must lie close to the range "
         "that the subset already covers. It seldom overrules the distance, and two settings "
         "matter more: the batch size m, and the share α of the rows that the subset must reach. "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fir_core import PCAResult
-from fir_core._internal import Floats
+from fir_core.arrays import Floats
 from firviz.figures.player import Record
 from firviz.lessons.lesson import Question, checked_number
 

@@ -7,7 +7,7 @@ import numpy as np
 from fir_core import projection_depth
 from firviz.figures.player import Record
 from firviz.lessons.cloud import columns_of, tilted_cloud
-from firviz.lessons.lesson import Lesson, Question, Text
+from firviz.lessons.lesson import Lesson, Prose, Question
 
 _BOUNDS = (5.0, 5.0)
 _ODD_ROW = (-1.3, 1.7)  # ordinary in each column, but against the trend
@@ -29,13 +29,13 @@ def answer(_: Question) -> Record:
 
 
 @cache
-def text() -> Text:
+def text() -> Prose:
     data = answer({})
     odd, _, deepest = data["examples"]
     columns = np.array([data["x"], data["y"]])
     away = np.abs(columns - np.median(columns, axis=1, keepdims=True))
     by_column = (away[:, odd["row"]] / np.median(away, axis=1)).max()
-    return Text(
+    return Prose(
         idea="To find rows worth trusting, look at the cloud from every side. On each direction, "
         "count how many MADs (median absolute deviations) a row lies from the median. A row is "
         "deep if even its worst count is small.",

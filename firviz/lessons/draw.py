@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from fir_core._internal import MIN_ROWS, Floats
+from fir_core.arrays import Floats
+from fir_core.methods.options import MIN_ROWS
 from firviz.errors import UserError
 from firviz.figures.player import Record
 from firviz.lessons.cloud import tilted_cloud
-from firviz.lessons.lesson import Lesson, Question, Text, checked_number
+from firviz.lessons.lesson import Lesson, Prose, Question, checked_number
 from firviz.lessons.playing import LARGEST_BATCH, play, slider_settings
 
 MOST_POINTS = 1_000
@@ -55,8 +56,8 @@ def _examples() -> dict[str, Floats]:
     }
 
 
-def text() -> Text:
-    return Text(
+def text() -> Prose:
+    return Prose(
         idea=f"Make a table of your own, with up to {MOST_POINTS:,} rows, and see what FIR makes "
         "of it. Your drawing is kept in this browser.",
         task="Spray a cloud, add some strays, and run FIR. Then try to fool it. By keyboard, the "

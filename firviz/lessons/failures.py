@@ -6,7 +6,7 @@ from functools import cache
 from fir_core import fit_detmcd, fit_fdb, fit_fir, simulate
 from firviz.errors import UserError
 from firviz.figures.player import Record
-from firviz.lessons.lesson import Lesson, Question, Text
+from firviz.lessons.lesson import Lesson, Prose, Question
 from firviz.lessons.playing import play
 
 _ROWS, _SHARE, _ALPHA, _BATCH = 200, 0.4, 0.5, 10
@@ -48,9 +48,9 @@ def answer(question: Question) -> Record:
 
 
 @cache
-def text() -> Text:
+def text() -> Prose:
     paper, guard, overlap = (answer({"case": name}) for name in _CASES)
-    return Text(
+    return Prose(
         idea="FIR bets that the deepest rows are good. A tight clump of outliers close to the "
         "data can be the deepest place of all, and then FIR grows from the wrong seed. FIRviz "
         "adds a guard that the paper does not have: it spots a core too dense to be true, and "

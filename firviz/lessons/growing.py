@@ -7,7 +7,7 @@ import numpy as np
 from fir_core import fit_fdb, fit_fir, fit_pca, simulate
 from firviz.figures.player import Record
 from firviz.lessons.cloud import columns_of
-from firviz.lessons.lesson import Lesson, Question, Text
+from firviz.lessons.lesson import Lesson, Prose, Question
 
 _ROWS, _COLUMNS, _SHARE, _ALPHA = 200, 5, 0.4, 0.5
 _TRIALS = 10
@@ -36,11 +36,11 @@ def _clean_runs() -> tuple[int, int]:
 
 
 @cache
-def text() -> Text:
+def text() -> Prose:
     data = answer({})
     known, last = np.array(data["known"]), data["stages"][-1]
     fdb, fir = _clean_runs()
-    return Text(
+    return Prose(
         idea=f"Here {_SHARE:.0%} of {_ROWS} rows sit on one spot. They shift every median, so "
         "depth is sound only for the very deepest rows. The method FDB takes all of its "
         f"{last['size']} rows by depth. FIR takes {data['stages'][0]['size']}, and then asks "

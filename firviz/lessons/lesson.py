@@ -10,7 +10,7 @@ Question = Mapping[str, object]
 
 
 @dataclass(frozen=True)
-class Text:
+class Prose:
     idea: str
     task: str
     takeaway: str
@@ -20,10 +20,10 @@ class Text:
 class Lesson:
     """`answer` gives the data of the picture: at first for {}, then for each change made to it."""
 
-    id: str  # in links, and the name of its widget in assets/js/lessons
+    id: str  # in links, and the name of its widget in assets/js/learn
     name: str
     title: str
-    text: Callable[[], Text]
+    text: Callable[[], Prose]
     answer: Callable[[Question], Record]
     wide: bool = False  # the picture needs the whole width, so the text goes above and below it
 

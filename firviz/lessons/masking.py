@@ -7,7 +7,7 @@ import numpy as np
 from fir_core import fit_pca
 from firviz.figures.player import Record
 from firviz.lessons.cloud import columns_of
-from firviz.lessons.lesson import Lesson, Question, Text
+from firviz.lessons.lesson import Lesson, Prose, Question
 from firviz.samples import SAMPLES
 from firviz.tables import choose_columns, read_table
 
@@ -34,10 +34,10 @@ def answer(_: Question) -> Record:
 
 
 @cache
-def text() -> Text:
+def text() -> Prose:
     data = answer({})
     outliers, whole = data["outliers"], data["tables"][-1]
-    return Text(
+    return Prose(
         idea="Why not fit everything, and then drop the rows that lie far from the fit? Because "
         "outliers pull the centre towards them and stretch the ellipse, which is the very ruler "
         f"that should find them. This table, by Hawkins, Bradu and Kass, has {outliers} of them "

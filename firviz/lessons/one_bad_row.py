@@ -7,7 +7,7 @@ import numpy as np
 from fir_core import fit_pca
 from firviz.figures.player import Record
 from firviz.lessons.cloud import axes_of, columns_of, tilted_cloud, with_placed_row
-from firviz.lessons.lesson import Lesson, Question, Text
+from firviz.lessons.lesson import Lesson, Prose, Question
 
 _GOOD_ROWS = 30
 _BOUNDS = (11.0, 9.0)
@@ -27,9 +27,9 @@ def answer(question: Question) -> Record:
 
 
 @cache
-def text() -> Text:
+def text() -> Prose:
     far = answer(dict(zip("xy", _CORNER, strict=True)))
-    return Text(
+    return Prose(
         idea="PCA points its first axis where the variance is greatest. Variance adds up squared "
         f"distances, so one far row can outvote the other {_GOOD_ROWS}.",
         task="Drag the ringed row away from the cloud, then round it. Watch which axes follow.",

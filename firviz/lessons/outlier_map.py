@@ -7,7 +7,7 @@ import numpy as np
 from fir_core import fit_pca
 from firviz.figures.player import Record
 from firviz.lessons.cloud import axes_of, columns_of, tilted_cloud, with_placed_row
-from firviz.lessons.lesson import Lesson, Question, Text
+from firviz.lessons.lesson import Lesson, Prose, Question
 
 _BOUNDS = (7.5, 5.0)
 _START = (-1.0, 3.2)
@@ -32,10 +32,10 @@ def answer(question: Question) -> Record:
 
 
 @cache
-def text() -> Text:
+def text() -> Prose:
     data = answer({})
     flagged = np.count_nonzero(np.array(data["kinds"][:-1]) != "regular")
-    return Text(
+    return Prose(
         idea="A row can be odd in two ways. Its score distance says how far it lies along the "
         "components, and its orthogonal distance how far from them. The outlier map plots one "
         "against the other, so it reads the same for two columns or for thousands.",

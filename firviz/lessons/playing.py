@@ -1,21 +1,24 @@
 """What the lessons that run the whole player share."""
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from fir_core._internal import Floats
-from firviz.analysis import Settings, analyse
+from fir_core.arrays import Floats
+from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.sources import Frame
 from firviz.figures.player import Record, player_payload
 from firviz.lessons.lesson import Question, checked_number
-from firviz.tables import table_from_array
+from firviz.settings import Settings
 
 LARGEST_BATCH = 80
 
 
 def play(points: Floats, outliers: ArrayLike = (), *, m: int, alpha: float, guard: bool) -> Record:
     """The player's payload for FIR on a plane; `outliers` is a mask."""
-    settings = Settings(scaling="none", alpha=alpha, batch_size=m, guard=guard)
-    analysis = analyse(table_from_array(points, ["x", "y"]), settings, ["fir"])
+    settings = Settings(("x", "y"), scaling="none", alpha=alpha, batch_size=m, guard=guard)
+    pipeline = Pipeline(Frame(pa.table({"x": points[:, 0], "y": points[:, 1]})))
+    analysis = pipeline.analyse(pipeline.read(), settings, ["fir"])
     return player_payload(analysis, (np.flatnonzero(outliers) + 1).tolist())
 
 

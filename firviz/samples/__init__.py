@@ -48,8 +48,7 @@ _SAMPLES = (
         "Top Gear cars",
         "297 cars, with text and gaps. Look for the electric cars and the supercars, "
         "which stand out for opposite reasons.",
-        "BBC Top Gear, collected in 2014 for the R package robustHD; from the Python package "
-        "robpy (MIT)",
+        "BBC Top Gear, collected in 2014; from the R package robustHD (GPL ≥ 2)",
         known_outliers=(42, 50, 59, 134, 197, 260),
         n_components=2,
         columns=(

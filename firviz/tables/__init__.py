@@ -1,20 +1,32 @@
 """Read tables as people save them: bytes in, a `Table` and plain notes out."""
 
-from firviz.tables.choice import Choice, choose_columns
-from firviz.tables.options import DECIMALS, SEPARATORS, Limits, ReadOptions
-from firviz.tables.reader import read_table, table_from_array
+from firviz.tables.columns.choice import ColumnChoice, choose_columns
+from firviz.tables.editing import Value, numbers_of_rows, with_cells
+from firviz.tables.formats.lines import SEPARATORS
+from firviz.tables.formats.sizes import unpacked_size
+from firviz.tables.limits import SizeLimits
+from firviz.tables.patterns import GAP_WORDS
+from firviz.tables.raw import Stored
+from firviz.tables.reader import read_table, table_from_array, table_from_arrow
 from firviz.tables.table import Column, Dialect, Table
+from firviz.tables.text import as_text
 
 __all__ = [
-    "DECIMALS",
+    "GAP_WORDS",
     "SEPARATORS",
-    "Choice",
     "Column",
+    "ColumnChoice",
     "Dialect",
-    "Limits",
-    "ReadOptions",
+    "SizeLimits",
+    "Stored",
     "Table",
+    "Value",
+    "as_text",
     "choose_columns",
+    "numbers_of_rows",
     "read_table",
     "table_from_array",
+    "table_from_arrow",
+    "unpacked_size",
+    "with_cells",
 ]

@@ -8,7 +8,9 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
+from fir_core.notes import Note
 from firviz.errors import UserError
+from firviz.setting_types import Extent
 
 
 @dataclass(frozen=True)
@@ -34,19 +36,36 @@ class Column:
     missing: int
     reason: str | None  # why it is set aside by default; None if it is used
     levels: int | None  # the number of distinct values, where there are few enough to colour by
+    stored: np.ndarray | None = None  # a `Stored` for each text cell of a workbook or of JSON
+    original: pa.ChunkedArray | None = None  # where `cells` is a copy in a simpler type
+    unreadable: np.ndarray | None = None  # the rows with text where a number should stand
+    is_name: bool = False  # whether it tells the rows apart, as an id, a counter or a date does
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     columns: tuple[Column, ...]
     dialect: Dialect
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     label: str | None = None  # the column that most likely names the rows
     opening: tuple[tuple[int, str], ...] = ()  # the file's first lines, with their numbers
+    lines: np.ndarray | None = None  # each row's line in a text file, or its row in a sheet
 
     @property
     def n_rows(self) -> int:
         return len(self.columns[0].cells)
+
+    @property
+    def n_cells(self) -> int:
+        return self.n_rows * len(self.columns)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)
+
+    @property
+    def extent(self) -> Extent:
+        return Extent(self.names, self.n_rows)
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:

@@ -12,6 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from firviz.errors import UserError, describe_os_error
 from firviz.web.storage.jobs import Job, Jobs, Waiting
+from firviz.wording import whole_characters
 
 T = TypeVar("T")
 Body = Mapping[str, Any]
@@ -51,7 +52,7 @@ def json_route(app: Dash, name: str, *, raw: bool = False) -> Callable[[Handler]
         def respond() -> Response:
             answer: dict[str, Any]
             try:
-                body = request.args if raw else request.get_json(silent=True)
+                body = request.args if raw else whole_characters(request.get_json(silent=True))
                 if not isinstance(body, Mapping):
                     raise UserError("The request is not one that this page sends.")
                 answer = {"value": handler(body)}

@@ -8,19 +8,23 @@ from pathlib import Path
 import platformdirs
 
 from firviz.errors import UserError
-from firviz.tables import Limits
+from firviz.tables import SizeLimits
 
 
 @dataclass(frozen=True)
 class Config:
     data_dir: Path
-    limits: Limits = field(default_factory=Limits)
+    limits: SizeLimits = field(default_factory=SizeLimits)
     keep_hours: float = 7 * 24
     disk_bytes: int = 10_000 * 10**6
     memory_bytes: int = 600 * 10**6
     max_jobs: int = 100
     allowed_hosts: tuple[str, ...] = ()
     prefix: str = "/"
+
+    def __post_init__(self) -> None:
+        # Flask would look for a relative path in the app's package.
+        object.__setattr__(self, "data_dir", self.data_dir.expanduser().absolute())
 
     @classmethod
     def from_environment(cls) -> "Config":
@@ -30,7 +34,7 @@ class Config:
             data_dir=Path(
                 os.environ.get("FIRVIZ_DATA_DIR") or platformdirs.user_data_dir("firviz")
             ),
-            limits=Limits.from_environment(),
+            limits=SizeLimits.from_environment(),
             keep_hours=_positive("FIRVIZ_KEEP_HOURS", cls.keep_hours),
             disk_bytes=round(_positive("FIRVIZ_DISK_MB", cls.disk_bytes / 1e6) * 1e6),
             memory_bytes=round(_positive("FIRVIZ_CACHE_MB", cls.memory_bytes / 1e6) * 1e6),

@@ -1,9 +1,12 @@
 """From a link to its analysis: read, prepare, fit and judge, each step kept for next time."""
 
 import hashlib
+import shutil
 import threading
-import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,55 +14,53 @@ import numpy as np
 import pyarrow as pa
 
 import fir_core
-from fir_core._internal import Model, Prepared
-from firviz.analysis import (
-    METHOD_NAMES,
-    METHODS,
-    Analysis,
-    Failed,
-    Fitted,
-    Inputs,
-    Pending,
-    Settings,
-    fit_method,
-    judge_fits,
-    prepare_inputs,
-)
-from firviz.analysis.fitting import judge_model
-from firviz.analysis.inputs import prepare_new_rows
-from firviz.analysis.reading import read_new_rows
+from fir_core.methods.table import METHODS
+from firviz.analysis import Analysis, Answer
+from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.review import Review
+from firviz.analysis.sources import Source
+from firviz.analysis.stages import digest
 from firviz.errors import UserError
-from firviz.tables import ReadOptions, Table
+from firviz.settings import Settings
+from firviz.tables import Table
 from firviz.web.config import Config
-from firviz.web.sources import Source, find_source
-from firviz.web.storage.jobs import Busy, Job, Jobs, Lane, Waiting
+from firviz.web.data_sets import DataSet, find_data_set
+from firviz.web.runner import JobRunner
+from firviz.web.storage import reviews
+from firviz.web.storage.jobs import Busy, Jobs
 from firviz.web.storage.memory import Memory
-from firviz.web.storage.store import TOKEN, Store
+from firviz.web.storage.store import TOKEN, Expired, Store
 from firviz.web.view import View
-
-_SMALL_BYTES = 2_000_000
-_SMALL_CELLS = 200_000
-_SMALL_FOR_DETMCD = 2_000_000  # its starts take every pair of columns: rows × columns²
-_GRACE_SECONDS = 0.15
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """An analysis, with where it came from."""
+    """A link's answer, with where it came from."""
 
     view: View
-    source: Source  # what was fitted
-    judged: Source  # whose rows are judged: the same, unless there are new rows
-    analysis: Analysis
-    review: Review  # of the judged rows
-    verdict_key: str  # changes whenever the leading method's verdicts may
-    waiting: Waiting | None  # the method that is being fitted
+    source: DataSet  # what was fitted
+    judged: DataSet  # whose rows are judged: the same, unless there are new rows
+    answer: Answer
+    runner: JobRunner
+
+    @cached_property
+    def shown(self) -> Answer:
+        """For Compare and Steps, which show one fit at a time."""
+        return self.answer.within(self.view.params.get("within"))
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.shown.analysis
+
+    @property
+    def review(self) -> Review:
+        return self.answer.review
 
     @property
     def key(self) -> str:
         """Changes whenever anything in the analysis does."""
-        return _digest(self.verdict_key, self.analysis.settings.label, *self.analysis.fits)
+        analysis = self.analysis
+        return digest(analysis.key, analysis.settings.of_stage("explain"), *analysis.fits)
 
 
 class Context:
@@ -80,158 +81,147 @@ class Context:
 
     def path(self, folder: Path, *key: object) -> Path:
         """Where the result with this key is kept, on disk or in memory."""
-        return folder / "cache" / _digest(self._build, *key)
+        return folder / "cache" / digest(self._build, *key)
 
-    def source(self, data: str) -> Source:
-        return find_source(self.store, data)
+    def source(self, data: str) -> DataSet:
+        return find_data_set(self.store, data, self.config.limits)
 
     def table(self, view: View, until: float = 0.0) -> Table:
         """Raises `Waiting` while the file is being read."""
-        source, reading = self.source(view.data), view.reading()
-        job = Job(
-            self.path(source.folder, "table", reading),
-            "Reading the table",
-            lambda _: source.read(reading, self.config.limits),
-            "small" if source.size <= _SMALL_BYTES else "large",
-        )
-        return self.jobs.result(job, until)
+        return Pipeline(self.source(view.data), view.reading(), runner=self._runner(until)).read()
 
-    def settings(self, view: View, table: Table) -> Settings:
+    def judged_table(self, view: View, until: float = 0.0) -> tuple[DataSet, Table]:
+        """The rows that a link judges, as they were read. It needs no fit."""
+        pipeline = self._pipeline(view, self._runner(until))
+        table = pipeline.read()
+        return self.source(view.against or view.data), pipeline.read_new_rows(table) or table
+
+    def settings(self, view: View, table: Table, review: Review | None = None) -> Settings:
         source = self.source(view.data)
-        # A sample's choice of columns holds only while it is read as intended.
-        plain = view.reading() == ReadOptions()
-        defaults = source.defaults if plain else replace(source.defaults, columns=None, exclude=())
-        left_out = self.review(view, source, table).left_out
+        defaults = source.defaults
+        # A sample's choice of columns holds under every reading that finds them.
+        numeric = {column.name for column in table.columns if column.values is not None}
+        names = {column.name for column in table.columns}
+        if not (numeric.issuperset(defaults.columns or ()) and names.issuperset(defaults.exclude)):
+            defaults = replace(defaults, columns=None, exclude=())
+        left_out = (review or self.review(view, source, table)).left_out
         return replace(view.settings(table, defaults), leave_out=left_out)
 
-    def review_path(self, view: View, source: Source) -> Path:
-        """Another reading may number the rows differently, so it has a review of its own."""
-        reading = view.reading()
-        rows = _digest(reading.sheet, reading.header_row, reading.transpose)[:8]
-        return source.folder / "reviews" / f"{view.review}-{rows}.json"
+    def review(self, view: View, source: DataSet, table: Table) -> Review:
+        return reviews.read(self._review_files(view, source, table), table.n_rows)[0]
 
-    def review(self, view: View, source: Source, table: Table) -> Review:
-        record = view.review and self.store.read_review(self.review_path(view, source))
-        return Review.from_json(record, table.n_rows) if record else Review()
+    def change_review(
+        self, view: View, source: DataSet, table: Table, change: Callable[[Review], Review]
+    ) -> None:
+        """The link must have a review's token."""
+        path = reviews.path_for(source.folder, view.params["review"], table)
 
-    def load(self, view: View, until: float = 0.0, start: tuple[str, ...] = ("fir",)) -> Loaded:
+        def changed() -> dict[str, Any]:
+            review, damaged = reviews.read(self._review_files(view, source, table), table.n_rows)
+            if damaged and path.exists():
+                shutil.copyfile(path, path.with_suffix(".damaged"))  # its notes may be legible
+            return change(review).to_json()
+
+        self.store.change_review(path, changed)
+
+    def notices(self, view: View, source: DataSet, table: Table) -> list[str]:
+        """What was stored for this table and is not on show."""
+        notices = []
+        if source.record_lost:
+            notices.append(
+                "The server's record of this table's name is damaged. Its rows are not affected."
+            )
+        files = self._review_files(view, source, table)
+        if reviews.read(files, table.n_rows)[1]:
+            notices.append(
+                f"The stored decisions and notes on “{source.title}” are damaged, so it is shown "
+                "without them. Open a saved analysis to get them back, or decide afresh."
+            )
+        elif view.review and not files and reviews.any_stored(source.folder, view.review):
+            notices.append(
+                "This reading numbers the rows differently from the one that you reviewed. "
+                "Your decisions and notes are kept, and come back with that reading."
+            )
+        return notices
+
+    def load(self, view: View, until: float = 0.0, start: Collection[str] = ()) -> Loaded:
         """Raises `Waiting` until one method is done; the others may still be `Pending`.
 
         FIR comes first, then each of `start` in turn. Other methods count only if already done.
         """
-        source, table = self.source(view.data), self.table(view, until)
-        settings = self.settings(view, table)
-        key = _digest(source.id, view.reading(), settings.for_fitting())
-        inputs = self.jobs.result(
-            Job(
-                self.path(source.folder, "inputs", key),
-                "Preparing the columns",
-                lambda progress: prepare_inputs(table, settings, progress),
-                lane_for(table),
-            ),
-            until,
-        )
-        judged, new_table, new = source, None, None
-        if view.against:
-            judged = self.source(view.against)
-            new_table, new = self._new_rows(view, judged, table, inputs, key, until)
+        source, runner = self.source(view.data), self._runner(until, start)
+        new_rows = self.source(view.against) if view.against else None
+        pipeline = self._pipeline(view, runner)
+        table = pipeline.read()
+        fitted_review = pipeline.review_of(source, table)
+        analysis = pipeline.analyse(table, self.settings(view, table, fitted_review), METHODS)
+        review = pipeline.review_of(pipeline.judged, analysis.table)
+        answer = Answer(pipeline, analysis, review, fitted_review)
+        # Only where the link asks for it: another visitor may have counted the same sample.
+        if view.switch("firm", False) and runner.is_done(counting := answer.firmness_stage()):
+            answer = replace(answer, firmness=runner.run(counting))
+        return Loaded(view, source, new_rows or source, answer, runner)
 
-        jobs = {m: self._fit_job(source, table, inputs, settings, m, key) for m in METHODS[::-1]}
-        models, waiting = self._models(jobs, start, until)
-        key = _digest(key, judged.id, settings.n_components, settings.level)
+    def new_rows_of(self, view: View) -> list[DataSet]:
+        """The files judged against the link's table; against a sample, only this visitor's."""
+        source, ids = self.source(view.data), []
+        if source.is_upload or view.review:
+            ids = self.store.attached(source.folder, None if source.is_upload else view.review)
+        found = []
+        for data in dict.fromkeys(filter(None, [*ids, view.against])):
+            with suppress(Expired):
+                found.append(self.source(data))
+        return [each for each in found if each.is_upload and each.id != source.id]
 
-        def judge_one(model: Model, like: Fitted | None) -> Fitted:
-            return self.memory.get(
-                self.path(judged.folder, "judged", key, model.method),
-                lambda: judge_model(model, inputs, settings, like=like, new=new),
-                lambda fitted: fitted.result.scores.nbytes + 40 * len(fitted.result.flagged),
-            )
+    def delete(self, data: str) -> bool:
+        """As `Store.delete`."""
+        folder = self.store.root / data
+        new_rows = self.store.attached(folder) if TOKEN.fullmatch(data) else []
+        gone = self.store.delete(data)
+        for each in (data, *new_rows):
+            self.memory.forget(self.store.root / each)
+        return gone
 
-        analysis = Analysis(
-            new_table or table,
-            settings,
-            inputs,
-            new or inputs.prepared,
-            judge_fits(models, judge_one),
-            table if new_table else None,
-        )
-        review = self.review(view, judged, analysis.table)
-        key = _digest(key, analysis.lead_method)
-        return Loaded(view, source, judged, analysis, review, key, waiting)
-
-    def delete(self, data: str) -> None:
-        if TOKEN.fullmatch(data):
-            self.store.delete(data)
-            self.memory.forget(self.store.root / data)
-
-    def _fit_job(
-        self,
-        source: Source,
-        table: Table,
-        inputs: Inputs,
-        settings: Settings,
-        method: str,
-        key: str,
-    ) -> Job[Model]:
-        n, p = inputs.prepared.values.shape
-        slow = method == "detmcd" and n * min(n, p) ** 2 > _SMALL_FOR_DETMCD
-        return Job(
-            self.path(source.folder, method, key),
-            f"Fitting {METHOD_NAMES[method]}",
-            lambda progress: fit_method(inputs, method, settings, progress),
-            "slow" if slow else lane_for(table),
-        )
-
-    def _models(
-        self, jobs: dict[str, Job[Model]], start: tuple[str, ...], until: float
-    ) -> tuple[dict[str, Any], Waiting | None]:
-        """One at a time, quickest first: a change of settings then leaves little work behind."""
-        models: dict[str, Model | Pending | Failed] = {}
-        waiting = None
-        for method in ("fir", "cpca", "fdb", "detmcd"):
-            none_done = not any(isinstance(model, Model) for model in models.values())
-            wanted = none_done or (method in start and waiting is None)
+    def _review_files(self, view: View, source: DataSet, table: Table) -> list[Path]:
+        """Where several hold a review of these rows, the one that the link names comes last."""
+        if not view.review:
+            return []
+        if (path := reviews.path_for(source.folder, view.review, table)).exists():
+            return [path]
+        fitted = table if source.id == view.data else self.table(view)
+        asked, paths = view.reading(), []
+        named = reviews.paths_by_reading(source.folder, view.review, asked, fitted)
+        for path, reading in sorted(named, key=lambda each: (each[1] == asked, each[0])):
             try:
-                models[method] = self.jobs.result(
-                    jobs[method], until if wanted else 0, start=wanted
-                )
-            except (Waiting, Busy) as unfinished:
-                if none_done:
-                    raise
-                models[method] = Pending()
-                if wanted:
-                    queued = Waiting(replace(jobs[method], label="The server is busy"))
-                    waiting = unfinished if isinstance(unfinished, Waiting) else queued
-            except UserError as error:
-                models[method] = Failed(str(error))
-            if method == "fir":
-                until = min(until, time.monotonic() + _GRACE_SECONDS)
-        return models, waiting
+                other = self.table(View({"data": view.data}).spelling(reading))
+            except Busy:
+                raise
+            except UserError:
+                continue
+            if reviews.numbering(other) == reviews.numbering(fitted):
+                paths.append(path)
+        return paths
 
-    def _new_rows(
-        self, view: View, source: Source, reference: Table, inputs: Inputs, key: str, until: float
-    ) -> tuple[Table, Prepared]:
-        def work(_: object) -> tuple[Table, Prepared]:
-            table = read_new_rows(source.content(), reference, view.reading(), self.config.limits)
-            return table, prepare_new_rows(inputs, table)
+    def _pipeline(self, view: View, runner: JobRunner) -> Pipeline:
+        """It reads each review once, so that a change in mid-request cannot split the answer."""
+        known: dict[str, Review] = {}
 
-        lane: Lane = "small" if source.size <= _SMALL_BYTES else "large"
-        job = Job(self.path(source.folder, "new", key), "Reading the new rows", work, lane)
-        return self.jobs.result(job, until)
+        def review_of(source: Source, table: Table) -> Review:
+            if source.id not in known:
+                known[source.id] = self.review(view, self.source(source.id), table)
+            return known[source.id]
 
+        new_rows = self.source(view.against) if view.against else None
+        return Pipeline(self.source(view.data), view.reading(), new_rows, runner, review_of)
 
-def lane_for(table: Table) -> Lane:
-    return "small" if table.n_rows * len(table.columns) <= _SMALL_CELLS else "large"
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:32]
+    def _runner(self, until: float, start: Collection[str] = ()) -> JobRunner:
+        return JobRunner(self.jobs, self.memory, self.path, until, start)
 
 
 def _build_fingerprint() -> str:
     """Results that other code computed are never reused."""
-    digest = hashlib.sha256(f"{np.__version__} {pa.__version__}".encode())
+    code = hashlib.sha256(f"{np.__version__} {pa.__version__}".encode())
     for package in (Path(fir_core.__file__).parent, Path(__file__).parents[1]):
         for path in sorted(package.rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
+            code.update(path.read_bytes())
+    return code.hexdigest()

@@ -1,48 +1,44 @@
 """Build the app."""
 
+import json
 from urllib.parse import quote
 
 import dash
 from flask import redirect, request
-from threadpoolctl import threadpool_limits
 from werkzeug.wrappers import Response
 
 from firviz.resources import ASSETS, read_assets
 from firviz.web import intake, router, shell, static
 from firviz.web.api import explain
+from firviz.web.config import Config
 from firviz.web.context import Context
-from firviz.web.pages import PAGES
+from firviz.web.pages import PAGES, shared
+from firviz.web.scripts import ENTRY, Scripts
 from firviz.web.security import protect, under_prefix
 
 _LARGEST_CALLBACK = 16_000_000
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="{%icon%}">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title>{%head%}{%css%}</head>
 <body>
 {%app_entry%}
 <noscript>FIRviz needs JavaScript.</noscript>
-{%config%}{%scripts%}{%renderer%}
+{%config%}{%scripts%}
 </body>
 </html>"""
 
 
 def create_app(context: Context) -> dash.Dash:
-    # Visitors' fits run side by side, and with the cores busy BLAS's own threads only get in
-    # each other's way.
-    threadpool_limits(1, "blas")
     prefix = context.config.prefix
+    scripts = Scripts(prefix)
     app = dash.Dash(
         __name__,
         title="FIRviz",
         update_title="",
-        # Inline, since Chromium fetches an icon again at every change of the address.
-        index_string=_INDEX.replace(
-            "{%icon%}", f"data:image/svg+xml,{quote(read_assets('icon.svg'))}"
-        ),
+        index_string=_INDEX.replace("{%head%}", _head(context.config, scripts)),
         assets_folder=str(ASSETS),
         include_assets_files=False,
         external_stylesheets=[prefix + name for name in static.STYLESHEETS],
-        external_scripts=[prefix + name for name in static.SCRIPTS],
         requests_pathname_prefix=prefix,
         routes_pathname_prefix="/",
         suppress_callback_exceptions=True,
@@ -54,12 +50,14 @@ def create_app(context: Context) -> dash.Dash:
     server = app.server
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_CALLBACK
     static.register(server)
-    app.layout = shell.layout(context.config)
+    scripts.register(server)
+    app.layout = shell.layout()
     router.register(app, context)
     intake.register(app, context)
+    shared.register(app, context)
     for page in PAGES.values():
         page.module.register(app, context)
-    protect(server, context.config.allowed_hosts, app.csp_hashes())
+    protect(server, context.config.allowed_hosts)
 
     @server.before_request
     def only_known_pages() -> Response | None:
@@ -73,6 +71,25 @@ def create_app(context: Context) -> dash.Dash:
     # Dash finishes setting up on the first request, and is not ready for two at once.
     server.test_client().get("/")
     return app
+
+
+def _head(config: Config, scripts: Scripts) -> str:
+    shared = scripts.needed_by(ENTRY)
+    modules = {
+        name: [each for each in scripts.needed_by(f"{name}/page.js") if each not in shared]
+        for name in PAGES
+    }
+    settings = json.dumps({**shell.script_config(config), "modules": modules})
+    return "".join(
+        [
+            # Inline, since Chromium fetches an icon again at every change of the address.
+            f'<link rel="icon" href="data:image/svg+xml,{quote(read_assets("icon.svg"))}">',
+            f'<script type="application/json" id="firviz-config">{settings}</script>',
+            *(f'<link rel="modulepreload" href="{each}">' for each in shared),
+            # The entry starts Dash, which looks for this id.
+            f'<script type="module" async id="_dash-renderer" src="{shared[0]}"></script>',
+        ]
+    )
 
 
 def _report_on_the_page(error: Exception) -> None:

@@ -4,20 +4,23 @@ import io
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
 from dash import Dash
 from flask import Response, request, send_file
 
+from firviz.analysis import saved
 from firviz.analysis.inputs import usable_columns
 from firviz.analysis.review import Review
+from firviz.analysis.sources import File
 from firviz.errors import UserError
-from firviz.export import saved
+from firviz.tables import Table
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context
-from firviz.web.storage.store import new_token
-from firviz.web.view import View, reading_view
+from firviz.web.storage.store import TOKEN, Record, new_token
+from firviz.web.view import View
 
 _NO_HURRY = math.inf
 
@@ -34,23 +37,39 @@ def register(app: Dash, context: Context) -> None:
     def check(body: Body) -> dict[str, Any]:
         """Before the page moves on to a table, so that a bad file leaves it as it is."""
         view = View.of(body)
-        if view.against:
-            context.load(view, soon())
-            return {}
-        table = context.table(view, soon())
+        upload = view.against or view.data
+        on_trial = context.store.is_on_trial(upload)
         try:
-            usable_columns(table, context.settings(view, table))
-        except UserError as error:
-            return {"unusable": str(error)}
+            if not view.against:
+                table = context.table(view, soon())
+                if problem := _why_unusable(context, view, table):
+                    return {"unusable": problem}
+            else:
+                if on_trial:
+                    context.store.attach(context.source(view.data).folder, upload, view.review)
+                context.load(view, soon())
+        except UserError:
+            if on_trial:
+                context.delete(upload)
+            raise
+        accept(context, view)
         return {}
 
     @json_route(app, "delete")
-    def delete(body: Body) -> None:
+    def delete(body: Body) -> dict[str, bool]:
         view = View.of(body)
-        for data in filter(None, (view.data, view.against)):
-            context.delete(data)
+        uploads = [data for data in (view.against, view.data) if data and TOKEN.fullmatch(data)]
+        if not uploads:
+            raise UserError("Only an upload can be deleted, and this link names none.")
+        return {"gone": all([context.delete(data) for data in uploads])}  # noqa: C419 (each runs)
+
+    @json_route(app, "put-back")
+    def put_back(body: Body) -> None:
+        """Needs no fit, since the rows that are left may allow none."""
+        view = View.of(body)
         if view.review:
-            context.store.delete_reviews(view.review)
+            source, table = context.source(view.data), context.table(view, soon())
+            context.change_review(view, source, table, lambda old: replace(old, removals=()))
 
     @app.server.get("/api/source")
     def source_file() -> Response:
@@ -67,14 +86,25 @@ def register(app: Dash, context: Context) -> None:
         )
 
 
+def accept(context: Context, view: View) -> None:
+    """The visitor has the link, so its uploads are kept."""
+    for data in filter(None, (view.data, view.against)):
+        context.store.accept(data)
+
+
 def open_local_file(context: Context, path: Path) -> str:
     """The link to a file named on the command line."""
     if not path.is_file():
         raise UserError(f"There is no file “{path}”.")
     with path.open("rb") as stream:
         view = take_in(context, stream, path.name)
-    context.table(view, _NO_HURRY)
-    return view.link("compare")
+    try:
+        context.table(view, _NO_HURRY)
+    except UserError:
+        context.delete(view.data)
+        raise
+    accept(context, view)
+    return view.link("findings")
 
 
 def take_in(context: Context, stream: IO[bytes], name: str) -> View:
@@ -82,37 +112,43 @@ def take_in(context: Context, stream: IO[bytes], name: str) -> View:
         path = context.store.receive(stream, draft)
         if saved.is_saved_analysis(path):
             return _reopen(context, path)
-        return View({"data": context.store.publish(draft, {"name": _clean_name(name)})})
+        return View({"data": context.store.publish(draft, Record(_clean_name(name)))})
+
+
+def _why_unusable(context: Context, view: View, table: Table) -> str | None:
+    try:
+        usable_columns(table, context.settings(view, table))
+    except UserError as error:
+        return str(error)
+    return None
 
 
 def _reopen(context: Context, path: Path) -> View:
-    manifest = saved.read_manifest(path)
     stored: list[str] = []
 
-    def unpack(member: str, name: str, **record: object) -> str:
-        with (
-            context.store.draft() as draft,
-            saved.open_member(path, member, context.config.limits) as stream,
-        ):
+    def keep(stream: IO[bytes], name: str, outliers: tuple[int, ...]) -> File:
+        with context.store.draft() as draft:
             context.store.receive(stream, draft)
-            stored.append(context.store.publish(draft, {"name": _clean_name(name), **record}))
-        return stored[-1]
+            stored.append(context.store.publish(draft, Record(_clean_name(name), outliers)))
+        return File(name, context.source(stored[-1]).content(), outliers, id=stored[-1])
 
     try:
-        data = unpack(saved.DATA, manifest.name, known_outliers=manifest.known_outliers)
-        table = context.table(reading_view(data, manifest.reading), _NO_HURRY)
+        opened = saved.load(path, context.config.limits, keep)
+        data = opened.data.id
+        view = View({"data": data}).spelling(opened.reading)
+        table = context.table(view, _NO_HURRY)
         with saved.refusing_damage():
-            if not all(1 <= row <= table.n_rows for row in manifest.known_outliers):
+            if not all(1 <= row <= table.n_rows for row in opened.data.outliers):
                 raise ValueError("known outliers that are no rows")
-            view = View.describing(data, manifest.reading, manifest.settings, table)
-            view = view.changed(review=new_token())
-            _restore_review(context, view, data, manifest.review, table.n_rows)
-            if manifest.new_rows_name:
-                against = unpack(saved.NEW_ROWS, manifest.new_rows_name)
+            view = view.spelling(opened.settings, table).changed(review=new_token())
+            _restore_review(context, view, data, opened.review, table)
+            if opened.new_rows:
+                against = opened.new_rows.id
+                context.store.attach(context.source(data).folder, against, view.review)
                 view = view.changed(against=against)
-                if manifest.new_rows_review:
-                    n_rows = context.load(view, _NO_HURRY).analysis.table.n_rows
-                    _restore_review(context, view, against, manifest.new_rows_review, n_rows)
+                if opened.new_rows_review:
+                    _, new_rows = context.judged_table(view, _NO_HURRY)
+                    _restore_review(context, view, against, opened.new_rows_review, new_rows)
     except Exception:
         for data in stored:
             context.delete(data)
@@ -121,10 +157,11 @@ def _reopen(context: Context, path: Path) -> View:
 
 
 def _restore_review(
-    context: Context, view: View, data: str, record: Mapping[str, Any], n_rows: int
+    context: Context, view: View, data: str, record: Mapping[str, Any], table: Table
 ) -> None:
-    review = Review.from_json(record, n_rows)
-    context.store.change_review(context.review_path(view, context.source(data)), review.to_json)
+    review = Review.from_json(record, table.n_rows)
+    if review != Review():
+        context.change_review(view, context.source(data), table, lambda _: review)
 
 
 def _clean_name(name: str) -> str:

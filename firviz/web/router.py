@@ -3,17 +3,19 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from dash import MATCH, ClientsideFunction, Dash, Input, Output, State, html, no_update
+from dash import MATCH, Dash, Input, Output, State, html, no_update
 
-from firviz.analysis import METHODS
+from fir_core.methods.table import METHODS
 from firviz.errors import UserError
-from firviz.web import shell
+from firviz.tables import Table
+from firviz.web import intake, shell
 from firviz.web.api import explain, soon
-from firviz.web.context import Context
+from firviz.web.context import Context, Loaded
 from firviz.web.pages import HOME, PAGES, Page
 from firviz.web.storage.jobs import Waiting
 from firviz.web.storage.store import Expired
 from firviz.web.view import READING_KEYS, View
+from firviz.web.widgets import TO_SCRIPTS, data
 
 
 @dataclass
@@ -21,24 +23,20 @@ class Status:
     """What the top of the page says. `ready` changes whenever there is more to show."""
 
     title: str = ""
+    upload: bool = False
     ready: str | None = None
     waiting: dict[str, Any] | None = None
     cancelled: bool = False
     error: str | None = None
     expired: bool = False
+    notice: str = ""
 
 
 def register(app: Dash, context: Context) -> None:
+    app.clientside_callback(TO_SCRIPTS, Input("status", "data"))
+    app.clientside_callback(TO_SCRIPTS, Input("message", "data"))
     app.clientside_callback(
-        ClientsideFunction("shell", "start"), Output("url", "data"), Input("config", "data")
-    )
-    app.clientside_callback(ClientsideFunction("shell", "showStatus"), Input("status", "data"))
-    app.clientside_callback(ClientsideFunction("shell", "showMessage"), Input("message", "data"))
-    app.clientside_callback(
-        ClientsideFunction("plots", "receive"),
-        Output({"figure": MATCH}, "clear_data"),
-        Input({"figure": MATCH}, "data"),
-        State({"figure": MATCH}, "id"),
+        TO_SCRIPTS, Output({"figure": MATCH}, "clear_data"), Input({"figure": MATCH}, "data")
     )
 
     @app.callback(
@@ -50,6 +48,7 @@ def register(app: Dash, context: Context) -> None:
         Input("tick", "data"),
         State("shown", "data"),
         State("ready", "data"),
+        prevent_initial_call=True,
     )
     def follow(url: dict, tick: dict | None, shown: list | None, ready: str | None) -> tuple:
         name = url["page"] if url["page"] in PAGES else HOME
@@ -72,13 +71,17 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
         view = View.of(url)
         if page.needs == "nothing":
             status.ready = "ready"
-        status.title = context.source(view.data).title
+        source = context.source(view.data)
+        status.title, status.upload = source.title, source.is_upload
+        intake.accept(context, view)
         if page.needs == "table":
-            context.table(view, until)
+            table = context.table(view, until)
+            status.notice = _notice(context, view.without_settings(), table)
             status.ready = "ready"
         elif page.needs != "nothing":
-            loaded = context.load(view, until, ("fir",) if page.needs == "fir" else METHODS)
-            waiting = loaded.waiting
+            loaded = context.load(view, until, () if page.needs == "fir" else METHODS)
+            waiting = loaded.runner.waiting
+            status.notice = _notice(context, view, loaded.analysis.fitted_table, loaded)
             outcomes = [type(outcome).__name__ for outcome in loaded.analysis.outcomes.values()]
             status.ready = " ".join([loaded.key, *outcomes])
     except Waiting as unfinished:
@@ -94,6 +97,20 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
     return status
 
 
+def _notice(context: Context, view: View, table: Table, loaded: Loaded | None = None) -> str:
+    notices = context.notices(view, context.source(view.data), table)
+    if loaded and loaded.analysis.reference:
+        notices += context.notices(view, loaded.judged, loaded.analysis.table)
+    return " ".join(dict.fromkeys(notices))
+
+
+def _has_rows_left_out(context: Context, view: View) -> bool:
+    try:
+        return bool(context.review(view, context.source(view.data), context.table(view)).removals)
+    except (UserError, Waiting, OSError):
+        return False
+
+
 def _content(
     context: Context, name: str, url: dict, status: Status, shown: list | None
 ) -> tuple[list | None, Any]:
@@ -102,8 +119,8 @@ def _content(
     try:
         view = View.of(url)
     except UserError as error:
-        return None, shell.dead_end(str(error), View({}), expired=True)
-    subject = view.only(("data", "against", *READING_KEYS)).query
+        return None, shell.dead_end(str(error), View({}), HOME, expired=True)
+    subject = view.only(("data", "against", "by", "within", *READING_KEYS)).query
     identity = [name, url["epoch"], "" if page.needs == "nothing" else subject]
     if page.needs == "table":
         if status.waiting and shown and shown[0] == name:
@@ -114,10 +131,12 @@ def _content(
     if status.ready or (page.needs == "table" and not status.waiting):
         try:
             # A new key has React start afresh, and drop what scripts wrote into the old page.
-            return identity, html.Div(page.module.layout(context, view), key=str(identity))
+            layout = page.module.layout(context, view)
+            return identity, html.Div(layout, key=str(identity), **data(module=name))
         except UserError as error:
             status.error = str(error)
     if status.error:
         message, status.error = status.error, None
-        return None, shell.dead_end(message, view, expired=status.expired)
+        left_out = not status.expired and _has_rows_left_out(context, view)
+        return None, shell.dead_end(message, view, name, expired=status.expired, left_out=left_out)
     return None, shell.placeholder()

@@ -1,7 +1,7 @@
 """Which requests are answered, and what a browser may do with the answers."""
 
 import ipaddress
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from urllib.parse import urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -9,11 +9,11 @@ from flask import Flask, Response, request
 from werkzeug.utils import redirect
 
 
-def protect(server: Flask, allowed_hosts: tuple[str, ...], script_hashes: Sequence[str]) -> None:
+def protect(server: Flask, allowed_hosts: tuple[str, ...]) -> None:
     policy = "; ".join(
         [
             "default-src 'self'",
-            f"script-src 'self' {' '.join(script_hashes)}",
+            "script-src 'self'",
             "style-src 'self' 'unsafe-inline'",
             "img-src 'self' data: blob:",
             "font-src 'self' data:",
@@ -26,13 +26,17 @@ def protect(server: Flask, allowed_hosts: tuple[str, ...], script_hashes: Sequen
 
     @server.before_request
     def refuse_strangers() -> Response | None:
-        host = _host_name(f"//{request.host}")
-        # A foreign site can point its own name at this server, but not an address.
-        if not (host == "localhost" or host in allowed_hosts or _is_address(host)):
-            return _refusal("FIRviz does not answer to this name; add it to FIRVIZ_ALLOWED_HOSTS.")
-        origin = request.headers.get("Origin")
-        if origin and origin.partition("://")[2].lower() != request.host.lower():
-            # Behind a proxy, the Host header may be the proxy's own idea.
+        # Both must pass: a page whose name points here can send any forwarded host it likes.
+        hosts = {request.host.lower(), _forwarded_host() or request.host.lower()}
+        for name in (_host_name(f"//{host}") for host in hosts):
+            # A foreign site can point its own name at this server, but not an address.
+            if not (name == "localhost" or name in allowed_hosts or _is_address(name)):
+                return _refusal(
+                    "FIRviz does not answer to this name; add it to FIRVIZ_ALLOWED_HOSTS."
+                )
+        origin = request.headers.get("Origin", "").lower()
+        if origin and not any(_is_origin_of(origin, host) for host in hosts):
+            # Behind a proxy that forwards no host, the Host header may be the proxy's own idea.
             name = _host_name(origin)
             if name not in allowed_hosts or name == "localhost" or _is_address(name):
                 return _refusal("FIRviz does not answer requests from other sites.")
@@ -60,6 +64,24 @@ def under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
         return application(environ, start_response)
 
     return application if prefix == "/" else stripped
+
+
+def _forwarded_host() -> str:
+    """The host that the browser asked a proxy for, if there is one.
+
+    Another site cannot add these headers without asking first, and its asking is refused.
+    """
+    host, port = (
+        request.headers.get(f"X-Forwarded-{name}", "").partition(",")[0].strip().lower()
+        for name in ("Host", "Port")
+    )
+    has_port = ":" in host.rpartition("]")[2]
+    return f"{host}:{port}" if host and port and not has_port else host
+
+
+def _is_origin_of(origin: str, host: str) -> bool:
+    scheme, _, rest = origin.partition("://")
+    return host in (rest, f"{rest}:{443 if scheme == 'https' else 80}")
 
 
 def _refusal(message: str) -> Response:

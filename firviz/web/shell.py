@@ -1,20 +1,29 @@
 """What surrounds every page: the top bar, progress, messages and the file picker."""
 
 from dash import dcc, html
+from dash.development.base_component import Component
 
+from firviz.samples import DEFAULT_SAMPLE
 from firviz.web.config import Config
-from firviz.web.pages import PAGES
-from firviz.web.view import LINK_VERSION, READING_KEYS, SHARED_KEYS, View
+from firviz.web.pages import HOME, PAGES
+from firviz.web.view import COLUMN_KEYS, LINK_VERSION, SHARED_KEYS, View
 from firviz.web.widgets import button, data, icon, link
 
 
-def layout(config: Config) -> html.Div:
-    settings = {
+def script_config(config: Config) -> dict[str, object]:
+    """What the scripts must know before Dash has started."""
+    return {
         "prefix": config.prefix,
+        "home": HOME,
         "maxBytes": config.limits.max_bytes,
         "sharedKeys": SHARED_KEYS,
+        "columnKeys": COLUMN_KEYS,
+        "defaultData": DEFAULT_SAMPLE,
         "linkVersion": LINK_VERSION,
     }
+
+
+def layout() -> html.Div:
     return html.Div(
         [
             html.A("Skip to the content", href="#page", className="skip visually-hidden-focusable"),
@@ -27,7 +36,6 @@ def layout(config: Config) -> html.Div:
                 id="drop-veil",
                 **data(aria_hidden="true"),
             ),
-            dcc.Store(id="config", data=settings),
             *(
                 dcc.Store(id=name)
                 for name in ("url", "tick", "shown", "ready", "status", "message")
@@ -41,16 +49,24 @@ def placeholder() -> html.Div:
     return html.Div([html.H1("Loading", className="visually-hidden"), *blocks], className="waiting")
 
 
-def dead_end(message: str, view: View, *, expired: bool) -> html.Section:
+def dead_end(
+    message: str, view: View, page: str, *, expired: bool, left_out: bool = False
+) -> html.Section:
     """A link that cannot be shown, and the next step."""
+    others: list[Component]
     if expired:
         others = [link("Open a sample", "compare", className="btn btn-quiet")]
     else:
-        plain = view.only(("data", "review", *READING_KEYS))
+        plain = view.without_settings()
         others = [
             link("See how it was read", plain.link("data"), className="btn btn-quiet"),
-            link("Reset the settings", plain.link("compare"), className="btn btn-quiet"),
+            link("Reset the settings", plain.link(page), className="btn btn-quiet"),
         ]
+    if view.against:
+        fitted = view.changed(against=None).link(page)
+        others.append(link("Back to the fitted rows", fitted, className="btn btn-quiet"))
+    if left_out:
+        others.append(button("Put the left-out rows back", action="put-back"))
     return html.Section(
         [
             icon("hourglass-bottom" if expired else "exclamation-circle"),

@@ -1,19 +1,28 @@
-"""Scripts and styles: ours as one file of each, and the libraries' from their Python packages."""
+"""Styles: ours as one file, and the libraries' from their Python packages."""
 
 import importlib.util
 from pathlib import Path
 
 from flask import Flask, Response, request, send_from_directory
-from werkzeug.http import generate_etag
 
-from firviz.resources import ASSETS, plotly_script, read_assets
+from firviz.resources import ASSETS, read_assets
 
 STYLESHEETS = (
     "vendor/bootstrap/bootstrap.min.css",
     "vendor/bootstrap/font/bootstrap-icons.min.css",
     "firviz.css",
 )
-SCRIPTS = ("firviz.js",)
+
+# Flask and Dash ask `mimetypes`, which on Windows reads a registry that any program may change,
+# and a browser refuses a script or a style sheet of the wrong type.
+_FOLDERS = ("/assets/", "/vendor/", "/_dash-component-suites/")
+_TYPES = {
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".woff": "font/woff",
+    ".woff2": "font/woff2",
+}
 
 
 def register(server: Flask) -> None:
@@ -26,25 +35,22 @@ def register(server: Flask) -> None:
     def bootstrap_file(name: str) -> Response:
         return send_from_directory(bootstrap, name, max_age=24 * 3_600)
 
-    _serve_text(server, "/vendor/plotly.js", "text/javascript", plotly_script())
-    _serve_text(server, "/firviz.js", "text/javascript", _joined("js"))
-    _serve_text(server, "/firviz.css", "text/css", _joined("css"))
-
-
-def _joined(suffix: str) -> str:
-    """Seventy requests would cost a first visit a third of a second."""
-    paths = sorted(ASSETS.rglob(f"*.{suffix}"), key=lambda path: (path.parent, path.name))
-    return read_assets(*(str(path.relative_to(ASSETS)) for path in paths if path.stem != "report"))
-
-
-def _serve_text(server: Flask, address: str, mimetype: str, text: str) -> None:
-    content = text.encode()
-    tag = generate_etag(content)
-
-    def answer() -> Response:
-        response = Response(content, mimetype=mimetype, headers={"Cache-Control": "no-cache"})
-        response.set_etag(tag)
-        response.make_conditional(request)
+    @server.after_request
+    def set_type(response: Response) -> Response:
+        mimetype = _TYPES.get(Path(request.path).suffix)
+        if mimetype and response.status_code < 300 and request.path.startswith(_FOLDERS):
+            response.mimetype = mimetype
         return response
 
-    server.add_url_rule(address, address, answer)
+    # As one file, since a page is not drawn until all of its style sheets have come.
+    paths = sorted(ASSETS.rglob("*.css"), key=lambda path: (path.parent, path.name))
+    styles = read_assets(
+        *(str(path.relative_to(ASSETS)) for path in paths if path.stem != "report")
+    )
+
+    @server.get("/firviz.css")
+    def style_sheet() -> Response:
+        response = Response(styles, mimetype="text/css", headers={"Cache-Control": "no-cache"})
+        response.add_etag()
+        response.make_conditional(request)
+        return response

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import dcc, html
+from dash import ClientsideFunction, dcc, html
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
@@ -13,6 +13,9 @@ from firviz.figures.style import Mark
 from firviz.web.context import Context, Loaded
 from firviz.web.storage.jobs import Waiting
 from firviz.web.view import View
+
+# The one clientside callback: it hands its input to the listeners of assets/js/adapter/dash.js.
+TO_SCRIPTS = ClientsideFunction("firviz", "receive")
 
 
 def current(context: Context, url: Mapping[str, Any]) -> Loaded:

@@ -4,11 +4,11 @@ import pytest
 from scipy.stats import hypergeom
 from sklearn import datasets
 
-from firviz.analysis import Settings, analyse
-from firviz.analysis.advice import _log_chance_of_at_least, advise
-from firviz.analysis.firmness import times_flagged
+from fir_core.progress import silent
+from firviz.analysis.advice import _log_chance_of_at_least, advise, suits_fitting_within
+from firviz.settings import Settings
 from firviz.tables import read_table
-from tests.helpers import analysis_of, correlated, sample_analysis
+from tests.helpers import analyse, analysis_of, answer_from, correlated, sample_analysis
 
 
 def analysed(frame, **settings):
@@ -27,7 +27,7 @@ def test_gapminder_is_offered_a_log_scale_that_does_what_it_says():
     after = analysed(frame, log=offer.columns)
 
     assert offer.columns == ("pop", "gdpPercap")
-    assert before.inputs.log_shifts == {}
+    assert before.inputs.logged == ()
     shares = [analysis.lead.result.flagged.mean() for analysis in (before, after)]
     assert shares == pytest.approx([0.28, 0.08], abs=0.03)
     assert f"from {shares[0]:.0%} to {shares[1]:.0%}" in offer.text
@@ -48,7 +48,7 @@ def test_breast_cancer_is_told_of_skew_and_of_the_diagnosis():
 
 def test_some_flags_on_wine_are_firm_and_others_depend_on_the_seed():
     analysis = analysed(datasets.load_wine(as_frame=True).frame)
-    runs = times_flagged(analysis)
+    runs = answer_from(analysis).firmness_stage().work(silent)
     assert (runs[analysis.lead.result.flagged] >= 1).all()
     assert 10 <= (runs == 10).sum() <= 28
     assert (runs == 10).sum() + 5 <= (runs >= 1).sum() <= 60
@@ -72,3 +72,8 @@ def test_the_hypergeometric_tail_is_scipys(counts):
     assert np.exp(_log_chance_of_at_least(*counts)) == pytest.approx(
         hypergeom.sf(hits - 1, n, flags, size), rel=1e-9, abs=0
     )
+
+
+def test_fitting_within_is_offered_only_where_the_levels_are_large_enough():
+    cars = sample_analysis("topgear")
+    assert suits_fitting_within(cars, "Fuel") and not suits_fitting_within(cars, "Cylinders")

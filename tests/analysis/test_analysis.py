@@ -1,22 +1,35 @@
+import re
+
 import numpy as np
 import pytest
 
 from fir_core import fit_pca
-from firviz.analysis import METHODS, Failed, Settings, analyse, fitting
-from firviz.analysis.agreement import coalitions, flagged_by_exactly
-from firviz.analysis.finding import finding
+from fir_core.methods.table import METHODS
+from firviz.analysis import Failed, pipeline
+from firviz.analysis.agreement import coalitions, disagreement, flagged_by_exactly
+from firviz.analysis.headline import headline
 from firviz.analysis.review import Review
 from firviz.errors import UserError
+from firviz.figures.player import player_payload
 from firviz.samples import SAMPLES
+from firviz.settings import Settings
 from firviz.tables import table_from_array
 from firviz.wording import number, parse_ranges, spell_ranges
-from tests.helpers import analysis_of, correlated, row_numbers, sample_analysis, table_of
+from tests.helpers import (
+    analyse,
+    analysis_of,
+    answer_of,
+    correlated,
+    row_numbers,
+    sample_analysis,
+    table_of,
+)
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_fir_finds_each_samples_known_outliers(name):
     analysis = sample_analysis(name)
-    assert tuple(analysis.fits) == METHODS
+    assert tuple(analysis.fits) == tuple(METHODS)
     assert set(SAMPLES[name].known_outliers) <= set(row_numbers(analysis.lead.result.flagged))
 
 
@@ -35,20 +48,21 @@ def test_every_method_gets_firs_components_with_matching_signs():
 
 
 def test_the_finding_counts_flags_strong_ones_chance_and_what_classical_pca_misses():
-    found = finding(sample_analysis("hbk"))
-    assert found.headline == "FIR flags 14 of 75 rows, 14 of them strongly."
+    found = headline(sample_analysis("hbk"))
+    assert found.text == "FIR flags 14 of 75 rows, 14 of them strongly."
     assert found.detail.startswith("Chance alone would give about ")
     assert found.detail.endswith("Classical PCA misses 12 of the 14.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "p"), [(100, 5), (300, 8), (3000, 4)])
 def test_nothing_stands_out_in_clean_tables_but_one_bad_row_does(n, p):
     calm = []
     for seed in range(30):
         values = correlated(n, p, seed)
-        calm.append(finding(analysis_of(values)).headline == "Nothing stands out.")
+        calm.append(headline(analysis_of(values)).text == "Nothing stands out.")
         values[0, 0] += 9
-        assert finding(analysis_of(values)).headline.startswith("FIR flags ")
+        assert headline(analysis_of(values)).text.startswith("FIR flags ")
     assert sum(calm) >= 26
 
 
@@ -57,7 +71,7 @@ def test_the_coalitions_divide_the_flagged_rows():
     found = coalitions(analysis)
     assert sum(coalition.count for coalition in found) == np.count_nonzero(analysis.votes)
     assert all(flagged_by_exactly(analysis, c.methods).sum() == c.count for c in found)
-    assert {13, 87} <= set(row_numbers(flagged_by_exactly(analysis, METHODS[1:])))
+    assert {13, 87} <= set(row_numbers(flagged_by_exactly(analysis, ("detmcd", "fdb", "fir"))))
 
 
 def test_rows_left_out_keep_everyones_number_and_do_not_touch_the_fit():
@@ -81,18 +95,18 @@ def test_new_rows_are_matched_by_name_and_judged_by_the_reference_alone():
 
 
 def test_one_methods_failure_leaves_the_rest(monkeypatch):
-    fit = fitting.fit_model
+    fit = pipeline.fit_model
 
-    def failing(prepared, method, **options):
+    def failing(prepared, method, *rest, **options):
         if method == "detmcd":
             raise np.linalg.LinAlgError("SVD did not converge")
-        return fit(prepared, method, **options)
+        return fit(prepared, method, *rest, **options)
 
-    monkeypatch.setattr(fitting, "fit_model", failing)
+    monkeypatch.setattr(pipeline, "fit_model", failing)
     analysis = analysis_of(correlated(50, 3), METHODS)
     assert list(analysis.fits) == ["cpca", "fdb", "fir"]
     assert analysis.outcomes["detmcd"] == Failed("SVD did not converge")
-    assert "DetMCD gave no result: SVD did not converge" in analysis.notes
+    assert "DetMCD gave no result: SVD did not converge" in map(str, analysis.notes)
 
 
 @pytest.mark.parametrize(
@@ -100,10 +114,10 @@ def test_one_methods_failure_leaves_the_rest(monkeypatch):
     [
         ({"alpha": 1}, "alpha"),
         ({"level": float("nan")}, "level"),
-        ({"scaling": "huge"}, "Scaling"),
+        ({"scaling": "huge"}, "scaling"),
         ({"n_components": 0}, "components"),
         ({"seed": -1}, "seed"),
-        ({"batch_size": 1}, "batch size"),
+        ({"batch_size": 1}, "batch_size"),
         ({"columns": ("c9",)}, "c9"),
         ({"log": ("c0",)}, "negative"),
         ({"leave_out": (99,)}, "from 1 to 20"),
@@ -135,3 +149,21 @@ def test_a_refusal_of_the_numerics_names_the_users_column():
     values[15:, 1] = np.nan
     with pytest.raises(UserError, match="This table cannot be fitted: “c1” is empty in all"):
         analysis_of(values, columns=("c0", "c1", "c2"), leave_out=tuple(range(1, 16)))
+
+
+def test_ratings_are_never_quoted_a_count_by_chance():
+    ratings = np.clip(np.round(correlated(200, 6) - 47), 1, 5)
+    for values, quoted in ((ratings, False), (correlated(200, 6), True)):
+        answer = answer_of(table_of(values), methods=["fir"])
+        assert ("Chance alone" in answer.headline.detail) == quoted
+        assert (player_payload(answer.analysis)["final"]["expected"] is not None) == quoted
+
+
+def test_the_disagreement_is_put_in_words_that_count_every_flagged_row():
+    assert disagreement(sample_analysis("hbk")).startswith("All four methods flag")
+    cars = sample_analysis("topgear")
+    words = disagreement(cars)
+    counts = [int(count) for count in re.findall(r"(\d+) rows?\b", words)]
+    assert sum(counts) == np.count_nonzero(cars.votes)
+    assert counts[0] == np.count_nonzero(cars.votes == 4) and "classical PCA misses" in words
+    assert disagreement(analysis_of(correlated(50, 3))) == ""

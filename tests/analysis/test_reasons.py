@@ -3,17 +3,16 @@ import re
 import numpy as np
 import pytest
 
-from firviz.analysis import analyse
 from firviz.analysis.cells import examine
 from firviz.analysis.explanation import contributions, explain_rows
-from firviz.analysis.reasons import reasons
+from firviz.analysis.reasons import Reasons
 from firviz.analysis.spectrum import as_spectrum
 from firviz.tables import table_from_array
-from tests.helpers import analysis_of, correlated, sample_analysis, table_of
+from tests.helpers import analyse, analysis_of, correlated, sample_analysis, table_of
 
 
 def reason(analysis, number):
-    return reasons(analysis, np.array([number - 1]))[0]
+    return Reasons(analysis)(np.array([number - 1]))[0]
 
 
 @pytest.mark.parametrize("p", [4, 8, 20])
@@ -31,7 +30,7 @@ def test_expectations_are_conditional_means_given_the_cells_not_suspected():
     values[0, [1, 4, 6]] += [40, -60, 50]
     values[1, 2] += 30
     analysis = analysis_of(values, scaling="none")
-    model, cells = analysis.lead.model, examine(analysis, np.arange(3))
+    model, cells = analysis.lead.detector.bulk, examine(analysis, np.arange(3))
     covariance = model.axes * model.variances @ model.axes.T
 
     for row, suspects in enumerate([{1, 4, 6}, {2}, set()]):
@@ -76,7 +75,7 @@ def test_a_wrong_total_names_every_column_of_the_sum():
 def test_a_row_that_is_large_throughout_blames_no_single_cell():
     values = correlated(300, 10, correlation=0.9)
     values[:20] += 12
-    assert all(text.endswith(" are high") for text in reasons(analysis_of(values), np.arange(20)))
+    assert all(text.endswith(" are high") for text in Reasons(analysis_of(values))(np.arange(20)))
 
 
 def test_a_log_scale_is_undone_for_the_expected_value():
@@ -91,7 +90,7 @@ def test_rows_without_a_verdict_say_why_and_regular_rows_say_nothing():
     values = correlated(100, 4)
     values[0], values[1, :3] = 50, np.nan
     analysis = analysis_of(values, leave_out=(3,))
-    assert reasons(analysis, np.arange(3)) == [
+    assert Reasons(analysis)(np.arange(3)) == [
         "",
         "Over half of its cells are missing",
         "Left out of the fit",

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from harness.pointer import position
+from harness.serving import upload, wait_until_ready
 from tests.helpers import parse_csv
-from tests.serving import wait_until_ready
 
 LINKED = ".plot-canvas[data-linked]"
 
@@ -14,41 +15,15 @@ def by_test(page, name):
     return page.locator(f"[data-test={name}]")
 
 
-def position(page, plot, row):
-    """Where a row's mark is in the window."""
-    page.locator(f"#plot-{plot}").scroll_into_view_if_needed()
-    return page.locator(f"#plot-{plot}").evaluate(
-        """(plot, row) => {
-            const trace = plot._fullData.find((each) => each.customdata?.includes(row));
-            const i = trace.customdata.indexOf(row);
-            const {xaxis, yaxis} = plot._fullLayout;
-            const {x, y} = plot.querySelector(".nsewdrag").getBoundingClientRect();
-            return [x + xaxis.c2p(trace.x[i]), y + yaxis.c2p(trace.y[i])];
-        }""",
-        row,
-    )
-
-
 def opacity_of_paint(page, plot, row):
     return page.locator(f"#plot-{plot}").evaluate(
-        """({crowds}, [x, y]) => {
+        """(plot, [x, y]) => {
+            const crowds = plot.parentElement.querySelector("[data-layer=crowds]");
             const box = crowds.getBoundingClientRect();
             return crowds.getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data[3] / 255;
         }""",
         position(page, plot, row),
     )
-
-
-def drag(page, plot, *corners):
-    """Corners are shares of the plot's area, from its bottom left."""
-    page.locator(f"#plot-{plot}").scroll_into_view_if_needed()
-    box = page.locator(f"#plot-{plot} .nsewdrag").bounding_box()
-    points = [(box["x"] + x * box["width"], box["y"] + (1 - y) * box["height"]) for x, y in corners]
-    page.mouse.move(*points[0])
-    page.mouse.down()
-    for point in points[1:]:
-        page.mouse.move(*point, steps=3)
-    page.mouse.up()
 
 
 def expect_ringed(page, count):
@@ -61,10 +36,33 @@ def table_row(page, row):
 
 def settle(page, action):
     """Do something that changes the link, and wait for the page to follow."""
-    before = page.evaluate("() => firviz.url.state().stamp")
+    seen = page.evaluate_handle(
+        """async () => {
+            const seen = {};
+            (await appModule("shell/link.js")).onChange(() => (seen.change = true));
+            return seen;
+        }"""
+    )
     action()
-    page.wait_for_function("(before) => firviz.url.state().stamp > before", arg=before)
+    page.wait_for_function("(seen) => seen.change", arg=seen)
     wait_until_ready(page)
+
+
+def open_page(page, name):
+    settle(page, page.locator(f"nav [data-page={name}]").click)
+
+
+def upload_and_compare(page, path):
+    upload(page, path)
+    open_page(page, "compare")
+
+
+def go(page, href):
+    page.evaluate("async (href) => (await appModule('shell/link.js')).go(href)", href)
+
+
+def update_link(page, **keys):
+    page.evaluate("async (keys) => (await appModule('shell/link.js')).update(keys)", keys)
 
 
 def download(page, button):

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.serving import chromium, serving, wait_until_ready
+from harness.serving import APP_MODULE, chromium, serving, wait_until_ready
 
 expect.set_options(timeout=20_000)
 
@@ -37,6 +37,7 @@ def new_visitor(browser):
         context = browser.new_context(**{"viewport": {"width": 1440, "height": 1000}, **options})
         contexts.append(context)
         context.set_default_timeout(20_000)
+        context.add_init_script(APP_MODULE)
         context.on("request", check_host)
         context.on("weberror", lambda error: faults.append(str(error.error)))
         context.on("console", lambda line: line.type == "error" and faults.append(line.text))

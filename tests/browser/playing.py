@@ -4,17 +4,25 @@ from axe_playwright_python.sync_playwright import Axe
 
 PLAYER = "[data-test=player]"
 
+# The place, the ids of the beats, and the table's row numbers under each mark of the data view.
+STATE = """({player}) => {
+    const {story, views} = player, rows = {};
+    views[0].scene.marks.forEach((mark, row) => (rows[mark] ??= []).push(story.rows[row]));
+    return {...player.place(), beats: story.beats.map((beat) => beat.id), rows};
+}"""
+
 
 def part(page, name):
     return page.locator(f"[data-test={name}]")
 
 
 def state(page):
-    return page.locator(PLAYER).evaluate("element => element.player.state()")
+    return page.locator(PLAYER).evaluate(STATE)
 
 
 def wait_until_still(page):
-    page.wait_for_function("at => !document.querySelector(at).player.state().moving", arg=PLAYER)
+    still = "at => !document.querySelector(at).player.views.some((view) => view.moving)"
+    page.wait_for_function(still, arg=PLAYER)
 
 
 def batches_shown(page):

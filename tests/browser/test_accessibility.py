@@ -4,8 +4,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.browser.compare import by_test, expect_ringed
-from tests.serving import wait_until_ready
+from harness.serving import wait_until_ready
+from tests.browser.compare import by_test, expect_ringed, go
 
 
 def faults(page):
@@ -35,14 +35,14 @@ def test_no_page_has_a_serious_fault(new_visitor, server, width, theme):
     wait_until_ready(page)
     found = {"compare": faults(page)}
 
-    for link in ("data?data=topgear", "steps", "learn", "lab"):
-        page.evaluate("(link) => firviz.url.go(link)", link)
+    for link in ("findings?data=topgear", "data?data=topgear", "steps", "learn", "lab"):
+        go(page, link)
         wait_until_ready(page)
         if link == "lab":
             page.locator(".lab[data-filled]").wait_for()
             wait_until_ready(page)
         found[link] = faults(page)
-    page.evaluate("() => firviz.url.go('compare?data=gone')")
+    go(page, "compare?data=gone")
     expect(by_test(page, "dead-end")).to_be_visible()
     found["expired"] = faults(page)
     assert not any(found.values()), "\n".join(map(str, found.items()))

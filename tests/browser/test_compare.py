@@ -7,22 +7,24 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from firviz.analysis import METHODS
+from fir_core.methods.table import METHODS
 from firviz.analysis.agreement import flagged_by_exactly
+from firviz.settings import Settings
+from harness.pointer import drag, position
+from harness.serving import wait_until_ready
 from tests.browser.compare import (
     LINKED,
     by_test,
     download,
-    drag,
     expect_ringed,
+    export,
     exported_rows,
     opacity_of_paint,
-    position,
     settle,
     table_row,
+    update_link,
 )
-from tests.helpers import row_numbers, sample_analysis
-from tests.serving import wait_until_ready
+from tests.helpers import parse_csv, row_numbers, sample_analysis
 
 both_samples = pytest.mark.parametrize(("sample", "worst"), [("topgear", 42), ("octane", 26)])
 
@@ -71,7 +73,7 @@ def test_a_selection_made_anywhere_shows_everywhere(visit, sample, worst):
     assert set(exported_rows(page, "selection")) > set(chosen)
 
     page.get_by_role("button", name="The robust three, not CPCA").click()
-    missed = row_numbers(flagged_by_exactly(analysis, METHODS[1:]))
+    missed = row_numbers(flagged_by_exactly(analysis, tuple(METHODS)[1:]))
     expect_ringed(page, len(missed))
     expect(by_test(page, "why")).to_contain_text(f"These {len(missed)} rows")
     page.get_by_role("button", name="Settings").click()
@@ -149,7 +151,8 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     expect(command).to_contain_text("--log Displacement,BHP,TopSpeed")
 
     page.get_by_role("button", name="Settings").click()
-    expect(page.locator("#settings .setting small")).to_have_count(8)
+    offered = [one.help for one in Settings.in_links().values() if one.form]
+    expect(page.locator("#settings .setting small")).to_have_text(offered)
     settle(page, page.get_by_label("Clump guard").uncheck)
     for label, value in (("Components (k)", "4"), ("Batch size", "30")):
         page.get_by_label(label).fill(value)
@@ -193,7 +196,8 @@ def test_rows_are_explained_reviewed_left_out_and_brought_back(visit, sample, wo
     table_row(page, worst).click()
     settle(page, page.get_by_role("button", name="Leave out and refit").click)
     expect(by_test(page, "left-out")).to_contain_text("without 1 row")
-    assert worst not in exported_rows(page, "flagged")
+    (kept,) = (row for row in parse_csv(export(page, "flagged")) if row["row"] == str(worst))
+    assert (kept["fir_kind"], kept["note"]) == ("not judged", "checked twice")
     settle(page, by_test(page, "undo").click)
     expect(by_test(page, "finding")).to_have_text(finding)
 
@@ -226,9 +230,9 @@ def test_an_answer_for_settings_that_have_since_changed_is_never_shown(visit):
             route.continue_()
 
     page.route(re.compile("_dash-update-component"), hold_the_finding)
-    page.evaluate("() => firviz.url.update({level: 0.6})")
+    update_link(page, level=0.6)
     page.locator("body.held").wait_for()
-    page.evaluate("() => firviz.url.update({level: 0.999})")
+    update_link(page, level=0.999)
     expect(by_test(page, "finding")).not_to_have_text(before)
     latest = by_test(page, "finding").inner_text()
     with page.expect_request_finished(lambda request: request == held[0].request):

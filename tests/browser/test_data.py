@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.serving import wait_until_ready
+from harness.serving import wait_until_ready
 from tests.tables.files import CLEAN, HEADER, LABELLED, text
 
 CASES = Path(__file__).parents[1] / "data" / "cases"
@@ -43,7 +43,7 @@ def test_a_sample_shows_its_columns_and_a_choice_lasts(visit):
     page.get_by_role("checkbox", name="Cylinders").press("Space")
     page.get_by_role("checkbox", name="MPG").uncheck()
     page.get_by_label("Name the rows by").select_option(label="Type")
-    onward = page.get_by_role("link", name="Find the outliers")
+    onward = page.get_by_role("link", name="Find what looks wrong")
     expect(onward).to_have_attribute("href", re.compile("columns=6-7,9-12,14-17&label=3"))
 
     page.reload()
@@ -94,7 +94,7 @@ def test_each_override_of_a_text_file(own_table):
     page.get_by_label("Separator").select_option("tab")
     expect(page.locator("#data-problem")).to_contain_text("no column of numbers")
     page.get_by_label("Separator").select_option("*")
-    expect(page.get_by_role("link", name="Find the outliers")).to_be_visible()
+    expect(page.get_by_role("link", name="Find what looks wrong")).to_be_visible()
 
 
 def test_a_table_with_nothing_usable_can_be_mended(visit, tmp_path):
@@ -114,7 +114,7 @@ def test_pasted_cells_stay_text_and_can_be_deleted(visit):
     page = visit("data")
     page.get_by_label("Cells pasted").fill(CLEAN.replace(",", "\t").replace("mass", name))
     page.get_by_role("button", name="Read these cells").click()
-    page.wait_for_url(re.compile("compare"))
+    page.wait_for_url(re.compile("findings"))
     page.get_by_role("link", name="Data", exact=True).click()
     expect(card(page, name)).to_contain_text("used")
     expect(page.locator(".data-provenance")).to_contain_text("7 days")

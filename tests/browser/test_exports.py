@@ -11,25 +11,29 @@ import pyarrow.parquet as pq
 import pytest
 from playwright.sync_api import expect
 
+from harness.pointer import position
+from harness.serving import SAMPLE_FILES, upload, wait_until_ready
 from tests.browser.compare import (
     LINKED,
     by_test,
     download,
     export,
     exported_rows,
-    position,
+    open_page,
     settle,
     table_row,
+    upload_and_compare,
 )
 from tests.helpers import MARKUP, markup_csv, parse_csv
-from tests.serving import SAMPLE_FILES, upload, wait_until_ready
 
 
 def open_report(page, new_visitor, folder):
     download(page, page.get_by_role("button", name="Report")).save_as(folder / "report.html")
     report = new_visitor(offline=True)
     report.goto((folder / "report.html").as_uri())
-    expect(report.locator(".js-plotly-plot")).to_have_count(11)
+    plots = report.locator(".plot-canvas").count()
+    expect(report.locator(".js-plotly-plot")).to_have_count(plots)
+    assert plots > 11
     return report
 
 
@@ -52,7 +56,7 @@ def test_page_files_terminal_and_python_give_the_same_rows(
     assert "fir_pc2" in parse_csv(export(page, "loadings"))[0]
 
     monkeypatch.chdir(tmp_path)
-    source = download(page, page.get_by_role("link", name="Download the file"))
+    source = download(page, page.get_by_role("link", name="Download the original file"))
     source.save_as(source.suggested_filename)
     command = shlex.split(page.locator("#recipe-command").inner_text())
     output = subprocess.run(
@@ -64,14 +68,16 @@ def test_page_files_terminal_and_python_give_the_same_rows(
     assert variables["rows"]["row"].tolist() == rows
 
     report = open_report(page, new_visitor, tmp_path)
-    expect(report.locator("h1")).to_have_text(by_test(page, "finding").inner_text())
-    assert sorted(map(int, report.locator(".scroll td:first-child").all_inner_texts())) == rows
+    expect(report.locator("#verdict")).to_contain_text(by_test(page, "finding").inner_text())
+    listed = report.locator(".flagged").first.locator("td:first-child").all_inner_texts()
+    assert sorted(map(int, listed)) == rows
     expect(report.locator("main")).to_contain_text("FIRviz version")
 
     saved = download(page, page.get_by_role("button", name="Save analysis"))
     saved.save_as(saved.suggested_filename)
     settle(page, page.get_by_role("link", name="Data", exact=True).click)
     settle(page, lambda: page.set_input_files("[data-test=file-input]", saved.suggested_filename))
+    open_page(page, "compare")
     assert exported_rows(page, "flagged") == rows
 
 
@@ -100,7 +106,7 @@ def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, o
 
 def test_a_semicolon_file_goes_back_as_it_came(visit):
     page = visit("compare?data=stars")
-    upload(page, Path(__file__).parents[1] / "data" / "cases" / "decimal-comma.csv")
+    upload_and_compare(page, Path(__file__).parents[1] / "data" / "cases" / "decimal-comma.csv")
     content = Path(download(page, by_test(page, "download")).path()).read_bytes()
     assert content.decode("utf-8").startswith("\ufeffrow;Länge;Breite;")
     assert "," in parse_csv(content, delimiter=";")[0]["fir_sd"]
@@ -112,6 +118,11 @@ def test_markup_in_headers_and_labels_appears_literally(visit, new_visitor, tmp_
     page.on("dialog", lambda dialog: pytest.fail("a script from the table ran"))
     (path := tmp_path / "<i>x&amp;.csv").write_bytes(markup_csv())
     upload(page, path)
+    for row, text in enumerate(MARKUP, 1):
+        card = page.locator(f".suspect[data-row='{row}']")
+        expect(card.locator("h3, .card-reason b")).to_have_text([text, text])
+        expect(card.locator(".g-ytitle")).to_have_text(text[:15] + "…" if text[16:] else text)
+    open_page(page, "compare")
     ticks = [text if len(text) <= 22 else text[:21] + "…" for text in MARKUP]
 
     def expect_literal_plots(page):
@@ -136,7 +147,7 @@ def test_markup_in_headers_and_labels_appears_literally(visit, new_visitor, tmp_
 
     report = open_report(page, new_visitor, tmp_path)
     expect_literal_plots(report)
-    assert set(MARKUP) <= set(report.locator(".scroll td:nth-child(2)").all_inner_texts())
+    assert set(MARKUP) <= set(report.locator(".flagged td:nth-child(2)").all_inner_texts())
     expect(report.locator(".eyebrow")).to_contain_text(path.name)
     settle(page, page.get_by_role("link", name="Data", exact=True).click)
     wait_until_ready(page)

@@ -5,7 +5,7 @@ from urllib.parse import parse_qs, urlsplit
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.serving import wait_until_ready
+from harness.serving import wait_until_ready
 
 SMALL = "lab?n=100&p=3&sweep=distance&values=2,10&runs=3&subset=0.55&batch=12"
 

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from fir_core import fit_fir
 from firviz.lessons import LESSONS
+from harness.serving import wait_until_ready
 from tests.browser.playing import (
     PLAYER,
     batches_shown,
@@ -16,7 +17,6 @@ from tests.browser.playing import (
     scrolls_sideways,
     serious_faults,
 )
-from tests.serving import wait_until_ready
 
 
 def drag(page, view, *spots):

@@ -6,9 +6,17 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.compare import LINKED, by_test, download, settle, table_row
+from harness.serving import SAMPLE_FILES, serving, upload, wait_until_ready
+from tests.browser.compare import (
+    LINKED,
+    by_test,
+    download,
+    open_page,
+    settle,
+    table_row,
+    upload_and_compare,
+)
 from tests.helpers import parse_csv
-from tests.serving import SAMPLE_FILES, serving, upload, wait_until_ready
 
 BANKNOTES = SAMPLE_FILES / "banknotes.csv"
 
@@ -96,10 +104,10 @@ def test_an_unusable_file_gets_a_sentence_and_the_screen_stays(visit):
 
 def test_reload_back_and_a_copied_link_keep_the_work_until_it_is_deleted(visit, new_visitor):
     page = visit("compare?data=stars")
-    upload(page, BANKNOTES)
+    upload_and_compare(page, BANKNOTES)
     first = by_test(page, "finding").inner_text()
     page.get_by_role("button", name="Settings").click()
-    settle(page, lambda: page.get_by_label("Level").fill("0.999"))
+    settle(page, lambda: page.get_by_role("slider", name="Level").fill("0.999"))
     expect(by_test(page, "finding")).not_to_have_text(first)
     second = by_test(page, "finding").inner_text()
     table_row(page, 71).click()
@@ -134,6 +142,8 @@ def test_the_app_works_under_a_prefix_and_checks_the_size_before_sending(page, t
         assert not any("api/upload" in url for url in requested)
 
         upload(page, BANKNOTES)
+        expect(by_test(page, "finding")).to_contain_text("rows form a group")
+        open_page(page, "compare")
         assert 71 in rows_of(download(page, by_test(page, "download")))
         for name in ("Data", "Steps", "Learn", "Lab"):
             settle(page, page.get_by_role("link", name=name, exact=True).click)

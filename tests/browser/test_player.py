@@ -6,6 +6,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from fir_core import fit_fir, simulate
+from harness.serving import SAMPLE_FILES, upload, wait_until_ready
 from tests.browser.playing import (
     PLAYER,
     batches_shown,
@@ -16,7 +17,6 @@ from tests.browser.playing import (
     state,
     wait_until_still,
 )
-from tests.serving import SAMPLE_FILES, upload, wait_until_ready
 
 HBK = np.loadtxt(SAMPLE_FILES / "hbk.csv", delimiter=",", skiprows=1)
 CLUMP = "steps?data=sim_point_100_3_0.4_2_0"
@@ -29,13 +29,13 @@ def test_the_rows_admitted_are_those_of_the_trace_and_follow_settings_and_data(v
     expect(part(page, "player-caption")).to_contain_text("FIR flags 14 of 75 rows")
 
     part(page, "player-scrub").fill("8")
-    page.get_by_label("Batch size m").fill("20")
-    page.get_by_label("Batch size m").blur()
+    page.get_by_label("Batch size (m)").fill("20")
+    page.get_by_label("Batch size (m)").blur()
     expect(part(page, "player-chapter")).to_have_text("Iteration 1 of 2")
     expect(page.locator(PLAYER)).to_have_attribute("data-step", "1-admit")
     assert batches_shown(page) == batches_traced(fit_fir(HBK, batch_size=20, trace=True).trace)
 
-    page.get_by_label("Subset share α").fill("0.9")
+    page.get_by_label("Subset share (α)").fill("0.9")
     expect(part(page, "subset-size")).to_have_text("67 of 67")
     expect(part(page, "known-in-subset")).to_have_text("6 of 14")
 

@@ -5,18 +5,19 @@ import re
 
 from playwright.sync_api import expect
 
-from firviz.analysis import Settings, analyse
 from firviz.export.animation import animation_html
 from firviz.figures.player import player_payload
+from firviz.settings import Settings
 from firviz.tables import read_table
+from harness.serving import SAMPLE_FILES
 from tests.browser.playing import PLAYER, part
+from tests.helpers import analyse
 from tests.playing import awkward_tables, fir_analysis
-from tests.serving import SAMPLE_FILES
 
 WALK = """({player}, payload) => {
     const all = (values) => [...values].every(Number.isFinite);
     player.load(JSON.parse(payload), {row: 2});
-    return player.state().beats.map((id, index) => {
+    return player.story.beats.map(({id}, index) => {
         player.seek(index);
         const scenes = player.views.map((view) => view.scene);
         const shapes = scenes.flatMap((scene) => [...scene.shapes.values()]);
@@ -67,7 +68,7 @@ def test_names_stay_text(page, tmp_path):
     expect(part(page, "plane-x")).to_contain_text(name)
 
 
-def test_keys_move_the_player_and_the_recipe_follows(page, tmp_path):
+def test_keys_move_the_player_and_the_pseudocode_follows(page, tmp_path):
     stars = analyse(read_table(SAMPLE_FILES / "stars.csv"), methods=["fir"])
     open_saved(page, tmp_path / "steps.html", stars, "Stars")
     part(page, "player-scrub").fill("5")

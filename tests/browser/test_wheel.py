@@ -8,8 +8,8 @@ import sys
 from playwright.sync_api import expect
 
 from firviz.samples import SAMPLES
+from harness.serving import ROOT, SAMPLE_FILES, serving, wait_until_ready
 from tests.browser.compare import LINKED, by_test
-from tests.serving import ROOT, SAMPLE_FILES, serving, wait_until_ready
 
 
 def test_the_installed_wheel_serves_the_styled_app_and_flags_rows(page, tmp_path):

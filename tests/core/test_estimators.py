@@ -9,8 +9,8 @@ from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks
 
-from fir_core import RobustCovariance, RobustPCA, fit_pca, simulate
-from fir_core._internal import METHODS
+from fir_core import RobustCovariance, RobustPCA, fit_fir, fit_pca, simulate
+from fir_core.methods.table import METHODS
 from tests.core.data import PLANTED, ROBUST, normal, planted
 
 
@@ -85,3 +85,47 @@ def test_scikit_learns_forms_of_argument():
     for name, value in [("support_fraction", 0.2), ("method", "cpca"), ("random_state", -1)]:
         with pytest.raises(ValueError, match=name):
             RobustCovariance(**{name: value}).fit(X)
+
+
+def masked(X):
+    """Wild numbers lie under the mask, in so many rows that no method could ignore them."""
+    mask = np.zeros(X.shape, dtype=bool)
+    mask[: 2 * len(X) // 5, 0] = True
+    return np.ma.array(np.where(mask, -9999, X), mask=mask), np.where(mask, np.nan, X)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_masked_cells_are_gaps(dtype):
+    hidden, holed = masked(normal(200, 4).astype(dtype))
+    pca, result = RobustPCA().fit(hidden), fit_pca(hidden)
+    assert_allclose(pca.location_, result.center)
+    assert_array_equal(pca.predict(hidden) == -1, result.flagged)
+    assert_allclose(pca.transform(hidden), result.scores, atol=1e-9)
+
+    covariance = RobustCovariance().fit(hidden)
+    assert_allclose(covariance.location_, fit_fir(holed).location)
+    assert_allclose(covariance.mahalanobis(hidden), covariance.dist_)
+    assert covariance.dist_.max() < 30
+    assert covariance.score(hidden) == covariance.score(holed) > -20
+
+
+@pytest.mark.parametrize("method", ROBUST)
+@pytest.mark.parametrize("n", [5, 20, 50])
+def test_a_singular_covariance_gives_real_distances(method, n):
+    fit = RobustCovariance(method=method).fit(np.eye(n))
+    for distances in (fit.dist_, fit.mahalanobis(np.eye(n))):
+        assert np.isfinite(np.sqrt(distances)).all()
+
+
+def test_a_row_that_breaks_an_exact_rule_is_the_furthest():
+    parts = normal(100, 3)
+    X = np.column_stack([parts, parts.sum(axis=1)])
+    X[7, 3] += 0.1
+    assert RobustCovariance().fit(X).dist_.argmax() == 7
+
+
+def test_distances_agree_with_the_precision():
+    X = normal(100, 3)
+    fit = RobustCovariance().fit(X)
+    centred = X - fit.location_
+    assert_allclose(fit.dist_, np.einsum("ij,jk,ik->i", centred, fit.precision_, centred))

@@ -8,8 +8,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import chi2
 from sklearn.decomposition import IncrementalPCA
 
-from fir_core import _fir, fit_fdb, fit_fir, projection_depth, simulate
-from fir_core._internal import fit_model, prepare
+from fir_core import fit_fdb, fit_fir, projection_depth, simulate
+from fir_core.methods import fir
+from fir_core.methods.model import fit_model
+from fir_core.preparing.prepared import prepare
 from tests.core.data import data_set, normal
 
 SETS = {"A": (200, 5), "B": (300, 20), "C": (400, 50), "D": (1000, 100)}
@@ -105,7 +107,7 @@ LONG_TABLES = {
 @pytest.mark.parametrize("name", LONG_TABLES)
 def test_screening_leaves_every_step_as_it_was(name, alpha, monkeypatch):
     screened = fit_fir(LONG_TABLES[name], alpha=alpha, trace=True)
-    monkeypatch.setattr(_fir, "_SCREEN_FROM_ROWS", 10**9)
+    monkeypatch.setattr(fir, "_SCREEN_FROM_ROWS", 10**9)
     plain = fit_fir(LONG_TABLES[name], alpha=alpha, trace=True)
     for ours, theirs in zip(screened.steps, plain.steps, strict=True):
         assert_array_equal(ours.added, theirs.added)

@@ -12,8 +12,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fir_core
 from fir_core import fit_fir, fit_pca, projection_depth, qn, simulate
-from fir_core._internal import METHODS, fit_model, judge, prepare
-from fir_core._threads import _blas
+from fir_core.detector import set_limits
+from fir_core.methods.model import fit_model
+from fir_core.methods.table import METHODS
+from fir_core.numerics.threads import _blas
+from fir_core.preparing.prepared import prepare
 from tests.core.data import ROOT, normal, planted
 
 BAD_ARGUMENTS = {
@@ -70,7 +73,6 @@ def test_a_bad_table_gets_its_cause(X, cause):
         (lambda: qn([1.0]), "X"),
         (lambda: projection_depth([1, 2, 3, 4, 5, np.nan]), "X"),
         (lambda: fit_fir(normal(9, 1), trace="yes"), "trace"),
-        (lambda: prepare(normal(9, 1), leave_out=[9]), "leave_out"),
     ],
 )
 def test_other_functions_name_a_bad_argument(call, name):
@@ -91,7 +93,7 @@ def test_any_form_of_table_gives_the_same_verdicts():
 
 
 def test_importing_loads_nothing_heavy():
-    code = "import sys, fir_core._internal; print(*sys.modules)"
+    code = "import sys, fir_core; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split()
     assert not {"dash", "plotly", "sklearn", "pandas", "scipy.stats"} & set(loaded)
 
@@ -115,7 +117,7 @@ def test_each_stage_works_on_what_comes_back_from_disk(method):
     X[0, 0] = np.nan
     prepared = through_read_only_buffers(prepare(X, scaling="robust"))
     model = through_read_only_buffers(fit_model(prepared, method, trace=True))
-    result = through_read_only_buffers(judge(model, prepared))
+    result = through_read_only_buffers(set_limits(model, prepared)[1])
     assert_array_equal(result.severity, fit_pca(X, method, scaling="robust").severity)
     assert result.expected_by_chance > 0
 
@@ -154,10 +156,10 @@ def test_fits_in_threads_agree_and_leave_blas_as_it_was():
     prepared, before = prepare(planted(400, 6)), blas_threads()
 
     def fit(method):
-        return fit_model(prepared, method).variances
+        return fit_model(prepared, method).bulk.variances
 
     with ThreadPoolExecutor(4) as pool:
-        together = list(pool.map(fit, METHODS * 5))
+        together = list(pool.map(fit, [*METHODS] * 5))
     assert blas_threads() == before
-    for method, variances in zip(METHODS * 5, together, strict=True):
+    for method, variances in zip([*METHODS] * 5, together, strict=True):
         assert_allclose(variances, fit(method), rtol=1e-12)

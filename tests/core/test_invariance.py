@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import ortho_group
 
 from fir_core import fit_fdb, fit_fir, fit_pca, simulate
-from fir_core._internal import METHODS
+from fir_core.methods.table import METHODS
 from tests.core.data import planted
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=40)
@@ -37,7 +37,7 @@ def test_rotation_shift_unit_and_shuffle_leave_the_subset(fit, X, exponent, seed
 
 
 @settings(seeded, max_examples=20)
-@given(X=tables, method=st.sampled_from(METHODS))
+@given(X=tables, method=st.sampled_from(list(METHODS)))
 def test_every_run_gives_the_same_result(X, method):
     first, second = fit_pca(X, method), fit_pca(X.copy(), method)
     assert_array_equal(first.scores, second.scores)

@@ -1,17 +1,16 @@
+from dataclasses import fields, is_dataclass, replace
+from numbers import Real
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from fir_core import fit_pca
-from fir_core._internal import (
-    METHODS,
-    conditional_spreads,
-    expected_values,
-    fit_model,
-    judge,
-    prepare,
-    prepare_new,
-)
+from fir_core import fit_pca, simulate
+from fir_core.detector import set_limits
+from fir_core.methods.model import fit_model
+from fir_core.methods.options import FitOptions
+from fir_core.methods.table import METHODS
+from fir_core.preparing.prepared import prepare
 from tests.core.data import PLANTED, normal, planted
 
 
@@ -78,10 +77,11 @@ def test_the_chance_count_is_what_clean_tables_give(shape):
     assert results[0].expected_by_chance == pytest.approx(seen, rel=0.3)
 
 
-def test_axes_follow_the_signs_that_they_are_given():
+def test_a_detector_follows_the_components_of_another():
     model, prepared = fitted(planted(100, 5))
-    plain = judge(model, prepared, n_components=3)
-    turned = judge(model, prepared, n_components=3, align_to=plain.loadings[:, :2] * [-1, 1])
+    detector, plain = set_limits(model, prepared, 3)
+    other = replace(detector, bulk=replace(model.bulk, axes=model.bulk.axes * [-1, 1, 1, -1, 1]))
+    _, turned = set_limits(model, prepared, like=other)
     assert_allclose(turned.scores, plain.scores * [-1, 1, 1])
     assert_allclose(turned.loadings, plain.loadings * [-1, 1, 1])
 
@@ -90,20 +90,41 @@ def test_axes_follow_the_signs_that_they_are_given():
 def test_new_rows_meet_the_fitted_limits(first_has_gaps):
     X = planted(200, 5)
     X[50, 0] = np.nan if first_has_gaps else 0
-    model, prepared = fitted(X, scaling="robust")
+    X[:, 4] = np.exp(X[:, 4] / 10)
+    detector, own = set_limits(*fitted(X, scaling="robust", log=[4]))
     new = X[:20].copy()
     new[0, 2], new[1, 2], new[2] = np.nan, 1e300, np.nan
-    own, theirs = judge(model, prepared), judge(model, prepared, new=prepare_new(prepared, new))
+    theirs = detector.judge(detector.prepare(new))
     assert theirs.orthogonal_cutoff == own.orthogonal_cutoff
     assert_allclose(theirs.severity[3:], own.severity[3:20])
     assert list(theirs.kinds[:3]) == ["regular", "bad leverage", "not judged"]
-    with pytest.raises(ValueError, match="X_new has 4 columns"):
-        prepare_new(prepared, new[:, :4])
+    with pytest.raises(ValueError, match="X has 4 columns"):
+        detector.prepare(new[:, :4])
+
+
+def test_a_detector_is_plain_data_with_none_of_the_rows():
+    X = simulate(5_000, 4, share=0.4, distance=2).X
+    X[0, 0] = np.nan
+    options = FitOptions(alpha=0.5)
+    prepared = prepare(X, options=options)
+    detector, _ = set_limits(fit_model(prepared, "fir", options, trace=True), prepared)
+
+    def leaves(value):
+        if is_dataclass(value):
+            value = [getattr(value, field.name) for field in fields(value)]
+        if isinstance(value, list | tuple | dict):
+            return [leaf for item in value for leaf in leaves(item)]
+        return [value]
+
+    found = leaves(detector)
+    assert detector.bulk.clump
+    assert all(leaf is None or isinstance(leaf, np.ndarray | Real | str) for leaf in found)
+    assert max(map(np.size, found)) == 4 * 4
 
 
 def test_rows_left_out_are_neither_fitted_nor_judged():
     X = planted(100, 4)
-    result = judge(*fitted(X, "cpca", scaling="standard", leave_out=PLANTED))
+    _, result = set_limits(*fitted(X, "cpca", scaling="standard", leave_out=PLANTED))
     without = fit_pca(np.delete(X, PLANTED, axis=0), "cpca", scaling="standard")
     assert set(result.kinds[PLANTED]) == {"not judged"}
     assert_allclose(np.delete(result.severity, PLANTED), without.severity)
@@ -115,8 +136,10 @@ def test_expected_values_are_conditional_means():
     for j in range(4):
         others = np.column_stack([np.ones(200), np.delete(X, j, axis=1)])
         regression = others @ np.linalg.lstsq(others, X[:, j])[0]
-        assert_allclose(expected_values(model, X)[:, j], regression, rtol=1e-6)
-        assert conditional_spreads(model)[j] == pytest.approx((X[:, j] - regression).std(ddof=1))
+        assert_allclose(model.bulk.normal.expected_values(X)[:, j], regression, rtol=1e-6)
+        assert model.bulk.normal.conditional_spreads()[j] == pytest.approx(
+            (X[:, j] - regression).std(ddof=1)
+        )
 
 
 def test_the_expected_value_of_a_wrong_total_is_the_right_one():
@@ -124,14 +147,16 @@ def test_the_expected_value_of_a_wrong_total_is_the_right_one():
     X = np.column_stack([parts, parts.sum(axis=1)])
     X[7, 3] += 5
     model, _ = fitted(X)
-    assert expected_values(model, X)[7, 3] == pytest.approx(parts[7].sum(), abs=1e-6)
-    assert 0 < conditional_spreads(model)[3] < 1e-3
+    assert model.bulk.normal.expected_values(X)[7, 3] == pytest.approx(parts[7].sum(), abs=1e-6)
+    assert 0 < model.bulk.normal.conditional_spreads()[3] < 1e-3
 
 
 def test_expected_values_single_out_the_wrong_cell_of_a_wide_table():
     X = normal(40, 300)
     X[5, 123] += 40
     model, _ = fitted(X)
-    surprise = abs(X - expected_values(model, X)) / conditional_spreads(model)
+    surprise = (
+        abs(X - model.bulk.normal.expected_values(X)) / model.bulk.normal.conditional_spreads()
+    )
     assert surprise[5].argmax() == 123
     assert 0.3 < np.median(surprise) < 1

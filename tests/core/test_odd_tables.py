@@ -10,7 +10,9 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fir_core import fit_detmcd, fit_fdb, fit_fir, fit_pca
-from fir_core._internal import METHODS, SCALINGS, prepare
+from fir_core.methods.table import METHODS
+from fir_core.preparing.prepared import prepare
+from fir_core.preparing.scaling import SCALINGS
 from tests.core.data import PLANTED, ROBUST, assert_finite, normal, planted
 
 
@@ -81,10 +83,11 @@ def test_every_estimate_of_scatter_is_finite(name, fit):
 CELLS = st.sampled_from([0.0, -0.0, 1.0, 2.0, 0.1, -3.5, 1e9, 1e-9, np.nan]) | st.integers(-9, 9)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=150)
 @given(
     X=arrays(float, st.tuples(st.integers(5, 25), st.integers(1, 6)), elements=CELLS),
-    scaling=st.sampled_from(SCALINGS),
+    scaling=st.sampled_from(list(SCALINGS)),
 )
 def test_small_tied_tables_get_a_result_or_a_plain_refusal(X, scaling):
     try:

@@ -6,10 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from fir_core import _detmcd, fit_detmcd, fit_fdb, projection_depth, qn, simulate
-from fir_core._depth import random_directions
-from fir_core._pca import classical_pca
-from fir_core._scales import tau
+from fir_core import fit_detmcd, fit_fdb, projection_depth, qn, simulate
+from fir_core.methods import detmcd
+from fir_core.methods.depth import random_directions
+from fir_core.numerics.pca import classical_pca
+from fir_core.numerics.scales import tau
 from tests.core.data import normal, planted
 
 SAMPLES = {
@@ -68,7 +69,7 @@ def test_classical_pca_keeps_the_digits_of_an_svd(shape, smallest):
 def test_detmcd_on_a_sample_ends_near_detmcd_on_all_rows(monkeypatch):
     X = simulate(6000, 4, kind="cluster", share=0.2).X
     whole = fit_detmcd(X)
-    monkeypatch.setattr(_detmcd, "_CONTEST_ROWS", 1500)
+    monkeypatch.setattr(detmcd, "_CONTEST_ROWS", 1500)
     sampled = fit_detmcd(X)
     assert len(sampled.subset) == len(whole.subset)
     assert len(np.setdiff1d(sampled.subset, whole.subset)) < 45

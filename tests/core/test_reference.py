@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fir_core import fit_detmcd, fit_pca, qn, simulate
-from fir_core._internal import METHODS
+from fir_core.methods.table import METHODS
 from tests.core.data import R_RESULTS, data_set
 
 CARS = "Displacement BHP Torque Acceleration TopSpeed MPG Weight Length Width Height"
@@ -64,6 +64,6 @@ def test_known_outliers(name, method):
     rows, scaling, k, counts = KNOWN[name]
     X = TABLES[name]() if name in TABLES else data_set(name)
     flagged = fit_pca(X, method, scaling=scaling, n_components=k).flagged
-    found, others = counts[METHODS.index(method)]
+    found, others = counts[list(METHODS).index(method)]
     assert flagged[np.array(rows) - 1].sum() == found
     assert abs(flagged.sum() - found - others) <= (3 if method in ("fdb", "fir") else 0)

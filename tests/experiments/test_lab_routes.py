@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import pytest
 
-from firviz.analysis import METHODS
+from fir_core.methods.table import METHODS
 from firviz.web.config import Config
 from firviz.web.context import Context
 from firviz.web.factory import create_app
@@ -89,7 +89,7 @@ def test_a_points_link_repeats_its_very_fit(ask, context, method):
     query = f"{SMALL}&subset=0.55&batch=12"
     link = finish(ask, f"{query}&at=2&run=2&by={method}")["chosen"]["links"]["compare"]
     loaded = context.load(View.parse(urlsplit(link).query), later(), METHODS)
-    while loaded.waiting:
+    while loaded.runner.waiting:
         loaded = context.load(loaded.view, later(), METHODS)
     model = loaded.analysis.fit(method.partition("_")[0]).model
     (run,) = (
@@ -97,7 +97,9 @@ def test_a_points_link_repeats_its_very_fit(ask, context, method):
         for row in csv.DictReader(ask("csv", query)["value"].splitlines())
         if (row["distance"], row["seed"], row["method"]) == ("2.0", "2", method)
     )
-    assert np.linalg.norm(model.center) == pytest.approx(float(run["location_error"]), rel=1e-9)
+    assert np.linalg.norm(model.bulk.center) == pytest.approx(
+        float(run["location_error"]), rel=1e-9
+    )
     assert (model.options.alpha, model.options.batch_size) == (0.55, 12)
     assert model.restarted == (method == "fir_guard")
 

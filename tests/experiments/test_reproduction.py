@@ -13,7 +13,7 @@ import pytest
 from firviz.cli import main, reproduce
 from firviz.experiments import reproduction
 from firviz.experiments.paper.real_data import real_data
-from firviz.experiments.paper.setups import FULL, QUICK, Effort
+from firviz.experiments.paper.setups import Effort
 from firviz.experiments.trial import total_cost
 from firviz.samples import SAMPLES
 from tests.helpers import philips_file
@@ -87,9 +87,19 @@ def test_every_robust_method_finds_the_philips_cluster():
     assert [row["Found"] for row in rows if row["Data"] == "Philips"] == [4, 75, 75, 75, 75]
 
 
-def test_a_quick_run_is_a_small_part_of_a_full_one():
-    quick, full = (total_cost(reproduction.trials_of(reproduction.plan(e))) for e in (QUICK, FULL))
-    assert quick < 55 < full / 10
+def test_a_quick_run_asks_for_a_small_part_of_a_full_one(tmp_path, monkeypatch):
+    asked = []
+
+    def record(trials, progress):
+        asked.append(trials)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(reproduce, "run_trials", record)
+    for flags in (["--quick"], []):
+        assert main(["reproduce", *flags, "-o", str(tmp_path)]) == 130
+    quick, full = asked
+    assert total_cost(quick) < total_cost(full) / 10
+    assert {trial.setup.kind for trial in quick} == {trial.setup.kind for trial in full}
 
 
 @pytest.mark.parametrize(

@@ -10,15 +10,22 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from firviz.analysis import Settings, analyse
 from firviz.analysis.review import Review
 from firviz.errors import UserError
-from firviz.export import sheets
+from firviz.export import fields, sheets
 from firviz.export.delimited import CsvStyle
-from firviz.export.files import write_sheet
-from firviz.export.summary import facts
+from firviz.export.files import Export
 from firviz.tables import read_table
-from tests.helpers import MARKUP, as_csv, correlated, markup_csv, parse_csv, sample_analysis
+from tests.helpers import (
+    MARKUP,
+    answer_from,
+    answer_of,
+    as_csv,
+    correlated,
+    markup_csv,
+    parse_csv,
+    sample_analysis,
+)
 
 FORMULAS = ["=1+1", "+SUM(A1)", "-2+3", "@A1", "\t=1", " =cmd|' /C calc'!A0"]
 TEXTS = ["Émile, “Zoé”", 'a "b"\nc', "semi;colon", "-", "http://example.org"]
@@ -33,9 +40,8 @@ def awkward():
 
 
 def export(content, path, style=None):
-    analysis = analyse(read_table(content))
-    sheet = sheets.verdict_sheet(analysis, sheets.chosen_rows(analysis, "everything"))
-    write_sheet(sheet, path, style or CsvStyle(), facts(analysis, "=in.csv"))
+    answer = answer_of(read_table(content), name="=in.csv")
+    Export(answer, "everything", style or CsvStyle()).write(path)
     return path
 
 
@@ -122,32 +128,31 @@ def test_an_input_column_keeps_a_name_that_we_use_too(tmp_path):
 def test_rows_are_chosen_by_method_by_agreement_and_by_review():
     analysis = sample_analysis("banknotes")
     rows = {
-        which: set(sheets.chosen_rows(analysis, which) + 1)
+        which: set(sheets.sheet_of(answer_from(analysis), which).rows + 1)
         for which in ("cpca", "detmcd", "fdb", "fir", "any", "all", "strong")
     }
     assert rows["any"] == rows["cpca"] | rows["detmcd"] | rows["fdb"] | rows["fir"]
     assert rows["all"] == rows["cpca"] & rows["detmcd"] & rows["fdb"] & rows["fir"]
     assert rows["strong"] < rows["fir"]
     review = Review().decide([13], "dismissed").decide([2], "confirmed").leave_out([3])
-    cleaned = set(sheets.chosen_rows(analysis, "cleaned", review) + 1)
+    cleaned = set(sheets.sheet_of(answer_from(analysis, review), "cleaned").rows + 1)
     assert cleaned == set(range(1, 101)) - rows["fir"] - {2, 3} | {13}
 
 
 def test_scores_and_loadings_give_back_the_fit(tmp_path):
     analysis = sample_analysis("hbk")
-    for name, sheet in (("s", sheets.score_sheet), ("l", sheets.loading_sheet)):
-        write_sheet(sheet(analysis), tmp_path / f"{name}.csv", CsvStyle(), {})
-    scores, loadings = pd.read_csv(tmp_path / "s.csv"), pd.read_csv(tmp_path / "l.csv")
+    for name in ("scores", "loadings"):
+        Export(answer_from(analysis), name).write(tmp_path / f"{name}.csv")
+    scores, loadings = pd.read_csv(tmp_path / "scores.csv"), pd.read_csv(tmp_path / "loadings.csv")
     centred = analysis.table.matrix(loadings["column"]) - analysis.lead.result.center
     assert centred @ loadings["fir_pc2"] == pytest.approx(scores["fir_pc2"].to_numpy())
 
 
 def test_a_long_export_goes_in_blocks_and_a_failed_one_leaves_no_file(tmp_path, monkeypatch):
-    analysis = analyse(sample_analysis("milk").table, Settings())
-    sheet = sheets.verdict_sheet(analysis, np.arange(86))
-    write_sheet(sheet, tmp_path / "whole.csv", CsvStyle(), {})
-    monkeypatch.setattr(sheets, "_BLOCK_CELLS", 300)
-    write_sheet(sheet, tmp_path / "blocks.csv", CsvStyle(), {})
+    everything = Export(answer_from(sample_analysis("milk")), "everything")
+    everything.write(tmp_path / "whole.csv")
+    monkeypatch.setattr(fields, "_BLOCK_CELLS", 300)
+    everything.write(tmp_path / "blocks.csv")
     assert (tmp_path / "blocks.csv").read_bytes() == (tmp_path / "whole.csv").read_bytes()
 
     def stop(share):
@@ -156,5 +161,5 @@ def test_a_long_export_goes_in_blocks_and_a_failed_one_leaves_no_file(tmp_path, 
 
     for suffix in (".csv", ".xlsx", ".parquet"):
         with pytest.raises(UserError):
-            write_sheet(sheet, tmp_path / f"half{suffix}", CsvStyle(), {}, stop)
+            everything.write(tmp_path / f"half{suffix}", stop)
     assert {path.name for path in tmp_path.iterdir()} == {"whole.csv", "blocks.csv"}

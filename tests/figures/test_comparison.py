@@ -6,19 +6,19 @@ import plotly.graph_objects as go
 import pytest
 from plotly.io.json import to_json_plotly
 
-from firviz.analysis import METHODS, analyse
+from fir_core.methods.table import METHODS
 from firviz.analysis.explanation import explain_rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.cell_map import cell_map_figure
 from firviz.figures.cloud import DRAWN_BEYOND_THAT, within_outline
 from firviz.figures.colouring import BY_AGREEMENT, key
-from firviz.figures.comparison import PLOTS, Display, cloud_of, method_figure
+from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
 from firviz.figures.loadings import loadings_figure
 from firviz.figures.scree import scree_figure
 from firviz.figures.spectrum import spectrum_figure
 from firviz.tables import read_table
-from tests.helpers import analysis_of, correlated, sample_analysis
-from tests.serving import ROOT
+from harness.serving import ROOT
+from tests.helpers import analyse, analysis_of, correlated, sample_analysis
 
 CASES = ROOT / "tests" / "data" / "cases"
 
@@ -41,18 +41,18 @@ def drawn(figure):
 
 def every_figure(analysis):
     for log, shared in ((False, False), (True, True)):
-        for method, plot in itertools.product(analysis.fits, PLOTS):
+        for method, plot in itertools.product(analysis.fits, METHOD_PLOTS):
             yield method_figure(analysis, method, plot, Display(shared_axes=shared, log=log))
     yield cell_map_figure(analysis)
     yield scree_figure(analysis)
-    yield loadings_figure(analysis, "fir", (0, 1))
+    yield loadings_figure(analysis, Display())
 
 
 def test_the_figures_are_valid_plotly():
     octane = sample_analysis("octane")
     spectrum = spectrum_figure(as_spectrum(octane), explain_rows(octane, np.array([25])))
     large = analysis_of(correlated(3000, 4))
-    for figure in (spectrum, loadings_figure(octane, "fir", (0, 1)), *every_figure(large)):
+    for figure in (spectrum, loadings_figure(octane, Display()), *every_figure(large)):
         assert len(go.Figure(figure).data) == len(figure["data"])
 
 
@@ -140,6 +140,6 @@ def test_a_lasso_takes_every_row_inside_a_concave_outline():
 def test_loadings_of_many_columns_show_the_largest():
     values = correlated(60, 2000)
     values[:, 1234] = 50 + 40 * (values[:, 0] - 50)
-    figure = loadings_figure(analysis_of(values, scaling="none"), "fir", (0, 1))
+    figure = loadings_figure(analysis_of(values, scaling="none"), Display())
     names = figure["layout"]["yaxis"]["ticktext"]
     assert (len(names), names[0]) == (16, "c1234")

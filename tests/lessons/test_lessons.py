@@ -16,7 +16,7 @@ def ask(lesson, **question):
 def test_each_lesson_has_its_texts_its_data_and_its_widget(name):
     assert all(part.endswith((".", "?")) for part in vars(LESSONS[name].text()).values())
     assert json.loads(json.dumps(ask(name), allow_nan=False))
-    assert (ASSETS / "js" / "lessons" / f"{name}.js").is_file()
+    assert (ASSETS / "js" / "learn" / f"{name}.js").is_file()
 
 
 # The sentences round the computed numbers make claims; these tests hold the numbers to them.

@@ -9,7 +9,8 @@ import pyarrow as pa
 import xlsxwriter
 from pyarrow import parquet
 
-from firviz.tables import ReadOptions, choose_columns, read_table
+from firviz.settings import ReadOptions
+from firviz.tables import choose_columns, read_table
 
 NAMES = ["length", "width", "mass"]
 VALUES = np.random.default_rng(0).normal([50, 20, 80], 2, (20, 3)).round(2)
@@ -42,7 +43,7 @@ def assert_holds(table, names=NAMES, values=VALUES):
 
 
 def has_note(table, *words):
-    return any(all(word in note for word in words) for note in table.notes)
+    return any(all(word in str(note) for word in words) for note in table.notes)
 
 
 def with_column(cells, name="x", **options):
@@ -58,9 +59,9 @@ def npy(array):
     return content.getvalue()
 
 
-def as_parquet(columns):
+def as_parquet(columns, **options):
     content = io.BytesIO()
-    parquet.write_table(pa.table(columns), content)
+    parquet.write_table(pa.table(columns), content, **options)
     return content.getvalue()
 
 

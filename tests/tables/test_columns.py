@@ -6,7 +6,7 @@ import pytest
 
 from firviz.errors import UserError
 from firviz.tables import choose_columns, read_table, table_from_array
-from firviz.tables.labels import unique_names
+from firviz.tables.columns.labels import unique_names
 from tests.tables.files import (
     CLEAN,
     HEADER,

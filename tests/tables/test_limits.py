@@ -9,7 +9,8 @@ import pytest
 import xlsxwriter
 
 from firviz.errors import UserError
-from firviz.tables import Limits, ReadOptions, read_table
+from firviz.settings import ReadOptions
+from firviz.tables import SizeLimits, read_table
 from tests.tables.files import CLEAN, HEADER, LINES, NAMES, VALUES, as_parquet, npy, ods, text, xlsx
 
 FILES = {
@@ -24,11 +25,11 @@ FILES = {
 
 @pytest.mark.parametrize("kind", FILES)
 def test_each_limit_is_exact_and_names_its_setting(kind):
-    assert read_table(FILES[kind], limits=Limits(max_cells=60, max_columns=3)).n_rows == 20
+    assert read_table(FILES[kind], limits=SizeLimits(max_cells=60, max_columns=3)).n_rows == 20
     for limits, setting in [
-        (Limits(max_bytes=len(FILES[kind]) - 1), "FIRVIZ_MAX_MB"),
-        (Limits(max_cells=59), "FIRVIZ_MAX_CELLS"),
-        (Limits(max_columns=2), "FIRVIZ_MAX_COLUMNS"),
+        (SizeLimits(max_bytes=len(FILES[kind]) - 1), "FIRVIZ_MAX_MB"),
+        (SizeLimits(max_cells=59), "FIRVIZ_MAX_CELLS"),
+        (SizeLimits(max_columns=2), "FIRVIZ_MAX_COLUMNS"),
     ]:
         with pytest.raises(UserError, match=setting):
             read_table(FILES[kind], limits=limits)
@@ -46,7 +47,7 @@ def test_each_limit_is_exact_and_names_its_setting(kind):
 def test_a_small_file_that_expands(content):
     assert len(content) < 50_000
     with pytest.raises(UserError, match=r"unpacks to more than the limit of 1 MB.*FIRVIZ_MAX_MB"):
-        read_table(content, limits=Limits(max_bytes=10**6))
+        read_table(content, limits=SizeLimits(max_bytes=10**6))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the parser's memory cap")
@@ -65,7 +66,7 @@ def test_too_many_cells_are_refused_before_the_text_is_split():
     content = b"1,2,3\n" * 2_000_000
     before = pa.default_memory_pool().total_bytes_allocated()
     with pytest.raises(UserError, match="FIRVIZ_MAX_CELLS"):
-        read_table(content, limits=Limits(max_cells=5_000_000))
+        read_table(content, limits=SizeLimits(max_cells=5_000_000))
     assert pa.default_memory_pool().total_bytes_allocated() - before < 10**6
 
 
@@ -78,19 +79,19 @@ def test_one_endless_line():
 
 def test_the_column_limit_holds_for_the_transposed_table():
     content = text([",".join(map(str, column)) for column in VALUES.T]).encode()
-    table = read_table(content, ReadOptions(transpose=True), Limits(max_columns=3))
+    table = read_table(content, ReadOptions(transpose=True), SizeLimits(max_columns=3))
     np.testing.assert_array_equal(table.columns[0].values, VALUES[:, 0])
     with pytest.raises(UserError, match="FIRVIZ_MAX_COLUMNS"):
-        read_table(CLEAN.encode(), ReadOptions(transpose=True), Limits(max_columns=10))
+        read_table(CLEAN.encode(), ReadOptions(transpose=True), SizeLimits(max_columns=10))
 
 
 def test_limits_from_the_environment(monkeypatch):
     monkeypatch.setenv("FIRVIZ_MAX_MB", "0.5")
     monkeypatch.setenv("FIRVIZ_MAX_CELLS", "1e8")
-    assert Limits.from_environment() == Limits(max_bytes=500_000, max_cells=10**8)
+    assert SizeLimits.from_environment() == SizeLimits(max_bytes=500_000, max_cells=10**8)
     monkeypatch.setenv("FIRVIZ_MAX_COLUMNS", "lots")
     with pytest.raises(UserError, match="FIRVIZ_MAX_COLUMNS must be a positive number"):
-        Limits.from_environment()
+        SizeLimits.from_environment()
 
 
 @pytest.mark.parametrize(

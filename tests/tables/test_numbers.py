@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from firviz.tables.spelling import find_spelling
+from firviz.tables.values.number_format import find_number_format
 from tests.tables.files import has_note, read, text, with_column
 
 nan = np.nan
@@ -78,7 +78,7 @@ def test_a_few_words_are_gaps_with_a_note(word):
     ],
 )
 def test_what_is_no_column_of_numbers(sample):
-    assert find_spelling(sample) is None
+    assert find_number_format(sample) is None
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from firviz.tables import splitting
-from firviz.tables.lines import Splitter
-from firviz.tables.separators import find_separator
+from firviz.tables.formats import splitting
+from firviz.tables.formats.lines import Splitter
+from firviz.tables.formats.separators import find_separator
 from tests.tables.files import (
     CLEAN,
     HEADER,

@@ -3,11 +3,11 @@ from dataclasses import dataclass
 
 import pytest
 
-from firviz.web import context as context_module
+from firviz.analysis import pipeline
 from firviz.web.config import Config
 from firviz.web.context import Context
 from firviz.web.factory import create_app
-from tests.visitor import Visitor
+from harness.visitor import Visitor
 
 
 @dataclass
@@ -70,6 +70,6 @@ class Fits:
 
 @pytest.fixture
 def fits(monkeypatch):
-    fits = Fits(context_module.fit_method)
-    monkeypatch.setattr(context_module, "fit_method", fits)
+    fits = Fits(pipeline.fit_method)
+    monkeypatch.setattr(pipeline, "fit_method", fits)
     return fits

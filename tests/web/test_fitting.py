@@ -1,15 +1,19 @@
 """Fits run as jobs: in order, once, cancellable, bounded, and apart from one another."""
 
 import json
+import mmap
+import sys
 import threading
 
+import numpy as np
 import pytest
 
+from firviz.web.storage import blobs
 from firviz.web.storage.jobs import Busy, Job, Waiting
 from firviz.web.storage.memory import Memory
 from firviz.web.view import View
+from harness.visitor import Refused
 from tests.helpers import correlated, numbers_csv
-from tests.visitor import Refused
 
 
 def outcomes(page):
@@ -94,12 +98,22 @@ def test_a_damaged_result_is_computed_again(start_worker, fits, tmp_path):
     assert fits.started == ["fir", "fir"]
 
 
-def test_large_results_are_mapped_and_give_the_same_verdicts(worker):
+def is_mapped(array):
+    while isinstance(array, np.ndarray | memoryview):
+        array = array.obj if isinstance(array, memoryview) else array.base
+    return isinstance(array, mmap.mmap)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="nothing is mapped on Windows")
+def test_large_results_are_mapped_and_give_the_same_verdicts(start_worker, monkeypatch):
     view = View({"data": "sim_cluster_40000_15_0.1_10_0"})
-    loaded = worker.context.load(view, float("inf"))
-    assert not loaded.analysis.inputs.prepared.values.flags.owndata
-    known = [row - 1 for row in loaded.source.known_outliers()]
-    assert loaded.analysis.lead.result.flagged[known].all()
+    loaded = start_worker().context.load(view, float("inf"))
+    monkeypatch.setattr(blobs, "_is_mapped", lambda size: False)
+    mapped, copied = loaded.analysis, start_worker().context.load(view, float("inf")).analysis
+    assert is_mapped(mapped.inputs.prepared.values)
+    assert not is_mapped(copied.inputs.prepared.values)
+    assert np.array_equal(mapped.lead.result.flagged, copied.lead.result.flagged)
+    assert mapped.lead.result.flagged[[row - 1 for row in loaded.source.known_outliers()]].all()
 
 
 def test_memory_keeps_the_recent_within_its_bound(tmp_path):

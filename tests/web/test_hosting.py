@@ -9,9 +9,29 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from harness.serving import ROOT, SAMPLE_FILES, serving
+from harness.visitor import Visitor
 from tests.helpers import correlated, numbers_csv, parse_csv
-from tests.serving import ROOT, SAMPLE_FILES, serving
-from tests.visitor import Visitor
+
+pytestmark = pytest.mark.slow
+
+# The command, with fits of 5,000 rows that never end: a kill is sure to find one under way.
+STUCK = """
+import sys, time
+from firviz.cli import main
+from firviz.analysis import pipeline
+
+fit = pipeline.fit_method
+
+def stuck(inputs, method, settings, progress):
+    while len(inputs.prepared.values) == 5000:
+        progress(0.125)
+        time.sleep(0.01)
+    return fit(inputs, method, settings, progress)
+
+pipeline.fit_method = stuck
+sys.exit(main())
+"""
 
 
 def own_table(seed, n=200):
@@ -37,7 +57,7 @@ def expected_for(seed):
 
 
 def test_a_killed_server_comes_back_with_data_settings_and_decisions(tmp_path):
-    with serving(tmp_path) as server:
+    with serving(tmp_path, command=(sys.executable, "-c", STUCK)) as server:
         assert urlsplit(server.url).hostname == "127.0.0.1"
         small = Visitor(server.url)
         small.upload(own_table(0))
@@ -48,10 +68,9 @@ def test_a_killed_server_comes_back_with_data_settings_and_decisions(tmp_path):
         before = small.export("everything")
 
         # One visitor is in the middle of a fit, and another in the middle of an upload.
-        large = Visitor(server.url, query="data=sim_cluster_100000_20_0.1_10_0")
-        while not (large.follow()["status"]["data"]["waiting"] or {})["label"].startswith(
-            "Fitting"
-        ):
+        large = Visitor(server.url, query="data=sim_cluster_5000_20_0.1_10_0")
+        under_way = {"label": "Fitting FIR", "share": 0.125}
+        while large.follow()["status"]["data"]["waiting"] != under_way:
             pass
         with socket.create_connection(("127.0.0.1", urlsplit(server.url).port)) as upload:
             upload.sendall(
@@ -65,7 +84,7 @@ def test_a_killed_server_comes_back_with_data_settings_and_decisions(tmp_path):
         small.url = large.url = server.url
         small.compare()
         assert small.export("everything") == before
-        assert 10_000 <= large.call("rows", set="flagged")["count"] < 16_000
+        assert 500 <= large.call("rows", set="flagged")["count"] < 800
     assert len(list(tmp_path.rglob("source"))) == 1
     assert "Traceback" not in server.log.read_text()
 
@@ -77,7 +96,7 @@ def test_serve_opens_the_file_that_it_is_given(tmp_path):
         "import runpy, sys; del sys.argv[1]; runpy.run_path('app.py', None, '__main__')",
     )
     with serving(tmp_path, SAMPLE_FILES / "hbk.csv", command=script) as server:
-        url, query = server.url.split("compare?")
+        url, query = server.url.split("findings?")
         assert set(range(1, 15)) <= set(Visitor(url, query=query).exported_rows())
 
 

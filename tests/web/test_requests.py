@@ -5,23 +5,23 @@ import pickle
 
 import pytest
 
+from harness.visitor import Refused, bits_of
 from tests.helpers import correlated, numbers_csv
-from tests.visitor import Refused, bits_of
 
 
 @pytest.mark.parametrize(
     ("query", "cause"),
     [
-        ("alpha=1.5", "“alpha” must be a number"),
+        ("alpha=1.5", "“alpha” must be at least 0.5"),
         ("level=nan", "“level”"),
         ("k=-1", "“k”"),
-        ("m=1", "batch size"),
+        ("m=1", "“m” must be a whole number from 2"),
         ("seed=1e99", "“seed”"),
         ("guard=maybe", "“guard”"),
         ("scaling=huge", "“scaling”"),
         ("columns=1-99999999999", "from 1 to 6"),
         ("label=7", "“label”"),
-        ("sep=dash", "separator"),
+        ("sep=dash", "“sep” must be comma"),
         ("encoding=klingon", "encoding"),
         ("review=../../x", "“review”"),
         ("data=../../etc", "no longer here"),
@@ -122,7 +122,7 @@ def test_a_prefix_is_served_whether_or_not_the_proxy_strips_it(start_worker):
     assert client.get("/tools/firviz").location == "/tools/firviz/"
     assert client.get("/tools/firviz/no/page").location == "/tools/firviz/"
     for path in ("/tools/firviz/compare", "/compare"):
-        assert 'src="/tools/firviz/firviz.js' in client.get(path).text
+        assert 'src="/tools/firviz/js/' in client.get(path).text
 
 
 def test_the_table_pages_sorts_filters_and_searches_on_the_server(worker):

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from firviz.tables import Limits
+from firviz.tables import SizeLimits
 from firviz.web.storage import blobs
+from harness.serving import ROOT, SAMPLE_FILES
+from harness.visitor import Refused
 from tests.helpers import correlated, numbers_csv, parse_csv
-from tests.serving import ROOT, SAMPLE_FILES
-from tests.visitor import Refused
 
 TABLE = numbers_csv(correlated(60, 3))
 SAVED_V1 = ROOT / "tests" / "data" / "saved-v1.firviz"
@@ -98,6 +98,7 @@ def test_at_the_disk_bound_results_go_first_and_uploads_never(start_worker):
 def test_a_full_disk_is_named_and_leaves_what_was_stored(visitor, monkeypatch, tmp_path):
     visitor.upload(TABLE)
     visitor.review("confirmed", [1])
+    assert reviewed(visitor) == {1: ("confirmed", "")}
     before = set(tmp_path.rglob("*.json"))
 
     def full(*_):
@@ -120,10 +121,11 @@ def test_a_full_disk_is_named_and_leaves_what_was_stored(visitor, monkeypatch, t
 
 def test_a_file_over_the_limit_is_refused_by_name(start_worker):
     with pytest.raises(Refused, match="FIRVIZ_MAX_MB"):
-        start_worker(limits=Limits(max_bytes=500)).visitor().store(TABLE)
+        start_worker(limits=SizeLimits(max_bytes=500)).visitor().store(TABLE)
 
 
 @pytest.mark.parametrize("query", [LINK_V1, "data=octane", "data=sim_radial_80_4_0.2_10_5"])
+@pytest.mark.slow
 def test_a_saved_analysis_opens_whole_in_another_installation(start_worker, tmp_path, query):
     here = start_worker().visitor(query)
     here.review("leave-out", [3, 4])
@@ -178,7 +180,7 @@ def altered(**changes):
     ("content", "cause"),
     [
         (lambda: SAVED_V1.read_bytes()[:3000], "damaged or incomplete"),
-        (lambda: altered(format_version=2), "newer FIRviz"),
+        (lambda: altered(format_version=3), "newer FIRviz"),
         (lambda: altered(settings={"alpha": 7}), "alpha"),
         (lambda: altered(settings=None), "damaged"),
         (lambda: altered(review={"confirmed": "1"}), "damaged"),
@@ -193,6 +195,6 @@ def test_a_saved_analysis_that_cannot_be_opened_says_why_and_leaves_nothing(work
 
 
 def test_a_saved_analysis_that_unpacks_past_the_limit_is_refused(start_worker):
-    visitor = start_worker(limits=Limits(max_bytes=SAVED_V1.stat().st_size + 1)).visitor()
+    visitor = start_worker(limits=SizeLimits(max_bytes=SAVED_V1.stat().st_size + 1)).visitor()
     with pytest.raises(Refused, match="FIRVIZ_MAX_MB"):
         visitor.store(SAVED_V1.read_bytes())

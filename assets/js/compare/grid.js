@@ -1,149 +1,152 @@
 /* Feed the table from the server, and keep it in step with the selection. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const actions = (firviz.actions ??= {});
-  const SEARCH_PAUSE_MS = 200;
-  const SKIMMED = "; among so many, the search skips numbers and reasons. Use a column's filter for a number.";
-  let api = null;
-  let listed = "flagged";
-  let listedBefore = "flagged"; // to return to when the selection is cleared
+
+import { markRows, span, whenStarted } from "../adapter/grid.js";
+import { afterPaint, find, on, onActions, press } from "../dom.js";
+import * as selection from "../review/selection.js";
+import * as api from "../shell/api.js";
+import * as link from "../shell/link.js";
+import * as status from "../shell/status.js";
+import { counted, whole } from "../wording.js";
+
+const SEARCH_PAUSE_MS = 200;
+const SKIMMED = "; among so many, the search skips numbers and reasons. Use a column's filter for a number.";
+let listed = "flagged";
+let listedBefore = "flagged"; // to return to when the selection is cleared
+
+const rowOf = (data) => Number(data?.row);
+const isChosen = (data) => selection.has(rowOf(data));
+const wrappingCell = ({ value }) => span({ className: "wrapped" }, value);
+
+function kindCell(mark, value) {
+  return span(null, mark && span({ className: `mark mark-${mark.symbol}`, style: { "--mark": mark.colour } }), value);
+}
+
+export function start(root, signal) {
+  const frame = find(".grid-frame", root);
+  const say = (text) => (find("#grid-count", root).textContent = text);
+  const search = () => find("#search", root).value.trim();
+  let grid = null;
+  let listing = null; // which rows the table holds, and in what order, as the server is told it
+  let batch = null; // the link that blocks are asked for, and how many are on their way
   let columnsShown = "";
-  let anchor = 0; // where a shift-click counts from
+  let columnToReveal = null;
+  let anchor = 0; // the row that a shift-click counts from
   let searching = null;
-
-  const frame = () => document.querySelector(".grid-frame");
-  const rowOf = (node) => Number(node.data?.row);
-
-  // Dash renders cells with React, which keeps text as text.
-  const wrappingCell = ({ value }) => React.createElement("span", null, value);
-  const kindCell = (marks) => ({ value }) => {
-    const mark = marks[value?.split(",")[0]];
-    const symbol = mark && { className: `mark mark-${mark.symbol}`, style: { "--mark": mark.colour } };
-    return React.createElement("span", null, symbol && React.createElement("span", symbol), value);
-  };
 
   function describe({ count, columns, marks, hiddenColumns, skimmed }) {
     if (JSON.stringify(columns) !== columnsShown) {
       columnsShown = JSON.stringify(columns);
-      columns.find((column) => column.field === "kind").cellRenderer = kindCell(marks);
-      columns.find((column) => column.field === "reason").cellRenderer = wrappingCell;
-      api.setGridOption("columnDefs", columns);
+      const kind = ({ value }) => kindCell(marks[value?.split(",")[0]], value);
+      const renderers = { kind, reason: wrappingCell, note: wrappingCell };
+      grid.setGridOption("columnDefs", columns.map((column) => ({ ...column, cellRenderer: renderers[column.field] })));
     }
-    const rows = count ? firviz.dom.counted(count, "row") : "No rows";
-    const hidden = hiddenColumns ? `; ${hiddenColumns.toLocaleString("en")} more columns are in the export` : "";
-    document.getElementById("grid-count").textContent = rows + (skimmed ? SKIMMED : hidden);
+    if (columns.some(({ field }) => field === columnToReveal)) {
+      grid.ensureColumnVisible(columnToReveal);
+      columnToReveal = null;
+    }
+    const hidden = hiddenColumns ? `; ${whole(hiddenColumns)} more columns are in the export` : "";
+    say((count ? counted(count, "row") : "No rows") + (skimmed ? SKIMMED : hidden));
   }
 
-  function reload() {
-    if (!api || api.isDestroyed()) return;
-    const request = {
-      query: firviz.url.state().query,
-      set: listed,
-      search: document.getElementById("search").value,
-      selection: listed === "selected" ? firviz.selection.encoded : "",
-    };
-    const source = {
-      async getRows({ startRow, sortModel, filterModel, successCallback, failCallback }) {
-        const isCurrent = () => !api.isDestroyed() && api.getGridOption("datasource") === source;
-        try {
-          const block = await firviz.api.call("rows", { ...request, start: startRow, sortModel, filterModel });
-          if (!isCurrent()) return failCallback();
-          describe(block);
-          successCallback(block.rows, block.count);
-        } catch (error) {
-          failCallback();
-          if (isCurrent()) document.getElementById("grid-count").textContent = error.message;
-        } finally {
-          if (isCurrent()) frame().ariaBusy = null;
-        }
-      },
-    };
-    frame().ariaBusy = "true";
-    api.setGridOption("datasource", source);
+  async function getRows({ startRow, sortModel, filterModel, successCallback, failCallback }) {
+    const own = batch;
+    const asked = JSON.stringify(Object.assign(listing, { sortModel, filterModel }));
+    const isCurrent = () => !own.stop.signal.aborted && asked === JSON.stringify(listing);
+    const complain = (error) => isCurrent() && say(error.message);
+    own.blocks += 1;
+    frame.ariaBusy = "true";
+    find("#narrowed", root).hidden = !listing.search && !Object.keys(filterModel).length;
+    try {
+      const request = { ...listing, query: own.query, start: startRow };
+      const block = await api.call("rows", request, { signal: own.stop.signal, onOutage: complain });
+      if (!isCurrent()) return failCallback();
+      describe(block);
+      successCallback(block.rows, block.count);
+      markRows(frame, grid, "chosen", isChosen);
+    } catch (error) {
+      failCallback();
+      complain(error);
+    } finally {
+      own.blocks -= 1;
+      if (own === batch && !own.blocks) frame.ariaBusy = null;
+    }
+  }
+
+  /** Another list starts from its top; the same one keeps its place, and its rows until new ones come. */
+  function load(changes = {}) {
+    if (!grid || signal.aborted) return;
+    const same = listing && Object.entries(changes).every(([key, value]) => listing[key] === value);
+    listing = { ...listing, ...changes };
+    batch?.stop.abort();
+    batch = { query: link.query(), blocks: 0, stop: new AbortController() };
+    frame.ariaBusy = "true";
+    if (same) grid.refreshInfiniteCache();
+    else grid.setGridOption("datasource", { getRows });
   }
 
   function list(set) {
     listed = set;
     if (set !== "selected") listedBefore = set;
-    for (const button of document.querySelectorAll("[data-rows]")) {
-      button.ariaPressed = button.dataset.rows === set;
-    }
-    reload();
+    press(root, "rows", set);
+    load({ set, search: search(), selection: set === "selected" ? selection.encoded : "" });
   }
 
-  function markRows(className, test) {
-    for (const element of frame()?.querySelectorAll(".ag-row[row-index]") ?? []) {
-      const node = api.getDisplayedRowAtIndex(Number(element.getAttribute("row-index")));
-      element.classList.toggle(className, Boolean(node?.data) && test(rowOf(node)));
-    }
+  function refresh() {
+    if (listed === "selected" && !selection.count) list(listedBefore);
+    else if (listing) load();
+    else list(listed);
   }
 
-  function pick({ node, event }) {
-    if (!node.data) return;
-    let rows = [rowOf(node)];
+  /** All of the list, or the stretch between two of its rows, loaded or not. */
+  const listedRows = (ends = {}) => api.attempt("listed", { set: listed, ...listing, ...ends });
+
+  function pick({ data, event }) {
+    if (!data) return;
+    const adding = event.ctrlKey || event.metaKey || event.key === " ";
     if (event.shiftKey) {
-      const [from, to] = [Math.min(anchor, node.rowIndex), Math.max(anchor, node.rowIndex)];
-      const range = Array.from({ length: to - from + 1 }, (_, i) => api.getDisplayedRowAtIndex(from + i));
-      rows = range.filter((each) => each?.data).map(rowOf);
+      const range = listedRows({ from: anchor, to: rowOf(data) });
+      selection.selectAnswer(range, { how: adding ? "add" : "replace", origin: "table" });
     } else {
-      anchor = node.rowIndex;
+      anchor = rowOf(data);
+      selection.select([anchor], { how: adding ? "toggle" : "replace", origin: "table" });
     }
-    const toggling = event.ctrlKey || event.metaKey || event.key === " ";
-    firviz.selection.select(rows, { how: toggling ? "toggle" : "replace", origin: "table" });
   }
 
-  function adopt(grid) {
-    api = grid;
-    columnsShown = "";
-    api.updateGridOptions({
-      rowClassRules: { chosen: ({ data }) => firviz.selection.has(Number(data?.row)) },
+  function followSelection(origin) {
+    markRows(frame, grid, "chosen", isChosen);
+    const set = origin === "plot" && selection.count ? "selected" : listedBefore;
+    if (set !== "selected" && (origin === "table" || listed !== "selected")) return;
+    listed = set;
+    frame.ariaBusy = "true";
+    afterPaint(() => list(listed));
+  }
+
+  function adopt(started) {
+    if (signal.aborted) return;
+    grid = started;
+    grid.updateGridOptions({
+      rowClassRules: { chosen: ({ data }) => isChosen(data) },
       // Tab leaves the table instead of walking every cell; the arrow keys move within it.
       tabToNextCell: () => false,
       tabToNextHeader: () => false,
     });
-    api.addEventListener("rowClicked", pick);
-    api.addEventListener("cellKeyDown", (cell) => ["Enter", " "].includes(cell.event.key) && pick(cell));
-    api.addEventListener("cellMouseOver", ({ node }) => firviz.overlay.hover(rowOf(node) || null));
-    frame().addEventListener("mouseleave", () => firviz.overlay.hover(null));
-  }
-
-  async function refresh() {
-    if (frame()) frame().ariaBusy = "true";
-    if (!frame()?.wanted) return;
-    while (frame()?.wanted && !frame().firstChild) await new Promise(requestAnimationFrame);
-    const grid = await dash_ag_grid.getApiAsync("grid").catch(() => null);
-    if (!grid || !frame()) return;
-    // Dash gives the grid a source of its own as it starts, which must not come after ours.
-    while (!grid.isDestroyed() && !grid.getGridOption("datasource")) await new Promise(requestAnimationFrame);
-    if (grid.isDestroyed()) return;
-    if (grid !== api) adopt(grid);
-    list(listed === "selected" && !firviz.selection.count ? listedBefore : listed);
-  }
-
-  document.addEventListener("firviz:drawn", ({ target }) => {
-    if (!target.dataset.plot?.endsWith("-map") || !frame() || frame().wanted) return;
-    frame().wanted = true;
-    dash_clientside.set_props("plots-drawn", { data: true });
+    grid.addEventListener("rowClicked", pick);
+    grid.addEventListener("cellKeyDown", (cell) => ["Enter", " "].includes(cell.event.key) && pick(cell));
+    grid.addEventListener("cellMouseOver", ({ data }) => selection.hover(rowOf(data) || null));
+    selection.onChange(followSelection, signal);
+    selection.onHover(() => markRows(frame, grid, "lit", (data) => rowOf(data) === selection.hovered), signal);
     refresh();
-  });
-  document.addEventListener("firviz:selection", ({ detail: { origin } }) => {
-    if (!api || api.isDestroyed()) return;
-    markRows("chosen", firviz.selection.has);
-    const set = origin === "plot" && firviz.selection.count ? "selected" : listedBefore;
-    if (set !== "selected" && (origin === "table" || listed !== "selected")) return;
-    listed = set;
-    frame().ariaBusy = "true";
-    firviz.plots.afterPaint(() => list(listed));
-  });
-  document.addEventListener("firviz:hover", ({ detail }) => {
-    if (api && !api.isDestroyed()) markRows("lit", (row) => row === detail);
-  });
-  document.addEventListener("input", ({ target }) => {
-    if (target.id !== "search") return;
-    clearTimeout(searching);
-    searching = setTimeout(reload, SEARCH_PAUSE_MS);
-  });
+  }
 
-  actions.rows = (button) => list(button.dataset.rows);
-  firviz.grid = { refresh };
-})();
+  frame.ariaBusy = "true";
+  whenStarted(frame, "grid").then(adopt);
+  status.onCurrent(refresh, signal);
+  signal.addEventListener("abort", () => batch?.stop.abort());
+  frame.addEventListener("mouseleave", () => selection.hover(null));
+  onActions(root, { rows: (button) => list(button.dataset.rows) });
+  on(root, "input", "#search", () => {
+    clearTimeout(searching);
+    searching = setTimeout(() => load({ search: search() }), SEARCH_PAUSE_MS);
+  });
+  return { listedRows, reveal: (column) => (columnToReveal = column) };
+}

@@ -1,84 +1,44 @@
-/* Compare's settings, reviews and downloads. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const actions = (firviz.actions ??= {});
-  const DONE = { confirmed: "Confirmed.", dismissed: "Dismissed.", undecided: "Decision taken back.", note: "Note saved." };
-  let settingsOpen = false;
-  let built = null; // the page's element, to notice when it has been built anew
-  let reviewing = Promise.resolve();
+/* Compare: linked plots, the table, the review, and the settings. */
 
-  function showSettings(open) {
-    settingsOpen = open;
-    document.getElementById("settings").hidden = !open;
-    document.querySelector("[data-action=settings]").ariaExpanded = open;
-    if (open) dash_clientside.set_props("settings-wanted", { data: true });
+import * as dash from "../adapter/dash.js";
+import { on, onActions } from "../dom.js";
+import * as linking from "../plots/linking.js";
+import * as plots from "../plots/plots.js";
+import * as bar from "../review/bar.js";
+import * as downloads from "../review/downloads.js";
+import * as selection from "../review/selection.js";
+import * as api from "../shell/api.js";
+import * as link from "../shell/link.js";
+import * as settings from "../shell/settings.js";
+import * as grid from "./grid.js";
+
+export function start(root, signal) {
+  if (/^[1-9]\d{0,7}$/.test(link.get("row"))) {
+    selection.select([Number(link.get("row"))]);
+    link.update({ row: null }, { quiet: true });
   }
+  settings.start(root, signal);
+  plots.start(root, signal);
+  linking.start(root, signal);
+  bar.start(root, signal);
+  const table = grid.start(root, signal);
+  downloads.start(root, signal, { listedRows: table.listedRows });
 
-  /** Dash hides a dropdown's tab stop from screen readers, though its label names it. */
-  const tabStops = new MutationObserver(() => {
-    for (const stop of document.querySelectorAll(".dash-dropdown-focus-target")) stop.ariaHidden = null;
+  // What lies below the first plots is built once they are drawn, so as not to delay them.
+  let drawn = false;
+  on(root, "firviz:drawn", "[data-plot$=-map]", () => {
+    if (!drawn) dash.send("plots-drawn", (drawn = true), signal);
   });
 
-  async function review(action, selection, note) {
-    const token = await firviz.api.attempt("review", { action, selection, note });
-    if (!token) return;
-    firviz.url.update({ review: token }, { replace: true });
-    if (DONE[action]) firviz.toasts.say(DONE[action]);
-    if (action === "leave-out") {
-      firviz.selection.clear();
-      firviz.toasts.say("Left out, and refitted.", { Undo: () => queueReview("undo") });
-    }
-  }
-
-  /** One after another: the first decision makes the review that the next one adds to. */
-  function queueReview(action) {
-    const [selection, note] = [firviz.selection.encoded, document.getElementById("note")?.value];
-    reviewing = reviewing.then(() => review(action, selection, note));
-  }
-
-  async function download(what) {
-    await reviewing;
-    const value = (id) => document.getElementById(id).value;
-    const csv = document.querySelector("#export-format option[value$=csv]").value;
-    const address = await firviz.api.attempt("export", {
-      content: what === "chosen" ? value("export-content") : what,
-      format: what === "chosen" ? value("export-format") : csv,
-      selection: firviz.selection.encoded,
-      ticket: crypto.getRandomValues(new Uint32Array(4)).join("-"),
-    });
-    if (address) firviz.dom.make("a", { href: address, download: "" }).click();
-  }
-
-  document.addEventListener("click", ({ target }) => {
-    const { review: action, export: what } = target.closest("[data-review], [data-export]")?.dataset ?? {};
-    if (action) queueReview(action);
-    if (what) download(what);
-  });
-  document.addEventListener("keydown", ({ key, target }) => {
-    if (key === "Enter" && target.id === "note") queueReview("note");
-  });
-
-  actions.settings = () => showSettings(!settingsOpen);
-  actions.firmness = async () => {
-    if (await firviz.api.attempt("firmness")) firviz.url.update({ firm: 1 }, { replace: true });
-  };
-
-  (window.dash_clientside ??= {}).compare = {
-    chooseColumns(positions, id) {
-      const key = id.replace("setting-", "");
-      if (positions.length || key !== "columns") firviz.url.update({ [key]: firviz.url.spellRanges(positions) });
-      return dash_clientside.no_update;
+  onActions(root, {
+    enlarge: (button) => (button.ariaPressed = button.closest(".method").classList.toggle("enlarged")),
+    coalition({ dataset: { methods } }, event) {
+      selection.selectAnswer(api.attempt("coalition", { methods }), { how: event.shiftKey ? "add" : "replace" });
     },
-    refreshGrid(_, ready) {
-      const page = document.getElementById("compare");
-      if (page && page !== built) {
-        built = page;
-        tabStops.observe(document.getElementById("settings"), { childList: true, subtree: true });
-        showSettings(settingsOpen);
-        document.dispatchEvent(new CustomEvent("firviz:compare"));
-      }
-      if (page && ready) firviz.grid.refresh();
-      return dash_clientside.no_update;
+    async firmness() {
+      if (!(await api.attempt("firmness"))) return;
+      table.reveal("runs");
+      link.update({ firm: 1 }, { replace: true });
     },
-  };
-})();
+  });
+}

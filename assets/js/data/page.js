@@ -1,73 +1,106 @@
-/* The Data page's paste box, simulator and overrides of the reading. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const actions = (firviz.actions ??= {});
-  const PATIENCE_FRAMES = 300;
-  let changed = null; // where the user was, to go back there once the page is built anew
+/* Data: the paste box, the simulator, overrides of the reading, and deleting. */
 
-  actions["read-pasted"] = () => {
-    const cells = document.getElementById("paste-box").value;
-    firviz.upload.send(new Blob([cells]), "Pasted cells.tsv");
+import { el, find, findAll, on, onActions } from "../dom.js";
+import * as api from "../shell/api.js";
+import { config } from "../shell/config.js";
+import * as link from "../shell/link.js";
+import * as recent from "../shell/recent.js";
+import * as tokens from "../shell/review-tokens.js";
+import * as toasts from "../shell/toasts.js";
+import { sendText } from "../shell/upload.js";
+import * as columns from "./columns.js";
+
+let changed = null; // where the user was, to go back there once the page is built anew
+let rereading = Promise.resolve();
+
+/** The button says what it deletes, so that the link of the moment plays no part. */
+function askToDelete({ dataset: { doomed, question, done } }) {
+  const remove = async () => {
+    const answer = await api.attempt("delete", { query: doomed });
+    if (!answer) return;
+    const data = new URLSearchParams(doomed).get("data");
+    tokens.forget(data);
+    recent.forget(data);
+    if (link.table() === data) link.go("data");
+    else if (link.get("against") === data) link.update({ against: null }, { replace: true, rebuild: true });
+    else if (link.page() === "data") link.refresh({ rebuild: true });
+    toasts.say(answer.gone ? done : `${done} A file of it that is still in use goes once it is closed.`);
   };
+  toasts.show("question", "question", question, { Delete: remove, Keep() {} }).lastChild.focus();
+}
 
-  // Cells pasted anywhere on the page land in the box.
-  document.addEventListener("paste", (event) => {
-    const box = document.getElementById("paste-box");
-    const cells = event.clipboardData.getData("text/plain");
-    if (!box || event.target.closest?.("input, textarea") || !cells.trim().includes("\n")) return;
-    box.value = cells;
-    box.nextElementSibling.focus();
-  });
+/** Cells pasted anywhere on the page land in the box. */
+function catchCells({ clipboardData, target }) {
+  const cells = clipboardData.getData("text/plain");
+  if (target.closest?.("input, textarea") || !cells.trim().includes("\n")) return;
+  find("#paste-box").value = cells;
+  find("[data-action=read-pasted]").focus();
+}
 
-  actions["show-simulator"] = () => document.querySelector("#simulator select").focus();
-
-  actions.simulate = async () => {
-    const body = {};
-    for (const entry of document.querySelectorAll("#simulator [data-argument]")) {
-      const control = entry.querySelector("input, select");
-      if (!control.reportValidity()) return;
-      body[entry.dataset.argument] = control.type === "number" ? control.valueAsNumber : control.value;
-    }
-    const link = await firviz.api.attempt("data/simulation", body);
-    if (!link) return;
-    firviz.url.go(link);
-    scrollTo(0, 0);
-  };
-
-  document.addEventListener("keydown", ({ key, target }) => {
-    if (key === "Enter" && target.matches("#simulator input")) actions.simulate();
-  });
-
-  document.addEventListener("click", ({ target }) => {
-    if (target.closest(".data-samples a")) scrollTo(0, 0);
-  });
-
-  document.addEventListener("change", ({ target }) => {
-    const key = target.closest("[data-reading]")?.dataset.reading;
-    if (!key || !target.reportValidity()) return;
-    changed = { key, opening: Boolean(document.querySelector(".data-opening[open]")) };
-    const isAuto = target.type === "checkbox" ? !target.checked : target.value === "*";
-    const value = isAuto ? null : target.type === "checkbox" ? 1 : target.value;
-    // These stand in the link as positions, which another reading may move.
-    const stale = key === "codes" ? {} : { columns: null, log: null, label: null };
-    // What was set for one sheet does not hold for another.
-    if (key === "sheet") stale.header = null;
-    firviz.url.update({ ...stale, [key]: value });
-  });
-
-  function show(shown) {
-    if (changed) {
-      document.querySelector(`[data-reading=${changed.key}] :is(input, select)`)?.focus();
-      document.querySelector(".data-opening")?.toggleAttribute("open", changed.opening);
-      changed = null;
-    }
-    if (shown.columns) firviz.columnList.show(shown);
+async function simulate() {
+  const body = {};
+  for (const entry of findAll("#simulator [data-argument]")) {
+    const control = find("input, select", entry);
+    if (!control.reportValidity()) return;
+    body[entry.dataset.argument] = control.type === "number" ? control.valueAsNumber : control.value;
   }
+  const href = await api.attempt("data/simulation", body);
+  if (!href) return;
+  link.go(href);
+  scrollTo(0, 0);
+}
 
-  (window.dash_clientside ??= {}).data = {
-    show(shown) {
-      firviz.dom.whenPresent(`[data-build="${shown.build}"]`, () => show(shown), PATIENCE_FRAMES);
-      return dash_clientside.no_update;
-    },
-  };
-})();
+/** Columns stand in the link as positions; the server knows whether a reading moves them. */
+function reread(changes) {
+  const isLeaving = link.watchForRebuild();
+  rereading = rereading.then(async () => {
+    const moved = config.columnKeys.some(link.get) ? await api.attempt("data/reread", { changes }) : {};
+    if (isLeaving()) return;
+    if (moved) link.update({ ...moved, ...changes });
+    else link.refresh({ rebuild: true });
+  });
+}
+
+function override({ dataset: { reading: key } }, { target }) {
+  if (!target.reportValidity()) return;
+  changed = { key, opening: Boolean(find(".data-opening[open]")) };
+  const isAuto = target.type === "checkbox" ? !target.checked : target.value === "*";
+  const value = isAuto ? null : target.type === "checkbox" ? 1 : target.value;
+  // What was set for one sheet does not hold for another.
+  reread({ ...(key === "sheet" && { header: null }), [key]: value });
+}
+
+function undoOverrides(anchor, event) {
+  if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  reread(Object.fromEntries(anchor.dataset.keys.split(" ").map((key) => [key, null])));
+}
+
+function offerRecent(root) {
+  const items = recent.all().map(({ title, query }) => el("li", {}, el("a", { href: `findings?${query}`, "data-link": "1" }, title)));
+  if (items.length) find("#recent", root).append(el("h3", {}, "Reviewed in this browser"), el("ul", {}, items));
+}
+
+export function start(root, signal) {
+  offerRecent(root);
+  onActions(root, {
+    "read-pasted": (button) => sendText(button, find("#paste-box").value, button.dataset.name),
+    "delete-data": askToDelete,
+    "show-simulator": () => find("#simulator select").focus(),
+    "undo-reading": undoOverrides,
+    simulate,
+  });
+  on(root, "keydown", "#simulator input", (_, { key }) => key === "Enter" && simulate());
+  on(root, "click", ".data-samples a", () => scrollTo(0, 0));
+  on(root, "change", "[data-reading]", override);
+  document.addEventListener("paste", catchCells, { signal });
+  link.onChange(() => toasts.close("question"), signal);
+
+  if (changed) {
+    find(`[data-reading=${changed.key}] :is(input, select)`)?.focus();
+    find(".data-opening")?.toggleAttribute("open", changed.opening);
+    changed = null;
+  }
+  const inventory = JSON.parse(find(".data-main", root).dataset.inventory);
+  if (inventory) columns.start(root, inventory);
+}

@@ -1,92 +1,62 @@
 /* Show a sweep: its curves, its means and how far it has come. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const lab = (firviz.lab ??= {});
 
-  const part = (root, name) => root.querySelector(`[data-lab="${name}"]`);
+import * as dash from "../adapter/dash.js";
+import { el, find, findAll, setText } from "../dom.js";
+import * as plots from "../plots/plots.js";
+import { whole } from "../wording.js";
 
-  /** A live region speaks whenever its text is set, changed or not. */
-  function write(element, text) {
-    if (element.textContent !== text) element.textContent = text;
-  }
+const SPOKEN = { running: "Running.", cancelled: "Cancelled.", done: "All runs are done." };
 
-  function draw(canvas, figure) {
-    const signature = JSON.stringify(figure);
-    if (canvas.signature !== signature) firviz.plots.show(canvas, figure);
-    canvas.signature = signature;
-  }
+const part = (lab, name) => find(`[data-lab="${name}"]`, lab);
 
-  function showPlots(root, plots) {
-    root.querySelectorAll(".lab-curves").forEach((panel, i) => {
-      const canvas = panel.querySelector(".plot-canvas");
-      const { name, title, description, figure } = plots[i];
-      write(panel.querySelector("h2"), title);
-      canvas.ariaLabel = description;
-      canvas.dataset.plot = name;
-      for (const button of panel.querySelectorAll("[data-save]")) {
-        button.ariaLabel = `${button.textContent}: save ${description}`;
-      }
-      draw(canvas, figure);
-    });
-  }
+function showPlot(panel, { name, title, description, figure }) {
+  const plot = find(".plot-canvas", panel);
+  setText(find("h2", panel), title);
+  plot.ariaLabel = description;
+  plot.dataset.plot = name;
+  for (const button of findAll("[data-save]", panel)) button.ariaLabel = `${button.textContent}: save ${description}`;
+  plots.show(plot, figure);
+}
 
-  function showMeans(root, { title, header, rows }) {
-    const table = document.createElement("table");
-    const addRow = (section, texts, isHeading) => {
-      const cells = texts.map((textContent, j) =>
-        Object.assign(document.createElement(isHeading || !j ? "th" : "td"), { textContent }),
-      );
-      section.insertRow().append(...cells);
-    };
-    addRow(table.createTHead(), header, true);
-    const body = table.createTBody();
-    for (const row of rows) addRow(body, row, false);
-    part(root, "table").replaceChildren(table);
-    write(root.querySelector(".lab-means h2"), title);
-  }
+function showMeans(lab, { title, header, rows }) {
+  const line = (texts, tag) => el("tr", {}, texts.map((text, j) => el(j ? tag : "th", {}, text)));
+  const body = el("tbody", {}, rows.map((row) => line(row, "td")));
+  part(lab, "table").replaceChildren(el("table", {}, el("thead", {}, line(header, "th")), body));
+  setText(find(".lab-means h2", lab), title);
+}
 
-  function showProgress(root, { done, total }, state) {
-    Object.assign(root.querySelector("progress"), { max: total, value: done });
-    const count = `${done.toLocaleString("en")} of ${total.toLocaleString("en")} tables`;
-    write(part(root, "count"), state === "cancelled" ? `Cancelled after ${count}` : count);
-    const spoken = { running: "Running.", cancelled: "Cancelled.", done: "All runs are done." };
-    write(part(root, "status"), spoken[state]);
-    const cancel = root.querySelector("[data-action=lab-cancel]");
-    write(cancel.firstChild, state === "cancelled" ? "Resume" : "Cancel");
-    if (state === "done" && document.activeElement === cancel) cancel.nextElementSibling.focus();
-    cancel.hidden = state === "done";
-  }
+function showProgress(lab, { done, total }, state) {
+  Object.assign(find("progress", lab), { max: total, value: done });
+  const count = `${whole(done)} of ${whole(total)} tables`;
+  setText(part(lab, "count"), state === "cancelled" ? `Cancelled after ${count}` : count);
+  setText(part(lab, "status"), SPOKEN[state]);
+  const cancel = find("[data-action=lab-cancel]", lab);
+  setText(cancel.firstChild, state === "cancelled" ? "Resume" : "Cancel");
+  if (state === "done" && document.activeElement === cancel) find("[data-action=lab-download]", lab).focus();
+  cancel.hidden = state === "done";
+}
 
-  function showChoices(root, { identity, hidden, values }) {
-    for (const link of root.querySelectorAll("[data-sweep]")) {
-      link.ariaCurrent = link.dataset.sweep === identity ? "true" : null;
-    }
-    for (const button of root.querySelectorAll("[data-method]")) {
-      button.ariaPressed = String(!hidden.includes(button.dataset.method));
-    }
-    // Only when they change, or it would undo what is being typed.
-    if (root.values !== values) {
-      dash_clientside.set_props("lab-values", { value: values });
-    }
-    root.values = values;
-  }
+function showChoices(lab, { identity, hidden, values }) {
+  for (const preset of findAll("[data-sweep]", lab)) preset.ariaCurrent = preset.dataset.sweep === identity ? "true" : null;
+  for (const button of findAll("[data-method]", lab)) button.ariaPressed = String(!hidden.includes(button.dataset.method));
+  // Only when they change, or it would undo what is being typed.
+  if (lab.dataset.values !== values) dash.setProps("lab-values", { value: values });
+  lab.dataset.values = values;
+}
 
-  lab.showSweep = (root, answer, state) => {
-    write(part(root, "error"), "");
-    write(part(root, "finding"), answer.finding);
-    showChoices(root, answer);
-    showPlots(root, answer.plots);
-    showMeans(root, answer.table);
-    showProgress(root, answer, state);
-    Object.assign(root.dataset, { run: state, filled: "" });
-    root.querySelector(".lab-results").inert = false;
-  };
+export function showSweep(lab, sweep, state) {
+  setText(part(lab, "error"), "");
+  setText(part(lab, "finding"), sweep.finding);
+  showChoices(lab, sweep);
+  findAll(".lab-curves", lab).forEach((panel, i) => showPlot(panel, sweep.plots[i]));
+  showMeans(lab, sweep.table);
+  showProgress(lab, sweep, state);
+  Object.assign(lab.dataset, { run: state, filled: "" });
+  find(".lab-results", lab).inert = false;
+}
 
-  lab.showError = (root, message) => {
-    write(part(root, "error"), message);
-    root.dataset.run = "refused";
-    root.querySelector(".lab-results").inert = true;
-  };
-
-  Object.assign(lab, { part, write, draw });
-})();
+export function showError(lab, message) {
+  setText(part(lab, "error"), message);
+  lab.dataset.run = "refused";
+  find(".lab-results", lab).inert = true;
+}

@@ -1,176 +1,68 @@
-/* How a row looks in each role. No two roles differ by colour alone. */
-(() => {
-  const P = ((window.firviz ??= {}).player ??= {});
+/* How rows and lines look. No two marks differ by colour alone. */
+import { clamp, indices } from "./geometry.js";
 
-  const OUTLINES = {
-    circle: "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
-    cross: "M-.85-.85L.85.85M-.85.85L.85-.85",
-    plus: "M-1.1 0H1.1M0-1.1V1.1",
-    square: "M-.9-.9H.9V.9H-.9z",
-    diamond: "M0-1.3L1.3 0 0 1.3-1.3 0z",
-    triangle: "M0-1.25L1.2.9H-1.2z",
-    star: "M0-1.5L.4-.5 1.43-.46.62.22.88 1.2 0 .66-.88 1.2-.62.22-1.43-.46-.4-.5z",
-  };
+const CIRCLE = "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0";
+const CROSS = "M-.85-.85L.85.85M-.85.85L.85-.85";
+const PLUS = "M-1.1 0H1.1M0-1.1V1.1";
+const SQUARE = "M-.9-.9H.9V.9H-.9z";
+const DIAMOND = "M0-1.3L1.3 0 0 1.3-1.3 0z";
+const TRIANGLE = "M0-1.25L1.2.9H-1.2z";
+const STAR = "M0-1.5L.4-.5 1.43-.46.62.22.88 1.2 0 .66-.88 1.2-.62.22-1.43-.46-.4-.5z";
+const DEPTH_SHADES = 9;
 
-  const WEIGHT = 0.36; // of a stroke, in radii
+/** `reach` is how far the outline and its stroke extend, and `weight` the stroke's width, in radii. */
+function mark(label, outline, size, look) {
+  const reach = outline === CIRCLE ? 1.2 : 1.5;
+  return { label, outline, size, reach, alpha: 1, weight: 0.36, ...look };
+}
 
-  // Later marks are painted over earlier ones.
-  const MARKS = {
-    known: {
-      label: "Known outlier",
-      shape: "circle",
-      size: 2,
-      stroke: "--ink",
-      alpha: 0.7,
-      weight: 0.2,
-    },
-    idle: {
-      label: "Not searched",
-      shape: "circle",
-      size: 0.55,
-      fill: "--kind-regular",
-      alpha: 0.55,
-    },
-    row: { label: "Row", shape: "circle", size: 0.95, fill: "--kind-regular", alpha: 0.85 },
-    regular: { label: "Regular", shape: "circle", size: 0.95, fill: "--kind-regular", alpha: 0.85 },
-    candidate: { label: "Candidate", shape: "circle", size: 0.85, stroke: "--muted", alpha: 0.8 },
-    outside: {
-      label: "Outside the box",
-      shape: "cross",
-      size: 0.95,
-      stroke: "--kind-bad-leverage",
-    },
-    dropped: { label: "Left out", shape: "cross", size: 0.95, stroke: "--kind-bad-leverage" },
-    member: { label: "Subset", shape: "circle", size: 1, fill: "--accent", alpha: 0.9 },
-    kept: { label: "Kept", shape: "circle", size: 1, fill: "--accent", alpha: 0.9 },
-    clump: { label: "Clump", shape: "plus", size: 1.15, stroke: "--kind-hidden" },
-    "good-leverage": {
-      label: "Good leverage",
-      shape: "diamond",
-      size: 1.1,
-      fill: "--kind-good-leverage",
-    },
-    orthogonal: { label: "Orthogonal", shape: "triangle", size: 1.1, fill: "--kind-orthogonal" },
-    "bad-leverage": {
-      label: "Bad leverage",
-      shape: "square",
-      size: 1.1,
-      fill: "--kind-bad-leverage",
-    },
-    hidden: { label: "Hidden", shape: "star", size: 1.15, fill: "--kind-hidden" },
-    barred: {
-      label: "Turned away",
-      shape: "cross",
-      size: 1.6,
-      stroke: "--kind-bad-leverage",
-      weight: 0.75,
-    },
-    batch: {
-      label: "New batch",
-      shape: "circle",
-      size: 1.3,
-      fill: "--kind-orthogonal",
-      stroke: "--ink",
-      weight: 0.2,
-    },
-  };
+function depthShade(shade) {
+  const share = shade / (DEPTH_SHADES - 1);
+  const fill =
+    `color-mix(in oklab, --ink ${Math.max(0, share - 0.6) * 110}%, ` +
+    `color-mix(in oklab, --kind-good-leverage ${Math.min(1, share / 0.6) * 100}%, --line))`;
+  return mark("", CIRCLE, 0.85 + 0.4 * share, { fill, stroke: "--kind-regular", weight: 0.2 });
+}
 
-  const DEPTH_SHADES = 9;
-  const depthMarks = Array.from({ length: DEPTH_SHADES }, (_, shade) => {
-    const share = shade / (DEPTH_SHADES - 1);
-    const fill =
-      `color-mix(in oklab, --ink ${Math.max(0, share - 0.6) * 110}%, ` +
-      `color-mix(in oklab, --kind-good-leverage ${Math.min(1, share / 0.6) * 100}%, --line))`;
-    MARKS[`depth-${shade}`] = {
-      shape: "circle",
-      size: 0.85 + 0.4 * share,
-      fill,
-      stroke: "--kind-regular",
-      weight: 0.2,
-    };
-    return `depth-${shade}`;
-  });
+export const DEPTH_MARKS = indices(DEPTH_SHADES).map((shade) => `depth-${shade}`);
 
-  P.markOrder = Object.keys(MARKS);
-  P.depthMark = (share) => depthMarks[Math.round(P.clamp(share, 0, 1) * (DEPTH_SHADES - 1))];
-  P.kindMark = (kind) => kind.replace(" ", "-");
-  P.markLabel = (name) => MARKS[name].label;
+// Later marks are painted over earlier ones.
+export const MARKS = {
+  known: mark("Known outlier", CIRCLE, 2, { stroke: "--ink", alpha: 0.7, weight: 0.2 }),
+  idle: mark("Not searched", CIRCLE, 0.55, { fill: "--kind-regular", alpha: 0.55 }),
+  row: mark("Row", CIRCLE, 0.95, { fill: "--kind-regular", alpha: 0.85 }),
+  regular: mark("Regular", CIRCLE, 0.95, { fill: "--kind-regular", alpha: 0.85 }),
+  candidate: mark("Candidate", CIRCLE, 0.85, { stroke: "--muted", alpha: 0.8 }),
+  outside: mark("Outside the box", CROSS, 0.95, { stroke: "--kind-bad-leverage" }),
+  dropped: mark("Left out", CROSS, 0.95, { stroke: "--kind-bad-leverage" }),
+  member: mark("Subset", CIRCLE, 1, { fill: "--accent", alpha: 0.9 }),
+  kept: mark("Kept", CIRCLE, 1, { fill: "--accent", alpha: 0.9 }),
+  clump: mark("Clump", PLUS, 1.15, { stroke: "--kind-hidden" }),
+  "good-leverage": mark("Good leverage", DIAMOND, 1.1, { fill: "--kind-good-leverage" }),
+  orthogonal: mark("Orthogonal", TRIANGLE, 1.1, { fill: "--kind-orthogonal" }),
+  "bad-leverage": mark("Bad leverage", SQUARE, 1.1, { fill: "--kind-bad-leverage" }),
+  hidden: mark("Hidden", STAR, 1.15, { fill: "--kind-hidden" }),
+  barred: mark("Turned away", CROSS, 1.6, { stroke: "--kind-bad-leverage", weight: 0.75 }),
+  batch: mark("New batch", CIRCLE, 1.3, { fill: "--kind-orthogonal", stroke: "--ink", weight: 0.2 }),
+  ...Object.fromEntries(DEPTH_MARKS.map((name, shade) => [name, depthShade(shade)])),
+};
 
-  /** The theme's colours and the marks' little pictures, kept until the theme or the size changes. */
-  P.Palette = class {
-    #colours = new Map();
-    #stamps = new Map();
+export const MARK_ORDER = Object.keys(MARKS);
+export const depthMark = (share) => DEPTH_MARKS[Math.round(clamp(share, 0, 1) * (DEPTH_SHADES - 1))];
+export const kindMark = (kind) => kind.replace(" ", "-");
 
-    constructor(element) {
-      this.style = getComputedStyle(element);
-      this.font = this.style.fontFamily;
-    }
-
-    colour(recipe) {
-      if (!this.#colours.has(recipe)) {
-        this.#colours.set(
-          recipe,
-          recipe.replace(/--[a-z-]+/g, (name) => this.style.getPropertyValue(name)),
-        );
-      }
-      return this.#colours.get(recipe);
-    }
-
-    /** The radius is in device pixels. */
-    stamp(name, radius) {
-      const key = `${name} ${radius}`;
-      if (!this.#stamps.has(key))
-        this.#stamps.set(
-          key,
-          P.stampOf(this.#paint(MARKS[name], radius), P.markOrder.indexOf(name) + 1),
-        );
-      return this.#stamps.get(key);
-    }
-
-    #paint(mark, radius) {
-      const size = radius * mark.size;
-      const side = 2 * Math.ceil(size * (mark.shape === "circle" ? 1.2 : 1.5) + 1);
-      const canvas = P.el("canvas", { width: side, height: side });
-      const pen = canvas.getContext("2d", { willReadFrequently: true });
-      const outline = new Path2D(OUTLINES[mark.shape]);
-      pen.setTransform(size, 0, 0, size, side / 2, side / 2);
-      pen.globalAlpha = mark.alpha ?? 1;
-      pen.lineCap = "round";
-      pen.lineWidth = (radius * (mark.weight ?? WEIGHT)) / size;
-      pen.fillStyle = this.colour(mark.fill ?? "transparent");
-      pen.strokeStyle = this.colour(mark.stroke ?? "transparent");
-      pen.fill(outline);
-      pen.stroke(outline);
-      return canvas;
-    }
-  };
-
-  const css = (recipe) => recipe?.replace(/--[a-z-]+/g, "var($&)") ?? "none";
-
-  /** The mark as an inline picture, for legends. */
-  P.glyph = (name) => {
-    const mark = MARKS[name];
-    const path = P.svg("path", {
-      d: OUTLINES[mark.shape],
-      transform: `scale(${Math.min(mark.size, 1.4)})`,
-    });
-    Object.assign(path.style, {
-      fill: css(mark.fill),
-      stroke: css(mark.stroke),
-      strokeWidth: (mark.weight ?? WEIGHT) / Math.min(mark.size, 1.4),
-    });
-    return P.svg(
-      "svg",
-      { viewBox: "-1.8 -1.8 3.6 3.6", class: "fp-glyph", "aria-hidden": "true" },
-      path,
-    );
-  };
-
-  /** Legend entries: a mark's name, [a mark's name, other words], or [a line's class, words]. */
-  P.legend = (entries) =>
-    entries.map((entry) => {
-      if (entry === "depth") return P.el("li", {}, "Shallow", depthMarks.map(P.glyph), "Deep");
-      const [name, label] = typeof entry === "string" ? [entry, MARKS[entry].label] : entry;
-      return P.el("li", {}, MARKS[name] ? P.glyph(name) : P.el(`i.fp-line.fp-${name}`), label);
-    });
-})();
+/** Their classes in the style sheet give legends and captions the same colours.
+ * A line lies under the rows unless it is `over`, or an `outline` that a crowd would hide. */
+export const LINES = {
+  classical: { stroke: "--muted", width: 1.5, dash: [6, 5], outline: true },
+  robust: { stroke: "--accent", width: 2, fill: "--accent", tint: 0.09, outline: true },
+  axis: { stroke: "--ink", width: 1.5, over: true },
+  box: { stroke: "--kind-bad-leverage", width: 1.75, fill: "--kind-bad-leverage", tint: 0.035, outline: true },
+  limit: { stroke: "--ink", width: 1.25, dash: [5, 4] },
+  faint: { stroke: "--kind-regular", width: 1, dash: [2, 3] },
+  drop: { stroke: "--line", width: 1 },
+  median: { stroke: "--kind-good-leverage", width: 2 },
+  mad: { fill: "--kind-good-leverage", tint: 0.13 },
+  taken: { fill: "--kind-orthogonal", tint: 0.14 },
+  grid: { stroke: "--grid", width: 1 },
+};

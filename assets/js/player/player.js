@@ -1,220 +1,178 @@
-/* The player: three linked views of a run of FIR, moved beat by beat, all in the browser.
- *
- *   firviz.player.mount(element, payload, {place, onMove})
- *
- * The payload comes from firviz.figures.player. A place is {step, row, x, y}, each part optional;
- * `onMove` is given the place whenever the player comes to rest. */
-(() => {
-  const P = ((window.firviz ??= {}).player ??= {});
+/* The player: three linked views of a run of FIR, moved beat by beat, all in the browser. */
+import { el } from "../dom.js";
+import { BEATS, chapterOf } from "./captions.js";
+import { Controls, select } from "./controls.js";
+import { Follower } from "./follower.js";
+import { clamp } from "./geometry.js";
+import { Narrator } from "./narrator.js";
+import { Plane } from "./plane.js";
+import { Pseudocode } from "./pseudocode.js";
+import { dataScene } from "./scenes/data.js";
+import { scoresScene } from "./scenes/scores.js";
+import { sortedScene } from "./scenes/sorted.js";
+import { findBeat, marksAt, readStory, rowName } from "./story.js";
+import { View } from "./view.js";
 
-  // Milliseconds at normal speed. Beats that repeat get less time than those with a new caption to read.
-  const GLIDE = 700;
-  const SWEEP = 5200;
-  const FIRST_READING = 5000;
-  const REPEAT = 1200;
+/** A beat's id, the number of the row followed, and the names of data space's coordinates.
+ * @typedef {{step?: string, row?: string | number, x?: string, y?: string}} Place */
 
-  class Player {
-    index = 0;
-    playing = false;
-    speed = 1;
-    followed = null;
-    #hovered = null;
-    #timer = 0;
-    #life = new AbortController();
+// Milliseconds at normal speed. Beats that repeat get less time than those with a new caption to read.
+const GLIDE = 700;
+const SWEEP = 5200;
+const FIRST_READING = 5000;
+const REPEAT = 1200;
 
-    constructor(element, onMove) {
-      this.element = element;
-      this.onMove = onMove;
-      this.views = ["data", "axes", "sorted"].map((name) => this.#makeView(name));
-      this.pickers = P.el("span.fp-pickers");
-      this.views[0].head.append(this.pickers);
-      this.transport = new P.Transport(this);
-      this.narrator = new P.Narrator();
-      this.recipe = new P.Recipe();
-      this.follower = new P.Follower((number) => this.follow(number));
-      const { speech, legend, tally, notes } = this.narrator;
-      element.classList.add("fp");
-      const views = P.el(
-        "div.fp-views",
-        {},
-        this.views.map((view) => view.element),
-      );
-      const main = P.el("div.fp-main", {}, speech, views, legend, this.transport.element);
-      const side = P.el("div.fp-side", {}, tally, this.recipe.element, this.transport.keys);
-      const stage = P.el("div.fp-stage.fp-with-side", {}, main, side, this.recipe.formula);
-      element.replaceChildren(stage, this.follower.element, notes);
-      const onKey = (event) => (element.isConnected ? this.transport.onKey(event) : this.destroy());
-      document.addEventListener("keydown", onKey, { signal: this.#life.signal });
-    }
+export class Player {
+  /** @type {import("./story.js").Story} */
+  story = null;
+  index = 0;
+  playing = false;
+  speed = 1;
+  followed = null;
+  narrator = new Narrator();
+  pseudocode = new Pseudocode();
+  follower = new Follower((number) => this.follow(number));
+  pickers = el("span.fp-pickers");
+  #hovered = null;
+  #timer = 0;
 
-    /** Shows another run, as near as it can to the given place. */
-    load(payload, place) {
-      const story = (this.story = new P.Story(payload));
-      const named = (name) => story.series.find((series) => series.name === name);
-      const chosen = [named(place.x), named(place.y)];
-      this.#setPlane(
-        chosen.every(Boolean) ? chosen : story.plane.map((index) => story.series[index]),
-      );
-      this.followed = +place.row || null;
-      this.#hovered = null;
-      this.transport.load(story);
-      this.#go(story.find(place.step));
-    }
-
-    place() {
-      const [x, y] = this.chosen.every(
-        (series, axis) => series === this.story.series[this.story.plane[axis]],
-      )
-        ? []
-        : this.chosen;
-      return {
-        step: this.index ? this.story.beats[this.index].id : null,
-        row: this.followed,
-        x: x?.name ?? null,
-        y: y?.name ?? null,
-      };
-    }
-
-    /** What is on show: the table's row numbers under each mark of the data view. */
-    state() {
-      const rows = {};
-      this.views[0].scene.marks.forEach((mark, row) =>
-        (rows[mark] ??= []).push(this.story.rows[row]),
-      );
-      const moving = this.views.some((view) => view.moving);
-      return {
-        ...this.place(),
-        index: this.index,
-        beats: this.story.beats.map((beat) => beat.id),
-        playing: this.playing,
-        moving,
-        rows,
-      };
-    }
-
-    seek(index) {
-      this.playing = false;
-      this.#go(index);
-    }
-
-    toggle() {
-      this.playing = !this.playing;
-      if (!this.playing) return this.#narrate();
-      this.#go(this.#atEnd ? 0 : this.index + 1);
-    }
-
-    setSpeed(speed) {
-      this.speed = speed;
-      this.#narrate();
-    }
-
-    follow(number) {
-      this.followed = number;
-      this.#narrate();
-    }
-
-    destroy() {
-      clearTimeout(this.#timer);
-      this.#life.abort();
-    }
-
-    get #atEnd() {
-      return this.index === this.story.beats.length - 1;
-    }
-
-    #makeView(name) {
-      const view = new P.View(name, this.#life.signal);
-      const hover = (row) => {
-        if (row === this.#hovered) return;
-        this.#hovered = row;
-        view.canvas.style.cursor = row === null ? "" : "pointer";
-        this.#spotlight();
-      };
-      view.canvas.addEventListener("pointermove", (event) => hover(view.rowAt(event)));
-      view.canvas.addEventListener("pointerleave", () => hover(null));
-      view.canvas.addEventListener("click", (event) => {
-        const number = this.story.rows[view.rowAt(event)] ?? null;
-        this.follow(number === this.followed ? null : number);
-      });
-      return view;
-    }
-
-    #choose(chosen) {
-      this.chosen = chosen;
-      // Where the plane is the whole table, the axes and the box should look square.
-      this.plane = new P.Plane(chosen[0], chosen[1], this.story.rank === 2 ? 2.6 : undefined);
-    }
-
-    #setPlane(chosen) {
-      const { series } = this.story;
-      this.#choose(chosen);
-      const choices = series.map(({ name }, index) => [index, name]);
-      const picker = (label, axis) => {
-        const onchange = ({ target }) => {
-          this.#choose(this.chosen.with(axis, series[target.value]));
-          this.#go(this.index);
-        };
-        return P.select(
-          { "aria-label": label, title: label, "data-test": `plane-${"xy"[axis]}`, onchange },
-          choices,
-          series.indexOf(chosen[axis]),
-        );
-      };
-      this.pickers.replaceChildren(...(series.length > 2 ? ["Across", "Up"].map(picker) : []));
-    }
-
-    #go(index) {
-      const { story, plane, views } = this;
-      this.index = P.clamp(index, 0, story.beats.length - 1);
-      if (this.#atEnd) this.playing = false;
-      const beat = story.beats[this.index];
-      const dataSize = () => views[0].size ?? { width: 300, height: 300 };
-      const moment = (this.moment = { story, plane, beat, marks: story.marks(beat), dataSize });
-      const motion = {
-        glide: Math.min(GLIDE, this.#dwell() * 0.75),
-        lasts: beat.kind === "sweep" ? SWEEP / this.speed : 0,
-      };
-      [P.dataScene, P.axesScene, P.sortedScene].forEach((compose, view) =>
-        views[view].show((size, time) => compose(moment, size, time), motion),
-      );
-      this.#narrate();
-    }
-
-    #dwell() {
-      const { kind, step, previous, chapter } = this.story.beats[this.index];
-      const news = kind === "admit" && step.filled && !previous?.filled;
-      const repeats = !news && (previous || chapter === "Regrowth");
-      return (kind === "sweep" ? SWEEP + REPEAT : repeats ? REPEAT : FIRST_READING) / this.speed;
-    }
-
-    /** Brings everything but the scenes up to date, and sets the clock for the next beat. */
-    #narrate() {
-      const { story, beat } = this.moment;
-      this.transport.show(this.narrator.show(this.moment, this.playing));
-      this.recipe.show(P.BEATS[beat.kind].line);
-      this.follower.show(story, beat, this.followed);
-      this.#spotlight();
-      Object.assign(this.element.dataset, { test: "player", step: beat.id, playing: this.playing });
-      clearTimeout(this.#timer);
-      const advance = () => (this.element.isConnected ? this.#go(this.index + 1) : this.destroy());
-      if (this.playing) this.#timer = setTimeout(advance, this.#dwell());
-      else this.onMove?.(this.place());
-    }
-
-    #spotlight() {
-      const rows = new Set([this.story.rows.indexOf(this.followed), this.#hovered ?? -1]);
-      const spotlights = [...rows]
-        .filter((row) => row >= 0)
-        .map((row) => ({ row, text: this.story.name(row) }));
-      for (const view of this.views) view.spotlight(spotlights);
-    }
+  /** The caller puts `element` on the page, and loads a run.
+   * @param {AbortSignal} signal Ends the player.
+   * @param {(place: Place) => void} [onRest] Is told the place whenever the player comes to rest. */
+  constructor(signal, onRest) {
+    this.onRest = onRest;
+    this.views = ["data", "axes", "sorted"].map((name) => this.#watchPointer(new View(name, signal)));
+    this.views[0].head.append(this.pickers);
+    this.controls = new Controls(this, signal);
+    const { speech, legend, tally, notes } = this.narrator;
+    const views = el("div.fp-views", {}, this.views.map((view) => view.element));
+    const main = el("div.fp-main", {}, speech, views, legend, this.controls.element);
+    const side = el("div.fp-side", {}, tally, this.pseudocode.element, this.controls.keys);
+    const stage = el("div.fp-stage.fp-with-side", {}, main, side, this.pseudocode.formula);
+    this.element = el("div.fp", { "data-test": "player" }, stage, this.follower.element, notes);
+    this.element.player = this; // for tests and benchmarks
+    signal.addEventListener("abort", () => clearTimeout(this.#timer));
   }
 
-  /** Puts a player in the element, or gives the one already there another run and keeps its place. */
-  P.mount = (element, payload, { place, onMove } = {}) => {
-    place ??= element.player?.place() ?? {};
-    element.player ??= new Player(element, onMove);
-    element.player.load(payload, place);
-    return element.player;
-  };
-})();
+  /** Shows another run: at the given place, or else as near as it can to the present one. */
+  load(payload, place = this.story ? this.place() : {}) {
+    this.story = readStory(payload);
+    this.#hovered = null;
+    this.controls.load(this.story);
+    this.goTo(place);
+  }
+
+  /** @param {Place} place */
+  goTo({ step, row, x, y }) {
+    const { series, plane } = this.story;
+    const named = [x, y].map((name) => series.findIndex((other) => other.name === name));
+    this.#setPlane(named.includes(-1) ? plane : named);
+    const choices = series.map(({ name }, index) => [index, name]);
+    const picker = (label, axis) => {
+      const element = select(`plane-${"xy"[axis]}`, label, choices, (index) => {
+        this.#setPlane(this.chosen.with(axis, +index));
+        this.#showBeat(this.index);
+      });
+      return Object.assign(element, { value: this.chosen[axis] });
+    };
+    this.pickers.replaceChildren(...(series.length > 2 ? ["Across", "Up"].map(picker) : []));
+    this.followed = +row || null;
+    this.#showBeat(findBeat(this.story, step));
+  }
+
+  /** @returns {Place} With null for each part that is as the player opens. */
+  place() {
+    const { series, plane, beats } = this.story;
+    const asOpened = this.chosen.every((index, axis) => index === plane[axis]);
+    const [x, y] = asOpened ? [null, null] : this.chosen.map((index) => series[index].name);
+    return { step: this.index ? beats[this.index].id : null, row: this.followed, x, y };
+  }
+
+  seek(index) {
+    this.playing = false;
+    this.#showBeat(index);
+  }
+
+  toggle() {
+    this.playing = !this.playing;
+    if (this.playing) this.#showBeat((this.index + 1) % this.story.beats.length);
+    else this.#update();
+  }
+
+  setSpeed(speed) {
+    this.speed = speed;
+    this.#update();
+  }
+
+  follow(number) {
+    this.followed = number;
+    this.#update();
+  }
+
+  #watchPointer(view) {
+    const hover = (row) => {
+      if (row === this.#hovered) return;
+      this.#hovered = row;
+      view.canvas.style.cursor = row === null ? "" : "pointer";
+      this.#highlight();
+    };
+    view.canvas.addEventListener("pointermove", (event) => hover(view.rowAt(event)));
+    view.canvas.addEventListener("pointerleave", () => hover(null));
+    view.canvas.addEventListener("click", (event) => {
+      const number = this.story.rows[view.rowAt(event)] ?? null;
+      this.follow(number === this.followed ? null : number);
+    });
+    return view;
+  }
+
+  #setPlane(chosen) {
+    const [across, up] = chosen.map((index) => this.story.series[index]);
+    this.chosen = chosen;
+    // Where the plane is the whole table, the axes and the box should look square.
+    this.plane = new Plane(across, up, this.story.rank === 2 ? 2.6 : undefined);
+  }
+
+  #showBeat(index) {
+    const { story, plane, views } = this;
+    this.index = clamp(index, 0, story.beats.length - 1);
+    if (this.index === story.beats.length - 1) this.playing = false;
+    const beat = story.beats[this.index];
+    const dataSize = () => views[0].size ?? { width: 300, height: 300 };
+    // All that a scene or a caption is made from.
+    const moment = (this.moment = { story, plane, beat, marks: marksAt(story, beat), dataSize });
+    const glide = Math.min(GLIDE, this.#beatDuration() * 0.75);
+    const lasts = beat.kind === "sweep" ? SWEEP / this.speed : 0;
+    [dataScene, scoresScene, sortedScene].forEach((compose, view) =>
+      views[view].show((size, time) => compose(moment, size, time), { glide, lasts }),
+    );
+    this.#update();
+  }
+
+  #beatDuration() {
+    const { kind, step, previous, chapter } = this.moment.beat;
+    const firstFilling = kind === "admit" && step.filled && !previous?.filled;
+    const repeats = !firstFilling && (previous || chapter === "Regrowth");
+    return (kind === "sweep" ? SWEEP + REPEAT : repeats ? REPEAT : FIRST_READING) / this.speed;
+  }
+
+  /** Brings everything but the scenes up to date, and sets the clock for the next beat. */
+  #update() {
+    const { moment, playing } = this;
+    const { name, line } = BEATS[moment.beat.kind];
+    this.narrator.show(moment, playing);
+    this.controls.show(`${chapterOf(moment.beat)}: ${name}`);
+    this.pseudocode.show(line);
+    this.follower.show(moment, this.followed);
+    this.#highlight();
+    Object.assign(this.element.dataset, { step: moment.beat.id, playing });
+    clearTimeout(this.#timer);
+    if (playing) this.#timer = setTimeout(() => this.#showBeat(this.index + 1), this.#beatDuration());
+    else this.onRest?.(this.place());
+  }
+
+  #highlight() {
+    const rows = [...new Set([this.story.rows.indexOf(this.followed), this.#hovered ?? -1])];
+    const highlights = rows.filter((row) => row >= 0).map((row) => ({ row, text: rowName(this.story, row) }));
+    for (const view of this.views) view.highlight(highlights);
+  }
+}

@@ -1,26 +1,34 @@
 /* Starts a saved animation, which keeps its place after the # of its address. */
-(() => {
-  const P = ((window.firviz ??= {}).player ??= {});
+import { find } from "../dom.js";
+import { Player } from "./player.js";
 
-  const remember = (place) => {
-    const parts = new URLSearchParams(Object.entries(place).filter(([, value]) => value !== null));
-    try {
-      history.replaceState(null, "", `#${parts}`);
-    } catch {
-      // A preview in a mail program has no address to change.
-    }
-  };
+const { payload, place: savedPlace } = JSON.parse(find("#data").textContent);
 
-  P.openSaved = () => {
-    const button = document.getElementById("theme");
-    const setDark = (dark) => {
-      document.documentElement.dataset.bsTheme = dark ? "dark" : "light";
-      button.ariaPressed = dark;
-    };
-    setDark(matchMedia("(prefers-color-scheme: dark)").matches);
-    button.addEventListener("click", () => setDark(button.ariaPressed === "false"));
-    const payload = JSON.parse(document.getElementById("payload").textContent);
-    const place = Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
-    P.mount(document.getElementById("player"), payload, { place, onMove: remember });
-  };
-})();
+const placeInAddress = () =>
+  location.hash ? Object.fromEntries(new URLSearchParams(location.hash.slice(1))) : savedPlace;
+
+function remember(place) {
+  // The first step is named too, since no # at all means the place where the file was saved.
+  const parts = Object.entries({ ...place, step: place.step ?? "start" });
+  try {
+    history.replaceState(null, "", `#${new URLSearchParams(parts.filter(([, value]) => value))}`);
+  } catch {
+    // A preview in a mail program has no address to change.
+  }
+}
+
+function setDark(dark) {
+  document.documentElement.dataset.bsTheme = dark ? "dark" : "light";
+  find("#theme").ariaPressed = String(dark);
+}
+
+setDark(matchMedia("(prefers-color-scheme: dark)").matches);
+find("#theme").addEventListener("click", () => setDark(find("#theme").ariaPressed === "false"));
+
+const player = new Player(new AbortController().signal, remember);
+find("main").append(player.element);
+player.load(payload, placeInAddress());
+addEventListener("hashchange", () => {
+  player.playing = false;
+  player.goTo(placeInAddress());
+});

@@ -1,53 +1,58 @@
-/* Call the server's JSON routes. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const UNREACHABLE = "The server does not answer. Is FIRviz still running?";
-  const PAUSE_MS = 150;
+/* Call the server's JSON routes. A request is about the current link, unless it has a `query`. */
 
-  async function ask(name, body, signal) {
-    const request = {
+import * as link from "./link.js";
+import { AGAIN, poll, Unreachable } from "./poll.js";
+import * as toasts from "./toasts.js";
+
+/** One request: {value}, or {waiting} while its job runs. A refusal is thrown. */
+export async function ask(name, body, options = {}) {
+  let answer;
+  try {
+    const response = await fetch(`api/${name}`, {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ query: firviz.url.state().query, ...body }),
-      signal,
-    };
-    try {
-      return await (await fetch(`api/${name}`, request)).json();
-    } catch (error) {
-      throw error.name === "AbortError" ? error : new Error(UNREACHABLE);
-    }
+      body: JSON.stringify({ query: link.query(), ...body }),
+      ...options,
+    });
+    answer = await response.json();
+  } catch (error) {
+    throw error.name === "AbortError" ? error : new Unreachable();
   }
+  if (answer.error) throw new Error(answer.error);
+  return answer;
+}
 
-  /** The route's value for the current link. Asks again for as long as its job runs. */
-  async function call(name, body = {}, { onWaiting, signal } = {}) {
-    const request = { query: firviz.url.state().query, ...body };
-    for (;;) {
-      const answer = await ask(name, request, signal);
-      if (answer.error) throw new Error(answer.error);
-      if (!answer.waiting) return answer.value;
-      onWaiting?.(answer.waiting);
-      await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
-    }
+/**
+ * The route's value, however long its job takes.
+ * @param {string} name
+ * @param {object} body
+ * @param {{signal?: AbortSignal, onWaiting?: (waiting: object) => void, onOutage?: (error: Error) => void}} options
+ */
+export function call(name, body = {}, { signal, onWaiting, onOutage } = {}) {
+  const request = { query: link.query(), ...body };
+  const askOnce = async () => {
+    const { value, waiting } = await ask(name, request, { signal });
+    if (waiting) onWaiting?.(waiting);
+    return waiting ? AGAIN : value;
+  };
+  return poll(askOnce, { signal, onOutage });
+}
+
+/** As `call`, with progress, Cancel and any failure on the page. Gives undefined after those two. */
+export async function attempt(name, body = {}) {
+  const request = { query: link.query(), ...body };
+  const abort = new AbortController();
+  const cancel = () => {
+    abort.abort();
+    ask(name, { ...request, cancel: true }).catch(() => {});
+  };
+  const onWaiting = (waiting) => toasts.progress(name, { ...waiting, cancel });
+  try {
+    return await call(name, request, { onWaiting, signal: abort.signal });
+  } catch (error) {
+    if (error.name !== "AbortError") toasts.error(error.message);
+    return undefined;
+  } finally {
+    toasts.close(name);
   }
-
-  /** As `call`, with progress and Cancel on the page. Gives undefined after a failure. */
-  async function attempt(name, body = {}) {
-    const request = { query: firviz.url.state().query, ...body };
-    const abort = new AbortController();
-    const cancel = () => {
-      abort.abort();
-      ask(name, { ...request, cancel: true }).catch(() => {});
-    };
-    const onWaiting = (waiting) => firviz.toasts.progress(name, { ...waiting, cancel });
-    try {
-      return await call(name, request, { onWaiting, signal: abort.signal });
-    } catch (error) {
-      if (error.name !== "AbortError") firviz.toasts.error(error.message);
-      return undefined;
-    } finally {
-      firviz.toasts.close(name);
-    }
-  }
-
-  firviz.api = { call, attempt, UNREACHABLE };
-})();
+}

@@ -1,73 +1,67 @@
-/* Buttons with a data-action, controls with a data-setting, and the theme. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const actions = (firviz.actions ??= {});
-  const SLIDER_MS = 120;
-  let sliding = null; // the timer of a slider that is being dragged
+/* What works alike on every page: controls with a data-setting, the theme and a few buttons. */
 
-  document.addEventListener("click", (event) => {
-    const button = event.target.closest("[data-action]");
-    if (button) actions[button.dataset.action]?.(button, event);
-  });
+import { find, on, onActions, storage } from "../dom.js";
+import * as api from "./api.js";
+import * as link from "./link.js";
+import * as toasts from "./toasts.js";
 
-  function write(control, options) {
-    const key = control.closest("[data-setting]").dataset.setting;
-    const value = control.type === "checkbox" ? Number(control.checked) : control.value;
-    const blank = control.type === "number" && value === "" && control.placeholder;
-    firviz.url.update({ [key]: blank ? 0 : value }, options);
-  }
+const SLIDER_MS = 120;
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+let sliding = null; // the timer of a slider that is being dragged
+let dragged = null; // one drag is one entry in the history, however many refits it takes
 
-  // One drag is one entry in the history, however many refits it takes.
-  let dragged = null;
-  document.addEventListener("input", ({ target }) => {
-    if (target.type !== "range" || !target.closest("[data-setting]")) return;
-    target.parentElement.querySelector("output").textContent = target.value;
-    sliding ??= setTimeout(() => {
-      sliding = null;
-      write(target, { replace: dragged === target });
-      dragged = target;
-    }, SLIDER_MS);
-  });
+function write(control) {
+  const key = control.closest("[data-setting]").dataset.setting;
+  const value = control.type === "checkbox" ? Number(control.checked) : control.value;
+  const blank = control.type === "number" && value === "" && control.placeholder;
+  link.update({ [key]: blank ? 0 : value }, { replace: dragged === control });
+}
 
-  document.addEventListener("change", ({ target }) => {
-    if (!target.closest("[data-setting]")) return;
-    if (target.type === "range") {
-      const unsent = sliding !== null;
-      clearTimeout(sliding);
-      sliding = null;
-      if (unsent) write(target, { replace: dragged === target });
-      dragged = null;
-    } else if (target.reportValidity()) {
-      write(target);
-    }
-  });
+function slide(slider) {
+  find("output", slider.parentElement).textContent = slider.value;
+  sliding ??= setTimeout(() => {
+    sliding = null;
+    write(slider);
+    dragged = slider;
+  }, SLIDER_MS);
+}
 
-  function applyTheme(theme) {
-    Object.assign(document.documentElement.dataset, { bsTheme: theme, agThemeMode: theme });
-    document.dispatchEvent(new CustomEvent("firviz:theme"));
-  }
+function change(control) {
+  if (control.type === "range" ? sliding !== null : control.reportValidity()) write(control);
+  clearTimeout(sliding);
+  sliding = dragged = null;
+}
 
-  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
-  const followSystem = () =>
-    applyTheme(localStorage.getItem("firviz-theme") ?? (prefersDark.matches ? "dark" : "light"));
-  prefersDark.addEventListener("change", followSystem);
-  followSystem();
+function applyTheme() {
+  const theme = storage.get("firviz-theme") ?? (prefersDark.matches ? "dark" : "light");
+  Object.assign(document.documentElement.dataset, { bsTheme: theme, agThemeMode: theme });
+}
 
-  actions.theme = () => {
-    const theme = document.documentElement.dataset.bsTheme === "dark" ? "light" : "dark";
-    localStorage.setItem("firviz-theme", theme);
-    applyTheme(theme);
-  };
-
-  actions.copy = async (button) => {
-    const source = button.parentElement.querySelector("code");
+const actions = {
+  theme() {
+    storage.set("firviz-theme", document.documentElement.dataset.bsTheme === "dark" ? "light" : "dark");
+    applyTheme();
+  },
+  async "put-back"() {
+    if ((await api.attempt("put-back")) !== undefined) link.refresh();
+  },
+  async copy(button) {
+    const source = find("code", button.parentElement);
     getSelection().selectAllChildren(source);
     try {
       await navigator.clipboard.writeText(source.textContent);
-      firviz.toasts.say("Copied.");
+      toasts.say("Copied.");
     } catch {
       // Only secure pages get the clipboard.
-      firviz.toasts.say("Selected: press Ctrl+C to copy.");
+      toasts.say("Selected: press Ctrl+C to copy.");
     }
-  };
-})();
+  },
+};
+
+export function start() {
+  applyTheme();
+  prefersDark.addEventListener("change", applyTheme);
+  onActions(document, actions);
+  on(document, "input", "[data-setting] [type=range]", slide);
+  on(document, "change", "[data-setting] :is(input, select)", change);
+}

@@ -1,57 +1,120 @@
-/* Keep the page in step with the server's work on the current link. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const POLL_MS = 120;
-  const SILENCE_MS = 15000;
-  let timer = null;
-  let ticks = 0;
+/* Tell the router of each change of the link, and follow the server's work on it. */
 
-  const tick = (extra) => dash_clientside.set_props("tick", { data: { n: ++ticks, ...extra } });
-  const mark = (state) => (document.documentElement.dataset.state = state);
+import * as dash from "../adapter/dash.js";
+import { channel } from "../channel.js";
+import { find } from "../dom.js";
+import * as link from "./link.js";
+import * as pages from "./pages.js";
+import { AGAIN, poll, Unreachable } from "./poll.js";
+import * as recent from "./recent.js";
+import * as toasts from "./toasts.js";
 
-  function expectAnswer() {
-    clearTimeout(timer);
-    timer = setTimeout(() => {
-      firviz.toasts.error(firviz.api.UNREACHABLE, { "Try again": firviz.url.refresh }, "status");
-    }, SILENCE_MS);
-  }
+const SILENCE_MS = 15_000;
+const answers = channel();
+let latest = null; // the router's last answer about the current link
+let following = null;
+let cancelled = null; // the stamp of the link whose work the visitor has stopped
+let noticed = ""; // so that a notice that was closed stays closed
+let complained = false;
 
-  function poll(extra) {
-    expectAnswer();
-    tick(extra);
-  }
+const mark = (state) => (document.documentElement.dataset.state = state);
 
-  function showStatus(status) {
-    if (status?.stamp !== firviz.url.state().stamp) return;
-    clearTimeout(timer);
-    document.getElementById("data-title").textContent = status.title;
-    document.title = [status.page, status.title, "FIRviz"].filter(Boolean).join(" · ");
+/** Whether the link is ahead of the page. */
+export const isStale = () => !latest?.ready;
 
-    if (status.waiting) {
-      const cancel = () => poll({ cancel: firviz.url.state().stamp });
-      firviz.toasts.progress("status", { ...status.waiting, cancel });
-      timer = setTimeout(poll, POLL_MS);
-    } else if (status.cancelled) {
-      firviz.toasts.show("status", "info", "Cancelled.", { Resume: firviz.url.refresh });
-    } else if (status.error) {
-      firviz.toasts.error(status.error, { "Go back": () => history.back() }, "status");
-    } else {
-      firviz.toasts.close("status");
-    }
-    if (!status.ready) mark("stale");
-    else mark(status.waiting ? "partial" : status.cancelled ? "cancelled" : "ready");
-  }
-
-  document.addEventListener("firviz:url", () => {
-    mark("stale");
-    expectAnswer();
-  });
-
-  (window.dash_clientside ??= {}).shell = {
-    start: (config) => firviz.url.start(config),
-    showStatus,
-    showMessage(message) {
-      if (message) firviz.toasts.error(message.text);
-    },
+const watching = (keyOf) => (listener, signal) => {
+  const isLeaving = link.watchForRebuild();
+  let seen = null;
+  const check = () => {
+    if (!latest || isLeaving() || keyOf(latest) === seen) return;
+    seen = keyOf(latest);
+    if (latest.ready) listener();
   };
-})();
+  answers.listen(check, signal);
+  check();
+};
+
+/** For a page: calls back when its result is ready, and for each new result. */
+export const onReady = watching(({ ready }) => ready);
+/** As `onReady`, and also after changes that need no new fit, such as a decision. */
+export const onCurrent = watching(({ ready, stamp }) => `${stamp} ${ready}`);
+
+function show(status) {
+  [latest, complained] = [status, false];
+  find("#data-title").textContent = status.title;
+  document.title = [status.page, status.title, "FIRviz"].filter(Boolean).join(" · ");
+
+  if (status.expired && !link.get("against")) recent.forget(link.table());
+  else if (status.upload && link.get("review")) {
+    const keys = Object.entries(link.shared()).filter(([key]) => key !== "against");
+    recent.remember({ data: link.table(), title: status.title, query: String(new URLSearchParams(keys)) });
+  }
+
+  const notice = status.notice && link.table() + status.notice;
+  if (!status.waiting && notice !== noticed) {
+    noticed = notice;
+    if (notice) toasts.show("notice", "info", status.notice, { Close() {} });
+    else toasts.close("notice");
+  }
+
+  if (status.waiting) {
+    const cancel = () => (cancelled = link.state().stamp);
+    if (cancelled !== status.stamp) toasts.progress("status", { ...status.waiting, cancel });
+  } else if (status.cancelled) {
+    toasts.show("status", "info", "Cancelled.", { Resume: link.refresh });
+  } else if (status.error) {
+    toasts.error(status.error, { "Go back": () => history.back() }, "status");
+  } else {
+    toasts.close("status");
+  }
+  if (!status.ready) mark("stale");
+  else mark(status.waiting ? "partial" : status.cancelled ? "cancelled" : "ready");
+  answers.emit();
+}
+
+function complain() {
+  if (!complained) toasts.error(new Unreachable().message, { "Try again": link.refresh }, "status");
+  complained = true;
+}
+
+/** Lasts until the link changes: after a failure of any callback, the page's are run again. */
+async function follow() {
+  following?.abort();
+  const { signal } = (following = new AbortController());
+  [latest, complained] = [null, false];
+  mark("stale");
+  // First, so that a page's module is there to start as soon as the page is.
+  if (!(await pages.load(link.page()))) return;
+
+  let turn = null; // settles the wait in hand
+  let due = true; // whether the callbacks have yet to answer for this link
+  const answered = () => new Promise((resolve, reject) => (turn = { resolve, reject }));
+  answers.listen(() => turn?.resolve(), signal);
+  dash.onFailure(() => {
+    due = true;
+    turn?.reject(new Unreachable());
+  }, signal);
+
+  const ask = async () => {
+    const silence = setTimeout(() => signal.aborted || complain(), SILENCE_MS);
+    if (due) {
+      dash.send("url", link.state());
+      dash.repeatUnanswered();
+    } else {
+      dash.send("tick", { cancel: cancelled });
+    }
+    due = false;
+    await answered().finally(() => clearTimeout(silence));
+    while (!latest.waiting) await answered();
+    return AGAIN;
+  };
+  poll(ask, { signal, onOutage: complain }).catch((error) => signal.aborted || reportError(error));
+}
+
+export function start() {
+  link.onChange(follow);
+  dash.onReceive(({ id, value }) => {
+    if (id === "status" && value?.stamp === link.state().stamp) show(value);
+    if (id === "message" && value) toasts.error(value.text);
+  });
+}

@@ -1,52 +1,49 @@
-/* Progress and messages, at the foot of the window. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const BRIEFLY_MS = 4000;
+/* Progress and messages, at the foot of the window. A toast replaces any other of its name. */
 
-  const element = (tag, className, text) => firviz.dom.make(tag, { className }, text);
-  const find = (name) => document.querySelector(`#toasts > [data-toast="${name}"]`);
-  const close = (name) => find(name)?.remove();
+import { el, find, setText } from "../dom.js";
 
-  /** `actions` maps a button's text to what it does. */
-  function show(name, kind, text, actions = {}) {
-    close(name);
-    const toast = element("div", `notice notice-${kind}`);
-    Object.assign(toast.dataset, { toast: name, test: kind });
-    if (kind === "error") toast.role = "alert";
-    toast.append(element("span", "notice-text", text));
-    for (const [label, action] of Object.entries(actions)) {
-      const button = element("button", "btn btn-quiet", label);
-      button.addEventListener("click", () => {
-        toast.remove();
-        action();
-      });
-      toast.append(button);
-    }
-    document.getElementById("toasts").append(toast);
-    return toast;
+const BRIEFLY_MS = 4000;
+
+const named = (name) => find(`#toasts > [data-toast="${name}"]`);
+
+/** A toast gets the event "close" as it goes, with the text of the button that was pressed. */
+function remove(toast, pressed = null) {
+  toast?.remove();
+  toast?.dispatchEvent(new CustomEvent("close", { detail: pressed }));
+}
+
+export const close = (name) => remove(named(name));
+
+/** `actions` maps a button's text to what it does. */
+export function show(name, kind, text, actions = {}) {
+  close(name);
+  const buttons = Object.entries(actions).map(([label, action]) => {
+    const onclick = () => {
+      remove(toast, label);
+      action();
+    };
+    return el("button.btn.btn-quiet", { onclick }, label);
+  });
+  const attributes = { "data-toast": name, "data-test": kind, role: kind === "error" && "alert" };
+  const toast = el(`div.notice.notice-${kind}`, attributes, el("span.notice-text", {}, text), buttons);
+  find("#toasts")?.append(toast);
+  return toast;
+}
+
+/** Updated in place, so that Cancel stays under the pointer. */
+export function progress(name, { label, share, cancel }) {
+  if (!named(name)?.querySelector("progress")) {
+    show(name, "progress", label, { Cancel: cancel }).append(el("progress", { "aria-label": "Progress" }));
   }
+  setText(named(name).firstChild, `${label}…`);
+  const bar = named(name).querySelector("progress");
+  if (share === null) bar.removeAttribute("value");
+  else bar.value = share;
+}
 
-  /** Updated in place, so that Cancel stays under the pointer. */
-  function progress(name, { label, share, cancel }) {
-    let toast = find(name);
-    if (!toast?.querySelector("progress")) {
-      toast = show(name, "progress", label, { Cancel: cancel });
-      toast.append(Object.assign(element("progress", ""), { ariaLabel: "Progress" }));
-    }
-    if (toast.firstChild.textContent !== `${label}…`) toast.firstChild.textContent = `${label}…`;
-    const bar = toast.querySelector("progress");
-    if (share === null) bar.removeAttribute("value");
-    else bar.value = share;
-  }
+export const error = (text, actions = {}, name = "message") => show(name, "error", text, { ...actions, Close() {} });
 
-  function error(text, actions = {}, name = "message") {
-    show(name, "error", text, { ...actions, Close: () => {} });
-  }
-
-  function say(text, actions) {
-    const toast = show("message", "info", text, actions);
-    setTimeout(() => toast.remove(), BRIEFLY_MS);
-  }
-
-  firviz.toasts = { show, progress, error, say, close };
-})();
+export function say(text, actions = {}) {
+  const toast = show("message", "info", text, actions);
+  setTimeout(() => remove(toast), BRIEFLY_MS);
+}

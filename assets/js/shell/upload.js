@@ -1,89 +1,115 @@
 /* Send a file to the server, and move on to it only if it can be used. */
-(() => {
-  const firviz = (window.firviz ??= {});
-  const actions = (firviz.actions ??= {});
-  const SHOW_PROGRESS_MS = 300;
 
-  function transfer(blob, name) {
-    return new Promise((resolve, reject) => {
-      const request = new XMLHttpRequest();
-      const cancel = () => request.abort();
-      let share = 0;
-      const report = () => {
-        const label = share < 1 ? `Uploading ${name}` : `Storing ${name}`;
-        firviz.toasts.progress("upload", { label, share: share < 1 ? share : null, cancel });
-      };
-      const timer = setInterval(report, SHOW_PROGRESS_MS);
-      request.upload.onprogress = (event) => (share = event.loaded / event.total);
-      request.upload.onload = () => performance.mark("firviz:uploaded");
-      request.onloadend = () => {
-        clearInterval(timer);
-        firviz.toasts.close("upload");
-      };
-      request.onabort = () => resolve(null);
-      request.onerror = () =>
-        reject(new Error("The upload broke off: the server has stopped, or its disk is full."));
-      request.onload = () => {
-        const answer = request.response ?? { error: `The server refused the file (${request.status}).` };
-        if (answer.error) reject(new Error(answer.error));
-        else resolve(answer.value);
-      };
-      request.open("POST", `api/upload?name=${encodeURIComponent(name)}`);
-      request.responseType = "json";
-      request.setRequestHeader("Content-Type", "application/octet-stream");
-      request.send(blob);
-    });
-  }
+import { el, on } from "../dom.js";
+import * as api from "./api.js";
+import { config } from "./config.js";
+import * as link from "./link.js";
+import * as toasts from "./toasts.js";
 
-  /** `as` is "table", or "against" for new rows to judge. `page` is where to go with it. */
-  async function send(blob, name, { as = "table", page } = {}) {
-    firviz.toasts.close("message");
-    const limit = firviz.config.maxBytes;
-    if (blob.size > limit) {
-      const megabytes = (limit / 1e6).toLocaleString("en");
-      return firviz.toasts.error(
-        `The file is over the limit of ${megabytes} MB; use a part of it, or raise FIRVIZ_MAX_MB.`,
-      );
-    }
-    const stored = await transfer(blob, name).catch((error) => firviz.toasts.error(error.message));
-    if (!stored) return;
+const SHOW_PROGRESS_MS = 300;
+const onTrial = new Set(); // uploads that no link leads to yet
 
-    let query = stored.query;
-    if (as === "against") {
-      const merged = new URLSearchParams(firviz.url.shared());
-      merged.set("v", firviz.config.linkVersion);
-      merged.set("against", stored.data);
-      query = merged.toString();
-    }
-    const verdict = await firviz.api.attempt("check", { query });
-    if (!verdict) {
-      firviz.api.call("delete", { query: `data=${stored.data}` }).catch(() => {});
-    } else if (verdict.unusable) {
-      firviz.toasts.error(verdict.unusable, { "See how it was read": () => firviz.url.go(`data?${query}`) });
-    } else {
-      page ??= as === "table" && firviz.url.page() === "steps" ? "steps" : "compare";
-      firviz.url.go(`${page}?${query}`);
-      scrollTo(0, 0);
-    }
-  }
-
-  const picker = Object.assign(document.createElement("input"), { type: "file", hidden: true });
-  picker.dataset.test = "file-input";
-  document.body.append(picker);
-  picker.addEventListener("change", () => {
-    const [file] = picker.files;
-    if (file) send(file, file.name, { as: picker.dataset.as });
-    picker.value = "";
-    delete picker.dataset.as;
+/** By XMLHttpRequest, since `fetch` does not report an upload's progress. */
+const transfer = (blob, name) =>
+  new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    const cancel = () => request.abort();
+    let share = 0;
+    const report = () => {
+      const label = share < 1 ? `Uploading ${name}` : `Storing ${name}`;
+      toasts.progress("upload", { label, share: share < 1 ? share : null, cancel });
+    };
+    const timer = setInterval(report, SHOW_PROGRESS_MS);
+    request.upload.onprogress = (event) => (share = event.loaded / event.total);
+    request.upload.onload = () => performance.mark("firviz:uploaded");
+    request.onloadend = () => {
+      clearInterval(timer);
+      toasts.close("upload");
+    };
+    request.onabort = () => resolve(null);
+    request.onerror = () => reject(new Error("The upload broke off: the server has stopped, or its disk is full."));
+    request.onload = () => {
+      const answer = request.response ?? { error: `The server refused the file (${request.status}).` };
+      if (answer.error) reject(new Error(answer.error));
+      else resolve(answer.value);
+    };
+    request.open("POST", `api/upload?${new URLSearchParams({ name })}`);
+    request.responseType = "json";
+    request.setRequestHeader("Content-Type", "application/octet-stream");
+    request.send(blob);
   });
 
-  document.addEventListener("click", (event) => {
-    const button = event.target.closest("[data-upload]");
-    if (!button) return;
+function discard(data) {
+  if (onTrial.delete(data)) api.ask("delete", { query: `data=${data}` }, { keepalive: true }).catch(() => {});
+}
+
+/** New rows are judged where one is, and Steps plays the new table. */
+function usualPage(as) {
+  if (as === "against") return link.page();
+  return link.page() === "steps" ? "steps" : "findings";
+}
+
+/** `as` is "table", or "against" for new rows to judge. Gives true once the page moves on. */
+async function send(blob, name, as = "table", { page = usualPage(as), keys = "" } = {}) {
+  toasts.close("message");
+  if (blob.size > config.maxBytes) {
+    const megabytes = (config.maxBytes / 1e6).toLocaleString("en");
+    toasts.error(`The file is over the limit of ${megabytes} MB; use a part of it, or raise FIRVIZ_MAX_MB.`);
+    return false;
+  }
+  // A sample's files of new rows are told apart by their visitors' reviews.
+  if (as === "against") link.claimReview();
+  const fitted = link.shared();
+  // A column's name holds for the new rows too, and its position does not.
+  const colour = link.get("colour");
+  if (colour && !Number(colour)) fitted.colour = colour;
+  const stored = await transfer(blob, name).catch((error) => void toasts.error(error.message));
+  if (!stored) return false;
+  onTrial.add(stored.data);
+
+  const query = as === "against" ? `${new URLSearchParams({ ...fitted, against: stored.data })}` : stored.query + keys;
+  const open = (page) => {
+    onTrial.delete(stored.data);
+    link.go(`${page}?${query}`);
+    scrollTo(0, 0);
+  };
+  const verdict = await api.attempt("check", { query });
+  if (!verdict) {
+    discard(stored.data);
+  } else if (verdict.unusable) {
+    const mend = "See how it was read";
+    const toast = toasts.error(verdict.unusable, { [mend]: () => open("data") });
+    toast.addEventListener("close", ({ detail }) => detail === mend || discard(stored.data));
+  } else {
+    open(page);
+    return true;
+  }
+  return false;
+}
+
+/** For a button: it sends once, and again only if the page did not move on. */
+export async function sendText(button, text, name, destination = undefined) {
+  if (button.ariaDisabled) return;
+  button.ariaDisabled = "true";
+  if (!(await send(new Blob([text]), name, "table", destination))) button.ariaDisabled = null;
+}
+
+function offerPicker() {
+  const onchange = () => {
+    const [file] = picker.files;
+    if (file) send(file, file.name, picker.dataset.as);
+    picker.value = "";
+    delete picker.dataset.as;
+  };
+  const picker = el("input", { type: "file", hidden: true, "data-test": "file-input", onchange });
+  document.body.append(picker);
+  on(document, "click", "[data-upload]", (button) => {
     picker.dataset.as = button.dataset.upload;
     picker.click();
   });
+}
 
+function acceptDrops() {
   const veil = (shown) => document.documentElement.classList.toggle("dropping", shown);
   const holdsFiles = (event) => event.dataTransfer?.types.includes("Files");
   addEventListener("dragover", (event) => {
@@ -99,17 +125,13 @@
     const [file] = event.dataTransfer.files;
     if (file) send(file, file.name);
   });
+}
 
-  actions["delete-data"] = () => {
-    const remove = async () => {
-      if ((await firviz.api.attempt("delete")) === undefined) return;
-      firviz.url.go("data");
-      firviz.toasts.say("Your data were deleted from the server.");
-    };
-    const question = "Delete this table, with your decisions and notes, from the server?";
-    const toast = firviz.toasts.show("message", "question", question, { Delete: remove, Keep() {} });
-    toast.lastChild.focus();
-  };
-
-  firviz.upload = { send };
-})();
+export function start() {
+  offerPicker();
+  acceptDrops();
+  addEventListener("pagehide", () => {
+    toasts.close("message");
+    onTrial.forEach(discard);
+  });
+}

@@ -6,7 +6,7 @@ from firviz.experiments.chapters import (
     Cell,
     Chapter,
     Experiment,
-    Sheet,
+    ResultTable,
     clean_shares,
     describe,
     mean,
@@ -63,13 +63,13 @@ def beside_the_floor(effort: Effort) -> Experiment:
             "FIR beside the floor (not in the paper)",
             "The location error varies much from table to table, so its ratio to the floor needs "
             f"more runs than DetMCD leaves time for: {effort.floor_runs} here.",
-            sheets=[Sheet("floor", "Location error with 40% Point outliers", rows)],
+            sheets=[ResultTable("floor", "Location error with 40% Point outliers", rows)],
         )
 
     return Experiment([trial for trials in sets.values() for trial in trials], chapter)
 
 
-def _sheets(results: Results, conditions: Conditions) -> list[Sheet]:
+def _sheets(results: Results, conditions: Conditions) -> list[ResultTable]:
     def errors(measure: str) -> list[dict[str, Cell]]:
         return [
             _heading(name, trials) | spreads(results, trials, measure)
@@ -87,11 +87,13 @@ def _sheets(results: Results, conditions: Conditions) -> list[Sheet]:
     ]
     raw = errors("raw_location_error")
     return [
-        Sheet("location-error", "Location error", location),
-        Sheet("clean-subsets", "Share of the runs whose subset holds no outlier", clean, True),
-        Sheet("covariance-error", "Covariance error", errors("covariance_error"), True),
-        Sheet("kl-divergence", "KL divergence", errors("kl_divergence"), True),
-        Sheet("raw-location-error", "Location error before reweighting", raw, True),
+        ResultTable("location-error", "Location error", location),
+        ResultTable(
+            "clean-subsets", "Share of the runs whose subset holds no outlier", clean, True
+        ),
+        ResultTable("covariance-error", "Covariance error", errors("covariance_error"), True),
+        ResultTable("kl-divergence", "KL divergence", errors("kl_divergence"), True),
+        ResultTable("raw-location-error", "Location error before reweighting", raw, True),
     ]
 
 

@@ -9,7 +9,7 @@ from firviz.experiments.chapters import (
     Chapter,
     Experiment,
     Plots,
-    Sheet,
+    ResultTable,
     Spread,
     clean_shares,
 )
@@ -42,7 +42,7 @@ def selected_rows(effort: Effort) -> Experiment:
             "n = 1,000, p = 10, α = 0.5; the first run is shown, along the clean rows' main axis "
             "and across it towards the outliers. Point outliers look like one mark.",
             plots,
-            [Sheet("selected-rows", caption, rows)],
+            [ResultTable("selected-rows", caption, rows)],
         )
 
     return Experiment([trial for trials in kinds.values() for trial in trials], chapter)
@@ -77,7 +77,7 @@ def low_rank(effort: Effort) -> Experiment:
                 )
             ],
             [
-                Sheet(
+                ResultTable(
                     "low-rank",
                     f"The mean of {len(tables)} runs; the last three columns are shares",
                     rows,

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fir_core import PCAResult
-from fir_core._internal import Floats
+from fir_core.arrays import Floats
 from firviz.errors import UserError
-from firviz.experiments.chapters import Cell, Chapter, Experiment, Plots, Sheet
+from firviz.experiments.chapters import Cell, Chapter, Experiment, Plots, ResultTable
 from firviz.experiments.paper.printed import MILLISECONDS
 from firviz.experiments.paper.setups import AS_IN_THE_PAPER
 from firviz.experiments.results import LABELS, Results
@@ -27,7 +27,7 @@ _TIMINGS = 3
 
 
 @dataclass(frozen=True)
-class DataSet:
+class PaperData:
     id: str
     title: str
     X: Floats
@@ -38,7 +38,7 @@ class DataSet:
 
 @dataclass(frozen=True)
 class _Fit:
-    data: DataSet
+    data: PaperData
     method: str
     result: PCAResult
     seconds: float
@@ -63,25 +63,25 @@ def real_data(philips: Path | None) -> Experiment:
             ),
             [plots for data in sets for plots in _plots(data, fits)],
             [
-                Sheet("real-data", "What each method flags", list(map(_verdicts, fits))),
-                Sheet("known-rows", "The known outliers, one by one", rows, folded=True),
+                ResultTable("real-data", "What each method flags", list(map(_verdicts, fits))),
+                ResultTable("known-rows", "The known outliers, one by one", rows, folded=True),
             ],
         )
 
     return Experiment([], chapter)
 
 
-def _bundled(sample: Sample) -> DataSet:
+def _bundled(sample: Sample) -> PaperData:
     table = read_table(sample.path)
     X = table.matrix(choose_columns(table, sample.columns, sample.exclude).used)
     known = np.isin(np.arange(1, len(X) + 1), sample.known_outliers)
     complete = ~np.isnan(X).any(axis=1)
-    return DataSet(
+    return PaperData(
         sample.id, sample.title, X[complete], known[complete], sample.scaling, sample.n_components
     )
 
 
-def _philips(path: Path) -> DataSet:
+def _philips(path: Path) -> PaperData:
     if not path.is_file():
         raise UserError(f"There is no file “{path}” for --philips.")
     table = read_table(path)
@@ -93,10 +93,10 @@ def _philips(path: Path) -> DataSet:
             )
         )
     numbers, (first, last) = np.arange(1, len(X) + 1), _PHILIPS_CLUSTER
-    return DataSet("philips", "Philips", X, (first <= numbers) & (numbers <= last), "standard", 3)
+    return PaperData("philips", "Philips", X, (first <= numbers) & (numbers <= last), "standard", 3)
 
 
-def _timed_fit(data: DataSet, method: str) -> _Fit:
+def _timed_fit(data: PaperData, method: str) -> _Fit:
     times = []
     for _ in range(_TIMINGS):
         started = clock()
@@ -105,7 +105,7 @@ def _timed_fit(data: DataSet, method: str) -> _Fit:
     return _Fit(data, method, result, min(times))
 
 
-def _plots(data: DataSet, fits: Sequence[_Fit]) -> list[Plots]:
+def _plots(data: PaperData, fits: Sequence[_Fit]) -> list[Plots]:
     shown = [fit for fit in fits if fit.data is data and fit.method in AS_IN_THE_PAPER]
     return [
         Plots(

@@ -7,7 +7,7 @@ from firviz.experiments.chapters import (
     Cell,
     Chapter,
     Experiment,
-    Sheet,
+    ResultTable,
     curve_plots,
     mean,
     spreads,
@@ -40,7 +40,11 @@ def run_times(effort: Effort) -> Experiment:
             "the table, selecting and reweighting, on one core. DetMCD gets quicker at 1,000 rows, "
             "where the τ scale takes over from Qn.",
             [curve_plots("Seconds a fit", results, panels)],
-            [Sheet("run-times", "Milliseconds a fit, and ratios for FIR without guard", rows)],
+            [
+                ResultTable(
+                    "run-times", "Milliseconds a fit, and ratios for FIR without guard", rows
+                )
+            ],
         )
 
     return Experiment.of(list(sweeps.values()), chapter)
@@ -67,7 +71,7 @@ def batch_sizes(effort: Effort) -> Experiment:
             "of outliers are easy at any batch size, so the curves show a harder case.",
             [curve_plots("1,000 × 10 with 40% Point outliers", results, panels)],
             [
-                Sheet("batch-size", "Location error and time with 10% Point outliers", rows),
+                ResultTable("batch-size", "Location error and time with 10% Point outliers", rows),
                 sweep_sheet("against-m", results, [hard]),
             ],
         )

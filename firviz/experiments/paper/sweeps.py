@@ -4,7 +4,7 @@ from firviz.experiments.chapters import (
     Cell,
     Chapter,
     Experiment,
-    Sheet,
+    ResultTable,
     curve_plots,
     describe,
     sweep_sheet,
@@ -94,7 +94,9 @@ def against_distance(effort: Effort) -> Experiment:
             f"it. α is 0.5 with 40% outliers and 0.75 with 20%; {effort.sweep_runs} runs a point.",
             plots,
             [
-                Sheet("clean-by-r", "Share of the runs whose subset holds no outlier", clean, True),
+                ResultTable(
+                    "clean-by-r", "Share of the runs whose subset holds no outlier", clean, True
+                ),
                 sweep_sheet("against-r", results, sweeps),
             ],
         )

@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from firviz.figures.base import Figure, axis, layout, translucent
-from firviz.figures.style import METHOD_MARKS, Mark
+from firviz.figures.style import Mark, method_mark
 
 CURVE_MARKS = {
-    "floor": Mark("Floor", METHOD_MARKS["cpca"].colour, "line-ew-open"),
-    **{method: METHOD_MARKS[method] for method in ("cpca", "detmcd", "fdb")},
+    "floor": Mark("Floor", method_mark("cpca").colour, "line-ew-open"),
+    **{method: method_mark(method) for method in ("cpca", "detmcd", "fdb")},
     "fir_paper": Mark("FIR without guard", "#2f86d6", "diamond-open"),
-    "fir_guard": replace(METHOD_MARKS["fir"], label="FIR with guard"),
+    "fir_guard": replace(method_mark("fir"), label="FIR with guard"),
 }
 _DASHES = {"floor": "dot", "fir_paper": "dash"}
 _MARGIN = 0.04
 
 
 @dataclass(frozen=True)
-class Scale:
+class SweptAxis:
     title: str
     log: bool = False
     percent: bool = False
@@ -41,7 +41,9 @@ class Curve:
     points: Sequence[Point]
 
 
-def curves_figure(curves: Sequence[Curve], ticks: Sequence[float], x: Scale, y: Scale) -> Figure:
+def curves_figure(
+    curves: Sequence[Curve], ticks: Sequence[float], x: SweptAxis, y: SweptAxis
+) -> Figure:
     """The x axis spans `ticks` however few points there are yet, so it holds still as they come."""
     drawn = [curve for curve in curves if curve.points]
     ends = [math.log10(tick) if x.log else tick for tick in (min(ticks), max(ticks))]
@@ -62,7 +64,7 @@ def pointing_at(figure: Figure, x: float) -> Figure:
     return {**figure, "layout": {**figure["layout"], "shapes": [{**shape, "layer": "below"}]}}
 
 
-def _axis(scale: Scale, **options: Any) -> dict[str, Any]:
+def _axis(scale: SweptAxis, **options: Any) -> dict[str, Any]:
     return axis(
         scale.title,
         type="log" if scale.log else "linear",

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from fir_core import PCAResult
-from fir_core._internal import Floats, Mask
+from fir_core.arrays import Floats, Mask
 from firviz.figures.base import Figure, axis, layout, packed
-from firviz.figures.style import KIND_MARKS, METHOD_MARKS, Mark
+from firviz.figures.style import ACCENT, KIND_MARKS, Mark
 
 _GREY, _AMBER, _RED = (KIND_MARKS[k].colour for k in ("regular", "orthogonal", "bad leverage"))
 SELECTION_MARKS = (
     Mark("Clean, left out", _GREY, "circle"),
-    Mark("Clean, selected", METHOD_MARKS["fir"].colour, "diamond"),
+    Mark("Clean, selected", ACCENT, "diamond"),
     Mark("Outlier, left out", _AMBER, "triangle-up"),
     Mark("Outlier, selected", _RED, "square"),
 )
@@ -36,7 +36,7 @@ def selection_figure(points: Floats, outliers: Mask, selected: Mask) -> Figure:
 def scores_figure(result: PCAResult, known: Mask) -> Figure:
     """The first two scores, with a line along each axis that shows its spread."""
     wide, high = (_AXIS_LENGTH * np.sqrt(result.variances[:2])).tolist()
-    colour = METHOD_MARKS["fir"].colour
+    colour = ACCENT
     lines = [_line(-wide, wide, 0, 0, color=colour), _line(0, 0, -high, high, color=colour)]
     traces = _known_rows(result.scores[:, 0], result.scores[:, 1], known)
     return _figure(traces, "Component 1", "Component 2", lines)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from fir_core._internal import Floats, Mask, Run
+from fir_core.arrays import Floats, Mask
+from fir_core.methods.trace import Run
 from firviz.analysis.results import Rows
 from firviz.figures.player.packing import Record, pack, pack_plane
 
@@ -27,7 +28,7 @@ def blockwise(measure: Callable[[Floats], np.ndarray], points: Floats) -> np.nda
 
 
 @dataclass
-class Stage:
+class SearchPoints:
     """What the runs of one fit share."""
 
     points: Floats  # every row, in the coordinates of the search
@@ -47,10 +48,10 @@ class Stage:
 
 
 def describe_run(
-    run: Run, stage: Stage, most_iterations: int, on_iteration: Callable[[], None]
+    run: Run, search: SearchPoints, most_iterations: int, on_iteration: Callable[[], None]
 ) -> Record:
     """Iteration i fits the rows of `steps[:i]`, and admits those of `steps[i]`."""
-    n = len(stage.points)
+    n = len(search.points)
     joined = np.full(n, _NEVER)
     for iteration, step in enumerate(run.steps):
         joined[step.added] = iteration
@@ -60,17 +61,17 @@ def describe_run(
     depth_rank[run.rows[deepest_first]] = np.arange(1, len(run.rows) + 1)
     iterations, steps = len(run.steps) - 1, []
     for iteration in _chosen_iterations(iterations, most_iterations):
-        steps.append(_describe_iteration(run, iteration, joined, stage))
+        steps.append(_describe_iteration(run, iteration, joined, search))
         on_iteration()
     return {
         "size": len(run.rows),
         "iterations": iterations,
         "leastDepth": float(run.depth.min()),
         "greatestDepth": float(run.depth.max()),
-        "depth": pack(depth[stage.shown]),
-        "depthRank": pack(depth_rank[stage.shown]),
-        "joined": pack(joined[stage.shown]),
-        "seed": _tally(joined == 0, stage),
+        "depth": pack(depth[search.shown]),
+        "depthRank": pack(depth_rank[search.shown]),
+        "joined": pack(joined[search.shown]),
+        "seed": _tally(joined == 0, search),
         "steps": steps,
     }
 
@@ -83,11 +84,11 @@ def _chosen_iterations(count: int, most: int) -> list[int]:
     return [*range(1, _OPENING_ITERATIONS), *strides.round().astype(int).tolist()]
 
 
-def _tally(subset: Mask, stage: Stage) -> Record:
-    return {"size": int(subset.sum()), "known": int((subset & stage.known).sum())}
+def _tally(subset: Mask, search: SearchPoints) -> Record:
+    return {"size": int(subset.sum()), "known": int((subset & search.known).sum())}
 
 
-def _describe_iteration(run: Run, iteration: int, joined: Rows, stage: Stage) -> Record:
+def _describe_iteration(run: Run, iteration: int, joined: Rows, search: SearchPoints) -> Record:
     step = run.steps[iteration - 1]
     members, batch = (joined != _NEVER) & (joined < iteration), joined == iteration
     waiting = np.zeros(len(joined), dtype=bool)
@@ -95,27 +96,27 @@ def _describe_iteration(run: Run, iteration: int, joined: Rows, stage: Stage) ->
 
     # In standard deviations, distances compare from one iteration to the next.
     root = np.sqrt(members.sum() - 1)
-    distance = np.sqrt(blockwise(step.distances, stage.points)) * root
-    inside = blockwise(step.in_box, stage.points)
+    distance = np.sqrt(blockwise(step.distances, search.points)) * root
+    inside = blockwise(step.in_box, search.points)
     queue = np.sort(distance[waiting])
     in_box, out_of_box = waiting & inside, waiting & ~inside
     near_enough = distance <= queue[batch.sum() - 1]
-    place_inside = _ranks(distance, in_box, stage.shown)
-    place_outside = _ranks(distance, out_of_box, stage.shown)
+    place_inside = _ranks(distance, in_box, search.shown)
+    place_outside = _ranks(distance, out_of_box, search.shown)
 
     variances = (step.singular_values / step.singular_values[:1]) ** 2
-    scores = step.scores(stage.points[stage.shown])[:, :2]
-    signs = stage.signs_for(scores)
-    box = np.sort((step.box * signs).T) / stage.unit if step.box.size else np.zeros((1, 2))
+    scores = step.scores(search.points[search.shown])[:, :2]
+    signs = search.signs_for(scores)
+    box = np.sort((step.box * signs).T) / search.unit if step.box.size else np.zeros((1, 2))
     return {
         "iteration": iteration,
-        "before": _tally(members, stage),
-        "after": _tally(members | batch, stage),
+        "before": _tally(members, search),
+        "after": _tally(members | batch, search),
         "taken": len(run.steps[iteration].added),
         "filled": run.steps[iteration].from_outside,
         "axes": len(variances),
         "share": float(variances[:2].sum() / (variances.sum() or 1)),
-        "spreads": (step.singular_values[:2] / root / stage.unit).tolist(),
+        "spreads": (step.singular_values[:2] / root / search.unit).tolist(),
         "box": box.tolist(),
         "span": (box @ [[0.75, 0.25], [0.25, 0.75]]).tolist(),  # H's range: the box's middle half
         "candidates": len(queue),
@@ -124,9 +125,9 @@ def _describe_iteration(run: Run, iteration: int, joined: Rows, stage: Stage) ->
         "nearest": float(queue[0]),
         "farthest": float(queue[-1]),
         "cut": float(distance[batch].max()),
-        **pack_plane(scores * signs / stage.unit),
-        "distance": pack(distance[stage.shown]),
-        "rank": pack(_ranks(distance, waiting, stage.shown)),
+        **pack_plane(scores * signs / search.unit),
+        "distance": pack(distance[search.shown]),
+        "rank": pack(_ranks(distance, waiting, search.shown)),
         # The order of admission: those in the box first.
         "place": pack(np.where(place_outside, in_box.sum() + place_outside, place_inside)),
     }

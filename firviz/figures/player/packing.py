@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fir_core._internal import Floats
+from fir_core.arrays import Floats
 
 Record = dict[str, Any]
 

@@ -6,10 +6,12 @@ from itertools import count
 import numpy as np
 from scipy.special import chdtri
 
-from fir_core._internal import KINDS, Progress, Trace, silent
+from fir_core.judging.limits import KINDS
+from fir_core.methods.trace import Trace
+from fir_core.progress import Progress, silent
 from firviz.analysis import Analysis, Fitted
 from firviz.analysis.results import Rows
-from firviz.figures.player.growth import Stage, blockwise, describe_run
+from firviz.figures.player.growth import SearchPoints, blockwise, describe_run
 from firviz.figures.player.packing import Record, pack, pack_plane, unit_for
 from firviz.figures.player.space import data_space
 
@@ -21,40 +23,43 @@ _LONGEST_NAME = 60
 
 
 def player_payload(
-    analysis: Analysis, known_outliers: Sequence[int] = (), progress: Progress = silent
+    analysis: Analysis,
+    known_outliers: Sequence[int] = (),
+    progress: Progress = silent,
+    followed: int = 0,
 ) -> Record:
-    """The steps of the FIR run behind the analysis. `known_outliers` are row numbers, from 1."""
+    """The steps of the FIR run behind the analysis. Rows are given by their numbers, from 1."""
     fit, prepared = analysis.fit("fir"), analysis.inputs.prepared
     trace = fit.model.trace
     assert trace and analysis.reference is None, "needs the traced fit of the rows judged"
 
     judged = np.flatnonzero(prepared.judged)
-    shown = _sample(judged, trace)
+    shown = _sample(judged, trace, followed)
     known = np.isin(np.arange(1, len(prepared.values) + 1), known_outliers) & prepared.judged
-    unit = unit_for(np.sqrt(fit.model.variances[0]))
-    stage = Stage(blockwise(trace.coordinates, prepared.values), shown, known, unit)
+    unit = unit_for(np.sqrt(fit.model.bulk.variances[0]))
+    search = SearchPoints(blockwise(trace.coordinates, prepared.values), shown, known, unit)
     most = min(MOST_ITERATIONS, _MOST_ROW_ITERATIONS // len(shown)) // len(trace.runs)
     total = sum(min(len(run.steps) - 1, most) for run in trace.runs)
     done = count(1)
     runs = [
-        describe_run(run, stage, most, lambda: progress(next(done) / total)) for run in trace.runs
+        describe_run(run, search, most, lambda: progress(next(done) / total)) for run in trace.runs
     ]
-    space, space_notes = data_space(analysis, stage)
+    space, space_notes = data_space(analysis, search)
     labels = [label[:_LONGEST_NAME] for label in analysis.labels(shown)]
     return {
         "judged": len(judged),
-        "fitted": fit.model.n,
-        "rank": fit.model.rank,
-        "dimensions": stage.points.shape[1],
+        "fitted": fit.model.bulk.n,
+        "rank": fit.model.bulk.rank,
+        "dimensions": search.points.shape[1],
         "directions": trace.directions,
-        "h": fit.model.h,
+        "h": len(fit.model.subset),
         "unit": unit,
         "rows": pack(shown + 1),
         "labels": labels if any(labels) else None,
         "known": pack(known[shown]) if known.any() else None,
         "knownCount": int(known.sum()),
         **space,
-        "classical": _classical(trace, stage),
+        "classical": _classical(trace, search),
         "runs": runs,
         "clump": {
             "size": len(trace.clump),
@@ -62,45 +67,45 @@ def player_payload(
             "tightness": trace.density and trace.density**-0.5,
         },
         "kinds": KINDS,
-        "final": _final(fit, trace, stage),
+        "final": _final(fit, trace, search, analysis.chance_applies),
         "notes": [*_omissions(len(judged), len(shown), runs), *space_notes, *fit.result.notes],
     }
 
 
-def _sample(rows: Rows, trace: Trace) -> Rows:
+def _sample(rows: Rows, trace: Trace, followed: int) -> Rows:
     """Rows drawn at random; a few are from each first subset, so that its start can be seen."""
     if len(rows) <= MOST_ROWS:
         return rows
     rng = np.random.default_rng(0)
     seeds = [rng.permutation(run.steps[0].added)[:_FEWEST_SEEDS_SHOWN] for run in trace.runs]
-    sure = np.unique(np.concatenate(seeds))
+    sure = np.unique(np.concatenate([*seeds, rows[rows == followed - 1]]))
     others = rng.choice(rows[~np.isin(rows, sure)], MOST_ROWS - len(sure), replace=False)
     return np.union1d(sure, others)
 
 
-def _classical(trace: Trace, stage: Stage) -> Record:
+def _classical(trace: Trace, search: SearchPoints) -> Record:
     """The search runs on the classical axes, so these distances need only each one's spread."""
     fitted = trace.runs[0].rows
-    spreads = np.array([column[fitted].std(ddof=1) for column in stage.points.T])
-    distance = blockwise(lambda rows: np.linalg.norm(rows / spreads, axis=1), stage.points)
+    spreads = np.array([column[fitted].std(ddof=1) for column in search.points.T])
+    distance = blockwise(lambda rows: np.linalg.norm(rows / spreads, axis=1), search.points)
     limit = float(np.sqrt(chdtri(len(spreads), 0.025)))
     return {
-        **pack_plane(stage.points[stage.shown] / stage.unit),
-        "distance": pack(distance[stage.shown]),
+        **pack_plane(search.points[search.shown] / search.unit),
+        "distance": pack(distance[search.shown]),
         "limit": limit,
         "beyond": int((distance[fitted] > limit).sum()),
     }
 
 
-def _final(fit: Fitted, trace: Trace, stage: Stage) -> Record:
-    result, shown = fit.result, stage.shown
-    distance = np.zeros(len(stage.points))
+def _final(fit: Fitted, trace: Trace, search: SearchPoints, chance_applies: bool) -> Record:
+    result, shown = fit.result, search.shown
+    distance = np.zeros(len(search.points))
     distance[trace.runs[0].rows] = trace.reweighting.distances
     scores = result.scores[shown, :2]
-    orthogonal = result.orthogonal_distances[shown] / stage.unit
+    orthogonal = result.orthogonal_distances[shown] / search.unit
     counts = np.bincount(result.kind_codes, minlength=len(KINDS))
     return {
-        **pack_plane(scores * stage.signs_for(scores) / stage.unit),
+        **pack_plane(scores * search.signs_for(scores) / search.unit),
         "distance": pack(distance[shown]),
         "limit": trace.reweighting.cutoff,
         "kept": pack(np.isin(shown, fit.model.kept)),
@@ -109,10 +114,10 @@ def _final(fit: Fitted, trace: Trace, stage: Stage) -> Record:
         "sd": pack(result.score_distances[shown]),
         "sdLimit": result.score_cutoff,
         "od": pack(orthogonal) if result.has_orthogonal else None,
-        "odLimit": result.orthogonal_cutoff / stage.unit,
+        "odLimit": result.orthogonal_cutoff / search.unit,
         "kind": pack(result.kind_codes[shown]),
         "counts": dict(zip(KINDS, counts.tolist(), strict=True)),
-        "expected": result.expected_by_chance,
+        "expected": result.expected_by_chance if chance_applies else None,
     }
 
 

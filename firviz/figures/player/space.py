@@ -4,9 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
-from fir_core._internal import Floats, Mask
+from fir_core.arrays import Floats, Mask
 from firviz.analysis import Analysis
-from firviz.figures.player.growth import Stage
+from firviz.figures.player.growth import SearchPoints
 from firviz.figures.player.packing import Record, pack, unit_for
 
 _MOST_CELLS = 120_000
@@ -15,15 +15,15 @@ _FEW_COLUMNS = 20  # with more, as in a spectrum, no two say much, so it opens o
 _NEARLY_A_LINE = 0.95
 
 
-def data_space(analysis: Analysis, stage: Stage) -> tuple[Record, list[str]]:
+def data_space(analysis: Analysis, search: SearchPoints) -> tuple[Record, list[str]]:
     """The `series` and the `plane` of the payload, and notes on them."""
     inputs, prepared, count = analysis.inputs, analysis.inputs.prepared, len(analysis.columns)
-    offered = min(count, _MOST_COLUMNS, _MOST_CELLS // len(stage.shown))
+    offered = min(count, _MOST_COLUMNS, _MOST_CELLS // len(search.shown))
     columns = np.linspace(0, count - 1, offered).round().astype(np.intp)
-    table = prepared.values[np.ix_(stage.shown, columns)]
-    names = [f"log {name}" if name in inputs.log_shifts else name for name in analysis.columns]
+    table = prepared.values[np.ix_(search.shown, columns)]
+    names = [f"log {name}" if name in inputs.logged else name for name in analysis.columns]
     series = [
-        _coordinate(names[j], values, prepared.offset[j], prepared.scale[j])
+        _coordinate(names[j], values, prepared.preparation.offset[j], prepared.preparation.scale[j])
         for j, values in zip(columns, table.T, strict=True)
     ]
     if count <= 2:
@@ -32,9 +32,9 @@ def data_space(analysis: Analysis, stage: Stage) -> tuple[Record, list[str]]:
     notes = ["In data space, PC 1 and PC 2 are the classical components."]
     if offered < count:
         notes.append(f"It offers {offered} of the {count:,} columns.")
-    leading = stage.points[stage.shown, :2].T
+    leading = search.points[search.shown, :2].T
     components = [_coordinate(f"PC {j + 1}", scores) for j, scores in enumerate(leading)]
-    flagged = analysis.fit("fir").result.flagged[stage.shown]
+    flagged = analysis.fit("fir").result.flagged[search.shown]
     pair = _most_telling_pair(table, flagged) if count <= _FEW_COLUMNS else None
     plane = [len(components) + j for j in pair] if pair else [0, 1]
     return {"series": components + series, "plane": plane}, notes

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Literal
 
-from firviz.web.pages import compare, data, lab, learn, steps
+from firviz.web.pages import compare, data, findings, lab, learn, steps
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class Page:
 
 PAGES = {
     "data": Page("Data", data, "table"),
+    "findings": Page("Findings", findings, "fir"),
     "steps": Page("Steps", steps, "fir"),
     "compare": Page("Compare", compare, "all methods"),
     "learn": Page("Learn", learn, "nothing"),

@@ -1,6 +1,6 @@
 """Learn: one lesson at a time, each with a live picture."""
 
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import Dash, html
 
 from firviz.errors import UserError
 from firviz.figures.player import Record
@@ -44,17 +44,12 @@ def layout(context: Context, view: View) -> html.Div:
                 id="lesson-picture", **data(aria_busy="true", test="lesson", lesson=lesson.id)
             ),
             html.Div([takeaway, onward], className="fl-closing"),
-            dcc.Store(id="lesson", data=lesson.id),
         ],
         className="fl" if lesson.wide else "fl fl-beside",
     )
 
 
 def register(app: Dash, context: Context) -> None:
-    app.clientside_callback(
-        ClientsideFunction("learn", "show"), Output("lesson", "clear_data"), Input("lesson", "data")
-    )
-
     @json_route(app, "lesson")
     def answer(body: Body) -> Record:
         lesson = LESSONS.get(field(body, "lesson", str))

@@ -1,27 +1,28 @@
 """Steps: the player, on the run of FIR that gave the verdicts."""
 
+from functools import partial
 from pathlib import PurePath
-from uuid import uuid4
 
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash import Dash, html
 
+from firviz.analysis.stages import Stage
 from firviz.export.animation import animation_html
 from firviz.figures.player import Record, player_payload
-from firviz.tables import ReadOptions
+from firviz.figures.player.payload import MOST_ROWS
+from firviz.settings import ReadOptions
 from firviz.web.api import Body, json_route, run_or_cancel, soon
-from firviz.web.context import Context, Loaded, lane_for
-from firviz.web.storage.jobs import Job
+from firviz.web.context import Context, Loaded
+from firviz.web.form import control
+from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.view import View
-from firviz.web.widgets import button, data, number_box, setting, slider, switch
+from firviz.web.widgets import button, data
 
 
 def layout(context: Context, view: View) -> html.Div:
-    settings = context.settings(view, context.table(view))
-    batch = number_box(settings.batch_size, 2, 10**8, step=1, placeholder="automatic")
+    loaded = context.load(view)
+    table, settings = loaded.analysis.fitted_table, loaded.analysis.settings
     controls = [
-        setting("m", "Batch size m", batch),
-        setting("alpha", "Subset share α", slider(settings.alpha, 0.5, 0.99, 0.01)),
-        switch("guard", "Clump guard", settings.guard),
+        control(name, settings, table, hint=False) for name in ("batch_size", "alpha", "guard")
     ]
     sharing = [
         button("Copy link", "link-45deg", action="copy-step", test="copy-step"),
@@ -29,29 +30,19 @@ def layout(context: Context, view: View) -> html.Div:
     ]
     bar = [
         html.H1("FIR, step by step"),
-        html.Div(controls, className="steps-settings"),
+        html.Div([stratum_choice(loaded), *controls], className="steps-settings"),
         html.Div(sharing, className="steps-sharing"),
     ]
-    page = f"steps-{uuid4()}"  # the script waits for this very build of the page
     return html.Div(
         [
             html.Div(bar, className="steps-bar"),
             html.Div(className="steps-player result", **data(aria_busy="true")),
-            dcc.Store(id="steps-page", data=page),
         ],
         className="steps",
-        id=page,
     )
 
 
 def register(app: Dash, context: Context) -> None:
-    app.clientside_callback(
-        ClientsideFunction("steps", "show"),
-        Output("steps-page", "clear_data"),
-        Input("ready", "data"),
-        Input("steps-page", "data"),
-    )
-
     @json_route(app, "steps")
     def steps(body: Body) -> Record:
         return _payload(context, _load(context, body), body)
@@ -74,12 +65,15 @@ def _payload(context: Context, loaded: Loaded, body: Body) -> Record:
     source, analysis = loaded.source, loaded.analysis
     # A sample that is read in another way has other rows than those known to be outliers.
     renumbered = source.sample is not None and loaded.view.reading() != ReadOptions()
-    job = Job(
-        context.path(source.folder, "player", loaded.key),
+    known = () if renumbered else source.known_outliers()
+    # Of a long table the player shows a sample, which must hold the row that is followed.
+    followed = loaded.view.integer("row", 0, 0) if analysis.table.n_rows > MOST_ROWS else 0
+    stage = Stage(
+        "export",
         "Preparing the steps",
-        lambda progress: player_payload(
-            analysis, () if renumbered else source.known_outliers(), progress
-        ),
-        lane_for(analysis.fitted_table),
+        source,
+        (loaded.key, "player", followed),
+        partial(player_payload, analysis, known, followed=followed),
+        analysis.fitted_table.n_cells,
     )
-    return run_or_cancel(context.jobs, job, body) or {}
+    return run_or_cancel(context.jobs, loaded.runner.job(stage), body) or {}

@@ -14,7 +14,7 @@ from firviz.atomic import atomic_path
 
 _ALIGNMENT = 64
 _TRAILER_BYTES = 8
-MAPPED_FROM_BYTES = 4_000_000
+_MAPPED_FROM_BYTES = 4_000_000
 
 
 def dump(value: object, path: Path) -> None:
@@ -33,11 +33,20 @@ def dump(value: object, path: Path) -> None:
 
 def load(path: Path) -> Any:
     with path.open("rb") as file:
-        # Windows cannot delete a mapped file, and "Delete my data" must.
-        if os.fstat(file.fileno()).st_size >= MAPPED_FROM_BYTES and os.name != "nt":
+        if _is_mapped(os.fstat(file.fileno()).st_size):
             content = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
         else:
             content = memoryview(file.read())
     start = int.from_bytes(content[-_TRAILER_BYTES:])
     skeleton, spans = pickle.loads(content[start:])
     return pickle.loads(skeleton, buffers=[content[at : at + size] for at, size in spans])
+
+
+def weight(size: int) -> int:
+    """The memory that a file of this size takes once loaded. The system reclaims mapped pages."""
+    return min(size, _MAPPED_FROM_BYTES + size // 10) if _is_mapped(size) else size
+
+
+def _is_mapped(size: int) -> bool:
+    # Windows cannot delete a mapped file, and "Delete my data" must.
+    return size >= _MAPPED_FROM_BYTES and os.name != "nt"

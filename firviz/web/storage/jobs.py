@@ -2,7 +2,8 @@
 
 A job is known by a path. Beside it stand `.result` or `.error` once it has ended, `.status`
 while it runs, and `.cancel` to stop it. Whoever runs it holds `.lock`; the system releases that
-if the process dies, and the next request then starts the job again.
+if the process dies, and the next request then starts the job again. Each request touches
+`.wanted`, and a job stops when that is gone: so deleting a table stops its jobs in every process.
 """
 
 import logging
@@ -18,12 +19,14 @@ from typing import Any, Generic, Literal, TypeVar
 import pyarrow as pa
 from cachetools import TTLCache
 from filelock import BaseFileLock, FileLock, Timeout
+from threadpoolctl import threadpool_limits
 
-from fir_core._internal import Progress
+from fir_core.progress import Progress
 from firviz.atomic import write_text
 from firviz.errors import UserError, describe_os_error
 from firviz.web.storage import blobs
 from firviz.web.storage.memory import Memory
+from firviz.web.storage.store import Expired
 
 T = TypeVar("T")
 
@@ -69,13 +72,23 @@ class _Stopped(Exception):
     pass
 
 
+@dataclass(frozen=True)
+class _Active:
+    job: Job[Any]
+    future: Future[None]
+    lock: BaseFileLock
+
+
 class Jobs:
     def __init__(self, memory: Memory, max_jobs: int, written: Callable[[int], object]) -> None:
+        # Fits run side by side, and with the cores busy BLAS's own threads only get in each
+        # other's way. Set before any job runs: a fit lifts a limit that it had to set itself.
+        threadpool_limits(1, "blas")
         self._memory, self._max_jobs, self._written = memory, max_jobs, written
         self._pools = {
             lane: ThreadPoolExecutor(n, f"firviz-{lane}") for lane, n in _WORKERS.items()
         }
-        self._active: dict[Path, tuple[Lane, Future[None]]] = {}
+        self._active: dict[Path, _Active] = {}
         # Failures that may pass, such as a full disk: remembered briefly, and not on disk.
         self._mishaps: TTLCache[Path, str] = TTLCache(1_000, ttl=10)
         self._lock = threading.Lock()
@@ -114,9 +127,7 @@ class Jobs:
             raise UserError(mishap)
         if job.file("error").exists():
             raise UserError(job.file("error").read_text(encoding="utf-8"))
-        size = job.file("result").stat().st_size
-        # The system reclaims the pages of a mapped file, so most of one does not count.
-        weight = min(size, blobs.MAPPED_FROM_BYTES + size // 10)
+        weight = blobs.weight(job.file("result").stat().st_size)
         return self._memory.get(job.path, lambda: self._load(job), lambda _: weight)
 
     def _load(self, job: Job[T]) -> T:
@@ -135,28 +146,44 @@ class Jobs:
 
     def _start(self, job: Job[Any]) -> Future[None] | None:
         """The job's future, or None where another process runs it."""
-        job.path.parent.mkdir(exist_ok=True)
-        job.file("wanted").touch()
+        try:
+            job.path.parent.mkdir(exist_ok=True)
+            job.file("wanted").touch()
+        except FileNotFoundError:
+            raise Expired("This table was deleted.") from None
         with self._lock:
             if job.path in self._active:
-                return self._active[job.path][1]
+                return self._active[job.path].future
             lock = FileLock(job.file("lock"), thread_local=False)
             try:
                 lock.acquire(blocking=False)
             except Timeout:
                 return None
-            full = job.lane != "small" and self._queued(job.lane) >= _LONG_QUEUE
-            if full or len(self._active) >= self._max_jobs:
+            if self._is_full(job.lane):
+                self._drop_unwanted()
+            if self._is_full(job.lane):
                 lock.release()
                 raise Busy
             for leftover in ("cancel", "status"):
-                job.file(leftover).unlink(missing_ok=True)
+                with suppress(FileNotFoundError, PermissionError):  # on Windows, being read
+                    job.file(leftover).unlink()
             future = self._pools[job.lane].submit(self._run, job, lock)
-            self._active[job.path] = (job.lane, future)
+            self._active[job.path] = _Active(job, future, lock)
             return future
 
     def _queued(self, lane: Lane) -> int:
-        return sum(lane == its for its, _ in self._active.values()) - _WORKERS[lane]
+        return sum(lane == each.job.lane for each in self._active.values()) - _WORKERS[lane]
+
+    def _is_full(self, lane: Lane) -> bool:
+        long = lane != "small" and self._queued(lane) >= _LONG_QUEUE
+        return long or len(self._active) >= self._max_jobs
+
+    def _drop_unwanted(self) -> None:
+        """Those that wait for their turn. One that runs finds out for itself."""
+        for path, active in list(self._active.items()):
+            if _is_unwanted(active.job, others_wait=True) and active.future.cancel():
+                del self._active[path]
+                active.lock.release()
 
     def _run(self, job: Job[Any], lock: BaseFileLock) -> None:
         mishap = None
@@ -190,20 +217,29 @@ class Jobs:
             if time.monotonic() - reported >= _REPORT_SECONDS:
                 reported = time.monotonic()
                 self._stop_if_unwanted(job)
-                write_text(job.file("status"), f"{share:.3f}")
+                with suppress(PermissionError):  # on Windows, being read
+                    write_text(job.file("status"), f"{share:.3f}")
 
         try:
             value = job.work(progress)
         except UserError as error:
             write_text(job.file("error"), str(error))
-        else:
+            return
+        if job.file("wanted").exists():
             blobs.dump(value, job.file("result"))
             self._written(job.file("result").stat().st_size)
 
     def _stop_if_unwanted(self, job: Job[Any]) -> None:
-        """Cancelled; or nobody has asked for it lately, and others wait."""
-        unasked = time.time() - job.file("wanted").stat().st_mtime > _ABANDONED_SECONDS
         with self._lock:
             others_wait = self._queued(job.lane) > 0
-        if self._closing or job.file("cancel").exists() or (unasked and others_wait):
+        if self._closing or _is_unwanted(job, others_wait=others_wait):
             raise _Stopped
+
+
+def _is_unwanted(job: Job[Any], *, others_wait: bool) -> bool:
+    """Deleted; cancelled; or nobody has asked for it lately, and others wait."""
+    try:
+        unasked = time.time() - job.file("wanted").stat().st_mtime > _ABANDONED_SECONDS
+    except FileNotFoundError:
+        return True
+    return job.file("cancel").exists() or (unasked and others_wait)

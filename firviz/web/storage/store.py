@@ -1,4 +1,4 @@
-"""A folder for each data set: the upload, its reviews, and a cache of results."""
+"""A folder for each data set: the upload, its reviews, its new rows, and a cache of results."""
 
 import json
 import os
@@ -9,24 +9,37 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from filelock import FileLock
 
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
 from firviz.errors import UserError
 from firviz.web.config import Config
+from firviz.wording import whole_characters
 
 LAYOUT = "v1"
 TOKEN = re.compile(r"[0-9a-f]{32}")
 _SWEEP_SECONDS = 60
 _DRAFT_SECONDS = 3_600
 _IN_USE_SECONDS = 60
+_RELEASE_SECONDS = 3.0
+_RECORD = "record.json"
+_ON_TRIAL = "on-trial"  # marks an upload that no page has moved on to
+_NEW_ROWS = "new-rows"  # holds a file named by each upload of new rows, with its review's token
 
 
 class Expired(UserError):
     pass
+
+
+@dataclass(frozen=True)
+class Record:
+    name: str
+    known_outliers: tuple[int, ...] = ()
+    version: int = 2  # version 1 has no such key, and classical limits by default
 
 
 def new_token() -> str:
@@ -63,24 +76,34 @@ class Store:
                 self._config.limits.check_bytes(file.tell())
         return path
 
-    def publish(self, draft: Path, record: dict[str, Any]) -> str:
-        if not self.make_room((draft / "source").stat().st_size):
+    def publish(self, draft: Path, record: Record) -> str:
+        """The upload is on trial: unless `accept` follows, it goes within the hour."""
+        text = json.dumps(asdict(record))
+        if not self.make_room((draft / "source").stat().st_size + len(text)):
             raise UserError(
                 "The server's space for uploads is full; delete a table, or try again later."
             )
         flush_to_disk(draft / "source")
-        write_text(draft / "record.json", json.dumps(record), durable=True)
+        write_text(draft / _RECORD, text, durable=True)
+        (draft / _ON_TRIAL).touch()
         token = new_token()
         draft.rename(self.root / token)
         return token
 
-    def upload(self, token: str) -> tuple[Path, dict[str, Any]]:
-        """The file and its record. Using an upload starts its time anew."""
-        record = self.root / token / "record.json"
+    def is_on_trial(self, token: str) -> bool:
+        return bool(TOKEN.fullmatch(token)) and (self.root / token / _ON_TRIAL).exists()
+
+    def accept(self, token: str) -> None:
+        if self.is_on_trial(token):
+            (self.root / token / _ON_TRIAL).unlink(missing_ok=True)
+
+    def upload(self, token: str) -> tuple[Path, Record | None]:
+        """The file, and its record unless that is damaged. Using an upload starts its time anew."""
+        record = self.root / token / _RECORD
         with suppress(FileNotFoundError):
             if TOKEN.fullmatch(token) and not self._is_expired(record):
                 os.utime(record)
-                return record.with_name("source"), json.loads(record.read_text(encoding="utf-8"))
+                return record.with_name("source"), _parse_record(record.read_bytes())
         raise Expired(
             "This table is no longer here: it was deleted, or it expired after "
             f"{self._config.keep_time} without use. Upload it again, or open a saved analysis."
@@ -92,27 +115,41 @@ class Store:
         folder.mkdir(exist_ok=True)
         return folder
 
-    def delete(self, token: str) -> None:
-        if TOKEN.fullmatch(token):
-            self._remove(self.root / token)
+    def attach(self, folder: Path, new_rows: str, review: str | None) -> None:
+        """Make an upload of new rows a part of the table in `folder`."""
+        (folder / _NEW_ROWS).mkdir(exist_ok=True)
+        write_text(folder / _NEW_ROWS / new_rows, review or "")
 
-    def delete_reviews(self, token: str) -> None:
-        """Those of samples and simulations; an upload's go with it."""
-        for path in self.root.glob(f"shared-*/reviews/{token}-*.json"):
-            path.unlink(missing_ok=True)
+    def attached(self, folder: Path, review: str | None = None) -> list[str]:
+        """A table's uploads of new rows, oldest first; with `review`, only that visitor's."""
+        return [
+            path.name
+            for _, _, path in sorted(_files(folder / _NEW_ROWS))
+            if TOKEN.fullmatch(path.name) and (not review or path.read_bytes() == review.encode())
+        ]
 
-    def read_review(self, path: Path) -> dict[str, Any] | None:
-        with suppress(FileNotFoundError):
-            record = json.loads(path.read_text(encoding="utf-8"))
-            os.utime(path)
-            return record
-        return None
+    def delete(self, token: str) -> bool:
+        """With its new rows. False if a file is still in use, and left for the next sweep."""
+        deadline = time.monotonic() + _RELEASE_SECONDS
+        folders = self._with_new_rows(token)
+        while folders := [folder for folder in folders if not self._remove(folder)]:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.05)
+        return True
 
-    def change_review(self, path: Path, change: Callable[[], dict[str, Any]]) -> None:
+    def change_review(self, path: Path, change: Callable[[], dict[str, object]]) -> None:
         """`change` reads and answers under a lock, so that two tabs lose none of their edits."""
         path.parent.mkdir(exist_ok=True)
         with FileLock(path.parent / ".lock"):
-            write_text(path, json.dumps(change()), durable=True)
+            text = json.dumps(change())
+            growth = len(text) - (path.stat().st_size if path.exists() else 0)
+            if growth > 0 and not self._reserve(growth):
+                raise UserError(
+                    "The server's space is full, so the decisions and notes could not be stored; "
+                    "delete a table, or raise FIRVIZ_DISK_MB."
+                )
+            write_text(path, text, durable=True)
 
     def make_room(self, added: int) -> bool:
         """Whether the store is within its bound, now that `added` bytes were written to it.
@@ -122,25 +159,32 @@ class Store:
         self._used += added
         return self._used <= self._config.disk_bytes or self.sweep()
 
+    def _reserve(self, size: int) -> bool:
+        """As `make_room`, for bytes that are written only if they fit."""
+        fits = self._used + size <= self._config.disk_bytes or self.sweep(size)
+        self._used += size if fits else 0
+        return fits
+
     def keep_sweeping(self, until: threading.Event) -> None:
         while not until.is_set():
             with suppress(OSError):
                 self.sweep()
             until.wait(_SWEEP_SECONDS)
 
-    def sweep(self) -> bool:
-        """Remove what has expired, then old results; say whether the rest is within the bound."""
+    def sweep(self, wanted: int = 0) -> bool:
+        """Remove what has expired, then old results; say whether `wanted` more bytes fit."""
         for folder in self.root.iterdir():
             with suppress(OSError):
                 self._expire(folder)
         files = sorted(_files(self.root))
         self._used = sum(size for _, size, _ in files)
-        excess = self._used - self._config.disk_bytes
+        excess = self._used + wanted - self._config.disk_bytes
         for modified, size, path in files:
             if excess > 0 and size and path.parent.name == "cache":
                 # A result just made counts as freed: it goes next time, once it has been read.
                 if time.time() - modified > _IN_USE_SECONDS:
-                    path.unlink(missing_ok=True)
+                    with suppress(OSError):  # on Windows, while it is being read
+                        path.unlink()
                 excess -= size
         return excess <= 0
 
@@ -149,31 +193,58 @@ class Store:
             if time.time() - folder.stat().st_mtime > _DRAFT_SECONDS:
                 shutil.rmtree(folder)
         elif TOKEN.fullmatch(folder.name):
-            record = folder / "record.json"
-            if not record.exists() or self._is_expired(record):
-                self._remove(folder)
+            if self._has_lapsed(folder):
+                for each in self._with_new_rows(folder.name):
+                    self._remove(each)
         elif folder.name.startswith("shared-"):
             for _, _, path in _files(folder):
-                if self._is_expired(path):
+                needed = path.parent.name == _NEW_ROWS and (self.root / path.name).exists()
+                if self._is_expired(path) and not needed:
                     path.unlink()
             if self._is_expired(folder) and not any(_files(folder)):
                 self._remove(folder)
 
+    def _has_lapsed(self, upload: Path) -> bool:
+        record = upload / _RECORD
+        if not record.exists() or self._is_expired(record):
+            return True
+        unused = time.time() - record.stat().st_mtime
+        return unused > _DRAFT_SECONDS and self.is_on_trial(upload.name)
+
     def _is_expired(self, path: Path) -> bool:
         return time.time() - path.stat().st_mtime > self._config.keep_hours * 3_600
 
-    def _remove(self, folder: Path) -> None:
-        # Renamed first, so that nobody sees half of it.
-        doomed = self.root / f".{new_token()}{DRAFT_SUFFIX}"
-        with suppress(FileNotFoundError):
-            folder.rename(doomed)
-        shutil.rmtree(doomed, ignore_errors=True)
+    def _with_new_rows(self, token: str) -> list[Path]:
+        """New rows first, so that none outlives the list of them if the server is stopped."""
+        folders = [self.root / token] if TOKEN.fullmatch(token) else []
+        for folder in folders:
+            folders += {self.root / each for each in self.attached(folder)} - set(folders)
+        return folders[::-1]
+
+    def _remove(self, folder: Path) -> bool:
+        """Whether all that visitors sent is gone."""
+        with suppress(OSError):
+            os.utime(folder / _RECORD, (0, 0))  # expired, whatever stays behind
+        # Renamed first, so that nobody sees half of it. Windows refuses while a file in it is open.
+        with suppress(OSError):
+            folder = folder.rename(self.root / f".{new_token()}{DRAFT_SUFFIX}")
+        shutil.rmtree(folder, ignore_errors=True)
+        return not any(size for _, size, _ in _files(folder))
+
+
+def _parse_record(content: bytes) -> Record | None:
+    with suppress(ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        fields = whole_characters(json.loads(content))
+        if isinstance(fields["name"], str):
+            outliers = tuple(map(int, fields.get("known_outliers", ())))
+            return Record(fields["name"], outliers, int(fields.get("version", 1)))
+    return None
 
 
 def _files(folder: Path) -> Iterator[tuple[float, int, Path]]:
     for parent, _, names in os.walk(folder):
         for name in names:
             path = Path(parent, name)
-            with suppress(FileNotFoundError):
+            with suppress(FileNotFoundError, PermissionError):  # deleted, or being so
                 status = path.stat()
                 yield status.st_mtime, status.st_size, path

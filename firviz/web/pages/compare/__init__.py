@@ -1,33 +1,33 @@
-"""Compare: the finding, four methods side by side, why a row is flagged, and the way out."""
+"""Compare: four methods side by side, why a row is flagged, and the way out."""
 
 from dash import Dash, dcc, html
 
 from firviz.web.context import Context
 from firviz.web.pages.compare import (
     exports,
-    finding,
     firmness,
     grid,
+    head,
     methods,
     overview,
-    review,
-    settings,
+    selection_bar,
     why,
 )
+from firviz.web.pages.shared import settings
 from firviz.web.view import View
 
-_PARTS = (methods, finding, settings, grid, firmness, why, review, overview, exports)
+_PARTS = (methods, head, grid, firmness, why, overview)
 
 
 def layout(context: Context, view: View) -> html.Div:
     loaded = context.load(view)
     return html.Div(
         [
-            finding.layout(loaded),
+            head.layout(loaded),
             settings.layout(),
             methods.layout(loaded),
             html.Div([grid.layout(), why.layout()], className="compare-rows"),
-            review.layout(),
+            selection_bar.layout(loaded),
             overview.layout(loaded),
             exports.layout(loaded),
             # What lies below the first plots is built once they are drawn, so as not to delay them.

@@ -1,6 +1,7 @@
 """The table of rows, worst first."""
 
 import json
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,21 +9,19 @@ import dash_ag_grid as dag
 import dash_bootstrap_components as dbc
 import numpy as np
 import pyarrow as pa
-from dash import ClientsideFunction, Dash, Input, Output, html
+from dash import Dash, Input, Output, html
 
-from fir_core._internal import KINDS
-from firviz.analysis.firmness import RUNS
-from firviz.analysis.reasons import reasons
+from fir_core.judging.limits import KINDS
+from firviz.analysis.answer import FIRMNESS_RUNS
 from firviz.analysis.results import Rows, take_cells
 from firviz.errors import UserError
-from firviz.export.delimited import as_text
 from firviz.figures.style import KIND_MARKS
 from firviz.tables import Column
+from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
-from firviz.web.pages.compare import selection
-from firviz.web.pages.compare.firmness import runs_if_counted
 from firviz.web.pages.compare.grid_query import GridColumn, arrange, searchable
+from firviz.web.pages.shared import selection
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
 
@@ -41,13 +40,15 @@ def layout() -> html.Section:
         html.Div(sets, className="btn-group", role="group", **data(aria_label="Rows to list")),
         html.Label([html.Span("Search the rows", className="visually-hidden"), search]),
     ]
+    frame = html.Div(id="grid-frame", className="grid-frame result")
+    loading = html.Span("Loading rows…", className="grid-loading", **data(test="grid-loading"))
     foot = [
         html.Small(id="grid-count", role="status", **data(test="grid-count")),
         html.Button("How firm are the flags?", className="as-link", **data(action="firmness")),
     ]
     return panel(
         "Rows, worst first",
-        html.Div(id="grid-frame", className="grid-frame result"),
+        html.Div([frame, loading], className="grid-area"),
         html.Div(foot, className="grid-foot"),
         aside=html.Div(tools, className="grid-tools"),
         className="grid-panel",
@@ -63,7 +64,7 @@ def _grid() -> dag.AgGrid:
         dashGridOptions={
             "maxConcurrentDatasourceRequests": -1,
             "cacheBlockSize": _BLOCK_ROWS,
-            "maxBlocksInCache": 20,
+            "maxBlocksInCache": 5,
             "rowHeight": 40,
             "headerHeight": 36,
             "animateRows": False,
@@ -82,27 +83,14 @@ def register(app: Dash, context: Context) -> None:
     def build(_: bool) -> dag.AgGrid:
         return _grid()
 
-    app.clientside_callback(
-        ClientsideFunction("compare", "refreshGrid"),
-        Output("grid-frame", "title"),
-        Input("url", "data"),
-        Input("ready", "data"),
-    )
-
     @json_route(app, "rows")
     def block(body: Body) -> dict[str, Any]:
         loaded = context.load(View.of(body), soon())
-        columns = _columns(loaded, runs_if_counted(context, loaded))
-        asked = {key: body.get(key) for key in ("set", "search", "filterModel", "sortModel")}
-        which = json.dumps([asked, body.get("selection"), loaded.review.to_json(), len(columns)])
-        rows = context.memory.get(
-            context.path(loaded.judged.folder, "grid", loaded.key, which),
-            lambda: arrange(columns, _candidates(loaded, body), asked),
-            lambda rows: rows.nbytes,
-        )
+        columns = _columns(loaded, loaded.answer.firmness)
+        rows = _listed(context, loaded, columns, body)
         shown = rows[max(0, field(body, "start", int, 0)) :][:_BLOCK_ROWS]
         cells = {column.id: column.texts(shown).to_pylist() for column in columns}
-        skimmed = asked["search"] and searchable(columns, _candidates(loaded, body)) != columns
+        skimmed = body.get("search") and searchable(columns, _candidates(loaded, body)) != columns
         return {
             "count": len(rows),
             "skimmed": bool(skimmed),
@@ -114,17 +102,42 @@ def register(app: Dash, context: Context) -> None:
             "hiddenColumns": max(0, len(loaded.analysis.table.columns) - _MOST_INPUT_COLUMNS),
         }
 
+    @json_route(app, "listed")
+    def stretch(body: Body) -> str:
+        """The listed rows as a selection; with `to`, only those between it and `from`."""
+        loaded = context.load(View.of(body), soon())
+        rows = _listed(context, loaded, _columns(loaded, loaded.answer.firmness), body)
+        if "to" in body:
+            # An end that is not in the list counts as its top.
+            ends = [np.flatnonzero(rows + 1 == field(body, end, int, 0)) for end in ("from", "to")]
+            first, last = sorted(int(at[0]) if at.size else 0 for at in ends)
+            rows = rows[first : last + 1]
+        return selection.encode(selection.mask_of(rows, loaded.analysis.table.n_rows))
+
+
+def _listed(context: Context, loaded: Loaded, columns: list[GridColumn], body: Body) -> Rows:
+    asked = {key: body.get(key) for key in ("set", "search", "filterModel", "sortModel")}
+    which = json.dumps([asked, body.get("selection"), loaded.review.to_json(), len(columns)])
+    return context.memory.get(
+        context.path(loaded.judged.folder, "grid", loaded.key, which),
+        lambda: arrange(columns, _candidates(loaded, body), asked),
+        lambda rows: rows.nbytes,
+    )
+
 
 def _candidates(loaded: Loaded, body: Body) -> Rows:
     lead, which = loaded.analysis.lead, body.get("set")
     if which == "all":
-        return lead.worst_first
+        strata = loaded.analysis.strata
+        return (
+            lead.worst_first[strata[0].places(lead.worst_first)[0]] if strata else lead.worst_first
+        )
     if which == "flagged":
         return lead.worst_first[: lead.result.flagged.sum()]
     if which != "selected":
         raise UserError("The table lists the flagged rows, all rows or the selected ones.")
-    chosen = np.zeros(len(lead.worst_first), dtype=bool)
-    chosen[selection.decode(body.get("selection"), len(chosen))] = True
+    n_rows = loaded.analysis.table.n_rows
+    chosen = selection.mask_of(selection.decode(body.get("selection"), n_rows), n_rows)
     return lead.worst_first[chosen[lead.worst_first]]
 
 
@@ -136,8 +149,13 @@ def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
         return verdicts.take(result.kind_codes[rows] + len(KINDS) * result.strong[rows])
 
     def measure(id: str, title: str, values: np.ndarray, pattern: str, width: int) -> GridColumn:
-        spelled = _listing(lambda rows: [pattern.format(value) for value in values[rows].tolist()])
-        return GridColumn(id, title, spelled, lambda rows: values[rows], width)
+        def numbers(rows: Rows) -> np.ndarray:
+            return np.where(analysis.rows.judged[rows], values[rows], np.nan)
+
+        def spelled(rows: Rows) -> list[str]:
+            return ["" if math.isnan(x) else pattern.format(x) for x in numbers(rows).tolist()]
+
+        return GridColumn(id, title, _listing(spelled), numbers, width)
 
     def reviewed(id: str, title: str, entries: Mapping[int, str], width: int) -> list[GridColumn]:
         texts = _listing(lambda rows: [entries.get(row + 1, "") for row in rows.tolist()])
@@ -154,18 +172,16 @@ def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
             "row", "Row", lambda rows: as_text(pa.array(rows + 1)), lambda rows: rows + 1, 84
         ),
         *([_input("label", label)] if label else []),
-        *reviewed("decision", "Decision", review.decisions, 116),
-        GridColumn(
-            "reason", "Reason", _listing(lambda rows: reasons(analysis, rows)), None, 340, True
-        ),
-        GridColumn("kind", "Kind", kinds, width=176),
+        *reviewed("decision", "Decision", review.decisions, 108),
+        *reviewed("note", "Note", review.notes, 140),
         *(
-            [measure("runs", "Flagged in", runs, f"{{}} of {RUNS} runs", 130)]
+            [measure("runs", "Flagged in", runs, f"{{:.0f}} of {FIRMNESS_RUNS} runs", 130)]
             if runs is not None
             else []
         ),
-        measure("votes", "Methods", analysis.votes, f"{{}} of {len(analysis.fits)}", 112),
-        *reviewed("note", "Note", review.notes, 200),
+        GridColumn("reason", "Reason", _listing(loaded.shown.reasons), None, 340, True),
+        GridColumn("kind", "Kind", kinds, width=176),
+        measure("votes", "Methods", analysis.votes, f"{{:.0f}} of {len(analysis.fits)}", 112),
         measure("sd", "SD", result.score_distances, "{:.3g}", 84),
         measure("od", "OD", result.orthogonal_distances, "{:.3g}", 84),
         *inputs,
@@ -179,11 +195,13 @@ def _listing(texts: Callable[[Rows], list[str]]) -> Callable[[Rows], pa.Array]:
 def _input(position: object, column: Column) -> GridColumn:
     """Known by position: AG Grid would take a dot in a name for a path."""
     values = column.values
+    # Widened, a float32 3.96 would not equal the 3.96 that is shown and typed into a filter.
+    precision = np.float32 if column.cells.type == pa.float32() else np.float64
     return GridColumn(
         f"c{position}",
         column.name,
         lambda rows: as_text(take_cells(column.cells, rows)),
-        None if values is None else lambda rows: values[rows],
+        None if values is None else lambda rows: values[rows].astype(precision),
         min(220, max(140 if values is None else 100, 8 * len(column.name) + 56)),
     )
 
@@ -197,6 +215,6 @@ def _definition(column: GridColumn) -> dict[str, Any]:
         "sortable": not column.costly,
         "filter": not column.costly and kind,
         "tooltipField": column.id,
-        "cellClass": "ag-right-aligned-cell" if column.numbers else None,
+        "cellClass": "number-cell" if column.numbers else None,
         "initialPinned": "left" if column.id == "row" else None,
     }

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fir_core._internal import Mask
+from fir_core.arrays import Mask
 from firviz.analysis.results import Rows
 from firviz.errors import UserError
 
@@ -21,6 +21,13 @@ _COMPARISONS = {
     "greaterThan": operator.gt,
     "greaterThanOrEqual": operator.ge,
 }
+_MATCHES = {
+    "contains": pc.match_substring,
+    "equals": pc.equal,
+    "startsWith": pc.starts_with,
+    "endsWith": pc.ends_with,
+}
+_OPPOSITES = {"notContains": "contains", "notEqual": "equals"}
 # Writing reasons and scanning numbers as text are slow, so a larger search leaves them out.
 _THOROUGH_SEARCH_CELLS = 500_000
 
@@ -59,33 +66,43 @@ def searchable(columns: Sequence[GridColumn], rows: Rows) -> list[GridColumn]:
 
 
 def _passes(column: GridColumn, rows: Rows, condition: Mapping[str, Any]) -> Mask:
-    kind = condition["type"]
+    """As AG Grid's own filters have it, with their default options."""
     if column.numbers is None:
-        return _text_passes(column.texts(rows).fill_null(""), kind, str(condition.get("filter")))
-    values = column.numbers(rows)
+        return _text_passes(column.texts(rows), condition)
+    with np.errstate(over="ignore"):  # a bound beyond a float32's range
+        return _number_passes(column.numbers(rows), condition)
+
+
+def _number_passes(values: np.ndarray, condition: Mapping[str, Any]) -> Mask:
+    kind, blank = condition["type"], np.isnan(values)
     if kind in ("blank", "notBlank"):
-        return np.isnan(values) == (kind == "blank")
+        return blank == (kind == "blank")
     if kind == "inRange":
-        return (values >= float(condition["filter"])) & (values <= float(condition["filterTo"]))
-    return _COMPARISONS[kind](values, float(condition["filter"]))
+        return (values > float(condition["filter"])) & (values < float(condition["filterTo"]))
+    return _COMPARISONS[kind](values, float(condition["filter"])) & ~blank
 
 
-def _text_passes(texts: pa.Array, kind: str, words: str) -> Mask:
-    tests = {
-        "contains": lambda: pc.match_substring(texts, words, ignore_case=True),
-        "equals": lambda: pc.equal(pc.utf8_lower(texts), words.lower()),
-        "startsWith": lambda: pc.starts_with(texts, words, ignore_case=True),
-        "endsWith": lambda: pc.ends_with(texts, words, ignore_case=True),
-        "blank": lambda: pc.equal(texts, ""),
-    }
-    opposites = {"notContains": "contains", "notEqual": "equals", "notBlank": "blank"}
-    return np.asarray(tests[opposites.get(kind, kind)]()) != (kind in opposites)
+def _text_passes(texts: pa.Array, condition: Mapping[str, Any]) -> Mask:
+    kind, texts = condition["type"], texts.fill_null("")
+    if kind in ("blank", "notBlank"):
+        return np.asarray(pc.equal(pc.utf8_trim_whitespace(texts), "")) == (kind == "blank")
+    match = _MATCHES[_OPPOSITES.get(kind, kind)]
+    found = match(_lowered(texts), str(condition["filter"]).lower())
+    return np.asarray(found) != (kind in _OPPOSITES)
+
+
+def _lowered(texts: pa.Array) -> pa.Array:
+    """Arrow lowers two letters unlike Python and JavaScript."""
+    if pc.any(pc.match_substring_regex(texts, "[İΣ]")).as_py():
+        return pa.array([text.lower() for text in texts.to_pylist()])
+    return pc.utf8_lower(texts)
 
 
 def _mentions(columns: Sequence[GridColumn], rows: Rows, words: str) -> Mask:
     found = rows + 1 == int(words) if words.isdecimal() else np.zeros(len(rows), dtype=bool)
     for column in columns:
-        found |= _text_passes(column.texts(rows).fill_null(""), "contains", words)
+        texts = column.texts(rows).fill_null("")
+        found |= np.asarray(pc.match_substring(texts, words, ignore_case=True))
     return found
 
 

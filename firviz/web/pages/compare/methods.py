@@ -5,23 +5,22 @@ from typing import Any
 import numpy as np
 from dash import Dash, Input, Output, html, no_update
 
-from firviz.analysis import METHOD_NAMES, METHODS, Analysis, Failed, Fitted
+from fir_core.methods.table import METHODS
+from firviz.analysis import Analysis, Failed, Fitted
+from firviz.analysis.agreement import disagreement
 from firviz.errors import UserError
 from firviz.figures.cloud import ALL_DRAWN_UP_TO, within_outline
 from firviz.figures.colouring import BY_AGREEMENT, BY_KIND, key
-from firviz.figures.comparison import PLOTS, Display, cloud_of, method_figure
+from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
+from firviz.tables import Column
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
-from firviz.web.pages.compare import selection
+from firviz.web.pages.shared import selection
+from firviz.web.pages.shared.colours import colour_key, colour_of, colourful
+from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.view import View
 from firviz.web.widgets import button, current, data, figure_id, plot, select, setting, swatch
 
-_ABOUT = {
-    "cpca": "Classical PCA, fitted to every row",
-    "detmcd": "Fitted to the tightest subset",
-    "fdb": "Fitted to the deepest rows",
-    "fir": "Fitted to a subset grown in steps",
-}
 _TOOLS = {
     "select": ("Box", "bounding-box"),
     "lasso": ("Lasso", "pentagon"),
@@ -34,23 +33,18 @@ _MOST_CORNERS = 5_000
 
 
 def display_of(loaded: Loaded) -> Display:
-    view, table = loaded.view, loaded.analysis.table
+    view = loaded.view
     k = loaded.analysis.lead.result.n_components
     # A component that was chosen under a larger k gives way to the default.
     first, second = (view.integer(key, default, 1) for key, default in (("x", 1), ("y", 2)))
     first = first if first <= k else 1
     second = second if second <= k and second != first else (2 if first == 1 else 1)
-    colour = view.params.get("colour", BY_KIND)
-    column = None
-    if colour not in (BY_KIND, BY_AGREEMENT):
-        column = table.columns[view.integer("colour", 1, 1, len(table.columns)) - 1]
-        if not column.levels:
-            table.numbers(column.name)
     return Display(
         (first - 1, second - 1),
-        column or colour,
+        colour_of(loaded),
         view.choice("axes", "free", _AXES) == "shared",
         {"linear": False, "log": True}.get(view.choice("distances", "auto", _DISTANCES)),
+        view.choice("loadings", "fir", METHODS),
     )
 
 
@@ -58,10 +52,15 @@ def layout(loaded: Loaded) -> html.Section:
     display_of(loaded)  # refuses a bad link now, while the router can still offer a way on
     return html.Section(
         [
-            html.H2("The four methods", className="visually-hidden"),
+            html.H2("The methods side by side", className="visually-hidden"),
             _toolbar(loaded),
             html.Ul(id="key", className="key result"),
-            html.Div([_panel(method) for method in METHODS], className="methods result"),
+            html.Div(
+                [_panel(method) for method in METHODS],
+                className="methods result",
+                style={"--methods": len(METHODS)},
+            ),
+            html.P(id="disagreement", className="result"),
         ],
         className="panel",
     )
@@ -71,9 +70,14 @@ def register(app: Dash, context: Context) -> None:
     @app.callback(
         output=[
             Output("key", "children"),
+            Output("disagreement", "children"),
             [Output(f"component-{axis}", part) for axis in "xy" for part in ("options", "value")],
             [Output(f"state-{method}", "children") for method in METHODS],
-            [Output(figure_id(f"{method}-{name}"), "data") for method in METHODS for name in PLOTS],
+            [
+                Output(figure_id(f"{method}-{name}"), "data")
+                for method in METHODS
+                for name in METHOD_PLOTS
+            ],
         ],
         inputs=[Input("url", "data"), Input("ready", "data")],
     )
@@ -84,6 +88,7 @@ def register(app: Dash, context: Context) -> None:
         options = [{"label": f"PC{j}", "value": str(j)} for j in range(1, k + 1)]
         return (
             [html.Li([swatch(mark), mark.label]) for mark in key(analysis, display.colour)],
+            disagreement(analysis),
             [part for j in display.components for part in (options, str(min(j + 1, k)))],
             [_state(analysis, method) for method in METHODS],
             [
@@ -91,7 +96,7 @@ def register(app: Dash, context: Context) -> None:
                 if method in analysis.fits
                 else no_update
                 for method in METHODS
-                for name in PLOTS
+                for name in METHOD_PLOTS
             ],
         )
 
@@ -99,7 +104,7 @@ def register(app: Dash, context: Context) -> None:
         loaded = context.load(View.of(body), soon())
         method, _, name = field(body, "plot", str).partition("-")
         loaded.analysis.fit(method)
-        if name not in PLOTS:
+        if name not in METHOD_PLOTS:
             raise UserError("There is no such plot.")
         return loaded.analysis, method, name, display_of(loaded)
 
@@ -127,7 +132,7 @@ def register(app: Dash, context: Context) -> None:
         rows = rows[analysis.rows.judged[rows]][:: 1 + len(rows) // ALL_DRAWN_UP_TO]
         places = {}
         for method in analysis.fits:
-            for name in PLOTS:
+            for name in METHOD_PLOTS:
                 cloud = cloud_of(analysis, method, name, display)
                 x, y = (
                     scale.values(scale.positions[rows]).tolist() for scale in (cloud.x, cloud.y)
@@ -147,22 +152,22 @@ def _coordinates(body: Body, fewest: int, most: int) -> tuple[np.ndarray, np.nda
 
 
 def _toolbar(loaded: Loaded) -> html.Div:
-    params, columns = loaded.view.params, list(enumerate(loaded.analysis.table.columns, 1))
-    offered = [(j, column) for j, column in columns if column.levels]
-    offered += [
-        (j, column) for j, column in columns if not column.levels and column.values is not None
-    ]
+    params, colour = loaded.view.params, colour_of(loaded)
+    offered = colourful(loaded.analysis.table.columns)[:_MOST_COLOUR_COLUMNS]
+    if isinstance(colour, Column):
+        offered.append(colour)
     colours = {BY_KIND: "Kind", BY_AGREEMENT: "Agreement"}
-    colours |= {str(j): column.name for j, column in offered[:_MOST_COLOUR_COLUMNS]}
+    colours |= {colour_key(column): column.name for column in offered}
     tools = [
         button(text, picture, action="tool", tool=tool, aria_pressed="false")
         for tool, (text, picture) in _TOOLS.items()
     ]
     return html.Div(
         [
+            stratum_choice(loaded),
             setting("x", "Across", select({1: "PC1"}, 1, id="component-x")),
             setting("y", "Up", select({2: "PC2"}, 2, id="component-y")),
-            setting("colour", "Colour", select(colours, params.get("colour", BY_KIND))),
+            setting("colour", "Colour", select(colours, colour_key(colour))),
             setting("axes", "Axes", select(_AXES, params.get("axes", "free"))),
             setting("distances", "Distances", select(_DISTANCES, params.get("distances", "auto"))),
             html.Div(tools, className="btn-group", role="group", **data(aria_label="Dragging")),
@@ -172,7 +177,7 @@ def _toolbar(loaded: Loaded) -> html.Div:
 
 
 def _panel(method: str) -> html.Div:
-    name = METHOD_NAMES[method]
+    name = METHODS[method].name
     enlarge = button(
         None,
         "arrows-angle-expand",
@@ -180,12 +185,17 @@ def _panel(method: str) -> html.Div:
         aria_label=f"Enlarge {name}",
         aria_pressed="false",
     )
-    head = [html.H3(name), html.Span(id=f"state-{method}"), enlarge, html.Small(_ABOUT[method])]
+    head = [
+        html.H3(name),
+        html.Span(id=f"state-{method}"),
+        enlarge,
+        html.Small(METHODS[method].about),
+    ]
     plots = [
         plot(
             f"{method}-{kind}", f"{name} {title}", linked="1", priority=2 if method == "fir" else 1
         )
-        for kind, title in PLOTS.items()
+        for kind, title in METHOD_PLOTS.items()
     ]
     return html.Div(
         [html.Div(head, className="method-head"), *plots], className="method", **data(method=method)

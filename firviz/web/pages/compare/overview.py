@@ -3,45 +3,49 @@
 from dash import Dash, Input, Output, html
 from dash.exceptions import PreventUpdate
 
-from firviz.analysis import METHOD_NAMES, METHODS, Analysis
+from fir_core.methods.table import METHODS
+from firviz.analysis import Analysis
 from firviz.analysis.agreement import Coalition, coalitions, flagged_by_exactly
-from firviz.figures.cell_map import cell_map_figure
-from firviz.figures.loadings import loadings_figure
-from firviz.figures.scree import scree_figure
+from firviz.figures.catalogue import OVERVIEW, named_figure
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
-from firviz.web.pages.compare import selection
 from firviz.web.pages.compare.methods import display_of
+from firviz.web.pages.shared import selection
 from firviz.web.view import View
 from firviz.web.widgets import current, data, figure_id, panel, plot, select, setting
-from firviz.wording import counted, listed
+from firviz.wording import counted, in_words, listed
 
 
 def layout(loaded: Loaded) -> html.Div:
-    whose = select(METHOD_NAMES, loaded.view.choice("loadings", "fir", METHODS))
+    names = {key: method.name for key, method in METHODS.items()}
+    whose = select(names, display_of(loaded).method)
+    asides = {
+        "cells": html.Small("The worst rows"),
+        "loadings": setting("loadings", "Method", whose),
+    }
+    panels = {
+        name: panel(
+            about.title,
+            plot(name, about.description, None, **({"picks": "1"} if name == "cells" else {})),
+            aside=asides.get(name),
+        )
+        for name, about in OVERVIEW.items()
+    }
+    # Each method's column is as wide as its name.
+    widths = " ".join(f"{max(30, 8 * len(name) + 4)}px" for name in names.values())
     agreement = panel(
         "Who flags which rows",
-        html.Div(id="agreement"),
+        html.Div(id="agreement", style={"--columns": widths}),
         aside=html.Small("Click a line to select its rows"),
     )
-    cells = panel(
-        "Which cells are out of line",
-        plot("cells", "Cell map of the worst rows", picks="1"),
-        aside=html.Small("The worst rows"),
-    )
-    scree = panel("Variance by component", plot("scree", "Scree plot"))
-    loadings = panel(
-        "Loadings",
-        plot("loadings", "Loadings"),
-        aside=setting("loadings", "Method", whose),
-    )
-    return html.Div([html.Div([agreement, scree]), cells, loadings], className="overview result")
+    first = html.Div([agreement, panels.pop("scree")])
+    return html.Div([first, *panels.values()], className="overview result")
 
 
 def register(app: Dash, context: Context) -> None:
     @app.callback(
         Output("agreement", "children"),
-        *(Output(figure_id(name), "data") for name in ("cells", "scree", "loadings")),
+        *(Output(figure_id(name), "data") for name in OVERVIEW),
         Input("url", "data"),
         Input("ready", "data"),
         Input("plots-drawn", "data"),
@@ -50,11 +54,8 @@ def register(app: Dash, context: Context) -> None:
         if not due:
             raise PreventUpdate
         loaded = current(context, url)
-        analysis = loaded.analysis
-        method = loaded.view.choice("loadings", "fir", METHODS)
-        method = method if method in analysis.fits else analysis.lead_method
-        loadings = loadings_figure(analysis, method, display_of(loaded).components)
-        return _agreement(analysis), cell_map_figure(analysis), scree_figure(analysis), loadings
+        analysis, display = loaded.analysis, display_of(loaded)
+        return _agreement(analysis), *(named_figure(analysis, name, display) for name in OVERVIEW)
 
     @json_route(app, "coalition")
     def rows_of(body: Body) -> str:
@@ -67,16 +68,17 @@ def _agreement(analysis: Analysis) -> list:
     found = coalitions(analysis)
     if not found:
         return [html.P("No method flags any row.", className="muted")]
-    names = [html.Span(METHOD_NAMES[method]) for method in METHODS]
+    names = [html.Span(METHODS[method].name) for method in METHODS]
     head = html.Div(names, className="coalition", **data(aria_hidden="true"))
     return [head, *(_line(coalition, found[0].count) for coalition in found)]
 
 
 def _line(coalition: Coalition, most: int) -> html.Button:
-    names = listed([METHOD_NAMES[method] for method in coalition.methods])
-    words = {METHODS: "All four", METHODS[1:]: "The robust three, not CPCA"}.get(
-        coalition.methods, f"Only {names}"
-    )
+    words = f"Only {listed([METHODS[method].name for method in coalition.methods], len(METHODS))}"
+    if coalition.methods == tuple(METHODS):
+        words = f"All {in_words(len(METHODS))}"
+    elif coalition.methods == tuple(key for key in METHODS if METHODS[key].robust):
+        words = f"The robust {in_words(len(coalition.methods))}, not CPCA"
     dots = [html.Span(className="dot on" if m in coalition.methods else "dot") for m in METHODS]
     bar = html.Span(
         [html.B(counted(coalition.count, "row")), f" {words}"],

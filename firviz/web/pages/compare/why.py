@@ -1,19 +1,21 @@
 """Why the selected rows are flagged; with none selected, why the worst one is."""
 
 import numpy as np
-from dash import Dash, Input, Output, dcc, html
+from dash import Dash, Input, Output, html
 from dash.exceptions import PreventUpdate
 
-from fir_core._internal import KINDS
-from firviz.analysis import METHOD_NAMES, Analysis
+from fir_core.judging.limits import KINDS
+from fir_core.methods.table import METHODS
+from firviz.analysis import Analysis
 from firviz.analysis.explanation import Explanation, explain_rows
 from firviz.analysis.results import Rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.spectrum import spectrum_figure
 from firviz.figures.style import KIND_MARKS
-from firviz.web.context import Context
-from firviz.web.pages.compare import selection
-from firviz.web.widgets import current, data, plot, swatch
+from firviz.web.context import Context, Loaded
+from firviz.web.pages.shared import selection
+from firviz.web.view import SHARED_KEYS
+from firviz.web.widgets import current, data, link, plot, swatch
 from firviz.wording import counted, number
 
 _MOST_COLUMNS = 10
@@ -21,7 +23,7 @@ _MOST_COLUMNS = 10
 
 def layout() -> html.Section:
     return html.Section(
-        [html.Div(id="why", className="result"), dcc.Store(id="selection")],
+        html.Div(id="why", className="result"),
         className="panel why",
         **data(test="why"),
     )
@@ -31,24 +33,26 @@ def register(app: Dash, context: Context) -> None:
     @app.callback(
         Output("why", "children"),
         Output("selection-reason", "children"),
-        Output("note", "value"),
         Input("url", "data"),
         Input("ready", "data"),
         Input("selection", "data"),
         Input("plots-drawn", "data"),
     )
-    def show(url: dict, _: str, bits: str | None, due: bool) -> tuple[list, str, str]:
+    def show(url: dict, _: str, bits: str | None, due: bool) -> tuple[list, str]:
         if not due:
             raise PreventUpdate
         loaded = current(context, url)
         analysis = loaded.analysis
         chosen = selection.decode(bits, analysis.table.n_rows)
+        if analysis.strata:
+            chosen = chosen[analysis.strata[0].places(chosen)[0]]
         rows = chosen if chosen.size else analysis.lead.worst_first[:1]
         why, spectrum = explain_rows(analysis, rows), as_spectrum(analysis)
         hint = None if chosen.size else html.Small("The worst row. Select any other to see why.")
         content = [
             html.Div([html.H2(_title(analysis, rows)), hint], className="panel-head"),
             html.P(f"{why.sentence}.", className="why-sentence", **data(test="reason")),
+            _on_the_list(loaded, rows),
             html.Ul(
                 [_verdict(analysis, method, rows) for method in analysis.fits], className="verdicts"
             ),
@@ -56,8 +60,18 @@ def register(app: Dash, context: Context) -> None:
             if spectrum
             else _cells(analysis, why),
         ]
-        note = loaded.review.notes.get(int(rows[0]) + 1, "") if chosen.size == 1 else ""
-        return content, f"{why.sentence}." if chosen.size else "", note
+        return content, f"{why.sentence}." if chosen.size else ""
+
+
+def _on_the_list(loaded: Loaded, rows: Rows) -> html.P | None:
+    """Only where Findings has looked already: this page does not wait for it."""
+    if len(rows) > 1 or not loaded.runner.is_done(loaded.answer.search_stage()):
+        return None
+    if not (cells := loaded.answer.findings.suspects.get(int(rows[0]))):
+        return None
+    back = link("the short list", loaded.view.only(SHARED_KEYS).link("findings"))
+    words: list = ["It is on ", back, f", which allows for skew and categories: {cells[0].reason}."]
+    return html.P(words, className="muted", **data(test="on-the-list"))
 
 
 def _title(analysis: Analysis, rows: Rows) -> str:
@@ -72,7 +86,7 @@ def _verdict(analysis: Analysis, method: str, rows: Rows) -> html.Li:
     if len(rows) == 1:
         kind = KINDS[result.kind_codes[rows[0]]]
         words = [swatch(KIND_MARKS[kind]), kind] if kind in KIND_MARKS else [kind]
-    return html.Li([html.B(METHOD_NAMES[method]), html.Span(words)])
+    return html.Li([html.B(METHODS[method].name), html.Span(words)])
 
 
 def _cells(analysis: Analysis, why: Explanation) -> html.Div:

@@ -10,14 +10,14 @@ from typing import Any
 
 import dash_bootstrap_components as dbc
 import numpy as np
+import pyarrow as pa
 from dash import Dash, html
 
-from firviz.analysis import Settings
 from firviz.analysis.results import cell_texts
 from firviz.errors import UserError
 from firviz.figures.histogram import histogram
-from firviz.tables import Column, Table
-from firviz.tables.cells import GAP_WORDS
+from firviz.settings import Settings
+from firviz.tables import GAP_WORDS, Column, Table
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.view import View
@@ -115,7 +115,7 @@ def register(app: Dash, context: Context) -> None:
 
 
 def _details(column: Column, rows: list[int]) -> dict[str, Any]:
-    """A numeric cell is shown as it was read; a gap, as it was typed."""
+    """Text that holds a number is shown as it was read; any other cell, as it came."""
     typed = _texts(column, rows)
     if column.values is None:
         distinct = dict.fromkeys(_texts(column, list(range(min(200, len(column.cells))))))
@@ -124,10 +124,10 @@ def _details(column: Column, rows: list[int]) -> dict[str, Any]:
     else:
         values = column.values[rows]
         bars = histogram(column.values)
+        if pa.types.is_string(column.cells.type):
+            typed = [t if np.isnan(x) else f"{x:.15g}" for x, t in zip(values, typed, strict=True)]
         more = {
-            "cells": [
-                t if np.isnan(x) else f"{x:.15g}" for x, t in zip(values, typed, strict=True)
-            ],
+            "cells": typed,
             "gaps": np.isnan(values).tolist(),
             "histogram": bars and asdict(bars),
         }

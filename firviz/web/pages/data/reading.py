@@ -3,58 +3,34 @@
 from collections.abc import Mapping
 
 import dash_bootstrap_components as dbc
-from dash import html
+from dash import Dash, html
 from dash.development.base_component import Component
 
+from firviz import setting_types as types
+from firviz.errors import UserError
+from firviz.settings import ReadOptions, Setting, Settings
 from firviz.tables import Dialect, Table
-from firviz.web.view import READING_KEYS, View
-from firviz.web.widgets import data, icon, link, number_box, panel, select, setting
+from firviz.tables.formats.detection import FORMAT_TITLES
+from firviz.web.api import Body, field, json_route, soon
+from firviz.web.context import Context
+from firviz.web.view import COLUMN_KEYS, READING_KEYS, View
+from firviz.web.widgets import data, icon, number_box, panel, select, setting
 
 _AUTO = "*"  # no sheet can have this name
-_FORMATS = {
-    "text": "Text file",
-    "json": "JSON",
-    "xlsx": "Excel workbook",
-    "xlsb": "Excel workbook",
-    "xls": "Excel 97 workbook",
-    "ods": "OpenDocument spreadsheet",
-    "parquet": "Parquet",
-    "npy": "NumPy array",
-}
-_SEPARATORS = {
-    "comma": "Comma",
-    "semicolon": "Semicolon",
-    "tab": "Tab",
-    "bar": "Bar",
-    "space": "Spaces",
-}
-_DECIMALS = {"point": "Point: 1.5", "comma": "Comma: 1,5"}
-_ENCODINGS = {
-    "utf-8": "UTF-8",
-    "utf-16": "UTF-16",
-    "windows-1252": "Western",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "cp1255": "Hebrew",
-    "cp1256": "Arabic",
-    "mac-roman": "Mac Roman",
-    "cp932": "Japanese",
-    "cp949": "Korean",
-    "gb18030": "Chinese, simplified",
-    "big5": "Chinese, traditional",
-}
 
 
 def panel_for(view: View, table: Table | None) -> html.Section:
     """With no table, the controls are there to undo what made the reading fail."""
     aside: list[Component] = []
     if table:
-        aside.append(html.Span(_FORMATS[table.dialect.format], className="muted"))
+        aside.append(html.Span(FORMAT_TITLES[table.dialect.format], className="muted"))
     if any(key in view.params for key in READING_KEYS):
-        automatic = view.only(("data", "review")).link("data")
-        aside.append(link("Undo my changes", automatic, className="btn btn-quiet"))
+        automatic = view.changed(**dict.fromkeys((*READING_KEYS, *COLUMN_KEYS))).link("data")
+        # The script takes a plain click, to keep the choice of columns where it can.
+        undoing = data(action="undo-reading", keys=" ".join(READING_KEYS))
+        aside.append(
+            html.A("Undo my changes", href=automatic, className="btn btn-quiet", **undoing)
+        )
     return panel(
         "How it was read",
         html.Div(_guesses(view, table.dialect if table else None), className="data-guesses"),
@@ -65,61 +41,92 @@ def panel_for(view: View, table: Table | None) -> html.Section:
     )
 
 
+def register(app: Dash, context: Context) -> None:
+    @json_route(app, "data/reread")
+    def columns_after(body: Body) -> dict[str, str | None]:
+        """How the link's choices of columns must change, given `changes` to its reading."""
+        before = View.of(body)
+        after = before.changed(**View(field(body, "changes", dict)).only(READING_KEYS).params)
+        old, new = _table_if_read(context, before), _table_if_read(context, after)
+        if not (old and new):
+            # A mistaken reading and its correction, one after the other, must lose nothing.
+            turning = ("sheet", "transpose")
+            same = before.only(turning) == after.only(turning)
+            return {} if same else dict.fromkeys(COLUMN_KEYS)
+        if _frame(old) == _frame(new):
+            return {}
+        return {key: _by_name(before, key, old, new) for key in COLUMN_KEYS}
+
+
+def _table_if_read(context: Context, view: View) -> Table | None:
+    try:
+        return context.table(view, soon())
+    except UserError:
+        return None
+
+
+def _frame(table: Table) -> tuple[object, ...]:
+    """Two readings that agree in this have the same columns, whatever they call them."""
+    return table.dialect.sheet, table.dialect.transposed, len(table.columns)
+
+
+def _by_name(view: View, key: str, old: Table, new: Table) -> str | None:
+    declared = Settings.in_links()[key]
+    try:
+        value = declared.from_link(view.params[key], old.extent)
+    except (KeyError, UserError):
+        return None
+    names = [value] if isinstance(value, str) else value
+    found = {"", *new.names}.issuperset(names)
+    return declared.type.to_link(value, new.extent) if found else None
+
+
 def _guesses(view: View, found: Dialect | None) -> list[html.Div]:
     """The controls that apply to this format."""
     unread = found is None
     found = found or Dialect("text", sheets=tuple(view.only(["sheet"]).params.values()))
-    is_text = found.format == "text"
     controls = []
-    if found.sheets:
-        sheets = {name: name for name in found.sheets}
-        controls.append(_menu(view, "sheet", "Sheet", sheets, found.sheet))
-    if found.header_row is not None or unread:
-        guess = "Auto" if unread or "header" in view.params else f"{found.header_row} (auto)"
-        typed = view.params.get("header", "")
-        box = number_box(
-            int(typed) if typed.isdecimal() else None, 0, 10**6, step=1, placeholder=guess
-        )
-        controls.append(_control("header", "Header row (0 for none)", box))
-    if is_text:
-        controls.append(_menu(view, "sep", "Separator", _SEPARATORS, found.separator))
-    if is_text or found.decimal:
-        controls.append(_menu(view, "decimal", "Decimal mark", _DECIMALS, found.decimal))
-    if is_text or found.encoding:
-        controls.append(_menu(view, "encoding", "Encoding", _ENCODINGS, found.encoding))
+    for key, one in ReadOptions.in_links().items():
+        guess, typed = getattr(found, one.name, None), view.params.get(key, "")
+        if isinstance(one.type, types.Whole):
+            if guess is not None or unread:
+                hint = "Auto" if unread or typed else f"{guess} (auto)"
+                value = int(typed) if typed.isdecimal() else None
+                box = number_box(value, one.type.low, one.type.high, step=1, placeholder=hint)
+                controls.append(_control(one, box))
+        elif isinstance(one.type, types.Choice | types.Encoding):
+            if guess or found.format == "text":
+                controls.append(_menu(one, one.type.labels, typed, guess))
+        elif one.name == "sheet" and found.sheets:
+            controls.append(_menu(one, {name: name for name in found.sheets}, typed, guess))
     return controls
 
 
-def _menu(
-    view: View, key: str, label: str, options: Mapping[str, str], found: str | None
-) -> html.Div:
-    chosen = view.params.get(key)
+def _menu(one: Setting, options: Mapping[str, str], chosen: str, found: str | None) -> html.Div:
     guess = f"{options.get(found, found)} (auto)" if found and not chosen else "Auto"
     choices = {_AUTO: guess, **options}
     if chosen:  # a link may name an encoding that the menu lacks
         choices.setdefault(chosen, chosen)
-    return _control(key, label, select(choices, chosen or _AUTO))
+    return _control(one, select(choices, chosen or _AUTO))
 
 
-def _control(key: str, label: str, control: Component) -> html.Div:
-    return html.Div(setting(None, label, control), **data(reading=key))
+def _control(one: Setting, control: Component) -> html.Div:
+    return html.Div(setting(None, one.title, control), **data(reading=one.key))
 
 
 def _switches(view: View) -> list[html.Div]:
     return [
         html.Div(
-            dbc.Switch(id=f"data-{key}", label=label, value=view.params.get(key) == "1"),
+            dbc.Switch(id=f"data-{key}", label=one.title, value=view.params.get(key) == "1"),
             **data(reading=key),
         )
-        for key, label in (
-            ("transpose", "Each column is a sample (transpose)"),
-            ("codes", "Keep codes such as −999 as numbers"),
-        )
+        for key, one in ReadOptions.in_links().items()
+        if isinstance(one.type, types.Switch)
     ]
 
 
 def _notes(table: Table) -> html.Ul:
-    notes = [html.Li([icon("info-circle"), html.Span(note)]) for note in table.notes]
+    notes = [html.Li([icon("info-circle"), html.Span(str(note))]) for note in table.notes]
     plain = html.Li(
         [icon("check-circle"), html.Span("Nothing was skipped, and nothing is in doubt.")]
     )

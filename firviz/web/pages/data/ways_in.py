@@ -8,7 +8,13 @@ from dash.development.base_component import Component
 from firviz.samples import SAMPLES
 from firviz.web.api import Body, field, json_route
 from firviz.web.config import Config
-from firviz.web.sources import MOST_SIMULATED_COLUMNS, MOST_SIMULATED_ROWS, Simulation, Source
+from firviz.web.data_sets import (
+    MOST_SIMULATED_COLUMNS,
+    MOST_SIMULATED_ROWS,
+    PASTED_NAME,
+    DataSet,
+    SimulationPlan,
+)
 from firviz.web.view import View
 from firviz.web.widgets import button, data, icon, link, number_box, panel, select, setting
 
@@ -41,11 +47,13 @@ def own_table(config: Config) -> html.Section:
         className="form-control form-control-sm",
         **data(aria_label="Cells pasted from a spreadsheet"),
     )
-    read = button("Read these cells", "clipboard-check", primary=True, action="read-pasted")
-    return panel("Your own table", zone, paste, read, className="data-own")
+    read = button(
+        "Read these cells", "clipboard-check", primary=True, action="read-pasted", name=PASTED_NAME
+    )
+    return panel("Your own table", zone, paste, read, html.Div(id="recent"), className="data-own")
 
 
-def samples(source: Source | None) -> html.Section:
+def samples(source: DataSet | None) -> html.Section:
     entries = [
         link(
             [html.Strong(sample.title), html.Span(sample.look_for), html.Small(sample.credit)],
@@ -60,8 +68,10 @@ def samples(source: Source | None) -> html.Section:
     )
 
 
-def simulator(source: Source | None) -> html.Section:
-    now = source.origin if source and isinstance(source.origin, Simulation) else Simulation()
+def simulator(source: DataSet | None) -> html.Section:
+    now = (
+        source.origin if source and isinstance(source.origin, SimulationPlan) else SimulationPlan()
+    )
 
     def entry(name: str, label: str, control: Component) -> html.Div:
         return html.Div(setting(None, label, control), **data(argument=name))
@@ -88,7 +98,7 @@ def register(app: Dash) -> None:
         def number(name: str) -> float:
             return field(body, name, (int, float))  # type: ignore[arg-type]
 
-        simulation = Simulation(
+        simulation = SimulationPlan(
             *(field(body, "kind", str), field(body, "n", int), field(body, "p", int)),
             share=round(number("percent") / 100, 8),
             distance=number("distance"),

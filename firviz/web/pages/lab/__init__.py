@@ -1,6 +1,6 @@
 """Lab: the paper's experiments, run live. assets/js/lab/ fills the page from these routes."""
 
-from dash import ClientsideFunction, Dash, Input, Output
+from dash import Dash
 
 from firviz.errors import UserError
 from firviz.experiments.results import runs_csv
@@ -15,12 +15,6 @@ __all__ = ["layout", "register"]
 
 
 def register(app: Dash, context: Context) -> None:
-    app.clientside_callback(
-        ClientsideFunction("lab", "start"),
-        Output("lab-built", "clear_data"),
-        Input("lab-built", "data"),
-    )
-
     @json_route(app, "lab/sweep")
     def sweep_so_far(body: Body) -> object:
         """`cancelled` is the identity of the sweep that the visitor has stopped, if any."""

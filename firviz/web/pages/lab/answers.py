@@ -3,12 +3,12 @@
 from typing import Any
 
 from firviz.experiments.results import LABELS, MEASURES, Results, measured
-from firviz.experiments.selection import Selection
+from firviz.experiments.selection import SubsetPicture
 from firviz.experiments.sweep import QUANTITIES, Sweep
 from firviz.experiments.trial import METHODS, ROBUST, Setup, core_method
 from firviz.figures.experiments.curves import pointing_at
-from firviz.web.pages.lab.choices import KINDS, Display
-from firviz.web.sources import Simulation
+from firviz.web.data_sets import SimulationPlan
+from firviz.web.pages.lab.choices import KINDS, CurveView
 from firviz.web.view import View
 from firviz.wording import counted
 
@@ -18,7 +18,7 @@ def identity(sweep: Sweep) -> str:
     return repr((sweep.at(None), sweep.quantity, [*map(float, sweep.values)], sweep.runs))
 
 
-def describe_sweep(sweep: Sweep, display: Display, results: Results) -> dict[str, Any]:
+def describe_sweep(sweep: Sweep, display: CurveView, results: Results) -> dict[str, Any]:
     shown = [method for method in METHODS if method not in display.hidden]
     measures = sorted(MEASURES, key=lambda measure: measure != display.measure)
     against = QUANTITIES[sweep.quantity]
@@ -45,7 +45,7 @@ def describe_sweep(sweep: Sweep, display: Display, results: Results) -> dict[str
     }
 
 
-def describe_selections(found: list[Selection]) -> list[dict[str, Any]]:
+def describe_selections(found: list[SubsetPicture]) -> list[dict[str, Any]]:
     return [
         {"summary": one.summary, "failed": one.outliers > 0, "figure": one.figure} for one in found
     ]
@@ -53,7 +53,7 @@ def describe_selections(found: list[Selection]) -> list[dict[str, Any]]:
 
 def analysis_view(setup: Setup, seed: int, method: str) -> View:
     """The link on which Steps and Compare repeat a trial."""
-    table = Simulation(setup.kind, setup.n, setup.p, setup.share, setup.distance, seed)
+    table = SimulationPlan(setup.kind, setup.n, setup.p, setup.share, setup.distance, seed)
     return View({}).changed(
         data=table.id, alpha=setup.alpha, m=setup.batch_size, guard=int(core_method(method)[1])
     )
@@ -88,7 +88,7 @@ def _table(sweep: Sweep, measure: str, results: Results) -> dict[str, Any]:
     }
 
 
-def _chosen(sweep: Sweep, display: Display, results: Results) -> dict[str, Any]:
+def _chosen(sweep: Sweep, display: CurveView, results: Results) -> dict[str, Any]:
     setup, trials = sweep.at(display.value), sweep.points[display.value]
     found = measured(results, trials, display.method, display.measure)  # runs finish in order
     spelled = [f" ({MEASURES[display.measure].spell(value)})" for value in found.tolist()]

@@ -20,7 +20,7 @@ _MOST_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Field:
+class LinkNumber:
     """A number in the link. The keys differ from those of the visitor's own analysis."""
 
     key: str
@@ -36,17 +36,17 @@ class Field:
 
 
 FIELDS = {
-    "n": Field("n", 20, 20_000, True, ROW_COUNTS),
-    "p": Field("p", 2, 200, True, (2, 5, 10, 20, 40)),
-    "share": Field("share", 0, 0.49, False, SHARES),
-    "distance": Field("r", 0, 1_000, False, DISTANCES),
-    "alpha": Field("subset", 0.5, 0.99, False, (0.5, 0.55, 0.6, 0.7, 0.8, 0.9)),
-    "batch_size": Field("batch", 0, 20_000, True),  # 0 is automatic
+    "n": LinkNumber("n", 20, 20_000, True, ROW_COUNTS),
+    "p": LinkNumber("p", 2, 200, True, (2, 5, 10, 20, 40)),
+    "share": LinkNumber("share", 0, 0.49, False, SHARES),
+    "distance": LinkNumber("r", 0, 1_000, False, DISTANCES),
+    "alpha": LinkNumber("subset", 0.5, 0.99, False, (0.5, 0.55, 0.6, 0.7, 0.8, 0.9)),
+    "batch_size": LinkNumber("batch", 0, 20_000, True),  # 0 is automatic
 }
 
 
 @dataclass(frozen=True)
-class Display:
+class CurveView:
     """How the results are shown. None of it changes what is run."""
 
     measure: str
@@ -77,11 +77,11 @@ def read_sweep(view: View) -> Sweep:
     return sweep
 
 
-def read_display(view: View, sweep: Sweep) -> Display:
+def read_display(view: View, sweep: Sweep) -> CurveView:
     """A chosen table that the sweep no longer has gives way to the nearest that it has."""
     wanted = view.real("at", getattr(sweep.setup, sweep.quantity) or 0, 0, FIELDS["n"].high)
     hidden = view.params.get("hide", "cpca").split(",")
-    return Display(
+    return CurveView(
         measure=view.choice("show", "location_error", MEASURES),
         hidden=tuple(method for method in METHODS if method in hidden),
         log=view.choice("axis", "log", ("log", "linear")) == "log",

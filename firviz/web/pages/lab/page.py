@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 import dash_bootstrap_components as dbc
-from dash import dcc, html
+from dash import html
 
 from firviz.experiments.results import LABELS, MEASURES
 from firviz.experiments.sweep import QUANTITIES
@@ -51,7 +51,6 @@ def layout(context: Context, view: View) -> html.Div:
                 [_lead(view), _chosen(), *others, panel("Means", table, className="lab-means")],
                 className="lab-results",
             ),
-            dcc.Store(id="lab-built", data=True),
         ],
         className="lab",
         **data(test="lab", run="starting"),

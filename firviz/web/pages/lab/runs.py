@@ -8,9 +8,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from fir_core._internal import Progress
+from fir_core.progress import Progress
 from firviz.experiments.results import Results
-from firviz.experiments.selection import Selection, selections
+from firviz.experiments.selection import SubsetPicture, selections
 from firviz.experiments.sweep import Sweep
 from firviz.experiments.trial import Outcomes, Setup, Trial, batches, run_batch
 from firviz.web.context import Context
@@ -35,7 +35,7 @@ def cancel(context: Context, sweep: Sweep) -> Results:
     return results
 
 
-def selected_rows(context: Context, setup: Setup, seed: int, until: float) -> list[Selection]:
+def selected_rows(context: Context, setup: Setup, seed: int, until: float) -> list[SubsetPicture]:
     """Raises `Waiting` until they are found."""
     job = _job(context, partial(selections, setup, seed), "selections", setup, seed)
     try:

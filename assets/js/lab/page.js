@@ -1,0 +1,81 @@
+/* Lab: keep asking the server about the link's sweep until it is done, cancelled or left. */
+
+import { download, find, findAll, on, onActions } from "../dom.js";
+import * as plots from "../plots/plots.js";
+import * as api from "../shell/api.js";
+import * as link from "../shell/link.js";
+import { AGAIN, poll, Unreachable } from "../shell/poll.js";
+import * as chosen from "./chosen.js";
+import { showError, showSweep } from "./sweep.js";
+
+let cancelled = null; // the identity of the sweep that the visitor stopped
+let focused = null; // finds the control that had the page built anew
+
+function toggleMethod(button) {
+  button.ariaPressed = String(button.ariaPressed !== "true");
+  const hidden = findAll("[aria-pressed=false]", button.parentElement).map((one) => one.dataset.method);
+  link.update({ hide: hidden.join(",") || "none" }, { replace: true });
+}
+
+async function downloadRuns() {
+  const text = await api.attempt("lab/csv");
+  if (text) download("firviz-lab.csv", text, "text/csv");
+}
+
+export function start(root, signal) {
+  const lab = find(".lab", root);
+  const isLeaving = link.watchForRebuild();
+  const showChosen = chosen.start(lab, signal);
+  let current = null; // the identity of the sweep on show
+  let asking = false;
+  let outdated = false; // whether the question has changed since it was last asked
+
+  async function ask() {
+    if (isLeaving()) return;
+    outdated = false;
+    const { value: sweep, error } = await api.ask("lab/sweep", { cancelled }).catch((error) => ({ error }));
+    if (error instanceof Unreachable) throw error;
+    if (error && !outdated) return showError(lab, error.message);
+    if (!sweep || outdated || isLeaving()) return AGAIN;
+    current = sweep.identity;
+    if (cancelled !== current) cancelled = null;
+    const state = sweep.done === sweep.total ? "done" : cancelled ? "cancelled" : "running";
+    showSweep(lab, sweep, state);
+    showChosen(sweep.chosen);
+    if (state === "running") return AGAIN;
+  }
+
+  /** One request at a time: an abandoned one would go on starting runs after a Cancel. */
+  async function follow() {
+    outdated = true;
+    if (asking) return;
+    asking = true;
+    await poll(ask, { onOutage: (error) => showError(lab, error.message) }).finally(() => (asking = false));
+  }
+
+  link.onChange(() => {
+    lab.dataset.run = "starting";
+    follow();
+  }, signal);
+  onActions(root, {
+    "lab-cancel"(button) {
+      cancelled = cancelled ? null : current;
+      button.firstChild.textContent = cancelled ? "Resume" : "Cancel";
+      follow();
+    },
+    "lab-download": downloadRuns,
+    "lab-toggle": toggleMethod,
+  });
+  on(root, "change", "#lab-sweep", ({ value }) => {
+    focused = "#lab-sweep";
+    link.update({ sweep: value, values: null, at: null }, { rebuild: true });
+  });
+  on(root, "click", ".lab-preset a", (preset) => {
+    focused = `.lab-preset a[href="${CSS.escape(preset.getAttribute("href"))}"]`;
+  });
+
+  if (focused) findAll(focused, root).at(-1)?.focus();
+  focused = null;
+  plots.start(root, signal);
+  follow();
+}

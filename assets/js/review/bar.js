@@ -1,0 +1,72 @@
+/* The selection's bar, as `review.layout` builds it, and every button with a data-review.
+   A page that starts this has decisions, notes and undo, however it selects its rows. */
+
+import * as dash from "../adapter/dash.js";
+import { isInPopup } from "../adapter/grid.js";
+import { afterPaint, find, on, onActions } from "../dom.js";
+import * as api from "../shell/api.js";
+import * as link from "../shell/link.js";
+import * as status from "../shell/status.js";
+import { counted } from "../wording.js";
+import * as review from "./review.js";
+import * as selection from "./selection.js";
+
+function startNote(box, signal) {
+  let selected = selection.encoded; // the rows that the box stands for
+  let fetching = null;
+
+  function fill({ text, differing = false }) {
+    review.noteShown(text);
+    if (box.value.trim() !== text) box.value = text;
+    box.placeholder = differing ? "Add to their notes…" : "Add a note…";
+  }
+
+  async function showStored() {
+    fetching?.abort();
+    if (!selected || status.isStale()) return;
+    fetching = new AbortController();
+    const stored = await api.call("note", { selection: selected }, { signal: fetching.signal }).catch(() => null);
+    if (stored && !review.isUnsaved()) fill(stored);
+  }
+
+  review.saved();
+  fill({ text: "" });
+  selection.onChange(() => {
+    if (selected === selection.encoded) return;
+    selected = selection.encoded;
+    fill({ text: "" });
+    showStored();
+  }, signal);
+  link.onChange(() => fetching?.abort(), signal);
+  status.onCurrent(showStored, signal);
+  box.addEventListener("input", () => review.noteTyped(box.value));
+  box.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || event.shiftKey || event.isComposing) return;
+    event.preventDefault();
+    review.act("note");
+  });
+}
+
+function clearOnEscape({ key, target }) {
+  if (key === "Escape" && selection.count && !target.closest("input, textarea") && !isInPopup(target)) selection.clear();
+}
+
+export function start(root, signal) {
+  function showSelection() {
+    root.dataset.selected = selection.count;
+    find("#selection-count", root).textContent = `${counted(selection.count, "row")} selected`;
+    // After the marks are painted: the explanation may take its time.
+    afterPaint(() => dash.send("selection", selection.encoded, signal));
+  }
+  if (selection.count) showSelection();
+  selection.onChange(showSelection, signal);
+  startNote(find("#note", root), signal);
+
+  // A double click, or a key that is held, acts once.
+  on(root, "click", "[data-review]", ({ dataset }, { detail: clicks }) => {
+    if (clicks < 2) review.act(dataset.review, dataset.row && [Number(dataset.row)]);
+  });
+  on(root, "keydown", "[data-review]", (_, event) => event.key === "Enter" && event.repeat && event.preventDefault());
+  onActions(root, { deselect: selection.clear });
+  document.addEventListener("keydown", clearOnEscape, { signal });
+}

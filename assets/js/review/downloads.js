@@ -1,0 +1,38 @@
+/* Buttons with a data-export. A file waits for what has been selected, typed and decided. */
+
+import { el, find, on } from "../dom.js";
+import * as api from "../shell/api.js";
+import { newToken } from "../shell/review-tokens.js";
+import * as toasts from "../shell/toasts.js";
+import * as review from "./review.js";
+import * as selection from "./selection.js";
+
+const NEEDS_NO_WARNING = ["listed", "loadings", "analysis"];
+
+/** `listedRows` resolves with the rows of the page's table, encoded; `isAsShown` can hold a file back. */
+export function start(root, signal, { listedRows = null, isAsShown = async () => true }) {
+  async function download(content, format) {
+    await selection.arriving;
+    await review.saved();
+    if (!(await isAsShown())) return;
+    const rows = content === "listed" ? await listedRows() : selection.encoded;
+    if (rows === undefined) return;
+    const address = await api.attempt("export", { content, format, selection: rows, ticket: newToken() });
+    if (!address) return;
+    el("a", { href: address, download: "" }).click();
+    toasts.close("narrowed");
+    if (signal.aborted || find("#narrowed", root)?.hidden !== false || NEEDS_NO_WARNING.includes(content)) return;
+    toasts.show("narrowed", "info", "The file ignores the table's search and filters, so it may hold more rows.", {
+      "Download the listed rows": () => download("listed", format),
+      Close() {},
+    });
+  }
+
+  const value = (selector) => find(selector, root).value;
+  on(root, "click", "[data-export]", ({ dataset }, { detail: clicks }) => {
+    if (clicks > 1) return;
+    const content = dataset.export === "chosen" ? value("#export-content") : dataset.export;
+    download(content, dataset.format ?? value("#export-format"));
+  });
+  signal.addEventListener("abort", () => toasts.close("narrowed"));
+}

@@ -1,0 +1,36 @@
+"""Suspect cells: those that disagree with the rest of their row."""
+
+from fir_core.findings.cells.hints import (
+    DoubledDigit,
+    ExchangedCells,
+    ExchangedDigits,
+    Hint,
+    MovedPoint,
+    OtherUnit,
+    Unknown,
+    WrongSign,
+)
+from fir_core.findings.cells.lone import LoneColumn
+from fir_core.findings.cells.model import CellModel, CellScores, can_check_cells
+from fir_core.findings.cells.scores import THRESHOLD
+from fir_core.findings.cells.suspects import Suspect, WrongCell, explain, predict
+
+__all__ = [
+    "THRESHOLD",
+    "CellModel",
+    "CellScores",
+    "DoubledDigit",
+    "ExchangedCells",
+    "ExchangedDigits",
+    "Hint",
+    "LoneColumn",
+    "MovedPoint",
+    "OtherUnit",
+    "Suspect",
+    "Unknown",
+    "WrongCell",
+    "WrongSign",
+    "can_check_cells",
+    "explain",
+    "predict",
+]

@@ -1,0 +1,28 @@
+"""How much of a list of suspects a clean table would give too."""
+
+import numpy as np
+from scipy.special import ndtri, stdtr
+
+from fir_core.arrays import Floats, Mask
+from fir_core.findings.cells.scores import LIMIT, allowance, log_p
+
+_FALSE_ALARM, _FALSE_SHARE = 0.05, 0.5
+_DEGREES = 50  # an error is divided by a width that varies with its row, which lengthens the tail
+_DEVIATIONS = np.linspace(3 * LIMIT, 0, 200)
+_LARGE_YET_ORDINARY = ndtri(0.95)  # a deviation of 1, in a normal law's standard deviations
+
+
+def beyond_chance(listed: Floats, n: int, p: int, tables: int = 1) -> Mask:
+    """Which of these `log_p`, the lowest of n rows of p cells, are not just a normal law's tail.
+
+    It is Benjamini and Hochberg's rule, twice: none, unless one of so many clean `tables` would
+    seldom look this bad; and then those from the worst on, while under half can be chance.
+    """
+    deviations = np.interp(listed, log_p(_DEVIATIONS), _DEVIATIONS)
+    order = np.argsort(-deviations)
+    by_chance = n * 2 * p * stdtr(_DEGREES, -_LARGE_YET_ORDINARY * allowance(p) * deviations[order])
+    shares = by_chance / np.arange(1, len(order) + 1)
+    kept = np.zeros(len(order), dtype=bool)
+    if (shares <= _FALSE_ALARM / tables).any():
+        kept[order[: np.flatnonzero(shares <= _FALSE_SHARE)[-1] + 1]] = True
+    return kept

@@ -1,0 +1,64 @@
+"""Values that a column rules out by itself, whatever the rest of the row says."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fir_core.arrays import Floats, Mask
+
+#: What people write for "unknown".
+CODES = np.array(
+    [0, -1, -9, 99.9, -99.9, 999.9, -999.9]
+    + [sign * (10.0**nines - 1) for nines in range(2, 10) for sign in (1, -1)]
+)
+
+_NINES = CODES[np.abs(CODES) >= 99]
+_OUTNUMBERED = 5  # values are out of place if so many times more lie where they would belong
+_FEWEST_VALUES = 3
+
+
+@dataclass(frozen=True)
+class Impossible:
+    floor: float  #: this value and all below it; −∞ if negative values are usual
+    codes: tuple[float, ...]  #: codes for "unknown" that lie far from the real values
+
+    @classmethod
+    def of(cls, ordered: Floats, step: float) -> "Impossible":
+        """From a column's sorted values, and the last decimal place that is written."""
+        real = ordered[~np.isin(ordered, _NINES)]
+        if len(np.unique(real)) < _FEWEST_VALUES:
+            return cls(-np.inf, ())
+        floor = _floor(real, step)
+        return cls(floor, _codes(ordered, real[real > floor]))
+
+    def holds(self, values: Floats) -> Mask:
+        found = values <= self.floor
+        for code in self.codes:
+            found |= values == code
+        return found
+
+
+def _floor(real: Floats, step: float) -> float:
+    positive, negative = real[real > 0], real[real < 0]
+    if len(np.unique(positive)) >= _FEWEST_VALUES:
+        # Well above 0: the values thin out long before it, or lie in a narrow band.
+        low, high = positive[len(positive) // 100], positive[-1 - len(positive) // 100]
+        below, above = positive.searchsorted([low, 2 * low], side="right")
+        tail = 0 if high < 2 * low else 4 * below
+        if low > 2.5 * step and above - tail > _OUTNUMBERED * max(len(real) - len(positive), 1):
+            return 0.0
+    # A tail that crosses 0 holds about as many values just above it. Stray signs have far more.
+    mirror = _OUTNUMBERED * (len(negative) + 1)
+    if mirror >= len(positive) or (len(negative) and np.median(negative) > -positive[mirror]):
+        return -np.inf
+    return -float(positive[mirror])
+
+
+def _codes(ordered: Floats, real: Floats) -> tuple[float, ...]:
+    low, high = real[len(real) // 100], real[-1 - len(real) // 100]
+    margin, codes = (high - low) / 2, _NINES[:, None]
+    apart = (low - margin > _NINES) | (high + margin < _NINES)
+    # In a long tail, a code has real values about it.
+    halfway = (codes + codes.clip(low, high)) / 2
+    beyond = np.where(codes > high, real > halfway, real < halfway).sum(axis=1)
+    return tuple(_NINES[apart & (beyond <= (ordered == codes).sum(axis=1))].tolist())

@@ -1,0 +1,111 @@
+"""Groups: flagged rows that are off in the same way, and parted from the regular rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices, Mask
+from fir_core.detector import Detector
+from fir_core.findings.groups.search import SAMPLE_ROWS, Candidate, GroupSearch
+from fir_core.findings.groups.valleys import MIN_GROUP
+from fir_core.findings.groups.whitening import Whitening
+from fir_core.judging.result import PCAResult
+from fir_core.numerics.rows import at_most, median
+from fir_core.numerics.scales import mad
+from fir_core.numerics.threads import one_blas_thread
+from fir_core.preparing.preparation import PreparedRows
+
+_MOST_GROUPS = 6
+_MOST_SLIPS = 0.15  # of all rows
+_ONE_COLUMN = 0.8  # the share of a squared offset from which one column is its whole cause
+_LOOSE, _TIGHT = 2.0, 0.7  # a spread, over that of the regular rows
+_SHRUNK = 0.55  # a value, over the usual one
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Some flagged rows, and how their median row stands to the fit."""
+
+    rows: Indices  #: sorted
+    copies: bool  #: whether they are all the same
+    center: Floats  #: (p): the fit's, in prepared values
+    direction: Floats  #: (p): the weights of the prepared values that best set the group apart
+    usual: Floats  #: (p): the fit's centre, in the user's units
+    shifts: Floats  #: (p): from the centre, in the fit's standard deviations
+    residuals: Floats  #: (p): from what the other columns predict, in standard deviations
+
+    def project(self, values: Floats) -> Floats:
+        """Prepared rows' places on the way to the group, in the fit's standard deviations."""
+        return (values - self.center) @ self.direction
+
+
+@one_blas_thread()
+def find_groups(
+    detector: Detector,
+    rows: PreparedRows,
+    result: PCAResult,
+    numbers: Floats,
+    suspect: Mask | None = None,
+) -> list[Group]:
+    """The groups among the flagged rows, largest first. No row is in two.
+
+    Many copies of a `suspect` row are a group even where they are not flagged.
+    """
+    suspect = result.flagged if suspect is None else suspect & rows.judged
+    if np.count_nonzero(result.flagged | suspect) < MIN_GROUP:
+        return []
+    search = GroupSearch(detector.bulk, rows, result.flagged, suspect, numbers)
+    groups = []
+    for found in search.candidates():
+        sample = rows.values[at_most(found.rows, SAMPLE_ROWS)]
+        group = _describe(found, sample, detector, search.whitening)
+        if not (
+            _are_scattered(found, len(numbers))
+            and _are_slips(group, sample, detector, search.whitening)
+        ):
+            groups.append(group)
+    return sorted(groups, key=lambda group: -len(group.rows))[:_MOST_GROUPS]
+
+
+def _describe(found: Candidate, sample: Floats, detector: Detector, whitening: Whitening) -> Group:
+    bulk = detector.bulk
+    offset = median(sample.T) - bulk.center
+    towards = whitening.scale(offset) if found.towards is None else found.towards
+    spreads = _column_spreads(detector)
+    return Group(
+        rows=found.rows,
+        copies=found.copies,
+        center=bulk.center,
+        direction=whitening.scale(towards / (np.linalg.norm(towards) or 1)),
+        usual=detector.preparation.to_original_units(bulk.center),
+        shifts=offset / np.where(spreads > bulk.tolerance, spreads, whitening.rest),
+        residuals=whitening.residuals(offset),
+    )
+
+
+def _column_spreads(detector: Detector) -> Floats:
+    return np.sqrt(detector.bulk.axes**2 @ detector.bulk.variances)
+
+
+def _are_scattered(found: Candidate, n: int) -> bool:
+    """Whether the rows are few and strewn over the table, as typing slips are."""
+    in_runs = 2 * np.count_nonzero(np.diff(found.rows) == 1) >= len(found.rows)
+    parted = found.towards is not None and not found.copies
+    return parted and not in_runs and len(found.rows) <= _MOST_SLIPS * n
+
+
+def _are_slips(group: Group, sample: Floats, detector: Detector, whitening: Whitening) -> bool:
+    """Whether the rows are off in one column alone, and by no common shift.
+
+    A moved decimal point or another unit multiplies the column's spread along with its values.
+    """
+    middle, column = median(sample.T), int(np.abs(group.residuals).argmax())
+    whitened = whitening.scale(middle - group.center)
+    noise = 1.5 * (whitening.dimensions - 1) / len(sample)  # what the median's own error adds
+    if group.residuals[column] ** 2 < _ONE_COLUMN * (whitened @ whitened - noise):
+        return False
+    if mad(group.project(sample)) > _LOOSE:
+        return True
+    value = detector.preparation.to_original_units(middle)[column]
+    tight = sample[:, column].std() < _TIGHT * _column_spreads(detector)[column]
+    return bool(tight and abs(value) < _SHRUNK * abs(group.usual[column]))

@@ -1,0 +1,1 @@
+"""From prepared values to a centre, axes and variances."""

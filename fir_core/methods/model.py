@@ -1,0 +1,118 @@
+"""Fitting: from prepared values to a centre, axes and variances (the paper's Algorithm 2)."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices
+from fir_core.checks import check_choice, check_flag
+from fir_core.methods.exact_fit import onto_plane
+from fir_core.methods.guard import Clump
+from fir_core.methods.options import FitOptions
+from fir_core.methods.reduction import Reduced, is_wide, wide_components
+from fir_core.methods.search import Search
+from fir_core.methods.table import METHODS
+from fir_core.methods.trace import Trace
+from fir_core.notes import ExactFit, Note
+from fir_core.numerics.normal import Normal
+from fir_core.numerics.pca import PCA, upright
+from fir_core.numerics.threads import one_blas_thread
+from fir_core.progress import Progress, part, silent
+
+_EXPLAINED = 0.8
+_POINT_SPREAD = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Bulk:
+    """Where a fit puts the regular rows, in the units of the prepared values."""
+
+    center: Floats  #: (p)
+    axes: Floats  #: (p × r): every axis of the kept rows
+    variances: Floats  #: (r)
+    tolerance: float  #: a distance from the axes below this is rounding noise
+    n: int  #: the number of rows fitted
+    rank: int  #: r₀, the rank of those rows
+    clump: Clump | None  #: what FIR's guard set aside
+
+    @property
+    def wide(self) -> bool:
+        return is_wide(self.n, self.rank)
+
+    def components(self, asked: int | None) -> int:
+        """k: by default the fewest that hold 80% of the variance, from 2 to 10, with a residual."""
+        enough = int(np.searchsorted(self.variances.cumsum(), _EXPLAINED * self.variances.sum()))
+        default = min(max(enough + 1, 2), 10, max(self.rank - 1, 2))
+        return min(int(asked or default), len(self.variances))
+
+    def covariance(self) -> Floats:
+        factor = self.axes * np.sqrt(self.variances)
+        return factor @ factor.T
+
+    @cached_property
+    def normal(self) -> Normal:
+        """The distribution that says what to expect of a cell, given the rest of its row."""
+        k = wide_components(self.n) if self.wide else len(self.variances)
+        return Normal.of(self.center, self.axes * np.sqrt(self.variances), k)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """One method's fit, and the rows behind it. Row indices are the input's."""
+
+    method: str
+    options: FitOptions
+    bulk: Bulk
+    subset: Indices  #: H
+    kept: Indices  #: the rows that reweighting kept
+    batch_size: int | None  #: FIR's m
+    trace: Trace | None
+    notes: tuple[Note, ...]
+
+    @property
+    def restarted(self) -> bool:
+        return self.bulk.clump is not None
+
+
+@one_blas_thread()
+def fit_model(
+    table: Reduced,
+    method: str,
+    options: FitOptions = FitOptions(),
+    *,
+    trace: bool = False,
+    progress: Progress = silent,
+) -> Model:
+    """Fit one method. This is the costly part; a `Detector` turns the result into verdicts."""
+    check_choice("method", method, METHODS)
+    check_flag("trace", trace)
+    rows = table.fit_rows
+    chosen = METHODS[method].select(Search(table, options, trace, part(progress, 0, 0.9)))
+    kept = rows[chosen.kept]
+    fit = table.pca(kept, part(progress, 0.9, 0.95))
+    if METHODS[method].robust and not is_wide(len(rows), table.rank):
+        kept, fit = onto_plane(table, kept, fit, len(chosen.subset), part(progress, 0.95, 1))
+    notes = (
+        (*chosen.notes, ExactFit()) if fit.rank < min(table.rank, len(kept) - 1) else chosen.notes
+    )
+    if fit.rank == 0:
+        fit = _with_one_short_axis(fit, table.space)
+    progress(1.0)
+    bulk = Bulk(
+        center=fit.mean,
+        axes=upright(fit.axes),
+        variances=chosen.consistency * fit.spreads**2,
+        tolerance=table.rounding.tolerance(fit),
+        n=len(rows),
+        rank=max(table.rank, fit.rank),
+        clump=chosen.clump,
+    )
+    subset = rows[chosen.subset]
+    return Model(method, options, bulk, subset, kept, chosen.batch_size, chosen.trace, notes)
+
+
+def _with_one_short_axis(point: PCA, space: PCA) -> PCA:
+    """For kept rows that all coincide, so that distances stay finite."""
+    length = _POINT_SPREAD * space.spreads[:1] * np.sqrt(point.count - 1)
+    return replace(point, axes=space.axes[:, :1], singular_values=length)

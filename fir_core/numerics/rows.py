@@ -1,0 +1,102 @@
+"""Walking, sampling and selecting the rows of a table without copying all of it."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fir_core.arrays import Floats, Indices
+from fir_core.progress import Progress, silent
+
+Real = TypeVar("Real", bound=np.floating)
+
+_BLOCK_CELLS = 40_000  # a block and its product stay in the second-level cache
+_MIN_BLOCK_ROWS = 128
+
+
+def spans(count: int, size: int, progress: Progress = silent) -> Iterator[slice]:
+    """Cut range(count) into slices of at most `size`."""
+    size = max(size, 1)
+    reports = max(1, count // size // 50)
+    for number, start in enumerate(range(0, count, size)):
+        if number % reports == 0:
+            progress(start / count)
+        yield slice(start, min(start + size, count))
+
+
+def blocks(
+    table: Floats, rows: Indices | None = None, progress: Progress = silent
+) -> Iterator[tuple[slice, Floats]]:
+    """Yield the given rows (sorted; default: all) in blocks, each with its place among them."""
+    count = len(table) if rows is None else len(rows)
+    size = max(_MIN_BLOCK_ROWS, _BLOCK_CELLS // table.shape[1])
+    for span in spans(count, size, progress):
+        if rows is None or count == len(table):
+            yield span, table[span]
+        else:
+            yield span, table.take(rows[span], axis=0)
+
+
+def squared_norms(rows: NDArray[Real]) -> NDArray[Real]:
+    return np.einsum("ij,ij->i", rows, rows)
+
+
+def smallest(values: NDArray[Real], count: int) -> Indices:
+    """The sorted positions of the `count` smallest values. Ties go to the earlier position."""
+    threshold = np.partition(values, count - 1)[count - 1]
+    chosen = (values <= threshold).nonzero()[0]
+    if surplus := len(chosen) - count:
+        tied = np.flatnonzero(values[chosen] == threshold)
+        chosen = np.delete(chosen, tied[-surplus:])
+    return chosen
+
+
+def smallest_screened(
+    bounds: Floats, measure: Callable[[Indices], Floats], count: int
+) -> tuple[Indices, float]:
+    """`smallest` of costly values, and the last of them, measuring as few as it can.
+
+    `bounds` holds a lower bound on each value, or infinity for a position to pass over.
+    """
+    likely = smallest(bounds, min(5 * count // 4, len(bounds)))
+    likely = likely[bounds[likely] < np.inf]
+    values = measure(likely)
+    possible = bounds <= min(np.partition(values, count - 1)[count - 1], np.finfo(float).max)
+    possible[likely] = False
+    others = np.flatnonzero(possible)
+    positions, values = np.concatenate([likely, others]), np.concatenate([values, measure(others)])
+    best = smallest(values, count)
+    return np.sort(positions[best]), float(values[best].max())
+
+
+def median(values: NDArray[Real]) -> NDArray[Real]:
+    """The median along the last axis, by one partial sort: several times faster than NumPy's."""
+    count = values.shape[-1]
+    parted = np.partition(values, count // 2, axis=-1)
+    upper = parted[..., count // 2]
+    return upper.copy() if count % 2 else parted[..., : count // 2].max(axis=-1) / 2 + upper / 2
+
+
+def median_with_gaps(samples: Floats) -> Floats:
+    """The median of each row's values that are not NaN; NaN if it has none."""
+    counts = samples.shape[1] - np.count_nonzero(np.isnan(samples), axis=1)
+    if counts.min() == samples.shape[1]:
+        return median(samples)
+    ordered, rows = np.sort(samples, axis=1), np.arange(len(samples))  # NaN sorts last
+    return ordered[rows, (counts - 1) // 2] / 2 + ordered[rows, counts // 2] / 2
+
+
+def representative(points: Floats, size: int) -> Floats:
+    """At most `size` points, at even ranks of their length, so row order plays no part."""
+    if len(points) <= size:
+        return points
+    ranks = (2 * np.arange(size) + 1) * len(points) // (2 * size)
+    return points.take(np.argsort(squared_norms(points))[ranks], axis=0)
+
+
+def at_most(rows: Indices, size: int) -> Indices:
+    """The rows, or a fixed random choice of `size` of them."""
+    if len(rows) <= size:
+        return rows
+    return np.sort(np.random.default_rng(0).choice(rows, size, replace=False, shuffle=False))

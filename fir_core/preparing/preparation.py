@@ -1,0 +1,51 @@
+"""The steps that take any rows to the values that a fit judges."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from fir_core.arrays import Floats, Mask
+from fir_core.checks import as_table
+from fir_core.methods.model import Bulk
+from fir_core.notes import Note
+from fir_core.preparing.gaps import Gaps
+from fir_core.preparing.scaling import rescale
+from fir_core.preparing.transforms import Logs
+from fir_core.preparing.wild_rows import Fence
+
+
+@dataclass(frozen=True, eq=False)
+class PreparedRows:
+    """Every input row, in order: transformed, scaled, wild rows pulled in, gaps filled."""
+
+    values: Floats
+    judged: Mask  #: False for rows left out, and for those with over half their cells missing
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """What `prepare` learned from a table, so that new rows can go the same way."""
+
+    logs: Logs
+    offset: Floats
+    scale: Floats
+    fence: Fence
+    scaling: str  #: the rule that gave `offset` and `scale`
+
+    def apply(self, X: ArrayLike, filler: Bulk) -> PreparedRows:
+        table = as_table(X)
+        if table.shape[1] != len(self.offset):
+            raise ValueError(
+                f"X has {table.shape[1]} columns, but the fitted table has {len(self.offset)}."
+            )
+        gaps = Gaps.of(table)
+        judged = gaps.judged()
+        scaled = rescale(self.logs.apply(table), self.offset, self.scale)
+        values, wild = self.fence.enclose(scaled, judged)
+        if len(gaps.rows):
+            filler.normal.fill(values, gaps.cells, gaps.rows)
+        return PreparedRows(values, judged, (*gaps.notes(judged), *wild))
+
+    def to_original_units(self, values: Floats) -> Floats:
+        return self.logs.undo(values * self.scale + self.offset)

@@ -1,0 +1,48 @@
+"""Finding repeated rows, and columns that take few values."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fir_core.arrays import Floats, Indices
+from fir_core.methods.options import MIN_ROWS
+from fir_core.numerics.rows import at_most, blocks
+from fir_core.progress import Progress
+
+_MANY_COPIES = 0.1
+_FEW_VALUES = 7
+
+
+def without_copies(table: Floats, rows: Indices, progress: Progress) -> Indices:
+    """The first of each set of equal rows, if copies are many and enough remain; else `rows`."""
+    most = (1 - _MANY_COPIES) * len(rows) + 1e-9
+    if _count_distinct(table[:, 0][rows]) > most:  # one column is often proof enough
+        return rows
+    prints = fingerprints(table, rows, progress)
+    if not MIN_ROWS <= _count_distinct(prints) <= most:
+        return rows
+    return rows[np.sort(np.unique(prints, return_index=True)[1])]
+
+
+def has_few_values(table: Floats, rows: Indices) -> bool:
+    """Whether some column that varies keeps to a handful of values."""
+    ordered = np.sort(table[at_most(rows, 300)], axis=0)
+    levels = 1 + np.count_nonzero(ordered[1:] > ordered[:-1], axis=0)
+    return bool(np.any((levels > 1) & (levels <= min(_FEW_VALUES, len(ordered) // 3))))
+
+
+def _count_distinct(values: NDArray[np.number]) -> int:
+    ordered = np.sort(values)
+    return 1 + int(np.count_nonzero(ordered[1:] > ordered[:-1]))
+
+
+def fingerprints(table: Floats, rows: Indices, progress: Progress) -> NDArray[np.uint64]:
+    """A 64-bit hash of each row: sorting those is far quicker than sorting rows."""
+    multipliers = np.random.default_rng(0).integers(2**64, size=table.shape[1], dtype=np.uint64) | 1
+    prints = np.empty(len(rows), dtype=np.uint64)
+    for span, block in blocks(table, rows, progress):
+        bits = np.where(np.isnan(block), np.inf, block + 0.0).view(np.uint64)  # −0 becomes 0
+        for _ in range(2):
+            bits ^= bits >> 32
+            bits *= multipliers
+        prints[span] = (bits ^ bits >> 29).sum(axis=1)
+    return prints

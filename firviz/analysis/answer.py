@@ -1,0 +1,106 @@
+"""The last stage: an analysis explained. The page, the terminal and every export read this."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fir_core.arrays import Mask
+from fir_core.progress import Progress, part
+from firviz.analysis.advice import RULES, Advice, advise
+from firviz.analysis.findings import Evidence, Findings, search
+from firviz.analysis.headline import Headline, headline
+from firviz.analysis.pipeline import Pipeline, fit_method
+from firviz.analysis.reasons import Reasons
+from firviz.analysis.results import Analysis, Rows
+from firviz.analysis.review import Review
+from firviz.analysis.stages import Stage
+
+FIRMNESS_RUNS = 10
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What takes time is worked out when it is first read, by the pipeline's runner."""
+
+    pipeline: Pipeline
+    analysis: Analysis
+    review: Review = field(default_factory=Review)  # of the judged rows
+    fitted_review: Review = field(default_factory=Review)  # the same, unless there are new rows
+    firmness: NDArray[np.int8] | None = None  # the result of `firmness_stage`, if it was wanted
+
+    @cached_property
+    def headline(self) -> Headline:
+        return headline(self.analysis)
+
+    @cached_property
+    def advice(self) -> list[Advice]:
+        return self.advice_by(RULES)
+
+    def advice_by(self, rules: tuple[str, ...]) -> list[Advice]:
+        def work(_: Progress) -> list[Advice]:
+            return advise(self.analysis, rules)
+
+        key = (self.analysis.verdict_key, "advice", rules)
+        return self.pipeline.runner.run(
+            Stage("explain", "Advising", self.pipeline.judged, key, work)
+        )
+
+    @cached_property
+    def reasons(self) -> Reasons:
+        return Reasons(self.analysis)
+
+    @cached_property
+    def findings(self) -> Findings:
+        return Findings(self.analysis, self.pipeline.runner.run(self.search_stage()), self.review)
+
+    def search_stage(self) -> Stage[Evidence]:
+        analysis = self.analysis
+        key = (analysis.verdict_key, analysis.settings.list_length)
+        work, cells = partial(search, analysis), analysis.table.n_cells
+        return Stage("search", "Looking for wrong cells", self.pipeline.judged, key, work, cells)
+
+    def finding_reasons(self, rows: Rows) -> list[str]:
+        """As `reasons`, but a suspect's names its cells, and a group's member gets the group's."""
+        findings = self.findings
+        groups = np.array(["", *(f"In a group, {each.gist}" for each in findings.groups)], object)
+        sentences = groups[findings.group_numbers[rows]]
+        listed = np.isin(rows, list(findings.suspects))
+        sentences[listed] = [
+            "; ".join(cell.reason for cell in findings.suspects[row])
+            for row in rows[listed].tolist()
+        ]
+        rest = sentences == ""
+        sentences[rest] = self.reasons(rows[rest])
+        return sentences.tolist()
+
+    def within(self, name: str | None = None) -> "Answer":
+        """What a plot can show, which is one fit: that stratum's, or else the largest one's."""
+        analysis = self.pipeline.one_stratum(self.analysis, name)
+        return self if analysis is self.analysis else replace(self, analysis=analysis)
+
+    def firmness_stage(self) -> Stage[NDArray[np.int8]]:
+        """In how many FIR runs, over successive seeds, each row is flagged."""
+        analysis = self.analysis
+
+        def work(progress: Progress) -> NDArray[np.int8]:
+            counts = np.zeros(analysis.table.n_rows, dtype=np.int8)
+            runs = list(product(analysis.parts, range(FIRMNESS_RUNS)))
+            for turn, (stratum, run) in enumerate(runs):
+                report = part(progress, turn / len(runs), (turn + 1) / len(runs))
+                counts[stratum.rows] += _flagged_with_later_seed(stratum.analysis, run, report)
+            return counts
+
+        key, cells = (analysis.verdict_key, "firmness"), analysis.inputs.prepared.values.size
+        label = "Running FIR with other seeds"
+        return Stage(
+            "fit", label, self.pipeline.judged, key, work, FIRMNESS_RUNS * cells, cells > 200_000
+        )
+
+
+def _flagged_with_later_seed(analysis: Analysis, later: int, progress: Progress) -> Mask:
+    seeded = replace(analysis.settings, seed=(analysis.settings.seed + later) % 2**32)
+    model = fit_method(analysis.inputs, "fir", seeded, progress)
+    return analysis.judged_anew(model).flagged

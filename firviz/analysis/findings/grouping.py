@@ -1,0 +1,117 @@
+"""Groups of flagged rows, in words."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from fir_core.arrays import Floats, Mask
+from fir_core.findings.groups import Difference, Traits, find_groups, traits
+from firviz.analysis.findings.scope import Scope
+from firviz.analysis.results import Analysis, Rows, cell_texts
+from firviz.analysis.spectrum import as_spectrum
+from firviz.tables import Column
+from firviz.tables.columns.set_aside import DATE
+from firviz.wording import listed, number
+
+_FAR = 3.0  # in robust standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class RowGroup:
+    rows: Rows
+    stratum: str
+    gist: str  # follows "14 rows form a group, "
+    description: str
+    columns: tuple[str, ...]  # in which it differs most
+
+
+@dataclass(frozen=True)
+class Times:
+    column: Column
+    places: Floats  # NaN for a gap
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> "Times | None":
+        """The first column of dates that can be put in order."""
+        for column in (each for each in analysis.table.columns if each.reason == DATE):
+            if column.values is not None:
+                return cls(column, column.values)
+            with suppress(pa.ArrowException):
+                cells = column.cells
+                if not pa.types.is_timestamp(cells.type):
+                    cells = cells.cast(pa.timestamp("us"))
+                return cls(column, cells.cast(pa.int64()).to_numpy().astype(float))
+        return None
+
+
+def groups_in(scope: Scope, whole: Analysis, suspect: Mask) -> Iterator[RowGroup]:
+    analysis, rows = scope.analysis, scope.stratum.rows
+    lead, names = analysis.lead, analysis.columns
+    groups = find_groups(lead.detector, analysis.rows, lead.result, scope.numbers, suspect)
+    regular = analysis.rows.judged & ~lead.result.flagged
+    times = Times.of(whole) if groups else None
+    places = times.places[rows] if times else None
+    for group in groups:
+        seen = traits(group, scope.numbers, regular, scope.codes, places)
+        size, differences = len(group.rows), seen.shifts or seen.combination
+        where = f" where {whole.settings.by} is {scope.stratum.name}" if whole.strata else ""
+        at = "at " if as_spectrum(analysis) else ""
+        gist = _gist(seen, [at + name for name in names])
+        first = f"{size:,} rows{where}, {gist}."
+        if seen.copies:
+            values = set(scope.numbers[group.rows[0]].tolist())
+            same = f", in which every number is {number(*values)}" if len(values) == 1 else ""
+            first = f"{size:,} copies of one row{where}{same}."
+            differences = () if same else differences
+        sentences = [first, _medians(differences, names), *_company(scope, seen, size, times)]
+        columns = tuple(names[each.column] for each in seen.shifts or seen.combination)
+        description = " ".join(filter(None, sentences))
+        yield RowGroup(rows[group.rows], scope.stratum.name, gist, description, columns)
+
+
+def _gist(seen: Traits, names: Sequence[str]) -> str:
+    if seen.copies:
+        return "all copies of one row"
+    differences = seen.shifts or seen.combination
+    clauses = []
+    for side in dict.fromkeys(each.size > 0 for each in differences):
+        own = [each for each in differences if (each.size > 0) == side]
+        far = "far " if min(abs(each.size) for each in own) >= _FAR else ""
+        columns = [names[each.column] for each in own]
+        if columns[0].startswith("at "):
+            columns = [f"values {columns[0]}", *(name[3:] for name in columns[1:])]
+        clauses.append(f"{far}{'higher' if side else 'lower'} {listed(columns)}")
+    if not clauses:
+        return "off in the same way"
+    return f"with {' and '.join(clauses)}" + " than their other columns suggest" * (not seen.shifts)
+
+
+def _medians(differences: Sequence[Difference], names: Sequence[str]) -> str:
+    def against(each: Difference) -> str:
+        digit = abs(each.median - each.regular_median) / 10
+        own, usual = (number(value, digit) for value in (each.median, each.regular_median))
+        return f"{names[each.column]} is {own} against {usual}" if own != usual else ""
+
+    parts = list(filter(None, map(against, differences)))
+    return f"Typically {'; '.join(parts)}." if parts else ""
+
+
+def _company(scope: Scope, seen: Traits, size: int, times: Times | None) -> Iterator[str]:
+    """The category, the run of rows and the stretch of time that the group coincides with."""
+
+    def of_them(members: int) -> str:
+        return "All" if members == size else f"{members:,} of them"
+
+    rows = scope.stratum.rows
+    if shared := seen.level:
+        column, level = scope.categories.name(shared.category, shared.level)
+        others = f"{shared.rows - shared.members:,}" if shared.rows > shared.members else "no"
+        verb = "does 1 other row" if others == "1" else f"do {others} other rows"
+        yield f"{of_them(shared.members)} have {column} {level}, as {verb}."
+    if times and (period := seen.period):
+        first, last = cell_texts(times.column, rows[[period.first, period.last]])
+        yield f"{of_them(period.members)} date from {first}" + f" to {last}" * (first != last) + "."
+    elif run := seen.run:
+        yield f"{of_them(run.members)} lie in rows {rows[run.first] + 1} to {rows[run.last] + 1}."

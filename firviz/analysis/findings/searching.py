@@ -1,0 +1,100 @@
+"""Run every check, and settle what each row is reported as."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from fir_core.findings.cells import THRESHOLD, can_check_cells
+from fir_core.findings.cells.chance import beyond_chance
+from fir_core.progress import Progress, part
+from firviz.analysis.findings.grouping import RowGroup, groups_in
+from firviz.analysis.findings.labels import misspelt_labels, wrong_labels
+from firviz.analysis.findings.lone_cells import lone_cells
+from firviz.analysis.findings.numbers import NumberCheck, wide_log_p, wide_suspects
+from firviz.analysis.findings.scope import Categories, Scope
+from firviz.analysis.findings.suspect_cell import SuspectCell
+from firviz.analysis.results import Analysis, Rows
+
+#: For each `list_length`, how much likelier than at the default a listed cell may be, as a log.
+_LENGTHS = {1: -4.6, 2: -2.3, 3: 0.0, 4: 1.2, 5: 2.2}
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the checks found, before anyone has reviewed it."""
+
+    suspects: Mapping[int, tuple[SuspectCell, ...]]  # by row, from 0; the worst first
+    groups: tuple[RowGroup, ...]  # the largest first
+    order: Rows  # the rows that are judged or suspect, the most suspect first
+
+
+@dataclass
+class _Found:
+    log_p: Floats  # infinite for a row that is not judged
+    cells: list[SuspectCell] = field(default_factory=list)
+    groups: list[RowGroup] = field(default_factory=list)
+    checks: list[NumberCheck] = field(default_factory=list)
+
+
+def search(analysis: Analysis, progress: Progress) -> Evidence:
+    threshold = THRESHOLD + _LENGTHS[analysis.settings.list_length]
+    categories, parts = Categories.of(analysis), analysis.parts
+    found = _Found(np.full(analysis.table.n_rows, np.inf))
+    for i, stratum in enumerate(parts):
+        report = part(progress, 0.9 * i / len(parts), 0.9 * (i + 1) / len(parts))
+        _search_one_fit(Scope(stratum, categories, threshold), analysis, found, report)
+
+    plain = [*lone_cells(analysis, found.checks, threshold), *misspelt_labels(analysis, categories)]
+    unlisted = set() if analysis.reference else {row - 1 for row in analysis.settings.leave_out}
+    wild = [cell.row for cell in plain if cell.kind == "number"]
+    for group in found.groups:
+        if np.isin(group.rows, wild).mean() > 0.5:
+            members = set(group.rows.tolist())
+            plain = [cell for cell in plain if cell.kind != "number" or cell.row not in members]
+    by_row: dict[int, dict[str | None, SuspectCell]] = {}
+    for cell in (each for each in [*plain, *found.cells] if each.row not in unlisted):
+        by_row.setdefault(cell.row, {}).setdefault(cell.column, cell)
+        found.log_p[cell.row] = min(found.log_p[cell.row], cell.log_p)
+
+    order = np.argsort(found.log_p)[: np.isfinite(found.log_p).sum()]
+    rows = sorted(by_row, key=lambda row: (min(c.log_p for c in by_row[row].values()), row))
+    suspects = {row: tuple(sorted(by_row[row].values(), key=lambda c: c.log_p)) for row in rows}
+    return Evidence(suspects, tuple(sorted(found.groups, key=lambda g: -len(g.rows))), order)
+
+
+def _search_one_fit(scope: Scope, whole: Analysis, found: _Found, progress: Progress) -> None:
+    rows, judged = scope.stratum.rows, scope.analysis.rows.judged
+    check = None
+    if can_check_cells(len(scope.learned_rows), len(scope.analysis.columns)):
+        check = NumberCheck.learn(scope, progress=part(progress, 0, 0.7))
+        found.checks.append(check)
+    log_p = check.scores.log_p if check else wide_log_p(scope)
+    found.log_p[rows[judged]] = log_p[judged]
+    listed = judged & (log_p < scope.threshold)
+    if check and scope.threshold <= THRESHOLD:  # a longer list is asked for despite chance
+        shape = int(judged.sum()), len(check.names)
+        listed[listed] = beyond_chance(log_p[listed], *shape, tables=len(whole.strata) or 1)
+
+    # Where most of a group's rows would be listed, they are reported once, as the group.
+    absorbed = np.zeros(len(rows), dtype=bool)
+    for group in groups_in(scope, whole, log_p < THRESHOLD):
+        found.groups.append(group)
+        _, members = scope.stratum.places(group.rows)
+        absorbed[members] = not check or np.mean(log_p[members] < THRESHOLD) > 0.5
+    listed &= ~absorbed
+    progress(0.8)
+
+    # A wrong label makes its row's numbers look wrong too.
+    for cell in wrong_labels(scope):
+        place = rows.searchsorted(cell.row)
+        if cell.log_p < scope.threshold and judged[place] and not absorbed[place]:
+            found.cells.append(cell)
+            listed[place] = False
+    if check:
+        found.cells += check.suspects(
+            np.flatnonzero(listed), check.scores.column[listed], log_p[listed]
+        )
+    else:
+        found.cells += wide_suspects(scope, listed, log_p)

@@ -1,0 +1,112 @@
+"""The findings as they stand after a person's review."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firviz.analysis.findings.grouping import RowGroup
+from firviz.analysis.findings.searching import Evidence
+from firviz.analysis.findings.suspect_cell import SuspectCell
+from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_rows
+from firviz.analysis.results import Analysis, Rows
+from firviz.analysis.review import Review
+from firviz.wording import counted
+
+FINDINGS = ("not judged", "regular", "unusual", "group", "suspect")
+_UNUSUAL, _GROUP, _SUSPECT = map(FINDINGS.index, ("unusual", "group", "suspect"))
+
+
+@dataclass(frozen=True)
+class Findings:
+    analysis: Analysis
+    evidence: Evidence
+    review: Review
+
+    @cached_property
+    def suspects(self) -> dict[int, tuple[SuspectCell, ...]]:
+        """By row, from 0, the worst first; without those that were called right or dropped."""
+        settled = {*self.review.rows_marked("dismissed"), *self.review.left_out}
+        listed = self.evidence.suspects.items()
+        return {row: cells for row, cells in listed if row + 1 not in settled}
+
+    @cached_property
+    def cells(self) -> list[SuspectCell]:
+        return [cell for cells in self.suspects.values() for cell in cells]
+
+    def placed(self, most: int | None = None) -> list[tuple[SuspectCell, int | None, str]]:
+        """The first cells, each with its row's line and name."""
+        analysis, cells = self.analysis, self.cells[:most]
+        rows = np.array([cell.row for cell in cells], dtype=np.intp)
+        return list(zip(cells, analysis.lines(rows), analysis.names(rows), strict=True))
+
+    @property
+    def groups(self) -> tuple[RowGroup, ...]:
+        return self.evidence.groups
+
+    @cached_property
+    def group_numbers(self) -> NDArray[np.int32]:
+        """From 1, with 0 for a row in none."""
+        numbers = np.zeros(self.analysis.table.n_rows, dtype=np.int32)
+        for number, group in enumerate(self.groups, 1):
+            numbers[group.rows] = number
+        return numbers
+
+    @cached_property
+    def codes(self) -> NDArray[np.int8]:
+        """Each row's place in `FINDINGS`."""
+        codes = self.analysis.rows.judged.astype(np.int8)
+        codes[self.analysis.lead.result.flagged] = _UNUSUAL
+        codes[self.group_numbers > 0] = _GROUP
+        codes[list(self.suspects)] = _SUSPECT
+        return codes
+
+    @cached_property
+    def worst_first(self) -> Rows:
+        """The short list, then the other rows that are judged."""
+        order, listed = self.evidence.order, np.array(list(self.suspects), dtype=np.intp)
+        return np.concatenate([listed, order[~np.isin(self.codes[order], (0, _SUSPECT))]])
+
+    @cached_property
+    def unusual(self) -> Rows:
+        """The furthest out first."""
+        rows = np.flatnonzero(self.codes == _UNUSUAL)
+        return rows[np.argsort(-self.analysis.lead.result.severity[rows], kind="stable")]
+
+    @cached_property
+    def headline(self) -> Headline:
+        analysis, review = self.analysis, self.review
+        sentences = [*self._on_suspects(), *self._on_groups()]
+        by_chance = flags_are_as_by_chance(analysis)
+        if not self.suspects:
+            if review.corrections or review.removals or self.evidence.suspects:
+                sentences.insert(0, "No other cell looks wrong.")
+            elif by_chance and not self.groups:
+                sentences = ["Nothing stands out."]
+            else:
+                sentences.insert(0, "No cell looks wrong.")
+
+        judged = judged_rows(analysis)
+        if not (unusual := len(self.unusual)):
+            return Headline(" ".join(sentences), f"FIRviz checked {judged}.")
+        flags = "The other flags" if self.suspects or self.groups else "The flags"
+        cause = (
+            "no more than chance gives" if by_chance and analysis.chance_applies else "long tails"
+        )
+        lie = f"{unusual:,} of {judged} {'lies' if unusual == 1 else 'lie'} far from the rest"
+        return Headline(" ".join(sentences), f"{flags} are {cause}: {lie}, with no error to blame.")
+
+    def _on_suspects(self) -> list[str]:
+        whole = sum(cell.kind == "row" for cell in self.cells)
+        cells = len(self.cells) - whole
+        sentences = [f"{counted(cells, 'cell')} look{'s' * (cells == 1)} wrong."] if cells else []
+        if whole:
+            sentences.append(f"{counted(whole, 'row')} stand{'s' * (whole == 1)} out as a whole.")
+        return sentences
+
+    def _on_groups(self) -> list[str]:
+        rows = sum(len(group.rows) for group in self.groups)
+        if len(self.groups) == 1:
+            return [f"{rows:,} rows form a group, {self.groups[0].gist}."]
+        return [f"{rows:,} rows form {len(self.groups)} groups."] if self.groups else []

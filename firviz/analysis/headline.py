@@ -1,0 +1,69 @@
+"""What was found, in a sentence or two."""
+
+import math
+from dataclasses import dataclass
+
+from fir_core.methods.table import METHODS
+from firviz.analysis.results import Analysis
+from firviz.wording import counted
+
+# Up to three clean tables in ten have a strong row, but hardly any at this level.
+_SURE_LEVEL = 0.9999
+
+
+@dataclass(frozen=True)
+class Headline:
+    text: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.detail}".strip()
+
+
+def headline(analysis: Analysis) -> Headline:
+    result = analysis.lead.result
+    flagged, strong = int(result.flagged.sum()), int(result.strong.sum())
+    count = f"{METHODS[analysis.lead_method].name} flags {flagged:,} of {judged_rows(analysis)}"
+    if _looks_clean(analysis):
+        aside = f" {strong} only just passed the stricter limit, as happens in clean tables too."
+        return Headline("Nothing stands out.", f"{count}.{_chance(analysis)}{aside * bool(strong)}")
+    how_many = f"{strong:,} of them" if strong else "none of them"
+    detail = _chance(analysis) + _classical_misses(analysis)
+    return Headline(f"{count}, {how_many} strongly.", detail.strip())
+
+
+def judged_rows(analysis: Analysis) -> str:
+    return counted(int(analysis.rows.judged.sum()), "new row" if analysis.reference else "row")
+
+
+def _chance(analysis: Analysis) -> str:
+    if not analysis.chance_applies:
+        return ""
+    expected = analysis.lead.result.expected_by_chance
+    amount = f"about {expected:,.0f}" if expected >= 0.95 else "less than one"
+    return f" Chance alone would give {amount}."
+
+
+def flags_are_as_by_chance(analysis: Analysis) -> bool:
+    result = analysis.lead.result
+    expected = result.expected_by_chance
+    # The limits are estimates themselves, so the count varies more than a binomial one.
+    return bool(result.flagged.sum() <= 1.1 * expected + 3 * math.sqrt(expected))
+
+
+def _looks_clean(analysis: Analysis) -> bool:
+    if not flags_are_as_by_chance(analysis) or analysis.lead.result.strong.sum() > 2:
+        return False
+    level = max(_SURE_LEVEL, analysis.settings.level)
+    doubtful = (each.analysis for each in analysis.parts if each.analysis.lead.result.strong.any())
+    return not any(each.judged_anew(level=level).strong.any() for each in doubtful)
+
+
+def _classical_misses(analysis: Analysis) -> str:
+    if "cpca" not in analysis.fits or analysis.lead_method == "cpca":
+        return ""
+    flagged = analysis.lead.result.flagged
+    missed = int((flagged & ~analysis.fits["cpca"].result.flagged).sum())
+    if flagged.sum() == 1:
+        return " Classical PCA misses it." if missed else " Classical PCA finds it too."
+    return f" Classical PCA misses {f'{missed:,}' if missed else 'none'} of the {flagged.sum():,}."

@@ -1,0 +1,72 @@
+"""What the terminal or Python asks for, run in line. A saved analysis stands in for any file."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from firviz.analysis import saved
+from firviz.analysis.answer import Answer
+from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.review import Review
+from firviz.analysis.sources import File, Source
+from firviz.analysis.stages import Runner
+from firviz.settings import ReadOptions, Settings, Wishes
+from firviz.tables import SizeLimits, Table
+
+
+def answer_for(
+    source: Source,
+    against: Source | None,
+    given: Callable[[Table | None], Mapping[str, Any]],
+    *,
+    defaults: Settings,
+    methods: Sequence[str],
+    runner: Runner,
+) -> Answer:
+    """`given` has the settings that were named; those that need the table, once it is read.
+
+    They go before a saved analysis's own settings, which go before the `defaults`.
+    """
+    fitted, stored = _opened(against or source)
+    new_rows: Source | None = stored.new_rows if stored else None
+    new_review = stored.new_rows_review if stored else None
+    if against:
+        new_rows, new_review = _as_new_rows(source)
+    reading = (stored.reading if stored else ReadOptions()).updated(given(None))
+
+    def review_of(source: Source, table: Table) -> Review:
+        record = new_review if source is new_rows else stored and stored.review
+        with saved.refusing_damage():
+            return Review.from_json(record, table.n_rows) if record else Review()
+
+    pipeline = Pipeline(fitted, reading, new_rows, runner, review_of)
+    table = pipeline.read()
+    review = review_of(fitted, table)
+    if stored:
+        defaults = replace(stored.settings, leave_out=review.left_out)
+    settings, wishes = defaults.updated(given(table)), Wishes().updated(given(table))
+    if set(settings.leave_out) != set(review.left_out):
+        review = replace(review, removals=()).leave_out(settings.leave_out)
+    analysis = pipeline.analyse(table, settings, wishes.methods or methods)
+    judged = review_of(new_rows, analysis.table) if new_rows else review
+    answer = Answer(pipeline, analysis, judged, review)
+    return (
+        replace(answer, firmness=runner.run(answer.firmness_stage())) if wishes.firmness else answer
+    )
+
+
+def _opened(source: Source) -> tuple[Source, saved.Saved | None]:
+    if isinstance(source, File) and saved.is_saved_analysis(source.data):
+        stored = saved.load(source.data, SizeLimits.from_environment())
+        return stored.data, stored
+    return source, None
+
+
+def _as_new_rows(source: Source) -> tuple[Source, Mapping[str, Any] | None]:
+    """Of a saved analysis, the rows that it judged, read as it read them."""
+    source, stored = _opened(source)
+    if stored and stored.new_rows:
+        return stored.new_rows, stored.new_rows_review
+    if stored:
+        return replace(stored.data, reading=stored.reading), {**stored.review, "left_out": []}
+    return source, None

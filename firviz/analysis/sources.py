@@ -1,0 +1,83 @@
+"""Where a table comes from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import pyarrow as pa
+
+from fir_core.progress import Progress
+from firviz.errors import UserError
+from firviz.settings import ReadOptions
+from firviz.tables import SizeLimits, Table, read_table, table_from_arrow
+
+
+class Source(Protocol):
+    @property
+    def id(self) -> str:
+        """Tells it from the other sources that one runner meets."""
+
+    @property
+    def file_name(self) -> str: ...
+
+    def read(self, reading: ReadOptions, progress: Progress) -> Table: ...
+
+    def content(self) -> Path | bytes:
+        """A file that reads back as the same table."""
+
+    def known_outliers(self) -> tuple[int, ...]:
+        """Row numbers, from 1; empty where nobody knows."""
+
+
+@dataclass(frozen=True)
+class File:
+    file_name: str
+    data: Path | bytes
+    outliers: tuple[int, ...] = ()
+    reading: ReadOptions | None = None  # where it is known, whatever is asked
+    id: str = "file"
+
+    def read(self, reading: ReadOptions, progress: Progress) -> Table:
+        limits = SizeLimits.from_environment()
+        return read_table(self.data, self.reading or reading, limits, progress=progress)
+
+    def content(self) -> Path | bytes:
+        return self.data
+
+    def known_outliers(self) -> tuple[int, ...]:
+        return self.outliers
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A table that is in memory already."""
+
+    columns: pa.Table
+    file_name: str = "frame.parquet"
+    id: str = "frame"
+
+    def read(self, reading: ReadOptions, progress: Progress) -> Table:
+        return table_from_arrow(self.columns, reading)
+
+    def content(self) -> bytes:
+        import pyarrow.parquet as pq  # slow to import, and most runs never need it
+
+        pq.write_table(self.columns, sink := pa.BufferOutputStream())
+        return sink.getvalue().to_pybytes()
+
+    def known_outliers(self) -> tuple[int, ...]:
+        return ()
+
+
+def read_like(source: Source, fitted: Table, reading: ReadOptions, progress: Progress) -> Table:
+    """New rows are read like the fitted ones where that finds their columns, else on their own."""
+    tables: list[Table] = []
+    for options in dict.fromkeys([reading, ReadOptions()]):
+        try:
+            tables.append(source.read(options, progress))
+        except UserError:
+            if options == ReadOptions() and not tables:
+                raise
+        if tables and set(fitted.names) <= set(tables[-1].names):
+            break
+    return max(tables, key=lambda table: len(set(fitted.names) & set(table.names)))

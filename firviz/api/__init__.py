@@ -1,0 +1,1 @@
+"""FIRviz from Python: `flag`, `analyse`, and what they take and give."""

@@ -1,0 +1,73 @@
+"""Whatever holds a table in Python, as a source."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from firviz.analysis.sources import File, Frame, Source
+from firviz.errors import UserError
+from firviz.wording import whole_characters
+
+_UNCONVERTIBLE = (pa.ArrowException, OverflowError, TypeError, ValueError)
+
+
+def as_source(table: Any) -> Source:
+    if isinstance(table, str | os.PathLike):
+        return File(Path(table).name, Path(table))
+    if isinstance(table, np.ndarray | list | tuple | dict):
+        table = _as_pandas(table)
+    if hasattr(table, "to_frame") and not isinstance(table, pd.DataFrame):  # a series
+        table = table.to_frame()
+    if isinstance(table, pd.DataFrame):
+        return Frame(_from_pandas(table))
+    if hasattr(table, "__arrow_c_stream__"):  # Arrow's own tables, polars, and others
+        with suppress(*_UNCONVERTIBLE):
+            return Frame(pa.table(table))
+    raise UserError(
+        "The table must be a path, a pandas or polars frame, an Arrow table or an array, "
+        f"not a {type(table).__name__}."
+    )
+
+
+def _as_pandas(table: Any) -> pd.DataFrame:
+    try:
+        frame = pd.DataFrame(table)
+    except ValueError as error:
+        raise UserError(f"This is no table of rows and columns: {error}.") from error
+    if isinstance(frame.columns, pd.RangeIndex):
+        frame.columns = [f"x{j + 1}" for j in frame.columns]
+    return frame
+
+
+def _from_pandas(frame: pd.DataFrame) -> pa.Table:
+    """Column by column, since names may repeat and a column may mix types.
+
+    An index that says more than a row's position follows, marked as pandas marks one.
+    """
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
+    columns = [_cells(frame.iloc[:, j]) for j in range(len(names))]
+    index, levels = frame.index, []
+    if index.nlevels > 1 or index.name is not None or index.dtype.kind not in "iuf":
+        for j, name in enumerate(index.names):
+            levels.append(
+                f"__index_level_{j}__" if name is None or str(name) in names else str(name)
+            )
+            columns.append(_cells(index.get_level_values(j)))
+    metadata = {"pandas": json.dumps({"index_columns": levels, "columns": []})}
+    return pa.Table.from_arrays(columns, names + levels, metadata=metadata)
+
+
+def _cells(column: pd.Series | pd.Index) -> pa.Array:
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = pd.Series(np.asarray(column))
+    with suppress(*_UNCONVERTIBLE):
+        return pa.array(column, from_pandas=True)
+    # As in a spreadsheet, the numbers among such cells are then read from their text.
+    gaps = np.asarray(column.isna())
+    return pa.array([whole_characters(str(cell)) for cell in column], pa.string(), mask=gaps)

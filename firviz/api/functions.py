@@ -1,0 +1,94 @@
+"""`firviz.flag` and `firviz.analyse`."""
+
+import inspect
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from fir_core.methods.table import METHODS
+from firviz.analysis import Answer
+from firviz.analysis.request import answer_for
+from firviz.analysis.stages import Runner
+from firviz.api.frames import as_source
+from firviz.api.result import Result
+from firviz.export.sheets import sheet_of
+from firviz.export.typed import data_frame
+from firviz.settings import CALIBRATED, Settings, every_setting
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _taking_settings(defaults: Settings, but: Collection[str]) -> Callable[[Function], Function]:
+    """Shows each setting as a keyword, to `help` and to an editor's completion."""
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        keywords = [
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=vars(defaults).get(name, one.default)
+            )
+            for name, one in every_setting().items()
+            if name not in but
+        ]
+        own = list(signature.parameters.values())[:-1]
+        function.__signature__ = signature.replace(parameters=own + keywords)  # type: ignore[attr-defined]
+        return function
+
+    return decorate
+
+
+@_taking_settings(Settings(), but=["list_length"])
+def flag(file: Any, *, against: Any = None, **settings: Any) -> pd.DataFrame:
+    """The rows of `file` that FIR flags, with the columns that `firviz flag` writes.
+
+    `file` and `against` are as `analyse` takes them, and the keywords are that command's options.
+    Used columns hold numbers, the others their cells as they came, and `.attrs["notes"]` says
+    what was decided on the way. A table or a choice that cannot be used raises `firviz.UserError`.
+    """
+    inspect.signature(flag).bind(file, **settings)
+    answer = _answer(file, against, settings, Settings(), list(METHODS))
+    sheet = sheet_of(answer, "everything" if settings.get("all_rows") else "flagged")
+    frame = data_frame(sheet)
+    if isinstance(file, pd.DataFrame | pd.Series) and not settings.get("transpose"):
+        # The index was read as further columns, and goes back to being the index.
+        width = file.shape[1] if file.ndim == 2 else 1
+        frame = frame.drop(columns=list(answer.analysis.table.names[width:]))
+        frame.index = file.index[sheet.rows]
+    frame.attrs["notes"] = list(map(str, answer.analysis.notes))
+    return frame
+
+
+@_taking_settings(CALIBRATED, but=["all_rows"])
+def analyse(source: Any, *, against: Any = None, **settings: Any) -> Result:
+    """Find a table's suspect cells and groups, and give its verdicts, plots and exports.
+
+    `source` is the path of a table or of a saved analysis, a pandas or polars frame, an Arrow
+    table, or an array. With `against`, which is one of the same, its rows are judged by the fit of
+    that table. FIR alone is fitted unless `methods` asks for more. A table or a choice that cannot
+    be used raises `firviz.UserError`.
+    """
+    inspect.signature(analyse).bind(source, **settings)
+    answer = _answer(source, against, settings, CALIBRATED, ["fir"])
+    index, columns = None, answer.analysis.table.names
+    if isinstance(source, pd.DataFrame | pd.Series):
+        index = source.axes[-1 if settings.get("transpose") else 0]
+        columns = (*columns, *source.axes[-1].get_level_values(0)) if source.ndim == 2 else columns
+    return Result(answer, index, columns)
+
+
+def _answer(
+    source: Any,
+    against: Any,
+    settings: Mapping[str, Any],
+    defaults: Settings,
+    methods: Sequence[str],
+) -> Answer:
+    return answer_for(
+        as_source(source),
+        None if against is None else as_source(against),
+        lambda _: settings,
+        defaults=defaults,
+        methods=methods,
+        runner=Runner(),
+    )

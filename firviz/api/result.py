@@ -1,0 +1,90 @@
+"""What `firviz.analyse` gives."""
+
+import os
+from collections.abc import Collection
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from firviz.analysis import Answer
+from firviz.errors import UserError
+from firviz.export.files import Export, usual_content
+from firviz.export.hand_on import finding_sheet, group_sheet
+from firviz.export.summary import findings_record
+from firviz.export.typed import data_frame
+from firviz.figures.base import standing_alone
+from firviz.figures.catalogue import any_figure
+from firviz.wording import listed
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+class Result:
+    """A table's findings and verdicts, with its plots and exports."""
+
+    def __init__(self, answer: Answer, index: pd.Index | None, columns: Collection[str]) -> None:
+        self._answer, self._index, self._columns = answer, index, columns
+
+    @cached_property
+    def verdicts(self) -> pd.DataFrame:
+        """A line for each row, with the input's index and order, and none of its columns."""
+        frame = data_frame(finding_sheet(self._answer, self._columns))
+        if self._index is not None and len(self._index) == len(frame):
+            frame.index = self._index
+        return frame
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """A line for each group: its number as in `verdicts`, its size and its description."""
+        return data_frame(group_sheet(self._answer)).drop(columns="rows")
+
+    @property
+    def notes(self) -> list[str]:
+        """What was decided on the way."""
+        return list(map(str, self._answer.analysis.notes))
+
+    def summary(self) -> dict[str, Any]:
+        """The dictionary that `firviz check --json` prints."""
+        return findings_record(self._answer)
+
+    def plot(self, name: str = "map", within: str | None = None) -> "Figure":
+        """A plotly figure: "map", "scores", "cells", "scree", "loadings" or "spectrum".
+
+        A method's name and a dash, as in "cpca-map", picks that method. "suspect-1" and
+        "group-1" are the first of those findings. With `by`, `within` names the fit to show.
+        """
+        from plotly.graph_objects import Figure
+
+        names = [stratum.name for stratum in self._answer.analysis.strata]
+        if within is not None and (within := str(within)) not in names:
+            raise UserError(
+                f"No fit was made within “{within}”; there are {listed(names, 8) or 'none'}."
+            )
+        return Figure(standing_alone(any_figure(self._answer, name, within)))
+
+    def export(self, path: str | os.PathLike[str], content: str | None = None) -> None:
+        """Write any export of the app, in the format that the path's suffix names.
+
+        Unless `content` names another, that is the short list; or for xlsx, the marked table.
+        """
+        Export(self._answer, content or usual_content(Path(path))).write(Path(path))
+
+    def show(self, *, wait: bool | None = None) -> str:
+        """Open it in the app, which runs for as long as this process. Gives the address.
+
+        `wait` keeps the process here until Ctrl+C; by default a script in a terminal does.
+        """
+        from firviz.api.showing import show
+
+        return show(self._answer, wait)
+
+    def __repr__(self) -> str:
+        return f"<{self._answer.findings.headline}>"
+
+    def _repr_html_(self) -> str:
+        from firviz.export.notebook import notebook_html
+
+        return notebook_html(self._answer)

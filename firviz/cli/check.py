@@ -1,0 +1,68 @@
+"""`firviz check`: the findings, for a person to read."""
+
+import sys
+import textwrap
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from firviz.analysis import Answer
+from firviz.cli.running import answer_of, export_of, say_what_was_read
+from firviz.cli.streams import deliver
+from firviz.errors import UserError
+from firviz.export.files import usual_content
+from firviz.settings import CALIBRATED
+from firviz.wording import spell_ranges
+
+_MOST_CELLS, _MOST_GROUP_ROWS, _WIDTH = 30, 40, 100
+
+
+def run(arguments: Namespace) -> int:
+    output = arguments.output
+    if arguments.export and not output:
+        raise UserError("--export needs a file to write to; name one with -o.")
+    answer = answer_of(arguments, CALIBRATED, ["fir"], prints=True)
+    usual = "findings" if arguments.all_rows or not output else usual_content(output)
+    export = export_of(arguments, answer, arguments.export or usual)
+    found = bool(answer.findings.suspects)
+    say_what_was_read(answer)
+    # A reader that has seen enough, such as `head`, must not change what --fail says.
+    with suppress(BrokenPipeError):
+        if arguments.json:
+            deliver([replace(export, content="findings").summary_json().encode()])
+        else:
+            text = "".join(_printable(line) + "\n" for line in _lines(answer, arguments.all_rows))
+            deliver([text.encode(sys.stdout.encoding or "utf-8", "replace")])
+    return int(arguments.fail and found)
+
+
+def _lines(answer: Answer, every: bool) -> Iterator[str]:
+    findings = answer.findings
+    yield from textwrap.wrap(findings.headline.text, _WIDTH)
+    yield from textwrap.wrap(findings.headline.detail, _WIDTH)
+
+    cells = findings.placed(None if every else _MOST_CELLS)
+    for cell, line, label in cells:
+        place = f"row {cell.row + 1}" + (f", line {line}" if line else "")
+        yield ""
+        yield f"{label} ({place})" if label else place.capitalize()
+        yield f"  {cell.reason}."
+        if cell.hint:
+            yield f"  Hint: {cell.hint}."
+    if more := len(findings.cells) - len(cells):
+        yield ""
+        yield f"And {more:,} more; --all prints them, and -o writes them to a file."
+
+    for number, group in enumerate(findings.groups, 1):
+        yield ""
+        yield f"Group {number}"
+        words = group.description
+        if every or len(group.rows) <= _MOST_GROUP_ROWS:
+            words += f" Rows: {spell_ranges((group.rows + 1).tolist()).replace(',', ', ')}."
+        yield from textwrap.wrap(words, _WIDTH, initial_indent="  ", subsequent_indent="  ")
+
+
+def _printable(line: str) -> str:
+    """A cell's control characters must not reach the terminal."""
+    return "".join(character if character.isprintable() else " " for character in line)

@@ -1,0 +1,83 @@
+"""What `flag` and `check` share: from their arguments to an answer, and its way out."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from firviz.analysis import Answer
+from firviz.analysis.request import answer_for
+from firviz.analysis.sources import File
+from firviz.analysis.stages import Runner, Stage
+from firviz.cli.destination import check_destination
+from firviz.cli.setting_flags import given_settings
+from firviz.cli.streams import check_open, say
+from firviz.export.delimited import CsvStyle
+from firviz.export.files import Export, format_of
+from firviz.export.summary import describe_set_aside
+from firviz.settings import Settings
+from firviz.tables import SizeLimits
+from firviz.wording import counted, listed
+
+T = TypeVar("T")
+
+_SLOW_FROM_CELLS = 200_000
+
+
+class _Announcing(Runner):
+    def run(self, stage: Stage[T]) -> T:
+        if stage.name in ("fit", "search") and stage.cells >= _SLOW_FROM_CELLS:
+            say(f"{stage.label}…")
+        return super().run(stage)
+
+
+def answer_of(
+    arguments: Namespace, defaults: Settings, methods: Sequence[str], *, prints: bool
+) -> Answer:
+    """`prints` says that a result will go to standard output."""
+    output: Path | None = arguments.output
+    source = sys.stdin if arguments.file == "-" else Path(arguments.file)
+    check_destination([source, arguments.against], output, prints=prints)
+    if output:
+        format_of(output)
+    return answer_for(
+        File(Path(arguments.file).name, _content(arguments.file)),
+        arguments.against and File(arguments.against.name, arguments.against),
+        partial(given_settings, arguments),
+        defaults=defaults,
+        methods=methods,
+        runner=_Announcing(),
+    )
+
+
+def export_of(arguments: Namespace, answer: Answer, content: str) -> Export:
+    """Written already, if the arguments name a file."""
+    style = CsvStyle.like(answer.analysis.table.dialect) if arguments.keep_format else CsvStyle()
+    export = Export(answer, content, style)
+    if arguments.output:
+        export.write(arguments.output)
+    return export
+
+
+def say_what_was_read(answer: Answer) -> None:
+    analysis = answer.analysis
+    used = f"{counted(len(analysis.columns), 'column')}: {listed(analysis.columns, 12)}"
+    say(f"Read {counted(analysis.table.n_rows, 'row')}; using {used}.")
+    if analysis.inputs.set_aside:
+        say(f"Set aside: {describe_set_aside(analysis, 8)}.")
+    for note in analysis.notes:
+        say(f"Note: {note}")
+
+
+def _content(file: str) -> Path | bytes:
+    if file != "-":
+        return Path(file)
+    check_open(sys.stdin, "input")
+    limits = SizeLimits.from_environment()
+    content = bytearray()
+    while block := sys.stdin.buffer.read(1 << 20):
+        content += block
+        limits.check_bytes(len(content))
+    return bytes(content)

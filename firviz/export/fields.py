@@ -1,0 +1,118 @@
+"""A table to export, apart from any file format, and the fields that it is made of."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+
+from fir_core.arrays import Mask
+from fir_core.progress import Progress
+from firviz.analysis import Analysis
+from firviz.analysis.results import Rows, take_cells
+from firviz.tables import Column, Stored, Value
+
+_BLOCK_CELLS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str  # unique in its sheet
+    take: Callable[[Rows], pa.Array]
+    source: Column | None = None  # the input column, for a field that passes one through
+    header: str | None = None  # where it differs from the name
+    fitted: bool = False
+    untyped: bool = False  # from a text file, which cannot say whether a cell is a number
+    mixed: bool = False  # whether each cell is a number or a text, as its source stores it
+
+    @property
+    def title(self) -> str:
+        return self.name if self.header is None else self.header
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A cell's colour and comment, in the formats that have them."""
+
+    kind: Literal["suspect", "corrected", "settled"]
+    text: str
+
+
+@dataclass(frozen=True)
+class Sheet:
+    fields: Sequence[Field]
+    rows: Rows
+    title: str = "Rows"
+    remarks: Mapping[tuple[int, str], Remark] = field(default_factory=dict)  # by row and field
+    appendices: Sequence["Sheet"] = ()  # for the formats that hold several sheets
+
+    def blocks(self, progress: Progress) -> Iterator[Rows]:
+        """The rows in pieces, so that no export is in memory whole; at least one piece."""
+        size = max(1, _BLOCK_CELLS // len(self.fields))
+        for start in range(0, max(1, len(self.rows)), size):
+            progress(start / max(1, len(self.rows)))
+            yield self.rows[start : start + size]
+
+
+ROW_NUMBERS = Field("row", lambda rows: pa.array(rows + 1))
+
+
+def input_fields(analysis: Analysis, columns: Sequence[Column]) -> list[Field]:
+    has_header = any(column.header for column in analysis.table.columns)
+    dialect, fitted = analysis.table.dialect, set(analysis.columns)
+    untyped = dialect.format == "text" or dialect.separator is not None
+
+    def passed_through(column: Column) -> Field:
+        return Field(
+            column.name,
+            lambda rows: take_cells(column.cells, rows),
+            column,
+            column.header if has_header else None,
+            column.name in fitted,
+            untyped,
+        )
+
+    return [passed_through(column) for column in columns]
+
+
+def numbered(theirs: list[Field], ours: list[Field]) -> list[Field]:
+    number, *rest = apart_from({one.name for one in theirs}, [ROW_NUMBERS, *ours])
+    return [number, *theirs, *rest]
+
+
+def apart_from(taken: Collection[str], ours: list[Field]) -> list[Field]:
+    """Where one of our names is taken, the input's column keeps it."""
+
+    def free(one: Field) -> Field:
+        return free(replace(one, name=f"firviz_{one.name}")) if one.name in taken else one
+
+    return [free(one) for one in ours]
+
+
+def array_field(name: str, values: np.ndarray, present: Mask | None = None) -> Field:
+    def take(rows: Rows) -> pa.Array:
+        return pa.array(
+            values[rows], mask=None if present is None else ~present[rows], from_pandas=True
+        )
+
+    return Field(name, take)
+
+
+def text_field(name: str, by_row: Mapping[int, str]) -> Field:
+    return Field(
+        name, lambda rows: pa.array([by_row.get(row + 1) for row in rows.tolist()], pa.string())
+    )
+
+
+def list_field(name: str, values: Sequence[Value], places: Rows | None = None) -> Field:
+    """Numbers stay numbers beside any text. `places` has each row's place in the list, or -1."""
+    numbers = np.array([v if isinstance(v, float) else np.nan for v in (*values, None)])
+    texts = [repr(v).removesuffix(".0") if isinstance(v, float) else v or None for v in values]
+    places = np.arange(len(values)) if places is None else places
+    cells = pa.array([*texts, None], pa.string()).take(places % len(numbers))
+    if np.isnan(numbers).all():
+        return Field(name, cells.take)
+    stored = np.where(np.isnan(numbers), Stored.TEXT, Stored.NUMBER).astype(np.int8)[places]
+    column = Column(name, name, pa.chunked_array([cells]), numbers[places], 0, None, None, stored)
+    return Field(name, cells.take, column, mixed=True)

@@ -1,0 +1,160 @@
+"""The sheets of the findings: what a person acts on, or hands to a colleague."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from firviz.analysis import Answer
+from firviz.analysis.changes import changes_of
+from firviz.analysis.findings import FINDINGS, SuspectCell
+from firviz.export.fields import (
+    ROW_NUMBERS,
+    Field,
+    Remark,
+    Sheet,
+    apart_from,
+    array_field,
+    input_fields,
+    list_field,
+    numbered,
+)
+from firviz.export.sheets import verdict_fields
+from firviz.wording import spell_ranges
+
+_MOST_RANGE_CHARACTERS = 30_000  # an Excel cell holds little more
+
+
+def short_list(answer: Answer) -> Sheet:
+    cells = answer.findings.cells
+    fields = [
+        list_field("column", [cell.column for cell in cells]),
+        list_field("value", [cell.value for cell in cells]),
+        list_field("expected", [cell.expected for cell in cells]),
+        list_field("expected_from", [cell.plausible and cell.plausible[0] for cell in cells]),
+        list_field("expected_to", [cell.plausible and cell.plausible[1] for cell in cells]),
+        list_field("hint", [cell.hint for cell in cells]),
+        list_field("reason", [cell.reason for cell in cells]),
+    ]
+    sheet = _about_rows(answer, "Short list", [cell.row for cell in cells], fields)
+    return replace(sheet, appendices=[group_sheet(answer)] if answer.findings.groups else [])
+
+
+def marked_table(answer: Answer) -> Sheet:
+    analysis, listed = answer.analysis, short_list(answer)
+    remarks: dict[tuple[int, str], Remark] = {}
+    for row, name, remark in _remarks(answer):
+        earlier = remarks.get((row, name))
+        remarks[row, name] = (
+            replace(remark, text=f"{earlier.text}\n{remark.text}") if earlier else remark
+        )
+    appendices = [listed, *listed.appendices]
+    if len((log := change_log(answer)).rows):
+        appendices.append(log)
+    fields = input_fields(analysis, analysis.table.columns)
+    return Sheet(fields, np.arange(analysis.table.n_rows), "Table", remarks, appendices)
+
+
+def corrected_table(answer: Answer) -> Sheet:
+    analysis, dropped = answer.analysis, np.array(answer.review.left_out, dtype=np.intp) - 1
+    rows = np.delete(np.arange(analysis.table.n_rows), dropped)
+    fields = input_fields(analysis, analysis.table.columns)
+    return Sheet(fields, rows, "Table", appendices=[change_log(answer)])
+
+
+def change_log(answer: Answer) -> Sheet:
+    changes = changes_of(answer.analysis, answer.review)
+    fields = [
+        list_field(name, [getattr(change, name) for change in changes])
+        for name in ("action", "column", "was", "now")
+    ]
+    return _about_rows(answer, "Changes", [change.row for change in changes], fields)
+
+
+def all_findings(answer: Answer) -> Sheet:
+    analysis, ranked = answer.analysis, answer.findings.worst_first
+    rest = np.setdiff1d(np.arange(analysis.table.n_rows), ranked)
+    fields = numbered(input_fields(analysis, analysis.table.columns), _finding_fields(answer))
+    return Sheet(fields, np.concatenate([ranked, rest]))
+
+
+def finding_sheet(answer: Answer, taken: Collection[str]) -> Sheet:
+    """Every row's finding without its cells, under names that are not `taken`."""
+    analysis = answer.analysis
+    label = Field("label", lambda rows: pa.array(analysis.labels(rows), pa.string()))
+    fields = apart_from(taken, [ROW_NUMBERS, label, *_finding_fields(answer)])
+    return Sheet(fields, np.arange(analysis.table.n_rows))
+
+
+def group_sheet(answer: Answer) -> Sheet:
+    groups = answer.findings.groups
+    ranges = (spell_ranges((group.rows + 1).tolist()) for group in groups)
+    fields = [
+        array_field("group", np.arange(1, len(groups) + 1)),
+        array_field("size", np.array([len(group.rows) for group in groups], dtype=int)),
+        list_field("description", [group.description for group in groups]),
+        list_field("rows", [each if len(each) < _MOST_RANGE_CHARACTERS else "" for each in ranges]),
+    ]
+    return Sheet(fields, np.arange(len(groups)), "Groups")
+
+
+HAND_ON: dict[str, Callable[[Answer], Sheet]] = {
+    "short-list": short_list,
+    "marked": marked_table,
+    "corrected": corrected_table,
+    "changes": change_log,
+    "findings": all_findings,
+}
+
+
+def _about_rows(answer: Answer, title: str, rows: Sequence[int], ours: list[Field]) -> Sheet:
+    """A line for each of these rows, which may repeat, named as the user's own file names it."""
+    analysis, at = answer.analysis, np.array(rows, dtype=np.intp)
+    names = [array_field("row", at + 1)]
+    if analysis.table.lines is not None:
+        names.append(array_field("line", analysis.table.lines[at]))
+    if any(notes := [answer.review.notes.get(row + 1) for row in rows]):
+        ours = [*ours, list_field("note", notes)]
+    if label := analysis.label_column:
+        free = apart_from([label.name], [*names, *ours])
+        named = list_field(label.name, analysis.labels(at))
+        return Sheet([*free[: len(names)], named, *free[len(names) :]], np.arange(len(at)), title)
+    return Sheet([*names, *ours], np.arange(len(at)), title)
+
+
+def _finding_fields(answer: Answer) -> list[Field]:
+    analysis, findings = answer.analysis, answer.findings
+    ranks, places = np.zeros((2, analysis.table.n_rows), dtype=np.intp)
+    ranks[findings.worst_first] = np.arange(1, len(findings.worst_first) + 1)
+    worst: list[SuspectCell] = [cells[0] for cells in findings.suspects.values()]
+    places[:], places[list(findings.suspects)] = -1, np.arange(len(worst))
+    return [
+        Field("finding", lambda rows: pa.array(FINDINGS).take(findings.codes[rows])),
+        array_field("rank", ranks, ranks > 0),
+        *(
+            list_field(name, [getattr(cell, name) for cell in worst], places)
+            for name in ("column", "value", "expected", "hint")
+        ),
+        array_field("group", findings.group_numbers, findings.group_numbers > 0),
+        Field("reason", lambda rows: pa.array(answer.finding_reasons(rows), pa.string())),
+        array_field("severity", analysis.lead.result.severity, analysis.rows.judged),
+        *verdict_fields(answer),
+    ]
+
+
+def _remarks(answer: Answer) -> Iterator[tuple[int, str, Remark]]:
+    """Of several on one cell, the last gives the colour. One on a whole row is put on its name."""
+    analysis, review = answer.analysis, answer.review
+    name = (analysis.label_column or analysis.table.columns[0]).name
+    for row, note in review.notes.items():
+        yield row - 1, name, Remark("settled", f"Note: {note}")
+    for row in review.rows_marked("dismissed"):
+        for cell in answer.findings.evidence.suspects.get(row - 1, ()):
+            yield cell.row, cell.column or name, Remark("settled", "Checked: it is right.")
+    for change in changes_of(analysis, review):
+        remark = Remark("corrected" if change.column else "settled", f"{change.sentence}.")
+        yield change.row, change.column or name, remark
+    for cell in answer.findings.cells:
+        hint = f" Hint: {cell.hint}." if cell.hint else ""
+        yield cell.row, cell.column or name, Remark("suspect", f"{cell.reason}.{hint}")

@@ -1,0 +1,25 @@
+"""An answer as a notebook shows it. The plot brings its own scripts, so it needs no network."""
+
+from pathlib import Path
+
+from firviz.analysis import Answer
+from firviz.export.page import plot_html, render, single_page
+from firviz.export.report import listed_lines
+from firviz.figures.base import standing_alone
+from firviz.figures.catalogue import any_figure
+
+_MOST_ROWS = 10
+_TEMPLATE = Path(__file__).with_name("notebook.html")
+
+
+def notebook_html(answer: Answer) -> str:
+    findings, label = answer.findings, answer.analysis.label_column
+    body = f'<div class="alone">{plot_html("map", "Outlier map")}</div>'
+    return render(
+        _TEMPLATE,
+        findings=findings,
+        lines=listed_lines(answer, _MOST_ROWS),
+        label=label and label.name,
+        more=max(0, len(findings.cells) - _MOST_ROWS),
+        page=single_page("Outlier map", body, {"map": standing_alone(any_figure(answer, "map"))}),
+    )

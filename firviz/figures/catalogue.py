@@ -1,0 +1,65 @@
+"""The table of plots, by the names that the page, the report and Python know them by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from firviz.analysis import Analysis, Answer
+from firviz.errors import UserError
+from firviz.figures.base import Figure
+from firviz.figures.cell_map import cell_map_figure
+from firviz.figures.comparison import METHOD_PLOTS, Display, method_figure
+from firviz.figures.findings import group_figure, suspect_figure
+from firviz.figures.loadings import loadings_figure
+from firviz.figures.scree import scree_figure
+from firviz.figures.spectrum import worst_spectrum_figure
+from firviz.wording import counted
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    description: str  # for a screen reader, and for a saved picture
+    draw: Callable[[Analysis, Display], Figure]
+
+
+#: Of the table as a whole. Each gets a panel in Compare and in the report.
+OVERVIEW = {
+    "cells": Plot(
+        "Which cells are out of line",
+        "Cell map of the worst rows",
+        lambda analysis, _: cell_map_figure(analysis),
+    ),
+    "scree": Plot(
+        "Variance by component", "Scree plot", lambda analysis, _: scree_figure(analysis)
+    ),
+    "loadings": Plot("Loadings", "Loadings", loadings_figure),
+}
+
+
+def named_figure(analysis: Analysis, name: str, display: Display = Display()) -> Figure:
+    """A method's name and a dash before "scores", "map" or "loadings" picks that method."""
+    method, _, plot = name.rpartition("-")
+    if method:
+        analysis.fit(method)
+    if plot in METHOD_PLOTS:
+        return method_figure(analysis, method or analysis.lead_method, plot, display)
+    if plot in OVERVIEW:
+        return OVERVIEW[plot].draw(analysis, replace(display, method=method or display.method))
+    if plot == "spectrum":
+        return worst_spectrum_figure(analysis)
+    names = ", ".join([*METHOD_PLOTS, *OVERVIEW, "spectrum", "suspect-1", "group-1"])
+    raise UserError(f"There is no plot “{name}”; choose from {names}.")
+
+
+def any_figure(answer: Answer, name: str, within: str | None = None) -> Figure:
+    """As `named_figure`; or "suspect-1" for the short list's first line, and "group-1"."""
+    kind, _, number = name.partition("-")
+    if kind not in ("suspect", "group"):
+        return named_figure(answer.within(within).analysis, name)
+    findings, place = answer.findings, int(number) if number.isdecimal() else int(not number)
+    count = len(findings.cells if kind == "suspect" else findings.groups)
+    if not 1 <= place <= count:
+        raise UserError(f"There is no plot “{name}”; the table has {counted(count, kind)}.")
+    if kind == "suspect":
+        return suspect_figure(findings, findings.cells[place - 1])
+    return group_figure(answer.analysis, findings.groups[place - 1])

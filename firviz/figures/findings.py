@@ -1,0 +1,189 @@
+"""The small plots that make a finding obvious: a cell, or a group, among the other rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from fir_core.numerics.rows import at_most
+from firviz.analysis import Analysis
+from firviz.analysis.explanation import explain_rows
+from firviz.analysis.findings import Findings, RowGroup, SuspectCell
+from firviz.analysis.findings.scope import MOST_PEERS
+from firviz.analysis.results import Rows, Stratum, cell_texts
+from firviz.analysis.spectrum import as_spectrum
+from firviz.figures.base import (
+    Figure,
+    axis,
+    escape,
+    key_above,
+    layout,
+    name_ticks,
+    packed,
+    shortened,
+    translucent,
+)
+from firviz.figures.spectrum import band_figure
+from firviz.figures.style import FINDING_MARKS, Mark
+from firviz.tables import Table
+
+_SUSPECT, _EXPECTED, _GROUP, _OTHER = FINDING_MARKS.values()
+SUSPECT_KEY = (_SUSPECT, _EXPECTED, _OTHER)
+_LOG_FROM = 60  # the ratio of the largest value to the smallest
+_ROW = "Row"
+
+
+@dataclass(frozen=True)
+class _Points:
+    mark: Mark
+    x: np.ndarray
+    y: np.ndarray
+    rows: Rows | None = None
+    size: float = 5
+
+
+def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
+    """Among rows that are not suspect, since another wrong cell would take over the scale."""
+    analysis, suspects = findings.analysis, findings.evidence.suspects
+    row, peers, fitted = np.array([cell.row]), cell.peers, analysis.fitted_table
+    if cell.column is None:
+        return _whole_row(analysis, row)
+    if cell.kind == "spelling":
+        return _spellings(cell)
+    sound = [analysis.reference is not None or each not in suspects for each in peers.rows.tolist()]
+    others = peers.rows[np.array(sound, dtype=bool)]
+    if peers.plane:
+        levels = np.array(cell_texts(fitted.column(cell.column), others))
+        points = []
+        for level, mark in ((cell.value, _OTHER), (cell.expected, _EXPECTED)):
+            rows = others[np.char.strip(levels) == level]
+            look = replace(mark, label=str(level), symbol="circle")
+            points.append(_in_plane(look, fitted, peers.plane, rows))
+        points.append(_in_plane(_SUSPECT, analysis.table, peers.plane, row, 11))
+        return _scatter(points, *peers.plane, keyed=2)
+
+    y = fitted.numbers(cell.column)[others]
+    assert isinstance(cell.expected, float) and cell.plausible
+    at = analysis.table.numbers(peers.against)[cell.row] if peers.against else np.nan
+    doubted = {name for each in suspects[cell.row] for name in (each.column, *each.fix)}
+    if peers.against and peers.against not in doubted and not np.isnan(at):
+        across, x = peers.against, fitted.numbers(peers.against)[others]
+    elif peers.expected is not None:
+        across, at = "Expected from other cells", cell.expected
+        x = peers.expected[np.isin(peers.rows, others)]
+    else:
+        across, x, at = _ROW, others + 1.0, cell.row + 1
+    points = [_Points(_OTHER, x, y, others), _Points(_EXPECTED, *_one(at, cell.expected), size=9)]
+    if isinstance(cell.value, float):
+        points.append(_Points(_SUSPECT, *_one(at, cell.value), row, 11))
+    figure = _scatter(points, across, cell.column)
+    low, high = cell.plausible
+    reach = {"array": [high - cell.expected], "arrayminus": [cell.expected - low]}
+    figure["data"][1]["error_y"] = {**reach, "color": _EXPECTED.colour, "thickness": 2, "width": 4}
+    return figure
+
+
+def group_figure(analysis: Analysis, group: RowGroup) -> Figure:
+    stratum = analysis.part_with(group.rows[0])
+    assert stratum
+    if spectra := _as_spectra(stratum, group.rows, _GROUP):
+        return spectra
+    judged = stratum.rows[stratum.analysis.rows.judged]
+    others = at_most(judged[~np.isin(judged, group.rows)], 2 * MOST_PEERS)
+    first, second, *_ = (*(group.columns or analysis.columns), None)
+    plane = (second, first)
+    points = [
+        _in_plane(_OTHER, analysis.table, plane, others),
+        _in_plane(_GROUP, analysis.table, plane, at_most(group.rows, MOST_PEERS), 7),
+    ]
+    return _scatter(points, second or _ROW, first)
+
+
+def _as_spectra(stratum: Stratum, rows: Rows, mark: Mark) -> Figure | None:
+    if not (spectrum := as_spectrum(stratum.analysis)):
+        return None
+    why = explain_rows(stratum.analysis, stratum.places(rows)[1])
+    return band_figure(spectrum, why, mark.colour)
+
+
+def _whole_row(analysis: Analysis, row: Rows) -> Figure:
+    stratum = analysis.part_with(row[0])
+    assert stratum
+    if spectra := _as_spectra(stratum, row, _SUSPECT):
+        return spectra
+    others = np.setdiff1d(at_most(stratum.rows[stratum.analysis.rows.judged], MOST_PEERS), row)
+    severity = analysis.lead.result.severity
+    points = [
+        _Points(mark, rows + 1.0, severity[rows], rows, size)
+        for mark, rows, size in ((_OTHER, others, 5), (_SUSPECT, row, 11))
+    ]
+    return _scatter(points, _ROW, "Distance / limit")
+
+
+def _spellings(cell: SuspectCell) -> Figure:
+    names = [str(cell.expected), str(cell.value)]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": list(cell.peers.counts),
+        "text": [escape(shortened(name, 30)) for name in names],
+        "marker": {"color": [_OTHER.colour, _SUSPECT.colour]},
+        "hovertemplate": "%{text}: %{x:,}<extra></extra>",
+        "textposition": "none",
+    }
+    ticks = name_ticks(names, autorange="reversed")
+    return {"data": [bars], "layout": layout(axis("Rows"), ticks)}
+
+
+def _one(x: float, y: float) -> tuple[Floats, Floats]:
+    return np.array([x], dtype=float), np.array([y], dtype=float)
+
+
+def _in_plane(
+    mark: Mark, table: Table, plane: Sequence[str | None], rows: Rows, size: float = 5
+) -> _Points:
+    """None stands for the rows' numbers."""
+    x, y = (table.numbers(name)[rows] if name else rows + 1.0 for name in plane)
+    return _Points(mark, x, y, rows, size)
+
+
+def _scatter(points: Sequence[_Points], across: str, up: str, keyed: int = 0) -> Figure:
+    """The first `keyed` sets of points are named above the plot."""
+    values = f"{escape(across)}: %{{x:,.6~r}}<br>{escape(up)}: %{{y:,.6~r}}<extra></extra>"
+
+    def trace(place: int, each: _Points) -> dict[str, Any]:
+        mark, known = each.mark, each.rows is not None
+        return {
+            "type": "scatter",
+            "mode": "markers",
+            "name": escape(shortened(mark.label, 24)),
+            "showlegend": place < keyed or not keyed,
+            "x": packed(each.x),
+            "y": packed(each.y),
+            "marker": {
+                "color": translucent(mark.colour, 0.55) if each.size <= 5 else mark.colour,
+                "symbol": mark.symbol,
+                "size": each.size,
+                "line": {"width": 2 * mark.symbol.endswith("open")},
+            },
+            "hovertemplate": ("Row %{customdata}<br>" if known else "Expected<br>") + values,
+            "cliponaxis": False,
+        } | ({} if each.rows is None else {"customdata": (each.rows + 1).tolist()})
+
+    xs, ys = (np.concatenate([getattr(each, name) for each in points]) for name in "xy")
+    options = {"margin": {"l": 52, "r": 12, "t": 8, "b": 36}, **(key_above() if keyed else {})}
+    axes = _axis(across, xs, 26, linear=across == _ROW), _axis(up, ys, 16)
+    return {
+        "data": [trace(*each) for each in enumerate(points)],
+        "layout": layout(*axes, **options),
+    }
+
+
+def _axis(title: str, values: Floats, length: int, linear: bool = False) -> dict[str, Any]:
+    low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=0)
+    if linear or not 0 < low < high / _LOG_FROM:
+        return axis(escape(shortened(title, length)), nticks=5)
+    decades = np.log10(high) - np.log10(low)
+    return axis(escape(shortened(title, length)), type="log", dtick=1 + decades // 5)

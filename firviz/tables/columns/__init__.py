@@ -1,0 +1,1 @@
+"""Name the columns, and decide which are used and which labels the rows."""

@@ -1,0 +1,55 @@
+"""Name the columns, and find the one that names the rows."""
+
+from collections.abc import Sequence
+
+import pyarrow.compute as pc
+
+from firviz.tables.columns.set_aside import COUNTER, DATE, IDENTIFIER, TEXT, words_in
+from firviz.tables.table import Column
+from firviz.tables.text import as_text
+
+_NAMING_WORDS = {"name", "id", "label", "sample", "model", "title"}
+_NAMING_WORDS |= {"subject", "specimen", "country"}
+_REMARK_WORDS = {"comment", "comments", "note", "notes", "remark", "remarks", "description", "url"}
+
+
+def unique_names(headers: Sequence[str]) -> list[str]:
+    """A blank header becomes "column 3", and the second "mass" becomes "mass (2)"."""
+    typed = [" ".join(header.split()) for header in headers]
+    reserved = set(typed)
+    copies: dict[str, int] = {}
+    names: dict[str, None] = {}
+    for place, header in enumerate(typed, 1):
+        name = stem = header or f"column {place}"
+        while name in names or (name != header and name in reserved):
+            copies[stem] = copies.get(stem, 1) + 1
+            name = f"{stem} ({copies[stem]})"
+        names[name] = None
+    return list(names)
+
+
+def find_label(columns: Sequence[Column], is_index: Sequence[bool]) -> str | None:
+    """A frame's named index, or else the likeliest naming column; of equals, the leftmost."""
+    if named := [c for c, index in zip(columns, is_index, strict=True) if index and c.header]:
+        return max(named, key=lambda column: pc.count_distinct(column.cells[:2000]).as_py()).name
+    scores = {column.name: _naming_score(column) for column in columns}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > 0 else None
+
+
+def _naming_score(column: Column) -> float:
+    if column.reason not in (TEXT, IDENTIFIER, DATE, COUNTER):
+        return 0
+    cells = column.cells[:2000]
+    distinct = (pc.count_distinct(cells).as_py() - bool(column.missing)) / len(cells)
+    words = set(words_in(column.header))
+    # A counter says no more than the row's number, unless its name says that it is an identifier.
+    if distinct < 0.5 or column.reason == COUNTER:
+        return 0
+    score = {TEXT: 3.0, IDENTIFIER: 2.5, DATE: 2.0}[column.reason] + 2 * min(distinct, 0.9)
+    if words & _NAMING_WORDS or not words:
+        score += 1
+    if column.reason == TEXT:
+        lengths = [len(cell or "") for cell in as_text(cells[:50]).to_pylist()]
+        score -= 2 * bool(words & _REMARK_WORDS or sum(lengths) > 40 * len(lengths))
+    return score

@@ -1,0 +1,85 @@
+"""Tables made from a table: with some cells changed, or of some of its rows."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from firviz.tables.raw import Stored
+from firviz.tables.table import Column, Table
+from firviz.tables.text import as_text
+
+Value = float | str | None  # None is a blank
+
+_UNSUITED = (pa.ArrowException, OverflowError)
+
+
+def with_cells(table: Table, cells: Mapping[tuple[int, str], Value]) -> Table:
+    """`cells` go by row, from 0, and column. Those that the table has no place for are ignored."""
+    by_column: dict[str, dict[int, Value]] = defaultdict(dict)
+    for (row, name), value in cells.items():
+        by_column[name][row] = value
+    mark = "," if table.dialect.decimal == "comma" else "."
+    columns = (
+        _changed(column, by_column[column.name], mark) if column.name in by_column else column
+        for column in table.columns
+    )
+    return replace(table, columns=tuple(columns)) if cells else table
+
+
+def numbers_of_rows(table: Table, names: Sequence[str], rows: np.ndarray) -> Table:
+    def column(name: str) -> Column:
+        values = table.numbers(name)[rows]
+        missing = int(np.isnan(values).sum())
+        return Column(name, name, pa.chunked_array([values]), values, missing, None, None)
+
+    return Table(tuple(map(column, names)), table.dialect)
+
+
+def _changed(column: Column, changes: dict[int, Value], mark: str) -> Column:
+    values, stored, unreadable = column.values, column.stored, column.unreadable
+    if values is not None:
+        changes = {row: value for row, value in changes.items() if not isinstance(value, str)}
+        values = values.copy()
+        values[list(changes)] = np.array(list(changes.values()), dtype=float)
+    if stored is not None:
+        # A stored number is held with a point, however the file's text spells its numbers.
+        stored, mark = stored.copy(), "."
+        for row, value in changes.items():
+            stored[row] = Stored.NUMBER if isinstance(value, float) else Stored.TEXT
+    if unreadable is not None:
+        unreadable = np.setdiff1d(unreadable, list(changes))
+    rows = sorted(changes)
+    cells, fresh = _in_one_type(column.cells, [changes[row] for row in rows], mark)
+    pieces, start = [], 0
+    for i, row in enumerate(rows):
+        pieces += [*cells[start:row].chunks, fresh[i : i + 1]]
+        start = row + 1
+    cells = pa.chunked_array([*pieces, *cells[start:].chunks], cells.type)
+    return replace(
+        column, cells=cells, values=values, stored=stored, original=None, unreadable=unreadable
+    )
+
+
+def _in_one_type(
+    cells: pa.ChunkedArray, values: list[Value], mark: str
+) -> tuple[pa.ChunkedArray, pa.Array]:
+    """The column's own type where that can hold the new values, else floats, else text."""
+
+    def spelled(mark: str) -> pa.Array:
+        texts = (
+            repr(value).removesuffix(".0").replace(".", mark) if isinstance(value, float) else value
+            for value in values
+        )
+        return pa.array(texts, pa.string())
+
+    if pa.types.is_string(cells.type):
+        return cells, spelled(mark)
+    for kind in (cells.type, pa.float64()):
+        with suppress(*_UNSUITED):
+            fresh = spelled(".").cast(kind)
+            return cells.cast(kind), fresh
+    return pa.chunked_array([as_text(chunk) for chunk in cells.chunks]), spelled(mark)

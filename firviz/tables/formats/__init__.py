@@ -1,0 +1,1 @@
+"""From bytes to cells: a module or a few for each format."""

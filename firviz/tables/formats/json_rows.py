@@ -1,0 +1,189 @@
+"""Read JSON: a list of records, a record a line, or the other shapes that pandas writes."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, zip_longest
+from typing import Any
+
+import numpy as np
+
+from fir_core.progress import Progress, part
+from firviz.errors import UserError
+from firviz.tables.formats.decoding import TextPieces
+from firviz.tables.limits import SizeLimits
+from firviz.tables.raw import CellGrid, grid_from_values, stack
+
+# Blanks, and the comments and code fences that come along when JSON is copied.
+_FILLER = r"\s|(?://|#|```)[^\n]*"
+_LEADING = re.compile(rf"(?:{_FILLER})*+")
+_START = re.compile(_LEADING.pattern + r'(?:\{\s*["}]|\[\s*(?:[\[{\]]|[-\d.eE+\s]+,|"[^"]*"\s*,))')
+_BETWEEN = re.compile(rf"(?:,|{_FILLER})*+")
+_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
+
+
+def looks_like_json(start: str) -> bool:
+    return bool(_START.match(start))
+
+
+def read_json(text: TextPieces, limits: SizeLimits, progress: Progress) -> tuple[CellGrid, bool]:
+    """The grid, and whether its first row is known to be the header."""
+    if sum(piece.count(",") for piece in text(part(progress, 0, 0))) > limits.max_cells:
+        limits.check_cells(_count_values(text(part(progress, 0, 0)), limits.max_cells))
+    try:
+        items = _items(text(progress))
+        first: Any = next(items, [])
+        items = _with_progress(items, progress)
+        if isinstance(first, dict):
+            return _grid_from_records(chain([first], items), limits), True
+        rows = (
+            _nested_as_text(row if isinstance(row, list) else [row])
+            for row in chain([first], items)
+        )
+        return grid_from_values(_checked(rows, limits), limits), False
+    except json.JSONDecodeError as error:
+        near = " ".join(error.doc[max(0, error.pos - 20) : error.pos + 10].split())
+        raise UserError(
+            f"The JSON is cut short or malformed near “{near}”; mend it there."
+        ) from None
+    except (RecursionError, ValueError):
+        raise UserError("The JSON is not a table; save it as a list of records.") from None
+
+
+def _with_progress(items: Iterator[Any], progress: Progress) -> Iterator[Any]:
+    """A document that is one object has been read to its end before its first row comes."""
+    for count, item in enumerate(items):
+        if not count % 1000:
+            progress(0)
+        yield item
+
+
+def _count_values(pieces: Iterator[str], enough: int) -> int:
+    """The commas outside strings, counted until there are more than enough."""
+    count, rest = 0, ""
+    for piece in pieces:
+        outside, quote, rest = _STRING.sub("", rest + piece).partition('"')
+        rest = quote + rest[-(2**16) :]
+        count += outside.count(",")
+        if count > enough:
+            break
+    return count
+
+
+def _items(pieces: Iterator[str]) -> Iterator[Any]:
+    """The rows of a document, as records or as lists."""
+    text = _LEADING.sub("", next(pieces), count=1)
+    one_list_a_line = re.match(r"\[[^\[\]\n]*\]\s*\n\s*\[", text)
+    if text[0] == "[" and not one_list_a_line:
+        yield from _values(text[1:], pieces, until="]")
+        return
+    values = _values(text, pieces, until="")
+    first, second = next(values), next(values, None)
+    yield from _unwrapped(first) if second is None else chain([first, second], values)
+
+
+def _values(text: str, pieces: Iterator[str], until: str) -> Iterator[Any]:
+    """Values one after another, with no more of the text in memory than each one needs."""
+    decoder, at, ended = json.JSONDecoder(strict=False), 0, False
+    while True:
+        at = between.end() if (between := _BETWEEN.match(text, at)) else at
+        if text[at : at + 1] == until and (until or ended):
+            return
+        try:
+            value, end = decoder.raw_decode(text, at)
+        except json.JSONDecodeError:
+            if ended:
+                raise
+        else:
+            # A number at the end of a piece may go on in the next.
+            if ended or end < len(text) - 3:
+                yield value
+                at = end
+                continue
+        parts, wanted = [text[at:]], 3 * (len(text) - at)
+        while wanted >= 0 and not ended:
+            piece = next(pieces, None)
+            ended = piece is None
+            parts.append(piece or "")
+            wanted -= len(parts[-1])
+        text, at = "".join(parts), 0
+
+
+def _unwrapped(document: Any) -> Iterable[Any]:
+    """The rows within a document that is one object."""
+    if not isinstance(document, dict):
+        return document if isinstance(document, list) else [document]
+    names, rows = document.get("columns"), document.get("data")
+    if isinstance(names, list) and isinstance(rows, list) and all(type(r) is list for r in rows):
+        return (dict(zip(map(str, names), row, strict=False)) for row in rows)
+    members = [member for member in document.values() if isinstance(member, list | dict) and member]
+    if not members:
+        return [document]
+    if tables := [
+        member for member in members if type(member) is list and type(member[0]) in (list, dict)
+    ]:
+        return max(tables, key=len)
+    if len(members) < len(document) or (len(members) == 1 and isinstance(members[0], dict)):
+        columns = {key: member for key, member in document.items() if isinstance(member, list)}
+        return _unwrapped(columns if len(columns) > 1 else max(members, key=len))
+    if all(isinstance(member, list) for member in members):
+        return (dict(zip(document, row, strict=True)) for row in zip_longest(*members))
+    if all(isinstance(member, dict) for member in members):
+        return _keyed_rows(document)
+    return _unwrapped(max(members, key=len))
+
+
+def _keyed_rows(document: dict[str, dict]) -> Iterator[dict]:
+    """An object of objects: by row and then by column, or the other way round."""
+    inner = list(dict.fromkeys(key for member in document.values() for key in member))
+    numbered = [all(key.isdecimal() for key in keys) for keys in (document, inner)]
+    by_row = numbered[0] if numbered[0] != numbered[1] else len(document) > len(inner)
+    if by_row:
+        return ({"": key, **record} for key, record in document.items())
+    return (
+        {"": key, **{name: member.get(key) for name, member in document.items()}} for key in inner
+    )
+
+
+def _grid_from_records(records: Iterable[Any], limits: SizeLimits) -> CellGrid:
+    names: dict[str, None] = {}
+
+    def rows() -> Iterator[list]:
+        for record in records:
+            if not isinstance(record, dict | None):
+                raise ValueError("not a record")
+            flat = dict(_flattened(record or {}))
+            names.update(dict.fromkeys(flat))
+            yield [flat.get(name) for name in names]
+
+    body = grid_from_values(_checked(rows(), limits), limits)
+    header = grid_from_values([list(names)], limits)
+    blocks = [[column.chunk(0) for column in header.columns]]
+    blocks += map(list, zip(*(column.chunks for column in body.columns), strict=True))
+    stored = None if body.stored is None else np.pad(body.stored, ((1, 0), (0, 0)))
+    return replace(body, columns=stack(blocks), lines=np.arange(body.height + 1) + 1, stored=stored)
+
+
+def _checked(rows: Iterable[list], limits: SizeLimits) -> Iterator[list]:
+    widest = 0
+    for count, row in enumerate(rows):
+        widest = max(widest, len(row))
+        limits.check_shape(count, widest)
+        yield row
+
+
+def _flattened(record: dict, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, _nested_as_text([value])[0] if isinstance(value, list) else value
+
+
+def _nested_as_text(row: list) -> list:
+    """Nested values stay in the table as JSON text."""
+    return [
+        json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+        for value in row
+    ]

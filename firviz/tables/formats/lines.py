@@ -1,0 +1,111 @@
+"""Split lines of text into cells, however ragged or badly quoted they are."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from firviz.tables.patterns import CellKind, kind_of
+
+Span = tuple[int, int]
+
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
+
+
+@dataclass(frozen=True)
+class Splitter:
+    separator: str | None  # a key of SEPARATORS; None for a single column
+    spans: tuple[Span, ...] = ()  # where the columns lie, in text that is aligned with spaces
+
+    @property
+    def character(self) -> str:
+        return SEPARATORS[self.separator] if self.separator else "\x1f"
+
+    def records(self, lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+        """The index of each record's first line, and its cells."""
+        at = 0
+        while at < len(lines):
+            if '"' in lines[at]:
+                cells, length = self._quoted_record(lines, at)
+            else:
+                cells, length = self._bare_cells(lines[at]), 1
+            yield at, cells
+            at += length
+
+    def _bare_cells(self, line: str) -> list[str]:
+        if self.separator != "space":
+            return line.split(self.character)
+        words = re.findall(r"[^ \t]+", line) or [""]
+        if not self.spans or line.startswith("#"):
+            return words
+        placed = _words_by_span(line, self.spans)
+        is_aligned = "  " in line and all(
+            len(cell) < 2 or not _are_numbers(cell) for cell in placed
+        )
+        if len(words) == len(self.spans) and not (is_aligned and any(map(_are_numbers, placed))):
+            return words
+        return [" ".join(cell) for cell in placed]
+
+    def _quoted_record(self, lines: Sequence[str], at: int) -> tuple[list[str], int]:
+        """A record with quotation marks, and its length in lines.
+
+        A stray mark must not swallow the lines below it: such a line is split by itself.
+        """
+        following = (self._normalised(lines[index]) + "\n" for index in range(at, len(lines)))
+        reader = csv.reader(following, delimiter=self.character, skipinitialspace=True, strict=True)
+        try:
+            cells = next(reader)
+        except csv.Error:
+            return self._lone_line(lines[at]), 1
+        joined = lines[at : at + reader.line_num]
+        whole_rows = all(line.count(self.character) + 1 == len(cells) > 2 for line in joined)
+        if len(joined) > 1 and whole_rows:
+            return self._lone_line(lines[at]), 1
+        return cells, len(joined)
+
+    def _lone_line(self, line: str) -> list[str]:
+        if line.count('"') % 2 or len(line) > csv.field_size_limit():
+            return self._bare_cells(line)
+        return next(
+            csv.reader([self._normalised(line)], delimiter=self.character, skipinitialspace=True)
+        )
+
+    def _normalised(self, line: str) -> str:
+        return line.replace("\t", " ").strip(" ") if self.separator == "space" else line
+
+
+def find_spans(lines: Sequence[str]) -> tuple[Span, ...]:
+    """The columns of aligned text, in which a cell may be blank or hold several words."""
+    lines = [line for line in lines if line.strip()]
+    body = lines[len(lines) // 5 : len(lines) - len(lines) // 10]
+    if len(body) < 3 or any("\t" in line or '"' in line for line in body):
+        return ()
+    if 2 * sum("  " in line.strip() for line in body) < len(body):
+        return ()
+    occupied = np.zeros(max(map(len, body)), bool)
+    for line in body:
+        occupied[: len(line)] |= np.frombuffer(line.encode("utf-32-le"), np.uint32) != ord(" ")
+    edges = np.flatnonzero(np.diff(occupied, prepend=False, append=False)).tolist()
+    spans = tuple(zip(edges[::2], edges[1::2], strict=True))
+    numbers_collide = any(
+        len(cell) > 1 and _are_numbers(cell)
+        for line in body[:50]
+        for cell in _words_by_span(line, spans)
+    )
+    return () if numbers_collide or len(spans) < 2 else spans
+
+
+def _are_numbers(words: Sequence[str]) -> bool:
+    return bool(words) and all(kind_of(word) is not CellKind.TEXT for word in words)
+
+
+def _words_by_span(line: str, spans: Sequence[Span]) -> list[list[str]]:
+    """Each word goes to the column that it overlaps most, or lies nearest to."""
+    starts, stops = np.array(spans).T
+    cells: list[list[str]] = [[] for _ in spans]
+    for word in re.finditer(r"[^ ]+", line):
+        overlap = np.minimum(stops, word.end()) - np.maximum(starts, word.start())
+        cells[overlap.argmax()].append(word[0])
+    return cells

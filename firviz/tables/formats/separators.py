@@ -1,0 +1,100 @@
+"""Find what separates the cells of a text table."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+
+from firviz.tables.formats.lines import SEPARATORS, Splitter
+from firviz.tables.patterns import CellKind, is_date, kind_of
+from firviz.tables.raw import spread_indices
+
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n|$)', re.IGNORECASE)
+_DIGITS = re.compile(r"\d[\d.]*")
+# Where two split a text equally well, the one that is rarer within cells is the separator.
+_PREFERENCE = {"tab": 1.0, "semicolon": 0.98, "bar": 0.96, "comma": 0.94, "space": 0.6}
+
+
+def declared_separator(text: str) -> tuple[str | None, str]:
+    """The separator that Excel's `sep=;` line names, and the text with that line left blank."""
+    if not (line := _DECLARATION.match(text)):
+        return None, text
+    names = {character: name for name, character in SEPARATORS.items()}
+    return names.get(line[1]), text[line.end() :]
+
+
+def find_separator(lines: Sequence[str]) -> str | None:
+    """A key of `SEPARATORS`, or None for a single column."""
+    lines = [line[:1000] for line in lines if line.strip()]
+    lines = [line for line in lines if not line.startswith("#")] or lines
+    present = [name for name in _PREFERENCE if any(SEPARATORS[name] in line for line in lines)]
+    if not present:
+        return None
+    likely_data = _richest_in_numbers(lines)
+    tabs = Counter(lines[at].count("\t") for at in likely_data).most_common(1)[0]
+    if tabs[0] and tabs[1] > 0.8 * len(likely_data):
+        present = [name for name in present if name != "space"]
+    scores = {name: _PREFERENCE[name] * _score(name, lines, likely_data) for name in present}
+    best = max(scores, key=scores.__getitem__)
+    return None if scores[best] == 0 or _is_one_column_of_numbers(best, lines) else best
+
+
+def _richest_in_numbers(lines: Sequence[str]) -> set[int]:
+    """The lines that are likelier to be data than titles, settings or remarks."""
+    counts = [len(_DIGITS.findall(line)) for line in lines]
+    plenty = sorted(counts)[len(counts) * 9 // 10]
+    return {at for at, count in enumerate(counts) if 2 * count >= plenty}
+
+
+def usual_width(records: Sequence[Sequence[str]]) -> int:
+    """The commonest number of cells on a line, with wide lines counting for more."""
+    widths = Counter(len(cells) for cells in records if any(cells))
+    return max(widths, key=lambda width: widths[width] * width**0.5, default=1)
+
+
+def _score(separator: str, lines: Sequence[str], likely_data: set[int]) -> float:
+    """High where lines split into equally many cells, and the cells are numbers."""
+    everything = dict(Splitter(separator).records(lines))
+    ends = [*islice(everything, 1, None), len(lines)]
+    records = [
+        cells
+        for (start, cells), end in zip(everything.items(), ends, strict=True)
+        if not likely_data.isdisjoint(range(start, end))
+    ]
+    records = [records[index] for index in spread_indices(len(records), 30)]
+    split = [cells for cells in records if len(cells) > 1]
+    if 4 * len(split) <= len(records):
+        return 0.0
+    width = usual_width(split)
+    regular = sum(len(cells) == width for cells in split) / len(split)
+    has_header = any(
+        len(cells) == width and not any(cell[:1].isdecimal() for cell in cells)
+        for cells in islice(everything.values(), 10)
+    )
+    cells = [cell for record in split for cell in record[:15]]
+    readable = sum(
+        len(cell) for cell in cells if kind_of(cell) is not CellKind.TEXT or is_date(cell)
+    )
+    # Another separator between digits marks a cell that should have been split.
+    unsplit = sum(bool(re.search(r"\d[;|\t]|[;|\t]\d", cell)) for cell in cells) / len(cells)
+    quality = (0.2 + readable / max(1, sum(map(len, cells)))) * (1 - unsplit) ** 2
+    return len(split) / len(records) * (1 + regular + has_header) * quality
+
+
+def _is_one_column_of_numbers(separator: str, lines: Sequence[str]) -> bool:
+    """Whether the separator is rather a part of each number, as in "1,5" or "12 kg"."""
+    if separator not in ("comma", "space"):
+        return False
+    lines = lines[:100]
+    is_number = [kind_of(line) is not CellKind.TEXT for line in lines]
+    if sum(is_number) < 0.8 * (len(lines) - 1) or not any(is_number):
+        return False
+    first = is_number.index(True)
+    widths = [len(cells) for _, cells in Splitter(separator).records(lines[max(0, first - 1) :])]
+    has_units = all(kind_of(line) is CellKind.QUANTITY for line in lines[first : first + 5])
+    if has_units or widths.count(1) > 1 + len(widths) / 10:
+        return True
+    # Under a lone word, or with a zero after it, a comma is a decimal mark.
+    return separator == "comma" and (
+        widths[0] == 1 or (not first and any(",0" in line[:-1] for line in lines))
+    )

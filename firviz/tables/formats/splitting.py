@@ -1,0 +1,235 @@
+"""From text to a grid, a block of lines at a time.
+
+Arrow splits a regular block at once. Only a block with a ragged line or a cell of several lines
+goes through Python, so a title or a footnote does not slow a large file down.
+"""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, groupby, islice, zip_longest
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from fir_core.progress import Progress, part
+from firviz.errors import UserError
+from firviz.tables.formats.decoding import TextPieces, decoded
+from firviz.tables.formats.lines import SEPARATORS, Splitter, find_spans
+from firviz.tables.formats.separators import declared_separator, find_separator, usual_width
+from firviz.tables.limits import SizeLimits
+from firviz.tables.parallel import threaded_map
+from firviz.tables.raw import CellGrid, spread_indices, stack
+
+_HEAD = 2**16
+_BLOCK = 2**20
+_LONGEST_LINE = 2**24
+_TITLE_ALLOWANCE = 20  # lines
+_FILLER = " \t,;|"
+_BLANK_RUN = re.compile(rf"\n(?:[{_FILLER}]*+\n){{3,}}+")
+
+
+def split_text(
+    text: TextPieces, size: int, separator: str | None, limits: SizeLimits, progress: Progress
+) -> tuple[CellGrid, str | None]:
+    """The grid, and the separator used. `size` is the file's, in bytes."""
+    source = _BlockReader(text(progress), limits)
+    declared, head = declared_separator(source.take(_HEAD, lines=30))
+    lines = head.split("\n")[:-1]
+    if _has_blank_runs(head):
+        # The table may start, or go on, only far below.
+        packed = (_BLANK_RUN.sub("\n", piece) for piece in text(part(progress, 0, 0)))
+        sample = declared_separator(_BlockReader(packed, limits).take(_HEAD, lines=30))[1]
+        lines = [line for line in sample.split("\n") if line.strip(_FILLER)]
+    first_lines = lines[:400]
+    separator = separator or declared or find_separator(first_lines)
+    splitter = Splitter(separator, find_spans(first_lines) if separator == "space" else ())
+    if separator != "space" and '"' not in head and lines:
+        limits.check_shape(0, lines[len(lines) // 2].count(splitter.character) - 1)
+    records = [cells for _, cells in splitter.records(first_lines)]
+    width = usual_width(records)
+    # The limits are checked leniently here, and exactly once the table has been laid out.
+    filled = width - _blank_ends(records, width)
+    limits.check_shape(0, filled)
+    if len(lines) * width * size > len(head) * limits.max_cells / 2 and not source.exhausted:
+        _check_height(_BlockReader(text(part(progress, 0, 0)), limits), filled, limits)
+    # One garbled line must not give a million rows a thousand columns more.
+    most_cells = min(max(map(len, records), default=1), 2 * width + 50) + 1
+
+    def split(block: str) -> _SplitBlock:
+        regular = not _has_blank_runs(block) and _split_regular(block, splitter, width)
+        return regular or _split_ragged(block, splitter, most_cells)
+
+    blocks = chain([head], iter(lambda: source.take(max(_BLOCK, 2000 * width)), ""))
+    pieces, numbers = [], []
+    line, height = 1, 0
+    for piece in threaded_map(split, blocks, when=not source.exhausted):
+        pieces.append(piece)
+        numbers.append(line + piece.offsets)
+        line += piece.lines
+        height += len(piece.offsets)
+        limits.check_cells(height * filled // 3)
+    columns = stack([piece.columns for piece in pieces])
+    widths = np.concatenate([piece.widths for piece in pieces])
+    return CellGrid(columns, np.concatenate(numbers), widths), separator
+
+
+def split_single_column(
+    grid: CellGrid, limits: SizeLimits, progress: Progress
+) -> tuple[CellGrid, str] | None:
+    """Split a CSV file that a spreadsheet opened into one column; None for any other grid."""
+    if len(grid.columns) != 1 or (grid.stored is not None and grid.stored.any()):
+        return None
+    lines = grid.columns[0][:400].to_pylist()
+    separator = find_separator(lines)
+    if separator is None or separator == "space":
+        return None
+    heights = np.diff(grid.lines, append=grid.lines[-1] + 1).tolist()
+    cells = zip(grid.columns[0].to_pylist(), heights, strict=True)
+    text = "\n" * (grid.lines[0] - 1) + "".join(f"{c}\n" if c else "\n" * n for c, n in cells)
+    pieces = partial(decoded, io.BytesIO(text.encode()), "utf-8")
+    return split_text(pieces, len(text), separator, limits, progress)[0], separator
+
+
+@dataclass(frozen=True)
+class _SplitBlock:
+    columns: list[pa.Array]
+    offsets: np.ndarray  # each record's first line within the block
+    widths: np.ndarray  # and its number of cells
+    lines: int
+
+
+def _has_blank_runs(block: str) -> bool:
+    """Only long runs matter, so a few places are looked at, and a clean file loses no time."""
+    ends = (block.find("\n", at) for at in spread_indices(len(block), 100).tolist())
+    return any(end >= 0 and _BLANK_RUN.match(block, end) for end in ends)
+
+
+def _blank_ends(records: list[list[str]], width: int) -> int:
+    """How many of a line's cells come from a separator at its start or its end."""
+    usual = [cells for cells in records if len(cells) == width]
+    return sum(not any(cells[end] for cells in usual) for end in {0, width - 1})
+
+
+class _BlockReader:
+    """Cuts a stream of text at line ends that lie outside quotation marks."""
+
+    def __init__(self, pieces: Iterator[str], limits: SizeLimits) -> None:
+        self._pieces = pieces
+        self._limits = limits
+        self._rest = ""
+        self.exhausted = False
+
+    def take(self, size: int, lines: int = 1) -> str:
+        """Whole lines, of about `size` characters in all; "" at the end."""
+        parts, length, line_ends = [self._rest], len(self._rest), 0
+        for piece in self._pieces:
+            parts.append(piece)
+            length += len(piece)
+            if line_ends < lines:
+                line_ends += piece.count("\n")
+            if length > size and (line_ends >= lines or length > size + _LONGEST_LINE):
+                break
+        else:
+            self._rest, self.exhausted = "", True
+            text = "".join(parts)
+            return text if not text or text.endswith("\n") else text + "\n"
+        text = "".join(parts)
+        if not line_ends:
+            self._limits.check_shape(1, max(map(text.count, SEPARATORS.values())))
+            raise UserError("The file has a line of millions of characters, so it is not a table.")
+        cut = _last_record_end(text)
+        self._rest = text[cut:]
+        return text[:cut]
+
+
+def _last_record_end(text: str) -> int:
+    last = cut = text.rfind("\n") + 1
+    quotes = text.count('"', 0, cut) if '"' in text else 0
+    while quotes % 2 and last - cut < _HEAD and (earlier := text.rfind("\n", 0, cut - 1) + 1):
+        quotes -= text.count('"', earlier, cut)
+        cut = earlier
+    # An odd count that no line end mends comes from a stray mark, as in 5" pipe.
+    return last if quotes % 2 else cut
+
+
+def _check_height(source: _BlockReader, width: int, limits: SizeLimits) -> None:
+    """Refuse a table that is plainly too large before any memory is spent on it."""
+    rows = -_TITLE_ALLOWANCE
+    while block := source.take(_BLOCK):
+        if _has_blank_runs(block):
+            block = _BLANK_RUN.sub("\n", block)
+        codes = np.frombuffer(block.encode(), np.uint8)
+        ends = np.flatnonzero(codes == ord("\n"))
+        counts = np.diff(ends, prepend=-1) > 1
+        if '"' in block:
+            counts &= np.searchsorted(np.flatnonzero(codes == ord('"')), ends) % 2 == 0
+        rows += int(np.count_nonzero(counts))
+        limits.check_shape(rows, width)
+
+
+def _split_regular(block: str, splitter: Splitter, width: int) -> _SplitBlock | None:
+    """None unless each of the block's lines is one record of `width` cells."""
+    has_quotes = '"' in block
+    if splitter.separator == "space":
+        if has_quotes and ("  " in block or "\t" in block):
+            return None
+        block = _single_spaced(block)
+    elif has_quotes and f'{splitter.character} "' in block:
+        return None
+    if has_quotes and block.count('"') % 2:
+        return None
+    content = block.encode()
+    names = [str(place) for place in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(content),
+            arrow_csv.ReadOptions(
+                column_names=names, use_threads=False, block_size=len(content) + 1
+            ),
+            arrow_csv.ParseOptions(delimiter=splitter.character, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    lines = table.num_rows
+    if not lines or (has_quotes and lines != block.count("\n")):
+        return None
+    columns = [column.chunk(0) for column in table.combine_chunks().columns]
+    return _SplitBlock(columns, np.arange(lines), np.full(lines, width, np.int32), lines)
+
+
+def _single_spaced(block: str) -> str:
+    block = block.replace("\t", " ")
+    while "  " in block:
+        block = block.replace("  ", " ")
+    return block.replace("\n ", "\n").replace(" \n", "\n").lstrip(" ")
+
+
+def _split_ragged(block: str, splitter: Splitter, most_cells: int) -> _SplitBlock:
+    """Of a run of blank lines only two are kept, as each is padded to the table's width."""
+    filler = " \t" + splitter.character
+    is_empty = not block.strip(filler + "\n")
+    lines = block.split("\n", 2 if is_empty else -1)[:-1]
+    runs = groupby(splitter.records(lines), lambda record: not lines[record[0]].strip(filler))
+    records = [record for blank, run in runs for record in islice(run, 2 if blank else None)]
+    offsets = np.array([offset for offset, _ in records], np.int64)
+    widths = np.array([len(cells) for _, cells in records], np.int32)
+    rows = _with_surplus_joined((cells for _, cells in records), most_cells, splitter.character)
+    columns = [pa.array(column, pa.string()) for column in zip_longest(*rows, fillvalue="")]
+    return _SplitBlock(columns, offsets, widths, block.count("\n"))
+
+
+def _with_surplus_joined(
+    rows: Iterable[list[str]], most: int, separator: str
+) -> Iterator[list[str]]:
+    for cells in rows:
+        if len(cells) > most:
+            surplus = separator.join(cells[most - 1 :]).rstrip(separator)
+            cells = [*cells[: most - 1], surplus]
+        yield cells

@@ -1,0 +1,116 @@
+"""The process that `workbooks` starts. It imports nothing of FIRviz, to start quickly.
+
+Standard input is one pickled request, with the workbook's content. Standard output is a series of
+pickles: (sheet names, chosen name, shape), then batches of (row number, cells), and then None.
+"""
+
+import contextlib
+import datetime
+import io
+import pickle
+import sys
+from collections.abc import Iterator
+from itertools import groupby, islice
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+_DAY_ZERO = datetime.datetime(1899, 12, 30)
+
+
+def limit_memory(size: int) -> None:
+    if sys.platform != "win32":
+        import resource
+
+        # Setting a limit fails where a lower one already holds.
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_AS, (size, size))
+
+
+def table_size(sheet: CalamineSheet) -> float:
+    """The filled cells, where words count for little: a long sheet of remarks is not the table."""
+    if not sheet.height:
+        return 0
+    return sum(
+        0.05 if isinstance(cell, str) and not cell[-1].isdigit() else 1
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell != ""
+    )
+
+
+def choose_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) -> str | None:
+    if wanted is not None:
+        by_number = {str(number): name for number, name in enumerate(names, 1)}
+        by_folded_name = {name.strip().casefold(): name for name in names}
+        known = by_number | by_folded_name | {name: name for name in names}
+        return known.get(wanted) or known.get(wanted.strip().casefold())
+    hidden = {
+        sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible
+    }
+    visible = [name for name in names if name not in hidden] or names
+    if len(visible) == 1:
+        return visible[0]
+    return max(visible, key=lambda name: table_size(book.get_sheet_by_name(name)), default=None)
+
+
+def numbered_rows(sheet: CalamineSheet) -> Iterator[tuple[int, list]]:
+    """The rows from the first filled one, with at most two of each run of blank ones."""
+    blank = [""] * sheet.width
+    rows = islice(enumerate(sheet.iter_rows(), 1), (sheet.start or [0])[0], None)
+    for is_blank, run in groupby(rows, lambda row: row[1] == blank):
+        yield from islice(run, 2 if is_blank else None)
+
+
+def with_early_dates(
+    rows: Iterator[tuple[int, list]], content: bytes, name: str
+) -> Iterator[tuple[int, list]]:
+    """Excel's dates before 1900 are negative numbers, of which the parser keeps only the hour.
+
+    With its styles out of sight, it gives the numbers. They are read only if a cell needs them.
+    """
+    plain = None
+    for number, row in rows:
+        if datetime.time in map(type, row):
+            if plain is None:
+                unstyled = io.BytesIO(content.replace(b"xl/styles.", b"xl/hidden."))
+                sheet = CalamineWorkbook.from_filelike(unstyled).get_sheet_by_name(name)
+                plain = numbered_rows(sheet)
+            serials = next((cells for at, cells in plain if at == number), row)
+            row = list(map(as_early_date, row, serials))
+        yield number, row
+
+
+def as_early_date(cell: object, serial: object) -> object:
+    # A little below zero is rather a difference of two times.
+    if type(cell) is datetime.time and isinstance(serial, int | float) and -693_593 <= serial <= -1:
+        moment = _DAY_ZERO + datetime.timedelta(milliseconds=round(serial * 86_400_000))
+        return moment if serial % 1 else moment.date()
+    return cell
+
+
+def send(message: object) -> None:
+    pickle.dump(message, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+
+
+def main() -> None:
+    content, wanted, max_memory = pickle.load(sys.stdin.buffer)
+    limit_memory(max_memory)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    name = choose_sheet(book, names, wanted)
+    if name is None or (sheet := book.get_sheet_by_name(name)).start is None:
+        send((names, name, (0, 0)))
+        return
+    send((names, name, (sheet.height, sheet.width)))
+    rows = numbered_rows(sheet)
+    if b"xl/styles." in content:
+        rows = with_early_dates(rows, content, name)
+    while batch := list(islice(rows, 1 + 10_000 // sheet.width)):
+        send(batch)
+    send(None)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,169 @@
+"""Find the row that names the columns, and the row where the data starts."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from firviz.tables.layout.number_header import is_header_of_numbers
+from firviz.tables.layout.profile import Row, RowProfile, is_blank, is_comment
+from firviz.tables.patterns import CellKind, kind_of
+
+_UNIT = re.compile(
+    r"[(\[<].*[)\]>]|.*[%‰°µμ²³^$€£].*|[^ ]{1,6} ?/ ?[^ ]{1,6}|-"
+    r"|[kcmnudMG]?(?:m|g|l|L|s|V|A|W|Wh|J|N|Pa|Hz|mol|M|bar|cal|Ohm)[23]?|[CFKht]"
+    r"|(?i:units?|einheit|pp[mbt]|min|sec|hrs?|hours|days|years|yrs?|deg ?[cf]?|rpm|psi|lbs?|oz|in"
+    r"|ft|mph|mpg|hp|db|mmhg|bpm|ntu|a\.?u\.?|pct|percent|counts?|usd|eur|gbp|chf"
+    r"|float\d*|int\d*|integer|double|numeric|string|continuous|discrete)"
+)
+
+
+@dataclass(frozen=True)
+class HeaderRows:
+    """Indices into the rows that were searched."""
+
+    start: int  # the first row of data
+    names: int | None = None
+    groups: int | None = None  # a row above the names, with a heading over several of them
+    of_numbers: bool = False
+
+
+def find_header(rows: Sequence[Row], profile: RowProfile) -> HeaderRows:
+    first_data = _first_data_row(rows, profile)
+    if first_data is None:
+        wide = (at for at, row in enumerate(rows) if profile.spans_table(row))
+        names = next(wide, next((at for at, row in enumerate(rows) if any(row)), 0))
+        return HeaderRows(names + 1, names)
+    word_rows = _words_above(rows, first_data, profile)
+    if is_header_of_numbers(rows[first_data], profile, below_words=bool(word_rows)):
+        return HeaderRows(start_below(rows, first_data, profile), first_data, of_numbers=True)
+    if not word_rows:
+        return HeaderRows(_start_without_header(rows, first_data, profile))
+    while len(word_rows) > 1 and _describes(rows[word_rows[-1]], rows[word_rows[-2]], profile):
+        word_rows.pop()
+    names = word_rows[-1]
+    groups = names - 1 if names and _groups_names(rows[names - 1], rows[names], profile) else None
+    return HeaderRows(start_below(rows, names, profile), names, groups)
+
+
+def start_below(rows: Sequence[Row], names: int, profile: RowProfile) -> int:
+    """The first row of data under a header, past any rows of units."""
+    start = names + 1
+    while start < len(rows) and (is_blank(rows[start]) or _is_subheading(rows[start], profile)):
+        start += 1
+    return start
+
+
+def joined_names(groups: Row, names: Row) -> list[str]:
+    """Names with their group's heading, which a merged cell gives only for its first column."""
+    joined, heading = [], ""
+    for group, name in zip(groups, names, strict=True):
+        heading = group or (heading if name else "")
+        joined.append(name if heading == name else f"{heading} {name}".strip())
+    return joined
+
+
+def _first_data_row(rows: Sequence[Row], profile: RowProfile) -> int | None:
+    first = next((at for at, row in enumerate(rows) if profile.is_data(row)), None)
+    if first is None:
+        return None
+    # Settings above the table can have numbers too; a header further down gives them away.
+    above = [row for row in rows[:first] if profile.spans_table(row)]
+    for at in range(first + 1, min(60, len(rows) // 2)):
+        if _is_full_header(rows[at], profile) and rows[at] not in above:
+            like_data = [row for row in rows[first:at] if profile.is_data(row)]
+            is_brief = len(like_data) <= 3 and (not above or is_blank(rows[at - 1]))
+            if is_brief or all(_is_setting(row, profile) for row in like_data):
+                return next((k for k in range(at, len(rows)) if profile.is_data(rows[k])), first)
+    return first
+
+
+def _is_setting(row: Row, profile: RowProfile) -> bool:
+    """Such as "Range:, 10, 20"."""
+    return row[0].endswith((":", "=")) or profile.count(row)[1] > 0
+
+
+def _is_full_header(row: Row, profile: RowProfile) -> bool:
+    cells = [row[place] for place in profile.numeric]
+    all_words = profile.count(row)[1] == len(cells) == len(set(cells))
+    return all_words and len(cells) > 1 and not is_comment(row) and not _is_units(row, profile)
+
+
+def _words_above(rows: Sequence[Row], first_data: int, profile: RowProfile) -> list[int]:
+    """The last run of rows above the data that could hold names or units."""
+    found: list[int] = []
+    for at in reversed(range(first_data)):
+        if _could_name(rows[at], profile):
+            found.insert(0, at)
+        elif found and not _is_units(rows[found[0]], profile):
+            break
+    return found
+
+
+def _could_name(row: Row, profile: RowProfile) -> bool:
+    if is_blank(row) or not profile.spans_table(row):
+        return False
+    if is_comment(row) and row[0] != "#" and not all(row[place] for place in profile.filled):
+        return False
+    # Names such as "Na" pass for gaps, and "400 nm" for data.
+    return profile.has_words_for_numbers(row)
+
+
+def _is_units(row: Row, profile: RowProfile) -> bool:
+    cells = [row[place] for place in profile.numeric if row[place]]
+    return bool(cells) and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
+
+
+def _is_subheading(row: Row, profile: RowProfile) -> bool:
+    """Whether a row under the names holds units or descriptions, and is not a failed sample."""
+    if set(row) - {""} == {"-"}:
+        return True
+    numbers, words = profile.count(row)
+    if not words or numbers >= words:
+        return False
+    labels = [row[place] for place in profile.filled if place not in profile.numeric]
+    if _is_units(row, profile):
+        return True
+    has_label = any(label and not _UNIT.fullmatch(label) for label in labels)
+    return not numbers and (not has_label or _distinct(row, profile.numeric) == words > 1)
+
+
+def _describes(lower: Row, upper: Row, profile: RowProfile) -> bool:
+    """Whether of two rows of words the upper has the names.
+
+    The lower then holds units or descriptions, or is data with words in it.
+    """
+    if _is_units(lower, profile) or profile.count(lower)[0]:
+        return all(upper[place] for place in profile.numeric)
+    if _distinct(upper, profile.numeric) < len(profile.numeric) or is_comment(upper):
+        return False
+    if profile.count(upper)[0]:
+        return False
+    # In a narrow table, a title with a comma or two in it looks just like names.
+    is_wide = len(profile.filled) > 3 and not any(upper[profile.filled[-1] + 1 :])
+    return is_wide or _distinct(lower, profile.numeric) < len(profile.numeric)
+
+
+def _groups_names(upper: Row, names: Row, profile: RowProfile) -> bool:
+    """Whether the row above the names tells apart those that are repeated or blank."""
+    if is_comment(upper) or sum(map(bool, upper)) < 2:
+        return False
+    joined = joined_names(upper, names)
+    named = sum(bool(joined[place]) for place in profile.filled)
+    return _distinct(names, profile.filled) < _distinct(joined, profile.filled) == named
+
+
+def _distinct(row: Row, places: Sequence[int]) -> int:
+    return len({row[place] for place in places} - {""})
+
+
+def _start_without_header(rows: Sequence[Row], first_data: int, profile: RowProfile) -> int:
+    """Rows with many gaps just above the first full one are data too."""
+    start = first_data
+    while start:
+        row = rows[start - 1]
+        numbers, words = profile.count(row)
+        has_gap_words = any(kind_of(row[place]) is CellKind.GAP for place in profile.numeric)
+        if words or is_comment(row) or not (numbers or has_gap_words):
+            break
+        start -= 1
+    return start

@@ -1,0 +1,60 @@
+"""The control for a setting, which follows from its declaration."""
+
+from dash import dcc
+from dash.development.base_component import Component
+
+from firviz import setting_types as types
+from firviz.analysis.levels import categories_of
+from firviz.settings import Settings
+from firviz.tables import Table
+from firviz.web.widgets import number_box, select, setting, slider, switch
+
+
+def control(name: str, settings: Settings, table: Table, *, hint: bool = True) -> Component | None:
+    """A change writes its value to the link. None where the table gives nothing to choose."""
+    declared, value = settings.declared()[name], getattr(settings, name)
+    key, title, help = declared.key or "", declared.title, declared.help if hint else ""
+    match kind := declared.type:
+        case types.Switch():
+            return switch(key, title, value, help)
+        case types.ColumnNames():
+            # Its own script writes the link.
+            return setting(None, title, _column_picker(key, kind, value or (), table), help)
+        case types.CategoryName():
+            offered = {*categories_of(table), value} - {None}
+            if not offered:
+                return None
+            names = {j: name for j, name in enumerate(table.names, 1) if name in offered}
+            widget = select(
+                {0: "All rows together"} | names, kind.to_link(value, table.extent) or 0
+            )
+        case types.Choice():
+            widget = select(kind.labels, value)
+        case types.Share():
+            low, high, step = kind.slider
+            widget = slider(value, min(low, value), max(high, value), step)
+        case types.Whole():
+            widget = number_box(value, kind.low, kind.high, step=1, placeholder="Automatic")
+        case _:
+            raise TypeError(f"There is no control for {name}.")
+    return setting(key, title, widget, help)
+
+
+def _column_picker(
+    key: str, kind: types.ColumnNames, chosen: tuple[str, ...], table: Table
+) -> dcc.Dropdown:
+    position = {name: j for j, name in enumerate(table.names, 1)}
+    offered = [
+        column.name
+        for column in table.columns
+        if column.values is not None and not (kind.non_negative and (column.values < 0).any())
+    ]
+    return dcc.Dropdown(
+        id=f"setting-{key}",
+        options=[{"label": name, "value": position[name]} for name in offered],
+        value=[position[name] for name in chosen],
+        multi=True,
+        clearable=False,
+        debounce=True,
+        placeholder="None",
+    )

@@ -1,0 +1,29 @@
+"""The head of the page: what the leading method flags."""
+
+from dash import Dash, Input, Output, html
+
+from firviz.web.context import Context, Loaded
+from firviz.web.pages.shared import downloads, preamble, settings
+from firviz.web.widgets import button, current, data, icon
+
+
+def layout(loaded: Loaded) -> html.Section:
+    flagged = {"export": "flagged", "format": downloads.csv_format(loaded), "test": "download"}
+    actions = [
+        settings.opener(),
+        html.A([icon("box-arrow-up-right"), "Export…"], href="#export", className="btn btn-quiet"),
+        button("Flagged rows (CSV)", "download", primary=True, **flagged),
+    ]
+    words = html.Div(_words(loaded), id="finding", className="result", role="status")
+    return preamble.layout(words, actions)
+
+
+def register(app: Dash, context: Context) -> None:
+    @app.callback(Output("finding", "children"), Input("url", "data"), Input("ready", "data"))
+    def show(url: dict, _: str) -> list:
+        return _words(current(context, url))
+
+
+def _words(loaded: Loaded) -> list:
+    found = loaded.shown.headline
+    return [html.H1(found.text, **data(test="finding")), html.P(found.detail)]

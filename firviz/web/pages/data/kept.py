@@ -1,0 +1,67 @@
+"""Where the table came from, and what the server keeps of it until it is deleted."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from firviz.web.context import Context
+from firviz.web.data_sets import DataSet
+from firviz.web.view import SHARED_KEYS, View
+from firviz.web.widgets import button, data, icon, link
+from firviz.wording import counted, listed
+
+
+def lines(context: Context, view: View, source: DataSet) -> list[html.Div]:
+    """One for the table, and one for each file of new rows."""
+    new_rows = context.new_rows_of(view.without_settings().changed(against=view.against))
+    return [
+        _table(context, view, source, new_rows),
+        *(_new_rows(view, each) for each in new_rows),
+    ]
+
+
+def _table(context: Context, view: View, source: DataSet, new_rows: list[DataSet]) -> html.Div:
+    tools: list[Component] = [
+        html.A(
+            [icon("download"), "Download"],
+            href=View({"data": source.id}).link("api/source"),
+            download=source.file_name,
+            className="btn btn-quiet",
+        )
+    ]
+    if source.is_upload:
+        symbol = "clock-history"
+        words = f"Kept on the server until it has not been opened for {context.config.keep_time}."
+        named = listed([f"“{each.title}”" for each in new_rows])
+        also = f"the new rows in {named}, and " if new_rows else ""
+        tools.append(_delete("Delete my data", view.only(("data", "against")), source, also))
+    elif source.sample:
+        symbol, words = "journal-text", f"{source.sample.credit}."
+    else:
+        symbol = "dice-5"
+        words = f"Drawn at random, with {counted(len(source.known_outliers()), 'planted outlier')}."
+    return html.Div([icon(symbol), html.Span(words), *tools], className="data-provenance")
+
+
+def _new_rows(view: View, source: DataSet) -> html.Div:
+    judged = view.only(SHARED_KEYS).changed(against=source.id).link("findings")
+    return html.Div(
+        [
+            icon("plus-square"),
+            html.Span(["New rows, judged against this table: ", link(source.title, judged)]),
+            _delete("Delete these rows", View({"data": source.id}), source),
+        ],
+        className="data-provenance",
+        **data(test="new-rows"),
+    )
+
+
+def _delete(text: str, doomed: View, source: DataSet, also: str = "") -> html.Button:
+    name = f"“{source.title}”"
+    return button(
+        text,
+        "trash3",
+        action="delete-data",
+        doomed=doomed.query,
+        question=f"Delete {name} from the server, with {also}your decisions and notes?",
+        done=f"{name} was deleted from the server.",
+    )

@@ -1,0 +1,89 @@
+"""Findings: the suspect cells to act on, the groups, and the files to hand on."""
+
+from dash import Dash, html
+
+from firviz.figures.findings import SUSPECT_KEY
+from firviz.web.api import Body, field, json_route, run_or_cancel, soon
+from firviz.web.context import Context, Loaded
+from firviz.web.pages.findings.cards import page_record
+from firviz.web.pages.shared import downloads, preamble, settings
+from firviz.web.view import View
+from firviz.web.widgets import button, data, icon, panel, setting, slider, swatch
+
+
+def layout(context: Context, view: View) -> html.Div:
+    """The frame. The page's script fills it, and so keeps the reviewer's place through refits."""
+    loaded = context.load(view)
+    export = html.A(
+        [icon("box-arrow-up-right"), "Export…"], href="#export", className="btn btn-quiet"
+    )
+    head = preamble.layout(html.Div(id="headline", role="status"), [settings.opener(), export])
+    aside = html.Div([html.Div(id="different"), _hand_on(loaded)], className="findings-aside")
+    columns = html.Div([_short_list(loaded), aside], className="findings-columns")
+    return html.Div([head, settings.layout(), columns], id="findings", **data(aria_busy="true"))
+
+
+def register(app: Dash, context: Context) -> None:
+    @json_route(app, "findings")
+    def findings(body: Body) -> dict[str, object] | None:
+        loaded = context.load(View.of(body), soon())
+        if not run_or_cancel(context.jobs, loaded.runner.job(loaded.answer.search_stage()), body):
+            return None
+        on_show = [row for row in field(body, "rows", list, []) if isinstance(row, int)]
+        return page_record(loaded.answer, field(body, "count", int, 12), on_show)
+
+
+def _short_list(loaded: Loaded) -> html.Section:
+    length = slider(loaded.analysis.settings.list_length, 1, 5, 1)
+    tools = [
+        setting("list", "Length", length),
+        html.Div(
+            [
+                button(None, "arrow-counterclockwise", action="undo", aria_label="Undo (U)"),
+                button(None, "arrow-clockwise", action="redo", aria_label="Redo (Shift+U)"),
+            ],
+            className="btn-group",
+        ),
+    ]
+    key = html.Ul([html.Li([swatch(mark), mark.label]) for mark in SUSPECT_KEY], className="key")
+    return panel(
+        "The short list",
+        html.Div([html.P(id="left", role="status"), key], className="list-state"),
+        html.Ol(id="suspects"),
+        html.Div(id="list-foot"),
+        aside=html.Div(tools, className="list-tools"),
+        className="short-list",
+    )
+
+
+def _hand_on(loaded: Loaded) -> html.Section:
+    offers = [
+        button("Corrected table", "download", primary=True, export="corrected"),
+        html.Small(id="corrected-holds", role="status"),
+        button("Log of changes", "clock-history", export="changes"),
+        html.Small("What each cell was, and is now."),
+        button("Short list", "list-check", export="short-list"),
+        html.Small("One line a cell, worst first."),
+        button("Marked table", "file-earmark-spreadsheet", export="marked", format="xlsx"),
+        html.Small("Your table for Excel, with suspect cells coloured and commented."),
+    ]
+    *wholes, judge, about_judging = downloads.whole_analysis()
+    every_row = [
+        button("Every row", "table", export="findings"),
+        html.Small("Your columns, then each row's finding, rank and verdicts."),
+    ]
+    more = [
+        html.Summary("More, and how to do this again"),
+        html.Div([*every_row, judge, about_judging], className="export-wholes"),
+        *downloads.recipe(),
+        downloads.source_link(loaded),
+    ]
+    return panel(
+        "Hand it on",
+        html.Div([*offers, *wholes], className="export-wholes"),
+        html.Details(more),
+        aside=downloads.format_choice(loaded, like_the_file=True),
+        id="export",
+        tabIndex=-1,
+        className="hand-on",
+    )

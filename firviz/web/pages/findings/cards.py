@@ -1,0 +1,148 @@
+"""All that the page's script shows of the findings, in words and figures."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from firviz.analysis import Analysis, Answer
+from firviz.analysis.changes import Change, changes_of
+from firviz.analysis.findings import SuspectCell
+from firviz.analysis.findings.suspect_cell import spelled
+from firviz.analysis.results import Rows, cell_texts
+from firviz.analysis.stages import digest
+from firviz.figures.findings import group_figure, suspect_figure
+from firviz.web.pages.shared import selection
+from firviz.wording import counted, listed
+
+Record = dict[str, Any]
+
+_MOST_CARDS, _MOST_GROUPS, _MOST_NAMED, _MOST_COLUMNS = 500, 8, 8, 60
+
+
+def page_record(answer: Answer, count: int, on_show: Sequence[int]) -> Record:
+    """Cards for the worst `count` suspects, as many reviewed rows, and the rows `on_show`."""
+    analysis, findings, review = answer.analysis, answer.findings, answer.review
+    count = min(max(count, 1), _MOST_CARDS)
+    dismissed = (
+        row for row in findings.evidence.suspects if review.decisions.get(row + 1) == "dismissed"
+    )
+    settled = {*dismissed, *(row - 1 for row in (*review.corrections, *review.left_out))}
+    done = sorted(settled - findings.suspects.keys())
+    kept = (row - 1 for row in on_show[: 4 * _MOST_CARDS] if 0 < row <= analysis.table.n_rows)
+    rows = list(dict.fromkeys([*islice(findings.suspects, count), *done[:count], *kept]))
+    changes = changes_of(analysis, review)
+    return {
+        "headline": vars(findings.headline),
+        "left": len(findings.suspects),
+        "done": len(done),
+        "more": count < _MOST_CARDS and not {*findings.suspects, *done} <= set(rows),
+        "cards": _cards(answer, np.array(rows, dtype=np.intp), changes),
+        "groups": [
+            {
+                "description": group.description,
+                "size": len(group.rows),
+                "rows": _names(analysis, group.rows[:_MOST_NAMED]),
+                "figure": group_figure(analysis, group),
+                **_selection(analysis, group.rows),
+            }
+            for group in findings.groups[:_MOST_GROUPS]
+        ],
+        "moreGroups": max(0, len(findings.groups) - _MOST_GROUPS),
+        "unusual": _unusual(answer),
+        "revision": digest(review.to_json()),
+        "changed": bool(changes),
+        "corrected": _corrected_holds(analysis.table.n_rows, changes),
+    }
+
+
+def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record]:
+    analysis, review, suspects = answer.analysis, answer.review, answer.findings.suspects
+    dropped, sentences = set(review.left_out), {row: list[str]() for row in rows.tolist()}
+    for change in changes:
+        sentences.get(change.row, []).append(f"{change.sentence}.")
+    editable = {
+        name: cell_texts(analysis.table.column(name), rows)
+        for name in analysis.columns[:_MOST_COLUMNS]
+    }
+    cards = []
+    for i, (row, name) in enumerate(zip(rows.tolist(), _names(analysis, rows), strict=True)):
+        cells, decision = suspects.get(row, ()), review.decisions.get(row + 1, "")
+        if decision == "dismissed":
+            was = answer.findings.evidence.suspects.get(row, ())
+            sentences[row].append(_called_right([cell for cell in was if cell.column]))
+        own = {
+            cell.column: cell_texts(analysis.table.column(cell.column), rows[i : i + 1])[0]
+            for cell in cells
+            if cell.column
+        }
+        cards.append(
+            {
+                **name,
+                "cells": list(map(_cell, cells)),
+                "values": list(
+                    (own | {name: texts[i] for name, texts in editable.items()}).items()
+                ),
+                "figure": suspect_figure(answer.findings, cells[0]) if cells else None,
+                "outcome": " ".join(sentences[row]),
+                "state": {
+                    "decision": decision,
+                    "note": review.notes.get(row + 1, ""),
+                    "dropped": row + 1 in dropped,
+                    "corrections": review.corrections.get(row + 1, {}),
+                },
+            }
+        )
+    return cards
+
+
+def _called_right(cells: Sequence[SuspectCell]) -> str:
+    named = [f"{cell.column} {spelled(cell.value, cell.column)}" for cell in cells]
+    return f"{listed(named) or 'It'} {'are' if len(named) > 1 else 'is'} right."
+
+
+def _cell(cell: SuspectCell) -> Record:
+    words = {"value": spelled(cell.value, cell.column), "reason": cell.reason, "hint": cell.hint}
+    accept = next((f"Use {spelled(to, name)}" for name, to in cell.fix.items()), "")
+    return {"column": cell.column, **words, "fix": cell.fix, "accept": accept}
+
+
+def _names(analysis: Analysis, rows: Rows) -> list[Record]:
+    parts = zip(rows.tolist(), analysis.lines(rows), analysis.names(rows), strict=True)
+    return [
+        {"row": row + 1, "line": line, "label": name, "within": _within(analysis, row)}
+        for row, line, name in parts
+    ]
+
+
+def _within(analysis: Analysis, row: int) -> str | None:
+    stratum = analysis.part_with(row) if analysis.strata else None
+    return stratum.name if stratum else None
+
+
+def _selection(analysis: Analysis, rows: Rows) -> Record:
+    chosen = selection.mask_of(rows, analysis.table.n_rows)
+    return {"selection": selection.encode(chosen), "within": _within(analysis, rows[0])}
+
+
+def _unusual(answer: Answer) -> Record | None:
+    rows, analysis = answer.findings.unusual, answer.analysis
+    if not len(rows):
+        return None
+    first = rows[:_MOST_NAMED]
+    named = zip(_names(analysis, first), answer.reasons(first), strict=True)
+    lines = [{**name, "reason": reason} for name, reason in named]
+    return {"count": len(rows), "rows": lines, **_selection(analysis, rows)}
+
+
+def _corrected_holds(n_rows: int, changes: Sequence[Change]) -> str:
+    dropped = sum(change.column is None for change in changes)
+    cells = (
+        f"{counted(len(changes) - dropped, 'cell')} changed"
+        if len(changes) > dropped
+        else "no cell changed"
+    )
+    if not dropped:
+        return f"All {counted(n_rows, 'row')}, none dropped; {cells}."
+    return f"{counted(n_rows - dropped, 'row')}, without the {dropped:,} that you dropped; {cells}."

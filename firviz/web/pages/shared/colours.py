@@ -1,0 +1,36 @@
+"""What a link asks the rows to be coloured by."""
+
+from collections.abc import Sequence
+
+from firviz.figures.colouring import BY_AGREEMENT, BY_KIND
+from firviz.tables import Column
+from firviz.web.context import Loaded
+
+_BY_COLUMN = "column:"
+
+
+def colour_of(loaded: Loaded) -> str | Column:
+    """A name that this table cannot colour by gives way to the default: new rows may lack it."""
+    view, table = loaded.view, loaded.analysis.table
+    colour = view.params.get("colour", BY_KIND)
+    if colour in (BY_KIND, BY_AGREEMENT):
+        return colour
+    if colour.startswith(_BY_COLUMN):
+        return next(
+            (each for each in colourful(table.columns) if colour_key(each) == colour), BY_KIND
+        )
+    column = table.columns[view.integer("colour", 1, 1, len(table.columns)) - 1]
+    if not column.levels:
+        table.numbers(column.name)
+    return column
+
+
+def colour_key(colour: str | Column) -> str:
+    """As a link spells it: by name, since new rows may have their columns in another order."""
+    return colour if isinstance(colour, str) else _BY_COLUMN + colour.name
+
+
+def colourful(columns: Sequence[Column]) -> list[Column]:
+    """Those with few values come first."""
+    usable = [column for column in columns if column.levels or column.values is not None]
+    return sorted(usable, key=lambda column: not column.levels)

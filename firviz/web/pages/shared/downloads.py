@@ -1,0 +1,169 @@
+"""Files to download, and the recipe: their controls, and the routes behind them."""
+
+import re
+from pathlib import Path
+from urllib.parse import urlencode
+
+from dash import Dash, Input, Output, html
+from dash.development.base_component import Component
+from flask import Response, request, send_file
+
+from fir_core.progress import Progress
+from firviz.analysis.results import Rows
+from firviz.analysis.stages import Stage
+from firviz.errors import UserError
+from firviz.export.delimited import CsvStyle
+from firviz.export.files import FORMATS, Export
+from firviz.export.hand_on import HAND_ON
+from firviz.export.recipe import Recipe
+from firviz.export.sheets import contents
+from firviz.web.api import Body, field, json_route, run_or_cancel, soon
+from firviz.web.context import Context, Loaded
+from firviz.web.data_sets import PASTED_NAME
+from firviz.web.pages.shared import selection
+from firviz.web.view import View
+from firviz.web.widgets import button, current, data, select, setting
+
+PICKED = {"selection": "The selected rows", "listed": "The rows listed in the table"}
+_NO_ROWS = {
+    "selection": "No rows are selected; click or drag in a plot, or in the table.",
+    "listed": "The table lists no rows; change its search or filters.",
+}
+_OWN_CSV = "own-csv"
+_WHOLE = {"report": ".html", "analysis": ".firviz"}
+_FILE = re.compile(r"[0-9a-f]{32}\.[a-z]+")
+
+
+def format_choice(loaded: Loaded, like_the_file: bool = False) -> html.Label:
+    formats = _formats()
+    if _own_style(loaded) != CsvStyle():
+        formats = {_OWN_CSV: "CSV, separated like my file", **formats, "csv": "CSV with commas"}
+    chosen, dialect = next(iter(formats)), loaded.analysis.table.dialect
+    if like_the_file:
+        chosen = (
+            "xlsx" if dialect.sheet else dialect.format if dialect.format in formats else chosen
+        )
+    return setting(None, "Format", select(formats, chosen, id="export-format"))
+
+
+def csv_format(loaded: Loaded) -> str:
+    return "csv" if _own_style(loaded) == CsvStyle() else _OWN_CSV
+
+
+def whole_analysis() -> list[Component]:
+    """Buttons, each followed by what it does."""
+    return [
+        button("Report", "file-earmark-text", export="report"),
+        html.Small("One HTML file for a colleague, with plots and reasons."),
+        button("Save analysis", "floppy", export="analysis"),
+        html.Small("Data, settings and decisions, to open in any FIRviz."),
+        button("Judge new rows", "plus-square", upload="against"),
+        html.Small("Check a second file against this fit."),
+    ]
+
+
+def recipe() -> list[Component]:
+    lines = [_code("In a terminal", "command"), _code("In Python", "python")]
+    return [*lines, html.Small(id="recipe-note", className="d-block")]
+
+
+def source_link(loaded: Loaded) -> html.A:
+    href = loaded.view.only(["data"]).link("api/source")
+    return html.A("Download the original file", href=href, download="")
+
+
+def register(app: Dash, context: Context) -> None:
+    @app.callback(
+        Output("recipe-command", "children"),
+        Output("recipe-python", "children"),
+        Output("recipe-note", "children"),
+        Input("url", "data"),
+        Input("ready", "data"),
+    )
+    def show(url: dict, _: str) -> tuple[str | None, str, str]:
+        recipe = Recipe.of(current(context, url).answer, url["page"] == "findings")
+        note = "Save the analysis first: it holds your review." * recipe.names_saved_analysis
+        return recipe.command(_visitor_has_windows()), recipe.python(), note
+
+    @json_route(app, "export")
+    def export(body: Body) -> str | None:
+        """Writes the file in a job, and gives the address to fetch it from."""
+        content, kind = field(body, "content", str), field(body, "format", str)
+        offered = (*contents(), *HAND_ON, *PICKED, *_WHOLE)
+        if content not in offered or kind not in (*_formats(), _OWN_CSV):
+            raise UserError("That is not one of the exports on offer.")
+        loaded = context.load(View.of(body), soon())
+        if content in (*HAND_ON, "report"):
+            _ = loaded.answer.findings  # waited for here, since a job cannot wait for another
+        suffix = _WHOLE.get(content) or f".{kind.removeprefix('own-')}"
+        export = Export(
+            loaded.answer,
+            _picked_rows(loaded, content, body) if content in PICKED else content,
+            _own_style(loaded) if kind == _OWN_CSV else CsvStyle(),
+            _visitor_has_windows(),
+        )
+
+        def work(progress: Progress) -> bool:
+            export.write(path := job.path.with_suffix(suffix), progress)
+            context.store.make_room(path.stat().st_size)
+            return True
+
+        # Each click has a ticket of its own, so that nobody else can name the file.
+        key, cells = (field(body, "ticket", str), content, kind), loaded.analysis.table.n_cells
+        job = loaded.runner.job(
+            Stage("export", "Writing the file", loaded.judged, key, work, cells)
+        )
+        if not run_or_cancel(context.jobs, job, body):
+            return None
+        stem = Path(loaded.judged.file_name).stem
+        name = stem + suffix if content == "analysis" else f"{stem}-{content}{suffix}"
+        return "api/download?" + urlencode(
+            {"data": loaded.judged.id, "file": job.path.name + suffix, "name": name}
+        )
+
+    @app.server.get("/api/download")
+    def download() -> Response:
+        file, name = request.args.get("file", ""), request.args.get("name", "")
+        try:
+            path = context.source(request.args.get("data", "")).folder / "cache" / file
+        except UserError as error:
+            return Response(str(error), 404, mimetype="text/plain")
+        if not (
+            _FILE.fullmatch(file)
+            and path.suffix in FORMATS
+            and name.isprintable()
+            and path.exists()
+        ):
+            return Response(
+                "This export is no longer here; make it again.", 404, mimetype="text/plain"
+            )
+        return send_file(
+            path, "application/octet-stream", as_attachment=True, download_name=name or file
+        )
+
+
+def _code(title: str, name: str) -> html.Div:
+    code = html.Pre(html.Code(id=f"recipe-{name}"), className="result", tabIndex=0)
+    copy = button(None, "copy", action="copy", aria_label=f"Copy the {name} lines")
+    return html.Div([html.H3(title), code, copy], className="recipe", **data(test=name))
+
+
+def _own_style(loaded: Loaded) -> CsvStyle:
+    return CsvStyle.like(
+        loaded.analysis.table.dialect, pasted=loaded.judged.file_name == PASTED_NAME
+    )
+
+
+def _formats() -> dict[str, str]:
+    return {suffix[1:]: each.offered_as for suffix, each in FORMATS.items() if each.offered_as}
+
+
+def _visitor_has_windows() -> bool:
+    return "Windows" in request.user_agent.string
+
+
+def _picked_rows(loaded: Loaded, content: str, body: Body) -> Rows:
+    rows = selection.decode(body.get("selection"), loaded.analysis.table.n_rows)
+    if not rows.size:
+        raise UserError(_NO_ROWS[content])
+    return rows

@@ -1,0 +1,118 @@
+"""Under a page's headline: what to try, what is on show, and what was assumed."""
+
+from dash import Dash, Input, Output, html
+from dash.development.base_component import Component
+
+from firviz.analysis.advice import Advice, suits_fitting_within
+from firviz.analysis.notes import LevelsNotJudged
+from firviz.export.summary import describe_set_aside
+from firviz.setting_types import positions
+from firviz.web.context import Context, Loaded
+from firviz.web.pages.shared.colours import colour_key, colour_of
+from firviz.web.view import SHARED_KEYS
+from firviz.web.widgets import current, data, icon, link, select, setting
+from firviz.wording import counted, listed
+
+
+def layout(headline: Component, actions: list[Component]) -> html.Section:
+    parts = [html.Div(actions, className="finding-actions"), html.Div(id="context")]
+    return html.Section([headline, *parts], className="panel finding")
+
+
+def register(app: Dash, context: Context) -> None:
+    @app.callback(Output("context", "children"), Input("url", "data"), Input("ready", "data"))
+    def show(url: dict, _: str) -> list:
+        loaded, page = current(context, url), url["page"]
+        # The findings allow for skew and for long tails, so there only `by` is worth advising.
+        advice = loaded.shown.advice_by(("group",)) if page == "findings" else loaded.shown.advice
+        lines = [_advice(loaded, each, page) for each in advice]
+        return [*filter(None, lines), *_circumstances(loaded, page), _reading(loaded, page)]
+
+
+def stratum_choice(loaded: Loaded) -> html.Label | None:
+    """For a page that shows one fit at a time."""
+    whole = loaded.answer.analysis
+    if not whole.strata:
+        return None
+    names = {each.name: each.name for each in whole.strata}
+    choice = select(names, loaded.analysis.strata[0].name)
+    return setting("within", f"Where {whole.settings.by} is", choice)
+
+
+def _line(symbol: str, *children: Component | str | None, test: str) -> html.P:
+    return html.P([icon(symbol), html.Span(list(children))], className="aside", **data(test=test))
+
+
+def _advice(loaded: Loaded, advice: Advice, page: str) -> html.P | None:
+    analysis, view = loaded.analysis, loaded.view
+    offers = []
+    if advice.rule == "log":
+        logged = positions(analysis.table.extent, [*analysis.inputs.logged, *advice.columns])
+        offers.append(link("Fit on a log scale", view.changed(log=logged).link(page)))
+    elif advice.rule == "group":
+        (name,), fitted = advice.columns, analysis.fitted_table
+        if suits_fitting_within(analysis, name):
+            within = view.changed(by=positions(fitted.extent, [name]))
+            offers.append(link(f"Fit within each {name}", within.link(page)))
+        if page != "findings":
+            coloured = view.changed(colour=colour_key(analysis.table.column(name)))
+            offers.append(link(f"Colour by {name}", coloured.link(page)))
+    if page == "findings" and not offers:
+        return None
+    spaced = [part for offer in offers for part in (" ", offer)]
+    return _line("lightbulb", advice.text, *spaced, test="advice")
+
+
+def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
+    lines, review, view = [], loaded.review, loaded.view
+    if loaded.analysis.reference:
+        colour = colour_key(colour_of(loaded)) if "colour" in view.params else None
+        back = link("Back to the fitted rows", view.changed(against=None, colour=colour).link(page))
+        new, fitted = loaded.judged.title, loaded.source.title
+        text = f"These are the rows of {new}, judged by the fit of {fitted}. "
+        lines.append(_line("arrow-left-right", text, back, test="against"))
+    elif review.removals and page != "findings":
+        step = data(review="undo", row=review.removals[-1][0], test="undo")
+        undo = html.Button("Undo", className="as-link", **step)
+        text = f"Refitted without {counted(len(review.left_out), 'row')}. "
+        lines.append(_line("scissors", text, undo, test="left-out"))
+    if review.corrections and page != "findings":
+        cells = counted(sum(map(len, review.corrections.values())), "corrected cell")
+        see = link("See them in Findings", view.only(SHARED_KEYS).link("findings"))
+        lines.append(_line("pencil", f"With {cells}. ", see, test="corrected"))
+    if by := loaded.analysis.settings.by:
+        together = link("Fit all rows together", view.changed(by=None, within=None).link(page))
+        one = "" if page == "findings" else f"This page shows {loaded.analysis.strata[0].name}. "
+        notes = loaded.answer.analysis.notes
+        if unfitted := sum(note.rows for note in notes if isinstance(note, LevelsNotJudged)):
+            one += f"That leaves {counted(unfitted, 'row')} with no fit, and so unchecked. "
+        lines.append(_line("diagram-3", f"Fitted within each {by}. {one}", together, test="by"))
+    if sample := loaded.source.sample:
+        own = html.Button("Open your own table", className="as-link", **data(upload="table"))
+        look_for = "." if page == "findings" else f": {sample.look_for}"
+        lines.append(_line("eye", f"A sample{look_for} ", own, test="sample"))
+    return lines
+
+
+def _reading(loaded: Loaded, page: str) -> html.Details:
+    analysis = loaded.answer.analysis
+    brief = [f"{counted(len(analysis.columns), 'column')} used"]
+    facts = [f"Used: {listed(analysis.columns, 20)}."]
+    if analysis.inputs.set_aside:
+        brief.append(f"{len(analysis.inputs.set_aside):,} set aside")
+        facts.append(f"Set aside: {describe_set_aside(analysis, 12)}.")
+    if analysis.notes:
+        brief.append(counted(len(analysis.notes), "note"))
+    facts += map(str, analysis.notes)
+    if loaded.source.sample:
+        facts.append(f"Data: {loaded.source.sample.credit}.")
+    change = link("See or change how the file was read", loaded.view.only(SHARED_KEYS).link("data"))
+    # A guess about somebody's own file should be seen, but must not push the short list away.
+    guesses = " ".join(map(str, analysis.table.notes)) if loaded.source.is_upload else ""
+    first = html.Span(f": {guesses}") if guesses and page == "findings" else None
+    return html.Details(
+        [html.Summary([", ".join(brief), first]), html.Ul([*map(html.Li, facts), html.Li(change)])],
+        className="reading",
+        open=bool(guesses) and page != "findings",
+        **data(test="notes"),
+    )

@@ -1,0 +1,68 @@
+"""The settings, folded away until they are wanted."""
+
+from dataclasses import replace
+
+from dash import Dash, Input, Output, State, dcc, html
+from dash.exceptions import PreventUpdate
+
+from firviz.setting_types import ColumnNames
+from firviz.settings import Settings
+from firviz.web.context import Context, Loaded
+from firviz.web.form import control
+from firviz.web.view import SETTING_KEYS
+from firviz.web.widgets import TO_SCRIPTS, button, current, data, link
+
+_FORMS = {"question": "The question", "method": "The method"}
+
+
+def opener() -> html.Button:
+    return button(
+        "Settings", "sliders", action="settings", aria_expanded="false", aria_controls="settings"
+    )
+
+
+def layout() -> html.Section:
+    """The controls are built when first opened: the plots should not wait for them."""
+    return html.Section(
+        [html.Div(id="settings-body"), dcc.Store(id="settings-wanted")],
+        id="settings",
+        className="panel",
+        hidden=True,
+        **data(aria_label="Settings"),
+    )
+
+
+def register(app: Dash, context: Context) -> None:
+    @app.callback(
+        Output("settings-body", "children"),
+        Input("settings-wanted", "data"),
+        State("url", "data"),
+        prevent_initial_call=True,
+    )
+    def build(wanted: bool, url: dict) -> list:
+        if not wanted:
+            raise PreventUpdate
+        return _controls(current(context, url), url["page"])
+
+    for key, one in Settings.in_links().items():
+        if not (one.form and isinstance(one.type, ColumnNames)):
+            continue
+        app.clientside_callback(
+            TO_SCRIPTS,
+            Output(f"setting-{key}", "placeholder"),
+            Input(f"setting-{key}", "value"),
+            prevent_initial_call=True,
+        )
+
+
+def _controls(loaded: Loaded, page: str) -> list:
+    analysis = loaded.analysis
+    settings = replace(analysis.settings, columns=analysis.columns)
+
+    def fieldset(form: str, title: str) -> html.Fieldset:
+        names = (one.name for one in settings.in_links().values() if one.form == form)
+        controls = [control(name, settings, analysis.fitted_table) for name in names]
+        return html.Fieldset([html.Legend(title), *controls])
+
+    reset = loaded.view.changed(within=None, **dict.fromkeys(SETTING_KEYS)).link(page)
+    return [*(fieldset(*each) for each in _FORMS.items()), link("Reset all settings", reset)]

@@ -1,0 +1,64 @@
+"""A visitor's reviews of a table: one file for each way of numbering its rows."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from firviz.analysis.review import Review
+from firviz.errors import UserError
+from firviz.settings import ReadOptions
+from firviz.tables import Table
+
+FOLDER = "reviews"
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
+
+
+def numbering(table: Table) -> tuple[object, ...]:
+    """Two readings of a file that agree in this give each row the same number."""
+    dialect = table.dialect
+    return dialect.sheet, dialect.header_row, dialect.transposed, table.n_rows
+
+
+def path_for(folder: Path, token: str, table: Table) -> Path:
+    return _path(folder, token, *numbering(table))
+
+
+def paths_by_reading(
+    folder: Path, token: str, asked: ReadOptions, table: Table
+) -> Iterator[tuple[Path, ReadOptions]]:
+    """The first release named a review by the sheet and header row that its link asked for.
+
+    Gives such files as may belong to `table`, each with the reading that it is named by.
+    """
+    for sheet in {None, asked.sheet, table.dialect.sheet}:
+        for header_row in {None, asked.header_row, table.dialect.header_row}:
+            if (path := _path(folder, token, sheet, header_row, asked.transpose)).exists():
+                yield path, replace(asked, sheet=sheet, header_row=header_row)
+
+
+def read(paths: Iterable[Path], n_rows: int) -> tuple[Review, bool]:
+    """The files' reviews as one, and whether any of them was damaged."""
+    review, damaged = Review(), False
+    for path in paths:
+        try:
+            review = review.joined(Review.from_json(json.loads(path.read_bytes()), n_rows))
+        except FileNotFoundError:
+            continue
+        except (UserError, *_DAMAGE):
+            damaged = True
+        with suppress(OSError):
+            os.utime(path)  # using a review starts its time anew
+    return review, damaged
+
+
+def any_stored(folder: Path, token: str) -> bool:
+    return any((folder / FOLDER).glob(f"{token}-*.json"))
+
+
+def _path(folder: Path, token: str, *rows: object) -> Path:
+    digest = hashlib.sha256(repr(rows).encode(errors="replace")).hexdigest()
+    return folder / FOLDER / f"{token}-{digest[:8]}.json"

@@ -1,0 +1,1 @@
+"""Chores: a browser for the tests, and the generated parts of the docs."""

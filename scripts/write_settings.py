@@ -1,0 +1,45 @@
+"""Write docs/settings.md from the declarations: `python -m scripts.write_settings`."""
+
+from pathlib import Path
+
+from firviz import setting_types as types
+from firviz.settings import CALIBRATED, GROUPS, Setting
+
+TARGET = Path(__file__).parents[1] / "docs" / "settings.md"
+_OPENING = """# Settings
+
+Each setting is a keyword of `firviz.analyse` and `firviz.flag`, and a flag of `firviz check` and
+`firviz flag`; most are also a key of the app's links. A link names columns by position, from 1, as
+in `2-5,8`, and 0 makes `k` or `m` automatic. A flag takes names, quoted as in CSV if need be.
+
+Where two defaults are given, the first is that of uploads, `check` and `analyse`, and the second
+that of the samples and of `flag`. This page is written by `python -m scripts.write_settings`.
+"""
+
+
+def page() -> str:
+    lines = [_OPENING]
+    for title, group in GROUPS.items():
+        lines += [f"## {title.capitalize()}", ""]
+        lines += ["| Keyword | Flag | Link | Default | Meaning |", "| --- " * 5 + "|"]
+        lines += [*map(_line, group.declared().values()), ""]
+    return "\n".join(lines)
+
+
+def _line(one: Setting) -> str:
+    defaults = dict.fromkeys([getattr(CALIBRATED, one.name, one.default), one.default])
+    spelled = ("Automatic" if each is None else f"`{each!r}`" for each in defaults)
+    is_optional = one.default == () or isinstance(one.type, types.CategoryName)
+    options = ", ".join(f"`{option}`" for option in one.type.options())
+    cells = [
+        f"`{one.name}`",
+        f"`{one.flag} {one.type.metavar}".rstrip() + "`",
+        f"`{one.key}`" if one.key else "",
+        "None" if is_optional else "; ".join(spelled),
+        one.help + (f" One of {options}." if options else ""),
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+if __name__ == "__main__":
+    TARGET.write_text(page(), encoding="utf-8")

@@ -1,0 +1,150 @@
+"""A review follows its visitor about, and the server keeps nothing that they cannot reach."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from harness.serving import wait_until_ready
+from tests.browser.compare import by_test, open_page, settle, table_row, upload_and_compare
+from tests.helpers import as_csv, correlated
+
+TABLE = as_csv(["größe", "b", "c"], correlated(60, 3).round(3).tolist())
+BLOCK_STORAGE = """for (const name of ["localStorage", "sessionStorage", "indexedDB"]) {
+    const get = () => { throw new DOMException("Denied", "SecurityError"); };
+    Object.defineProperty(window, name, { get });
+}"""
+
+
+def click(page, role, name):
+    settle(page, page.get_by_role(role, name=name, exact=role == "button").first.click)
+
+
+def leave_out(page, row):
+    table_row(page, row).click()
+    click(page, "button", "Leave out and refit")
+
+
+def expect_left_out(page, count):
+    expect(by_test(page, "left-out")).to_contain_text(f"without {count} row")
+
+
+def show_sample(page, title):
+    open_page(page, "data")
+    click(page, "link", title)
+    open_page(page, "compare")
+
+
+def open_link(page, link):
+    page.goto(link)
+    wait_until_ready(page)
+    return page
+
+
+@pytest.fixture
+def uploads(server):
+    """Counts the test's own uploads that are on the server."""
+
+    def folders():
+        return {path.parent for path in server.log.parent.glob("data/v1/[!.]*/source")}
+
+    before = folders()
+    return lambda: len(folders() - before)
+
+
+def test_a_review_follows_its_visitor(visit, server, new_visitor):
+    page = visit("compare?data=hbk")
+    second_tab = open_link(page.context.new_page(), page.url)
+    page.get_by_role("button", name="Settings").click()
+    settle(page, lambda: page.get_by_label("Scaling").select_option("standard"))
+    leave_out(page, 14)
+    click(page, "link", "Reset all settings")
+    expect_left_out(page, 1)
+    for _ in range(2):
+        settle(page, page.go_back)
+    expect_left_out(page, 1)
+
+    expect_left_out(second_tab, 1)
+    leave_out(second_tab, 13)
+    second_tab.close()
+    show_sample(page, "Top Gear cars")
+    assert "review" not in page.url
+    show_sample(page, "Hawkins")
+    expect_left_out(page, 2)
+
+    colleague = open_link(new_visitor(), server.url + "compare?data=hbk")
+    leave_out(colleague, 12)
+    expect_left_out(open_link(page, colleague.url), 1)
+    expect_left_out(visit("compare?data=hbk"), 2)
+
+
+def test_everything_works_with_storage_blocked(page, visit):
+    page.add_init_script(BLOCK_STORAGE)
+    visit("compare?data=hbk")
+    by_test(page, "theme").click()
+    expect(page.locator("html")).to_have_attribute("data-bs-theme", "dark")
+    leave_out(page, 14)
+    show_sample(page, "Top Gear cars")
+    page.reload()
+    wait_until_ready(page)
+    show_sample(page, "Hawkins")
+    expect_left_out(page, 1)
+    visit("learn?lesson=draw")
+    expect(page.get_by_role("button", name="Spray")).to_be_visible()
+
+
+def test_a_change_of_reading_keeps_the_columns_and_the_review(visit, tmp_path):
+    (tmp_path / "own.csv").write_bytes(TABLE + b"90,10,50\n")
+    page = visit("data")
+    upload_and_compare(page, tmp_path / "own.csv")
+    leave_out(page, 61)
+    settle(page, page.locator("nav [data-page=data]").click)
+    settle(page, page.get_by_role("checkbox", name="b", exact=True).uncheck)
+    settle(page, lambda: page.get_by_label("Encoding").select_option("windows-1252"))
+    expect(page.get_by_role("checkbox", name="grÃ¶ÃŸe")).to_be_checked()
+    expect(page.locator("#column-count")).to_have_text("2 used, 1 set aside")
+
+    page.get_by_label("Header row").fill("0")
+    settle(page, lambda: page.get_by_label("Header row").press("Enter"))
+    expect(by_test(page, "info").filter(has_text="numbers the rows differently")).to_be_visible()
+    click(page, "link", "Undo my changes")
+    expect(page.get_by_role("checkbox", name="größe")).to_be_checked()
+    expect(page.locator("#column-count")).to_have_text("2 used, 1 set aside")
+    click(page, "link", "Find what looks wrong")
+    expect(page.locator(".suspect[data-row='61']")).to_contain_text("The row is dropped.")
+
+
+def test_nothing_stays_beyond_reach_and_delete_names_its_table(visit, uploads, tmp_path):
+    page = visit("data")
+    (tmp_path / "words.csv").write_text("a,b\nx,y\n")
+    page.set_input_files("[data-test=file-input]", tmp_path / "words.csv")
+    with page.expect_response(re.compile("api/delete")):
+        by_test(page, "error").get_by_role("button", name="Close").click()
+    assert uploads() == 0
+
+    page.get_by_label("Cells pasted").fill(TABLE.decode())
+    settle(page, page.get_by_role("button", name="Read these cells").dblclick)
+    assert uploads() == 1
+    for name in ("monday.csv", "tuesday.csv"):
+        page.get_by_text("More, and how to do this again").click()
+        (tmp_path / name).write_bytes(TABLE)
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Judge new rows").click()
+        chooser.value.set_files(tmp_path / name)
+        expect(by_test(page, "against")).to_contain_text(name)
+        wait_until_ready(page)
+    settle(page, page.locator("nav [data-page=data]").click)
+    by_test(page, "new-rows").filter(has_text="tuesday").get_by_role("button").click()
+    click(page, "button", "Delete")
+    expect(by_test(page, "new-rows")).to_have_count(1)
+    assert uploads() == 2
+
+    page.get_by_role("button", name="Delete my data").click()
+    expect(by_test(page, "question")).to_contain_text(re.compile("Pasted cells.tsv.*monday.csv"))
+    click(page, "link", "Top Gear cars")
+    expect(by_test(page, "question")).to_have_count(0)
+    settle(page, page.go_back)
+    page.get_by_role("button", name="Delete my data").click()
+    click(page, "button", "Delete")
+    expect(by_test(page, "info")).to_contain_text("“Pasted cells.tsv” was deleted")
+    assert uploads() == 0

@@ -1,0 +1,34 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { History } from "../../assets/js/findings/history.js";
+import { inPlace, nextOpen } from "../../assets/js/findings/order.js";
+
+/** A negative number stands for a settled row. */
+const cards = (...rows) => rows.map((row) => ({ row: Math.abs(row), cells: row > 0 ? [{}] : [] }));
+const rowsOf = (list) => list.map((card) => card.row);
+
+test("cards keep their places through a refit, and a new suspect joins those that are left", () => {
+  assert.deepEqual(rowsOf(inPlace([5, 2, 9, 4], cards(7, 9, 2, -4, -5, -8))), [5, 2, 9, 7, 4, 8]);
+  assert.deepEqual(rowsOf(inPlace([5], cards(7, -5))), [5, 7]);
+  assert.deepEqual(rowsOf(inPlace([], cards(7, 9, -5))), [7, 9, 5]);
+});
+
+test("the next card is the next one that is left, from the top again if need be", () => {
+  const list = cards(1, -2, 3, -4, 5, -6);
+  assert.deepEqual([1, 3, 5].map((row) => nextOpen(list, row).row), [3, 5, 1]);
+  assert.equal(nextOpen(cards(1, -2), 1), undefined);
+});
+
+test("undo gives back only the parts that a step changed, and a new step ends redo", () => {
+  const history = new History();
+  history.add(3, { note: "kept", dropped: false }, { dropped: true });
+  const refused = history.add(4, { note: "" }, { note: "typed" });
+  history.forget(refused);
+  assert.deepEqual(history.undo(), { row: 3, before: { dropped: false }, after: { dropped: true } });
+  assert.deepEqual([history.canUndo, history.canRedo], [false, true]);
+  assert.equal(history.redo().row, 3);
+  history.undo();
+  history.add(5, { note: "" }, { note: "new" });
+  assert.equal(history.redo(), undefined);
+});
