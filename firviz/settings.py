@@ -19,6 +19,10 @@ from firviz.errors import UserError
 #: The first stage of the pipeline that a setting changes; earlier results are reused.
 StageName = Literal["fit", "judge", "explain"]
 
+#: Rises with each release that finds other rows, columns or names in a file. Stored decisions go
+#: by row and column, so what was stored is read by the rules that it was made under.
+READING_RULES = 2
+
 _ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
@@ -29,6 +33,7 @@ _ENCODINGS = {
     "cp1254": "Turkish",
     "cp1255": "Hebrew",
     "cp1256": "Arabic",
+    "cp1257": "Baltic",
     "mac-roman": "Mac Roman",
     "cp932": "Japanese",
     "cp949": "Korean",
@@ -144,13 +149,31 @@ class ReadOptions(Declared):
         "Each column is a sample.",
         "transpose",
     )
+    pivot: bool = setting(
+        False,
+        types.Switch(),
+        "Each row is one value (pivot)",
+        "Make one row for each id, from rows of id, variable and value.",
+        "pivot",
+    )
     keep_codes: bool = setting(
         False,
         types.Switch(),
         "Keep codes such as −999 as numbers",
-        "Read -999 and the like as numbers, not gaps.",
+        "Read -999 and the like as numbers, not gaps; and a statistics file's codes, not labels.",
         "codes",
     )
+    rules: int | None = setting(
+        None,
+        types.Whole(1, READING_RULES),
+        "Rules",
+        "Which rules find the rows and columns: 1 for the first release's, as in what it saved.",
+        "rules",
+    )
+
+    @property
+    def first_rules(self) -> bool:
+        return self.rules == 1
 
 
 @dataclass(frozen=True)

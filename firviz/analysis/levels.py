@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from firviz.analysis.results import cell_texts
 from firviz.tables import Column, Table, as_text
+from firviz.tables.columns.reasons import CODE
 from firviz.tables.patterns import GAPS_AMONG_WORDS
 
 _MOST_LEVELS, _ROWS_A_LEVEL = 60, 10
@@ -34,7 +35,11 @@ def categories_of(table: Table, but: Collection[str] = ()) -> dict[str, Levels]:
     """The columns that sort the rows into a few groups of some size, and that measure nothing."""
     most, found = min(_MOST_LEVELS, table.n_rows // _ROWS_A_LEVEL), {}
     for column in table.columns:
-        if column.name in but or column.is_name or column.reason is None:
+        if (
+            column.name in but
+            or column.reason is None
+            or (column.is_name and column.reason != CODE)
+        ):
             continue
         # Most columns of text show within their first cells that they have too many values.
         if pc.count_distinct(as_text(column.cells[: 20 * _MOST_LEVELS])).as_py() <= 2 * most:

@@ -20,7 +20,7 @@ from firviz.analysis.notes import FewerComponents, LeftOut, Logged, MethodFailed
 from firviz.errors import UserError
 from firviz.settings import Settings
 from firviz.tables import Column, Table, as_text
-from firviz.tables.columns.set_aside import TEXT
+from firviz.tables.columns.reasons import TEXT
 
 Rows = NDArray[np.intp]  # indices, from 0
 

@@ -1,11 +1,15 @@
 """What the reader decided on its way: each fact, and its sentence."""
 
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from fir_core.notes import Note
+from firviz.settings import READING_RULES
 from firviz.wording import counted, listed
+
+Respelling = Literal["suffix", "flag", "mark", "dash", "duration"]
 
 
 def quoted(text: str) -> str:
@@ -22,17 +26,34 @@ def _columns(names: Sequence[str]) -> str:
     return f"column{'' if len(names) == 1 else 's'} {all_quoted(names)}"
 
 
+def column_letters(number: int) -> str:
+    """1 is A, and 27 is AA."""
+    before, letter = divmod(number - 1, 26)
+    return (column_letters(before) if before else "") + chr(ord("A") + letter)
+
+
 @dataclass(frozen=True)
 class Lines:
-    """Places in a file: 'line 4', or 'rows 4 and 9' of a sheet."""
+    """Places in a file: 'line 4', 'rows 4 and 9' of a sheet, or 'columns C to F'."""
 
     noun: str
     numbers: tuple[int, ...]
 
     def __str__(self) -> str:
-        return (
-            f"{self.noun}{'s' * (len(self.numbers) != 1)} {listed([*map(str, self.numbers)], 10)}"
-        )
+        spell = column_letters if self.noun == "column" else str
+        words = list(map(spell, self.numbers[:11])) + [""] * (len(self.numbers) - 11)
+        if 3 < len(self.numbers) == self.numbers[-1] - self.numbers[0] + 1:
+            words = [f"{words[0]} to {spell(self.numbers[-1])}"]
+        return f"{self.noun}{'s' * (len(self.numbers) != 1)} {listed(words, 10)}"
+
+
+class Doubt(Note):
+    """A choice that the file left open, with the way to make the other one."""
+
+    @property
+    @abstractmethod
+    def offer(self) -> tuple[str, Mapping[str, object]]:
+        """A button's words, and the `ReadOptions` that it sets."""
 
 
 @dataclass(frozen=True)
@@ -67,15 +88,6 @@ class CellsSplit(Note):
 
 
 @dataclass(frozen=True)
-class AfterTransposing(Note):
-    note: Note
-
-    def __str__(self) -> str:
-        sentence = str(self.note)
-        return f"After transposing: {sentence[0].lower()}{sentence[1:]}"
-
-
-@dataclass(frozen=True)
 class LinesSkipped(Note):
     lines: Lines
     what: Literal["all above", "titles", "units", "comments", "headers", "summaries", "footnotes"]
@@ -103,9 +115,178 @@ class BlankRowsSkipped(Note):
 
 
 @dataclass(frozen=True)
-class SumsSetAside(Note):
+class SummariesSetAside(Note):
+    lines: Lines
+    labels: tuple[str, ...]
+    evidence: Literal["sums", "means", "size"]
+
     def __str__(self) -> str:
-        return "Set aside the last row: it holds the sums of the rows above."
+        labels = f" ({all_quoted(self.labels)})" if self.labels else ""
+        why = {
+            "sums": "the sums of other rows",
+            "means": "the means of other rows",
+            "size": "totals, far beyond the other rows",
+        }[self.evidence]
+        return f"Set aside {self.lines}{labels}: the numbers there are {why}."
+
+
+@dataclass(frozen=True)
+class OtherTable(Doubt):
+    lines: Lines
+    header: int  # its line
+    names: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return (
+            f"Skipped {self.lines}: another table, of {all_quoted(self.names)}. "
+            f"To read that one, set the header row to {self.header}."
+        )
+
+    @property
+    def offer(self) -> tuple[str, Mapping[str, object]]:
+        return "Read that table", {"header_row": self.header}
+
+
+@dataclass(frozen=True)
+class HeaderChanged(Note):
+    lines: Lines
+    names: tuple[str, ...]  # those that not every part has
+
+    def __str__(self) -> str:
+        gaps = f", and some rows have no {_columns(self.names)}" if self.names else ""
+        return f"The header changes at {self.lines}: cells were matched by name{gaps}."
+
+
+@dataclass(frozen=True)
+class TabsMerged(Note):
+    def __str__(self) -> str:
+        return "Counted each run of tabs as one, since only then are all lines equally long."
+
+
+@dataclass(frozen=True)
+class DescriptionsSkipped(Note):
+    lines: Lines
+    headers: tuple[str, ...]
+
+    def __str__(self) -> str:
+        named = f" ({all_quoted(self.headers)})" if self.headers else ""
+        return f"Skipped {self.lines}{named}: words that describe the variables."
+
+
+@dataclass(frozen=True)
+class LooksTransposed(Doubt):
+    def __str__(self) -> str:
+        return (
+            "The columns are alike and the rows are not, so each column may be a sample; "
+            "if it is, transpose the table."
+        )
+
+    @property
+    def offer(self) -> tuple[str, Mapping[str, object]]:
+        return "Transpose it", {"transpose": True}
+
+
+@dataclass(frozen=True)
+class LooksLong(Doubt):
+    keys: tuple[str, ...]
+    variable: str
+    value: str
+
+    def __str__(self) -> str:
+        return (
+            f"{quoted(self.value)} seems to hold several measurements, named in "
+            f"{quoted(self.variable)}; to get one row for each {all_quoted(self.keys)}, "
+            "pivot the table."
+        )
+
+    @property
+    def offer(self) -> tuple[str, Mapping[str, object]]:
+        return "Pivot it", {"pivot": True}
+
+
+@dataclass(frozen=True)
+class Pivoted(Note):
+    keys: tuple[str, ...]
+    variable: str
+    value: str
+    dropped: tuple[str, ...]
+    repeats: Lines
+
+    def __str__(self) -> str:
+        sentences = [
+            f"Made one row for each {all_quoted(self.keys)}, with a column of "
+            f"{quoted(self.value)} for each {quoted(self.variable)}."
+        ]
+        if self.dropped:
+            sentences.append(f"That leaves no place for {_columns(self.dropped)}.")
+        if self.repeats.numbers:
+            sentences.append(f"A value given again, on {self.repeats}, starts a further row.")
+        return " ".join(sentences)
+
+
+@dataclass(frozen=True)
+class ReadAsBefore(Doubt):
+    rows: int
+    columns: int
+
+    def __str__(self) -> str:
+        return (
+            "Read by the first release's rules, so that its decisions stay on their rows and "
+            f"columns. Today's rules find other ones: {counted(self.rows, 'row')} and "
+            f"{counted(self.columns, 'column')}."
+        )
+
+    @property
+    def offer(self) -> tuple[str, Mapping[str, object]]:
+        return "Read it by today's rules", {"rules": READING_RULES}
+
+
+@dataclass(frozen=True)
+class MergedCellsFilled(Note):
+    count: int
+    first: str
+
+    def __str__(self) -> str:
+        return (
+            f"Gave the value of a merged cell to each of its rows, in "
+            f"{counted(self.count, 'place')}; the first is {self.first}."
+        )
+
+
+@dataclass(frozen=True)
+class FormulasWithoutValues(Note):
+    count: int
+    first: str
+
+    def __str__(self) -> str:
+        return (
+            f"The workbook holds no result for {counted(self.count, 'formula')}, first in cell "
+            f"{self.first}, so those cells are empty or 0. Open it in a spreadsheet, recalculate, "
+            "and save it again."
+        )
+
+
+@dataclass(frozen=True)
+class DeclaredGaps(Note):
+    columns: tuple[str, ...]
+    count: int
+
+    def __str__(self) -> str:
+        return (
+            f"The file declares the codes in {counted(self.count, 'cell')} of "
+            f"{_columns(self.columns)} as missing; to use them, choose to keep the codes."
+        )
+
+
+@dataclass(frozen=True)
+class LabelsShown(Note):
+    columns: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return (
+            f"Read the file's value labels in {_columns(self.columns)}; "
+            "for the numbers, choose to keep the codes."
+        )
 
 
 @dataclass(frozen=True)
@@ -167,17 +348,54 @@ class OneColumnOfCommas(Note):
 
 
 @dataclass(frozen=True)
-class MarkInDoubt(Note):
+class MarkChosen(Note):
     columns: tuple[str, ...]
     example: str
     mark: str
     is_decimal: bool
+    evidence: str
 
     def __str__(self) -> str:
         role = "the decimal mark" if self.is_decimal else "a thousands mark"
         return (
             f"Numbers such as {self.example} in {_columns(self.columns)} can be read in two ways: "
-            f"the {self.mark} was taken as {role}. Set the decimal mark to change that."
+            f"the {self.mark} was taken as {role}, since {self.evidence}. "
+            "Set the decimal mark to change that."
+        )
+
+
+class MarkInDoubt(MarkChosen, Doubt):
+    @property
+    def offer(self) -> tuple[str, Mapping[str, object]]:
+        other = "point" if self.mark == "comma" else "comma"
+        digits = self.example.replace(",", ".")
+        if self.is_decimal:
+            return f"Read {self.example} as {digits.replace('.', '')}", {"decimal": other}
+        return f"Read {self.example} as a decimal number", {"decimal": self.mark}
+
+
+@dataclass(frozen=True)
+class Respelled(Note):
+    """Cells that are numbers, though not in their column's plain spelling."""
+
+    how: Respelling
+    columns: tuple[str, ...]
+    count: int
+    value: float
+    first: str
+    where: str
+
+    def __str__(self) -> str:
+        what = {
+            "suffix": "k, M and B as thousands, millions and billions",
+            "flag": "the numbers without the flags behind them",
+            "mark": "both the point and the comma as decimal marks",
+            "dash": "a dash as zero, as accounts have it",
+            "duration": "the durations as seconds",
+        }[self.how]
+        return (
+            f"Read {what}, in {counted(self.count, 'cell')} of {_columns(self.columns)}: "
+            f"{quoted(self.first)} {self.where} is {self.value:.12g}."
         )
 
 
@@ -197,14 +415,13 @@ class NotNumbers(Note):
     count: int
     are_detection_limits: bool
     first: str
-    first_row: int  # from 1
+    where: str
 
     def __str__(self) -> str:
         what = "a detection limit" if self.are_detection_limits else "text"
         return (
             f"Column {quoted(self.column)} has {counted(self.count, 'cell')} with {what} in place "
-            f"of a number, taken as missing; the first is {quoted(self.first)} "
-            f"in row {self.first_row}."
+            f"of a number, taken as missing; the first is {quoted(self.first)} {self.where}."
         )
 
 

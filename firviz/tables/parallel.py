@@ -10,7 +10,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 4
-MANY_ROWS = 20_000  # with fewer, work on a column is too short to be worth a thread
+MANY_CELLS = 200_000  # with fewer, the work is too short to be worth a thread
 
 
 def threaded_map(

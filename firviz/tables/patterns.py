@@ -34,6 +34,9 @@ _CURRENCY = (
     r"|kr\.?|Rs\.?|Fr\.|zł|Kč))"
 )
 _UNIT = r"(?![eE][-+]?\d)(?:[%‰°]|[^\W\d_])[^\s(),;|]{0,11}"
+# Behind a number, as in "12.3 E" and "4.1*". Attached, O and l are rather digits gone wrong.
+FLAG_SIGN = r" ?[*†‡#^]{1,3}"
+FLAG_LETTER = r"(?: [A-Za-jl-z]|[A-HJ-NP-Za-jmnp-z]| ?[(\[][A-Za-z]{1,2}[)\]])"
 # "None" is a gap among numbers, but an answer among words.
 GAPS_AMONG_WORDS = GAP_WORDS - {"none", "nil"}
 
@@ -54,6 +57,14 @@ _NUMBER = re.compile(
     rf"{_SIGNS}(?P<currency>{_CURRENCY})?{_SIGNS}"
     rf"(?P<digits>{unsigned_number('point')}|{unsigned_number('comma')})"
     rf"[-){GROUP_SPACES}]{{0,2}}?(?P<unit>(?<!-)(?:{_CURRENCY}|{_UNIT}))?[-)]?"
+)
+_ANNOTATED = re.compile(rf"-?\d+(?:[.,]\d+(?:{FLAG_LETTER}|k)|[.,]?\d*{FLAG_SIGN})")
+_KNOWN_UNIT = re.compile(
+    r"[(\[<].*[)\]>]|.*[%‰°µμ²³^$€£].*|[^ ]{1,6} ?/ ?[^ ]{1,6}|-"
+    r"|[kcmnudMG]?(?:m|g|l|L|s|V|A|W|Wh|J|N|Pa|Hz|mol|M|bar|cal|Ohm)[23]?|[CFKht]"
+    r"|(?i:units?|einheit|pp[mbt]|min|sec|hrs?|hours|days|years|yrs?|deg ?[cf]?|rpm|psi|lbs?|oz|in"
+    r"|ft|mph|mpg|hp|db|mmhg|bpm|ntu|a\.?u\.?|pct|percent|counts?|usd|eur|gbp|chf"
+    r"|float\d*|int\d*|integer|double|numeric|string|continuous|discrete)"
 )
 _IS_CURRENCY = re.compile(_CURRENCY)
 _IS_DETECTION_LIMIT = re.compile(DETECTION_LIMIT)
@@ -88,8 +99,17 @@ def match_number(cell: str) -> re.Match[str] | None:
     return _NUMBER.fullmatch(cell.strip(PADDING)) if len(cell) < 400 else None
 
 
+def is_annotated(cell: str) -> bool:
+    """Whether it is a number with decimals and then a flag or a suffix, as no name is."""
+    return bool(_ANNOTATED.fullmatch(cell))
+
+
 def is_currency(sign: str) -> bool:
     return bool(_IS_CURRENCY.fullmatch(sign))
+
+
+def is_unit(cell: str) -> bool:
+    return bool(_KNOWN_UNIT.fullmatch(cell))
 
 
 def is_gap(cell: str) -> bool:

@@ -1,18 +1,21 @@
 """Every cell of a file as text, before anything is known of where its table lies."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
 from itertools import islice, zip_longest
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from firviz.tables.limits import SizeLimits
-from firviz.tables.notes import Lines
+from firviz.tables.notes import Lines, column_letters
 from firviz.wording import whole_characters
+
+_NO_TEXT = pa.array([], pa.string())
 
 
 class Stored(IntEnum):
@@ -34,6 +37,32 @@ class Holds(Enum):
     TEXT = auto()
 
 
+class Codebook(NamedTuple):
+    """What a statistics file declares about a column."""
+
+    gaps: tuple[tuple[Any, Any], ...]  # ranges of values that stand for a missing one
+    labels: Mapping[Any, str]
+    measure: str | None  # in SPSS: nominal, ordinal or scale
+
+
+class Origin(NamedTuple):
+    """Where a column's cells stand in their file, as a spreadsheet would show them."""
+
+    noun: str  # what a row is there: a "line" of text, or a "row" or a "column" of a sheet
+    lines: np.ndarray  # the number of each, from 1
+    across: int  # the column's own number, or its row if the table was transposed
+
+    def of_rows(self, rows: Sequence[int] | np.ndarray) -> Lines:
+        return Lines(self.noun, tuple(self.lines[np.asarray(rows, int)].tolist()))
+
+    def of_cell(self, row: int) -> str:
+        line = int(self.lines[row])
+        if self.noun == "line":
+            return f"on line {line}"
+        column, line = (line, self.across) if self.noun == "column" else (self.across, line)
+        return f"in cell {column_letters(column)}{line}"
+
+
 @dataclass(frozen=True)
 class RawColumn:
     header: str
@@ -42,16 +71,34 @@ class RawColumn:
     original: pa.ChunkedArray | None = None  # where `cells` is a copy in a simpler type
     holds: Holds | None = None
     is_index: bool = False  # of the data frame that was saved
+    origin: Origin | None = None
+    codebook: Codebook | None = None
 
     @property
     def has_number_type(self) -> bool:
         kind = self.cells.type
         return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
 
-    def without_last_row(self) -> "RawColumn":
-        stored = None if self.stored is None else self.stored[:-1]
-        original = None if self.original is None else self.original[:-1]
-        return replace(self, cells=self.cells[:-1], stored=stored, original=original)
+    def taking(self, rows: np.ndarray) -> "RawColumn":
+        """These rows, with a blank for each -1."""
+        indices, stored, origin = pa.array(rows, mask=rows < 0), self.stored, self.origin
+        cells = self.cells.take(indices)
+        is_text = pa.types.is_string(cells.type) and not self.cells.null_count
+        return replace(
+            self,
+            cells=cells.fill_null("") if is_text else cells,
+            stored=None if stored is None else np.where(rows < 0, np.int8(0), stored[rows]),
+            original=None if self.original is None else self.original.take(indices),
+            origin=origin and origin._replace(lines=origin.lines[rows]),
+        )
+
+    def of_rows(self, rows: Sequence[int] | np.ndarray) -> Lines:
+        if self.origin:
+            return self.origin.of_rows(rows)
+        return Lines("row", tuple(int(row) + 1 for row in rows))
+
+    def of_cell(self, row: int) -> str:
+        return self.origin.of_cell(row) if self.origin else f"in row {row + 1}"
 
 
 @dataclass(frozen=True)
@@ -60,53 +107,79 @@ class CellGrid:
     lines: np.ndarray  # where each row stands in the file, from 1
     widths: np.ndarray | None = None  # in a text file, the cells on each line before padding
     stored: np.ndarray | None = None  # elsewhere, rows × columns of `Stored`
+    noun: str = "row"  # as in `Origin`
+    across: Sequence[int] = range(1, 2**31)  # where each column stands
 
     @property
     def height(self) -> int:
         return len(self.lines)
 
-    @property
-    def line_noun(self) -> str:
-        return "row" if self.widths is None else "line"
-
     def lines_of(self, rows: Sequence[int] | np.ndarray) -> Lines:
-        return Lines(self.line_noun, tuple(self.lines[np.asarray(rows, int)].tolist()))
+        return Origin(self.noun, self.lines, 0).of_rows(rows)
 
-    def rows(self, start: int, stop: int) -> list[list[str]]:
-        """A few rows, with their cells stripped."""
-        columns = [column.slice(start, stop - start).to_pylist() for column in self.columns]
-        return [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
+    def rows(self, start: int, stop: int, width: int | None = None) -> list[list[str]]:
+        """A few rows, or the first `width` cells of each, stripped."""
+        columns = self.columns[:width]
+        height = min(stop, self.height) - start
+        if height <= 0:
+            return []
+        cells = stripped(joined([column.slice(start, height) for column in columns]))
+        return [cells[row::height] for row in range(height)]
 
     def keep_rows(self, rows: slice | np.ndarray) -> "CellGrid":
         """The rows in a slice (which copies nothing) or under a mask."""
-        if isinstance(rows, slice):
-            columns = [column[rows] for column in self.columns]
-        else:
+        if not isinstance(rows, slice):
             mask = pa.array(rows)
             columns = [column.filter(mask) for column in self.columns]
-        return CellGrid(
-            columns,
-            self.lines[rows],
-            None if self.widths is None else self.widths[rows],
-            None if self.stored is None else self.stored[rows],
+        elif len(kept := range(self.height)[rows]) == self.height:
+            return self
+        else:
+            columns = [column.slice(kept.start, len(kept)) for column in self.columns]
+        return replace(
+            self,
+            columns=columns,
+            lines=self.lines[rows],
+            widths=None if self.widths is None else self.widths[rows],
+            stored=None if self.stored is None else self.stored[rows],
         )
 
     def blank_rows(self) -> np.ndarray:
         """Indices; each column is looked at only in the rows that are blank so far."""
-        blank = np.flatnonzero(_is_blank(self.columns[0]))
-        for column in self.columns[1:]:
+        first = first_bytes(self.columns[0])
+        blank = np.flatnonzero((first <= ord(" ")) | (first > 127))
+        for column in self.columns:
             if not len(blank):
                 break
             blank = blank[_is_blank(column.take(blank))]
         return blank
 
     def raw_column(self, place: int, header: str) -> RawColumn:
-        cells = self.columns[place]
+        cells, origin = self.columns[place], Origin(self.noun, self.lines, self.across[place])
         if self.stored is None:
-            return RawColumn(header, cells)
+            return RawColumn(header, cells, origin=origin)
         # Before pyarrow 24, `if_else` garbles text that is a slice of a longer array.
         cells = pa.chunked_array([pa.concat_arrays([chunk]) for chunk in cells.chunks], cells.type)
-        return RawColumn(header, cells, self.stored[:, place])
+        return RawColumn(header, cells, self.stored[:, place], origin=origin)
+
+
+def joined(columns: Iterable[pa.ChunkedArray]) -> pa.Array:
+    """Columns of text end to end, so that one call of Arrow's serves them all."""
+    return pa.concat_arrays([_NO_TEXT, *(chunk for column in columns for chunk in column.chunks)])
+
+
+def stripped(cells: pa.Array) -> list[str]:
+    return list(map(str.strip, cells.to_numpy(zero_copy_only=False).tolist()))
+
+
+def first_bytes(cells: pa.ChunkedArray) -> np.ndarray:
+    """Of each text, or 0 for an empty one: the quickest way to the few odd cells of a million."""
+    found = [np.zeros(0, np.uint8)]
+    for chunk in filter(len, cells.chunks):
+        _, offsets, content = chunk.buffers()
+        starts = np.frombuffer(offsets, np.int32, len(chunk) + 1, 4 * chunk.offset)
+        codes = np.frombuffer(content or b"\0", np.uint8)
+        found.append(codes.take(starts[:-1], mode="clip") * (starts[1:] > starts[:-1]))
+    return np.concatenate(found)
 
 
 def _is_blank(cells: pa.ChunkedArray) -> np.ndarray:
@@ -135,6 +208,19 @@ def sample_of(cells: pa.ChunkedArray, most: int) -> list:
     if len(cells) > 200 * most:
         return [cells[index].as_py() for index in indices.tolist()]
     return cells.take(indices).to_pylist()
+
+
+def samples_of(columns: Sequence[pa.ChunkedArray], most: int) -> list[list[str]]:
+    """Of each column of text, the same few rows from all over it, stripped."""
+    height = len(columns[0])
+    rows = spread_indices(height, most)
+    if height > 200 * most:
+        cells = [cell.strip() for column in columns for cell in sample_of(column, most)]
+    else:
+        cells = stripped(
+            joined(columns).take((np.arange(len(columns))[:, None] * height + rows).ravel())
+        )
+    return [cells[at * len(rows) : (at + 1) * len(rows)] for at in range(len(columns))]
 
 
 def stack(blocks: Sequence[list[pa.Array]]) -> list[pa.ChunkedArray]:

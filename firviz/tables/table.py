@@ -1,7 +1,7 @@
 """A table as it was read."""
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,6 +25,15 @@ class Dialect:
     sheets: tuple[str, ...] = ()
     header_row: int | None = None
     transposed: bool = False
+    pivoted: bool = False
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A file's first lines as they are, by their numbers; of a sheet, each cell by itself."""
+
+    lines: Mapping[int, Sequence[str]]
+    letters: Sequence[str] = ()  # of a sheet's columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +49,7 @@ class Column:
     original: pa.ChunkedArray | None = None  # where `cells` is a copy in a simpler type
     unreadable: np.ndarray | None = None  # the rows with text where a number should stand
     is_name: bool = False  # whether it tells the rows apart, as an id, a counter or a date does
+    is_doubtful: bool = False  # whether it could be taken for either an id or a measurement
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +58,7 @@ class Table:
     dialect: Dialect
     notes: tuple[Note, ...] = ()
     label: str | None = None  # the column that most likely names the rows
-    opening: tuple[tuple[int, str], ...] = ()  # the file's first lines, with their numbers
+    opening: Opening | None = None
     lines: np.ndarray | None = None  # each row's line in a text file, or its row in a sheet
 
     @property

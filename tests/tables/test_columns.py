@@ -34,8 +34,8 @@ MEASURED = VALUES[:, 1]
         ("x", [*WHOLE[:12], *"abcdefgh"], "partly text"),
         ("x", ["", "NA"] * 10, "empty"),
         ("x", range(20), "row counter"),
-        ("x", RANDOM.permutation(20) + 1, "row counter"),
-        ("Unnamed: 0", sorted(WHOLE), "row counter"),
+        ("x", RANDOM.permutation(20) + 1, "identifier"),
+        ("Unnamed: 0", sorted(WHOLE), "identifier"),
         ("x", [f"{number:04}" for number in WHOLE], "identifier"),
         ("x", WHOLE * 1001 + 4006381000000, "identifier"),
         ("x", 20240100 + WHOLE % 28 + 1, "date or time"),
@@ -159,3 +159,73 @@ def test_a_table_with_nothing_usable_is_read_but_cannot_be_used(lines, message):
 def test_tables_pickle():
     for table in (read(CLEAN), table_from_array(VALUES, NAMES)):
         assert_holds(pickle.loads(pickle.dumps(table, protocol=5)))
+
+
+def leading(name, cells):
+    """A table that starts with this column, beside dates and measurements."""
+    values = np.random.default_rng(3).normal(50, 5, (len(cells), 3)).round(2)
+    lines = [
+        f"{cell},2024-{1 + at // 28:02}-{1 + at % 28:02},{x},{y},{z}"
+        for at, (cell, (x, y, z)) in enumerate(zip(cells, values, strict=True))
+    ]
+    return read(text(f"{name},date,{HEADER}", lines))
+
+
+FOUR_DIGITS = np.random.default_rng(2).choice(9000, 60, replace=False) + 1000
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        *[(name, range(101, 161)) for name in ("No.", "Plot", "Mouse", "Zebra")],
+        *[(name, FOUR_DIGITS) for name in ("Animal", "PID", "district", "index", "", "Ferret")],
+    ],
+)
+def test_an_id_names_its_rows(name, cells):
+    table = leading(name, cells)
+    assert (table.columns[0].reason, table.label) == ("identifier", table.names[0])
+
+
+def test_a_first_column_of_measurements_is_used():
+    for name, cells in (
+        ("Income", FOUR_DIGITS),
+        ("Zeta", 5000 + np.round(RANDOM.standard_t(4, 60) * 600)),
+    ):
+        assert leading(name, cells).columns[0].reason is None
+
+
+@pytest.mark.parametrize("name", ["Cell number", "Grain number", "No. of spikes", "Colony no."])
+def test_a_count_is_a_measurement_even_if_all_differ(name):
+    assert with_column(WHOLE, name)[1].reason is None
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "reason"),
+    [
+        ("site", SMALL, "code"),
+        ("Plot number", SMALL, "code"),
+        ("Row", SMALL, "position"),
+        ("Col", SMALL, "position"),
+        ("census", WHOLE, "identifier"),
+        ("Cell number", WHOLE, None),
+    ],
+)
+def test_a_call_by_a_name_alone_is_doubtful(name, cells, reason):
+    column = with_column(cells, name)[1]
+    assert (column.reason, column.is_doubtful) == (reason, True)
+
+
+def test_the_parts_of_a_time():
+    stamps = [f"{20 + at % 5},{1 + at % 12},{1 + at},{at},{3 * at}" for at in range(20)]
+    table = read(
+        text(f"YY,MM,DD,hh,mm,{HEADER}", [f"{a},{b}" for a, b in zip(stamps, LINES, strict=True)])
+    )
+    assert choose_columns(table).used == tuple(NAMES)
+    for name, used in {
+        "Hour": False,
+        "Minute": False,
+        "DOY": False,
+        "mm": True,
+        "minutes": True,
+    }.items():
+        assert (with_column(SMALL, name)[1].reason is None) == used

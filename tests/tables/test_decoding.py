@@ -51,3 +51,30 @@ def test_the_encoding_can_be_set():
     assert has_note(read(content, encoding="utf-8"), "not valid utf-8")
     with pytest.raises(UserError, match="not in"):
         read(content, encoding="utf-16")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        ("cp1250", "Długość,Szerokość,Ciężar"),
+        ("cp1250", "Imię,Wiek,Wzrost"),
+        ("cp1250", "Vzorek,Výška,Průměr"),
+        ("cp1250", "Magasság,Tömeg,Hőmérséklet"),
+        ("mac-roman", "Länge,Maße,Höhe"),
+        ("mac-roman", "Échantillon,Température,Humidité"),
+        ("mac-roman", "Año,Tamaño,Temp °C"),
+        ("cp932", "番号,身長,体重"),
+        ("cp932", "試料,温度,湿度"),
+        ("cp1255", "שם,גובה,משקל"),
+        ("cp1251", "Имя,Рост,Вес"),
+        ("cp1253", "Μήκος,Πλάτος,Βάρος"),
+        ("cp1254", "Ağırlık,Sıcaklık,Genişlik"),
+        ("gb18030", "编号,身高,体重"),
+        ("cp1252", "Città,Età,Quantità"),
+        ("cp1252", "Müller,François,Bjørn"),
+        ("cp1252", "µg/m³,Price £,Temp °C"),
+        ("cp1252", "Højde,Vægt,År"),
+    ],
+)
+def test_code_pages(encoding, header):
+    assert_holds(read(text(header, LINES).encode(encoding)), header.split(","))

@@ -61,8 +61,10 @@ def test_a_csv_that_a_spreadsheet_left_in_one_column():
 
 
 def test_the_opening_lines_keep_their_numbers():
-    assert read("\nTitle\n" + CLEAN).opening[:2] == ((2, "Title"), (3, "length,width,mass"))
-    assert read(xlsx({"Data": ROWS}, corner=(3, 1))).opening[0] == (4, "length\twidth\tmass")
+    lines = read("\nTitle\n" + CLEAN).opening.lines
+    assert list(lines.items())[:2] == [(2, ["Title"]), (3, ["length,width,mass"])]
+    sheet = read(xlsx({"Data": ROWS}, corner=(3, 1))).opening
+    assert (sheet.lines[4], sheet.letters) == (NAMES, ["B", "C", "D"])
 
 
 def test_ods_and_xls():

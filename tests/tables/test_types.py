@@ -111,7 +111,8 @@ def test_the_types_of_a_library_that_is_not_imported(tmp_path):
 def test_cells_stay_as_they_came(cells, read_arrow):
     column = read_arrow(beside_numbers(cells)).column("x")
     assert column.cells.combine_chunks().equals(cells)
-    assert (column.values is None) == pa.types.is_temporal(cells.type)
+    is_moment = pa.types.is_temporal(cells.type) and not pa.types.is_duration(cells.type)
+    assert (column.values is None) == is_moment
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from firviz.analysis.findings.scope import Scope
 from firviz.analysis.results import Analysis, Rows, cell_texts
 from firviz.analysis.spectrum import as_spectrum
 from firviz.tables import Column
-from firviz.tables.columns.set_aside import DATE
+from firviz.tables.columns.reasons import DATE
 from firviz.wording import listed, number
 
 _FAR = 3.0  # in robust standard deviations

@@ -10,7 +10,7 @@ from fir_core.arrays import Floats, Indices
 from fir_core.numerics.rows import at_most
 from firviz.analysis.levels import Levels, categories_of
 from firviz.analysis.results import Analysis, Rows, Stratum
-from firviz.tables.columns.set_aside import names_classes
+from firviz.tables.columns.reasons import names_classes
 
 MOST_PEERS = 300
 

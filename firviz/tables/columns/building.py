@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fir_core.notes import Note
 from fir_core.progress import Progress, part
 from firviz.settings import ReadOptions
-from firviz.tables.columns import set_aside
+from firviz.tables.columns import reasons, set_aside
 from firviz.tables.columns.labels import unique_names
+from firviz.tables.columns.reasons import MOST_LEVELS, Call
 from firviz.tables.patterns import GAPS_AMONG_WORDS, is_date, is_gap
 from firviz.tables.progress import counting
 from firviz.tables.raw import Holds, RawColumn
@@ -26,53 +26,45 @@ def build_columns(
     typed = map(with_stored_type, counting(raws, part(progress, 0, 0.1)))
     by_name = dict(zip(unique_names([raw.header for raw in raws]), typed, strict=True))
     parsed = parse_values(by_name, options, separator, part(progress, 0.1, 0.7))
+    surveys = dict(zip(parsed.values, set_aside.survey([*parsed.values.values()]), strict=True))
+    first = next(iter(by_name))
     candidates = {
-        name: set_aside.NumericColumn(raw.header, raw.cells, values)
+        name: set_aside.NumericColumn(raw.header, raw.cells, values, name == first)
         for name, values in parsed.values.items()
         if not (raw := by_name[name]).is_index
     }
-    found = set_aside.find_reasons(list(candidates.values()), part(progress, 0.7, 0.9))
-    reasons = dict(zip(candidates, found, strict=True))
-    reasons |= dict.fromkeys(parsed.partly_text, set_aside.PARTLY_TEXT)
-    columns = [
-        _column(
-            name,
-            raw,
-            parsed.values.get(name),
-            reasons.get(name, set_aside.INDEX),
-            parsed.unreadable.get(name),
-        )
-        for name, raw in counting(by_name.items(), part(progress, 0.9, 1))
-    ]
-    return columns, parsed.decimal, parsed.notes
-
-
-def _column(
-    name: str,
-    raw: RawColumn,
-    values: np.ndarray | None,
-    reason: str | None,
-    unreadable: np.ndarray | None,
-) -> Column:
-    if values is None:
-        filled, distinct, reason = _describe_other(raw)
-    else:
-        present = set_aside.present_in(values)
-        filled, distinct = len(present), set_aside.count_levels(present)
-    missing = len(raw.cells) - filled
-    levels = distinct if 2 <= distinct <= set_aside.MOST_LEVELS else None
-    return Column(
-        *(name, raw.header, raw.cells, values, missing, reason, levels, raw.stored, raw.original),
-        unreadable=unreadable,
-        is_name=raw.is_index or reason in set_aside.NAMES,
+    found = set_aside.find_calls(
+        [*candidates.values()], [surveys[name] for name in candidates], part(progress, 0.7, 0.9)
     )
+    calls = dict(zip(candidates, found, strict=True))
+    calls |= dict.fromkeys(parsed.partly_text, Call(reasons.PARTLY_TEXT))
+
+    def column(name: str, raw: RawColumn) -> Column:
+        if name in surveys:
+            missing, distinct = surveys[name][:2]
+            reason, is_doubtful = calls.get(name) or Call(reasons.INDEX)
+        else:
+            filled, distinct, reason = _describe_other(raw)
+            missing, is_doubtful = len(raw.cells) - filled, False
+        return Column(
+            *(name, raw.header, raw.cells, parsed.values.get(name), missing, reason),
+            levels=distinct if 2 <= distinct <= MOST_LEVELS else None,
+            stored=raw.stored,
+            original=raw.original,
+            unreadable=parsed.unreadable.get(name),
+            is_name=raw.is_index or reason in reasons.NAMES,
+            is_doubtful=is_doubtful,
+        )
+
+    columns = [column(*each) for each in counting(by_name.items(), part(progress, 0.9, 1))]
+    return columns, parsed.decimal, parsed.notes
 
 
 def _describe_other(raw: RawColumn) -> tuple[int, int, str]:
     """Of a column with no numbers: how many cells are filled, how many differ, and its kind."""
     present = raw.cells.drop_null()
     is_temporal = raw.holds is Holds.DATE or pa.types.is_temporal(present.type)
-    reason = set_aside.DATE if is_temporal else set_aside.TEXT
+    reason = reasons.DATE if is_temporal else reasons.TEXT
     if pa.types.is_string(present.type):
         gaps = pa.array(GAPS_AMONG_WORDS)
         present = present.filter(
@@ -80,8 +72,8 @@ def _describe_other(raw: RawColumn) -> tuple[int, int, str]:
         )
         sample = [cell for cell in present[:30].to_pylist() if not is_gap(cell)]
         if 2 * sum(map(is_date, sample)) > len(sample):
-            reason = set_aside.DATE
+            reason = reasons.DATE
     distinct = pc.count_distinct(present[:200]).as_py()
-    if distinct <= set_aside.MOST_LEVELS:
+    if distinct <= MOST_LEVELS:
         distinct = pc.count_distinct(present).as_py()
-    return len(present), distinct, reason if len(present) else set_aside.EMPTY
+    return len(present), distinct, reason if len(present) else reasons.EMPTY

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import pyarrow.compute as pc
 
-from firviz.tables.columns.set_aside import COUNTER, DATE, IDENTIFIER, TEXT, words_in
+from firviz.tables.columns.reasons import DATE, IDENTIFIER, TEXT
+from firviz.tables.columns.whole_numbers import words_in
 from firviz.tables.table import Column
 from firviz.tables.text import as_text
 
@@ -38,13 +39,12 @@ def find_label(columns: Sequence[Column], is_index: Sequence[bool]) -> str | Non
 
 
 def _naming_score(column: Column) -> float:
-    if column.reason not in (TEXT, IDENTIFIER, DATE, COUNTER):
+    if column.reason not in (TEXT, IDENTIFIER, DATE):
         return 0
     cells = column.cells[:2000]
     distinct = (pc.count_distinct(cells).as_py() - bool(column.missing)) / len(cells)
     words = set(words_in(column.header))
-    # A counter says no more than the row's number, unless its name says that it is an identifier.
-    if distinct < 0.5 or column.reason == COUNTER:
+    if distinct < 0.5:
         return 0
     score = {TEXT: 3.0, IDENTIFIER: 2.5, DATE: 2.0}[column.reason] + 2 * min(distinct, 0.9)
     if words & _NAMING_WORDS or not words:

@@ -9,6 +9,7 @@ from typing import IO
 
 from fir_core.progress import Progress, silent
 from firviz.errors import UserError
+from firviz.tables.formats.code_pages import code_page_by_first_rules, find_code_page
 from firviz.tables.formats.streams import not_a_table, size_of
 from firviz.tables.notes import quoted
 from firviz.wording import whole_characters
@@ -24,13 +25,11 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# Encodings of scripts in which whole words lie outside ASCII.
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gb18030", "big5"]
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b]")
 _MARKUP = re.compile(r"\s*<(?:[!?]|(?:html|head|body|table|div|meta|svg|style)\b)", re.IGNORECASE)
 
 
-def find_encoding(stream: IO[bytes], progress: Progress = silent) -> str:
+def find_encoding(stream: IO[bytes], progress: Progress = silent, first_rules: bool = False) -> str:
     stream.seek(0)
     start = stream.read(4096)
     for mark, encoding in _BYTE_ORDER_MARKS.items():
@@ -45,7 +44,7 @@ def find_encoding(stream: IO[bytes], progress: Progress = silent) -> str:
         try:
             decoder.decode(piece, final=len(piece) < _PIECE)
         except UnicodeDecodeError:
-            return _guess_encoding(piece)
+            return _guess_encoding(piece, first_rules)
     return "utf-8"
 
 
@@ -57,24 +56,13 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return None
 
 
-def _guess_encoding(piece: bytes) -> str:
-    """The encoding of bytes that are not valid UTF-8.
-
-    A table has too few words for statistics to tell Latin code pages apart, so those are all
-    read as the commonest one.
-    """
+def _guess_encoding(piece: bytes, first_rules: bool) -> str:
+    """The encoding of bytes that are not valid UTF-8."""
     as_utf8 = piece.decode("utf-8", "replace")
     broken = as_utf8.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) - broken > 2 * broken:
         return "utf-8"
-    runs = re.findall(rb"[\x80-\xff]+", piece)
-    if 2 * sum(len(run) for run in runs if len(run) > 3) > sum(map(len, runs)):
-        from charset_normalizer import from_bytes
-
-        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\x7b\x7d-\xff]*", piece))
-        if best := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
-            return best.encoding
-    return "windows-1252"
+    return code_page_by_first_rules(piece) if first_rules else find_code_page(piece)
 
 
 def decoded(stream: IO[bytes], encoding: str, progress: Progress = silent) -> Iterator[str]:

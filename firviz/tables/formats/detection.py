@@ -3,11 +3,13 @@
 import re
 import zipfile
 from collections.abc import Callable
+from functools import partial
 from typing import IO, NamedTuple
 
 from fir_core.progress import Progress
 from firviz.tables.formats.npy import read_npy
 from firviz.tables.formats.parquet import read_parquet
+from firviz.tables.formats.statistics import read_statistics
 from firviz.tables.formats.streams import DAMAGE, damaged, not_a_table
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import RawColumn
@@ -21,9 +23,17 @@ class TypedFormat(NamedTuple):
     read: Callable[[IO[bytes], SizeLimits, Progress], list[RawColumn]]
 
 
+def _statistics(kind: str, title: str, signature: bytes) -> TypedFormat:
+    return TypedFormat(title, signature, partial(read_statistics, kind, title))
+
+
 TYPED_FORMATS = {
     "parquet": TypedFormat("Parquet", rb"PAR1[\x00-\x08\x15-\x1f]", read_parquet),
     "npy": TypedFormat("NumPy array", rb"\x93NUMPY", read_npy),
+    "sav": _statistics("sav", "SPSS file", rb"\$FL[23]@"),
+    "dta": _statistics("dta", "Stata file", rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00"),
+    "sas7bdat": _statistics("sas7bdat", "SAS file", rb"\x00{12}\xc2\xea\x81\x60"),
+    "xpt": _statistics("xport", "SAS transport file", rb"HEADER RECORD\*{7}LIB"),
 }
 WORKBOOKS = {
     "xlsx": "Excel workbook",
@@ -52,7 +62,6 @@ _NOT_TABLES = {
     "an SQLite database": rb"SQLite format 3",
     "an HDF5 or MATLAB file": rb"\x89HDF|MATLAB \d",
     "an R data file": rb"RD[XA]\d\n|X\n\x00\x00",
-    "an SPSS or Stata file": rb"\$FL[23]@|<stata_dta>",
     "an Arrow file": rb"ARROW1\x00",
     "an archive of a kind that cannot be opened here": rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd"
     rb"|.{257}ustar[ \x00]",

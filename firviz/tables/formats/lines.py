@@ -18,10 +18,14 @@ SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": 
 class Splitter:
     separator: str | None  # a key of SEPARATORS; None for a single column
     spans: tuple[Span, ...] = ()  # where the columns lie, in text that is aligned with spaces
+    merges_runs: bool = False  # whether a run of tabs counts as one
 
     @property
     def character(self) -> str:
         return SEPARATORS[self.separator] if self.separator else "\x1f"
+
+    def merged(self, text: str) -> str:
+        return re.sub(r"(?m)^\t+|\t+(?=\t|$)", "", text) if self.merges_runs else text
 
     def records(self, lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
         """The index of each record's first line, and its cells."""

@@ -23,10 +23,77 @@ def declared_separator(text: str) -> tuple[str | None, str]:
     return names.get(line[1]), text[line.end() :]
 
 
-def find_separator(lines: Sequence[str]) -> str | None:
+def find_separator(lines: Sequence[str], first_rules: bool = False) -> str | None:
     """A key of `SEPARATORS`, or None for a single column."""
-    lines = [line[:1000] for line in lines if line.strip()]
+    lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
+    best = _best_scoring([line[:1000] for line in lines])
+    if first_rules or best is None:
+        return best
+    if best == "tab" and _has_spaced_numbers(lines):
+        return "space"
+    # Lists within cells can hold more separators than the line does, but the header has none.
+    if best != "tab" and _matches_header("tab", lines) and not _matches_header(best, lines):
+        return "space" if _has_spaced_numbers(lines) else "tab"
+    return best
+
+
+def below_prose(lines: Sequence[str]) -> Sequence[str]:
+    """The lines under any paragraphs, whose commas and spaces say nothing of the table."""
+    prose = [at for at, line in enumerate(lines) if _is_prose(line)]
+    rest = lines[prose[-1] :] if len(prose) > 1 else ()
+    # The last such line may be the header.
+    return rest if sum(bool(_DIGITS.search(line)) for line in rest) > 5 else lines
+
+
+def aligns_with_tabs(lines: Sequence[str]) -> bool:
+    """Whether the lines are equally long only if each run of tabs counts as one."""
+    lines = [line for line in lines if "\t" in line.strip("\t") and not line.startswith("#")]
+    single = {line.rstrip("\t").count("\t") for line in lines}
+    if len(single) < 2 or len({line.count("\t") for line in lines}) < 2:
+        return False
+    return len({len(re.findall("[^\t]+", line)) for line in lines}) == 1
+
+
+def _is_prose(line: str) -> bool:
+    if len(line) > 1000 or "\t" in line or len(words := line.strip().split(" ")) < 6:
+        return False
+    return 3 * sum(word.rstrip(",.;:").isalpha() for word in words) >= 2 * len(words)
+
+
+def _matches_header(separator: str, lines: Sequence[str]) -> bool:
+    """Whether nearly all lines split into as many cells as a line of words at the top does."""
+    records = [cells for _, cells in Splitter(separator).records(lines[:50])]
+    width = usual_width(records)
+    first = next((cells for cells in records if len(cells) == width), [])
+    is_header = width > 1 and not any(cell[:1].isdecimal() for cell in first)
+    return is_header and _is_regular(separator, lines[:50])
+
+
+def _has_spaced_numbers(lines: Sequence[str]) -> bool:
+    """Whether what lies between the tabs is several numbers each time, and so no one cell."""
+
+    def is_several(cell: str) -> bool:
+        words = cell.split()
+        numbers = sum(kind_of(word) is CellKind.NUMBER for word in words)
+        is_one = kind_of(cell) is not CellKind.TEXT or is_date(cell)
+        return numbers >= max(2, len(words) - 1) and not is_one
+
+    lines = [line[:1000] for line in lines[:60]]
+    by_tabs = [len(line.split("\t")) for line in lines]
+    several = [any(map(is_several, line.split("\t"))) for line in lines]
+    # A header that the tabs alone split, as they do the rows, shows that such cells are lists.
+    if not several[0] and len(lines[0].split()) == by_tabs[0] == by_tabs[-1]:
+        return False
+    return sum(several) > 0.7 * len(lines) and _is_regular("space", lines)
+
+
+def _is_regular(separator: str, lines: Sequence[str]) -> bool:
+    widths = Counter(len(cells) for _, cells in Splitter(separator).records(lines))
+    return max(widths.values()) >= 0.8 * widths.total()
+
+
+def _best_scoring(lines: Sequence[str]) -> str | None:
     present = [name for name in _PREFERENCE if any(SEPARATORS[name] in line for line in lines)]
     if not present:
         return None

@@ -7,7 +7,7 @@ goes through Python, so a title or a footnote does not slow a large file down.
 import io
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, groupby, islice, zip_longest
 
@@ -17,9 +17,16 @@ from pyarrow import csv as arrow_csv
 
 from fir_core.progress import Progress, part
 from firviz.errors import UserError
+from firviz.settings import ReadOptions
 from firviz.tables.formats.decoding import TextPieces, decoded
 from firviz.tables.formats.lines import SEPARATORS, Splitter, find_spans
-from firviz.tables.formats.separators import declared_separator, find_separator, usual_width
+from firviz.tables.formats.separators import (
+    aligns_with_tabs,
+    below_prose,
+    declared_separator,
+    find_separator,
+    usual_width,
+)
 from firviz.tables.limits import SizeLimits
 from firviz.tables.parallel import threaded_map
 from firviz.tables.raw import CellGrid, spread_indices, stack
@@ -28,14 +35,15 @@ _HEAD = 2**16
 _BLOCK = 2**20
 _LONGEST_LINE = 2**24
 _TITLE_ALLOWANCE = 20  # lines
+_ADDED_COLUMNS = 8  # that a header further down may bring
 _FILLER = " \t,;|"
 _BLANK_RUN = re.compile(rf"\n(?:[{_FILLER}]*+\n){{3,}}+")
 
 
 def split_text(
-    text: TextPieces, size: int, separator: str | None, limits: SizeLimits, progress: Progress
-) -> tuple[CellGrid, str | None]:
-    """The grid, and the separator used. `size` is the file's, in bytes."""
+    text: TextPieces, size: int, options: ReadOptions, limits: SizeLimits, progress: Progress
+) -> tuple[CellGrid, Splitter]:
+    """The grid, and how it was split. `size` is the file's, in bytes."""
     source = _BlockReader(text(progress), limits)
     declared, head = declared_separator(source.take(_HEAD, lines=30))
     lines = head.split("\n")[:-1]
@@ -44,9 +52,14 @@ def split_text(
         packed = (_BLANK_RUN.sub("\n", piece) for piece in text(part(progress, 0, 0)))
         sample = declared_separator(_BlockReader(packed, limits).take(_HEAD, lines=30))[1]
         lines = [line for line in sample.split("\n") if line.strip(_FILLER)]
-    first_lines = lines[:400]
-    separator = separator or declared or find_separator(first_lines)
-    splitter = Splitter(separator, find_spans(first_lines) if separator == "space" else ())
+    first_lines = lines[:400] if options.first_rules else below_prose(lines[:400])
+    separator = options.separator or declared or find_separator(first_lines, options.first_rules)
+    splitter = Splitter(
+        separator,
+        find_spans(first_lines) if separator == "space" else (),
+        separator == "tab" and not options.first_rules and aligns_with_tabs(lines),
+    )
+    first_lines = list(map(splitter.merged, first_lines))
     if separator != "space" and '"' not in head and lines:
         limits.check_shape(0, lines[len(lines) // 2].count(splitter.character) - 1)
     records = [cells for _, cells in splitter.records(first_lines)]
@@ -57,9 +70,11 @@ def split_text(
     if len(lines) * width * size > len(head) * limits.max_cells / 2 and not source.exhausted:
         _check_height(_BlockReader(text(part(progress, 0, 0)), limits), filled, limits)
     # One garbled line must not give a million rows a thousand columns more.
-    most_cells = min(max(map(len, records), default=1), 2 * width + 50) + 1
+    most_cells = min(max(map(len, records), default=1), 2 * width + 50)
+    most_cells += 1 if options.first_rules else _ADDED_COLUMNS
 
     def split(block: str) -> _SplitBlock:
+        block = splitter.merged(block)
         regular = not _has_blank_runs(block) and _split_regular(block, splitter, width)
         return regular or _split_ragged(block, splitter, most_cells)
 
@@ -74,24 +89,25 @@ def split_text(
         limits.check_cells(height * filled // 3)
     columns = stack([piece.columns for piece in pieces])
     widths = np.concatenate([piece.widths for piece in pieces])
-    return CellGrid(columns, np.concatenate(numbers), widths), separator
+    return CellGrid(columns, np.concatenate(numbers), widths, noun="line"), splitter
 
 
 def split_single_column(
-    grid: CellGrid, limits: SizeLimits, progress: Progress
+    grid: CellGrid, options: ReadOptions, limits: SizeLimits, progress: Progress
 ) -> tuple[CellGrid, str] | None:
     """Split a CSV file that a spreadsheet opened into one column; None for any other grid."""
     if len(grid.columns) != 1 or (grid.stored is not None and grid.stored.any()):
         return None
     lines = grid.columns[0][:400].to_pylist()
-    separator = find_separator(lines)
+    separator = find_separator(lines, options.first_rules)
     if separator is None or separator == "space":
         return None
     heights = np.diff(grid.lines, append=grid.lines[-1] + 1).tolist()
     cells = zip(grid.columns[0].to_pylist(), heights, strict=True)
     text = "\n" * (grid.lines[0] - 1) + "".join(f"{c}\n" if c else "\n" * n for c, n in cells)
     pieces = partial(decoded, io.BytesIO(text.encode()), "utf-8")
-    return split_text(pieces, len(text), separator, limits, progress)[0], separator
+    options = replace(options, separator=separator)
+    return split_text(pieces, len(text), options, limits, progress)[0], separator
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """The process that `workbooks` starts. It imports nothing of FIRviz, to start quickly.
 
 Standard input is one pickled request, with the workbook's content. Standard output is a series of
-pickles: (sheet names, chosen name, shape), then batches of (row number, cells), and then None.
+pickles: (sheet names, chosen name, shape, first column, merged cells), then batches of (row
+number, cells), and then None. Rows and columns count from 1.
 """
 
 import contextlib
@@ -101,9 +102,13 @@ def main() -> None:
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     name = choose_sheet(book, names, wanted)
     if name is None or (sheet := book.get_sheet_by_name(name)).start is None:
-        send((names, name, (0, 0)))
+        send((names, name, (0, 0), 1, []))
         return
-    send((names, name, (sheet.height, sheet.width)))
+    ranges = sheet.merged_cell_ranges or []
+    merged = [
+        (top + 1, bottom + 1, left + 1) for (top, left), (bottom, _) in ranges if bottom > top
+    ]
+    send((names, name, (sheet.height, sheet.width), sheet.start[1] + 1, merged))
     rows = numbered_rows(sheet)
     if b"xl/styles." in content:
         rows = with_early_dates(rows, content, name)

@@ -32,14 +32,14 @@ def content_size(
             if size > enough or file_format == "xlsb":
                 return size, 0
             if file_format == "ods":
-                rows = _blocks(archive, "content.xml", b"</table:table-row>", progress)
+                rows = xml_blocks(archive, "content.xml", b"</table:table-row>", progress)
                 return size, sum(map(_ods_repeats, rows))
             return size, _xlsx_repeats(archive, progress)
     except DAMAGE:
         raise damaged("workbook") from None
 
 
-def _blocks(
+def xml_blocks(
     archive: zipfile.ZipFile, parts: str, end: bytes, progress: Progress
 ) -> Iterator[bytes]:
     """The XML of the parts with this in their names, in blocks that are cut after `end`."""
@@ -56,7 +56,7 @@ def _blocks(
 def _xlsx_repeats(archive: zipfile.ZipFile, progress: Progress) -> int:
     lengths = [
         len(text)
-        for block in _blocks(archive, "sharedstrings", b"si>", progress)
+        for block in xml_blocks(archive, "sharedstrings", b"si>", progress)
         for text in _SHARED_TEXT.split(block)[1:]
     ]
     # Short texts take little more room in their cells than the references to them did.
@@ -64,7 +64,7 @@ def _xlsx_repeats(archive: zipfile.ZipFile, progress: Progress) -> int:
         return 0
     return sum(
         lengths[index]
-        for block in _blocks(archive, "worksheets", b"row>", progress)
+        for block in xml_blocks(archive, "worksheets", b"row>", progress)
         for index in map(int, _REFERENCE.findall(block))
         if index < len(lengths)
     )

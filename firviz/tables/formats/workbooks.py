@@ -1,35 +1,31 @@
 """Read one sheet of an Excel or OpenDocument workbook.
 
 The parser lays a sheet out in full, so one stray cell in the far corner, or one garbled length,
-makes it ask for gigabytes and abort. It therefore runs in a process of its own. The workbook
-reaches it through a pipe, so that no copy can be left on disk.
+makes it ask for gigabytes and abort. It therefore runs as a child, with a limit on its memory.
 """
 
 import io
-import pickle
 import re
-import subprocess
-import sys
 import zipfile
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
-from dataclasses import replace
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import IO, Any
 
 import numpy as np
 
+from fir_core.notes import Note
 from fir_core.progress import Progress
 from firviz.errors import UserError
+from firviz.settings import ReadOptions
+from firviz.tables.formats.child import ParserFailed, parser
+from firviz.tables.formats.sheet_details import Details, find_details
 from firviz.tables.formats.streams import DAMAGE, damaged
 from firviz.tables.formats.workbook_size import content_size
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import all_quoted, quoted
 from firviz.tables.raw import CellGrid, grid_from_values
 
-_PARSER = Path(__file__).with_name("workbook_parser.py")
-_POLL = 0.05  # seconds
 # An xlsx file with a password lies within a container of the old kind, under this name. In an xls
 # file, the record FilePass follows the one that opens the workbook.
 _ENCRYPTED = re.compile(
@@ -39,80 +35,72 @@ _ENCRYPTED = re.compile(
 )
 
 
-class _ParserFailed(Exception):
-    """Holds what the parser wrote to standard error."""
+@dataclass(frozen=True)
+class ReadSheet:
+    grid: CellGrid
+    name: str
+    names: tuple[str, ...]  # of all the sheets
+    notes: list[Note]
 
 
 def read_sheet(
-    stream: IO[bytes], file_format: str, wanted: str | None, limits: SizeLimits, progress: Progress
-) -> tuple[CellGrid, str, tuple[str, ...]]:
-    """The cells of the wanted sheet, or else of the largest table; its name; and all the names."""
+    stream: IO[bytes],
+    file_format: str,
+    options: ReadOptions,
+    limits: SizeLimits,
+    progress: Progress,
+) -> ReadSheet:
+    """The sheet that the options name, or else that with the largest table."""
     size, repeated = content_size(stream, file_format, limits.max_bytes, progress)
     limits.check_bytes(max(size, repeated), unpacked=True)
     stream.seek(0)
     content = stream.read()
     memory = 100 * 2**20 + min(500 * 2**20, 20 * limits.max_bytes) + 30 * size + 3 * repeated
+    request = content, options.sheet, memory
     try:
-        with _parser((content, wanted, memory), 20 + size / 10**6, progress) as receive:
-            return _received_sheet(receive, wanted, limits, progress)
-    except _ParserFailed as failure:
+        with parser("workbook_parser.py", request, 20 + size / 10**6, progress) as receive:
+            names, name, (height, width), first_column, merged = receive()
+            _check_sheet(names, name, width, options.sheet)
+            limits.check_cells((height - 1) * width)  # the header is no part of the limit
+            details = find_details(content, file_format, name, progress)
+            details.merged += merged
+            if options.first_rules:
+                details.merged, details.padded = [], {}
+            grid, notes = _received_grid(receive, height, first_column, details, limits, progress)
+    except ParserFailed as failure:
         raise _failure_message(str(failure), content, file_format, limits) from None
+    return ReadSheet(grid, name, tuple(names), notes)
 
 
-def _received_sheet(
-    receive: Callable[[], Any], wanted: str | None, limits: SizeLimits, progress: Progress
-) -> tuple[CellGrid, str, tuple[str, ...]]:
-    names, name, (height, width) = receive()
+def _check_sheet(names: list[str], name: str | None, width: int, wanted: str | None) -> None:
     if name is None:
         if wanted is None or not names:
             raise UserError("The workbook has no sheet of cells; choose another file.")
         raise UserError(f"The workbook has no sheet {quoted(wanted)}; it has {all_quoted(names)}.")
     if not width:
         raise UserError(f"Sheet {quoted(name)} is empty; choose one that holds a table.")
-    limits.check_cells((height - 1) * width)  # the header is no part of the limit
-    numbers: list[int] = []
 
-    def rows() -> Iterator[list]:
+
+def _received_grid(
+    receive: Callable[[], Any],
+    height: int,
+    first_column: int,
+    details: Details,
+    limits: SizeLimits,
+    progress: Progress,
+) -> tuple[CellGrid, list[Note]]:
+    numbers: list[int] = []
+    notes: list[Note] = []
+
+    def rows() -> Iterator[tuple[int, list]]:
         for batch in iter(receive, None):
             for number, row in batch:
                 numbers.append(number)
-                yield row
+                yield number, row
             progress((numbers[-1] - numbers[0]) / height)
 
-    grid = grid_from_values(rows(), limits)
-    return replace(grid, lines=np.array(numbers)), name, tuple(names)
-
-
-@contextmanager
-def _parser(request: object, timeout: float, progress: Progress) -> Iterator[Callable[[], Any]]:
-    """Gives a function that waits for the parser's next message. The parser ends with the block."""
-    pipe = subprocess.PIPE
-    child: Any = subprocess.Popen(
-        [sys.executable, "-P", _PARSER], stdin=pipe, stdout=pipe, stderr=pipe
-    )
-
-    def send() -> None:
-        with suppress(OSError), child.stdin:
-            pickle.dump(request, child.stdin)
-
-    def receive() -> Any:
-        message = threads.submit(pickle.load, child.stdout)
-        for _ in range(int(timeout / _POLL)):
-            if wait([message], _POLL).done:
-                try:
-                    return message.result()
-                except (EOFError, pickle.UnpicklingError):
-                    raise _ParserFailed(report.result().decode(errors="replace")) from None
-            progress(0)
-        raise damaged("workbook")
-
-    with child, ThreadPoolExecutor(3) as threads:
-        try:
-            threads.submit(send)
-            report = threads.submit(child.stderr.read)
-            yield receive
-        finally:
-            child.kill()
+    grid = grid_from_values(details.applied_to(rows(), first_column, notes), limits)
+    return replace(grid, lines=np.array(numbers), across=range(first_column, 2**31)), notes
 
 
 def _failure_message(

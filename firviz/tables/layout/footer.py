@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, is_comment
+from firviz.tables.layout.summaries import SUMMARY_WORD
 from firviz.tables.patterns import CellKind, kind_of
 
 _TOTAL = re.compile(
@@ -21,6 +20,11 @@ _REMARK = re.compile(
     r"(?i)[`*†‡©(\[#¹²³]|(?:notes?|sources?|quelle|remarks?|end|eof|generated|exported|printed)\b"
     r"|[^:]*[a-z]:(?: |$)|\d+ (?:rows|records)\b"
 )
+_END = re.compile(
+    r"(?:\w+ )?(?:ende?|eo[fdt]|fine?|stop|\d[\d ]* (?:rows?|records?|lines|zeilen))(?: .*)?"
+    r"|end ?(?:of)? ?(?:data|file|table|log|report)|(?:rows|records|lines) \d[\d ]*"
+)
+_SUMMARY = re.compile(SUMMARY_WORD)
 
 
 def find_footer(rows: Sequence[Row], profile: RowProfile) -> tuple[int, list[int]]:
@@ -44,7 +48,16 @@ def find_footer(rows: Sequence[Row], profile: RowProfile) -> tuple[int, list[int
         elif not _is_footnote(row, profile, set_off):
             continue
         end = at
-    return end, [at for at in reversed(summaries) if at >= end]
+    summaries = [at for at in reversed(summaries) if at >= end]
+    if not profile.first_rules and summaries == [end] and _may_be_a_sample(rows, end, profile):
+        return end + 1, []
+    return end, summaries
+
+
+def _may_be_a_sample(rows: Sequence[Row], at: int, profile: RowProfile) -> bool:
+    """Soma and Total are names too. Such a row is judged later, by whether its numbers add up."""
+    is_attached = at > 0 and not is_blank(rows[at - 1])
+    return is_attached and profile.is_data(rows[at]) and bool(_SUMMARY.search(label_of(rows[at])))
 
 
 def label_of(row: Row) -> str:
@@ -58,11 +71,18 @@ def _labelled(row: Row, pattern: re.Pattern[str], profile: RowProfile) -> bool:
     return "total" in label.lower() or sum(label in other for other in profile.sample) < 2
 
 
+def _is_end_marker(cell: str) -> bool:
+    """However it is punctuated."""
+    return bool(_END.fullmatch(" ".join(re.findall(r"[^\W_]+", cell.lower()))))
+
+
 def _is_footnote(row: Row, profile: RowProfile, set_off: bool) -> bool:
     """A row with a name and nothing else is a sample with gaps, unless it reads like a remark."""
     numbers, words = profile.count(row)
     cells = [cell for cell in row if cell]
     kinds = {kind_of(cell) for cell in cells}
+    if not profile.first_rules and len(cells) == 1 and _is_end_marker(cells[0]):
+        return True
     if CellKind.TEXT not in kinds and CellKind.QUANTITY not in kinds:
         return False
     if is_comment(row) or _REMARK.match(cells[0]) or (set_off and numbers <= 1):
@@ -73,17 +93,3 @@ def _is_footnote(row: Row, profile: RowProfile, set_off: bool) -> bool:
         return words > numbers and kind_of(row[profile.filled[0]]) is CellKind.TEXT
     longest_label = max(len(other[profile.filled[0]].split()) for other in profile.sample)
     return not numbers and len(cells[0].split()) > longest_label + 1
-
-
-def ends_in_sums(columns: Sequence[np.ndarray]) -> bool:
-    """Whether the last row, with no label to say so, adds up the rows above it."""
-    agree = 0
-    for values in columns:
-        if len(values) < 6 or np.isnan(values[-1]):
-            continue
-        with np.errstate(all="ignore"):
-            total = np.nansum(values[:-1])
-            if not abs(values[-1] - total) <= 1e-3 * abs(total):
-                return False
-        agree += bool(total)
-    return agree >= 2

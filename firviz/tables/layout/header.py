@@ -1,20 +1,19 @@
 """Find the row that names the columns, and the row where the data starts."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from firviz.tables.layout.number_header import is_header_of_numbers
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, is_comment
-from firviz.tables.patterns import CellKind, kind_of
-
-_UNIT = re.compile(
-    r"[(\[<].*[)\]>]|.*[%‰°µμ²³^$€£].*|[^ ]{1,6} ?/ ?[^ ]{1,6}|-"
-    r"|[kcmnudMG]?(?:m|g|l|L|s|V|A|W|Wh|J|N|Pa|Hz|mol|M|bar|cal|Ohm)[23]?|[CFKht]"
-    r"|(?i:units?|einheit|pp[mbt]|min|sec|hrs?|hours|days|years|yrs?|deg ?[cf]?|rpm|psi|lbs?|oz|in"
-    r"|ft|mph|mpg|hp|db|mmhg|bpm|ntu|a\.?u\.?|pct|percent|counts?|usd|eur|gbp|chf"
-    r"|float\d*|int\d*|integer|double|numeric|string|continuous|discrete)"
+from firviz.tables.layout.word_rows import (
+    distinct,
+    is_spoilt_data,
+    is_subheading,
+    is_title,
+    is_units,
+    names_all,
 )
+from firviz.tables.patterns import CellKind, kind_of
 
 
 @dataclass(frozen=True)
@@ -35,22 +34,28 @@ def find_header(rows: Sequence[Row], profile: RowProfile) -> HeaderRows:
         return HeaderRows(names + 1, names)
     word_rows = _words_above(rows, first_data, profile)
     if is_header_of_numbers(rows[first_data], profile, below_words=bool(word_rows)):
-        return HeaderRows(start_below(rows, first_data, profile), first_data, of_numbers=True)
+        start = header_at(rows, first_data, profile).start
+        return HeaderRows(start, first_data, of_numbers=True)
     if not word_rows:
         return HeaderRows(_start_without_header(rows, first_data, profile))
+    if not profile.first_rules:
+        word_rows = _down_to_names(rows, word_rows, profile)
     while len(word_rows) > 1 and _describes(rows[word_rows[-1]], rows[word_rows[-2]], profile):
         word_rows.pop()
-    names = word_rows[-1]
+    return header_at(rows, word_rows[-1], profile)
+
+
+def header_at(rows: Sequence[Row], names: int, profile: RowProfile) -> HeaderRows:
+    """With the headings above the names, and the rows of units and the like below them."""
     groups = names - 1 if names and _groups_names(rows[names - 1], rows[names], profile) else None
-    return HeaderRows(start_below(rows, names, profile), names, groups)
-
-
-def start_below(rows: Sequence[Row], names: int, profile: RowProfile) -> int:
-    """The first row of data under a header, past any rows of units."""
-    start = names + 1
-    while start < len(rows) and (is_blank(rows[start]) or _is_subheading(rows[start], profile)):
+    start, described = names + 1, False
+    while start < len(rows):
+        if not is_blank(row := rows[start]):
+            if not is_subheading(row, profile, described):
+                break
+            described = True
         start += 1
-    return start
+    return HeaderRows(start, names, groups)
 
 
 def joined_names(groups: Row, names: Row) -> list[str]:
@@ -85,7 +90,7 @@ def _is_setting(row: Row, profile: RowProfile) -> bool:
 def _is_full_header(row: Row, profile: RowProfile) -> bool:
     cells = [row[place] for place in profile.numeric]
     all_words = profile.count(row)[1] == len(cells) == len(set(cells))
-    return all_words and len(cells) > 1 and not is_comment(row) and not _is_units(row, profile)
+    return all_words and len(cells) > 1 and not is_comment(row) and not is_units(row, profile)
 
 
 def _words_above(rows: Sequence[Row], first_data: int, profile: RowProfile) -> list[int]:
@@ -94,7 +99,7 @@ def _words_above(rows: Sequence[Row], first_data: int, profile: RowProfile) -> l
     for at in reversed(range(first_data)):
         if _could_name(rows[at], profile):
             found.insert(0, at)
-        elif found and not _is_units(rows[found[0]], profile):
+        elif found and not is_units(rows[found[0]], profile):
             break
     return found
 
@@ -108,23 +113,18 @@ def _could_name(row: Row, profile: RowProfile) -> bool:
     return profile.has_words_for_numbers(row)
 
 
-def _is_units(row: Row, profile: RowProfile) -> bool:
-    cells = [row[place] for place in profile.numeric if row[place]]
-    return bool(cells) and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
-
-
-def _is_subheading(row: Row, profile: RowProfile) -> bool:
-    """Whether a row under the names holds units or descriptions, and is not a failed sample."""
-    if set(row) - {""} == {"-"}:
-        return True
-    numbers, words = profile.count(row)
-    if not words or numbers >= words:
-        return False
-    labels = [row[place] for place in profile.filled if place not in profile.numeric]
-    if _is_units(row, profile):
-        return True
-    has_label = any(label and not _UNIT.fullmatch(label) for label in labels)
-    return not numbers and (not has_label or _distinct(row, profile.numeric) == words > 1)
+def _down_to_names(rows: Sequence[Row], word_rows: list[int], profile: RowProfile) -> list[int]:
+    """Without the rows under the last one that gives every column of numbers a name of its own."""
+    naming = [at for at in word_rows if names_all(rows[at], profile)]
+    if len(naming) > 1:
+        # In a narrow table, the first line may be a title, or the second a row gone wrong.
+        opens_file = naming[-2] == 0 and not is_title(rows[0], profile)
+        if opens_file or is_spoilt_data(rows[naming[-1]], profile):
+            naming.pop()
+    below = [at for at in word_rows if naming and at > naming[-1]]
+    if not below or (len(below) == 1 and is_title(rows[naming[-1]], profile)):
+        return word_rows
+    return word_rows[: -len(below)]
 
 
 def _describes(lower: Row, upper: Row, profile: RowProfile) -> bool:
@@ -132,15 +132,15 @@ def _describes(lower: Row, upper: Row, profile: RowProfile) -> bool:
 
     The lower then holds units or descriptions, or is data with words in it.
     """
-    if _is_units(lower, profile) or profile.count(lower)[0]:
+    if is_units(lower, profile) or profile.count(lower)[0]:
         return all(upper[place] for place in profile.numeric)
-    if _distinct(upper, profile.numeric) < len(profile.numeric) or is_comment(upper):
+    if distinct(upper, profile.numeric) < len(profile.numeric) or is_comment(upper):
         return False
     if profile.count(upper)[0]:
         return False
     # In a narrow table, a title with a comma or two in it looks just like names.
     is_wide = len(profile.filled) > 3 and not any(upper[profile.filled[-1] + 1 :])
-    return is_wide or _distinct(lower, profile.numeric) < len(profile.numeric)
+    return is_wide or distinct(lower, profile.numeric) < len(profile.numeric)
 
 
 def _groups_names(upper: Row, names: Row, profile: RowProfile) -> bool:
@@ -149,11 +149,7 @@ def _groups_names(upper: Row, names: Row, profile: RowProfile) -> bool:
         return False
     joined = joined_names(upper, names)
     named = sum(bool(joined[place]) for place in profile.filled)
-    return _distinct(names, profile.filled) < _distinct(joined, profile.filled) == named
-
-
-def _distinct(row: Row, places: Sequence[int]) -> int:
-    return len({row[place] for place in places} - {""})
+    return distinct(names, profile.filled) < distinct(joined, profile.filled) == named
 
 
 def _start_without_header(rows: Sequence[Row], first_data: int, profile: RowProfile) -> int:

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from firviz.tables.patterns import CellKind, kind_of
-from firviz.tables.raw import CellGrid, sample_of
+from firviz.tables.patterns import CellKind, is_annotated, kind_of
+from firviz.tables.raw import CellGrid, samples_of
 
 Row = Sequence[str]
 
 _RULE = re.compile(r"[-=:+_─━ ]{3,}")
-_MOST_COLUMNS = 200  # enough to judge a row of a wide table by
+_MOST_COLUMNS = 60  # enough to judge a row of a wide table by
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,17 @@ class RowProfile:
     numeric: tuple[int, ...]  # those that hold numbers
     with_units: frozenset[int]  # those in which numbers carry a unit
     usual_numbers: float  # how many numbers a row of data has
+    first_rules: bool  # whether rows are to be told apart as the first release did
+
+    @property
+    def width(self) -> int | None:
+        """How many of a row's cells it takes to judge it."""
+        return None if self.first_rules else _MOST_COLUMNS + 5
+
+    @property
+    def labels(self) -> tuple[int, ...]:
+        """The columns that hold text."""
+        return tuple(place for place in self.filled if place not in self.numeric)
 
     def count(self, row: Row) -> tuple[int, int]:
         """How many numbers, and how many words, a row has where numbers belong."""
@@ -31,7 +42,8 @@ class RowProfile:
             if kind is CellKind.NUMBER or (kind is CellKind.QUANTITY and place in self.with_units):
                 numbers += 1
             elif kind in (CellKind.TEXT, CellKind.QUANTITY):
-                words += 1
+                is_number = not self.first_rules and is_annotated(row[place])
+                numbers, words = numbers + is_number, words + (not is_number)
         return numbers, words
 
     def is_data(self, row: Row) -> bool:
@@ -61,9 +73,9 @@ def is_comment(row: Row) -> bool:
     return row[0] == "#" or row[0].startswith(("# ", "##", "//"))
 
 
-def profile_of(grid: CellGrid) -> RowProfile:
-    columns = [sample_of(column, 60) for column in grid.columns[:_MOST_COLUMNS]]
-    rows = [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
+def profile_of(grid: CellGrid, first_rules: bool) -> RowProfile:
+    columns = grid.columns[: 200 if first_rules else _MOST_COLUMNS]
+    rows = [list(row) for row in zip(*samples_of(columns, 60), strict=True)]
     rows = [row for row in rows if not is_blank(row)]
     kinds = [[kind_of(cell) for cell in row] for row in rows]
     # Rows with no number, and those much shorter than others, are titles and remarks.
@@ -87,4 +99,6 @@ def profile_of(grid: CellGrid) -> RowProfile:
     }
     usual = min(len(numeric), median([counts[index] for index in body] or [0]))
     sample = [rows[index] for index in body]
-    return RowProfile(sample, tuple(filled or [0]), tuple(numeric), frozenset(with_units), usual)
+    return RowProfile(
+        sample, tuple(filled or [0]), tuple(numeric), frozenset(with_units), usual, first_rules
+    )

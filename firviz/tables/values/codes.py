@@ -1,49 +1,84 @@
 """Find numbers such as -999 that stand for a missing value."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fir_core.notes import Note
-from firviz.tables.notes import CodesAsGaps
-
-_CODES = np.array([-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, 9999, -99999, 99999])
-
-
-def without_codes(columns: Mapping[str, np.ndarray], notes: list[Note]) -> dict[str, np.ndarray]:
-    """The columns that hold any codes, with gaps in their place."""
-    codes = _find_codes(columns)
-    is_code = {name: np.isin(columns[name], codes[name]) for name in codes}
-    if count := int(sum(map(np.count_nonzero, is_code.values()))):
-        notes.append(CodesAsGaps(tuple(codes), frozenset().union(*codes.values()), count))
-    return {name: np.where(is_code[name], np.nan, columns[name]) for name in codes}
+_NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999]
+_CODES = np.array([*_NINES, *(-code for code in _NINES)])
+# Refused, does not know, not asked.
+_SURVEY_CODES = np.array([-99, -9, -8, -7, -1, 66, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999])
+_ANY_CODE = np.union1d(_CODES, _SURVEY_CODES)
+_LONGEST_SCALE = 12
+_BLOCK = 2**17  # cells
 
 
-def _find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
+def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
     """By column, the codes that lie far from its values and recur in the table."""
-    counts = {name: _far_codes(values) for name, values in columns.items()}
-    in_all: Counter[float] = Counter()
-    for count in counts.values():
-        in_all.update(count)
-    repeated = {name: [c for c in count if in_all[c] > 1] for name, count in counts.items()}
-    return {name: codes for name, codes in repeated.items() if codes}
-
-
-def _far_codes(values: np.ndarray) -> dict[float, int]:
-    suspects = values[(values <= -99) | (values >= 9999)]
-    if not len(suspects) or not len(suspects := suspects[np.isin(suspects, _CODES)]):
-        return {}
-    others = values[~np.isin(values, _CODES) & ~np.isnan(values)]
-    codes, counts = np.unique(suspects, return_counts=True)
-    return {
-        code: count
-        for code, count in zip(codes.tolist(), counts.tolist(), strict=True)
-        if not len(others) or _is_far(code, others)
+    names = [name for name, has in zip(columns, _has_any([*columns.values()]), strict=True) if has]
+    far = {name: _far_codes(columns[name]) for name in names}
+    off_scale = {name: _codes_off_scale(columns[name]) for name in names}
+    in_all = sum(far.values(), Counter[float]())
+    # A survey that uses one of its codes again and again uses the others too.
+    is_survey = max(sum(off_scale.values(), Counter[float]()).values(), default=0) > 1
+    found = {
+        name: {code for code in far[name] if in_all[code] > 1}
+        | set(off_scale[name] if is_survey else ())
+        for name in names
     }
+    return {name: sorted(codes) for name, codes in found.items() if codes}
 
 
-def _is_far(code: float, others: np.ndarray) -> bool:
-    """Beyond the bulk by more than its width, or the one negative value among amounts."""
-    low, high = np.quantile(others, [0.025, 0.975], method="nearest").tolist()
-    return code < 2 * low - high or code > 2 * high - low or code < 0 <= others.min()
+def _has_any(columns: Sequence[np.ndarray]) -> list[bool]:
+    """Most columns are settled here, many at a time."""
+    found: list[bool] = []
+    step = max(1, _BLOCK // len(columns[0])) if columns else 1
+    for at in range(0, len(columns), step):
+        block = np.array(columns[at : at + step]) if step > 1 else columns[at][None]
+        low, high = np.fmin.reduce(block, axis=None), np.fmax.reduce(block, axis=None)
+        has = np.zeros(len(block), bool)
+        for code in _ANY_CODE[(low <= _ANY_CODE) & (high >= _ANY_CODE)]:
+            has |= (block == code).any(axis=1)
+        found += has.tolist()
+    return found
+
+
+def _counted(values: np.ndarray, codes: np.ndarray) -> tuple[Counter[float], np.ndarray]:
+    """How often each code stands in a column, and its other values."""
+    is_code = np.isin(values, codes)
+    found, counts = np.unique(values[is_code], return_counts=True)
+    others = values[~is_code & ~np.isnan(values)]
+    return Counter(dict(zip(found.tolist(), counts.tolist(), strict=True))), others
+
+
+def _far_codes(values: np.ndarray) -> Counter[float]:
+    counts, others = _counted(values, _CODES)
+    if not counts or not len(others):
+        return counts
+    low, high = np.quantile(others[:: 1 + len(others) // 50_000], [0.025, 0.975], method="nearest")
+
+    def is_far(code: float) -> bool:
+        """Beyond the bulk by more than its width, or the one negative value among amounts."""
+        if code < 0:
+            return bool(code < 2 * low - high or others.min() >= 0)
+        # In a long tail, 99 is a value like 98 and 120.
+        neighbours = np.count_nonzero(others > (high + code) / 2)
+        return bool(code > 2 * high - low and (code >= 9999 or 2 * neighbours < counts[code]))
+
+    return Counter({code: count for code, count in counts.items() if is_far(code)})
+
+
+def _codes_off_scale(values: np.ndarray) -> Counter[float]:
+    if np.any(values[:50] % 1 > 0):
+        return Counter()
+    counts, others = _counted(values, _SURVEY_CODES)
+    # A few slips leave it a scale.
+    on_scale = (others >= 0) & (others <= _LONGEST_SCALE) & (others % 1 == 0)
+    if len(others) < 10 or on_scale.mean() < 0.98 or others.min() < 0:
+        return Counter()
+    # Where -1 is as common as 0, or the scale is -1, 0 and 1, it is a value.
+    scale = others[on_scale]
+    if scale.min() == 0 and (scale.max() <= 2 or counts[-1] > len(values) / 4):
+        del counts[-1]
+    return counts

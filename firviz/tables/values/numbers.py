@@ -1,13 +1,17 @@
 """Read a column of text as numbers, in a format that is already decided."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from firviz.tables.notes import Respelling
 from firviz.tables.patterns import (
     DETECTION_LIMIT,
+    FLAG_LETTER,
+    FLAG_SIGN,
     FULL_WIDTH,
     GAP_WORDS,
     GROUP_MARKS,
@@ -17,39 +21,69 @@ from firviz.tables.patterns import (
     is_currency,
     unsigned_number,
 )
-from firviz.tables.values.number_format import NumberFormat
+from firviz.tables.values.durations import as_seconds
+from firviz.tables.values.number_format import SUFFIXES, NumberFormat
+from firviz.tables.values.plain import finite_floats, read_plain
 
 _NO_ROWS = np.arange(0)
 _TO_ASCII = dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(GROUP_SPACES[1:], " ") | FULL_WIDTH
-_COMMON_GAPS = ("", "NA", "N/A", "n/a", "null", "NULL", "None", "-", "?", ".", "#N/A")
 
 
 @dataclass(frozen=True)
 class ParsedColumn:
     values: np.ndarray  # float64, with NaN wherever there is no finite number
-    words: np.ndarray  # indices of the cells that are neither numbers nor signs of a gap
-    beyond_limit: np.ndarray  # indices of cells such as "<0.05"
+    # Indices of the cells that are neither numbers nor signs of a gap, and of those like "<0.05".
+    words: np.ndarray = field(default_factory=lambda: _NO_ROWS)
+    beyond_limit: np.ndarray = field(default_factory=lambda: _NO_ROWS)
+    respelled: Mapping[Respelling, np.ndarray] = field(default_factory=dict)
 
 
-def read_numbers(cells: pa.ChunkedArray, number_format: NumberFormat, decimal: str) -> ParsedColumn:
-    if number_format.plain and (values := _read_plain(cells, decimal)) is not None:
-        return ParsedColumn(values, _NO_ROWS, _NO_ROWS)
-    text = pc.utf8_trim(cells.combine_chunks().fill_null(""), PADDING)
-    values = _read_any(text, number_format.unit, decimal)
+def read_numbers(cells: pa.ChunkedArray, spelling: NumberFormat, decimal: str) -> ParsedColumn:
+    if spelling.plain and (quickly := read_plain([cells], decimal)) is not None:
+        return ParsedColumn(quickly[0])
+    typed = pc.utf8_trim(cells.combine_chunks().fill_null(""), PADDING)
+    text = _without_unit(_replaced(typed, _TO_ASCII), spelling.unit)
+    values = as_seconds(text) if spelling.is_duration else _read(text, decimal).copy()
     unread = np.flatnonzero(np.isnan(values))
-    folded = pc.utf8_lower(text.take(unread))
-    is_gap = pc.is_in(folded, pa.array(GAP_WORDS)).to_numpy(zero_copy_only=False)
-    is_limit = pc.match_substring_regex(folded, f"^{DETECTION_LIMIT}$").to_numpy(
-        zero_copy_only=False
-    )
-    return ParsedColumn(values, unread[~is_gap & ~is_limit], unread[~is_gap & is_limit])
+    respelled: dict[Respelling, np.ndarray] = {}
+    if spelling.is_duration:
+        respelled["duration"] = np.flatnonzero(~np.isnan(values))
+    elif len(unread):
+        for how, mended in _respellings(text.take(unread), text, typed, spelling, decimal):
+            numbers = _read(mended, decimal)
+            if (is_new := ~np.isnan(numbers) & np.isnan(values[unread])).any():
+                respelled[how] = unread[is_new]
+                values[unread[is_new]] = numbers[is_new]
+        unread = unread[np.isnan(values[unread])]
+    folded = pc.utf8_lower(typed.take(unread))
+    is_gap = np.asarray(pc.is_in(folded, pa.array(GAP_WORDS)))
+    is_limit = np.asarray(pc.match_substring_regex(folded, f"^{DETECTION_LIMIT}$"))
+    return ParsedColumn(values, unread[~is_gap & ~is_limit], unread[~is_gap & is_limit], respelled)
 
 
-def finite_floats(numbers: pa.Array | pa.ChunkedArray) -> np.ndarray:
-    """Any numeric array as float64, with NaN for nulls and infinities."""
-    values = numbers.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    infinite = np.isinf(values)
-    return np.where(infinite, np.nan, values) if infinite.any() else values
+def _respellings(
+    odd: pa.Array, text: pa.Array, typed: pa.Array, spelling: NumberFormat, decimal: str
+) -> Iterator[tuple[Respelling, pa.Array]]:
+    """The `odd` cells as plain numbers, in each way that the whole column allows."""
+
+    def count(cells: pa.Array, pattern: str) -> int:
+        return pc.match_substring_regex(cells, pattern).true_count
+
+    if spelling.scaled:
+        scaled = odd
+        for suffix, power in SUFFIXES.items():
+            scaled = pc.replace_substring_regex(scaled, rf"(\d) ?{suffix}(\)?)$", rf"\1e{power}\2")
+        yield "suffix", scaled
+    flag = f"{FLAG_SIGN}|{FLAG_LETTER}" if spelling.takes_letters_as_flags else FLAG_SIGN
+    yield "flag", pc.replace_substring_regex(odd, rf"(\d)(?:{flag})$", r"\1")
+    own, other = ("[.]", ",") if decimal == "point" else (",", "[.]")
+    as_thousands = rf"^\D*[1-9]\d{{0,2}}{other}\d{{3}}(?:\D|$)"
+    if 0 < count(odd, other) <= count(text, own) and not count(text, as_thousands):
+        yield "mark", pc.replace_substring_regex(odd, other, own.strip("[]"))
+    # The accounting format has brackets for a loss, and a dash for zero.
+    signed_dash = rf"^\Q{spelling.unit}\E *[-–]+$|^[-–]+ *\Q{spelling.unit}\E$"
+    if count(text, r"^\(.*\d.*\)$") or (is_currency(spelling.unit) and count(typed, signed_dash)):
+        yield "dash", pc.replace_substring_regex(odd, r"^[-—]{1,2} *$", "0")
 
 
 def _content(text: pa.Array) -> bytes:
@@ -58,43 +92,15 @@ def _content(text: pa.Array) -> bytes:
     return b"" if buffer is None else buffer.to_pybytes()
 
 
-def _read_plain(cells: pa.ChunkedArray, decimal: str) -> np.ndarray | None:
-    """The quick way, for digits, one decimal mark and the commonest gaps; None for all else."""
-    # Arrow's cast is slow to fail on many cells, so it is tried on a few first.
-    promising = decimal == "point" and (len(cells) < 2000 or _cast(cells[:500]) is not None)
-    if promising and (values := _cast(cells)) is not None:
-        return values
-    text = cells.combine_chunks()
-    content = _content(text)
-    if (b"," if decimal == "point" else b".") in content:
-        return None
-    if decimal == "comma" and content:
-        validity, offsets, _ = text.buffers()
-        buffers = [validity, offsets, pa.py_buffer(content.replace(b",", b"."))]
-        text = pa.Array.from_buffers(text.type, len(text), buffers, offset=text.offset)
-    if b" " in content:
-        text = pc.ascii_trim_whitespace(text)
-    is_gap = pc.is_in(text, pa.array(_COMMON_GAPS))
-    return _cast(pc.if_else(is_gap, None, text) if is_gap.true_count else text)
+def _without_unit(text: pa.Array, unit: str) -> pa.Array:
+    """Only at either end of the digits: the "m" of "5m30" stays, and the cell is no number."""
+    if not unit:
+        return text
+    at_an_end = rf"^([-+( ]*)\Q{unit}\E *| *\Q{unit}\E([-)*]?)$"
+    return pc.replace_substring_regex(text, at_an_end, r"\1\2")
 
 
-def _cast(text: pa.Array | pa.ChunkedArray) -> np.ndarray | None:
-    try:
-        return finite_floats(text)
-    except pa.ArrowInvalid:
-        return None
-
-
-def _read_any(text: pa.Array, unit: str, decimal: str) -> np.ndarray:
-    text = _replaced(text, _TO_ASCII)
-    if unit:
-        # Only at either end of the digits: the "m" of "5m30" stays, and the cell is no number.
-        literal = rf"\Q{unit}\E"
-        if is_currency(unit):
-            # The accounting format shows zero as a dash.
-            text = pc.replace_substring_regex(text, rf"^{literal} *-$|^- *{literal}$", "0")
-        at_an_end = rf"^([-+( ]*){literal} *| *{literal}([-)]?)$"
-        text = pc.replace_substring_regex(text, at_an_end, r"\1\2")
+def _read(text: pa.Array, decimal: str) -> np.ndarray:
     if b"(" in _content(text) or pc.any(pc.ends_with(text, "-")).as_py():
         # Accountants write a negative number as (12) or as 12-.
         text = pc.replace_substring_regex(text, r"^\( *([^()]*?) *\)$|^([^-]+)-$", r"-\1\2")

@@ -1,6 +1,7 @@
 """Find the columns that hold numbers, and read them."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,21 +11,21 @@ import pyarrow.compute as pc
 from fir_core.notes import Note
 from fir_core.progress import Progress, part
 from firviz.settings import ReadOptions
-from firviz.tables.notes import MarkInDoubt, MoreNotNumbers, NotNumbers, UnitsRemoved
-from firviz.tables.parallel import MANY_ROWS, threaded_map
+from firviz.tables.notes import CodesAsGaps
+from firviz.tables.parallel import MANY_CELLS, threaded_map
 from firviz.tables.progress import counting
-from firviz.tables.raw import RawColumn, Stored, sample_of
-from firviz.tables.values.codes import without_codes
-from firviz.tables.values.number_format import (
-    NumberFormat,
-    find_number_format,
-    mark_in,
-    table_decimal,
-)
-from firviz.tables.values.numbers import ParsedColumn, finite_floats, read_numbers
+from firviz.tables.raw import RawColumn, Stored, sample_of, spread_indices
+from firviz.tables.text import as_text
+from firviz.tables.values.codes import find_codes
+from firviz.tables.values.decimal_mark import choose_decimal_mark, mark_notes
+from firviz.tables.values.number_format import NumberFormat, find_number_format
+from firviz.tables.values.numbers import ParsedColumn, read_numbers
+from firviz.tables.values.plain import batch_size, finite_floats, read_plain
+from firviz.tables.values.reporting import cell_notes
 
 _SAMPLE = 200
-_MOST_COLUMN_NOTES = 5
+_WITNESSES = 12  # columns that are asked for the decimal mark before all are read with it
+_DOTTED_DATE = re.compile(r"\s*\d\d?\.\d\d?\.\d{2,4}\b")
 
 
 @dataclass(frozen=True)
@@ -39,40 +40,101 @@ class ParsedTable:
 def parse_values(
     raws: dict[str, RawColumn], options: ReadOptions, separator: str | None, progress: Progress
 ) -> ParsedTable:
-    formats = {
+    texts = {name: text for name, raw in raws.items() if (text := _as_written(raw))}
+    is_large = any(len(raw.cells) * len(texts) > MANY_CELLS for raw in texts.values())
+    formats, quickly = _read_alike(texts, options, is_large, part(progress, 0, 0.6))
+    formats |= {
         name: found
-        for name, raw in counting(raws.items(), part(progress, 0, 0.2))
-        if pa.types.is_string(raw.cells.type) and not raw.holds and (found := _format_of(raw))
+        for name, raw in counting(texts.items(), part(progress, 0.6, 0.7))
+        if name not in formats and name not in quickly and (found := _format_of(raw, options))
     }
-    usual, proved = table_decimal(list(formats.values()), separator)
+    has_dotted_dates = any(
+        _DOTTED_DATE.match(raw.cells[0].as_py() or "")
+        for name, raw in texts.items()
+        if name not in formats and name not in quickly
+    )
+    usual = choose_decimal_mark(formats, separator, has_dotted_dates)
 
     def parse(name: str) -> ParsedColumn:
         own = formats[name]
-        return _numbers_of(raws[name], own, options.decimal or own.decimal or usual)
+        return _numbers_of(texts[name], own, options.decimal or own.decimal or usual.mark)
 
-    is_long = any(len(raw.cells) > MANY_ROWS for raw in raws.values())
-    names = counting(formats, part(progress, 0.2, 1))
-    parsed = zip(names, threaded_map(parse, formats, when=is_long), strict=True)
+    slow = [name for name in texts if name in formats and name not in quickly]
+    parsed = zip(
+        counting(slow, part(progress, 0.7, 1)), threaded_map(parse, slow, is_large), strict=True
+    )
     read = {name: numbers for name, numbers in parsed if _is_mostly_numbers(numbers)}
-    formats = {name: formats[name] for name in read}
-    notes: list[Note] = []
-    if options.decimal is None:
-        notes += _doubt_notes(formats, usual, sure=proved or separator in ("comma", "space"))
-    notes += [*_unit_notes(formats), *_word_notes(read, raws)]
+    formats = {name: own for name, own in formats.items() if name in read or name in quickly}
+    notes = [] if options.decimal else list(mark_notes(formats, usual))
+    notes += cell_notes(texts, formats, read)
 
+    found = quickly | {name: numbers.values for name, numbers in read.items()}
     values = {
-        name: read[name].values if name in read else finite_floats(raw.cells)
+        name: found[name] if name in found else _stored_numbers(raw.cells)
         for name, raw in raws.items()
-        if name in read or (raw.has_number_type and not raw.holds)
+        if name in found
+        or ((raw.has_number_type or pa.types.is_duration(raw.cells.type)) and not raw.holds)
     }
     if not options.keep_codes:
-        values |= without_codes(values, notes)
+        values |= _without_codes(values, find_codes(values), notes)
     decimal = None
-    if read:
-        decimal = options.decimal or (usual if _came_mostly_as_text(values, raws) else "point")
-    partly_text = [name for name in read if _is_partly_text(raws[name], read[name])]
+    if found:
+        decimal = options.decimal or (usual.mark if _came_mostly_as_text(values, raws) else "point")
+    partly_text = [name for name in read if _is_partly_text(texts[name], read[name])]
     unreadable = {name: numbers.words for name, numbers in read.items() if len(numbers.words)}
     return ParsedTable(values, partly_text, unreadable, decimal, notes)
+
+
+def _as_written(raw: RawColumn) -> RawColumn | None:
+    """If its cells are to be read as text. A sheet stores a lap of 0:04:35 as a time of day."""
+    if raw.holds:
+        return None
+    if pa.types.is_time(kind := raw.cells.type) and raw.origin:
+        return replace(raw, cells=pa.chunked_array([as_text(raw.cells)]))
+    return raw if pa.types.is_string(kind) else None
+
+
+def _stored_numbers(cells: pa.ChunkedArray) -> np.ndarray:
+    if pa.types.is_duration(cells.type):
+        ticks = finite_floats(cells.cast(pa.int64()))
+        return ticks / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[cells.type.unit]
+    return finite_floats(cells)
+
+
+def _read_alike(
+    texts: Mapping[str, RawColumn], options: ReadOptions, is_large: bool, progress: Progress
+) -> tuple[dict[str, NumberFormat], dict[str, np.ndarray]]:
+    """In a wide table, the formats of a few columns, and all numbers that are spelled as theirs."""
+    names = [name for name, raw in texts.items() if raw.stored is None]
+    if len(names) <= 2 * _WITNESSES:
+        return {}, {}
+    witnesses = [names[at] for at in spread_indices(len(names), _WITNESSES)]
+    formats = {name: own for name in witnesses if (own := _format_of(texts[name], options))}
+    marks = {own.decimal for own in formats.values()} - {None}
+    if len(marks) > 1 or (not marks and any(own.doubtful for own in formats.values())):
+        return formats, {}
+    decimal = options.decimal or (marks.pop() if marks else None)
+
+    def read(batch: list[str]) -> dict[str, np.ndarray]:
+        # With no mark to go by, whole numbers alone are safe: there, both marks read alike.
+        columns = [texts[name].cells for name in batch]
+        block = read_plain(columns, decimal or "point")
+        if block is not None and (decimal or read_plain(columns, "comma") is not None):
+            is_filled = ~np.isnan(block).all(axis=1)
+            return {
+                name: x for name, x, filled in zip(batch, block, is_filled, strict=True) if filled
+            }
+        half = len(batch) // 2
+        return read(batch[:half]) | read(batch[half:]) if half > 3 else {}
+
+    size = batch_size(len(texts[names[0]].cells))
+    batches = [names[at : at + size] for at in range(0, len(names), size)]
+    quickly: dict[str, np.ndarray] = {}
+    for _, some in zip(
+        counting(batches, progress), threaded_map(read, batches, is_large), strict=True
+    ):
+        quickly |= some
+    return formats, quickly
 
 
 def _sample(cells: pa.ChunkedArray) -> list[str]:
@@ -83,17 +145,22 @@ def _sample(cells: pa.ChunkedArray) -> list[str]:
     return sample
 
 
-def _format_of(raw: RawColumn) -> NumberFormat | None:
-    if raw.stored is None or not (is_number := raw.stored == Stored.NUMBER).any():
-        found = find_number_format(_sample(raw.cells))
-        if found and not (found.decimal or found.doubtful) and len(raw.cells) > _SAMPLE:
-            # The few cells with a comma may all lie outside the sample.
-            rare = find_number_format(_sample(raw.cells.filter(pc.match_substring(raw.cells, ","))))
-            if rare:
-                return replace(found, decimal=rare.decimal, doubtful=rare.doubtful)
+def _format_of(raw: RawColumn, options: ReadOptions) -> NumberFormat | None:
+    def of(cells: pa.ChunkedArray) -> NumberFormat | None:
+        return find_number_format(_sample(cells), raw.header, options.first_rules)
+
+    if raw.stored is not None and (is_number := raw.stored == Stored.NUMBER).any():
+        # Numbers that were stored as such say nothing of how the written ones are spelt.
+        return of(pc.if_else(is_number, "0", raw.cells))
+    found = of(raw.cells)
+    if not found or len(raw.cells) <= _SAMPLE or found.decimal or found.doubtful:
         return found
-    # Numbers that were stored as such say nothing of how the written ones are spelt.
-    return find_number_format(_sample(pc.if_else(is_number, "0", raw.cells)))
+    if found.is_duration:
+        # Whether a clock ticks evenly shows only in cells that follow each other.
+        return of(raw.cells[:_SAMPLE]) and found
+    # The few cells with a comma may all lie outside the sample.
+    rare = of(raw.cells.filter(pc.match_substring(raw.cells, ",")))
+    return replace(found, decimal=rare.decimal, doubtful=rare.doubtful) if rare else found
 
 
 def _numbers_of(raw: RawColumn, number_format: NumberFormat, decimal: str) -> ParsedColumn:
@@ -103,6 +170,15 @@ def _numbers_of(raw: RawColumn, number_format: NumberFormat, decimal: str) -> Pa
     written = read_numbers(pc.if_else(is_number, "", raw.cells), number_format, decimal)
     stored = finite_floats(pc.if_else(is_number, raw.cells, None))
     return replace(written, values=np.where(is_number, stored, written.values))
+
+
+def _without_codes(
+    columns: Mapping[str, np.ndarray], codes: Mapping[str, list[float]], notes: list[Note]
+) -> dict[str, np.ndarray]:
+    is_code = {name: np.isin(columns[name], codes[name]) for name in codes}
+    if count := int(sum(map(np.count_nonzero, is_code.values()))):
+        notes.append(CodesAsGaps(tuple(codes), frozenset().union(*codes.values()), count))
+    return {name: np.where(is_code[name], np.nan, columns[name]) for name in codes}
 
 
 def _is_mostly_numbers(numbers: ParsedColumn) -> bool:
@@ -119,37 +195,9 @@ def _is_partly_text(raw: RawColumn, numbers: ParsedColumn) -> bool:
 def _came_mostly_as_text(values: dict[str, np.ndarray], raws: dict[str, RawColumn]) -> bool:
     """A few numbers in text, among many that were stored as numbers, do not speak for the file."""
     stored = sum(
-        len(raw.cells) - raw.cells.null_count
-        if raw.has_number_type
-        else np.count_nonzero(raw.stored == Stored.NUMBER)
+        np.count_nonzero(raw.stored == Stored.NUMBER)
+        if raw.stored is not None
+        else (len(raw.cells) - raw.cells.null_count) * raw.has_number_type
         for raw in map(raws.__getitem__, values)
     )
     return not stored or bool(2 * stored < sum(np.sum(~np.isnan(x)) for x in values.values()))
-
-
-def _doubt_notes(formats: dict[str, NumberFormat], decimal: str, sure: bool) -> Iterator[Note]:
-    """Name the choice made for "1,234". "1.234" needs no remark in a table of decimal points."""
-    doubtful = {name: own.doubtful for name, own in formats.items() if own.doubtful}
-    for mark in ("comma", "point"):
-        names = tuple(name for name, cell in doubtful.items() if mark_in(cell) == mark)
-        if names and not (mark == decimal == "point" and sure):
-            yield MarkInDoubt(names, doubtful[names[0]], mark, is_decimal=mark == decimal)
-
-
-def _unit_notes(formats: dict[str, NumberFormat]) -> Iterator[Note]:
-    if units := tuple(dict.fromkeys(own.unit for own in formats.values() if own.unit)):
-        names = (name for unit in units for name, own in formats.items() if own.unit == unit)
-        yield UnitsRemoved(tuple(names), units)
-
-
-def _word_notes(read: dict[str, ParsedColumn], raws: dict[str, RawColumn]) -> Iterator[Note]:
-    found = [
-        NotNumbers(name, len(rows), are_limits, raws[name].cells[rows[0]].as_py(), int(rows[0]) + 1)
-        for name, numbers in read.items()
-        for rows, are_limits in ((numbers.words, False), (numbers.beyond_limit, True))
-        if len(rows)
-    ]
-    yield from found[:_MOST_COLUMN_NOTES]
-    if rest := found[_MOST_COLUMN_NOTES:]:
-        names = tuple(dict.fromkeys(note.column for note in rest))
-        yield MoreNotNumbers(names, sum(note.count for note in rest))

@@ -1,5 +1,7 @@
 """Give the columns of a workbook or of JSON back the types that their cells were stored with."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -18,18 +20,18 @@ def with_stored_type(raw: RawColumn) -> RawColumn:
         whole = pc.all(pc.ascii_is_decimal(pc.ascii_ltrim(cells, "-"))).as_py()
         if whole and pc.max(pc.binary_length(cells)).as_py() > 18:
             return raw
-        return RawColumn(raw.header, cells.cast(pa.int64() if whole else pa.float64()))
+        return replace(raw, cells=cells.cast(pa.int64() if whole else pa.float64()), stored=None)
     for stored, kind in (
         ({Stored.BOOLEAN}, pa.bool_()),
         ({Stored.DATE}, pa.date32()),
         ({Stored.DATE, Stored.DATETIME}, pa.timestamp("us")),
     ):
         if kinds and kinds <= stored:
-            return RawColumn(raw.header, cells.cast(kind))
+            return replace(raw, cells=cells.cast(kind), stored=None)
     if kinds and kinds <= {Stored.TIME, Stored.DURATION}:
         kind = pa.duration("us") if Stored.DURATION in kinds else pa.time64("us")
         ticks = pa.array(map(_microseconds, cells.to_pylist()), kind)
-        return RawColumn(raw.header, pa.chunked_array([ticks]))
+        return replace(raw, cells=pa.chunked_array([ticks]), stored=None)
     return raw
 
 

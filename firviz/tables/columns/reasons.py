@@ -1,0 +1,29 @@
+"""Why a column is set aside by default."""
+
+from typing import NamedTuple
+
+TEXT = "text"
+DATE = "date or time"
+EMPTY = "empty"
+COUNTER = "row counter"
+IDENTIFIER = "identifier"
+INDEX = "index"
+CODE = "code"
+POSITION = "position"
+CLASS_LABEL = "class label"
+PARTLY_TEXT = "partly text"
+FEW_VALUES = "only {} distinct values"
+#: These tell rows apart and measure nothing, so no value of theirs is too large or too small.
+NAMES = {DATE, COUNTER, IDENTIFIER, INDEX, CODE, POSITION, PARTLY_TEXT}
+
+MOST_LEVELS = 12
+
+
+class Call(NamedTuple):
+    reason: str | None  # None for a measurement
+    is_doubtful: bool = False
+
+
+def names_classes(reason: str | None) -> bool:
+    """Whether numbers that are set aside for this reason stand for classes."""
+    return reason in (CLASS_LABEL, CODE, *map(FEW_VALUES.format, (2, 3)))

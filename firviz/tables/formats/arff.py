@@ -1,0 +1,50 @@
+"""Weka's ARFF, rewritten line for line as CSV."""
+
+import re
+from collections.abc import Iterator
+
+from firviz.tables.formats.decoding import TextPieces
+
+_START = re.compile(r"(?:\s*+%[^\n]*+)*+\s*+@relation\b", re.IGNORECASE)
+_QUOTED = r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\""""
+_ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(?:\{{\s*([^,}}]*))?", re.IGNORECASE)
+_SPARSE_CELL = re.compile(rf"(\d{{1,9}})\s+({_QUOTED}|[^,}}]+)")
+
+
+def looks_like_arff(start: str) -> bool:
+    return bool(_START.match(start))
+
+
+def as_csv(text: TextPieces) -> TextPieces:
+    """The names take the place of the line `@data`; the other declarations become blank."""
+    return lambda progress: _rewritten(text(progress))
+
+
+def _rewritten(pieces: Iterator[str]) -> Iterator[str]:
+    names: list[str] = []
+    unsaid: list[str] = []  # what a sparse row means by leaving a cell out
+
+    def rewritten(line: str) -> str:
+        line = line.strip()
+        if attribute := _ATTRIBUTE.match(line):
+            names.append(attribute[1] if attribute[1][0] in "'\"" else f"'{attribute[1]}'")
+            unsaid.append(attribute[4] or "0")
+        if line[:5].lower() == "@data":
+            line = ",".join(names)
+        elif line.startswith(("%", "@")):
+            return ""
+        elif line.startswith("{"):
+            said = {int(cell[1]): cell[2] for cell in _SPARSE_CELL.finditer(line)}
+            line = ",".join(said.get(place, usual) for place, usual in enumerate(unsaid))
+        return re.sub(_QUOTED, _in_double_quotes, line.replace("\t", "," * ("," not in line)))
+
+    rest = ""
+    for piece in pieces:
+        *lines, rest = (rest + piece).split("\n")
+        yield "".join(rewritten(line) + "\n" for line in lines)
+    yield rewritten(rest)
+
+
+def _in_double_quotes(text: re.Match[str]) -> str:
+    plain = re.sub(r"\\(.)", r"\1", text[1] or text[2] or "")
+    return '"' + plain.replace('"', '""') + '"'

@@ -1,0 +1,141 @@
+"""What a sheet shows and its parser leaves out: zeros in front, merged cells, empty formulas."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from html import unescape
+
+from fir_core.notes import Note
+from fir_core.progress import Progress
+from firviz.tables.formats.streams import DAMAGE
+from firviz.tables.formats.workbook_size import xml_blocks
+from firviz.tables.notes import FormulasWithoutValues, MergedCellsFilled, column_letters
+
+_ATTRIBUTE = re.compile(rb'(?:\w+:)?([\w-]+)="([^"]*)"')
+_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
+_ODS_ROW = re.compile(rb"<table:table-row\b([^<>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)
+_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b([^<>]*)>(?:<text:p>(0\d+)</text:p>)?")
+_ODS_SIGNS = re.compile(rb'rows-spanned="(?!1")|<text:p>0\d+</text:p>|table:formula=')
+
+
+@dataclass
+class Details:
+    """Rows and columns count from 1."""
+
+    merged: list[tuple[int, int, int]] = field(default_factory=list)  # top, bottom and column
+    padded: dict[int, dict[int, int]] = field(default_factory=dict)  # digits, by row and column
+    empty_formulas: list[str] = field(default_factory=list)  # their cells
+
+    def applied_to(
+        self, rows: Iterator[tuple[int, list]], first_column: int, notes: list[Note]
+    ) -> Iterator[list]:
+        waiting, filled = sorted(self.merged, reverse=True), []
+        running: dict[int, tuple[int, object]] = {}
+        for number, row in rows:
+            for column, digits in self.padded.get(number, {}).items():
+                at = column - first_column
+                if 0 <= at < len(row) and type(row[at]) in (int, float) and row[at] % 1 == 0:
+                    row[at] = f"{int(row[at]):0{digits}}"
+            while waiting and waiting[-1][0] <= number:
+                top, bottom, column = waiting.pop()
+                if (
+                    top == number
+                    and 0 <= (at := column - first_column) < len(row)
+                    and row[at] != ""
+                ):
+                    running[at] = bottom, row[at]
+            if running and any(cell != "" for cell in row):
+                running = {at: merge for at, merge in running.items() if merge[0] >= number}
+                for at, (bottom, value) in running.items():
+                    # Only beside numbers: a merged title or name is no label of rows.
+                    if row[at] == "" and float in map(type, row):
+                        row[at] = value
+                        filled.append(
+                            (bottom, at, f"{column_letters(at + first_column)}{number - 1}")
+                        )
+            yield row
+        if filled:
+            notes.append(MergedCellsFilled(len({each[:2] for each in filled}), filled[0][2]))
+        if self.empty_formulas:
+            notes.append(FormulasWithoutValues(len(self.empty_formulas), self.empty_formulas[0]))
+
+
+def find_details(content: bytes, file_format: str, sheet: str, progress: Progress) -> Details:
+    """A workbook that is too odd for this is still read, without its details."""
+    if file_format in ("xlsx", "ods"):
+        with (
+            suppress(*DAMAGE, KeyError, StopIteration),
+            zipfile.ZipFile(io.BytesIO(content)) as book,
+        ):
+            return (_of_xlsx if file_format == "xlsx" else _of_ods)(book, sheet, progress)
+    return Details()
+
+
+def _attributes(tag: bytes) -> dict[str, str]:
+    return {name.decode(): unescape(value.decode()) for name, value in _ATTRIBUTE.findall(tag)}
+
+
+def _elements(xml: bytes, name: bytes) -> list[dict[str, str]]:
+    return [_attributes(tag) for tag in re.findall(rb"<(?:\w+:)?%b\s[^<>]*>" % name, xml)]
+
+
+def _of_xlsx(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
+    sheets = _elements(book.read("xl/workbook.xml"), b"sheet")
+    link = next(each["id"] for each in sheets if each["name"] == sheet)
+    links = _elements(book.read("xl/_rels/workbook.xml.rels"), b"Relationship")
+    part = next(each["Target"] for each in links if each["Id"] == link).lstrip("./").lower()
+    digits = (
+        _padding_styles(book.read("xl/styles.xml")) if "xl/styles.xml" in book.namelist() else {}
+    )
+    padded_cell = re.compile(rb'<c r="([A-Z]+)(\d+)" s="(%b)"' % b"|".join(digits))
+
+    details, formulas, has_results = Details(), [], False
+    for block in xml_blocks(book, part, b"row>", progress):
+        for letters, row, style in padded_cell.findall(block) if digits else ():
+            column = sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
+            details.padded.setdefault(int(row), {})[column] = digits[style]
+        for cell in _FORMULA.finditer(block) if b"<f" in block else ():
+            has_results = has_results or cell[2] not in (None, b"", b"0")
+            if not cell[2] and b't="str"' not in cell[0]:
+                details.empty_formulas.append(cell[1].decode())
+            elif not has_results:
+                formulas.append(cell[1].decode())
+    # A program that cannot calculate stores 0 for every formula, and asks that they be worked out.
+    if not has_results and b'fullCalcOnLoad="1"' in book.read("xl/workbook.xml"):
+        details.empty_formulas += formulas
+    return details
+
+
+def _padding_styles(styles: bytes) -> dict[bytes, int]:
+    """The styles with a format such as 00000, and its digits."""
+    formats = {each["numFmtId"]: each["formatCode"] for each in _elements(styles, b"numFmt")}
+    of_cells = re.search(rb"cellXfs[ >].*?cellXfs>", styles, re.DOTALL)
+    codes = [
+        formats.get(each.get("numFmtId", ""), "")
+        for each in _elements(of_cells[0] if of_cells else b"", b"xf")
+    ]
+    return {b"%d" % at: len(code) for at, code in enumerate(codes) if re.fullmatch("0{2,30}", code)}
+
+
+def _of_ods(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
+    tables = re.split(rb"<table:table\s([^<>]*)>", book.read("content.xml"))[1:]
+    named = zip(tables[::2], tables[1::2], strict=True)
+    table = next(xml for tag, xml in named if _attributes(tag)["name"] == sheet)
+    details, number = Details(), 1
+    for row in _ODS_ROW.finditer(table) if _ODS_SIGNS.search(table) else ():
+        progress(0)
+        column = 1
+        for tag, shown in _ODS_CELL.findall(row[2]) if _ODS_SIGNS.search(row[2] or b"") else ():
+            cell = _attributes(tag)
+            if (height := int(cell.get("number-rows-spanned", 1))) > 1:
+                details.merged.append((number, number + height - 1, column))
+            if shown and cell.get("value-type") == "float":
+                details.padded.setdefault(number, {})[column] = len(shown)
+            if "formula" in cell and "value-type" not in cell and tag.endswith(b"/"):
+                details.empty_formulas.append(f"{column_letters(column)}{number}")
+            column += int(cell.get("number-columns-repeated", 1))
+        number += int(_attributes(row[1]).get("number-rows-repeated", 1))
+    return details

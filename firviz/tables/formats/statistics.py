@@ -1,0 +1,44 @@
+"""Read the files of SPSS, Stata and SAS, with what they declare about their codes."""
+
+from typing import IO
+
+import pyarrow as pa
+
+from fir_core.progress import Progress
+from firviz.tables.formats.child import ParserFailed, parser
+from firviz.tables.formats.streams import damaged
+from firviz.tables.limits import SizeLimits
+from firviz.tables.raw import Codebook, RawColumn
+
+
+def read_statistics(
+    kind: str, title: str, stream: IO[bytes], limits: SizeLimits, progress: Progress
+) -> list[RawColumn]:
+    """`kind` is the file's usual suffix, as pyreadstat's functions have it."""
+    content, columns, size = stream.read(), [], 0
+    request, timeout = (content, kind, limits.max_cells), 20 + len(content) / 10**5
+    try:
+        with parser("statistics_parser.py", request, timeout, progress) as receive:
+            rows, width = receive()
+            limits.check_shape(rows, width)
+            for name, values, gaps, labels, measure in iter(receive, None):
+                cells = pa.chunked_array([_as_array(values)])
+                limits.check_shape(len(cells), width)
+                limits.check_bytes(size := size + cells.nbytes, unpacked=True)
+                codebook = Codebook(tuple(gaps), labels, measure) if gaps or labels else None
+                columns.append(RawColumn(name or "", cells, codebook=codebook))
+                progress(len(columns) / width)
+    except (ParserFailed, pa.ArrowException):
+        raise damaged(title) from None
+    return columns
+
+
+def _as_array(values: list) -> pa.Array:
+    """These programs hold whole numbers as floats, and an id of 17 is not 17.0."""
+    cells = pa.array(values, from_pandas=True)
+    if pa.types.is_null(cells.type):
+        return cells.cast(pa.string())
+    try:
+        return cells.cast(pa.int64()) if pa.types.is_floating(cells.type) else cells
+    except pa.ArrowInvalid:
+        return cells

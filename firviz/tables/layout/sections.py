@@ -1,0 +1,195 @@
+"""A file with several headers: of other tables, or of the same one with other columns."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+
+from fir_core.notes import Note
+from firviz.tables.layout.profile import Row, RowProfile, is_blank
+from firviz.tables.notes import HeaderChanged, OtherTable
+from firviz.tables.patterns import CellKind, is_date, kind_of, rough_value
+from firviz.tables.raw import CellGrid, first_bytes
+
+_MOST_HEADERS = 400
+_WIDTH = 60  # enough of a row to judge it by
+_DEPTH = 12  # rows to look at under a header
+
+
+@dataclass(frozen=True)
+class _Section:
+    start: int  # with its title
+    header: int | None
+    names: Row
+    numbers: np.ndarray  # of its first rows, with NaN for all else
+    is_set_off: bool = False  # by a blank row or a title
+
+    @property
+    def columns_of_numbers(self) -> np.ndarray:
+        return 2 * np.isfinite(self.numbers).sum(axis=0) > len(self.numbers)
+
+
+def own_table(
+    grid: CellGrid, profile: RowProfile, pinned: int | None, notes: list[Note]
+) -> CellGrid:
+    """The largest table, or that with its header in row `pinned`; its parts matched by name."""
+    sections = _sections(grid, profile)
+    tables: list[list[_Section]] = []
+    for section in sections:
+        if tables and (
+            _continues(tables[-1][0], section) or not _is_another(tables[-1][-1], section)
+        ):
+            tables[-1].append(section)
+        else:
+            tables.append([section])
+    if not tables:
+        return grid
+    spans = list(pairwise([0, *(table[0].start for table in tables[1:]), grid.height]))
+
+    def size(at: int) -> tuple[bool, int]:
+        width = int(tables[at][0].columns_of_numbers.sum())
+        return width > 1, width * (spans[at][1] - spans[at][0])
+
+    if pinned is None:
+        chosen = max(range(len(tables)), key=size)
+    else:
+        chosen = max(at for at, (start, _) in enumerate(spans) if start <= pinned)
+    start, stop = spans[chosen]
+    # A few lines above are a title like any other, and are left for the header's search.
+    start = start if start > 8 else 0
+    for table, (first, last) in zip(tables, spans, strict=True):
+        if not start <= first < stop and (pinned is None or first > pinned):
+            rows, header = np.arange(first, last), table[0].header
+            line = int(grid.lines[first if header is None else header])
+            names = tuple(filter(None, table[0].names))
+            notes.append(
+                OtherTable(grid.lines_of(np.setdiff1d(rows, grid.blank_rows())), line, names)
+            )
+    return _matched_by_name(grid, tables[chosen], stop, notes).keep_rows(slice(start, stop))
+
+
+def _sections(grid: CellGrid, profile: RowProfile) -> list[_Section]:
+    """One for each row of words that has numbers under it, and one for any rows above the first."""
+    if not profile.numeric:
+        return []
+    first, blank = first_bytes(grid.columns[profile.numeric[0]]), grid.blank_rows()
+    is_candidate = (first > ord("9")) | (first == ord("("))
+    for below in (blank + 1, blank + 2):
+        below = below[below < grid.height]
+        is_candidate[below] |= first[below] <= ord(" ")
+    sections: list[_Section] = []
+    reached = 0
+    for at in np.flatnonzero(is_candidate)[:_MOST_HEADERS].tolist():
+        if at < reached or not _is_header(names := grid.rows(at, at + 1, _WIDTH)[0]):
+            continue
+        rows = grid.rows(at + 1, at + _DEPTH, _WIDTH)
+        numbers = _numbers(rows)
+        data = np.flatnonzero(np.isfinite(numbers).any(axis=1))
+        if len(data) and data[0] < 4:
+            start = at
+            while (
+                start > max(reached, at - 4)
+                and sum(map(bool, grid.rows(start - 1, start, _WIDTH)[0])) <= 1
+            ):
+                start -= 1
+            sections.append(_Section(start, at, names, numbers[data], start < at))
+            reached = at + 1 + int(data[0])
+    if sections and sections[0].start > _DEPTH:
+        rows = grid.rows(0, _DEPTH, _WIDTH)
+        if np.isfinite(numbers := _numbers(rows)).sum() > 2 * _DEPTH:
+            sections.insert(0, _Section(0, None, rows[0], numbers))
+    return sections
+
+
+def _is_header(row: Row) -> bool:
+    names = list(filter(None, row))
+    kinds = [kind_of(name) for name in names]
+    is_words = CellKind.NUMBER not in kinds and kinds.count(CellKind.TEXT) > 1
+    return is_words and not is_blank(row) and not any(map(is_date, names))
+
+
+def _numbers(rows: list[list[str]]) -> np.ndarray:
+    return np.array(
+        [
+            [rough_value(cell) if kind_of(cell) is CellKind.NUMBER else None for cell in row]
+            for row in rows
+        ]
+        or [[]],
+        float,
+    )
+
+
+def _continues(first: _Section, later: _Section) -> bool:
+    ours, theirs = set(first.names) - {""}, set(later.names) - {""}
+    shared = len(ours & theirs)
+    return first.header is not None and shared > 1 and 3 * shared >= 2 * min(len(ours), len(theirs))
+
+
+def _is_another(above: _Section, below: _Section) -> bool:
+    """A row of words may also be a sample that failed; then the rows under it are as before."""
+    ours, theirs = above.columns_of_numbers, below.columns_of_numbers
+    if not theirs.any() or not all(
+        name for name, used in zip(below.names, theirs, strict=True) if used
+    ):
+        return False
+    if (ours != theirs).any():
+        return below.is_set_off or (ours != theirs).sum() > 1
+    before = above.numbers[:, ours]
+    low, high = np.nanmin(before, axis=0), np.nanmax(before, axis=0)
+    middle = np.nanmedian(below.numbers[:, ours], axis=0)
+    return below.is_set_off and bool(np.mean((middle < low) | (middle > high)) >= 0.5)
+
+
+def _matched_by_name(
+    grid: CellGrid, table: list[_Section], stop: int, notes: list[Note]
+) -> CellGrid:
+    """With each part's cells under the first header's names, and under any that it lacked."""
+    heads = [
+        each.header for each in table if each.header is not None and _continues(table[0], each)
+    ]
+    headers = [_numbered(grid.rows(at, at + 1)[0]) for at in heads] if len(heads) > 1 else []
+    changed = [at for at, (a, b) in zip(heads[1:], pairwise(headers), strict=False) if a != b]
+    if not changed:
+        return grid
+    names = list(dict.fromkeys(name for header in headers for name in header))
+    spare = max(0, len(grid.columns) - len(names))
+    pieces: list[list[pa.Array]] = [[] for _ in range(len(names) + spare)]
+    stored = None if grid.stored is None else np.zeros((grid.height, len(pieces)), np.int8)
+
+    def copy(source: int | None, target: int, start: int, end: int) -> None:
+        if source is None or source >= len(grid.columns):
+            pieces[target].append(pa.repeat("", end - start))
+            return
+        pieces[target] += grid.columns[source][start:end].chunks
+        if stored is not None and grid.stored is not None:
+            stored[start:end, target] = grid.stored[start:end, source]
+
+    for target in range(len(pieces)):
+        copy(target, target, 0, heads[0])
+        for header, (at, end) in zip(headers, pairwise([*heads, stop]), strict=True):
+            is_named = target < len(names)
+            pieces[target].append(pa.array([names[target][0] if is_named else ""]))
+            source = header.get(names[target]) if is_named else len(header) + target - len(names)
+            copy(source, target, at + 1, end)
+        copy(None, target, stop, grid.height)
+
+    widths = None if grid.widths is None else grid.widths.copy()
+    if widths is not None:
+        for header, (at, end) in zip(headers, pairwise([*heads, stop]), strict=True):
+            widths[at:end] += len(names) - len(header)
+    lacking = tuple(name for name, n in names if any((name, n) not in each for each in headers))
+    notes.append(HeaderChanged(grid.lines_of(changed), lacking))
+    columns = [pa.chunked_array(chunks, pa.string()) for chunks in pieces]
+    return replace(grid, columns=columns, widths=widths, stored=stored)
+
+
+def _numbered(header: Row) -> dict[tuple[str, int], int]:
+    """Each name's place. A name comes with how often it has stood before."""
+    last = max(place for place, name in enumerate(header) if name)
+    seen: dict[str, int] = {}
+    places = {}
+    for place, name in enumerate(header[: last + 1]):
+        seen[name] = seen.get(name, -1) + 1
+        places[name, seen[name]] = place
+    return places

@@ -1,0 +1,161 @@
+"""Find totals and subtotals among the rows. A label suggests one, and its numbers prove it."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from firviz.tables.notes import SummariesSetAside
+from firviz.tables.raw import RawColumn, first_bytes
+
+_SUMS = "sums?|summe|somme|suma|soma|somma|ergebnis|σ|∑|合计|合計|小计|小計"
+_WHOLES = r"total(?:s|e|t|es)?|totaal|all|alle|overall|gesamt\w*|insgesamt|итого|razem|ogółem"
+_MEANS = "means?|averages?|avg|mittelwert|durchschnitt|moyenne|promedio|média|gemiddelde"
+_BEYOND_DOUBT = r"sub[- ]?totals?|grand total|zwischensumme|sous[- ]total"
+
+
+def _word(words: str) -> str:
+    """For Python's `re` and for Arrow's RE2, whose word boundaries know only ASCII."""
+    return rf"(?i)(?:^|[ (_/-])(?:{words})(?:$|[ :=.)(_/-])"
+
+
+SUMMARY_WORD = _word("|".join([_SUMS, _WHOLES, _MEANS, _BEYOND_DOUBT]))
+_MOST_LABELS, _MOST_COLUMNS, _MOST_NESTED = 4, 30, 40
+
+
+def find_summaries(
+    texts: Sequence[RawColumn], numbers: Sequence[np.ndarray], first_rules: bool
+) -> tuple[np.ndarray, list[SummariesSetAside]]:
+    """Their rows, and a note for each kind of evidence. `texts` may hold their labels."""
+    labels = {} if first_rules else _labelled_rows(texts[:_MOST_LABELS])
+    found = dict(_judged(labels, numbers[:_MOST_COLUMNS])) if labels and numbers else {}
+    if not found and _ends_in_sums(numbers):
+        found = {len(numbers[0]) - 1: "sums"}
+    notes = []
+    for evidence in ("sums", "means", "size"):
+        if rows := sorted(row for row in found if found[row] == evidence):
+            words = tuple(dict.fromkeys(filter(None, map(labels.get, rows))))
+            notes.append(SummariesSetAside(texts[0].of_rows(rows), words, evidence))  # type: ignore[arg-type]
+    return np.array(sorted(found), np.intp), notes
+
+
+def _labelled_rows(texts: Sequence[RawColumn]) -> dict[int, str]:
+    """By row, the label that suggests a summary; or "" for the few rows that lack their name."""
+    labels: dict[int, str] = {}
+    for at, cells in enumerate(raw.cells for raw in texts):
+        if not pa.types.is_string(cells.type):
+            continue
+        first = first_bytes(cells)
+        if at == 0 and 0 < 3 * np.count_nonzero(first == 0) < len(first):
+            labels |= dict.fromkeys(np.flatnonzero(first == 0).tolist(), "")
+        if len(rows := np.flatnonzero((first > ord("9")) | (first == ord(" ")))):
+            words = cells if len(rows) == len(cells) else cells.take(rows)
+            matches = np.asarray(pc.match_substring_regex(words, SUMMARY_WORD).fill_null(False))
+            if 2 * matches.sum() < len(cells):
+                found = words.filter(matches).to_pylist()
+                labels |= zip(rows[matches].tolist(), map(str.strip, found), strict=True)
+    return labels
+
+
+def _judged(labels: dict[int, str], numbers: Sequence[np.ndarray]) -> Iterator[tuple[int, str]]:
+    named = np.array(sorted(row for row in labels if labels[row]), np.intp)
+    if not len(named):
+        rows = np.array(sorted(labels), np.intp)
+        blocks = _Blocks(rows, numbers)
+        # With no label, it takes sums in nearly every column, and of nearly every such row.
+        adds_up = blocks.matching("sums") >= np.maximum(2, 0.75 * blocks.filled)
+        yield from ((row, "sums") for row in rows[adds_up].tolist() if adds_up.mean() > 0.6)
+        return
+    blocks = _Blocks(named, numbers)
+    sums, means = blocks.matching("sums"), blocks.matching("means")
+    verdicts: dict[str, dict[int, str | None]] = {}
+    for at, row in enumerate(named.tolist()):
+        label, filled = labels[row], max(1, blocks.filled[at])
+        is_at_edge = row in (0, len(numbers[0]) - 1)
+        is_whole = _is_bare(label) or bool(re.search(r"(?i) totals?$", label))
+        may_be_mean = re.search(_word(_MEANS), label) or (
+            is_whole and not re.search(_word(_SUMS), label)
+        )
+        evidence = None
+        if 2 * sums[at] > filled or (sums[at] and is_at_edge):
+            evidence = "sums"
+        elif may_be_mean and 4 * (sums[at] + means[at]) >= 3 * max(filled, 2):
+            evidence = "means"
+        elif _is_bare(label) and is_at_edge and 2 * blocks.beyond[at] > filled:
+            evidence = "size"
+        elif (
+            _is_bare(label) and is_at_edge and may_be_mean and 4 * blocks.central[at] >= 3 * filled
+        ):
+            evidence = "means"
+        elif re.search(_word(_BEYOND_DOUBT), label):
+            evidence = "size"
+        verdicts.setdefault(label.lower(), {})[row] = evidence
+    # Where a word is a category, such as the grade "Average", a row may match by chance.
+    for same in verdicts.values():
+        proved = {row: evidence for row, evidence in same.items() if evidence}
+        yield from proved.items() if 2 * len(proved) > len(same) else ()
+
+
+def _is_bare(label: str) -> bool:
+    """ "Total:", "All sites" and "Mean (n = 20)", but not "Total Energies" or "All-Bran"."""
+    rest = re.sub(SUMMARY_WORD, "", label, count=1).strip(" :=.")
+    return not rest[:1].isupper() or label.isupper() or bool(re.fullmatch(r"All \w+s", label))
+
+
+class _Blocks:
+    """The ordinary rows above, between and below some rows that may summarise them."""
+
+    def __init__(self, rows: np.ndarray, numbers: Sequence[np.ndarray]) -> None:
+        self._own = np.column_stack([values[rows] for values in numbers])
+        self.filled = np.isfinite(self._own).sum(axis=1)
+        places = rows - np.arange(len(rows))  # how many ordinary rows stand above each
+        self._edges = np.unique([0, *places, len(numbers[0]) - len(rows)])
+        self._at = self._edges.searchsorted(places)
+        sums, counts, facts = [], [], []
+        for values in numbers:
+            others = np.delete(values, rows)
+            known = np.isfinite(others)
+            sums.append(np.append(0, np.cumsum(np.where(known, others, 0)))[self._edges])
+            counts.append(np.append(0, np.cumsum(known))[self._edges])
+            others = others[known] if known.any() else np.zeros(1)
+            with np.errstate(all="ignore"):
+                facts.append([others.min(), others.max(), others.mean(), others.std()])
+        self._sums, self._counts = np.column_stack(sums), np.column_stack(counts)
+        low, high, mean, self._spread = np.transpose(facts)
+        self.beyond = ((self._own < low) | (self._own > high)).sum(axis=1)
+        self.central = (np.abs(self._own - mean) <= self._spread / 2).sum(axis=1)
+
+    def matching(self, what: str) -> np.ndarray:
+        """For each row, in how many columns it holds those of the block that it suits best."""
+        best, last = np.zeros(len(self._at), np.intp), len(self._edges) - 1
+        nearby = range(-min(last, _MOST_NESTED), min(last, _MOST_NESTED) + 1)
+        spans = [(self._at, np.clip(self._at + reach, 0, last)) for reach in nearby]
+        for start, stop in [*spans, (self._at * 0, self._at * 0 + last)]:
+            start, stop = np.minimum(start, stop), np.maximum(start, stop)
+            total, count = (
+                self._sums[stop] - self._sums[start],
+                self._counts[stop] - self._counts[start],
+            )
+            with np.errstate(all="ignore"):
+                if what == "sums":
+                    near = np.abs(self._own - total) < 0.005 * np.abs(total)
+                else:
+                    near = (np.abs(self._own - total / count) <= 0.1 * self._spread) & (count > 1)
+            best = np.maximum(best, (near & (count > 0)).sum(axis=1))
+        return best
+
+
+def _ends_in_sums(numbers: Sequence[np.ndarray]) -> bool:
+    """Whether the last row, with no label to say so, adds up the rows above it."""
+    agree = 0
+    for values in numbers:
+        if len(values) < 6 or np.isnan(values[-1]):
+            continue
+        with np.errstate(all="ignore"):
+            total = np.nansum(values[:-1])
+            if not abs(values[-1] - total) <= 1e-3 * abs(total):
+                return False
+        agree += bool(total)
+    return agree >= 2

@@ -1,0 +1,65 @@
+"""Tell durations such as 1:02:33 from times of day, and read them as seconds."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_CLOCK = (
+    r"^(?P<sign>-?)(?P<first>\d{1,5}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?"
+    r"(?P<fraction>[.,]\d+)?$"
+)
+_NAMES_DURATION = re.compile(
+    r"(?i)durat|dauer|durée|duraci|length|\blap|split|pace|elapsed|finish"
+    r"|(?:run|chip|net|gun|cycle|total)[ _]?time"
+)
+_NAMES_TIME_OF_DAY = re.compile(
+    r"(?i)start|begin|\bend\b|clock|stamp|of day|\bat\b|uhrzeit|arriv|depart|utc|gmt|local"
+    r"|sun(?:rise|set)|bed|wake"
+)
+
+
+def are_durations(cells: Sequence[str], header: str) -> bool:
+    """`cells` are filled, and in their order."""
+    clocks = [clock for cell in cells if (clock := re.match(_CLOCK, cell))]
+    if 2 * len(clocks) <= len(cells) or _NAMES_TIME_OF_DAY.search(header.replace("_", " ")):
+        return False
+    seconds = as_seconds(pa.array([clock[0] for clock in clocks]))
+    steps = [b - a for a, b in pairwise(seconds.tolist())]
+    is_rising = sum(step >= 0 for step in steps) >= 0.9 * len(steps)
+    # A logger's clock ticks evenly, where a race's results merely rise.
+    if is_rising and 3 * sum(n for _, n in Counter(steps).most_common(3)) > 2 * len(steps):
+        return False
+    firsts = [int(clock["first"]) for clock in clocks]
+    if _NAMES_DURATION.search(header) or max(firsts) > 24 or any(c["sign"] for c in clocks):
+        return True
+    if len({clock["third"] is None for clock in clocks}) > 1:
+        return True
+    if any(clock["fraction"] and not clock["third"] for clock in clocks):
+        return True
+    is_padded = all(len(clock["first"]) == 2 for clock in clocks)
+    return (
+        median(firsts) < 6
+        and max(firsts) < 16
+        and not (is_padded and is_rising and header.lower() == "time")
+    )
+
+
+def as_seconds(text: pa.Array) -> np.ndarray:
+    """Of h:mm:ss or m:ss; NaN for all else."""
+    parts = pc.extract_regex(text, _CLOCK).flatten()
+    sign, first, second, third, fraction = parts
+    has_hours = np.asarray(pc.not_equal(third, "").fill_null(False))
+
+    def number(digits: pa.Array) -> np.ndarray:
+        padded = pc.binary_join_element_wise("0", pc.replace_substring(digits, ",", "."), "")
+        return padded.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+    size = 60 * number(first) + number(second)
+    size = np.where(has_hours, 60 * size + number(third), size) + number(fraction)
+    return np.where(np.asarray(pc.equal(sign, "-").fill_null(False)), -size, size)
