@@ -122,7 +122,7 @@ def is_date(cell: str) -> bool:
 
 
 def kind_of(cell: str) -> CellKind:
-    if cell.replace(".", "", 1).isdecimal():
+    if cell.replace(".", "", 1).isdecimal() or (cell.isascii() and cell.replace(",", "", 1).isdigit()):
         return CellKind.NUMBER
     if not cell.strip():
         return CellKind.BLANK
@@ -136,6 +136,8 @@ def kind_of(cell: str) -> CellKind:
 
 def rough_value(cell: str) -> float | None:
     """A lone cell's likeliest value, good enough to tell a header from data."""
+    if cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return float(cell)
     if not (number := match_number(cell)):
         return None
     digits = re.sub(f"[{GROUP_MARKS}]", "", number["digits"]).lower().replace("d", "e")

@@ -11,8 +11,10 @@ Item = TypeVar("Item")
 
 
 def counting(items: Collection[Item], progress: Progress) -> Iterator[Item]:
+    step = 1 + len(items) // 200
     for done, item in enumerate(items):
-        progress(done / len(items))
+        if not done % step:
+            progress(done / len(items))
         yield item
 
 

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
+from functools import cached_property
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
@@ -114,6 +115,11 @@ class CellGrid:
     def height(self) -> int:
         return len(self.lines)
 
+    @cached_property
+    def initials(self) -> np.ndarray:
+        """Each row's `first_bytes`."""
+        return first_bytes(self.columns[0])
+
     def lines_of(self, rows: Sequence[int] | np.ndarray) -> Lines:
         return Origin(self.noun, self.lines, 0).of_rows(rows)
 
@@ -145,8 +151,7 @@ class CellGrid:
 
     def blank_rows(self) -> np.ndarray:
         """Indices; each column is looked at only in the rows that are blank so far."""
-        first = first_bytes(self.columns[0])
-        blank = np.flatnonzero((first <= ord(" ")) | (first > 127))
+        blank = np.flatnonzero((self.initials <= ord(" ")) | (self.initials > 127))
         for column in self.columns:
             if not len(blank):
                 break
@@ -229,7 +234,7 @@ def stack(blocks: Sequence[list[pa.Array]]) -> list[pa.ChunkedArray]:
     padded = [
         block + [pa.repeat("", len(block[0]))] * (width - len(block)) for block in blocks if block
     ]
-    return [pa.chunked_array(chunks) for chunks in zip(*padded, strict=True)]
+    return [pa.chunked_array(chunks, _NO_TEXT.type) for chunks in zip(*padded, strict=True)]
 
 
 def grid_from_values(rows: Iterable[Sequence[object]], limits: SizeLimits) -> CellGrid:

@@ -183,13 +183,13 @@ class _Reading:
         )
 
     def _other_shapes(self, columns: list[Column], raws: list[RawColumn]) -> Iterator[Note]:
-        numbers = _numbers(columns)
-        if self.options.transpose or self.options.pivot or not numbers:
+        if self.options.transpose or self.options.pivot:
             return
-        if len(numbers) > 2:
-            if looks_transposed([*numbers.values()]):
-                yield notes.LooksTransposed()
-        elif (long := find_long_table(_by_name(columns, raws), numbers)) and long.is_plain:
+        numbers = _numbers(columns)
+        if looks_transposed([*_numbers(columns, any_reason=True).values()]):
+            yield notes.LooksTransposed()
+        long = len(numbers) <= 2 and find_long_table(_by_name(columns, raws), numbers)
+        if long and long.is_plain:
             yield long.note()
 
     def _sheet(self, stream: IO[bytes], limits: SizeLimits, progress: Progress) -> CellGrid:

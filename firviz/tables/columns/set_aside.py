@@ -11,9 +11,9 @@ from fir_core.progress import Progress
 from firviz.tables.columns import reasons, whole_numbers
 from firviz.tables.columns.reasons import MOST_LEVELS, Call
 from firviz.tables.columns.whole_numbers import WholeColumn, words_in
+from firviz.tables.parallel import by_blocks
 from firviz.tables.progress import counting
 
-_BLOCK = 2**17  # cells
 _MAY_NAME_DATE = re.compile(r"(?i)date|timestamp|datum")
 _MEASUREMENT = Call(None)
 
@@ -33,28 +33,27 @@ class Survey(NamedTuple):
 
 
 def survey(columns: Sequence[np.ndarray]) -> list[Survey]:
-    """Short columns are taken many at a time, since each call costs more than their cells."""
+    return list(by_blocks(_survey_block, columns))
+
+
+def _survey_block(block: np.ndarray) -> list[Survey]:
+    def count(mask: np.ndarray) -> np.ndarray:
+        return np.array([np.count_nonzero(mask)]) if len(mask) == 1 else mask.sum(1, np.int32)
+
+    missing = count(np.isnan(block))
+    start = np.sort(block[:, :50], axis=1)
+    levels = count(np.diff(start, axis=1) > 0) + 1
+    has_fractions = count(start % 1 > 0) > 0
+    # A value that fills half of the rows stands twice in a row often, or at every other place.
+    repeats = count(block[:, 1:] == block[:, :-1]) + count(block[:, 2:] == block[:, :-2])
+    may_be_flat = repeats + 4 * missing >= (block.shape[1] - missing) // 5
     found = []
-    step = max(1, _BLOCK // len(columns[0])) if columns else 1
-    for at in range(0, len(columns), step):
-        some = columns[at : at + step]
-        block = np.array(some) if step > 1 else some[0][None]
-        missing = (
-            np.isnan(block).sum(axis=1) if np.isnan(block).any() else np.zeros(len(block), int)
-        )
-        start = np.sort(block[:, :50], axis=1)
-        levels = (np.diff(start, axis=1) > 0).sum(axis=1) + 1
-        has_fractions = (start != np.rint(start)).any(axis=1, where=~np.isnan(start))
-        # Such a value must stand twice in a row somewhere, or at every other place.
-        repeats = np.count_nonzero(block[:, 1:] == block[:, :-1], axis=1 if step > 1 else None)
-        repeats += np.count_nonzero(block[:, 2:] == block[:, :-2], axis=1 if step > 1 else None)
-        may_be_flat = repeats + 4 * missing >= (block.shape[1] - missing) // 5
-        facts = (each.tolist() for each in (missing, levels, has_fractions, may_be_flat))
-        for values, gaps, count, has_fraction, is_flat in zip(some, *facts, strict=True):
-            if count <= MOST_LEVELS:
-                count = len(np.unique(present_in(values)))
-            is_whole = not has_fraction and np.array_equal(values, np.rint(values), equal_nan=True)
-            found.append(Survey(gaps, count, is_whole, is_flat))
+    facts = (each.tolist() for each in (missing, levels, has_fractions, may_be_flat))
+    for at, (gaps, distinct, has_fraction, is_flat) in enumerate(zip(*facts, strict=True)):
+        if distinct <= MOST_LEVELS:
+            distinct = len(np.unique(present_in(block[at])))
+        is_whole = not has_fraction and np.array_equal(block[at], np.rint(block[at]), equal_nan=True)
+        found.append(Survey(gaps, distinct, is_whole, is_flat))
     return found
 
 

@@ -41,6 +41,8 @@ def find_encoding(stream: IO[bytes], progress: Progress = silent, first_rules: b
     decoder = codecs.getincrementaldecoder("utf-8")()
     while piece := stream.read(_PIECE):
         progress(0)
+        if piece.isascii() and not decoder.getstate()[0]:
+            continue
         try:
             decoder.decode(piece, final=len(piece) < _PIECE)
         except UnicodeDecodeError:
@@ -70,8 +72,8 @@ def decoded(stream: IO[bytes], encoding: str, progress: Progress = silent) -> It
     size = size_of(stream)
     if codecs.lookup(encoding).name == "utf-16":
         encoding = _unmarked_utf16(stream.read(4096)) or encoding
-    characters = codecs.getincrementaldecoder(encoding)("replace")
-    decoder = io.IncrementalNewlineDecoder(characters, translate=True)
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    line_ends = io.IncrementalNewlineDecoder(None, translate=True)
     for position in count(0, _PIECE):
         progress(position / (size + 1))
         # Another pass over the same stream may have moved it since the last piece.
@@ -81,6 +83,8 @@ def decoded(stream: IO[bytes], encoding: str, progress: Progress = silent) -> It
             text = decoder.decode(piece, final=not piece)
         except UnicodeError:
             raise UserError(f"The file is not in {quoted(encoding)}; choose another.") from None
+        if "\r" in text or line_ends.getstate()[1]:
+            text = line_ends.decode(text, final=not piece)
         # Byte order marks recur in joined files; loggers pad with zeros; DOS ends with Ctrl-Z.
         for stray in "\ufeff\x00\x1a":
             if stray in text:

@@ -78,7 +78,7 @@ def split_text(
         regular = not _has_blank_runs(block) and _split_regular(block, splitter, width)
         return regular or _split_ragged(block, splitter, most_cells)
 
-    blocks = chain([head], iter(lambda: source.take(max(_BLOCK, 2000 * width)), ""))
+    blocks = chain([head], iter(lambda: source.take(max(_BLOCK, 2000 * width, size // 64)), ""))
     pieces, numbers = [], []
     line, height = 1, 0
     for piece in threaded_map(split, blocks, when=not source.exhausted):
@@ -216,7 +216,7 @@ def _split_regular(block: str, splitter: Splitter, width: int) -> _SplitBlock | 
     lines = table.num_rows
     if not lines or (has_quotes and lines != block.count("\n")):
         return None
-    columns = [column.chunk(0) for column in table.combine_chunks().columns]
+    columns = table.combine_chunks().to_batches()[0].columns
     return _SplitBlock(columns, np.arange(lines), np.full(lines, width, np.int32), lines)
 
 

@@ -131,6 +131,8 @@ def _header_notes(
 
 
 def _without_blank_rows_at_ends(grid: CellGrid) -> CellGrid:
+    if grid.height and not len(grid.blank_rows()):
+        return grid
     filled = np.delete(np.arange(grid.height), grid.blank_rows() if grid.height else [])
     if not len(filled):
         raise UserError("The file is empty; choose one that holds a table.")

@@ -9,7 +9,7 @@ from fir_core.notes import Note
 from firviz.tables.layout.profile import Row, RowProfile, is_comment
 from firviz.tables.notes import BlankRowsSkipped, LinesSkipped
 from firviz.tables.patterns import CellKind, kind_of
-from firviz.tables.raw import CellGrid, first_bytes
+from firviz.tables.raw import CellGrid
 
 
 def without_interruptions(
@@ -33,7 +33,7 @@ def without_interruptions(
 
 
 def _comments(body: CellGrid, profile: RowProfile) -> np.ndarray:
-    is_marked = first_bytes(body.columns[0]) == ord("#")
+    is_marked = body.initials == ord("#")
     marked = np.flatnonzero(is_marked)
     if not 0 < len(marked) < body.height / 2:
         return marked[:0]
@@ -53,7 +53,10 @@ def _copies_of(header: Row, body: CellGrid) -> np.ndarray:
     names = [(column, name) for column, name in zip(body.columns, header, strict=True) if name]
     if not names:
         return np.arange(0)
-    rows = np.flatnonzero(pc.ends_with(*names[0]).to_numpy())
+    if header[0]:
+        rows = np.flatnonzero((body.initials == header[0].encode()[0]) | (body.initials == ord(" ")))
+    else:
+        rows = np.flatnonzero(pc.ends_with(*names[0]).to_numpy())
     for column, name in names:
         if not len(rows):
             break

@@ -73,11 +73,14 @@ def _sections(grid: CellGrid, profile: RowProfile) -> list[_Section]:
     """One for each row of words that has numbers under it, and one for any rows above the first."""
     if not profile.numeric:
         return []
-    first, blank = first_bytes(grid.columns[profile.numeric[0]]), grid.blank_rows()
+    place, blank = profile.numeric[0], grid.blank_rows()
+    first = first_bytes(grid.columns[place]) if place else grid.initials
     is_candidate = (first > ord("9")) | (first == ord("("))
     for below in (blank + 1, blank + 2):
         below = below[below < grid.height]
         is_candidate[below] |= first[below] <= ord(" ")
+    if not is_candidate[1:].any():
+        return []
     sections: list[_Section] = []
     reached = 0
     for at in np.flatnonzero(is_candidate)[:_MOST_HEADERS].tolist():
@@ -87,6 +90,7 @@ def _sections(grid: CellGrid, profile: RowProfile) -> list[_Section]:
         numbers = _numbers(rows)
         data = np.flatnonzero(np.isfinite(numbers).any(axis=1))
         if len(data) and data[0] < 4:
+            data = data[data - np.arange(len(data)) == data[0]]  # not those of a table below
             start = at
             while (
                 start > max(reached, at - 4)

@@ -38,7 +38,7 @@ def transposed(raws: Sequence[RawColumn], options: ReadOptions) -> Layout:
 
 def looks_transposed(numbers: Sequence[np.ndarray]) -> bool:
     """More columns than rows, and rows that differ in level where the columns do not."""
-    if not 2 < len(numbers[0]) < len(numbers):
+    if not numbers or not 2 < len(numbers[0]) < len(numbers):
         return False
     cells = np.column_stack(numbers[:: 1 + len(numbers) // 50])[:100]
     ranks = np.where(

@@ -1,9 +1,11 @@
 """Find numbers such as -999 that stand for a missing value."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+
+from firviz.tables.parallel import by_blocks
 
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999]
 _CODES = np.array([*_NINES, *(-code for code in _NINES)])
@@ -11,12 +13,12 @@ _CODES = np.array([*_NINES, *(-code for code in _NINES)])
 _SURVEY_CODES = np.array([-99, -9, -8, -7, -1, 66, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999])
 _ANY_CODE = np.union1d(_CODES, _SURVEY_CODES)
 _LONGEST_SCALE = 12
-_BLOCK = 2**17  # cells
 
 
 def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
     """By column, the codes that lie far from its values and recur in the table."""
-    names = [name for name, has in zip(columns, _has_any([*columns.values()]), strict=True) if has]
+    suspects = dict(zip(columns, _suspected([*columns.values()]), strict=True))
+    names = [name for name in columns if suspects[name]]
     far = {name: _far_codes(columns[name]) for name in names}
     off_scale = {name: _codes_off_scale(columns[name]) for name in names}
     in_all = sum(far.values(), Counter[float]())
@@ -30,18 +32,18 @@ def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
     return {name: sorted(codes) for name, codes in found.items() if codes}
 
 
-def _has_any(columns: Sequence[np.ndarray]) -> list[bool]:
-    """Most columns are settled here, many at a time."""
-    found: list[bool] = []
-    step = max(1, _BLOCK // len(columns[0])) if columns else 1
-    for at in range(0, len(columns), step):
-        block = np.array(columns[at : at + step]) if step > 1 else columns[at][None]
+def _suspected(columns: Sequence[np.ndarray]) -> Iterator[bool]:
+    """Most columns are settled here, by their ranges."""
+
+    def in_block(block: np.ndarray) -> list[bool]:
         low, high = np.fmin.reduce(block, axis=None), np.fmax.reduce(block, axis=None)
+        codes = _CODES if np.all(np.any(block[:, :50] % 1 > 0, axis=1)) else _ANY_CODE
         has = np.zeros(len(block), bool)
-        for code in _ANY_CODE[(low <= _ANY_CODE) & (high >= _ANY_CODE)]:
+        for code in codes[(low <= codes) & (high >= codes)]:
             has |= (block == code).any(axis=1)
-        found += has.tolist()
-    return found
+        return has.tolist()
+
+    return by_blocks(in_block, columns)
 
 
 def _counted(values: np.ndarray, codes: np.ndarray) -> tuple[Counter[float], np.ndarray]:

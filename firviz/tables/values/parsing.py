@@ -24,6 +24,7 @@ from firviz.tables.values.plain import batch_size, finite_floats, read_plain
 from firviz.tables.values.reporting import cell_notes
 
 _SAMPLE = 200
+_TEXT = pa.string()
 _WITNESSES = 12  # columns that are asked for the decimal mark before all are read with it
 _DOTTED_DATE = re.compile(r"\s*\d\d?\.\d\d?\.\d{2,4}\b")
 
@@ -182,6 +183,8 @@ def _without_codes(
 
 
 def _is_mostly_numbers(numbers: ParsedColumn) -> bool:
+    if not len(numbers.words) and not np.isnan(numbers.values[0]):
+        return True
     count = int(np.count_nonzero(~np.isnan(numbers.values)))
     return count >= len(numbers.words) and count + len(numbers.beyond_limit) > 0
 
@@ -199,5 +202,6 @@ def _came_mostly_as_text(values: dict[str, np.ndarray], raws: dict[str, RawColum
         if raw.stored is not None
         else (len(raw.cells) - raw.cells.null_count) * raw.has_number_type
         for raw in map(raws.__getitem__, values)
+        if raw.stored is not None or raw.cells.type != _TEXT
     )
     return not stored or bool(2 * stored < sum(np.sum(~np.isnan(x)) for x in values.values()))
