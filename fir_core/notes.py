@@ -57,24 +57,32 @@ class BatchChanged(Note):
 
 
 @dataclass(frozen=True, eq=False)
-class PulledIn(Note):
+class NamingRows(Note):
     rows: Indices
+    noun: str = "Row"
 
+    def _named(self) -> str:
+        rows = self.rows
+        names = [str(row + 1) for row in rows[:_NAMED_ROWS]]
+        if len(rows) == 1:
+            return f"{self.noun} {names[0]}"
+        last = f"{len(rows) - _NAMED_ROWS:,} more" if len(rows) > _NAMED_ROWS else names.pop()
+        return f"{self.noun}s {', '.join(names)} and {last}"
+
+
+class PulledIn(NamingRows):
     def __str__(self) -> str:
         has, was = ("has", "It was") if len(self.rows) == 1 else ("have", "They were")
         return (
-            f"{_named(self.rows)} {has} a value over 10,000 times further out than is usual. "
+            f"{self._named()} {has} a value over 10,000 times further out than is usual. "
             f"{was} pulled in to that bound for the fit and the distances; the data are unchanged."
         )
 
 
-@dataclass(frozen=True, eq=False)
-class NotJudged(Note):
-    rows: Indices
-
+class NotJudged(NamingRows):
     def __str__(self) -> str:
         verb, whose = ("is", "its") if len(self.rows) == 1 else ("are", "their")
-        return f"{_named(self.rows)} {verb} not judged: over half of {whose} cells are missing."
+        return f"{self._named()} {verb} not judged: over half of {whose} cells are missing."
 
 
 @dataclass(frozen=True)
@@ -129,14 +137,6 @@ class Collinear(Note):
 
 #: These count or name rows, which are then those of one table.
 ON_ROWS = (Restarted, PulledIn, NotJudged, Filled, Copies, Wide)
-
-
-def _named(rows: Indices) -> str:
-    names = [str(row + 1) for row in rows[:_NAMED_ROWS]]
-    if len(rows) == 1:
-        return f"Row {names[0]}"
-    last = f"{len(rows) - _NAMED_ROWS:,} more" if len(rows) > _NAMED_ROWS else names.pop()
-    return f"Rows {', '.join(names)} and {last}"
 
 
 def _counted(count: int, singular: str, plural: str | None = None) -> str:

@@ -171,6 +171,11 @@ class ReadOptions(Declared):
         "rules",
     )
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.rules == READING_RULES:  # so that one reading has one spelling
+            object.__setattr__(self, "rules", None)
+
     @property
     def first_rules(self) -> bool:
         return self.rules == 1

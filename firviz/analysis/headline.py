@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fir_core.methods.table import METHODS
 from firviz.analysis.results import Analysis
-from firviz.wording import counted
+from firviz.wording import counted, listed
 
 # Up to three clean tables in ten have a strong row, but hardly any at this level.
 _SURE_LEVEL = 0.9999
@@ -26,7 +26,8 @@ def headline(analysis: Analysis) -> Headline:
     count = f"{METHODS[analysis.lead_method].name} flags {flagged:,} of {judged_rows(analysis)}"
     if _looks_clean(analysis):
         aside = f" {strong} only just passed the stricter limit, as happens in clean tables too."
-        return Headline("Nothing stands out.", f"{count}.{_chance(analysis)}{aside * bool(strong)}")
+        detail = f"{count}.{_chance(analysis)}{aside * bool(strong)}{not_looked_at(analysis)}"
+        return Headline("Nothing stands out.", detail)
     how_many = f"{strong:,} of them" if strong else "none of them"
     detail = _chance(analysis) + _classical_misses(analysis)
     return Headline(f"{count}, {how_many} strongly.", detail.strip())
@@ -34,6 +35,17 @@ def headline(analysis: Analysis) -> Headline:
 
 def judged_rows(analysis: Analysis) -> str:
     return counted(int(analysis.rows.judged.sum()), "new row" if analysis.reference else "row")
+
+
+def not_looked_at(analysis: Analysis) -> str:
+    """A sentence to end an all-clear with, where columns of numbers were set aside."""
+    table, by = analysis.fitted_table, analysis.settings.by
+    columns = [
+        f"{name} ({why})"
+        for name, why in analysis.inputs.set_aside.items()
+        if name != by and table.column(name).values is not None
+    ]
+    return f" Numbers not looked at: {listed(columns, 8)}." if columns else ""
 
 
 def _chance(analysis: Analysis) -> str:

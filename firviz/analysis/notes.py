@@ -1,10 +1,19 @@
 """Notes on the settings and the methods. Those on the file and on the fit have their own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fir_core.methods.table import METHODS
-from fir_core.notes import Note
+from fir_core.notes import NamingRows, Note
+from firviz.tables import Table
 from firviz.wording import counted, listed
+
+
+def as_in_file(note: Note, table: Table) -> Note:
+    """Naming its rows as the reader's notes do: by the numbers that a spreadsheet shows."""
+    if not isinstance(note, NamingRows) or table.lines is None:
+        return note
+    noun = "Line" if table.dialect.sheet is None else "Sheet row"
+    return replace(note, rows=table.lines[note.rows] - 1, noun=noun)
 
 
 @dataclass(frozen=True)

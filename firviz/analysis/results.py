@@ -16,7 +16,14 @@ from fir_core.methods.table import METHODS, leading
 from fir_core.notes import ON_ROWS, FewValues, Note
 from fir_core.preparing.preparation import PreparedRows
 from firviz.analysis.inputs import Inputs
-from firviz.analysis.notes import FewerComponents, LeftOut, Logged, MethodFailed, OnFittedTable
+from firviz.analysis.notes import (
+    FewerComponents,
+    LeftOut,
+    Logged,
+    MethodFailed,
+    OnFittedTable,
+    as_in_file,
+)
 from firviz.errors import UserError
 from firviz.settings import Settings
 from firviz.tables import Column, Table, as_text
@@ -145,15 +152,15 @@ class Analysis:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Everything that was decided on the user's behalf, from reading to judging."""
-        notes = [*self.table.notes, *self.rows.notes]
+        notes = [*self.table.notes, *(as_in_file(note, self.table) for note in self.rows.notes)]
         if self.settings.leave_out:
             notes.append(LeftOut(len(self.settings.leave_out)))
         if self.inputs.logged:
             notes.append(Logged(self.inputs.logged))
-        notes += [
-            OnFittedTable(note) if self.reference and isinstance(note, ON_ROWS) else note
-            for note in self.lead.detector.notes
-        ]
+        for note in self.lead.detector.notes:
+            placed = as_in_file(note, self.fitted_table)
+            is_elsewhere = self.reference and isinstance(note, ON_ROWS)
+            notes.append(OnFittedTable(placed) if is_elsewhere else placed)
         asked, used = self.settings.n_components, self.lead.result.n_components
         if asked is not None and asked > used:
             notes.append(FewerComponents(asked, used))

@@ -12,7 +12,7 @@ from typing import IO, Any
 from firviz._version import __version__
 from firviz.analysis.sources import File
 from firviz.errors import UserError
-from firviz.settings import ReadOptions, Settings
+from firviz.settings import READING_RULES, ReadOptions, Settings
 from firviz.tables import SizeLimits
 from firviz.wording import whole_characters
 
@@ -37,7 +37,7 @@ def save(saved: Saved, path: Path) -> None:
         "format_version": FORMAT_VERSION,
         "written_by": __version__,
         "name": saved.data.file_name,
-        "reading": asdict(saved.reading),
+        "reading": asdict(saved.reading) | {"rules": saved.reading.rules or READING_RULES},
         "settings": asdict(saved.settings),
         "review": saved.review,
         "known_outliers": saved.data.outliers,
@@ -93,7 +93,7 @@ def load(
         new_rows = manifest["new_rows_name"]
         return Saved(
             unpack(_DATA, manifest["name"], outliers),
-            ReadOptions(**manifest["reading"]),
+            ReadOptions(**{"rules": 1, **manifest["reading"]}),  # version 1 does not name its rules
             Settings(**manifest["settings"]),
             dict(manifest["review"]),
             unpack(_NEW_ROWS, new_rows) if new_rows else None,

@@ -72,7 +72,7 @@ class Frame:
 def read_like(source: Source, fitted: Table, reading: ReadOptions, progress: Progress) -> Table:
     """New rows are read like the fitted ones where that finds their columns, else on their own."""
     tables: list[Table] = []
-    for options in dict.fromkeys([reading, ReadOptions()]):
+    for options in dict.fromkeys([reading, ReadOptions(rules=reading.rules), ReadOptions()]):
         try:
             tables.append(source.read(options, progress))
         except UserError:

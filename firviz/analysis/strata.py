@@ -11,7 +11,7 @@ import numpy as np
 from fir_core import PCAResult
 from fir_core.judging.limits import NOT_JUDGED
 from fir_core.methods.model import Model
-from fir_core.notes import Note, NotJudged, PulledIn
+from fir_core.notes import NamingRows, Note
 from fir_core.preparing.preparation import PreparedRows
 from fir_core.progress import Progress, part
 from firviz.analysis.inputs import (
@@ -23,7 +23,7 @@ from firviz.analysis.inputs import (
     usable_columns,
 )
 from firviz.analysis.levels import levels_of
-from firviz.analysis.notes import FittedWithin, LevelsNotJudged, WithinLevel
+from firviz.analysis.notes import FittedWithin, LevelsNotJudged, WithinLevel, as_in_file
 from firviz.analysis.results import Analysis, Fitted, Outcome, Rows, Stratum
 from firviz.errors import UserError
 from firviz.settings import Settings
@@ -129,7 +129,7 @@ def joined(
         first.analysis.inputs.prepared,
         **fitted_at.gather([each.inputs.prepared for each in analyses], values=0, judged=False),
         fit_rows=first.fitted_rows[first.analysis.inputs.prepared.fit_rows],
-        notes=(*notes, *_notes_of(str(settings.by), strata)),
+        notes=(*notes, *_notes_of(str(settings.by), strata, table, reference or table)),
     )
     rows: PreparedRows = prepared
     if reference:
@@ -187,15 +187,15 @@ def _renumbered(model: Model, rows: Rows) -> Model:
     return replace(model, subset=rows[model.subset], kept=rows[model.kept], trace=trace)
 
 
-def _notes_of(by: str, strata: Sequence[Stratum]) -> Iterator[Note]:
+def _notes_of(by: str, strata: Sequence[Stratum], judged: Table, table: Table) -> Iterator[Note]:
     seen = Counter[type]()
     for stratum in strata:
         own = stratum.analysis
-        fitted = [(note, stratum.fitted_rows) for note in own.lead.detector.notes]
-        new = [(note, stratum.rows) for note in own.rows.notes] if own.reference else []
-        for note, rows in new + fitted:
+        fitted = [(note, stratum.fitted_rows, table) for note in own.lead.detector.notes]
+        new = [(note, stratum.rows, judged) for note in own.rows.notes] if own.reference else []
+        for note, rows, whole in new + fitted:
             seen[type(note)] += 1
-            if isinstance(note, NotJudged | PulledIn):
-                note = replace(note, rows=rows[note.rows])
+            if isinstance(note, NamingRows):
+                note = as_in_file(replace(note, rows=rows[note.rows]), whole)
             if seen[type(note)] <= _NOTES_OF_A_KIND:
                 yield WithinLevel(by, stratum.name, note) if is_dataclass(note) else note

@@ -50,7 +50,8 @@ def flag(file: Any, *, against: Any = None, **settings: Any) -> pd.DataFrame:
     answer = _answer(file, against, settings, Settings(), list(METHODS))
     sheet = sheet_of(answer, "everything" if settings.get("all_rows") else "flagged")
     frame = data_frame(sheet)
-    if isinstance(file, pd.DataFrame | pd.Series) and not settings.get("transpose"):
+    is_reshaped = settings.get("transpose") or settings.get("pivot")
+    if isinstance(file, pd.DataFrame | pd.Series) and not is_reshaped:
         # The index was read as further columns, and goes back to being the index.
         width = file.shape[1] if file.ndim == 2 else 1
         frame = frame.drop(columns=list(answer.analysis.table.names[width:]))
@@ -71,7 +72,7 @@ def analyse(source: Any, *, against: Any = None, **settings: Any) -> Result:
     inspect.signature(analyse).bind(source, **settings)
     answer = _answer(source, against, settings, CALIBRATED, ["fir"])
     index, columns = None, answer.analysis.table.names
-    if isinstance(source, pd.DataFrame | pd.Series):
+    if isinstance(source, pd.DataFrame | pd.Series) and not settings.get("pivot"):
         index = source.axes[-1 if settings.get("transpose") else 0]
         columns = (*columns, *source.axes[-1].get_level_values(0)) if source.ndim == 2 else columns
     return Result(answer, index, columns)

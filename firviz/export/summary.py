@@ -106,6 +106,7 @@ def describe_dialect(dialect: Dialect) -> str:
         dialect.decimal and f"decimal {dialect.decimal}",
         dialect.header_row and f"header in row {dialect.header_row}",
         dialect.transposed and "transposed",
+        dialect.pivoted and "pivoted",
     ]
     return ", ".join(str(part) for part in parts if part)
 

@@ -122,7 +122,9 @@ def is_date(cell: str) -> bool:
 
 
 def kind_of(cell: str) -> CellKind:
-    if cell.replace(".", "", 1).isdecimal() or (cell.isascii() and cell.replace(",", "", 1).isdigit()):
+    if cell.replace(".", "", 1).isdecimal() or (
+        cell.isascii() and cell.replace(",", "", 1).isdigit()
+    ):
         return CellKind.NUMBER
     if not cell.strip():
         return CellKind.BLANK

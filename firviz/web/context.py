@@ -21,7 +21,7 @@ from firviz.analysis.review import Review
 from firviz.analysis.sources import Source
 from firviz.analysis.stages import digest
 from firviz.errors import UserError
-from firviz.settings import Settings
+from firviz.settings import ReadOptions, Settings
 from firviz.tables import Table
 from firviz.web.config import Config
 from firviz.web.data_sets import DataSet, find_data_set
@@ -88,7 +88,8 @@ class Context:
 
     def table(self, view: View, until: float = 0.0) -> Table:
         """Raises `Waiting` while the file is being read."""
-        return Pipeline(self.source(view.data), view.reading(), runner=self._runner(until)).read()
+        source = self.source(view.data)
+        return Pipeline(source, view.reading(source.reading), runner=self._runner(until)).read()
 
     def judged_table(self, view: View, until: float = 0.0) -> tuple[DataSet, Table]:
         """The rows that a link judges, as they were read. It needs no fit."""
@@ -189,7 +190,7 @@ class Context:
         if (path := reviews.path_for(source.folder, view.review, table)).exists():
             return [path]
         fitted = table if source.id == view.data else self.table(view)
-        asked, paths = view.reading(), []
+        asked, paths = replace(view.reading(ReadOptions()), rules=1), []
         named = reviews.paths_by_reading(source.folder, view.review, asked, fitted)
         for path, reading in sorted(named, key=lambda each: (each[1] == asked, each[0])):
             try:
@@ -212,7 +213,8 @@ class Context:
             return known[source.id]
 
         new_rows = self.source(view.against) if view.against else None
-        return Pipeline(self.source(view.data), view.reading(), new_rows, runner, review_of)
+        source = self.source(view.data)
+        return Pipeline(source, view.reading(source.reading), new_rows, runner, review_of)
 
     def _runner(self, until: float, start: Collection[str] = ()) -> JobRunner:
         return JobRunner(self.jobs, self.memory, self.path, until, start)

@@ -81,6 +81,7 @@ class DataSet:
     is_upload: bool = False
     marked_outliers: tuple[int, ...] = ()
     record_lost: bool = False
+    reading: ReadOptions = field(default_factory=ReadOptions)  # unless the link says otherwise
 
     def size(self) -> int:
         """About how many bytes it has once unpacked."""
@@ -134,4 +135,5 @@ def find_data_set(store: Store, data: str, limits: SizeLimits) -> DataSet:
         is_upload=True,
         marked_outliers=record.known_outliers if record else (),
         record_lost=record is None,
+        reading=ReadOptions(rules=record.rules if record else None),
     )

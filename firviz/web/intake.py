@@ -12,13 +12,13 @@ from dash import Dash
 from flask import Response, request, send_file
 
 from firviz.analysis import saved
-from firviz.analysis.inputs import usable_columns
 from firviz.analysis.review import Review
 from firviz.analysis.sources import File
 from firviz.errors import UserError
 from firviz.tables import Table
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context
+from firviz.web.storage.jobs import Busy
 from firviz.web.storage.store import TOKEN, Record, new_token
 from firviz.web.view import View
 
@@ -41,8 +41,8 @@ def register(app: Dash, context: Context) -> None:
         on_trial = context.store.is_on_trial(upload)
         try:
             if not view.against:
-                table = context.table(view, soon())
-                if problem := _why_unusable(context, view, table):
+                context.table(view, soon())
+                if problem := _why_unusable(context, view):
                     return {"unusable": problem}
             else:
                 if on_trial:
@@ -115,9 +115,11 @@ def take_in(context: Context, stream: IO[bytes], name: str) -> View:
         return View({"data": context.store.publish(draft, Record(_clean_name(name)))})
 
 
-def _why_unusable(context: Context, view: View, table: Table) -> str | None:
+def _why_unusable(context: Context, view: View) -> str | None:
     try:
-        usable_columns(table, context.settings(view, table))
+        context.load(view, soon())
+    except Busy:
+        raise
     except UserError as error:
         return str(error)
     return None

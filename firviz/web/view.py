@@ -92,8 +92,17 @@ class View:
             }
         )
 
-    def reading(self) -> ReadOptions:
-        return self._over(ReadOptions(), Extent())
+    def reading(self, defaults: ReadOptions) -> ReadOptions:
+        return self._over(defaults, Extent())
+
+    def reread(self, changes: Mapping[str, object]) -> "View":
+        """With these `ReadOptions`. Columns go by position, so a new shape forgets the chosen."""
+        declared = ReadOptions.declared()
+        keys = {
+            str(declared[name].key): declared[name].type.to_link(value, Extent())
+            for name, value in changes.items()
+        }
+        return self.changed(**keys, **dict.fromkeys(() if "decimal" in changes else COLUMN_KEYS))
 
     def settings(self, table: Table, defaults: Settings) -> Settings:
         if "columns" in self.params:

@@ -67,7 +67,7 @@ function override({ dataset: { reading: key } }, { target }) {
   const isAuto = target.type === "checkbox" ? !target.checked : target.value === "*";
   const value = isAuto ? null : target.type === "checkbox" ? 1 : target.value;
   // What was set for one sheet does not hold for another.
-  reread({ ...(key === "sheet" && { header: null }), [key]: value });
+  reread({ ...(key === "sheet" && { header: null, transpose: null, pivot: null }), [key]: value });
 }
 
 function undoOverrides(anchor, event) {

@@ -52,6 +52,7 @@ function usualPage(as) {
 /** `as` is "table", or "against" for new rows to judge. Gives true once the page moves on. */
 async function send(blob, name, as = "table", { page = usualPage(as), keys = "" } = {}) {
   toasts.close("message");
+  toasts.close("others");
   if (blob.size > config.maxBytes) {
     const megabytes = (config.maxBytes / 1e6).toLocaleString("en");
     toasts.error(`The file is over the limit of ${megabytes} MB; use a part of it, or raise FIRVIZ_MAX_MB.`);
@@ -109,6 +110,18 @@ function offerPicker() {
   });
 }
 
+/** One table is on show at a time, so say what became of the other files. */
+async function sendFirst(file, ...others) {
+  if (!(await send(file, file.name)) || !others.length) return;
+  const [next] = others;
+  const rest = others.length > 1 ? `the other ${others.length} files` : `“${next.name}”`;
+  const judge = others.length > 1 ? `Check “${next.name}” against it` : "Check that against it";
+  toasts.show("others", "info", `Opened “${file.name}”, and not ${rest}.`, {
+    [judge]: () => send(next, next.name, "against"),
+    Close() {},
+  });
+}
+
 function acceptDrops() {
   const veil = (shown) => document.documentElement.classList.toggle("dropping", shown);
   const holdsFiles = (event) => event.dataTransfer?.types.includes("Files");
@@ -122,8 +135,7 @@ function acceptDrops() {
     if (!holdsFiles(event)) return;
     event.preventDefault();
     veil(false);
-    const [file] = event.dataTransfer.files;
-    if (file) send(file, file.name);
+    if (event.dataTransfer.files.length) sendFirst(...event.dataTransfer.files);
   });
 }
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from firviz.analysis.findings.grouping import RowGroup
 from firviz.analysis.findings.searching import Evidence
 from firviz.analysis.findings.suspect_cell import SuspectCell
-from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_rows
+from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_rows, not_looked_at
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
 from firviz.wording import counted
@@ -87,15 +87,16 @@ class Findings:
             else:
                 sentences.insert(0, "No cell looks wrong.")
 
-        judged = judged_rows(analysis)
+        judged, unseen = judged_rows(analysis), "" if self.suspects else not_looked_at(analysis)
         if not (unusual := len(self.unusual)):
-            return Headline(" ".join(sentences), f"FIRviz checked {judged}.")
+            return Headline(" ".join(sentences), f"FIRviz checked {judged}.{unseen}")
         flags = "The other flags" if self.suspects or self.groups else "The flags"
         cause = (
             "no more than chance gives" if by_chance and analysis.chance_applies else "long tails"
         )
         lie = f"{unusual:,} of {judged} {'lies' if unusual == 1 else 'lie'} far from the rest"
-        return Headline(" ".join(sentences), f"{flags} are {cause}: {lie}, with no error to blame.")
+        detail = f"{flags} are {cause}: {lie}, with no error to blame.{unseen}"
+        return Headline(" ".join(sentences), detail)
 
     def _on_suspects(self) -> list[str]:
         whole = sum(cell.kind == "row" for cell in self.cells)

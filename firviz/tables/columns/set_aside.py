@@ -52,7 +52,9 @@ def _survey_block(block: np.ndarray) -> list[Survey]:
     for at, (gaps, distinct, has_fraction, is_flat) in enumerate(zip(*facts, strict=True)):
         if distinct <= MOST_LEVELS:
             distinct = len(np.unique(present_in(block[at])))
-        is_whole = not has_fraction and np.array_equal(block[at], np.rint(block[at]), equal_nan=True)
+        is_whole = not has_fraction and np.array_equal(
+            block[at], np.rint(block[at]), equal_nan=True
+        )
         found.append(Survey(gaps, distinct, is_whole, is_flat))
     return found
 

@@ -54,7 +54,9 @@ def _copies_of(header: Row, body: CellGrid) -> np.ndarray:
     if not names:
         return np.arange(0)
     if header[0]:
-        rows = np.flatnonzero((body.initials == header[0].encode()[0]) | (body.initials == ord(" ")))
+        rows = np.flatnonzero(
+            (body.initials == header[0].encode()[0]) | (body.initials == ord(" "))
+        )
     else:
         rows = np.flatnonzero(pc.ends_with(*names[0]).to_numpy())
     for column, name in names:

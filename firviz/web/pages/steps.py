@@ -64,7 +64,7 @@ def _load(context: Context, body: Body) -> Loaded:
 def _payload(context: Context, loaded: Loaded, body: Body) -> Record:
     source, analysis = loaded.source, loaded.analysis
     # A sample that is read in another way has other rows than those known to be outliers.
-    renumbered = source.sample is not None and loaded.view.reading() != ReadOptions()
+    renumbered = source.sample is not None and loaded.answer.pipeline.reading != ReadOptions()
     known = () if renumbered else source.known_outliers()
     # Of a long table the player shows a sample, which must hold the row that is followed.
     followed = loaded.view.integer("row", 0, 0) if analysis.table.n_rows > MOST_ROWS else 0

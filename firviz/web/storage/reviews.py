@@ -19,8 +19,9 @@ _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, Re
 
 def numbering(table: Table) -> tuple[object, ...]:
     """Two readings of a file that agree in this give each row the same number."""
-    dialect = table.dialect
-    return dialect.sheet, dialect.header_row, dialect.transposed, table.n_rows
+    dialect, lines = table.dialect, None if table.lines is None else int(table.lines.sum())
+    shape = dialect.transposed, dialect.pivoted
+    return dialect.sheet, dialect.header_row, *shape, table.n_rows, lines
 
 
 def path_for(folder: Path, token: str, table: Table) -> Path:

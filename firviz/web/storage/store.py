@@ -17,6 +17,7 @@ from filelock import FileLock
 
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
 from firviz.errors import UserError
+from firviz.settings import READING_RULES
 from firviz.web.config import Config
 from firviz.wording import whole_characters
 
@@ -40,6 +41,7 @@ class Record:
     name: str
     known_outliers: tuple[int, ...] = ()
     version: int = 2  # version 1 has no such key, and classical limits by default
+    rules: int = READING_RULES  # by which it was read when it came; version 1 has no such key
 
 
 def new_token() -> str:
@@ -237,7 +239,8 @@ def _parse_record(content: bytes) -> Record | None:
         fields = whole_characters(json.loads(content))
         if isinstance(fields["name"], str):
             outliers = tuple(map(int, fields.get("known_outliers", ())))
-            return Record(fields["name"], outliers, int(fields.get("version", 1)))
+            version, rules = (int(fields.get(key, 1)) for key in ("version", "rules"))
+            return Record(fields["name"], outliers, version, min(max(rules, 1), READING_RULES))
     return None
 
 

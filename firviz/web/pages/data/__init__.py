@@ -38,7 +38,9 @@ def layout(context: Context, view: View) -> html.Div:
         inventory = {"columns": columns.inventory(table, used), "problem": problem}
         main = [
             _heading(context, view, source, table),
-            None if isinstance(source.origin, SimulationPlan) else reading.panel_for(view, table),
+            None
+            if isinstance(source.origin, SimulationPlan)
+            else reading.panel_for(context, view, table),
             *columns.panels(table, settings),
         ]
     return html.Div(
@@ -99,4 +101,7 @@ def _unread(context: Context, view: View, source: DataSet | None, message: str) 
         return [html.Section(parts, className="panel dead-end", **data(test="dead-end"))]
     problem = html.P(message, className="data-problem", **data(test="unread"))
     parts = [html.H1(source.title), problem, *kept.lines(context, view, source)]
-    return [html.Section(parts, className="panel data-heading"), reading.panel_for(view, None)]
+    return [
+        html.Section(parts, className="panel data-heading"),
+        reading.panel_for(context, view, None),
+    ]

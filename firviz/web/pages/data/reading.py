@@ -11,32 +11,38 @@ from firviz.errors import UserError
 from firviz.settings import ReadOptions, Setting, Settings
 from firviz.tables import Dialect, Table
 from firviz.tables.formats.detection import FORMAT_TITLES
+from firviz.tables.notes import Doubt, LooksLong
+from firviz.tables.table import Opening
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
+from firviz.web.pages.shared import doubts
 from firviz.web.view import COLUMN_KEYS, READING_KEYS, View
 from firviz.web.widgets import data, icon, number_box, panel, select, setting
 
 _AUTO = "*"  # no sheet can have this name
+_OVERRIDES = tuple(key for key in READING_KEYS if key != "rules")
 
 
-def panel_for(view: View, table: Table | None) -> html.Section:
-    """With no table, the controls are there to undo what made the reading fail."""
+def panel_for(context: Context, view: View, table: Table | None) -> html.Section:
+    """With no table, the controls are there to mend what made the reading fail."""
+    known = table or _nearest_reading(context, view)
     aside: list[Component] = []
-    if table:
-        aside.append(html.Span(FORMAT_TITLES[table.dialect.format], className="muted"))
-    if any(key in view.params for key in READING_KEYS):
-        automatic = view.changed(**dict.fromkeys((*READING_KEYS, *COLUMN_KEYS))).link("data")
+    if known:
+        aside.append(html.Span(FORMAT_TITLES[known.dialect.format], className="muted"))
+    if any(key in view.params for key in _OVERRIDES):
+        automatic = view.changed(**dict.fromkeys((*_OVERRIDES, *COLUMN_KEYS))).link("data")
         # The script takes a plain click, to keep the choice of columns where it can.
-        undoing = data(action="undo-reading", keys=" ".join(READING_KEYS))
+        undoing = data(action="undo-reading", keys=" ".join(_OVERRIDES))
         aside.append(
             html.A("Undo my changes", href=automatic, className="btn btn-quiet", **undoing)
         )
+    guesses = _guesses(view, known.dialect if known else Dialect("text"), table is None)
     return panel(
         "How it was read",
-        html.Div(_guesses(view, table.dialect if table else None), className="data-guesses"),
-        html.Div(_switches(view), className="data-switches"),
-        _notes(table) if table else None,
-        _opening(table) if table and table.opening else None,
+        html.Div(guesses, className="data-guesses"),
+        html.Div(_switches(view, table), className="data-switches"),
+        _notes(view, table) if table else None,
+        _opening(table.opening, table.dialect) if table and table.opening else None,
         aside=html.Div(aside, className="data-aside"),
     )
 
@@ -50,7 +56,7 @@ def register(app: Dash, context: Context) -> None:
         old, new = _table_if_read(context, before), _table_if_read(context, after)
         if not (old and new):
             # A mistaken reading and its correction, one after the other, must lose nothing.
-            turning = ("sheet", "transpose")
+            turning = ("sheet", "transpose", "pivot", "rules")
             same = before.only(turning) == after.only(turning)
             return {} if same else dict.fromkeys(COLUMN_KEYS)
         if _frame(old) == _frame(new):
@@ -65,9 +71,19 @@ def _table_if_read(context: Context, view: View) -> Table | None:
         return None
 
 
+def _nearest_reading(context: Context, view: View) -> Table | None:
+    """For its format and its sheets: the table without the overrides, which may well be read."""
+    plain = view.changed(**dict.fromkeys(_OVERRIDES))
+    try:
+        return None if plain == view else context.table(plain)
+    except UserError:
+        return None
+
+
 def _frame(table: Table) -> tuple[object, ...]:
     """Two readings that agree in this have the same columns, whatever they call them."""
-    return table.dialect.sheet, table.dialect.transposed, len(table.columns)
+    dialect = table.dialect
+    return dialect.sheet, dialect.transposed, dialect.pivoted, len(table.columns)
 
 
 def _by_name(view: View, key: str, old: Table, new: Table) -> str | None:
@@ -81,24 +97,23 @@ def _by_name(view: View, key: str, old: Table, new: Table) -> str | None:
     return declared.type.to_link(value, new.extent) if found else None
 
 
-def _guesses(view: View, found: Dialect | None) -> list[html.Div]:
+def _guesses(view: View, found: Dialect, is_unread: bool) -> list[html.Div]:
     """The controls that apply to this format."""
-    unread = found is None
-    found = found or Dialect("text", sheets=tuple(view.only(["sheet"]).params.values()))
     controls = []
     for key, one in ReadOptions.in_links().items():
         guess, typed = getattr(found, one.name, None), view.params.get(key, "")
-        if isinstance(one.type, types.Whole):
-            if guess is not None or unread:
-                hint = "Auto" if unread or typed else f"{guess} (auto)"
+        shown = None if is_unread else guess
+        if one.name == "header_row" and isinstance(one.type, types.Whole):
+            if guess is not None or typed or (is_unread and found.format == "text"):
+                hint = "Auto" if shown is None or typed else f"{shown} (auto)"
                 value = int(typed) if typed.isdecimal() else None
                 box = number_box(value, one.type.low, one.type.high, step=1, placeholder=hint)
                 controls.append(_control(one, box))
         elif isinstance(one.type, types.Choice | types.Encoding):
             if guess or found.format == "text":
-                controls.append(_menu(one, one.type.labels, typed, guess))
-        elif one.name == "sheet" and found.sheets:
-            controls.append(_menu(one, {name: name for name in found.sheets}, typed, guess))
+                controls.append(_menu(one, one.type.labels, typed, shown))
+        elif one.name == "sheet" and (found.sheets or typed):
+            controls.append(_menu(one, {name: name for name in found.sheets}, typed, shown))
     return controls
 
 
@@ -114,37 +129,46 @@ def _control(one: Setting, control: Component) -> html.Div:
     return html.Div(setting(None, one.title, control), **data(reading=one.key))
 
 
-def _switches(view: View) -> list[html.Div]:
+def _switches(view: View, table: Table | None) -> list[html.Div]:
+    is_long = table is not None and any(isinstance(note, LooksLong) for note in table.notes)
     return [
         html.Div(
             dbc.Switch(id=f"data-{key}", label=one.title, value=view.params.get(key) == "1"),
             **data(reading=key),
         )
         for key, one in ReadOptions.in_links().items()
-        if isinstance(one.type, types.Switch)
+        if isinstance(one.type, types.Switch) and (key != "pivot" or is_long or key in view.params)
     ]
 
 
-def _notes(table: Table) -> html.Ul:
-    notes = [html.Li([icon("info-circle"), html.Span(str(note))]) for note in table.notes]
+def _notes(view: View, table: Table) -> html.Ul:
+    notes = [
+        html.Li([icon("question-circle"), html.Span(doubts.with_offer(note, view, "data"))])
+        if isinstance(note, Doubt)
+        else html.Li([icon("info-circle"), html.Span(str(note))])
+        for note in table.notes
+    ]
     plain = html.Li(
         [icon("check-circle"), html.Span("Nothing was skipped, and nothing is in doubt.")]
     )
     return html.Ul(notes or plain, className="data-notes", **data(test="notes"))
 
 
-def _opening(table: Table) -> html.Details:
-    lines = [
-        html.Div(
-            [html.Span(number), text],
-            className="is-header" if number == table.dialect.header_row else None,
+def _opening(opening: Opening, dialect: Dialect) -> html.Details:
+    letters = [html.Th(letter, scope="col") for letter in opening.letters]
+    rows = [
+        html.Tr(
+            [html.Th(number, scope="row"), *map(html.Td, cells)],
+            className="is-header" if number == dialect.header_row else None,
         )
-        for number, text in table.opening
+        for number, cells in opening.lines.items()
     ]
+    head = html.Thead(html.Tr([html.Td(), *letters])) if letters else None
+    start = html.Table([head, html.Tbody(rows)], className="is-sheet" if letters else None)
     return html.Details(
         [
-            html.Summary("The start of the file, as it is"),
-            html.Div(lines, tabIndex=0, role="group", **data(aria_label="The start of the file")),
+            html.Summary(f"The start of the {'sheet' if letters else 'file'}, as it is"),
+            html.Div(start, tabIndex=0, role="group", **data(aria_label="The start of the file")),
         ],
         className="data-opening",
     )

@@ -18,6 +18,7 @@ from firviz.web.data_sets import (
 from firviz.web.view import View
 from firviz.web.widgets import button, data, icon, link, number_box, panel, select, setting
 
+_FORMATS = "CSV, Excel, ODS, JSON, Parquet, NumPy, SPSS, Stata or SAS"
 _KINDS = {
     "point": "A tight clump (point)",
     "cluster": "A second cloud (cluster)",
@@ -32,7 +33,7 @@ def own_table(config: Config) -> html.Section:
         [
             icon("cloud-arrow-up"),
             html.Strong("Drop a file, or choose one"),
-            html.Small(f"CSV, Excel, ODS, JSON, Parquet or NumPy, up to {megabytes} MB"),
+            html.Small(f"{_FORMATS}, up to {megabytes} MB"),
         ],
         type="button",
         className="drop-zone",

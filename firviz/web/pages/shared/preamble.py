@@ -7,7 +7,9 @@ from firviz.analysis.advice import Advice, suits_fitting_within
 from firviz.analysis.notes import LevelsNotJudged
 from firviz.export.summary import describe_set_aside
 from firviz.setting_types import positions
+from firviz.tables.notes import Doubt
 from firviz.web.context import Context, Loaded
+from firviz.web.pages.shared import doubts
 from firviz.web.pages.shared.colours import colour_key, colour_of
 from firviz.web.view import SHARED_KEYS
 from firviz.web.widgets import current, data, icon, link, select, setting
@@ -26,7 +28,8 @@ def register(app: Dash, context: Context) -> None:
         # The findings allow for skew and for long tails, so there only `by` is worth advising.
         advice = loaded.shown.advice_by(("group",)) if page == "findings" else loaded.shown.advice
         lines = [_advice(loaded, each, page) for each in advice]
-        return [*filter(None, lines), *_circumstances(loaded, page), _reading(loaded, page)]
+        lines += [*_doubts(loaded, page), *_circumstances(loaded, page)]
+        return [*filter(None, lines), _reading(loaded, page)]
 
 
 def stratum_choice(loaded: Loaded) -> html.Label | None:
@@ -61,6 +64,16 @@ def _advice(loaded: Loaded, advice: Advice, page: str) -> html.P | None:
         return None
     spaced = [part for offer in offers for part in (" ", offer)]
     return _line("lightbulb", advice.text, *spaced, test="advice")
+
+
+def _doubts(loaded: Loaded, page: str) -> list[html.P]:
+    sentences = [
+        doubts.with_offer(note, loaded.view, page)
+        for note in loaded.answer.analysis.fitted_table.notes
+        if isinstance(note, Doubt)
+    ]
+    sentences.append(doubts.on_columns(loaded, page))
+    return [_line("question-circle", *each, test="doubt") for each in sentences if each]
 
 
 def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
@@ -108,7 +121,8 @@ def _reading(loaded: Loaded, page: str) -> html.Details:
         facts.append(f"Data: {loaded.source.sample.credit}.")
     change = link("See or change how the file was read", loaded.view.only(SHARED_KEYS).link("data"))
     # A guess about somebody's own file should be seen, but must not push the short list away.
-    guesses = " ".join(map(str, analysis.table.notes)) if loaded.source.is_upload else ""
+    sure = [str(note) for note in analysis.table.notes if not isinstance(note, Doubt)]
+    guesses = " ".join(sure) if loaded.source.is_upload else ""
     first = html.Span(f": {guesses}") if guesses and page == "findings" else None
     return html.Details(
         [html.Summary([", ".join(brief), first]), html.Ul([*map(html.Li, facts), html.Li(change)])],

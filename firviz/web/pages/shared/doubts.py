@@ -1,0 +1,41 @@
+"""What the reader could not be sure of, each with a link that takes the other view."""
+
+from dash.development.base_component import Component
+
+from firviz.setting_types import positions
+from firviz.tables.notes import Doubt
+from firviz.web.context import Loaded
+from firviz.web.view import View
+from firviz.web.widgets import link
+from firviz.wording import listed
+
+Sentence = list[str | Component]
+
+_MOST_COLUMNS = 4
+
+
+def with_offer(doubt: Doubt, view: View, page: str) -> Sentence:
+    words, changes = doubt.offer
+    return [f"{doubt} ", link(words, view.reread(changes).link(page))]
+
+
+def on_columns(loaded: Loaded, page: str) -> Sentence:
+    """Columns that may be either ids or measurements. The link stays, to switch one back."""
+    analysis = loaded.answer.analysis
+    table, used = analysis.fitted_table, set(analysis.columns)
+    doubtful = [c for c in table.columns if c.is_doubtful and c.name != analysis.settings.by]
+    names = [column.name for column in doubtful[:_MOST_COLUMNS]]
+    if not names or loaded.source.sample:
+        return []
+    states = (
+        ("Checked", [name for name in names if name in used]),
+        ("Not checked", [name for name in names if name not in used]),
+    )
+    which = " ".join(f"{state}: {listed(some, _MOST_COLUMNS)}." for state, some in states if some)
+    sentence: Sentence = [f"An id or a measurement? {which}"]
+    for name in names:
+        if switched := [each for each in table.names if (each in used) != (each == name)]:
+            view = loaded.view.changed(columns=positions(table.extent, switched))
+            words = f"Set {name} aside" if name in used else f"Check {name}"
+            sentence += [" · " if len(sentence) > 1 else " ", link(words, view.link(page))]
+    return sentence
