@@ -247,4 +247,4 @@ def test_a_file_and_its_frame_agree_where_labels_have_gaps():
 
 def test_notes_say_when_they_are_about_the_fitted_table():
     notes = firviz.analyse(pd.read_csv(CARS)[:10], against=CARS).notes
-    assert [note[:20] for note in notes if "Row 70" in note] == ["In the fitted table:"]
+    assert [note[:20] for note in notes if "Line 71" in note] == ["In the fitted table:"]

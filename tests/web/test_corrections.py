@@ -213,6 +213,7 @@ def test_new_rows_are_corrected_and_dropped_apart_from_the_fitted_ones(visitor):
 def test_a_change_is_stored_while_the_refit_is_still_under_way(visitor, fits):
     visitor.upload(small_table())
     fits.held.add("fir")
+    visitor.edit(2, dropped=True)
     assert "waiting" in visitor.ask("findings")
     assert "value" in visitor.ask("review", action="edit", row=1, state={"dropped": True})
     fits.held.clear()

@@ -37,7 +37,7 @@ def find_summaries(
     for evidence in ("sums", "means", "size"):
         if rows := sorted(row for row in found if found[row] == evidence):
             words = tuple(dict.fromkeys(filter(None, map(labels.get, rows))))
-            notes.append(SummariesSetAside(texts[0].of_rows(rows), words, evidence))  # type: ignore[arg-type]
+            notes.append(SummariesSetAside(texts[0].of_rows(rows), words, evidence))
     return np.array(sorted(found), np.intp), notes
 
 

@@ -159,7 +159,7 @@ def _decimal_mark(digits: Sequence[str]) -> tuple[str | None, str, str | None, b
         proofs[fitting[0]] += 1
         if proofs.total() > _STRAYS and not both_marks:
             break
-    decimal, count = (proofs.most_common(1) or [(None, 0)])[0]
+    decimal, count = max(proofs, key=proofs.__getitem__, default=None), max([0, *proofs.values()])
     if not doubtful or count > _STRAYS or (count and len(marked) <= 10 * count):
         return decimal, "", None, False
     mark = mark_in(doubtful[0])

@@ -45,9 +45,9 @@ def parse_values(
     is_large = any(len(raw.cells) * len(texts) > MANY_CELLS for raw in texts.values())
     formats, quickly = _read_alike(texts, options, is_large, part(progress, 0, 0.6))
     formats |= {
-        name: found
+        name: own
         for name, raw in counting(texts.items(), part(progress, 0.6, 0.7))
-        if name not in formats and name not in quickly and (found := _format_of(raw, options))
+        if name not in formats and name not in quickly and (own := _format_of(raw, options))
     }
     has_dotted_dates = any(
         _DOTTED_DATE.match(raw.cells[0].as_py() or "")
