@@ -2,12 +2,15 @@
 
 import inspect
 import json
+import zlib
 from importlib import import_module
 
 import pytest
 
 import firviz
 from firviz.cli import main
+from firviz.settings import ReadOptions
+from firviz.tables import read_table
 from firviz.web.config import Config
 from firviz.web.context import Context
 from firviz.web.factory import create_app
@@ -36,6 +39,14 @@ def test_a_link_flags_the_same_rows(tmp_path):
     }
     context.close()
     assert {query: spell_ranges(each) for query, each in rows.items()} == RELEASED["links"]
+
+
+@pytest.mark.parametrize("name", RELEASED["shapes"])
+def test_the_first_rules_find_the_same_rows_and_columns(name):
+    table = read_table(ROOT / "tests" / "data" / "cases" / name, ReadOptions(rules=1))
+    first_cells = list(map(str, table.columns[0].cells.to_pylist()))
+    checksum = zlib.crc32(json.dumps([table.names, first_cells]).encode())
+    assert f"{table.n_rows} {len(table.names)} {checksum:08x}" == RELEASED["shapes"][name]
 
 
 def test_names_keywords_and_columns_are_still_there():

@@ -69,7 +69,12 @@ def test_overrides_take_effect_without_a_second_upload(own_table):
     page.get_by_role("link", name="Undo my changes").click()
     expect(page.locator("[data-test=shape]")).to_have_text("80 rows × 5 columns")
 
+    page.get_by_text("The start of the sheet").click()
+    expect(page.locator(".data-opening .is-header td")).to_have_count(5)
+    page.get_by_label("Each column is a sample").check()
+    expect(page.locator("[data-test=shape]")).not_to_contain_text("80 rows")
     page.get_by_role("combobox", name="Sheet").select_option("Notes")
+    expect(page.get_by_label("Each column is a sample")).not_to_be_checked()
     expect(page.locator(".data-problem")).not_to_be_empty()
     page.get_by_role("combobox", name="Sheet").select_option("*")
     expect(page.locator("#column-count")).to_have_text("5 used, 0 set aside")
@@ -126,6 +131,22 @@ def test_pasted_cells_stay_text_and_can_be_deleted(visit):
     page.goto(link)
     expect(page.locator("h1")).to_have_text("No table to show")
     expect(page.locator("[data-test=drop-zone]")).to_be_visible()
+
+
+def test_of_two_dropped_files_the_second_can_be_checked_against_the_first(visit):
+    page = visit("data")
+    page.evaluate(
+        """(text) => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([text], "may.csv"));
+            dataTransfer.items.add(new File([text], "june.csv"));
+            dispatchEvent(new DragEvent("drop", { dataTransfer }));
+        }""",
+        CLEAN,
+    )
+    expect(page.locator("#toasts")).to_contain_text("Opened “may.csv”, and not “june.csv”.")
+    page.get_by_role("button", name="Check that against it").click()
+    expect(page.locator("[data-test=against]")).to_contain_text("rows of june.csv")
 
 
 def test_the_simulator(visit):
