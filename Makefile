@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 
+# Many tests start a process, which would otherwise compile every import again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-lowest test-js lint browser
 
 run: .venv/.app
@@ -12,7 +15,7 @@ test: browser
 
 # The quick tests, with the lowest versions that pyproject.toml allows ahead of the tested ones.
 test-lowest: $(LOWEST)/.installed
-	PYTHONPATH="$(CURDIR)/$(LOWEST)" PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 -m "not slow" \
+	PYTHONPATH="$(CURDIR)/$(LOWEST)" $(BIN)/pytest -q -n 2 -m "not slow" \
 		--ignore tests/browser --ignore tests/experiments $(ARGS)
 
 browser: .venv/.dev
@@ -41,7 +44,8 @@ $(BIN)/python:
 	touch $@
 
 .venv/.dev: pyproject.toml requirements.txt requirements-dev.txt | $(BIN)/python
-	$(BIN)/python -m pip install -q -r requirements-dev.txt -e .
+	$(BIN)/python -m pip install -q -c requirements-dev.txt uv
+	$(BIN)/uv pip install -q --python $(BIN)/python -r requirements-dev.txt -e .
 	touch $@ .venv/.app
 
 $(LOWEST)/.installed: pyproject.toml .venv/.dev

@@ -28,7 +28,7 @@ def animation_html(payload: Record, title: str, link: Mapping[str, str] | None =
     return offline_page(
         f"FIR step by step: {title}",
         render(_TEMPLATE, title=title),
-        read_assets("css/theme.css", "css/player.css"),
+        read_assets("css/theme.css", "css/player.css", "css/animation.css"),
         "js/player/saved.js",
         {"payload": payload, "place": place},
     )

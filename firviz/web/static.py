@@ -13,6 +13,8 @@ STYLESHEETS = (
     "firviz.css",
 )
 
+_OF_EXPORTS = ("report", "animation")
+
 # Flask and Dash ask `mimetypes`, which on Windows reads a registry that any program may change,
 # and a browser refuses a script or a style sheet of the wrong type.
 _FOLDERS = ("/assets/", "/vendor/", "/_dash-component-suites/")
@@ -45,7 +47,7 @@ def register(server: Flask) -> None:
     # As one file, since a page is not drawn until all of its style sheets have come.
     paths = sorted(ASSETS.rglob("*.css"), key=lambda path: (path.parent, path.name))
     styles = read_assets(
-        *(str(path.relative_to(ASSETS)) for path in paths if path.stem != "report")
+        *(str(path.relative_to(ASSETS)) for path in paths if path.stem not in _OF_EXPORTS)
     )
 
     @server.get("/firviz.css")

@@ -9,6 +9,13 @@ from harness.serving import APP_MODULE, chromium, serving, wait_until_ready
 
 expect.set_options(timeout=20_000)
 
+# The app draws no hidden plot.
+HIDE_PLOTS = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync(".plot-canvas { display: none !important; }");
+    document.adoptedStyleSheets = [sheet];
+}"""
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -24,20 +31,22 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def new_visitor(browser):
+def new_visitor(browser, request):
     """Opens a page with a browser profile of its own; keywords go to Playwright's context."""
     contexts, faults = [], []
 
-    def check_host(request):
-        address = urlsplit(request.url)
+    def check_host(sent):
+        address = urlsplit(sent.url)
         if address.scheme not in ("data", "blob", "file") and address.hostname != "127.0.0.1":
-            faults.append(f"request to {request.url}")
+            faults.append(f"request to {sent.url}")
 
     def open_page(**options):
         context = browser.new_context(**{"viewport": {"width": 1440, "height": 1000}, **options})
         contexts.append(context)
         context.set_default_timeout(20_000)
         context.add_init_script(APP_MODULE)
+        if request.node.get_closest_marker("plotless"):
+            context.add_init_script(HIDE_PLOTS)
         context.on("request", check_host)
         context.on("weberror", lambda error: faults.append(str(error.error)))
         context.on("console", lambda line: line.type == "error" and faults.append(line.text))

@@ -48,6 +48,7 @@ def test_no_page_has_a_serious_fault(new_visitor, server, width, theme):
     assert not any(found.values()), "\n".join(map(str, found.items()))
 
 
+@pytest.mark.plotless
 def test_the_theme_switch_is_remembered(visit):
     page = visit("compare?data=stars")
     by_test(page, "theme").click()

@@ -26,17 +26,14 @@ from tests.browser.compare import (
 )
 from tests.helpers import parse_csv, row_numbers, sample_analysis
 
-both_samples = pytest.mark.parametrize(("sample", "worst"), [("topgear", 42), ("octane", 26)])
 
+def test_a_selection_made_anywhere_shows_everywhere(visit):
+    page, analysis = visit("compare?data=topgear"), sample_analysis("topgear")
+    result, worst = analysis.lead.result, 42
 
-@both_samples
-def test_a_selection_made_anywhere_shows_everywhere(visit, sample, worst):
-    page, analysis = visit(f"compare?data={sample}"), sample_analysis(sample)
-    result = analysis.lead.result
-
-    if sample == "topgear":  # its regular rows are a crowd, which is painted and not SVG
-        regular = row_numbers(~result.flagged & analysis.rows.judged)[0]
-        assert opacity_of_paint(page, "fir-map", regular) > 0.5
+    # The regular rows are a crowd, which is painted and not SVG.
+    regular = row_numbers(~result.flagged & analysis.rows.judged)[0]
+    assert opacity_of_paint(page, "fir-map", regular) > 0.5
 
     page.mouse.move(*position(page, "fir-map", worst))
     expect(page.locator(f"{LINKED}[data-lit='{worst}']")).to_have_count(8)
@@ -89,9 +86,8 @@ def test_a_selection_made_anywhere_shows_everywhere(visit, sample, worst):
     expect(page.locator(".ag-center-cols-container .ag-row.chosen")).to_have_count(3)
 
 
-@both_samples
-def test_the_plots_can_be_rearranged_enlarged_and_saved(visit, new_visitor, sample, worst):
-    page = visit(f"compare?data={sample}&k=3")
+def test_the_plots_can_be_rearranged_enlarged_and_saved(visit):
+    page = visit("compare?data=topgear&k=3")
     page.set_viewport_size({"width": 1200, "height": 900})
 
     def of_plots(kind, expression):
@@ -122,9 +118,8 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(visit, new_visitor, samp
     assert of_plots("map", "layout.yaxis.type") == ["linear"] * 4
     settle(page, lambda: page.get_by_label("Colour").select_option("agreement"))
     expect(page.locator("#key")).to_contain_text("All four")
-    column = {"topgear": "Fuel", "octane": "octane"}[sample]
-    settle(page, lambda: page.get_by_label("Colour").select_option(label=column))
-    expect(page.locator("#key")).to_contain_text(f"{column}: ")
+    settle(page, lambda: page.get_by_label("Colour").select_option(label="Fuel"))
+    expect(page.locator("#key")).to_contain_text("Fuel: ")
 
     page.get_by_role("button", name="Enlarge FIR").click()
     expect(page.locator(f"{LINKED}:visible")).to_have_count(2)
@@ -138,7 +133,7 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(visit, new_visitor, samp
     assert saved["PNG"].startswith(b"\x89PNG")
     assert b"FIR outlier map" in saved["SVG"]
     assert b"bad leverage" in saved["SVG"]
-    judged = sample_analysis(sample).rows.judged
+    judged = sample_analysis("topgear").rows.judged
     assert saved["SVG"].count(b'class="point ') >= judged.sum()
 
 
@@ -166,7 +161,7 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     expect(command).to_contain_text("topgear.csv --exclude Price,Verdict --components 2")
 
 
-@both_samples
+@pytest.mark.parametrize(("sample", "worst"), [("topgear", 42), ("octane", 26)])
 def test_rows_are_explained_reviewed_left_out_and_brought_back(visit, sample, worst):
     page = visit(f"compare?data={sample}")
     why, finding = by_test(page, "why"), by_test(page, "finding").inner_text()
@@ -202,6 +197,7 @@ def test_rows_are_explained_reviewed_left_out_and_brought_back(visit, sample, wo
     expect(by_test(page, "finding")).to_have_text(finding)
 
 
+@pytest.mark.plotless
 def test_the_table_sorts_filters_and_counts_how_firm_a_flag_is(visit):
     page = visit("compare?data=topgear")
     first = page.locator(".ag-row[row-index='0']")

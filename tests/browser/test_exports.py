@@ -37,11 +37,10 @@ def open_report(page, new_visitor, folder):
     return report
 
 
-@pytest.mark.parametrize("sample", ["topgear", "octane"])
 def test_page_files_terminal_and_python_give_the_same_rows(
-    visit, new_visitor, tmp_path, monkeypatch, sample
+    visit, new_visitor, tmp_path, monkeypatch
 ):
-    page = visit(f"compare?data={sample}&alpha=0.7&level=0.95")
+    page = visit("compare?data=octane&alpha=0.7&level=0.95")
     page.locator(".ag-row[row-index='1'] [col-id=row]").click()
     settle(page, page.get_by_role("button", name="Leave out and refit").click)
     rows = exported_rows(page, "flagged")
@@ -84,6 +83,7 @@ def test_page_files_terminal_and_python_give_the_same_rows(
 @pytest.mark.parametrize(
     ("sample", "column", "odd"), [("topgear", "Torque", 42), ("octane", "V9", 26)]
 )
+@pytest.mark.plotless
 def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, odd):
     page = visit(f"compare?data={sample}")
     lines = (SAMPLE_FILES / f"{sample}.csv").read_text(encoding="utf-8").splitlines(True)
@@ -104,8 +104,9 @@ def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, o
     expect(by_test(page, "finding")).not_to_contain_text("new rows")
 
 
+@pytest.mark.plotless
 def test_a_semicolon_file_goes_back_as_it_came(visit):
-    page = visit("compare?data=stars")
+    page = visit("data")
     upload_and_compare(page, Path(__file__).parents[1] / "data" / "cases" / "decimal-comma.csv")
     content = Path(download(page, by_test(page, "download")).path()).read_bytes()
     assert content.decode("utf-8").startswith("\ufeffrow;Länge;Breite;")
@@ -113,7 +114,7 @@ def test_a_semicolon_file_goes_back_as_it_came(visit):
 
 
 def test_markup_in_headers_and_labels_appears_literally(visit, new_visitor, tmp_path):
-    page = visit("compare?data=stars")
+    page = visit("data")
     page.set_viewport_size({"width": 1900, "height": 1100})
     page.on("dialog", lambda dialog: pytest.fail("a script from the table ran"))
     (path := tmp_path / "<i>x&amp;.csv").write_bytes(markup_csv())

@@ -83,6 +83,7 @@ def test_the_main_job_needs_no_mouse(visit):
     assert [row["decision"] for row in rows].count("confirmed") == 1
 
 
+@pytest.mark.plotless
 def test_an_unusable_file_gets_a_sentence_and_the_screen_stays(visit):
     files = [
         ("empty.csv", b"", "empty"),
@@ -102,8 +103,9 @@ def test_an_unusable_file_gets_a_sentence_and_the_screen_stays(visit):
         assert page.url == address
 
 
+@pytest.mark.plotless
 def test_reload_back_and_a_copied_link_keep_the_work_until_it_is_deleted(visit, new_visitor):
-    page = visit("compare?data=stars")
+    page = visit("data")
     upload_and_compare(page, BANKNOTES)
     first = by_test(page, "finding").inner_text()
     page.get_by_role("button", name="Settings").click()

@@ -9,6 +9,8 @@ from harness.serving import wait_until_ready
 from tests.browser.compare import by_test, open_page, settle, table_row, upload_and_compare
 from tests.helpers import as_csv, correlated
 
+pytestmark = pytest.mark.plotless
+
 TABLE = as_csv(["größe", "b", "c"], correlated(60, 3).round(3).tolist())
 BLOCK_STORAGE = """for (const name of ["localStorage", "sessionStorage", "indexedDB"]) {
     const get = () => { throw new DOMException("Denied", "SecurityError"); };

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from harness.serving import wait_until_ready
@@ -16,6 +17,8 @@ from tests.browser.compare import (
     update_link,
 )
 from tests.helpers import parse_csv
+
+pytestmark = pytest.mark.plotless
 
 
 def button(page, name):

@@ -51,15 +51,19 @@ function clearOnEscape({ key, target }) {
   if (key === "Escape" && selection.count && !target.closest("input, textarea") && !isInPopup(target)) selection.clear();
 }
 
+const raiseToasts = (raised) => find("#toasts").toggleAttribute("data-raised", raised);
+
 export function start(root, signal) {
   function showSelection() {
     root.dataset.selected = selection.count;
+    raiseToasts(selection.count > 0);
     find("#selection-count", root).textContent = `${counted(selection.count, "row")} selected`;
     // After the marks are painted: the explanation may take its time.
     afterPaint(() => dash.send("selection", selection.encoded, signal));
   }
   if (selection.count) showSelection();
   selection.onChange(showSelection, signal);
+  signal.addEventListener("abort", () => raiseToasts(false));
   startNote(find("#note", root), signal);
 
   // A double click, or a key that is held, acts once.
