@@ -9,10 +9,10 @@ from harness.serving import APP_MODULE, chromium, serving, wait_until_ready
 
 expect.set_options(timeout=20_000)
 
-# The app draws no hidden plot.
+# The app draws no hidden plot. Compare waits for one map before it builds the rest of the page.
 HIDE_PLOTS = """{
     const sheet = new CSSStyleSheet();
-    sheet.replaceSync(".plot-canvas { display: none !important; }");
+    sheet.replaceSync(".plot-canvas:not(#plot-fir-map) { display: none !important; }");
     document.adoptedStyleSheets = [sheet];
 }"""
 
@@ -45,7 +45,7 @@ def new_visitor(browser, request):
         contexts.append(context)
         context.set_default_timeout(20_000)
         context.add_init_script(APP_MODULE)
-        if request.node.get_closest_marker("plotless"):
+        if request.node.get_closest_marker("one_plot"):
             context.add_init_script(HIDE_PLOTS)
         context.on("request", check_host)
         context.on("weberror", lambda error: faults.append(str(error.error)))

@@ -1,4 +1,7 @@
-"""Every page, wide and narrow, light and dark: nothing spills over, and axe finds no fault."""
+"""Wide and narrow, light and dark: nothing spills over, and axe finds no fault.
+
+Data and Steps are checked so in their own files.
+"""
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -9,7 +12,9 @@ from tests.browser.compare import by_test, expect_ringed, go
 
 
 def faults(page):
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    # A plot is one picture to a screen reader, and its thousands of parts take axe long.
+    context, options = {"exclude": [".plot-canvas svg"]}, {"resultTypes": ["violations"]}
+    found = Axe().run(page, context, options).response["violations"]
     serious = [
         f"{fault['id']}: {node['html'][:160]}"
         for fault in found
@@ -35,7 +40,7 @@ def test_no_page_has_a_serious_fault(new_visitor, server, width, theme):
     wait_until_ready(page)
     found = {"compare": faults(page)}
 
-    for link in ("findings?data=topgear", "data?data=topgear", "steps", "learn", "lab"):
+    for link in ("findings?data=topgear", "learn", "lab"):
         go(page, link)
         wait_until_ready(page)
         if link == "lab":
@@ -48,7 +53,7 @@ def test_no_page_has_a_serious_fault(new_visitor, server, width, theme):
     assert not any(found.values()), "\n".join(map(str, found.items()))
 
 
-@pytest.mark.plotless
+@pytest.mark.one_plot
 def test_the_theme_switch_is_remembered(visit):
     page = visit("compare?data=stars")
     by_test(page, "theme").click()

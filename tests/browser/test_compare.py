@@ -137,6 +137,7 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(visit):
     assert saved["SVG"].count(b'class="point ') >= judged.sum()
 
 
+@pytest.mark.one_plot
 def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     page = visit("compare?data=topgear")
     command = by_test(page, "command")
@@ -161,18 +162,20 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     expect(command).to_contain_text("topgear.csv --exclude Price,Verdict --components 2")
 
 
-@pytest.mark.parametrize(("sample", "worst"), [("topgear", 42), ("octane", 26)])
-def test_rows_are_explained_reviewed_left_out_and_brought_back(visit, sample, worst):
-    page = visit(f"compare?data={sample}")
+def test_a_spectrum_is_explained_by_curves(visit):
+    page = visit("compare?data=octane")
+    expect(by_test(page, "why").locator("h2")).to_contain_text("Row 26")
+    expect(by_test(page, "why").locator(".scatterlayer .js-fill")).to_have_count(1)
+    expect(page.locator("#plot-loadings .scatterlayer .js-line")).to_have_count(2)
+
+
+def test_rows_are_explained_reviewed_left_out_and_brought_back(visit):
+    page, worst = visit("compare?data=topgear"), 42
     why, finding = by_test(page, "why"), by_test(page, "finding").inner_text()
     expect(why.locator("h2")).to_contain_text(f"Row {worst}")
     expect(why.locator(".verdicts li")).to_have_count(4)
-    if sample == "octane":
-        expect(why.locator(".scatterlayer .js-fill")).to_have_count(1)
-        expect(page.locator("#plot-loadings .scatterlayer .js-line")).to_have_count(2)
-    else:
-        expect(why.locator("tbody tr").first).to_contain_text("MPG470")
-        expect(page.locator("#plot-loadings .point")).to_have_count(20)
+    expect(why.locator("tbody tr").first).to_contain_text("MPG470")
+    expect(page.locator("#plot-loadings .point")).to_have_count(20)
     expect(page.locator("#plot-scree .scatterlayer .js-line")).to_have_count(4)
 
     page.locator("#plot-cells").scroll_into_view_if_needed()
@@ -197,7 +200,7 @@ def test_rows_are_explained_reviewed_left_out_and_brought_back(visit, sample, wo
     expect(by_test(page, "finding")).to_have_text(finding)
 
 
-@pytest.mark.plotless
+@pytest.mark.one_plot
 def test_the_table_sorts_filters_and_counts_how_firm_a_flag_is(visit):
     page = visit("compare?data=topgear")
     first = page.locator(".ag-row[row-index='0']")

@@ -83,7 +83,7 @@ def test_page_files_terminal_and_python_give_the_same_rows(
 @pytest.mark.parametrize(
     ("sample", "column", "odd"), [("topgear", "Torque", 42), ("octane", "V9", 26)]
 )
-@pytest.mark.plotless
+@pytest.mark.one_plot
 def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, odd):
     page = visit(f"compare?data={sample}")
     lines = (SAMPLE_FILES / f"{sample}.csv").read_text(encoding="utf-8").splitlines(True)
@@ -104,7 +104,7 @@ def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, o
     expect(by_test(page, "finding")).not_to_contain_text("new rows")
 
 
-@pytest.mark.plotless
+@pytest.mark.one_plot
 def test_a_semicolon_file_goes_back_as_it_came(visit):
     page = visit("data")
     upload_and_compare(page, Path(__file__).parents[1] / "data" / "cases" / "decimal-comma.csv")

@@ -9,7 +9,7 @@ from harness.serving import wait_until_ready
 from tests.browser.compare import by_test, open_page, settle, table_row, upload_and_compare
 from tests.helpers import as_csv, correlated
 
-pytestmark = pytest.mark.plotless
+pytestmark = pytest.mark.one_plot
 
 TABLE = as_csv(["größe", "b", "c"], correlated(60, 3).round(3).tolist())
 BLOCK_STORAGE = """for (const name of ["localStorage", "sessionStorage", "indexedDB"]) {

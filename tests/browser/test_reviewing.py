@@ -18,7 +18,7 @@ from tests.browser.compare import (
 )
 from tests.helpers import parse_csv
 
-pytestmark = pytest.mark.plotless
+pytestmark = pytest.mark.one_plot
 
 
 def button(page, name):
