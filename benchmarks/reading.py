@@ -65,9 +65,9 @@ def peak_megabytes() -> float:
 
 
 def measure(path: Path, style: Style, with_pandas: bool) -> tuple[float, float]:
-    """The best of three times, and the process's peak memory after the first."""
+    """The best of seven times, and the process's peak memory after the first."""
     times, peaks = [], []
-    for _ in range(3):
+    for _ in range(7):
         start = time.perf_counter()
         pd.read_csv(path, **style.pandas_options) if with_pandas else read_table(path)
         times.append(time.perf_counter() - start)

@@ -231,8 +231,8 @@ class ReadAsBefore(Doubt):
 
     def __str__(self) -> str:
         return (
-            "Read by the first release's rules, so that its decisions stay on their rows and "
-            f"columns. Today's rules find other ones: {counted(self.rows, 'row')} and "
+            "Read as the first release read it, so that decisions stay on their rows and columns. "
+            f"Today's rules read it differently, as {counted(self.rows, 'row')} and "
             f"{counted(self.columns, 'column')}."
         )
 

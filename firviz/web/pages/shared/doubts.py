@@ -3,11 +3,10 @@
 from dash.development.base_component import Component
 
 from firviz.setting_types import positions
-from firviz.tables.notes import Doubt
+from firviz.tables.notes import Doubt, all_quoted
 from firviz.web.context import Loaded
 from firviz.web.view import View
 from firviz.web.widgets import link
-from firviz.wording import listed
 
 Sentence = list[str | Component]
 
@@ -27,12 +26,14 @@ def on_columns(loaded: Loaded, page: str) -> Sentence:
     names = [column.name for column in doubtful[:_MOST_COLUMNS]]
     if not names or loaded.source.sample:
         return []
-    states = (
-        ("Checked", [name for name in names if name in used]),
-        ("Not checked", [name for name in names if name not in used]),
-    )
-    which = " ".join(f"{state}: {listed(some, _MOST_COLUMNS)}." for state, some in states if some)
-    sentence: Sentence = [f"An id or a measurement? {which}"]
+    sentences = []
+    if aside := [name for name in names if name not in used]:
+        what = "an id or a code, so it is" if len(aside) == 1 else "ids or codes, so they are"
+        sentences.append(f"{all_quoted(aside)} may be {what} not checked.")
+    if checked := [name for name in names if name in used]:
+        verb, what = ("is", "it may be an id") if len(checked) == 1 else ("are", "they may be ids")
+        sentences.append(f"{all_quoted(checked)} {verb} checked, though {what}.")
+    sentence: Sentence = [" ".join(sentences)]
     for name in names:
         if switched := [each for each in table.names if (each in used) != (each == name)]:
             view = loaded.view.changed(columns=positions(table.extent, switched))
