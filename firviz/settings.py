@@ -136,7 +136,7 @@ class ReadOptions(Declared):
         None,
         types.Choice({"point": "Point: 1.5", "comma": "Comma: 1,5"}),
         "Decimal mark",
-        "What stands before a number's decimals.",
+        "What stands before the decimals, in columns whose numbers can be read both ways.",
         "decimal",
     )
     encoding: str | None = setting(

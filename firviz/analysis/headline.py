@@ -41,7 +41,7 @@ def not_looked_at(analysis: Analysis) -> str:
     """A sentence to end an all-clear with, where columns of numbers were set aside."""
     table, by = analysis.fitted_table, analysis.settings.by
     columns = [
-        f"{name} ({why})"
+        name if name.lower() == why else f"{name} ({why})"
         for name, why in analysis.inputs.set_aside.items()
         if name != by and table.column(name).values is not None
     ]

@@ -127,7 +127,7 @@ class SummariesSetAside(Note):
             "means": "the means of other rows",
             "size": "totals, far beyond the other rows",
         }[self.evidence]
-        return f"Set aside {self.lines}{labels}: the numbers there are {why}."
+        return f"Set aside {self.lines}{labels}: numbers there are {why}."
 
 
 @dataclass(frozen=True)

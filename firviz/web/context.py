@@ -27,7 +27,7 @@ from firviz.web.config import Config
 from firviz.web.data_sets import DataSet, find_data_set
 from firviz.web.runner import JobRunner
 from firviz.web.storage import reviews
-from firviz.web.storage.jobs import Busy, Jobs
+from firviz.web.storage.jobs import Busy, Jobs, Waiting
 from firviz.web.storage.memory import Memory
 from firviz.web.storage.store import TOKEN, Expired, Store
 from firviz.web.view import View
@@ -162,6 +162,18 @@ class Context:
         if view.switch("firm", False) and runner.is_done(counting := answer.firmness_stage()):
             answer = replace(answer, firmness=runner.run(counting))
         return Loaded(view, source, new_rows or source, answer, runner)
+
+    def known_refusal(self, view: View, table: Table) -> str:
+        """Why the table cannot be fitted, if an earlier try has shown it. Starts no work."""
+        pipeline = self._pipeline(
+            view.changed(against=None), replace(self._runner(0), starts=False)
+        )
+        try:
+            with suppress(Waiting):
+                pipeline.analyse(table, self.settings(view, table), METHODS)
+        except UserError as error:
+            return str(error)
+        return ""
 
     def new_rows_of(self, view: View) -> list[DataSet]:
         """The files judged against the link's table; against a sample, only this visitor's."""

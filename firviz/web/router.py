@@ -126,6 +126,7 @@ def _content(
         if status.waiting and shown and shown[0] == name:
             return shown, no_update
         identity.append(status.ready)
+        status.error = None  # such a page says itself why there is no table
     if identity == shown:
         return shown, no_update
     if status.ready or (page.needs == "table" and not status.waiting):

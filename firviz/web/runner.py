@@ -32,6 +32,7 @@ class JobRunner(Runner):
     until: float = 0.0  # a `time.monotonic`
     wanted: Collection[str] = ()  # which of `run_each`'s stages to start, besides the first
     waiting: Waiting | None = None  # the one of those that is under way
+    starts: bool = True  # without it, only what is already known is looked up
 
     def job(self, stage: Stage[T]) -> Job[T]:
         assert isinstance(stage.source, DataSet)
@@ -47,7 +48,7 @@ class JobRunner(Runner):
     def run(self, stage: Stage[T]) -> T:
         job = self.job(stage)
         if stage.name not in _QUICK:
-            return self.jobs.result(job, self.until)
+            return self.jobs.result(job, self.until, start=self.starts)
         return self.memory.get(
             job.path, lambda: stage.work(silent), lambda result: getattr(result, "nbytes", 0)
         )
@@ -62,7 +63,9 @@ class JobRunner(Runner):
         for name, stage in stages.items():
             job, wanted = self.job(stage), none_done or (name in self.wanted and not self.waiting)
             try:
-                outcomes[name] = self.jobs.result(job, until if wanted else 0, start=wanted)
+                outcomes[name] = self.jobs.result(
+                    job, until if wanted else 0, start=wanted and self.starts
+                )
                 none_done = False
             except (Waiting, Busy) as unfinished:
                 if none_done:

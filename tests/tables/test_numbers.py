@@ -288,3 +288,10 @@ def test_a_wide_table_is_read_as_its_columns_would_be_alone(mark):
     table = read(text([";".join(row) for row in [[f"v{n}" for n in range(120)], *cells]]))
     np.testing.assert_array_equal(table.matrix(table.names), values)
     assert [column.missing for column in table.columns] == np.isnan(values).sum(axis=0).tolist()
+
+
+@pytest.mark.parametrize(("name", "decimal"), [("Lat", None), ("Reading", "point")])
+def test_points_in_one_column_beside_decimal_commas(name, decimal):
+    lines = [f"53.{100 + 7 * i};{i},5;{3 * i},25" for i in range(20)]
+    table = read(text(f"{name};a;b", lines), decimal=decimal)
+    assert table.matrix(table.names)[1].tolist() == [53.107, 1.5, 3.25]

@@ -259,3 +259,10 @@ def test_arff():
     np.testing.assert_array_equal(used_values(table), [*VALUES, [1.5, 0, np.nan]])
     assert table.column("kind").cells.to_pylist()[-2:] == ["a, b", "c"]
     assert table.lines[0] == 9
+
+
+@pytest.mark.parametrize(("words", "rows"), [("Day,Temp,Rain", 30), ("err,err,err", 39)])
+def test_a_second_table_needs_no_blank_line_above_it(words, rows):
+    first = [f"P{i},{50 + i % 7}.5,{20 + i % 5}.25" for i in range(30)]
+    second = [f"{i},{i % 4}.5,{90 + i}.5" for i in range(8)]
+    assert read(text("Name,a,b", first, words, second)).n_rows == rows

@@ -96,6 +96,7 @@ def test_a_failed_reading_of_a_workbook_keeps_its_own_controls(visitor):
     visitor.query += "&sheet=Notes&header=99"
     page = data_page(visitor)
     assert any(part.get("data-test") == "unread" for part in page)
+    assert status(visitor, "data")["error"] is None  # it is said once
     assert controls(page) >= {"sheet", "header"} and not controls(page) & {"sep", "encoding"}
     assert {"Notes", "Results"} <= {part.get("value") for part in page if "label" in part}
 
@@ -104,6 +105,22 @@ def test_a_table_that_cannot_be_fitted_is_not_moved_on_to(visitor):
     rows = [*VALUES[:4].tolist(), [1, "", ""], ["", 2, ""]]
     stored = visitor.store(as_csv(["a", "b", "c"], rows))
     assert "cannot be fitted" in visitor.call("check", query=stored["query"])["unusable"]
+    visitor.query = stored["query"]
+    assert "cannot be fitted" in json.dumps(data_page(visitor))
+
+
+@pytest.mark.parametrize(("name", "says"), [("subtotals-inside", True), ("wide", False)])
+def test_the_corrected_table_owns_up_to_skipped_lines(visitor, name, says):
+    visitor.upload((CASES / f"{name}.csv").read_bytes())
+    assert ("are not in it" in visitor.findings()["corrected"]) == says
+
+
+@pytest.mark.parametrize(
+    ("name", "offer"), [("Ear tag", "Check Ear tag"), ("Mark", "Set Mark aside")]
+)
+def test_distinct_whole_numbers_in_front_are_asked_about(visitor, name, offer):
+    visitor.upload(with_first(name, np.random.default_rng(0).permutation(300)[:60]))
+    assert list(offers(visitor)) == [offer]
 
 
 def test_every_note_counts_lines_as_the_file_does(tmp_path):

@@ -74,12 +74,14 @@ async function send(blob, name, as = "table", { page = usualPage(as), keys = "" 
     link.go(`${page}?${query}`);
     scrollTo(0, 0);
   };
-  const verdict = await api.attempt("check", { query });
+  // What is on show stays, and must not be taken for the culprit.
+  const notOpened = `“${name}” was not opened. `;
+  const verdict = await api.attempt("check", { query }, notOpened);
   if (!verdict) {
     discard(stored.data);
   } else if (verdict.unusable) {
     const mend = "See how it was read";
-    const toast = toasts.error(verdict.unusable, { [mend]: () => open("data") });
+    const toast = toasts.error(notOpened + verdict.unusable, { [mend]: () => open("data") });
     toast.addEventListener("close", ({ detail }) => detail === mend || discard(stored.data));
   } else {
     open(page);

@@ -189,7 +189,7 @@ def _by_suggestion(column: WholeColumn) -> Call:
     thing = words[-2] if is_numbered else " ".join(words).removeprefix("census ")
     if thing in _POSITIONS and not is_numbered:
         return Call(reasons.POSITION, is_doubtful=True)
-    if thing in _THINGS or thing == "index":
+    if thing in _THINGS or thing == "index" or thing.endswith((" tag", "eartag", " chip")):
         return Call(
             reasons.IDENTIFIER if column.is_mostly_distinct else reasons.CODE, is_doubtful=True
         )
@@ -226,7 +226,7 @@ def call_on_first(column: WholeColumn, values: np.ndarray, others: Sequence[np.n
     present = column.present[:2000]
     if len(present) < 20 or len(others) < 2 or _MEASURE.search(column.header):
         return Call(None)
-    if not column.is_distinct or _common_length(present) < 3:
+    if not column.is_distinct:
         return Call(None)
 
     def ranks(x: np.ndarray) -> np.ndarray:
@@ -237,9 +237,8 @@ def call_on_first(column: WholeColumn, values: np.ndarray, others: Sequence[np.n
         return Call(None)
     # Ids are spread evenly, where measurements thin out towards their ends.
     low, high = np.quantile(present, [0.25, 0.75])
-    return Call(
-        reasons.IDENTIFIER if high - low > 0.42 * np.ptp(present) else None, is_doubtful=True
-    )
+    is_even = high - low > 0.42 * np.ptp(present) and _common_length(present) >= 3
+    return Call(reasons.IDENTIFIER if is_even else None, is_doubtful=True)
 
 
 def _common_length(present: np.ndarray) -> int:

@@ -137,12 +137,18 @@ def _is_another(above: _Section, below: _Section) -> bool:
         name for name, used in zip(below.names, theirs, strict=True) if used
     ):
         return False
-    if (ours != theirs).any():
-        return below.is_set_off or (ours != theirs).sum() > 1
-    before = above.numbers[:, ours]
+    if (ours != theirs).sum() > (0 if below.is_set_off else 1):
+        return True
+    if not (both := ours & theirs).any():
+        return False
+    before = above.numbers[:, both]
     low, high = np.nanmin(before, axis=0), np.nanmax(before, axis=0)
-    middle = np.nanmedian(below.numbers[:, ours], axis=0)
-    return below.is_set_off and bool(np.mean((middle < low) | (middle > high)) >= 0.5)
+    middle = np.nanmedian(below.numbers[:, both], axis=0)
+    apart = float(np.mean((middle < low) | (middle > high)))
+    if below.is_set_off:
+        return apart >= 0.5
+    names = list(filter(None, below.names))
+    return apart >= 0.75 and len(set(names)) == len(names) > 2
 
 
 def _matched_by_name(

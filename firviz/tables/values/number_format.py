@@ -43,6 +43,7 @@ _FITS = {decimal: re.compile(unsigned_number(decimal)) for decimal in OTHER_MARK
 _FLAG = re.compile(rf"(?<=\d)(?:{FLAG_SIGN}|{FLAG_LETTER})$")
 _SUFFIX = re.compile(rf"(?<=\d)( ?)({'|'.join(SUFFIXES)})(?=\)?(?: ?[€£$])?$)")
 _NO_SUFFIX = re.compile(r"(?i)temp|kelvin|molar|conc")  # K and M are units there
+_COORDINATE = re.compile(r"(?i)^(?:gps\W?)?(?:lat|lon|lng|latitude|longitude|\w+ngrad)\b")
 _STRAYS = 2  # so few cells may be slips, and prove nothing against many
 
 
@@ -91,6 +92,8 @@ def find_number_format(
     if 5 * len(digits) < 2 * filled or (not first_rules and _are_classes(own, unit)):
         return None
     found = _decimal_mark(digits)
+    if found[1] and _COORDINATE.search(header):  # no angle is in the thousands
+        found = mark_in(found[1]), "", None, False
     return NumberFormat(*found[:3], unit, is_plain and not unit, scaled, always_marked=found[3])
 
 

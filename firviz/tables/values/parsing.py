@@ -58,7 +58,7 @@ def parse_values(
 
     def parse(name: str) -> ParsedColumn:
         own = formats[name]
-        return _numbers_of(texts[name], own, options.decimal or own.decimal or usual.mark)
+        return _numbers_of(texts[name], own, own.decimal or options.decimal or usual.mark)
 
     slow = [name for name in texts if name in formats and name not in quickly]
     parsed = zip(

@@ -13,6 +13,7 @@ from firviz.analysis.findings.suspect_cell import spelled
 from firviz.analysis.results import Rows, cell_texts
 from firviz.analysis.stages import digest
 from firviz.figures.findings import group_figure, suspect_figure
+from firviz.tables.notes import DescriptionsSkipped, LinesSkipped, OtherTable, SummariesSetAside
 from firviz.web.pages.shared import selection
 from firviz.wording import counted, listed
 
@@ -53,7 +54,7 @@ def page_record(answer: Answer, count: int, on_show: Sequence[int]) -> Record:
         "unusual": _unusual(answer),
         "revision": digest(review.to_json()),
         "changed": bool(changes),
-        "corrected": _corrected_holds(analysis.table.n_rows, changes),
+        "corrected": _corrected_holds(analysis.table.n_rows, changes) + _lines_lost(analysis),
     }
 
 
@@ -134,6 +135,12 @@ def _unusual(answer: Answer) -> Record | None:
     named = zip(_names(analysis, first), answer.reasons(first), strict=True)
     lines = [{**name, "reason": reason} for name, reason in named]
     return {"count": len(rows), "rows": lines, **_selection(analysis, rows)}
+
+
+def _lines_lost(analysis: Analysis) -> str:
+    skipping = LinesSkipped | SummariesSetAside | OtherTable | DescriptionsSkipped
+    is_lost = any(isinstance(note, skipping) for note in analysis.table.notes)
+    return " Lines that were skipped in reading, such as totals, are not in it." if is_lost else ""
 
 
 def _corrected_holds(n_rows: int, changes: Sequence[Change]) -> str:

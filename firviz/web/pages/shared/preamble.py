@@ -27,8 +27,8 @@ def register(app: Dash, context: Context) -> None:
         loaded, page = current(context, url), url["page"]
         # The findings allow for skew and for long tails, so there only `by` is worth advising.
         advice = loaded.shown.advice_by(("group",)) if page == "findings" else loaded.shown.advice
-        lines = [_advice(loaded, each, page) for each in advice]
-        lines += [*_doubts(loaded, page), *_circumstances(loaded, page)]
+        advised = [_advice(loaded, each, page) for each in advice]
+        lines = [*_doubts(loaded, page), *advised, *_circumstances(loaded, page)]
         return [*filter(None, lines), _reading(loaded, page)]
 
 
