@@ -21,6 +21,7 @@ from harness.visitor import Visitor
 RELEASED = json.loads((ROOT / "tests" / "data" / "released-1.json").read_text())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", RELEASED["commands"])
 def test_a_command_flags_the_same_rows(command, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)

@@ -15,6 +15,7 @@ def reason(analysis, number):
     return Reasons(analysis)(np.array([number - 1]))[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [4, 8, 20])
 def test_the_reason_names_a_cell_moved_by_five_standard_deviations(p):
     named = 0

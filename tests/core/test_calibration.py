@@ -23,6 +23,7 @@ def rates(n, p, scaling, limits):
     return np.mean(found, axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scaling", ["none", "robust"])
 @pytest.mark.parametrize(("n", "p"), [(20, 6), (50, 13), (100, 10), (30, 500), (60, 700)])
 def test_about_one_clean_row_in_twenty_is_flagged(n, p, scaling):

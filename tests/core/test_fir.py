@@ -134,6 +134,7 @@ def test_batch_size_stays_between_p_and_h(asked, used):
     assert bool(fit.notes) == (asked in (1, 500))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distance", [2, 5, 10])
 @pytest.mark.parametrize("name", SETS)
 def test_the_guard_keeps_out_forty_percent_point_outliers(name, distance):
@@ -156,6 +157,7 @@ def test_a_clump_defeats_fdb_and_the_papers_fir(n):
     assert_array_equal(second.rows, np.setdiff1d(first.rows, guarded.trace.clump))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(20, 3), (50, 1), (200, 2), (200, 5), (300, 20), (4000, 3)])
 def test_the_guard_never_fires_on_clean_data(shape):
     assert not any(fit_fir(normal(*shape, seed)).restarted for seed in range(25))

@@ -10,6 +10,8 @@ import firviz
 from harness.serving import SAMPLE_FILES
 from tests.helpers import correlated, philips_file, shared_file
 
+pytestmark = pytest.mark.slow
+
 CARS = SAMPLE_FILES / "topgear.csv"
 
 

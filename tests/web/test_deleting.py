@@ -13,6 +13,8 @@ from harness.serving import SAMPLE_FILES
 from harness.visitor import Refused
 from tests.web.test_storage import TABLE, age, reviewed
 
+pytestmark = pytest.mark.slow
+
 BANKNOTES = (SAMPLE_FILES / "banknotes.csv").read_bytes()
 
 

@@ -11,6 +11,8 @@ from harness.serving import ROOT
 from tests.helpers import as_csv, correlated, parse_csv
 from tests.web.test_reviews import status
 
+pytestmark = pytest.mark.slow
+
 CASES = ROOT / "tests" / "data" / "cases"
 VALUES = (50 + 5 * correlated(60, 3)).round(2)
 

@@ -15,6 +15,8 @@ from firviz.web.view import View
 from harness.visitor import Refused
 from tests.helpers import correlated, numbers_csv
 
+pytestmark = pytest.mark.slow
+
 
 def outcomes(page):
     return {

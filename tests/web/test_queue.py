@@ -14,6 +14,8 @@ from firviz.web.storage import jobs as jobs_module
 from firviz.web.storage.jobs import Busy, Job, Waiting
 from tests.helpers import correlated, numbers_csv
 
+pytestmark = pytest.mark.slow
+
 FOREVER = float("inf")
 
 

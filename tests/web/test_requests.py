@@ -9,6 +9,7 @@ from harness.visitor import Refused, bits_of
 from tests.helpers import correlated, numbers_csv
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "cause"),
     [
@@ -44,6 +45,7 @@ def test_a_link_out_of_range_gets_a_sentence_and_a_way_on(worker, query, cause):
     assert "dead-end" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("route", "body"),
     [

@@ -8,6 +8,8 @@ import pytest
 from harness.visitor import Refused, bits_of
 from tests.helpers import as_csv, correlated, parse_csv
 
+pytestmark = pytest.mark.slow
+
 
 def notes(visitor):
     rows = parse_csv(visitor.export("everything"))

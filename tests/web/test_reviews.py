@@ -11,6 +11,8 @@ from harness.visitor import Refused
 from tests.helpers import as_csv, correlated, parse_csv
 from tests.web.test_storage import TABLE, altered, reviewed
 
+pytestmark = pytest.mark.slow
+
 TOKEN = "ab" * 16
 WORKBOOK = Path(__file__).parents[1] / "data" / "cases" / "title-and-sheets.xlsx"
 HALF = "\ud83d"

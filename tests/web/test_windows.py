@@ -15,6 +15,8 @@ import pytest
 from firviz.web.storage import blobs
 from firviz.web.storage.jobs import Job
 
+pytestmark = pytest.mark.slow
+
 
 def test_files_have_their_own_types_whatever_the_registry_says(start_worker, monkeypatch):
     types = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
