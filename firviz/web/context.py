@@ -163,14 +163,14 @@ class Context:
             answer = replace(answer, firmness=runner.run(counting))
         return Loaded(view, source, new_rows or source, answer, runner)
 
-    def known_refusal(self, view: View, table: Table) -> str:
-        """Why the table cannot be fitted, if an earlier try has shown it. Starts no work."""
+    def known_refusal(self, view: View, table: Table, settings: Settings) -> str:
+        """Why the table cannot be fitted, if an earlier try has shown it. Starts no job."""
         pipeline = self._pipeline(
             view.changed(against=None), replace(self._runner(0), starts=False)
         )
         try:
             with suppress(Waiting):
-                pipeline.analyse(table, self.settings(view, table), METHODS)
+                pipeline.analyse(table, settings, METHODS)
         except UserError as error:
             return str(error)
         return ""

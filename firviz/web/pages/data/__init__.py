@@ -31,7 +31,8 @@ def layout(context: Context, view: View) -> html.Div:
             view = view.without_settings()
             settings = context.settings(view, table)
         try:
-            used, problem = usable_columns(table, settings).used, context.known_refusal(view, table)
+            used = usable_columns(table, settings).used
+            problem = context.known_refusal(view, table, settings)
         except UserError as error:
             chosen = [table.column(name) for name in settings.columns or ()]
             used, problem = tuple(c.name for c in chosen if c.values is not None), str(error)
