@@ -162,7 +162,8 @@ def _decimal_mark(digits: Sequence[str]) -> tuple[str | None, str, str | None, b
         proofs[fitting[0]] += 1
         if proofs.total() > _STRAYS and not both_marks:
             break
-    decimal, count = max(proofs, key=proofs.__getitem__, default=None), max([0, *proofs.values()])
+    decimal = max(proofs, key=proofs.__getitem__, default=None)
+    count = proofs[decimal] if decimal else 0
     if not doubtful or count > _STRAYS or (count and len(marked) <= 10 * count):
         return decimal, "", None, False
     mark = mark_in(doubtful[0])
