@@ -91,6 +91,12 @@ class Visitor:
         (router,) = (each for each in self.callbacks if "page.children" in each["output"])
         return self.run_callback(router, page, **values)
 
+    def settled(self, page):
+        """As `follow`, once nothing is left to wait for."""
+        while (answer := self.follow(page))["status"]["data"]["waiting"]:
+            pass
+        return answer
+
     def compare(self):
         """Everything that Compare asks for, once the four methods are done."""
         shown = {"data": None}

@@ -18,6 +18,7 @@ from firviz.samples import SAMPLES
 from firviz.settings import Settings
 from firviz.tables import read_table, table_from_array
 
+CASES = Path(__file__).parent / "data" / "cases"
 MARKUP = [
     "<b>bold</b>",
     "<script>alert(1)</script>",

@@ -17,6 +17,7 @@ from firviz.web.factory import create_app
 from firviz.wording import spell_ranges
 from harness.serving import ROOT, SAMPLE_FILES
 from harness.visitor import Visitor
+from tests.helpers import CASES
 
 RELEASED = json.loads((ROOT / "tests" / "data" / "released-1.json").read_text())
 
@@ -44,7 +45,7 @@ def test_a_link_flags_the_same_rows(tmp_path):
 
 @pytest.mark.parametrize("name", RELEASED["shapes"])
 def test_the_first_rules_find_the_same_rows_and_columns(name):
-    table = read_table(ROOT / "tests" / "data" / "cases" / name, ReadOptions(rules=1))
+    table = read_table(CASES / name, ReadOptions(rules=1))
     first_cells = list(map(str, table.columns[0].cells.to_pylist()))
     checksum = zlib.crc32(json.dumps([table.names, first_cells]).encode())
     assert f"{table.n_rows} {len(table.names)} {checksum:08x}" == RELEASED["shapes"][name]

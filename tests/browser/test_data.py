@@ -1,5 +1,4 @@
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,9 +6,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from harness.serving import wait_until_ready
+from tests.helpers import CASES
 from tests.tables.files import CLEAN, HEADER, LABELLED, text
-
-CASES = Path(__file__).parents[1] / "data" / "cases"
 
 
 def card(page, name):

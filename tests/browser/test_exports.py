@@ -24,7 +24,7 @@ from tests.browser.compare import (
     table_row,
     upload_and_compare,
 )
-from tests.helpers import MARKUP, markup_csv, parse_csv
+from tests.helpers import CASES, MARKUP, markup_csv, parse_csv
 
 
 def open_report(page, new_visitor, folder):
@@ -107,7 +107,7 @@ def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, o
 @pytest.mark.one_plot
 def test_a_semicolon_file_goes_back_as_it_came(visit):
     page = visit("data")
-    upload_and_compare(page, Path(__file__).parents[1] / "data" / "cases" / "decimal-comma.csv")
+    upload_and_compare(page, CASES / "decimal-comma.csv")
     content = Path(download(page, by_test(page, "download")).path()).read_bytes()
     assert content.decode("utf-8").startswith("\ufeffrow;Länge;Breite;")
     assert "," in parse_csv(content, delimiter=";")[0]["fir_sd"]

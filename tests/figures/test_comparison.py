@@ -17,10 +17,7 @@ from firviz.figures.loadings import loadings_figure
 from firviz.figures.scree import scree_figure
 from firviz.figures.spectrum import spectrum_figure
 from firviz.tables import read_table
-from harness.serving import ROOT
-from tests.helpers import analyse, analysis_of, correlated, sample_analysis
-
-CASES = ROOT / "tests" / "data" / "cases"
+from tests.helpers import CASES, analyse, analysis_of, correlated, sample_analysis
 
 
 def numbers(packed):

@@ -3,15 +3,14 @@
 import io
 import json
 import sys
-from pathlib import Path
 
 import pytest
 
 from firviz.cli import main
+from tests.helpers import CASES
 from tests.tables.files import CLEAN, HEADER, LINES, NAMES, VALUES, text, xlsx
 
-FOLDER = Path(__file__).parents[1] / "data" / "cases"
-CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
+DESCRIBED = json.loads((CASES / "cases.json").read_text(encoding="utf-8"))
 
 
 def flag(capsys, *arguments):
@@ -19,9 +18,9 @@ def flag(capsys, *arguments):
     return json.loads(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+@pytest.mark.parametrize("case", DESCRIBED, ids=lambda case: case["file"])
 def test_case(case, capsys):
-    result = flag(capsys, FOLDER / case["file"], *case.get("options", []))
+    result = flag(capsys, CASES / case["file"], *case.get("options", []))
     columns = result["columns"]
     assert result["rows"] == case["rows"]
     assert [column["median"] for column in columns] == pytest.approx(case["medians"], rel=1e-9)

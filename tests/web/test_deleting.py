@@ -29,9 +29,7 @@ def judge(visitor, content, name):
 
 
 def data_page(visitor):
-    while (answer := visitor.follow("data"))["status"]["data"]["waiting"]:
-        pass
-    return json.dumps(answer["page"], ensure_ascii=False)
+    return json.dumps(visitor.settled("data")["page"], ensure_ascii=False)
 
 
 def test_a_table_takes_all_its_new_rows_along_and_nothing_else(worker, visitor):

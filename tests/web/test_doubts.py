@@ -7,13 +7,11 @@ import pytest
 
 import firviz
 from firviz.web.view import View
-from harness.serving import ROOT
-from tests.helpers import as_csv, correlated, parse_csv
+from tests.helpers import CASES, as_csv, correlated, parse_csv
 from tests.web.test_reviews import status
 
 pytestmark = pytest.mark.slow
 
-CASES = ROOT / "tests" / "data" / "cases"
 VALUES = (50 + 5 * correlated(60, 3)).round(2)
 
 
@@ -36,8 +34,7 @@ def offers(visitor, page="findings"):
 
 
 def data_page(visitor):
-    status(visitor, "data")
-    return list(parts(visitor.follow("data")["page"]))
+    return list(parts(visitor.settled("data")["page"]))
 
 
 def controls(page):

@@ -5,11 +5,10 @@ import pytest
 import firviz
 from firviz.web.view import View
 from harness.serving import ROOT
-from tests.helpers import parse_csv
+from tests.helpers import CASES, parse_csv
 from tests.web.test_doubts import offers
 from tests.web.test_reviews import TOKEN, folder_of, status, stored_by_first_release
 
-CASES = ROOT / "tests" / "data" / "cases"
 SAVED = ROOT / "tests" / "data" / "saved-v1-subtotals.firviz"  # made by the first release
 DECIDED = {"1506.18": ("dismissed", ""), "84.34": ("confirmed", "Rent is from last year")}
 

@@ -38,8 +38,7 @@ from tests.helpers import correlated, numbers_csv
 )
 def test_a_link_out_of_range_gets_a_sentence_and_a_way_on(worker, query, cause):
     visitor = worker.visitor(query)
-    while (answer := visitor.follow())["status"]["data"]["waiting"]:
-        pass
+    answer = visitor.settled("compare")
     page = json.dumps(answer["page"], ensure_ascii=False)
     assert cause in page
     assert "dead-end" in page

@@ -8,20 +8,18 @@ import pytest
 
 from firviz.web.view import View
 from harness.visitor import Refused
-from tests.helpers import as_csv, correlated, parse_csv
+from tests.helpers import CASES, as_csv, correlated, parse_csv
 from tests.web.test_storage import TABLE, altered, reviewed
 
 pytestmark = pytest.mark.slow
 
 TOKEN = "ab" * 16
-WORKBOOK = Path(__file__).parents[1] / "data" / "cases" / "title-and-sheets.xlsx"
+WORKBOOK = CASES / "title-and-sheets.xlsx"
 HALF = "\ud83d"
 
 
 def status(visitor, page="compare"):
-    while (answer := visitor.follow(page)["status"]["data"])["waiting"]:
-        pass
-    return answer
+    return visitor.settled(page)["status"]["data"]
 
 
 def folder_of(worker, visitor):
