@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,6 +11,11 @@ from typing import Any, NamedTuple
 
 from firviz.errors import UserError
 from firviz.wording import listed, parse_ranges, spell_ranges
+
+#: The `time` of rows that are in order as they stand.
+ROW_ORDER = "row"
+
+_ROW_RANGES = re.compile(r"|\d{1,12}\.\.\d{1,12}|\d+(-\d+)?(,\d+(-\d+)?)*", re.ASCII)
 
 
 class Extent(NamedTuple):
@@ -171,6 +177,19 @@ class CategoryName(ColumnName):
         return str(value) or None
 
 
+class TimeName(ColumnName):
+    """A column, `ROW_ORDER` or none. A link may also name it, since only new rows may have it."""
+
+    def check(self, value: Any) -> str | None:
+        return ",".join(_names(value)) or None
+
+    def from_link(self, text: str, table: Extent) -> str:
+        return super().from_link(text, table) if text.isdecimal() else text
+
+    def to_link(self, value: Any, table: Extent) -> str:
+        return positions(table, [value] if value != ROW_ORDER else []) or value or ""
+
+
 @dataclass(frozen=True)
 class ColumnNames(Text):
     """In a link, their positions from 1."""
@@ -215,6 +234,21 @@ class RowNumbers(Text):
 
     def to_flag(self, value: Any) -> str:
         return spell_ranges(value)
+
+
+class RowRanges(Text):
+    """Kept as text, since a stretch may hold a million rows. The table bounds it later."""
+
+    metavar = "ROWS"
+
+    def check(self, value: Any) -> str | None:
+        if not isinstance(value, str):
+            rows: list[Any] = list(value) if isinstance(value, Iterable) else [None]
+            if rows and all(isinstance(row, Integral) and int(row) > 0 for row in rows):
+                return spell_ranges(map(int, rows))
+        elif _ROW_RANGES.fullmatch(text := re.sub(r"\s", "", value).replace("–", "-")):
+            return None if text in ("", "0") else text
+        raise Unsuitable("row numbers from 1, such as 1-500")
 
 
 def positions(table: Extent, names: Iterable[str]) -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any, Literal, Self
 
+from fir_core.findings.episodes import RUN_LENGTH
 from fir_core.judging.limits import LIMIT_RULES
 from fir_core.methods.options import FitOptions
 from fir_core.methods.table import METHODS
@@ -212,6 +213,30 @@ class Settings(Declared):
         "by",
         form="question",
     )
+    time: str | None = setting(
+        None,
+        types.TimeName(),
+        "In order of",
+        "The column that orders the rows in time, for episodes; “row” takes them as they stand.",
+        "time",
+        form="question",
+    )
+    date_order: str | None = setting(
+        None,
+        types.Choice({"day-first": "Day first", "month-first": "Month first"}),
+        "Dates",
+        "Whether 03/04/2024 is 3 April or 4 March, where the time's column leaves that open.",
+        "dates",
+        form=None,
+    )
+    reference_rows: str | None = setting(
+        None,
+        types.RowRanges(),
+        "Reference rows",
+        "The rows to fit, such as 1-500; all rows are judged. 1..500 is their stretch of time.",
+        "reference",
+        form="question",
+    )
     leave_out: tuple[int, ...] = setting(
         (), types.RowNumbers(), "Rows left out", "Rows that are neither fitted nor judged, from 1."
     )
@@ -294,6 +319,15 @@ class Settings(Declared):
         stage="explain",
         form=None,
     )
+    run_length: int = setting(
+        RUN_LENGTH,
+        types.Whole(1, 10_000),
+        "Rows to raise an alarm",
+        "How many rows in a row must be over the limit to start an episode.",
+        "run",
+        stage="explain",
+        form=None,
+    )
 
     @property
     def fit_options(self) -> FitOptions:
@@ -309,6 +343,8 @@ class Settings(Declared):
 
 #: The defaults of uploads, `analyse` and `check`. `flag` and the samples have `Settings()`.
 CALIBRATED = Settings(limits="calibrated")
+#: These change the findings alone, so `flag` has no use for them.
+OF_FINDINGS = ("list_length", "run_length")
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,21 @@ def number(value: float, resolution: float | None = None) -> str:
     return f"{value:,.15g}" if abs(value) >= 1e6 else f"{value:,.10g}"
 
 
+def duration(seconds: float) -> str:
+    """In its two largest units, such as "2 days 4 h" or "1 min 30 s"."""
+    if seconds < 60:
+        return f"{seconds:.3g} s"
+    days, rest = divmod(round(seconds), 86_400)
+    parts = (
+        (days, "day" + "s" * (days != 1)),
+        (rest // 3600, "h"),
+        (rest // 60 % 60, "min"),
+        (rest % 60, "s"),
+    )
+    first = next(place for place, (count, _) in enumerate(parts) if count)
+    return " ".join(f"{count:,} {unit}" for count, unit in parts[first : first + 2] if count)
+
+
 def whole_characters(value: Any) -> Any:
     """Parsed JSON with U+FFFD for each half of an emoji, which no file or page can hold."""
     if isinstance(value, str) and not value.isascii():
@@ -58,8 +73,8 @@ def spell_ranges(numbers: Iterable[int]) -> str:
     return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
 
 
-def parse_ranges(text: str, highest: int, what: str) -> tuple[int, ...]:
-    """The inverse of `spell_ranges`, for numbers from 1 to `highest`."""
+def parse_runs(text: str, highest: int, what: str) -> list[tuple[int, int]]:
+    """'1-3,7' as [(1, 3), (7, 7)], for numbers from 1 to `highest`."""
     runs = []
     for part in filter(None, text.replace(" ", "").split(",")):
         first, _, last = part.partition("-")
@@ -72,7 +87,12 @@ def parse_ranges(text: str, highest: int, what: str) -> tuple[int, ...]:
                 f"{what} must be numbers from 1 to {highest:,}, such as 1-3,5, not “{part[:40]}”."
             )
         runs.append((low, high))
+    return runs
+
+
+def parse_ranges(text: str, highest: int, what: str) -> tuple[int, ...]:
+    """The inverse of `spell_ranges`."""
     numbers: list[int] = []
-    for low, high in sorted(runs):
+    for low, high in sorted(parse_runs(text, highest, what)):
         numbers.extend(range(max(low, numbers[-1] + 1) if numbers else low, high + 1))
     return tuple(numbers)

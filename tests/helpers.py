@@ -92,10 +92,7 @@ def analysis_of(values, methods=("fir",), **settings):
 @cache
 def sample_analysis(name):
     sample = SAMPLES[name]
-    settings = Settings(
-        sample.columns, sample.exclude, scaling=sample.scaling, n_components=sample.n_components
-    )
-    return analyse(read_table(sample.path), settings, METHODS)
+    return analyse(read_table(sample.path), sample.settings, METHODS)
 
 
 def as_csv(header, rows, **dialect):

@@ -29,6 +29,7 @@ class Prepared(Reduced, PreparedRows):
 
     preparation: Preparation
     filler: Bulk | None  #: the fit that filled its gaps, if it had any
+    learned_rows: Indices  #: the judged rows of the reference, copies and gappy ones included
 
 
 @one_blas_thread()
@@ -39,18 +40,22 @@ def prepare(
     options: FitOptions = FitOptions(),
     log: Sequence[int] = (),
     leave_out: Sequence[int] | Indices = (),
+    reference: Indices | None = None,
     merge_copies: bool = True,
     progress: Progress = silent,
 ) -> Prepared:
-    """Transform and scale X, pull in its wild rows, fill its gaps, and choose the rows to fit."""
+    """Transform and scale X, pull in its wild rows, fill its gaps, and choose the rows to fit.
+
+    With `reference`, all is learned from those rows, and the others go the way of new ones.
+    """
     check_choice("scaling", scaling, SCALINGS)
     table = as_table(X)
-    logs = Logs.of(table, log)
+    logs = Logs.of(table if reference is None else table[reference], log)
     table = logs.apply(table)
     gaps = Gaps.of(table)
     judged = gaps.judged()
     judged[np.asarray(leave_out, dtype=np.intp)] = False
-    usable = np.flatnonzero(judged)
+    usable = np.flatnonzero(judged) if reference is None else reference[judged[reference]]
     _check_usable(usable, gaps)
     rows = without_copies(table, usable, part(progress, 0, 0.1)) if merge_copies else usable
     copies = len(usable) - len(rows)
@@ -87,6 +92,7 @@ def prepare(
         notes=(*noted, *_shape_notes(reduced), *ratings),
         preparation=Preparation(logs, offset, scale, fence, scaling),
         filler=filler,
+        learned_rows=usable,
     )
 
 

@@ -39,7 +39,7 @@ def advise(analysis: Analysis, rules: Sequence[str] = RULES) -> list[Advice]:
 
 def suits_fitting_within(analysis: Analysis, name: str) -> bool:
     """Whether nearly every row's level is large enough to have its cells checked alone."""
-    if analysis.strata or name not in analysis.fitted_table.names:
+    if analysis.strata or analysis.saved_model or name not in analysis.fitted_table.names:
         return False
     codes = levels_of(analysis.fitted_table.column(name)).codes
     sizes = np.bincount(codes[codes >= 0]).tolist()
@@ -49,7 +49,7 @@ def suits_fitting_within(analysis: Analysis, name: str) -> bool:
 
 def _too_many(analysis: Analysis) -> Advice | None:
     strong, judged = analysis.lead.result.strong.sum(), analysis.rows.judged.sum()
-    if strong < 10 or strong < judged / 10:
+    if strong < 10 or strong < judged / 10 or analysis.settings.time:
         return None
     return Advice(
         "too-many",
@@ -59,7 +59,9 @@ def _too_many(analysis: Analysis) -> Advice | None:
 
 
 def _log_transform(analysis: Analysis) -> Advice | None:
-    if analysis.reference or analysis.strata or analysis.lead.result.strong.sum() < 5:
+    if analysis.reference or analysis.strata or analysis.settings.reference_rows:
+        return None
+    if analysis.lead.result.strong.sum() < 5:
         return None
     rows = np.flatnonzero(analysis.rows.judged)
     budget = max(_FEWEST_TRIAL_ROWS, _TRIAL_CELLS // len(analysis.columns))

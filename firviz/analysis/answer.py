@@ -10,13 +10,18 @@ from numpy.typing import NDArray
 from fir_core.arrays import Mask
 from fir_core.progress import Progress, part
 from firviz.analysis.advice import RULES, Advice, advise
+from firviz.analysis.clock import noticed_time
 from firviz.analysis.findings import Evidence, Findings, search
+from firviz.analysis.findings.modelling import model_from
+from firviz.analysis.findings.time_notes import OrdersTheRows
 from firviz.analysis.headline import Headline, headline
 from firviz.analysis.pipeline import Pipeline, fit_method
 from firviz.analysis.reasons import Reasons
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
-from firviz.analysis.stages import Stage
+from firviz.analysis.saved_model import SavedModel
+from firviz.analysis.stages import Runner, Stage
+from firviz.errors import UserError
 
 FIRMNESS_RUNS = 10
 
@@ -56,17 +61,52 @@ class Answer:
     def findings(self) -> Findings:
         return Findings(self.analysis, self.pipeline.runner.run(self.search_stage()), self.review)
 
+    @cached_property
+    def noticed_time(self) -> str | None:
+        """A column that orders the rows, where no time is set."""
+        if self.analysis.settings.time:
+            return None
+
+        def work(_: Progress) -> str:
+            return noticed_time(self.analysis.table) or ""
+
+        key = (self.analysis.key, "time")
+        stage = Stage("explain", "Looking for a time", self.pipeline.judged, key, work)
+        return self.pipeline.runner.run(stage) or None
+
+    @property
+    def notes(self) -> list[str]:
+        """The analysis's, and then those of the findings."""
+        offer = [OrdersTheRows(self.noticed_time)] if self.noticed_time else []
+        return list(map(str, (*self.analysis.notes, *self.findings.notes, *offer)))
+
+    def model(self) -> SavedModel:
+        """The fit, and all that the findings learn beside it, without the rows."""
+        analysis, pipeline = self.analysis, self.pipeline
+        if analysis.saved_model:
+            return replace(analysis.saved_model, settings=analysis.settled_settings)
+        if analysis.strata and analysis.reference:  # only the new rows' levels were fitted
+            alone = replace(pipeline, new_rows=None, runner=Runner())
+            fitted = alone.analyse(
+                alone.read(), replace(analysis.settings, time=None), analysis.fits
+            )
+            analysis = replace(fitted, settings=analysis.settings)
+        return model_from(analysis, pipeline.source.file_name, pipeline.reading)
+
     def search_stage(self) -> Stage[Evidence]:
         analysis = self.analysis
-        key = (analysis.verdict_key, analysis.settings.list_length)
+        key = (analysis.verdict_key, analysis.settings.list_length, analysis.settings.run_length)
         work, cells = partial(search, analysis), analysis.table.n_cells
         return Stage("search", "Looking for wrong cells", self.pipeline.judged, key, work, cells)
 
     def finding_reasons(self, rows: Rows) -> list[str]:
-        """As `reasons`, but a suspect's names its cells, and a group's member gets the group's."""
+        """As `reasons`, but a suspect's names its cells; a group or an episode lends its own."""
         findings = self.findings
         groups = np.array(["", *(f"In a group, {each.gist}" for each in findings.groups)], object)
         sentences = groups[findings.group_numbers[rows]]
+        episodes = np.array(["", *(f"In an episode: {e.gist}" for e in findings.episodes)], object)
+        inside = findings.episode_numbers[rows]
+        sentences[inside > 0] = episodes[inside[inside > 0]]
         listed = np.isin(rows, list(findings.suspects))
         sentences[listed] = [
             "; ".join(cell.reason for cell in findings.suspects[row])
@@ -84,6 +124,10 @@ class Answer:
     def firmness_stage(self) -> Stage[NDArray[np.int8]]:
         """In how many FIR runs, over successive seeds, each row is flagged."""
         analysis = self.analysis
+        if analysis.saved_model:
+            raise UserError(
+                "A saved model has no rows to fit again, so firmness cannot be counted."
+            )
 
         def work(progress: Progress) -> NDArray[np.int8]:
             counts = np.zeros(analysis.table.n_rows, dtype=np.int8)

@@ -6,8 +6,8 @@ import numpy as np
 
 from fir_core.arrays import Floats, Mask
 from fir_core.methods.model import Bulk
+from firviz.analysis.norms import Band
 from firviz.analysis.results import Analysis, Rows, column_values
-from firviz.wording import number
 
 OUTLYING_SDS = 2.5  # standard deviations from which a cell is worth naming
 _FURTHER_CELL_SDS = 3.5  # for further cells: among many, one would pass the lower mark by chance
@@ -28,21 +28,6 @@ class Cells:
     extremity: Floats  # standard deviations from the column's centre
     suspects: Rows  # rows × a few: the columns most out of line, in order; then -1
     tied: Mask  # cells that could as well be the first suspect, as in a wrong total
-
-
-@dataclass(frozen=True)
-class Band:
-    """The middle 95% of the regular rows, a column at a time, in the original units."""
-
-    low: Floats
-    median: Floats
-    high: Floats
-
-    def spell(self, j: int, value: float) -> str:
-        """A value of column j as it was measured; computed ones lose their tail of digits."""
-        if float(f"{value:.7g}") == value:
-            return number(value)
-        return number(value, min(1.0, (self.high[j] - self.low[j]) / 1000))
 
 
 def examine(analysis: Analysis, rows: Rows) -> Cells:
@@ -123,10 +108,12 @@ def _extremes_to_blame(
 
 
 def regular_band(analysis: Analysis) -> Band:
-    fit = analysis.lead
+    if norms := analysis.parts[0].analysis.norms:
+        return norms.band
+    fit, learned = analysis.lead, analysis.inputs.prepared.learned_rows
     rows = fit.model.kept
     if analysis.reference is None and not fit.result.flagged[rows].all():
-        rows = np.flatnonzero(analysis.rows.judged & ~fit.result.flagged)
+        rows = learned[~fit.result.flagged[learned]]
     rows = rows[:: 1 + rows.size * len(analysis.columns) // _BAND_CELLS]
     values = column_values(analysis.fitted_table, analysis.columns, rows)
     filled = analysis.inputs.to_original_units(analysis.inputs.prepared.values[rows])

@@ -39,11 +39,11 @@ def judged_rows(analysis: Analysis) -> str:
 
 def not_looked_at(analysis: Analysis) -> str:
     """A sentence to end an all-clear with, where columns of numbers were set aside."""
-    table, by = analysis.fitted_table, analysis.settings.by
+    table, settings = analysis.fitted_table, analysis.settings
     columns = [
         name if name.lower() == why else f"{name} ({why})"
         for name, why in analysis.inputs.set_aside.items()
-        if name != by and table.column(name).values is not None
+        if name not in (settings.by, settings.time) and table.column(name).values is not None
     ]
     return f" Numbers not looked at: {listed(columns, 8)}." if columns else ""
 

@@ -11,6 +11,8 @@ from fir_core.checks import Unfittable
 from fir_core.methods.options import MIN_ROWS
 from fir_core.preparing.prepared import Prepared, prepare
 from fir_core.progress import Progress
+from firviz.analysis.clock import named_columns
+from firviz.analysis.reference import as_in_reference, reference_indices
 from firviz.errors import UserError
 from firviz.settings import Settings
 from firviz.tables import ColumnChoice, Table, choose_columns
@@ -40,13 +42,23 @@ def usable_columns(table: Table, settings: Settings) -> ColumnChoice:
             f"The table has {counted(table.n_rows, 'row')}, and at least {MIN_ROWS} are "
             "needed; if each sample is a column, transpose it."
         )
-    if not settings.by:
-        return choose_columns(table, settings.columns, settings.exclude)
-    choice = choose_columns(table, settings.columns, (*settings.exclude, settings.by))
-    return replace(choice, set_aside=choice.set_aside | {settings.by: "fitted within each value"})
+    if (reference := reference_indices(table, settings)) is not None:
+        table = as_in_reference(table, reference)
+    roles = {
+        name: "the time" for name in named_columns(table, settings.time) if name in table.names
+    }
+    roles |= {settings.by: "fitted within each value"} if settings.by else {}
+    choice = choose_columns(table, settings.columns, (*settings.exclude, *roles))
+    return replace(choice, set_aside=choice.set_aside | roles)
 
 
-def prepare_inputs(table: Table, settings: Settings, progress: Progress) -> Inputs:
+def prepare_table(table: Table, settings: Settings, progress: Progress) -> Inputs:
+    return prepare_inputs(table, settings, reference_indices(table, settings), progress)
+
+
+def prepare_inputs(
+    table: Table, settings: Settings, reference: Indices | None, progress: Progress
+) -> Inputs:
     choice = usable_columns(table, settings)
     logged = [table.column(name).name for name in settings.log]
     with plain_refusals(choice.used):
@@ -56,6 +68,7 @@ def prepare_inputs(table: Table, settings: Settings, progress: Progress) -> Inpu
             options=settings.fit_options,
             log=[choice.used.index(name) for name in logged if name in choice.used],
             leave_out=left_out_indices(table, settings),
+            reference=reference,
             progress=progress,
         )
     return Inputs(tuple(choice.used), choice.set_aside, prepared)
@@ -63,17 +76,23 @@ def prepare_inputs(table: Table, settings: Settings, progress: Progress) -> Inpu
 
 def new_values(inputs: Inputs, table: Table) -> Floats:
     """A second table's values in the fitted columns, which are matched by name."""
-    check_new_columns(inputs, table)
+    check_new_columns(inputs.columns, table)
     return table.matrix(inputs.columns)
 
 
-def check_new_columns(inputs: Inputs, table: Table) -> None:
-    present = {column.name: column for column in table.columns}
-    if absent := [f"“{name}”" for name in inputs.columns if name not in present]:
-        noun = "column" if len(absent) == 1 else "columns"
-        raise UserError(f"The new rows lack the {noun} {listed(absent, 8)}, which the fit uses.")
-    if text := [f"“{name}”" for name in inputs.columns if present[name].values is None]:
-        raise UserError(f"The new rows hold no numbers in {listed(text, 8)}, which the fit uses.")
+def check_new_columns(columns: Sequence[str], table: Table) -> None:
+    """Up to half of them may be absent or dead, and are then filled."""
+    dead = [name for name in columns if table.column(name).missing == table.n_rows]
+    words = [name for name in columns if table.column(name).values is None]
+    if not words and 2 * len(dead) <= len(columns):
+        return
+    absent = [name for name in dead if name not in table.names]
+    fault = "lack" if absent and not words else "hold no numbers in"
+    names = words or absent or dead
+    raise UserError(
+        f"The new rows {fault} the column{'s' * (len(names) > 1)} "
+        f"{listed([f'“{name}”' for name in names], 8)}, which the fit uses."
+    )
 
 
 class CannotFit(UserError):

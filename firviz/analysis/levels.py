@@ -1,6 +1,6 @@
 """Columns of few values, as groups of rows."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,10 +21,14 @@ class Levels:
     names: list[str]
     codes: NDArray[np.intp]  # into `names`, or -1 for a gap
 
-    def codes_in(self, column: Column) -> NDArray[np.intp]:
-        """The codes of another table's column, with -1 for a level that is not among these."""
-        theirs, known = levels_of(column), {name: code for code, name in enumerate(self.names)}
-        return np.array([*(known.get(name, -1) for name in theirs.names), -1])[theirs.codes]
+    @property
+    def counts(self) -> dict[str, int]:
+        return dict(zip(self.names, np.bincount(self.codes + 1)[1:].tolist(), strict=True))
+
+    def codes_among(self, names: Sequence[str]) -> NDArray[np.intp]:
+        """The codes by another table's levels, with -1 for a level that is not among those."""
+        known = {name: code for code, name in enumerate(names)}
+        return np.array([*(known.get(name, -1) for name in self.names), -1])[self.codes]
 
 
 def columns_with_levels(table: Table) -> list[Column]:

@@ -1,11 +1,16 @@
 """Notes on the settings and the methods. Those on the file and on the fit have their own."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from fir_core.methods.table import METHODS
 from fir_core.notes import NamingRows, Note
 from firviz.tables import Table
 from firviz.wording import counted, listed
+
+_MANY_ROWS = 10
 
 
 def as_in_file(note: Note, table: Table) -> Note:
@@ -14,6 +19,54 @@ def as_in_file(note: Note, table: Table) -> Note:
         return note
     noun = "Line" if table.dialect.sheet is None else "Sheet row"
     return replace(note, rows=table.lines[note.rows] - 1, noun=noun)
+
+
+def sensor_notes(table: Table, columns: Sequence[str], in_time: bool) -> list[Note]:
+    """On the fitted columns that are absent or dead; and, for want of a timeline, stuck."""
+    n, used = table.n_rows, [table.column(name) for name in columns]
+    present = [column for column in used if column.name in table.names]
+    absent = tuple(name for name in columns if name not in table.names)
+    often = min(n, max(_MANY_ROWS, n / 20))
+    dead = tuple((column.name, column.missing) for column in present if column.missing >= often)
+    notes: list[Note] = [Unmeasured(absent, dead, n)] if absent or dead else []
+    if in_time or n < _MANY_ROWS:
+        return notes
+    flat = tuple(column.name for column in present if np.ptp(table.numbers(column.name)) == 0)
+    return [*notes, Unchanging(flat)] if flat else notes
+
+
+@dataclass(frozen=True)
+class Unmeasured(Note):
+    absent: tuple[str, ...]
+    dead: tuple[tuple[str, int], ...]  # each with its count of gaps
+    n_rows: int
+
+    def __str__(self) -> str:
+        named = [f"{name} (not in the file)" for name in self.absent] + [
+            f"{name} (no number in {'any row' if gaps == self.n_rows else counted(gaps, 'row')})"
+            for name, gaps in self.dead
+        ]
+        return f"Filled from the other columns, and so not checked: {listed(named, 8)}."
+
+
+@dataclass(frozen=True)
+class Unchanging(Note):
+    columns: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"The same in every row, and so perhaps stuck: {listed(self.columns, 8)}."
+
+
+@dataclass(frozen=True)
+class FittedOn(Note):
+    rows: str
+    of_other_table: bool
+
+    def __str__(self) -> str:
+        first, between, last = self.rows.partition("..")
+        rows = f"the rows from the time of row {first} to that of row {last}"
+        rows = rows if between else f"rows {self.rows.replace(',', ', ').replace('-', ' to ')}"
+        return f"The reference is {rows}{' of the fitted table' * self.of_other_table}."
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,17 @@ from fir_core.methods.table import METHODS, leading
 from fir_core.notes import Note
 from fir_core.preparing.preparation import PreparedRows
 from fir_core.progress import Progress
-from firviz.analysis.inputs import Inputs, new_values, plain_refusals, prepare_inputs
+from firviz.analysis.by_model import NoRowsToJudge, check_unchanged, judge_by_model
+from firviz.analysis.clock import named_columns
+from firviz.analysis.inputs import Inputs, new_values, plain_refusals, prepare_table
 from firviz.analysis.results import Analysis, Failed, Fitted, Outcome, Pending, Stratum
 from firviz.analysis.review import Review
+from firviz.analysis.saved_model import StandIn
 from firviz.analysis.sources import Source, read_like
 from firviz.analysis.stages import Runner, Stage, digest
 from firviz.analysis.strata import joined, split
 from firviz.errors import UserError
+from firviz.setting_types import ROW_ORDER
 from firviz.settings import ReadOptions, Settings
 from firviz.tables import Table
 
@@ -58,9 +62,16 @@ class Pipeline:
 
     def analyse(self, as_read: Table, settings: Settings, methods: Collection[str]) -> Analysis:
         """`as_read` is what `read` gave; a link's settings cannot be known before it."""
+        review, new_as_read = self.review_of(self.source, as_read), self.read_new_rows(as_read)
         for name in filter(None, (settings.label, settings.by)):
             as_read.column(name)
-        review, new_as_read = self.review_of(self.source, as_read), self.read_new_rows(as_read)
+        for name in named_columns(judged := new_as_read or as_read, settings.time):
+            if new_as_read and name in as_read.names and name not in judged.names:
+                raise UserError(
+                    f"The new rows lack the column “{name}”, which orders the rows; set the time "
+                    f"to another, or to “{ROW_ORDER}”."
+                )
+            judged.column(name)
         new_review = self.review_of(self.judged, new_as_read) if new_as_read else Review()
         table = review.applied_to(as_read)
         new_table = new_as_read and new_review.applied_to(new_as_read)
@@ -68,10 +79,12 @@ class Pipeline:
             digest(self.source.id, self.reading, settings.of_stage("fit"), review.corrections),
             digest(self.judged.id, new_review.corrections),
         )
-        if settings.by:
+        if isinstance(as_read, StandIn):
+            analysis = self._judge_by_model(as_read, new_table, settings, methods, keys)
+        elif settings.by:
             analysis = self._analyse_strata(table, new_table, settings, methods, keys)
         else:
-            work, label = partial(prepare_inputs, table, settings), "Preparing the columns"
+            work, label = partial(prepare_table, table, settings), "Preparing the columns"
             stage = Stage("prepare", label, self.source, (keys.fitted,), work, table.n_cells)
             inputs = self.runner.run(stage)
             analysis = self._analyse(table, inputs, new_table, settings, methods, keys)
@@ -85,6 +98,26 @@ class Pipeline:
         key, tables = digest(analysis.key, stratum.name), (analysis.table, analysis.reference)
         alone = self._join(*tables, analysis.settings, [stratum], (), key)
         return replace(alone, settings=analysis.settings)
+
+    def _judge_by_model(
+        self,
+        stand_in: StandIn,
+        table: Table | None,
+        settings: Settings,
+        methods: Collection[str],
+        keys: _Keys,
+    ) -> Analysis:
+        if table is None:
+            raise NoRowsToJudge(self.source.file_name, stand_in.model)
+        check_unchanged(stand_in.model, settings)
+        key = digest(keys, *methods)
+
+        def work(_: Progress) -> Analysis:
+            # Without its table, which a runner that stores results has stored already.
+            return replace(judge_by_model(stand_in, table, settings, methods, key), table=stand_in)
+
+        stage = Stage("prepare", "Judging", self.judged, (key,), work, table.n_cells)
+        return replace(self.runner.run(stage), table=table)
 
     def _analyse_strata(
         self,

@@ -6,8 +6,10 @@ from typing import Any
 
 from firviz.analysis import saved
 from firviz.analysis.answer import Answer
+from firviz.analysis.archives import refusing_damage
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.review import Review
+from firviz.analysis.saved_model import model_of
 from firviz.analysis.sources import File, Source
 from firviz.analysis.stages import Runner
 from firviz.settings import ReadOptions, Settings, Wishes
@@ -36,7 +38,7 @@ def answer_for(
 
     def review_of(source: Source, table: Table) -> Review:
         record = new_review if source is new_rows else stored and stored.review
-        with saved.refusing_damage():
+        with refusing_damage():
             return Review.from_json(record, table.n_rows) if record else Review()
 
     pipeline = Pipeline(fitted, reading, new_rows, runner, review_of)
@@ -44,6 +46,9 @@ def answer_for(
     review = review_of(fitted, table)
     if stored:
         defaults = replace(stored.settings, leave_out=review.left_out)
+    elif model := model_of(table):
+        defaults = model.settings
+        methods = [method for method in methods if method in model.fits[0].detectors] or methods
     settings, wishes = defaults.updated(given(table)), Wishes().updated(given(table))
     if set(settings.leave_out) != set(review.left_out):
         review = replace(review, removals=()).leave_out(settings.leave_out)

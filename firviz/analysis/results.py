@@ -16,14 +16,18 @@ from fir_core.methods.table import METHODS, leading
 from fir_core.notes import ON_ROWS, FewValues, Note
 from fir_core.preparing.preparation import PreparedRows
 from firviz.analysis.inputs import Inputs
+from firviz.analysis.norms import Norms
 from firviz.analysis.notes import (
     FewerComponents,
+    FittedOn,
     LeftOut,
     Logged,
     MethodFailed,
     OnFittedTable,
     as_in_file,
+    sensor_notes,
 )
+from firviz.analysis.saved_model import SavedModel, model_of
 from firviz.errors import UserError
 from firviz.settings import Settings
 from firviz.tables import Column, Table, as_text
@@ -95,6 +99,7 @@ class Analysis:
     key: str  # of all that the fits and their verdicts depend on
     strata: tuple[Stratum, ...] = ()  # the largest first
     uncorrected: Table | None = None  # `table` as it was read
+    norms: Norms | None = None  # of one fit of a saved model, which has no rows to learn them from
 
     @property
     def nbytes(self) -> int:
@@ -137,6 +142,21 @@ class Analysis:
     def fitted_table(self) -> Table:
         return self.reference or self.table
 
+    @property
+    def settled_settings(self) -> Settings:
+        """With what was found spelled out, so that other defaults cannot change the verdicts."""
+        k = self.settings.n_components if self.strata else self.lead.result.n_components
+        return replace(self.settings, columns=self.columns, leave_out=(), n_components=k)
+
+    @property
+    def saved_model(self) -> SavedModel | None:
+        return model_of(self.reference)
+
+    @property
+    def peer_table(self) -> Table:
+        """Whose rows a plot can show for comparison."""
+        return self.table if self.saved_model else self.fitted_table
+
     @cached_property
     def votes(self) -> NDArray[np.int8]:
         """How many methods flag each row."""
@@ -153,6 +173,10 @@ class Analysis:
     def notes(self) -> tuple[Note, ...]:
         """Everything that was decided on the user's behalf, from reading to judging."""
         notes = [*self.table.notes, *(as_in_file(note, self.table) for note in self.rows.notes)]
+        if self.reference or self.settings.reference_rows or self.settings.time:
+            notes += sensor_notes(self.table, self.columns, bool(self.settings.time))
+        if self.settings.reference_rows:
+            notes.append(FittedOn(self.settings.reference_rows, bool(self.reference)))
         if self.settings.leave_out:
             notes.append(LeftOut(len(self.settings.leave_out)))
         if self.inputs.logged:
@@ -184,6 +208,8 @@ class Analysis:
 
     def judged_anew(self, model: Model | None = None, **changes: Any) -> PCAResult:
         """The leading verdicts under another model, `level` or `limits`, with the same k."""
+        if self.norms:  # no rows are left to set other limits
+            return self.lead.result
         settings, lead = replace(self.settings, **changes), self.lead
         rules = settings.level, lead.detector, settings.limits
         detector, own = set_limits(model or lead.model, self.inputs.prepared, None, *rules)

@@ -3,23 +3,20 @@
 import io
 import json
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO, Any
 
 from firviz._version import __version__
+from firviz.analysis.archives import opens_with, read_manifest, refusing_damage
 from firviz.analysis.sources import File
-from firviz.errors import UserError
 from firviz.settings import READING_RULES, ReadOptions, Settings
 from firviz.tables import SizeLimits
-from firviz.wording import whole_characters
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _DATA, _NEW_ROWS = "data", "new-rows"
 _MANIFEST = "firviz-analysis.json"
-_LARGEST_MANIFEST = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -56,14 +53,7 @@ def save(saved: Saved, path: Path) -> None:
 
 
 def is_saved_analysis(content: Path | bytes) -> bool:
-    """By the name of the first member, so that a truncated file is recognised too."""
-    size = 30 + len(_MANIFEST)
-    if isinstance(content, Path):
-        if not content.is_file():  # a pipe can be read only once
-            return False
-        with content.open("rb") as file:
-            content = file.read(size)
-    return content[:2] == b"PK" and content[30:size] == _MANIFEST.encode()
+    return opens_with(content, _MANIFEST)
 
 
 def _in_memory(stream: IO[bytes], name: str, outliers: tuple[int, ...]) -> File:
@@ -84,11 +74,7 @@ def load(
             with archive.open(member) as table:
                 return keep(table, str(name), outliers)
 
-        if archive.getinfo(_MANIFEST).file_size > _LARGEST_MANIFEST:
-            raise ValueError("oversized manifest")
-        manifest = whole_characters(json.loads(archive.read(_MANIFEST)))
-        if manifest["format_version"] > FORMAT_VERSION:
-            raise UserError("This analysis was saved by a newer FIRviz; upgrade to open it.")
+        manifest = read_manifest(archive, _MANIFEST, FORMAT_VERSION, "analysis")
         outliers = tuple(int(row) for row in manifest["known_outliers"])
         new_rows = manifest["new_rows_name"]
         return Saved(
@@ -99,13 +85,3 @@ def load(
             unpack(_NEW_ROWS, new_rows) if new_rows else None,
             manifest["new_rows_review"] and dict(manifest["new_rows_review"]),
         )
-
-
-@contextmanager
-def refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except (OSError, UserError):
-        raise
-    except Exception as error:  # zip, zlib and JSON each have errors of their own
-        raise UserError("This saved analysis is damaged or incomplete; save it again.") from error

@@ -7,9 +7,11 @@ from typing import Protocol
 import pyarrow as pa
 
 from fir_core.progress import Progress
+from firviz.analysis import saved_model
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
 from firviz.tables import SizeLimits, Table, read_table, table_from_arrow
+from firviz.tables.conventions import Conventions
 
 
 class Source(Protocol):
@@ -39,7 +41,7 @@ class File:
 
     def read(self, reading: ReadOptions, progress: Progress) -> Table:
         limits = SizeLimits.from_environment()
-        return read_table(self.data, self.reading or reading, limits, progress=progress)
+        return read_file(self.data, self.reading or reading, limits, progress)
 
     def content(self) -> Path | bytes:
         return self.data
@@ -69,15 +71,22 @@ class Frame:
         return ()
 
 
+def read_file(
+    content: Path | bytes, reading: ReadOptions, limits: SizeLimits, progress: Progress
+) -> Table:
+    if saved_model.is_saved_model(content):
+        return saved_model.load(content, limits)
+    return read_table(content, reading, limits, progress=progress)
+
+
 def read_like(source: Source, fitted: Table, reading: ReadOptions, progress: Progress) -> Table:
-    """New rows are read like the fitted ones where that finds their columns, else on their own."""
-    tables: list[Table] = []
-    for options in dict.fromkeys([reading, ReadOptions(rules=reading.rules), ReadOptions()]):
-        try:
-            tables.append(source.read(options, progress))
-        except UserError:
-            if options == ReadOptions() and not tables:
-                raise
-        if tables and set(fitted.names) <= set(tables[-1].names):
-            break
-    return max(tables, key=lambda table: len(set(fitted.names) & set(table.names)))
+    """New rows, by the rules that the fitted ones were read by."""
+
+    def read(options: ReadOptions) -> Table:
+        if saved_model.model_of(table := source.read(options, progress)):
+            raise UserError(f"“{source.file_name}” is a saved model, and has no rows to judge.")
+        return table
+
+    if model := saved_model.model_of(fitted):
+        return model.conventions.read(read, model.reading.updated(reading.changes()))
+    return Conventions.of(fitted).read(read, reading)

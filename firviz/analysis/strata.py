@@ -1,7 +1,7 @@
 """Fitting within each value of a column: splitting a table, and joining the verdicts again."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -24,6 +24,7 @@ from firviz.analysis.inputs import (
 )
 from firviz.analysis.levels import levels_of
 from firviz.analysis.notes import FittedWithin, LevelsNotJudged, WithinLevel, as_in_file
+from firviz.analysis.reference import reference_indices
 from firviz.analysis.results import Analysis, Fitted, Outcome, Rows, Stratum
 from firviz.errors import UserError
 from firviz.settings import Settings
@@ -52,46 +53,59 @@ def split(
 ) -> tuple[list[Portion], list[Note]]:
     """The levels that can be fitted and have rows to judge, and notes on the others."""
     by, choice = str(settings.by), usable_columns(table, settings)
-    if new_table and by not in new_table.names:
-        raise UserError(f"The new rows lack the column “{by}”, within which the fits were made.")
     fitted = _rows_by_level(table, by)
-    judged = _rows_by_level(new_table, by) if new_table else fitted
+    judged = new_rows_by_level(new_table, by, choice.used) if new_table else fitted
     if sum(len(fitted.get(name, ())) >= _FEWEST_ROWS for name in judged) > _MOST_STRATA:
         raise UserError(f"“{by}” has too many values to fit within each; at most {_MOST_STRATA}.")
-    left_out = left_out_indices(table, settings)
+    left_out, reference = left_out_indices(table, settings), reference_indices(table, settings)
     logged = tuple(name for name in settings.log if table.column(name).name in choice.used)
     plain = replace(settings, by=None, columns=choice.used, exclude=(), log=logged, label=None)
+    plain = replace(plain, time=None, reference_rows=None)
 
     portions, refused = list[Portion](), defaultdict(list)
     for place, name in enumerate(judged):
         rows = fitted.get(name, left_out[:0])
         own_left_out = np.flatnonzero(np.isin(rows, left_out)) + 1
-        if not name or len(rows) - len(own_left_out) < _FEWEST_ROWS:
+        own_reference = None if reference is None else np.flatnonzero(np.isin(rows, reference))
+        learned = rows if own_reference is None else rows[own_reference]
+        if not name or len(np.setdiff1d(learned, left_out)) < _FEWEST_ROWS:
             refused[f"a fit needs {_FEWEST_ROWS} rows" if name else "it has no fit"].append(name)
             continue
         own = replace(plain, leave_out=tuple(own_left_out.tolist()))
         own_table = numbers_of_rows(table, choice.used, rows)
         report = part(progress, place / len(judged), (place + 1) / len(judged))
         try:
-            inputs = replace(prepare_inputs(own_table, own, report), set_aside=choice.set_aside)
+            inputs = prepare_inputs(own_table, own, own_reference, report)
         except CannotFit as error:
             refused[error.why].append(name)
             continue
-        if new_table and not portions:
-            check_new_columns(inputs, new_table)
+        inputs = replace(inputs, set_aside=choice.set_aside)
         new_rows = judged[name] if new_table else None
         own_new = new_table and numbers_of_rows(new_table, choice.used, judged[name])
         portions.append(Portion(name, rows, own.leave_out, own_table, inputs, new_rows, own_new))
+    return portions, level_notes(by, judged, refused)
 
+
+def new_rows_by_level(table: Table, by: str, columns: Sequence[str]) -> dict[str, Rows]:
+    if by not in table.names:
+        raise UserError(f"The new rows lack the column “{by}”, within which the fits were made.")
+    check_new_columns(columns, table)
+    return _rows_by_level(table, by)
+
+
+def level_notes(
+    by: str, judged: Mapping[str, Rows], refused: Mapping[str, Sequence[str]]
+) -> list[Note]:
+    """`refused` has the levels without a fit, by the reason."""
     notes: list[Note] = [
         LevelsNotJudged(
             by, tuple(name or _BLANK for name in names), sum(len(judged[n]) for n in names), why
         )
         for why, names in refused.items()
     ]
-    if not portions:
+    if not (count := len(judged) - sum(map(len, refused.values()))):
         raise UserError(f"No value of “{by}” can be fitted. {notes[0]}")
-    return portions, [FittedWithin(by, len(portions)), *notes]
+    return [FittedWithin(by, count), *notes]
 
 
 def _rows_by_level(table: Table, name: str) -> dict[str, Rows]:
@@ -129,6 +143,7 @@ def joined(
         first.analysis.inputs.prepared,
         **fitted_at.gather([each.inputs.prepared for each in analyses], values=0, judged=False),
         fit_rows=first.fitted_rows[first.analysis.inputs.prepared.fit_rows],
+        learned_rows=first.fitted_rows[first.analysis.inputs.prepared.learned_rows],
         notes=(*notes, *_notes_of(str(settings.by), strata, table, reference or table)),
     )
     rows: PreparedRows = prepared

@@ -14,7 +14,7 @@ from firviz.api.frames import as_source
 from firviz.api.result import Result
 from firviz.export.sheets import sheet_of
 from firviz.export.typed import data_frame
-from firviz.settings import CALIBRATED, Settings, every_setting
+from firviz.settings import CALIBRATED, OF_FINDINGS, Settings, every_setting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,7 +38,7 @@ def _taking_settings(defaults: Settings, but: Collection[str]) -> Callable[[Func
     return decorate
 
 
-@_taking_settings(Settings(), but=["list_length"])
+@_taking_settings(Settings(), but=OF_FINDINGS)
 def flag(file: Any, *, against: Any = None, **settings: Any) -> pd.DataFrame:
     """The rows of `file` that FIR flags, with the columns that `firviz flag` writes.
 
@@ -62,12 +62,12 @@ def flag(file: Any, *, against: Any = None, **settings: Any) -> pd.DataFrame:
 
 @_taking_settings(CALIBRATED, but=["all_rows"])
 def analyse(source: Any, *, against: Any = None, **settings: Any) -> Result:
-    """Find a table's suspect cells and groups, and give its verdicts, plots and exports.
+    """Find a table's suspect cells, groups and episodes, and give its verdicts, plots and exports.
 
     `source` is the path of a table or of a saved analysis, a pandas or polars frame, an Arrow
-    table, or an array. With `against`, which is one of the same, its rows are judged by the fit of
-    that table. FIR alone is fitted unless `methods` asks for more. A table or a choice that cannot
-    be used raises `firviz.UserError`.
+    table, or an array. With `against`, which is one of the same or a saved model, its rows are
+    judged by that fit. FIR alone is fitted unless `methods` asks for more. A table or a choice that
+    cannot be used raises `firviz.UserError`.
     """
     inspect.signature(analyse).bind(source, **settings)
     answer = _answer(source, against, settings, CALIBRATED, ["fir"])

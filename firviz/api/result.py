@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from datetime import timedelta, timezone
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from firviz.analysis import Answer
+from firviz.atomic import atomic_path
 from firviz.errors import UserError
-from firviz.export.files import Export, usual_content
+from firviz.export.files import Export, usual_content, write_model
 from firviz.export.hand_on import finding_sheet, group_sheet
-from firviz.export.summary import findings_record
+from firviz.export.summary import episode_records, findings_record
 from firviz.export.typed import data_frame
 from firviz.figures.base import standing_alone
 from firviz.figures.catalogue import any_figure
@@ -20,6 +22,8 @@ from firviz.wording import listed
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+_EPISODE_COLUMNS = ["first_row", "alarm_row", "last_row", "start", "end", "columns", "description"]
 
 
 class Result:
@@ -42,19 +46,33 @@ class Result:
         return data_frame(group_sheet(self._answer)).drop(columns="rows")
 
     @property
+    def episodes(self) -> pd.DataFrame:
+        """A line for each episode, the earliest first. Without `time` there is none."""
+        findings = self._answer.findings
+        frame = pd.DataFrame(episode_records(self._answer), columns=_EPISODE_COLUMNS)
+        frame = frame.astype(dict.fromkeys(_EPISODE_COLUMNS[:3], int))
+        if (clock := findings.clock) and clock.kind == "date":
+            for name, row in (("start", "first_row"), ("end", "last_row")):
+                times = [clock.value(each - 1) for each in frame[row]]
+                frame[name] = pd.to_datetime(times, utc=clock.offsets is not None)
+                if clock.offsets is not None:
+                    frame[name] = frame[name].dt.tz_convert(timezone(timedelta(seconds=clock.zone)))
+        return frame
+
+    @property
     def notes(self) -> list[str]:
         """What was decided on the way."""
-        return list(map(str, self._answer.analysis.notes))
+        return self._answer.notes
 
     def summary(self) -> dict[str, Any]:
         """The dictionary that `firviz check --json` prints."""
         return findings_record(self._answer)
 
     def plot(self, name: str = "map", within: str | None = None) -> "Figure":
-        """A plotly figure: "map", "scores", "cells", "scree", "loadings" or "spectrum".
+        """A plotly figure: "map", "scores", "cells", "scree", "loadings", "spectrum" or "timeline".
 
-        A method's name and a dash, as in "cpca-map", picks that method. "suspect-1" and
-        "group-1" are the first of those findings. With `by`, `within` names the fit to show.
+        A method's name and a dash, as in "cpca-map", picks that method. "suspect-1", "group-1" and
+        "episode-1" are the first of those findings. With `by`, `within` names the fit to show.
         """
         from plotly.graph_objects import Figure
 
@@ -68,9 +86,15 @@ class Result:
     def export(self, path: str | os.PathLike[str], content: str | None = None) -> None:
         """Write any export of the app, in the format that the path's suffix names.
 
-        Unless `content` names another, that is the short list; or for xlsx, the marked table.
+        Unless `content` names another, that is the marked table for xlsx; else with a `time` the
+        episodes, and without one the short list.
         """
-        Export(self._answer, content or usual_content(Path(path))).write(Path(path))
+        Export(self._answer, content or usual_content(self._answer, Path(path))).write(Path(path))
+
+    def save_model(self, path: str | os.PathLike[str]) -> None:
+        """Write the fit, without its rows, as one file that `against` takes."""
+        with atomic_path(Path(path)) as draft:
+            write_model(Export(self._answer), draft)
 
     def show(self, *, wait: bool | None = None) -> str:
         """Open it in the app, which runs for as long as this process. Gives the address.

@@ -30,7 +30,7 @@ def build_parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"firviz {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     _add_serve(commands.add_parser("serve", help="run the web app"))
-    check = commands.add_parser("check", help="print the suspect cells and the groups")
+    check = commands.add_parser("check", help="print the episodes, suspect cells and groups")
     flag = commands.add_parser("flag", help="write the rows that FIR flags")
     # The settings load NumPy, which `--help` and `--version` should not wait for.
     if "check" in argv:
@@ -55,28 +55,31 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
     from firviz.settings import CALIBRATED
 
     _add_files(parser)
-    parser.add_argument("--fail", action="store_true", help="exit with 1 if there is a suspect")
+    parser.add_argument(
+        "--fail", action="store_true", help="exit with 1 on an episode or a suspect"
+    )
     parser.add_argument(
         "--export",
         choices=[*HAND_ON, *contents(), "animation"],
         metavar="WHAT",
-        help="what -o writes: %(choices)s. Default: marked for xlsx, else short-list",
+        help="what -o writes: %(choices)s. "
+        "Default: marked for xlsx; else episodes with a time, or short-list",
     )
     add_setting_flags(parser, CALIBRATED)
 
 
 def _add_flag(parser: argparse.ArgumentParser) -> None:
     from firviz.cli.setting_flags import add_setting_flags
-    from firviz.settings import Settings
+    from firviz.settings import OF_FINDINGS, Settings
 
     _add_files(parser)
-    add_setting_flags(parser, Settings(), but=["list_length"])
+    add_setting_flags(parser, Settings(), but=OF_FINDINGS)
 
 
 def _add_files(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a table or saved analysis, or - for standard input")
-    add("--against", type=Path, metavar="REFERENCE", help="judge FILE by the fit of this table")
+    add("--against", type=Path, metavar="REFERENCE", help="judge FILE by this table or saved model")
     add("-o", "--output", type=Path, metavar="OUT", help="a file, whose suffix names its format")
     add("--json", action="store_true", help="print a summary as JSON instead")
     add("--keep-format", action="store_true", help="write CSV with FILE's separator and decimals")

@@ -15,7 +15,7 @@ from firviz.export.files import usual_content
 from firviz.settings import CALIBRATED
 from firviz.wording import spell_ranges
 
-_MOST_CELLS, _MOST_GROUP_ROWS, _WIDTH = 30, 40, 100
+_MOST_EPISODES, _MOST_CELLS, _MOST_GROUP_ROWS, _WIDTH = 20, 30, 40, 100
 
 
 def run(arguments: Namespace) -> int:
@@ -23,10 +23,10 @@ def run(arguments: Namespace) -> int:
     if arguments.export and not output:
         raise UserError("--export needs a file to write to; name one with -o.")
     answer = answer_of(arguments, CALIBRATED, ["fir"], prints=True)
-    usual = "findings" if arguments.all_rows or not output else usual_content(output)
+    usual = "findings" if arguments.all_rows or not output else usual_content(answer, output)
     export = export_of(arguments, answer, arguments.export or usual)
-    found = bool(answer.findings.suspects)
-    say_what_was_read(answer)
+    found = bool(answer.findings.suspects or answer.findings.episodes)
+    say_what_was_read(answer, answer.notes)
     # A reader that has seen enough, such as `head`, must not change what --fail says.
     with suppress(BrokenPipeError):
         if arguments.json:
@@ -42,6 +42,14 @@ def _lines(answer: Answer, every: bool) -> Iterator[str]:
     yield from textwrap.wrap(findings.headline.text, _WIDTH)
     yield from textwrap.wrap(findings.headline.detail, _WIDTH)
 
+    episodes = findings.episodes[: None if every else _MOST_EPISODES]
+    for number, episode in enumerate(episodes, 1):
+        rows = f"rows {episode.first_row + 1} to {episode.last_row + 1}"
+        yield ""
+        yield f"Episode {number} ({rows}, alarm at row {episode.alarm_row + 1})"
+        yield from _indented(episode.description)
+    yield from _the_rest(len(findings.episodes) - len(episodes))
+
     cells = findings.placed(None if every else _MOST_CELLS)
     for cell, line, label in cells:
         place = f"row {cell.row + 1}" + (f", line {line}" if line else "")
@@ -50,9 +58,7 @@ def _lines(answer: Answer, every: bool) -> Iterator[str]:
         yield f"  {cell.reason}."
         if cell.hint:
             yield f"  Hint: {cell.hint}."
-    if more := len(findings.cells) - len(cells):
-        yield ""
-        yield f"And {more:,} more; --all prints them, and -o writes them to a file."
+    yield from _the_rest(len(findings.cells) - len(cells))
 
     for number, group in enumerate(findings.groups, 1):
         yield ""
@@ -60,7 +66,17 @@ def _lines(answer: Answer, every: bool) -> Iterator[str]:
         words = group.description
         if every or len(group.rows) <= _MOST_GROUP_ROWS:
             words += f" Rows: {spell_ranges((group.rows + 1).tolist()).replace(',', ', ')}."
-        yield from textwrap.wrap(words, _WIDTH, initial_indent="  ", subsequent_indent="  ")
+        yield from _indented(words)
+
+
+def _indented(words: str) -> list[str]:
+    return textwrap.wrap(words, _WIDTH, initial_indent="  ", subsequent_indent="  ")
+
+
+def _the_rest(count: int) -> list[str]:
+    return ["", f"And {count:,} more; --all prints them, and -o writes them to a file."] * (
+        count > 0
+    )
 
 
 def _printable(line: str) -> str:

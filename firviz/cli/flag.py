@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> None:
     prints = arguments.json or not arguments.output
     answer = answer_of(arguments, Settings(), list(METHODS), prints=prints)
     export = export_of(arguments, answer, "everything" if arguments.all_rows else "flagged")
-    say_what_was_read(answer)
+    say_what_was_read(answer, answer.analysis.notes)
     _summarise(answer)
     if arguments.json:
         deliver([export.summary_json().encode()])

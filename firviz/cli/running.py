@@ -61,13 +61,13 @@ def export_of(arguments: Namespace, answer: Answer, content: str) -> Export:
     return export
 
 
-def say_what_was_read(answer: Answer) -> None:
+def say_what_was_read(answer: Answer, notes: Sequence[object]) -> None:
     analysis = answer.analysis
     used = f"{counted(len(analysis.columns), 'column')}: {listed(analysis.columns, 12)}"
     say(f"Read {counted(analysis.table.n_rows, 'row')}; using {used}.")
     if analysis.inputs.set_aside:
         say(f"Set aside: {describe_set_aside(analysis, 8)}.")
-    for note in analysis.notes:
+    for note in notes:
         say(f"Note: {note}")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fir_core.progress import Progress, silent
-from firviz.analysis import Answer, saved
+from firviz.analysis import Answer, saved, saved_model
 from firviz.analysis.results import Rows
 from firviz.analysis.sources import File
 from firviz.atomic import atomic_path
@@ -60,9 +60,11 @@ def format_of(path: Path) -> Format:
     return FORMATS[path.suffix.lower()]
 
 
-def usual_content(path: Path) -> str:
+def usual_content(answer: Answer, path: Path) -> str:
     """What `check` and `analyse` write to a file, unless they are asked for something else."""
-    return "marked" if path.suffix.lower() == ".xlsx" else "short-list"
+    if path.suffix.lower() == ".xlsx":
+        return "marked"
+    return "episodes" if answer.analysis.settings.time else "short-list"
 
 
 def _csv(export: Export, path: Path, progress: Progress) -> None:
@@ -102,20 +104,16 @@ def _saved_analysis(export: Export, path: Path, _: Progress) -> None:
     record = saved.Saved(
         File(source.file_name, source.content(), source.known_outliers()),
         answer.pipeline.reading,
-        # What was found is spelled out, so that other defaults cannot change the verdicts.
-        replace(
-            analysis.settings,
-            columns=analysis.columns,
-            leave_out=(),
-            n_components=analysis.settings.n_components
-            if analysis.strata
-            else analysis.lead.result.n_components,
-        ),
+        analysis.settled_settings,
         answer.fitted_review.to_json(),
         File(new_rows.file_name, new_rows.content()) if new_rows else None,
         answer.review.to_json() if new_rows else None,
     )
     saved.save(record, path)
+
+
+def write_model(export: Export, path: Path, _: Progress = silent) -> None:
+    saved_model.save(export.answer.model(), path)
 
 
 FORMATS = {
@@ -126,4 +124,5 @@ FORMATS = {
     ".json": Format(_summary),
     ".html": Format(_page),
     ".firviz": Format(_saved_analysis),
+    ".model": Format(write_model),
 }

@@ -9,6 +9,7 @@ import pyarrow as pa
 from firviz.analysis import Answer
 from firviz.analysis.changes import changes_of
 from firviz.analysis.findings import FINDINGS, SuspectCell
+from firviz.errors import UserError
 from firviz.export.fields import (
     ROW_NUMBERS,
     Field,
@@ -21,6 +22,7 @@ from firviz.export.fields import (
     numbered,
 )
 from firviz.export.sheets import verdict_fields
+from firviz.export.summary import EPISODE_KEYS, episode_records
 from firviz.wording import spell_ranges
 
 _MOST_RANGE_CHARACTERS = 30_000  # an Excel cell holds little more
@@ -38,7 +40,10 @@ def short_list(answer: Answer) -> Sheet:
         list_field("reason", [cell.reason for cell in cells]),
     ]
     sheet = _about_rows(answer, "Short list", [cell.row for cell in cells], fields)
-    return replace(sheet, appendices=[group_sheet(answer)] if answer.findings.groups else [])
+    appendices = [episode_sheet(answer)] if answer.findings.episodes else []
+    return replace(
+        sheet, appendices=appendices + [group_sheet(answer)] * bool(answer.findings.groups)
+    )
 
 
 def marked_table(answer: Answer) -> Sheet:
@@ -99,12 +104,29 @@ def group_sheet(answer: Answer) -> Sheet:
     return Sheet(fields, np.arange(len(groups)), "Groups")
 
 
+def episode_sheet(answer: Answer) -> Sheet:
+    if not answer.findings.clock:
+        raise UserError("Episodes need the rows in time; set the time to a column, or to “row”.")
+    records, kinds = episode_records(answer), dict(EPISODE_KEYS)
+    if not answer.analysis.strata:
+        del kinds["within"]
+
+    def field(name: str, kind: type) -> Field:
+        values = [record[name] for record in records]
+        if kind in (int, bool):
+            return array_field(name, np.array(values, dtype=kind))
+        return list_field(name, ["; ".join(each) for each in values] if kind is list else values)
+
+    return Sheet([field(*each) for each in kinds.items()], np.arange(len(records)), "Episodes")
+
+
 HAND_ON: dict[str, Callable[[Answer], Sheet]] = {
     "short-list": short_list,
     "marked": marked_table,
     "corrected": corrected_table,
     "changes": change_log,
     "findings": all_findings,
+    "episodes": episode_sheet,
 }
 
 
@@ -137,6 +159,8 @@ def _finding_fields(answer: Answer) -> list[Field]:
             for name in ("column", "value", "expected", "hint")
         ),
         array_field("group", findings.group_numbers, findings.group_numbers > 0),
+        *[array_field("episode", findings.episode_numbers, findings.episode_numbers > 0)]
+        * bool(findings.clock),
         Field("reason", lambda rows: pa.array(answer.finding_reasons(rows), pa.string())),
         array_field("severity", analysis.lead.result.severity, analysis.rows.judged),
         *verdict_fields(answer),

@@ -14,12 +14,17 @@ _TEMPLATE = Path(__file__).with_name("notebook.html")
 
 def notebook_html(answer: Answer) -> str:
     findings, label = answer.findings, answer.analysis.label_column
-    body = f'<div class="alone">{plot_html("map", "Outlier map")}</div>'
+    name, title = (
+        ("timeline", "Timeline") if findings.evidence.timelines else ("map", "Outlier map")
+    )
+    body = f'<div class="alone">{plot_html(name, title)}</div>'
     return render(
         _TEMPLATE,
         findings=findings,
         lines=listed_lines(answer, _MOST_ROWS),
         label=label and label.name,
         more=max(0, len(findings.cells) - _MOST_ROWS),
-        page=single_page("Outlier map", body, {"map": standing_alone(any_figure(answer, "map"))}),
+        episodes=findings.episodes[:_MOST_ROWS],
+        title=title,
+        page=single_page(title, body, {name: standing_alone(any_figure(answer, name))}),
     )

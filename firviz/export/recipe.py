@@ -11,7 +11,7 @@ from typing import Any
 from fir_core.methods.table import METHODS
 from firviz.analysis import Answer
 from firviz.analysis.sources import Frame, Source
-from firviz.settings import CALIBRATED, Settings, every_setting
+from firviz.settings import CALIBRATED, OF_FINDINGS, Settings, every_setting
 from firviz.tables import Table
 
 _PLAIN_ON_WINDOWS = re.compile(r"\w[\w./\\:-]*|--[a-z-]+")
@@ -36,6 +36,8 @@ class Recipe:
         columns = _column_options(analysis.fitted_table, analysis.columns, analysis.settings)
         settings = replace(analysis.settings, **columns, log=analysis.inputs.logged)
         chosen = pipeline.reading.changes() | settings.changes(CALIBRATED if of_findings else None)
+        if model := analysis.saved_model:
+            chosen = pipeline.reading.changes() | analysis.settings.changes(model.settings)
         names = _file_name(pipeline.judged), _file_name(pipeline.source)
         has_reference = pipeline.new_rows is not None
         dismissed = of_findings and answer.review.rows_marked("dismissed")
@@ -44,8 +46,8 @@ class Recipe:
             saved = f"{PurePath(pipeline.judged.file_name).stem}.firviz"
             names, has_reference, chosen = (saved, None), False, {}
         if not of_findings:
-            chosen.pop("list_length", None)
-            if analysis.outcomes.keys() != METHODS.keys():
+            chosen = {name: value for name, value in chosen.items() if name not in OF_FINDINGS}
+            if analysis.outcomes.keys() != METHODS.keys() and not model:
                 chosen["methods"] = tuple(analysis.outcomes)
         if answer.firmness is not None:
             chosen["firmness"] = True
@@ -88,7 +90,13 @@ def _file_name(source: Source) -> str | None:
 
 def _column_options(table: Table, used: tuple[str, ...], settings: Settings) -> dict[str, Any]:
     """Whichever of `exclude` and `columns` is shorter."""
-    by_default = [c.name for c in table.columns if c.reason is None and c.name != settings.by]
+    by_default = [
+        c.name
+        for c in table.columns
+        if c.reason is None and c.name not in (settings.by, settings.time)
+    ]
+    if settings.reference_rows:  # those rows choose the columns
+        return {"columns": settings.columns, "exclude": settings.exclude}
     wanted = set(used)
     dropped = tuple(name for name in by_default if name not in wanted)
     unchecked = tuple(name for name in settings.exclude if table.column(name).reason)

@@ -30,6 +30,7 @@ def report_html(answer: Answer, windows: bool) -> str:
     figures = {name: named_figure(pictured, name) for name in names}
     names = [f"suspect-{i + 1}" for i in range(min(_MOST_PLOTTED, len(lines)))]
     names += [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
+    names += ["timeline"] * bool(findings.evidence.timelines)
     figures |= {name: any_figure(answer, name) for name in names}
     file = answer.pipeline.judged.file_name
     worst = analysis.lead.worst_first[: min(_MOST_ROWS, analysis.lead.result.flagged.sum())]
@@ -39,6 +40,7 @@ def report_html(answer: Answer, windows: bool) -> str:
         file=file,
         findings=findings,
         lines=lines,
+        episodes=findings.episodes[:_MOST_ROWS],
         plotted=_MOST_PLOTTED,
         more=len(findings.cells) - len(lines),
         finding_key=SUSPECT_KEY,

@@ -11,6 +11,40 @@ from firviz.analysis import Analysis, Answer
 from firviz.tables import Dialect, Table
 from firviz.wording import counted, listed
 
+#: What is said of an episode, in a table and in JSON.
+EPISODE_KEYS = {
+    "episode": int,
+    "within": str,
+    "start": str,
+    "end": str,
+    "minutes": float,
+    "rows": int,
+    "ongoing": bool,
+    "first_row": int,
+    "alarm_row": int,
+    "last_row": int,
+    "columns": list,
+    "first_moved": str,
+    "description": str,
+}
+
+
+def episode_records(answer: Answer) -> list[dict[str, Any]]:
+    if not (clock := answer.findings.clock):
+        return []
+    records = []
+    for number, episode in enumerate(answer.findings.episodes, 1):
+        first, last = episode.first_row, episode.last_row
+        seconds = clock.seconds_between(first, last)
+        values = (
+            *(number, episode.stratum or None, clock.stamp(first), clock.stamp(last)),
+            *(seconds and round(seconds / 60, 6), len(episode.rows), episode.ongoing),
+            *(first + 1, episode.alarm_row + 1, last + 1),
+            *(list(episode.columns), episode.first_moved, episode.description),
+        )
+        records.append(dict(zip(EPISODE_KEYS, values, strict=True)))
+    return records
+
 
 def summary_record(answer: Answer) -> dict[str, Any]:
     analysis, settings = answer.analysis, answer.analysis.settings
@@ -42,7 +76,8 @@ def findings_record(answer: Answer) -> dict[str, Any]:
     analysis, findings, record = answer.analysis, answer.findings, summary_record(answer)
     settings, cells = analysis.settings, findings.cells
     rows = np.array([cell.row for cell in cells], dtype=np.intp)
-    record["settings"] |= {name: vars(settings)[name] for name in ("limits", "by", "list_length")}
+    more = ("limits", "by", "list_length", "time", "reference_rows", "run_length")
+    record["settings"] |= {name: vars(settings)[name] for name in more}
     suspects = [
         {"row": cell.row + 1, "line": line, "label": label}
         | {name: getattr(cell, name) for name in ("column", "value", "expected")}
@@ -59,11 +94,12 @@ def findings_record(answer: Answer) -> dict[str, Any]:
     ]
     return {
         "headline": str(findings.headline),
+        "episodes": episode_records(answer),
         "suspects": suspects,
         "groups": groups,
         "unusual": (findings.unusual + 1).tolist(),
         **record,
-        "notes": list(map(str, analysis.notes)),
+        "notes": answer.notes,
     }
 
 
@@ -75,6 +111,8 @@ def facts(answer: Answer) -> dict[str, str]:
         "exclude": (),
         "log": analysis.inputs.logged,
     }
+    if not analysis.settings.time:
+        used["run_length"] = None
     if not analysis.strata:
         used["n_components"] = analysis.lead.result.n_components
         used["batch_size"] = fir and fir.model.batch_size
@@ -82,8 +120,7 @@ def facts(answer: Answer) -> dict[str, str]:
         "File": answer.pipeline.judged.file_name,
         "Read as": describe_dialect(analysis.table.dialect),
         "Rows": f"{analysis.table.n_rows:,}",
-        "Judged against": analysis.reference
-        and f"the fit of another table, of {counted(analysis.reference.n_rows, 'row')}",
+        "Judged against": describe_reference(analysis),
         "Set aside": describe_set_aside(analysis, 40),
         "Methods": listed([METHODS[method].name for method in analysis.fits], len(METHODS)),
         **{
@@ -95,6 +132,14 @@ def facts(answer: Answer) -> dict[str, str]:
         "FIRviz version": __version__,
     }
     return {name: str(text) for name, text in entries.items() if text}
+
+
+def describe_reference(analysis: Analysis) -> str | None:
+    if model := analysis.saved_model:
+        return f"a saved model of {counted(model.n_rows, 'row')} of {model.file_name}"
+    if reference := analysis.reference:
+        return f"the fit of another table, of {counted(reference.n_rows, 'row')}"
+    return None
 
 
 def describe_dialect(dialect: Dialect) -> str:

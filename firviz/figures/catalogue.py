@@ -12,7 +12,10 @@ from firviz.figures.findings import group_figure, suspect_figure
 from firviz.figures.loadings import loadings_figure
 from firviz.figures.scree import scree_figure
 from firviz.figures.spectrum import worst_spectrum_figure
+from firviz.figures.timeline import around, timeline_figure, timeline_of
 from firviz.wording import counted
+
+_FINDINGS = {"suspect": "cells", "group": "groups", "episode": "episodes"}
 
 
 @dataclass(frozen=True)
@@ -47,19 +50,27 @@ def named_figure(analysis: Analysis, name: str, display: Display = Display()) ->
         return OVERVIEW[plot].draw(analysis, replace(display, method=method or display.method))
     if plot == "spectrum":
         return worst_spectrum_figure(analysis)
-    names = ", ".join([*METHOD_PLOTS, *OVERVIEW, "spectrum", "suspect-1", "group-1"])
+    names = ", ".join(
+        [*METHOD_PLOTS, *OVERVIEW, "spectrum", "timeline", *(f"{k}-1" for k in _FINDINGS)]
+    )
     raise UserError(f"There is no plot “{name}”; choose from {names}.")
 
 
 def any_figure(answer: Answer, name: str, within: str | None = None) -> Figure:
-    """As `named_figure`; or "suspect-1" for the short list's first line, and "group-1"."""
+    """As `named_figure`; or "timeline"; or "suspect-1" for the first suspect, and the like."""
     kind, _, number = name.partition("-")
-    if kind not in ("suspect", "group"):
+    if name == "timeline":
+        return timeline_figure(answer.findings, timeline_of(answer.findings, within))
+    if kind not in _FINDINGS:
         return named_figure(answer.within(within).analysis, name)
     findings, place = answer.findings, int(number) if number.isdecimal() else int(not number)
-    count = len(findings.cells if kind == "suspect" else findings.groups)
+    count = len(getattr(findings, _FINDINGS[kind]))
     if not 1 <= place <= count:
         raise UserError(f"There is no plot “{name}”; the table has {counted(count, kind)}.")
     if kind == "suspect":
         return suspect_figure(findings, findings.cells[place - 1])
+    if kind == "episode":
+        episode = findings.episodes[place - 1]
+        timeline = timeline_of(findings, episode.stratum)
+        return timeline_figure(findings, timeline, around(timeline, episode), episode)
     return group_figure(answer.analysis, findings.groups[place - 1])

@@ -47,12 +47,12 @@ class _Points:
 def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
     """Among rows that are not suspect, since another wrong cell would take over the scale."""
     analysis, suspects = findings.analysis, findings.evidence.suspects
-    row, peers, fitted = np.array([cell.row]), cell.peers, analysis.fitted_table
+    row, peers, fitted = np.array([cell.row]), cell.peers, analysis.peer_table
     if cell.column is None:
         return _whole_row(analysis, row)
     if cell.kind == "spelling":
         return _spellings(cell)
-    sound = [analysis.reference is not None or each not in suspects for each in peers.rows.tolist()]
+    sound = [fitted is not analysis.table or each not in suspects for each in peers.rows.tolist()]
     others = peers.rows[np.array(sound, dtype=bool)]
     if peers.plane:
         levels = np.array(cell_texts(fitted.column(cell.column), others))

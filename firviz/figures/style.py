@@ -35,6 +35,8 @@ FINDING_MARKS = {
     "other": Mark("Other rows", KIND_MARKS["regular"].colour, "circle"),
 }
 
+EPISODE = Mark("Episode", "#d9662b", "square")
+
 # The methods take these in their order in the table; FIR, the fourth, has the accent.
 _METHOD_LOOKS = (
     ("#8f9bab", "circle"),

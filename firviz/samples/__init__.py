@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from firviz.settings import Settings
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -15,6 +17,12 @@ class Sample:
     n_components: int | None = None
     columns: tuple[str, ...] | None = None
     exclude: tuple[str, ...] = ()
+    time: str | None = None
+    reference_rows: str | None = None
+
+    @property
+    def settings(self) -> Settings:
+        return Settings().updated(vars(self))
 
     @property
     def path(self) -> Path:
@@ -55,6 +63,15 @@ _SAMPLES = (
             *("Displacement", "BHP", "Torque", "Acceleration", "TopSpeed"),
             *("MPG", "Weight", "Length", "Width", "Height"),
         ),
+    ),
+    Sample(
+        "process",
+        "A cooled reactor",
+        "Two days of eight sensors. After a calm start come a step, a slow drift and a sensor "
+        "that sticks: see on Findings when each begins.",
+        "Simulated for FIRviz",
+        time="time",
+        reference_rows="1-400",
     ),
     Sample(
         "hbk",

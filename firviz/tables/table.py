@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +50,7 @@ class Column:
     unreadable: np.ndarray | None = None  # the rows with text where a number should stand
     is_name: bool = False  # whether it tells the rows apart, as an id, a counter or a date does
     is_doubtful: bool = False  # whether it could be taken for either an id or a measurement
+    coded: Mapping[float, np.ndarray] = field(default_factory=dict)  # the rows of each gap's code
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +61,7 @@ class Table:
     label: str | None = None  # the column that most likely names the rows
     opening: Opening | None = None
     lines: np.ndarray | None = None  # each row's line in a text file, or its row in a sheet
+    absent: tuple[Column, ...] = ()  # blanks for a reference's columns, which only `column` finds
 
     @property
     def n_rows(self) -> int:
@@ -79,7 +81,7 @@ class Table:
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:
-        return {column.name: column for column in self.columns}
+        return {column.name: column for column in (*self.columns, *self.absent)}
 
     def column(self, name: str) -> Column:
         if name in self._by_name:
@@ -97,6 +99,14 @@ class Table:
         if column.values is None:
             raise UserError(f"Column “{name}” holds no numbers ({column.reason}); leave it out.")
         return column.values
+
+    def head(self, count: int) -> "Table":
+        """The first rows' cells and values, to look at."""
+        columns = (
+            replace(c, cells=c.cells[:count], values=None if c.values is None else c.values[:count])
+            for c in self.columns
+        )
+        return Table(tuple(columns), self.dialect)
 
     def matrix(self, names: Sequence[str]) -> np.ndarray:
         """The named columns as a new n × p array, with NaN for gaps."""

@@ -16,8 +16,10 @@ import pyarrow as pa
 import fir_core
 from fir_core.methods.table import METHODS
 from firviz.analysis import Analysis, Answer
+from firviz.analysis.by_model import is_open
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.review import Review
+from firviz.analysis.saved_model import model_of
 from firviz.analysis.sources import Source
 from firviz.analysis.stages import digest
 from firviz.errors import UserError
@@ -98,6 +100,9 @@ class Context:
         return self.source(view.against or view.data), pipeline.read_new_rows(table) or table
 
     def settings(self, view: View, table: Table, review: Review | None = None) -> Settings:
+        if model := model_of(table):
+            asked = vars(view.settings(table, model.settings))
+            return model.settings.updated({name: asked[name] for name in asked if is_open(name)})
         source = self.source(view.data)
         defaults = source.defaults
         # A sample's choice of columns holds under every reading that finds them.
@@ -105,6 +110,8 @@ class Context:
         names = {column.name for column in table.columns}
         if not (numeric.issuperset(defaults.columns or ()) and names.issuperset(defaults.exclude)):
             defaults = replace(defaults, columns=None, exclude=())
+        if defaults.time not in names:
+            defaults = replace(defaults, time=None, reference_rows=None)
         left_out = (review or self.review(view, source, table)).left_out
         return replace(view.settings(table, defaults), leave_out=left_out)
 

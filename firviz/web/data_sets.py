@@ -8,10 +8,11 @@ import numpy as np
 from fir_core import simulate
 from fir_core.progress import Progress
 from fir_core.simulation import SIMULATIONS
+from firviz.analysis.sources import read_file
 from firviz.errors import UserError
 from firviz.samples import SAMPLES, Sample
 from firviz.settings import CALIBRATED, ReadOptions, Settings
-from firviz.tables import SizeLimits, Table, read_table, table_from_array, unpacked_size
+from firviz.tables import SizeLimits, Table, table_from_array, unpacked_size
 from firviz.web.storage.store import Store
 
 PASTED_NAME = "Pasted cells.tsv"
@@ -97,7 +98,7 @@ class DataSet:
 
     def read(self, reading: ReadOptions, progress: Progress) -> Table:
         if isinstance(self.origin, Path):
-            return read_table(self.origin, reading, self.limits, progress=progress)
+            return read_file(self.origin, reading, self.limits, progress)
         return table_from_array(self.origin.draw()[0], self.origin.names)
 
     def content(self) -> Path | bytes:
@@ -111,12 +112,9 @@ class DataSet:
 def find_data_set(store: Store, data: str, limits: SizeLimits) -> DataSet:
     if data in SAMPLES:
         sample = SAMPLES[data]
-        defaults = Settings(
-            sample.columns, sample.exclude, scaling=sample.scaling, n_components=sample.n_components
-        )
         return DataSet(
             *(data, sample.title, sample.path.name, store.shared_folder(data), sample.path, limits),
-            defaults=defaults,
+            defaults=sample.settings,
             sample=sample,
             marked_outliers=sample.known_outliers,
         )

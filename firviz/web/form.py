@@ -1,17 +1,25 @@
 """The control for a setting, which follows from its declaration."""
 
+from dataclasses import replace
+
+import dash_bootstrap_components as dbc
 from dash import dcc
 from dash.development.base_component import Component
 
 from firviz import setting_types as types
+from firviz.analysis import Analysis
+from firviz.analysis.by_model import is_open
+from firviz.analysis.clock import may_tell_time
 from firviz.analysis.levels import categories_of
-from firviz.settings import Settings
 from firviz.tables import Table
 from firviz.web.widgets import number_box, select, setting, slider, switch
 
 
-def control(name: str, settings: Settings, table: Table, *, hint: bool = True) -> Component | None:
+def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | None:
     """A change writes its value to the link. None where the table gives nothing to choose."""
+    if analysis.saved_model and not is_open(name):
+        return None
+    settings, table = replace(analysis.settings, columns=analysis.columns), analysis.fitted_table
     declared, value = settings.declared()[name], getattr(settings, name)
     key, title, help = declared.key or "", declared.title, declared.help if hint else ""
     match kind := declared.type:
@@ -28,6 +36,17 @@ def control(name: str, settings: Settings, table: Table, *, hint: bool = True) -
             widget = select(
                 {0: "All rows together"} | names, kind.to_link(value, table.extent) or 0
             )
+        case types.TimeName():
+            times = [c.name for c in analysis.table.columns if may_tell_time(c) or c.name == value]
+            options = {"0": "No order", types.ROW_ORDER: "The rows as they stand"}
+            options |= {
+                kind.to_link(each, table.extent): each for each in times if each not in options
+            }
+            widget = select(options, kind.to_link(value, table.extent) or 0)
+        case types.RowRanges():
+            if not (value or settings.time):
+                return None
+            widget = dbc.Input(value=value, size="sm", placeholder="All rows")
         case types.Choice():
             widget = select(kind.labels, value)
         case types.Share():

@@ -12,7 +12,10 @@ from dash import Dash
 from flask import Response, request, send_file
 
 from firviz.analysis import saved
+from firviz.analysis.archives import refusing_damage
+from firviz.analysis.by_model import NoRowsToJudge
 from firviz.analysis.review import Review
+from firviz.analysis.saved_model import is_saved_model
 from firviz.analysis.sources import File
 from firviz.errors import UserError
 from firviz.tables import Table
@@ -27,11 +30,12 @@ _NO_HURRY = math.inf
 
 def register(app: Dash, context: Context) -> None:
     @json_route(app, "upload", raw=True)
-    def upload(arguments: Body) -> dict[str, str]:
+    def upload(arguments: Body) -> dict[str, object]:
         context.config.limits.check_bytes(request.content_length or 0)
         request.max_content_length = context.config.limits.max_bytes + 1
         view = take_in(context, request.stream, str(arguments.get("name", "")))
-        return {"data": view.data, "query": view.query}
+        is_model = not view.against and is_saved_model(context.source(view.data).content())
+        return {"data": view.data, "query": view.query, "isModel": is_model}
 
     @json_route(app, "check")
     def check(body: Body) -> dict[str, Any]:
@@ -118,6 +122,8 @@ def take_in(context: Context, stream: IO[bytes], name: str) -> View:
 def _why_unusable(context: Context, view: View) -> str | None:
     try:
         context.load(view, soon())
+    except NoRowsToJudge:
+        pass  # its page asks for them
     except Busy:
         raise
     except UserError as error:
@@ -139,7 +145,7 @@ def _reopen(context: Context, path: Path) -> View:
         data = opened.data.id
         view = View({"data": data}).spelling(opened.reading)
         table = context.table(view, _NO_HURRY)
-        with saved.refusing_damage():
+        with refusing_damage():
             if not all(1 <= row <= table.n_rows for row in opened.data.outliers):
                 raise ValueError("known outliers that are no rows")
             view = view.spelling(opened.settings, table).changed(review=new_token())

@@ -6,12 +6,15 @@ from typing import Any
 from dash import MATCH, Dash, Input, Output, State, html, no_update
 
 from fir_core.methods.table import METHODS
+from firviz.analysis.by_model import NoRowsToJudge
+from firviz.analysis.saved_model import model_of
 from firviz.errors import UserError
 from firviz.tables import Table
 from firviz.web import intake, shell
 from firviz.web.api import explain, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.pages import HOME, PAGES, Page
+from firviz.web.pages.data import kept
 from firviz.web.storage.jobs import Waiting
 from firviz.web.storage.store import Expired
 from firviz.web.view import READING_KEYS, View
@@ -30,6 +33,7 @@ class Status:
     error: str | None = None
     expired: bool = False
     notice: str = ""
+    model: str = ""  # what a saved model says where the page has no rows of it to show
 
 
 def register(app: Dash, context: Context) -> None:
@@ -76,6 +80,8 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
         intake.accept(context, view)
         if page.needs == "table":
             table = context.table(view, until)
+            if model := model_of(table):
+                raise NoRowsToJudge(source.title, model)
             status.notice = _notice(context, view.without_settings(), table)
             status.ready = "ready"
         elif page.needs != "nothing":
@@ -86,6 +92,8 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
             status.ready = " ".join([loaded.key, *outcomes])
     except Waiting as unfinished:
         waiting = unfinished
+    except NoRowsToJudge as awaiting:
+        status.model, status.ready = str(awaiting), "ready"
     except (UserError, OSError) as error:
         if status.ready is None:
             status.error, status.expired = explain(error), isinstance(error, Expired)
@@ -120,7 +128,7 @@ def _content(
         view = View.of(url)
     except UserError as error:
         return None, shell.dead_end(str(error), View({}), HOME, expired=True)
-    subject = view.only(("data", "against", "by", "within", *READING_KEYS)).query
+    subject = view.only(("data", "against", "by", "within", "time", *READING_KEYS)).query
     identity = [name, url["epoch"], "" if page.needs == "nothing" else subject]
     if page.needs == "table":
         if status.waiting and shown and shown[0] == name:
@@ -129,6 +137,9 @@ def _content(
         status.error = None  # such a page says itself why there is no table
     if identity == shown:
         return shown, no_update
+    if status.model:
+        lines = kept.lines(context, view, context.source(view.data))
+        return identity, shell.awaiting_rows(status.model, lines)
     if status.ready or (page.needs == "table" and not status.waiting):
         try:
             # A new key has React start afresh, and drop what scripts wrote into the old page.

@@ -79,6 +79,15 @@ def dead_end(
     )
 
 
+def awaiting_rows(message: str, kept: list[html.Div]) -> html.Section:
+    """For a saved model. A table that is dropped on this is judged by it."""
+    choose = button("Choose a table to judge", "upload", primary=True, upload="against")
+    return html.Section(
+        [icon("box-seam"), html.H1("A saved model"), html.P(message), html.Div(choose), *kept],
+        className="panel dead-end awaits-rows",
+    )
+
+
 def _top_bar() -> html.Header:
     pages = [html.A(page.title, href=name, **data(page=name)) for name, page in PAGES.items()]
     return html.Header(

@@ -14,6 +14,7 @@ import * as different from "./different.js";
 import { CardList } from "./list.js";
 import { isOpen } from "./order.js";
 import * as reviewing from "./reviewing.js";
+import * as timeline from "./timeline.js";
 
 const FIRST_CARDS = 12;
 const MORE_CARDS = 24;
@@ -24,6 +25,7 @@ const question = () => JSON.stringify({ ...link.shared(), review: null, within: 
 export function start(root, signal) {
   const page = find("#findings", root);
   const list = new CardList(find("#suspects", root));
+  const showTimeline = find("#timeline", root) && timeline.start(root, signal, list);
   let count = places.get(question()) ?? FIRST_CARDS;
   let answered = null; // the question that the cards on show answer
   let beyond = { left: 0, done: 0 }; // the rows that have no card yet
@@ -73,6 +75,7 @@ export function start(root, signal) {
     page.ariaBusy = null;
     if (!found) return find("#list-foot", root).replaceChildren(el("button.btn.btn-quiet", { onclick: load }, "Look again"));
     show(found, afresh);
+    showTimeline?.();
     [answered, revision] = [asked, found.revision];
     places.set(asked, count);
   }

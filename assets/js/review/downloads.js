@@ -7,7 +7,7 @@ import * as toasts from "../shell/toasts.js";
 import * as review from "./review.js";
 import * as selection from "./selection.js";
 
-const NEEDS_NO_WARNING = ["listed", "loadings", "analysis"];
+const NEEDS_NO_WARNING = ["listed", "loadings", "analysis", "model"];
 
 /** `listedRows` resolves with the rows of the page's table, encoded; `isAsShown` can hold a file back. */
 export function start(root, signal, { listedRows = null, isAsShown = async () => true }) {

@@ -13,7 +13,7 @@ let dragged = null; // one drag is one entry in the history, however many refits
 function write(control) {
   const key = control.closest("[data-setting]").dataset.setting;
   const value = control.type === "checkbox" ? Number(control.checked) : control.value;
-  const blank = control.type === "number" && value === "" && control.placeholder;
+  const blank = value === "" && control.placeholder;
   link.update({ [key]: blank ? 0 : value }, { replace: dragged === control });
 }
 

@@ -1,6 +1,6 @@
 /* Send a file to the server, and move on to it only if it can be used. */
 
-import { el, on } from "../dom.js";
+import { el, find, on } from "../dom.js";
 import * as api from "./api.js";
 import { config } from "./config.js";
 import * as link from "./link.js";
@@ -43,10 +43,20 @@ function discard(data) {
   if (onTrial.delete(data)) api.ask("delete", { query: `data=${data}` }, { keepalive: true }).catch(() => {});
 }
 
+/** Whether a saved model is on show, with no rows to judge. */
+const awaitsRows = () => Boolean(find(".awaits-rows"));
+
+/** The link on which a saved model judges the table on show; or, if that does not suit it, its own. */
+async function modelQuery({ data, query }) {
+  const { review = "", against = link.table() } = link.shared();
+  const judging = String(new URLSearchParams({ v: config.linkVersion, data, against, ...(review && { review }) }));
+  return (await api.call("check", { query: judging }).catch(() => null)) ? judging : query;
+}
+
 /** New rows are judged where one is, and Steps plays the new table. */
 function usualPage(as) {
-  if (as === "against") return link.page();
-  return link.page() === "steps" ? "steps" : "findings";
+  if (as === "against" && !awaitsRows()) return link.page();
+  return link.page() === "steps" && as === "table" ? "steps" : "findings";
 }
 
 /** `as` is "table", or "against" for new rows to judge. Gives true once the page moves on. */
@@ -68,7 +78,8 @@ async function send(blob, name, as = "table", { page = usualPage(as), keys = "" 
   if (!stored) return false;
   onTrial.add(stored.data);
 
-  const query = as === "against" ? `${new URLSearchParams({ ...fitted, against: stored.data })}` : stored.query + keys;
+  let query = as === "against" ? `${new URLSearchParams({ ...fitted, against: stored.data })}` : stored.query + keys;
+  if (stored.isModel) [query, page] = [await modelQuery(stored), "findings"];
   const open = (page) => {
     onTrial.delete(stored.data);
     link.go(`${page}?${query}`);
@@ -114,7 +125,7 @@ function offerPicker() {
 
 /** One table is on show at a time, so say what became of the other files. */
 async function sendFirst(file, ...others) {
-  if (!(await send(file, file.name)) || !others.length) return;
+  if (!(await send(file, file.name, awaitsRows() ? "against" : "table")) || !others.length) return;
   const [next] = others;
   const rest = others.length > 1 ? `the other ${others.length} files` : `“${next.name}”`;
   const judge = others.length > 1 ? `Check “${next.name}” against it` : "Check that against it";

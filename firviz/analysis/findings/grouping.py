@@ -1,18 +1,14 @@
 """Groups of flagged rows, in words."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import pyarrow as pa
-
-from fir_core.arrays import Floats, Mask
+from fir_core.arrays import Mask
 from fir_core.findings.groups import Difference, Traits, find_groups, traits
+from firviz.analysis.clock import Clock, asked_day_first, first_clock
 from firviz.analysis.findings.scope import Scope
-from firviz.analysis.results import Analysis, Rows, cell_texts
+from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
-from firviz.tables import Column
-from firviz.tables.columns.reasons import DATE
 from firviz.wording import listed, number
 
 _FAR = 3.0  # in robust standard deviations
@@ -27,32 +23,16 @@ class RowGroup:
     columns: tuple[str, ...]  # in which it differs most
 
 
-@dataclass(frozen=True)
-class Times:
-    column: Column
-    places: Floats  # NaN for a gap
-
-    @classmethod
-    def of(cls, analysis: Analysis) -> "Times | None":
-        """The first column of dates that can be put in order."""
-        for column in (each for each in analysis.table.columns if each.reason == DATE):
-            if column.values is not None:
-                return cls(column, column.values)
-            with suppress(pa.ArrowException):
-                cells = column.cells
-                if not pa.types.is_timestamp(cells.type):
-                    cells = cells.cast(pa.timestamp("us"))
-                return cls(column, cells.cast(pa.int64()).to_numpy().astype(float))
-        return None
-
-
-def groups_in(scope: Scope, whole: Analysis, suspect: Mask) -> Iterator[RowGroup]:
+def groups_in(
+    scope: Scope, whole: Analysis, suspect: Mask, judged: Mask, flagged: Mask
+) -> Iterator[RowGroup]:
     analysis, rows = scope.analysis, scope.stratum.rows
     lead, names = analysis.lead, analysis.columns
-    groups = find_groups(lead.detector, analysis.rows, lead.result, scope.numbers, suspect)
-    regular = analysis.rows.judged & ~lead.result.flagged
-    times = Times.of(whole) if groups else None
-    places = times.places[rows] if times else None
+    open_rows, result = replace(analysis.rows, judged=judged), replace(lead.result, flagged=flagged)
+    groups = find_groups(lead.detector, open_rows, result, scope.numbers, suspect)
+    regular = judged & ~flagged
+    times = first_clock(whole.table, asked_day_first(whole.settings)) if groups else None
+    places = times.times[rows] if times else None
     for group in groups:
         seen = traits(group, scope.numbers, regular, scope.codes, places)
         size, differences = len(group.rows), seen.shifts or seen.combination
@@ -98,7 +78,7 @@ def _medians(differences: Sequence[Difference], names: Sequence[str]) -> str:
     return f"Typically {'; '.join(parts)}." if parts else ""
 
 
-def _company(scope: Scope, seen: Traits, size: int, times: Times | None) -> Iterator[str]:
+def _company(scope: Scope, seen: Traits, size: int, times: Clock | None) -> Iterator[str]:
     """The category, the run of rows and the stretch of time that the group coincides with."""
 
     def of_them(members: int) -> str:
@@ -111,7 +91,7 @@ def _company(scope: Scope, seen: Traits, size: int, times: Times | None) -> Iter
         verb = "does 1 other row" if others == "1" else f"do {others} other rows"
         yield f"{of_them(shared.members)} have {column} {level}, as {verb}."
     if times and (period := seen.period):
-        first, last = cell_texts(times.column, rows[[period.first, period.last]])
+        first, last = (times.stamp(rows[each]) for each in (period.first, period.last))
         yield f"{of_them(period.members)} date from {first}" + f" to {last}" * (first != last) + "."
     elif run := seen.run:
         yield f"{of_them(run.members)} lie in rows {rows[run.first] + 1} to {rows[run.last] + 1}."

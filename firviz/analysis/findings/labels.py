@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fir_core.findings.cells import THRESHOLD
-from fir_core.findings.labels import LabelModel
 from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
-from firviz.analysis.levels import levels_of
+from firviz.analysis.levels import Levels, levels_of
 from firviz.analysis.results import Analysis
 
 _RARE, _TIMES_COMMONER, _SHORTEST_WORD = 2, 10, 5
@@ -18,16 +17,14 @@ _MISSPELT = 2 * THRESHOLD
 def wrong_labels(scope: Scope) -> Iterator[SuspectCell]:
     """Those that are in any doubt, the surest first."""
     analysis, categories, stratum = scope.analysis, scope.categories, scope.stratum
-    options = analysis.settings.fit_options
-    model = LabelModel.learn(scope.fitted_numbers, scope.fitted_codes, scope.learned_rows, options)
-    doubts = model.check(scope.numbers, scope.codes)
+    doubts = scope.label_model.check(scope.numbers, scope.codes)
     for i, (row, category) in enumerate(zip(doubts.rows, doubts.categories, strict=True)):
         column, own = categories.name(category, scope.codes[row, category])
         if column in categories.amounts:
             continue
         _, other = categories.name(category, doubts.looks_like[i])
         across, up = (analysis.columns[j] for j in doubts.columns[i])
-        peers = Peers(stratum.fitted_rows[scope.peers], plane=(across, up))
+        peers = Peers(scope.peers.rows, plane=(across, up))
         yield SuspectCell(
             *("label", int(stratum.rows[row]), float(doubts.log_p[i]), peers, column, own, other),
             hint=f"it may be {other}",
@@ -37,12 +34,17 @@ def wrong_labels(scope: Scope) -> Iterator[SuspectCell]:
 
 def misspelt_labels(analysis: Analysis, categories: Categories) -> Iterator[SuspectCell]:
     """A rare level that is one slip of the keys from a common one."""
-    for name, known in categories.levels.items():
-        column = analysis.table.column(name)
-        if column.values is not None:
+    for j, (name, counts) in enumerate(categories.counts.items()):
+        if (
+            name not in analysis.table.names
+            or (column := analysis.table.column(name)).values is not None
+        ):
             continue
-        counts = dict(zip(known.names, np.bincount(known.codes + 1)[1:].tolist(), strict=True))
-        own = levels_of(column) if analysis.reference else known
+        own = (
+            levels_of(column)
+            if analysis.reference
+            else Levels(list(counts), categories.judged[:, j])
+        )
         for code, level in enumerate(own.names):
             if (count := counts.get(level, 0)) > _RARE:
                 continue

@@ -31,12 +31,11 @@ def lone_cells(
         unwanted = name in analysis.settings.exclude or column.is_name or column.reason is None
         if values is None or name not in known or (unwanted and name not in used):
             continue
-        fitted = analysis.fitted_table.column(name).values
         words = _stray_words(column)
-        if fitted is None or np.isnan(fitted).all() or (name in used and not len(words)):
+        if (name in used and not len(words)) or not (lone := _lone_column(analysis, name)):
             continue
-        lone = LoneColumn.learn(fitted)
-        peers = Peers(at_most(np.flatnonzero(~np.isnan(fitted)), MOST_PEERS))
+        shown = analysis.peer_table.numbers(name)
+        peers = Peers(at_most(np.flatnonzero(~np.isnan(shown)), MOST_PEERS))
         if name not in used:
             log_p = lone.log_p(values)
             for row in np.flatnonzero(log_p < threshold).tolist():
@@ -48,6 +47,13 @@ def lone_cells(
             predicted = _predicted(checks, name, words) if name in used else {}
             for row, text in zip(words.tolist(), cell_texts(column, words), strict=True):
                 yield _as_text_cell(predicted.get(row) or replace(alone, row=row), text)
+
+
+def _lone_column(analysis: Analysis, name: str) -> LoneColumn | None:
+    if model := analysis.saved_model:
+        return model.norms.lone.get(name)
+    fitted = analysis.fitted_table.column(name).values
+    return None if fitted is None or np.isnan(fitted).all() else LoneColumn.learn(fitted)
 
 
 def _stray_words(column: Column) -> Rows:

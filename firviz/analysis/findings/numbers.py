@@ -32,10 +32,11 @@ class NumberCheck:
     def learn(
         cls, scope: Scope, columns: Indices | slice = slice(None), progress: Progress = silent
     ) -> "NumberCheck":
-        fitted, options = scope.fitted_numbers[:, columns], scope.analysis.settings.fit_options
-        model, scores = CellModel.learn(
-            fitted, scope.fitted_codes, scope.learned_rows, options, progress
-        )
+        norms = scope.analysis.norms
+        if norms and norms.cells:
+            model = norms.cells
+        else:
+            model, scores = scope.learn_cells(columns, progress)
         if scope.analysis.reference:
             scores = model.score(scope.numbers[:, columns], scope.codes)
         return cls(scope, columns, model, scores)
@@ -58,14 +59,13 @@ class NumberCheck:
 
     def _peers_for(self, cell: WrongCell) -> Peers:
         if (j := cell.column) not in self._peers:
-            scope = self.scope
-            numbers = scope.fitted_numbers[scope.peers][:, self.columns]
-            expected = predict(self.model, numbers, scope.fitted_codes[scope.peers], j)
+            peers = self.scope.peers
+            numbers = peers.numbers[:, self.columns]
+            expected = predict(self.model, numbers, peers.codes, j)
             likeness = rank_likeness(numbers, expected)
             likeness[j] = 0
             best = self.names[likeness.argmax()] if likeness.max() >= _ALIKE else None
-            rows = scope.stratum.fitted_rows[scope.peers]
-            self._peers[j] = Peers(rows, best, expected if len(likeness) > 1 else None)
+            self._peers[j] = Peers(peers.rows, best, expected if len(likeness) > 1 else None)
         return self._peers[j]
 
 
@@ -81,7 +81,9 @@ def rank_likeness(numbers: Floats, values: Floats) -> Floats:
 def wide_log_p(scope: Scope) -> Floats:
     """For rows too few to predict their cells: on the short list if strong, when calibrated."""
     analysis, result = scope.analysis, scope.analysis.lead.result
-    if analysis.settings.limits != "calibrated":
+    if analysis.norms and analysis.norms.calibrated:
+        result = analysis.norms.calibrated.judge(analysis.rows)
+    elif analysis.settings.limits != "calibrated":
         result = analysis.judged_anew(limits="calibrated")
     severity = result.severity
     return THRESHOLD * np.where(result.strong, severity, 0.99 * severity**4 / (4 + severity**4))
@@ -95,13 +97,14 @@ def wide_suspects(scope: Scope, listed: Mask, log_p: Floats) -> list[SuspectCell
     cells, found = examine(scope.analysis, rows), []
     blamed = np.abs(cells.surprise).argmax(axis=1)
     few_far = np.count_nonzero(np.abs(cells.extremity) >= _FAR_OUT, axis=1) <= _FEW_CELLS
-    for j in np.unique(blamed[few_far]).tolist() if not reasons.is_spectrum else ():
+    can_blame = not (reasons.is_spectrum or scope.analysis.norms)  # that takes the fitted rows
+    for j in np.unique(blamed[few_far]).tolist() if can_blame else ():
         own = rows[few_far & (blamed == j)]
         check = NumberCheck.learn(scope, _most_like(scope, j))
         named = check.suspects(own, np.zeros(len(own), dtype=np.intp), log_p[own])
         found += [cell for cell in named if _is_implausible(cell)]
     rest = rows[~np.isin(scope.stratum.rows[rows], [cell.row for cell in found])]
-    peers = Peers(scope.stratum.fitted_rows[scope.peers])
+    peers = Peers(scope.peers.rows)
     return found + [
         SuspectCell("row", int(scope.stratum.rows[row]), log_p[row], peers, why=why or _FAR_ROW)
         for row, why in zip(rest, reasons(rest), strict=True)
@@ -113,7 +116,7 @@ _FAR_ROW = "It lies far from the other rows"
 
 def _most_like(scope: Scope, column: int) -> Indices:
     """The column, and as many of those that move with it as the rows can support."""
-    numbers = scope.fitted_numbers[scope.peers]
+    numbers = scope.peers.numbers
     likeness = rank_likeness(numbers, numbers[:, column])
     likeness[column] = np.inf
     count = np.clip(len(numbers) // _ROWS_A_COLUMN, 1, 1 + _MOST_PREDICTORS)

@@ -1,4 +1,4 @@
-"""What every check of one fit's rows starts from."""
+"""What every check of one fit's rows starts from: learned from the fitted rows, or saved."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,8 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from fir_core.arrays import Floats, Indices
+from fir_core.findings.cells import THRESHOLD, CellModel, CellScores, can_check_cells
+from fir_core.findings.labels import LabelModel
 from fir_core.numerics.rows import at_most
-from firviz.analysis.levels import Levels, categories_of
+from fir_core.progress import Progress, silent
+from firviz.analysis.levels import categories_of, levels_of
 from firviz.analysis.results import Analysis, Rows, Stratum
 from firviz.tables.columns.reasons import names_classes
 
@@ -19,7 +22,7 @@ MOST_PEERS = 300
 class Categories:
     """The columns that label rows. Codes are rows × columns, and mean the same in both tables."""
 
-    levels: Mapping[str, Levels]
+    counts: Mapping[str, Mapping[str, int]]  # each one's levels, with their numbers of fitted rows
     fitted: Indices
     judged: Indices
     amounts: frozenset[str]  # years and counts, which help to predict but name no class
@@ -27,25 +30,40 @@ class Categories:
     @classmethod
     def of(cls, analysis: Analysis) -> "Categories":
         settings, table, fitted = analysis.settings, analysis.table, analysis.fitted_table
-        absent = set(fitted.names) - set(table.names)
-        ignored = {*analysis.columns, *settings.exclude, settings.by or "", *absent}
-        levels = categories_of(fitted, but=ignored)
+        levels = categories_of(fitted, {*analysis.columns, *settings.exclude, settings.by or ""})
         codes = _side_by_side([each.codes for each in levels.values()], fitted.n_rows)
         numeric = (fitted.column(name) for name in levels if fitted.column(name).values is not None)
         amounts = frozenset(each.name for each in numeric if not names_classes(each.reason))
+        counts: Mapping[str, Mapping[str, int]] = {n: each.counts for n, each in levels.items()}
+        if model := analysis.saved_model:
+            counts, amounts = model.norms.categories, frozenset(model.norms.amounts)
         if not analysis.reference:
-            return cls(levels, codes, codes, amounts)
-        theirs = [each.codes_in(table.column(name)) for name, each in levels.items()]
-        return cls(levels, codes, _side_by_side(theirs, table.n_rows), amounts)
+            return cls(counts, codes, codes, amounts)
+        theirs = [
+            levels_of(table.column(name)).codes_among(list(known))
+            if name in table.names
+            else np.full(table.n_rows, -1)
+            for name, known in counts.items()
+        ]
+        return cls(counts, codes, _side_by_side(theirs, table.n_rows), amounts)
 
     def name(self, category: int, code: int) -> tuple[str, str]:
         """Of a column, and of one of its levels."""
-        column = list(self.levels)[category]
-        return column, self.levels[column].names[code]
+        column = list(self.counts)[category]
+        return column, list(self.counts[column])[code]
 
 
 def _side_by_side(columns: Sequence[Indices], n_rows: int) -> Indices:
     return np.column_stack(columns) if columns else np.empty((n_rows, 0), dtype=np.intp)
+
+
+@dataclass(frozen=True)
+class PeerRows:
+    """Some rows to show a suspect among."""
+
+    rows: Rows  # in `Analysis.peer_table`
+    numbers: Floats
+    codes: Indices
 
 
 @dataclass(frozen=True)
@@ -54,7 +72,9 @@ class Scope:
 
     stratum: Stratum
     categories: Categories
-    threshold: float  # a row with a lower log p is on the short list
+    threshold: float = THRESHOLD  # a row with a lower log p is on the short list
+    calm: Rows | None = None  # in time, the fitted rows that are in no episode
+    stuck: Sequence[tuple[Rows, int]] = ()  # cells that count as gaps
 
     @property
     def analysis(self) -> Analysis:
@@ -62,26 +82,56 @@ class Scope:
 
     @cached_property
     def numbers(self) -> Floats:
-        return self.analysis.table.matrix(self.analysis.columns)
+        numbers = self.analysis.table.matrix(self.analysis.columns)
+        for rows, column in self.stuck:
+            numbers[rows, column] = np.nan
+        return numbers
 
     @cached_property
     def codes(self) -> Indices:
         return self.categories.judged[self.stratum.rows]
 
+    @property
+    def can_check_cells(self) -> bool:
+        if norms := self.analysis.norms:
+            return norms.cells is not None
+        return can_check_cells(len(self._learned_rows), len(self.analysis.columns))
+
+    def learn_cells(
+        self, columns: Indices | slice = slice(None), progress: Progress = silent
+    ) -> tuple[CellModel, CellScores]:
+        """With the scores of the fitted rows."""
+        numbers, options = self._fitted_numbers[:, columns], self.analysis.settings.fit_options
+        return CellModel.learn(numbers, self._fitted_codes, self._learned_rows, options, progress)
+
     @cached_property
-    def fitted_numbers(self) -> Floats:
+    def label_model(self) -> LabelModel:
+        if norms := self.analysis.norms:
+            return norms.labels
+        rows, options = self._learned_rows, self.analysis.settings.fit_options
+        return LabelModel.learn(self._fitted_numbers, self._fitted_codes, rows, options)
+
+    @cached_property
+    def peers(self) -> PeerRows:
+        """Of the fitted rows; a saved model has none, so there they are of the new ones."""
+        if self.analysis.norms:
+            own = at_most(np.flatnonzero(self.analysis.rows.judged), MOST_PEERS)
+            return PeerRows(self.stratum.rows[own], self.numbers[own], self.codes[own])
+        own = at_most(self._learned_rows, MOST_PEERS)
+        rows = self.stratum.fitted_rows[own]
+        return PeerRows(rows, self._fitted_numbers[own], self._fitted_codes[own])
+
+    @cached_property
+    def _fitted_numbers(self) -> Floats:
         reference = self.analysis.reference
         return reference.matrix(self.analysis.columns) if reference else self.numbers
 
     @cached_property
-    def fitted_codes(self) -> Indices:
+    def _fitted_codes(self) -> Indices:
         reference = self.analysis.reference
         return self.categories.fitted[self.stratum.fitted_rows] if reference else self.codes
 
-    @cached_property
-    def learned_rows(self) -> Rows:
-        return np.flatnonzero(self.analysis.inputs.prepared.judged)
-
-    @cached_property
-    def peers(self) -> Rows:
-        return at_most(self.learned_rows, MOST_PEERS)
+    @property
+    def _learned_rows(self) -> Rows:
+        rows = self.analysis.inputs.prepared.learned_rows
+        return self.calm if self.calm is not None and 2 * len(self.calm) > len(rows) else rows

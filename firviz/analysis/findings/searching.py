@@ -1,24 +1,27 @@
 """Run every check, and settle what each row is reported as."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fir_core.arrays import Floats
-from fir_core.findings.cells import THRESHOLD, can_check_cells
+from fir_core.findings.cells import THRESHOLD
 from fir_core.findings.cells.chance import beyond_chance
 from fir_core.progress import Progress, part
+from firviz.analysis.clock import Clock
 from firviz.analysis.findings.grouping import RowGroup, groups_in
 from firviz.analysis.findings.labels import misspelt_labels, wrong_labels
 from firviz.analysis.findings.lone_cells import lone_cells
 from firviz.analysis.findings.numbers import NumberCheck, wide_log_p, wide_suspects
 from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.suspect_cell import SuspectCell
+from firviz.analysis.findings.timeline import Timeline, Watched, Watcher
 from firviz.analysis.results import Analysis, Rows
 
 #: For each `list_length`, how much likelier than at the default a listed cell may be, as a log.
 _LENGTHS = {1: -4.6, 2: -2.3, 3: 0.0, 4: 1.2, 5: 2.2}
+_PLAINLY_OVER = 1.25  # times the limit of a timeline, which a few normal rows pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,8 @@ class Evidence:
     suspects: Mapping[int, tuple[SuspectCell, ...]]  # by row, from 0; the worst first
     groups: tuple[RowGroup, ...]  # the largest first
     order: Rows  # the rows that are judged or suspect, the most suspect first
+    clock: Clock | None = None
+    timelines: tuple[Timeline, ...] = ()  # one for each fit
 
 
 @dataclass
@@ -42,9 +47,14 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
     threshold = THRESHOLD + _LENGTHS[analysis.settings.list_length]
     categories, parts = Categories.of(analysis), analysis.parts
     found = _Found(np.full(analysis.table.n_rows, np.inf))
+    watcher, timelines = Watcher(analysis) if analysis.settings.time else None, []
     for i, stratum in enumerate(parts):
         report = part(progress, 0.9 * i / len(parts), 0.9 * (i + 1) / len(parts))
-        _search_one_fit(Scope(stratum, categories, threshold), analysis, found, report)
+        scope = Scope(stratum, categories, threshold)
+        if watched := watcher.watch(stratum) if watcher else None:
+            scope = replace(scope, calm=watched.calm, stuck=watched.stuck)
+            timelines.append(watched.timeline)
+        _search_one_fit(scope, analysis, watched, found, report)
 
     plain = [*lone_cells(analysis, found.checks, threshold), *misspelt_labels(analysis, categories)]
     unlisted = set() if analysis.reference else {row - 1 for row in analysis.settings.leave_out}
@@ -61,25 +71,35 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
     order = np.argsort(found.log_p)[: np.isfinite(found.log_p).sum()]
     rows = sorted(by_row, key=lambda row: (min(c.log_p for c in by_row[row].values()), row))
     suspects = {row: tuple(sorted(by_row[row].values(), key=lambda c: c.log_p)) for row in rows}
-    return Evidence(suspects, tuple(sorted(found.groups, key=lambda g: -len(g.rows))), order)
+    groups = tuple(sorted(found.groups, key=lambda group: -len(group.rows)))
+    return Evidence(suspects, groups, order, watcher.clock if watcher else None, tuple(timelines))
 
 
-def _search_one_fit(scope: Scope, whole: Analysis, found: _Found, progress: Progress) -> None:
+def _search_one_fit(
+    scope: Scope, whole: Analysis, watched: Watched | None, found: _Found, progress: Progress
+) -> None:
     rows, judged = scope.stratum.rows, scope.analysis.rows.judged
     check = None
-    if can_check_cells(len(scope.learned_rows), len(scope.analysis.columns)):
+    if scope.can_check_cells:
         check = NumberCheck.learn(scope, progress=part(progress, 0, 0.7))
         found.checks.append(check)
     log_p = check.scores.log_p if check else wide_log_p(scope)
     found.log_p[rows[judged]] = log_p[judged]
+    flagged = scope.analysis.lead.result.flagged
+    if watched:  # an episode accounts for its rows, and in time only its own limit holds
+        judged = judged & ~watched.alarmed
+        flagged = flagged & judged & (watched.excess > 1)
+        log_p = log_p if check else np.where(watched.excess > _PLAINLY_OVER, log_p, 0)
     listed = judged & (log_p < scope.threshold)
+    if check and watched:
+        listed[watched.fringe(np.flatnonzero(listed), check.scores.column[listed])] = False
     if check and scope.threshold <= THRESHOLD:  # a longer list is asked for despite chance
         shape = int(judged.sum()), len(check.names)
         listed[listed] = beyond_chance(log_p[listed], *shape, tables=len(whole.strata) or 1)
 
     # Where most of a group's rows would be listed, they are reported once, as the group.
     absorbed = np.zeros(len(rows), dtype=bool)
-    for group in groups_in(scope, whole, log_p < THRESHOLD):
+    for group in groups_in(scope, whole, log_p < THRESHOLD, judged, flagged):
         found.groups.append(group)
         _, members = scope.stratum.places(group.rows)
         absorbed[members] = not check or np.mean(log_p[members] < THRESHOLD) > 0.5

@@ -6,16 +6,21 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from fir_core.notes import Note
+from firviz.analysis.clock import Clock
+from firviz.analysis.findings.episodes import RowEpisode
 from firviz.analysis.findings.grouping import RowGroup
 from firviz.analysis.findings.searching import Evidence
 from firviz.analysis.findings.suspect_cell import SuspectCell
+from firviz.analysis.findings.time_notes import time_notes
 from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_rows, not_looked_at
+from firviz.analysis.notes import Unchanging, Unmeasured
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
 from firviz.wording import counted
 
-FINDINGS = ("not judged", "regular", "unusual", "group", "suspect")
-_UNUSUAL, _GROUP, _SUSPECT = map(FINDINGS.index, ("unusual", "group", "suspect"))
+FINDINGS = ("not judged", "regular", "unusual", "group", "episode", "suspect")
+_UNUSUAL, _GROUP, _EPISODE, _SUSPECT = range(2, 6)
 
 
 @dataclass(frozen=True)
@@ -53,12 +58,38 @@ class Findings:
             numbers[group.rows] = number
         return numbers
 
+    @property
+    def clock(self) -> Clock | None:
+        return self.evidence.clock
+
+    @cached_property
+    def episodes(self) -> list[RowEpisode]:
+        """The earliest first."""
+        found = [each for timeline in self.evidence.timelines for each in timeline.episodes]
+        return sorted(found, key=lambda each: self.clock.times[each.first_row] if self.clock else 0)
+
+    @cached_property
+    def episode_numbers(self) -> NDArray[np.int32]:
+        """From 1, with 0 for a row in none. A stuck sensor's episode gives way to any other."""
+        numbers = np.zeros(self.analysis.table.n_rows, dtype=np.int32)
+        for number, episode in sorted(enumerate(self.episodes, 1), key=lambda e: e[1].over_limit):
+            numbers[episode.rows] = number
+        return numbers
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        """On the rows' times, and on what the episodes assume."""
+        return time_notes(self.analysis, self.clock) if self.clock else ()
+
     @cached_property
     def codes(self) -> NDArray[np.int8]:
         """Each row's place in `FINDINGS`."""
         codes = self.analysis.rows.judged.astype(np.int8)
         codes[self.analysis.lead.result.flagged] = _UNUSUAL
+        for timeline in self.evidence.timelines:
+            codes[timeline.rows[timeline.distances <= timeline.limit]] = FINDINGS.index("regular")
         codes[self.group_numbers > 0] = _GROUP
+        codes[self.episode_numbers > 0] = _EPISODE
         codes[list(self.suspects)] = _SUSPECT
         return codes
 
@@ -78,6 +109,8 @@ class Findings:
     def headline(self) -> Headline:
         analysis, review = self.analysis, self.review
         sentences = [*self._on_suspects(), *self._on_groups()]
+        if self.clock:
+            return self._headline_in_time(self.clock, sentences)
         by_chance = flags_are_as_by_chance(analysis)
         if not self.suspects:
             if review.corrections or review.removals or self.evidence.suspects:
@@ -87,7 +120,7 @@ class Findings:
             else:
                 sentences.insert(0, "No cell looks wrong.")
 
-        judged, unseen = judged_rows(analysis), "" if self.suspects else not_looked_at(analysis)
+        judged, unseen = judged_rows(analysis), self._unseen
         if not (unusual := len(self.unusual)):
             return Headline(" ".join(sentences), f"FIRviz checked {judged}.{unseen}")
         flags = "The other flags" if self.suspects or self.groups else "The flags"
@@ -97,6 +130,33 @@ class Findings:
         lie = f"{unusual:,} of {judged} {'lies' if unusual == 1 else 'lie'} far from the rest"
         detail = f"{flags} are {cause}: {lie}, with no error to blame.{unseen}"
         return Headline(" ".join(sentences), detail)
+
+    def _headline_in_time(self, clock: Clock, others: list[str]) -> Headline:
+        episodes, first = self.episodes, "No episode."
+        if not episodes and not others and not self.evidence.suspects:
+            first = "No episode, and no cell looks wrong."
+        elif episodes:
+            lead = max(episodes, key=lambda each: len(each.rows))
+            when = (
+                f"{len(episodes):,} episodes. In the longest, {lead.when[0].lower()}{lead.when[1:]}"
+            )
+            first = f"{when if episodes[1:] else lead.when}, {lead.gist}."
+        checked = f"FIRviz checked {judged_rows(self.analysis)}"
+        if clock.columns:
+            start, end = int(np.nanargmin(clock.times)), int(np.nanargmax(clock.times))
+            checked += f", from {clock.spell(start)} to {clock.spell(end, after=start)}"
+        inside = int(np.count_nonzero(self.episode_numbers))
+        checked += f"; {inside:,} of them {'is' if inside == 1 else 'are'} in an episode" * (
+            inside > 0
+        )
+        return Headline(" ".join([first, *others]), f"{checked}.{self._unseen}")
+
+    @property
+    def _unseen(self) -> str:
+        """Sentences to end with: on dead sensors; and after an all-clear, on other columns."""
+        dead = (note for note in self.analysis.notes if isinstance(note, Unmeasured | Unchanging))
+        aside = "" if self.suspects or self.episodes else not_looked_at(self.analysis)
+        return "".join(f" {note}" for note in dead) + aside
 
     def _on_suspects(self) -> list[str]:
         whole = sum(cell.kind == "row" for cell in self.cells)

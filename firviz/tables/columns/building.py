@@ -54,6 +54,7 @@ def build_columns(
             unreadable=parsed.unreadable.get(name),
             is_name=raw.is_index or reason in reasons.NAMES,
             is_doubtful=is_doubtful,
+            coded=parsed.coded.get(name, {}),
         )
 
     columns = [column(*each) for each in counting(by_name.items(), part(progress, 0.9, 1))]

@@ -12,6 +12,8 @@ CODE = "code"
 POSITION = "position"
 CLASS_LABEL = "class label"
 PARTLY_TEXT = "partly text"
+FLAT = "mostly one value"
+SPARSE = "half or more missing"
 FEW_VALUES = "only {} distinct values"
 #: These tell rows apart and measure nothing, so no value of theirs is too large or too small.
 NAMES = {DATE, COUNTER, IDENTIFIER, INDEX, CODE, POSITION, PARTLY_TEXT}

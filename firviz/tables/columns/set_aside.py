@@ -100,7 +100,7 @@ def find_calls(
         rows = _counting_repeated_row_once([columns[place].values for place in used()])
         for place in flat:
             if _has_zero_mad(columns[place].values[rows]):
-                calls[place] = Call("mostly one value")
+                calls[place] = Call(reasons.FLAT)
     return calls
 
 
@@ -115,7 +115,7 @@ def _own_call(
     if facts.missing == len(column.values):
         return Call(reasons.EMPTY)
     if 2 * facts.missing >= len(column.values):
-        return Call("half or more missing")
+        return Call(reasons.SPARSE)
     if facts.levels == 1:
         return Call("constant")
     if _MAY_NAME_DATE.search(column.header):
@@ -126,6 +126,11 @@ def _own_call(
     if facts.levels <= 3 and (call.reason is None or call.is_doubtful):
         return Call(reasons.FEW_VALUES.format(facts.levels))
     return call
+
+
+def can_be_fitted(values: np.ndarray) -> bool:
+    """Whether a column that measures something is filled and varied enough in these rows."""
+    return 2 * len(present_in(values)) > len(values) and not _has_zero_mad(values)
 
 
 def _has_zero_mad(values: np.ndarray) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from firviz.tables.notes import CodesAsGaps
 from firviz.tables.parallel import by_blocks
 
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999]
@@ -30,6 +31,20 @@ def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
         for name in names
     }
     return {name: sorted(codes) for name, codes in found.items() if codes}
+
+
+def blanked(values: np.ndarray, coded: Mapping[float, np.ndarray]) -> np.ndarray:
+    """A copy with gaps in the rows of each code."""
+    values = values.copy()
+    for rows in coded.values():
+        values[rows] = np.nan
+    return values
+
+
+def code_notes(coded: Mapping[str, Mapping[float, np.ndarray]]) -> list[CodesAsGaps]:
+    """`coded` has the rows of each code, by column."""
+    count = sum(len(rows) for codes in coded.values() for rows in codes.values())
+    return [CodesAsGaps(tuple(coded), frozenset().union(*coded.values()), count)] if count else []
 
 
 def _suspected(columns: Sequence[np.ndarray]) -> Iterator[bool]:

@@ -11,12 +11,11 @@ import pyarrow.compute as pc
 from fir_core.notes import Note
 from fir_core.progress import Progress, part
 from firviz.settings import ReadOptions
-from firviz.tables.notes import CodesAsGaps
 from firviz.tables.parallel import MANY_CELLS, threaded_map
 from firviz.tables.progress import counting
 from firviz.tables.raw import RawColumn, Stored, sample_of, spread_indices
 from firviz.tables.text import as_text
-from firviz.tables.values.codes import find_codes
+from firviz.tables.values.codes import blanked, code_notes, find_codes
 from firviz.tables.values.decimal_mark import choose_decimal_mark, mark_notes
 from firviz.tables.values.number_format import NumberFormat, find_number_format
 from firviz.tables.values.numbers import ParsedColumn, read_numbers
@@ -34,6 +33,7 @@ class ParsedTable:
     values: dict[str, np.ndarray]  # of the columns that hold numbers
     partly_text: list[str]  # those of them with many different words as well
     unreadable: dict[str, np.ndarray]  # in those, the rows that hold words
+    coded: dict[str, dict[float, np.ndarray]]  # and those that hold each code for a gap
     decimal: str | None  # None if no number was read from text
     notes: list[Note]
 
@@ -76,14 +76,18 @@ def parse_values(
         if name in found
         or ((raw.has_number_type or pa.types.is_duration(raw.cells.type)) and not raw.holds)
     }
-    if not options.keep_codes:
-        values |= _without_codes(values, find_codes(values), notes)
+    coded = {
+        name: {code: np.flatnonzero(values[name] == code) for code in codes}
+        for name, codes in ({} if options.keep_codes else find_codes(values)).items()
+    }
+    values |= {name: blanked(values[name], coded[name]) for name in coded}
+    notes += code_notes(coded)
     decimal = None
     if found:
         decimal = options.decimal or (usual.mark if _came_mostly_as_text(values, raws) else "point")
     partly_text = [name for name in read if _is_partly_text(texts[name], read[name])]
     unreadable = {name: numbers.words for name, numbers in read.items() if len(numbers.words)}
-    return ParsedTable(values, partly_text, unreadable, decimal, notes)
+    return ParsedTable(values, partly_text, unreadable, coded, decimal, notes)
 
 
 def _as_written(raw: RawColumn) -> RawColumn | None:
@@ -171,15 +175,6 @@ def _numbers_of(raw: RawColumn, number_format: NumberFormat, decimal: str) -> Pa
     written = read_numbers(pc.if_else(is_number, "", raw.cells), number_format, decimal)
     stored = finite_floats(pc.if_else(is_number, raw.cells, None))
     return replace(written, values=np.where(is_number, stored, written.values))
-
-
-def _without_codes(
-    columns: Mapping[str, np.ndarray], codes: Mapping[str, list[float]], notes: list[Note]
-) -> dict[str, np.ndarray]:
-    is_code = {name: np.isin(columns[name], codes[name]) for name in codes}
-    if count := int(sum(map(np.count_nonzero, is_code.values()))):
-        notes.append(CodesAsGaps(tuple(codes), frozenset().union(*codes.values()), count))
-    return {name: np.where(is_code[name], np.nan, columns[name]) for name in codes}
 
 
 def _is_mostly_numbers(numbers: ParsedColumn) -> bool:

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from dash import Dash, html
 
 from firviz.analysis.stages import Stage
+from firviz.errors import UserError
 from firviz.export.animation import animation_html
 from firviz.figures.player import Record, player_payload
 from firviz.figures.player.payload import MOST_ROWS
@@ -20,9 +21,10 @@ from firviz.web.widgets import button, data
 
 def layout(context: Context, view: View) -> html.Div:
     loaded = context.load(view)
-    table, settings = loaded.analysis.fitted_table, loaded.analysis.settings
+    if loaded.analysis.saved_model:
+        raise UserError("A saved model holds no rows, so it has no run of FIR to play.")
     controls = [
-        control(name, settings, table, hint=False) for name in ("batch_size", "alpha", "guard")
+        control(name, loaded.analysis, hint=False) for name in ("batch_size", "alpha", "guard")
     ]
     sharing = [
         button("Copy link", "link-45deg", action="copy-step", test="copy-step"),

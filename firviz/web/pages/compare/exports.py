@@ -25,7 +25,9 @@ def layout(loaded: Loaded) -> html.Div:
         "Export",
         html.Div(rows, className="export-rows"),
         narrowed,
-        html.Div(downloads.whole_analysis(), className="export-wholes"),
+        html.Div(
+            [*downloads.whole_analysis(), *downloads.for_new_rows()], className="export-wholes"
+        ),
         id="export",
         tabIndex=-1,
     )

@@ -1,10 +1,12 @@
-"""Findings: the suspect cells to act on, the groups, and the files to hand on."""
+"""Findings: the episodes, the suspect cells to act on, the groups, and the files to hand on."""
 
 from dash import Dash, html
+from dash.development.base_component import Component
 
 from firviz.figures.findings import SUSPECT_KEY
 from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded
+from firviz.web.pages.findings import timeline
 from firviz.web.pages.findings.cards import page_record
 from firviz.web.pages.shared import downloads, preamble, settings
 from firviz.web.view import View
@@ -19,11 +21,15 @@ def layout(context: Context, view: View) -> html.Div:
     )
     head = preamble.layout(html.Div(id="headline", role="status"), [settings.opener(), export])
     aside = html.Div([html.Div(id="different"), _hand_on(loaded)], className="findings-aside")
-    columns = html.Div([_short_list(loaded), aside], className="findings-columns")
-    return html.Div([head, settings.layout(), columns], id="findings", **data(aria_busy="true"))
+    lists = html.Div([html.Div(id="episodes"), _short_list(loaded)], className="findings-lists")
+    columns = html.Div([lists, aside], className="findings-columns")
+    parts = [head, settings.layout(), timeline.layout(loaded), columns]
+    return html.Div(parts, id="findings", **data(aria_busy="true"))
 
 
 def register(app: Dash, context: Context) -> None:
+    timeline.register(app, context)
+
     @json_route(app, "findings")
     def findings(body: Body) -> dict[str, object] | None:
         loaded = context.load(View.of(body), soon())
@@ -57,8 +63,9 @@ def _short_list(loaded: Loaded) -> html.Section:
 
 
 def _hand_on(loaded: Loaded) -> html.Section:
-    offers = [
-        button("Corrected table", "download", primary=True, export="corrected"),
+    in_time = bool(loaded.analysis.settings.time)
+    offers: list[Component] = [
+        button("Corrected table", "download", primary=not in_time, export="corrected"),
         html.Small(id="corrected-holds", role="status"),
         button("Log of changes", "clock-history", export="changes"),
         html.Small("What each cell was, and is now."),
@@ -67,14 +74,18 @@ def _hand_on(loaded: Loaded) -> html.Section:
         button("Marked table", "file-earmark-spreadsheet", export="marked", format="xlsx"),
         html.Small("Your table for Excel, with suspect cells coloured and commented."),
     ]
-    *wholes, judge, about_judging = downloads.whole_analysis()
+    wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
+    if in_time:  # such a table is the first of many
+        episodes = button("Episodes", "download", primary=True, export="episodes")
+        offers = [episodes, html.Small("One line each: when, how long, and what moved."), *offers]
+        wholes, later = wholes + later, []
     every_row = [
         button("Every row", "table", export="findings"),
         html.Small("Your columns, then each row's finding, rank and verdicts."),
     ]
     more = [
         html.Summary("More, and how to do this again"),
-        html.Div([*every_row, judge, about_judging], className="export-wholes"),
+        html.Div([*every_row, *later], className="export-wholes"),
         *downloads.recipe(),
         downloads.source_link(loaded),
     ]

@@ -66,6 +66,7 @@ def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record
     editable = {
         name: cell_texts(analysis.table.column(name), rows)
         for name in analysis.columns[:_MOST_COLUMNS]
+        if name in analysis.table.names
     }
     cards = []
     for i, (row, name) in enumerate(zip(rows.tolist(), _names(analysis, rows), strict=True)):

@@ -30,7 +30,7 @@ _NO_ROWS = {
     "listed": "The table lists no rows; change its search or filters.",
 }
 _OWN_CSV = "own-csv"
-_WHOLE = {"report": ".html", "analysis": ".firviz"}
+_WHOLE = {"report": ".html", "analysis": ".firviz", "model": ".model"}
 _FILE = re.compile(r"[0-9a-f]{32}\.[a-z]+")
 
 
@@ -57,8 +57,15 @@ def whole_analysis() -> list[Component]:
         html.Small("One HTML file for a colleague, with plots and reasons."),
         button("Save analysis", "floppy", export="analysis"),
         html.Small("Data, settings and decisions, to open in any FIRviz."),
+    ]
+
+
+def for_new_rows() -> list[Component]:
+    return [
         button("Judge new rows", "plus-square", upload="against"),
         html.Small("Check a second file against this fit."),
+        button("Save model", "box-seam", export="model"),
+        html.Small("The fit without its rows, to check new files anywhere."),
     ]
 
 
@@ -115,8 +122,8 @@ def register(app: Dash, context: Context) -> None:
         )
         if not run_or_cancel(context.jobs, job, body):
             return None
-        stem = Path(loaded.judged.file_name).stem
-        name = stem + suffix if content == "analysis" else f"{stem}-{content}{suffix}"
+        stem = Path((loaded.source if content == "model" else loaded.judged).file_name).stem
+        name = stem + suffix if content in ("analysis", "model") else f"{stem}-{content}{suffix}"
         return "api/download?" + urlencode(
             {"data": loaded.judged.id, "file": job.path.name + suffix, "name": name}
         )

@@ -4,9 +4,9 @@ from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
 from firviz.analysis.advice import Advice, suits_fitting_within
-from firviz.analysis.notes import LevelsNotJudged
-from firviz.export.summary import describe_set_aside
-from firviz.setting_types import positions
+from firviz.analysis.notes import FittedOn, LevelsNotJudged
+from firviz.export.summary import describe_reference, describe_set_aside
+from firviz.setting_types import TimeName, positions
 from firviz.tables.notes import Doubt
 from firviz.web.context import Context, Loaded
 from firviz.web.pages.shared import doubts
@@ -28,7 +28,12 @@ def register(app: Dash, context: Context) -> None:
         # The findings allow for skew and for long tails, so there only `by` is worth advising.
         advice = loaded.shown.advice_by(("group",)) if page == "findings" else loaded.shown.advice
         advised = [_advice(loaded, each, page) for each in advice]
-        lines = [*_doubts(loaded, page), *advised, *_circumstances(loaded, page)]
+        lines = [
+            *_doubts(loaded, page),
+            _time_offer(loaded, page),
+            *advised,
+            *_circumstances(loaded, page),
+        ]
         return [*filter(None, lines), _reading(loaded, page)]
 
 
@@ -66,6 +71,14 @@ def _advice(loaded: Loaded, advice: Advice, page: str) -> html.P | None:
     return _line("lightbulb", advice.text, *spaced, test="advice")
 
 
+def _time_offer(loaded: Loaded, page: str) -> html.P | None:
+    if page != "findings" or not (name := loaded.answer.noticed_time):
+        return None
+    view = loaded.view.changed(time=TimeName().to_link(name, loaded.analysis.fitted_table.extent))
+    offer = link("Show the timeline", view.link(page))
+    return _line("clock", f"“{name}” puts the rows in time order. ", offer, test="time-offer")
+
+
 def _doubts(loaded: Loaded, page: str) -> list[html.P]:
     sentences = [
         doubts.with_offer(note, loaded.view, page)
@@ -78,7 +91,13 @@ def _doubts(loaded: Loaded, page: str) -> list[html.P]:
 
 def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
     lines, review, view = [], loaded.review, loaded.view
-    if loaded.analysis.reference:
+    model = loaded.analysis.saved_model
+    if model:
+        text = f"These are the rows of {loaded.judged.title}, judged by "
+        lines.append(
+            _line("box-seam", f"{text}{describe_reference(loaded.analysis)}.", test="against")
+        )
+    elif loaded.analysis.reference:
         colour = colour_key(colour_of(loaded)) if "colour" in view.params else None
         back = link("Back to the fitted rows", view.changed(against=None, colour=colour).link(page))
         new, fitted = loaded.judged.title, loaded.source.title
@@ -89,6 +108,10 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
         undo = html.Button("Undo", className="as-link", **step)
         text = f"Refitted without {counted(len(review.left_out), 'row')}. "
         lines.append(_line("scissors", text, undo, test="left-out"))
+    for note in loaded.analysis.notes if not model else ():
+        if isinstance(note, FittedOn):
+            whole = link("Fit all rows", view.changed(reference=0).link(page))
+            lines.append(_line("bookmark", f"{note} ", whole, test="reference"))
     if review.corrections and page != "findings":
         cells = counted(sum(map(len, review.corrections.values())), "corrected cell")
         see = link("See them in Findings", view.only(SHARED_KEYS).link("findings"))
@@ -99,7 +122,14 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
         notes = loaded.answer.analysis.notes
         if unfitted := sum(note.rows for note in notes if isinstance(note, LevelsNotJudged)):
             one += f"That leaves {counted(unfitted, 'row')} with no fit, and so unchecked. "
-        lines.append(_line("diagram-3", f"Fitted within each {by}. {one}", together, test="by"))
+        lines.append(
+            _line(
+                "diagram-3",
+                f"Fitted within each {by}. {one}",
+                None if model else together,
+                test="by",
+            )
+        )
     if sample := loaded.source.sample:
         own = html.Button("Open your own table", className="as-link", **data(upload="table"))
         look_for = "." if page == "findings" else f": {sample.look_for}"

@@ -1,7 +1,5 @@
 """The settings, folded away until they are wanted."""
 
-from dataclasses import replace
-
 from dash import Dash, Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 
@@ -13,6 +11,7 @@ from firviz.web.view import SETTING_KEYS
 from firviz.web.widgets import TO_SCRIPTS, button, current, data, link
 
 _FORMS = {"question": "The question", "method": "The method"}
+_FIXED = "The saved model fixes these. To change them, fit its table again."
 
 
 def opener() -> html.Button:
@@ -56,13 +55,10 @@ def register(app: Dash, context: Context) -> None:
 
 
 def _controls(loaded: Loaded, page: str) -> list:
-    analysis = loaded.analysis
-    settings = replace(analysis.settings, columns=analysis.columns)
-
     def fieldset(form: str, title: str) -> html.Fieldset:
-        names = (one.name for one in settings.in_links().values() if one.form == form)
-        controls = [control(name, settings, analysis.fitted_table) for name in names]
-        return html.Fieldset([html.Legend(title), *controls])
+        names = (one.name for one in Settings.in_links().values() if one.form == form)
+        controls = [each for name in names if (each := control(name, loaded.analysis)) is not None]
+        return html.Fieldset([html.Legend(title), *(controls or [html.Small(_FIXED)])])
 
     reset = loaded.view.changed(within=None, **dict.fromkeys(SETTING_KEYS)).link(page)
     return [*(fieldset(*each) for each in _FORMS.items()), link("Reset all settings", reset)]

@@ -1,0 +1,120 @@
+"""From a record and a monitor to its episodes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices, Mask
+from fir_core.findings.episodes.alarms import (
+    CLEARING_ROWS,
+    Alarm,
+    Order,
+    find_alarms,
+    under_alarm,
+)
+from fir_core.findings.episodes.monitor import Monitor, distances
+from fir_core.findings.episodes.movements import Movement, describe
+from fir_core.findings.episodes.stuck import StuckRun
+from fir_core.numerics.rows import median
+from fir_core.numerics.threads import one_blas_thread
+
+_FRINGE_ROWS = 15
+_TOGETHER_ROWS = 5  # sensors that stick within so many rows of each other share a cause
+
+
+@dataclass(frozen=True)
+class Episode:
+    """`first`, `raised` and `last` are places."""
+
+    first: int
+    raised: int
+    last: int
+    ongoing: bool  #: the record ends before it is cleared
+    movements: tuple[Movement, ...]  #: the most telling first
+    over_limit: bool = True  #: False for sensors that stick while all else is normal
+
+
+@dataclass(frozen=True, eq=False)
+class Watch:
+    distances: Floats  #: by place
+    alarmed: Mask  #: by place: within an episode that is over the limit
+    episodes: tuple[Episode, ...]  #: by their starts
+    stuck: tuple[StuckRun, ...]
+
+    def fringe(self, places: Indices, columns: Indices) -> Mask:
+        """Which of these odd cells lead up to an episode of their column, or trail after it.
+
+        They are its first signs, and no single slips; unless they lie far further out than it.
+        """
+        found = np.zeros(len(places), dtype=bool)
+        for column in np.unique(columns).tolist():
+            episodes = [
+                each
+                for each in self.episodes
+                if each.over_limit and any(moved.column == column for moved in each.movements)
+            ]
+            if not episodes:
+                continue
+            own = np.flatnonzero(columns == column)
+            ends = np.array([(each.first, each.last) for each in episodes]).ravel()
+            chain = np.union1d(places[own], ends)
+            links = np.cumsum(np.diff(chain, prepend=0) > _FRINGE_ROWS)
+            reach = np.zeros(links[-1] + 1)
+            peaks = [median(self.distances[each.first : each.last + 1]) for each in episodes]
+            np.maximum.at(reach, links[chain.searchsorted(ends)], 2 * np.repeat(peaks, 2))
+            found[own] = self.distances[places[own]] < reach[links[chain.searchsorted(places[own])]]
+        return found
+
+
+@one_blas_thread()
+def watch(
+    monitor: Monitor, values: Floats, numbers: Floats, order: Order, run_length: int
+) -> Watch:
+    """`numbers` are the `values` as they were read, with gaps; then any others that may stick."""
+    record, p = values[order.rows], values.shape[1]
+    low, _, high = monitor.band()
+    stuck = sorted(monitor.stuck.runs(numbers, order))
+    # A sensor that sticks at an ordinary value says nothing, and would make its partners look off.
+    mute = {
+        run for run in stuck if (j := run.column) >= p or low[j] <= record[run.first, j] <= high[j]
+    }
+    gaps = np.isnan(numbers[:, :p])[order.rows]
+    for run in (run for run in mute if run.column < p):
+        gaps[run.first : run.last + 1, run.column] = True
+    monitor.normal.fill(record, gaps, np.flatnonzero(gaps.any(axis=1)))
+
+    far = distances(monitor.normal, record)
+    alarms = find_alarms(far > monitor.limit, order.after_gap, run_length)
+    episodes, alone = [], set(stuck)
+    for alarm in alarms:
+        own, rest = slice(alarm.first, alarm.last + 1), order.after_gap[alarm.last + 1 :]
+        movements = list(describe(monitor.normal, record[own], gaps[own]))
+        # One that sticks far out, as a valve does at its stop, is a part of the episode.
+        for run in (run for run in stuck if run not in mute and _fills(run, alarm)):
+            for i, each in enumerate(movements):
+                if each.column == run.column:
+                    movements[i] = replace(each, how="stuck", relative=False, value=run.value)
+                    alone.discard(run)
+        is_ongoing = len(rest) < CLEARING_ROWS and not rest.any()
+        episodes.append(Episode(*alarm, is_ongoing, tuple(movements)))
+    episodes += _stuck_episodes(sorted(alone), len(far))
+    episodes.sort(key=lambda episode: episode.first)
+    return Watch(far, under_alarm(alarms, len(far)), tuple(episodes), tuple(stuck))
+
+
+def _fills(run: StuckRun, alarm: Alarm) -> bool:
+    is_inside = alarm.first <= run.first and run.last <= alarm.last
+    return is_inside and 2 * (run.last - run.first) >= alarm.last - alarm.first
+
+
+def _stuck_episodes(runs: list[StuckRun], n: int) -> list[Episode]:
+    episodes: list[Episode] = []
+    for run in runs:
+        last = episodes[-1] if episodes else None
+        movement = Movement(run.column, "stuck", lasts=True, value=run.value)
+        if last and max(run.first - last.first, abs(run.last - last.last)) <= _TOGETHER_ROWS:
+            end, movements = max(last.last, run.last), (*last.movements, movement)
+            episodes[-1] = replace(last, last=end, ongoing=end == n - 1, movements=movements)
+        else:
+            episodes.append(Episode(*run[:3], run.last == n - 1, (movement,), over_limit=False))
+    return episodes

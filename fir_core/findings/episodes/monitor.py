@@ -1,0 +1,89 @@
+"""What normal running looks like, and how far from it a row of a record may be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices, Mask
+from fir_core.findings.episodes.alarms import RUN_LENGTH, Order, find_alarms, under_alarm
+from fir_core.findings.episodes.stuck import StuckRule
+from fir_core.methods.model import Bulk
+from fir_core.methods.reduction import wide_components
+from fir_core.numerics.normal import Normal
+from fir_core.numerics.pca import classical_pca
+from fir_core.numerics.rows import at_most, blocks, median
+from fir_core.numerics.scales import fallback_scale, mad
+from fir_core.numerics.threads import one_blas_thread
+
+BAND_SDS = 3.0
+_STRETCHES = 5
+_LIMIT_MADS = 3.1
+_ROWS_A_COLUMN = 2  # from which every axis is estimated; the held-out limit allows for their error
+_SAMPLE_ROWS = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Monitor:
+    """Plain data, in the units of the prepared values. It holds none of the rows that made it."""
+
+    normal: Normal
+    limit: float  #: on the distance from `normal`
+    stuck: StuckRule
+
+    @classmethod
+    @one_blas_thread()
+    def learn(
+        cls, values: Floats, numbers: Floats, order: Order, kept: Indices, bulk: Bulk
+    ) -> tuple["Monitor", Indices]:
+        """From the reference's rows in `order`; and those of them that are in no episode.
+
+        `kept` are the rows behind the robust fit `bulk`. Neighbours in time are alike, so whole
+        stretches are held out. `numbers` are as read, and may have further columns to watch.
+        """
+        every_axis = len(kept) * (1 - 1 / _STRETCHES) >= _ROWS_A_COLUMN * bulk.rank
+        axes = len(bulk.center) if every_axis else wide_components(bulk.n)
+
+        def fit(rows: Indices) -> Normal:
+            pca = classical_pca(values, at_most(rows, _SAMPLE_ROWS)) if len(rows) > 2 else None
+            if pca is None or not pca.rank:
+                return bulk.normal
+            return Normal.of(pca.mean, pca.axes * pca.spreads, axes)
+
+        def held_out(trusted: Mask) -> Floats:
+            found = np.empty(len(order.rows))
+            for stretch in np.array_split(np.arange(len(found)), _STRETCHES):
+                others = trusted.copy()
+                others[order.rows[stretch]] = False
+                normal = fit(np.flatnonzero(others))
+                found[stretch] = distances(normal, values[order.rows[stretch]])
+            return found
+
+        trusted = np.zeros(len(values), dtype=bool)
+        trusted[kept] = True
+        first = held_out(trusted)
+        over = first > _limit(first)
+        calm = ~under_alarm(find_alarms(over, order.after_gap, RUN_LENGTH), len(over))
+        # A rule for single rows drops whole stretches of normal running, so those are taken back.
+        trusted[order.rows] = calm & ~over
+        limit = _limit(held_out(trusted)[calm] if calm.any() else first)
+        monitor = cls(fit(np.flatnonzero(trusted)), limit, StuckRule.learn(numbers, order))
+        return monitor, np.sort(order.rows[calm])
+
+    def band(self) -> Floats:
+        """Each column's lowest, usual and highest normal value (3 × p)."""
+        return self.normal.center + BAND_SDS * np.outer([-1, 0, 1], self.normal.units)
+
+
+def distances(normal: Normal, values: Floats) -> Floats:
+    squares = np.empty(len(values))
+    for span, block in blocks(values):
+        standardised = (block - normal.center) / normal.units
+        squares[span] = np.vecdot(standardised, normal.times_precision(standardised))
+    return np.sqrt(np.maximum(squares, 0))
+
+
+def _limit(held_out: Floats) -> float:
+    """A distance to the power 2/3 is close to normal (Wilson and Hilferty)."""
+    powers = np.cbrt(held_out) ** 2
+    spread = mad(powers) or fallback_scale(powers)
+    return float((median(powers) + _LIMIT_MADS * spread) ** 1.5)

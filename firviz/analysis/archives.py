@@ -1,0 +1,43 @@
+"""What the saved analysis and the saved model share: each is a zip that opens with a manifest."""
+
+import json
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from firviz.errors import UserError
+from firviz.wording import whole_characters
+
+_LARGEST_MANIFEST = 50_000_000
+
+
+def opens_with(content: Path | bytes, manifest: str) -> bool:
+    """By the name of the first member, so that a truncated file is recognised too."""
+    size = 30 + len(manifest)
+    if isinstance(content, Path):
+        if not content.is_file():  # a pipe can be read only once
+            return False
+        with content.open("rb") as file:
+            content = file.read(size)
+    return content[:2] == b"PK" and content[30:size] == manifest.encode()
+
+
+def read_manifest(archive: zipfile.ZipFile, name: str, newest: int, noun: str) -> dict[str, Any]:
+    if archive.getinfo(name).file_size > _LARGEST_MANIFEST:
+        raise ValueError("oversized manifest")
+    manifest = whole_characters(json.loads(archive.read(name)))
+    if manifest["format_version"] > newest:
+        raise UserError(f"This {noun} was saved by a newer FIRviz; upgrade to open it.")
+    return manifest
+
+
+@contextmanager
+def refusing_damage(noun: str = "analysis") -> Iterator[None]:
+    try:
+        yield
+    except (OSError, UserError):
+        raise
+    except Exception as error:  # zip, zlib and JSON each have errors of their own
+        raise UserError(f"This saved {noun} is damaged or incomplete; save it again.") from error

@@ -1,0 +1,144 @@
+"""Episodes, in words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from fir_core.findings.episodes import Episode, Movement
+from firviz.analysis.clock import Clock
+from firviz.analysis.results import Analysis, Rows
+from firviz.wording import counted, listed, number
+
+_SAMPLE_ROWS, _LASTING_ROWS = 2000, 10
+_IN_THE_GIST, _MOST_TOLD = 2, 5
+_RELATIVE = {
+    "high": "higher than the other columns suggest",
+    "low": "lower than the other columns suggest",
+    "rising": "rising above what the other columns suggest",
+    "falling": "falling below what the other columns suggest",
+    "swinging": "out of step with the other columns",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RowEpisode:
+    rows: Rows  # in time order
+    place: int  # of the first, on its timeline
+    alarm_row: int  # at which a nightly check would first have known
+    stratum: str
+    ongoing: bool
+    over_limit: bool  # False for sensors that stick while all else is normal
+    columns: tuple[str, ...]  # the most telling first
+    first_moved: str
+    when: str  # starts a sentence
+    length: str
+    gist: str  # follows `when`
+    moves: tuple[str, ...]  # what each of the first `columns` does, following its name
+    sequence: str  # a sentence on which moved first, or on further stuck ones
+
+    @property
+    def first_row(self) -> int:
+        return int(self.rows[0])
+
+    @property
+    def last_row(self) -> int:
+        return int(self.rows[-1])
+
+    @property
+    def description(self) -> str:
+        moves = "; ".join(" ".join(pair) for pair in zip(self.columns, self.moves, strict=False))
+        return f"{self.when} ({self.length}): {moves}. {self.sequence}".strip()
+
+
+def episode_in_words(
+    episode: Episode,
+    whole: Analysis,
+    stratum: str,
+    clock: Clock,
+    record: Rows,
+    names: Sequence[str],
+    band: Floats,
+) -> RowEpisode:
+    """`record` has the rows in time order; `names` and `band` are of the movements' columns."""
+    rows, movements = record[episode.first : episode.last + 1], episode.movements
+    first, last, sample = int(rows[0]), int(rows[-1]), rows[:: 1 + len(rows) // _SAMPLE_ROWS]
+    start, end = clock.spell(first), clock.spell(last, after=first)
+    when = f"From {start}" if episode.ongoing else f"From {start} to {end}"
+    if start == clock.spell(last) and not episode.ongoing:
+        when = f"At {start}" if ":" in start or clock.kind != "date" else f"On {start}"
+    length = ", ".join(filter(None, [clock.spell_length(first, last), counted(len(rows), "row")]))
+    columns = tuple(names[each.column] for each in movements)
+    earliest = min(each.onset for each in movements)
+    leaders = [names[each.column] for each in movements if each.onset == earliest]
+    sequence = f"{listed(leaders)} moved first."
+    if len(leaders) == len(columns):
+        sequence = "They moved together." * (len(columns) > 1 and episode.over_limit)
+    if rest := columns[_MOST_TOLD:]:
+        sequence = f"So {'are' if rest[1:] else 'is'} {listed(rest)}."
+    return RowEpisode(
+        rows=rows,
+        place=episode.first,
+        alarm_row=int(record[episode.raised]),
+        stratum=stratum,
+        ongoing=episode.ongoing,
+        over_limit=episode.over_limit,
+        columns=columns,
+        first_moved=leaders[0],
+        when=when + f", where {whole.settings.by} is {stratum}" * bool(whole.strata),
+        length=length + " so far" * episode.ongoing,
+        gist=_gist(episode, names),
+        moves=tuple(
+            _move(each, episode, whole.table.numbers(name)[sample], band)
+            for each, name in zip(movements[:_MOST_TOLD], columns, strict=False)
+        ),
+        sequence=sequence,
+    )
+
+
+def _state(movement: Movement) -> str:
+    return _RELATIVE[movement.how] if movement.relative else movement.how
+
+
+def _stays(movement: Movement, episode: Episode) -> str:
+    """Such as "high", where it is that until the record ends."""
+    lasts = episode.ongoing and movement.lasts and episode.last - episode.first >= _LASTING_ROWS
+    if not lasts or movement.how not in ("high", "low"):
+        return ""
+    return "so" if movement.relative else movement.how
+
+
+def _gist(episode: Episode, names: Sequence[str]) -> str:
+    movements = episode.movements[: _IN_THE_GIST if episode.over_limit else None]
+    kinds = [list(each) for _, each in groupby(movements, _state)]
+    clauses = []
+    for own in kinds:
+        subject = listed([names[each.column] for each in own])
+        clauses.append(f"{subject} {'are' if own[1:] else 'is'} {_state(own[0])}")
+    stays = {_stays(each, episode) for each in movements}
+    if len(kinds) == len(stays) == 1 and (state := stays.pop()):
+        return f"{clauses[0]}, and stay{'s' * (len(movements) == 1)} {state}"
+    return " and ".join(clauses)
+
+
+def _move(movement: Movement, episode: Episode, values: Floats, band: Floats) -> str:
+    if movement.value is not None:
+        return f"is stuck at {number(movement.value)}"
+    words, values = f"is {_state(movement)}", values[~np.isnan(values)]
+    if len(values) and not movement.relative:
+        low, _, high = band[:, movement.column]
+
+        def spelled(*ends: float) -> str:
+            return " to ".join(number(end, (high - low) / 10) for end in ends)
+
+        if movement.how == "swinging":
+            words += f" from {spelled(*np.quantile(values, [0.025, 0.975], method='nearest'))}"
+        elif movement.how in ("rising", "falling"):
+            words += f", to about {spelled(np.median(values[-max(len(values) // 10, 3) :]))}"
+        else:
+            words += f", about {spelled(np.median(values))}"
+        words += f" where {spelled(low, high)} is normal"
+    stays = _stays(movement, episode)
+    return words + f", and stays {stays}" * bool(stays)

@@ -1,0 +1,144 @@
+"""The rows of one fit in time order, with their distances and episodes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices, Mask
+from fir_core.findings.episodes import Monitor, Order, Watch, watch
+from fir_core.methods.options import MIN_ROWS
+from firviz.analysis.clock import Clock, asked_day_first, named_columns, noticed_time
+from firviz.analysis.findings.episodes import RowEpisode, episode_in_words
+from firviz.analysis.results import Analysis, Rows, Stratum
+from firviz.setting_types import ROW_ORDER
+from firviz.tables import Table
+from firviz.tables.columns.reasons import FLAT
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Arrays go by place: the first is the earliest row's."""
+
+    stratum: str
+    rows: Rows  # in the whole table
+    after_gap: Mask
+    distances: Floats
+    limit: float
+    band: Floats  # each fitted column's lowest, usual and highest normal value, in its own units
+    episodes: tuple[RowEpisode, ...]
+    reference: Mask | None  # its own rows that were fitted, where only some were
+
+
+@dataclass(frozen=True, eq=False)
+class Watched:
+    """What the other checks of a fit need to know of its timeline, by its own row numbers."""
+
+    timeline: Timeline
+    seen: Watch
+    places: Indices  # -1 for a row that is not on the timeline
+    stuck: tuple[tuple[Rows, int], ...]  # runs of cells, each with its column
+    calm: Rows | None  # the fitted rows in no episode; None for a saved model
+
+    @property
+    def alarmed(self) -> Mask:
+        return np.append(self.seen.alarmed, False)[self.places]
+
+    @property
+    def excess(self) -> Floats:
+        """Distance over limit; infinite off the timeline."""
+        return np.append(self.seen.distances / self.timeline.limit, np.inf)[self.places]
+
+    def fringe(self, rows: Rows, columns: Indices) -> Rows:
+        """Those of the rows whose cell in that column belongs with an episode nearby."""
+        on = self.places[rows] >= 0
+        return rows[on][self.seen.fringe(self.places[rows[on]], columns[on])]
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """What the timelines of an analysis share."""
+
+    whole: Analysis
+
+    @cached_property
+    def clock(self) -> Clock:
+        whole, time = self.whole, str(self.whole.settings.time)
+        if not whole.reference:
+            return self._fitted_clock
+        asked = asked_day_first(whole.settings)
+        return Clock.of(whole.table, time, self.day_first if asked is None else asked)
+
+    @property
+    def day_first(self) -> bool | None:
+        """What the fitted table's dates prove."""
+        if model := self.whole.saved_model:
+            return model.norms.day_first
+        return None if self._fitted_clock.is_guess else self._fitted_clock.day_first
+
+    @cached_property
+    def flat_columns(self) -> tuple[str, ...]:
+        """A sensor that is stuck for most of a record is set aside, and must be named still."""
+        whole = self.whole
+        if model := whole.saved_model:
+            return model.norms.watched
+        flat = (name for name, why in whole.inputs.set_aside.items() if why == FLAT)
+        return tuple(name for name in flat if name not in whole.settings.exclude)
+
+    def learn(self, stratum: Stratum) -> tuple[Monitor, Rows | None]:
+        analysis = stratum.analysis
+        if analysis.norms:
+            return analysis.norms.monitor, None
+        prepared, lead, rows = analysis.inputs.prepared, analysis.lead, stratum.fitted_rows
+        order = Order.of(self._fitted_clock.times[rows], prepared.learned_rows)
+        if len(order.rows) < MIN_ROWS:
+            order = Order.of(rows.astype(float), prepared.learned_rows)
+        numbers = self._numbers(self.whole.fitted_table, rows)
+        return Monitor.learn(prepared.values, numbers, order, lead.model.kept, lead.detector.bulk)
+
+    def watch(self, stratum: Stratum) -> Watched | None:
+        """None where no row of the stratum has a time."""
+        analysis, n = stratum.analysis, len(stratum.rows)
+        order = Order.of(self.clock.times[stratum.rows], np.flatnonzero(analysis.rows.judged))
+        if not len(order.rows):
+            return None
+        monitor, calm = self.learn(stratum)
+        numbers = self._numbers(self.whole.table, stratum.rows)
+        seen = watch(monitor, analysis.rows.values, numbers, order, self.whole.settings.run_length)
+        places = np.full(n, -1)
+        places[order.rows] = np.arange(len(order.rows))
+        stuck = tuple(
+            (order.rows[run.first : run.last + 1], run.column)
+            for run in seen.stuck
+            if run.column < len(analysis.columns)
+        )
+        return Watched(self._timeline(stratum, order, monitor, seen), seen, places, stuck, calm)
+
+    def _timeline(self, stratum: Stratum, order: Order, monitor: Monitor, seen: Watch) -> Timeline:
+        whole, rows = self.whole, stratum.rows[order.rows]
+        band = stratum.analysis.inputs.to_original_units(monitor.band())
+        names = (*whole.columns, *self.flat_columns)
+        episodes = tuple(
+            episode_in_words(each, whole, stratum.name, self.clock, rows, names, band)
+            for each in seen.episodes
+        )
+        reference = None
+        if whole.settings.reference_rows and not whole.reference:
+            reference = np.isin(order.rows, stratum.analysis.inputs.prepared.learned_rows)
+        return Timeline(
+            *(stratum.name, rows, order.after_gap, seen.distances, monitor.limit),
+            *(band, episodes, reference),
+        )
+
+    @cached_property
+    def _fitted_clock(self) -> Clock:
+        """A reference is put in order even where only the new rows have the time's column."""
+        table, settings = self.whole.fitted_table, self.whole.settings
+        time = settings.time
+        if not time or not set(named_columns(table, time)) <= set(table.names):
+            time = noticed_time(table) or ROW_ORDER
+        return Clock.of(table, time, asked_day_first(settings))
+
+    def _numbers(self, table: Table, rows: Rows) -> Floats:
+        numbers = table.matrix((*self.whole.columns, *self.flat_columns))
+        return numbers if len(rows) == len(numbers) else numbers[rows]

@@ -1,0 +1,147 @@
+"""How a reference was read, so that new rows are read by its rules and not by their own.
+
+A small file has too little to go by: one −999 looks like a value, and 1.234 can be read both ways.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from firviz.errors import UserError
+from firviz.settings import ReadOptions
+from firviz.tables.columns.reasons import DATE
+from firviz.tables.notes import CodesAsGaps, MarkInDoubt, Respelled
+from firviz.tables.raw import sample_of
+from firviz.tables.table import Column, Dialect, Table
+from firviz.tables.text import as_text
+from firviz.tables.values.codes import blanked, code_notes
+from firviz.tables.values.number_format import NumberFormat, find_number_format
+from firviz.tables.values.numbers import read_numbers
+
+
+@dataclass(frozen=True)
+class ColumnRule:
+    name: str
+    reason: str | None
+    is_name: bool
+    reach: tuple[float, ...]  # within these two, a code is a value; empty if it holds no numbers
+    codes: tuple[float, ...]  # that stood for a gap
+    is_duration: bool = False
+
+
+@dataclass(frozen=True)
+class Conventions:
+    dialect: Dialect
+    columns: tuple[ColumnRule, ...]
+
+    @classmethod
+    def of(cls, table: Table) -> "Conventions":
+        respelled = (note for note in table.notes if isinstance(note, Respelled))
+        durations = {name for note in respelled if note.how == "duration" for name in note.columns}
+        rules = (
+            ColumnRule(c.name, c.reason, c.is_name, _reach(c), tuple(c.coded), c.name in durations)
+            for c in table.columns
+        )
+        return cls(table.dialect, tuple(rules))
+
+    def blank_columns(self, n_rows: int) -> tuple[Column, ...]:
+        cells, gaps = pa.chunked_array([pa.nulls(n_rows, pa.string())]), np.full(n_rows, np.nan)
+        return tuple(
+            Column(
+                *(rule.name, rule.name, cells, gaps if rule.reach else None, n_rows, rule.reason),
+                levels=None,
+                is_name=rule.is_name,
+            )
+            for rule in self.columns
+        )
+
+    def read(self, read: Callable[[ReadOptions], Table], reading: ReadOptions) -> Table:
+        """New rows. `reading` is what was asked for the reference."""
+        reading, table = self._likeliest(read, reading)
+        mark = self.dialect.decimal if self.dialect.format == table.dialect.format else None
+        if mark and any(isinstance(note, MarkInDoubt) for note in table.notes):
+            table = read(replace(reading, decimal=mark))
+        rules = {rule.name: rule for rule in self.columns}
+        codes = {code for rule in self.columns for code in rule.codes}
+        mark = table.dialect.decimal or self.dialect.decimal or "point"
+        columns = tuple(
+            _by_rule(column, rules[column.name], codes, mark) if column.name in rules else column
+            for column in table.columns
+        )
+        notes = [note for note in table.notes if not isinstance(note, CodesAsGaps)]
+        notes += code_notes({column.name: column.coded for column in columns if column.coded})
+        blanks = self.blank_columns(table.n_rows)
+        absent = (c for c in blanks if c.values is not None and c.name not in table.names)
+        return replace(table, columns=columns, notes=tuple(notes), absent=tuple(absent))
+
+    def _likeliest(
+        self, read: Callable[[ReadOptions], Table], reading: ReadOptions
+    ) -> tuple[ReadOptions, Table]:
+        """The first reading that finds most of the reference's columns, or else the best."""
+        names, tried, refusal = {rule.name for rule in self.columns}, [], None
+        for options in dict.fromkeys(self._readings(reading)):
+            try:
+                table = read(options)
+            except UserError as error:
+                refusal = error
+                continue
+            tried.append((len(names.intersection(table.names)), options, table))
+            if 2 * tried[-1][0] > len(names):
+                break
+        if refusal and not tried:
+            raise refusal
+        return max(tried, key=lambda each: each[0])[1:]
+
+    def _readings(self, reading: ReadOptions) -> Iterator[ReadOptions]:
+        yield reading
+        with suppress(UserError):
+            header_row = self.dialect.header_row or 0
+            yield replace(reading, separator=self.dialect.separator, header_row=header_row)
+        yield ReadOptions(rules=reading.rules)
+        yield ReadOptions()
+
+
+def _reach(column: Column) -> tuple[float, ...]:
+    if column.values is None:
+        return ()
+    low, high = (float(end.reduce(column.values, initial=np.nan)) for end in (np.fmin, np.fmax))
+    return (np.inf, -np.inf) if np.isnan(low) else (low - (high - low) / 2, high + (high - low) / 2)
+
+
+def _by_rule(column: Column, rule: ColumnRule, known_codes: set[float], mark: str) -> Column:
+    if not rule.reach:
+        return replace(column, reason=DATE, is_name=True) if rule.reason == DATE else column
+    if column.values is None:
+        if rule.is_name:
+            return column
+        column = _as_numbers(column, rule, mark)
+    assert column.values is not None
+    values, (low, high) = column.values.copy() if column.coded else column.values, rule.reach
+    for code, rows in column.coded.items():
+        values[rows] = code
+    far = (code for code in {*known_codes, *column.coded} if not low <= code <= high)
+    found = {code: np.flatnonzero(values == code) for code in sorted({*rule.codes, *far})}
+    if coded := {code: rows for code, rows in found.items() if len(rows)}:
+        values = blanked(values, coded)
+    return replace(
+        column,
+        values=values,
+        missing=int(np.isnan(values).sum()),
+        coded=coded,
+        reason=rule.reason,
+        is_name=rule.is_name,
+    )
+
+
+def _as_numbers(column: Column, rule: ColumnRule, mark: str) -> Column:
+    """A sensor that reports "Bad" more often than not is a column of numbers still."""
+    cells = pa.chunked_array([as_text(column.cells)])
+    with_digits = cells.filter(pc.match_substring_regex(cells, r"\d").fill_null(False))
+    spelling = find_number_format(sample_of(with_digits, 200)) if len(with_digits) else None
+    spelling = replace(spelling or NumberFormat(), plain=False, is_duration=rule.is_duration)
+    numbers = read_numbers(cells, spelling, spelling.decimal or mark)
+    return replace(column, values=numbers.values, unreadable=numbers.words)
