@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtri, fdtri, ndtr, stdtrit
 
 from fir_core.arrays import Floats, Indices
 from fir_core.judging.distances import Distances
 from fir_core.judging.held_out import HeldOut, hold_out, spare_rows, usable_components
 from fir_core.judging.limits import Limits, table_level
 from fir_core.methods.model import Bulk, Model
-from fir_core.numerics import chi2
+from fir_core.numerics import chi2, special
 from fir_core.numerics.pca import upright
 from fir_core.numerics.rows import median
 from fir_core.numerics.scales import mad
@@ -46,7 +45,7 @@ def _near_rows(model: Model, prepared: Prepared, held: HeldOut) -> Indices:
         near &= held.distances.off_plane <= bulk.tolerance
         # One row of a group, far only along a minor axis, would mask the others.
         r, m = len(bulk.variances), held.kept
-        most = r * (m * m - 1) / (m * (m - r)) * fdtri(r, m - r, _TAKE_BACK_LEVEL)
+        most = r * (m * m - 1) / (m * (m - r)) * special.fdtri(r, m - r, _TAKE_BACK_LEVEL)
         near &= held.distances.full**2 <= most
     return rows[near[rows]]
 
@@ -86,7 +85,7 @@ def _score_limits(held: HeldOut, levels: Floats) -> Floats:
     mean = shrink * k * (m * m - 1) / (m * (spare - 2))
     # Satterthwaite's degrees of freedom. The variance of noise is known from many directions.
     first, second = max(reach.sum() ** 2 / (reach @ reach + 1e-300), 1), spare / shrink
-    return np.sqrt(mean * (second - 2) / second * fdtri(first, second, levels))
+    return np.sqrt(mean * (second - 2) / second * special.fdtri(first, second, levels))
 
 
 def _residual_degrees(bulk: Bulk, held: HeldOut) -> float:
@@ -106,7 +105,7 @@ def _residual_degrees(bulk: Bulk, held: HeldOut) -> float:
 
 def _orthogonal_limits(distances: Floats, degrees: float, levels: Floats) -> Floats:
     """Pearson's shifted and scaled χ² law for the squares, placed by their median and MAD."""
-    squares, law = distances**2, chdtri(degrees, _GRID)
-    tails = ndtr(-stdtrit(_DEGREES_PER_ROW * len(squares), levels))
-    steps = (chdtri(degrees, np.maximum(tails, 1e-300)) - median(law)) / mad(law)
+    squares, law = distances**2, special.chdtri(degrees, _GRID)
+    tails = special.ndtr(-special.stdtrit(_DEGREES_PER_ROW * len(squares), levels))
+    steps = (special.chdtri(degrees, np.maximum(tails, 1e-300)) - median(law)) / mad(law)
     return np.sqrt(median(squares) + mad(squares) * np.maximum(steps, 0))

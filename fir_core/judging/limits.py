@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.judging.distances import Distances
 from fir_core.methods.model import Model
 from fir_core.methods.table import METHODS
-from fir_core.numerics import chi2
+from fir_core.numerics import chi2, special
 from fir_core.numerics.rows import median
 from fir_core.numerics.scales import mad
 
@@ -102,4 +101,4 @@ def _orthogonal_limits(
         (median(powers), mad(powers)) if robust else (powers.mean(), powers.std(ddof=1))
     )
     floor = center**1.5 + tolerance  # rounding must not split rows that tie
-    return [float(max((center + spread * ndtri(level)) ** 1.5, floor)) for level in levels]
+    return [float(max((center + spread * special.ndtri(level)) ** 1.5, floor)) for level in levels]

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.special import ndtri
 
 from fir_core.arrays import Floats, Indices
+from fir_core.numerics import special
 from fir_core.numerics.pca import PCA, PLANE_TOLERANCE, classical_pca
 from fir_core.numerics.rows import median, representative, smallest, spans, squared_norms
 from fir_core.numerics.scales import fallback_scale, qn, tau
@@ -50,7 +50,7 @@ def starting_matrices(z: Floats, progress: Progress) -> Iterator[Floats]:
     yield _correlation(np.tanh(z).T)
     ranks = _by_sample(_ranks, z.T, part(progress, 0, 0.1))
     yield _correlation(ranks)
-    yield _correlation(ndtri((ranks - 1 / 3) / (n + 1 / 3)))
+    yield _correlation(special.ndtri((ranks - 1 / 3) / (n + 1 / 3)))
     norms = np.sqrt(squared_norms(z))
     signs = z / np.where(norms > 0, norms, 1)[:, None]
     yield signs.T @ signs / n

@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from fir_core.arrays import Floats, Indices
+from fir_core.numerics import special
 from fir_core.numerics.rows import median
 
-QUARTILE = float(ndtri(0.75))
+QUARTILE = special.normal_quantile(0.75)
 HUGE = 1e300  # values are clipped to this, so that no difference of two overflows
 
 _QN_CONSTANT = 2.21914
@@ -45,7 +45,7 @@ def tau(samples: Floats) -> Floats:
 
 def _clipped_normal_variance(cut: float) -> float:
     density = math.exp(-(cut**2) / 2) / math.sqrt(2 * math.pi)
-    return 2 * ((1 - cut**2) * float(ndtr(cut)) - cut * density + cut**2) - 1
+    return 2 * ((1 - cut**2) * float(special.ndtr(cut)) - cut * density + cut**2) - 1
 
 
 def qn(samples: Floats) -> Floats:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln, logsumexp
 
 from fir_core.detector import set_limits
 from fir_core.findings.cells import can_check_cells
 from fir_core.methods.model import fit_model
+from fir_core.numerics import special
 from fir_core.preparing.prepared import prepare
 from fir_core.preparing.transforms import log_shift
 from firviz.analysis.levels import columns_with_levels, levels_of
@@ -145,8 +145,12 @@ def _log_chance_of_at_least(hits: int, n: int, flags: int, size: int) -> float:
     """The hypergeometric tail, without the half second that importing scipy.stats takes."""
 
     def log_choose(total: int, chosen: int | NDArray[np.int64]) -> NDArray[np.float64]:
-        return gammaln(total + 1) - gammaln(chosen + 1) - gammaln(total - chosen + 1)
+        return (
+            special.gammaln(total + 1)
+            - special.gammaln(chosen + 1)
+            - special.gammaln(total - chosen + 1)
+        )
 
     counts = np.arange(hits, min(flags, size) + 1)
     ways = log_choose(flags, counts) + log_choose(n - flags, size - counts)
-    return float(logsumexp(ways) - log_choose(n, size))
+    return float(special.logsumexp(ways) - log_choose(n, size))

@@ -74,8 +74,8 @@ class Clock:
             return value
         return value.isoformat(" ") if self._precision else value.date().isoformat()
 
-    def spell(self, row: int, after: int | None = None) -> str:
-        """Such as "08:06 on 1 Jan 2024". The day is left out if it is that of the row `after`."""
+    def spell(self, row: int) -> str:
+        """Such as "08:06 on 1 Jan 2024"."""
         if self.kind == "number":
             return f"{self.columns[0] if self.columns else 'row'} {self._count(row)}"
         shown = self._shown(row)
@@ -83,8 +83,18 @@ class Clock:
         if not self._precision:
             return day
         clock = shown.time().isoformat(self._precision)
-        is_known = after is not None and self._shown(after).date() == shown.date()
-        return clock if is_known or self.kind == "time of day" else f"{clock} on {day}"
+        return clock if self.kind == "time of day" else f"{clock} on {day}"
+
+    def spell_stretch(self, first: int, last: int) -> str:
+        """Such as "from 08:06 to 09:30 on 1 Jan 2024"."""
+        start, end = self.spell(first), self.spell(last)
+        if start == end:
+            return f"{'on' if self.kind == 'date' and not self._precision else 'at'} {start}"
+        if self.kind == "number":
+            end = self._count(last)
+        elif self._shown(first).date() == self._shown(last).date():
+            start = start.partition(" on ")[0]
+        return f"from {start} to {end}"
 
     def seconds_between(self, first: int, last: int) -> float | None:
         return (

@@ -36,7 +36,7 @@ def reference_indices(table: Table, settings: Settings) -> Indices | None:
     return np.flatnonzero(chosen)
 
 
-def spell_stretch(clock: Clock, first: int, last: int) -> str:
+def rows_between(clock: Clock, first: int, last: int) -> str:
     """The `reference_rows` for all rows from the time of one to that of another."""
     rows = np.flatnonzero((clock.times >= clock.times[first]) & (clock.times <= clock.times[last]))
     breaks = np.flatnonzero(np.diff(rows) > 1)

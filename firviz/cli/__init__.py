@@ -3,8 +3,10 @@
 import importlib
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from firviz.cli.arguments import build_parser
+from firviz.cli.starting import hurried_imports
 from firviz.cli.streams import guarded_streams
 from firviz.errors import UserError, describe_os_error
 
@@ -12,10 +14,14 @@ from firviz.errors import UserError, describe_os_error
 def main(argv: Sequence[str] | None = None) -> int:
     with guarded_streams():
         try:
-            argv = sys.argv[1:] if argv is None else argv
-            arguments = build_parser(argv).parse_args(argv)
-            # Each command loads only what it needs: `flag` should not wait for Dash.
-            return importlib.import_module(f"firviz.cli.{arguments.command}").run(arguments) or 0
+            # Only a process of our own may be hurried; `argv` comes from one that is not.
+            words = sys.argv[1:] if argv is None else argv
+            is_brief = argv is None and words[:1] in (["check"], ["flag"])
+            with hurried_imports() if is_brief else nullcontext():
+                arguments = build_parser(words).parse_args(words)
+                # Each command loads only what it needs: `flag` should not wait for Dash.
+                command = importlib.import_module(f"firviz.cli.{arguments.command}")
+            return command.run(arguments) or 0
         except BrokenPipeError:
             pass  # the reader of the rows, such as `head`, has seen enough
         except UserError as error:

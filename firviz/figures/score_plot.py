@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import chdtri
 
 from fir_core import PCAResult
+from fir_core.numerics import special
 from firviz.analysis import Analysis
 from firviz.figures.cloud import Cloud, Range, Scale
 
@@ -27,7 +27,7 @@ def score_cloud(
         return Cloud(method, x, y, [(x.range, (side * reach,) * 2) for side in (-1, 1)])
 
     first, second = (min(j, result.n_components - 1) for j in components)
-    radius = float(np.sqrt(chdtri(2, 1 - analysis.settings.level)))
+    radius = float(np.sqrt(special.chdtri(2, 1 - analysis.settings.level)))
     x, y = (_component(result, j, peers, radius) for j in (first, second))
     angles = np.linspace(0, 2 * np.pi, 73)
     across, up = radius * np.sqrt(result.variances[[first, second]])

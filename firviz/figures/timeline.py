@@ -19,7 +19,7 @@ from firviz.figures.thinning import SLOTS, extremes, merged
 
 _STRIPS, _DISTANCE_SHARE, _SPACING = 3, 0.34, 0.065
 _LOG_FROM, _MOST_LABELS, _MOST_SHADES, _FEW_POINTS = 6, 12, 150, 120
-_LINE = "#5c82b0"
+_LINE = "#5b88c0"
 _SUSPECT, _SELECTED = FINDING_MARKS["suspect"], Mark("Selected", ACCENT, "circle-open")
 
 
@@ -54,7 +54,7 @@ def timeline_figure(
     """Of the places in `window`. The columns are those of `episode`, or else of all in view."""
     assert findings.clock
     view = _View(findings, findings.clock, timeline, window)
-    names = view.telling_columns(episode)
+    names = view.telling_columns(episode, selected)
     excess = timeline.distances[window] / timeline.limit
     traces = [view.line("Distance / limit", excess, "y", ".2f")]
     traces += view.marks(_SUSPECT, view.suspects(), excess, "y")
@@ -124,7 +124,7 @@ class _View:
             if each.place < stop
         }
 
-    def telling_columns(self, episode: RowEpisode | None) -> list[str]:
+    def telling_columns(self, episode: RowEpisode | None, selected: Mask | None) -> list[str]:
         longest = sorted(self.episodes.values(), key=lambda each: -len(each.rows))[:_STRIPS]
         chosen = [episode] if episode else sorted(longest, key=lambda each: each.place)
         names = [
@@ -138,7 +138,12 @@ class _View:
             offsets = (analysis.values(at_most(self.rows, 500)) - usual) / (high - low)
             sizes = np.abs(np.nan_to_num(offsets)).mean(axis=0)
             names += [analysis.columns[j] for j in np.argsort(-sizes)[:_STRIPS] if sizes[j]]
-        return list(dict.fromkeys(names))[:_STRIPS]
+        names = list(dict.fromkeys(names))[:_STRIPS]
+        if selected is not None and selected.sum() == 1:  # a suspect brings its own column
+            cells = self.findings.suspects.get(int(selected.argmax()), ())
+            if cells and (own := cells[0].column) in analysis.columns and own not in names:
+                names[_STRIPS - 1 :] = [own]
+        return names
 
     def band(self, name: str) -> list[float]:
         columns = self.findings.analysis.columns

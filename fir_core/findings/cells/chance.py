@@ -1,15 +1,15 @@
 """How much of a list of suspects a clean table would give too."""
 
 import numpy as np
-from scipy.special import ndtri, stdtr
 
 from fir_core.arrays import Floats, Mask
 from fir_core.findings.cells.scores import LIMIT, allowance, log_p
+from fir_core.numerics import special
 
 _FALSE_ALARM, _FALSE_SHARE = 0.05, 0.5
 _DEGREES = 50  # an error is divided by a width that varies with its row, which lengthens the tail
 _DEVIATIONS = np.linspace(3 * LIMIT, 0, 200)
-_LARGE_YET_ORDINARY = ndtri(0.95)  # a deviation of 1, in a normal law's standard deviations
+_LARGE_YET_ORDINARY = special.normal_quantile(0.95)  # a deviation of 1, in standard deviations
 
 
 def beyond_chance(listed: Floats, n: int, p: int, tables: int = 1) -> Mask:
@@ -20,9 +20,16 @@ def beyond_chance(listed: Floats, n: int, p: int, tables: int = 1) -> Mask:
     """
     deviations = np.interp(listed, log_p(_DEVIATIONS), _DEVIATIONS)
     order = np.argsort(-deviations)
-    by_chance = n * 2 * p * stdtr(_DEGREES, -_LARGE_YET_ORDINARY * allowance(p) * deviations[order])
+    by_chance = n * p * both_tails(_LARGE_YET_ORDINARY * allowance(p) * deviations[order])
     shares = by_chance / np.arange(1, len(order) + 1)
     kept = np.zeros(len(order), dtype=bool)
     if (shares <= _FALSE_ALARM / tables).any():
         kept[order[: np.flatnonzero(shares <= _FALSE_SHARE)[-1] + 1]] = True
     return kept
+
+
+def both_tails(t: Floats) -> Floats:
+    """Of the t law. For even degrees that is a short sum, which spares the wait for scipy."""
+    steps, squared_cosine = np.arange(1, _DEGREES // 2), _DEGREES / (_DEGREES + t**2)
+    terms = np.cumprod(np.r_[1, 1 - 0.5 / steps])
+    return np.maximum(1 - np.sqrt(1 - squared_cosine) * np.polyval(terms[::-1], squared_cosine), 0)

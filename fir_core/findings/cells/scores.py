@@ -1,9 +1,9 @@
 """The one scale on which cells are ranked, and the default length of the short list."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from fir_core.arrays import Floats
+from fir_core.numerics import special
 
 #: A cell is suspect from this deviation: its error, in units of a large yet ordinary one.
 LIMIT = 1.9
@@ -21,7 +21,7 @@ _LARGEST = 1e150
 
 def allowance(p: int) -> float:
     """How much larger the worst of p ordinary errors is than the worst of a few."""
-    return float(ndtri(_CHANCE / max(p, _FEW)) / ndtri(_CHANCE / _FEW))
+    return special.normal_quantile(_CHANCE / max(p, _FEW)) / special.normal_quantile(_CHANCE / _FEW)
 
 
 def log_p(deviation: Floats) -> Floats:

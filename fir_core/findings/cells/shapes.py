@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
 from fir_core.arrays import Floats
 from fir_core.findings.cells.summary import Summary, quantiles
+from fir_core.numerics import special
 from fir_core.numerics.scales import HUGE
 
 PLAIN, ROOT, LOG = 1.0, 0.5, 0.0
 
 _SHARES = np.linspace(0.05, 0.95, 19)
-_NORMAL = ndtri(_SHARES)
+_NORMAL = np.array([special.normal_quantile(share) for share in _SHARES])
 _FEW_VALUES = 10
 _WORTHWHILE = 0.9  # a power has to leave less than this share of the misfit
 _FAR = 50.0  # beyond this a shaped value grows only as a logarithm, so that it can be squared

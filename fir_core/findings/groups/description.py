@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import bdtrc
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.groups.finding import Group
+from fir_core.numerics import special
 from fir_core.numerics.rows import at_most, median_with_gaps
 from fir_core.numerics.scales import HUGE, QUARTILE
 
@@ -128,7 +128,7 @@ def _shared_level(rows: Indices, categories: Indices) -> SharedLevel | None:
         if level >= 0 and members >= _MOST * len(rows):
             total = int(np.count_nonzero(codes == level))
             share = (total - members + 1) / (np.count_nonzero(codes >= 0) - members + 1)
-            if share <= 1 / 3 and bdtrc(members - 1, len(rows), share) < 10 * _CHANCE:
+            if share <= 1 / 3 and special.bdtrc(members - 1, len(rows), share) < 10 * _CHANCE:
                 found.append(SharedLevel(category, level, members, total))
     return max(found, key=lambda f: f.members**2 / f.rows, default=None)
 
@@ -150,7 +150,7 @@ def _stretch(rows: Indices, places: Floats) -> Stretch | None:
     members, total = last - first + 1, int(ends[last] - starts[first])
     share = total / len(everyone)
     filled = 2 * members >= total or share <= 0.1
-    by_chance = len(rows) * bdtrc(members - 2, len(rows) - 1, share)
+    by_chance = len(rows) * special.bdtrc(members - 2, len(rows) - 1, share)
     if not filled or total == len(everyone) or by_chance > 100 * _CHANCE:
         return None
     return Stretch(int(dated[first]), int(dated[last]), members, total)

@@ -4,9 +4,9 @@ Positions are in standard deviations of the regular rows, from their centre.
 """
 
 import numpy as np
-from scipy.special import bdtr
 
 from fir_core.arrays import Floats, Indices
+from fir_core.numerics import special
 
 MIN_GROUP = 5
 NEAREST_VALLEY = 1.5
@@ -36,7 +36,9 @@ def find_valley(candidates: Floats, everyone: Floats, step: float) -> tuple[floa
     if not len(i):
         return None
     high, width, within = high[i, 0], width[i, j], within[i, j]
-    chance = bdtr(within, within + beyond[i, 0], (width - step) / (width + extent[i, 0] - step))
+    chance = special.bdtr(
+        within, within + beyond[i, 0], (width - step) / (width + extent[i, 0] - step)
+    )
     best = int(chance.argmin())
     # Of two groups in line, the outer is taken first, lest they be taken as one.
     outer = np.flatnonzero((chance < _CERTAIN) & (high - width > high[best]))

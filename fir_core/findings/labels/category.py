@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.labels.level_fits import LevelFit
-from fir_core.numerics import chi2
+from fir_core.numerics import chi2, special
 from fir_core.numerics.scales import HUGE
 
 NEAR_MISS = float(np.log(0.2))
@@ -54,9 +53,9 @@ class Category:
         odds = (as_labelled - densities[best, every]) / self.tails[level]
         odds += self._company_odds(categories[rows], level, others[best])
         # However well it suits another level, a row that suits its own is in no doubt.
-        tail = np.log(np.maximum(chdtrc(known, squared / self.tails[level]), 1e-300))
+        tail = np.log(np.maximum(special.chdtrc(known, squared / self.tails[level]), 1e-300))
         log_p = np.maximum(odds, _TAIL_WEIGHT * tail)
-        within = chdtrc(known, distances[best, every]) > 1 - _WITHIN
+        within = special.chdtrc(known, distances[best, every]) > 1 - _WITHIN
         doubtful = within & (log_p < NEAR_MISS)
         return rows[doubtful], others[best[doubtful]], log_p[doubtful]
 

@@ -65,10 +65,7 @@ def episode_in_words(
     """`record` has the rows in time order; `names` and `band` are of the movements' columns."""
     rows, movements = record[episode.first : episode.last + 1], episode.movements
     first, last, sample = int(rows[0]), int(rows[-1]), rows[:: 1 + len(rows) // _SAMPLE_ROWS]
-    start, end = clock.spell(first), clock.spell(last, after=first)
-    when = f"From {start}" if episode.ongoing else f"From {start} to {end}"
-    if start == clock.spell(last) and not episode.ongoing:
-        when = f"At {start}" if ":" in start or clock.kind != "date" else f"On {start}"
+    when = f"from {clock.spell(first)}" if episode.ongoing else clock.spell_stretch(first, last)
     length = ", ".join(filter(None, [clock.spell_length(first, last), counted(len(rows), "row")]))
     columns = tuple(names[each.column] for each in movements)
     earliest = min(each.onset for each in movements)
@@ -87,7 +84,9 @@ def episode_in_words(
         over_limit=episode.over_limit,
         columns=columns,
         first_moved=leaders[0],
-        when=when + f", where {whole.settings.by} is {stratum}" * bool(whole.strata),
+        when=when[0].upper()
+        + when[1:]
+        + f", where {whole.settings.by} is {stratum}" * bool(whole.strata),
         length=length + " so far" * episode.ongoing,
         gist=_gist(episode, names),
         moves=tuple(

@@ -144,7 +144,7 @@ class Findings:
         checked = f"FIRviz checked {judged_rows(self.analysis)}"
         if clock.columns:
             start, end = int(np.nanargmin(clock.times)), int(np.nanargmax(clock.times))
-            checked += f", from {clock.spell(start)} to {clock.spell(end, after=start)}"
+            checked += f", {clock.spell_stretch(start, end)}"
         inside = int(np.count_nonzero(self.episode_numbers))
         checked += f"; {inside:,} of them {'is' if inside == 1 else 'are'} in an episode" * (
             inside > 0

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import count
 
 import numpy as np
-from scipy.special import chdtri
 
 from fir_core.judging.limits import KINDS
 from fir_core.methods.trace import Trace
+from fir_core.numerics import special
 from fir_core.progress import Progress, silent
 from firviz.analysis import Analysis, Fitted
 from firviz.analysis.results import Rows
@@ -88,7 +88,7 @@ def _classical(trace: Trace, search: SearchPoints) -> Record:
     fitted = trace.runs[0].rows
     spreads = np.array([column[fitted].std(ddof=1) for column in search.points.T])
     distance = blockwise(lambda rows: np.linalg.norm(rows / spreads, axis=1), search.points)
-    limit = float(np.sqrt(chdtri(len(spreads), 0.025)))
+    limit = float(np.sqrt(special.chdtri(len(spreads), 0.025)))
     return {
         **pack_plane(search.points[search.shown] / search.unit),
         "distance": pack(distance[search.shown]),

@@ -7,7 +7,7 @@ from dash import Dash, html
 
 from firviz.analysis.findings import Findings, RowEpisode, Timeline
 from firviz.analysis.findings.time_notes import DatesInDoubt, NoReference
-from firviz.analysis.reference import spell_stretch
+from firviz.analysis.reference import rows_between
 from firviz.errors import UserError
 from firviz.figures.timeline import around, from_axis, timeline_figure, timeline_of
 from firviz.web.api import Body, field, json_route, soon
@@ -103,9 +103,9 @@ def _stretch(findings: Findings, timeline: Timeline, text: str) -> slice | None:
 def _chosen(findings: Findings, rows: np.ndarray, is_stretch: bool) -> Record:
     clock, first, last = findings.clock, int(rows[0]), int(rows[-1])
     assert clock
-    words = f"{counted(len(rows), 'row')}, from {clock.spell(first)} to {clock.spell(last, first)}."
+    words = f"{counted(len(rows), 'row')}, {clock.spell_stretch(first, last)}."
     can_be_reference = is_stretch and not findings.analysis.reference
-    return {"words": words, "reference": can_be_reference and spell_stretch(clock, first, last)}
+    return {"words": words, "reference": can_be_reference and rows_between(clock, first, last)}
 
 
 def _episodes(findings: Findings, in_view: np.ndarray | None) -> list[Record]:
