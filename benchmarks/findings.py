@@ -207,9 +207,11 @@ def report_clean() -> None:
     print_table(["n × p", "Normal", "Log-normal", "t₄"], rows)
 
 
-def answer_of(table: np.ndarray | pd.DataFrame) -> Answer:
+def answer_of(table: np.ndarray | pd.DataFrame, **settings: object) -> Answer:
     pipeline = Pipeline(as_source(table))
-    return Answer(pipeline, pipeline.analyse(pipeline.read(), CALIBRATED, ["fir"]))
+    return Answer(
+        pipeline, pipeline.analyse(pipeline.read(), CALIBRATED.updated(settings), ["fir"])
+    )
 
 
 def stage_times(n: int, p: int) -> dict[str, float]:

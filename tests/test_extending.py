@@ -10,7 +10,7 @@ import firviz
 from fir_core.methods.search import Selection
 from fir_core.methods.table import METHODS, Method
 from firviz.cli import main
-from firviz.settings import Settings
+from firviz.settings import OF_FINDINGS, Settings
 from firviz.web.config import Config
 from firviz.web.context import Context
 from firviz.web.factory import create_app
@@ -70,6 +70,10 @@ CHANGED = Settings(
     guard=False,
     seed=3,
     label="Make",
+    time="row",
+    date_order="day-first",
+    reference_rows="1-250",
+    run_length=4,
 )
 
 
@@ -79,7 +83,7 @@ def test_every_setting_goes_through_a_link_the_recipe_and_a_saved_file(context, 
     view = view.spelling(CHANGED, context.table(view, float("inf")))
     visitor = Visitor(client=create_app(context).server.test_client(), query=view.query)
     recipe = visitor.compare()["recipe-python"]["children"]
-    assert [name for name in CHANGED.changes() if f"{name}=" not in recipe] == ["list_length"]
+    assert [name for name in CHANGED.changes() if f"{name}=" not in recipe] == [*OF_FINDINGS]
 
     visitor.upload(visitor.export("analysis"))
     reopened = context.load(View.parse(visitor.query), float("inf")).analysis.settings

@@ -1,10 +1,13 @@
-"""The bundled samples are GPL data, and say so."""
+"""The bundled samples are GPL data, and say so; but for one, which is simulated here."""
 
 import hashlib
 import re
 
+import pandas as pd
+
 from firviz.samples import SAMPLES
 from harness.serving import ROOT, SAMPLE_FILES
+from scripts.write_process_sample import faulty_process
 
 LICENCES = SAMPLE_FILES.parent / "licences"
 # Of Debian's copies of the texts, which must stay verbatim.
@@ -17,7 +20,7 @@ CHECKSUMS = {
 def test_each_sample_names_its_package_and_a_licence_whose_text_is_beside_it():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     notice = (LICENCES / "README.md").read_text(encoding="utf-8").splitlines()
-    for sample in SAMPLES.values():
+    for sample in (each for each in SAMPLES.values() if each.id != "process"):
         package, version = re.search(r"R package (\w+) \(GPL ≥ (\d)\)$", sample.credit).groups()
         text = (LICENCES / f"GPL-{version}.txt").read_text(encoding="utf-8")
         assert hashlib.sha256(text.encode()).hexdigest() == CHECKSUMS[version]
@@ -26,3 +29,8 @@ def test_each_sample_names_its_package_and_a_licence_whose_text_is_beside_it():
         assert package in readme
     assert "robustHD" in SAMPLES["topgear"].credit
     assert "MIT" not in readme
+
+
+def test_the_process_is_what_its_script_simulates():
+    written = pd.read_csv(SAMPLES["process"].path, parse_dates=["time"])
+    pd.testing.assert_frame_equal(written, faulty_process(), check_dtype=False)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from fir_core.arrays import Mask
 from fir_core.progress import Progress, part
 from firviz.analysis.advice import RULES, Advice, advise
-from firviz.analysis.clock import noticed_time
+from firviz.analysis.clock import has_time, noticed_time
 from firviz.analysis.findings import Evidence, Findings, search
 from firviz.analysis.findings.modelling import model_from
 from firviz.analysis.findings.time_notes import OrdersTheRows
@@ -87,10 +87,10 @@ class Answer:
             return replace(analysis.saved_model, settings=analysis.settled_settings)
         if analysis.strata and analysis.reference:  # only the new rows' levels were fitted
             alone = replace(pipeline, new_rows=None, runner=Runner())
-            fitted = alone.analyse(
-                alone.read(), replace(analysis.settings, time=None), analysis.fits
-            )
-            analysis = replace(fitted, settings=analysis.settings)
+            table, settings = alone.read(), analysis.settings
+            time = settings.time if has_time(table, settings.time) else None
+            fitted = alone.analyse(table, replace(settings, time=time), analysis.fits)
+            analysis = replace(fitted, settings=settings)
         return model_from(analysis, pipeline.source.file_name, pipeline.reading)
 
     def search_stage(self) -> Stage[Evidence]:

@@ -129,6 +129,10 @@ def named_columns(table: Table, time: str | None) -> list[str]:
     return parts if time not in table.names and set(parts) <= set(table.names) else [str(time)]
 
 
+def has_time(table: Table, time: str | None) -> bool:
+    return time is not None and set(named_columns(table, time)) <= set(table.names)
+
+
 def asked_day_first(settings: Settings) -> bool | None:
     return None if settings.date_order is None else settings.date_order == "day-first"
 

@@ -90,8 +90,8 @@ def test_new_rows_are_matched_by_name_and_judged_by_the_reference_alone():
     shuffled = table_from_array(np.c_[new[:, ::-1], [1, 2, 3]], ["c3", "c2", "c1", "c0", "extra"])
     analysis = analyse(shuffled, reference=table_of(reference))
     assert [row_numbers(fit.result.flagged) for fit in analysis.fits.values()] == [[2]] * 4
-    with pytest.raises(UserError, match="lack the column “c3”"):
-        analyse(table_of(new[:, :3]), reference=table_of(reference))
+    with pytest.raises(UserError, match="lack the columns “c1”, “c2” and “c3”"):
+        analyse(table_of(new[:, :1]), reference=table_of(reference))
 
 
 def test_one_methods_failure_leaves_the_rest(monkeypatch):

@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 from fir_core import fit_detmcd, fit_fdb, projection_depth, qn, simulate
+from fir_core.findings.cells.chance import both_tails
 from fir_core.methods import detmcd
 from fir_core.methods.depth import random_directions
 from fir_core.numerics.pca import classical_pca
@@ -103,3 +105,8 @@ def test_the_low_rank_simulation():
     assert np.linalg.matrix_rank(data.X[~data.outliers]) == 2
     assert data.X[data.outliers].mean() == pytest.approx(20 * np.sqrt(2 / np.pi), rel=0.1)
     assert_array_equal(data.X, simulate(300, 10, kind="low-rank").X)
+
+
+def test_the_short_sum_gives_the_t_laws_tails():
+    t = np.linspace(0, 8, 50)
+    np.testing.assert_allclose(both_tails(t), 2 * stats.t.sf(t, 50), rtol=1e-5)

@@ -55,8 +55,8 @@ class Readings:
 
 @pytest.fixture
 def readings(worker, monkeypatch):
-    readings = Readings(data_sets.read_table)
-    monkeypatch.setattr(data_sets, "read_table", readings)
+    readings = Readings(data_sets.read_file)
+    monkeypatch.setattr(data_sets, "read_file", readings)
     yield readings
     readings.endless = False
 

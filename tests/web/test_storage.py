@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from firviz.analysis.saved import FORMAT_VERSION
 from firviz.tables import SizeLimits
 from firviz.web.storage import blobs
 from harness.serving import ROOT, SAMPLE_FILES
@@ -180,7 +181,7 @@ def altered(**changes):
     ("content", "cause"),
     [
         (lambda: SAVED_V1.read_bytes()[:3000], "damaged or incomplete"),
-        (lambda: altered(format_version=3), "newer FIRviz"),
+        (lambda: altered(format_version=FORMAT_VERSION + 1), "newer FIRviz"),
         (lambda: altered(settings={"alpha": 7}), "alpha"),
         (lambda: altered(settings=None), "damaged"),
         (lambda: altered(review={"confirmed": "1"}), "damaged"),

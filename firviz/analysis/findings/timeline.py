@@ -8,7 +8,7 @@ import numpy as np
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.episodes import Monitor, Order, Watch, watch
 from fir_core.methods.options import MIN_ROWS
-from firviz.analysis.clock import Clock, asked_day_first, named_columns, noticed_time
+from firviz.analysis.clock import Clock, asked_day_first, has_time, noticed_time
 from firviz.analysis.findings.episodes import RowEpisode, episode_in_words
 from firviz.analysis.results import Analysis, Rows, Stratum
 from firviz.setting_types import ROW_ORDER
@@ -134,10 +134,8 @@ class Watcher:
     def _fitted_clock(self) -> Clock:
         """A reference is put in order even where only the new rows have the time's column."""
         table, settings = self.whole.fitted_table, self.whole.settings
-        time = settings.time
-        if not time or not set(named_columns(table, time)) <= set(table.names):
-            time = noticed_time(table) or ROW_ORDER
-        return Clock.of(table, time, asked_day_first(settings))
+        time = settings.time if has_time(table, settings.time) else noticed_time(table)
+        return Clock.of(table, time or ROW_ORDER, asked_day_first(settings))
 
     def _numbers(self, table: Table, rows: Rows) -> Floats:
         numbers = table.matrix((*self.whole.columns, *self.flat_columns))

@@ -1,0 +1,144 @@
+"""However a logger writes its times, the episode starts at the same moment."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import firviz
+from scripts.write_process_sample import calm_process
+from tests.time.records import judged, reference, spans, stepped, written
+
+START = pd.Timestamp("2025-03-03 05:00")
+
+
+def overnight():
+    """From 20:00 on 3 March, which can also be read as any other third of a month."""
+    frame = stepped()
+    return frame.assign(time=frame.time + pd.Timedelta(hours=20))
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        *("%Y-%m-%dT%H:%M:%S", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M %p", "%m/%d/%y %H:%M:%S"),
+        *("%d.%m.%Y %H:%M:%S,%f", "%d-%b-%y %H:%M", "%a, %b %d, %Y %H:%M", "%Y%m%dT%H%M%S"),
+    ],
+)
+def test_a_stamp_is_read_in_any_spelling_and_noticed(spelling, tmp_path):
+    frame = overnight()
+    path = written(tmp_path, frame.assign(time=frame.time.dt.strftime(spelling)))
+    analysis = judged(path)
+    assert analysis.episodes.start.tolist() == [pd.Timestamp("2025-03-04 01:00")]
+    assert analysis.notes == []
+    assert "“time” puts the rows" in judged(path, time=None).notes[-1]
+
+
+@pytest.mark.parametrize("time", ["Date", "Time", "Date,Time", ["Date", "Time"]])
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_date_finds_the_time_of_day_beside_it(time, suffix, tmp_path):
+    frame = overnight()
+    stamps = frame.pop("time").dt
+    if suffix == "csv":
+        parts = {"Date": stamps.strftime("%d/%m/%Y"), "Time": stamps.strftime("%H:%M")}
+        path = written(tmp_path, frame.assign(**parts))
+    else:
+        frame.assign(Date=stamps.date, Time=stamps.time).to_excel(
+            path := tmp_path / "t.xlsx", index=False
+        )
+    assert judged(path, time=time).episodes.start.tolist() == [pd.Timestamp("2025-03-04 01:00")]
+
+
+def test_other_kinds_of_time():
+    frame = overnight()
+    stamps, start = frame.pop("time"), pd.Timestamp("2025-03-04 01:00")
+
+    def start_by(**columns):
+        (found,) = judged(frame.assign(**columns), time=next(iter(columns))).episodes.start
+        return found
+
+    seconds = (stamps - pd.Timestamp(0)).dt.total_seconds()
+    assert start_by(timestamp=(1000 * seconds).astype(int)) == start.tz_localize("UTC")
+    parts = ("year", "month", "day", "hour", "minute")
+    assert start_by(**{name: getattr(stamps.dt, name) for name in reversed(parts)}) == start
+    assert start_by(clock=stamps.dt.strftime("%H:%M")) == "01:00:00"
+    assert start_by(elapsed=np.arange(300) / 4) == 25
+    days = pd.date_range("2020-01-01", periods=300).strftime("%Y%m%d").astype(int)
+    assert start_by(date=days) == pd.Timestamp("2020-04-10")
+
+
+def test_a_time_that_is_a_number_is_noticed_and_is_no_measurement():
+    frame = stepped().drop(columns="time").assign(t=np.arange(300) / 4)
+    assert "“t” puts the rows" in firviz.analyse(frame).notes[-1]
+    assert firviz.analyse(frame, time="t").summary()["set_aside"] == {"t": "the time"}
+
+
+def test_dates_that_order_nothing_are_not_offered():
+    born = pd.Timestamp("1950") + pd.to_timedelta(
+        np.random.default_rng(0).integers(20_000, size=300), "D"
+    )
+    assert firviz.analyse(calm_process(300).assign(time=born)).notes == []
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_a_change_of_zone_is_no_gap_and_no_step_back(as_text, tmp_path):
+    times = pd.date_range("2025-10-25 20:30", periods=300, freq="3min", tz="Europe/Berlin")
+    frame = stepped().assign(time=times)
+    analysis = judged(written(tmp_path, frame) if as_text else frame)
+    assert spans(analysis) == [(101, 160)]
+    assert analysis.episodes.end.tolist() == [times[159]]
+    assert analysis.episodes.description[0].startswith("From 01:30 to 03:27 on 26 Oct 2025 (2 h 57")
+    assert analysis.notes == [
+        "The times are in several zones. Words give each in its own, and plots in UTC+02:00."
+    ]
+
+
+def test_unsorted_rows_keep_their_numbers():
+    order = np.random.default_rng(0).permutation(300)
+    analysis = judged(stepped().iloc[order])
+    first, last = (order.tolist().index(row) + 1 for row in (100, 159))
+    assert spans(analysis) == [(first, last)] and analysis.episodes.start[0] == START
+    assert sorted(analysis.verdicts.query("finding == 'episode'").index) == list(range(100, 160))
+    assert "sorted by time" in analysis.notes[0]
+    assert spans(judged(stepped()[::-1])) == [(200, 141)]
+    assert "“time” puts the rows" in judged(stepped().iloc[order], time=None).notes[-1]
+
+
+def test_a_stretch_of_time_is_the_reference_in_a_shuffled_record():
+    frame = stepped(first=151, last=300).sample(frac=1, random_state=0)
+    ends = [frame.index.get_loc(row) + 1 for row in (0, 149)]
+    analysis = firviz.analyse(frame, time="time", reference_rows="{}..{}".format(*ends))
+    assert analysis.verdicts.episode.sort_index().notna().tolist() == [False] * 150 + [True] * 150
+
+
+def test_repeated_stamps_keep_their_order_and_unreadable_ones_are_named(tmp_path):
+    frame = stepped()
+    frame["time"] = frame.time.dt.floor("6min").astype(str)
+    frame.loc[20, "time"] = "2025-13-45 00:00"
+    analysis = judged(written(tmp_path, frame))
+    assert spans(analysis) == [(101, 160)]
+    assert analysis.notes == [
+        "Line 22 has no time that can be read, and is not on the timeline.",
+        "149 rows share their time with another.",
+    ]
+
+
+def test_a_gap_ends_an_episode_but_a_lost_row_or_a_weekend_does_not():
+    frame = stepped()
+    assert spans(judged(frame.drop(index=[120, 121]))) == [(101, 158)]
+    assert spans(judged(frame.assign(time=pd.bdate_range("2024", periods=300)))) == [(101, 160)]
+    frame.loc[130:, "time"] += pd.Timedelta(hours=2)
+    assert spans(judged(frame)) == [(101, 130), (131, 160)]
+
+
+def test_the_dates_of_one_day_follow_the_reference_or_else_are_in_doubt():
+    def spelled(frame, shift):
+        return frame.assign(
+            time=(frame.time + pd.Timedelta(days=shift)).dt.strftime("%m/%d/%Y %H:%M")
+        )
+
+    new = spelled(stepped(), 1)
+    guessed = judged(new)
+    assert guessed.episodes.start[0].month == 4 and "day first" in guessed.notes[0]
+    assert judged(new, date_order="month-first").episodes.start[0].month == 3
+    known = firviz.analyse(new, against=spelled(reference(), 20), time="time")
+    assert known.episodes.start[0].month == 3 and known.notes == []
