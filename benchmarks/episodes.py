@@ -92,9 +92,8 @@ def report_faults(folder: Path) -> None:
                 row for first, _, last in found for row in range(max(first, FAULT_ROW), last + 1)
             }
             shares.append(len(inside) / (n - FAULT_ROW + 1))
-            delay = next(
-                (raised - FAULT_ROW + 1 for _, raised, _ in found if raised >= FAULT_ROW), "–"
-            )
+            alarms = (raised - FAULT_ROW + 1 for _, raised, last in found if last >= FAULT_ROW)
+            delay = next((str(rows) if rows > 0 else "early" for rows in alarms), "never")
             cells.append(f"{delay} / {shares[-1]:.0%}")
         normal = len(monitor(folder / "plant-normal.csv.gz"))
         rows[name] = [str(normal), str(early), f"{np.mean(shares):.1%}", *cells]

@@ -110,11 +110,11 @@ def test_a_sensor_that_is_stuck_for_most_of_a_record_is_named_without_a_referenc
 
 def test_a_frozen_logger_is_one_episode_and_a_slip_during_a_stuck_spell_is_listed():
     frame = calm_process(300, seed=2)
-    frame.iloc[40:70, 1:] = frame.iloc[39, 1:].to_numpy(float)
+    frame.iloc[50:70, 1:] = frame.iloc[49, 1:].to_numpy(float)
     frame.loc[150:, PRESSURE] = frame.loc[149, PRESSURE]
     frame.loc[200, FLOW] *= 10
     analysis = judged(frame)
-    assert spans(analysis) == [(41, 70), (151, 300)]
+    assert spans(analysis) == [(51, 70), (151, 300)]
     assert len(analysis.episodes["columns"][0]) == 8
     assert [(c["row"], c["column"]) for c in analysis.summary()["suspects"]] == [(201, FLOW)]
 
@@ -161,7 +161,9 @@ def test_episodes_are_exported_and_reported(tmp_path):
         **{"columns": FLOW, "first_moved": FLOW, "description": analysis.episodes.description[0]},
     }
     analysis.export(tmp_path / "out.xlsx")
-    assert pd.read_excel(tmp_path / "out.xlsx", "Episodes").first_row.tolist() == [101]
+    assert pd.read_excel(
+        tmp_path / "out.xlsx", "Episodes", engine="calamine"
+    ).first_row.tolist() == [101]
     analysis.export(tmp_path / "out.html")
     for page in ((tmp_path / "out.html").read_text(encoding="utf-8"), analysis._repr_html_()):
         assert line["description"] in page and "timeline" in page

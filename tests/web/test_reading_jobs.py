@@ -39,7 +39,8 @@ class Readings:
         self._read, self.threads = read, []
         self.endless, self.begun, self.stopped = False, threading.Event(), threading.Event()
 
-    def __call__(self, *arguments, progress=None):
+    def __call__(self, *arguments):
+        progress = arguments[-1]
         self.threads.append(threading.current_thread().name)
         try:
             while self.endless:

@@ -41,13 +41,13 @@ class Watch:
     episodes: tuple[Episode, ...]  #: by their starts
     stuck: tuple[StuckRun, ...]
 
-    def fringe(self, places: Indices, columns: Indices) -> Mask:
-        """Which of these odd cells lead up to an episode of their column, or trail after it.
+    def fringe(self, places: Indices, odd: Mask) -> Mask:
+        """Which of these rows lead up to an episode in one of their `odd` columns, or trail it.
 
         They are its first signs, and no single slips; unless they lie far further out than it.
         """
         found = np.zeros(len(places), dtype=bool)
-        for column in np.unique(columns).tolist():
+        for column in np.flatnonzero(odd.any(axis=0)).tolist():
             episodes = [
                 each
                 for each in self.episodes
@@ -55,14 +55,16 @@ class Watch:
             ]
             if not episodes:
                 continue
-            own = np.flatnonzero(columns == column)
+            own = np.flatnonzero(odd[:, column])
             ends = np.array([(each.first, each.last) for each in episodes]).ravel()
             chain = np.union1d(places[own], ends)
             links = np.cumsum(np.diff(chain, prepend=0) > _FRINGE_ROWS)
             reach = np.zeros(links[-1] + 1)
             peaks = [median(self.distances[each.first : each.last + 1]) for each in episodes]
             np.maximum.at(reach, links[chain.searchsorted(ends)], 2 * np.repeat(peaks, 2))
-            found[own] = self.distances[places[own]] < reach[links[chain.searchsorted(places[own])]]
+            found[own] |= (
+                self.distances[places[own]] < reach[links[chain.searchsorted(places[own])]]
+            )
         return found
 
 

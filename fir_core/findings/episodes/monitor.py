@@ -20,6 +20,7 @@ _STRETCHES = 5
 _LIMIT_MADS = 3.1
 _ROWS_A_COLUMN = 2  # from which every axis is estimated; the held-out limit allows for their error
 _SAMPLE_ROWS = 50_000
+_AS_ODD = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +69,12 @@ class Monitor:
         limit = _limit(held_out(trusted)[calm] if calm.any() else first)
         monitor = cls(fit(np.flatnonzero(trusted)), limit, StuckRule.learn(numbers, order))
         return monitor, np.sort(order.rows[calm])
+
+    def oddest_cells(self, values: Floats) -> Mask:
+        """In each row, those that are about as far from what the others predict as any is."""
+        normal = self.normal
+        misses = np.abs(values - normal.expected_values(values)) / normal.conditional_spreads()
+        return misses >= _AS_ODD * misses.max(axis=1, keepdims=True)
 
     def band(self) -> Floats:
         """Each column's lowest, usual and highest normal value (3 × p)."""

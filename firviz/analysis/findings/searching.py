@@ -92,7 +92,8 @@ def _search_one_fit(
         log_p = log_p if check else np.where(watched.excess > _PLAINLY_OVER, log_p, 0)
     listed = judged & (log_p < scope.threshold)
     if check and watched:
-        listed[watched.fringe(np.flatnonzero(listed), check.scores.column[listed])] = False
+        values, blamed = scope.analysis.rows.values, check.scores.column
+        listed[watched.fringe(np.flatnonzero(listed), values, blamed)] = False
     if check and scope.threshold <= THRESHOLD:  # a longer list is asked for despite chance
         shape = int(judged.sum()), len(check.names)
         listed[listed] = beyond_chance(log_p[listed], *shape, tables=len(whole.strata) or 1)

@@ -35,6 +35,7 @@ class Watched:
     """What the other checks of a fit need to know of its timeline, by its own row numbers."""
 
     timeline: Timeline
+    monitor: Monitor
     seen: Watch
     places: Indices  # -1 for a row that is not on the timeline
     stuck: tuple[tuple[Rows, int], ...]  # runs of cells, each with its column
@@ -49,10 +50,12 @@ class Watched:
         """Distance over limit; infinite off the timeline."""
         return np.append(self.seen.distances / self.timeline.limit, np.inf)[self.places]
 
-    def fringe(self, rows: Rows, columns: Indices) -> Rows:
-        """Those of the rows whose cell in that column belongs with an episode nearby."""
-        on = self.places[rows] >= 0
-        return rows[on][self.seen.fringe(self.places[rows[on]], columns[on])]
+    def fringe(self, rows: Rows, values: Floats, blamed: Indices) -> Rows:
+        """Those of these suspects that belong with an episode nearby."""
+        rows = rows[self.places[rows] >= 0]
+        odd = self.monitor.oddest_cells(values[rows])
+        odd[np.arange(len(rows)), blamed[rows]] = True
+        return rows[self.seen.fringe(self.places[rows], odd)]
 
 
 @dataclass(frozen=True)
@@ -112,7 +115,9 @@ class Watcher:
             for run in seen.stuck
             if run.column < len(analysis.columns)
         )
-        return Watched(self._timeline(stratum, order, monitor, seen), seen, places, stuck, calm)
+        return Watched(
+            self._timeline(stratum, order, monitor, seen), monitor, seen, places, stuck, calm
+        )
 
     def _timeline(self, stratum: Stratum, order: Order, monitor: Monitor, seen: Watch) -> Timeline:
         whole, rows = self.whole, stratum.rows[order.rows]
