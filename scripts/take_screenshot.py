@@ -16,6 +16,10 @@ def main() -> None:
         page.set_viewport_size({"width": 1280, "height": 766})
         upload(page, SAMPLE_FILES / "topgear.csv")
         page.screenshot(path=IMAGES / "findings.png")
+        page.set_viewport_size({"width": 1280, "height": 1100})
+        page.goto(server.url + "findings?data=process")
+        wait_until_ready(page)
+        page.screenshot(path=IMAGES / "timeline.png")
 
 
 if __name__ == "__main__":

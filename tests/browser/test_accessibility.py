@@ -40,7 +40,7 @@ def test_no_page_has_a_serious_fault(new_visitor, server, width, theme):
     wait_until_ready(page)
     found = {"compare": faults(page)}
 
-    for link in ("findings?data=topgear", "learn", "lab"):
+    for link in ("findings?data=process&episode=1", "learn", "lab"):
         go(page, link)
         wait_until_ready(page)
         if link == "lab":
