@@ -133,6 +133,16 @@ def has_time(table: Table, time: str | None) -> bool:
     return time is not None and set(named_columns(table, time)) <= set(table.names)
 
 
+def time_in(table: Table, settings: Settings) -> str:
+    """Only one of a reference and its new rows need have the column that was named."""
+    if has_time(table, settings.time):
+        return str(settings.time)
+    if noticed := noticed_time(table):
+        return noticed
+    clock = first_clock(table) if table.n_rows <= _FEWEST_TIMES else None  # too few to notice
+    return clock.columns[0] if clock else ROW_ORDER
+
+
 def asked_day_first(settings: Settings) -> bool | None:
     return None if settings.date_order is None else settings.date_order == "day-first"
 

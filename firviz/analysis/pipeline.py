@@ -12,7 +12,7 @@ from fir_core.notes import Note
 from fir_core.preparing.preparation import PreparedRows
 from fir_core.progress import Progress
 from firviz.analysis.by_model import NoRowsToJudge, check_unchanged, judge_by_model
-from firviz.analysis.clock import named_columns
+from firviz.analysis.clock import has_time, named_columns
 from firviz.analysis.inputs import Inputs, new_values, plain_refusals, prepare_table
 from firviz.analysis.results import Analysis, Failed, Fitted, Outcome, Pending, Stratum
 from firviz.analysis.review import Review
@@ -21,7 +21,6 @@ from firviz.analysis.sources import Source, read_like
 from firviz.analysis.stages import Runner, Stage, digest
 from firviz.analysis.strata import joined, split
 from firviz.errors import UserError
-from firviz.setting_types import ROW_ORDER
 from firviz.settings import ReadOptions, Settings
 from firviz.tables import Table
 
@@ -65,13 +64,9 @@ class Pipeline:
         review, new_as_read = self.review_of(self.source, as_read), self.read_new_rows(as_read)
         for name in filter(None, (settings.label, settings.by)):
             as_read.column(name)
-        for name in named_columns(judged := new_as_read or as_read, settings.time):
-            if new_as_read and name in as_read.names and name not in judged.names:
-                raise UserError(
-                    f"The new rows lack the column “{name}”, which orders the rows; set the time "
-                    f"to another, or to “{ROW_ORDER}”."
-                )
-            judged.column(name)
+        if not (new_as_read and has_time(new_as_read, settings.time)):
+            for name in named_columns(as_read, settings.time):
+                as_read.column(name)
         new_review = self.review_of(self.judged, new_as_read) if new_as_read else Review()
         table = review.applied_to(as_read)
         new_table = new_as_read and new_review.applied_to(new_as_read)

@@ -191,7 +191,7 @@ class Analysis:
         notes += [
             MethodFailed(method, outcome.message)
             for method, outcome in self.outcomes.items()
-            if isinstance(outcome, Failed)
+            if isinstance(outcome, Failed) and not self.saved_model
         ]
         return tuple({str(note): note for note in notes}.values())
 

@@ -17,8 +17,10 @@ from firviz.figures.colouring import BY_KIND, key
 from firviz.figures.comparison import METHOD_PLOTS
 from firviz.figures.findings import SUSPECT_KEY
 from firviz.figures.style import KIND_MARKS
+from firviz.figures.timeline import timeline_of
 
 _MOST_ROWS, _MOST_PLOTTED = 1_000, 12
+_MOST_FLAGS_IN_TIME = 20  # the episodes say what the others would
 _TEMPLATE = Path(__file__).with_name("report.html")
 
 
@@ -33,7 +35,8 @@ def report_html(answer: Answer, windows: bool) -> str:
     names += ["timeline"] * bool(findings.evidence.timelines)
     figures |= {name: any_figure(answer, name) for name in names}
     file = answer.pipeline.judged.file_name
-    worst = analysis.lead.worst_first[: min(_MOST_ROWS, analysis.lead.result.flagged.sum())]
+    most_flags = _MOST_FLAGS_IN_TIME if findings.clock else _MOST_ROWS
+    worst = analysis.lead.worst_first[: min(most_flags, analysis.lead.result.flagged.sum())]
     reviewed = np.array([*review.decisions, *review.notes, *review.left_out], dtype=np.intp) - 1
     body = render(
         _TEMPLATE,
@@ -47,6 +50,7 @@ def report_html(answer: Answer, windows: bool) -> str:
         changes=list(
             zip(changes, analysis.names(np.array([c.row for c in changes], int)), strict=True)
         ),
+        timeline_stratum=findings.evidence.timelines and timeline_of(findings).stratum,
         stratum=pictured.strata and f"{analysis.settings.by} is {pictured.strata[0].name}",
         headline=answer.headline,
         advice=answer.advice,

@@ -24,7 +24,7 @@ EPISODE_KEYS = {
     "alarm_row": int,
     "last_row": int,
     "columns": list,
-    "first_moved": str,
+    "first_moved": list,
     "description": str,
 }
 
@@ -40,7 +40,7 @@ def episode_records(answer: Answer) -> list[dict[str, Any]]:
             *(number, episode.stratum or None, clock.stamp(first), clock.stamp(last)),
             *(seconds and round(seconds / 60, 6), len(episode.rows), episode.ongoing),
             *(first + 1, episode.alarm_row + 1, last + 1),
-            *(list(episode.columns), episode.first_moved, episode.description),
+            *(list(episode.columns), list(episode.first_moved), episode.description),
         )
         records.append(dict(zip(EPISODE_KEYS, values, strict=True)))
     return records

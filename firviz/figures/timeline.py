@@ -24,10 +24,11 @@ _SUSPECT, _SELECTED = FINDING_MARKS["suspect"], Mark("Selected", ACCENT, "circle
 
 
 def timeline_of(findings: Findings, within: str | None = None) -> Timeline:
-    """That stratum's, or else the largest one's."""
+    """That stratum's, or else the one with the longest episode."""
     if not (timelines := findings.evidence.timelines):
         raise UserError("A timeline needs the rows in time; set the time to a column, or to “row”.")
-    return next((each for each in timelines if each.stratum == within), timelines[0])
+    longest = max(timelines, key=lambda own: max((len(e.rows) for e in own.episodes), default=0))
+    return next((each for each in timelines if each.stratum == within), longest)
 
 
 def around(timeline: Timeline, episode: RowEpisode) -> slice:
@@ -55,7 +56,7 @@ def timeline_figure(
     assert findings.clock
     view = _View(findings, findings.clock, timeline, window)
     names = view.telling_columns(episode, selected)
-    excess = timeline.distances[window] / timeline.limit
+    excess = timeline.excess[window]
     traces = [view.line("Distance / limit", excess, "y", ".2f")]
     traces += view.marks(_SUSPECT, view.suspects(), excess, "y")
     traces += (

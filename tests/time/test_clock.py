@@ -127,7 +127,10 @@ def test_a_gap_ends_an_episode_but_a_lost_row_or_a_weekend_does_not():
     assert spans(judged(frame.drop(index=[120, 121]))) == [(101, 158)]
     assert spans(judged(frame.assign(time=pd.bdate_range("2024", periods=300)))) == [(101, 160)]
     frame.loc[130:, "time"] += pd.Timedelta(hours=2)
-    assert spans(judged(frame)) == [(101, 130), (131, 160)]
+    broken = judged(frame)
+    assert spans(broken) == [(101, 130), (131, 160)]
+    assert broken.episodes.description[0].endswith("A gap in the record ends it.")
+    assert broken.summary()["headline"].startswith("2 episodes, the first from 05:00 on 3 Mar")
 
 
 def test_the_dates_of_one_day_follow_the_reference_or_else_are_in_doubt():

@@ -138,6 +138,13 @@ def test_each_machine_has_its_own_episodes():
     assert spans(analysis) == [(201, 319)]
     assert "where machine is A" in analysis.episodes.description[0]
     assert not any("share" in note for note in analysis.notes)
+    assert analysis.plot("timeline").data[0].customdata[0] == 1
+    assert "Each machine has a record of its own" in firviz.analyse(both, time="time").notes[-1]
+
+
+def test_a_record_that_is_mostly_at_fault_says_that_its_start_may_be_the_normal_part():
+    analysis = firviz.analyse(stepped(900, first=151, last=900), time="time")
+    assert "if that start was normal" in analysis.summary()["headline"]
 
 
 def test_a_record_of_one_column_or_few_rows_has_episodes_too():
@@ -166,7 +173,7 @@ def test_episodes_are_exported_and_reported(tmp_path):
     ).first_row.tolist() == [101]
     analysis.export(tmp_path / "out.html")
     for page in ((tmp_path / "out.html").read_text(encoding="utf-8"), analysis._repr_html_()):
-        assert line["description"] in page and "timeline" in page
+        assert f"<li>{FLOW} is high, about" in page and "timeline" in page
     for name in ("none.csv", "none.parquet"):
         judged(calm_process(100, seed=3)).export(tmp_path / name)
     assert list(pd.read_parquet(tmp_path / "none.parquet")) == list(line)
@@ -202,3 +209,7 @@ def test_the_plants_faults_are_found_and_its_normal_run_raises_nothing(tmp_path)
     assert np.mean([run.verdicts.episode[160:].notna().mean() for run in runs.values()]) >= 0.95
     assert max(runs[fault].episodes.alarm_row[0] for fault in (1, 4, 5, 14)) <= 166
     assert runs[4].episodes["columns"][0][0] == "XMV_10"
+
+    path = shared_file("field/plant-fault-04.csv.gz")
+    short = firviz.analyse(path, time="time", reference_rows="1-145")
+    assert spans(short) == [(161, 960)] and "short reference" in short.notes[-1]

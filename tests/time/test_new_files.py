@@ -43,13 +43,19 @@ def test_a_sensor_that_mostly_reports_words_is_read_where_it_gives_numbers(judge
     frame.loc[80:, FLOW] = "I/O Timeout"
     analysis = judge(frame)
     assert spans(analysis) == [(11, 60)] and gaps(analysis) == {FLOW: 220}
+    assert f"From 04:00 on 3 Mar 2025, {FLOW} gives no number." in analysis.summary()["headline"]
 
 
 def test_a_file_with_few_of_the_columns_is_refused(judge):
     with pytest.raises(firviz.UserError, match=f"lack the columns “{PRESSURE}”"):
         judge(stepped().iloc[:, :4])
-    with pytest.raises(firviz.UserError, match="lack the column “time”, which orders"):
-        judge(stepped().drop(columns="time"))
+
+
+def test_new_rows_without_the_references_time_are_put_in_order_by_their_own(judge):
+    renamed = judge(stepped()[::-1].rename(columns={"time": "Stamp"}))
+    assert spans(renamed) == [(200, 141)] and "taken in order of Stamp" in renamed.notes[0]
+    bare = judge(stepped().drop(columns="time"))
+    assert spans(bare) == [(101, 160)] and "taken as they stand" in bare.notes[0]
 
 
 def test_without_a_time_a_sensor_that_never_changes_is_named(judge):

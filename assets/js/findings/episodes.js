@@ -7,8 +7,8 @@ import { counted, whole } from "../wording.js";
 const FIRST_EPISODES = 5;
 const shown = new WeakMap();
 
-function zoomTo({ number, within }, isCurrent) {
-  link.update({ episode: isCurrent ? null : number, stretch: null, within });
+function zoomTo({ number }, isCurrent) {
+  link.update({ episode: isCurrent ? null : number, stretch: null });
   find("#timeline").scrollIntoView({ block: "nearest" });
 }
 

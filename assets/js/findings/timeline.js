@@ -17,7 +17,7 @@ const zoom = () => (link.get("stretch") || link.get("episode") ? ["data", "stret
 
 const action = (text, onclick, style = "btn-quiet") => el(`button.btn.${style}`, { type: "button", onclick }, text);
 
-function stretchBar(chosen, allowDragging) {
+function stretchBar({ chosen, within }, allowDragging) {
   if (!chosen) {
     const words = "Drag over a stretch to zoom in and select its rows. The grey bands are normal.";
     return [el("span.muted", {}, words), touch.matches && action("Let me drag", allowDragging)];
@@ -27,7 +27,7 @@ function stretchBar(chosen, allowDragging) {
     el("span", {}, chosen.words),
     chosen.reference && action("Make it the reference", fitOnIt, "btn-primary"),
     action("Show all", () => link.update(WHOLE)),
-    onward("See them in Compare", "compare", { within: link.get("within") }),
+    onward("See them in Compare", "compare", { within: within || null }),
   ];
 }
 
@@ -60,10 +60,11 @@ export function start(root, signal, list) {
     if (isZooming) selection.select(found.selection, { origin: "timeline" });
     zoomed = zoom();
     plots.show(plot, found.figure);
+    if (found.within) find("[data-setting=within] select", panel).value = found.within;
     episodes.show(find("#episodes", root), found);
     if (words === JSON.stringify([found.chosen, found.notes, link.query()])) return;
     words = JSON.stringify([found.chosen, found.notes, link.query()]);
-    find("#stretch", root).replaceChildren(...stretchBar(found.chosen, allowDragging).filter(Boolean));
+    find("#stretch", root).replaceChildren(...stretchBar(found, allowDragging).filter(Boolean));
     find("#time-notes", root).replaceChildren(...found.notes.map(noteLine));
   }
 
@@ -89,7 +90,11 @@ export function start(root, signal, list) {
   });
   // Without its zoom the link is about the whole record, yet a selection from Compare is kept.
   if (!zoom()) zoomed = "";
+  // An episode brings its own level, so it must go before another level can be chosen.
+  on(panel, "input", "[data-setting=within] select", () => link.update({ episode: null }, { quiet: true }));
   plots.start(panel, signal);
+  const leave = ({ key, target }) => key === "Escape" && zoomed && !target.closest("form, input, #settings") && link.update(WHOLE);
+  document.addEventListener("keydown", leave, { signal, capture: true });
   selection.onChange((origin) => {
     if (origin === "timeline" || !turn) return;
     clearTimeout(timer);

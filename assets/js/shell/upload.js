@@ -50,7 +50,22 @@ const awaitsRows = () => Boolean(find(".awaits-rows"));
 async function modelQuery({ data, query }) {
   const { review = "", against = link.table() } = link.shared();
   const judging = String(new URLSearchParams({ v: config.linkVersion, data, against, ...(review && { review }) }));
-  return (await api.call("check", { query: judging }).catch(() => null)) ? judging : query;
+  try {
+    await api.call("check", { query: judging });
+    return judging;
+  } catch (error) {
+    const wasOwn = /^[0-9a-f]{32}$/.test(against) && !awaitsRows();
+    if (wasOwn) toasts.show("others", "info", `The model cannot judge the table that was open. ${error.message}`, { Close() {} });
+    return query;
+  }
+}
+
+/** Whoever was judging new rows may well have brought the next file. */
+function offerEarlierFit(name, keys) {
+  toasts.show("others", "info", `“${name}” is fitted on its own.`, {
+    "Judge it like the last file": () => link.go(`findings?${new URLSearchParams(keys)}`),
+    Close() {},
+  });
 }
 
 /** New rows are judged where one is, and Steps plays the new table. */
@@ -78,6 +93,8 @@ async function send(blob, name, as = "table", { page = usualPage(as), keys = "" 
   if (!stored) return false;
   onTrial.add(stored.data);
 
+  // A saved analysis brings its own fit.
+  if (awaitsRows() && new URLSearchParams(stored.query).has("review")) as = "table";
   let query = as === "against" ? `${new URLSearchParams({ ...fitted, against: stored.data })}` : stored.query + keys;
   if (stored.isModel) [query, page] = [await modelQuery(stored), "findings"];
   const open = (page) => {
@@ -96,6 +113,7 @@ async function send(blob, name, as = "table", { page = usualPage(as), keys = "" 
     toast.addEventListener("close", ({ detail }) => detail === mend || discard(stored.data));
   } else {
     open(page);
+    if (as === "table" && fitted.against && !stored.isModel) offerEarlierFit(name, { ...fitted, against: stored.data });
     return true;
   }
   return false;

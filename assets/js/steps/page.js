@@ -22,6 +22,7 @@ function remember(place) {
 export function start(root, signal) {
   if (selection.only() && !link.get("row")) link.update({ row: selection.only() }, { quiet: true });
   const host = find(".steps-player", root);
+  if (!host) return; // a saved model has no run
   const player = new Player(signal, remember);
   let latest = 0;
 

@@ -12,7 +12,7 @@ from fir_core.findings.episodes.alarms import (
     find_alarms,
     under_alarm,
 )
-from fir_core.findings.episodes.monitor import Monitor, distances
+from fir_core.findings.episodes.monitor import Monitor
 from fir_core.findings.episodes.movements import Movement, describe
 from fir_core.findings.episodes.stuck import StuckRun
 from fir_core.numerics.rows import median
@@ -31,12 +31,13 @@ class Episode:
     last: int
     ongoing: bool  #: the record ends before it is cleared
     movements: tuple[Movement, ...]  #: the most telling first
+    cut_off: bool = False  #: a gap in the record ends it
     over_limit: bool = True  #: False for sensors that stick while all else is normal
 
 
 @dataclass(frozen=True, eq=False)
 class Watch:
-    distances: Floats  #: by place
+    excess: Floats  #: by place: distance over limit
     alarmed: Mask  #: by place: within an episode that is over the limit
     episodes: tuple[Episode, ...]  #: by their starts
     stuck: tuple[StuckRun, ...]
@@ -60,11 +61,9 @@ class Watch:
             chain = np.union1d(places[own], ends)
             links = np.cumsum(np.diff(chain, prepend=0) > _FRINGE_ROWS)
             reach = np.zeros(links[-1] + 1)
-            peaks = [median(self.distances[each.first : each.last + 1]) for each in episodes]
+            peaks = [median(self.excess[each.first : each.last + 1]) for each in episodes]
             np.maximum.at(reach, links[chain.searchsorted(ends)], 2 * np.repeat(peaks, 2))
-            found[own] |= (
-                self.distances[places[own]] < reach[links[chain.searchsorted(places[own])]]
-            )
+            found[own] |= self.excess[places[own]] < reach[links[chain.searchsorted(places[own])]]
         return found
 
 
@@ -85,8 +84,8 @@ def watch(
         gaps[run.first : run.last + 1, run.column] = True
     monitor.normal.fill(record, gaps, np.flatnonzero(gaps.any(axis=1)))
 
-    far = distances(monitor.normal, record)
-    alarms = find_alarms(far > monitor.limit, order.after_gap, run_length)
+    far = monitor.excess(record)
+    alarms = find_alarms(far > 1, order.after_gap, run_length)
     episodes, alone = [], set(stuck)
     for alarm in alarms:
         own, rest = slice(alarm.first, alarm.last + 1), order.after_gap[alarm.last + 1 :]
@@ -98,7 +97,7 @@ def watch(
                     movements[i] = replace(each, how="stuck", relative=False, value=run.value)
                     alone.discard(run)
         is_ongoing = len(rest) < CLEARING_ROWS and not rest.any()
-        episodes.append(Episode(*alarm, is_ongoing, tuple(movements)))
+        episodes.append(Episode(*alarm, is_ongoing, tuple(movements), bool(rest[:1].any())))
     episodes += _stuck_episodes(sorted(alone), len(far))
     episodes.sort(key=lambda episode: episode.first)
     return Watch(far, under_alarm(alarms, len(far)), tuple(episodes), tuple(stuck))

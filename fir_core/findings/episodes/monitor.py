@@ -29,6 +29,7 @@ class Monitor:
 
     normal: Normal
     limit: float  #: on the distance from `normal`
+    column_limit: float  #: on any one column's; many columns and few rows would drown its step
     stuck: StuckRule
 
     @classmethod
@@ -51,24 +52,29 @@ class Monitor:
             return Normal.of(pca.mean, pca.axes * pca.spreads, axes)
 
         def held_out(trusted: Mask) -> Floats:
-            found = np.empty(len(order.rows))
-            for stretch in np.array_split(np.arange(len(found)), _STRETCHES):
+            found = np.empty((2, len(order.rows)))
+            for stretch in np.array_split(np.arange(len(order.rows)), _STRETCHES):
                 others = trusted.copy()
                 others[order.rows[stretch]] = False
                 normal = fit(np.flatnonzero(others))
-                found[stretch] = distances(normal, values[order.rows[stretch]])
+                found[:, stretch] = _measure(normal, values[order.rows[stretch]])
             return found
 
         trusted = np.zeros(len(values), dtype=bool)
         trusted[kept] = True
         first = held_out(trusted)
-        over = first > _limit(first)
+        over = np.logical_or(*(_limits(first) < first.T).T)
         calm = ~under_alarm(find_alarms(over, order.after_gap, RUN_LENGTH), len(over))
         # A rule for single rows drops whole stretches of normal running, so those are taken back.
         trusted[order.rows] = calm & ~over
-        limit = _limit(held_out(trusted)[calm] if calm.any() else first)
-        monitor = cls(fit(np.flatnonzero(trusted)), limit, StuckRule.learn(numbers, order))
+        limits = _limits(held_out(trusted)[:, calm] if calm.any() else first)
+        monitor = cls(fit(np.flatnonzero(trusted)), *limits, StuckRule.learn(numbers, order))
         return monitor, np.sort(order.rows[calm])
+
+    def excess(self, values: Floats) -> Floats:
+        """Each row's distance over its limit."""
+        whole, column = _measure(self.normal, values)
+        return np.maximum(whole / self.limit, column / self.column_limit)
 
     def oddest_cells(self, values: Floats) -> Mask:
         """In each row, those that are about as far from what the others predict as any is."""
@@ -81,16 +87,20 @@ class Monitor:
         return self.normal.center + BAND_SDS * np.outer([-1, 0, 1], self.normal.units)
 
 
-def distances(normal: Normal, values: Floats) -> Floats:
-    squares = np.empty(len(values))
+def _measure(normal: Normal, values: Floats) -> Floats:
+    """Each row's distance along every axis, and that of its furthest column alone (2 × n)."""
+    found = np.empty((2, len(values)))
     for span, block in blocks(values):
         standardised = (block - normal.center) / normal.units
-        squares[span] = np.vecdot(standardised, normal.times_precision(standardised))
-    return np.sqrt(np.maximum(squares, 0))
+        squares = np.vecdot(standardised, normal.times_precision(standardised))
+        found[:, span] = np.sqrt(np.maximum(squares, 0)), np.abs(standardised).max(axis=1)
+    return found
 
 
-def _limit(held_out: Floats) -> float:
+def _limits(held_out: Floats) -> tuple[float, float]:
     """A distance to the power 2/3 is close to normal (Wilson and Hilferty)."""
-    powers = np.cbrt(held_out) ** 2
-    spread = mad(powers) or fallback_scale(powers)
-    return float((median(powers) + _LIMIT_MADS * spread) ** 1.5)
+    whole, column = (
+        float((median(powers) + _LIMIT_MADS * (mad(powers) or fallback_scale(powers))) ** 1.5)
+        for powers in np.cbrt(held_out) ** 2
+    )
+    return whole, max(column, 2 * BAND_SDS)

@@ -32,12 +32,12 @@ class RowEpisode:
     ongoing: bool
     over_limit: bool  # False for sensors that stick while all else is normal
     columns: tuple[str, ...]  # the most telling first
-    first_moved: str
+    first_moved: tuple[str, ...]  # several, where they moved together
     when: str  # starts a sentence
     length: str
     gist: str  # follows `when`
     moves: tuple[str, ...]  # what each of the first `columns` does, following its name
-    sequence: str  # a sentence on which moved first, or on further stuck ones
+    sequence: str  # on which moved first or on further stuck ones, and on a gap that ends it
 
     @property
     def first_row(self) -> int:
@@ -75,6 +75,8 @@ def episode_in_words(
         sequence = "They moved together." * (len(columns) > 1 and episode.over_limit)
     if rest := columns[_MOST_TOLD:]:
         sequence = f"So {'are' if rest[1:] else 'is'} {listed(rest)}."
+    if episode.cut_off:
+        sequence = f"{sequence} A gap in the record ends it.".strip()
     return RowEpisode(
         rows=rows,
         place=episode.first,
@@ -83,7 +85,7 @@ def episode_in_words(
         ongoing=episode.ongoing,
         over_limit=episode.over_limit,
         columns=columns,
-        first_moved=leaders[0],
+        first_moved=tuple(leaders),
         when=when[0].upper()
         + when[1:]
         + f", where {whole.settings.by} is {stratum}" * bool(whole.strata),
@@ -136,8 +138,10 @@ def _move(movement: Movement, episode: Episode, values: Floats, band: Floats) ->
             words += f" from {spelled(*np.quantile(values, [0.025, 0.975], method='nearest'))}"
         elif movement.how in ("rising", "falling"):
             words += f", to about {spelled(np.median(values[-max(len(values) // 10, 3) :]))}"
+        elif low <= (typical := np.median(values)) <= high:
+            words = f"is on the {movement.how} side, about {spelled(typical)}"
         else:
-            words += f", about {spelled(np.median(values))}"
+            words += f", about {spelled(typical)}"
         words += f" where {spelled(low, high)} is normal"
     stays = _stays(movement, episode)
     return words + f", and stays {stays}" * bool(stays)

@@ -8,6 +8,7 @@ import numpy as np
 from fir_core.arrays import Floats
 from fir_core.findings.cells import THRESHOLD
 from fir_core.findings.cells.chance import beyond_chance
+from fir_core.notes import Note
 from fir_core.progress import Progress, part
 from firviz.analysis.clock import Clock
 from firviz.analysis.findings.grouping import RowGroup, groups_in
@@ -16,6 +17,7 @@ from firviz.analysis.findings.lone_cells import lone_cells
 from firviz.analysis.findings.numbers import NumberCheck, wide_log_p, wide_suspects
 from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.suspect_cell import SuspectCell
+from firviz.analysis.findings.time_notes import time_notes
 from firviz.analysis.findings.timeline import Timeline, Watched, Watcher
 from firviz.analysis.results import Analysis, Rows
 
@@ -33,6 +35,7 @@ class Evidence:
     order: Rows  # the rows that are judged or suspect, the most suspect first
     clock: Clock | None = None
     timelines: tuple[Timeline, ...] = ()  # one for each fit
+    notes: tuple[Note, ...] = ()  # on those
 
 
 @dataclass
@@ -72,7 +75,10 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
     rows = sorted(by_row, key=lambda row: (min(c.log_p for c in by_row[row].values()), row))
     suspects = {row: tuple(sorted(by_row[row].values(), key=lambda c: c.log_p)) for row in rows}
     groups = tuple(sorted(found.groups, key=lambda group: -len(group.rows)))
-    return Evidence(suspects, groups, order, watcher.clock if watcher else None, tuple(timelines))
+    if not watcher:
+        return Evidence(suspects, groups, order)
+    notes = time_notes(analysis, watcher.clock, timelines)
+    return Evidence(suspects, groups, order, watcher.clock, tuple(timelines), notes)
 
 
 def _search_one_fit(

@@ -12,7 +12,7 @@ from firviz.analysis.findings.episodes import RowEpisode
 from firviz.analysis.findings.grouping import RowGroup
 from firviz.analysis.findings.searching import Evidence
 from firviz.analysis.findings.suspect_cell import SuspectCell
-from firviz.analysis.findings.time_notes import time_notes
+from firviz.analysis.findings.time_notes import URGENT
 from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_rows, not_looked_at
 from firviz.analysis.notes import Unchanging, Unmeasured
 from firviz.analysis.results import Analysis, Rows
@@ -76,10 +76,10 @@ class Findings:
             numbers[episode.rows] = number
         return numbers
 
-    @cached_property
+    @property
     def notes(self) -> tuple[Note, ...]:
         """On the rows' times, and on what the episodes assume."""
-        return time_notes(self.analysis, self.clock) if self.clock else ()
+        return self.evidence.notes
 
     @cached_property
     def codes(self) -> NDArray[np.int8]:
@@ -87,7 +87,7 @@ class Findings:
         codes = self.analysis.rows.judged.astype(np.int8)
         codes[self.analysis.lead.result.flagged] = _UNUSUAL
         for timeline in self.evidence.timelines:
-            codes[timeline.rows[timeline.distances <= timeline.limit]] = FINDINGS.index("regular")
+            codes[timeline.rows[timeline.excess <= 1]] = FINDINGS.index("regular")
         codes[self.group_numbers > 0] = _GROUP
         codes[self.episode_numbers > 0] = _EPISODE
         codes[list(self.suspects)] = _SUSPECT
@@ -135,12 +135,14 @@ class Findings:
         episodes, first = self.episodes, "No episode."
         if not episodes and not others and not self.evidence.suspects:
             first = "No episode, and no cell looks wrong."
-        elif episodes:
-            lead = max(episodes, key=lambda each: len(each.rows))
-            when = (
-                f"{len(episodes):,} episodes. In the longest, {lead.when[0].lower()}{lead.when[1:]}"
+        elif episodes[1:]:
+            longest = max(episodes, key=lambda each: len(each.rows))
+            first = (
+                f"{len(episodes):,} episodes, the first from {clock.spell(episodes[0].first_row)}."
             )
-            first = f"{when if episodes[1:] else lead.when}, {lead.gist}."
+            first += f" In the longest, {longest.gist}."
+        elif episodes:
+            first = f"{episodes[0].when}, {episodes[0].gist}."
         checked = f"FIRviz checked {judged_rows(self.analysis)}"
         if clock.columns:
             start, end = int(np.nanargmin(clock.times)), int(np.nanargmax(clock.times))
@@ -149,7 +151,8 @@ class Findings:
         checked += f"; {inside:,} of them {'is' if inside == 1 else 'are'} in an episode" * (
             inside > 0
         )
-        return Headline(" ".join([first, *others]), f"{checked}.{self._unseen}")
+        urgent = "".join(f" {note}" for note in self.notes if isinstance(note, URGENT))
+        return Headline(" ".join([first, *others]), f"{checked}.{self._unseen}{urgent}")
 
     @property
     def _unseen(self) -> str:

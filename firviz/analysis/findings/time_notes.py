@@ -1,20 +1,28 @@
 """Notes on the rows' times, and on what the episodes assume."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from fir_core.findings.episodes.alarms import CLEARING_ROWS
 from fir_core.notes import NamingRows, Note
-from firviz.analysis.clock import Clock
+from firviz.analysis.clock import Clock, has_time
+from firviz.analysis.findings.timeline import Timeline
+from firviz.analysis.levels import categories_of
 from firviz.analysis.notes import as_in_file
 from firviz.analysis.results import Analysis
-from firviz.wording import counted
+from firviz.tables.columns.reasons import SPARSE
+from firviz.wording import counted, listed
+
+_FEWEST_DEAD_ROWS = 10
 
 
-def time_notes(analysis: Analysis, clock: Clock) -> tuple[Note, ...]:
-    notes: list[Note] = []
-    if not (analysis.reference or analysis.settings.reference_rows):
-        notes.append(NoReference(analysis.settings.alpha))
+def time_notes(analysis: Analysis, clock: Clock, timelines: Sequence[Timeline]) -> tuple[Note, ...]:
+    notes = [*_on_the_reference(analysis, timelines), *_on_dead_sensors(analysis, clock, timelines)]
+    if not has_time(analysis.table, time := analysis.settings.time):
+        notes.append(OtherTime(str(time), clock.columns))
     if clock.is_guess:
         notes.append(DatesInDoubt(bool(clock.day_first)))
     if len(timeless := np.flatnonzero(np.isnan(clock.times))):
@@ -24,11 +32,110 @@ def time_notes(analysis: Analysis, clock: Clock) -> tuple[Note, ...]:
         times = (own := clock.times[stratum.rows])[~np.isnan(own)]
         disordered += int((np.diff(times) < 0).sum())
         repeated += int((np.diff(np.sort(times)) == 0).sum())
-    if disordered or repeated:
+    if 3 * repeated > analysis.table.n_rows and (by := _sharing_the_times(analysis, clock)):
+        notes.append(SeveralRecords(by))
+    elif disordered or repeated:
         notes.append(PutInOrder(bool(disordered), repeated))
     if clock.offsets is not None and np.ptp(clock.offsets):
         notes.append(SeveralZones(clock.zone))
     return tuple(notes)
+
+
+def _on_the_reference(analysis: Analysis, timelines: Sequence[Timeline]) -> Iterator[Note]:
+    if not (analysis.reference or analysis.settings.reference_rows):
+        yield NoReference(analysis.settings.alpha)
+        if any(
+            e.over_limit and e.place < CLEARING_ROWS for each in timelines for e in each.episodes
+        ):
+            yield StartsInEpisode()
+    elif (bulk := analysis.lead.detector.bulk).wide:
+        yield ShortReference(bulk.n, len(analysis.columns))
+
+
+def _on_dead_sensors(
+    analysis: Analysis, clock: Clock, timelines: Sequence[Timeline]
+) -> Iterator[Note]:
+    watched = {
+        *analysis.columns,
+        *(n for n, why in analysis.inputs.set_aside.items() if why == SPARSE),
+    }
+    gappy = [c for c in analysis.table.columns if c.missing and c.name in watched]
+    for timeline in timelines:
+        since = defaultdict(list)
+        for column in (each for each in gappy if each.values is not None):
+            known = np.flatnonzero(~np.isnan(analysis.table.numbers(column.name)[timeline.rows]))
+            silent = len(timeline.rows) - 1 - known.max(initial=0)
+            if len(known) > 1 and silent >= max(_FEWEST_DEAD_ROWS, 3 * np.diff(known).max()):
+                since[int(timeline.rows[known[-1] + 1])].append(column.name)
+        for row, names in since.items():
+            yield WentDead(tuple(names), clock.spell(row), timeline.stratum)
+
+
+def _sharing_the_times(analysis: Analysis, clock: Clock) -> str | None:
+    """A category within whose levels hardly a time repeats."""
+    if analysis.strata or analysis.saved_model:
+        return None
+    for name, levels in categories_of(analysis.table).items():
+        own = (clock.times[levels.codes == code] for code in range(len(levels.names)))
+        if sum(len(np.unique(times)) for times in own) > 0.95 * len(clock.times):
+            return name if name in analysis.fitted_table.names else None
+    return None
+
+
+class StartsInEpisode(Note):
+    def __str__(self) -> str:
+        return (
+            "The record starts in an episode: if that start was normal, then all after it is the "
+            "fault, and it should be made the reference."
+        )
+
+
+@dataclass(frozen=True)
+class ShortReference(Note):
+    n_rows: int
+    n_columns: int
+
+    def __str__(self) -> str:
+        return (
+            f"{counted(self.n_rows, 'row')} are a short reference for "
+            f"{counted(self.n_columns, 'column')}: it may raise false alarms, and miss mild faults."
+        )
+
+
+@dataclass(frozen=True)
+class WentDead(Note):
+    columns: tuple[str, ...]
+    since: str
+    stratum: str
+
+    def __str__(self) -> str:
+        whose, verb = (
+            f" of {self.stratum}" * bool(self.stratum),
+            "give" + "s" * (not self.columns[1:]),
+        )
+        return f"From {self.since}, {listed(self.columns)}{whose} {verb} no number."
+
+
+#: These belong beside the headline.
+URGENT = (StartsInEpisode, WentDead)
+
+
+@dataclass(frozen=True)
+class OtherTime(Note):
+    asked: str
+    used: tuple[str, ...]
+
+    def __str__(self) -> str:
+        order = f"in order of {listed(self.used)}" if self.used else "as they stand"
+        return f"The new rows lack the column “{self.asked}”, so they are taken {order}."
+
+
+@dataclass(frozen=True)
+class SeveralRecords(Note):
+    by: str
+
+    def __str__(self) -> str:
+        return f"Each {self.by} has a record of its own, and they are mixed here; fit within each."
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,9 @@ import numpy as np
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.episodes import Monitor, Order, Watch, watch
 from fir_core.methods.options import MIN_ROWS
-from firviz.analysis.clock import Clock, asked_day_first, has_time, noticed_time
+from firviz.analysis.clock import Clock, asked_day_first, time_in
 from firviz.analysis.findings.episodes import RowEpisode, episode_in_words
 from firviz.analysis.results import Analysis, Rows, Stratum
-from firviz.setting_types import ROW_ORDER
 from firviz.tables import Table
 from firviz.tables.columns.reasons import FLAT
 
@@ -23,8 +22,7 @@ class Timeline:
     stratum: str
     rows: Rows  # in the whole table
     after_gap: Mask
-    distances: Floats
-    limit: float
+    excess: Floats  # distance over limit
     band: Floats  # each fitted column's lowest, usual and highest normal value, in its own units
     episodes: tuple[RowEpisode, ...]
     reference: Mask | None  # its own rows that were fitted, where only some were
@@ -48,7 +46,7 @@ class Watched:
     @property
     def excess(self) -> Floats:
         """Distance over limit; infinite off the timeline."""
-        return np.append(self.seen.distances / self.timeline.limit, np.inf)[self.places]
+        return np.append(self.seen.excess, np.inf)[self.places]
 
     def fringe(self, rows: Rows, values: Floats, blamed: Indices) -> Rows:
         """Those of these suspects that belong with an episode nearby."""
@@ -66,10 +64,10 @@ class Watcher:
 
     @cached_property
     def clock(self) -> Clock:
-        whole, time = self.whole, str(self.whole.settings.time)
+        whole = self.whole
         if not whole.reference:
             return self._fitted_clock
-        asked = asked_day_first(whole.settings)
+        asked, time = asked_day_first(whole.settings), time_in(whole.table, whole.settings)
         return Clock.of(whole.table, time, self.day_first if asked is None else asked)
 
     @property
@@ -130,17 +128,12 @@ class Watcher:
         reference = None
         if whole.settings.reference_rows and not whole.reference:
             reference = np.isin(order.rows, stratum.analysis.inputs.prepared.learned_rows)
-        return Timeline(
-            *(stratum.name, rows, order.after_gap, seen.distances, monitor.limit),
-            *(band, episodes, reference),
-        )
+        return Timeline(stratum.name, rows, order.after_gap, seen.excess, band, episodes, reference)
 
     @cached_property
     def _fitted_clock(self) -> Clock:
-        """A reference is put in order even where only the new rows have the time's column."""
         table, settings = self.whole.fitted_table, self.whole.settings
-        time = settings.time if has_time(table, settings.time) else noticed_time(table)
-        return Clock.of(table, time or ROW_ORDER, asked_day_first(settings))
+        return Clock.of(table, time_in(table, settings), asked_day_first(settings))
 
     def _numbers(self, table: Table, rows: Rows) -> Floats:
         numbers = table.matrix((*self.whole.columns, *self.flat_columns))

@@ -6,7 +6,6 @@ from pathlib import PurePath
 from dash import Dash, html
 
 from firviz.analysis.stages import Stage
-from firviz.errors import UserError
 from firviz.export.animation import animation_html
 from firviz.figures.player import Record, player_payload
 from firviz.figures.player.payload import MOST_ROWS
@@ -15,14 +14,21 @@ from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.form import control
 from firviz.web.pages.shared.preamble import stratum_choice
-from firviz.web.view import View
-from firviz.web.widgets import button, data
+from firviz.web.view import SHARED_KEYS, View
+from firviz.web.widgets import button, data, icon, link
 
 
 def layout(context: Context, view: View) -> html.Div:
     loaded = context.load(view)
     if loaded.analysis.saved_model:
-        raise UserError("A saved model holds no rows, so it has no run of FIR to play.")
+        words = "A saved model holds no rows, so it has no run of FIR to play."
+        back = link(
+            "Back to the findings",
+            view.only(SHARED_KEYS).link("findings"),
+            className="btn btn-quiet",
+        )
+        parts = [icon("box-seam"), html.H1("Nothing to play"), html.P(words), html.Div(back)]
+        return html.Div(html.Section(parts, className="panel dead-end"))
     controls = [
         control(name, loaded.analysis, hint=False) for name in ("batch_size", "alpha", "guard")
     ]

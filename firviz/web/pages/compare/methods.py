@@ -50,15 +50,16 @@ def display_of(loaded: Loaded) -> Display:
 
 def layout(loaded: Loaded) -> html.Section:
     display_of(loaded)  # refuses a bad link now, while the router can still offer a way on
+    shown = loaded.analysis.fits if loaded.analysis.saved_model else METHODS
     return html.Section(
         [
             html.H2("The methods side by side", className="visually-hidden"),
             _toolbar(loaded),
             html.Ul(id="key", className="key result"),
             html.Div(
-                [_panel(method) for method in METHODS],
+                [_panel(method, method not in shown) for method in METHODS],
                 className="methods result",
-                style={"--methods": len(METHODS)},
+                style={"--methods": len(shown)},
             ),
             html.P(id="disagreement", className="result"),
         ],
@@ -176,7 +177,7 @@ def _toolbar(loaded: Loaded) -> html.Div:
     )
 
 
-def _panel(method: str) -> html.Div:
+def _panel(method: str, hidden: bool) -> html.Div:
     name = METHODS[method].name
     enlarge = button(
         None,
@@ -198,7 +199,10 @@ def _panel(method: str) -> html.Div:
         for kind, title in METHOD_PLOTS.items()
     ]
     return html.Div(
-        [html.Div(head, className="method-head"), *plots], className="method", **data(method=method)
+        [html.Div(head, className="method-head"), *plots],
+        className="method",
+        hidden=hidden,
+        **data(method=method),
     )
 
 

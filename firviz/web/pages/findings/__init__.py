@@ -75,9 +75,10 @@ def _hand_on(loaded: Loaded) -> html.Section:
         html.Small("Your table for Excel, with suspect cells coloured and commented."),
     ]
     wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
-    if in_time:  # such a table is the first of many
+    if in_time:
         episodes = button("Episodes", "download", primary=True, export="episodes")
         offers = [episodes, html.Small("One line each: when, how long, and what moved."), *offers]
+    if in_time or loaded.answer.noticed_time or loaded.analysis.reference:  # one of many files
         wholes, later = wholes + later, []
     every_row = [
         button("Every row", "table", export="findings"),

@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from dash import Dash, html
 
+from fir_core.notes import Note
 from firviz.analysis.findings import Findings, RowEpisode, Timeline
-from firviz.analysis.findings.time_notes import DatesInDoubt, NoReference
+from firviz.analysis.findings.time_notes import URGENT, DatesInDoubt, NoReference, SeveralRecords
 from firviz.analysis.reference import rows_between
 from firviz.errors import UserError
 from firviz.figures.timeline import around, from_axis, timeline_figure, timeline_of
+from firviz.setting_types import positions
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.form import control
@@ -52,7 +54,7 @@ def register(app: Dash, context: Context) -> None:
         n, number = findings.analysis.table.n_rows, loaded.view.integer("episode", 0, 0)
         episode = next(iter(findings.episodes[number - 1 : number]), None) if number else None
         if episode and episode.stratum != timeline.stratum:
-            episode = None
+            timeline = timeline_of(findings, episode.stratum)
         stretch = _stretch(findings, timeline, loaded.view.params.get("stretch", ""))
         window = stretch or (around(timeline, episode) if episode else slice(None))
         chosen = timeline.rows[stretch] if stretch else episode.rows if episode else None
@@ -67,7 +69,10 @@ def register(app: Dash, context: Context) -> None:
             "episodes": _episodes(findings, timeline.rows[window] if stretch else None),
             "count": len(findings.episodes),
             "current": number if episode else None,
-            "notes": list(map(_note, findings.notes)),
+            "within": timeline.stratum,
+            "notes": [
+                _note(each, findings) for each in findings.notes if not isinstance(each, URGENT)
+            ],
         }
 
     @json_route(app, "stretch")
@@ -118,7 +123,6 @@ def _episodes(findings: Findings, in_view: np.ndarray | None) -> list[Record]:
     return [
         {
             "number": number,
-            "within": each.stratum or None,
             "moves": list(zip(each.columns, each.moves, strict=False)),
             "size": len(each.rows),
             **{name: getattr(each, name) for name in ("when", "length", "ongoing", "sequence")},
@@ -127,11 +131,14 @@ def _episodes(findings: Findings, in_view: np.ndarray | None) -> list[Record]:
     ]
 
 
-def _note(note: object) -> Record:
+def _note(note: Note, findings: Findings) -> Record:
     record: Record = {"text": str(note)}
     if isinstance(note, NoReference):
         record["text"] += " Drag over a stretch that ran normally, and make it the reference."
     if isinstance(note, DatesInDoubt):
         other = "month" if note.day_first else "day"
         record |= {"offer": f"Read the {other} first", "keys": {"dates": f"{other}-first"}}
+    if isinstance(note, SeveralRecords):
+        by = positions(findings.analysis.fitted_table.extent, [note.by])
+        record |= {"offer": f"Fit within each {note.by}", "keys": {"by": by}}
     return record
