@@ -133,7 +133,7 @@ def report_long(n: int = 1_000_000) -> None:
     print_table(
         [f"{n:,} × 8", "Seconds"], {k: [f"{t:.2f}"] for k, t in best_times(tasks, 3).items()}
     )
-    print(f"{len(findings.episodes) - 1} episodes beside the planted one")
+    print(f"Episodes beside the planted one: {len(findings.episodes) - 1}")
 
 
 def main() -> None:

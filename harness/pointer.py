@@ -19,7 +19,7 @@ def position(page, plot, row):
 def drag(page, plot, *corners):
     """Corners are shares of the plot's area, from its bottom left."""
     page.locator(f"#plot-{plot}").scroll_into_view_if_needed()
-    box = page.locator(f"#plot-{plot} .nsewdrag").bounding_box()
+    box = page.locator(f"#plot-{plot} .nsewdrag").first.bounding_box()
     points = [(box["x"] + x * box["width"], box["y"] + (1 - y) * box["height"]) for x, y in corners]
     page.mouse.move(*points[0])
     page.mouse.down()

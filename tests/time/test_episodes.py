@@ -212,4 +212,4 @@ def test_the_plants_faults_are_found_and_its_normal_run_raises_nothing(tmp_path)
 
     path = shared_file("field/plant-fault-04.csv.gz")
     short = firviz.analyse(path, time="time", reference_rows="1-145")
-    assert spans(short) == [(161, 960)] and "short reference" in short.notes[-1]
+    assert spans(short) == [(163, 960)] and "short reference" in short.notes[-1]

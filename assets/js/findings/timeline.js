@@ -38,7 +38,8 @@ function noteLine({ text, offer, keys }) {
 
 /** Gives the function that shows it anew, once the findings are in. */
 export function start(root, signal, list) {
-  const [panel, plot] = [find("#timeline", root), find("#plot-timeline", root)];
+  const panel = find("#timeline", root);
+  const plot = root.querySelector("#plot-timeline");
   let canDrag = !touch.matches; // on a touch screen a drag scrolls the page, until this is asked for
   let [turn, timer, words] = [0, null, null];
 
