@@ -27,8 +27,8 @@ class NoRowsToJudge(UserError):
     def __init__(self, file_name: str, model: SavedModel) -> None:
         super().__init__(
             f"“{file_name}” is a saved model of {counted(len(model.columns), 'column')}, from "
-            f"{counted(model.n_rows, 'row')} of “{model.file_name}”. It holds none of "
-            "them, and judges other tables against them."
+            f"{counted(model.n_rows, 'row')} of “{model.file_name}”. It holds no "
+            "rows, and needs a table to judge."
         )
 
 

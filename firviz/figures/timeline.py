@@ -272,7 +272,7 @@ def _strip_axis(domain: list[float], values: Floats, band: list[float]) -> dict[
     low, high = np.nan_to_num([np.fmin.reduce(seen), np.fmax.reduce(seen)]).tolist()
     margin = 0.1 * (high - low) or 1
     span = [low - margin, high + margin]
-    return axis(domain=domain, range=span, nticks=3, fixedrange=True, showgrid=False)
+    return axis(domain=domain, range=span, nticks=4, fixedrange=True, showgrid=False)
 
 
 def _across(y: str, low: float, high: float) -> dict[str, Any]:
