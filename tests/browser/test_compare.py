@@ -147,7 +147,9 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     expect(command).to_contain_text("--log Displacement,BHP,TopSpeed")
 
     page.get_by_role("button", name="Settings").click()
-    offered = [one.help for one in Settings.in_links().values() if one.form]
+    offered = [
+        one.help for one in Settings.in_links().values() if one.form and one.key != "reference"
+    ]
     expect(page.locator("#settings .setting small")).to_have_text(offered)
     settle(page, page.get_by_label("Clump guard").uncheck)
     for label, value in (("Components (k)", "4"), ("Batch size", "30")):

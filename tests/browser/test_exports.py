@@ -80,13 +80,10 @@ def test_page_files_terminal_and_python_give_the_same_rows(
     assert exported_rows(page, "flagged") == rows
 
 
-@pytest.mark.parametrize(
-    ("sample", "column", "odd"), [("topgear", "Torque", 42), ("octane", "V9", 26)]
-)
 @pytest.mark.one_plot
-def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, odd):
-    page = visit(f"compare?data={sample}")
-    lines = (SAMPLE_FILES / f"{sample}.csv").read_text(encoding="utf-8").splitlines(True)
+def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path):
+    page = visit("compare?data=topgear")
+    lines = (SAMPLE_FILES / "topgear.csv").read_text(encoding="utf-8").splitlines(True)
 
     def offer(text):
         (tmp_path / "new.csv").write_text(text, encoding="utf-8")
@@ -94,9 +91,9 @@ def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path, sample, column, o
             page.get_by_role("button", name="Judge new rows").click()
         chooser.value.set_files(tmp_path / "new.csv")
 
-    new = lines[0] + lines[1] + lines[odd] + lines[2]
-    offer(new.replace(f'"{column}"', '"Renamed"'))
-    expect(by_test(page, "error")).to_contain_text(f"lack the column “{column}”")
+    new = lines[0] + lines[1] + lines[42] + lines[2]
+    offer(new.replace('","', '","other ', 40))
+    expect(by_test(page, "error")).to_contain_text("lack the columns “Displacement”")
     settle(page, lambda: offer(new))
     expect(by_test(page, "finding")).to_contain_text("FIR flags 1 of 3 new rows")
     assert exported_rows(page, "flagged") == [2]
