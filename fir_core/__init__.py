@@ -9,11 +9,12 @@ from fir_core.methods.trace import Run, Step, Trace
 from fir_core.simulation import Simulation, simulate
 
 if TYPE_CHECKING:
-    from fir_core.estimators import RobustCovariance, RobustPCA
+    from fir_core.estimators import Preprocessor, RobustCovariance, RobustPCA
 
 __all__ = [
     "Estimate",
     "PCAResult",
+    "Preprocessor",
     "RobustCovariance",
     "RobustPCA",
     "Run",
@@ -32,7 +33,7 @@ __all__ = [
 
 def __getattr__(name: str) -> type:
     # scikit-learn takes about a second to import, so the estimators load on first use.
-    if name in ("RobustCovariance", "RobustPCA"):
+    if name in ("Preprocessor", "RobustCovariance", "RobustPCA"):
         return getattr(import_module("fir_core.estimators"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -1,5 +1,6 @@
 """scikit-learn estimators: thin layers over the package's functions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Self
 
@@ -9,6 +10,7 @@ from scipy.linalg import pinvh
 from sklearn.base import (
     BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
+    OneToOneFeatureMixin,
     OutlierMixin,
     TransformerMixin,
 )
@@ -28,6 +30,7 @@ from fir_core.methods.table import METHODS
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.gaps import learn_filler
 from fir_core.preparing.prepared import prepare
+from fir_core.preparing.preprocessing import Preprocessing, parse_steps, positions_of
 
 _FLOATS = (np.float64, np.float32)  # single precision is kept, since it says how cells were rounded
 _SQUARABLE = 1e120
@@ -228,6 +231,43 @@ class RobustCovariance(EmpiricalCovariance, _TakesGaps):
             return FitOptions(h=n, seed=seed)
         check_range("support_fraction", self.support_fraction, 0.5, 1)
         return FitOptions(alpha=self.support_fraction, seed=seed)
+
+
+class Preprocessor(OneToOneFeatureMixin, TransformerMixin, _TakesGaps):
+    """The preprocessing of spectra or of counts, as a transformer. NaN marks a gap, and stays.
+
+    Parameters
+    ----------
+    steps : in order, as a list or with commas between, such as "range:900:1000,snv,derivative:2".
+    wavelengths : (p) for "range". By default the numbers in the columns' names, or else 1 to p.
+    """
+
+    def __init__(
+        self, steps: str | Sequence[str] = "snv", *, wavelengths: ArrayLike | None = None
+    ) -> None:
+        self.steps = steps
+        self.wavelengths = wavelengths
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        try:
+            operations = parse_steps(self.steps)
+        except ValueError as need:
+            raise ValueError(f"steps must be {need}, not {self.steps!r}.") from None
+        table = _validated(self, X).astype(float, copy=False)
+        if self.wavelengths is None:
+            positions = positions_of(getattr(self, "feature_names_in_", [""] * table.shape[1]))
+        elif (positions := np.asarray(self.wavelengths, dtype=float)).shape != table.shape[1:]:
+            raise ValueError(f"wavelengths must be {table.shape[1]} numbers, one for each column.")
+        self._preprocessing = Preprocessing.learn(table, operations, positions)
+        return self
+
+    def transform(self, X: ArrayLike) -> Floats:
+        check_is_fitted(self)
+        return self._preprocessing.apply(_validated(self, X, reset=False).astype(float))
+
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray[np.object_]:
+        """Of the columns that the steps leave."""
+        return super().get_feature_names_out(input_features)[self._preprocessing.kept]
 
 
 def _validated(estimator: BaseEstimator, X: ArrayLike, **checks: Any) -> Floats:

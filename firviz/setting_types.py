@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+from fir_core.preparing.preprocessing import parse_steps
 from firviz.errors import UserError
 from firviz.wording import listed, parse_ranges, spell_ranges
 
 #: The `time` of rows that are in order as they stand.
 ROW_ORDER = "row"
+#: The `n_components` that asks for cross-validation.
+CROSS_VALIDATED = "cv"
 
 _ROW_RANGES = re.compile(r"|\d{1,12}\.\.\d{1,12}|\d+(-\d+)?(,\d+(-\d+)?)*", re.ASCII)
 
@@ -142,6 +145,36 @@ class Whole(Text):
         """Where 0 is no value of its own, it asks for the automatic one."""
         value = self.from_flag(text, table)
         return None if value == 0 < self.low else value
+
+
+class Components(Whole):
+    def check(self, value: Any) -> Any:
+        try:
+            return value if str(value) == CROSS_VALIDATED else super().check(value)
+        except Unsuitable as need:
+            raise Unsuitable(f"{need}, or {CROSS_VALIDATED}") from None
+
+
+class Steps(Text):
+    """Of preprocessing, each with all its parameters spelled out."""
+
+    metavar = "STEPS"
+    repeatable = True
+
+    def check(self, value: Any) -> tuple[str, ...]:
+        try:
+            return tuple(map(str, parse_steps(_names(value))))
+        except ValueError as need:
+            raise Unsuitable(need) from None
+
+    def from_flag(self, text: str, table: Extent) -> list[str]:
+        return text.split(",")
+
+    def to_flag(self, value: Any) -> str:
+        return ",".join(value) or "none"
+
+    def describe(self, value: Any) -> str:
+        return ", ".join(value)
 
 
 @dataclass(frozen=True)

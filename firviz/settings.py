@@ -24,6 +24,8 @@ StageName = Literal["fit", "judge", "explain"]
 #: by row and column, so what was stored is read by the rules that it was made under.
 READING_RULES = 2
 
+TABLE, SPECTRA, COUNTS, GUESS = "table", "spectra", "counts", "auto"
+
 _ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
@@ -115,6 +117,13 @@ class Declared:
 class ReadOptions(Declared):
     """Overrides for the reader's guesses."""
 
+    kind: str = setting(
+        TABLE,
+        types.Choice({TABLE: "Table", SPECTRA: "Spectra", COUNTS: "Gene counts", GUESS: "Auto"}),
+        "Kind of data",
+        "Spectra and gene counts are prepared and shown in ways of their own; auto guesses.",
+        "kind",
+    )
     sheet: str | None = setting(None, types.Text(), "Sheet", "The sheet of a workbook.", "sheet")
     header_row: int | None = setting(
         None,
@@ -205,6 +214,14 @@ class Settings(Declared):
         "log",
         form="question",
     )
+    preprocess: tuple[str, ...] | None = setting(
+        None,
+        types.Steps(),
+        "Preprocessing",
+        "Steps for spectra or counts, in order, such as snv,derivative:2; or none.",
+        "preprocess",
+        form=None,
+    )
     by: str | None = setting(
         None,
         types.CategoryName(),
@@ -247,11 +264,12 @@ class Settings(Declared):
         "Puts columns in different units on an equal footing.",
         "scaling",
     )
-    n_components: int | None = setting(
+    n_components: int | str | None = setting(
         None,
-        types.Whole(1, 20_000),
+        types.Components(1, 20_000),
         "Components (k)",
-        "How many directions count as the pattern. Automatic holds 80% of the variance.",
+        "How many directions count as the pattern. Automatic seeks 80% of the variance, with at "
+        "most 10; cv cross-validates.",
         "k",
         flag="components",
         stage="judge",
@@ -334,6 +352,14 @@ class Settings(Declared):
         shared = vars(self).keys() & {each.name for each in fields(FitOptions)}
         return FitOptions(**{name: getattr(self, name) for name in shared})
 
+    @property
+    def asked_components(self) -> int | None:
+        return self.n_components if isinstance(self.n_components, int) else None
+
+    def for_kind(self, kind: str) -> "Settings":
+        """Defaults that suit it: the columns of spectra and of counts share their unit."""
+        return self if kind == TABLE else replace(self, scaling="none")
+
     def of_stage(self, stage: StageName) -> tuple[Any, ...]:
         """The values on which that stage's result depends, besides the earlier stages."""
         return tuple(
@@ -341,8 +367,9 @@ class Settings(Declared):
         )
 
 
-#: The defaults of uploads, `analyse` and `check`. `flag` and the samples have `Settings()`.
+#: The defaults of uploads, `analyse` and `check`. `flag` and the samples have the classes' own.
 CALIBRATED = Settings(limits="calibrated")
+GUESSING = ReadOptions(kind=GUESS)
 #: These change the findings alone, so `flag` has no use for them.
 OF_FINDINGS = ("list_length", "run_length")
 

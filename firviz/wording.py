@@ -8,7 +8,11 @@ from firviz.errors import UserError
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    return noun.removesuffix("um") + "a" if noun.endswith("spectrum") else noun + "s"
 
 
 def in_words(count: int) -> str:

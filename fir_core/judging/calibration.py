@@ -12,7 +12,7 @@ from fir_core.methods.model import Bulk, Model
 from fir_core.numerics import chi2, special
 from fir_core.numerics.pca import upright
 from fir_core.numerics.rows import median
-from fir_core.numerics.scales import mad
+from fir_core.numerics.scales import QUARTILE, mad
 from fir_core.preparing.prepared import Prepared
 
 _TAKE_BACK_BELOW_ROWS = 200
@@ -28,6 +28,8 @@ def calibrate(
     """The fit to judge by, the table's held-out distances from it, and the limits that they set."""
     bulk, k = model.bulk, model.bulk.components(n_components)
     held = hold_out(bulk, k, prepared, model.kept)
+    if prepared.preparation.of_curves:
+        return bulk, held.distances, _limits_of_curves(model, held, level, prepared.fit_rows)
     # Reweighting drops many good rows of a short table, and they then look worse than new ones.
     if bulk.n < _TAKE_BACK_BELOW_ROWS:
         kept = np.union1d(model.kept, _near_rows(model, prepared, held))
@@ -75,6 +77,28 @@ def _limits(model: Model, held: HeldOut, level: float, rows: Indices) -> Limits:
         # Rounding must not split rows that tie.
         orthogonal = np.maximum(orthogonal, median(counted) + bulk.tolerance)
     return Limits.with_hidden_rules(model, level, _score_limits(held, levels), orthogonal)
+
+
+def _limits_of_curves(model: Model, held: HeldOut, level: float, rows: Indices) -> Limits:
+    """Spectra vary by factors, such as a path's length, and so their distances have long tails.
+
+    Their minor axes hold next to no variance, which leaves no use for the hidden rules.
+    """
+    limits, distances = _limits(model, held, level, rows), held.distances
+    rows, levels = rows[~distances.in_clump[rows]], [level, table_level(level, model.bulk.n)]
+    steps = special.ndtri(np.array(levels))
+    along, off = (_log_normal(d[rows], steps) for d in (distances.score, distances.orthogonal))
+    score = np.maximum(along, [limits.score, limits.strong_score]).tolist()
+    orthogonal = np.maximum(off, [limits.orthogonal, limits.strong_orthogonal]).tolist()
+    return Limits(score[0], orthogonal[0], score[1], orthogonal[1], np.inf, np.inf)
+
+
+def _log_normal(distances: Floats, steps: Floats) -> Floats:
+    """Placed by the upper quartile where that says more than the MAD, unless outliers reach it."""
+    if len(logs := np.log(distances[distances > 0])) < 2:
+        return np.zeros(len(steps))
+    upper = (np.quantile(logs, 0.75) - median(logs)) / QUARTILE
+    return np.exp(median(logs) + steps * np.clip(upper, mad(logs), 2 * mad(logs)))
 
 
 def _score_limits(held: HeldOut, levels: Floats) -> Floats:

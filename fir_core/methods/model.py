@@ -20,7 +20,7 @@ from fir_core.numerics.pca import PCA, upright
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.progress import Progress, part, silent
 
-_EXPLAINED = 0.8
+SOUGHT_VARIANCE, MOST_AUTOMATIC = 0.8, 10
 _POINT_SPREAD = 1e-6
 
 
@@ -42,8 +42,8 @@ class Bulk:
 
     def components(self, asked: int | None) -> int:
         """k: by default the fewest that hold 80% of the variance, from 2 to 10, with a residual."""
-        enough = int(np.searchsorted(self.variances.cumsum(), _EXPLAINED * self.variances.sum()))
-        default = min(max(enough + 1, 2), 10, max(self.rank - 1, 2))
+        enough = int(self.variances.cumsum().searchsorted(SOUGHT_VARIANCE * self.variances.sum()))
+        default = min(max(enough + 1, 2), MOST_AUTOMATIC, max(self.rank - 1, 2))
         return min(int(asked or default), len(self.variances))
 
     def covariance(self) -> Floats:

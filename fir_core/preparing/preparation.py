@@ -9,6 +9,7 @@ from fir_core.checks import as_table
 from fir_core.methods.model import Bulk
 from fir_core.notes import Note
 from fir_core.preparing.gaps import Gaps
+from fir_core.preparing.preprocessing import Preprocessing
 from fir_core.preparing.scaling import rescale
 from fir_core.preparing.transforms import Logs
 from fir_core.preparing.wild_rows import Fence
@@ -32,9 +33,14 @@ class Preparation:
     scale: Floats
     fence: Fence
     scaling: str  #: the rule that gave `offset` and `scale`
+    preprocessing: Preprocessing | None = None  #: goes first; all else is in the units it gives
+
+    @property
+    def of_curves(self) -> bool:
+        return bool(self.preprocessing and self.preprocessing.of_curves)
 
     def apply(self, X: ArrayLike, filler: Bulk) -> PreparedRows:
-        table = as_table(X)
+        table = self.preprocessing.apply(as_table(X)) if self.preprocessing else as_table(X)
         if table.shape[1] != len(self.offset):
             raise ValueError(
                 f"X has {table.shape[1]} columns, but the fitted table has {len(self.offset)}."

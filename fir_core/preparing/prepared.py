@@ -16,6 +16,7 @@ from fir_core.numerics.rounding import Rounding
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.gaps import Gaps, are_enough, learn_by_turns, learn_filler
 from fir_core.preparing.preparation import Preparation, PreparedRows
+from fir_core.preparing.preprocessing import Preprocessing
 from fir_core.preparing.scaling import SCALINGS, column_units, rescale
 from fir_core.preparing.ties import has_few_values, without_copies
 from fir_core.preparing.transforms import Logs
@@ -42,14 +43,16 @@ def prepare(
     leave_out: Sequence[int] | Indices = (),
     reference: Indices | None = None,
     merge_copies: bool = True,
+    preprocessing: Preprocessing | None = None,
     progress: Progress = silent,
 ) -> Prepared:
     """Transform and scale X, pull in its wild rows, fill its gaps, and choose the rows to fit.
 
     With `reference`, all is learned from those rows, and the others go the way of new ones.
+    `log` counts among the columns that `preprocessing` leaves.
     """
     check_choice("scaling", scaling, SCALINGS)
-    table = as_table(X)
+    table = preprocessing.apply(as_table(X)) if preprocessing else as_table(X)
     logs = Logs.of(table if reference is None else table[reference], log)
     table = logs.apply(table)
     gaps = Gaps.of(table)
@@ -89,8 +92,8 @@ def prepare(
     return Prepared(
         **vars(reduced),
         judged=judged,
-        notes=(*noted, *_shape_notes(reduced), *ratings),
-        preparation=Preparation(logs, offset, scale, fence, scaling),
+        notes=(*noted, *_shape_notes(reduced, preprocessing is not None), *ratings),
+        preparation=Preparation(logs, offset, scale, fence, scaling, preprocessing),
         filler=filler,
         learned_rows=usable,
     )
@@ -104,10 +107,10 @@ def _check_usable(usable: Indices, gaps: Gaps) -> None:
         raise Unfittable("is empty in all the rows to be fitted", int(empty.argmax()))
 
 
-def _shape_notes(table: Reduced) -> list[notes.Note]:
+def _shape_notes(table: Reduced, is_preprocessed: bool) -> list[notes.Note]:
     n, p = len(table.fit_rows), table.values.shape[1]
     noted: list[notes.Note] = [notes.OneColumn()] if p == 1 else []
-    if table.rank < min(p, n - 1):
+    if table.rank < min(p, n - 1) and not is_preprocessed:  # most steps cost a direction
         noted.append(notes.Collinear(p, table.rank))
     if is_wide(n, table.rank):
         noted.append(notes.Wide(n, p, table.space.rank))

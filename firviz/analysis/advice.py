@@ -61,7 +61,7 @@ def _too_many(analysis: Analysis) -> Advice | None:
 def _log_transform(analysis: Analysis) -> Advice | None:
     if analysis.reference or analysis.strata or analysis.settings.reference_rows:
         return None
-    if analysis.lead.result.strong.sum() < 5:
+    if analysis.lead.result.strong.sum() < 5 or analysis.inputs.preprocessing:
         return None
     rows = np.flatnonzero(analysis.rows.judged)
     budget = max(_FEWEST_TRIAL_ROWS, _TRIAL_CELLS // len(analysis.columns))
@@ -82,7 +82,7 @@ def _log_transform(analysis: Analysis) -> Advice | None:
     options = replace(settings.fit_options, batch_size=None)
     log = [analysis.columns.index(name) for name in (*logged, *skewed)]
     prepared = prepare(values, scaling=settings.scaling, options=options, log=log)
-    k = settings.n_components and min(settings.n_components, analysis.lead.result.n_components)
+    k = analysis.lead.result.n_components if settings.n_components else None
     model = fit_model(prepared, analysis.lead_method, options)
     _, trial = set_limits(model, prepared, k, settings.level, limits=settings.limits)
     flagged = analysis.lead.result.flagged[rows].sum()

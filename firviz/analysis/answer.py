@@ -22,6 +22,7 @@ from firviz.analysis.review import Review
 from firviz.analysis.saved_model import SavedModel
 from firviz.analysis.stages import Runner, Stage
 from firviz.errors import UserError
+from firviz.settings import ReadOptions
 
 FIRMNESS_RUNS = 10
 
@@ -91,7 +92,12 @@ class Answer:
             time = settings.time if has_time(table, settings.time) else None
             fitted = alone.analyse(table, replace(settings, time=time), analysis.fits)
             analysis = replace(fitted, settings=settings)
-        return model_from(analysis, pipeline.source.file_name, pipeline.reading)
+        return model_from(analysis, pipeline.source.file_name, self.settled_reading)
+
+    @property
+    def settled_reading(self) -> ReadOptions:
+        """With the kind that was found, so that no later guess can change it."""
+        return replace(self.pipeline.reading, kind=self.analysis.fitted_table.kind)
 
     def search_stage(self) -> Stage[Evidence]:
         analysis = self.analysis

@@ -14,7 +14,7 @@ _FURTHER_CELL_SDS = 3.5  # for further cells: among many, one would pass the low
 _PENALTY_PER_CELL = _FURTHER_CELL_SDS**2
 _MOST_SUSPECTS = 5
 _TIE_TOLERANCE = 1e-4
-_BAND_CELLS = 400_000
+_BAND_CELLS, _FEWEST_BAND_ROWS = 400_000, 40
 
 
 @dataclass(frozen=True)
@@ -114,10 +114,12 @@ def regular_band(analysis: Analysis) -> Band:
     rows = fit.model.kept
     if analysis.reference is None and not fit.result.flagged[rows].all():
         rows = learned[~fit.result.flagged[learned]]
-    rows = rows[:: 1 + rows.size * len(analysis.columns) // _BAND_CELLS]
-    values = column_values(analysis.fitted_table, analysis.columns, rows)
-    filled = analysis.inputs.to_original_units(analysis.inputs.prepared.values[rows])
-    values = np.where(np.isnan(values), filled, values)
+    step = 1 + rows.size * len(analysis.columns) // _BAND_CELLS
+    rows = rows[:: max(min(step, rows.size // _FEWEST_BAND_ROWS), 1)]
+    values = analysis.inputs.to_original_units(analysis.inputs.prepared.values[rows])
+    if not analysis.inputs.steps:
+        measured = column_values(analysis.fitted_table, analysis.columns, rows)
+        values = np.where(np.isnan(measured), values, measured)
     return Band(*np.quantile(values, [0.025, 0.5, 0.975], axis=0))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fir_core.methods.table import METHODS
 from firviz.analysis.results import Analysis
+from firviz.settings import TABLE
 from firviz.wording import counted, listed
 
 # Up to three clean tables in ten have a strong row, but hardly any at this level.
@@ -34,7 +35,8 @@ def headline(analysis: Analysis) -> Headline:
 
 
 def judged_rows(analysis: Analysis) -> str:
-    return counted(int(analysis.rows.judged.sum()), "new row" if analysis.reference else "row")
+    noun = "new " * bool(analysis.reference) + analysis.table.noun
+    return counted(int(analysis.rows.judged.sum()), noun)
 
 
 def not_looked_at(analysis: Analysis) -> str:
@@ -45,7 +47,8 @@ def not_looked_at(analysis: Analysis) -> str:
         for name, why in analysis.inputs.set_aside.items()
         if name not in (settings.by, settings.time) and table.column(name).values is not None
     ]
-    return f" Numbers not looked at: {listed(columns, 8)}." if columns else ""
+    is_worth_saying = columns and table.kind == TABLE
+    return f" Numbers not looked at: {listed(columns, 8)}." if is_worth_saying else ""
 
 
 def _chance(analysis: Analysis) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from fir_core.arrays import Floats, Indices
 from fir_core.checks import Unfittable
 from fir_core.methods.options import MIN_ROWS
 from fir_core.preparing.prepared import Prepared, prepare
+from fir_core.preparing.preprocessing import COUNT_STEPS, Preprocessing, parse_steps, positions_of
 from fir_core.progress import Progress
 from firviz.analysis.clock import named_columns
 from firviz.analysis.reference import as_in_reference, reference_indices
 from firviz.errors import UserError
-from firviz.settings import Settings
+from firviz.settings import COUNTS, SPECTRA, TABLE, Settings
 from firviz.tables import ColumnChoice, Table, choose_columns
 from firviz.wording import counted, listed
 
@@ -23,9 +25,22 @@ from firviz.wording import counted, listed
 class Inputs:
     """What all the methods share."""
 
-    columns: tuple[str, ...]
+    chosen: tuple[str, ...]  # the table's columns that go in
     set_aside: Mapping[str, str]
     prepared: Prepared
+
+    @property
+    def preprocessing(self) -> Preprocessing | None:
+        return self.prepared.preparation.preprocessing
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        return tuple(map(str, self.preprocessing.operations)) if self.preprocessing else ()
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """Those that are fitted."""
+        return _left_by(self.preprocessing, self.chosen)
 
     @property
     def logged(self) -> tuple[str, ...]:
@@ -56,28 +71,62 @@ def prepare_table(table: Table, settings: Settings, progress: Progress) -> Input
     return prepare_inputs(table, settings, reference_indices(table, settings), progress)
 
 
+def learn_preprocessing(
+    table: Table, settings: Settings, columns: Sequence[str], numbers: Floats | None = None
+) -> Preprocessing | None:
+    """From the rows to be fitted. `numbers` are those of the columns, if they are at hand."""
+    steps = settings.preprocess
+    if steps is None and table.kind == COUNTS:
+        steps = COUNT_STEPS
+    if not steps and table.kind == TABLE:
+        return None
+    numbers = table.matrix(columns) if numbers is None else numbers
+    reference = reference_indices(table, settings)
+    rows = np.arange(table.n_rows) if reference is None else reference
+    rows = rows[~np.isin(rows, left_out_indices(table, settings))]
+    learned = numbers[rows] if 0 < len(rows) < len(numbers) else numbers
+    of_curves = None if table.kind == TABLE else table.kind == SPECTRA
+    with plain_refusals(columns):
+        return Preprocessing.learn(
+            learned, parse_steps(steps or ()), positions_of(columns), of_curves
+        )
+
+
 def prepare_inputs(
-    table: Table, settings: Settings, reference: Indices | None, progress: Progress
+    table: Table,
+    settings: Settings,
+    reference: Indices | None,
+    progress: Progress,
+    preprocessing: Preprocessing | None = None,
 ) -> Inputs:
+    """A `preprocessing` that is given was learned from a larger table."""
     choice = usable_columns(table, settings)
+    numbers = table.matrix(choice.used)
+    preprocessing = preprocessing or learn_preprocessing(table, settings, choice.used, numbers)
+    columns = _left_by(preprocessing, choice.used)
     logged = [table.column(name).name for name in settings.log]
-    with plain_refusals(choice.used):
+    with plain_refusals(columns):
         prepared = prepare(
-            table.matrix(choice.used),
+            numbers,
             scaling=settings.scaling,
             options=settings.fit_options,
-            log=[choice.used.index(name) for name in logged if name in choice.used],
+            log=[columns.index(name) for name in logged if name in columns],
             leave_out=left_out_indices(table, settings),
             reference=reference,
+            preprocessing=preprocessing,
             progress=progress,
         )
     return Inputs(tuple(choice.used), choice.set_aside, prepared)
 
 
+def _left_by(preprocessing: Preprocessing | None, names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(names[j] for j in preprocessing.kept.tolist()) if preprocessing else names
+
+
 def new_values(inputs: Inputs, table: Table) -> Floats:
     """A second table's values in the fitted columns, which are matched by name."""
     check_new_columns(inputs.columns, table)
-    return table.matrix(inputs.columns)
+    return table.matrix(inputs.chosen)
 
 
 def check_new_columns(columns: Sequence[str], table: Table) -> None:
@@ -86,7 +135,7 @@ def check_new_columns(columns: Sequence[str], table: Table) -> None:
     words = [name for name in columns if table.column(name).values is None]
     if not words and 2 * len(dead) <= len(columns):
         return
-    absent = [name for name in dead if name not in table.names]
+    absent = [name for name in dead if not table.has(name)]
     fault = "lack" if absent and not words else "hold no numbers in"
     names = words or absent or dead
     raise UserError(

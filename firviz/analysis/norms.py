@@ -8,6 +8,7 @@ from fir_core.detector import Detector
 from fir_core.findings.cells import CellModel, LoneColumn
 from fir_core.findings.episodes import Monitor
 from fir_core.findings.labels import LabelModel
+from fir_core.findings.spikes import SpikeModel
 from firviz.wording import number
 
 
@@ -35,6 +36,7 @@ class Norms:
     calibrated: Detector | None  # what judges whole rows then, unless the fit's own limits do
     labels: LabelModel
     monitor: Monitor
+    spikes: SpikeModel | None = None  # of curves
 
 
 @dataclass(frozen=True, eq=False)

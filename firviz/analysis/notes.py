@@ -7,6 +7,8 @@ import numpy as np
 
 from fir_core.methods.table import METHODS
 from fir_core.notes import NamingRows, Note
+from fir_core.preparing.preprocessing import Preprocessing
+from firviz.settings import TABLE
 from firviz.tables import Table
 from firviz.wording import counted, listed
 
@@ -24,12 +26,12 @@ def as_in_file(note: Note, table: Table) -> Note:
 def sensor_notes(table: Table, columns: Sequence[str], in_time: bool) -> list[Note]:
     """On the fitted columns that are absent or dead; and, for want of a timeline, stuck."""
     n, used = table.n_rows, [table.column(name) for name in columns]
-    present = [column for column in used if column.name in table.names]
-    absent = tuple(name for name in columns if name not in table.names)
+    present = [column for column in used if table.has(column.name)]
+    absent = tuple(name for name in columns if not table.has(name))
     often = min(n, max(_MANY_ROWS, n / 20))
     dead = tuple((column.name, column.missing) for column in present if column.missing >= often)
     notes: list[Note] = [Unmeasured(absent, dead, n)] if absent or dead else []
-    if in_time or n < _MANY_ROWS:
+    if in_time or n < _MANY_ROWS or table.kind != TABLE:
         return notes
     flat = tuple(column.name for column in present if np.ptp(table.numbers(column.name)) == 0)
     return [*notes, Unchanging(flat)] if flat else notes
@@ -83,6 +85,36 @@ class Logged(Note):
 
     def __str__(self) -> str:
         return f"Fitted on a log scale: {listed(self.columns, 8)}."
+
+
+@dataclass(frozen=True)
+class Preprocessed(Note):
+    preprocessing: Preprocessing
+
+    def __str__(self) -> str:
+        steps = (each.words for each in self.preprocessing.operations)
+        return f"Before the fit: {'; '.join(steps)}."
+
+
+@dataclass(frozen=True)
+class VarianceShort(Note):
+    k: int
+    share: float
+
+    def __str__(self) -> str:
+        return (
+            f"The automatic choice stops at {self.k} components, which hold "
+            f"{np.floor(100 * self.share):.0f}% of the variance and not the 80% that it seeks."
+        )
+
+
+@dataclass(frozen=True)
+class CrossValidated(VarianceShort):
+    def __str__(self) -> str:
+        share = f"{self.share:.0%}" if self.share < 0.99 else f"{min(self.share, 0.9999):.2%}"
+        return (
+            f"Cross-validation chose {counted(self.k, 'component')}, with {share} of the variance."
+        )
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from fir_core.detector import Detector, set_limits
+from fir_core.judging.cross_validation import cross_validate
 from fir_core.methods.model import Model, fit_model
 from fir_core.methods.table import METHODS, leading
 from fir_core.notes import Note
@@ -21,8 +22,10 @@ from firviz.analysis.sources import Source, read_like
 from firviz.analysis.stages import Runner, Stage, digest
 from firviz.analysis.strata import joined, split
 from firviz.errors import UserError
+from firviz.setting_types import CROSS_VALIDATED
 from firviz.settings import ReadOptions, Settings
 from firviz.tables import Table
+from firviz.tables.kinds.annotations import NoNameMatches, annotated
 
 _SLOW_FROM = 2_000_000  # rows × columns², for a method that takes every pair of columns
 
@@ -41,6 +44,7 @@ class Pipeline:
     new_rows: Source | None = None  # judged in place of the fitted rows
     runner: Runner = field(default_factory=Runner)
     review_of: Callable[[Source, Table], Review] = lambda source, table: Review()
+    annotations: Source | None = None  # more columns for the rows that it names
 
     @property
     def judged(self) -> Source:
@@ -48,16 +52,34 @@ class Pipeline:
 
     def read(self) -> Table:
         work = partial(self.source.read, self.reading)
-        return self.runner.run(
-            Stage("read", "Reading the table", self.source, (self.reading,), work)
-        )
+        stage = Stage("read", "Reading the table", self.source, (self.reading,), work)
+        return self._annotated(stage)
 
     def read_new_rows(self, table: Table) -> Table | None:
         if self.new_rows is None:
             return None
         work = partial(read_like, self.new_rows, table, self.reading)
         key = (self.source.id, self.reading)
-        return self.runner.run(Stage("read", "Reading the new rows", self.new_rows, key, work))
+        return self._annotated(Stage("read", "Reading the new rows", self.new_rows, key, work))
+
+    def _annotated(self, reading: Stage[Table]) -> Table:
+        table, source = self.runner.run(reading), self.annotations
+        if source is None or isinstance(table, StandIn):
+            return table
+        options = ReadOptions()
+        work = partial(source.read, options)
+        theirs = self.runner.run(Stage("read", "Reading the annotations", source, (options,), work))
+
+        def join(_: Progress) -> Table:
+            try:
+                return annotated(table, theirs, source.file_name)
+            except NoNameMatches:
+                if self.new_rows is None:
+                    raise
+                return table  # it may be meant for the other of the two tables
+
+        key = (reading.key, source.id, self.new_rows is None)
+        return self.runner.run(Stage("explain", "Joining", reading.source, key, join))
 
     def analyse(self, as_read: Table, settings: Settings, methods: Collection[str]) -> Analysis:
         """`as_read` is what `read` gave; a link's settings cannot be known before it."""
@@ -70,8 +92,9 @@ class Pipeline:
         new_review = self.review_of(self.judged, new_as_read) if new_as_read else Review()
         table = review.applied_to(as_read)
         new_table = new_as_read and new_review.applied_to(new_as_read)
+        sources = self.source.id, self.annotations and self.annotations.id
         keys = _Keys(
-            digest(self.source.id, self.reading, settings.of_stage("fit"), review.corrections),
+            digest(sources, self.reading, settings.of_stage("fit"), review.corrections),
             digest(self.judged.id, new_review.corrections),
         )
         if isinstance(as_read, StandIn):
@@ -213,8 +236,13 @@ class Pipeline:
         self, model: Model, inputs: Inputs, settings: Settings, like: Detector | None, key: str
     ) -> Fitted:
         def work(_: Progress) -> Fitted:
-            k, level, rule = settings.n_components, settings.level, settings.limits
-            return Fitted(model, *set_limits(model, inputs.prepared, k, level, like, rule))
+            k, level, rule = settings.asked_components, settings.level, settings.limits
+            validation = None
+            if settings.n_components == CROSS_VALIDATED and not like:
+                validation = cross_validate(inputs.prepared.values, model.kept)
+                k = validation.n_components
+            found = set_limits(model, inputs.prepared, k, level, like, rule)
+            return Fitted(model, *found, validation)
 
         return self.runner.run(Stage("judge", "Judging", self.source, (key, model.method), work))
 
@@ -230,7 +258,7 @@ class Pipeline:
 
     def _judge_new_rows(self, fit: Fitted, rows: PreparedRows, key: str) -> Fitted:
         def work(_: Progress) -> Fitted:
-            return Fitted(fit.model, fit.detector, fit.detector.judge(rows))
+            return replace(fit, result=fit.detector.judge(rows))
 
         about = (key, fit.model.method, "new rows")
         return self.runner.run(Stage("judge", "Judging", self.judged, about, work))

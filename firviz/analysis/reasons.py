@@ -6,8 +6,10 @@ import numpy as np
 
 from fir_core.numerics.rows import spans
 from firviz.analysis.cells import OUTLYING_SDS, Band, Cells, examine, regular_band
+from firviz.analysis.residuals import Residuals, genes_apart
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
+from firviz.settings import COUNTS, SPECTRA
 from firviz.wording import listed, number
 
 _BLOCK_CELLS = 200_000
@@ -34,9 +36,13 @@ class Reasons:
         if analysis.reference is None:
             sentences[np.isin(rows + 1, analysis.settings.leave_out)] = "Left out of the fit"
         places = np.flatnonzero(analysis.votes[rows])
+        if analysis.table.kind == COUNTS:
+            sentences[places] = [genes_apart(analysis, row[None]).sentence for row in rows[places]]
+            return sentences.tolist()
         for span in spans(len(places), _BLOCK_CELLS // len(self.names)):
             cells = examine(analysis, rows[places[span]])
-            sentences[places[span]] = [self._sentence(cells, i) for i in range(len(cells.actual))]
+            own = enumerate(rows[places[span]].tolist())
+            sentences[places[span]] = [self._sentence(cells, i, row) for i, row in own]
         return sentences.tolist()
 
     @cached_property
@@ -51,10 +57,12 @@ class Reasons:
     def is_spectrum(self) -> bool:
         return as_spectrum(self._analysis) is not None
 
-    def _sentence(self, cells: Cells, i: int) -> str:
+    def _sentence(self, cells: Cells, i: int, row: int) -> str:
         extremity = np.abs(cells.extremity[i])
         if self.is_spectrum and extremity.max() >= OUTLYING_SDS:
             return self._off_the_band(cells, i, int(extremity.argmax()))
+        if self._analysis.table.kind == SPECTRA:
+            return self._of_another_shape(row)
         suspects = [j for j in cells.suspects[i].tolist() if j >= 0]
         surprise = np.abs(cells.surprise[i])
         # The row as a whole is further out than any of its cells is from the others.
@@ -106,6 +114,12 @@ class Reasons:
             if names:
                 clauses.append(f"{listed(names)} {'is' if len(names) == 1 else 'are'} {side}")
         return ", and ".join(clauses)
+
+    def _of_another_shape(self, row: int) -> str:
+        misses = Residuals.of(self._analysis, np.array([row])).misses
+        j = int(np.abs(misses).argmax())
+        side = "high" if misses[j] > 0 else "low"
+        return f"Its shape is unusual, and most of all too {side} at {self.names[j]}"
 
     def _off_the_band(self, cells: Cells, i: int, j: int) -> str:
         digit = (self.band.high[j] - self.band.low[j]) / 10

@@ -21,27 +21,30 @@ def answer_for(
     against: Source | None,
     given: Callable[[Table | None], Mapping[str, Any]],
     *,
+    annotations: Source | None,
+    reading: ReadOptions,
     defaults: Settings,
     methods: Sequence[str],
     runner: Runner,
 ) -> Answer:
     """`given` has the settings that were named; those that need the table, once it is read.
 
-    They go before a saved analysis's own settings, which go before the `defaults`.
+    They go before a saved analysis's own settings, which go before `reading` and `defaults`.
     """
     fitted, stored = _opened(against or source)
     new_rows: Source | None = stored.new_rows if stored else None
     new_review = stored.new_rows_review if stored else None
     if against:
         new_rows, new_review = _as_new_rows(source)
-    reading = (stored.reading if stored else ReadOptions()).updated(given(None))
+    reading = (stored.reading if stored else reading).updated(given(None))
+    annotations = annotations or (stored.annotations if stored else None)
 
     def review_of(source: Source, table: Table) -> Review:
         record = new_review if source is new_rows else stored and stored.review
         with refusing_damage():
             return Review.from_json(record, table.n_rows) if record else Review()
 
-    pipeline = Pipeline(fitted, reading, new_rows, runner, review_of)
+    pipeline = Pipeline(fitted, reading, new_rows, runner, review_of, annotations)
     table = pipeline.read()
     review = review_of(fitted, table)
     if stored:
@@ -49,6 +52,8 @@ def answer_for(
     elif model := model_of(table):
         defaults = model.settings
         methods = [method for method in methods if method in model.fits[0].detectors] or methods
+    else:
+        defaults = defaults.for_kind(table.kind)
     settings, wishes = defaults.updated(given(table)), Wishes().updated(given(table))
     if set(settings.leave_out) != set(review.left_out):
         review = replace(review, removals=()).leave_out(settings.leave_out)

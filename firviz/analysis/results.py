@@ -11,19 +11,23 @@ from numpy.typing import NDArray
 
 from fir_core import PCAResult
 from fir_core.detector import Detector, set_limits
-from fir_core.methods.model import Model
+from fir_core.judging.cross_validation import CrossValidation
+from fir_core.methods.model import MOST_AUTOMATIC, SOUGHT_VARIANCE, Model
 from fir_core.methods.table import METHODS, leading
 from fir_core.notes import ON_ROWS, FewValues, Note
 from fir_core.preparing.preparation import PreparedRows
 from firviz.analysis.inputs import Inputs
 from firviz.analysis.norms import Norms
 from firviz.analysis.notes import (
+    CrossValidated,
     FewerComponents,
     FittedOn,
     LeftOut,
     Logged,
     MethodFailed,
     OnFittedTable,
+    Preprocessed,
+    VarianceShort,
     as_in_file,
     sensor_notes,
 )
@@ -53,6 +57,7 @@ class Fitted:
     model: Model
     detector: Detector
     result: PCAResult
+    validation: CrossValidation | None = None  # where that chose k
 
     @property
     def nbytes(self) -> int:
@@ -146,7 +151,14 @@ class Analysis:
     def settled_settings(self) -> Settings:
         """With what was found spelled out, so that other defaults cannot change the verdicts."""
         k = self.settings.n_components if self.strata else self.lead.result.n_components
-        return replace(self.settings, columns=self.columns, leave_out=(), n_components=k)
+        steps = self.inputs.steps if self.inputs.preprocessing else None
+        return replace(
+            self.settings,
+            columns=self.inputs.chosen,
+            leave_out=(),
+            n_components=k,
+            preprocess=steps,
+        )
 
     @property
     def saved_model(self) -> SavedModel | None:
@@ -165,7 +177,7 @@ class Analysis:
     @cached_property
     def label_column(self) -> Column | None:
         name = self.table.label if self.settings.label is None else self.settings.label
-        if self.reference and name not in {column.name for column in self.table.columns}:
+        if self.reference and not self.table.has(name):
             name = self.table.label
         return self.table.column(name) if name else None
 
@@ -179,21 +191,32 @@ class Analysis:
             notes.append(FittedOn(self.settings.reference_rows, bool(self.reference)))
         if self.settings.leave_out:
             notes.append(LeftOut(len(self.settings.leave_out)))
+        if preprocessing := self.inputs.preprocessing:
+            notes += [Preprocessed(preprocessing)] * bool(preprocessing.operations)
         if self.inputs.logged:
             notes.append(Logged(self.inputs.logged))
         for note in self.lead.detector.notes:
             placed = as_in_file(note, self.fitted_table)
             is_elsewhere = self.reference and isinstance(note, ON_ROWS)
             notes.append(OnFittedTable(placed) if is_elsewhere else placed)
-        asked, used = self.settings.n_components, self.lead.result.n_components
-        if asked is not None and asked > used:
-            notes.append(FewerComponents(asked, used))
+        notes += self._on_components()
         notes += [
             MethodFailed(method, outcome.message)
             for method, outcome in self.outcomes.items()
             if isinstance(outcome, Failed) and not self.saved_model
         ]
         return tuple({str(note): note for note in notes}.values())
+
+    def _on_components(self) -> list[Note]:
+        asked, used = self.settings.asked_components, self.lead.result.n_components
+        share = float(self.lead.result.explained.sum())
+        if asked is not None:
+            return [FewerComponents(asked, used)] * (asked > used)
+        if self.strata:
+            return []
+        if self.lead.validation:
+            return [CrossValidated(used, share)]
+        return [VarianceShort(used, share)] * (used == MOST_AUTOMATIC and share < SOUGHT_VARIANCE)
 
     @property
     def chance_applies(self) -> bool:
@@ -237,12 +260,24 @@ class Analysis:
         return [None] * len(rows) if self.table.lines is None else self.table.lines[rows].tolist()
 
     def values(self, rows: Rows) -> NDArray[np.float64]:
-        """The used columns in their original units, with NaN for gaps."""
-        return column_values(self.table, self.columns, rows)
+        """The used columns in their original units, with NaN for gaps; or else preprocessed."""
+        if not self.inputs.steps:
+            return column_values(self.table, self.columns, rows)
+        values = np.full((len(rows), len(self.columns)), np.nan)
+        for part in self.parts:
+            (inside, places), own = part.places(rows), part.analysis
+            values[inside] = own.inputs.to_original_units(own.rows.values[places])
+        return values
+
+    def numbers(self, name: str) -> NDArray[np.float64]:
+        """Of any column; of a used one, as in `values`."""
+        if self.inputs.steps and name in self.columns:
+            return self.values(np.arange(self.table.n_rows))[:, self.columns.index(name)]
+        return self.table.numbers(name)
 
 
 def column_values(table: Table, names: tuple[str, ...], rows: Rows) -> NDArray[np.float64]:
-    return np.column_stack([table.numbers(name)[rows] for name in names])
+    return np.array([table.numbers(name)[rows] for name in names]).T.copy()
 
 
 def take_cells(cells: pa.ChunkedArray, rows: Rows) -> pa.Array:

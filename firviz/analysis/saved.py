@@ -15,7 +15,7 @@ from firviz.settings import READING_RULES, ReadOptions, Settings
 from firviz.tables import SizeLimits
 
 FORMAT_VERSION = 3
-_DATA, _NEW_ROWS = "data", "new-rows"
+_DATA, _NEW_ROWS, _ANNOTATIONS = "data", "new-rows", "annotations"
 _MANIFEST = "firviz-analysis.json"
 
 
@@ -27,6 +27,7 @@ class Saved:
     review: Mapping[str, Any]  # `Review.to_json`, of the fitted rows
     new_rows: File | None = None
     new_rows_review: Mapping[str, Any] | None = None
+    annotations: File | None = None
 
 
 def save(saved: Saved, path: Path) -> None:
@@ -40,12 +41,14 @@ def save(saved: Saved, path: Path) -> None:
         "known_outliers": saved.data.outliers,
         "new_rows_name": saved.new_rows and saved.new_rows.file_name,
         "new_rows_review": saved.new_rows_review,
+        "annotations_name": saved.annotations and saved.annotations.file_name,
     }
     with zipfile.ZipFile(
         path, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
     ) as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, ensure_ascii=False, indent=1))
-        for member, file in ((_DATA, saved.data), (_NEW_ROWS, saved.new_rows)):
+        files = {_DATA: saved.data, _NEW_ROWS: saved.new_rows, _ANNOTATIONS: saved.annotations}
+        for member, file in files.items():
             if isinstance(content := file and file.data, Path):
                 archive.write(content, member)
             elif isinstance(content, bytes):
@@ -76,7 +79,7 @@ def load(
 
         manifest = read_manifest(archive, _MANIFEST, FORMAT_VERSION, "analysis")
         outliers = tuple(int(row) for row in manifest["known_outliers"])
-        new_rows = manifest["new_rows_name"]
+        new_rows, annotations = manifest["new_rows_name"], manifest.get("annotations_name")
         return Saved(
             unpack(_DATA, manifest["name"], outliers),
             ReadOptions(**{"rules": 1, **manifest["reading"]}),  # version 1 does not name its rules
@@ -84,4 +87,5 @@ def load(
             dict(manifest["review"]),
             unpack(_NEW_ROWS, new_rows) if new_rows else None,
             manifest["new_rows_review"] and dict(manifest["new_rows_review"]),
+            unpack(_ANNOTATIONS, annotations) if annotations else None,
         )

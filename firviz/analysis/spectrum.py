@@ -1,16 +1,16 @@
 """Recognise columns that sample one curve."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fir_core.preparing.preprocessing import positions_of, split_number
 from firviz.analysis.results import Analysis
+from firviz.settings import COUNTS, SPECTRA
 
 _FEWEST_WAVELENGTHS = 10
 _FEWEST_NUMBERED_COLUMNS = 30
-_NUMBERED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*)")
 
 
 @dataclass(frozen=True)
@@ -18,22 +18,43 @@ class Spectrum:
     positions: NDArray[np.float64]
     axis_title: str
 
+    @property
+    def falls(self) -> bool:
+        """Wavenumbers are drawn as they are listed, from high to low."""
+        return bool(self.positions[0] > self.positions[-1])
+
 
 def as_spectrum(analysis: Analysis) -> Spectrum | None:
-    """Headers that are wavelengths, or many numbered columns whose neighbours move together."""
-    parts = [_NUMBERED.fullmatch(name) for name in analysis.columns]
-    matches = [match for match in parts if match]
-    if len(matches) < max(len(parts), _FEWEST_WAVELENGTHS):
+    """In a plain table: headers that are wavelengths, or numbered neighbours that move together."""
+    kind, names, preprocessing = (
+        analysis.table.kind,
+        analysis.columns,
+        analysis.inputs.preprocessing,
+    )
+    first = split_number(names[0])
+    if preprocessing and (kind == SPECTRA or preprocessing.of_curves):
+        positions = preprocessing.positions[preprocessing.kept]
+        return Spectrum(positions, _axis_title(first, preprocessing.positions))
+    if kind == COUNTS or not first or len(names) < _FEWEST_WAVELENGTHS:
         return None
-    positions = np.array([float(match[2].replace(",", ".")) for match in matches])
-    steps = np.diff(positions)
-    if len({(match[1], match[3]) for match in matches}) > 1 or (steps * steps[0] <= 0).any():
+    positions = positions_of(names)
+    units = {parts and parts[::2] for parts in map(split_number, names)}
+    if units != {first[::2]} or positions[0] != first[1]:
         return None
-    if not matches[0][1] and positions.min() > 1:
-        return Spectrum(positions, "Wavelength")
-    if len(matches) >= _FEWEST_NUMBERED_COLUMNS and _neighbours_move_together(analysis):
-        return Spectrum(positions, "Wavelength" if positions.min() >= 100 else "Channel")
+    if (not first[0] and positions.min() > 1) or (
+        len(names) >= _FEWEST_NUMBERED_COLUMNS and _neighbours_move_together(analysis)
+    ):
+        return Spectrum(positions, _axis_title(first, positions))
     return None
+
+
+def _axis_title(first: tuple[str, float, str] | None, positions: NDArray[np.float64]) -> str:
+    before, _, after = first or ("?", 0, "")
+    if "cm" in after or (not after and positions[0] > max(positions[-1], 1500)):
+        return "Wavenumber" + " (cm⁻¹)" * bool(after)
+    if positions.min() >= 100 or (not before and positions.min() > 1):
+        return "Wavelength" + " (nm)" * ("nm" in before + after)
+    return "Channel"
 
 
 def _neighbours_move_together(analysis: Analysis) -> bool:

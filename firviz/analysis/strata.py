@@ -18,6 +18,7 @@ from firviz.analysis.inputs import (
     CannotFit,
     Inputs,
     check_new_columns,
+    learn_preprocessing,
     left_out_indices,
     prepare_inputs,
     usable_columns,
@@ -61,6 +62,9 @@ def split(
     logged = tuple(name for name in settings.log if table.column(name).name in choice.used)
     plain = replace(settings, by=None, columns=choice.used, exclude=(), log=logged, label=None)
     plain = replace(plain, time=None, reference_rows=None)
+    preprocessing = learn_preprocessing(
+        table, settings, choice.used
+    )  # so all keep one set of genes
 
     portions, refused = list[Portion](), defaultdict(list)
     for place, name in enumerate(judged):
@@ -75,7 +79,7 @@ def split(
         own_table = numbers_of_rows(table, choice.used, rows)
         report = part(progress, place / len(judged), (place + 1) / len(judged))
         try:
-            inputs = prepare_inputs(own_table, own, own_reference, report)
+            inputs = prepare_inputs(own_table, own, own_reference, report, preprocessing)
         except CannotFit as error:
             refused[error.why].append(name)
             continue
@@ -160,7 +164,7 @@ def joined(
         own = {name: getattr(fit.result, name) for name in fit.result.__dataclass_fields__}
         result = _JoinedResult(**own | arrays, results=results)
         model = _renumbered(fit.model, first.fitted_rows)
-        return Fitted(model, replace(fit.detector, notes=()), result)
+        return Fitted(model, replace(fit.detector, notes=()), result, fit.validation)
 
     outcomes = {method: outcome(method) for method in first.analysis.outcomes}
     inputs = replace(first.analysis.inputs, prepared=prepared)

@@ -14,19 +14,21 @@ from firviz.api.frames import as_source
 from firviz.api.result import Result
 from firviz.export.sheets import sheet_of
 from firviz.export.typed import data_frame
-from firviz.settings import CALIBRATED, OF_FINDINGS, Settings, every_setting
+from firviz.settings import CALIBRATED, GUESSING, OF_FINDINGS, ReadOptions, Settings, every_setting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _taking_settings(defaults: Settings, but: Collection[str]) -> Callable[[Function], Function]:
+def _taking_settings(
+    reading: ReadOptions, defaults: Settings, but: Collection[str]
+) -> Callable[[Function], Function]:
     """Shows each setting as a keyword, to `help` and to an editor's completion."""
 
     def decorate(function: Function) -> Function:
-        signature = inspect.signature(function)
+        signature, usual = inspect.signature(function), vars(reading) | vars(defaults)
         keywords = [
             inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=vars(defaults).get(name, one.default)
+                name, inspect.Parameter.KEYWORD_ONLY, default=usual.get(name, one.default)
             )
             for name, one in every_setting().items()
             if name not in but
@@ -38,42 +40,51 @@ def _taking_settings(defaults: Settings, but: Collection[str]) -> Callable[[Func
     return decorate
 
 
-@_taking_settings(Settings(), but=OF_FINDINGS)
-def flag(file: Any, *, against: Any = None, **settings: Any) -> pd.DataFrame:
+@_taking_settings(ReadOptions(), Settings(), but=OF_FINDINGS)
+def flag(
+    file: Any, *, against: Any = None, annotations: Any = None, **settings: Any
+) -> pd.DataFrame:
     """The rows of `file` that FIR flags, with the columns that `firviz flag` writes.
 
-    `file` and `against` are as `analyse` takes them, and the keywords are that command's options.
+    `file`, `against` and `annotations` are as `analyse` takes them, and the keywords are that
+    command's options.
     Used columns hold numbers, the others their cells as they came, and `.attrs["notes"]` says
     what was decided on the way. A table or a choice that cannot be used raises `firviz.UserError`.
     """
     inspect.signature(flag).bind(file, **settings)
-    answer = _answer(file, against, settings, Settings(), list(METHODS))
+    answer = _answer(file, against, annotations, settings, ReadOptions(), Settings(), list(METHODS))
     sheet = sheet_of(answer, "everything" if settings.get("all_rows") else "flagged")
     frame = data_frame(sheet)
-    is_reshaped = settings.get("transpose") or settings.get("pivot")
+    table = answer.analysis.table
+    is_reshaped = table.dialect.transposed or table.dialect.pivoted
     if isinstance(file, pd.DataFrame | pd.Series) and not is_reshaped:
         # The index was read as further columns, and goes back to being the index.
         width = file.shape[1] if file.ndim == 2 else 1
-        frame = frame.drop(columns=list(answer.analysis.table.names[width:]))
+        frame = frame.drop(
+            columns=[name for name in table.names[width:] if name not in table.added]
+        )
         frame.index = file.index[sheet.rows]
     frame.attrs["notes"] = list(map(str, answer.analysis.notes))
     return frame
 
 
-@_taking_settings(CALIBRATED, but=["all_rows"])
-def analyse(source: Any, *, against: Any = None, **settings: Any) -> Result:
+@_taking_settings(GUESSING, CALIBRATED, but=["all_rows"])
+def analyse(
+    source: Any, *, against: Any = None, annotations: Any = None, **settings: Any
+) -> Result:
     """Find a table's suspect cells, groups and episodes, and give its verdicts, plots and exports.
 
     `source` is the path of a table or of a saved analysis, a pandas or polars frame, an Arrow
     table, or an array. With `against`, which is one of the same or a saved model, its rows are
-    judged by that fit. FIR alone is fitted unless `methods` asks for more. A table or a choice that
-    cannot be used raises `firviz.UserError`.
+    judged by that fit. `annotations` is a table of more columns, joined by the rows' names. FIR
+    alone is fitted unless `methods` asks for more. A table or a choice that cannot be used
+    raises `firviz.UserError`.
     """
     inspect.signature(analyse).bind(source, **settings)
-    answer = _answer(source, against, settings, CALIBRATED, ["fir"])
+    answer = _answer(source, against, annotations, settings, GUESSING, CALIBRATED, ["fir"])
     index, columns = None, answer.analysis.table.names
     if isinstance(source, pd.DataFrame | pd.Series) and not settings.get("pivot"):
-        index = source.axes[-1 if settings.get("transpose") else 0]
+        index = source.axes[-1 if answer.analysis.table.dialect.transposed else 0]
         columns = (*columns, *source.axes[-1].get_level_values(0)) if source.ndim == 2 else columns
     return Result(answer, index, columns)
 
@@ -81,7 +92,9 @@ def analyse(source: Any, *, against: Any = None, **settings: Any) -> Result:
 def _answer(
     source: Any,
     against: Any,
+    annotations: Any,
     settings: Mapping[str, Any],
+    reading: ReadOptions,
     defaults: Settings,
     methods: Sequence[str],
 ) -> Answer:
@@ -89,6 +102,8 @@ def _answer(
         as_source(source),
         None if against is None else as_source(against),
         lambda _: settings,
+        annotations=None if annotations is None else as_source(annotations),
+        reading=reading,
         defaults=defaults,
         methods=methods,
         runner=Runner(),

@@ -52,7 +52,7 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
     from firviz.cli.setting_flags import add_setting_flags
     from firviz.export.hand_on import HAND_ON
     from firviz.export.sheets import contents
-    from firviz.settings import CALIBRATED
+    from firviz.settings import CALIBRATED, GUESSING
 
     _add_files(parser)
     parser.add_argument(
@@ -65,21 +65,22 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
         help="what -o writes: %(choices)s. "
         "Default: marked for xlsx; else episodes with a time, or short-list",
     )
-    add_setting_flags(parser, CALIBRATED)
+    add_setting_flags(parser, vars(GUESSING) | vars(CALIBRATED))
 
 
 def _add_flag(parser: argparse.ArgumentParser) -> None:
     from firviz.cli.setting_flags import add_setting_flags
-    from firviz.settings import OF_FINDINGS, Settings
+    from firviz.settings import OF_FINDINGS
 
     _add_files(parser)
-    add_setting_flags(parser, Settings(), but=OF_FINDINGS)
+    add_setting_flags(parser, {}, but=OF_FINDINGS)
 
 
 def _add_files(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a table or saved analysis, or - for standard input")
     add("--against", type=Path, metavar="REFERENCE", help="judge FILE by this table or saved model")
+    add("--annotations", type=Path, metavar="TABLE", help="more columns, joined by the rows' names")
     add("-o", "--output", type=Path, metavar="OUT", help="a file, whose suffix names its format")
     add("--json", action="store_true", help="print a summary as JSON instead")
     add("--keep-format", action="store_true", help="write CSV with FILE's separator and decimals")

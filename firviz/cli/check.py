@@ -12,7 +12,7 @@ from firviz.cli.running import answer_of, export_of, say_what_was_read
 from firviz.cli.streams import deliver
 from firviz.errors import UserError
 from firviz.export.files import usual_content
-from firviz.settings import CALIBRATED
+from firviz.settings import CALIBRATED, GUESSING
 from firviz.wording import spell_ranges
 
 _MOST_EPISODES, _MOST_CELLS, _MOST_GROUP_ROWS, _WIDTH = 20, 30, 40, 100
@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> int:
     output = arguments.output
     if arguments.export and not output:
         raise UserError("--export needs a file to write to; name one with -o.")
-    answer = answer_of(arguments, CALIBRATED, ["fir"], prints=True)
+    answer = answer_of(arguments, GUESSING, CALIBRATED, ["fir"], prints=True)
     usual = "findings" if arguments.all_rows or not output else usual_content(answer, output)
     export = export_of(arguments, answer, arguments.export or usual)
     found = bool(answer.findings.suspects or answer.findings.episodes)

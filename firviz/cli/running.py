@@ -17,7 +17,7 @@ from firviz.cli.streams import check_open, say
 from firviz.export.delimited import CsvStyle
 from firviz.export.files import Export, format_of
 from firviz.export.summary import describe_set_aside
-from firviz.settings import Settings
+from firviz.settings import ReadOptions, Settings
 from firviz.tables import SizeLimits
 from firviz.wording import counted, listed
 
@@ -34,18 +34,26 @@ class _Announcing(Runner):
 
 
 def answer_of(
-    arguments: Namespace, defaults: Settings, methods: Sequence[str], *, prints: bool
+    arguments: Namespace,
+    reading: ReadOptions,
+    defaults: Settings,
+    methods: Sequence[str],
+    *,
+    prints: bool,
 ) -> Answer:
     """`prints` says that a result will go to standard output."""
     output: Path | None = arguments.output
     source = sys.stdin if arguments.file == "-" else Path(arguments.file)
-    check_destination([source, arguments.against], output, prints=prints)
+    check_destination([source, arguments.against, arguments.annotations], output, prints=prints)
     if output:
         format_of(output)
     return answer_for(
         File(Path(arguments.file).name, _content(arguments.file)),
         arguments.against and File(arguments.against.name, arguments.against),
         partial(given_settings, arguments),
+        annotations=arguments.annotations
+        and File(arguments.annotations.name, arguments.annotations),
+        reading=reading,
         defaults=defaults,
         methods=methods,
         runner=_Announcing(),

@@ -1,24 +1,24 @@
 """The flags for the settings, which follow from their declarations."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 from firviz import setting_types as types
-from firviz.settings import GROUPS, Setting, Settings, every_setting
+from firviz.settings import GROUPS, Setting, every_setting
 from firviz.tables import Table
 
 
 def add_setting_flags(
-    parser: ArgumentParser, defaults: Settings, but: Collection[str] = ()
+    parser: ArgumentParser, defaults: Mapping[str, Any], but: Collection[str] = ()
 ) -> None:
     for title, group in GROUPS.items():
         add = parser.add_argument_group(title).add_argument
         for name, one in group.declared().items():
             if name in but:
                 continue
-            one = replace(one, default=vars(defaults).get(name, one.default))
+            one = replace(one, default=defaults.get(name, one.default))
             how: dict[str, Any] = {"action": "append", "metavar": one.type.metavar}
             if isinstance(one.type, types.Switch):
                 how = {"action": "store_const", "const": not one.default}

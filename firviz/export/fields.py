@@ -10,8 +10,8 @@ import pyarrow as pa
 from fir_core.arrays import Mask
 from fir_core.progress import Progress
 from firviz.analysis import Analysis
-from firviz.analysis.results import Rows, take_cells
-from firviz.tables import Column, Stored, Value
+from firviz.analysis.results import Rows, cell_texts, take_cells
+from firviz.tables import Column, Stored, Table, Value
 
 _BLOCK_CELLS = 1_000_000
 
@@ -59,8 +59,27 @@ ROW_NUMBERS = Field("row", lambda rows: pa.array(rows + 1))
 
 
 def input_fields(analysis: Analysis, columns: Sequence[Column]) -> list[Field]:
-    has_header = any(column.header for column in analysis.table.columns)
-    dialect, fitted = analysis.table.dialect, set(analysis.columns)
+    return _passed_through(analysis.table, columns, set(analysis.inputs.chosen))
+
+
+def as_it_came(analysis: Analysis, rows: Rows) -> Sheet:
+    """These rows of the user's own table. Of counts with genes in rows, they are its columns."""
+    table = analysis.table
+    if table.unturned is None:
+        own = [column for column in table.columns if column.name not in table.added]
+        return Sheet(input_fields(analysis, own), rows)
+    samples = cell_texts(table.columns[0], np.arange(table.n_rows))
+    dropped = set(samples) - {samples[row] for row in rows.tolist()}
+    kept = [column for column in table.unturned.columns if column.name not in dropped]
+    fields = _passed_through(table.unturned, kept, set(samples))
+    return Sheet(fields, np.arange(table.unturned.n_rows))
+
+
+def _passed_through(
+    table: Table, columns: Sequence[Column], fitted: Collection[str]
+) -> list[Field]:
+    dialect = table.dialect
+    has_header = any(c.header for c in table.columns if c.name not in table.added)
     untyped = dialect.format == "text" or dialect.separator is not None
 
     def passed_through(column: Column) -> Field:

@@ -101,13 +101,15 @@ def _page(export: Export, path: Path, progress: Progress) -> None:
 def _saved_analysis(export: Export, path: Path, _: Progress) -> None:
     answer, analysis = export.answer, export.answer.analysis
     source, new_rows = answer.pipeline.source, answer.pipeline.new_rows
+    annotations = answer.pipeline.annotations
     record = saved.Saved(
         File(source.file_name, source.content(), source.known_outliers()),
-        answer.pipeline.reading,
+        answer.settled_reading,
         analysis.settled_settings,
         answer.fitted_review.to_json(),
         File(new_rows.file_name, new_rows.content()) if new_rows else None,
         answer.review.to_json() if new_rows else None,
+        File(annotations.file_name, annotations.content()) if annotations else None,
     )
     saved.save(record, path)
 

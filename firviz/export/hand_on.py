@@ -17,6 +17,7 @@ from firviz.export.fields import (
     Sheet,
     apart_from,
     array_field,
+    as_it_came,
     input_fields,
     list_field,
     numbered,
@@ -57,15 +58,14 @@ def marked_table(answer: Answer) -> Sheet:
     appendices = [listed, *listed.appendices]
     if len((log := change_log(answer)).rows):
         appendices.append(log)
-    fields = input_fields(analysis, analysis.table.columns)
+    fields = input_fields(analysis, analysis.table.row_columns)
     return Sheet(fields, np.arange(analysis.table.n_rows), "Table", remarks, appendices)
 
 
 def corrected_table(answer: Answer) -> Sheet:
     analysis, dropped = answer.analysis, np.array(answer.review.left_out, dtype=np.intp) - 1
     rows = np.delete(np.arange(analysis.table.n_rows), dropped)
-    fields = input_fields(analysis, analysis.table.columns)
-    return Sheet(fields, rows, "Table", appendices=[change_log(answer)])
+    return replace(as_it_came(analysis, rows), title="Table", appendices=[change_log(answer)])
 
 
 def change_log(answer: Answer) -> Sheet:
@@ -80,7 +80,7 @@ def change_log(answer: Answer) -> Sheet:
 def all_findings(answer: Answer) -> Sheet:
     analysis, ranked = answer.analysis, answer.findings.worst_first
     rest = np.setdiff1d(np.arange(analysis.table.n_rows), ranked)
-    fields = numbered(input_fields(analysis, analysis.table.columns), _finding_fields(answer))
+    fields = numbered(input_fields(analysis, analysis.table.row_columns), _finding_fields(answer))
     return Sheet(fields, np.concatenate([ranked, rest]))
 
 

@@ -11,8 +11,9 @@ from typing import Any
 from fir_core.methods.table import METHODS
 from firviz.analysis import Answer
 from firviz.analysis.sources import Frame, Source
-from firviz.settings import CALIBRATED, OF_FINDINGS, Settings, every_setting
+from firviz.settings import CALIBRATED, OF_FINDINGS, TABLE, Settings, every_setting
 from firviz.tables import Table
+from firviz.tables.kinds.spectra import would_be_guessed
 
 _PLAIN_ON_WINDOWS = re.compile(r"\w[\w./\\:-]*|--[a-z-]+")
 # What Command Prompt or PowerShell acts on even between double quotes.
@@ -33,11 +34,18 @@ class Recipe:
     def of(cls, answer: Answer, of_findings: bool = False) -> "Recipe":
         """For `check` and `analyse`, or else for `flag`."""
         analysis, pipeline = answer.analysis, answer.pipeline
-        columns = _column_options(analysis.fitted_table, analysis.columns, analysis.settings)
+        table, reading = analysis.fitted_table, answer.settled_reading.changes()
+        if of_findings and table.kind == TABLE and would_be_guessed(table):
+            reading["kind"] = TABLE
+        columns = _column_options(table, analysis.inputs.chosen, analysis.settings)
         settings = replace(analysis.settings, **columns, log=analysis.inputs.logged)
-        chosen = pipeline.reading.changes() | settings.changes(CALIBRATED if of_findings else None)
+        defaults = (CALIBRATED if of_findings else Settings()).for_kind(table.kind)
+        chosen = reading | settings.changes(defaults)
         if model := analysis.saved_model:
             chosen = pipeline.reading.changes() | analysis.settings.changes(model.settings)
+            chosen.pop("kind", None)
+        if pipeline.annotations:
+            chosen["annotations"] = _file_name(pipeline.annotations)
         names = _file_name(pipeline.judged), _file_name(pipeline.source)
         has_reference = pipeline.new_rows is not None
         dismissed = of_findings and answer.review.rows_marked("dismissed")
@@ -60,13 +68,17 @@ class Recipe:
     def command(self, windows: bool = False) -> str | None:
         """`windows` is for another machine, which runs that. A data frame has no command."""
         file, declared = self.judged, every_setting()
-        if file is None or (self.has_reference and self.against is None):
+        is_frame = self.settings.get("annotations", "") is None
+        if file is None or is_frame or (self.has_reference and self.against is None):
             return None
         verb = "check" if self.of_findings else "flag"
         words = ["firviz", verb, f"./{file}" if file.startswith("-") else file]
         if self.has_reference:
             words += _flag_words("--against", str(self.against))
         for name, value in self.settings.items():
+            if name == "annotations":
+                words += _flag_words("--annotations", str(value))
+                continue
             flag, kind = declared[name].flag, declared[name].type
             words += _flag_words(flag, kind.to_flag(value)) if kind.metavar else [flag]
         return _windows_line(words) if windows or sys.platform == "win32" else shlex.join(words)
@@ -76,7 +88,10 @@ class Recipe:
         if self.has_reference:
             arguments.append(f"against={repr(self.against) if self.against else 'reference'}")
         for name, value in self.settings.items():
-            arguments.append(f"{name}={list(value) if isinstance(value, tuple) else value!r}")
+            spelled = repr(list(value) if isinstance(value, tuple) else value)
+            arguments.append(
+                f"{name}={name if value is None and name == 'annotations' else spelled}"
+            )
         start = "analysis = firviz.analyse(" if self.of_findings else "rows = firviz.flag("
         call = f"{start}{', '.join(arguments)})"
         if len(call) > 80:

@@ -14,8 +14,9 @@ from firviz.export.recipe import Recipe
 from firviz.export.summary import facts
 from firviz.figures.catalogue import OVERVIEW, any_figure, named_figure
 from firviz.figures.colouring import BY_KIND, key
-from firviz.figures.comparison import METHOD_PLOTS
+from firviz.figures.comparison import METHOD_PLOTS, Display
 from firviz.figures.findings import SUSPECT_KEY
+from firviz.figures.kinds import kind_figure, plots_of
 from firviz.figures.style import KIND_MARKS
 from firviz.figures.timeline import timeline_of
 
@@ -34,6 +35,10 @@ def report_html(answer: Answer, windows: bool) -> str:
     names += [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
     names += ["timeline"] * bool(findings.evidence.timelines)
     figures |= {name: any_figure(answer, name) for name in names}
+    own = {
+        name: kind_figure(findings, name, Display(), np.arange(0)) for name in plots_of(analysis)
+    }
+    figures |= {name: figure for name, (_, figure) in own.items()}
     file = answer.pipeline.judged.file_name
     most_flags = _MOST_FLAGS_IN_TIME if findings.clock else _MOST_ROWS
     worst = analysis.lead.worst_first[: min(most_flags, analysis.lead.result.flagged.sum())]
@@ -55,6 +60,7 @@ def report_html(answer: Answer, windows: bool) -> str:
         headline=answer.headline,
         advice=answer.advice,
         overview=OVERVIEW,
+        of_its_kind={name: title for name, (title, _) in own.items()},
         counts={name: int(fit.result.flagged.sum()) for name, fit in analysis.fits.items()},
         lead=analysis.lead_method,
         methods=METHODS,

@@ -14,6 +14,7 @@ from firviz.export.fields import (
     Field,
     Sheet,
     array_field,
+    as_it_came,
     input_fields,
     list_field,
     numbered,
@@ -51,7 +52,7 @@ def sheet_of(answer: Answer, content: str | Rows) -> Sheet:
         analysis, analysis.lead_method if content == "flagged" else content, answer.review
     )
     if content == "cleaned":
-        return Sheet(input_fields(analysis, analysis.table.columns), rows)
+        return as_it_came(analysis, rows)
     return _verdict_sheet(answer, rows)
 
 
@@ -91,7 +92,7 @@ def _verdict_sheet(answer: Answer, rows: Rows) -> Sheet:
         array_field("methods_flagging", analysis.votes),
         *verdict_fields(answer),
     ]
-    return Sheet(numbered(input_fields(analysis, analysis.table.columns), ours), rows)
+    return Sheet(numbered(input_fields(analysis, analysis.table.row_columns), ours), rows)
 
 
 def verdict_fields(answer: Answer) -> list[Field]:

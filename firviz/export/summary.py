@@ -8,6 +8,7 @@ import pyarrow as pa
 from fir_core.methods.table import METHODS
 from firviz._version import __version__
 from firviz.analysis import Analysis, Answer
+from firviz.settings import TABLE
 from firviz.tables import Dialect, Table
 from firviz.wording import counted, listed
 
@@ -78,6 +79,7 @@ def findings_record(answer: Answer) -> dict[str, Any]:
     rows = np.array([cell.row for cell in cells], dtype=np.intp)
     more = ("limits", "by", "list_length", "time", "reference_rows", "run_length")
     record["settings"] |= {name: vars(settings)[name] for name in more}
+    record["settings"] |= {"kind": analysis.table.kind, "preprocess": list(analysis.inputs.steps)}
     suspects = [
         {"row": cell.row + 1, "line": line, "label": label}
         | {name: getattr(cell, name) for name in ("column", "value", "expected")}
@@ -110,6 +112,7 @@ def facts(answer: Answer) -> dict[str, str]:
         "columns": analysis.columns,
         "exclude": (),
         "log": analysis.inputs.logged,
+        "preprocess": analysis.inputs.steps,
     }
     if not analysis.settings.time:
         used["run_length"] = None
@@ -152,6 +155,7 @@ def describe_dialect(dialect: Dialect) -> str:
         dialect.header_row and f"header in row {dialect.header_row}",
         dialect.transposed and "transposed",
         dialect.pivoted and "pivoted",
+        dialect.kind != TABLE and f"as {dialect.kind}",
     ]
     return ", ".join(str(part) for part in parts if part)
 

@@ -23,10 +23,10 @@ def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def packed(values: ArrayLike) -> dict[str, str]:
+def packed(values: ArrayLike, dtype: str = "f8") -> dict[str, str]:
     """Numbers in plotly's binary form, smaller than JSON and quicker to write."""
-    array = np.ascontiguousarray(values, dtype="<f8")
-    return {"dtype": "f8", "bdata": base64.b64encode(array.data).decode()}
+    array = np.ascontiguousarray(values, dtype=f"<{dtype}")
+    return {"dtype": dtype, "bdata": base64.b64encode(array.data).decode()}
 
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:

@@ -3,17 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from firviz.analysis import Analysis, Answer
 from firviz.errors import UserError
 from firviz.figures.base import Figure
 from firviz.figures.cell_map import cell_map_figure
 from firviz.figures.comparison import METHOD_PLOTS, Display, method_figure
 from firviz.figures.findings import group_figure, suspect_figure
+from firviz.figures.kinds import kind_figure, plots_of
 from firviz.figures.loadings import loadings_figure
-from firviz.figures.scree import scree_figure
+from firviz.figures.scree import scree_figure, validation_figure
 from firviz.figures.spectrum import worst_spectrum_figure
 from firviz.figures.timeline import around, timeline_figure, timeline_of
-from firviz.wording import counted
+from firviz.wording import counted, parse_ranges
 
 _FINDINGS = {"suspect": "cells", "group": "groups", "episode": "episodes"}
 
@@ -32,9 +35,7 @@ OVERVIEW = {
         "Cell map of the worst rows",
         lambda analysis, _: cell_map_figure(analysis),
     ),
-    "scree": Plot(
-        "Variance by component", "Scree plot", lambda analysis, _: scree_figure(analysis)
-    ),
+    "scree": Plot("How many components", "Scree plot", lambda analysis, _: scree_figure(analysis)),
     "loadings": Plot("Loadings", "Loadings", loadings_figure),
 }
 
@@ -50,9 +51,10 @@ def named_figure(analysis: Analysis, name: str, display: Display = Display()) ->
         return OVERVIEW[plot].draw(analysis, replace(display, method=method or display.method))
     if plot == "spectrum":
         return worst_spectrum_figure(analysis)
-    names = ", ".join(
-        [*METHOD_PLOTS, *OVERVIEW, "spectrum", "timeline", *(f"{k}-1" for k in _FINDINGS)]
-    )
+    if plot == "validation":
+        return validation_figure(analysis)
+    others = ("validation", "spectrum", "timeline", *plots_of(analysis))
+    names = ", ".join([*METHOD_PLOTS, *OVERVIEW, *others, *(f"{k}-1" for k in _FINDINGS)])
     raise UserError(f"There is no plot “{name}”; choose from {names}.")
 
 
@@ -61,6 +63,11 @@ def any_figure(answer: Answer, name: str, within: str | None = None) -> Figure:
     kind, _, number = name.partition("-")
     if name == "timeline":
         return timeline_figure(answer.findings, timeline_of(answer.findings, within))
+    if kind in plots_of(answer.analysis):
+        rows = (
+            parse_ranges(number, answer.analysis.table.n_rows, "The plot's rows") if number else ()
+        )
+        return kind_figure(answer.findings, kind, Display(), np.array(rows, dtype=np.intp) - 1)[1]
     if kind not in _FINDINGS:
         return named_figure(answer.within(within).analysis, name)
     findings, place = answer.findings, int(number) if number.isdecimal() else int(not number)

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from fir_core.arrays import Floats, Indices
 from firviz.analysis import Analysis
-from firviz.analysis.cells import examine
+from firviz.analysis.cells import OUTLYING_SDS, examine
 from firviz.analysis.spectrum import as_spectrum
-from firviz.figures.base import Figure, axis, escape, layout, name_ticks, shortened, translucent
+from firviz.figures.base import Figure, escape, layout, name_ticks, shortened, translucent
+from firviz.figures.spectrum import wavelength_axis
 from firviz.figures.style import KIND_MARKS
 
 MOST_ROWS = 20
@@ -25,17 +27,18 @@ def cell_map_figure(analysis: Analysis) -> Figure:
         deviations, x, x_axis = (
             cells.extremity,
             spectrum.positions[columns],
-            axis(spectrum.axis_title),
+            wavelength_axis(spectrum),
         )
     else:
         further = np.abs(cells.extremity) > np.abs(cells.surprise)
         deviations = np.where(further, cells.extremity, cells.surprise)
-        telling = np.minimum(np.abs(deviations), 2 * _FULL_COLOUR).max(axis=0, initial=0)
-        columns = np.sort(np.argsort(-telling, kind="stable")[:_MOST_COLUMNS])
+        columns = _most_telling(np.abs(deviations))
         x = np.arange(len(columns), dtype=float)
         x_axis = name_ticks([analysis.columns[j] for j in columns])
         if len(columns) < len(analysis.columns):
-            x_axis["title"]["text"] = f"The {len(columns)} most telling of {len(telling):,} columns"
+            x_axis["title"]["text"] = (
+                f"The {len(columns)} most telling of {len(further.T):,} columns"
+            )
 
     labels = zip(rows, analysis.labels(rows), strict=True)
     names = [
@@ -68,3 +71,10 @@ def cell_map_figure(analysis: Analysis) -> Figure:
     }
     y_axis = name_ticks(names, autorange="reversed")
     return {"data": [trace], "layout": layout({**x_axis, "showgrid": False}, y_axis)}
+
+
+def _most_telling(sizes: Floats) -> Indices:
+    """Each row's worst column, and then those in which the rows are furthest out together."""
+    together = np.argsort(-np.log1p(sizes**2).sum(axis=0), kind="stable")[:_MOST_COLUMNS]
+    worst = sizes.argmax(axis=1)[sizes.max(axis=1, initial=0) >= OUTLYING_SDS]
+    return np.sort(list(dict.fromkeys([*worst, *together]))[:_MOST_COLUMNS])

@@ -25,8 +25,11 @@ from firviz.figures.base import (
     shortened,
     translucent,
 )
+from firviz.figures.overlay import spike_figure
+from firviz.figures.samples import sample_figure
 from firviz.figures.spectrum import band_figure
 from firviz.figures.style import FINDING_MARKS, Mark
+from firviz.settings import COUNTS
 from firviz.tables import Table
 
 _SUSPECT, _EXPECTED, _GROUP, _OTHER = FINDING_MARKS.values()
@@ -50,6 +53,8 @@ def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
     row, peers, fitted = np.array([cell.row]), cell.peers, analysis.peer_table
     if cell.column is None:
         return _whole_row(analysis, row)
+    if cell.kind == "spike":
+        return spike_figure(analysis, cell)
     if cell.kind == "spelling":
         return _spellings(cell)
     sound = [fitted is not analysis.table or each not in suspects for each in peers.rows.tolist()]
@@ -88,8 +93,8 @@ def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
 def group_figure(analysis: Analysis, group: RowGroup) -> Figure:
     stratum = analysis.part_with(group.rows[0])
     assert stratum
-    if spectra := _as_spectra(stratum, group.rows, _GROUP):
-        return spectra
+    if own := _of_its_kind(stratum, group.rows, _GROUP):
+        return own
     judged = stratum.rows[stratum.analysis.rows.judged]
     others = at_most(judged[~np.isin(judged, group.rows)], 2 * MOST_PEERS)
     first, second, *_ = (*(group.columns or analysis.columns), None)
@@ -101,18 +106,20 @@ def group_figure(analysis: Analysis, group: RowGroup) -> Figure:
     return _scatter(points, second or _ROW, first)
 
 
-def _as_spectra(stratum: Stratum, rows: Rows, mark: Mark) -> Figure | None:
-    if not (spectrum := as_spectrum(stratum.analysis)):
+def _of_its_kind(stratum: Stratum, rows: Rows, mark: Mark) -> Figure | None:
+    analysis, places = stratum.analysis, stratum.places(rows)[1]
+    if analysis.table.kind == COUNTS:
+        return sample_figure(analysis, places, mark.colour)
+    if not (spectrum := as_spectrum(analysis)):
         return None
-    why = explain_rows(stratum.analysis, stratum.places(rows)[1])
-    return band_figure(spectrum, why, mark.colour)
+    return band_figure(spectrum, explain_rows(analysis, places), mark.colour)
 
 
 def _whole_row(analysis: Analysis, row: Rows) -> Figure:
     stratum = analysis.part_with(row[0])
     assert stratum
-    if spectra := _as_spectra(stratum, row, _SUSPECT):
-        return spectra
+    if own := _of_its_kind(stratum, row, _SUSPECT):
+        return own
     others = np.setdiff1d(at_most(stratum.rows[stratum.analysis.rows.judged], MOST_PEERS), row)
     severity = analysis.lead.result.severity
     points = [

@@ -6,6 +6,7 @@ from firviz.analysis import Analysis
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.base import Figure, axis, escape, key_above, layout, name_ticks, packed
 from firviz.figures.comparison import Display
+from firviz.figures.spectrum import wavelength_axis
 from firviz.figures.style import ACCENT
 
 _MOST_BARS = 16
@@ -28,7 +29,7 @@ def loadings_figure(analysis: Analysis, display: Display) -> Figure:
             }
             for j, colour, dash in zip(shown, _COLOURS, ("solid", "5px,2px"), strict=False)
         ]
-        axes = axis(spectrum.axis_title), axis("Loading", zeroline=True)
+        axes = wavelength_axis(spectrum), axis("Loading", zeroline=True)
         return {"data": curves, "layout": layout(*axes, **key_above())}
 
     p = len(analysis.columns)

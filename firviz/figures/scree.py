@@ -1,11 +1,39 @@
 """How much of the variance each component holds."""
 
+import numpy as np
+
+from fir_core.judging.cross_validation import cross_validate
 from firviz.analysis import Analysis
+from firviz.errors import UserError
 from firviz.figures.base import Figure, axis, key_above, layout, translucent
 from firviz.figures.style import ACCENT, method_mark
 
 
+def validation_figure(analysis: Analysis) -> Figure:
+    lead, prepared = analysis.lead, analysis.inputs.prepared
+    if analysis.saved_model:
+        raise UserError("A saved model has no rows to cross-validate.")
+    found = lead.validation or cross_validate(prepared.values, lead.model.kept)
+    k, errors = found.n_components, np.maximum(found.errors, 1e-12)
+    line = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x0": 1,
+        "y": errors.tolist(),
+        "line": {"color": ACCENT, "width": 2},
+        "marker": {"size": [11 if j == k else 5 for j in range(1, len(errors) + 1)], "opacity": 1},
+        "hovertemplate": "%{x} components leave %{y:.2~%}<extra></extra>",
+    }
+    is_steep = errors.max() > 20 * errors.min()
+    scale = {"type": "log", "dtick": 1} if is_steep else {"rangemode": "tozero"}
+    axes = axis(f"Components (chosen: {k})"), axis("Held-out error", tickformat=".3~%", **scale)
+    return {"data": [line], "layout": layout(*axes)}
+
+
 def scree_figure(analysis: Analysis) -> Figure:
+    """Or the curve by which cross-validation chose k, where it did."""
+    if analysis.lead.validation:
+        return validation_figure(analysis)
     k = analysis.lead.result.n_components
     shown = min(
         max(10, k + 3), max(len(fit.detector.bulk.variances) for fit in analysis.fits.values())
@@ -28,6 +56,7 @@ def scree_figure(analysis: Analysis) -> Figure:
                 "hovertemplate": f"{mark.label}, PC%{{x}}: %{{y:.1%}}<extra></extra>",
             }
         )
+    held = int(1000 * analysis.lead.result.explained.sum() + 1e-6) / 10
     used = {
         "type": "rect",
         **{"x0": 0.5, "x1": k + 0.5, "yref": "paper", "y0": 0, "y1": 1},
@@ -38,7 +67,11 @@ def scree_figure(analysis: Analysis) -> Figure:
     return {
         "data": traces,
         "layout": layout(
-            axis("Component (shaded: in use)", range=[0.5, shown + 0.5], dtick=1 + shown // 14),
+            axis(
+                f"Component (shaded: in use, with {held:g}%)",
+                range=[0.5, shown + 0.5],
+                dtick=1 + shown // 14,
+            ),
             axis("Variance", tickformat=".0%", rangemode="tozero"),
             shapes=[used],
             **key_above(),

@@ -10,6 +10,11 @@ from firviz.figures.base import Figure, axis, key_above, layout, packed, translu
 from firviz.figures.style import KIND_MARKS
 
 
+def wavelength_axis(spectrum: Spectrum, **options: Any) -> dict[str, Any]:
+    falling = {"autorange": "reversed"} if spectrum.falls else {}
+    return axis(spectrum.axis_title, exponentformat="none", **falling, **options)
+
+
 def worst_spectrum_figure(analysis: Analysis) -> Figure:
     if not (spectrum := as_spectrum(analysis)):
         raise UserError("These columns are not the wavelengths of a spectrum.")
@@ -22,13 +27,13 @@ def spectrum_figure(spectrum: Spectrum, why: Explanation) -> Figure:
     )
     traces = [
         *band_figure(spectrum, why, red)["data"],
-        _curve(spectrum, why.share_along, "Part in SD", blue, yaxis="y2"),
-        _curve(spectrum, why.share_off, "Part in OD", orange, yaxis="y2"),
+        curve(spectrum, why.share_along, "Part in SD", blue, yaxis="y2"),
+        curve(spectrum, why.share_off, "Part in OD", orange, yaxis="y2"),
     ]
     return {
         "data": traces,
         "layout": layout(
-            axis(spectrum.axis_title, anchor="y2"),
+            wavelength_axis(spectrum, anchor="y2"),
             axis("Value", domain=[0.36, 1]),
             yaxis2=axis("Part", domain=[0, 0.28], tickformat=".1~%", nticks=3),
             **key_above(),
@@ -41,14 +46,14 @@ def band_figure(spectrum: Spectrum, why: Explanation, colour: str) -> Figure:
     grey = KIND_MARKS["regular"].colour
     filled = {"fill": "tonexty", "fillcolor": translucent(grey, 0.5)}
     traces = [
-        _curve(spectrum, why.band.low, "Regular, low", grey, 0, showlegend=False),
-        _curve(spectrum, why.band.high, "Regular", grey, 0, **filled),
-        _curve(spectrum, why.actual, "This row" if why.count == 1 else "Their median", colour),
+        curve(spectrum, why.band.low, "Regular, low", grey, 0, showlegend=False),
+        curve(spectrum, why.band.high, "Regular", grey, 0, **filled),
+        curve(spectrum, why.actual, "This row" if why.count == 1 else "Their median", colour),
     ]
-    return {"data": traces, "layout": layout(axis(spectrum.axis_title), axis("Value", nticks=5))}
+    return {"data": traces, "layout": layout(wavelength_axis(spectrum), axis("Value", nticks=5))}
 
 
-def _curve(
+def curve(
     spectrum: Spectrum, values: Any, name: str, colour: str, width: float = 1.5, **options: Any
 ) -> Figure:
     return {

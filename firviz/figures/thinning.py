@@ -21,6 +21,16 @@ def extremes(times: Floats, values: Floats) -> Indices:
     return places[np.unique(np.concatenate(chosen))]
 
 
+def extremes_of_rows(curves: Floats, slots: int) -> Indices:
+    """As `extremes`, for each of some evenly sampled curves."""
+    n, p = curves.shape
+    if (size := -(-p // slots)) <= 2:
+        return np.tile(np.arange(p), (n, 1))
+    padded = np.pad(np.nan_to_num(curves), ((0, 0), (0, -p % size)), "edge").reshape(n, -1, size)
+    ends = np.sort([padded.argmin(axis=2), padded.argmax(axis=2)], axis=0) + np.arange(0, p, size)
+    return ends.transpose(1, 2, 0).reshape(n, -1).clip(max=p - 1)
+
+
 def merged(spans: list[tuple[float, float]], least: float) -> list[tuple[float, float]]:
     """Sorted spans, joined where less than `least` lies between them."""
     joined: list[tuple[float, float]] = []

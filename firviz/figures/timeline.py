@@ -71,7 +71,7 @@ def timeline_figure(
     labels = [*view.labels(), _title("Distance / limit", domains[0]), _limit_label(excess)]
     strips = {}
     for number, (name, domain) in enumerate(zip(names, domains[1:], strict=True), 2):
-        values, y = findings.analysis.table.numbers(name)[view.rows], f"y{number}"
+        values, y = findings.analysis.numbers(name)[view.rows], f"y{number}"
         traces += [view.line(name, values, y, ".6~g")]
         traces += view.marks(_SUSPECT, view.suspects(name), values, y)
         band = view.band(name)

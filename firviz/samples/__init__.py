@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from firviz.settings import Settings
+from firviz.settings import SPECTRA, TABLE, Settings
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Sample:
     n_components: int | None = None
     columns: tuple[str, ...] | None = None
     exclude: tuple[str, ...] = ()
+    kind: str = TABLE
     time: str | None = None
     reference_rows: str | None = None
 
@@ -50,6 +51,7 @@ _SAMPLES = (
         scaling="none",
         n_components=2,
         exclude=("octane",),
+        kind=SPECTRA,
     ),
     Sample(
         "topgear",

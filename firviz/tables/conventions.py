@@ -61,7 +61,7 @@ class Conventions:
 
     def read(self, read: Callable[[ReadOptions], Table], reading: ReadOptions) -> Table:
         """New rows. `reading` is what was asked for the reference."""
-        reading, table = self._likeliest(read, reading)
+        reading, table = self._likeliest(read, replace(reading, kind=self.dialect.kind))
         mark = self.dialect.decimal if self.dialect.format == table.dialect.format else None
         if mark and any(isinstance(note, MarkInDoubt) for note in table.notes):
             table = read(replace(reading, decimal=mark))
@@ -75,7 +75,7 @@ class Conventions:
         notes = [note for note in table.notes if not isinstance(note, CodesAsGaps)]
         notes += code_notes({column.name: column.coded for column in columns if column.coded})
         blanks = self.blank_columns(table.n_rows)
-        absent = (c for c in blanks if c.values is not None and c.name not in table.names)
+        absent = (c for c in blanks if c.values is not None and not table.has(c.name))
         return replace(table, columns=columns, notes=tuple(notes), absent=tuple(absent))
 
     def _likeliest(
@@ -101,8 +101,8 @@ class Conventions:
         with suppress(UserError):
             header_row = self.dialect.header_row or 0
             yield replace(reading, separator=self.dialect.separator, header_row=header_row)
-        yield ReadOptions(rules=reading.rules)
-        yield ReadOptions()
+        yield ReadOptions(kind=reading.kind, rules=reading.rules)
+        yield ReadOptions(kind=reading.kind)
 
 
 def _reach(column: Column) -> tuple[float, ...]:

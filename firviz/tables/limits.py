@@ -13,7 +13,7 @@ class SizeLimits:
 
     max_bytes: int = 500 * 10**6
     max_cells: int = 50_000_000
-    max_columns: int = 20_000
+    max_columns: int = 100_000
 
     @classmethod
     def from_environment(cls) -> "SizeLimits":

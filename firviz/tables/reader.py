@@ -14,7 +14,7 @@ import pyarrow as pa
 from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
 from firviz.errors import UserError
-from firviz.settings import ReadOptions
+from firviz.settings import COUNTS, TABLE, ReadOptions
 from firviz.tables import notes
 from firviz.tables.columns.building import build_columns
 from firviz.tables.columns.labels import find_label, unique_names
@@ -27,6 +27,7 @@ from firviz.tables.formats.opening import opened, unpacked
 from firviz.tables.formats.splitting import split_single_column, split_text
 from firviz.tables.formats.streams import size_of
 from firviz.tables.formats.workbooks import read_sheet
+from firviz.tables.kinds import counts, spectra
 from firviz.tables.layout.body import find_layout
 from firviz.tables.layout.pivoting import find_long_table, pivoted
 from firviz.tables.layout.summaries import find_summaries
@@ -139,9 +140,21 @@ class _Reading:
         return layout.columns
 
     def table(self, raws: list[RawColumn], progress: Progress) -> Table:
-        options, separator = self.options, self.dialect.separator
         if not raws or not len(raws[0].cells):
             raise UserError("The table has no rows; choose a file that holds some.")
+        options = self.options
+        if options.kind == TABLE:
+            return self._plain_table(raws, progress)
+        if options.kind == COUNTS or counts.may_be_counts(raws, options):
+            # Counts have no codes for gaps, and are turned as numbers, which is far quicker.
+            plain = replace(options, transpose=False, keep_codes=True)
+            own = replace(self, options=plain, notes=[*self.notes])
+            if table := counts.as_counts(own._plain_table(raws, progress), options, self.limits):
+                return table
+        return spectra.as_spectra(self._plain_table(raws, progress), options)
+
+    def _plain_table(self, raws: list[RawColumn], progress: Progress) -> Table:
+        options, separator = self.options, self.dialect.separator
         if options.transpose:
             self.limits.check_shape(len(raws) - 1, len(raws[0].cells))
             layout = transposed(raws, options)

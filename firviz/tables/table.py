@@ -11,6 +11,7 @@ import pyarrow as pa
 from fir_core.notes import Note
 from firviz.errors import UserError
 from firviz.setting_types import Extent
+from firviz.settings import COUNTS, SPECTRA, TABLE
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Dialect:
     header_row: int | None = None
     transposed: bool = False
     pivoted: bool = False
+    kind: str = TABLE
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,22 @@ class Table:
     opening: Opening | None = None
     lines: np.ndarray | None = None  # each row's line in a text file, or its row in a sheet
     absent: tuple[Column, ...] = ()  # blanks for a reference's columns, which only `column` finds
+    unturned: "Table | None" = None  # of counts that came with their genes in rows
+    added: tuple[str, ...] = ()  # the columns that the file does not have, such as annotations
+
+    @property
+    def kind(self) -> str:
+        return self.dialect.kind
+
+    @property
+    def noun(self) -> str:
+        """What a row is."""
+        return {SPECTRA: "spectrum", COUNTS: "sample"}.get(self.kind, "row")
+
+    @property
+    def row_columns(self) -> tuple[Column, ...]:
+        """Those to show or write beside a row's verdict, which its genes would bury."""
+        return tuple(c for c in self.columns if c.reason or self.kind != COUNTS)
 
     @property
     def n_rows(self) -> int:
@@ -82,6 +100,13 @@ class Table:
     @cached_property
     def _by_name(self) -> dict[str, Column]:
         return {column.name: column for column in (*self.columns, *self.absent)}
+
+    @cached_property
+    def _present(self) -> frozenset[str]:
+        return frozenset(self.names)
+
+    def has(self, name: str | None) -> bool:
+        return name in self._present
 
     def column(self, name: str) -> Column:
         if name in self._by_name:
@@ -110,4 +135,7 @@ class Table:
 
     def matrix(self, names: Sequence[str]) -> np.ndarray:
         """The named columns as a new n × p array, with NaN for gaps."""
-        return np.column_stack([self.numbers(name) for name in names])
+        columns = [self.numbers(name) for name in names]
+        if len(columns) > self.n_rows:  # `column_stack` is slow for many short columns
+            return np.array(columns).T.copy()
+        return np.column_stack(columns)

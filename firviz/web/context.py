@@ -32,7 +32,7 @@ from firviz.web.storage import reviews
 from firviz.web.storage.jobs import Busy, Jobs, Waiting
 from firviz.web.storage.memory import Memory
 from firviz.web.storage.store import TOKEN, Expired, Store
-from firviz.web.view import View
+from firviz.web.view import COLUMN_KEYS, KEPT, LONGEST_LIST, View
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,8 @@ class Context:
 
     def table(self, view: View, until: float = 0.0) -> Table:
         """Raises `Waiting` while the file is being read."""
-        source = self.source(view.data)
-        return Pipeline(source, view.reading(source.reading), runner=self._runner(until)).read()
+        own = view if view.annotations else view.changed(against=None)
+        return self._pipeline(own, self._runner(until)).read()
 
     def judged_table(self, view: View, until: float = 0.0) -> tuple[DataSet, Table]:
         """The rows that a link judges, as they were read. It needs no fit."""
@@ -103,17 +103,28 @@ class Context:
         if model := model_of(table):
             asked = vars(view.settings(table, model.settings))
             return model.settings.updated({name: asked[name] for name in asked if is_open(name)})
-        source = self.source(view.data)
-        defaults = source.defaults
+        source, view = self.source(view.data), self.in_full(view)
+        defaults = source.defaults.for_kind(table.kind)
         # A sample's choice of columns holds under every reading that finds them.
-        numeric = {column.name for column in table.columns if column.values is not None}
-        names = {column.name for column in table.columns}
-        if not (numeric.issuperset(defaults.columns or ()) and names.issuperset(defaults.exclude)):
+        chosen = defaults.columns or ()
+        is_whole = all(map(table.has, (*chosen, *defaults.exclude)))
+        if not is_whole or any(table.column(name).values is None for name in chosen):
             defaults = replace(defaults, columns=None, exclude=())
-        if defaults.time not in names:
+        if not table.has(defaults.time):
             defaults = replace(defaults, time=None, reference_rows=None)
         left_out = (review or self.review(view, source, table)).left_out
         return replace(view.settings(table, defaults), leave_out=left_out)
+
+    def shortened(self, view: View) -> View:
+        """A server refuses an address of some thousand bytes."""
+        folder, lists = self.source(view.data).folder, view.only(COLUMN_KEYS).params.items()
+        long = {key: text for key, text in lists if len(text) > LONGEST_LIST and text.isascii()}
+        return view.changed(**{key: KEPT + self.store.keep_list(folder, long[key]) for key in long})
+
+    def in_full(self, view: View) -> View:
+        folder, lists = self.source(view.data).folder, view.only(COLUMN_KEYS).params.items()
+        names = {key: text.removeprefix(KEPT) for key, text in lists if text.startswith(KEPT)}
+        return view.changed(**{key: self.store.kept_list(folder, names[key]) for key in names})
 
     def review(self, view: View, source: DataSet, table: Table) -> Review:
         return reviews.read(self._review_files(view, source, table), table.n_rows)[0]
@@ -182,13 +193,13 @@ class Context:
             return str(error)
         return ""
 
-    def new_rows_of(self, view: View) -> list[DataSet]:
-        """The files judged against the link's table; against a sample, only this visitor's."""
+    def attached_to(self, view: View) -> list[DataSet]:
+        """The link's table's new rows and annotations; of a sample, only this visitor's."""
         source, ids = self.source(view.data), []
         if source.is_upload or view.review:
             ids = self.store.attached(source.folder, None if source.is_upload else view.review)
         found = []
-        for data in dict.fromkeys(filter(None, [*ids, view.against])):
+        for data in dict.fromkeys(filter(None, [*ids, view.against, view.annotations])):
             with suppress(Expired):
                 found.append(self.source(data))
         return [each for each in found if each.is_upload and each.id != source.id]
@@ -233,7 +244,9 @@ class Context:
 
         new_rows = self.source(view.against) if view.against else None
         source = self.source(view.data)
-        return Pipeline(source, view.reading(source.reading), new_rows, runner, review_of)
+        annotations = self.source(view.annotations) if view.annotations else None
+        reading = view.reading(source.reading)
+        return Pipeline(source, reading, new_rows, runner, review_of, annotations)
 
     def _runner(self, until: float, start: Collection[str] = ()) -> JobRunner:
         return JobRunner(self.jobs, self.memory, self.path, until, start)

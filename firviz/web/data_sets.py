@@ -11,7 +11,7 @@ from fir_core.simulation import SIMULATIONS
 from firviz.analysis.sources import read_file
 from firviz.errors import UserError
 from firviz.samples import SAMPLES, Sample
-from firviz.settings import CALIBRATED, ReadOptions, Settings
+from firviz.settings import CALIBRATED, GUESSING, ReadOptions, Settings
 from firviz.tables import SizeLimits, Table, table_from_array, unpacked_size
 from firviz.web.storage.store import Store
 
@@ -116,6 +116,7 @@ def find_data_set(store: Store, data: str, limits: SizeLimits) -> DataSet:
             *(data, sample.title, sample.path.name, store.shared_folder(data), sample.path, limits),
             defaults=sample.settings,
             sample=sample,
+            reading=ReadOptions(kind=sample.kind),
             marked_outliers=sample.known_outliers,
         )
     if data.startswith("sim_"):
@@ -133,5 +134,5 @@ def find_data_set(store: Store, data: str, limits: SizeLimits) -> DataSet:
         is_upload=True,
         marked_outliers=record.known_outliers if record else (),
         record_lost=record is None,
-        reading=ReadOptions(rules=record.rules if record else None),
+        reading=ReadOptions(kind=record.kind, rules=record.rules) if record else GUESSING,
     )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import dash_bootstrap_components as dbc
-from dash import dcc
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from firviz import setting_types as types
@@ -11,20 +11,28 @@ from firviz.analysis import Analysis
 from firviz.analysis.by_model import is_open
 from firviz.analysis.clock import may_tell_time
 from firviz.analysis.levels import categories_of
+from firviz.settings import Setting
 from firviz.tables import Table
-from firviz.web.widgets import number_box, select, setting, slider, switch
+from firviz.web.widgets import data, number_box, select, setter, setting, slider, switch
+
+_MOST_IN_A_MENU = 300
 
 
 def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | None:
     """A change writes its value to the link. None where the table gives nothing to choose."""
     if analysis.saved_model and not is_open(name):
         return None
-    settings, table = replace(analysis.settings, columns=analysis.columns), analysis.fitted_table
+    settings, table = (
+        replace(analysis.settings, columns=analysis.inputs.chosen),
+        analysis.fitted_table,
+    )
     declared, value = settings.declared()[name], getattr(settings, name)
     key, title, help = declared.key or "", declared.title, declared.help if hint else ""
     match kind := declared.type:
         case types.Switch():
             return switch(key, title, value, help)
+        case types.ColumnNames() if len(table.columns) > _MOST_IN_A_MENU:
+            return _among_many(declared, value or (), table)
         case types.ColumnNames():
             # Its own script writes the link.
             return setting(None, title, _column_picker(key, kind, value or (), table), help)
@@ -52,11 +60,38 @@ def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | 
         case types.Share():
             low, high, step = kind.slider
             widget = slider(value, min(low, value), max(high, value), step)
+        case types.Components():
+            return _components(declared, kind, analysis, help)
         case types.Whole():
             widget = number_box(value, kind.low, kind.high, step=1, placeholder="Automatic")
         case _:
             raise TypeError(f"There is no control for {name}.")
     return setting(key, title, widget, help)
+
+
+def _components(declared: Setting, kind: types.Whole, analysis: Analysis, help: str) -> html.Div:
+    settings = analysis.settings
+    is_validated = settings.n_components == types.CROSS_VALIDATED
+    placeholder = "Cross-validated" if is_validated else "Automatic"
+    box = number_box(
+        settings.asked_components, kind.low, kind.high, step=1, placeholder=placeholder
+    )
+    words, value = ("Automatic", 0) if is_validated else ("Cross-validate", types.CROSS_VALIDATED)
+    hint = help and help.partition(";")[0] + "."
+    now = html.Small(setter(words, k=value))
+    return html.Div([setting(declared.key, declared.title, box, hint), now], className="setting")
+
+
+def _among_many(declared: Setting, chosen: tuple[str, ...], table: Table) -> html.Div | None:
+    """A menu of thousands is of no use, so the Data page chooses by search and by range."""
+    if declared.name != "columns" and not chosen:
+        return None
+    onward: Component = html.A("Choose by search or range", href="data", **data(link="shared"))
+    if declared.name != "columns":
+        onward = setter("Clear", **{str(declared.key): None})
+    words = f"{len(chosen):,} of {len(table.columns):,}. "
+    title = html.Span(declared.title, className="setting-label")
+    return html.Div([title, html.Span([words, onward])], className="setting")
 
 
 def _column_picker(

@@ -18,12 +18,13 @@ from firviz.analysis.review import Review
 from firviz.analysis.saved_model import is_saved_model
 from firviz.analysis.sources import File
 from firviz.errors import UserError
+from firviz.settings import GUESS
 from firviz.tables import Table
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context
 from firviz.web.storage.jobs import Busy
 from firviz.web.storage.store import TOKEN, Record, new_token
-from firviz.web.view import View
+from firviz.web.view import COLUMN_KEYS, View
 
 _NO_HURRY = math.inf
 
@@ -41,16 +42,16 @@ def register(app: Dash, context: Context) -> None:
     def check(body: Body) -> dict[str, Any]:
         """Before the page moves on to a table, so that a bad file leaves it as it is."""
         view = View.of(body)
-        upload = view.against or view.data
+        upload = next(filter(context.store.is_on_trial, view.uploads), view.uploads[0])
         on_trial = context.store.is_on_trial(upload)
         try:
-            if not view.against:
+            if upload == view.data:
                 context.table(view, soon())
                 if problem := _why_unusable(context, view):
                     return {"unusable": problem}
             else:
                 if on_trial:
-                    context.store.attach(context.source(view.data).folder, upload, view.review)
+                    _attach(context, view, upload)
                 context.load(view, soon())
         except UserError:
             if on_trial:
@@ -62,10 +63,14 @@ def register(app: Dash, context: Context) -> None:
     @json_route(app, "delete")
     def delete(body: Body) -> dict[str, bool]:
         view = View.of(body)
-        uploads = [data for data in (view.against, view.data) if data and TOKEN.fullmatch(data)]
+        uploads = [data for data in view.uploads if TOKEN.fullmatch(data)]
         if not uploads:
             raise UserError("Only an upload can be deleted, and this link names none.")
         return {"gone": all([context.delete(data) for data in uploads])}  # noqa: C419 (each runs)
+
+    @json_route(app, "shorten")
+    def shorten(body: Body) -> Mapping[str, str]:
+        return context.shortened(View.of(body)).only(COLUMN_KEYS).params
 
     @json_route(app, "put-back")
     def put_back(body: Body) -> None:
@@ -92,7 +97,7 @@ def register(app: Dash, context: Context) -> None:
 
 def accept(context: Context, view: View) -> None:
     """The visitor has the link, so its uploads are kept."""
-    for data in filter(None, (view.data, view.against)):
+    for data in view.uploads:
         context.store.accept(data)
 
 
@@ -116,7 +121,7 @@ def take_in(context: Context, stream: IO[bytes], name: str) -> View:
         path = context.store.receive(stream, draft)
         if saved.is_saved_analysis(path):
             return _reopen(context, path)
-        return View({"data": context.store.publish(draft, Record(_clean_name(name)))})
+        return View({"data": context.store.publish(draft, Record(_clean_name(name), kind=GUESS))})
 
 
 def _why_unusable(context: Context, view: View) -> str | None:
@@ -144,24 +149,30 @@ def _reopen(context: Context, path: Path) -> View:
         opened = saved.load(path, context.config.limits, keep)
         data = opened.data.id
         view = View({"data": data}).spelling(opened.reading)
+        view = view.changed(annotations=opened.annotations and opened.annotations.id)
+        if opened.new_rows:
+            view = view.changed(against=opened.new_rows.id)
         table = context.table(view, _NO_HURRY)
         with refusing_damage():
             if not all(1 <= row <= table.n_rows for row in opened.data.outliers):
                 raise ValueError("known outliers that are no rows")
             view = view.spelling(opened.settings, table).changed(review=new_token())
             _restore_review(context, view, data, opened.review, table)
-            if opened.new_rows:
-                against = opened.new_rows.id
-                context.store.attach(context.source(data).folder, against, view.review)
-                view = view.changed(against=against)
-                if opened.new_rows_review:
-                    _, new_rows = context.judged_table(view, _NO_HURRY)
-                    _restore_review(context, view, against, opened.new_rows_review, new_rows)
+            for upload in view.uploads[:-1]:
+                _attach(context, view, upload)
+            if view.against and opened.new_rows_review:
+                _, new_rows = context.judged_table(view, _NO_HURRY)
+                _restore_review(context, view, view.against, opened.new_rows_review, new_rows)
     except Exception:
         for data in stored:
             context.delete(data)
         raise
-    return view
+    return context.shortened(view)
+
+
+def _attach(context: Context, view: View, upload: str) -> None:
+    folder = context.source(view.data).folder
+    context.store.attach(folder, upload, view.review, is_annotation=upload == view.annotations)
 
 
 def _restore_review(

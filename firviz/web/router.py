@@ -128,7 +128,9 @@ def _content(
         view = View.of(url)
     except UserError as error:
         return None, shell.dead_end(str(error), View({}), HOME, expired=True)
-    subject = view.only(("data", "against", "by", "within", "time", *READING_KEYS)).query
+    subject = view.only(
+        ("data", "against", "annotations", "by", "within", "time", *READING_KEYS)
+    ).query
     identity = [name, url["epoch"], "" if page.needs == "nothing" else subject]
     if page.needs == "table":
         if status.waiting and shown and shown[0] == name:

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from firviz.samples import DEFAULT_SAMPLE
 from firviz.web.config import Config
 from firviz.web.pages import HOME, PAGES
-from firviz.web.view import COLUMN_KEYS, LINK_VERSION, SHARED_KEYS, View
+from firviz.web.view import COLUMN_KEYS, LINK_VERSION, LONGEST_LIST, SHARED_KEYS, View
 from firviz.web.widgets import button, data, icon, link
 
 
@@ -18,6 +18,7 @@ def script_config(config: Config) -> dict[str, object]:
         "maxBytes": config.limits.max_bytes,
         "sharedKeys": SHARED_KEYS,
         "columnKeys": COLUMN_KEYS,
+        "longestList": LONGEST_LIST,
         "defaultData": DEFAULT_SAMPLE,
         "linkVersion": LINK_VERSION,
     }

@@ -21,7 +21,18 @@ COLUMN_KEYS = tuple(
     if isinstance(one.type, ColumnName | ColumnNames)
 )
 # These go along from page to page; any other key belongs to one page.
-SHARED_KEYS = ("v", "data", "against", "review", "within", *READING_KEYS, *SETTING_KEYS)
+SHARED_KEYS = (
+    "v",
+    "data",
+    "against",
+    "annotations",
+    "review",
+    "within",
+    *READING_KEYS,
+    *SETTING_KEYS,
+)
+KIND_KEYS = ("preprocess", "annotations", "colour")  # of no use under another kind
+LONGEST_LIST, KEPT = 400, "kept-"  # a longer list of columns is stored, and a link has its name
 _LARGEST_INTEGER = 2**32 - 1
 
 
@@ -54,6 +65,14 @@ class View:
         return self.params.get("against")
 
     @property
+    def annotations(self) -> str | None:
+        return self.params.get("annotations")
+
+    @property
+    def uploads(self) -> list[str]:
+        return [data for data in (self.annotations, self.against, self.data) if data]
+
+    @property
     def review(self) -> str | None:
         token = self.params.get("review")
         if token and not TOKEN.fullmatch(token):
@@ -75,7 +94,7 @@ class View:
     def without_settings(self) -> "View":
         """The table, its reading and its review, if the link has that whole."""
         review = ["review"] if TOKEN.fullmatch(self.params.get("review", "")) else []
-        return self.only(("data", *review, *READING_KEYS))
+        return self.only(("data", "annotations", *review, *READING_KEYS))
 
     def link(self, page: str) -> str:
         """Relative, so that it works under any path prefix."""
@@ -102,7 +121,8 @@ class View:
             str(declared[name].key): declared[name].type.to_link(value, Extent())
             for name, value in changes.items()
         }
-        return self.changed(**keys, **dict.fromkeys(() if "decimal" in changes else COLUMN_KEYS))
+        stale = (*COLUMN_KEYS, *KIND_KEYS * ("kind" in changes))
+        return self.changed(**keys, **dict.fromkeys(() if "decimal" in changes else stale))
 
     def settings(self, table: Table, defaults: Settings) -> Settings:
         if "columns" in self.params:

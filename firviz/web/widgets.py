@@ -1,5 +1,6 @@
 """The small parts that the pages share."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -58,6 +59,12 @@ def button(
 def link(children: Any, href: str, **properties: Any) -> html.A:
     """A link within the app, followed without loading the page again."""
     return html.A(children, href=href, **data(link="1"), **properties)
+
+
+def setter(text: str, **keys: object) -> html.Button:
+    """As a link, but it changes these keys of the link as that stands when it is pressed."""
+    changes = data(action="set", keys=json.dumps(keys))
+    return html.Button(text, type="button", className="as-link", **changes)
 
 
 def panel(title: str, *children: Any, aside: Any = None, **properties: Any) -> html.Section:

@@ -5,6 +5,7 @@ import * as api from "../shell/api.js";
 import * as link from "../shell/link.js";
 import { spellRanges, whole } from "../wording.js";
 import { card, preview } from "./cards.js";
+import { matches } from "./matching.js";
 
 const NONE_CHOSEN = "No column is ticked; tick at least one.";
 const FEW = 8; // columns that need no tools to find one's way among
@@ -20,10 +21,7 @@ export function start(root, inventory) {
   let requests = 0; // so that a late answer can be told from the current one
 
   function matching() {
-    const words = search.value.trim().toLowerCase();
-    return columns.filter(
-      ({ name, used }) => name.toLowerCase().includes(words) && (filter === "all" || used === (filter === "used")),
-    );
+    return matches(columns, search.value).filter(({ used }) => filter === "all" || used === (filter === "used"));
   }
 
   function markUse() {

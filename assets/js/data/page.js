@@ -23,6 +23,7 @@ function askToDelete({ dataset: { doomed, question, done } }) {
     recent.forget(data);
     if (link.table() === data) link.go("data");
     else if (link.get("against") === data) link.update({ against: null }, { replace: true, rebuild: true });
+    else if (link.get("annotations") === data) link.update({ annotations: null, by: null }, { replace: true, rebuild: true });
     else if (link.page() === "data") link.refresh({ rebuild: true });
     toasts.say(answer.gone ? done : `${done} A file of it that is still in use goes once it is closed.`);
   };
@@ -66,8 +67,9 @@ function override({ dataset: { reading: key } }, { target }) {
   changed = { key, opening: Boolean(find(".data-opening[open]")) };
   const isAuto = target.type === "checkbox" ? !target.checked : target.value === "*";
   const value = isAuto ? null : target.type === "checkbox" ? 1 : target.value;
-  // What was set for one sheet does not hold for another.
-  reread({ ...(key === "sheet" && { header: null, transpose: null, pivot: null }), [key]: value });
+  // What was set for one sheet, or one kind, does not hold for another.
+  const stale = { sheet: ["header", "transpose", "pivot"], kind: ["preprocess", "annotations"] }[key] ?? [];
+  reread({ ...Object.fromEntries(stale.map((each) => [each, null])), [key]: value });
 }
 
 function undoOverrides(anchor, event) {

@@ -39,7 +39,7 @@ function actions(card) {
     "div.card-actions",
     {},
     fixes.length > 0 && !blanks && action("accept", acceptWords(card), true),
-    action("type", "Edit"),
+    card.values.length > 0 && action("type", "Edit"),
     column !== null && action("blank", cells.length > 1 ? `Blank ${column}` : "Blank", blanks),
     action("drop", "Drop row"),
     action("right", cells.length > 1 ? "They are right" : "It is right"),

@@ -24,26 +24,26 @@ function groupItem(group, number, isAlone) {
   return el("section.panel.group", {}, head, el("p", {}, group.description), members(group), plot);
 }
 
-function unusualList(unusual, open) {
+function unusualList(unusual, [one, many], open) {
   const items = unusual.rows.map((row) => el("li", {}, onward(title(row), "compare", row), ` ${row.reason}.`));
   return el(
     "details.panel.unusual",
     { open },
-    el("summary", {}, el("h2", {}, counted(unusual.count, "unusual row"))),
+    el("summary", {}, el("h2", {}, counted(unusual.count, `unusual ${one}`, `unusual ${many}`))),
     el("p", {}, "Far from the others, but not so far in any one cell as to call it wrong."),
     el("ul", {}, items),
     unusual.count > items.length && inCompare("See them all in Compare", unusual),
   );
 }
 
-export function show(element, { groups, moreGroups, unusual }) {
+export function show(element, { groups, moreGroups, unusual, noun }) {
   const json = JSON.stringify([groups, unusual]);
   if (shown.get(element) === json) return;
   shown.set(element, json);
   const parts = [
     groups.map((group, i) => groupItem(group, i + 1, groups.length === 1)),
     moreGroups > 0 && el("p.muted", {}, `The report has ${counted(moreGroups, "smaller group")} too.`),
-    unusual && unusualList(unusual, Boolean(find("details[open]", element))),
+    unusual && unusualList(unusual, noun, Boolean(find("details[open]", element))),
   ];
   element.replaceChildren(...parts.flat().filter(Boolean));
 }

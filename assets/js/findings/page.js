@@ -11,6 +11,7 @@ import * as status from "../shell/status.js";
 import * as toasts from "../shell/toasts.js";
 import { counted, whole } from "../wording.js";
 import * as different from "./different.js";
+import * as kinds from "./kinds.js";
 import { CardList } from "./list.js";
 import { isOpen } from "./order.js";
 import * as reviewing from "./reviewing.js";
@@ -26,6 +27,8 @@ export function start(root, signal) {
   const page = find("#findings", root);
   const list = new CardList(find("#suspects", root));
   const showTimeline = find("#timeline", root) && timeline.start(root, signal, list);
+  const showKind = find("#kind", root) && kinds.start(root, signal, list);
+  let noun = ["row", "rows"];
   let count = places.get(question()) ?? FIRST_CARDS;
   let answered = null; // the question that the cards on show answer
   let beyond = { left: 0, done: 0 }; // the rows that have no card yet
@@ -40,10 +43,10 @@ export function start(root, signal) {
 
   function showTally() {
     const [left, done] = [tally().left + beyond.left, tally().done + beyond.done];
-    const words = done ? `${left ? whole(left) : "None"} left, ${whole(done)} done` : `${counted(left, "row")} to check`;
+    const words = done ? `${left ? whole(left) : "None"} left, ${whole(done)} done` : `${counted(left, noun[0], noun[1])} to check`;
     const added = list.cards.filter((card) => card.isNew && isOpen(card)).length;
     const news = added ? `; ${whole(added)} new since the refit` : "";
-    setText(find("#left", root), left || done ? words + news : "No cell is in doubt at this length.");
+    setText(find("#left", root), left || done ? words + news : `No ${noun[0] === "row" ? "cell" : noun[0]} is in doubt at this length.`);
   }
 
   function show(found, afresh) {
@@ -51,6 +54,7 @@ export function start(root, signal) {
     if (find("#headline", root).textContent !== text + detail) {
       find("#headline", root).replaceChildren(el("h1", { "data-test": "finding" }, text), el("p", {}, detail));
     }
+    noun = found.noun;
     const isFirst = answered === null;
     if (afresh) newcomers.clear();
     else if (!beyond.left) found.cards.forEach(({ row }) => list.card(row) || newcomers.add(row));
@@ -76,6 +80,7 @@ export function start(root, signal) {
     if (!found) return find("#list-foot", root).replaceChildren(el("button.btn.btn-quiet", { onclick: load }, "Look again"));
     show(found, afresh);
     showTimeline?.();
+    showKind?.();
     [answered, revision] = [asked, found.revision];
     places.set(asked, count);
   }

@@ -11,6 +11,12 @@ export const title = ({ label, row }) => label || `Row ${row}`;
 export const place = ({ label, row, line }) =>
   [label && `row ${row}`, line && `line ${line}`].filter(Boolean).join(" · ");
 
+/** `offers` has the keys of the link that each button sets, by its words. */
+export function noteLine({ text, offers = {} }) {
+  const take = ([words, keys]) => el("button.as-link", { onclick: () => link.update(keys, { rebuild: "colour" in keys }) }, words);
+  return el("p.aside", {}, icon("info-circle"), el("span", {}, `${text} `, Object.entries(offers).map(take)));
+}
+
 export function onward(text, page, { row = null, within = null }, attributes = {}) {
   const keys = Object.entries({ ...link.shared(), within, row }).filter(([, value]) => value !== null);
   return el("a", { href: `${page}?${new URLSearchParams(keys)}`, "data-link": "1", ...attributes }, text);

@@ -84,7 +84,7 @@ export function start(root, signal, list, onChange) {
   const cell = () => list.card().cells[0];
   const onCard = {
     accept: () => Object.keys(fixesOf(list.card())).length && correct(fixesOf(list.card()), "Corrected."),
-    type: () => openForm(valueForm(list.card())),
+    type: () => list.card().values.length && openForm(valueForm(list.card())),
     blank: () => cell().column !== null && correct({ [cell().column]: null }, "Blanked."),
     drop: () => change({ dropped: true }, "The row is dropped."),
     right: () => change({ decision: "dismissed" }, "It is right."),

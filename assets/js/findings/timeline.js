@@ -6,7 +6,7 @@ import * as selection from "../review/selection.js";
 import * as api from "../shell/api.js";
 import * as link from "../shell/link.js";
 import * as episodes from "./episodes.js";
-import { icon, onward } from "./parts.js";
+import { noteLine, onward } from "./parts.js";
 
 const WHOLE = { stretch: null, episode: null };
 const SETTLE_MS = 120; // a held key moves through the short list faster than a plot is drawn
@@ -29,11 +29,6 @@ function stretchBar({ chosen, within }, allowDragging) {
     action("Show all", () => link.update(WHOLE)),
     onward("See them in Compare", "compare", { within: within || null }),
   ];
-}
-
-function noteLine({ text, offer, keys }) {
-  const take = offer && el("button.as-link", { onclick: () => link.update(keys) }, offer);
-  return el("p.aside", {}, icon("info-circle"), el("span", {}, `${text} `, take));
 }
 
 /** Gives the function that shows it anew, once the findings are in. */

@@ -2,6 +2,7 @@
 
 import { find, on, onActions, storage } from "../dom.js";
 import * as api from "./api.js";
+import { config } from "./config.js";
 import * as link from "./link.js";
 import * as toasts from "./toasts.js";
 
@@ -42,6 +43,7 @@ const actions = {
     storage.set("firviz-theme", document.documentElement.dataset.bsTheme === "dark" ? "light" : "dark");
     applyTheme();
   },
+  set: ({ dataset }) => link.update(JSON.parse(dataset.keys), { rebuild: true }),
   async "put-back"() {
     if ((await api.attempt("put-back")) !== undefined) link.refresh();
   },
@@ -58,7 +60,18 @@ const actions = {
   },
 };
 
+/** A server refuses an address of some thousand bytes, so it keeps a long list and gives a name for it. */
+async function shortenLink() {
+  if (!config.columnKeys.some((key) => link.get(key)?.length > config.longestList)) return;
+  const { stamp } = link.state();
+  const keys = await api.attempt("shorten");
+  if (keys && stamp === link.state().stamp && !Object.entries(keys).every(([key, value]) => link.get(key) === value)) {
+    link.update(keys, { replace: true });
+  }
+}
+
 export function start() {
+  link.onChange(shortenLink);
   applyTheme();
   prefersDark.addEventListener("change", applyTheme);
   onActions(document, actions);

@@ -96,7 +96,7 @@ export function start() {
   on(document, "click", "a[data-link], a[data-page]", (anchor, event) => {
     if (event.ctrlKey || event.metaKey || event.shiftKey || event.button) return;
     event.preventDefault();
-    go(anchor.href);
+    go(anchor.dataset.link === "shared" ? `${anchor.pathname}?${spell(shared())}` : anchor.href);
   });
   refresh();
 }

@@ -70,11 +70,11 @@ function offerEarlierFit(name, keys) {
 
 /** New rows are judged where one is, and Steps plays the new table. */
 function usualPage(as) {
-  if (as === "against" && !awaitsRows()) return link.page();
+  if (as !== "table" && !awaitsRows()) return link.page();
   return link.page() === "steps" && as === "table" ? "steps" : "findings";
 }
 
-/** `as` is "table", or "against" for new rows to judge. Gives true once the page moves on. */
+/** `as` is "table", "against" for new rows to judge, or "annotations". Gives true once the page moves on. */
 async function send(blob, name, as = "table", { page = usualPage(as), keys = "" } = {}) {
   toasts.close("message");
   toasts.close("others");
@@ -84,18 +84,19 @@ async function send(blob, name, as = "table", { page = usualPage(as), keys = "" 
     return false;
   }
   // A sample's files of new rows are told apart by their visitors' reviews.
-  if (as === "against") link.claimReview();
+  if (as !== "table") link.claimReview();
   const fitted = link.shared();
   // A column's name holds for the new rows too, and its position does not.
   const colour = link.get("colour");
   if (colour && !Number(colour)) fitted.colour = colour;
+  if (as === "annotations" && fitted.annotations) delete fitted.by; // it may be a column of the earlier ones
   const stored = await transfer(blob, name).catch((error) => void toasts.error(error.message));
   if (!stored) return false;
   onTrial.add(stored.data);
 
   // A saved analysis brings its own fit.
   if (awaitsRows() && new URLSearchParams(stored.query).has("review")) as = "table";
-  let query = as === "against" ? `${new URLSearchParams({ ...fitted, against: stored.data })}` : stored.query + keys;
+  let query = as === "table" ? stored.query + keys : `${new URLSearchParams({ ...fitted, [as]: stored.data })}`;
   if (stored.isModel) [query, page] = [await modelQuery(stored), "findings"];
   const open = (page) => {
     onTrial.delete(stored.data);
@@ -146,9 +147,11 @@ async function sendFirst(file, ...others) {
   if (!(await send(file, file.name, awaitsRows() ? "against" : "table")) || !others.length) return;
   const [next] = others;
   const rest = others.length > 1 ? `the other ${others.length} files` : `“${next.name}”`;
+  const sendAnnotations = () => send(next, next.name, "annotations");
   const judge = others.length > 1 ? `Check “${next.name}” against it` : "Check that against it";
   toasts.show("others", "info", `Opened “${file.name}”, and not ${rest}.`, {
     [judge]: () => send(next, next.name, "against"),
+    ...(next.size * 20 < file.size && { "Use it as annotations": sendAnnotations }),
     Close() {},
   });
 }

@@ -92,7 +92,7 @@ def episode_in_words(
         length=length + " so far" * episode.ongoing,
         gist=_gist(episode, names),
         moves=tuple(
-            _move(each, episode, whole.table.numbers(name)[sample], band)
+            _move(each, episode, whole.numbers(name)[sample], band)
             for each, name in zip(movements[:_MOST_TOLD], columns, strict=False)
         ),
         sequence=sequence,

@@ -9,7 +9,7 @@ from firviz.analysis.clock import Clock, asked_day_first, first_clock
 from firviz.analysis.findings.scope import Scope
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
-from firviz.wording import listed, number
+from firviz.wording import counted, listed, number
 
 _FAR = 3.0  # in robust standard deviations
 
@@ -39,7 +39,7 @@ def groups_in(
         where = f" where {whole.settings.by} is {scope.stratum.name}" if whole.strata else ""
         at = "at " if as_spectrum(analysis) else ""
         gist = _gist(seen, [at + name for name in names])
-        first = f"{size:,} rows{where}, {gist}."
+        first = f"{counted(size, whole.table.noun)}{where}, {gist}."
         if seen.copies:
             values = set(scope.numbers[group.rows[0]].tolist())
             same = f", in which every number is {number(*values)}" if len(values) == 1 else ""

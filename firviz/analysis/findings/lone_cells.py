@@ -25,10 +25,11 @@ def lone_cells(
     analysis: Analysis, checks: Sequence[NumberCheck], threshold: float
 ) -> Iterator[SuspectCell]:
     """`checks` say what to expect of the fitted columns, where there are rows enough."""
-    used, known = set(analysis.columns), set(analysis.fitted_table.names)
+    used, known = set(analysis.inputs.chosen), set(analysis.fitted_table.names)
+    excluded = {*analysis.settings.exclude, *analysis.table.added}
     for column in analysis.table.columns:
         name, values = column.name, column.values
-        unwanted = name in analysis.settings.exclude or column.is_name or column.reason is None
+        unwanted = name in excluded or column.is_name or column.reason is None
         if values is None or name not in known or (unwanted and name not in used):
             continue
         words = _stray_words(column)

@@ -30,14 +30,16 @@ def model_from(analysis: Analysis, file_name: str, reading: ReadOptions) -> Save
             None if cells else _calibrated(own),
             scope.label_model,
             monitor,
+            scope.spike_model,
         )
         detectors = {method: _bare(fit.detector) for method, fit in own.fits.items()}
         fits.append(SavedFit(stratum.name, detectors, norms))
+    chosen, is_plain = set(analysis.inputs.chosen), not analysis.inputs.preprocessing
     lone = {
         column.name: LoneColumn.learn(column.values)
         for column in table.columns
         if column.values is not None
-        and (column.name in analysis.columns or not column.is_name)
+        and (is_plain if column.name in chosen else not column.is_name)
         and not np.isnan(column.values).all()
     }
     return SavedModel(
@@ -46,7 +48,7 @@ def model_from(analysis: Analysis, file_name: str, reading: ReadOptions) -> Save
         reading,
         Conventions.of(table),
         analysis.settled_settings,
-        analysis.columns,
+        analysis.inputs.chosen,
         analysis.inputs.set_aside,
         TableNorms(
             categories.counts,

@@ -1,17 +1,20 @@
 """Numbers that disagree with the rest of their row."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.cells import THRESHOLD, CellModel, CellScores, WrongCell, explain, predict
+from fir_core.findings.spikes import LIMIT
 from fir_core.progress import Progress, silent
 from firviz.analysis.cells import examine
 from firviz.analysis.findings.scope import Scope
 from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
 from firviz.analysis.reasons import Reasons
 from firviz.analysis.results import Rows
+from firviz.wording import number, rounded
 
 _ALIKE = 0.85  # the rank correlation from which one column can stand for the whole prediction
 _FAR_OUT, _FEW_CELLS = 3.5, 3
@@ -94,15 +97,10 @@ def wide_suspects(scope: Scope, listed: Mask, log_p: Floats) -> list[SuspectCell
     rows, reasons = np.flatnonzero(listed), Reasons(scope.analysis)
     if not len(rows):
         return []
-    cells, found = examine(scope.analysis, rows), []
-    blamed = np.abs(cells.surprise).argmax(axis=1)
-    few_far = np.count_nonzero(np.abs(cells.extremity) >= _FAR_OUT, axis=1) <= _FEW_CELLS
-    can_blame = not (reasons.is_spectrum or scope.analysis.norms)  # that takes the fitted rows
-    for j in np.unique(blamed[few_far]).tolist() if can_blame else ():
-        own = rows[few_far & (blamed == j)]
-        check = NumberCheck.learn(scope, _most_like(scope, j))
-        named = check.suspects(own, np.zeros(len(own), dtype=np.intp), log_p[own])
-        found += [cell for cell in named if _is_implausible(cell)]
+    analysis = scope.analysis
+    # Blaming takes the fitted rows, and columns that are measured one by one.
+    can_blame = not (analysis.norms or analysis.inputs.preprocessing or reasons.is_spectrum)
+    found = list(_blamed_cells(scope, rows, log_p)) if can_blame else []
     rest = rows[~np.isin(scope.stratum.rows[rows], [cell.row for cell in found])]
     peers = Peers(scope.peers.rows)
     return found + [
@@ -112,6 +110,35 @@ def wide_suspects(scope: Scope, listed: Mask, log_p: Floats) -> list[SuspectCell
 
 
 _FAR_ROW = "It lies far from the other rows"
+
+
+def _blamed_cells(scope: Scope, rows: Rows, log_p: Floats) -> Iterator[SuspectCell]:
+    cells = examine(scope.analysis, rows)
+    blamed = np.abs(cells.surprise).argmax(axis=1)
+    few_far = np.count_nonzero(np.abs(cells.extremity) >= _FAR_OUT, axis=1) <= _FEW_CELLS
+    for j in np.unique(blamed[few_far]).tolist():
+        own = rows[few_far & (blamed == j)]
+        check = NumberCheck.learn(scope, _most_like(scope, j))
+        named = check.suspects(own, np.zeros(len(own), dtype=np.intp), log_p[own])
+        yield from filter(_is_implausible, named)
+
+
+def spike_suspects(scope: Scope, judged: Mask) -> list[SuspectCell]:
+    if not (model := scope.spike_model):
+        return []
+    names, found = scope.analysis.columns, []
+    curves = scope.analysis.table.matrix(names)
+    # A longer list takes lower spikes.
+    for spike in model.find(curves, LIMIT * scope.threshold / THRESHOLD):
+        if judged[spike.row]:
+            value, name = float(curves[spike.row, spike.column]), names[spike.column]
+            expected = rounded(value - spike.height, abs(spike.height) / 100)
+            log_p = THRESHOLD * (1 + np.log(max(spike.size / LIMIT, 1)))
+            row, peers = int(scope.stratum.rows[spike.row]), Peers(scope.peers.rows)
+            cell = SuspectCell("spike", row, float(log_p), peers, name, value, expected)
+            hint = f"the curve without the spike has {number(expected)}"
+            found.append(replace(cell, hint=hint, fix={name: expected}))
+    return found
 
 
 def _most_like(scope: Scope, column: int) -> Indices:

@@ -9,10 +9,11 @@ import numpy as np
 from fir_core.arrays import Floats, Indices
 from fir_core.findings.cells import THRESHOLD, CellModel, CellScores, can_check_cells
 from fir_core.findings.labels import LabelModel
+from fir_core.findings.spikes import SpikeModel, can_find_spikes
 from fir_core.numerics.rows import at_most
 from fir_core.progress import Progress, silent
 from firviz.analysis.levels import categories_of, levels_of
-from firviz.analysis.results import Analysis, Rows, Stratum
+from firviz.analysis.results import Analysis, Rows, Stratum, column_values
 from firviz.tables.columns.reasons import names_classes
 
 MOST_PEERS = 300
@@ -30,7 +31,9 @@ class Categories:
     @classmethod
     def of(cls, analysis: Analysis) -> "Categories":
         settings, table, fitted = analysis.settings, analysis.table, analysis.fitted_table
-        levels = categories_of(fitted, {*analysis.columns, *settings.exclude, settings.by or ""})
+        levels = categories_of(
+            fitted, {*analysis.inputs.chosen, *settings.exclude, settings.by or ""}
+        )
         codes = _side_by_side([each.codes for each in levels.values()], fitted.n_rows)
         numeric = (fitted.column(name) for name in levels if fitted.column(name).values is not None)
         amounts = frozenset(each.name for each in numeric if not names_classes(each.reason))
@@ -82,7 +85,10 @@ class Scope:
 
     @cached_property
     def numbers(self) -> Floats:
-        numbers = self.analysis.table.matrix(self.analysis.columns)
+        analysis = self.analysis
+        if analysis.inputs.steps:
+            return analysis.values(np.arange(analysis.table.n_rows))
+        numbers = analysis.table.matrix(analysis.columns)
         for rows, column in self.stuck:
             numbers[rows, column] = np.nan
         return numbers
@@ -93,6 +99,8 @@ class Scope:
 
     @property
     def can_check_cells(self) -> bool:
+        if self.analysis.inputs.preprocessing:  # a wavelength or a gene is not typed in by hand
+            return False
         if norms := self.analysis.norms:
             return norms.cells is not None
         return can_check_cells(len(self._learned_rows), len(self.analysis.columns))
@@ -123,8 +131,24 @@ class Scope:
 
     @cached_property
     def _fitted_numbers(self) -> Floats:
-        reference = self.analysis.reference
-        return reference.matrix(self.analysis.columns) if reference else self.numbers
+        reference, inputs = self.analysis.reference, self.analysis.inputs
+        if reference and inputs.steps:
+            return inputs.to_original_units(inputs.prepared.values)
+        return reference.matrix(inputs.columns) if reference else self.numbers
+
+    @cached_property
+    def spike_model(self) -> SpikeModel | None:
+        """Of the curves as they were measured, since smoothing spreads a spike."""
+        analysis = self.analysis
+        if analysis.norms:
+            return analysis.norms.spikes
+        if not (
+            analysis.inputs.prepared.preparation.of_curves
+            and can_find_spikes(len(analysis.columns))
+        ):
+            return None
+        rows = at_most(self._learned_rows, MOST_PEERS)
+        return SpikeModel.learn(column_values(analysis.fitted_table, analysis.columns, rows))
 
     @cached_property
     def _fitted_codes(self) -> Indices:

@@ -14,7 +14,7 @@ from firviz.analysis.clock import Clock
 from firviz.analysis.findings.grouping import RowGroup, groups_in
 from firviz.analysis.findings.labels import misspelt_labels, wrong_labels
 from firviz.analysis.findings.lone_cells import lone_cells
-from firviz.analysis.findings.numbers import NumberCheck, wide_log_p, wide_suspects
+from firviz.analysis.findings.numbers import NumberCheck, spike_suspects, wide_log_p, wide_suspects
 from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.findings.time_notes import time_notes
@@ -119,6 +119,9 @@ def _search_one_fit(
         if cell.log_p < scope.threshold and judged[place] and not absorbed[place]:
             found.cells.append(cell)
             listed[place] = False
+    for cell in spike_suspects(scope, judged):
+        found.cells.append(cell)
+        listed[rows.searchsorted(cell.row)] = False
     if check:
         found.cells += check.suspects(
             np.flatnonzero(listed), check.scores.column[listed], log_p[listed]

@@ -17,6 +17,7 @@ from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_ro
 from firviz.analysis.notes import Unchanging, Unmeasured
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
+from firviz.settings import TABLE
 from firviz.wording import counted
 
 FINDINGS = ("not judged", "regular", "unusual", "group", "episode", "suspect")
@@ -113,12 +114,13 @@ class Findings:
             return self._headline_in_time(self.clock, sentences)
         by_chance = flags_are_as_by_chance(analysis)
         if not self.suspects:
+            noun = "cell" if analysis.table.kind == TABLE else analysis.table.noun
             if review.corrections or review.removals or self.evidence.suspects:
-                sentences.insert(0, "No other cell looks wrong.")
+                sentences.insert(0, f"No other {noun} looks wrong.")
             elif by_chance and not self.groups:
                 sentences = ["Nothing stands out."]
             else:
-                sentences.insert(0, "No cell looks wrong.")
+                sentences.insert(0, f"No {noun} looks wrong.")
 
         judged, unseen = judged_rows(analysis), self._unseen
         if not (unusual := len(self.unusual)):
@@ -164,13 +166,19 @@ class Findings:
     def _on_suspects(self) -> list[str]:
         whole = sum(cell.kind == "row" for cell in self.cells)
         cells = len(self.cells) - whole
+        spikes = sum(cell.kind == "spike" for cell in self.cells)
+        cells -= spikes
         sentences = [f"{counted(cells, 'cell')} look{'s' * (cells == 1)} wrong."] if cells else []
+        if spikes:
+            sentences.append(f"There {'is' if spikes == 1 else 'are'} {counted(spikes, 'spike')}.")
         if whole:
-            sentences.append(f"{counted(whole, 'row')} stand{'s' * (whole == 1)} out as a whole.")
+            rows = counted(whole, self.analysis.table.noun)
+            sentences.append(f"{rows} stand{'s' * (whole == 1)} out as a whole.")
         return sentences
 
     def _on_groups(self) -> list[str]:
         rows = sum(len(group.rows) for group in self.groups)
+        members = counted(rows, self.analysis.table.noun)
         if len(self.groups) == 1:
-            return [f"{rows:,} rows form a group, {self.groups[0].gist}."]
-        return [f"{rows:,} rows form {len(self.groups)} groups."] if self.groups else []
+            return [f"{members} form a group, {self.groups[0].gist}."]
+        return [f"{members} form {len(self.groups)} groups."] if self.groups else []

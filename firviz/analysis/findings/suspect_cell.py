@@ -28,7 +28,7 @@ class Peers:
 
 @dataclass(frozen=True)
 class SuspectCell:
-    kind: Literal["number", "text", "label", "spelling", "row"]  # "row": no one cell is to blame
+    kind: Literal["number", "text", "label", "spelling", "spike", "row"]  # "row": no cell to blame
     row: int  # from 0
     log_p: float  # the lower, the more suspect
     peers: Peers
@@ -64,6 +64,7 @@ class SuspectCell:
             "text": f"{start}, which is no number; {expected} is expected",
             "label": f"{start}, but the row's numbers look like {expected}",
             "spelling": f"{start}, which many other rows spell {expected}",
+            "spike": f"{start}, a spike: its neighbours give {expected}",
             "row": self.why,
         }[self.kind]
 

@@ -14,6 +14,8 @@ CLASS_LABEL = "class label"
 PARTLY_TEXT = "partly text"
 FLAT = "mostly one value"
 SPARSE = "half or more missing"
+BESIDE_SPECTRA = "beside the spectra"
+ANNOTATION = "annotation"
 FEW_VALUES = "only {} distinct values"
 #: These tell rows apart and measure nothing, so no value of theirs is too large or too small.
 NAMES = {DATE, COUNTER, IDENTIFIER, INDEX, CODE, POSITION, PARTLY_TEXT}

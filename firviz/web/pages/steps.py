@@ -9,7 +9,6 @@ from firviz.analysis.stages import Stage
 from firviz.export.animation import animation_html
 from firviz.figures.player import Record, player_payload
 from firviz.figures.player.payload import MOST_ROWS
-from firviz.settings import ReadOptions
 from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.form import control
@@ -72,7 +71,7 @@ def _load(context: Context, body: Body) -> Loaded:
 def _payload(context: Context, loaded: Loaded, body: Body) -> Record:
     source, analysis = loaded.source, loaded.analysis
     # A sample that is read in another way has other rows than those known to be outliers.
-    renumbered = source.sample is not None and loaded.answer.pipeline.reading != ReadOptions()
+    renumbered = source.sample is not None and loaded.answer.pipeline.reading != source.reading
     known = () if renumbered else source.known_outliers()
     # Of a long table the player shows a sample, which must hold the row that is followed.
     followed = loaded.view.integer("row", 0, 0) if analysis.table.n_rows > MOST_ROWS else 0

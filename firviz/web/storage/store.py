@@ -1,5 +1,6 @@
 """A folder for each data set: the upload, its reviews, its new rows, and a cache of results."""
 
+import hashlib
 import json
 import os
 import re
@@ -17,7 +18,7 @@ from filelock import FileLock
 
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
 from firviz.errors import UserError
-from firviz.settings import READING_RULES
+from firviz.settings import GUESS, READING_RULES, TABLE
 from firviz.web.config import Config
 from firviz.wording import whole_characters
 
@@ -29,6 +30,8 @@ _IN_USE_SECONDS = 60
 _RELEASE_SECONDS = 3.0
 _RECORD = "record.json"
 _ON_TRIAL = "on-trial"  # marks an upload that no page has moved on to
+_ANNOTATION = "annotation"  # marks an attached upload that holds no new rows
+_LISTS = "lists-v1"
 _NEW_ROWS = "new-rows"  # holds a file named by each upload of new rows, with its review's token
 
 
@@ -40,8 +43,9 @@ class Expired(UserError):
 class Record:
     name: str
     known_outliers: tuple[int, ...] = ()
-    version: int = 2  # version 1 has no such key, and classical limits by default
+    version: int = 3  # version 1 has no such key, and classical limits by default
     rules: int = READING_RULES  # by which it was read when it came; version 1 has no such key
+    kind: str = TABLE  # unless a link says another; before version 3 there is no such key
 
 
 def new_token() -> str:
@@ -117,10 +121,17 @@ class Store:
         folder.mkdir(exist_ok=True)
         return folder
 
-    def attach(self, folder: Path, new_rows: str, review: str | None) -> None:
-        """Make an upload of new rows a part of the table in `folder`."""
+    def attach(
+        self, folder: Path, upload: str, review: str | None, is_annotation: bool = False
+    ) -> None:
+        """Make an upload of new rows, or of annotations, a part of the table in `folder`."""
         (folder / _NEW_ROWS).mkdir(exist_ok=True)
-        write_text(folder / _NEW_ROWS / new_rows, review or "")
+        write_text(folder / _NEW_ROWS / upload, review or "")
+        if is_annotation:
+            (self.root / upload / _ANNOTATION).touch()
+
+    def is_annotation(self, upload: str) -> bool:
+        return (self.root / upload / _ANNOTATION).exists()
 
     def attached(self, folder: Path, review: str | None = None) -> list[str]:
         """A table's uploads of new rows, oldest first; with `review`, only that visitor's."""
@@ -152,6 +163,23 @@ class Store:
                     "delete a table, or raise FIRVIZ_DISK_MB."
                 )
             write_text(path, text, durable=True)
+
+    def keep_list(self, folder: Path, text: str) -> str:
+        """Store a list of columns that is too long for a link, and give its name."""
+        name = hashlib.sha256(text.encode()).hexdigest()[:32]
+        (folder / _LISTS).mkdir(exist_ok=True)
+        if not (path := folder / _LISTS / name).exists():
+            if not self._reserve(len(text)):
+                raise UserError("The server's space is full, so the link could not be shortened.")
+            write_text(path, text, durable=True)
+        return name
+
+    def kept_list(self, folder: Path, name: str) -> str:
+        with suppress(FileNotFoundError):
+            if TOKEN.fullmatch(name):
+                os.utime(folder / _LISTS / name)
+                return (folder / _LISTS / name).read_text("ascii", "replace")
+        raise UserError("The link's choice of columns is no longer here; choose them again.")
 
     def make_room(self, added: int) -> bool:
         """Whether the store is within its bound, now that `added` bytes were written to it.
@@ -240,7 +268,10 @@ def _parse_record(content: bytes) -> Record | None:
         if isinstance(fields["name"], str):
             outliers = tuple(map(int, fields.get("known_outliers", ())))
             version, rules = (int(fields.get(key, 1)) for key in ("version", "rules"))
-            return Record(fields["name"], outliers, version, min(max(rules, 1), READING_RULES))
+            kind = GUESS if fields.get("kind") == GUESS else TABLE
+            return Record(
+                fields["name"], outliers, version, min(max(rules, 1), READING_RULES), kind
+            )
     return None
 
 

@@ -16,7 +16,8 @@ from firviz.analysis.answer import FIRMNESS_RUNS
 from firviz.analysis.results import Rows, take_cells
 from firviz.errors import UserError
 from firviz.figures.style import KIND_MARKS
-from firviz.tables import Column
+from firviz.settings import TABLE
+from firviz.tables import Column, Table
 from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
@@ -53,6 +54,14 @@ def layout() -> html.Section:
         aside=html.Div(tools, className="grid-tools"),
         className="grid-panel",
     )
+
+
+def _input_columns(table: Table) -> list[tuple[int, Column]]:
+    """With their places. What stands beside spectra or genes goes before those."""
+    placed = list(enumerate(table.columns))
+    if table.kind != TABLE:
+        placed.sort(key=lambda each: not each[1].reason)
+    return placed[:_MOST_INPUT_COLUMNS]
 
 
 def _grid() -> dag.AgGrid:
@@ -163,9 +172,7 @@ def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
 
     label = analysis.label_column
     inputs = [
-        _input(j, column)
-        for j, column in enumerate(analysis.table.columns[:_MOST_INPUT_COLUMNS])
-        if column is not label
+        _input(j, column) for j, column in _input_columns(analysis.table) if column is not label
     ]
     return [
         GridColumn(

@@ -16,7 +16,7 @@ from firviz.tables import Column
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.pages.shared import selection
-from firviz.web.pages.shared.colours import colour_key, colour_of, colourful
+from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, colourful
 from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.view import View
 from firviz.web.widgets import button, current, data, figure_id, plot, select, setting, swatch
@@ -28,7 +28,6 @@ _TOOLS = {
 }
 _AXES = {"free": "Free", "shared": "Shared"}
 _DISTANCES = {"auto": "Automatic", "linear": "Linear", "log": "Log"}
-_MOST_COLOUR_COLUMNS = 60
 _MOST_CORNERS = 5_000
 
 
@@ -154,7 +153,7 @@ def _coordinates(body: Body, fewest: int, most: int) -> tuple[np.ndarray, np.nda
 
 def _toolbar(loaded: Loaded) -> html.Div:
     params, colour = loaded.view.params, colour_of(loaded)
-    offered = colourful(loaded.analysis.table.columns)[:_MOST_COLOUR_COLUMNS]
+    offered = colourful(loaded.analysis.table.columns)[:MOST_OFFERED]
     if isinstance(colour, Column):
         offered.append(colour)
     colours = {BY_KIND: "Kind", BY_AGREEMENT: "Agreement"}

@@ -27,6 +27,10 @@ _MOST_AT_ONCE = 60
 _FIRST_ROWS, _LAST_ROWS = 7, 3
 _MOST_LABELS = 200
 _LONGEST_TEXT = 80
+_HOW_TO_FIND = (
+    "Search for a part of a name, a pasted list, or a range: 900 to 1000, from one name to "
+    "another, or #5 to #50 by position. “Use all” and “Use none” act on what is found."
+)
 
 
 def inventory(table: Table, used: Sequence[str]) -> list[dict[str, Any]]:
@@ -43,6 +47,7 @@ def inventory(table: Table, used: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def panels(table: Table, settings: Settings) -> list[html.Section]:
+    is_wide = len(table.columns) > _MOST_AT_ONCE
     filters = [
         button(text, action="filter-columns", filter=name, aria_pressed=str(name == "all").lower())
         for name, text in (("all", "All"), ("used", "Used"), ("aside", "Set aside"))
@@ -73,6 +78,7 @@ def panels(table: Table, settings: Settings) -> list[html.Section]:
         panel(
             "Columns",
             html.Div(tools, className="column-tools"),
+            html.Small(_HOW_TO_FIND, className="d-block mb-2") if is_wide else None,
             html.Ul(id="column-cards", **data(aria_busy="true")),
             aside=html.Span(id="column-count", className="muted", role="status"),
         ),

@@ -11,11 +11,11 @@ from firviz.wording import counted, listed
 
 
 def lines(context: Context, view: View, source: DataSet) -> list[html.Div]:
-    """One for the table, and one for each file of new rows."""
-    new_rows = context.new_rows_of(view.without_settings().changed(against=view.against))
+    """One for the table, and one for each file of new rows or of annotations."""
+    new_rows = context.attached_to(view.without_settings().changed(against=view.against))
     return [
         _table(context, view, source, new_rows),
-        *(_new_rows(view, each) for each in new_rows),
+        *(_attached(view, each, context.store.is_annotation(each.id)) for each in new_rows),
     ]
 
 
@@ -32,7 +32,7 @@ def _table(context: Context, view: View, source: DataSet, new_rows: list[DataSet
         symbol = "clock-history"
         words = f"Kept on the server until it has not been opened for {context.config.keep_time}."
         named = listed([f"“{each.title}”" for each in new_rows])
-        also = f"the new rows in {named}, and " if new_rows else ""
+        also = f"the rows in {named}, and " if new_rows else ""
         tools.append(_delete("Delete my data", view.only(("data", "against")), source, also))
     elif source.sample:
         symbol, words = "journal-text", f"{source.sample.credit}."
@@ -42,12 +42,14 @@ def _table(context: Context, view: View, source: DataSet, new_rows: list[DataSet
     return html.Div([icon(symbol), html.Span(words), *tools], className="data-provenance")
 
 
-def _new_rows(view: View, source: DataSet) -> html.Div:
-    judged = view.only(SHARED_KEYS).changed(against=source.id).link("findings")
+def _attached(view: View, source: DataSet, is_annotation: bool) -> html.Div:
+    key = "annotations" if is_annotation else "against"
+    words = "Annotations: " if is_annotation else "New rows, judged against this table: "
+    used = view.only(SHARED_KEYS).changed(**{key: source.id}).link("findings")
     return html.Div(
         [
             icon("plus-square"),
-            html.Span(["New rows, judged against this table: ", link(source.title, judged)]),
+            html.Span([words, link(source.title, used)]),
             _delete("Delete these rows", View({"data": source.id}), source),
         ],
         className="data-provenance",

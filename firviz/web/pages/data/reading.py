@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from firviz import setting_types as types
 from firviz.errors import UserError
-from firviz.settings import ReadOptions, Setting, Settings
+from firviz.settings import GUESS, ReadOptions, Setting, Settings
 from firviz.tables import Dialect, Table
 from firviz.tables.formats.detection import FORMAT_TITLES
 from firviz.tables.notes import Doubt, LooksLong
@@ -51,14 +51,16 @@ def register(app: Dash, context: Context) -> None:
     @json_route(app, "data/reread")
     def columns_after(body: Body) -> dict[str, str | None]:
         """How the link's choices of columns must change, given `changes` to its reading."""
-        before = View.of(body)
+        before = context.in_full(View.of(body))
         after = before.changed(**View(field(body, "changes", dict)).only(READING_KEYS).params)
         old, new = _table_if_read(context, before), _table_if_read(context, after)
         if not (old and new):
             # A mistaken reading and its correction, one after the other, must lose nothing.
-            turning = ("sheet", "transpose", "pivot", "rules")
+            turning = ("kind", "sheet", "transpose", "pivot", "rules")
             same = before.only(turning) == after.only(turning)
             return {} if same else dict.fromkeys(COLUMN_KEYS)
+        if old.kind != new.kind:
+            return dict.fromkeys(COLUMN_KEYS)
         if _frame(old) == _frame(new):
             return {}
         return {key: _by_name(before, key, old, new) for key in COLUMN_KEYS}
@@ -111,7 +113,8 @@ def _guesses(view: View, found: Dialect, is_unread: bool) -> list[html.Div]:
                 controls.append(_control(one, box))
         elif isinstance(one.type, types.Choice | types.Encoding):
             if guess or found.format == "text":
-                controls.append(_menu(one, one.type.labels, typed, shown))
+                labels = {key: label for key, label in one.type.labels.items() if key != GUESS}
+                controls.append(_menu(one, labels, typed.replace(GUESS, ""), shown))
         elif one.name == "sheet" and (found.sheets or typed):
             controls.append(_menu(one, {name: name for name in found.sheets}, typed, shown))
     return controls

@@ -4,9 +4,10 @@ from dash import Dash, html
 from dash.development.base_component import Component
 
 from firviz.figures.findings import SUSPECT_KEY
+from firviz.settings import COUNTS
 from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded
-from firviz.web.pages.findings import timeline
+from firviz.web.pages.findings import kinds, timeline
 from firviz.web.pages.findings.cards import page_record
 from firviz.web.pages.shared import downloads, preamble, settings
 from firviz.web.view import View
@@ -23,12 +24,13 @@ def layout(context: Context, view: View) -> html.Div:
     aside = html.Div([html.Div(id="different"), _hand_on(loaded)], className="findings-aside")
     lists = html.Div([html.Div(id="episodes"), _short_list(loaded)], className="findings-lists")
     columns = html.Div([lists, aside], className="findings-columns")
-    parts = [head, settings.layout(), timeline.layout(loaded), columns]
+    parts = [head, settings.layout(), timeline.layout(loaded), kinds.layout(loaded), columns]
     return html.Div(parts, id="findings", **data(aria_busy="true"))
 
 
 def register(app: Dash, context: Context) -> None:
     timeline.register(app, context)
+    kinds.register(app, context)
 
     @json_route(app, "findings")
     def findings(body: Body) -> dict[str, object] | None:
@@ -74,6 +76,12 @@ def _hand_on(loaded: Loaded) -> html.Section:
         button("Marked table", "file-earmark-spreadsheet", export="marked", format="xlsx"),
         html.Small("Your table for Excel, with suspect cells coloured and commented."),
     ]
+    if loaded.analysis.table.kind == COUNTS:
+        offers[0] = button("Cleaned counts", "download", primary=not in_time, export="corrected")
+        offers[-2:] = [
+            button("Without the flagged", "funnel", export="cleaned"),
+            html.Small("The same, less every flagged sample that you have not called right."),
+        ]
     wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
     if in_time:
         episodes = button("Episodes", "download", primary=True, export="episodes")

@@ -13,9 +13,11 @@ from firviz.analysis.findings.suspect_cell import spelled
 from firviz.analysis.results import Rows, cell_texts
 from firviz.analysis.stages import digest
 from firviz.figures.findings import group_figure, suspect_figure
+from firviz.settings import COUNTS, TABLE
+from firviz.tables import Table
 from firviz.tables.notes import DescriptionsSkipped, LinesSkipped, OtherTable, SummariesSetAside
 from firviz.web.pages.shared import selection
-from firviz.wording import counted, listed
+from firviz.wording import counted, listed, plural
 
 Record = dict[str, Any]
 
@@ -36,6 +38,7 @@ def page_record(answer: Answer, count: int, on_show: Sequence[int]) -> Record:
     changes = changes_of(analysis, review)
     return {
         "headline": vars(findings.headline),
+        "noun": [analysis.table.noun, plural(analysis.table.noun)],
         "left": len(findings.suspects),
         "done": len(done),
         "more": count < _MOST_CARDS and not {*findings.suspects, *done} <= set(rows),
@@ -54,7 +57,7 @@ def page_record(answer: Answer, count: int, on_show: Sequence[int]) -> Record:
         "unusual": _unusual(answer),
         "revision": digest(review.to_json()),
         "changed": bool(changes),
-        "corrected": _corrected_holds(analysis.table.n_rows, changes) + _lines_lost(analysis),
+        "corrected": _corrected_holds(analysis.table, changes) + _lines_lost(analysis),
     }
 
 
@@ -65,8 +68,8 @@ def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record
         sentences.get(change.row, []).append(f"{change.sentence}.")
     editable = {
         name: cell_texts(analysis.table.column(name), rows)
-        for name in analysis.columns[:_MOST_COLUMNS]
-        if name in analysis.table.names
+        for name in analysis.columns[: _MOST_COLUMNS * (analysis.table.kind == TABLE)]
+        if analysis.table.has(name)
     }
     cards = []
     for i, (row, name) in enumerate(zip(rows.tolist(), _names(analysis, rows), strict=True)):
@@ -144,13 +147,15 @@ def _lines_lost(analysis: Analysis) -> str:
     return " Lines that were skipped in reading, such as totals, are not in it." if is_lost else ""
 
 
-def _corrected_holds(n_rows: int, changes: Sequence[Change]) -> str:
+def _corrected_holds(table: Table, changes: Sequence[Change]) -> str:
     dropped = sum(change.column is None for change in changes)
     cells = (
         f"{counted(len(changes) - dropped, 'cell')} changed"
         if len(changes) > dropped
         else "no cell changed"
     )
+    rows = counted(table.n_rows - dropped, table.noun)
+    cells = "raw counts, laid out as they came" if table.kind == COUNTS else cells
     if not dropped:
-        return f"All {counted(n_rows, 'row')}, none dropped; {cells}."
-    return f"{counted(n_rows - dropped, 'row')}, without the {dropped:,} that you dropped; {cells}."
+        return f"All {rows}, none dropped; {cells}."
+    return f"{rows}, without the {dropped:,} that you dropped; {cells}."

@@ -36,7 +36,7 @@ def layout(loaded: Loaded) -> html.Section | None:
         html.Div(id="stretch", role="status"),
         plot("timeline", _DESCRIPTION),
         html.Div(id="time-notes"),
-        aside=html.Div(tools, className="timeline-tools"),
+        aside=html.Div(tools, className="panel-tools"),
         id="timeline",
         **data(aria_busy="true"),
     )
@@ -137,8 +137,8 @@ def _note(note: Note, findings: Findings) -> Record:
         record["text"] += " Drag over a stretch that ran normally, and make it the reference."
     if isinstance(note, DatesInDoubt):
         other = "month" if note.day_first else "day"
-        record |= {"offer": f"Read the {other} first", "keys": {"dates": f"{other}-first"}}
+        record |= {"offers": {f"Read the {other} first": {"dates": f"{other}-first"}}}
     if isinstance(note, SeveralRecords):
         by = positions(findings.analysis.fitted_table.extent, [note.by])
-        record |= {"offer": f"Fit within each {note.by}", "keys": {"by": by}}
+        record |= {"offers": {f"Fit within each {note.by}": {"by": by}}}
     return record

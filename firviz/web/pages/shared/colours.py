@@ -6,6 +6,7 @@ from firviz.figures.colouring import BY_AGREEMENT, BY_KIND
 from firviz.tables import Column
 from firviz.web.context import Loaded
 
+MOST_OFFERED = 60
 _BY_COLUMN = "column:"
 
 
@@ -16,9 +17,8 @@ def colour_of(loaded: Loaded) -> str | Column:
     if colour in (BY_KIND, BY_AGREEMENT):
         return colour
     if colour.startswith(_BY_COLUMN):
-        return next(
-            (each for each in colourful(table.columns) if colour_key(each) == colour), BY_KIND
-        )
+        name = colour.removeprefix(_BY_COLUMN)
+        return next(iter(colourful([table.column(name)] if table.has(name) else [])), BY_KIND)
     column = table.columns[view.integer("colour", 1, 1, len(table.columns)) - 1]
     if not column.levels:
         table.numbers(column.name)
@@ -31,6 +31,7 @@ def colour_key(colour: str | Column) -> str:
 
 
 def colourful(columns: Sequence[Column]) -> list[Column]:
-    """Those with few values come first."""
+    """Those with few values come first; among very many, next those that are not fitted."""
     usable = [column for column in columns if column.levels or column.values is not None]
-    return sorted(usable, key=lambda column: not column.levels)
+    is_wide = len(usable) > MOST_OFFERED
+    return sorted(usable, key=lambda column: (not column.levels, is_wide and not column.reason))

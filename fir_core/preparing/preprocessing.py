@@ -1,0 +1,156 @@
+"""Treatments in a chosen order, with what they learned, so that new rows can go the same way."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices
+from fir_core.numerics.rows import spans
+from fir_core.preparing.treatments import TREATMENTS
+
+COUNT_STEPS = ("min-count:10", "size-factors", "log2:4")
+_ALIASES = {"savgol": "smooth", "d1": "derivative:1", "d2": "derivative:2"}
+_NUMBERED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(?:(\D*)|\s*\(?(cm.?-1|1/cm)\)?)")
+_BLOCK_CELLS = 1_000_000
+_LARGEST = 1e100  # beyond this, a row's squares overflow
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """One treatment, with its parameters."""
+
+    name: str
+    numbers: tuple[float, ...]
+    kept: Indices | None = None
+    learned: Floats | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "Operation":
+        """Such as "smooth:15". A parameter that is left out has its default."""
+        first, colon, rest = text.strip().lower().partition(":")
+        name, *words = (_ALIASES.get(first, first) + colon + rest).split(":")
+        if name not in TREATMENTS:
+            raise ValueError(f"steps from {', '.join(TREATMENTS)}")
+        parameters = TREATMENTS[name].parameters
+        if name == "range" and len(words) == 1:
+            words = re.split(r"(?<=\d)\s*[-–]", words[0])
+        usage = ":".join([name, *(each.metavar for each in parameters)])
+        try:
+            numbers = [*map(float, words), *(each.default for each in parameters[len(words) :])]
+        except ValueError:
+            numbers = [None]
+        if len(numbers) != len(parameters) or None in numbers:
+            raise ValueError(f"written as {usage}")
+        for each, value in zip(parameters, np.array(numbers).tolist(), strict=True):
+            if not each.allows(value):
+                raise ValueError(f"{usage}, with {each.need} as {each.metavar}")
+        return cls(name, tuple(np.array(numbers, dtype=float).tolist()))
+
+    def __str__(self) -> str:
+        return ":".join([self.name, *(f"{number:.10g}" for number in self.numbers)])
+
+    @property
+    def words(self) -> str:
+        kept = 0 if self.kept is None else len(self.kept)
+        return TREATMENTS[self.name].words.format(*self.numbers, kept=kept)
+
+    def learn(self, rows: Floats, positions: Floats) -> "Operation":
+        treatment = TREATMENTS[self.name]
+        if treatment.select:
+            return replace(self, kept=treatment.select(rows, positions, *self.numbers))
+        return replace(self, learned=treatment.learn(rows)) if treatment.learn else self
+
+    def apply(self, rows: Floats) -> Floats:
+        treatment = TREATMENTS[self.name]
+        if treatment.apply is None:
+            return rows.take(np.asarray(self.kept), axis=1)
+        pairs = zip(treatment.parameters, self.numbers, strict=True)
+        numbers = [int(number) if each.whole else number for each, number in pairs]
+        return treatment.apply(rows, *([] if self.learned is None else [self.learned]), *numbers)
+
+
+def parse_steps(steps: str | Iterable[str]) -> tuple[Operation, ...]:
+    """From "snv,derivative:2", or a list. A `ValueError` finishes "The steps must be …"."""
+    texts = ",".join([steps] if isinstance(steps, str) else map(str, steps)).split(",")
+    return tuple(Operation.parse(text) for text in texts if text.strip() not in ("", "none"))
+
+
+def split_number(name: str) -> tuple[str, float, str] | None:
+    """What stands before the number in a name such as "X1100" or "4000 cm-1", it, and the rest."""
+    if not (match := _NUMBERED.fullmatch(name)):
+        return None
+    return match[1], float(match[2].replace(",", ".")), match[3] or match[4] or ""
+
+
+def positions_of(names: Sequence[str]) -> Floats:
+    """The numbers in the names, if they all rise or all fall; or else 1 to p."""
+    parts = list(takewhile(bool, map(split_number, names)))
+    numbers = np.array([part[1] for part in parts if part])
+    if len(numbers) == len(names) and abs(np.sign(np.diff(numbers)).sum()) == len(names) - 1:
+        return numbers
+    return np.arange(1.0, len(names) + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Preprocessing:
+    operations: tuple[Operation, ...]
+    positions: Floats  #: of the columns that go in, such as their wavelengths
+    of_curves: bool  #: whether neighbouring columns sample one curve
+
+    @classmethod
+    def learn(
+        cls,
+        table: Floats,
+        steps: Iterable[Operation],
+        positions: Floats,
+        of_curves: bool | None = None,
+    ) -> "Preprocessing":
+        """Each step learns from the rows as the steps before it leave them."""
+        operations, at = list(steps), positions
+        if of_curves is None:
+            of_curves = not any(TREATMENTS[each.name].of_counts for each in operations)
+        rows = cls((), positions, of_curves)._whole(table)
+        for i, operation in enumerate(operations):
+            operations[i] = operation = operation.learn(rows, at)
+            at = at if operation.kept is None else at[operation.kept]
+            is_needed = any(TREATMENTS[later.name].needs_rows for later in operations[i + 1 :])
+            rows = operation.apply(rows if is_needed else rows[:1])
+        return cls(tuple(operations), positions, of_curves)
+
+    @property
+    def kept(self) -> Indices:
+        """The columns that come out, among those that go in."""
+        kept = np.arange(len(self.positions))
+        for operation in self.operations:
+            kept = kept if operation.kept is None else kept[operation.kept]
+        return kept
+
+    def apply(self, table: Floats) -> Floats:
+        """A gap stays a gap."""
+        if table.shape[1] != len(self.positions):
+            raise ValueError(
+                f"X has {table.shape[1]} columns, but the fitted table has {len(self.positions)}."
+            )
+        if not self.operations:
+            return table
+        kept = self.kept
+        result = np.empty((len(table), len(kept)))
+        for span in spans(len(table), _BLOCK_CELLS // table.shape[1]):
+            rows = self._whole(table[span])
+            for operation in self.operations:
+                rows = operation.apply(rows)
+            result[span] = np.where(np.isnan(table[span].take(kept, axis=1)), np.nan, rows)
+        return result
+
+    def _whole(self, rows: Floats) -> Floats:
+        """With a straight line across each gap of a curve, and 0 in any other."""
+        rows, along = rows.clip(-_LARGEST, _LARGEST), np.arange(rows.shape[1])
+        gaps = np.isnan(rows)
+        for i in np.flatnonzero(gaps.any(axis=1)):
+            has_line = self.of_curves and not gaps[i].all()
+            known = along[~gaps[i]], rows[i, ~gaps[i]]
+            rows[i, gaps[i]] = np.interp(along[gaps[i]], *known) if has_line else 0
+        return rows

@@ -1,0 +1,191 @@
+"""The steps that spectra and counts can take before a fit. Each works on a row at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices
+from fir_core.checks import Unfittable
+from fir_core.numerics.rows import median_with_gaps
+
+_ASYMMETRY, _BASELINE_ROUNDS = 0.01, 50
+
+
+@dataclass(frozen=True)
+class Parameter:
+    title: str
+    default: float | None  #: None where it must be given
+    low: float = -1e12
+    high: float = 1e12
+    whole: bool = False
+
+    @property
+    def metavar(self) -> str:
+        return self.title.split()[0].upper()
+
+    @property
+    def need(self) -> str:
+        return f"a {'whole ' * self.whole}number from {self.low:g} to {self.high:g}"
+
+    def allows(self, value: float) -> bool:
+        return self.low <= value <= self.high and not (self.whole and value % 1)
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """One of `select` and `apply` is given. Each gets the step's parameters last."""
+
+    title: str
+    words: str  #: what was done, with the parameters and the count of columns `kept`
+    of_counts: bool = False
+    parameters: tuple[Parameter, ...] = ()
+    select: Callable[..., Indices] | None = None  #: of rows and positions: the columns that stay
+    learn: Callable[[Floats], Floats] | None = None  #: what `apply` then gets after the rows
+    apply: Callable[..., Floats] | None = None
+
+    @property
+    def needs_rows(self) -> bool:
+        """Whether what it does depends on the rows that it learns from."""
+        return self.learn is not None or self.select is _expressed
+
+
+def _within(rows: Floats, positions: Floats, start: float, end: float) -> Indices:
+    kept = np.flatnonzero((positions >= min(start, end)) & (positions <= max(start, end)))
+    if len(kept) < 2:
+        raise Unfittable(
+            f"the range from {start:g} to {end:g} holds under two of its wavelengths, which run "
+            f"from {positions.min():g} to {positions.max():g}"
+        )
+    return kept
+
+
+def _snv(rows: Floats) -> Floats:
+    spreads = rows.std(axis=1, keepdims=True)
+    return (rows - rows.mean(axis=1, keepdims=True)) / np.where(spreads > 0, spreads, 1)
+
+
+def _median_row(rows: Floats) -> Floats:
+    return median_with_gaps(rows.T)
+
+
+def _msc(rows: Floats, typical: Floats) -> Floats:
+    """Each row is regressed on the typical one, and loses that line's offset and slope."""
+    centred = typical - typical.mean()
+    slopes = (rows @ centred / (centred @ centred or 1))[:, None]
+    slopes[np.abs(slopes) < 1e-12] = 1
+    return (rows - rows.mean(axis=1, keepdims=True)) / slopes + typical.mean()
+
+
+def _derivative(rows: Floats, order: int, window: int, degree: int) -> Floats:
+    from scipy.signal import savgol_filter  # slow to import
+
+    if not (window % 2 and order <= degree < window <= rows.shape[1]):
+        raise Unfittable(
+            f"a Savitzky–Golay window must be odd, longer than its degree and at most the "
+            f"{rows.shape[1]} wavelengths, and the degree at least that of the derivative; here "
+            f"the window is {window} and the degree {degree}"
+        )
+    return savgol_filter(rows, window, degree, deriv=order, axis=1)
+
+
+def _without_baseline(rows: Floats, stiffness: float) -> Floats:
+    """Asymmetric least squares (Eilers and Boelens, 2005): a stiff curve beneath the peaks."""
+    from scipy.linalg import solveh_banded
+
+    if (p := rows.shape[1]) < 3:
+        raise Unfittable("a baseline needs at least three wavelengths")
+    bands, ones = np.zeros((3, p)), np.ones(p - 2)
+    for i, products in enumerate(([1, 4, 1], [-2, -2], [1])):  # of the second differences
+        bands[i, : p - i] = 10.0**stiffness * np.convolve(ones, products)
+    corrected = np.empty(rows.shape)
+    for i, row in enumerate(rows):
+        weights = np.ones(p)
+        for _ in range(_BASELINE_ROUNDS):
+            system = np.vstack([bands[0] + weights, bands[1:]])
+            corrected[i] = row - solveh_banded(system, weights * row, lower=True)
+            earlier, weights = weights, np.where(corrected[i] > 0, _ASYMMETRY, 1 - _ASYMMETRY)
+            if np.array_equal(earlier, weights):
+                break
+    return corrected
+
+
+def _expressed(rows: Floats, positions: Floats, least: float) -> Indices:
+    kept = np.flatnonzero(_median_row(rows) >= least)
+    if len(kept) < 2:
+        raise Unfittable(f"under two of its genes have a median count of {least:g} or more")
+    return kept
+
+
+def _geometric_means(rows: Floats) -> Floats:
+    """Of the counts above 0, so that one failed library does not take every gene with it."""
+    seen = rows > 0
+    logs = np.log(np.where(seen, rows, 1)).sum(axis=0)
+    return np.exp(logs / np.maximum(seen.sum(axis=0), 1))
+
+
+def _by_size_factors(rows: Floats, means: Floats) -> Floats:
+    ratios = np.where(rows > 0, rows / means, np.nan)
+    return rows / np.nan_to_num(median_with_gaps(ratios), nan=1)[:, None]
+
+
+def _log2(rows: Floats, added: float) -> Floats:
+    if (rows < 0).any():
+        raise Unfittable("it has negative values, so it holds no counts to take the log of")
+    return np.log2(rows + added)
+
+
+_WINDOW, _DEGREE = Parameter("Window", 11, 3, 999, True), Parameter("Degree", 2, 0, 9, True)
+
+#: By the names that `preprocess` takes, in the order in which they are offered.
+TREATMENTS = {
+    "range": Treatment(
+        "Range",
+        "kept the {kept:,} wavelengths from {0:g} to {1:g}",
+        parameters=(Parameter("From", None), Parameter("To", None)),
+        select=_within,
+    ),
+    "snv": Treatment("SNV", "centred and scaled each spectrum (SNV)", apply=_snv),
+    "msc": Treatment(
+        "MSC", "corrected for scatter by the median spectrum (MSC)", learn=_median_row, apply=_msc
+    ),
+    "smooth": Treatment(
+        "Smoothing",
+        "smoothed over {0:g} points (Savitzky–Golay, degree {1:g})",
+        parameters=(_WINDOW, _DEGREE),
+        apply=lambda rows, window, degree: _derivative(rows, 0, window, degree),
+    ),
+    "derivative": Treatment(
+        "Derivative",
+        "took derivative {0:g} over {1:g} points (Savitzky–Golay, degree {2:g})",
+        parameters=(Parameter("Order", 1, 1, 4, True), _WINDOW, _DEGREE),
+        apply=_derivative,
+    ),
+    "baseline": Treatment(
+        "Baseline",
+        "took off a baseline of stiffness {0:g} (asymmetric least squares)",
+        parameters=(Parameter("Stiffness", 5, 0, 10),),
+        apply=_without_baseline,
+    ),
+    "min-count": Treatment(
+        "Drop rare genes",
+        "kept the {kept:,} genes with a median count of {0:g} or more",
+        of_counts=True,
+        parameters=(Parameter("Median under", 10, 0, 1e9),),
+        select=_expressed,
+    ),
+    "size-factors": Treatment(
+        "Size factors",
+        "divided each sample by its median ratio to the genes' geometric means",
+        of_counts=True,
+        learn=_geometric_means,
+        apply=_by_size_factors,
+    ),
+    "log2": Treatment(
+        "Log₂",
+        "took log₂(count + {0:g})",
+        of_counts=True,
+        parameters=(Parameter("Count plus", 4, 1e-6, 1e6),),
+        apply=_log2,
+    ),
+}

@@ -1,0 +1,71 @@
+"""What the components leave unexplained: by wavelength, or in the genes that set a sample apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from fir_core.numerics.rows import at_most, median
+from firviz.analysis.results import Analysis, Rows
+from firviz.wording import counted, listed
+
+_MOST_ROWS = 100
+_FAR = 5.0  # usual misses; among thousands of genes, chance gives 4
+_USUAL_SCORE = 2.0  # standard deviations
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Of a row, or the median of several. Each array has an entry for each fitted column."""
+
+    expected: Floats  # in the units that preprocessing gives, as is the next
+    misses: Floats
+    usual: Floats  # a regular row's miss, as a standard deviation
+
+    @classmethod
+    def of(cls, analysis: Analysis, rows: Rows, reach: float = np.inf) -> "Residuals":
+        """A score beyond `reach` standard deviations counts as unexplained too."""
+        result, bulk = analysis.lead.result, analysis.lead.detector.bulk
+        values, k = analysis.rows.values[at_most(rows, _MOST_ROWS)], result.n_components
+        bound = reach * np.sqrt(result.variances)
+        scores = ((values - result.center) @ result.loadings).clip(-bound, bound)
+        original = analysis.inputs.to_original_units
+        expected = original(result.center + scores @ result.loadings.T)
+        spreads = np.sqrt(np.einsum("ij,ij,j->i", *[bulk.axes[:, k:]] * 2, bulk.variances[k:]))
+        usual = original(result.center + spreads) - original(result.center)
+        return cls(median(expected.T), median((original(values) - expected).T), usual)
+
+
+@dataclass(frozen=True, eq=False)
+class GenesApart:
+    residuals: Residuals
+    names: list[str]  # the most telling first
+    columns: Rows
+    far: int  # how many are further off than chance allows
+    are_logs: bool
+
+    def spell(self, j: int) -> str:
+        """A miss on a log scale as a factor."""
+        miss = self.residuals.misses[j]
+        if not self.are_logs:
+            return f"{miss:+,.4g}"
+        factor = 2 ** min(abs(miss), 60)
+        return f"{'×' if miss > 0 else '÷'}{factor:,.{int(factor < 10)}f}"
+
+    @property
+    def sentence(self) -> str:
+        pairs = zip(self.names[:3], self.columns.tolist(), strict=False)
+        genes = listed([f"{name} ({self.spell(j)})" for name, j in pairs])
+        if self.far <= 3:
+            return f"Many genes are a little off, and most of all {genes}"
+        return f"{counted(self.far, 'gene')} are far off, and most of all {genes}"
+
+
+def genes_apart(analysis: Analysis, rows: Rows, most: int = 14) -> GenesApart:
+    residuals = Residuals.of(analysis, rows, _USUAL_SCORE)
+    # With few samples, some genes seem far steadier than they are.
+    sizes = np.abs(residuals.misses) / (np.hypot(residuals.usual, median(residuals.usual)) + 1e-12)
+    columns, steps = np.argsort(-sizes, kind="stable")[:most], analysis.inputs.steps
+    names = [analysis.columns[j] for j in columns]
+    are_logs = bool(steps) and steps[-1].startswith("log2")
+    return GenesApart(residuals, names, columns, int((sizes > _FAR / 2**0.5).sum()), are_logs)

@@ -1,0 +1,76 @@
+"""The plots that spectra and counts have of their own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from firviz.analysis import Analysis
+from firviz.analysis.findings import Findings
+from firviz.analysis.results import Rows
+from firviz.figures import overlay, samples
+from firviz.figures.base import Figure
+from firviz.figures.comparison import Display
+from firviz.settings import COUNTS, SPECTRA
+
+
+@dataclass(frozen=True)
+class PlotOfAll:
+    title: str
+    draw: Callable[[Findings, Display], Figure]
+    marks: Callable[[Analysis, Rows, Display], list[Figure]]  # traces for the selected rows
+
+
+@dataclass(frozen=True)
+class PlotOfSome:
+    """Of the selected rows, or else of the worst."""
+
+    title: str  # with a place for their name
+    draw: Callable[[Analysis, Rows], Figure]
+
+
+def _overlay(title: str, fitted: bool) -> PlotOfAll:
+    return PlotOfAll(
+        title,
+        partial(overlay.overlay_figure, fitted=fitted),
+        lambda analysis, rows, _: overlay.overlay_marks(analysis, rows, fitted=fitted),
+    )
+
+
+_PLOTS: dict[str, dict[str, PlotOfAll | PlotOfSome]] = {
+    SPECTRA: {
+        "spectra": _overlay("As measured", False),
+        "preprocessed": _overlay("As fitted", True),
+        "residual": PlotOfSome("Residual of {}", overlay.residual_figure),
+    },
+    COUNTS: {
+        "correlations": PlotOfAll(
+            "Correlation between samples", samples.correlation_figure, samples.correlation_marks
+        ),
+        "libraries": PlotOfAll("Library sizes", samples.library_figure, samples.library_marks),
+        "genes": PlotOfSome("Genes that set {} apart", samples.genes_figure),
+    },
+}
+
+
+def plots_of(analysis: Analysis) -> dict[str, PlotOfAll | PlotOfSome]:
+    plots = _PLOTS.get(analysis.table.kind, {}).items()
+    return {name: plot for name, plot in plots if analysis.inputs.steps or name != "preprocessed"}
+
+
+def kind_figure(
+    findings: Findings, name: str, display: Display, selected: Rows
+) -> tuple[str, Figure]:
+    """With its title."""
+    analysis = findings.analysis
+    plot = plots_of(analysis)[name]
+    if isinstance(plot, PlotOfAll):
+        return plot.title, plot.draw(findings, display)
+    rows = selected[analysis.rows.judged[selected]]
+    rows = rows if len(rows) else findings.worst_first[:1]
+    part = analysis.part_with(int(rows[0]))
+    assert part
+    inside, places = part.places(rows)
+    whose = f"these {len(places):,}"
+    if len(places) == 1:
+        whose = analysis.labels(rows[inside])[0] or f"row {rows[inside][0] + 1}"
+    return plot.title.format(whose), plot.draw(part.analysis, places)

@@ -1,0 +1,193 @@
+"""Gene counts: recognise them, and give each sample a row."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from fir_core.notes import Note
+from firviz.errors import UserError
+from firviz.settings import COUNTS, GUESS, ReadOptions
+from firviz.tables.columns.labels import unique_names
+from firviz.tables.columns.reasons import COUNTER, MOST_LEVELS, TEXT
+from firviz.tables.kinds.notes import KindGuessed, NoGenes, NoSamples
+from firviz.tables.limits import SizeLimits
+from firviz.tables.notes import Doubt, MarkInDoubt, quoted
+from firviz.tables.raw import RawColumn, sample_of
+from firviz.tables.table import Column, Table
+from firviz.tables.text import as_text
+from firviz.wording import counted
+
+SAMPLE, PREFIX = "sample", "prefix"
+
+_FEWEST_GENES, _FEWEST_SAMPLES = 100, 5
+# Of htseq-count and of STAR.
+_SUMMARY = re.compile(
+    r"_{0,2}(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
+    r"|N_(unmapped|multimapping|noFeature|ambiguous)"
+)
+_NAMES_GENES = re.compile(
+    r"(?i)(\b|_)(gene|transcript|ensembl|entrez|hgnc|locus|mirna|orf|otu|asv)s?(id|name|\b|_)"
+    r"|^(feature|target|tracking)[ _]?id$"
+)
+_GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6}|Y[A-P][LR]\d{3}[WC]|AT[1-5]G\d{5}|(FBgn|WBGene)\d+")
+_OF_A_GENE = re.compile(
+    r"(?i)chr(om(osome)?)?|start|end|stop|strand|width|((gene|effective|transcript)[ _]?)?length"
+)
+_NAMES_SAMPLES = re.compile(r"(?i)(sample|cell|barcode|library|run)s?([ _]?(id|name))?")
+_STEM = re.compile(r"(.*?[^\W_])(?:[-_. ]+|(?<=[^\W\d_])(?=\d))(?:rep(?:licate)?[-_ ]?)?\d+\D*")
+
+
+def may_be_counts(raws: Sequence[RawColumn], options: ReadOptions) -> bool:
+    """A quick look, which spares most tables a second reading."""
+    if options.pivot or len(raws) <= _FEWEST_SAMPLES or len(raws[0].cells) < _FEWEST_GENES:
+        return False
+    return names_genes(next((raw for raw in raws if raw.is_index), raws[0]))
+
+
+def names_genes(names: RawColumn | Column) -> bool:
+    ends = as_text(names.cells[:6]).to_pylist() + as_text(names.cells[-6:]).to_pylist()
+    return bool(
+        _NAMES_GENES.search(names.header)
+        or any(_SUMMARY.fullmatch(name or "") for name in ends)
+        or sum(bool(_GENE_ID.match(str(name))) for name in sample_of(names.cells, 20)) > 10
+    )
+
+
+def could_be_counts(table: Table) -> bool:
+    """By its numbers alone: nothing names the rows as genes."""
+    names = table.column(table.label) if table.label else None
+    if not names or names.reason != TEXT or table.n_rows < 10 * _FEWEST_GENES:
+        return False
+    samples = _samples(table, names)
+    if len(samples) < len(table.columns) - 2 or not _are_counts(samples):
+        return False
+    # Samples share their scale, and each spans orders of magnitude.
+    low, high = np.nanquantile([table.numbers(c.name)[:2000] for c in samples], [0.1, 0.99], axis=1)
+    return bool(high.max() < 20 * high.min() and (high > 100 * (low + 1)).all())
+
+
+def as_counts(table: Table, options: ReadOptions, limits: SizeLimits) -> Table | None:
+    """`table` is as the file has it. None where the kind is to be guessed, and is another."""
+    names = _names_column(table)
+    samples = _samples(table, names)
+    is_guess = options.kind == GUESS
+    if is_guess and not _are_counts(samples):
+        return None
+    _check_counts(samples)
+    lies_flat = table.n_rows <= len(samples) or (names and _NAMES_SAMPLES.fullmatch(names.name))
+    if lies_flat and not (is_guess or options.transpose):
+        return _with_prefixes(_flat(table, samples), names.name if names else None)
+
+    limits.check_shape(len(samples), table.n_rows)
+    genes = as_text(names.cells).fill_null("").to_pylist() if names else [""] * table.n_rows
+    is_summary = np.array([bool(_SUMMARY.fullmatch(gene.strip())) for gene in genes])
+    rows = np.flatnonzero(~is_summary)
+    notes: list[Note] = [
+        n for n in table.notes if not isinstance(n, Doubt) or type(n) is MarkInDoubt
+    ]
+    if is_guess:
+        size = f"{counted(len(rows), 'gene')} in {counted(len(samples), 'sample')}"
+        notes.append(KindGuessed(f"counts of {size}"))
+    if is_summary.any():
+        notes.append(NoGenes(tuple(genes[i] for i in np.flatnonzero(is_summary))))
+    if others := [c.name for c in table.columns if c is not names and c not in samples]:
+        notes.append(NoSamples(tuple(others)))
+
+    by_gene = table.matrix([column.name for column in samples])[rows]
+    label, *genes = unique_names([SAMPLE, *(genes[i].strip() or f"gene {i + 1}" for i in rows)])
+    columns = (_words(label, [column.name for column in samples]), *_genes(genes, by_gene))
+    dialect = replace(table.dialect, kind=COUNTS, transposed=True)
+    turned = Table(columns, dialect, tuple(notes), label, table.opening, unturned=table)
+    return _with_prefixes(turned, label)
+
+
+def _names_column(table: Table) -> Column | None:
+    """Genes may go by numbers, as Entrez's do."""
+    first = table.columns[0]
+    if first.values is None or first.reason == COUNTER or _NAMES_GENES.search(first.name):
+        return first
+    return table.column(table.label) if table.label else None
+
+
+def _samples(table: Table, names: Column | None) -> list[Column]:
+    return [
+        column
+        for column in table.columns
+        if column.values is not None
+        and column is not names
+        and column.missing < table.n_rows
+        and not (
+            _OF_A_GENE.fullmatch(column.name)
+            or (_NAMES_GENES.search(column.name) and column.is_name)
+        )
+    ]
+
+
+def _are_counts(samples: Sequence[Column]) -> bool:
+    """Tools that share a read among genes give fractions, and still mostly whole zeros."""
+    starts = np.array([column.values[:2000] for column in samples if column.values is not None])
+    if len(samples) < _FEWEST_SAMPLES or (starts < 0).any() or np.isnan(starts).mean() > 0.01:
+        return False
+    return bool(np.mean(starts % 1 == 0) > 0.6 and np.nanmax(starts) >= 100)
+
+
+def _check_counts(samples: Sequence[Column]) -> None:
+    if not samples:
+        raise UserError("The table has no column of numbers, and so holds no counts.")
+    for column in samples:
+        if column.values is not None and (column.values < 0).any():
+            raise UserError(
+                f"Counts cannot be negative, but column {quoted(column.name)} has "
+                f"{np.nanmin(column.values):g}; give the raw counts, or read this as a plain table."
+            )
+
+
+def _flat(table: Table, genes: Sequence[Column]) -> Table:
+    """Of a table that has its samples in rows already."""
+    wanted = {column.name for column in genes if not _SUMMARY.fullmatch(column.name)}
+    columns = (
+        replace(column, reason=None, is_name=False, is_doubtful=False, levels=None)
+        if column.name in wanted
+        else replace(column, reason=column.reason or "not a gene")
+        for column in table.columns
+    )
+    notes = tuple(note for note in table.notes if not isinstance(note, Doubt))
+    dialect = replace(table.dialect, kind=COUNTS)
+    return replace(table, columns=tuple(columns), dialect=dialect, notes=notes)
+
+
+def _genes(names: Sequence[str], by_gene: np.ndarray) -> list[Column]:
+    gaps = np.isnan(by_gene).sum(axis=1).tolist()
+    return [
+        Column(name, name, pa.chunked_array([values]), values, missing, None, None)
+        for name, values, missing in zip(names, by_gene, gaps, strict=True)
+    ]
+
+
+def _words(name: str, words: Sequence[str | None]) -> Column:
+    levels = len(set(words) - {None})
+    cells, is_few = pa.chunked_array([words], pa.string()), 2 <= levels <= MOST_LEVELS
+    return Column(name, name, cells, None, cells.null_count, TEXT, levels if is_few else None)
+
+
+def _with_prefixes(table: Table, label: str | None) -> Table:
+    """With a column for what the samples' names share, as WT_01 and WT_02 do."""
+    if label is None or table.has(PREFIX):
+        return table
+    names = as_text(table.column(label).cells).fill_null("").to_pylist()
+    names = [re.split(r"[/\\]", name)[-1] for name in names]
+    for stems in (
+        [match[1] if (match := _STEM.fullmatch(name)) else "" for name in names],
+        [re.split(r"[-_. ]", name)[0] for name in names],
+    ):
+        sizes = Counter(stems)
+        shared = [stem if stem and sizes[stem] > 1 else None for stem in stems]
+        if (column := _words(PREFIX, shared)).levels and 5 * column.missing <= len(names):
+            return replace(
+                table, columns=(table.columns[0], column, *table.columns[1:]), added=(PREFIX,)
+            )
+    return table

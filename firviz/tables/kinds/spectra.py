@@ -1,0 +1,97 @@
+"""Find the columns that sample one curve, among any others."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fir_core.notes import Note
+from fir_core.preparing.preprocessing import split_number
+from firviz.errors import UserError
+from firviz.settings import GUESS, SPECTRA, ReadOptions
+from firviz.tables.columns.reasons import BESIDE_SPECTRA, EMPTY, SPARSE
+from firviz.tables.kinds import counts
+from firviz.tables.kinds.notes import BesideSpectra, KindGuessed, MayBeCounts
+from firviz.tables.raw import spread_indices
+from firviz.tables.table import Column, Table
+
+_FEWEST_GUESSED, _FEWEST_NAMED = 20, 5
+_ROUGHEST = 0.35  # a curve's steps over its spread; unrelated columns give about 1
+_YEARS = range(1700, 2101)
+
+
+def as_spectra(table: Table, options: ReadOptions) -> Table:
+    """As it is, if the kind is to be guessed and it does not look like spectra."""
+    run, notes = _longest_run(table.columns), list[Note]()
+    if options.kind == GUESS:
+        if not _looks_like_spectra(run):
+            offer = [MayBeCounts()] if counts.could_be_counts(table) else []
+            return replace(table, notes=(*table.notes, *offer))
+        notes.append(KindGuessed(f"spectra, from {run[0].name} to {run[-1].name}"))
+    elif len(run) < _FEWEST_NAMED:
+        run = [column for column in table.columns if column.reason is None]
+        if len(run) < 3:
+            raise UserError(
+                "Spectra need a column of numbers for each wavelength, and at least three; "
+                "if each spectrum is a column, transpose the table."
+            )
+    wavelengths = {column.name for column in run}
+
+    def placed(column: Column) -> Column:
+        if column.name in wavelengths:
+            reason = column.reason if column.reason in (EMPTY, SPARSE) else None
+            return replace(column, reason=reason, is_name=False, is_doubtful=False, levels=None)
+        return replace(column, reason=column.reason or BESIDE_SPECTRA, is_doubtful=False)
+
+    columns = tuple(map(placed, table.columns))
+    if beside := tuple(column.name for column in columns if column.reason == BESIDE_SPECTRA):
+        notes.append(BesideSpectra(beside))
+    return replace(
+        table,
+        columns=columns,
+        dialect=replace(table.dialect, kind=SPECTRA),
+        notes=(*table.notes, *notes),
+        label=None if table.label in wavelengths else table.label,
+    )
+
+
+def would_be_guessed(table: Table) -> bool:
+    """Whether a plain table might get another kind, if that were left open."""
+    return _looks_like_spectra(_longest_run(table.columns)) or counts.names_genes(table.columns[0])
+
+
+def _longest_run(columns: Sequence[Column]) -> list[Column]:
+    """Of neighbours whose names differ in a number alone, which rises or falls all along."""
+    runs: list[list[Column]] = [[]]
+    last, direction = None, 0.0
+    for column in columns:
+        is_numeric = column.values is not None or column.reason == EMPTY
+        parts = split_number(column.name) if is_numeric else None
+        step = parts[1] - last[1] if parts and last and parts[::2] == last[::2] else 0.0
+        if not step or step * direction < 0:
+            runs.append([])
+            step = 0.0
+        runs[-1] += [column] if parts else []
+        last, direction = parts, step
+    return max(runs, key=len)
+
+
+def _looks_like_spectra(run: Sequence[Column]) -> bool:
+    filled = [column.values for column in run if column.values is not None and not column.missing]
+    numbers = [column.values for column in run if column.values is not None]
+    if len(numbers) < _FEWEST_GUESSED or _are_years([column.name for column in run]):
+        return False
+    rows = spread_indices(len(numbers[0]), 40)
+    numbers = filled if len(filled) >= _FEWEST_GUESSED else numbers
+    curves = np.array([values[rows] for values in numbers]).T.clip(-1e100, 1e100)
+    curves = curves[~np.isnan(curves).any(axis=1)]
+    spreads = np.abs(curves - curves.mean(axis=1, keepdims=True)).mean(axis=1)
+    is_smooth = np.abs(np.diff(curves)).mean(axis=1) < _ROUGHEST * spreads
+    return bool(len(curves) and is_smooth.mean() > 0.5)
+
+
+def _are_years(names: Sequence[str]) -> bool:
+    first, last = split_number(names[0]), split_number(names[-1])
+    assert first and last
+    in_reach = first[1] in _YEARS and last[1] in _YEARS and "m" not in first[2]
+    return in_reach and abs(last[1] - first[1]) in (len(names) - 1, 5 * (len(names) - 1))
