@@ -17,7 +17,14 @@ _GAIN = 0.005  # of the error with no component; less is not worth further ones
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
     errors: Floats  #: for k = 1, 2, …: the typical held-out row's, over that with no component
-    n_components: int
+
+    @property
+    def good_enough(self) -> float:
+        return float(self.errors.min() + _GAIN)
+
+    @property
+    def n_components(self) -> int:
+        return 1 + int(np.argmax(self.errors <= self.good_enough))
 
 
 @one_blas_thread()
@@ -37,5 +44,4 @@ def cross_validate(values: Floats, kept: Indices) -> CrossValidation:
                 residuals = residuals - np.outer(residuals @ fit.axes[:, k], fit.axes[:, k])
                 leverages += fit.axes[:, k] ** 2
     errors = np.sqrt(np.median(squares, axis=0))
-    errors = errors[1:] / (errors[0] or 1)
-    return CrossValidation(errors, 1 + int(np.argmax(errors <= errors.min() + _GAIN)))
+    return CrossValidation(errors[1:] / (errors[0] or 1))

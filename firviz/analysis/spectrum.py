@@ -18,11 +18,6 @@ class Spectrum:
     positions: NDArray[np.float64]
     axis_title: str
 
-    @property
-    def falls(self) -> bool:
-        """Wavenumbers are drawn as they are listed, from high to low."""
-        return bool(self.positions[0] > self.positions[-1])
-
 
 def as_spectrum(analysis: Analysis) -> Spectrum | None:
     """In a plain table: headers that are wavelengths, or numbered neighbours that move together."""

@@ -141,6 +141,7 @@ def _spikes(findings: Findings, spectrum: Spectrum) -> list[Figure]:
         "customdata": (rows + 1).tolist(),
         "text": [escape(shortened(name, 30)) for name in analysis.labels(rows)],
         "marker": {"symbol": _SUSPECT.symbol, "color": _SUSPECT.colour, "size": 8},
+        "cliponaxis": False,
         "hovertemplate": "Row %{customdata} %{text}: a spike at %{x}<extra></extra>",
     }
     return [trace]

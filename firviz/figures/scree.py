@@ -6,7 +6,7 @@ from fir_core.judging.cross_validation import cross_validate
 from firviz.analysis import Analysis
 from firviz.errors import UserError
 from firviz.figures.base import Figure, axis, key_above, layout, translucent
-from firviz.figures.style import ACCENT, method_mark
+from firviz.figures.style import ACCENT, KIND_MARKS, method_mark
 
 
 def validation_figure(analysis: Analysis) -> Figure:
@@ -26,8 +26,19 @@ def validation_figure(analysis: Analysis) -> Figure:
     }
     is_steep = errors.max() > 20 * errors.min()
     scale = {"type": "log", "dtick": 1} if is_steep else {"rangemode": "tozero"}
-    axes = axis(f"Components (chosen: {k})"), axis("Held-out error", tickformat=".3~%", **scale)
-    return {"data": [line], "layout": layout(*axes)}
+    axes = (
+        axis(f"Components: {k} come near the best"),
+        axis("Held-out error", tickformat=".3~%", **scale),
+    )
+    enough = {
+        "type": "scatter",
+        "mode": "lines",
+        "x": [1, len(errors)],
+        "y": [found.good_enough] * 2,
+        "line": {"color": KIND_MARKS["regular"].colour, "width": 1.2, "dash": "dot"},
+        "hovertemplate": "Within half a point of the least error<extra></extra>",
+    }
+    return {"data": [enough, line], "layout": layout(*axes)}
 
 
 def scree_figure(analysis: Analysis) -> Figure:

@@ -11,8 +11,9 @@ from firviz.figures.style import KIND_MARKS
 
 
 def wavelength_axis(spectrum: Spectrum, **options: Any) -> dict[str, Any]:
-    falling = {"autorange": "reversed"} if spectrum.falls else {}
-    return axis(spectrum.axis_title, exponentformat="none", **falling, **options)
+    """It runs the way that the columns do, as wavenumbers run from high to low."""
+    ends = spectrum.positions[[0, -1]].tolist()
+    return axis(spectrum.axis_title, exponentformat="none", range=ends, **options)
 
 
 def worst_spectrum_figure(analysis: Analysis) -> Figure:

@@ -14,7 +14,7 @@ import pyarrow as pa
 from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
 from firviz.errors import UserError
-from firviz.settings import COUNTS, TABLE, ReadOptions
+from firviz.settings import COUNTS, SPECTRA, TABLE, ReadOptions
 from firviz.tables import notes
 from firviz.tables.columns.building import build_columns
 from firviz.tables.columns.labels import find_label, unique_names
@@ -28,6 +28,7 @@ from firviz.tables.formats.splitting import split_single_column, split_text
 from firviz.tables.formats.streams import size_of
 from firviz.tables.formats.workbooks import read_sheet
 from firviz.tables.kinds import counts, spectra
+from firviz.tables.kinds.notes import SpectraInColumns
 from firviz.tables.layout.body import find_layout
 from firviz.tables.layout.pivoting import find_long_table, pivoted
 from firviz.tables.layout.summaries import find_summaries
@@ -151,6 +152,11 @@ class _Reading:
             own = replace(self, options=plain, notes=[*self.notes])
             if table := counts.as_counts(own._plain_table(raws, progress), options, self.limits):
                 return table
+        if spectra.lie_in_columns(raws, options):
+            own = replace(self, options=replace(options, transpose=True), notes=[*self.notes])
+            turned = spectra.as_spectra(own._plain_table(raws, progress), options)
+            if turned.kind == SPECTRA:
+                return replace(turned, notes=(*turned.notes, SpectraInColumns(raws[0].header)))
         return spectra.as_spectra(self._plain_table(raws, progress), options)
 
     def _plain_table(self, raws: list[RawColumn], progress: Progress) -> Table:

@@ -41,7 +41,7 @@ function actions(card) {
     fixes.length > 0 && !blanks && action("accept", acceptWords(card), true),
     card.values.length > 0 && action("type", "Edit"),
     column !== null && action("blank", cells.length > 1 ? `Blank ${column}` : "Blank", blanks),
-    action("drop", "Drop row"),
+    action("drop", `Drop ${card.noun}`),
     action("right", cells.length > 1 ? "They are right" : "It is right"),
     !state.note && action("note", "Note"),
   );

@@ -14,7 +14,7 @@ from firviz.analysis.findings.scope import Scope
 from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
 from firviz.analysis.reasons import Reasons
 from firviz.analysis.results import Rows
-from firviz.wording import number, rounded
+from firviz.wording import rounded
 
 _ALIKE = 0.85  # the rank correlation from which one column can stand for the whole prediction
 _FAR_OUT, _FEW_CELLS = 3.5, 3
@@ -136,7 +136,7 @@ def spike_suspects(scope: Scope, judged: Mask) -> list[SuspectCell]:
             log_p = THRESHOLD * (1 + np.log(max(spike.size / LIMIT, 1)))
             row, peers = int(scope.stratum.rows[spike.row]), Peers(scope.peers.rows)
             cell = SuspectCell("spike", row, float(log_p), peers, name, value, expected)
-            hint = f"the curve without the spike has {number(expected)}"
+            hint = "the one point can be mended, and the rest of the spectrum kept"
             found.append(replace(cell, hint=hint, fix={name: expected}))
     return found
 

@@ -39,6 +39,14 @@ class BesideSpectra(Note):
 
 
 @dataclass(frozen=True)
+class SpectraInColumns(Note):
+    header: str
+
+    def __str__(self) -> str:
+        return f"Took {all_quoted([self.header])} for the wavelengths, and each other column for a spectrum."
+
+
+@dataclass(frozen=True)
 class NoGenes(Note):
     lines: tuple[str, ...]
 

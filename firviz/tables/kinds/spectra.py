@@ -1,10 +1,12 @@
 """Find the columns that sample one curve, among any others."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from fir_core.methods.options import MIN_ROWS
 from fir_core.notes import Note
 from fir_core.preparing.preprocessing import split_number
 from firviz.errors import UserError
@@ -12,12 +14,24 @@ from firviz.settings import GUESS, SPECTRA, ReadOptions
 from firviz.tables.columns.reasons import BESIDE_SPECTRA, EMPTY, SPARSE
 from firviz.tables.kinds import counts
 from firviz.tables.kinds.notes import BesideSpectra, KindGuessed, MayBeCounts
-from firviz.tables.raw import spread_indices
+from firviz.tables.notes import HeaderOfNumbers
+from firviz.tables.raw import RawColumn, spread_indices
 from firviz.tables.table import Column, Table
 
 _FEWEST_GUESSED, _FEWEST_NAMED = 20, 5
 _ROUGHEST = 0.35  # a curve's steps over its spread; unrelated columns give about 1
+_NAMES_WAVELENGTHS = re.compile(
+    r"(?i)(wave[ _]?(length|number)s?|wellen(länge|zahl)|raman[ _]?shift|lambda|λ).{0,12}"
+    r"|nm|cm.?-1|cm⁻¹|1/cm"
+)
 _YEARS = range(1700, 2101)
+
+
+def lie_in_columns(raws: Sequence[RawColumn], options: ReadOptions) -> bool:
+    """As most instruments write them: the wavelengths down the first column, under such a name."""
+    is_large = len(raws) > MIN_ROWS and len(raws[0].cells) >= _FEWEST_GUESSED
+    is_open = not (options.transpose or options.pivot)
+    return is_open and is_large and bool(_NAMES_WAVELENGTHS.fullmatch(raws[0].header.strip()))
 
 
 def as_spectra(table: Table, options: ReadOptions) -> Table:
@@ -50,7 +64,7 @@ def as_spectra(table: Table, options: ReadOptions) -> Table:
         table,
         columns=columns,
         dialect=replace(table.dialect, kind=SPECTRA),
-        notes=(*table.notes, *notes),
+        notes=(*(note for note in table.notes if not isinstance(note, HeaderOfNumbers)), *notes),
         label=None if table.label in wavelengths else table.label,
     )
 

@@ -21,6 +21,7 @@ from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.view import View
 from firviz.web.widgets import button, current, data, figure_id, plot, select, setting, swatch
 
+LEAD = "lead"  # in a plot's name, whichever method gives the verdicts
 _TOOLS = {
     "select": ("Box", "bounding-box"),
     "lasso": ("Lasso", "pentagon"),
@@ -103,6 +104,7 @@ def register(app: Dash, context: Context) -> None:
     def addressed(body: Body) -> tuple[Analysis, str, str, Display]:
         loaded = context.load(View.of(body), soon())
         method, _, name = field(body, "plot", str).partition("-")
+        method = loaded.analysis.lead_method if method == LEAD else method
         loaded.analysis.fit(method)
         if name not in METHOD_PLOTS:
             raise UserError("There is no such plot.")
@@ -138,7 +140,7 @@ def register(app: Dash, context: Context) -> None:
                     scale.values(scale.positions[rows]).tolist() for scale in (cloud.x, cloud.y)
                 )
                 places[f"{method}-{name}"] = {"x": x, "y": y}
-        return places
+        return places | {f"{LEAD}-scores": places[f"{analysis.lead_method}-scores"]}
 
 
 def _coordinates(body: Body, fewest: int, most: int) -> tuple[np.ndarray, np.ndarray]:

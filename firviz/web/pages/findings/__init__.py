@@ -64,24 +64,31 @@ def _short_list(loaded: Loaded) -> html.Section:
     )
 
 
-def _hand_on(loaded: Loaded) -> html.Section:
-    in_time = bool(loaded.analysis.settings.time)
-    offers: list[Component] = [
-        button("Corrected table", "download", primary=not in_time, export="corrected"),
-        html.Small(id="corrected-holds", role="status"),
+def _tables(of_counts: bool, primary: bool) -> list[Component]:
+    name = "Cleaned counts" if of_counts else "Corrected table"
+    corrected = button(name, "download", primary=primary, export="corrected")
+    holds = html.Small(id="corrected-holds", role="status")
+    short_list = button("Short list", "list-check", export="short-list")
+    if of_counts:
+        return [
+            *(corrected, holds),
+            button("Without the flagged", "funnel", export="cleaned"),
+            html.Small("The same, less every flagged sample that you have not called right."),
+            *(short_list, html.Small("One line a sample, worst first.")),
+        ]
+    return [
+        *(corrected, holds),
         button("Log of changes", "clock-history", export="changes"),
         html.Small("What each cell was, and is now."),
-        button("Short list", "list-check", export="short-list"),
-        html.Small("One line a cell, worst first."),
+        *(short_list, html.Small("One line a cell, worst first.")),
         button("Marked table", "file-earmark-spreadsheet", export="marked", format="xlsx"),
         html.Small("Your table for Excel, with suspect cells coloured and commented."),
     ]
-    if loaded.analysis.table.kind == COUNTS:
-        offers[0] = button("Cleaned counts", "download", primary=not in_time, export="corrected")
-        offers[-2:] = [
-            button("Without the flagged", "funnel", export="cleaned"),
-            html.Small("The same, less every flagged sample that you have not called right."),
-        ]
+
+
+def _hand_on(loaded: Loaded) -> html.Section:
+    in_time = bool(loaded.analysis.settings.time)
+    offers = _tables(loaded.analysis.table.kind == COUNTS, primary=not in_time)
     wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
     if in_time:
         episodes = button("Episodes", "download", primary=True, export="episodes")

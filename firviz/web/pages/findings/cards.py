@@ -85,6 +85,7 @@ def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record
         cards.append(
             {
                 **name,
+                "noun": analysis.table.noun,
                 "cells": list(map(_cell, cells)),
                 "values": list(
                     (own | {name: texts[i] for name, texts in editable.items()}).items()

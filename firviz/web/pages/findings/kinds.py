@@ -18,7 +18,7 @@ from firviz.tables import Column
 from firviz.tables.kinds.annotations import Annotated
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context, Loaded
-from firviz.web.pages.compare.methods import display_of
+from firviz.web.pages.compare.methods import LEAD, display_of
 from firviz.web.pages.shared import selection
 from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, colourful
 from firviz.web.pages.shared.preamble import stratum_choice
@@ -51,7 +51,7 @@ def layout(loaded: Loaded) -> html.Section | None:
         "Samples" if table.kind == COUNTS else "Spectra",
         html.Div(id="steps", role="group", **data(aria_label="Steps before the fit")),
         html.Ul(id="kind-key", className="key"),
-        html.Div([_frame(name, analysis) for name in names], className=f"kind-plots {table.kind}"),
+        html.Div([_frame(name) for name in names], className=f"kind-plots {table.kind}"),
         html.Div(id="kind-notes"),
         aside=html.Div(tools, className="panel-tools"),
         id="kind",
@@ -59,11 +59,11 @@ def layout(loaded: Loaded) -> html.Section | None:
     )
 
 
-def _frame(name: str, analysis: Analysis) -> html.Div:
+def _frame(name: str) -> html.Div:
     """The script names it, and shows it once there is a figure."""
     drawn = plot(name, name, picks="1")
     if name == "scores":
-        drawn = plot(f"{analysis.lead_method}-scores", name, linked="1")
+        drawn = plot(f"{LEAD}-scores", name, linked="1")
     return html.Div([html.H3(), drawn], **data(frame=name))
 
 
