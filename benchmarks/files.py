@@ -16,7 +16,7 @@ def simulated_csv(rows: int, columns: int, seed: int = 0) -> bytes:
 
 
 def simulated_counts(genes: int, samples: int, seed: int = 0) -> bytes:
-    """Negative binomial counts of two conditions, with genes in rows. Every 40th sample is noisy."""
+    """Negative binomial counts of two conditions, genes in rows. Every 40th sample is noisy."""
     rng = np.random.default_rng(seed)
     means = np.exp(rng.normal(3, 2.5, genes))
     effect = np.exp(rng.normal(0, 1, genes) * (rng.random(genes) < 0.1))

@@ -22,9 +22,7 @@ STEPS = ("none", "snv", "msc", "derivative:2", "snv,derivative:1", "baseline")
 def spikes(folder: Path, runs: int) -> None:
     """Beside the rows with the largest second difference, in MADs of each wavelength's."""
     meat = pd.read_csv(folder / "meat-spectra.csv")
-    print(
-        "| Height | Named, of 8 | Rows listed, at most | Worst 8 by second differences | FIR flags |"
-    )
+    print("| Height | Named, of 8 | Rows listed, at most | By second differences | FIR flags |")
     print("| ---: " * 5 + "|")
     for height in (0.02, 0.01, 0.003, 0.001):
         results = []

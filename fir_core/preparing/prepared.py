@@ -63,7 +63,7 @@ def prepare(
     rows = without_copies(table, usable, part(progress, 0, 0.1)) if merge_copies else usable
     copies = len(usable) - len(rows)
     noted: list[notes.Note] = [notes.Copies(copies, len(rows))] if copies else []
-    ratings = [notes.FewValues()] if has_few_values(table, usable) else []
+    ratings = [notes.FewValues()] if not preprocessing and has_few_values(table, usable) else []
 
     offset, scale = column_units(table, rows, scaling, part(progress, 0.1, 0.4))
     values = table if scaling == "none" else rescale(table, offset, scale)

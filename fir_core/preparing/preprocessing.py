@@ -142,11 +142,15 @@ class Preprocessing:
             rows = self._whole(table[span])
             for operation in self.operations:
                 rows = operation.apply(rows)
-            result[span] = np.where(np.isnan(table[span].take(kept, axis=1)), np.nan, rows)
+            result[span] = rows
+            if (gaps := np.isnan(table[span])).any():
+                result[span][gaps[:, kept]] = np.nan
         return result
 
     def _whole(self, rows: Floats) -> Floats:
         """With a straight line across each gap of a curve, and 0 in any other."""
+        if rows.min() >= -_LARGEST and rows.max() <= _LARGEST:  # false with a gap, too
+            return rows
         rows, along = rows.clip(-_LARGEST, _LARGEST), np.arange(rows.shape[1])
         gaps = np.isnan(rows)
         for i in np.flatnonzero(gaps.any(axis=1)):

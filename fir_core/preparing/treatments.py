@@ -7,7 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices
 from fir_core.checks import Unfittable
-from fir_core.numerics.rows import median_with_gaps
+from fir_core.numerics.rows import median, spans
 
 _ASYMMETRY, _BASELINE_ROUNDS = 0.01, 50
 
@@ -66,7 +66,8 @@ def _snv(rows: Floats) -> Floats:
 
 
 def _median_row(rows: Floats) -> Floats:
-    return median_with_gaps(rows.T)
+    blocks = spans(rows.shape[1], 100_000 // len(rows))
+    return np.concatenate([median(np.ascontiguousarray(rows[:, span].T)) for span in blocks])
 
 
 def _msc(rows: Floats, typical: Floats) -> Floats:
@@ -120,13 +121,13 @@ def _expressed(rows: Floats, positions: Floats, least: float) -> Indices:
 def _geometric_means(rows: Floats) -> Floats:
     """Of the counts above 0, so that one failed library does not take every gene with it."""
     seen = rows > 0
-    logs = np.log(np.where(seen, rows, 1)).sum(axis=0)
+    logs = sum(np.log(np.where(own, row, 1)) for own, row in zip(seen, rows, strict=True))
     return np.exp(logs / np.maximum(seen.sum(axis=0), 1))
 
 
 def _by_size_factors(rows: Floats, means: Floats) -> Floats:
-    ratios = np.where(rows > 0, rows / means, np.nan)
-    return rows / np.nan_to_num(median_with_gaps(ratios), nan=1)[:, None]
+    factors = [median(own) if len(own := row[row > 0]) else 1 for row in rows / means]
+    return rows / np.array(factors)[:, None]
 
 
 def _log2(rows: Floats, added: float) -> Floats:

@@ -86,10 +86,9 @@ def learn_preprocessing(
     rows = rows[~np.isin(rows, left_out_indices(table, settings))]
     learned = numbers[rows] if 0 < len(rows) < len(numbers) else numbers
     of_curves = None if table.kind == TABLE else table.kind == SPECTRA
+    positions = positions_of([""] * len(columns) if table.kind == COUNTS else columns)
     with plain_refusals(columns):
-        return Preprocessing.learn(
-            learned, parse_steps(steps or ()), positions_of(columns), of_curves
-        )
+        return Preprocessing.learn(learned, parse_steps(steps or ()), positions, of_curves)
 
 
 def prepare_inputs(

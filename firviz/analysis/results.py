@@ -263,10 +263,12 @@ class Analysis:
         """The used columns in their original units, with NaN for gaps; or else preprocessed."""
         if not self.inputs.steps:
             return column_values(self.table, self.columns, rows)
+        if not self.strata:
+            return self.inputs.to_original_units(self.rows.values[rows])
         values = np.full((len(rows), len(self.columns)), np.nan)
-        for part in self.parts:
-            (inside, places), own = part.places(rows), part.analysis
-            values[inside] = own.inputs.to_original_units(own.rows.values[places])
+        for stratum in self.strata:
+            inside, places = stratum.places(rows)
+            values[inside] = stratum.analysis.values(places)
         return values
 
     def numbers(self, name: str) -> NDArray[np.float64]:

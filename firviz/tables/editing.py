@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from firviz.tables.raw import Stored
-from firviz.tables.table import Column, Table
+from firviz.tables.table import Column, Table, number_columns
 from firviz.tables.text import as_text
 
 Value = float | str | None  # None is a blank
@@ -31,12 +31,8 @@ def with_cells(table: Table, cells: Mapping[tuple[int, str], Value]) -> Table:
 
 
 def numbers_of_rows(table: Table, names: Sequence[str], rows: np.ndarray) -> Table:
-    def column(name: str) -> Column:
-        values = table.numbers(name)[rows]
-        missing = int(np.isnan(values).sum())
-        return Column(name, name, pa.chunked_array([values]), values, missing, None, None)
-
-    return Table(tuple(map(column, names)), table.dialect)
+    by_column = np.array([table.numbers(name)[rows] for name in names])
+    return Table(tuple(number_columns(names, by_column)), table.dialect)
 
 
 def _changed(column: Column, changes: dict[int, Value], mark: str) -> Column:

@@ -36,7 +36,7 @@ from firviz.tables.layout.transposing import looks_transposed, transposed
 from firviz.tables.limits import SizeLimits
 from firviz.tables.progress import reporting
 from firviz.tables.raw import CellGrid, RawColumn
-from firviz.tables.table import Column, Dialect, Opening, Table
+from firviz.tables.table import Column, Dialect, Opening, Table, number_columns
 from firviz.tables.values.declared import with_declared_codes
 
 _GUESS_EVERYTHING = ReadOptions()
@@ -89,11 +89,7 @@ def table_from_arrow(table: pa.Table, options: ReadOptions = _GUESS_EVERYTHING) 
 def table_from_array(values: np.ndarray, names: Sequence[str]) -> Table:
     """A table of numbers that the program made itself: every column is used."""
     by_column = np.array(np.transpose(values), dtype=np.float64, order="C")
-    columns = tuple(
-        Column(name, name, pa.chunked_array([x]), x, int(np.isnan(x).sum()), None, None)
-        for name, x in zip(unique_names(names), by_column, strict=True)
-    )
-    return Table(columns, Dialect("array"))
+    return Table(tuple(number_columns(unique_names(names), by_column)), Dialect("array"))
 
 
 def _beside(table: Table, today: Table) -> Table:

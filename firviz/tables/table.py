@@ -2,13 +2,16 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import chain, groupby
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import Note
+from fir_core.numerics.rows import spans
 from firviz.errors import UserError
 from firviz.setting_types import Extent
 from firviz.settings import COUNTS, SPECTRA, TABLE
@@ -55,6 +58,24 @@ class Column:
     coded: Mapping[float, np.ndarray] = field(default_factory=dict)  # the rows of each gap's code
 
 
+class _Numbers(Column):
+    """Its cells are its values, and are made at first use: 60,000 of them take a second."""
+
+    @cached_property
+    def cells(self) -> pa.ChunkedArray:
+        return pa.chunked_array([self.values])
+
+
+def number_columns(names: Sequence[str], by_column: np.ndarray) -> list[Column]:
+    """Used columns, one for each row of the array."""
+    columns: list[Column] = [object.__new__(_Numbers) for _ in names]
+    plain: dict[str, object] = {"reason": None, "levels": None, "coded": {}}
+    gaps = np.isnan(by_column).sum(axis=1).tolist()
+    for column, name, values, missing in zip(columns, names, by_column, gaps, strict=True):
+        vars(column).update(plain, name=name, header=name, values=values, missing=missing)
+    return columns
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     columns: tuple[Column, ...]
@@ -66,6 +87,19 @@ class Table:
     absent: tuple[Column, ...] = ()  # blanks for a reference's columns, which only `column` finds
     unturned: "Table | None" = None  # of counts that came with their genes in rows
     added: tuple[str, ...] = ()  # the columns that the file does not have, such as annotations
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Runs of plain numbers go as one array, which is twenty times quicker to store."""
+        runs: list[Any] = []
+        for is_plain, run in groupby(self.columns, lambda column: "cells" not in vars(column)):
+            own = list(run)
+            names = [column.name for column in own]
+            runs.append((names, np.array([column.values for column in own])) if is_plain else own)
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"columns": runs}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        runs = (number_columns(*run) if isinstance(run, tuple) else run for run in state["columns"])
+        vars(self).update(state, columns=tuple(chain.from_iterable(runs)))
 
     @property
     def kind(self) -> str:
@@ -136,6 +170,9 @@ class Table:
     def matrix(self, names: Sequence[str]) -> np.ndarray:
         """The named columns as a new n × p array, with NaN for gaps."""
         columns = [self.numbers(name) for name in names]
-        if len(columns) > self.n_rows:  # `column_stack` is slow for many short columns
-            return np.array(columns).T.copy()
-        return np.column_stack(columns)
+        if len(columns) <= self.n_rows:
+            return np.column_stack(columns)
+        matrix = np.empty((self.n_rows, len(columns)))
+        for span in spans(len(columns), 256):  # `column_stack` is slow for many short columns
+            matrix[:, span] = np.array(columns[span]).T
+        return matrix

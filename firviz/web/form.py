@@ -45,7 +45,9 @@ def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | 
                 {0: "All rows together"} | names, kind.to_link(value, table.extent) or 0
             )
         case types.TimeName():
-            times = [c.name for c in analysis.table.columns if may_tell_time(c) or c.name == value]
+            times = [
+                c.name for c in analysis.table.row_columns if may_tell_time(c) or c.name == value
+            ]
             options = {"0": "No order", types.ROW_ORDER: "The rows as they stand"}
             options |= {
                 kind.to_link(each, table.extent): each for each in times if each not in options

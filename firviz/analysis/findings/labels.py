@@ -1,6 +1,7 @@
 """Labels that the row's numbers contradict, and labels that are misspelt."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
 from firviz.analysis.levels import Levels, levels_of
 from firviz.analysis.results import Analysis
+from firviz.settings import COUNTS
 
 _RARE, _TIMES_COMMONER, _SHORTEST_WORD = 2, 10, 5
 _MISSPELT = 2 * THRESHOLD
@@ -25,11 +27,13 @@ def wrong_labels(scope: Scope) -> Iterator[SuspectCell]:
         _, other = categories.name(category, doubts.looks_like[i])
         across, up = (analysis.columns[j] for j in doubts.columns[i])
         peers = Peers(scope.peers.rows, plane=(across, up))
-        yield SuspectCell(
-            *("label", int(stratum.rows[row]), float(doubts.log_p[i]), peers, column, own, other),
-            hint=f"it may be {other}",
-            fix={column: other},
+        cell = SuspectCell(
+            "label", int(stratum.rows[row]), float(doubts.log_p[i]), peers, column, own, other
         )
+        if analysis.table.kind == COUNTS:  # its name is then wrong too, which no cell can mend
+            yield replace(cell, hint="the sample may be mislabelled, or exchanged with another")
+        else:
+            yield replace(cell, hint=f"it may be {other}", fix={column: other})
 
 
 def misspelt_labels(analysis: Analysis, categories: Categories) -> Iterator[SuspectCell]:

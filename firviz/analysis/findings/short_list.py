@@ -167,8 +167,12 @@ class Findings:
         whole = sum(cell.kind == "row" for cell in self.cells)
         cells = len(self.cells) - whole
         spikes = sum(cell.kind == "spike" for cell in self.cells)
-        cells -= spikes
+        labels = sum(cell.kind == "label" for cell in self.cells)
+        labels *= self.analysis.table.kind == COUNTS
+        cells -= spikes + labels
         sentences = [f"{counted(cells, 'cell')} look{'s' * (cells == 1)} wrong."] if cells else []
+        if labels:
+            sentences.append(f"{counted(labels, 'sample')} may be mislabelled.")
         if spikes:
             sentences.append(f"There {'is' if spikes == 1 else 'are'} {counted(spikes, 'spike')}.")
         if whole:

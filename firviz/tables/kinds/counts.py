@@ -17,7 +17,7 @@ from firviz.tables.kinds.notes import KindGuessed, NoGenes, NoSamples
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import Doubt, MarkInDoubt, quoted
 from firviz.tables.raw import RawColumn, sample_of
-from firviz.tables.table import Column, Table
+from firviz.tables.table import Column, Table, number_columns
 from firviz.tables.text import as_text
 from firviz.wording import counted
 
@@ -97,9 +97,12 @@ def as_counts(table: Table, options: ReadOptions, limits: SizeLimits) -> Table |
     if others := [c.name for c in table.columns if c is not names and c not in samples]:
         notes.append(NoSamples(tuple(others)))
 
-    by_gene = table.matrix([column.name for column in samples])[rows]
-    label, *genes = unique_names([SAMPLE, *(genes[i].strip() or f"gene {i + 1}" for i in rows)])
-    columns = (_words(label, [column.name for column in samples]), *_genes(genes, by_gene))
+    by_gene = table.matrix([column.name for column in samples])
+    by_gene = by_gene[rows] if is_summary.any() else by_gene
+    label, *genes = unique_names(
+        [SAMPLE, *(genes[i].strip() or f"gene {i + 1}" for i in rows.tolist())]
+    )
+    columns = (_words(label, [column.name for column in samples]), *number_columns(genes, by_gene))
     dialect = replace(table.dialect, kind=COUNTS, transposed=True)
     turned = Table(columns, dialect, tuple(notes), label, table.opening, unturned=table)
     return _with_prefixes(turned, label)
@@ -158,14 +161,6 @@ def _flat(table: Table, genes: Sequence[Column]) -> Table:
     notes = tuple(note for note in table.notes if not isinstance(note, Doubt))
     dialect = replace(table.dialect, kind=COUNTS)
     return replace(table, columns=tuple(columns), dialect=dialect, notes=notes)
-
-
-def _genes(names: Sequence[str], by_gene: np.ndarray) -> list[Column]:
-    gaps = np.isnan(by_gene).sum(axis=1).tolist()
-    return [
-        Column(name, name, pa.chunked_array([values]), values, missing, None, None)
-        for name, values, missing in zip(names, by_gene, gaps, strict=True)
-    ]
 
 
 def _words(name: str, words: Sequence[str | None]) -> Column:

@@ -43,7 +43,7 @@ class SpectraInColumns(Note):
     header: str
 
     def __str__(self) -> str:
-        return f"Took {all_quoted([self.header])} for the wavelengths, and each other column for a spectrum."
+        return f"Took {all_quoted([self.header])} for the wavelengths, and so transposed."
 
 
 @dataclass(frozen=True)
