@@ -17,7 +17,7 @@ from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_ro
 from firviz.analysis.notes import Unchanging, Unmeasured
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
-from firviz.settings import TABLE
+from firviz.settings import COUNTS, TABLE
 from firviz.wording import counted
 
 FINDINGS = ("not judged", "regular", "unusual", "group", "episode", "suspect")
