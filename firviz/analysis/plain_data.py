@@ -33,8 +33,10 @@ def from_plain(kind: Any, plain: Any, arrays: list[np.ndarray]) -> Any:
     kind = getattr(kind, "__value__", kind)  # of an alias
     origin, arguments = get_origin(kind) or kind, get_args(kind)
     if origin in (Union, UnionType):
+        if plain is None or type(plain) in arguments:
+            return plain
         (only,) = (each for each in arguments if each is not NoneType)
-        return None if plain is None else from_plain(only, plain, arrays)
+        return from_plain(only, plain, arrays)
     if is_dataclass(origin):
         assert isinstance(origin, type)
         return origin(

@@ -86,6 +86,8 @@ def analyse(
     if isinstance(source, pd.DataFrame | pd.Series) and not settings.get("pivot"):
         index = source.axes[-1 if answer.analysis.table.dialect.transposed else 0]
         columns = (*columns, *source.axes[-1].get_level_values(0)) if source.ndim == 2 else columns
+        if answer.analysis.table.unturned and len(index) != answer.analysis.table.n_rows:
+            index = pd.Index(answer.analysis.table.columns[0].cells.to_pylist())  # the samples
     return Result(answer, index, columns)
 
 

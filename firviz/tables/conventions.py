@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from firviz.errors import UserError
-from firviz.settings import ReadOptions
+from firviz.settings import COUNTS, ReadOptions
 from firviz.tables.columns.reasons import DATE
+from firviz.tables.kinds.counts import PREFIX, with_own_prefixes
 from firviz.tables.notes import CodesAsGaps, MarkInDoubt, Respelled
 from firviz.tables.raw import sample_of
 from firviz.tables.table import Column, Dialect, Table
@@ -66,6 +67,8 @@ class Conventions:
         if mark and any(isinstance(note, MarkInDoubt) for note in table.notes):
             table = read(replace(reading, decimal=mark))
         rules = {rule.name: rule for rule in self.columns}
+        if self.dialect.kind == COUNTS and PREFIX in rules:
+            table = with_own_prefixes(table)
         codes = {code for rule in self.columns for code in rule.codes}
         mark = table.dialect.decimal or self.dialect.decimal or "point"
         columns = tuple(

@@ -173,16 +173,33 @@ def _with_prefixes(table: Table, label: str | None) -> Table:
     """With a column for what the samples' names share, as WT_01 and WT_02 do."""
     if label is None or table.has(PREFIX):
         return table
-    names = as_text(table.column(label).cells).fill_null("").to_pylist()
-    names = [re.split(r"[/\\]", name)[-1] for name in names]
-    for stems in (
-        [match[1] if (match := _STEM.fullmatch(name)) else "" for name in names],
-        [re.split(r"[-_. ]", name)[0] for name in names],
-    ):
+    for stems in _stems(table.column(label)):
         sizes = Counter(stems)
         shared = [stem if stem and sizes[stem] > 1 else None for stem in stems]
-        if (column := _words(PREFIX, shared)).levels and 5 * column.missing <= len(names):
-            return replace(
-                table, columns=(table.columns[0], column, *table.columns[1:]), added=(PREFIX,)
-            )
+        if (column := _words(PREFIX, shared)).levels and 5 * column.missing <= len(stems):
+            return _with_second(table, column)
     return table
+
+
+def with_own_prefixes(table: Table) -> Table:
+    """New samples are too few to share theirs, and so each has its own."""
+    if table.label is None or (table.has(PREFIX) and PREFIX not in table.added):
+        return table
+    stems = [
+        whole or first for whole, first in zip(*_stems(table.column(table.label)), strict=True)
+    ]
+    return _with_second(table, _words(PREFIX, stems))
+
+
+def _stems(label: Column) -> tuple[list[str], list[str]]:
+    """Each name without the number at its end, and each one's first word."""
+    names = [
+        re.split(r"[/\\]", name)[-1] for name in as_text(label.cells).fill_null("").to_pylist()
+    ]
+    numbered = [match[1] if (match := _STEM.fullmatch(name)) else "" for name in names]
+    return numbered, [re.split(r"[-_. ]", name)[0] for name in names]
+
+
+def _with_second(table: Table, prefixes: Column) -> Table:
+    first, *rest = (column for column in table.columns if column.name != PREFIX)
+    return replace(table, columns=(first, prefixes, *rest), added=(PREFIX,))

@@ -1,0 +1,131 @@
+from base64 import b64decode
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import firviz
+from firviz.samples import SAMPLES
+from tests.helpers import correlated, shared_file
+from tests.kinds.tables import spectra, written
+
+
+def kind_of(source, **settings):
+    return firviz.analyse(source, **settings).summary()["settings"]["kind"]
+
+
+@pytest.mark.parametrize("names", ["{}", "X{}", "{} nm", "{}.0", "nir_{}", "{} cm-1"])
+@pytest.mark.parametrize("falling", [False, True])
+def test_spectra_are_recognised_beside_reference_columns(tmp_path, names, falling):
+    frame = spectra(names=names).assign(lot2=np.arange(60) % 7 + 0.5)
+    frame = frame.iloc[:, ::-1] if falling else frame
+    found = firviz.analyse(written(tmp_path, frame))
+    summary = found.summary()
+    assert (summary["settings"]["kind"], len(summary["columns"])) == ("spectra", 60)
+    assert summary["set_aside"]["fat"] == summary["set_aside"]["lot2"] == "beside the spectra"
+    assert any(note.startswith("These look like spectra") for note in found.notes)
+    axis = found.plot("spectra").layout.xaxis
+    assert axis.range == ((1218, 1100) if falling else (1100, 1218))
+    assert axis.title.text.startswith("Wavenumber" if "cm" in names else "Wavelength")
+
+
+def test_spectra_that_lie_in_columns_are_turned(tmp_path):
+    curves = spectra().set_index("sample").drop(columns="fat")
+    path = written(tmp_path, curves.T.rename_axis("Wavelength (nm)").reset_index())
+    found = firviz.analyse(path).verdicts
+    assert found.label.tolist() == curves.index.tolist()
+    assert_allclose(found.severity, firviz.analyse(curves).verdicts.severity)
+
+
+def test_other_tables_are_not_taken_for_spectra_or_counts():
+    growth = np.cumsum(np.abs(correlated(40, 30)), axis=1)
+    assert kind_of(pd.DataFrame(growth, columns=range(1990, 2020))) == "table"
+    assert kind_of(pd.DataFrame(correlated(80, 40)).add_prefix("q")) == "table"
+    assert {name for name in SAMPLES if kind_of(SAMPLES[name].path) != "table"} == {"octane"}
+
+
+def test_released_entry_points_never_guess():
+    frame = spectra()
+    frame.loc[4, "fat"] = 900
+    plain = firviz.flag(frame, methods="fir", all_rows=True)
+    assert "look like" not in " ".join(plain.attrs["notes"])
+    assert plain.reason[4].startswith("fat is 900")
+    assert not firviz.flag(frame, kind="spectra", all_rows=True).fir_strong[4]
+    assert firviz.analyse(frame).verdicts.column[4] == "fat"
+
+
+@pytest.mark.parametrize("steps", [None, "snv,derivative:2"])
+def test_a_spike_is_named_at_its_wavelength_with_the_value_beneath(steps):
+    frame, places = spectra(), {3: "1100", 17: "1130", 40: "1216"}
+    true = [frame.loc[row, name] for row, name in places.items()]
+    for (row, name), height in zip(places.items(), (0.05, -0.02, 0.02), strict=True):
+        frame.loc[row, name] += height
+    found = firviz.analyse(frame, preprocess=steps)
+    suspects = found.verdicts.query("finding == 'suspect'")
+    assert suspects.column.to_dict() == places
+    assert_allclose(suspects.expected, true, atol=4e-3)
+    assert found.summary()["headline"].startswith("There are 3 spikes.")
+    assert len(found.plot("suspect-1").data) == 3
+    assert sorted(found.plot("spectra").data[-1].x) == [1100, 1130, 1216]
+
+
+def test_new_rows_and_saved_files_get_the_same_steps(tmp_path):
+    fitted, new = spectra(), spectra(12, seed=1)
+    new.iloc[2, 10:25] += 0.1
+    new.loc[7, "1150"] += 0.02
+    settings = {"preprocess": ["range:1110:1200", "msc", "smooth:5"], "n_components": "cv"}
+    direct = firviz.analyse(new, against=fitted, **settings)
+    assert direct.verdicts.query("finding == 'suspect'").label.tolist() == ["S03", "S08"]
+    firviz.analyse(fitted, **settings).save_model(tmp_path / "a.model")
+    direct.export(tmp_path / "a.firviz")
+    by_model = firviz.analyse(new, against=tmp_path / "a.model")
+    for again in (by_model, firviz.analyse(tmp_path / "a.firviz")):
+        pd.testing.assert_frame_equal(again.verdicts, direct.verdicts)
+    alone = firviz.analyse(new[2:3], against=tmp_path / "a.model").verdicts
+    assert alone.severity.item() == pytest.approx(direct.verdicts.severity[2])
+    assert len(by_model.plot("residual-3").data) == 3
+
+
+def test_the_overlay_draws_flagged_spectra_last_and_loses_no_peak():
+    rng = np.random.default_rng(0)
+    curves = np.sin(np.arange(3000) / 300) * rng.normal(1, 0.05, (400, 1))
+    curves += rng.normal(0, 1e-3, curves.shape)
+    curves[5] *= 3
+    curves[5, 1234] = 9
+    figure = firviz.analyse(curves, kind="spectra").plot("spectra").to_dict()
+    lines = [trace for trace in figure["data"] if trace["mode"] == "lines"]
+    assert lines[0]["name"] == "Regular"
+    heights = [np.frombuffer(b64decode(t["y"]["bdata"]), "f4") for t in lines]
+    assert max(map(np.nanmax, heights[1:])) == 9
+    assert sum(map(len, heights)) < 60_000
+
+
+def test_spectra_in_time_have_episodes_in_the_units_that_are_fitted():
+    frame = spectra(200)
+    frame.iloc[150:, 25:35] += 0.05
+    found = firviz.analyse(frame, time="row", reference_rows="1-120", preprocess="snv")
+    assert found.episodes[["first_row", "last_row"]].to_numpy().tolist() == [[151, 200]]
+    assert found.plot("timeline").data
+
+
+def test_seven_of_eight_spikes_in_the_meat_spectra_are_named():
+    meat, rng = pd.read_csv(shared_file("field/meat-spectra.csv")), np.random.default_rng(7)
+    rows, columns = rng.choice(len(meat), 8, replace=False), rng.integers(1, 101, 8)
+    for row, column in zip(rows, columns, strict=True):
+        meat.iloc[row, column] += 0.02
+    found = firviz.analyse(meat).verdicts
+    assert (found.column[rows] == meat.columns[columns]).sum() >= 7
+    assert (found.finding == "suspect").sum() <= 20
+
+
+@pytest.mark.parametrize("steps", ["none", "snv", "msc", "snv,derivative:2"])
+def test_held_out_meat_spectra_are_seldom_flagged(steps):
+    meat = pd.read_csv(shared_file("field/meat-spectra.csv"))
+    found = firviz.analyse(meat[1::2], against=meat[::2], preprocess=steps)
+    assert found.verdicts.fir_flagged.mean() < 0.1
+
+
+def test_the_six_with_alcohol_are_a_group_of_the_octane_spectra():
+    (group,) = firviz.analyse(SAMPLES["octane"].path).summary()["groups"]
+    assert tuple(group["rows"]) == SAMPLES["octane"].known_outliers
