@@ -122,7 +122,7 @@ class ReadOptions(Declared):
         types.Choice({TABLE: "Table", SPECTRA: "Spectra", COUNTS: "Gene counts", GUESS: "Auto"}),
         "Kind of data",
         "Spectra and gene counts are prepared and shown in ways of their own; auto guesses.",
-        "kind",
+        "as",  # the Lab has "kind"
     )
     sheet: str | None = setting(None, types.Text(), "Sheet", "The sheet of a workbook.", "sheet")
     header_row: int | None = setting(

@@ -1,4 +1,4 @@
-"""Take the README's pictures from the real app: `python -m scripts.take_screenshot`."""
+"""Take the docs' pictures from the real app: `python -m scripts.take_screenshot`."""
 
 import tempfile
 
@@ -20,6 +20,11 @@ def main() -> None:
         page.goto(server.url + "findings?data=process")
         wait_until_ready(page)
         page.screenshot(path=IMAGES / "timeline.png")
+        page.set_viewport_size({"width": 1280, "height": 880})
+        for name, query in (("spectra", "data=octane&preprocess=snv"), ("counts", "data=genes")):
+            page.goto(f"{server.url}findings?{query}")
+            wait_until_ready(page)
+            page.locator("#kind").screenshot(path=IMAGES / f"{name}.png")
 
 
 if __name__ == "__main__":

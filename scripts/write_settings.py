@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from firviz import setting_types as types
-from firviz.settings import CALIBRATED, GROUPS, Setting
+from firviz.settings import CALIBRATED, GROUPS, GUESSING, Setting
 
 TARGET = Path(__file__).parents[1] / "docs" / "settings.md"
 _OPENING = """# Settings
@@ -13,7 +13,8 @@ Each setting is a keyword of `firviz.analyse` and `firviz.flag`, and a flag of `
 in `2-5,8`, and 0 makes `k` or `m` automatic. A flag takes names, quoted as in CSV if need be.
 
 Where two defaults are given, the first is that of uploads, `check` and `analyse`, and the second
-that of the samples and of `flag`. This page is written by `python -m scripts.write_settings`.
+that of `flag` and of most samples. Spectra and counts have `scaling` none.
+This page is written by `python -m scripts.write_settings`.
 """
 
 
@@ -27,7 +28,9 @@ def page() -> str:
 
 
 def _line(one: Setting) -> str:
-    defaults = dict.fromkeys([getattr(CALIBRATED, one.name, one.default), one.default])
+    defaults = dict.fromkeys(
+        [(vars(GUESSING) | vars(CALIBRATED)).get(one.name, one.default), one.default]
+    )
     spelled = ("Automatic" if each is None else f"`{each!r}`" for each in defaults)
     is_optional = one.default == () or isinstance(one.type, types.CategoryName)
     options = ", ".join(f"`{option}`" for option in one.type.options())

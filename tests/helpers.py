@@ -92,7 +92,7 @@ def analysis_of(values, methods=("fir",), **settings):
 @cache
 def sample_analysis(name):
     sample = SAMPLES[name]
-    return analyse(read_table(sample.path), sample.settings, METHODS)
+    return analyse(read_table(sample.path, sample.reading), sample.settings, METHODS)
 
 
 def as_csv(header, rows, **dialect):

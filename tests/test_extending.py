@@ -59,6 +59,7 @@ CHANGED = Settings(
     columns=("Price", "BHP", "Weight", "MPG"),
     exclude=("Cylinders",),
     log=("Price",),
+    preprocess=("range:1:4",),
     by="Fuel",
     limits="calibrated",
     list_length=2,

@@ -1,4 +1,4 @@
-"""The bundled samples are GPL data, and say so; but for one, which is simulated here."""
+"""The bundled samples are GPL data, and say so; but for those that are simulated here."""
 
 import hashlib
 import re
@@ -7,6 +7,7 @@ import pandas as pd
 
 from firviz.samples import SAMPLES
 from harness.serving import ROOT, SAMPLE_FILES
+from scripts.write_genes_sample import experiment
 from scripts.write_process_sample import faulty_process
 
 LICENCES = SAMPLE_FILES.parent / "licences"
@@ -20,7 +21,7 @@ CHECKSUMS = {
 def test_each_sample_names_its_package_and_a_licence_whose_text_is_beside_it():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     notice = (LICENCES / "README.md").read_text(encoding="utf-8").splitlines()
-    for sample in (each for each in SAMPLES.values() if each.id != "process"):
+    for sample in (each for each in SAMPLES.values() if "Simulated" not in each.credit):
         package, version = re.search(r"R package (\w+) \(GPL ≥ (\d)\)$", sample.credit).groups()
         text = (LICENCES / f"GPL-{version}.txt").read_text(encoding="utf-8")
         assert hashlib.sha256(text.encode()).hexdigest() == CHECKSUMS[version]
@@ -34,3 +35,9 @@ def test_each_sample_names_its_package_and_a_licence_whose_text_is_beside_it():
 def test_the_process_is_what_its_script_simulates():
     written = pd.read_csv(SAMPLES["process"].path, parse_dates=["time"])
     pd.testing.assert_frame_equal(written, faulty_process(), check_dtype=False)
+
+
+def test_the_genes_are_what_their_script_simulates():
+    pd.testing.assert_frame_equal(
+        pd.read_csv(SAMPLES["genes"].path), experiment(), check_dtype=False
+    )

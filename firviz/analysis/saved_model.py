@@ -94,5 +94,5 @@ def _try_out(model: SavedModel, table: Table) -> None:
     row = np.ones((1, table.matrix(model.columns).shape[1]))
     for fit in (model.fits[0], *model.fits[1:]):
         for detector in fit.detectors.values():
-            detector.judge(detector.prepare(row))
-        fit.norms.monitor.normal.expected_values(row)
+            detector.judge(prepared := detector.prepare(row))
+        fit.norms.monitor.normal.expected_values(prepared.values)

@@ -66,7 +66,9 @@ def kind_figure(
     if isinstance(plot, PlotOfAll):
         return plot.title, plot.draw(findings, display)
     rows = selected[analysis.rows.judged[selected]]
-    rows = rows if len(rows) else findings.worst_first[:1]
+    # A mislabelled sample may lead the list, and has no genes that set it apart.
+    worst = analysis.lead.worst_first if analysis.table.kind == COUNTS else findings.worst_first
+    rows = rows if len(rows) else worst[:1]
     part = analysis.part_with(int(rows[0]))
     assert part
     inside, places = part.places(rows)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from firviz.settings import SPECTRA, TABLE, Settings
+from firviz.settings import COUNTS, SPECTRA, TABLE, ReadOptions, Settings
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,17 @@ class Sample:
     columns: tuple[str, ...] | None = None
     exclude: tuple[str, ...] = ()
     kind: str = TABLE
+    limits: str = "classical"
     time: str | None = None
     reference_rows: str | None = None
 
     @property
     def settings(self) -> Settings:
         return Settings().updated(vars(self))
+
+    @property
+    def reading(self) -> ReadOptions:
+        return ReadOptions(kind=self.kind)
 
     @property
     def path(self) -> Path:
@@ -74,6 +79,17 @@ _SAMPLES = (
         "Simulated for FIRviz",
         time="time",
         reference_rows="1-400",
+    ),
+    Sample(
+        "genes",
+        "Gene counts",
+        "1,200 genes in 24 samples of two conditions. One library is degraded, and two samples "
+        "were exchanged: see on Findings which.",
+        "Simulated for FIRviz",
+        known_outliers=(7,),
+        scaling="none",
+        kind=COUNTS,
+        limits="calibrated",
     ),
     Sample(
         "hbk",

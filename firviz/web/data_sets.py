@@ -116,7 +116,7 @@ def find_data_set(store: Store, data: str, limits: SizeLimits) -> DataSet:
             *(data, sample.title, sample.path.name, store.shared_folder(data), sample.path, limits),
             defaults=sample.settings,
             sample=sample,
-            reading=ReadOptions(kind=sample.kind),
+            reading=sample.reading,
             marked_outliers=sample.known_outliers,
         )
     if data.startswith("sim_"):

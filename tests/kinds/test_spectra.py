@@ -42,7 +42,10 @@ def test_other_tables_are_not_taken_for_spectra_or_counts():
     growth = np.cumsum(np.abs(correlated(40, 30)), axis=1)
     assert kind_of(pd.DataFrame(growth, columns=range(1990, 2020))) == "table"
     assert kind_of(pd.DataFrame(correlated(80, 40)).add_prefix("q")) == "table"
-    assert {name for name in SAMPLES if kind_of(SAMPLES[name].path) != "table"} == {"octane"}
+    assert {name for name in SAMPLES if kind_of(SAMPLES[name].path) != "table"} == {
+        "octane",
+        "genes",
+    }
 
 
 def test_released_entry_points_never_guess():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from firviz.tables import read_table
 from firviz.tables.formats import splitting
 from firviz.tables.formats.lines import Splitter
 from firviz.tables.formats.separators import find_separator
@@ -106,3 +107,10 @@ def test_records_and_line_numbers_carry_across_blocks(monkeypatch):
     assert len(table.column("name").cells.chunks) > 3
     np.testing.assert_array_equal(used_values(table)[:, 0], np.arange(12_000) + 0.5)
     assert has_note(table, "line 22002")
+
+
+def test_a_number_before_a_name_is_no_amount_with_a_unit():
+    table = read_table(
+        b"lane,run\n" + b"".join(b"%d,control_0%d\n" % (i % 2, i) for i in range(12))
+    )
+    assert table.names == ("lane", "run")

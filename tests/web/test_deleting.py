@@ -38,7 +38,7 @@ def test_a_table_takes_all_its_new_rows_along_and_nothing_else(worker, visitor):
     judge(visitor, TABLE, "monday.csv")
     judge(visitor, TABLE, "tuesday.csv")
     visitor.call("check", query=f"{visitor.query}&against={other}")
-    question = "Delete “fitted.csv” from the server, with the new rows in “monday.csv” and “tuesday"
+    question = "Delete “fitted.csv” from the server, with the rows in “monday.csv” and “tuesday"
     assert question in data_page(visitor)
     visitor.call("delete")
     assert uploads(worker) == {other}

@@ -53,7 +53,7 @@ def test_an_upload_is_guessed_unless_it_was_stored_before_there_were_kinds(worke
     record = worker.context.store.root / visitor.upload(as_file(spectra())) / "record.json"
     assert visitor.findings()["noun"] == ["spectrum", "spectra"]
     saved = visitor.export("analysis")
-    visitor.query += "&kind=table"
+    visitor.query += "&as=table"
     visitor.upload(visitor.export("analysis"))
     assert visitor.findings()["noun"] == ["row", "rows"]
     visitor.upload(saved)
@@ -72,7 +72,7 @@ def test_the_recipe_repeats_the_kind_the_steps_and_the_annotations(visitor):
         "firviz flag nir.csv --kind spectra --preprocess snv,derivative:2:11:2 --components cv "
         "--limits calibrated --annotations lots.csv"
     )
-    visitor.query = f"{plain}&kind=table"
+    visitor.query = f"{plain}&as=table"
     (recipe,) = (each for each in visitor.callbacks if "recipe-command" in each["output"])
     visitor.findings()
     command = visitor.run_callback(recipe, "findings")["recipe-command"]["children"]

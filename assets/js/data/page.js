@@ -68,7 +68,7 @@ function override({ dataset: { reading: key } }, { target }) {
   const isAuto = target.type === "checkbox" ? !target.checked : target.value === "*";
   const value = isAuto ? null : target.type === "checkbox" ? 1 : target.value;
   // What was set for one sheet, or one kind, does not hold for another.
-  const stale = { sheet: ["header", "transpose", "pivot"], kind: ["preprocess", "annotations"] }[key] ?? [];
+  const stale = { sheet: ["header", "transpose", "pivot"], as: ["preprocess", "annotations"] }[key] ?? [];
   reread({ ...Object.fromEntries(stale.map((each) => [each, null])), [key]: value });
 }
 

@@ -4,7 +4,7 @@ import { channel } from "../channel.js";
 import * as link from "../shell/link.js";
 import * as bits from "./bits.js";
 
-const SUBJECT_KEYS = ["data", "against", "sheet", "header", "transpose"];
+const SUBJECT_KEYS = ["data", "against", "as", "sheet", "header", "transpose"];
 const changes = channel();
 const hovers = channel();
 let chosen = new Uint8Array();

@@ -28,8 +28,13 @@ def find_separator(lines: Sequence[str], first_rules: bool = False) -> str | Non
     lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     best = _best_scoring([line[:1000] for line in lines])
-    if first_rules or best is None:
+    if first_rules:
         return best
+    if best is None:  # no number goes on with a comma and a letter, as "1,control" does
+        is_pair = [bool(re.search(r"\d, ?[^\W\d]", line)) for line in lines[:50]]
+        return (
+            "comma" if 2 * sum(is_pair) > len(is_pair) and _matches_header("comma", lines) else None
+        )
     if best == "tab" and _has_spaced_numbers(lines):
         return "space"
     # Lists within cells can hold more separators than the line does, but the header has none.

@@ -56,7 +56,7 @@ def register(app: Dash, context: Context) -> None:
         old, new = _table_if_read(context, before), _table_if_read(context, after)
         if not (old and new):
             # A mistaken reading and its correction, one after the other, must lose nothing.
-            turning = ("kind", "sheet", "transpose", "pivot", "rules")
+            turning = ("as", "sheet", "transpose", "pivot", "rules")
             same = before.only(turning) == after.only(turning)
             return {} if same else dict.fromkeys(COLUMN_KEYS)
         if old.kind != new.kind:
