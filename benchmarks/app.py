@@ -114,8 +114,8 @@ def bare_read_and_fit(path: Path) -> float:
     return time.perf_counter() - start
 
 
-def peak_megabytes(server: Server) -> float:
-    status = Path(f"/proc/{server.process.pid}/status").read_text()
+def peak_megabytes(process_id: int) -> float:
+    status = Path(f"/proc/{process_id}/status").read_text()
     return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e6
 
 
@@ -154,7 +154,7 @@ def uploads(browser: Browser, runs: int) -> None:
                     ) / 1e3
                 with fresh_server() as server, new_page(browser) as page:
                     plots = seconds_to_plots(page, open_file(page, server, path, TO_COMPARE))
-                    peak = peak_megabytes(server)
+                    peak = peak_megabytes(server.process.pid)
                 results.append((found, *plots, peak, bare_read_and_fit(path)))
             found, fir, every, peak, bare = map(median, zip(*results, strict=True))
             print(

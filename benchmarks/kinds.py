@@ -95,7 +95,7 @@ def wide(folder: Path, runs: int) -> None:
                 wait_until_ready(page)
                 shown = page.evaluate("painted().then(() => shown)")
                 times = ((shown[name] - start) / 1e3 for name in ("findings", "correlations"))
-                results.append((*times, bare(path), peak_megabytes(server)))
+                results.append((*times, bare(path), peak_megabytes(server.process.pid)))
     found, drawn, plain, peak = map(median, zip(*results, strict=True))
     print("| File | Findings | Heat map | Bare read and fit | Ratio | Server's peak |")
     print("| ---: " * 6 + "|")

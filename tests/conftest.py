@@ -3,7 +3,10 @@ import pytest
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """With several workers, one takes all the browser tests: one browser at a time."""
+    """With several workers, one takes all the browser tests: one browser at a time.
+
+    Likewise one Dask cluster.
+    """
     for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("browser"))
+        for shared in {"browser", "cluster"}.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group(shared))

@@ -13,6 +13,8 @@ Real = TypeVar("Real", bound=np.floating)
 
 _BLOCK_CELLS = 40_000  # a block and its product stay in the second-level cache
 _MIN_BLOCK_ROWS = 128
+# With a plain seed, a sample would be the very rows that a simulation with that seed made outliers.
+_OWN_STREAM = 0x46495276
 
 
 def spans(count: int, size: int, progress: Progress = silent) -> Iterator[slice]:
@@ -99,4 +101,10 @@ def at_most(rows: Indices, size: int) -> Indices:
     """The rows, or a fixed random choice of `size` of them."""
     if len(rows) <= size:
         return rows
-    return np.sort(np.random.default_rng(0).choice(rows, size, replace=False, shuffle=False))
+    return rows[drawn(len(rows), size)]
+
+
+def drawn(count: int, size: int, seed: int = 0) -> Indices:
+    """A sorted random choice of `size` positions among `count`."""
+    generator = np.random.default_rng([_OWN_STREAM, seed])
+    return np.sort(generator.choice(count, size, replace=False, shuffle=False))

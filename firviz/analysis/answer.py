@@ -118,8 +118,9 @@ class Answer:
             "; ".join(cell.reason for cell in findings.suspects[row])
             for row in rows[listed].tolist()
         ]
-        rest = sentences == ""
-        sentences[rest] = self.reasons(rows[rest])
+        if not self.analysis.overall:  # millions of sentences would take longer than all else
+            rest = sentences == ""
+            sentences[rest] = self.reasons(rows[rest])
         return sentences.tolist()
 
     def within(self, name: str | None = None) -> "Answer":

@@ -7,6 +7,7 @@ from fir_core.arrays import Floats
 from fir_core.detector import Detector
 from fir_core.findings.cells import CellModel, LoneColumn
 from fir_core.findings.episodes import Monitor
+from fir_core.findings.groups.outline import Outline
 from fir_core.findings.labels import LabelModel
 from fir_core.findings.spikes import SpikeModel
 from firviz.wording import number
@@ -48,3 +49,18 @@ class TableNorms:
     lone: Mapping[str, LoneColumn]
     watched: tuple[str, ...]  # columns beside the fitted ones that may stick
     day_first: bool | None
+
+
+@dataclass(frozen=True, eq=False)
+class KnownGroup:
+    outline: Outline
+    gist: str
+    absorbs: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Overall:
+    """What a batch of a larger table must not settle for itself, or the cuts would matter."""
+
+    cutoff: float  # a cell with a higher log p may be chance
+    groups: tuple[KnownGroup, ...]

@@ -17,7 +17,7 @@ from fir_core.methods.table import METHODS, leading
 from fir_core.notes import ON_ROWS, FewValues, Note
 from fir_core.preparing.preparation import PreparedRows
 from firviz.analysis.inputs import Inputs
-from firviz.analysis.norms import Norms
+from firviz.analysis.norms import Norms, Overall
 from firviz.analysis.notes import (
     CrossValidated,
     FewerComponents,
@@ -105,6 +105,7 @@ class Analysis:
     strata: tuple[Stratum, ...] = ()  # the largest first
     uncorrected: Table | None = None  # `table` as it was read
     norms: Norms | None = None  # of one fit of a saved model, which has no rows to learn them from
+    overall: Overall | None = None  # where `table` is one batch of many
 
     @property
     def nbytes(self) -> int:

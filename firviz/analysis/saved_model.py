@@ -51,6 +51,10 @@ class StandIn(Table):
     model: SavedModel
 
 
+def stand_in_for(model: SavedModel) -> StandIn:
+    return StandIn(model.conventions.blank_columns(0), model.conventions.dialect, model=model)
+
+
 def model_of(table: Table | None) -> SavedModel | None:
     return table.model if isinstance(table, StandIn) else None
 
@@ -84,8 +88,7 @@ def load(content: Path | bytes, limits: SizeLimits) -> StandIn:
             own, left[kind] = np.split(left[kind], [int(np.prod(shape))])
             arrays.append(own.reshape(shape))
         model: SavedModel = from_plain(SavedModel, manifest["model"], arrays)
-        table = StandIn(model.conventions.blank_columns(0), model.conventions.dialect, model=model)
-        _try_out(model, table)
+        _try_out(model, table := stand_in_for(model))
     return table
 
 

@@ -25,7 +25,7 @@ def as_source(table: Any) -> Source:
     if hasattr(table, "to_frame") and not isinstance(table, pd.DataFrame):  # a series
         table = table.to_frame()
     if isinstance(table, pd.DataFrame):
-        return Frame(_from_pandas(table))
+        return Frame(from_pandas(table))
     if hasattr(table, "__arrow_c_stream__"):  # Arrow's own tables, polars, and others
         with suppress(*_UNCONVERTIBLE):
             return Frame(pa.table(table))
@@ -45,7 +45,7 @@ def _as_pandas(table: Any) -> pd.DataFrame:
     return frame
 
 
-def _from_pandas(frame: pd.DataFrame) -> pa.Table:
+def from_pandas(frame: pd.DataFrame) -> pa.Table:
     """Column by column, since names may repeat and a column may mix types.
 
     An index that says more than a row's position follows, marked as pandas marks one.

@@ -12,8 +12,10 @@ from firviz.analysis.request import answer_for
 from firviz.analysis.stages import Runner
 from firviz.api.frames import as_source
 from firviz.api.result import Result
+from firviz.errors import UserError
 from firviz.export.sheets import sheet_of
 from firviz.export.typed import data_frame
+from firviz.parts import needing_dask
 from firviz.settings import CALIBRATED, GUESSING, OF_FINDINGS, ReadOptions, Settings, every_setting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -74,13 +76,19 @@ def analyse(
 ) -> Result:
     """Find a table's suspect cells, groups and episodes, and give its verdicts, plots and exports.
 
-    `source` is the path of a table or of a saved analysis, a pandas or polars frame, an Arrow
-    table, or an array. With `against`, which is one of the same or a saved model, its rows are
-    judged by that fit. `annotations` is a table of more columns, joined by the rows' names. FIR
-    alone is fitted unless `methods` asks for more. A table or a choice that cannot be used
+    `source` is the path of a table or of a saved analysis, a pandas, polars or Dask frame, an
+    Arrow table, or an array. With `against`, which is one of the same or a saved model, its rows
+    are judged by that fit. `annotations` is a table of more columns, joined by the rows' names.
+    FIR alone is fitted unless `methods` asks for more. A table or a choice that cannot be used
     raises `firviz.UserError`.
     """
     inspect.signature(analyse).bind(source, **settings)
+    if type(source).__module__.startswith("dask.dataframe."):
+        if annotations is not None:
+            raise UserError("“annotations” cannot be used with a table in parts.")
+        with needing_dask():
+            from firviz.api.parts_result import analyse_parts
+        return analyse_parts(source, None if against is None else as_source(against), settings)
     answer = _answer(source, against, annotations, settings, GUESSING, CALIBRATED, ["fir"])
     index, columns = None, answer.analysis.table.names
     if isinstance(source, pd.DataFrame | pd.Series) and not settings.get("pivot"):

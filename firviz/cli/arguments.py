@@ -56,6 +56,15 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
 
     _add_files(parser)
     parser.add_argument(
+        "more_files",
+        nargs="*",
+        metavar="PART",
+        help="several files, a folder or a pattern are one table in parts, of any size",
+    )
+    parser.add_argument(
+        "--cluster", metavar="ADDRESS", help="the Dask scheduler for parts. Default: local"
+    )
+    parser.add_argument(
         "--fail", action="store_true", help="exit with 1 on an episode or a suspect"
     )
     parser.add_argument(

@@ -1,25 +1,30 @@
 """`firviz check`: the findings, for a person to read."""
 
-import sys
-import textwrap
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from firviz.analysis import Answer
+from firviz.cli.printing import MOST_CELLS, indented, print_lines, wrapped
 from firviz.cli.running import answer_of, export_of, say_what_was_read
 from firviz.cli.streams import deliver
 from firviz.errors import UserError
 from firviz.export.files import usual_content
+from firviz.parts import needing_dask
+from firviz.parts.paths import names_parts
 from firviz.settings import CALIBRATED, GUESSING
 from firviz.wording import spell_ranges
 
-_MOST_EPISODES, _MOST_CELLS, _MOST_GROUP_ROWS, _WIDTH = 20, 30, 40, 100
+_MOST_EPISODES, _MOST_GROUP_ROWS = 20, 40
 
 
 def run(arguments: Namespace) -> int:
-    output = arguments.output
+    output, words = arguments.output, [arguments.file, *arguments.more_files]
+    if arguments.cluster or names_parts(words):
+        with needing_dask():
+            from firviz.cli import check_parts
+        return check_parts.run(arguments, words)
     if arguments.export and not output:
         raise UserError("--export needs a file to write to; name one with -o.")
     answer = answer_of(arguments, GUESSING, CALIBRATED, ["fir"], prints=True)
@@ -32,25 +37,23 @@ def run(arguments: Namespace) -> int:
         if arguments.json:
             deliver([replace(export, content="findings").summary_json().encode()])
         else:
-            text = "".join(_printable(line) + "\n" for line in _lines(answer, arguments.all_rows))
-            deliver([text.encode(sys.stdout.encoding or "utf-8", "replace")])
+            print_lines(_lines(answer, arguments.all_rows))
     return int(arguments.fail and found)
 
 
 def _lines(answer: Answer, every: bool) -> Iterator[str]:
     findings = answer.findings
-    yield from textwrap.wrap(findings.headline.text, _WIDTH)
-    yield from textwrap.wrap(findings.headline.detail, _WIDTH)
+    yield from wrapped(findings.headline)
 
     episodes = findings.episodes[: None if every else _MOST_EPISODES]
     for number, episode in enumerate(episodes, 1):
         rows = f"rows {episode.first_row + 1} to {episode.last_row + 1}"
         yield ""
         yield f"Episode {number} ({rows}, alarm at row {episode.alarm_row + 1})"
-        yield from _indented(episode.description)
+        yield from indented(episode.description)
     yield from _the_rest(len(findings.episodes) - len(episodes))
 
-    cells = findings.placed(None if every else _MOST_CELLS)
+    cells = findings.placed(None if every else MOST_CELLS)
     for cell, line, label in cells:
         place = f"row {cell.row + 1}" + (f", line {line}" if line else "")
         yield ""
@@ -66,19 +69,10 @@ def _lines(answer: Answer, every: bool) -> Iterator[str]:
         words = group.description
         if every or len(group.rows) <= _MOST_GROUP_ROWS:
             words += f" Rows: {spell_ranges((group.rows + 1).tolist()).replace(',', ', ')}."
-        yield from _indented(words)
-
-
-def _indented(words: str) -> list[str]:
-    return textwrap.wrap(words, _WIDTH, initial_indent="  ", subsequent_indent="  ")
+        yield from indented(words)
 
 
 def _the_rest(count: int) -> list[str]:
     return ["", f"And {count:,} more; --all prints them, and -o writes them to a file."] * (
         count > 0
     )
-
-
-def _printable(line: str) -> str:
-    """A cell's control characters must not reach the terminal."""
-    return "".join(character if character.isprintable() else " " for character in line)

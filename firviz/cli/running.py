@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from firviz.analysis import Answer
+from firviz.analysis import Analysis, Answer
 from firviz.analysis.request import answer_for
 from firviz.analysis.sources import File
 from firviz.analysis.stages import Runner, Stage
 from firviz.cli.destination import check_destination
+from firviz.cli.progress_bar import progress_bar
 from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import check_open, say
 from firviz.export.delimited import CsvStyle
@@ -26,11 +27,15 @@ T = TypeVar("T")
 _SLOW_FROM_CELLS = 200_000
 
 
-class _Announcing(Runner):
+class TerminalRunner(Runner):
+    """A terminal gets a bar for each stage that lasts, and a log a line for each large one."""
+
     def run(self, stage: Stage[T]) -> T:
-        if stage.name in ("fit", "search") and stage.cells >= _SLOW_FROM_CELLS:
+        is_large = stage.name in ("fit", "search") and stage.cells >= _SLOW_FROM_CELLS
+        if (is_large or stage.slow) and not sys.stderr.isatty():
             say(f"{stage.label}…")
-        return super().run(stage)
+        with progress_bar(stage.label) as progress:
+            return stage.work(progress)
 
 
 def answer_of(
@@ -56,7 +61,7 @@ def answer_of(
         reading=reading,
         defaults=defaults,
         methods=methods,
-        runner=_Announcing(),
+        runner=TerminalRunner(),
     )
 
 
@@ -65,14 +70,18 @@ def export_of(arguments: Namespace, answer: Answer, content: str) -> Export:
     style = CsvStyle.like(answer.analysis.table.dialect) if arguments.keep_format else CsvStyle()
     export = Export(answer, content, style)
     if arguments.output:
-        export.write(arguments.output)
+        with progress_bar("Writing") as progress:
+            export.write(arguments.output, progress)
     return export
 
 
 def say_what_was_read(answer: Answer, notes: Sequence[object]) -> None:
-    analysis = answer.analysis
+    say_columns(answer.analysis, counted(answer.analysis.table.n_rows, "row"), notes)
+
+
+def say_columns(analysis: Analysis, read: str, notes: Sequence[object]) -> None:
     used = f"{counted(len(analysis.columns), 'column')}: {listed(analysis.columns, 12)}"
-    say(f"Read {counted(analysis.table.n_rows, 'row')}; using {used}.")
+    say(f"Read {read}; using {used}.")
     if analysis.inputs.set_aside:
         say(f"Set aside: {describe_set_aside(analysis, 8)}.")
     for note in notes:

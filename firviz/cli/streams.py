@@ -22,8 +22,12 @@ def guarded_streams() -> Iterator[None]:
 
 
 def say(text: str) -> None:
-    # A cell or a file's name could hold control codes that a terminal would obey.
-    print("".join(c if c.isprintable() else " " for c in text), file=sys.stderr)
+    print(printable(text), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """A cell or a file's name could hold control codes that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def check_open(stream: TextIO | None, name: str) -> None:

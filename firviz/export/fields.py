@@ -101,12 +101,12 @@ def numbered(theirs: list[Field], ours: list[Field]) -> list[Field]:
 
 
 def apart_from(taken: Collection[str], ours: list[Field]) -> list[Field]:
+    return [replace(one, name=free_name(one.name, taken)) for one in ours]
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
     """Where one of our names is taken, the input's column keeps it."""
-
-    def free(one: Field) -> Field:
-        return free(replace(one, name=f"firviz_{one.name}")) if one.name in taken else one
-
-    return [free(one) for one in ours]
+    return free_name(f"firviz_{name}", taken) if name in taken else name
 
 
 def array_field(name: str, values: np.ndarray, present: Mask | None = None) -> Field:

@@ -98,7 +98,7 @@ def _page(export: Export, path: Path, progress: Progress) -> None:
         path.write_text(report_html(export.answer, export.windows), encoding="utf-8")
 
 
-def _saved_analysis(export: Export, path: Path, _: Progress) -> None:
+def write_saved_analysis(export: Export, path: Path, _: Progress = silent) -> None:
     answer, analysis = export.answer, export.answer.analysis
     source, new_rows = answer.pipeline.source, answer.pipeline.new_rows
     annotations = answer.pipeline.annotations
@@ -125,6 +125,6 @@ FORMATS = {
     ".parquet": Format(_parquet, "Parquet"),
     ".json": Format(_summary),
     ".html": Format(_page),
-    ".firviz": Format(_saved_analysis),
+    ".firviz": Format(write_saved_analysis),
     ".model": Format(write_model),
 }

@@ -80,7 +80,7 @@ def change_log(answer: Answer) -> Sheet:
 def all_findings(answer: Answer) -> Sheet:
     analysis, ranked = answer.analysis, answer.findings.worst_first
     rest = np.setdiff1d(np.arange(analysis.table.n_rows), ranked)
-    fields = numbered(input_fields(analysis, analysis.table.row_columns), _finding_fields(answer))
+    fields = numbered(input_fields(analysis, analysis.table.row_columns), finding_fields(answer))
     return Sheet(fields, np.concatenate([ranked, rest]))
 
 
@@ -88,7 +88,7 @@ def finding_sheet(answer: Answer, taken: Collection[str]) -> Sheet:
     """Every row's finding without its cells, under names that are not `taken`."""
     analysis = answer.analysis
     label = Field("label", lambda rows: pa.array(analysis.labels(rows), pa.string()))
-    fields = apart_from(taken, [ROW_NUMBERS, label, *_finding_fields(answer)])
+    fields = apart_from(taken, [ROW_NUMBERS, label, *finding_fields(answer)])
     return Sheet(fields, np.arange(analysis.table.n_rows))
 
 
@@ -145,7 +145,7 @@ def _about_rows(answer: Answer, title: str, rows: Sequence[int], ours: list[Fiel
     return Sheet([*names, *ours], np.arange(len(at)), title)
 
 
-def _finding_fields(answer: Answer) -> list[Field]:
+def finding_fields(answer: Answer) -> list[Field]:
     analysis, findings = answer.analysis, answer.findings
     ranks, places = np.zeros((2, analysis.table.n_rows), dtype=np.intp)
     ranks[findings.worst_first] = np.arange(1, len(findings.worst_first) + 1)

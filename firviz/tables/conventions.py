@@ -11,9 +11,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fir_core.progress import silent
 from firviz.errors import UserError
 from firviz.settings import COUNTS, ReadOptions
-from firviz.tables.columns.reasons import DATE
+from firviz.tables.columns.labels import unique_names
+from firviz.tables.columns.reasons import DATE, TEXT
+from firviz.tables.formats.arrow import columns_of
 from firviz.tables.kinds.counts import PREFIX, with_own_prefixes
 from firviz.tables.notes import CodesAsGaps, MarkInDoubt, Respelled
 from firviz.tables.raw import sample_of
@@ -22,6 +25,7 @@ from firviz.tables.text import as_text
 from firviz.tables.values.codes import blanked, code_notes
 from firviz.tables.values.number_format import NumberFormat, find_number_format
 from firviz.tables.values.numbers import read_numbers
+from firviz.tables.values.parsing import parse_values
 
 
 @dataclass(frozen=True)
@@ -66,9 +70,28 @@ class Conventions:
         mark = self.dialect.decimal if self.dialect.format == table.dialect.format else None
         if mark and any(isinstance(note, MarkInDoubt) for note in table.notes):
             table = read(replace(reading, decimal=mark))
-        rules = {rule.name: rule for rule in self.columns}
-        if self.dialect.kind == COUNTS and PREFIX in rules:
+        if self.dialect.kind == COUNTS and any(rule.name == PREFIX for rule in self.columns):
             table = with_own_prefixes(table)
+        return self._applied_to(table)
+
+    def of_batch(self, batch: pa.Table) -> Table:
+        """Some rows of a larger table, in which nothing is left to find out but their numbers."""
+        raws, rules = columns_of(batch), {rule.name: rule for rule in self.columns}
+        named = dict(zip(unique_names([raw.header for raw in raws]), raws, strict=True))
+        numeric = {name: raw for name, raw in named.items() if name in rules and rules[name].reach}
+        options = ReadOptions(decimal=self.dialect.decimal, keep_codes=True)
+        parsed = parse_values(numeric, options, None, silent)
+        columns = (
+            Column(
+                *(name, raw.header, raw.cells, parsed.values.get(name), 0, TEXT, None),
+                unreadable=parsed.unreadable.get(name),
+            )
+            for name, raw in named.items()
+        )
+        return self._applied_to(Table(tuple(columns), self.dialect))
+
+    def _applied_to(self, table: Table) -> Table:
+        rules = {rule.name: rule for rule in self.columns}
         codes = {code for rule in self.columns for code in rule.codes}
         mark = table.dialect.decimal or self.dialect.decimal or "point"
         columns = tuple(

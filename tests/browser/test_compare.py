@@ -148,9 +148,11 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
 
     page.get_by_role("button", name="Settings").click()
     offered = [
-        one.help for one in Settings.in_links().values() if one.form and one.key != "reference"
+        one.help.partition(";")[0]
+        for one in Settings.in_links().values()
+        if one.form and one.key != "reference"
     ]
-    expect(page.locator("#settings .setting small")).to_have_text(offered)
+    expect(page.locator("#settings .setting small")).to_contain_text(offered)
     settle(page, page.get_by_label("Clump guard").uncheck)
     for label, value in (("Components (k)", "4"), ("Batch size", "30")):
         page.get_by_label(label).fill(value)

@@ -12,6 +12,7 @@ from fir_core.findings.cells.chance import both_tails
 from fir_core.methods import detmcd
 from fir_core.methods.depth import random_directions
 from fir_core.numerics.pca import classical_pca
+from fir_core.numerics.rows import at_most
 from fir_core.numerics.scales import tau
 from tests.core.data import normal, planted
 
@@ -110,3 +111,9 @@ def test_the_low_rank_simulation():
 def test_the_short_sum_gives_the_t_laws_tails():
     t = np.linspace(0, 8, 50)
     np.testing.assert_allclose(both_tails(t), 2 * stats.t.sf(t, 50), rtol=1e-5)
+
+
+@pytest.mark.parametrize("n", [12_000, 20_000, 100_000])
+def test_a_sample_has_its_share_of_a_simulations_outliers(n):
+    outliers = simulate(n, 2, seed=0).outliers
+    assert outliers[at_most(np.arange(n), 2501)].mean() == pytest.approx(0.1, abs=0.02)

@@ -28,6 +28,13 @@ def beyond_chance(listed: Floats, n: int, p: int, tables: int = 1) -> Mask:
     return kept
 
 
+def chance_cutoff(wrong: float, n: int, p: int) -> float:
+    """The `log_p` at which `beyond_chance` would stop, in n rows of which so many are `wrong`."""
+    by_chance = n * p * both_tails(_LARGE_YET_ORDINARY * allowance(p) * _DEVIATIONS)
+    allowed = by_chance <= max(_FALSE_ALARM, _FALSE_SHARE * wrong)
+    return float(log_p(_DEVIATIONS[allowed].min(initial=_DEVIATIONS[0])))
+
+
 def both_tails(t: Floats) -> Floats:
     """Of the t law. For even degrees that is a short sum, which spares the wait for scipy."""
     steps, squared_cosine = np.arange(1, _DEGREES // 2), _DEGREES / (_DEGREES + t**2)

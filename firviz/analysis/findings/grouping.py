@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fir_core.arrays import Mask
 from fir_core.findings.groups import Difference, Traits, find_groups, traits
 from firviz.analysis.clock import Clock, asked_day_first, first_clock
 from firviz.analysis.findings.scope import Scope
+from firviz.analysis.norms import Overall
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.wording import counted, listed, number
@@ -21,12 +24,17 @@ class RowGroup:
     gist: str  # follows "14 rows form a group, "
     description: str
     columns: tuple[str, ...]  # in which it differs most
+    absorbs: bool  # whether its rows are reported once, as the group, and not as suspects
+    typical: str = ""  # the sentence of the description that gives its medians
 
 
 def groups_in(
     scope: Scope, whole: Analysis, suspect: Mask, judged: Mask, flagged: Mask
 ) -> Iterator[RowGroup]:
     analysis, rows = scope.analysis, scope.stratum.rows
+    if whole.overall:
+        yield from _known_groups(analysis, whole.overall, flagged)
+        return
     lead, names = analysis.lead, analysis.columns
     open_rows, result = replace(analysis.rows, judged=judged), replace(lead.result, flagged=flagged)
     groups = find_groups(lead.detector, open_rows, result, scope.numbers, suspect)
@@ -45,10 +53,22 @@ def groups_in(
             same = f", in which every number is {number(*values)}" if len(values) == 1 else ""
             first = f"{size:,} copies of one row{where}{same}."
             differences = () if same else differences
-        sentences = [first, _medians(differences, names), *_company(scope, seen, size, times)]
+        typical = _medians(differences, names)
+        sentences = [first, typical, *_company(scope, seen, size, times)]
         columns = tuple(names[each.column] for each in seen.shifts or seen.combination)
         description = " ".join(filter(None, sentences))
-        yield RowGroup(rows[group.rows], scope.stratum.name, gist, description, columns)
+        absorbs = not scope.can_check_cells or bool(suspect[group.rows].mean() > 0.5)
+        own = rows[group.rows]
+        yield RowGroup(own, scope.stratum.name, gist, description, columns, absorbs, typical)
+
+
+def _known_groups(analysis: Analysis, overall: Overall, flagged: Mask) -> Iterator[RowGroup]:
+    """Each in its place, even with no row here."""
+    free = np.flatnonzero(flagged)
+    for group in overall.groups:
+        inside = group.outline.holds(analysis.rows.values[free])
+        yield RowGroup(free[inside], "", group.gist, "", (), group.absorbs)
+        free = free[~inside]
 
 
 def _gist(seen: Traits, names: Sequence[str]) -> str:

@@ -63,7 +63,7 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
     unlisted = set() if analysis.reference else {row - 1 for row in analysis.settings.leave_out}
     wild = [cell.row for cell in plain if cell.kind == "number"]
     for group in found.groups:
-        if np.isin(group.rows, wild).mean() > 0.5:
+        if 2 * np.isin(group.rows, wild).sum() > len(group.rows):
             members = set(group.rows.tolist())
             plain = [cell for cell in plain if cell.kind != "number" or cell.row not in members]
     by_row: dict[int, dict[str | None, SuspectCell]] = {}
@@ -74,7 +74,8 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
     order = np.argsort(found.log_p)[: np.isfinite(found.log_p).sum()]
     rows = sorted(by_row, key=lambda row: (min(c.log_p for c in by_row[row].values()), row))
     suspects = {row: tuple(sorted(by_row[row].values(), key=lambda c: c.log_p)) for row in rows}
-    groups = tuple(sorted(found.groups, key=lambda group: -len(group.rows)))
+    by_size = sorted(found.groups, key=lambda group: -len(group.rows))
+    groups = tuple(found.groups if analysis.overall else by_size)
     if not watcher:
         return Evidence(suspects, groups, order)
     notes = time_notes(analysis, watcher.clock, timelines)
@@ -102,14 +103,15 @@ def _search_one_fit(
         listed[watched.fringe(np.flatnonzero(listed), values, blamed)] = False
     if check and scope.threshold <= THRESHOLD:  # a longer list is asked for despite chance
         shape = int(judged.sum()), len(check.names)
-        listed[listed] = beyond_chance(log_p[listed], *shape, tables=len(whole.strata) or 1)
+        if whole.overall:
+            listed &= log_p < whole.overall.cutoff
+        else:
+            listed[listed] = beyond_chance(log_p[listed], *shape, tables=len(whole.strata) or 1)
 
-    # Where most of a group's rows would be listed, they are reported once, as the group.
     absorbed = np.zeros(len(rows), dtype=bool)
     for group in groups_in(scope, whole, log_p < THRESHOLD, judged, flagged):
         found.groups.append(group)
-        _, members = scope.stratum.places(group.rows)
-        absorbed[members] = not check or np.mean(log_p[members] < THRESHOLD) > 0.5
+        absorbed[scope.stratum.places(group.rows)[1]] = group.absorbs
     listed &= ~absorbed
     progress(0.8)
 

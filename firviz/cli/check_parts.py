@@ -1,0 +1,85 @@
+"""`firviz check` on a folder or a pattern of files."""
+
+import json
+import os
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from firviz.analysis.sources import File
+from firviz.cli.printing import MOST_CELLS, indented, print_lines, wrapped
+from firviz.cli.running import TerminalRunner, say_columns
+from firviz.cli.setting_flags import given_settings
+from firviz.cli.streams import deliver, say
+from firviz.errors import UserError
+from firviz.parts.checked import Checked
+from firviz.parts.cluster import connected
+from firviz.parts.learning import check_settings, learn, run_pass
+from firviz.parts.output import beside, check_output, write_output
+from firviz.parts.passes import Parts
+from firviz.parts.paths import common_folder, find_parts
+from firviz.parts.pieces import pieces_of
+from firviz.settings import ReadOptions, every_setting
+from firviz.wording import counted
+
+_TEXT_OPTIONS = ("header_row", "separator", "decimal", "encoding")
+
+
+def run(arguments: Namespace, words: Sequence[str]) -> int:
+    given, output, runner = _given(arguments), arguments.output, TerminalRunner()
+    paths = find_parts(words, output)
+    if output:
+        check_output(output)
+    folder = common_folder(paths)
+    reading = ReadOptions().updated({name: given[name] for name in _TEXT_OPTIONS if name in given})
+    pieces = [p for path in paths for p in pieces_of(path, str(path.relative_to(folder)), reading)]
+    name = folder.name or os.sep if paths[1:] else paths[0].name
+    against = arguments.against and File(arguments.against.name, arguments.against)
+
+    with connected(arguments.cluster, len(pieces)) as client:
+        if not client.nthreads():
+            say("Waiting for the cluster's first worker…")
+        parts = run_pass(runner, "Counting the rows", partial(Parts.of, name, pieces))
+        learned = learn(parts, against, given, runner)
+        if output:
+            checked = write_output(learned, runner, output, bool(arguments.all_rows))
+        else:
+            checked = Checked.of(learned, runner)
+
+    read = f"{counted(parts.n_rows, 'row')} in {counted(len(paths), 'part')}"
+    say_columns(learned.answer.analysis, read, checked.notes)
+    if output:
+        say(f"Wrote {output}, and beside it {' and '.join(each.name for each in beside(output))}.")
+    with suppress(BrokenPipeError):
+        if arguments.json:
+            deliver([(json.dumps(checked.record(), ensure_ascii=False) + "\n").encode()])
+        else:
+            print_lines(_lines(checked, output))
+    return int(arguments.fail and checked.tally.count("suspect") > 0)
+
+
+def _given(arguments: Namespace) -> dict[str, object]:
+    for flag in ("annotations", "export", "keep_format"):
+        if getattr(arguments, flag):
+            raise UserError(f"--{flag.replace('_', '-')} cannot be used with a table in parts.")
+    given = given_settings(arguments, None)
+    check_settings(given | {"leave_out": arguments.leave_out}, lambda n: every_setting()[n].flag)
+    return given
+
+
+def _lines(checked: Checked, output: Path | None) -> Iterator[str]:
+    yield from wrapped(checked.headline)
+    shown = checked.suspects[:MOST_CELLS]
+    for each in shown:
+        yield ""
+        yield f"Row {each['row']} (row {each['row_in_part']} of {each['part']})"
+        yield f"  {each['reason']}."
+        if each["hint"]:
+            yield f"  Hint: {each['hint']}."
+    if rest := checked.tally.count("suspect") - len(shown):
+        yield ""
+        yield f"And {rest:,} more" + (f", in {output}." if output else "; -o writes them all.")
+    for group in checked.groups:
+        yield from ("", f"Group {group['group']}", *indented(group["description"]))

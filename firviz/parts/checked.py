@@ -1,0 +1,159 @@
+"""What was found in all the parts: in words, as a record, and as an analysis that the app opens."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fir_core.notes import ON_ROWS
+from firviz.analysis import saved, saved_model
+from firviz.analysis.headline import Headline
+from firviz.analysis.review import Review
+from firviz.analysis.sources import File, Frame
+from firviz.analysis.stages import Runner
+from firviz.export.fields import free_name
+from firviz.export.files import Export, write_saved_analysis
+from firviz.export.summary import findings_record
+from firviz.parts.learning import Learned, run_pass
+from firviz.parts.passes import summed
+from firviz.parts.tally import Tally, judge_stretch
+from firviz.settings import ReadOptions
+from firviz.wording import counted
+
+_SAID_OF_A_SUSPECT = ("column", "value", "expected", "hint", "reason")
+
+
+@dataclass(frozen=True)
+class Checked:
+    learned: Learned
+    tally: Tally
+
+    @classmethod
+    def of(
+        cls, learned: Learned, runner: Runner, folder: Path | None = None, every_row: bool = False
+    ) -> "Checked":
+        """Judge all rows. With a `folder`, the workers write theirs there."""
+        work = partial(judge_stretch, learned.model, folder, judge=learned.judge(every_row))
+        tasks = learned.parts.tasks(work)
+        return cls(learned, run_pass(runner, "Judging all rows", partial(summed, tasks)))
+
+    @property
+    def headline(self) -> Headline:
+        if self.learned.is_whole:
+            return self.learned.answer.findings.headline
+        tally, n, groups = self.tally, self.learned.parts.n_rows, self.groups
+        suspects, grouped = tally.count("suspect"), sum(group["size"] for group in groups)
+        text = "No cell looks wrong."
+        if suspects:
+            text = f"{counted(suspects, 'row')} look{'s' * (suspects == 1)} wrong."
+        if groups:
+            what = f"{len(groups)} groups" if groups[1:] else f"a group, {self._gists[0]}"
+            text += f" {counted(grouped, 'row')} form {what}."
+        detail = f"FIRviz checked {counted(n - tally.count('not judged'), 'row')}"
+        if unusual := tally.count("unusual"):
+            detail += f"; {unusual:,} of them lie far from the rest with no error to blame"
+            detail += f", and chance alone would give about {self.expected_by_chance:,.0f}"
+        return Headline(text, f"{detail}.")
+
+    @property
+    def expected_by_chance(self) -> float:
+        share = self.learned.model.fits[0].detectors["fir"].chance.share()
+        return share * (self.learned.parts.n_rows - self.tally.count("not judged"))
+
+    @property
+    def groups(self) -> list[dict[str, Any]]:
+        records, found = [], self.learned.answer.findings.groups
+        for number, (group, size) in enumerate(
+            zip(found, self.tally.group_sizes.tolist(), strict=False), 1
+        ):
+            words = f"{counted(size, 'row')}, {group.gist}. {group.typical}".strip()
+            description = group.description if self.learned.is_whole else words
+            records.append({"group": number, "size": size, "description": description})
+        return records
+
+    @cached_property
+    def suspects(self) -> list[dict[str, Any]]:
+        """The worst, each with its worst cell."""
+        tally, records = self.tally, []
+        count = int(np.count_nonzero(tally.order < 0))
+        said = tally.fields.select(_SAID_OF_A_SUSPECT)[:count].to_pylist()
+        for row, fields in zip(tally.rows.tolist(), said, strict=False):
+            part, place = self.learned.parts.part_of(row)
+            records.append({"row": row + 1, "part": part, "row_in_part": place + 1, **fields})
+        return records
+
+    @property
+    def notes(self) -> list[str]:
+        learned = self.learned
+        if learned.is_whole:
+            return list(map(str, learned.answer.analysis.notes))
+        analysis, size = learned.answer.analysis, counted(len(learned.sample), "row")
+        how = "and the fit is the sample's"
+        if learned.is_merged or analysis.reference:
+            how = "and the fit is of " + ("all rows" if learned.is_merged else "the reference")
+        notes = [f"FIRviz searched a sample of {size}, {how}."]
+        if unjudged := self.tally.count("not judged"):
+            notes.append(f"{counted(unjudged, 'row')} had too many gaps to be judged.")
+        own = (note for note in analysis.notes if not isinstance(note, ON_ROWS))
+        return notes + [f"In the sample: {note}" for note in own]
+
+    def record(self) -> dict[str, Any]:
+        learned, tally = self.learned, self.tally
+        parts, of_sample = learned.parts, findings_record(learned.answer)
+        sizes: dict[str, int] = {}
+        for shape in parts.shapes:
+            sizes[shape.name] = sizes.get(shape.name, 0) + shape.n_rows
+        return {
+            "headline": str(self.headline),
+            "rows": parts.n_rows,
+            "sample_rows": len(learned.sample),
+            "findings": {
+                name: tally.count(name)
+                for name in ("suspect", "group", "unusual", "regular", "not judged")
+            },
+            "flagged": tally.flagged,
+            "strong": tally.strong,
+            "expected_by_chance": round(self.expected_by_chance, 1),
+            "suspects": self.suspects,
+            "groups": self.groups,
+            "parts": [{"name": name, "rows": rows} for name, rows in sizes.items()],
+            "columns": list(learned.answer.analysis.columns),
+            "set_aside": of_sample["set_aside"],
+            "notes": self.notes,
+            "settings": of_sample["settings"]
+            | {"n_components": learned.model.settings.n_components},
+        }
+
+    def save_analysis(self, path: Path) -> None:
+        """The sample and the worst rows, under their numbers in the whole, judged by the model."""
+        learned, tally = self.learned, self.tally
+        if learned.is_whole:
+            return write_saved_analysis(Export(learned.answer), path)
+        rows, first = np.unique(
+            np.concatenate([learned.sample_rows, tally.rows]), return_index=True
+        )
+        table = pa.concat_tables([learned.sample, tally.cells]).take(first)
+        label = free_name("row", table.column_names)
+        names = pa.array([f"No. {row + 1:,}" for row in rows.tolist()])
+        title = (
+            f"a sample of {len(learned.sample):,} and the worst {len(tally.rows):,} "
+            f"in {learned.parts.name}"
+        )
+        excerpt = File(title, Frame(table.add_column(0, label, names)).content())
+        model, unreviewed = learned.model, Review().to_json()
+        with TemporaryDirectory() as folder:
+            saved_model.save(model, file := Path(folder, "model"))
+            fit = File(f"{learned.parts.name}.model", file)
+            saved.save(
+                saved.Saved(fit, ReadOptions(), model.settings, unreviewed, excerpt, unreviewed),
+                path,
+            )
+        return None
+
+    @property
+    def _gists(self) -> list[str]:
+        return [group.gist for group in self.learned.answer.findings.groups]

@@ -1,0 +1,89 @@
+"""What a worker does with a batch of rows: the calls of a check in memory, by a saved model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from fir_core.arrays import Floats
+from firviz.analysis import Answer
+from firviz.analysis.by_model import judge_by_model
+from firviz.analysis.findings import FINDINGS
+from firviz.analysis.norms import Overall
+from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.results import Rows
+from firviz.analysis.saved_model import SavedModel, stand_in_for
+from firviz.analysis.sources import Frame
+from firviz.errors import UserError
+from firviz.export.hand_on import finding_fields
+from firviz.tables import Column, Table, as_text
+
+SUSPECT, _UNUSUAL = FINDINGS.index("suspect"), FINDINGS.index("unusual")
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """On some rows that follow one another."""
+
+    codes: np.ndarray  # of `FINDINGS`, for each of them
+    rows: Rows  # those that `fields` and `order` are of
+    fields: pa.Table
+    order: Floats  # the lower, the worse: under 0 for a suspect, and infinite for a regular row
+
+    @classmethod
+    def of(cls, answer: Answer, every_row: bool) -> "Verdicts":
+        findings, severity = answer.findings, answer.analysis.lead.result.severity
+        codes = findings.codes
+        order = np.divide(1, severity, out=np.full(len(codes), np.inf), where=severity > 1)
+        order[list(findings.suspects)] = [cells[0].log_p for cells in findings.suspects.values()]
+        rows = np.flatnonzero((codes >= _UNUSUAL) | every_row)
+        fields = {one.name: one.take(rows) for one in finding_fields(answer) if one.name != "rank"}
+        return cls(codes, rows, pa.table(fields), order[rows])
+
+    def between(self, start: int, end: int) -> "Verdicts":
+        low, high = self.rows.searchsorted([start, end])
+        fields = self.fields.take(np.arange(low, high))
+        return Verdicts(
+            self.codes[start:end], self.rows[low:high] - start, fields, self.order[low:high]
+        )
+
+
+class Judge(Protocol):
+    def __call__(self, start: int, table: Table) -> Verdicts: ...
+
+
+@dataclass(frozen=True)
+class ByModel:
+    model: SavedModel
+    overall: Overall
+    every_row: bool
+
+    def __call__(self, start: int, table: Table) -> Verdicts:
+        analysis = judge_by_model(stand_in_for(self.model), table, self.model.settings, ["fir"], "")
+        answer = Answer(Pipeline(Frame(pa.table({}))), replace(analysis, overall=self.overall))
+        return Verdicts.of(answer, self.every_row)
+
+
+@dataclass(frozen=True)
+class Known:
+    """Where the sample is the whole table, its own verdicts stand."""
+
+    verdicts: Verdicts
+    witness: Column  # of the sample: a shuffled frame may give its rows in another order each time
+
+    def __call__(self, start: int, table: Table) -> Verdicts:
+        before = self.witness.cells.slice(start, table.n_rows)
+        if as_text(before) != as_text(table.column(self.witness.name).cells):
+            raise UserError("The rows changed, or came in another order; persist the frame first.")
+        return self.verdicts.between(start, start + table.n_rows)
+
+
+def with_numbers(batch: pa.Table, table: Table, fitted: Sequence[str]) -> pa.Table:
+    """The batch, with numbers in the fitted columns that came as text."""
+    for j, column in enumerate(table.columns):
+        if column.name in fitted and batch.schema[j].type == pa.string():
+            numbers = pa.array(column.values, from_pandas=True)
+            batch = batch.set_column(j, batch.schema[j].name, numbers)
+    return batch

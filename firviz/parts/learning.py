@@ -1,0 +1,151 @@
+"""From the parts to a model of all their rows: search a sample, then reweight over everything."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from operator import add
+from typing import Any, TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from fir_core.detector import Detector, set_limits
+from fir_core.findings.cells.chance import chance_cutoff
+from fir_core.findings.groups.outline import Outline
+from fir_core.merging import Gate, Moments, refit
+from fir_core.numerics.rows import at_most, drawn
+from fir_core.progress import Progress
+from firviz.analysis import Answer
+from firviz.analysis.norms import KnownGroup, Overall
+from firviz.analysis.request import answer_for
+from firviz.analysis.results import Rows
+from firviz.analysis.saved_model import SavedModel
+from firviz.analysis.sources import Frame, Source
+from firviz.analysis.stages import Runner, Stage
+from firviz.errors import UserError
+from firviz.parts.judges import ByModel, Judge, Known, Verdicts
+from firviz.parts.passes import Parts, Stretch, summed
+from firviz.settings import CALIBRATED, COUNTS, ReadOptions, Settings, every_setting
+
+T = TypeVar("T")
+
+SAMPLE_ROWS, _SAMPLE_CELLS, _LEAST_SAMPLE_ROWS = 200_000, 4_000_000, 500
+_OUTLINE_ROWS = 20_000
+_MOST_PASSES, _SETTLED = 4, 0.005  # the share of the sample's verdicts that a pass may change
+#: These name single rows, or need all of them at once.
+_NOT_FOR_PARTS = (
+    *("by", "time", "leave_out", "reference_rows"),
+    *("transpose", "pivot", "firmness", "sheet"),
+)
+
+
+@dataclass(frozen=True)
+class Learned:
+    parts: Parts
+    sample_rows: Rows
+    sample: pa.Table
+    answer: Answer  # for the sample
+    model: SavedModel
+    is_merged: bool  # whether the fit is of all rows
+
+    @property
+    def is_whole(self) -> bool:
+        return self.answer.analysis.table.n_rows == self.parts.n_rows
+
+    def judge(self, every_row: bool) -> Judge:
+        if self.is_whole:
+            table = self.answer.analysis.table
+            witness = next(table.column(name) for name in self.model.columns if table.has(name))
+            return Known(Verdicts.of(self.answer, every_row), witness)
+        return ByModel(self.model, self._overall(), every_row)
+
+    def _overall(self) -> Overall:
+        analysis, findings = self.answer.analysis, self.answer.findings
+        detector, n = self.model.fits[0].detectors["fir"], self.parts.n_rows
+        numbers, groups = analysis.table.matrix(self.model.columns), []
+        for group in findings.groups:
+            members = detector.prepare(numbers[at_most(group.rows, _OUTLINE_ROWS)]).values
+            groups.append(
+                KnownGroup(Outline.around(members, detector.bulk), group.gist, group.absorbs)
+            )
+        wrong = sum(cells[0].kind == "number" for cells in findings.suspects.values())
+        cutoff = chance_cutoff(wrong * n / len(numbers), n, len(analysis.columns))
+        return Overall(cutoff, tuple(groups))
+
+
+def check_settings(given: Mapping[str, Any], spell: Callable[[str], str]) -> None:
+    """`spell` gives a setting's name as the user wrote it."""
+    usual = every_setting()
+    for name in _NOT_FOR_PARTS:
+        if given.get(name) not in (None, usual[name].default, []):
+            raise UserError(f"{spell(name)} cannot be used with a table in parts.")
+    if set(np.atleast_1d(given.get("methods") or "fir").tolist()) != {"fir"}:
+        raise UserError("A table in parts is fitted by FIR alone.")
+    if given.get("kind") == COUNTS:
+        raise UserError("Counts cannot be taken in parts; put them in one file.")
+
+
+def run_pass(runner: Runner, label: str, work: Callable[[Progress], T]) -> T:
+    return runner.run(Stage("fit", label, Frame(pa.table({})), (), work, slow=True))
+
+
+def learn(
+    parts: Parts, against: Source | None, given: Mapping[str, Any], runner: Runner
+) -> Learned:
+    n, seed = parts.n_rows, Settings().updated(given).seed
+    size = min(n, SAMPLE_ROWS, max(_SAMPLE_CELLS // len(parts.schema), _LEAST_SAMPLE_ROWS))
+    rows = drawn(n, size, seed)
+    sample = run_pass(runner, "Drawing a sample", partial(parts.take, rows))
+    has_commas = any(shape.decimal == "comma" for shape in parts.shapes)
+    answer = answer_for(
+        Frame(sample, parts.name),
+        against,
+        lambda _: given,
+        annotations=None,
+        reading=ReadOptions(decimal="comma" if has_commas else None),
+        defaults=CALIBRATED,
+        methods=["fir"],
+        runner=runner,
+    )
+    analysis = answer.analysis
+    check_settings(
+        vars(analysis.settings), lambda name: f"A reference that was saved with “{name}”"
+    )
+    learned = Learned(parts, rows, sample, answer, answer.model(), is_merged=False)
+    if against or learned.is_whole or not (detector := _fit_all_rows(learned, runner)):
+        return learned
+    model = learned.model
+    model = replace(
+        model,
+        n_rows=n,
+        settings=replace(model.settings, n_components=detector.n_components),
+        fits=(replace(model.fits[0], detectors={"fir": replace(detector, notes=())}),),
+    )
+    return replace(learned, model=model, is_merged=True)
+
+
+def _fit_all_rows(learned: Learned, runner: Runner) -> Detector | None:
+    """One pass, and more while the verdicts move: near-equal components turn at a touch."""
+    analysis = learned.answer.analysis
+    lead, sample, settings = analysis.lead, analysis.inputs.prepared, analysis.settings
+    k = lead.result.n_components if lead.validation else settings.asked_components
+    detector, flagged, moments = None, lead.result.flagged, None
+    for turn in range(_MOST_PASSES):
+        if not (gate := Gate.of(lead.model, sample, moments)):
+            break
+        tasks = learned.parts.tasks(partial(_moments, learned.model, gate, not moments))
+        label = "Reweighting all rows" + " again" * bool(turn)
+        found: Moments = run_pass(runner, label, partial(summed, tasks))
+        moments = replace(found, cells=(moments or found).cells)
+        fit = refit(lead.model, sample, moments)
+        detector, result = set_limits(*fit, k, settings.level, limits=settings.limits)
+        before, flagged = flagged, result.flagged
+        if np.mean(before != flagged) < _SETTLED:
+            break
+    return detector
+
+
+def _moments(model: SavedModel, gate: Gate, with_cells: bool, stretch: Stretch) -> Moments | None:
+    tables = (model.conventions.of_batch(batch) for _, batch in stretch.batches())
+    moments = (gate.moments(table.matrix(model.columns), with_cells) for table in tables)
+    return reduce(add, moments) if stretch.shape.n_rows else None

@@ -1,0 +1,124 @@
+"""The last pass: judge each piece, write its rows, and count what was found."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from fir_core.arrays import Floats
+from firviz.analysis.findings import FINDINGS
+from firviz.analysis.results import Rows
+from firviz.analysis.saved_model import SavedModel
+from firviz.atomic import atomic_path
+from firviz.errors import UserError
+from firviz.export.fields import free_name
+from firviz.parts.judges import Judge, Verdicts, with_numbers
+from firviz.parts.passes import Stretch
+
+MOST_WORST = 1000
+_MOST_GROUPS = 7
+
+
+@dataclass(frozen=True)
+class Tally:
+    counts: np.ndarray  # of each of `FINDINGS`
+    group_sizes: np.ndarray
+    flagged: int
+    strong: int
+    rows: Rows  # the worst, from the very worst; counted across the parts
+    order: Floats
+    cells: pa.Table  # of those rows, as they came
+    fields: pa.Table
+
+    @classmethod
+    def of(cls, start: int, batch: pa.Table, verdicts: Verdicts) -> "Tally":
+        fields, worst = verdicts.fields, _lowest(verdicts.order)
+        return cls(
+            np.bincount(verdicts.codes, minlength=len(FINDINGS)),
+            np.bincount(fields["group"].drop_null(), minlength=_MOST_GROUPS)[1:],
+            flagged=pc.sum(fields["fir_flagged"], min_count=0).as_py(),
+            strong=pc.sum(fields["fir_strong"], min_count=0).as_py(),
+            rows=start + verdicts.rows[worst],
+            order=verdicts.order[worst],
+            cells=batch.take(verdicts.rows[worst]),
+            fields=fields.take(worst),
+        )
+
+    def __add__(self, other: "Tally") -> "Tally":
+        order = np.concatenate([self.order, other.order])
+        worst = _lowest(order)
+        return Tally(
+            self.counts + other.counts,
+            self.group_sizes + other.group_sizes,
+            self.flagged + other.flagged,
+            self.strong + other.strong,
+            np.concatenate([self.rows, other.rows])[worst],
+            order[worst],
+            pa.concat_tables([self.cells, other.cells]).take(worst),
+            pa.concat_tables([self.fields, other.fields]).take(worst),
+        )
+
+    def count(self, finding: str) -> int:
+        return int(self.counts[FINDINGS.index(finding)])
+
+
+def judge_stretch(
+    model: SavedModel, folder: Path | None, stretch: Stretch, judge: Judge
+) -> Tally | None:
+    """It may run twice, if a worker is lost, and then writes the same file again."""
+    total, writer = None, None
+    with ExitStack() as stack:
+        for start, batch, table, verdicts in judged_batches(model, stretch, judge):
+            tally = Tally.of(start, batch, verdicts)
+            total = total + tally if total else tally
+            if folder:
+                rows = rows_with_verdicts(start, table, verdicts)
+                writer = writer or _open(stack, folder / part_name(stretch.number), rows.schema)
+                writer.write_table(rows)
+    return total
+
+
+def judged_batches(
+    model: SavedModel, stretch: Stretch, judge: Judge
+) -> Iterator[tuple[int, pa.Table, pa.Table, Verdicts]]:
+    """Each batch's place; the batch as it came, and with its numbers read; and its verdicts."""
+    for start, batch in stretch.batches():
+        table = model.conventions.of_batch(batch)
+        yield start, batch, with_numbers(batch, table, model.columns), judge(start, table)
+
+
+def rows_with_verdicts(start: int, batch: pa.Table, verdicts: Verdicts) -> pa.Table:
+    taken, fields = batch.column_names, verdicts.fields
+    return pa.table(
+        [start + 1 + verdicts.rows, *batch.take(verdicts.rows).columns, *fields.columns],
+        [
+            free_name("row", taken),
+            *taken,
+            *(free_name(name, taken) for name in fields.column_names),
+        ],
+    )
+
+
+def part_name(number: int) -> str:
+    return f"part-{number:06d}.parquet"
+
+
+def _open(stack: ExitStack, path: Path, schema: pa.Schema) -> pq.ParquetWriter:
+    if not path.parent.is_dir():
+        raise UserError(
+            "A worker cannot see the output's folder; choose one that all of them share."
+        )
+    texts = [field.name for field in schema if field.type == pa.string()]
+    draft = stack.enter_context(atomic_path(path))
+    return stack.enter_context(pq.ParquetWriter(draft, schema, use_dictionary=texts))
+
+
+def _lowest(order: Floats) -> Rows:
+    """Ties go to the earlier row, so that the partitions play no part."""
+    rows = np.flatnonzero(order < np.inf)
+    return rows[np.argsort(order[rows], kind="stable")[:MOST_WORST]]
