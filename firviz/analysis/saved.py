@@ -52,7 +52,8 @@ def save(saved: Saved, path: Path) -> None:
             if isinstance(content := file and file.data, Path):
                 archive.write(content, member)
             elif isinstance(content, bytes):
-                archive.writestr(member, content)
+                is_packed = content.startswith(b"PAR1")  # Parquet shrinks no further
+                archive.writestr(member, content, zipfile.ZIP_STORED if is_packed else None)
 
 
 def is_saved_analysis(content: Path | bytes) -> bool:

@@ -64,7 +64,10 @@ class Frame:
     def content(self) -> bytes:
         import pyarrow.parquet as pq  # slow to import, and most runs never need it
 
-        pq.write_table(self.columns, sink := pa.BufferOutputStream())
+        texts = [
+            field.name for field in self.columns.schema if not pa.types.is_floating(field.type)
+        ]
+        pq.write_table(self.columns, sink := pa.BufferOutputStream(), use_dictionary=texts)
         return sink.getvalue().to_pybytes()
 
     def known_outliers(self) -> tuple[int, ...]:

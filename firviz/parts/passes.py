@@ -15,6 +15,7 @@ from distributed import as_completed, default_client
 from fir_core.progress import Progress
 from firviz.analysis.results import Rows
 from firviz.errors import UserError
+from firviz.parts.allocator import reusing_memory
 from firviz.parts.pieces import Piece, Shape, common_schema, conformed
 
 T = TypeVar("T")
@@ -116,7 +117,8 @@ def _shapes(piece: Piece) -> list[Shape]:
 
 
 def _run(work: Callable[..., T], piece: Piece, place: tuple[Any, ...], own: Sequence[Any]) -> T:
-    return work(Stretch(piece, *place), *own)
+    with reusing_memory():
+        return work(Stretch(piece, *place), *own)
 
 
 def _taken(stretch: Stretch, rows: Rows) -> list[pa.Table]:

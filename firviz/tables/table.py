@@ -16,6 +16,8 @@ from firviz.errors import UserError
 from firviz.setting_types import Extent
 from firviz.settings import COUNTS, SPECTRA, TABLE
 
+_TILE_CELLS = 2**17
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -170,9 +172,9 @@ class Table:
     def matrix(self, names: Sequence[str]) -> np.ndarray:
         """The named columns as a new n × p array, with NaN for gaps."""
         columns = [self.numbers(name) for name in names]
-        if len(columns) <= self.n_rows:
-            return np.column_stack(columns)
         matrix = np.empty((self.n_rows, len(columns)))
-        for span in spans(len(columns), 256):  # `column_stack` is slow for many short columns
-            matrix[:, span] = np.array(columns[span]).T
+        # In tiles that fit the cache, which is several times quicker than `column_stack`.
+        for across in spans(len(columns), 256):
+            for down in spans(self.n_rows, _TILE_CELLS // len(own := columns[across])):
+                matrix[down, across] = np.array([column[down] for column in own]).T
         return matrix

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
-from fir_core.findings.cells.shapes import LOG, PLAIN, Shape, can_bend
+from fir_core.findings.cells.shapes import LOG, PLAIN, Shape, can_bend, undone
 from fir_core.findings.cells.summary import Summary
 
 _EXACT = 0.03  # a column that the others fix to within this share of its spread obeys a rule
@@ -37,16 +37,13 @@ class Columns:
         return _impossible(self.summaries, numbers)
 
     def apply(self, numbers: Floats) -> Floats:
-        pairs = zip(self.shapes, numbers.T.copy(), strict=True)
-        return np.array([shape.apply(column) for shape, column in pairs]).T.copy()
+        pairs = zip(self.shapes, np.ascontiguousarray(numbers.T), strict=True)
+        return np.array([shape.apply(column) for shape, column in pairs]).T
 
     def undo(self, shaped: Floats, column: Indices) -> Floats:
         """Shaped values, each of its own column, in their own units."""
-        values = np.empty(shaped.shape)
-        for j in np.unique(column):
-            own = column == j
-            values[own] = self.shapes[j].undo(shaped[own])
-        return values
+        shapes = np.array([(s.power, s.shift, s.center, s.scale) for s in self.shapes])
+        return undone(shaped, *shapes.T.take(column, axis=1))
 
     def keeping_rules(self, numbers: Floats, trusted: Mask) -> "Columns":
         """Shaping columns one by one would bend a total or a product: give those one power."""
@@ -70,7 +67,7 @@ class Columns:
 
 
 def _impossible(summaries: tuple[Summary, ...], numbers: Floats) -> Mask:
-    pairs = zip(summaries, numbers.T.copy(), strict=True)
+    pairs = zip(summaries, np.ascontiguousarray(numbers.T), strict=True)
     return np.array([summary.impossible.holds(column) for summary, column in pairs]).T
 
 

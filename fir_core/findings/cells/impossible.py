@@ -33,8 +33,10 @@ class Impossible:
 
     def holds(self, values: Floats) -> Mask:
         found = values <= self.floor
+        low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
         for code in self.codes:
-            found |= values == code
+            if low <= code <= high:
+                found |= values == code
         return found
 
 

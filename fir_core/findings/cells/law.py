@@ -22,15 +22,19 @@ class Residuals:
 
     gaps: Mask
     offsets: Floats  #: from the means of the row's levels, with gaps filled
-    expected: Floats
+    means: Floats
     errors: Floats
     variances: Floats  #: of the error, in a row that is otherwise usual
     rest: Floats  #: the row's squared distance without this cell
     others: Floats  #: (n): the number of cells that are there, less one
 
+    def expected(self, cells: tuple[Indices, Indices] | slice = slice(None)) -> Floats:
+        return self.means[cells] + self.offsets[cells] - self.errors[cells]
+
     def blamed(self) -> Indices:
         """Each row's cell without which the rest is most usual."""
-        return np.where(self.gaps, np.inf, self.rest).argmin(axis=1)
+        rest = np.where(self.gaps, np.inf, self.rest) if self.gaps.any() else self.rest
+        return rest.argmin(axis=1)
 
     def widths(self, cells: tuple[Indices, Indices]) -> Floats:
         """These cells' deviations, widened where the rest of the row is unusual too."""
@@ -63,9 +67,9 @@ class Law:
         """With `leverage`, each row is measured against the law as it would be without that row."""
         means = sum((self.effects[slot] for slot in slots.T), self.center)
         offsets, gaps = shaped - means, np.isnan(shaped)
-        counts = np.count_nonzero(gaps, axis=1)
+        counts = np.count_nonzero(gaps, axis=1) if gaps.any() else np.zeros(len(gaps), np.intp)
         diagonal = self._fill(offsets, gaps, counts) if counts.any() else np.diag(self.precision)
-        slopes = offsets @ self.precision
+        slopes = (self.precision.T @ offsets.T).T  # column by column in memory, as `shaped` is
         distances = np.einsum("ij,ij->i", slopes, offsets)[:, None]
         if leverage:  # Sherman and Morrison's formula
             stretch = 1 / (1 - leverage.on_means[:, None])
@@ -76,13 +80,15 @@ class Law:
             distances = distances * stretch**2 * growth
         variances = np.broadcast_to(1 / diagonal, gaps.shape)
         errors = slopes * variances
-        errors[gaps] = 0
-        rest = np.maximum(distances - errors * slopes, 0)
+        if counts.any():
+            errors[gaps] = 0
+        rest = np.multiply(errors, slopes, out=slopes)
+        np.maximum(np.subtract(distances, rest, out=rest), 0, out=rest)
         if (unknown := slots < 0).any():
             variances = variances + unknown @ self.level_variances
         others = gaps.shape[1] - 1.0 - counts
-        expected = means + offsets - errors
-        return Residuals(gaps, offsets, expected, errors, variances, rest, others)
+        means = np.broadcast_to(means, gaps.shape)
+        return Residuals(gaps, offsets, means, errors, variances, rest, others)
 
     def _fill(self, offsets: Floats, gaps: Mask, counts: Indices) -> Floats:
         """Fill gaps in place, and give each cell's precision given the cells that are there."""

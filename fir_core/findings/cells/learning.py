@@ -60,7 +60,7 @@ def learn_law(shaped: Floats, levels: Levels, slots: Indices, trusted: Mask) -> 
     residuals = law.residuals(shaped, slots, leverage)
     for _ in range(_REFITS):
         trusted = _trusted(residuals, design)
-        filled = np.where(residuals.gaps, residuals.expected, shaped)
+        filled = np.where(residuals.gaps, residuals.expected(), shaped)
         law, leverage = _fit(filled, design, trusted, owners)
         residuals = law.residuals(shaped, slots, leverage)
     return LawFit(law, leverage, _scales(residuals, trusted))

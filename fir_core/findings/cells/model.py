@@ -106,19 +106,21 @@ class CellModel:
 
     def worst(self, numbers: Floats, slots: Indices, leverage: Leverage | None = None) -> Worst:
         """Each row's cell without which the rest of it is most usual."""
+        numbers = np.asfortranarray(numbers)  # most of the work goes column by column
         impossible = self.columns.impossible(numbers)
         ruled_out = np.flatnonzero(impossible.any(axis=1))
         first, shaped = impossible[ruled_out].argmax(axis=1), self.columns.apply(numbers)
         # A row's first impossible value is blamed, and its others predict nothing.
         impossible[ruled_out, first] = False
-        shaped[impossible] = np.nan
+        if len(ruled_out):
+            shaped[impossible] = np.nan
         residuals = self.law.residuals(shaped, slots, leverage)
         column = residuals.blamed()
         column[ruled_out] = first
         cells, columns = (np.arange(len(column)), column), self.columns
         errors = np.abs(residuals.errors[cells]) / (residuals.widths(cells) * self.scales[column])
         errors /= allowance(numbers.shape[1])
-        misses = np.abs(numbers[cells] - columns.undo(residuals.expected[cells], column))
+        misses = np.abs(numbers[cells] - columns.undo(residuals.expected(cells), column))
         misses[np.isnan(misses)] = 0
         # A miss that is small beside its column's spread counts for less, and a trifle never.
         weights = np.maximum(misses / np.hypot(misses, columns.spreads[column]), _LEAST_WEIGHT)
@@ -135,7 +137,7 @@ class CellModel:
         columns = self.columns
         residuals = self.law.residuals(columns.apply(blanked(numbers, column)), slots)
         cells = np.arange(len(column)), column
-        centers, widths = residuals.expected[cells], residuals.widths(cells) * self.scales[column]
+        centers, widths = residuals.expected(cells), residuals.widths(cells) * self.scales[column]
         for j in np.unique(column).tolist():
             rows = np.flatnonzero(column == j)
             summary, shape = columns.summaries[j], columns.shapes[j]

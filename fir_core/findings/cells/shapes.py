@@ -63,23 +63,14 @@ class Shape:
     def apply(self, values: Floats) -> Floats:
         with np.errstate(over="ignore"):
             shaped = (self._bend(values) - self.center) / self.scale
-        if (far := np.abs(shaped) > _FAR).any():
+        if np.fmax.reduce(np.abs(shaped), initial=0) > _FAR:
+            far = np.abs(shaped) > _FAR
             sizes = np.minimum(np.abs(shaped[far]), HUGE)
             shaped[far] = np.copysign(_FAR * (1 + np.log(sizes / _FAR)), shaped[far])
         return shaped
 
     def undo(self, shaped: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            if (far := np.abs(shaped) > _FAR).any():
-                shaped = np.where(
-                    far, np.copysign(_FAR * np.exp(np.abs(shaped) / _FAR - 1), shaped), shaped
-                )
-            values = shaped * self.scale + self.center
-            if self.power == ROOT:
-                values = values * np.abs(values)
-            elif self.power == LOG:
-                values = np.exp(np.minimum(values, _LARGEST_EXPONENT)) - self.shift
-        return np.clip(values, -HUGE, HUGE)
+        return undone(shaped, self.power, self.shift, self.center, self.scale)
 
     def _bend(self, values: Floats) -> Floats:
         if self.power == PLAIN:
@@ -87,7 +78,26 @@ class Shape:
         if self.power == ROOT:
             return np.copysign(np.sqrt(np.abs(values)), values)
         moved = values + self.shift
+        if np.fmin.reduce(moved, initial=np.inf) >= self.knot:
+            return np.log(moved)
         return np.log(np.maximum(moved, self.knot)) + np.minimum(moved - self.knot, 0) / self.knot
+
+
+def undone(shaped: Floats, *shape: Floats | float) -> Floats:
+    """`shape` is the power, shift, centre and scale: each one for all values, or one for each."""
+    power, shift, center, scale = shape
+    with np.errstate(over="ignore"):
+        if (far := np.abs(shaped) > _FAR).any():
+            shaped = np.where(
+                far, np.copysign(_FAR * np.exp(np.abs(shaped) / _FAR - 1), shaped), shaped
+            )
+        values = shaped * scale + center
+        if np.any(power == ROOT):
+            values = np.where(power == ROOT, values * np.abs(values), values)
+        if np.any(power == LOG):
+            grown = np.exp(np.minimum(values, _LARGEST_EXPONENT)) - shift
+            values = np.where(power == LOG, grown, values)
+    return np.clip(values, -HUGE, HUGE)
 
 
 def can_bend(present: Floats, summary: Summary) -> bool:

@@ -61,6 +61,8 @@ class NumberCheck:
         ]
 
     def _peers_for(self, cell: WrongCell) -> Peers:
+        if self.scope.analysis.overall:  # a batch is never drawn
+            return Peers(np.arange(0))
         if (j := cell.column) not in self._peers:
             peers = self.scope.peers
             numbers = peers.numbers[:, self.columns]
