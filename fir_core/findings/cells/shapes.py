@@ -63,7 +63,7 @@ class Shape:
     def apply(self, values: Floats) -> Floats:
         with np.errstate(over="ignore"):
             shaped = (self._bend(values) - self.center) / self.scale
-        if np.fmax.reduce(np.abs(shaped), initial=0) > _FAR:
+        if np.fmax.reduce(np.abs(shaped), axis=None, initial=0) > _FAR:
             far = np.abs(shaped) > _FAR
             sizes = np.minimum(np.abs(shaped[far]), HUGE)
             shaped[far] = np.copysign(_FAR * (1 + np.log(sizes / _FAR)), shaped[far])
@@ -78,7 +78,7 @@ class Shape:
         if self.power == ROOT:
             return np.copysign(np.sqrt(np.abs(values)), values)
         moved = values + self.shift
-        if np.fmin.reduce(moved, initial=np.inf) >= self.knot:
+        if np.fmin.reduce(moved, axis=None, initial=np.inf) >= self.knot:
             return np.log(moved)
         return np.log(np.maximum(moved, self.knot)) + np.minimum(moved - self.knot, 0) / self.knot
 
