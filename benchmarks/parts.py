@@ -23,6 +23,7 @@ from fir_core import simulate
 from harness.cluster import killing_a_worker, local_cluster, worker_ids
 
 COLUMNS, PART_ROWS = [f"x{j + 1}" for j in range(20)], 500_000
+ENVIRONMENT = dict(os.environ)  # before a cluster adds its workers' settings to it
 
 
 def readings(rows: int, seed: int) -> np.ndarray:
@@ -53,7 +54,10 @@ def check(cluster, parts: Path, output: Path) -> tuple[float, float, int]:
     words = ["check", parts, "-o", output, "--cluster", cluster.scheduler_address]
     start = time.perf_counter()
     with subprocess.Popen(
-        [sys.executable, "-m", "firviz", *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        [sys.executable, "-m", "firviz", *words],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        env=ENVIRONMENT,
     ) as process:
         said = process.stderr.read().decode()
         _, status, usage = os.wait4(process.pid, 0)
@@ -62,13 +66,14 @@ def check(cluster, parts: Path, output: Path) -> tuple[float, float, int]:
 
 
 def bare_read(cluster, parts: Path) -> float:
+    """Into Dask's frames, on the same workers."""
     with Client(cluster):
         frame, times = dd.read_parquet(parts), []
-        for _ in range(2):
+        for run in range(3):
             start = time.perf_counter()
-            frame.sum().compute()
+            frame.map_partitions(lambda rows, _: len(rows), run, meta=(None, int)).compute()
             times.append(time.perf_counter() - start)
-    return min(times)
+    return float(np.median(times))
 
 
 def speed(folder: Path, millions: int) -> None:

@@ -15,6 +15,7 @@ COUNT_STEPS = ("min-count:10", "size-factors", "log2:4")
 _ALIASES = {"savgol": "smooth", "d1": "derivative:1", "d2": "derivative:2"}
 _NUMBERED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(?:(\D*)|\s*\(?(cm.?-1|1/cm)\)?)")
 _BLOCK_CELLS = 1_000_000
+_GAP = 3.5
 _LARGEST = 1e100  # beyond this, a row's squares overflow
 
 
@@ -26,6 +27,7 @@ class Operation:
     numbers: tuple[float, ...]
     kept: Indices | None = None
     learned: Floats | None = None
+    breaks: tuple[int, ...] = ()  #: the columns that follow a gap in the wavelengths
 
     @classmethod
     def parse(cls, text: str) -> "Operation":
@@ -61,6 +63,10 @@ class Operation:
         treatment = TREATMENTS[self.name]
         if treatment.select:
             return replace(self, kept=treatment.select(rows, positions, *self.numbers))
+        if treatment.is_local:
+            breaks = breaks_in(positions)
+            shortest = np.diff([0, *breaks, len(positions)]).min()
+            return replace(self, breaks=breaks) if shortest >= max(3, *self.numbers) else self
         return replace(self, learned=treatment.learn(rows)) if treatment.learn else self
 
     def apply(self, rows: Floats) -> Floats:
@@ -69,6 +75,9 @@ class Operation:
             return rows.take(np.asarray(self.kept), axis=1)
         pairs = zip(treatment.parameters, self.numbers, strict=True)
         numbers = [int(number) if each.whole else number for each, number in pairs]
+        if self.breaks:
+            stretches = np.split(rows, self.breaks, axis=1)
+            return np.hstack([treatment.apply(stretch, *numbers) for stretch in stretches])
         return treatment.apply(rows, *([] if self.learned is None else [self.learned]), *numbers)
 
 
@@ -76,6 +85,13 @@ def parse_steps(steps: str | Iterable[str]) -> tuple[Operation, ...]:
     """From "snv,derivative:2", or a list. A `ValueError` finishes "The steps must be …"."""
     texts = ",".join([steps] if isinstance(steps, str) else map(str, steps)).split(",")
     return tuple(Operation.parse(text) for text in texts if text.strip() not in ("", "none"))
+
+
+def breaks_in(positions: Floats) -> tuple[int, ...]:
+    """The places after each step that is several times as long as those on either side of it."""
+    steps = np.pad(np.abs(np.diff(positions)), 1)
+    is_gap = steps[1:-1] > _GAP * np.maximum(steps[:-2], steps[2:])
+    return tuple((1 + np.flatnonzero(is_gap)).tolist())
 
 
 def split_number(name: str) -> tuple[str, float, str] | None:

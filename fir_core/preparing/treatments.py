@@ -43,6 +43,7 @@ class Treatment:
     select: Callable[..., Indices] | None = None  #: of rows and positions: the columns that stay
     learn: Callable[[Floats], Floats] | None = None  #: what `apply` then gets after the rows
     apply: Callable[..., Floats] | None = None
+    is_local: bool = False  #: whether it takes neighbouring columns for neighbouring wavelengths
 
     @property
     def needs_rows(self) -> bool:
@@ -52,9 +53,9 @@ class Treatment:
 
 def _within(rows: Floats, positions: Floats, start: float, end: float) -> Indices:
     kept = np.flatnonzero((positions >= min(start, end)) & (positions <= max(start, end)))
-    if len(kept) < 2:
+    if len(kept) < min(5, len(positions)):
         raise Unfittable(
-            f"the range from {start:g} to {end:g} holds under two of its wavelengths, which run "
+            f"the range from {start:g} to {end:g} holds under five of its wavelengths, which run "
             f"from {positions.min():g} to {positions.max():g}"
         )
     return kept
@@ -155,18 +156,21 @@ TREATMENTS = {
         "smoothed over {0:g} points (Savitzky–Golay, degree {1:g})",
         parameters=(_WINDOW, _DEGREE),
         apply=lambda rows, window, degree: _derivative(rows, 0, window, degree),
+        is_local=True,
     ),
     "derivative": Treatment(
         "Derivative",
         "took derivative {0:g} over {1:g} points (Savitzky–Golay, degree {2:g})",
         parameters=(Parameter("Order", 1, 1, 4, True), _WINDOW, _DEGREE),
         apply=_derivative,
+        is_local=True,
     ),
     "baseline": Treatment(
         "Baseline",
         "took off a baseline of stiffness {0:g} (asymmetric least squares)",
         parameters=(Parameter("Stiffness", 5, 0, 10),),
         apply=_without_baseline,
+        is_local=True,
     ),
     "min-count": Treatment(
         "Drop rare genes",

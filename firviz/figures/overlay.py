@@ -6,6 +6,7 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.numerics.rows import at_most
+from fir_core.preparing.preprocessing import breaks_in
 from firviz.analysis import Analysis
 from firviz.analysis.findings import Findings, SuspectCell
 from firviz.analysis.residuals import Residuals
@@ -47,9 +48,9 @@ def overlay_figure(findings: Findings, display: Display, *, fitted: bool) -> Fig
             looks = {"line": line, "name": escape(mark.label), "showlegend": is_new}
             traces.append(_lines(analysis, own, fitted, slots) | looks)
     options: dict[str, Any] = {}
+    options["shapes"] = _veils(spectrum, _spectrum(analysis, True))
     if not fitted:
         traces += _spikes(findings, spectrum)
-        options["shapes"] = _veils(spectrum, _spectrum(analysis, True))
     if (drawn := len(regular) + len(flagged)) < len(judged):
         corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "showarrow": False}
         options["annotations"] = [{**corner, "text": f"Showing {drawn:,} of {len(judged):,}"}]
@@ -148,8 +149,9 @@ def _spikes(findings: Findings, spectrum: Spectrum) -> list[Figure]:
 
 
 def _veils(whole: Spectrum, kept: Spectrum) -> list[dict[str, Any]]:
-    """Over the wavelengths that a range leaves out."""
+    """Over the wavelengths that a range, or the choice of columns, leaves out."""
     veil = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "line": {"width": 0}}
-    ends = ((whole.positions[end], kept.positions[end]) for end in (0, -1))
+    ends = [(whole.positions[end], kept.positions[end]) for end in (0, -1)]
+    ends += [(kept.positions[j - 1], kept.positions[j]) for j in breaks_in(kept.positions)]
     colour = translucent(_GREY, 0.28)
     return [{**veil, "x0": a, "x1": b, "fillcolor": colour} for a, b in ends if a != b]

@@ -46,7 +46,7 @@ def correlation_figure(findings: Findings, display: Display) -> Figure:
         "customdata": [[row + 1] * len(rows) for row in rows.tolist()],
         "zmin": float(np.quantile(others, 0.01)),
         "zmax": float(others.max()),
-        "colorscale": [[0, "#7a5cc7"], [1, translucent("#7a5cc7", 0.04)]],
+        "colorscale": [[0, "#7a5cc7"], [1, translucent("#7a5cc7", 0.1)]],
         "colorbar": {"thickness": 8, "outlinewidth": 0, "tickfont": {"size": 10}, "nticks": 5},
         "hovertemplate": "%{text}: %{z:.3f}<extra></extra>",
     }
@@ -107,6 +107,7 @@ def genes_figure(analysis: Analysis, rows: Rows) -> Figure:
         "hovertext": [escape(name) for name in apart.names],
         "marker": {"color": np.where(misses > 0, _HIGH, _LOW).tolist(), "line": {"width": 0}},
         "textposition": "outside",
+        "textfont": {"color": _GREY},
         "cliponaxis": False,
         "hovertemplate": "%{hovertext}: %{text}<extra></extra>",
     }

@@ -27,7 +27,7 @@ def validation_figure(analysis: Analysis) -> Figure:
     is_steep = errors.max() > 20 * errors.min()
     scale = {"type": "log", "dtick": 1} if is_steep else {"rangemode": "tozero"}
     axes = (
-        axis(f"Components: {k} come near the best"),
+        axis(f"Components: {k} are enough"),
         axis("Held-out error", tickformat=".3~%", **scale),
     )
     enough = {
@@ -38,7 +38,10 @@ def validation_figure(analysis: Analysis) -> Figure:
         "line": {"color": KIND_MARKS["regular"].colour, "width": 1.2, "dash": "dot"},
         "hovertemplate": "Within half a point of the least error<extra></extra>",
     }
-    return {"data": [enough, line], "layout": layout(*axes)}
+    height = np.log10(found.good_enough) if is_steep else found.good_enough
+    label = {"xref": "paper", "x": 1, "y": float(height), "yanchor": "bottom", "showarrow": False}
+    label["text"] = "Within half a point of the least"
+    return {"data": [enough, line], "layout": layout(*axes, annotations=[label])}
 
 
 def scree_figure(analysis: Analysis) -> Figure:

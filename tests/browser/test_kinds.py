@@ -50,10 +50,10 @@ def test_counts_are_annotated_and_go_out_as_they_came(visit, tmp_path):
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Annotations…").click()
     settle(page, lambda: chooser.value.set_files(written(tmp_path, lanes, "lanes.csv")))
-    expect(page.locator("#kind-notes")).to_contain_text("Not named there: control_001.")
+    expect(page.locator("#kind-notes")).to_contain_text("It lacks control_001.")
     settle(page, page.get_by_role("button", name="Drop sample").click)
     pd.testing.assert_frame_equal(
-        fetch(page, "Cleaned counts", sep="\t"), frame.drop(columns=NOISY)
+        fetch(page, "Without the dropped", sep="\t"), frame.drop(columns=NOISY)
     )
 
     open_page(page, "data")

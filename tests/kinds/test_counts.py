@@ -114,7 +114,7 @@ def test_annotations_join_by_name_and_the_strays_are_listed(tmp_path, capsys):
     names = [name.upper() for name in frame.columns[2:]] + ["control_099"]
     annotations = pd.DataFrame({"lane": np.arange(24) // 12, "Run": names})[::-1]
     found = firviz.analyse(frame, annotations=annotations, by="lane")
-    assert "Not named there: control_001. Named only there: control_099." in " ".join(found.notes)
+    assert "It lacks control_001. The table lacks control_099." in " ".join(found.notes)
     assert found.verdicts.finding["control_001"] == "not judged"
     found.export(tmp_path / "a.firviz")
     again = firviz.analyse(tmp_path / "a.firviz").verdicts

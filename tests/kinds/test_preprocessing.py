@@ -100,3 +100,10 @@ def test_cross_validation_finds_the_true_number_of_components(rank):
     assert found.summary()["settings"]["n_components"] == rank
     assert f"Cross-validation chose {rank} comp" in " ".join(found.notes)
     assert f"Components: {rank} " in found.plot("scree").layout.xaxis.title.text
+
+
+def test_a_derivative_does_not_run_across_wavelengths_that_are_left_out():
+    wavelengths = np.r_[900:930, 960:990]
+    ramps = pd.DataFrame(np.outer(np.arange(1.0, 9), wavelengths), columns=wavelengths.astype(str))
+    slopes = Preprocessor("derivative:1").fit_transform(ramps)
+    assert np.allclose(slopes, np.arange(1.0, 9)[:, None])

@@ -132,3 +132,13 @@ def test_held_out_meat_spectra_are_seldom_flagged(steps):
 def test_the_six_with_alcohol_are_a_group_of_the_octane_spectra():
     (group,) = firviz.analyse(SAMPLES["octane"].path).summary()["groups"]
     assert tuple(group["rows"]) == SAMPLES["octane"].known_outliers
+
+
+def test_a_range_makes_no_spike():
+    meat = shared_file("field/meat-spectra.csv")
+    assert firviz.analyse(meat, preprocess="range:910:990").summary()["suspects"] == []
+
+
+def test_spectra_that_are_read_as_counts_are_doubted():
+    found = firviz.analyse(shared_file("field/meat-spectra.csv"), kind="counts")
+    assert any("few of them are whole numbers" in note for note in found.notes)

@@ -13,7 +13,7 @@ export const place = ({ label, row, line }) =>
 
 /** `offers` has the keys of the link that each button sets, by its words. */
 export function noteLine({ text, offers = {} }) {
-  const take = ([words, keys]) => el("button.as-link", { onclick: () => link.update(keys, { rebuild: "colour" in keys }) }, words);
+  const take = ([words, keys]) => el("button.as-link", { onclick: () => link.update(keys, { rebuild: "colour" in keys || "k" in keys }) }, words);
   return el("p.aside", {}, icon("info-circle"), el("span", {}, `${text} `, Object.entries(offers).map(take)));
 }
 

@@ -128,11 +128,11 @@ def _blamed_cells(scope: Scope, rows: Rows, log_p: Floats) -> Iterator[SuspectCe
 def spike_suspects(scope: Scope, judged: Mask) -> list[SuspectCell]:
     if not (model := scope.spike_model):
         return []
-    names, found = scope.analysis.columns, []
+    names, fitted, found = scope.analysis.inputs.chosen, set(scope.analysis.columns), []
     curves = scope.analysis.table.matrix(names)
     # A longer list takes lower spikes.
     for spike in model.find(curves, LIMIT * scope.threshold / THRESHOLD):
-        if judged[spike.row]:
+        if judged[spike.row] and names[spike.column] in fitted:
             value, name = float(curves[spike.row, spike.column]), names[spike.column]
             expected = rounded(value - spike.height, abs(spike.height) / 100)
             log_p = THRESHOLD * (1 + np.log(max(spike.size / LIMIT, 1)))

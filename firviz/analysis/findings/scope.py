@@ -138,17 +138,18 @@ class Scope:
 
     @cached_property
     def spike_model(self) -> SpikeModel | None:
-        """Of the curves as they were measured, since smoothing spreads a spike."""
+        """Of the curves as they were measured, since smoothing spreads a spike, and of all
+        their wavelengths, so that a range does not change what counts as one."""
         analysis = self.analysis
         if analysis.norms:
             return analysis.norms.spikes
         if not (
             analysis.inputs.prepared.preparation.of_curves
-            and can_find_spikes(len(analysis.columns))
+            and can_find_spikes(len(analysis.inputs.chosen))
         ):
             return None
         rows = at_most(self._learned_rows, MOST_PEERS)
-        return SpikeModel.learn(column_values(analysis.fitted_table, analysis.columns, rows))
+        return SpikeModel.learn(column_values(analysis.fitted_table, analysis.inputs.chosen, rows))
 
     @cached_property
     def _fitted_codes(self) -> Indices:

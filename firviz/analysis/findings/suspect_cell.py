@@ -58,13 +58,14 @@ class SuspectCell:
 
     @property
     def reason(self) -> str:
-        start, expected = f"{self.column} is {spelled(self.value, self.column)}", self._expected
+        value, expected = spelled(self.value, self.column), self._expected
+        start = f"{self.column} is {value}"
         return {
             "number": f"{start} where {expected} is expected",
             "text": f"{start}, which is no number; {expected} is expected",
             "label": f"{start}, but the row's numbers look like {expected}",
             "spelling": f"{start}, which many other rows spell {expected}",
-            "spike": f"{start}, a spike: its neighbours give {expected}",
+            "spike": f"A spike at {self.column}: {value}, where its neighbours give {expected}",
             "row": self.why,
         }[self.kind]
 

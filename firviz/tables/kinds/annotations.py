@@ -24,8 +24,8 @@ class Annotated(Note):
 
     def __str__(self) -> str:
         sentences = [f"Annotations from {quoted(self.file_name)}: {listed(self.columns, 8)}."]
-        for words, names in (("Not named there", self.without), ("Named only there", self.unknown)):
-            sentences += [f"{words}: {listed(names, 30)}."] * bool(names)
+        for words, names in (("It lacks", self.without), ("The table lacks", self.unknown)):
+            sentences += [f"{words} {listed(names, 30)}."] * bool(names)
         return " ".join(sentences)
 
 

@@ -13,7 +13,7 @@ from firviz.errors import UserError
 from firviz.settings import COUNTS, GUESS, ReadOptions
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import COUNTER, MOST_LEVELS, TEXT
-from firviz.tables.kinds.notes import KindGuessed, NoGenes, NoSamples
+from firviz.tables.kinds.notes import HardlyCounts, KindGuessed, NoGenes, NoSamples
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import Doubt, MarkInDoubt, quoted
 from firviz.tables.raw import RawColumn, sample_of
@@ -78,9 +78,13 @@ def as_counts(table: Table, options: ReadOptions, limits: SizeLimits) -> Table |
     if is_guess and not _are_counts(samples):
         return None
     _check_counts(samples)
+    some = np.concatenate([table.numbers(column.name)[:200] for column in samples[:200]])
+    doubts = [HardlyCounts()] * bool(np.mean(some % 1 == 0) < 0.2)
     lies_flat = table.n_rows <= len(samples) or (names and _NAMES_SAMPLES.fullmatch(names.name))
     if lies_flat and not (is_guess or options.transpose):
-        return _with_prefixes(_flat(table, samples), names.name if names else None)
+        flat = _flat(table, samples)
+        flat = replace(flat, notes=(*flat.notes, *doubts))
+        return _with_prefixes(flat, names.name if names else None)
 
     limits.check_shape(len(samples), table.n_rows)
     genes = as_text(names.cells).fill_null("").to_pylist() if names else [""] * table.n_rows
@@ -89,6 +93,7 @@ def as_counts(table: Table, options: ReadOptions, limits: SizeLimits) -> Table |
     notes: list[Note] = [
         n for n in table.notes if not isinstance(n, Doubt) or type(n) is MarkInDoubt
     ]
+    notes += doubts
     if is_guess:
         size = f"{counted(len(rows), 'gene')} in {counted(len(samples), 'sample')}"
         notes.append(KindGuessed(f"counts of {size}"))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fir_core.notes import Note
-from firviz.settings import COUNTS, TABLE
+from firviz.settings import COUNTS, GUESS, TABLE
 from firviz.tables.notes import Doubt, all_quoted
 from firviz.wording import counted, listed
 
@@ -19,6 +19,15 @@ class KindGuessed(Doubt):
     @property
     def offer(self) -> tuple[str, Mapping[str, object]]:
         return "Read them as a plain table", {"kind": TABLE}
+
+
+class HardlyCounts(Doubt):
+    def __str__(self) -> str:
+        return "These are read as gene counts, but few of them are whole numbers."
+
+    @property
+    def offer(self) -> tuple[str, Mapping[str, object]]:
+        return "Let FIRviz guess the kind", {"kind": GUESS}
 
 
 class MayBeCounts(Doubt):

@@ -53,7 +53,8 @@ def _short_list(loaded: Loaded) -> html.Section:
             className="btn-group",
         ),
     ]
-    key = html.Ul([html.Li([swatch(mark), mark.label]) for mark in SUSPECT_KEY], className="key")
+    marks = () if loaded.analysis.table.kind == COUNTS else SUSPECT_KEY  # those cards show genes
+    key = html.Ul([html.Li([swatch(mark), mark.label]) for mark in marks], className="key")
     return panel(
         "The short list",
         html.Div([html.P(id="left", role="status"), key], className="list-state"),
@@ -65,7 +66,7 @@ def _short_list(loaded: Loaded) -> html.Section:
 
 
 def _tables(of_counts: bool, primary: bool) -> list[Component]:
-    name = "Cleaned counts" if of_counts else "Corrected table"
+    name = "Without the dropped" if of_counts else "Corrected table"
     corrected = button(name, "download", primary=primary, export="corrected")
     holds = html.Small(id="corrected-holds", role="status")
     short_list = button("Short list", "list-check", export="short-list")

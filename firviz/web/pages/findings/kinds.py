@@ -38,7 +38,7 @@ def layout(loaded: Loaded) -> html.Section | None:
         return None
     offered = [each for each in colourful(table.columns)[:MOST_OFFERED] if each.reason]
     offered += [colour] if isinstance(colour, Column) else []
-    colours = {BY_KIND: "Kind"} | {colour_key(column): column.name for column in offered}
+    colours = {BY_KIND: "Verdict"} | {colour_key(column): column.name for column in offered}
     tools = [
         None if analysis.settings.time else stratum_choice(loaded),
         setting("colour", "Colour", select(colours, colour_key(colour))) if offered else None,
@@ -165,6 +165,6 @@ def _on_groups(analysis: Analysis) -> list[Record]:
         )
     for note in joined:
         by = {"by": None} if analysis.settings.by in note.columns else {}
-        removal = {"Remove them": {"annotations": None, **by}}
+        removal = {"Remove the annotations": {"annotations": None, **by}}
         notes.append({"text": str(note), "offers": offers(note.columns) | removal})
     return notes

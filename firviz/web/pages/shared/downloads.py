@@ -123,6 +123,7 @@ def register(app: Dash, context: Context) -> None:
         if not run_or_cancel(context.jobs, job, body):
             return None
         stem = Path((loaded.source if content == "model" else loaded.judged).file_name).stem
+        stem = re.sub(r"\.(csv|tsv|txt)$", "", stem)  # of a compressed file
         name = stem + suffix if content in ("analysis", "model") else f"{stem}-{content}{suffix}"
         return "api/download?" + urlencode(
             {"data": loaded.judged.id, "file": job.path.name + suffix, "name": name}
