@@ -13,6 +13,7 @@ from fir_core.judging.limits import LIMIT_RULES, NOT_JUDGED, Limits
 from fir_core.judging.result import PCAResult
 from fir_core.methods.model import Bulk, Model
 from fir_core.notes import Note
+from fir_core.numerics.leading import EXACT_AXES
 from fir_core.numerics.pca import aligned
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.preparation import Preparation, PreparedRows
@@ -52,7 +53,7 @@ class Detector:
             center=bulk.center,
             loadings=bulk.axes[:, :k].copy(),
             variances=bulk.variances[:k],
-            explained=bulk.variances[:k] / bulk.variances.sum(),
+            explained=bulk.variances[:k] / bulk.total_variance,
             offset=self.preparation.offset,
             scale=self.preparation.scale,
             scores=distances.scores,
@@ -98,6 +99,8 @@ def set_limits(
     check_judging(n_components, level, limits)
     if like:
         n_components = like.n_components
+    if (n_components or 0) > EXACT_AXES:
+        model = model.with_every_axis(prepared)
     calibrated = limits == "calibrated"
     if calibrated:
         bulk, distances, cutoffs = calibrate(model, prepared, n_components, level)

@@ -183,7 +183,7 @@ class RobustCovariance(EmpiricalCovariance, _TakesGaps):
         fitted = np.vstack([table, -table]) if self.assume_centered else table
         options = self._options(len(fitted))
         prepared = prepare(fitted, options=options, merge_copies=False)
-        model = fit_model(prepared, self.method, options)
+        model = fit_model(prepared, self.method, options).with_every_axis(prepared)
         self._detector, _ = set_limits(model, prepared, n_components=1)
         found = estimate_of(model, prepared)
         uncentred = not self.assume_centered

@@ -139,7 +139,7 @@ def _fit(X: ArrayLike, method: str, options: FitOptions, trace: bool = False) ->
 
 @one_blas_thread()
 def estimate_of(model: Model, prepared: Prepared) -> Estimate:
-    raw = classical_pca(prepared.values, model.subset)
+    model, raw = model.with_every_axis(prepared), classical_pca(prepared.values, model.subset)
     return Estimate(
         subset=model.subset,
         raw_location=raw.mean,

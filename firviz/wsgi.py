@@ -1,7 +1,17 @@
 """The app for WSGI hosts: `gunicorn firviz.wsgi:server`."""
 
-from firviz.web.config import Config
-from firviz.web.context import Context
-from firviz.web.factory import create_app
+from flask import Flask
 
-server = create_app(Context(Config.from_environment())).server
+from firviz.processor import avoid_slow_sorting
+
+
+def _server() -> Flask:
+    avoid_slow_sorting()
+    from firviz.web.config import Config
+    from firviz.web.context import Context
+    from firviz.web.factory import create_app
+
+    return create_app(Context(Config.from_environment())).server
+
+
+server = _server()

@@ -1,5 +1,9 @@
 import pytest
 
+from firviz.processor import avoid_slow_sorting
+
+avoid_slow_sorting()
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):

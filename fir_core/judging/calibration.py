@@ -119,11 +119,15 @@ def _residual_degrees(bulk: Bulk, held: HeldOut) -> float:
     if not len(seen):
         return _MOST_DEGREES
     # Noise in more directions than there are rows lifts every variance alike, and adds no skew.
-    variances = np.pad(seen, (0, max(held.kept - 1 - k - len(seen), 0)))
+    unseen, total, scatter = max(held.kept - 1 - k - len(seen), 0), seen.sum(), 0.0
+    variances = np.pad(seen, (0, unseen))
+    if rest := bulk.rest and bulk.rest.times(1 / bulk.variances[0]):  # of which two sums are known
+        variances[len(seen) :] = typical = rest.variances.sum() / unseen
+        total, scatter = variances.sum(), max(rest.squares - unseen * typical**2, 0)
     # The error of each true component leaves a share of the row's score in the residual.
-    errors = np.minimum(held.reach, 1) * seen.sum() / spare_rows(k, held.kept)
-    terms = np.r_[variances - variances.mean(), errors] / seen.sum()
-    second, third = (terms**2).sum(), (terms**3).sum()
+    errors = np.minimum(held.reach, 1) * total / spare_rows(k, held.kept)
+    terms = np.r_[variances - variances.mean(), errors] / total
+    second, third = (terms**2).sum() + scatter / total**2, (terms**3).sum()
     return float(np.clip(second**3 / third**2, 1, _MOST_DEGREES)) if third > 0 else _MOST_DEGREES
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Mask
 from fir_core.methods.model import Bulk
-from fir_core.numerics.rows import blocks, squared_norms
+from fir_core.numerics.rows import each_block, squared_norms
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,8 @@ def measure(bulk: Bulk, k: int, values: Floats) -> Distances:
     n, (p, r) = len(values), bulk.axes.shape
     scores = np.empty((n, k))
     score, orthogonal, full, off_plane = (np.zeros(n) for _ in range(4))
-    for span, block in blocks(values):
+
+    def of_block(span: slice, block: Floats) -> None:
         centred = block - bulk.center
         every = centred @ bulk.axes
         if r < p:
@@ -35,6 +36,8 @@ def measure(bulk: Bulk, k: int, values: Floats) -> Distances:
         score[span] = every[:, :k] @ (1 / bulk.variances[:k])
         full[span] = every @ (1 / bulk.variances)
         orthogonal[span] = every[:, k:] @ np.ones(r - k) + off_plane[span]
+
+    each_block(of_block, values)
     for squared in (score, orthogonal, full, off_plane):
         np.sqrt(squared, out=squared)
     orthogonal[(orthogonal <= bulk.tolerance) | (k == bulk.rank)] = 0

@@ -46,7 +46,10 @@ def hold_out(bulk: Bulk, k: int, prepared: Prepared, kept: Indices) -> HeldOut:
 
     every = np.vstack([(b - bulk.center) @ bulk.axes for _, b in blocks(prepared.values, kept)])
     score, orthogonal = plain.score.copy(), plain.orthogonal.copy()
-    along, off = _downdate(every, usable_components(k, m))
+    beyond = None
+    if rest := bulk.rest:
+        beyond = plain.off_plane[kept], rest.squares / rest.variances.sum() / bulk.variances[0]
+    along, off = _downdate(every, usable_components(k, m), beyond)
     # The kept rows' tails were cut off, and the variances make up for that.
     score[kept] = np.sqrt(along.sum(axis=1) * every[:, 0].var(ddof=1) / bulk.variances[0])
     orthogonal[kept] = off
@@ -81,13 +84,16 @@ def spare_rows(k: int, kept: int) -> int:
     return max(kept - k, 3)
 
 
-def _downdate(every: Floats, k: int) -> tuple[Floats, Floats]:
+def _downdate(every: Floats, k: int, beyond: tuple[Floats, float] | None) -> tuple[Floats, Floats]:
     """Each row's squared standardised scores and its orthogonal distance, without the row itself.
 
     `every` holds the rows on all their principal axes. Axes far from the k-th are merged in
     bands, since little passes between them and the other side: the problem for a row then has
     about 2 log r unknowns, not r. The others' scatter keeps the divisor m − 1, which lengthens
     the scores a little: with m − 2, too many new rows of the shortest tables are flagged.
+
+    Axes that were not worked out are one more band: `beyond` has the rows' lengths in it, and its
+    typical variance over the first axis's.
     """
     m, r = every.shape
     squares = every**2 / every[:, 0].var(ddof=1)
@@ -99,9 +105,12 @@ def _downdate(every: Floats, k: int) -> tuple[Floats, Floats]:
     # The harmonic mean keeps a row's score distance, and the plain one its pull on the axes.
     banded = np.add.reduceat(squares * variances, starts, axis=1) / sums
     banded[:, :head] = (sums / np.add.reduceat(squares / variances, starts, axis=1))[:, :head]
+    if beyond:
+        sums = np.column_stack([sums, beyond[0] ** 2 / every[:, 0].var(ddof=1)])
+        banded = np.column_stack([banded, np.full(m, beyond[1])])
 
     along, off = np.empty((m, head)), np.empty(m)
-    diagonal = np.arange(len(starts))
+    diagonal = np.arange(sums.shape[1])
     for span in spans(m, 512):
         lengths = np.sqrt(sums[span])
         scatter = -m / (m - 1) ** 2 * lengths[:, :, None] * lengths[:, None, :]

@@ -14,6 +14,7 @@ from fir_core.numerics.rows import (
     spans,
     squared_norms,
 )
+from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part, silent
 
 Singles = NDArray[np.float32]
@@ -21,6 +22,7 @@ Singles = NDArray[np.float32]
 _SAMPLE_ROWS = 2501  # medians and MADs come from at most this many rows
 _BLOCK_ROWS = 1024
 _BLOCK_CELLS = 64_000
+_SHARED_FROM = 40_000_000  # multiplications
 _ZERO_MAD = 1e-6  # of the largest MAD: the limit of single precision
 
 
@@ -70,12 +72,18 @@ class Depth:
     def _outlyingness(self, points: Floats, rulers: Singles, progress: Progress) -> Floats:
         """The largest |u·z − med| / MAD of each point z."""
         largest = np.zeros(len(points), dtype=np.float32)
-        for span in spans(len(points), _BLOCK_ROWS, progress):
+
+        def of_block(span: slice) -> None:
             singles = _singles(points[span], self.center, self.unit)
-            for some in spans(len(rulers), 2 * _BLOCK_CELLS // singles.shape[1]):
+            for some in spans(len(rulers), 4 * _BLOCK_CELLS // singles.shape[1]):
                 readings = rulers[some] @ singles
                 np.abs(readings, out=readings)
                 np.maximum(largest[span], readings.max(axis=0), out=largest[span])
+
+        is_large = len(points) * rulers.size >= _SHARED_FROM
+        # Fewer rulers take more rows at a time, or the threads would wait for one another.
+        size = max(_BLOCK_ROWS, 4 * _BLOCK_CELLS // len(rulers))
+        list(threaded_map(of_block, spans(len(points), size, progress), is_large))
         return largest.astype(np.float64)
 
 
@@ -98,10 +106,14 @@ def _singles(points: Floats, center: Floats, unit: float) -> Singles:
 
 def _rulers(directions: Singles, sample: Singles, progress: Progress) -> Singles:
     medians, mads = np.empty((2, len(directions)), dtype=np.float32)
-    for span in spans(len(directions), _BLOCK_CELLS // sample.shape[1], progress):
+
+    def of_block(span: slice) -> None:
         projected = directions[span] @ sample[:-1]
-        medians[span] = median(projected)
+        medians[span] = median(projected, shuffle=True)
         projected -= medians[span, None]
-        mads[span] = median(np.abs(projected, out=projected))
+        mads[span] = median(np.abs(projected, out=projected), shuffle=True)
+
+    some = spans(len(directions), _BLOCK_CELLS // sample.shape[1], progress)
+    list(threaded_map(of_block, some, len(directions) * sample.shape[1] > 16 * _BLOCK_CELLS))
     usable = mads > _ZERO_MAD * mads.max()
     return np.column_stack([directions, -medians])[usable] / mads[usable, None]

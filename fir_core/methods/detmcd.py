@@ -9,12 +9,14 @@ from fir_core.numerics import special
 from fir_core.numerics.pca import PCA, PLANE_TOLERANCE, classical_pca
 from fir_core.numerics.rows import median, representative, smallest, spans, squared_norms
 from fir_core.numerics.scales import fallback_scale, qn, tau
+from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part, silent
 
 _TAU_FROM_ROWS = 1000
 _CONTEST_ROWS = 100_000  # in a longer table the six starts compete on this many rows
 _MAX_C_STEPS = 200
-_BLOCK_CELLS = 32_000
+_SINGLE_FROM, _PAIR_CELLS = 20_000_000, 250_000  # rows × columns², and cells at a time
+_BLOCK_CELLS, _SHARED_FROM_CELLS = 32_000, 100_000
 
 
 def detmcd_subset(points: Floats, h: int, progress: Progress) -> Indices:
@@ -37,11 +39,19 @@ def standardise(points: Floats, progress: Progress) -> None:
 
 def best_of_six(z: Floats, h: int, progress: Progress) -> Indices:
     starts = list(starting_matrices(z, part(progress, 0, 0.5)))
-    outcomes = []
-    for number, start in enumerate(starts):
-        report = part(progress, 0.5 + number / 12, 0.5 + (number + 1) / 12)
-        distances = starting_distances(z, start, part(report, 0, 0.2))
-        outcomes.append(c_steps(z, distances, h, part(report, 0.2, 1)))
+    shares = [0.0] * len(starts)
+
+    def follow(number: int) -> tuple[Indices, PCA]:
+        def report(share: float) -> None:
+            shares[number] = share
+            progress(0.5 + sum(shares) / 12)
+
+        distances = starting_distances(z, starts[number], part(report, 0, 0.2))
+        outcome = c_steps(z, distances, h, part(report, 0.2, 1))
+        shares[number] = 1
+        return outcome
+
+    outcomes = threaded_map(follow, range(len(starts)), z.size >= _SHARED_FROM_CELLS)
     return min(outcomes, key=lambda outcome: _volume(outcome[1]))[0]
 
 
@@ -60,14 +70,23 @@ def starting_matrices(z: Floats, progress: Progress) -> Iterator[Floats]:
 
 def gnanadesikan_kettenring(z: Floats, progress: Progress) -> Floats:
     """The raw OGK matrix: (s(a + b)² − s(a − b)²) / 4 for each pair of columns."""
-    columns = np.ascontiguousarray(z.T)
+    # With many pairs this takes most of the time, and single precision is enough for a start.
+    is_large = len(z) >= _TAU_FROM_ROWS and z.size * z.shape[1] >= _SINGLE_FROM
+    columns = z.T.clip(-1e15, 1e15).astype("f", order="C") if is_large else z.T.copy()
     matrix = np.eye(len(columns))
     first, second = np.triu_indices(len(columns), 1)
-    for span in spans(len(first), _BLOCK_CELLS // len(z)):
-        progress(span.start / len(first))
+
+    def of_pairs(span: slice) -> None:
         i, j = first[span], second[span]
         a, b = columns[i], columns[j]
         matrix[i, j] = matrix[j, i] = (scales(a + b) ** 2 - scales(a - b) ** 2) / 4
+
+    def pairs() -> Iterator[slice]:
+        for span in spans(len(first), (_PAIR_CELLS if is_large else _BLOCK_CELLS) // len(z)):
+            progress(span.start / len(first))
+            yield span
+
+    list(threaded_map(of_pairs, pairs(), is_large))
     return matrix
 
 

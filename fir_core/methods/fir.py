@@ -1,6 +1,7 @@
 """FIR: Algorithm 1 of the paper by Ouermi, Li and Johnson that the README cites."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from fir_core.arrays import Floats, Indices, Mask
 from fir_core.methods.depth import Depth
 from fir_core.methods.trace import Run, Step
 from fir_core.numerics.pca import PCA, classical_pca, upright
-from fir_core.numerics.rows import blocks, smallest, smallest_screened, squared_norms
+from fir_core.numerics.rows import each_block, smallest, smallest_screened, squared_norms
 from fir_core.progress import Progress, part
 
 _SCREEN_FROM_ROWS = 5000
@@ -62,8 +63,13 @@ def first_ipca(batch: Floats) -> PCA:
 def selection_box(ipca: PCA, selected: Floats) -> Floats:
     """Equation 3: H's range on the two leading axes, widened by half of it on each side."""
     leading = ipca.axes[:, :2].T
-    scores = leading @ selected.T
-    low, high = scores.min(axis=1), scores.max(axis=1)
+
+    def ends(_: slice, block: Floats) -> tuple[Floats, Floats]:
+        scores = leading @ block.T
+        return scores.min(axis=1), scores.max(axis=1)
+
+    lows, highs = zip(*each_block(ends, selected, least_rows=20_000), strict=True)
+    low, high = reduce(np.minimum, lows), reduce(np.maximum, highs)
     margin = (high - low) / 2
     return np.array([low - margin, high + margin]) - leading @ ipca.mean
 
@@ -75,11 +81,14 @@ def project(ipca: PCA, box: Floats, points: Floats, rows: Indices) -> tuple[Floa
     distances, leading = np.empty(len(rows)), np.empty((box.shape[1], len(rows)))
     scaler = (ipca.axes / ipca.singular_values).T
     shift = scaler @ ipca.mean[:, None]
-    for span, block in blocks(points, rows):
+
+    def of_block(span: slice, block: Floats) -> None:
         scaled = scaler @ block.T
         scaled -= shift
         leading[:, span] = scaled[:2]
         np.einsum("ij,ij->j", scaled, scaled, out=distances[span])
+
+    each_block(of_block, points, rows)
     low, high = (box / ipca.singular_values[:2])[:, :, None]
     return distances, ((low <= leading) & (leading <= high)).all(axis=0)
 

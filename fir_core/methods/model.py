@@ -15,6 +15,7 @@ from fir_core.methods.search import Search
 from fir_core.methods.table import METHODS
 from fir_core.methods.trace import Trace
 from fir_core.notes import ExactFit, Note
+from fir_core.numerics.leading import Rest
 from fir_core.numerics.normal import Normal
 from fir_core.numerics.pca import PCA, upright
 from fir_core.numerics.threads import one_blas_thread
@@ -35,6 +36,16 @@ class Bulk:
     n: int  #: the number of rows fitted
     rank: int  #: r₀, the rank of those rows
     clump: Clump | None  #: what FIR's guard set aside
+    rest: Rest | None = None  #: of a large wide table, where `axes` are only the leading ones
+
+    @property
+    def total_variance(self) -> float:
+        return float(self.variances.sum() + (self.rest.variances.sum() if self.rest else 0))
+
+    def column_variances(self, beyond: int = 0) -> Floats:
+        """What so many axes leave of each column's."""
+        found = np.einsum("ij,ij,j->i", *[self.axes[:, beyond:]] * 2, self.variances[beyond:])
+        return found + self.rest.variances if self.rest else found
 
     @property
     def wide(self) -> bool:
@@ -42,7 +53,7 @@ class Bulk:
 
     def components(self, asked: int | None) -> int:
         """k: by default the fewest that hold 80% of the variance, from 2 to 10, with a residual."""
-        enough = int(self.variances.cumsum().searchsorted(SOUGHT_VARIANCE * self.variances.sum()))
+        enough = int(self.variances.cumsum().searchsorted(SOUGHT_VARIANCE * self.total_variance))
         default = min(max(enough + 1, 2), MOST_AUTOMATIC, max(self.rank - 1, 2))
         return min(int(asked or default), len(self.variances))
 
@@ -54,7 +65,7 @@ class Bulk:
     def normal(self) -> Normal:
         """The distribution that says what to expect of a cell, given the rest of its row."""
         k = wide_components(self.n) if self.wide else len(self.variances)
-        return Normal.of(self.center, self.axes * np.sqrt(self.variances), k)
+        return Normal.of(self.center, self.axes * np.sqrt(self.variances), k, self.rest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +85,15 @@ class Model:
     def restarted(self) -> bool:
         return self.bulk.clump is not None
 
+    def with_every_axis(self, table: Reduced) -> "Model":
+        if not (bulk := self.bulk).rest:
+            return self
+        fit = table.full_pca(self.kept)
+        variances = fit.spreads**2 * bulk.variances[0] / fit.spreads[0] ** 2
+        return replace(
+            self, bulk=replace(bulk, axes=upright(fit.axes), variances=variances, rest=None)
+        )
+
 
 @one_blas_thread()
 def fit_model(
@@ -88,14 +108,14 @@ def fit_model(
     check_choice("method", method, METHODS)
     check_flag("trace", trace)
     rows = table.fit_rows
-    chosen = METHODS[method].select(Search(table, options, trace, part(progress, 0, 0.9)))
+    searching = 0.1 if table.leading else 0.9  # its share of the time
+    chosen = METHODS[method].select(Search(table, options, trace, part(progress, 0, searching)))
     kept = rows[chosen.kept]
-    fit = table.pca(kept, part(progress, 0.9, 0.95))
+    fit = table.pca(kept, part(progress, searching, 0.95))
     if METHODS[method].robust and not is_wide(len(rows), table.rank):
         kept, fit = onto_plane(table, kept, fit, len(chosen.subset), part(progress, 0.95, 1))
-    notes = (
-        (*chosen.notes, ExactFit()) if fit.rank < min(table.rank, len(kept) - 1) else chosen.notes
-    )
+    is_exact = not fit.rest and fit.rank < min(table.rank, len(kept) - 1)
+    notes = (*chosen.notes, ExactFit()) if is_exact else chosen.notes
     if fit.rank == 0:
         fit = _with_one_short_axis(fit, table.space)
     progress(1.0)
@@ -107,6 +127,7 @@ def fit_model(
         n=len(rows),
         rank=max(table.rank, fit.rank),
         clump=chosen.clump,
+        rest=fit.rest and fit.rest.times(chosen.consistency),
     )
     subset = rows[chosen.subset]
     return Model(method, options, bulk, subset, kept, chosen.batch_size, chosen.trace, notes)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
+from fir_core.numerics.leading import Rest
 from fir_core.numerics.pca import PLANE_TOLERANCE, RANK_TOLERANCE
 from fir_core.numerics.rows import blocks, spans, squared_norms
 from fir_core.numerics.threads import one_blas_thread
@@ -29,9 +30,12 @@ class Normal:
 
     @classmethod
     @one_blas_thread()
-    def of(cls, center: Floats, factor: Floats, most_axes: int) -> "Normal":
-        """`factor` times its transpose is the covariance."""
-        units = np.sqrt(squared_norms(factor))
+    def of(
+        cls, center: Floats, factor: Floats, most_axes: int, rest: Rest | None = None
+    ) -> "Normal":
+        """`factor` times its transpose is the covariance, but for any `rest`."""
+        beyond = rest.variances if rest else np.zeros(len(factor))
+        units = np.sqrt(squared_norms(factor) + beyond)
         constant = units <= RANK_TOLERANCE * PLANE_TOLERANCE * units.max()
         units[constant] = np.median(units[~constant])
         factor = factor / units[:, None]
@@ -39,8 +43,8 @@ class Normal:
         # A wide fit's minor axes hardly move its leading ones, and are costly to decompose.
         axes, lengths, _ = np.linalg.svd(factor[:, : 4 * k], full_matrices=False)
         variances = np.maximum(lengths[:k] ** 2, _MIN_VARIANCE)
-        rest = np.sum(lengths[k:] ** 2) + squared_norms(factor[:, 4 * k :]).sum()
-        noise = max(float(rest) / max(p - k, 1), _MIN_VARIANCE)
+        left = np.sum(lengths[k:] ** 2) + squared_norms(factor[:, 4 * k :]).sum()
+        noise = max(float(left + beyond @ units**-2.0) / max(p - k, 1), _MIN_VARIANCE)
         return cls(center, units, axes[:, :k], variances, noise)
 
     def times_precision(self, standardised: Floats) -> Floats:

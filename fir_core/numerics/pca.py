@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from fir_core.arrays import Floats, Indices
-from fir_core.numerics.rows import blocks, squared_norms
+from fir_core.numerics.leading import Rest, leading_axes
+from fir_core.numerics.rows import blocks, each_block, squared_norms
 from fir_core.progress import Progress, part, silent
 
 #: A singular value under this share of the largest is zero.
@@ -16,6 +18,7 @@ RANK_TOLERANCE = 1e-10
 PLANE_TOLERANCE = 1e-8
 # While its eigenvalues are within this ratio, a scatter matrix gives them to nine digits.
 _WELL_CONDITIONED = 1e-7
+_LEADING_FROM = 1000  # rows and columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,7 @@ class PCA:
     mean: Floats
     axes: Floats
     singular_values: Floats
+    rest: Rest | None = None  #: where only the leading axes were worked out
 
     @property
     def rank(self) -> int:
@@ -42,14 +46,17 @@ class PCA:
 
     def leading(self, count: int) -> "PCA":
         axes = np.ascontiguousarray(self.axes[:, :count])
-        return replace(self, axes=axes, singular_values=self.singular_values[:count])
+        return replace(self, axes=axes, singular_values=self.singular_values[:count], rest=None)
 
     def scores(
         self, table: Floats, rows: Indices | None = None, progress: Progress = silent
     ) -> Floats:
         scores = np.empty((len(table if rows is None else rows), self.rank))
-        for span, block in blocks(table, rows, progress):
+
+        def project(span: slice, block: Floats) -> None:
             np.matmul(block - self.mean, self.axes, out=scores[span])
+
+        each_block(project, table, rows, progress)
         return scores
 
     def squared_distances(self, points: Floats, progress: Progress = silent) -> Floats:
@@ -57,13 +64,16 @@ class PCA:
         distances = np.empty(len(points))
         whitener = (self.axes / self.spreads).T
         shift = whitener @ self.mean[:, None]
-        for span, block in blocks(points, progress=progress):
+
+        def measure(span: slice, block: Floats) -> None:
             whitened = whitener @ block.T
             whitened -= shift
             np.einsum("ij,ij->j", whitened, whitened, out=distances[span])
             if self.rank < len(self.mean):
                 tolerance = PLANE_TOLERANCE * self.spreads.max(initial=0)
                 distances[span][self.distances_off(block) > tolerance] = np.inf
+
+        each_block(measure, points, progress=progress)
         return distances
 
     def distances_off(self, points: Floats) -> Floats:
@@ -95,16 +105,30 @@ def classical_pca(table: Floats, rows: Indices | None = None, progress: Progress
     anchor = _central_cells(table, rows)
     if count <= width:
         return _wide_pca((table if rows is None else table[rows]) - anchor, anchor)
-    total, scatter = np.zeros(width), np.zeros((width, width))
-    for _, block in blocks(table, rows, part(progress, 0, 0.3)):
+
+    def sums(_: slice, block: Floats) -> tuple[Floats, Floats]:
         block = block - anchor
-        total += np.ones(len(block)) @ block
-        scatter += block.T @ block
+        return np.ones(len(block)) @ block, block.T @ block
+
+    # Each block's scatter is held until all are done, so together they must stay small.
+    found = each_block(sums, table, rows, part(progress, 0, 0.3), least_rows=4 * width)
+    total, scatter = (reduce(np.add, each) for each in zip(*found, strict=True))
     shift = total / count
     axes, singular_values = _from_scatter(scatter - count * np.outer(shift, shift)) or _from_rows(
         block - anchor - shift for _, block in blocks(table, rows, part(progress, 0.3, 1))
     )
     return PCA(count, anchor + shift, axes, singular_values)
+
+
+def leading_pca(table: Floats, rows: Indices, least_rank: int, progress: Progress) -> PCA | None:
+    """Of a large table, where its rank is sure to be above `least_rank`."""
+    if min(len(rows), table.shape[1]) <= _LEADING_FROM:
+        return None
+    centred = table.take(rows, axis=0)
+    centred -= (anchor := _central_cells(table, rows))
+    centred -= (shift := centred.mean(axis=0))
+    found = leading_axes(centred, least_rank, progress)
+    return found and PCA(len(rows), anchor + shift, *found)
 
 
 def _wide_pca(offsets: Floats, anchor: Floats) -> PCA:

@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fir_core.arrays import Floats, Indices
+from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, silent
 
 Real = TypeVar("Real", bound=np.floating)
+Result = TypeVar("Result")
 
 _BLOCK_CELLS = 40_000  # a block and its product stay in the second-level cache
 _MIN_BLOCK_ROWS = 128
+_SHARED_FROM_CELLS, _SHARED_BLOCK_CELLS = 1_500_000, 250_000
 # With a plain seed, a sample would be the very rows that a simulation with that seed made outliers.
 _OWN_STREAM = 0x46495276
 
@@ -38,6 +41,25 @@ def blocks(
             yield span, table[span]
         else:
             yield span, table.take(rows[span], axis=0)
+
+
+def each_block(
+    work: Callable[[slice, Floats], Result],
+    table: Floats,
+    rows: Indices | None = None,
+    progress: Progress = silent,
+    least_rows: int = _MIN_BLOCK_ROWS,
+) -> list[Result]:
+    """`work` of each of the `blocks`, on the cores that are free if there are many."""
+    count = len(table) if rows is None else len(rows)
+    is_large = count * table.shape[1] >= _SHARED_FROM_CELLS
+    size = max(least_rows, (_SHARED_BLOCK_CELLS if is_large else _BLOCK_CELLS) // table.shape[1])
+
+    def one(span: slice) -> Result:
+        is_plain = rows is None or count == len(table)
+        return work(span, table[span] if is_plain else table.take(rows[span], axis=0))  # type: ignore[index]
+
+    return list(threaded_map(one, spans(count, size, progress), is_large))
 
 
 def squared_norms(rows: NDArray[Real]) -> NDArray[Real]:
@@ -72,10 +94,13 @@ def smallest_screened(
     return np.sort(positions[best]), float(values[best].max())
 
 
-def median(values: NDArray[Real]) -> NDArray[Real]:
-    """The median along the last axis, by one partial sort: several times faster than NumPy's."""
-    count = values.shape[-1]
-    parted = np.partition(values, count // 2, axis=-1)
+def median(values: NDArray[Real], *, shuffle: bool = False) -> NDArray[Real]:
+    """The median along the last axis, by one partial sort: several times faster than NumPy's.
+
+    With `shuffle` it saves a copy, and leaves the values in another order.
+    """
+    count, parted = values.shape[-1], values if shuffle else np.array(values, order="C")
+    parted.partition(count // 2, axis=-1)
     upper = parted[..., count // 2]
     return upper.copy() if count % 2 else parted[..., : count // 2].max(axis=-1) / 2 + upper / 2
 

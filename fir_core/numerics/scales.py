@@ -32,14 +32,14 @@ def tau(samples: Floats) -> Floats:
     """The τ scale of Yohai and Zamar (1988), with the cuts of Maronna and Zamar (2002)."""
     centred = samples - median(samples)[:, None]
     work = np.abs(centred)
-    raw_mad = median(work)
-    centred /= np.where(raw_mad > 0, raw_mad, 1)[:, None]
+    raw_mad = median(work, shuffle=True)
+    centred *= 1 / np.where(raw_mad > np.finfo(raw_mad.dtype).tiny, raw_mad, 1)[:, None]
     np.square(centred, out=work)
     np.subtract(_TAU_WEIGHT_CUT**2, work, out=work)
     weights = np.square(np.maximum(work, 0, out=work), out=work)
-    centred -= (np.einsum("ij,ij->i", weights, centred) / weights.sum(axis=1))[:, None]
+    centred -= (np.vecdot(weights, centred) / weights.sum(axis=1))[:, None]
     np.clip(centred, -_TAU_LOSS_CUT, _TAU_LOSS_CUT, out=centred)
-    loss = np.einsum("ij,ij->i", centred, centred) / samples.shape[1]
+    loss = np.vecdot(centred, centred) / samples.shape[1]
     return raw_mad * np.sqrt(loss / _clipped_normal_variance(_TAU_LOSS_CUT * QUARTILE))
 
 

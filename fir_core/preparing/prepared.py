@@ -87,7 +87,7 @@ def prepare(
         values = writable(values)
         filler.normal.fill(values, gaps.cells, gaps.rows, part(progress, 0.7, 0.85))
 
-    reduced = reduce(values, rows, rounding, part(progress, 0.85, 1))
+    reduced = reduce(values, rows, rounding, part(progress, 0.85 if filler else 0.4, 1))
     progress(1.0)
     return Prepared(
         **vars(reduced),

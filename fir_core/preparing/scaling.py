@@ -3,8 +3,9 @@
 import numpy as np
 
 from fir_core.arrays import Floats, Indices
-from fir_core.numerics.rows import blocks, median_with_gaps, spans
+from fir_core.numerics.rows import each_block, median_with_gaps, spans
 from fir_core.numerics.scales import HUGE, QUARTILE, fallback_scale
+from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress
 
 SCALINGS = {"robust": "Median and MAD", "standard": "Mean and standard deviation", "none": "None"}
@@ -21,9 +22,13 @@ def column_units(
     if scaling == "none":
         return offset, scale
     measure = _median_and_mad if scaling == "robust" else _mean_and_deviation
-    for span in spans(p, _SAMPLE_CELLS // len(rows), progress):
+
+    def of_columns(span: slice) -> None:
         cells = table[:, span] if len(rows) == len(table) else table[rows, span]
         offset[span], scale[span] = measure(np.clip(cells.T, -HUGE, HUGE, order="C"))
+
+    some = spans(p, _SAMPLE_CELLS // len(rows), progress)
+    list(threaded_map(of_columns, some, len(rows) * p > 4 * _SAMPLE_CELLS))
     return offset, scale
 
 
@@ -50,7 +55,11 @@ def _mean_and_deviation(columns: Floats) -> tuple[Floats, Floats]:
 def rescale(table: Floats, offset: Floats, scale: Floats) -> Floats:
     """A new array of (table − offset) / scale, with no infinity."""
     values = np.empty(table.shape)
+
+    def of_block(span: slice, block: Floats) -> None:
+        own = np.subtract(block, offset, out=values[span])
+        np.clip(np.divide(own, scale, out=own), -HUGE, HUGE, out=own)
+
     with np.errstate(over="ignore"):
-        for span, block in blocks(table):
-            np.clip((block - offset) / scale, -HUGE, HUGE, out=values[span])
+        each_block(of_block, table)
     return values

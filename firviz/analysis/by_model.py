@@ -101,6 +101,7 @@ def _without_rows(detector: Detector) -> Prepared:
         rank=bulk.rank,
         space=PCA(bulk.n, bulk.center, bulk.axes, np.sqrt(bulk.variances * (bulk.n - 1))),
         rounding=Rounding(),
+        leading=None,
         preparation=detector.preparation,
         filler=detector.filler,
         learned_rows=_NO_ROWS,

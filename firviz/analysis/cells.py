@@ -37,7 +37,7 @@ def examine(analysis: Analysis, rows: Rows) -> Cells:
     scaled, actual = analysis.rows.values[rows], analysis.values(rows)
     present = ~np.isnan(actual)
     residuals = _Residuals(bulk, scaled)
-    overall = np.maximum(np.sqrt(bulk.axes**2 @ bulk.variances), residuals.units)
+    overall = np.maximum(np.sqrt(bulk.column_variances()), residuals.units)
     extremity = np.where(present, (scaled - bulk.center) / overall, 0)
 
     surprise = np.abs(residuals.surprise() * present)

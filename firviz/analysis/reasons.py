@@ -41,8 +41,7 @@ class Reasons:
             return sentences.tolist()
         for span in spans(len(places), _BLOCK_CELLS // len(self.names)):
             cells = examine(analysis, rows[places[span]])
-            own = enumerate(rows[places[span]].tolist())
-            sentences[places[span]] = [self._sentence(cells, i, row) for i, row in own]
+            sentences[places[span]] = self._sentences(cells, rows[places[span]])
         return sentences.tolist()
 
     @cached_property
@@ -57,25 +56,48 @@ class Reasons:
     def is_spectrum(self) -> bool:
         return as_spectrum(self._analysis) is not None
 
-    def _sentence(self, cells: Cells, i: int, row: int) -> str:
-        extremity = np.abs(cells.extremity[i])
-        if self.is_spectrum and extremity.max() >= OUTLYING_SDS:
-            return self._off_the_band(cells, i, int(extremity.argmax()))
-        if self._analysis.table.kind == SPECTRA:
-            return self._of_another_shape(row)
-        suspects = [j for j in cells.suspects[i].tolist() if j >= 0]
-        surprise = np.abs(cells.surprise[i])
+    def _sentences(self, cells: Cells, rows: Rows) -> list[str]:
+        """What can be is worked out for all rows at once, since they may be a hundred thousand."""
+        extremity, surprise = np.abs(cells.extremity), np.abs(cells.surprise)
+        is_outlying = extremity.max(axis=1) >= OUTLYING_SDS
+        unsuspected = extremity.copy()
+        having, places = np.nonzero(cells.suspects >= 0)
+        unsuspected[having, cells.suspects[having, places]] = 0
         # The row as a whole is further out than any of its cells is from the others.
-        if surprise.max() <= np.delete(extremity, suspects).max() * (1 + 1e-9):
-            return self._extreme_together(cells, i)
-        suspects = suspects or [int(surprise.argmax())]
+        is_whole = surprise.max(axis=1) <= unsuspected.max(axis=1) * (1 + 1e-9)
+        furthest = np.argsort(-extremity, axis=1)[:, :3]
+        extremes = np.stack(
+            [
+                furthest,
+                *(
+                    np.take_along_axis(each, furthest, 1)
+                    for each in (cells.extremity, cells.actual)
+                ),
+            ],
+            axis=2,
+        )
+
+        def sentence(i: int, outlying: bool, whole: bool, own: list[list[float]]) -> str:
+            if self.is_spectrum and outlying:
+                return self._off_the_band(cells, i, int(extremity[i].argmax()))
+            if is_spectra:
+                return self._of_another_shape(int(rows[i]))
+            return (not whole and self._of_cells(cells, i, outlying)) or self._extreme_together(own)
+
+        is_spectra = self._analysis.table.kind == SPECTRA
+        each = is_outlying.tolist(), is_whole.tolist(), extremes.tolist()
+        return list(map(sentence, range(len(rows)), *each))
+
+    def _of_cells(self, cells: Cells, i: int, is_outlying: bool) -> str | None:
+        suspects = [j for j in cells.suspects[i].tolist() if j >= 0]
+        suspects = suspects or [int(np.abs(cells.surprise[i]).argmax())]
         worst, suspects = suspects[0], [j for j in suspects if not self._is_trifle(cells, i, j)]
-        tied = [self.names[j] for j in np.flatnonzero(cells.tied[i])]
-        if 1 < len(tied) <= _MOST_NAMED:
+        if 1 < len(tied := cells.tied[i].nonzero()[0]) <= _MOST_NAMED:
+            names = listed([self.names[j] for j in tied], _MOST_NAMED)
             quoted = [self._unexpected(cells, i, j) for j in suspects[:1]]
-            return ": ".join([f"{listed(tied, _MOST_NAMED)} do not fit together", *quoted])
-        if not suspects and extremity.max() >= OUTLYING_SDS:
-            return self._extreme_together(cells, i)
+            return ": ".join([f"{names} do not fit together", *quoted])
+        if not suspects and is_outlying:
+            return None
         if not suspects:
             return f"No cell is far off, but {self.names[worst]} strays from a very tight pattern"
         suspects.sort(key=lambda j: (self._is_senseless(cells, i, j), -abs(cells.surprise[i, j])))
@@ -102,18 +124,18 @@ class Reasons:
         digit = max(cells.tolerance[i, j], abs(actual - expected) / 100) / 2
         return f"{start} where about {number(expected, digit)} is expected"
 
-    def _extreme_together(self, cells: Cells, i: int) -> str:
-        extremity = cells.extremity[i]
-        order = np.argsort(-np.abs(extremity))[:3]
-        named = order[np.abs(extremity[order]) >= 0.75 * np.abs(extremity).max()]
-        clauses = []
-        for side, chosen in (("high", extremity[named] > 0), ("low", extremity[named] <= 0)):
-            names = [
-                f"{self.names[j]} ({self.band.spell(j, cells.actual[i, j])})" for j in named[chosen]
-            ]
-            if names:
-                clauses.append(f"{listed(names)} {'is' if len(names) == 1 else 'are'} {side}")
-        return ", and ".join(clauses)
+    def _extreme_together(self, extremes: list[list[float]]) -> str:
+        """Each has a column, its extremity and its value; the furthest out first."""
+        sides: dict[str, list[str]] = {"high": [], "low": []}
+        for column, extremity, value in extremes:
+            if abs(extremity) >= 0.75 * abs(extremes[0][1]):
+                words = f"{self.names[int(column)]} ({self.band.spell(int(column), value)})"
+                sides["high" if extremity > 0 else "low"].append(words)
+        return ", and ".join(
+            f"{listed(names)} {'is' if len(names) == 1 else 'are'} {side}"
+            for side, names in sides.items()
+            if names
+        )
 
     def _of_another_shape(self, row: int) -> str:
         misses = Residuals.of(self._analysis, np.array([row])).misses

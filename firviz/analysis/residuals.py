@@ -31,7 +31,7 @@ class Residuals:
         scores = ((values - result.center) @ result.loadings).clip(-bound, bound)
         original = analysis.inputs.to_original_units
         expected = original(result.center + scores @ result.loadings.T)
-        spreads = np.sqrt(np.einsum("ij,ij,j->i", *[bulk.axes[:, k:]] * 2, bulk.variances[k:]))
+        spreads = np.sqrt(bulk.column_variances(k))
         usual = original(result.center + spreads) - original(result.center)
         return cls(median(expected.T), median((original(values) - expected).T), usual)
 

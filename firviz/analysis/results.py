@@ -39,7 +39,7 @@ from firviz.tables.columns.reasons import TEXT
 
 Rows = NDArray[np.intp]  # indices, from 0
 
-_LONGEST_PREFIX = 20
+_LONGEST_PREFIX, _SHORT_COLUMN = 20, 20_000
 
 
 @dataclass(frozen=True)
@@ -285,13 +285,14 @@ def column_values(table: Table, names: tuple[str, ...], rows: Rows) -> NDArray[n
 
 def take_cells(cells: pa.ChunkedArray, rows: Rows) -> pa.Array:
     """`cells.take` joins all chunks first, which is slow for a few rows of a long column."""
-    if cells.num_chunks < 2 or not len(rows):
-        return cells.take(rows).combine_chunks()
+    if cells.num_chunks < 2 or not len(rows) or len(cells) < _SHORT_COLUMN:
+        taken = cells.take(rows)
+        return taken.chunk(0) if taken.num_chunks == 1 else taken.combine_chunks()
     order = np.argsort(rows, kind="stable")
     starts = np.cumsum([0, *(len(chunk) for chunk in cells.chunks)])
     parts = np.split(rows[order], np.searchsorted(rows[order], starts[1:-1]))
-    taken = [cells.chunk(i).take(part - starts[i]) for i, part in enumerate(parts) if len(part)]
-    return pa.concat_arrays(taken).take(np.argsort(order))
+    pieces = [cells.chunk(i).take(part - starts[i]) for i, part in enumerate(parts) if len(part)]
+    return pa.concat_arrays(pieces).take(np.argsort(order))
 
 
 def cell_texts(column: Column, rows: Rows) -> list[str]:

@@ -55,6 +55,6 @@ def _axis_title(first: tuple[str, float, str] | None, positions: NDArray[np.floa
 def _neighbours_move_together(analysis: Analysis) -> bool:
     bulk = analysis.lead.detector.bulk
     spread = bulk.axes * np.sqrt(bulk.variances)
-    lengths = np.linalg.norm(spread, axis=1)
+    lengths = np.sqrt(bulk.column_variances())
     products = (spread[1:] * spread[:-1]).sum(axis=1)
     return bool(np.mean(products > 0.9 * lengths[1:] * lengths[:-1]) > 0.75)

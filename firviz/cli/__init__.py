@@ -9,6 +9,7 @@ from firviz.cli.arguments import build_parser
 from firviz.cli.starting import hurried_imports
 from firviz.cli.streams import guarded_streams
 from firviz.errors import UserError, describe_os_error
+from firviz.processor import avoid_slow_sorting
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,6 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             # Only a process of our own may be hurried; `argv` comes from one that is not.
             words = sys.argv[1:] if argv is None else argv
             is_brief = argv is None and words[:1] in (["check"], ["flag"])
+            if argv is None:
+                avoid_slow_sorting()
             with hurried_imports() if is_brief else nullcontext():
                 arguments = build_parser(words).parse_args(words)
                 # Each command loads only what it needs: `flag` should not wait for Dash.

@@ -2,19 +2,23 @@
 
 import codecs
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress
 from firviz.analysis.results import Rows
 from firviz.atomic import atomic_path
 from firviz.export.fields import Field, Sheet
 from firviz.tables import SEPARATORS, Dialect, Stored, as_text
 
+_TEXT, _CELLS_AT_ONCE = pa.string(), 100_000
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
 # A sign, digits and the marks round them, and perhaps a unit: nothing for a spreadsheet to run.
 # A unit follows a digit and holds no bracket, so it can be neither a function nor a reference.
@@ -58,26 +62,41 @@ def csv_blocks(sheet: Sheet, style: CsvStyle, progress: Progress) -> Iterator[by
     """UTF-8. The input's cells are written as they were typed."""
     titles = pa.array([field.title for field in sheet.fields], pa.string())
     yield (style.separator.join(_quoted(_inert(titles), style).to_pylist()) + "\n").encode()
-    for rows in sheet.blocks(progress):
-        if len(rows):
-            cells = [_spelled(field, rows, style) for field in sheet.fields]
-            lines = pc.binary_join_element_wise(*cells, style.separator)
-            # A blank line would be no row at all.
-            yield "".join((line or '""') + "\n" for line in lines.to_pylist()).encode()
+    for rows in filter(len, sheet.blocks(progress)):
+        # A pattern takes a millisecond to set up, so short columns go through it end to end.
+        size = max(1, _CELLS_AT_ONCE // len(rows))
+        runs = [sheet.fields[at : at + size] for at in range(0, len(sheet.fields), size)]
+        taken = ([(field, field.take(rows)) for field in run] for run in runs)
+        spell = partial(_spelled, rows=rows, style=style)
+        cells = list(threaded_map(spell, taken, len(rows) * len(sheet.fields) > _CELLS_AT_ONCE))
+        lines = pc.binary_join_element_wise(*cells, style.separator)
+        # A blank line would be no row at all.
+        yield "".join((line or '""') + "\n" for line in lines.to_pylist()).encode()
 
 
-def _spelled(field: Field, rows: Rows, style: CsvStyle) -> pa.Array:
-    cells = field.take(rows)
-    if pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type):
-        texts = pc.replace_substring(as_text(cells), ".", style.decimal)
-    elif pa.types.is_temporal(cells.type):
-        texts = as_text(cells)
-    else:
-        texts = _inert(as_text(cells))
+def _spelled(taken: Sequence[tuple[Field, pa.Array]], rows: Rows, style: CsvStyle) -> pa.Array:
+    """These fields' share of each line."""
+    parts, (is_typed, is_number) = [], np.zeros((2, len(taken), len(rows)), dtype=bool)
+    for j, (field, cells) in enumerate(taken):
+        parts.append(cells if (kind := cells.type) == _TEXT else as_text(cells))
         if field.source and field.source.stored is not None:
-            is_number = field.source.stored[rows] == Stored.NUMBER
-            texts = pc.if_else(is_number, pc.replace_substring(texts, ".", style.decimal), texts)
-    return _quoted(texts.fill_null(""), style)
+            is_number[j] = field.source.stored[rows] == Stored.NUMBER
+        if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+            is_typed[j] = is_number[j] = True
+        elif pa.types.is_temporal(kind):
+            is_typed[j], is_number[j] = True, False
+    texts = pa.concat_arrays(parts)
+    if not is_typed.all():
+        texts = pc.if_else(is_typed.ravel(), texts, _inert(texts))
+    if style.decimal != "." and is_number.any():
+        texts = pc.if_else(
+            is_number.ravel(), pc.replace_substring(texts, ".", style.decimal), texts
+        )
+    by_row = _quoted(texts.fill_null(""), style).take(
+        np.arange(len(texts)).reshape(len(taken), -1).T.ravel()
+    )
+    starts = pa.array(np.arange(0, len(texts) + 1, len(taken)), pa.int32())
+    return pc.binary_join(pa.ListArray.from_arrays(starts, by_row), style.separator)
 
 
 def _inert(texts: pa.Array) -> pa.Array:

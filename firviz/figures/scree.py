@@ -56,7 +56,7 @@ def scree_figure(analysis: Analysis) -> Figure:
     for method, fit in analysis.fits.items():
         mark, shares = (
             method_mark(method),
-            fit.detector.bulk.variances / fit.model.bulk.variances.sum(),
+            fit.detector.bulk.variances / fit.model.bulk.total_variance,
         )
         traces.append(
             {

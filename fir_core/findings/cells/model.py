@@ -17,7 +17,7 @@ from fir_core.methods.options import FitOptions
 from fir_core.methods.reduction import is_wide
 from fir_core.numerics.rows import at_most, spans
 from fir_core.numerics.scales import HUGE
-from fir_core.numerics.threads import one_blas_thread
+from fir_core.numerics.threads import one_blas_thread, threaded_map
 from fir_core.preparing.ties import without_copies
 from fir_core.progress import Progress, part, silent
 
@@ -99,9 +99,12 @@ class CellModel:
         categories = or_none(categories, len(numbers))
         scores = CellScores(np.empty(len(numbers)), np.empty(len(numbers), dtype=np.intp))
         size = max(_BLOCK_ROWS, _BLOCK_CELLS // numbers.shape[1])
-        for span in spans(len(numbers), size, progress):
+
+        def of_block(span: slice) -> None:
             block, slots = numbers[span].clip(-HUGE, HUGE), self.levels.slots(categories[span])
             scores.log_p[span], scores.column[span] = self._score(block, slots)
+
+        list(threaded_map(of_block, spans(len(numbers), size, progress), len(numbers) > 4 * size))
         return scores
 
     def worst(self, numbers: Floats, slots: Indices, leverage: Leverage | None = None) -> Worst:

@@ -10,10 +10,11 @@ from fir_core.findings.episodes.stuck import StuckRule
 from fir_core.methods.model import Bulk
 from fir_core.methods.reduction import wide_components
 from fir_core.numerics.normal import Normal
-from fir_core.numerics.pca import classical_pca
+from fir_core.numerics.pca import classical_pca, leading_pca
 from fir_core.numerics.rows import at_most, blocks, median
 from fir_core.numerics.scales import fallback_scale, mad
 from fir_core.numerics.threads import one_blas_thread
+from fir_core.progress import silent
 
 BAND_SDS = 3.0
 _STRETCHES = 5
@@ -46,10 +47,12 @@ class Monitor:
         axes = len(bulk.center) if every_axis else wide_components(bulk.n)
 
         def fit(rows: Indices) -> Normal:
-            pca = classical_pca(values, at_most(rows, _SAMPLE_ROWS)) if len(rows) > 2 else None
-            if pca is None or not pca.rank:
+            if len(rows := at_most(rows, _SAMPLE_ROWS)) <= 2:
                 return bulk.normal
-            return Normal.of(pca.mean, pca.axes * pca.spreads, axes)
+            leading = leading_pca(values, rows, 0, silent) if bulk.rest and not every_axis else None
+            if not (pca := leading or classical_pca(values, rows)).rank:
+                return bulk.normal
+            return Normal.of(pca.mean, pca.axes * pca.spreads, axes, pca.rest)
 
         def held_out(trusted: Mask) -> Floats:
             found = np.empty((2, len(order.rows)))

@@ -84,7 +84,7 @@ def _describe(found: Candidate, sample: Floats, detector: Detector, whitening: W
 
 
 def _column_spreads(detector: Detector) -> Floats:
-    return np.sqrt(detector.bulk.axes**2 @ detector.bulk.variances)
+    return np.sqrt(detector.bulk.column_variances())
 
 
 def _are_scattered(found: Candidate, n: int) -> bool:

@@ -33,7 +33,8 @@ class Whitening:
             off = np.sqrt(squared_norms(centred - centred @ axes @ axes.T))
             if (off > bulk.tolerance).any():
                 rest = min(rest, float(median(off[off > bulk.tolerance])) / _OFF_PLANE)
-        return cls(bulk.center, axes, spreads[:k], rest, k + bulk.variances[k:].sum() / rest**2)
+        beyond = bulk.column_variances(k).sum()
+        return cls(bulk.center, axes, spreads[:k], rest, k + beyond / rest**2)
 
     def scale(self, offsets: Floats) -> Floats:
         """Whiten offsets from the centre. The map is symmetric, so twice gives the precision."""

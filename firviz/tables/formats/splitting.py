@@ -15,6 +15,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
+from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
@@ -28,7 +29,6 @@ from firviz.tables.formats.separators import (
     usual_width,
 )
 from firviz.tables.limits import SizeLimits
-from firviz.tables.parallel import threaded_map
 from firviz.tables.raw import CellGrid, spread_indices, stack
 
 _HEAD = 2**16

@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fir_core.notes import Note
+from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part
 from firviz.settings import ReadOptions
-from firviz.tables.parallel import MANY_CELLS, threaded_map
+from firviz.tables.parallel import MANY_CELLS
 from firviz.tables.progress import counting
 from firviz.tables.raw import RawColumn, Stored, sample_of, spread_indices
 from firviz.tables.text import as_text
