@@ -13,7 +13,7 @@ from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part, silent
 
 _TAU_FROM_ROWS = 1000
-_CONTEST_ROWS = 100_000  # in a longer table the six starts compete on this many rows
+CONTEST_ROWS = 100_000  # in a longer table the six starts compete on this many rows
 _MAX_C_STEPS = 200
 _SINGLE_FROM, _PAIR_CELLS = 20_000_000, 250_000  # rows × columns², and cells at a time
 _BLOCK_CELLS, _SHARED_FROM_CELLS = 32_000, 100_000
@@ -22,7 +22,7 @@ _BLOCK_CELLS, _SHARED_FROM_CELLS = 32_000, 100_000
 def detmcd_subset(points: Floats, h: int, progress: Progress) -> Indices:
     """The h rows of least covariance determinant that the starts lead to. Overwrites `points`."""
     standardise(points, part(progress, 0, 0.05))
-    sample = representative(points, _CONTEST_ROWS)
+    sample = representative(points, CONTEST_ROWS)
     if len(sample) == len(points):
         return best_of_six(points, h, part(progress, 0.05, 1))
     sample_h = max(h * len(sample) // len(points), points.shape[1] + 1)

@@ -32,9 +32,10 @@ def run_fir(points: Floats, rows: Indices, plan: Plan, progress: Progress) -> Ru
     if len(rows) < len(points):
         points = points.take(rows, axis=0)
     depth = Depth.within(points, plan.seed, part(progress, 0, 0.05))
-    depths = depth.of(points, part(progress, 0.05, 0.35)) if plan.record_depth else np.empty(0)
-    chosen, from_outside = depth.deepest(points, m, part(progress, 0.35, 0.5)), 0
-    pool = _Pool(points, h)
+    measuring = part(progress, 0.05, 0.5)
+    depths = depth.of(points, measuring) if plan.record_depth else np.empty(0)
+    chosen = smallest(-depths, m) if plan.record_depth else depth.deepest(points, m, measuring)
+    pool, from_outside = _Pool(points, h), 0
     ipca: PCA | None = None
     steps = []
     while True:

@@ -18,6 +18,7 @@ RANK_TOLERANCE = 1e-10
 PLANE_TOLERANCE = 1e-8
 # While its eigenvalues are within this ratio, a scatter matrix gives them to nine digits.
 _WELL_CONDITIONED = 1e-7
+_TWO_ROUNDS_FROM = 200_000  # cells; an SVD of fewer is quick
 _LEADING_FROM = 1000  # rows and columns
 
 
@@ -135,10 +136,28 @@ def _wide_pca(offsets: Floats, anchor: Floats) -> PCA:
     """With more columns than rows, work from the products of the rows: n × n, not p × p."""
     count, shift = len(offsets), offsets.mean(axis=0)
     offsets -= shift
-    if found := _from_scatter(offsets @ offsets.T, zeros=1):  # centring costs one dimension
+    if found := _from_scatter(products := offsets @ offsets.T, zeros=1):  # centring costs one
         weights, singular_values = found
         return PCA(count, anchor + shift, offsets.T @ (weights / singular_values), singular_values)
-    return PCA(count, anchor + shift, *_from_rows([offsets]))
+    found = _in_two_rounds(offsets, products) if offsets.size >= _TWO_ROUNDS_FROM else None
+    return PCA(count, anchor + shift, *(found or _from_rows([offsets])))
+
+
+def _in_two_rounds(centred: Floats, products: Floats) -> tuple[Floats, Floats] | None:
+    """Rows turned by their products' eigenvectors are nearly orthogonal, so that, at length 1,
+    their own products lose no digits. None if the rows are dependent.
+    """
+    contrasts = np.linalg.qr(np.ones((len(centred), 1)), mode="complete")[0][:, 1:]
+    turned = (contrasts @ np.linalg.eigh(contrasts.T @ products @ contrasts)[1]).T @ centred
+    lengths = np.sqrt(squared_norms(turned))
+    if lengths.min() <= RANK_TOLERANCE * lengths.max():
+        return None
+    values, vectors = np.linalg.eigh(turned @ turned.T / np.outer(lengths, lengths))
+    if values[0] < 1e-3:
+        return None
+    _, singular_values, small = np.linalg.svd(lengths[:, None] * vectors * np.sqrt(values))
+    weights = vectors / np.sqrt(values) @ small.T / lengths[:, None]
+    return turned.T @ weights, singular_values
 
 
 def upright(axes: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fir_core.detector import Detector, set_limits
 from fir_core.judging.cross_validation import cross_validate
+from fir_core.methods.detmcd import CONTEST_ROWS
 from fir_core.methods.model import Model, fit_model
 from fir_core.methods.table import METHODS, leading
 from fir_core.notes import Note
@@ -28,6 +29,7 @@ from firviz.tables import Table
 from firviz.tables.kinds.annotations import NoNameMatches, annotated
 
 _SLOW_FROM = 2_000_000  # rows × columns², for a method that takes every pair of columns
+_PAIRS_A_MINUTE = 8e9  # of the same, on two cores
 
 
 class _Keys(NamedTuple):
@@ -217,6 +219,7 @@ class Pipeline:
     ) -> dict[str, Model | Pending | Failed]:
         """FIR first, even unasked, since it chooses k for the others; the slow ones last."""
         n, p = inputs.prepared.values.shape
+        pairs = min(n, CONTEST_ROWS) * inputs.prepared.space.rank**2
         order = dict.fromkeys(["fir", *sorted(methods, key=lambda method: METHODS[method].slow)])
         stages = {
             method: Stage(
@@ -227,6 +230,7 @@ class Pipeline:
                 partial(fit_method, inputs, method, settings),
                 n * p,
                 METHODS[method].slow and n * min(n, p) ** 2 > _SLOW_FROM,
+                METHODS[method].slow * round(pairs / _PAIRS_A_MINUTE),
             )
             for method in order
         }

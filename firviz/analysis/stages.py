@@ -25,6 +25,7 @@ class Stage(Generic[T]):
     work: Callable[[Progress], T]
     cells: int = 0  # how many it works through
     slow: bool = False  # for its number of cells
+    minutes: int = 0  # about how long it takes, where that is a wait worth a warning
 
 
 class Runner:

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from firviz.analysis.sources import File
 from firviz.cli.printing import MOST_CELLS, indented, print_lines, wrapped
-from firviz.cli.running import TerminalRunner, say_columns
+from firviz.cli.runner import TerminalRunner
+from firviz.cli.running import say_columns
 from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import deliver, say
 from firviz.errors import UserError

@@ -5,7 +5,7 @@ from argparse import Namespace
 from fir_core.methods.table import METHODS
 from fir_core.progress import silent
 from firviz.analysis import Answer
-from firviz.cli.running import answer_of, export_of, say_what_was_read
+from firviz.cli.running import answer_of, export_of, say_counts, say_what_was_read
 from firviz.cli.streams import deliver, say
 from firviz.export.delimited import csv_blocks
 from firviz.setting_types import ColumnNames
@@ -32,8 +32,7 @@ def _summarise(answer: Answer) -> None:
     worst = analysis.lead.worst_first[: min(_WORST_SHOWN, analysis.lead.result.strong.sum())]
     for row, label, why in zip(worst, analysis.labels(worst), answer.reasons(worst), strict=True):
         say(f"  Row {row + 1}{f' ({label})' if label else ''}: {why}.")
-    counts = (f"{METHODS[m].name} {fit.result.flagged.sum():,}" for m, fit in analysis.fits.items())
-    say(f"Rows flagged: {', '.join(counts)}.")
+    say_counts(analysis)
     for item in answer.advice:
         logged = ColumnNames().to_flag([*analysis.inputs.logged, *item.columns])
         say(f"Advice: {item.text}" + (f" Try --log {logged!r}." if item.rule == "log" else ""))

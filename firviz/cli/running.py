@@ -2,17 +2,17 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
+from fir_core.methods.table import METHODS
 from firviz.analysis import Analysis, Answer
 from firviz.analysis.request import answer_for
 from firviz.analysis.sources import File
-from firviz.analysis.stages import Runner, Stage
 from firviz.cli.destination import check_destination
 from firviz.cli.progress_bar import progress_bar
+from firviz.cli.runner import QuickOnesFirst
 from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import check_open, say
 from firviz.export.delimited import CsvStyle
@@ -21,21 +21,6 @@ from firviz.export.summary import describe_set_aside
 from firviz.settings import ReadOptions, Settings
 from firviz.tables import SizeLimits
 from firviz.wording import counted, listed
-
-T = TypeVar("T")
-
-_SLOW_FROM_CELLS = 200_000
-
-
-class TerminalRunner(Runner):
-    """A terminal gets a bar for each stage that lasts, and a log a line for each large one."""
-
-    def run(self, stage: Stage[T]) -> T:
-        is_large = stage.name in ("fit", "search") and stage.cells >= _SLOW_FROM_CELLS
-        if (is_large or stage.slow) and not sys.stderr.isatty():
-            say(f"{stage.label}…")
-        with progress_bar(stage.label) as progress:
-            return stage.work(progress)
 
 
 def answer_of(
@@ -52,7 +37,9 @@ def answer_of(
     check_destination([source, arguments.against, arguments.annotations], output, prints=prints)
     if output:
         format_of(output)
-    return answer_for(
+    runner = QuickOnesFirst(given_settings(arguments, None).get("methods") or methods)
+    find = partial(
+        answer_for,
         File(Path(arguments.file).name, _content(arguments.file)),
         arguments.against and File(arguments.against.name, arguments.against),
         partial(given_settings, arguments),
@@ -61,8 +48,27 @@ def answer_of(
         reading=reading,
         defaults=defaults,
         methods=methods,
-        runner=TerminalRunner(),
+        runner=runner,
     )
+    answer = find()
+    if not runner.put_off:
+        return answer
+    _say_what_is_known(answer, runner.put_off)
+    return find()
+
+
+def _say_what_is_known(answer: Answer, put_off: Mapping[str, int]) -> None:
+    say(f"So far: {answer.headline}")
+    say_counts(answer.analysis)
+    others = " ".join(f"--method {method}" for method in answer.analysis.fits)
+    for method, minutes in put_off.items():
+        wait = f"{METHODS[method].name} will take about {counted(minutes, 'minute')}"
+        say(f"{wait}. To skip it, press Ctrl+C and add: {others}")
+
+
+def say_counts(analysis: Analysis) -> None:
+    counts = (f"{METHODS[m].name} {fit.result.flagged.sum():,}" for m, fit in analysis.fits.items())
+    say(f"Rows flagged: {', '.join(counts)}.")
 
 
 def export_of(arguments: Namespace, answer: Answer, content: str) -> Export:

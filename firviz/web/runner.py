@@ -13,6 +13,7 @@ from firviz.errors import UserError
 from firviz.web.data_sets import DataSet
 from firviz.web.storage.jobs import Busy, Job, Jobs, Lane, Waiting
 from firviz.web.storage.memory import Memory
+from firviz.wording import counted
 
 T = TypeVar("T")
 
@@ -40,7 +41,10 @@ class JobRunner(Runner):
         if stage.name == "read":
             small = self.memory.get(self.path(folder, "size"), stage.source.size) <= _SMALL_BYTES
         lane: Lane = "slow" if stage.slow else "small" if small else "large"
-        return Job(self.path(folder, stage.name, *stage.key), stage.label, stage.work, lane)
+        label = stage.label
+        if stage.minutes:
+            label += f" takes about {counted(stage.minutes, 'minute')}; Cancel keeps the others"
+        return Job(self.path(folder, stage.name, *stage.key), label, stage.work, lane)
 
     def is_done(self, stage: Stage[T]) -> bool:
         return self.job(stage).file("result").exists()
@@ -62,6 +66,8 @@ class JobRunner(Runner):
         until, none_done = self.until, True
         for name, stage in stages.items():
             job, wanted = self.job(stage), none_done or (name in self.wanted and not self.waiting)
+            if not none_done and job.lane == "large":
+                job = replace(job, lane="later")
             try:
                 outcomes[name] = self.jobs.result(
                     job, until if wanted else 0, start=wanted and self.starts

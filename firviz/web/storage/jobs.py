@@ -7,6 +7,8 @@ if the process dies, and the next request then starts the job again. Each reques
 """
 
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -31,8 +33,9 @@ from firviz.web.storage.store import Expired
 T = TypeVar("T")
 
 # Separate lanes, so that a large table never holds up small ones, nor DetMCD anyone's FIR.
-Lane = Literal["small", "large", "slow", "lab"]
-_WORKERS: dict[Lane, int] = {"small": 2, "large": 1, "slow": 1, "lab": 1}
+Lane = Literal["small", "large", "later", "slow", "lab"]
+_WORKERS: dict[Lane, int] = {"small": 2, "large": 1, "later": 1, "slow": 1, "lab": 1}
+_MEEK = ("later", "slow")  # the other methods, which must not hold up the drawing of FIR's plots
 _LONG_QUEUE = 8
 _REPORT_SECONDS = 0.2
 _ABANDONED_SECONDS = 5.0
@@ -86,7 +89,8 @@ class Jobs:
         threadpool_limits(1, "blas")
         self._memory, self._max_jobs, self._written = memory, max_jobs, written
         self._pools = {
-            lane: ThreadPoolExecutor(n, f"firviz-{lane}") for lane, n in _WORKERS.items()
+            lane: ThreadPoolExecutor(n, f"firviz-{lane}", _give_way if lane in _MEEK else None)
+            for lane, n in _WORKERS.items()
         }
         self._active: dict[Path, _Active] = {}
         # Failures that may pass, such as a full disk: remembered briefly, and not on disk.
@@ -234,6 +238,12 @@ class Jobs:
             others_wait = self._queued(job.lane) > 0
         if self._closing or _is_unwanted(job, others_wait=others_wait):
             raise _Stopped
+
+
+def _give_way() -> None:
+    if sys.platform == "linux":  # elsewhere a priority is the whole process's
+        with suppress(OSError):
+            os.nice(10)
 
 
 def _is_unwanted(job: Job[Any], *, others_wait: bool) -> bool:
