@@ -87,6 +87,9 @@ def race(size: str, seconds: float) -> dict[str, str]:
 def peers(options: argparse.Namespace) -> None:
     if not shutil.which("Rscript"):
         raise SystemExit("This part needs R with robustbase (Debian: r-cran-robustbase).")
+    blas = subprocess.check_output(["Rscript", "-e", 'cat(extSoftVersion()["BLAS"])'], text=True)
+    if "openblas" not in blas.lower():
+        raise SystemExit("R should be on OpenBLAS, as is usual (Debian: libopenblas0-pthread).")
     columns = [race(size, options.seconds) for size in options.sizes]
     rows = {name: [column[name] for column in columns] for name in columns[0]}
     print_table(["n × p", *(size.replace("x", " × ") for size in options.sizes)], rows)

@@ -5,10 +5,14 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
+import psutil
 
 from benchmarks.app import fresh_server, peak_megabytes
 from benchmarks.core import best_times, print_table
@@ -72,14 +76,32 @@ def workbook(folder: Path, runs: int) -> None:
     print_table([f"50,000 × {frame.shape[1]} as xlsx", "Time", "÷ FIRviz"], rows)
 
 
+@contextmanager
+def watching_own_memory(process_id: int) -> Iterator[list[float]]:
+    """Readings in MB, every 10 ms, of what the system could not simply take back."""
+    readings, over = [], threading.Event()
+
+    def watch() -> None:
+        while not over.wait(0.01):
+            memory = psutil.Process(process_id).memory_info()
+            readings.append((memory.rss - memory.shared) / 1e6)
+
+    (watcher := threading.Thread(target=watch)).start()
+    try:
+        yield readings
+    finally:
+        over.set()
+        watcher.join()
+
+
 def long_visit(folder: Path, runs: int) -> None:
     content, rows = simulated_csv(1_000_000, 20), {}
-    with fresh_server() as server:
-        visitor, process = Visitor(server.url), server.process.pid
+    with fresh_server() as server, watching_own_memory(process := server.process.pid) as own:
+        visitor = Visitor(server.url)
 
         def note(title: str) -> None:
             peak = peak_megabytes(process)
-            rows[title] = [f"{peak:,.0f} MB", f"{peak / (8 * 20):.1f}"]
+            rows[title] = [f"{peak:,.0f} MB", f"{max(own):,.0f} MB", f"{max(own) / 160:.1f}"]
 
         visitor.upload(content)
         note("FIR's fit")
@@ -87,12 +109,12 @@ def long_visit(folder: Path, runs: int) -> None:
         visitor.compare()
         note("Findings, and Compare with all four methods")
         start = visitor.query
-        for change in ("alpha=0.6", "alpha=0.9", "scale=none", "seed=1", "k=5"):
+        for change in ("alpha=0.6", "alpha=0.9", "scaling=none", "seed=1", "k=5"):
             visitor.query = f"{start}&{change}"
             visitor.compare()
         visitor.export()
         note("Five other settings, and an export")
-    print_table(["After", "Server's peak", "÷ the table's numbers"], rows)
+    print_table(["After", "Peak", "Without mapped files", "÷ the table's numbers"], rows)
 
 
 def main() -> None:

@@ -4,17 +4,25 @@ These are pickles, so only files that this module wrote are ever loaded: they li
 folder that no upload can name.
 """
 
+import ctypes
 import mmap
 import os
 import pickle
+import platform
+import threading
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
+
+import pyarrow as pa
 
 from firviz.atomic import atomic_path
 
 _ALIGNMENT = 64
 _TRAILER_BYTES = 8
 _MAPPED_FROM_BYTES = 4_000_000
+_LOCK = threading.Lock()
+_mapped: WeakSet[mmap.mmap] = WeakSet()
 
 
 def dump(value: object, path: Path) -> None:
@@ -34,12 +42,24 @@ def dump(value: object, path: Path) -> None:
 def load(path: Path) -> Any:
     with path.open("rb") as file:
         if _is_mapped(os.fstat(file.fileno()).st_size):
-            content = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            content = memoryview(mapped := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            with _LOCK:
+                _mapped.add(mapped)
         else:
             content = memoryview(file.read())
     start = int.from_bytes(content[-_TRAILER_BYTES:])
     skeleton, spans = pickle.loads(content[start:])
     return pickle.loads(skeleton, buffers=[content[at : at + size] for at, size in spans])
+
+
+def release_memory() -> None:
+    """What was freed goes back to the system, and so do mapped pages until they are read again."""
+    pa.default_memory_pool().release_unused()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
+    with _LOCK:
+        for mapped in _mapped:
+            mapped.madvise(mmap.MADV_DONTNEED)
 
 
 def weight(size: int) -> int:

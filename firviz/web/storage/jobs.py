@@ -18,7 +18,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
-import pyarrow as pa
 from cachetools import TTLCache
 from filelock import BaseFileLock, FileLock, Timeout
 from threadpoolctl import threadpool_limits
@@ -203,7 +202,8 @@ class Jobs:
             _log.exception("%s failed", job.label)
             mishap = f"{job.label} failed unexpectedly; the server's log has the details."
         finally:
-            pa.default_memory_pool().release_unused()
+            if job.lane not in ("small", "lab"):
+                blobs.release_memory()
             with self._lock:
                 if mishap:
                     self._mishaps[job.path] = mishap
