@@ -15,7 +15,7 @@ test: browser
 
 # The quick tests, with the lowest versions that pyproject.toml allows ahead of the tested ones.
 test-lowest: $(LOWEST)/.installed
-	PYTHONPATH="$(CURDIR)/$(LOWEST)" $(BIN)/pytest -q -n 2 -m "not slow" \
+	PYTHONPATH="$(CURDIR)/$(LOWEST)" $(BIN)/pytest -q -n 2 -m "not slow" -p no:cacheprovider \
 		--ignore tests/browser --ignore tests/experiments $(ARGS)
 
 browser: .venv/.dev
@@ -51,5 +51,5 @@ $(BIN)/python:
 $(LOWEST)/.installed: pyproject.toml .venv/.dev
 	rm -rf $(LOWEST)
 	$(BIN)/uv pip install -q --python $(BIN)/python --target $(LOWEST) \
-		--resolution lowest-direct -r pyproject.toml
+		--resolution lowest-direct -r pyproject.toml --extra dask
 	touch $@

@@ -25,6 +25,9 @@ def main() -> None:
             page.goto(f"{server.url}findings?{query}")
             wait_until_ready(page)
             page.locator("#kind").screenshot(path=IMAGES / f"{name}.png")
+        page.goto(server.url + "steps?data=sim_point_200_5_0.4_2_0&show=race")
+        wait_until_ready(page)
+        page.locator(".fp-stage").screenshot(path=IMAGES / "race.png")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Projection depth (Zuo and Serfling, 2000): the paper's equation 1."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,7 @@ _SAMPLE_ROWS = 2501  # medians and MADs come from at most this many rows
 _BLOCK_ROWS = 1024
 _BLOCK_CELLS = 64_000
 _SHARED_FROM = 40_000_000  # multiplications
+_KEPT_UP_TO = 100  # columns; the directions of more take megabytes
 _ZERO_MAD = 1e-6  # of the largest MAD: the limit of single precision
 
 
@@ -93,8 +95,17 @@ def direction_count(p: int) -> int:
 
 def random_directions(p: int, seed: int) -> Floats:
     """Unit vectors, uniform on the sphere, one a row."""
+    return (_kept_directions if p <= _KEPT_UP_TO else _directions)(p, seed)
+
+
+def _directions(p: int, seed: int) -> Floats:
     directions = np.random.default_rng(seed).standard_normal((direction_count(p), p))
-    return directions / np.sqrt(squared_norms(directions))[:, None]
+    directions /= np.sqrt(squared_norms(directions))[:, None]
+    directions.flags.writeable = False
+    return directions
+
+
+_kept_directions = lru_cache(maxsize=8)(_directions)
 
 
 def _singles(points: Floats, center: Floats, unit: float) -> Singles:

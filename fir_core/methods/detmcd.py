@@ -1,13 +1,16 @@
 """DetMCD (Hubert, Rousseeuw and Verdonck, 2012): six robust starts, each refined by C-steps."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fir_core.arrays import Floats, Indices
+from fir_core.methods.trace import Route
 from fir_core.numerics import special
 from fir_core.numerics.pca import PCA, PLANE_TOLERANCE, classical_pca
-from fir_core.numerics.rows import median, representative, smallest, spans, squared_norms
+from fir_core.numerics.rows import median, representatives, smallest, spans, squared_norms
 from fir_core.numerics.scales import fallback_scale, qn, tau
 from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part, silent
@@ -19,15 +22,33 @@ _SINGLE_FROM, _PAIR_CELLS = 20_000_000, 250_000  # rows × columns², and cells 
 _BLOCK_CELLS, _SHARED_FROM_CELLS = 32_000, 100_000
 
 
-def detmcd_subset(points: Floats, h: int, progress: Progress) -> Indices:
+STARTS = ("tanh", "ranks", "normal scores", "spatial signs", "central half", "pairwise scales")
+
+#: Is told each subset that a start, by its number, goes through.
+Watcher = Callable[[int, Indices], None]
+
+
+def detmcd_subset(
+    points: Floats, h: int, progress: Progress, trace: bool = False
+) -> tuple[Indices, tuple[Route, ...]]:
     """The h rows of least covariance determinant that the starts lead to. Overwrites `points`."""
     standardise(points, part(progress, 0, 0.05))
-    sample = representative(points, CONTEST_ROWS)
-    if len(sample) == len(points):
-        return best_of_six(points, h, part(progress, 0.05, 1))
-    sample_h = max(h * len(sample) // len(points), points.shape[1] + 1)
-    winner = classical_pca(sample, best_of_six(sample, sample_h, part(progress, 0.05, 0.5)))
-    return c_steps(points, winner.squared_distances(points), h, part(progress, 0.5, 1))[0]
+    n, seen = len(points), [list[NDArray[np.uint8]]() for _ in STARTS]
+
+    def watch(start: int, subset: Indices) -> None:
+        if trace:
+            seen[start].append(np.packbits(np.bincount(subset, minlength=n).astype(bool)))
+
+    if n <= CONTEST_ROWS:
+        subset, best = best_of_six(points, h, part(progress, 0.05, 1), watch)
+    else:
+        sample = points.take(rows := representatives(points, CONTEST_ROWS), axis=0)
+        sample_h, report = max(h * len(sample) // n, points.shape[1] + 1), part(progress, 0.05, 0.5)
+        subset, best = best_of_six(sample, sample_h, report, lambda i, own: watch(i, rows[own]))
+        distances = classical_pca(sample, subset).squared_distances(points)
+        subset = c_steps(points, distances, h, part(progress, 0.5, 1), partial(watch, best))[0]
+    routes = (Route(name, seen[i], i == best) for i, name in enumerate(STARTS) if trace)
+    return subset, tuple(routes)
 
 
 def standardise(points: Floats, progress: Progress) -> None:
@@ -37,7 +58,8 @@ def standardise(points: Floats, progress: Progress) -> None:
         points[:, span] = (centred / positive_scales(centred)[:, None]).T
 
 
-def best_of_six(z: Floats, h: int, progress: Progress) -> Indices:
+def best_of_six(z: Floats, h: int, progress: Progress, watch: Watcher) -> tuple[Indices, int]:
+    """The subset, and the number of the start that led to it."""
     starts = list(starting_matrices(z, part(progress, 0, 0.5)))
     shares = [0.0] * len(starts)
 
@@ -47,12 +69,13 @@ def best_of_six(z: Floats, h: int, progress: Progress) -> Indices:
             progress(0.5 + sum(shares) / 12)
 
         distances = starting_distances(z, starts[number], part(report, 0, 0.2))
-        outcome = c_steps(z, distances, h, part(report, 0.2, 1))
+        outcome = c_steps(z, distances, h, part(report, 0.2, 1), partial(watch, number))
         shares[number] = 1
         return outcome
 
-    outcomes = threaded_map(follow, range(len(starts)), z.size >= _SHARED_FROM_CELLS)
-    return min(outcomes, key=lambda outcome: _volume(outcome[1]))[0]
+    outcomes = list(threaded_map(follow, range(len(starts)), z.size >= _SHARED_FROM_CELLS))
+    best = min(range(len(starts)), key=lambda number: _volume(outcomes[number][1]))
+    return outcomes[best][0], best
 
 
 def starting_matrices(z: Floats, progress: Progress) -> Iterator[Floats]:
@@ -100,11 +123,14 @@ def starting_distances(z: Floats, start: Floats, progress: Progress) -> Floats:
     return squared_norms(sphered.T)
 
 
-def c_steps(z: Floats, distances: Floats, h: int, progress: Progress) -> tuple[Indices, PCA]:
+def c_steps(
+    z: Floats, distances: Floats, h: int, progress: Progress, watch: Callable[[Indices], None]
+) -> tuple[Indices, PCA]:
     """Take the h nearest rows, refit, and repeat until the determinant stops falling."""
     subset = smallest(distances, h)
     fit = classical_pca(z, subset)
     for step in range(_MAX_C_STEPS):
+        watch(subset)
         progress(step / (step + 10))
         nearest = smallest(fit.squared_distances(z), h)
         if np.array_equal(nearest, subset):

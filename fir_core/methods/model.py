@@ -13,7 +13,7 @@ from fir_core.methods.options import FitOptions
 from fir_core.methods.reduction import Reduced, is_wide, wide_components
 from fir_core.methods.search import Search
 from fir_core.methods.table import METHODS
-from fir_core.methods.trace import Trace
+from fir_core.methods.trace import Route, Trace
 from fir_core.notes import ExactFit, Note
 from fir_core.numerics.leading import Rest
 from fir_core.numerics.normal import Normal
@@ -80,6 +80,7 @@ class Model:
     batch_size: int | None  #: FIR's m
     trace: Trace | None
     notes: tuple[Note, ...]
+    routes: tuple[Route, ...] = ()  #: of a traced DetMCD
 
     @property
     def restarted(self) -> bool:
@@ -130,7 +131,9 @@ def fit_model(
         rest=fit.rest and fit.rest.times(chosen.consistency),
     )
     subset = rows[chosen.subset]
-    return Model(method, options, bulk, subset, kept, chosen.batch_size, chosen.trace, notes)
+    return Model(
+        method, options, bulk, subset, kept, chosen.batch_size, chosen.trace, notes, chosen.routes
+    )
 
 
 def _with_one_short_axis(point: PCA, space: PCA) -> PCA:

@@ -7,7 +7,7 @@ from fir_core.methods.guard import Clump
 from fir_core.methods.options import FitOptions
 from fir_core.methods.reduction import Reduced
 from fir_core.methods.reweighting import reweight
-from fir_core.methods.trace import Trace
+from fir_core.methods.trace import Route, Trace
 from fir_core.notes import Note
 from fir_core.numerics.pca import classical_pca
 from fir_core.progress import Progress, part
@@ -24,6 +24,7 @@ class Selection:
     batch_size: int | None = None
     clump: Clump | None = None
     trace: Trace | None = None
+    routes: tuple[Route, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """The table of methods. Everything that names, lists or runs a method reads it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,8 +36,8 @@ def _detmcd(search: Search) -> Selection:
     # Its starts depend on the columns, so it takes them as they are where it can.
     as_given = table.space.rank == table.values.shape[1]
     points = table.values.take(table.fit_rows, axis=0) if as_given else search.points()
-    subset = detmcd_subset(points, search.h, part(search.progress, 0.05, 0.9))
-    return search.reweighted(points, subset)
+    subset, routes = detmcd_subset(points, search.h, part(search.progress, 0.05, 0.9), search.trace)
+    return replace(search.reweighted(points, subset), routes=routes)
 
 
 def _fdb(search: Search) -> Selection:

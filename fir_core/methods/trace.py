@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.methods.reweighting import Reweighting
@@ -73,3 +74,12 @@ class Trace:
     def coordinates(self, rows: Floats) -> Floats:
         """Rows of the table (m × p) in the coordinates of the search (m × d)."""
         return (rows - self.origin) @ self.basis
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """The subsets through which one of DetMCD's starts went."""
+
+    start: str
+    subsets: list[NDArray[np.uint8]]  #: each a mask of the fitted rows, as `np.packbits` gives it
+    won: bool

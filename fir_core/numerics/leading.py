@@ -12,7 +12,7 @@ from fir_core.progress import Progress, part
 #: So many axes are found, of which the first few are as good as exact.
 AXES, EXACT_AXES = 48, 12
 
-_BLOCK, _PANEL = 16, 256
+_BLOCK, _PANEL, _MOST_VECTORS = 16, 256, 2500
 _TOLERANCE = 1e-6  # of an eigenvalue: the length of its vector's residual
 _TOWERING = 50  # times the singular values that follow
 _ROUNDING = 1e-10  # of the largest singular value
@@ -99,7 +99,7 @@ def _products(rows: Floats, progress: Progress) -> Floats:
 def _largest_eigenpairs(matrix: Floats, progress: Progress) -> tuple[Floats, Floats] | None:
     """By block Lanczos. ARPACK takes one vector at a time, which is several times slower here."""
     size = len(matrix)
-    basis = np.empty((size // 2 // _BLOCK * _BLOCK, size))  # a vector a row
+    basis = np.empty((min(3 * size // 4, _MOST_VECTORS) // _BLOCK * _BLOCK, size))  # a vector a row
     projected = np.zeros((len(basis), len(basis)))
     block = np.linalg.qr(np.random.default_rng(0).standard_normal((size, _BLOCK)))[0].T
     next_look = 2 * AXES

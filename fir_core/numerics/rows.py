@@ -1,6 +1,7 @@
 """Walking, sampling and selecting the rows of a table without copying all of it."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -116,10 +117,12 @@ def median_with_gaps(samples: Floats) -> Floats:
 
 def representative(points: Floats, size: int) -> Floats:
     """At most `size` points, at even ranks of their length, so row order plays no part."""
-    if len(points) <= size:
-        return points
+    return points if len(points) <= size else points.take(representatives(points, size), axis=0)
+
+
+def representatives(points: Floats, size: int) -> Indices:
     ranks = (2 * np.arange(size) + 1) * len(points) // (2 * size)
-    return points.take(np.argsort(squared_norms(points))[ranks], axis=0)
+    return np.argsort(squared_norms(points))[ranks]
 
 
 def at_most(rows: Indices, size: int) -> Indices:
@@ -129,7 +132,10 @@ def at_most(rows: Indices, size: int) -> Indices:
     return rows[drawn(len(rows), size)]
 
 
+@lru_cache(maxsize=16)
 def drawn(count: int, size: int, seed: int = 0) -> Indices:
     """A sorted random choice of `size` positions among `count`."""
     generator = np.random.default_rng([_OWN_STREAM, seed])
-    return np.sort(generator.choice(count, size, replace=False, shuffle=False))
+    positions = np.sort(generator.choice(count, size, replace=False, shuffle=False))
+    positions.flags.writeable = False
+    return positions

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import TypeVar
 
@@ -22,6 +22,7 @@ Result = TypeVar("Result")
 _MOST_THREADS = 8  # beyond this, they wait for Python's lock
 _HELPER = "fir-helper"
 _SWITCH = threading.Lock()
+_is_alone = ContextVar("is_alone", default=False)
 _working: list[int] = []  # the threads that are in a fit, or share out work; each as often
 
 
@@ -51,9 +52,19 @@ def one_blas_thread() -> Iterator[None]:
             undo.close()
 
 
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For work that is timed, or that runs once on each core already."""
+    token = _is_alone.set(True)
+    try:
+        yield
+    finally:
+        _is_alone.reset(token)
+
+
 def free_threads() -> int:
     """This thread's share of the cores. Dask and other hosts set `OMP_NUM_THREADS` to theirs."""
-    if _is_helper():
+    if _is_helper() or _is_alone.get():
         return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     allowed = os.environ.get("OMP_NUM_THREADS", "")

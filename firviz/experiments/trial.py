@@ -11,6 +11,7 @@ from fir_core import PCAResult, Simulation, fit_pca, simulate
 from fir_core.arrays import Floats
 from fir_core.methods.model import Model, fit_model
 from fir_core.methods.options import FitOptions
+from fir_core.numerics.threads import one_core
 from fir_core.preparing.prepared import Prepared, prepare
 from fir_core.progress import Progress, silent
 
@@ -81,6 +82,7 @@ class Trial:
         detmcd = 0.012 + n * p * (1.5e-6 + pair * p) if "detmcd" in self.methods else 0
         return depths * (0.007 + n * p * (3e-7 + 2.5e-9 * p)) + detmcd + 0.001
 
+    @one_core()
     def run(self, progress: Progress = silent) -> Outcomes:
         table = self.setup.draw(self.seed)
         started = clock()

@@ -55,5 +55,5 @@ def text() -> Prose:
 
 
 LESSON = Lesson(
-    "box", "The box, m and α", "What the box does, and what m and α trade", text, answer, wide=True
+    "box", "The box", "What the box does, and what m and α trade", text, answer, wide=True
 )

@@ -4,39 +4,42 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.methods.options import MIN_ROWS
-from firviz.errors import UserError
 from firviz.figures.player import Record
 from firviz.lessons.cloud import tilted_cloud
-from firviz.lessons.lesson import Lesson, Prose, Question, checked_number
-from firviz.lessons.playing import LARGEST_BATCH, play, slider_settings
+from firviz.lessons.lesson import Lesson, Prose, Question
+from firviz.lessons.playing import LARGEST_BATCH
+from firviz.settings import Settings
+from firviz.tables import Table
 
 MOST_POINTS = 1_000
-_BOUNDS = (100.0, 50.0)
+FILE_NAME = "drawing.csv"
+_BOUNDS, _BATCH = (100.0, 50.0), 10
+# A drawing is fitted as it was drawn, and by the paper's limits.
+_LINK_KEYS = {"columns": "1-2", "scaling": "none", "limits": "classical"}
 
 
-def answer(question: Question) -> Record:
-    settings = slider_settings(question, 10, 0.75)
-    if "points" in question:
-        return {"player": play(_checked_points(question["points"]), guard=True, **settings)}
+def answer(_: Question) -> Record:
     return {
         "bounds": _BOUNDS,
         "fewest": MIN_ROWS,
         "most": MOST_POINTS,
-        "settings": settings,
+        "fileName": FILE_NAME,
+        "keys": _LINK_KEYS,
+        "settings": {"m": _BATCH, "alpha": Settings().alpha},
         "largestBatch": LARGEST_BATCH,
         "examples": {name: points.round(2).tolist() for name, points in _examples().items()},
     }
 
 
-def _checked_points(points: object) -> Floats:
-    if not isinstance(points, list) or not MIN_ROWS <= len(points) <= MOST_POINTS:
-        raise UserError(f"Draw from {MIN_ROWS} to {MOST_POINTS:,} points.")
-    if not all(isinstance(point, list) and len(point) == 2 for point in points):
-        raise UserError("Each point must be a pair of numbers.")
-    width, height = _BOUNDS
-    return np.array(
-        [(checked_number(x, "x", 0, width), checked_number(y, "y", 0, height)) for x, y in points]
-    )
+def as_drawing(table: Table, settings: Settings) -> Record:
+    """What to add to `answer` where a link names this table; nothing if it is off the plane."""
+    if table.names != ("x", "y") or any(column.values is None for column in table.columns):
+        return {}
+    points = table.matrix(table.names)
+    if len(points) > MOST_POINTS or not ((points >= 0) & (points <= _BOUNDS)).all():
+        return {}
+    m = settings.batch_size or settings.fit_options.batch(*points.shape)
+    return {"linked": points.tolist(), "settings": {"m": m, "alpha": settings.alpha}}
 
 
 def _examples() -> dict[str, Floats]:
@@ -59,7 +62,7 @@ def _examples() -> dict[str, Floats]:
 def text() -> Prose:
     return Prose(
         idea=f"Make a table of your own, with up to {MOST_POINTS:,} rows, and see what FIR makes "
-        "of it. Your drawing is kept in this browser.",
+        "of it. Once it has run, it goes with you to every page, like any other table.",
         task="Spray a cloud, add some strays, and run FIR. Then try to fool it. By keyboard, the "
         "arrow keys move the brush and Enter uses the tool.",
         takeaway="FIR looks for one ellipse that holds most of the rows. With two large groups, "

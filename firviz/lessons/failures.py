@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
-from fir_core import fit_detmcd, fit_fdb, fit_fir, simulate
+from fir_core import fit_detmcd, fit_fdb, fit_fir, fit_pca, simulate
 from firviz.errors import UserError
 from firviz.figures.player import Record
 from firviz.lessons.lesson import Lesson, Prose, Question
@@ -38,8 +38,10 @@ def answer(question: Question) -> Record:
         "FDB": fit_fdb(table.X, alpha=_ALPHA),
         "FIR": fit_fir(table.X, alpha=_ALPHA, batch_size=_BATCH, guard=case.guard),
     }
+    fit = fit_pca(table.X, alpha=_ALPHA, batch_size=_BATCH, guard=case.guard)
     return {
         "player": play(table.X, table.outliers, m=_BATCH, alpha=_ALPHA, guard=case.guard),
+        "flagged": int(fit.flagged[table.outliers].sum()),
         "step": case.step,
         "cases": [[key, other.label] for key, other in _CASES.items()],
         "outliers": int(table.outliers.sum()),
@@ -57,7 +59,8 @@ def text() -> Prose:
         "starts again without it.",
         task="Play each of the three cases, and keep an eye on the count of known outliers.",
         takeaway=f"The paper's FIR takes in {paper['taken']['FIR']} of the {paper['outliers']} "
-        f"outliers, and with the guard {guard['taken']['FIR']}. When the outliers overlap the "
+        f"outliers, and flags {paper['flagged']}. With the guard it takes in {guard['taken']['FIR']}, "
+        f"and flags {guard['flagged']}. When the outliers overlap the "
         f"data, the best of the three methods still takes in {min(overlap['taken'].values())}: "
         "no method can part rows that look alike.",
     )

@@ -31,7 +31,7 @@ T = TypeVar("T")
 
 SAMPLE_ROWS, _SAMPLE_CELLS, _LEAST_SAMPLE_ROWS = 200_000, 4_000_000, 500
 _OUTLINE_ROWS = 20_000
-_MOST_PASSES, _SETTLED = 4, 0.005  # the share of the sample's verdicts that a pass may change
+_MOST_PASSES, _SETTLED = 5, 0.003  # the share of the sample's verdicts that a pass may change
 #: These name single rows, or need all of them at once.
 _NOT_FOR_PARTS = (
     *("by", "time", "leave_out", "reference_rows"),

@@ -22,7 +22,18 @@ def test_a_first_visit_fills_in_and_can_be_cancelled_saved_and_resumed(page, ser
     page.goto(server.url + "lab?runs=200")
     expect(page.locator(".lab-lead .point").first).to_be_attached()
     expect(page.locator(".lab-pictures .point").first).to_be_attached()
+    page.get_by_role("spinbutton", name="Rows n").fill("900")  # Cancel also ends this edit
     page.click("[data-test=lab-cancel]")
+    wait_for_run(page, "cancelled")
+    page.get_by_role("spinbutton", name="Rows n").fill("1000")
+    page.keyboard.press("Tab")
+    wait_for_run(page, "running")
+    page.click("[data-test=lab-cancel]")
+    page.route("**/lab/sweep", lambda route: route.fulfill(json={"error": "It failed."}))
+    page.reload()
+    expect(page.locator("[data-test=lab-error]")).to_contain_text("It failed.")
+    page.unroute("**/lab/sweep")
+    page.get_by_role("button", name="Try again").click()
     wait_for_run(page, "cancelled")
     count = page.locator("[data-test=lab-count]")
     done = int(re.fullmatch(r"Cancelled after (\d+) of 1,600 tables", count.inner_text())[1])
@@ -72,8 +83,11 @@ def test_the_keyboard_reaches_a_data_set_and_axe_finds_no_fault(visit):
     # The plots' thousands of marks would only slow it down.
     found = Axe().run(page, context={"exclude": [".plot-canvas svg"]}).response["violations"]
     assert [fault["id"] for fault in found if fault["impact"] in ("serious", "critical")] == []
-    compare.press("Enter")
-    expect(page.locator("[data-test=data-title]")).to_contain_text("Simulated 100 × 3")
+    page.select_option("[data-pick=by]", "fdb")
+    steps = page.locator("[data-test=lab-open-steps]")
+    expect(steps).to_have_attribute("href", re.compile("show=race&of=fdb"))
+    steps.press("Enter")
+    expect(page.locator(".fr-chosen")).to_contain_text("Cuts once, by depth. 55 rows")
 
 
 def test_a_refused_link_is_mended_by_the_controls_or_by_a_preset(page, server):

@@ -56,7 +56,10 @@ def turn_the_direction(page):
     for example in LESSONS["depth"].answer({})["examples"]:
         part(page, f"choose-{example['name']}").click()
         found = re.search(r"= (0\.\d+)", part(page, "lesson-readout").text_content())
-        assert float(found[1]) == pytest.approx(example["depth"], abs=0.015)
+        assert float(found[1]) == pytest.approx(example["depth"], abs=0.005)
+    part(page, "choose-odd").click()
+    worst = re.search(r"Its worst is ([\d.]+),", part(page, "lesson-readout").text_content())[1]
+    expect(part(page, "takeaway")).to_contain_text(f"yet {worst} MADs")
 
 
 def grow_the_subsets(page):
@@ -94,6 +97,18 @@ def compare_the_failures(page):
     says(page, re.compile(r"DetMCD [2-5]\d, FDB [2-5]\d, FIR [2-5]\d"))
 
 
+def tell_a_cell_from_a_row(page):
+    says(page, "Your row is a suspect: Height is")
+    part(page, "choose-row").click()
+    says(page, "Your row is unusual")
+    page.route("**/api/lesson", lambda route: route.fulfill(json={"error": "It failed."}), times=1)
+    part(page, "choose-group").click()
+    expect(part(page, "error")).to_be_in_viewport()
+    expect(part(page, "choose-row")).to_have_attribute("aria-pressed", "true")
+    part(page, "choose-group").click()
+    says(page, "Your row is in a group: 15 rows")
+
+
 TASKS = {
     "one-bad-row": drag_one_bad_row,
     "masking": add_outliers,
@@ -102,6 +117,7 @@ TASKS = {
     "box": raise_alpha,
     "outlier-map": visit_the_four_kinds,
     "failures": compare_the_failures,
+    "wrong-cell": tell_a_cell_from_a_row,
 }
 
 
@@ -112,8 +128,8 @@ def walk_the_lessons(page):
         expect(page.get_by_role("heading", level=1)).to_have_text(lesson.title)
         expect(part(page, "takeaway")).to_contain_text(lesson.text().takeaway)
         yield lesson.id
-        part(page, "next-lesson").click()
-    expect(page.locator(PLAYER)).to_be_visible()
+        if lesson.id != "draw":
+            part(page, "next-lesson").click()
 
 
 def test_each_lesson_answers_to_its_task(visit):
@@ -141,6 +157,7 @@ def saved_drawing(page):
     return np.loadtxt(download.value.path(), delimiter=",", skiprows=1, ndmin=2)
 
 
+@pytest.mark.one_plot
 def test_a_drawing_can_be_edited_kept_played_and_compared(visit):
     page = visit("learn?lesson=draw")
     part(page, "lesson-clear").click()
@@ -167,9 +184,26 @@ def test_a_drawing_can_be_edited_kept_played_and_compared(visit):
     part(page, "lesson-clear").click()
     drag(page, "drawing", *((0.2 + 0.05 * i, 0.6 - 0.03 * i) for i in range(9)))
     points = saved_drawing(page)
+    part(page, "lesson-m").fill("12")
+    part(page, "lesson-alpha").fill("0.9")
     part(page, "lesson-run").click()
     expect(page.locator(PLAYER)).to_have_attribute("data-playing", "true")
     expect(page.locator(PLAYER)).to_be_in_viewport()
-    assert batches_shown(page) == batches_traced(fit_fir(points, batch_size=10, trace=True).trace)
+    batches = batches_traced(fit_fir(points, batch_size=12, alpha=0.9, trace=True).trace)
+    assert batches_shown(page) == batches
+    with page.expect_download() as download:
+        part(page, "lesson-animation").click()
+    assert download.value.suggested_filename == "drawing-steps.html"
+
+    page.get_by_role("navigation").get_by_role("link", name="Steps").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("FIR, step by step")
+    wait_until_ready(page)
+    assert batches_shown(page) == batches
+    page.evaluate("localStorage.clear()")  # as for someone who is sent the link
+    page.go_back()
+    expect(part(page, "lesson-m")).to_have_value("12")
+    expect(page.locator(PLAYER)).to_have_attribute("data-step", "map")
+    assert saved_drawing(page).tolist() == points.tolist()
     part(page, "lesson-compare").click()
-    expect(part(page, "data-title")).to_have_text("drawing.csv")
+    expect(part(page, "command")).to_contain_text("--scaling none")
+    expect(part(page, "command")).to_contain_text("--alpha 0.9 --batch-size 12")

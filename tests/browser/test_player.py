@@ -5,7 +5,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from fir_core import fit_fir, simulate
+from fir_core import fit_fdb, fit_fir, simulate
 from harness.serving import SAMPLE_FILES, upload, wait_until_ready
 from tests.browser.playing import (
     PLAYER,
@@ -109,7 +109,10 @@ def test_a_row_can_be_hovered_and_followed_and_a_link_brings_it_all_back(visit):
 def test_the_saved_animation_plays_offline(visit, new_visitor, tmp_path):
     page = visit("steps?data=hbk&step=nonsense&row=900")
     expect(page.locator(PLAYER)).to_have_attribute("data-step", "start")
-    expect(part(page, "followed")).to_have_text("Row 900 is not among the rows shown.")
+    expect(part(page, "followed")).to_have_text("There is no row 900; the table has 75 rows.")
+    part(page, "follow-row").fill("12")
+    page.keyboard.press("Enter")
+    part(page, "player-scrub").fill("6")
     with page.expect_download() as download:
         part(page, "save-animation").click()
     saved = tmp_path / download.value.suggested_filename
@@ -118,16 +121,58 @@ def test_the_saved_animation_plays_offline(visit, new_visitor, tmp_path):
 
     offline = new_visitor(offline=True)
     offline.goto(saved.as_uri())
+    assert [state(offline)[key] for key in ("step", "row")] == ["1-measure", 12]
+    offline.evaluate("location.hash = 'step=2-box'")
+    expect(offline.locator(PLAYER)).to_have_attribute("data-step", "2-box")
     assert batches_shown(offline) == batches_traced(fit_fir(HBK, trace=True).trace)
     assert offline.url.endswith("#step=map")
 
 
 def test_the_page_is_accessible_and_fits(visit):
-    page = visit("steps?data=topgear&step=2-box&row=42")
-    part(page, "show-formula").click()
+    page = visit("steps?data=topgear&step=1-fit&row=42")
+    part(page, "predict").click()
     for theme, width in [("light", 1280), ("dark", 390)]:
         page.emulate_media(color_scheme=theme, reduced_motion="reduce")
         page.set_viewport_size({"width": width, "height": 800})
         expect(page.locator("html")).to_have_attribute("data-bs-theme", theme)
         assert serious_faults(page) == []
         assert not scrolls_sideways(page)
+
+
+def test_a_prediction_is_scored_and_the_formula_has_the_runs_numbers(visit):
+    page = visit("steps?data=hbk&scaling=none&step=1-fit&row=1")
+    trace = fit_fir(HBK, trace=True).trace
+    first, second = trace.runs[0].steps[:2]
+    part(page, "predict").click()
+    for row in (first.added[0] + 1, second.added[0] + 1, 1):
+        part(page, "guess-row").fill(str(row))
+        page.keyboard.press("Enter")
+    part(page, "reveal").click()
+    expect(page.locator(PLAYER)).to_have_attribute("data-step", "1-admit")
+    expect(part(page, "guess")).to_contain_text("1 of your 2 rows got in")
+    expect(part(page, "guess")).to_contain_text(re.compile("Row 1 stays out: .*outside the box"))
+    part(page, "player-scrub").fill("6")
+    expect(part(page, "guess")).to_be_hidden()
+    distance = first.distances(trace.coordinates(HBK[:1]))[0]
+    expect(part(page, "workings")).to_contain_text(f"axis = {float(f'{distance:.3g}'):,g}")
+
+
+def test_the_race_ends_with_each_methods_own_subset(visit):
+    page = visit("steps?data=sim_point_200_5_0.4_10_1")
+    part(page, "other-view").click()
+    table = simulate(200, 5, share=0.4, seed=1)
+    fdb = table.outliers[fit_fdb(table.X, alpha=0.5).subset].sum()
+    expect(part(page, "race-outcome")).to_contain_text(
+        re.compile(f"CPCA 80, .*FDB {fdb}, FIR none")
+    )
+    expect(part(page, "lane-detmcd")).to_have_count(6)
+    part(page, "lane-detmcd").get_by_role("button", name="spatial signs").click()
+    part(page, "race-scrub").fill("0")
+    expect(part(page, "race-detmcd")).to_contain_text("Starts from “spatial signs”")
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    expect(part(page, "race-fir")).to_have_text(
+        "Starts from the deepest few. 10 rows, with no known outlier."
+    )
+    assert serious_faults(page) == []
+    assert not scrolls_sideways(page)

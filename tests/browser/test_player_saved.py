@@ -81,7 +81,6 @@ def test_keys_move_the_player_and_the_pseudocode_follows(page, tmp_path):
         page.keyboard.press(key)
         expect(page.locator(PLAYER)).to_have_attribute("data-step", step)
         expect(part(page, "pseudocode").locator("[aria-current]")).to_have_text(line)
-    part(page, "show-formula").click()
     expect(part(page, "formula")).to_contain_text("OD =")
     part(page, "player-scrub").fill("8")
     expect(part(page, "player-caption")).to_contain_text("The box holds only 9 of the 10 rows")

@@ -127,10 +127,10 @@ def test_a_running_sweep_holds_up_no_fit_and_cancel_stops_it(ask, context, monke
 
     monkeypatch.setattr(runs, "run_batch", endless)
     query = "n=321"
-    answer = ask("sweep", query)["value"]
+    ask("sweep", query)
     assert started.wait(20)
     assert "No run has finished" in ask("csv", query)["error"]
     assert context.load(View({"data": "hbk"}), later()).analysis.fits
     assert not stopped.is_set()
-    assert ask("sweep", query, cancelled=answer["identity"])["value"]["done"] == 0
+    assert ask("sweep", f"{query}&stopped=1")["value"]["done"] == 0
     assert stopped.wait(20)

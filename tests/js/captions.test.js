@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { BEATS, chapterOf, rowCaption } from "../../assets/js/player/captions.js";
+import { absence, BEATS, chapterOf, rowCaption } from "../../assets/js/player/captions.js";
 import { beatOf, guardedStory, plainStory } from "./small-run.js";
 
 const plain = (sentence) => sentence.replace(/\[[a-z-]+\|([^\]]+)\]/g, "$1");
@@ -49,4 +49,16 @@ test("a followed row is told when it got in, or what kept it out", () => {
   assert.match(told(4), /at iteration 1, but the box turns it away\. Its verdict is bad leverage/);
   assert.match(told(5), /takes no part in the search/);
   assert.match(plain(rowCaption(guarded, guarded.runs[1], 0)), /clump.* flagged.* hidden/);
+});
+
+test("a row that is in no picture is told why", () => {
+  const story = { total: 9, leftOut: [2], unjudged: [2, 3] };
+  assert.match(absence(story, 2, false), /left out of the fit/);
+  assert.match(absence(story, 3, true), /not judged/);
+  assert.match(absence(story, 4, true), /not in the sample/);
+  assert.equal(absence(story, 10, false), "There is no row 10; the table has 9 rows.");
+});
+
+test("rows that take no part are not called all the rows", () => {
+  assert.match(BEATS.start.caption(plainStory()), /fits the 5 of the 6 rows/);
 });

@@ -4,8 +4,8 @@ import pytest
 
 from firviz.errors import UserError
 from firviz.lessons import LESSONS
-from firviz.lessons.draw import MOST_POINTS
 from firviz.resources import ASSETS
+from tests.playing import unpack
 
 
 def ask(lesson, **question):
@@ -79,9 +79,41 @@ def test_the_guard_mends_the_clump_but_nothing_mends_the_overlap():
     assert min(ask("failures", case="overlap")["taken"].values()) > 20
 
 
-def test_the_drawn_examples_can_be_run():
-    for points in ask("draw")["examples"].values():
-        assert ask("draw", points=points)["player"]["judged"] == len(points)
+def at_the_last_beat(answer):
+    """Of the known outliers: how many the last subset holds, and how many the map flags."""
+    player = answer["player"]
+    known, kinds = unpack(player["known"]) > 0, unpack(player["final"]["kind"])
+    last = player["runs"][-1]["steps"][-1]["after"]["known"]
+    return last, int((kinds[known] != player["kinds"].index("regular")).sum())
+
+
+def test_each_played_claim_holds_at_the_runs_last_beat():
+    paper, guard, overlap = (ask("failures", case=case) for case in ("paper", "guard", "overlap"))
+    assert at_the_last_beat(paper) == (80, 0)
+    taken, flagged = at_the_last_beat(guard)
+    assert taken == 0 and flagged >= 79
+    assert at_the_last_beat(overlap)[0] == overlap["taken"]["FIR"]
+    claim = f"80 outliers, and flags 0. With the guard it takes in 0, and flags {flagged}."
+    assert claim in LESSONS["failures"].text().takeaway
+    usual, hasty = at_the_last_beat(ask("box")), at_the_last_beat(ask("box", m=60))
+    assert usual == (0, 51)
+    assert f"and lets in {hasty[0]}." in LESSONS["box"].text().takeaway
+
+
+@pytest.mark.parametrize(
+    ("case", "finding"), [("cell", "suspect"), ("row", "unusual"), ("group", "group")]
+)
+def test_the_same_height_is_a_wrong_cell_an_unusual_row_or_a_group(case, finding):
+    found = ask("wrong-cell", case=case)
+    assert found["flagged"]
+    assert found["findings"][: found["changed"]] == [finding] * found["changed"]
+    assert found["findings"].count("suspect") == (case == "cell")
+    assert (found["cell"] or {}).get("column") == ("Height" if case == "cell" else None)
+    assert (
+        f"A height of {found['columns'][0]['values'][0]:g} "
+        in LESSONS["wrong-cell"].text().takeaway
+    )
+    assert ask("wrong-cell", case=case, added=0)["findings"][0] == "regular"
 
 
 @pytest.mark.parametrize(
@@ -92,11 +124,7 @@ def test_the_drawn_examples_can_be_run():
         ("box", {"m": 10**400}, "batch size m must be"),
         ("box", {"alpha": True}, "share α must be"),
         ("failures", {"case": ["paper"]}, "case must be one of"),
-        ("draw", {"points": None}, "from 5 to 1,000 points"),
-        ("draw", {"points": [[1, 1]] * (MOST_POINTS + 1)}, "from 5 to 1,000 points"),
-        ("draw", {"points": [[1, 2, 3]] * 5}, "pair of numbers"),
-        ("draw", {"points": [[1, 1e9]] * 5}, "y must be a number"),
-        ("draw", {"points": [[1, 1]] * 9}, "all the same"),
+        ("wrong-cell", {"added": -1}, "height to add must be"),
     ],
 )
 def test_a_bad_question_gets_a_plain_refusal(lesson, question, message):

@@ -39,7 +39,8 @@ export function start(lab, signal) {
       });
     } catch (error) {
       if (error.name === "AbortError") return;
-      toasts.error(error.message);
+      pictured = null;
+      toasts.error(error.message, { "Try again": showPictures });
     }
     pictures.ariaBusy = null;
   }

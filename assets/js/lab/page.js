@@ -8,7 +8,6 @@ import { AGAIN, poll, Unreachable } from "../shell/poll.js";
 import * as chosen from "./chosen.js";
 import { showError, showSweep } from "./sweep.js";
 
-let cancelled = null; // the identity of the sweep that the visitor stopped
 let focused = null; // finds the control that had the page built anew
 
 function toggleMethod(button) {
@@ -26,20 +25,19 @@ export function start(root, signal) {
   const lab = find(".lab", root);
   const isLeaving = link.watchForRebuild();
   const showChosen = chosen.start(lab, signal);
-  let current = null; // the identity of the sweep on show
+  let stopped = null; // the identity of the sweep that the link's `stopped` is about, once it is known
   let asking = false;
   let outdated = false; // whether the question has changed since it was last asked
 
   async function ask() {
     if (isLeaving()) return;
     outdated = false;
-    const { value: sweep, error } = await api.ask("lab/sweep", { cancelled }).catch((error) => ({ error }));
+    const { value: sweep, error } = await api.ask("lab/sweep").catch((error) => ({ error }));
     if (error instanceof Unreachable) throw error;
-    if (error && !outdated) return showError(lab, error.message);
+    if (error && !outdated) return showError(lab, error.message, follow);
     if (!sweep || outdated || isLeaving()) return AGAIN;
-    current = sweep.identity;
-    if (cancelled !== current) cancelled = null;
-    const state = sweep.done === sweep.total ? "done" : cancelled ? "cancelled" : "running";
+    if (link.get("stopped") && (stopped ??= sweep.identity) !== sweep.identity) link.update({ stopped: null }, { quiet: true });
+    const state = sweep.done === sweep.total ? "done" : link.get("stopped") ? "cancelled" : "running";
     showSweep(lab, sweep, state);
     showChosen(sweep.chosen);
     if (state === "running") return AGAIN;
@@ -59,8 +57,11 @@ export function start(root, signal) {
   }, signal);
   onActions(root, {
     "lab-cancel"(button) {
-      cancelled = cancelled ? null : current;
-      button.firstChild.textContent = cancelled ? "Resume" : "Cancel";
+      // It is about the link as it now stands, which may be ahead of the sweep on show.
+      const stops = button.firstChild.textContent === "Cancel";
+      stopped = null;
+      link.update({ stopped: stops ? 1 : null }, { quiet: true });
+      button.firstChild.textContent = stops ? "Resume" : "Cancel";
       follow();
     },
     "lab-download": downloadRuns,
@@ -68,7 +69,7 @@ export function start(root, signal) {
   });
   on(root, "change", "#lab-sweep", ({ value }) => {
     focused = "#lab-sweep";
-    link.update({ sweep: value, values: null, at: null }, { rebuild: true });
+    link.update({ sweep: value, values: null, at: null, stopped: null }, { rebuild: true });
   });
   on(root, "click", ".lab-preset a", (preset) => {
     focused = `.lab-preset a[href="${CSS.escape(preset.getAttribute("href"))}"]`;

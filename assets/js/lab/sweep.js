@@ -55,8 +55,9 @@ export function showSweep(lab, sweep, state) {
   find(".lab-results", lab).inert = false;
 }
 
-export function showError(lab, message) {
-  setText(part(lab, "error"), message);
+/** Without `retry`, the page keeps trying by itself. */
+export function showError(lab, message, retry = null) {
+  part(lab, "error").replaceChildren(`${message} `, retry ? el("button.as-link", { onclick: retry }, "Try again") : "");
   lab.dataset.run = "refused";
   find(".lab-results", lab).inert = true;
 }

@@ -38,15 +38,15 @@ export class Lesson {
 
   /** Asks the server to refit. One question is out at a time; of those that queue up, only the last
    * is sent. If that fails, `undo` puts the controls back to what the picture still shows. */
-  async ask(question, onAnswer, undo = () => {}) {
-    this.#waiting = { question, onAnswer, undo };
+  async ask(question, onAnswer, undo = () => {}, route = "lesson") {
+    this.#waiting = { question, onAnswer, undo, route };
     if (this.#busy) return;
     this.#busy = this.host.ariaBusy = true;
     while (this.#waiting) {
       const next = this.#waiting;
       this.#waiting = null;
       const request = { lesson: this.name, ...next.question };
-      const answer = await call("lesson", request, { signal: this.signal }).catch((error) => error);
+      const answer = await call(next.route, request, { signal: this.signal }).catch((error) => error);
       if (this.signal.aborted) return;
       if (!(answer instanceof Error)) {
         toasts.close("lesson");

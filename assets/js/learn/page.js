@@ -9,11 +9,13 @@ import { Lesson } from "./lesson.js";
 import { masking } from "./masking.js";
 import { oneBadRow } from "./one-bad-row.js";
 import { fourKinds } from "./outlier-map.js";
+import { wrongCell } from "./wrong-cell.js";
 
 /** A picture makes its elements from the server's first answer.
  * @type {Record<string, (lesson: Lesson, answer: any) => Element[]>} */
 const PICTURES = {
-  "one-bad-row": oneBadRow, masking, depth, growing, box, "outlier-map": fourKinds, failures, draw,
+  "one-bad-row": oneBadRow, masking, depth, growing, box, "outlier-map": fourKinds, failures,
+  "wrong-cell": wrongCell, draw,
 };
 
 export function start(root, signal) {

@@ -7,8 +7,8 @@ import { boxMark } from "./story.js";
 const rows = (number) => counted(number, "row");
 const verb = (number, one, many) => (number === 1 ? one : many);
 
-const start = ({ fitted, classical: { beyond } }) =>
-  `Classical PCA fits all ${rows(fitted)}, so any outlier pulls on [classical|its ellipse] and may hide inside it; ` +
+const start = ({ fitted, judged, classical: { beyond } }) =>
+  `Classical PCA fits ${fitted < judged ? `the ${whole(fitted)} of the ${rows(judged)} that are no copies and have no gaps` : `all ${rows(fitted)}`}, so any outlier pulls on [classical|its ellipse] and may hide inside it; ` +
   `${beyond ? `${whole(beyond)} ${verb(beyond, "lies", "lie")}` : "none lies"} past its limit here. ` +
   "FIR starts instead from the deepest rows and grows outwards.";
 
@@ -145,6 +145,14 @@ function admission(run, row) {
     return `It never gets in: it is near enough at iteration ${whole(barred.iteration)}, but the box turns it away.`;
   const boxed = last.place[row] > last.inside ? ", and it is outside the box" : "";
   return `It never gets in: at the last iteration its distance is ${short(last.distance[row])} against a cut of ${short(last.cut)}${boxed}.`;
+}
+
+/** Why the row with this number is in no picture. */
+export function absence({ total, leftOut, unjudged }, number, sampled) {
+  if (!(Number.isInteger(number) && number >= 1 && number <= total)) return `There is no row ${number}; the table has ${rows(total)}.`;
+  if (leftOut.includes(number)) return `Row ${number} was left out of the fit, so it takes no part in the run.`;
+  if (unjudged.includes(number) || !sampled) return `Row ${number} is not judged: it has too many gaps, or belongs to another fit.`;
+  return `Row ${number} is not in the sample on show. A link to Steps with this row brings it in.`;
 }
 
 /** What becomes of one row in a run. */

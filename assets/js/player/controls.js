@@ -14,11 +14,17 @@ const ICONS = {
   expand: "M4 9V4h5M20 9V4h-5M4 15v5h5M20 15v5h-5",
 };
 
-function roundButton(name, label, key, onclick) {
+export function roundButton(name, label, key, onclick) {
   const picture = { viewBox: "0 0 24 24", class: "fp-icon", "aria-hidden": "true" };
   const words = { "aria-label": label, title: `${label} (${key})`, "data-test": `player-${name}` };
   const icon = svg("svg", picture, svg("path", { d: ICONS[name] }));
   return el("button.fp-round", { type: "button", ...words, onclick }, icon);
+}
+
+export function showPlaying(button, playing, key) {
+  const label = playing ? "Pause" : "Play";
+  Object.assign(button, { ariaLabel: label, title: `${label} (${key})` });
+  button.querySelector("path").setAttribute("d", playing ? ICONS.pause : ICONS.play);
 }
 
 /** Choices are [value, text]; `onPick` is given the value as text. */
@@ -77,9 +83,7 @@ export class Controls {
     this.slider.setAttribute("aria-valuetext", title);
     this.timeline.style.setProperty("--done", index / this.slider.max);
     this.speed.value = speed;
-    const label = playing ? "Pause" : "Play";
-    Object.assign(this.play, { ariaLabel: label, title: `${label} (Space)` });
-    this.play.querySelector("path").setAttribute("d", playing ? ICONS.pause : ICONS.play);
+    showPlaying(this.play, playing, "Space");
   }
 
   /** While the player is in sight, keys work from anywhere, except in a control that has its own use for them. */

@@ -1,7 +1,7 @@
 /* The panel that follows one row: its depth, its place in each queue, and its verdict. */
 import { el } from "../dom.js";
 import { short, whole } from "../wording.js";
-import { rowCaption } from "./captions.js";
+import { absence, rowCaption } from "./captions.js";
 import { colouredWords, markIcon } from "./legend.js";
 import { MARKS } from "./marks.js";
 import { boxMark, rowName } from "./story.js";
@@ -47,7 +47,7 @@ export class Follower {
       const text =
         number === null
           ? "Or click any point, to see when it got in or what kept it out."
-          : `Row ${number} is not among the rows shown.`;
+          : absence(story, number, story.rows.length < story.judged);
       return this.body.replaceChildren(el("p.fp-hint", {}, text));
     }
     const caption = colouredWords(rowCaption(story, beat.run, row));

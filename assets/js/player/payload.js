@@ -62,6 +62,9 @@
 
 /**
  * @typedef {object} Payload
+ * @property {number} total The table's rows.
+ * @property {Int32Array} leftOut The numbers of the rows that the user left out.
+ * @property {Int32Array} unjudged Of those, and of any others that have no verdict.
  * @property {number} judged
  * @property {number} fitted
  * @property {number} rank

@@ -6,6 +6,7 @@ import { Follower } from "./follower.js";
 import { clamp } from "./geometry.js";
 import { Narrator } from "./narrator.js";
 import { Plane } from "./plane.js";
+import { Predictor } from "./predictor.js";
 import { Pseudocode } from "./pseudocode.js";
 import { dataScene } from "./scenes/data.js";
 import { scoresScene } from "./scenes/scores.js";
@@ -32,6 +33,7 @@ export class Player {
   narrator = new Narrator();
   pseudocode = new Pseudocode();
   follower = new Follower((number) => this.follow(number));
+  predictor = new Predictor(this);
   pickers = el("span.fp-pickers");
   #hovered = null;
   #timer = 0;
@@ -45,8 +47,9 @@ export class Player {
     this.views[0].head.append(this.pickers);
     this.controls = new Controls(this, signal);
     const { speech, legend, tally, notes } = this.narrator;
+    this.narrator.heading.append(this.predictor.opener);
     const views = el("div.fp-views", {}, this.views.map((view) => view.element));
-    const main = el("div.fp-main", {}, speech, views, legend, this.controls.element);
+    const main = el("div.fp-main", {}, speech, this.predictor.element, views, legend, this.controls.element);
     const side = el("div.fp-side", {}, tally, this.pseudocode.element, this.controls.keys);
     const stage = el("div.fp-stage.fp-with-side", {}, main, side, this.pseudocode.formula);
     this.element = el("div.fp", { "data-test": "player" }, stage, this.follower.element, notes);
@@ -96,17 +99,17 @@ export class Player {
   toggle() {
     this.playing = !this.playing;
     if (this.playing) this.#showBeat((this.index + 1) % this.story.beats.length);
-    else this.#update();
+    else this.refresh();
   }
 
   setSpeed(speed) {
     this.speed = speed;
-    this.#update();
+    this.refresh();
   }
 
   follow(number) {
     this.followed = number;
-    this.#update();
+    this.refresh();
   }
 
   #watchPointer(view) {
@@ -119,7 +122,9 @@ export class Player {
     view.canvas.addEventListener("pointermove", (event) => hover(view.rowAt(event)));
     view.canvas.addEventListener("pointerleave", () => hover(null));
     view.canvas.addEventListener("click", (event) => {
-      const number = this.story.rows[view.rowAt(event)] ?? null;
+      const row = view.rowAt(event);
+      if (this.predictor.isAsking) return void (row === null || this.predictor.toggle(row));
+      const number = this.story.rows[row] ?? null;
       this.follow(number === this.followed ? null : number);
     });
     return view;
@@ -145,7 +150,7 @@ export class Player {
     [dataScene, scoresScene, sortedScene].forEach((compose, view) =>
       views[view].show((size, time) => compose(moment, size, time), { glide, lasts }),
     );
-    this.#update();
+    this.refresh();
   }
 
   #beatDuration() {
@@ -156,12 +161,13 @@ export class Player {
   }
 
   /** Brings everything but the scenes up to date, and sets the clock for the next beat. */
-  #update() {
+  refresh() {
     const { moment, playing } = this;
     const { name, line } = BEATS[moment.beat.kind];
     this.narrator.show(moment, playing);
     this.controls.show(`${chapterOf(moment.beat)}: ${name}`);
-    this.pseudocode.show(line);
+    this.pseudocode.show(line, moment, this.story.rows.indexOf(this.followed));
+    this.predictor.show(moment, playing);
     this.follower.show(moment, this.followed);
     this.#highlight();
     Object.assign(this.element.dataset, { step: moment.beat.id, playing });
@@ -173,6 +179,7 @@ export class Player {
   #highlight() {
     const rows = [...new Set([this.story.rows.indexOf(this.followed), this.#hovered ?? -1])];
     const highlights = rows.filter((row) => row >= 0).map((row) => ({ row, text: rowName(this.story, row) }));
-    for (const view of this.views) view.highlight(highlights);
+    const guesses = this.predictor.marked.map((row) => ({ row, text: rows.includes(row) ? "" : String(this.story.rows[row]) }));
+    for (const view of this.views) view.highlight([...guesses, ...highlights]);
   }
 }

@@ -96,7 +96,8 @@ export function start() {
   on(document, "click", "a[data-link], a[data-page]", (anchor, event) => {
     if (event.ctrlKey || event.metaKey || event.shiftKey || event.button) return;
     event.preventDefault();
-    go(anchor.dataset.link === "shared" ? `${anchor.pathname}?${spell(shared())}` : anchor.href);
+    const own = Object.fromEntries(new URLSearchParams(anchor.search));
+    go(anchor.dataset.link === "shared" ? `${anchor.pathname}?${spell({ ...shared(), ...own })}` : anchor.href);
   });
   refresh();
 }

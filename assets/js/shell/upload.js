@@ -75,7 +75,8 @@ function usualPage(as) {
 }
 
 /** `as` is "table", "against" for new rows to judge, or "annotations". Gives true once the page moves on. */
-async function send(blob, name, as = "table", { page = usualPage(as), keys = "" } = {}) {
+async function send(blob, name, as = "table") {
+  let page = usualPage(as);
   toasts.close("message");
   toasts.close("others");
   if (blob.size > config.maxBytes) {
@@ -96,7 +97,7 @@ async function send(blob, name, as = "table", { page = usualPage(as), keys = "" 
 
   // A saved analysis brings its own fit.
   if (awaitsRows() && new URLSearchParams(stored.query).has("review")) as = "table";
-  let query = as === "table" ? stored.query + keys : `${new URLSearchParams({ ...fitted, [as]: stored.data })}`;
+  let query = as === "table" ? stored.query : `${new URLSearchParams({ ...fitted, [as]: stored.data })}`;
   if (stored.isModel) [query, page] = [await modelQuery(stored), "findings"];
   const open = (page) => {
     onTrial.delete(stored.data);
@@ -120,11 +121,23 @@ async function send(blob, name, as = "table", { page = usualPage(as), keys = "" 
   return false;
 }
 
+/** Stores a table and stays on the page. Gives its id, if it can be fitted with these keys of a link. */
+export async function keepText(text, name, keys) {
+  const stored = await transfer(new Blob([text]), name).catch((error) => void toasts.error(error.message));
+  if (!stored) return null;
+  onTrial.add(stored.data);
+  const verdict = await api.attempt("check", { query: `${stored.query}&${new URLSearchParams(keys)}` });
+  if (verdict && !verdict.unusable) return onTrial.delete(stored.data) && stored.data;
+  if (verdict) toasts.error(verdict.unusable);
+  discard(stored.data);
+  return null;
+}
+
 /** For a button: it sends once, and again only if the page did not move on. */
-export async function sendText(button, text, name, destination = undefined) {
+export async function sendText(button, text, name) {
   if (button.ariaDisabled) return;
   button.ariaDisabled = "true";
-  if (!(await send(new Blob([text]), name, "table", destination))) button.ariaDisabled = null;
+  if (!(await send(new Blob([text]), name, "table"))) button.ariaDisabled = null;
 }
 
 function offerPicker() {

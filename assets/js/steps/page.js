@@ -1,35 +1,33 @@
-/* The Steps page: fetches the run for the link, and keeps the player's place in the link. */
-import { download, el, find, onActions } from "../dom.js";
+/* The Steps page: fetches FIR's run or the race for the link, and keeps its place in the link. */
+import { el, find, onActions } from "../dom.js";
 import { Player } from "../player/player.js";
+import { Race } from "../race/race.js";
 import * as selection from "../review/selection.js";
 import { attempt } from "../shell/api.js";
 import * as link from "../shell/link.js";
 import { isStale, onReady } from "../shell/status.js";
-import * as toasts from "../shell/toasts.js";
+import { copyLink, saveAnimation, writePlace } from "./sharing.js";
 
 function remember(place) {
   // While the link is ahead of the page, the place belongs to a run that is on its way out.
-  if (link.page() !== "steps" || isStale()) return;
-  const isInLink = ([key, value]) => link.get(key) === (value && String(value));
-  if (Object.entries(place).every(isInLink)) return;
-  try {
-    link.update(place, { quiet: true });
-  } catch {
-    // Safari refuses more than a few changes a second; the next move will catch up.
-  }
+  if (link.page() === "steps" && !isStale()) writePlace(place);
 }
+
+/** Whoever cancels the wait for a slow method gets the race of the others. */
+const fetchRace = async () => (await attempt("race")) ?? attempt("race", { hurried: true });
 
 export function start(root, signal) {
   if (selection.only() && !link.get("row")) link.update({ row: selection.only() }, { quiet: true });
   const host = find(".steps-player", root);
   if (!host) return; // a saved model has no run
-  const player = new Player(signal, remember);
+  const isRace = "race" in host.dataset;
+  const player = isRace ? new Race(signal, remember) : new Player(signal, remember);
   let latest = 0;
 
   async function load() {
     const turn = ++latest;
     host.ariaBusy = "true";
-    const payload = await attempt("steps");
+    const payload = await (isRace ? fetchRace() : attempt("steps"));
     if (turn !== latest || signal.aborted) return;
     host.ariaBusy = "false";
     if (!payload) {
@@ -42,23 +40,10 @@ export function start(root, signal) {
     player.load(payload, player.playing ? player.place() : linked);
   }
 
-  const catchUpLink = () => player.story && remember(player.place());
-  onActions(root, {
-    async "copy-step"() {
-      catchUpLink();
-      try {
-        await navigator.clipboard.writeText(location.href);
-        toasts.say("Copied a link to this step.");
-      } catch {
-        // Only secure pages get the clipboard.
-        toasts.say("The address bar holds the link to this step; copy it from there.");
-      }
-    },
-    async "save-animation"() {
-      catchUpLink();
-      const file = await attempt("animation");
-      if (file) download(file.name, file.html, "text/html");
-    },
-  });
+  const fromHere = (action) => () => {
+    if (player.element.isConnected) remember(player.place());
+    action();
+  };
+  onActions(root, { "copy-step": fromHere(copyLink), "save-animation": fromHere(saveAnimation) });
   onReady(load, signal);
 }

@@ -15,7 +15,7 @@ CURVE_MARKS = {
     "fir_guard": replace(method_mark("fir"), label="FIR with guard"),
 }
 _DASHES = {"floor": "dot", "fir_paper": "dash"}
-_MARGIN = 0.04
+_MARGIN, _TICK_ROOM = 0.04, 0.15  # of the axis
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def curves_figure(
     margin = _MARGIN * (ends[1] - ends[0]) or 0.1
     x_axis = _axis(x, range=[ends[0] - margin, ends[1] + margin])
     if x.log:
-        x_axis.update(tickvals=list(ticks), tickangle=0, ticklabeloverflow="allow")
+        x_axis.update(tickvals=_with_room(ticks), tickangle=0, ticklabeloverflow="allow")
     y_axis = _axis(y, rangemode="tozero", showticklabels=bool(drawn))
     if y.log and drawn:
         y_axis.update(_log_ticks([point for curve in drawn for point in curve.points]))
@@ -73,6 +73,15 @@ def _axis(scale: SweptAxis, **options: Any) -> dict[str, Any]:
         ticklabelstandoff=4,  # marks that lie on an axis would touch the numbers
         **options,
     )
+
+
+def _with_room(ticks: Sequence[float]) -> list[float]:
+    """Those whose labels do not run together on a log axis, even in a small panel."""
+    kept, least = [min(ticks)], (max(ticks) / min(ticks)) ** _TICK_ROOM
+    for tick in sorted(ticks):
+        if tick > kept[-1] * least ** max(1, len(f"{tick:,g}") / 3):
+            kept.append(tick)
+    return kept
 
 
 def _log_ticks(points: Sequence[Point]) -> dict[str, Any]:

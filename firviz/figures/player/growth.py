@@ -60,7 +60,7 @@ def describe_run(
     deepest_first = np.lexsort((joined[run.rows] != 0, -run.depth))
     depth_rank[run.rows[deepest_first]] = np.arange(1, len(run.rows) + 1)
     iterations, steps = len(run.steps) - 1, []
-    for iteration in _chosen_iterations(iterations, most_iterations):
+    for iteration in chosen_iterations(iterations, most_iterations):
         steps.append(_describe_iteration(run, iteration, joined, search))
         on_iteration()
     return {
@@ -76,7 +76,7 @@ def describe_run(
     }
 
 
-def _chosen_iterations(count: int, most: int) -> list[int]:
+def chosen_iterations(count: int, most: int) -> list[int]:
     """All of them; or the first few, where most happens, and then even strides to the last."""
     if count <= most:
         return list(range(1, count + 1))

@@ -47,6 +47,9 @@ def player_payload(
     space, space_notes = data_space(analysis, search)
     labels = [label[:_LONGEST_NAME] for label in analysis.labels(shown)]
     return {
+        "total": len(prepared.values),
+        "leftOut": pack(np.array(analysis.settings.leave_out, dtype=np.intp)),
+        "unjudged": pack(np.flatnonzero(~prepared.judged)[:MOST_ROWS] + 1),
         "judged": len(judged),
         "fitted": fit.model.bulk.n,
         "rank": fit.model.bulk.rank,

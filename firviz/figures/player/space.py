@@ -29,11 +29,14 @@ def data_space(analysis: Analysis, search: SearchPoints) -> tuple[Record, list[s
     if count <= 2:
         return {"series": series, "plane": list(range(count))}, []
 
-    notes = ["In data space, PC 1 and PC 2 are the classical components."]
+    stem = "PC"
+    while {f"{stem} 1", f"{stem} 2"} & set(names):  # a link names a coordinate
+        stem = "Classical PC" if stem == "PC" else f"{stem}′"
+    notes = [f"In data space, {stem} 1 and {stem} 2 are the classical components."]
     if offered < count:
         notes.append(f"It offers {offered} of the {count:,} columns.")
     leading = search.points[search.shown, :2].T
-    components = [_coordinate(f"PC {j + 1}", scores) for j, scores in enumerate(leading)]
+    components = [_coordinate(f"{stem} {j + 1}", scores) for j, scores in enumerate(leading)]
     flagged = analysis.fit("fir").result.flagged[search.shown]
     pair = _most_telling_pair(table, flagged) if count <= _FEW_COLUMNS else None
     plane = [len(components) + j for j in pair] if pair else [0, 1]

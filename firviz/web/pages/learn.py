@@ -1,11 +1,13 @@
 """Learn: one lesson at a time, each with a live picture."""
 
+from contextlib import suppress
+
 from dash import Dash, html
 
 from firviz.errors import UserError
 from firviz.figures.player import Record
-from firviz.lessons import LESSONS
-from firviz.web.api import Body, field, json_route
+from firviz.lessons import LESSONS, draw
+from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.view import SHARED_KEYS, View
 from firviz.web.widgets import data, icon, link
@@ -25,9 +27,9 @@ def layout(context: Context, view: View) -> html.Div:
         for number, name in enumerate(order, 1)
     ]
     following = order[order.index(lesson.id) + 1 :]
-    onward = link(
-        [f"Next: {LESSONS[following[0]].name}" if following else "Steps", icon("arrow-right")],
-        links[following[0]] if following else shared.link("steps"),
+    onward = following and link(
+        [f"Next: {LESSONS[following[0]].name}", icon("arrow-right")],
+        links[following[0]],
         className="btn btn-primary",
         **data(test="next-lesson"),
     )
@@ -43,7 +45,7 @@ def layout(context: Context, view: View) -> html.Div:
             html.Div(
                 id="lesson-picture", **data(aria_busy="true", test="lesson", lesson=lesson.id)
             ),
-            html.Div([takeaway, onward], className="fl-closing"),
+            html.Div([takeaway, onward or None], className="fl-closing"),
         ],
         className="fl" if lesson.wide else "fl fl-beside",
     )
@@ -55,4 +57,14 @@ def register(app: Dash, context: Context) -> None:
         lesson = LESSONS.get(field(body, "lesson", str))
         if lesson is None:
             raise UserError("There is no such lesson.")
-        return lesson.answer(body)
+        linked = _linked_drawing(context, View.of(body)) if lesson is draw.LESSON else {}
+        return lesson.answer(body) | linked
+
+
+def _linked_drawing(context: Context, view: View) -> Record:
+    """The plane is of use even where the link's table is gone."""
+    with suppress(UserError):
+        if context.source(view.data).file_name == draw.FILE_NAME:
+            analysis = context.load(view, soon()).analysis
+            return draw.as_drawing(analysis.fitted_table, analysis.settings)
+    return {}

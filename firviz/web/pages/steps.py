@@ -1,14 +1,16 @@
-"""Steps: the player, on the run of FIR that gave the verdicts."""
+"""Steps: the player, on the run of FIR that gave the verdicts; or the race of all methods."""
 
 from functools import partial
 from pathlib import PurePath
 
 from dash import Dash, html
 
+from fir_core.methods.table import METHODS
 from firviz.analysis.stages import Stage
 from firviz.export.animation import animation_html
 from firviz.figures.player import Record, player_payload
 from firviz.figures.player.payload import MOST_ROWS
+from firviz.figures.player.race import race_payload
 from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.form import control
@@ -31,19 +33,32 @@ def layout(context: Context, view: View) -> html.Div:
     controls = [
         control(name, loaded.analysis, hint=False) for name in ("batch_size", "alpha", "guard")
     ]
-    sharing = [
-        button("Copy link", "link-45deg", action="copy-step", test="copy-step"),
-        button("Save animation", "download", action="save-animation", test="save-animation"),
-    ]
+    is_race = view.choice("show", "fir", ("fir", "race")) == "race"
+    sharing = [button("Copy link", "link-45deg", action="copy-step", test="copy-step")]
+    if not is_race:
+        sharing += [
+            button("Save animation", "download", action="save-animation", test="save-animation")
+        ]
+    other = html.A(
+        [icon("play" if is_race else "flag"), "FIR alone" if is_race else "Race"],
+        href="steps" if is_race else "steps?show=race",
+        className="btn btn-quiet",
+        **data(link="shared", test="other-view"),
+    )
+    title = html.H1("The race" if is_race else "FIR, step by step")
     bar = [
-        html.H1("FIR, step by step"),
+        html.Div([title, other], className="steps-title"),
         html.Div([stratum_choice(loaded), *controls], className="steps-settings"),
         html.Div(sharing, className="steps-sharing"),
     ]
     return html.Div(
         [
             html.Div(bar, className="steps-bar"),
-            html.Div(className="steps-player result", **data(aria_busy="true")),
+            html.Div(
+                className="steps-player result",
+                **data(aria_busy="true"),
+                **data(race="1") if is_race else {},
+            ),
         ],
         className="steps",
     )
@@ -54,12 +69,36 @@ def register(app: Dash, context: Context) -> None:
     def steps(body: Body) -> Record:
         return _payload(context, _load(context, body), body)
 
+    @json_route(app, "race")
+    def race(body: Body) -> Record | None:
+        """With `hurried`, of the methods that are done."""
+        wanted = () if body.get("hurried") else METHODS
+        loaded = context.load(View.of(body).changed(against=None), soon(), wanted)
+        if waiting := loaded.runner.waiting:
+            if not body.get("cancel"):
+                raise waiting
+            context.jobs.cancel(waiting.job)
+            return None
+        analysis, key = loaded.analysis, (loaded.key, "race", *loaded.analysis.fits)
+        known, cells = _known_outliers(loaded), analysis.fitted_table.n_cells
+        stage = Stage(
+            "export",
+            "Preparing the race",
+            loaded.source,
+            key,
+            lambda _: race_payload(analysis, known),
+            cells,
+        )
+        return run_or_cancel(context.jobs, loaded.runner.job(stage), body)
+
     @json_route(app, "animation")
     def animation(body: Body) -> dict[str, str]:
         loaded = _load(context, body)
         return {
             "name": f"{PurePath(loaded.source.file_name).stem}-steps.html",
-            "html": animation_html(_payload(context, loaded, body), loaded.source.title),
+            "html": animation_html(
+                _payload(context, loaded, body), loaded.source.title, loaded.view.params
+            ),
         }
 
 
@@ -68,11 +107,15 @@ def _load(context: Context, body: Body) -> Loaded:
     return context.load(View.of(body).changed(against=None), soon())
 
 
-def _payload(context: Context, loaded: Loaded, body: Body) -> Record:
-    source, analysis = loaded.source, loaded.analysis
-    # A sample that is read in another way has other rows than those known to be outliers.
+def _known_outliers(loaded: Loaded) -> tuple[int, ...]:
+    """A sample that is read in another way has other rows than those known to be outliers."""
+    source = loaded.source
     renumbered = source.sample is not None and loaded.answer.pipeline.reading != source.reading
-    known = () if renumbered else source.known_outliers()
+    return () if renumbered else source.known_outliers()
+
+
+def _payload(context: Context, loaded: Loaded, body: Body) -> Record:
+    source, analysis, known = loaded.source, loaded.analysis, _known_outliers(loaded)
     # Of a long table the player shows a sample, which must hold the row that is followed.
     followed = loaded.view.integer("row", 0, 0) if analysis.table.n_rows > MOST_ROWS else 0
     stage = Stage(

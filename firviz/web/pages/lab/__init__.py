@@ -17,11 +17,10 @@ __all__ = ["layout", "register"]
 def register(app: Dash, context: Context) -> None:
     @json_route(app, "lab/sweep")
     def sweep_so_far(body: Body) -> object:
-        """`cancelled` is the identity of the sweep that the visitor has stopped, if any."""
         view = View.of(body)
         sweep = read_sweep(view)
         display = read_display(view, sweep)
-        if body.get("cancelled") == answers.identity(sweep):
+        if view.switch("stopped", False):
             results = runs.cancel(context, sweep)
         else:
             results = runs.advance(context, sweep, soon())

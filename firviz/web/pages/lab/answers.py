@@ -27,7 +27,7 @@ def describe_sweep(sweep: Sweep, display: CurveView, results: Results) -> dict[s
         "values": ", ".join(f"{value:g}" for value in sweep.values),
         "done": len(results),
         "total": len(sweep.trials),
-        "finding": _finding(sweep, results),
+        "finding": _finding(sweep, results) + _on_distance(sweep),
         "hidden": display.hidden,
         "plots": [
             {
@@ -73,6 +73,11 @@ def _finding(sweep: Sweep, results: Results) -> str:
     return f"Subsets free of outliers, in {tables}: {counts}."
 
 
+def _on_distance(sweep: Sweep) -> str:
+    is_ignored = sweep.quantity == "distance" and sweep.setup.kind == "radial"
+    return " Radial outliers ignore r, so every value gives the same tables." * is_ignored
+
+
 def _table(sweep: Sweep, measure: str, results: Results) -> dict[str, Any]:
     about = MEASURES[measure]
     methods = [method for method in METHODS if about.has_floor or method != "floor"]
@@ -94,6 +99,12 @@ def _chosen(sweep: Sweep, display: CurveView, results: Results) -> dict[str, Any
     spelled = [f" ({MEASURES[display.measure].spell(value)})" for value in found.tolist()]
     spelled += [""] * (sweep.runs - len(spelled))
     view = analysis_view(setup, display.seed, display.method)
+    method = core_method(display.method)[0]
+    steps = (
+        view.changed(show="race", of=method)
+        if method in ("cpca", "detmcd", "fdb") and display.method != "floor"
+        else view
+    )
     distance = "" if setup.kind == "radial" else f" at r = {setup.distance:g}"
     return {
         "key": repr((setup, display.seed)),
@@ -107,7 +118,7 @@ def _chosen(sweep: Sweep, display: CurveView, results: Results) -> dict[str, Any
             "by": _select(LABELS, display.method),
             "run": _select({str(k): f"{k}{s}" for k, s in enumerate(spelled, 1)}, display.seed),
         },
-        "links": {page: view.link(page) for page in ("steps", "compare")},
+        "links": {"steps": steps.link("steps"), "compare": view.link("compare")},
     }
 
 

@@ -104,7 +104,7 @@ def _controls(view: View) -> html.Section:
 def _number_setting(view: View, name: str) -> html.Label:
     field, default = choices.FIELDS[name], getattr(choices.DEFAULT_SETUP, name)
     value = _number(view, field.key, default)
-    blank = {"required": True} if default else {"placeholder": "automatic"}
+    blank = {"required": True} if default else {"placeholder": "auto"}
     box = number_box(
         value if default else value or None,
         *(field.low, field.high),

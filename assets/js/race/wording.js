@@ -1,0 +1,41 @@
+/* What the race says of a lane, and of its end. */
+import { counted, whole } from "../wording.js";
+
+/** A lane that has ended keeps its last state. */
+export const stateAt = (lane, moment) => lane.states[Math.min(moment, lane.states.length - 1)];
+
+const outliers = ({ areKnown }, count) => counted(count, areKnown ? "known outlier" : "flagged row");
+
+const HOW = {
+  cpca: () => "Takes every row at once.",
+  fdb: () => "Cuts once, by depth.",
+  detmcd: ({ name, length }, step) =>
+    step === 1 ? `Starts from “${name}”.` : `${step > length ? "Done after" : "After"} ${counted(Math.min(step, length) - 1, "C-step")} from “${name}”.`,
+  fir: ({ length, restart }, step) => {
+    if (step >= length) return restart ? "Done, in a second run without the clump." : `Done after ${counted(length - 1, "iteration")}.`;
+    if (step === 1 || step === restart) return step === 1 ? "Starts from the deepest few." : "The guard starts it again.";
+    return `Grows, a batch at a time${restart && step > restart ? ", without the clump" : ""}.`;
+  },
+};
+
+export function laneCaption(race, lane, moment) {
+  const { size, known } = stateAt(lane, moment);
+  const holds = known ? `[outside|${outliers(race, known)}]` : `[member|no ${race.areKnown ? "known outlier" : "flagged row"}]`;
+  const how = HOW[lane.method]?.(lane, race.moments[moment]) ?? "";
+  return `${how} ${counted(size, "row")}, with ${holds}.`.trim();
+}
+
+export function admission({ first, states }) {
+  if (!first) return "none";
+  return states.at(-1).known ? `from step ${whole(first)}` : `at step ${whole(first)}, then shed`;
+}
+
+export function outcome(race) {
+  if (!race.knownCount) return "No row is flagged by every robust method, so the race has no outliers to keep out.";
+  const ends = race.lanes
+    .filter((lane) => lane.isResult)
+    .map(({ method, states }) => [race.methods[method], states.at(-1).known])
+    .map(([name, known]) => `${name} [${known ? "outside" : "member"}|${known ? whole(known) : "none"}]`);
+  const which = race.areKnown ? outliers(race, race.knownCount) : `${counted(race.knownCount, "row")} that every robust method flags`;
+  return `Of the ${which}, the subsets end with: ${ends.join(", ")}.`;
+}
