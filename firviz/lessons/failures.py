@@ -59,7 +59,8 @@ def text() -> Prose:
         "starts again without it.",
         task="Play each of the three cases, and keep an eye on the count of known outliers.",
         takeaway=f"The paper's FIR takes in {paper['taken']['FIR']} of the {paper['outliers']} "
-        f"outliers, and flags {paper['flagged']}. With the guard it takes in {guard['taken']['FIR']}, "
+        f"outliers, and flags {paper['flagged']}. With the guard it takes in "
+        f"{guard['taken']['FIR']}, "
         f"and flags {guard['flagged']}. When the outliers overlap the "
         f"data, the best of the three methods still takes in {min(overlap['taken'].values())}: "
         "no method can part rows that look alike.",

@@ -99,7 +99,7 @@ class Checked:
         if unjudged := self.tally.count("not judged"):
             notes.append(f"{counted(unjudged, 'row')} had too many gaps to be judged.")
         own = (note for note in analysis.notes if not isinstance(note, ON_ROWS))
-        return notes + [f"In the sample: {note}" for note in own]
+        return notes + [f"In the sample, counting its own rows: {note}" for note in own]
 
     def record(self) -> dict[str, Any]:
         learned, tally = self.learned, self.tally

@@ -1,6 +1,7 @@
 """The cluster that a command runs on."""
 
 import logging
+import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -31,14 +32,7 @@ def connected(address: str | None, tasks: int) -> Iterator[Client]:
         stack.enter_context(dask.config.set(_QUIET))
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         if address in (None, LOCAL):
-            cluster = LocalCluster(
-                n_workers=min(CPU_COUNT, tasks),
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address="127.0.0.1:0",
-                scheduler_kwargs={"dashboard": False},
-                silence_logs=logging.CRITICAL,
-            )
+            cluster = _local_cluster(min(CPU_COUNT, tasks))
             client = stack.enter_context(Client(stack.enter_context(cluster)))
         else:
             client = stack.enter_context(_client_of(address))
@@ -49,6 +43,22 @@ def connected(address: str | None, tasks: int) -> Iterator[Client]:
             raise UserError("Workers died again and again; give each more memory.") from None
         except (CommClosedError, FutureCancelledError):
             raise UserError("The connection to the cluster was lost.") from None
+
+
+def _local_cluster(workers: int) -> LocalCluster:
+    # Its workers inherit this, so that Ctrl+C stops them through us, and with no traceback.
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        return LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def _client_of(address: str) -> Client:
