@@ -56,7 +56,7 @@ def shared_palette(pictures: tuple[Image.Image, ...]) -> Image.Image:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving(folder) as server, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1_240, "height": 690}, color_scheme="light")
+        page = browser.new_page(viewport={"width": 1_240, "height": 830}, color_scheme="light")
         page.goto(server.url + LINK)
         wait_until_ready(page)
         pictures, durations = zip(*film(page), strict=True)

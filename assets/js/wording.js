@@ -9,6 +9,9 @@ export const short = (value) =>
 export const percent = (share) => `${Math.round(100 * share)}%`;
 export const counted = (number, one, many = `${one}s`) => `${whole(number)} ${number === 1 ? one : many}`;
 
+const ORDINAL = new Intl.PluralRules("en-US", { type: "ordinal" });
+export const ordinal = (number) => `${whole(number)}${{ one: "st", two: "nd", few: "rd" }[ORDINAL.select(number)] ?? "th"}`;
+
 /** [1, 2, 3, 7] as "1-3,7". */
 export function spellRanges(numbers) {
   const runs = [];

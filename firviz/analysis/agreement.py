@@ -10,6 +10,7 @@ from firviz.analysis.results import Analysis
 from firviz.wording import counted, in_words
 
 _NEAR_THE_LIMIT = 1.3  # a distance over its limit
+_SMALL_DIFFERENCES = "most of those lie just past a limit, where small differences decide"
 
 
 @dataclass(frozen=True)
@@ -52,16 +53,17 @@ def disagreement(analysis: Analysis) -> str:
 
     sentences = [f"{everyone} flag {_rows(unanimous)}." if unanimous.any() else ""]
     if (masked := (by_robust == len(robust)) & ~unanimous).any():
+        cause = ": its fit is pulled towards outliers, which then look ordinary"
+        if _are_near_the_limit(analysis, robust, masked):
+            cause = f"; {_SMALL_DIFFERENCES}"
         sentences.append(
-            f"The robust methods agree on {_rows(masked)} that classical PCA misses: its fit is "
-            "pulled towards outliers, which then look ordinary."
+            f"The robust methods agree on {_rows(masked)} that classical PCA misses{cause}."
         )
     if (split := (by_robust > 0) & (by_robust < len(robust))).any():
         most = max(robust, key=lambda method: flags[method][split].sum())
-        severity = np.max([analysis.fits[method].result.severity[split] for method in robust], 0)
         cause = "they trust different rows, so compare their plots"
-        if np.median(severity) < _NEAR_THE_LIMIT:
-            cause = "most of those lie just past a limit, where small differences decide"
+        if _are_near_the_limit(analysis, robust, split):
+            cause = _SMALL_DIFFERENCES
         sentences.append(
             f"The robust methods differ on {_rows(split)}, of which {METHODS[most].name} flags "
             f"{flags[most][split].sum():,}; {cause}."
@@ -69,6 +71,11 @@ def disagreement(analysis: Analysis) -> str:
     if (swamped := (by_robust == 0) & (analysis.votes > 0)).any():
         sentences.append(f"Classical PCA alone flags {_rows(swamped)}.")
     return " ".join(filter(None, sentences))
+
+
+def _are_near_the_limit(analysis: Analysis, methods: list[str], rows: Mask) -> bool:
+    severity = np.max([analysis.fits[method].result.severity[rows] for method in methods], 0)
+    return bool(np.median(severity) < _NEAR_THE_LIMIT)
 
 
 def _rows(mask: Mask) -> str:

@@ -59,11 +59,10 @@ def text() -> Prose:
         "starts again without it.",
         task="Play each of the three cases, and keep an eye on the count of known outliers.",
         takeaway=f"The paper's FIR takes in {paper['taken']['FIR']} of the {paper['outliers']} "
-        f"outliers, and flags {paper['flagged']}. With the guard it takes in "
-        f"{guard['taken']['FIR']}, "
-        f"and flags {guard['flagged']}. When the outliers overlap the "
-        f"data, the best of the three methods still takes in {min(overlap['taken'].values())}: "
-        "no method can part rows that look alike.",
+        f"outliers, and flags {paper['flagged'] or 'none'} of them. With the guard it takes in "
+        f"{guard['taken']['FIR'] or 'none'}, and flags {guard['flagged']} of them. When the "
+        f"outliers overlap the data, the best of the three methods still takes in "
+        f"{min(overlap['taken'].values())}: no method can part rows that look alike.",
     )
 
 

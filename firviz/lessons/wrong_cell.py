@@ -67,7 +67,8 @@ def text() -> Prose:
     return Prose(
         idea="A flag says that a row is far out, and not why. If one cell disagrees with the rest "
         "of its row, it is likely to be wrong. If the cells agree with one another, the row is "
-        f"only different. These are {_ROWS} simulated people, measured in centimetres.",
+        f"only different. These are {_ROWS} simulated people, with the height, arm span, "
+        "leg and foot of each in centimetres.",
         task="Add to one person's height alone. Then let the whole body grow by as much, and "
         "then give that person company.",
         takeaway=f"A height of {height:g} is flagged in all three cases. Beside limbs that say "

@@ -167,3 +167,9 @@ def test_the_disagreement_is_put_in_words_that_count_every_flagged_row():
     assert sum(counts) == np.count_nonzero(cars.votes)
     assert counts[0] == np.count_nonzero(cars.votes == 4) and "classical PCA misses" in words
     assert disagreement(analysis_of(correlated(50, 3))) == ""
+
+
+def test_classical_pca_is_said_to_be_pulled_only_where_it_misses_rows_that_are_far_out():
+    assert "pulled towards outliers" in disagreement(sample_analysis("hbk"))
+    words = disagreement(analysis_of(correlated(3000, 12), METHODS))
+    assert "classical PCA misses" in words and "pulled" not in words

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from fir_core import fit_fdb, fit_fir, simulate
@@ -155,6 +156,13 @@ def test_a_prediction_is_scored_and_the_formula_has_the_runs_numbers(visit):
     expect(part(page, "guess")).to_be_hidden()
     distance = first.distances(trace.coordinates(HBK[:1]))[0]
     expect(part(page, "workings")).to_contain_text(f"axis = {float(f'{distance:.3g}'):,g}")
+    page.get_by_label("Go to the end").click()
+    worked = part(page, "workings")
+    expect(worked).to_contain_text("SD² =")
+    text = worked.text_content().replace("−", "-")
+    terms = re.findall(r"(-?[\d.]+)\)?² over ([\d.]+)", text)
+    by_hand = sum(float(score) ** 2 / float(variance) for score, variance in terms) ** 0.5
+    assert by_hand == pytest.approx(float(re.search(r"SD = ([\d.]+)", text)[1]), rel=0.02)
 
 
 def test_the_race_ends_with_each_methods_own_subset(visit):

@@ -93,7 +93,7 @@ def test_each_played_claim_holds_at_the_runs_last_beat():
     taken, flagged = at_the_last_beat(guard)
     assert taken == 0 and flagged >= 79
     assert at_the_last_beat(overlap)[0] == overlap["taken"]["FIR"]
-    claim = f"80 outliers, and flags 0. With the guard it takes in 0, and flags {flagged}."
+    claim = f"flags none of them. With the guard it takes in none, and flags {flagged} of them."
     assert claim in LESSONS["failures"].text().takeaway
     usual, hasty = at_the_last_beat(ask("box")), at_the_last_beat(ask("box", m=60))
     assert usual == (0, 51)

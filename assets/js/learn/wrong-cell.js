@@ -4,7 +4,7 @@ import { Scene } from "../player/scene.js";
 import { choice, slider } from "./controls.js";
 
 const MARKS = { regular: "row", unusual: "good-leverage", group: "orthogonal", suspect: "barred" };
-const LEGEND = [["row", "Regular"], ["barred", "A wrong cell"], ["good-leverage", "Unusual"], ["orthogonal", "In a group"], ["robust", "Expected height"]];
+const LEGEND = [["row", "Regular"], ["barred", "Suspect"], ["good-leverage", "Unusual, in any of the four sizes"], ["orthogonal", "In a group"], ["robust", "Expected height"]];
 
 function verdict({ findings: [finding], cell, group }) {
   if (finding === "suspect") return `Your row is [outside|a suspect]: ${cell.reason}.`;

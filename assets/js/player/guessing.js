@@ -1,5 +1,5 @@
 /* Predict, then see: at which beats a guess is asked for, and what is said of it. */
-import { counted, short, whole } from "../wording.js";
+import { counted, ordinal, short, whole } from "../wording.js";
 
 export const MOST_GUESSES = 5;
 
@@ -18,8 +18,8 @@ export const getsIn = ({ run, step }, row) => run.joined[row] === (step?.iterati
 
 export function why(question, row) {
   const { run, step, size } = question;
-  if (!step) return `its depth, ${short(run.depth[row])}, is number ${whole(run.depthRank[row])}, and ${whole(size)} are taken`;
-  const distance = `its distance, ${short(step.distance[row])}, is number ${whole(step.rank[row])}`;
+  if (!step) return `its depth, ${short(run.depth[row])}, ranks ${ordinal(run.depthRank[row])}, and ${whole(size)} are taken`;
+  const distance = `its distance, ${short(step.distance[row])}, ranks ${ordinal(step.rank[row])}`;
   if (step.place[row] > step.inside)
     return getsIn(question, row) ? "it is outside the box, but fills the batch" : `${distance}, and it is outside the box`;
   return `${distance}, and the cut is at ${short(step.cut)}`;

@@ -53,6 +53,7 @@
  * @property {number} components
  * @property {Float32Array} sd
  * @property {number} sdLimit
+ * @property {number[]} spreads Along the first two components.
  * @property {Float32Array | null} od
  * @property {number} odLimit
  * @property {Int32Array} kind An index into the payload's `kinds`.

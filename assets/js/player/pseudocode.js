@@ -4,7 +4,7 @@ import { rowName } from "./story.js";
 import { workings } from "./workings.js";
 
 /** In these fixed texts, *x* is a variable, _{x} a subscript and {a // b} a fraction.
- * @type {Record<string, {step: string, code: string, inner?: boolean, formula?: string, where?: string}>} */
+ * @type {Record<string, {step: string, code: string, inner?: boolean, formula?: string, where?: string, ofClump?: string}>} */
 const LINES = {
   depth: {
     step: "1",
@@ -27,14 +27,14 @@ const LINES = {
     where: "*μ* is the mean of *H*, *V* holds its axes, *S* its singular values, and *t* a row's scores.",
   },
   measure: {
-    step: "3bc",
+    step: "3b,c",
     code: "measure the other rows",
     inner: true,
     formula: "*d* = ∑_{*j*} {*t*_{*j*}² // *s*_{*j*}²}",
     where: "*t*_{*j*} is the score on axis *j*, and *s*_{*j*} its singular value. The plot shows √((|*H*| − 1) *d*), which keeps the order.",
   },
   box: {
-    step: "3a",
+    step: "",
     code: "draw a box round *H*",
     inner: true,
     formula: "*a*_{*j*} − {*b*_{*j*} − *a*_{*j*} // 2} ≤ *t*_{*j*} ≤ *b*_{*j*} + {*b*_{*j*} − *a*_{*j*} // 2}",
@@ -42,10 +42,10 @@ const LINES = {
   },
   admit: {
     step: "3d",
-    code: "add its *m* nearest rows",
+    code: "add the nearest *m* in it",
     inner: true,
-    formula: "*H* ← *H* ∪ the *m* rows in the box of least *d*",
-    where: "The last batch is cut short, so that *H* ends with *h* rows: about a share *α* of all.",
+    formula: "*H* ← *H* ∪ the *m* rows of least *d*, those in the box first",
+    where: "*H* stops at *h* rows, which is about a share *α* of all.",
   },
   guard: {
     step: "+",
@@ -57,13 +57,15 @@ const LINES = {
     step: "4",
     code: "refit on the rows near *H*",
     formula: "keep *z* if *c* (*z* − *μ*)′ *Σ*⁻¹ (*z* − *μ*) ≤ *χ*²_{*p*}(0.975)",
-    where: "*μ* and *Σ* are the mean and covariance of *H*; *c* sets the median distance to that of a Gaussian cloud. The guard's clump is never kept.",
+    where: "*μ* and *Σ* are the mean and covariance of *H*; *c* sets the median distance to that of a Gaussian cloud.",
+    ofClump: "The guard's clump is never kept.",
   },
   map: {
     step: "+",
-    code: "flag the rows past the limits",
+    code: "judge every row",
     formula: "SD² = ∑_{*j*} {*t*_{*j*}² // *l*_{*j*}}   OD = ‖*z* − *μ* − *P* *t*‖",
-    where: "*P* holds the components, *l*_{*j*} their variances, and *t* a row's scores on them. The guard's clump is always flagged.",
+    where: "*P* holds the components, *l*_{*j*} their variances, and *t* a row's scores on them.",
+    ofClump: "The guard's clump is always flagged.",
   },
 };
 
@@ -90,20 +92,20 @@ export class Pseudocode {
       this.formula.scrollIntoView({ block: "nearest" });
     };
     const toggle = el("button.fp-button", { type: "button", "data-test": "show-formula", onclick }, "Hide the formula");
-    const title = "The steps are numbered as in the paper's Algorithm 1; + marks those that it does not have.";
+    const title = "The steps are numbered as in the paper's Algorithm 1; + marks those that it does not have. The box belongs to step 3a.";
     this.element = el("div.fp-pseudocode", {}, el("b", { title }, "The paper's Algorithm 1"), list, toggle);
   }
 
   /** `followed` is a row's index, or −1. */
   show(current, { story, beat }, followed) {
     for (const [name, line] of this.lines) line.ariaCurrent = name === current ? "step" : null;
-    const { formula, where } = LINES[current ?? "depth"];
+    const { formula, where, ofClump } = LINES[current ?? "depth"];
     const maths = (text) => el("div.fp-maths", {}, text.split("   ").map((part) => el("span", {}, typeset(part))));
     // Before the depths are shown, their numbers would give them away.
     const worked = ["start", "project", "sweep"].includes(beat.kind) ? null : workings(current, story, beat, followed);
     const whose = worked && el("p", {}, worked.row === undefined ? "In this step" : `For ${rowName(story, worked.row).replace(/^Row/, "row")}`);
     this.formula.replaceChildren(
-      el("div", {}, maths(formula), el("p", {}, typeset(where))),
+      el("div", {}, maths(formula), el("p", {}, typeset(ofClump && story.clump.size ? `${where} ${ofClump}` : where))),
       worked ? el("div.fp-worked", { "data-test": "workings" }, maths(worked.text), whose) : "",
     );
   }

@@ -4,6 +4,8 @@ import { short, whole } from "../wording.js";
 
 const squared = (value) => (value < 0 ? `(${short(value)})²` : `${short(value)}²`);
 
+const against = (value, limit) => `${short(value)} ${value <= limit ? "≤" : ">"} ${short(limit)}`;
+
 /** The followed row if it suits, or else the suitable one with the least `order`. */
 function example({ everyRow }, followed, suits, order) {
   if (followed >= 0 && suits(followed)) return followed;
@@ -34,14 +36,18 @@ function measure(story, { step }, followed) {
 function reweight(story, _, followed) {
   const { distance, limit } = story.final;
   const row = example(story, followed, (row) => distance[row] > 0, (row) => Math.abs(distance[row] - limit));
-  return row < 0 ? null : { row, text: `${short(distance[row] ** 2)} ${distance[row] <= limit ? "≤" : ">"} ${short(limit ** 2)}` };
+  return row < 0 ? null : { row, text: `*c* (*z* − *μ*)′ *Σ*⁻¹ (*z* − *μ*) = ${against(distance[row] ** 2, limit ** 2)}` };
 }
 
 function map(story, _, followed) {
-  const { sd, od, sdLimit, odLimit } = story.final;
+  const { unit, final: { x, y, spreads, components, sd, od, sdLimit, odLimit } } = story;
   const row = example(story, followed, () => true, (row) => -Math.max(sd[row] / sdLimit, od ? od[row] / odLimit : 0));
-  const against = (name, value, limit) => `${name} = ${short(value)} ${value <= limit ? "≤" : ">"} ${short(limit)}`;
-  return { row, text: [against("SD", sd[row], sdLimit), od && against("OD", od[row] * story.unit, odLimit * story.unit)].filter(Boolean).join("   ") };
+  const scores = [x[row], y?.[row]].slice(0, spreads.length);
+  const terms = scores.map((score, j) => `{${squared(score * unit)} // ${short((spreads[j] * unit) ** 2)}}`);
+  const rest = sd[row] ** 2 - scores.reduce((sum, score, j) => sum + (score / spreads[j]) ** 2, 0);
+  if (components > 2) terms.push(`${short(Math.max(rest, 0))} from ${components - 2} more`);
+  const parts = [`SD² = ${terms.join(" + ")}`, `SD = ${against(sd[row], sdLimit)}`, od && `OD = ${against(od[row] * unit, odLimit * unit)}`];
+  return { row, text: parts.filter(Boolean).join("   ") };
 }
 
 /** @type {Record<string, (story: any, beat: any, followed: number) => {row?: number, text: string} | null>} */
@@ -60,8 +66,8 @@ const WORKINGS = {
       })
       .join("   "),
   }),
-  admit: ({ h }, { step: { before, taken, after, cut } }) => ({
-    text: `|*H*| = ${whole(before.size)} + ${whole(taken)} = ${whole(after.size)} of *h* = ${whole(h)}   √(${whole(before.size - 1)} *d*) ≤ ${short(cut)}`,
+  admit: ({ h }, { step: { before, taken, after, inside } }) => ({
+    text: `|*H*| = ${whole(before.size)} + ${whole(taken)} = ${whole(after.size)} of *h* = ${whole(h)}   ${whole(inside)} in the box`,
   }),
   guard: ({ clump: { tightness } }) => ({ text: `{*a* // *e*} = ${tightness < 1e3 ? short(tightness ** -2) : "next to 0"}` }),
   reweight,

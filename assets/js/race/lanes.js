@@ -23,14 +23,14 @@ export class Lanes {
         : el("span.fr-name", {}, el("b", {}, lane.name));
       const track = el("span.fr-track", { "aria-hidden": "true" }, lane.states.map((state, at) => bar(state, fitted, at === first)));
       const words = el(lane.states.at(-1).known ? "span.fr-verdict.fp-outside" : "span.fr-verdict", {}, race.knownCount ? admission(lane) : "");
-      const row = el(isOneOfSeveral ? "div.fr-lane.fr-minor" : "div.fr-lane", { "data-test": `lane-${lane.method}` }, name, track, words);
+      const row = el("div.fr-lane", { "data-test": `lane-${lane.method}` }, name, track, words);
       return { lane, row, name, track };
     });
     const oninput = () => onSeek(this.slider.valueAsNumber);
     this.slider = el("input", { type: "range", max: moments.length - 1, "aria-label": "Step", "data-test": "race-scrub", oninput });
     const every = Math.ceil(moments.length / 14);
     const ticks = el("span.fr-track.fr-ticks", { "aria-hidden": "true" }, moments.map((step, at) => el("span", {}, at % every ? "" : whole(step))));
-    const head = el("div.fr-lane.fr-head", {}, el("span.fr-name", {}, "Step"), ticks, el("span.fr-verdict", {}, race.knownCount ? "Outliers let in" : ""));
+    const head = el("div.fr-lane.fr-head", {}, el("span.fr-name", {}, "Step"), ticks, el("span.fr-verdict", {}, race.knownCount ? `${race.areKnown ? "Outliers" : "Flagged rows"} let in` : ""));
     this.foot = el("span.fr-name");
     const foot = el("div.fr-lane.fr-foot", {}, this.foot, el("span.fr-scrub", {}, this.slider));
     this.element = el("div.fr-lanes", {}, head, this.rows.map(({ row }) => row), foot);

@@ -9,7 +9,7 @@ import { Plane } from "../player/plane.js";
 import { View } from "../player/view.js";
 import { whole } from "../wording.js";
 import { Lanes } from "./lanes.js";
-import { laneCaption, outcome, stateAt } from "./wording.js";
+import { laneCaption, marked, outcome, stateAt } from "./wording.js";
 
 const STEP_MS = 900;
 
@@ -47,10 +47,11 @@ export class Race {
     this.play = roundButton("play", "Play", "Enter", () => this.toggle());
     this.play.classList.add("fp-play");
     this.lanes.foot.append(this.play);
-    const marked = race.areKnown ? "Known outlier" : "Flagged by every robust method";
-    const legend = ["member", ["candidate", "Not taken"], ["barred", "Outlier in the subset"], ["known", marked], ["robust", "The subset's ellipse"]];
+    const [ringed, taken] = race.areKnown ? ["Known outlier", "Outlier in the subset"] : ["Flagged by every robust method", "Flagged, in the subset"];
+    const legend = ["member", ["candidate", "Not taken"], ["barred", taken], ["known", ringed], ["robust", "The subset's ellipse"]];
     const notes = [
-      "A bar's height is the subset's size, and its red part the outliers in it; ▼ marks the first of them. DetMCD keeps the start with the least determinant (✓); choose another to see it above.",
+      `A bar's height is the subset's size, and its red part the ${marked(race)}s in it; ▼ marks the first of them. DetMCD keeps the start with the least determinant (✓); choose another to see it above.`,
+      !race.areKnown && race.knownCount && "No outliers are known for this table, and some rows are flagged by chance.",
       race.shown < race.fitted && `The pictures show ${whole(race.shown)} of the ${whole(race.fitted)} rows; the counts are of all.`,
       !race.methods.detmcd && "DetMCD has not been fitted, and so is left out.",
     ];

@@ -114,6 +114,7 @@ def _final(fit: Fitted, trace: Trace, search: SearchPoints, chance_applies: bool
         "kept": pack(np.isin(shown, fit.model.kept)),
         "keptCount": len(fit.model.kept),
         "components": result.n_components,
+        "spreads": (np.sqrt(result.variances[:2]) / search.unit).tolist(),
         "sd": pack(result.score_distances[shown]),
         "sdLimit": result.score_cutoff,
         "od": pack(orthogonal) if result.has_orthogonal else None,

@@ -34,7 +34,9 @@ def layout(context: Context, view: View) -> html.Div:
         control(name, loaded.analysis, hint=False) for name in ("batch_size", "alpha", "guard")
     ]
     is_race = view.choice("show", "fir", ("fir", "race")) == "race"
-    sharing = [button("Copy link", "link-45deg", action="copy-step", test="copy-step")]
+    sharing = [
+        button(None, "link-45deg", aria_label="Copy link", action="copy-step", test="copy-step")
+    ]
     if not is_race:
         sharing += [
             button("Save animation", "download", action="save-animation", test="save-animation")

@@ -61,7 +61,7 @@ def analysis_view(setup: Setup, seed: int, method: str) -> View:
 
 def _finding(sweep: Sweep, results: Results) -> str:
     if not results:
-        return "The first tables are being fitted."
+        return "No table has been fitted yet."
     clean = {
         method: int((measured(results, sweep.trials, method, "outliers_in_subset") == 0).sum())
         for method in ROBUST[::-1]
