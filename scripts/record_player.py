@@ -40,7 +40,9 @@ def film(page: Page) -> Iterator[tuple[Image.Image, int]]:
         frames = SWEEP_FRAMES if beat == "sweep" else GLIDE_FRAMES
         for frame in range(1, frames + 1):
             page.evaluate(TICK, 1 + SWEEP_MS / frames if beat == "sweep" else 1 + FRAME_MS)
-            picture = Image.open(io.BytesIO(page.screenshot(clip=stage))).convert("RGB")
+            picture = Image.open(io.BytesIO(page.screenshot(clip=stage, full_page=True))).convert(
+                "RGB"
+            )
             yield picture, rest if frame == frames else FRAME_MS
 
 
@@ -56,7 +58,7 @@ def shared_palette(pictures: tuple[Image.Image, ...]) -> Image.Image:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving(folder) as server, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1_240, "height": 830}, color_scheme="light")
+        page = browser.new_page(viewport={"width": 1_240, "height": 690}, color_scheme="light")
         page.goto(server.url + LINK)
         wait_until_ready(page)
         pictures, durations = zip(*film(page), strict=True)

@@ -23,7 +23,9 @@ def anchors(page):
 def test_the_python_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     examples = doctest.DocTestParser().get_doctest(TEXTS[page].replace("```", ""), {}, "", "", 0)
-    failed, attempted = doctest.DocTestRunner().run(examples)
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(
+        examples
+    )
     assert attempted and not failed
 
 

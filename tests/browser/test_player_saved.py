@@ -76,7 +76,7 @@ def test_keys_move_the_player_and_the_pseudocode_follows(page, tmp_path):
         ("ArrowRight", "1-measure", "measure the other rows"),
         ("Shift+ArrowRight", "2-measure", "measure the other rows"),
         ("ArrowLeft", "2-fit", "fit axes to H"),
-        ("End", "map", "flag the rows past the limits"),
+        ("End", "map", "judge every row"),
     ]:
         page.keyboard.press(key)
         expect(page.locator(PLAYER)).to_have_attribute("data-step", step)

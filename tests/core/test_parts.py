@@ -72,7 +72,7 @@ def test_classical_pca_keeps_the_digits_of_an_svd(shape, smallest):
 def test_detmcd_on_a_sample_ends_near_detmcd_on_all_rows(monkeypatch):
     X = simulate(6000, 4, kind="cluster", share=0.2).X
     whole = fit_detmcd(X)
-    monkeypatch.setattr(detmcd, "_CONTEST_ROWS", 1500)
+    monkeypatch.setattr(detmcd, "CONTEST_ROWS", 1500)
     sampled = fit_detmcd(X)
     assert len(sampled.subset) == len(whole.subset)
     assert len(np.setdiff1d(sampled.subset, whole.subset)) < 45
