@@ -39,7 +39,7 @@ def validation_figure(analysis: Analysis) -> Figure:
         "hovertemplate": "Within half a point of the least error<extra></extra>",
     }
     height = np.log10(found.good_enough) if is_steep else found.good_enough
-    label = {"xref": "paper", "x": 1, "y": float(height), "yanchor": "bottom", "showarrow": False}
+    label = {"xref": "paper", "x": 0, "y": float(height), "yanchor": "top", "showarrow": False}
     label["text"] = "Within half a point of the least"
     return {"data": [enough, line], "layout": layout(*axes, annotations=[label])}
 
