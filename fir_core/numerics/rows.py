@@ -38,10 +38,7 @@ def blocks(
     count = len(table) if rows is None else len(rows)
     size = max(_MIN_BLOCK_ROWS, _BLOCK_CELLS // table.shape[1])
     for span in spans(count, size, progress):
-        if rows is None or count == len(table):
-            yield span, table[span]
-        else:
-            yield span, table.take(rows[span], axis=0)
+        yield span, _block(table, rows, span)
 
 
 def each_block(
@@ -57,10 +54,15 @@ def each_block(
     size = max(least_rows, (_SHARED_BLOCK_CELLS if is_large else _BLOCK_CELLS) // table.shape[1])
 
     def one(span: slice) -> Result:
-        is_plain = rows is None or count == len(table)
-        return work(span, table[span] if is_plain else table.take(rows[span], axis=0))  # type: ignore[index]
+        return work(span, _block(table, rows, span))
 
     return list(threaded_map(one, spans(count, size, progress), is_large))
+
+
+def _block(table: Floats, rows: Indices | None, span: slice) -> Floats:
+    if rows is None or len(rows) == len(table):
+        return table[span]
+    return table.take(rows[span], axis=0)
 
 
 def squared_norms(rows: NDArray[Real]) -> NDArray[Real]:
