@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from fir_core import fit_detmcd, fit_fdb, fit_fir, fit_pca, simulate
-from firviz.errors import UserError
 from firviz.figures.player import Record
-from firviz.lessons.lesson import Lesson, Prose, Question
+from firviz.lessons.lesson import Lesson, Prose, Question, checked_case
 from firviz.lessons.playing import play
 
 _ROWS, _SHARE, _ALPHA, _BATCH = 200, 0.4, 0.5, 10
@@ -28,10 +27,7 @@ _CASES = {
 
 
 def answer(question: Question) -> Record:
-    name = question.get("case", "paper")
-    if not isinstance(name, str) or name not in _CASES:
-        raise UserError(f"The case must be one of {', '.join(_CASES)}.")
-    case = _CASES[name]
+    case = _CASES[checked_case(question.get("case", "paper"), _CASES)]
     table = simulate(_ROWS, 2, kind=case.kind, share=_SHARE, distance=2, seed=2)
     estimates = {
         "DetMCD": fit_detmcd(table.X, alpha=_ALPHA),

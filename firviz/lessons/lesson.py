@@ -1,6 +1,6 @@
 """What a lesson is, and the checks on what its picture asks for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from firviz.errors import UserError
@@ -26,6 +26,12 @@ class Lesson:
     text: Callable[[], Prose]
     answer: Callable[[Question], Record]
     wide: bool = False  # the picture needs the whole width, so the text goes above and below it
+
+
+def checked_case(value: object, cases: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in cases:
+        raise UserError(f"The case must be one of {', '.join(cases)}.")
+    return value
 
 
 def checked_number(value: object, name: str, low: float, high: float) -> float:

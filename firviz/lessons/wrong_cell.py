@@ -10,9 +10,8 @@ from firviz.analysis import Answer
 from firviz.analysis.findings import FINDINGS
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.sources import Frame
-from firviz.errors import UserError
 from firviz.figures.player import Record
-from firviz.lessons.lesson import Lesson, Prose, Question, checked_number
+from firviz.lessons.lesson import Lesson, Prose, Question, checked_case, checked_number
 from firviz.settings import CALIBRATED
 
 _NAMES = ("Height", "Arm span", "Leg length", "Foot length")
@@ -34,9 +33,7 @@ def _table(case: str, added: float) -> tuple[Floats, int]:
 
 
 def answer(question: Question) -> Record:
-    case = question.get("case", "cell")
-    if not isinstance(case, str) or case not in _CASES:
-        raise UserError(f"The case must be one of {', '.join(_CASES)}.")
+    case = checked_case(question.get("case", "cell"), _CASES)
     added = checked_number(question.get("added", _START), "The height to add", 0, _FURTHEST)
     values, count = _table(case, added)
     pipeline = Pipeline(Frame(pa.table(dict(zip(_NAMES, values.T, strict=True)))))
