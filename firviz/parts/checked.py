@@ -51,7 +51,8 @@ class Checked:
         if suspects:
             text = f"{counted(suspects, 'row')} look{'s' * (suspects == 1)} wrong."
         if groups:
-            what = f"{len(groups)} groups" if groups[1:] else f"a group, {self._gists[0]}"
+            gist = self.learned.answer.findings.groups[0].gist
+            what = f"{len(groups)} groups" if groups[1:] else f"a group, {gist}"
             text += f" {counted(grouped, 'row')} form {what}."
         detail = f"FIRviz checked {counted(n - tally.count('not judged'), 'row')}"
         if unusual := tally.count("unusual"):
@@ -153,7 +154,3 @@ class Checked:
                 path,
             )
         return None
-
-    @property
-    def _gists(self) -> list[str]:
-        return [group.gist for group in self.learned.answer.findings.groups]

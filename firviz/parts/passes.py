@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, TypeVar
 
 import dask
@@ -58,7 +58,7 @@ class Parts:
         shapes = summed([dask.delayed(_shapes)(whole(piece)) for piece in pieces], progress)
         return cls(name, pieces, shapes, common_schema(shapes))
 
-    @property
+    @cached_property
     def starts(self) -> list[int]:
         """Of each piece, and then the end of the last."""
         return np.cumsum([0, *(shape.n_rows for shape in self.shapes)]).tolist()

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fir_core.arrays import Floats
+from fir_core.findings.groups.finding import MOST_GROUPS
 from firviz.analysis.findings import FINDINGS
 from firviz.analysis.results import Rows
 from firviz.analysis.saved_model import SavedModel
@@ -21,7 +22,6 @@ from firviz.parts.judges import Judge, Verdicts, with_numbers
 from firviz.parts.passes import Stretch
 
 MOST_WORST = 1000
-_MOST_GROUPS = 7
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Tally:
         fields, worst = verdicts.fields, _lowest(verdicts.order)
         return cls(
             np.bincount(verdicts.codes, minlength=len(FINDINGS)),
-            np.bincount(fields["group"].drop_null(), minlength=_MOST_GROUPS)[1:],
+            np.bincount(fields["group"].drop_null(), minlength=1 + MOST_GROUPS)[1:],
             flagged=pc.sum(fields["fir_flagged"], min_count=0).as_py(),
             strong=pc.sum(fields["fir_strong"], min_count=0).as_py(),
             rows=start + verdicts.rows[worst],

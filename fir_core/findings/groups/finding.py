@@ -15,7 +15,7 @@ from fir_core.numerics.scales import mad
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.preparation import PreparedRows
 
-_MOST_GROUPS = 6
+MOST_GROUPS = 6
 _MOST_SLIPS = 0.15  # of all rows
 _ONE_COLUMN = 0.8  # the share of a squared offset from which one column is its whole cause
 _LOOSE, _TIGHT = 2.0, 0.7  # a spread, over that of the regular rows
@@ -64,7 +64,7 @@ def find_groups(
             and _are_slips(group, sample, detector, search.whitening)
         ):
             groups.append(group)
-    return sorted(groups, key=lambda group: -len(group.rows))[:_MOST_GROUPS]
+    return sorted(groups, key=lambda group: -len(group.rows))[:MOST_GROUPS]
 
 
 def _describe(found: Candidate, sample: Floats, detector: Detector, whitening: Whitening) -> Group:
