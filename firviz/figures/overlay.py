@@ -47,8 +47,7 @@ def overlay_figure(findings: Findings, display: Display, *, fitted: bool) -> Fig
             is_new = all(trace["name"] != escape(mark.label) for trace in traces)
             looks = {"line": line, "name": escape(mark.label), "showlegend": is_new}
             traces.append(_lines(analysis, own, fitted, slots) | looks)
-    options: dict[str, Any] = {}
-    options["shapes"] = _veils(spectrum, _spectrum(analysis, True))
+    options: dict[str, Any] = {"shapes": _veils(spectrum, _spectrum(analysis, True))}
     if not fitted:
         traces += _spikes(findings, spectrum)
     if (drawn := len(regular) + len(flagged)) < len(judged):

@@ -33,14 +33,13 @@ def race_payload(analysis: Analysis, known_outliers: Sequence[int] = ()) -> Reco
     trace = fit.model.trace
     assert trace and analysis.reference is None, "needs the traced fit of the rows judged"
     rows = trace.runs[0].rows
-    marked = np.isin(np.arange(1, len(prepared.values) + 1), known_outliers)
-    if not len(known_outliers):
+    if len(known_outliers):
+        marked = np.isin(np.arange(1, len(prepared.values) + 1), known_outliers)
+    else:
         robust = [each for method, each in analysis.fits.items() if METHODS[method].robust]
         marked = np.logical_and.reduce([each.result.flagged for each in robust])
-    places, unit = (
-        at_most(np.arange(len(rows)), _MOST_ROWS),
-        unit_for(fit.model.bulk.variances[0] ** 0.5),
-    )
+    known, places = marked[rows], at_most(np.arange(len(rows)), _MOST_ROWS)
+    unit = unit_for(fit.model.bulk.variances[0] ** 0.5)
     points = blockwise(trace.coordinates, prepared.values)
     space, _ = data_space(analysis, SearchPoints(points, rows[places], marked, unit))
     lanes = [lane for each in analysis.fits.values() for lane in _lanes(each.model, rows)]
@@ -49,12 +48,12 @@ def race_payload(analysis: Analysis, known_outliers: Sequence[int] = ()) -> Reco
         **space,
         "fitted": len(rows),
         "shown": len(places),
-        "known": pack(marked[rows[places]]),
-        "knownCount": int(marked[rows].sum()),
+        "known": pack(known[places]),
+        "knownCount": int(known.sum()),
         "areKnown": bool(len(known_outliers)),
         "moments": moments,
         "methods": {method: METHODS[method].name for method in analysis.fits},
-        "lanes": [_describe(lane, moments, marked[rows], places) for lane in lanes],
+        "lanes": [_describe(lane, moments, known, places) for lane in lanes],
     }
 
 
