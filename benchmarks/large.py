@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from benchmarks.core import best_times, print_table
 from benchmarks.files import simulated_csv
 from firviz import analyse
 from harness.visitor import Visitor
+from harness.watching import watching
 
 READ = "import sys, pandas as pd; X = pd.read_csv(sys.argv[1]).to_numpy(); "
 BASELINES = {
@@ -79,19 +79,14 @@ def workbook(folder: Path, runs: int) -> None:
 @contextmanager
 def watching_own_memory(process_id: int) -> Iterator[list[float]]:
     """Readings in MB, every 10 ms, of what the system could not simply take back."""
-    readings, over = [], threading.Event()
+    readings = []
 
-    def watch() -> None:
-        while not over.wait(0.01):
-            memory = psutil.Process(process_id).memory_info()
-            readings.append((memory.rss - memory.shared) / 1e6)
+    def look() -> None:
+        memory = psutil.Process(process_id).memory_info()
+        readings.append((memory.rss - memory.shared) / 1e6)
 
-    (watcher := threading.Thread(target=watch)).start()
-    try:
+    with watching(look, 0.01):
         yield readings
-    finally:
-        over.set()
-        watcher.join()
 
 
 def long_visit(folder: Path, runs: int) -> None:

@@ -3,11 +3,11 @@
 import logging
 import os
 import signal
-import threading
-import time
 from contextlib import contextmanager
 
 from distributed import LocalCluster
+
+from harness.watching import watching
 
 
 def local_cluster(workers, memory="1GB"):
@@ -29,18 +29,13 @@ def worker_ids(cluster):
 @contextmanager
 def killing_a_worker(cluster, when):
     """Kills one as soon as `when()` holds. Gives a list, which then has its process id."""
-    killed, over = [], threading.Event()
+    killed = []
 
-    def watch():
-        while not over.is_set() and not when():
-            time.sleep(0.002)
-        if not over.is_set():
+    def look():
+        if when():
             killed.append(worker_ids(cluster)[0])
             os.kill(killed[0], signal.SIGKILL)
+        return bool(killed)
 
-    (watcher := threading.Thread(target=watch)).start()
-    try:
+    with watching(look, 0.002):
         yield killed
-    finally:
-        over.set()
-        watcher.join()
