@@ -10,8 +10,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from firviz.errors import UserError
+
 DRAFT_SUFFIX = ".draft"
 _PAUSES = (0.002, 0.01, 0.03, 0.1, 0.2, 0.4, 0.8)
+
+
+def check_folder(folder: Path) -> None:
+    """That a draft can be made there, before the work that fills it."""
+    if not folder.is_dir():
+        raise UserError(f"There is no folder “{folder}” to write to.")
+    if not os.access(folder, os.W_OK):
+        raise UserError(f"There is no permission to write to the folder “{folder}”.")
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
+from firviz.atomic import check_folder
 from firviz.cli.streams import check_open, discard
 from firviz.errors import UserError
 
@@ -48,7 +49,4 @@ def _check_writable(output: Path) -> None:
     if output.exists() and not os.access(output, os.W_OK):
         raise UserError(f"There is no permission to write to “{output}”.")
     if output.is_file() or not output.exists():
-        if not folder.is_dir():
-            raise UserError(f"There is no folder “{folder}” to write to.")
-        if not os.access(folder, os.W_OK):
-            raise UserError(f"There is no permission to write to the folder “{folder}”.")
+        check_folder(folder)

@@ -1,7 +1,6 @@
 """The data set of rows, with its summary and saved analysis: all finished, or none there."""
 
 import json
-import os
 import re
 import secrets
 import shutil
@@ -9,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from firviz.analysis.stages import Runner
-from firviz.atomic import DRAFT_SUFFIX, atomic_path
+from firviz.atomic import DRAFT_SUFFIX, atomic_path, check_folder
 from firviz.errors import UserError
 from firviz.export.files import FORMATS
 from firviz.parts.checked import Checked
@@ -32,10 +31,7 @@ def check_output(output: Path) -> None:
         raise UserError(
             "The output of parts is a folder of Parquet files; name one, such as “out”."
         )
-    if not output.parent.is_dir():
-        raise UserError(f"There is no folder “{output.parent}” to write to.")
-    if not os.access(output.parent, os.W_OK):
-        raise UserError(f"There is no permission to write to the folder “{output.parent}”.")
+    check_folder(output.parent)
     names = [each.name for each in output.iterdir()] if output.is_dir() else []
     is_ours = _MARK in names and all(map(_OURS.fullmatch, names))
     if output.is_file() or (names and not is_ours):
