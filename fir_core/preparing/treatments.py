@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import legendre
 
 from fir_core.arrays import Floats, Indices
 from fir_core.checks import Unfittable
 from fir_core.numerics.rows import median, spans
 
 _ASYMMETRY, _BASELINE_ROUNDS = 0.01, 50
+_ROUNDING = 1e-13  # of a row's largest value; a smaller spread must not be scaled up
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,8 @@ def _within(rows: Floats, positions: Floats, start: float, end: float) -> Indice
 
 def _snv(rows: Floats) -> Floats:
     spreads = rows.std(axis=1, keepdims=True)
-    return (rows - rows.mean(axis=1, keepdims=True)) / np.where(spreads > 0, spreads, 1)
+    is_flat = spreads <= _ROUNDING * np.abs(rows).max(axis=1, keepdims=True)
+    return (rows - rows.mean(axis=1, keepdims=True)) / np.where(is_flat, np.inf, spreads)
 
 
 def _median_row(rows: Floats) -> Floats:
@@ -80,7 +83,8 @@ def _msc(rows: Floats, typical: Floats) -> Floats:
 
 
 def _derivative(rows: Floats, order: int, window: int, degree: int) -> Floats:
-    from scipy.signal import savgol_filter  # slow to import
+    """Savitzky–Golay, by Legendre polynomials. SciPy's plain powers fail in a long window."""
+    from scipy.ndimage import correlate1d  # slow to import
 
     if not (window % 2 and order <= degree < window <= rows.shape[1]):
         raise Unfittable(
@@ -88,7 +92,13 @@ def _derivative(rows: Floats, order: int, window: int, degree: int) -> Floats:
             f"{rows.shape[1]} wavelengths, and the degree at least that of the derivative; here "
             f"the window is {window} and the degree {degree}"
         )
-    return savgol_filter(rows, window, degree, deriv=order, axis=1)
+    half, points = window // 2, np.linspace(-1, 1, window)
+    fit = np.linalg.pinv(legendre.legvander(points, degree))
+    weights = legendre.legval(points, legendre.legder(fit, order, 1 / half))  # a column a point
+    result = correlate1d(rows, weights[:, half], axis=1)
+    result[:, :half] = rows[:, :window] @ weights[:, :half]
+    result[:, -half:] = rows[:, -window:] @ weights[:, -half:]
+    return result
 
 
 def _without_baseline(rows: Floats, stiffness: float) -> Floats:
@@ -102,10 +112,11 @@ def _without_baseline(rows: Floats, stiffness: float) -> Floats:
         bands[i, : p - i] = 10.0**stiffness * np.convolve(ones, products)
     corrected = np.empty(rows.shape)
     for i, row in enumerate(rows):
-        weights = np.ones(p)
+        # Solving for what the baseline leaves keeps the row's level out of the rounding error.
+        weights, bends = np.ones(p), 10.0**stiffness * np.convolve(np.diff(row, 2), [1, -2, 1])
         for _ in range(_BASELINE_ROUNDS):
             system = np.vstack([bands[0] + weights, bands[1:]])
-            corrected[i] = row - solveh_banded(system, weights * row, lower=True)
+            corrected[i] = solveh_banded(system, bends, lower=True)
             earlier, weights = weights, np.where(corrected[i] > 0, _ASYMMETRY, 1 - _ASYMMETRY)
             if np.array_equal(earlier, weights):
                 break

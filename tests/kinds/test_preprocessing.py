@@ -107,3 +107,20 @@ def test_a_derivative_does_not_run_across_wavelengths_that_are_left_out():
     ramps = pd.DataFrame(np.outer(np.arange(1.0, 9), wavelengths), columns=wavelengths.astype(str))
     slopes = Preprocessor("derivative:1").fit_transform(ramps)
     assert np.allclose(slopes, np.arange(1.0, 9)[:, None])
+
+
+@pytest.mark.parametrize(("window", "degree"), [(3, 0), (11, 9), (75, 9), (151, 8), (999, 5)])
+def test_smoothing_keeps_a_polynomial_of_its_degree_and_a_derivative_is_exact(window, degree):
+    points = np.arange(1200.0)
+    curve = np.polynomial.Chebyshev(np.ones(degree + 1), domain=[0, 1199])
+    rows = np.array([np.ones(1200), curve(points)])
+    assert_allclose(Preprocessor(f"smooth:{window}:{degree}").fit_transform(rows), rows, atol=1e-11)
+    for order in range(1, min(degree, 4) + 1):
+        found = Preprocessor(f"derivative:{order}:{window}:{degree}").fit_transform(rows)
+        assert_allclose(found, [0 * points, curve.deriv(order)(points)], atol=1e-11)
+
+
+@pytest.mark.parametrize("steps", ["snv", "smooth,snv", "baseline:10"])
+def test_a_step_makes_no_shape_out_of_rounding(steps):
+    flat = np.outer([0.1, 1234.1, 7], np.ones(2000))
+    assert_allclose(Preprocessor(steps).fit_transform(flat), 0, atol=1e-9)
