@@ -24,6 +24,7 @@ from firviz.export.fields import (
 )
 from firviz.export.sheets import verdict_fields
 from firviz.export.summary import EPISODE_KEYS, episode_records
+from firviz.export.workbook import MOST_COLUMNS
 from firviz.wording import spell_ranges
 
 _MOST_RANGE_CHARACTERS = 30_000  # an Excel cell holds little more
@@ -58,8 +59,12 @@ def marked_table(answer: Answer) -> Sheet:
     appendices = [listed, *listed.appendices]
     if len((log := change_log(answer)).rows):
         appendices.append(log)
-    fields = input_fields(analysis, analysis.table.row_columns)
-    return Sheet(fields, np.arange(analysis.table.n_rows), "Table", remarks, appendices)
+    table, columns = analysis.table, list(analysis.table.columns)
+    if table.unturned or len(columns) > MOST_COLUMNS:  # only the genes with a remark
+        wanted = {name for _, name in remarks} | {each.name for each in table.row_columns}
+        columns = [each for each in columns if each.name in wanted] or columns[:1]
+    fields = input_fields(analysis, columns)
+    return Sheet(fields, np.arange(table.n_rows), "Table", remarks, appendices)
 
 
 def corrected_table(answer: Answer) -> Sheet:

@@ -21,7 +21,7 @@ from firviz.export.excel_xml import cell_xml, column_xml, rows_xml
 from firviz.export.fields import Field, Remark, Sheet
 from firviz.tables import as_text
 
-_MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_384
+_MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
 _COLOURS = {"suspect": "#FFC7CE", "corrected": "#C6EFCE", "settled": "#E7E6E6"}
 _COMMENT, _LONGEST_COMMENT = {"author": "FIRviz", "width": 300, "height": 100}, 5_000
 _WIDTHS = {"reason": 56, "hint": 40, "description": 90, "note": 30}
@@ -29,9 +29,9 @@ _WIDTHS = {"reason": 56, "hint": 40, "description": 90, "note": 30}
 
 def write_xlsx(sheet: Sheet, facts: Mapping[str, str], path: Path, progress: Progress) -> None:
     sheets = [sheet, *sheet.appendices]
-    if any(len(s.rows) > _MOST_ROWS or len(s.fields) > _MOST_COLUMNS for s in sheets):
+    if any(len(s.rows) > _MOST_ROWS or len(s.fields) > MOST_COLUMNS for s in sheets):
         raise UserError(
-            f"An Excel sheet holds at most {_MOST_ROWS:,} rows and {_MOST_COLUMNS:,} columns; "
+            f"An Excel sheet holds at most {_MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns; "
             "choose CSV or Parquet."
         )
     with _workbook(path) as book:

@@ -1,5 +1,7 @@
 import pickle
+import re
 from functools import partial
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -165,3 +167,14 @@ def test_a_table_of_genes_is_stored_whole():
 def test_nine_of_the_ten_rejected_yeast_samples_are_among_the_worst_twelve():
     found = firviz.analyse(shared_file("field/yeast-counts.tsv.gz"), kind="counts")
     assert len(REJECTED.intersection(worst(found, 12))) >= 9
+
+
+@pytest.mark.parametrize("first", [0, 1], ids=["named", "unnamed"])
+def test_the_marked_workbook_of_samples_in_rows_is_the_table_as_it_came(tmp_path, first):
+    flat = counts(300).set_index("gene_id").T.rename_axis("sample").reset_index().iloc[:, first:]
+    path, out = written(tmp_path, flat), tmp_path / "marked.xlsx"
+    assert main(["check", str(path), "--kind", "counts", "-o", str(out)]) == 0
+    marked = pd.read_excel(out, engine="calamine").drop(columns="prefix", errors="ignore")
+    assert (list(marked), marked.values.tolist()) == (list(flat), flat.values.tolist())
+    with ZipFile(out) as book:
+        assert re.findall(r'<comment ref="(\w+)"', book.read("xl/comments1.xml").decode()) == ["A9"]
