@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+import traceback
 from collections.abc import Sequence
 from contextlib import nullcontext
 
@@ -13,6 +14,7 @@ from firviz.processor import avoid_slow_sorting
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    arguments = None
     with guarded_streams():
         try:
             # Only a process of our own may be hurried; `argv` comes from one that is not.
@@ -25,8 +27,9 @@ def main(argv: Sequence[str] | None = None) -> int:
                 # Each command loads only what it needs: `flag` should not wait for Dash.
                 command = importlib.import_module(f"firviz.cli.{arguments.command}")
             return command.run(arguments) or 0
-        except BrokenPipeError:
-            pass  # the reader of the rows, such as `head`, has seen enough
+        except BrokenPipeError as error:
+            # A reader such as `head` has seen enough. With --fail, 0 would say "nothing found".
+            return _refuse(describe_os_error(error)) if getattr(arguments, "fail", False) else 0
         except UserError as error:
             return _refuse(str(error))
         except OSError as error:
@@ -35,7 +38,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _refuse("There is not enough memory for this table; try fewer rows or columns.")
         except KeyboardInterrupt:
             return 130
-    return 0
+        except SystemExit:
+            raise
+        except BaseException:  # Python would exit with 1, which `--fail` keeps for a finding
+            traceback.print_exc()
+            print("firviz: This is a fault in FIRviz; the work was not finished.", file=sys.stderr)
+            return 3
 
 
 def _refuse(message: str) -> int:
