@@ -80,6 +80,13 @@ export const storage = {
       return null;
     }
   },
+  keys() {
+    try {
+      return Object.keys(localStorage);
+    } catch {
+      return [...unstored.keys()];
+    }
+  },
   /** null removes the key. */
   set(key, value) {
     try {

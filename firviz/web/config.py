@@ -15,7 +15,7 @@ from firviz.tables import SizeLimits
 class Config:
     data_dir: Path
     limits: SizeLimits = field(default_factory=SizeLimits)
-    keep_hours: float = 7 * 24
+    keep_hours: float = math.inf
     disk_bytes: int = 10_000 * 10**6
     memory_bytes: int = 600 * 10**6
     max_jobs: int = 100
@@ -44,8 +44,10 @@ class Config:
         )
 
     @property
-    def keep_time(self) -> str:
-        """How long an unused upload stays, in words."""
+    def keep_time(self) -> str | None:
+        """How long an unused upload stays, in words; None if it stays until it is deleted."""
+        if math.isinf(self.keep_hours):
+            return None
         days = self.keep_hours >= 48
         amount = self.keep_hours / 24 if days else self.keep_hours
         return f"{amount:.3g} {'day' if days else 'hour'}{'' if amount == 1 else 's'}"
@@ -53,8 +55,10 @@ class Config:
 
 def _positive(name: str, default: float) -> float:
     text = os.environ.get(name, "").strip()
+    if not text:
+        return default
     try:
-        value = float(text) if text else default
+        value = float(text)
     except ValueError:
         value = math.nan
     if not 0 < value < math.inf:

@@ -120,7 +120,7 @@ def test_pasted_cells_stay_text_and_can_be_deleted(visit):
     page.wait_for_url(re.compile("findings"))
     page.get_by_role("link", name="Data", exact=True).click()
     expect(card(page, name)).to_contain_text("used")
-    expect(page.locator(".data-provenance")).to_contain_text("7 days")
+    expect(page.locator(".data-provenance")).to_contain_text("until you delete it")
 
     link = page.url
     page.get_by_role("button", name="Delete my data").click()

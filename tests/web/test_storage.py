@@ -12,6 +12,7 @@ import pytest
 
 from firviz.analysis.saved import FORMAT_VERSION
 from firviz.tables import SizeLimits
+from firviz.web.config import Config
 from firviz.web.storage import blobs
 from harness.serving import ROOT, SAMPLE_FILES
 from harness.visitor import Refused
@@ -28,6 +29,10 @@ LINK_V1 = (
 def age(folder, hours):
     for path in (*folder.rglob("*"), folder):
         os.utime(path, (time.time() - hours * 3600,) * 2)
+
+
+def size_of(folder):
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
 def reviewed(visitor):
@@ -83,14 +88,67 @@ def test_an_unused_upload_expires_and_its_link_offers_the_next_step(start_worker
     assert time.time() - (folders[1] / "record.json").stat().st_mtime < 600
 
 
+def test_by_default_only_results_expire(worker):
+    own, sample, root = worker.visitor(), worker.visitor("data=hbk"), worker.context.store.root
+    own.upload(TABLE)
+    for visitor in (own, sample):
+        visitor.review("note", [1], "mine")
+        visitor.export()
+    age(root, 24 * 3650)
+    worker.context.store.sweep()
+    assert not [*root.glob("*/cache/*"), *root.glob("*/exports/*")]
+    assert reviewed(own) == reviewed(sample) == {1: ("", "mine")}
+
+
+def test_the_host_s_time_holds_for_a_sample_s_review_and_a_list_renews_nothing(
+    start_worker, monkeypatch
+):
+    monkeypatch.setenv("FIRVIZ_KEEP_HOURS", "2")
+    worker = start_worker(keep_hours=Config.from_environment().keep_hours)
+    sample, root = worker.visitor("data=hbk"), worker.context.store.root
+    sample.review("confirmed", [1])
+    stale, kept = (worker.visitor().upload(TABLE, name) for name in ("stale.csv", "kept.csv"))
+    age(root, 3)
+    age(root / kept, 1)
+    listed = sample.call("data/kept", tables=[stale, kept, "hbk", "0" * 32])
+    assert {data: each["title"] for data, each in listed.items()} == {kept: "kept.csv"}
+    assert time.time() - (root / kept / "record.json").stat().st_mtime > 3000
+    worker.context.store.sweep()
+    assert reviewed(sample) == {}
+
+
+def test_exports_displace_each_other_within_the_disk_bound(start_worker):
+    worker = start_worker(disk_bytes=3_000_000)
+    visitor = worker.visitor()
+    visitor.upload(numbers_csv(correlated(2000, 3)))
+    visitor.review("confirmed", [1])
+    written = 0
+    while written < 6_000_000:
+        written += len(visitor.export("everything"))
+        assert size_of(worker.context.store.root) <= 3_000_000
+    assert reviewed(visitor) == {1: ("confirmed", "")}
+
+
+@pytest.mark.parametrize(("content", "kind"), [("everything", "xlsx"), ("report", "csv")])
+def test_an_export_that_cannot_fit_is_refused_and_leaves_nothing(start_worker, content, kind):
+    worker = start_worker(disk_bytes=150_000)
+    visitor, root = worker.visitor(), worker.context.store.root
+    visitor.upload(numbers_csv(correlated(2000, 3)))
+    visitor.review("confirmed", [1])
+    with pytest.raises(Refused, match=r"too full for this export.*FIRVIZ_DISK_MB"):
+        visitor.export(content, kind)
+    assert not [*root.glob("*/exports/*"), *root.glob("*.draft")]
+    assert 1 in visitor.exported_rows()
+
+
 def test_at_the_disk_bound_results_go_first_and_uploads_never(start_worker):
     worker = start_worker(disk_bytes=150_000)
     first, root = worker.visitor(), worker.context.store.root
     first.upload(numbers_csv(correlated(2000, 3)))
     rows = first.exported_rows()
     age(root, 1)
-    worker.visitor().store(b"1" * 90_000)
-    assert sum(path.stat().st_size for path in root.rglob("*") if path.is_file()) <= 150_000
+    worker.visitor().store(b"1" * 75_000)
+    assert size_of(root) <= 150_000
     with pytest.raises(Refused, match="space for uploads is full"):
         worker.visitor().store(b"1" * 90_000)
     assert first.exported_rows() == rows

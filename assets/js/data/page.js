@@ -78,13 +78,21 @@ function undoOverrides(anchor, event) {
   reread(Object.fromEntries(anchor.dataset.keys.split(" ").map((key) => [key, null])));
 }
 
-function offerRecent(root) {
-  const items = recent.all().map(({ title, query }) => el("li", {}, el("a", { href: `findings?${query}`, "data-link": "1" }, title)));
-  if (items.length) find("#recent", root).append(el("h3", {}, "Reviewed in this browser"), el("ul", {}, items));
+/** The time tells apart the uploads of one name. */
+async function offerRecent(root, signal) {
+  const entries = recent.all();
+  if (!entries.length) return;
+  const kept = await api.call("data/kept", { tables: entries.map(({ data }) => data) }, { signal }).catch(() => ({}));
+  const item = ({ data, query }) => {
+    const came = new Date(1000 * kept[data].came).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+    return el("li", {}, el("a", { href: `findings?${query}`, "data-link": "1" }, kept[data].title), el("small", {}, came));
+  };
+  const items = entries.filter(({ data }) => kept[data]).map(item);
+  if (items.length) find("#recent", root).append(el("h3", {}, "Opened in this browser"), el("ul", {}, items));
 }
 
 export function start(root, signal) {
-  offerRecent(root);
+  offerRecent(root, signal);
   onActions(root, {
     "read-pasted": (button) => sendText(button, find("#paste-box").value, button.dataset.name),
     "delete-data": askToDelete,

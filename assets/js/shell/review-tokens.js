@@ -10,6 +10,7 @@ const key = (table) => `firviz-review-${table}`;
 const valid = (token) => (TOKEN.test(token) ? token : null);
 const known = (table) => inThisTab.get(table) ?? valid(storage.get(key(table)));
 
+export const reviewedTables = () => storage.keys().flatMap((each) => (each.startsWith(key("")) ? each.slice(key("").length) : []));
 export const ofThisTab = () => ({ reviews: [...inThisTab] });
 
 export function newToken() {

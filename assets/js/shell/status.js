@@ -44,10 +44,9 @@ function show(status) {
   find("#data-title").textContent = status.title;
   document.title = [status.page, status.title, "FIRviz"].filter(Boolean).join(" · ");
 
-  if (status.expired && !link.get("against")) recent.forget(link.table());
-  else if (status.upload && link.get("review")) {
+  if (status.upload) {
     const keys = Object.entries(link.shared()).filter(([key]) => key !== "against");
-    recent.remember({ data: link.table(), title: status.title, query: String(new URLSearchParams(keys)) });
+    recent.remember({ data: link.table(), query: String(new URLSearchParams(keys)) });
   }
 
   const notice = status.notice && link.table() + status.notice;

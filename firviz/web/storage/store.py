@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import os
 import re
 import secrets
@@ -16,14 +17,19 @@ from typing import IO
 
 from filelock import FileLock
 
+from fir_core.progress import Progress
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
 from firviz.errors import UserError
 from firviz.settings import GUESS, READING_RULES, TABLE
 from firviz.web.config import Config
+from firviz.web.storage.privacy import private_folder
 from firviz.wording import whole_characters
 
 LAYOUT = "v1"
 TOKEN = re.compile(r"[0-9a-f]{32}")
+EXPORTS = "exports"
+_CACHES = ("cache", EXPORTS)  # the folders whose files can be made again
+_CACHE_HOURS = 7 * 24
 _SWEEP_SECONDS = 60
 _DRAFT_SECONDS = 3_600
 _IN_USE_SECONDS = 60
@@ -55,9 +61,8 @@ def new_token() -> str:
 class Store:
     def __init__(self, config: Config) -> None:
         self._config = config
-        self.root = config.data_dir / LAYOUT
         try:
-            self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.root = private_folder(config.data_dir, LAYOUT)
         except OSError as error:
             raise UserError(
                 f"Cannot keep data in {config.data_dir} ({error.strerror}); set FIRVIZ_DATA_DIR."
@@ -66,7 +71,7 @@ class Store:
 
     @contextmanager
     def draft(self) -> Iterator[Path]:
-        """A folder that `publish` turns into an upload, whole or not at all."""
+        """A folder in which an upload or an export is made, to be kept whole or not at all."""
         folder = self.root / f".{new_token()}{DRAFT_SUFFIX}"
         folder.mkdir()
         try:
@@ -87,7 +92,7 @@ class Store:
         text = json.dumps(asdict(record))
         if not self.make_room((draft / "source").stat().st_size + len(text)):
             raise UserError(
-                "The server's space for uploads is full; delete a table, or try again later."
+                "The server's space for uploads is full; delete a table, or raise FIRVIZ_DISK_MB."
             )
         flush_to_disk(draft / "source")
         write_text(draft / _RECORD, text, durable=True)
@@ -110,10 +115,21 @@ class Store:
             if TOKEN.fullmatch(token) and not self._is_expired(record):
                 os.utime(record)
                 return record.with_name("source"), _parse_record(record.read_bytes())
+        time_up = self._config.keep_time
+        expired = f", or it expired after {time_up} without use" if time_up else ""
         raise Expired(
-            "This table is no longer here: it was deleted, or it expired after "
-            f"{self._config.keep_time} without use. Upload it again, or open a saved analysis."
+            f"This table is no longer here: it was deleted{expired}. "
+            "Upload it again, or open a saved analysis."
         )
+
+    def describe(self, token: str) -> tuple[Record | None, float] | None:
+        """An upload's record and the time when it came, if it is here. This is no use of it."""
+        record = self.root / token / _RECORD
+        with suppress(FileNotFoundError):
+            if TOKEN.fullmatch(token) and not self._is_expired(record):
+                came = record.with_name("source").stat().st_mtime
+                return _parse_record(record.read_bytes()), came
+        return None
 
     def shared_folder(self, name: str) -> Path:
         """For what belongs to no upload: a sample, a simulation, an experiment."""
@@ -181,6 +197,30 @@ class Store:
                 return (folder / _LISTS / name).read_text("ascii", "replace")
         raise UserError("The link's choice of columns is no longer here; choose them again.")
 
+    def keep_export(
+        self, path: Path, write: Callable[[Path, Progress], None], progress: Progress
+    ) -> None:
+        """Have an export written to `path`, and stop it as soon as it outgrows the disk's bound."""
+        with self.draft() as draft:
+
+            def report(share: float) -> None:
+                progress(share)
+                written = sum(size for _, size, _ in _files(draft))
+                if self._used + written > self._config.disk_bytes:
+                    self._make_room_for_export()
+
+            write(draft / path.name, report)
+            self._make_room_for_export()
+            path.parent.mkdir(exist_ok=True)
+            (draft / path.name).replace(path)
+
+    def _make_room_for_export(self) -> None:
+        if not self.sweep(for_export=True):
+            raise UserError(
+                "The server's space is too full for this export; "
+                "delete a table, or raise FIRVIZ_DISK_MB."
+            )
+
     def make_room(self, added: int) -> bool:
         """Whether the store is within its bound, now that `added` bytes were written to it.
 
@@ -201,22 +241,30 @@ class Store:
                 self.sweep()
             until.wait(_SWEEP_SECONDS)
 
-    def sweep(self, wanted: int = 0) -> bool:
-        """Remove what has expired, then old results; say whether `wanted` more bytes fit."""
+    def sweep(self, wanted: int = 0, *, for_export: bool = False) -> bool:
+        """Remove what has expired, then old results; say whether `wanted` more bytes fit.
+
+        Uploads and reviews never make way. An export displaces earlier ones, however new.
+        """
         for folder in self.root.iterdir():
             with suppress(OSError):
                 self._expire(folder)
         files = sorted(_files(self.root))
         self._used = sum(size for _, size, _ in files)
-        excess = self._used + wanted - self._config.disk_bytes
+        spared = 0  # what was just made counts as freed: it goes next time, once it has been read
         for modified, size, path in files:
-            if excess > 0 and size and path.parent.name == "cache":
-                # A result just made counts as freed: it goes next time, once it has been read.
-                if time.time() - modified > _IN_USE_SECONDS:
-                    with suppress(OSError):  # on Windows, while it is being read
-                        path.unlink()
-                excess -= size
-        return excess <= 0
+            if self._used + wanted <= self._config.disk_bytes:
+                break
+            if not size or path.parent.name not in _CACHES:
+                continue
+            is_displaced = for_export and path.parent.name == EXPORTS
+            if is_displaced or time.time() - modified > _IN_USE_SECONDS:
+                with suppress(OSError):  # on Windows, while it is being read
+                    path.unlink()
+                self._used -= size
+            else:
+                spared += size
+        return self._used + wanted - spared <= self._config.disk_bytes
 
     def _expire(self, folder: Path) -> None:
         if folder.name.endswith(DRAFT_SUFFIX):
@@ -226,12 +274,17 @@ class Store:
             if self._has_lapsed(folder):
                 for each in self._with_new_rows(folder.name):
                     self._remove(each)
+            elif self._is_expired(folder / _RECORD, _CACHE_HOURS):
+                for name in _CACHES:
+                    shutil.rmtree(folder / name, ignore_errors=True)
         elif folder.name.startswith("shared-"):
             for _, _, path in _files(folder):
-                needed = path.parent.name == _NEW_ROWS and (self.root / path.name).exists()
-                if self._is_expired(path) and not needed:
+                if path.parent.name == _NEW_ROWS and (self.root / path.name).exists():
+                    continue
+                is_spare = path.parent.name in (*_CACHES, _NEW_ROWS)
+                if self._is_expired(path, _CACHE_HOURS if is_spare else math.inf):
                     path.unlink()
-            if self._is_expired(folder) and not any(_files(folder)):
+            if self._is_expired(folder, _CACHE_HOURS) and not any(_files(folder)):
                 self._remove(folder)
 
     def _has_lapsed(self, upload: Path) -> bool:
@@ -241,8 +294,10 @@ class Store:
         unused = time.time() - record.stat().st_mtime
         return unused > _DRAFT_SECONDS and self.is_on_trial(upload.name)
 
-    def _is_expired(self, path: Path) -> bool:
-        return time.time() - path.stat().st_mtime > self._config.keep_hours * 3_600
+    def _is_expired(self, path: Path, hours: float = math.inf) -> bool:
+        """Whether it was deleted, or has been unused for `hours` or for the host's time."""
+        used = path.stat().st_mtime
+        return not used or time.time() - used > min(hours, self._config.keep_hours) * 3_600
 
     def _with_new_rows(self, token: str) -> list[Path]:
         """New rows first, so that none outlives the list of them if the server is stopped."""

@@ -60,6 +60,7 @@ def layout(context: Context, view: View) -> html.Div:
 
 def register(app: Dash, context: Context) -> None:
     columns.register(app, context)
+    kept.register(app, context)
     reading.register(app, context)
     ways_in.register(app)
 

@@ -1,8 +1,9 @@
 """Where the table came from, and what the server keeps of it until it is deleted."""
 
-from dash import html
+from dash import Dash, html
 from dash.development.base_component import Component
 
+from firviz.web.api import Body, field, json_route
 from firviz.web.context import Context
 from firviz.web.data_sets import DataSet
 from firviz.web.view import SHARED_KEYS, View
@@ -19,6 +20,18 @@ def lines(context: Context, view: View, source: DataSet) -> list[html.Div]:
     ]
 
 
+def register(app: Dash, context: Context) -> None:
+    @json_route(app, "data/kept")
+    def still_here(body: Body) -> dict[str, dict[str, object]]:
+        """The name and time of arrival of each of a browser's uploads that the server has."""
+        found: dict[str, dict[str, object]] = {}
+        for token in map(str, field(body, "tables", list)):
+            if described := context.store.describe(token):
+                record, came = described
+                found[token] = {"title": record.name if record else "Unnamed table", "came": came}
+        return found
+
+
 def _table(context: Context, view: View, source: DataSet, new_rows: list[DataSet]) -> html.Div:
     tools: list[Component] = [
         html.A(
@@ -30,7 +43,9 @@ def _table(context: Context, view: View, source: DataSet, new_rows: list[DataSet
     ]
     if source.is_upload:
         symbol = "clock-history"
-        words = f"Kept on the server until it has not been opened for {context.config.keep_time}."
+        time_up = context.config.keep_time
+        until = f"it has not been opened for {time_up}" if time_up else "you delete it"
+        words = f"Kept on the server until {until}."
         named = listed([f"“{each.title}”" for each in new_rows])
         also = f"the rows in {named}, and " if new_rows else ""
         tools.append(_delete("Delete my data", view.only(("data", "against")), source, also))

@@ -21,6 +21,7 @@ from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.data_sets import PASTED_NAME
 from firviz.web.pages.shared import selection
+from firviz.web.storage.store import EXPORTS
 from firviz.web.view import View
 from firviz.web.widgets import button, current, data, select, setting
 
@@ -111,8 +112,8 @@ def register(app: Dash, context: Context) -> None:
         )
 
         def work(progress: Progress) -> bool:
-            export.write(path := job.path.with_suffix(suffix), progress)
-            context.store.make_room(path.stat().st_size)
+            path = loaded.judged.folder / EXPORTS / (job.path.name + suffix)
+            context.store.keep_export(path, export.write, progress)
             return True
 
         # Each click has a ticket of its own, so that nobody else can name the file.
@@ -133,7 +134,7 @@ def register(app: Dash, context: Context) -> None:
     def download() -> Response:
         file, name = request.args.get("file", ""), request.args.get("name", "")
         try:
-            path = context.source(request.args.get("data", "")).folder / "cache" / file
+            path = context.source(request.args.get("data", "")).folder / EXPORTS / file
         except UserError as error:
             return Response(str(error), 404, mimetype="text/plain")
         if not (
