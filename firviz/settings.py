@@ -22,7 +22,7 @@ StageName = Literal["fit", "judge", "explain"]
 
 #: Rises with each release that finds other rows, columns or names in a file. Stored decisions go
 #: by row and column, so what was stored is read by the rules that it was made under.
-READING_RULES = 2
+READING_RULES = 3
 
 TABLE, SPECTRA, COUNTS, GUESS = "table", "spectra", "counts", "auto"
 
@@ -177,7 +177,7 @@ class ReadOptions(Declared):
         None,
         types.Whole(1, READING_RULES),
         "Rules",
-        "Which rules find the rows and columns: 1 for the first release's, as in what it saved.",
+        "Which rules find the rows and columns: 1 or 2 for those of earlier releases.",
         "rules",
     )
 
@@ -189,6 +189,11 @@ class ReadOptions(Declared):
     @property
     def first_rules(self) -> bool:
         return self.rules == 1
+
+    @property
+    def trusts_labels(self) -> bool:
+        """Whether a label such as "Max" marks a summary, with little regard to its numbers."""
+        return self.rules in (1, 2)
 
 
 @dataclass(frozen=True)

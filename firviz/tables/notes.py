@@ -231,7 +231,7 @@ class ReadAsBefore(Doubt):
 
     def __str__(self) -> str:
         return (
-            "Read as the first release read it, so that decisions stay on their rows and columns. "
+            "Read as when it was stored, so that decisions stay on their rows and columns. "
             f"Today's rules read it differently, as {counted(self.rows, 'row')} and "
             f"{counted(self.columns, 'column')}."
         )

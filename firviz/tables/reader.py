@@ -71,7 +71,7 @@ def read_table(
                     return reading.table(raws, part(progress, 0.7, 1))
 
                 table = read(options, part(report, 0 if stream is file else 0.25, 1))
-                if options.first_rules:
+                if options.rules:
                     with suppress(UserError):
                         return _beside(table, read(replace(options, rules=None), report))
                 return table
@@ -93,7 +93,7 @@ def table_from_array(values: np.ndarray, names: Sequence[str]) -> Table:
 
 
 def _beside(table: Table, today: Table) -> Table:
-    """A table read by the first rules, with a note if today's rules find another."""
+    """A table read by earlier rules, with a note if today's rules find another."""
     if (table.names, table.n_rows) == (today.names, today.n_rows):
         return table
     return replace(
@@ -177,9 +177,7 @@ class _Reading:
             for raw, column in zip(raws, columns, strict=True)
             if column.reason or raw is raws[0]
         ]
-        rows, on_summaries = find_summaries(
-            labels, [*_numbers(columns).values()], options.first_rules
-        )
+        rows, on_summaries = find_summaries(labels, [*_numbers(columns).values()], options)
         if len(rows):
             kept = np.delete(np.arange(len(raws[0].cells)), rows)
             raws = [raw.taking(kept) for raw in raws]

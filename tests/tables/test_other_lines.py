@@ -65,6 +65,59 @@ def test_a_row_that_is_only_named_like_a_total_stays(name, at):
     assert read(text(f"name,{HEADER}", lines)).n_rows == 21
 
 
+STATISTICS = {
+    "N": lambda x: np.full(3, len(x)),
+    "Min": lambda x: x.min(axis=0),
+    "Max": lambda x: x.max(axis=0),
+    "Median": lambda x: np.median(x, axis=0),
+    "SD": lambda x: x.std(axis=0, ddof=1),
+    "SEM": lambda x: x.std(axis=0, ddof=1) / len(x) ** 0.5,
+    "CV (%)": lambda x: 100 * x.std(axis=0, ddof=1) / x.mean(axis=0),
+    "Variance": lambda x: x.var(axis=0),
+    "Range": lambda x: np.ptp(x, axis=0),
+    "Mean": lambda x: x.mean(axis=0),
+}
+OTHERS = np.array([[47.5, 22.1, 77.9], [52.2, 17.6, 82.4], [48.1, 17.9, 82.8]])
+
+
+@pytest.mark.parametrize(
+    "names", ["Median", "Min,Max", "Max,Min,SD", "SD,Median", "N,Mean", "Minimum", ",Max", ",SD,SE"]
+)
+def test_closing_rows_that_are_only_named_like_statistics_stay(names):
+    rows = iter(OTHERS)
+    lines = [name and f"{name},{spelled(next(rows))}" for name in names.split(",")]
+    content, count = text(f"name,{HEADER}", LABELLED, lines), sum(map(bool, lines))
+    assert_holds(read(content), values=np.vstack([VALUES, OTHERS[:count]]))
+    stored = read(content, rules=2)
+    assert stored.n_rows == 20 and has_note(stored, "Today's rules", f"{20 + count} rows")
+
+
+@pytest.mark.parametrize("name", ["Max", "Median", "Average"])
+def test_a_wild_last_row_is_not_hidden_by_its_name(name):
+    assert read(text(f"name,{HEADER}", LABELLED, f"{name},50000,20000,80000")).n_rows == 21
+
+
+@pytest.mark.parametrize("first", STATISTICS)
+@pytest.mark.parametrize("commas", [False, True])
+def test_true_statistics_go_and_a_sample_named_max_above_them_stays(first, commas):
+    values = np.vstack([VALUES, OTHERS[0]])
+    names = [first, *(name for name in STATISTICS if name != first)]
+    closing = [f"{name},{spelled(STATISTICS[name](values))}" for name in names]
+    content = text(f"name,{HEADER}", LABELLED, f"max,{spelled(OTHERS[0])}", closing)
+    table = read(content.replace(",", ";").replace(".", ",") if commas else content)
+    assert_holds(table, values=values)
+    assert has_note(table, "Set aside", f"“{first}”")
+
+
+@pytest.mark.parametrize("name", ["means_{}_NA", "avg-{}", "Means 19{}", "sum_{}"])
+@pytest.mark.parametrize("seed", range(5))
+def test_samples_with_a_summary_s_word_in_their_names_stay(name, seed):
+    values = np.random.default_rng(seed).lognormal(0, 2, (120, 2)).round(2)
+    names = [name.format(row) if row % 7 == 0 else f"study {row}" for row in range(120)]
+    lines = [f"{each},{spelled(row)}" for each, row in zip(names, values, strict=True)]
+    assert read(text("source,low,high", lines)).n_rows == 120
+
+
 def test_a_soma_that_is_a_sum_goes():
     assert_holds(read(text(f"name,{HEADER}", LABELLED, f"Soma,{spelled(VALUES.sum(axis=0))}")))
 

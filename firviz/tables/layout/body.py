@@ -8,7 +8,7 @@ import numpy as np
 from fir_core.notes import Note
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
-from firviz.tables.layout.footer import find_footer, label_of
+from firviz.tables.layout.footer import count_samples, find_footer, label_of
 from firviz.tables.layout.header import HeaderRows, find_header, header_at, joined_names
 from firviz.tables.layout.interruptions import without_interruptions
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, profile_of
@@ -37,7 +37,7 @@ def find_layout(grid: CellGrid, options: ReadOptions) -> Layout:
     notes += _header_notes(grid, top, header, options)
 
     body = grid.keep_rows(slice(header.start, None))
-    body = _without_footer(body, profile, options.transpose, notes)
+    body = _without_footer(body, profile, options, notes)
     above = grid.rows(0, header.start)
     names = [""] * len(grid.columns) if header.names is None else above[header.names]
     # Joined files repeat all that stands over their rows, units and all.
@@ -140,13 +140,16 @@ def _without_blank_rows_at_ends(grid: CellGrid) -> CellGrid:
 
 
 def _without_footer(
-    body: CellGrid, profile: RowProfile, keep_totals: bool, notes: list[Note]
+    body: CellGrid, profile: RowProfile, options: ReadOptions, notes: list[Note]
 ) -> CellGrid:
     offset = max(1, body.height - _TAIL_ROWS)
     tail = body.rows(offset, body.height, profile.width)
     end, summaries = find_footer(tail, profile)
-    if keep_totals and summaries:
-        end, summaries = summaries[-1] + 1, []
+    kept = len(summaries) if options.transpose else 0
+    if summaries and not (kept or options.trusts_labels):
+        kept = count_samples(body, [offset + at for at in summaries], profile)
+    if kept:
+        end, summaries = summaries[kept - 1] + 1, summaries[kept:]
     if summaries:
         labels = tuple(label_of(tail[at]) for at in summaries)
         notes.append(LinesSkipped(body.lines_of(np.add(summaries, offset)), "summaries", labels))

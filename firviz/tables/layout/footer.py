@@ -3,10 +3,17 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, is_comment
+from firviz.tables.layout.statistics import Match, match_of
 from firviz.tables.layout.summaries import SUMMARY_WORD
 from firviz.tables.patterns import CellKind, kind_of
+from firviz.tables.raw import CellGrid, sample_of
+from firviz.tables.values.number_format import NumberFormat, find_number_format
+from firviz.tables.values.numbers import read_numbers
 
+_MOST_COLUMNS = 12  # enough to tell a summary by
 _TOTAL = re.compile(
     r"(?i)(?:(?:grand|overall|column|sub|weighted)[- ]?)?"
     r"(?:totals?|sums?|means?|averages?|avg|medians?|overall|std\.? ?dev\w*|standard deviation"
@@ -52,6 +59,41 @@ def find_footer(rows: Sequence[Row], profile: RowProfile) -> tuple[int, list[int
     if not profile.first_rules and summaries == [end] and _may_be_a_sample(rows, end, profile):
         return end + 1, []
     return end, summaries
+
+
+def count_samples(body: CellGrid, labelled: Sequence[int], profile: RowProfile) -> int:
+    """How many of the closing rows, from the first, are only named like summaries, as Max is."""
+    rows = [body.rows(at, at + 1, profile.width)[0] for at in labelled]
+    columns = _numbers(body, profile.numeric[:_MOST_COLUMNS])
+    own = np.column_stack([column[list(labelled)] for column in columns])
+    for count, (at, row) in enumerate(zip(labelled, rows, strict=True)):
+        label = label_of(row)
+        has_no_numbers = np.isnan(own[count]).all() and (
+            _TOTAL.fullmatch(label) or profile.has_words_for_numbers(row)
+        )
+        if has_no_numbers or row.index(label) in profile.numeric:
+            return count
+        above = [column[:at] for column in columns]
+        match, *below = (
+            match_of(label_of(each), numbers, above)
+            for each, numbers in zip(rows[count : count + 2], own[count:], strict=False)
+        )
+        # A rough match takes a second sign.
+        is_set_off = is_blank(body.rows(at - 1, at, profile.width)[0])
+        is_no_name = " " in label or "total" in label.lower()
+        if match is Match.EXACT or (match and (is_set_off or is_no_name or any(below))):
+            return count
+    return len(labelled)
+
+
+def _numbers(body: CellGrid, places: Sequence[int]) -> list[np.ndarray]:
+    columns = [body.columns[place] for place in places]
+    spellings = [find_number_format(sample_of(each, 200)) or NumberFormat() for each in columns]
+    usual = next((each.decimal for each in spellings if each.decimal), "point")
+    return [
+        read_numbers(cells, spelling, spelling.decimal or usual).values
+        for cells, spelling in zip(columns, spellings, strict=True)
+    ]
 
 
 def _may_be_a_sample(rows: Sequence[Row], at: int, profile: RowProfile) -> bool:

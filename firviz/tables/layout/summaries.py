@@ -7,12 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from firviz.settings import ReadOptions
+from firviz.tables.layout.statistics import MEANS, rounding_of, usual_spread
 from firviz.tables.notes import SummariesSetAside
 from firviz.tables.raw import RawColumn, first_bytes
 
 _SUMS = "sums?|summe|somme|suma|soma|somma|ergebnis|σ|∑|合计|合計|小计|小計"
 _WHOLES = r"total(?:s|e|t|es)?|totaal|all|alle|overall|gesamt\w*|insgesamt|итого|razem|ogółem"
-_MEANS = "means?|averages?|avg|mittelwert|durchschnitt|moyenne|promedio|média|gemiddelde"
 _BEYOND_DOUBT = r"sub[- ]?totals?|grand total|zwischensumme|sous[- ]total"
 
 
@@ -21,16 +22,19 @@ def _word(words: str) -> str:
     return rf"(?i)(?:^|[ (_/-])(?:{words})(?:$|[ :=.)(_/-])"
 
 
-SUMMARY_WORD = _word("|".join([_SUMS, _WHOLES, _MEANS, _BEYOND_DOUBT]))
+SUMMARY_WORD = _word("|".join([_SUMS, _WHOLES, MEANS, _BEYOND_DOUBT]))
+_IDENTIFIER = re.compile(r"_|^[^\W\d]+[-/]\d")  # as "means_767" and "avg-3" are
 _MOST_LABELS, _MOST_COLUMNS, _MOST_NESTED = 4, 30, 40
 
 
 def find_summaries(
-    texts: Sequence[RawColumn], numbers: Sequence[np.ndarray], first_rules: bool
+    texts: Sequence[RawColumn], numbers: Sequence[np.ndarray], options: ReadOptions
 ) -> tuple[np.ndarray, list[SummariesSetAside]]:
     """Their rows, and a note for each kind of evidence. `texts` may hold their labels."""
-    labels = {} if first_rules else _labelled_rows(texts[:_MOST_LABELS])
-    found = dict(_judged(labels, numbers[:_MOST_COLUMNS])) if labels and numbers else {}
+    labels = {} if options.first_rules else _labelled_rows(texts[:_MOST_LABELS])
+    found = {}
+    if labels and numbers:
+        found = dict(_judged(labels, numbers[:_MOST_COLUMNS], options.trusts_labels))
     if not found and _ends_in_sums(numbers):
         found = {len(numbers[0]) - 1: "sums"}
     notes = []
@@ -59,39 +63,43 @@ def _labelled_rows(texts: Sequence[RawColumn]) -> dict[int, str]:
     return labels
 
 
-def _judged(labels: dict[int, str], numbers: Sequence[np.ndarray]) -> Iterator[tuple[int, str]]:
+def _judged(
+    labels: dict[int, str], numbers: Sequence[np.ndarray], trusts_labels: bool
+) -> Iterator[tuple[int, str]]:
     named = np.array(sorted(row for row in labels if labels[row]), np.intp)
     if not len(named):
         rows = np.array(sorted(labels), np.intp)
-        blocks = _Blocks(rows, numbers)
+        blocks = _Blocks(rows, numbers, trusts_labels)
         # With no label, it takes sums in nearly every column, and of nearly every such row.
         adds_up = blocks.matching("sums") >= np.maximum(2, 0.75 * blocks.filled)
         yield from ((row, "sums") for row in rows[adds_up].tolist() if adds_up.mean() > 0.6)
         return
-    blocks = _Blocks(named, numbers)
+    blocks = _Blocks(named, numbers, trusts_labels)
     sums, means = blocks.matching("sums"), blocks.matching("means")
+    exact_means = means if trusts_labels else blocks.matching("exact means")
     verdicts: dict[str, dict[int, str | None]] = {}
     for at, row in enumerate(named.tolist()):
         label, filled = labels[row], max(1, blocks.filled[at])
         is_at_edge = row in (0, len(numbers[0]) - 1)
-        is_whole = _is_bare(label) or bool(re.search(r"(?i) totals?$", label))
-        may_be_mean = re.search(_word(_MEANS), label) or (
-            is_whole and not re.search(_word(_SUMS), label)
-        )
+        is_bare = _is_bare(label) and (trusts_labels or not _IDENTIFIER.search(label))
+        is_whole = is_bare or bool(re.search(r"(?i) totals?$", label))
+        names_mean = re.search(_word(MEANS), label)
+        may_be_mean = names_mean or (is_whole and not re.search(_word(_SUMS), label))
+        may_be_total = trusts_labels or (is_whole and not names_mean)
+        as_means = means[at] if is_whole else exact_means[at]
         evidence = None
-        if 2 * sums[at] > filled or (sums[at] and is_at_edge):
+        if 2 * sums[at] > filled or (sums[at] and is_at_edge and may_be_total):
             evidence = "sums"
-        elif may_be_mean and 4 * (sums[at] + means[at]) >= 3 * max(filled, 2):
+        elif may_be_mean and 4 * (sums[at] + as_means) >= 3 * max(filled, 2):
             evidence = "means"
-        elif _is_bare(label) and is_at_edge and 2 * blocks.beyond[at] > filled:
+        elif is_bare and may_be_total and is_at_edge and 2 * blocks.beyond[at] > filled:
             evidence = "size"
-        elif (
-            _is_bare(label) and is_at_edge and may_be_mean and 4 * blocks.central[at] >= 3 * filled
-        ):
+        elif is_bare and is_at_edge and may_be_mean and 4 * blocks.central[at] >= 3 * filled:
             evidence = "means"
         elif re.search(_word(_BEYOND_DOUBT), label):
             evidence = "size"
-        verdicts.setdefault(label.lower(), {})[row] = evidence
+        family = label if trusts_labels else re.sub(r"\d+", "0", label)
+        verdicts.setdefault(family.lower(), {})[row] = evidence
     # Where a word is a category, such as the grade "Average", a row may match by chance.
     for same in verdicts.values():
         proved = {row: evidence for row, evidence in same.items() if evidence}
@@ -107,7 +115,9 @@ def _is_bare(label: str) -> bool:
 class _Blocks:
     """The ordinary rows above, between and below some rows that may summarise them."""
 
-    def __init__(self, rows: np.ndarray, numbers: Sequence[np.ndarray]) -> None:
+    def __init__(
+        self, rows: np.ndarray, numbers: Sequence[np.ndarray], trusts_labels: bool
+    ) -> None:
         self._own = np.column_stack([values[rows] for values in numbers])
         self.filled = np.isfinite(self._own).sum(axis=1)
         places = rows - np.arange(len(rows))  # how many ordinary rows stand above each
@@ -121,11 +131,15 @@ class _Blocks:
             counts.append(np.append(0, np.cumsum(known))[self._edges])
             others = others[known] if known.any() else np.zeros(1)
             with np.errstate(all="ignore"):
-                facts.append([others.min(), others.max(), others.mean(), others.std()])
+                spread = others.std() if trusts_labels else usual_spread(others)
+                facts.append([others.min(), others.max(), others.mean(), others.std(), spread])
         self._sums, self._counts = np.column_stack(sums), np.column_stack(counts)
-        low, high, mean, self._spread = np.transpose(facts)
+        low, high, mean, sd, spread = np.transpose(facts)
+        with np.errstate(all="ignore"):
+            exact = np.minimum(rounding_of(self._own), 0.1 * sd)
+        self._leeway = {"exact means": exact, "means": np.maximum(exact, 0.1 * spread)}
         self.beyond = ((self._own < low) | (self._own > high)).sum(axis=1)
-        self.central = (np.abs(self._own - mean) <= self._spread / 2).sum(axis=1)
+        self.central = (np.abs(self._own - mean) <= np.maximum(exact, spread / 2)).sum(axis=1)
 
     def matching(self, what: str) -> np.ndarray:
         """For each row, in how many columns it holds those of the block that it suits best."""
@@ -142,7 +156,7 @@ class _Blocks:
                 if what == "sums":
                     near = np.abs(self._own - total) < 0.005 * np.abs(total)
                 else:
-                    near = (np.abs(self._own - total / count) <= 0.1 * self._spread) & (count > 1)
+                    near = (np.abs(self._own - total / count) <= self._leeway[what]) & (count > 1)
             best = np.maximum(best, (near & (count > 0)).sum(axis=1))
         return best
 
