@@ -13,7 +13,7 @@ from firviz.tables import Table
 from firviz.web.storage.store import TOKEN
 from firviz.wording import whole_characters
 
-LINK_VERSION = 1
+LINK_VERSION = 2
 READING_KEYS, SETTING_KEYS = tuple(ReadOptions.in_links()), tuple(Settings.in_links())
 COLUMN_KEYS = tuple(
     key

@@ -61,21 +61,21 @@ def test_a_click_on_a_point_opens_its_data_set_in_steps_and_back_returns(visit):
     page.mouse.down()
     page.mouse.up()
     expect(page.locator("[data-test=lab-open-steps]")).to_be_focused()
-    run = link_of(page)["run"]
+    run = link_of(page)["trial"]
     page.keyboard.press("Enter")
     expect(page.locator("[data-test=player]")).to_be_visible()
     data = f"sim_point_100_3_0.4_2_{run}"
-    assert link_of(page) == {"v": "1", "data": data, "alpha": "0.55", "m": "12", "guard": "0"}
+    assert link_of(page) == {"v": "2", "data": data, "alpha": "0.55", "m": "12", "guard": "0"}
 
     page.go_back()
     wait_for_run(page, "done")
-    expect(page.locator("[data-pick=by]")).to_have_value("fir_paper")
+    expect(page.locator("[data-pick=of]")).to_have_value("fir_paper")
 
 
 def test_the_keyboard_reaches_a_data_set_and_axe_finds_no_fault(visit):
     page = visit(SMALL)
     wait_for_run(page, "done")
-    page.focus("[data-pick=run]")
+    page.focus("[data-pick=trial]")
     page.keyboard.press("ArrowDown")
     compare = page.locator("[data-test=lab-open-compare]")
     expect(compare).to_have_attribute("href", re.compile("sim_point_100_3_0.4_10_2&.*guard=1"))
@@ -83,7 +83,7 @@ def test_the_keyboard_reaches_a_data_set_and_axe_finds_no_fault(visit):
     # The plots' thousands of marks would only slow it down.
     found = Axe().run(page, context={"exclude": [".plot-canvas svg"]}).response["violations"]
     assert [fault["id"] for fault in found if fault["impact"] in ("serious", "critical")] == []
-    page.select_option("[data-pick=by]", "fdb")
+    page.select_option("[data-pick=of]", "fdb")
     steps = page.locator("[data-test=lab-open-steps]")
     expect(steps).to_have_attribute("href", re.compile("show=race&of=fdb"))
     steps.press("Enter")
@@ -108,3 +108,29 @@ def test_a_refused_link_is_mended_by_the_controls_or_by_a_preset(page, server):
     expect(page.locator(".lab-lead h2")).to_have_text("Run time")
     expect(page.get_by_role("spinbutton", name="Rows n")).to_have_value("800")
     assert link_of(page)["data"] == "hbk"
+
+
+def go_to(page, name):
+    page.locator(f"nav a[data-page={name}]").click()
+    wait_until_ready(page)
+
+
+def test_a_first_releases_link_opens_on_its_run_and_leaves_the_other_pages_alone(visit):
+    page = visit(f"{SMALL}&v=1&data=hbk&at=2&by=fdb&run=3")
+    wait_for_run(page, "done")
+    for key, value in {"at": "2.0", "of": "fdb", "trial": "3"}.items():
+        expect(page.locator(f"[data-pick={key}]")).to_have_value(value)
+    page.select_option("[data-pick=trial]", "2")
+    go_to(page, "steps")
+    expect(page.locator("[data-test=player]")).to_be_visible()
+    assert link_of(page) == {"v": "2", "data": "hbk"}
+
+
+def test_settings_pass_through_the_lab_and_a_reload_there(visit):
+    page = visit("data?v=1&data=topgear&by=4&run=2")
+    page.locator("nav a[data-page=lab]").click()
+    page.reload()
+    expect(page.locator("[data-pick=trial]")).to_have_value("1")
+    page.select_option("[data-pick=of]", "fdb")
+    go_to(page, "data")
+    assert link_of(page) == {"v": "2", "data": "topgear", "by": "4", "run": "2"}

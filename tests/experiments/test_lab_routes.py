@@ -87,7 +87,7 @@ def test_presets_are_allowed_and_distinct_and_leave_the_visitors_settings_alone(
 @pytest.mark.parametrize("method", ["detmcd", "fdb", "fir_paper", "fir_guard"])
 def test_a_points_link_repeats_its_very_fit(ask, context, method):
     query = f"{SMALL}&subset=0.55&batch=12"
-    link = finish(ask, f"{query}&at=2&run=2&by={method}")["chosen"]["links"]["compare"]
+    link = finish(ask, f"{query}&at=2&trial=2&of={method}")["chosen"]["links"]["compare"]
     loaded = context.load(View.parse(urlsplit(link).query), later(), METHODS)
     while loaded.runner.waiting:
         loaded = context.load(loaded.view, later(), METHODS)
@@ -134,3 +134,8 @@ def test_a_running_sweep_holds_up_no_fit_and_cancel_stops_it(ask, context, monke
     assert not stopped.is_set()
     assert ask("sweep", f"{query}&stopped=1")["value"]["done"] == 0
     assert stopped.wait(20)
+
+
+def test_the_keys_that_go_from_page_to_page_change_nothing_in_the_lab(ask):
+    shared = "&".join(f"{key}=2" for key in SHARED_KEYS if key not in ("v", "review"))
+    assert finish(ask, f"{SMALL}&{shared}") == finish(ask, SMALL)

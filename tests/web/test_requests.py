@@ -30,7 +30,7 @@ from tests.helpers import correlated, numbers_csv
         ("data=sim_point_100000_200_0.1_10_0", "number of cells"),
         ("data=sim_point_100_5_nan_10_0", "share of outliers"),
         ("data=sim_point_100", "not whole"),
-        ("v=2", "newer FIRviz"),
+        ("v=3", "newer FIRviz"),
         ("colour=99", "“colour”"),
         ("axes=round", "“axes”"),
         ("loadings=magic", "“loadings”"),

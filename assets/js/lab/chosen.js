@@ -52,9 +52,9 @@ export function start(lab, signal) {
     plot.on("plotly_hover", () => plot.classList.add("on-point"));
     plot.on("plotly_unhover", () => plot.classList.remove("on-point"));
     plot.on("plotly_click", ({ points }) => {
-      const [at, by, run] = points[0].customdata;
+      const [at, of, trial] = points[0].customdata;
       clicked = true;
-      link.update({ at, by, run }, { replace: true });
+      link.update({ at, of, trial }, { replace: true });
     });
   });
 

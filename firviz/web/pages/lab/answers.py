@@ -115,8 +115,8 @@ def _chosen(sweep: Sweep, display: CurveView, results: Results) -> dict[str, Any
         ),
         "selects": {
             "at": _select({str(v): sweep.spell(v) for v in sweep.values}, display.value),
-            "by": _select(LABELS, display.method),
-            "run": _select({str(k): f"{k}{s}" for k, s in enumerate(spelled, 1)}, display.seed),
+            "of": _select(LABELS, display.method),
+            "trial": _select({str(k): f"{k}{s}" for k, s in enumerate(spelled, 1)}, display.seed),
         },
         "links": {"steps": steps.link("steps"), "compare": view.link("compare")},
     }

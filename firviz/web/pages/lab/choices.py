@@ -86,8 +86,8 @@ def read_display(view: View, sweep: Sweep) -> CurveView:
         hidden=tuple(method for method in METHODS if method in hidden),
         log=view.choice("axis", "log", ("log", "linear")) == "log",
         value=min(sweep.values, key=lambda value: abs(value - wanted)),
-        seed=min(view.integer("run", 1, 1), sweep.runs),
-        method=view.choice("by", ROBUST[-1], METHODS),
+        seed=min(view.integer("trial", 1, 1), sweep.runs),
+        method=view.choice("of", ROBUST[-1], METHODS),
     )
 
 

@@ -160,7 +160,7 @@ def _lead(view: View) -> html.Section:
 def _chosen() -> html.Section:
     pickers = [
         setting(None, label, html.Select(className="form-select form-select-sm", **data(pick=key)))
-        for key, label in (("at", "Value"), ("by", "Method"), ("run", "Run (its result)"))
+        for key, label in (("at", "Value"), ("of", "Method"), ("trial", "Run (its result)"))
     ]
     pictures = [
         html.Figure(
