@@ -110,7 +110,7 @@ def _column_picker(
         options=[{"label": name, "value": position[name]} for name in offered],
         value=[position[name] for name in chosen],
         multi=True,
-        clearable=False,
+        clearable=key != "columns",  # or the last one could not be unticked; a fit needs one
         debounce=True,
         placeholder="None",
     )

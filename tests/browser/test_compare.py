@@ -275,3 +275,16 @@ def test_fir_shows_while_a_slow_method_runs_and_can_be_cancelled(page, server):
     expect(slow.get_by_text("Cancelled")).to_be_visible()
     expect(page.get_by_role("button", name="Resume")).to_be_visible()
     expect(by_test(page, "grid-count")).to_contain_text("rows")
+
+
+@pytest.mark.one_plot
+def test_the_last_column_on_a_log_scale_can_be_unticked(visit):
+    page = visit("compare?data=topgear&log=9")
+    command = by_test(page, "command")
+    expect(command).to_contain_text("--log BHP")
+    page.get_by_role("button", name="Settings").click()
+    page.locator("#setting-log").click()
+    page.locator("#settings").get_by_role("option", name="BHP").click()
+    settle(page, lambda: page.keyboard.press("Escape"))
+    expect(command).not_to_contain_text("--log")
+    assert "log=" not in page.url
