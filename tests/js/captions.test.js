@@ -62,3 +62,13 @@ test("a row that is in no picture is told why", () => {
 test("rows that take no part are not called all the rows", () => {
   assert.match(BEATS.start.caption(plainStory()), /fits the 5 of the 6 rows/);
 });
+
+test("rows outside the reference, or of another group, are not said to have gaps", () => {
+  const story = { ...plainStory(), reference: 5, inReference: [1, 1, 1, 1, 1, 0] };
+  assert.match(BEATS.start.caption(story), /fits all 5 reference rows, so/);
+  assert.match(BEATS.start.caption({ ...story, fitted: 4 }), /the 4 of the 5 reference rows that are no copies/);
+  assert.match(rowCaption(story, story.runs[0], 5), /^It is no reference row/);
+  const group = { total: 9, leftOut: [], unjudged: [3], within: "sex is F" };
+  assert.equal(absence(group, 4, false), "Row 4 is not one of this run's rows, those where sex is F.");
+  assert.equal(absence(group, 3, false), "Row 3 is not judged: it has too many gaps.");
+});

@@ -25,6 +25,7 @@ const FINAL = {
   kind: [0, 0, 0, 0, 1, 0], counts: { regular: 5, "bad leverage": 1 },
 };
 const PAYLOAD = {
+  reference: 6, inReference: [1, 1, 1, 1, 1, 1],
   judged: 6, fitted: 5, dimensions: 2, directions: 500, h: 4, rows: [1, 2, 3, 4, 5, 6], labels: null,
   classical: { beyond: 0 }, runs: [RUN], clump: { size: 0, rows: [0, 0, 0, 0, 0, 0] },
   kinds: ["regular", "bad leverage", "hidden"], final: FINAL,

@@ -7,8 +7,13 @@ import { boxMark } from "./story.js";
 const rows = (number) => counted(number, "row");
 const verb = (number, one, many) => (number === 1 ? one : many);
 
-const start = ({ fitted, judged, classical: { beyond } }) =>
-  `Classical PCA fits ${fitted < judged ? `the ${whole(fitted)} of the ${rows(judged)} that are no copies and have no gaps` : `all ${rows(fitted)}`}, so any outlier pulls on [classical|its ellipse] and may hide inside it; ` +
+function fittedRows(fitted, reference, judged) {
+  const offered = counted(reference, reference < judged ? "reference row" : "row");
+  return fitted < reference ? `the ${whole(fitted)} of the ${offered} that are no copies and have no gaps` : `all ${offered}`;
+}
+
+const start = ({ fitted, reference, judged, classical: { beyond } }) =>
+  `Classical PCA fits ${fittedRows(fitted, reference, judged)}, so any outlier pulls on [classical|its ellipse] and may hide inside it; ` +
   `${beyond ? `${whole(beyond)} ${verb(beyond, "lies", "lie")}` : "none lies"} past its limit here. ` +
   "FIR starts instead from the deepest rows and grows outwards.";
 
@@ -148,17 +153,19 @@ function admission(run, row) {
 }
 
 /** Why the row with this number is in no picture. */
-export function absence({ total, leftOut, unjudged }, number, sampled) {
+export function absence({ total, leftOut, unjudged, within }, number, sampled) {
   if (!(Number.isInteger(number) && number >= 1 && number <= total)) return `There is no row ${number}; the table has ${rows(total)}.`;
   if (leftOut.includes(number)) return `Row ${number} was left out of the fit, so it takes no part in the run.`;
-  if (unjudged.includes(number) || !sampled) return `Row ${number} is not judged: it has too many gaps, or belongs to another fit.`;
+  if (unjudged.includes(number) || !(sampled || within)) return `Row ${number} is not judged: it has too many gaps.`;
+  if (within) return `Row ${number} is not ${sampled ? "in the sample on show of" : "one of"} this run's rows, those where ${within}.`;
   return `Row ${number} is not in the sample on show. A link to Steps with this row brings it in.`;
 }
 
 /** What becomes of one row in a run. */
-export function rowCaption({ kinds, final, runs }, run, row) {
+export function rowCaption({ kinds, final, runs, inReference }, run, row) {
   const kind = kinds[final.kind[row]];
   const verdict = `Its verdict is [${kindMark(kind)}|${kind}].`;
+  if (!inReference[row]) return `It is no reference row, so it takes no part in the search. ${verdict}`;
   if (!runs[0].depthRank[row])
     return `It has gaps or repeats another row, so it takes no part in the search. ${verdict}`;
   if (!run.depthRank[row])

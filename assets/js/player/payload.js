@@ -65,8 +65,11 @@
  * @typedef {object} Payload
  * @property {number} total The table's rows.
  * @property {Int32Array} leftOut The numbers of the rows that the user left out.
- * @property {Int32Array} unjudged Of those, and of any others that have no verdict.
+ * @property {Int32Array} unjudged Of those, and of any others of this fit's rows that have no verdict.
+ * @property {string | null} within Which group's fit this is, such as "species is Adelie".
  * @property {number} judged
+ * @property {number} reference How many of the judged rows are reference rows: all, unless some were chosen.
+ * @property {Uint8Array} inReference Which of the rows shown.
  * @property {number} fitted
  * @property {number} rank
  * @property {number} dimensions Of the search.

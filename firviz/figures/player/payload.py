@@ -46,11 +46,15 @@ def player_payload(
     ]
     space, space_notes = data_space(analysis, search)
     labels = [label[:_LONGEST_NAME] for label in analysis.labels(shown)]
+    own = analysis.parts[0]
     return {
         "total": len(prepared.values),
         "leftOut": pack(np.array(analysis.settings.leave_out, dtype=np.intp)),
-        "unjudged": pack(np.flatnonzero(~prepared.judged)[:MOST_ROWS] + 1),
+        "unjudged": pack(own.rows[~prepared.judged[own.rows]][:MOST_ROWS] + 1),
+        "within": f"{analysis.settings.by} is {own.name}" if analysis.strata else None,
         "judged": len(judged),
+        "reference": len(prepared.learned_rows),
+        "inReference": pack(np.isin(shown, prepared.learned_rows)),
         "fitted": fit.model.bulk.n,
         "rank": fit.model.bulk.rank,
         "dimensions": search.points.shape[1],

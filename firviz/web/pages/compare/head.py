@@ -25,5 +25,5 @@ def register(app: Dash, context: Context) -> None:
 
 
 def _words(loaded: Loaded) -> list:
-    found = loaded.shown.headline
+    found = loaded.answer.headline  # of every group, as the file beside it is
     return [html.H1(found.text, **data(test="finding")), html.P(found.detail)]

@@ -118,7 +118,7 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
         lines.append(_line("pencil", f"With {cells}. ", see, test="corrected"))
     if by := loaded.analysis.settings.by:
         together = link("Fit all rows together", view.changed(by=None, within=None).link(page))
-        one = "" if page == "findings" else f"This page shows {loaded.analysis.strata[0].name}. "
+        one = "" if page == "findings" else _stratum_on_show(loaded)
         notes = loaded.answer.analysis.notes
         if unfitted := sum(note.rows for note in notes if isinstance(note, LevelsNotJudged)):
             one += f"That leaves {counted(unfitted, 'row')} with no fit, and so unchecked. "
@@ -135,6 +135,14 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
         look_for = "." if page == "findings" else f": {sample.look_for}"
         lines.append(_line("eye", f"A sample{look_for} ", own, test="sample"))
     return lines
+
+
+def _stratum_on_show(loaded: Loaded) -> str:
+    own, flags = (
+        int(each.lead.result.flagged.sum()) for each in (loaded.analysis, loaded.answer.analysis)
+    )
+    share = f", with {own:,} of the {counted(flags, 'flag')}" if flags else ""
+    return f"The plots and the table below show {loaded.analysis.strata[0].name}{share}. "
 
 
 def _reading(loaded: Loaded, page: str) -> html.Details:
