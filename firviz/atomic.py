@@ -47,7 +47,7 @@ def atomic_path(path: Path, *, durable: bool = False) -> Iterator[Path]:
         if durable:
             flush_to_disk(draft)
         if before:
-            _inherit(draft, before)
+            inherit(draft, before)
         replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
@@ -82,8 +82,8 @@ def _poured_into(path: Path) -> Iterator[Path]:
             shutil.copyfileobj(source, target)
 
 
-def _inherit(draft: Path, before: os.stat_result) -> None:
-    """As far as the user's rights and the file system allow."""
+def inherit(draft: Path, before: os.stat_result) -> None:
+    """Give a draft the mode and owner of what it replaces, as far as the user's rights allow."""
     if hasattr(os, "chown"):
         with suppress(OSError):
             os.chown(draft, -1, before.st_gid)

@@ -79,7 +79,7 @@ class PartsResult(Result):
             ".parquet"
         }:
             raise UserError("A Dask frame goes out as a Parquet data set, or as a .firviz file.")
-        check_output(path)
+        check_output(path, self._learned.against)
         self._checked = write_output(self._learned, Runner(), path, content == "findings")
         return None
 

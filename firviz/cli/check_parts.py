@@ -18,9 +18,9 @@ from firviz.errors import UserError
 from firviz.parts.checked import Checked
 from firviz.parts.cluster import connected
 from firviz.parts.learning import check_settings, learn, run_pass
-from firviz.parts.output import beside, check_output, write_output
+from firviz.parts.output import check_output, write_output
 from firviz.parts.passes import Parts
-from firviz.parts.paths import common_folder, find_parts
+from firviz.parts.paths import beside, common_folder, find_parts
 from firviz.parts.pieces import pieces_of
 from firviz.settings import ReadOptions, every_setting
 from firviz.wording import counted
@@ -31,13 +31,13 @@ _TEXT_OPTIONS = ("header_row", "separator", "decimal", "encoding")
 def run(arguments: Namespace, words: Sequence[str]) -> int:
     given, output, runner = _given(arguments), arguments.output, TerminalRunner()
     paths = find_parts(words, output)
+    against = arguments.against and File(arguments.against.name, arguments.against)
     if output:
-        check_output(output)
+        check_output(output, against)
     folder = common_folder(paths)
     reading = ReadOptions().updated({name: given[name] for name in _TEXT_OPTIONS if name in given})
     pieces = [p for path in paths for p in pieces_of(path, str(path.relative_to(folder)), reading)]
     name = folder.name or os.sep if paths[1:] else paths[0].name
-    against = arguments.against and File(arguments.against.name, arguments.against)
 
     with connected(arguments.cluster, len(pieces)) as client:
         if not client.nthreads():

@@ -12,8 +12,9 @@ def needing_dask() -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        if (error.name or "").partition(".")[0] not in ("dask", "distributed"):
+        if (error.name or "").partition(".")[0] not in ("cryptography", "dask", "distributed"):
             raise
         raise UserError(
-            'A table in parts needs Dask; in FIRviz\'s folder, run: pip install ".[dask]"'
+            "A table in parts needs Dask and cryptography; "
+            'in FIRviz\'s folder, run: pip install ".[dask]"'
         ) from None

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -13,6 +14,7 @@ from distributed.comm import CommClosedError
 
 from firviz._version import __version__
 from firviz.errors import UserError
+from firviz.parts import needing_dask
 
 LOCAL = "local"
 
@@ -22,16 +24,22 @@ _QUIET = {
     "distributed.admin.system-monitor.gil.enabled": False,
     "logging.distributed": "critical",
 }
+#: Dask's HTTP servers ask for no certificate, so they are left with nothing to serve.
+_NO_PAGES = {"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []}
 _CONNECT_SECONDS = 10
 
 
 @contextmanager
 def connected(address: str | None, tasks: int) -> Iterator[Client]:
-    """To the cluster at that address, or to a new one on this machine that no other can reach."""
+    """To the cluster at that address, or to a new one that obeys this process alone."""
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_QUIET))
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        # `kill` and a job's time limit then stop the run as Ctrl+C does, with no draft left.
+        before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        stack.callback(signal.signal, signal.SIGTERM, before)
         if address in (None, LOCAL):
+            stack.enter_context(dask.config.set(_NO_PAGES))
             cluster = _local_cluster(min(CPU_COUNT, tasks))
             client = stack.enter_context(Client(stack.enter_context(cluster)))
         else:
@@ -46,6 +54,9 @@ def connected(address: str | None, tasks: int) -> Iterator[Client]:
 
 
 def _local_cluster(workers: int) -> LocalCluster:
+    with needing_dask():
+        import cryptography  # noqa: F401 (Dask makes its keys with it)
+
     # Its workers inherit this, so that Ctrl+C stops them through us, and with no traceback.
     before = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
@@ -53,6 +64,7 @@ def _local_cluster(workers: int) -> LocalCluster:
             n_workers=workers,
             threads_per_worker=1,
             host="127.0.0.1",
+            security=True,  # any user of the machine can reach the ports, but has no key
             dashboard_address="127.0.0.1:0",
             scheduler_kwargs={"dashboard": False},
             silence_logs=logging.CRITICAL,

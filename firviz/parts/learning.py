@@ -42,6 +42,7 @@ _NOT_FOR_PARTS = (
 @dataclass(frozen=True)
 class Learned:
     parts: Parts
+    against: Source | None
     sample_rows: Rows
     sample: pa.Table
     answer: Answer  # for the sample
@@ -111,7 +112,7 @@ def learn(
     check_settings(
         vars(analysis.settings), lambda name: f"A reference that was saved with “{name}”"
     )
-    learned = Learned(parts, rows, sample, answer, answer.model(), is_merged=False)
+    learned = Learned(parts, against, rows, sample, answer, answer.model(), is_merged=False)
     if against or learned.is_whole or not (detector := _fit_all_rows(learned, runner)):
         return learned
     model = learned.model

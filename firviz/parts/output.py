@@ -2,63 +2,104 @@
 
 import json
 import re
-import secrets
 import shutil
-from contextlib import ExitStack
+import zipfile
 from pathlib import Path
 
+from firviz.analysis.sources import File, Source
 from firviz.analysis.stages import Runner
-from firviz.atomic import DRAFT_SUFFIX, atomic_path, check_folder
+from firviz.atomic import DRAFT_SUFFIX, atomic_path, check_folder, inherit
 from firviz.errors import UserError
 from firviz.export.files import FORMATS
 from firviz.parts.checked import Checked
+from firviz.parts.drafts import clear_abandoned_drafts, draft_folders
 from firviz.parts.learning import Learned
+from firviz.parts.paths import OUTPUT_MARK, beside
 from firviz.parts.tally import part_name
 
-_MARK = "_firviz"  # readers of data sets pass over a name that starts so
-_OURS = re.compile(rf"{_MARK}|part-\d+\.parquet|\.DS_Store")
+_OURS = re.compile(rf"{OUTPUT_MARK}|part-\d+\.parquet|\.DS_Store")
+_SUMMARY_KEYS = {"headline", "sample_rows", "parts"}
+#: In the mark, and as the comment of the saved analysis, which loses it when it is saved again.
+_STAMP = b"Written by FIRviz for a table in parts.\n"
 
 
-def beside(output: Path) -> tuple[Path, Path]:
-    """The summary, and the saved analysis."""
-    stem = output.name.removesuffix(".parquet")
-    return output.with_name(f"{stem}.json"), output.with_name(f"{stem}.firviz")
-
-
-def check_output(output: Path) -> None:
-    """Only an empty folder or an earlier output may be replaced."""
+def check_output(output: Path, against: Source | None) -> None:
+    """Only an empty folder or an earlier output may be replaced, and never the reference."""
     if output.suffix.lower() in FORMATS.keys() - {".parquet"} or output.name in ("", ".."):
         raise UserError(
             "The output of parts is a folder of Parquet files; name one, such as “out”."
         )
     check_folder(output.parent)
-    names = [each.name for each in output.iterdir()] if output.is_dir() else []
-    is_ours = _MARK in names and all(map(_OURS.fullmatch, names))
-    if output.is_file() or (names and not is_ours):
+    summary, analysis = beside(output)
+    if isinstance(against, File) and isinstance(reference := against.data, Path):
+        written = (path.resolve() for path in (output, summary, analysis))
+        if any(map(reference.resolve().is_relative_to, written)):
+            raise UserError(
+                f"Writing to “{output}” would overwrite the reference “{reference}”; "
+                "choose another name."
+            )
+    names = []
+    if output.is_dir():
+        check_folder(output)
+        names = [each.name for each in output.iterdir()]
+    is_ours = OUTPUT_MARK in names and all(map(_OURS.fullmatch, names))
+    if (output.exists() and not output.is_dir()) or (names and not is_ours):
         raise UserError(f"“{output}” exists, and is no earlier output; choose another name.")
-    if folders := [path for path in beside(output) if path.is_dir()]:
-        raise UserError(f"“{folders[0]}” is a folder, and a file has to go there.")
+    # An output with an empty mark is from before analyses were stamped.
+    is_unstamped = is_ours and not (output / OUTPUT_MARK).stat().st_size
+    for path, is_earlier in (
+        (summary, _is_summary(summary)),
+        (analysis, _comment_of(analysis) in (_STAMP, b"" if is_unstamped else _STAMP)),
+    ):
+        if path.exists() and not is_earlier:
+            raise UserError(
+                f"Writing to “{output}” would overwrite “{path}”, which is no earlier output; "
+                "choose another name."
+            )
 
 
 def write_output(learned: Learned, runner: Runner, output: Path, every_row: bool) -> Checked:
     target = output.resolve()
-    draft, old = (target.with_name(f".{secrets.token_hex(8)}{DRAFT_SUFFIX}") for _ in range(2))
-    with ExitStack() as stack:
-        for folder in (draft, old):
-            stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        draft.mkdir()
+    clear_abandoned_drafts(target.parent)
+    with draft_folders(target.parent) as (draft, private):
+        if target.exists():
+            inherit(draft, target.stat())
         checked = Checked.of(learned, runner, draft, every_row)
         for leftover in draft.glob(f".*{DRAFT_SUFFIX}"):  # of a worker that was lost
             leftover.unlink()
         shapes = enumerate(learned.parts.shapes)
         if not all((draft / part_name(i)).exists() for i, shape in shapes if shape.n_rows):
             raise UserError("The workers' files did not arrive; write to a folder that all share.")
-        summary, analysis = (stack.enter_context(atomic_path(path)) for path in beside(output))
+        (draft / OUTPUT_MARK).write_bytes(_STAMP)
+        if earlier := min(target.glob("part-*"), default=None):
+            for path in draft.iterdir():
+                inherit(path, earlier.stat())
+
+        summary, analysis = private / "summary", private / "analysis"
         summary.write_text(json.dumps(checked.record(), ensure_ascii=False) + "\n", "utf-8")
         checked.save_analysis(analysis)
-        (draft / _MARK).touch()
-        check_output(output)  # again, since hours may have passed
+        with zipfile.ZipFile(analysis, "a") as archive:
+            archive.comment = _STAMP
+
+        check_output(output, learned.against)  # again, since hours may have passed
+        for finished, path in zip((summary, analysis), beside(output), strict=True):
+            with atomic_path(path) as last_draft:
+                shutil.move(finished, last_draft)
         if target.exists():
-            target.rename(old)
+            target.rename(private / "earlier")
         draft.rename(target)
     return checked
+
+
+def _is_summary(path: Path) -> bool:
+    try:
+        return path.is_file() and json.loads(path.read_bytes()).keys() >= _SUMMARY_KEYS
+    except (ValueError, AttributeError):
+        return False
+
+
+def _comment_of(path: Path) -> bytes | None:
+    if not (path.is_file() and zipfile.is_zipfile(path)):
+        return None
+    with zipfile.ZipFile(path) as archive:
+        return archive.comment

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from firviz.errors import UserError
 
+OUTPUT_MARK = "_firviz"  # readers of data sets pass over a name that starts so
 _SUFFIXES = re.compile(r"\.(parquet|parq|pq|(csv|tsv|txt|part)(\.(gz|bz2|zst))?)$", re.IGNORECASE)
 
 
@@ -25,6 +26,12 @@ def find_parts(words: Sequence[str], output: Path | None) -> list[Path]:
     if not parts:
         raise UserError(f"There is no Parquet or CSV file in “{' '.join(words)}”.")
     return sorted(parts, key=_name_order)
+
+
+def beside(output: Path) -> tuple[Path, Path]:
+    """An output's summary, and its saved analysis."""
+    stem = output.name.removesuffix(".parquet")
+    return output.with_name(f"{stem}.json"), output.with_name(f"{stem}.firviz")
 
 
 def common_folder(parts: Sequence[Path]) -> Path:

@@ -17,15 +17,6 @@ from tests.parts.tables import ROWS, SLIPS, long_table, write_parts
 pytestmark = pytest.mark.slow
 
 
-@pytest.fixture
-def check(cluster, small_sample, capsys):
-    def run(*words):
-        status = main(["check", *map(str, words), "--cluster", cluster.scheduler_address])
-        return status, *capsys.readouterr()
-
-    return run
-
-
 def test_the_verdicts_are_those_in_memory_however_the_rows_are_cut(check, tmp_path):
     frame = long_table()
     two = write_parts(tmp_path / "two", frame, [31_000])
