@@ -45,6 +45,13 @@ class Codebook(NamedTuple):
     labels: Mapping[Any, str]
     measure: str | None  # in SPSS: nominal, ordinal or scale
 
+    def without_gaps(self, cells: pa.ChunkedArray) -> pa.ChunkedArray:
+        for low, high in self.gaps:
+            compared = cells if isinstance(low, str) else cells.cast(pa.float64(), safe=False)
+            is_gap = pc.and_(pc.greater_equal(compared, low), pc.less_equal(compared, high))
+            cells = pc.if_else(is_gap, None, cells)
+        return cells
+
 
 class Origin(NamedTuple):
     """Where a column's cells stand in their file, as a spreadsheet would show them."""

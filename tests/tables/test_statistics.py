@@ -73,6 +73,60 @@ def test_missing_values_and_labels_of_stata(written):
     assert table.column("sex").cells[1].as_py() == "male"
 
 
+STAMP = datetime.datetime(2024, 3, 21, 20, 30)
+SINCE_1960, SINCE_1582 = (
+    (STAMP - datetime.datetime(*epoch)).total_seconds() for epoch in [(1960, 1, 1), (1582, 10, 14)]
+)
+DAYS = SINCE_1960 // 86_400
+DISPLAYED = {
+    "dta": {
+        "%tc": (1000 * SINCE_1960, STAMP),
+        "%tcDD/NN/CCYY_HH:MM": (1000 * SINCE_1960, STAMP),
+        "%tcHH:MM": (1000 * SINCE_1960, STAMP),
+        "%tcHH:MM:SS": (73_800_000, STAMP.time()),
+        "%tdDD_Mon_CCYY": (DAYS, STAMP.date()),
+        "%-tdnn/dd/YY": (DAYS, STAMP.date()),
+        "%tw": (64 * 52 + 2, datetime.date(2024, 1, 15)),
+        "%tm": (64 * 12 + 2, datetime.date(2024, 3, 1)),
+        "%tq": (64 * 4 + 1, datetime.date(2024, 4, 1)),
+        "%9.0g": (DAYS, DAYS),
+        "%td": (1e9, 1e9),
+    },
+    "sav": {
+        "DATETIME20": (SINCE_1582, STAMP),
+        "EDATE10": (SINCE_1582, STAMP.date()),
+        "MOYR8": (SINCE_1582, STAMP.date()),
+        "TIME8": (73_800, STAMP.time()),
+        "TIME11.2": (108_000, datetime.timedelta(hours=30)),
+        "DTIME11": (3600, datetime.timedelta(hours=1)),
+    },
+    "xport": {
+        "DATETIME20.": (SINCE_1960, STAMP),
+        "DATE11.": (DAYS, STAMP.date()),
+        "MONYY7.": (DAYS, STAMP.date()),
+        "TIME8.": (-90, datetime.timedelta(seconds=-90)),
+    },
+}
+
+
+@pytest.mark.parametrize("writer", DISPLAYED)
+def test_dates_and_times_in_any_display_format(written, writer):
+    cases = {f"x{at}": case for at, case in enumerate(DISPLAYED[writer].items())}
+    columns = {name: [number] * 19 + [np.nan] for name, (_, (number, _)) in cases.items()}
+    formats = {name: display for name, (display, _) in cases.items()}
+    table = read(written(writer, FRAME.assign(**columns), variable_format=formats))
+    found = {formats[name]: table.column(name).cells[-2:].to_pylist() for name in cases}
+    assert found == {display: [value, None] for display, (_, value) in cases.values()}
+
+
+def test_durations_of_spss_are_measurements(written):
+    seconds = np.append(3600 * VALUES[:19, 1].round() + 6 * 3600, -99)
+    options = {"variable_format": {"took": "TIME8"}, "missing_ranges": {"took": [-99]}}
+    table = read(written("sav", FRAME.assign(took=seconds), **options))
+    np.testing.assert_array_equal(table.numbers("took"), [*seconds[:19], np.nan])
+    assert table.column("took").reason is None
+
+
 def test_damage_and_size(written):
     content = written("sav")
     with pytest.raises(UserError, match="SPSS file is damaged"):

@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from fir_core.progress import Progress
 from firviz.tables.formats.child import ParserFailed, parser
+from firviz.tables.formats.statistics_times import as_times
 from firviz.tables.formats.streams import damaged
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import Codebook, RawColumn
@@ -21,11 +22,15 @@ def read_statistics(
         with parser("statistics_parser.py", request, timeout, progress) as receive:
             rows, width = receive()
             limits.check_shape(rows, width)
-            for name, values, gaps, labels, measure in iter(receive, None):
-                cells = pa.chunked_array([_as_array(values)])
+            for name, values, display, declared in iter(receive, None):
+                cells, book = pa.chunked_array([_as_array(values)]), Codebook(*declared)
+                codebook = book if book.gaps or book.labels else None
+                if not pa.types.is_string(cells.type):
+                    numbers = book.without_gaps(cells).cast(pa.float64(), safe=False).to_numpy()
+                    if (times := as_times(numbers, display, kind)) is not None:
+                        cells, codebook = pa.chunked_array([times]), None
                 limits.check_shape(len(cells), width)
                 limits.check_bytes(size := size + cells.nbytes, unpacked=True)
-                codebook = Codebook(tuple(gaps), labels, measure) if gaps or labels else None
                 columns.append(RawColumn(name or "", cells, codebook=codebook))
                 progress(len(columns) / width)
     except (ParserFailed, pa.ArrowException):

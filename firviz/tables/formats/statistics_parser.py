@@ -27,14 +27,12 @@ def main() -> None:
         return
     options = {"output_format": "dict", "row_limit": max_cells // max(1, width) + 1}
     options |= {"user_missing": True} if kind == "sav" else {}
-    try:
-        columns, about = read(io.BytesIO(content), **options)
-    except OverflowError:  # a date beyond Python's years
-        columns, about = read(io.BytesIO(content), disable_datetime_conversion=True, **options)
+    columns, about = read(io.BytesIO(content), disable_datetime_conversion=True, **options)
     for name, cells in columns.items():
         gaps = [(each["lo"], each["hi"]) for each in about.missing_ranges.get(name, ())]
         labels = about.variable_value_labels.get(name, {})
-        send((name, list(cells), gaps, labels, about.variable_measure.get(name)))
+        display = about.original_variable_types.get(name) or ""
+        send((name, list(cells), display, (tuple(gaps), labels, about.variable_measure.get(name))))
     send(None)
 
 

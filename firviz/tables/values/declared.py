@@ -17,7 +17,7 @@ def with_declared_codes(raws: Sequence[RawColumn], notes: list[Note]) -> list[Ra
     columns, gaps, labelled = [], {}, []
     for raw in raws:
         if book := raw.codebook:
-            cells = _without_gaps(raw.cells, book)
+            cells = book.without_gaps(raw.cells)
             if count := cells.null_count - raw.cells.null_count:
                 gaps[raw.header] = count
             raw = replace(raw, cells=cells)
@@ -34,14 +34,6 @@ def with_declared_codes(raws: Sequence[RawColumn], notes: list[Note]) -> list[Ra
     if labelled:
         notes.append(LabelsShown(tuple(labelled)))
     return columns
-
-
-def _without_gaps(cells: pa.ChunkedArray, book: Codebook) -> pa.ChunkedArray:
-    for low, high in () if pa.types.is_temporal(cells.type) else book.gaps:
-        compared = cells if isinstance(low, str) else cells.cast(pa.float64(), safe=False)
-        is_gap = pc.and_(pc.greater_equal(compared, low), pc.less_equal(compared, high))
-        cells = pc.if_else(is_gap, None, cells)
-    return cells
 
 
 def _names_classes(cells: pa.ChunkedArray, book: Codebook, is_shared: bool) -> bool:

@@ -1,0 +1,67 @@
+"""Turn the numbers that SPSS, Stata and SAS display as dates and times into just those.
+
+pyreadstat's own conversion knows a few formats by their exact names, and cuts a duration to a day.
+"""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+_DAY = 86_400
+_ISO = "(?:E|B|IS)8601"
+# Each display format, with what it shows and how many seconds or months its unit has.
+_STATA = {
+    r"%-?t[cC](?:[Hh]{2}|MM|mm|SS|ss?|[AaPp]\.?[Mm]|[:._])+": ("time", 1e-3),
+    r"%-?t[cC].*": ("stamp", 1e-3),
+    r"%-?t?d.*": ("date", _DAY),
+    r"%-?tw.*": ("week", 1),
+    r"%-?tm.*": ("month", 1),
+    r"%-?tq.*": ("month", 3),
+    r"%-?th.*": ("month", 6),
+}
+_SPSS = {
+    "TIME": ("time", 1),
+    "[DM]TIME": ("duration", 1),
+    "DATETIME|YMDHMS": ("stamp", 1),
+    "[AEJS]?DATE|MOYR|QYR|WKYR": ("date", 1),
+}
+_SAS = {
+    f"TIME|TIMEAMPM|HHMM|TOD|NLTIM[A-Z]+|{_ISO}(?:TM|TZ|LZ)": ("time", 1),
+    "MMSS|HOUR": ("duration", 1),
+    f"DATETIME|(?:DATE|MDY)AMPM|DT(?:DATE|MONYY|WKDATX)|NLDATM[A-Z]*|{_ISO}D[TNZX]": ("stamp", 1),
+    "DATE|(?:WEEK|WORD)DAT[EX]|(?:MMDDYY|DDMMYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|MONYY|YYMON"
+    f"|JULIAN|NLDATE[A-Z]*|EURDFD[DE]|{_ISO}DA": ("date", _DAY),
+}
+_FIRST, _LAST = np.array(["0001-01-01", "9999-12-31T23:59:59"], "datetime64[s]")
+
+
+def as_times(numbers: np.ndarray, display: str, kind: str) -> pa.Array | None:
+    """None unless the display format is one of time. `kind` is the file's usual suffix."""
+    formats = {"dta": _STATA, "sav": _SPSS}.get(kind, _SAS)
+    known = (each for name, each in formats.items() if re.fullmatch(rf"(?:{name})[\d.]*", display))
+    shown, unit = next(known, ("", 0))
+    if not shown:
+        return None
+    epoch = np.datetime64("1582-10-14" if kind == "sav" else "1960-01-01")
+    gaps, counts = np.isnan(numbers), np.nan_to_num(numbers) * unit
+    if np.abs(counts).max(initial=0) > (1e5 if shown in ("week", "month") else 1e12):
+        return None
+    ticks = (counts * 1e6).round().astype("timedelta64[us]")
+    if shown == "time" and ((counts >= 0) & (counts < _DAY)).all():
+        return pa.array(ticks.view(np.int64), pa.time64("us"), mask=gaps)
+    # A stamp may be displayed by its time alone, but no duration runs to ten years.
+    if shown == "duration" or (shown == "time" and counts.max() < 3650 * _DAY):
+        return pa.array(ticks, mask=gaps)
+    if shown == "month":
+        stamps = epoch.astype("datetime64[M]") + counts.astype(int)
+    elif shown == "week":  # each of Stata's years has 52
+        years, weeks = np.divmod(counts.astype(int), 52)
+        stamps = (epoch.astype("datetime64[Y]") + years).astype("datetime64[D]") + 7 * weeks
+    else:
+        stamps = epoch + ticks
+    if ((stamps < _FIRST) | (stamps > _LAST)).any():
+        return None
+    return pa.array(
+        stamps if shown in ("stamp", "time") else stamps.astype("datetime64[D]"), mask=gaps
+    )
