@@ -7,6 +7,10 @@ class UserError(Exception):
     """Its message is one plain sentence, and is shown as it is."""
 
 
+class NoRowsError(UserError):
+    """The file is empty, or holds a header alone."""
+
+
 def describe_os_error(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "The disk is full, so this could not be stored; free some space and try again."

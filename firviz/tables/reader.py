@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
-from firviz.errors import UserError
+from firviz.errors import NoRowsError, UserError
 from firviz.settings import COUNTS, SPECTRA, TABLE, ReadOptions
 from firviz.tables import notes
 from firviz.tables.columns.building import build_columns
@@ -138,7 +138,7 @@ class _Reading:
 
     def table(self, raws: list[RawColumn], progress: Progress) -> Table:
         if not raws or not len(raws[0].cells):
-            raise UserError("The table has no rows; choose a file that holds some.")
+            raise NoRowsError("The table has no rows; choose a file that holds some.")
         options = self.options
         if options.kind == TABLE:
             return self._plain_table(raws, progress)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.notes import Note
-from firviz.errors import UserError
+from firviz.errors import NoRowsError, UserError
 from firviz.settings import ReadOptions
 from firviz.tables.layout.footer import count_samples, find_footer, label_of
 from firviz.tables.layout.header import HeaderRows, find_header, header_at, joined_names
@@ -46,7 +46,7 @@ def find_layout(grid: CellGrid, options: ReadOptions) -> Layout:
     )
     body = without_interruptions(body, repeatable, profile, notes)
     if not body.height:
-        raise UserError("The table has a header but no rows under it; check the header row.")
+        raise NoRowsError("The table has a header but no rows under it; check the header row.")
 
     if header.groups is not None:
         names = joined_names(above[header.groups], names)
@@ -135,7 +135,7 @@ def _without_blank_rows_at_ends(grid: CellGrid) -> CellGrid:
         return grid
     filled = np.delete(np.arange(grid.height), grid.blank_rows() if grid.height else [])
     if not len(filled):
-        raise UserError("The file is empty; choose one that holds a table.")
+        raise NoRowsError("The file is empty; choose one that holds a table.")
     return grid.keep_rows(slice(filled[0], filled[-1] + 1))
 
 
