@@ -85,7 +85,7 @@ def set_limits(
     n_components: int | None = None,
     level: float = 0.975,
     like: Detector | None = None,
-    limits: str = "classical",
+    limits: str = "calibrated",
 ) -> tuple[Detector, PCAResult]:
     """A detector whose limits the fitted rows set, and its verdicts on those rows.
 

@@ -21,16 +21,18 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from fir_core.arrays import Floats
 from fir_core.checks import check_choice, check_count, check_flag, check_range
 from fir_core.detector import check_judging, set_limits
-from fir_core.functions import estimate_of
+from fir_core.functions import estimate_of, with_plain_scores
 from fir_core.judging.distances import measure
 from fir_core.judging.result import PCAResult
 from fir_core.methods.model import fit_model
-from fir_core.methods.options import MIN_ROWS, FitOptions
+from fir_core.methods.options import MIN_ROWS, USUAL_ALPHA, FitOptions
 from fir_core.methods.table import METHODS
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.gaps import learn_filler
 from fir_core.preparing.prepared import prepare
 from fir_core.preparing.preprocessing import Preprocessing, parse_steps, positions_of
+from fir_core.preparing.ties import fingerprints
+from fir_core.progress import silent
 
 _FLOATS = (np.float64, np.float32)  # single precision is kept, since it says how cells were rounded
 _SQUARABLE = 1e120
@@ -57,8 +59,7 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
     n_components_ : k.
     score_cutoff_, orthogonal_cutoff_ : the limits on the two distances.
     offset_ : −1, the `score_samples` of a row that is just on a limit.
-    result_ : the `PCAResult` for the training rows. With calibrated limits, read their verdicts
-        here: `predict` takes every row for a new one, so it is lenient with the fitted ones.
+    result_ : the `PCAResult` for the training rows.
     """
 
     def __init__(
@@ -66,14 +67,14 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
         n_components: int | None = None,
         *,
         method: str = "fir",
-        alpha: float = 0.75,
+        alpha: float | None = None,
         level: float = 0.975,
         scaling: str = "none",
         h: int | None = None,
         batch_size: int | None = None,
         guard: bool = True,
         random_state: Any = 0,
-        limits: str = "classical",
+        limits: str = "calibrated",
     ) -> None:
         self.n_components = n_components
         self.method = method
@@ -100,7 +101,8 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
         self._detector, result = set_limits(
             model, prepared, self.n_components, self.level, limits=self.limits
         )
-        self.result_ = result
+        self.result_ = with_plain_scores(result, prepared)
+        self._fitted_prints, self._fitted_rows = np.unique(_prints(table), return_index=True)
         self.components_ = result.loadings.T
         self.explained_variance_ = result.variances
         self.explained_variance_ratio_ = result.explained
@@ -114,7 +116,8 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
 
     def transform(self, X: ArrayLike) -> Floats:
         """The rows' scores (n × k); 0 for a row not judged."""
-        return self._judge(X).scores
+        check_is_fitted(self)
+        return self._judge(_validated(self, X, reset=False)).scores
 
     def inverse_transform(self, X: ArrayLike) -> Floats:
         """The rows, in the original units, that have these scores and lie on the components."""
@@ -126,7 +129,14 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
 
     def score_samples(self, X: ArrayLike) -> Floats:
         """Minus each row's severity: the lower, the more unusual. 0 for a row not judged."""
-        return 0 - self._judge(X).severity
+        check_is_fitted(self)
+        table = _validated(self, X, reset=False)
+        severity, prints = self._judge(table).severity, _prints(table)
+        # A row lies nearer to a fit that it helped to make, so it keeps the verdict that it got.
+        places = self._fitted_prints.searchsorted(prints).clip(max=len(self._fitted_prints) - 1)
+        known = self._fitted_prints[places] == prints
+        severity[known] = self.result_.severity[self._fitted_rows[places[known]]]
+        return 0 - severity
 
     def decision_function(self, X: ArrayLike) -> Floats:
         """Negative for an outlier."""
@@ -136,9 +146,8 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, OutlierMixin, TransformerMixin,
         """−1 for an outlier, 1 for any other row."""
         return np.where(self.decision_function(X) < 0, -1, 1)
 
-    def _judge(self, X: ArrayLike) -> PCAResult:
-        check_is_fitted(self)
-        return self._detector.judge(self._detector.prepare(_validated(self, X, reset=False)))
+    def _judge(self, table: Floats) -> PCAResult:
+        return self._detector.judge(self._detector.prepare(table))
 
 
 class RobustCovariance(EmpiricalCovariance, _TakesGaps):
@@ -184,7 +193,7 @@ class RobustCovariance(EmpiricalCovariance, _TakesGaps):
         options = self._options(len(fitted))
         prepared = prepare(fitted, options=options, merge_copies=False)
         model = fit_model(prepared, self.method, options).with_every_axis(prepared)
-        self._detector, _ = set_limits(model, prepared, n_components=1)
+        self._detector, _ = set_limits(model, prepared, 1, limits="classical")
         found = estimate_of(model, prepared)
         uncentred = not self.assume_centered
         self.raw_location_ = found.raw_location * uncentred
@@ -226,7 +235,7 @@ class RobustCovariance(EmpiricalCovariance, _TakesGaps):
     def _options(self, n: int) -> FitOptions:
         seed = _as_seed(self.random_state)
         if self.support_fraction is None:
-            return FitOptions(seed=seed)
+            return FitOptions(USUAL_ALPHA, seed=seed)
         if self.support_fraction == 1:
             return FitOptions(h=n, seed=seed)
         check_range("support_fraction", self.support_fraction, 0.5, 1)
@@ -268,6 +277,10 @@ class Preprocessor(OneToOneFeatureMixin, TransformerMixin, _TakesGaps):
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> NDArray[np.object_]:
         """Of the columns that the steps leave."""
         return super().get_feature_names_out(input_features)[self._preprocessing.kept]
+
+
+def _prints(table: Floats) -> NDArray[np.uint64]:
+    return fingerprints(table.astype(float, copy=False), np.arange(len(table)), silent)
 
 
 def _validated(estimator: BaseEstimator, X: ArrayLike, **checks: Any) -> Floats:

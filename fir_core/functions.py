@@ -1,6 +1,6 @@
 """The public functions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from fir_core.methods.table import METHODS
 from fir_core.methods.trace import Step, Trace
 from fir_core.numerics import scales
 from fir_core.numerics.pca import classical_pca
+from fir_core.numerics.rows import blocks
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.prepared import Prepared, prepare
 
@@ -80,14 +81,14 @@ def fit_pca(
     method: str = "fir",
     *,
     n_components: int | None = None,
-    alpha: float = 0.75,
+    alpha: float | None = None,
     level: float = 0.975,
     scaling: str = "none",
     h: int | None = None,
     batch_size: int | None = None,
     guard: bool = True,
     seed: int = 0,
-    limits: str = "classical",
+    limits: str = "calibrated",
 ) -> PCAResult:
     """Fit a PCA and flag the rows that do not belong to it.
 
@@ -96,10 +97,11 @@ def fit_pca(
     X : n × p numbers, with NaN for gaps.
     method : "fir", "fdb", "detmcd", or "cpca" for classical PCA.
     n_components : at most the rank of the kept rows; by default enough for 80% of the variance.
+    alpha : by default 0.75, or 0.5 where a second population is too large for 0.75 to leave out.
     level : the probability that a clean row is within each of the two limits.
     scaling : "none", "robust" (median and MAD) or "standard" (mean and standard deviation).
-    limits : "classical", or "calibrated" to judge each row as if it had no part in the fit, by
-        limits that keep to `level` in short and wide tables too.
+    limits : "calibrated" judges each row as if it had no part in the fit, by limits that keep to
+        `level` in short and wide tables too. "classical" gives the paper's.
 
     The other arguments are as in `fit_fir`.
     """
@@ -108,7 +110,19 @@ def fit_pca(
     options = FitOptions(alpha, h, batch_size, guard, seed)
     prepared = prepare(X, scaling=scaling, options=options)
     model = fit_model(prepared, method, options)
-    return set_limits(model, prepared, n_components, level, limits=limits)[1]
+    return with_plain_scores(
+        set_limits(model, prepared, n_components, level, limits=limits)[1], prepared
+    )
+
+
+@one_blas_thread()
+def with_plain_scores(result: PCAResult, prepared: Prepared) -> PCAResult:
+    """Give each row its coordinates. For plots, calibrated limits stretch those to its distance."""
+    scores = np.zeros_like(result.scores)
+    for span, block in blocks(prepared.values):
+        scores[span] = (block - result.center) @ result.loadings
+    scores[~prepared.judged] = 0
+    return replace(result, scores=scores)
 
 
 @one_blas_thread()

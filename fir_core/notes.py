@@ -48,6 +48,17 @@ class Restarted(Note):
 
 
 @dataclass(frozen=True)
+class SecondPopulation(Note):
+    share: float
+
+    def __str__(self) -> str:
+        return (
+            f"About {self.share:.0%} of the rows stand apart together, and a subset of 75% would "
+            "take some of them in. So the subset holds half of the rows (α = 0.5)."
+        )
+
+
+@dataclass(frozen=True)
 class BatchChanged(Note):
     asked: int
     used: int
@@ -136,7 +147,7 @@ class Collinear(Note):
 
 
 #: These count or name rows, which are then those of one table.
-ON_ROWS = (Restarted, PulledIn, NotJudged, Filled, Copies, Wide)
+ON_ROWS = (Restarted, SecondPopulation, PulledIn, NotJudged, Filled, Copies, Wide)
 
 
 def _counted(count: int, singular: str, plural: str | None = None) -> str:

@@ -11,7 +11,7 @@ from typing import Any, Literal, Self
 
 from fir_core.findings.episodes import RUN_LENGTH
 from fir_core.judging.limits import LIMIT_RULES
-from fir_core.methods.options import FitOptions
+from fir_core.methods.options import USUAL_ALPHA, FitOptions
 from fir_core.methods.table import METHODS
 from fir_core.preparing.scaling import SCALINGS
 from firviz import setting_types as types
@@ -296,7 +296,7 @@ class Settings(Declared):
         stage="judge",
     )
     alpha: float = setting(
-        FitOptions.alpha,
+        USUAL_ALPHA,
         types.Share((0.5, 0.99, 0.01)),
         "Subset share (α)",
         "The share of rows taken to be clean. Lower it if over a quarter may be bad.",
@@ -375,6 +375,8 @@ class Settings(Declared):
 #: The defaults of uploads, `analyse` and `check`. `flag` and the samples have the classes' own.
 CALIBRATED = Settings(limits="calibrated")
 GUESSING = ReadOptions(kind=GUESS)
+#: What the paper's samples, the lessons and the Lab ask for by name.
+AS_IN_THE_PAPER: Mapping[str, Any] = {"alpha": USUAL_ALPHA, "limits": "classical"}
 #: These change the findings alone, so `flag` has no use for them.
 OF_FINDINGS = ("list_length", "run_length")
 

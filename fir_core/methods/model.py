@@ -9,12 +9,13 @@ from fir_core.arrays import Floats, Indices
 from fir_core.checks import check_choice, check_flag
 from fir_core.methods.exact_fit import onto_plane
 from fir_core.methods.guard import Clump
-from fir_core.methods.options import FitOptions
+from fir_core.methods.options import LOWEST_ALPHA, USUAL_ALPHA, FitOptions
 from fir_core.methods.reduction import Reduced, is_wide, wide_components
 from fir_core.methods.search import Search
+from fir_core.methods.subset_share import absorbed_share
 from fir_core.methods.table import METHODS
 from fir_core.methods.trace import Route, Trace
-from fir_core.notes import ExactFit, Note
+from fir_core.notes import ExactFit, Note, SecondPopulation
 from fir_core.numerics.leading import Rest
 from fir_core.numerics.normal import Normal
 from fir_core.numerics.pca import PCA, upright
@@ -73,7 +74,7 @@ class Model:
     """One method's fit, and the rows behind it. Row indices are the input's."""
 
     method: str
-    options: FitOptions
+    options: FitOptions  #: with the α that was used
     bulk: Bulk
     subset: Indices  #: H
     kept: Indices  #: the rows that reweighting kept
@@ -108,6 +109,11 @@ def fit_model(
     """Fit one method. This is the costly part; a `Detector` turns the result into verdicts."""
     check_choice("method", method, METHODS)
     check_flag("trace", trace)
+    notes: list[Note] = []
+    if METHODS[method].robust and options.alpha is None and options.h is None:
+        share = absorbed_share(table, options)
+        options = replace(options, alpha=LOWEST_ALPHA if share else USUAL_ALPHA)
+        notes += [SecondPopulation(share)] * bool(share)
     rows = table.fit_rows
     searching = 0.1 if table.leading else 0.9  # its share of the time
     chosen = METHODS[method].select(Search(table, options, trace, part(progress, 0, searching)))
@@ -116,7 +122,7 @@ def fit_model(
     if METHODS[method].robust and not is_wide(len(rows), table.rank):
         kept, fit = onto_plane(table, kept, fit, len(chosen.subset), part(progress, 0.95, 1))
     is_exact = not fit.rest and fit.rank < min(table.rank, len(kept) - 1)
-    notes = (*chosen.notes, ExactFit()) if is_exact else chosen.notes
+    notes += [*chosen.notes, *[ExactFit()] * is_exact]
     if fit.rank == 0:
         fit = _with_one_short_axis(fit, table.space)
     progress(1.0)
@@ -130,10 +136,8 @@ def fit_model(
         clump=chosen.clump,
         rest=fit.rest and fit.rest.times(chosen.consistency),
     )
-    subset = rows[chosen.subset]
-    return Model(
-        method, options, bulk, subset, kept, chosen.batch_size, chosen.trace, notes, chosen.routes
-    )
+    subset, m = rows[chosen.subset], chosen.batch_size
+    return Model(method, options, bulk, subset, kept, m, chosen.trace, tuple(notes), chosen.routes)
 
 
 def _with_one_short_axis(point: PCA, space: PCA) -> PCA:

@@ -14,6 +14,7 @@ from fir_core.methods.options import FitOptions
 from fir_core.numerics.threads import one_core
 from fir_core.preparing.prepared import Prepared, prepare
 from fir_core.progress import Progress, silent
+from firviz.settings import AS_IN_THE_PAPER
 
 ROBUST = ("detmcd", "fdb", "fir_paper", "fir_guard")
 FITTED = ("cpca", *ROBUST)
@@ -121,7 +122,9 @@ def fit_and_judge(
     X: Floats, method: str, n_components: int | None, scaling: str = "none"
 ) -> PCAResult:
     name, guard = core_method(method)
-    return fit_pca(X, name, n_components=n_components, scaling=scaling, guard=guard)
+    return fit_pca(
+        X, name, n_components=n_components, scaling=scaling, guard=guard, **AS_IN_THE_PAPER
+    )
 
 
 def covariance_error(estimate: Floats, truth: Floats) -> float:

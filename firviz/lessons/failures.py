@@ -34,7 +34,7 @@ def answer(question: Question) -> Record:
         "FDB": fit_fdb(table.X, alpha=_ALPHA),
         "FIR": fit_fir(table.X, alpha=_ALPHA, batch_size=_BATCH, guard=case.guard),
     }
-    fit = fit_pca(table.X, alpha=_ALPHA, batch_size=_BATCH, guard=case.guard)
+    fit = fit_pca(table.X, alpha=_ALPHA, batch_size=_BATCH, guard=case.guard, limits="classical")
     return {
         "player": play(table.X, table.outliers, m=_BATCH, alpha=_ALPHA, guard=case.guard),
         "flagged": int(fit.flagged[table.outliers].sum()),

@@ -9,6 +9,7 @@ from firviz.figures.player import Record
 from firviz.lessons.cloud import columns_of
 from firviz.lessons.lesson import Lesson, Prose, Question
 from firviz.samples import SAMPLES
+from firviz.settings import AS_IN_THE_PAPER
 from firviz.tables import choose_columns, read_table
 
 
@@ -22,7 +23,7 @@ def answer(_: Question) -> Record:
         rows = np.vstack([points[:count], points[outliers:]])
         fits = {}
         for name, method in (("classical", "cpca"), ("robust", "fir")):
-            fit = fit_pca(rows, method, n_components=rows.shape[1])
+            fit = fit_pca(rows, method, n_components=rows.shape[1], **AS_IN_THE_PAPER)
             fits[name] = {
                 "distance": fit.score_distances.tolist(),
                 "limit": fit.score_cutoff,

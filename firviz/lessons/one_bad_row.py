@@ -8,6 +8,7 @@ from fir_core import fit_pca
 from firviz.figures.player import Record
 from firviz.lessons.cloud import axes_of, columns_of, tilted_cloud, with_placed_row
 from firviz.lessons.lesson import Lesson, Prose, Question
+from firviz.settings import AS_IN_THE_PAPER
 
 _GOOD_ROWS = 30
 _BOUNDS = (11.0, 9.0)
@@ -20,7 +21,9 @@ def answer(question: Question) -> Record:
     points = with_placed_row(cloud, question, _START)
     record = {**columns_of(points), "bounds": _BOUNDS}
     for name, method in (("classical", "cpca"), ("robust", "fir")):
-        before, after = (fit_pca(rows, method, n_components=2) for rows in (cloud, points))
+        before, after = (
+            fit_pca(rows, method, n_components=2, **AS_IN_THE_PAPER) for rows in (cloud, points)
+        )
         cosine = min(1.0, abs(float(before.loadings[:, 0] @ after.loadings[:, 0])))
         record[name] = {**axes_of(after), "turn": float(np.degrees(np.arccos(cosine)))}
     return record

@@ -8,6 +8,7 @@ from fir_core import fit_pca
 from firviz.figures.player import Record
 from firviz.lessons.cloud import axes_of, columns_of, tilted_cloud, with_placed_row
 from firviz.lessons.lesson import Lesson, Prose, Question
+from firviz.settings import AS_IN_THE_PAPER
 
 _BOUNDS = (7.5, 5.0)
 _START = (-1.0, 3.2)
@@ -17,7 +18,7 @@ _REACH = (5.6, 7.5)  # of the map's two axes, which must not rescale as the row 
 def answer(question: Question) -> Record:
     cloud = tilted_cloud(60, (2.0, 0.75), 20, seed=12)
     points = with_placed_row(cloud, question, _START)
-    fit = fit_pca(points, n_components=1)
+    fit = fit_pca(points, n_components=1, **AS_IN_THE_PAPER)
     return {
         **columns_of(points),
         **axes_of(fit),

@@ -72,8 +72,8 @@ def test_gaps_copies_and_one_column_are_judged(method):
         assert (result.severity[30:] == result.severity[1]).all()
 
 
-def test_the_default_is_classical_and_an_unknown_rule_is_refused():
+def test_the_default_is_calibrated_and_an_unknown_rule_is_refused():
     X = planted(40, 5)
-    assert (fit_pca(X).severity == fit_pca(X, limits="classical").severity).all()
+    assert (fit_pca(X).severity == fit_pca(X, limits="calibrated").severity).all()
     with pytest.raises(ValueError, match="limits must be"):
         fit_pca(X, limits="exact")

@@ -41,7 +41,6 @@ def noise(n=300, p=5):
         ("octane", 226, 6, [24, 25, 35, 36, 37, 38]),
         ("hbk", 3, 14, range(14)),
         ("banknotes", 6, 15, [10, 15, 37, 47, 59, 60, 61, 66, 67, 70, 79, 81, 86, 91, 93]),
-        ("philips", 9, 75, range(490, 565)),
     ],
 )
 def test_the_known_groups_are_found_exactly(name, p, size, known, limits):
@@ -49,6 +48,13 @@ def test_the_known_groups_are_found_exactly(name, p, size, known, limits):
     X = (frame.iloc[:, -p:] if name == "octane" else frame.iloc[:, :p]).to_numpy(float)
     assert len(known) == size
     assert members(X, limits) == [list(known)]
+
+
+@pytest.mark.parametrize("limits", LIMIT_RULES)
+def test_the_philips_data_have_the_known_group_and_one_of_three_stretches(limits):
+    other, known = members(data_set("philips").to_numpy(float), limits)
+    assert known == list(range(490, 565))
+    assert np.isin(other, np.r_[0:6, 86:174, 438:486]).mean() > 0.98
 
 
 @pytest.mark.parametrize("law", ["normal", "log-normal", "t4"])

@@ -35,7 +35,7 @@ def test_each_kind_of_row():
 
 def test_scores_and_distances_follow_from_the_loadings():
     X = planted(100, 6)
-    result = fit_pca(X, n_components=3, scaling="robust")
+    result = fit_pca(X, n_components=3, scaling="robust", limits="classical")
     assert_allclose(result.offset, np.median(X, axis=0))
     assert_allclose(result.scale, 1.4826 * np.median(abs(X - result.offset), axis=0), rtol=1e-5)
     centred = (X - result.offset) / result.scale - result.center
@@ -71,17 +71,18 @@ def test_clean_tables_have_three_to_nine_percent_flagged(method, shape):
 
 
 @pytest.mark.parametrize("shape", [(20, 6), (50, 13), (800, 5)])
-def test_the_chance_count_is_what_clean_tables_give(shape):
-    results = [fit_pca(normal(*shape, seed)) for seed in range(40)]
+@pytest.mark.parametrize("limits", ["classical", "calibrated"])
+def test_the_chance_count_is_what_clean_tables_give(shape, limits):
+    results = [fit_pca(normal(*shape, seed), limits=limits) for seed in range(40)]
     seen = np.mean([result.flagged.sum() for result in results])
     assert results[0].expected_by_chance == pytest.approx(seen, rel=0.3)
 
 
 def test_a_detector_follows_the_components_of_another():
     model, prepared = fitted(planted(100, 5))
-    detector, plain = set_limits(model, prepared, 3)
+    detector, plain = set_limits(model, prepared, 3, limits="classical")
     other = replace(detector, bulk=replace(model.bulk, axes=model.bulk.axes * [-1, 1, 1, -1, 1]))
-    _, turned = set_limits(model, prepared, like=other)
+    _, turned = set_limits(model, prepared, like=other, limits="classical")
     assert_allclose(turned.scores, plain.scores * [-1, 1, 1])
     assert_allclose(turned.loadings, plain.loadings * [-1, 1, 1])
 
@@ -91,7 +92,7 @@ def test_new_rows_meet_the_fitted_limits(first_has_gaps):
     X = planted(200, 5)
     X[50, 0] = np.nan if first_has_gaps else 0
     X[:, 4] = np.exp(X[:, 4] / 10)
-    detector, own = set_limits(*fitted(X, scaling="robust", log=[4]))
+    detector, own = set_limits(*fitted(X, scaling="robust", log=[4]), limits="classical")
     new = X[:20].copy()
     new[0, 2], new[1, 2], new[2] = np.nan, 1e300, np.nan
     theirs = detector.judge(detector.prepare(new))

@@ -53,7 +53,7 @@ def test_detmcd_reaches_rs_determinant_on_simulated_tables(n, p, kind, h, log_de
 @pytest.mark.parametrize("name", R_RESULTS)
 def test_classical_pca_agrees_with_rrcov(name):
     theirs = R_RESULTS[name]["cpca"]
-    ours = fit_pca(data_set(name), "cpca", n_components=theirs["n_components"])
+    ours = fit_pca(data_set(name), "cpca", n_components=theirs["n_components"], limits="classical")
     for field, value in theirs.items():
         assert_allclose(getattr(ours, field), value, rtol=1e-9, err_msg=field)
 
@@ -63,7 +63,9 @@ def test_classical_pca_agrees_with_rrcov(name):
 def test_known_outliers(name, method):
     rows, scaling, k, counts = KNOWN[name]
     X = TABLES[name]() if name in TABLES else data_set(name)
-    flagged = fit_pca(X, method, scaling=scaling, n_components=k).flagged
+    flagged = fit_pca(
+        X, method, scaling=scaling, n_components=k, alpha=0.75, limits="classical"
+    ).flagged
     found, others = counts[list(METHODS).index(method)]
     assert flagged[np.array(rows) - 1].sum() == found
     assert abs(flagged.sum() - found - others) <= (3 if method in ("fdb", "fir") else 0)

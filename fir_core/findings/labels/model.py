@@ -54,7 +54,7 @@ class LabelModel:
         found = []
         codes = categories[rows, :_MOST_TRIED]
         for index in range(codes.shape[1]):
-            if category := learn_category(index, codes, values, offset, scale, options.alpha):
+            if category := learn_category(index, codes, values, offset, scale, options.share):
                 found.append(category)
             if len(found) == _MOST_CATEGORIES:
                 break
