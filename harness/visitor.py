@@ -126,9 +126,9 @@ class Visitor:
     def findings(self, **body):
         return self.call("findings", **body)
 
-    def edit(self, row, **state):
-        """As a card on Findings does."""
-        self._change_review(action="edit", row=row, state=state)
+    def edit(self, row, shown=None, **state):
+        """As a card on Findings does. `shown` is the row's state as the card had it."""
+        self._change_review(action="edit", row=row, shown=shown, state=state)
 
     def review(self, action, rows=(), note=""):
         self._change_review(action=action, selection=bits_of(rows), note=note)

@@ -1,7 +1,6 @@
 """What a review has changed in a table, and what a person may type to change a cell."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +9,9 @@ from firviz.analysis.findings.suspect_cell import spelled
 from firviz.analysis.results import Analysis, cell_texts
 from firviz.analysis.review import Review
 from firviz.errors import UserError
-from firviz.tables import Column, Table, Value
+from firviz.tables import Column, Spelling, Table, Value
 
 _LONGEST_TEXT = 500
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -65,14 +62,8 @@ def typed_value(table: Table, name: str, typed: object) -> Value:
         raise UserError(f"A cell can be given at most {_LONGEST_TEXT} characters.")
     if not text or column.values is None:
         return text or None
-    digits = re.sub(r"[\s'’]", "", text).replace("−", "-")
-    if _GROUPED.fullmatch(digits):  # as the pages write a thousand and fifty: 1,050
-        if table.dialect.decimal == "comma" and digits.count(",") + digits.count(".") == 1:
-            large, small = digits.replace(",", ""), digits.replace(",", ".")
-            raise UserError(f"“{text}” can be read in two ways; type {large} or {small}.")
-        digits = digits.replace(",", "")
-    if not _PLAIN.fullmatch(digits) or not math.isfinite(value := float(digits.replace(",", "."))):
-        raise UserError(
-            f"“{text[:40]}” is no number, and {name} holds numbers; type one like 12.5."
-        )
-    return value
+    # A number that was sent as one, such as a hint, has no spelling to make out.
+    if isinstance(typed, int | float) and abs(typed) < 1e308:
+        return float(typed)
+    value = Spelling.of(column, table.dialect).read(text)
+    return None if value in column.coded else value

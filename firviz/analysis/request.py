@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from fir_core.progress import silent
 from firviz.analysis import saved
 from firviz.analysis.answer import Answer
 from firviz.analysis.archives import refusing_damage
@@ -36,13 +37,15 @@ def answer_for(
     new_review = stored.new_rows_review if stored else None
     if against:
         new_rows, new_review = _as_new_rows(source)
-    reading = (stored.reading if stored else reading).updated(given(None))
+    first_reading = stored.reading if stored else reading
+    reading = first_reading.updated(given(None))
     annotations = annotations or (stored.annotations if stored else None)
 
     def review_of(source: Source, table: Table) -> Review:
         record = new_review if source is new_rows else stored and stored.review
         with refusing_damage():
-            return Review.from_json(record, table.n_rows) if record else Review()
+            review = Review.from_json(record, table.n_rows) if record else Review()
+        return review.placed_in(table, lambda: source.read(first_reading, silent))
 
     pipeline = Pipeline(fitted, reading, new_rows, runner, review_of, annotations)
     table = pipeline.read()

@@ -1,13 +1,16 @@
 """What a person has decided about rows, and which cells they have corrected."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import pyarrow.compute as pc
 
 from firviz.errors import UserError
-from firviz.tables import Table, Value, with_cells
+from firviz.tables import Table, Value, as_text, with_cells
 from firviz.wording import parse_ranges, spell_ranges, whole_characters
 
 T = TypeVar("T")
@@ -15,6 +18,14 @@ T = TypeVar("T")
 VERSION = 2  # version 1 had no corrections, and no key that says so
 DECISIONS = ("confirmed", "dismissed")
 LONGEST_NOTE = 2_000
+
+
+class Place(NamedTuple):
+    """Where a corrected column stood, to find it when another reading gives it another name."""
+
+    position: int  # from 0
+    width: int  # how many columns the file had
+    encoding: str | None
 
 
 @dataclass(frozen=True)
@@ -25,6 +36,7 @@ class Review:
     notes: Mapping[int, str] = field(default_factory=dict)
     removals: tuple[tuple[int, ...], ...] = ()  # one entry each time rows were left out
     corrections: Mapping[int, Mapping[str, Value]] = field(default_factory=dict)  # by column
+    places: Mapping[str, Place] = field(default_factory=dict)  # of the corrected columns
 
     @property
     def left_out(self) -> tuple[int, ...]:
@@ -56,6 +68,35 @@ class Review:
         """These replace the row's earlier corrections."""
         return replace(self, corrections=_updated(self.corrections, [row], cells))
 
+    def placed_in(self, table: Table, first_read: Callable[[], Table] | None = None) -> "Review":
+        """With the corrections under the names that `table` gives their columns.
+
+        `first_read` is asked for the columns that have no place and are not in `table`. A
+        correction whose column is nowhere to be found is kept as it is.
+        """
+        corrected = {name for cells in self.corrections.values() for name in cells}
+        places = {**_places(table, corrected), **self.places}
+        if first_read and (lost := corrected - places.keys() - set(table.added)):
+            with suppress(UserError):
+                places |= _places(first_read(), lost)
+        own = _own_names(table) if corrected else []
+        names = {
+            name: own[place.position] for name, place in places.items() if place.width == len(own)
+        }
+
+        def moved(name: str, value: Value) -> tuple[str, Value]:
+            if name in names and isinstance(value, str):
+                value = _recoded(value, places[name].encoding, table, names[name])
+            return names.get(name, name), value
+
+        corrections = {
+            row: dict(moved(*cell) for cell in cells.items())
+            for row, cells in self.corrections.items()
+        }
+        unmoved = {name: places[name] for name in sorted(corrected & places.keys() - names.keys())}
+        found = _places(table, {names.get(name, name) for name in corrected})
+        return replace(self, corrections=corrections, places=found | unmoved)
+
     def applied_to(self, table: Table) -> Table:
         changes = self.corrections.items()
         return with_cells(
@@ -66,14 +107,18 @@ class Review:
         return replace(self, removals=self.removals[:-1])
 
     def joined(self, later: "Review") -> "Review":
-        """Where both speak of a row, `later` holds."""
+        """Where both speak of a row or a cell, `later` holds."""
         if self == Review():
             return later
         both = Review(
             {**self.decisions, **later.decisions},
             {**self.notes, **later.notes},
             self.removals,
-            {**self.corrections, **later.corrections},
+            {
+                row: {**self.corrections.get(row, {}), **later.corrections.get(row, {})}
+                for row in {**self.corrections, **later.corrections}
+            },
+            {**self.places, **later.places},
         )
         return reduce(Review.leave_out, later.removals, both)
 
@@ -84,6 +129,7 @@ class Review:
             "notes": {str(row): note for row, note in self.notes.items()},
             "left_out": [spell_ranges(rows) for rows in self.removals],
             "corrections": {str(row): dict(cells) for row, cells in self.corrections.items()},
+            "places": {name: list(place) for name, place in self.places.items()},
         }
 
     @classmethod
@@ -109,7 +155,31 @@ class Review:
         for key, cells in whole_characters(record.get("corrections", {})).items():
             (row,) = rows(key)
             corrections[row] = {name: _stored_value(value) for name, value in cells.items()}
-        return cls(decisions, notes, tuple(removals), corrections)
+        places = {}
+        for name, (position, width, encoding) in whole_characters(record.get("places", {})).items():
+            if not 0 <= int(position) < int(width):
+                raise ValueError("a column outside its table")
+            places[name] = Place(int(position), int(width), str(encoding) if encoding else None)
+        return cls(decisions, notes, tuple(removals), corrections, places)
+
+
+def _own_names(table: Table) -> list[str]:
+    return [name for name in table.names if name not in table.added]
+
+
+def _places(table: Table, names: set[str]) -> dict[str, Place]:
+    own, encoding = _own_names(table) if names else [], table.dialect.encoding
+    return {name: Place(at, len(own), encoding) for at, name in enumerate(own) if name in names}
+
+
+def _recoded(text: str, encoding: str | None, table: Table, name: str) -> str:
+    """A label that was taken from the column is spelled as the column now spells it."""
+    if encoding and table.dialect.encoding not in (None, encoding):
+        with suppress(ValueError, LookupError):
+            recoded = text.encode(encoding).decode(str(table.dialect.encoding))
+            if pc.index(as_text(table.column(name).cells), recoded).as_py() >= 0:
+                return recoded
+    return text
 
 
 def _stored_value(value: Any) -> Value:

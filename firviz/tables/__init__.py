@@ -8,6 +8,7 @@ from firviz.tables.limits import SizeLimits
 from firviz.tables.patterns import GAP_WORDS
 from firviz.tables.raw import Stored
 from firviz.tables.reader import read_table, table_from_array, table_from_arrow
+from firviz.tables.spelling import Spelling
 from firviz.tables.table import Column, Dialect, Table
 from firviz.tables.text import as_text
 
@@ -18,6 +19,7 @@ __all__ = [
     "ColumnChoice",
     "Dialect",
     "SizeLimits",
+    "Spelling",
     "Stored",
     "Table",
     "Value",

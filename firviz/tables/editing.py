@@ -1,7 +1,7 @@
 """Tables made from a table: with some cells changed, or of some of its rows."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from firviz.tables.raw import Stored
-from firviz.tables.table import Column, Table, number_columns
+from firviz.tables.spelling import Spelling
+from firviz.tables.table import Column, Dialect, Table, number_columns
 from firviz.tables.text import as_text
 
 Value = float | str | None  # None is a blank
@@ -22,9 +23,10 @@ def with_cells(table: Table, cells: Mapping[tuple[int, str], Value]) -> Table:
     by_column: dict[str, dict[int, Value]] = defaultdict(dict)
     for (row, name), value in cells.items():
         by_column[name][row] = value
-    mark = "," if table.dialect.decimal == "comma" else "."
     columns = (
-        _changed(column, by_column[column.name], mark) if column.name in by_column else column
+        _changed(column, by_column[column.name], table.dialect)
+        if column.name in by_column
+        else column
         for column in table.columns
     )
     return replace(table, columns=tuple(columns)) if cells else table
@@ -35,7 +37,8 @@ def numbers_of_rows(table: Table, names: Sequence[str], rows: np.ndarray) -> Tab
     return Table(tuple(number_columns(names, by_column)), table.dialect)
 
 
-def _changed(column: Column, changes: dict[int, Value], mark: str) -> Column:
+def _changed(column: Column, changes: dict[int, Value], dialect: Dialect) -> Column:
+    write: Callable[[float], str] = Spelling.of(column, dialect).write
     values, stored, unreadable = column.values, column.stored, column.unreadable
     if values is not None:
         changes = {row: value for row, value in changes.items() if not isinstance(value, str)}
@@ -43,13 +46,13 @@ def _changed(column: Column, changes: dict[int, Value], mark: str) -> Column:
         values[list(changes)] = np.array(list(changes.values()), dtype=float)
     if stored is not None:
         # A stored number is held with a point, however the file's text spells its numbers.
-        stored, mark = stored.copy(), "."
+        stored, write = stored.copy(), _plainly
         for row, value in changes.items():
             stored[row] = Stored.NUMBER if isinstance(value, float) else Stored.TEXT
     if unreadable is not None:
         unreadable = np.setdiff1d(unreadable, list(changes))
     rows = sorted(changes)
-    cells, fresh = _in_one_type(column.cells, [changes[row] for row in rows], mark)
+    cells, fresh = _in_one_type(column.cells, [changes[row] for row in rows], write)
     pieces, start = [], 0
     for i, row in enumerate(rows):
         pieces += [*cells[start:row].chunks, fresh[i : i + 1]]
@@ -60,22 +63,23 @@ def _changed(column: Column, changes: dict[int, Value], mark: str) -> Column:
     )
 
 
+def _plainly(value: float) -> str:
+    return repr(value).removesuffix(".0")
+
+
 def _in_one_type(
-    cells: pa.ChunkedArray, values: list[Value], mark: str
+    cells: pa.ChunkedArray, values: list[Value], write: Callable[[float], str]
 ) -> tuple[pa.ChunkedArray, pa.Array]:
     """The column's own type where that can hold the new values, else floats, else text."""
 
-    def spelled(mark: str) -> pa.Array:
-        texts = (
-            repr(value).removesuffix(".0").replace(".", mark) if isinstance(value, float) else value
-            for value in values
-        )
+    def spelled(write: Callable[[float], str]) -> pa.Array:
+        texts = (write(value) if isinstance(value, float) else value for value in values)
         return pa.array(texts, pa.string())
 
     if pa.types.is_string(cells.type):
-        return cells, spelled(mark)
+        return cells, spelled(write)
     for kind in (cells.type, pa.float64()):
         with suppress(*_UNSUITED):
-            fresh = spelled(".").cast(kind)
+            fresh = spelled(_plainly).cast(kind)
             return cells.cast(kind), fresh
-    return pa.chunked_array([as_text(chunk) for chunk in cells.chunks]), spelled(mark)
+    return pa.chunked_array([as_text(chunk) for chunk in cells.chunks]), spelled(write)

@@ -127,7 +127,7 @@ class Context:
         return view.changed(**{key: self.store.kept_list(folder, names[key]) for key in names})
 
     def review(self, view: View, source: DataSet, table: Table) -> Review:
-        return reviews.read(self._review_files(view, source, table), table.n_rows)[0]
+        return self._read_review(view, source, table)[0]
 
     def change_review(
         self, view: View, source: DataSet, table: Table, change: Callable[[Review], Review]
@@ -136,10 +136,10 @@ class Context:
         path = reviews.path_for(source.folder, view.params["review"], table)
 
         def changed() -> dict[str, Any]:
-            review, damaged = reviews.read(self._review_files(view, source, table), table.n_rows)
+            review, damaged = self._read_review(view, source, table)
             if damaged and path.exists():
                 shutil.copyfile(path, path.with_suffix(".damaged"))  # its notes may be legible
-            return change(review).to_json()
+            return change(review).placed_in(table).to_json()
 
         self.store.change_review(path, changed)
 
@@ -151,7 +151,7 @@ class Context:
                 "The server's record of this table's name is damaged. Its rows are not affected."
             )
         files = self._review_files(view, source, table)
-        if reviews.read(files, table.n_rows)[1]:
+        if self._read_review(view, source, table)[1]:
             notices.append(
                 f"The stored decisions and notes on “{source.title}” are damaged, so it is shown "
                 "without them. Open a saved analysis to get them back, or decide afresh."
@@ -213,12 +213,19 @@ class Context:
             self.memory.forget(self.store.root / each)
         return gone
 
+    def _read_review(self, view: View, source: DataSet, table: Table) -> tuple[Review, bool]:
+        """The review, and whether any of it was damaged."""
+        review, damaged = reviews.read(self._review_files(view, source, table), table.n_rows)
+        return review.placed_in(table, lambda: self.table(View({"data": source.id}))), damaged
+
     def _review_files(self, view: View, source: DataSet, table: Table) -> list[Path]:
         """Where several hold a review of these rows, the one that the link names comes last."""
         if not view.review:
             return []
         if (path := reviews.path_for(source.folder, view.review, table)).exists():
             return [path]
+        if paths := reviews.paths_by_header_row(source.folder, view.review, table):
+            return paths
         fitted = table if source.id == view.data else self.table(view)
         asked, paths = replace(view.reading(ReadOptions()), rules=1), []
         named = reviews.paths_by_reading(source.folder, view.review, asked, fitted)

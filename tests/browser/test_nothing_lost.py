@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from harness.serving import wait_until_ready
+from harness.visitor import Visitor
 from tests.browser.compare import by_test, open_page, settle, table_row, upload_and_compare
 from tests.helpers import as_csv, correlated
 
@@ -150,3 +151,38 @@ def test_nothing_stays_beyond_reach_and_delete_names_its_table(visit, uploads, t
     click(page, "button", "Delete")
     expect(by_test(page, "info")).to_contain_text("“Pasted cells.tsv” was deleted")
     assert uploads() == 0
+
+
+def test_data_lists_every_upload_of_the_browser_that_is_still_there(visit, server):
+    visitor = Visitor(server.url)
+    uploads = [visitor.upload(TABLE, f"day-{day}.csv") for day in range(9)]
+    for data in uploads[2:]:
+        page = visit(f"data?data={data}")
+    # An earlier release kept six links, and the token of every review.
+    page.evaluate("(data) => localStorage.setItem(`firviz-review-${data}`, data)", uploads[1])
+    visitor.call("delete", query=f"data={uploads[5]}")
+    visit("data")
+    expect(page.locator("#recent a")).to_have_text([f"day-{d}.csv" for d in (8, 7, 6, 4, 3, 2, 1)])
+    click(page, "link", "day-1.csv")
+    expect(by_test(page, "data-title")).to_have_text("day-1.csv")
+
+
+def test_an_undo_takes_back_one_step_and_only_one_s_own(visit, server):
+    page = visit("findings?data=topgear")
+    holds, undo = page.locator("#corrected-holds"), page.get_by_role("button", name="Undo")
+    expect(page.locator(".suspect[aria-current]")).to_have_attribute("data-row", "199")
+    page.keyboard.type("bdd")
+    expect(holds).to_contain_text("the 2 that you dropped; 1 cell changed")
+    Visitor(server.url, query=page.url.split("?")[1]).edit(199, corrections={"Height": 1500})
+
+    page.route("**/api/review", lambda route: route.fulfill(json={"error": "The disk is full."}))
+    undo.click()
+    expect(by_test(page, "error")).to_contain_text("The disk is full.")
+    expect(page.get_by_role("button", name="Redo")).to_be_disabled()
+    page.unroute("**/api/review")
+    undo.dblclick()
+    expect(holds).to_contain_text("the 1 that you dropped; 2 cells changed")
+    page.keyboard.type("uu")
+    expect(holds).to_contain_text("none dropped; 1 cell changed")
+    expect(page.locator(".suspect[data-row='199']")).to_contain_text("is now 1,500")
+    expect(undo).to_be_disabled()

@@ -32,3 +32,15 @@ test("undo gives back only the parts that a step changed, and a new step ends re
   history.add(5, { note: "" }, { note: "new" });
   assert.equal(history.redo(), undefined);
 });
+
+test("steps whose undo was not saved are undone next, in their order, even after a new step", () => {
+  const history = new History();
+  const drop = (row) => history.add(row, { dropped: false }, { dropped: true });
+  [1, 2, 3].forEach(drop);
+  const failed = [history.undo(), history.undo()];
+  drop(4);
+  for (const step of failed) history.mark(step, true);
+  assert.deepEqual([1, 2, 3, 4].map(() => history.undo().row), [4, 3, 2, 1]);
+  history.mark(history.redo(), false);
+  assert.deepEqual([1, 2, 3, 4].map(() => history.redo().row), [1, 2, 3, 4]);
+});

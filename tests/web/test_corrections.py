@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 from decimal import Decimal
 
 import openpyxl
@@ -10,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import firviz
+from firviz.tables import read_table
 from firviz.web.view import View
 from harness.serving import ROOT, SAMPLE_FILES
 from harness.visitor import Refused
@@ -90,8 +92,9 @@ def test_each_change_can_be_put_back(visitor):
     visitor.upload(CARS)
     before = visitor.findings()
     review_cars(visitor)
+    shown = {card["row"]: card["state"] for card in visitor.findings()["cards"]}
     for row in REVIEWED:
-        visitor.edit(row, decision="", note="", dropped=False, corrections={})
+        visitor.edit(row, shown[row], decision="", note="", dropped=False, corrections={})
     assert visitor.findings() == before
 
 
@@ -135,7 +138,10 @@ def small_table(**dialect):
         (".", "1,050", "1050"),
         (".", "49,5", "49.5"),
         (".", " −1 200.5", "-1200.5"),
-        (",", "1.050", "1,05"),
+        (",", "1.050", "1050"),
+        (",", "1,190", "1,19"),
+        (",", "3.449,84", "3449,84"),
+        (",", 1.125, "1,125"),
         (",", "0,125", "0,125"),
         (",", "49.5", "49,5"),
     ],
@@ -146,10 +152,135 @@ def test_a_typed_number_is_written_as_the_file_writes_numbers(visitor, decimal, 
     assert parse_csv(visitor.export("corrected", "own-csv"), delimiter=";")[2]["b"] == written
 
 
-def test_a_comma_that_could_mean_either_is_refused_in_a_file_of_decimal_commas(visitor):
-    visitor.upload(small_table(delimiter=";").replace(b".", b","))
-    with pytest.raises(Refused, match=r"two ways; type 1190 or 1\.190"):
-        visitor.edit(3, corrections={"b": "1,190"})
+def german(number):
+    return number.translate(str.maketrans(",.", ".,"))
+
+
+def with_column(spell, other=lambda x: german(f"{x:.2f}"), name="b"):
+    """Semicolons, and a second column of numbers near 50 that `spell` writes."""
+    rows = [[other(a), spell(b), other(c)] for a, b, c in correlated(60, 3).tolist()]
+    return as_csv(["a", name, "c"], rows, delimiter=";")
+
+
+COLUMNS = {
+    "thousands": lambda x: german(f"{200 * x:,.0f}"),
+    "euros": lambda x: german(f"{70 * x:,.2f} €"),
+    "dollars": lambda x: f"${70 * x:,.2f}",
+    "percent": lambda x: f"{x:.1f}%",
+    "points": lambda x: f"{x:.2f}",
+    "shares": lambda x: f"{x / 100:.4f}",
+    "laps": lambda x: f"{x:.0f}:{100 * x % 60:02.0f}".replace(":60", ":59"),
+    "coded": lambda x: "-999" if x > 51 else f"{x:.2f}",
+}
+
+
+@pytest.mark.parametrize(
+    ("column", "typed", "value", "written"),
+    [
+        ("thousands", "1.090", 1090, "1090"),
+        ("euros", "3.449,84", 3449.84, "3449,84 €"),
+        ("euros", "-3.449,84 €", -3449.84, "-3449,84 €"),
+        ("dollars", "($1,200.50)", -1200.5, "-$1200.5"),
+        ("percent", "38.8%", 38.8, "38.8%"),
+        ("percent", "38.8", 38.8, "38.8%"),
+        ("points", "48.125", 48.125, "48.125"),
+        ("shares", "38.8 %", 0.388, "0.388"),
+        ("laps", "48:30", 2910, "0:48:30"),
+        ("coded", "-999", None, ""),
+    ],
+)
+def test_a_typed_value_reads_and_is_written_as_its_columns_cells_are(
+    visitor, column, typed, value, written
+):
+    visitor.upload(with_column(COLUMNS[column]))
+    visitor.edit(3, corrections={"b": typed})
+    assert corrections(visitor, 3) == {"b": value}
+    corrected = visitor.export("corrected", "own-csv")
+    assert parse_csv(corrected, delimiter=";")[2]["b"].removeprefix("'") == written
+    again = read_table(corrected).numbers("b")[2]
+    assert again == value or (value is None and math.isnan(again))
+
+
+def test_a_percentage_suits_a_column_that_is_named_so(visitor):
+    visitor.upload(with_column(COLUMNS["points"], name="fat (%)"))
+    visitor.edit(3, corrections={"fat (%)": "38.8%"})
+    assert corrections(visitor, 3) == {"fat (%)": 38.8}
+
+
+def test_a_number_that_suits_its_column_only_with_the_other_mark_is_asked_about(visitor):
+    visitor.upload(with_column(COLUMNS["thousands"]))
+    with pytest.raises(Refused, match="two ways; type 9190 or 9,1900"):
+        visitor.edit(3, corrections={"b": "9,190"})
+    visitor.edit(3, corrections={"b": "9,1900"})
+    assert corrections(visitor, 3) == {"b": 9.19}
+
+
+def corrections(visitor, row):
+    return state_of(visitor, row)["corrections"]
+
+
+def state_of(visitor, row):
+    return next(c["state"] for c in visitor.findings(rows=[row])["cards"] if c["row"] == row)
+
+
+def test_two_people_correct_one_row_and_each_undoes_only_their_own(worker, visitor):
+    visitor.upload(small_table())
+    visitor.edit(1, note="A start")
+    colleague, untouched = worker.visitor(visitor.query), state_of(visitor, 3)
+    visitor.edit(3, untouched, corrections={"a": "51"}, note="Mine")
+    colleague.edit(3, untouched, corrections={"b": "52"}, note="Theirs", decision="confirmed")
+    assert corrections(visitor, 3) == {"a": 51, "b": 52}
+    assert state_of(visitor, 3)["note"] == "Mine; Theirs"
+    with pytest.raises(Refused, match="a of row 3 was set to 51"):
+        colleague.edit(3, {"corrections": {"b": "52"}}, corrections={"b": "52", "a": "49"})
+    visitor.edit(3, untouched | {"corrections": {"a": "51"}}, **untouched)
+    assert state_of(visitor, 3) == untouched | {
+        "corrections": {"b": 52},
+        "note": "Mine; Theirs",
+        "decision": "confirmed",
+    }
+
+
+def test_an_undo_passes_over_a_cell_that_someone_else_has_corrected_since(visitor):
+    visitor.upload(small_table())
+    visitor.edit(3, corrections={"a": 53})
+    for earlier in ({}, {"a": 50}):
+        step = {"shown": {"corrections": {"a": "51"}}, "state": {"corrections": earlier}}
+        visitor.call("review", action="edit", row=3, isReplay=True, **step)
+        assert corrections(visitor, 3) == {"a": 53}
+
+
+def accented_table():
+    rows = [[*row, "Adélie" if i % 2 else "Gentoo"] for i, row in enumerate(correlated(60, 2))]
+    return as_csv(["длина", "größe", "espèce"], rows)
+
+
+def garbled(text):
+    return text.encode().decode("cp1252")
+
+
+@pytest.mark.parametrize("has_places", [True, False])
+def test_corrections_follow_their_columns_to_another_encoding(
+    worker, visitor, tmp_path, has_places
+):
+    folder = worker.context.store.root / visitor.upload(accented_table())
+    fixed = {"größe": 51, "espèce": "Adélie"}
+    visitor.edit(3, corrections=fixed)
+    (saved := tmp_path / "own.firviz").write_bytes(visitor.export("analysis"))
+    columns = [garbled("größe"), garbled("длина")]
+    firviz.analyse(saved, encoding="cp1252", columns=columns).export(tmp_path / "c.csv", "changes")
+    assert "51" in [line["now"] for line in parse_csv((tmp_path / "c.csv").read_bytes())]
+    if not has_places:
+        (path,) = folder.glob("reviews/*.json")
+        record = json.loads(path.read_text())
+        del record["places"]
+        path.write_text(json.dumps(record))
+
+    other = worker.visitor(visitor.query + "&encoding=cp1252")
+    assert corrections(other, 3) == {garbled("größe"): 51, garbled("espèce"): garbled("Adélie")}
+    other.edit(3, corrections={garbled("длина"): 52})
+    assert corrections(visitor, 3) == {**fixed, "длина": 52}
+    assert parse_csv(visitor.export("corrected"))[2]["длина"] == "52"
 
 
 @pytest.mark.parametrize(
@@ -157,6 +288,8 @@ def test_a_comma_that_could_mean_either_is_refused_in_a_file_of_decimal_commas(v
     [
         (3, {"b": "lots"}, "“lots” is no number, and b holds numbers"),
         (3, {"b": "1e999"}, "is no number"),
+        (3, {"b": "5k"}, "is no number"),
+        (3, {"b": "50%"}, "is no number"),
         (3, {"z": 1}, "no column “z”"),
         (61, {"b": 1}, "no row 61"),
     ],

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from firviz.web.view import View
-from harness.visitor import Refused
+from harness.visitor import Refused, bits_of
 from tests.helpers import CASES, as_csv, correlated, parse_csv
 from tests.web.test_storage import TABLE, altered, reviewed
 
@@ -55,6 +55,26 @@ def test_a_reading_that_renumbers_the_rows_says_where_the_review_is(worker, visi
     other.review("dismissed", [1])
     assert reviewed(visitor) == {60: ("confirmed", "")}
     assert status(visitor)["notice"] == ""
+
+
+@pytest.mark.parametrize("named_by_header_row", [False, True])
+def test_another_header_row_over_the_same_rows_keeps_the_review(
+    worker, visitor, named_by_header_row
+):
+    visitor.upload(TABLE.replace(b"\n", b"\nkg,cm,mm\n", 1))
+    visitor.edit(3, decision="confirmed", corrections={"c1": 51})
+    if named_by_header_row:
+        table = worker.context.table(View.parse(visitor.query))
+        rows = repr((None, 1, False, False, 60, int(table.lines.sum())))
+        (path,) = folder_of(worker, visitor).glob("reviews/*.json")
+        digest = hashlib.sha256(rows.encode()).hexdigest()[:8]
+        path.rename(path.with_name(f"{path.name[:32]}-{digest}.json"))
+    other = worker.visitor(visitor.query + "&header=2")
+    assert reviewed(other) == reviewed(visitor) == {3: ("confirmed", "")}
+    assert parse_csv(other.export("corrected"))[2]["cm"] == "51"
+    assert status(other)["notice"] == ""
+    other.review("dismissed", [4])
+    assert reviewed(visitor) == {3: ("confirmed", ""), 4: ("dismissed", "")}
 
 
 @pytest.mark.parametrize("asked", ["", "&header=1"])
@@ -172,7 +192,7 @@ def test_reviews_count_against_the_disk_s_bound(start_worker):
     with pytest.raises(Refused, match="FIRVIZ_DISK_MB"):
         second.review("note", range(1, 76), "y" * 2000)
     second.review("confirmed", [1])
-    assert len(reviewed(first)) == 75
+    assert first.call("note", selection=bits_of(range(1, 76)))["text"] == "x" * 2000
 
 
 @pytest.mark.parametrize(

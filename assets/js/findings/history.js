@@ -1,41 +1,51 @@
 /* Undo and redo. A step is {row, before, after}: the parts of a row's state that it changed. */
 
 export class History {
-  #done = [];
-  #undone = [];
+  #steps = []; // in the order in which they were made
+  #undone = new Set();
+  #spent = new Set(); // undone steps that a new one has followed, which cannot be redone
+
+  #lastDone = () => this.#steps.findLast((step) => !this.#undone.has(step));
+  #firstUndone = () => this.#steps.find((step) => this.#undone.has(step) && !this.#spent.has(step));
 
   get canUndo() {
-    return this.#done.length > 0;
+    return Boolean(this.#lastDone());
   }
 
   get canRedo() {
-    return this.#undone.length > 0;
+    return Boolean(this.#firstUndone());
   }
 
   /** `state` is the row's whole state as it stands, and `after` the parts to set. */
   add(row, state, after, more = {}) {
     const before = Object.fromEntries(Object.keys(after).map((part) => [part, state[part]]));
     const step = { row, before, after, ...more };
-    this.#done.push(step);
-    this.#undone = [];
+    this.#steps.push(step);
+    this.#spent = new Set(this.#undone);
     return step;
   }
 
   undo() {
-    const step = this.#done.pop();
-    if (step) this.#undone.push(step);
+    const step = this.#lastDone();
+    if (step) this.mark(step, false);
     return step;
   }
 
   redo() {
-    const step = this.#undone.pop();
-    if (step) this.#done.push(step);
+    const step = this.#firstUndone();
+    if (step) this.mark(step, true);
     return step;
+  }
+
+  /** Also gives a step back whose undo or redo was not saved. */
+  mark(step, isDone) {
+    if (!isDone) return void this.#undone.add(step);
+    this.#undone.delete(step);
+    this.#spent.delete(step);
   }
 
   /** For a step that the server refused. */
   forget(step) {
-    this.#done = this.#done.filter((each) => each !== step);
-    this.#undone = this.#undone.filter((each) => each !== step);
+    this.#steps = this.#steps.filter((each) => each !== step);
   }
 }

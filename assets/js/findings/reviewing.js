@@ -35,7 +35,7 @@ export function start(root, signal, list, onChange) {
     const was = list.card();
     const now = { ...was, state: { ...was.state, ...state }, ...(outcome && { cells: left, outcome }) };
     const step = history.add(was.row, was.state, state, { was, now });
-    review.edit(was.row, state, () => {
+    review.edit(was.row, step.before, state, () => {
       history.forget(step);
       if (signal.aborted) return;
       show(was);
@@ -52,12 +52,23 @@ export function start(root, signal, list, onChange) {
     change({ corrections: { ...card.state.corrections, ...cells } }, outcome, left, onRefusal);
   }
 
-  function replay(step, state, card) {
-    if (!step) return;
-    review.edit(step.row, step[state]);
-    const note = "note" in step[state] ? step[state].note : list.card(step.row)?.state.note;
-    show({ ...step[card], state: { ...step[card].state, note: note ?? "" } });
+  /** Shows a step's row as it is with the step done, or undone. */
+  function showStep(step, isDone) {
+    const [state, card] = isDone ? [step.after, step.now] : [step.before, step.was];
+    const note = "note" in state ? state.note : list.card(step.row)?.state.note;
+    show({ ...card, state: { ...card.state, note: note ?? "" } });
     if (list.card(step.row)) moveTo(step.row);
+  }
+
+  function replay(step, isDone) {
+    if (!step) return;
+    const [from, to] = isDone ? [step.before, step.after] : [step.after, step.before];
+    const giveBack = () => {
+      history.mark(step, !isDone);
+      if (!signal.aborted) showStep(step, !isDone);
+    };
+    review.edit(step.row, from, to, giveBack, true);
+    showStep(step, isDone);
   }
 
   function openForm(form) {
@@ -98,12 +109,12 @@ export function start(root, signal, list, onChange) {
 
   function undo() {
     closeForm();
-    replay(history.undo(), "before", "was");
+    replay(history.undo(), false);
   }
 
   function redo() {
     closeForm();
-    replay(history.redo(), "after", "now");
+    replay(history.redo(), true);
   }
 
   function act(name) {
@@ -159,7 +170,8 @@ export function start(root, signal, list, onChange) {
   });
   on(list.element, "input", "textarea", (box) => review.noteTyped(box.value));
   on(list.element, "submit", "form", submit);
-  onActions(root, { undo, redo });
+  const once = (action) => (_, { detail: clicks }) => clicks > 1 || action();
+  onActions(root, { undo: once(undo), redo: once(redo) });
   document.addEventListener("keydown", press, { signal });
   show(null);
 }

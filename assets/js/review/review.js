@@ -94,10 +94,11 @@ export async function act(action, rows = undefined) {
   if (action !== "note") send(request(action, rows ? bits.encode(bits.fromRows(rows)) : selection.encoded));
 }
 
-/** Sets some of a row's `decision`, `note`, `dropped` and `corrections`. */
-export function edit(row, state, onRefusal) {
+/** Changes some of a row's `decision`, `note`, `dropped` and `corrections` from `shown` to `state`.
+    An undo or redo `isReplay`: it passes over a cell that someone else has corrected since. */
+export function edit(row, shown, state, onRefusal, isReplay = false) {
   saveNote();
-  send({ ...request("edit", ""), row, state, onRefusal });
+  send({ ...request("edit", ""), row, shown, state, isReplay, onRefusal });
 }
 
 /** Resolves once all that was typed or decided is on the server. */

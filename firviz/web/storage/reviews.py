@@ -14,18 +14,33 @@ from firviz.settings import ReadOptions
 from firviz.tables import Table
 
 FOLDER = "reviews"
+_HEADER_ROWS = 100  # that are tried, besides the one in use
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
 
 
-def numbering(table: Table) -> tuple[object, ...]:
-    """Two readings of a file that agree in this give each row the same number."""
+def numbering(table: Table, header_row: int | None = None) -> tuple[object, ...]:
+    """Two readings of a file that agree in this give each row the same number.
+
+    The header row plays a part only where neither lines nor the file's columns tell the rows.
+    """
     dialect, lines = table.dialect, None if table.lines is None else int(table.lines.sum())
-    shape = dialect.transposed, dialect.pivoted
-    return dialect.sheet, dialect.header_row, *shape, table.n_rows, lines
+    if dialect.pivoted or (lines is None and not dialect.transposed):
+        header_row = dialect.header_row
+    return dialect.sheet, header_row, dialect.transposed, dialect.pivoted, table.n_rows, lines
 
 
 def path_for(folder: Path, token: str, table: Table) -> Path:
     return _path(folder, token, *numbering(table))
+
+
+def paths_by_header_row(folder: Path, token: str, table: Table) -> list[Path]:
+    """Earlier releases put the header row in a review's name. That of `table` comes last."""
+    if not (stored := set(_stored(folder, token))):
+        return []
+    own = table.dialect.header_row
+    rows = [*(row for row in range(_HEADER_ROWS) if row != own), own]
+    paths = dict.fromkeys(_path(folder, token, *numbering(table, row)) for row in rows)
+    return [path for path in paths if path in stored]
 
 
 def paths_by_reading(
@@ -57,7 +72,11 @@ def read(paths: Iterable[Path], n_rows: int) -> tuple[Review, bool]:
 
 
 def any_stored(folder: Path, token: str) -> bool:
-    return any((folder / FOLDER).glob(f"{token}-*.json"))
+    return any(_stored(folder, token))
+
+
+def _stored(folder: Path, token: str) -> Iterator[Path]:
+    return (folder / FOLDER).glob(f"{token}-*.json")
 
 
 def _path(folder: Path, token: str, *rows: object) -> Path:

@@ -1,11 +1,13 @@
 """The routes that change a review: decisions, notes, corrections and rows left out."""
 
 from collections import defaultdict
+from contextlib import suppress
 
 from dash import Dash
 
 from fir_core.methods.options import MIN_ROWS
 from firviz.analysis.changes import typed_value
+from firviz.analysis.findings.suspect_cell import spelled
 from firviz.analysis.review import DECISIONS, Review
 from firviz.errors import UserError
 from firviz.tables import Table
@@ -56,7 +58,7 @@ def _apply(table: Table, review: Review, body: Body, are_new: bool) -> Review:
     rows = (selection.decode(body.get("selection"), table.n_rows) + 1).tolist()
     action = field(body, "action", str)
     if action == "edit":
-        return _edit(table, review, field(body, "row", int), field(body, "state", dict))
+        return _edit(table, review, body)
     if action == "undo":
         # The rows name the step, so that asking twice takes back only that one.
         meant = not rows or (review.removals and not set(review.removals[-1]).isdisjoint(rows))
@@ -77,22 +79,55 @@ def _apply(table: Table, review: Review, body: Body, are_new: bool) -> Review:
     return review.leave_out(rows)
 
 
-def _edit(table: Table, review: Review, row: int, state: Body) -> Review:
-    """Sets the given parts of one row's state, so that the parts as they were will undo it."""
+def _edit(table: Table, review: Review, body: Body) -> Review:
+    """Changes one row's state from `shown` to `state`, so that the reverse will undo it.
+
+    Others may share the review, so what is the same in both is left as it is stored.
+    """
+    row, shown = field(body, "row", int), field(body, "shown", dict, {})
     if not 1 <= row <= table.n_rows:
         raise UserError(f"The table has no row {row:,}.")
-    if "decision" in state:
+    state = {part: to for part, to in field(body, "state", dict).items() if to != shown.get(part)}
+    decision = review.decisions.get(row, "")
+    if "decision" in state and (state["decision"] or shown.get("decision", decision) == decision):
         review = review.decide([row], field(state, "decision", str, ""))
     if "note" in state:
-        review = review.annotate([row], field(state, "note", str, ""))
+        was = field(shown, "note", str, review.notes.get(row, ""))
+        review = _annotate(review, [row], was, field(state, "note", str, "").strip())
     if "dropped" in state:
         review = review.leave_out([row]) if state["dropped"] else review.put_back(row)
     if "corrections" in state:
-        typed = field(state, "corrections", dict)
-        review = review.correct(
-            row, {name: typed_value(table, name, typed[name]) for name in typed}
-        )
+        before, after = (field(each, "corrections", dict, {}) for each in (shown, state))
+        review = _correct(table, review, row, before, after, bool(body.get("isReplay")))
     return review
+
+
+def _correct(
+    table: Table, review: Review, row: int, before: Body, after: Body, is_replay: bool
+) -> Review:
+    """Cell by cell. Nobody replaces or takes back a correction that they have not seen."""
+    cells = dict(review.corrections.get(row, {}))
+
+    def is_stored(name: str, among: Body) -> bool:
+        with suppress(UserError):  # what was refused is not stored
+            return name in among and typed_value(table, name, among[name]) == cells[name]
+        return False
+
+    for name in before.keys() & cells.keys() - after.keys():
+        if before[name] == cells[name] or is_stored(name, before):
+            del cells[name]
+    for name, typed in after.items():
+        if name in before and before[name] == typed:
+            continue
+        value = typed_value(table, name, typed)
+        if name not in cells or cells[name] == value or is_stored(name, before):
+            cells[name] = value
+        elif not is_replay:
+            raise UserError(
+                f"In another tab or browser, {name} of row {row:,} was set to "
+                f"{spelled(cells[name], name)}, so yours was not saved."
+            )
+    return review.correct(row, cells)
 
 
 def _annotate(review: Review, rows: list[int], shown: str, typed: str) -> Review:

@@ -1,0 +1,102 @@
+"""How one column spells its numbers: to read a typed one alike, and to write one among them."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from firviz.errors import UserError
+from firviz.tables.raw import Stored, sample_of
+from firviz.tables.table import Column, Dialect
+from firviz.tables.values.number_format import OTHER_MARK, NumberFormat, find_number_format
+from firviz.tables.values.numbers import read_numbers
+
+_SAMPLE = 200
+_NAMES_PERCENT = re.compile(r"(?i)%|percent|prozent|pct")
+
+
+@dataclass(frozen=True)
+class Spelling:
+    column: Column
+    format: NumberFormat
+    decimal: str
+    example: str = ""  # a cell that has the column's unit
+
+    @classmethod
+    def of(cls, column: Column, dialect: Dialect) -> "Spelling":
+        cells, decimal = column.cells, dialect.decimal or "point"
+        if column.values is None or not pa.types.is_string(cells.type):
+            is_clock = pa.types.is_duration(cells.type) or pa.types.is_time(cells.type)
+            return cls(column, NumberFormat(is_duration=is_clock), decimal)
+        is_written = ~np.isnan(column.values)
+        if column.stored is not None:
+            is_written &= column.stored != Stored.NUMBER
+        sample = sample_of(cells.filter(pa.array(is_written)), _SAMPLE)
+        # Cells that were read as numbers and have a colon are durations, whatever their order.
+        if any(":" in cell for cell in sample):
+            return cls(column, NumberFormat(is_duration=True), decimal)
+        found = (sample and find_number_format(sample, column.header)) or NumberFormat()
+        example = next((cell for cell in sample if found.unit and found.unit in cell), "")
+        return cls(column, found, found.decimal or decimal, example.strip())
+
+    def read(self, text: str) -> float:
+        """The number that such a cell of the column is; failing that, with the other mark."""
+        own, other = (self._read(text, mark) for mark in (self.decimal, OTHER_MARK[self.decimal]))
+        if math.isnan(own) and math.isnan(other):
+            raise UserError(
+                f"“{text[:40]}” is no number, and {self.column.name} holds numbers; "
+                f"type one like {self.write(12.5)}."
+            )
+        if math.isnan(own):
+            return other
+        # The pages write 1,190 for a thousand and more, whatever the file does.
+        if not math.isnan(other) and self._suits(other) and not self._suits(own):
+            small, large = sorted((own, other), key=abs)
+            ways = f"{large:.0f} or {self._marked(f'{small:.4f}')}"
+            raise UserError(f"“{text}” can be read in two ways; type {ways}.")
+        return own
+
+    def write(self, value: float) -> str:
+        sign, unit = "-" * (value < 0), self.format.unit
+        if self.format.is_duration:
+            minutes, seconds = divmod(abs(value), 60)
+            clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+            return sign + self._marked(clock.rstrip("0").removesuffix("."))
+        digits = self._marked(repr(abs(value)).removesuffix(".0"))
+        if self.example.lstrip("-+−( ").startswith(unit):
+            return sign + unit + " " * (bool(unit) and f"{unit} " in self.example) + digits
+        return sign + digits + " " * bool(re.search(rf"\s{re.escape(unit)}", self.example)) + unit
+
+    def _marked(self, number: str) -> str:
+        return number.replace(".", ",") if self.decimal == "comma" else number
+
+    def _read(self, text: str, decimal: str) -> float:
+        if text.endswith("%") and text.count("%") == 1 and not self.format.unit:
+            return self._as_share(self._read(text[:-1], decimal))
+        is_duration = self.format.is_duration and ":" in text
+        spelling = replace(self.format, plain=False, is_duration=is_duration)
+        parsed = read_numbers(pa.chunked_array([[text]]), spelling, decimal)
+        # A letter behind the digits is a flag in a file, and a slip when it is typed.
+        return math.nan if "flag" in parsed.respelled else float(parsed.values[0])
+
+    def _as_share(self, percent: float) -> float:
+        """Where the cells have no sign. A sheet shows 38.8% and stores 0.388."""
+        is_named = _NAMES_PERCENT.search(self.column.header)
+        is_stored = self.column.stored is not None or not pa.types.is_string(self.column.cells.type)
+        if (is_stored or not is_named) and 0 < np.median(self._sizes) < 1:
+            return float(f"{percent / 100:.15g}")
+        return percent if is_named else math.nan
+
+    @property
+    def _sizes(self) -> np.ndarray:
+        assert self.column.values is not None
+        sizes = np.abs(self.column.values)
+        return sizes[sizes > 0] if (sizes > 0).any() else np.zeros(1)
+
+    def _suits(self, value: float) -> bool:
+        """Whether it is of a size with the column's numbers, and whole if they are."""
+        low, high = np.quantile(sizes := self._sizes, [0.05, 0.95])
+        are_whole = np.mean(sizes % 1 == 0) > 0.9
+        return bool(low / 3 <= abs(value) <= 3 * high and (value.is_integer() or not are_whole))
