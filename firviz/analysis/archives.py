@@ -11,6 +11,8 @@ from firviz.errors import UserError
 from firviz.wording import whole_characters
 
 _LARGEST_MANIFEST = 50_000_000
+# Parsed, `[]` takes 64 bytes. A model has about 8 lists and records, and 40 values, a column.
+_MOST_CONTAINERS, _MOST_VALUES = 1_500_000, 6_000_000
 
 
 def opens_with(content: Path | bytes, manifest: str) -> bool:
@@ -27,7 +29,10 @@ def opens_with(content: Path | bytes, manifest: str) -> bool:
 def read_manifest(archive: zipfile.ZipFile, name: str, newest: int, noun: str) -> dict[str, Any]:
     if archive.getinfo(name).file_size > _LARGEST_MANIFEST:
         raise ValueError("oversized manifest")
-    manifest = whole_characters(json.loads(archive.read(name)))
+    text = archive.read(name)
+    if text.count(b"[") + text.count(b"{") > _MOST_CONTAINERS or text.count(b",") > _MOST_VALUES:
+        raise UserError(f"This saved {noun} lists more settings and values than can be opened.")
+    manifest = whole_characters(json.loads(text))
     if manifest["format_version"] > newest:
         raise UserError(f"This {noun} was saved by a newer FIRviz; upgrade to open it.")
     return manifest

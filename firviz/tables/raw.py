@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
 from functools import cached_property
-from itertools import islice, zip_longest
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -244,17 +244,29 @@ def stack(blocks: Sequence[list[pa.Array]]) -> list[pa.ChunkedArray]:
     return [pa.chunked_array(chunks, _NO_TEXT.type) for chunks in zip(*padded, strict=True)]
 
 
-def grid_from_values(rows: Iterable[Sequence[object]], limits: SizeLimits) -> CellGrid:
-    """A grid of Python values, each written as text that casts back to the same value."""
+def grid_from_values(
+    rows: Iterable[Sequence[object] | dict[int, object]], limits: SizeLimits
+) -> CellGrid:
+    """A grid of Python values, each written as text that casts back to the same value.
+
+    A row may give its values by their places. The blanks between them cost next to nothing.
+    """
     blocks, kinds, size = [], [], 0
     rows = iter(rows)
     while batch := [row or [""] for row in islice(rows, 2000)]:
-        columns = list(zip_longest(*batch, fillvalue=""))
-        blocks.append([pa.array(map(_cell_text, column), pa.string()) for column in columns])
-        size += sum(column.buffers()[2].size for column in blocks[-1])
-        limits.check_bytes(size, unpacked=True)
-        stored = [[_STORED.get(type(value), 0) for value in column] for column in columns]
-        kinds.append(np.array(stored, np.int8).T)
+        values: list[object] = [""]
+        places: list[int] = []
+        for row in batch:
+            values += row.values() if isinstance(row, dict) else row
+            places += row if isinstance(row, dict) else range(len(row))
+        texts = pa.array(map(_cell_text, values), pa.large_string())
+        limits.check_bytes(size := size + texts.buffers()[2].size, unpacked=True)
+        sources = np.zeros((max(places) + 1, len(batch)), np.int32)
+        own_rows = np.repeat(np.arange(len(batch)), list(map(len, batch)))
+        sources[places, own_rows] = np.arange(1, len(values))
+        blocks.append([texts.take(column).cast(pa.string()) for column in sources])
+        stored = np.array([_STORED.get(type(value), 0) for value in values], np.int8)
+        kinds.append(stored[sources.T])
     if not blocks:
         return CellGrid([], np.arange(0))
     width = max(map(len, blocks))

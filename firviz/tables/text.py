@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -33,7 +34,7 @@ def as_text(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
         hour_digits = 2 if pa.types.is_time(kind) else 1
         return _each(_ticks(cells), lambda ticks: _clock(ticks, _DIGITS[kind.unit], hour_digits))
     if pa.types.is_nested(kind):
-        return pa.array(_json(cells), pa.string())
+        return _json(cells)
     try:
         return cells.cast(pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
@@ -110,30 +111,26 @@ def _offsets(seconds: np.ndarray, zone: str | None) -> np.ndarray:
     return np.where(within == seconds, _ticks(local).to_numpy() - seconds, 0)
 
 
-def _json(cells: pa.Array) -> list[str | None]:
+def _json(cells: pa.Array) -> pa.Array:
     """Lists, records and maps as JSON, with their values spelled as any other cell is."""
     kind = cells.type
     if pa.types.is_map(kind):
         return _json(cells.cast(pa.list_(pa.struct([kind.key_field, kind.item_field]))))
     if pa.types.is_struct(kind):
-        names = [json.dumps(field.name, ensure_ascii=False) for field in kind]
-        members = list(zip(names, map(_json, cells.flatten()), strict=True))
-        return [
-            "{" + ", ".join(f"{name}: {texts[i] or 'null'}" for name, texts in members) + "}"
-            if valid
-            else None
-            for i, valid in enumerate(cells.is_valid().to_pylist())
-        ]
+        parts = [pa.repeat("{", len(cells))]
+        for at, (field, member) in enumerate(zip(kind, cells.flatten(), strict=True)):
+            name = json.dumps(field.name, ensure_ascii=False)
+            parts += [f"{', ' if at else ''}{name}: ", _json(member).fill_null("null")]
+        return pc.if_else(cells.is_valid(), pc.binary_join_element_wise(*parts, "}", ""), None)
     if pa.types.is_nested(kind):
-        items = (text or "null" for text in _json(cells.flatten()))
-        return [
-            None if length is None else "[" + ", ".join(next(items) for _ in range(length)) + "]"
-            for length in pc.list_value_length(cells).to_pylist()
-        ]
-    bare = pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_boolean(kind)
-    return [
-        text
-        if text is None or (bare and "inf" not in text)
-        else json.dumps(text, ensure_ascii=False)
-        for text in as_text(cells).to_pylist()
-    ]
+        ends = np.cumsum(pc.list_value_length(cells).fill_null(0).to_numpy())
+        items = _json(cells.flatten()).fill_null("null")
+        lists = pa.LargeListArray.from_arrays(np.append(0, ends), items, mask=cells.is_null())
+        return pc.binary_join_element_wise("[", pc.binary_join(lists, ", "), "]", "")
+    texts = as_text(cells)
+    if pa.types.is_floating(kind):
+        return pc.replace_substring(pc.replace_substring(texts, "inf", '"inf"'), '-"', '"-')
+    if pa.types.is_integer(kind) or pa.types.is_boolean(kind):
+        return texts
+    coded = texts.dictionary_encode()
+    return _each(coded.dictionary, partial(json.dumps, ensure_ascii=False)).take(coded.indices)

@@ -8,10 +8,23 @@ import pyarrow as pa
 import pytest
 import xlsxwriter
 
+from firviz.analysis import saved
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
-from firviz.tables import SizeLimits, read_table
-from tests.tables.files import CLEAN, HEADER, LINES, NAMES, VALUES, as_parquet, npy, ods, text, xlsx
+from firviz.tables import SizeLimits, raw, read_table
+from tests.tables.files import (
+    CLEAN,
+    HEADER,
+    LINES,
+    NAMES,
+    VALUES,
+    as_parquet,
+    npy,
+    ods,
+    text,
+    xlsx,
+    zipped,
+)
 
 FILES = {
     "csv": text("Title", [line + "," for line in [HEADER, *LINES]]).encode(),
@@ -68,6 +81,48 @@ def test_too_many_cells_are_refused_before_the_text_is_split():
     with pytest.raises(UserError, match="FIRVIZ_MAX_CELLS"):
         read_table(content, limits=SizeLimits(max_cells=5_000_000))
     assert pa.default_memory_pool().total_bytes_allocated() - before < 10**6
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        as_parquet({"x": VALUES[:, 0], "items": [[0] * 600] * 20}),
+        gzip.compress(text(HEADER, LINES, [""] * 20_000, LINES).encode()),
+        json.dumps([{}] * 6000).encode(),
+        b"{}\n" * 6000,
+        json.dumps({"data": [[]] * 6000}).encode(),
+        json.dumps([{"x": 1, "y": [[[[[1]]]]] * 1000}]).encode(),
+        json.dumps({f"row {n}": {f"key {n}": n} for n in range(200)}).encode(),
+    ],
+    ids=["items", "blank lines", "records", "lines", "wrapped", "nested", "keyed"],
+)
+def test_what_fills_no_cell_of_the_table_counts_too(content):
+    with pytest.raises(UserError, match="FIRVIZ_MAX_CELLS"):
+        read_table(content, limits=SizeLimits(max_cells=10_000))
+
+
+def test_records_with_a_key_each_are_refused_before_their_blanks_are_written(monkeypatch):
+    written, spell = [], raw._cell_text
+    monkeypatch.setattr(raw, "_cell_text", lambda value: written.append(value) or spell(value))
+    content = json.dumps([{f"key {n}": n} for n in range(3000)]).encode()
+    with pytest.raises(UserError, match="FIRVIZ_MAX_CELLS"):
+        read_table(content, limits=SizeLimits(max_cells=5_000_000))
+    assert 0 < len(written) < 3000
+
+
+def test_long_runs_of_blank_lines_keep_the_lines_numbers_and_the_text_of_a_cell():
+    remark = "one" + "\n" * 6 + "two"
+    rows = [f'{LINES[0]},"{remark}"', *[""] * 500, *(f"{line},x" for line in LINES[1:])]
+    table = read_table(text(f"{HEADER},remark", rows[:-1], [",,,"] * 9, rows[-1]).encode())
+    assert table.column("remark").cells[0].as_py() == remark
+    assert table.lines.tolist() == [2, *range(509, 527), 536]
+
+
+@pytest.mark.parametrize("padding", [b"[]," * 1_600_000, b"0," * 6_100_000], ids=["lists", "zeros"])
+def test_a_padded_manifest_is_refused_before_it_is_parsed(padding):
+    manifest = b'{"format_version": 1, "padding": [' + padding + b"0]}"
+    with pytest.raises(UserError, match="more settings and values"):
+        saved.load(zipped({"firviz-analysis.json": manifest}), SizeLimits())
 
 
 def test_one_endless_line():

@@ -21,6 +21,8 @@ _LEADING = re.compile(rf"(?:{_FILLER})*+")
 _START = re.compile(_LEADING.pattern + r'(?:\{\s*["}]|\[\s*(?:[\[{\]]|[-\d.eE+\s]+,|"[^"]*"\s*,))')
 _BETWEEN = re.compile(rf"(?:,|{_FILLER})*+")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
+# A list or a record that starts with no value of its own, and the cells that it costs as much as.
+_HOLLOW, _HOLLOW_CELLS = re.compile(r"[\[{](?=[\s:]*+[\[\]{}])"), 20
 
 
 def looks_like_json(start: str) -> bool:
@@ -29,10 +31,9 @@ def looks_like_json(start: str) -> bool:
 
 def read_json(text: TextPieces, limits: SizeLimits, progress: Progress) -> tuple[CellGrid, bool]:
     """The grid, and whether its first row is known to be the header."""
-    if sum(piece.count(",") for piece in text(part(progress, 0, 0))) > limits.max_cells:
-        limits.check_cells(_count_values(text(part(progress, 0, 0)), limits.max_cells))
+    _check_size(text, limits, part(progress, 0, 0))
     try:
-        items = _items(text(progress))
+        items = _items(text(progress), limits)
         first: Any = next(items, [])
         items = _with_progress(items, progress)
         if isinstance(first, dict):
@@ -59,19 +60,22 @@ def _with_progress(items: Iterator[Any], progress: Progress) -> Iterator[Any]:
         yield item
 
 
-def _count_values(pieces: Iterator[str], enough: int) -> int:
-    """The commas outside strings, counted until there are more than enough."""
-    count, rest = 0, ""
-    for piece in pieces:
+def _check_size(text: TextPieces, limits: SizeLimits, progress: Progress) -> None:
+    """By the commas and brackets outside strings, before any memory is spent on the values."""
+    marks = ((piece.count(","), piece.count("[") + piece.count("{")) for piece in text(progress))
+    commas, brackets = map(sum, zip(*marks, strict=True))
+    if max(commas, brackets * _HOLLOW_CELLS) <= limits.max_cells:
+        return
+    commas, hollow, rest = 0, 0, ""
+    for piece in text(progress):
         outside, quote, rest = _STRING.sub("", rest + piece).partition('"')
         rest = quote + rest[-(2**16) :]
-        count += outside.count(",")
-        if count > enough:
-            break
-    return count
+        commas += outside.count(",")
+        hollow += len(_HOLLOW.findall(outside))
+        limits.check_cells(max(commas, hollow * _HOLLOW_CELLS))
 
 
-def _items(pieces: Iterator[str]) -> Iterator[Any]:
+def _items(pieces: Iterator[str], limits: SizeLimits) -> Iterator[Any]:
     """The rows of a document, as records or as lists."""
     text = _LEADING.sub("", next(pieces), count=1)
     one_list_a_line = re.match(r"\[[^\[\]\n]*\]\s*\n\s*\[", text)
@@ -80,7 +84,7 @@ def _items(pieces: Iterator[str]) -> Iterator[Any]:
         return
     values = _values(text, pieces, until="")
     first, second = next(values), next(values, None)
-    yield from _unwrapped(first) if second is None else chain([first, second], values)
+    yield from _unwrapped(first, limits) if second is None else chain([first, second], values)
 
 
 def _values(text: str, pieces: Iterator[str], until: str) -> Iterator[Any]:
@@ -110,7 +114,7 @@ def _values(text: str, pieces: Iterator[str], until: str) -> Iterator[Any]:
         text, at = "".join(parts), 0
 
 
-def _unwrapped(document: Any) -> Iterable[Any]:
+def _unwrapped(document: Any, limits: SizeLimits) -> Iterable[Any]:
     """The rows within a document that is one object."""
     if not isinstance(document, dict):
         return document if isinstance(document, list) else [document]
@@ -126,17 +130,19 @@ def _unwrapped(document: Any) -> Iterable[Any]:
         return max(tables, key=len)
     if len(members) < len(document) or (len(members) == 1 and isinstance(members[0], dict)):
         columns = {key: member for key, member in document.items() if isinstance(member, list)}
-        return _unwrapped(columns if len(columns) > 1 else max(members, key=len))
+        return _unwrapped(columns if len(columns) > 1 else max(members, key=len), limits)
     if all(isinstance(member, list) for member in members):
+        limits.check_shape(max(map(len, members)), len(members))
         return (dict(zip(document, row, strict=True)) for row in zip_longest(*members))
     if all(isinstance(member, dict) for member in members):
-        return _keyed_rows(document)
-    return _unwrapped(max(members, key=len))
+        return _keyed_rows(document, limits)
+    return _unwrapped(max(members, key=len), limits)
 
 
-def _keyed_rows(document: dict[str, dict]) -> Iterator[dict]:
+def _keyed_rows(document: dict[str, dict], limits: SizeLimits) -> Iterator[dict]:
     """An object of objects: by row and then by column, or the other way round."""
     inner = list(dict.fromkeys(key for member in document.values() for key in member))
+    limits.check_cells(len(document) * len(inner))
     numbered = [all(key.isdecimal() for key in keys) for keys in (document, inner)]
     by_row = numbered[0] if numbered[0] != numbered[1] else len(document) > len(inner)
     if by_row:
@@ -147,17 +153,18 @@ def _keyed_rows(document: dict[str, dict]) -> Iterator[dict]:
 
 
 def _grid_from_records(records: Iterable[Any], limits: SizeLimits) -> CellGrid:
-    names: dict[str, None] = {}
+    names: dict[str, int] = {}
 
-    def rows() -> Iterator[list]:
-        for record in records:
+    def rows() -> Iterator[dict[int, Any]]:
+        for count, record in enumerate(records):
             if not isinstance(record, dict | None):
                 raise ValueError("not a record")
-            flat = dict(_flattened(record or {}))
-            names.update(dict.fromkeys(flat))
-            yield [flat.get(name) for name in names]
+            flat = _flattened(record or {})
+            row = {names.setdefault(name, len(names)): value for name, value in flat}
+            limits.check_shape(count, len(names))
+            yield row
 
-    body = grid_from_values(_checked(rows(), limits), limits)
+    body = grid_from_values(rows(), limits)
     header = grid_from_values([list(names)], limits)
     blocks = [[column.chunk(0) for column in header.columns]]
     blocks += map(list, zip(*(column.chunks for column in body.columns), strict=True))

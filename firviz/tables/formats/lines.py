@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,8 +27,10 @@ class Splitter:
     def merged(self, text: str) -> str:
         return re.sub(r"(?m)^\t+|\t+(?=\t|$)", "", text) if self.merges_runs else text
 
-    def records(self, lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
-        """The index of each record's first line, and its cells."""
+    def records(
+        self, lines: Sequence[str], skips: Mapping[int, int] | None = None
+    ) -> Iterator[tuple[int, list[str]]]:
+        """The index of each record's first line, and its cells. `skips` lead from line to line."""
         at = 0
         while at < len(lines):
             if '"' in lines[at]:
@@ -37,6 +39,7 @@ class Splitter:
                 cells, length = self._bare_cells(lines[at]), 1
             yield at, cells
             at += length
+            at = skips.get(at, at) if skips else at
 
     def _bare_cells(self, line: str) -> list[str]:
         if self.separator != "space":

@@ -22,6 +22,9 @@ def read_parquet(stream: IO[bytes], limits: SizeLimits, progress: Progress) -> l
         rows = file.metadata.num_rows
         limits.check_shape(rows, file.metadata.num_columns)
         groups = [file.metadata.row_group(at) for at in range(file.num_row_groups)]
+        # Each item of a list is a cell.
+        chunks = (group.column(place) for group in groups for place in range(group.num_columns))
+        limits.check_cells(sum(chunk.num_values for chunk in chunks))
         limits.check_bytes(sum(group.total_byte_size for group in groups), unpacked=True)
         batches, size, done = [], 0, 0
         # A repeated value is stored once, so only reading shows how far the file expands.

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, groupby, islice, zip_longest
+from itertools import chain, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -37,13 +37,23 @@ _LONGEST_LINE = 2**24
 _TITLE_ALLOWANCE = 20  # lines
 _ADDED_COLUMNS = 8  # that a header further down may bring
 _FILLER = " \t,;|"
-_BLANK_RUN = re.compile(rf"\n(?:[{_FILLER}]*+\n){{3,}}+")
+
+
+def _blank_run(filler: str) -> re.Pattern[str]:
+    """A line's end and three blank lines or more; for speed, most are taken as one stretch."""
+    return re.compile(rf"\n(?:[{filler}]*+\n){{3}}(?:[{filler}\n]*\n)?")
+
+
+_BLANK_RUN = _blank_run(_FILLER)
 
 
 def split_text(
     text: TextPieces, size: int, options: ReadOptions, limits: SizeLimits, progress: Progress
 ) -> tuple[CellGrid, Splitter]:
     """The grid, and how it was split. `size` is the file's, in bytes."""
+    if size > limits.max_cells:  # a blank line, too, counts as one cell
+        line_ends = sum(piece.count("\n") for piece in text(part(progress, 0, 0)))
+        limits.check_cells(line_ends - _TITLE_ALLOWANCE)
     source = _BlockReader(text(progress), limits)
     declared, head = declared_separator(source.take(_HEAD, lines=30))
     lines = head.split("\n")[:-1]
@@ -230,10 +240,13 @@ def _single_spaced(block: str) -> str:
 def _split_ragged(block: str, splitter: Splitter, most_cells: int) -> _SplitBlock:
     """Of a run of blank lines only two are kept, as each is padded to the table's width."""
     filler = " \t" + splitter.character
-    is_empty = not block.strip(filler + "\n")
-    lines = block.split("\n", 2 if is_empty else -1)[:-1]
-    runs = groupby(splitter.records(lines), lambda record: not lines[record[0]].strip(filler))
-    records = [record for blank, run in runs for record in islice(run, 2 if blank else None)]
+    skips, line, position = {}, 0, 0
+    for run in _blank_run(filler).finditer("\n" + block):
+        first = line + block.count("\n", position, run.start())
+        line, position = first + run[0].count("\n") - 1, run.end() - 1
+        skips[first + 2] = line
+    is_empty = position == len(block) and len(skips) == 1 and 2 in skips
+    records = list(splitter.records(block.split("\n", 2 if is_empty else -1)[:-1], skips))
     offsets = np.array([offset for offset, _ in records], np.int64)
     widths = np.array([len(cells) for _, cells in records], np.int32)
     rows = _with_surplus_joined((cells for _, cells in records), most_cells, splitter.character)
