@@ -10,8 +10,8 @@ from fir_core.findings.groups.search import SAMPLE_ROWS, Candidate, GroupSearch
 from fir_core.findings.groups.valleys import MIN_GROUP
 from fir_core.findings.groups.whitening import Whitening
 from fir_core.judging.result import PCAResult
-from fir_core.numerics.rows import at_most, median
-from fir_core.numerics.scales import mad
+from fir_core.numerics.rows import at_most, blocks, median, squared_norms
+from fir_core.numerics.scales import HUGE, mad
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.preparation import PreparedRows
 
@@ -20,6 +20,9 @@ _MOST_SLIPS = 0.15  # of all rows
 _ONE_COLUMN = 0.8  # the share of a squared offset from which one column is its whole cause
 _LOOSE, _TIGHT = 2.0, 0.7  # a spread, over that of the regular rows
 _SHRUNK = 0.55  # a value, over the usual one
+_HANDFUL = 10, 30  # rows: a hundredth of the table, within these bounds
+_NEARLY_ALL = 0.9
+_SHARED = 0.75  # the share of members from which a way of being off is the group's
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +60,40 @@ def find_groups(
     search = GroupSearch(detector.bulk, rows, result.flagged, suspect, numbers)
     groups = []
     for found in search.candidates():
+        members = found.rows
+        if not found.copies:
+            members = _without_own_slips(members, rows.values, suspect, search.whitening)
+        if len(members) < max(MIN_GROUP, len(found.rows) / 2):
+            continue
+        found = found._replace(rows=members)
         sample = rows.values[at_most(found.rows, SAMPLE_ROWS)]
         group = _describe(found, sample, detector, search.whitening)
         if not (
-            _are_scattered(found, len(numbers))
-            and _are_slips(group, sample, detector, search.whitening)
+            _may_be_slips(found, suspect)
+            and _are_slips(group, sample, numbers, detector, search.whitening)
         ):
             groups.append(group)
     return sorted(groups, key=lambda group: -len(group.rows))[:MOST_GROUPS]
+
+
+def _without_own_slips(
+    members: Indices, values: Floats, suspect: Mask, whitening: Whitening
+) -> Indices:
+    """Leave out the suspects that are off by one cell alone, in a way that most members are not.
+
+    Slips in several columns lie beyond one valley, as a group does, and have nothing in common.
+    """
+    theirs = whitening.residuals(values[at_most(members, SAMPLE_ROWS)] - whitening.center)
+    high, low = ((side * theirs > 1).mean(axis=0) >= _SHARED for side in (1, -1))
+    own = np.zeros(len(members), dtype=bool)
+    for span, block in blocks(values, members):
+        residuals = whitening.residuals(offsets := block - whitening.center)
+        column = np.abs(residuals).argmax(axis=1)
+        worst = residuals[np.arange(len(block)), column]
+        excess = squared_norms(whitening.scale(offsets)) - whitening.dimensions
+        is_shared = np.where(worst > 0, high[column], low[column])
+        own[span] = (worst**2 >= _ONE_COLUMN * excess) & ~is_shared
+    return members[~(own & suspect[members])]
 
 
 def _describe(found: Candidate, sample: Floats, detector: Detector, whitening: Whitening) -> Group:
@@ -87,25 +116,34 @@ def _column_spreads(detector: Detector) -> Floats:
     return np.sqrt(detector.bulk.column_variances())
 
 
-def _are_scattered(found: Candidate, n: int) -> bool:
-    """Whether the rows are few and strewn over the table, as typing slips are."""
+def _may_be_slips(found: Candidate, suspect: Mask) -> bool:
+    """Whether the rows are few, and either strewn over the table or suspect one by one."""
     in_runs = 2 * np.count_nonzero(np.diff(found.rows) == 1) >= len(found.rows)
     parted = found.towards is not None and not found.copies
-    return parted and not in_runs and len(found.rows) <= _MOST_SLIPS * n
+    are_few = len(found.rows) <= _MOST_SLIPS * len(suspect)
+    return parted and are_few and (not in_runs or suspect[found.rows].mean() >= _NEARLY_ALL)
 
 
-def _are_slips(group: Group, sample: Floats, detector: Detector, whitening: Whitening) -> bool:
+def _are_slips(
+    group: Group, sample: Floats, numbers: Floats, detector: Detector, whitening: Whitening
+) -> bool:
     """Whether the rows are off in one column alone, and by no common shift.
 
     A moved decimal point or another unit multiplies the column's spread along with its values.
+    A handful of rows may lie close together by chance, and so shows no common shift.
     """
     middle, column = median(sample.T), int(np.abs(group.residuals).argmax())
     whitened = whitening.scale(middle - group.center)
     noise = 1.5 * (whitening.dimensions - 1) / len(sample)  # what the median's own error adds
     if group.residuals[column] ** 2 < _ONE_COLUMN * (whitened @ whitened - noise):
         return False
-    if mad(group.project(sample)) > _LOOSE:
+    if len(sample) < np.clip(len(numbers) / 100, *_HANDFUL) or mad(group.project(sample)) > _LOOSE:
+        return True
+    # As written, too: a logarithm hides a multiplied spread, and so does pulling in wild rows.
+    written, spreads = numbers[group.rows, column].clip(-HUGE, HUGE), _column_spreads(detector)
+    width = (detector.preparation.to_original_units(group.center + spreads) - group.usual)[column]
+    if len(written := written[~np.isnan(written)]) and mad(written) > _LOOSE * width:
         return True
     value = detector.preparation.to_original_units(middle)[column]
-    tight = sample[:, column].std() < _TIGHT * _column_spreads(detector)[column]
+    tight = sample[:, column].std() < _TIGHT * spreads[column]
     return bool(tight and abs(value) < _SHRUNK * abs(group.usual[column]))

@@ -90,8 +90,8 @@ def _gist(seen: Traits, names: Sequence[str]) -> str:
 
 def _medians(differences: Sequence[Difference], names: Sequence[str]) -> str:
     def against(each: Difference) -> str:
-        digit = abs(each.median - each.regular_median) / 10
-        own, usual = (number(value, digit) for value in (each.median, each.regular_median))
+        both, gap = (each.median, each.regular_median), abs(each.median - each.regular_median)
+        own, usual = (number(value, min(gap / 10, abs(value) / 100)) for value in both)
         return f"{names[each.column]} is {own} against {usual}" if own != usual else ""
 
     parts = list(filter(None, map(against, differences)))
