@@ -11,9 +11,11 @@ from fir_core.arrays import Mask
 from fir_core.progress import Progress, part
 from firviz.analysis.advice import RULES, Advice, advise
 from firviz.analysis.clock import has_time, noticed_time
+from firviz.analysis.departures import departures, is_judged_by_reference
 from firviz.analysis.findings import Evidence, Findings, search
 from firviz.analysis.findings.modelling import model_from
 from firviz.analysis.findings.time_notes import OrdersTheRows
+from firviz.analysis.habits import habits_of
 from firviz.analysis.headline import Headline, headline
 from firviz.analysis.pipeline import Pipeline, fit_method
 from firviz.analysis.reasons import Reasons
@@ -39,7 +41,17 @@ class Answer:
 
     @cached_property
     def headline(self) -> Headline:
-        return headline(self.analysis)
+        analysis = self.analysis
+        if not is_judged_by_reference(analysis):
+            return headline(analysis)
+
+        def work(_: Progress) -> list[str]:
+            found = departures(analysis, habits_of(analysis))
+            return [str(each) for each in found if each.kind != "far"]  # the flags say that
+
+        key = (analysis.verdict_key, "departures")
+        stage = Stage("explain", "Comparing with the reference", self.pipeline.judged, key, work)
+        return headline(analysis, self.pipeline.runner.run(stage))
 
     @cached_property
     def advice(self) -> list[Advice]:

@@ -1,6 +1,7 @@
 """What was found, in a sentence or two."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fir_core.methods.table import METHODS
@@ -10,6 +11,7 @@ from firviz.wording import counted, listed
 
 # Up to three clean tables in ten have a strong row, but hardly any at this level.
 _SURE_LEVEL = 0.9999
+_MOST_SENTENCES = 8
 
 
 @dataclass(frozen=True)
@@ -20,11 +22,21 @@ class Headline:
     def __str__(self) -> str:
         return f"{self.text} {self.detail}".strip()
 
+    def led_by(self, sentences: Sequence[str]) -> "Headline":
+        """The first two go before the text, and further ones before the detail."""
+        rest = list(sentences[2:_MOST_SENTENCES])
+        if untold := len(sentences[_MOST_SENTENCES:]):
+            rest.append(f"And {untold:,} more of the kind.")
+        text = " ".join([*sentences[:2], self.text]).strip()
+        return Headline(text, " ".join([*rest, self.detail]))
 
-def headline(analysis: Analysis) -> Headline:
+
+def headline(analysis: Analysis, departures: Sequence[str] = ()) -> Headline:
     result = analysis.lead.result
     flagged, strong = int(result.flagged.sum()), int(result.strong.sum())
     count = f"{METHODS[analysis.lead_method].name} flags {flagged:,} of {judged_rows(analysis)}"
+    if departures:
+        return Headline("", f"{count}.{_chance(analysis)}").led_by(departures)
     if _looks_clean(analysis):
         aside = f" {strong} only just passed the stricter limit, as happens in clean tables too."
         detail = f"{count}.{_chance(analysis)}{aside * bool(strong)}{not_looked_at(analysis)}"

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fir_core.arrays import Floats
+import numpy as np
+
+from fir_core.arrays import Floats, Mask
 from fir_core.detector import Detector
 from fir_core.findings.cells import CellModel, LoneColumn
 from fir_core.findings.episodes import Monitor
@@ -11,6 +13,9 @@ from fir_core.findings.groups.outline import Outline
 from fir_core.findings.labels import LabelModel
 from fir_core.findings.spikes import SpikeModel
 from firviz.wording import number
+
+#: Distances over the limit, at which the reference's tail is measured.
+SEVERITIES = 2 ** np.arange(0, 20, 0.5)
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,40 @@ class Band:
         return number(value, min(1.0, (self.high[j] - self.low[j]) / 1000))
 
 
+@dataclass(frozen=True)
+class FlatColumn:
+    """A column that the reference holds too steady to fit. Outside `low` to `high`, it moves."""
+
+    low: float
+    high: float
+    share: float = 0.0  # of the reference's rows in which it moved
+    run: int = 0  # the most of those in a row
+
+    @classmethod
+    def between(cls, low: float, high: float) -> "FlatColumn":
+        """From the ends of nearly all its values, with room for rounding."""
+        margin = high - low + 1e-6 * abs(high)
+        return cls(low - margin, high + margin)
+
+    def moved(self, values: Floats) -> Mask:
+        return (values < self.low) | (values > self.high)
+
+
+@dataclass(frozen=True, eq=False)
+class Habits:
+    """What is usual in the reference. Arrays by column have the fitted ones, then the flat ones."""
+
+    n_rows: int
+    empty: float  # the share of rows too empty to judge
+    unfitted: float  # the share of the whole table's rows whose level of `by` has no fit
+    gaps: Floats  # each column's share of gaps in the other rows
+    gap_runs: Floats  # the most gaps in a row that it usually has
+    repeats: Floats | None  # its longest run of one value; None where that says nothing
+    flat: Mapping[str, FlatColumn]
+    tail: Floats  # the share of rows beyond each of `SEVERITIES`
+    ends: Floats  # nearly all of each fitted column's prepared values lie between these (2 × p)
+
+
 @dataclass(frozen=True, eq=False)
 class Norms:
     """Of one fit."""
@@ -37,6 +76,7 @@ class Norms:
     calibrated: Detector | None  # what judges whole rows then, unless the fit's own limits do
     labels: LabelModel
     monitor: Monitor
+    habits: Habits
     spikes: SpikeModel | None = None  # of curves
 
 

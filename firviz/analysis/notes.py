@@ -8,7 +8,6 @@ import numpy as np
 from fir_core.methods.table import METHODS
 from fir_core.notes import NamingRows, Note
 from fir_core.preparing.preprocessing import Preprocessing
-from firviz.settings import TABLE
 from firviz.tables import Table
 from firviz.wording import counted, listed
 
@@ -23,18 +22,14 @@ def as_in_file(note: Note, table: Table) -> Note:
     return replace(note, rows=table.lines[note.rows] - 1, noun=noun)
 
 
-def sensor_notes(table: Table, columns: Sequence[str], in_time: bool) -> list[Note]:
-    """On the fitted columns that are absent or dead; and, for want of a timeline, stuck."""
+def sensor_notes(table: Table, columns: Sequence[str]) -> list[Note]:
+    """On the fitted columns that are absent or dead."""
     n, used = table.n_rows, [table.column(name) for name in columns]
     present = [column for column in used if table.has(column.name)]
     absent = tuple(name for name in columns if not table.has(name))
     often = min(n, max(_MANY_ROWS, n / 20))
     dead = tuple((column.name, column.missing) for column in present if column.missing >= often)
-    notes: list[Note] = [Unmeasured(absent, dead, n)] if absent or dead else []
-    if in_time or n < _MANY_ROWS or table.kind != TABLE:
-        return notes
-    flat = tuple(column.name for column in present if np.ptp(table.numbers(column.name)) == 0)
-    return [*notes, Unchanging(flat)] if flat else notes
+    return [Unmeasured(absent, dead, n)] if absent or dead else []
 
 
 @dataclass(frozen=True)
@@ -49,14 +44,6 @@ class Unmeasured(Note):
             for name, gaps in self.dead
         ]
         return f"Filled from the other columns, and so not checked: {listed(named, 8)}."
-
-
-@dataclass(frozen=True)
-class Unchanging(Note):
-    columns: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return f"The same in every row, and so perhaps stuck: {listed(self.columns, 8)}."
 
 
 @dataclass(frozen=True)

@@ -187,7 +187,7 @@ class Analysis:
         """Everything that was decided on the user's behalf, from reading to judging."""
         notes = [*self.table.notes, *(as_in_file(note, self.table) for note in self.rows.notes)]
         if self.reference or self.settings.reference_rows or self.settings.time:
-            notes += sensor_notes(self.table, self.columns, bool(self.settings.time))
+            notes += sensor_notes(self.table, self.columns)
         if self.settings.reference_rows:
             notes.append(FittedOn(self.settings.reference_rows, bool(self.reference)))
         if self.settings.leave_out:

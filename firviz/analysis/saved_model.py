@@ -12,13 +12,14 @@ import numpy as np
 from fir_core.detector import Detector
 from firviz._version import __version__
 from firviz.analysis.archives import opens_with, read_manifest, refusing_damage
+from firviz.analysis.model_upgrade import add_habits
 from firviz.analysis.norms import Norms, TableNorms
 from firviz.analysis.plain_data import from_plain, to_plain
 from firviz.settings import ReadOptions, Settings
 from firviz.tables import SizeLimits, Table
 from firviz.tables.conventions import Conventions
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MANIFEST = "firviz-model.json"
 # Every array of one type lies in one member, end to end: a model has thousands of small ones.
 _TYPES = {"f": "<f8", "i": "<i8", "b": "?"}
@@ -87,6 +88,8 @@ def load(content: Path | bytes, limits: SizeLimits) -> StandIn:
         for kind, shape in manifest["arrays"]:
             own, left[kind] = np.split(left[kind], [int(np.prod(shape))])
             arrays.append(own.reshape(shape))
+        if manifest["format_version"] == 1:
+            add_habits(manifest["model"], arrays)
         model: SavedModel = from_plain(SavedModel, manifest["model"], arrays)
         _try_out(model, table := stand_in_for(model))
     return table

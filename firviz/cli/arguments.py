@@ -65,7 +65,9 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
         "--cluster", metavar="ADDRESS", help="the Dask scheduler for parts. Default: local"
     )
     parser.add_argument(
-        "--fail", action="store_true", help="exit with 1 on an episode or a suspect"
+        "--fail",
+        action="store_true",
+        help="exit with 1 on an episode, a suspect, or rows unlike the reference",
     )
     parser.add_argument(
         "--export",

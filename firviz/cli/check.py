@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
     answer = answer_of(arguments, GUESSING, CALIBRATED, ["fir"], prints=True)
     usual = "findings" if arguments.all_rows or not output else usual_content(answer, output)
     export = export_of(arguments, answer, arguments.export or usual)
-    found = bool(answer.findings.suspects or answer.findings.episodes)
+    found = answer.findings.fails
     say_what_was_read(answer, answer.notes)
     # A reader that has seen enough, such as `head`, must not change what --fail says.
     with suppress(BrokenPipeError):

@@ -96,6 +96,8 @@ def findings_record(answer: Answer) -> dict[str, Any]:
     ]
     return {
         "headline": str(findings.headline),
+        "fails": findings.fails,
+        "departures": findings.departures,
         "episodes": episode_records(answer),
         "suspects": suspects,
         "groups": groups,

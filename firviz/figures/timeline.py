@@ -253,15 +253,20 @@ def _domains(strips: int) -> list[list[float]]:
     return [[1 - _DISTANCE_SHARE if strips else 0, 1], *below]
 
 
+def _highest(excess: Floats) -> float:
+    """0 where no row in view was judged."""
+    return float(np.fmax.reduce(excess, initial=0))
+
+
 def _is_log(excess: Floats) -> bool:
-    return bool(excess.max() > _LOG_FROM)
+    return bool(_highest(excess) > _LOG_FROM)
 
 
 def _distance_axis(domain: list[float], excess: Floats) -> dict[str, Any]:
     own: dict[str, Any] = {"domain": domain, "fixedrange": True}
     if not _is_log(excess):
-        return axis(range=[0, 1.08 * max(excess.max(), 1.25)], nticks=4, **own)
-    low, high = np.log10([np.clip(excess.min(), 0.1, 0.7), excess.max()]).tolist()
+        return axis(range=[0, 1.08 * max(_highest(excess), 1.25)], nticks=4, **own)
+    low, high = np.log10([np.clip(np.fmin.reduce(excess), 0.1, 0.7), _highest(excess)]).tolist()
     ticks = "D2" if high - low < 2 else 1 + (high - low) // 4
     span = [low - 0.05, high + 0.08 * (high - low)]
     return axis(type="log", range=span, dtick=ticks, tickformat="~g", **own)

@@ -34,8 +34,7 @@ def test_a_reference_leads_to_episodes_a_model_and_a_dragged_reference(
         page.get_by_role("button", name="Judge new rows").click()
     settle(page, lambda: chooser.value.set_files(new))
     headline = f"From 10:00 on 3 Mar 2025, {FLOW} is high, and stays high."
-    expect(by_test(page, "finding")).to_have_text(headline)
-    expect(page.locator("#headline")).to_contain_text(f"{PRESSURE} (not in the file)")
+    expect(by_test(page, "finding")).to_have_text(f"{PRESSURE} is not in the file. {headline}")
     (line,) = parse_csv(fetch("Episodes").read_bytes())
     assert (line["start"], line["first_row"], line["columns"]) == (
         "2025-03-03 10:00:00",

@@ -97,9 +97,9 @@ def test_a_fault_that_fills_most_of_a_record_is_found_from_its_reference_rows():
     frame.loc[300:, PRESSURE] = frame.loc[299, PRESSURE]
     frame.loc[400:, "Product purity"] = np.nan
     analysis = firviz.analyse(frame, time="row", reference_rows="1-200")
-    assert spans(analysis) == [(201, 900), (301, 900)]
-    assert analysis.episodes.start.tolist() == [201, 301]
-    assert "Product purity (no number in 500 rows)" in analysis.summary()["headline"]
+    assert spans(analysis) == [(201, 900), (301, 900), (401, 900)]
+    assert analysis.episodes.start.tolist() == [201, 301, 401]
+    assert analysis.episodes.description[2].endswith("Product purity gives no number.")
 
 
 def test_a_sensor_that_is_stuck_for_most_of_a_record_is_named_without_a_reference():

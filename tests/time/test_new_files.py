@@ -30,10 +30,17 @@ def test_a_dead_or_missing_sensor_is_filled_and_named(judge, reading, tmp_path):
     frame = stepped().assign(**{PRESSURE: reading})
     frame.loc[30, "Feed flow"] *= 10
     analysis = judge(frame.drop(columns=PRESSURE) if reading == "absent" else frame)
-    assert spans(analysis) == [(101, 160)] and analysis.episodes["columns"][0] == [FLOW]
-    assert [cell["row"] for cell in analysis.summary()["suspects"]] == [31]
+    summary = analysis.summary()
+    assert [cell["row"] for cell in summary["suspects"]] == [31]
+    if reading == "absent":
+        assert spans(analysis) == [(101, 160)] and analysis.episodes["columns"][0] == [FLOW]
+        assert summary["headline"].startswith(f"{PRESSURE} is not in the file. From 05:00")
+    else:
+        assert spans(analysis) == [(1, 300), (101, 160)]
+        assert analysis.episodes["columns"].tolist() == [[PRESSURE], [FLOW]]
+        assert f"{PRESSURE} gives no number." in summary["headline"]
     why = "not in the file" if reading == "absent" else "no number in any row"
-    assert f"not checked: {PRESSURE} ({why})." in analysis.summary()["headline"]
+    assert any(f"not checked: {PRESSURE} ({why})." in note for note in analysis.notes)
     analysis.export(tmp_path / "out.csv", "corrected")
     assert (tmp_path / "out.csv").read_text().count(PRESSURE) == (reading != "absent")
 
@@ -42,8 +49,10 @@ def test_a_sensor_that_mostly_reports_words_is_read_where_it_gives_numbers(judge
     frame = stepped(first=11, last=60).astype({FLOW: object})
     frame.loc[80:, FLOW] = "I/O Timeout"
     analysis = judge(frame)
-    assert spans(analysis) == [(11, 60)] and gaps(analysis) == {FLOW: 220}
-    assert f"From 04:00 on 3 Mar 2025, {FLOW} gives no number." in analysis.summary()["headline"]
+    assert spans(analysis) == [(11, 60), (81, 300)] and gaps(analysis) == {FLOW: 220}
+    assert analysis.episodes.description[1] == (
+        f"From 04:00 on 3 Mar 2025 (10 h 57 min, 220 rows so far): {FLOW} gives no number."
+    )
 
 
 def test_a_file_with_few_of_the_columns_is_refused(judge):
@@ -60,7 +69,7 @@ def test_new_rows_without_the_references_time_are_put_in_order_by_their_own(judg
 
 def test_without_a_time_a_sensor_that_never_changes_is_named(judge):
     analysis = judge(calm_process(50, seed=2).assign(**{PRESSURE: 410}), time=None)
-    assert f"perhaps stuck: {PRESSURE}." in analysis.summary()["headline"]
+    assert f"{PRESSURE} has the same value in every row." in analysis.summary()["headline"]
 
 
 def test_the_references_code_is_a_gap_in_a_small_file_in_any_column(judge):

@@ -13,26 +13,13 @@ from fir_core.findings.episodes.alarms import (
     under_alarm,
 )
 from fir_core.findings.episodes.monitor import Monitor
-from fir_core.findings.episodes.movements import Movement, describe
+from fir_core.findings.episodes.movements import Episode, Movement, describe
+from fir_core.findings.episodes.spells import Spell, spell_episodes
 from fir_core.findings.episodes.stuck import StuckRun
 from fir_core.numerics.rows import median
 from fir_core.numerics.threads import one_blas_thread
 
 _FRINGE_ROWS = 15
-_TOGETHER_ROWS = 5  # sensors that stick within so many rows of each other share a cause
-
-
-@dataclass(frozen=True)
-class Episode:
-    """`first`, `raised` and `last` are places."""
-
-    first: int
-    raised: int
-    last: int
-    ongoing: bool  #: the record ends before it is cleared
-    movements: tuple[Movement, ...]  #: the most telling first
-    cut_off: bool = False  #: a gap in the record ends it
-    over_limit: bool = True  #: False for sensors that stick while all else is normal
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +85,11 @@ def watch(
                     alone.discard(run)
         is_ongoing = len(rest) < CLEARING_ROWS and not rest.any()
         episodes.append(Episode(*alarm, is_ongoing, tuple(movements), bool(rest[:1].any())))
-    episodes += _stuck_episodes(sorted(alone), len(far))
+    spells = (
+        Spell(*run[:3], Movement(run.column, "stuck", lasts=True, value=run.value))
+        for run in sorted(alone)
+    )
+    episodes += spell_episodes(spells, len(far))
     episodes.sort(key=lambda episode: episode.first)
     return Watch(far, under_alarm(alarms, len(far)), tuple(episodes), tuple(stuck))
 
@@ -106,16 +97,3 @@ def watch(
 def _fills(run: StuckRun, alarm: Alarm) -> bool:
     is_inside = alarm.first <= run.first and run.last <= alarm.last
     return is_inside and 2 * (run.last - run.first) >= alarm.last - alarm.first
-
-
-def _stuck_episodes(runs: list[StuckRun], n: int) -> list[Episode]:
-    episodes: list[Episode] = []
-    for run in runs:
-        last = episodes[-1] if episodes else None
-        movement = Movement(run.column, "stuck", lasts=True, value=run.value)
-        if last and max(run.first - last.first, abs(run.last - last.last)) <= _TOGETHER_ROWS:
-            end, movements = max(last.last, run.last), (*last.movements, movement)
-            episodes[-1] = replace(last, last=end, ongoing=end == n - 1, movements=movements)
-        else:
-            episodes.append(Episode(*run[:3], run.last == n - 1, (movement,), over_limit=False))
-    return episodes

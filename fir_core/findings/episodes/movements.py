@@ -11,7 +11,7 @@ from fir_core.findings.episodes.monitor import BAND_SDS
 from fir_core.numerics.normal import Normal
 from fir_core.numerics.rows import median
 
-How = Literal["high", "low", "rising", "falling", "swinging", "stuck"]
+How = Literal["high", "low", "rising", "falling", "swinging", "stuck", "dead", "moving"]
 
 _MOST_COLUMNS, _MOST_FREED = 5, 3
 _TELLING = 2.2**2  # a mean square, in standard deviations
@@ -29,6 +29,19 @@ class Movement:
     lasts: bool = False  #: it is still so in the episode's last rows
     onset: int = 0  #: how many rows into the episode it left its band
     value: float | None = None  #: at which it is stuck, as it was read
+
+
+@dataclass(frozen=True)
+class Episode:
+    """`first`, `raised` and `last` are places."""
+
+    first: int
+    raised: int
+    last: int
+    ongoing: bool  #: the record ends before it is cleared
+    movements: tuple[Movement, ...]  #: the most telling first
+    cut_off: bool = False  #: a gap in the record ends it
+    over_limit: bool = True  #: False for sensors that fail while all else is normal
 
 
 def describe(normal: Normal, values: Floats, gaps: Mask) -> tuple[Movement, ...]:

@@ -30,7 +30,7 @@ class RowEpisode:
     alarm_row: int  # at which a nightly check would first have known
     stratum: str
     ongoing: bool
-    over_limit: bool  # False for sensors that stick while all else is normal
+    over_limit: bool  # False for sensors that fail while all else is normal
     columns: tuple[str, ...]  # the most telling first
     first_moved: tuple[str, ...]  # several, where they moved together
     when: str  # starts a sentence
@@ -74,7 +74,8 @@ def episode_in_words(
     if len(leaders) == len(columns):
         sequence = "They moved together." * (len(columns) > 1 and episode.over_limit)
     if rest := columns[_MOST_TOLD:]:
-        sequence = f"So {'are' if rest[1:] else 'is'} {listed(rest)}."
+        verbs = ("does", "do") if movements[0].how == "dead" else ("is", "are")
+        sequence = f"So {verbs[len(rest) > 1]} {listed(rest)}."
     if episode.cut_off:
         sequence = f"{sequence} A gap in the record ends it.".strip()
     return RowEpisode(
@@ -103,6 +104,13 @@ def _state(movement: Movement) -> str:
     return _RELATIVE[movement.how] if movement.relative else movement.how
 
 
+def _predicate(movement: Movement, several: bool = False) -> str:
+    if movement.how == "dead":
+        return f"give{'s' * (not several)} no number"
+    words = f"{'are' if several else 'is'} {_state(movement)}"
+    return words + ", though flat in the reference" * (movement.how == "moving")
+
+
 def _stays(movement: Movement, episode: Episode) -> str:
     """Such as "high", where it is that until the record ends."""
     lasts = episode.ongoing and movement.lasts and episode.last - episode.first >= _LASTING_ROWS
@@ -117,7 +125,7 @@ def _gist(episode: Episode, names: Sequence[str]) -> str:
     clauses = []
     for own in kinds:
         subject = listed([names[each.column] for each in own])
-        clauses.append(f"{subject} {'are' if own[1:] else 'is'} {_state(own[0])}")
+        clauses.append(f"{subject} {_predicate(own[0], several=len(own) > 1)}")
     stays = {_stays(each, episode) for each in movements}
     if len(kinds) == len(stays) == 1 and (state := stays.pop()):
         return f"{clauses[0]}, and stay{'s' * (len(movements) == 1)} {state}"
@@ -127,7 +135,12 @@ def _gist(episode: Episode, names: Sequence[str]) -> str:
 def _move(movement: Movement, episode: Episode, values: Floats, band: Floats) -> str:
     if movement.value is not None:
         return f"is stuck at {number(movement.value)}"
-    words, values = f"is {_state(movement)}", values[~np.isnan(values)]
+    words, values = _predicate(movement), values[~np.isnan(values)]
+    if movement.how == "dead":
+        return words
+    if movement.how == "moving":
+        ends = (number(end, np.ptp(values) / 100) for end in np.unique([min(values), max(values)]))
+        return f"{words}: it reads {' to '.join(ends)}"
     if len(values) and not movement.relative:
         low, _, high = band[:, movement.column]
 

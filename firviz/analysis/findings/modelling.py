@@ -9,6 +9,7 @@ from fir_core.findings.cells import LoneColumn
 from firviz.analysis.cells import regular_band
 from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.timeline import Watcher
+from firviz.analysis.habits import habits_of
 from firviz.analysis.norms import Norms, TableNorms
 from firviz.analysis.results import Analysis
 from firviz.analysis.saved_model import SavedFit, SavedModel
@@ -20,7 +21,7 @@ def model_from(analysis: Analysis, file_name: str, reading: ReadOptions) -> Save
     """It learns as `search` does for new rows, so that both give the same findings."""
     table, watcher, categories = analysis.fitted_table, Watcher(analysis), Categories.of(analysis)
     fits = []
-    for stratum in analysis.parts:
+    for stratum, habits in zip(analysis.parts, habits_of(analysis), strict=True):
         own, (monitor, calm) = stratum.analysis, watcher.learn(stratum)
         scope = Scope(stratum, categories, calm=calm if analysis.settings.time else None)
         cells = scope.learn_cells()[0] if scope.can_check_cells else None
@@ -30,6 +31,7 @@ def model_from(analysis: Analysis, file_name: str, reading: ReadOptions) -> Save
             None if cells else _calibrated(own),
             scope.label_model,
             monitor,
+            habits,
             scope.spike_model,
         )
         detectors = {method: _bare(fit.detector) for method, fit in own.fits.items()}

@@ -11,6 +11,8 @@ from fir_core.findings.cells.chance import beyond_chance
 from fir_core.notes import Note
 from fir_core.progress import Progress, part
 from firviz.analysis.clock import Clock
+from firviz.analysis.departures import Departure, departures, is_judged_by_reference, is_new_group
+from firviz.analysis.findings.episodes import RowEpisode
 from firviz.analysis.findings.grouping import RowGroup, groups_in
 from firviz.analysis.findings.labels import misspelt_labels, wrong_labels
 from firviz.analysis.findings.lone_cells import lone_cells
@@ -19,6 +21,7 @@ from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.findings.time_notes import time_notes
 from firviz.analysis.findings.timeline import Timeline, Watched, Watcher
+from firviz.analysis.habits import habits_of
 from firviz.analysis.results import Analysis, Rows
 
 #: For each `list_length`, how much likelier than at the default a listed cell may be, as a log.
@@ -36,6 +39,8 @@ class Evidence:
     clock: Clock | None = None
     timelines: tuple[Timeline, ...] = ()  # one for each fit
     notes: tuple[Note, ...] = ()  # on those
+    departures: tuple[Departure, ...] = ()  # but for those that an episode tells of
+    new_groups: tuple[RowGroup, ...] = ()  # of `groups`, those that the reference has nothing like
 
 
 @dataclass
@@ -51,13 +56,20 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
     categories, parts = Categories.of(analysis), analysis.parts
     found = _Found(np.full(analysis.table.n_rows, np.inf))
     watcher, timelines = Watcher(analysis) if analysis.settings.time else None, []
+    has_reference = is_judged_by_reference(analysis)
+    habits = habits_of(analysis) if watcher or has_reference else []
+    new_groups: list[RowGroup] = []
     for i, stratum in enumerate(parts):
         report = part(progress, 0.9 * i / len(parts), 0.9 * (i + 1) / len(parts))
         scope = Scope(stratum, categories, threshold)
-        if watched := watcher.watch(stratum) if watcher else None:
+        if watched := watcher.watch(stratum, habits[i]) if watcher else None:
             scope = replace(scope, calm=watched.calm, stuck=watched.stuck)
             timelines.append(watched.timeline)
+        known = len(found.groups)
         _search_one_fit(scope, analysis, watched, found, report)
+        if has_reference:
+            own = found.groups[known:]
+            new_groups += (g for g in own if is_new_group(stratum, habits[i], g.rows, g.columns))
 
     plain = [*lone_cells(analysis, found.checks, threshold), *misspelt_labels(analysis, categories)]
     unlisted = set() if analysis.reference else {row - 1 for row in analysis.settings.leave_out}
@@ -76,10 +88,24 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
     suspects = {row: tuple(sorted(by_row[row].values(), key=lambda c: c.log_p)) for row in rows}
     by_size = sorted(found.groups, key=lambda group: -len(group.rows))
     groups = tuple(found.groups if analysis.overall else by_size)
+    told = [each for timeline in timelines for each in timeline.episodes]
+    found_here = departures(analysis, habits) if has_reference else ()
+    untold = tuple(each for each in found_here if not _is_told(each, told, new_groups))
+    evidence = Evidence(suspects, groups, order, departures=untold, new_groups=tuple(new_groups))
     if not watcher:
-        return Evidence(suspects, groups, order)
+        return evidence
     notes = time_notes(analysis, watcher.clock, timelines)
-    return Evidence(suspects, groups, order, watcher.clock, tuple(timelines), notes)
+    return replace(evidence, clock=watcher.clock, timelines=tuple(timelines), notes=notes)
+
+
+def _is_told(departure: Departure, episodes: list[RowEpisode], groups: list[RowGroup]) -> bool:
+    """Whether episodes of the same columns, or groups, account for most of its rows."""
+    named = set(departure.columns)
+    rows = [each.rows for each in episodes if named <= set(each.columns)]
+    rows += [each.rows for each in groups if departure.kind == "far"]
+    if departure.kind == "absent" or not rows:
+        return False
+    return bool(np.isin(departure.rows, np.concatenate(rows)).mean() > 0.5)
 
 
 def _search_one_fit(

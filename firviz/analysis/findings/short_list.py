@@ -14,7 +14,7 @@ from firviz.analysis.findings.searching import Evidence
 from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.findings.time_notes import URGENT
 from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_rows, not_looked_at
-from firviz.analysis.notes import Unchanging, Unmeasured
+from firviz.analysis.notes import Unmeasured
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
 from firviz.settings import COUNTS, TABLE
@@ -106,14 +106,27 @@ class Findings:
         rows = np.flatnonzero(self.codes == _UNUSUAL)
         return rows[np.argsort(-self.analysis.lead.result.severity[rows], kind="stable")]
 
+    @property
+    def departures(self) -> list[str]:
+        """How the new rows as a whole differ from the reference, a sentence each."""
+        return list(map(str, self.evidence.departures))
+
+    @property
+    def fails(self) -> bool:
+        """Whether somebody should look at the table: what `--fail` goes by."""
+        return bool(self.suspects or self.episodes or self.departures or self.evidence.new_groups)
+
     @cached_property
     def headline(self) -> Headline:
+        return self._headline_of_rows().led_by(self.departures)
+
+    def _headline_of_rows(self) -> Headline:
         analysis, review = self.analysis, self.review
         sentences = [*self._on_suspects(), *self._on_groups()]
         if self.clock:
             return self._headline_in_time(self.clock, sentences)
         by_chance = flags_are_as_by_chance(analysis)
-        if not self.suspects:
+        if not self.fails:
             noun = "cell" if analysis.table.kind == TABLE else analysis.table.noun
             if review.corrections or review.removals or self.evidence.suspects:
                 sentences.insert(0, f"No other {noun} looks wrong.")
@@ -123,7 +136,7 @@ class Findings:
                 sentences.insert(0, f"No {noun} looks wrong.")
 
         judged, unseen = judged_rows(analysis), self._unseen
-        if not (unusual := len(self.unusual)):
+        if not (unusual := len(self.unusual)) or self.departures:
             return Headline(" ".join(sentences), f"FIRviz checked {judged}.{unseen}")
         flags = "The other flags" if self.suspects or self.groups else "The flags"
         cause = (
@@ -134,8 +147,8 @@ class Findings:
         return Headline(" ".join(sentences), detail)
 
     def _headline_in_time(self, clock: Clock, others: list[str]) -> Headline:
-        episodes, first = self.episodes, "No episode."
-        if not episodes and not others and not self.evidence.suspects:
+        episodes, first = self.episodes, "" if self.departures else "No episode."
+        if not (self.fails or others or self.evidence.suspects):
             first = "No episode, and no cell looks wrong."
         elif episodes[1:]:
             longest = max(episodes, key=lambda each: len(each.rows))
@@ -149,19 +162,21 @@ class Findings:
         if clock.columns:
             start, end = int(np.nanargmin(clock.times)), int(np.nanargmax(clock.times))
             checked += f", {clock.spell_stretch(start, end)}"
-        inside = int(np.count_nonzero(self.episode_numbers))
+        inside = int(np.count_nonzero(self.episode_numbers[self.analysis.rows.judged]))
         checked += f"; {inside:,} of them {'is' if inside == 1 else 'are'} in an episode" * (
             inside > 0
         )
         urgent = "".join(f" {note}" for note in self.notes if isinstance(note, URGENT))
-        return Headline(" ".join([first, *others]), f"{checked}.{self._unseen}{urgent}")
+        return Headline(" ".join([first, *others]).strip(), f"{checked}.{self._unseen}{urgent}")
 
     @property
     def _unseen(self) -> str:
-        """Sentences to end with: on dead sensors; and after an all-clear, on other columns."""
-        dead = (note for note in self.analysis.notes if isinstance(note, Unmeasured | Unchanging))
-        aside = "" if self.suspects or self.episodes else not_looked_at(self.analysis)
-        return "".join(f" {note}" for note in dead) + aside
+        """Sentences to end with: on gaps that no finding tells of, and on columns set aside."""
+        told = {name for e in self.episodes if not e.over_limit for name in e.columns}
+        gaps = (note for note in self.analysis.notes if isinstance(note, Unmeasured))
+        untold = (n for n in gaps if not self.departures and dict(n.dead).keys() - told)
+        aside = "" if self.fails else not_looked_at(self.analysis)
+        return "".join(f" {note}" for note in untold) + aside
 
     def _on_suspects(self) -> list[str]:
         whole = sum(cell.kind == "row" for cell in self.cells)
@@ -184,5 +199,8 @@ class Findings:
         rows = sum(len(group.rows) for group in self.groups)
         members = counted(rows, self.analysis.table.noun)
         if len(self.groups) == 1:
-            return [f"{members} form a group, {self.groups[0].gist}."]
-        return [f"{members} form {len(self.groups)} groups."] if self.groups else []
+            what = "differ from the reference" if self.evidence.new_groups else "form a group"
+            return [f"{members} {what}, {self.groups[0].gist}."]
+        new = len(self.evidence.new_groups)
+        unlike = f", {'all' if new == len(self.groups) else new} unlike the reference" * bool(new)
+        return [f"{members} form {len(self.groups)} groups{unlike}."] if self.groups else []

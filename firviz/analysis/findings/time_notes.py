@@ -1,6 +1,5 @@
 """Notes on the rows' times, and on what the episodes assume."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -13,14 +12,11 @@ from firviz.analysis.findings.timeline import Timeline
 from firviz.analysis.levels import categories_of
 from firviz.analysis.notes import as_in_file
 from firviz.analysis.results import Analysis
-from firviz.tables.columns.reasons import SPARSE
 from firviz.wording import counted, listed
-
-_FEWEST_DEAD_ROWS = 10
 
 
 def time_notes(analysis: Analysis, clock: Clock, timelines: Sequence[Timeline]) -> tuple[Note, ...]:
-    notes = [*_on_the_reference(analysis, timelines), *_on_dead_sensors(analysis, clock, timelines)]
+    notes = [*_on_the_reference(analysis, timelines)]
     if not has_time(analysis.table, time := analysis.settings.time):
         notes.append(OtherTime(str(time), clock.columns))
     if clock.is_guess:
@@ -50,25 +46,6 @@ def _on_the_reference(analysis: Analysis, timelines: Sequence[Timeline]) -> Iter
             yield StartsInEpisode()
     elif (bulk := analysis.lead.detector.bulk).wide:
         yield ShortReference(bulk.n, len(analysis.columns))
-
-
-def _on_dead_sensors(
-    analysis: Analysis, clock: Clock, timelines: Sequence[Timeline]
-) -> Iterator[Note]:
-    watched = {
-        *analysis.columns,
-        *(n for n, why in analysis.inputs.set_aside.items() if why == SPARSE),
-    }
-    gappy = [c for c in analysis.table.columns if c.missing and c.name in watched]
-    for timeline in timelines:
-        since = defaultdict(list)
-        for column in (each for each in gappy if each.values is not None):
-            known = np.flatnonzero(~np.isnan(analysis.table.numbers(column.name)[timeline.rows]))
-            silent = len(timeline.rows) - 1 - known.max(initial=0)
-            if len(known) > 1 and silent >= max(_FEWEST_DEAD_ROWS, 3 * np.diff(known).max()):
-                since[int(timeline.rows[known[-1] + 1])].append(column.name)
-        for row, names in since.items():
-            yield WentDead(tuple(names), clock.spell(row), timeline.stratum)
 
 
 def _sharing_the_times(analysis: Analysis, clock: Clock) -> str | None:
@@ -102,22 +79,8 @@ class ShortReference(Note):
         )
 
 
-@dataclass(frozen=True)
-class WentDead(Note):
-    columns: tuple[str, ...]
-    since: str
-    stratum: str
-
-    def __str__(self) -> str:
-        whose, verb = (
-            f" of {self.stratum}" * bool(self.stratum),
-            "give" + "s" * (not self.columns[1:]),
-        )
-        return f"From {self.since}, {listed(self.columns)}{whose} {verb} no number."
-
-
 #: These belong beside the headline.
-URGENT = (StartsInEpisode, WentDead)
+URGENT = (StartsInEpisode,)
 
 
 @dataclass(frozen=True)

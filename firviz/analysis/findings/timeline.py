@@ -1,6 +1,6 @@
 """The rows of one fit in time order, with their distances and episodes."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,8 @@ from fir_core.findings.episodes import Monitor, Order, Watch, watch
 from fir_core.methods.options import MIN_ROWS
 from firviz.analysis.clock import Clock, asked_day_first, time_in
 from firviz.analysis.findings.episodes import RowEpisode, episode_in_words
+from firviz.analysis.findings.sensors import sensor_episodes
+from firviz.analysis.norms import Habits
 from firviz.analysis.results import Analysis, Rows, Stratum
 from firviz.tables import Table
 from firviz.tables.columns.reasons import FLAT
@@ -22,7 +24,7 @@ class Timeline:
     stratum: str
     rows: Rows  # in the whole table
     after_gap: Mask
-    excess: Floats  # distance over limit
+    excess: Floats  # distance over limit; NaN in a row too empty to judge
     band: Floats  # each fitted column's lowest, usual and highest normal value, in its own units
     episodes: tuple[RowEpisode, ...]
     reference: Mask | None  # its own rows that were fitted, where only some were
@@ -97,7 +99,7 @@ class Watcher:
         numbers = self._numbers(self.whole.fitted_table, rows)
         return Monitor.learn(prepared.values, numbers, order, lead.model.kept, lead.detector.bulk)
 
-    def watch(self, stratum: Stratum) -> Watched | None:
+    def watch(self, stratum: Stratum, habits: Habits) -> Watched | None:
         """None where no row of the stratum has a time."""
         analysis, n = stratum.analysis, len(stratum.rows)
         order = Order.of(self.clock.times[stratum.rows], np.flatnonzero(analysis.rows.judged))
@@ -105,6 +107,8 @@ class Watcher:
             return None
         monitor, calm = self.learn(stratum)
         numbers = self._numbers(self.whole.table, stratum.rows)
+        if self.whole.reference:  # a column that was flat there is not stuck here
+            numbers[:, len(analysis.columns) :] = np.nan
         seen = watch(monitor, analysis.rows.values, numbers, order, self.whole.settings.run_length)
         places = np.full(n, -1)
         places[order.rows] = np.arange(len(order.rows))
@@ -113,22 +117,33 @@ class Watcher:
             for run in seen.stuck
             if run.column < len(analysis.columns)
         )
-        return Watched(
-            self._timeline(stratum, order, monitor, seen), monitor, seen, places, stuck, calm
-        )
+        timeline = self._timeline(stratum, order, monitor, seen, habits)
+        return Watched(timeline, monitor, seen, places, stuck, calm)
 
-    def _timeline(self, stratum: Stratum, order: Order, monitor: Monitor, seen: Watch) -> Timeline:
-        whole, rows = self.whole, stratum.rows[order.rows]
+    def _timeline(
+        self, stratum: Stratum, order: Order, monitor: Monitor, seen: Watch, habits: Habits
+    ) -> Timeline:
+        whole, judged = self.whole, stratum.rows[order.rows]
         band = stratum.analysis.inputs.to_original_units(monitor.band())
         names = (*whole.columns, *self.flat_columns)
-        episodes = tuple(
-            episode_in_words(each, whole, stratum.name, self.clock, rows, names, band)
+        episodes = [
+            episode_in_words(each, whole, stratum.name, self.clock, judged, names, band)
             for each in seen.episodes
-        )
+        ]
+        rows, after_gap, excess = judged, order.after_gap, seen.excess
+        if more := sensor_episodes(whole, stratum, habits, self.clock):
+            # An outage's rows may be too empty to judge, yet they belong on the timeline.
+            every = np.unique(np.concatenate([judged, *(each.rows for each in more)]))
+            rows, after_gap = astuple(Order.of(self.clock.times, every))
+            places = np.zeros(whole.table.n_rows, dtype=np.intp)
+            places[rows] = np.arange(len(rows))
+            excess = np.full(len(rows), np.nan)
+            excess[places[judged]] = seen.excess
+            episodes = [replace(e, place=int(places[e.first_row])) for e in (*episodes, *more)]
         reference = None
         if whole.settings.reference_rows and not whole.reference:
-            reference = np.isin(order.rows, stratum.analysis.inputs.prepared.learned_rows)
-        return Timeline(stratum.name, rows, order.after_gap, seen.excess, band, episodes, reference)
+            reference = np.isin(rows, stratum.rows[stratum.analysis.inputs.prepared.learned_rows])
+        return Timeline(stratum.name, rows, after_gap, excess, band, tuple(episodes), reference)
 
     @cached_property
     def _fitted_clock(self) -> Clock:

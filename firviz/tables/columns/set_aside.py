@@ -117,7 +117,7 @@ def _own_call(
     if 2 * facts.missing >= len(column.values):
         return Call(reasons.SPARSE)
     if facts.levels == 1:
-        return Call("constant")
+        return Call(reasons.CONSTANT)
     if _MAY_NAME_DATE.search(column.header):
         words = words_in(column.header)
         if words[-1] in ("date", "timestamp", "datetime", "datum") and "to" not in words:

@@ -97,6 +97,15 @@ def spell_a_time(headers: Sequence[str]) -> bool:
     return sum(header.strip("# ").lower() in parts for header in headers[:12]) > 2
 
 
+def may_label_a_file(header: str) -> bool:
+    """Whether a column of one value may well have another in the next file, as a batch has."""
+    words = words_in(header) or [""]
+    labels = _ALWAYS_ID | _NUMBERED | _THINGS | _NUMBER_WORDS | _CLASS_WORDS | _CALENDAR.keys()
+    labels = (labels | _set("date datum timestamp code version shift quarter")) - {"sensor"}
+    last = words[-1]
+    return last in labels or last.removesuffix("id") in labels or last in ("yy", "yyyy", "mo", "dd")
+
+
 def call_on(column: WholeColumn, among_time_parts: bool) -> Call:
     """By its name where that is plain, then by its values, and last by a name that suggests."""
     words, ends = column.words, {*column.words[:1], *column.words[-1:]}

@@ -1,0 +1,157 @@
+"""How new rows as a whole differ from their reference, in ways that no single row shows."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from fir_core.arrays import Mask
+from firviz.analysis.norms import SEVERITIES, Habits
+from firviz.analysis.reference import reference_indices
+from firviz.analysis.results import Analysis, Rows, Stratum
+from firviz.wording import counted, listed, plural
+
+Kind = Literal["absent", "unfitted", "empty", "blank", "stuck", "moved", "far"]
+
+FEWEST_ROWS, _LEAST_SHARE = 10, 0.05
+_FEWEST_FAR = 50  # neighbouring rows are alike, so a short file may lie far out by chance
+_FALSE_ALARM = 1e-3
+_FAMILIAR = 0.4  # of a group's share of the new rows, that the reference must have as far out
+_PREDICATES: dict[Kind, tuple[str, str]] = {
+    "absent": ("is not in the file", "are not in the file"),
+    "blank": ("has no number in {}", "have no number in {}"),
+    "stuck": ("has the same value in {}", "have the same value in {}"),
+    "moved": (
+        "was flat in the reference, but moves in {}",
+        "were flat in the reference, but move in {}",
+    ),
+    "unfitted": ("has no fit to be checked by", "have no fit to be checked by"),
+    "empty": ("is too empty to check", "are too empty to check"),
+    "far": ("lies far from the reference", "lie far from the reference"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Departure:
+    kind: Kind
+    columns: tuple[str, ...]  # none, where it is of whole rows
+    rows: Rows  # in the whole table
+    among: int  # rows
+    noun: str = "row"
+    where: str = ""  # starts the sentence, for one level of `by`
+
+    def __str__(self) -> str:
+        share = f"{len(self.rows):,} of {counted(self.among, self.noun)}"
+        if self.columns:
+            if len(self.rows) == self.among:
+                share = f"{'any' if self.kind == 'blank' else 'every'} {self.noun}"
+            words = _PREDICATES[self.kind][len(self.columns) > 1].format(share)
+            return f"{self.where}{listed(self.columns)} {words}."
+        if len(self.rows) == self.among > 1:
+            share = f"{'all' if self.where else 'All'} {self.among:,} {plural(self.noun)}"
+        return f"{self.where}{share} {_PREDICATES[self.kind][len(self.rows) > 1]}."
+
+
+def is_judged_by_reference(analysis: Analysis) -> bool:
+    """False for a batch of a larger table too, which cannot speak for the whole."""
+    return bool(analysis.reference or analysis.settings.reference_rows) and not analysis.overall
+
+
+def open_rows(whole: Analysis) -> Mask:
+    """The judged table's rows, but for those that were left out on purpose."""
+    chosen = np.ones(whole.table.n_rows, dtype=bool)
+    if not whole.reference:
+        chosen[np.array(whole.settings.leave_out, dtype=np.intp) - 1] = False
+    return chosen
+
+
+def departures(whole: Analysis, habits: Sequence[Habits]) -> tuple[Departure, ...]:
+    """`habits` has one for each fit."""
+    table, new = whole.table, open_rows(whole)
+    if not whole.reference:
+        new[reference_indices(table, whole.settings)] = False
+    rows, found = np.flatnonzero(new), list[Departure]()
+    watched = dict.fromkeys([*whole.columns, *(name for each in habits for name in each.flat)])
+    if absent := tuple(name for name in watched if not table.has(name)):
+        found.append(Departure("absent", absent, rows, len(rows)))
+    unfitted = np.setdiff1d(rows, np.concatenate([each.rows for each in whole.parts]), True)
+    if _are_too_many(len(unfitted), len(rows), habits[0].unfitted, habits[0].n_rows):
+        found.append(Departure("unfitted", (), unfitted, len(rows)))
+    for stratum, own in zip(whole.parts, habits, strict=True):
+        where = f"Where {whole.settings.by} is {stratum.name}, " * bool(whole.strata)
+        found += (replace(each, where=where) for each in _of_one_fit(whole, stratum, own, new))
+    return tuple(replace(each, noun=table.noun) for each in found)
+
+
+def _of_one_fit(
+    whole: Analysis, stratum: Stratum, habits: Habits, new: Mask
+) -> Iterator[Departure]:
+    analysis, new = stratum.analysis, new[stratum.rows]
+    judged = new & analysis.rows.judged
+    empty, n = stratum.rows[new & ~judged], int(new.sum())
+    if _are_too_many(len(empty), n, habits.empty, habits.n_rows):
+        yield Departure("empty", (), empty, n)
+    if not len(rows := stratum.rows[judged]):
+        return
+    yield from _of_columns(whole, rows, habits, len(habits.gaps) * len(whole.parts))
+    # A wide table lists its far rows one by one, and a timeline has a limit of its own.
+    if not (analysis.lead.detector.bulk.wide or whole.settings.time):
+        far = stratum.rows[judged & analysis.lead.result.flagged]
+        is_most = len(far) >= max(_FEWEST_FAR, len(rows) / 2)
+        if is_most and _are_too_many(len(far), len(rows), habits.tail[0], habits.n_rows):
+            yield Departure("far", (), far, len(rows))
+
+
+def _of_columns(whole: Analysis, rows: Rows, habits: Habits, tests: int) -> Iterator[Departure]:
+    """Columns that are at fault in the same rows go together."""
+    table, n = whole.table, len(rows)
+    alike: dict[tuple[Kind, bytes], list[str]] = defaultdict(list)
+    for j, name in enumerate((*whole.columns, *habits.flat)):
+        if not table.has(name):
+            continue
+        values, flat = table.numbers(name)[rows], habits.flat.get(name)
+        gaps = np.isnan(values)
+        if _are_too_many(int(gaps.sum()), n, habits.gaps[j], habits.n_rows, tests):
+            alike["blank", gaps.tobytes()].append(name)
+        if flat:
+            count = int((moved := flat.moved(values)).sum())
+            is_new = not flat.share and count >= min(n, whole.settings.run_length)
+            if is_new or _are_too_many(count, n, flat.share, habits.n_rows, tests):
+                alike["moved", moved.tobytes()].append(name)
+        elif habits.repeats is not None:
+            present = values[~gaps]
+            if len(present) >= max(FEWEST_ROWS, 2 * habits.repeats[j]) and not np.ptp(present):
+                alike["stuck", (~gaps).tobytes()].append(name)
+    for (kind, mask), names in alike.items():
+        yield Departure(kind, tuple(names), rows[np.frombuffer(mask, dtype=bool)], n)
+
+
+def _are_too_many(count: int, n: int, usual: float, among: int, tests: int = 1) -> bool:
+    """Whether `count` of n rows is far more than the `usual` share of the reference's `among`.
+
+    Files vary more than random draws do, so twice that share is allowed for. The chance of
+    going beyond it is taken from Chernoff's bound.
+    """
+    if not count or count < min(n, max(FEWEST_ROWS, _LEAST_SHARE * n)):
+        return False
+    usual = (usual * among + 1) / (among + 2)
+    allowed, share = min(2 * usual, (1 + usual) / 2), count / n
+    surprise = count * np.log(share / allowed)
+    if count < n:
+        surprise += (n - count) * np.log((1 - share) / (1 - allowed))
+    return bool(share > allowed and surprise > np.log(tests / _FALSE_ALARM))
+
+
+def is_new_group(stratum: Stratum, habits: Habits, rows: Rows, columns: Sequence[str]) -> bool:
+    """Whether the reference lacks rows like these: as far out, as common, and in their range."""
+    analysis, own = stratum.analysis, stratum.places(rows)[1]
+    severity = np.median(analysis.lead.result.severity[own])
+    step = max(int(SEVERITIES.searchsorted(severity)) - 2, 0)
+    if habits.tail[step] < _FAMILIAR * len(rows) / analysis.rows.judged.sum():
+        return True
+    places = [analysis.columns.index(name) for name in columns]
+    middle = np.median(analysis.rows.values[np.ix_(own, places)], axis=0)
+    low, high = habits.ends[:, places]
+    return bool((np.abs(middle - (low + high) / 2) > high - low).any())
