@@ -37,7 +37,7 @@ def analyse_parts(frame: Any, against: Source | None, settings: Mapping[str, Any
     check_settings(settings, lambda name: f"“{name}”")
     frame = (frame.to_frame() if isinstance(frame, dd.Series) else frame).optimize()
     pieces = [dask.delayed(_piece)(each, number) for number, each in enumerate(frame.to_delayed())]
-    learned = learn(Parts.of("a Dask frame", pieces, silent), against, settings, Runner())
+    learned = learn(Parts.of("a Dask frame", pieces, None, silent), against, settings, Runner())
     return PartsResult(learned, frame)
 
 
@@ -124,7 +124,7 @@ def _verdicts(
     assert isinstance(stretch.piece, TablePiece)
     batches = judged_batches(model, stretch, judge)
     tables = [rows_with_verdicts(start, batch, verdicts) for start, batch, _, verdicts in batches]
-    return (_frame_of(tables, stretch.schema.names) if tables else meta).set_axis(
+    return (_frame_of(tables, stretch.columns.schema.names) if tables else meta).set_axis(
         stretch.piece.index
     )
 

@@ -1,10 +1,10 @@
 """`firviz check` on a folder or a pattern of files."""
 
 import json
-import os
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -20,36 +20,41 @@ from firviz.parts.cluster import connected
 from firviz.parts.learning import check_settings, learn, run_pass
 from firviz.parts.output import check_output, write_output
 from firviz.parts.passes import Parts
-from firviz.parts.paths import beside, common_folder, find_parts
+from firviz.parts.paths import beside, find_parts
 from firviz.parts.pieces import pieces_of
-from firviz.settings import ReadOptions, every_setting
+from firviz.parts.spelling import SHARED_MARK
+from firviz.settings import TABLE, ReadOptions, every_setting
 from firviz.wording import counted
 
-_TEXT_OPTIONS = ("header_row", "separator", "decimal", "encoding")
+_PART_OPTIONS = ("header_row", "separator", "decimal", "encoding", "keep_codes")
 
 
 def run(arguments: Namespace, words: Sequence[str]) -> int:
     given, output, runner = _given(arguments), arguments.output, TerminalRunner()
-    paths = find_parts(words, output)
+    listing = find_parts(words, output)
     against = arguments.against and File(arguments.against.name, arguments.against)
     if output:
         check_output(output, against)
-    folder = common_folder(paths)
-    reading = ReadOptions().updated({name: given[name] for name in _TEXT_OPTIONS if name in given})
-    pieces = [p for path in paths for p in pieces_of(path, str(path.relative_to(folder)), reading)]
-    name = folder.name or os.sep if paths[1:] else paths[0].name
+    asked = {name: given[name] for name in _PART_OPTIONS if name in given}
+    reading = ReadOptions(kind=TABLE).updated(asked)
+    pieces = [piece for file in listing.files for piece in pieces_of(file, reading)]
+    if not against:  # the pieces respell their numbers, so the saved analysis has no use for it
+        given.pop("decimal", None)
 
     with connected(arguments.cluster, len(pieces)) as client:
         if not client.nthreads():
             say("Waiting for the cluster's first worker…")
-        parts = run_pass(runner, "Counting the rows", partial(Parts.of, name, pieces))
+        count = partial(Parts.of, listing.name, pieces, SHARED_MARK)
+        parts = replace(
+            run_pass(runner, "Counting the rows", count), passed_over=listing.passed_over
+        )
         learned = learn(parts, against, given, runner)
         if output:
             checked = write_output(learned, runner, output, bool(arguments.all_rows))
         else:
             checked = Checked.of(learned, runner)
 
-    read = f"{counted(parts.n_rows, 'row')} in {counted(len(paths), 'part')}"
+    read = f"{counted(parts.n_rows, 'row')} in {counted(len(parts.sizes), 'part')}"
     say_columns(learned.answer.analysis, read, checked.notes)
     if output:
         say(f"Wrote {output}, and beside it {' and '.join(each.name for each in beside(output))}.")

@@ -91,12 +91,12 @@ class Checked:
     def notes(self) -> list[str]:
         learned = self.learned
         if learned.is_whole:
-            return list(map(str, learned.answer.analysis.notes))
+            return [*learned.parts.notes, *map(str, learned.answer.analysis.notes)]
         analysis, size = learned.answer.analysis, counted(len(learned.sample), "row")
         how = "and the fit is the sample's"
         if learned.is_merged or analysis.reference:
             how = "and the fit is of " + ("all rows" if learned.is_merged else "the reference")
-        notes = [f"FIRviz searched a sample of {size}, {how}."]
+        notes = [*learned.parts.notes, f"FIRviz searched a sample of {size}, {how}."]
         if unjudged := self.tally.count("not judged"):
             notes.append(f"{counted(unjudged, 'row')} had too many gaps to be judged.")
         own = (note for note in analysis.notes if not isinstance(note, ON_ROWS))
@@ -105,9 +105,6 @@ class Checked:
     def record(self) -> dict[str, Any]:
         learned, tally = self.learned, self.tally
         parts, of_sample = learned.parts, findings_record(learned.answer)
-        sizes: dict[str, int] = {}
-        for shape in parts.shapes:
-            sizes[shape.name] = sizes.get(shape.name, 0) + shape.n_rows
         return {
             "headline": str(self.headline),
             "rows": parts.n_rows,
@@ -121,7 +118,7 @@ class Checked:
             "expected_by_chance": round(self.expected_by_chance, 1),
             "suspects": self.suspects,
             "groups": self.groups,
-            "parts": [{"name": name, "rows": rows} for name, rows in sizes.items()],
+            "parts": [{"name": name, "rows": rows} for name, rows in parts.sizes.items()],
             "columns": list(learned.answer.analysis.columns),
             "set_aside": of_sample["set_aside"],
             "notes": self.notes,

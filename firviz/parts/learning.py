@@ -25,11 +25,14 @@ from firviz.analysis.stages import Runner, Stage
 from firviz.errors import UserError
 from firviz.parts.judges import ByModel, Judge, Known, Verdicts
 from firviz.parts.passes import Parts, Stretch, summed
-from firviz.settings import CALIBRATED, COUNTS, ReadOptions, Settings, every_setting
+from firviz.parts.pieces import with_index
+from firviz.settings import CALIBRATED, COUNTS, TABLE, ReadOptions, Settings, every_setting
+from firviz.tables import Table, table_from_arrow
 
 T = TypeVar("T")
 
 SAMPLE_ROWS, _SAMPLE_CELLS, _LEAST_SAMPLE_ROWS = 200_000, 4_000_000, 500
+_PLAIN = ReadOptions(kind=TABLE)
 _OUTLINE_ROWS = 20_000
 _MOST_PASSES, _SETTLED = 5, 0.003  # the share of the sample's verdicts that a pass may change
 #: These name single rows, or need all of them at once.
@@ -74,6 +77,26 @@ class Learned:
         return Overall(cutoff, tuple(groups))
 
 
+@dataclass(frozen=True)
+class _Sample(Frame):
+    """Rows that are drawn from all over do not show what each part has shown."""
+
+    decimal: str | None = None
+
+    @classmethod
+    def of(cls, rows: pa.Table, parts: Parts) -> "_Sample":
+        if names := parts.columns.row_names:
+            columns = zip(rows.column_names, table_from_arrow(rows, _PLAIN).columns, strict=True)
+            rows = with_index(
+                rows,
+                [n for n, c in columns if n in names and not c.is_name and c.values is not None],
+            )
+        return cls(rows, parts.name, decimal=parts.decimal)
+
+    def read(self, reading: ReadOptions, progress: Progress) -> Table:
+        return super().read(replace(reading, decimal=self.decimal or reading.decimal), progress)
+
+
 def check_settings(given: Mapping[str, Any], spell: Callable[[str], str]) -> None:
     """`spell` gives a setting's name as the user wrote it."""
     usual = every_setting()
@@ -94,16 +117,15 @@ def learn(
     parts: Parts, against: Source | None, given: Mapping[str, Any], runner: Runner
 ) -> Learned:
     n, seed = parts.n_rows, Settings().updated(given).seed
-    size = min(n, SAMPLE_ROWS, max(_SAMPLE_CELLS // len(parts.schema), _LEAST_SAMPLE_ROWS))
+    size = min(n, SAMPLE_ROWS, max(_SAMPLE_CELLS // len(parts.columns.schema), _LEAST_SAMPLE_ROWS))
     rows = drawn(n, size, seed)
     sample = run_pass(runner, "Drawing a sample", partial(parts.take, rows))
-    has_commas = any(shape.decimal == "comma" for shape in parts.shapes)
     answer = answer_for(
-        Frame(sample, parts.name),
+        _Sample.of(sample, parts),
         against,
         lambda _: given,
         annotations=None,
-        reading=ReadOptions(decimal="comma" if has_commas else None),
+        reading=ReadOptions(),
         defaults=CALIBRATED,
         methods=["fir"],
         runner=runner,
@@ -147,6 +169,6 @@ def _fit_all_rows(learned: Learned, runner: Runner) -> Detector | None:
 
 
 def _moments(model: SavedModel, gate: Gate, with_cells: bool, stretch: Stretch) -> Moments | None:
-    tables = (model.conventions.of_batch(batch) for _, batch in stretch.batches())
+    tables = (table for *_, table in stretch.tables(model.conventions))
     moments = (gate.moments(table.matrix(model.columns), with_cells) for table in tables)
     return reduce(add, moments) if stretch.shape.n_rows else None

@@ -1,8 +1,8 @@
 """A pass over all pieces on Dask, of which only the sum of small results comes back."""
 
 import operator
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Any, TypeVar
 
@@ -16,11 +16,16 @@ from fir_core.progress import Progress
 from firviz.analysis.results import Rows
 from firviz.errors import UserError
 from firviz.parts.allocator import reusing_memory
-from firviz.parts.pieces import Piece, Shape, common_schema, conformed
+from firviz.parts.pieces import Piece, blaming
+from firviz.parts.shapes import Columns, Shape, without_strangers
+from firviz.tables import Table
+from firviz.tables.conventions import Conventions
+from firviz.wording import listed
 
 T = TypeVar("T")
 
 _SUMMED_AT_ONCE = 8
+_MOST_NOTES = 5
 
 
 @dataclass(frozen=True)
@@ -31,17 +36,27 @@ class Stretch:
     number: int
     start: int
     shape: Shape
-    schema: pa.Schema
+    columns: Columns
+    decimal: str | None  # the mark of the numbers in text, where the pieces have settled it
 
     def batches(self) -> Iterator[tuple[int, pa.Table]]:
         """Each with the place of its first row."""
         start = self.start
-        for batch in self.piece.batches() if self.shape.n_rows else ():
-            if len(batch):
-                yield start, conformed(batch, self.schema)
+        for batch in (
+            self.piece.batches(self.shape, self.columns.numbers) if self.shape.n_rows else ()
+        ):
+            with blaming(self.shape.name):
+                batch = self.columns.conformed(batch)
+            yield start, batch
             start += len(batch)
         if start != self.start + self.shape.n_rows:
             raise UserError(f"The part “{self.shape.name}” changed while it was being checked.")
+
+    def tables(self, conventions: Conventions) -> Iterator[tuple[int, pa.Table, Table]]:
+        """Each batch's place, the batch, and the table that it is by a model's conventions."""
+        dialect = replace(conventions.dialect, decimal=self.decimal or conventions.dialect.decimal)
+        own = replace(conventions, dialect=dialect)
+        return ((start, batch, own.of_batch(batch)) for start, batch in self.batches())
 
 
 @dataclass(frozen=True)
@@ -51,12 +66,38 @@ class Parts:
     name: str
     pieces: Sequence[Piece | Delayed]
     shapes: Sequence[Shape]
-    schema: pa.Schema
+    columns: Columns
+    decimal: str | None  # as a `Stretch` has it
+    passed_over: Mapping[str, str] = field(default_factory=dict)  # as a `Listing` has them
 
     @classmethod
-    def of(cls, name: str, pieces: Sequence[Piece | Delayed], progress: Progress) -> "Parts":
+    def of(
+        cls, name: str, pieces: Sequence[Piece | Delayed], decimal: str | None, progress: Progress
+    ) -> "Parts":
         shapes = summed([dask.delayed(_shapes)(whole(piece)) for piece in pieces], progress)
-        return cls(name, pieces, shapes, common_schema(shapes))
+        shapes = without_strangers(shapes)
+        return cls(name, pieces, shapes, Columns.of(shapes), decimal)
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """The rows of each part."""
+        sizes: dict[str, int] = {}
+        for shape in self.shapes:
+            if shape.n_rows or shape.is_sure:
+                sizes[shape.name] = sizes.get(shape.name, 0) + shape.n_rows
+        return sizes
+
+    @property
+    def notes(self) -> list[str]:
+        """Which files are no parts, and which lines no rows."""
+        others = (shape.name for shape in self.shapes if shape.name not in self.sizes)
+        passed_over = {**self.passed_over, **dict.fromkeys(others, "not a table of these columns")}
+        told = ((shape.name, note) for shape in self.shapes for note in shape.notes)
+        notes = [f"Passed over {names}: {why}." for why, names in _by_words(passed_over.items())]
+        own = [f"In {names}: {note}" for note, names in _by_words(told)]
+        if own[_MOST_NOTES + 1 :]:
+            own[_MOST_NOTES:] = [f"The parts have {len(own) - _MOST_NOTES:,} more such notes."]
+        return notes + own
 
     @cached_property
     def starts(self) -> list[int]:
@@ -76,8 +117,9 @@ class Parts:
     def tasks(self, work: Callable[..., Any], *each: Sequence[Any]) -> list[Delayed]:
         """`work` of each stretch, and of its own item in each further list."""
         shared, places = whole(work), zip(self.starts, self.shapes, strict=False)
+        common = (self.columns, self.decimal)
         return [
-            dask.delayed(_run)(shared, whole(piece), whole((i, *place, self.schema)), whole(own))
+            dask.delayed(_run)(shared, whole(piece), whole((i, *place, *common)), whole(own))
             for i, (piece, place, *own) in enumerate(zip(self.pieces, places, *each, strict=True))
         ]
 
@@ -110,6 +152,14 @@ def summed(tasks: Sequence[Delayed], progress: Progress) -> Any:
         return total.result()
     finally:
         client.cancel(futures)
+
+
+def _by_words(told: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    """From names with what is said of each, to each saying with its names."""
+    names: dict[str, dict[str, None]] = {}
+    for name, words in told:
+        names.setdefault(words, {})[f"“{name}”"] = None
+    return [(words, listed(list(own))) for words, own in names.items()]
 
 
 def _shapes(piece: Piece) -> list[Shape]:

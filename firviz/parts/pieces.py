@@ -1,47 +1,59 @@
-"""A piece is what one task reads: a CSV file, some row groups of a Parquet file, or a partition."""
+"""A piece is what one task reads: a file, some row groups of a Parquet file, or a partition.
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+A file's rows go through the reader that it would meet alone.
+"""
+
+import io
+import json
+from collections.abc import Collection, Container, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Protocol
+from functools import reduce
+from typing import IO, Any, Protocol
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyarrow import csv
 
-from firviz.errors import UserError
+from firviz.errors import NoRowsError, UserError
+from firviz.parts.paths import PartFile
+from firviz.parts.shapes import Shape, long_integers
+from firviz.parts.spelling import shared_cells
 from firviz.settings import ReadOptions
-from firviz.tables import SEPARATORS, Dialect, as_text, read_table
-from firviz.tables.formats.arrow import decoded
-from firviz.wording import listed
+from firviz.tables import SEPARATORS, SizeLimits, Table, notes, read_table, table_from_arrow
+from firviz.tables.columns import reasons
+from firviz.tables.formats.arrow import pandas_indexes
+from firviz.tables.formats.detection import find_format
+from firviz.tables.formats.opening import ARCHIVES
+from firviz.tables.formats.streams import DAMAGE
+from firviz.wording import counted
 
 BATCH_CELLS = 2_000_000
+WHOLE_BYTES = 2**25  # a longer text is read block by block
 _PIECE_CELLS = 20_000_000
 _HEAD_BYTES, _CSV_BLOCK_BYTES = 2**18, 2**23
-
-
-@dataclass(frozen=True)
-class Shape:
-    """What a first look at a piece finds."""
-
-    name: str
-    n_rows: int
-    schema: pa.Schema
-    decimal: str | None = None
+_ROW_NAMES = (reasons.INDEX, reasons.COUNTER, reasons.IDENTIFIER)
+#: Which lines were no rows, and what was a guess. The sample's own notes tell of the cells.
+_TOLD = (
+    *(notes.LinesSkipped, notes.SummariesSetAside, notes.OtherTable, notes.SheetChosen),
+    *(notes.MarkInDoubt, notes.UnitsRemoved),
+)
 
 
 class Piece(Protocol):
     def shape(self) -> Shape: ...
 
-    def batches(self) -> Iterator[pa.Table]: ...
+    def batches(self, shape: Shape, numbers: Container[str]) -> Iterator[pa.Table]:
+        """`numbers` are the columns that hold numbers in the whole table."""
 
 
-def pieces_of(path: Path, name: str, reading: ReadOptions) -> list[Piece]:
-    with _blaming(name), path.open("rb") as file:
-        if file.read(4) != b"PAR1" and not path.suffix.lower().startswith((".parq", ".pq")):
-            return [_TextPiece(path, name, reading)]
-        metadata = pq.read_metadata(file)
+def pieces_of(file: PartFile, reading: ReadOptions) -> list[Piece]:
+    with blaming(file.name), file.path.open("rb") as stream:
+        if stream.read(4) != b"PAR1" and not file.path.suffix.lower().startswith((".parq", ".pq")):
+            return [_FilePiece(file, reading, SizeLimits.from_environment())]
+        metadata = pq.read_metadata(stream)
     runs: list[list[int]] = [[]]
     cells = 0
     for group in range(metadata.num_row_groups):
@@ -49,76 +61,164 @@ def pieces_of(path: Path, name: str, reading: ReadOptions) -> list[Piece]:
             runs, cells = [*runs, []], 0
         runs[-1].append(group)
         cells += metadata.row_group(group).num_rows * metadata.num_columns
-    return [_ParquetPiece(path, name, run) for run in runs]
+    return [_ParquetPiece(file, reading, run) for run in runs]
+
+
+def with_index(table: pa.Table, names: Collection[str]) -> pa.Table:
+    """Mark these columns as pandas marks its index, which the reader then sets aside."""
+    described = {"index_columns": sorted(names), "columns": []}
+    return table.replace_schema_metadata({"pandas": json.dumps(described)})
 
 
 @dataclass(frozen=True)
 class _ParquetPiece:
-    path: Path
-    name: str
+    """If the reader leaves its first batch as it is, the rest are taken as they are stored."""
+
+    file: PartFile
+    reading: ReadOptions
     groups: list[int]
 
     def shape(self) -> Shape:
-        with _blaming(self.name), pq.ParquetFile(self.path) as file:
-            rows = sum(file.metadata.row_group(group).num_rows for group in self.groups)
-            return Shape(self.name, rows, file.schema_arrow)
+        stored = self._stored()
+        if (first := next(stored, None)) is None:
+            return Shape(self.file.name, 0, pa.schema([]))
+        table = table_from_arrow(first, self.reading)
+        shape = _shape_of(self.file, table, first.column_names)
+        numeric = (column for column in table.columns if column.values is not None)
+        if table.n_rows == len(first) and not any(shared_cells(c, table) for c in numeric):
+            metadata = pq.read_metadata(self.file.path)
+            rows = sum(metadata.row_group(group).num_rows for group in self.groups)
+            schema = _with_folder_values(first, self.file).schema.remove_metadata()
+            return replace(shape, n_rows=rows, schema=schema, is_as_stored=True)
+        return _counted(shape, stored, self.reading)
 
-    def batches(self) -> Iterator[pa.Table]:
+    def batches(self, shape: Shape, numbers: Container[str]) -> Iterator[pa.Table]:
+        for batch in self._stored():
+            if shape.is_as_stored:
+                yield _with_folder_values(batch, self.file)
+            else:
+                table = table_from_arrow(batch, self.reading)
+                yield _batch_of(self.file, table, batch.column_names, numbers)
+
+    def _stored(self) -> Iterator[pa.Table]:
+        if not self.groups:
+            return
         options = {"buffer_size": 2**18, "pre_buffer": False, "page_checksum_verification": True}
-        with _blaming(self.name), pq.ParquetFile(self.path, **options) as file:
-            size = BATCH_CELLS // max(file.metadata.num_columns, 1) + 1
-            for batch in (
-                file.iter_batches(size, self.groups, use_threads=False) if self.groups else ()
-            ):
+        with blaming(self.file.name), pq.ParquetFile(self.file.path, **options) as file:
+            metadata, indexes = file.metadata, pandas_indexes(file.schema_arrow)
+            start = sum(metadata.row_group(group).num_rows for group in range(self.groups[0]))
+            size = BATCH_CELLS // max(metadata.num_columns, 1) + 1
+            for batch in filter(len, file.iter_batches(size, self.groups, use_threads=False)):
                 batch.validate(full=True)
-                yield pa.Table.from_batches([batch])
+                yield _with_own_index(pa.Table.from_batches([batch]), indexes, start)
+                start += len(batch)
+
+
+def _with_own_index(batch: pa.Table, indexes: Sequence[Any], start: int) -> pa.Table:
+    """pandas describes an index of evenly spaced integers, and does not store it."""
+    names = [index for index in indexes if isinstance(index, str)]
+    for index in indexes:
+        match index:
+            case {"name": str(name), "start": int(first), "step": int(step)} if (
+                name not in batch.column_names
+            ):
+                rows = np.arange(start, start + len(batch))
+                batch = batch.append_column(name, pa.array(first + step * rows))
+                names.append(name)
+    return with_index(batch, names)
 
 
 @dataclass(frozen=True)
-class _TextPiece:
-    """Its first lines are read as any file is, and the rest go by what those show."""
+class _FilePiece:
+    """Any file but Parquet. Of a long text, the first lines show how to read the rest."""
 
-    path: Path
-    name: str
+    file: PartFile
     reading: ReadOptions
+    limits: SizeLimits
 
     def shape(self) -> Shape:
-        dialect, headers = self._head()
-        rows = sum(map(len, self._batches(dialect, headers)))
-        return Shape(self.name, rows, pa.schema((h, pa.string()) for h in headers), dialect.decimal)
+        nothing = Shape(self.file.name, 0, pa.schema([]), is_sure=self.file.is_sure)
+        with blaming(self.file.name):
+            try:
+                table, is_whole = self._start()
+            except NoRowsError:  # as an empty partition leaves
+                return replace(nothing, notes=("Found no rows.",))
+            except UserError:
+                if self.file.is_sure:
+                    raise
+                return nothing
+            for note in table.notes if self.file.is_sure else ():
+                if isinstance(note, notes.ShortLines | notes.LongLines):  # as where it was cut off
+                    raise UserError(f"the header has other columns than {note.lines}.")
+            shape = replace(_shape_of(self.file, table, table.names), is_sure=self.file.is_sure)
+            if is_whole:
+                return shape
+            return _counted(replace(shape, n_rows=0), self._blocks(table), self._like(table))
 
-    def batches(self) -> Iterator[pa.Table]:
-        return self._batches(*self._head())
+    def batches(self, shape: Shape, numbers: Container[str]) -> Iterator[pa.Table]:
+        with blaming(self.file.name):
+            start, is_whole = self._start()
+            blocks = (table_from_arrow(block, self._like(start)) for block in self._blocks(start))
+            for table in [start] if is_whole else blocks:
+                yield from _in_batches(_batch_of(self.file, table, start.names, numbers))
 
-    def _head(self) -> tuple[Dialect, list[str]]:
-        with _blaming(self.name), pa.input_stream(self.path) as stream:
-            head = stream.read(_HEAD_BYTES)
-            if len(head) == _HEAD_BYTES and b"\n" in head:
-                head = head[: head.rindex(b"\n") + 1]
-                head += b"\0" * head.startswith(b"\xff\xfe")  # the rest of a line end in UTF-16
-            if head.strip().count(b"\n") < 1:  # a header alone, as an empty partition leaves
-                return Dialect("empty"), []
-            table = read_table(head, replace(self.reading, keep_codes=True))
-            if table.dialect.format != "text" or table.dialect.separator == "space":
-                raise UserError("it is neither Parquet nor CSV.")
-            return table.dialect, list(table.names)
+    def _start(self) -> tuple[Table, bool]:
+        """The table or its first rows, and which of the two it is."""
+        with self._unpacked() as stream:
+            content = stream.read(WHOLE_BYTES + 1)
+        if len(content) <= WHOLE_BYTES:
+            return read_table(content, self.reading, self.limits), True
+        head = content[:_HEAD_BYTES]
+        is_json = head.lstrip(b"\xef\xbb\xbf \r\n").startswith((b"[", b"{"))
+        if not is_json and _is_text(head):
+            head = head[: head.rfind(b"\n") + 1 or head.rfind(b"\r") + 1 or None]
+            head += b"\0" * head.startswith(b"\xff\xfe")  # the rest of a line end in UTF-16
+            table = read_table(head, self.reading)
+            if table.dialect.format == "text" and table.dialect.separator != "space":
+                return table, False
+        return read_table(self.file.path, self.reading, self.limits), True
 
-    def _batches(self, dialect: Dialect, headers: list[str]) -> Iterator[pa.Table]:
-        if not headers:
-            return
+    def _like(self, head: Table) -> ReadOptions:
+        return replace(self.reading, decimal=head.dialect.decimal)
+
+    def _blocks(self, head: Table) -> Iterator[pa.Table]:
+        assert head.lines is not None
         reading = csv.ReadOptions(
             use_threads=False,
             block_size=_CSV_BLOCK_BYTES,
-            skip_rows=dialect.header_row or 0,
-            column_names=headers,
-            encoding=(dialect.encoding or "utf-8").removesuffix("-sig"),
+            skip_rows=int(head.lines[0]) - 1,
+            column_names=head.names,
+            encoding=(head.dialect.encoding or "utf-8").removesuffix("-sig"),
         )
-        delimiter = SEPARATORS[dialect.separator or "tab"]
+        delimiter = SEPARATORS[head.dialect.separator or "tab"]
         parsing = csv.ParseOptions(delimiter=delimiter, newlines_in_values=True)
-        types = csv.ConvertOptions(column_types=dict.fromkeys(headers, pa.string()))
-        with _blaming(self.name), pa.input_stream(self.path) as stream:
+        types = csv.ConvertOptions(column_types=dict.fromkeys(head.names, pa.string()))
+        with self._unpacked() as stream:
             for batch in csv.open_csv(stream, reading, parsing, types):
-                yield pa.Table.from_batches([batch])
+                # Where files were joined, the header stands among the rows.
+                differ = (pc.not_equal(batch[c.name], c.header) for c in head.columns)
+                if len(rows := batch.filter(reduce(pc.or_, differ))):
+                    yield pa.Table.from_batches([rows])
+
+    @contextmanager
+    def _unpacked(self) -> Iterator[IO[bytes]]:
+        with ExitStack() as stack:
+            stream = stack.enter_context(self.file.path.open("rb"))
+            if self.file.path.suffix.lower() == ".zst":
+                stream = stack.enter_context(pa.input_stream(stream, compression="zstd"))
+            elif unpack := ARCHIVES.get(find_format(stream)):
+                stream.seek(0)
+                stream = stack.enter_context(unpack(stream))
+            else:
+                stream.seek(0)
+            yield stream
+
+
+def _is_text(head: bytes) -> bool:
+    try:
+        return find_format(io.BytesIO(head)) == "text"
+    except UserError:  # such as the start of a workbook
+        return False
 
 
 @dataclass(frozen=True)
@@ -130,84 +230,78 @@ class TablePiece:
     index: object
 
     def shape(self) -> Shape:
-        return Shape(self.name, len(self.table), self.table.schema)
+        table = self.table
+        return Shape(self.name, len(table), table.schema, long_integers=long_integers(table))
 
-    def batches(self) -> Iterator[pa.Table]:
-        size = BATCH_CELLS // self.table.num_columns + 1
-        return (self.table.slice(start, size) for start in range(0, len(self.table), size))
-
-
-def common_schema(shapes: Sequence[Shape]) -> pa.Schema:
-    """The first piece's columns, each in a type that holds what any piece has there."""
-    if not (filled := [shape for shape in shapes if shape.n_rows]):
-        raise UserError("The parts have no rows.")
-    first = filled[0]
-    names = _own_names(first)
-    for shape in filled:
-        _check_columns(shape, first)
-    schemas = list(dict.fromkeys(shape.schema.remove_metadata() for shape in filled))
-    return pa.schema((name, _common_type([s.field(name).type for s in schemas])) for name in names)
+    def batches(self, shape: Shape, numbers: Container[str]) -> Iterator[pa.Table]:
+        return _in_batches(self.table)
 
 
-def conformed(batch: pa.Table, schema: pa.Schema) -> pa.Table:
-    def cast(cells: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray | pa.Array:
-        if cells.type == kind:
-            return cells
-        return (
-            as_text(decoded(cells))
-            if kind == pa.string()
-            else decoded(cells).cast(kind, safe=False)
-        )
-
-    return pa.table([cast(batch[field.name], field.type) for field in schema], schema=schema)
+def _in_batches(table: pa.Table) -> Iterator[pa.Table]:
+    size = BATCH_CELLS // table.num_columns + 1
+    return (table.slice(start, size) for start in range(0, len(table), size))
 
 
-def _own_names(shape: Shape) -> list[str]:
-    """An index without a name only counts the rows, and some parts of a frame store none."""
-    return [name for name in shape.schema.names if not name.startswith(_UNNAMED_INDEXES)]
-
-
-_UNNAMED_INDEXES = ("__index_level_", "__null_dask_index__")
-
-
-def _check_columns(shape: Shape, first: Shape) -> None:
-    own, theirs = _own_names(shape), _own_names(first)
-    if len(set(own)) < len(own):
-        raise UserError(f"The part “{shape.name}” has two columns of one name.")
-    faults = [
-        f"{verb} {listed([f'“{name}”' for name in names])}"
-        for verb, names in (
-            ("lacks", [name for name in theirs if name not in own]),
-            ("has", [name for name in own if name not in theirs]),
-        )
-        if names
+def _batch_of(
+    file: PartFile, table: Table, names: Sequence[str], numbers: Container[str]
+) -> pa.Table:
+    cells = [
+        (name in numbers and shared_cells(column, table)) or column.original or column.cells
+        for name, column in zip(names, table.columns, strict=True)
     ]
-    if faults:
-        raise UserError(
-            f"The part “{shape.name}” has other columns than “{first.name}”: "
-            f"it {', and '.join(faults)}."
-        )
+    return _with_folder_values(pa.table(cells, list(names)), file)
 
 
-def _common_type(kinds: Sequence[pa.DataType]) -> pa.DataType:
-    plain = [kind.value_type if pa.types.is_dictionary(kind) else kind for kind in kinds]
-    try:
-        schemas = [pa.schema([("cells", kind)]) for kind in plain]
-        kind = pa.unify_schemas(schemas, promote_options="permissive")[0].type
-    except pa.ArrowException:
-        return pa.string()
-    return pa.string() if kind in (pa.large_string(), pa.string_view(), pa.null()) else kind
+def _with_folder_values(batch: pa.Table, file: PartFile) -> pa.Table:
+    for name, value in file.folder_values.items():
+        if name not in batch.column_names:
+            batch = batch.append_column(name, pa.repeat(pa.scalar(value, pa.string()), len(batch)))
+    return batch
+
+
+def _shape_of(file: PartFile, table: Table, names: Sequence[str]) -> Shape:
+    columns = dict(zip(names, table.columns, strict=True))
+    numbers = {
+        name
+        for name, column in columns.items()
+        if column.values is not None and column.reason not in (reasons.PARTLY_TEXT, reasons.EMPTY)
+    }
+    row_names = {name for name in numbers if columns[name].reason in _ROW_NAMES}
+    batch = _batch_of(file, table, names, numbers)
+    return Shape(
+        file.name,
+        table.n_rows,
+        batch.schema,
+        frozenset(numbers),
+        words=frozenset(n for n in columns.keys() - numbers if columns[n].reason != reasons.EMPTY),
+        row_names=frozenset(row_names | (file.folder_values.keys() - columns.keys())),
+        long_integers=long_integers(batch),
+        notes=tuple(str(note) for note in table.notes if isinstance(note, _TOLD)),
+    )
+
+
+def _counted(shape: Shape, rest: Iterator[pa.Table], reading: ReadOptions) -> Shape:
+    """With the rows of the further batches, which are fewer where some are totals."""
+    sizes = [(len(batch), table_from_arrow(batch, reading).n_rows) for batch in rest]
+    came, kept = map(sum, zip((0, 0), *sizes, strict=True))
+    told = [f"Set aside {counted(came - kept, 'row')} of totals or means."] * (came > kept)
+    return replace(shape, n_rows=shape.n_rows + kept, notes=(*shape.notes, *told))
 
 
 @contextmanager
-def _blaming(name: str) -> Iterator[None]:
+def blaming(name: str) -> Iterator[None]:
+    """Name the part in whatever goes wrong with it."""
     try:
         yield
-    except MemoryError:
+    except (MemoryError, _BadPartError):
         raise
     except FileNotFoundError:
         why = "it is gone, or a worker does not have it under the same path"
-        raise UserError(f"The part “{name}” cannot be read: {why}.") from None
-    except (UserError, pa.ArrowException, OSError, ValueError) as error:
+        raise _BadPartError(f"The part “{name}” cannot be read: {why}.") from None
+    except (UserError, pa.ArrowException, *DAMAGE) as error:
         why = (str(error).splitlines() or ["it is damaged"])[0][:200].rstrip(".")
-        raise UserError(f"The part “{name}” cannot be read: {why}.") from None
+        raise _BadPartError(f"The part “{name}” cannot be read: {why}.") from None
+
+
+class _BadPartError(UserError):
+    """Its message names the part already."""

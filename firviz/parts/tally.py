@@ -87,8 +87,7 @@ def judged_batches(
     model: SavedModel, stretch: Stretch, judge: Judge
 ) -> Iterator[tuple[int, pa.Table, pa.Table, Verdicts]]:
     """Each batch's place; the batch as it came, and with its numbers read; and its verdicts."""
-    for start, batch in stretch.batches():
-        table = model.conventions.of_batch(batch)
+    for start, batch, table in stretch.tables(model.conventions):
         yield start, batch, with_numbers(batch, table, model.columns), judge(start, table)
 
 

@@ -110,7 +110,7 @@ def ragged(path):
         (cut_short, "parquet", "cannot be read"),
         (garbled, "parquet", "cannot be read"),
         (renamed, "parquet", "other columns than “part.0.parquet”: it lacks “b”, and has “B”"),
-        (ragged, "csv", "Expected 7 columns, got 2"),
+        (ragged, "csv", "the header has other columns than line 302"),
     ],
 )
 def test_a_bad_part_is_named_and_leaves_no_output(check, tmp_path, damage, suffix, words):

@@ -13,7 +13,7 @@ _AS_GOOD_AS_TEXT = (pa.large_string(), pa.string_view(), pa.binary_view())
 
 
 def columns_of(table: pa.Table) -> list[RawColumn]:
-    indexes = _pandas_indexes(table)
+    indexes = pandas_indexes(table.schema)
     columns = []
     for field, original in zip(table.schema, table.columns, strict=True):
         name = "" if field.name.startswith("__index_level_") else field.name
@@ -40,10 +40,10 @@ def decoded(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return pa.chunked_array([c.dictionary.cast(kind).take(c.indices) for c in cells.chunks], kind)
 
 
-def _pandas_indexes(table: pa.Table) -> list[Any]:
+def pandas_indexes(schema: pa.Schema) -> list[Any]:
     """For each level of the frame's index, the name of its field or a description of a range."""
     try:
-        return list(table.schema.pandas_metadata["index_columns"])
+        return list(schema.pandas_metadata["index_columns"])
     except (TypeError, KeyError, ValueError):
         return []
 
