@@ -25,7 +25,7 @@ _QUIET = {
     "logging.distributed": "critical",
 }
 #: Dask's HTTP servers ask for no certificate, so they are left with nothing to serve.
-_NO_PAGES = {"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []}
+_NO_PAGES = {f"distributed.{role}.http.routes": () for role in ("scheduler", "worker")}
 _CONNECT_SECONDS = 10
 
 
