@@ -66,6 +66,7 @@ _KNOWN_UNIT = re.compile(
     r"|ft|mph|mpg|hp|db|mmhg|bpm|ntu|a\.?u\.?|pct|percent|counts?|usd|eur|gbp|chf"
     r"|float\d*|int\d*|integer|double|numeric|string|continuous|discrete)"
 )
+LONGEST_NUMBER = 400  # characters
 _IS_CURRENCY = re.compile(_CURRENCY)
 _IS_DETECTION_LIMIT = re.compile(DETECTION_LIMIT)
 
@@ -96,7 +97,7 @@ def match_number(cell: str) -> re.Match[str] | None:
     """The groups `currency`, `digits` and `unit` of a number in any spelling."""
     if not cell.isascii():
         cell = cell.translate(str.maketrans(FULL_WIDTH))
-    return _NUMBER.fullmatch(cell.strip(PADDING)) if len(cell) < 400 else None
+    return _NUMBER.fullmatch(cell.strip(PADDING)) if len(cell) < LONGEST_NUMBER else None
 
 
 def is_annotated(cell: str) -> bool:

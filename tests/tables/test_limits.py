@@ -90,11 +90,12 @@ def test_too_many_cells_are_refused_before_the_text_is_split():
         gzip.compress(text(HEADER, LINES, [""] * 20_000, LINES).encode()),
         json.dumps([{}] * 6000).encode(),
         b"{}\n" * 6000,
+        json.dumps([{"x": 1}, *[None] * 6000]).encode(),
         json.dumps({"data": [[]] * 6000}).encode(),
         json.dumps([{"x": 1, "y": [[[[[1]]]]] * 1000}]).encode(),
         json.dumps({f"row {n}": {f"key {n}": n} for n in range(200)}).encode(),
     ],
-    ids=["items", "blank lines", "records", "lines", "wrapped", "nested", "keyed"],
+    ids=["items", "blank lines", "records", "lines", "nulls", "wrapped", "nested", "keyed"],
 )
 def test_what_fills_no_cell_of_the_table_counts_too(content):
     with pytest.raises(UserError, match="FIRVIZ_MAX_CELLS"):

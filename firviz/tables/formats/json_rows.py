@@ -23,6 +23,7 @@ _BETWEEN = re.compile(rf"(?:,|{_FILLER})*+")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
 # A list or a record that starts with no value of its own, and the cells that it costs as much as.
 _HOLLOW, _HOLLOW_CELLS = re.compile(r"[\[{](?=[\s:]*+[\[\]{}])"), 20
+_BLANK_ROW_CELLS = 200
 
 
 def looks_like_json(start: str) -> bool:
@@ -35,7 +36,7 @@ def read_json(text: TextPieces, limits: SizeLimits, progress: Progress) -> tuple
     try:
         items = _items(text(progress), limits)
         first: Any = next(items, [])
-        items = _with_progress(items, progress)
+        items = _watched(items, limits, progress)
         if isinstance(first, dict):
             return _grid_from_records(chain([first], items), limits), True
         rows = (
@@ -52,9 +53,12 @@ def read_json(text: TextPieces, limits: SizeLimits, progress: Progress) -> tuple
         raise UserError("The JSON is not a table; save it as a list of records.") from None
 
 
-def _with_progress(items: Iterator[Any], progress: Progress) -> Iterator[Any]:
+def _watched(items: Iterator[Any], limits: SizeLimits, progress: Progress) -> Iterator[Any]:
     """A document that is one object has been read to its end before its first row comes."""
+    blanks = 0
     for count, item in enumerate(items):
+        if item in (None, [], {}):
+            limits.check_cells(blanks := blanks + _BLANK_ROW_CELLS)
         if not count % 1000:
             progress(0)
         yield item

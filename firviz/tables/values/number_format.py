@@ -9,6 +9,7 @@ from statistics import median
 from firviz.tables.patterns import (
     FLAG_LETTER,
     FLAG_SIGN,
+    LONGEST_NUMBER,
     is_currency,
     is_date,
     is_gap,
@@ -71,7 +72,8 @@ def find_number_format(
     if _ALL_WITH_POINTS.fullmatch(joined) and len(_PROVES_POINT.findall(joined)) > _STRAYS:
         return NumberFormat("point")
     digits = [cell.strip(" +-") for cell in sample if _PLAIN.fullmatch(cell)]
-    others = [cell.strip() for cell in sample if not _PLAIN.fullmatch(cell) and not is_gap(cell)]
+    starts = (cell.strip()[:LONGEST_NUMBER] for cell in sample if not _PLAIN.fullmatch(cell))
+    others = [cell for cell in starts if not is_gap(cell)]
     if len(others) > len(digits) and are_durations(others, header):
         return NumberFormat(plain=False, is_duration=True)
     filled, is_plain = len(digits) + len(others), len(others) <= len(sample) / 50
