@@ -58,3 +58,9 @@ def test_a_description_keeps_both_of_its_numbers():
     (words,) = firviz.analyse(frame).groups["description"]
     own, usual = words.split("flow is ")[1].split(". ")[0].replace(",", "").split(" against ")
     assert [float(own), float(usual)] == pytest.approx([60_000, 60], rel=0.01)
+
+
+def test_a_group_that_is_off_in_one_column_gets_no_all_clear_for_its_cells():
+    frame = parts(seed=2)
+    frame.loc[100:159, "b"] *= 1000
+    assert repr(firviz.analyse(frame)).startswith("<60 rows form a group, with far higher b.")

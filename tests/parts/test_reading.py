@@ -90,7 +90,11 @@ def test_every_format_that_is_read_alone_is_a_part(read, parts):
 
 @pytest.mark.parametrize(
     ("name", "content"),
-    [("1.orc", b"ORC" + bytes(range(256)) * 4), ("1.csv.xz", b"\xfd7zXZ\0\0"), ("1.csv", b"5.1,20.2,300.3\n")],
+    [
+        ("1.orc", b"ORC" + bytes(range(256)) * 4),
+        ("1.csv.xz", b"\xfd7zXZ\0\0"),
+        ("1.csv", b"5.1,20.2,300.3\n"),
+    ],
 )
 def test_a_part_that_cannot_join_the_others_is_named(read, parts, name, content):
     frames(1)[0].to_csv(parts / "0.csv", index=False)

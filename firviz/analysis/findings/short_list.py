@@ -132,7 +132,8 @@ class Findings:
                 sentences.insert(0, f"No other {noun} looks wrong.")
             elif by_chance and not self.groups:
                 sentences = ["Nothing stands out."]
-            else:
+            # A group that is off in a column or two may well be that many wrong cells.
+            elif not any(group.absorbs and len(group.columns) in (1, 2) for group in self.groups):
                 sentences.insert(0, f"No {noun} looks wrong.")
 
         judged, unseen = judged_rows(analysis), self._unseen
