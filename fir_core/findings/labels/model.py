@@ -42,8 +42,12 @@ class LabelModel:
         categories: Indices,
         rows: Indices | None = None,
         options: FitOptions = FitOptions(),
+        only: int | None = None,
     ) -> "LabelModel":
-        """Learn from the given rows (default: all). Codes are from 0, with −1 for a gap."""
+        """Learn from the given rows (default: all). Codes are from 0, with −1 for a gap.
+
+        With `only`, that category alone is checked, and the others just lend their evidence.
+        """
         rows = np.arange(len(numbers)) if rows is None else rows
         rows = at_most(rows, int(np.clip(_SAMPLE_CELLS // numbers.shape[1], 500, _SAMPLE_ROWS)))
         if len(rows) < 2 * MIN_LEVEL_ROWS or not categories.shape[1]:
@@ -52,8 +56,8 @@ class LabelModel:
         offset, scale = column_units(sample, np.arange(len(rows)), "robust", silent)
         values = scaled(sample, offset, scale)
         found = []
-        codes = categories[rows, :_MOST_TRIED]
-        for index in range(codes.shape[1]):
+        codes = categories[rows, : max(_MOST_TRIED, (only or 0) + 1)]
+        for index in range(codes.shape[1]) if only is None else [only]:
             if category := learn_category(index, codes, values, offset, scale, options.share):
                 found.append(category)
             if len(found) == _MOST_CATEGORIES:

@@ -5,12 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from fir_core.arrays import Floats
 from fir_core.findings.cells import THRESHOLD
-from firviz.analysis.findings.scope import Categories, Scope
+from fir_core.findings.labels import LabelModel, WrongLabels
+from fir_core.numerics.rows import at_most
+from firviz.analysis.findings.scope import MOST_PEERS, Categories, Scope
 from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
+from firviz.analysis.inputs import left_out_indices
 from firviz.analysis.levels import Levels, levels_of
-from firviz.analysis.results import Analysis
+from firviz.analysis.reference import reference_indices
+from firviz.analysis.results import Analysis, Rows
 from firviz.settings import COUNTS
+from firviz.tables import Table
 
 _RARE, _TIMES_COMMONER, _SHORTEST_WORD = 2, 10, 5
 _MISSPELT = 2 * THRESHOLD
@@ -18,18 +24,48 @@ _MISSPELT = 2 * THRESHOLD
 
 def wrong_labels(scope: Scope) -> Iterator[SuspectCell]:
     """Those that are in any doubt, the surest first."""
-    analysis, categories, stratum = scope.analysis, scope.categories, scope.stratum
     doubts = scope.label_model.check(scope.numbers, scope.codes)
+    doubts = replace(doubts, rows=scope.stratum.rows[doubts.rows])
+    return _as_cells(doubts, scope.analysis, scope.categories, scope.peers.rows)
+
+
+def wrong_by_labels(analysis: Analysis, categories: Categories) -> list[SuspectCell]:
+    """The same for the column `by`, whose levels no single fit can compare."""
+    if not (model := by_label_model(analysis, categories)):
+        return []
+    doubts = model.check(_numbers(analysis, analysis.table), categories.judged)
+    peers = at_most(np.arange(analysis.peer_table.n_rows), MOST_PEERS)
+    return list(_as_cells(doubts, analysis, categories, peers))
+
+
+def by_label_model(analysis: Analysis, categories: Categories) -> LabelModel | None:
+    """Learned from all groups' rows together, as it is without `by`."""
+    settings, table = analysis.settings, analysis.fitted_table
+    if settings.by not in categories.counts:
+        return None
+    reference = reference_indices(table, settings)
+    rows = np.arange(table.n_rows) if reference is None else reference
+    rows = np.setdiff1d(rows, left_out_indices(table, settings))
+    options, only = analysis.lead.model.options, list(categories.counts).index(settings.by)
+    return LabelModel.learn(_numbers(analysis, table), categories.fitted, rows, options, only)
+
+
+def _numbers(analysis: Analysis, table: Table) -> Floats:
+    numbers, preprocessing = table.matrix(analysis.inputs.chosen), analysis.inputs.preprocessing
+    return preprocessing.apply(numbers) if preprocessing else numbers
+
+
+def _as_cells(
+    doubts: WrongLabels, analysis: Analysis, categories: Categories, shown: Rows
+) -> Iterator[SuspectCell]:
     for i, (row, category) in enumerate(zip(doubts.rows, doubts.categories, strict=True)):
-        column, own = categories.name(category, scope.codes[row, category])
+        column, own = categories.name(category, categories.judged[row, category])
         if column in categories.amounts:
             continue
         _, other = categories.name(category, doubts.looks_like[i])
         across, up = (analysis.columns[j] for j in doubts.columns[i])
-        peers = Peers(scope.peers.rows, plane=(across, up))
-        cell = SuspectCell(
-            "label", int(stratum.rows[row]), float(doubts.log_p[i]), peers, column, own, other
-        )
+        peers = Peers(shown, plane=(across, up))
+        cell = SuspectCell("label", int(row), float(doubts.log_p[i]), peers, column, own, other)
         if analysis.table.kind == COUNTS:  # its name is then wrong too, which no cell can mend
             yield replace(cell, hint="the sample may be mislabelled, or exchanged with another")
         else:

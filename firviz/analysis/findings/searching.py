@@ -14,7 +14,7 @@ from firviz.analysis.clock import Clock
 from firviz.analysis.departures import Departure, departures, is_judged_by_reference, is_new_group
 from firviz.analysis.findings.episodes import RowEpisode
 from firviz.analysis.findings.grouping import RowGroup, groups_in
-from firviz.analysis.findings.labels import misspelt_labels, wrong_labels
+from firviz.analysis.findings.labels import misspelt_labels, wrong_by_labels, wrong_labels
 from firviz.analysis.findings.lone_cells import lone_cells
 from firviz.analysis.findings.numbers import NumberCheck, spike_suspects, wide_log_p, wide_suspects
 from firviz.analysis.findings.scope import Categories, Scope
@@ -59,6 +59,7 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
     has_reference = is_judged_by_reference(analysis)
     habits = habits_of(analysis) if watcher or has_reference else []
     new_groups: list[RowGroup] = []
+    strays = [cell for cell in wrong_by_labels(analysis, categories) if cell.log_p < threshold]
     for i, stratum in enumerate(parts):
         report = part(progress, 0.9 * i / len(parts), 0.9 * (i + 1) / len(parts))
         scope = Scope(stratum, categories, threshold)
@@ -66,7 +67,7 @@ def search(analysis: Analysis, progress: Progress) -> Evidence:
             scope = replace(scope, calm=watched.calm, stuck=watched.stuck)
             timelines.append(watched.timeline)
         known = len(found.groups)
-        _search_one_fit(scope, analysis, watched, found, report)
+        _search_one_fit(scope, analysis, watched, strays, found, report)
         if has_reference:
             own = found.groups[known:]
             new_groups += (g for g in own if is_new_group(stratum, habits[i], g.rows, g.columns))
@@ -109,8 +110,14 @@ def _is_told(departure: Departure, episodes: list[RowEpisode], groups: list[RowG
 
 
 def _search_one_fit(
-    scope: Scope, whole: Analysis, watched: Watched | None, found: _Found, progress: Progress
+    scope: Scope,
+    whole: Analysis,
+    watched: Watched | None,
+    strays: list[SuspectCell],
+    found: _Found,
+    progress: Progress,
 ) -> None:
+    """`strays` are the labels of `by` that put a row into the wrong fit, this one or another."""
     rows, judged = scope.stratum.rows, scope.analysis.rows.judged
     check = None
     if scope.can_check_cells:
@@ -123,6 +130,11 @@ def _search_one_fit(
         judged = judged & ~watched.alarmed
         flagged = flagged & judged & (watched.excess > 1)
         log_p = log_p if check else np.where(watched.excess > _PLAINLY_OVER, log_p, 0)
+    # Their numbers are right, so they are neither blamed nor made a group of.
+    astray = judged & np.isin(rows, [cell.row for cell in strays])
+    own = set(rows[astray].tolist())
+    found.cells += [cell for cell in strays if cell.row in own]
+    judged, flagged = judged & ~astray, flagged & ~astray
     listed = judged & (log_p < scope.threshold)
     if check and watched:
         values, blamed = scope.analysis.rows.values, check.scores.column
