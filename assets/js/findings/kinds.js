@@ -22,6 +22,7 @@ function keyItem({ label, colour, symbol }) {
 export function start(root, signal, list) {
   const panel = find("#kind", root);
   const measured = root.querySelector("#plot-spectra");
+  const isLeft = link.watchForRebuild(); // the next file may be of another kind
   let [turn, timer, known, isDue] = [0, null, null, false];
 
   /** Steps that cannot be fitted are refused here, where they can be mended, and the page stays. */
@@ -51,6 +52,7 @@ export function start(root, signal, list) {
   }
 
   async function load(whole = true) {
+    if (isLeft()) return;
     const own = ++turn;
     isDue ||= whole;
     panel.ariaBusy = "true";

@@ -35,6 +35,7 @@ function stretchBar({ chosen, within }, allowDragging) {
 export function start(root, signal, list) {
   const panel = find("#timeline", root);
   const plot = root.querySelector("#plot-timeline");
+  const isLeft = link.watchForRebuild(); // the next file may have no timeline
   let canDrag = !touch.matches; // on a touch screen a drag scrolls the page, until this is asked for
   let [turn, timer, words] = [0, null, null];
 
@@ -45,6 +46,7 @@ export function start(root, signal, list) {
   }
 
   async function load() {
+    if (isLeft()) return;
     const own = ++turn;
     panel.ariaBusy = "true";
     // Rows that were selected elsewhere stay so, until the zoom changes.

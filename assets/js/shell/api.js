@@ -39,7 +39,7 @@ export function call(name, body = {}, { signal, onWaiting, onOutage } = {}) {
 }
 
 /** As `call`, with progress, Cancel and any failure on the page. Gives undefined after those two. */
-export async function attempt(name, body = {}, beforeFailure = "") {
+export async function attempt(name, body = {}, beforeFailure = "", remedies = {}) {
   const request = { query: link.query(), ...body };
   const abort = new AbortController();
   const cancel = () => {
@@ -50,7 +50,7 @@ export async function attempt(name, body = {}, beforeFailure = "") {
   try {
     return await call(name, request, { onWaiting, signal: abort.signal });
   } catch (error) {
-    if (error.name !== "AbortError") toasts.error(beforeFailure + error.message);
+    if (error.name !== "AbortError") toasts.error(beforeFailure + error.message, remedies);
     return undefined;
   } finally {
     toasts.close(name);

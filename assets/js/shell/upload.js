@@ -48,24 +48,14 @@ const awaitsRows = () => Boolean(find(".awaits-rows"));
 
 /** The link on which a saved model judges the table on show; or, if that does not suit it, its own. */
 async function modelQuery({ data, query }) {
-  const { review = "", against = link.table() } = link.shared();
+  const { review = "", against = link.get("data") } = link.shared();
+  if (!against || awaitsRows()) return query;
   const judging = String(new URLSearchParams({ v: config.linkVersion, data, against, ...(review && { review }) }));
-  try {
-    await api.call("check", { query: judging });
-    return judging;
-  } catch (error) {
-    const wasOwn = /^[0-9a-f]{32}$/.test(against) && !awaitsRows();
-    if (wasOwn) toasts.show("others", "info", `The model cannot judge the table that was open. ${error.message}`, { Close() {} });
-    return query;
-  }
-}
-
-/** Whoever was judging new rows may well have brought the next file. */
-function offerEarlierFit(name, keys) {
-  toasts.show("others", "info", `“${name}” is fitted on its own.`, {
-    "Judge it like the last file": () => link.go(`findings?${new URLSearchParams(keys)}`),
-    Close() {},
-  });
+  const { unusable } = await api.call("check", { query: judging }).catch((error) => ({ unusable: error.message }));
+  if (!unusable) return judging;
+  const wasOwn = /^[0-9a-f]{32}$/.test(against);
+  if (wasOwn) toasts.show("others", "info", `The model cannot judge the table that was open. ${unusable}`, { Close() {} });
+  return query;
 }
 
 /** New rows are judged where one is, and Steps plays the new table. */
@@ -74,9 +64,14 @@ function usualPage(as) {
   return link.page() === "steps" && as === "table" ? "steps" : "findings";
 }
 
-/** `as` is "table", "against" for new rows to judge, or "annotations". Gives true once the page moves on. */
-async function send(blob, name, as = "table") {
+/**
+ * `as` is "table", "against" for new rows to judge, or "annotations". Gives true once the page moves on.
+ * While a model or a reference is on show, a table is taken for its next file, unless it is to be `alone`.
+ */
+async function send(blob, name, as = "table", alone = false) {
   let page = usualPage(as);
+  const isNext = as === "table" && !alone && (awaitsRows() || Boolean(link.get("against")));
+  const fitAlone = { "Fit it on its own": () => send(blob, name, "table", true), Close() {} };
   toasts.close("message");
   toasts.close("others");
   if (blob.size > config.maxBytes) {
@@ -85,7 +80,7 @@ async function send(blob, name, as = "table") {
     return false;
   }
   // A sample's files of new rows are told apart by their visitors' reviews.
-  if (as !== "table") link.claimReview();
+  if (as !== "table" || isNext) link.claimReview();
   const fitted = link.shared();
   // A column's name holds for the new rows too, and its position does not.
   const colour = link.get("colour");
@@ -95,8 +90,10 @@ async function send(blob, name, as = "table") {
   if (!stored) return false;
   onTrial.add(stored.data);
 
-  // A saved analysis brings its own fit.
-  if (awaitsRows() && new URLSearchParams(stored.query).has("review")) as = "table";
+  // A saved analysis or model brings its own fit.
+  if (stored.isModel || new URLSearchParams(stored.query).has("review")) as = awaitsRows() ? "table" : as;
+  else if (isNext) as = "against";
+  const isGuess = isNext && as === "against";
   let query = as === "table" ? stored.query : `${new URLSearchParams({ ...fitted, [as]: stored.data })}`;
   if (stored.isModel) [query, page] = [await modelQuery(stored), "findings"];
   const open = (page) => {
@@ -106,7 +103,7 @@ async function send(blob, name, as = "table") {
   };
   // What is on show stays, and must not be taken for the culprit.
   const notOpened = `“${name}” was not opened. `;
-  const verdict = await api.attempt("check", { query }, notOpened);
+  const verdict = await api.attempt("check", { query }, notOpened, isGuess ? fitAlone : {});
   if (!verdict) {
     discard(stored.data);
   } else if (verdict.unusable) {
@@ -115,7 +112,7 @@ async function send(blob, name, as = "table") {
     toast.addEventListener("close", ({ detail }) => detail === mend || discard(stored.data));
   } else {
     open(page);
-    if (as === "table" && fitted.against && !stored.isModel) offerEarlierFit(name, { ...fitted, against: stored.data });
+    if (isGuess && fitted.against) toasts.show("others", "info", `“${name}” is judged like the last file.`, fitAlone);
     return true;
   }
   return false;
@@ -157,7 +154,7 @@ function offerPicker() {
 
 /** One table is on show at a time, so say what became of the other files. */
 async function sendFirst(file, ...others) {
-  if (!(await send(file, file.name, awaitsRows() ? "against" : "table")) || !others.length) return;
+  if (!(await send(file, file.name)) || !others.length) return;
   const [next] = others;
   const rest = others.length > 1 ? `the other ${others.length} files` : `“${next.name}”`;
   const sendAnnotations = () => send(next, next.name, "annotations");
