@@ -11,9 +11,10 @@ from fir_core.arrays import Mask
 from firviz.analysis.norms import SEVERITIES, Habits
 from firviz.analysis.reference import reference_indices
 from firviz.analysis.results import Analysis, Rows, Stratum
+from firviz.tables.notes import MostlyEmpty
 from firviz.wording import counted, listed, plural
 
-Kind = Literal["absent", "unfitted", "empty", "blank", "stuck", "moved", "far"]
+Kind = Literal["absent", "unfitted", "skipped", "empty", "blank", "stuck", "moved", "far"]
 
 FEWEST_ROWS, _LEAST_SHARE = 10, 0.05
 _FEWEST_FAR = 50  # neighbouring rows are alike, so a short file may lie far out by chance
@@ -43,6 +44,8 @@ class Departure:
     where: str = ""  # starts the sentence, for one level of `by`
 
     def __str__(self) -> str:
+        if self.kind == "skipped":
+            return f"Most of the file is empty: {counted(self.among, 'line')} hold no value."
         share = f"{len(self.rows):,} of {counted(self.among, self.noun)}"
         if self.columns:
             if len(self.rows) == self.among:
@@ -76,6 +79,9 @@ def departures(whole: Analysis, habits: Sequence[Habits]) -> tuple[Departure, ..
     watched = dict.fromkeys([*whole.columns, *(name for each in habits for name in each.flat)])
     if absent := tuple(name for name in watched if not table.has(name)):
         found.append(Departure("absent", absent, rows, len(rows)))
+    if not habits[0].padded:  # such lines are not read as rows
+        empty = (note.count for note in table.notes if isinstance(note, MostlyEmpty))
+        found += (Departure("skipped", (), rows[:0], count) for count in empty)
     unfitted = np.setdiff1d(rows, np.concatenate([each.rows for each in whole.parts]), True)
     if _are_too_many(len(unfitted), len(rows), habits[0].unfitted, habits[0].n_rows):
         found.append(Departure("unfitted", (), unfitted, len(rows)))

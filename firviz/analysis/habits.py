@@ -18,6 +18,7 @@ from firviz.settings import TABLE
 from firviz.tables import Column
 from firviz.tables.columns.reasons import CONSTANT, FEW_VALUES, FLAT, names_classes
 from firviz.tables.columns.whole_numbers import may_label_a_file
+from firviz.tables.notes import MostlyEmpty
 
 _ENDS, _RESTING = np.array([0.01, 0.99]), np.array([0.05, 0.95])
 _FLAT_REASONS = (CONSTANT, FLAT, FEW_VALUES.format(2), FEW_VALUES.format(3))
@@ -59,6 +60,7 @@ def _learn(whole: Analysis, stratum: Stratum, chosen: Mask, unfitted: float) -> 
         n_rows=len(rows),
         empty=float(1 - judged.mean()),
         unfitted=unfitted,
+        padded=any(isinstance(note, MostlyEmpty) for note in table.notes),
         gaps=gaps[judged].mean(axis=0),
         # The two longest have no say, since the reference may hold an outage itself.
         gap_runs=_longest_runs(gaps, but=2),

@@ -27,6 +27,7 @@ def add_habits(model: dict[str, Any], arrays: list[np.ndarray]) -> None:
             n_rows=model["n_rows"],
             empty=_UNKNOWN,
             unfitted=_UNKNOWN,
+            padded=False,
             gaps=np.full(p + len(flat), _UNKNOWN),
             gap_runs=np.full(p + len(flat), float(_UNKNOWN_RUN)),
             repeats=np.full(p + len(flat), float(_UNKNOWN_RUN)),

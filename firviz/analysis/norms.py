@@ -59,6 +59,7 @@ class Habits:
     n_rows: int
     empty: float  # the share of rows too empty to judge
     unfitted: float  # the share of the whole table's rows whose level of `by` has no fit
+    padded: bool  # whether most of the file's lines held separators alone
     gaps: Floats  # each column's share of gaps in the other rows
     gap_runs: Floats  # the most gaps in a row that it usually has
     repeats: Floats | None  # its longest run of one value; None where that says nothing

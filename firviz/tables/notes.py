@@ -107,6 +107,14 @@ class LinesSkipped(Note):
 
 
 @dataclass(frozen=True)
+class MostlyEmpty(Note):
+    count: int
+
+    def __str__(self) -> str:
+        return f"Most of the file, {counted(self.count, 'line')}, holds separators and no value."
+
+
+@dataclass(frozen=True)
 class BlankRowsSkipped(Note):
     count: int
 

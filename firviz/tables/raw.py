@@ -117,6 +117,7 @@ class CellGrid:
     stored: np.ndarray | None = None  # elsewhere, rows × columns of `Stored`
     noun: str = "row"  # as in `Origin`
     across: Sequence[int] = range(1, 2**31)  # where each column stands
+    end: int = 0  # of a text file as it was split, the number after its last line's
 
     @property
     def height(self) -> int:
@@ -164,6 +165,13 @@ class CellGrid:
                 break
             blank = blank[_is_blank(column.take(blank))]
         return blank
+
+    def count_empty_records(self) -> int:
+        """Lines of separators alone. A blank row stands for any more that followed it."""
+        if self.widths is None:
+            return 0
+        blank = self.blank_rows()
+        return int(np.diff(self.lines, append=self.end)[blank[self.widths[blank] > 1]].sum())
 
     def raw_column(self, place: int, header: str) -> RawColumn:
         cells, origin = self.columns[place], Origin(self.noun, self.lines, self.across[place])

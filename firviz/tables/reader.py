@@ -240,6 +240,8 @@ class _Reading:
             text, options = as_csv(text), replace(options, separator=options.separator or "comma")
         grid, splitter = split_text(text, size_of(stream), options, limits, progress)
         self.dialect = Dialect("text", encoding, splitter.separator)
+        if (empty := grid.count_empty_records()) >= max(10, grid.end / 2):
+            self.notes.append(notes.MostlyEmpty(empty))
         if splitter.merges_runs:
             self.notes.append(notes.TabsMerged())
         return grid, False

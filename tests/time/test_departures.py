@@ -20,7 +20,7 @@ ALL_CLEAR = ("Nothing stands out", "No episode, and", "No cell looks wrong")
 def day(n=300, seed=2):
     """With a shut valve, a pump that seldom runs, and the number of the day's batch."""
     pump = np.where(np.arange(n) % 100 < 3, 1 + np.arange(n) % 7 / 10, 0)
-    return calm_process(n, seed).assign(valve=0.0, pump=pump, batch=seed)
+    return calm_process(n, seed).assign(valve=0.0, pump=pump, batch=float(seed))
 
 
 def changed(columns, values, start=0, stop=None, step=1):
@@ -55,6 +55,7 @@ FAULTS = {
     "an outage": (changed(FLOW, np.nan, 100, 160), "in 60 of 300 rows", "From 05:00 to 07:57"),
     "patchy": (changed(FLOW, np.nan, step=2), "in 150 of 300 rows", "in 150 of 300 rows"),
     "empty rows": (changed(SENSORS, np.nan, 10), "290 of 300 rows are too empty", "From 00:30"),
+    "empty lines": (changed(list(day()), np.nan, 10), "290 lines hold no", "290 lines hold no"),
     "valve": (changed("valve", MOVING, 200), "valve was flat", "valve is moving"),
     "pump": (changed("pump", MOVING, 200), "pump was flat", "pump is moving"),
     "dead valve": (changed("valve", np.nan), "valve has no number", "valve gives no number"),
@@ -81,6 +82,7 @@ def test_clean_files_pass_with_the_references_own_gaps_and_another_batch(check, 
 
     for new in (day(), day(seed=3), day()[50:51], day()[50:70]):
         assert not check(new, flags=flags)["fails"]
+    assert not check(day().reindex(range(900)), day(500, 1).reindex(range(1200)), flags)["fails"]
     assert not check(gappy(day()), gappy(day(500, 1)), flags)["fails"]
 
 

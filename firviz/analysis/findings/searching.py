@@ -104,7 +104,7 @@ def _is_told(departure: Departure, episodes: list[RowEpisode], groups: list[RowG
     named = set(departure.columns)
     rows = [each.rows for each in episodes if named <= set(each.columns)]
     rows += [each.rows for each in groups if departure.kind == "far"]
-    if departure.kind == "absent" or not rows:
+    if departure.kind in ("absent", "skipped") or not rows:
         return False
     return bool(np.isin(departure.rows, np.concatenate(rows)).mean() > 0.5)
 

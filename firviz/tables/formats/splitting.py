@@ -99,7 +99,7 @@ def split_text(
         limits.check_cells(height * filled // 3)
     columns = stack([piece.columns for piece in pieces])
     widths = np.concatenate([piece.widths for piece in pieces])
-    return CellGrid(columns, np.concatenate(numbers), widths, noun="line"), splitter
+    return CellGrid(columns, np.concatenate(numbers), widths, noun="line", end=line), splitter
 
 
 def split_single_column(
