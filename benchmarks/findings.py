@@ -23,7 +23,7 @@ from firviz.analysis import Answer
 from firviz.analysis.findings import search
 from firviz.analysis.pipeline import Pipeline
 from firviz.api.frames import as_source
-from firviz.settings import CALIBRATED
+from firviz.settings import Settings
 from firviz.tables import choose_columns, read_table
 
 SIZES = ((1000, 10), (100_000, 20), (1_000_000, 20))
@@ -210,7 +210,7 @@ def report_clean() -> None:
 def answer_of(table: np.ndarray | pd.DataFrame, **settings: object) -> Answer:
     pipeline = Pipeline(as_source(table))
     return Answer(
-        pipeline, pipeline.analyse(pipeline.read(), CALIBRATED.updated(settings), ["fir"])
+        pipeline, pipeline.analyse(pipeline.read(), Settings().updated(settings), ["fir"])
     )
 
 

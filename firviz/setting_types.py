@@ -193,6 +193,12 @@ class Share(Text):
         return _number_or_text(float, text)
 
 
+class SubsetShare(Share):
+    def from_link(self, text: str, table: Extent) -> Any:
+        """0 asks for the automatic one."""
+        return None if text == "0" else self.from_flag(text, table)
+
+
 class ColumnName(Text):
     """In a link, its position from 1; 0 stands for the empty name."""
 

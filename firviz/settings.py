@@ -118,7 +118,7 @@ class ReadOptions(Declared):
     """Overrides for the reader's guesses."""
 
     kind: str = setting(
-        TABLE,
+        GUESS,
         types.Choice({TABLE: "Table", SPECTRA: "Spectra", COUNTS: "Gene counts", GUESS: "Auto"}),
         "Kind of data",
         "Spectra and gene counts are prepared and shown in ways of their own; auto guesses.",
@@ -288,18 +288,19 @@ class Settings(Declared):
         stage="judge",
     )
     limits: str = setting(
-        "classical",
+        "calibrated",
         types.Choice({rule: rule.capitalize() for rule in LIMIT_RULES}),
         "Limits",
         "Calibrated limits keep the level in small and wide tables too. Classical are the paper's.",
         "limits",
         stage="judge",
     )
-    alpha: float = setting(
-        USUAL_ALPHA,
-        types.Share((0.5, 0.99, 0.01)),
+    alpha: float | None = setting(
+        None,
+        types.SubsetShare((0.5, 0.99, 0.01)),
         "Subset share (α)",
-        "The share of rows taken to be clean. Lower it if over a quarter may be bad.",
+        "The share of rows taken to be clean. Automatic is 0.75, or 0.5 where the table holds a "
+        "large second population.",
         "alpha",
     )
     batch_size: int | None = setting(
@@ -372,9 +373,7 @@ class Settings(Declared):
         )
 
 
-#: The defaults of uploads, `analyse` and `check`. `flag` and the samples have the classes' own.
-CALIBRATED = Settings(limits="calibrated")
-GUESSING = ReadOptions(kind=GUESS)
+CALIBRATED = Settings()
 #: What the paper's samples, the lessons and the Lab ask for by name.
 AS_IN_THE_PAPER: Mapping[str, Any] = {"alpha": USUAL_ALPHA, "limits": "classical"}
 #: These change the findings alone, so `flag` has no use for them.

@@ -3,17 +3,18 @@
 from pathlib import Path
 
 from firviz import setting_types as types
-from firviz.settings import CALIBRATED, GROUPS, GUESSING, Setting
+from firviz.settings import GROUPS, Setting
 
 TARGET = Path(__file__).parents[1] / "docs" / "settings.md"
 _OPENING = """# Settings
 
 Each setting is a keyword of `firviz.analyse` and `firviz.flag`, and a flag of `firviz check` and
 `firviz flag`; most are also a key of the app's links. A link names columns by position, from 1, as
-in `2-5,8`, and 0 makes `k` or `m` automatic. A flag takes names, quoted as in CSV if need be.
+in `2-5,8`, and 0 makes `k`, `m` or `alpha` automatic. A flag takes names, quoted as in CSV if
+need be.
 
-Where two defaults are given, the first is that of uploads, `check` and `analyse`, and the second
-that of `flag` and of most samples. Spectra and counts have `scaling` none.
+Every way in has these defaults. Spectra and counts have `scaling` none, and the samples name their
+own settings.
 This page is written by `python -m scripts.write_settings`.
 """
 
@@ -28,17 +29,14 @@ def page() -> str:
 
 
 def _line(one: Setting) -> str:
-    defaults = dict.fromkeys(
-        [(vars(GUESSING) | vars(CALIBRATED)).get(one.name, one.default), one.default]
-    )
-    spelled = ("Automatic" if each is None else f"`{each!r}`" for each in defaults)
+    spelled = "Automatic" if one.default is None else f"`{one.default!r}`"
     is_optional = one.default == () or isinstance(one.type, types.CategoryName)
     options = ", ".join(f"`{option}`" for option in one.type.options())
     cells = [
         f"`{one.name}`",
         f"`{one.flag} {one.type.metavar}".rstrip() + "`",
         f"`{one.key}`" if one.key else "",
-        "None" if is_optional else "; ".join(spelled),
+        "None" if is_optional else spelled,
         one.help + (f" One of {options}." if options else ""),
     ]
     return f"| {' | '.join(cells)} |"

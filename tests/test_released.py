@@ -20,13 +20,14 @@ from harness.visitor import Visitor
 from tests.helpers import CASES
 
 RELEASED = json.loads((ROOT / "tests" / "data" / "released-1.json").read_text())
+FORMER_DEFAULTS = "--limits classical --alpha 0.75 --kind table"  # as the changelog gives them
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("command", RELEASED["commands"])
 def test_a_command_flags_the_same_rows(command, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert main(["flag", *command.split(), "--json"]) == 0
+    assert main(["flag", *FORMER_DEFAULTS.split(), *command.split(), "--json"]) == 0
     summary = json.loads(capsys.readouterr().out)
     flagged = {name: spell_ranges(each["flagged"]) for name, each in summary["methods"].items()}
     assert flagged == RELEASED["commands"][command]
@@ -45,7 +46,7 @@ def test_a_link_flags_the_same_rows(tmp_path):
 
 @pytest.mark.parametrize("name", RELEASED["shapes"])
 def test_the_first_rules_find_the_same_rows_and_columns(name):
-    table = read_table(CASES / name, ReadOptions(rules=1))
+    table = read_table(CASES / name, ReadOptions(kind="table", rules=1))
     first_cells = list(map(str, table.columns[0].cells.to_pylist()))
     checksum = zlib.crc32(json.dumps([table.names, first_cells]).encode())
     assert f"{table.n_rows} {len(table.names)} {checksum:08x}" == RELEASED["shapes"][name]

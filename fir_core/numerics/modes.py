@@ -14,6 +14,7 @@ _DEPTH = 0.35  # the most that a valley may hold, over a stretch as wide in the 
 _CHANCE = 2e-4
 _MOSTLY_ONE_VALUE = 0.48
 _STRAYS = 0.1  # of a heap, on each side: these do not count towards its width
+_MIDWAY = 0.01  # more rows than this between the heaps show one that passes into the other
 _APART, _APART_BY_CHANCE = 1.3, 70  # a gap must be 1.3 + 70 / n times as wide as the heaps
 
 
@@ -28,7 +29,7 @@ def valley(positions: Floats, least: float, most: float, narrowest: float = 0) -
         return None
     edges = np.linspace(low, high, _BINS + 1)
     below = np.sort(positions).searchsorted([-np.inf, *edges[1:-1], np.inf])
-    found = []
+    found: list[tuple[float, float]] = []
     for width in (each for each in _WIDTHS if edges[each] - low >= narrowest):
         counts = below[width:] - below[:-width]
         before, after = np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1]
@@ -57,8 +58,11 @@ def column_splits(values: Floats, least: float) -> Iterator[tuple[int, Mask]]:
     cuts = cuts[(ordered[cuts] - ordered[cuts - 1]).argmax(axis=0)]
     lower, upper = (cuts * _STRAYS).astype(np.intp), ((n - cuts) * _STRAYS).astype(np.intp)
     ends = [lower, cuts - 1 - lower, cuts + upper, n - 1 - upper]
-    first, gap, second = np.diff(np.take_along_axis(ordered, np.array(ends), axis=0), axis=0)
+    bounds = np.take_along_axis(ordered, np.array(ends), axis=0)
+    first, gap, second = np.diff(bounds, axis=0)
     apart = gap > (_APART + _APART_BY_CHANCE / n) * (first + second) / 2
+    midway = (values > bounds[1] + gap / 3) & (values < bounds[2] - gap / 3)
+    apart &= midway.mean(axis=0) <= _MIDWAY
     for column in np.flatnonzero(apart).tolist():
         above = values[:, column] >= ordered[cuts[column], column]
         yield column, above if 2 * cuts[column] >= n else ~above

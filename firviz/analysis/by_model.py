@@ -83,7 +83,7 @@ def _judge(
     def outcome(method: str) -> Outcome:
         if not (detector := fit.detectors.get(method)):
             return Failed("It is not in the saved model.")
-        options = settings.fit_options
+        options = detector.chance.options
         bare = Model(method, options, detector.bulk, _NO_ROWS, _NO_ROWS, None, None, ())
         return Fitted(bare, detector, detector.judge(rows))
 

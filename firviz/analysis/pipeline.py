@@ -24,7 +24,7 @@ from firviz.analysis.stages import Runner, Stage, digest
 from firviz.analysis.strata import joined, split
 from firviz.errors import UserError
 from firviz.setting_types import CROSS_VALIDATED
-from firviz.settings import ReadOptions, Settings
+from firviz.settings import TABLE, ReadOptions, Settings
 from firviz.tables import Table
 from firviz.tables.kinds.annotations import NoNameMatches, annotated
 
@@ -68,7 +68,7 @@ class Pipeline:
         table, source = self.runner.run(reading), self.annotations
         if source is None or isinstance(table, StandIn):
             return table
-        options = ReadOptions()
+        options = ReadOptions(kind=TABLE)
         work = partial(source.read, options)
         theirs = self.runner.run(Stage("read", "Reading the annotations", source, (options,), work))
 

@@ -23,14 +23,14 @@ def answer_for(
     given: Callable[[Table | None], Mapping[str, Any]],
     *,
     annotations: Source | None,
-    reading: ReadOptions,
-    defaults: Settings,
     methods: Sequence[str],
     runner: Runner,
+    reading: ReadOptions = ReadOptions(),
+    defaults: Settings | None = None,
 ) -> Answer:
     """`given` has the settings that were named; those that need the table, once it is read.
 
-    They go before a saved analysis's own settings, which go before `reading` and `defaults`.
+    They go before a saved analysis's own settings, which go before `reading` and the defaults.
     """
     fitted, stored = _opened(against or source)
     new_rows: Source | None = stored.new_rows if stored else None
@@ -56,7 +56,7 @@ def answer_for(
         defaults = model.settings
         methods = [method for method in methods if method in model.fits[0].detectors] or methods
     else:
-        defaults = defaults.for_kind(table.kind)
+        defaults = Settings().for_kind(table.kind)
     settings, wishes = defaults.updated(given(table)), Wishes().updated(given(table))
     if set(settings.leave_out) != set(review.left_out):
         review = replace(review, removals=()).leave_out(settings.leave_out)

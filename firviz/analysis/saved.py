@@ -11,12 +11,15 @@ from typing import IO, Any
 from firviz._version import __version__
 from firviz.analysis.archives import opens_with, read_manifest, refusing_damage
 from firviz.analysis.sources import File
-from firviz.settings import READING_RULES, ReadOptions, Settings
+from firviz.settings import READING_RULES, TABLE, ReadOptions, Settings
 from firviz.tables import SizeLimits
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _DATA, _NEW_ROWS, _ANNOTATIONS = "data", "new-rows", "annotations"
 _MANIFEST = "firviz-analysis.json"
+# What a file means where its version is too early to name these.
+_UNNAMED_READING: Mapping[str, Any] = {"rules": 1, "kind": TABLE}
+_UNNAMED_SETTINGS: Mapping[str, Any] = {"limits": "classical"}
 
 
 @dataclass(frozen=True)
@@ -83,8 +86,8 @@ def load(
         new_rows, annotations = manifest["new_rows_name"], manifest.get("annotations_name")
         return Saved(
             unpack(_DATA, manifest["name"], outliers),
-            ReadOptions(**{"rules": 1, **manifest["reading"]}),  # version 1 does not name its rules
-            Settings(**manifest["settings"]),
+            ReadOptions(**{**_UNNAMED_READING, **manifest["reading"]}),
+            Settings(**{**_UNNAMED_SETTINGS, **manifest["settings"]}),
             dict(manifest["review"]),
             unpack(_NEW_ROWS, new_rows) if new_rows else None,
             manifest["new_rows_review"] and dict(manifest["new_rows_review"]),

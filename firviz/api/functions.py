@@ -16,22 +16,18 @@ from firviz.errors import UserError
 from firviz.export.sheets import sheet_of
 from firviz.export.typed import data_frame
 from firviz.parts import needing_dask
-from firviz.settings import CALIBRATED, GUESSING, OF_FINDINGS, ReadOptions, Settings, every_setting
+from firviz.settings import OF_FINDINGS, every_setting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _taking_settings(
-    reading: ReadOptions, defaults: Settings, but: Collection[str]
-) -> Callable[[Function], Function]:
+def _taking_settings(but: Collection[str]) -> Callable[[Function], Function]:
     """Shows each setting as a keyword, to `help` and to an editor's completion."""
 
     def decorate(function: Function) -> Function:
-        signature, usual = inspect.signature(function), vars(reading) | vars(defaults)
+        signature = inspect.signature(function)
         keywords = [
-            inspect.Parameter(
-                name, inspect.Parameter.KEYWORD_ONLY, default=usual.get(name, one.default)
-            )
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=one.default)
             for name, one in every_setting().items()
             if name not in but
         ]
@@ -42,7 +38,7 @@ def _taking_settings(
     return decorate
 
 
-@_taking_settings(ReadOptions(), Settings(), but=OF_FINDINGS)
+@_taking_settings(but=OF_FINDINGS)
 def flag(
     file: Any, *, against: Any = None, annotations: Any = None, **settings: Any
 ) -> pd.DataFrame:
@@ -54,7 +50,7 @@ def flag(
     what was decided on the way. A table or a choice that cannot be used raises `firviz.UserError`.
     """
     inspect.signature(flag).bind(file, **settings)
-    answer = _answer(file, against, annotations, settings, ReadOptions(), Settings(), list(METHODS))
+    answer = _answer(file, against, annotations, settings, list(METHODS))
     sheet = sheet_of(answer, "everything" if settings.get("all_rows") else "flagged")
     frame = data_frame(sheet)
     table = answer.analysis.table
@@ -70,7 +66,7 @@ def flag(
     return frame
 
 
-@_taking_settings(GUESSING, CALIBRATED, but=["all_rows"])
+@_taking_settings(but=["all_rows"])
 def analyse(
     source: Any, *, against: Any = None, annotations: Any = None, **settings: Any
 ) -> Result:
@@ -89,7 +85,7 @@ def analyse(
         with needing_dask():
             from firviz.api.parts_result import analyse_parts
         return analyse_parts(source, None if against is None else as_source(against), settings)
-    answer = _answer(source, against, annotations, settings, GUESSING, CALIBRATED, ["fir"])
+    answer = _answer(source, against, annotations, settings, ["fir"])
     index, columns = None, answer.analysis.table.names
     if isinstance(source, pd.DataFrame | pd.Series) and not settings.get("pivot"):
         index = source.axes[-1 if answer.analysis.table.dialect.transposed else 0]
@@ -104,8 +100,6 @@ def _answer(
     against: Any,
     annotations: Any,
     settings: Mapping[str, Any],
-    reading: ReadOptions,
-    defaults: Settings,
     methods: Sequence[str],
 ) -> Answer:
     return answer_for(
@@ -113,8 +107,6 @@ def _answer(
         None if against is None else as_source(against),
         lambda _: settings,
         annotations=None if annotations is None else as_source(annotations),
-        reading=reading,
-        defaults=defaults,
         methods=methods,
         runner=Runner(),
     )

@@ -52,7 +52,6 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
     from firviz.cli.setting_flags import add_setting_flags
     from firviz.export.hand_on import HAND_ON
     from firviz.export.sheets import contents
-    from firviz.settings import CALIBRATED, GUESSING
 
     _add_files(parser)
     parser.add_argument(
@@ -76,7 +75,7 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
         help="what -o writes: %(choices)s. "
         "Default: marked for xlsx; else episodes with a time, or short-list",
     )
-    add_setting_flags(parser, vars(GUESSING) | vars(CALIBRATED))
+    add_setting_flags(parser)
 
 
 def _add_flag(parser: argparse.ArgumentParser) -> None:
@@ -84,7 +83,7 @@ def _add_flag(parser: argparse.ArgumentParser) -> None:
     from firviz.settings import OF_FINDINGS
 
     _add_files(parser)
-    add_setting_flags(parser, {}, but=OF_FINDINGS)
+    add_setting_flags(parser, but=OF_FINDINGS)
 
 
 def _add_files(parser: argparse.ArgumentParser) -> None:

@@ -13,7 +13,6 @@ from firviz.errors import UserError
 from firviz.export.files import usual_content
 from firviz.parts import needing_dask
 from firviz.parts.paths import names_parts
-from firviz.settings import CALIBRATED, GUESSING
 from firviz.wording import spell_ranges
 
 _MOST_EPISODES, _MOST_GROUP_ROWS = 20, 40
@@ -27,7 +26,7 @@ def run(arguments: Namespace) -> int:
         return check_parts.run(arguments, words)
     if arguments.export and not output:
         raise UserError("--export needs a file to write to; name one with -o.")
-    answer = answer_of(arguments, GUESSING, CALIBRATED, ["fir"], prints=True)
+    answer = answer_of(arguments, ["fir"], prints=True)
     usual = "findings" if arguments.all_rows or not output else usual_content(answer, output)
     export = export_of(arguments, answer, arguments.export or usual)
     found = answer.findings.fails

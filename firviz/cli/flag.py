@@ -9,14 +9,13 @@ from firviz.cli.running import answer_of, export_of, say_counts, say_what_was_re
 from firviz.cli.streams import deliver, say
 from firviz.export.delimited import csv_blocks
 from firviz.setting_types import ColumnNames
-from firviz.settings import ReadOptions, Settings
 
 _WORST_SHOWN = 3
 
 
 def run(arguments: Namespace) -> None:
     prints = arguments.json or not arguments.output
-    answer = answer_of(arguments, ReadOptions(), Settings(), list(METHODS), prints=prints)
+    answer = answer_of(arguments, list(METHODS), prints=prints)
     export = export_of(arguments, answer, "everything" if arguments.all_rows else "flagged")
     say_what_was_read(answer, answer.analysis.notes)
     _summarise(answer)

@@ -18,15 +18,12 @@ from firviz.cli.streams import check_open, say
 from firviz.export.delimited import CsvStyle
 from firviz.export.files import Export, format_of
 from firviz.export.summary import describe_set_aside
-from firviz.settings import ReadOptions, Settings
 from firviz.tables import SizeLimits
 from firviz.wording import counted, listed
 
 
 def answer_of(
     arguments: Namespace,
-    reading: ReadOptions,
-    defaults: Settings,
     methods: Sequence[str],
     *,
     prints: bool,
@@ -45,8 +42,6 @@ def answer_of(
         partial(given_settings, arguments),
         annotations=arguments.annotations
         and File(arguments.annotations.name, arguments.annotations),
-        reading=reading,
-        defaults=defaults,
         methods=methods,
         runner=runner,
     )

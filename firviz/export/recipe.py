@@ -11,7 +11,7 @@ from typing import Any
 from fir_core.methods.table import METHODS
 from firviz.analysis import Answer
 from firviz.analysis.sources import Frame, Source
-from firviz.settings import CALIBRATED, OF_FINDINGS, TABLE, Settings, every_setting
+from firviz.settings import OF_FINDINGS, TABLE, Settings, every_setting
 from firviz.tables import Table
 from firviz.tables.kinds.spectra import would_be_guessed
 
@@ -35,12 +35,11 @@ class Recipe:
         """For `check` and `analyse`, or else for `flag`."""
         analysis, pipeline = answer.analysis, answer.pipeline
         table, reading = analysis.fitted_table, answer.settled_reading.changes()
-        if of_findings and table.kind == TABLE and would_be_guessed(table):
-            reading["kind"] = TABLE
+        if table.kind == TABLE and not would_be_guessed(table):
+            del reading["kind"]
         columns = _column_options(table, analysis.inputs.chosen, analysis.settings)
         settings = replace(analysis.settings, **columns, log=analysis.inputs.logged)
-        defaults = (CALIBRATED if of_findings else Settings()).for_kind(table.kind)
-        chosen = reading | settings.changes(defaults)
+        chosen = reading | settings.changes(Settings().for_kind(table.kind))
         if model := analysis.saved_model:
             chosen = pipeline.reading.changes() | analysis.settings.changes(model.settings)
             chosen.pop("kind", None)

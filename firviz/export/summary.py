@@ -56,7 +56,7 @@ def summary_record(answer: Answer) -> dict[str, Any]:
         "notes": [*map(str, analysis.notes), *(item.text for item in answer.advice)],
         "settings": {
             "scaling": settings.scaling,
-            "alpha": settings.alpha,
+            "alpha": analysis.lead.model.options.share,
             "level": settings.level,
             "n_components": analysis.lead.result.n_components,
             "seed": settings.seed,

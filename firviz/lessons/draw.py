@@ -3,7 +3,7 @@
 import numpy as np
 
 from fir_core.arrays import Floats
-from fir_core.methods.options import MIN_ROWS
+from fir_core.methods.options import MIN_ROWS, USUAL_ALPHA
 from firviz.figures.player import Record
 from firviz.lessons.cloud import tilted_cloud
 from firviz.lessons.lesson import Lesson, Prose, Question
@@ -25,7 +25,7 @@ def answer(_: Question) -> Record:
         "most": MOST_POINTS,
         "fileName": FILE_NAME,
         "keys": _LINK_KEYS,
-        "settings": {"m": _BATCH, "alpha": Settings().alpha},
+        "settings": {"m": _BATCH, "alpha": USUAL_ALPHA},
         "largestBatch": LARGEST_BATCH,
         "examples": {name: points.round(2).tolist() for name, points in _examples().items()},
     }
@@ -39,7 +39,7 @@ def as_drawing(table: Table, settings: Settings) -> Record:
     if len(points) > MOST_POINTS or not ((points >= 0) & (points <= _BOUNDS)).all():
         return {}
     m = settings.batch_size or settings.fit_options.batch(*points.shape)
-    return {"linked": points.tolist(), "settings": {"m": m, "alpha": settings.alpha}}
+    return {"linked": points.tolist(), "settings": {"m": m, "alpha": settings.fit_options.share}}
 
 
 def _examples() -> dict[str, Floats]:

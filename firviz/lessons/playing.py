@@ -16,7 +16,9 @@ LARGEST_BATCH = 80
 
 def play(points: Floats, outliers: ArrayLike = (), *, m: int, alpha: float, guard: bool) -> Record:
     """The player's payload for FIR on a plane; `outliers` is a mask."""
-    settings = Settings(("x", "y"), scaling="none", alpha=alpha, batch_size=m, guard=guard)
+    settings = Settings(
+        ("x", "y"), scaling="none", limits="classical", alpha=alpha, batch_size=m, guard=guard
+    )
     pipeline = Pipeline(Frame(pa.table({"x": points[:, 0], "y": points[:, 1]})))
     analysis = pipeline.analyse(pipeline.read(), settings, ["fir"])
     return player_payload(analysis, (np.flatnonzero(outliers) + 1).tolist())

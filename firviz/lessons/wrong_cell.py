@@ -6,13 +6,14 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.arrays import Floats
+from fir_core.methods.options import USUAL_ALPHA
 from firviz.analysis import Answer
 from firviz.analysis.findings import FINDINGS
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.sources import Frame
 from firviz.figures.player import Record
 from firviz.lessons.lesson import Lesson, Prose, Question, checked_case, checked_number
-from firviz.settings import CALIBRATED
+from firviz.settings import Settings
 
 _NAMES = ("Height", "Arm span", "Leg length", "Foot length")
 _USUAL, _SHARED, _OWN = np.array([[172, 174, 82, 26], [8, 9, 4.6, 1.4], [2, 2.6, 1.5, 0.5]])
@@ -37,7 +38,7 @@ def answer(question: Question) -> Record:
     added = checked_number(question.get("added", _START), "The height to add", 0, _FURTHEST)
     values, count = _table(case, added)
     pipeline = Pipeline(Frame(pa.table(dict(zip(_NAMES, values.T, strict=True)))))
-    analysis = pipeline.analyse(pipeline.read(), CALIBRATED, ["fir"])
+    analysis = pipeline.analyse(pipeline.read(), Settings(alpha=USUAL_ALPHA), ["fir"])
     findings = Answer(pipeline, analysis).findings
     cell, group = findings.suspects.get(0, (None,))[0], findings.group_numbers[0]
     reach = _USUAL + np.outer([-3, 1.5 + _FURTHEST / _SHARED[0]], _SHARED)

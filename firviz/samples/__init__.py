@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from fir_core.methods.options import USUAL_ALPHA
 from firviz.settings import COUNTS, SPECTRA, TABLE, ReadOptions, Settings
 
 
@@ -19,6 +20,7 @@ class Sample:
     exclude: tuple[str, ...] = ()
     kind: str = TABLE
     limits: str = "classical"
+    alpha: float = USUAL_ALPHA
     time: str | None = None
     reference_rows: str | None = None
 

@@ -23,7 +23,7 @@ from firviz.analysis.saved_model import model_of
 from firviz.analysis.sources import Source
 from firviz.analysis.stages import digest
 from firviz.errors import UserError
-from firviz.settings import ReadOptions, Settings
+from firviz.settings import TABLE, ReadOptions, Settings
 from firviz.tables import Table
 from firviz.web.config import Config
 from firviz.web.data_sets import DataSet, find_data_set
@@ -227,7 +227,7 @@ class Context:
         if paths := reviews.paths_by_header_row(source.folder, view.review, table):
             return paths
         fitted = table if source.id == view.data else self.table(view)
-        asked, paths = replace(view.reading(ReadOptions()), rules=1), []
+        asked, paths = replace(view.reading(ReadOptions(kind=TABLE)), rules=1), []
         named = reviews.paths_by_reading(source.folder, view.review, asked, fitted)
         for path, reading in sorted(named, key=lambda each: (each[1] == asked, each[0])):
             try:

@@ -11,7 +11,7 @@ from fir_core.simulation import SIMULATIONS
 from firviz.analysis.sources import read_file
 from firviz.errors import UserError
 from firviz.samples import SAMPLES, Sample
-from firviz.settings import CALIBRATED, GUESSING, ReadOptions, Settings
+from firviz.settings import ReadOptions, Settings
 from firviz.tables import SizeLimits, Table, table_from_array, unpacked_size
 from firviz.web.storage.store import Store
 
@@ -122,7 +122,9 @@ def find_data_set(store: Store, data: str, limits: SizeLimits) -> DataSet:
     if data.startswith("sim_"):
         sim = SimulationPlan.parse(data)
         title = f"Simulated {sim.n:,} × {sim.p}, {sim.share:.0%} {sim.kind} outliers"
-        defaults = Settings(scaling="none", alpha=0.5 if sim.share > 0.2 else 0.75)
+        defaults = Settings(
+            scaling="none", limits="classical", alpha=0.5 if sim.share > 0.2 else 0.75
+        )
         return DataSet(
             sim.id, title, "simulated.csv", store.shared_folder(sim.id), sim, limits, defaults
         )
@@ -130,9 +132,9 @@ def find_data_set(store: Store, data: str, limits: SizeLimits) -> DataSet:
     name = record.name if record else "Unnamed table"
     return DataSet(
         *(data, name, name, path.parent, path, limits),
-        defaults=Settings() if record and record.version < 2 else CALIBRATED,
+        defaults=record.defaults if record else Settings(),
         is_upload=True,
         marked_outliers=record.known_outliers if record else (),
         record_lost=record is None,
-        reading=ReadOptions(kind=record.kind, rules=record.rules) if record else GUESSING,
+        reading=ReadOptions(kind=record.kind, rules=record.rules) if record else ReadOptions(),
     )

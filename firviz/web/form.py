@@ -61,7 +61,8 @@ def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | 
             widget = select(kind.labels, value)
         case types.Share():
             low, high, step = kind.slider
-            widget = slider(value, min(low, value), max(high, value), step)
+            ends = min(low, value or low), max(high, value or high)
+            widget = slider(value, *ends, step, automatic=isinstance(kind, types.SubsetShare))
         case types.Components():
             return _components(declared, kind, analysis, help)
         case types.Whole():

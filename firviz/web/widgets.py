@@ -120,10 +120,15 @@ def number_box(value: float | None, low: float, high: float, **properties: Any) 
     return dbc.Input(type="number", value=value, min=low, max=high, size="sm", **properties)
 
 
-def slider(value: float, low: float, high: float, step: float) -> html.Span:
-    """Refits while it moves, and shows its value."""
-    track = dbc.Input(type="range", value=value, min=low, max=high, step=step, className="range")
-    return html.Span([track, html.Output(f"{value:g}")], className="slider")
+def slider(
+    value: float | None, low: float, high: float, step: float, automatic: bool = False
+) -> html.Span:
+    """Refits while it moves, and shows its value. `automatic` adds a first stop, for None."""
+    low = round(low - step, 6) if automatic else low
+    at, shown = (low, "Auto") if value is None else (value, f"{value:g}")
+    track = dbc.Input(type="range", value=at, min=low, max=high, step=step, className="range")
+    marks = data(automatic="Auto") if automatic else {}
+    return html.Span([track, html.Output(shown)], className="slider", **marks)
 
 
 def switch(key: str, label: str, value: bool, hint: str = "") -> html.Div:

@@ -6,7 +6,7 @@ from sklearn import datasets
 
 from fir_core.progress import silent
 from firviz.analysis.advice import _log_chance_of_at_least, advise, suits_fitting_within
-from firviz.settings import Settings
+from firviz.settings import AS_IN_THE_PAPER, Settings
 from firviz.tables import read_table
 from tests.helpers import analyse, analysis_of, answer_from, correlated, sample_analysis
 
@@ -47,7 +47,7 @@ def test_breast_cancer_is_told_of_skew_and_of_the_diagnosis():
 
 
 def test_some_flags_on_wine_are_firm_and_others_depend_on_the_seed():
-    analysis = analysed(datasets.load_wine(as_frame=True).frame)
+    analysis = analysed(datasets.load_wine(as_frame=True).frame, **AS_IN_THE_PAPER)
     runs = answer_from(analysis).firmness_stage().work(silent)
     assert (runs[analysis.lead.result.flagged] >= 1).all()
     assert 10 <= (runs == 10).sum() <= 28

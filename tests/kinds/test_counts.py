@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 import firviz
 from benchmarks.kinds import REJECTED
 from firviz.cli import main
-from firviz.settings import GUESSING
 from firviz.tables import read_table
 from tests.helpers import shared_file
 from tests.kinds.tables import NOISY, SUMMARIES, as_file, counts, written
@@ -61,7 +60,7 @@ def test_other_layouts_give_the_same_verdicts(tmp_path):
 def test_counts_under_unknown_names_are_offered_and_negative_ones_refused():
     frame = counts()[:-2].assign(gene_id=[f"g{i}x" for i in range(1500)])
     frame = frame.rename(columns={"gene_id": "name"})
-    table = read_table(as_file(frame), GUESSING)
+    table = read_table(as_file(frame))
     assert (table.kind, table.notes[-1].offer[1]) == ("table", {"kind": "counts"})
     assert worst(firviz.analyse(frame, kind="counts")) == [NOISY]
     frame.loc[3, NOISY] = -2
@@ -157,7 +156,7 @@ def test_a_model_judges_a_few_new_samples_and_within_each_prefix(tmp_path):
 
 
 def test_a_table_of_genes_is_stored_whole():
-    table = read_table(as_file(counts()), GUESSING)
+    table = read_table(as_file(counts()))
     assert table.columns[9].cells.to_pylist() == table.columns[9].values.tolist()
     again = pickle.loads(pickle.dumps(table))
     assert (again.names, again.added) == (table.names, ("prefix",))

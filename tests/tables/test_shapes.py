@@ -51,7 +51,8 @@ def test_transposing_is_offered_where_the_columns_are_alike():
     wide = np.random.default_rng(0).normal(np.arange(40), 1, (10, 40)).round(2)
     assert (
         read(
-            text([",".join(f"v{n}" for n in range(40))], [",".join(map(str, row)) for row in wide])
+            text([",".join(f"v{n}" for n in range(40))], [",".join(map(str, row)) for row in wide]),
+            kind="table",
         ).notes
         == ()
     )

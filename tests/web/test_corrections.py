@@ -123,7 +123,7 @@ def test_an_upload_and_a_review_of_version_1_keep_their_limits_and_decisions(wor
     (folder / "record.json").write_text('{"name": "cars.csv", "known_outliers": []}')
     (review,) = (folder / "reviews").glob("*.json")
     review.write_text('{"confirmed": "", "dismissed": "42", "notes": {}, "left_out": []}')
-    classical = firviz.flag(SAMPLE_FILES / "topgear.csv")["row"].tolist()
+    classical = firviz.flag(SAMPLE_FILES / "topgear.csv", limits="classical")["row"].tolist()
     assert visitor.exported_rows() == classical != calibrated
     assert outcomes(visitor) == {42: REVIEWED[42]}
 

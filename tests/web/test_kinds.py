@@ -70,7 +70,7 @@ def test_the_recipe_repeats_the_kind_the_steps_and_the_annotations(visitor):
     visitor.call("check")
     assert visitor.compare()["recipe-command"]["children"] == (
         "firviz flag nir.csv --kind spectra --preprocess snv,derivative:2:11:2 --components cv "
-        "--limits calibrated --annotations lots.csv"
+        "--annotations lots.csv"
     )
     visitor.query = f"{plain}&as=table"
     (recipe,) = (each for each in visitor.callbacks if "recipe-command" in each["output"])

@@ -31,11 +31,12 @@ const depth = (_, { run }) =>
   "A row is [depth|deep] if no direction puts it far from the median. " +
   `Depth runs here from ${short(run.leastDepth)} at the fringe to ${short(run.greatestDepth)} in the middle.`;
 
-const seed = ({ h }, { run }) =>
+const seed = ({ h, apart }, { run }) =>
   `The [batch|${whole(run.seed.size)} deepest rows] become the first subset, as they are the least likely to be outliers. ` +
   (run.iterations
     ? `It will grow to ${rows(h)} in ${counted(run.iterations, "iteration")}.`
-    : "That is already as many as it may hold.");
+    : "That is already as many as it may hold.") +
+  (apart ? ` It stops at half of the rows: about ${percent(apart)} stand apart together, and a run to 75% took some of them in.` : "");
 
 function fit(_, { step, previous }) {
   const skipped = step.iteration - (previous?.iteration ?? 0) - 1;

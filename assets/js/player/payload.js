@@ -75,6 +75,7 @@
  * @property {number} dimensions Of the search.
  * @property {number} directions
  * @property {number} h
+ * @property {number | null} apart  the share of rows in a second population, for which α was lowered
  * @property {number} unit
  * @property {Int32Array} rows The numbers of the rows shown, from 1.
  * @property {string[] | null} labels

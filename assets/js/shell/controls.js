@@ -11,15 +11,18 @@ const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 let sliding = null; // the timer of a slider that is being dragged
 let dragged = null; // one drag is one entry in the history, however many refits it takes
 
+/** The words for a slider's first stop, if it stands there and that leaves the value to FIRviz. */
+const automatic = (control) => control.value === control.min && control.parentElement.dataset.automatic;
+
 function write(control) {
   const key = control.closest("[data-setting]").dataset.setting;
   const value = control.type === "checkbox" ? Number(control.checked) : control.value;
-  const blank = value === "" && control.placeholder;
+  const blank = (value === "" && control.placeholder) || automatic(control);
   link.update({ [key]: blank ? 0 : value }, { replace: dragged === control });
 }
 
 function slide(slider) {
-  find("output", slider.parentElement).textContent = slider.value;
+  find("output", slider.parentElement).textContent = slider.ariaValueText = automatic(slider) || slider.value;
   sliding ??= setTimeout(() => {
     sliding = null;
     write(slider);

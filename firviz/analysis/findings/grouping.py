@@ -1,4 +1,4 @@
-"""Groups of flagged rows, in words."""
+"""Groups of rows, in words."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Mask
 from fir_core.findings.groups import Difference, Traits, find_groups, traits
+from fir_core.findings.groups.halves import absorbed_heap
 from firviz.analysis.clock import Clock, asked_day_first, first_clock
 from firviz.analysis.findings.scope import Scope
 from firviz.analysis.norms import Overall
@@ -38,7 +39,17 @@ def groups_in(
     lead, names = analysis.lead, analysis.columns
     open_rows, result = replace(analysis.rows, judged=judged), replace(lead.result, flagged=flagged)
     groups = find_groups(lead.detector, open_rows, result, scope.numbers, suspect)
-    regular = judged & ~flagged
+    grouped = np.zeros(len(rows), dtype=bool)
+    for group in groups:
+        grouped[group.rows] = True
+    # Two heaps that the reference has too are nothing new, and one gene or band says little.
+    is_plain = not (
+        analysis.reference or whole.settings.reference_rows or analysis.inputs.preprocessing
+    )
+    if is_plain and (heap := absorbed_heap(scope.numbers, analysis.rows.values, judged, grouped)):
+        groups.append(heap)
+        grouped[heap.rows] = True
+    regular = judged & ~flagged & ~grouped
     times = first_clock(whole.table, asked_day_first(whole.settings)) if groups else None
     places = times.times[rows] if times else None
     for group in groups:

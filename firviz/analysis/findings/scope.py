@@ -109,14 +109,14 @@ class Scope:
         self, columns: Indices | slice = slice(None), progress: Progress = silent
     ) -> tuple[CellModel, CellScores]:
         """With the scores of the fitted rows."""
-        numbers, options = self._fitted_numbers[:, columns], self.analysis.settings.fit_options
+        numbers, options = self._fitted_numbers[:, columns], self.analysis.lead.model.options
         return CellModel.learn(numbers, self._fitted_codes, self._learned_rows, options, progress)
 
     @cached_property
     def label_model(self) -> LabelModel:
         if norms := self.analysis.norms:
             return norms.labels
-        rows, options = self._learned_rows, self.analysis.settings.fit_options
+        rows, options = self._learned_rows, self.analysis.lead.model.options
         return LabelModel.learn(self._fitted_numbers, self._fitted_codes, rows, options)
 
     @cached_property

@@ -39,7 +39,7 @@ def time_notes(analysis: Analysis, clock: Clock, timelines: Sequence[Timeline]) 
 
 def _on_the_reference(analysis: Analysis, timelines: Sequence[Timeline]) -> Iterator[Note]:
     if not (analysis.reference or analysis.settings.reference_rows):
-        yield NoReference(analysis.settings.alpha)
+        yield NoReference(analysis.lead.model.options.share)
         if any(
             e.over_limit and e.place < CLEARING_ROWS for each in timelines for e in each.episodes
         ):

@@ -7,6 +7,7 @@ import numpy as np
 
 from fir_core.judging.limits import KINDS
 from fir_core.methods.trace import Trace
+from fir_core.notes import SecondPopulation
 from fir_core.numerics import special
 from fir_core.progress import Progress, silent
 from firviz.analysis import Analysis, Fitted
@@ -60,6 +61,7 @@ def player_payload(
         "dimensions": search.points.shape[1],
         "directions": trace.directions,
         "h": len(fit.model.subset),
+        "apart": next((n.share for n in fit.model.notes if isinstance(n, SecondPopulation)), None),
         "unit": unit,
         "rows": pack(shown + 1),
         "labels": labels if any(labels) else None,

@@ -20,7 +20,7 @@ from filelock import FileLock
 from fir_core.progress import Progress
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
 from firviz.errors import UserError
-from firviz.settings import GUESS, READING_RULES, TABLE
+from firviz.settings import GUESS, READING_RULES, TABLE, Settings
 from firviz.web.config import Config
 from firviz.web.storage.privacy import private_folder
 from firviz.wording import whole_characters
@@ -49,9 +49,15 @@ class Expired(UserError):
 class Record:
     name: str
     known_outliers: tuple[int, ...] = ()
-    version: int = 3  # version 1 has no such key, and classical limits by default
+    version: int = 4  # version 1 has no such key
     rules: int = READING_RULES  # by which it was read when it came; version 1 has no such key
     kind: str = TABLE  # unless a link says another; before version 3 there is no such key
+
+    @property
+    def defaults(self) -> Settings:
+        """The settings that its links leave unsaid: the defaults of the release that took it in."""
+        limits = "classical" if self.version < 2 else "calibrated"
+        return Settings(limits=limits, alpha=0.75 if self.version < 4 else None)
 
 
 def new_token() -> str:
