@@ -90,6 +90,7 @@ class TableNorms:
     lone: Mapping[str, LoneColumn]
     watched: tuple[str, ...]  # columns beside the fitted ones that may stick
     day_first: bool | None
+    by_labels: LabelModel | None = None  # what tells the levels of `by` apart
 
 
 @dataclass(frozen=True, eq=False)

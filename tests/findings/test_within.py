@@ -79,3 +79,40 @@ def test_what_cannot_be_split_is_refused_by_name(frame):
         firviz.analyse(frame, by="Species")
     with pytest.raises(firviz.UserError, match="new rows lack the column “species”"):
         firviz.analyse(frame.drop(columns="species"), against=frame, by="species")
+
+
+def mislabelled(frame):
+    """Enough sparrows are called thrushes to pass for a group of those."""
+    frame.loc[:5, "species"] = "thrush"
+    frame.loc[[100, 110, 170], "species"] = ["sparrow", "starlnig", "Thrush"]
+    meant = {
+        **dict.fromkeys(range(1, 7), "sparrow"),
+        101: "starling",
+        111: "starling",
+        171: "thrush",
+    }
+    return frame, meant
+
+
+@pytest.mark.parametrize("against", [None, "table", "model"])
+def test_the_columns_own_labels_and_spellings_are_checked_and_no_number_is_blamed(
+    against, tmp_path
+):
+    frame, meant = mislabelled(birds())
+    reference = birds(seed=7) if against else None
+    if against:  # a rare level, which has no fit
+        reference.loc[0, "species"] = "dodo"
+    if against == "model":
+        firviz.analyse(reference, by="species").save_model(reference := tmp_path / "birds.model")
+    result = firviz.analyse(frame, against=reference, by="species")
+    cells = [cell for cell in result.summary()["suspects"] if cell["row"] in meant]
+    assert {cell["column"] for cell in cells} == {"species"}
+    assert {cell["row"]: cell["expected"] for cell in cells} == meant
+    assert result.groups.empty
+    assert all(result.plot(f"suspect-{rank}").data for rank in range(1, len(meant) + 1))
+
+
+def test_a_row_that_is_left_out_is_not_listed_for_its_label():
+    frame, meant = mislabelled(birds())
+    listed = suspects(firviz.analyse(frame, by="species", leave_out=[101, 111]))
+    assert set(listed.query("column == 'species'")["row"]) == meant.keys() - {101, 111}

@@ -40,6 +40,8 @@ def wrong_by_labels(analysis: Analysis, categories: Categories) -> list[SuspectC
 
 def by_label_model(analysis: Analysis, categories: Categories) -> LabelModel | None:
     """Learned from all groups' rows together, as it is without `by`."""
+    if saved := analysis.saved_model:
+        return saved.norms.by_labels
     settings, table = analysis.settings, analysis.fitted_table
     if settings.by not in categories.counts:
         return None

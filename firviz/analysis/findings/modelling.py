@@ -7,6 +7,7 @@ import numpy as np
 from fir_core.detector import Detector, set_limits
 from fir_core.findings.cells import LoneColumn
 from firviz.analysis.cells import regular_band
+from firviz.analysis.findings.labels import by_label_model
 from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.timeline import Watcher
 from firviz.analysis.habits import habits_of
@@ -58,6 +59,7 @@ def model_from(analysis: Analysis, file_name: str, reading: ReadOptions) -> Save
             lone,
             watcher.flat_columns,
             watcher.day_first,
+            by_label_model(analysis, categories),
         ),
         tuple(fits),
     )

@@ -31,9 +31,7 @@ class Categories:
     @classmethod
     def of(cls, analysis: Analysis) -> "Categories":
         settings, table, fitted = analysis.settings, analysis.table, analysis.fitted_table
-        levels = categories_of(
-            fitted, {*analysis.inputs.chosen, *settings.exclude, settings.by or ""}
-        )
+        levels = categories_of(fitted, {*analysis.inputs.chosen, *settings.exclude})
         codes = _side_by_side([each.codes for each in levels.values()], fitted.n_rows)
         numeric = (fitted.column(name) for name in levels if fitted.column(name).values is not None)
         amounts = frozenset(each.name for each in numeric if not names_classes(each.reason))

@@ -118,10 +118,12 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
         lines.append(_line("pencil", f"With {cells}. ", see, test="corrected"))
     if by := loaded.analysis.settings.by:
         together = link("Fit all rows together", view.changed(by=None, within=None).link(page))
-        one = "" if page == "findings" else _stratum_on_show(loaded)
+        one = ""
         notes = loaded.answer.analysis.notes
         if unfitted := sum(note.rows for note in notes if isinstance(note, LevelsNotJudged)):
             one += f"That leaves {counted(unfitted, 'row')} with no fit, and so unchecked. "
+        if page != "findings":
+            one += _stratum_on_show(loaded)
         lines.append(
             _line(
                 "diagram-3",
