@@ -23,6 +23,7 @@ from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
 from firviz.analysis.saved_model import SavedModel
 from firviz.analysis.stages import Runner, Stage
+from firviz.analysis.withholding import fit_to_share
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
 
@@ -97,14 +98,14 @@ class Answer:
         """The fit, and all that the findings learn beside it, without the rows."""
         analysis, pipeline = self.analysis, self.pipeline
         if analysis.saved_model:
-            return replace(analysis.saved_model, settings=analysis.settled_settings)
+            return fit_to_share(replace(analysis.saved_model, settings=analysis.settled_settings))
         if analysis.strata and analysis.reference:  # only the new rows' levels were fitted
             alone = replace(pipeline, new_rows=None, runner=Runner())
             table, settings = alone.read(), analysis.settings
             time = settings.time if has_time(table, settings.time) else None
             fitted = alone.analyse(table, replace(settings, time=time), analysis.fits)
             analysis = replace(fitted, settings=settings)
-        return model_from(analysis, pipeline.source.file_name, self.settled_reading)
+        return fit_to_share(model_from(analysis, pipeline.source.file_name, self.settled_reading))
 
     @property
     def settled_reading(self) -> ReadOptions:

@@ -58,6 +58,8 @@ def answer_for(
     else:
         defaults = Settings().for_kind(table.kind)
     settings, wishes = defaults.updated(given(table)), Wishes().updated(given(table))
+    if model_of(table):  # it has no trace of the columns that it was saved without
+        settings = replace(settings, exclude=tuple(filter(table.has, settings.exclude)))
     if set(settings.leave_out) != set(review.left_out):
         review = replace(review, removals=()).leave_out(settings.leave_out)
     analysis = pipeline.analyse(table, settings, wishes.methods or methods)

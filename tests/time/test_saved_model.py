@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -96,6 +97,50 @@ def test_a_model_holds_no_pickle_and_does_not_grow_with_its_rows(tmp_path):
         assert not np.isin(frame[FLOW], np.frombuffer(parts["arrays-f"])).mean() > 0.05
         sizes.append(sum(map(len, parts.values())))
     assert sizes[1] < 1.1 * sizes[0]
+
+
+def contents(path):
+    """A model's text, and all its numbers."""
+    with zipfile.ZipFile(path) as archive:
+        text, floats = archive.read("firviz-model.json").decode(), archive.read("arrays-f")
+    written_out = map(float, re.findall(r"(?<=[ \[])-?\d+\.\d+", text))
+    return text, np.array([*np.frombuffer(floats), *written_out])
+
+
+@pytest.mark.parametrize("how", ["exclude", "columns"])
+def test_a_model_holds_nothing_of_an_excluded_column_and_no_rare_text(how, tmp_path):
+    rng, frame = np.random.default_rng(0), reference()
+    asked = {"exclude": ["salary"]} if how == "exclude" else {"columns": list(frame)[1:]}
+    frame["salary"] = rng.uniform(7e6, 8e6, 500).round(2)
+    frame["patient id"] = rng.choice(10**6, 500, replace=False) + 7 * 10**6
+    frame["remark"] = ["Kim was drunk", *["seal leaks"] * 4, *["restarted"] * 5, *["fine"] * 490]
+    firviz.analyse(frame, **asked).save_model(path := tmp_path / "m")
+    text, numbers = contents(path)
+    assert "restarted" in text and not re.search("Kim|seal|salary", text)
+    assert not ((numbers > 6e6) & (numbers < 9e6)).any()
+    direct, saved = (firviz.analyse(frame, against=each, **asked) for each in (frame, path))
+    pd.testing.assert_frame_equal(saved.verdicts, direct.verdicts)
+
+
+def test_a_model_does_not_name_a_rare_level_of_by(tmp_path):
+    frame = reference().assign(operator=["Kim Lee", *["day"] * 250, *["night"] * 249])
+    firviz.analyse(frame, by="operator").save_model(path := tmp_path / "m")
+    assert "night" in contents(path)[0] and "Kim" not in contents(path)[0]
+
+
+def test_a_model_of_version_1_loses_its_private_parts_when_saved_again(tmp_path):
+    old = ROOT / "tests" / "data" / "saved-v1-remarks.model"
+    assert re.search("Kim.*salary|salary.*Kim", contents(old)[0])
+    firviz.analyse(stepped(), against=old).save_model(new := tmp_path / "m")
+    assert not re.search("Kim|salary", contents(new)[0])
+    assert spans(firviz.analyse(stepped(), against=new)) == [(101, 160)]
+
+
+def test_a_model_of_version_2_opens_to_its_findings():
+    new = pd.read_csv(PROCESS)
+    new.loc[100:149, FLOW] = np.nan
+    analysis = firviz.analyse(new, against=ROOT / "tests" / "data" / "saved-v2.model")
+    assert spans(analysis) == [(101, 150), (483, 545), (654, 750), (821, 900)]
 
 
 def test_a_model_of_version_1_and_an_analysis_of_version_3_open_to_their_findings():

@@ -14,6 +14,7 @@ from fir_core.numerics.rows import at_most
 from fir_core.progress import Progress, silent
 from firviz.analysis.levels import categories_of, levels_of
 from firviz.analysis.results import Analysis, Rows, Stratum, column_values
+from firviz.analysis.withholding import without_rare_names
 from firviz.tables.columns.reasons import names_classes
 
 MOST_PEERS = 300
@@ -38,6 +39,8 @@ class Categories:
         counts: Mapping[str, Mapping[str, int]] = {n: each.counts for n, each in levels.items()}
         if model := analysis.saved_model:
             counts, amounts = model.norms.categories, frozenset(model.norms.amounts)
+        elif analysis.reference:  # so that it judges as its saved model does
+            counts = without_rare_names(counts)
         if not analysis.reference:
             return cls(counts, codes, codes, amounts)
         theirs = [

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from firviz.errors import UserError
+from firviz.tables.columns.reasons import NOT_CHOSEN
 from firviz.tables.table import Table
 from firviz.wording import counted
 
@@ -26,7 +27,7 @@ def choose_columns(
     for name in used:
         table.numbers(name)
     set_aside = {
-        column.name: column.reason or "not chosen"
+        column.name: column.reason or NOT_CHOSEN
         for column in table.columns
         if column.name not in used
     }

@@ -17,6 +17,7 @@ FLAT = "mostly one value"
 SPARSE = "half or more missing"
 BESIDE_SPECTRA = "beside the spectra"
 ANNOTATION = "annotation"
+NOT_CHOSEN = "not chosen"
 FEW_VALUES = "only {} distinct values"
 #: These tell rows apart and measure nothing, so no value of theirs is too large or too small.
 NAMES = {DATE, COUNTER, IDENTIFIER, INDEX, CODE, POSITION, PARTLY_TEXT}
