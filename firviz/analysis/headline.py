@@ -4,13 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from fir_core.methods.table import METHODS
+from firviz.analysis.heaps import columns_in_two_heaps
 from firviz.analysis.results import Analysis
 from firviz.settings import TABLE
 from firviz.wording import counted, listed
 
 # Up to three clean tables in ten have a strong row, but hardly any at this level.
 _SURE_LEVEL = 0.9999
+_FEW_UNJUDGED = 0.1  # of the judged rows
 _MOST_SENTENCES = 8
 
 
@@ -38,9 +42,12 @@ def headline(analysis: Analysis, departures: Sequence[str] = ()) -> Headline:
     if departures:
         return Headline("", f"{count}.{_chance(analysis)}").led_by(departures)
     if _looks_clean(analysis):
+        if heaps := columns_in_two_heaps(analysis):
+            text = f"The rows fall into two groups by {listed(heaps)}, and the fit takes in both."
+            return Headline(text, f"{count}.{_chance(analysis)} The findings name those rows.")
         aside = f" {strong} only just passed the stricter limit, as happens in clean tables too."
         detail = f"{count}.{_chance(analysis)}{aside * bool(strong)}{not_looked_at(analysis)}"
-        return Headline("Nothing stands out.", detail)
+        return Headline(all_clear(analysis), detail)
     how_many = f"{strong:,} of them" if strong else "none of them"
     detail = _chance(analysis) + _classical_misses(analysis)
     return Headline(f"{count}, {how_many} strongly.", detail.strip())
@@ -51,16 +58,35 @@ def judged_rows(analysis: Analysis) -> str:
     return counted(int(analysis.rows.judged.sum()), noun)
 
 
+def all_clear(analysis: Analysis) -> str:
+    """Say that nothing stands out, and of how much of the table that is known."""
+    judged = int(analysis.rows.judged.sum())
+    if (unjudged := _unjudged(analysis)) <= _FEW_UNJUDGED * judged:
+        return "Nothing stands out."
+    rows = counted(judged + unjudged, analysis.table.noun)
+    return f"Only {judged:,} of {rows} could be checked in full, and none of those stands out."
+
+
+def _unjudged(analysis: Analysis) -> int:
+    left_out = () if analysis.reference else analysis.settings.leave_out
+    return int(np.count_nonzero(~analysis.rows.judged)) - len(left_out)
+
+
 def not_looked_at(analysis: Analysis) -> str:
-    """A sentence to end an all-clear with, where columns of numbers were set aside."""
+    """Give the sentences that end an all-clear, where rows or columns of numbers were set aside."""
     table, settings = analysis.fitted_table, analysis.settings
     columns = [
         name if name.lower() == why else f"{name} ({why})"
         for name, why in analysis.inputs.set_aside.items()
         if name not in (settings.by, settings.time) and table.column(name).values is not None
     ]
-    is_worth_saying = columns and table.kind == TABLE
-    return f" Numbers not looked at: {listed(columns, 8)}." if is_worth_saying else ""
+    words = ""
+    if unjudged := _unjudged(analysis):
+        why = "too many gaps" + f", or too rare a {settings.by}" * bool(settings.by)
+        words = f" Not checked in full: {counted(unjudged, analysis.table.noun)} with {why}."
+    if columns and table.kind == TABLE:
+        words += f" Numbers not looked at: {listed(columns, 8)}."
+    return words
 
 
 def _chance(analysis: Analysis) -> str:

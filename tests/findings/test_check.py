@@ -54,7 +54,7 @@ def test_the_output_is_the_short_list_or_the_marked_table_unless_another_is_name
 
     assert main(["check", CARS, "-o", str(tmp_path / "all.csv"), "--all"]) == 0
     lines = parse_csv((tmp_path / "all.csv").read_bytes())
-    assert [each["rank"] for each in lines] == [*map(str, range(1, 297)), ""]
+    assert [each["rank"] for each in lines] == [*map(str, range(1, 298))]
     assert main(["check", CARS, "-o", str(tmp_path / "fir.csv"), "--export", "strong"]) == 0
     assert {each["fir_strong"] for each in parse_csv((tmp_path / "fir.csv").read_bytes())} == {
         "true"

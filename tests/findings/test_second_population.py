@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import firviz
+from firviz.cli import main
 from tests.helpers import correlated, shared_file
 
 FAULTS = {
@@ -76,3 +77,9 @@ def test_the_gentoo_penguins_are_a_group():
     (group,) = firviz.analyse(frame).summary()["groups"]
     assert set(frame.species[np.array(group["rows"]) - 1]) == {"Gentoo"}
     assert len(group["rows"]) >= 120
+
+
+def test_the_headline_of_the_flags_gives_no_all_clear_either(tmp_path, capsys):
+    table(300, 5, 150)[0].to_csv(path := tmp_path / "flows.csv", index=False)
+    assert main(["flag", str(path), "--method", "fir"]) == 0
+    assert "The rows fall into two groups by flow" in capsys.readouterr().err

@@ -10,7 +10,7 @@ from fir_core.findings.groups.finding import Group
 from fir_core.numerics.modes import column_splits
 from fir_core.numerics.rows import at_most, median, median_with_gaps
 
-_SAMPLE_ROWS, _FEWEST_ROWS = 2000, 12
+SAMPLE_ROWS, _FEWEST_ROWS = 2000, 12
 _MOST_COLUMNS = 1000  # among more, some column is in two heaps by chance
 _LEAST_SHARE = 0.2
 _FEWEST_VALUES = 8  # with fewer, they are the settings of an experiment, or codes
@@ -22,7 +22,7 @@ def absorbed_heap(numbers: Floats, values: Floats, judged: Mask, grouped: Mask) 
 
     `numbers` are in the user's units, with gaps, and `values` are the prepared ones.
     """
-    sample = at_most(np.flatnonzero(judged), _SAMPLE_ROWS)
+    sample = at_most(np.flatnonzero(judged), SAMPLE_ROWS)
     if len(sample) < _FEWEST_ROWS or numbers.shape[1] > _MOST_COLUMNS:
         return None
     found = []
@@ -55,7 +55,7 @@ def _cut(cells: Floats) -> float | None:
 def _as_group(
     rows: Indices, others: Indices, column: int, numbers: Floats, values: Floats
 ) -> Group:
-    inside, outside = (at_most(each, _SAMPLE_ROWS) for each in (rows, others))
+    inside, outside = (at_most(each, SAMPLE_ROWS) for each in (rows, others))
     center = median(values[outside].T)
     offset = median(values[inside, column]) - center[column]
     spread = max(values[outside, column].std(), values[inside, column].std(), 1e-9)

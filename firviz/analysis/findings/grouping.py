@@ -7,9 +7,9 @@ import numpy as np
 
 from fir_core.arrays import Mask
 from fir_core.findings.groups import Difference, Traits, find_groups, traits
-from fir_core.findings.groups.halves import absorbed_heap
 from firviz.analysis.clock import Clock, asked_day_first, first_clock
 from firviz.analysis.findings.scope import Scope
+from firviz.analysis.heaps import heap_of
 from firviz.analysis.norms import Overall
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
@@ -42,11 +42,7 @@ def groups_in(
     grouped = np.zeros(len(rows), dtype=bool)
     for group in groups:
         grouped[group.rows] = True
-    # Two heaps that the reference has too are nothing new, and one gene or band says little.
-    is_plain = not (
-        analysis.reference or whole.settings.reference_rows or analysis.inputs.preprocessing
-    )
-    if is_plain and (heap := absorbed_heap(scope.numbers, analysis.rows.values, judged, grouped)):
+    if heap := heap_of(analysis, scope.numbers, judged, grouped):
         groups.append(heap)
         grouped[heap.rows] = True
     regular = judged & ~flagged & ~grouped

@@ -1,4 +1,4 @@
-"""Cells that are wrong on their face: text among numbers, and wild values in unfitted columns."""
+"""Cells that are wrong on their face: text among numbers, and wild values that no fit has seen."""
 
 import re
 from collections import Counter
@@ -27,21 +27,25 @@ def lone_cells(
     """`checks` say what to expect of the fitted columns, where there are rows enough."""
     used, known = set(analysis.inputs.chosen), set(analysis.fitted_table.names)
     excluded = {*analysis.settings.exclude, *analysis.table.added}
+    # A wavelength or a gene is not typed in by hand.
+    unjudged = (
+        np.arange(0) if analysis.inputs.preprocessing else np.flatnonzero(~analysis.rows.judged)
+    )
     for column in analysis.table.columns:
         name, values = column.name, column.values
         unwanted = name in excluded or column.is_name or column.reason is None
         if values is None or name not in known or (unwanted and name not in used):
             continue
         words = _stray_words(column)
-        if (name in used and not len(words)) or not (lone := _lone_column(analysis, name)):
+        unseen = unjudged[~np.isnan(values[unjudged])] if name in used else np.arange(len(values))
+        if not (len(unseen) or len(words)) or not (lone := _lone_column(analysis, name)):
             continue
         shown = analysis.peer_table.numbers(name)
         peers = Peers(at_most(np.flatnonzero(~np.isnan(shown)), MOST_PEERS))
-        if name not in used:
-            log_p = lone.log_p(values)
-            for row in np.flatnonzero(log_p < threshold).tolist():
-                cell = lone.explain(values[row]).cell
-                yield SuspectCell.of_number(row, float(log_p[row]), cell, [name], peers)
+        log_p = lone.log_p(values[unseen])
+        wild = log_p < threshold
+        for row, chance in zip(unseen[wild].tolist(), log_p[wild].tolist(), strict=True):
+            yield SuspectCell.of_number(row, chance, lone.explain(values[row]).cell, [name], peers)
         if len(words):
             usual = replace(lone.explain(lone.summary.median).cell, hint=None)
             alone = SuspectCell.of_number(0, _NO_NUMBER, usual, [name], peers)

@@ -13,7 +13,13 @@ from firviz.analysis.findings.grouping import RowGroup
 from firviz.analysis.findings.searching import Evidence
 from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.findings.time_notes import URGENT
-from firviz.analysis.headline import Headline, flags_are_as_by_chance, judged_rows, not_looked_at
+from firviz.analysis.headline import (
+    Headline,
+    all_clear,
+    flags_are_as_by_chance,
+    judged_rows,
+    not_looked_at,
+)
 from firviz.analysis.notes import Unmeasured
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
@@ -131,7 +137,7 @@ class Findings:
             if review.corrections or review.removals or self.evidence.suspects:
                 sentences.insert(0, f"No other {noun} looks wrong.")
             elif by_chance and not self.groups:
-                sentences = ["Nothing stands out."]
+                sentences = [all_clear(analysis)]
             # A group that is off in a column or two may well be that many wrong cells.
             elif not any(group.absorbs and len(group.columns) in (1, 2) for group in self.groups):
                 sentences.insert(0, f"No {noun} looks wrong.")
