@@ -43,7 +43,7 @@ def by_label_model(analysis: Analysis, categories: Categories) -> LabelModel | N
     if saved := analysis.saved_model:
         return saved.norms.by_labels
     settings, table = analysis.settings, analysis.fitted_table
-    if settings.by not in categories.counts:
+    if not settings.by or settings.by not in categories.counts:
         return None
     reference = reference_indices(table, settings)
     rows = np.arange(table.n_rows) if reference is None else reference
