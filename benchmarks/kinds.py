@@ -1,4 +1,4 @@
-"""Spectra and counts: spikes, held-out spectra, rejected samples, and a human-sized gene list."""
+"""Spectra and counts: spikes, held-out spectra, bands, rejected samples, and many genes."""
 
 import argparse
 import tempfile
@@ -63,6 +63,26 @@ def held_out(folder: Path, runs: int) -> None:
     print()
 
 
+def bands(folder: Path, runs: int) -> None:
+    meat, along = pd.read_csv(folder / "meat-spectra.csv"), np.arange(100)
+    heights = np.repeat([0.04, 0.08, 0.12, 0.2], 3)
+    print("| Steps | Listed, of 0.04 | Listed, of 0.08 to 0.2 | Clean ones listed |")
+    print("| --- " + "| ---: " * 3 + "|")
+    for steps in STEPS:
+        listed = []
+        for seed in range(2 * runs):
+            fitted = meat.sample(frac=0.7, random_state=seed)
+            new, rng = meat.drop(fitted.index), np.random.default_rng(seed)
+            for row, height in enumerate(heights):
+                place, width = rng.uniform(15, 85), 2 * (1 + row % 3)
+                new.iloc[row, 1:101] += height * np.exp(-0.5 * ((along - place) / width) ** 2)
+            found = firviz.analyse(new, against=fitted, preprocess=steps).verdicts
+            listed.append(found.finding.isin(["suspect", "group"]))
+        shares = (each.mean() for each in np.split(np.array(listed), [3, 12], axis=1))
+        print(f"| `{steps}` | {' | '.join(f'{share:.1%}' for share in shares)} |")
+    print()
+
+
 def yeast(folder: Path, runs: int) -> None:
     path = folder / "yeast-counts.tsv.gz"
     print("| Ranked by | Rejected samples among the worst 12 |\n| --- | ---: |")
@@ -104,7 +124,7 @@ def wide(folder: Path, runs: int) -> None:
 
 
 def main() -> None:
-    parts = {"spikes": spikes, "held-out": held_out, "yeast": yeast, "wide": wide}
+    parts = {"spikes": spikes, "held-out": held_out, "bands": bands, "yeast": yeast, "wide": wide}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="with meat-spectra.csv and yeast-counts.tsv.gz")
     parser.add_argument("--part", choices=parts)

@@ -39,7 +39,10 @@ class Detector:
 
     @one_blas_thread()
     def judge(self, rows: PreparedRows) -> PCAResult:
-        return self._verdicts(measure(self.bulk, self.n_components, rows.values), rows)
+        distances = measure(self.bulk, self.n_components, rows.values)
+        if shape := self.limits.fine_shape:
+            distances = replace(distances, misshapen=shape.excess(rows))
+        return self._verdicts(distances, rows)
 
     def _verdicts(self, distances: Distances, rows: PreparedRows) -> PCAResult:
         bulk, k, limits = self.bulk, self.n_components, self.limits

@@ -6,9 +6,11 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices
 from fir_core.judging.distances import Distances
+from fir_core.judging.fine_shape import learn_fine_shape
 from fir_core.judging.held_out import HeldOut, hold_out, spare_rows, usable_components
 from fir_core.judging.limits import Limits, table_level
 from fir_core.methods.model import Bulk, Model
+from fir_core.methods.table import METHODS
 from fir_core.numerics import chi2, special
 from fir_core.numerics.pca import upright
 from fir_core.numerics.rows import median
@@ -29,7 +31,12 @@ def calibrate(
     bulk, k = model.bulk, model.bulk.components(n_components)
     held = hold_out(bulk, k, prepared, model.kept)
     if prepared.preparation.of_curves:
-        return bulk, held.distances, _limits_of_curves(model, held, level, prepared.fit_rows)
+        distances, rows = held.distances, prepared.fit_rows
+        limits = _limits_of_curves(model, held, level, rows)
+        if not METHODS[model.method].robust:
+            return bulk, distances, limits
+        shape, excess = learn_fine_shape(model, prepared, rows[~limits.strong(distances)[rows]])
+        return bulk, replace(distances, misshapen=excess), replace(limits, fine_shape=shape)
     # Reweighting drops many good rows of a short table, and they then look worse than new ones.
     if bulk.n < _TAKE_BACK_BELOW_ROWS:
         kept = np.union1d(model.kept, _near_rows(model, prepared, held))
@@ -82,7 +89,7 @@ def _limits(model: Model, held: HeldOut, level: float, rows: Indices) -> Limits:
 def _limits_of_curves(model: Model, held: HeldOut, level: float, rows: Indices) -> Limits:
     """Spectra vary by factors, such as a path's length, and so their distances have long tails.
 
-    Their minor axes hold next to no variance, which leaves no use for the hidden rules.
+    Their minor axes hold next to no variance, which leaves no use for the usual hidden rules.
     """
     limits, distances = _limits(model, held, level, rows), held.distances
     rows, levels = rows[~distances.in_clump[rows]], [level, table_level(level, model.bulk.n)]

@@ -19,6 +19,7 @@ class Distances:
     full: Floats  #: Mahalanobis distance along every axis of the kept rows
     off_plane: Floats  #: from the span of the kept rows
     in_clump: Mask
+    misshapen: Floats  #: of spectra, the excess by a `FineShape`; else 0
 
 
 def measure(bulk: Bulk, k: int, values: Floats) -> Distances:
@@ -42,4 +43,4 @@ def measure(bulk: Bulk, k: int, values: Floats) -> Distances:
         np.sqrt(squared, out=squared)
     orthogonal[(orthogonal <= bulk.tolerance) | (k == bulk.rank)] = 0
     in_clump = bulk.clump.holds(values) if bulk.clump else np.zeros(n, dtype=bool)
-    return Distances(scores, score, orthogonal, full, off_plane, in_clump)
+    return Distances(scores, score, orthogonal, full, off_plane, in_clump, np.zeros(n))

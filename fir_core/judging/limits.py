@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.judging.distances import Distances
+from fir_core.judging.fine_shape import FineShape
 from fir_core.methods.model import Model
 from fir_core.methods.table import METHODS
 from fir_core.numerics import chi2, special
@@ -30,6 +31,7 @@ class Limits:
     strong_orthogonal: float
     full: float
     off_plane: float
+    fine_shape: FineShape | None = None
 
     @classmethod
     def of(cls, model: Model, k: int, level: float, fitted: Distances, rows: Indices) -> "Limits":
@@ -80,7 +82,9 @@ class Limits:
         over = distances.off_plane / self.off_plane
         # Any distance off an exact fit is vastly over its limit; a logarithm keeps their order.
         far = np.maximum(distances.full / self.full, np.where(over > 1, np.log10(10 + over), 0))
-        return np.maximum(far, _CLUMP_SEVERITY * distances.in_clump)
+        return np.maximum(
+            np.maximum(far, distances.misshapen), _CLUMP_SEVERITY * distances.in_clump
+        )
 
 
 def table_level(level: float, n: int) -> float:

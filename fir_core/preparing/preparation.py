@@ -1,10 +1,11 @@
 """The steps that take any rows to the values that a fit judges."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from fir_core.arrays import Floats, Mask
+from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks import as_table
 from fir_core.methods.model import Bulk
 from fir_core.notes import Note
@@ -22,6 +23,8 @@ class PreparedRows:
     values: Floats
     judged: Mask  #: False for rows left out, and for those with over half their cells missing
     notes: tuple[Note, ...]
+    #: the rows that had a gap
+    filled: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp), kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,7 @@ class Preparation:
         values, wild = self.fence.enclose(scaled, judged)
         if len(gaps.rows):
             filler.normal.fill(values, gaps.cells, gaps.rows)
-        return PreparedRows(values, judged, (*gaps.notes(judged), *wild))
+        return PreparedRows(values, judged, (*gaps.notes(judged), *wild), filled=gaps.rows)
 
     def to_original_units(self, values: Floats) -> Floats:
         return self.logs.undo(values * self.scale + self.offset)

@@ -92,6 +92,7 @@ def prepare(
     return Prepared(
         **vars(reduced),
         judged=judged,
+        filled=gaps.rows,
         notes=(*noted, *_shape_notes(reduced, preprocessing is not None), *ratings),
         preparation=Preparation(logs, offset, scale, fence, scaling, preprocessing),
         filler=filler,

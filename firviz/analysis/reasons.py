@@ -6,7 +6,7 @@ import numpy as np
 
 from fir_core.numerics.rows import spans
 from firviz.analysis.cells import OUTLYING_SDS, Band, Cells, examine, regular_band
-from firviz.analysis.residuals import Residuals, genes_apart
+from firviz.analysis.residuals import Residuals, broken_shape, genes_apart
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.settings import COUNTS, SPECTRA
@@ -78,6 +78,8 @@ class Reasons:
         )
 
         def sentence(i: int, outlying: bool, whole: bool, own: list[list[float]]) -> str:
+            if self.is_spectrum and broken_shape(self._analysis, rows[i : i + 1]):
+                return self._of_another_shape(int(rows[i]))
             if self.is_spectrum and outlying:
                 return self._off_the_band(cells, i, int(extremity[i].argmax()))
             if is_spectra:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats
+from fir_core.judging.fine_shape import FineShape
+from fir_core.judging.limits import HIDDEN
 from fir_core.numerics.rows import at_most, median
 from firviz.analysis.results import Analysis, Rows
 from firviz.wording import counted, listed
@@ -27,13 +29,23 @@ class Residuals:
         """A score beyond `reach` standard deviations counts as unexplained too."""
         result, bulk = analysis.lead.result, analysis.lead.detector.bulk
         values, k = analysis.rows.values[at_most(rows, _MOST_ROWS)], result.n_components
-        bound = reach * np.sqrt(result.variances)
-        scores = ((values - result.center) @ result.loadings).clip(-bound, bound)
-        original = analysis.inputs.to_original_units
-        expected = original(result.center + scores @ result.loadings.T)
         spreads = np.sqrt(bulk.column_variances(k))
-        usual = original(result.center + spreads) - original(result.center)
+        explained = values
+        if shape := broken_shape(analysis, rows):
+            explained = values - shape.likeliest_band(median(values.T))
+            bulk, k, spreads = shape.bulk, len(shape.bulk.variances), shape.spreads
+        axes, bound = bulk.axes[:, :k], reach * np.sqrt(bulk.variances[:k])
+        scores = ((explained - bulk.center) @ axes).clip(-bound, bound)
+        original = analysis.inputs.to_original_units
+        expected = original(bulk.center + scores @ axes.T)
+        usual = original(bulk.center + spreads) - original(bulk.center)
         return cls(median(expected.T), median((original(values) - expected).T), usual)
+
+
+def broken_shape(analysis: Analysis, rows: Rows) -> FineShape | None:
+    """The fine shape of the spectra, if that is what these rows miss, and the k components not."""
+    is_hidden = analysis.lead.result.kind_codes[rows] == HIDDEN
+    return analysis.lead.detector.limits.fine_shape if is_hidden.all() else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -142,3 +142,63 @@ def test_a_range_makes_no_spike():
 def test_spectra_that_are_read_as_counts_are_doubted():
     found = firviz.analyse(shared_file("field/meat-spectra.csv"), kind="counts")
     assert any("few of them are whole numbers" in note for note in found.notes)
+
+
+def with_bands(frame, bands, width=4):
+    """Each has a row, a height and the place of its wavelength."""
+    frame, along = frame.reset_index(drop=True), np.arange(100)
+    for row, height, place in bands:
+        frame.iloc[row, 1:101] += height * np.exp(-0.5 * ((along - place) / width) ** 2)
+    return frame
+
+
+def mixtures(n, seed):
+    """Of seven substances, so that two components leave more than a small band adds."""
+    rng, along = np.random.default_rng(seed), np.arange(100)
+    pure = np.exp(-0.5 * ((along - np.linspace(5, 95, 7)[:, None]) / 11) ** 2)
+    curves = rng.lognormal(0, 0.15, (n, 7)) @ pure * rng.lognormal(0, 0.2, (n, 1))
+    curves += rng.normal(2, 0.5, (n, 1)) + rng.normal(0, 3e-4, curves.shape)
+    return pd.DataFrame(curves, columns=850 + 2 * along).rename(index="S{}".format).reset_index()
+
+
+def meat_in_two():
+    meat = pd.read_csv(shared_file("field/meat-spectra.csv"))
+    return meat[:150], meat[150:]
+
+
+BANDS = [(3, 0.04, 20), (20, 0.08, 40), (33, 0.12, 60), (50, 0.2, 80)]
+
+
+@pytest.mark.parametrize("steps", ["none", "snv", "msc", "snv,derivative:1"])
+@pytest.mark.parametrize(
+    "files", [lambda: (mixtures(120, 0), mixtures(60, 1)), meat_in_two], ids=["mixtures", "meat"]
+)
+def test_foreign_bands_in_a_second_file_are_listed_and_no_clean_spectrum_is(tmp_path, files, steps):
+    fitted, clean = files()
+    new = with_bands(clean, BANDS)
+    found = firviz.analyse(new, against=fitted, preprocess=steps).verdicts
+    listed = found.query("finding == 'suspect'")
+    assert listed.index.tolist() == [3, 20, 33, 50]
+    assert listed.fir_flagged.all()
+    assert "hidden" not in set(found.fir_kind.drop(listed.index))
+    firviz.analyse(fitted, preprocess=steps).save_model(tmp_path / "a.model")
+    assert_allclose(
+        firviz.analyse(new, against=tmp_path / "a.model").verdicts.severity, found.severity
+    )
+
+
+def test_a_foreign_band_among_the_fitted_spectra_is_named_at_its_wavelength():
+    found = firviz.analyse(with_bands(mixtures(120, 0), [*BANDS[:3], (50, -0.05, 80)]))
+    assert found.verdicts.query("finding == 'suspect'").reason.tolist() == [
+        f"Its shape is unusual, and most of all too {place}"
+        for place in ("high at 890", "high at 930", "high at 970", "low at 1010")
+    ]
+    residual = np.frombuffer(b64decode(found.plot("residual-4").data[-1].y["bdata"]), "f4")
+    assert residual.max() == pytest.approx(0.04, abs=0.005)
+
+
+def test_a_bridged_gap_is_no_foreign_band():
+    new = mixtures(60, 1)
+    new.iloc[::3, 30:40] = np.nan
+    found = firviz.analyse(new, against=mixtures(120, 0), preprocess="smooth")
+    assert found.summary()["suspects"] == []
