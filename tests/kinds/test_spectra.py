@@ -193,7 +193,8 @@ def test_a_foreign_band_among_the_fitted_spectra_is_named_at_its_wavelength():
         f"Its shape is unusual, and most of all too {place}"
         for place in ("high at 890", "high at 930", "high at 970", "low at 1010")
     ]
-    residual = np.frombuffer(b64decode(found.plot("residual-4").data[-1].y["bdata"]), "f4")
+    heights = found.plot("residual-4").data[-1].y
+    residual = np.frombuffer(b64decode(heights["bdata"]), heights["dtype"])
     assert residual.max() == pytest.approx(0.04, abs=0.005)
 
 
