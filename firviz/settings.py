@@ -245,9 +245,11 @@ class Settings(Declared):
     )
     date_order: str | None = setting(
         None,
-        types.Choice({"day-first": "Day first", "month-first": "Month first"}),
+        types.Choice(
+            {"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"}
+        ),
         "Dates",
-        "Whether 03/04/2024 is 3 April or 4 March, where the time's column leaves that open.",
+        "What a date such as 03/04/24 starts with, where the time's column leaves that open.",
         "dates",
         form=None,
     )

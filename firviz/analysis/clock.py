@@ -33,15 +33,16 @@ class Clock:
     kind: Literal["date", "time of day", "number"]
     times: Floats  # for the first two in seconds, and in UTC if there are `offsets`; NaN for none
     offsets: Floats | None = None
-    day_first: bool | None = None
-    is_guess: bool = False
+    order: str | None = None  # these three as in `Instants`
+    rival: str | None = None
+    from_utc: bool = True
 
     @classmethod
-    def of(cls, table: Table, name: str, day_first: bool | None = None) -> "Clock":
+    def of(cls, table: Table, name: str, order: str | None = None) -> "Clock":
         """A date finds the time of day beside it, and the other way round."""
         if name == ROW_ORDER:
             return cls((), "number", np.arange(1.0, table.n_rows + 1))
-        clock = _read(table, [table.column(each) for each in named_columns(table, name)], day_first)
+        clock = _read(table, [table.column(each) for each in named_columns(table, name)], order)
         if 2 * np.isnan(clock.times).sum() > table.n_rows:
             raise UserError(
                 f"Most cells of “{name}” are no dates, times or numbers that FIRviz can read. "
@@ -61,7 +62,7 @@ class Clock:
     def value(self, row: int) -> datetime | float:
         if self.kind != "date":
             return float(self.times[row])
-        if self.offsets is None:
+        if self.offsets is None or not self.from_utc:
             return self._shown(row)
         return self._shown(row).replace(tzinfo=timezone(timedelta(seconds=self.offsets[row])))
 
@@ -143,15 +144,11 @@ def time_in(table: Table, settings: Settings) -> str:
     return clock.columns[0] if clock else ROW_ORDER
 
 
-def asked_day_first(settings: Settings) -> bool | None:
-    return None if settings.date_order is None else settings.date_order == "day-first"
-
-
-def first_clock(table: Table, day_first: bool | None = None) -> Clock | None:
+def first_clock(table: Table, order: str | None = None) -> Clock | None:
     """Of the first column of dates that can be read."""
     for column in (each for each in table.columns if each.reason == DATE):
         with suppress(UserError):
-            return Clock.of(table, column.name, day_first)
+            return Clock.of(table, column.name, order)
     return None
 
 
@@ -181,7 +178,7 @@ def noticed_time(table: Table) -> str | None:
     return None
 
 
-def _read(table: Table, named: list[Column], day_first: bool | None) -> Clock:
+def _read(table: Table, named: list[Column], order: str | None) -> Clock:
     column = named[0]
     if column.reason in _CALENDAR and (parts := _calendar_parts(table)):
         year, month, day, *clock = (part.values for part in parts)
@@ -191,23 +188,23 @@ def _read(table: Table, named: list[Column], day_first: bool | None) -> Clock:
             unit * x for unit, x in zip((3600, 60, 1), clock, strict=False) if x is not None
         )
         return Clock(tuple(part.name for part in parts), "date", seconds)
-    if (own := _instants(column, day_first)) is None:
+    if (own := _instants(column, order)) is None:
         assert column.values is not None
         return Clock((column.name,), "number", column.values)
-    names, seconds, offsets = [column.name], own.seconds, own.offsets
-    if found := _other_half(table, named, own, day_first):
+    names, seconds, zoned = [column.name], own.seconds, own
+    if found := _other_half(table, named, own, order):
         name, other = found
         names.insert(own.has_dates, name)
-        seconds, offsets = seconds + other.seconds, other.offsets if offsets is None else offsets
+        seconds, zoned = seconds + other.seconds, other if own.offsets is None else own
         own = own if own.has_dates else other
     if not own.has_dates:
         seconds = _past_midnight(seconds)
     seconds = np.where(
         (seconds > _KNOWN_SECONDS[0]) & (seconds < _KNOWN_SECONDS[1]), seconds, np.nan
     )
-    times = seconds if offsets is None else seconds - offsets
+    times = seconds if zoned.offsets is None else seconds - zoned.offsets
     kind: Literal["date", "time of day"] = "date" if own.has_dates else "time of day"
-    return Clock(tuple(names), kind, times, offsets, own.day_first, own.is_guess)
+    return Clock(tuple(names), kind, times, zoned.offsets, own.order, own.rival, zoned.from_utc)
 
 
 def _calendar_parts(table: Table) -> list[Column]:
@@ -221,11 +218,11 @@ def _calendar_parts(table: Table) -> list[Column]:
     return parts if len(parts) >= 3 else []
 
 
-def _instants(column: Column, day_first: bool | None) -> Instants | None:
+def _instants(column: Column, order: str | None) -> Instants | None:
     """None for numbers that only count."""
     values = column.values
     if values is None:
-        return read_instants(column.cells, day_first)
+        return read_instants(column.cells, order)
     middle = np.nanmedian(values) if not np.isnan(values).all() else 0
     if column.reason != DATE and not _NAMES_TIME.search(column.name):
         return None
@@ -234,13 +231,20 @@ def _instants(column: Column, day_first: bool | None) -> Instants | None:
     for unit in (1, 1e3, 1e6, 1e9):
         if 4e8 < middle / unit < 4e9:  # Unix time
             return Instants(values / unit, np.zeros(len(values)))
-    if column.reason == DATE and 20_000 < middle < 80_000:  # a spreadsheet's count of days
-        return Instants(((values - _EXCEL_EPOCH_DAYS) * DAY).round())
+    if 20_000 < middle < 80_000 and (column.reason == DATE or _are_days_and_minutes(values)):
+        return Instants(((values - _EXCEL_EPOCH_DAYS) * DAY).round())  # a spreadsheet's days
     return None
 
 
+def _are_days_and_minutes(values: Floats) -> bool:
+    """A spreadsheet's 45368.08333 is 02:00. A count of seconds would have rounder decimals."""
+    known = values[~np.isnan(values)]
+    minutes, thousandths = (np.abs(known * n - (known * n).round()) < 0.02 for n in (1440, 1000))
+    return bool(np.quantile(known, 0.01) > 30_000 and minutes.mean() > 0.95 > thousandths.mean())
+
+
 def _other_half(
-    table: Table, named: list[Column], own: Instants, day_first: bool | None
+    table: Table, named: list[Column], own: Instants, order: str | None
 ) -> tuple[str, Instants] | None:
     """The time of day for bare dates, or the dates for a time of day: from the nearest column."""
     if own.has_dates and (own.seconds % DAY > 0).any():
@@ -252,9 +256,7 @@ def _other_half(
         if column.reason == DATE and 0 < abs(j - place) <= 2
     )
     for column in named[1:] or [table.columns[j] for *_, j in nearby]:
-        other = (
-            _instants(column, day_first) if column.reason == DATE else read_instants(column.cells)
-        )
+        other = _instants(column, order) if column.reason == DATE else read_instants(column.cells)
         if other is None or np.isnan(other.seconds).mean() > 0.5:
             continue
         dates = own if own.has_dates else other

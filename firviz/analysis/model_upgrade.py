@@ -1,4 +1,4 @@
-"""Open a saved model of version 1, which did not record the reference's habits."""
+"""Open a saved model of version 1, which lacks the reference's habits and order of dates."""
 
 from typing import Any
 
@@ -8,9 +8,14 @@ from firviz.analysis.norms import SEVERITIES, FlatColumn, Habits
 from firviz.analysis.plain_data import to_plain
 from firviz.tables.columns.reasons import CONSTANT, FLAT
 from firviz.tables.columns.whole_numbers import may_label_a_file
+from firviz.tables.values.date_order import DAY_FIRST, MONTH_FIRST
 
 _UNKNOWN = 0.25  # twice this is allowed for, and a fitted column had under half of its cells blank
 _UNKNOWN_RUN = 15
+
+
+def name_date_order(norms: dict[str, Any]) -> None:
+    norms["date_order"] = {True: DAY_FIRST, False: MONTH_FIRST}.get(norms.pop("day_first"))
 
 
 def add_habits(model: dict[str, Any], arrays: list[np.ndarray]) -> None:

@@ -89,7 +89,7 @@ class TableNorms:
     amounts: tuple[str, ...]  # those categories that name no class
     lone: Mapping[str, LoneColumn]
     watched: tuple[str, ...]  # columns beside the fitted ones that may stick
-    day_first: bool | None
+    date_order: str | None  # as its dates prove it
     by_labels: LabelModel | None = None  # what tells the levels of `by` apart
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fir_core.arrays import Indices
 from fir_core.methods.options import MIN_ROWS
-from firviz.analysis.clock import Clock, asked_day_first
+from firviz.analysis.clock import Clock
 from firviz.errors import UserError
 from firviz.setting_types import ROW_ORDER
 from firviz.settings import Settings
@@ -26,7 +26,7 @@ def reference_indices(table: Table, settings: Settings) -> Indices | None:
     for low, high in parse_runs(text.replace("..", ","), table.n_rows, what):
         chosen[low - 1 : high] = True
     if ".." in text:
-        times = Clock.of(table, settings.time or ROW_ORDER, asked_day_first(settings)).times
+        times = Clock.of(table, settings.time or ROW_ORDER, settings.date_order).times
         chosen = (times >= times[chosen].min()) & (times <= times[chosen].max())
     if (count := int(chosen.sum())) < MIN_ROWS:
         raise UserError(

@@ -12,7 +12,7 @@ import numpy as np
 from fir_core.detector import Detector
 from firviz._version import __version__
 from firviz.analysis.archives import opens_with, read_manifest, refusing_damage
-from firviz.analysis.model_upgrade import add_habits
+from firviz.analysis.model_upgrade import add_habits, name_date_order
 from firviz.analysis.norms import Norms, TableNorms
 from firviz.analysis.plain_data import from_plain, to_plain
 from firviz.settings import ReadOptions, Settings
@@ -90,6 +90,7 @@ def load(content: Path | bytes, limits: SizeLimits) -> StandIn:
             arrays.append(own.reshape(shape))
         if manifest["format_version"] == 1:
             add_habits(manifest["model"], arrays)
+            name_date_order(manifest["model"]["norms"])
         model: SavedModel = from_plain(SavedModel, manifest["model"], arrays)
         _try_out(model, table := stand_in_for(model))
     return table

@@ -52,10 +52,11 @@ class Result:
         frame = pd.DataFrame(episode_records(self._answer), columns=_EPISODE_COLUMNS)
         frame = frame.astype(dict.fromkeys(_EPISODE_COLUMNS[:3], int))
         if (clock := findings.clock) and clock.kind == "date":
+            is_zoned = clock.offsets is not None and clock.from_utc
             for name, row in (("start", "first_row"), ("end", "last_row")):
                 times = [clock.value(each - 1) for each in frame[row]]
-                frame[name] = pd.to_datetime(times, utc=clock.offsets is not None)
-                if clock.offsets is not None:
+                frame[name] = pd.to_datetime(times, utc=is_zoned)
+                if is_zoned:
                     frame[name] = frame[name].dt.tz_convert(timezone(timedelta(seconds=clock.zone)))
         return frame
 

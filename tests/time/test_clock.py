@@ -1,11 +1,18 @@
 """However a logger writes its times, the episode starts at the same moment."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import firviz
+from firviz.analysis import saved_model
+from firviz.analysis.clock import Clock
+from firviz.tables import SizeLimits, read_table
+from harness.serving import ROOT
 from scripts.write_process_sample import calm_process
+from tests.tables.files import text, zipped
 from tests.time.records import judged, reference, spans, stepped, written
 
 START = pd.Timestamp("2025-03-03 05:00")
@@ -64,6 +71,14 @@ def test_other_kinds_of_time():
     assert start_by(elapsed=np.arange(300) / 4) == 25
     days = pd.date_range("2020-01-01", periods=300).strftime("%Y%m%d").astype(int)
     assert start_by(date=days) == pd.Timestamp("2020-04-10")
+
+
+@pytest.mark.parametrize(
+    ("step", "second"), [(1 / 24, pd.Timestamp("2024-03-17 01:00")), (1 / 8, 45_368.125)]
+)
+def test_a_spreadsheet_s_days_are_told_from_seconds_by_their_decimals(step, second):
+    cells = [f"{45_368 + row * step:.8f}" for row in range(50)]
+    assert Clock.of(read_table(text("time", cells).encode()), "time").value(1) == second
 
 
 def test_a_time_that_is_a_number_is_noticed_and_is_no_measurement():
@@ -145,3 +160,97 @@ def test_the_dates_of_one_day_follow_the_reference_or_else_are_in_doubt():
     assert judged(new, date_order="month-first").episodes.start[0].month == 3
     known = firviz.analyse(new, against=spelled(reference(), 20), time="time")
     assert known.episodes.start[0].month == 3 and known.notes == []
+
+
+def hourly(spelling, start="2024-03-21 20:00", step="h"):
+    times = pd.date_range(start, periods=300, freq=step)
+    return stepped().assign(time=times.strftime(spelling)), times
+
+
+@pytest.mark.parametrize("step", ["10min", "h", "D", "B"])
+@pytest.mark.parametrize("start", ["2024-03-21 20:00", "2011-01-01", "1999-12-30"])
+@pytest.mark.parametrize("date", ["%y-%m-%d", "%y/%m/%d", "%y.%m.%d", "%d-%m-%y", "%m/%d/%y"])
+def test_a_year_of_two_digits_may_stand_first_or_last(date, start, step):
+    frame, times = hourly(f"{date} %H:%M", start, step)
+    clock = Clock.of(read_table(frame.to_csv(index=False).encode()), "time")
+    assert [clock.value(row) for row in range(300)] == times.tolist() and not clock.rival
+
+
+def test_hourly_stamps_with_the_year_first_give_one_episode(tmp_path):
+    frame, times = hourly("%y-%m-%d %H:%M")
+    analysis = judged(written(tmp_path, frame))
+    assert analysis.episodes.start.tolist() == [times[100]] and analysis.notes == []
+
+
+@pytest.mark.parametrize("step", ["MS", "QS", "YE"])
+def test_months_and_years_are_not_taken_for_days(step):
+    times = pd.date_range("2001", periods=24, freq=step)
+    clock = Clock.of(read_table(text("day", list(times.strftime("%d/%m/%y"))).encode()), "day")
+    assert [clock.value(row) for row in range(24)] == times.tolist()
+
+
+def test_one_day_with_the_year_first_follows_the_reference_or_else_is_in_doubt(tmp_path):
+    new, times = hourly("%y-%m-%d %H:%M", "2024-03-21", "3min")
+    assert "the day first, though the year could be" in judged(new).notes[0]
+    assert judged(new, date_order="year-first").episodes.start[0] == times[100]
+    earlier = reference()
+    earlier["time"] = pd.date_range("2024", periods=len(earlier), freq="h").strftime(
+        "%y-%m-%d %H:%M"
+    )
+    firviz.analyse(earlier, time="time").save_model(model := tmp_path / "earlier.model")
+    for against in (earlier, model):
+        known = firviz.analyse(new, against=against, time="time")
+        assert known.episodes.start[0] == times[100] and known.notes == []
+
+
+def with_zone_names(zone, start, **names):
+    times = pd.date_range(start, periods=300, freq="3min", tz=zone)
+    stamps = pd.Series(times.strftime("%Y-%m-%d %H:%M %Z")).replace(names, regex=True)
+    return judged(stepped().assign(time=stamps)), times
+
+
+@pytest.mark.parametrize(
+    ("zone", "start"),
+    [
+        ("Pacific/Auckland", "2025-04-05 20:30"),
+        ("Pacific/Auckland", "2025-09-27 19:30"),
+        ("Australia/Adelaide", "2025-10-04 19:30"),
+        ("Europe/Dublin", "2025-03-29 18:30"),
+        ("America/Anchorage", "2025-11-01 19:30"),
+        ("Asia/Seoul", "2025-11-01 19:30"),
+    ],
+)
+def test_names_of_zones_are_looked_up(zone, start):
+    analysis, times = with_zone_names(zone, start)
+    assert spans(analysis) == [(101, 160)]
+    assert (analysis.episodes.start[0], analysis.episodes.end[0]) == (times[100], times[159])
+
+
+@pytest.mark.parametrize(
+    ("zone", "names"),
+    [
+        ("Asia/Shanghai", {}),
+        ("Asia/Kolkata", {}),
+        ("America/Chicago", {}),
+        ("America/Chicago", {"CST": "CLT", "CDT": "CLST"}),
+    ],
+)
+def test_a_name_with_several_meanings_gives_no_zone_and_summer_time_no_gap(zone, names):
+    analysis, times = with_zone_names(zone, "2025-03-08 19:30", **names)
+    assert spans(analysis) == [(101, 160)]
+    episode = analysis.episodes.iloc[0]
+    assert [episode.start, episode.end] == times[[100, 159]].tz_localize(None).tolist()
+    assert "(2 h 57 min" in episode.description and "UTC" not in "".join(analysis.notes)
+
+
+def test_such_a_name_beside_another_place_s_is_refused():
+    with pytest.raises(firviz.UserError, match=r"“CST” and “JST”.*write offsets"):
+        with_zone_names("America/Chicago", "2025-03-08 19:30", CDT="JST")[0].summary()
+
+
+def test_a_model_of_version_1_keeps_its_order_of_dates():
+    with zipfile.ZipFile(ROOT / "tests" / "data" / "saved-v1.model") as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    manifest = members["firviz-model.json"].replace(b'"day_first": null', b'"day_first": false')
+    stored = saved_model.load(zipped(members | {"firviz-model.json": manifest}), SizeLimits())
+    assert stored.model.norms.date_order == "month-first"

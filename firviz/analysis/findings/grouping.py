@@ -7,7 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Mask
 from fir_core.findings.groups import Difference, Traits, find_groups, traits
-from firviz.analysis.clock import Clock, asked_day_first, first_clock
+from firviz.analysis.clock import Clock, first_clock
 from firviz.analysis.findings.scope import Scope
 from firviz.analysis.heaps import heap_of
 from firviz.analysis.norms import Overall
@@ -46,7 +46,7 @@ def groups_in(
         groups.append(heap)
         grouped[heap.rows] = True
     regular = judged & ~flagged & ~grouped
-    times = first_clock(whole.table, asked_day_first(whole.settings)) if groups else None
+    times = first_clock(whole.table, whole.settings.date_order) if groups else None
     places = times.times[rows] if times else None
     for group in groups:
         seen = traits(group, scope.numbers, regular, scope.codes, places)

@@ -58,7 +58,7 @@ def model_from(analysis: Analysis, file_name: str, reading: ReadOptions) -> Save
             tuple(sorted(categories.amounts)),
             lone,
             watcher.flat_columns,
-            watcher.day_first,
+            watcher.date_order,
             by_label_model(analysis, categories),
         ),
         tuple(fits),

@@ -19,8 +19,8 @@ def time_notes(analysis: Analysis, clock: Clock, timelines: Sequence[Timeline]) 
     notes = [*_on_the_reference(analysis, timelines)]
     if not has_time(analysis.table, time := analysis.settings.time):
         notes.append(OtherTime(str(time), clock.columns))
-    if clock.is_guess:
-        notes.append(DatesInDoubt(bool(clock.day_first)))
+    if clock.order and clock.rival:
+        notes.append(DatesInDoubt(clock.order, clock.rival))
     if len(timeless := np.flatnonzero(np.isnan(clock.times))):
         notes.append(as_in_file(NoTime(timeless), analysis.table))
     disordered = repeated = 0
@@ -33,7 +33,7 @@ def time_notes(analysis: Analysis, clock: Clock, timelines: Sequence[Timeline]) 
     elif disordered or repeated:
         notes.append(PutInOrder(bool(disordered), repeated))
     if clock.offsets is not None and np.ptp(clock.offsets):
-        notes.append(SeveralZones(clock.zone))
+        notes.append(SeveralZones(clock.zone if clock.from_utc else None))
     return tuple(notes)
 
 
@@ -123,10 +123,11 @@ class NoReference(Note):
 
 @dataclass(frozen=True)
 class DatesInDoubt(Note):
-    day_first: bool
+    order: str
+    rival: str
 
     def __str__(self) -> str:
-        taken, other = ("day", "month") if self.day_first else ("month", "day")
+        taken, other = (each.removesuffix("-first") for each in (self.order, self.rival))
         return f"The dates were read with the {taken} first, though the {other} could be."
 
 
@@ -151,9 +152,11 @@ class PutInOrder(Note):
 
 @dataclass(frozen=True)
 class SeveralZones(Note):
-    offset: float
+    offset: float | None
 
     def __str__(self) -> str:
-        hours, minutes = divmod(round(abs(self.offset) / 60), 60)
-        zone = f"UTC{'−' if self.offset < 0 else '+'}{hours:02}:{minutes:02}"
+        zone = "that of the earliest"
+        if self.offset is not None:
+            hours, minutes = divmod(round(abs(self.offset) / 60), 60)
+            zone = f"UTC{'−' if self.offset < 0 else '+'}{hours:02}:{minutes:02}"
         return f"The times are in several zones. Words give each in its own, and plots in {zone}."

@@ -8,7 +8,7 @@ import numpy as np
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.episodes import Monitor, Order, Watch, watch
 from fir_core.methods.options import MIN_ROWS
-from firviz.analysis.clock import Clock, asked_day_first, time_in
+from firviz.analysis.clock import Clock, time_in
 from firviz.analysis.findings.episodes import RowEpisode, episode_in_words
 from firviz.analysis.findings.sensors import sensor_episodes
 from firviz.analysis.norms import Habits
@@ -69,15 +69,15 @@ class Watcher:
         whole = self.whole
         if not whole.reference:
             return self._fitted_clock
-        asked, time = asked_day_first(whole.settings), time_in(whole.table, whole.settings)
-        return Clock.of(whole.table, time, self.day_first if asked is None else asked)
+        asked, time = whole.settings.date_order, time_in(whole.table, whole.settings)
+        return Clock.of(whole.table, time, asked or self.date_order)
 
     @property
-    def day_first(self) -> bool | None:
+    def date_order(self) -> str | None:
         """What the fitted table's dates prove."""
         if model := self.whole.saved_model:
-            return model.norms.day_first
-        return None if self._fitted_clock.is_guess else self._fitted_clock.day_first
+            return model.norms.date_order
+        return None if self._fitted_clock.rival else self._fitted_clock.order
 
     @cached_property
     def flat_columns(self) -> tuple[str, ...]:
@@ -148,7 +148,7 @@ class Watcher:
     @cached_property
     def _fitted_clock(self) -> Clock:
         table, settings = self.whole.fitted_table, self.whole.settings
-        return Clock.of(table, time_in(table, settings), asked_day_first(settings))
+        return Clock.of(table, time_in(table, settings), settings.date_order)
 
     def _numbers(self, table: Table, rows: Rows) -> Floats:
         numbers = table.matrix((*self.whole.columns, *self.flat_columns))

@@ -1,13 +1,16 @@
 """Read dates and times of day, however they are spelled, as seconds."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from firviz.tables.text import as_text
+from firviz.tables.values.date_order import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, choose_order
+from firviz.tables.values.zones import zone_offsets
 
 DAY = 86_400.0
 
@@ -46,12 +49,9 @@ _MONTHS = {
     )
     for name in names.split()
 }
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
-_ZONE_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3, "jst": 9, "aest": 10, "aedt": 11}
-_ZONE_HOURS |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
-_ZONE_HOURS |= {"pst": -8, "pdt": -7}
 _TICKS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _SAMPLE = 200
+_SOME_YEAR = 2020  # in which to look up the zones of times that have no date
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +61,13 @@ class Instants:
     seconds: np.ndarray
     offsets: np.ndarray | None = None  # how far each clock is ahead of UTC, if any cell says
     has_dates: bool = True
-    day_first: bool | None = None  # None where no date starts with a day or a month in digits
-    is_guess: bool = False  # whether nothing speaks against the other order
+    order: str | None = None  # None where no date leaves open what it starts with
+    rival: str | None = None  # another order that nothing speaks against
+    from_utc: bool = True  # if not, the zone is unknown, and only the offsets' differences hold
 
 
-def read_instants(cells: pa.ChunkedArray, day_first: bool | None = None) -> Instants:
-    """`day_first` settles the order where the dates themselves allow both."""
+def read_instants(cells: pa.ChunkedArray, order: str | None = None) -> Instants:
+    """`order` settles it where the dates themselves allow several."""
     kind = cells.type
     if pa.types.is_timestamp(kind):
         seconds = _floats(cells.cast(pa.int64())) / _TICKS[kind.unit]
@@ -78,7 +79,7 @@ def read_instants(cells: pa.ChunkedArray, day_first: bool | None = None) -> Inst
     with suppress(pa.ArrowInvalid):  # ISO 8601, by far the commonest; a few cells fail sooner
         text[:_SAMPLE].cast(pa.timestamp("us"))
         return Instants(_floats(text.cast(pa.timestamp("us")).cast(pa.int64())) / 1e6)
-    return _Parts(pc.utf8_lower(pc.utf8_trim_whitespace(text))).instants(day_first)
+    return _Parts(pc.utf8_lower(pc.utf8_trim_whitespace(text))).instants(order)
 
 
 def calendar_seconds(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -109,29 +110,24 @@ class _Parts:
             found = pc.extract_regex(pc.coalesce(mended, text), _STAMP)
         self._fields = dict(zip((field.name for field in found.type), found.flatten(), strict=True))
 
-    def instants(self, day_first: bool | None) -> Instants:
+    def instants(self, asked: str | None) -> Instants:
         hour, minute = self._each("hour"), self._each("minute")
         afternoon, second = self._each("half", {"a": 0, "p": 12}), self._each("second")
         hour = np.where(np.isnan(afternoon), hour, hour % 12 + afternoon)
         clock = 3600 * hour + 60 * minute + np.nan_to_num(second)
         impossible = (hour > 24) | (minute > 59) | (second >= 61)
         if not pc.any(pc.not_equal(self._fields["a"], "")).as_py():
-            return Instants(np.where(minute > 59, np.nan, clock), self._offsets(), has_dates=False)
+            return self._zoned(Instants(np.where(minute > 59, np.nan, clock), has_dates=False))
         clock = np.where(impossible, np.nan, np.nan_to_num(clock))
-        by_day, by_month = (dates + clock for dates in self._dates())
+        readings = {order: dates + clock for order, dates in self._dates().items()}
         if not self._is_open.any():
-            return Instants(by_day, self._offsets())
-        is_guess = False
-        if lead := int(np.isnan(by_month).sum() - np.isnan(by_day).sum()):
-            day_first = lead > 0
-        elif day_first is None:
-            day_first, is_guess = self._guess(by_day, by_month, not np.isnan(afternoon).all())
-        return Instants(
-            by_day if day_first else by_month, self._offsets(), True, day_first, is_guess
-        )
+            return self._zoned(Instants(readings[DAY_FIRST]))
+        mark = next((each for each in ".-" if each in self._texts("mark")), "/")
+        order, rival = choose_order(readings, asked, mark, not np.isnan(afternoon).all())
+        return self._zoned(Instants(readings[order], order=order, rival=rival))
 
-    def _dates(self) -> tuple[np.ndarray, np.ndarray]:
-        """With the day first, and with the month first."""
+    def _dates(self) -> dict[str, np.ndarray]:
+        """In each order, for those dates that leave it open."""
         a, b, c = (self._each(name) for name in "abc")
         a_named, b_named = (self._each(name, _MONTHS) for name in "ab")
         a, b, short = np.fmax(a, a_named), np.fmax(b, b_named), np.isnan(c)
@@ -144,34 +140,37 @@ class _Parts:
             day = np.where(short, 1, np.where(year_first, c, np.where(month_first, b, a)))
             return calendar_seconds(year, month, day)
 
-        return dates(month_named), dates(month_named | self._is_open)
+        by_day = dates(month_named)
+        return {
+            DAY_FIRST: by_day,
+            MONTH_FIRST: dates(month_named | self._is_open),
+            YEAR_FIRST: np.where(self._is_open, calendar_seconds(a, b, c), by_day),
+        }
 
-    def _guess(self, by_day: np.ndarray, by_month: np.ndarray, has_pm: bool) -> tuple[bool, bool]:
-        """Whether the day is first, and whether that is in doubt."""
-        if pc.any(pc.equal(self._fields["mark"], ".")).as_py():
-            return True, False
-        holes, spans = [], []
-        for seconds in (by_day, by_month):
-            steps = np.diff(np.unique(seconds[~np.isnan(seconds)]))
-            holes.append(steps.max() / np.median(steps) if len(steps) else 1)
-            spans.append(steps.sum())
-        # Read the wrong way, a record jumps by a month at each midnight.
-        if max(holes) > 3 * min(holes):
-            return bool(holes[0] < holes[1]), False
-        return bool(spans[0] < spans[1] if spans[0] != spans[1] else not has_pm), True
-
-    def _offsets(self) -> np.ndarray | None:
+    def _zoned(self, instants: Instants) -> Instants:
         hours = self._each("zone_hour") + np.nan_to_num(self._each("zone_minute")) / 60
-        hours *= self._each("sign", {"+": 1, "-": -1})
-        hours = np.where(np.isnan(hours), self._each("zone", _ZONE_HOURS), hours)
-        known = hours[~np.isnan(hours)]
-        return 3600 * np.nan_to_num(hours, nan=known[0]) if len(known) else None
+        offsets = 3600 * hours * self._each("sign", {"+": 1, "-": -1})
+        names = set(self._fields["zone"].filter(np.isnan(offsets)).unique().to_pylist())
+        from_utc = True
+        if names := names - {"", None}:
+            dated = instants.seconds[~np.isnan(instants.seconds) & instants.has_dates]
+            year = 1970 + int(np.median(dated) // (365.2425 * DAY)) if len(dated) else _SOME_YEAR
+            named, from_utc = zone_offsets(names, year)
+            if not np.isnan(offsets).all():  # beside offsets from UTC, a difference is of no use
+                named, from_utc = named if from_utc else {}, True
+            offsets = np.where(np.isnan(offsets), self._each("zone", named), offsets)
+        if not len(known := offsets[~np.isnan(offsets)]):
+            return instants
+        return replace(instants, offsets=np.nan_to_num(offsets, nan=known[0]), from_utc=from_utc)
 
-    def _each(self, field: str, words: dict[str, int] | None = None) -> np.ndarray:
+    def _texts(self, field: str) -> set[str]:
+        return set(self._fields[field].unique().to_pylist())
+
+    def _each(self, field: str, words: Mapping[str, float] | None = None) -> np.ndarray:
         """A field as numbers, or else by these words. Few of its texts differ."""
 
         def value(text: str) -> float:
-            if words:
+            if words is not None:
                 return words.get(text, words.get(text[:3], np.nan) if words is _MONTHS else np.nan)
             return float(text.replace(",", ".")) if text[:1].isdigit() else np.nan
 

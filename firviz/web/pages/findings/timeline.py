@@ -136,8 +136,8 @@ def _note(note: Note, findings: Findings) -> Record:
     if isinstance(note, NoReference):
         record["text"] += " Drag over a stretch that ran normally, and make it the reference."
     if isinstance(note, DatesInDoubt):
-        other = "month" if note.day_first else "day"
-        record |= {"offers": {f"Read the {other} first": {"dates": f"{other}-first"}}}
+        other = note.rival.removesuffix("-first")
+        record |= {"offers": {f"Read the {other} first": {"dates": note.rival}}}
     if isinstance(note, SeveralRecords):
         by = positions(findings.analysis.fitted_table.extent, [note.by])
         record |= {"offers": {f"Fit within each {note.by}": {"by": by}}}
