@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from fir_core.arrays import Mask
-from firviz.analysis.norms import SEVERITIES, Habits
+from fir_core.arrays import Floats, Mask
+from firviz.analysis.norms import SEVERITIES, FlatColumn, Habits
 from firviz.analysis.reference import reference_indices
 from firviz.analysis.results import Analysis, Rows, Stratum
 from firviz.tables.notes import MostlyEmpty
@@ -44,17 +44,61 @@ class Departure:
     where: str = ""  # starts the sentence, for one level of `by`
 
     def __str__(self) -> str:
-        if self.kind == "skipped":
-            return f"Most of the file is empty: {counted(self.among, 'line')} hold no value."
-        share = f"{len(self.rows):,} of {counted(self.among, self.noun)}"
-        if self.columns:
-            if len(self.rows) == self.among:
-                share = f"{'any' if self.kind == 'blank' else 'every'} {self.noun}"
-            words = _PREDICATES[self.kind][len(self.columns) > 1].format(share)
-            return f"{self.where}{listed(self.columns)} {words}."
-        if len(self.rows) == self.among > 1:
-            share = f"{'all' if self.where else 'All'} {self.among:,} {plural(self.noun)}"
-        return f"{self.where}{share} {_PREDICATES[self.kind][len(self.rows) > 1]}."
+        return describe(self.kind, self.columns, len(self.rows), self.among, self.noun, self.where)
+
+
+def describe(
+    kind: Kind, columns: Sequence[str], count: int, among: int, noun: str = "row", where: str = ""
+) -> str:
+    """Say a departure in a sentence."""
+    if kind == "skipped":
+        return f"Most of the file is empty: {counted(among, 'line')} hold no value."
+    share = f"{count:,} of {counted(among, noun)}"
+    if columns:
+        if count == among:
+            share = f"{'any' if kind == 'blank' else 'every'} {noun}"
+        words = _PREDICATES[kind][len(columns) > 1].format(share)
+        return f"{where}{listed(columns)} {words}."
+    if count == among > 1:
+        share = f"{'all' if where else 'All'} {among:,} {plural(noun)}"
+    return f"{where}{share} {_PREDICATES[kind][count > 1]}."
+
+
+@dataclass(frozen=True)
+class ColumnCounts:
+    """All that a column's departures depend on. Those of a table's batches add up."""
+
+    rows: int
+    gaps: int
+    moved: int
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, values: Floats, flat: FlatColumn | None) -> "ColumnCounts":
+        moved = int(flat.moved(values).sum()) if flat else 0
+        low, high = np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
+        return cls(len(values), int(np.isnan(values).sum()), moved, low, high)
+
+    def __add__(self, other: "ColumnCounts") -> "ColumnCounts":
+        sums = self.rows + other.rows, self.gaps + other.gaps, self.moved + other.moved
+        return ColumnCounts(*sums, min(self.low, other.low), max(self.high, other.high))
+
+    def faults(
+        self, habits: Habits, place: int, name: str, run_length: int, tests: int
+    ) -> Iterator[tuple[Kind, int]]:
+        """Each with its count of rows. `place` is the column's in the arrays of `habits`."""
+        n, present = self.rows, self.rows - self.gaps
+        if are_too_many(self.gaps, n, habits.gaps[place], habits.n_rows, tests):
+            yield "blank", self.gaps
+        if flat := habits.flat.get(name):
+            is_new = not flat.share and self.moved >= min(n, run_length) > 0
+            if is_new or are_too_many(self.moved, n, flat.share, habits.n_rows, tests):
+                yield "moved", self.moved
+        elif habits.repeats is not None:
+            is_long = present >= max(FEWEST_ROWS, 2 * habits.repeats[place])
+            if is_long and self.low == self.high:
+                yield "stuck", present
 
 
 def is_judged_by_reference(analysis: Analysis) -> bool:
@@ -83,7 +127,7 @@ def departures(whole: Analysis, habits: Sequence[Habits]) -> tuple[Departure, ..
         empty = (note.count for note in table.notes if isinstance(note, MostlyEmpty))
         found += (Departure("skipped", (), rows[:0], count) for count in empty)
     unfitted = np.setdiff1d(rows, np.concatenate([each.rows for each in whole.parts]), True)
-    if _are_too_many(len(unfitted), len(rows), habits[0].unfitted, habits[0].n_rows):
+    if are_too_many(len(unfitted), len(rows), habits[0].unfitted, habits[0].n_rows):
         found.append(Departure("unfitted", (), unfitted, len(rows)))
     for stratum, own in zip(whole.parts, habits, strict=True):
         where = f"Where {whole.settings.by} is {stratum.name}, " * bool(whole.strata)
@@ -97,7 +141,7 @@ def _of_one_fit(
     analysis, new = stratum.analysis, new[stratum.rows]
     judged = new & analysis.rows.judged
     empty, n = stratum.rows[new & ~judged], int(new.sum())
-    if _are_too_many(len(empty), n, habits.empty, habits.n_rows):
+    if are_too_many(len(empty), n, habits.empty, habits.n_rows):
         yield Departure("empty", (), empty, n)
     if not len(rows := stratum.rows[judged]):
         return
@@ -105,8 +149,7 @@ def _of_one_fit(
     # A wide table lists its far rows one by one, and a timeline has a limit of its own.
     if not (analysis.lead.detector.bulk.wide or whole.settings.time):
         far = stratum.rows[judged & analysis.lead.result.flagged]
-        is_most = len(far) >= max(_FEWEST_FAR, len(rows) / 2)
-        if is_most and _are_too_many(len(far), len(rows), habits.tail[0], habits.n_rows):
+        if is_mostly_far(len(far), len(rows), habits):
             yield Departure("far", (), far, len(rows))
 
 
@@ -118,23 +161,21 @@ def _of_columns(whole: Analysis, rows: Rows, habits: Habits, tests: int) -> Iter
         if not table.has(name):
             continue
         values, flat = table.numbers(name)[rows], habits.flat.get(name)
-        gaps = np.isnan(values)
-        if _are_too_many(int(gaps.sum()), n, habits.gaps[j], habits.n_rows, tests):
-            alike["blank", gaps.tobytes()].append(name)
-        if flat:
-            count = int((moved := flat.moved(values)).sum())
-            is_new = not flat.share and count >= min(n, whole.settings.run_length)
-            if is_new or _are_too_many(count, n, flat.share, habits.n_rows, tests):
-                alike["moved", moved.tobytes()].append(name)
-        elif habits.repeats is not None:
-            present = values[~gaps]
-            if len(present) >= max(FEWEST_ROWS, 2 * habits.repeats[j]) and not np.ptp(present):
-                alike["stuck", (~gaps).tobytes()].append(name)
+        counts = ColumnCounts.of(values, flat)
+        for kind, _ in counts.faults(habits, j, name, whole.settings.run_length, tests):
+            own = np.isnan(values) if kind == "blank" else ~np.isnan(values)
+            if flat and kind == "moved":
+                own = flat.moved(values)
+            alike[kind, own.tobytes()].append(name)
     for (kind, mask), names in alike.items():
         yield Departure(kind, tuple(names), rows[np.frombuffer(mask, dtype=bool)], n)
 
 
-def _are_too_many(count: int, n: int, usual: float, among: int, tests: int = 1) -> bool:
+def is_mostly_far(far: int, n: int, habits: Habits) -> bool:
+    return far >= max(_FEWEST_FAR, n / 2) and are_too_many(far, n, habits.tail[0], habits.n_rows)
+
+
+def are_too_many(count: int, n: int, usual: float, among: int, tests: int = 1) -> bool:
     """Whether `count` of n rows is far more than the `usual` share of the reference's `among`.
 
     Files vary more than random draws do, so twice that share is allowed for. The chance of

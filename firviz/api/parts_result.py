@@ -29,7 +29,7 @@ from firviz.parts.learning import Learned, check_settings, learn
 from firviz.parts.output import check_output, write_output
 from firviz.parts.passes import Parts, Stretch
 from firviz.parts.pieces import TablePiece
-from firviz.parts.tally import judged_batches, rows_with_verdicts
+from firviz.parts.tally import rows_with_verdicts
 from firviz.settings import CALIBRATED, ReadOptions
 
 
@@ -53,7 +53,7 @@ class PartsResult(Result):
         learned, judge = self._learned, self._learned.judge(every_row=True)
         table = learned.model.conventions.of_batch(first := learned.sample[:1])
         meta = _frame_of([rows_with_verdicts(0, first, judge(0, table))], first.column_names)[:0]
-        tasks = learned.parts.tasks(partial(_verdicts, learned.model, judge, meta))
+        tasks = learned.parts.tasks(partial(_verdicts, learned.batch_model, judge, meta))
         return dd.from_delayed(tasks, meta.set_axis(self._frame._meta.index), self._frame.divisions)
 
     @property
@@ -122,8 +122,8 @@ def _verdicts(
     model: SavedModel, judge: Judge, meta: pd.DataFrame, stretch: Stretch
 ) -> pd.DataFrame:
     assert isinstance(stretch.piece, TablePiece)
-    batches = judged_batches(model, stretch, judge)
-    tables = [rows_with_verdicts(start, batch, verdicts) for start, batch, _, verdicts in batches]
+    batches = stretch.tables(model.conventions)
+    tables = [rows_with_verdicts(at, batch, judge(at, table)) for at, batch, table in batches]
     return (_frame_of(tables, stretch.columns.schema.names) if tables else meta).set_axis(
         stretch.piece.index
     )

@@ -63,7 +63,7 @@ def run(arguments: Namespace, words: Sequence[str]) -> int:
             deliver([(json.dumps(checked.record(), ensure_ascii=False) + "\n").encode()])
         else:
             print_lines(_lines(checked, output))
-    return int(arguments.fail and checked.tally.count("suspect") > 0)
+    return int(arguments.fail and checked.fails)
 
 
 def _given(arguments: Namespace) -> dict[str, object]:

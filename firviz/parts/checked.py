@@ -37,28 +37,63 @@ class Checked:
         cls, learned: Learned, runner: Runner, folder: Path | None = None, every_row: bool = False
     ) -> "Checked":
         """Judge all rows. With a `folder`, the workers write theirs there."""
-        work = partial(judge_stretch, learned.model, folder, judge=learned.judge(every_row))
+        judge, has_reference = learned.judge(every_row), bool(learned.answer.analysis.reference)
+        work = partial(
+            judge_stretch, learned.batch_model, folder, judge=judge, has_reference=has_reference
+        )
         tasks = learned.parts.tasks(work)
         return cls(learned, run_pass(runner, "Judging all rows", partial(summed, tasks)))
 
+    @cached_property
+    def departures(self) -> list[str]:
+        """How all the rows together differ from the reference, a sentence each."""
+        learned, tally = self.learned, self.tally
+        if not tally.census:
+            return []
+        n_rows, new = learned.parts.n_rows, self._new_groups
+        is_told = 2 * sum(group["size"] for group in new) > tally.flagged
+        return tally.census.departures(
+            learned.model,
+            n_rows,
+            judged=n_rows - tally.count("not judged"),
+            far=0 if is_told else tally.flagged,
+            empty_lines=sum(shape.empty_lines for shape in learned.parts.shapes),
+        )
+
+    @property
+    def fails(self) -> bool:
+        """Whether somebody should look at the table: what `--fail` goes by."""
+        return bool(self.tally.count("suspect") or self.departures or self._new_groups)
+
+    @property
+    def _new_groups(self) -> list[dict[str, Any]]:
+        """Those that the reference has nothing like."""
+        findings = self.learned.answer.findings
+        pairs = zip(self.groups, findings.groups, strict=True)
+        return [record for record, group in pairs if group in findings.evidence.new_groups]
+
     @property
     def headline(self) -> Headline:
-        if self.learned.is_whole:
-            return self.learned.answer.findings.headline
+        findings = self.learned.answer.findings
+        if self.learned.is_whole and findings.departures == self.departures:
+            return findings.headline
         tally, n, groups = self.tally, self.learned.parts.n_rows, self.groups
         suspects, grouped = tally.count("suspect"), sum(group["size"] for group in groups)
-        text = "No cell looks wrong."
+        text = "" if self.fails else "No cell looks wrong."
         if suspects:
             text = f"{counted(suspects, 'row')} look{'s' * (suspects == 1)} wrong."
         if groups:
-            gist = self.learned.answer.findings.groups[0].gist
-            what = f"{len(groups)} groups" if groups[1:] else f"a group, {gist}"
-            text += f" {counted(grouped, 'row')} form {what}."
+            new = len(self._new_groups)
+            what = "differ from the reference" if new else "form a group"
+            what += f", {findings.groups[0].gist}"
+            if groups[1:]:
+                what = f"form {len(groups)} groups" + f", {new} unlike the reference" * bool(new)
+            text += f" {counted(grouped, 'row')} {what}."
         detail = f"FIRviz checked {counted(n - tally.count('not judged'), 'row')}"
-        if unusual := tally.count("unusual"):
+        if (unusual := tally.count("unusual")) and not self.departures:
             detail += f"; {unusual:,} of them lie far from the rest with no error to blame"
             detail += f", and chance alone would give about {self.expected_by_chance:,.0f}"
-        return Headline(text, f"{detail}.")
+        return Headline(text.strip(), f"{detail}.").led_by(self.departures)
 
     @property
     def expected_by_chance(self) -> float:
@@ -107,6 +142,8 @@ class Checked:
         parts, of_sample = learned.parts, findings_record(learned.answer)
         return {
             "headline": str(self.headline),
+            "fails": self.fails,
+            "departures": self.departures,
             "rows": parts.n_rows,
             "sample_rows": len(learned.sample),
             "findings": {

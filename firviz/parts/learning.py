@@ -56,6 +56,17 @@ class Learned:
     def is_whole(self) -> bool:
         return self.answer.analysis.table.n_rows == self.parts.n_rows
 
+    @property
+    def batch_model(self) -> SavedModel:
+        """The model, which also knows the codes for a gap that only the sample has shown."""
+        conventions = self.model.conventions
+        found = {column.name: column.coded for column in self.answer.analysis.table.columns}
+        rules = (
+            replace(rule, codes=tuple({*rule.codes, *found.get(rule.name, ())}))
+            for rule in conventions.columns
+        )
+        return replace(self.model, conventions=replace(conventions, columns=tuple(rules)))
+
     def judge(self, every_row: bool) -> Judge:
         if self.is_whole:
             table = self.answer.analysis.table

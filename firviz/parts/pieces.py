@@ -5,6 +5,7 @@ A file's rows go through the reader that it would meet alone.
 
 import io
 import json
+import re
 from collections.abc import Collection, Container, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -138,11 +139,14 @@ class _FilePiece:
 
     def shape(self) -> Shape:
         nothing = Shape(self.file.name, 0, pa.schema([]), is_sure=self.file.is_sure)
+        content = b""
         with blaming(self.file.name):
             try:
-                table, is_whole = self._start()
+                table, is_whole = self._start(content := self._first_bytes())
             except NoRowsError:  # as an empty partition leaves
-                return replace(nothing, notes=("Found no rows.",))
+                return replace(
+                    nothing, notes=("Found no rows.",), empty_lines=_empty_lines(content)
+                )
             except UserError:
                 if self.file.is_sure:
                     raise
@@ -152,20 +156,22 @@ class _FilePiece:
                     raise UserError(f"the header has other columns than {note.lines}.")
             shape = replace(_shape_of(self.file, table, table.names), is_sure=self.file.is_sure)
             if is_whole:
-                return shape
+                return replace(shape, empty_lines=_empty_lines(content))
             return _counted(replace(shape, n_rows=0), self._blocks(table), self._like(table))
 
     def batches(self, shape: Shape, numbers: Container[str]) -> Iterator[pa.Table]:
         with blaming(self.file.name):
-            start, is_whole = self._start()
+            start, is_whole = self._start(self._first_bytes())
             blocks = (table_from_arrow(block, self._like(start)) for block in self._blocks(start))
             for table in [start] if is_whole else blocks:
                 yield from _in_batches(_batch_of(self.file, table, start.names, numbers))
 
-    def _start(self) -> tuple[Table, bool]:
-        """The table or its first rows, and which of the two it is."""
+    def _first_bytes(self) -> bytes:
         with self._unpacked() as stream:
-            content = stream.read(WHOLE_BYTES + 1)
+            return stream.read(WHOLE_BYTES + 1)
+
+    def _start(self, content: bytes) -> tuple[Table, bool]:
+        """The table or its first rows, and which of the two it is."""
         if len(content) <= WHOLE_BYTES:
             return read_table(content, self.reading, self.limits), True
         head = content[:_HEAD_BYTES]
@@ -212,6 +218,10 @@ class _FilePiece:
             else:
                 stream.seek(0)
             yield stream
+
+
+def _empty_lines(content: bytes) -> int:
+    return len(re.findall(rb'[\r\n][,;\t|"]+(?![^\r\n])', content))
 
 
 def _is_text(head: bytes) -> bool:

@@ -1,6 +1,5 @@
 """The last pass: judge each piece, write its rows, and count what was found."""
 
-from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +17,7 @@ from firviz.analysis.saved_model import SavedModel
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
 from firviz.export.fields import free_name
+from firviz.parts.census import Census
 from firviz.parts.judges import Judge, Verdicts, with_numbers
 from firviz.parts.passes import Stretch
 
@@ -34,9 +34,10 @@ class Tally:
     order: Floats
     cells: pa.Table  # of those rows, as they came
     fields: pa.Table
+    census: Census | None  # where there is a reference
 
     @classmethod
-    def of(cls, start: int, batch: pa.Table, verdicts: Verdicts) -> "Tally":
+    def of(cls, start: int, batch: pa.Table, verdicts: Verdicts, census: Census | None) -> "Tally":
         fields, worst = verdicts.fields, _lowest(verdicts.order)
         return cls(
             np.bincount(verdicts.codes, minlength=len(FINDINGS)),
@@ -47,6 +48,7 @@ class Tally:
             order=verdicts.order[worst],
             cells=batch.take(verdicts.rows[worst]),
             fields=fields.take(worst),
+            census=census,
         )
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -61,6 +63,7 @@ class Tally:
             order[worst],
             pa.concat_tables([self.cells, other.cells]).take(worst),
             pa.concat_tables([self.fields, other.fields]).take(worst),
+            self.census and other.census and self.census + other.census,
         )
 
     def count(self, finding: str) -> int:
@@ -68,27 +71,23 @@ class Tally:
 
 
 def judge_stretch(
-    model: SavedModel, folder: Path | None, stretch: Stretch, judge: Judge
+    model: SavedModel, folder: Path | None, stretch: Stretch, judge: Judge, has_reference: bool
 ) -> Tally | None:
     """It may run twice, if a worker is lost, and then writes the same file again."""
     total, writer = None, None
     with ExitStack() as stack:
-        for start, batch, table, verdicts in judged_batches(model, stretch, judge):
-            tally = Tally.of(start, batch, verdicts)
+        for start, batch, table in stretch.tables(model.conventions):
+            verdicts = judge(start, table)
+            census = Census.of(model, table, verdicts) if has_reference else None
+            tally = Tally.of(start, batch, verdicts, census)
             total = total + tally if total else tally
             if folder:
-                rows = rows_with_verdicts(start, table, verdicts)
+                rows = rows_with_verdicts(
+                    start, with_numbers(batch, table, model.columns), verdicts
+                )
                 writer = writer or _open(stack, folder / part_name(stretch.number), rows.schema)
                 writer.write_table(rows)
     return total
-
-
-def judged_batches(
-    model: SavedModel, stretch: Stretch, judge: Judge
-) -> Iterator[tuple[int, pa.Table, pa.Table, Verdicts]]:
-    """Each batch's place; the batch as it came, and with its numbers read; and its verdicts."""
-    for start, batch, table in stretch.tables(model.conventions):
-        yield start, batch, with_numbers(batch, table, model.columns), judge(start, table)
 
 
 def rows_with_verdicts(start: int, batch: pa.Table, verdicts: Verdicts) -> pa.Table:
