@@ -12,8 +12,9 @@ from fir_core.numerics.pca import PCA
 from fir_core.numerics.rounding import Rounding
 from fir_core.preparing.prepared import Prepared
 from firviz.analysis.inputs import Inputs, new_values, plain_refusals
+from firviz.analysis.norms import Overall
 from firviz.analysis.results import Analysis, Failed, Fitted, Outcome, Stratum
-from firviz.analysis.saved_model import SavedFit, SavedModel, StandIn
+from firviz.analysis.saved_model import SavedFit, SavedModel, StandIn, stand_in_for
 from firviz.analysis.strata import joined, level_notes, new_rows_by_level
 from firviz.errors import UserError
 from firviz.settings import Settings
@@ -64,6 +65,11 @@ def judge_by_model(
     return joined(table, stand_in, settings, strata, notes, key)
 
 
+def judge_batch(model: SavedModel, table: Table, overall: Overall) -> Analysis:
+    """Judge some rows of a larger table. Unlike a whole file, they may all be empty."""
+    return _judge(stand_in_for(model), model.fits[0], table, model.settings, ["fir"], "", overall)
+
+
 def _judge(
     stand_in: StandIn,
     fit: SavedFit,
@@ -71,6 +77,7 @@ def _judge(
     settings: Settings,
     methods: Collection[str],
     key: str,
+    overall: Overall | None = None,
 ) -> Analysis:
     model, lead = stand_in.model, fit.detectors[leading(fit.detectors)]
     if not set(methods) & set(fit.detectors):
@@ -78,7 +85,7 @@ def _judge(
         raise UserError(f"The saved model holds the fit of {held} alone.")
     inputs = Inputs(model.columns, model.set_aside, _without_rows(lead))
     with plain_refusals(model.columns):
-        rows = lead.prepare(new_values(inputs, table))
+        rows = lead.prepare(table.matrix(inputs.chosen) if overall else new_values(inputs, table))
 
     def outcome(method: str) -> Outcome:
         if not (detector := fit.detectors.get(method)):
@@ -88,7 +95,9 @@ def _judge(
         return Fitted(bare, detector, detector.judge(rows))
 
     outcomes = {method: outcome(method) for method in METHODS if method in methods}
-    return Analysis(table, settings, inputs, rows, outcomes, stand_in, key, norms=fit.norms)
+    return Analysis(
+        table, settings, inputs, rows, outcomes, stand_in, key, norms=fit.norms, overall=overall
+    )
 
 
 def _without_rows(detector: Detector) -> Prepared:

@@ -1,7 +1,7 @@
 """What a worker does with a batch of rows: the calls of a check in memory, by a saved model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from fir_core.arrays import Floats
 from firviz.analysis import Answer
-from firviz.analysis.by_model import judge_by_model
+from firviz.analysis.by_model import judge_batch
 from firviz.analysis.findings import FINDINGS
 from firviz.analysis.norms import Overall
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.results import Rows
-from firviz.analysis.saved_model import SavedModel, stand_in_for
+from firviz.analysis.saved_model import SavedModel
 from firviz.analysis.sources import Frame
 from firviz.errors import UserError
 from firviz.export.hand_on import finding_fields
@@ -61,8 +61,8 @@ class ByModel:
     every_row: bool
 
     def __call__(self, start: int, table: Table) -> Verdicts:
-        analysis = judge_by_model(stand_in_for(self.model), table, self.model.settings, ["fir"], "")
-        answer = Answer(Pipeline(Frame(pa.table({}))), replace(analysis, overall=self.overall))
+        analysis = judge_batch(self.model, table, self.overall)
+        answer = Answer(Pipeline(Frame(pa.table({}))), analysis)
         return Verdicts.of(answer, self.every_row)
 
 

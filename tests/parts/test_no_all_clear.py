@@ -81,3 +81,9 @@ def test_a_large_second_population_stands_out(share):
     verdicts = result.verdicts.compute()
     assert verdicts.fir_flagged[:count].all() and verdicts.fir_flagged[count:].mean() < 0.05
     assert f"{count:,} rows form a group, with far higher b" in result.summary()["headline"]
+
+
+def test_a_partition_of_empty_rows_is_counted_and_stops_nothing():
+    frame = changed(list("abcd"), np.nan, slice(2000, 4000))
+    summary = firviz.analyse(dd.from_pandas(frame, npartitions=3)).summary()
+    assert summary["findings"]["not judged"] == 2000
