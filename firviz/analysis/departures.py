@@ -9,6 +9,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Mask
 from firviz.analysis.norms import SEVERITIES, FlatColumn, Habits
+from firviz.analysis.notes import LevelsNotJudged
 from firviz.analysis.reference import reference_indices
 from firviz.analysis.results import Analysis, Rows, Stratum
 from firviz.tables.notes import MostlyEmpty
@@ -126,9 +127,11 @@ def departures(whole: Analysis, habits: Sequence[Habits]) -> tuple[Departure, ..
     if not habits[0].padded:  # such lines are not read as rows
         empty = (note.count for note in table.notes if isinstance(note, MostlyEmpty))
         found += (Departure("skipped", (), rows[:0], count) for count in empty)
-    unfitted = np.setdiff1d(rows, np.concatenate([each.rows for each in whole.parts]), True)
-    if are_too_many(len(unfitted), len(rows), habits[0].unfitted, habits[0].n_rows):
-        found.append(Departure("unfitted", (), unfitted, len(rows)))
+    # A view of one level lacks the other levels' fits too, but has no such note.
+    if any(isinstance(note, LevelsNotJudged) for note in whole.rows.notes):
+        unfitted = np.setdiff1d(rows, np.concatenate([each.rows for each in whole.parts]), True)
+        if are_too_many(len(unfitted), len(rows), habits[0].unfitted, habits[0].n_rows):
+            found.append(Departure("unfitted", (), unfitted, len(rows)))
     for stratum, own in zip(whole.parts, habits, strict=True):
         where = f"Where {whole.settings.by} is {stratum.name}, " * bool(whole.strata)
         found += (replace(each, where=where) for each in _of_one_fit(whole, stratum, own, new))
@@ -199,6 +202,6 @@ def is_new_group(stratum: Stratum, habits: Habits, rows: Rows, columns: Sequence
     if habits.tail[step] < _FAMILIAR * len(rows) / analysis.rows.judged.sum():
         return True
     places = [analysis.columns.index(name) for name in columns]
-    middle = np.median(analysis.rows.values[np.ix_(own, places)], axis=0)
+    middle = np.median(analysis.rows.values[:, places][own], axis=0)
     low, high = habits.ends[:, places]
     return bool((np.abs(middle - (low + high) / 2) > high - low).any())

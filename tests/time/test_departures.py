@@ -118,6 +118,12 @@ def test_rows_whose_level_has_no_fit_and_one_machines_dead_sensor_fail(check):
     ]
 
 
+def test_a_view_of_one_level_does_not_call_the_others_unfitted():
+    fitted, new = (day(400, seed).assign(machine=["A", "B"] * 200) for seed in (1, 2))
+    answer = firviz.analyse(new, against=fitted, by="machine")._answer
+    assert "no fit" not in str(answer.within("B").headline)
+
+
 def test_an_outage_is_drawn_and_exported_with_its_time(tmp_path):
     new = changed(SENSORS, np.nan, 100, 200)
     new.loc[250:, FLOW] += 8
