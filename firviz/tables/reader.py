@@ -38,6 +38,7 @@ from firviz.tables.progress import reporting
 from firviz.tables.raw import CellGrid, RawColumn
 from firviz.tables.table import Column, Dialect, Opening, Table, number_columns
 from firviz.tables.values.declared import with_declared_codes
+from firviz.tables.values.numbers import numbers_in
 
 _GUESS_EVERYTHING = ReadOptions()
 _DEFAULT_LIMITS = SizeLimits()
@@ -129,7 +130,9 @@ class _Reading:
             grid, separator = split
             self.dialect = replace(self.dialect, separator=separator)
             self.notes.append(notes.CellsSplit(separator))
-        layout = find_layout(grid, replace(options, header_row=1) if has_keys else options)
+        layout = find_layout(
+            grid, replace(options, header_row=1) if has_keys else options, numbers_in
+        )
         self.notes += layout.notes
         if has_keys:
             return [replace(raw, origin=None) for raw in layout.columns]
@@ -159,7 +162,7 @@ class _Reading:
         options, separator = self.options, self.dialect.separator
         if options.transpose:
             self.limits.check_shape(len(raws) - 1, len(raws[0].cells))
-            layout = transposed(raws, options)
+            layout = transposed(raws, options, numbers_in)
             raws = layout.columns
             self.notes += layout.notes
         self.limits.check_shape(len(raws[0].cells), len(raws))

@@ -11,7 +11,8 @@ import pyarrow as pa
 _DAY = 86_400
 _ISO = "(?:E|B|IS)8601"
 # Each display format, with what it shows and how many seconds or months its unit has.
-_STATA = {
+_Formats = dict[str, tuple[str, float]]
+_STATA: _Formats = {
     r"%-?t[cC](?:[Hh]{2}|MM|mm|SS|ss?|[AaPp]\.?[Mm]|[:._])+": ("time", 1e-3),
     r"%-?t[cC].*": ("stamp", 1e-3),
     r"%-?t?d.*": ("date", _DAY),
@@ -20,13 +21,13 @@ _STATA = {
     r"%-?tq.*": ("month", 3),
     r"%-?th.*": ("month", 6),
 }
-_SPSS = {
+_SPSS: _Formats = {
     "TIME": ("time", 1),
     "[DM]TIME": ("duration", 1),
     "DATETIME|YMDHMS": ("stamp", 1),
     "[AEJS]?DATE|MOYR|QYR|WKYR": ("date", 1),
 }
-_SAS = {
+_SAS: _Formats = {
     f"TIME|TIMEAMPM|HHMM|TOD|NLTIM[A-Z]+|{_ISO}(?:TM|TZ|LZ)": ("time", 1),
     "MMSS|HOUR": ("duration", 1),
     f"DATETIME|(?:DATE|MDY)AMPM|DT(?:DATE|MONYY|WKDATX)|NLDATM[A-Z]*|{_ISO}D[TNZX]": ("stamp", 1),

@@ -8,7 +8,7 @@ import numpy as np
 from fir_core.notes import Note
 from firviz.errors import NoRowsError, UserError
 from firviz.settings import ReadOptions
-from firviz.tables.layout.footer import count_samples, find_footer, label_of
+from firviz.tables.layout.footer import NumberReader, count_samples, find_footer, label_of
 from firviz.tables.layout.header import HeaderRows, find_header, header_at, joined_names
 from firviz.tables.layout.interruptions import without_interruptions
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, profile_of
@@ -28,7 +28,7 @@ class Layout:
     notes: list[Note]
 
 
-def find_layout(grid: CellGrid, options: ReadOptions) -> Layout:
+def find_layout(grid: CellGrid, options: ReadOptions, numbers_in: NumberReader) -> Layout:
     """From the outside in: other tables, the header, the footer, and what interrupts the rows."""
     notes: list[Note] = []
     grid, profile, pinned = _own_lines(_without_blank_rows_at_ends(grid), options, notes)
@@ -37,7 +37,7 @@ def find_layout(grid: CellGrid, options: ReadOptions) -> Layout:
     notes += _header_notes(grid, top, header, options)
 
     body = grid.keep_rows(slice(header.start, None))
-    body = _without_footer(body, profile, options, notes)
+    body = _without_footer(body, profile, options, numbers_in, notes)
     above = grid.rows(0, header.start)
     names = [""] * len(grid.columns) if header.names is None else above[header.names]
     # Joined files repeat all that stands over their rows, units and all.
@@ -140,14 +140,18 @@ def _without_blank_rows_at_ends(grid: CellGrid) -> CellGrid:
 
 
 def _without_footer(
-    body: CellGrid, profile: RowProfile, options: ReadOptions, notes: list[Note]
+    body: CellGrid,
+    profile: RowProfile,
+    options: ReadOptions,
+    numbers_in: NumberReader,
+    notes: list[Note],
 ) -> CellGrid:
     offset = max(1, body.height - _TAIL_ROWS)
     tail = body.rows(offset, body.height, profile.width)
     end, summaries = find_footer(tail, profile)
     kept = len(summaries) if options.transpose else 0
     if summaries and not (kept or options.trusts_labels):
-        kept = count_samples(body, [offset + at for at in summaries], profile)
+        kept = count_samples(body, [offset + at for at in summaries], profile, numbers_in)
     if kept:
         end, summaries = summaries[kept - 1] + 1, summaries[kept:]
     if summaries:

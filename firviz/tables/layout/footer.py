@@ -1,17 +1,19 @@
 """Find the totals and footnotes under a table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
+import pyarrow as pa
 
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, is_comment
 from firviz.tables.layout.statistics import Match, match_of
 from firviz.tables.layout.summaries import SUMMARY_WORD
 from firviz.tables.patterns import CellKind, kind_of
-from firviz.tables.raw import CellGrid, sample_of
-from firviz.tables.values.number_format import NumberFormat, find_number_format
-from firviz.tables.values.numbers import read_numbers
+from firviz.tables.raw import CellGrid
+
+# Reads columns of text as numbers, which is the job of a later stage.
+NumberReader = Callable[[Sequence[pa.ChunkedArray]], list[np.ndarray]]
 
 _MOST_COLUMNS = 12  # enough to tell a summary by
 _TOTAL = re.compile(
@@ -61,10 +63,12 @@ def find_footer(rows: Sequence[Row], profile: RowProfile) -> tuple[int, list[int
     return end, summaries
 
 
-def count_samples(body: CellGrid, labelled: Sequence[int], profile: RowProfile) -> int:
+def count_samples(
+    body: CellGrid, labelled: Sequence[int], profile: RowProfile, numbers_in: NumberReader
+) -> int:
     """How many of the closing rows, from the first, are only named like summaries, as Max is."""
     rows = [body.rows(at, at + 1, profile.width)[0] for at in labelled]
-    columns = _numbers(body, profile.numeric[:_MOST_COLUMNS])
+    columns = numbers_in([body.columns[place] for place in profile.numeric[:_MOST_COLUMNS]])
     own = np.column_stack([column[list(labelled)] for column in columns])
     for count, (at, row) in enumerate(zip(labelled, rows, strict=True)):
         label = label_of(row)
@@ -84,16 +88,6 @@ def count_samples(body: CellGrid, labelled: Sequence[int], profile: RowProfile) 
         if match is Match.EXACT or (match and (is_set_off or is_no_name or any(below))):
             return count
     return len(labelled)
-
-
-def _numbers(body: CellGrid, places: Sequence[int]) -> list[np.ndarray]:
-    columns = [body.columns[place] for place in places]
-    spellings = [find_number_format(sample_of(each, 200)) or NumberFormat() for each in columns]
-    usual = next((each.decimal for each in spellings if each.decimal), "point")
-    return [
-        read_numbers(cells, spelling, spelling.decimal or usual).values
-        for cells, spelling in zip(columns, spellings, strict=True)
-    ]
 
 
 def _may_be_a_sample(rows: Sequence[Row], at: int, profile: RowProfile) -> bool:

@@ -34,7 +34,7 @@ def match_of(label: str, own: np.ndarray, columns: Sequence[np.ndarray]) -> Matc
 
 def rounding_of(values: np.ndarray) -> np.ndarray:
     """Half a unit of each number's last decimal."""
-    decimals = sum(np.round(values, places) != values for places in range(9))
+    decimals = np.sum([np.round(values, places) != values for places in range(9)], axis=0)
     return 0.501 * 10.0**-decimals
 
 

@@ -9,13 +9,14 @@ import pyarrow as pa
 
 from firviz.settings import ReadOptions
 from firviz.tables.layout.body import Layout, find_layout
+from firviz.tables.layout.footer import NumberReader
 from firviz.tables.notes import DescriptionsSkipped, Lines
 from firviz.tables.patterns import CellKind, kind_of
 from firviz.tables.raw import CellGrid, RawColumn, Stored, sample_of
 from firviz.tables.text import as_text
 
 
-def transposed(raws: Sequence[RawColumn], options: ReadOptions) -> Layout:
+def transposed(raws: Sequence[RawColumn], options: ReadOptions, numbers_in: NumberReader) -> Layout:
     # A frame's index is stored last, and names the columns that its rows become.
     raws = sorted(raws, key=lambda raw: not raw.is_index)
     names = raws[0] if raws[0].is_index else None
@@ -28,7 +29,7 @@ def transposed(raws: Sequence[RawColumn], options: ReadOptions) -> Layout:
         raws, skipped = ([names, *rest], skipped) if names and rest else (raws, [])
     grid = _turned(raws)
     header_row = int(grid.lines[0]) if names is raws[0] else None
-    layout = find_layout(grid, ReadOptions(header_row=header_row, rules=options.rules))
+    layout = find_layout(grid, ReadOptions(header_row=header_row, rules=options.rules), numbers_in)
     notes = [note for note in layout.notes if getattr(note, "what", "") != "all above"]
     if skipped:
         lines = Lines("column", tuple(sorted(r.origin.across for r in skipped if r.origin)))

@@ -1,6 +1,6 @@
 """Read a column of text as numbers, in a format that is already decided."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,8 +21,9 @@ from firviz.tables.patterns import (
     is_currency,
     unsigned_number,
 )
+from firviz.tables.raw import sample_of
 from firviz.tables.values.durations import as_seconds
-from firviz.tables.values.number_format import SUFFIXES, NumberFormat
+from firviz.tables.values.number_format import SUFFIXES, NumberFormat, find_number_format
 from firviz.tables.values.plain import finite_floats, read_plain
 
 _NO_ROWS = np.arange(0)
@@ -59,6 +60,16 @@ def read_numbers(cells: pa.ChunkedArray, spelling: NumberFormat, decimal: str) -
     is_gap = np.asarray(pc.is_in(folded, pa.array(GAP_WORDS)))
     is_limit = np.asarray(pc.match_substring_regex(folded, f"^{DETECTION_LIMIT}$"))
     return ParsedColumn(values, unread[~is_gap & ~is_limit], unread[~is_gap & is_limit], respelled)
+
+
+def numbers_in(columns: Sequence[pa.ChunkedArray]) -> list[np.ndarray]:
+    """A first reading of a few columns, before it is known which of their rows are the table's."""
+    spellings = [find_number_format(sample_of(each, 200)) or NumberFormat() for each in columns]
+    usual = next((each.decimal for each in spellings if each.decimal), "point")
+    return [
+        read_numbers(cells, spelling, spelling.decimal or usual).values
+        for cells, spelling in zip(columns, spellings, strict=True)
+    ]
 
 
 def _respellings(

@@ -29,7 +29,9 @@ def zone_offsets(names: Collection[str], year: int) -> tuple[dict[str, float], b
         pairs = ({name: 0.0, f"{name[:-1]}st": 3600.0} for name in names)
         return next((pair for pair in pairs if pair.keys() <= set(names)), {}), False
     wanted = list(known.values())
-    meanings = {tuple(map(zone.get, wanted)) for zone in zones if zone.keys() >= set(wanted)}
+    meanings = {
+        tuple(zone[name] for name in wanted) for zone in zones if zone.keys() >= set(wanted)
+    }
     meanings = meanings or set(
         product(*({zone[name] for zone in zones if name in zone} for name in wanted))
     )
