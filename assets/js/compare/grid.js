@@ -36,7 +36,7 @@ export function start(root, signal) {
   function describe({ count, columns, marks, hiddenColumns, skimmed }) {
     if (JSON.stringify(columns) !== columnsShown) {
       columnsShown = JSON.stringify(columns);
-      const kind = ({ value }) => kindCell(marks[value?.split(",")[0]], value);
+      const kind = ({ value }) => kindCell(marks[value], value);
       const renderers = { kind, reason: wrappingCell, note: wrappingCell };
       grid.setGridOption("columnDefs", columns.map((column) => ({ ...column, cellRenderer: renderers[column.field] })));
     }

@@ -24,10 +24,10 @@ function bars({ counts, below, above, least, greatest }) {
   return [plot, el("div.column-ends", { "aria-hidden": "true" }, ends)];
 }
 
-export function card({ name, numeric, reason, position }, { histogram, examples, missing }) {
+export function card({ name, numeric, isDate, position }, { histogram, examples, missing }) {
   const tick = numeric
     ? el("input.form-check-input", { type: "checkbox" })
-    : el(`i.bi.bi-${reason.startsWith("date") ? "calendar3" : "fonts"}`, { "aria-hidden": "true" });
+    : el(`i.bi.bi-${isDate ? "calendar3" : "fonts"}`, { "aria-hidden": "true" });
   const body = histogram ? bars(histogram) : examples?.map((text) => el("div.column-example", {}, text));
   const far = histogram ? histogram.below + histogram.above : 0;
   const title = name + (far ? `\nThe bar set apart: ${counted(far, "value")} far beyond the rest` : "");

@@ -15,10 +15,8 @@ function action(name, text, suggested = false) {
   return el(`button.btn.btn-quiet${suggested ? ".suggested" : ""}`, attributes, el("span", {}, text), shortcut);
 }
 
-function sentence({ column, value, reason }) {
-  if (column === null) return `${reason}.`;
-  return [el("b", {}, column), " is ", el("mark", {}, value), `${reason.slice(`${column} is ${value}`.length)}.`];
-}
+const TAGS = { column: "b", value: "mark" };
+const sentence = ({ reason }) => [...reason.map(([part, text]) => (TAGS[part] ? el(TAGS[part], {}, text) : text)), "."];
 
 /** What all the hints of a row would write, by column. */
 export const fixesOf = (card) => Object.assign({}, ...card.cells.map((cell) => cell.fix));
@@ -65,16 +63,13 @@ function open(card) {
     ),
     card.cells.map((cell, i) => [
       el("p.card-reason", {}, sentence(cell)),
-      cell.hint && cell.hint !== card.cells[i + 1]?.hint && el("p.card-hint", {}, icon("lightbulb"), el("span", {}, `${capitalised(cell.hint)}.`)),
+      cell.hint && cell.hint !== card.cells[i + 1]?.hint && el("p.card-hint", {}, icon("lightbulb"), el("span", {}, `${cell.hint}.`)),
     ]),
     card.outcome && el("p.card-outcome", {}, card.outcome, " ", el("button.as-link", { "data-action": "reopen" }, "Put it back")),
     note(card),
     actions(card),
   ];
 }
-
-/** A hint may start with a column's name, which is the user's and stays as it is. */
-const capitalised = (hint) => hint.replace(/^(a|it|the|two) /, (word) => word[0].toUpperCase() + word.slice(1));
 
 function settled(card) {
   const { dropped } = card.state;

@@ -103,7 +103,7 @@ export class Pseudocode {
     const maths = (text) => el("div.fp-maths", {}, text.split("   ").map((part) => el("span", {}, typeset(part))));
     // Before the depths are shown, their numbers would give them away.
     const worked = ["start", "project", "sweep"].includes(beat.kind) ? null : workings(current, story, beat, followed);
-    const whose = worked && el("p", {}, worked.row === undefined ? "In this step" : `For ${rowName(story, worked.row).replace(/^Row/, "row")}`);
+    const whose = worked && el("p", {}, worked.row === undefined ? "In this step" : `For ${rowName(story, worked.row, "row")}`);
     this.formula.replaceChildren(
       el("div", {}, maths(formula), el("p", {}, typeset(ofClump && story.clump.size ? `${where} ${ofClump}` : where))),
       worked ? el("div.fp-worked", { "data-test": "workings" }, maths(worked.text), whose) : "",

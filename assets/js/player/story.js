@@ -88,5 +88,5 @@ export function subsetAt({ kind, run, step }) {
   return finished ? (run.steps.at(-1)?.after ?? run.seed) : { size: 0, known: 0 };
 }
 
-export const rowName = ({ labels, rows }, row) =>
-  labels?.[row] ? `${labels[row]} (row ${rows[row]})` : `Row ${rows[row]}`;
+export const rowName = ({ labels, rows }, row, noun = "Row") =>
+  labels?.[row] ? `${labels[row]} (row ${rows[row]})` : `${noun} ${rows[row]}`;

@@ -15,9 +15,9 @@ function example({ everyRow }, followed, suits, order) {
 function depth(story, { run }, followed) {
   const row = example(story, followed, (row) => run.depthRank[row] > 0, (row) => run.depthRank[row]);
   if (row < 0) return null;
-  const out = short(1 / run.depth[row] - 1);
+  const out = Number((1 / run.depth[row] - 1).toPrecision(3));
   // From the figure as it is printed, so that the reader can check the sum.
-  return { row, text: `depth = {1 // 1 + ${out}} = ${short(1 / (1 + Number(out.replaceAll(",", ""))))}` };
+  return { row, text: `depth = {1 // 1 + ${short(out)}} = ${short(1 / (1 + out))}` };
 }
 
 function measure(story, { step }, followed) {

@@ -58,16 +58,28 @@ class SuspectCell:
 
     @property
     def reason(self) -> str:
-        value, expected = spelled(self.value, self.column), self._expected
-        start = f"{self.column} is {value}"
-        return {
-            "number": f"{start} where {expected} is expected",
-            "text": f"{start}, which is no number; {expected} is expected",
-            "label": f"{start}, but the row's numbers look like {expected}",
-            "spelling": f"{start}, which many other rows spell {expected}",
-            "spike": f"A spike at {self.column}: {value}, where its neighbours give {expected}",
-            "row": self.why,
+        return "".join(text for _, text in self.reason_parts)
+
+    @property
+    def reason_parts(self) -> list[tuple[Literal["words", "column", "value"], str]]:
+        """The reason in pieces, for a page that sets off the column and the value."""
+        if self.kind == "row":
+            return [("words", self.why)]
+        expected = self._expected
+        before, between, after = {
+            "number": ("", " is ", f" where {expected} is expected"),
+            "text": ("", " is ", f", which is no number; {expected} is expected"),
+            "label": ("", " is ", f", but the row's numbers look like {expected}"),
+            "spelling": ("", " is ", f", which many other rows spell {expected}"),
+            "spike": ("A spike at ", ": ", f", where its neighbours give {expected}"),
         }[self.kind]
+        return [
+            ("words", before),
+            ("column", str(self.column)),
+            ("words", between),
+            ("value", spelled(self.value, self.column)),
+            ("words", after),
+        ]
 
     @property
     def _expected(self) -> str:

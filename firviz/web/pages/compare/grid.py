@@ -26,6 +26,7 @@ from firviz.web.pages.shared import selection
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
 
+_STRONG = ", strong"
 _BLOCK_ROWS = 100
 _MOST_INPUT_COLUMNS = 60
 _SETS = {"flagged": "Flagged", "all": "All", "selected": "Selected"}
@@ -107,7 +108,9 @@ def register(app: Dash, context: Context) -> None:
                 dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)
             ],
             "columns": [_definition(column) for column in columns],
-            "marks": {kind: vars(mark) for kind, mark in KIND_MARKS.items()},
+            "marks": {
+                kind + end: vars(mark) for kind, mark in KIND_MARKS.items() for end in ("", _STRONG)
+            },
             "hiddenColumns": max(0, len(loaded.analysis.table.columns) - _MOST_INPUT_COLUMNS),
         }
 
@@ -152,7 +155,7 @@ def _candidates(loaded: Loaded, body: Body) -> Rows:
 
 def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
     analysis, result, review = loaded.analysis, loaded.analysis.lead.result, loaded.review
-    verdicts = pa.array([*KINDS, *(f"{kind}, strong" for kind in KINDS)])
+    verdicts = pa.array([*KINDS, *(kind + _STRONG for kind in KINDS)])
 
     def kinds(rows: Rows) -> pa.Array:
         return verdicts.take(result.kind_codes[rows] + len(KINDS) * result.strong[rows])

@@ -18,6 +18,7 @@ from firviz.errors import UserError
 from firviz.figures.histogram import histogram
 from firviz.settings import Settings
 from firviz.tables import GAP_WORDS, Column, Table
+from firviz.tables.columns.reasons import DATE
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.view import View
@@ -39,6 +40,7 @@ def inventory(table: Table, used: Sequence[str]) -> list[dict[str, Any]]:
         {
             "name": column.name,
             "numeric": column.values is not None,
+            "isDate": column.reason == DATE,
             "reason": column.reason,
             "used": column.name in in_use,
         }
