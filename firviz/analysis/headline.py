@@ -9,13 +9,15 @@ import numpy as np
 from fir_core.methods.table import METHODS
 from firviz.analysis.heaps import columns_in_two_heaps
 from firviz.analysis.results import Analysis
-from firviz.settings import TABLE
-from firviz.wording import counted, listed
+from firviz.settings import SPECTRA, TABLE
+from firviz.wording import counted, listed, plural
 
 # Up to three clean tables in ten have a strong row, but hardly any at this level.
 _SURE_LEVEL = 0.9999
 _FEW_UNJUDGED = 0.1  # of the judged rows
 _MOST_SENTENCES = 8
+# With fewer, a plain outlier is often missed; and foreign bands need ten regular spectra.
+_FEWEST_ROWS, _FEWEST_SPECTRA = 10, 20
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,25 @@ def judged_rows(analysis: Analysis) -> str:
 
 def all_clear(analysis: Analysis) -> str:
     """Say that nothing stands out, and of how much of the table that is known."""
+    if doubt := too_few_to_judge(analysis):
+        return doubt
     judged = int(analysis.rows.judged.sum())
     if (unjudged := _unjudged(analysis)) <= _FEW_UNJUDGED * judged:
         return "Nothing stands out."
     rows = counted(judged + unjudged, analysis.table.noun)
     return f"Only {judged:,} of {rows} could be checked in full, and none of those stands out."
+
+
+def too_few_to_judge(analysis: Analysis) -> str:
+    """Give the sentence that replaces an all-clear where a fit has too few rows, if one has."""
+    table = analysis.fitted_table
+    needed = _FEWEST_SPECTRA if table.kind == SPECTRA else _FEWEST_ROWS
+    smallest = min(analysis.parts, key=lambda each: each.analysis.lead.detector.bulk.n)
+    if (fitted := smallest.analysis.lead.detector.bulk.n) >= needed:
+        return ""
+    fit = "the reference" if analysis.reference else "the fit"
+    fit += f" of “{smallest.name}”" * bool(smallest.name)
+    return f"Too few {plural(table.noun)} to judge: {fit} has {fitted}, and needs {needed}."
 
 
 def _unjudged(analysis: Analysis) -> int:

@@ -1,6 +1,7 @@
 """What `firviz.analyse` gives."""
 
 import os
+import sys
 from collections.abc import Collection
 from datetime import timedelta, timezone
 from functools import cached_property
@@ -88,9 +89,13 @@ class Result:
         """Write any export of the app, in the format that the path's suffix names.
 
         Unless `content` names another, that is the marked table for xlsx; else with a `time` the
-        episodes, and without one the short list.
+        episodes, and without one the short list. One that removes rows first says how many, on
+        standard error.
         """
-        Export(self._answer, content or usual_content(self._answer, Path(path))).write(Path(path))
+        export = Export(self._answer, content or usual_content(self._answer, Path(path)))
+        if removal := export.removal:
+            print(removal.sentence, file=sys.stderr)
+        export.write(Path(path))
 
     def save_model(self, path: str | os.PathLike[str]) -> None:
         """Write the fit, without its rows, as one file that `against` takes."""

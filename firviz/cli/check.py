@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from firviz.analysis import Answer
 from firviz.cli.printing import MOST_CELLS, indented, print_lines, wrapped
-from firviz.cli.running import answer_of, export_of, say_what_was_read
+from firviz.cli.running import answer_of, exit_status, export_of, say_what_was_read
 from firviz.cli.streams import deliver
 from firviz.errors import UserError
 from firviz.export.files import usual_content
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> int:
             deliver([replace(export, content="findings").summary_json().encode()])
         else:
             print_lines(_lines(answer, arguments.all_rows))
-    return int(arguments.fail and found)
+    return exit_status(arguments, answer.analysis, found)
 
 
 def _lines(answer: Answer, every: bool) -> Iterator[str]:

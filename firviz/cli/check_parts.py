@@ -11,7 +11,7 @@ from pathlib import Path
 from firviz.analysis.sources import File
 from firviz.cli.printing import MOST_CELLS, indented, print_lines, wrapped
 from firviz.cli.runner import TerminalRunner
-from firviz.cli.running import say_columns
+from firviz.cli.running import exit_status, say_columns
 from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import deliver, say
 from firviz.errors import UserError
@@ -63,7 +63,7 @@ def run(arguments: Namespace, words: Sequence[str]) -> int:
             deliver([(json.dumps(checked.record(), ensure_ascii=False) + "\n").encode()])
         else:
             print_lines(_lines(checked, output))
-    return int(arguments.fail and checked.fails)
+    return exit_status(arguments, learned.answer.analysis, checked.fails)
 
 
 def _given(arguments: Namespace) -> dict[str, object]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fir_core.methods.table import METHODS
 from firviz.analysis import Analysis, Answer
+from firviz.analysis.headline import too_few_to_judge
 from firviz.analysis.request import answer_for
 from firviz.analysis.sources import File
 from firviz.cli.destination import check_destination
@@ -15,6 +16,7 @@ from firviz.cli.progress_bar import progress_bar
 from firviz.cli.runner import QuickOnesFirst
 from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import check_open, say
+from firviz.errors import UserError
 from firviz.export.delimited import CsvStyle
 from firviz.export.files import Export, format_of
 from firviz.export.summary import describe_set_aside
@@ -71,9 +73,18 @@ def export_of(arguments: Namespace, answer: Answer, content: str) -> Export:
     style = CsvStyle.like(answer.analysis.table.dialect) if arguments.keep_format else CsvStyle()
     export = Export(answer, content, style)
     if arguments.output:
+        if removal := export.removal:
+            say(removal.sentence)
         with progress_bar("Writing") as progress:
             export.write(arguments.output, progress)
     return export
+
+
+def exit_status(arguments: Namespace, analysis: Analysis, found: bool) -> int:
+    """With --fail, 0 is an all-clear, and too small a table must not get one."""
+    if arguments.fail and not found and (doubt := too_few_to_judge(analysis)):
+        raise UserError(doubt)
+    return int(arguments.fail and found)
 
 
 def say_what_was_read(answer: Answer, notes: Sequence[object]) -> None:

@@ -12,8 +12,9 @@ from firviz.analysis.sources import File
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
 from firviz.export.delimited import CsvStyle, write_csv
-from firviz.export.fields import Sheet
+from firviz.export.fields import Sheet, as_it_came
 from firviz.export.hand_on import HAND_ON
+from firviz.export.removal import Removal, without_dropped, without_flagged, without_listed
 from firviz.export.sheets import sheet_of
 from firviz.export.summary import facts, findings_record, summary_record
 from firviz.export.typed import write_parquet
@@ -26,15 +27,28 @@ class Export:
     content: str | Rows = "flagged"  # for `sheet_of`, a key of `HAND_ON`, or "animation"
     style: CsvStyle = field(default_factory=CsvStyle)
     windows: bool = False  # whether its reader has Windows, and so another shell
+    by_flags: bool = False  # whether "cleaned" goes by the flags, as on Compare, or by the findings
 
     @property
     def of_findings(self) -> bool:
         return isinstance(self.content, str) and self.content in HAND_ON
 
     @property
+    def removal(self) -> Removal | None:
+        """Where this is the user's own table less some rows."""
+        if not isinstance(self.content, str):
+            return None
+        if self.content == "cleaned":
+            return (without_flagged if self.by_flags else without_listed)(self.answer)
+        is_shorter = self.content == "corrected" and self.answer.review.left_out
+        return without_dropped(self.answer) if is_shorter else None
+
+    @property
     def sheet(self) -> Sheet:
         if self.of_findings:
             return HAND_ON[str(self.content)](self.answer)
+        if removal := self.removal:
+            return as_it_came(self.answer.analysis, removal.kept)
         return sheet_of(self.answer, self.content)
 
     def summary_json(self) -> str:

@@ -20,6 +20,7 @@ from firviz.export.fields import (
     numbered,
     text_field,
 )
+from firviz.export.removal import without_flagged
 
 
 def contents() -> dict[str, str]:
@@ -48,11 +49,11 @@ def sheet_of(answer: Answer, content: str | Rows) -> Sheet:
         return _score_sheet(analysis)
     if content == "loadings":
         return _loading_sheet(analysis)
+    if content == "cleaned":
+        return as_it_came(analysis, without_flagged(answer).kept)
     rows = _chosen_rows(
         analysis, analysis.lead_method if content == "flagged" else content, answer.review
     )
-    if content == "cleaned":
-        return as_it_came(analysis, rows)
     return _verdict_sheet(answer, rows)
 
 
@@ -62,8 +63,6 @@ def _chosen_rows(analysis: Analysis, which: str, review: Review) -> Rows:
     """
     if which == "everything":
         return np.arange(analysis.table.n_rows)
-    if which == "cleaned":
-        return np.flatnonzero(~_unwanted(analysis, review))
     remarked = np.array([*review.decisions, *review.notes], dtype=np.intp) - 1
     if which != analysis.lead_method:
         # A narrower or other set takes only those left out, which no method can flag.
@@ -132,14 +131,6 @@ def _loading_sheet(analysis: Analysis) -> Sheet:
             loadings[: len(own), i] = own
         fields += [array_field(f"{method}_pc{j + 1}", x.ravel()) for j, x in enumerate(loadings)]
     return Sheet(fields, np.arange(len(parts) * len(columns)))
-
-
-def _unwanted(analysis: Analysis, review: Review) -> Mask:
-    """Flagged, confirmed or left out; a dismissed flag does not count."""
-    unwanted = np.array(analysis.lead.result.flagged)
-    unwanted[np.array(review.rows_marked("dismissed"), dtype=int) - 1] = False
-    unwanted[np.array([*review.rows_marked("confirmed"), *review.left_out], dtype=int) - 1] = True
-    return unwanted
 
 
 def _method_fields(method: str, fit: Fitted, judged: Mask) -> list[Field]:

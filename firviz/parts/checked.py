@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from fir_core.notes import ON_ROWS
 from firviz.analysis import saved, saved_model
-from firviz.analysis.headline import Headline
+from firviz.analysis.headline import Headline, too_few_to_judge
 from firviz.analysis.review import Review
 from firviz.analysis.sources import File, Frame
 from firviz.analysis.stages import Runner
@@ -79,7 +79,7 @@ class Checked:
             return findings.headline
         tally, n, groups = self.tally, self.learned.parts.n_rows, self.groups
         suspects, grouped = tally.count("suspect"), sum(group["size"] for group in groups)
-        text = "" if self.fails else "No cell looks wrong."
+        text = "" if self.fails else too_few_to_judge(findings.analysis) or "No cell looks wrong."
         if suspects:
             text = f"{counted(suspects, 'row')} look{'s' * (suspects == 1)} wrong."
         if groups:

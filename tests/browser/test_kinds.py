@@ -1,5 +1,6 @@
 """Spectra and counts, from upload to export."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -22,6 +23,11 @@ def test_spectra_are_preprocessed_and_a_spike_is_mended(visit, tmp_path):
     frame.loc[16, "1150"] += 0.02
     upload(page, written(tmp_path, frame))
     expect(by_test(page, "finding")).to_have_text("There is 1 spike.")
+    expect(page.locator(".card-reason")).to_have_text(
+        re.compile(r"^A spike at 1150: [\d.]+, where its neighbours give [\d.]+\.$")
+    )
+    expect(page.locator(".card-reason b")).to_have_text("1150")
+    expect(page.locator(".card-hint")).to_contain_text("The one point can be mended")
     expect(by_test(page, "doubt")).to_contain_text("These look like spectra, from 1100 to 1218.")
 
     settle(page, lambda: page.get_by_label("Add a step").select_option("smooth"))
@@ -51,7 +57,12 @@ def test_counts_are_annotated_and_go_out_as_they_came(visit, tmp_path):
         page.get_by_role("button", name="Annotations…").click()
     settle(page, lambda: chooser.value.set_files(written(tmp_path, lanes, "lanes.csv")))
     expect(page.locator("#kind-notes")).to_contain_text("It lacks control_001.")
+    expect(page.locator("#cleaned-holds")).to_have_text(
+        "Removes 1 of 24 samples: 1 on the short list."
+    )
+    assert list(fetch(page, "Without the listed", sep="\t")) == list(frame.drop(columns=NOISY))
     settle(page, page.get_by_role("button", name="Drop sample").click)
+    expect(page.locator("#cleaned-holds")).to_contain_text("1 that you dropped")
     pd.testing.assert_frame_equal(
         fetch(page, "Without the dropped", sep="\t"), frame.drop(columns=NOISY)
     )

@@ -97,14 +97,14 @@ def test_the_cleaned_matrix_goes_out_as_it_came(tmp_path):
         as_file(frame.drop(columns=NOISY), "\t").decode().splitlines()
     )
     found = firviz.analyse(path)
-    flagged = found.verdicts.query("fir_flagged").label
+    listed = found.verdicts.query("finding == 'suspect'").label
     for name, read in (
         ("out.parquet", pd.read_parquet),
         ("out.xlsx", partial(pd.read_excel, engine="calamine")),
     ):
         found.export(tmp_path / name, "cleaned")
         pd.testing.assert_frame_equal(
-            read(tmp_path / name), frame.drop(columns=flagged), check_dtype=False
+            read(tmp_path / name), frame.drop(columns=listed), check_dtype=False
         )
     found.export(tmp_path / "all.csv", "findings")
     assert list(pd.read_csv(tmp_path / "all.csv"))[:4] == ["row", "sample", "prefix", "finding"]

@@ -66,6 +66,7 @@ export function start(root, signal) {
     if (!found.more || !find("[data-action=more]", root)) find("#list-foot", root).replaceChildren(found.more ? more : "");
     different.show(find("#different", root), found);
     setText(find("#corrected-holds", root), found.corrected);
+    if (find("#cleaned-holds", root)) setText(find("#cleaned-holds", root), found.cleaned);
     Object.assign(page.dataset, { cards: list.cards.length, changed: found.changed });
   }
 

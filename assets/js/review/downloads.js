@@ -2,6 +2,7 @@
 
 import { el, find, on } from "../dom.js";
 import * as api from "../shell/api.js";
+import * as link from "../shell/link.js";
 import { newToken } from "../shell/review-tokens.js";
 import * as toasts from "../shell/toasts.js";
 import * as review from "./review.js";
@@ -17,7 +18,7 @@ export function start(root, signal, { listedRows = null, isAsShown = async () =>
     if (!(await isAsShown())) return;
     const rows = content === "listed" ? await listedRows() : selection.encoded;
     if (rows === undefined) return;
-    const address = await api.attempt("export", { content, format, selection: rows, ticket: newToken() });
+    const address = await api.attempt("export", { content, format, page: link.page(), selection: rows, ticket: newToken() });
     if (!address) return;
     el("a", { href: address, download: "" }).click();
     toasts.close("narrowed");

@@ -19,6 +19,7 @@ from firviz.analysis.headline import (
     flags_are_as_by_chance,
     judged_rows,
     not_looked_at,
+    too_few_to_judge,
 )
 from firviz.analysis.notes import Unmeasured
 from firviz.analysis.results import Analysis, Rows
@@ -134,7 +135,9 @@ class Findings:
         by_chance = flags_are_as_by_chance(analysis)
         if not self.fails:
             noun = "cell" if analysis.table.kind == TABLE else analysis.table.noun
-            if review.corrections or review.removals or self.evidence.suspects:
+            if doubt := too_few_to_judge(analysis):
+                sentences.insert(0, doubt)
+            elif review.corrections or review.removals or self.evidence.suspects:
                 sentences.insert(0, f"No other {noun} looks wrong.")
             elif by_chance and not self.groups:
                 sentences = [all_clear(analysis)]
@@ -155,7 +158,9 @@ class Findings:
 
     def _headline_in_time(self, clock: Clock, others: list[str]) -> Headline:
         episodes, first = self.episodes, "" if self.departures else "No episode."
-        if not (self.fails or others or self.evidence.suspects):
+        if not self.fails and (doubt := too_few_to_judge(self.analysis)):
+            first = doubt
+        elif not (self.fails or others or self.evidence.suspects):
             first = "No episode, and no cell looks wrong."
         elif episodes[1:]:
             longest = max(episodes, key=lambda each: len(each.rows))

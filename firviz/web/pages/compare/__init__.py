@@ -16,7 +16,7 @@ from firviz.web.pages.compare import (
 from firviz.web.pages.shared import settings
 from firviz.web.view import View
 
-_PARTS = (methods, head, grid, firmness, why, overview)
+_PARTS = (methods, head, grid, firmness, why, overview, exports)
 
 
 def layout(context: Context, view: View) -> html.Div:

@@ -73,8 +73,8 @@ def _tables(of_counts: bool, primary: bool) -> list[Component]:
     if of_counts:
         return [
             *(corrected, holds),
-            button("Without the flagged", "funnel", export="cleaned"),
-            html.Small("The same, less every flagged sample that you have not called right."),
+            button("Without the listed", "funnel", export="cleaned"),
+            html.Small(id="cleaned-holds", role="status"),
             *(short_list, html.Small("One line a sample, worst first.")),
         ]
     return [

@@ -12,6 +12,7 @@ from firviz.analysis.findings import SuspectCell
 from firviz.analysis.findings.suspect_cell import spelled
 from firviz.analysis.results import Rows, cell_texts
 from firviz.analysis.stages import digest
+from firviz.export.removal import without_listed
 from firviz.figures.findings import group_figure, suspect_figure
 from firviz.settings import COUNTS, TABLE
 from firviz.tables import Table
@@ -58,6 +59,7 @@ def page_record(answer: Answer, count: int, on_show: Sequence[int]) -> Record:
         "revision": digest(review.to_json()),
         "changed": bool(changes),
         "corrected": _corrected_holds(analysis.table, changes) + _lines_lost(analysis),
+        "cleaned": without_listed(answer).sentence,
     }
 
 
@@ -109,7 +111,9 @@ def _called_right(cells: Sequence[SuspectCell]) -> str:
 
 
 def _cell(cell: SuspectCell) -> Record:
-    words = {"value": spelled(cell.value, cell.column), "reason": cell.reason, "hint": cell.hint}
+    # The hint of an exchange starts with a column's name, which is the user's and stays as it is.
+    hint = cell.hint if len(cell.fix) > 1 else cell.hint[:1].upper() + cell.hint[1:]
+    words = {"reason": cell.reason_parts, "hint": hint}
     accept = next((f"Use {spelled(to, name)}" for name, to in cell.fix.items()), "")
     return {"column": cell.column, **words, "fix": cell.fix, "accept": accept}
 

@@ -101,7 +101,8 @@ def register(app: Dash, context: Context) -> None:
         if content not in offered or kind not in (*_formats(), _OWN_CSV):
             raise UserError("That is not one of the exports on offer.")
         loaded = context.load(View.of(body), soon())
-        if content in (*HAND_ON, "report"):
+        by_flags = body.get("page") != "findings"
+        if content in (*HAND_ON, "report") or (content == "cleaned" and not by_flags):
             _ = loaded.answer.findings  # waited for here, since a job cannot wait for another
         suffix = _WHOLE.get(content) or f".{kind.removeprefix('own-')}"
         export = Export(
@@ -109,6 +110,7 @@ def register(app: Dash, context: Context) -> None:
             _picked_rows(loaded, content, body) if content in PICKED else content,
             _own_style(loaded) if kind == _OWN_CSV else CsvStyle(),
             _visitor_has_windows(),
+            by_flags,
         )
 
         def work(progress: Progress) -> bool:
