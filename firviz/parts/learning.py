@@ -23,9 +23,9 @@ from firviz.analysis.saved_model import SavedModel
 from firviz.analysis.sources import Frame, Source
 from firviz.analysis.stages import Runner, Stage
 from firviz.errors import UserError
+from firviz.parts.batches import with_index
 from firviz.parts.judges import ByModel, Judge, Known, Verdicts
 from firviz.parts.passes import Parts, Stretch, summed
-from firviz.parts.pieces import with_index
 from firviz.settings import CALIBRATED, COUNTS, TABLE, ReadOptions, Settings, every_setting
 from firviz.tables import Table, table_from_arrow
 

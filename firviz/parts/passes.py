@@ -16,7 +16,8 @@ from fir_core.progress import Progress
 from firviz.analysis.results import Rows
 from firviz.errors import UserError
 from firviz.parts.allocator import reusing_memory
-from firviz.parts.pieces import Piece, blaming
+from firviz.parts.batches import blaming
+from firviz.parts.pieces import Piece
 from firviz.parts.shapes import Columns, Shape, without_strangers
 from firviz.tables import Table
 from firviz.tables.conventions import Conventions

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from firviz.cli import check_parts, main
-from firviz.parts import learning, pieces
+from firviz.parts import file_piece, learning
 
 ROWS = 200
 COMMAS = {"sep": ";", "decimal": ","}
@@ -51,7 +51,7 @@ def either_size(request, monkeypatch):
             ("_HEAD_BYTES", 1000),
             ("_CSV_BLOCK_BYTES", 3000),
         ):
-            monkeypatch.setattr(pieces, name, size)
+            monkeypatch.setattr(file_piece, name, size)
 
 
 def frames(count):
