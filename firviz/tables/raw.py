@@ -126,7 +126,7 @@ class CellGrid:
     @cached_property
     def initials(self) -> np.ndarray:
         """Each row's `first_bytes`."""
-        return first_bytes(self.columns[0])
+        return first_bytes(self.columns[0]) if self.columns else np.zeros(0, np.uint8)
 
     def lines_of(self, rows: Sequence[int] | np.ndarray) -> Lines:
         return Origin(self.noun, self.lines, 0).of_rows(rows)
