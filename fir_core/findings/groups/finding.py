@@ -58,20 +58,24 @@ def find_groups(
     if np.count_nonzero(result.flagged | suspect) < MIN_GROUP:
         return []
     search = GroupSearch(detector.bulk, rows, result.flagged, suspect, numbers)
-    groups = []
-    for found in search.candidates():
-        members = found.rows
-        if not found.copies:
-            members = _without_own_slips(members, rows.values, suspect, search.whitening)
-        if len(members) < max(MIN_GROUP, len(found.rows) / 2):
-            continue
-        found = found._replace(rows=members)
+
+    def as_group(found: Candidate) -> Group | None:
         sample = rows.values[at_most(found.rows, SAMPLE_ROWS)]
         group = _describe(found, sample, detector, search.whitening)
-        if not (
-            _may_be_slips(found, suspect)
-            and _are_slips(group, sample, numbers, detector, search.whitening)
-        ):
+        few = _may_be_slips(found, suspect)
+        return (
+            None
+            if few and _are_slips(group, sample, numbers, detector, search.whitening)
+            else group
+        )
+
+    groups = []
+    for found in search.candidates():
+        if (group := as_group(found)) and not found.copies:
+            members = _without_own_slips(found.rows, rows.values, suspect, search.whitening)
+            are_enough = len(members) >= max(MIN_GROUP, len(found.rows) / 2)
+            group = as_group(found._replace(rows=members)) if are_enough else None
+        if group:
             groups.append(group)
     return sorted(groups, key=lambda group: -len(group.rows))[:MOST_GROUPS]
 
