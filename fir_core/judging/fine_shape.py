@@ -80,7 +80,7 @@ def learn_fine_shape(
     usual = np.quantile(misfits[rows], 0.9) * (1 + _AXES / 2 / len(rows))
     least = _LEAST * median(measure(whole, min(2, k), own.values).orthogonal)
     bulk = replace(whole, axes=whole.axes[:, :k].copy(), variances=whole.variances[:k])
-    limit = float(max(_MARGIN * usual, least, bulk.tolerance))
+    limit = float(np.max([_MARGIN * usual, least, bulk.tolerance]))
     shape = FineShape(bulk, np.sqrt(whole.column_variances(k)), limit)
     excess = shape.excess(prepared)
     excess[sample] = misfits / limit
