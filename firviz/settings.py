@@ -375,7 +375,6 @@ class Settings(Declared):
         )
 
 
-CALIBRATED = Settings()
 #: What the paper's samples, the lessons and the Lab ask for by name.
 AS_IN_THE_PAPER: Mapping[str, Any] = {"alpha": USUAL_ALPHA, "limits": "classical"}
 #: These change the findings alone, so `flag` has no use for them.

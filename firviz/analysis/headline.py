@@ -113,15 +113,15 @@ def _chance(analysis: Analysis) -> str:
     return f" Chance alone would give {amount}."
 
 
-def flags_are_as_by_chance(analysis: Analysis) -> bool:
-    result = analysis.lead.result
-    expected = result.expected_by_chance
+def are_as_by_chance(flags: int, analysis: Analysis) -> bool:
+    expected = analysis.lead.result.expected_by_chance
     # The limits are estimates themselves, so the count varies more than a binomial one.
-    return bool(result.flagged.sum() <= 1.1 * expected + 3 * math.sqrt(expected))
+    return flags <= 1.1 * expected + 3 * math.sqrt(expected)
 
 
 def _looks_clean(analysis: Analysis) -> bool:
-    if not flags_are_as_by_chance(analysis) or analysis.lead.result.strong.sum() > 2:
+    result = analysis.lead.result
+    if not are_as_by_chance(int(result.flagged.sum()), analysis) or result.strong.sum() > 2:
         return False
     level = max(_SURE_LEVEL, analysis.settings.level)
     doubtful = (each.analysis for each in analysis.parts if each.analysis.lead.result.strong.any())

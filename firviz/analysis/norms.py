@@ -9,7 +9,7 @@ from fir_core.arrays import Floats, Mask
 from fir_core.detector import Detector
 from fir_core.findings.cells import CellModel, LoneColumn
 from fir_core.findings.episodes import Monitor
-from fir_core.findings.groups.outline import Outline
+from fir_core.findings.groups.outline import Outline, Side
 from fir_core.findings.labels import LabelModel
 from fir_core.findings.spikes import SpikeModel
 from firviz.wording import number
@@ -95,7 +95,7 @@ class TableNorms:
 
 @dataclass(frozen=True, eq=False)
 class KnownGroup:
-    outline: Outline
+    outline: Outline | Side
     gist: str
     absorbs: bool
 

@@ -25,19 +25,17 @@ def answer_for(
     annotations: Source | None,
     methods: Sequence[str],
     runner: Runner,
-    reading: ReadOptions = ReadOptions(),
-    defaults: Settings | None = None,
 ) -> Answer:
     """`given` has the settings that were named; those that need the table, once it is read.
 
-    They go before a saved analysis's own settings, which go before `reading` and the defaults.
+    They go before a saved analysis's own settings, which go before the defaults.
     """
     fitted, stored = _opened(against or source)
     new_rows: Source | None = stored.new_rows if stored else None
     new_review = stored.new_rows_review if stored else None
     if against:
         new_rows, new_review = _as_new_rows(source)
-    first_reading = stored.reading if stored else reading
+    first_reading = stored.reading if stored else ReadOptions()
     reading = first_reading.updated(given(None))
     annotations = annotations or (stored.annotations if stored else None)
 

@@ -30,7 +30,6 @@ from firviz.parts.output import check_output, write_output
 from firviz.parts.passes import Parts, Stretch
 from firviz.parts.pieces import TablePiece
 from firviz.parts.tally import rows_with_verdicts
-from firviz.settings import CALIBRATED, ReadOptions
 
 
 def analyse_parts(frame: Any, against: Source | None, settings: Mapping[str, Any]) -> "PartsResult":
@@ -105,8 +104,6 @@ class PartsResult(Result):
         return answer_for(
             *(source, None, lambda _: {}),
             annotations=None,
-            reading=ReadOptions(),
-            defaults=CALIBRATED,
             methods=["fir"],
             runner=Runner(),
         )

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from fir_core.detector import Detector, set_limits
 from fir_core.findings.cells.chance import chance_cutoff
-from fir_core.findings.groups.outline import Outline
+from fir_core.findings.groups.outline import Outline, Side
 from fir_core.merging import Gate, Moments, refit
 from fir_core.numerics.rows import at_most, drawn
 from fir_core.progress import Progress
@@ -26,7 +26,7 @@ from firviz.errors import UserError
 from firviz.parts.batches import with_index
 from firviz.parts.judges import ByModel, Judge, Known, Verdicts
 from firviz.parts.passes import Parts, Stretch, summed
-from firviz.settings import CALIBRATED, COUNTS, TABLE, ReadOptions, Settings, every_setting
+from firviz.settings import COUNTS, TABLE, ReadOptions, Settings, every_setting
 from firviz.tables import Table, table_from_arrow
 
 T = TypeVar("T")
@@ -79,10 +79,12 @@ class Learned:
         detector, n = self.model.fits[0].detectors["fir"], self.parts.n_rows
         numbers, groups = analysis.table.matrix(self.model.columns), []
         for group in findings.groups:
-            members = detector.prepare(numbers[at_most(group.rows, _OUTLINE_ROWS)]).values
-            groups.append(
-                KnownGroup(Outline.around(members, detector.bulk), group.gist, group.absorbs)
-            )
+            if group.heap_in is not None:
+                outline: Outline | Side = Side.of(group.rows, group.heap_in, numbers)
+            else:
+                members = detector.prepare(numbers[at_most(group.rows, _OUTLINE_ROWS)]).values
+                outline = Outline.around(members, detector.bulk)
+            groups.append(KnownGroup(outline, group.gist, group.absorbs))
         wrong = sum(cells[0].kind == "number" for cells in findings.suspects.values())
         cutoff = chance_cutoff(wrong * n / len(numbers), n, len(analysis.columns))
         return Overall(cutoff, tuple(groups))
@@ -136,8 +138,6 @@ def learn(
         against,
         lambda _: given,
         annotations=None,
-        reading=ReadOptions(),
-        defaults=CALIBRATED,
         methods=["fir"],
         runner=runner,
     )

@@ -53,6 +53,8 @@ def test_the_settings_of_an_experiment_are_no_group():
 def test_the_summary_and_the_notes_say_which_share_was_used():
     lowered, usual = (firviz.analyse(table(300, 5, count)[0]) for count in (105, 0))
     assert [each.summary()["settings"]["alpha"] for each in (lowered, usual)] == [0.5, 0.75]
+    assert lowered.summary()["headline"].startswith("105 rows form a group")
+    assert "no more than chance gives" in lowered.summary()["headline"]
     assert any(note.startswith("About 35% of the rows stand apart") for note in lowered.notes)
     assert usual.summary()["headline"].startswith("Nothing stands out.")
 

@@ -42,19 +42,19 @@ def test_the_cars_short_list_leads_with_the_weight_that_fir_does_not_flag():
     assert (peugeot["column"], peugeot["value"], peugeot["rank"]) == ("Weight", 210, 1)
     assert 700 < peugeot["expected"] < 1100 and not peugeot["fir_flagged"]
     zeros = listed[listed["column"] == "Acceleration"]
-    assert zeros["value"].tolist() == [0] * 4 and zeros["hint"].str.contains("unknown").all()
+    assert zeros["value"].tolist() == [0] * 5 and zeros["hint"].str.contains("unknown").all()
     assert result.summary()["headline"].startswith(f"{len(listed)} cells look wrong.")
 
 
 def test_every_row_has_one_finding_and_the_promised_columns():
-    verdicts = firviz.analyse(CARS).verdicts
+    verdicts = firviz.analyse(CARS, exclude=["Acceleration"]).verdicts
     promised = "row label finding rank column value expected hint group reason severity"
     assert list(verdicts)[:11] == promised.split()
     by_finding = dict(list(verdicts.groupby("finding")))
     assert by_finding["unusual"]["fir_flagged"].all()
     assert not by_finding["regular"]["fir_flagged"].any()
-    assert by_finding["not judged"]["row"].tolist() == [70]
-    assert sorted(verdicts["rank"].dropna()) == list(range(1, len(verdicts)))
+    assert by_finding["not judged"]["row"].tolist() == [70, 96]
+    assert sorted(verdicts["rank"].dropna()) == list(range(1, len(verdicts) - 1))
     assert verdicts["column"].notna().sum() == len(by_finding["suspect"])
 
 
@@ -124,7 +124,7 @@ def test_rare_labels_that_only_resemble_common_ones_are_left_alone():
     [
         ("hbk.csv", {}, range(1, 15)),
         ("octane.csv", {"exclude": ["octane"], "scaling": "none"}, [25, 26, 36, 37, 38, 39]),
-        (None, {}, range(491, 566)),
+        (None, {"alpha": 0.75}, range(491, 566)),
     ],
 )
 def test_known_groups_are_reported_once_as_the_group(file, settings, rows):

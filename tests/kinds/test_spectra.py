@@ -48,13 +48,13 @@ def test_other_tables_are_not_taken_for_spectra_or_counts():
     }
 
 
-def test_released_entry_points_never_guess():
+def test_spectra_can_be_flagged_as_a_plain_table():
     frame = spectra()
     frame.loc[4, "fat"] = 900
-    plain = firviz.flag(frame, methods="fir", all_rows=True)
+    plain = firviz.flag(frame, kind="table", methods="fir", all_rows=True)
     assert "look like" not in " ".join(plain.attrs["notes"])
     assert plain.reason[4].startswith("fat is 900")
-    assert not firviz.flag(frame, kind="spectra", all_rows=True).fir_strong[4]
+    assert not firviz.flag(frame, all_rows=True).fir_strong[4]
     assert firviz.analyse(frame).verdicts.column[4] == "fat"
 
 

@@ -83,6 +83,13 @@ def test_a_large_second_population_stands_out(share):
     assert f"{count:,} rows form a group, with far higher b" in result.summary()["headline"]
 
 
+def test_a_population_that_no_fit_leaves_out_is_counted_in_every_part():
+    frame = changed("b", lambda x: x + 1000, slice(count := ROWS // 2))
+    summary = firviz.analyse(dd.from_pandas(frame, npartitions=3)).summary()
+    assert summary["flagged"] < count / 2
+    assert [group["size"] for group in summary["groups"]] == [count]
+
+
 def test_a_partition_of_empty_rows_is_counted_and_stops_nothing():
     frame = changed(list("abcd"), np.nan, slice(2000, 4000))
     summary = firviz.analyse(dd.from_pandas(frame, npartitions=3)).summary()

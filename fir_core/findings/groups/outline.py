@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fir_core.arrays import Floats, Mask
+from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.groups.whitening import Whitening
 from fir_core.methods.model import Bulk
 from fir_core.numerics.rows import squared_norms
@@ -38,3 +38,23 @@ class Outline:
         points = self.whitening.scale(values - self.whitening.center)
         distances = squared_norms((points - self.center) @ self.axes)
         return (distances <= self.squared_radius) & (distances < squared_norms(points))
+
+
+@dataclass(frozen=True)
+class Side:
+    """One of a column's two heaps. The fit has taken it in, so no distance tells its rows."""
+
+    column: int
+    cut: float  #: in the user's units
+    sign: int  #: 1 for the heap above the cut
+
+    @classmethod
+    def of(cls, rows: Indices, column: int, numbers: Floats) -> "Side":
+        cells = numbers[:, column]
+        sign = 1 if np.median(cells[rows]) > np.nanmedian(np.delete(cells, rows)) else -1
+        edge = np.min(sign * cells[rows])
+        beside = np.max(sign * cells, where=sign * cells < edge, initial=-np.inf)
+        return cls(column, float(sign * (edge / 2 + beside / 2)), sign)
+
+    def holds(self, numbers: Floats) -> Mask:
+        return self.sign * numbers[:, self.column] > self.sign * self.cut

@@ -7,6 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Mask
 from fir_core.findings.groups import Difference, Traits, find_groups, traits
+from fir_core.findings.groups.outline import Side
 from firviz.analysis.clock import Clock, first_clock
 from firviz.analysis.findings.scope import Scope
 from firviz.analysis.heaps import heap_of
@@ -27,6 +28,7 @@ class RowGroup:
     columns: tuple[str, ...]  # in which it differs most
     absorbs: bool  # whether its rows are reported once, as the group, and not as suspects
     typical: str = ""  # the sentence of the description that gives its medians
+    heap_in: int | None = None  # the column of which it is one heap, if it was found as that
 
 
 def groups_in(
@@ -34,7 +36,7 @@ def groups_in(
 ) -> Iterator[RowGroup]:
     analysis, rows = scope.analysis, scope.stratum.rows
     if whole.overall:
-        yield from _known_groups(analysis, whole.overall, flagged)
+        yield from _known_groups(scope, whole.overall, judged, flagged)
         return
     lead, names = analysis.lead, analysis.columns
     open_rows, result = replace(analysis.rows, judged=judged), replace(lead.result, flagged=flagged)
@@ -66,16 +68,25 @@ def groups_in(
         description = " ".join(filter(None, sentences))
         absorbs = not scope.can_check_cells or bool(suspect[group.rows].mean() > 0.5)
         own = rows[group.rows]
-        yield RowGroup(own, scope.stratum.name, gist, description, columns, absorbs, typical)
+        heap_in = int(np.abs(group.shifts).argmax()) if group is heap else None
+        yield RowGroup(
+            own, scope.stratum.name, gist, description, columns, absorbs, typical, heap_in
+        )
 
 
-def _known_groups(analysis: Analysis, overall: Overall, flagged: Mask) -> Iterator[RowGroup]:
+def _known_groups(
+    scope: Scope, overall: Overall, judged: Mask, flagged: Mask
+) -> Iterator[RowGroup]:
     """Each in its place, even with no row here."""
-    free = np.flatnonzero(flagged)
+    free = judged.copy()
     for group in overall.groups:
-        inside = group.outline.holds(analysis.rows.values[free])
-        yield RowGroup(free[inside], "", group.gist, "", (), group.absorbs)
-        free = free[~inside]
+        if isinstance(group.outline, Side):
+            rows = np.flatnonzero(free & group.outline.holds(scope.numbers))
+        else:
+            rows = np.flatnonzero(free & flagged)
+            rows = rows[group.outline.holds(scope.analysis.rows.values[rows])]
+        yield RowGroup(rows, "", group.gist, "", (), group.absorbs)
+        free[rows] = False
 
 
 def _gist(seen: Traits, names: Sequence[str]) -> str:

@@ -16,7 +16,7 @@ from firviz.analysis.findings.time_notes import URGENT
 from firviz.analysis.headline import (
     Headline,
     all_clear,
-    flags_are_as_by_chance,
+    are_as_by_chance,
     judged_rows,
     not_looked_at,
     too_few_to_judge,
@@ -132,7 +132,8 @@ class Findings:
         sentences = [*self._on_suspects(), *self._on_groups()]
         if self.clock:
             return self._headline_in_time(self.clock, sentences)
-        by_chance = flags_are_as_by_chance(analysis)
+        ungrouped = analysis.lead.result.flagged & (self.group_numbers == 0)
+        by_chance = are_as_by_chance(int(ungrouped.sum()), analysis)
         if not self.fails:
             noun = "cell" if analysis.table.kind == TABLE else analysis.table.noun
             if doubt := too_few_to_judge(analysis):
@@ -142,7 +143,7 @@ class Findings:
             elif by_chance and not self.groups:
                 sentences = [all_clear(analysis)]
             # A group that is off in a column or two may well be that many wrong cells.
-            elif not any(group.absorbs and len(group.columns) in (1, 2) for group in self.groups):
+            elif not any(len(group.columns) in (1, 2) for group in self.groups):
                 sentences.insert(0, f"No {noun} looks wrong.")
 
         judged, unseen = judged_rows(analysis), self._unseen
