@@ -83,9 +83,9 @@ def test_a_large_second_population_stands_out(share):
     assert f"{count:,} rows form a group, with far higher b" in result.summary()["headline"]
 
 
-def test_a_population_that_no_fit_leaves_out_is_counted_in_every_part():
-    frame = changed("b", lambda x: x + 1000, slice(count := ROWS // 2))
-    summary = firviz.analyse(dd.from_pandas(frame, npartitions=3)).summary()
+def test_a_population_that_the_fit_takes_in_is_counted_in_every_part():
+    frame = changed("b", lambda x: x + 1000, slice(count := round(0.45 * ROWS)))
+    summary = firviz.analyse(dd.from_pandas(frame, npartitions=3), alpha=0.75).summary()
     assert summary["flagged"] < count / 2
     assert [group["size"] for group in summary["groups"]] == [count]
 
