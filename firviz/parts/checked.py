@@ -79,7 +79,9 @@ class Checked:
             return findings.headline
         tally, n, groups = self.tally, self.learned.parts.n_rows, self.groups
         suspects, grouped = tally.count("suspect"), sum(group["size"] for group in groups)
-        text = "" if self.fails else too_few_to_judge(findings.analysis) or "No cell looks wrong."
+        text = ""
+        if not (self.fails or findings.groups_may_be_errors):
+            text = too_few_to_judge(findings.analysis) or "No cell looks wrong."
         if suspects:
             text = f"{counted(suspects, 'row')} look{'s' * (suspects == 1)} wrong."
         if groups:

@@ -81,6 +81,7 @@ def test_a_large_second_population_stands_out(share):
     verdicts = result.verdicts.compute()
     assert verdicts.fir_flagged[:count].all() and verdicts.fir_flagged[count:].mean() < 0.05
     assert f"{count:,} rows form a group, with far higher b" in result.summary()["headline"]
+    assert not any(each in result.summary()["headline"] for each in ALL_CLEAR)
 
 
 def test_a_population_that_the_fit_takes_in_is_counted_in_every_part():

@@ -58,6 +58,11 @@ class Findings:
     def groups(self) -> tuple[RowGroup, ...]:
         return self.evidence.groups
 
+    @property
+    def groups_may_be_errors(self) -> bool:
+        """A group that is off in a column or two may well be that many wrong cells."""
+        return any(len(group.columns) in (1, 2) for group in self.groups)
+
     @cached_property
     def group_numbers(self) -> NDArray[np.int32]:
         """From 1, with 0 for a row in none."""
@@ -142,8 +147,7 @@ class Findings:
                 sentences.insert(0, f"No other {noun} looks wrong.")
             elif by_chance and not self.groups:
                 sentences = [all_clear(analysis)]
-            # A group that is off in a column or two may well be that many wrong cells.
-            elif not any(len(group.columns) in (1, 2) for group in self.groups):
+            elif not self.groups_may_be_errors:
                 sentences.insert(0, f"No {noun} looks wrong.")
 
         judged, unseen = judged_rows(analysis), self._unseen
