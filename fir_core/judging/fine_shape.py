@@ -20,7 +20,8 @@ from fir_core.preparing.prepared import Prepared
 _FEWEST_ROWS, _MOST_ROWS, _MOST_PLACES = 10, 500, 200
 _MAIN_AXES, _AXES, _COLUMNS_AN_AXIS = 4, 12, 5
 _TAKEN = 5.0  # times the upper quartile of the misfits
-_MARGIN = 3.6  # times their ninth decile, and more where the rows are few
+_MARGIN = 3.6  # times their ninth decile
+_FEW_ROWS = 30  # with so many the margin is doubled, since their decile is unsure
 _LEAST = 0.01  # of the typical distance from two components; less is not worth a look
 
 
@@ -77,7 +78,7 @@ def learn_fine_shape(
         misfits = _misfits(whole, hold_out(whole, k, own, rows).distances)
         taken = np.flatnonzero(misfits <= _TAKEN * np.quantile(misfits, 0.75))
         rows = taken if takes_back else np.intersect1d(rows, taken)
-    usual = np.quantile(misfits[rows], 0.9) * (1 + _AXES / 2 / len(rows))
+    usual = np.quantile(misfits[rows], 0.9) * (1 + (_FEW_ROWS / len(rows)) ** 2)
     least = _LEAST * median(measure(whole, min(2, k), own.values).orthogonal)
     bulk = replace(whole, axes=whole.axes[:, :k].copy(), variances=whole.variances[:k])
     limit = float(np.max([_MARGIN * usual, least, bulk.tolerance]))

@@ -12,6 +12,7 @@ from firviz.analysis import Analysis
 from firviz.analysis.explanation import explain_rows
 from firviz.analysis.findings import Findings, RowGroup, SuspectCell
 from firviz.analysis.findings.scope import MOST_PEERS
+from firviz.analysis.residuals import broken_shape
 from firviz.analysis.results import Rows, Stratum, cell_texts
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.base import (
@@ -25,7 +26,7 @@ from firviz.figures.base import (
     shortened,
     translucent,
 )
-from firviz.figures.overlay import spike_figure
+from firviz.figures.overlay import residual_figure, spike_figure
 from firviz.figures.samples import sample_figure
 from firviz.figures.spectrum import band_figure
 from firviz.figures.style import FINDING_MARKS, Mark
@@ -112,6 +113,8 @@ def _of_its_kind(stratum: Stratum, rows: Rows, mark: Mark) -> Figure | None:
         return sample_figure(analysis, places, mark.colour)
     if not (spectrum := as_spectrum(analysis)):
         return None
+    if broken_shape(analysis, places):  # too small to see beside the other curves
+        return residual_figure(analysis, places)
     return band_figure(spectrum, explain_rows(analysis, places), mark.colour)
 
 

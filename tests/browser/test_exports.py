@@ -53,7 +53,7 @@ def test_page_files_terminal_and_python_give_the_same_rows(
     assert len(parse_csv(export(page, "cleaned"))) == total - len(rows) - 1
     expect(page.locator("#export-removes")).to_be_visible()
     expect(page.locator("#export-removes")).to_have_text(
-        f"Removes {len(rows) + 1} of {total} rows: 1 that you dropped and {len(rows)} flagged."
+        f"Removes {len(rows) + 1} of {total} spectra: 1 that you dropped and {len(rows)} flagged."
     )
     assert set(exported_rows(page, "strong")) < set(rows) <= set(exported_rows(page, "any"))
     assert "fir_pc2" in parse_csv(export(page, "loadings"))[0]

@@ -194,6 +194,7 @@ def test_a_foreign_band_among_the_fitted_spectra_is_named_at_its_wavelength():
         for place in ("high at 890", "high at 930", "high at 970", "low at 1010")
     ]
     heights = found.plot("residual-4").data[-1].y
+    assert found.plot("suspect-1").data[-1].name == "Residual"
     residual = np.frombuffer(b64decode(heights["bdata"]), heights["dtype"])
     assert residual.max() == pytest.approx(0.04, abs=0.005)
 
