@@ -21,6 +21,7 @@ _SAMPLE_ROWS, _MOST_AXES = 2000, 100
 _FEWEST_ROWS = 20
 _LEAST_SHARE, _MOST_SHARE = 0.2, 0.48
 _LEFT_OUT, _ABSORBED = 0.1, 0.3  # the most, and the least, of a group's rows that a fit keeps
+_ABSORBED_ACROSS_A_GAP = 0.03  # even a few such rows stretch the fit across the gap
 _NEAREST_VALLEY, _NARROWEST_VALLEY = 1.5, 0.7  # in standard deviations of the kept rows
 _EVEN_UP_TO = 4  # standard deviations; further out, distances count by their logarithm
 
@@ -40,14 +41,18 @@ def absorbed_share(table: Reduced, options: FitOptions) -> float:
 
     half = kept(LOWEST_ALPHA)
     splits = column_splits(without_ties(table.values[rows])[1], _LEAST_SHARE)
-    groups = [*(group for _, group in splits), *_beyond_valleys(sample, half)]
-    groups = [g for g in groups if g.mean() <= _MOST_SHARE and g[half].sum() < _LEFT_OUT * g.sum()]
+    groups = [(group, _ABSORBED_ACROSS_A_GAP) for _, group in splits]
+    groups += [(group, _ABSORBED) for group in _beyond_valleys(sample, half)]
+    groups = [(g, least) for g, least in groups if _kept_of(g, half) < _LEFT_OUT]
     if not groups:
         return 0
     usual = kept(USUAL_ALPHA)
-    return max(
-        (float(g.mean()) for g in groups if g[usual].sum() >= _ABSORBED * g.sum()), default=0
-    )
+    shares = (float(g.mean()) for g, least in groups if _kept_of(g, usual) >= least)
+    return max((share for share in shares if share <= _MOST_SHARE), default=0)
+
+
+def _kept_of(group: Mask, kept: Indices) -> float:
+    return float(group[kept].sum() / group.sum())
 
 
 def _sample(table: Reduced, rows: Indices) -> Reduced | None:

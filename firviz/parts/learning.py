@@ -80,7 +80,9 @@ class Learned:
         numbers, groups = analysis.table.matrix(self.model.columns), []
         for group in findings.groups:
             if group.heap_in is not None:
-                outline: Outline | Side = Side.of(group.rows, group.heap_in, numbers)
+                rows = at_most(np.flatnonzero(analysis.rows.judged), _OUTLINE_ROWS)
+                values, inside = detector.prepare(numbers[rows]).values, np.isin(rows, group.rows)
+                outline: Outline | Side = Side.of(values, inside, group.heap_in)
             else:
                 members = detector.prepare(numbers[at_most(group.rows, _OUTLINE_ROWS)]).values
                 outline = Outline.around(members, detector.bulk)

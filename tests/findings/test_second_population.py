@@ -85,3 +85,44 @@ def test_the_headline_of_the_flags_gives_no_all_clear_either(tmp_path, capsys):
     table(300, 5, 150)[0].to_csv(path := tmp_path / "flows.csv", index=False)
     assert main(["flag", str(path), "--method", "fir"]) == 0
     assert "The rows fall into two groups by flow" in capsys.readouterr().err
+
+
+def parcels(seed):
+    rng = np.random.default_rng(seed)
+    size = rng.normal(size=300)
+    laws = {"length": (40, 6, 2), "width": (30, 4, 2), "weight": (6, 1, 0.4), "price": (14, 2, 0.8)}
+    columns = {name: a + b * size + rng.normal(0, c, 300) for name, (a, b, c) in laws.items()}
+    return pd.DataFrame(columns).round(2)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("columns", "fault", "most_astray"),
+    [
+        (["weight"], lambda cells: 0 * cells, 0),
+        (["price"], lambda cells: cells + 6, 4),  # plain only beside the other columns
+        (["length", "width"], lambda cells: cells / 2.54, 4),
+    ],
+)
+def test_a_population_close_by_is_reported_whole(columns, fault, most_astray, seed):
+    frame = parcels(seed)
+    frame.loc[180:, columns] = fault(frame.loc[180:, columns])
+    summary = firviz.analyse(frame).summary()
+    (group,) = summary["groups"]
+    assert len(set(group["rows"]) ^ set(range(181, 301))) <= most_astray
+    assert columns[0] in summary["headline"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_slips_beside_it_do_not_hide_it_from_the_fit(seed):
+    frame = parcels(seed)
+    frame.loc[195:, "weight"] *= 1000
+    frame.loc[20, "price"] *= 10
+    frame.loc[250, "length"] *= 10
+    assert firviz.analyse(frame).verdicts.fir_flagged[195:].all()
+
+
+def test_of_two_equal_heaps_the_fixed_value_is_the_group():
+    frame = parcels(0)
+    frame.loc[150:, "weight"] = 1
+    assert firviz.analyse(frame).summary()["groups"][0]["rows"] == list(range(151, 301))

@@ -51,7 +51,7 @@ def test_a_million_blank_lines(before, tmp_path):
 
 def test_lines_of_separators_alone_are_blank(tmp_path):
     (tmp_path / "file").write_text(text(NAMES, WIDE, ["," * 199] * 300_000))
-    assert outcome(tmp_path / "file", 10**8) == "20 x 200"
+    assert outcome(tmp_path / "file", 10**8).startswith("20 x 200 Most of the file, 300,000 lines")
 
 
 def one_value(value):

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fir_core.arrays import Floats, Indices, Mask
+from fir_core.arrays import Floats, Mask
 from fir_core.findings.groups.whitening import Whitening
 from fir_core.methods.model import Bulk
-from fir_core.numerics.rows import squared_norms
+from fir_core.numerics.rows import median, squared_norms
 
 _MARGIN = 2.0  # on the squared distance of the group's furthest row
 _LEAST_VARIANCE = 1e-4  # of the regular rows': copies have none
@@ -40,21 +40,27 @@ class Outline:
         return (distances <= self.squared_radius) & (distances < squared_norms(points))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Side:
-    """One of a column's two heaps. The fit has taken it in, so no distance tells its rows."""
+    """One of two heaps. The fit has taken it in, so no distance from the fit tells its rows."""
 
-    column: int
-    cut: float  #: in the user's units
-    sign: int  #: 1 for the heap above the cut
+    direction: Floats  #: (p)
+    cut: float
 
     @classmethod
-    def of(cls, rows: Indices, column: int, numbers: Floats) -> "Side":
-        cells = numbers[:, column]
-        sign = 1 if np.median(cells[rows]) > np.nanmedian(np.delete(cells, rows)) else -1
-        edge = np.min(sign * cells[rows])
-        beside = np.max(sign * cells, where=sign * cells < edge, initial=-np.inf)
-        return cls(column, float(sign * (edge / 2 + beside / 2)), sign)
+    def of(cls, values: Floats, inside: Mask, column: int) -> "Side":
+        """Part the rows by the column alone, or by Fisher's discriminant if that errs less."""
+        members, others = values[inside], values[~inside]
+        offset = median(members.T) - median(others.T)
+        alone = np.eye(1, len(offset), column)[0] * offset
+        scatter = np.atleast_2d(np.cov(members.T) + np.cov(others.T))
+        found = []
+        for direction in (alone, np.linalg.lstsq(scatter, offset)[0].astype(float)):
+            order = np.argsort(places := values @ direction)
+            errors = np.cumsum(np.where(inside[order], 1, -1))[:-1]  # but for a constant
+            last = int(errors.argmin())
+            found.append((errors[last], cls(direction, places[order[last : last + 2]].mean())))
+        return min(found, key=lambda each: each[0])[1]
 
-    def holds(self, numbers: Floats) -> Mask:
-        return self.sign * numbers[:, self.column] > self.sign * self.cut
+    def holds(self, values: Floats) -> Mask:
+        return values @ self.direction > self.cut

@@ -7,10 +7,11 @@ import numpy as np
 
 from fir_core.arrays import Mask
 from fir_core.findings.groups import Difference, Traits, find_groups, traits
+from fir_core.findings.groups.halves import absorbed_heap
 from fir_core.findings.groups.outline import Side
 from firviz.analysis.clock import Clock, first_clock
 from firviz.analysis.findings.scope import Scope
-from firviz.analysis.heaps import heap_of
+from firviz.analysis.heaps import may_have_heaps
 from firviz.analysis.norms import Overall
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
@@ -41,13 +42,12 @@ def groups_in(
     lead, names = analysis.lead, analysis.columns
     open_rows, result = replace(analysis.rows, judged=judged), replace(lead.result, flagged=flagged)
     groups = find_groups(lead.detector, open_rows, result, scope.numbers, suspect)
-    grouped = np.zeros(len(rows), dtype=bool)
-    for group in groups:
-        grouped[group.rows] = True
-    if heap := heap_of(analysis, scope.numbers, judged, grouped):
+    regular, heap = judged & ~flagged, None
+    if may_have_heaps(analysis):
+        heap, groups = absorbed_heap(scope.numbers, analysis.rows.values, judged, groups)
+    if heap:
         groups.append(heap)
-        grouped[heap.rows] = True
-    regular = judged & ~flagged & ~grouped
+        regular[heap.rows] = False
     times = first_clock(whole.table, whole.settings.date_order) if groups else None
     places = times.times[rows] if times else None
     for group in groups:
@@ -66,7 +66,8 @@ def groups_in(
         sentences = [first, typical, *_company(scope, seen, size, times)]
         columns = tuple(names[each.column] for each in seen.shifts or seen.combination)
         description = " ".join(filter(None, sentences))
-        absorbs = not scope.can_check_cells or bool(suspect[group.rows].mean() > 0.5)
+        is_wide = not scope.can_check_cells and group is not heap
+        absorbs = is_wide or bool(suspect[group.rows].mean() > 0.5)
         own = rows[group.rows]
         heap_in = int(np.abs(group.shifts).argmax()) if group is heap else None
         yield RowGroup(
@@ -80,11 +81,8 @@ def _known_groups(
     """Each in its place, even with no row here."""
     free = judged.copy()
     for group in overall.groups:
-        if isinstance(group.outline, Side):
-            rows = np.flatnonzero(free & group.outline.holds(scope.numbers))
-        else:
-            rows = np.flatnonzero(free & flagged)
-            rows = rows[group.outline.holds(scope.analysis.rows.values[rows])]
+        rows = np.flatnonzero(free if isinstance(group.outline, Side) else free & flagged)
+        rows = rows[group.outline.holds(scope.analysis.rows.values[rows])]
         yield RowGroup(rows, "", group.gist, "", (), group.absorbs)
         free[rows] = False
 
