@@ -46,7 +46,7 @@ export function start(root, signal) {
     const words = done ? `${left ? whole(left) : "None"} left, ${whole(done)} done` : `${counted(left, noun[0], noun[1])} to check`;
     const added = list.cards.filter((card) => card.isNew && isOpen(card)).length;
     const news = added ? `; ${whole(added)} new since the refit` : "";
-    setText(find("#left", root), left || done ? words + news : `No ${noun[0] === "row" ? "cell" : noun[0]} is in doubt at this length.`);
+    setText(find("#left", root), left || done ? words + news : "The list is empty at this length.");
   }
 
   function show(found, afresh) {
