@@ -199,6 +199,40 @@ def test_a_foreign_band_among_the_fitted_spectra_is_named_at_its_wavelength():
     assert residual.max() == pytest.approx(0.04, abs=0.005)
 
 
+def two_peaks(n, seed, rows=(), height=0.0):
+    """Three components leave only noise, so that a further one is free to follow a band."""
+    rng, along = np.random.default_rng(seed), np.arange(1000, 1400, 2)
+    peaks = np.exp(-0.5 * ((along - np.c_[[1100, 1280, 1350]]) / np.c_[[30, 40, 8]]) ** 2)
+    curves = rng.normal([1, 0.6], 0.1, (n, 2)) @ peaks[:2] + rng.normal(0.2, 0.03, (n, 1))
+    curves[list(rows)] += height * peaks[2]
+    return pd.DataFrame(curves + rng.normal(0, 0.001, curves.shape), columns=along)
+
+
+@pytest.mark.parametrize(
+    ("n", "rows", "height"),
+    [
+        (50, [], 0),
+        (20, [], 0),
+        (50, [7], 0.02),
+        (50, [7], 0.05),
+        (50, [7], 0.2),
+        (25, [7], 0.05),
+        (50, [7, 8, 9], 0.05),
+    ],
+)
+def test_a_band_is_listed_though_a_component_could_follow_it(n, rows, height):
+    for seed in range(4):
+        found = firviz.analyse(two_peaks(n, seed, rows, height)).verdicts
+        assert found.index[found.finding.isin(["suspect", "group"])].tolist() == rows
+
+
+def test_a_band_in_a_second_file_is_not_excused_by_components_of_noise():
+    for seed in range(4):
+        new, fitted = two_peaks(20, seed, [7], 0.02), two_peaks(30, seed + 10)
+        found = firviz.analyse(new, against=fitted).verdicts
+        assert found.query("finding == 'suspect'").index.tolist() == [7]
+
+
 def test_a_bridged_gap_is_no_foreign_band():
     new = mixtures(60, 1)
     new.iloc[::3, 30:40] = np.nan
