@@ -1,5 +1,6 @@
 """Learn how the reference behaves apart from its fit: its gaps, repeats and flat columns."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -31,27 +32,36 @@ def habits_of(whole: Analysis) -> list[Habits]:
         saved = {fit.name: fit.norms.habits for fit in model.fits}
         return [saved[each.name] for each in whole.parts]
     table, settings = whole.fitted_table, whole.settings
-    chosen = np.ones(table.n_rows, dtype=bool)
-    if (rows := reference_indices(table, settings)) is not None:
-        chosen = np.isin(np.arange(table.n_rows), rows)
-    chosen[left_out_indices(table, settings)] = False
-    unfitted = 0.0
+    chosen, unfitted = reference_mask(whole), 0.0
     if settings.by:
         codes = levels_of(table.column(settings.by)).codes[chosen] + 1
         unfitted = float(np.mean((codes == 0) | (np.bincount(codes)[codes] < _FEWEST_FITTED)))
     return [_learn(whole, each, chosen[each.fitted_rows], unfitted) for each in whole.parts]
 
 
+def watched_flat_columns(whole: Analysis) -> set[str]:
+    """Those that every fit's habits hold, without the cost of learning the rest."""
+    if whole.saved_model:
+        flat = [each.flat for each in habits_of(whole)]
+    else:
+        chosen = reference_mask(whole)
+        flat = [_flat_columns(whole, s.fitted_rows[chosen[s.fitted_rows]]) for s in whole.parts]
+    return set(flat[0]).intersection(*flat)
+
+
+def reference_mask(whole: Analysis) -> Mask:
+    """The fitted table's rows that may be learned from."""
+    table, settings = whole.fitted_table, whole.settings
+    chosen = np.ones(table.n_rows, dtype=bool)
+    if (rows := reference_indices(table, settings)) is not None:
+        chosen = np.isin(np.arange(table.n_rows), rows)
+    chosen[left_out_indices(table, settings)] = False
+    return chosen
+
+
 def _learn(whole: Analysis, stratum: Stratum, chosen: Mask, unfitted: float) -> Habits:
     table, own, rows = whole.fitted_table, stratum.analysis, stratum.fitted_rows[chosen]
-    prepared = own.inputs.prepared
-    aside = (
-        table.column(name)
-        for name, why in whole.inputs.set_aside.items()
-        if why.startswith(_FLAT_REASONS) and name not in whole.settings.exclude
-        if table.kind == TABLE
-    )
-    flat = {each.name: found for each in aside if (found := _flat_column(each, rows))}
+    prepared, flat = own.inputs.prepared, _flat_columns(whole, rows)
     numbers = column_values(table, (*whole.columns, *flat), rows)
     gaps, judged = np.isnan(numbers), prepared.judged[chosen]
     sample = prepared.values[at_most(prepared.learned_rows, _SAMPLE_ROWS)]
@@ -69,6 +79,17 @@ def _learn(whole: Analysis, stratum: Stratum, chosen: Mask, unfitted: float) -> 
         tail=1 - np.sort(verdicts.severity).searchsorted(SEVERITIES) / len(sample),
         ends=quantiles(np.sort(sample, axis=0), _ENDS),
     )
+
+
+def _flat_columns(whole: Analysis, rows: Rows) -> Mapping[str, FlatColumn]:
+    table = whole.fitted_table
+    aside = (
+        table.column(name)
+        for name, why in whole.inputs.set_aside.items()
+        if why.startswith(_FLAT_REASONS) and name not in whole.settings.exclude
+        if table.kind == TABLE
+    )
+    return {each.name: found for each in aside if (found := _flat_column(each, rows))}
 
 
 def _flat_column(column: Column, rows: Rows) -> FlatColumn | None:

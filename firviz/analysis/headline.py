@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.methods.table import METHODS
+from firviz.analysis.departures import is_judged_by_reference
+from firviz.analysis.habits import watched_flat_columns
 from firviz.analysis.heaps import columns_in_two_heaps
 from firviz.analysis.results import Analysis
 from firviz.settings import SPECTRA, TABLE
@@ -91,10 +93,13 @@ def _unjudged(analysis: Analysis) -> int:
 def not_looked_at(analysis: Analysis) -> str:
     """Give the sentences that end an all-clear, where rows or columns of numbers were set aside."""
     table, settings = analysis.fitted_table, analysis.settings
+    seen = {settings.by, settings.time}
+    if is_judged_by_reference(analysis):
+        seen |= watched_flat_columns(analysis)
     columns = [
         name if name.lower() == why else f"{name} ({why})"
         for name, why in analysis.inputs.set_aside.items()
-        if name not in (settings.by, settings.time) and table.column(name).values is not None
+        if name not in seen and table.column(name).values is not None
     ]
     words = ""
     if unjudged := _unjudged(analysis):

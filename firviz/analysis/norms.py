@@ -91,6 +91,7 @@ class TableNorms:
     watched: tuple[str, ...]  # columns beside the fitted ones that may stick
     date_order: str | None  # as its dates prove it
     by_labels: LabelModel | None = None  # what tells the levels of `by` apart
+    pooled: CellModel | None = None  # of all levels of `by`, for rows whose own has no fit
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,18 +11,27 @@ from fir_core.numerics.rows import median_with_gaps
 MIN_LEVEL_ROWS = 10
 
 _MOST_LEVELS, _MOST_CODES, _MOST_COLUMNS = 30, 60, 20
+_MOST_PAIRED = 300
 #: The share of rows that must be likeliest under their own fit: in a level, and in all such.
 _DISTINCT, _TOLD_APART = 0.85, 0.9
+_APART = 0.95  # the same in each level of a pair; higher, since there are many pairs
 _TRIAL_ROWS = 500
 
 
 def learn_category(
-    index: int, categories: Indices, values: Floats, offset: Floats, scale: Floats, alpha: float
+    index: int,
+    categories: Indices,
+    values: Floats,
+    offset: Floats,
+    scale: Floats,
+    alpha: float,
+    in_pairs: bool = False,
 ) -> Category | None:
+    """`in_pairs` also compares any two levels that lie apart, whatever the others do."""
     codes = categories[:, index]
     usable = (codes >= 0) & (2 * np.isnan(values).sum(axis=1) <= values.shape[1])
     levels, counts = np.unique(codes[usable], return_counts=True)
-    common = np.argsort(-counts, kind="stable")[:_MOST_LEVELS]
+    common = np.argsort(-counts, kind="stable")[: _MOST_PAIRED if in_pairs else _MOST_LEVELS]
     levels = np.sort(levels[common[counts[common] >= MIN_LEVEL_ROWS]])
     if len(levels) < 2:
         return None
@@ -33,8 +42,8 @@ def learn_category(
         return None
     samples = [sample[:, columns] for sample in samples]
     fits = fit_levels(samples, centers[:, columns], alpha)
-    distinct, tails = _try_out(samples, fits)
-    if np.count_nonzero(distinct) < 2:
+    distinct, apart, tails = _try_out(samples, fits)
+    if np.count_nonzero(distinct) < 2 and not in_pairs:
         return None
     company = {
         other: _log_shares(codes, levels, others)
@@ -42,7 +51,8 @@ def learn_category(
         if other != index and 0 < others.max() < _MOST_CODES
     }
     units = offset[columns], scale[columns]
-    return Category(index, levels, columns, *units, tuple(fits), distinct, tails, company)
+    pairs = apart if in_pairs else None
+    return Category(index, levels, columns, *units, tuple(fits), distinct, tails, company, pairs)
 
 
 def _log_shares(codes: Indices, levels: Indices, others: Indices) -> Floats:
@@ -69,8 +79,8 @@ def _telling(samples: list[Floats], centers: Floats) -> Indices:
     return np.sort(usable[np.argsort(-separations, kind="stable")[:most]])
 
 
-def _try_out(samples: list[Floats], fits: list[LevelFit]) -> tuple[Mask, Floats]:
-    """Which levels the numbers tell from all others, and how long each one's tail is."""
+def _try_out(samples: list[Floats], fits: list[LevelFit]) -> tuple[Mask, Mask, Floats]:
+    """Which levels the numbers tell from all others, which in pairs, and how long each tail is."""
     parts = [sample[:: len(sample) // _TRIAL_ROWS + 1] for sample in samples]
     sizes = np.array([len(part) for part in parts])
     values, own = np.vstack(parts), np.repeat(np.arange(len(parts)), sizes)
@@ -78,7 +88,12 @@ def _try_out(samples: list[Floats], fits: list[LevelFit]) -> tuple[Mask, Floats]
     right = np.bincount(own, densities.argmax(axis=0) == own)
     distinct = right >= _DISTINCT * sizes
     distinct &= right[distinct].sum() >= _TOLD_APART * sizes[distinct].sum()
+    wins = np.array(
+        [(densities[j, own == j] > densities[:, own == j]).mean(axis=1) for j in range(len(fits))]
+    )
+    wins += 1 / sizes[:, None]  # or one wrong label would hide itself in a small level
+    apart = np.minimum(wins, wins.T) >= _APART
     # From the nearest level, so that wrong labels make no tail.
     nearest = np.min([fit.squared_distances(values) for fit in fits], axis=0)
     reaches = np.array([np.quantile(nearest[own == level], 0.9) for level in range(len(fits))])
-    return distinct, np.maximum(reaches / chi2.quantile(values.shape[1], 0.9), 1)
+    return distinct, apart, np.maximum(reaches / chi2.quantile(values.shape[1], 0.9), 1)

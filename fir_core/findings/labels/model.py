@@ -24,6 +24,7 @@ class WrongLabels:
     rows: Indices
     categories: Indices
     looks_like: Indices  #: a level's code
+    or_like: Indices  #: that of another that suits about as well, or −1
     log_p: Floats  #: on the scale of `CellScores.log_p`; near misses are included
     columns: Indices  #: (m × 2): those that best tell the two levels apart; equal if p is 1
 
@@ -46,7 +47,8 @@ class LabelModel:
     ) -> "LabelModel":
         """Learn from the given rows (default: all). Codes are from 0, with −1 for a gap.
 
-        With `only`, that category alone is checked, and the others just lend their evidence.
+        With `only`, that category alone is checked, even if some of its levels overlap, and the
+        others just lend their evidence.
         """
         rows = np.arange(len(numbers)) if rows is None else rows
         rows = at_most(rows, int(np.clip(_SAMPLE_CELLS // numbers.shape[1], 500, _SAMPLE_ROWS)))
@@ -57,8 +59,9 @@ class LabelModel:
         values = scaled(sample, offset, scale)
         found = []
         codes = categories[rows, : max(_MOST_TRIED, (only or 0) + 1)]
+        alpha, in_pairs = options.share, only is not None
         for index in range(codes.shape[1]) if only is None else [only]:
-            if category := learn_category(index, codes, values, offset, scale, options.share):
+            if category := learn_category(index, codes, values, offset, scale, alpha, in_pairs):
                 found.append(category)
             if len(found) == _MOST_CATEGORIES:
                 break
@@ -67,23 +70,26 @@ class LabelModel:
     @one_blas_thread()
     def check(self, numbers: Floats, categories: Indices) -> WrongLabels:
         """The doubtful labels of any rows, whose codes mean what they did in learning."""
-        entries, log_ps = [np.empty((0, 5), dtype=np.intp)], [np.empty(0)]
+        entries, log_ps = [np.empty((0, 6), dtype=np.intp)], [np.empty(0)]
         for category in self.categories:
             codes = np.ascontiguousarray(categories[:, category.index])
-            for level in np.flatnonzero(category.distinct).tolist():
+            for level in range(len(category.codes)):
+                if not len(category.rivals(level)):
+                    continue
                 labelled = np.flatnonzero(codes == category.codes[level])
                 for span in spans(len(labelled), _BLOCK_ROWS):
-                    rows, others, log_p = category.doubts(
+                    rows, others, second, log_p = category.doubts(
                         numbers, categories, labelled[span], level
                     )
-                    entry = np.empty((len(rows), 5), dtype=np.intp)
+                    entry = np.empty((len(rows), 6), dtype=np.intp)
                     entry[:, 0], entry[:, 1] = rows, category.index
                     entry[:, 2] = category.codes[others]
+                    entry[:, 3] = np.where(second < 0, -1, category.codes[second])
                     for other in np.unique(others):
-                        entry[others == other, 3:] = category.telling_columns(level, other)
+                        entry[others == other, 4:] = category.telling_columns(level, other)
                     entries.append(entry)
                     log_ps.append(log_p)
         entry, log_p = np.vstack(entries), np.concatenate(log_ps)
         order = np.lexsort((entry[:, 0], log_p))
-        entry = entry[order]
-        return WrongLabels(entry[:, 0], entry[:, 1], entry[:, 2], log_p[order], entry[:, 3:])
+        rows, which, best, second = entry[order, :4].T
+        return WrongLabels(rows, which, best, second, log_p[order], entry[order, 4:])

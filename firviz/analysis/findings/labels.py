@@ -11,9 +11,8 @@ from fir_core.findings.labels import LabelModel, WrongLabels
 from fir_core.numerics.rows import at_most
 from firviz.analysis.findings.scope import MOST_PEERS, Categories, Scope
 from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
-from firviz.analysis.inputs import left_out_indices
+from firviz.analysis.habits import reference_mask
 from firviz.analysis.levels import Levels, levels_of
-from firviz.analysis.reference import reference_indices
 from firviz.analysis.results import Analysis, Rows
 from firviz.settings import COUNTS
 from firviz.tables import Table
@@ -45,9 +44,7 @@ def by_label_model(analysis: Analysis, categories: Categories) -> LabelModel | N
     settings, table = analysis.settings, analysis.fitted_table
     if not settings.by or settings.by not in categories.counts:
         return None
-    reference = reference_indices(table, settings)
-    rows = np.arange(table.n_rows) if reference is None else reference
-    rows = np.setdiff1d(rows, left_out_indices(table, settings))
+    rows = np.flatnonzero(reference_mask(analysis))
     options, only = analysis.lead.model.options, list(categories.counts).index(settings.by)
     return LabelModel.learn(_numbers(analysis, table), categories.fitted, rows, options, only)
 
@@ -70,6 +67,9 @@ def _as_cells(
         cell = SuspectCell("label", int(row), float(doubts.log_p[i]), peers, column, own, other)
         if analysis.table.kind == COUNTS:  # its name is then wrong too, which no cell can mend
             yield replace(cell, hint="the sample may be mislabelled, or exchanged with another")
+        elif doubts.or_like[i] >= 0:  # the numbers cannot choose, so nothing is offered to accept
+            _, second = categories.name(category, doubts.or_like[i])
+            yield replace(cell, hint=f"the numbers suit {second} as well as {other}")
         else:
             yield replace(cell, hint=f"it may be {other}", fix={column: other})
 
@@ -87,10 +87,11 @@ def misspelt_labels(analysis: Analysis, categories: Categories) -> Iterator[Susp
             if analysis.reference
             else Levels(list(counts), categories.judged[:, j])
         )
+        frequent = [each for each, count in counts.items() if count >= _TIMES_COMMONER]
         for code, level in enumerate(own.names):
             if (count := counts.get(level, 0)) > _RARE:
                 continue
-            common = (each for each in counts if counts[each] >= _TIMES_COMMONER * max(count, 1))
+            common = (each for each in frequent if counts[each] >= _TIMES_COMMONER * max(count, 1))
             meant = [each for each in common if _is_slip_for(level, each)]
             for row in np.flatnonzero(own.codes == code).tolist() if len(meant) == 1 else ():
                 peers = Peers(np.arange(0), counts=(counts[meant[0]], max(count, 1)))

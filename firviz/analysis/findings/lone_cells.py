@@ -12,6 +12,7 @@ from fir_core.numerics.rows import at_most
 from firviz.analysis.findings.numbers import NumberCheck
 from firviz.analysis.findings.scope import MOST_PEERS
 from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
+from firviz.analysis.findings.unfitted import unfitted_cells
 from firviz.analysis.results import Analysis, Rows, cell_texts
 from firviz.tables import Column
 
@@ -25,6 +26,7 @@ def lone_cells(
     analysis: Analysis, checks: Sequence[NumberCheck], threshold: float
 ) -> Iterator[SuspectCell]:
     """`checks` say what to expect of the fitted columns, where there are rows enough."""
+    yield from unfitted_cells(analysis, threshold)
     used, known = set(analysis.inputs.chosen), set(analysis.fitted_table.names)
     excluded = {*analysis.settings.exclude, *analysis.table.added}
     # A wavelength or a gene is not typed in by hand.

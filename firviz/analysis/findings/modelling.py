@@ -10,6 +10,7 @@ from firviz.analysis.cells import regular_band
 from firviz.analysis.findings.labels import by_label_model
 from firviz.analysis.findings.scope import Categories, Scope
 from firviz.analysis.findings.timeline import Watcher
+from firviz.analysis.findings.unfitted import pooled_model
 from firviz.analysis.habits import habits_of
 from firviz.analysis.norms import Norms, TableNorms
 from firviz.analysis.results import Analysis
@@ -60,6 +61,7 @@ def model_from(analysis: Analysis, file_name: str, reading: ReadOptions) -> Save
             watcher.flat_columns,
             watcher.date_order,
             by_label_model(analysis, categories),
+            pooled_model(analysis, categories),
         ),
         tuple(fits),
     )

@@ -33,9 +33,15 @@ class Categories:
     def of(cls, analysis: Analysis) -> "Categories":
         settings, table, fitted = analysis.settings, analysis.table, analysis.fitted_table
         levels = categories_of(fitted, {*analysis.inputs.chosen, *settings.exclude})
+        if settings.by and settings.by not in (
+            *levels,
+            *settings.exclude,
+        ):  # however many levels it has
+            levels[settings.by] = levels_of(fitted.column(settings.by))
         codes = _side_by_side([each.codes for each in levels.values()], fitted.n_rows)
         numeric = (fitted.column(name) for name in levels if fitted.column(name).values is not None)
         amounts = frozenset(each.name for each in numeric if not names_classes(each.reason))
+        amounts -= {settings.by}
         counts: Mapping[str, Mapping[str, int]] = {n: each.counts for n, each in levels.items()}
         if model := analysis.saved_model:
             counts, amounts = model.norms.categories, frozenset(model.norms.amounts)
