@@ -99,7 +99,7 @@ def _slips(suspect: Suspect) -> list[WrongCell]:
 def _is_a_trait(cell: WrongCell, level: Floats, is_blank: bool) -> bool:
     """Whether most of the level's other values are off towards this one."""
     level = level[~np.isnan(level)]
-    alike = np.count_nonzero(np.abs(level - cell.value) < np.abs(level - cell.expected))
+    alike = int(np.sum(np.abs(level - cell.value) < np.abs(level - cell.expected)))
     return alike >= (_MANY_BLANKS if is_blank else 2) and 2 * alike > len(level)
 
 
