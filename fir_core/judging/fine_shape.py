@@ -23,7 +23,7 @@ _USUAL_SCORE = 2.0  # standard deviations
 _TAKEN = 5.0  # times the upper quartile of the misfits
 _MARGIN = 3.6  # times their ninth decile
 _FEW_ROWS = 30  # with so many the margin is doubled, since their decile is unsure
-_LEAST_MARGIN, _TAIL_POWER = 2.5, 8  # where little but noise is left, both factors fall to this
+_LEAST_MARGIN, _TAIL_POWER = 2.5, 5  # where little but noise is left, both factors fall to this
 _LEAST = 0.01  # of the typical distance from two components; less is not worth a look
 
 
