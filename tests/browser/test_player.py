@@ -44,7 +44,7 @@ def test_the_rows_admitted_are_those_of_the_trace_and_follow_settings_and_data(v
     upload(page, SAMPLE_FILES / "stars.csv")
     expect(part(page, "subset-size")).to_have_text("0 of 35")
     expect(page.locator(PLAYER)).to_have_attribute("data-playing", "false")
-    expect(page.locator(".steps-settings output")).to_have_text("0.75")
+    expect(page.locator(".steps-settings output")).to_have_text("Auto")
 
 
 def test_the_guard_shows_both_runs_and_can_be_switched_off(visit):
