@@ -359,7 +359,7 @@ def test_compare_shows_one_level_and_exports_them_all(visitor):
     judged = diesels - {70, 96}  # over half of their cells are missing
     traces = page['{"figure":"fir-map"}']["data"]["data"]
     assert {row for trace in traces for row in trace.get("customdata", ())} == judged
-    assert f"of {len(judged)} rows" in json.dumps(page["finding"])
+    assert f"FIR flags {len(visitor.exported_rows())} of" in json.dumps(page["finding"])
     assert visitor.call("rows", set="all")["count"] == len(diesels)
     assert visitor.call("steps")["judged"] == len(judged)
     flagged = set(visitor.exported_rows())
