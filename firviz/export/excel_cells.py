@@ -4,16 +4,13 @@ import datetime
 import functools
 import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 
-import numpy as np
 import pyarrow as pa
 
-from fir_core.arrays import Floats, Mask
 from firviz.analysis.results import Rows
 from firviz.export.fields import Field
-from firviz.export.numerals import matching, numbers_in
+from firviz.export.numerals import numbers_in
 from firviz.tables import Stored, as_text
 
 Cell = tuple[str | bool | float, str]  # a value, and its number format or ""
@@ -27,57 +24,21 @@ _CLOCK = re.compile(rf"(\d{{1,7}}):(\d\d):(\d\d){_MILLISECONDS}")
 _PADDED = re.compile(r"[.,](\d*0)\s*$")
 
 
-@dataclass(frozen=True)
-class Cells:
-    """Some rows of a field. Most are numbers with no format; the others often repeat."""
-
-    plain: Floats  # NaN for the others
-    others: list[Cell]
-    places: Rows  # of each of the others among those
-
-    def at(self, i: int) -> Cell:
-        return (
-            self.others[self.places[i]] if np.isnan(self.plain[i]) else (float(self.plain[i]), "")
-        )
-
-
-def cells_of(field: Field) -> Callable[[Rows], Cells]:
+def cells_of(field: Field) -> Callable[[Rows], Iterator[Cell]]:
     numbers = numbers_in(field) if field.untyped else None
     stored = field.source.stored if field.source and not field.untyped else None
 
-    def take(rows: Rows) -> Cells:
-        cells, kinds = field.take(rows), None
-        texts, plain = as_text(cells).fill_null(""), np.full(len(rows), np.nan)
+    def take(rows: Rows) -> Iterator[Cell]:
+        cells = field.take(rows)
+        texts = as_text(cells).fill_null("").to_pylist()
         if numbers is not None:
-            plain = np.where(matching(texts, _PADDED.pattern), np.nan, numbers[rows])
-        elif stored is not None and pa.types.is_string(cells.type):
-            kinds = stored[rows]
-        elif pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
-            plain = _floats(cells)
-        is_other: Mask = ~(np.abs(plain) < _LONG)
-        plain[is_other] = np.nan
-
-        def cell(text: str, row: int, kind: int) -> Cell:
-            if numbers is not None:
-                return _as_typed(text, float(numbers[row]))
-            way = usual if kinds is None else _BY_STORED.get(kind, _text)
-            return way(text) if text else ("", "")
-
-        usual, places = _way_for(cells.type), np.zeros(len(rows), dtype=np.intp)
-        own_kinds = np.zeros(len(rows), dtype=np.intp) if kinds is None else kinds
-        keys = np.asarray(texts.dictionary_encode().indices) * 16 + own_kinds
-        _, firsts, places[is_other] = np.unique(keys[is_other], True, True)
-        firsts = np.flatnonzero(is_other)[firsts]
-        each = texts.take(firsts).to_pylist(), rows[firsts].tolist(), own_kinds[firsts].tolist()
-        return Cells(plain, list(map(cell, *each)), places)
+            return map(_as_typed, texts, numbers[rows].tolist())
+        ways = [_way_for(cells.type)] * len(rows)
+        if stored is not None and pa.types.is_string(cells.type):
+            ways = [_BY_STORED.get(kind, _text) for kind in stored[rows].tolist()]
+        return (way(text) if text else ("", "") for way, text in zip(ways, texts, strict=True))
 
     return take
-
-
-def _floats(cells: pa.Array) -> Floats:
-    """By way of their digits, which a single-precision number would else gain."""
-    exact = as_text(cells) if cells.type.bit_width < 64 else cells
-    return np.array(exact.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 
 
 def _text(text: str) -> Cell:

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-import numpy as np
 import pyarrow as pa
 
 from fir_core.progress import Progress, silent
@@ -17,11 +16,11 @@ from firviz.analysis.results import Rows
 from firviz.atomic import DRAFT_SUFFIX
 from firviz.errors import UserError
 from firviz.export.excel_cells import cells_of
-from firviz.export.excel_xml import cell_xml, column_xml, rows_xml
-from firviz.export.fields import Field, Remark, Sheet
+from firviz.export.fields import Field, Sheet
 from firviz.tables import as_text
 
 _MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
+_CUT_SHORT = -2  # what `write_string` returns for a text that does not fit
 _COLOURS = {"suspect": "#FFC7CE", "corrected": "#C6EFCE", "settled": "#E7E6E6"}
 _COMMENT, _LONGEST_COMMENT = {"author": "FIRviz", "width": 300, "height": 100}, 5_000
 _WIDTHS = {"reason": 56, "hint": 40, "description": 90, "note": 30}
@@ -37,10 +36,10 @@ def write_xlsx(sheet: Sheet, facts: Mapping[str, str], path: Path, progress: Pro
     with _workbook(path) as book:
 
         @functools.cache
-        def style(code: str = "", colour: str = "", bold: bool = False) -> int:
+        def style(code: str = "", colour: str = "", bold: bool = False) -> Any:
             looks = {"num_format": code, "bg_color": colour, "bold": bold}
             given = {name: value for name, value in looks.items() if value}
-            return book.add_format(given)._get_xf_index() if given else 0
+            return book.add_format(given) if given else None
 
         for each in sheets:
             _write_sheet(each, book.add_worksheet(each.title), style, progress)
@@ -48,39 +47,49 @@ def write_xlsx(sheet: Sheet, facts: Mapping[str, str], path: Path, progress: Pro
         page = book.add_worksheet("Settings")
         page.set_column(0, 0, 24)
         page.set_column(1, 1, 100)
-        bold = book.add_format({"bold": True})
         for line, (name, text) in enumerate(facts.items()):
-            page.write_string(line, 0, name, bold)
+            page.write_string(line, 0, name, style(bold=True))
             page.write_string(line, 1, text)
 
 
-def _write_sheet(sheet: Sheet, page: Any, style: Callable[..., int], progress: Progress) -> None:
-    """xlsxwriter takes 5 µs a cell, so the rows are spelled here and put in its file of rows."""
+def _write_sheet(sheet: Sheet, page: Any, style: Callable[..., Any], progress: Progress) -> None:
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(sheet.rows), len(sheet.fields) - 1)
     for j, field in enumerate(sheet.fields):
         page.set_column(j, j, _width(field, sheet.rows))
-    page.dim_rowmin = page.dim_colmin = 0
-    page.dim_rowmax, page.dim_colmax = len(sheet.rows), len(sheet.fields) - 1
-    places = {field.name: j for j, field in enumerate(sheet.fields)}
-    remarks: dict[int, dict[int, Remark]] = {}
-    for (row, name), remark in sheet.remarks.items():
-        remarks.setdefault(row, {})[places[name]] = remark
-
-    titles = [cell_xml((field.title, ""), style(bold=True), 0) for field in sheet.fields]
-    page.row_data_fh.write(rows_xml([pa.array([title]) for title in titles], 0))
-    takers, line = [cells_of(field) for field in sheet.fields], 1
+        _write_cell(page, 0, j, field.title, style(bold=True))
+    takers, line = [cells_of(field) for field in sheet.fields], 0
     for rows in sheet.blocks(progress):
-        colours: dict[int, dict[int, str]] = {}
-        for i in np.flatnonzero(np.isin(rows, list(remarks))).tolist():
-            for j, remark in remarks[rows[i]].items():
-                colours.setdefault(j, {})[i] = _COLOURS[remark.kind]
-                page.write_comment(line + i, j, remark.text[:_LONGEST_COMMENT], _COMMENT)
-        columns = [
-            column_xml(take(rows), style, colours.get(j, {}), line) for j, take in enumerate(takers)
-        ]
-        page.row_data_fh.write(rows_xml(columns, line))
-        line += len(rows)
+        for row, *cells in zip(rows.tolist(), *(take(rows) for take in takers), strict=True):
+            line += 1
+            for j, (value, code) in enumerate(cells):
+                colour = ""
+                if remark := sheet.remarks.get((row, sheet.fields[j].name)):
+                    colour = _COLOURS[remark.kind]
+                    page.write_comment(line, j, remark.text[:_LONGEST_COMMENT], _COMMENT)
+                _write_cell(page, line, j, value, style(code, colour))
+
+
+def _write_cell(page: Any, line: int, j: int, value: str | bool | float, style: Any) -> None:
+    """Never by `write`, which makes formulas and links of some texts."""
+    if isinstance(value, bool):
+        page.write_boolean(line, j, value, style)
+    elif not isinstance(value, str):
+        page.write_number(line, j, _InFull(value), style)
+    elif not value:
+        page.write_blank(line, j, None, style)
+    elif page.write_string(line, j, value, style) == _CUT_SHORT:
+        raise UserError(
+            f"{f'Exported row {line:,}' if line else 'The header'} has a text longer than an "
+            "Excel cell can hold; choose CSV or Parquet."
+        )
+
+
+class _InFull(float):
+    """XlsxWriter formats a number to 16 digits, and some need 17 to come back the same."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(self).removesuffix(".0")
 
 
 @contextmanager

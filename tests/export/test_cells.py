@@ -4,6 +4,7 @@ import datetime
 import io
 import json
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -18,11 +19,13 @@ import pyarrow.parquet as pq
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from python_calamine import load_workbook
 
 import firviz
 from firviz.analysis.levels import levels_of
 from firviz.analysis.results import cell_texts
 from firviz.cli import main
+from firviz.errors import UserError
 from firviz.export.delimited import CsvStyle
 from firviz.export.files import Export
 from firviz.settings import ReadOptions, Settings
@@ -346,6 +349,30 @@ def test_xlsx_keeps_text_that_looks_like_its_own_markup(tmp_path):
     texts = ["<r>x</r>", "<r><t>x</t></r>", "<r>a & b</r>"] * 4
     written = exported(file_of({"<r>h</r>": texts}, "csv"), tmp_path / "out.xlsx")
     assert [cell.value for cell in written["<r>h</r>"]] == texts
+
+
+def test_xlsx_gives_back_control_characters_and_makes_no_formula_or_link(tmp_path):
+    texts = ["a\x01b", "a\x1fb", "a\rb", "a\tb", "_x0041_", " a ", "=1+1", "{=1+1}"]
+    texts += ["https://example.org", "mailto:a@example.org", "internal:Rows!A1", "a&amp;b"]
+    written = exported(file_of({"text": texts}, "parquet"), path := tmp_path / "out.xlsx")
+    assert not any(cell.hyperlink for cell in written["text"])
+    # openpyxl leaves Excel's escapes as they are.
+    assert [line[3] for line in load_workbook(path).get_sheet_by_index(0).to_python()[1:]] == texts
+
+
+def test_xlsx_keeps_every_digit_of_a_float(tmp_path):
+    numbers = [0.1 + 0.2, sys.float_info.max, 5e-324, -1234567.8901234567] * 3
+    written = exported(file_of({"x": numbers}, "parquet"), tmp_path / "out.xlsx")
+    assert [cell.value for cell in written["x"]] == numbers
+
+
+@pytest.mark.parametrize("longest", ["x" * 32_767, "😀" * 16_383 + "x"], ids=["letters", "emoji"])
+def test_xlsx_refuses_a_text_that_it_would_cut_short(tmp_path, longest):
+    texts = ["short"] * (ROWS - 1)
+    written = exported(file_of({"text": [*texts, longest]}, "parquet"), tmp_path / "out.xlsx")
+    assert written["text"][-1].value == longest
+    with pytest.raises(UserError, match=f"row {ROWS} has a text longer"):
+        exported(file_of({"text": [*texts, longest + "x"]}, "parquet"), tmp_path / "out.xlsx")
 
 
 def test_pasted_cells_go_out_as_csv_with_one_decimal_mark():
