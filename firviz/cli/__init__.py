@@ -4,10 +4,8 @@ import importlib
 import sys
 import traceback
 from collections.abc import Sequence
-from contextlib import nullcontext
 
 from firviz.cli.arguments import build_parser
-from firviz.cli.starting import hurried_imports
 from firviz.cli.streams import guarded_streams
 from firviz.errors import UserError, describe_os_error
 from firviz.processor import avoid_slow_sorting
@@ -17,15 +15,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = None
     with guarded_streams():
         try:
-            # Only a process of our own may be hurried; `argv` comes from one that is not.
-            words = sys.argv[1:] if argv is None else argv
-            is_brief = argv is None and words[:1] in (["check"], ["flag"])
-            if argv is None:
+            if argv is None:  # the process is our own
                 avoid_slow_sorting()
-            with hurried_imports() if is_brief else nullcontext():
-                arguments = build_parser(words).parse_args(words)
-                # Each command loads only what it needs: `flag` should not wait for Dash.
-                command = importlib.import_module(f"firviz.cli.{arguments.command}")
+            words = sys.argv[1:] if argv is None else argv
+            arguments = build_parser(words).parse_args(words)
+            # Each command loads only what it needs: `flag` should not wait for Dash.
+            command = importlib.import_module(f"firviz.cli.{arguments.command}")
             return command.run(arguments) or 0
         except BrokenPipeError as error:
             # A reader such as `head` has seen enough. With --fail, 0 would say "nothing found".

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from fir_core.progress import Progress
@@ -13,9 +13,6 @@ from firviz.analysis.results import Rows, take_cells
 from firviz.export.fields import Field, Sheet
 from firviz.export.numerals import matching, numbers_in
 from firviz.tables import as_text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _NO_VALUE = r"(?i)^\s*(na|n/a|nan|null)?\s*$"
 _EXACT_FLOATS = 2**53
@@ -34,10 +31,8 @@ def write_parquet(sheet: Sheet, path: Path, progress: Progress) -> None:
             writer.write_table(table(rows))
 
 
-def data_frame(sheet: Sheet) -> "pd.DataFrame":
+def data_frame(sheet: Sheet) -> pd.DataFrame:
     """Fitted columns hold numbers, and the others their cells as they came."""
-    import pandas as pd
-
     return pd.DataFrame({field.name: _series(field, sheet.rows) for field in sheet.fields})
 
 
@@ -60,9 +55,7 @@ def _as_numbers(field: Field) -> Callable[[Rows], pa.Array] | None:
     return lambda rows: pa.array(values[rows], from_pandas=True).cast(kind)
 
 
-def _series(field: Field, rows: Rows) -> "pd.Series":
-    import pandas as pd
-
+def _series(field: Field, rows: Rows) -> pd.Series:
     column = field.source
     if column is None:
         return field.take(rows).to_pandas()

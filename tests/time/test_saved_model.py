@@ -205,7 +205,7 @@ def test_fail_is_for_an_episode_or_a_suspect(tmp_path, capsys):
 
 
 @pytest.mark.slow
-def test_the_command_waits_for_no_large_library_and_needs_none(model, tmp_path):
+def test_the_command_waits_for_no_library_of_statistics_or_plots(model, tmp_path):
     frame = stepped()
     frame["time"] = frame.time.astype("datetime64[ns]") + pd.Timedelta(1, "ns")
     frame.assign(wait=frame.time - frame.time[0].floor("D")).to_parquet(tmp_path / "new.parquet")
@@ -219,4 +219,4 @@ def test_the_command_waits_for_no_large_library_and_needs_none(model, tmp_path):
         assert done.returncode == 1 and "Episode 1" in done.stdout
         loaded = {line.split()[-1] for line in done.stderr.splitlines()}
         assert "numpy" in loaded
-        assert not loaded & {"pandas.core", "scipy", "sklearn", "plotly", "dash"}
+        assert not loaded & {"scipy", "sklearn", "plotly", "dash"}

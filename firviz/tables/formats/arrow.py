@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 
 from firviz.tables.raw import Holds, RawColumn
@@ -67,8 +68,6 @@ def _plain_cells(field: pa.Field, cells: pa.ChunkedArray) -> tuple[pa.ChunkedArr
 
 def _periods(ordinals: pa.ChunkedArray, details: bytes) -> pa.ChunkedArray:
     """As pandas shows them: 2024Q1."""
-    import pandas as pd
-
     try:
         numbers = ordinals.fill_null(0).to_numpy()
         periods = pd.PeriodIndex.from_ordinals(numbers, freq=json.loads(details)["freq"])
