@@ -128,15 +128,22 @@ class Visitor:
 
     def edit(self, row, shown=None, **state):
         """As a card on Findings does. `shown` is the row's state as the card had it."""
-        self._change_review(action="edit", row=row, shown=shown, state=state)
+        edit = {"rows": str(row), "shown": shown, "state": state}
+        self._change_review(action="edit", edits=[edit])
 
     def review(self, action, rows=(), note=""):
-        self._change_review(action=action, selection=bits_of(rows), note=note)
+        """As the bar on Compare does. Gives the step, for `undo`."""
+        return self._change_review(action=action, selection=bits_of(rows), note=note)
+
+    def undo(self, step):
+        edits = [{**edit, "shown": edit["state"], "state": edit["shown"]} for edit in step]
+        self._change_review(action="edit", edits=edits, isReplay=True)
 
     def _change_review(self, **body):
-        token = self.call("review", **body)
-        if token not in self.query:
-            self.query += f"&review={token}"
+        answer = self.call("review", **body)
+        if answer["token"] not in self.query:
+            self.query += f"&review={answer['token']}"
+        return answer["edits"]
 
 
 _COMPARE_OUTPUTS = (".key.", ".finding.", ".context.", ".why.", ".agreement.", ".recipe-command.")

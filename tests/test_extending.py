@@ -10,6 +10,8 @@ import firviz
 from fir_core.methods.search import Selection
 from fir_core.methods.table import METHODS, Method
 from firviz.cli import main
+from firviz.export.catalogue import CONTENTS, Content
+from firviz.export.fields import as_it_came
 from firviz.settings import OF_FINDINGS, Settings
 from firviz.web.config import Config
 from firviz.web.context import Context
@@ -53,6 +55,28 @@ def test_a_fifth_method_is_in_the_terminal_the_exports_and_compare(context, monk
     assert "All five" in json.dumps(page["agreement"])
     assert "FIR flags" in json.dumps(page["finding"])
     assert b"Ball <small>flags" in visitor.export("report")
+
+
+def test_a_new_export_is_on_both_pages_in_the_terminal_and_in_python(
+    context, monkeypatch, tmp_path
+):
+    top = Content(
+        "The top", "Three rows.", lambda answer: as_it_came(answer.analysis, np.arange(3))
+    )
+    monkeypatch.setitem(CONTENTS, "top", top)
+    expected = parse_csv(HBK.read_bytes())[:3]
+
+    assert main(["check", str(HBK), "--export", "top", "-o", str(tmp_path / "a.csv")]) == 0
+    firviz.analyse(HBK).export(tmp_path / "b.csv", "top")
+    visitor = Visitor(client=create_app(context).server.test_client(), query="data=hbk")
+    files = [
+        *((tmp_path / name).read_bytes() for name in ("a.csv", "b.csv")),
+        visitor.export("top"),
+    ]
+    assert [parse_csv(file) for file in files] == [expected] * 3
+    for page in ("findings", "compare"):
+        assert "The top" in json.dumps(visitor.settled(page) | visitor.follow(page))
+    assert visitor.call("export-holds", content="top") == "Three rows."
 
 
 CHANGED = Settings(

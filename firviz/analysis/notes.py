@@ -63,7 +63,7 @@ class LeftOut(Note):
     count: int
 
     def __str__(self) -> str:
-        return f"Left out of the fit: {counted(self.count, 'row')}."
+        return f"Dropped from the fit: {counted(self.count, 'row')}."
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def answer_for(
     if model_of(table):  # it has no trace of the columns that it was saved without
         settings = replace(settings, exclude=tuple(filter(table.has, settings.exclude)))
     if set(settings.leave_out) != set(review.left_out):
-        review = replace(review, removals=()).leave_out(settings.leave_out)
+        review = replace(review, left_out=()).leave_out(settings.leave_out)
     analysis = pipeline.analyse(table, settings, wishes.methods or methods)
     judged = review_of(new_rows, analysis.table) if new_rows else review
     answer = Answer(pipeline, analysis, judged, review)

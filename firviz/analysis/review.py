@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import reduce
 from typing import Any, NamedTuple, TypeVar
 
 import pyarrow.compute as pc
@@ -16,7 +15,8 @@ from firviz.wording import parse_ranges, spell_ranges, whole_characters
 T = TypeVar("T")
 
 VERSION = 2  # version 1 had no corrections, and no key that says so
-DECISIONS = ("confirmed", "dismissed")
+# As a decision is stored and exported, and as the pages word it.
+DECISIONS = {"confirmed": "It is wrong", "dismissed": "It is right"}
 LONGEST_NOTE = 2_000
 
 
@@ -34,13 +34,13 @@ class Review:
 
     decisions: Mapping[int, str] = field(default_factory=dict)
     notes: Mapping[int, str] = field(default_factory=dict)
-    removals: tuple[tuple[int, ...], ...] = ()  # one entry each time rows were left out
+    left_out: tuple[int, ...] = ()  # the dropped rows, in order
     corrections: Mapping[int, Mapping[str, Value]] = field(default_factory=dict)  # by column
     places: Mapping[str, Place] = field(default_factory=dict)  # of the corrected columns
 
     @property
-    def left_out(self) -> tuple[int, ...]:
-        return tuple(sorted({row for rows in self.removals for row in rows}))
+    def removals(self) -> tuple[int, ...]:
+        return self.left_out
 
     def rows_marked(self, decision: str) -> list[int]:
         return [row for row, marked in self.decisions.items() if marked == decision]
@@ -48,7 +48,7 @@ class Review:
     def decide(self, rows: Iterable[int], decision: str) -> "Review":
         """An empty decision takes the earlier one back."""
         if decision and decision not in DECISIONS:
-            raise UserError("A flag can only be confirmed or dismissed.")
+            raise UserError("A row can only be called right or wrong.")
         return replace(self, decisions=_updated(self.decisions, rows, decision))
 
     def annotate(self, rows: Iterable[int], note: str) -> "Review":
@@ -57,12 +57,10 @@ class Review:
         return replace(self, notes=_updated(self.notes, rows, note.strip()))
 
     def leave_out(self, rows: Iterable[int]) -> "Review":
-        fresh = tuple(sorted(set(rows) - set(self.left_out)))
-        return replace(self, removals=(*self.removals, fresh)) if fresh else self
+        return replace(self, left_out=tuple(sorted({*self.left_out, *rows})))
 
-    def put_back(self, row: int) -> "Review":
-        steps = (tuple(each for each in rows if each != row) for rows in self.removals)
-        return replace(self, removals=tuple(filter(None, steps)))
+    def put_back(self, rows: Iterable[int]) -> "Review":
+        return replace(self, left_out=tuple(sorted(set(self.left_out).difference(rows))))
 
     def correct(self, row: int, cells: Mapping[str, Value]) -> "Review":
         """These replace the row's earlier corrections."""
@@ -103,9 +101,6 @@ class Review:
             table, {(row - 1, name): to for row, cells in changes for name, to in cells.items()}
         )
 
-    def undo_leave_out(self) -> "Review":
-        return replace(self, removals=self.removals[:-1])
-
     def joined(self, later: "Review") -> "Review":
         """Where both speak of a row or a cell, `later` holds."""
         if self == Review():
@@ -113,21 +108,21 @@ class Review:
         both = Review(
             {**self.decisions, **later.decisions},
             {**self.notes, **later.notes},
-            self.removals,
+            self.left_out,
             {
                 row: {**self.corrections.get(row, {}), **later.corrections.get(row, {})}
                 for row in {**self.corrections, **later.corrections}
             },
             {**self.places, **later.places},
         )
-        return reduce(Review.leave_out, later.removals, both)
+        return both.leave_out(later.left_out)
 
     def to_json(self) -> dict[str, Any]:
         return {
             "version": VERSION,
             **{decision: spell_ranges(self.rows_marked(decision)) for decision in DECISIONS},
             "notes": {str(row): note for row, note in self.notes.items()},
-            "left_out": [spell_ranges(rows) for rows in self.removals],
+            "left_out": [spell_ranges(self.left_out)] if self.left_out else [],
             "corrections": {str(row): dict(cells) for row, cells in self.corrections.items()},
             "places": {name: list(place) for name, place in self.places.items()},
         }
@@ -144,12 +139,11 @@ class Review:
         for key, note in record["notes"].items():
             (row,) = rows(key)
             notes[row] = whole_characters(str(note))
-        removals, seen = [], set[int]()
+        seen = set[int]()
         for removed in map(rows, record["left_out"]):
             if not seen.isdisjoint(removed):
                 raise ValueError("a row that was left out twice")
             seen.update(removed)
-            removals.append(removed)
         decisions = {row: decision for decision in DECISIONS for row in rows(record[decision])}
         corrections = {}
         for key, cells in whole_characters(record.get("corrections", {})).items():
@@ -160,7 +154,7 @@ class Review:
             if not 0 <= int(position) < int(width):
                 raise ValueError("a column outside its table")
             places[name] = Place(int(position), int(width), str(encoding) if encoding else None)
-        return cls(decisions, notes, tuple(removals), corrections, places)
+        return cls(decisions, notes, tuple(sorted(seen)), corrections, places)
 
 
 def _own_names(table: Table) -> list[str]:

@@ -13,7 +13,7 @@ from firviz.analysis.stages import Runner
 from firviz.api.frames import as_source
 from firviz.api.result import Result
 from firviz.errors import UserError
-from firviz.export.sheets import sheet_of
+from firviz.export.sheets import flagged_sheet
 from firviz.export.typed import data_frame
 from firviz.parts import needing_dask
 from firviz.settings import OF_FINDINGS, every_setting
@@ -51,7 +51,7 @@ def flag(
     """
     inspect.signature(flag).bind(file, **settings)
     answer = _answer(file, against, annotations, settings, list(METHODS))
-    sheet = sheet_of(answer, "everything" if settings.get("all_rows") else "flagged")
+    sheet = flagged_sheet(answer, "everything" if settings.get("all_rows") else "flagged")
     frame = data_frame(sheet)
     table = answer.analysis.table
     is_reshaped = table.dialect.transposed or table.dialect.pivoted

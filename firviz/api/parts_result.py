@@ -22,7 +22,7 @@ from firviz.api.frames import from_pandas
 from firviz.api.result import Result
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
-from firviz.export.files import FORMATS
+from firviz.export.files import suffixes
 from firviz.parts.checked import Checked
 from firviz.parts.judges import Judge
 from firviz.parts.learning import Learned, check_settings, learn
@@ -74,7 +74,7 @@ class PartsResult(Result):
         if (path := Path(path)).suffix.lower() == ".firviz":
             with atomic_path(path) as draft:
                 return self._checked.save_analysis(draft)
-        if content not in (None, "findings") or path.suffix.lower() in FORMATS.keys() - {
+        if content not in (None, "findings") or path.suffix.lower() in set(suffixes()) - {
             ".parquet"
         }:
             raise UserError("A Dask frame goes out as a Parquet data set, or as a .firviz file.")

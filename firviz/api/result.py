@@ -13,10 +13,11 @@ import pandas as pd
 from firviz.analysis import Answer
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
-from firviz.export.files import Export, usual_content, write_model
+from firviz.export.files import Export, usual_content
 from firviz.export.hand_on import finding_sheet, group_sheet
 from firviz.export.summary import episode_records, findings_record
 from firviz.export.typed import data_frame
+from firviz.export.whole_files import write_model
 from firviz.figures.base import standing_alone
 from firviz.figures.catalogue import any_figure
 from firviz.wording import listed
@@ -100,7 +101,7 @@ class Result:
     def save_model(self, path: str | os.PathLike[str]) -> None:
         """Write the fit, without its rows, as one file that `against` takes."""
         with atomic_path(Path(path)) as draft:
-            write_model(Export(self._answer), draft)
+            write_model(self._answer, draft)
 
     def show(self, *, wait: bool | None = None) -> str:
         """Open it in the app, which runs for as long as this process. Gives the address.

@@ -50,8 +50,7 @@ def _add_serve(parser: argparse.ArgumentParser) -> None:
 
 def _add_check(parser: argparse.ArgumentParser) -> None:
     from firviz.cli.setting_flags import add_setting_flags
-    from firviz.export.hand_on import HAND_ON
-    from firviz.export.sheets import contents
+    from firviz.export.catalogue import contents
 
     _add_files(parser)
     parser.add_argument(
@@ -70,7 +69,7 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--export",
-        choices=[*HAND_ON, *contents(), "animation"],
+        choices=list(contents()),
         metavar="WHAT",
         help="what -o writes: %(choices)s. "
         "Default: marked for xlsx; else episodes with a time, or short-list",

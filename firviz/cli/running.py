@@ -18,7 +18,7 @@ from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import check_open, say
 from firviz.errors import UserError
 from firviz.export.delimited import CsvStyle
-from firviz.export.files import Export, format_of
+from firviz.export.files import Export, suffix_of
 from firviz.export.summary import describe_set_aside
 from firviz.tables import SizeLimits
 from firviz.wording import counted, listed
@@ -35,7 +35,7 @@ def answer_of(
     source = sys.stdin if arguments.file == "-" else Path(arguments.file)
     check_destination([source, arguments.against, arguments.annotations], output, prints=prints)
     if output:
-        format_of(output)
+        suffix_of(output)
     runner = QuickOnesFirst(given_settings(arguments, None).get("methods") or methods)
     find = partial(
         answer_for,

@@ -1,6 +1,6 @@
 """The sheets of the findings: what a person acts on, or hands to a colleague."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -123,16 +123,6 @@ def episode_sheet(answer: Answer) -> Sheet:
         return list_field(name, ["; ".join(each) for each in values] if kind is list else values)
 
     return Sheet([field(*each) for each in kinds.items()], np.arange(len(records)), "Episodes")
-
-
-HAND_ON: dict[str, Callable[[Answer], Sheet]] = {
-    "short-list": short_list,
-    "marked": marked_table,
-    "corrected": corrected_table,
-    "changes": change_log,
-    "findings": all_findings,
-    "episodes": episode_sheet,
-}
 
 
 def _about_rows(answer: Answer, title: str, rows: Sequence[int], ours: list[Field]) -> Sheet:

@@ -16,18 +16,19 @@ class Removal:
     sentence: str
 
 
-def without_dropped(answer: Answer) -> Removal:
-    return _removal(answer, {"that you dropped": _indices(answer.review.left_out)})
+def without_dropped(answer: Answer) -> Removal | None:
+    dropped = _indices(answer.review.left_out)
+    return _removal(answer, {"that you dropped": dropped}) if dropped.size else None
 
 
 def without_flagged(answer: Answer) -> Removal:
-    """Leave out the rows that Compare names. A dismissed flag keeps its row."""
+    """Remove the flagged rows, but for those that were called right."""
     flagged = np.flatnonzero(answer.analysis.lead.result.flagged)
     return _removal(answer, _reviewed(answer) | {"flagged": _undismissed(answer, flagged)})
 
 
 def without_listed(answer: Answer) -> Removal:
-    """Leave out the rows that the findings call wrong. A group may be a true part of the table."""
+    """Remove the rows that the findings call wrong. A group may be a true part of the table."""
     findings = answer.findings
     causes = {
         "on the short list": np.array(list(findings.suspects), dtype=np.intp),
@@ -42,7 +43,7 @@ def without_listed(answer: Answer) -> Removal:
 def _reviewed(answer: Answer) -> dict[str, Rows]:
     return {
         "that you dropped": _indices(answer.review.left_out),
-        "that you confirmed": _indices(answer.review.rows_marked("confirmed")),
+        "that you called wrong": _indices(answer.review.rows_marked("confirmed")),
     }
 
 

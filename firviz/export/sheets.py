@@ -5,7 +5,6 @@ import pyarrow as pa
 
 from fir_core.arrays import Mask
 from fir_core.judging.limits import KINDS
-from fir_core.methods.table import METHODS
 from firviz.analysis import Analysis, Answer, Fitted, Pending
 from firviz.analysis.results import Rows
 from firviz.analysis.review import Review
@@ -14,47 +13,18 @@ from firviz.export.fields import (
     Field,
     Sheet,
     array_field,
-    as_it_came,
     input_fields,
     list_field,
     numbered,
     text_field,
 )
-from firviz.export.removal import without_flagged
 
 
-def contents() -> dict[str, str]:
-    """What a sheet can hold."""
-    return {
-        "flagged": "Rows that FIR flags",
-        "strong": "Strong flags only",
-        "any": "Rows that any method flags",
-        "all": "Rows that all methods flag",
-        **{
-            key: f"Rows that {method.name} flags" for key, method in METHODS.items() if key != "fir"
-        },
-        "cleaned": "The cleaned table, without the flagged rows",
-        "everything": "Every row, with verdicts and decisions",
-        "scores": "Scores",
-        "loadings": "Loadings",
-    }
-
-
-def sheet_of(answer: Answer, content: str | Rows) -> Sheet:
-    """`content` is a key of `contents`, or the rows to give with their verdicts."""
+def flagged_sheet(answer: Answer, which: str) -> Sheet:
+    """`which` is a method, "flagged", "strong", "any", "all" or "everything"."""
     analysis = answer.analysis
-    if not isinstance(content, str):
-        return _verdict_sheet(answer, content)
-    if content == "scores":
-        return _score_sheet(analysis)
-    if content == "loadings":
-        return _loading_sheet(analysis)
-    if content == "cleaned":
-        return as_it_came(analysis, without_flagged(answer).kept)
-    rows = _chosen_rows(
-        analysis, analysis.lead_method if content == "flagged" else content, answer.review
-    )
-    return _verdict_sheet(answer, rows)
+    which = analysis.lead_method if which == "flagged" else which
+    return verdict_sheet(answer, _chosen_rows(analysis, which, answer.review))
 
 
 def _chosen_rows(analysis: Analysis, which: str, review: Review) -> Rows:
@@ -73,18 +43,16 @@ def _chosen_rows(analysis: Analysis, which: str, review: Review) -> Rows:
 def _flagged(analysis: Analysis, which: str) -> Rows:
     if which == "strong":
         return np.flatnonzero(analysis.lead.result.strong)
-    if which in ("any", "all") and Pending() in analysis.outcomes.values():
+    if which not in analysis.fits and Pending() in analysis.outcomes.values():
         raise UserError("Not every method is fitted yet; export these rows once they are.")
     if which == "any":
         return np.flatnonzero(analysis.votes)
     if which == "all":
         return np.flatnonzero(analysis.votes == len(analysis.fits))
-    if which not in METHODS:
-        raise UserError(f"An export holds one of {', '.join(contents())}; not “{which}”.")
     return np.flatnonzero(analysis.fit(which).result.flagged)
 
 
-def _verdict_sheet(answer: Answer, rows: Rows) -> Sheet:
+def verdict_sheet(answer: Answer, rows: Rows) -> Sheet:
     analysis = answer.analysis
     ours = [
         Field("reason", lambda rows: pa.array(answer.reasons(rows), pa.string())),
@@ -108,7 +76,8 @@ def verdict_fields(answer: Answer) -> list[Field]:
     return fields
 
 
-def _score_sheet(analysis: Analysis) -> Sheet:
+def score_sheet(answer: Answer) -> Sheet:
+    analysis = answer.analysis
     ours = [
         array_field(f"{method}_pc{j + 1}", scores, analysis.rows.judged)
         for method, fit in analysis.fits.items()
@@ -118,8 +87,9 @@ def _score_sheet(analysis: Analysis) -> Sheet:
     return Sheet(numbered(label, ours), np.arange(analysis.table.n_rows))
 
 
-def _loading_sheet(analysis: Analysis) -> Sheet:
+def loading_sheet(answer: Answer) -> Sheet:
     """A line for each column, in each stratum."""
+    analysis = answer.analysis
     parts, columns = analysis.parts, analysis.columns
     fields = [list_field("column", columns * len(parts))]
     if analysis.strata:

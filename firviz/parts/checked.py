@@ -16,8 +16,8 @@ from firviz.analysis.review import Review
 from firviz.analysis.sources import File, Frame
 from firviz.analysis.stages import Runner
 from firviz.export.fields import free_name
-from firviz.export.files import Export, write_saved_analysis
 from firviz.export.summary import findings_record
+from firviz.export.whole_files import write_analysis
 from firviz.parts.learning import Learned, run_pass
 from firviz.parts.passes import summed
 from firviz.parts.tally import Tally, judge_stretch
@@ -169,7 +169,7 @@ class Checked:
         """The sample and the worst rows, under their numbers in the whole, judged by the model."""
         learned, tally = self.learned, self.tally
         if learned.is_whole:
-            return write_saved_analysis(Export(learned.answer), path)
+            return write_analysis(learned.answer, path)
         rows, first = np.unique(
             np.concatenate([learned.sample_rows, tally.rows]), return_index=True
         )

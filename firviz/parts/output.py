@@ -10,7 +10,7 @@ from firviz.analysis.sources import File, Source
 from firviz.analysis.stages import Runner
 from firviz.atomic import DRAFT_SUFFIX, atomic_path, check_folder, inherit
 from firviz.errors import UserError
-from firviz.export.files import FORMATS
+from firviz.export.files import suffixes
 from firviz.parts.checked import Checked
 from firviz.parts.drafts import clear_abandoned_drafts, draft_folders
 from firviz.parts.learning import Learned
@@ -25,7 +25,7 @@ _STAMP = b"Written by FIRviz for a table in parts.\n"
 
 def check_output(output: Path, against: Source | None) -> None:
     """Only an empty folder or an earlier output may be replaced, and never the reference."""
-    if output.suffix.lower() in FORMATS.keys() - {".parquet"} or output.name in ("", ".."):
+    if output.suffix.lower() in set(suffixes()) - {".parquet"} or output.name in ("", ".."):
         raise UserError(
             "The output of parts is a folder of Parquet files; name one, such as “out”."
         )

@@ -78,7 +78,7 @@ def register(app: Dash, context: Context) -> None:
         view = View.of(body)
         if view.review:
             source, table = context.source(view.data), context.table(view, soon())
-            context.change_review(view, source, table, lambda old: replace(old, removals=()))
+            context.change_review(view, source, table, lambda old: replace(old, left_out=()))
 
     @app.server.get("/api/source")
     def source_file() -> Response:

@@ -114,7 +114,7 @@ def _notice(context: Context, view: View, table: Table, loaded: Loaded | None = 
 
 def _has_rows_left_out(context: Context, view: View) -> bool:
     try:
-        return bool(context.review(view, context.source(view.data), context.table(view)).removals)
+        return bool(context.review(view, context.source(view.data), context.table(view)).left_out)
     except (UserError, Waiting, OSError):
         return False
 

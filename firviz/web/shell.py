@@ -67,7 +67,7 @@ def dead_end(
         fitted = view.changed(against=None).link(page)
         others.append(link("Back to the fitted rows", fitted, className="btn btn-quiet"))
     if left_out:
-        others.append(button("Put the left-out rows back", action="put-back"))
+        others.append(button("Put the dropped rows back", action="put-back"))
     return html.Section(
         [
             icon("hourglass-bottom" if expired else "exclamation-circle"),

@@ -129,12 +129,14 @@ def test_a_bad_setting_is_refused_by_name(settings, cause):
         analyse(table_of(correlated(20, 3) - 50), Settings(**settings))
 
 
-def test_a_review_survives_json_and_undoes_one_removal_at_a_time():
+def test_a_review_survives_json_and_puts_dropped_rows_back():
     review = Review().decide([1, 2, 9], "confirmed").decide([2], "dismissed").decide([9], "")
     review = review.annotate([2], " typo ").leave_out([4, 5]).leave_out([5, 7])
     assert Review.from_json(review.to_json(), 10) == review
     assert (review.decisions, review.notes) == ({1: "confirmed", 2: "dismissed"}, {2: "typo"})
-    assert (review.left_out, review.undo_leave_out().left_out) == ((4, 5, 7), (4, 5))
+    assert (review.left_out, review.put_back([7]).left_out) == ((4, 5, 7), (4, 5))
+    in_steps = review.to_json() | {"left_out": ["7", "4-5"]}
+    assert Review.from_json(in_steps, 10) == review
 
 
 def test_ranges_and_numbers_are_spelled_for_people():

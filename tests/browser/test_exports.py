@@ -42,7 +42,7 @@ def test_page_files_terminal_and_python_give_the_same_rows(
 ):
     page = visit("compare?data=octane&alpha=0.7&level=0.95")
     page.locator(".ag-row[row-index='1'] [col-id=row]").click()
-    settle(page, page.get_by_role("button", name="Leave out and refit").click)
+    settle(page, page.get_by_role("button", name="Drop", exact=True).click)
     rows = exported_rows(page, "flagged")
     expect(by_test(page, "finding")).to_contain_text(f"FIR flags {len(rows)} of")
 
@@ -50,9 +50,9 @@ def test_page_files_terminal_and_python_give_the_same_rows(
     assert [line[0] for line in book["Rows"].values][1:] == rows
     assert pq.read_table(io.BytesIO(export(page, "flagged", "parquet")))["row"].to_pylist() == rows
     total = len(exported_rows(page, "everything"))
-    assert len(parse_csv(export(page, "cleaned"))) == total - len(rows) - 1
-    expect(page.locator("#export-removes")).to_be_visible()
-    expect(page.locator("#export-removes")).to_have_text(
+    assert len(parse_csv(export(page, "unflagged"))) == total - len(rows) - 1
+    expect(page.locator("#export-holds")).to_be_visible()
+    expect(page.locator("#export-holds")).to_contain_text(
         f"Removes {len(rows) + 1} of {total} spectra: 1 that you dropped and {len(rows)} flagged."
     )
     assert set(exported_rows(page, "strong")) < set(rows) <= set(exported_rows(page, "any"))

@@ -60,11 +60,11 @@ def test_counts_are_annotated_and_go_out_as_they_came(visit, tmp_path):
     expect(page.locator("#cleaned-holds")).to_have_text(
         "Removes 1 of 24 samples: 1 on the short list."
     )
-    assert list(fetch(page, "Without the listed", sep="\t")) == list(frame.drop(columns=NOISY))
+    assert list(fetch(page, "Without the suspects", sep="\t")) == list(frame.drop(columns=NOISY))
     settle(page, page.get_by_role("button", name="Drop sample").click)
     expect(page.locator("#cleaned-holds")).to_contain_text("1 that you dropped")
     pd.testing.assert_frame_equal(
-        fetch(page, "Without the dropped", sep="\t"), frame.drop(columns=NOISY)
+        fetch(page, "Corrected table", sep="\t"), frame.drop(columns=NOISY)
     )
 
     open_page(page, "data")

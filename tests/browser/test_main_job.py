@@ -114,14 +114,14 @@ def test_reload_back_and_a_copied_link_keep_the_work_until_it_is_deleted(visit, 
     expect(by_test(page, "finding")).not_to_have_text(first)
     second = by_test(page, "finding").inner_text()
     table_row(page, 71).click()
-    settle(page, page.get_by_role("button", name="Dismiss").click)
+    settle(page, page.get_by_role("button", name="It is right").click)
 
     other = new_visitor()
     other.goto(link := page.url)
     page.reload()
     for each in (page, other):
         expect(by_test(each, "finding")).to_have_text(second)
-        expect(each.locator(".ag-cell[col-id=decision]", has_text="dismissed")).to_have_count(1)
+        expect(each.locator(".ag-cell[col-id=decision]", has_text="It is right")).to_have_count(1)
     page.go_back()
     expect(by_test(page, "finding")).to_have_text(first)
 

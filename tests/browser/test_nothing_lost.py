@@ -25,7 +25,7 @@ def click(page, role, name):
 
 def leave_out(page, row):
     table_row(page, row).click()
-    click(page, "button", "Leave out and refit")
+    click(page, "button", "Drop")
 
 
 def expect_left_out(page, count):

@@ -12,6 +12,7 @@ from tests.browser.compare import (
     download,
     export,
     exported_rows,
+    open_page,
     settle,
     table_row,
     update_link,
@@ -52,14 +53,14 @@ def test_a_typed_note_is_kept_whatever_comes_next(visit):
     wait_until_ready(page)
     a, b, c, d, e = (int(listed_row(page, index).inner_text()) for index in range(1, 6))
     type_for(a, "confirm")
-    settle(page, button(page, "Confirm").click)
+    settle(page, button(page, "It is wrong").click)
     expect(note).to_have_value("confirm")
     type_for(b, "half ")
     settle(page, lambda: update_link(page, level=0.98))
     note.press_sequentially("typed")
     type_for(c, "leave")
-    settle(page, button(page, "Leave out and refit").click)
-    settle(page, by_test(page, "undo").click)
+    settle(page, button(page, "Drop").click)
+    settle(page, button(page, "Undo (U)").click)
     type_for(d, "away")
     settle(page, page.get_by_role("link", name="Data", exact=True).click)
     settle(page, page.go_back)
@@ -99,15 +100,42 @@ def test_a_double_click_acts_once(visit):
     page = visit("compare?data=hbk")
     for _ in range(3):
         listed_row(page, 0).click()
-        settle(page, button(page, "Leave out and refit").dblclick)
+        settle(page, button(page, "Drop").dblclick)
     expect(by_test(page, "left-out")).to_contain_text("without 3 rows")
-    settle(page, by_test(page, "undo").dblclick)
+    settle(page, button(page, "Undo (U)").dblclick)
     expect(by_test(page, "left-out")).to_contain_text("without 2 rows")
 
     # A slow one, whose second click meets the button of the step before.
-    settle(page, by_test(page, "undo").click)
-    by_test(page, "undo").dispatch_event("click", {"detail": 2})
+    settle(page, button(page, "Undo (U)").click)
+    button(page, "Undo (U)").dispatch_event("click", {"detail": 2})
     assert list(reviewed(page, "fir_kind").values()).count("not judged") == 1
+
+
+def test_one_undo_goes_back_through_the_steps_of_both_pages(visit):
+    page = visit("findings?data=topgear")
+    holds = page.locator("#corrected-holds")
+    expect(page.locator(".suspect[aria-current]")).to_have_attribute("data-row", "199")
+    page.keyboard.type("b")
+    expect(holds).to_contain_text("none dropped; 1 cell changed")
+    open_page(page, "compare")
+    listed_row(page, 0).click()
+    listed_row(page, 1).click(modifiers=["Control"])
+    settle(page, button(page, "Drop").click)
+    settle(page, button(page, "Put them back").click)
+    expect(by_test(page, "left-out")).to_have_count(0)
+    settle(page, lambda: page.keyboard.press("u"))
+    expect(by_test(page, "left-out")).to_contain_text("without 2 rows")
+
+    open_page(page, "findings")
+    expect(holds).to_contain_text("the 2 that you dropped")
+    page.keyboard.press("u")
+    expect(holds).to_contain_text("none dropped; 1 cell changed")
+    open_page(page, "compare")
+    settle(page, button(page, "Undo (U)").click)
+    expect(by_test(page, "corrected")).to_have_count(0)
+    expect(button(page, "Undo (U)")).to_be_disabled()
+    settle(page, button(page, "Redo (Shift+U)").click)
+    expect(by_test(page, "corrected")).to_contain_text("1 corrected cell")
 
 
 def test_a_long_list_is_selected_in_full_and_keeps_its_place(visit):
@@ -117,17 +145,17 @@ def test_a_long_list_is_selected_in_full_and_keeps_its_place(visit):
     listed_row(page, 1).click()
     scroll_to(page, 759)
     listed_row(page, 759).click(modifiers=["Shift"])
-    settle(page, button(page, "Dismiss").click)
+    settle(page, button(page, "It is right").click)
     expect(page.locator("#selection-count")).to_have_text("759 rows selected")
-    expect(page.locator(".ag-row[row-index='759'] [col-id=decision]")).to_have_text("dismissed")
+    expect(page.locator(".ag-row[row-index='759'] [col-id=decision]")).to_have_text("It is right")
 
     button(page, "Selected").click()
     expect(by_test(page, "grid-count")).to_have_text("759 rows")
     expect(listed_row(page, 0)).to_be_in_viewport()
     scroll_to(page, 300)
     listed_row(page, 301).click()
-    settle(page, button(page, "Confirm").click)
-    expect(page.locator(".ag-row[row-index='301'] [col-id=decision]")).to_have_text("confirmed")
+    settle(page, button(page, "It is wrong").click)
+    expect(page.locator(".ag-row[row-index='301'] [col-id=decision]")).to_have_text("It is wrong")
     expect(page.locator(".ag-center-cols-container .ag-row.chosen")).to_have_count(1)
 
     held = []

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from fir_core.progress import silent
-from firviz.export.sheets import sheet_of
+from firviz.export.files import Export
 from firviz.export.workbook import write_xlsx
 from tests.helpers import answer_from, correlated, numbers_csv, sample_analysis
 
@@ -53,7 +53,7 @@ def test_a_disk_that_fills_as_the_archive_is_written_raises_the_system_s_error(
     tmp_path, monkeypatch
 ):
     real_open = Path.open
-    sheet = sheet_of(answer_from(sample_analysis("hbk")), "cleaned")
+    sheet = Export(answer_from(sample_analysis("hbk")), "unflagged").sheet
     monkeypatch.setattr(Path, "open", lambda _, mode: real_open(Path("/dev/full"), mode))
     with pytest.raises(OSError, match="No space left"):
         write_xlsx(sheet, {}, tmp_path / "out.xlsx", silent)

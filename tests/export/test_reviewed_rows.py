@@ -5,7 +5,7 @@ import re
 import pytest
 
 from firviz.analysis.review import Review
-from firviz.export import report, sheets
+from firviz.export import report
 from firviz.export.files import Export
 from firviz.settings import Settings
 from tests.helpers import answer_from, answer_of, parse_csv, sample_analysis
@@ -37,7 +37,7 @@ def test_a_left_out_row_keeps_its_decision_and_note_among_the_flagged(refitted, 
     assert list(rows) == sorted(rows)
     if which == "fir":
         assert (rows[40]["note"], rows[40]["fir_flagged"]) == ("ask the lab", "false")
-    assert 2 not in sheets.sheet_of(answer_from(refitted.analysis), which).rows
+    assert 2 not in Export(answer_from(refitted.analysis), which).sheet.rows
 
 
 def test_the_report_lists_every_reviewed_row_once_however_many_are_flagged(refitted, monkeypatch):

@@ -53,7 +53,7 @@ test("a followed row is told when it got in, or what kept it out", () => {
 
 test("a row that is in no picture is told why", () => {
   const story = { total: 9, leftOut: [2], unjudged: [2, 3] };
-  assert.match(absence(story, 2, false), /left out of the fit/);
+  assert.match(absence(story, 2, false), /dropped from the fit/);
   assert.match(absence(story, 3, true), /not judged/);
   assert.match(absence(story, 4, true), /not in the sample/);
   assert.equal(absence(story, 10, false), "There is no row 10; the table has 9 rows.");

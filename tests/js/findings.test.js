@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { History } from "../../assets/js/findings/history.js";
+import { History } from "../../assets/js/review/history.js";
 import { inPlace, nextOpen } from "../../assets/js/findings/order.js";
 
 /** A negative number stands for a settled row. */
@@ -20,22 +20,22 @@ test("the next card is the next one that is left, from the top again if need be"
   assert.equal(nextOpen(cards(1, -2), 1), undefined);
 });
 
-test("undo gives back only the parts that a step changed, and a new step ends redo", () => {
+test("undo passes over a refused step, and a new step ends redo", () => {
   const history = new History();
-  history.add(3, { note: "kept", dropped: false }, { dropped: true });
-  const refused = history.add(4, { note: "" }, { note: "typed" });
+  history.add({ row: 3 });
+  const refused = history.add({ row: 4 });
   history.forget(refused);
-  assert.deepEqual(history.undo(), { row: 3, before: { dropped: false }, after: { dropped: true } });
+  assert.deepEqual(history.undo(), { row: 3 });
   assert.deepEqual([history.canUndo, history.canRedo], [false, true]);
   assert.equal(history.redo().row, 3);
   history.undo();
-  history.add(5, { note: "" }, { note: "new" });
+  history.add({ row: 5 });
   assert.equal(history.redo(), undefined);
 });
 
 test("steps whose undo was not saved are undone next, in their order, even after a new step", () => {
   const history = new History();
-  const drop = (row) => history.add(row, { dropped: false }, { dropped: true });
+  const drop = (row) => history.add({ row });
   [1, 2, 3].forEach(drop);
   const failed = [history.undo(), history.undo()];
   drop(4);

@@ -246,7 +246,7 @@ def test_an_undo_passes_over_a_cell_that_someone_else_has_corrected_since(visito
     visitor.edit(3, corrections={"a": 53})
     for earlier in ({}, {"a": 50}):
         step = {"shown": {"corrections": {"a": "51"}}, "state": {"corrections": earlier}}
-        visitor.call("review", action="edit", row=3, isReplay=True, **step)
+        visitor.call("review", action="edit", edits=[{"rows": "3", **step}], isReplay=True)
         assert corrections(visitor, 3) == {"a": 53}
 
 
@@ -291,7 +291,7 @@ def test_corrections_follow_their_columns_to_another_encoding(
         (3, {"b": "5k"}, "is no number"),
         (3, {"b": "50%"}, "is no number"),
         (3, {"z": 1}, "no column “z”"),
-        (61, {"b": 1}, "no row 61"),
+        (61, {"b": 1}, "from 1 to 60"),
     ],
 )
 def test_a_bad_correction_is_refused_and_changes_nothing(visitor, row, cells, cause):
@@ -348,7 +348,8 @@ def test_a_change_is_stored_while_the_refit_is_still_under_way(visitor, fits):
     fits.held.add("fir")
     visitor.edit(2, dropped=True)
     assert "waiting" in visitor.ask("findings")
-    assert "value" in visitor.ask("review", action="edit", row=1, state={"dropped": True})
+    edit = {"rows": "1", "state": {"dropped": True}}
+    assert "value" in visitor.ask("review", action="edit", edits=[edit])
     fits.held.clear()
 
 

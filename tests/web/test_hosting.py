@@ -62,7 +62,7 @@ def test_a_killed_server_comes_back_with_data_settings_and_decisions(tmp_path):
         small = Visitor(server.url)
         small.upload(own_table(0))
         small.query += "&alpha=0.6&level=0.9"
-        small.review("leave-out", [7])
+        small.review("drop", [7])
         small.review("dismissed", [1])
         small.compare()
         before = small.export("everything")

@@ -1,12 +1,16 @@
 """What the page tells the exports about the visitor, the review and the table's origin."""
 
+from functools import partial
+
+import firviz
+from firviz.samples import SAMPLES
 from tests.helpers import correlated, numbers_csv, parse_csv
 
 
 def test_a_left_out_row_keeps_its_note_among_the_flagged_rows(worker):
     visitor = worker.visitor("data=hbk")
     visitor.review("note", [14], "a typing error")
-    visitor.review("leave-out", [14])
+    visitor.review("drop", [14])
     notes = {row["row"]: row["note"] for row in parse_csv(visitor.export())}
     assert notes["14"] == "a typing error"
 
@@ -23,3 +27,20 @@ def test_the_command_is_quoted_for_the_visitors_shell(visitor):
     for agent, quoted in (("X11; Linux", "'my table.csv'"), ("Windows NT 10.0", '"my table.csv"')):
         visitor.client.environ_base["HTTP_USER_AGENT"] = f"Mozilla/5.0 ({agent})"
         assert f"flag {quoted}" in visitor.compare()["recipe-command"]["children"]
+
+
+def test_an_export_is_the_same_file_on_the_page_and_in_python(worker, tmp_path):
+    visitor, found = worker.visitor("data=hbk"), firviz.analyse(SAMPLES["hbk"].path)
+    for name in ("corrected", "cleaned", "unflagged"):
+        found.export(tmp_path / "out.csv", name)
+        assert visitor.export(name) == (tmp_path / "out.csv").read_bytes()
+    assert "14 flagged" in visitor.call("export-holds", content="unflagged")
+
+
+def test_an_export_of_every_method_starts_those_that_findings_did_not_need(worker):
+    visitor = worker.visitor("data=hbk")
+    visitor.findings()
+    ask = partial(visitor.ask, "export", content="detmcd", format="csv", ticket="t")
+    while "Not every method" in ask().get("error", ""):
+        pass
+    assert set(range(1, 15)) <= set(visitor.exported_rows("detmcd"))

@@ -57,7 +57,7 @@ def test_a_link_out_of_range_gets_a_sentence_and_a_way_on(worker, query, cause):
         ("zoom", {"plot": "fir-pie", "x": [0, 1], "y": [0, 1]}),
         ("zoom", {"plot": "fir-map", "x": [1, 1], "y": [0, 1]}),
         ("review", {"action": "note", "selection": "AQ==", "note": "x" * 3000}),
-        ("review", {"action": "leave-out", "selection": bits_of(range(1, 99))}),
+        ("review", {"action": "drop", "selection": bits_of(range(1, 99))}),
         ("review", {"action": "confirmed", "selection": bits_of([500])}),
         ("export", {"content": "flagged", "format": "../x", "ticket": "t"}),
         ("export", {"content": "selection", "format": "csv", "ticket": "t"}),

@@ -35,13 +35,42 @@ def test_a_note_on_several_rows_replaces_only_what_was_on_show(visitor):
 
 
 def test_undo_asked_twice_takes_back_one_step(visitor):
-    visitor.review("leave-out", [1, 2])
-    visitor.review("leave-out", [3])
-    with pytest.raises(Refused, match="left out already"):
-        visitor.review("leave-out", [3])
-    visitor.review("undo", [3])
-    visitor.review("undo", [3])
+    visitor.review("drop", [1, 2])
+    step = visitor.review("drop", [3])
+    with pytest.raises(Refused, match="dropped already"):
+        visitor.review("drop", [3])
+    visitor.undo(step)
+    visitor.undo(step)
     assert "Refitted without 2 rows" in json.dumps(visitor.compare()["context"])
+
+
+@pytest.mark.parametrize("action", ["dismissed", "confirmed", "drop", "put-back", "undrop", "note"])
+def test_undo_gives_each_of_several_rows_its_own_state_back(worker, action):
+    visitor = worker.visitor("data=hbk")
+    visitor.review("dismissed", [1, 2])
+    visitor.review("confirmed", [3])
+    visitor.review("drop", [2, 4])
+    visitor.review("note", [1], "one")
+    visitor.edit(5, corrections={"X1": 2})
+    before = visitor.findings()["revision"]
+    step = visitor.review(action, range(1, 7), "all")
+    assert visitor.findings()["revision"] != before
+    visitor.undo(step)
+    assert visitor.findings()["revision"] == before
+
+
+def test_both_pages_word_a_decision_alike_and_the_file_keeps_its_values(worker):
+    visitor = worker.visitor("data=topgear")
+    visitor.review("dismissed", [42])
+    visitor.review("confirmed", [199])
+    visitor.review("drop", [220])
+    cards = {card["row"]: card["outcome"] for card in visitor.findings()["cards"]}
+    assert [cards[row].split()[-1] for row in (42, 199, 220)] == ["right.", "wrong.", "dropped."]
+    lines = visitor.call("rows", set="selected", selection=bits_of([42, 199, 220]))["rows"]
+    said = {int(line["row"]): line["decision"] for line in lines}
+    assert said == {42: "It is right", 199: "It is wrong", 220: "Dropped"}
+    exported = parse_csv(visitor.export("everything"))
+    assert [exported[row - 1]["decision"] for row in (42, 199)] == ["dismissed", "confirmed"]
 
 
 def test_a_range_follows_the_order_and_the_filters_of_the_list(worker):
@@ -75,12 +104,12 @@ def judging(visitor):
     return visitor
 
 
-def test_new_rows_are_not_offered_to_be_left_out(judging):
+def test_new_rows_are_not_offered_to_be_dropped(judging):
     judging.compare()
-    assert "leave-out" not in json.dumps(judging.follow())
+    assert '"drop"' not in json.dumps(judging.follow())
     judging.query = re.sub("&against=.*", "", judging.query)
     judging.compare()
-    assert "leave-out" in json.dumps(judging.follow())
+    assert '"drop"' in json.dumps(judging.follow())
 
 
 @pytest.mark.parametrize(

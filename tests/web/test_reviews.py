@@ -88,7 +88,7 @@ def test_reviews_of_the_first_release_are_found_and_joined(worker, visitor, aske
     visitor.query = link + asked
     expected = {3: ("confirmed", "old"), 4: ("dismissed", "")}
     assert reviewed(visitor) == expected
-    visitor.review("undecided", [4])
+    visitor.review("put-back", [4])
     assert reviewed(worker.visitor(link)) == {3: ("confirmed", "old")}
     assert reviewed(worker.visitor(link + "&header=5")) == {9: ("dismissed", "")}
 
@@ -122,9 +122,9 @@ def test_rows_left_out_can_be_put_back_where_no_fit_is_left(visitor):
     rows = [[1, 1]] * 12 + correlated(40, 2).round(3).tolist()
     visitor.upload(as_csv(["a", "b"], rows))
     visitor.review("confirmed", [1])
-    visitor.review("leave-out", range(13, 53))
+    visitor.review("drop", range(13, 53))
     status(visitor)
-    assert "Put the left-out rows back" in json.dumps(visitor.follow()["page"])
+    assert "Put the dropped rows back" in json.dumps(visitor.follow()["page"])
     visitor.call("put-back")
     assert reviewed(visitor) == {1: ("confirmed", "")}
 

@@ -48,11 +48,11 @@ def test_decisions_belong_to_their_link_even_on_a_shared_sample(worker):
     first, second = worker.visitor("data=hbk"), worker.visitor("data=hbk")
     first.review("dismissed", [1])
     first.review("note", [1], "mine")
-    second.review("leave-out", [2])
+    step = second.review("drop", [2])
     assert reviewed(first) == reviewed(worker.visitor(first.query)) == {1: ("dismissed", "mine")}
     assert reviewed(second) == {}
     assert (2 in first.exported_rows(), 2 in second.exported_rows()) == (True, False)
-    second.review("undo")
+    second.undo(step)
     assert 2 in second.exported_rows()
 
 
@@ -187,24 +187,24 @@ def test_a_file_over_the_limit_is_refused_by_name(start_worker):
 @pytest.mark.slow
 def test_a_saved_analysis_opens_whole_in_another_installation(start_worker, tmp_path, query):
     here = start_worker().visitor(query)
-    here.review("leave-out", [3, 4])
-    here.review("leave-out", [9])
+    here.review("drop", [3, 4])
+    here.review("drop", [9])
     here.review("confirmed", [5])
     here.review("note", [6], "=é <b>")
     there = start_worker(data_dir=tmp_path / "other").visitor()
     there.upload(here.export("analysis"), "mine.firviz")
-    for _ in range(2):
+    for row in (9, 3):
         exports = []
         for visitor in (here, there):
             visitor.compare()
             exports.append(visitor.export("everything"))
-            visitor.review("undo")
+            visitor.review("put-back", [row])
         assert exports[0] == exports[1]
 
 
 def test_new_rows_and_their_review_are_saved_too(start_worker, tmp_path):
     here = start_worker().visitor("data=banknotes")
-    here.review("leave-out", [71])
+    here.review("drop", [71])
     new = b"".join((SAMPLE_FILES / "banknotes.csv").read_bytes().splitlines(True)[:15])
     here.query += f"&against={here.store(new, 'new.csv')['data']}"
     here.review("dismissed", [11])

@@ -67,6 +67,6 @@ def test_text_filters(kept):
 
 def test_a_row_without_distances_is_blank(worker):
     visitor = worker.visitor("data=hbk")
-    visitor.review("leave-out", [3])
+    visitor.review("drop", [3])
     (row,) = visitor.call("rows", set="all", filterModel={"sd": {"type": "blank"}})["rows"]
     assert (row["row"], row["sd"], row["od"]) == ("3", "", "")

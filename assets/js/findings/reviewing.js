@@ -1,42 +1,33 @@
 /* What a person does to the cards, by mouse or by key. A card shows the change at once, and the
    server's next answer has the last word. */
 
-import { find, on, onActions } from "../dom.js";
+import { find, on } from "../dom.js";
 import * as review from "../review/review.js";
 import * as selection from "../review/selection.js";
+import * as undo from "../review/undo.js";
 import { fixesOf, KEYS, noteForm, valueForm } from "./card.js";
-import { History } from "./history.js";
 import { isOpen, nextOpen } from "./order.js";
 
 const MOVES = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 };
 const UNTOUCHED = { decision: "", dropped: false, corrections: {} };
-const histories = new Map(); // for each table, so that it lasts from page to page
 
 /** `onChange` is called whenever a card was changed here. */
 export function start(root, signal, list, onChange) {
-  const subject = selection.currentSubject();
-  if (!histories.has(subject)) histories.set(subject, new History());
-  const history = histories.get(subject);
-
   function moveTo(row, options = undefined) {
     list.moveTo(row, options);
     if (selection.only() !== row) selection.select([row], { origin: "findings" });
   }
 
   function show(card) {
-    if (card) list.replace(card);
-    find("[data-action=undo]", root).disabled = !history.canUndo;
-    find("[data-action=redo]", root).disabled = !history.canRedo;
-    if (card) onChange();
+    list.replace(card);
+    onChange();
   }
 
   /** With an `outcome`, the card keeps only the cells that are `left`, until the server has refitted. */
   function change(state, outcome = null, left = [], onRefusal = undefined) {
     const was = list.card();
     const now = { ...was, state: { ...was.state, ...state }, ...(outcome && { cells: left, outcome }) };
-    const step = history.add(was.row, was.state, state, { was, now });
-    review.edit(was.row, step.before, state, () => {
-      history.forget(step);
+    review.edit([was, now], state, () => {
       if (signal.aborted) return;
       show(was);
       moveTo(was.row);
@@ -52,23 +43,12 @@ export function start(root, signal, list, onChange) {
     change({ corrections: { ...card.state.corrections, ...cells } }, outcome, left, onRefusal);
   }
 
-  /** Shows a step's row as it is with the step done, or undone. */
-  function showStep(step, isDone) {
-    const [state, card] = isDone ? [step.after, step.now] : [step.before, step.was];
-    const note = "note" in state ? state.note : list.card(step.row)?.state.note;
-    show({ ...card, state: { ...card.state, note: note ?? "" } });
-    if (list.card(step.row)) moveTo(step.row);
-  }
-
-  function replay(step, isDone) {
-    if (!step) return;
-    const [from, to] = isDone ? [step.before, step.after] : [step.after, step.before];
-    const giveBack = () => {
-      history.mark(step, !isDone);
-      if (!signal.aborted) showStep(step, !isDone);
-    };
-    review.edit(step.row, from, to, giveBack, true);
-    showStep(step, isDone);
+  /** Shows a step's card as it is with the step done, or undone. A step with no card waits for the server. */
+  function showStep({ cards }, isDone) {
+    if (!cards) return onChange();
+    const card = cards[Number(isDone)];
+    show({ ...card, state: { ...card.state, note: list.card(card.row)?.state.note ?? "" } });
+    if (list.card(card.row)) moveTo(card.row);
   }
 
   function openForm(form) {
@@ -87,7 +67,6 @@ export function start(root, signal, list, onChange) {
     form.remove();
     if (note === card.state.note) return list.replace(card);
     const now = { ...card, state: { ...card.state, note } };
-    history.add(card.row, card.state, { note }, { was: card, now });
     review.saved();
     show(now);
   }
@@ -106,16 +85,6 @@ export function start(root, signal, list, onChange) {
       review.noteShown(list.card().state.note);
     },
   };
-
-  function undo() {
-    closeForm();
-    replay(history.undo(), false);
-  }
-
-  function redo() {
-    closeForm();
-    replay(history.redo(), true);
-  }
 
   function act(name) {
     closeForm();
@@ -142,16 +111,12 @@ export function start(root, signal, list, onChange) {
       else if (key === "Enter" && target.matches("textarea") && !shiftKey && !event.isComposing) closeForm();
       else return;
     } else if (target.closest("input:not([type=range]), select, textarea, #settings") || event.altKey) return;
-    else if (event.ctrlKey || event.metaKey) {
-      if (key !== "z" && key !== "y") return;
-      (shiftKey || key === "y" ? redo : undo)();
-    } else if (!list.card()) return;
+    else if (event.ctrlKey || event.metaKey || !list.card()) return;
     else if (key in MOVES) {
       // The arrows scroll the page, until a card has the focus.
       if (key.startsWith("Arrow") && !list.element.contains(target)) return;
       moveTo(list.rows[list.rows.indexOf(list.current) + MOVES[key]] ?? list.current);
     } else if (event.repeat) return;
-    else if (key === "u") (shiftKey ? redo : undo)();
     else if (key in KEYS) act(KEYS[key]);
     else return;
     event.preventDefault();
@@ -170,8 +135,6 @@ export function start(root, signal, list, onChange) {
   });
   on(list.element, "input", "textarea", (box) => review.noteTyped(box.value));
   on(list.element, "submit", "form", submit);
-  const once = (action) => (_, { detail: clicks }) => clicks > 1 || action();
-  onActions(root, { undo: once(undo), redo: once(redo) });
+  undo.start(root, signal, { before: closeForm, show: showStep });
   document.addEventListener("keydown", press, { signal });
-  show(null);
 }

@@ -156,7 +156,7 @@ function admission(run, row) {
 /** Why the row with this number is in no picture. */
 export function absence({ total, leftOut, unjudged, within }, number, sampled) {
   if (!(Number.isInteger(number) && number >= 1 && number <= total)) return `There is no row ${number}; the table has ${rows(total)}.`;
-  if (leftOut.includes(number)) return `Row ${number} was left out of the fit, so it takes no part in the run.`;
+  if (leftOut.includes(number)) return `Row ${number} was dropped from the fit, so it takes no part in the run.`;
   if (unjudged.includes(number) || !(sampled || within)) return `Row ${number} is not judged: it has too many gaps.`;
   if (within) return `Row ${number} is not ${sampled ? "in the sample on show of" : "one of"} this run's rows, those where ${within}.`;
   return `Row ${number} is not in the sample on show. A link to Steps with this row brings it in.`;

@@ -1,4 +1,4 @@
-/* The selection's bar, as `review.layout` builds it, and every button with a data-review.
+/* The selection's bar, as `selection_bar.layout` builds it, and every button with a data-review.
    A page that starts this has decisions, notes and undo, however it selects its rows. */
 
 import * as dash from "../adapter/dash.js";
@@ -10,6 +10,7 @@ import * as status from "../shell/status.js";
 import { counted } from "../wording.js";
 import * as review from "./review.js";
 import * as selection from "./selection.js";
+import * as undo from "./undo.js";
 
 function startNote(box, signal) {
   let selected = selection.encoded; // the rows that the box stands for
@@ -65,10 +66,11 @@ export function start(root, signal) {
   selection.onChange(showSelection, signal);
   signal.addEventListener("abort", () => raiseToasts(false));
   startNote(find("#note", root), signal);
+  undo.start(root, signal);
 
   // A double click, or a key that is held, acts once.
   on(root, "click", "[data-review]", ({ dataset }, { detail: clicks }) => {
-    if (clicks < 2) review.act(dataset.review, dataset.row && [Number(dataset.row)]);
+    if (clicks < 2) review.act(dataset.review);
   });
   on(root, "keydown", "[data-review]", (_, event) => event.key === "Enter" && event.repeat && event.preventDefault());
   onActions(root, { deselect: selection.clear });

@@ -1,9 +1,9 @@
 /* Buttons with a data-export. A file waits for what has been selected, typed and decided. */
 
-import { el, find, on } from "../dom.js";
+import { el, find, on, setText } from "../dom.js";
 import * as api from "../shell/api.js";
-import * as link from "../shell/link.js";
 import { newToken } from "../shell/review-tokens.js";
+import * as status from "../shell/status.js";
 import * as toasts from "../shell/toasts.js";
 import * as review from "./review.js";
 import * as selection from "./selection.js";
@@ -18,7 +18,7 @@ export function start(root, signal, { listedRows = null, isAsShown = async () =>
     if (!(await isAsShown())) return;
     const rows = content === "listed" ? await listedRows() : selection.encoded;
     if (rows === undefined) return;
-    const address = await api.attempt("export", { content, format, page: link.page(), selection: rows, ticket: newToken() });
+    const address = await api.attempt("export", { content, format, selection: rows, ticket: newToken() });
     if (!address) return;
     el("a", { href: address, download: "" }).click();
     toasts.close("narrowed");
@@ -30,6 +30,18 @@ export function start(root, signal, { listedRows = null, isAsShown = async () =>
   }
 
   const value = (selector) => find(selector, root).value;
+  let described = null; // the export that was last chosen in the menu
+  async function describe(content) {
+    described = content;
+    const holds = await api.call("export-holds", { content }, { signal }).catch(() => "");
+    if (content === described && !signal.aborted) setText(find("#export-holds", root), holds);
+  }
+  on(root, "change", "#export-content", (menu) => {
+    setText(find("#export-holds", root), "");
+    describe(menu.value);
+  });
+  status.onCurrent(() => described && describe(described), signal);
+
   on(root, "click", "[data-export]", ({ dataset }, { detail: clicks }) => {
     if (clicks > 1) return;
     const content = dataset.export === "chosen" ? value("#export-content") : dataset.export;

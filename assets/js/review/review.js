@@ -1,19 +1,22 @@
 /* Decisions, notes and undo. Every change of a review is sent from here, one after another,
    and a typed note is saved to the rows that it was typed for, whatever comes next. */
 
+import { channel } from "../channel.js";
 import * as api from "../shell/api.js";
 import * as link from "../shell/link.js";
 import * as toasts from "../shell/toasts.js";
-import * as bits from "./bits.js";
+import { History } from "./history.js";
 import * as selection from "./selection.js";
 
 const DONE = {
-  confirmed: "Confirmed.",
-  dismissed: "Dismissed.",
-  undecided: "Decision taken back.",
-  "leave-out": "Left out, and refitted.",
-  undo: "Brought back.",
+  dismissed: "Called right.",
+  confirmed: "Called wrong.",
+  drop: "Dropped, and refitted.",
+  "put-back": "Put back.",
+  undrop: "Put back, and refitted.",
 };
+const histories = new Map(); // for each table, so that it lasts from page to page
+const steps = channel();
 const waiting = [];
 let sending = Promise.resolve();
 let draft = null; // the request for a note that is being typed
@@ -24,6 +27,16 @@ export const isUnsaved = () => Boolean(draft || waiting.length);
 
 export const isSending = () => waiting.length > 0;
 
+/** A step has `edits`: each changes some `rows` from `shown` to `state`. */
+export function history() {
+  const subject = selection.currentSubject();
+  if (!histories.has(subject)) histories.set(subject, new History());
+  return histories.get(subject);
+}
+
+/** Listeners hear whenever there may be another step to undo or redo. */
+export const onStep = steps.listen;
+
 /** The link gets its token at once, so that a request can outlive the page. */
 function request(action, rows) {
   link.claimReview();
@@ -33,6 +46,7 @@ function request(action, rows) {
 
 function refuse(change, { message }) {
   change.onRefusal?.();
+  steps.emit();
   if (change.action !== "note") return void toasts.error(message);
   const inBox = change.selection === selection.encoded && change.epoch === link.state().epoch;
   if (inBox) [shown, draft] = [change.shown, { ...(draft ?? change), shown: change.shown }];
@@ -48,7 +62,8 @@ async function sendAll() {
     const [change] = waiting;
     changed ||= change.action === "edit"; // even if refused: its card has shown it already
     try {
-      await api.call("review", change);
+      const { edits } = await api.call("review", change);
+      change.onEdits?.(edits);
     } catch (error) {
       refused = true;
       refuse(change, error);
@@ -60,16 +75,58 @@ async function sendAll() {
     const isSelected = change.selection === selection.encoded;
     said.add(DONE[action] ?? (note.trim() ? "Note saved." : "Note removed."));
     if (action === "note" && isSelected) toasts.close("note");
-    offer = action === "leave-out" ? { Undo: () => send({ ...change, action: "undo" }) } : {};
-    if (action === "leave-out" && isSelected) selection.clear();
+    offer = action === "drop" ? { Undo: () => change.isLast() && replay(false) } : {};
+    if (action === "drop" && isSelected) selection.clear();
   }
   if (said.size && !refused) toasts.say([...said].join(" "), offer);
   if (changed) link.refresh();
 }
 
-function send(change) {
-  if (JSON.stringify(change) === JSON.stringify(waiting.at(-1))) return;
+function queue(change) {
   if (waiting.push(change) === 1) sending = sendAll();
+  steps.emit();
+}
+
+/** Sends a change as a new step. Unless the step has its edits, the server's answer gives them. */
+function send(change, step = {}, onRefusal = undefined) {
+  if (JSON.stringify(change) === JSON.stringify(waiting.at(-1))) return;
+  const own = history();
+  own.add(step);
+  queue({
+    ...change,
+    onEdits(edits) {
+      step.edits ??= edits;
+      if (!step.edits.length) own.forget(step);
+      steps.emit();
+    },
+    isLast: () => own === history() && own.lastDone() === step,
+    onRefusal() {
+      own.forget(step);
+      onRefusal?.();
+    },
+  });
+}
+
+/** Undoes a step, or with `isDone` redoes one, and gives it. A cell that someone else has corrected since is passed over. */
+export function replay(isDone, onRefusal = undefined) {
+  saveNote();
+  const own = history();
+  const step = isDone ? own.redo() : own.undo();
+  if (!step) return undefined;
+  const reversed = ({ rows, shown, state }) => ({ rows, shown: state, state: shown });
+  queue({
+    ...request("edit", ""),
+    isReplay: true,
+    // Read as it is sent: until then, the step may itself be waiting for its answer.
+    get edits() {
+      return (step.edits ?? []).map((edit) => (isDone ? edit : reversed(edit)));
+    },
+    onRefusal() {
+      own.mark(step, !isDone);
+      onRefusal?.(step);
+    },
+  });
+  return step;
 }
 
 /** Says what the note's box now shows: what is typed will replace that. */
@@ -86,19 +143,21 @@ function saveNote() {
   draft = null;
 }
 
-/** `action` is a key of DONE, or "note". Without `rows`, it is done to the selected ones. */
-export async function act(action, rows = undefined) {
+/** `action` is a key of DONE, or "note". It is done to the selected rows. */
+export async function act(action) {
   await selection.arriving;
   if (action === "note" && !isUnsaved()) toasts.say(shown ? "The note is saved already." : "Type a note first.");
   saveNote();
-  if (action !== "note") send(request(action, rows ? bits.encode(bits.fromRows(rows)) : selection.encoded));
+  if (action !== "note") send(request(action, selection.encoded));
 }
 
-/** Changes some of a row's `decision`, `note`, `dropped` and `corrections` from `shown` to `state`.
-    An undo or redo `isReplay`: it passes over a cell that someone else has corrected since. */
-export function edit(row, shown, state, onRefusal, isReplay = false) {
+/** Sets some of the `decision`, `dropped` and `corrections` of a card's row. `cards` are the card before and after. */
+export function edit(cards, state, onRefusal) {
   saveNote();
-  send({ ...request("edit", ""), row, shown, state, isReplay, onRefusal });
+  const [{ row, state: whole }] = cards;
+  const shown = Object.fromEntries(Object.keys(state).map((part) => [part, whole[part]]));
+  const edits = [{ rows: String(row), shown, state }];
+  send({ ...request("edit", ""), edits }, { edits, cards }, onRefusal);
 }
 
 /** Resolves once all that was typed or decided is on the server. */

@@ -16,7 +16,7 @@ from firviz.web.pages.compare import (
 from firviz.web.pages.shared import settings
 from firviz.web.view import View
 
-_PARTS = (methods, head, grid, firmness, why, overview, exports)
+_PARTS = (methods, head, grid, firmness, why, overview)
 
 
 def layout(context: Context, view: View) -> html.Div:

@@ -14,6 +14,7 @@ from dash import Dash, Input, Output, html
 from fir_core.judging.limits import KINDS
 from firviz.analysis.answer import FIRMNESS_RUNS
 from firviz.analysis.results import Rows, take_cells
+from firviz.analysis.review import DECISIONS
 from firviz.errors import UserError
 from firviz.figures.style import KIND_MARKS
 from firviz.settings import TABLE
@@ -22,7 +23,7 @@ from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.pages.compare.grid_query import GridColumn, arrange, searchable
-from firviz.web.pages.shared import selection
+from firviz.web.pages.shared import reviewing, selection
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
 
@@ -41,6 +42,7 @@ def layout() -> html.Section:
     tools = [
         html.Div(sets, className="btn-group", role="group", **data(aria_label="Rows to list")),
         html.Label([html.Span("Search the rows", className="visually-hidden"), search]),
+        reviewing.undo_buttons(),
     ]
     frame = html.Div(id="grid-frame", className="grid-frame result")
     loading = html.Span("Loading rows…", className="grid-loading", **data(test="grid-loading"))
@@ -173,6 +175,8 @@ def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
         texts = _listing(lambda rows: [entries.get(row + 1, "") for row in rows.tolist()])
         return [GridColumn(id, title, texts, width=width)] if entries else []
 
+    decisions = {row: DECISIONS[decision] for row, decision in review.decisions.items()}
+    decisions |= dict.fromkeys(review.left_out, "Dropped")
     label = analysis.label_column
     inputs = [
         _input(j, column) for j, column in _input_columns(analysis.table) if column is not label
@@ -182,7 +186,7 @@ def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
             "row", "Row", lambda rows: as_text(pa.array(rows + 1)), lambda rows: rows + 1, 84
         ),
         *([_input("label", label)] if label else []),
-        *reviewed("decision", "Decision", review.decisions, 108),
+        *reviewed("decision", "Decision", decisions, 108),
         *reviewed("note", "Note", review.notes, 140),
         *(
             [measure("runs", "Flagged in", runs, f"{{:.0f}} of {FIRMNESS_RUNS} runs", 130)]

@@ -1,8 +1,8 @@
-"""Act on the selected rows: confirm, dismiss, annotate, or leave them out."""
+"""Act on the selected rows: call them right or wrong, drop them, or add a note."""
 
 from dash import dcc, html
 
-from firviz.analysis.review import LONGEST_NOTE
+from firviz.analysis.review import DECISIONS, LONGEST_NOTE
 from firviz.web.context import Loaded
 from firviz.web.widgets import button, data
 
@@ -17,15 +17,15 @@ def layout(loaded: Loaded) -> html.Section:
         className="form-control form-control-sm",
         **data(aria_label="Note"),
     )
+    drop = button("Drop", "trash3", review="drop")
     actions = [
-        button("Confirm", "check2", review="confirmed"),
-        button("Dismiss", "x-circle", review="dismissed"),
-        button("Undecide", "eraser", review="undecided"),
+        button(DECISIONS["dismissed"], "check2", review="dismissed"),
+        button(DECISIONS["confirmed"], "x-circle", review="confirmed"),
+        *([] if loaded.analysis.reference else [drop]),
+        button("Put back", "eraser", review="put-back"),
         note,
         button("Save note", review="note"),
     ]
-    if not loaded.analysis.reference:
-        actions.append(button("Leave out and refit", "scissors", review="leave-out"))
     return html.Section(
         [
             html.P([html.B(id="selection-count"), html.Span(id="selection-reason")]),

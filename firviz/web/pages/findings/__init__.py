@@ -1,7 +1,6 @@
 """Findings: the episodes, the suspect cells to act on, the groups, and the files to hand on."""
 
 from dash import Dash, html
-from dash.development.base_component import Component
 
 from firviz.figures.findings import SUSPECT_KEY
 from firviz.settings import COUNTS
@@ -9,9 +8,9 @@ from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.pages.findings import kinds, timeline
 from firviz.web.pages.findings.cards import page_record
-from firviz.web.pages.shared import downloads, preamble, settings
+from firviz.web.pages.shared import downloads, preamble, reviewing, settings
 from firviz.web.view import View
-from firviz.web.widgets import button, data, icon, panel, setting, slider, swatch
+from firviz.web.widgets import data, icon, panel, setting, slider, swatch
 
 
 def layout(context: Context, view: View) -> html.Div:
@@ -43,16 +42,7 @@ def register(app: Dash, context: Context) -> None:
 
 def _short_list(loaded: Loaded) -> html.Section:
     length = slider(loaded.analysis.settings.list_length, 1, 5, 1)
-    tools = [
-        setting("list", "Length", length),
-        html.Div(
-            [
-                button(None, "arrow-counterclockwise", action="undo", aria_label="Undo (U)"),
-                button(None, "arrow-clockwise", action="redo", aria_label="Redo (Shift+U)"),
-            ],
-            className="btn-group",
-        ),
-    ]
+    tools = [setting("list", "Length", length), reviewing.undo_buttons()]
     marks = () if loaded.analysis.table.kind == COUNTS else SUSPECT_KEY  # those cards show genes
     key = html.Ul([html.Li([swatch(mark), mark.label]) for mark in marks], className="key")
     return panel(
@@ -65,44 +55,21 @@ def _short_list(loaded: Loaded) -> html.Section:
     )
 
 
-def _tables(of_counts: bool, primary: bool) -> list[Component]:
-    name = "Without the dropped" if of_counts else "Corrected table"
-    corrected = button(name, "download", primary=primary, export="corrected")
-    holds = html.Small(id="corrected-holds", role="status")
-    short_list = button("Short list", "list-check", export="short-list")
-    if of_counts:
-        return [
-            *(corrected, holds),
-            button("Without the listed", "funnel", export="cleaned"),
-            html.Small(id="cleaned-holds", role="status"),
-            *(short_list, html.Small("One line a sample, worst first.")),
-        ]
-    return [
-        *(corrected, holds),
-        button("Log of changes", "clock-history", export="changes"),
-        html.Small("What each cell was, and is now."),
-        *(short_list, html.Small("One line a cell, worst first.")),
-        button("Marked table", "file-earmark-spreadsheet", export="marked", format="xlsx"),
-        html.Small("Your table for Excel, with suspect cells coloured and commented."),
-    ]
-
-
 def _hand_on(loaded: Loaded) -> html.Section:
-    in_time = bool(loaded.analysis.settings.time)
-    offers = _tables(loaded.analysis.table.kind == COUNTS, primary=not in_time)
+    in_time, offer = bool(loaded.analysis.settings.time), downloads.offer
+    offers = offer("episodes", primary=True) if in_time else []
+    offers += offer("corrected", primary=not in_time, live=True)
+    if loaded.analysis.table.kind == COUNTS:
+        offers += [*offer("cleaned", live=True), *offer("short-list")]
+    else:
+        offers += [*offer("changes"), *offer("short-list"), *offer("marked")]
     wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
-    if in_time:
-        episodes = button("Episodes", "download", primary=True, export="episodes")
-        offers = [episodes, html.Small("One line each: when, how long, and what moved."), *offers]
     if in_time or loaded.answer.noticed_time or loaded.analysis.reference:  # one of many files
         wholes, later = wholes + later, []
-    every_row = [
-        button("Every row", "table", export="findings"),
-        html.Small("Your columns, then each row's finding, rank and verdicts."),
-    ]
     more = [
         html.Summary("More, and how to do this again"),
-        html.Div([*every_row, *later], className="export-wholes"),
+        *downloads.menu(loaded, "findings", ["selection"]),
+        html.Div(later, className="export-wholes"),
         *downloads.recipe(),
         downloads.source_link(loaded),
     ]

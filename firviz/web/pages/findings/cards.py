@@ -11,6 +11,7 @@ from firviz.analysis.changes import Change, changes_of
 from firviz.analysis.findings import SuspectCell
 from firviz.analysis.findings.suspect_cell import spelled
 from firviz.analysis.results import Rows, cell_texts
+from firviz.analysis.review import DECISIONS
 from firviz.analysis.stages import digest
 from firviz.export.removal import without_listed
 from firviz.figures.findings import group_figure, suspect_figure
@@ -79,6 +80,8 @@ def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record
         if decision == "dismissed":
             was = answer.findings.evidence.suspects.get(row, ())
             sentences[row].append(_called_right([cell for cell in was if cell.column]))
+        elif decision and cells:
+            sentences[row].append(f"{DECISIONS[decision]}.")
         own = {
             cell.column: cell_texts(analysis.table.column(cell.column), rows[i : i + 1])[0]
             for cell in cells

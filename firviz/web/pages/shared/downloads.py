@@ -1,6 +1,7 @@
 """Files to download, and the recipe: their controls, and the routes behind them."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -8,15 +9,15 @@ from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 from flask import Response, request, send_file
 
+from fir_core.methods.table import METHODS
 from fir_core.progress import Progress
 from firviz.analysis.results import Rows
 from firviz.analysis.stages import Stage
 from firviz.errors import UserError
+from firviz.export.catalogue import CONTENTS, content_named, contents
 from firviz.export.delimited import CsvStyle
-from firviz.export.files import FORMATS, Export
-from firviz.export.hand_on import HAND_ON
+from firviz.export.files import FORMATS, Export, suffixes
 from firviz.export.recipe import Recipe
-from firviz.export.sheets import contents
 from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context, Loaded
 from firviz.web.data_sets import PASTED_NAME
@@ -31,7 +32,15 @@ _NO_ROWS = {
     "listed": "The table lists no rows; change its search or filters.",
 }
 _OWN_CSV = "own-csv"
-_WHOLE = {"report": ".html", "analysis": ".firviz", "model": ".model"}
+_SYMBOLS = {
+    "cleaned": "funnel",
+    "changes": "clock-history",
+    "short-list": "list-check",
+    "marked": "file-earmark-spreadsheet",
+    "report": "file-earmark-text",
+    "analysis": "floppy",
+    "model": "box-seam",
+}
 _FILE = re.compile(r"[0-9a-f]{32}\.[a-z]+")
 
 
@@ -51,22 +60,39 @@ def csv_format(loaded: Loaded) -> str:
     return "csv" if _own_style(loaded) == CsvStyle() else _OWN_CSV
 
 
+def offer(name: str, primary: bool = False, live: bool = False) -> list[Component]:
+    """An export's button, and what it holds. The page's script words that if it is `live`."""
+    content = CONTENTS[name]
+    holds = html.Small(id=f"{name}-holds", role="status") if live else html.Small(content.holds)
+    symbol = _SYMBOLS.get(name, "download")
+    return [button(content.label, symbol, primary=primary, export=name), holds]
+
+
 def whole_analysis() -> list[Component]:
-    """Buttons, each followed by what it does."""
-    return [
-        button("Report", "file-earmark-text", export="report"),
-        html.Small("One HTML file for a colleague, with plots and reasons."),
-        button("Save analysis", "floppy", export="analysis"),
-        html.Small("Data, settings and decisions, to open in any FIRviz."),
-    ]
+    return [*offer("report"), *offer("analysis")]
 
 
 def for_new_rows() -> list[Component]:
     return [
         button("Judge new rows", "plus-square", upload="against"),
         html.Small("Check a second file against this fit."),
-        button("Save model", "box-seam", export="model"),
-        html.Small("The fit without its rows, to check new files anywhere."),
+        *offer("model"),
+    ]
+
+
+def menu(loaded: Loaded, first: str, picked: Sequence[str], *beside: Component) -> list[Component]:
+    """Every table that can be exported, and the keys of `PICKED` that the page has."""
+    in_time = bool(loaded.analysis.settings.time)
+    labels = {
+        name: each.label
+        for name, each in contents().items()
+        if each.sheet and (in_time or not each.needs_time)
+    }
+    what = select(labels | {name: PICKED[name] for name in picked}, first, id="export-content")
+    download = button("Download", "download", primary=bool(beside), export="chosen", test="export")
+    return [
+        html.Div([setting(None, "What", what), *beside, download], className="export-rows"),
+        html.Small(CONTENTS[first].holds, id="export-holds", role="status"),
     ]
 
 
@@ -93,24 +119,29 @@ def register(app: Dash, context: Context) -> None:
         note = "Save the analysis first: it holds your review." * recipe.names_saved_analysis
         return recipe.command(_visitor_has_windows()), recipe.python(), note
 
+    @json_route(app, "export-holds")
+    def holds(body: Body) -> str:
+        name = field(body, "content", str)
+        entry = content_named("flagged" if name in PICKED else name)
+        removal = entry.removal and entry.removal(context.load(View.of(body), soon()).answer)
+        return f"{entry.holds} {removal.sentence}" if removal else entry.holds
+
     @json_route(app, "export")
     def export(body: Body) -> str | None:
         """Writes the file in a job, and gives the address to fetch it from."""
         content, kind = field(body, "content", str), field(body, "format", str)
-        offered = (*contents(), *HAND_ON, *PICKED, *_WHOLE)
-        if content not in offered or kind not in (*_formats(), _OWN_CSV):
-            raise UserError("That is not one of the exports on offer.")
-        loaded = context.load(View.of(body), soon())
-        by_flags = body.get("page") != "findings"
-        if content in (*HAND_ON, "report") or (content == "cleaned" and not by_flags):
+        entry = content_named("flagged" if content in PICKED else content)
+        if kind not in (*_formats(), _OWN_CSV):
+            raise UserError("That is not one of the formats on offer.")
+        loaded = context.load(View.of(body), soon(), METHODS if entry.needs_all_methods else ())
+        if entry.of_findings:
             _ = loaded.answer.findings  # waited for here, since a job cannot wait for another
-        suffix = _WHOLE.get(content) or f".{kind.removeprefix('own-')}"
+        suffix = entry.suffix or f".{kind.removeprefix('own-')}"
         export = Export(
             loaded.answer,
             _picked_rows(loaded, content, body) if content in PICKED else content,
             _own_style(loaded) if kind == _OWN_CSV else CsvStyle(),
             _visitor_has_windows(),
-            by_flags,
         )
 
         def work(progress: Progress) -> bool:
@@ -141,7 +172,7 @@ def register(app: Dash, context: Context) -> None:
             return Response(str(error), 404, mimetype="text/plain")
         if not (
             _FILE.fullmatch(file)
-            and path.suffix in FORMATS
+            and path.suffix in suffixes()
             and name.isprintable()
             and path.exists()
         ):

@@ -103,11 +103,11 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
         new, fitted = loaded.judged.title, loaded.source.title
         text = f"These are the rows of {new}, judged by the fit of {fitted}. "
         lines.append(_line("arrow-left-right", text, back, test="against"))
-    elif review.removals and page != "findings":
-        step = data(review="undo", row=review.removals[-1][0], test="undo")
-        undo = html.Button("Undo", className="as-link", **step)
-        text = f"Refitted without {counted(len(review.left_out), 'row')}. "
-        lines.append(_line("scissors", text, undo, test="left-out"))
+    elif review.left_out and page != "findings":
+        words = "Put it back" if len(review.left_out) == 1 else "Put them back"
+        put_back = html.Button(words, className="as-link", **data(review="undrop"))
+        text = f"Refitted without {counted(len(review.left_out), 'row')} that you dropped. "
+        lines.append(_line("trash3", text, put_back, test="left-out"))
     for note in loaded.analysis.notes if not model else ():
         if isinstance(note, FittedOn):
             whole = link("Fit all rows", view.changed(reference=0).link(page))

@@ -1,9 +1,11 @@
-"""The routes that change a review: decisions, notes, corrections and rows left out."""
+"""The routes that change a review: decisions, notes, corrections and dropped rows."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
-from dash import Dash
+from dash import Dash, html
 
 from fir_core.methods.options import MIN_ROWS
 from firviz.analysis.changes import typed_value
@@ -16,10 +18,18 @@ from firviz.web.context import Context
 from firviz.web.pages.shared import selection
 from firviz.web.storage.store import new_token
 from firviz.web.view import View
+from firviz.web.widgets import button
+from firviz.wording import parse_ranges, spell_ranges
 
 _MOST_REVIEWED_ROWS = 200_000
 _MOST_NOTE_CHARACTERS = 5_000_000
 _BETWEEN_NOTES = "; "
+
+
+def undo_buttons() -> html.Div:
+    undo = button(None, "arrow-counterclockwise", action="undo", aria_label="Undo (U)")
+    redo = button(None, "arrow-clockwise", action="redo", aria_label="Redo (Shift+U)")
+    return html.Div([undo, redo], className="btn-group")
 
 
 def register(app: Dash, context: Context) -> None:
@@ -31,21 +41,25 @@ def register(app: Dash, context: Context) -> None:
         return {"text": note or "", "differing": note is None}
 
     @json_route(app, "review")
-    def change(body: Body) -> str:
-        """Gives the review's token, which is made if the link has none. It waits for no refit."""
+    def change(body: Body) -> dict[str, object]:
+        """Gives the review's token, which is made if the link has none, and the edits that this
+        change amounts to, for Undo. It waits for no refit.
+        """
         view = View.of(body)
         view = view.changed(review=view.review or new_token())
         source, table = context.judged_table(view, soon())
+        edits: list[Body] = []
 
         def changed(review: Review) -> Review:
             after = _within_bounds(_apply(table, review, body, bool(view.against)))
             dropped = len(after.left_out) > len(review.left_out)
             if dropped and not view.against and table.n_rows - len(after.left_out) < MIN_ROWS:
-                raise UserError(f"Leaving those rows out would leave fewer than {MIN_ROWS} to fit.")
+                raise UserError(f"Dropping those rows would leave fewer than {MIN_ROWS} to fit.")
+            edits[:] = [] if body["action"] == "edit" else _edits_between(review, after)
             return after
 
         context.change_review(view, source, table, changed)
-        return view.params["review"]
+        return {"token": view.params["review"], "edits": edits}
 
 
 def _shared_note(review: Review, rows: list[int]) -> str | None:
@@ -58,47 +72,78 @@ def _apply(table: Table, review: Review, body: Body, are_new: bool) -> Review:
     rows = (selection.decode(body.get("selection"), table.n_rows) + 1).tolist()
     action = field(body, "action", str)
     if action == "edit":
-        return _edit(table, review, body)
-    if action == "undo":
-        # The rows name the step, so that asking twice takes back only that one.
-        meant = not rows or (review.removals and not set(review.removals[-1]).isdisjoint(rows))
-        return review.undo_leave_out() if meant else review
+        for edit in field(body, "edits", list):
+            review = _edit(table, review, dict(edit), bool(body.get("isReplay")))
+        return review
+    if action == "undrop":
+        return review.put_back(review.left_out)
     if not rows:
         raise UserError("Select some rows first.")
-    if action in (*DECISIONS, "undecided"):
-        return review.decide(rows, action if action in DECISIONS else "")
+    if action in DECISIONS:
+        return review.decide(rows, action)
+    if action == "put-back":
+        chosen = set(rows)
+        others = {row: cells for row, cells in review.corrections.items() if row not in chosen}
+        return replace(review, corrections=others).decide(rows, "").put_back(rows)
     if action == "note":
         shown = field(body, "shown", str, _shared_note(review, rows) or "")
         return _annotate(review, rows, shown, field(body, "note", str, "").strip())
-    if action != "leave-out":
+    if action != "drop":
         raise UserError("That is nothing that can be done to a row.")
     if are_new:
-        raise UserError("New rows take no part in the fit, so there is nothing to leave out.")
+        raise UserError("New rows take no part in the fit, so there is nothing to drop.")
     if set(rows) <= set(review.left_out):
-        raise UserError("The selected rows are left out already.")
+        raise UserError("The selected rows are dropped already.")
     return review.leave_out(rows)
 
 
-def _edit(table: Table, review: Review, body: Body) -> Review:
-    """Changes one row's state from `shown` to `state`, so that the reverse will undo it.
+def _edits_between(before: Review, after: Review) -> list[Body]:
+    """As `_edit` takes them. Rows that changed alike share one."""
+
+    def parts(review: Review) -> dict[str, tuple[Mapping[int, object], object]]:
+        return {
+            "decision": (review.decisions, ""),
+            "note": (review.notes, ""),
+            "dropped": (dict.fromkeys(review.left_out, True), False),
+            "corrections": (review.corrections, {}),
+        }
+
+    edits: list[Body] = []
+    for (part, (was, unset)), (now, _) in zip(
+        parts(before).items(), parts(after).values(), strict=True
+    ):
+        alike: dict[str, tuple[object, object, list[int]]] = {}
+        for row in was.keys() | now.keys():
+            if (old := was.get(row, unset)) != (new := now.get(row, unset)):
+                alike.setdefault(repr((old, new)), (old, new, []))[2].append(row)
+        edits += [
+            {"rows": spell_ranges(sorted(rows)), "shown": {part: old}, "state": {part: new}}
+            for old, new, rows in alike.values()
+        ]
+    return edits
+
+
+def _edit(table: Table, review: Review, edit: Body, is_replay: bool) -> Review:
+    """Changes the state of some rows from `shown` to `state`, so that the reverse will undo it.
 
     Others may share the review, so what is the same in both is left as it is stored.
     """
-    row, shown = field(body, "row", int), field(body, "shown", dict, {})
-    if not 1 <= row <= table.n_rows:
-        raise UserError(f"The table has no row {row:,}.")
-    state = {part: to for part, to in field(body, "state", dict).items() if to != shown.get(part)}
-    decision = review.decisions.get(row, "")
-    if "decision" in state and (state["decision"] or shown.get("decision", decision) == decision):
-        review = review.decide([row], field(state, "decision", str, ""))
+    rows = list(parse_ranges(field(edit, "rows", str), table.n_rows, "The rows to change"))
+    shown = field(edit, "shown", dict, {})
+    state = {part: to for part, to in field(edit, "state", dict).items() if to != shown.get(part)}
+    if "decision" in state:
+        decision, was = field(state, "decision", str, ""), shown.get("decision")
+        seen = [row for row in rows if decision or was in (None, review.decisions.get(row, ""))]
+        review = review.decide(seen, decision)
     if "note" in state:
-        was = field(shown, "note", str, review.notes.get(row, ""))
-        review = _annotate(review, [row], was, field(state, "note", str, "").strip())
+        was = field(shown, "note", str, _shared_note(review, rows) or "")
+        review = _annotate(review, rows, was, field(state, "note", str, "").strip())
     if "dropped" in state:
-        review = review.leave_out([row]) if state["dropped"] else review.put_back(row)
+        review = review.leave_out(rows) if state["dropped"] else review.put_back(rows)
     if "corrections" in state:
         before, after = (field(each, "corrections", dict, {}) for each in (shown, state))
-        review = _correct(table, review, row, before, after, bool(body.get("isReplay")))
+        for row in rows:
+            review = _correct(table, review, row, before, after, is_replay)
     return review
 
 

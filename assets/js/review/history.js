@@ -1,32 +1,29 @@
-/* Undo and redo. A step is {row, before, after}: the parts of a row's state that it changed. */
+/* Undo and redo. The order of the steps, and which of them are undone. */
 
 export class History {
   #steps = []; // in the order in which they were made
   #undone = new Set();
   #spent = new Set(); // undone steps that a new one has followed, which cannot be redone
 
-  #lastDone = () => this.#steps.findLast((step) => !this.#undone.has(step));
+  lastDone = () => this.#steps.findLast((step) => !this.#undone.has(step));
   #firstUndone = () => this.#steps.find((step) => this.#undone.has(step) && !this.#spent.has(step));
 
   get canUndo() {
-    return Boolean(this.#lastDone());
+    return Boolean(this.lastDone());
   }
 
   get canRedo() {
     return Boolean(this.#firstUndone());
   }
 
-  /** `state` is the row's whole state as it stands, and `after` the parts to set. */
-  add(row, state, after, more = {}) {
-    const before = Object.fromEntries(Object.keys(after).map((part) => [part, state[part]]));
-    const step = { row, before, after, ...more };
+  add(step) {
     this.#steps.push(step);
     this.#spent = new Set(this.#undone);
     return step;
   }
 
   undo() {
-    const step = this.#lastDone();
+    const step = this.lastDone();
     if (step) this.mark(step, false);
     return step;
   }

@@ -1,0 +1,39 @@
+"""The exports that are not tables. Each writer is a `Content.write`."""
+
+from pathlib import Path
+
+from fir_core.progress import Progress
+from firviz.analysis import Answer, saved, saved_model
+from firviz.analysis.sources import File
+
+
+def write_report(answer: Answer, path: Path, _: Progress, windows: bool) -> None:
+    # plotly and Jinja are slow to import, and most runs never need them.
+    from firviz.export.report import report_html
+
+    path.write_text(report_html(answer, windows), encoding="utf-8")
+
+
+def write_animation(answer: Answer, path: Path, progress: Progress, _: bool) -> None:
+    from firviz.export.animation import animation_of
+
+    path.write_text(animation_of(answer, progress), encoding="utf-8")
+
+
+def write_analysis(answer: Answer, path: Path, *_: object) -> None:
+    source, new_rows = answer.pipeline.source, answer.pipeline.new_rows
+    annotations = answer.pipeline.annotations
+    record = saved.Saved(
+        File(source.file_name, source.content(), source.known_outliers()),
+        answer.settled_reading,
+        answer.analysis.settled_settings,
+        answer.fitted_review.to_json(),
+        File(new_rows.file_name, new_rows.content()) if new_rows else None,
+        answer.review.to_json() if new_rows else None,
+        File(annotations.file_name, annotations.content()) if annotations else None,
+    )
+    saved.save(record, path)
+
+
+def write_model(answer: Answer, path: Path, *_: object) -> None:
+    saved_model.save(answer.model(), path)
