@@ -38,10 +38,6 @@ class Review:
     corrections: Mapping[int, Mapping[str, Value]] = field(default_factory=dict)  # by column
     places: Mapping[str, Place] = field(default_factory=dict)  # of the corrected columns
 
-    @property
-    def removals(self) -> tuple[int, ...]:
-        return self.left_out
-
     def rows_marked(self, decision: str) -> list[int]:
         return [row for row, marked in self.decisions.items() if marked == decision]
 

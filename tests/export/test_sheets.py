@@ -12,7 +12,7 @@ import pytest
 
 from firviz.analysis.review import Review
 from firviz.errors import UserError
-from firviz.export import fields, sheets
+from firviz.export import fields
 from firviz.export.delimited import CsvStyle
 from firviz.export.files import Export
 from firviz.tables import read_table
@@ -128,14 +128,14 @@ def test_an_input_column_keeps_a_name_that_we_use_too(tmp_path):
 def test_rows_are_chosen_by_method_by_agreement_and_by_review():
     analysis = sample_analysis("banknotes")
     rows = {
-        which: set(sheets.sheet_of(answer_from(analysis), which).rows + 1)
+        which: set(Export(answer_from(analysis), which).sheet.rows + 1)
         for which in ("cpca", "detmcd", "fdb", "fir", "any", "all", "strong")
     }
     assert rows["any"] == rows["cpca"] | rows["detmcd"] | rows["fdb"] | rows["fir"]
     assert rows["all"] == rows["cpca"] & rows["detmcd"] & rows["fdb"] & rows["fir"]
     assert rows["strong"] < rows["fir"]
     review = Review().decide([13], "dismissed").decide([2], "confirmed").leave_out([3])
-    cleaned = set(sheets.sheet_of(answer_from(analysis, review), "cleaned").rows + 1)
+    cleaned = set(Export(answer_from(analysis, review), "unflagged").sheet.rows + 1)
     assert cleaned == set(range(1, 101)) - rows["fir"] - {2, 3} | {13}
 
 

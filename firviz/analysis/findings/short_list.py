@@ -143,7 +143,7 @@ class Findings:
             noun = "cell" if analysis.table.kind == TABLE else analysis.table.noun
             if doubt := too_few_to_judge(analysis):
                 sentences.insert(0, doubt)
-            elif review.corrections or review.removals or self.evidence.suspects:
+            elif review.corrections or review.left_out or self.evidence.suspects:
                 sentences.insert(0, f"No other {noun} looks wrong.")
             elif by_chance and not self.groups:
                 sentences = [all_clear(analysis)]
