@@ -17,7 +17,7 @@ def exchanged_counts():
 
 
 def spiked_spectra():
-    frame = spectra()
+    frame = spectra(80)
     frame.loc[16, "1150"] += 0.004
     return frame, {"S17"}
 
