@@ -32,7 +32,11 @@ def absorbed_share(table: Reduced, options: FitOptions) -> float:
     It is 0 where there is none. Only a valley shows a group: a long tail is left out at 0.5 too.
     """
     rows = at_most(table.fit_rows, _SAMPLE_ROWS)
-    if len(rows) < _FEWEST_ROWS or not (sample := _sample(table, rows)):
+    if len(rows) < _FEWEST_ROWS:
+        return 0
+    # Half the rows may share a value, and would pass for a population of their own.
+    untied = without_ties(table.values[rows])[1]
+    if not (sample := _sample(table, rows, untied)):
         return 0
 
     def kept(alpha: float) -> Indices:
@@ -40,7 +44,7 @@ def absorbed_share(table: Reduced, options: FitOptions) -> float:
         return METHODS["fir"].select(Search(sample, trial, False, silent)).kept
 
     half = kept(LOWEST_ALPHA)
-    splits = column_splits(without_ties(table.values[rows])[1], _LEAST_SHARE)
+    splits = column_splits(untied, _LEAST_SHARE)
     groups = [(group, _ABSORBED_ACROSS_A_GAP) for _, group in splits]
     groups += [(group, _ABSORBED) for group in _beyond_valleys(sample, half)]
     groups = [(g, least) for g, least in groups if _kept_of(g, half) < _LEFT_OUT]
@@ -55,12 +59,9 @@ def _kept_of(group: Mask, kept: Indices) -> float:
     return float(group[kept].sum() / group.sum())
 
 
-def _sample(table: Reduced, rows: Indices) -> Reduced | None:
+def _sample(table: Reduced, rows: Indices, values: Floats) -> Reduced | None:
     if is_wide(len(table.fit_rows), table.rank) or table.rank > _MOST_AXES:
         values = table.space.leading(_MOST_AXES).scores(table.values, rows)
-    else:
-        # Half the rows may share a value, and would pass for a population of their own.
-        values = without_ties(table.values[rows])[1]
     if not values.size:
         return None
     try:

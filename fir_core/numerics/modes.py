@@ -75,8 +75,17 @@ def without_ties(values: Floats) -> tuple[Indices, Floats]:
     """
     ordered, span = np.sort(values, axis=0), int(_MOSTLY_ONE_VALUE * len(values))
     varied = np.flatnonzero(~(ordered[span:] == ordered[:-span]).any(axis=0))
-    values, gaps = values[:, varied], np.diff(ordered[:, varied], axis=0)
+    values = values[:, varied]
     noise = np.random.default_rng(0).uniform(-0.5, 0.5, values.shape)
-    for column in np.flatnonzero(2 * np.count_nonzero(gaps, axis=0) < len(gaps)):
-        values[:, column] += noise[:, column] * median(gaps[gaps[:, column] > 0, column])
+    values += noise * rounding_steps(ordered[:, varied])
     return varied, values
+
+
+def rounding_steps(ordered: Floats) -> Floats:
+    """The usual gap between neighbouring values of each sorted column, where rounding makes one."""
+    gaps = np.diff(ordered, axis=0)
+    steps = np.zeros(ordered.shape[1])
+    for column in np.flatnonzero(2 * np.count_nonzero(gaps, axis=0) < len(gaps)):
+        if len(between := gaps[gaps[:, column] > 0, column]):
+            steps[column] = median(between)
+    return steps

@@ -15,6 +15,7 @@ from firviz.analysis.levels import levels_of
 from firviz.analysis.norms import SEVERITIES, FlatColumn, Habits
 from firviz.analysis.reference import reference_indices
 from firviz.analysis.results import Analysis, Rows, Stratum, column_values
+from firviz.analysis.strata import FEWEST_LEVEL_ROWS
 from firviz.settings import TABLE
 from firviz.tables import Column
 from firviz.tables.columns.reasons import CONSTANT, FEW_VALUES, FLAT, names_classes
@@ -23,7 +24,7 @@ from firviz.tables.notes import MostlyEmpty
 
 _ENDS, _RESTING = np.array([0.01, 0.99]), np.array([0.05, 0.95])
 _FLAT_REASONS = (CONSTANT, FLAT, FEW_VALUES.format(2), FEW_VALUES.format(3))
-_SAMPLE_ROWS, _FEWEST_FITTED = 20_000, 10
+_SAMPLE_ROWS = 20_000
 
 
 def habits_of(whole: Analysis) -> list[Habits]:
@@ -35,7 +36,7 @@ def habits_of(whole: Analysis) -> list[Habits]:
     chosen, unfitted = reference_mask(whole), 0.0
     if settings.by:
         codes = levels_of(table.column(settings.by)).codes[chosen] + 1
-        unfitted = float(np.mean((codes == 0) | (np.bincount(codes)[codes] < _FEWEST_FITTED)))
+        unfitted = float(np.mean((codes == 0) | (np.bincount(codes)[codes] < FEWEST_LEVEL_ROWS)))
     return [_learn(whole, each, chosen[each.fitted_rows], unfitted) for each in whole.parts]
 
 

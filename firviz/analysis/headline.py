@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.methods.table import METHODS
-from firviz.analysis.departures import is_judged_by_reference
+from firviz.analysis.departures import is_judged_by_reference, open_rows
 from firviz.analysis.habits import watched_flat_columns
 from firviz.analysis.heaps import columns_in_two_heaps
 from firviz.analysis.results import Analysis
@@ -86,8 +86,7 @@ def too_few_to_judge(analysis: Analysis) -> str:
 
 
 def _unjudged(analysis: Analysis) -> int:
-    left_out = () if analysis.reference else analysis.settings.leave_out
-    return int(np.count_nonzero(~analysis.rows.judged)) - len(left_out)
+    return int(np.count_nonzero(open_rows(analysis) & ~analysis.rows.judged))
 
 
 def not_looked_at(analysis: Analysis) -> str:

@@ -31,7 +31,7 @@ from firviz.errors import UserError
 from firviz.settings import Settings
 from firviz.tables import Table, numbers_of_rows
 
-_FEWEST_ROWS, _MOST_STRATA = 10, 300
+FEWEST_LEVEL_ROWS, _MOST_STRATA = 10, 300
 _NOTES_OF_A_KIND = 3
 _BLANK = "blank"
 
@@ -56,7 +56,7 @@ def split(
     by, choice = str(settings.by), usable_columns(table, settings)
     fitted = _rows_by_level(table, by)
     judged = new_rows_by_level(new_table, by, choice.used) if new_table else fitted
-    if sum(len(fitted.get(name, ())) >= _FEWEST_ROWS for name in judged) > _MOST_STRATA:
+    if sum(len(fitted.get(name, ())) >= FEWEST_LEVEL_ROWS for name in judged) > _MOST_STRATA:
         raise UserError(f"“{by}” has too many values to fit within each; at most {_MOST_STRATA}.")
     left_out, reference = left_out_indices(table, settings), reference_indices(table, settings)
     logged = tuple(name for name in settings.log if table.column(name).name in choice.used)
@@ -72,8 +72,10 @@ def split(
         own_left_out = np.flatnonzero(np.isin(rows, left_out)) + 1
         own_reference = None if reference is None else np.flatnonzero(np.isin(rows, reference))
         learned = rows if own_reference is None else rows[own_reference]
-        if not name or len(np.setdiff1d(learned, left_out)) < _FEWEST_ROWS:
-            refused[f"a fit needs {_FEWEST_ROWS} rows" if name else "it has no fit"].append(name)
+        if not name or len(np.setdiff1d(learned, left_out)) < FEWEST_LEVEL_ROWS:
+            refused[f"a fit needs {FEWEST_LEVEL_ROWS} rows" if name else "it has no fit"].append(
+                name
+            )
             continue
         own = replace(plain, leave_out=tuple(own_left_out.tolist()))
         own_table = numbers_of_rows(table, choice.used, rows)

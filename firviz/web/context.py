@@ -151,7 +151,7 @@ class Context:
                 "The server's record of this table's name is damaged. Its rows are not affected."
             )
         files = self._review_files(view, source, table)
-        if self._read_review(view, source, table)[1]:
+        if reviews.read(files, table.n_rows)[1]:
             notices.append(
                 f"The stored decisions and notes on “{source.title}” are damaged, so it is shown "
                 "without them. Open a saved analysis to get them back, or decide afresh."

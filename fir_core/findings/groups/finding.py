@@ -73,8 +73,10 @@ def find_groups(
     for found in search.candidates():
         if (group := as_group(found)) and not found.copies:
             members = _without_own_slips(found.rows, rows.values, suspect, search.whitening)
-            are_enough = len(members) >= max(MIN_GROUP, len(found.rows) / 2)
-            group = as_group(found._replace(rows=members)) if are_enough else None
+            if len(members) < max(MIN_GROUP, len(found.rows) / 2):
+                continue
+            if len(members) < len(found.rows):
+                group = as_group(found._replace(rows=members))
         if group:
             groups.append(group)
     return sorted(groups, key=lambda group: -len(group.rows))[:MOST_GROUPS]

@@ -10,6 +10,7 @@ from fir_core.findings.groups.valleys import MIN_GROUP, NEAREST_VALLEY, find_gap
 from fir_core.findings.groups.whitening import Whitening
 from fir_core.methods.model import Bulk
 from fir_core.numerics import chi2
+from fir_core.numerics.modes import rounding_steps
 from fir_core.numerics.rows import at_most, blocks, median, squared_norms
 from fir_core.preparing.preparation import PreparedRows
 from fir_core.preparing.ties import fingerprints
@@ -53,7 +54,7 @@ class GroupSearch:
         regular = sample[~flagged[sample]]
         self.usual_repeats = float(np.median(self.repeats[regular])) if len(regular) else 1.0
         self.least_repeats = int(self.repeats[sample].min())
-        self.steps = _steps(np.sort(self.values[sample], axis=0))
+        self.steps = rounding_steps(np.sort(self.values[sample], axis=0))
 
     def candidates(self) -> Iterator[Candidate]:
         """Disjoint sets of rows: heaps of copies, the guard's clump, then those beyond valleys."""
@@ -188,13 +189,3 @@ def _originals(numbers: Floats) -> tuple[Indices, Indices]:
     chosen = np.empty(len(counts), dtype=np.intp)
     chosen[which] = rows
     return chosen[which], counts[which]
-
-
-def _steps(ordered: Floats) -> Floats:
-    """The usual gap between neighbouring values of each sorted column, where rounding makes one."""
-    gaps = np.diff(ordered, axis=0)
-    steps = np.zeros(ordered.shape[1])
-    for column in np.flatnonzero(2 * np.count_nonzero(gaps, axis=0) < len(gaps)):
-        if len(between := gaps[gaps[:, column] > 0, column]):
-            steps[column] = median(between)
-    return steps

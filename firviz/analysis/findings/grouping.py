@@ -37,7 +37,7 @@ def groups_in(
 ) -> Iterator[RowGroup]:
     analysis, rows = scope.analysis, scope.stratum.rows
     if whole.overall:
-        yield from _known_groups(scope, whole.overall, judged, flagged)
+        yield from _known_groups(analysis, whole.overall, judged, flagged)
         return
     lead, names = analysis.lead, analysis.columns
     open_rows, result = replace(analysis.rows, judged=judged), replace(lead.result, flagged=flagged)
@@ -76,13 +76,13 @@ def groups_in(
 
 
 def _known_groups(
-    scope: Scope, overall: Overall, judged: Mask, flagged: Mask
+    analysis: Analysis, overall: Overall, judged: Mask, flagged: Mask
 ) -> Iterator[RowGroup]:
     """Each in its place, even with no row here."""
     free = judged.copy()
     for group in overall.groups:
         rows = np.flatnonzero(free if isinstance(group.outline, Side) else free & flagged)
-        rows = rows[group.outline.holds(scope.analysis.rows.values[rows])]
+        rows = rows[group.outline.holds(analysis.rows.values[rows])]
         yield RowGroup(rows, "", group.gist, "", (), group.absorbs)
         free[rows] = False
 
