@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from fir_core.progress import silent
-from firviz.analysis import saved
 from firviz.analysis.answer import Answer
-from firviz.analysis.archives import refusing_damage
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.review import Review
 from firviz.analysis.saved_model import model_of
 from firviz.analysis.sources import File, Source
 from firviz.analysis.stages import Runner
 from firviz.settings import ReadOptions, Settings, Wishes
+from firviz.storage import saved
+from firviz.storage.archives import refusing_damage
 from firviz.tables import SizeLimits, Table
 
 

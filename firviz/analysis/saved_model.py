@@ -11,11 +11,11 @@ import numpy as np
 
 from fir_core.detector import Detector
 from firviz._version import __version__
-from firviz.analysis.archives import opens_with, read_manifest, refusing_damage
-from firviz.analysis.model_upgrade import add_habits, name_date_order
 from firviz.analysis.norms import Norms, TableNorms
 from firviz.analysis.plain_data import from_plain, to_plain
 from firviz.settings import ReadOptions, Settings
+from firviz.storage.archives import opens_with, read_manifest, refusing_damage
+from firviz.storage.upgrades.models import add_habits, name_date_order
 from firviz.tables import SizeLimits, Table
 from firviz.tables.conventions import Conventions
 

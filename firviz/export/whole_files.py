@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from fir_core.progress import Progress
-from firviz.analysis import Answer, saved, saved_model
+from firviz.analysis import Answer, saved_model
 from firviz.analysis.sources import File
+from firviz.storage import saved
 
 
 def write_report(answer: Answer, path: Path, _: Progress, windows: bool) -> None:

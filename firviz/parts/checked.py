@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import ON_ROWS
-from firviz.analysis import saved, saved_model
+from firviz.analysis import saved_model
 from firviz.analysis.headline import Headline, too_few_to_judge
 from firviz.analysis.review import Review
 from firviz.analysis.sources import File, Frame
@@ -22,6 +22,7 @@ from firviz.parts.learning import Learned, run_pass
 from firviz.parts.passes import summed
 from firviz.parts.tally import Tally, judge_stretch
 from firviz.settings import ReadOptions
+from firviz.storage import saved
 from firviz.wording import counted
 
 _SAID_OF_A_SUSPECT = ("column", "value", "expected", "hint", "reason")

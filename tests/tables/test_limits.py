@@ -8,9 +8,9 @@ import pyarrow as pa
 import pytest
 import xlsxwriter
 
-from firviz.analysis import saved
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
+from firviz.storage import saved
 from firviz.tables import SizeLimits, raw, read_table
 from tests.tables.files import (
     CLEAN,

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from firviz.analysis.saved import FORMAT_VERSION
+from firviz.storage.saved import FORMAT_VERSION
 from firviz.tables import SizeLimits
 from firviz.web.config import Config
 from firviz.web.storage import blobs

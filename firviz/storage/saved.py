@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from firviz._version import __version__
-from firviz.analysis.archives import opens_with, read_manifest, refusing_damage
 from firviz.analysis.sources import File
 from firviz.settings import READING_RULES, TABLE, ReadOptions, Settings
+from firviz.storage.archives import opens_with, read_manifest, refusing_damage
 from firviz.tables import SizeLimits
 
 FORMAT_VERSION = 4

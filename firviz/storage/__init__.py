@@ -1,0 +1,1 @@
+"""The files that FIRviz saves, and the upgrades that open those of earlier releases."""
