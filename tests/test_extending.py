@@ -13,9 +13,11 @@ from firviz.cli import main
 from firviz.export.catalogue import CONTENTS, Content
 from firviz.export.fields import as_it_came
 from firviz.settings import OF_FINDINGS, Settings
-from firviz.web.config import Config
 from firviz.web.context import Context
-from firviz.web.factory import create_app
+from firviz.web.server.config import Config
+from firviz.web.server.factory import create_app
+from firviz.web.state.page_state import load_state
+from firviz.web.state.tables import fitted_table
 from firviz.web.view import View
 from harness.serving import SAMPLE_FILES
 from harness.visitor import Visitor
@@ -105,11 +107,11 @@ CHANGED = Settings(
 def test_every_setting_goes_through_a_link_the_recipe_and_a_saved_file(context, tmp_path):
     assert CHANGED.changes().keys() == {one.name for one in Settings.in_links().values()}
     view = View({"data": "topgear"})
-    view = view.spelling(CHANGED, context.table(view, float("inf")))
+    view = view.spelling(CHANGED, fitted_table(context, view, float("inf")))
     visitor = Visitor(client=create_app(context).server.test_client(), query=view.query)
     recipe = visitor.compare()["recipe-python"]["children"]
     assert [name for name in CHANGED.changes() if f"{name}=" not in recipe] == [*OF_FINDINGS]
 
     visitor.upload(visitor.export("analysis"))
-    reopened = context.load(View.parse(visitor.query), float("inf")).analysis.settings
+    reopened = load_state(context, View.parse(visitor.query), float("inf")).analysis.settings
     assert replace(reopened, columns=CHANGED.columns) == CHANGED

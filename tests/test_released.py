@@ -11,9 +11,9 @@ import firviz
 from firviz.cli import main
 from firviz.settings import ReadOptions
 from firviz.tables import read_table
-from firviz.web.config import Config
 from firviz.web.context import Context
-from firviz.web.factory import create_app
+from firviz.web.server.config import Config
+from firviz.web.server.factory import create_app
 from firviz.wording import spell_ranges
 from harness.serving import ROOT, SAMPLE_FILES
 from harness.visitor import Visitor

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from firviz.analysis import Answer
 from firviz.export.files import Export
-from firviz.web.config import Config
 from firviz.web.context import Context
 from firviz.web.intake import open_local_file
-from firviz.web.serving import create_server
+from firviz.web.server.config import Config
+from firviz.web.server.serving import create_server
 
 
 def show(answer: Answer, wait: bool | None) -> str:

@@ -8,10 +8,11 @@ from dataclasses import replace
 from fir_core.methods.table import METHODS
 from firviz.cli.streams import point_to, say
 from firviz.errors import UserError
-from firviz.web.config import Config
 from firviz.web.context import Context
 from firviz.web.intake import open_local_file
-from firviz.web.serving import create_server
+from firviz.web.server.config import Config
+from firviz.web.server.serving import create_server
+from firviz.web.state.page_state import load_state
 from firviz.web.storage.jobs import Waiting
 from firviz.web.view import View
 
@@ -24,7 +25,7 @@ def run(arguments: Namespace) -> None:
         if not page:
             # So that the first visitor does not wait. Whatever goes wrong, the page will say.
             with suppress(Waiting, UserError, OSError):
-                context.load(View({}), time.monotonic() + 2, METHODS)
+                load_state(context, View({}), time.monotonic() + 2, METHODS)
         server, address = create_server(context, arguments.host, arguments.port)
         with closing(server):
             point_to(f"FIRviz is at {address}{page}")

@@ -22,6 +22,10 @@ from firviz.storage.archives import refusing_damage
 from firviz.tables import Table
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context
+from firviz.web.state.page_state import load_state
+from firviz.web.state.reviews import change_review
+from firviz.web.state.settings import shorten_link
+from firviz.web.state.tables import fitted_table, judged_table
 from firviz.web.storage.jobs import Busy
 from firviz.web.storage.store import TOKEN, Record, new_token
 from firviz.web.view import COLUMN_KEYS, View
@@ -46,13 +50,13 @@ def register(app: Dash, context: Context) -> None:
         on_trial = context.store.is_on_trial(upload)
         try:
             if upload == view.data:
-                context.table(view, soon())
+                fitted_table(context, view, soon())
                 if problem := _why_unusable(context, view):
                     return {"unusable": problem}
             else:
                 if on_trial:
                     _attach(context, view, upload)
-                context.load(view, soon())
+                load_state(context, view, soon())
         except UserError:
             if on_trial:
                 context.delete(upload)
@@ -70,15 +74,15 @@ def register(app: Dash, context: Context) -> None:
 
     @json_route(app, "shorten")
     def shorten(body: Body) -> Mapping[str, str]:
-        return context.shortened(View.of(body)).only(COLUMN_KEYS).params
+        return shorten_link(context, View.of(body)).only(COLUMN_KEYS).params
 
     @json_route(app, "put-back")
     def put_back(body: Body) -> None:
         """Needs no fit, since the rows that are left may allow none."""
         view = View.of(body)
         if view.review:
-            source, table = context.source(view.data), context.table(view, soon())
-            context.change_review(view, source, table, lambda old: replace(old, left_out=()))
+            source, table = context.source(view.data), fitted_table(context, view, soon())
+            change_review(context, view, source, table, lambda old: replace(old, left_out=()))
 
     @app.server.get("/api/source")
     def source_file() -> Response:
@@ -108,7 +112,7 @@ def open_local_file(context: Context, path: Path) -> str:
     with path.open("rb") as stream:
         view = take_in(context, stream, path.name)
     try:
-        context.table(view, _NO_HURRY)
+        fitted_table(context, view, _NO_HURRY)
     except UserError:
         context.delete(view.data)
         raise
@@ -126,7 +130,7 @@ def take_in(context: Context, stream: IO[bytes], name: str) -> View:
 
 def _why_unusable(context: Context, view: View) -> str | None:
     try:
-        context.load(view, soon())
+        load_state(context, view, soon())
     except NoRowsToJudge:
         pass  # its page asks for them
     except Busy:
@@ -152,7 +156,7 @@ def _reopen(context: Context, path: Path) -> View:
         view = view.changed(annotations=opened.annotations and opened.annotations.id)
         if opened.new_rows:
             view = view.changed(against=opened.new_rows.id)
-        table = context.table(view, _NO_HURRY)
+        table = fitted_table(context, view, _NO_HURRY)
         with refusing_damage():
             if not all(1 <= row <= table.n_rows for row in opened.data.outliers):
                 raise ValueError("known outliers that are no rows")
@@ -161,13 +165,13 @@ def _reopen(context: Context, path: Path) -> View:
             for upload in view.uploads[:-1]:
                 _attach(context, view, upload)
             if view.against and opened.new_rows_review:
-                _, new_rows = context.judged_table(view, _NO_HURRY)
+                _, new_rows = judged_table(context, view, _NO_HURRY)
                 _restore_review(context, view, view.against, opened.new_rows_review, new_rows)
     except Exception:
         for data in stored:
             context.delete(data)
         raise
-    return context.shortened(view)
+    return shorten_link(context, view)
 
 
 def _attach(context: Context, view: View, upload: str) -> None:
@@ -180,7 +184,7 @@ def _restore_review(
 ) -> None:
     review = Review.from_json(record, table.n_rows)
     if review != Review():
-        context.change_review(view, context.source(data), table, lambda _: review)
+        change_review(context, view, context.source(data), table, lambda _: review)
 
 
 def _clean_name(name: str) -> str:

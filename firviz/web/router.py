@@ -12,9 +12,12 @@ from firviz.errors import UserError
 from firviz.tables import Table
 from firviz.web import intake, shell
 from firviz.web.api import explain, soon
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages import HOME, PAGES, Page
 from firviz.web.pages.data import kept
+from firviz.web.state.page_state import PageState, load_state
+from firviz.web.state.reviews import read_review, storage_notices
+from firviz.web.state.tables import fitted_table
 from firviz.web.storage.jobs import Waiting
 from firviz.web.storage.store import Expired
 from firviz.web.view import READING_KEYS, View
@@ -79,17 +82,17 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
         status.title, status.upload = source.title, source.is_upload
         intake.accept(context, view)
         if page.needs == "table":
-            table = context.table(view, until)
+            table = fitted_table(context, view, until)
             if model := model_of(table):
                 raise NoRowsToJudge(source.title, model)
             status.notice = _notice(context, view.without_settings(), table)
             status.ready = "ready"
         elif page.needs != "nothing":
-            loaded = context.load(view, until, () if page.needs == "fir" else METHODS)
-            waiting = loaded.runner.waiting
-            status.notice = _notice(context, view, loaded.analysis.fitted_table, loaded)
-            outcomes = [type(outcome).__name__ for outcome in loaded.analysis.outcomes.values()]
-            status.ready = " ".join([loaded.key, *outcomes])
+            state = load_state(context, view, until, () if page.needs == "fir" else METHODS)
+            waiting = state.runner.waiting
+            status.notice = _notice(context, view, state.analysis.fitted_table, state)
+            outcomes = [type(outcome).__name__ for outcome in state.analysis.outcomes.values()]
+            status.ready = " ".join([state.key, *outcomes])
     except Waiting as unfinished:
         waiting = unfinished
     except NoRowsToJudge as awaiting:
@@ -105,16 +108,17 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
     return status
 
 
-def _notice(context: Context, view: View, table: Table, loaded: Loaded | None = None) -> str:
-    notices = context.notices(view, context.source(view.data), table)
-    if loaded and loaded.analysis.reference:
-        notices += context.notices(view, loaded.judged, loaded.analysis.table)
+def _notice(context: Context, view: View, table: Table, state: PageState | None = None) -> str:
+    notices = storage_notices(context, view, context.source(view.data), table)
+    if state and state.analysis.reference:
+        notices += storage_notices(context, view, state.judged, state.analysis.table)
     return " ".join(dict.fromkeys(notices))
 
 
 def _has_rows_left_out(context: Context, view: View) -> bool:
     try:
-        return bool(context.review(view, context.source(view.data), context.table(view)).left_out)
+        source, table = context.source(view.data), fitted_table(context, view)
+        return bool(read_review(context, view, source, table).left_out)
     except (UserError, Waiting, OSError):
         return False
 

@@ -4,8 +4,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from firviz.samples import DEFAULT_SAMPLE
-from firviz.web.config import Config
 from firviz.web.pages import HOME, PAGES
+from firviz.web.server.config import Config
 from firviz.web.view import COLUMN_KEYS, LINK_VERSION, LONGEST_LIST, SHARED_KEYS, View
 from firviz.web.widgets import button, data, icon, link
 

@@ -11,7 +11,8 @@ from dash.exceptions import PreventUpdate
 
 from firviz.errors import UserError
 from firviz.figures.style import Mark
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.storage.jobs import Waiting
 from firviz.web.view import View
 
@@ -19,10 +20,10 @@ from firviz.web.view import View
 TO_SCRIPTS = ClientsideFunction("firviz", "receive")
 
 
-def current(context: Context, url: Mapping[str, Any]) -> Loaded:
+def current(context: Context, url: Mapping[str, Any]) -> PageState:
     """For a page's callback. Waiting and refusals are the router's to report."""
     try:
-        return context.load(View.of(url))
+        return load_state(context, View.of(url))
     except (Waiting, UserError):
         raise PreventUpdate from None
 

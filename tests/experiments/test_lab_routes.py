@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 from fir_core.methods.table import METHODS
-from firviz.web.config import Config
 from firviz.web.context import Context
-from firviz.web.factory import create_app
 from firviz.web.pages.lab import layout, runs
 from firviz.web.pages.lab.answers import identity
 from firviz.web.pages.lab.choices import FIELDS, read_sweep
 from firviz.web.pages.lab.presets import PRESETS
+from firviz.web.server.config import Config
+from firviz.web.server.factory import create_app
+from firviz.web.state.page_state import load_state
 from firviz.web.view import SHARED_KEYS, View
 
 SMALL = "n=100&p=3&sweep=distance&values=2,10&runs=2"
@@ -88,10 +89,10 @@ def test_presets_are_allowed_and_distinct_and_leave_the_visitors_settings_alone(
 def test_a_points_link_repeats_its_very_fit(ask, context, method):
     query = f"{SMALL}&subset=0.55&batch=12"
     link = finish(ask, f"{query}&at=2&trial=2&of={method}")["chosen"]["links"]["compare"]
-    loaded = context.load(View.parse(urlsplit(link).query), later(), METHODS)
-    while loaded.runner.waiting:
-        loaded = context.load(loaded.view, later(), METHODS)
-    model = loaded.analysis.fit(method.partition("_")[0]).model
+    state = load_state(context, View.parse(urlsplit(link).query), later(), METHODS)
+    while state.runner.waiting:
+        state = load_state(context, state.view, later(), METHODS)
+    model = state.analysis.fit(method.partition("_")[0]).model
     (run,) = (
         row
         for row in csv.DictReader(ask("csv", query)["value"].splitlines())
@@ -130,7 +131,7 @@ def test_a_running_sweep_holds_up_no_fit_and_cancel_stops_it(ask, context, monke
     ask("sweep", query)
     assert started.wait(20)
     assert "No run has finished" in ask("csv", query)["error"]
-    assert context.load(View({"data": "hbk"}), later()).analysis.fits
+    assert load_state(context, View({"data": "hbk"}), later()).analysis.fits
     assert not stopped.is_set()
     assert ask("sweep", f"{query}&stopped=1")["value"]["done"] == 0
     assert stopped.wait(20)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 import pytest
 
 from firviz.analysis import pipeline
-from firviz.web.config import Config
 from firviz.web.context import Context
-from firviz.web.factory import create_app
+from firviz.web.server.config import Config
+from firviz.web.server.factory import create_app
 from harness.visitor import Visitor
 
 

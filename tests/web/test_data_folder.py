@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from firviz.errors import UserError
-from firviz.web.config import Config
+from firviz.web.server.config import Config
 from firviz.web.storage.store import Store
 
 grp, pwd = pytest.importorskip("grp"), pytest.importorskip("pwd")

@@ -8,6 +8,7 @@ import threading
 import numpy as np
 import pytest
 
+from firviz.web.state.page_state import load_state
 from firviz.web.storage import blobs
 from firviz.web.storage.jobs import Busy, Job, Waiting
 from firviz.web.storage.memory import Memory
@@ -109,13 +110,13 @@ def is_mapped(array):
 @pytest.mark.skipif(sys.platform == "win32", reason="nothing is mapped on Windows")
 def test_large_results_are_mapped_and_give_the_same_verdicts(start_worker, monkeypatch):
     view = View({"data": "sim_cluster_40000_15_0.1_10_0"})
-    loaded = start_worker().context.load(view, float("inf"))
+    state = load_state(start_worker().context, view, float("inf"))
     monkeypatch.setattr(blobs, "_is_mapped", lambda size: False)
-    mapped, copied = loaded.analysis, start_worker().context.load(view, float("inf")).analysis
+    mapped, copied = state.analysis, load_state(start_worker().context, view, float("inf")).analysis
     assert is_mapped(mapped.inputs.prepared.values)
     assert not is_mapped(copied.inputs.prepared.values)
     assert np.array_equal(mapped.lead.result.flagged, copied.lead.result.flagged)
-    assert mapped.lead.result.flagged[[row - 1 for row in loaded.source.known_outliers()]].all()
+    assert mapped.lead.result.flagged[[row - 1 for row in state.source.known_outliers()]].all()
 
 
 def test_memory_keeps_the_recent_within_its_bound(tmp_path):

@@ -19,7 +19,7 @@ def test_each_shared_key_has_one_meaning():
 def test_no_page_reads_a_shared_key_as_its_own():
     """Settings are read by their declarations, so whatever a page checks for itself is its own."""
     checked = r"view\.(?:integer|real|switch|choice)\(\s*\"(\w+)\""
-    keys = found_in(checked, "firviz/web/pages/**/*.py", "firviz/web/context.py")
+    keys = found_in(checked, "firviz/web/pages/**/*.py", "firviz/web/state/*.py")
     keys |= {field.key for field in FIELDS.values()}
     assert keys >= {"show", "row", "axes", "episode", "firm", "sweep", "n"}
     assert not keys & set(SHARED_KEYS)

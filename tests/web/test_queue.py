@@ -8,8 +8,8 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from firviz.errors import UserError
-from firviz.web.config import Config
 from firviz.web.context import Context
+from firviz.web.server.config import Config
 from firviz.web.storage import jobs as jobs_module
 from firviz.web.storage.jobs import Busy, Job, Waiting
 from tests.helpers import correlated, numbers_csv

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from firviz.web import data_sets
+from firviz.web.state import data_sets
 from tests.web.test_storage import TABLE
 
 

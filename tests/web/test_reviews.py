@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from firviz.web.state.tables import fitted_table
 from firviz.web.view import View
 from harness.visitor import Refused, bits_of
 from tests.helpers import CASES, as_csv, correlated, parse_csv
@@ -64,7 +65,7 @@ def test_another_header_row_over_the_same_rows_keeps_the_review(
     visitor.upload(TABLE.replace(b"\n", b"\nkg,cm,mm\n", 1))
     visitor.edit(3, decision="confirmed", corrections={"c1": 51})
     if named_by_header_row:
-        table = worker.context.table(View.parse(visitor.query))
+        table = fitted_table(worker.context, View.parse(visitor.query))
         rows = repr((None, 1, False, False, 60, int(table.lines.sum())))
         (path,) = folder_of(worker, visitor).glob("reviews/*.json")
         digest = hashlib.sha256(rows.encode()).hexdigest()[:8]

@@ -12,7 +12,7 @@ import pytest
 
 from firviz.storage.saved import FORMAT_VERSION
 from firviz.tables import SizeLimits
-from firviz.web.config import Config
+from firviz.web.server.config import Config
 from firviz.web.storage import blobs
 from harness.serving import ROOT, SAMPLE_FILES
 from harness.visitor import Refused

@@ -9,6 +9,7 @@ from firviz.figures.player import Record
 from firviz.lessons import LESSONS, draw
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
+from firviz.web.state.page_state import load_state
 from firviz.web.view import SHARED_KEYS, View
 from firviz.web.widgets import data, icon, link
 
@@ -65,6 +66,6 @@ def _linked_drawing(context: Context, view: View) -> Record:
     """The plane is of use even where the link's table is gone."""
     with suppress(UserError):
         if context.source(view.data).file_name == draw.FILE_NAME:
-            analysis = context.load(view, soon()).analysis
+            analysis = load_state(context, view, soon()).analysis
             return draw.as_drawing(analysis.fitted_table, analysis.settings)
     return {}

@@ -12,16 +12,17 @@ from firviz.figures.player import Record, player_payload
 from firviz.figures.player.payload import MOST_ROWS
 from firviz.figures.player.race import race_payload
 from firviz.web.api import Body, json_route, run_or_cancel, soon
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.form import control
 from firviz.web.pages.shared.preamble import stratum_choice
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import SHARED_KEYS, View
 from firviz.web.widgets import button, data, icon, link
 
 
 def layout(context: Context, view: View) -> html.Div:
-    loaded = context.load(view)
-    if loaded.analysis.saved_model:
+    state = load_state(context, view)
+    if state.analysis.saved_model:
         words = "A saved model holds no rows, so it has no run of FIR to play."
         back = link(
             "Back to the findings",
@@ -31,7 +32,7 @@ def layout(context: Context, view: View) -> html.Div:
         parts = [icon("box-seam"), html.H1("Nothing to play"), html.P(words), html.Div(back)]
         return html.Div(html.Section(parts, className="panel dead-end"))
     controls = [
-        control(name, loaded.analysis, hint=False) for name in ("batch_size", "alpha", "guard")
+        control(name, state.analysis, hint=False) for name in ("batch_size", "alpha", "guard")
     ]
     is_race = view.choice("show", "fir", ("fir", "race")) == "race"
     sharing = [
@@ -50,7 +51,7 @@ def layout(context: Context, view: View) -> html.Div:
     title = html.H1("The race" if is_race else "FIR, step by step")
     bar = [
         html.Div([title, other], className="steps-title"),
-        html.Div([stratum_choice(loaded), *controls], className="steps-settings"),
+        html.Div([stratum_choice(state), *controls], className="steps-settings"),
         html.Div(sharing, className="steps-sharing"),
     ]
     return html.Div(
@@ -75,57 +76,57 @@ def register(app: Dash, context: Context) -> None:
     def race(body: Body) -> Record | None:
         """With `hurried`, of the methods that are done."""
         wanted = () if body.get("hurried") else METHODS
-        loaded = context.load(View.of(body).changed(against=None), soon(), wanted)
-        if waiting := loaded.runner.waiting:
+        state = load_state(context, View.of(body).changed(against=None), soon(), wanted)
+        if waiting := state.runner.waiting:
             if not body.get("cancel"):
                 raise waiting
             context.jobs.cancel(waiting.job)
             return None
-        analysis, key = loaded.analysis, (loaded.key, "race", *loaded.analysis.fits)
-        known, cells = _known_outliers(loaded), analysis.fitted_table.n_cells
+        analysis, key = state.analysis, (state.key, "race", *state.analysis.fits)
+        known, cells = _known_outliers(state), analysis.fitted_table.n_cells
         stage = Stage(
             "export",
             "Preparing the race",
-            loaded.source,
+            state.source,
             key,
             lambda _: race_payload(analysis, known),
             cells,
         )
-        return run_or_cancel(context.jobs, loaded.runner.job(stage), body)
+        return run_or_cancel(context.jobs, state.runner.job(stage), body)
 
     @json_route(app, "animation")
     def animation(body: Body) -> dict[str, str]:
-        loaded = _load(context, body)
+        state = _load(context, body)
         return {
-            "name": f"{PurePath(loaded.source.file_name).stem}-steps.html",
+            "name": f"{PurePath(state.source.file_name).stem}-steps.html",
             "html": animation_html(
-                _payload(context, loaded, body), loaded.source.title, loaded.view.params
+                _payload(context, state, body), state.source.title, state.view.params
             ),
         }
 
 
-def _load(context: Context, body: Body) -> Loaded:
+def _load(context: Context, body: Body) -> PageState:
     """FIR ran on the fitted table, whatever new rows are being checked against it."""
-    return context.load(View.of(body).changed(against=None), soon())
+    return load_state(context, View.of(body).changed(against=None), soon())
 
 
-def _known_outliers(loaded: Loaded) -> tuple[int, ...]:
+def _known_outliers(state: PageState) -> tuple[int, ...]:
     """A sample that is read in another way has other rows than those known to be outliers."""
-    source = loaded.source
-    renumbered = source.sample is not None and loaded.answer.pipeline.reading != source.reading
+    source = state.source
+    renumbered = source.sample is not None and state.answer.pipeline.reading != source.reading
     return () if renumbered else source.known_outliers()
 
 
-def _payload(context: Context, loaded: Loaded, body: Body) -> Record:
-    source, analysis, known = loaded.source, loaded.analysis, _known_outliers(loaded)
+def _payload(context: Context, state: PageState, body: Body) -> Record:
+    source, analysis, known = state.source, state.analysis, _known_outliers(state)
     # Of a long table the player shows a sample, which must hold the row that is followed.
-    followed = loaded.view.integer("row", 0, 0) if analysis.table.n_rows > MOST_ROWS else 0
+    followed = state.view.integer("row", 0, 0) if analysis.table.n_rows > MOST_ROWS else 0
     stage = Stage(
         "export",
         "Preparing the steps",
         source,
-        (loaded.key, "player", followed),
+        (state.key, "player", followed),
         partial(player_payload, analysis, known, followed=followed),
         analysis.fitted_table.n_cells,
     )
-    return run_or_cancel(context.jobs, loaded.runner.job(stage), body) or {}
+    return run_or_cancel(context.jobs, state.runner.job(stage), body) or {}

@@ -21,7 +21,7 @@ from fir_core.progress import Progress
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
 from firviz.errors import UserError
 from firviz.settings import GUESS, READING_RULES, TABLE, Settings
-from firviz.web.config import Config
+from firviz.web.server.config import Config
 from firviz.web.storage.privacy import private_folder
 from firviz.wording import whole_characters
 

@@ -14,22 +14,23 @@ from firviz.web.pages.compare import (
     why,
 )
 from firviz.web.pages.shared import settings
+from firviz.web.state.page_state import load_state
 from firviz.web.view import View
 
 _PARTS = (methods, head, grid, firmness, why, overview)
 
 
 def layout(context: Context, view: View) -> html.Div:
-    loaded = context.load(view)
+    state = load_state(context, view)
     return html.Div(
         [
-            head.layout(loaded),
+            head.layout(state),
             settings.layout(),
-            methods.layout(loaded),
+            methods.layout(state),
             html.Div([grid.layout(), why.layout()], className="compare-rows"),
-            selection_bar.layout(loaded),
-            overview.layout(loaded),
-            exports.layout(loaded),
+            selection_bar.layout(state),
+            overview.layout(state),
+            exports.layout(state),
             # What lies below the first plots is built once they are drawn, so as not to delay them.
             dcc.Store(id="plots-drawn"),
         ],

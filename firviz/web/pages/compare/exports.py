@@ -2,12 +2,12 @@
 
 from dash import html
 
-from firviz.web.context import Loaded
 from firviz.web.pages.shared import downloads
+from firviz.web.state.page_state import PageState
 from firviz.web.widgets import panel
 
 
-def layout(loaded: Loaded) -> html.Div:
+def layout(state: PageState) -> html.Div:
     narrowed = html.Small(
         f"The table's search and filters narrow only “{downloads.PICKED['listed']}”; "
         "other exports may hold more rows.",
@@ -16,7 +16,7 @@ def layout(loaded: Loaded) -> html.Div:
     )
     export = panel(
         "Export",
-        *downloads.menu(loaded, "flagged", list(downloads.PICKED), downloads.format_choice(loaded)),
+        *downloads.menu(state, "flagged", list(downloads.PICKED), downloads.format_choice(state)),
         narrowed,
         html.Div(
             [*downloads.whole_analysis(), *downloads.for_new_rows()], className="export-wholes"
@@ -24,5 +24,5 @@ def layout(loaded: Loaded) -> html.Div:
         id="export",
         tabIndex=-1,
     )
-    again = panel("Do this again", *downloads.recipe(), aside=downloads.source_link(loaded))
+    again = panel("Do this again", *downloads.recipe(), aside=downloads.source_link(state))
     return html.Div([export, again], className="compare-out")

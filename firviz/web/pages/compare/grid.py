@@ -21,9 +21,10 @@ from firviz.settings import TABLE
 from firviz.tables import Column, Table
 from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages.compare.grid_query import GridColumn, arrange, searchable
 from firviz.web.pages.shared import reviewing, selection
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
 
@@ -97,12 +98,12 @@ def register(app: Dash, context: Context) -> None:
 
     @json_route(app, "rows")
     def block(body: Body) -> dict[str, Any]:
-        loaded = context.load(View.of(body), soon())
-        columns = _columns(loaded, loaded.answer.firmness)
-        rows = _listed(context, loaded, columns, body)
+        state = load_state(context, View.of(body), soon())
+        columns = _columns(state, state.answer.firmness)
+        rows = _listed(context, state, columns, body)
         shown = rows[max(0, field(body, "start", int, 0)) :][:_BLOCK_ROWS]
         cells = {column.id: column.texts(shown).to_pylist() for column in columns}
-        skimmed = body.get("search") and searchable(columns, _candidates(loaded, body)) != columns
+        skimmed = body.get("search") and searchable(columns, _candidates(state, body)) != columns
         return {
             "count": len(rows),
             "skimmed": bool(skimmed),
@@ -113,36 +114,36 @@ def register(app: Dash, context: Context) -> None:
             "marks": {
                 kind + end: vars(mark) for kind, mark in KIND_MARKS.items() for end in ("", _STRONG)
             },
-            "hiddenColumns": max(0, len(loaded.analysis.table.columns) - _MOST_INPUT_COLUMNS),
+            "hiddenColumns": max(0, len(state.analysis.table.columns) - _MOST_INPUT_COLUMNS),
         }
 
     @json_route(app, "listed")
     def stretch(body: Body) -> str:
         """The listed rows as a selection; with `to`, only those between it and `from`."""
-        loaded = context.load(View.of(body), soon())
-        rows = _listed(context, loaded, _columns(loaded, loaded.answer.firmness), body)
+        state = load_state(context, View.of(body), soon())
+        rows = _listed(context, state, _columns(state, state.answer.firmness), body)
         if "to" in body:
             # An end that is not in the list counts as its top.
             ends = [np.flatnonzero(rows + 1 == field(body, end, int, 0)) for end in ("from", "to")]
             first, last = sorted(int(at[0]) if at.size else 0 for at in ends)
             rows = rows[first : last + 1]
-        return selection.encode(selection.mask_of(rows, loaded.analysis.table.n_rows))
+        return selection.encode(selection.mask_of(rows, state.analysis.table.n_rows))
 
 
-def _listed(context: Context, loaded: Loaded, columns: list[GridColumn], body: Body) -> Rows:
+def _listed(context: Context, state: PageState, columns: list[GridColumn], body: Body) -> Rows:
     asked = {key: body.get(key) for key in ("set", "search", "filterModel", "sortModel")}
-    which = json.dumps([asked, body.get("selection"), loaded.review.to_json(), len(columns)])
+    which = json.dumps([asked, body.get("selection"), state.review.to_json(), len(columns)])
     return context.memory.get(
-        context.path(loaded.judged.folder, "grid", loaded.key, which),
-        lambda: arrange(columns, _candidates(loaded, body), asked),
+        context.path(state.judged.folder, "grid", state.key, which),
+        lambda: arrange(columns, _candidates(state, body), asked),
         lambda rows: rows.nbytes,
     )
 
 
-def _candidates(loaded: Loaded, body: Body) -> Rows:
-    lead, which = loaded.analysis.lead, body.get("set")
+def _candidates(state: PageState, body: Body) -> Rows:
+    lead, which = state.analysis.lead, body.get("set")
     if which == "all":
-        strata = loaded.analysis.strata
+        strata = state.analysis.strata
         return (
             lead.worst_first[strata[0].places(lead.worst_first)[0]] if strata else lead.worst_first
         )
@@ -150,13 +151,13 @@ def _candidates(loaded: Loaded, body: Body) -> Rows:
         return lead.worst_first[: lead.result.flagged.sum()]
     if which != "selected":
         raise UserError("The table lists the flagged rows, all rows or the selected ones.")
-    n_rows = loaded.analysis.table.n_rows
+    n_rows = state.analysis.table.n_rows
     chosen = selection.mask_of(selection.decode(body.get("selection"), n_rows), n_rows)
     return lead.worst_first[chosen[lead.worst_first]]
 
 
-def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
-    analysis, result, review = loaded.analysis, loaded.analysis.lead.result, loaded.review
+def _columns(state: PageState, runs: np.ndarray | None) -> list[GridColumn]:
+    analysis, result, review = state.analysis, state.analysis.lead.result, state.review
     verdicts = pa.array([*KINDS, *(kind + _STRONG for kind in KINDS)])
 
     def kinds(rows: Rows) -> pa.Array:
@@ -193,7 +194,7 @@ def _columns(loaded: Loaded, runs: np.ndarray | None) -> list[GridColumn]:
             if runs is not None
             else []
         ),
-        GridColumn("reason", "Reason", _listing(loaded.shown.reasons), None, 340, True),
+        GridColumn("reason", "Reason", _listing(state.shown.reasons), None, 340, True),
         GridColumn("kind", "Kind", kinds, width=176),
         measure("votes", "Methods", analysis.votes, f"{{:.0f}} of {len(analysis.fits)}", 112),
         measure("sd", "SD", result.score_distances, "{:.3g}", 84),

@@ -2,19 +2,20 @@
 
 from dash import Dash, Input, Output, html
 
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages.shared import downloads, preamble, settings
+from firviz.web.state.page_state import PageState
 from firviz.web.widgets import button, current, data, icon
 
 
-def layout(loaded: Loaded) -> html.Section:
-    flagged = {"export": "flagged", "format": downloads.csv_format(loaded), "test": "download"}
+def layout(state: PageState) -> html.Section:
+    flagged = {"export": "flagged", "format": downloads.csv_format(state), "test": "download"}
     actions = [
         settings.opener(),
         html.A([icon("box-arrow-up-right"), "Export…"], href="#export", className="btn btn-quiet"),
         button("Flagged rows (CSV)", "download", primary=True, **flagged),
     ]
-    words = html.Div(_words(loaded), id="finding", className="result", role="status")
+    words = html.Div(_words(state), id="finding", className="result", role="status")
     return preamble.layout(words, actions)
 
 
@@ -24,6 +25,6 @@ def register(app: Dash, context: Context) -> None:
         return _words(current(context, url))
 
 
-def _words(loaded: Loaded) -> list:
-    found = loaded.answer.headline  # of every group, as the file beside it is
+def _words(state: PageState) -> list:
+    found = state.answer.headline  # of every group, as the file beside it is
     return [html.H1(found.text, **data(test="finding")), html.P(found.detail)]

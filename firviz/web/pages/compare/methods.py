@@ -14,10 +14,11 @@ from firviz.figures.colouring import BY_AGREEMENT, BY_KIND, key
 from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
 from firviz.tables import Column
 from firviz.web.api import Body, field, json_route, soon
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages.shared import selection
 from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, colourful
 from firviz.web.pages.shared.preamble import stratum_choice
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, current, data, figure_id, plot, select, setting, swatch
 
@@ -32,29 +33,29 @@ _DISTANCES = {"auto": "Automatic", "linear": "Linear", "log": "Log"}
 _MOST_CORNERS = 5_000
 
 
-def display_of(loaded: Loaded) -> Display:
-    view = loaded.view
-    k = loaded.analysis.lead.result.n_components
+def display_of(state: PageState) -> Display:
+    view = state.view
+    k = state.analysis.lead.result.n_components
     # A component that was chosen under a larger k gives way to the default.
     first, second = (view.integer(key, default, 1) for key, default in (("x", 1), ("y", 2)))
     first = first if first <= k else 1
     second = second if second <= k and second != first else (2 if first == 1 else 1)
     return Display(
         (first - 1, second - 1),
-        colour_of(loaded),
+        colour_of(state),
         view.choice("axes", "free", _AXES) == "shared",
         {"linear": False, "log": True}.get(view.choice("distances", "auto", _DISTANCES)),
         view.choice("loadings", "fir", METHODS),
     )
 
 
-def layout(loaded: Loaded) -> html.Section:
-    display_of(loaded)  # refuses a bad link now, while the router can still offer a way on
-    shown = loaded.analysis.fits if loaded.analysis.saved_model else METHODS
+def layout(state: PageState) -> html.Section:
+    display_of(state)  # refuses a bad link now, while the router can still offer a way on
+    shown = state.analysis.fits if state.analysis.saved_model else METHODS
     return html.Section(
         [
             html.H2("The methods side by side", className="visually-hidden"),
-            _toolbar(loaded),
+            _toolbar(state),
             html.Ul(id="key", className="key result"),
             html.Div(
                 [_panel(method, method not in shown) for method in METHODS],
@@ -83,8 +84,8 @@ def register(app: Dash, context: Context) -> None:
         inputs=[Input("url", "data"), Input("ready", "data")],
     )
     def show(url: dict, _: str) -> tuple:
-        loaded = current(context, url)
-        analysis, display = loaded.analysis, display_of(loaded)
+        state = current(context, url)
+        analysis, display = state.analysis, display_of(state)
         k = analysis.lead.result.n_components
         options = [{"label": f"PC{j}", "value": str(j)} for j in range(1, k + 1)]
         return (
@@ -102,13 +103,13 @@ def register(app: Dash, context: Context) -> None:
         )
 
     def addressed(body: Body) -> tuple[Analysis, str, str, Display]:
-        loaded = context.load(View.of(body), soon())
+        state = load_state(context, View.of(body), soon())
         method, _, name = field(body, "plot", str).partition("-")
-        method = loaded.analysis.lead_method if method == LEAD else method
-        loaded.analysis.fit(method)
+        method = state.analysis.lead_method if method == LEAD else method
+        state.analysis.fit(method)
         if name not in METHOD_PLOTS:
             raise UserError("There is no such plot.")
-        return loaded.analysis, method, name, display_of(loaded)
+        return state.analysis, method, name, display_of(state)
 
     @json_route(app, "zoom")
     def zoom(body: Body) -> dict[str, Any]:
@@ -128,8 +129,8 @@ def register(app: Dash, context: Context) -> None:
     @json_route(app, "marks")
     def marks(body: Body) -> dict[str, Any]:
         """Where the selected rows lie in each plot; an even sample of them, if they are many."""
-        loaded = context.load(View.of(body), soon())
-        analysis, display = loaded.analysis, display_of(loaded)
+        state = load_state(context, View.of(body), soon())
+        analysis, display = state.analysis, display_of(state)
         rows = selection.decode(body.get("selection"), analysis.table.n_rows)
         rows = rows[analysis.rows.judged[rows]][:: 1 + len(rows) // ALL_DRAWN_UP_TO]
         places = {}
@@ -153,9 +154,9 @@ def _coordinates(body: Body, fewest: int, most: int) -> tuple[np.ndarray, np.nda
     return points[0], points[1]
 
 
-def _toolbar(loaded: Loaded) -> html.Div:
-    params, colour = loaded.view.params, colour_of(loaded)
-    offered = colourful(loaded.analysis.table.columns)[:MOST_OFFERED]
+def _toolbar(state: PageState) -> html.Div:
+    params, colour = state.view.params, colour_of(state)
+    offered = colourful(state.analysis.table.columns)[:MOST_OFFERED]
     if isinstance(colour, Column):
         offered.append(colour)
     colours = {BY_KIND: "Kind", BY_AGREEMENT: "Agreement"}
@@ -166,7 +167,7 @@ def _toolbar(loaded: Loaded) -> html.Div:
     ]
     return html.Div(
         [
-            stratum_choice(loaded),
+            stratum_choice(state),
             setting("x", "Across", select({1: "PC1"}, 1, id="component-x")),
             setting("y", "Up", select({2: "PC2"}, 2, id="component-y")),
             setting("colour", "Colour", select(colours, colour_key(colour))),

@@ -8,17 +8,18 @@ from firviz.analysis import Analysis
 from firviz.analysis.agreement import Coalition, coalitions, flagged_by_exactly
 from firviz.figures.catalogue import OVERVIEW, named_figure
 from firviz.web.api import Body, field, json_route, soon
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages.compare.methods import display_of
 from firviz.web.pages.shared import selection
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import current, data, figure_id, panel, plot, select, setting
 from firviz.wording import counted, in_words, listed
 
 
-def layout(loaded: Loaded) -> html.Div:
+def layout(state: PageState) -> html.Div:
     names = {key: method.name for key, method in METHODS.items()}
-    whose = select(names, display_of(loaded).method)
+    whose = select(names, display_of(state).method)
     asides = {
         "cells": html.Small("The worst rows"),
         "loadings": setting("loadings", "Method", whose),
@@ -53,13 +54,13 @@ def register(app: Dash, context: Context) -> None:
     def show(url: dict, _: str, due: bool) -> tuple:
         if not due:
             raise PreventUpdate
-        loaded = current(context, url)
-        analysis, display = loaded.analysis, display_of(loaded)
+        state = current(context, url)
+        analysis, display = state.analysis, display_of(state)
         return _agreement(analysis), *(named_figure(analysis, name, display) for name in OVERVIEW)
 
     @json_route(app, "coalition")
     def rows_of(body: Body) -> str:
-        analysis = context.load(View.of(body), soon()).analysis
+        analysis = load_state(context, View.of(body), soon()).analysis
         methods = tuple(field(body, "methods", str).split())
         return selection.encode(flagged_by_exactly(analysis, methods))
 

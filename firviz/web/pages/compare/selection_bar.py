@@ -3,11 +3,11 @@
 from dash import dcc, html
 
 from firviz.analysis.review import DECISIONS, LONGEST_NOTE
-from firviz.web.context import Loaded
+from firviz.web.state.page_state import PageState
 from firviz.web.widgets import button, data
 
 
-def layout(loaded: Loaded) -> html.Section:
+def layout(state: PageState) -> html.Section:
     # Its text is the script's alone, so that no answer from the server can replace what is typed.
     note = html.Textarea(
         id="note",
@@ -21,7 +21,7 @@ def layout(loaded: Loaded) -> html.Section:
     actions = [
         button(DECISIONS["dismissed"], "check2", review="dismissed"),
         button(DECISIONS["confirmed"], "x-circle", review="confirmed"),
-        *([] if loaded.analysis.reference else [drop]),
+        *([] if state.analysis.reference else [drop]),
         button("Put back", "eraser", review="put-back"),
         note,
         button("Save note", review="note"),

@@ -12,8 +12,9 @@ from firviz.analysis.results import Rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.spectrum import spectrum_figure
 from firviz.figures.style import KIND_MARKS
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages.shared import selection
+from firviz.web.state.page_state import PageState
 from firviz.web.view import SHARED_KEYS
 from firviz.web.widgets import current, data, link, plot, swatch
 from firviz.wording import counted, number
@@ -41,8 +42,8 @@ def register(app: Dash, context: Context) -> None:
     def show(url: dict, _: str, bits: str | None, due: bool) -> tuple[list, str]:
         if not due:
             raise PreventUpdate
-        loaded = current(context, url)
-        analysis = loaded.analysis
+        state = current(context, url)
+        analysis = state.analysis
         chosen = selection.decode(bits, analysis.table.n_rows)
         if analysis.strata:
             chosen = chosen[analysis.strata[0].places(chosen)[0]]
@@ -52,7 +53,7 @@ def register(app: Dash, context: Context) -> None:
         content = [
             html.Div([html.H2(_title(analysis, rows)), hint], className="panel-head"),
             html.P(f"{why.sentence}.", className="why-sentence", **data(test="reason")),
-            _on_the_list(loaded, rows),
+            _on_the_list(state, rows),
             html.Ul(
                 [_verdict(analysis, method, rows) for method in analysis.fits], className="verdicts"
             ),
@@ -63,13 +64,13 @@ def register(app: Dash, context: Context) -> None:
         return content, f"{why.sentence}." if chosen.size else ""
 
 
-def _on_the_list(loaded: Loaded, rows: Rows) -> html.P | None:
+def _on_the_list(state: PageState, rows: Rows) -> html.P | None:
     """Only where Findings has looked already: this page does not wait for it."""
-    if len(rows) > 1 or not loaded.runner.is_done(loaded.answer.search_stage()):
+    if len(rows) > 1 or not state.runner.is_done(state.answer.search_stage()):
         return None
-    if not (cells := loaded.answer.findings.suspects.get(int(rows[0]))):
+    if not (cells := state.answer.findings.suspects.get(int(rows[0]))):
         return None
-    back = link("the short list", loaded.view.only(SHARED_KEYS).link("findings"))
+    back = link("the short list", state.view.only(SHARED_KEYS).link("findings"))
     words: list = ["It is on ", back, f", which allows for skew and categories: {cells[0].reason}."]
     return html.P(words, className="muted", **data(test="on-the-list"))
 

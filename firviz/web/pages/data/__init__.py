@@ -9,8 +9,11 @@ from firviz.analysis.inputs import usable_columns
 from firviz.errors import UserError
 from firviz.tables import Table
 from firviz.web.context import Context
-from firviz.web.data_sets import DataSet, SimulationPlan
 from firviz.web.pages.data import columns, kept, reading, ways_in
+from firviz.web.state.data_sets import DataSet, SimulationPlan
+from firviz.web.state.page_state import known_refusal
+from firviz.web.state.settings import settings_of
+from firviz.web.state.tables import fitted_table
 from firviz.web.view import View
 from firviz.web.widgets import data, icon, link
 from firviz.wording import counted
@@ -20,19 +23,19 @@ def layout(context: Context, view: View) -> html.Div:
     source = inventory = None
     try:
         source = context.source(view.data)
-        table = context.table(view)
+        table = fitted_table(context, view)
     except UserError as error:
         main = _unread(context, view, source, str(error))
     else:
         try:
-            settings = context.settings(view, table)
+            settings = settings_of(context, view, table)
         except UserError:
             # Positions in a link can outlive the reading that they were counted in.
             view = view.without_settings()
-            settings = context.settings(view, table)
+            settings = settings_of(context, view, table)
         try:
             used = usable_columns(table, settings).used
-            problem = context.known_refusal(view, table, settings)
+            problem = known_refusal(context, view, table, settings)
         except UserError as error:
             chosen = [table.column(name) for name in settings.columns or ()]
             used, problem = tuple(c.name for c in chosen if c.values is not None), str(error)

@@ -21,6 +21,7 @@ from firviz.tables import GAP_WORDS, Column, Table
 from firviz.tables.columns.reasons import DATE
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
+from firviz.web.state.tables import fitted_table
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel, select, setting
 
@@ -110,7 +111,7 @@ def _label_menu(table: Table, settings: Settings) -> html.Label:
 def register(app: Dash, context: Context) -> None:
     @json_route(app, "data/columns")
     def details(body: Body) -> dict[str, Any]:
-        table = context.table(View.of(body), soon())
+        table = fitted_table(context, View.of(body), soon())
         positions = field(body, "positions", list)[:_MOST_AT_ONCE]
         if not all(type(at) is int and 1 <= at <= len(table.columns) for at in positions):
             raise UserError("The table has no such column; reload the page.")

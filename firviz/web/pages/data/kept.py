@@ -5,7 +5,8 @@ from dash.development.base_component import Component
 
 from firviz.web.api import Body, field, json_route
 from firviz.web.context import Context
-from firviz.web.data_sets import DataSet
+from firviz.web.state.data_sets import DataSet
+from firviz.web.state.tables import attached_files
 from firviz.web.view import SHARED_KEYS, View
 from firviz.web.widgets import button, data, icon, link
 from firviz.wording import counted, listed
@@ -13,7 +14,7 @@ from firviz.wording import counted, listed
 
 def lines(context: Context, view: View, source: DataSet) -> list[html.Div]:
     """One for the table, and one for each file of new rows or of annotations."""
-    new_rows = context.attached_to(view.without_settings().changed(against=view.against))
+    new_rows = attached_files(context, view.without_settings().changed(against=view.against))
     return [
         _table(context, view, source, new_rows),
         *(_attached(view, each, context.store.is_annotation(each.id)) for each in new_rows),

@@ -16,6 +16,8 @@ from firviz.tables.table import Opening
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import doubts
+from firviz.web.state.settings import expand_link
+from firviz.web.state.tables import fitted_table
 from firviz.web.view import COLUMN_KEYS, READING_KEYS, View
 from firviz.web.widgets import data, icon, number_box, panel, select, setting
 
@@ -51,7 +53,7 @@ def register(app: Dash, context: Context) -> None:
     @json_route(app, "data/reread")
     def columns_after(body: Body) -> dict[str, str | None]:
         """How the link's choices of columns must change, given `changes` to its reading."""
-        before = context.in_full(View.of(body))
+        before = expand_link(context, View.of(body))
         after = before.changed(**View(field(body, "changes", dict)).only(READING_KEYS).params)
         old, new = _table_if_read(context, before), _table_if_read(context, after)
         if not (old and new):
@@ -68,7 +70,7 @@ def register(app: Dash, context: Context) -> None:
 
 def _table_if_read(context: Context, view: View) -> Table | None:
     try:
-        return context.table(view, soon())
+        return fitted_table(context, view, soon())
     except UserError:
         return None
 
@@ -77,7 +79,7 @@ def _nearest_reading(context: Context, view: View) -> Table | None:
     """For its format and its sheets: the table without the overrides, which may well be read."""
     plain = view.changed(**dict.fromkeys(_OVERRIDES))
     try:
-        return None if plain == view else context.table(plain)
+        return None if plain == view else fitted_table(context, plain)
     except UserError:
         return None
 

@@ -7,8 +7,8 @@ from dash.development.base_component import Component
 
 from firviz.samples import SAMPLES
 from firviz.web.api import Body, field, json_route
-from firviz.web.config import Config
-from firviz.web.data_sets import (
+from firviz.web.server.config import Config
+from firviz.web.state.data_sets import (
     MOST_SIMULATED_COLUMNS,
     MOST_SIMULATED_ROWS,
     PASTED_NAME,

@@ -5,25 +5,26 @@ from dash import Dash, html
 from firviz.figures.findings import SUSPECT_KEY
 from firviz.settings import COUNTS
 from firviz.web.api import Body, field, json_route, run_or_cancel, soon
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages.findings import kinds, timeline
 from firviz.web.pages.findings.cards import page_record
 from firviz.web.pages.shared import downloads, preamble, reviewing, settings
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import data, icon, panel, setting, slider, swatch
 
 
 def layout(context: Context, view: View) -> html.Div:
     """The frame. The page's script fills it, and so keeps the reviewer's place through refits."""
-    loaded = context.load(view)
+    state = load_state(context, view)
     export = html.A(
         [icon("box-arrow-up-right"), "Export…"], href="#export", className="btn btn-quiet"
     )
     head = preamble.layout(html.Div(id="headline", role="status"), [settings.opener(), export])
-    aside = html.Div([html.Div(id="different"), _hand_on(loaded)], className="findings-aside")
-    lists = html.Div([html.Div(id="episodes"), _short_list(loaded)], className="findings-lists")
+    aside = html.Div([html.Div(id="different"), _hand_on(state)], className="findings-aside")
+    lists = html.Div([html.Div(id="episodes"), _short_list(state)], className="findings-lists")
     columns = html.Div([lists, aside], className="findings-columns")
-    parts = [head, settings.layout(), timeline.layout(loaded), kinds.layout(loaded), columns]
+    parts = [head, settings.layout(), timeline.layout(state), kinds.layout(state), columns]
     return html.Div(parts, id="findings", **data(aria_busy="true"))
 
 
@@ -33,17 +34,17 @@ def register(app: Dash, context: Context) -> None:
 
     @json_route(app, "findings")
     def findings(body: Body) -> dict[str, object] | None:
-        loaded = context.load(View.of(body), soon())
-        if not run_or_cancel(context.jobs, loaded.runner.job(loaded.answer.search_stage()), body):
+        state = load_state(context, View.of(body), soon())
+        if not run_or_cancel(context.jobs, state.runner.job(state.answer.search_stage()), body):
             return None
         on_show = [row for row in field(body, "rows", list, []) if isinstance(row, int)]
-        return page_record(loaded.answer, field(body, "count", int, 12), on_show)
+        return page_record(state.answer, field(body, "count", int, 12), on_show)
 
 
-def _short_list(loaded: Loaded) -> html.Section:
-    length = slider(loaded.analysis.settings.list_length, 1, 5, 1)
+def _short_list(state: PageState) -> html.Section:
+    length = slider(state.analysis.settings.list_length, 1, 5, 1)
     tools = [setting("list", "Length", length), reviewing.undo_buttons()]
-    marks = () if loaded.analysis.table.kind == COUNTS else SUSPECT_KEY  # those cards show genes
+    marks = () if state.analysis.table.kind == COUNTS else SUSPECT_KEY  # those cards show genes
     key = html.Ul([html.Li([swatch(mark), mark.label]) for mark in marks], className="key")
     return panel(
         "The short list",
@@ -55,29 +56,29 @@ def _short_list(loaded: Loaded) -> html.Section:
     )
 
 
-def _hand_on(loaded: Loaded) -> html.Section:
-    in_time, offer = bool(loaded.analysis.settings.time), downloads.offer
+def _hand_on(state: PageState) -> html.Section:
+    in_time, offer = bool(state.analysis.settings.time), downloads.offer
     offers = offer("episodes", primary=True) if in_time else []
     offers += offer("corrected", primary=not in_time, live=True)
-    if loaded.analysis.table.kind == COUNTS:
+    if state.analysis.table.kind == COUNTS:
         offers += [*offer("cleaned", live=True), *offer("short-list")]
     else:
         offers += [*offer("changes"), *offer("short-list"), *offer("marked")]
     wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
-    if in_time or loaded.answer.noticed_time or loaded.analysis.reference:  # one of many files
+    if in_time or state.answer.noticed_time or state.analysis.reference:  # one of many files
         wholes, later = wholes + later, []
     more = [
         html.Summary("More, and how to do this again"),
-        *downloads.menu(loaded, "findings", ["selection"]),
+        *downloads.menu(state, "findings", ["selection"]),
         html.Div(later, className="export-wholes"),
         *downloads.recipe(),
-        downloads.source_link(loaded),
+        downloads.source_link(state),
     ]
     return panel(
         "Hand it on",
         html.Div([*offers, *wholes], className="export-wholes"),
         html.Details(more),
-        aside=downloads.format_choice(loaded, like_the_file=True),
+        aside=downloads.format_choice(state, like_the_file=True),
         id="export",
         tabIndex=-1,
         className="hand-on",

@@ -17,11 +17,12 @@ from firviz.settings import COUNTS, TABLE
 from firviz.tables import Column
 from firviz.tables.kinds.annotations import Annotated
 from firviz.web.api import Body, json_route, soon
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages.compare.methods import LEAD, display_of
 from firviz.web.pages.shared import selection
 from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, colourful
 from firviz.web.pages.shared.preamble import stratum_choice
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel, plot, select, setting
 from firviz.wording import counted, listed
@@ -31,16 +32,16 @@ Record = dict[str, Any]
 _FEWEST_TO_FIT_APART = 10
 
 
-def layout(loaded: Loaded) -> html.Section | None:
-    analysis = loaded.answer.analysis
-    table, colour = analysis.table, colour_of(loaded)
+def layout(state: PageState) -> html.Section | None:
+    analysis = state.answer.analysis
+    table, colour = analysis.table, colour_of(state)
     if table.kind == TABLE:
         return None
     offered = [each for each in colourful(table.columns)[:MOST_OFFERED] if each.reason]
     offered += [colour] if isinstance(colour, Column) else []
     colours = {BY_KIND: "Verdict"} | {colour_key(column): column.name for column in offered}
     tools = [
-        None if analysis.settings.time else stratum_choice(loaded),
+        None if analysis.settings.time else stratum_choice(state),
         setting("colour", "Colour", select(colours, colour_key(colour))) if offered else None,
         button("Annotations…", "tags", upload="annotations") if table.label else None,
     ]
@@ -71,11 +72,11 @@ def register(app: Dash, context: Context) -> None:
     @json_route(app, "kind")
     def kind_record(body: Body) -> Record:
         """With `whole`, all; else what follows the selection."""
-        loaded = context.load(View.of(body), soon())
+        state = load_state(context, View.of(body), soon())
         findings, display, analysis = (
-            loaded.answer.findings,
-            display_of(loaded),
-            loaded.answer.analysis,
+            state.answer.findings,
+            display_of(state),
+            state.answer.analysis,
         )
         selected = selection.decode(body.get("selection"), analysis.table.n_rows)
         figures, marks, is_whole = {}, {}, bool(body.get("whole"))
@@ -86,7 +87,7 @@ def register(app: Dash, context: Context) -> None:
                 marks[name] = each.marks(analysis, selected, display)
         if not is_whole:
             return {"figures": figures, "marks": marks}
-        shown = loaded.analysis
+        shown = state.analysis
         figures["scores"] = "Scores", method_figure(shown, shown.lead_method, "scores", display)
         if shown.lead.validation:
             figures["validation"] = "Cross-validation", validation_figure(shown)
@@ -100,7 +101,7 @@ def register(app: Dash, context: Context) -> None:
 
     @json_route(app, "kind/try")
     def try_steps(body: Body) -> bool:
-        return bool(context.load(View.of(body), soon()))
+        return bool(load_state(context, View.of(body), soon()))
 
 
 def _steps(analysis: Analysis) -> Record:

@@ -13,10 +13,11 @@ from firviz.errors import UserError
 from firviz.figures.timeline import around, from_axis, timeline_figure, timeline_of
 from firviz.setting_types import positions
 from firviz.web.api import Body, field, json_route, soon
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.form import control
 from firviz.web.pages.shared import selection
 from firviz.web.pages.shared.preamble import stratum_choice
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import data, panel, plot
 from firviz.wording import counted
@@ -27,10 +28,10 @@ _MOST_EPISODES = 200
 _DESCRIPTION = "The distance against time, over the columns that tell most"
 
 
-def layout(loaded: Loaded) -> html.Section | None:
-    if not loaded.analysis.settings.time:
+def layout(state: PageState) -> html.Section | None:
+    if not state.analysis.settings.time:
         return None
-    tools = [stratum_choice(loaded), control("run_length", loaded.analysis, hint=False)]
+    tools = [stratum_choice(state), control("run_length", state.analysis, hint=False)]
     return panel(
         "Timeline",
         html.Div(id="stretch", role="status"),
@@ -43,19 +44,19 @@ def layout(loaded: Loaded) -> html.Section | None:
 
 
 def register(app: Dash, context: Context) -> None:
-    def shown(body: Body) -> tuple[Loaded, Findings, Timeline]:
-        loaded = context.load(View.of(body), soon())
-        findings = loaded.answer.findings
-        return loaded, findings, timeline_of(findings, loaded.view.params.get("within"))
+    def shown(body: Body) -> tuple[PageState, Findings, Timeline]:
+        state = load_state(context, View.of(body), soon())
+        findings = state.answer.findings
+        return state, findings, timeline_of(findings, state.view.params.get("within"))
 
     @json_route(app, "timeline")
     def timeline_record(body: Body) -> Record:
-        loaded, findings, timeline = shown(body)
-        n, number = findings.analysis.table.n_rows, loaded.view.integer("episode", 0, 0)
+        state, findings, timeline = shown(body)
+        n, number = findings.analysis.table.n_rows, state.view.integer("episode", 0, 0)
         episode = next(iter(findings.episodes[number - 1 : number]), None) if number else None
         if episode and episode.stratum != timeline.stratum:
             timeline = timeline_of(findings, episode.stratum)
-        stretch = _stretch(findings, timeline, loaded.view.params.get("stretch", ""))
+        stretch = _stretch(findings, timeline, state.view.params.get("stretch", ""))
         window = stretch or (around(timeline, episode) if episode else slice(None))
         chosen = timeline.rows[stretch] if stretch else episode.rows if episode else None
         bits = "" if chosen is None else selection.encode(selection.mask_of(chosen, n))

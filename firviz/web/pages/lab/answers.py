@@ -7,8 +7,8 @@ from firviz.experiments.selection import SubsetPicture
 from firviz.experiments.sweep import QUANTITIES, Sweep
 from firviz.experiments.trial import METHODS, ROBUST, Setup, core_method
 from firviz.figures.experiments.curves import pointing_at
-from firviz.web.data_sets import SimulationPlan
 from firviz.web.pages.lab.choices import KINDS, CurveView
+from firviz.web.state.data_sets import SimulationPlan
 from firviz.web.view import View
 from firviz.wording import counted
 

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from firviz.figures.colouring import BY_AGREEMENT, BY_KIND
 from firviz.tables import Column
-from firviz.web.context import Loaded
+from firviz.web.state.page_state import PageState
 
 MOST_OFFERED = 60
 _BY_COLUMN = "column:"
 
 
-def colour_of(loaded: Loaded) -> str | Column:
+def colour_of(state: PageState) -> str | Column:
     """A name that this table cannot colour by gives way to the default: new rows may lack it."""
-    view, table = loaded.view, loaded.analysis.table
+    view, table = state.view, state.analysis.table
     colour = view.params.get("colour", BY_KIND)
     if colour in (BY_KIND, BY_AGREEMENT):
         return colour

@@ -4,7 +4,7 @@ from dash.development.base_component import Component
 
 from firviz.setting_types import positions
 from firviz.tables.notes import Doubt, all_quoted
-from firviz.web.context import Loaded
+from firviz.web.state.page_state import PageState
 from firviz.web.view import View
 from firviz.web.widgets import link
 
@@ -18,13 +18,13 @@ def with_offer(doubt: Doubt, view: View, page: str) -> Sentence:
     return [f"{doubt} ", link(words, view.reread(changes).link(page))]
 
 
-def on_columns(loaded: Loaded, page: str) -> Sentence:
+def on_columns(state: PageState, page: str) -> Sentence:
     """Columns that may be either ids or measurements. The link stays, to switch one back."""
-    analysis = loaded.answer.analysis
+    analysis = state.answer.analysis
     table, used = analysis.fitted_table, set(analysis.inputs.chosen)
     doubtful = [c for c in table.columns if c.is_doubtful and c.name != analysis.settings.by]
     names = [column.name for column in doubtful[:_MOST_COLUMNS]]
-    if not names or loaded.source.sample:
+    if not names or state.source.sample:
         return []
     sentences = []
     if aside := [name for name in names if name not in used]:
@@ -36,7 +36,7 @@ def on_columns(loaded: Loaded, page: str) -> Sentence:
     sentence: Sentence = [" ".join(sentences)]
     for name in names:
         if switched := [each for each in table.names if (each in used) != (each == name)]:
-            view = loaded.view.changed(columns=positions(table.extent, switched))
+            view = state.view.changed(columns=positions(table.extent, switched))
             words = f"Set {name} aside" if name in used else f"Check {name}"
             sentence += [" · " if len(sentence) > 1 else " ", link(words, view.link(page))]
     return sentence

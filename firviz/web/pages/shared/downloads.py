@@ -19,9 +19,10 @@ from firviz.export.delimited import CsvStyle
 from firviz.export.files import FORMATS, Export, suffixes
 from firviz.export.recipe import Recipe
 from firviz.web.api import Body, field, json_route, run_or_cancel, soon
-from firviz.web.context import Context, Loaded
-from firviz.web.data_sets import PASTED_NAME
+from firviz.web.context import Context
 from firviz.web.pages.shared import selection
+from firviz.web.state.data_sets import PASTED_NAME
+from firviz.web.state.page_state import PageState, load_state
 from firviz.web.storage.store import EXPORTS
 from firviz.web.view import View
 from firviz.web.widgets import button, current, data, select, setting
@@ -44,11 +45,11 @@ _SYMBOLS = {
 _FILE = re.compile(r"[0-9a-f]{32}\.[a-z]+")
 
 
-def format_choice(loaded: Loaded, like_the_file: bool = False) -> html.Label:
+def format_choice(state: PageState, like_the_file: bool = False) -> html.Label:
     formats = _formats()
-    if _own_style(loaded) != CsvStyle():
+    if _own_style(state) != CsvStyle():
         formats = {_OWN_CSV: "CSV, separated like my file", **formats, "csv": "CSV with commas"}
-    chosen, dialect = next(iter(formats)), loaded.analysis.table.dialect
+    chosen, dialect = next(iter(formats)), state.analysis.table.dialect
     if like_the_file:
         chosen = (
             "xlsx" if dialect.sheet else dialect.format if dialect.format in formats else chosen
@@ -56,8 +57,8 @@ def format_choice(loaded: Loaded, like_the_file: bool = False) -> html.Label:
     return setting(None, "Format", select(formats, chosen, id="export-format"))
 
 
-def csv_format(loaded: Loaded) -> str:
-    return "csv" if _own_style(loaded) == CsvStyle() else _OWN_CSV
+def csv_format(state: PageState) -> str:
+    return "csv" if _own_style(state) == CsvStyle() else _OWN_CSV
 
 
 def offer(name: str, primary: bool = False, live: bool = False) -> list[Component]:
@@ -80,9 +81,11 @@ def for_new_rows() -> list[Component]:
     ]
 
 
-def menu(loaded: Loaded, first: str, picked: Sequence[str], *beside: Component) -> list[Component]:
+def menu(
+    state: PageState, first: str, picked: Sequence[str], *beside: Component
+) -> list[Component]:
     """Every table that can be exported, and the keys of `PICKED` that the page has."""
-    in_time = bool(loaded.analysis.settings.time)
+    in_time = bool(state.analysis.settings.time)
     labels = {
         name: each.label
         for name, each in contents().items()
@@ -101,8 +104,8 @@ def recipe() -> list[Component]:
     return [*lines, html.Small(id="recipe-note", className="d-block")]
 
 
-def source_link(loaded: Loaded) -> html.A:
-    href = loaded.view.only(["data"]).link("api/source")
+def source_link(state: PageState) -> html.A:
+    href = state.view.only(["data"]).link("api/source")
     return html.A("Download the original file", href=href, download="")
 
 
@@ -123,7 +126,7 @@ def register(app: Dash, context: Context) -> None:
     def holds(body: Body) -> str:
         name = field(body, "content", str)
         entry = content_named("flagged" if name in PICKED else name)
-        removal = entry.removal and entry.removal(context.load(View.of(body), soon()).answer)
+        removal = entry.removal and entry.removal(load_state(context, View.of(body), soon()).answer)
         return f"{entry.holds} {removal.sentence}" if removal else entry.holds
 
     @json_route(app, "export")
@@ -133,34 +136,34 @@ def register(app: Dash, context: Context) -> None:
         entry = content_named("flagged" if content in PICKED else content)
         if kind not in (*_formats(), _OWN_CSV):
             raise UserError("That is not one of the formats on offer.")
-        loaded = context.load(View.of(body), soon(), METHODS if entry.needs_all_methods else ())
+        state = load_state(
+            context, View.of(body), soon(), METHODS if entry.needs_all_methods else ()
+        )
         if entry.of_findings:
-            _ = loaded.answer.findings  # waited for here, since a job cannot wait for another
+            _ = state.answer.findings  # waited for here, since a job cannot wait for another
         suffix = entry.suffix or f".{kind.removeprefix('own-')}"
         export = Export(
-            loaded.answer,
-            _picked_rows(loaded, content, body) if content in PICKED else content,
-            _own_style(loaded) if kind == _OWN_CSV else CsvStyle(),
+            state.answer,
+            _picked_rows(state, content, body) if content in PICKED else content,
+            _own_style(state) if kind == _OWN_CSV else CsvStyle(),
             _visitor_has_windows(),
         )
 
         def work(progress: Progress) -> bool:
-            path = loaded.judged.folder / EXPORTS / (job.path.name + suffix)
+            path = state.judged.folder / EXPORTS / (job.path.name + suffix)
             context.store.keep_export(path, export.write, progress)
             return True
 
         # Each click has a ticket of its own, so that nobody else can name the file.
-        key, cells = (field(body, "ticket", str), content, kind), loaded.analysis.table.n_cells
-        job = loaded.runner.job(
-            Stage("export", "Writing the file", loaded.judged, key, work, cells)
-        )
+        key, cells = (field(body, "ticket", str), content, kind), state.analysis.table.n_cells
+        job = state.runner.job(Stage("export", "Writing the file", state.judged, key, work, cells))
         if not run_or_cancel(context.jobs, job, body):
             return None
-        stem = Path((loaded.source if content == "model" else loaded.judged).file_name).stem
+        stem = Path((state.source if content == "model" else state.judged).file_name).stem
         stem = re.sub(r"\.(csv|tsv|txt)$", "", stem)  # of a compressed file
         name = stem + suffix if content in ("analysis", "model") else f"{stem}-{content}{suffix}"
         return "api/download?" + urlencode(
-            {"data": loaded.judged.id, "file": job.path.name + suffix, "name": name}
+            {"data": state.judged.id, "file": job.path.name + suffix, "name": name}
         )
 
     @app.server.get("/api/download")
@@ -190,10 +193,8 @@ def _code(title: str, name: str) -> html.Div:
     return html.Div([html.H3(title), code, copy], className="recipe", **data(test=name))
 
 
-def _own_style(loaded: Loaded) -> CsvStyle:
-    return CsvStyle.like(
-        loaded.analysis.table.dialect, pasted=loaded.judged.file_name == PASTED_NAME
-    )
+def _own_style(state: PageState) -> CsvStyle:
+    return CsvStyle.like(state.analysis.table.dialect, pasted=state.judged.file_name == PASTED_NAME)
 
 
 def _formats() -> dict[str, str]:
@@ -204,8 +205,8 @@ def _visitor_has_windows() -> bool:
     return "Windows" in request.user_agent.string
 
 
-def _picked_rows(loaded: Loaded, content: str, body: Body) -> Rows:
-    rows = selection.decode(body.get("selection"), loaded.analysis.table.n_rows)
+def _picked_rows(state: PageState, content: str, body: Body) -> Rows:
+    rows = selection.decode(body.get("selection"), state.analysis.table.n_rows)
     if not rows.size:
         raise UserError(_NO_ROWS[content])
     return rows

@@ -8,9 +8,10 @@ from firviz.analysis.notes import FittedOn, LevelsNotJudged
 from firviz.export.summary import describe_reference, describe_set_aside
 from firviz.setting_types import TimeName, positions
 from firviz.tables.notes import Doubt
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.pages.shared import doubts
 from firviz.web.pages.shared.colours import colour_key, colour_of
+from firviz.web.state.page_state import PageState
 from firviz.web.view import SHARED_KEYS
 from firviz.web.widgets import current, data, icon, link, select, setting
 from firviz.wording import counted, listed
@@ -24,26 +25,26 @@ def layout(headline: Component, actions: list[Component]) -> html.Section:
 def register(app: Dash, context: Context) -> None:
     @app.callback(Output("context", "children"), Input("url", "data"), Input("ready", "data"))
     def show(url: dict, _: str) -> list:
-        loaded, page = current(context, url), url["page"]
+        state, page = current(context, url), url["page"]
         # The findings allow for skew and for long tails, so there only `by` is worth advising.
-        advice = loaded.shown.advice_by(("group",)) if page == "findings" else loaded.shown.advice
-        advised = [_advice(loaded, each, page) for each in advice]
+        advice = state.shown.advice_by(("group",)) if page == "findings" else state.shown.advice
+        advised = [_advice(state, each, page) for each in advice]
         lines = [
-            *_doubts(loaded, page),
-            _time_offer(loaded, page),
+            *_doubts(state, page),
+            _time_offer(state, page),
             *advised,
-            *_circumstances(loaded, page),
+            *_circumstances(state, page),
         ]
-        return [*filter(None, lines), _reading(loaded, page)]
+        return [*filter(None, lines), _reading(state, page)]
 
 
-def stratum_choice(loaded: Loaded) -> html.Label | None:
+def stratum_choice(state: PageState) -> html.Label | None:
     """For a page that shows one fit at a time."""
-    whole = loaded.answer.analysis
+    whole = state.answer.analysis
     if not whole.strata:
         return None
     names = {each.name: each.name for each in whole.strata}
-    choice = select(names, loaded.analysis.strata[0].name)
+    choice = select(names, state.analysis.strata[0].name)
     return setting("within", f"Where {whole.settings.by} is", choice)
 
 
@@ -51,8 +52,8 @@ def _line(symbol: str, *children: Component | str | None, test: str) -> html.P:
     return html.P([icon(symbol), html.Span(list(children))], className="aside", **data(test=test))
 
 
-def _advice(loaded: Loaded, advice: Advice, page: str) -> html.P | None:
-    analysis, view = loaded.analysis, loaded.view
+def _advice(state: PageState, advice: Advice, page: str) -> html.P | None:
+    analysis, view = state.analysis, state.view
     offers = []
     if advice.rule == "log":
         logged = positions(analysis.table.extent, [*analysis.inputs.logged, *advice.columns])
@@ -71,36 +72,36 @@ def _advice(loaded: Loaded, advice: Advice, page: str) -> html.P | None:
     return _line("lightbulb", advice.text, *spaced, test="advice")
 
 
-def _time_offer(loaded: Loaded, page: str) -> html.P | None:
-    if page != "findings" or not (name := loaded.answer.noticed_time):
+def _time_offer(state: PageState, page: str) -> html.P | None:
+    if page != "findings" or not (name := state.answer.noticed_time):
         return None
-    view = loaded.view.changed(time=TimeName().to_link(name, loaded.analysis.fitted_table.extent))
+    view = state.view.changed(time=TimeName().to_link(name, state.analysis.fitted_table.extent))
     offer = link("Show the timeline", view.link(page))
     return _line("clock", f"“{name}” puts the rows in time order. ", offer, test="time-offer")
 
 
-def _doubts(loaded: Loaded, page: str) -> list[html.P]:
+def _doubts(state: PageState, page: str) -> list[html.P]:
     sentences = [
-        doubts.with_offer(note, loaded.view, page)
-        for note in loaded.answer.analysis.fitted_table.notes
+        doubts.with_offer(note, state.view, page)
+        for note in state.answer.analysis.fitted_table.notes
         if isinstance(note, Doubt)
     ]
-    sentences.append(doubts.on_columns(loaded, page))
+    sentences.append(doubts.on_columns(state, page))
     return [_line("question-circle", *each, test="doubt") for each in sentences if each]
 
 
-def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
-    lines, review, view = [], loaded.review, loaded.view
-    model = loaded.analysis.saved_model
+def _circumstances(state: PageState, page: str) -> list[html.P]:
+    lines, review, view = [], state.review, state.view
+    model = state.analysis.saved_model
     if model:
-        text = f"These are the rows of {loaded.judged.title}, judged by "
+        text = f"These are the rows of {state.judged.title}, judged by "
         lines.append(
-            _line("box-seam", f"{text}{describe_reference(loaded.analysis)}.", test="against")
+            _line("box-seam", f"{text}{describe_reference(state.analysis)}.", test="against")
         )
-    elif loaded.analysis.reference:
-        colour = colour_key(colour_of(loaded)) if "colour" in view.params else None
+    elif state.analysis.reference:
+        colour = colour_key(colour_of(state)) if "colour" in view.params else None
         back = link("Back to the fitted rows", view.changed(against=None, colour=colour).link(page))
-        new, fitted = loaded.judged.title, loaded.source.title
+        new, fitted = state.judged.title, state.source.title
         text = f"These are the rows of {new}, judged by the fit of {fitted}. "
         lines.append(_line("arrow-left-right", text, back, test="against"))
     elif review.left_out and page != "findings":
@@ -108,7 +109,7 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
         put_back = html.Button(words, className="as-link", **data(review="undrop"))
         text = f"Refitted without {counted(len(review.left_out), 'row')} that you dropped. "
         lines.append(_line("trash3", text, put_back, test="left-out"))
-    for note in loaded.analysis.notes if not model else ():
+    for note in state.analysis.notes if not model else ():
         if isinstance(note, FittedOn):
             whole = link("Fit all rows", view.changed(reference=0).link(page))
             lines.append(_line("bookmark", f"{note} ", whole, test="reference"))
@@ -116,14 +117,14 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
         cells = counted(sum(map(len, review.corrections.values())), "corrected cell")
         see = link("See them in Findings", view.only(SHARED_KEYS).link("findings"))
         lines.append(_line("pencil", f"With {cells}. ", see, test="corrected"))
-    if by := loaded.analysis.settings.by:
+    if by := state.analysis.settings.by:
         together = link("Fit all rows together", view.changed(by=None, within=None).link(page))
         one = ""
-        notes = loaded.answer.analysis.notes
+        notes = state.answer.analysis.notes
         if unfitted := sum(note.rows for note in notes if isinstance(note, LevelsNotJudged)):
             one += f"That leaves {counted(unfitted, 'row')} with no fit, and so unchecked. "
         if page != "findings":
-            one += _stratum_on_show(loaded)
+            one += _stratum_on_show(state)
         lines.append(
             _line(
                 "diagram-3",
@@ -132,23 +133,23 @@ def _circumstances(loaded: Loaded, page: str) -> list[html.P]:
                 test="by",
             )
         )
-    if sample := loaded.source.sample:
+    if sample := state.source.sample:
         own = html.Button("Open your own table", className="as-link", **data(upload="table"))
         look_for = "." if page == "findings" else f": {sample.look_for}"
         lines.append(_line("eye", f"A sample{look_for} ", own, test="sample"))
     return lines
 
 
-def _stratum_on_show(loaded: Loaded) -> str:
+def _stratum_on_show(state: PageState) -> str:
     own, flags = (
-        int(each.lead.result.flagged.sum()) for each in (loaded.analysis, loaded.answer.analysis)
+        int(each.lead.result.flagged.sum()) for each in (state.analysis, state.answer.analysis)
     )
     share = f", with {own:,} of the {counted(flags, 'flag')}" if flags else ""
-    return f"The plots and the table below show {loaded.analysis.strata[0].name}{share}. "
+    return f"The plots and the table below show {state.analysis.strata[0].name}{share}. "
 
 
-def _reading(loaded: Loaded, page: str) -> html.Details:
-    analysis = loaded.answer.analysis
+def _reading(state: PageState, page: str) -> html.Details:
+    analysis = state.answer.analysis
     brief = [f"{counted(len(analysis.columns), 'column')} used"]
     facts = [f"Used: {listed(analysis.columns, 20)}."]
     if analysis.inputs.set_aside:
@@ -157,12 +158,12 @@ def _reading(loaded: Loaded, page: str) -> html.Details:
     if analysis.notes:
         brief.append(counted(len(analysis.notes), "note"))
     facts += map(str, analysis.notes)
-    if loaded.source.sample:
-        facts.append(f"Data: {loaded.source.sample.credit}.")
-    change = link("See or change how the file was read", loaded.view.only(SHARED_KEYS).link("data"))
+    if state.source.sample:
+        facts.append(f"Data: {state.source.sample.credit}.")
+    change = link("See or change how the file was read", state.view.only(SHARED_KEYS).link("data"))
     # A guess about somebody's own file should be seen, but must not push the short list away.
     sure = [str(note) for note in analysis.table.notes if not isinstance(note, Doubt)]
-    guesses = " ".join(sure) if loaded.source.is_upload else ""
+    guesses = " ".join(sure) if state.source.is_upload else ""
     first = html.Span(f": {guesses}") if guesses and page == "findings" else None
     return html.Details(
         [html.Summary([", ".join(brief), first]), html.Ul([*map(html.Li, facts), html.Li(change)])],

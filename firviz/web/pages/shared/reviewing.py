@@ -16,6 +16,8 @@ from firviz.tables import Table
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
+from firviz.web.state.reviews import change_review, read_review
+from firviz.web.state.tables import judged_table
 from firviz.web.storage.store import new_token
 from firviz.web.view import View
 from firviz.web.widgets import button
@@ -35,9 +37,9 @@ def undo_buttons() -> html.Div:
 def register(app: Dash, context: Context) -> None:
     @json_route(app, "note")
     def stored_note(body: Body) -> dict[str, object]:
-        source, table = context.judged_table(view := View.of(body), soon())
+        source, table = judged_table(context, view := View.of(body), soon())
         rows = selection.decode(body.get("selection"), table.n_rows)
-        note = _shared_note(context.review(view, source, table), (rows + 1).tolist())
+        note = _shared_note(read_review(context, view, source, table), (rows + 1).tolist())
         return {"text": note or "", "differing": note is None}
 
     @json_route(app, "review")
@@ -47,7 +49,7 @@ def register(app: Dash, context: Context) -> None:
         """
         view = View.of(body)
         view = view.changed(review=view.review or new_token())
-        source, table = context.judged_table(view, soon())
+        source, table = judged_table(context, view, soon())
         edits: list[Body] = []
 
         def changed(review: Review) -> Review:
@@ -58,7 +60,7 @@ def register(app: Dash, context: Context) -> None:
             edits[:] = [] if body["action"] == "edit" else _edits_between(review, after)
             return after
 
-        context.change_review(view, source, table, changed)
+        change_review(context, view, source, table, changed)
         return {"token": view.params["review"], "edits": edits}
 
 

@@ -5,8 +5,9 @@ from dash.exceptions import PreventUpdate
 
 from firviz.setting_types import ColumnNames
 from firviz.settings import Settings
-from firviz.web.context import Context, Loaded
+from firviz.web.context import Context
 from firviz.web.form import control
+from firviz.web.state.page_state import PageState
 from firviz.web.view import SETTING_KEYS
 from firviz.web.widgets import TO_SCRIPTS, button, current, data, link
 
@@ -54,11 +55,11 @@ def register(app: Dash, context: Context) -> None:
         )
 
 
-def _controls(loaded: Loaded, page: str) -> list:
+def _controls(state: PageState, page: str) -> list:
     def fieldset(form: str, title: str) -> html.Fieldset:
         names = (one.name for one in Settings.in_links().values() if one.form == form)
-        controls = [each for name in names if (each := control(name, loaded.analysis)) is not None]
+        controls = [each for name in names if (each := control(name, state.analysis)) is not None]
         return html.Fieldset([html.Legend(title), *(controls or [html.Small(_FIXED)])])
 
-    reset = loaded.view.changed(within=None, **dict.fromkeys(SETTING_KEYS)).link(page)
+    reset = state.view.changed(within=None, **dict.fromkeys(SETTING_KEYS)).link(page)
     return [*(fieldset(*each) for each in _FORMS.items()), link("Reset all settings", reset)]

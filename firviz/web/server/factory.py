@@ -8,13 +8,14 @@ from flask import redirect, request
 from werkzeug.wrappers import Response
 
 from firviz.resources import ASSETS, read_assets
-from firviz.web import intake, router, shell, static
+from firviz.web import intake, router, shell
 from firviz.web.api import explain
-from firviz.web.config import Config
 from firviz.web.context import Context
 from firviz.web.pages import PAGES, shared
-from firviz.web.scripts import ENTRY, Scripts
-from firviz.web.security import protect, under_prefix
+from firviz.web.server import static
+from firviz.web.server.config import Config
+from firviz.web.server.scripts import ENTRY, Scripts
+from firviz.web.server.security import protect, under_prefix
 
 _LARGEST_CALLBACK = 16_000_000
 _INDEX = """<!DOCTYPE html>

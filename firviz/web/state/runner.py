@@ -10,7 +10,7 @@ from fir_core.progress import silent
 from firviz.analysis import Failed, Pending
 from firviz.analysis.stages import Runner, Stage
 from firviz.errors import UserError
-from firviz.web.data_sets import DataSet
+from firviz.web.state.data_sets import DataSet
 from firviz.web.storage.jobs import Busy, Job, Jobs, Lane, Waiting
 from firviz.web.storage.memory import Memory
 from firviz.wording import counted

@@ -10,7 +10,7 @@ import waitress
 
 from firviz.errors import UserError
 from firviz.web.context import Context
-from firviz.web.factory import create_app
+from firviz.web.server.factory import create_app
 
 _FIRST_PORT = 8050
 _THREADS = 32

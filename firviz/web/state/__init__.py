@@ -1,0 +1,1 @@
+"""Works out what a link stands for: its tables, settings, review and analysis."""

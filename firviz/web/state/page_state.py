@@ -1,0 +1,99 @@
+"""Analyses what a link names, for the pages to show."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from fir_core.methods.table import METHODS
+from firviz.analysis import Analysis, Answer
+from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.review import Review
+from firviz.analysis.sources import Source
+from firviz.analysis.stages import digest
+from firviz.errors import UserError
+from firviz.settings import Settings
+from firviz.tables import Table
+from firviz.web.context import Context
+from firviz.web.state.data_sets import DataSet
+from firviz.web.state.reviews import read_review
+from firviz.web.state.runner import JobRunner
+from firviz.web.state.settings import settings_of
+from firviz.web.state.tables import pipeline_of
+from firviz.web.storage.jobs import Waiting
+from firviz.web.view import View
+
+
+@dataclass(frozen=True)
+class PageState:
+    """What a page is drawn from: a link's answer, and the data sets behind it."""
+
+    view: View
+    source: DataSet  # what was fitted
+    judged: DataSet  # whose rows are judged: the same, unless there are new rows
+    answer: Answer
+    runner: JobRunner
+
+    @cached_property
+    def shown(self) -> Answer:
+        """The answer for one group, since Compare and Steps show one fit at a time."""
+        return self.answer.within(self.view.params.get("within"))
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.shown.analysis
+
+    @property
+    def review(self) -> Review:
+        return self.answer.review
+
+    @property
+    def key(self) -> str:
+        """A digest that changes whenever anything in the analysis does."""
+        analysis = self.analysis
+        return digest(analysis.key, analysis.settings.of_stage("explain"), *analysis.fits)
+
+
+def load_state(
+    context: Context, view: View, until: float = 0.0, start: Collection[str] = ()
+) -> PageState:
+    """Analyse a link. Raises `Waiting` until one method is done; others may still be `Pending`.
+
+    FIR comes first, then each of `start` in turn. Other methods count only if already done.
+    """
+    source, runner = context.source(view.data), context.runner(until, start)
+    new_rows = context.source(view.against) if view.against else None
+    pipeline = _reviewed_pipeline(context, view, runner)
+    table = pipeline.read()
+    fitted_review = pipeline.review_of(source, table)
+    analysis = pipeline.analyse(table, settings_of(context, view, table, fitted_review), METHODS)
+    review = pipeline.review_of(pipeline.judged, analysis.table)
+    answer = Answer(pipeline, analysis, review, fitted_review)
+    # Only where the link asks for it: another visitor may have counted the same sample.
+    if view.switch("firm", False) and runner.is_done(counting := answer.firmness_stage()):
+        answer = replace(answer, firmness=runner.run(counting))
+    return PageState(view, source, new_rows or source, answer, runner)
+
+
+def known_refusal(context: Context, view: View, table: Table, settings: Settings) -> str:
+    """Say why the table cannot be fitted, if an earlier try has shown it. Starts no job."""
+    runner = replace(context.runner(0), starts=False)
+    pipeline = _reviewed_pipeline(context, view.changed(against=None), runner)
+    try:
+        with suppress(Waiting):
+            pipeline.analyse(table, settings, METHODS)
+    except UserError as error:
+        return str(error)
+    return ""
+
+
+def _reviewed_pipeline(context: Context, view: View, runner: JobRunner) -> Pipeline:
+    """Build a pipeline that reads each review once, so that no change can split an answer."""
+    known: dict[str, Review] = {}
+
+    def review_of(source: Source, table: Table) -> Review:
+        if source.id not in known:
+            known[source.id] = read_review(context, view, context.source(source.id), table)
+        return known[source.id]
+
+    return replace(pipeline_of(context, view, runner), review_of=review_of)
