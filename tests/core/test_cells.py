@@ -97,6 +97,21 @@ def test_a_second_wrong_cell_is_named_and_does_not_spoil_the_expected_value():
     assert expected == pytest.approx({0: 172.4, 1: 71.3}, abs=1)
 
 
+@pytest.mark.parametrize(("p", "count"), [(3, 2), (6, 2), (30, 2), (6, 3), (12, 4)])
+@pytest.mark.parametrize("gaps", [False, True])
+def test_cells_that_are_wrong_together_do_not_shift_the_blame_to_a_sound_one(p, count, gaps):
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        X = 50 + rng.normal(size=(300, 1)) + rng.normal(size=(300, p + 1))
+        wrong = list(range(1, 1 + count))
+        X[:, wrong] = X[:, :1] + 0.2 * rng.normal(size=(300, count))
+        X[ROW] = [*[50] * p, np.nan if gaps else 50]
+        X[ROW, wrong] += 11
+        found = suspect_of(X)
+        expected = {cell.column: cell.expected for cell in (found.cell, *found.further)}
+        assert expected == pytest.approx(dict.fromkeys(wrong, 50), abs=0.3)
+
+
 def test_a_tenth_of_a_column_in_another_unit_does_not_mask_itself():
     X = people()
     X[::10, 1] *= 2.2

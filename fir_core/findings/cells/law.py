@@ -4,6 +4,7 @@ Rows follow a multivariate t law about the means of their levels. So a cell is p
 straight line through the other cells, and the more unusual those are, the more room it gets.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,12 +33,12 @@ class Residuals:
         return self.means[cells] + self.offsets[cells] - self.errors[cells]
 
     def blamed(self) -> Indices:
-        """Each row's cell without which the rest is most usual."""
+        """Give each row's cell without which the rest is most usual."""
         rest = np.where(self.gaps, np.inf, self.rest) if self.gaps.any() else self.rest
         return rest.argmin(axis=1)
 
     def widths(self, cells: tuple[Indices, Indices]) -> Floats:
-        """These cells' deviations, widened where the rest of the row is unusual too."""
+        """Give these cells' spreads, widened where the rest of the row is unusual too."""
         others = self.others[cells[0]] + self.gaps[cells]
         room = np.sqrt((DEGREES + self.rest[cells]) / (DEGREES + others))
         return np.sqrt(self.variances[cells]) * np.minimum(room, _MOST_ROOM)
@@ -61,14 +62,22 @@ class Law:
     precision: Floats  #: (p × p)
     level_variances: Floats  #: (categories × p): what an unknown level adds to an error's variance
 
+    def means(self, slots: Indices) -> Floats:
+        return sum((self.effects[slot] for slot in slots.T), self.center)
+
     def residuals(
         self, shaped: Floats, slots: Indices, leverage: Leverage | None = None
     ) -> Residuals:
-        """With `leverage`, each row is measured against the law as it would be without that row."""
-        means = sum((self.effects[slot] for slot in slots.T), self.center)
+        """Set each cell against the others of its row.
+
+        With `leverage`, each row is measured against the law as it would be without that row.
+        """
+        means = self.means(slots)
         offsets, gaps = shaped - means, np.isnan(shaped)
         counts = np.count_nonzero(gaps, axis=1) if gaps.any() else np.zeros(len(gaps), np.intp)
-        diagonal = self._fill(offsets, gaps, counts) if counts.any() else np.diag(self.precision)
+        diagonal = np.diag(self.precision)
+        if counts.any():
+            diagonal = fill_gaps(offsets, gaps, self.precision.__getitem__, diagonal)
         slopes = (self.precision.T @ offsets.T).T  # column by column in memory, as `shaped` is
         distances = np.einsum("ij,ij->i", slopes, offsets)[:, None]
         if leverage:  # Sherman and Morrison's formula
@@ -90,20 +99,32 @@ class Law:
         means = np.broadcast_to(means, gaps.shape)
         return Residuals(gaps, offsets, means, errors, variances, rest, others)
 
-    def _fill(self, offsets: Floats, gaps: Mask, counts: Indices) -> Floats:
-        """Fill gaps in place, and give each cell's precision given the cells that are there."""
-        precision = self.precision
-        diagonal = np.tile(np.diag(precision), (len(offsets), 1))
-        offsets[gaps] = 0
-        for count in np.unique(counts[counts > 0]):
-            alike = np.flatnonzero(counts == count)
-            for span in spans(len(alike), _GAP_CELLS // (count * len(precision))):
-                rows = alike[span]
-                holes = gaps[rows].nonzero()[1].reshape(-1, count)
-                among, links = precision[holes[:, :, None], holes[:, None, :]], precision[holes]
-                covariance = 1 / among if count == 1 else np.linalg.inv(among)
-                weights = covariance @ links
-                offsets[rows[:, None], holes] = -np.einsum("rkp,rp->rk", weights, offsets[rows])
-                diagonal[rows] -= np.einsum("rkp,rkp->rp", weights, links)
-                diagonal[rows[:, None], holes] = 1 / np.einsum("rkk->rk", covariance)
-        return np.maximum(diagonal, 1e-12, out=diagonal)
+    def times_precision(self, offsets: Floats) -> Floats:
+        """Multiply each row by the precision matrix of the cells that it has."""
+        filled = offsets.copy()
+        fill_gaps(filled, np.isnan(filled), self.precision.__getitem__, np.diag(self.precision))
+        return filled @ self.precision
+
+
+def fill_gaps(
+    offsets: Floats, gaps: Mask, precision_rows: Callable[[Indices], Floats], diagonal: Floats
+) -> Floats:
+    """Fill gaps in place, and give each cell's precision given the cells that are there.
+
+    The precision matrix is given by its `diagonal` and a function for some of its rows.
+    """
+    diagonal, counts = np.tile(diagonal, (len(offsets), 1)), np.count_nonzero(gaps, axis=1)
+    offsets[gaps] = 0
+    for count in np.unique(counts[counts > 0]):
+        alike = np.flatnonzero(counts == count)
+        for span in spans(len(alike), _GAP_CELLS // (count * gaps.shape[1])):
+            rows = alike[span]
+            holes = gaps[rows].nonzero()[1].reshape(-1, count)
+            links = precision_rows(holes)
+            among = np.take_along_axis(links, holes[:, None, :], axis=2)
+            covariance = 1 / among if count == 1 else np.linalg.inv(among)
+            weights = covariance @ links
+            offsets[rows[:, None], holes] = -np.einsum("rkp,rp->rk", weights, offsets[rows])
+            diagonal[rows] -= np.einsum("rkp,rkp->rp", weights, links)
+            diagonal[rows[:, None], holes] = 1 / np.einsum("rkk->rk", covariance)
+    return np.maximum(diagonal, 1e-12, out=diagonal)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
+from fir_core.findings.cells.blame import cells_to_blame
 from fir_core.findings.cells.columns import Columns
-from fir_core.findings.cells.law import DEGREES, Law, Leverage
+from fir_core.findings.cells.law import DEGREES, Law, Leverage, Residuals
 from fir_core.findings.cells.learning import kept_by_fir, learn_law
 from fir_core.findings.cells.levels import Levels
 from fir_core.findings.cells.prediction import Prediction
@@ -28,7 +29,7 @@ _BLOCK_CELLS, _BLOCK_ROWS = 120_000, 2000
 
 
 def can_check_cells(n: int, p: int) -> bool:
-    """Whether n rows are enough to learn how p columns predict one another."""
+    """Say whether n rows are enough to learn how p columns predict one another."""
     return not is_wide(n, p)
 
 
@@ -66,7 +67,7 @@ class CellModel:
         options: FitOptions = FitOptions(),
         progress: Progress = silent,
     ) -> tuple["CellModel", CellScores]:
-        """A model of the given rows (default: all), and the scores of every row of the table.
+        """Learn a model from the given rows (default: all), and score every row of the table.
 
         `numbers` has NaN for a gap, and `categories` has codes from 0, with −1 for a gap.
         No row is scored by a fit that it had a part in.
@@ -95,7 +96,7 @@ class CellModel:
     def score(
         self, numbers: Floats, categories: Indices | None = None, progress: Progress = silent
     ) -> CellScores:
-        """The scores of rows that the model was not learned from."""
+        """Score rows that the model was not learned from."""
         categories = or_none(categories, len(numbers))
         scores = CellScores(np.empty(len(numbers)), np.empty(len(numbers), dtype=np.intp))
         size = max(_BLOCK_ROWS, _BLOCK_CELLS // numbers.shape[1])
@@ -108,7 +109,7 @@ class CellModel:
         return scores
 
     def worst(self, numbers: Floats, slots: Indices, leverage: Leverage | None = None) -> Worst:
-        """Each row's cell without which the rest of it is most usual."""
+        """Find each row's cell without which the rest of it is most usual."""
         numbers = np.asfortranarray(numbers)  # most of the work goes column by column
         impossible = self.columns.impossible(numbers)
         ruled_out = np.flatnonzero(impossible.any(axis=1))
@@ -120,23 +121,28 @@ class CellModel:
         residuals = self.law.residuals(shaped, slots, leverage)
         column = residuals.blamed()
         column[ruled_out] = first
-        cells, columns = (np.arange(len(column)), column), self.columns
-        errors = np.abs(residuals.errors[cells]) / (residuals.widths(cells) * self.scales[column])
-        errors /= allowance(numbers.shape[1])
-        misses = np.abs(numbers[cells] - columns.undo(residuals.expected(cells), column))
-        misses[np.isnan(misses)] = 0
-        # A miss that is small beside its column's spread counts for less, and a trifle never.
-        weights = np.maximum(misses / np.hypot(misses, columns.spreads[column]), _LEAST_WEIGHT)
-        with np.errstate(over="ignore"):
-            deviation = np.minimum(errors * weights, LIMIT * misses / columns.trifles[column])
+        cells = np.arange(len(column)), column
+        deviation = self._deviations(numbers, residuals.errors, residuals, cells)
         deviation[ruled_out] = np.hypot(deviation[ruled_out], IMPOSSIBLE)
         unsettled = residuals.rest[cells] > 2 * (DEGREES + residuals.others)
         return Worst(np.where(residuals.gaps[cells], -1, column), deviation, unsettled)
 
+    def wrong_together(self, numbers: Floats, slots: Indices) -> Mask:
+        """Mark the cells that account for their row only as a set of two or more."""
+        law, shaped = self.law, self.columns.apply(numbers)
+        offsets = shaped - law.means(slots)
+        bars = LIMIT * allowance(numbers.shape[1]) * self.scales
+        wrong = cells_to_blame(offsets, law.times_precision, np.diag(law.precision), bars)
+        residuals = law.residuals(np.where(wrong, np.nan, shaped), slots)
+        rows, columns = wrong.nonzero()
+        sizes = self._deviations(numbers, offsets - residuals.offsets, residuals, (rows, columns))
+        wrong[rows, columns] = sizes > LIMIT
+        return wrong & (np.count_nonzero(wrong, axis=1) > 1)[:, None]
+
     def predictions(
         self, numbers: Floats, slots: Indices, column: Indices
     ) -> Iterator[tuple[int, Indices, Prediction]]:
-        """For one cell a row: each column among them, its rows, and what their other cells say."""
+        """Predict one cell a row. Each column among them comes with its rows."""
         columns = self.columns
         residuals = self.law.residuals(columns.apply(blanked(numbers, column)), slots)
         cells = np.arange(len(column)), column
@@ -145,6 +151,20 @@ class CellModel:
             rows = np.flatnonzero(column == j)
             summary, shape = columns.summaries[j], columns.shapes[j]
             yield j, rows, Prediction(summary, shape, centers[rows], widths[rows])
+
+    def _deviations(
+        self, numbers: Floats, errors: Floats, residuals: Residuals, cells: tuple[Indices, Indices]
+    ) -> Floats:
+        """Put these cells' errors on the scale of `LIMIT`."""
+        columns, column = self.columns, cells[1]
+        errors = np.abs(errors[cells]) / (residuals.widths(cells) * self.scales[column])
+        errors /= allowance(numbers.shape[1])
+        misses = np.abs(numbers[cells] - columns.undo(residuals.expected(cells), column))
+        misses[np.isnan(misses)] = 0
+        # A miss that is small beside its column's spread counts for less, and a trifle never.
+        weights = np.maximum(misses / np.hypot(misses, columns.spreads[column]), _LEAST_WEIGHT)
+        with np.errstate(over="ignore"):
+            return np.minimum(errors * weights, LIMIT * misses / columns.trifles[column])
 
     def _score(
         self, numbers: Floats, slots: Indices, leverage: Leverage | None = None
@@ -159,7 +179,7 @@ class CellModel:
 
 
 def blanked(numbers: Floats, column: Indices) -> Floats:
-    """A copy with a gap in each row's given column."""
+    """Copy the rows, with a gap in each row's given column."""
     return np.where(np.arange(numbers.shape[1]) == column[:, None], np.nan, numbers)
 
 
@@ -168,7 +188,7 @@ def or_none(categories: Indices | None, n: int) -> Indices:
 
 
 def _sample(numbers: Floats, rows: Indices) -> Indices:
-    """A bounded number of the rows: those with half their cells, and a much-copied one once."""
+    """Take a bounded number of rows: those with half their cells, and a much-copied one once."""
     p = numbers.shape[1]
     rows = at_most(np.asarray(rows), max(_SAMPLE_ROWS, _SAMPLE_ROWS_A_COLUMN * p))
     filled = 2 * np.count_nonzero(np.isnan(numbers[rows]), axis=1) <= p

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fir_core.arrays import Floats, Indices
+from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.cells.exchanges import find_exchanges
 from fir_core.findings.cells.hints import Hint
-from fir_core.findings.cells.model import CellModel, blanked, or_none
+from fir_core.findings.cells.model import CellModel, or_none
 from fir_core.findings.cells.scores import LIMIT
 from fir_core.findings.cells.slips import likeliest
 from fir_core.numerics.rows import spans
@@ -38,9 +38,10 @@ class Suspect:
 def explain(
     model: CellModel, numbers: Floats, categories: Indices | None, column: Indices
 ) -> list[Suspect]:
-    """One for each row given. `column` is those rows' `CellScores.column`, and none is −1.
+    """Name the wrong cells of each row. `column` is its `CellScores.column`, and is not −1.
 
-    The cell may be a gap: it then has an expected value and a range, but no hint.
+    That cell comes first, unless others that are wrong together have made it look wrong.
+    It may be a gap: it then has an expected value and a range, but no hint.
     """
     slots = model.levels.slots(or_none(categories, len(numbers)))
     return [
@@ -55,15 +56,20 @@ def predict(model: CellModel, numbers: Floats, categories: Indices | None, colum
     """What the rest of each row expects of one column, leaving out its other wrong cells."""
     slots = model.levels.slots(or_none(categories, len(numbers)))
     columns, expected = np.full(len(numbers), column), np.empty(len(numbers))
-    trusted, _ = _without_wrong_cells(model, numbers.clip(-HUGE, HUGE), slots, columns)
+    numbers = numbers.clip(-HUGE, HUGE)
+    trusted = _without(model, numbers, wrong_cells(model, numbers, slots, columns))
     for _, rows, prediction in model.predictions(trusted, slots, columns):
         expected[rows] = prediction.ranges()[0]
     return expected
 
 
 def _explain(model: CellModel, numbers: Floats, slots: Indices, column: Indices) -> list[Suspect]:
-    trusted, wrong = _without_wrong_cells(model, numbers, slots, column)
-    exchanges = find_exchanges(model, numbers, slots, column)
+    is_wrong = wrong_cells(model, numbers, slots, column)
+    trusted = _without(model, numbers, is_wrong)
+    turns = is_wrong * (1 + (np.arange(numbers.shape[1]) == column[:, None]))
+    order = np.argsort(-turns, kind="stable")[:, : is_wrong.sum(axis=1).max()]
+    wrong = np.where(np.take_along_axis(is_wrong, order, 1), order, -1)
+    exchanges = find_exchanges(model, numbers, slots, wrong[:, 0])
     found: list[list[WrongCell]] = [[] for _ in numbers]
     for place, columns in enumerate(wrong.T):
         having = np.flatnonzero(columns >= 0)
@@ -82,16 +88,29 @@ def _explain(model: CellModel, numbers: Floats, slots: Indices, column: Indices)
     return [Suspect(cells[0], tuple(cells[1:])) for cells in found]
 
 
-def _without_wrong_cells(
-    model: CellModel, numbers: Floats, slots: Indices, column: Indices
-) -> tuple[Floats, Indices]:
-    """The rows with gaps for `column` and other wrong cells, and those columns (−1: no more)."""
-    wrong = np.full((len(numbers), _MOST_CELLS), -1)
-    wrong[:, 0] = column
-    numbers, rows = blanked(numbers, column), np.arange(len(numbers))
-    for place in range(1, _MOST_CELLS):
-        worst = model.worst(numbers[rows], slots[rows])
+def wrong_cells(model: CellModel, numbers: Floats, slots: Indices, column: Indices) -> Mask:
+    """Mark each row's wrong cells, starting from the one in `column` (−1: from none)."""
+    possible = np.where(model.columns.impossible(numbers), np.nan, numbers)
+    first = np.arange(numbers.shape[1]) == column[:, None]
+    wrong, together = (
+        _and_further(model, numbers, slots, first),
+        model.wrong_together(possible, slots),
+    )
+    rows = together.any(axis=1) & (wrong & ~together & ~np.isnan(possible)).any(axis=1)
+    first = together | (first & np.isnan(possible))
+    wrong[rows] = _and_further(model, numbers[rows], slots[rows], first[rows])
+    return wrong
+
+
+def _and_further(model: CellModel, numbers: Floats, slots: Indices, wrong: Mask) -> Mask:
+    """Add to the wrong cells, one at a time, those that are clearly wrong without them."""
+    rows, wrong = np.arange(len(numbers)), wrong.copy()
+    while len(rows := rows[np.count_nonzero(wrong[rows], axis=1) < _MOST_CELLS]):
+        worst = model.worst(np.where(wrong[rows], np.nan, numbers[rows]), slots[rows])
         rows = rows[worst.deviation > LIMIT]
-        wrong[rows, place] = worst.column[worst.deviation > LIMIT]
-        numbers[rows, wrong[rows, place]] = np.nan
-    return np.where(model.columns.impossible(numbers), np.nan, numbers), wrong
+        wrong[rows, worst.column[worst.deviation > LIMIT]] = True
+    return wrong
+
+
+def _without(model: CellModel, numbers: Floats, wrong: Mask) -> Floats:
+    return np.where(wrong | model.columns.impossible(numbers), np.nan, numbers)
