@@ -227,7 +227,7 @@ class _Reading:
     ) -> tuple[CellGrid, bool]:
         """The grid, and whether its first row holds the keys of JSON records."""
         options = self.options
-        encoding = options.encoding or find_encoding(stream, progress, options.first_rules)
+        encoding = options.encoding or find_encoding(stream, progress)
         text: TextPieces = partial(decoded, stream, encoding)
         start = next(text(silent))
         check_is_text(start)

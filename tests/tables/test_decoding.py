@@ -18,22 +18,38 @@ def test_encodings_and_line_ends(encoding, line_end):
     assert_holds(read(content), NAMES)
 
 
-@pytest.mark.parametrize(
-    ("encoding", "names"),
-    [("cp1251", ["Длина", "Ширина", "Масса образца"]), ("cp932", ["長さ", "サンプルの幅", "重さ"])],
-)
-def test_other_scripts(encoding, names):
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-8", "utf-16", "utf-16-le", "utf-16-be"])
+def test_cyrillic_is_read_and_only_a_code_page_is_noted_as_a_guess(encoding):
+    names = ["Длина", "Ширина", "Масса образца"]
     table = read(text(",".join(names), LINES).encode(encoding))
     assert_holds(table, names)
-    assert has_note(table, encoding)
+    assert table.dialect.encoding == encoding
+    assert has_note(table, encoding) == (encoding == "cp1251")
+
+
+@pytest.mark.parametrize("form", ["{} €", "€{}", "£{}", "{}\xa0€"])
+def test_a_western_table_with_a_sign_on_every_number(form):
+    lines = [",".join(map(form.format, line.split(","))) for line in LINES]
+    assert_holds(read(text(",".join(NAMES), lines).encode("cp1252")), NAMES)
 
 
 def test_one_accent_far_down_decides_the_encoding():
     assert find_encoding(io.BytesIO(b"1,2\n" * 50_000 + b"caf\xe9")) == "windows-1252"
 
 
-def test_one_broken_byte_does_not_turn_utf8_into_another_encoding():
-    assert find_encoding(io.BytesIO("Länge,Höhe,Maße,".encode() + b"\xff,x")) == "utf-8"
+def test_one_broken_byte_far_down_does_not_turn_utf8_into_another_encoding():
+    content = "Länge,Höhe\n".encode() + b"1,2\n" * 50_000 + b"\xff,x"
+    assert find_encoding(io.BytesIO(content)) == "utf-8"
+
+
+@pytest.mark.parametrize("shift", range(14))
+def test_utf8_is_found_wherever_the_sample_ends(shift):
+    assert find_encoding(io.BytesIO(b"x" * shift + "長さ,重さ\n".encode() * 9_000)) == "utf-8"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf16_can_be_set_for_a_file_without_a_byte_order_mark(encoding):
+    assert_holds(read(text(",".join(NAMES), LINES).encode(encoding), encoding="utf-16"), NAMES)
 
 
 def test_characters_and_line_ends_survive_the_cut_between_pieces():
@@ -66,15 +82,35 @@ def test_the_encoding_can_be_set():
         ("cp932", "番号,身長,体重"),
         ("cp932", "試料,温度,湿度"),
         ("cp1255", "שם,גובה,משקל"),
-        ("cp1251", "Имя,Рост,Вес"),
         ("cp1253", "Μήκος,Πλάτος,Βάρος"),
         ("cp1254", "Ağırlık,Sıcaklık,Genişlik"),
         ("gb18030", "编号,身高,体重"),
-        ("cp1252", "Città,Età,Quantità"),
-        ("cp1252", "Müller,François,Bjørn"),
-        ("cp1252", "µg/m³,Price £,Temp °C"),
-        ("cp1252", "Højde,Vægt,År"),
     ],
 )
-def test_code_pages(encoding, header):
-    assert_holds(read(text(header, LINES).encode(encoding)), header.split(","))
+def test_other_code_pages_keep_their_numbers_and_can_be_set(encoding, header):
+    content = text(header, LINES).encode(encoding)
+    guessed = read(content)
+    assert_holds(guessed, list(guessed.names))
+    assert has_note(guessed, guessed.dialect.encoding)
+    assert_holds(read(content, encoding=encoding), header.split(","))
+
+
+@pytest.mark.parametrize("repeats", [1, 300])
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        ("cp1251", "Имя,Рост,Вес"),
+        ("cp1251", "Fe мг/л,Cu мг/л,Zn мг/л"),
+        ("windows-1252", "Città,Età,Quantità"),
+        ("windows-1252", "Müller,François,Bjørn"),
+        ("windows-1252", "µg/m³,Price £,Temp °C"),
+        ("windows-1252", "Højde,Vægt,År"),
+        ("windows-1252", "Päivä,Lämpötila,Määrä"),
+        ("windows-1252", "Price €,Mass,Total €"),
+        ("windows-1252", "Temp °C,Wind,Rain"),
+    ],
+)
+def test_guessed_code_pages_and_their_utf8_twins(encoding, header, repeats):
+    for own in (encoding, "utf-8"):
+        table = read(text(header, LINES * repeats).encode(own))
+        assert (table.dialect.encoding, list(table.names)) == (own, header.split(","))

@@ -1,7 +1,8 @@
-"""From bytes to text."""
+"""Find a text file's encoding, and decode the file piece by piece."""
 
 import codecs
 import io
+import math
 import re
 from collections.abc import Callable, Iterator
 from itertools import count
@@ -9,69 +10,68 @@ from typing import IO
 
 from fir_core.progress import Progress, silent
 from firviz.errors import UserError
-from firviz.tables.formats.code_pages import code_page_by_first_rules, find_code_page
 from firviz.tables.formats.streams import not_a_table, size_of
 from firviz.tables.notes import quoted
 from firviz.wording import whole_characters
 
-# Gives a text in pieces, anew on each call.
+# A function that yields a file's text in pieces, from the start at each call.
 TextPieces = Callable[[Progress], Iterator[str]]
 
 _PIECE = 2**16
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+# The encodings that are guessed, each with a handicap that is added to the library's measure of
+# how garbled the text is in it. A table has so few words that a rare encoding often measures best.
+_HANDICAPS = {
+    **dict.fromkeys(("utf-8", "utf-16", "utf-32"), -0.2),
+    "windows-1252": 0.0,
+    "cp1251": 0.2,
+    "mac-roman": 1.0,  # every byte is valid in it
+    **dict.fromkeys(("utf-16-le", "utf-16-be"), 3.0),
 }
+# Numbers, and the middle of ASCII text, which are the same in every code page.
+_UNTELLING = re.compile(rb"(?<=[\t-~]{3})[\t-~]{2,}(?=[\t-~]{3})|[\t-@]{2,}")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b]")
 _MARKUP = re.compile(r"\s*<(?:[!?]|(?:html|head|body|table|div|meta|svg|style)\b)", re.IGNORECASE)
 
 
-def find_encoding(stream: IO[bytes], progress: Progress = silent, first_rules: bool = False) -> str:
+def find_encoding(stream: IO[bytes], progress: Progress = silent) -> str:
+    """Guess a file's encoding from the first part of it that is not plain ASCII."""
+    if not (sample := _sample(stream, progress)):
+        return "utf-8"
+    from charset_normalizer import from_bytes  # slow to import, and most files are ASCII
+
+    matches = from_bytes(
+        sample, cp_isolation=list(_HANDICAPS), threshold=math.inf, preemptive_behaviour=False
+    )
+    names = {codecs.lookup(name).name: name for name in _HANDICAPS}
+    chaos = {
+        names[codecs.lookup(name).name]: match.chaos
+        for match in matches
+        for name in match.could_be_from_charset
+    }
+    if "utf-8" in chaos and b"\0" not in sample:  # no other text is valid UTF-8 by chance
+        return "utf-8"
+    return min(chaos, key=lambda name: chaos[name] + _HANDICAPS[name])
+
+
+def _sample(stream: IO[bytes], progress: Progress) -> bytes:
+    """Return the first piece that is not plain ASCII, with spaces in place of its numbers."""
     stream.seek(0)
-    start = stream.read(4096)
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    if utf16 := _unmarked_utf16(start):
-        return utf16
-    stream.seek(0)
-    decoder = codecs.getincrementaldecoder("utf-8")()
     while piece := stream.read(_PIECE):
         progress(0)
-        if piece.isascii() and not decoder.getstate()[0]:
-            continue
-        try:
-            decoder.decode(piece, final=len(piece) < _PIECE)
-        except UnicodeDecodeError:
-            return _guess_encoding(piece, first_rules)
-    return "utf-8"
-
-
-def _unmarked_utf16(start: bytes) -> str | None:
-    """Digits and separators have a zero byte each, always on the same side."""
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 40:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def _guess_encoding(piece: bytes, first_rules: bool) -> str:
-    """The encoding of bytes that are not valid UTF-8."""
-    as_utf8 = piece.decode("utf-8", "replace")
-    broken = as_utf8.count("\ufffd")
-    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) - broken > 2 * broken:
-        return "utf-8"
-    return code_page_by_first_rules(piece) if first_rules else find_code_page(piece)
+        if not piece.isascii() or b"\0" in piece:
+            # Half a character at the end would rule the right encoding out.
+            while piece[-1] > 127 and len(piece) < 2 * _PIECE and (more := stream.read(4)):
+                piece += more
+            # UTF-16 has zeros, and must stay whole. Close together, signs such as € look garbled.
+            return piece if b"\0" in piece else _UNTELLING.sub(b" " * 12, piece)
+    return b""
 
 
 def decoded(stream: IO[bytes], encoding: str, progress: Progress = silent) -> Iterator[str]:
-    """The text in pieces, with every kind of line end as "\\n"."""
+    """Yield the text in pieces, with every kind of line end turned into "\\n"."""
     size = size_of(stream)
-    if codecs.lookup(encoding).name == "utf-16":
-        encoding = _unmarked_utf16(stream.read(4096)) or encoding
+    if codecs.lookup(encoding).name == "utf-16" and "16" in (own := find_encoding(stream)):
+        encoding = own  # which names the byte order, where the file has no mark
     decoder = codecs.getincrementaldecoder(encoding)("replace")
     line_ends = io.IncrementalNewlineDecoder(None, translate=True)
     for position in count(0, _PIECE):
@@ -95,7 +95,7 @@ def decoded(stream: IO[bytes], encoding: str, progress: Progress = silent) -> It
 
 
 def check_is_text(start: str) -> None:
-    """Refuse what decodes without being a text table, judging by its first piece."""
+    """Refuse a binary file or a web page, given the start of its decoded text."""
     if len(_CONTROL.findall(start)) > max(2, len(start) / 100):
         raise not_a_table("a binary file")
     if _MARKUP.match(start):

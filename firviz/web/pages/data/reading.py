@@ -22,6 +22,7 @@ from firviz.web.view import COLUMN_KEYS, READING_KEYS, View
 from firviz.web.widgets import data, icon, number_box, panel, select, setting
 
 _AUTO = "*"  # no sheet can have this name
+_SHOWN_NAMES = 12
 _OVERRIDES = tuple(key for key in READING_KEYS if key != "rules")
 
 
@@ -39,6 +40,8 @@ def panel_for(context: Context, view: View, table: Table | None) -> html.Section
             html.A("Undo my changes", href=automatic, className="btn btn-quiet", **undoing)
         )
     guesses = _guesses(view, known.dialect if known else Dialect("text"), table is None)
+    if table and not (table.dialect.encoding or "utf").startswith("utf"):
+        guesses.append(_header_sample(table))
     return panel(
         "How it was read",
         html.Div(guesses, className="data-guesses"),
@@ -132,6 +135,13 @@ def _menu(one: Setting, options: Mapping[str, str], chosen: str, found: str | No
 
 def _control(one: Setting, control: Component) -> html.Div:
     return html.Div(setting(None, one.title, control), **data(reading=one.key))
+
+
+def _header_sample(table: Table) -> html.Div:
+    """Show the column names beside the menu of encodings, those that depend on it first."""
+    names = ", ".join(sorted(table.names, key=str.isascii)[:_SHOWN_NAMES])
+    sample = html.Div(names, title=names, **data(test="header-sample"))
+    return html.Div(["The names in this encoding", sample], className="data-header-sample")
 
 
 def _switches(view: View, table: Table | None) -> list[html.Div]:
