@@ -20,7 +20,7 @@ from fir_core import fit_pca
 from fir_core.findings.cells import CellModel, Hint, explain
 from fir_core.progress import silent
 from firviz.analysis import Answer
-from firviz.analysis.findings import search
+from firviz.analysis.findings.searching import search
 from firviz.analysis.pipeline import Pipeline
 from firviz.api.frames import as_source
 from firviz.settings import Settings

@@ -70,7 +70,7 @@ class Detector:
             kind_codes=codes,
             severity=severity,
             notes=tuple(dict.fromkeys(map(str, (*self.notes, *rows.notes)))),
-            _chance=self.chance,
+            chances=((self.chance, len(codes) - len(unjudged)),),
         )
 
 

@@ -6,21 +6,21 @@ import sys
 import pytest
 
 from firviz import processor
-from firviz.analysis import pipeline
+from firviz.analysis import fitting
 from firviz.cli import main, progress_bar
 from firviz.samples import SAMPLES
 
 
 def test_the_other_methods_come_before_a_long_detmcd_and_are_fitted_once(monkeypatch, capsys):
     main(words := ["flag", str(SAMPLES["hbk"].path)])
-    rows, fitted, fit = capsys.readouterr().out, [], pipeline.fit_method
+    rows, fitted, fit = capsys.readouterr().out, [], fitting.fit_method
 
     def noting(inputs, method, *rest):
         fitted.append((method, capsys.readouterr().err))
         return fit(inputs, method, *rest)
 
-    monkeypatch.setattr(pipeline, "_PAIRS_A_MINUTE", 75 * 3**2 / 4)
-    monkeypatch.setattr(pipeline, "fit_method", noting)
+    monkeypatch.setattr(fitting, "_PAIRS_A_MINUTE", 75 * 3**2 / 4)
+    monkeypatch.setattr(fitting, "fit_method", noting)
     main(words)
     assert [method for method, _ in fitted] == ["fir", "cpca", "fdb", "detmcd"]
     assert "So far: FIR flags" in fitted[-1][1]

@@ -39,9 +39,9 @@ def advise(analysis: Analysis, rules: Sequence[str] = RULES) -> list[Advice]:
 
 def suits_fitting_within(analysis: Analysis, name: str) -> bool:
     """Whether nearly every row's level is large enough to have its cells checked alone."""
-    if analysis.strata or analysis.saved_model or name not in analysis.fitted_table.names:
+    if analysis.strata or analysis.model.origin or name not in analysis.model.table.names:
         return False
-    codes = levels_of(analysis.fitted_table.column(name)).codes
+    codes = levels_of(analysis.model.table.column(name)).codes
     sizes = np.bincount(codes[codes >= 0]).tolist()
     checked = sum(size for size in sizes if can_check_cells(size, len(analysis.columns)))
     return checked >= 0.97 * len(codes)
@@ -59,7 +59,7 @@ def _too_many(analysis: Analysis) -> Advice | None:
 
 
 def _log_transform(analysis: Analysis) -> Advice | None:
-    if analysis.reference or analysis.strata or analysis.settings.reference_rows:
+    if analysis.has_reference or analysis.strata:
         return None
     if analysis.lead.result.strong.sum() < 5 or analysis.inputs.preprocessing:
         return None
@@ -82,7 +82,7 @@ def _log_transform(analysis: Analysis) -> Advice | None:
     options = replace(settings.fit_options, batch_size=None)
     log = [analysis.columns.index(name) for name in (*logged, *skewed)]
     prepared = prepare(values, scaling=settings.scaling, options=options, log=log)
-    k = analysis.lead.result.n_components if settings.n_components else None
+    k = analysis.fit().result.n_components if settings.n_components else None
     model = fit_model(prepared, analysis.lead_method, options)
     _, trial = set_limits(model, prepared, k, settings.level, limits=settings.limits)
     flagged = analysis.lead.result.flagged[rows].sum()

@@ -10,20 +10,23 @@ from numpy.typing import NDArray
 from fir_core.arrays import Mask
 from fir_core.progress import Progress, part
 from firviz.analysis.advice import RULES, Advice, advise
-from firviz.analysis.clock import has_time, noticed_time
-from firviz.analysis.departures import departures, is_judged_by_reference
-from firviz.analysis.findings import Evidence, Findings, search
-from firviz.analysis.findings.modelling import model_from
+from firviz.analysis.clock import noticed_time
+from firviz.analysis.findings.departures import departures
+from firviz.analysis.findings.habits import watched_columns
+from firviz.analysis.findings.inputs import GlobalThresholds, TableInputs
+from firviz.analysis.findings.searching import Evidence, search
+from firviz.analysis.findings.sharing import without_rows
+from firviz.analysis.findings.short_list import Findings
 from firviz.analysis.findings.time_notes import OrdersTheRows
-from firviz.analysis.habits import habits_of
+from firviz.analysis.fitting import fit_method
 from firviz.analysis.headline import Headline, headline
-from firviz.analysis.pipeline import Pipeline, fit_method
+from firviz.analysis.judging import one_level
+from firviz.analysis.model import Model
+from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.reasons import Reasons
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
-from firviz.analysis.saved_model import SavedModel
-from firviz.analysis.stages import Runner, Stage
-from firviz.analysis.withholding import fit_to_share
+from firviz.analysis.stages import Stage, Stages
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
 
@@ -39,20 +42,22 @@ class Answer:
     review: Review = field(default_factory=Review)  # of the judged rows
     fitted_review: Review = field(default_factory=Review)  # the same, unless there are new rows
     firmness: NDArray[np.int8] | None = None  # the result of `firmness_stage`, if it was wanted
+    overall: GlobalThresholds | None = None  # where the rows are one batch of many
 
     @cached_property
     def headline(self) -> Headline:
         analysis = self.analysis
-        if not is_judged_by_reference(analysis):
+        if not analysis.has_reference:
             return headline(analysis)
 
-        def work(_: Progress) -> list[str]:
-            found = departures(analysis, habits_of(analysis))
-            return [str(each) for each in found if each.kind != "far"]  # the flags say that
+        def work(_: Progress) -> tuple[list[str], frozenset[str]]:
+            found = departures(inputs := TableInputs(analysis))
+            told = [str(each) for each in found if each.kind != "far"]  # the flags say that
+            return told, watched_columns(inputs)
 
         key = (analysis.verdict_key, "departures")
         stage = Stage("explain", "Comparing with the reference", self.pipeline.judged, key, work)
-        return headline(analysis, self.pipeline.runner.run(stage))
+        return headline(analysis, *self.pipeline.runner.run(stage))
 
     @cached_property
     def advice(self) -> list[Advice]:
@@ -94,28 +99,22 @@ class Answer:
         offer = [OrdersTheRows(self.noticed_time)] if self.noticed_time else []
         return list(map(str, (*self.analysis.notes, *self.findings.notes, *offer)))
 
-    def model(self) -> SavedModel:
-        """The fit, and all that the findings learn beside it, without the rows."""
-        analysis, pipeline = self.analysis, self.pipeline
-        if analysis.saved_model:
-            return fit_to_share(replace(analysis.saved_model, settings=analysis.settled_settings))
-        if analysis.strata and analysis.reference:  # only the new rows' levels were fitted
-            alone = replace(pipeline, new_rows=None, runner=Runner())
-            table, settings = alone.read(), analysis.settings
-            time = settings.time if has_time(table, settings.time) else None
-            fitted = alone.analyse(table, replace(settings, time=time), analysis.fits)
-            analysis = replace(fitted, settings=settings)
-        return fit_to_share(model_from(analysis, pipeline.source.file_name, self.settled_reading))
+    def model(self) -> Model:
+        """Return the fit and all that the checks learn beside it, without the rows."""
+        analysis, name = self.analysis, self.pipeline.source.file_name
+        opened = self.pipeline.open() if analysis.model.origin else analysis.model
+        assert isinstance(opened, Model)  # a saved one keeps the methods that were not asked for
+        return without_rows(opened, analysis.settled_settings, name, self.settled_reading)
 
     @property
     def settled_reading(self) -> ReadOptions:
         """With the kind that was found, so that no later guess can change it."""
-        return replace(self.pipeline.reading, kind=self.analysis.fitted_table.kind)
+        return replace(self.pipeline.reading, kind=self.analysis.model.table.kind)
 
     def search_stage(self) -> Stage[Evidence]:
         analysis = self.analysis
         key = (analysis.verdict_key, analysis.settings.list_length, analysis.settings.run_length)
-        work, cells = partial(search, analysis), analysis.table.n_cells
+        work, cells = partial(search, analysis, overall=self.overall), analysis.table.n_cells
         return Stage("search", "Looking for wrong cells", self.pipeline.judged, key, work, cells)
 
     def finding_reasons(self, rows: Rows) -> list[str]:
@@ -131,20 +130,22 @@ class Answer:
             "; ".join(cell.reason for cell in findings.suspects[row])
             for row in rows[listed].tolist()
         ]
-        if not self.analysis.overall:  # millions of sentences would take longer than all else
+        if not self.overall:  # millions of sentences would take longer than all else
             rest = sentences == ""
             sentences[rest] = self.reasons(rows[rest])
         return sentences.tolist()
 
     def within(self, name: str | None = None) -> "Answer":
         """What a plot can show, which is one fit: that stratum's, or else the largest one's."""
-        analysis = self.pipeline.one_stratum(self.analysis, name)
+        analysis = one_level(
+            self.analysis, name, Stages(self.pipeline.runner, self.pipeline.judged)
+        )
         return self if analysis is self.analysis else replace(self, analysis=analysis)
 
     def firmness_stage(self) -> Stage[NDArray[np.int8]]:
         """In how many FIR runs, over successive seeds, each row is flagged."""
         analysis = self.analysis
-        if analysis.saved_model:
+        if analysis.model.origin:
             raise UserError(
                 "A saved model has no rows to fit again, so firmness cannot be counted."
             )
@@ -157,7 +158,10 @@ class Answer:
                 counts[stratum.rows] += _flagged_with_later_seed(stratum.analysis, run, report)
             return counts
 
-        key, cells = (analysis.verdict_key, "firmness"), analysis.inputs.prepared.values.size
+        key, cells = (
+            (analysis.verdict_key, "firmness"),
+            analysis.model.table.n_rows * len(analysis.columns),
+        )
         label = "Running FIR with other seeds"
         return Stage(
             "fit", label, self.pipeline.judged, key, work, FIRMNESS_RUNS * cells, cells > 200_000
@@ -166,5 +170,7 @@ class Answer:
 
 def _flagged_with_later_seed(analysis: Analysis, later: int, progress: Progress) -> Mask:
     seeded = replace(analysis.settings, seed=(analysis.settings.seed + later) % 2**32)
-    model = fit_method(analysis.inputs, "fir", seeded, progress)
-    return analysis.judged_anew(model).flagged
+    own = analysis.level_fit.own
+    assert own
+    search = fit_method(own.prepared, "fir", seeded, analysis.inputs.chosen, progress)
+    return analysis.refitted(search)[1].flagged

@@ -6,15 +6,13 @@ import numpy as np
 
 from fir_core.arrays import Floats, Mask
 from fir_core.methods.model import Bulk
-from firviz.analysis.norms import Band
-from firviz.analysis.results import Analysis, Rows, column_values
+from firviz.analysis.results import Analysis, Rows
 
 OUTLYING_SDS = 2.5  # standard deviations from which a cell is worth naming
 _FURTHER_CELL_SDS = 3.5  # for further cells: among many, one would pass the lower mark by chance
 _PENALTY_PER_CELL = _FURTHER_CELL_SDS**2
 _MOST_SUSPECTS = 5
 _TIE_TOLERANCE = 1e-4
-_BAND_CELLS, _FEWEST_BAND_ROWS = 400_000, 40
 
 
 @dataclass(frozen=True)
@@ -33,7 +31,7 @@ class Cells:
 def examine(analysis: Analysis, rows: Rows) -> Cells:
     """One wrong cell makes all its neighbours look wrong too. So the most surprising cell is
     set aside as a suspect, the rest are examined again without it, and so on."""
-    bulk, original = analysis.lead.detector.bulk, analysis.inputs.to_original_units
+    bulk, original = analysis.fit().detector.bulk, analysis.to_original_units
     scaled, actual = analysis.rows.values[rows], analysis.values(rows)
     present = ~np.isnan(actual)
     residuals = _Residuals(bulk, scaled)
@@ -105,22 +103,6 @@ def _extremes_to_blame(
         better = rows[with_them > without + _PENALTY_PER_CELL / 2]
         blamed[better] = extremes[better]
     return blamed
-
-
-def regular_band(analysis: Analysis) -> Band:
-    if norms := analysis.parts[0].analysis.norms:
-        return norms.band
-    fit, learned = analysis.lead, analysis.inputs.prepared.learned_rows
-    rows = fit.model.kept
-    if analysis.reference is None and not fit.result.flagged[rows].all():
-        rows = learned[~fit.result.flagged[learned]]
-    step = 1 + rows.size * len(analysis.columns) // _BAND_CELLS
-    rows = rows[:: max(min(step, rows.size // _FEWEST_BAND_ROWS), 1)]
-    values = analysis.inputs.to_original_units(analysis.inputs.prepared.values[rows])
-    if not analysis.inputs.steps:
-        measured = column_values(analysis.fitted_table, analysis.columns, rows)
-        values = np.where(np.isnan(measured), values, measured)
-    return Band(*np.quantile(values, [0.025, 0.5, 0.975], axis=0))
 
 
 class _Residuals:

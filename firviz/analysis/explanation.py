@@ -6,7 +6,8 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.methods.table import METHODS
-from firviz.analysis.cells import OUTLYING_SDS, Band, Cells, examine, regular_band
+from firviz.analysis.cells import OUTLYING_SDS, Cells, examine
+from firviz.analysis.findings.band import Band, regular_band
 from firviz.analysis.reasons import Reasons
 from firviz.analysis.results import Analysis, Rows
 from firviz.wording import number
@@ -58,7 +59,7 @@ def contributions(analysis: Analysis, rows: Rows) -> tuple[Floats, Floats]:
     Both are rows × columns, and sum over the columns to those squares. A part of the first is
     negative where a cell draws its row back towards the centre.
     """
-    result = analysis.lead.result
+    result = analysis.fit().result
     centred = analysis.rows.values[rows] - result.center
     scores = centred @ result.loadings
     along = centred * ((scores / result.variances) @ result.loadings.T)

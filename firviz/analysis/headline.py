@@ -1,14 +1,12 @@
 """What was found, in a sentence or two."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fir_core.methods.table import METHODS
-from firviz.analysis.departures import is_judged_by_reference, open_rows
-from firviz.analysis.habits import watched_flat_columns
 from firviz.analysis.heaps import columns_in_two_heaps
 from firviz.analysis.results import Analysis
 from firviz.settings import SPECTRA, TABLE
@@ -39,7 +37,9 @@ class Headline:
         return Headline(text, " ".join([*rest, self.detail]))
 
 
-def headline(analysis: Analysis, departures: Sequence[str] = ()) -> Headline:
+def headline(
+    analysis: Analysis, departures: Sequence[str] = (), watched: Collection[str] = ()
+) -> Headline:
     result = analysis.lead.result
     flagged, strong = int(result.flagged.sum()), int(result.strong.sum())
     count = f"{METHODS[analysis.lead_method].name} flags {flagged:,} of {judged_rows(analysis)}"
@@ -50,7 +50,9 @@ def headline(analysis: Analysis, departures: Sequence[str] = ()) -> Headline:
             text = f"The rows fall into two groups by {listed(heaps)}, and the fit takes in both."
             return Headline(text, f"{count}.{_chance(analysis)} The findings name those rows.")
         aside = f" {strong} only just passed the stricter limit, as happens in clean tables too."
-        detail = f"{count}.{_chance(analysis)}{aside * bool(strong)}{not_looked_at(analysis)}"
+        detail = (
+            f"{count}.{_chance(analysis)}{aside * bool(strong)}{not_looked_at(analysis, watched)}"
+        )
         return Headline(all_clear(analysis), detail)
     how_many = f"{strong:,} of them" if strong else "none of them"
     detail = _chance(analysis) + _classical_misses(analysis)
@@ -58,7 +60,7 @@ def headline(analysis: Analysis, departures: Sequence[str] = ()) -> Headline:
 
 
 def judged_rows(analysis: Analysis) -> str:
-    noun = "new " * bool(analysis.reference) + analysis.table.noun
+    noun = "new " * analysis.is_new + analysis.table.noun
     return counted(int(analysis.rows.judged.sum()), noun)
 
 
@@ -75,26 +77,24 @@ def all_clear(analysis: Analysis) -> str:
 
 def too_few_to_judge(analysis: Analysis) -> str:
     """Give the sentence that replaces an all-clear where a fit has too few rows, if one has."""
-    table = analysis.fitted_table
+    table = analysis.model.table
     needed = _FEWEST_SPECTRA if table.kind == SPECTRA else _FEWEST_ROWS
-    smallest = min(analysis.parts, key=lambda each: each.analysis.lead.detector.bulk.n)
-    if (fitted := smallest.analysis.lead.detector.bulk.n) >= needed:
+    smallest = min(analysis.parts, key=lambda each: each.analysis.fit().detector.bulk.n)
+    if (fitted := smallest.analysis.fit().detector.bulk.n) >= needed:
         return ""
-    fit = "the reference" if analysis.reference else "the fit"
+    fit = "the reference" if analysis.is_new else "the fit"
     fit += f" of “{smallest.name}”" * bool(smallest.name)
     return f"Too few {plural(table.noun)} to judge: {fit} has {fitted}, and needs {needed}."
 
 
 def _unjudged(analysis: Analysis) -> int:
-    return int(np.count_nonzero(open_rows(analysis) & ~analysis.rows.judged))
+    return int(np.count_nonzero(analysis.undropped & ~analysis.rows.judged))
 
 
-def not_looked_at(analysis: Analysis) -> str:
+def not_looked_at(analysis: Analysis, watched: Collection[str]) -> str:
     """Give the sentences that end an all-clear, where rows or columns of numbers were set aside."""
-    table, settings = analysis.fitted_table, analysis.settings
-    seen = {settings.by, settings.time}
-    if is_judged_by_reference(analysis):
-        seen |= watched_flat_columns(analysis)
+    table, settings = analysis.model.table, analysis.settings
+    seen = {settings.by, settings.time, *watched}
     columns = [
         name if name.lower() == why else f"{name} ({why})"
         for name, why in analysis.inputs.set_aside.items()
@@ -129,7 +129,7 @@ def _looks_clean(analysis: Analysis) -> bool:
         return False
     level = max(_SURE_LEVEL, analysis.settings.level)
     doubtful = (each.analysis for each in analysis.parts if each.analysis.lead.result.strong.any())
-    return not any(each.judged_anew(level=level).strong.any() for each in doubtful)
+    return not any(each.refitted(level=level)[1].strong.any() for each in doubtful)
 
 
 def _classical_misses(analysis: Analysis) -> str:

@@ -9,8 +9,7 @@ from firviz.analysis.results import Analysis
 
 def may_have_heaps(analysis: Analysis) -> bool:
     """Heaps that a reference has too are nothing new, and one gene or band says little."""
-    has_reference = analysis.reference or analysis.settings.reference_rows
-    return not (has_reference or analysis.inputs.preprocessing)
+    return not (analysis.has_reference or analysis.inputs.preprocessing)
 
 
 def columns_in_two_heaps(analysis: Analysis) -> list[str]:

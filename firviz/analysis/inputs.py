@@ -23,15 +23,12 @@ from firviz.wording import counted, listed
 
 @dataclass(frozen=True)
 class Inputs:
-    """What all the methods share."""
+    """The columns that go into a model, and what is done to them before the fit."""
 
-    chosen: tuple[str, ...]  # the table's columns that go in
-    set_aside: Mapping[str, str]
-    prepared: Prepared
-
-    @property
-    def preprocessing(self) -> Preprocessing | None:
-        return self.prepared.preparation.preprocessing
+    chosen: tuple[str, ...]
+    set_aside: Mapping[str, str]  # the other columns, each with the reason
+    preprocessing: Preprocessing | None
+    log_places: tuple[int, ...]  # among `columns`
 
     @property
     def steps(self) -> tuple[str, ...]:
@@ -39,15 +36,12 @@ class Inputs:
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
-        """Those that are fitted."""
-        return _left_by(self.preprocessing, self.chosen)
+        """The columns that preprocessing leaves, and so are fitted."""
+        return columns_left_by(self.preprocessing, self.chosen)
 
     @property
     def logged(self) -> tuple[str, ...]:
-        return tuple(self.columns[j] for j in self.prepared.preparation.logs.shifts)
-
-    def to_original_units(self, values: Floats) -> Floats:
-        return self.prepared.preparation.to_original_units(values)
+        return tuple(self.columns[j] for j in self.log_places)
 
 
 def usable_columns(table: Table, settings: Settings) -> ColumnChoice:
@@ -67,8 +61,12 @@ def usable_columns(table: Table, settings: Settings) -> ColumnChoice:
     return replace(choice, set_aside=choice.set_aside | roles)
 
 
-def prepare_table(table: Table, settings: Settings, progress: Progress) -> Inputs:
-    return prepare_inputs(table, settings, reference_indices(table, settings), progress)
+def prepare_table(
+    table: Table, settings: Settings, progress: Progress
+) -> tuple[ColumnChoice, Prepared]:
+    """Choose a table's columns, and make its rows ready to fit."""
+    reference, choice = reference_indices(table, settings), usable_columns(table, settings)
+    return choice, prepare_rows(table, choice.used, settings, reference, progress)
 
 
 def learn_preprocessing(
@@ -91,21 +89,21 @@ def learn_preprocessing(
         return Preprocessing.learn(learned, parse_steps(steps or ()), positions, of_curves)
 
 
-def prepare_inputs(
+def prepare_rows(
     table: Table,
+    chosen: Sequence[str],
     settings: Settings,
     reference: Indices | None,
     progress: Progress,
     preprocessing: Preprocessing | None = None,
-) -> Inputs:
-    """A `preprocessing` that is given was learned from a larger table."""
-    choice = usable_columns(table, settings)
-    numbers = table.matrix(choice.used)
-    preprocessing = preprocessing or learn_preprocessing(table, settings, choice.used, numbers)
-    columns = _left_by(preprocessing, choice.used)
+) -> Prepared:
+    """Make rows ready to fit. A `preprocessing` that is given was learned from a larger table."""
+    numbers = table.matrix(chosen)
+    preprocessing = preprocessing or learn_preprocessing(table, settings, chosen, numbers)
+    columns = columns_left_by(preprocessing, chosen)
     logged = [table.column(name).name for name in settings.log]
     with plain_refusals(columns):
-        prepared = prepare(
+        return prepare(
             numbers,
             scaling=settings.scaling,
             options=settings.fit_options,
@@ -115,21 +113,14 @@ def prepare_inputs(
             preprocessing=preprocessing,
             progress=progress,
         )
-    return Inputs(tuple(choice.used), choice.set_aside, prepared)
 
 
-def _left_by(preprocessing: Preprocessing | None, names: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(names[j] for j in preprocessing.kept.tolist()) if preprocessing else names
-
-
-def new_values(inputs: Inputs, table: Table) -> Floats:
-    """A second table's values in the fitted columns, which are matched by name."""
-    check_new_columns(inputs.columns, table)
-    return table.matrix(inputs.chosen)
+def columns_left_by(preprocessing: Preprocessing | None, names: Sequence[str]) -> tuple[str, ...]:
+    return tuple((names[j] for j in preprocessing.kept.tolist()) if preprocessing else names)
 
 
 def check_new_columns(columns: Sequence[str], table: Table) -> None:
-    """Up to half of them may be absent or dead, and are then filled."""
+    """Refuse new rows that lack over half of the fitted columns. Fewer are filled in."""
     dead = [name for name in columns if table.column(name).missing == table.n_rows]
     words = [name for name in columns if table.column(name).values is None]
     if not words and 2 * len(dead) <= len(columns):

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from firviz.analysis.results import cell_texts
+from firviz.analysis.results import Rows, cell_texts
 from firviz.tables import Column, Table, as_text
 from firviz.tables.columns.reasons import CODE
 from firviz.tables.patterns import GAPS_AMONG_WORDS
@@ -51,6 +51,15 @@ def categories_of(table: Table, but: Collection[str] = ()) -> dict[str, Levels]:
             if 2 <= len(levels.names) <= most:
                 found[column.name] = levels
     return found
+
+
+def rows_by_level(column: Column) -> dict[str, Rows]:
+    """Return each level's rows, the largest level first. A gap is the level ""."""
+    levels = levels_of(column)
+    sizes = np.bincount(levels.codes + 1, minlength=len(levels.names) + 1)
+    rows = np.split(np.argsort(levels.codes, kind="stable"), sizes.cumsum()[:-1])
+    names = ["", *levels.names]
+    return {names[i]: rows[i] for i in np.argsort(-sizes, kind="stable") if sizes[i]}
 
 
 def levels_of(column: Column) -> Levels:

@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from fir_core.numerics.rows import spans
-from firviz.analysis.cells import OUTLYING_SDS, Band, Cells, examine, regular_band
+from firviz.analysis.cells import OUTLYING_SDS, Cells, examine
+from firviz.analysis.findings.band import Band, regular_band
 from firviz.analysis.residuals import Residuals, broken_shape, genes_apart
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
@@ -33,7 +34,7 @@ class Reasons:
                 sentences[inside] = reasons(places)
             return sentences.tolist()
         sentences[~analysis.rows.judged[rows]] = "Over half of its cells are missing"
-        if analysis.reference is None:
+        if not analysis.is_new:
             sentences[np.isin(rows + 1, analysis.settings.leave_out)] = "Left out of the fit"
         places = np.flatnonzero(analysis.votes[rows])
         if analysis.table.kind == COUNTS:

@@ -6,9 +6,9 @@ from typing import Any
 
 from fir_core.progress import silent
 from firviz.analysis.answer import Answer
-from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.model import Model
+from firviz.analysis.pipeline import Pipeline, table_of
 from firviz.analysis.review import Review
-from firviz.analysis.saved_model import model_of
 from firviz.analysis.sources import File, Source
 from firviz.analysis.stages import Runner
 from firviz.settings import ReadOptions, Settings, Wishes
@@ -43,24 +43,24 @@ def answer_for(
         record = new_review if source is new_rows else stored and stored.review
         with refusing_damage():
             review = Review.from_json(record, table.n_rows) if record else Review()
-        return review.placed_in(table, lambda: source.read(first_reading, silent))
+        return review.placed_in(table, lambda: table_of(source.read(first_reading, silent)))
 
     pipeline = Pipeline(fitted, reading, new_rows, runner, review_of, annotations)
-    table = pipeline.read()
+    table = table_of(opened := pipeline.open())
     review = review_of(fitted, table)
     if stored:
         defaults = replace(stored.settings, leave_out=review.left_out)
-    elif model := model_of(table):
-        defaults = model.settings
-        methods = [method for method in methods if method in model.fits[0].detectors] or methods
+    elif isinstance(opened, Model):
+        defaults = opened.settings
+        methods = [method for method in methods if method in opened.fits[0].detectors] or methods
     else:
         defaults = Settings().for_kind(table.kind)
     settings, wishes = defaults.updated(given(table)), Wishes().updated(given(table))
-    if model_of(table):  # it has no trace of the columns that it was saved without
+    if isinstance(opened, Model):  # it has no trace of the columns that it was saved without
         settings = replace(settings, exclude=tuple(filter(table.has, settings.exclude)))
     if set(settings.leave_out) != set(review.left_out):
         review = replace(review, left_out=()).leave_out(settings.leave_out)
-    analysis = pipeline.analyse(table, settings, wishes.methods or methods)
+    analysis = pipeline.analyse(opened, settings, wishes.methods or methods)
     judged = review_of(new_rows, analysis.table) if new_rows else review
     answer = Answer(pipeline, analysis, judged, review)
     return (

@@ -27,7 +27,7 @@ class Residuals:
     @classmethod
     def of(cls, analysis: Analysis, rows: Rows, reach: float = np.inf) -> "Residuals":
         """A score beyond `reach` standard deviations counts as unexplained too."""
-        result, bulk = analysis.lead.result, analysis.lead.detector.bulk
+        result, bulk = analysis.fit().result, analysis.fit().detector.bulk
         values, k = analysis.rows.values[at_most(rows, _MOST_ROWS)], result.n_components
         spreads = np.sqrt(bulk.column_variances(k))
         explained = values
@@ -36,7 +36,7 @@ class Residuals:
             bulk, k, spreads = shape.bulk, len(shape.bulk.variances), shape.spreads
         axes, bound = bulk.axes[:, :k], reach * np.sqrt(bulk.variances[:k])
         scores = ((explained - bulk.center) @ axes).clip(-bound, bound)
-        original = analysis.inputs.to_original_units
+        original = analysis.to_original_units
         expected = original(bulk.center + scores @ axes.T)
         usual = original(bulk.center + spreads) - original(bulk.center)
         return cls(median(expected.T), median((original(values) - expected).T), usual)
@@ -45,7 +45,7 @@ class Residuals:
 def broken_shape(analysis: Analysis, rows: Rows) -> FineShape | None:
     """The fine shape of the spectra, if that is what these rows miss, and the k components not."""
     is_hidden = analysis.lead.result.kind_codes[rows] == HIDDEN
-    return analysis.lead.detector.limits.fine_shape if is_hidden.all() else None
+    return analysis.fit().detector.limits.fine_shape if is_hidden.all() else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,23 +1,27 @@
-"""The fits of a table, and their verdicts."""
+"""An analysis: a model's verdicts on the rows of one table."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from fir_core import PCAResult
+from fir_core.arrays import Floats
 from fir_core.detector import Detector, set_limits
 from fir_core.judging.cross_validation import CrossValidation
-from fir_core.methods.model import MOST_AUTOMATIC, SOUGHT_VARIANCE, Model
+from fir_core.judging.result import RowVerdicts
+from fir_core.methods.model import MOST_AUTOMATIC, SOUGHT_VARIANCE
+from fir_core.methods.model import Model as MethodFit
 from fir_core.methods.table import METHODS, leading
+from fir_core.methods.trace import Trace
 from fir_core.notes import ON_ROWS, FewValues, Note
 from fir_core.preparing.preparation import PreparedRows
+from fir_core.preparing.prepared import Prepared
 from firviz.analysis.inputs import Inputs
-from firviz.analysis.norms import Norms, Overall
 from firviz.analysis.notes import (
     CrossValidated,
     FewerComponents,
@@ -31,11 +35,13 @@ from firviz.analysis.notes import (
     as_in_file,
     sensor_notes,
 )
-from firviz.analysis.saved_model import SavedModel, model_of
 from firviz.errors import UserError
 from firviz.settings import Settings
 from firviz.tables import Column, Table, as_text
 from firviz.tables.columns.reasons import TEXT
+
+if TYPE_CHECKING:
+    from firviz.analysis.model import LevelFit, Model
 
 Rows = NDArray[np.intp]  # indices, from 0
 
@@ -53,11 +59,10 @@ class Failed:
 
 
 @dataclass(frozen=True)
-class Fitted:
-    model: Model
-    detector: Detector
-    result: PCAResult
-    validation: CrossValidation | None = None  # where that chose k
+class Judged:
+    """One method's verdicts on every row of a table."""
+
+    result: RowVerdicts
 
     @property
     def nbytes(self) -> int:
@@ -69,7 +74,17 @@ class Fitted:
         return np.argsort(-self.result.severity, kind="stable")
 
 
-Outcome = Pending | Failed | Fitted
+@dataclass(frozen=True)
+class Fitted(Judged):
+    """Verdicts that a single fit gave, so that they share its axes and its limits."""
+
+    result: PCAResult
+    detector: Detector
+    search: MethodFit | None  # by the level's own row numbers; None where the model has no rows
+    validation: CrossValidation | None  # where that chose k
+
+
+Outcome = Pending | Failed | Judged
 
 
 @dataclass(frozen=True)
@@ -78,7 +93,6 @@ class Stratum:
 
     name: str
     rows: Rows  # in the table that is judged
-    fitted_rows: Rows  # in the table that is fitted
     analysis: "Analysis"
 
     def places(self, rows: Rows) -> tuple[NDArray[np.bool_], Rows]:
@@ -90,34 +104,37 @@ class Stratum:
 
 @dataclass(frozen=True)
 class Analysis:
-    """`table` holds the rows judged. They are the rows fitted, unless there is a `reference`.
+    """A model's verdicts on a table. With `by`, each of the `strata` has a fit of its own."""
 
-    With several `strata`, the verdicts are of them all, but the models are only the first one's.
-    """
-
+    model: "Model"
     table: Table
     settings: Settings
-    inputs: Inputs
     rows: PreparedRows
     outcomes: Mapping[str, Outcome]
-    reference: Table | None
+    is_new: bool  # False where these are the rows that made the model
     key: str  # of all that the fits and their verdicts depend on
     strata: tuple[Stratum, ...] = ()  # the largest first
     uncorrected: Table | None = None  # `table` as it was read
-    norms: Norms | None = None  # of one fit of a saved model, which has no rows to learn them from
-    overall: Overall | None = None  # where `table` is one batch of many
 
     @property
-    def nbytes(self) -> int:
-        return self.rows.values.nbytes + sum(fit.nbytes for fit in self.fits.values())
+    def inputs(self) -> Inputs:
+        return self.model.inputs
 
     @property
     def parts(self) -> tuple[Stratum, ...]:
         """The sets of rows that each have a fit: the strata, or else all rows as one."""
-        if self.strata:
-            return self.strata
-        rows, fitted = np.arange(self.table.n_rows), np.arange(self.fitted_table.n_rows)
-        return (Stratum("", rows, fitted, self),)
+        return self.strata or (Stratum(self.level_fit.name, np.arange(self.table.n_rows), self),)
+
+    @property
+    def largest(self) -> "Analysis":
+        """The analysis of the largest level, for a figure that each fit has but is quoted once."""
+        return self.strata[0].analysis if self.strata else self
+
+    @property
+    def level_fit(self) -> "LevelFit":
+        """The one fit that judged these rows."""
+        assert len(self.strata) < 2, "each level has its own"
+        return self.largest.model.fits[0]
 
     def part_with(self, row: int) -> Stratum | None:
         """None for a row whose level has no fit."""
@@ -128,16 +145,16 @@ class Analysis:
         return self.key, self.lead_method
 
     @cached_property
-    def fits(self) -> dict[str, Fitted]:
+    def fits(self) -> dict[str, Judged]:
         """The methods that are done."""
-        return {name: fit for name, fit in self.outcomes.items() if isinstance(fit, Fitted)}
+        return {name: fit for name, fit in self.outcomes.items() if isinstance(fit, Judged)}
 
     @property
     def lead_method(self) -> str:
         return leading(self.fits)
 
     @property
-    def lead(self) -> Fitted:
+    def lead(self) -> Judged:
         return self.fits[self.lead_method]
 
     @property
@@ -145,13 +162,9 @@ class Analysis:
         return self.inputs.columns
 
     @property
-    def fitted_table(self) -> Table:
-        return self.reference or self.table
-
-    @property
     def settled_settings(self) -> Settings:
         """With what was found spelled out, so that other defaults cannot change the verdicts."""
-        k = self.settings.n_components if self.strata else self.lead.result.n_components
+        k = self.settings.n_components if self.strata else self.fit().result.n_components
         steps = self.inputs.steps if self.inputs.preprocessing else None
         return replace(
             self.settings,
@@ -162,13 +175,22 @@ class Analysis:
         )
 
     @property
-    def saved_model(self) -> SavedModel | None:
-        return model_of(self.reference)
+    def has_reference(self) -> bool:
+        """Whether the rows are judged by others that are taken for normal, in any table."""
+        return self.is_new or bool(self.settings.reference_rows)
+
+    @property
+    def undropped(self) -> NDArray[np.bool_]:
+        """All rows, but for those that were dropped on purpose."""
+        chosen = np.ones(self.table.n_rows, dtype=bool)
+        if not self.is_new:
+            chosen[np.array(self.settings.leave_out, dtype=np.intp) - 1] = False
+        return chosen
 
     @property
     def peer_table(self) -> Table:
         """Whose rows a plot can show for comparison."""
-        return self.table if self.saved_model else self.fitted_table
+        return self.table if self.model.origin else self.model.table
 
     @cached_property
     def votes(self) -> NDArray[np.int8]:
@@ -178,7 +200,7 @@ class Analysis:
     @cached_property
     def label_column(self) -> Column | None:
         name = self.table.label if self.settings.label is None else self.settings.label
-        if self.reference and not self.table.has(name):
+        if self.is_new and not self.table.has(name):
             name = self.table.label
         return self.table.column(name) if name else None
 
@@ -186,36 +208,36 @@ class Analysis:
     def notes(self) -> tuple[Note, ...]:
         """Everything that was decided on the user's behalf, from reading to judging."""
         notes = [*self.table.notes, *(as_in_file(note, self.table) for note in self.rows.notes)]
-        if self.reference or self.settings.reference_rows or self.settings.time:
+        if self.has_reference or self.settings.time:
             notes += sensor_notes(self.table, self.columns)
         if self.settings.reference_rows:
-            notes.append(FittedOn(self.settings.reference_rows, bool(self.reference)))
+            notes.append(FittedOn(self.settings.reference_rows, self.is_new))
         if self.settings.leave_out:
             notes.append(LeftOut(len(self.settings.leave_out)))
         if preprocessing := self.inputs.preprocessing:
             notes += [Preprocessed(preprocessing)] * bool(preprocessing.operations)
         if self.inputs.logged:
             notes.append(Logged(self.inputs.logged))
-        for note in self.lead.detector.notes:
-            placed = as_in_file(note, self.fitted_table)
-            is_elsewhere = self.reference and isinstance(note, ON_ROWS)
+        for note in () if self.strata else self.fit().detector.notes:
+            placed = as_in_file(note, self.model.table)
+            is_elsewhere = self.is_new and isinstance(note, ON_ROWS)
             notes.append(OnFittedTable(placed) if is_elsewhere else placed)
         notes += self._on_components()
         notes += [
             MethodFailed(method, outcome.message)
             for method, outcome in self.outcomes.items()
-            if isinstance(outcome, Failed) and not self.saved_model
+            if isinstance(outcome, Failed)
         ]
         return tuple({str(note): note for note in notes}.values())
 
     def _on_components(self) -> list[Note]:
-        asked, used = self.settings.asked_components, self.lead.result.n_components
-        share = float(self.lead.result.explained.sum())
+        asked, fit = self.settings.asked_components, self.largest.fit()
+        used, share = fit.result.n_components, float(fit.result.explained.sum())
         if asked is not None:
             return [FewerComponents(asked, used)] * (asked > used)
         if self.strata:
             return []
-        if self.lead.validation:
+        if fit.validation:
             return [CrossValidated(used, share)]
         return [VarianceShort(used, share)] * (used == MOST_AUTOMATIC and share < SOUGHT_VARIANCE)
 
@@ -224,20 +246,38 @@ class Analysis:
         """Whether the count of flags expected by chance may be quoted."""
         return not any(isinstance(note, FewValues) for note in self.notes)
 
-    def fit(self, method: str) -> Fitted:
+    def judged_by(self, method: str) -> Judged:
+        """Return a method's verdicts, or say that it has none."""
         if method not in self.fits:
             name = METHODS[method].name if method in METHODS else method
             raise UserError(f"{name} has no result for this table.")
         return self.fits[method]
 
-    def judged_anew(self, model: Model | None = None, **changes: Any) -> PCAResult:
-        """The leading verdicts under another model, `level` or `limits`, with the same k."""
-        if self.norms:  # no rows are left to set other limits
-            return self.lead.result
-        settings, lead = replace(self.settings, **changes), self.lead
+    def fit(self, method: str | None = None) -> Fitted:
+        """Return a method's verdicts, or the leading one's, where a single fit gave them all."""
+        fit = self.judged_by(method or self.lead_method)
+        assert isinstance(fit, Fitted), "each level has its own"
+        return fit
+
+    def refitted(
+        self, search: MethodFit | None = None, **changes: Any
+    ) -> tuple[Detector, PCAResult]:
+        """Judge again with the same k, but by another search, `level` or `limits`."""
+        settings, lead = replace(self.settings, **changes), self.fit()
+        if not (own := self.level_fit.own) or not (search := search or lead.search):
+            return lead.detector, lead.result  # no rows are left to set other limits
         rules = settings.level, lead.detector, settings.limits
-        detector, own = set_limits(model or lead.model, self.inputs.prepared, None, *rules)
-        return detector.judge(self.rows) if self.reference else own
+        detector, result = set_limits(search, own.prepared, None, *rules)
+        return detector, detector.judge(self.rows) if self.is_new else result
+
+    def fir_run(self) -> tuple[Prepared, MethodFit, Trace]:
+        """Return the rows that FIR searched and its steps, by the level's own row numbers."""
+        own, search = self.level_fit.own, self.fit("fir").search
+        assert own and search and search.trace and not self.is_new, "needs the fitted rows"
+        return own.prepared, search, search.trace
+
+    def to_original_units(self, values: Floats) -> Floats:
+        return self.level_fit.lead.preparation.to_original_units(values)
 
     def labels(self, rows: Rows) -> list[str]:
         """Each row's name, or "" where it has none."""
@@ -265,7 +305,7 @@ class Analysis:
         if not self.inputs.steps:
             return column_values(self.table, self.columns, rows)
         if not self.strata:
-            return self.inputs.to_original_units(self.rows.values[rows])
+            return self.to_original_units(self.rows.values[rows])
         values = np.full((len(rows), len(self.columns)), np.nan)
         for stratum in self.strata:
             inside, places = stratum.places(rows)

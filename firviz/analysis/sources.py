@@ -1,15 +1,17 @@
 """Where a table comes from."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
 import pyarrow as pa
 
 from fir_core.progress import Progress
-from firviz.analysis import saved_model
+from firviz.analysis.model import Model
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
+from firviz.storage import saved_model
 from firviz.tables import SizeLimits, Table, read_table, table_from_arrow
 from firviz.tables.conventions import Conventions
 
@@ -22,7 +24,7 @@ class Source(Protocol):
     @property
     def file_name(self) -> str: ...
 
-    def read(self, reading: ReadOptions, progress: Progress) -> Table: ...
+    def read(self, reading: ReadOptions, progress: Progress) -> Table | Model: ...
 
     def content(self) -> Path | bytes:
         """A file that reads back as the same table."""
@@ -39,7 +41,7 @@ class File:
     reading: ReadOptions | None = None  # where it is known, whatever is asked
     id: str = "file"
 
-    def read(self, reading: ReadOptions, progress: Progress) -> Table:
+    def read(self, reading: ReadOptions, progress: Progress) -> Table | Model:
         limits = SizeLimits.from_environment()
         return read_file(self.data, self.reading or reading, limits, progress)
 
@@ -76,20 +78,25 @@ class Frame:
 
 def read_file(
     content: Path | bytes, reading: ReadOptions, limits: SizeLimits, progress: Progress
-) -> Table:
+) -> Table | Model:
     if saved_model.is_saved_model(content):
         return saved_model.load(content, limits)
     return read_table(content, reading, limits, progress=progress)
 
 
-def read_like(source: Source, fitted: Table, reading: ReadOptions, progress: Progress) -> Table:
-    """New rows, by the rules that the fitted ones were read by."""
+def read_rows(source: Source, reading: ReadOptions, progress: Progress) -> Table:
+    """Read a source that has to be a table."""
+    if isinstance(table := source.read(reading, progress), Model):
+        raise UserError(f"“{source.file_name}” is a saved model, and has no rows to judge.")
+    return table
 
-    def read(options: ReadOptions) -> Table:
-        if saved_model.model_of(table := source.read(options, progress)):
-            raise UserError(f"“{source.file_name}” is a saved model, and has no rows to judge.")
-        return table
 
-    if model := saved_model.model_of(fitted):
-        return model.conventions.read(read, model.reading.updated(reading.changes()))
-    return Conventions.of(fitted).read(read, reading)
+def read_like(
+    source: Source, fitted: Table | Model, reading: ReadOptions, progress: Progress
+) -> Table:
+    """Read new rows by the rules that the fitted ones were read by."""
+    read = partial(read_rows, source, progress=progress)
+    if isinstance(fitted, Table):
+        return Conventions.of(fitted).read(read, reading)
+    assert fitted.origin
+    return fitted.origin.conventions.read(read, fitted.origin.reading.updated(reading.changes()))

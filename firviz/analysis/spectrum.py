@@ -53,7 +53,7 @@ def _axis_title(first: tuple[str, float, str] | None, positions: NDArray[np.floa
 
 
 def _neighbours_move_together(analysis: Analysis) -> bool:
-    bulk = analysis.lead.detector.bulk
+    bulk = analysis.largest.fit().detector.bulk
     spread = bulk.axes * np.sqrt(bulk.variances)
     lengths = np.sqrt(bulk.column_variances())
     products = (spread[1:] * spread[:-1]).sum(axis=1)

@@ -13,9 +13,8 @@ import pandas as pd
 import pyarrow as pa
 
 from fir_core.progress import silent
-from firviz.analysis import Answer, saved_model
+from firviz.analysis import Answer
 from firviz.analysis.request import answer_for
-from firviz.analysis.saved_model import SavedModel
 from firviz.analysis.sources import File, Source
 from firviz.analysis.stages import Runner
 from firviz.api.frames import from_pandas
@@ -30,6 +29,8 @@ from firviz.parts.output import check_output, write_output
 from firviz.parts.passes import Parts, Stretch
 from firviz.parts.pieces import TablePiece
 from firviz.parts.tally import rows_with_verdicts
+from firviz.storage import saved_model
+from firviz.tables.conventions import Conventions
 
 
 def analyse_parts(frame: Any, against: Source | None, settings: Mapping[str, Any]) -> "PartsResult":
@@ -50,9 +51,9 @@ class PartsResult(Result):
     def verdicts(self) -> Any:
         """A line for each row, with the input's index and partitions. Nothing is computed yet."""
         learned, judge = self._learned, self._learned.judge(every_row=True)
-        table = learned.model.conventions.of_batch(first := learned.sample[:1])
+        table = learned.conventions.of_batch(first := learned.sample[:1])
         meta = _frame_of([rows_with_verdicts(0, first, judge(0, table))], first.column_names)[:0]
-        tasks = learned.parts.tasks(partial(_verdicts, learned.batch_model, judge, meta))
+        tasks = learned.parts.tasks(partial(_verdicts, learned.conventions, judge, meta))
         return dd.from_delayed(tasks, meta.set_axis(self._frame._meta.index), self._frame.divisions)
 
     @property
@@ -116,10 +117,10 @@ def _piece(partition: pd.DataFrame, number: int) -> TablePiece:
 
 
 def _verdicts(
-    model: SavedModel, judge: Judge, meta: pd.DataFrame, stretch: Stretch
+    conventions: Conventions, judge: Judge, meta: pd.DataFrame, stretch: Stretch
 ) -> pd.DataFrame:
     assert isinstance(stretch.piece, TablePiece)
-    batches = stretch.tables(model.conventions)
+    batches = stretch.tables(conventions)
     tables = [rows_with_verdicts(at, batch, judge(at, table)) for at, batch, table in batches]
     return (_frame_of(tables, stretch.columns.schema.names) if tables else meta).set_axis(
         stretch.piece.index

@@ -15,7 +15,7 @@ _PLACE_KEYS = ("step", "row", "x", "y")
 
 
 def animation_of(answer: Answer, progress: Progress) -> str:
-    if answer.analysis.reference:
+    if answer.analysis.is_new:
         raise UserError("New rows take no part in FIR's run; animate the fitted table instead.")
     source = answer.pipeline.source
     payload = player_payload(answer.within().analysis, source.known_outliers(), progress)

@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from firviz.analysis import Answer
 from firviz.analysis.changes import changes_of
-from firviz.analysis.findings import FINDINGS, SuspectCell
+from firviz.analysis.findings.short_list import FINDINGS
+from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.errors import UserError
 from firviz.export.fields import (
     ROW_NUMBERS,

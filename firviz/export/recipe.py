@@ -34,14 +34,14 @@ class Recipe:
     def of(cls, answer: Answer, of_findings: bool = False) -> "Recipe":
         """For `check` and `analyse`, or else for `flag`."""
         analysis, pipeline = answer.analysis, answer.pipeline
-        table, reading = analysis.fitted_table, answer.settled_reading.changes()
+        table, reading = analysis.model.table, answer.settled_reading.changes()
         if table.kind == TABLE and not would_be_guessed(table):
             del reading["kind"]
         columns = _column_options(table, analysis.inputs.chosen, analysis.settings)
         settings = replace(analysis.settings, **columns, log=analysis.inputs.logged)
         chosen = reading | settings.changes(Settings().for_kind(table.kind))
-        if model := analysis.saved_model:
-            chosen = pipeline.reading.changes() | analysis.settings.changes(model.settings)
+        if is_saved := bool(analysis.model.origin):
+            chosen = pipeline.reading.changes() | analysis.settings.changes(analysis.model.settings)
             chosen.pop("kind", None)
         if pipeline.annotations:
             chosen["annotations"] = _file_name(pipeline.annotations)
@@ -54,7 +54,7 @@ class Recipe:
             names, has_reference, chosen = (saved, None), False, {}
         if not of_findings:
             chosen = {name: value for name, value in chosen.items() if name not in OF_FINDINGS}
-            if analysis.outcomes.keys() != METHODS.keys() and not model:
+            if analysis.outcomes.keys() != METHODS.keys() and not is_saved:
                 chosen["methods"] = tuple(analysis.outcomes)
         if answer.firmness is not None:
             chosen["firmness"] = True

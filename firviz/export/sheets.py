@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from fir_core.arrays import Mask
 from fir_core.judging.limits import KINDS
-from firviz.analysis import Analysis, Answer, Fitted, Pending
+from firviz.analysis import Analysis, Answer, Judged, Pending
 from firviz.analysis.results import Rows
 from firviz.analysis.review import Review
 from firviz.errors import UserError
@@ -49,7 +49,7 @@ def _flagged(analysis: Analysis, which: str) -> Rows:
         return np.flatnonzero(analysis.votes)
     if which == "all":
         return np.flatnonzero(analysis.votes == len(analysis.fits))
-    return np.flatnonzero(analysis.fit(which).result.flagged)
+    return np.flatnonzero(analysis.judged_by(which).result.flagged)
 
 
 def verdict_sheet(answer: Answer, rows: Rows) -> Sheet:
@@ -97,13 +97,13 @@ def loading_sheet(answer: Answer) -> Sheet:
     for method, fit in analysis.fits.items():
         loadings = np.full((fit.result.scores.shape[1], len(parts), len(columns)), np.nan)
         for i, each in enumerate(parts):
-            own = each.analysis.fits[method].result.loadings.T
+            own = each.analysis.fit(method).result.loadings.T
             loadings[: len(own), i] = own
         fields += [array_field(f"{method}_pc{j + 1}", x.ravel()) for j, x in enumerate(loadings)]
     return Sheet(fields, np.arange(len(parts) * len(columns)))
 
 
-def _method_fields(method: str, fit: Fitted, judged: Mask) -> list[Field]:
+def _method_fields(method: str, fit: Judged, judged: Mask) -> list[Field]:
     result = fit.result
     return [
         array_field(f"{method}_flagged", result.flagged),

@@ -56,9 +56,9 @@ def summary_record(answer: Answer) -> dict[str, Any]:
         "notes": [*map(str, analysis.notes), *(item.text for item in answer.advice)],
         "settings": {
             "scaling": settings.scaling,
-            "alpha": analysis.lead.model.options.share,
+            "alpha": analysis.largest.fit().detector.chance.options.share,
             "level": settings.level,
-            "n_components": analysis.lead.result.n_components,
+            "n_components": analysis.largest.fit().result.n_components,
             "seed": settings.seed,
         },
         "methods": {
@@ -109,7 +109,7 @@ def findings_record(answer: Answer) -> dict[str, Any]:
 
 def facts(answer: Answer) -> dict[str, str]:
     """How the file was read and fitted, for a colleague who gets the result."""
-    analysis, fir = answer.analysis, answer.analysis.fits.get("fir")
+    analysis = answer.analysis
     used = vars(analysis.settings) | {
         "columns": analysis.columns,
         "exclude": (),
@@ -119,8 +119,9 @@ def facts(answer: Answer) -> dict[str, str]:
     if not analysis.settings.time:
         used["run_length"] = None
     if not analysis.strata:
-        used["n_components"] = analysis.lead.result.n_components
-        used["batch_size"] = fir and fir.model.batch_size
+        used["n_components"] = analysis.fit().result.n_components
+        fir = analysis.fit("fir").search if "fir" in analysis.fits else None
+        used["batch_size"] = fir and fir.batch_size
     entries = {
         "File": answer.pipeline.judged.file_name,
         "Read as": describe_dialect(analysis.table.dialect),
@@ -140,10 +141,10 @@ def facts(answer: Answer) -> dict[str, str]:
 
 
 def describe_reference(analysis: Analysis) -> str | None:
-    if model := analysis.saved_model:
+    if model := analysis.model.origin:
         return f"a saved model of {counted(model.n_rows, 'row')} of {model.file_name}"
-    if reference := analysis.reference:
-        return f"the fit of another table, of {counted(reference.n_rows, 'row')}"
+    if analysis.is_new:
+        return f"the fit of another table, of {counted(analysis.model.table.n_rows, 'row')}"
     return None
 
 

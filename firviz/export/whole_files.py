@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from fir_core.progress import Progress
-from firviz.analysis import Answer, saved_model
+from firviz.analysis import Answer
 from firviz.analysis.sources import File
-from firviz.storage import saved
+from firviz.storage import saved, saved_model
 
 
 def write_report(answer: Answer, path: Path, _: Progress, windows: bool) -> None:

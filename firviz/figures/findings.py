@@ -10,8 +10,10 @@ from fir_core.arrays import Floats
 from fir_core.numerics.rows import at_most
 from firviz.analysis import Analysis
 from firviz.analysis.explanation import explain_rows
-from firviz.analysis.findings import Findings, RowGroup, SuspectCell
-from firviz.analysis.findings.scope import MOST_PEERS
+from firviz.analysis.findings.grouping import RowGroup
+from firviz.analysis.findings.inputs import MOST_PEERS
+from firviz.analysis.findings.short_list import Findings
+from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.residuals import broken_shape
 from firviz.analysis.results import Rows, Stratum, cell_texts
 from firviz.analysis.spectrum import as_spectrum

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from firviz.analysis import Analysis
-from firviz.analysis.findings import Findings
+from firviz.analysis.findings.short_list import Findings
 from firviz.analysis.results import Rows
 from firviz.figures import overlay, samples
 from firviz.figures.base import Figure

@@ -14,7 +14,9 @@ _COLOURS = (ACCENT, "#8a7be0")
 
 
 def loadings_figure(analysis: Analysis, display: Display) -> Figure:
-    loadings = analysis.fits.get(display.method or "", analysis.lead).result.loadings
+    loadings = analysis.fit(
+        display.method if display.method in analysis.fits else None
+    ).result.loadings
     shown = list(dict.fromkeys(min(j, loadings.shape[1] - 1) for j in display.components))
     if spectrum := as_spectrum(analysis):
         curves = [

@@ -22,7 +22,7 @@ _LOG_FLOOR = 1 / 20  # of the limit; nearer rows are drawn there
 
 def needs_log_scale(analysis: Analysis) -> bool:
     """Whether the worst row would press all regular ones into a corner."""
-    result = analysis.lead.result
+    result = analysis.fit().result
     return bool(
         result.score_distances.max() > _LOG_FROM_SEVERITY * result.score_cutoff
         or result.orthogonal_distances.max() > _LOG_FROM_SEVERITY * result.orthogonal_cutoff > 0
@@ -30,7 +30,7 @@ def needs_log_scale(analysis: Analysis) -> bool:
 
 
 def map_cloud(analysis: Analysis, method: str, log: bool, sharing: Sequence[str]) -> Cloud:
-    results = [analysis.fits[name].result for name in (method, *sharing)]
+    results = [analysis.fit(name).result for name in (method, *sharing)]
     along, sd_limit = _distance(_ALONG, [(r.score_distances, r.score_cutoff) for r in results], log)
     if not results[0].has_orthogonal:
         rows = row_number_scale(len(along.positions))

@@ -8,7 +8,8 @@ from fir_core.arrays import Floats
 from fir_core.numerics.rows import at_most
 from fir_core.preparing.preprocessing import breaks_in
 from firviz.analysis import Analysis
-from firviz.analysis.findings import Findings, SuspectCell
+from firviz.analysis.findings.short_list import Findings
+from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.residuals import Residuals
 from firviz.analysis.results import Rows, column_values
 from firviz.analysis.spectrum import Spectrum, as_spectrum

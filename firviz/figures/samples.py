@@ -6,7 +6,7 @@ import numpy as np
 
 from fir_core.numerics.rows import at_most
 from firviz.analysis import Analysis
-from firviz.analysis.findings import Findings
+from firviz.analysis.findings.short_list import Findings
 from firviz.analysis.levels import levels_of
 from firviz.analysis.residuals import genes_apart
 from firviz.analysis.results import Rows

@@ -18,8 +18,8 @@ def score_cloud(
     analysis: Analysis, method: str, components: tuple[int, int], sharing: Sequence[str]
 ) -> Cloud:
     """`components` count from 0; the axes are wide enough for each method in `sharing`."""
-    result = analysis.fits[method].result
-    peers = [analysis.fits[name].result for name in sharing]
+    result = analysis.fit(method).result
+    peers = [analysis.fit(name).result for name in sharing]
     if result.n_components == 1:
         x = row_number_scale(len(result.scores))
         y = _component(result, 0, peers, result.score_cutoff)

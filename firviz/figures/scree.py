@@ -10,10 +10,10 @@ from firviz.figures.style import ACCENT, KIND_MARKS, method_mark
 
 
 def validation_figure(analysis: Analysis) -> Figure:
-    lead, prepared = analysis.lead, analysis.inputs.prepared
-    if analysis.saved_model:
+    lead, own = analysis.fit(), analysis.level_fit.own
+    if not (own and lead.search):
         raise UserError("A saved model has no rows to cross-validate.")
-    found = lead.validation or cross_validate(prepared.values, lead.model.kept)
+    found = lead.validation or cross_validate(own.prepared.values, lead.search.kept)
     k, errors = found.n_components, np.maximum(found.errors, 1e-12)
     line = {
         "type": "scatter",
@@ -46,18 +46,14 @@ def validation_figure(analysis: Analysis) -> Figure:
 
 def scree_figure(analysis: Analysis) -> Figure:
     """Or the curve by which cross-validation chose k, where it did."""
-    if analysis.lead.validation:
+    if analysis.fit().validation:
         return validation_figure(analysis)
-    k = analysis.lead.result.n_components
-    shown = min(
-        max(10, k + 3), max(len(fit.detector.bulk.variances) for fit in analysis.fits.values())
-    )
+    k = analysis.fit().result.n_components
+    bulks = {method: analysis.fit(method).detector.bulk for method in analysis.fits}
+    shown = min(max(10, k + 3), max(len(bulk.variances) for bulk in bulks.values()))
     traces = []
-    for method, fit in analysis.fits.items():
-        mark, shares = (
-            method_mark(method),
-            fit.detector.bulk.variances / fit.model.bulk.total_variance,
-        )
+    for method, bulk in bulks.items():
+        mark, shares = method_mark(method), bulk.variances / bulk.total_variance
         traces.append(
             {
                 "type": "scatter",
@@ -70,7 +66,7 @@ def scree_figure(analysis: Analysis) -> Figure:
                 "hovertemplate": f"{mark.label}, PC%{{x}}: %{{y:.1%}}<extra></extra>",
             }
         )
-    held = int(1000 * analysis.lead.result.explained.sum() + 1e-6) / 10
+    held = int(1000 * analysis.fit().result.explained.sum() + 1e-6) / 10
     used = {
         "type": "rect",
         **{"x0": 0.5, "x1": k + 0.5, "yref": "paper", "y0": 0, "y1": 1},

@@ -11,7 +11,9 @@ import numpy as np
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.numerics.rows import at_most
 from firviz.analysis.clock import Clock
-from firviz.analysis.findings import Findings, RowEpisode, Timeline
+from firviz.analysis.findings.episodes import RowEpisode
+from firviz.analysis.findings.short_list import Findings
+from firviz.analysis.findings.timeline import Timeline
 from firviz.errors import UserError
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
 from firviz.figures.style import ACCENT, EPISODE, FINDING_MARKS, KIND_MARKS, MUTED, Mark

@@ -8,7 +8,7 @@ import pyarrow as pa
 from fir_core.arrays import Floats
 from fir_core.methods.options import USUAL_ALPHA
 from firviz.analysis import Answer
-from firviz.analysis.findings import FINDINGS
+from firviz.analysis.findings.short_list import FINDINGS
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.sources import Frame
 from firviz.figures.player import Record

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firviz.analysis.departures import (
+from firviz.analysis.findings.departures import (
     ColumnCounts,
     Kind,
     are_too_many,
     describe,
     is_mostly_far,
 )
-from firviz.analysis.saved_model import SavedModel
+from firviz.analysis.findings.habits import HABITS
+from firviz.analysis.model import Model
 from firviz.parts.judges import Verdicts
 from firviz.tables import Table
 
@@ -26,8 +27,8 @@ class Census:
     columns: dict[str, ColumnCounts]
 
     @classmethod
-    def of(cls, model: SavedModel, table: Table, verdicts: Verdicts) -> "Census":
-        flat, judged = model.fits[0].norms.habits.flat, np.flatnonzero(verdicts.codes)
+    def of(cls, model: Model, table: Table, verdicts: Verdicts) -> "Census":
+        flat, judged = model.fits[0].learned[HABITS.name].flat, np.flatnonzero(verdicts.codes)
         names = filter(table.has, (*model.columns, *flat))
         return cls({n: ColumnCounts.of(table.numbers(n)[judged], flat.get(n)) for n in names})
 
@@ -35,10 +36,10 @@ class Census:
         return Census({name: own + other.columns[name] for name, own in self.columns.items()})
 
     def departures(
-        self, model: SavedModel, n_rows: int, judged: int, far: int, empty_lines: int
+        self, model: Model, n_rows: int, judged: int, far: int, empty_lines: int
     ) -> list[str]:
         """A sentence each. `far` rows are flagged, and in no group that accounts for them."""
-        habits = model.fits[0].norms.habits
+        habits = model.fits[0].learned[HABITS.name]
         watched, found = (*model.columns, *habits.flat), []
         if absent := [name for name in watched if name not in self.columns]:
             found.append(describe("absent", absent, n_rows, n_rows))

@@ -10,7 +10,6 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import ON_ROWS
-from firviz.analysis import saved_model
 from firviz.analysis.headline import Headline, too_few_to_judge
 from firviz.analysis.review import Review
 from firviz.analysis.sources import File, Frame
@@ -22,7 +21,7 @@ from firviz.parts.learning import Learned, run_pass
 from firviz.parts.passes import summed
 from firviz.parts.tally import Tally, judge_stretch
 from firviz.settings import ReadOptions
-from firviz.storage import saved
+from firviz.storage import saved, saved_model
 from firviz.wording import counted
 
 _SAID_OF_A_SUSPECT = ("column", "value", "expected", "hint", "reason")
@@ -38,9 +37,14 @@ class Checked:
         cls, learned: Learned, runner: Runner, folder: Path | None = None, every_row: bool = False
     ) -> "Checked":
         """Judge all rows. With a `folder`, the workers write theirs there."""
-        judge, has_reference = learned.judge(every_row), bool(learned.answer.analysis.reference)
+        judge, has_reference = learned.judge(every_row), learned.answer.analysis.is_new
         work = partial(
-            judge_stretch, learned.batch_model, folder, judge=judge, has_reference=has_reference
+            judge_stretch,
+            learned.model,
+            learned.conventions,
+            folder,
+            judge=judge,
+            has_reference=has_reference,
         )
         tasks = learned.parts.tasks(work)
         return cls(learned, run_pass(runner, "Judging all rows", partial(summed, tasks)))
@@ -71,7 +75,7 @@ class Checked:
         """Those that the reference has nothing like."""
         findings = self.learned.answer.findings
         pairs = zip(self.groups, findings.groups, strict=True)
-        return [record for record, group in pairs if group in findings.evidence.new_groups]
+        return [record for record, group in pairs if group.is_new]
 
     @property
     def headline(self) -> Headline:
@@ -132,7 +136,7 @@ class Checked:
             return [*learned.parts.notes, *map(str, learned.answer.analysis.notes)]
         analysis, size = learned.answer.analysis, counted(len(learned.sample), "row")
         how = "and the fit is the sample's"
-        if learned.is_merged or analysis.reference:
+        if learned.is_merged or analysis.is_new:
             how = "and the fit is of " + ("all rows" if learned.is_merged else "the reference")
         notes = [*learned.parts.notes, f"FIRviz searched a sample of {size}, {how}."]
         if unjudged := self.tally.count("not judged"):

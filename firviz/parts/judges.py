@@ -9,12 +9,11 @@ import pyarrow as pa
 
 from fir_core.arrays import Floats
 from firviz.analysis import Answer
-from firviz.analysis.by_model import judge_batch
-from firviz.analysis.findings import FINDINGS
-from firviz.analysis.norms import Overall
+from firviz.analysis.findings.inputs import GlobalThresholds
+from firviz.analysis.findings.short_list import FINDINGS
+from firviz.analysis.model import Model
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.results import Rows
-from firviz.analysis.saved_model import SavedModel
 from firviz.analysis.sources import Frame
 from firviz.errors import UserError
 from firviz.export.hand_on import finding_fields
@@ -56,13 +55,13 @@ class Judge(Protocol):
 
 @dataclass(frozen=True)
 class ByModel:
-    model: SavedModel
-    overall: Overall
+    model: Model
+    overall: GlobalThresholds
     every_row: bool
 
     def __call__(self, start: int, table: Table) -> Verdicts:
-        analysis = judge_batch(self.model, table, self.overall)
-        answer = Answer(Pipeline(Frame(pa.table({}))), analysis)
+        analysis = self.model.of_methods(["fir"]).check(table)
+        answer = Answer(Pipeline(Frame(pa.table({}))), analysis, overall=self.overall)
         return Verdicts.of(answer, self.every_row)
 
 

@@ -1,6 +1,6 @@
 """From the parts to a model of all their rows: search a sample, then reweight over everything."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
@@ -16,10 +16,10 @@ from fir_core.merging import Gate, Moments, refit
 from fir_core.numerics.rows import at_most, drawn
 from fir_core.progress import Progress
 from firviz.analysis import Answer
-from firviz.analysis.norms import KnownGroup, Overall
+from firviz.analysis.findings.inputs import GlobalThresholds, KnownGroup
+from firviz.analysis.model import Model
 from firviz.analysis.request import answer_for
 from firviz.analysis.results import Rows
-from firviz.analysis.saved_model import SavedModel
 from firviz.analysis.sources import Frame, Source
 from firviz.analysis.stages import Runner, Stage
 from firviz.errors import UserError
@@ -28,6 +28,7 @@ from firviz.parts.judges import ByModel, Judge, Known, Verdicts
 from firviz.parts.passes import Parts, Stretch, summed
 from firviz.settings import COUNTS, TABLE, ReadOptions, Settings, every_setting
 from firviz.tables import Table, table_from_arrow
+from firviz.tables.conventions import Conventions
 
 T = TypeVar("T")
 
@@ -49,7 +50,7 @@ class Learned:
     sample_rows: Rows
     sample: pa.Table
     answer: Answer  # for the sample
-    model: SavedModel
+    model: Model
     is_merged: bool  # whether the fit is of all rows
 
     @property
@@ -57,15 +58,16 @@ class Learned:
         return self.answer.analysis.table.n_rows == self.parts.n_rows
 
     @property
-    def batch_model(self) -> SavedModel:
-        """The model, which also knows the codes for a gap that only the sample has shown."""
-        conventions = self.model.conventions
+    def conventions(self) -> Conventions:
+        """How to read a batch: as the model says, and with the sample's codes for a gap too."""
+        assert self.model.origin
+        conventions = self.model.origin.conventions
         found = {column.name: column.coded for column in self.answer.analysis.table.columns}
         rules = (
             replace(rule, codes=tuple({*rule.codes, *found.get(rule.name, ())}))
             for rule in conventions.columns
         )
-        return replace(self.model, conventions=replace(conventions, columns=tuple(rules)))
+        return replace(conventions, columns=tuple(rules))
 
     def judge(self, every_row: bool) -> Judge:
         if self.is_whole:
@@ -74,7 +76,7 @@ class Learned:
             return Known(Verdicts.of(self.answer, every_row), witness)
         return ByModel(self.model, self._overall(), every_row)
 
-    def _overall(self) -> Overall:
+    def _overall(self) -> GlobalThresholds:
         analysis, findings = self.answer.analysis, self.answer.findings
         detector, n = self.model.fits[0].detectors["fir"], self.parts.n_rows
         numbers, groups = analysis.table.matrix(self.model.columns), []
@@ -89,7 +91,7 @@ class Learned:
             groups.append(KnownGroup(outline, group.gist, group.absorbs))
         wrong = sum(cells[0].kind == "number" for cells in findings.suspects.values())
         cutoff = chance_cutoff(wrong * n / len(numbers), n, len(analysis.columns))
-        return Overall(cutoff, tuple(groups))
+        return GlobalThresholds(cutoff, tuple(groups))
 
 
 @dataclass(frozen=True)
@@ -153,7 +155,7 @@ def learn(
     model = learned.model
     model = replace(
         model,
-        n_rows=n,
+        origin=model.origin and replace(model.origin, n_rows=n),
         settings=replace(model.settings, n_components=detector.n_components),
         fits=(replace(model.fits[0], detectors={"fir": replace(detector, notes=())}),),
     )
@@ -163,17 +165,19 @@ def learn(
 def _fit_all_rows(learned: Learned, runner: Runner) -> Detector | None:
     """One pass, and more while the verdicts move: near-equal components turn at a touch."""
     analysis = learned.answer.analysis
-    lead, sample, settings = analysis.lead, analysis.inputs.prepared, analysis.settings
+    lead, (sample, search, _), settings = analysis.fit(), analysis.fir_run(), analysis.settings
     k = lead.result.n_components if lead.validation else settings.asked_components
     detector, flagged, moments = None, lead.result.flagged, None
     for turn in range(_MOST_PASSES):
-        if not (gate := Gate.of(lead.model, sample, moments)):
+        if not (gate := Gate.of(search, sample, moments)):
             break
-        tasks = learned.parts.tasks(partial(_moments, learned.model, gate, not moments))
+        tasks = learned.parts.tasks(
+            partial(_moments, learned.conventions, learned.model.columns, gate, not moments)
+        )
         label = "Reweighting all rows" + " again" * bool(turn)
         found: Moments = run_pass(runner, label, partial(summed, tasks))
         moments = replace(found, cells=(moments or found).cells)
-        fit = refit(lead.model, sample, moments)
+        fit = refit(search, sample, moments)
         detector, result = set_limits(*fit, k, settings.level, limits=settings.limits)
         before, flagged = flagged, result.flagged
         if np.mean(before != flagged) < _SETTLED:
@@ -181,7 +185,9 @@ def _fit_all_rows(learned: Learned, runner: Runner) -> Detector | None:
     return detector
 
 
-def _moments(model: SavedModel, gate: Gate, with_cells: bool, stretch: Stretch) -> Moments | None:
-    tables = (table for *_, table in stretch.tables(model.conventions))
-    moments = (gate.moments(table.matrix(model.columns), with_cells) for table in tables)
+def _moments(
+    conventions: Conventions, columns: Sequence[str], gate: Gate, with_cells: bool, stretch: Stretch
+) -> Moments | None:
+    tables = (table for *_, table in stretch.tables(conventions))
+    moments = (gate.moments(table.matrix(columns), with_cells) for table in tables)
     return reduce(add, moments) if stretch.shape.n_rows else None

@@ -11,15 +11,16 @@ import pyarrow.parquet as pq
 
 from fir_core.arrays import Floats
 from fir_core.findings.groups.finding import MOST_GROUPS
-from firviz.analysis.findings import FINDINGS
+from firviz.analysis.findings.short_list import FINDINGS
+from firviz.analysis.model import Model
 from firviz.analysis.results import Rows
-from firviz.analysis.saved_model import SavedModel
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
 from firviz.export.fields import free_name
 from firviz.parts.census import Census
 from firviz.parts.judges import Judge, Verdicts, with_numbers
 from firviz.parts.passes import Stretch
+from firviz.tables.conventions import Conventions
 
 MOST_WORST = 1000
 
@@ -71,12 +72,17 @@ class Tally:
 
 
 def judge_stretch(
-    model: SavedModel, folder: Path | None, stretch: Stretch, judge: Judge, has_reference: bool
+    model: Model,
+    conventions: Conventions,
+    folder: Path | None,
+    stretch: Stretch,
+    judge: Judge,
+    has_reference: bool,
 ) -> Tally | None:
     """It may run twice, if a worker is lost, and then writes the same file again."""
     total, writer = None, None
     with ExitStack() as stack:
-        for start, batch, table in stretch.tables(model.conventions):
+        for start, batch, table in stretch.tables(conventions):
             verdicts = judge(start, table)
             census = Census.of(model, table, verdicts) if has_reference else None
             tally = Tally.of(start, batch, verdicts, census)

@@ -64,6 +64,10 @@ class Conventions:
             for rule in self.columns
         )
 
+    def empty_table(self) -> Table:
+        """Return the reference's columns, with no rows."""
+        return Table(self.blank_columns(0), self.dialect)
+
     def read(self, read: Callable[[ReadOptions], Table], reading: ReadOptions) -> Table:
         """New rows. `reading` is what was asked for the reference."""
         reading, table = self._likeliest(read, replace(reading, kind=self.dialect.kind))

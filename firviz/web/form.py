@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 
 from firviz import setting_types as types
 from firviz.analysis import Analysis
-from firviz.analysis.by_model import is_open
 from firviz.analysis.clock import may_tell_time
 from firviz.analysis.levels import categories_of
+from firviz.analysis.model import needs_no_refit
 from firviz.settings import Setting
 from firviz.tables import Table
 from firviz.web.widgets import data, number_box, select, setter, setting, slider, switch
@@ -20,11 +20,11 @@ _MOST_IN_A_MENU = 300
 
 def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | None:
     """A change writes its value to the link. None where the table gives nothing to choose."""
-    if analysis.saved_model and not is_open(name):
+    if analysis.model.origin and not needs_no_refit(name):
         return None
     settings, table = (
         replace(analysis.settings, columns=analysis.inputs.chosen),
-        analysis.fitted_table,
+        analysis.model.table,
     )
     declared, value = settings.declared()[name], getattr(settings, name)
     key, title, help = declared.key or "", declared.title, declared.help if hint else ""

@@ -11,14 +11,14 @@ from typing import IO, Any
 from dash import Dash
 from flask import Response, request, send_file
 
-from firviz.analysis.by_model import NoRowsToJudge
+from firviz.analysis.pipeline import NoRowsToJudge
 from firviz.analysis.review import Review
-from firviz.analysis.saved_model import is_saved_model
 from firviz.analysis.sources import File
 from firviz.errors import UserError
 from firviz.settings import GUESS
 from firviz.storage import saved
 from firviz.storage.archives import refusing_damage
+from firviz.storage.saved_model import is_saved_model
 from firviz.tables import Table
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context

@@ -6,8 +6,8 @@ from typing import Any
 from dash import MATCH, Dash, Input, Output, State, html, no_update
 
 from fir_core.methods.table import METHODS
-from firviz.analysis.by_model import NoRowsToJudge
-from firviz.analysis.saved_model import model_of
+from firviz.analysis.model import Model
+from firviz.analysis.pipeline import NoRowsToJudge
 from firviz.errors import UserError
 from firviz.tables import Table
 from firviz.web import intake, shell
@@ -17,7 +17,7 @@ from firviz.web.pages import HOME, PAGES, Page
 from firviz.web.pages.data import kept
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.state.reviews import read_review, storage_notices
-from firviz.web.state.tables import fitted_table
+from firviz.web.state.tables import fitted_table, opened_source
 from firviz.web.storage.jobs import Waiting
 from firviz.web.storage.store import Expired
 from firviz.web.view import READING_KEYS, View
@@ -82,15 +82,14 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
         status.title, status.upload = source.title, source.is_upload
         intake.accept(context, view)
         if page.needs == "table":
-            table = fitted_table(context, view, until)
-            if model := model_of(table):
-                raise NoRowsToJudge(source.title, model)
-            status.notice = _notice(context, view.without_settings(), table)
+            if isinstance(opened := opened_source(context, view, until), Model):
+                raise NoRowsToJudge(source.title, opened)
+            status.notice = _notice(context, view.without_settings(), opened)
             status.ready = "ready"
         elif page.needs != "nothing":
             state = load_state(context, view, until, () if page.needs == "fir" else METHODS)
             waiting = state.runner.waiting
-            status.notice = _notice(context, view, state.analysis.fitted_table, state)
+            status.notice = _notice(context, view, state.analysis.model.table, state)
             outcomes = [type(outcome).__name__ for outcome in state.analysis.outcomes.values()]
             status.ready = " ".join([state.key, *outcomes])
     except Waiting as unfinished:
@@ -110,7 +109,7 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
 
 def _notice(context: Context, view: View, table: Table, state: PageState | None = None) -> str:
     notices = storage_notices(context, view, context.source(view.data), table)
-    if state and state.analysis.reference:
+    if state and state.analysis.is_new:
         notices += storage_notices(context, view, state.judged, state.analysis.table)
     return " ".join(dict.fromkeys(notices))
 

@@ -5,7 +5,7 @@ import pytest
 
 from fir_core import fit_pca
 from fir_core.methods.table import METHODS
-from firviz.analysis import Failed, pipeline
+from firviz.analysis import Failed, fitting
 from firviz.analysis.agreement import coalitions, disagreement, flagged_by_exactly
 from firviz.analysis.headline import headline
 from firviz.analysis.review import Review
@@ -95,14 +95,14 @@ def test_new_rows_are_matched_by_name_and_judged_by_the_reference_alone():
 
 
 def test_one_methods_failure_leaves_the_rest(monkeypatch):
-    fit = pipeline.fit_model
+    fit = fitting.fit_model
 
     def failing(prepared, method, *rest, **options):
         if method == "detmcd":
             raise np.linalg.LinAlgError("SVD did not converge")
         return fit(prepared, method, *rest, **options)
 
-    monkeypatch.setattr(pipeline, "fit_model", failing)
+    monkeypatch.setattr(fitting, "fit_model", failing)
     analysis = analysis_of(correlated(50, 3), METHODS)
     assert list(analysis.fits) == ["cpca", "fdb", "fir"]
     assert analysis.outcomes["detmcd"] == Failed("SVD did not converge")

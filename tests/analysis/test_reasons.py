@@ -31,7 +31,7 @@ def test_expectations_are_conditional_means_given_the_cells_not_suspected():
     values[0, [1, 4, 6]] += [40, -60, 50]
     values[1, 2] += 30
     analysis = analysis_of(values, scaling="none")
-    model, cells = analysis.lead.detector.bulk, examine(analysis, np.arange(3))
+    model, cells = analysis.fit().detector.bulk, examine(analysis, np.arange(3))
     covariance = model.axes * model.variances @ model.axes.T
 
     for row, suspects in enumerate([{1, 4, 6}, {2}, set()]):

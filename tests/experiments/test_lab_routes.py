@@ -92,7 +92,7 @@ def test_a_points_link_repeats_its_very_fit(ask, context, method):
     state = load_state(context, View.parse(urlsplit(link).query), later(), METHODS)
     while state.runner.waiting:
         state = load_state(context, state.view, later(), METHODS)
-    model = state.analysis.fit(method.partition("_")[0]).model
+    model = state.analysis.fit(method.partition("_")[0]).search
     (run,) = (
         row
         for row in csv.DictReader(ask("csv", query)["value"].splitlines())

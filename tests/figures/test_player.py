@@ -21,7 +21,7 @@ def test_any_table_gives_the_traced_batches_in_finite_numbers(name):
     payload = player_payload(analysis)
     json.dumps(payload, allow_nan=False)
     rows = unpack(payload["rows"]) - 1
-    for sent, run in zip(payload["runs"], analysis.lead.model.trace.runs, strict=True):
+    for sent, run in zip(payload["runs"], analysis.fit().search.trace.runs, strict=True):
         joined = unpack(sent["joined"])
         assert [rows[joined == i].tolist() for i in range(len(run.steps))] == [
             step.added.tolist() for step in run.steps

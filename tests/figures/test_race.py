@@ -24,9 +24,9 @@ def test_each_lane_ends_in_its_methods_subset_and_knows_its_first_outlier():
         tainted = [(subset & table.outliers).any() for subset in subsets]
         assert lane["first"] == (tainted.index(True) + 1 if any(tainted) else None)
         if lane["isResult"]:
-            own = analysis.fits[lane["method"]].model.subset
+            own = analysis.fits[lane["method"]].search.subset
             assert np.flatnonzero(subsets[-1]).tolist() == own.tolist()
-    assert lanes[-1]["restart"] == len(analysis.lead.model.trace.runs[0].steps) + 1
+    assert lanes[-1]["restart"] == len(analysis.fit().search.trace.runs[0].steps) + 1
     assert (lanes[-1]["first"], lanes[-1]["states"][-1]["known"]) == (1, 0)
 
 
@@ -45,7 +45,7 @@ def test_any_table_has_a_race(name):
     values, settings = awkward_tables()[name]
     analysis = analysis_of(values, METHODS, **settings)
     ends = {lane["method"]: lane["states"][-1]["size"] for lane in race_payload(analysis)["lanes"]}
-    assert ends == {method: len(fit.model.subset) for method, fit in analysis.fits.items()}
+    assert ends == {method: len(fit.search.subset) for method, fit in analysis.fits.items()}
 
 
 def test_a_column_named_as_a_component_keeps_its_name_to_itself():

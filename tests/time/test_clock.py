@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import firviz
-from firviz.analysis import saved_model
 from firviz.analysis.clock import Clock
+from firviz.storage import saved_model
 from firviz.tables import SizeLimits, read_table
 from harness.serving import ROOT
 from scripts.write_process_sample import calm_process
@@ -253,4 +253,4 @@ def test_a_model_of_version_1_keeps_its_order_of_dates():
         members = {name: archive.read(name) for name in archive.namelist()}
     manifest = members["firviz-model.json"].replace(b'"day_first": null', b'"day_first": false')
     stored = saved_model.load(zipped(members | {"firviz-model.json": manifest}), SizeLimits())
-    assert stored.model.norms.date_order == "month-first"
+    assert stored.learned["date_order"] == "month-first"

@@ -91,7 +91,7 @@ def test_a_model_holds_no_pickle_and_does_not_grow_with_its_rows(tmp_path):
         ).save_model(tmp_path / "m")
         with zipfile.ZipFile(tmp_path / "m") as archive:
             parts = {name: archive.read(name) for name in archive.namelist()}
-        assert json.loads(parts["firviz-model.json"])["format_version"] == 2
+        assert json.loads(parts["firviz-model.json"])["format_version"] == 3
         assert list(parts) == ["firviz-model.json", "arrays-f", "arrays-i", "arrays-b"]
         assert b"batch-" not in b"".join(parts.values())
         assert not np.isin(frame[FLOW], np.frombuffer(parts["arrays-f"])).mean() > 0.05
@@ -180,7 +180,7 @@ def altered(path, change):
     ("content", "cause"),
     [
         (lambda path: path.read_bytes()[:-200], "damaged or incomplete"),
-        (lambda path: altered(path, lambda m: m.update(format_version=3)), "newer FIRviz"),
+        (lambda path: altered(path, lambda m: m.update(format_version=4)), "newer FIRviz"),
         (lambda path: altered(path, lambda m: m["model"]["columns"].pop()), "damaged"),
         (lambda path: altered(path, lambda m: m["model"].update(fits=[])), "damaged"),
         (lambda path: altered(path, lambda m: m["model"].update(n_rows="many")), "damaged"),

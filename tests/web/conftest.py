@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from firviz.analysis import pipeline
+from firviz.analysis import fitting
 from firviz.web.context import Context
 from firviz.web.server.config import Config
 from firviz.web.server.factory import create_app
@@ -53,7 +53,7 @@ class Fits:
         self.started, self.held, self.failing = [], set(), set()
         self.holding, self.stopped = threading.Event(), threading.Event()
 
-    def __call__(self, inputs, method, settings, progress):
+    def __call__(self, inputs, method, settings, columns, progress):
         self.started.append(method)
         if method in self.failing:
             raise FloatingPointError("planted")
@@ -65,11 +65,11 @@ class Fits:
         except Exception:
             self.stopped.set()
             raise
-        return self._fit(inputs, method, settings, progress)
+        return self._fit(inputs, method, settings, columns, progress)
 
 
 @pytest.fixture
 def fits(monkeypatch):
-    fits = Fits(pipeline.fit_method)
-    monkeypatch.setattr(pipeline, "fit_method", fits)
+    fits = Fits(fitting.fit_method)
+    monkeypatch.setattr(fitting, "fit_method", fits)
     return fits

@@ -113,8 +113,8 @@ def test_large_results_are_mapped_and_give_the_same_verdicts(start_worker, monke
     state = load_state(start_worker().context, view, float("inf"))
     monkeypatch.setattr(blobs, "_is_mapped", lambda size: False)
     mapped, copied = state.analysis, load_state(start_worker().context, view, float("inf")).analysis
-    assert is_mapped(mapped.inputs.prepared.values)
-    assert not is_mapped(copied.inputs.prepared.values)
+    assert is_mapped(mapped.rows.values)
+    assert not is_mapped(copied.rows.values)
     assert np.array_equal(mapped.lead.result.flagged, copied.lead.result.flagged)
     assert mapped.lead.result.flagged[[row - 1 for row in state.source.known_outliers()]].all()
 

@@ -19,17 +19,17 @@ pytestmark = pytest.mark.slow
 STUCK = """
 import sys, time
 from firviz.cli import main
-from firviz.analysis import pipeline
+from firviz.analysis import fitting
 
-fit = pipeline.fit_method
+fit = fitting.fit_method
 
-def stuck(inputs, method, settings, progress):
-    while len(inputs.prepared.values) == 5000:
+def stuck(prepared, method, settings, columns, progress):
+    while len(prepared.values) == 5000:
         progress(0.125)
         time.sleep(0.01)
-    return fit(inputs, method, settings, progress)
+    return fit(prepared, method, settings, columns, progress)
 
-pipeline.fit_method = stuck
+fitting.fit_method = stuck
 sys.exit(main())
 """
 

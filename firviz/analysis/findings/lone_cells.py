@@ -1,33 +1,79 @@
-"""Cells that are wrong on their face: text among numbers, and wild values that no fit has seen."""
+"""Finds cells that are wrong on their face: text among numbers, and wild values outside the fit."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from fir_core.findings.cells import THRESHOLD, LoneColumn
 from fir_core.numerics.rows import at_most
-from firviz.analysis.findings.numbers import NumberCheck
-from firviz.analysis.findings.scope import MOST_PEERS
-from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
-from firviz.analysis.findings.unfitted import unfitted_cells
-from firviz.analysis.results import Analysis, Rows, cell_texts
-from firviz.tables import Column
+from firviz.analysis.findings.check import Check
+from firviz.analysis.findings.grouping import RowGroup
+from firviz.analysis.findings.inputs import MOST_PEERS, TableInputs
+from firviz.analysis.findings.numbers import predictor_of
+from firviz.analysis.findings.suspect_cell import WRONG_NUMBER, Fault, Peers, SuspectCell
+from firviz.analysis.model import Model
+from firviz.analysis.results import Rows, cell_texts
+from firviz.tables import Column, Table
 
-_NO_NUMBER = 3 * THRESHOLD
+NO_NUMBER = Fault("text", "{column} is {value}, which is no number; {expected} is expected")
+
+_CERTAIN = 3 * THRESHOLD
 _MOST_TEXT = 0.2  # beyond this share, text is how a column is written, and no slip
 _MARKER_FROM = 3  # a word that recurs, such as "refused", marks a gap
 _LOOK_ALIKES = str.maketrans("OoIl|", "00111")
 
 
-def lone_cells(
-    analysis: Analysis, checks: Sequence[NumberCheck], threshold: float
-) -> Iterator[SuspectCell]:
-    """`checks` say what to expect of the fitted columns, where there are rows enough."""
-    yield from unfitted_cells(analysis, threshold)
-    used, known = set(analysis.inputs.chosen), set(analysis.fitted_table.names)
+class _LoneColumns(Mapping[str, LoneColumn]):
+    """Learns each column of numbers when it is asked for, since few of them ever are."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+
+    def __getitem__(self, name: str) -> LoneColumn:
+        if name not in self:
+            raise KeyError(name)
+        return LoneColumn.learn(self._table.numbers(name))
+
+    def __contains__(self, name: object) -> bool:
+        values = self._table.column(str(name)).values if self._table.has(str(name)) else None
+        return values is not None and not np.isnan(values).all()
+
+    def __iter__(self) -> Iterator[str]:
+        return filter(self.__contains__, self._table.names)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+def _learn(whole: TableInputs) -> Mapping[str, LoneColumn]:
+    return _LoneColumns(whole.table)
+
+
+def _to_share(learned: Mapping[str, LoneColumn], model: Model) -> Mapping[str, LoneColumn]:
+    """Leave out excluded columns, identifiers, and the thousands of wavelengths or genes."""
+    used, is_plain = set(model.columns), not model.inputs.preprocessing
+    excluded = model.excluded
+    wanted = (
+        c.name for c in model.table.columns if (is_plain if c.name in used else not c.is_name)
+    )
+    return {name: learned[name] for name in wanted if name not in excluded and name in learned}
+
+
+def _find(learned: Mapping[str, LoneColumn], whole: TableInputs) -> list[SuspectCell]:
+    cells = list(_lone_cells(learned, whole))
+    wild = [cell.row for cell in cells if cell.fault is WRONG_NUMBER]
+    for group in whole.found(RowGroup):  # one that is mostly wild is reported once, as the group
+        if 2 * np.isin(group.rows, wild).sum() > len(group.rows):
+            members = set(group.rows.tolist())
+            cells = [c for c in cells if c.fault is not WRONG_NUMBER or c.row not in members]
+    return cells
+
+
+def _lone_cells(learned: Mapping[str, LoneColumn], whole: TableInputs) -> Iterator[SuspectCell]:
+    analysis, threshold, used = whole.analysis, whole.threshold, set(whole.analysis.inputs.chosen)
     excluded = {*analysis.settings.exclude, *analysis.table.added}
     # A wavelength or a gene is not typed in by hand.
     unjudged = (
@@ -36,11 +82,11 @@ def lone_cells(
     for column in analysis.table.columns:
         name, values = column.name, column.values
         unwanted = name in excluded or column.is_name or column.reason is None
-        if values is None or name not in known or (unwanted and name not in used):
+        if values is None or (unwanted and name not in used):
             continue
         words = _stray_words(column)
         unseen = unjudged[~np.isnan(values[unjudged])] if name in used else np.arange(len(values))
-        if not (len(unseen) or len(words)) or not (lone := _lone_column(analysis, name)):
+        if not (len(unseen) or len(words)) or not (lone := learned.get(name)):
             continue
         shown = analysis.peer_table.numbers(name)
         peers = Peers(at_most(np.flatnonzero(~np.isnan(shown)), MOST_PEERS))
@@ -50,17 +96,10 @@ def lone_cells(
             yield SuspectCell.of_number(row, chance, lone.explain(values[row]).cell, [name], peers)
         if len(words):
             usual = replace(lone.explain(lone.summary.median).cell, hint=None)
-            alone = SuspectCell.of_number(0, _NO_NUMBER, usual, [name], peers)
-            predicted = _predicted(checks, name, words) if name in used else {}
+            alone = SuspectCell.of_number(0, _CERTAIN, usual, [name], peers)
+            predicted = _predicted(whole, name, words) if name in used else {}
             for row, text in zip(words.tolist(), cell_texts(column, words), strict=True):
                 yield _as_text_cell(predicted.get(row) or replace(alone, row=row), text)
-
-
-def _lone_column(analysis: Analysis, name: str) -> LoneColumn | None:
-    if model := analysis.saved_model:
-        return model.norms.lone.get(name)
-    fitted = analysis.fitted_table.column(name).values
-    return None if fitted is None or np.isnan(fitted).all() else LoneColumn.learn(fitted)
 
 
 def _stray_words(column: Column) -> Rows:
@@ -73,21 +112,26 @@ def _stray_words(column: Column) -> Rows:
     return rows[np.array(stray, dtype=bool)]
 
 
-def _predicted(checks: Sequence[NumberCheck], name: str, rows: Rows) -> dict[int, SuspectCell]:
+def _predicted(whole: TableInputs, name: str, rows: Rows) -> dict[int, SuspectCell]:
+    """Say what the rest of each row expects of this column, where its fit can."""
     found: dict[int, SuspectCell] = {}
-    for check in checks:
-        _, own = check.scope.stratum.places(rows)
-        blamed, log_p = np.full(len(own), check.names.index(name)), np.full(len(own), _NO_NUMBER)
-        found |= {c.row: c for c in check.suspects(own, blamed, log_p) if c.column == name}
+    for fit in whole.fits.values():
+        if predictor := fit.once(predictor_of):
+            own = fit.stratum.places(rows)[1]
+            blamed, log_p = (
+                np.full(len(own), predictor.names.index(name)),
+                np.full(len(own), _CERTAIN),
+            )
+            found |= {c.row: c for c in predictor.suspects(own, blamed, log_p) if c.column == name}
     return found
 
 
 def _as_text_cell(cell: SuspectCell, text: str) -> SuspectCell:
-    """With a hint if just one way of mending the text gives a value that suits the row."""
+    """Make a suspect of the text, with a hint if just one way of mending it suits the row."""
     low, high = cell.plausible or (0, 0)
     slack = high - low
     fitting = {x: how for how, x in _readings(text) if low - slack <= x <= high + slack}
-    cell = replace(cell, kind="text", value=text, hint="", fix={})
+    cell = replace(cell, fault=NO_NUMBER, value=text, hint="", fix={})
     if len(fitting) != 1:
         return cell
     ((value, how),) = fitting.items()
@@ -105,3 +149,6 @@ def _readings(text: str) -> Iterator[tuple[str, float]]:
     ):
         if re.fullmatch(r"-?\d+([.,]\d+)?", mended):
             yield how, float(mended.replace(",", "."))
+
+
+LONE_COLUMNS = Check(name="lone_columns", learn=_learn, find=_find, to_share=_to_share)

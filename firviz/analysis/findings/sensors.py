@@ -9,26 +9,24 @@ from fir_core.findings.episodes import Movement, Order
 from fir_core.findings.episodes.alarms import find_alarms
 from fir_core.findings.episodes.spells import Spell, runs_of, spell_episodes
 from firviz.analysis.clock import Clock
-from firviz.analysis.departures import FEWEST_ROWS, is_judged_by_reference, open_rows
 from firviz.analysis.findings.episodes import RowEpisode, episode_in_words
-from firviz.analysis.norms import Habits
-from firviz.analysis.results import Analysis, Stratum
+from firviz.analysis.findings.habits import FEWEST_ROWS, HABITS, Habits
+from firviz.analysis.findings.inputs import FitInputs
 from firviz.tables.columns.reasons import SPARSE
 
 _RARE = 1e-3  # the chance of a run of gaps that come at random, anywhere in a record
 
 
-def sensor_episodes(
-    whole: Analysis, stratum: Stratum, habits: Habits, clock: Clock
-) -> list[RowEpisode]:
+def sensor_episodes(fit: FitInputs, clock: Clock) -> list[RowEpisode]:
+    whole, stratum, habits = fit.whole.analysis, fit.stratum, fit.learned(HABITS)
     table, names = whole.table, [*whole.columns, *habits.flat]
-    order = Order.of(clock.times, stratum.rows[open_rows(whole)[stratum.rows]])
+    order = Order.of(clock.times, stratum.rows[whole.undropped[stratum.rows]])
     rows, dead, moving = order.rows, list[Spell](), list[Spell]()
     for j, name in enumerate(names):
         if table.has(name) and table.column(name).missing:
             gaps = np.isnan(table.numbers(name)[rows])
             dead += _dead_spells(gaps, j, _dead_from(habits, j, len(rows)))
-    if not is_judged_by_reference(whole):
+    if not whole.has_reference:
         # One that dies in the first half of the record is set aside, and must be named still.
         for name, why in whole.inputs.set_aside.items():
             if why == SPARSE and name not in whole.settings.exclude:
@@ -47,7 +45,7 @@ def sensor_episodes(
 
 
 def _dead_from(habits: Habits, column: int, n: int) -> int:
-    """The gaps in a row that the reference's own do not account for."""
+    """Count how many gaps in a row are more than the reference's own can account for."""
     share = min(habits.gaps[column] + habits.empty, 0.9)
     at_random = np.log(_RARE / n) / np.log(share) if share else 0
     return int(max(FEWEST_ROWS, 2 * habits.gap_runs[column], at_random))

@@ -59,6 +59,11 @@ class Findings:
         return self.evidence.groups
 
     @property
+    def new_groups(self) -> list[RowGroup]:
+        """The groups that the reference has nothing like."""
+        return [group for group in self.groups if group.is_new]
+
+    @property
     def groups_may_be_errors(self) -> bool:
         """A group that is off in a column or two may well be that many wrong cells."""
         return any(len(group.columns) in (1, 2) for group in self.groups)
@@ -126,7 +131,7 @@ class Findings:
     @property
     def fails(self) -> bool:
         """Whether somebody should look at the table: what `--fail` goes by."""
-        return bool(self.suspects or self.episodes or self.departures or self.evidence.new_groups)
+        return bool(self.suspects or self.episodes or self.departures or self.new_groups)
 
     @cached_property
     def headline(self) -> Headline:
@@ -192,7 +197,7 @@ class Findings:
         told = {name for e in self.episodes if not e.over_limit for name in e.columns}
         gaps = (note for note in self.analysis.notes if isinstance(note, Unmeasured))
         untold = (n for n in gaps if not self.departures and dict(n.dead).keys() - told)
-        aside = "" if self.fails else not_looked_at(self.analysis)
+        aside = "" if self.fails else not_looked_at(self.analysis, self.evidence.watched)
         return "".join(f" {note}" for note in untold) + aside
 
     def _on_suspects(self) -> list[str]:
@@ -216,8 +221,8 @@ class Findings:
         rows = sum(len(group.rows) for group in self.groups)
         members = counted(rows, self.analysis.table.noun)
         if len(self.groups) == 1:
-            what = "differ from the reference" if self.evidence.new_groups else "form a group"
+            what = "differ from the reference" if self.new_groups else "form a group"
             return [f"{members} {what}, {self.groups[0].gist}."]
-        new = len(self.evidence.new_groups)
+        new = len(self.new_groups)
         unlike = f", {'all' if new == len(self.groups) else new} unlike the reference" * bool(new)
         return [f"{members} form {len(self.groups)} groups{unlike}."] if self.groups else []

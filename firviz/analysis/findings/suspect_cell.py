@@ -1,10 +1,12 @@
-"""A line of the short list."""
+"""A suspect cell, which is a line of the short list, and the kinds of fault that it can have."""
 
 import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from string import Formatter
+
+import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.findings.cells import WrongCell
@@ -15,11 +17,22 @@ from firviz.wording import number, rounded
 _YEAR = re.compile(r"(?i)(year|jahr|yr)$|^year[ _](of|built)")
 
 
+@dataclass(frozen=True)
+class Fault:
+    """A way in which a cell or a row can be wrong, and the words that say so."""
+
+    name: str
+    sentence: str  # with places for the column, the value, what is expected, and the cell's facts
+
+
+WRONG_NUMBER = Fault("number", "{column} is {value} where {expected} is expected")
+
+
 @dataclass(frozen=True, eq=False)
 class Peers:
     """Some fitted rows to show a suspect among, and what to plot its column against."""
 
-    rows: Rows
+    rows: Rows = field(default_factory=lambda: np.arange(0))
     against: str | None = None  # the column that predicts it nearly as well as all others do
     expected: Floats | None = None  # of those rows, by all other columns
     plane: tuple[str, str] | None = None  # for a label: the columns that tell the levels apart
@@ -28,30 +41,31 @@ class Peers:
 
 @dataclass(frozen=True)
 class SuspectCell:
-    kind: Literal["number", "text", "label", "spelling", "spike", "row"]  # "row": no cell to blame
+    fault: Fault
     row: int  # from 0
     log_p: float  # the lower, the more suspect
-    peers: Peers
-    column: str | None = None
+    peers: Peers = field(default_factory=Peers)
+    column: str | None = None  # None where the whole row is to blame
     value: Value = None
     expected: Value = None
     plausible: tuple[float, float] | None = None
     hint: str = ""
     fix: Mapping[str, Value] = field(default_factory=dict)  # what the hint would write, by column
-    why: str = ""  # for a whole row
+    facts: Mapping[str, str] = field(default_factory=dict)  # for further places in the sentence
 
     @classmethod
     def of_number(
         cls, row: int, log_p: float, cell: WrongCell, names: Sequence[str], peers: Peers
     ) -> "SuspectCell":
-        """`names` are those of the columns that `cell` counts among."""
+        """Make a suspect of a wrong number. `names` are the columns that `cell` counts among."""
         digit = (cell.high - cell.low) / 10
         if miss := abs(cell.value - cell.expected):
             digit = min(digit, miss / 3)
         expected, low, high = (rounded(x, digit) for x in (cell.expected, cell.low, cell.high))
         changes = cell.hint.corrections.items() if cell.hint else ()
         return cls(
-            *("number", row, log_p, peers, names[cell.column], cell.value, expected, (low, high)),
+            *(WRONG_NUMBER, row, log_p, peers, names[cell.column], cell.value, expected),
+            plausible=(low, high),
             hint=cell.hint.describe(names) if cell.hint else "",
             fix={names[j]: None if math.isnan(value) else value for j, value in changes},
         )
@@ -61,29 +75,24 @@ class SuspectCell:
         return "".join(text for _, text in self.reason_parts)
 
     @property
-    def reason_parts(self) -> list[tuple[Literal["words", "column", "value"], str]]:
-        """The reason in pieces, for a page that sets off the column and the value."""
-        if self.kind == "row":
-            return [("words", self.why)]
-        expected = self._expected
-        before, between, after = {
-            "number": ("", " is ", f" where {expected} is expected"),
-            "text": ("", " is ", f", which is no number; {expected} is expected"),
-            "label": ("", " is ", f", but the row's numbers look like {expected}"),
-            "spelling": ("", " is ", f", which many other rows spell {expected}"),
-            "spike": ("A spike at ", ": ", f", where its neighbours give {expected}"),
-        }[self.kind]
-        return [
-            ("words", before),
-            ("column", str(self.column)),
-            ("words", between),
-            ("value", spelled(self.value, self.column)),
-            ("words", after),
-        ]
+    def kind(self) -> str:
+        return self.fault.name
+
+    @property
+    def reason_parts(self) -> list[tuple[str, str]]:
+        """The reason as "words", "column" and "value", for a page that sets off the last two."""
+        marked = {"column": str(self.column), "value": spelled(self.value, self.column)}
+        plain = {"expected": self._expected, **self.facts}
+        parts = []
+        for words, place, *_ in Formatter().parse(self.fault.sentence):
+            parts += [("words", words)] * bool(words)
+            if place:
+                parts.append((place, marked[place]) if place in marked else ("words", plain[place]))
+        return parts
 
     @property
     def _expected(self) -> str:
-        """Such as "about 1,050 (870 to 1,270)"."""
+        """What is expected, in words such as "about 1,050 (870 to 1,270)"."""
         expected = spelled(self.expected, self.column)
         if not self.plausible:
             return expected

@@ -38,24 +38,24 @@ def time_notes(analysis: Analysis, clock: Clock, timelines: Sequence[Timeline]) 
 
 
 def _on_the_reference(analysis: Analysis, timelines: Sequence[Timeline]) -> Iterator[Note]:
-    if not (analysis.reference or analysis.settings.reference_rows):
-        yield NoReference(analysis.lead.model.options.share)
+    if not analysis.has_reference:
+        yield NoReference(analysis.largest.fit().detector.chance.options.share)
         if any(
             e.over_limit and e.place < CLEARING_ROWS for each in timelines for e in each.episodes
         ):
             yield StartsInEpisode()
-    elif (bulk := analysis.lead.detector.bulk).wide:
+    elif (bulk := analysis.largest.fit().detector.bulk).wide:
         yield ShortReference(bulk.n, len(analysis.columns))
 
 
 def _sharing_the_times(analysis: Analysis, clock: Clock) -> str | None:
     """A category within whose levels hardly a time repeats."""
-    if analysis.strata or analysis.saved_model:
+    if analysis.strata or analysis.model.origin:
         return None
     for name, levels in categories_of(analysis.table).items():
         own = (clock.times[levels.codes == code] for code in range(len(levels.names)))
         if sum(len(np.unique(times)) for times in own) > 0.95 * len(clock.times):
-            return name if name in analysis.fitted_table.names else None
+            return name if name in analysis.model.table.names else None
     return None
 
 

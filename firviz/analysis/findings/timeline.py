@@ -1,7 +1,7 @@
-"""The rows of one fit in time order, with their distances and episodes."""
+"""Puts the rows of each fit in time order, and finds the episodes among them."""
 
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -9,17 +9,17 @@ from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.episodes import Monitor, Order, Watch, watch
 from fir_core.methods.options import MIN_ROWS
 from firviz.analysis.clock import Clock, time_in
+from firviz.analysis.findings.check import Check, Learner
 from firviz.analysis.findings.episodes import RowEpisode, episode_in_words
+from firviz.analysis.findings.inputs import FitInputs, PeerRows, TableInputs
 from firviz.analysis.findings.sensors import sensor_episodes
-from firviz.analysis.norms import Habits
-from firviz.analysis.results import Analysis, Rows, Stratum
-from firviz.tables import Table
+from firviz.analysis.results import Analysis, Rows, column_values
 from firviz.tables.columns.reasons import FLAT
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Arrays go by place: the first is the earliest row's."""
+    """One fit's rows in time order, which is also the order of its arrays."""
 
     stratum: str
     rows: Rows  # in the whole table
@@ -34,12 +34,10 @@ class Timeline:
 class Watched:
     """What the other checks of a fit need to know of its timeline, by its own row numbers."""
 
-    timeline: Timeline
+    order: Order
     monitor: Monitor
     seen: Watch
     places: Indices  # -1 for a row that is not on the timeline
-    stuck: tuple[tuple[Rows, int], ...]  # runs of cells, each with its column
-    calm: Rows | None  # the fitted rows in no episode; None for a saved model
 
     @property
     def alarmed(self) -> Mask:
@@ -51,105 +49,118 @@ class Watched:
         return np.append(self.seen.excess, np.inf)[self.places]
 
     def fringe(self, rows: Rows, values: Floats, blamed: Indices) -> Rows:
-        """Those of these suspects that belong with an episode nearby."""
+        """Return those of these suspects that belong with an episode nearby."""
         rows = rows[self.places[rows] >= 0]
         odd = self.monitor.oddest_cells(values[rows])
         odd[np.arange(len(rows)), blamed[rows]] = True
         return rows[self.seen.fringe(self.places[rows], odd)]
 
 
-@dataclass(frozen=True)
-class Watcher:
-    """What the timelines of an analysis share."""
+def clock_of(whole: TableInputs) -> Clock:
+    """Read the rows' times. New rows take the order of day and month from the fitted ones."""
+    order = whole.settings.date_order
+    if whole.analysis.is_new:
+        order = order or whole.learned(DATE_ORDER)
+    return Clock.of(whole.table, time_in(whole.table, whole.settings), order)
 
-    whole: Analysis
 
-    @cached_property
-    def clock(self) -> Clock:
-        whole = self.whole
-        if not whole.reference:
-            return self._fitted_clock
-        asked, time = whole.settings.date_order, time_in(whole.table, whole.settings)
-        return Clock.of(whole.table, time, asked or self.date_order)
+def watched_in(fit: FitInputs) -> Watched | None:
+    """Follow a fit's rows through time. None where they have none."""
+    if not fit.whole.settings.time:
+        return None
+    analysis, times = fit.analysis, fit.whole.once(clock_of).times[fit.rows]
+    if not len((order := Order.of(times, np.flatnonzero(analysis.rows.judged))).rows):
+        return None
+    monitor, numbers = fit.learned(EPISODES), _numbers(fit)
+    if analysis.is_new:  # a column that was flat in the reference is not stuck here
+        numbers[:, len(analysis.columns) :] = np.nan
+    seen = watch(monitor, analysis.rows.values, numbers, order, fit.whole.settings.run_length)
+    places = np.full(len(fit.rows), -1)
+    places[order.rows] = np.arange(len(order.rows))
+    return Watched(order, monitor, seen, places)
 
-    @property
-    def date_order(self) -> str | None:
-        """What the fitted table's dates prove."""
-        if model := self.whole.saved_model:
-            return model.norms.date_order
-        return None if self._fitted_clock.rival else self._fitted_clock.order
 
-    @cached_property
-    def flat_columns(self) -> tuple[str, ...]:
-        """A sensor that is stuck for most of a record is set aside, and must be named still."""
-        whole = self.whole
-        if model := whole.saved_model:
-            return model.norms.watched
-        flat = (name for name, why in whole.inputs.set_aside.items() if why == FLAT)
-        return tuple(name for name in flat if name not in whole.settings.exclude)
+def steady_rows(fit: FitInputs) -> Rows:
+    """Return the fitted rows for other checks to learn from: in time, those in no episode."""
+    rows = fit.own.prepared.learned_rows
+    calm = fit.once(_monitor_and_calm_rows)[1] if fit.whole.settings.time else rows
+    return calm if 2 * len(calm) > len(rows) else rows
 
-    def learn(self, stratum: Stratum) -> tuple[Monitor, Rows | None]:
-        analysis = stratum.analysis
-        if analysis.norms:
-            return analysis.norms.monitor, None
-        prepared, lead, rows = analysis.inputs.prepared, analysis.lead, stratum.fitted_rows
-        order = Order.of(self._fitted_clock.times[rows], prepared.learned_rows)
-        if len(order.rows) < MIN_ROWS:
-            order = Order.of(rows.astype(float), prepared.learned_rows)
-        numbers = self._numbers(self.whole.fitted_table, rows)
-        return Monitor.learn(prepared.values, numbers, order, lead.model.kept, lead.detector.bulk)
 
-    def watch(self, stratum: Stratum, habits: Habits) -> Watched | None:
-        """None where no row of the stratum has a time."""
-        analysis, n = stratum.analysis, len(stratum.rows)
-        order = Order.of(self.clock.times[stratum.rows], np.flatnonzero(analysis.rows.judged))
-        if not len(order.rows):
-            return None
-        monitor, calm = self.learn(stratum)
-        numbers = self._numbers(self.whole.table, stratum.rows)
-        if self.whole.reference:  # a column that was flat there is not stuck here
-            numbers[:, len(analysis.columns) :] = np.nan
-        seen = watch(monitor, analysis.rows.values, numbers, order, self.whole.settings.run_length)
-        places = np.full(n, -1)
-        places[order.rows] = np.arange(len(order.rows))
-        stuck = tuple(
-            (order.rows[run.first : run.last + 1], run.column)
-            for run in seen.stuck
-            if run.column < len(analysis.columns)
-        )
-        timeline = self._timeline(stratum, order, monitor, seen, habits)
-        return Watched(timeline, monitor, seen, places, stuck, calm)
+def peers_of(fit: FitInputs) -> PeerRows:
+    """Draw some fitted rows to show a suspect among, or new ones if the model has no rows."""
+    if fitted := fit.fitted:
+        return fitted.sample(steady_rows(fitted))
+    return fit.sample(np.flatnonzero(fit.analysis.rows.judged))
 
-    def _timeline(
-        self, stratum: Stratum, order: Order, monitor: Monitor, seen: Watch, habits: Habits
-    ) -> Timeline:
-        whole, judged = self.whole, stratum.rows[order.rows]
-        band = stratum.analysis.inputs.to_original_units(monitor.band())
-        names = (*whole.columns, *self.flat_columns)
-        episodes = [
-            episode_in_words(each, whole, stratum.name, self.clock, judged, names, band)
-            for each in seen.episodes
+
+def _learn_date_order(whole: TableInputs) -> str | None:
+    clock = whole.once(clock_of)
+    return None if clock.rival else clock.order
+
+
+def _learn(fit: FitInputs) -> Monitor:
+    return fit.once(_monitor_and_calm_rows)[0]
+
+
+def _monitor_and_calm_rows(fit: FitInputs) -> tuple[Monitor, Rows]:
+    prepared, lead = fit.own.prepared, fit.analysis.fit()
+    order = Order.of(fit.whole.once(clock_of).times[fit.rows], prepared.learned_rows)
+    if len(order.rows) < MIN_ROWS:
+        order = Order.of(fit.rows.astype(float), prepared.learned_rows)
+    assert lead.search
+    return Monitor.learn(
+        prepared.values, _numbers(fit), order, lead.search.kept, lead.detector.bulk
+    )
+
+
+def _find(_: Monitor, fit: FitInputs) -> Iterator[Timeline]:
+    if watched := fit.once(watched_in):
+        fit.open &= ~watched.alarmed  # an episode accounts for its rows
+        fit.stuck = [
+            (watched.order.rows[run.first : run.last + 1], run.column)
+            for run in watched.seen.stuck
+            if run.column < len(fit.analysis.columns)
         ]
-        rows, after_gap, excess = judged, order.after_gap, seen.excess
-        if more := sensor_episodes(whole, stratum, habits, self.clock):
-            # An outage's rows may be too empty to judge, yet they belong on the timeline.
-            every = np.unique(np.concatenate([judged, *(each.rows for each in more)]))
-            rows, after_gap = astuple(Order.of(self.clock.times, every))
-            places = np.zeros(whole.table.n_rows, dtype=np.intp)
-            places[rows] = np.arange(len(rows))
-            excess = np.full(len(rows), np.nan)
-            excess[places[judged]] = seen.excess
-            episodes = [replace(e, place=int(places[e.first_row])) for e in (*episodes, *more)]
-        reference = None
-        if whole.settings.reference_rows and not whole.reference:
-            reference = np.isin(rows, stratum.rows[stratum.analysis.inputs.prepared.learned_rows])
-        return Timeline(stratum.name, rows, after_gap, excess, band, tuple(episodes), reference)
+        yield _timeline(fit, watched)
 
-    @cached_property
-    def _fitted_clock(self) -> Clock:
-        table, settings = self.whole.fitted_table, self.whole.settings
-        return Clock.of(table, time_in(table, settings), settings.date_order)
 
-    def _numbers(self, table: Table, rows: Rows) -> Floats:
-        numbers = table.matrix((*self.whole.columns, *self.flat_columns))
-        return numbers if len(rows) == len(numbers) else numbers[rows]
+def _timeline(fit: FitInputs, watched: Watched) -> Timeline:
+    whole, clock, name = fit.whole.analysis, fit.whole.once(clock_of), fit.stratum.name
+    judged, seen = fit.rows[watched.order.rows], watched.seen
+    band, names = fit.analysis.to_original_units(watched.monitor.band()), _columns(whole)
+    episodes = [episode_in_words(e, whole, name, clock, judged, names, band) for e in seen.episodes]
+    rows, after_gap, excess = judged, watched.order.after_gap, seen.excess
+    if more := sensor_episodes(fit, clock):
+        # An outage's rows may be too empty to judge, yet they belong on the timeline.
+        every = np.unique(np.concatenate([judged, *(each.rows for each in more)]))
+        rows, after_gap = astuple(Order.of(clock.times, every))
+        places = np.zeros(whole.table.n_rows, dtype=np.intp)
+        places[rows] = np.arange(len(rows))
+        excess = np.full(len(rows), np.nan)
+        excess[places[judged]] = seen.excess
+        episodes = [replace(e, place=int(places[e.first_row])) for e in (*episodes, *more)]
+    reference = None
+    if whole.settings.reference_rows and not whole.is_new:
+        reference = np.isin(rows, fit.rows[fit.own.prepared.learned_rows])
+    return Timeline(name, rows, after_gap, excess, band, tuple(episodes), reference)
+
+
+def _columns(whole: Analysis) -> tuple[str, ...]:
+    """Name the fitted columns, then the flat ones: a sensor that is mostly stuck is set aside."""
+    flat = (name for name, why in whole.inputs.set_aside.items() if why == FLAT)
+    return (*whole.columns, *(name for name in flat if name not in whole.settings.exclude))
+
+
+def _numbers(fit: FitInputs) -> Floats:
+    return column_values(fit.whole.table, _columns(fit.whole.analysis), fit.rows)
+
+
+DATE_ORDER = Learner(name="date_order", learn=_learn_date_order)
+EPISODES = Check(
+    name="episodes",
+    learn=_learn,
+    find=_find,
+    applies=lambda fit: bool(fit.whole.settings.time),
+    per_fit=True,
+)

@@ -1,4 +1,4 @@
-"""Wrong numbers in rows whose level of `by` is blank, or too rare for a fit of its own."""
+"""Finds wrong numbers in rows whose level of `by` is blank, or too rare for a fit of its own."""
 
 from collections.abc import Iterator
 
@@ -15,47 +15,44 @@ from fir_core.findings.cells import (
 )
 from fir_core.findings.cells.chance import beyond_chance
 from fir_core.numerics.rows import at_most
-from firviz.analysis.findings.labels import by_label_model
+from firviz.analysis.findings.check import Check
+from firviz.analysis.findings.inputs import MOST_PEERS, TableInputs
+from firviz.analysis.findings.labels import BY_LABELS
 from firviz.analysis.findings.numbers import rank_likeness
-from firviz.analysis.findings.scope import MOST_PEERS, Categories
 from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
-from firviz.analysis.habits import reference_mask
 from firviz.analysis.levels import levels_of
-from firviz.analysis.results import Analysis, column_values
+from firviz.analysis.results import Analysis, Rows, column_values
 
 _MOST_SLIPS = 2
 _MANY_BLANKS = 10
 
 
-def pooled_model(analysis: Analysis, categories: Categories) -> CellModel | None:
-    """Of the rows of all levels, not knowing which is which."""
-    if saved := analysis.saved_model:
-        return saved.norms.pooled
-    if not analysis.settings.by or analysis.inputs.preprocessing:
+def _learn(whole: TableInputs) -> CellModel | None:
+    """Learn from the rows of all levels, without knowing which is which."""
+    analysis, by = whole.analysis, whole.settings.by
+    if not by or analysis.inputs.preprocessing:
         return None
-    rows = np.flatnonzero(reference_mask(analysis))
-    if not can_check_cells(len(rows), len(analysis.columns)):
+    if not can_check_cells(len(rows := np.flatnonzero(whole.reference)), len(analysis.columns)):
         return None
-    numbers = column_values(analysis.fitted_table, analysis.columns, rows)
-    codes = np.where(
-        np.isin(list(categories.counts), analysis.settings.by), -1, categories.fitted[rows]
-    )
-    return CellModel.learn(numbers, codes, options=analysis.lead.model.options)[0]
+    numbers = column_values(whole.table, analysis.columns, rows)
+    codes = np.where(np.isin(list(whole.categories.counts), by), -1, whole.codes[rows])
+    return CellModel.learn(numbers, codes, options=whole.options)[0]
 
 
-def unfitted_cells(analysis: Analysis, threshold: float) -> Iterator[SuspectCell]:
-    """Those that are plainly wrong whichever level the row is like."""
+def _unfitted_rows(whole: TableInputs) -> Rows:
+    unfitted = np.ones(whole.table.n_rows, dtype=bool)
+    for fit in whole.fits.values():
+        unfitted[fit.rows] = False
+    return np.flatnonzero(unfitted)
+
+
+def _find(model: CellModel | None, whole: TableInputs) -> Iterator[SuspectCell]:
+    """Find the numbers that are plainly wrong whichever level the row is like."""
+    if not model:
+        return
+    analysis, threshold, rows = whole.analysis, whole.threshold, _unfitted_rows(whole)
     table, names = analysis.table, analysis.columns
-    unfitted = np.ones(table.n_rows, dtype=bool)
-    for stratum in analysis.parts:
-        unfitted[stratum.rows] = False
-    if not unfitted.any():
-        return
-    categories = Categories.of(analysis)
-    if not (model := pooled_model(analysis, categories)):
-        return
-    rows = np.flatnonzero(unfitted)
-    numbers, codes = table.matrix(names)[rows], categories.judged[rows]
+    numbers, codes = table.matrix(names)[rows], whole.codes[rows]
     levels = levels_of(table.column(str(analysis.settings.by))).codes[rows]
     scores = model.score(numbers, codes)
     plain = scores.suspect(threshold) & (2 * np.isnan(numbers).sum(axis=1) <= len(names))
@@ -63,7 +60,7 @@ def unfitted_cells(analysis: Analysis, threshold: float) -> Iterator[SuspectCell
         plain[plain] = beyond_chance(scores.log_p[plain], table.n_rows, len(names))
     if not len(at := np.flatnonzero(plain)):
         return
-    at = at[~_suit_a_level(analysis, categories, numbers[at], scores.column[at])]
+    at = at[~_suit_a_level(whole, numbers[at], scores.column[at])]
     peers: dict[int, Peers] = {}
     for i, each in zip(at, explain(model, numbers[at], codes[at], scores.column[at]), strict=True):
         for cell in _slips(each):
@@ -75,11 +72,9 @@ def unfitted_cells(analysis: Analysis, threshold: float) -> Iterator[SuspectCell
             yield SuspectCell.of_number(int(rows[i]), log_p, cell, names, peers[cell.column])
 
 
-def _suit_a_level(
-    analysis: Analysis, categories: Categories, numbers: Floats, blamed: Indices
-) -> Mask:
+def _suit_a_level(whole: TableInputs, numbers: Floats, blamed: Indices) -> Mask:
     """A small level may lie far from the others, and its rows are right all the same."""
-    if not (labels := by_label_model(analysis, categories)) or not labels.categories:
+    if not (labels := whole.learned(BY_LABELS)) or not labels.categories:
         return np.zeros(len(numbers), dtype=bool)
     (category,) = labels.categories
     return category.suits_a_level(numbers) & np.isin(blamed, category.columns)
@@ -97,17 +92,22 @@ def _slips(suspect: Suspect) -> list[WrongCell]:
 
 
 def _is_a_trait(cell: WrongCell, level: Floats, is_blank: bool) -> bool:
-    """Whether most of the level's other values are off towards this one."""
+    """Tell whether most of the level's other values are off towards this one."""
     level = level[~np.isnan(level)]
     alike = int(np.sum(np.abs(level - cell.value) < np.abs(level - cell.expected)))
     return alike >= (_MANY_BLANKS if is_blank else 2) and 2 * alike > len(level)
 
 
 def _peers(analysis: Analysis, column: int) -> Peers:
-    """Against the column that is most like it."""
+    """Draw some rows, to plot against the column that is most like this one."""
     table, names = analysis.peer_table, analysis.columns
     rows = at_most(np.arange(table.n_rows), MOST_PEERS)
     numbers = table.matrix(names)[rows]
     likeness = rank_likeness(numbers, numbers[:, column])
     likeness[column] = 0
     return Peers(rows, names[likeness.argmax()] if likeness.any() else None)
+
+
+UNFITTED = Check(
+    name="unfitted", learn=_learn, find=_find, applies=lambda whole: len(_unfitted_rows(whole)) > 0
+)

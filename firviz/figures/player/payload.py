@@ -5,12 +5,13 @@ from itertools import count
 
 import numpy as np
 
+from fir_core import PCAResult
 from fir_core.judging.limits import KINDS
 from fir_core.methods.trace import Trace
 from fir_core.notes import SecondPopulation
 from fir_core.numerics import special
 from fir_core.progress import Progress, silent
-from firviz.analysis import Analysis, Fitted
+from firviz.analysis import Analysis
 from firviz.analysis.results import Rows
 from firviz.figures.player.growth import SearchPoints, blockwise, describe_run
 from firviz.figures.player.packing import Record, pack, pack_plane, unit_for
@@ -24,20 +25,20 @@ _LONGEST_NAME = 60
 
 
 def player_payload(
-    analysis: Analysis,
+    whole: Analysis,
     known_outliers: Sequence[int] = (),
     progress: Progress = silent,
     followed: int = 0,
 ) -> Record:
-    """The steps of the FIR run behind the analysis. Rows are given by their numbers, from 1."""
-    fit, prepared = analysis.fit("fir"), analysis.inputs.prepared
-    trace = fit.model.trace
-    assert trace and analysis.reference is None, "needs the traced fit of the rows judged"
+    """Pack the steps of the FIR run behind an analysis. Rows go by their numbers, from 1."""
+    (level,) = whole.parts
+    analysis, numbers = level.analysis, level.rows + 1
+    (prepared, fir, trace), result = analysis.fir_run(), analysis.fit("fir").result
 
     judged = np.flatnonzero(prepared.judged)
-    shown = _sample(judged, trace, followed)
-    known = np.isin(np.arange(1, len(prepared.values) + 1), known_outliers) & prepared.judged
-    unit = unit_for(np.sqrt(fit.model.bulk.variances[0]))
+    shown = _sample(judged, trace, judged[numbers[judged] == followed])
+    known = np.isin(numbers, known_outliers) & prepared.judged
+    unit = unit_for(np.sqrt(fir.bulk.variances[0]))
     search = SearchPoints(blockwise(trace.coordinates, prepared.values), shown, known, unit)
     most = min(MOST_ITERATIONS, _MOST_ROW_ITERATIONS // len(shown)) // len(trace.runs)
     total = sum(min(len(run.steps) - 1, most) for run in trace.runs)
@@ -46,24 +47,23 @@ def player_payload(
         describe_run(run, search, most, lambda: progress(next(done) / total)) for run in trace.runs
     ]
     space, space_notes = data_space(analysis, search)
-    labels = [label[:_LONGEST_NAME] for label in analysis.labels(shown)]
-    own = analysis.parts[0]
+    labels = [label[:_LONGEST_NAME] for label in whole.labels(level.rows[shown])]
     return {
-        "total": len(prepared.values),
-        "leftOut": pack(np.array(analysis.settings.leave_out, dtype=np.intp)),
-        "unjudged": pack(own.rows[~prepared.judged[own.rows]][:MOST_ROWS] + 1),
-        "within": f"{analysis.settings.by} is {own.name}" if analysis.strata else None,
+        "total": whole.table.n_rows,
+        "leftOut": pack(np.array(whole.settings.leave_out, dtype=np.intp)),
+        "unjudged": pack(numbers[~prepared.judged][:MOST_ROWS]),
+        "within": f"{whole.settings.by} is {level.name}" if whole.strata else None,
         "judged": len(judged),
         "reference": len(prepared.learned_rows),
         "inReference": pack(np.isin(shown, prepared.learned_rows)),
-        "fitted": fit.model.bulk.n,
-        "rank": fit.model.bulk.rank,
+        "fitted": fir.bulk.n,
+        "rank": fir.bulk.rank,
         "dimensions": search.points.shape[1],
         "directions": trace.directions,
-        "h": len(fit.model.subset),
-        "apart": next((n.share for n in fit.model.notes if isinstance(n, SecondPopulation)), None),
+        "h": len(fir.subset),
+        "apart": next((n.share for n in fir.notes if isinstance(n, SecondPopulation)), None),
         "unit": unit,
-        "rows": pack(shown + 1),
+        "rows": pack(numbers[shown]),
         "labels": labels if any(labels) else None,
         "known": pack(known[shown]) if known.any() else None,
         "knownCount": int(known.sum()),
@@ -76,18 +76,18 @@ def player_payload(
             "tightness": trace.density and trace.density**-0.5,
         },
         "kinds": KINDS,
-        "final": _final(fit, trace, search, analysis.chance_applies),
-        "notes": [*_omissions(len(judged), len(shown), runs), *space_notes, *fit.result.notes],
+        "final": _final(result, fir.kept, trace, search, analysis.chance_applies),
+        "notes": [*_omissions(len(judged), len(shown), runs), *space_notes, *result.notes],
     }
 
 
-def _sample(rows: Rows, trace: Trace, followed: int) -> Rows:
+def _sample(rows: Rows, trace: Trace, followed: Rows) -> Rows:
     """Rows drawn at random; a few are from each first subset, so that its start can be seen."""
     if len(rows) <= MOST_ROWS:
         return rows
     rng = np.random.default_rng(0)
     seeds = [rng.permutation(run.steps[0].added)[:_FEWEST_SEEDS_SHOWN] for run in trace.runs]
-    sure = np.unique(np.concatenate([*seeds, rows[rows == followed - 1]]))
+    sure = np.unique(np.concatenate([*seeds, followed]))
     others = rng.choice(rows[~np.isin(rows, sure)], MOST_ROWS - len(sure), replace=False)
     return np.union1d(sure, others)
 
@@ -106,8 +106,10 @@ def _classical(trace: Trace, search: SearchPoints) -> Record:
     }
 
 
-def _final(fit: Fitted, trace: Trace, search: SearchPoints, chance_applies: bool) -> Record:
-    result, shown = fit.result, search.shown
+def _final(
+    result: PCAResult, kept: Rows, trace: Trace, search: SearchPoints, chance_applies: bool
+) -> Record:
+    shown = search.shown
     distance = np.zeros(len(search.points))
     distance[trace.runs[0].rows] = trace.reweighting.distances
     scores = result.scores[shown, :2]
@@ -117,8 +119,8 @@ def _final(fit: Fitted, trace: Trace, search: SearchPoints, chance_applies: bool
         **pack_plane(scores * search.signs_for(scores) / search.unit),
         "distance": pack(distance[shown]),
         "limit": trace.reweighting.cutoff,
-        "kept": pack(np.isin(shown, fit.model.kept)),
-        "keptCount": len(fit.model.kept),
+        "kept": pack(np.isin(shown, kept)),
+        "keptCount": len(kept),
         "components": result.n_components,
         "spreads": (np.sqrt(result.variances[:2]) / search.unit).tolist(),
         "sd": pack(result.score_distances[shown]),

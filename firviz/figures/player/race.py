@@ -27,22 +27,23 @@ class _Lane:
     restart: int | None = None  # the step with which FIR's second run starts
 
 
-def race_payload(analysis: Analysis, known_outliers: Sequence[int] = ()) -> Record:
+def race_payload(whole: Analysis, known_outliers: Sequence[int] = ()) -> Record:
     """Where no outlier is known, the rows that every robust method flags stand in."""
-    fit, prepared = analysis.fit("fir"), analysis.inputs.prepared
-    trace = fit.model.trace
-    assert trace and analysis.reference is None, "needs the traced fit of the rows judged"
+    (level,) = whole.parts
+    analysis = level.analysis
+    prepared, fir, trace = analysis.fir_run()
     rows = trace.runs[0].rows
     if len(known_outliers):
-        marked = np.isin(np.arange(1, len(prepared.values) + 1), known_outliers)
+        marked = np.isin(level.rows + 1, known_outliers)
     else:
         robust = [each for method, each in analysis.fits.items() if METHODS[method].robust]
         marked = np.logical_and.reduce([each.result.flagged for each in robust])
     known, places = marked[rows], at_most(np.arange(len(rows)), _MOST_ROWS)
-    unit = unit_for(fit.model.bulk.variances[0] ** 0.5)
+    unit = unit_for(fir.bulk.variances[0] ** 0.5)
     points = blockwise(trace.coordinates, prepared.values)
     space, _ = data_space(analysis, SearchPoints(points, rows[places], marked, unit))
-    lanes = [lane for each in analysis.fits.values() for lane in _lanes(each.model, rows)]
+    searches = filter(None, (analysis.fit(method).search for method in analysis.fits))
+    lanes = [lane for each in searches for lane in _lanes(each, rows)]
     moments = chosen_iterations(max(lane.length for lane in lanes), _MOST_MOMENTS)
     return {
         **space,

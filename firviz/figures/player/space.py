@@ -17,7 +17,7 @@ _NEARLY_A_LINE = 0.95
 
 def data_space(analysis: Analysis, search: SearchPoints) -> tuple[Record, list[str]]:
     """The `series` and the `plane` of the payload, and notes on them."""
-    inputs, prepared, count = analysis.inputs, analysis.inputs.prepared, len(analysis.columns)
+    inputs, prepared, count = analysis.inputs, analysis.fir_run()[0], len(analysis.columns)
     offered = min(count, _MOST_COLUMNS, _MOST_CELLS // len(search.shown))
     columns = np.linspace(0, count - 1, offered).round().astype(np.intp)
     table = prepared.values[np.ix_(search.shown, columns)]

@@ -1,11 +1,11 @@
-"""Open a saved model of version 1, which lacks the reference's habits and order of dates."""
+"""Brings the record of an older saved model up to the current version."""
 
 from typing import Any
 
 import numpy as np
 
-from firviz.analysis.norms import SEVERITIES, FlatColumn, Habits
-from firviz.analysis.plain_data import to_plain
+from firviz.analysis.findings.habits import SEVERITIES, FlatColumn, Habits
+from firviz.storage.plain_data import to_plain
 from firviz.tables.columns.reasons import CONSTANT, FLAT
 from firviz.tables.columns.whole_numbers import may_label_a_file
 from firviz.tables.values.date_order import DAY_FIRST, MONTH_FIRST
@@ -14,12 +14,41 @@ _UNKNOWN = 0.25  # twice this is allowed for, and a fitted column had under half
 _UNKNOWN_RUN = 15
 
 
-def name_date_order(norms: dict[str, Any]) -> None:
+def upgrade_model(model: dict[str, Any], version: int, arrays: list[np.ndarray]) -> None:
+    """Change the record in place."""
+    if version < 2:
+        _add_habits(model, arrays)
+        _name_date_order(model["norms"])
+    if version < 3:
+        _file_by_check(model)
+
+
+def _file_by_check(model: dict[str, Any]) -> None:
+    """Put each thing that was learned under the name of the check that uses it."""
+    norms = model.pop("norms")
+    model["learned"] = [
+        ("categories", {"counts": norms["categories"], "amounts": norms["amounts"]}),
+        ("date_order", norms["date_order"]),
+        ("lone_columns", norms["lone"]),
+        ("by_labels", norms.get("by_labels")),
+        ("unfitted", norms.get("pooled")),
+        *dict.fromkeys(("spelling", "departures")).items(),
+    ]
+    for fit in model["fits"]:
+        norms = fit.pop("norms")
+        fit["learned"] = [
+            *((name, norms.get(name)) for name in ("band", "habits", "labels", "spikes", "groups")),
+            ("numbers", {"cells": norms["cells"], "calibrated": norms["calibrated"]}),
+            ("episodes", norms["monitor"]),
+        ]
+
+
+def _name_date_order(norms: dict[str, Any]) -> None:
     norms["date_order"] = {True: DAY_FIRST, False: MONTH_FIRST}.get(norms.pop("day_first"))
 
 
-def add_habits(model: dict[str, Any], arrays: list[np.ndarray]) -> None:
-    """Give each fit of the manifest's model what can be told without the rows."""
+def _add_habits(model: dict[str, Any], arrays: list[np.ndarray]) -> None:
+    """Give each fit those of its reference's habits that can be told without the rows."""
     lone, flat = dict(model["norms"]["lone"]), {}
     for name, why in model["set_aside"]:
         is_wanted = name not in model["settings"]["exclude"] and not may_label_a_file(name)

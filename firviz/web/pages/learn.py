@@ -67,5 +67,5 @@ def _linked_drawing(context: Context, view: View) -> Record:
     with suppress(UserError):
         if context.source(view.data).file_name == draw.FILE_NAME:
             analysis = load_state(context, view, soon()).analysis
-            return draw.as_drawing(analysis.fitted_table, analysis.settings)
+            return draw.as_drawing(analysis.model.table, analysis.settings)
     return {}

@@ -22,7 +22,7 @@ from firviz.web.widgets import button, data, icon, link
 
 def layout(context: Context, view: View) -> html.Div:
     state = load_state(context, view)
-    if state.analysis.saved_model:
+    if state.analysis.model.origin:
         words = "A saved model holds no rows, so it has no run of FIR to play."
         back = link(
             "Back to the findings",
@@ -83,7 +83,7 @@ def register(app: Dash, context: Context) -> None:
             context.jobs.cancel(waiting.job)
             return None
         analysis, key = state.analysis, (state.key, "race", *state.analysis.fits)
-        known, cells = _known_outliers(state), analysis.fitted_table.n_cells
+        known, cells = _known_outliers(state), analysis.model.table.n_cells
         stage = Stage(
             "export",
             "Preparing the race",
@@ -127,6 +127,6 @@ def _payload(context: Context, state: PageState, body: Body) -> Record:
         source,
         (state.key, "player", followed),
         partial(player_payload, analysis, known, followed=followed),
-        analysis.fitted_table.n_cells,
+        analysis.model.table.n_cells,
     )
     return run_or_cancel(context.jobs, state.runner.job(stage), body) or {}

@@ -8,6 +8,7 @@ import numpy as np
 from fir_core import simulate
 from fir_core.progress import Progress
 from fir_core.simulation import SIMULATIONS
+from firviz.analysis.model import Model
 from firviz.analysis.sources import read_file
 from firviz.errors import UserError
 from firviz.samples import SAMPLES, Sample
@@ -96,7 +97,7 @@ class DataSet:
             return tuple((np.flatnonzero(self.origin.draw()[1]) + 1).tolist())
         return self.marked_outliers
 
-    def read(self, reading: ReadOptions, progress: Progress) -> Table:
+    def read(self, reading: ReadOptions, progress: Progress) -> Table | Model:
         if isinstance(self.origin, Path):
             return read_file(self.origin, reading, self.limits, progress)
         return table_from_array(self.origin.draw()[0], self.origin.names)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from fir_core.methods.table import METHODS
 from firviz.analysis import Analysis, Answer
-from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.pipeline import Pipeline, table_of
 from firviz.analysis.review import Review
 from firviz.analysis.sources import Source
 from firviz.analysis.stages import digest
@@ -64,9 +64,9 @@ def load_state(
     source, runner = context.source(view.data), context.runner(until, start)
     new_rows = context.source(view.against) if view.against else None
     pipeline = _reviewed_pipeline(context, view, runner)
-    table = pipeline.read()
-    fitted_review = pipeline.review_of(source, table)
-    analysis = pipeline.analyse(table, settings_of(context, view, table, fitted_review), METHODS)
+    opened = pipeline.open()
+    fitted_review = pipeline.review_of(source, table_of(opened))
+    analysis = pipeline.analyse(opened, settings_of(context, view, opened, fitted_review), METHODS)
     review = pipeline.review_of(pipeline.judged, analysis.table)
     answer = Answer(pipeline, analysis, review, fitted_review)
     # Only where the link asks for it: another visitor may have counted the same sample.

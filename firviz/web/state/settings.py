@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from firviz.analysis.by_model import is_open
+from firviz.analysis.model import Model, needs_no_refit
 from firviz.analysis.review import Review
-from firviz.analysis.saved_model import model_of
 from firviz.settings import Settings
 from firviz.tables import Table
 from firviz.web.context import Context
@@ -13,12 +12,13 @@ from firviz.web.view import COLUMN_KEYS, KEPT, LONGEST_LIST, View
 
 
 def settings_of(
-    context: Context, view: View, table: Table, review: Review | None = None
+    context: Context, view: View, opened: Table | Model, review: Review | None = None
 ) -> Settings:
     """Lay a link's settings over the defaults of its data set, or over its saved model's."""
-    if model := model_of(table):
-        asked = vars(view.settings(table, model.settings))
-        return model.settings.updated({name: asked[name] for name in asked if is_open(name)})
+    if isinstance(opened, Model):
+        asked = vars(view.settings(opened.table, opened.settings))
+        return opened.settings.updated({key: asked[key] for key in filter(needs_no_refit, asked)})
+    table = opened
     source, view = context.source(view.data), expand_link(context, view)
     defaults = source.defaults.for_kind(table.kind)
     # A sample's choice of columns holds under every reading that finds them.

@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from firviz.analysis.pipeline import Pipeline
+from firviz.analysis.model import Model
+from firviz.analysis.pipeline import Pipeline, table_of
 from firviz.tables import Table
 from firviz.web.context import Context
 from firviz.web.state.data_sets import DataSet
@@ -21,15 +22,20 @@ def pipeline_of(context: Context, view: View, runner: JobRunner) -> Pipeline:
 
 def fitted_table(context: Context, view: View, until: float = 0.0) -> Table:
     """Return the table that a link fits. Raises `Waiting` while the file is being read."""
+    return table_of(opened_source(context, view, until))
+
+
+def opened_source(context: Context, view: View, until: float = 0.0) -> Table | Model:
+    """Return what a link's data are: a table to fit, or a saved model."""
     own = view if view.annotations else view.changed(against=None)
-    return pipeline_of(context, own, context.runner(until)).read()
+    return pipeline_of(context, own, context.runner(until)).open()
 
 
 def judged_table(context: Context, view: View, until: float = 0.0) -> tuple[DataSet, Table]:
     """Return the rows that a link judges, as they were read. It needs no fit."""
     pipeline = pipeline_of(context, view, context.runner(until))
-    table = pipeline.read()
-    return context.source(view.against or view.data), pipeline.read_new_rows(table) or table
+    opened, source = pipeline.open(), context.source(view.against or view.data)
+    return source, pipeline.read_new_rows(opened) or table_of(opened)
 
 
 def attached_files(context: Context, view: View) -> list[DataSet]:

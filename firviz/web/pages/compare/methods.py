@@ -6,7 +6,7 @@ import numpy as np
 from dash import Dash, Input, Output, html, no_update
 
 from fir_core.methods.table import METHODS
-from firviz.analysis import Analysis, Failed, Fitted
+from firviz.analysis import Analysis, Failed, Judged
 from firviz.analysis.agreement import disagreement
 from firviz.errors import UserError
 from firviz.figures.cloud import ALL_DRAWN_UP_TO, within_outline
@@ -35,7 +35,7 @@ _MOST_CORNERS = 5_000
 
 def display_of(state: PageState) -> Display:
     view = state.view
-    k = state.analysis.lead.result.n_components
+    k = state.analysis.fit().result.n_components
     # A component that was chosen under a larger k gives way to the default.
     first, second = (view.integer(key, default, 1) for key, default in (("x", 1), ("y", 2)))
     first = first if first <= k else 1
@@ -51,7 +51,7 @@ def display_of(state: PageState) -> Display:
 
 def layout(state: PageState) -> html.Section:
     display_of(state)  # refuses a bad link now, while the router can still offer a way on
-    shown = state.analysis.fits if state.analysis.saved_model else METHODS
+    shown = state.analysis.outcomes
     return html.Section(
         [
             html.H2("The methods side by side", className="visually-hidden"),
@@ -86,7 +86,7 @@ def register(app: Dash, context: Context) -> None:
     def show(url: dict, _: str) -> tuple:
         state = current(context, url)
         analysis, display = state.analysis, display_of(state)
-        k = analysis.lead.result.n_components
+        k = analysis.fit().result.n_components
         options = [{"label": f"PC{j}", "value": str(j)} for j in range(1, k + 1)]
         return (
             [html.Li([swatch(mark), mark.label]) for mark in key(analysis, display.colour)],
@@ -209,8 +209,8 @@ def _panel(method: str, hidden: bool) -> html.Div:
 
 
 def _state(analysis: Analysis, method: str) -> html.Span:
-    outcome = analysis.outcomes[method]
-    if isinstance(outcome, Fitted):
+    outcome = analysis.outcomes.get(method, Failed("It is not in the saved model."))
+    if isinstance(outcome, Judged):
         return html.Span(f"flags {outcome.result.flagged.sum():,}", **data(outcome="done"))
     if isinstance(outcome, Failed):
         return html.Span(outcome.message, **data(outcome="failed"))

@@ -21,7 +21,7 @@ def layout(state: PageState) -> html.Section:
     actions = [
         button(DECISIONS["dismissed"], "check2", review="dismissed"),
         button(DECISIONS["confirmed"], "x-circle", review="confirmed"),
-        *([] if state.analysis.reference else [drop]),
+        *([] if state.analysis.is_new else [drop]),
         button("Put back", "eraser", review="put-back"),
         note,
         button("Save note", review="note"),

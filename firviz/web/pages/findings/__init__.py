@@ -65,7 +65,7 @@ def _hand_on(state: PageState) -> html.Section:
     else:
         offers += [*offer("changes"), *offer("short-list"), *offer("marked")]
     wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
-    if in_time or state.answer.noticed_time or state.analysis.reference:  # one of many files
+    if in_time or state.answer.noticed_time or state.analysis.is_new:  # one of many files
         wholes, later = wholes + later, []
     more = [
         html.Summary("More, and how to do this again"),

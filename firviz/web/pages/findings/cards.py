@@ -8,8 +8,7 @@ import numpy as np
 
 from firviz.analysis import Analysis, Answer
 from firviz.analysis.changes import Change, changes_of
-from firviz.analysis.findings import SuspectCell
-from firviz.analysis.findings.suspect_cell import spelled
+from firviz.analysis.findings.suspect_cell import SuspectCell, spelled
 from firviz.analysis.results import Rows, cell_texts
 from firviz.analysis.review import DECISIONS
 from firviz.analysis.stages import digest

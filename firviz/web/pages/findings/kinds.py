@@ -89,7 +89,7 @@ def register(app: Dash, context: Context) -> None:
             return {"figures": figures, "marks": marks}
         shown = state.analysis
         figures["scores"] = "Scores", method_figure(shown, shown.lead_method, "scores", display)
-        if shown.lead.validation:
+        if shown.fit().validation:
             figures["validation"] = "Cross-validation", validation_figure(shown)
         return {
             "figures": figures,
@@ -122,19 +122,19 @@ def _steps(analysis: Analysis) -> Record:
             }
             for name, each in TREATMENTS.items()
         },
-        "fixed": bool(analysis.saved_model),
+        "fixed": bool(analysis.model.origin),
     }
 
 
 def _on_components(analysis: Analysis) -> list[Record]:
-    result = analysis.lead.result
+    result = analysis.fit().result
     share = min(int(1000 * result.explained.sum()), 999) / 10
     text = (
         f"The fit has {counted(result.n_components, 'component')}, with {share:g}% of the variance."
     )
-    if analysis.saved_model:
+    if analysis.model.origin:
         return [{"text": text}]
-    if analysis.lead.validation:
+    if analysis.fit().validation:
         return [{"text": text, "offers": {"Stop cross-validating": {"k": 0}}}]
     return [
         {"text": text, "offers": {"Choose how many by cross-validation": {"k": CROSS_VALIDATED}}}
@@ -143,11 +143,11 @@ def _on_components(analysis: Analysis) -> list[Record]:
 
 def _on_groups(analysis: Analysis) -> list[Record]:
     """The prefix and the annotations, each with a way to fit within it if its levels allow."""
-    table, fitted = analysis.table, analysis.fitted_table
+    table, fitted = analysis.table, analysis.model.table
 
     def offers(names: tuple[str, ...]) -> Record:
         def suits(name: str) -> bool:
-            if analysis.settings.by or analysis.saved_model or not fitted.has(name):
+            if analysis.settings.by or analysis.model.origin or not fitted.has(name):
                 return False
             counts = levels_of(fitted.column(name)).counts.values()
             return len(counts) > 1 and min(counts) >= _FEWEST_TO_FIT_APART

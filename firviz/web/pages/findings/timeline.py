@@ -6,8 +6,10 @@ import numpy as np
 from dash import Dash, html
 
 from fir_core.notes import Note
-from firviz.analysis.findings import Findings, RowEpisode, Timeline
+from firviz.analysis.findings.episodes import RowEpisode
+from firviz.analysis.findings.short_list import Findings
 from firviz.analysis.findings.time_notes import URGENT, DatesInDoubt, NoReference, SeveralRecords
+from firviz.analysis.findings.timeline import Timeline
 from firviz.analysis.reference import rows_between
 from firviz.errors import UserError
 from firviz.figures.timeline import around, from_axis, timeline_figure, timeline_of
@@ -110,7 +112,7 @@ def _chosen(findings: Findings, rows: np.ndarray, is_stretch: bool) -> Record:
     clock, first, last = findings.clock, int(rows[0]), int(rows[-1])
     assert clock
     words = f"{counted(len(rows), 'row')}, {clock.spell_stretch(first, last)}."
-    can_be_reference = is_stretch and not findings.analysis.reference
+    can_be_reference = is_stretch and not findings.analysis.is_new
     return {"words": words, "reference": can_be_reference and rows_between(clock, first, last)}
 
 
@@ -140,6 +142,6 @@ def _note(note: Note, findings: Findings) -> Record:
         other = note.rival.removesuffix("-first")
         record |= {"offers": {f"Read the {other} first": {"dates": note.rival}}}
     if isinstance(note, SeveralRecords):
-        by = positions(findings.analysis.fitted_table.extent, [note.by])
+        by = positions(findings.analysis.model.table.extent, [note.by])
         record |= {"offers": {f"Fit within each {note.by}": {"by": by}}}
     return record

@@ -21,7 +21,7 @@ def with_offer(doubt: Doubt, view: View, page: str) -> Sentence:
 def on_columns(state: PageState, page: str) -> Sentence:
     """Columns that may be either ids or measurements. The link stays, to switch one back."""
     analysis = state.answer.analysis
-    table, used = analysis.fitted_table, set(analysis.inputs.chosen)
+    table, used = analysis.model.table, set(analysis.inputs.chosen)
     doubtful = [c for c in table.columns if c.is_doubtful and c.name != analysis.settings.by]
     names = [column.name for column in doubtful[:_MOST_COLUMNS]]
     if not names or state.source.sample:

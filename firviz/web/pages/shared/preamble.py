@@ -59,7 +59,7 @@ def _advice(state: PageState, advice: Advice, page: str) -> html.P | None:
         logged = positions(analysis.table.extent, [*analysis.inputs.logged, *advice.columns])
         offers.append(link("Fit on a log scale", view.changed(log=logged).link(page)))
     elif advice.rule == "group":
-        (name,), fitted = advice.columns, analysis.fitted_table
+        (name,), fitted = advice.columns, analysis.model.table
         if suits_fitting_within(analysis, name):
             within = view.changed(by=positions(fitted.extent, [name]))
             offers.append(link(f"Fit within each {name}", within.link(page)))
@@ -75,7 +75,7 @@ def _advice(state: PageState, advice: Advice, page: str) -> html.P | None:
 def _time_offer(state: PageState, page: str) -> html.P | None:
     if page != "findings" or not (name := state.answer.noticed_time):
         return None
-    view = state.view.changed(time=TimeName().to_link(name, state.analysis.fitted_table.extent))
+    view = state.view.changed(time=TimeName().to_link(name, state.analysis.model.table.extent))
     offer = link("Show the timeline", view.link(page))
     return _line("clock", f"“{name}” puts the rows in time order. ", offer, test="time-offer")
 
@@ -83,7 +83,7 @@ def _time_offer(state: PageState, page: str) -> html.P | None:
 def _doubts(state: PageState, page: str) -> list[html.P]:
     sentences = [
         doubts.with_offer(note, state.view, page)
-        for note in state.answer.analysis.fitted_table.notes
+        for note in state.answer.analysis.model.table.notes
         if isinstance(note, Doubt)
     ]
     sentences.append(doubts.on_columns(state, page))
@@ -92,13 +92,13 @@ def _doubts(state: PageState, page: str) -> list[html.P]:
 
 def _circumstances(state: PageState, page: str) -> list[html.P]:
     lines, review, view = [], state.review, state.view
-    model = state.analysis.saved_model
+    model = state.analysis.model.origin
     if model:
         text = f"These are the rows of {state.judged.title}, judged by "
         lines.append(
             _line("box-seam", f"{text}{describe_reference(state.analysis)}.", test="against")
         )
-    elif state.analysis.reference:
+    elif state.analysis.is_new:
         colour = colour_key(colour_of(state)) if "colour" in view.params else None
         back = link("Back to the fitted rows", view.changed(against=None, colour=colour).link(page))
         new, fitted = state.judged.title, state.source.title

@@ -8,7 +8,11 @@ from typing import Literal
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
-from firviz.analysis.norms import SEVERITIES, FlatColumn, Habits
+from firviz.analysis.findings.check import Check, learn_nothing
+from firviz.analysis.findings.grouping import RowGroup
+from firviz.analysis.findings.habits import FEWEST_ROWS, HABITS, FlatColumn, Habits
+from firviz.analysis.findings.inputs import TableInputs
+from firviz.analysis.findings.timeline import Timeline
 from firviz.analysis.notes import LevelsNotJudged
 from firviz.analysis.reference import reference_indices
 from firviz.analysis.results import Analysis, Rows, Stratum
@@ -17,10 +21,9 @@ from firviz.wording import counted, listed, plural
 
 Kind = Literal["absent", "unfitted", "skipped", "empty", "blank", "stuck", "moved", "far"]
 
-FEWEST_ROWS, _LEAST_SHARE = 10, 0.05
+_LEAST_SHARE = 0.05
 _FEWEST_FAR = 50  # neighbouring rows are alike, so a short file may lie far out by chance
 _FALSE_ALARM = 1e-3
-_FAMILIAR = 0.4  # of a group's share of the new rows, that the reference must have as far out
 _PREDICATES: dict[Kind, tuple[str, str]] = {
     "absent": ("is not in the file", "are not in the file"),
     "blank": ("has no number in {}", "have no number in {}"),
@@ -102,23 +105,11 @@ class ColumnCounts:
                 yield "stuck", present
 
 
-def is_judged_by_reference(analysis: Analysis) -> bool:
-    """False for a batch of a larger table too, which cannot speak for the whole."""
-    return bool(analysis.reference or analysis.settings.reference_rows) and not analysis.overall
-
-
-def open_rows(whole: Analysis) -> Mask:
-    """The judged table's rows, but for those that were left out on purpose."""
-    chosen = np.ones(whole.table.n_rows, dtype=bool)
-    if not whole.reference:
-        chosen[np.array(whole.settings.leave_out, dtype=np.intp) - 1] = False
-    return chosen
-
-
-def departures(whole: Analysis, habits: Sequence[Habits]) -> tuple[Departure, ...]:
-    """`habits` has one for each fit."""
-    table, new = whole.table, open_rows(whole)
-    if not whole.reference:
+def departures(inputs: TableInputs) -> tuple[Departure, ...]:
+    """Find how the rows that are not the reference differ from it."""
+    whole, habits = inputs.analysis, [fit.learned(HABITS) for fit in inputs.fits.values()]
+    table, new = whole.table, whole.undropped
+    if not whole.is_new:
         new[reference_indices(table, whole.settings)] = False
     rows, found = np.flatnonzero(new), list[Departure]()
     watched = dict.fromkeys([*whole.columns, *(name for each in habits for name in each.flat)])
@@ -150,7 +141,7 @@ def _of_one_fit(
         return
     yield from _of_columns(whole, rows, habits, len(habits.gaps) * len(whole.parts))
     # A wide table lists its far rows one by one, and a timeline has a limit of its own.
-    if not (analysis.lead.detector.bulk.wide or whole.settings.time):
+    if not (analysis.fit().detector.bulk.wide or whole.settings.time):
         far = stratum.rows[judged & analysis.lead.result.flagged]
         if is_mostly_far(len(far), len(rows), habits):
             yield Departure("far", (), far, len(rows))
@@ -194,14 +185,22 @@ def are_too_many(count: int, n: int, usual: float, among: int, tests: int = 1) -
     return bool(share > allowed and surprise > np.log(tests / _FALSE_ALARM))
 
 
-def is_new_group(stratum: Stratum, habits: Habits, rows: Rows, columns: Sequence[str]) -> bool:
-    """Whether the reference lacks rows like these: as far out, as common, and in their range."""
-    analysis, own = stratum.analysis, stratum.places(rows)[1]
-    severity = np.median(analysis.lead.result.severity[own])
-    step = max(int(SEVERITIES.searchsorted(severity)) - 2, 0)
-    if habits.tail[step] < _FAMILIAR * len(rows) / analysis.rows.judged.sum():
-        return True
-    places = [analysis.columns.index(name) for name in columns]
-    middle = np.median(analysis.rows.values[:, places][own], axis=0)
-    low, high = habits.ends[:, places]
-    return bool((np.abs(middle - (low + high) / 2) > high - low).any())
+def _find(_: None, whole: TableInputs) -> Iterator[Departure]:
+    """Find the departures whose rows are not mostly in episodes of their columns, or in groups."""
+    episodes = [each for timeline in whole.found(Timeline) for each in timeline.episodes]
+    for departure in departures(whole):
+        told = [each.rows for each in episodes if set(departure.columns) <= set(each.columns)]
+        if departure.kind == "far":
+            told += (group.rows for group in whole.found(RowGroup) if group.is_new)
+        is_of_rows = departure.kind not in ("absent", "skipped")
+        if not (is_of_rows and told and np.isin(departure.rows, np.concatenate(told)).mean() > 0.5):
+            yield departure
+
+
+DEPARTURES = Check(
+    name="departures",
+    learn=learn_nothing,
+    find=_find,
+    # A batch cannot speak for its whole table.
+    applies=lambda whole: whole.analysis.has_reference and not whole.overall,
+)

@@ -53,6 +53,8 @@ def from_plain(kind: Any, plain: Any, arrays: list[np.ndarray]) -> Any:
         return {from_plain(keys, k, arrays): from_plain(values, v, arrays) for k, v in plain}
     if origin is tuple:
         return tuple(from_plain(arguments[0], item, arrays) for item in plain)
+    if kind is None:
+        return None
     if origin is float:
         return float(plain)
     if origin not in (bool, int, str) or not isinstance(plain, origin):
