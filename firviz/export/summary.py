@@ -84,7 +84,7 @@ def findings_record(answer: Answer) -> dict[str, Any]:
         {"row": cell.row + 1, "line": line, "label": label}
         | {name: getattr(cell, name) for name in ("column", "value", "expected")}
         | {"range": cell.plausible and list(cell.plausible)}
-        | {"hint": cell.hint or None, "reason": cell.reason}
+        | {"hint": cell.hint or None, "reason": cell.reason, "rule": cell.rule}
         for cell, line, label in zip(
             cells, analysis.lines(rows), analysis.labels(rows), strict=True
         )

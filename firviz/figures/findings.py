@@ -1,6 +1,6 @@
 """The small plots that make a finding obvious: a cell, or a group, among the other rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -51,15 +51,21 @@ class _Points:
 
 
 def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
-    """Among rows that are not suspect, since another wrong cell would take over the scale."""
+    """Plot a cell among rows that are not suspect, since another would take over the scale."""
     analysis, suspects = findings.analysis, findings.evidence.suspects
     row, peers, fitted = np.array([cell.row]), cell.peers, analysis.peer_table
+    if cell.peers.counts:
+        return _counts(cell.peers.counts)
+    if cell.rule and not len(peers.rows):
+        rule = next(each for each in findings.evidence.rules if each.words == cell.rule)
+        return _counts({"Obey the rule": rule.rows - rule.broken, "Break it": rule.broken})
     if cell.column is None:
         return _whole_row(analysis, row)
+    if not len(peers.rows):
+        alike = sum(each.fault == cell.fault for each in findings.cells)
+        return _counts({"Other rows": analysis.table.n_rows - alike, "Like this one": alike})
     if cell.kind == "spike":
         return spike_figure(analysis, cell)
-    if cell.kind == "spelling":
-        return _spellings(cell)
     sound = [fitted is not analysis.table or each not in suspects for each in peers.rows.tolist()]
     others = peers.rows[np.array(sound, dtype=bool)]
     if peers.plane:
@@ -73,23 +79,26 @@ def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
         return _scatter(points, *peers.plane, keyed=2)
 
     y = fitted.numbers(cell.column)[others]
-    assert isinstance(cell.expected, float) and cell.plausible
     at = analysis.table.numbers(peers.against)[cell.row] if peers.against else np.nan
     doubted = {name for each in suspects[cell.row] for name in (each.column, *each.fix)}
     if peers.against and peers.against not in doubted and not np.isnan(at):
         across, x = peers.against, fitted.numbers(peers.against)[others]
-    elif peers.expected is not None:
+    elif peers.expected is not None and isinstance(cell.expected, float):
         across, at = "Expected from other cells", cell.expected
         x = peers.expected[np.isin(peers.rows, others)]
     else:
         across, x, at = _ROW, others + 1.0, cell.row + 1
-    points = [_Points(_OTHER, x, y, others), _Points(_EXPECTED, *_one(at, cell.expected), size=9)]
+    points = [_Points(_OTHER, x, y, others)]
+    if isinstance(cell.expected, float):
+        points.append(_Points(_EXPECTED, *_one(at, cell.expected), size=9))
     if isinstance(cell.value, float):
         points.append(_Points(_SUSPECT, *_one(at, cell.value), row, 11))
     figure = _scatter(points, across, cell.column)
-    low, high = cell.plausible
-    reach = {"array": [high - cell.expected], "arrayminus": [cell.expected - low]}
-    figure["data"][1]["error_y"] = {**reach, "color": _EXPECTED.colour, "thickness": 2, "width": 4}
+    if isinstance(cell.expected, float) and cell.plausible:
+        low, high = cell.plausible
+        reach = {"array": [high - cell.expected], "arrayminus": [cell.expected - low]}
+        look = {"color": _EXPECTED.colour, "thickness": 2, "width": 4}
+        figure["data"][1]["error_y"] = reach | look
     return figure
 
 
@@ -134,14 +143,15 @@ def _whole_row(analysis: Analysis, row: Rows) -> Figure:
     return _scatter(points, _ROW, "Distance / limit")
 
 
-def _spellings(cell: SuspectCell) -> Figure:
-    names = [str(cell.expected), str(cell.value)]
+def _counts(counts: Mapping[str, int]) -> Figure:
+    """Draw a bar for each kind of row. The last is the suspect's."""
+    names = list(counts)
     bars = {
         "type": "bar",
         "orientation": "h",
-        "x": list(cell.peers.counts),
+        "x": list(counts.values()),
         "text": [escape(shortened(name, 30)) for name in names],
-        "marker": {"color": [_OTHER.colour, _SUSPECT.colour]},
+        "marker": {"color": [*[_OTHER.colour] * (len(names) - 1), _SUSPECT.colour]},
         "hovertemplate": "%{text}: %{x:,}<extra></extra>",
         "textposition": "none",
     }

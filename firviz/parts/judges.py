@@ -36,7 +36,7 @@ class Verdicts:
         findings, severity = answer.findings, answer.analysis.lead.result.severity
         codes = findings.codes
         order = np.divide(1, severity, out=np.full(len(codes), np.inf), where=severity > 1)
-        order[list(findings.suspects)] = [cells[0].log_p for cells in findings.suspects.values()]
+        order[list(findings.suspects)] = [cells[0].rank for cells in findings.suspects.values()]
         rows = np.flatnonzero((codes >= _UNUSUAL) | every_row)
         fields = {one.name: one.take(rows) for one in finding_fields(answer) if one.name != "rank"}
         return cls(codes, rows, pa.table(fields), order[rows])

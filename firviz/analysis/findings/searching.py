@@ -19,6 +19,7 @@ from firviz.analysis.findings.inputs import FitInputs, GlobalThresholds, TableIn
 from firviz.analysis.findings.labels import BY_LABELS, LABELS
 from firviz.analysis.findings.lone_cells import LONE_COLUMNS
 from firviz.analysis.findings.numbers import NUMBERS
+from firviz.analysis.findings.rules.rule import RuleOutcome
 from firviz.analysis.findings.spelling import SPELLING
 from firviz.analysis.findings.spikes import SPIKES
 from firviz.analysis.findings.suspect_cell import SuspectCell
@@ -59,6 +60,7 @@ class Evidence:
     timelines: tuple[Timeline, ...]  # one for each fit, where the rows have a time
     departures: tuple[Departure, ...]  # but for those that an episode tells of
     watched: frozenset[str]  # columns that are not fitted, but would be reported if they moved
+    rules: tuple[RuleOutcome, ...]
     clock: Clock | None = None
     notes: tuple[Note, ...] = ()  # on the timelines
 
@@ -88,6 +90,7 @@ def search(
         tuple(timelines),
         tuple(whole.found(Departure)),
         watched_columns(whole),
+        tuple(whole.found(RuleOutcome)),
     )
     if not analysis.settings.time:
         return evidence
@@ -102,5 +105,5 @@ def _by_row(cells: Iterable[SuspectCell], analysis: Analysis) -> dict[int, tuple
     for cell in cells:
         if cell.row not in dropped:
             found.setdefault(cell.row, {})[cell.column] = cell
-    rows = {row: sorted(own.values(), key=lambda cell: cell.log_p) for row, own in found.items()}
-    return {row: tuple(rows[row]) for row in sorted(rows, key=lambda r: (rows[r][0].log_p, r))}
+    rows = {row: sorted(own.values(), key=lambda cell: cell.rank) for row, own in found.items()}
+    return {row: tuple(rows[row]) for row in sorted(rows, key=lambda r: (rows[r][0].rank, r))}

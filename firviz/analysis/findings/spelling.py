@@ -28,7 +28,7 @@ def _find(_: None, whole: TableInputs) -> Iterator[SuspectCell]:
             common = (each for each in frequent if counts[each] >= _TIMES_COMMONER * max(count, 1))
             meant = [each for each in common if _is_slip_for(level, each)]
             for row in np.flatnonzero(own.codes == code).tolist() if len(meant) == 1 else ():
-                peers = Peers(counts=(counts[meant[0]], max(count, 1)))
+                peers = Peers(counts={meant[0]: counts[meant[0]], level: max(count, 1)})
                 yield SuspectCell(
                     *(MISSPELT, row, 2 * THRESHOLD, peers, name, level, meant[0]),
                     hint=f"it may be {meant[0]}",

@@ -14,6 +14,7 @@ from firviz.analysis.results import Rows
 from firviz.tables import Value
 from firviz.wording import number, rounded
 
+_BEYOND_ANY_CHANCE = 1e9
 _YEAR = re.compile(r"(?i)(year|jahr|yr)$|^year[ _](of|built)")
 
 
@@ -36,7 +37,7 @@ class Peers:
     against: str | None = None  # the column that predicts it nearly as well as all others do
     expected: Floats | None = None  # of those rows, by all other columns
     plane: tuple[str, str] | None = None  # for a label: the columns that tell the levels apart
-    counts: tuple[int, ...] = ()  # for a spelling: the rows with the usual one, and with this
+    counts: Mapping[str, int] = field(default_factory=dict)  # bars of rows, the suspect's last
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,9 @@ class SuspectCell:
     hint: str = ""
     fix: Mapping[str, Value] = field(default_factory=dict)  # what the hint would write, by column
     facts: Mapping[str, str] = field(default_factory=dict)  # for further places in the sentence
+    rule: str | None = None  # that it breaks
+    evidence: str = ""  # for that rule, in a sentence
+    is_sure: bool = False  # such a cell goes before all that are merely unlikely
 
     @classmethod
     def of_number(
@@ -73,6 +77,11 @@ class SuspectCell:
     @property
     def reason(self) -> str:
         return "".join(text for _, text in self.reason_parts)
+
+    @property
+    def rank(self) -> float:
+        """The lower, the earlier in the short list."""
+        return max(self.log_p, -_BEYOND_ANY_CHANCE) - 2 * _BEYOND_ANY_CHANCE * self.is_sure
 
     @property
     def kind(self) -> str:

@@ -1,0 +1,1 @@
+"""The rules that nearly all rows of a table obey, and their exceptions."""
