@@ -21,6 +21,7 @@ class Parameter:
     low: float = -1e12
     high: float = 1e12
     whole: bool = False
+    odd: bool = False  #: whether the page's box goes from `low` in steps of two
 
     @property
     def metavar(self) -> str:
@@ -148,7 +149,8 @@ def _log2(rows: Floats, added: float) -> Floats:
     return np.log2(rows + added)
 
 
-_WINDOW, _DEGREE = Parameter("Window", 11, 3, 999, True), Parameter("Degree", 2, 0, 9, True)
+_WINDOW = Parameter("Window", 11, 3, 999, whole=True, odd=True)
+_DEGREE = Parameter("Degree", 2, 0, 9, whole=True)
 
 #: By the names that `preprocess` takes, in the order in which they are offered.
 TREATMENTS = {

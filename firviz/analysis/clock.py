@@ -14,7 +14,7 @@ from firviz.errors import UserError
 from firviz.setting_types import ROW_ORDER
 from firviz.settings import TABLE, Settings
 from firviz.tables import Column, Table
-from firviz.tables.columns.reasons import DATE
+from firviz.tables.columns.reasons import CONSTANT, DATE
 from firviz.tables.values.instants import DAY, Instants, calendar_seconds, read_instants
 from firviz.wording import duration, number
 
@@ -93,8 +93,8 @@ class Clock:
             return f"{'on' if self.kind == 'date' and not self._precision else 'at'} {start}"
         if self.kind == "number":
             end = self._count(last)
-        elif self._shown(first).date() == self._shown(last).date():
-            start = start.partition(" on ")[0]
+        elif self._precision and self._shown(first).date() == self._shown(last).date():
+            start = self._shown(first).time().isoformat(self._precision)
         return f"from {start} to {end}"
 
     def seconds_between(self, first: int, last: int) -> float | None:
@@ -211,7 +211,7 @@ def _calendar_parts(table: Table) -> list[Column]:
     """The year, the month and so on, as far as they go; none without the first three."""
     by_part, parts = {column.reason: column for column in reversed(table.columns)}, []
     for name in _CALENDAR:
-        constant = (c for c in table.columns if c.reason == "constant" and c.name.lower() == name)
+        constant = (c for c in table.columns if c.reason == CONSTANT and c.name.lower() == name)
         if not (column := by_part.get(name) or next(constant, None)):
             break
         parts.append(column)

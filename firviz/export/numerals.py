@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from firviz.export.fields import Field
 from firviz.tables import Stored
+from firviz.tables.columns.reasons import PARTLY_TEXT
 
 _BARE_NUMBER = r"^\s*[+\-−]?[\d.,'’\p{Zs}]+([eE][+\-]?\d+)?\s*$"
 # As numbers, 007, a long identifier, a telephone number and the well 2E2 would be lost.
@@ -35,7 +36,7 @@ def numbers_in(field: Field) -> np.ndarray | None:
     values[codes_for_gaps] = _floats(texts.filter(codes_for_gaps))
     if field.fitted:
         return values if 10 * (bare & code).sum() < bare.sum() else None
-    if (bare & code).any() or column.reason == "partly text":
+    if (bare & code).any() or column.reason == PARTLY_TEXT:
         return None
     return values if _digits_are_kept(texts, values, fixed=column.reason is None) else None
 

@@ -122,6 +122,7 @@ def _markers(analysis: Analysis, cloud: Cloud, coloured: Colouring, drawn: Rows)
         rows = drawn[coloured.codes[drawn] == code][::-1]
         if not rows.size:
             continue
+        heading = "<b>Row %{customdata}</b>" + " %{text}" * bool(analysis.label_column)
         plain = mark.colour == KIND_MARKS["regular"].colour
         trace = {
             **_at(cloud, rows),
@@ -135,11 +136,10 @@ def _markers(analysis: Analysis, cloud: Cloud, coloured: Colouring, drawn: Rows)
                 if plain
                 else size + 1.5 * (mark.symbol in ("triangle-up", "star")),
             },
-            "hovertemplate": f"<b>Row %{{customdata}}</b><br>{escape(mark.label)}<extra></extra>",
+            "hovertemplate": f"{heading}<br>{escape(mark.label)}<extra></extra>",
         }
         if analysis.label_column:
             trace["text"] = [escape(shortened(label, 60)) for label in analysis.labels(rows)]
-            trace["hovertemplate"] = trace["hovertemplate"].replace("</b>", "</b> %{text}", 1)
         traces.append(trace)
     return traces
 

@@ -84,12 +84,15 @@ def spike_figure(analysis: Analysis, cell: SuspectCell) -> Figure:
     own = Spectrum(spectrum.positions[near], spectrum.axis_title)
     dots = {"mode": "lines+markers", "marker": {"size": 4}}
     traces = [curve(own, values, "This spectrum", _GREY) | dots]
-    for mark, value, size in ((_EXPECTED, cell.expected, 9), (_SUSPECT, cell.value, 11)):
+    for mark, name, value, size in (
+        (_EXPECTED, "Expected", cell.expected, 9),
+        (_SUSPECT, _SUSPECT.label, cell.value, 11),
+    ):
         marker = {"symbol": mark.symbol, "size": size, "color": mark.colour}
         marker["line"] = {"width": 2 * mark.symbol.endswith("open")}
         point = Spectrum(spectrum.positions[j : j + 1], "")
         looks = {"mode": "markers", "marker": marker, "cliponaxis": False}
-        traces.append(curve(point, [value], mark.label.partition(",")[0], mark.colour) | looks)
+        traces.append(curve(point, [value], name, mark.colour) | looks)
     return {"data": traces, "layout": layout(wavelength_axis(own, nticks=5), axis(nticks=5))}
 
 

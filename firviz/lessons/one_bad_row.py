@@ -32,13 +32,14 @@ def answer(question: Question) -> Record:
 @cache
 def text() -> Prose:
     far = answer(dict(zip("xy", _CORNER, strict=True)))
+    corner = ", ".join(f"{each:g}".replace("-", "−") for each in _CORNER)
     return Prose(
         idea="PCA points its first axis where the variance is greatest. Variance adds up squared "
         f"distances, so one far row can outvote the other {_GOOD_ROWS}.",
         task="Drag the ringed row away from the cloud, then round it. Watch which axes follow.",
-        takeaway=f"At ({_CORNER[0]:g}, {_CORNER[1]:g}), a single row turns the classical axes by "
+        takeaway=f"At ({corner}), a single row turns the classical axes by "
         f"{far['classical']['turn']:.0f}°, and FIR's by {far['robust']['turn']:.0f}°. A robust "
-        "method first decides which rows to trust, and fits only those.".replace("(-", "(−"),
+        "method first decides which rows to trust, and fits only those.",
     )
 
 

@@ -8,6 +8,7 @@ import pyarrow as pa
 from fir_core.arrays import Floats
 from fir_core.methods.options import USUAL_ALPHA
 from firviz.analysis import Answer
+from firviz.analysis.findings.grouping import RowGroup
 from firviz.analysis.findings.short_list import FINDINGS
 from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.sources import Frame
@@ -20,6 +21,10 @@ _USUAL, _SHARED, _OWN = np.array([[172, 174, 82, 26], [8, 9, 4.6, 1.4], [2, 2.6,
 _ROWS, _COMPANY = 200, 15
 _START, _FURTHEST = 40, 50  # centimetres added to the height
 _CASES = {"cell": "One cell", "row": "The whole row", "group": f"{_COMPANY} whole rows"}
+
+
+def _in_words(group: RowGroup) -> str:
+    return f"{len(group.rows)} rows, {group.gist}"
 
 
 def _table(case: str, added: float) -> tuple[Floats, int]:
@@ -54,7 +59,7 @@ def answer(question: Question) -> Record:
         "findings": [FINDINGS[code] for code in findings.codes],
         "flagged": bool(analysis.lead.result.flagged[0]),
         "cell": cell and {"column": cell.column, "range": cell.plausible, "reason": cell.reason},
-        "group": findings.groups[group - 1].description.partition(".")[0] if group else None,
+        "group": _in_words(findings.groups[group - 1]) if group else None,
     }
 
 

@@ -21,12 +21,11 @@ export function show(element, { taken, known, fixed }, apply) {
     if (!(await apply(spell(steps)))) show(element, { taken, known, fixed }, apply);
   }
 
-  function box(step, place, { title, low, high, whole }, i) {
+  function box(step, place, { title, low, high, whole, odd }, i) {
     const control = `${place}-${i}`;
     const onchange = ({ target }) =>
       target.reportValidity() && change(taken.with(place, { ...step, numbers: step.numbers.with(i, target.valueAsNumber) }), control);
-    // A window is odd, and its least is too.
-    const limits = { min: low, max: high, step: title === "Window" ? 2 : whole ? 1 : "any" };
+    const limits = { min: low, max: high, step: odd ? 2 : whole ? 1 : "any" };
     const attributes = { type: "number", value: step.numbers[i], required: true, disabled: fixed, "data-control": control, onchange };
     const input = el("input.form-control.form-control-sm", { ...limits, ...attributes });
     input.style.setProperty("--digits", String(String(step.numbers[i]).length));

@@ -6,7 +6,7 @@ import * as api from "../shell/api.js";
 import * as link from "../shell/link.js";
 import { AGAIN, poll, Unreachable } from "../shell/poll.js";
 import * as chosen from "./chosen.js";
-import { showError, showSweep } from "./sweep.js";
+import { showError, showStopped, showSweep } from "./sweep.js";
 
 let focused = null; // finds the control that had the page built anew
 
@@ -58,10 +58,10 @@ export function start(root, signal) {
   onActions(root, {
     "lab-cancel"(button) {
       // It is about the link as it now stands, which may be ahead of the sweep on show.
-      const stops = button.firstChild.textContent === "Cancel";
+      const stops = !button.hasAttribute("data-stopped");
       stopped = null;
       link.update({ stopped: stops ? 1 : null }, { quiet: true });
-      button.firstChild.textContent = stops ? "Resume" : "Cancel";
+      showStopped(button, stops);
       follow();
     },
     "lab-download": downloadRuns,

@@ -25,13 +25,19 @@ function showMeans(lab, { title, header, rows }) {
   setText(find(".lab-means h2", lab), title);
 }
 
+/** Makes the one button offer Resume or Cancel. */
+export function showStopped(button, isStopped) {
+  button.toggleAttribute("data-stopped", isStopped);
+  setText(button.firstChild, isStopped ? "Resume" : "Cancel");
+}
+
 function showProgress(lab, { done, total }, state) {
   Object.assign(find("progress", lab), { max: total, value: done });
   const count = `${whole(done)} of ${whole(total)} tables`;
   setText(part(lab, "count"), state === "cancelled" ? `Cancelled after ${count}` : count);
   setText(part(lab, "status"), SPOKEN[state]);
   const cancel = find("[data-action=lab-cancel]", lab);
-  setText(cancel.firstChild, state === "cancelled" ? "Resume" : "Cancel");
+  showStopped(cancel, state === "cancelled");
   if (state === "done" && document.activeElement === cancel) find("[data-action=lab-download]", lab).focus();
   cancel.hidden = state === "done";
 }

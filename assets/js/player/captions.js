@@ -131,9 +131,9 @@ export const BEATS = {
 };
 
 /** @param {import("./story.js").Beat} beat */
-export const chapterOf = ({ step, run, chapter }) =>
+export const chapterOf = ({ step, run, chapter, again }) =>
   step
-    ? `${chapter === "Growth" ? "Iteration" : "Second run, iteration"} ${whole(step.iteration)} of ${whole(run.iterations)}`
+    ? `${again ? "Second run, iteration" : "Iteration"} ${whole(step.iteration)} of ${whole(run.iterations)}`
     : chapter;
 
 function admission(run, row) {

@@ -154,9 +154,9 @@ export class Player {
   }
 
   #beatDuration() {
-    const { kind, step, previous, chapter } = this.moment.beat;
+    const { kind, step, previous, again } = this.moment.beat;
     const firstFilling = kind === "admit" && step.filled && !previous?.filled;
-    const repeats = !firstFilling && (previous || chapter === "Regrowth");
+    const repeats = !firstFilling && (previous || again);
     return (kind === "sweep" ? SWEEP + REPEAT : repeats ? REPEAT : FIRST_READING) / this.speed;
   }
 

@@ -5,7 +5,7 @@ import { unpack } from "./payload.js";
 
 /** @import {Payload, Run, Step} from "./payload.js" */
 /**
- * @typedef {{id: string, kind: string, chapter: string, run: Run, step?: Step, previous?: Step}} Beat
+ * @typedef {{id: string, kind: string, chapter: string, run: Run, step?: Step, previous?: Step, again?: boolean}} Beat
  * @typedef {Payload & {beats: Beat[], everyRow: number[], searched: number[], spread: Float32Array}} Story
  */
 
@@ -18,6 +18,7 @@ function listBeats([first, second]) {
         ...beat,
         id: `${prefix}${step.iteration}-${beat.kind}`,
         step,
+        again: run === second,
         previous: run.steps[index - 1],
       })),
     );
