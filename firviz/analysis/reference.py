@@ -11,7 +11,7 @@ from firviz.errors import UserError
 from firviz.setting_types import ROW_ORDER
 from firviz.settings import Settings
 from firviz.tables import Table
-from firviz.tables.columns.reasons import FLAT, SPARSE
+from firviz.tables.columns.reasons import FLAT, FLAT_IN_REFERENCE, SPARSE, SPARSE_IN_REFERENCE
 from firviz.tables.columns.set_aside import can_be_fitted
 from firviz.wording import counted, parse_runs, spell_ranges
 
@@ -52,7 +52,7 @@ def as_in_reference(table: Table, rows: Indices) -> Table:
     def reason(values: np.ndarray) -> str | None:
         if can_be_fitted(own := values[rows]):
             return None
-        return f"{SPARSE if np.isnan(own).mean() >= 0.5 else FLAT} in the reference"
+        return SPARSE_IN_REFERENCE if np.isnan(own).mean() >= 0.5 else FLAT_IN_REFERENCE
 
     columns = (
         replace(column, reason=reason(column.values))

@@ -64,3 +64,10 @@ def test_a_group_that_is_off_in_one_column_gets_no_all_clear_for_its_cells():
     frame = parts(seed=2)
     frame.loc[100:159, "b"] *= 1000
     assert repr(firviz.analyse(frame)).startswith("<60 rows form a group, with far higher b.")
+
+
+def test_a_group_is_described_by_its_columns_whole_names():
+    frame = pd.DataFrame(correlated(300, 4), columns=["at rest", "at work", "at night", "at noon"])
+    frame.iloc[:30, :2] += 25
+    (description,) = firviz.analyse(frame).groups["description"]
+    assert "at rest and at work." in description or "at work and at rest." in description

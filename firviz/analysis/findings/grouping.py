@@ -65,8 +65,7 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
         seen = traits(group, fit.numbers, regular, fit.codes, places)
         size, differences = len(group.rows), seen.shifts or seen.combination
         where = f" where {whole.settings.by} is {fit.stratum.name}" if whole.strata else ""
-        at = "at " if as_spectrum(analysis) else ""
-        gist = _gist(seen, [at + name for name in names])
+        gist = _gist(seen, names, "values at " if as_spectrum(analysis) else "")
         first = f"{counted(size, whole.table.noun)}{where}, {gist}."
         if seen.copies:
             values = set(fit.numbers[group.rows[0]].tolist())
@@ -110,7 +109,7 @@ def _known_groups(fit: FitInputs, overall: GlobalThresholds, flagged: Mask) -> I
         free[rows] = False
 
 
-def _gist(seen: Traits, names: Sequence[str]) -> str:
+def _gist(seen: Traits, names: Sequence[str], before_names: str) -> str:
     if seen.copies:
         return "all copies of one row"
     differences = seen.shifts or seen.combination
@@ -118,10 +117,8 @@ def _gist(seen: Traits, names: Sequence[str]) -> str:
     for side in dict.fromkeys(each.size > 0 for each in differences):
         own = [each for each in differences if (each.size > 0) == side]
         far = "far " if min(abs(each.size) for each in own) >= _FAR else ""
-        columns = [names[each.column] for each in own]
-        if columns[0].startswith("at "):
-            columns = [f"values {columns[0]}", *(name[3:] for name in columns[1:])]
-        clauses.append(f"{far}{'higher' if side else 'lower'} {listed(columns)}")
+        columns = listed([names[each.column] for each in own])
+        clauses.append(f"{far}{'higher' if side else 'lower'} {before_names}{columns}")
     if not clauses:
         return "off in the same way"
     return f"with {' and '.join(clauses)}" + " than their other columns suggest" * (not seen.shifts)

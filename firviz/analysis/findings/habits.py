@@ -17,7 +17,13 @@ from firviz.analysis.results import Analysis, Rows, column_values
 from firviz.analysis.strata import FEWEST_LEVEL_ROWS
 from firviz.settings import TABLE
 from firviz.tables import Column
-from firviz.tables.columns.reasons import CONSTANT, FEW_VALUES, FLAT, names_classes
+from firviz.tables.columns.reasons import (
+    CONSTANT,
+    FEW_VALUES,
+    FLAT,
+    FLAT_IN_REFERENCE,
+    names_classes,
+)
 from firviz.tables.columns.whole_numbers import may_label_a_file
 from firviz.tables.notes import MostlyEmpty
 
@@ -26,7 +32,7 @@ SEVERITIES = 2 ** np.arange(0, 20, 0.5)
 FEWEST_ROWS = 10  # that can show a departure from a habit
 
 _ENDS, _RESTING = np.array([0.01, 0.99]), np.array([0.05, 0.95])
-_FLAT_REASONS = (CONSTANT, FLAT, FEW_VALUES.format(2), FEW_VALUES.format(3))
+_FLAT_REASONS = (CONSTANT, FLAT, FLAT_IN_REFERENCE, FEW_VALUES.format(2), FEW_VALUES.format(3))
 _SAMPLE_ROWS = 20_000
 
 
@@ -109,7 +115,7 @@ def _flat_columns(whole: Analysis, rows: Rows) -> Mapping[str, FlatColumn]:
     aside = (
         table.column(name)
         for name, why in whole.inputs.set_aside.items()
-        if why.startswith(_FLAT_REASONS) and name not in whole.settings.exclude
+        if why in _FLAT_REASONS and name not in whole.settings.exclude
         if table.kind == TABLE
     )
     return {each.name: found for each in aside if (found := _flat_column(each, rows))}
