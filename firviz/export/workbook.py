@@ -5,6 +5,7 @@ import tempfile
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
@@ -109,20 +110,24 @@ def _workbook(path: Path) -> Iterator[Any]:
             book.close()
         except BaseException as error:
             cause = error.args[0] if isinstance(error, FileCreateError) else error
-            _close_files(book, cause)
+            _close_files(book.worksheets(), cause, (str(Path(scratch).absolute()), file.name))
             raise cause from None
 
 
-def _close_files(book: Any, error: BaseException) -> None:
-    """xlsxwriter leaves its files open on an error, to print a traceback when they are freed."""
+def _close_files(pages: list[Any], error: BaseException, places: tuple[str, ...]) -> None:
+    """Close the files in these places that a failed workbook has left open.
+
+    XlsxWriter has no call that abandons a workbook, and its files would print a traceback when
+    they are freed. They are known by their paths, among the objects that the failure held.
+    """
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-    held = [value for frame in frames for value in frame.f_locals.values()]
-    files: list[Any] = [value for value in held if isinstance(value, ZipFile)]
-    files += [getattr(writer, "fh", None) for writer in held]
-    files += [page.row_data_fh for page in book.worksheets()]
-    for file in filter(None, files):
-        with suppress(OSError, ValueError):
-            file.close()
+    held = [*pages, *(value for frame in frames for value in frame.f_locals.values())]
+    held += [value for each in held for value in getattr(each, "__dict__", {}).values()]
+    for file in held:
+        if type(file) in (ZipFile, TextIOWrapper):
+            with suppress(OSError, ValueError):
+                if str(file.filename if type(file) is ZipFile else file.name).startswith(places):
+                    file.close()
 
 
 def _width(field: Field, rows: Rows) -> int:
