@@ -4,12 +4,14 @@ import zipfile
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import firviz
 from firviz.analysis.clock import Clock
 from firviz.storage import saved_model
 from firviz.tables import SizeLimits, read_table
+from firviz.tables.values.instants import read_instants
 from harness.serving import ROOT
 from scripts.write_process_sample import calm_process
 from tests.tables.files import text, zipped
@@ -38,6 +40,21 @@ def test_a_stamp_is_read_in_any_spelling_and_noticed(spelling, tmp_path):
     assert analysis.episodes.start.tolist() == [pd.Timestamp("2025-03-04 01:00")]
     assert analysis.notes == []
     assert "“time” puts the rows" in judged(path, time=None).notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("cell", "meant"),
+    [
+        *(("5. Okt 2024", "2024-10-05"), ("August 1st, 2024", "2024-08-01"), ("Nov-98", "1998-11")),
+        *(("Q3 2024", "2024-07"), ("2024年1月5日", "2024-01-05"), ("3/2024", "2024-03")),
+        ("05JAN2024:10:00:07", "2024-01-05 10:00:07"),
+        ("20240105T10:00:07", "2024-01-05 10:00:07"),
+        *((cell, None) for cell in ("2025-13-05", "31/02/2024", "5 янв 2024", "Nov-24", "today")),
+    ],
+)
+def test_a_date_is_read_rightly_or_not_at_all(cell, meant):
+    first, _ = read_instants(pa.chunked_array([[cell, "5 Jan 2024"]])).seconds
+    assert np.isnan(first) if meant is None else first == pd.Timestamp(meant).timestamp()
 
 
 @pytest.mark.parametrize("time", ["Date", "Time", "Date,Time", ["Date", "Time"]])

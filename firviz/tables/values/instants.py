@@ -1,6 +1,11 @@
-"""Read dates and times of day, however they are spelled, as seconds."""
+"""Read a column of dates or times of day as seconds.
 
-from collections.abc import Mapping
+Each stamp is cut into its date, its time and its zone. pandas reads only the distinct dates, of
+which even a long column has few, and by exact formats, so that it never swaps a day and a month.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -14,40 +19,30 @@ from firviz.tables.values.zones import zone_offsets
 
 DAY = 86_400.0
 
-_MONTH = r"[a-zäéû]{3,9}"
-_CLOCK = (
-    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r" ?(?:(?P<half>[ap])\.?m\.?)?"
-    r" ?(?P<zone>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?"
-)
 _STAMP = (
-    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-    rf"(?:(?P<a>\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?(?P<mark>[-/. ]) ?"
-    rf"(?P<b>\d{{1,4}}|{_MONTH})(?:st|nd|rd|th)?"
-    r"(?:[-/., ]+(?P<c>\d{4}|\d\d?)\.?)??(?:[t, _]+|$))?"
-    rf"(?:{_CLOCK})?$"
+    r"^(?P<date>.*?)(?:(?:^|[t, _:]+)"
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::?(?P<second>\d\d(?:[.,]\d+)?))?"
+    r" ?(?:(?P<half>[ap])\.?m\.?)?"
+    r" ?(?P<zone>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?)?$"
 )
-# Other spellings, each with what it is rewritten as.
-_RESPELLED = {
-    r"^(\d{4})(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d)?(z?)$": r"\1-\2-\3 \4:\5:0\6\7",
-    r":0(\d\d)(z?)$": r":\1\2",
-    r":0(z?)$": r":00\1",
-    r"^(\d{4})(\d\d)(\d\d)\b": r"\1-\2-\3",
-    r"^(\d{4})年(\d+)月(\d+)日": r"\1-\2-\3",
-    r"^(\d\d?)([a-z]{3})(\d{4}):?": r"\1 \2 \3 ",
-    r"^q([1-4])[- ](\d{4})$": r"\2-q\1",
-    **{rf"^(\d{{4}})[- ]?q{q}$": rf"\1-{3 * q - 2}" for q in range(1, 5)},
-}
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        (
-            *("jan ene", "feb fév", "mar mär mrz", "apr avr abr", "may mai", "jun", "jul"),
-            *("aug aoû ago", "sep", "oct okt", "nov", "dec dez déc dic"),
-        ),
-        1,
-    )
-    for name in names.split()
+# At most three short numbers. Other text is not worth the time that pandas takes to refuse it.
+_MAY_BE_DATE = r"^(?:\d{8}|\D*(?:\d{1,4}\D+){0,2}\d{0,4}\D*)$"
+_WEEKDAY_OR_ORDINAL = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)")
+_DATE_PART = re.compile(r"q[1-4]|\d+|[^-/., \d年月日]+")
+_MONTH_NAMES = (
+    *("jan ene q1", "feb fév", "mar mär mrz", "apr avr abr q2", "may mai", "jun", "jul q3"),
+    *("aug aoû ago", "sep", "oct okt q4", "nov", "dec dez déc dic"),
+)
+_MONTHS = {name: f"m{n}" for n, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+# Formats of dates as `_tidied` writes them, where m1 is a month that was given by its name.
+_FIXED_FORMATS = (
+    *("%Y %m %d", "%Y m%m %d", "%d m%m %Y", "%d m%m %y", "m%m %d %Y", "m%m %d %y"),
+    *("%Y %m", "%m %Y", "%Y m%m", "m%m %Y"),
+)
+_FORMATS_BY_ORDER = {
+    DAY_FIRST: ("%d %m %Y", "%d %m %y"),
+    MONTH_FIRST: ("%m %d %Y", "%m %d %y"),
+    YEAR_FIRST: ("%y %m %d",),
 }
 _TICKS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 _SAMPLE = 200
@@ -67,7 +62,7 @@ class Instants:
 
 
 def read_instants(cells: pa.ChunkedArray, order: str | None = None) -> Instants:
-    """`order` settles it where the dates themselves allow several."""
+    """Read the cells as times. `order` decides for dates such as 03/04/24 that allow several."""
     kind = cells.type
     if pa.types.is_timestamp(kind):
         seconds = _floats(cells.cast(pa.int64())) / _TICKS[kind.unit]
@@ -79,11 +74,11 @@ def read_instants(cells: pa.ChunkedArray, order: str | None = None) -> Instants:
     with suppress(pa.ArrowInvalid):  # ISO 8601, by far the commonest; a few cells fail sooner
         text[:_SAMPLE].cast(pa.timestamp("us"))
         return Instants(_floats(text.cast(pa.timestamp("us")).cast(pa.int64())) / 1e6)
-    return _Parts(pc.utf8_lower(pc.utf8_trim_whitespace(text))).instants(order)
+    return _Stamps(pc.utf8_lower(pc.utf8_trim_whitespace(text))).instants(order)
 
 
 def calendar_seconds(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
-    """Of each date's midnight; NaN where there is no such date."""
+    """Return the seconds from 1970 to each date's midnight; NaN where there is no such date."""
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
     valid = (year >= 1000) & (year < 9999) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(np.int64)
@@ -98,16 +93,44 @@ def _floats(numbers: pa.Array | pa.ChunkedArray) -> np.ndarray:
     return numbers.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
 
 
-class _Parts:
-    """The fields of each stamp."""
+def _distinct_dates(texts: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Return the distinct texts, with "?" for all that are no dates, and each row's place there."""
+    coded = texts.fill_null("").dictionary_encode()
+    may_be_date = pc.match_substring_regex(coded.dictionary, _MAY_BE_DATE)
+    kept = pc.if_else(may_be_date, coded.dictionary, "?").dictionary_encode()
+    places = kept.indices.take(coded.indices)
+    return kept.dictionary.to_numpy(zero_copy_only=False), places.to_numpy()
+
+
+def _tidied(date: str) -> str:
+    """Write a date's parts with single spaces: "fri, 5th jan. 2024" becomes "5 m1 2024"."""
+    if len(date) == 8 and date.isdecimal():
+        return f"{date[:4]} {date[4:6]} {date[6:]}"
+    parts = _DATE_PART.findall(_WEEKDAY_OR_ORDINAL.sub("", date))
+    if len(parts) == 2 and parts[0][:3] in _MONTHS and re.fullmatch(r"3[2-9]|[4-9]\d", parts[1]):
+        parts.insert(1, "1")  # Nov-98 is a month, whereas Nov-24 may be a day
+    # pandas would read a lone "today" under any format.
+    return " ".join(_MONTHS.get(part[:3], part) for part in parts) if len(parts) > 1 else ""
+
+
+def _midnights(dates: np.ndarray, formats: Iterable[str]) -> np.ndarray:
+    """Return each date's seconds from 1970, by the first format that fits it; NaN if none does."""
+    import pandas as pd  # slow to import, and ISO dates do not need it
+
+    seconds = np.full(len(dates), np.nan)
+    for each in formats:
+        unread = np.isnan(seconds)
+        days = pd.to_datetime(dates[unread], format=each, errors="coerce").as_unit("s")
+        seconds[unread] = (days.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    return seconds
+
+
+class _Stamps:
+    """A column of stamps in lower case, cut into the fields that `_STAMP` names."""
 
     def __init__(self, text: pa.Array) -> None:
+        text = pc.replace_substring_regex(text, r"^(\d{8})[t _]?(\d\d)(\d\d)", r"\1 \2:\3")
         found = pc.extract_regex(text, _STAMP)
-        if found.null_count > text.null_count:
-            mended = pc.if_else(found.is_null(), text, None)
-            for pattern, replacement in _RESPELLED.items():
-                mended = pc.replace_substring_regex(mended, pattern, replacement)
-            found = pc.extract_regex(pc.coalesce(mended, text), _STAMP)
         self._fields = dict(zip((field.name for field in found.type), found.flatten(), strict=True))
 
     def instants(self, asked: str | None) -> Instants:
@@ -115,39 +138,27 @@ class _Parts:
         afternoon, second = self._each("half", {"a": 0, "p": 12}), self._each("second")
         hour = np.where(np.isnan(afternoon), hour, hour % 12 + afternoon)
         clock = 3600 * hour + 60 * minute + np.nan_to_num(second)
+
+        typed, rows = _distinct_dates(self._fields["date"])
+        dates = np.array([_tidied(date) for date in typed], dtype=object)
+        by_order = {order: _midnights(dates, own) for order, own in _FORMATS_BY_ORDER.items()}
+        is_open = ~np.isnan([*by_order.values()]).all(axis=0)
+        fixed = _midnights(np.where(is_open, "", dates), _FIXED_FORMATS)
+        if not is_open.any() and np.isnan(fixed).all():
+            is_time = (typed == "")[rows] & (minute < 60)
+            return self._zoned(Instants(np.where(is_time, clock, np.nan), has_dates=False))
+
         impossible = (hour > 24) | (minute > 59) | (second >= 61)
-        if not pc.any(pc.not_equal(self._fields["a"], "")).as_py():
-            return self._zoned(Instants(np.where(minute > 59, np.nan, clock), has_dates=False))
         clock = np.where(impossible, np.nan, np.nan_to_num(clock))
-        readings = {order: dates + clock for order, dates in self._dates().items()}
-        if not self._is_open.any():
-            return self._zoned(Instants(readings[DAY_FIRST]))
-        mark = next((each for each in ".-" if each in self._texts("mark")), "/")
+        if not is_open.any():
+            return self._zoned(Instants(fixed[rows] + clock))
+        readings = {order: np.fmax(own, fixed)[rows] + clock for order, own in by_order.items()}
+        mark = next((each for each in ".-" if each in "".join(typed[is_open])), "/")
         order, rival = choose_order(readings, asked, mark, not np.isnan(afternoon).all())
         return self._zoned(Instants(readings[order], order=order, rival=rival))
 
-    def _dates(self) -> dict[str, np.ndarray]:
-        """In each order, for those dates that leave it open."""
-        a, b, c = (self._each(name) for name in "abc")
-        a_named, b_named = (self._each(name, _MONTHS) for name in "ab")
-        a, b, short = np.fmax(a, a_named), np.fmax(b, b_named), np.isnan(c)
-        year_first, month_named = a > 31, ~np.isnan(a_named)
-        self._is_open = ~(year_first | month_named | short | ~np.isnan(b_named))
-        year = np.where(year_first, a, np.where(short, np.where(b > 31, b, np.nan), c))
-
-        def dates(month_first: np.ndarray) -> np.ndarray:
-            month = np.where(~year_first & (month_first | short), a, b)
-            day = np.where(short, 1, np.where(year_first, c, np.where(month_first, b, a)))
-            return calendar_seconds(year, month, day)
-
-        by_day = dates(month_named)
-        return {
-            DAY_FIRST: by_day,
-            MONTH_FIRST: dates(month_named | self._is_open),
-            YEAR_FIRST: np.where(self._is_open, calendar_seconds(a, b, c), by_day),
-        }
-
     def _zoned(self, instants: Instants) -> Instants:
+        """Add the offsets that the stamps give as numbers or as names of zones."""
         hours = self._each("zone_hour") + np.nan_to_num(self._each("zone_minute")) / 60
         offsets = 3600 * hours * self._each("sign", {"+": 1, "-": -1})
         names = set(self._fields["zone"].filter(np.isnan(offsets)).unique().to_pylist())
@@ -163,16 +174,13 @@ class _Parts:
             return instants
         return replace(instants, offsets=np.nan_to_num(offsets, nan=known[0]), from_utc=from_utc)
 
-    def _texts(self, field: str) -> set[str]:
-        return set(self._fields[field].unique().to_pylist())
-
     def _each(self, field: str, words: Mapping[str, float] | None = None) -> np.ndarray:
-        """A field as numbers, or else by these words. Few of its texts differ."""
+        """Return a field as numbers, looked up in `words` if given; NaN where it is empty."""
 
         def value(text: str) -> float:
             if words is not None:
-                return words.get(text, words.get(text[:3], np.nan) if words is _MONTHS else np.nan)
-            return float(text.replace(",", ".")) if text[:1].isdigit() else np.nan
+                return words.get(text, np.nan)
+            return float(text.replace(",", ".") or "nan")
 
         coded = self._fields[field].dictionary_encode()
         values = np.array([*map(value, coded.dictionary.to_pylist()), np.nan], dtype=float)
