@@ -1,4 +1,4 @@
-"""Tables made from a table: with some cells changed, or of some of its rows."""
+"""Make a table from another, with some cells changed or with only some rows."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -19,7 +19,10 @@ _UNSUITED = (pa.ArrowException, OverflowError)
 
 
 def with_cells(table: Table, cells: Mapping[tuple[int, str], Value]) -> Table:
-    """`cells` go by row, from 0, and column. Those that the table has no place for are ignored."""
+    """Copy a table with new values in `cells`, which are keyed by row (from 0) and column.
+
+    Cells that the table has no place for are ignored.
+    """
     by_column: dict[str, dict[int, Value]] = defaultdict(dict)
     for (row, name), value in cells.items():
         by_column[name][row] = value
@@ -70,7 +73,7 @@ def _plainly(value: float) -> str:
 def _in_one_type(
     cells: pa.ChunkedArray, values: list[Value], write: Callable[[float], str]
 ) -> tuple[pa.ChunkedArray, pa.Array]:
-    """The column's own type where that can hold the new values, else floats, else text."""
+    """Give old and new cells one type: the column's own if possible, else float, else text."""
 
     def spelled(write: Callable[[float], str]) -> pa.Array:
         texts = (write(value) if isinstance(value, float) else value for value in values)

@@ -17,7 +17,7 @@ MANY_CELLS = 200_000  # with fewer, the work is too short to be worth a thread
 def by_blocks(
     work: Callable[[np.ndarray], list[Result]], columns: Sequence[np.ndarray]
 ) -> Iterator[Result]:
-    """A result for each column. Short ones go many at a time, as the rows of one array."""
+    """Apply `work` to the columns, giving it many short ones at a time as an array's rows."""
     height = len(columns[0]) if columns else 1
     step = max(1, _BLOCK // height)
 

@@ -1,4 +1,4 @@
-"""What one cell looks like. The patterns suit both Python's `re` and Arrow's RE2."""
+"""Tell what one cell looks like. The patterns suit both Python's `re` and Arrow's RE2."""
 
 import re
 from enum import Enum, auto
@@ -42,7 +42,7 @@ GAPS_AMONG_WORDS = GAP_WORDS - {"none", "nil"}
 
 
 def unsigned_number(decimal: str) -> str:
-    """The pattern of a number with this decimal mark, and any thousands mark."""
+    """Make the pattern of a number with this decimal mark, and any thousands mark."""
     point, other = (r"\.", ",") if decimal == "point" else (",", r"\.")
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{other}{GROUP_MARKS}][0-9]{{3}})+"
     lakhs = (
@@ -94,14 +94,14 @@ class CellKind(Enum):
 
 
 def match_number(cell: str) -> re.Match[str] | None:
-    """The groups `currency`, `digits` and `unit` of a number in any spelling."""
+    """Match a number in any spelling, with the groups `currency`, `digits` and `unit`."""
     if not cell.isascii():
         cell = cell.translate(str.maketrans(FULL_WIDTH))
     return _NUMBER.fullmatch(cell.strip(PADDING)) if len(cell) < LONGEST_NUMBER else None
 
 
 def is_annotated(cell: str) -> bool:
-    """Whether it is a number with decimals and then a flag or a suffix, as no name is."""
+    """Whether a cell is a number with a flag or a suffix behind it, such as 12.3 E."""
     return bool(_ANNOTATED.fullmatch(cell))
 
 
@@ -138,7 +138,7 @@ def kind_of(cell: str) -> CellKind:
 
 
 def rough_value(cell: str) -> float | None:
-    """A lone cell's likeliest value, good enough to tell a header from data."""
+    """Guess a lone cell's value, well enough to tell a header from data."""
     if cell.isascii() and cell.replace(".", "", 1).isdigit():
         return float(cell)
     if not (number := match_number(cell)):

@@ -27,7 +27,7 @@ class _CallerError(BaseException):
 
 @contextmanager
 def reporting(progress: Progress) -> Iterator[Progress]:
-    """A `progress` that may be called however often, and with 0 for "still at work"."""
+    """Wrap `progress` so that it may be called however often, and with 0 for "still at work"."""
     reached, reported, due = 0.0, 0.0, 0.0
 
     def report(share: float) -> None:

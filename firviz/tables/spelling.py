@@ -1,4 +1,4 @@
-"""How one column spells its numbers: to read a typed one alike, and to write one among them."""
+"""Read a typed number, or write a new one, in the way that its column spells numbers."""
 
 import math
 import re
@@ -42,7 +42,7 @@ class Spelling:
         return cls(column, found, found.decimal or decimal, example.strip())
 
     def read(self, text: str) -> float:
-        """The number that such a cell of the column is; failing that, with the other mark."""
+        """Read a typed number by the column's decimal mark, or failing that by the other."""
         own, other = (self._read(text, mark) for mark in (self.decimal, OTHER_MARK[self.decimal]))
         if math.isnan(own) and math.isnan(other):
             raise UserError(
@@ -82,7 +82,7 @@ class Spelling:
         return math.nan if "flag" in parsed.respelled else float(parsed.values[0])
 
     def _as_share(self, percent: float) -> float:
-        """Where the cells have no sign. A sheet shows 38.8% and stores 0.388."""
+        """Convert a typed percentage for a column with no % sign, which may hold 38.8 or 0.388."""
         is_named = _NAMES_PERCENT.search(self.column.header)
         is_stored = self.column.stored is not None or not pa.types.is_string(self.column.cells.type)
         if (is_stored or not is_named) and 0 < np.median(self._sizes) < 1:
@@ -96,7 +96,7 @@ class Spelling:
         return sizes[sizes > 0] if (sizes > 0).any() else np.zeros(1)
 
     def _suits(self, value: float) -> bool:
-        """Whether it is of a size with the column's numbers, and whole if they are."""
+        """Whether a value is of the same size as the column's numbers, and whole if they are."""
         low, high = np.quantile(sizes := self._sizes, [0.05, 0.95])
         are_whole = np.mean(sizes % 1 == 0) > 0.9
         return bool(low / 3 <= abs(value) <= 3 * high and (value.is_integer() or not are_whole))

@@ -1,4 +1,4 @@
-"""Any Arrow column as text: the one spelling that pages, labels and exports share."""
+"""Write any Arrow column as text, in the one spelling that pages, labels and exports share."""
 
 import json
 from collections.abc import Callable
@@ -15,7 +15,7 @@ _ZONED_SECONDS = (-30_610_224_000, 221_845_392_000)
 
 
 def as_text(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
-    """Strings that say all that the cells do. A null stays null, and so does NaN."""
+    """Write cells as strings that lose nothing. Nulls and NaN become nulls."""
     kind = cells.type
     if isinstance(cells, pa.ChunkedArray):
         return pa.concat_arrays([pa.array([], pa.string()), *map(as_text, cells.chunks)])
@@ -55,7 +55,7 @@ def _other(cell: object) -> str:
 
 
 def _floats(cells: pa.Array) -> pa.Array:
-    """The shortest digits that give the number back at its own width."""
+    """Write floats with the fewest digits that give the same number back."""
     values = cells.to_numpy(zero_copy_only=False)
     if values.dtype == np.float16:
         values = values.astype(str).astype(float)
@@ -79,7 +79,7 @@ def _clock(ticks: int, digits: int, hour_digits: int) -> str:
 
 
 def _instants(cells: pa.Array) -> pa.Array:
-    """By NumPy's calendar, as Python's ends with the year 9999 and Arrow's with 32767."""
+    """Write dates and stamps by NumPy's calendar, as Python's ends with the year 9999."""
     kind, missing = cells.type, np.asarray(cells.is_null())
     ticks = _ticks(cells).fill_null(0).to_numpy().astype(np.int64)
     if pa.types.is_date(kind):
@@ -102,7 +102,7 @@ def _instants(cells: pa.Array) -> pa.Array:
 
 
 def _offsets(seconds: np.ndarray, zone: str | None) -> np.ndarray:
-    """How far the zone's clocks are ahead of UTC; 0 for a zone that this system does not know."""
+    """Return how far a zone's clocks are ahead of UTC; 0 if this system lacks the zone."""
     within = np.clip(seconds, *_ZONED_SECONDS)
     try:
         local = pc.local_timestamp(pa.array(within, pa.timestamp("s", zone)))
@@ -112,7 +112,7 @@ def _offsets(seconds: np.ndarray, zone: str | None) -> np.ndarray:
 
 
 def _json(cells: pa.Array) -> pa.Array:
-    """Lists, records and maps as JSON, with their values spelled as any other cell is."""
+    """Write lists, records and maps as JSON, with their values spelled as other cells are."""
     kind = cells.type
     if pa.types.is_map(kind):
         return _json(cells.cast(pa.list_(pa.struct([kind.key_field, kind.item_field]))))

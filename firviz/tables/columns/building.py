@@ -1,4 +1,4 @@
-"""From each column's cells to a `Column`: its name, its gaps, and whether it is used."""
+"""Turn each column's cells into a `Column`, with its name, its gaps and whether it is used."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,7 @@ from firviz.tables.values.stored import with_stored_type
 def build_columns(
     raws: Sequence[RawColumn], options: ReadOptions, separator: str | None, progress: Progress
 ) -> tuple[list[Column], str | None, list[Note]]:
-    """The columns, the decimal mark if any numbers were read from text, and notes."""
+    """Build the columns. Also return the decimal mark, if text held numbers, and the notes."""
     typed = map(with_stored_type, counting(raws, part(progress, 0, 0.1)))
     by_name = dict(zip(unique_names([raw.header for raw in raws]), typed, strict=True))
     parsed = parse_values(by_name, options, separator, part(progress, 0.1, 0.7))
@@ -62,7 +62,7 @@ def build_columns(
 
 
 def _describe_other(raw: RawColumn) -> tuple[int, int, str]:
-    """Of a column with no numbers: how many cells are filled, how many differ, and its kind."""
+    """Count a non-numeric column's filled and distinct cells, and say why it is set aside."""
     present = raw.cells.drop_null()
     is_temporal = raw.holds is Holds.DATE or pa.types.is_temporal(present.type)
     reason = reasons.DATE if is_temporal else reasons.TEXT

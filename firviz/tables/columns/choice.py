@@ -1,4 +1,4 @@
-"""The columns that an analysis uses: the reader's defaults, as changed by the user."""
+"""Choose the columns that an analysis uses: the reader's defaults, as changed by the user."""
 
 from collections import Counter
 from collections.abc import Sequence

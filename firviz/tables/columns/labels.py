@@ -15,7 +15,7 @@ _REMARK_WORDS = {"comment", "comments", "note", "notes", "remark", "remarks", "d
 
 
 def unique_names(headers: Sequence[str]) -> list[str]:
-    """A blank header becomes "column 3", and the second "mass" becomes "mass (2)"."""
+    """Make headers into names: a blank becomes "column 3", and a second "mass" "mass (2)"."""
     typed = [" ".join(header.split()) for header in headers]
     reserved = set(typed)
     copies: dict[str, int] = {}
@@ -30,7 +30,7 @@ def unique_names(headers: Sequence[str]) -> list[str]:
 
 
 def find_label(columns: Sequence[Column], is_index: Sequence[bool]) -> str | None:
-    """A frame's named index, or else the likeliest naming column; of equals, the leftmost."""
+    """Choose the column that names the rows: a frame's named index, or else the likeliest."""
     if named := [c for c, index in zip(columns, is_index, strict=True) if index and c.header]:
         return max(named, key=lambda column: pc.count_distinct(column.cells[:2000]).as_py()).name
     scores = {column.name: _naming_score(column) for column in columns}

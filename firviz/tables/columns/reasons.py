@@ -27,6 +27,8 @@ MOST_LEVELS = 12
 
 
 class Call(NamedTuple):
+    """Whether a column of numbers is used, and if not, why."""
+
     reason: str | None  # None for a measurement
     is_doubtful: bool = False
 

@@ -1,4 +1,4 @@
-"""Which columns of numbers are measurements, and why the others are set aside."""
+"""Decide which columns of numbers are measurements, and why the others are set aside."""
 
 import re
 from collections.abc import Sequence
@@ -62,7 +62,7 @@ def _survey_block(block: np.ndarray) -> list[Survey]:
 def find_calls(
     columns: Sequence[NumericColumn], surveys: Sequence[Survey], progress: Progress
 ) -> list[Call]:
-    """For each column of numbers, whether it is used."""
+    """Decide for each column of numbers whether it is used."""
     wholes = {
         place: WholeColumn(
             column.header, column.cells, present_in(column.values), facts.levels, not place
@@ -134,14 +134,14 @@ def can_be_fitted(values: np.ndarray) -> bool:
 
 
 def _has_zero_mad(values: np.ndarray) -> bool:
-    """The median absolute deviation is zero just when over half the values are the same."""
+    """Whether the median absolute deviation is zero, as when over half the values are equal."""
     present = present_in(values)
     middle = np.partition(present, len(present) // 2)[len(present) // 2]
     return 2 * int(np.count_nonzero(present == middle)) > len(present)
 
 
 def _counting_repeated_row_once(columns: Sequence[np.ndarray]) -> np.ndarray:
-    """A mask that leaves out the copies of a row which makes up a tenth of the table or more."""
+    """Mask out the copies of a row that makes up a tenth of the table or more."""
     keys = np.zeros(len(columns[0]), np.uint64)
     for values in columns:
         keys = (keys ^ (keys >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)

@@ -1,4 +1,4 @@
-"""Whole numbers may count or measure; or they name, number or date the rows."""
+"""Tell whole numbers that count or measure from those that name, number or date the rows."""
 
 import re
 from collections.abc import Sequence
@@ -86,7 +86,7 @@ class WholeColumn:
 
 
 def words_in(header: str) -> list[str]:
-    """'sampleID' and 'Sample_id' are both ['sample', 'id']."""
+    """Split a header into lower-case words: "sampleID" and "Sample_id" give the same two."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header)
     return re.findall(r"[^\W_]+°?|#", spaced.lower())
 
@@ -98,7 +98,7 @@ def spell_a_time(headers: Sequence[str]) -> bool:
 
 
 def may_label_a_file(header: str) -> bool:
-    """Whether a column of one value may well have another in the next file, as a batch has."""
+    """Whether a header names something that is constant within a file, such as its batch."""
     words = words_in(header) or [""]
     labels = _ALWAYS_ID | _NUMBERED | _THINGS | _NUMBER_WORDS | _CLASS_WORDS | _CALENDAR.keys()
     labels = (labels | _set("date datum timestamp code version shift quarter")) - {"sensor"}
@@ -107,7 +107,7 @@ def may_label_a_file(header: str) -> bool:
 
 
 def call_on(column: WholeColumn, among_time_parts: bool) -> Call:
-    """By its name where that is plain, then by its values, and last by a name that suggests."""
+    """Decide whether a column of whole numbers is used, by its name and by its values."""
     words, ends = column.words, {*column.words[:1], *column.words[-1:]}
     if _is_named_identifier(column):
         return Call(reasons.IDENTIFIER)
@@ -143,7 +143,7 @@ def _is_named_identifier(column: WholeColumn) -> bool:
 
 
 def _calendar_part(column: WholeColumn, among_time_parts: bool) -> str | None:
-    """'Year' and 'year built' are years; 'steps per day' and 'day length' in minutes are not."""
+    """Name the part of a date that a column holds: "year built" has one, "steps per day" none."""
     words, present = column.words, column.present
     if among_time_parts and (short := column.header.strip("# ")).lower() in _SHORT_CALENDAR:
         return "month" if short == "MM" and present.max() <= 12 else _SHORT_CALENDAR[short.lower()]
@@ -161,7 +161,7 @@ def _calendar_part(column: WholeColumn, among_time_parts: bool) -> str | None:
 
 
 def _by_order(column: WholeColumn) -> Call | None:
-    """1, 2, 3 in any order, or what is left of them after rows were deleted."""
+    """Recognise row numbers: 1, 2, 3 in any order, or what is left after rows were deleted."""
     present, name = column.present, " ".join(column.words)
     if len(present) < 5 or np.abs(present).max() > 2**53 or not column.is_distinct:
         return None
@@ -207,7 +207,7 @@ def _by_suggestion(column: WholeColumn) -> Call:
 
 
 def _are_compact_dates(present: np.ndarray) -> bool:
-    """Such as 20240131."""
+    """Whether all the numbers are dates such as 20240131."""
     if not 19000101 <= present.min() <= present.max() <= 21001231:
         return False
     month, day = present // 100 % 100, present % 100
@@ -215,7 +215,7 @@ def _are_compact_dates(present: np.ndarray) -> bool:
 
 
 def looks_like_serials(column: WholeColumn) -> bool:
-    """Whole numbers with zeros in front, or long ones of equal length that seldom repeat."""
+    """Whether the numbers have leading zeros, or are long, equally long and seldom repeated."""
     present = column.present
     if present.min() < 0:
         return False
@@ -231,7 +231,7 @@ def looks_like_serials(column: WholeColumn) -> bool:
 
 
 def call_on_first(column: WholeColumn, values: np.ndarray, others: Sequence[np.ndarray]) -> Call:
-    """Of a table's very first column, which under any name is the likeliest place for an id."""
+    """Decide whether a table's very first column is an id, as it may be under any name."""
     present = column.present[:2000]
     if len(present) < 20 or len(others) < 2 or _MEASURE.search(column.header):
         return Call(None)
@@ -251,6 +251,6 @@ def call_on_first(column: WholeColumn, values: np.ndarray, others: Sequence[np.n
 
 
 def _common_length(present: np.ndarray) -> int:
-    """How many digits all the numbers have, or 0."""
+    """Return the number of digits that all the numbers have, or 0 if they differ."""
     lengths = {len(f"{extreme:.0f}") for extreme in (present.min(), present.max())}
     return lengths.pop() if len(lengths) == 1 and present.min() >= 0 else 0

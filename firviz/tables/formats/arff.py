@@ -1,4 +1,4 @@
-"""Weka's ARFF, rewritten line for line as CSV."""
+"""Read Weka's ARFF by rewriting it as CSV, line for line."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ def looks_like_arff(start: str) -> bool:
 
 
 def as_csv(text: TextPieces) -> TextPieces:
-    """The names take the place of the line `@data`; the other declarations become blank."""
+    """Rewrite ARFF as CSV, with the names in place of `@data` and other declarations blank."""
     return lambda progress: _rewritten(text(progress))
 
 

@@ -1,4 +1,4 @@
-"""The columns of an Arrow table, as Parquet files and data frames give them."""
+"""Take the columns of an Arrow table, as a Parquet file or a data frame gives it."""
 
 import json
 from typing import Any
@@ -34,7 +34,7 @@ def columns_of(table: pa.Table) -> list[RawColumn]:
 
 
 def decoded(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """With a dictionary's values in place of their codes."""
+    """Replace a dictionary-encoded column's codes by their values."""
     if not pa.types.is_dictionary(cells.type):
         return cells
     kind = pa.large_binary() if cells.type.value_type in _AS_GOOD_AS_TEXT else cells.type.value_type
@@ -42,7 +42,7 @@ def decoded(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def pandas_indexes(schema: pa.Schema) -> list[Any]:
-    """For each level of the frame's index, the name of its field or a description of a range."""
+    """List the levels of a saved frame's index: a field's name, or a description of a range."""
     try:
         return list(schema.pandas_metadata["index_columns"])
     except (TypeError, KeyError, ValueError):
@@ -50,7 +50,7 @@ def pandas_indexes(schema: pa.Schema) -> list[Any]:
 
 
 def _plain_cells(field: pa.Field, cells: pa.ChunkedArray) -> tuple[pa.ChunkedArray, Holds | None]:
-    """The cells in a type that every later step can compare, count and write."""
+    """Convert cells to a type that every later step can compare, count and write."""
     # Until its library is imported, an extension type shows only in the field's metadata.
     metadata = field.metadata or {}
     extension = metadata.get(b"ARROW:extension:name", b"").decode(errors="replace")
@@ -67,7 +67,7 @@ def _plain_cells(field: pa.Field, cells: pa.ChunkedArray) -> tuple[pa.ChunkedArr
 
 
 def _periods(ordinals: pa.ChunkedArray, details: bytes) -> pa.ChunkedArray:
-    """As pandas shows them: 2024Q1."""
+    """Write pandas' periods as pandas shows them, such as 2024Q1."""
     try:
         numbers = ordinals.fill_null(0).to_numpy()
         periods = pd.PeriodIndex.from_ordinals(numbers, freq=json.loads(details)["freq"])

@@ -18,14 +18,14 @@ _POLL = 0.05  # seconds
 
 
 class ParserFailed(Exception):
-    """Holds what the parser wrote to standard error."""
+    """The parser died or timed out. The message is what it wrote to standard error."""
 
 
 @contextmanager
 def parser(
     script: str, request: object, timeout: float, progress: Progress
 ) -> Iterator[Callable[[], Any]]:
-    """Gives a function that waits for the parser's next message. The parser ends with the block."""
+    """Start a parser for the length of the block, and give a function that awaits its messages."""
     pipe = subprocess.PIPE
     child: Any = subprocess.Popen(
         [sys.executable, "-P", Path(__file__).with_name(script)],

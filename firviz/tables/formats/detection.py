@@ -69,7 +69,7 @@ _NOT_TABLES = {
 
 
 def find_format(stream: IO[bytes]) -> str:
-    """A key of `_SIGNATURES`, a kind of workbook, or "text"."""
+    """Name a file's format: a key of `_SIGNATURES`, a kind of workbook, or "text"."""
     stream.seek(0)
     start = stream.read(512)
     stream.seek(0)

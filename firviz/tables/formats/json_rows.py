@@ -31,7 +31,7 @@ def looks_like_json(start: str) -> bool:
 
 
 def read_json(text: TextPieces, limits: SizeLimits, progress: Progress) -> tuple[CellGrid, bool]:
-    """The grid, and whether its first row is known to be the header."""
+    """Read JSON into a grid, and say whether its first row is known to be the header."""
     _check_size(text, limits, part(progress, 0, 0))
     try:
         items = _items(text(progress), limits)
@@ -54,7 +54,7 @@ def read_json(text: TextPieces, limits: SizeLimits, progress: Progress) -> tuple
 
 
 def _watched(items: Iterator[Any], limits: SizeLimits, progress: Progress) -> Iterator[Any]:
-    """A document that is one object has been read to its end before its first row comes."""
+    """Pass the rows on, while reporting progress and refusing a flood of blank ones."""
     blanks = 0
     for count, item in enumerate(items):
         if item in (None, [], {}):
@@ -65,7 +65,7 @@ def _watched(items: Iterator[Any], limits: SizeLimits, progress: Progress) -> It
 
 
 def _check_size(text: TextPieces, limits: SizeLimits, progress: Progress) -> None:
-    """By the commas and brackets outside strings, before any memory is spent on the values."""
+    """Refuse JSON that is too large, by counting commas and brackets before it is parsed."""
     marks = ((piece.count(","), piece.count("[") + piece.count("{")) for piece in text(progress))
     commas, brackets = map(sum, zip(*marks, strict=True))
     if max(commas, brackets * _HOLLOW_CELLS) <= limits.max_cells:
@@ -80,7 +80,7 @@ def _check_size(text: TextPieces, limits: SizeLimits, progress: Progress) -> Non
 
 
 def _items(pieces: Iterator[str], limits: SizeLimits) -> Iterator[Any]:
-    """The rows of a document, as records or as lists."""
+    """Yield the rows of a document, as records or as lists."""
     text = _LEADING.sub("", next(pieces), count=1)
     one_list_a_line = re.match(r"\[[^\[\]\n]*\]\s*\n\s*\[", text)
     if text[0] == "[" and not one_list_a_line:
@@ -92,7 +92,7 @@ def _items(pieces: Iterator[str], limits: SizeLimits) -> Iterator[Any]:
 
 
 def _values(text: str, pieces: Iterator[str], until: str) -> Iterator[Any]:
-    """Values one after another, with no more of the text in memory than each one needs."""
+    """Yield JSON values one after another, holding no more text than each one needs."""
     decoder, at, ended = json.JSONDecoder(strict=False), 0, False
     while True:
         at = between.end() if (between := _BETWEEN.match(text, at)) else at
@@ -119,7 +119,7 @@ def _values(text: str, pieces: Iterator[str], until: str) -> Iterator[Any]:
 
 
 def _unwrapped(document: Any, limits: SizeLimits) -> Iterable[Any]:
-    """The rows within a document that is one object."""
+    """Find the rows within a document that is a single object."""
     if not isinstance(document, dict):
         return document if isinstance(document, list) else [document]
     names, rows = document.get("columns"), document.get("data")
@@ -144,7 +144,7 @@ def _unwrapped(document: Any, limits: SizeLimits) -> Iterable[Any]:
 
 
 def _keyed_rows(document: dict[str, dict], limits: SizeLimits) -> Iterator[dict]:
-    """An object of objects: by row and then by column, or the other way round."""
+    """Read an object of objects, whose outer keys may name either the rows or the columns."""
     inner = list(dict.fromkeys(key for member in document.values() for key in member))
     limits.check_cells(len(document) * len(inner))
     numbered = [all(key.isdecimal() for key in keys) for keys in (document, inner)]
@@ -193,7 +193,7 @@ def _flattened(record: dict, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _nested_as_text(row: list) -> list:
-    """Nested values stay in the table as JSON text."""
+    """Turn a row's nested values into JSON text."""
     return [
         json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
         for value in row

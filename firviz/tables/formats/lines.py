@@ -16,6 +16,8 @@ SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": 
 
 @dataclass(frozen=True)
 class Splitter:
+    """How to cut a text's lines into cells."""
+
     separator: str | None  # a key of SEPARATORS; None for a single column
     spans: tuple[Span, ...] = ()  # where the columns lie, in text that is aligned with spaces
     merges_runs: bool = False  # whether a run of tabs counts as one
@@ -30,7 +32,10 @@ class Splitter:
     def records(
         self, lines: Sequence[str], skips: Mapping[int, int] | None = None
     ) -> Iterator[tuple[int, list[str]]]:
-        """The index of each record's first line, and its cells. `skips` lead from line to line."""
+        """Yield the index of each record's first line, and its cells.
+
+        On reaching a line that is a key of `skips`, go on at the line that it maps to.
+        """
         at = 0
         while at < len(lines):
             if '"' in lines[at]:
@@ -56,7 +61,7 @@ class Splitter:
         return [" ".join(cell) for cell in placed]
 
     def _quoted_record(self, lines: Sequence[str], at: int) -> tuple[list[str], int]:
-        """A record with quotation marks, and its length in lines.
+        """Split a record that has quotation marks, and count the lines that it takes.
 
         A stray mark must not swallow the lines below it: such a line is split by itself.
         """
@@ -84,7 +89,7 @@ class Splitter:
 
 
 def find_spans(lines: Sequence[str]) -> tuple[Span, ...]:
-    """The columns of aligned text, in which a cell may be blank or hold several words."""
+    """Find where the columns of aligned text lie, whose cells may be blank or hold spaces."""
     lines = [line for line in lines if line.strip()]
     body = lines[len(lines) // 5 : len(lines) - len(lines) // 10]
     if len(body) < 3 or any("\t" in line or '"' in line for line in body):
@@ -109,7 +114,7 @@ def _are_numbers(words: Sequence[str]) -> bool:
 
 
 def _words_by_span(line: str, spans: Sequence[Span]) -> list[list[str]]:
-    """Each word goes to the column that it overlaps most, or lies nearest to."""
+    """Assign each word of a line to the column that it overlaps most, or lies nearest to."""
     starts, stops = np.array(spans).T
     cells: list[list[str]] = [[] for _ in spans]
     for word in re.finditer(r"[^ ]+", line):

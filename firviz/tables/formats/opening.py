@@ -49,7 +49,7 @@ def opened(
 def unpacked(
     stream: IO[bytes], limits: SizeLimits, progress: Progress
 ) -> Iterator[tuple[IO[bytes], str]]:
-    """The stream to read and its format. A compressed file is unpacked to disk, not to memory."""
+    """Give the stream to read and its format. A compressed file is unpacked to disk first."""
     limits.check_bytes(size := size_of(stream))
     file_format = find_format(stream)
     if file_format not in ARCHIVES:

@@ -41,7 +41,7 @@ def read_parquet(stream: IO[bytes], limits: SizeLimits, progress: Progress) -> l
 
 
 def content_size(stream: IO[bytes]) -> int:
-    """At most how many bytes the values take, judging by the first groups of rows."""
+    """Estimate the most bytes that the values can take, from the first row groups."""
     with _opened(stream) as file:
         rows = size = 0
         for at, most in zip(range(20), _most_bytes(stream, file.metadata), strict=False):
@@ -62,7 +62,7 @@ def _opened(stream: IO[bytes]) -> Iterator[Any]:
 
 
 def _most_bytes(stream: IO[bytes], metadata: Any) -> Iterator[int]:
-    """For each group of rows, its size if every value were as long as its column's longest."""
+    """Yield each row group's size as if every value were as long as its column's longest."""
     from pyarrow.parquet import ParquetFile
 
     columns = [metadata.schema.column(place) for place in range(metadata.num_columns)]
@@ -80,7 +80,7 @@ def _most_bytes(stream: IO[bytes], metadata: Any) -> Iterator[int]:
 
 
 def _longest_repeated(encoded: Any, group: int, chunk: Any) -> int:
-    """The length of the longest text that the chunk may store once for many rows."""
+    """Return the length of the longest text that the chunk may store once for many rows."""
     assumed = min(chunk.total_uncompressed_size, _ASSUMED_TEXT)
     if "DELTA_BYTE_ARRAY" in chunk.encodings:
         return assumed

@@ -1,4 +1,4 @@
-"""What a sheet shows and its parser leaves out: zeros in front, merged cells, empty formulas."""
+"""Find what the workbook parser leaves out: leading zeros, merged cells and empty formulas."""
 
 import io
 import re
@@ -23,7 +23,7 @@ _ODS_SIGNS = re.compile(rb'rows-spanned="(?!1")|<text:p>0\d+</text:p>|table:form
 
 @dataclass
 class Details:
-    """Rows and columns count from 1."""
+    """What a sheet shows beyond its cells' values. Rows and columns count from 1."""
 
     merged: list[tuple[int, int, int]] = field(default_factory=list)  # top, bottom and column
     padded: dict[int, dict[int, int]] = field(default_factory=dict)  # digits, by row and column
@@ -32,6 +32,7 @@ class Details:
     def applied_to(
         self, rows: Iterator[tuple[int, list]], first_column: int, notes: list[Note]
     ) -> Iterator[list]:
+        """Yield the rows with their leading zeros and merged cells filled in, and add notes."""
         waiting, filled = sorted(self.merged, reverse=True), []
         running: dict[int, tuple[int, object]] = {}
         for number, row in rows:
@@ -64,7 +65,7 @@ class Details:
 
 
 def find_details(content: bytes, file_format: str, sheet: str, progress: Progress) -> Details:
-    """A workbook that is too odd for this is still read, without its details."""
+    """Read a sheet's details from its XML. A workbook that is too odd for this has none."""
     if file_format in ("xlsx", "ods"):
         with (
             suppress(*DAMAGE, KeyError, StopIteration),
@@ -110,7 +111,7 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
 
 
 def _padding_styles(styles: bytes) -> dict[bytes, int]:
-    """The styles with a format such as 00000, and its digits."""
+    """Find the cell styles with a format such as 00000, and how many digits each shows."""
     formats = {each["numFmtId"]: each["formatCode"] for each in _elements(styles, b"numFmt")}
     of_cells = re.search(rb"cellXfs[ >].*?cellXfs>", styles, re.DOTALL)
     codes = [

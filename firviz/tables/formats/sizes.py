@@ -13,7 +13,7 @@ from firviz.tables.formats.streams import size_of
 
 
 def unpacked_size(path: Path | str) -> int:
-    """About how many bytes the file holds once unpacked; its own size if it cannot be read."""
+    """Estimate a file's size in bytes once unpacked, or give its own if it cannot be read."""
     with Path(path).open("rb") as file:
         size = size_of(file)
         try:
@@ -30,7 +30,7 @@ def unpacked_size(path: Path | str) -> int:
 
 
 def _archive_size(stream: IO[bytes], file_format: str) -> int:
-    """About what an archive unpacks to, judging by its first megabytes."""
+    """Estimate an archive's unpacked size from its first megabytes."""
     if file_format == "zip":
         with zipfile.ZipFile(stream) as archive:
             return sum(member.file_size for member in archive.infolist())

@@ -15,7 +15,7 @@ from firviz.tables.raw import Codebook, RawColumn
 def read_statistics(
     kind: str, title: str, stream: IO[bytes], limits: SizeLimits, progress: Progress
 ) -> list[RawColumn]:
-    """`kind` is the file's usual suffix, as pyreadstat's functions have it."""
+    """Read an SPSS, Stata or SAS file. `kind` names pyreadstat's reader, such as "sav"."""
     content, columns, size = stream.read(), [], 0
     request, timeout = (content, kind, limits.max_cells), 20 + len(content) / 10**5
     try:
@@ -39,7 +39,7 @@ def read_statistics(
 
 
 def _as_array(values: list) -> pa.Array:
-    """These programs hold whole numbers as floats, and an id of 17 is not 17.0."""
+    """Make an array, of integers if all are whole: these programs store an id of 17 as 17.0."""
     cells = pa.array(values, from_pandas=True)
     if pa.types.is_null(cells.type):
         return cells.cast(pa.string())

@@ -1,4 +1,4 @@
-"""The process that `statistics` starts. It imports nothing of FIRviz, to start quickly.
+"""Parse a statistics file in a child process, which imports nothing of FIRviz to start quickly.
 
 Standard input is one pickled request, with the file's content. Standard output is a series of
 pickles: the shape, then for each column its name, cells and declarations, and then None.

@@ -1,4 +1,4 @@
-"""Turn the numbers that SPSS, Stata and SAS display as dates and times into just those.
+"""Convert the numbers that SPSS, Stata and SAS display as dates and times to Arrow's types.
 
 pyreadstat's own conversion knows a few formats by their exact names, and cuts a duration to a day.
 """
@@ -38,7 +38,7 @@ _FIRST, _LAST = np.array(["0001-01-01", "9999-12-31T23:59:59"], "datetime64[s]")
 
 
 def as_times(numbers: np.ndarray, display: str, kind: str) -> pa.Array | None:
-    """None unless the display format is one of time. `kind` is the file's usual suffix."""
+    """Convert numbers to the dates or times that their display format shows; else return None."""
     formats = {"dta": _STATA, "sav": _SPSS}.get(kind, _SAS)
     known = (each for name, each in formats.items() if re.fullmatch(rf"(?:{name})[\d.]*", display))
     shown, unit = next(known, ("", 0))

@@ -1,4 +1,4 @@
-"""What every reader of a stream needs: its size, and the words for a file that cannot be read."""
+"""Measure a stream, and word the errors for a file that cannot be read."""
 
 import io
 import lzma

@@ -1,4 +1,4 @@
-"""The process that `workbooks` starts. It imports nothing of FIRviz, to start quickly.
+"""Parse a workbook in a child process, which imports nothing of FIRviz to start quickly.
 
 Standard input is one pickled request, with the workbook's content. Standard output is a series of
 pickles: (sheet names, chosen name, shape, first column, merged cells), then batches of (row
@@ -29,7 +29,7 @@ def limit_memory(size: int) -> None:
 
 
 def table_size(sheet: CalamineSheet) -> float:
-    """The filled cells, where words count for little: a long sheet of remarks is not the table."""
+    """Count a sheet's filled cells. Words count little, so that a sheet of remarks loses."""
     if not sheet.height:
         return 0
     return sum(
@@ -56,7 +56,7 @@ def choose_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) -
 
 
 def numbered_rows(sheet: CalamineSheet) -> Iterator[tuple[int, list]]:
-    """The rows from the first filled one, with at most two of each run of blank ones."""
+    """Yield the rows from the first filled one on, with at most two blank ones together."""
     blank = [""] * sheet.width
     rows = islice(enumerate(sheet.iter_rows(), 1), (sheet.start or [0])[0], None)
     for is_blank, run in groupby(rows, lambda row: row[1] == blank):
@@ -66,9 +66,10 @@ def numbered_rows(sheet: CalamineSheet) -> Iterator[tuple[int, list]]:
 def with_early_dates(
     rows: Iterator[tuple[int, list]], content: bytes, name: str
 ) -> Iterator[tuple[int, list]]:
-    """Excel's dates before 1900 are negative numbers, of which the parser keeps only the hour.
+    """Restore dates before 1900, which Excel stores as negative numbers.
 
-    With its styles out of sight, it gives the numbers. They are read only if a cell needs them.
+    The parser keeps only their time of day. With the styles hidden it gives the numbers, so the
+    sheet is read that way too, if a cell needs it.
     """
     plain = None
     for number, row in rows:

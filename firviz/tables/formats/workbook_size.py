@@ -1,4 +1,4 @@
-"""What a workbook unpacks to, with each text counted as often as cells repeat it."""
+"""Measure a workbook's unpacked size, counting each text as often as cells repeat it."""
 
 import re
 import zipfile
@@ -23,7 +23,7 @@ _REPEATED_CELL = re.compile(
 def content_size(
     stream: IO[bytes], file_format: str, enough: int, progress: Progress = silent
 ) -> tuple[int, int]:
-    """The bytes of its parts, and those of its repeated text; neither is exact beyond `enough`."""
+    """Return the bytes of a workbook's parts and of its repeated text, exact up to `enough`."""
     if file_format == "xls":
         return size_of(stream), 0
     try:
@@ -42,7 +42,7 @@ def content_size(
 def xml_blocks(
     archive: zipfile.ZipFile, parts: str, end: bytes, progress: Progress
 ) -> Iterator[bytes]:
-    """The XML of the parts with this in their names, in blocks that are cut after `end`."""
+    """Yield the XML of the members whose names contain `parts`, in blocks that end with `end`."""
     for member in archive.infolist():
         if parts in member.filename.lower():
             with archive.open(member) as xml:
@@ -75,7 +75,7 @@ def _ods_repeats(rows: bytes) -> int:
         return sum((int(count) - 1) * length(cell) for count, cell in _REPEATED_CELL.findall(xml))
 
     def length(xml: bytes) -> int:
-        """That of a number counts for nothing: the limit on cells covers it."""
+        """Measure a cell's text. A number counts as nothing, as the limit on cells covers it."""
         text = _TAG.sub(b"", xml).strip()
         return len(text) if text.strip(b"0123456789.,-") else 0
 

@@ -1,1 +1,1 @@
-"""Tables whose columns are all of one sort: the wavelengths of spectra, or genes."""
+"""Recognise tables whose columns are all of one sort: the wavelengths of spectra, or genes."""

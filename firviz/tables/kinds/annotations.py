@@ -34,7 +34,10 @@ class NoNameMatches(UserError):
 
 
 def annotated(table: Table, annotations: Table, file_name: str) -> Table:
-    """By whichever of its columns has most of the names; capitals and spaces play no part."""
+    """Add the annotations' columns, joined by the one that has most of the rows' names.
+
+    Capitals and spaces in the names play no part.
+    """
     if table.label is None:
         raise UserError("Annotations are joined by name, and no column names this table's rows.")
     names = _texts(table.column(table.label))

@@ -28,14 +28,14 @@ _YEARS = range(1700, 2101)
 
 
 def lie_in_columns(raws: Sequence[RawColumn], options: ReadOptions) -> bool:
-    """As most instruments write them: the wavelengths down the first column, under such a name."""
+    """Whether each spectrum is a column, with the wavelengths down the first under that name."""
     is_large = len(raws) > MIN_ROWS and len(raws[0].cells) >= _FEWEST_GUESSED
     is_open = not (options.transpose or options.pivot)
     return is_open and is_large and bool(_NAMES_WAVELENGTHS.fullmatch(raws[0].header.strip()))
 
 
 def as_spectra(table: Table, options: ReadOptions) -> Table:
-    """As it is, if the kind is to be guessed and it does not look like spectra."""
+    """Mark a table's wavelengths, unless its kind is to be guessed and is not spectra."""
     run, notes = _longest_run(table.columns), list[Note]()
     if options.kind == GUESS:
         if not _looks_like_spectra(run):
@@ -75,7 +75,7 @@ def would_be_guessed(table: Table) -> bool:
 
 
 def _longest_run(columns: Sequence[Column]) -> list[Column]:
-    """Of neighbours whose names differ in a number alone, which rises or falls all along."""
+    """Find the longest run of columns whose names differ only in a rising or falling number."""
     runs: list[list[Column]] = [[]]
     last, direction = None, 0.0
     for column in columns:

@@ -1,1 +1,1 @@
-"""From cells to a header and rows."""
+"""Find the header and the rows of data among a file's cells."""

@@ -1,4 +1,4 @@
-"""Lines among the rows that are none: blank ones, comments, and the header again."""
+"""Drop the lines among the rows that are not data: blanks, comments and repeated headers."""
 
 from collections.abc import Sequence
 
@@ -42,14 +42,14 @@ def _comments(body: CellGrid, profile: RowProfile) -> np.ndarray:
 
 
 def _reads_as_comment(row: Row, profile: RowProfile) -> bool:
-    """Not "#N/A", nor "#12" as the name of a sample."""
+    """Whether a row that starts with # is a comment, unlike "#N/A" or a sample named "#12"."""
     if is_comment(row):
         return row[0] == "#" or not profile.is_data(["", *row[1:]])
     return kind_of(row[0]) is not CellKind.GAP and not any(row[1:]) and not row[0][1:].isdecimal()
 
 
 def _copies_of(header: Row, body: CellGrid) -> np.ndarray:
-    """Where files were joined."""
+    """Find the rows that repeat a header, as they do where files were joined."""
     names = [(column, name) for column, name in zip(body.columns, header, strict=True) if name]
     if not names:
         return np.arange(0)

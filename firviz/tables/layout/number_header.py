@@ -12,9 +12,10 @@ _NAMES_ROWS = re.compile(r"(?i)id|name|sample|label|country|region|wavelength|.*
 
 
 def is_header_of_numbers(row: Row, profile: RowProfile, below_words: bool) -> bool:
-    """No one sign is proof, since the first row may as well be an outlier.
+    """Whether a first row of numbers is a header.
 
-    Under a row of words that could be the header, it takes a word of its own as well.
+    It takes several signs, since the row may as well be an outlier. Under a row of words that could
+    be the header, the row must also have a word of its own.
     """
     places = [place for place in profile.numeric if match_number(row[place])]
     others = [other for other in profile.sample if other != list(row[: len(other)])]

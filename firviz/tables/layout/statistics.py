@@ -16,7 +16,7 @@ class Match(IntEnum):
 
 
 def match_of(label: str, own: np.ndarray, columns: Sequence[np.ndarray]) -> Match:
-    """How well a row's numbers agree, in most columns, with that statistic of the other rows."""
+    """Rate how well a row agrees with the statistic of the other rows that its label names."""
     with np.errstate(all="ignore"):
         matches = np.array(
             [
@@ -33,13 +33,13 @@ def match_of(label: str, own: np.ndarray, columns: Sequence[np.ndarray]) -> Matc
 
 
 def rounding_of(values: np.ndarray) -> np.ndarray:
-    """Half a unit of each number's last decimal."""
+    """Return how far each number may have been rounded: half a unit of its last decimal."""
     decimals = np.sum([np.round(values, places) != values for places in range(9)], axis=0)
     return 0.501 * 10.0**-decimals
 
 
 def usual_spread(values: np.ndarray) -> float:
-    """The standard deviation, unless a long tail inflates it."""
+    """Return the standard deviation, or twice the MAD if a long tail makes that smaller."""
     return min(values.std(), 2 * float(np.median(np.abs(values - np.median(values)))))
 
 
@@ -47,7 +47,7 @@ def _match(label: str, value: float, others: np.ndarray) -> Match:
     rounding, sd = float(rounding_of(np.array(value))), others.std(ddof=1)
 
     def near(targets: Sequence[float], exact: float, rough: float) -> Match:
-        """`exact` and `rough` are how far off it may be, beyond its rounding."""
+        """Rate the value against the targets. `exact` and `rough` are leeways beyond rounding."""
         distance = np.abs(value - np.array(targets)).min() - rounding
         return Match(int(distance <= exact) + int(distance <= rough))
 

@@ -17,7 +17,7 @@ _LONGEST_SCALE = 12
 
 
 def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
-    """By column, the codes that lie far from its values and recur in the table."""
+    """Find, by column, the codes that lie far from its values and recur in the table."""
     suspects = dict(zip(columns, _suspected([*columns.values()]), strict=True))
     names = [name for name in columns if suspects[name]]
     far = {name: _far_codes(columns[name]) for name in names}
@@ -34,7 +34,7 @@ def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
 
 
 def blanked(values: np.ndarray, coded: Mapping[float, np.ndarray]) -> np.ndarray:
-    """A copy with gaps in the rows of each code."""
+    """Copy the values, with NaN in the rows of each code."""
     values = values.copy()
     for rows in coded.values():
         values[rows] = np.nan
@@ -42,13 +42,13 @@ def blanked(values: np.ndarray, coded: Mapping[float, np.ndarray]) -> np.ndarray
 
 
 def code_notes(coded: Mapping[str, Mapping[float, np.ndarray]]) -> list[CodesAsGaps]:
-    """`coded` has the rows of each code, by column."""
+    """Make the note on codes that were read as gaps, given each code's rows by column."""
     count = sum(len(rows) for codes in coded.values() for rows in codes.values())
     return [CodesAsGaps(tuple(coded), frozenset().union(*coded.values()), count)] if count else []
 
 
 def _suspected(columns: Sequence[np.ndarray]) -> Iterator[bool]:
-    """Most columns are settled here, by their ranges."""
+    """Say for each column whether it holds any number that could be a code."""
 
     def in_block(block: np.ndarray) -> list[bool]:
         low, high = np.fmin.reduce(block, axis=None), np.fmax.reduce(block, axis=None)
@@ -62,7 +62,7 @@ def _suspected(columns: Sequence[np.ndarray]) -> Iterator[bool]:
 
 
 def _counted(values: np.ndarray, codes: np.ndarray) -> tuple[Counter[float], np.ndarray]:
-    """How often each code stands in a column, and its other values."""
+    """Count each code in a column, and return the column's other values too."""
     is_code = np.isin(values, codes)
     found, counts = np.unique(values[is_code], return_counts=True)
     others = values[~is_code & ~np.isnan(values)]
@@ -76,7 +76,7 @@ def _far_codes(values: np.ndarray) -> Counter[float]:
     low, high = np.quantile(others[:: 1 + len(others) // 50_000], [0.025, 0.975], method="nearest")
 
     def is_far(code: float) -> bool:
-        """Beyond the bulk by more than its width, or the one negative value among amounts."""
+        """Whether a code is far beyond the bulk, or is the only negative value."""
         if code < 0:
             return bool(code < 2 * low - high or others.min() >= 0)
         # In a long tail, 99 is a value like 98 and 120.

@@ -9,7 +9,7 @@ DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day-first", "month-first", "year-first"
 
 
 class _Record(NamedTuple):
-    """The times as one order gives them. Read the wrong way, they jump at each midnight."""
+    """How regular the times are in one order. Read the wrong way, they jump at each midnight."""
 
     unread: int
     span: float
@@ -28,7 +28,10 @@ class _Record(NamedTuple):
 def choose_order(
     readings: Mapping[str, np.ndarray], asked: str | None, mark: str, has_pm: bool
 ) -> tuple[str, str | None]:
-    """The likeliest order, and another that nothing speaks against. `mark` parts the numbers."""
+    """Choose the likeliest order, and name another if nothing speaks against it.
+
+    `readings` has the times in each order, and `mark` is the sign between a date's numbers.
+    """
     day, month, year = (_Record.of(readings[each]) for each in (DAY_FIRST, MONTH_FIRST, YEAR_FIRST))
     order, rival = _day_or_month(day, month, asked, mark, has_pm)
     other = day if order == DAY_FIRST else month

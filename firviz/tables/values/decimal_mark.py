@@ -26,14 +26,14 @@ class DecimalMark:
 def choose_decimal_mark(
     formats: Mapping[str, NumberFormat], separator: str | None, has_dotted_dates: bool
 ) -> DecimalMark:
-    """For the columns that prove none themselves."""
+    """Choose the decimal mark for the columns whose own cells do not prove one."""
     return next(_evidence(formats, separator, has_dotted_dates))
 
 
 def _evidence(
     formats: Mapping[str, NumberFormat], separator: str | None, has_dotted_dates: bool
 ) -> Iterator[DecimalMark]:
-    """The strongest first."""
+    """Yield each decimal mark that something in the file suggests, strongest evidence first."""
     proofs = Counter(own.decimal for own in formats.values() if own.decimal)
     if proofs["point"] != proofs["comma"]:
         ((mark, _),) = proofs.most_common(1)
@@ -68,7 +68,7 @@ def _evidence(
 
 
 def mark_notes(formats: Mapping[str, NumberFormat], chosen: DecimalMark) -> Iterator[Note]:
-    """ "1.234" needs no remark in a table of decimal points."""
+    """Note the columns that could be read either way, except 1.234 among decimal points."""
     doubtful = {name: own.doubtful for name, own in formats.items() if own.doubtful}
     for mark in ("comma", "point"):
         names = tuple(name for name, cell in doubtful.items() if mark_in(cell) == mark)

@@ -37,7 +37,7 @@ def with_declared_codes(raws: Sequence[RawColumn], notes: list[Note]) -> list[Ra
 
 
 def _names_classes(cells: pa.ChunkedArray, book: Codebook, is_shared: bool) -> bool:
-    """Where every value has a label, and it is no scale of ratings: those are measurements."""
+    """Whether every value has a label, and the labels are classes rather than ratings."""
     values = pc.unique(cells.drop_null()).to_pylist()
     if not values or not all(value in book.labels for value in values):
         return False

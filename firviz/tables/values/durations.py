@@ -25,7 +25,7 @@ _NAMES_TIME_OF_DAY = re.compile(
 
 
 def are_durations(cells: Sequence[str], header: str) -> bool:
-    """`cells` are filled, and in their order."""
+    """Whether a column holds durations, given its header and its filled cells in order."""
     clocks = [clock for cell in cells if (clock := re.match(_CLOCK, cell))]
     if 2 * len(clocks) <= len(cells) or _NAMES_TIME_OF_DAY.search(header.replace("_", " ")):
         return False
@@ -51,7 +51,7 @@ def are_durations(cells: Sequence[str], header: str) -> bool:
 
 
 def as_seconds(text: pa.Array) -> np.ndarray:
-    """Of h:mm:ss or m:ss; NaN for all else."""
+    """Convert h:mm:ss or m:ss to seconds, and all else to NaN."""
     parts = pc.extract_regex(text, _CLOCK).flatten()
     sign, first, second, third, fraction = parts
     has_hours = np.asarray(pc.not_equal(third, "").fill_null(False))

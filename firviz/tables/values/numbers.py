@@ -63,7 +63,7 @@ def read_numbers(cells: pa.ChunkedArray, spelling: NumberFormat, decimal: str) -
 
 
 def numbers_in(columns: Sequence[pa.ChunkedArray]) -> list[np.ndarray]:
-    """A first reading of a few columns, before it is known which of their rows are the table's."""
+    """Read a few columns as numbers, before it is known which rows are the table's."""
     spellings = [find_number_format(sample_of(each, 200)) or NumberFormat() for each in columns]
     usual = next((each.decimal for each in spellings if each.decimal), "point")
     return [
@@ -75,7 +75,7 @@ def numbers_in(columns: Sequence[pa.ChunkedArray]) -> list[np.ndarray]:
 def _respellings(
     odd: pa.Array, text: pa.Array, typed: pa.Array, spelling: NumberFormat, decimal: str
 ) -> Iterator[tuple[Respelling, pa.Array]]:
-    """The `odd` cells as plain numbers, in each way that the whole column allows."""
+    """Rewrite the `odd` cells as plain numbers, in each way that the whole column allows."""
 
     def count(cells: pa.Array, pattern: str) -> int:
         return pc.match_substring_regex(cells, pattern).true_count
@@ -98,13 +98,13 @@ def _respellings(
 
 
 def _content(text: pa.Array) -> bytes:
-    """All the cells' characters, to see at a glance whether a step has anything to do."""
+    """Return all the cells' bytes, to see quickly whether a step has anything to do."""
     buffer = text.buffers()[2]
     return b"" if buffer is None else buffer.to_pybytes()
 
 
 def _without_unit(text: pa.Array, unit: str) -> pa.Array:
-    """Only at either end of the digits: the "m" of "5m30" stays, and the cell is no number."""
+    """Remove a unit from either end of the digits. The "m" of "5m30" stays."""
     if not unit:
         return text
     at_an_end = rf"^([-+( ]*)\Q{unit}\E *| *\Q{unit}\E([-)*]?)$"

@@ -1,4 +1,4 @@
-"""The quick way to numbers, for digits, one decimal mark and the commonest gaps."""
+"""Read numbers quickly, where cells hold only digits, one decimal mark and common gaps."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ _BATCH = 2**16  # cells, which then stay in the processor's cache from one step 
 
 
 def read_plain(columns: Sequence[pa.ChunkedArray], decimal: str) -> np.ndarray | None:
-    """Equally long columns as the rows of an array; None if any cell needs a closer look."""
+    """Read equally long columns as an array's rows; None if any cell needs a closer look."""
     height = len(columns[0])
     values = np.empty((len(columns), height))
     for at in range(0, height, _BATCH):
@@ -25,12 +25,12 @@ def read_plain(columns: Sequence[pa.ChunkedArray], decimal: str) -> np.ndarray |
 
 
 def batch_size(height: int) -> int:
-    """How many columns to read at once."""
+    """Return how many columns of this height to read at once."""
     return max(1, _BATCH // max(1, height))
 
 
 def finite_floats(numbers: pa.Array | pa.ChunkedArray) -> np.ndarray:
-    """Any numeric array as float64, with NaN for nulls and infinities."""
+    """Convert any numeric array to float64, with NaN for nulls and infinities."""
     values = numbers.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     infinite = np.isinf(values)
     return np.where(infinite, np.nan, values) if infinite.any() else values

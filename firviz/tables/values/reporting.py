@@ -1,4 +1,4 @@
-"""Notes on the cells that were no plain numbers."""
+"""Make the notes on cells that were not plain numbers."""
 
 from collections.abc import Iterator, Mapping
 from typing import get_args

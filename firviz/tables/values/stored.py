@@ -10,7 +10,7 @@ from firviz.tables.raw import RawColumn, Stored
 
 
 def with_stored_type(raw: RawColumn) -> RawColumn:
-    """Only where all its filled cells were stored with the same type."""
+    """Give a column its stored type, if all its filled cells were stored with the same one."""
     if raw.stored is None:
         return raw
     filled = pc.binary_length(raw.cells).to_numpy() > 0

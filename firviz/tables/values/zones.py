@@ -1,4 +1,7 @@
-"""What the names of time zones in a column mean, by the tz database."""
+"""Look up the names of time zones, such as CEST, in the tz database.
+
+pandas and dateutil do not know such names, and dateutil drops them.
+"""
 
 import zoneinfo
 from collections.abc import Collection
@@ -15,7 +18,7 @@ _WIDELY_BORROWED = {"ast", "bst", "mst", "sst"}
 
 
 def zone_offsets(names: Collection[str], year: int) -> tuple[dict[str, float], bool]:
-    """Each known name's offset in seconds, and whether those are from UTC.
+    """Return each known name's offset in seconds, and whether the offsets are from UTC.
 
     Where they are not, as CST and CDT may be Chicago's or Havana's, only their differences hold.
     """
@@ -48,7 +51,7 @@ def zone_offsets(names: Collection[str], year: int) -> tuple[dict[str, float], b
 
 @cache
 def _zones(year: int) -> list[dict[str, float]]:
-    """For each place, the names and offsets of its winter and its summer."""
+    """List, for each place, the names and offsets of its winter and its summer time."""
     seasons = (
         [datetime(year, month, 15, tzinfo=zoneinfo.ZoneInfo(key)) for month in (1, 7)]
         for key in zoneinfo.available_timezones()
