@@ -20,10 +20,6 @@ from firviz.errors import UserError
 #: The first stage of the pipeline that a setting changes; earlier results are reused.
 StageName = Literal["fit", "judge", "explain"]
 
-#: Rises with each release that finds other rows, columns or names in a file. Stored decisions go
-#: by row and column, so what was stored is read by the rules that it was made under.
-READING_RULES = 3
-
 TABLE, SPECTRA, COUNTS, GUESS = "table", "spectra", "counts", "auto"
 
 _ENCODINGS = {
@@ -173,27 +169,6 @@ class ReadOptions(Declared):
         "Read -999 and the like as numbers, not gaps; and a statistics file's codes, not labels.",
         "codes",
     )
-    rules: int | None = setting(
-        None,
-        types.Whole(1, READING_RULES),
-        "Rules",
-        "Which rules find the rows and columns: 1 or 2 for those of earlier releases.",
-        "rules",
-    )
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.rules == READING_RULES:  # so that one reading has one spelling
-            object.__setattr__(self, "rules", None)
-
-    @property
-    def first_rules(self) -> bool:
-        return self.rules == 1
-
-    @property
-    def trusts_labels(self) -> bool:
-        """Whether a label such as "Max" marks a summary, with little regard to its numbers."""
-        return self.rules in (1, 2)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import pytest
 import firviz
 from firviz.cli import main
 from firviz.settings import ReadOptions
+from firviz.storage.upgrades.reader_1 import FirstReader
 from firviz.tables import read_table
 from firviz.web.context import Context
 from firviz.web.server.config import Config
@@ -46,7 +47,7 @@ def test_a_link_flags_the_same_rows(tmp_path):
 
 @pytest.mark.parametrize("name", RELEASED["shapes"])
 def test_the_first_rules_find_the_same_rows_and_columns(name):
-    table = read_table(CASES / name, ReadOptions(kind="table", rules=1))
+    table = read_table(CASES / name, ReadOptions(kind="table"), guesses=FirstReader())
     first_cells = list(map(str, table.columns[0].cells.to_pylist()))
     checksum = zlib.crc32(json.dumps([table.names, first_cells]).encode())
     assert f"{table.n_rows} {len(table.names)} {checksum:08x}" == RELEASED["shapes"][name]

@@ -47,7 +47,9 @@ class Pipeline:
     def open(self) -> Table | Model:
         """Read the source, which holds either a table to fit or a saved model."""
         work = partial(self.source.read, self.reading)
-        stage = Stage("read", "Reading the table", self.source, (self.reading,), work)
+        stage = Stage(
+            "read", "Reading the table", self.source, (self.source.id, self.reading), work
+        )
         opened = self.runner.run(stage)
         return self._annotated(opened, stage) if isinstance(opened, Table) else opened
 
@@ -59,7 +61,7 @@ class Pipeline:
         if self.new_rows is None:
             return None
         work = partial(read_like, self.new_rows, opened, self.reading)
-        key = (self.source.id, self.reading)
+        key = (self.source.id, self.new_rows.id, self.reading)
         stage = Stage("read", "Reading the new rows", self.new_rows, key, work)
         return self._annotated(self.runner.run(stage), stage)
 

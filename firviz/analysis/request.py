@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from fir_core.progress import silent
 from firviz.analysis.answer import Answer
 from firviz.analysis.model import Model
 from firviz.analysis.pipeline import Pipeline, table_of
 from firviz.analysis.review import Review
 from firviz.analysis.sources import File, Source
 from firviz.analysis.stages import Runner
+from firviz.errors import UserError
 from firviz.settings import ReadOptions, Settings, Wishes
 from firviz.storage import saved
 from firviz.storage.archives import refusing_damage
@@ -41,9 +41,21 @@ def answer_for(
 
     def review_of(source: Source, table: Table) -> Review:
         record = new_review if source is new_rows else stored and stored.review
+        if not record:
+            return Review()
+        as_saved = table
+        if reading != first_reading:
+            saving = Pipeline(fitted, first_reading, new_rows, runner)
+            opened = saving.open()
+            as_saved = (source is new_rows and saving.read_new_rows(opened)) or table_of(opened)
         with refusing_damage():
-            review = Review.from_json(record, table.n_rows) if record else Review()
-        return review.placed_in(table, lambda: table_of(source.read(first_reading, silent)))
+            review = Review.from_json(record, as_saved.n_rows)
+        if review != Review() and table.numbering != as_saved.numbering:
+            raise UserError(
+                f"These options find other rows in “{source.file_name}” than its decisions and "
+                "corrections were saved for; open it without them, or use the original file."
+            )
+        return review.placed_in(as_saved).placed_in(table)
 
     pipeline = Pipeline(fitted, reading, new_rows, runner, review_of, annotations)
     table = table_of(opened := pipeline.open())
@@ -78,8 +90,10 @@ def _opened(source: Source) -> tuple[Source, saved.Saved | None]:
 def _as_new_rows(source: Source) -> tuple[Source, Mapping[str, Any] | None]:
     """Of a saved analysis, the rows that it judged, read as it read them."""
     source, stored = _opened(source)
-    if stored and stored.new_rows:
-        return stored.new_rows, stored.new_rows_review
+    if stored and (new_rows := stored.new_rows):
+        if new_rows.plan and new_rows.plan.is_complete:
+            new_rows = replace(new_rows, reading=stored.reading.updated(new_rows.plan.asked))
+        return new_rows, stored.new_rows_review
     if stored:
         return replace(stored.data, reading=stored.reading), {**stored.review, "left_out": []}
     return source, None

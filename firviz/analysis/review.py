@@ -1,7 +1,7 @@
 """What a person has decided about rows, and which cells they have corrected."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
@@ -14,7 +14,7 @@ from firviz.wording import parse_ranges, spell_ranges, whole_characters
 
 T = TypeVar("T")
 
-VERSION = 2  # version 1 had no corrections, and no key that says so
+VERSION = 2
 # As a decision is stored and exported, and as the pages word it.
 DECISIONS = {"confirmed": "It is wrong", "dismissed": "It is right"}
 LONGEST_NOTE = 2_000
@@ -62,17 +62,13 @@ class Review:
         """These replace the row's earlier corrections."""
         return replace(self, corrections=_updated(self.corrections, [row], cells))
 
-    def placed_in(self, table: Table, first_read: Callable[[], Table] | None = None) -> "Review":
-        """With the corrections under the names that `table` gives their columns.
+    def placed_in(self, table: Table) -> "Review":
+        """Return the review with its corrections under the names that `table` gives their columns.
 
-        `first_read` is asked for the columns that have no place and are not in `table`. A
-        correction whose column is nowhere to be found is kept as it is.
+        A correction whose column is nowhere to be found is kept as it is.
         """
         corrected = {name for cells in self.corrections.values() for name in cells}
         places = {**_places(table, corrected), **self.places}
-        if first_read and (lost := corrected - places.keys() - set(table.added)):
-            with suppress(UserError):
-                places |= _places(first_read(), lost)
         own = _own_names(table) if corrected else []
         names = {
             name: own[place.position] for name, place in places.items() if place.width == len(own)

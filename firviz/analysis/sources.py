@@ -1,6 +1,6 @@
 """Where a table comes from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Protocol
@@ -12,7 +12,7 @@ from firviz.analysis.model import Model
 from firviz.errors import UserError
 from firviz.settings import ReadOptions
 from firviz.storage import saved_model
-from firviz.tables import SizeLimits, Table, read_table, table_from_arrow
+from firviz.tables import Guesses, ReadPlan, SizeLimits, Table, read_table, table_from_arrow
 from firviz.tables.conventions import Conventions
 
 
@@ -40,10 +40,14 @@ class File:
     outliers: tuple[int, ...] = ()
     reading: ReadOptions | None = None  # where it is known, whatever is asked
     id: str = "file"
+    plan: ReadPlan | None = None  # what was decided when it was stored
+    guesses: Guesses = field(default_factory=Guesses)  # for whatever that leaves open
 
     def read(self, reading: ReadOptions, progress: Progress) -> Table | Model:
         limits = SizeLimits.from_environment()
-        return read_file(self.data, self.reading or reading, limits, progress)
+        return read_file(
+            self.data, self.reading or reading, limits, progress, self.plan, self.guesses
+        )
 
     def content(self) -> Path | bytes:
         return self.data
@@ -77,11 +81,16 @@ class Frame:
 
 
 def read_file(
-    content: Path | bytes, reading: ReadOptions, limits: SizeLimits, progress: Progress
+    content: Path | bytes,
+    reading: ReadOptions,
+    limits: SizeLimits,
+    progress: Progress,
+    plan: ReadPlan | None = None,
+    guesses: Guesses | None = None,
 ) -> Table | Model:
     if saved_model.is_saved_model(content):
         return saved_model.load(content, limits)
-    return read_table(content, reading, limits, progress=progress)
+    return read_table(content, reading, limits, progress=progress, plan=plan, guesses=guesses)
 
 
 def read_rows(source: Source, reading: ReadOptions, progress: Progress) -> Table:

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from fir_core.progress import Progress
+from fir_core.progress import Progress, silent
 from firviz.analysis import Answer
-from firviz.analysis.sources import File
+from firviz.analysis.sources import File, read_rows
+from firviz.settings import TABLE, ReadOptions
 from firviz.storage import saved, saved_model
 
 
@@ -23,15 +24,19 @@ def write_animation(answer: Answer, path: Path, progress: Progress, _: bool) -> 
 
 def write_analysis(answer: Answer, path: Path, *_: object) -> None:
     source, new_rows = answer.pipeline.source, answer.pipeline.new_rows
-    annotations = answer.pipeline.annotations
+    annotations = None
+    if attached := answer.pipeline.annotations:
+        plan = read_rows(attached, ReadOptions(kind=TABLE), silent).plan
+        annotations = File(attached.file_name, attached.content(), plan=plan)
+    fitted, judged = answer.analysis.model.table, answer.analysis.table
     record = saved.Saved(
-        File(source.file_name, source.content(), source.known_outliers()),
+        File(source.file_name, source.content(), source.known_outliers(), plan=fitted.plan),
         answer.settled_reading,
         answer.analysis.settled_settings,
         answer.fitted_review.to_json(),
-        File(new_rows.file_name, new_rows.content()) if new_rows else None,
+        File(new_rows.file_name, new_rows.content(), plan=judged.plan) if new_rows else None,
         answer.review.to_json() if new_rows else None,
-        File(annotations.file_name, annotations.content()) if annotations else None,
+        annotations,
     )
     saved.save(record, path)
 

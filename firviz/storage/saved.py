@@ -1,25 +1,24 @@
-"""The saved analysis: a zip of the data as it came and one JSON manifest."""
+"""Write and open a saved analysis: a zip of the files as they came, and one JSON manifest."""
 
 import io
 import json
 import zipfile
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
 from firviz._version import __version__
 from firviz.analysis.sources import File
-from firviz.settings import READING_RULES, TABLE, ReadOptions, Settings
+from firviz.settings import ReadOptions, Settings
 from firviz.storage.archives import opens_with, read_manifest, refusing_damage
+from firviz.storage.plans import plan_from_json
+from firviz.storage.upgrades import analyses
 from firviz.tables import SizeLimits
 
 FORMAT_VERSION = 4
 _DATA, _NEW_ROWS, _ANNOTATIONS = "data", "new-rows", "annotations"
 _MANIFEST = "firviz-analysis.json"
-# What a file means where its version is too early to name these.
-_UNNAMED_READING: Mapping[str, Any] = {"rules": 1, "kind": TABLE}
-_UNNAMED_SETTINGS: Mapping[str, Any] = {"limits": "classical"}
 
 
 @dataclass(frozen=True)
@@ -34,23 +33,24 @@ class Saved:
 
 
 def save(saved: Saved, path: Path) -> None:
+    files = {_DATA: saved.data, _NEW_ROWS: saved.new_rows, _ANNOTATIONS: saved.annotations}
     manifest = {
         "format_version": FORMAT_VERSION,
         "written_by": __version__,
         "name": saved.data.file_name,
-        "reading": asdict(saved.reading) | {"rules": saved.reading.rules or READING_RULES},
+        "reading": asdict(saved.reading),
         "settings": asdict(saved.settings),
         "review": saved.review,
         "known_outliers": saved.data.outliers,
         "new_rows_name": saved.new_rows and saved.new_rows.file_name,
         "new_rows_review": saved.new_rows_review,
         "annotations_name": saved.annotations and saved.annotations.file_name,
+        "plans": {name: asdict(file.plan) for name, file in files.items() if file and file.plan},
     }
     with zipfile.ZipFile(
         path, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
     ) as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, ensure_ascii=False, indent=1))
-        files = {_DATA: saved.data, _NEW_ROWS: saved.new_rows, _ANNOTATIONS: saved.annotations}
         for member, file in files.items():
             if isinstance(content := file and file.data, Path):
                 archive.write(content, member)
@@ -72,7 +72,7 @@ def load(
     limits: SizeLimits,
     keep: Callable[[IO[bytes], str, tuple[int, ...]], File] = _in_memory,
 ) -> Saved:
-    """`keep` takes each table's bytes, with its name and its known outliers."""
+    """Open a saved analysis. `keep` takes each table's bytes, name and known outliers."""
     stream = content if isinstance(content, Path) else io.BytesIO(content)
     with refusing_damage(), zipfile.ZipFile(stream) as archive:
 
@@ -81,15 +81,21 @@ def load(
             with archive.open(member) as table:
                 return keep(table, str(name), outliers)
 
-        manifest = read_manifest(archive, _MANIFEST, FORMAT_VERSION, "analysis")
+        manifest = analyses.upgraded(read_manifest(archive, _MANIFEST, FORMAT_VERSION, "analysis"))
         outliers = tuple(int(row) for row in manifest["known_outliers"])
-        new_rows, annotations = manifest["new_rows_name"], manifest.get("annotations_name")
+        files = {_DATA: unpack(_DATA, manifest["name"], outliers)}
+        for member, key in ((_NEW_ROWS, "new_rows_name"), (_ANNOTATIONS, "annotations_name")):
+            if manifest[key]:
+                files[member] = unpack(member, manifest[key])
+        for member, plan in manifest["plans"].items():
+            files[member] = replace(files[member], plan=plan_from_json(plan))
+        files = analyses.upgraded_files(manifest, files, limits)
         return Saved(
-            unpack(_DATA, manifest["name"], outliers),
-            ReadOptions(**{**_UNNAMED_READING, **manifest["reading"]}),
-            Settings(**{**_UNNAMED_SETTINGS, **manifest["settings"]}),
+            files[_DATA],
+            ReadOptions(**manifest["reading"]),
+            Settings(**manifest["settings"]),
             dict(manifest["review"]),
-            unpack(_NEW_ROWS, new_rows) if new_rows else None,
+            files.get(_NEW_ROWS),
             manifest["new_rows_review"] and dict(manifest["new_rows_review"]),
-            unpack(_ANNOTATIONS, annotations) if annotations else None,
+            files.get(_ANNOTATIONS),
         )

@@ -4,8 +4,10 @@ from firviz.tables.columns.choice import ColumnChoice, choose_columns
 from firviz.tables.editing import Value, numbers_of_rows, with_cells
 from firviz.tables.formats.lines import SEPARATORS
 from firviz.tables.formats.sizes import unpacked_size
+from firviz.tables.guesses import Guesses
 from firviz.tables.limits import SizeLimits
 from firviz.tables.patterns import GAP_WORDS
+from firviz.tables.plan import ReadPlan
 from firviz.tables.raw import Stored
 from firviz.tables.reader import read_table, table_from_array, table_from_arrow
 from firviz.tables.spelling import Spelling
@@ -18,6 +20,8 @@ __all__ = [
     "Column",
     "ColumnChoice",
     "Dialect",
+    "Guesses",
+    "ReadPlan",
     "SizeLimits",
     "Spelling",
     "Stored",

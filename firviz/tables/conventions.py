@@ -19,6 +19,7 @@ from firviz.tables.columns.reasons import DATE, TEXT
 from firviz.tables.formats.arrow import columns_of
 from firviz.tables.kinds.counts import PREFIX, with_own_prefixes
 from firviz.tables.notes import CodesAsGaps, MarkInDoubt, Respelled
+from firviz.tables.plan import structural
 from firviz.tables.raw import sample_of
 from firviz.tables.table import Column, Dialect, Table
 from firviz.tables.text import as_text
@@ -69,14 +70,18 @@ class Conventions:
         return Table(self.blank_columns(0), self.dialect)
 
     def read(self, read: Callable[[ReadOptions], Table], reading: ReadOptions) -> Table:
-        """New rows. `reading` is what was asked for the reference."""
-        reading, table = self._likeliest(read, replace(reading, kind=self.dialect.kind))
+        """Read new rows. `reading` is what was asked for the reference."""
+        asked = replace(reading, kind=self.dialect.kind)
+        reading, table = self._likeliest(read, asked)
+        reading, table = self._in_same_code_page(read, reading, table)
         mark = self.dialect.decimal if self.dialect.format == table.dialect.format else None
         if mark and any(isinstance(note, MarkInDoubt) for note in table.notes):
             table = read(replace(reading, decimal=mark))
         if self.dialect.kind == COUNTS and any(rule.name == PREFIX for rule in self.columns):
             table = with_own_prefixes(table)
-        return self._applied_to(table)
+        # Its plan is to answer the first try, whichever one made it.
+        plan = table.plan and replace(table.plan, asked=structural(asked))
+        return self._applied_to(replace(table, plan=plan))
 
     def of_batch(self, batch: pa.Table) -> Table:
         """Some rows of a larger table, in which nothing is left to find out but their numbers."""
@@ -126,12 +131,22 @@ class Conventions:
             raise refusal
         return max(tried, key=lambda each: each[0])[1:]
 
+    def _in_same_code_page(
+        self, read: Callable[[ReadOptions], Table], reading: ReadOptions, table: Table
+    ) -> tuple[ReadOptions, Table]:
+        """Prefer the reference's code page to another guess, unless it loses columns' names."""
+        pages = {self.dialect.encoding or "utf", table.dialect.encoding or "utf"}
+        if len(pages) == 1 or reading.encoding or any(page.startswith("utf") for page in pages):
+            return reading, table
+        same = replace(reading, encoding=self.dialect.encoding)
+        names, tried = {rule.name for rule in self.columns}, [(same, read(same)), (reading, table)]
+        return max(tried, key=lambda each: len(names.intersection(each[1].names)))
+
     def _readings(self, reading: ReadOptions) -> Iterator[ReadOptions]:
         yield reading
         with suppress(UserError):
             header_row = self.dialect.header_row or 0
             yield replace(reading, separator=self.dialect.separator, header_row=header_row)
-        yield ReadOptions(kind=reading.kind, rules=reading.rules)
         yield ReadOptions(kind=reading.kind)
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fir_core.notes import Note
-from firviz.settings import READING_RULES
 from firviz.wording import counted, listed
 
 Respelling = Literal["suffix", "flag", "mark", "dash", "duration"]
@@ -236,17 +235,18 @@ class Pivoted(Note):
 class ReadAsBefore(Doubt):
     rows: int
     columns: int
+    reader: str  # a name under which the fresh reading can be kept
 
     def __str__(self) -> str:
         return (
             "Read as when it was stored, so that decisions stay on their rows and columns. "
-            f"Today's rules read it differently, as {counted(self.rows, 'row')} and "
+            f"Read afresh, it would have {counted(self.rows, 'row')} and "
             f"{counted(self.columns, 'column')}."
         )
 
     @property
     def offer(self) -> tuple[str, Mapping[str, object]]:
-        return "Read it by today's rules", {"rules": READING_RULES}
+        return "Read it afresh", {"reader": self.reader}
 
 
 @dataclass(frozen=True)

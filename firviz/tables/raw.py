@@ -81,6 +81,7 @@ class RawColumn:
     is_index: bool = False  # of the data frame that was saved
     origin: Origin | None = None
     codebook: Codebook | None = None
+    may_be_classes: bool = True  # whether cells such as "4WD" can make it a column of text
 
     @property
     def has_number_type(self) -> bool:
@@ -118,6 +119,8 @@ class CellGrid:
     noun: str = "row"  # as in `Origin`
     across: Sequence[int] = range(1, 2**31)  # where each column stands
     end: int = 0  # of a text file as it was split, the number after its last line's
+    # Where columns were rearranged: from each of these lines on, the place that each came from.
+    moved: Mapping[int, Sequence[int]] | None = None
 
     @property
     def height(self) -> int:

@@ -1,12 +1,13 @@
-"""From a file to a `Table`, by way of the stages: formats, layout, values and columns."""
+"""Read a file into a `Table`, by way of the stages: formats, layout, values and columns."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -14,31 +15,34 @@ import pyarrow as pa
 from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
 from firviz.errors import NoRowsError, UserError
-from firviz.settings import COUNTS, SPECTRA, TABLE, ReadOptions
+from firviz.settings import COUNTS, GUESS, SPECTRA, TABLE, ReadOptions
 from firviz.tables import notes
 from firviz.tables.columns.building import build_columns
 from firviz.tables.columns.labels import find_label, unique_names
-from firviz.tables.formats.arff import as_csv, looks_like_arff
+from firviz.tables.formats.arff import as_csv
 from firviz.tables.formats.arrow import columns_of
 from firviz.tables.formats.decoding import TextPieces, check_is_text, decoded, find_encoding
 from firviz.tables.formats.detection import TYPED_FORMATS, WORKBOOKS
-from firviz.tables.formats.json_rows import looks_like_json, read_json
+from firviz.tables.formats.json_rows import read_json
+from firviz.tables.formats.lines import Splitter
 from firviz.tables.formats.opening import opened, unpacked
 from firviz.tables.formats.splitting import split_single_column, split_text
 from firviz.tables.formats.streams import size_of
 from firviz.tables.formats.workbooks import read_sheet
+from firviz.tables.guesses import Guesses
 from firviz.tables.kinds import counts, spectra
 from firviz.tables.kinds.notes import SpectraInColumns
-from firviz.tables.layout.body import find_layout
-from firviz.tables.layout.pivoting import find_long_table, pivoted
-from firviz.tables.layout.summaries import find_summaries
-from firviz.tables.layout.transposing import looks_transposed, transposed
+from firviz.tables.layout.body import cut_out
+from firviz.tables.layout.pivoting import find_long_table, find_pivot, pivoted
+from firviz.tables.layout.transposing import looks_transposed, notes_on_skipped, turned_grid
 from firviz.tables.limits import SizeLimits
+from firviz.tables.plan import ReadPlan, Runs, Turn
 from firviz.tables.progress import reporting
 from firviz.tables.raw import CellGrid, RawColumn
 from firviz.tables.table import Column, Dialect, Opening, Table, number_columns
 from firviz.tables.values.declared import with_declared_codes
-from firviz.tables.values.numbers import numbers_in
+
+T = TypeVar("T")
 
 _GUESS_EVERYTHING = ReadOptions()
 _DEFAULT_LIMITS = SizeLimits()
@@ -52,12 +56,17 @@ def read_table(
     limits: SizeLimits = _DEFAULT_LIMITS,
     *,
     progress: Progress | None = None,
+    plan: ReadPlan | None = None,
+    guesses: Guesses | None = None,
 ) -> Table:
     """Read a file, given by its path or as its content. Its name plays no part.
 
     Raises `UserError` if it holds no table. A table with no usable column is returned all the
     same, so that the user can see it and mend the options; `choose_columns` refuses it.
     `progress` is told the share that is done, and may stop the reading by raising anything.
+
+    `plan` holds what an earlier reading decided, and stands wherever the options do not overrule
+    it. `guesses` decide the rest.
     """
     with reporting(progress or silent) as report:
         try:
@@ -66,16 +75,17 @@ def read_table(
                 unpacked(file, limits, part(report, 0, 0.25)) as (stream, file_format),
             ):
 
-                def read(options: ReadOptions, progress: Progress) -> Table:
-                    reading = _Reading(options, limits, Dialect(file_format))
-                    raws = reading.raw_columns(stream, part(progress, 0, 0.7))
-                    return reading.table(raws, part(progress, 0.7, 1))
+                def read(plan: ReadPlan, guesses: Guesses) -> Table:
+                    reading = _Reading(options, limits, Dialect(file_format), plan, guesses)
+                    own = part(report, 0 if stream is file else 0.25, 1)
+                    raws = reading.raw_columns(stream, part(own, 0, 0.7))
+                    return reading.table(raws, part(own, 0.7, 1))
 
-                table = read(options, part(report, 0 if stream is file else 0.25, 1))
-                if options.rules:
-                    with suppress(UserError):
-                        return _beside(table, read(replace(options, rules=None), report))
-                return table
+                guesses = guesses or Guesses()
+                plan = (plan or guesses.blank_plan).under(options)
+                if guesses.name and not plan.is_complete:
+                    plan = read(plan, guesses).plan or plan
+                return _as_planned(read, plan) if plan.is_complete else read(plan, guesses)
         except MemoryError:
             message = "There is not enough memory to read the table; use a part of it."
             raise UserError(message) from None
@@ -83,7 +93,7 @@ def read_table(
 
 def table_from_arrow(table: pa.Table, options: ReadOptions = _GUESS_EVERYTHING) -> Table:
     """A data frame's table, read just as if it had been saved as Parquet."""
-    reading = _Reading(options, _NO_LIMITS, Dialect("frame"))
+    reading = _Reading(options, _NO_LIMITS, Dialect("frame"), ReadPlan().under(options))
     return reading.table(columns_of(table), silent)
 
 
@@ -93,13 +103,35 @@ def table_from_array(values: np.ndarray, names: Sequence[str]) -> Table:
     return Table(tuple(number_columns(unique_names(names), by_column)), Dialect("array"))
 
 
-def _beside(table: Table, today: Table) -> Table:
-    """A table read by earlier rules, with a note if today's rules find another."""
-    if (table.names, table.n_rows) == (today.names, today.n_rows):
+def _as_planned(read: Callable[[ReadPlan, Guesses], Table], plan: ReadPlan) -> Table:
+    """Read the table that a complete plan describes.
+
+    A plan holds no reasons, so the notes on what was skipped come from guessing the layout too.
+    That table is used only if it is the planned one.
+    """
+    fresh = None
+    with suppress(UserError, LookupError, ValueError):  # no guess may keep a stored file shut
+        fresh = read(plan.without_layout(), Guesses())
+    if fresh and fresh.plan == plan:
+        return fresh
+    table = None
+    with suppress(LookupError, ValueError):
+        table = read(plan, Guesses())
+    if not table or table.plan != plan:
+        raise UserError(
+            "The file no longer gives the rows and columns that it was stored with, so its "
+            "decisions could land on others; open the original file instead."
+        )
+    if not fresh or (fresh.names, fresh.numbering) == (table.names, table.numbering):
         return table
-    return replace(
-        table, notes=(notes.ReadAsBefore(today.n_rows, len(today.columns)), *table.notes)
-    )
+    note = notes.ReadAsBefore(fresh.n_rows, len(fresh.columns), _outcome(fresh))
+    return replace(table, notes=(note, *table.notes))
+
+
+def _outcome(table: Table) -> str:
+    names = [name for name in table.names if name not in table.added]
+    checksum = zlib.crc32("\n".join(names).encode(errors="replace"))
+    return f"{table.n_rows}x{len(names)}-{checksum:08x}"
 
 
 @dataclass
@@ -109,12 +141,14 @@ class _Reading:
     options: ReadOptions
     limits: SizeLimits
     dialect: Dialect
+    plan: ReadPlan  # what it is given, and then what it adds
+    guesses: Guesses = field(default_factory=Guesses)
     notes: list[Note] = field(default_factory=list)
     opening: Opening | None = None
 
     def raw_columns(self, stream: IO[bytes], progress: Progress) -> list[RawColumn]:
         options, limits = self.options, self.limits
-        if options.transpose:  # until then, the table's rows lie in columns
+        if options.transpose or self.plan.turn:  # until then, the table's rows lie in columns
             limits = replace(limits, max_columns=10 * limits.max_columns)
         if typed := TYPED_FORMATS.get(self.dialect.format):
             stream.seek(0)
@@ -124,34 +158,55 @@ class _Reading:
             grid, has_keys = self._sheet(stream, limits, progress), False
         else:
             grid, has_keys = self._text(stream, limits, progress)
-        if not options.separator and (
-            split := split_single_column(grid, options, limits, progress)
-        ):
-            grid, separator = split
-            self.dialect = replace(self.dialect, separator=separator)
-            self.notes.append(notes.CellsSplit(separator))
-        layout = find_layout(
-            grid, replace(options, header_row=1) if has_keys else options, numbers_in
-        )
+        splitter = self._decided(cell_splitter=partial(self._cell_splitter, grid))
+        if splitter.separator:
+            grid = split_single_column(grid, splitter, limits, progress)
+            self.dialect = replace(self.dialect, separator=splitter.separator)
+            self.notes.append(notes.CellsSplit(splitter.separator))
+        if self.plan.block:
+            layout = cut_out(grid, self.plan.block)
+        else:
+            layout = self.guesses.layout(
+                grid, replace(options, header_row=1) if has_keys else options
+            )
+        self.plan = replace(self.plan, block=layout.block)
         self.notes += layout.notes
         if has_keys:
             return [replace(raw, origin=None) for raw in layout.columns]
-        self.dialect = replace(self.dialect, header_row=layout.header_row)
+        self.dialect = replace(self.dialect, header_row=layout.block.header_row)
         return layout.columns
 
     def table(self, raws: list[RawColumn], progress: Progress) -> Table:
         if not raws or not len(raws[0].cells):
             raise NoRowsError("The table has no rows; choose a file that holds some.")
+        if (plan := self.plan).kind:
+            shape = {"kind": plan.kind, "transpose": bool(plan.turn), "pivot": bool(plan.pivot)}
+            self.options = self.options.updated(shape)
+        table = self._of_its_kind(raws, progress)
+        plan = replace(table.plan or plan, kind=table.kind, outcome=_outcome(table))
+        return replace(table, plan=plan)
+
+    def _decided(self, **question: Callable[[], T]) -> T:
+        """Return the plan's field of this name, which the function fills if it is still open."""
+        ((name, guess),) = question.items()
+        if getattr(self.plan, name) is None:
+            self.plan = replace(self.plan, **{name: guess()})
+        return getattr(self.plan, name)
+
+    def _of_its_kind(self, raws: list[RawColumn], progress: Progress) -> Table:
         options = self.options
         if options.kind == TABLE:
             return self._plain_table(raws, progress)
-        if options.kind == COUNTS or counts.may_be_counts(raws, options):
+        is_open = self.plan.kind is None
+        if options.kind == COUNTS or (is_open and counts.may_be_counts(raws, options)):
             # Counts have no codes for gaps, and are turned as numbers, which is far quicker.
             plain = replace(options, transpose=False, keep_codes=True)
             own = replace(self, options=plain, notes=[*self.notes])
-            if table := counts.as_counts(own._plain_table(raws, progress), options, self.limits):
-                return table
-        if spectra.lie_in_columns(raws, options):
+            table = own._plain_table(raws, progress)
+            if axes := own._decided(genes=partial(counts.find_gene_axes, table, options)):
+                table = counts.as_counts(table, axes, options.kind == GUESS, self.limits)
+                return replace(table, plan=own.plan)
+        if is_open and spectra.lie_in_columns(raws, options):
             own = replace(self, options=replace(options, transpose=True), notes=[*self.notes])
             turned = spectra.as_spectra(own._plain_table(raws, progress), options)
             if turned.kind == SPECTRA:
@@ -162,31 +217,25 @@ class _Reading:
         options, separator = self.options, self.dialect.separator
         if options.transpose:
             self.limits.check_shape(len(raws) - 1, len(raws[0].cells))
-            layout = transposed(raws, options, numbers_in)
-            raws = layout.columns
-            self.notes += layout.notes
+            raws = self._transposed(raws)
+        if not self.plan.finds_classes:
+            raws = [replace(raw, may_be_classes=False) for raw in raws]
         self.limits.check_shape(len(raws[0].cells), len(raws))
 
         # What the numbers show of the table's shape has the columns built anew.
         columns, decimal, found = build_columns(raws, options, separator, progress)
         if options.pivot:
-            raws, note = pivoted(
-                _by_name(columns, raws), _numbers(columns, any_reason=True), self.limits
-            )
+            long, numbers = _by_name(columns, raws), _numbers(columns, any_reason=True)
+            pivot = self._decided(pivot=partial(find_pivot, long, numbers))
+            raws, note = pivoted(long, pivot, self.limits)
             columns, decimal, found = build_columns(raws, options, separator, progress)
             self.notes.append(note)
-        labels = [
-            raw
-            for raw, column in zip(raws, columns, strict=True)
-            if column.reason or raw is raws[0]
-        ]
-        rows, on_summaries = find_summaries(labels, [*_numbers(columns).values()], options)
-        if len(rows):
+        if len(rows := self._summaries(columns, raws)):
             kept = np.delete(np.arange(len(raws[0].cells)), rows)
             raws = [raw.taking(kept) for raw in raws]
             columns, decimal, found = build_columns(raws, options, separator, progress)
 
-        self.notes += [*on_summaries, *found, *self._other_shapes(columns, raws)]
+        self.notes += [*found, *self._other_shapes(columns, raws)]
         if self.dialect.format == "text" and separator is None and decimal == "comma":
             self.notes.append(notes.OneColumnOfCommas())
         dialect = replace(
@@ -194,9 +243,45 @@ class _Reading:
         )
         label = find_label(columns, [raw.is_index for raw in raws])
         origin = None if options.transpose or options.pivot else raws[0].origin
+        lines = origin.lines if origin else None
         return Table(
-            tuple(columns), dialect, tuple(self.notes), label, self.opening, origin and origin.lines
+            tuple(columns), dialect, tuple(self.notes), label, self.opening, lines, plan=self.plan
         )
+
+    def _transposed(self, raws: list[RawColumn]) -> list[RawColumn]:
+        if turn := self.plan.turn:
+            places = list(turn.columns)
+            layout = cut_out(turned_grid([raws[at] for at in places]), turn.block)
+        else:
+            places, has_names = self.guesses.columns_to_turn(raws)
+            grid = turned_grid([raws[at] for at in places])
+            header_row = int(grid.lines[0]) if has_names else None
+            layout = self.guesses.layout(grid, ReadOptions(header_row=header_row))
+        self.plan = replace(self.plan, turn=Turn(tuple(places), layout.block))
+        self.notes += notes_on_skipped(raws, places)
+        self.notes += [note for note in layout.notes if getattr(note, "what", "") != "all above"]
+        return layout.columns
+
+    def _summaries(self, columns: list[Column], raws: list[RawColumn]) -> np.ndarray:
+        """Return the rows that are totals of others, from 0."""
+
+        def guess() -> Runs:
+            pairs = zip(raws, columns, strict=True)
+            labels = [raw for raw, column in pairs if column.reason or raw is raws[0]]
+            rows, found = self.guesses.summaries(labels, [*_numbers(columns).values()])
+            self.notes += found
+            return Runs.of(rows + 1)
+
+        return self._decided(summaries=guess).numbers(len(raws[0].cells)) - 1
+
+    def _cell_splitter(self, grid: CellGrid) -> Splitter:
+        """Find how to split a CSV file that a spreadsheet opened into one column, if at all."""
+        is_text = len(grid.columns) == 1 and (grid.stored is None or not grid.stored.any())
+        if is_text and not self.options.separator:
+            lines = grid.columns[0][:400].to_pylist()
+            if (separator := self.guesses.separator(lines)) not in (None, "space"):
+                return self.guesses.splitter(lines, separator)
+        return Splitter(None)
 
     def _other_shapes(self, columns: list[Column], raws: list[RawColumn]) -> Iterator[Note]:
         if self.options.transpose or self.options.pivot:
@@ -209,7 +294,9 @@ class _Reading:
             yield long.note()
 
     def _sheet(self, stream: IO[bytes], limits: SizeLimits, progress: Progress) -> CellGrid:
-        sheet = read_sheet(stream, self.dialect.format, self.options, limits, progress)
+        wanted, fills_cells = self.plan.sheet or self.options.sheet, self.plan.fills_cells
+        sheet = read_sheet(stream, self.dialect.format, wanted, fills_cells, limits, progress)
+        self.plan = replace(self.plan, sheet=sheet.name)
         grid, others = sheet.grid, tuple(name for name in sheet.names if name != sheet.name)
         if self.options.sheet is None and others:
             self.notes.append(notes.SheetChosen(sheet.name, others))
@@ -225,9 +312,11 @@ class _Reading:
     def _text(
         self, stream: IO[bytes], limits: SizeLimits, progress: Progress
     ) -> tuple[CellGrid, bool]:
-        """The grid, and whether its first row holds the keys of JSON records."""
+        """Return the grid, and whether its first row holds the keys of JSON records."""
         options = self.options
-        encoding = options.encoding or find_encoding(stream, progress)
+        encoding = self._decided(
+            encoding=lambda: options.encoding or find_encoding(stream, progress)
+        )
         text: TextPieces = partial(decoded, stream, encoding)
         start = next(text(silent))
         check_is_text(start)
@@ -236,12 +325,19 @@ class _Reading:
             self.notes.append(notes.EncodingInDoubt(encoding, has_invalid))
         lines = start.split("\n", _OPENING_LINES)[:_OPENING_LINES]
         self.opening = Opening(_shortened((at, [line]) for at, line in enumerate(lines, 1)))
-        if looks_like_json(start) and options.separator is None:
+        syntax = self._decided(syntax=partial(self.guesses.syntax, start, options))
+        if syntax == "json":
             self.dialect = Dialect("json", encoding)
             return read_json(text, limits, progress)
-        if looks_like_arff(start) and not options.first_rules:
+        if syntax == "arff":
             text, options = as_csv(text), replace(options, separator=options.separator or "comma")
-        grid, splitter = split_text(text, size_of(stream), options, limits, progress)
+
+        def choose(lines: Sequence[str], declared: str | None) -> Splitter:
+            separator = options.separator or declared
+            return self._decided(splitter=partial(self.guesses.splitter, lines, separator))
+
+        grid = split_text(text, size_of(stream), choose, limits, progress)
+        splitter = self.plan.splitter or Splitter(None)
         self.dialect = Dialect("text", encoding, splitter.separator)
         if (empty := grid.count_empty_records()) >= max(10, grid.end / 2):
             self.notes.append(notes.MostlyEmpty(empty))

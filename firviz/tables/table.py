@@ -15,6 +15,7 @@ from fir_core.numerics.rows import spans
 from firviz.errors import UserError
 from firviz.setting_types import Extent
 from firviz.settings import COUNTS, SPECTRA, TABLE
+from firviz.tables.plan import ReadPlan
 
 _TILE_CELLS = 2**17
 
@@ -89,6 +90,7 @@ class Table:
     absent: tuple[Column, ...] = ()  # blanks for a reference's columns, which only `column` finds
     unturned: "Table | None" = None  # of counts that came with their genes in rows
     added: tuple[str, ...] = ()  # the columns that the file does not have, such as annotations
+    plan: ReadPlan | None = None  # reads its file the same way again
 
     def __getstate__(self) -> dict[str, Any]:
         """Runs of plain numbers go as one array, which is twenty times quicker to store."""
@@ -120,6 +122,17 @@ class Table:
     @property
     def n_rows(self) -> int:
         return len(self.columns[0].cells)
+
+    @property
+    def numbering(self) -> tuple[object, ...]:
+        """A key that two readings of a file share if they give each row the same number.
+
+        The header row plays a part only where neither lines nor the file's columns tell the rows.
+        """
+        dialect, lines = self.dialect, None if self.lines is None else int(self.lines.sum())
+        by_header = dialect.pivoted or (lines is None and not dialect.transposed)
+        header_row = dialect.header_row if by_header else None
+        return dialect.sheet, header_row, dialect.transposed, dialect.pivoted, self.n_rows, lines
 
     @property
     def n_cells(self) -> int:

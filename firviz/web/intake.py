@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -27,6 +28,7 @@ from firviz.web.state.reviews import change_review
 from firviz.web.state.settings import shorten_link
 from firviz.web.state.tables import fitted_table, judged_table
 from firviz.web.storage.jobs import Busy
+from firviz.web.storage.plans import Plans
 from firviz.web.storage.store import TOKEN, Record, new_token
 from firviz.web.view import COLUMN_KEYS, View
 
@@ -143,19 +145,27 @@ def _why_unusable(context: Context, view: View) -> str | None:
 def _reopen(context: Context, path: Path) -> View:
     stored: list[str] = []
 
-    def keep(stream: IO[bytes], name: str, outliers: tuple[int, ...]) -> File:
-        with context.store.draft() as draft:
-            context.store.receive(stream, draft)
-            stored.append(context.store.publish(draft, Record(_clean_name(name), outliers)))
-        return File(name, context.source(stored[-1]).content(), outliers, id=stored[-1])
+    def unpack(stream: IO[bytes], name: str, outliers: tuple[int, ...]) -> File:
+        draft = drafts.enter_context(context.store.draft())
+        return File(name, context.store.receive(stream, draft), outliers)
+
+    def publish(file: File) -> str:
+        assert isinstance(file.data, Path)
+        record = Record(_clean_name(file.file_name), file.outliers, reader=file.guesses.name)
+        stored.append(token := context.store.publish(file.data.parent, record))
+        if file.plan:
+            Plans(context.store, context.store.root / token).keep_first(file.plan)
+        return token
 
     try:
-        opened = saved.load(path, context.config.limits, keep)
-        data = opened.data.id
-        view = View({"data": data}).spelling(opened.reading)
-        view = view.changed(annotations=opened.annotations and opened.annotations.id)
-        if opened.new_rows:
-            view = view.changed(against=opened.new_rows.id)
+        with ExitStack() as drafts:
+            opened = saved.load(path, context.config.limits, unpack)
+            data = publish(opened.data)
+            view = View({"data": data}).spelling(opened.reading)
+            view = view.changed(
+                annotations=opened.annotations and publish(opened.annotations),
+                against=opened.new_rows and publish(opened.new_rows),
+            )
         table = fitted_table(context, view, _NO_HURRY)
         with refusing_damage():
             if not all(1 <= row <= table.n_rows for row in opened.data.outliers):

@@ -4,6 +4,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from firviz.samples import DEFAULT_SAMPLE
+from firviz.storage.upgrades.links import RENAMED_KEYS
 from firviz.web.pages import HOME, PAGES
 from firviz.web.server.config import Config
 from firviz.web.view import COLUMN_KEYS, LINK_VERSION, LONGEST_LIST, SHARED_KEYS, View
@@ -16,7 +17,7 @@ def script_config(config: Config) -> dict[str, object]:
         "prefix": config.prefix,
         "home": HOME,
         "maxBytes": config.limits.max_bytes,
-        "sharedKeys": SHARED_KEYS,
+        "sharedKeys": (*SHARED_KEYS, *RENAMED_KEYS),
         "columnKeys": COLUMN_KEYS,
         "longestList": LONGEST_LIST,
         "defaultData": DEFAULT_SAMPLE,

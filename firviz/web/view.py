@@ -9,12 +9,13 @@ from firviz.errors import UserError
 from firviz.samples import DEFAULT_SAMPLE
 from firviz.setting_types import ColumnName, ColumnNames, Extent
 from firviz.settings import Declared, ReadOptions, Settings
+from firviz.storage.upgrades import links
 from firviz.tables import Table
 from firviz.web.storage.store import TOKEN
 from firviz.wording import whole_characters
 
 LINK_VERSION = 2
-READING_KEYS, SETTING_KEYS = tuple(ReadOptions.in_links()), tuple(Settings.in_links())
+READING_KEYS, SETTING_KEYS = (*ReadOptions.in_links(), "reader"), tuple(Settings.in_links())
 COLUMN_KEYS = tuple(
     key
     for key, one in Settings.in_links().items()
@@ -45,7 +46,7 @@ class View:
 
     @classmethod
     def parse(cls, query: str) -> "View":
-        view = cls(dict(parse_qsl(whole_characters(query).lstrip("?"))))
+        view = cls(links.upgraded(dict(parse_qsl(whole_characters(query).lstrip("?")))))
         if view.integer("v", LINK_VERSION, 1) > LINK_VERSION:
             raise UserError("This link was made by a newer FIRviz; upgrade to open it.")
         return view
@@ -67,6 +68,11 @@ class View:
     @property
     def annotations(self) -> str | None:
         return self.params.get("annotations")
+
+    @property
+    def reader(self) -> str | None:
+        """The name of a reading of the upload other than the one that it came with."""
+        return self.params.get("reader")
 
     @property
     def uploads(self) -> list[str]:
@@ -120,7 +126,8 @@ class View:
         keys = {
             str(declared[name].key): declared[name].type.to_link(value, Extent())
             for name, value in changes.items()
-        }
+            if name != "reader"
+        } | {"reader": changes.get("reader", self.reader)}
         stale = (*COLUMN_KEYS, *KIND_KEYS * ("kind" in changes))
         return self.changed(**keys, **dict.fromkeys(() if "decimal" in changes else stale))
 

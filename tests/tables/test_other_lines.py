@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from firviz.storage.upgrades.reader_2 import SecondReader
+from firviz.tables import read_table
 from tests.tables.files import (
     HEADER,
     LABELLED,
@@ -88,8 +90,8 @@ def test_closing_rows_that_are_only_named_like_statistics_stay(names):
     lines = [name and f"{name},{spelled(next(rows))}" for name in names.split(",")]
     content, count = text(f"name,{HEADER}", LABELLED, lines), sum(map(bool, lines))
     assert_holds(read(content), values=np.vstack([VALUES, OTHERS[:count]]))
-    stored = read(content, rules=2)
-    assert stored.n_rows == 20 and has_note(stored, "Today's rules", f"{20 + count} rows")
+    stored = read_table(content.encode(), guesses=SecondReader())
+    assert stored.n_rows == 20 and has_note(stored, "afresh", f"{20 + count} rows")
 
 
 @pytest.mark.parametrize("name", ["Max", "Median", "Average"])

@@ -1,8 +1,12 @@
 """What the first release stored stays on its rows and columns, where reading has improved."""
 
+import shutil
+
 import pytest
 
 import firviz
+from firviz.storage.upgrades.reader_1 import FirstReader
+from firviz.tables import read_table
 from firviz.web.view import View
 from harness.serving import ROOT
 from tests.helpers import CASES, parse_csv
@@ -26,6 +30,9 @@ def upload_of_first_release(worker, name, keys="", **review):
     visitor = worker.visitor()
     visitor.upload((CASES / name).read_bytes())
     (folder_of(worker, visitor) / "record.json").write_text('{"name": "old", "known_outliers": []}')
+    for made_since in ("plans", "cache"):
+        shutil.rmtree(folder_of(worker, visitor) / made_since)
+    worker.context.memory.forget(folder_of(worker, visitor))
     stored_by_first_release(folder_of(worker, visitor), **review)
     visitor.query += f"&review={TOKEN}{keys}"
     return visitor
@@ -53,14 +60,14 @@ def test_a_link_opens_as_it_was(worker, keys):
 def test_chosen_columns_stay_where_today_s_rules_find_one_more(worker):
     name = "hash-column.csv"
     visitor = upload_of_first_release(worker, name, "&columns=3,4")
-    old = firviz.flag(CASES / name, rules=1, methods=["fir"]).columns[3:5].tolist()
+    old = list(read_table(CASES / name, guesses=FirstReader()).names[2:4])
     assert fitted_columns(visitor) == old
     assert old != firviz.flag(CASES / name, methods=["fir"]).columns[3:5].tolist()
 
 
 def test_today_s_rules_are_offered_and_move_no_decision(worker):
     old = upload_of_first_release(worker, "subtotals-inside.csv", "&columns=3-5", dismissed="19")
-    new = worker.visitor(offers(old)["Read it by today's rules"])
+    new = worker.visitor(offers(old)["Read it afresh"])
     assert len(new.exported_rows("everything")) == 72
     assert decided(new) == {} and "columns" not in View.parse(new.query).params
     assert "come back with that reading" in status(new)["notice"]

@@ -57,7 +57,7 @@ def test_an_upload_of_version_3_keeps_its_share(two_units_file, worker):
     visitor = worker.visitor()
     path, _ = worker.context.store.upload(visitor.upload(two_units_file.read_bytes()))
     record = path.with_name("record.json")
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"version": 3}))
+    record.write_text(json.dumps({"name": "units.csv", "version": 3, "rules": 2, "kind": "auto"}))
     assert visitor.call("steps")["h"] == 225
     visitor.query += "&alpha=0"
     assert visitor.call("steps")["h"] == 153

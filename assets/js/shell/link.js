@@ -42,18 +42,8 @@ function updateNavigation() {
   }
 }
 
-/** In version 1, the Lab chose its method by `by` and its run by `run`, which are also settings' keys. */
-function upgrade() {
-  const [by, run] = [get("by"), get("run")];
-  if ((get("v") ?? "1") !== "1" || !(by || run)) return;
-  const method = /^\D/.test(by ?? "") && { by: null, of: by }; // the setting is a column's position
-  const moved = page() === "lab" && { ...method, ...(run && { run: null, trial: run }) };
-  history.replaceState(history.state, "", `?${queryWith({ v: config.linkVersion, ...moved })}${location.hash}`);
-}
-
 /** A link that names no review gets the visitor's own for its table, wherever it came from. */
 function complete() {
-  upgrade();
   const token = tokens.resolve(table(), get("review"));
   const remembered = tokens.ofThisTab();
   if (token && !get("review")) {

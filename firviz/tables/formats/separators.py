@@ -23,13 +23,11 @@ def declared_separator(text: str) -> tuple[str | None, str]:
     return names.get(line[1]), text[line.end() :]
 
 
-def find_separator(lines: Sequence[str], first_rules: bool = False) -> str | None:
+def find_separator(lines: Sequence[str]) -> str | None:
     """A key of `SEPARATORS`, or None for a single column."""
     lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
-    best = _best_scoring([line[:1000] for line in lines])
-    if first_rules:
-        return best
+    best = best_scoring([line[:1000] for line in lines])
     if best is None:  # no number goes on with a comma and a letter, as "1,control" does
         is_pair = [bool(re.search(r"\d, ?[^\W\d]", line)) for line in lines[:50]]
         return (
@@ -98,7 +96,7 @@ def _is_regular(separator: str, lines: Sequence[str]) -> bool:
     return max(widths.values()) >= 0.8 * widths.total()
 
 
-def _best_scoring(lines: Sequence[str]) -> str | None:
+def best_scoring(lines: Sequence[str]) -> str | None:
     present = [name for name in _PREFERENCE if any(SEPARATORS[name] in line for line in lines)]
     if not present:
         return None

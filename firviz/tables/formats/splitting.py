@@ -6,8 +6,8 @@ goes through Python, so a title or a footnote does not slow a large file down.
 
 import io
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain, zip_longest
 
@@ -18,16 +18,9 @@ from pyarrow import csv as arrow_csv
 from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part
 from firviz.errors import UserError
-from firviz.settings import ReadOptions
 from firviz.tables.formats.decoding import TextPieces, decoded
-from firviz.tables.formats.lines import SEPARATORS, Splitter, find_spans
-from firviz.tables.formats.separators import (
-    aligns_with_tabs,
-    below_prose,
-    declared_separator,
-    find_separator,
-    usual_width,
-)
+from firviz.tables.formats.lines import SEPARATORS, Splitter
+from firviz.tables.formats.separators import below_prose, declared_separator, usual_width
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import CellGrid, spread_indices, stack
 
@@ -47,10 +40,14 @@ def _blank_run(filler: str) -> re.Pattern[str]:
 _BLANK_RUN = _blank_run(_FILLER)
 
 
+# Chooses how a text is split, given its first lines and the separator that it declares.
+ChooseSplitter = Callable[[Sequence[str], str | None], Splitter]
+
+
 def split_text(
-    text: TextPieces, size: int, options: ReadOptions, limits: SizeLimits, progress: Progress
-) -> tuple[CellGrid, Splitter]:
-    """The grid, and how it was split. `size` is the file's, in bytes."""
+    text: TextPieces, size: int, choose: ChooseSplitter, limits: SizeLimits, progress: Progress
+) -> CellGrid:
+    """Split a text into a grid of cells. `size` is the file's, in bytes."""
     if size > limits.max_cells:  # a blank line, too, counts as one cell
         line_ends = sum(piece.count("\n") for piece in text(part(progress, 0, 0)))
         limits.check_cells(line_ends - _TITLE_ALLOWANCE)
@@ -62,15 +59,9 @@ def split_text(
         packed = (_BLANK_RUN.sub("\n", piece) for piece in text(part(progress, 0, 0)))
         sample = declared_separator(_BlockReader(packed, limits).take(_HEAD, lines=30))[1]
         lines = [line for line in sample.split("\n") if line.strip(_FILLER)]
-    first_lines = lines[:400] if options.first_rules else below_prose(lines[:400])
-    separator = options.separator or declared or find_separator(first_lines, options.first_rules)
-    splitter = Splitter(
-        separator,
-        find_spans(first_lines) if separator == "space" else (),
-        separator == "tab" and not options.first_rules and aligns_with_tabs(lines),
-    )
-    first_lines = list(map(splitter.merged, first_lines))
-    if separator != "space" and '"' not in head and lines:
+    splitter = choose(lines, declared)
+    first_lines = list(map(splitter.merged, below_prose(lines[:400])))
+    if splitter.separator != "space" and '"' not in head and lines:
         limits.check_shape(0, lines[len(lines) // 2].count(splitter.character) - 1)
     records = [cells for _, cells in splitter.records(first_lines)]
     width = usual_width(records)
@@ -80,8 +71,7 @@ def split_text(
     if len(lines) * width * size > len(head) * limits.max_cells / 2 and not source.exhausted:
         _check_height(_BlockReader(text(part(progress, 0, 0)), limits), filled, limits)
     # One garbled line must not give a million rows a thousand columns more.
-    most_cells = min(max(map(len, records), default=1), 2 * width + 50)
-    most_cells += 1 if options.first_rules else _ADDED_COLUMNS
+    most_cells = min(max(map(len, records), default=1), 2 * width + 50) + _ADDED_COLUMNS
 
     def split(block: str) -> _SplitBlock:
         block = splitter.merged(block)
@@ -99,25 +89,18 @@ def split_text(
         limits.check_cells(height * filled // 3)
     columns = stack([piece.columns for piece in pieces])
     widths = np.concatenate([piece.widths for piece in pieces])
-    return CellGrid(columns, np.concatenate(numbers), widths, noun="line", end=line), splitter
+    return CellGrid(columns, np.concatenate(numbers), widths, noun="line", end=line)
 
 
 def split_single_column(
-    grid: CellGrid, options: ReadOptions, limits: SizeLimits, progress: Progress
-) -> tuple[CellGrid, str] | None:
-    """Split a CSV file that a spreadsheet opened into one column; None for any other grid."""
-    if len(grid.columns) != 1 or (grid.stored is not None and grid.stored.any()):
-        return None
-    lines = grid.columns[0][:400].to_pylist()
-    separator = find_separator(lines, options.first_rules)
-    if separator is None or separator == "space":
-        return None
+    grid: CellGrid, splitter: Splitter, limits: SizeLimits, progress: Progress
+) -> CellGrid:
+    """Split the cells of a CSV file that a spreadsheet opened into one column."""
     heights = np.diff(grid.lines, append=grid.lines[-1] + 1).tolist()
     cells = zip(grid.columns[0].to_pylist(), heights, strict=True)
     text = "\n" * (grid.lines[0] - 1) + "".join(f"{c}\n" if c else "\n" * n for c, n in cells)
     pieces = partial(decoded, io.BytesIO(text.encode()), "utf-8")
-    options = replace(options, separator=separator)
-    return split_text(pieces, len(text), options, limits, progress)[0], separator
+    return split_text(pieces, len(text), lambda *_: splitter, limits, progress)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,6 @@ import numpy as np
 from fir_core.notes import Note
 from fir_core.progress import Progress
 from firviz.errors import UserError
-from firviz.settings import ReadOptions
 from firviz.tables.formats.child import ParserFailed, parser
 from firviz.tables.formats.sheet_details import Details, find_details
 from firviz.tables.formats.streams import DAMAGE, damaged
@@ -46,25 +45,26 @@ class ReadSheet:
 def read_sheet(
     stream: IO[bytes],
     file_format: str,
-    options: ReadOptions,
+    wanted: str | None,
+    fills_cells: bool,
     limits: SizeLimits,
     progress: Progress,
 ) -> ReadSheet:
-    """The sheet that the options name, or else that with the largest table."""
+    """Read the sheet that is wanted, or else the one with the largest table."""
     size, repeated = content_size(stream, file_format, limits.max_bytes, progress)
     limits.check_bytes(max(size, repeated), unpacked=True)
     stream.seek(0)
     content = stream.read()
     memory = 100 * 2**20 + min(500 * 2**20, 20 * limits.max_bytes) + 30 * size + 3 * repeated
-    request = content, options.sheet, memory
+    request = content, wanted, memory
     try:
         with parser("workbook_parser.py", request, 20 + size / 10**6, progress) as receive:
             names, name, (height, width), first_column, merged = receive()
-            _check_sheet(names, name, width, options.sheet)
+            _check_sheet(names, name, width, wanted)
             limits.check_cells((height - 1) * width)  # the header is no part of the limit
             details = find_details(content, file_format, name, progress)
             details.merged += merged
-            if options.first_rules:
+            if not fills_cells:
                 details.merged, details.padded = [], {}
             grid, notes = _received_grid(receive, height, first_column, details, limits, progress)
     except ParserFailed as failure:

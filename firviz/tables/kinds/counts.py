@@ -16,6 +16,7 @@ from firviz.tables.columns.reasons import COUNTER, MOST_LEVELS, TEXT
 from firviz.tables.kinds.notes import HardlyCounts, KindGuessed, NoGenes, NoSamples
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import Doubt, MarkInDoubt, quoted
+from firviz.tables.plan import GeneAxes
 from firviz.tables.raw import RawColumn, sample_of
 from firviz.tables.table import Column, Table, number_columns
 from firviz.tables.text import as_text
@@ -70,26 +71,36 @@ def could_be_counts(table: Table) -> bool:
     return bool(high.max() < 20 * high.min() and (high > 100 * (low + 1)).all())
 
 
-def as_counts(table: Table, options: ReadOptions, limits: SizeLimits) -> Table | None:
-    """`table` is as the file has it. None where the kind is to be guessed, and is another."""
+def find_gene_axes(table: Table, options: ReadOptions) -> GeneAxes | None:
+    """Find the genes and samples of a table as its file has it; None if it is guessed no counts."""
     names = _names_column(table)
     samples = _samples(table, names)
     is_guess = options.kind == GUESS
     if is_guess and not _are_counts(samples):
         return None
+    lies_flat = table.n_rows <= len(samples) or (names and _NAMES_SAMPLES.fullmatch(names.name))
+    genes_in_rows = is_guess or options.transpose or not lies_flat
+    genes = _texts(names) if names and genes_in_rows else []
+    non_genes = tuple(row for row, gene in enumerate(genes) if _SUMMARY.fullmatch(gene.strip()))
+    counts = tuple(column.name for column in samples)
+    return GeneAxes(names.name if names else None, counts, genes_in_rows, non_genes)
+
+
+def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) -> Table:
+    """Return the table with a row for each sample, and a column for each gene."""
+    names = table.column(axes.label) if axes.label else None
+    samples = [table.column(name) for name in axes.counts]
     _check_counts(samples)
     some = np.concatenate([table.numbers(column.name)[:200] for column in samples[:200]])
     doubts = [HardlyCounts()] * bool(np.mean(some % 1 == 0) < 0.2)
-    lies_flat = table.n_rows <= len(samples) or (names and _NAMES_SAMPLES.fullmatch(names.name))
-    if lies_flat and not (is_guess or options.transpose):
+    if not axes.genes_in_rows:
         flat = _flat(table, samples)
         flat = replace(flat, notes=(*flat.notes, *doubts))
-        return _with_prefixes(flat, names.name if names else None)
+        return _with_prefixes(flat, axes.label)
 
     limits.check_shape(len(samples), table.n_rows)
-    genes = as_text(names.cells).fill_null("").to_pylist() if names else [""] * table.n_rows
-    is_summary = np.array([bool(_SUMMARY.fullmatch(gene.strip())) for gene in genes])
-    rows = np.flatnonzero(~is_summary)
+    genes = _texts(names) if names else [""] * table.n_rows
+    rows = np.delete(np.arange(table.n_rows), axes.non_genes)
     notes: list[Note] = [
         n for n in table.notes if not isinstance(n, Doubt) or type(n) is MarkInDoubt
     ]
@@ -97,13 +108,13 @@ def as_counts(table: Table, options: ReadOptions, limits: SizeLimits) -> Table |
     if is_guess:
         size = f"{counted(len(rows), 'gene')} in {counted(len(samples), 'sample')}"
         notes.append(KindGuessed(f"counts of {size}"))
-    if is_summary.any():
-        notes.append(NoGenes(tuple(genes[i] for i in np.flatnonzero(is_summary))))
+    if axes.non_genes:
+        notes.append(NoGenes(tuple(genes[i] for i in axes.non_genes)))
     if others := [c.name for c in table.columns if c is not names and c not in samples]:
         notes.append(NoSamples(tuple(others)))
 
     by_gene = table.matrix([column.name for column in samples])
-    by_gene = by_gene[rows] if is_summary.any() else by_gene
+    by_gene = by_gene[rows] if axes.non_genes else by_gene
     label, *genes = unique_names(
         [SAMPLE, *(genes[i].strip() or f"gene {i + 1}" for i in rows.tolist())]
     )
@@ -111,6 +122,10 @@ def as_counts(table: Table, options: ReadOptions, limits: SizeLimits) -> Table |
     dialect = replace(table.dialect, kind=COUNTS, transposed=True)
     turned = Table(columns, dialect, tuple(notes), label, table.opening, unturned=table)
     return _with_prefixes(turned, label)
+
+
+def _texts(column: Column) -> list[str]:
+    return as_text(column.cells).fill_null("").to_pylist()
 
 
 def _names_column(table: Table) -> Column | None:
@@ -198,9 +213,7 @@ def with_own_prefixes(table: Table) -> Table:
 
 def _stems(label: Column) -> tuple[list[str], list[str]]:
     """Each name without the number at its end, and each one's first word."""
-    names = [
-        re.split(r"[/\\]", name)[-1] for name in as_text(label.cells).fill_null("").to_pylist()
-    ]
+    names = [re.split(r"[/\\]", name)[-1] for name in _texts(label)]
     numbered = [match[1] if (match := _STEM.fullmatch(name)) else "" for name in names]
     return numbered, [re.split(r"[-_. ]", name)[0] for name in names]
 

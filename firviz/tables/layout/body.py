@@ -1,80 +1,121 @@
-"""Which lines of a grid are the table, and what is each of the others?"""
+"""Find which lines of a grid are the table, and note what each of the others is."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
 from fir_core.notes import Note
 from firviz.errors import NoRowsError, UserError
 from firviz.settings import ReadOptions
-from firviz.tables.layout.footer import NumberReader, count_samples, find_footer, label_of
+from firviz.tables.layout.footer import find_footer, label_of
 from firviz.tables.layout.header import HeaderRows, find_header, header_at, joined_names
 from firviz.tables.layout.interruptions import without_interruptions
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, profile_of
 from firviz.tables.layout.ragged import fit_header_to_lines
 from firviz.tables.layout.sections import own_table
 from firviz.tables.notes import HeaderOfNumbers, HeadersJoined, LinesSkipped, NoHeader
+from firviz.tables.plan import Block, Runs
 from firviz.tables.raw import CellGrid, RawColumn, all_blank
 
 _EDGE_CELLS = 100_000  # how many cells are searched at the top for the header
-_TAIL_ROWS = 40
+TAIL_ROWS = 40
+
+
+# Counts how many of these closing rows of a table are samples, though named like summaries.
+SampleCounter = Callable[[CellGrid, Sequence[int], RowProfile], int]
 
 
 @dataclass(frozen=True)
 class Layout:
     columns: list[RawColumn]
-    header_row: int  # its line in the file; 0 if there is none
+    block: Block  # where they were found
     notes: list[Note]
 
 
-def find_layout(grid: CellGrid, options: ReadOptions, numbers_in: NumberReader) -> Layout:
-    """From the outside in: other tables, the header, the footer, and what interrupts the rows."""
+def find_layout(grid: CellGrid, options: ReadOptions, count_samples: SampleCounter) -> Layout:
+    """Find the table in a grid, leaving out other tables, titles, footers and interruptions."""
     notes: list[Note] = []
-    grid, profile, pinned = _own_lines(_without_blank_rows_at_ends(grid), options, notes)
-    top = grid.rows(0, max(30, min(500, _EDGE_CELLS // len(grid.columns))), profile.width)
+    grid, profile, pinned = _own_lines(without_blank_rows_at_ends(grid), options, notes)
+    top = top_rows(grid, profile)
     header = _header_of(top, profile, pinned, options)
     notes += _header_notes(grid, top, header, options)
 
     body = grid.keep_rows(slice(header.start, None))
-    body = _without_footer(body, profile, options, numbers_in, notes)
+    body = _without_footer(body, profile, options, count_samples, notes)
     above = grid.rows(0, header.start)
-    names = [""] * len(grid.columns) if header.names is None else above[header.names]
     # Joined files repeat all that stands over their rows, units and all.
-    repeatable = (
-        [names] if options.first_rules else [row for row in above[-5:] if profile.spans_table(row)]
-    )
+    repeatable = [row for row in above[-5:] if profile.spans_table(row)]
     body = without_interruptions(body, repeatable, profile, notes)
+    return named_columns(grid, header, body, notes)
+
+
+def named_columns(grid: CellGrid, header: HeaderRows, body: CellGrid, notes: list[Note]) -> Layout:
+    """Put a grid's header over the rows that are its body, and drop the blank columns."""
     if not body.height:
         raise NoRowsError("The table has a header but no rows under it; check the header row.")
-
+    above = grid.rows(0, header.start)
+    names = [""] * len(grid.columns) if header.names is None else above[header.names]
     if header.groups is not None:
         names = joined_names(above[header.groups], names)
     if grid.widths is not None:
         header_cells = 0 if header.names is None else int(grid.widths[header.names])
-        names = fit_header_to_lines(names, header_cells, body, options.first_rules, notes)
-    columns = [
-        body.raw_column(place, names[place])
-        for place, column in enumerate(body.columns)
-        if names[place] or not all_blank(column)
-    ]
-    return Layout(columns, 0 if header.names is None else int(grid.lines[header.names]), notes)
+        names = fit_header_to_lines(names, header_cells, body, notes)
+    kept = [at for at, column in enumerate(body.columns) if names[at] or not all_blank(column)]
+    moved = body.moved or {0: range(len(body.columns))}
+    block = Block(
+        0 if header.names is None else int(grid.lines[header.names]),
+        tuple(names[at] for at in kept),
+        Runs.of(body.lines),
+        {line: tuple(places[at] for at in kept) for line, places in moved.items()},
+    )
+    return Layout([body.raw_column(at, names[at]) for at in kept], block, notes)
+
+
+def cut_out(grid: CellGrid, block: Block) -> Layout:
+    """Take a table from a grid where it was once found, with no guess."""
+    body = grid.keep_rows(np.isin(grid.lines, block.lines.numbers(grid.height)))
+    starts = body.lines.searchsorted(list(block.places)).tolist()
+    parts = list(zip(starts, [*starts[1:], body.height], block.places.values(), strict=True))
+    columns = []
+    for at, header in enumerate(block.headers):
+        chunks, stored = [], None if body.stored is None else np.zeros(body.height, np.int8)
+        for start, stop, places in parts:
+            if not 0 <= places[at] < len(body.columns):
+                chunks.append(pa.repeat("", stop - start))
+                continue
+            chunks += body.columns[places[at]][start:stop].chunks
+            if stored is not None and body.stored is not None:
+                stored[start:stop] = body.stored[start:stop, places[at]]
+        alone = replace(
+            body,
+            columns=[pa.chunked_array(chunks, pa.string())],
+            stored=None if stored is None else stored[:, None],
+            across=[body.across[parts[0][2][at]]],
+        )
+        columns.append(alone.raw_column(0, header))
+    return Layout(columns, block, [])
+
+
+def top_rows(grid: CellGrid, profile: RowProfile) -> list[list[str]]:
+    """Return the rows among which the header is sought."""
+    return grid.rows(0, max(30, min(500, _EDGE_CELLS // len(grid.columns))), profile.width)
 
 
 def _own_lines(
     grid: CellGrid, options: ReadOptions, notes: list[Note]
 ) -> tuple[CellGrid, RowProfile, int | None]:
-    """Without other tables; what its rows look like; and the row of a header that was named."""
+    """Return the grid without other tables, its profile, and the row of a header that was named."""
     pinned = None
-    if options.header_row and (pinned := _row_at_line(grid, options.header_row)):
-        # What stands above may be another table, which says nothing of this one.
-        headings = int(not options.first_rules)
-        grid, pinned = grid.keep_rows(slice(pinned - headings, None)), headings
-    profile = profile_of(grid, options.first_rules)
-    if not options.first_rules and (own := own_table(grid, profile, pinned, notes)) is not grid:
-        own = _without_blank_rows_at_ends(own)
-        pinned = None if pinned is None else _row_at_line(own, options.header_row or 0)
-        return own, profile_of(own, first_rules=False), pinned
+    if options.header_row and (pinned := row_at_line(grid, options.header_row)):
+        # One row above may hold headings. Any more may be another table.
+        grid, pinned = grid.keep_rows(slice(pinned - 1, None)), 1
+    profile = profile_of(grid)
+    if (own := own_table(grid, profile, pinned, notes)) is not grid:
+        own = without_blank_rows_at_ends(own)
+        pinned = None if pinned is None else row_at_line(own, options.header_row or 0)
+        return own, profile_of(own), pinned
     return grid, profile, pinned
 
 
@@ -84,7 +125,7 @@ def _header_of(
     if options.header_row == 0:
         return HeaderRows(next((at for at, row in enumerate(top) if profile.spans_table(row)), 0))
     header = find_header(top, profile) if pinned is None else header_at(top, pinned, profile)
-    if not options.transpose or options.first_rules or header.names is None:
+    if not options.transpose or header.names is None:
         return header
     # Where samples lie in columns, each row of words under their names is a variable of text.
     names = header.names
@@ -99,7 +140,7 @@ def _spans_numbers(row: Row, profile: RowProfile) -> bool:
     return len({row[place] for place in profile.numeric} - {""}) == len(profile.numeric) > 1
 
 
-def _row_at_line(grid: CellGrid, line: int) -> int:
+def row_at_line(grid: CellGrid, line: int) -> int:
     at = int(np.searchsorted(grid.lines, line))
     if at == grid.height or grid.lines[at] != line or not any(grid.rows(at, at + 1)[0]):
         raise UserError(
@@ -130,7 +171,7 @@ def _header_notes(
         yield LinesSkipped(grid.lines_of(units), "units")
 
 
-def _without_blank_rows_at_ends(grid: CellGrid) -> CellGrid:
+def without_blank_rows_at_ends(grid: CellGrid) -> CellGrid:
     if grid.height and not len(grid.blank_rows()):
         return grid
     filled = np.delete(np.arange(grid.height), grid.blank_rows() if grid.height else [])
@@ -143,15 +184,15 @@ def _without_footer(
     body: CellGrid,
     profile: RowProfile,
     options: ReadOptions,
-    numbers_in: NumberReader,
+    count_samples: SampleCounter,
     notes: list[Note],
 ) -> CellGrid:
-    offset = max(1, body.height - _TAIL_ROWS)
+    offset = max(1, body.height - TAIL_ROWS)
     tail = body.rows(offset, body.height, profile.width)
     end, summaries = find_footer(tail, profile)
     kept = len(summaries) if options.transpose else 0
-    if summaries and not (kept or options.trusts_labels):
-        kept = count_samples(body, [offset + at for at in summaries], profile, numbers_in)
+    if summaries and not kept:
+        kept = count_samples(body, [offset + at for at in summaries], profile)
     if kept:
         end, summaries = summaries[kept - 1] + 1, summaries[kept:]
     if summaries:

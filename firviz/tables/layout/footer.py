@@ -37,7 +37,17 @@ _SUMMARY = re.compile(SUMMARY_WORD)
 
 
 def find_footer(rows: Sequence[Row], profile: RowProfile) -> tuple[int, list[int]]:
-    """Where the data ends among a grid's last rows, and which of the rows below are summaries."""
+    """Find where the data ends among a grid's last rows, and which rows below are summaries."""
+    end, summaries = closing_rows(rows, profile, _is_end_or_footnote)
+    if summaries == [end] and _may_be_a_sample(rows, end, profile):
+        return end + 1, []
+    return end, summaries
+
+
+def closing_rows(
+    rows: Sequence[Row], profile: RowProfile, is_remark: Callable[[Row, RowProfile, bool], bool]
+) -> tuple[int, list[int]]:
+    """Go up over remarks and labelled rows; return the topmost of them, and the labelled ones."""
     end = at = len(rows)
     summaries: list[int] = []
     while at and profile.numeric:
@@ -54,19 +64,16 @@ def find_footer(rows: Sequence[Row], profile: RowProfile) -> tuple[int, list[int
                 continue
         elif profile.is_data(row):
             break
-        elif not _is_footnote(row, profile, set_off):
+        elif not is_remark(row, profile, set_off):
             continue
         end = at
-    summaries = [at for at in reversed(summaries) if at >= end]
-    if not profile.first_rules and summaries == [end] and _may_be_a_sample(rows, end, profile):
-        return end + 1, []
-    return end, summaries
+    return end, [at for at in reversed(summaries) if at >= end]
 
 
 def count_samples(
     body: CellGrid, labelled: Sequence[int], profile: RowProfile, numbers_in: NumberReader
 ) -> int:
-    """How many of the closing rows, from the first, are only named like summaries, as Max is."""
+    """Count the closing rows, from the first, that are only named like summaries, as Max is."""
     rows = [body.rows(at, at + 1, profile.width)[0] for at in labelled]
     columns = numbers_in([body.columns[place] for place in profile.numeric[:_MOST_COLUMNS]])
     own = np.column_stack([column[list(labelled)] for column in columns])
@@ -107,18 +114,18 @@ def _labelled(row: Row, pattern: re.Pattern[str], profile: RowProfile) -> bool:
     return "total" in label.lower() or sum(label in other for other in profile.sample) < 2
 
 
-def _is_end_marker(cell: str) -> bool:
-    """However it is punctuated."""
-    return bool(_END.fullmatch(" ".join(re.findall(r"[^\W_]+", cell.lower()))))
+def _is_end_or_footnote(row: Row, profile: RowProfile, set_off: bool) -> bool:
+    """Whether a row marks the end of the data, however it is punctuated, or is a footnote."""
+    cells = [cell for cell in row if cell]
+    is_end = len(cells) == 1 and _END.fullmatch(" ".join(re.findall(r"[^\W_]+", cells[0].lower())))
+    return bool(is_end) or is_footnote(row, profile, set_off)
 
 
-def _is_footnote(row: Row, profile: RowProfile, set_off: bool) -> bool:
+def is_footnote(row: Row, profile: RowProfile, set_off: bool) -> bool:
     """A row with a name and nothing else is a sample with gaps, unless it reads like a remark."""
     numbers, words = profile.count(row)
     cells = [cell for cell in row if cell]
     kinds = {kind_of(cell) for cell in cells}
-    if not profile.first_rules and len(cells) == 1 and _is_end_marker(cells[0]):
-        return True
     if CellKind.TEXT not in kinds and CellKind.QUANTITY not in kinds:
         return False
     if is_comment(row) or _REMARK.match(cells[0]) or (set_off and numbers <= 1):

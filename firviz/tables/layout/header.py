@@ -27,27 +27,26 @@ class HeaderRows:
 
 
 def find_header(rows: Sequence[Row], profile: RowProfile) -> HeaderRows:
-    first_data = _first_data_row(rows, profile)
+    first_data = first_data_row(rows, profile)
     if first_data is None:
         wide = (at for at, row in enumerate(rows) if profile.spans_table(row))
         names = next(wide, next((at for at, row in enumerate(rows) if any(row)), 0))
         return HeaderRows(names + 1, names)
-    word_rows = _words_above(rows, first_data, profile)
+    word_rows = words_above(rows, first_data, profile)
     if is_header_of_numbers(rows[first_data], profile, below_words=bool(word_rows)):
         start = header_at(rows, first_data, profile).start
         return HeaderRows(start, first_data, of_numbers=True)
     if not word_rows:
-        return HeaderRows(_start_without_header(rows, first_data, profile))
-    if not profile.first_rules:
-        word_rows = _down_to_names(rows, word_rows, profile)
-    while len(word_rows) > 1 and _describes(rows[word_rows[-1]], rows[word_rows[-2]], profile):
+        return HeaderRows(start_without_header(rows, first_data, profile))
+    word_rows = _down_to_names(rows, word_rows, profile)
+    while len(word_rows) > 1 and describes(rows[word_rows[-1]], rows[word_rows[-2]], profile):
         word_rows.pop()
     return header_at(rows, word_rows[-1], profile)
 
 
 def header_at(rows: Sequence[Row], names: int, profile: RowProfile) -> HeaderRows:
     """With the headings above the names, and the rows of units and the like below them."""
-    groups = names - 1 if names and _groups_names(rows[names - 1], rows[names], profile) else None
+    groups = names - 1 if names and groups_names(rows[names - 1], rows[names], profile) else None
     start, described = names + 1, False
     while start < len(rows):
         if not is_blank(row := rows[start]):
@@ -67,7 +66,7 @@ def joined_names(groups: Row, names: Row) -> list[str]:
     return joined
 
 
-def _first_data_row(rows: Sequence[Row], profile: RowProfile) -> int | None:
+def first_data_row(rows: Sequence[Row], profile: RowProfile) -> int | None:
     first = next((at for at, row in enumerate(rows) if profile.is_data(row)), None)
     if first is None:
         return None
@@ -93,7 +92,7 @@ def _is_full_header(row: Row, profile: RowProfile) -> bool:
     return all_words and len(cells) > 1 and not is_comment(row) and not is_units(row, profile)
 
 
-def _words_above(rows: Sequence[Row], first_data: int, profile: RowProfile) -> list[int]:
+def words_above(rows: Sequence[Row], first_data: int, profile: RowProfile) -> list[int]:
     """The last run of rows above the data that could hold names or units."""
     found: list[int] = []
     for at in reversed(range(first_data)):
@@ -127,7 +126,7 @@ def _down_to_names(rows: Sequence[Row], word_rows: list[int], profile: RowProfil
     return word_rows[: -len(below)]
 
 
-def _describes(lower: Row, upper: Row, profile: RowProfile) -> bool:
+def describes(lower: Row, upper: Row, profile: RowProfile) -> bool:
     """Whether of two rows of words the upper has the names.
 
     The lower then holds units or descriptions, or is data with words in it.
@@ -143,7 +142,7 @@ def _describes(lower: Row, upper: Row, profile: RowProfile) -> bool:
     return is_wide or distinct(lower, profile.numeric) < len(profile.numeric)
 
 
-def _groups_names(upper: Row, names: Row, profile: RowProfile) -> bool:
+def groups_names(upper: Row, names: Row, profile: RowProfile) -> bool:
     """Whether the row above the names tells apart those that are repeated or blank."""
     if is_comment(upper) or sum(map(bool, upper)) < 2:
         return False
@@ -152,7 +151,7 @@ def _groups_names(upper: Row, names: Row, profile: RowProfile) -> bool:
     return distinct(names, profile.filled) < distinct(joined, profile.filled) == named
 
 
-def _start_without_header(rows: Sequence[Row], first_data: int, profile: RowProfile) -> int:
+def start_without_header(rows: Sequence[Row], first_data: int, profile: RowProfile) -> int:
     """Rows with many gaps just above the first full one are data too."""
     start = first_data
     while start:

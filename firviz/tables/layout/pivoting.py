@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pyarrow.compute as pc
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 from firviz.errors import UserError
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import LooksLong, Pivoted
+from firviz.tables.plan import Pivot
 from firviz.tables.raw import RawColumn
 from firviz.tables.text import as_text
 
@@ -23,22 +25,17 @@ _MOST_COLUMNS = 30
 
 @dataclass(frozen=True)
 class LongTable:
-    keys: tuple[str, ...]  # the columns that tell the ids apart
-    variable: str
-    value: str
-    ids: np.ndarray  # each row's, from 0 and in order of appearance
-    variables: np.ndarray  # likewise
-    codes: Mapping[str, np.ndarray]  # likewise, of each other column
+    pivot: Pivot
     is_plain: bool  # whether its names or its numbers show it to be long
 
     def note(self) -> LooksLong:
-        return LooksLong(self.keys, self.variable, self.value)
+        return LooksLong(self.pivot.keys, self.pivot.variable, self.pivot.value)
 
 
 def find_long_table(
     raws: Mapping[str, RawColumn], numbers: Mapping[str, np.ndarray]
 ) -> LongTable | None:
-    """`numbers` are the columns that could be the values, the likeliest last."""
+    """Find the ids, variables and values. `numbers` may be the values, the likeliest last."""
     if not numbers or not 3 <= len(raws) <= _MOST_COLUMNS:
         return None
     value = next(filter(_VALUE.search, numbers), [*numbers][-1])
@@ -73,32 +70,41 @@ def find_long_table(
     )
     is_named = bool(_VARIABLE.search(variable) and _VALUE.search(value))
     is_plain = is_full and (is_named or (explained[variable] > 0.8 and len(numbers) == 1))
-    return LongTable(tuple(keys), variable, value, ids, variables, codes, is_plain)
+    return LongTable(Pivot(tuple(keys), variable, value), is_plain)
 
 
-def pivoted(
-    raws: Mapping[str, RawColumn], numbers: Mapping[str, np.ndarray], limits: SizeLimits
-) -> tuple[list[RawColumn], Pivoted]:
+def find_pivot(raws: Mapping[str, RawColumn], numbers: Mapping[str, np.ndarray]) -> Pivot:
+    """Find the columns to pivot by, or refuse a table that has none."""
     if (long := find_long_table(raws, numbers)) is None:
         raise UserError(
             "The table cannot be pivoted: that takes a column of ids, one that names the "
             "variables, and one of numbers."
         )
-    turn = _occurrence(_paired(long.ids, long.variables))
-    rows = _paired(long.ids, turn)
+    return long.pivot
+
+
+def pivoted(
+    raws: Mapping[str, RawColumn], long: Pivot, limits: SizeLimits
+) -> tuple[list[RawColumn], Pivoted]:
+    """Return the columns of the wide table, and a note on how it was made."""
+    codes = {name: _codes(raw) for name, raw in raws.items() if name != long.value}
+    variables = codes.pop(long.variable)
+    ids = reduce(_paired, (codes[name] for name in long.keys))
+    turn = _occurrence(_paired(ids, variables))
+    rows = _paired(ids, turn)
     firsts, height = _firsts(rows), rows.max() + 1
-    limits.check_shape(height, long.variables.max() + 1)
-    kept = [name for name, own in long.codes.items() if _follows(own, long.ids)]
+    limits.check_shape(height, variables.max() + 1)
+    kept = [name for name, own in codes.items() if _follows(own, ids)]
     columns = [raws[name].taking(firsts) for name in kept]
-    sources = np.full((long.variables.max() + 1, height), -1)
-    sources[long.variables, rows] = np.arange(len(rows))
-    names = as_text(raws[long.variable].cells.take(_firsts(long.variables))).fill_null("")
+    sources = np.full((variables.max() + 1, height), -1)
+    sources[variables, rows] = np.arange(len(rows))
+    names = as_text(raws[long.variable].cells.take(_firsts(variables))).fill_null("")
     values = raws[long.value].taking(
         np.arange(len(rows))
     )  # in one chunk, which is quicker to take from
     for name, source in zip(names.to_pylist(), sources, strict=True):
         columns.append(replace(values.taking(source), header=name.strip(), is_index=False))
-    dropped = tuple(name for name in long.codes if name not in kept)
+    dropped = tuple(name for name in codes if name not in kept)
     repeats = raws[long.value].of_rows(np.flatnonzero(turn))
     return columns, Pivoted(long.keys, long.variable, long.value, dropped, repeats)
 

@@ -22,12 +22,11 @@ class RowProfile:
     numeric: tuple[int, ...]  # those that hold numbers
     with_units: frozenset[int]  # those in which numbers carry a unit
     usual_numbers: float  # how many numbers a row of data has
-    first_rules: bool  # whether rows are to be told apart as the first release did
 
     @property
     def width(self) -> int | None:
         """How many of a row's cells it takes to judge it."""
-        return None if self.first_rules else _MOST_COLUMNS + 5
+        return _MOST_COLUMNS + 5
 
     @property
     def labels(self) -> tuple[int, ...]:
@@ -42,7 +41,7 @@ class RowProfile:
             if kind is CellKind.NUMBER or (kind is CellKind.QUANTITY and place in self.with_units):
                 numbers += 1
             elif kind in (CellKind.TEXT, CellKind.QUANTITY):
-                is_number = not self.first_rules and is_annotated(row[place])
+                is_number = is_annotated(row[place])
                 numbers, words = numbers + is_number, words + (not is_number)
         return numbers, words
 
@@ -73,8 +72,9 @@ def is_comment(row: Row) -> bool:
     return row[0] == "#" or row[0].startswith(("# ", "##", "//"))
 
 
-def profile_of(grid: CellGrid, first_rules: bool) -> RowProfile:
-    columns = grid.columns[: 200 if first_rules else _MOST_COLUMNS]
+def profile_of(grid: CellGrid, most_columns: int = _MOST_COLUMNS) -> RowProfile:
+    """Learn what a row of data looks like, from rows all over the grid."""
+    columns = grid.columns[:most_columns]
     rows = [list(row) for row in zip(*samples_of(columns, 60), strict=True)]
     rows = [row for row in rows if not is_blank(row)]
     kinds = [[kind_of(cell) for cell in row] for row in rows]
@@ -99,6 +99,4 @@ def profile_of(grid: CellGrid, first_rules: bool) -> RowProfile:
     }
     usual = min(len(numeric), median([counts[index] for index in body] or [0]))
     sample = [rows[index] for index in body]
-    return RowProfile(
-        sample, tuple(filled or [0]), tuple(numeric), frozenset(with_units), usual, first_rules
-    )
+    return RowProfile(sample, tuple(filled or [0]), tuple(numeric), frozenset(with_units), usual)

@@ -12,7 +12,7 @@ from firviz.tables.raw import CellGrid, all_blank
 
 
 def fit_header_to_lines(
-    headers: list[str], header_cells: int, body: CellGrid, first_rules: bool, notes: list[Note]
+    headers: list[str], header_cells: int, body: CellGrid, notes: list[Note]
 ) -> list[str]:
     """Put the names over their columns, and report the lines that do not match them.
 
@@ -26,7 +26,7 @@ def fit_header_to_lines(
         usual -= 1
 
     # A comment mark has no cell under it, unlike a column that is called "#".
-    is_marked = headers[0] in ("#", "%") and (first_rules or header_cells > usual_cells)
+    is_marked = headers[0] in ("#", "%") and header_cells > usual_cells
     if is_marked and _named_width(headers) == usual + 1:
         headers = [*headers[1:], ""]
     elif headers[0].startswith("# "):

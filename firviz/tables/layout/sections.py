@@ -167,22 +167,24 @@ def _matched_by_name(
     pieces: list[list[pa.Array]] = [[] for _ in range(len(names) + spare)]
     stored = None if grid.stored is None else np.zeros((grid.height, len(pieces)), np.int8)
 
-    def copy(source: int | None, target: int, start: int, end: int) -> None:
-        if source is None or source >= len(grid.columns):
+    def copy(source: int, target: int, start: int, end: int) -> None:
+        if not 0 <= source < len(grid.columns):
             pieces[target].append(pa.repeat("", end - start))
             return
         pieces[target] += grid.columns[source][start:end].chunks
         if stored is not None and grid.stored is not None:
             stored[start:end, target] = grid.stored[start:end, source]
 
+    places = [
+        [*(header.get(name, -1) for name in names), *range(len(header), len(header) + spare)]
+        for header in headers
+    ]
     for target in range(len(pieces)):
         copy(target, target, 0, heads[0])
-        for header, (at, end) in zip(headers, pairwise([*heads, stop]), strict=True):
-            is_named = target < len(names)
-            pieces[target].append(pa.array([names[target][0] if is_named else ""]))
-            source = header.get(names[target]) if is_named else len(header) + target - len(names)
-            copy(source, target, at + 1, end)
-        copy(None, target, stop, grid.height)
+        for sources, (at, end) in zip(places, pairwise([*heads, stop]), strict=True):
+            pieces[target].append(pa.array([names[target][0] if target < len(names) else ""]))
+            copy(sources[target], target, at + 1, end)
+        copy(-1, target, stop, grid.height)
 
     widths = None if grid.widths is None else grid.widths.copy()
     if widths is not None:
@@ -191,7 +193,8 @@ def _matched_by_name(
     lacking = tuple(name for name, n in names if any((name, n) not in each for each in headers))
     notes.append(HeaderChanged(grid.lines_of(changed), lacking))
     columns = [pa.chunked_array(chunks, pa.string()) for chunks in pieces]
-    return replace(grid, columns=columns, widths=widths, stored=stored)
+    moved = {0: range(len(pieces))} | dict(zip(grid.lines[heads].tolist(), places, strict=True))
+    return replace(grid, columns=columns, widths=widths, stored=stored, moved=moved)
 
 
 def _numbered(header: Row) -> dict[tuple[str, int], int]:

@@ -1,40 +1,47 @@
 """Find totals and subtotals among the rows. A label suggests one, and its numbers prove it."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from firviz.settings import ReadOptions
 from firviz.tables.layout.statistics import MEANS, rounding_of, usual_spread
 from firviz.tables.notes import SummariesSetAside
 from firviz.tables.raw import RawColumn, first_bytes
 
-_SUMS = "sums?|summe|somme|suma|soma|somma|ergebnis|σ|∑|合计|合計|小计|小計"
+SUMS = "sums?|summe|somme|suma|soma|somma|ergebnis|σ|∑|合计|合計|小计|小計"
 _WHOLES = r"total(?:s|e|t|es)?|totaal|all|alle|overall|gesamt\w*|insgesamt|итого|razem|ogółem"
-_BEYOND_DOUBT = r"sub[- ]?totals?|grand total|zwischensumme|sous[- ]total"
+BEYOND_DOUBT = r"sub[- ]?totals?|grand total|zwischensumme|sous[- ]total"
 
 
-def _word(words: str) -> str:
-    """For Python's `re` and for Arrow's RE2, whose word boundaries know only ASCII."""
+def any_word(words: str) -> str:
+    """Make a pattern for `re` and for Arrow's RE2, whose word boundaries know only ASCII."""
     return rf"(?i)(?:^|[ (_/-])(?:{words})(?:$|[ :=.)(_/-])"
 
 
-SUMMARY_WORD = _word("|".join([_SUMS, _WHOLES, MEANS, _BEYOND_DOUBT]))
+SUMMARY_WORD = any_word("|".join([SUMS, _WHOLES, MEANS, BEYOND_DOUBT]))
 _IDENTIFIER = re.compile(r"_|^[^\W\d]+[-/]\d")  # as "means_767" and "avg-3" are
 _MOST_LABELS, _MOST_COLUMNS, _MOST_NESTED = 4, 30, 40
 
 
+Summaries = tuple[np.ndarray, list[SummariesSetAside]]
+Verdicts = Iterator[tuple[int, str]]  # rows that are summaries, each with its kind of evidence
+
+
 def find_summaries(
-    texts: Sequence[RawColumn], numbers: Sequence[np.ndarray], options: ReadOptions
-) -> tuple[np.ndarray, list[SummariesSetAside]]:
-    """Their rows, and a note for each kind of evidence. `texts` may hold their labels."""
-    labels = {} if options.first_rules else _labelled_rows(texts[:_MOST_LABELS])
-    found = {}
+    texts: Sequence[RawColumn],
+    numbers: Sequence[np.ndarray],
+    judge: Callable[[dict[int, str], Sequence[np.ndarray]], Verdicts] | None = None,
+) -> Summaries:
+    """Find the rows that sum others up, with a note for each kind of evidence.
+
+    `texts` may hold their labels, and `judge` tells which labelled rows the numbers bear out.
+    """
+    labels, found = _labelled_rows(texts[:_MOST_LABELS]), {}
     if labels and numbers:
-        found = dict(_judged(labels, numbers[:_MOST_COLUMNS], options.trusts_labels))
+        found = dict((judge or judged)(labels, numbers[:_MOST_COLUMNS]))
     if not found and _ends_in_sums(numbers):
         found = {len(numbers[0]) - 1: "sums"}
     notes = []
@@ -63,29 +70,28 @@ def _labelled_rows(texts: Sequence[RawColumn]) -> dict[int, str]:
     return labels
 
 
-def _judged(
-    labels: dict[int, str], numbers: Sequence[np.ndarray], trusts_labels: bool
-) -> Iterator[tuple[int, str]]:
+def judged(labels: dict[int, str], numbers: Sequence[np.ndarray]) -> Verdicts:
+    """Yield the labelled rows whose numbers are the sums or the means of other rows."""
     named = np.array(sorted(row for row in labels if labels[row]), np.intp)
     if not len(named):
         rows = np.array(sorted(labels), np.intp)
-        blocks = _Blocks(rows, numbers, trusts_labels)
+        blocks = Blocks(rows, numbers)
         # With no label, it takes sums in nearly every column, and of nearly every such row.
         adds_up = blocks.matching("sums") >= np.maximum(2, 0.75 * blocks.filled)
         yield from ((row, "sums") for row in rows[adds_up].tolist() if adds_up.mean() > 0.6)
         return
-    blocks = _Blocks(named, numbers, trusts_labels)
+    blocks = Blocks(named, numbers)
     sums, means = blocks.matching("sums"), blocks.matching("means")
-    exact_means = means if trusts_labels else blocks.matching("exact means")
+    exact_means = blocks.matching("exact means")
     verdicts: dict[str, dict[int, str | None]] = {}
     for at, row in enumerate(named.tolist()):
         label, filled = labels[row], max(1, blocks.filled[at])
         is_at_edge = row in (0, len(numbers[0]) - 1)
-        is_bare = _is_bare(label) and (trusts_labels or not _IDENTIFIER.search(label))
+        is_bare = is_bare_label(label) and not _IDENTIFIER.search(label)
         is_whole = is_bare or bool(re.search(r"(?i) totals?$", label))
-        names_mean = re.search(_word(MEANS), label)
-        may_be_mean = names_mean or (is_whole and not re.search(_word(_SUMS), label))
-        may_be_total = trusts_labels or (is_whole and not names_mean)
+        names_mean = re.search(any_word(MEANS), label)
+        may_be_mean = names_mean or (is_whole and not re.search(any_word(SUMS), label))
+        may_be_total = is_whole and not names_mean
         as_means = means[at] if is_whole else exact_means[at]
         evidence = None
         if 2 * sums[at] > filled or (sums[at] and is_at_edge and may_be_total):
@@ -96,27 +102,36 @@ def _judged(
             evidence = "size"
         elif is_bare and is_at_edge and may_be_mean and 4 * blocks.central[at] >= 3 * filled:
             evidence = "means"
-        elif re.search(_word(_BEYOND_DOUBT), label):
+        elif re.search(any_word(BEYOND_DOUBT), label):
             evidence = "size"
-        family = label if trusts_labels else re.sub(r"\d+", "0", label)
-        verdicts.setdefault(family.lower(), {})[row] = evidence
-    # Where a word is a category, such as the grade "Average", a row may match by chance.
+        verdicts.setdefault(re.sub(r"\d+", "0", label).lower(), {})[row] = evidence
+    yield from mostly_proved(verdicts)
+
+
+def mostly_proved(verdicts: dict[str, dict[int, str | None]]) -> Verdicts:
+    """Yield the proved rows of each label, if most rows with that label are proved.
+
+    Where a word is a category, such as the grade "Average", a row may match by chance.
+    """
     for same in verdicts.values():
         proved = {row: evidence for row, evidence in same.items() if evidence}
         yield from proved.items() if 2 * len(proved) > len(same) else ()
 
 
-def _is_bare(label: str) -> bool:
-    """ "Total:", "All sites" and "Mean (n = 20)", but not "Total Energies" or "All-Bran"."""
+def is_bare_label(label: str) -> bool:
+    """Whether a label is like "Total:", "All sites" or "Mean (n = 20)", and unlike "All-Bran"."""
     rest = re.sub(SUMMARY_WORD, "", label, count=1).strip(" :=.")
     return not rest[:1].isupper() or label.isupper() or bool(re.fullmatch(r"All \w+s", label))
 
 
-class _Blocks:
+class Blocks:
     """The ordinary rows above, between and below some rows that may summarise them."""
 
     def __init__(
-        self, rows: np.ndarray, numbers: Sequence[np.ndarray], trusts_labels: bool
+        self,
+        rows: np.ndarray,
+        numbers: Sequence[np.ndarray],
+        spread_of: Callable[[np.ndarray], float] = usual_spread,
     ) -> None:
         self._own = np.column_stack([values[rows] for values in numbers])
         self.filled = np.isfinite(self._own).sum(axis=1)
@@ -131,7 +146,7 @@ class _Blocks:
             counts.append(np.append(0, np.cumsum(known))[self._edges])
             others = others[known] if known.any() else np.zeros(1)
             with np.errstate(all="ignore"):
-                spread = others.std() if trusts_labels else usual_spread(others)
+                spread = spread_of(others)
                 facts.append([others.min(), others.max(), others.mean(), others.std(), spread])
         self._sums, self._counts = np.column_stack(sums), np.column_stack(counts)
         low, high, mean, sd, spread = np.transpose(facts)

@@ -1,44 +1,50 @@
 """Turn a table whose samples lie in columns."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 import pyarrow as pa
 
-from firviz.settings import ReadOptions
-from firviz.tables.layout.body import Layout, find_layout
-from firviz.tables.layout.footer import NumberReader
+from fir_core.notes import Note
 from firviz.tables.notes import DescriptionsSkipped, Lines
 from firviz.tables.patterns import CellKind, kind_of
 from firviz.tables.raw import CellGrid, RawColumn, Stored, sample_of
 from firviz.tables.text import as_text
 
 
-def transposed(raws: Sequence[RawColumn], options: ReadOptions, numbers_in: NumberReader) -> Layout:
-    # A frame's index is stored last, and names the columns that its rows become.
-    raws = sorted(raws, key=lambda raw: not raw.is_index)
-    names = raws[0] if raws[0].is_index else None
-    skipped: list[RawColumn] = []
-    if not options.first_rules:
-        skipped = [*takewhile(_is_words, raws), *takewhile(_is_words, raws[:0:-1])]
-        names = names or next(filter(_is_distinct, skipped), None)
-        skipped = [raw for raw in skipped if raw is not names] if names else []
-        rest = [raw for raw in raws if raw is not names and not any(raw is s for s in skipped)]
-        raws, skipped = ([names, *rest], skipped) if names and rest else (raws, [])
-    grid = _turned(raws)
-    header_row = int(grid.lines[0]) if names is raws[0] else None
-    layout = find_layout(grid, ReadOptions(header_row=header_row, rules=options.rules), numbers_in)
-    notes = [note for note in layout.notes if getattr(note, "what", "") != "all above"]
-    if skipped:
-        lines = Lines("column", tuple(sorted(r.origin.across for r in skipped if r.origin)))
-        notes.insert(0, DescriptionsSkipped(lines, tuple(r.header for r in skipped if r.header)))
-    return replace(layout, notes=notes)
+def columns_to_turn(raws: Sequence[RawColumn]) -> tuple[list[int], bool]:
+    """Return the places of the columns that become rows, and whether the first holds the names.
+
+    Other columns of words at either end describe the variables, and are left out.
+    """
+    order = index_first(raws)
+
+    def words(places: Sequence[int]) -> list[int]:
+        return list(takewhile(lambda at: _is_words(raws[at]), places))
+
+    ends = [*words(order), *words(order[:0:-1])]
+    distinct = (at for at in ends if _is_distinct(raws[at]))
+    names = order[0] if raws[order[0]].is_index else next(distinct, None)
+    rest = [at for at in order if at != names and at not in ends]
+    return ([names, *rest], True) if names is not None and rest else (order, names == order[0])
+
+
+def index_first(raws: Sequence[RawColumn]) -> list[int]:
+    """Return the columns' places, with a frame's index first: it is stored last."""
+    return sorted(range(len(raws)), key=lambda at: not raws[at].is_index)
+
+
+def notes_on_skipped(raws: Sequence[RawColumn], turned: Sequence[int]) -> list[Note]:
+    """Note the columns that did not become rows."""
+    if not (skipped := [raws[at] for at in sorted({*range(len(raws))} - {*turned})]):
+        return []
+    lines = Lines("column", tuple(raw.origin.across for raw in skipped if raw.origin))
+    return [DescriptionsSkipped(lines, tuple(raw.header for raw in skipped if raw.header))]
 
 
 def looks_transposed(numbers: Sequence[np.ndarray]) -> bool:
-    """More columns than rows, and rows that differ in level where the columns do not."""
+    """Whether columns outnumber rows, and the rows differ in level where the columns do not."""
     if not numbers or not 2 < len(numbers[0]) < len(numbers):
         return False
     cells = np.column_stack(numbers[:: 1 + len(numbers) // 50])[:100]
@@ -63,8 +69,8 @@ def _is_distinct(raw: RawColumn) -> bool:
     return len(set(cells) - {"", None}) > 0.9 * len(cells)
 
 
-def _turned(raws: Sequence[RawColumn]) -> CellGrid:
-    """A grid with a row for each column, and the headers, if any, down its first column."""
+def turned_grid(raws: Sequence[RawColumn]) -> CellGrid:
+    """Make a grid with a row for each column, and the headers, if any, down its first column."""
     has_header = any(raw.header for raw in raws)
     length = len(raws[0].cells) + has_header
     stored = np.zeros((len(raws), length), np.int8)

@@ -66,9 +66,7 @@ def is_subheading(row: Row, profile: RowProfile, described: bool) -> bool:
     filled = set(row) - {""}
     numbers, words = profile.count(row)
     labels = [row[place] for place in profile.labels]
-    if filled == {"-"}:
-        return True
-    if not profile.first_rules and not numbers:
+    if filled != {"-"} and not numbers:
         if all(map(_ROLE.fullmatch, filled)) and (described or words):
             return True
         if words and _has_key(row, profile):
@@ -79,11 +77,19 @@ def is_subheading(row: Row, profile: RowProfile, described: bool) -> bool:
                 return False
             if described and distinct(row, profile.numeric) > 1:
                 return True
+    return is_plain_subheading(row, profile)
+
+
+def is_plain_subheading(row: Row, profile: RowProfile) -> bool:
+    """Whether a row under the names holds dashes, units, or words that belong to no sample."""
+    numbers, words = profile.count(row)
+    if set(row) - {""} == {"-"}:
+        return True
     if not words or numbers >= words:
         return False
     if is_units(row, profile):
         return True
-    has_label = any(label and not is_unit(label) for label in labels)
+    has_label = any(label and not is_unit(label) for label in (row[at] for at in profile.labels))
     return not numbers and (not has_label or distinct(row, profile.numeric) == words > 1)
 
 

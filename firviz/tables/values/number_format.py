@@ -65,7 +65,7 @@ class NumberFormat:
 
 
 def find_number_format(
-    sample: Sequence[str], header: str = "", first_rules: bool = False
+    sample: Sequence[str], header: str = "", may_be_classes: bool = True
 ) -> NumberFormat | None:
     """How a sample of a column's cells, in their order, spells numbers; None if they are none."""
     joined = "\n".join(sample) + "\n"
@@ -91,7 +91,7 @@ def find_number_format(
         unit = ""
     own = [number for number, sign in zip(numbers, signs, strict=True) if sign in ("", unit)]
     digits += [number["digits"] for number in own]
-    if 5 * len(digits) < 2 * filled or (not first_rules and _are_classes(own, unit)):
+    if 5 * len(digits) < 2 * filled or (may_be_classes and _are_classes(own, unit)):
         return None
     found = _decimal_mark(digits)
     if found[1] and _COORDINATE.search(header):  # no angle is in the thousands

@@ -48,7 +48,7 @@ def parse_values(
     formats |= {
         name: own
         for name, raw in counting(texts.items(), part(progress, 0.6, 0.7))
-        if name not in formats and name not in quickly and (own := _format_of(raw, options))
+        if name not in formats and name not in quickly and (own := _format_of(raw))
     }
     has_dotted_dates = any(
         _DOTTED_DATE.match(raw.cells[0].as_py() or "")
@@ -115,7 +115,7 @@ def _read_alike(
     if len(names) <= 2 * _WITNESSES:
         return {}, {}
     witnesses = [names[at] for at in spread_indices(len(names), _WITNESSES)]
-    formats = {name: own for name in witnesses if (own := _format_of(texts[name], options))}
+    formats = {name: own for name in witnesses if (own := _format_of(texts[name]))}
     marks = {own.decimal for own in formats.values()} - {None}
     if len(marks) > 1 or (not marks and any(own.doubtful for own in formats.values())):
         return formats, {}
@@ -151,9 +151,9 @@ def _sample(cells: pa.ChunkedArray) -> list[str]:
     return sample
 
 
-def _format_of(raw: RawColumn, options: ReadOptions) -> NumberFormat | None:
+def _format_of(raw: RawColumn) -> NumberFormat | None:
     def of(cells: pa.ChunkedArray) -> NumberFormat | None:
-        return find_number_format(_sample(cells), raw.header, options.first_rules)
+        return find_number_format(_sample(cells), raw.header, raw.may_be_classes)
 
     if raw.stored is not None and (is_number := raw.stored == Stored.NUMBER).any():
         # Numbers that were stored as such say nothing of how the written ones are spelt.

@@ -1,13 +1,14 @@
 """Build the app."""
 
 import json
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import dash
 from flask import redirect, request
 from werkzeug.wrappers import Response
 
 from firviz.resources import ASSETS, read_assets
+from firviz.storage.upgrades import links
 from firviz.web import intake, router, shell
 from firviz.web.api import explain
 from firviz.web.context import Context
@@ -67,6 +68,12 @@ def create_app(context: Context) -> dash.Dash:
         return (
             redirect(prefix) if request.endpoint == "/<path:path>" and path not in PAGES else None
         )
+
+    @server.before_request
+    def upgrade_link() -> Response | None:
+        page = request.path.lstrip("/")
+        params = links.of_version_2(page, request.args.to_dict()) if page in ("", *PAGES) else None
+        return redirect(f"{prefix}{page}?{urlencode(params, safe=',')}") if params else None
 
     server.wsgi_app = under_prefix(server.wsgi_app, prefix)
     # Dash finishes setting up on the first request, and is not ready for two at once.

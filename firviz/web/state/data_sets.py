@@ -1,6 +1,7 @@
 """Where a table comes from: a sample, a simulation or an upload."""
 
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from firviz.errors import UserError
 from firviz.samples import SAMPLES, Sample
 from firviz.settings import ReadOptions, Settings
 from firviz.tables import SizeLimits, Table, table_from_array, unpacked_size
+from firviz.web.storage.plans import Plans
 from firviz.web.storage.store import Store
 
 PASTED_NAME = "Pasted cells.tsv"
@@ -84,6 +86,17 @@ class DataSet:
     marked_outliers: tuple[int, ...] = ()
     record_lost: bool = False
     reading: ReadOptions = field(default_factory=ReadOptions)  # unless the link says otherwise
+    plans: Plans | None = None  # of an upload
+
+    @property
+    def reader(self) -> str:
+        return self.plans.reader if self.plans else ""
+
+    def read_by(self, reader: str | None) -> "DataSet":
+        """Return an upload as another reader reads it, with an id that keeps its results apart."""
+        if not (self.plans and reader) or reader == self.reader:
+            return self
+        return replace(self, id=f"{self.id}:{reader}", plans=replace(self.plans, reader=reader))
 
     def size(self) -> int:
         """About how many bytes it has once unpacked."""
@@ -99,7 +112,8 @@ class DataSet:
 
     def read(self, reading: ReadOptions, progress: Progress) -> Table | Model:
         if isinstance(self.origin, Path):
-            return read_file(self.origin, reading, self.limits, progress)
+            read = partial(read_file, self.origin, reading, self.limits, progress)
+            return self.plans.read(reading, self.limits, read) if self.plans else read()
         return table_from_array(self.origin.draw()[0], self.origin.names)
 
     def content(self) -> Path | bytes:
@@ -130,12 +144,13 @@ def find_data_set(store: Store, data: str, limits: SizeLimits) -> DataSet:
             sim.id, title, "simulated.csv", store.shared_folder(sim.id), sim, limits, defaults
         )
     path, record = store.upload(data)
-    name = record.name if record else "Unnamed table"
+    name, reader = (record.name, record.reader) if record else ("Unnamed table", "")
     return DataSet(
         *(data, name, name, path.parent, path, limits),
-        defaults=record.defaults if record else Settings(),
+        defaults=Settings(**record.defaults) if record else Settings(),
         is_upload=True,
         marked_outliers=record.known_outliers if record else (),
         record_lost=record is None,
-        reading=ReadOptions(kind=record.kind, rules=record.rules) if record else ReadOptions(),
+        reading=ReadOptions(kind=record.kind) if record else ReadOptions(),
+        plans=Plans(store, path.parent, reader, reader),
     )

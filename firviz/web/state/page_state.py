@@ -93,7 +93,8 @@ def _reviewed_pipeline(context: Context, view: View, runner: JobRunner) -> Pipel
 
     def review_of(source: Source, table: Table) -> Review:
         if source.id not in known:
-            known[source.id] = read_review(context, view, context.source(source.id), table)
+            upload = context.source(source.id.partition(":")[0])  # without `read_by`'s reader
+            known[source.id] = read_review(context, view, upload, table)
         return known[source.id]
 
     return replace(pipeline_of(context, view, runner), review_of=review_of)

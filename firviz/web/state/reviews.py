@@ -1,14 +1,13 @@
 """Reads and changes the review that a link names."""
 
 import shutil
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from firviz.analysis.review import Review
 from firviz.errors import UserError
-from firviz.settings import TABLE, ReadOptions
+from firviz.storage.upgrades import uploads
 from firviz.tables import Table
 from firviz.web.context import Context
 from firviz.web.state.data_sets import DataSet
@@ -19,20 +18,20 @@ from firviz.web.view import View
 
 
 def read_review(context: Context, view: View, source: DataSet, table: Table) -> Review:
-    return _read(context, view, source, table)[0]
+    path = _path(context, view, source, table) if view.review else None
+    return ((path and reviews.read(path, table.n_rows)) or Review()).placed_in(table)
 
 
 def change_review(
     context: Context, view: View, source: DataSet, table: Table, change: Callable[[Review], Review]
 ) -> None:
     """Store a change of the review. The link must have a review's token."""
-    path = reviews.path_for(source.folder, view.params["review"], table)
+    path = _path(context, view, source, table)
 
     def changed() -> dict[str, Any]:
-        review, damaged = _read(context, view, source, table)
-        if damaged and path.exists():
+        if (review := reviews.read(path, table.n_rows)) is None:
             shutil.copyfile(path, path.with_suffix(".damaged"))  # its notes may be legible
-        return change(review).placed_in(table).to_json()
+        return change((review or Review()).placed_in(table)).placed_in(table).to_json()
 
     context.store.change_review(path, changed)
 
@@ -44,13 +43,14 @@ def storage_notices(context: Context, view: View, source: DataSet, table: Table)
         notices.append(
             "The server's record of this table's name is damaged. Its rows are not affected."
         )
-    files = _files(context, view, source, table)
-    if reviews.read(files, table.n_rows)[1]:
+    if not view.review:
+        return notices
+    if reviews.read(path := _path(context, view, source, table), table.n_rows) is None:
         notices.append(
             f"The stored decisions and notes on “{source.title}” are damaged, so it is shown "
             "without them. Open a saved analysis to get them back, or decide afresh."
         )
-    elif view.review and not files and reviews.any_stored(source.folder, view.review):
+    elif not path.exists() and reviews.any_stored(source.folder, view.review):
         notices.append(
             "This reading numbers the rows differently from the one that you reviewed. "
             "Your decisions and notes are kept, and come back with that reading."
@@ -58,31 +58,24 @@ def storage_notices(context: Context, view: View, source: DataSet, table: Table)
     return notices
 
 
-def _read(context: Context, view: View, source: DataSet, table: Table) -> tuple[Review, bool]:
-    """Return the review, and whether any of it was damaged."""
-    review, damaged = reviews.read(_files(context, view, source, table), table.n_rows)
-    as_guessed = View({"data": source.id})
-    return review.placed_in(table, lambda: fitted_table(context, as_guessed)), damaged
+def _path(context: Context, view: View, source: DataSet, table: Table) -> Path:
+    """Return the file of the link's review of these rows, upgrading an earlier one to it once."""
+    token = view.params["review"]
+    path = reviews.path_for(source.folder, token, table)
+    if path.exists() or not uploads.has_old_reviews(source.folder, token):
+        return path
 
-
-def _files(context: Context, view: View, source: DataSet, table: Table) -> list[Path]:
-    """List the files that hold a review of these rows. The one that the link names comes last."""
-    if not view.review:
-        return []
-    if (path := reviews.path_for(source.folder, view.review, table)).exists():
-        return [path]
-    if paths := reviews.paths_by_header_row(source.folder, view.review, table):
-        return paths
-    fitted = table if source.id == view.data else fitted_table(context, view)
-    asked, paths = replace(view.reading(ReadOptions(kind=TABLE)), rules=1), []
-    named = reviews.paths_by_reading(source.folder, view.review, asked, fitted)
-    for path, reading in sorted(named, key=lambda each: (each[1] == asked, each[0])):
+    def read(keys: Mapping[str, object]) -> Table | None:
         try:
-            other = fitted_table(context, View({"data": view.data}).spelling(reading))
+            return fitted_table(context, View({}).changed(**keys))
         except Busy:
             raise
         except UserError:
-            continue
-        if reviews.numbering(other) == reviews.numbering(fitted):
-            paths.append(path)
-    return paths
+            return None
+
+    fitted = table if source.id == view.data else fitted_table(context, view)
+    if content := uploads.upgraded_review(
+        source.folder, view.params, table, fitted, source.id, read
+    ):
+        context.store.adopt_review(path, content)
+    return path

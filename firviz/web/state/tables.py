@@ -15,7 +15,9 @@ from firviz.web.view import View
 def pipeline_of(context: Context, view: View, runner: JobRunner) -> Pipeline:
     """Build the pipeline on a link's files, without their reviews."""
     new_rows = context.source(view.against) if view.against else None
-    source = context.source(view.data)
+    source = context.source(view.data).read_by(view.reader)
+    if new_rows and (view.reader or new_rows.reader):  # those without a plan follow their table
+        new_rows = new_rows.read_by(view.reader or source.reader)
     annotations = context.source(view.annotations) if view.annotations else None
     return Pipeline(source, view.reading(source.reading), new_rows, runner, annotations=annotations)
 

@@ -9,18 +9,19 @@ import secrets
 import shutil
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from filelock import FileLock
 
 from fir_core.progress import Progress
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
 from firviz.errors import UserError
-from firviz.settings import GUESS, READING_RULES, TABLE, Settings
+from firviz.settings import GUESS, TABLE, Settings
+from firviz.storage.upgrades.uploads import upgraded_record
 from firviz.web.server.config import Config
 from firviz.web.storage.privacy import private_folder
 from firviz.wording import whole_characters
@@ -28,6 +29,16 @@ from firviz.wording import whole_characters
 LAYOUT = "v1"
 TOKEN = re.compile(r"[0-9a-f]{32}")
 EXPORTS = "exports"
+#: What reading a garbled file of JSON can raise.
+DAMAGE = (
+    UserError,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+)
 _CACHES = ("cache", EXPORTS)  # the folders whose files can be made again
 _CACHE_HOURS = 7 * 24
 _SWEEP_SECONDS = 60
@@ -47,17 +58,14 @@ class Expired(UserError):
 
 @dataclass(frozen=True)
 class Record:
+    """What is known of an upload besides its bytes."""
+
     name: str
     known_outliers: tuple[int, ...] = ()
-    version: int = 4  # version 1 has no such key
-    rules: int = READING_RULES  # by which it was read when it came; version 1 has no such key
-    kind: str = TABLE  # unless a link says another; before version 3 there is no such key
-
-    @property
-    def defaults(self) -> Settings:
-        """The settings that its links leave unsaid: the defaults of the release that took it in."""
-        limits = "classical" if self.version < 2 else "calibrated"
-        return Settings(limits=limits, alpha=0.75 if self.version < 4 else None)
+    kind: str = TABLE  # unless a link says another
+    reader: str = ""  # whose guesses decide a reading that has no plan yet; "" for today's
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # for what its links leave unsaid
+    version: int = 4
 
 
 def new_token() -> str:
@@ -179,19 +187,26 @@ class Store:
         with FileLock(path.parent / ".lock"):
             text = json.dumps(change())
             growth = len(text) - (path.stat().st_size if path.exists() else 0)
-            if growth > 0 and not self._reserve(growth):
+            if growth > 0 and not self.reserve(growth):
                 raise UserError(
                     "The server's space is full, so the decisions and notes could not be stored; "
                     "delete a table, or raise FIRVIZ_DISK_MB."
                 )
             write_text(path, text, durable=True)
 
+    def adopt_review(self, path: Path, content: bytes) -> None:
+        """Store a review that was kept under another name, unless one is there by now."""
+        with FileLock(path.parent / ".lock"):
+            if not path.exists():
+                self.make_room(len(content))
+                write_text(path, content.decode("utf-8", "replace"), durable=True)
+
     def keep_list(self, folder: Path, text: str) -> str:
         """Store a list of columns that is too long for a link, and give its name."""
         name = hashlib.sha256(text.encode()).hexdigest()[:32]
         (folder / _LISTS).mkdir(exist_ok=True)
         if not (path := folder / _LISTS / name).exists():
-            if not self._reserve(len(text)):
+            if not self.reserve(len(text)):
                 raise UserError("The server's space is full, so the link could not be shortened.")
             write_text(path, text, durable=True)
         return name
@@ -235,8 +250,8 @@ class Store:
         self._used += added
         return self._used <= self._config.disk_bytes or self.sweep()
 
-    def _reserve(self, size: int) -> bool:
-        """As `make_room`, for bytes that are written only if they fit."""
+    def reserve(self, size: int) -> bool:
+        """Count bytes that are about to be written, and say whether they fit."""
         fits = self._used + size <= self._config.disk_bytes or self.sweep(size)
         self._used += size if fits else 0
         return fits
@@ -324,15 +339,13 @@ class Store:
 
 
 def _parse_record(content: bytes) -> Record | None:
-    with suppress(ValueError, LookupError, TypeError, OverflowError, RecursionError):
-        fields = whole_characters(json.loads(content))
+    with suppress(*DAMAGE):
+        fields = upgraded_record(whole_characters(json.loads(content)))
         if isinstance(fields["name"], str):
             outliers = tuple(map(int, fields.get("known_outliers", ())))
-            version, rules = (int(fields.get(key, 1)) for key in ("version", "rules"))
             kind = GUESS if fields.get("kind") == GUESS else TABLE
-            return Record(
-                fields["name"], outliers, version, min(max(rules, 1), READING_RULES), kind
-            )
+            Settings(**fields["defaults"])  # raises an error for what is no setting
+            return Record(fields["name"], outliers, kind, str(fields["reader"]), fields["defaults"])
     return None
 
 

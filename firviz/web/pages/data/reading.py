@@ -23,7 +23,7 @@ from firviz.web.widgets import data, icon, number_box, panel, select, setting
 
 _AUTO = "*"  # no sheet can have this name
 _SHOWN_NAMES = 12
-_OVERRIDES = tuple(key for key in READING_KEYS if key != "rules")
+_OVERRIDES = tuple(key for key in READING_KEYS if key != "reader")
 
 
 def panel_for(context: Context, view: View, table: Table | None) -> html.Section:
@@ -61,7 +61,7 @@ def register(app: Dash, context: Context) -> None:
         old, new = _table_if_read(context, before), _table_if_read(context, after)
         if not (old and new):
             # A mistaken reading and its correction, one after the other, must lose nothing.
-            turning = ("as", "sheet", "transpose", "pivot", "rules")
+            turning = ("as", "sheet", "transpose", "pivot", "reader")
             same = before.only(turning) == after.only(turning)
             return {} if same else dict.fromkeys(COLUMN_KEYS)
         if old.kind != new.kind:

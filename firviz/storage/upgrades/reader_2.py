@@ -1,0 +1,57 @@
+"""How files were read for saved analyses of versions 2 and 3, and uploads of those releases.
+
+A label such as "Max" marked a summary, with little regard to its numbers.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from firviz.settings import ReadOptions
+from firviz.tables.guesses import Guesses
+from firviz.tables.layout import summaries
+from firviz.tables.layout.body import Layout, find_layout
+from firviz.tables.layout.statistics import MEANS
+from firviz.tables.layout.summaries import Summaries, Verdicts, any_word
+from firviz.tables.raw import CellGrid, RawColumn
+
+
+class SecondReader(Guesses):
+    name = "2"
+
+    def layout(self, grid: CellGrid, options: ReadOptions) -> Layout:
+        return find_layout(grid, options, count_samples=lambda *_: 0)
+
+    def summaries(self, texts: Sequence[RawColumn], numbers: Sequence[np.ndarray]) -> Summaries:
+        return summaries.find_summaries(texts, numbers, _judged)
+
+
+def _judged(labels: dict[int, str], numbers: Sequence[np.ndarray]) -> Verdicts:
+    named = np.array(sorted(row for row in labels if labels[row]), np.intp)
+    if not len(named):
+        yield from summaries.judged(labels, numbers)
+        return
+    blocks = summaries.Blocks(named, numbers, spread_of=np.std)
+    sums, means = blocks.matching("sums"), blocks.matching("means")
+    verdicts: dict[str, dict[int, str | None]] = {}
+    for at, row in enumerate(named.tolist()):
+        label, filled = labels[row], max(1, blocks.filled[at])
+        is_at_edge, is_bare = row in (0, len(numbers[0]) - 1), summaries.is_bare_label(label)
+        is_whole = is_bare or re.search(r"(?i) totals?$", label)
+        may_be_mean = re.search(any_word(MEANS), label) or (
+            is_whole and not re.search(any_word(summaries.SUMS), label)
+        )
+        evidence = None
+        if 2 * sums[at] > filled or (sums[at] and is_at_edge):
+            evidence = "sums"
+        elif may_be_mean and 4 * (sums[at] + means[at]) >= 3 * max(filled, 2):
+            evidence = "means"
+        elif is_bare and is_at_edge and 2 * blocks.beyond[at] > filled:
+            evidence = "size"
+        elif is_bare and is_at_edge and may_be_mean and 4 * blocks.central[at] >= 3 * filled:
+            evidence = "means"
+        elif re.search(any_word(summaries.BEYOND_DOUBT), label):
+            evidence = "size"
+        verdicts.setdefault(label.lower(), {})[row] = evidence
+    yield from summaries.mostly_proved(verdicts)
