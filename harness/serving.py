@@ -64,13 +64,13 @@ def find_browser(playwright):
 
 
 @contextmanager
-def chromium():
+def chromium(*arguments):
     with sync_playwright() as playwright:
         path = find_browser(playwright)
         if path is None:
             raise RuntimeError(NO_BROWSER)
         browser = playwright.chromium.launch(
-            executable_path=path, args=["--disable-gpu", "--disable-quic"]
+            executable_path=path, args=["--disable-gpu", "--disable-quic", *arguments]
         )
         try:
             yield browser

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import jinja2
 from plotly.io.json import to_json_plotly
+from plotly.offline import get_plotlyjs
 
 from firviz.figures.base import Figure
-from firviz.plotly_bundle import plotly_script
 from firviz.resources import linked_modules, read_assets
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data: blob:; script-src data:"
@@ -60,7 +60,7 @@ def single_page(title: str, body_html: str, figures: Mapping[str, Figure]) -> st
         "css/theme.css", "css/marks.css", "css/plots.css", "js/adapter/plotly.css", "css/report.css"
     )
     data = json.loads(to_json_plotly(dict(figures)))
-    return offline_page(title, body_html, style, "js/report.js", data, [plotly_script()])
+    return offline_page(title, body_html, style, "js/report.js", data, [get_plotlyjs()])
 
 
 def render(template: Path, **values: object) -> str:

@@ -27,7 +27,9 @@ def opacity_of_paint(page, plot, row):
 
 
 def expect_ringed(page, count):
-    expect(page.locator(f"{LINKED}[data-ringed='{count}']")).to_have_count(8)
+    """Every linked plot that is on show rings so many rows."""
+    expect(page.locator("#plot-fir-map")).to_have_attribute("data-ringed", str(count))
+    expect(page.locator(f"{LINKED}:visible:not([data-ringed='{count}'])")).to_have_count(0)
 
 
 def table_row(page, row):

@@ -1,7 +1,5 @@
 """Reading and moving the player in a real page."""
 
-from axe_playwright_python.sync_playwright import Axe
-
 PLAYER = "[data-test=player]"
 
 # The place, the ids of the beats, and the table's row numbers under each mark of the data view.
@@ -10,6 +8,11 @@ STATE = """({player}) => {
     views[0].scene.marks.forEach((mark, row) => (rows[mark] ??= []).push(story.rows[row]));
     return {...player.place(), beats: story.beats.map((beat) => beat.id), rows};
 }"""
+
+
+def allow_motion(page):
+    """Pages of the tests ask for reduced motion, which spares the browser many frames."""
+    page.emulate_media(reduced_motion="no-preference")
 
 
 def part(page, name):
@@ -44,16 +47,3 @@ def batches_shown(page):
 
 def batches_traced(trace):
     return [[(step.added + 1).tolist() for step in run.steps] for run in trace.runs]
-
-
-def serious_faults(page):
-    violations = Axe().run(page, context="main").response["violations"]
-    return [
-        (fault["id"], [node["html"] for node in fault["nodes"]])
-        for fault in violations
-        if fault["impact"] in ("serious", "critical")
-    ]
-
-
-def scrolls_sideways(page):
-    return page.evaluate("() => document.documentElement.scrollWidth > innerWidth")

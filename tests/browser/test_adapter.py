@@ -1,12 +1,10 @@
-"""What assets/js/adapter and the patch of the bundle assume of plotly's and AG Grid's insides.
+"""What assets/js/adapter assumes of plotly's and AG Grid's insides.
 
 If an upgrade fails here, the adapter is the only code to mend.
 """
 
 import pytest
 from playwright.sync_api import expect
-
-from firviz.plotly_bundle import get_plotlyjs, plotly_script
 
 # Three rows on axes from 0 to 10, in a plot of 240 pixels with margins of 20.
 DRAW = """async () => {
@@ -24,15 +22,9 @@ DRAW = """async () => {
 }"""
 
 
-def test_the_patch_finds_its_place_in_plotlys_bundle():
-    assert plotly_script() != get_plotlyjs()
-
-
+@pytest.mark.plots("body > *")
 def test_plotly_and_the_grid_are_as_the_adapter_expects(visit):
     page = visit("compare?data=hbk")
-    started = page.evaluate("() => Object.keys(Plotly.PlotSchema.get().traces)")
-    assert {"scatter", "bar", "heatmap"} <= set(started) and "scatter3d" not in started
-
     page.evaluate(DRAW)
     assert page.evaluate("() => [...adapter.traces(plot)[0].x]") == [1, 5, 20]
     in_view = page.evaluate(

@@ -27,6 +27,7 @@ from tests.browser.compare import (
 from tests.helpers import parse_csv, row_numbers, sample_analysis
 
 
+@pytest.mark.plots(LINKED)
 def test_a_selection_made_anywhere_shows_everywhere(visit):
     page, analysis = visit("compare?data=topgear"), sample_analysis("topgear")
     result, worst = analysis.lead.result, 42
@@ -86,9 +87,10 @@ def test_a_selection_made_anywhere_shows_everywhere(visit):
     expect(page.locator(".ag-center-cols-container .ag-row.chosen")).to_have_count(3)
 
 
-def test_the_plots_can_be_rearranged_enlarged_and_saved(visit):
-    page = visit("compare?data=topgear&k=3")
+@pytest.mark.plots(LINKED)
+def test_the_plots_can_be_rearranged_enlarged_and_saved(page, visit):
     page.set_viewport_size({"width": 1200, "height": 900})
+    visit("compare?data=topgear&k=3")
 
     def of_plots(kind, expression):
         plots = page.locator(f"{LINKED}[data-plot$={kind}]")
@@ -137,7 +139,7 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(visit):
     assert saved["SVG"].count(b'class="point ') >= judged.sum()
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     page = visit("compare?data=topgear")
     command = by_test(page, "command")
@@ -165,7 +167,17 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     settle(page, page.get_by_role("link", name="Reset all settings").click)
     expect(command).to_contain_text("topgear.csv --exclude Price,Verdict --components 2")
 
+    # The last column on a log scale can be unticked.
+    settle(page, lambda: update_link(page, log=9))
+    expect(command).to_contain_text("--log BHP")
+    page.locator("#setting-log").click()
+    page.locator("#settings").get_by_role("option", name="BHP").click()
+    settle(page, lambda: page.keyboard.press("Escape"))
+    expect(command).not_to_contain_text("--log")
+    assert "log=" not in page.url
 
+
+@pytest.mark.plots("[data-test=why] *", "#plot-loadings")
 def test_a_spectrum_is_explained_by_curves(visit):
     page = visit("compare?data=octane")
     expect(by_test(page, "why").locator("h2")).to_contain_text("Row 26")
@@ -173,6 +185,7 @@ def test_a_spectrum_is_explained_by_curves(visit):
     expect(page.locator("#plot-loadings .scatterlayer .js-line")).to_have_count(2)
 
 
+@pytest.mark.plots("#plot-loadings", "#plot-scree", "#plot-cells")
 def test_rows_are_explained_reviewed_left_out_and_brought_back(visit):
     page, worst = visit("compare?data=topgear"), 42
     why, finding = by_test(page, "why"), by_test(page, "finding").inner_text()
@@ -204,7 +217,7 @@ def test_rows_are_explained_reviewed_left_out_and_brought_back(visit):
     expect(by_test(page, "finding")).to_have_text(finding)
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_the_table_sorts_filters_and_counts_how_firm_a_flag_is(visit):
     page = visit("compare?data=topgear")
     first = page.locator(".ag-row[row-index='0']")
@@ -220,6 +233,7 @@ def test_the_table_sorts_filters_and_counts_how_firm_a_flag_is(visit):
     expect(first.locator("[col-id=runs]")).to_have_text("10 of 10 runs")
 
 
+@pytest.mark.plots
 def test_an_answer_for_settings_that_have_since_changed_is_never_shown(visit):
     page, held = visit("compare?data=milk"), []
     before = by_test(page, "finding").inner_text()
@@ -245,6 +259,7 @@ def test_an_answer_for_settings_that_have_since_changed_is_never_shown(visit):
     assert by_test(page, "finding").inner_text() == latest
 
 
+@pytest.mark.plots(LINKED)
 def test_a_large_table_is_drawn_in_part_but_selected_in_full(visit):
     page = visit("compare?data=sim_cluster_20000_4_0.1_10_0")
     plot = page.locator("#plot-fir-scores")
@@ -265,6 +280,7 @@ def test_a_large_table_is_drawn_in_part_but_selected_in_full(visit):
     expect(plot).to_contain_text("Showing 600 of 20,000")
 
 
+@pytest.mark.plots
 def test_fir_shows_while_a_slow_method_runs_and_can_be_cancelled(page, server):
     page.goto(server.url + "compare?data=sim_cluster_10000_200_0.1_10_0")
     toast, slow = page.locator(".notice-progress"), page.locator("[data-method=detmcd]")
@@ -275,16 +291,3 @@ def test_fir_shows_while_a_slow_method_runs_and_can_be_cancelled(page, server):
     expect(slow.get_by_text("Cancelled")).to_be_visible()
     expect(page.get_by_role("button", name="Resume")).to_be_visible()
     expect(by_test(page, "grid-count")).to_contain_text("rows")
-
-
-@pytest.mark.one_plot
-def test_the_last_column_on_a_log_scale_can_be_unticked(visit):
-    page = visit("compare?data=topgear&log=9")
-    command = by_test(page, "command")
-    expect(command).to_contain_text("--log BHP")
-    page.get_by_role("button", name="Settings").click()
-    page.locator("#setting-log").click()
-    page.locator("#settings").get_by_role("option", name="BHP").click()
-    settle(page, lambda: page.keyboard.press("Escape"))
-    expect(command).not_to_contain_text("--log")
-    assert "log=" not in page.url

@@ -2,10 +2,8 @@ import re
 
 import numpy as np
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from harness.serving import wait_until_ready
 from tests.helpers import CASES
 from tests.tables.files import CLEAN, HEADER, LABELLED, text
 
@@ -112,6 +110,7 @@ def test_a_table_with_nothing_usable_can_be_mended(visit, tmp_path):
     expect(page.locator("#data-problem")).to_be_empty()
 
 
+@pytest.mark.plots
 def test_pasted_cells_stay_text_and_can_be_deleted(visit):
     name = "<img src=x onerror=alert(1)>"
     page = visit("data")
@@ -131,6 +130,7 @@ def test_pasted_cells_stay_text_and_can_be_deleted(visit):
     expect(page.locator("[data-test=drop-zone]")).to_be_visible()
 
 
+@pytest.mark.plots
 def test_of_two_dropped_files_the_second_can_be_checked_against_the_first(visit):
     page = visit("data")
     page.evaluate(
@@ -172,16 +172,3 @@ def test_two_thousand_columns(own_table, tmp_path):
     expect(page.locator("#column-range")).to_have_text("1–20 of 111")
     page.get_by_role("button", name="Use all").click()
     expect(page).to_have_url(re.compile("columns=19,190-199,1900-1999"))
-
-
-@pytest.mark.parametrize(("theme", "width"), [("light", 1280), ("dark", 390)])
-def test_the_page_is_accessible_and_fits(new_visitor, server, theme, width):
-    page = new_visitor(color_scheme=theme, viewport={"width": width, "height": 900})
-    page.goto(server.url + "data?data=topgear")
-    wait_until_ready(page)
-    page.get_by_text("The start of the file").click()
-    faults = Axe().run(page).response["violations"]
-    assert [
-        (f["id"], f["nodes"][0]["html"]) for f in faults if f["impact"] in ("serious", "critical")
-    ] == []
-    assert page.evaluate("() => document.documentElement.scrollWidth") <= width

@@ -2,8 +2,6 @@
 
 import io
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import openpyxl
@@ -11,6 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 from playwright.sync_api import expect
 
+from firviz.cli import main
 from harness.pointer import position
 from harness.serving import SAMPLE_FILES, upload, wait_until_ready
 from tests.browser.compare import (
@@ -37,8 +36,9 @@ def open_report(page, new_visitor, folder):
     return report
 
 
+@pytest.mark.plots
 def test_page_files_terminal_and_python_give_the_same_rows(
-    visit, new_visitor, tmp_path, monkeypatch
+    visit, new_visitor, tmp_path, monkeypatch, capsys
 ):
     page = visit("compare?data=octane&alpha=0.7&level=0.95")
     page.locator(".ag-row[row-index='1'] [col-id=row]").click()
@@ -61,11 +61,9 @@ def test_page_files_terminal_and_python_give_the_same_rows(
     monkeypatch.chdir(tmp_path)
     source = download(page, page.get_by_role("link", name="Download the original file"))
     source.save_as(source.suggested_filename)
-    command = shlex.split(page.locator("#recipe-command").inner_text())
-    output = subprocess.run(
-        [sys.executable, "-m", *command], capture_output=True, check=True
-    ).stdout
-    assert [int(row["row"]) for row in parse_csv(output)] == rows
+    program, *arguments = shlex.split(page.locator("#recipe-command").inner_text())
+    assert (program, main(arguments)) == ("firviz", 0)
+    assert [int(row["row"]) for row in parse_csv(capsys.readouterr().out)] == rows
     variables = {}
     exec(page.locator("#recipe-python").inner_text(), variables)
     assert variables["rows"]["row"].tolist() == rows
@@ -84,7 +82,7 @@ def test_page_files_terminal_and_python_give_the_same_rows(
     assert exported_rows(page, "flagged") == rows
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path):
     page = visit("compare?data=topgear")
     lines = (SAMPLE_FILES / "topgear.csv").read_text(encoding="utf-8").splitlines(True)
@@ -105,7 +103,7 @@ def test_new_rows_are_judged_by_the_first_fit(visit, tmp_path):
     expect(by_test(page, "finding")).not_to_contain_text("new rows")
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_a_semicolon_file_goes_back_as_it_came(visit):
     page = visit("data")
     upload_and_compare(page, CASES / "decimal-comma.csv")
@@ -114,6 +112,7 @@ def test_a_semicolon_file_goes_back_as_it_came(visit):
     assert "," in parse_csv(content, delimiter=";")[0]["fir_sd"]
 
 
+@pytest.mark.plots(".suspect *", "#plot-loadings", "#plot-cells")
 def test_markup_in_headers_and_labels_appears_literally(visit, new_visitor, tmp_path):
     page = visit("data")
     page.set_viewport_size({"width": 1900, "height": 1100})

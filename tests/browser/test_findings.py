@@ -2,14 +2,14 @@
 
 import io
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 import firviz
+from firviz.cli import main
 from harness.serving import SAMPLE_FILES, upload, wait_until_ready
 from harness.visitor import Visitor
 from tests.browser.compare import by_test, download, expect_ringed, open_page, settle
@@ -31,14 +31,14 @@ def fetch(page, name):
     return Path(download(page, page.get_by_role("button", name=name)).path()).read_bytes()
 
 
-def test_the_cars_go_from_upload_to_a_corrected_file_by_keys_alone(new_visitor, server):
-    page = new_visitor(viewport={"width": 1280, "height": 800})
-    page.goto(server.url + "data")
-    wait_until_ready(page)
+@pytest.mark.plots(".suspect[data-row='199'] *")
+def test_the_cars_go_from_upload_to_a_corrected_file_by_keys_alone(page, visit, capsys):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    visit("data")
     upload(page, CARS)
     summary = firviz.analyse(CARS).summary()
-    command = [sys.executable, "-m", "firviz", "check", CARS, "--json"]
-    assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout) == summary
+    assert main(["check", str(CARS), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == summary
     assert page.locator("#headline").inner_text().split() == summary["headline"].split()
     expect(page.locator(".card-reason")).to_have_text(
         [f"{c['reason']}." for c in summary["suspects"]]
@@ -103,12 +103,14 @@ def exchange_by_mouse(page, path, row):
     return dict(zip(header, lines[row - 1], strict=True))
 
 
+@pytest.mark.plots
 def test_daviss_exchanged_height_and_weight_are_mended_in_a_click(visit):
     path = shared_file("field/davis.csv")
     mended = exchange_by_mouse(visit("data"), path, 12)
     assert (mended["height"], mended["weight"]) == (166, 57)
 
 
+@pytest.mark.plots
 def test_a_table_like_daviss_is_mended_too_and_leads_on_with_its_row(visit, tmp_path):
     people = (correlated(150, 3, 0, 0.8) - 50) * [9, 12, 12] + [170, 68, 67]
     people = people.round().astype(int).tolist()
@@ -132,6 +134,7 @@ def test_a_table_like_daviss_is_mended_too_and_leads_on_with_its_row(visit, tmp_
     expect(card(page, 12)).to_contain_text("may be exchanged")
 
 
+@pytest.mark.plots
 def test_a_review_is_found_again_and_a_colleagues_change_is_shown_before_a_download(
     visit, tmp_path
 ):
@@ -153,6 +156,7 @@ def test_a_review_is_found_again_and_a_colleagues_change_is_shown_before_a_downl
     assert len(parse_csv(fetch(page, "Corrected table"))) == 79
 
 
+@pytest.mark.plots
 def test_the_list_grows_and_shrinks_and_a_group_leads_to_compare(visit):
     page = visit("findings?data=topgear")
     usual = rows_on_show(page)

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from harness.pointer import drag
@@ -46,6 +47,7 @@ def test_spectra_are_preprocessed_and_a_spike_is_mended(visit, tmp_path):
     assert abs(fetch(page, "Corrected table").loc[16, "1150"] - true) < 1e-3
 
 
+@pytest.mark.plots
 def test_counts_are_annotated_and_go_out_as_they_came(visit, tmp_path):
     page, frame = visit("data"), counts()
     upload(page, written(tmp_path, frame, "counts.tsv", "\t"))

@@ -2,10 +2,11 @@ import csv
 import re
 from urllib.parse import parse_qs, urlsplit
 
-from axe_playwright_python.sync_playwright import Axe
+import pytest
 from playwright.sync_api import expect
 
 from harness.serving import wait_until_ready
+from tests.browser.accessibility import serious_faults
 
 SMALL = "lab?n=100&p=3&sweep=distance&values=2,10&runs=3&subset=0.55&batch=12"
 
@@ -18,6 +19,7 @@ def link_of(page):
     return {key: values[0] for key, values in parse_qs(urlsplit(page.url).query).items()}
 
 
+@pytest.mark.plots(".lab-lead *", ".lab-pictures *")
 def test_a_first_visit_fills_in_and_can_be_cancelled_saved_and_resumed(page, server):
     page.goto(server.url + "lab?runs=200")
     expect(page.locator(".lab-lead .point").first).to_be_attached()
@@ -52,6 +54,7 @@ def test_a_first_visit_fills_in_and_can_be_cancelled_saved_and_resumed(page, ser
     expect(count).not_to_have_text(re.compile(rf"Cancelled|^{len(floors)} "))
 
 
+@pytest.mark.plots(".lab-lead *")
 def test_a_click_on_a_point_opens_its_data_set_in_steps_and_back_returns(visit):
     page = visit(f"{SMALL}&hide=floor,cpca,detmcd,fdb,fir_guard")
     wait_for_run(page, "done")
@@ -72,6 +75,7 @@ def test_a_click_on_a_point_opens_its_data_set_in_steps_and_back_returns(visit):
     expect(page.locator("[data-pick=of]")).to_have_value("fir_paper")
 
 
+@pytest.mark.plots
 def test_the_keyboard_reaches_a_data_set_and_axe_finds_no_fault(visit):
     page = visit(SMALL)
     wait_for_run(page, "done")
@@ -80,9 +84,7 @@ def test_the_keyboard_reaches_a_data_set_and_axe_finds_no_fault(visit):
     compare = page.locator("[data-test=lab-open-compare]")
     expect(compare).to_have_attribute("href", re.compile("sim_point_100_3_0.4_10_2&.*guard=1"))
     wait_until_ready(page)
-    # The plots' thousands of marks would only slow it down.
-    found = Axe().run(page, context={"exclude": [".plot-canvas svg"]}).response["violations"]
-    assert [fault["id"] for fault in found if fault["impact"] in ("serious", "critical")] == []
+    assert serious_faults(page) == []
     page.select_option("[data-pick=of]", "fdb")
     steps = page.locator("[data-test=lab-open-steps]")
     expect(steps).to_have_attribute("href", re.compile("show=race&of=fdb"))
@@ -90,6 +92,7 @@ def test_the_keyboard_reaches_a_data_set_and_axe_finds_no_fault(visit):
     expect(page.locator(".fr-chosen")).to_contain_text("Cuts once, by depth. 55 rows")
 
 
+@pytest.mark.plots
 def test_a_refused_link_is_mended_by_the_controls_or_by_a_preset(page, server):
     page.goto(server.url + "lab?data=hbk&n=100&p=30&runs=1")
     error = page.locator("[data-test=lab-error]")
@@ -115,6 +118,7 @@ def go_to(page, name):
     wait_until_ready(page)
 
 
+@pytest.mark.plots
 def test_a_first_releases_link_opens_on_its_run_and_leaves_the_other_pages_alone(visit):
     page = visit(f"{SMALL}&v=1&data=hbk&at=2&by=fdb&run=3")
     wait_for_run(page, "done")
@@ -126,6 +130,7 @@ def test_a_first_releases_link_opens_on_its_run_and_leaves_the_other_pages_alone
     assert link_of(page) == {"v": "2", "data": "hbk"}
 
 
+@pytest.mark.plots
 def test_settings_pass_through_the_lab_and_a_reload_there(visit):
     page = visit("data?v=1&data=topgear&by=4&run=2")
     page.locator("nav a[data-page=lab]").click()

@@ -9,13 +9,13 @@ from playwright.sync_api import expect
 from fir_core import fit_fir
 from firviz.lessons import LESSONS
 from harness.serving import wait_until_ready
+from tests.browser.accessibility import scrolls_sideways, serious_faults
 from tests.browser.playing import (
     PLAYER,
+    allow_motion,
     batches_shown,
     batches_traced,
     part,
-    scrolls_sideways,
-    serious_faults,
 )
 
 
@@ -157,9 +157,10 @@ def saved_drawing(page):
     return np.loadtxt(download.value.path(), delimiter=",", skiprows=1, ndmin=2)
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_a_drawing_can_be_edited_kept_played_and_compared(visit):
     page = visit("learn?lesson=draw")
+    allow_motion(page)
     part(page, "lesson-clear").click()
     says(page, "0 points. FIR needs at least 5.")
     expect(part(page, "lesson-run")).to_be_disabled()

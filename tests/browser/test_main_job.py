@@ -25,6 +25,7 @@ def rows_of(downloaded):
     return {int(row["row"]) for row in parse_csv(Path(downloaded.path()).read_bytes())}
 
 
+@pytest.mark.plots(LINKED)
 def test_upload_step_compare_and_download(visit):
     page = visit()
     expect(by_test(page, "finding")).to_contain_text("FIR flags 18 of 100 rows")
@@ -45,7 +46,7 @@ def test_upload_step_compare_and_download(visit):
     assert {13, 23, 61, 71, 80, 87} <= rows_of(file)
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_the_main_job_needs_no_mouse(visit):
     page = visit("compare?data=hbk")
 
@@ -84,7 +85,7 @@ def test_the_main_job_needs_no_mouse(visit):
     assert [row["decision"] for row in rows].count("confirmed") == 1
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_an_unusable_file_gets_a_sentence_and_the_screen_stays(visit):
     files = [
         ("empty.csv", b"", "empty"),
@@ -104,7 +105,7 @@ def test_an_unusable_file_gets_a_sentence_and_the_screen_stays(visit):
         assert page.url == address
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_reload_back_and_a_copied_link_keep_the_work_until_it_is_deleted(visit, new_visitor):
     page = visit("data")
     upload_and_compare(page, BANKNOTES)
@@ -134,7 +135,7 @@ def test_reload_back_and_a_copied_link_keep_the_work_until_it_is_deleted(visit, 
     expect(by_test(other, "finding")).to_contain_text("FIR flags")
 
 
-@pytest.mark.one_plot
+@pytest.mark.plots
 def test_the_app_works_under_a_prefix_and_checks_the_size_before_sending(page, tmp_path):
     with serving(tmp_path, FIRVIZ_PREFIX="/class/firviz", FIRVIZ_MAX_MB="0.05") as server:
         requested = []

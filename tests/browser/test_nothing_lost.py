@@ -10,7 +10,7 @@ from harness.visitor import Visitor
 from tests.browser.compare import by_test, open_page, settle, table_row, upload_and_compare
 from tests.helpers import as_csv, correlated
 
-pytestmark = pytest.mark.one_plot
+pytestmark = pytest.mark.plots
 
 TABLE = as_csv(["größe", "b", "c"], correlated(60, 3).round(3).tolist())
 BLOCK_STORAGE = """for (const name of ["localStorage", "sessionStorage", "indexedDB"]) {

@@ -8,13 +8,13 @@ from playwright.sync_api import expect
 
 from fir_core import fit_fdb, fit_fir, simulate
 from harness.serving import SAMPLE_FILES, upload, wait_until_ready
+from tests.browser.accessibility import serious_faults
 from tests.browser.playing import (
     PLAYER,
+    allow_motion,
     batches_shown,
     batches_traced,
     part,
-    scrolls_sideways,
-    serious_faults,
     state,
     wait_until_still,
 )
@@ -23,6 +23,7 @@ HBK = np.loadtxt(SAMPLE_FILES / "hbk.csv", delimiter=",", skiprows=1)
 CLUMP = "steps?data=sim_point_100_3_0.4_2_0"
 
 
+@pytest.mark.plots
 def test_the_rows_admitted_are_those_of_the_trace_and_follow_settings_and_data(visit):
     page = visit("steps?data=hbk")
     assert batches_shown(page) == batches_traced(fit_fir(HBK, trace=True).trace)
@@ -60,6 +61,7 @@ def test_the_guard_shows_both_runs_and_can_be_switched_off(visit):
 
 def test_playing_to_the_end_asks_nothing_of_the_server(visit):
     page = visit("steps?data=stars")
+    allow_motion(page)
     part(page, "player-speed").select_option("8")
     requests = []
     page.on("request", lambda request: requests.append(request.url))
@@ -129,17 +131,6 @@ def test_the_saved_animation_plays_offline(visit, new_visitor, tmp_path):
     assert offline.url.endswith("#step=map")
 
 
-def test_the_page_is_accessible_and_fits(visit):
-    page = visit("steps?data=topgear&step=1-fit&row=42")
-    part(page, "predict").click()
-    for theme, width in [("light", 1280), ("dark", 390)]:
-        page.emulate_media(color_scheme=theme, reduced_motion="reduce")
-        page.set_viewport_size({"width": width, "height": 800})
-        expect(page.locator("html")).to_have_attribute("data-bs-theme", theme)
-        assert serious_faults(page) == []
-        assert not scrolls_sideways(page)
-
-
 def test_a_prediction_is_scored_and_the_formula_has_the_runs_numbers(visit):
     page = visit("steps?data=hbk&scaling=none&step=1-fit&row=1")
     trace = fit_fir(HBK, trace=True).trace
@@ -183,4 +174,3 @@ def test_the_race_ends_with_each_methods_own_subset(visit):
         "Starts from the deepest few. 10 rows, with no known outlier."
     )
     assert serious_faults(page) == []
-    assert not scrolls_sideways(page)

@@ -10,7 +10,7 @@ from firviz.figures.player import player_payload
 from firviz.settings import Settings
 from firviz.tables import read_table
 from harness.serving import SAMPLE_FILES
-from tests.browser.playing import PLAYER, part
+from tests.browser.playing import PLAYER, allow_motion, part
 from tests.helpers import analyse
 from tests.playing import awkward_tables, fir_analysis
 
@@ -98,6 +98,7 @@ def test_marks_glide_unless_motion_is_reduced(page, tmp_path):
         player.seek(player.index + 6);
         requestAnimationFrame(() => resolve(player.views[1].picture === player.views[1].scene));
     })"""
+    allow_motion(page)
     assert not page.locator(PLAYER).evaluate(arrives_at_once)
     page.emulate_media(reduced_motion="reduce")
     assert page.locator(PLAYER).evaluate(arrives_at_once)

@@ -19,7 +19,7 @@ from tests.browser.compare import (
 )
 from tests.helpers import parse_csv
 
-pytestmark = pytest.mark.one_plot
+pytestmark = pytest.mark.plots
 
 
 def button(page, name):

@@ -12,6 +12,8 @@ from tests.browser.compare import by_test, download, settle
 from tests.helpers import parse_csv
 from tests.time.records import FLOW, PRESSURE, reference, stepped, written
 
+pytestmark = pytest.mark.plots("#plot-timeline")
+
 
 def next_file(page, path):
     page.set_input_files("[data-test=file-input]", path)

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from firviz.samples import SAMPLES
@@ -12,6 +13,7 @@ from harness.serving import ROOT, SAMPLE_FILES, serving, wait_until_ready
 from tests.browser.compare import LINKED, by_test
 
 
+@pytest.mark.plots(LINKED)
 def test_the_installed_wheel_serves_the_styled_app_and_flags_rows(page, tmp_path):
     site = tmp_path / "site"
     environment = {"PYTHONPATH": str(site)}

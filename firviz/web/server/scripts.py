@@ -3,8 +3,8 @@
 import hashlib
 
 from flask import Flask, Response, abort
+from plotly.offline import get_plotlyjs
 
-from firviz.plotly_bundle import plotly_script
 from firviz.resources import ASSETS, linked_modules
 
 ENTRY = "main.js"
@@ -16,7 +16,7 @@ class Scripts:
         root = ASSETS / "js"
         paths = sorted(root.rglob("*.js"))
         self._files = {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
-        self._files["vendor/plotly.js"] = plotly_script().encode()
+        self._files["vendor/plotly.js"] = get_plotlyjs().encode()
         self._folder = f"js/{hashlib.sha256(b''.join(self._files.values())).hexdigest()[:12]}/"
         self._prefix = prefix
 

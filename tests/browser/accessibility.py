@@ -1,0 +1,47 @@
+"""What axe finds on a page, and whether the page fits its window."""
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from harness.serving import wait_until_ready
+
+WIDE_AND_LIGHT, NARROW_AND_DARK = (1280, "light"), (390, "dark")
+
+
+def show_as(page, width, theme):
+    page.set_viewport_size({"width": width, "height": 900})
+    page.emulate_media(color_scheme=theme)
+    expect(page.locator("html")).to_have_attribute("data-bs-theme", theme)
+    # Plots learn of their new size in the next frame.
+    page.evaluate(
+        "async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame) }"
+    )
+    wait_until_ready(page)
+
+
+def scrolls_sideways(page):
+    return page.evaluate("() => document.documentElement.scrollWidth > innerWidth")
+
+
+def serious_faults(page):
+    # A plot is one picture to a screen reader, and its thousands of parts take axe long.
+    context, options = {"exclude": [".plot-canvas svg"]}, {"resultTypes": ["violations"]}
+    found = [
+        f"{fault['id']}: {node['html'][:160]}"
+        for fault in Axe().run(page, context, options).response["violations"]
+        for node in fault["nodes"]
+        if fault["impact"] in ("serious", "critical")
+    ]
+    return [*found, *(["The page scrolls sideways."] if scrolls_sideways(page) else [])]
+
+
+def faults_wide_and_narrow(page):
+    """The serious faults of a page, wide in the light theme and narrow in the dark one."""
+    looks = [WIDE_AND_LIGHT, NARROW_AND_DARK]
+    if page.viewport_size["width"] == NARROW_AND_DARK[0]:
+        looks.reverse()  # each change of size draws every plot again
+    found = []
+    for look in looks:
+        show_as(page, *look)
+        found += [(*look, fault) for fault in serious_faults(page)]
+    return found
