@@ -21,7 +21,7 @@ def test_a_crash_is_neither_a_finding_nor_an_all_clear(
     def crash(*_):
         raise error
 
-    words = ["check", str(SAMPLES["topgear"].path), "--fail", "-o", str(tmp_path / "out.csv")]
+    words = ["check", str(SAMPLES["hbk"].path), "--fail", "-o", str(tmp_path / "out.csv")]
     assert main(words) == 1
     monkeypatch.setattr(Export, "write", crash)
     assert main(words) == status

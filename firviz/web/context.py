@@ -3,6 +3,7 @@
 import hashlib
 import threading
 from collections.abc import Collection
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,7 @@ class Context:
         return gone
 
 
+@cache
 def _build_fingerprint() -> str:
     """Hash the source, so that results which other code computed are never reused."""
     code = hashlib.sha256(f"{np.__version__} {pa.__version__}".encode())

@@ -6,6 +6,12 @@ from playwright.sync_api import expect
 from harness.serving import wait_until_ready
 
 WIDE_AND_LIGHT, NARROW_AND_DARK = (1280, "light"), (390, "dark")
+# A plot is one picture to a screen reader, and its thousands of parts take axe long.
+# So does the rule of regions, whose faults are never serious.
+VIOLATIONS = """async () => {
+    const options = {reporter: "no-passes", preload: false, rules: {region: {enabled: false}}};
+    return (await axe.run({exclude: [".plot-canvas svg"]}, options)).violations;
+}"""
 
 
 def show_as(page, width, theme):
@@ -13,9 +19,8 @@ def show_as(page, width, theme):
     page.emulate_media(color_scheme=theme)
     expect(page.locator("html")).to_have_attribute("data-bs-theme", theme)
     # Plots learn of their new size in the next frame.
-    page.evaluate(
-        "async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame) }"
-    )
+    for _ in range(2):
+        page.evaluate("new Promise(requestAnimationFrame)")
     wait_until_ready(page)
 
 
@@ -24,11 +29,11 @@ def scrolls_sideways(page):
 
 
 def serious_faults(page):
-    # A plot is one picture to a screen reader, and its thousands of parts take axe long.
-    context, options = {"exclude": [".plot-canvas svg"]}, {"resultTypes": ["violations"]}
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
     found = [
         f"{fault['id']}: {node['html'][:160]}"
-        for fault in Axe().run(page, context, options).response["violations"]
+        for fault in page.evaluate(VIOLATIONS)
         for node in fault["nodes"]
         if fault["impact"] in ("serious", "critical")
     ]

@@ -19,6 +19,7 @@ from tests.browser.compare import (
     expect_ringed,
     export,
     exported_rows,
+    go,
     opacity_of_paint,
     settle,
     table_row,
@@ -168,7 +169,7 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     expect(command).to_contain_text("topgear.csv --exclude Price,Verdict --components 2")
 
     # The last column on a log scale can be unticked.
-    settle(page, lambda: update_link(page, log=9))
+    settle(page, lambda: go(page, "compare?data=topgear&log=9"))
     expect(command).to_contain_text("--log BHP")
     page.locator("#setting-log").click()
     page.locator("#settings").get_by_role("option", name="BHP").click()

@@ -30,12 +30,25 @@ def changed(columns, values, start=0, stop=None, step=1):
     return frame
 
 
+@pytest.fixture(scope="module")
+def saved_models():
+    """The models that the tests have saved, by the content of their table and their flags."""
+    return {}
+
+
 @pytest.fixture(params=["table", "model"])
-def check(request, tmp_path, capsys):
+def check(request, tmp_path, capsys, saved_models):
+    def model_of(table, flags):
+        model, key = tmp_path / "old.model", (table.read_bytes(), *flags)
+        if key not in saved_models:
+            main(["check", str(table), *flags, "-o", str(model)])
+            saved_models[key] = model.read_bytes()
+        model.write_bytes(saved_models[key])
+        return model
+
     def run(new, fitted=None, flags=()):
-        against = str(written(tmp_path, day(500, 1) if fitted is None else fitted, "old.csv"))
-        if request.param == "model":
-            main(["check", against, *flags, "-o", against := str(tmp_path / "old.model")])
+        table = written(tmp_path, day(500, 1) if fitted is None else fitted, "old.csv")
+        against = str(model_of(table, flags) if request.param == "model" else table)
         capsys.readouterr()
         words = ["check", str(written(tmp_path, new)), "--against", against, *flags]
         code = main([*words, "--fail", "--json"])
