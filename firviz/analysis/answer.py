@@ -19,7 +19,7 @@ from firviz.analysis.findings.sharing import without_rows
 from firviz.analysis.findings.short_list import Findings
 from firviz.analysis.findings.time_notes import OrdersTheRows
 from firviz.analysis.fitting import fit_method
-from firviz.analysis.headline import Headline, headline
+from firviz.analysis.headline import Headline, flags_headline
 from firviz.analysis.judging import one_level
 from firviz.analysis.model import Model
 from firviz.analysis.pipeline import Pipeline
@@ -48,7 +48,7 @@ class Answer:
     def headline(self) -> Headline:
         analysis = self.analysis
         if not analysis.has_reference:
-            return headline(analysis)
+            return flags_headline(analysis)
 
         def work(_: Progress) -> tuple[list[str], frozenset[str]]:
             found = departures(inputs := TableInputs(analysis))
@@ -57,7 +57,7 @@ class Answer:
 
         key = (analysis.verdict_key, "departures")
         stage = Stage("explain", "Comparing with the reference", self.pipeline.judged, key, work)
-        return headline(analysis, *self.pipeline.runner.run(stage))
+        return flags_headline(analysis, *self.pipeline.runner.run(stage))
 
     @cached_property
     def advice(self) -> list[Advice]:

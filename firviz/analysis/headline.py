@@ -1,16 +1,25 @@
-"""What was found, in a sentence or two."""
+"""Every headline: what the findings come to, and what the methods flag, in a sentence or two."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fir_core.methods.table import METHODS
+from firviz.analysis.clock import Clock
+from firviz.analysis.findings.counts import Counts
+from firviz.analysis.findings.rules.rule import RuleOutcome
+from firviz.analysis.findings.time_notes import URGENT
 from firviz.analysis.heaps import columns_in_two_heaps
+from firviz.analysis.notes import Unmeasured
 from firviz.analysis.results import Analysis
-from firviz.settings import SPECTRA, TABLE
+from firviz.settings import COUNTS, SPECTRA, TABLE
 from firviz.wording import counted, listed, plural
+
+if TYPE_CHECKING:
+    from firviz.analysis.findings.short_list import Findings
 
 # Up to three clean tables in ten have a strong row, but hardly any at this level.
 _SURE_LEVEL = 0.9999
@@ -29,7 +38,7 @@ class Headline:
         return f"{self.text} {self.detail}".strip()
 
     def led_by(self, sentences: Sequence[str]) -> "Headline":
-        """The first two go before the text, and further ones before the detail."""
+        """Put the first two sentences before the text, and further ones before the detail."""
         rest = list(sentences[2:_MOST_SENTENCES])
         if untold := len(sentences[_MOST_SENTENCES:]):
             rest.append(f"And {untold:,} more of the kind.")
@@ -37,42 +46,44 @@ class Headline:
         return Headline(text, " ".join([*rest, self.detail]))
 
 
-def headline(
+def findings_headline(findings: "Findings", counts: Counts) -> Headline:
+    """Sum up the findings. `counts` are of a larger table where the findings are its sample's."""
+    analysis = findings.analysis
+    sentences = [*_on_suspects(analysis, counts), *_on_groups(findings, counts)]
+    checked = f"FIRviz checked {_rows(analysis, counts.judged)}"
+    if rules := sum(rule.state == "checked" for rule in counts.rules):
+        checked += f" and {counted(rules, 'rule')}"
+    if clock := findings.clock:
+        text = [_on_episodes(findings, clock, counts, bool(sentences)), *sentences]
+        detail = [checked + _in_time(findings, clock), *_unchecked(findings, counts)]
+        detail += (str(note) for note in findings.notes if isinstance(note, URGENT))
+    else:
+        text = [_reassurance(findings, counts), *sentences]
+        detail = [f"{checked}.", _on_unusual(analysis, counts), *_unchecked(findings, counts)]
+    return Headline(_joined(text), _joined(detail)).led_by(counts.departures)
+
+
+def flags_headline(
     analysis: Analysis, departures: Sequence[str] = (), watched: Collection[str] = ()
 ) -> Headline:
-    result = analysis.lead.result
+    """Sum up what the leading method flags. `watched` columns are checked, though not fitted."""
+    result, judged = analysis.lead.result, int(analysis.rows.judged.sum())
     flagged, strong = int(result.flagged.sum()), int(result.strong.sum())
-    count = f"{METHODS[analysis.lead_method].name} flags {flagged:,} of {judged_rows(analysis)}"
+    count = f"{METHODS[analysis.lead_method].name} flags {flagged:,} of {_rows(analysis, judged)}"
     if departures:
         return Headline("", f"{count}.{_chance(analysis)}").led_by(departures)
-    if _looks_clean(analysis):
-        if heaps := columns_in_two_heaps(analysis):
-            text = f"The rows fall into two groups by {listed(heaps)}, and the fit takes in both."
-            return Headline(text, f"{count}.{_chance(analysis)} The findings name those rows.")
-        aside = f" {strong} only just passed the stricter limit, as happens in clean tables too."
-        detail = (
-            f"{count}.{_chance(analysis)}{aside * bool(strong)}{not_looked_at(analysis, watched)}"
-        )
-        return Headline(all_clear(analysis), detail)
-    how_many = f"{strong:,} of them" if strong else "none of them"
-    detail = _chance(analysis) + _classical_misses(analysis)
-    return Headline(f"{count}, {how_many} strongly.", detail.strip())
-
-
-def judged_rows(analysis: Analysis) -> str:
-    noun = "new " * analysis.is_new + analysis.table.noun
-    return counted(int(analysis.rows.judged.sum()), noun)
-
-
-def all_clear(analysis: Analysis) -> str:
-    """Say that nothing stands out, and of how much of the table that is known."""
-    if doubt := too_few_to_judge(analysis):
-        return doubt
-    judged = int(analysis.rows.judged.sum())
-    if (unjudged := _unjudged(analysis)) <= _FEW_UNJUDGED * judged:
-        return "Nothing stands out."
-    rows = counted(judged + unjudged, analysis.table.noun)
-    return f"Only {judged:,} of {rows} could be checked in full, and none of those stands out."
+    if not _looks_clean(analysis):
+        how_many = f"{strong:,} of them" if strong else "none of them"
+        detail = _chance(analysis) + _classical_misses(analysis)
+        return Headline(f"{count}, {how_many} strongly.", detail.strip())
+    if heaps := columns_in_two_heaps(analysis):
+        text = f"The rows fall into two groups by {listed(heaps)}, and the fit takes in both."
+        return Headline(text, f"{count}.{_chance(analysis)} The findings name those rows.")
+    unjudged = int(np.count_nonzero(analysis.undropped & ~analysis.rows.judged))
+    aside = f" {strong} only just passed the stricter limit, as happens in clean tables too."
+    detail = f"{count}.{_chance(analysis)}{aside * bool(strong)}"
+    unseen = _not_looked_at(analysis, unjudged, watched)
+    return Headline(_all_clear(analysis, judged, unjudged), _joined([detail, *unseen]))
 
 
 def too_few_to_judge(analysis: Analysis) -> str:
@@ -87,26 +98,144 @@ def too_few_to_judge(analysis: Analysis) -> str:
     return f"Too few {plural(table.noun)} to judge: {fit} has {fitted}, and needs {needed}."
 
 
-def _unjudged(analysis: Analysis) -> int:
-    return int(np.count_nonzero(analysis.undropped & ~analysis.rows.judged))
+def _joined(sentences: Sequence[str]) -> str:
+    return " ".join(filter(None, sentences))
 
 
-def not_looked_at(analysis: Analysis, watched: Collection[str]) -> str:
-    """Give the sentences that end an all-clear, where rows or columns of numbers were set aside."""
-    table, settings = analysis.model.table, analysis.settings
-    seen = {settings.by, settings.time, *watched}
-    columns = [
-        name if name.lower() == why else f"{name} ({why})"
-        for name, why in analysis.inputs.set_aside.items()
-        if name not in seen and table.column(name).values is not None
-    ]
+def _rows(analysis: Analysis, count: int) -> str:
+    return counted(count, "new " * analysis.is_new + analysis.table.noun)
+
+
+def _on_suspects(analysis: Analysis, counts: Counts) -> Iterator[str]:
+    """Tell of the near-certain first, and then of the merely odd."""
+    noun, found = analysis.table.noun, dict(counts.suspects)
+    broken = {"cell": found.get("rule cell", 0), noun: found.get("rule row", 0)}
+    if total := sum(broken.values()):
+        what = listed([counted(count, unit) for unit, count in broken.items() if count])
+        yield f"{what} break{'s' * (total == 1)} a rule."
+    mislabelled = found.get("label", 0) * (analysis.table.kind == COUNTS)
+    if cells := found.get("cell", 0) + found.get("label", 0) - mislabelled:
+        what = f"{cells:,} more" if total and not broken[noun] else counted(cells, "cell")
+        yield f"{what} {'is' if cells == 1 else 'are'} worth a look."
+    if mislabelled:
+        yield f"{counted(mislabelled, noun)} may be mislabelled."
+    if spikes := found.get("spike"):
+        yield f"There {'is' if spikes == 1 else 'are'} {counted(spikes, 'spike')}."
+    if whole := found.get("row"):
+        yield f"{counted(whole, noun)} stand{'s' * (whole == 1)} out as a whole."
+
+
+def _on_groups(findings: "Findings", counts: Counts) -> Iterator[str]:
+    groups, new = findings.groups, len(findings.new_groups)
+    members = counted(sum(counts.group_sizes), findings.analysis.table.noun)
+    if len(groups) == 1:
+        what = "differ from the reference" if new else "form a group"
+        yield f"{members} {what}, {groups[0].gist}."
+    elif groups:
+        unlike = f", {'all' if new == len(groups) else new} unlike the reference" * bool(new)
+        yield f"{members} form {len(groups)} groups{unlike}."
+
+
+def _reassurance(findings: "Findings", counts: Counts) -> str:
+    """Say that nothing is wrong, as far as that is known."""
+    analysis, review = findings.analysis, findings.review
+    noun = "cell" if analysis.table.kind == TABLE else analysis.table.noun
+    if counts.fails:
+        return ""
+    if doubt := too_few_to_judge(analysis):
+        return doubt
+    if review.corrections or review.left_out or findings.evidence.suspects:
+        return f"No other {noun} looks wrong."
+    if not findings.groups and _by_chance(counts.ungrouped_flags, counts.expected_flags):
+        return _all_clear(analysis, counts.judged, counts.unjudged)
+    return "" if findings.groups_may_be_errors else f"No {noun} looks wrong."
+
+
+def _all_clear(analysis: Analysis, judged: int, unjudged: int) -> str:
+    if doubt := too_few_to_judge(analysis):
+        return doubt
+    if unjudged <= _FEW_UNJUDGED * judged:
+        return "Nothing stands out."
+    rows = counted(judged + unjudged, analysis.table.noun)
+    return f"Only {judged:,} of {rows} could be checked in full, and none of those stands out."
+
+
+def _on_unusual(analysis: Analysis, counts: Counts) -> str:
+    if not counts.unusual or counts.departures:
+        return ""
+    others = "other " * bool(sum(counts.suspects.values()) or counts.group_sizes)
+    rows = counted(counts.unusual, others + analysis.table.noun)
+    lie = f"{rows} {'lies' if counts.unusual == 1 else 'lie'} far from the rest"
+    if analysis.chance_applies and _by_chance(counts.ungrouped_flags, counts.expected_flags):
+        return f"{lie}, which is no more than chance gives."
+    return f"{lie}, as happens with long tails."
+
+
+def _on_episodes(findings: "Findings", clock: Clock, counts: Counts, has_more: bool) -> str:
+    episodes = findings.episodes
+    if not counts.fails and (doubt := too_few_to_judge(findings.analysis)):
+        return doubt
+    if not (counts.fails or has_more or findings.evidence.suspects):
+        return "No episode, and no cell looks wrong."
+    if episodes[1:]:
+        longest = max(episodes, key=lambda each: len(each.rows))
+        first = f"{len(episodes):,} episodes, the first from {clock.spell(episodes[0].first_row)}."
+        return f"{first} In the longest, {longest.gist}."
+    if episodes:
+        return f"{episodes[0].when}, {episodes[0].gist}."
+    return "" if counts.departures else "No episode."
+
+
+def _in_time(findings: "Findings", clock: Clock) -> str:
+    """End the sentence on what was checked with its stretch of time, and the rows in episodes."""
     words = ""
-    if unjudged := _unjudged(analysis):
+    if clock.columns:
+        start, end = int(np.nanargmin(clock.times)), int(np.nanargmax(clock.times))
+        words += f", {clock.spell_stretch(start, end)}"
+    if inside := np.count_nonzero(findings.episode_numbers[findings.analysis.rows.judged]):
+        words += f"; {inside:,} of the rows {'is' if inside == 1 else 'are'} in an episode"
+    return f"{words}."
+
+
+def _unchecked(findings: "Findings", counts: Counts) -> Iterator[str]:
+    """Tell of gaps that no finding covers; and after an all-clear, of all that it leaves out."""
+    analysis = findings.analysis
+    told = {name for each in findings.episodes if not each.over_limit for name in each.columns}
+    for note in analysis.notes if not counts.departures else ():
+        if isinstance(note, Unmeasured) and dict(note.dead).keys() - told:
+            yield str(note)
+    if skipped := [rule.words for rule in counts.rules if rule.state == "not checked"]:
+        named = "; ".join(skipped[:3]) + f"; and {len(skipped) - 3:,} more" * (len(skipped) > 3)
+        yield f"{counted(len(skipped), 'rule')} could not be checked: {named}."
+    if not counts.fails:
+        yield from _not_looked_at(
+            analysis, counts.unjudged, findings.evidence.watched, counts.rules
+        )
+
+
+def _not_looked_at(
+    analysis: Analysis,
+    unjudged: int,
+    watched: Collection[str],
+    rules: Sequence[RuleOutcome] | None = None,
+) -> Iterator[str]:
+    """Name the rows and columns that an all-clear does not cover. Flags are not about text."""
+    table, settings = analysis.model.table, analysis.settings
+    if unjudged:
         why = "too many gaps" + f", or too rare a {settings.by}" * bool(settings.by)
-        words = f" Not checked in full: {counted(unjudged, analysis.table.noun)} with {why}."
-    if columns and table.kind == TABLE:
-        words += f" Numbers not looked at: {listed(columns, 8)}."
-    return words
+        yield f"Not checked in full: {counted(unjudged, analysis.table.noun)} with {why}."
+    seen = {settings.by, settings.time, *watched}
+    ruled = {name for rule in rules or () if rule.state == "checked" for name in rule.columns}
+    numbers, texts = [], []
+    for name, reason in analysis.inputs.set_aside.items() if table.kind == TABLE else ():
+        if name not in seen and table.column(name).values is not None:
+            numbers.append(name if name.lower() == reason else f"{name} ({reason})")
+        elif name not in seen and name not in ruled:
+            texts.append(name)
+    if numbers:
+        yield f"Numbers not looked at: {listed(numbers, 8)}."
+    if texts and rules is not None:
+        yield f"Not checked, as no rule was found there: {listed(texts, 8)}."
 
 
 def _chance(analysis: Analysis) -> str:
@@ -117,15 +246,14 @@ def _chance(analysis: Analysis) -> str:
     return f" Chance alone would give {amount}."
 
 
-def are_as_by_chance(flags: int, analysis: Analysis) -> bool:
-    expected = analysis.lead.result.expected_by_chance
+def _by_chance(flags: int, expected: float) -> bool:
     # The limits are estimates themselves, so the count varies more than a binomial one.
     return flags <= 1.1 * expected + 3 * math.sqrt(expected)
 
 
 def _looks_clean(analysis: Analysis) -> bool:
     result = analysis.lead.result
-    if not are_as_by_chance(int(result.flagged.sum()), analysis) or result.strong.sum() > 2:
+    if result.strong.sum() > 2 or not _by_chance(result.flagged.sum(), result.expected_by_chance):
         return False
     level = max(_SURE_LEVEL, analysis.settings.level)
     doubtful = (each.analysis for each in analysis.parts if each.analysis.lead.result.strong.any())

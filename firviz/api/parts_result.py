@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from fir_core.progress import silent
 from firviz.analysis import Answer
+from firviz.analysis.findings.rules.rule import RuleOutcome
 from firviz.analysis.request import answer_for
 from firviz.analysis.sources import File, Source
 from firviz.analysis.stages import Runner
@@ -59,6 +60,9 @@ class PartsResult(Result):
     @property
     def groups(self) -> pd.DataFrame:
         return pd.DataFrame(self._checked.groups, columns=["group", "size", "description"])
+
+    def _rules(self) -> tuple[RuleOutcome, ...]:
+        return self._checked.rules
 
     @property
     def notes(self) -> list[str]:

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from firviz.analysis import Answer
+from firviz.analysis.findings.rules.rule import RuleOutcome
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
 from firviz.export.files import Export, usual_content
 from firviz.export.hand_on import finding_sheet, group_sheet
-from firviz.export.summary import episode_records, findings_record
+from firviz.export.summary import episode_records, findings_record, rule_records
 from firviz.export.typed import data_frame
 from firviz.export.whole_files import write_model
 from firviz.figures.base import standing_alone
@@ -46,6 +47,15 @@ class Result:
     def groups(self) -> pd.DataFrame:
         """A line for each group: its number as in `verdicts`, its size and its description."""
         return data_frame(group_sheet(self._answer)).drop(columns="rows")
+
+    @property
+    def rules(self) -> pd.DataFrame:
+        """A line for each rule that was checked: the rows that it covers, and that break it."""
+        checked = [each for each in self._rules() if each.state == "checked"]
+        return pd.DataFrame(rule_records(checked), columns=["rule", "rows", "broken"])
+
+    def _rules(self) -> tuple[RuleOutcome, ...]:
+        return self._answer.findings.evidence.rules
 
     @property
     def episodes(self) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """An analysis in brief: as a JSON record, and as named facts for people."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyarrow as pa
 from fir_core.methods.table import METHODS
 from firviz._version import __version__
 from firviz.analysis import Analysis, Answer
+from firviz.analysis.findings.rules.rule import RuleOutcome
 from firviz.settings import TABLE
 from firviz.tables import Dialect, Table
 from firviz.wording import counted, listed
@@ -45,6 +47,13 @@ def episode_records(answer: Answer) -> list[dict[str, Any]]:
         )
         records.append(dict(zip(EPISODE_KEYS, values, strict=True)))
     return records
+
+
+def rule_records(rules: Sequence[RuleOutcome]) -> list[dict[str, Any]]:
+    return [
+        {"rule": each.words, "rows": each.rows, "broken": each.broken, "state": each.state}
+        for each in rules
+    ]
 
 
 def summary_record(answer: Answer) -> dict[str, Any]:
@@ -101,6 +110,7 @@ def findings_record(answer: Answer) -> dict[str, Any]:
         "episodes": episode_records(answer),
         "suspects": suspects,
         "groups": groups,
+        "rules": rule_records(findings.evidence.rules),
         "unusual": (findings.unusual + 1).tolist(),
         **record,
         "notes": answer.notes,

@@ -1,6 +1,6 @@
 """What was found in all the parts: in words, as a record, and as an analysis that the app opens."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,12 +10,14 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import ON_ROWS
-from firviz.analysis.headline import Headline, too_few_to_judge
+from firviz.analysis.findings.counts import Counts
+from firviz.analysis.findings.rules.rule import RuleOutcome
+from firviz.analysis.headline import Headline, findings_headline
 from firviz.analysis.review import Review
 from firviz.analysis.sources import File, Frame
 from firviz.analysis.stages import Runner
 from firviz.export.fields import free_name
-from firviz.export.summary import findings_record
+from firviz.export.summary import findings_record, rule_records
 from firviz.export.whole_files import write_analysis
 from firviz.parts.learning import Learned, run_pass
 from firviz.parts.passes import summed
@@ -79,28 +81,27 @@ class Checked:
 
     @property
     def headline(self) -> Headline:
-        findings = self.learned.answer.findings
-        if self.learned.is_whole and findings.departures == self.departures:
-            return findings.headline
-        tally, n, groups = self.tally, self.learned.parts.n_rows, self.groups
-        suspects, grouped = tally.count("suspect"), sum(group["size"] for group in groups)
-        text = ""
-        if not (self.fails or findings.groups_may_be_errors):
-            text = too_few_to_judge(findings.analysis) or "No cell looks wrong."
-        if suspects:
-            text = f"{counted(suspects, 'row')} look{'s' * (suspects == 1)} wrong."
-        if groups:
-            new = len(self._new_groups)
-            what = "differ from the reference" if new else "form a group"
-            what += f", {findings.groups[0].gist}"
-            if groups[1:]:
-                what = f"form {len(groups)} groups" + f", {new} unlike the reference" * bool(new)
-            text += f" {counted(grouped, 'row')} {what}."
-        detail = f"FIRviz checked {counted(n - tally.count('not judged'), 'row')}"
-        if (unusual := tally.count("unusual")) and not self.departures:
-            detail += f"; {unusual:,} of them lie far from the rest with no error to blame"
-            detail += f", and chance alone would give about {self.expected_by_chance:,.0f}"
-        return Headline(text.strip(), f"{detail}.").led_by(self.departures)
+        learned, tally, findings = self.learned, self.tally, self.learned.answer.findings
+        if learned.is_whole:
+            counts = replace(findings.counts, departures=self.departures, fails=self.fails)
+            return findings_headline(findings, counts)
+        counts = Counts(
+            judged=learned.parts.n_rows - tally.count("not judged"),
+            unjudged=tally.count("not judged"),
+            suspects=tally.suspects,
+            group_sizes=[group["size"] for group in self.groups],
+            unusual=tally.count("unusual"),
+            ungrouped_flags=tally.count("unusual") + tally.count("suspect"),
+            expected_flags=self.expected_by_chance,
+            rules=self.rules,
+            departures=self.departures,
+            fails=self.fails,
+        )
+        return findings_headline(findings, counts)
+
+    @property
+    def rules(self) -> tuple[RuleOutcome, ...]:
+        return self.tally.rules or self.learned.answer.findings.evidence.rules
 
     @property
     def expected_by_chance(self) -> float:
@@ -162,6 +163,7 @@ class Checked:
             "expected_by_chance": round(self.expected_by_chance, 1),
             "suspects": self.suspects,
             "groups": self.groups,
+            "rules": rule_records(self.rules),
             "parts": [{"name": name, "rows": rows} for name, rows in parts.sizes.items()],
             "columns": list(learned.answer.analysis.columns),
             "set_aside": of_sample["set_aside"],

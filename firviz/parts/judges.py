@@ -1,7 +1,8 @@
 """What a worker does with a batch of rows: the calls of a check in memory, by a saved model."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +10,9 @@ import pyarrow as pa
 
 from fir_core.arrays import Floats
 from firviz.analysis import Answer
+from firviz.analysis.findings.counts import Tier, by_tier
 from firviz.analysis.findings.inputs import GlobalThresholds
+from firviz.analysis.findings.rules.rule import RuleOutcome
 from firviz.analysis.findings.short_list import FINDINGS
 from firviz.analysis.model import Model
 from firviz.analysis.pipeline import Pipeline
@@ -30,6 +33,8 @@ class Verdicts:
     rows: Rows  # those that `fields` and `order` are of
     fields: pa.Table
     order: Floats  # the lower, the worse: under 0 for a suspect, and infinite for a regular row
+    suspects: Counter[Tier] = field(default_factory=Counter)  # of a batch that was judged alone
+    rules: tuple[RuleOutcome, ...] = ()  # likewise
 
     @classmethod
     def of(cls, answer: Answer, every_row: bool) -> "Verdicts":
@@ -39,7 +44,8 @@ class Verdicts:
         order[list(findings.suspects)] = [cells[0].rank for cells in findings.suspects.values()]
         rows = np.flatnonzero((codes >= _UNUSUAL) | every_row)
         fields = {one.name: one.take(rows) for one in finding_fields(answer) if one.name != "rank"}
-        return cls(codes, rows, pa.table(fields), order[rows])
+        found = by_tier(findings.cells), findings.evidence.rules
+        return cls(codes, rows, pa.table(fields), order[rows], *found)
 
     def between(self, start: int, end: int) -> "Verdicts":
         low, high = self.rows.searchsorted([start, end])

@@ -1,7 +1,9 @@
 """The last pass: judge each piece, write its rows, and count what was found."""
 
+from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass
+from operator import add
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,8 @@ import pyarrow.parquet as pq
 
 from fir_core.arrays import Floats
 from fir_core.findings.groups.finding import MOST_GROUPS
+from firviz.analysis.findings.counts import Tier
+from firviz.analysis.findings.rules.rule import RuleOutcome
 from firviz.analysis.findings.short_list import FINDINGS
 from firviz.analysis.model import Model
 from firviz.analysis.results import Rows
@@ -36,6 +40,8 @@ class Tally:
     cells: pa.Table  # of those rows, as they came
     fields: pa.Table
     census: Census | None  # where there is a reference
+    suspects: Counter[Tier]
+    rules: tuple[RuleOutcome, ...]
 
     @classmethod
     def of(cls, start: int, batch: pa.Table, verdicts: Verdicts, census: Census | None) -> "Tally":
@@ -50,6 +56,8 @@ class Tally:
             cells=batch.take(verdicts.rows[worst]),
             fields=fields.take(worst),
             census=census,
+            suspects=verdicts.suspects,
+            rules=verdicts.rules,
         )
 
     def __add__(self, other: "Tally") -> "Tally":
@@ -65,6 +73,8 @@ class Tally:
             pa.concat_tables([self.cells, other.cells]).take(worst),
             pa.concat_tables([self.fields, other.fields]).take(worst),
             self.census and other.census and self.census + other.census,
+            self.suspects + other.suspects,
+            tuple(map(add, self.rules, other.rules)),
         )
 
     def count(self, finding: str) -> int:

@@ -43,7 +43,7 @@ def test_the_cars_short_list_leads_with_the_weight_that_fir_does_not_flag():
     assert 700 < peugeot["expected"] < 1100 and not peugeot["fir_flagged"]
     zeros = listed[listed["column"] == "Acceleration"]
     assert zeros["value"].tolist() == [0] * 5 and zeros["hint"].str.contains("unknown").all()
-    assert result.summary()["headline"].startswith(f"{len(listed)} cells look wrong.")
+    assert result.summary()["headline"].startswith(f"{len(listed)} cells are worth a look.")
 
 
 def test_every_row_has_one_finding_and_the_promised_columns():
@@ -168,17 +168,15 @@ def test_the_headline_tells_cells_groups_long_tails_and_chance_apart():
     def said(source):
         return firviz.analyse(source).summary()["headline"]
 
-    assert re.fullmatch(
-        r"\d+ cells look wrong\. The other flags are long tails: \d+ of 296 rows lie far "
-        r"from the rest, with no error to blame\.",
-        said(CARS),
-    )
-    assert said(SAMPLE_FILES / "hbk.csv") == (
-        "No cell looks wrong. 14 rows form a group, with far higher X3, X2 and X1. "
-        "FIRviz checked 75 rows."
-    )
-    assert said(np.exp(parts() - 50)).startswith("No cell looks wrong. The flags are long tails:")
-    assert said(parts()).startswith("Nothing stands out. The flags are no more than chance gives:")
+    cars = said(CARS)
+    assert re.search(r"\d+ (cells|more) are worth a look\. FIRviz checked 296 rows", cars)
+    assert re.search(r"\d+ other rows lie far from the rest, as happens with long tails", cars)
+    hbk = said(SAMPLE_FILES / "hbk.csv")
+    assert hbk.startswith("No cell looks wrong. 14 rows form a group, with far higher X3, X2 and")
+    assert "checked 75 rows" in hbk and "far from the rest" not in hbk
+    skewed, normal = said(np.exp(parts() - 50)), said(parts())
+    assert skewed.startswith("No cell looks wrong.") and "long tails" in skewed
+    assert normal.startswith("Nothing stands out.") and "no more than chance gives" in normal
 
 
 def test_clean_tables_get_nothing_stands_out():

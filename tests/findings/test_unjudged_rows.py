@@ -45,4 +45,4 @@ def test_an_all_clear_counts_them(case, start, end):
 
 def test_rows_that_were_left_out_are_not_counted():
     headline = firviz.analyse(gappy(0)[0], leave_out=range(1, 100)).summary()["headline"]
-    assert headline.startswith("No other cell looks wrong.") and "checked" not in headline
+    assert headline.startswith("No other cell looks wrong.") and "Not checked" not in headline

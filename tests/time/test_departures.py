@@ -180,10 +180,10 @@ def test_a_model_of_version_1_finds_a_dead_sensor():
 @pytest.mark.parametrize("flags", [(), ("--time", "time")])
 def test_an_all_clear_does_not_call_watched_columns_unseen(check, flags):
     headline = check(day(), flags=flags)["headline"]
-    assert headline.endswith("Numbers not looked at: batch (constant).")
+    assert "Numbers not looked at: batch (constant)." in headline
 
 
 def test_flat_columns_are_watched_only_against_a_reference():
     assert "valve (constant)" in firviz.analyse(day()).summary()["headline"]
     headline = firviz.analyse(day(), reference_rows="1-200").summary()["headline"]
-    assert headline.endswith("Numbers not looked at: batch (constant).")
+    assert "Numbers not looked at: batch (constant)." in headline

@@ -80,11 +80,7 @@ def test_the_log_the_workbook_and_the_report_say_what_was_changed(visitor):
     assert marked["N200"].comment.text == REVIEWED[199]
     assert marked["M43"].comment.text == "Checked: it is right."
     report = visitor.export("report").decode()
-    assert (
-        report.index("cells look wrong")
-        < report.index(REVIEWED[199])
-        < report.index("side by side")
-    )
+    assert report.index("worth a look") < report.index(REVIEWED[199]) < report.index("side by side")
     assert "firviz check cars.firviz" in report
 
 

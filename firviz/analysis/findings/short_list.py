@@ -8,24 +8,14 @@ from numpy.typing import NDArray
 
 from fir_core.notes import Note
 from firviz.analysis.clock import Clock
+from firviz.analysis.findings.counts import Counts, by_tier
 from firviz.analysis.findings.episodes import RowEpisode
 from firviz.analysis.findings.grouping import RowGroup
 from firviz.analysis.findings.searching import Evidence
 from firviz.analysis.findings.suspect_cell import SuspectCell
-from firviz.analysis.findings.time_notes import URGENT
-from firviz.analysis.headline import (
-    Headline,
-    all_clear,
-    are_as_by_chance,
-    judged_rows,
-    not_looked_at,
-    too_few_to_judge,
-)
-from firviz.analysis.notes import Unmeasured
+from firviz.analysis.headline import Headline, findings_headline
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.review import Review
-from firviz.settings import COUNTS, TABLE
-from firviz.wording import counted
 
 FINDINGS = ("not judged", "regular", "unusual", "group", "episode", "suspect")
 _UNUSUAL, _GROUP, _EPISODE, _SUSPECT = range(2, 6)
@@ -134,95 +124,23 @@ class Findings:
         return bool(self.suspects or self.episodes or self.departures or self.new_groups)
 
     @cached_property
+    def counts(self) -> Counts:
+        analysis, judged = self.analysis, self.analysis.rows.judged
+        return Counts(
+            judged=int(judged.sum()),
+            unjudged=int(np.count_nonzero(analysis.undropped & ~judged)),
+            suspects=by_tier(self.cells),
+            group_sizes=[len(group.rows) for group in self.groups],
+            unusual=len(self.unusual),
+            ungrouped_flags=int(
+                np.count_nonzero(analysis.lead.result.flagged & (self.group_numbers == 0))
+            ),
+            expected_flags=analysis.lead.result.expected_by_chance,
+            rules=self.evidence.rules,
+            departures=self.departures,
+            fails=self.fails,
+        )
+
+    @cached_property
     def headline(self) -> Headline:
-        return self._headline_of_rows().led_by(self.departures)
-
-    def _headline_of_rows(self) -> Headline:
-        analysis, review = self.analysis, self.review
-        sentences = [*self._on_suspects(), *self._on_groups()]
-        if self.clock:
-            return self._headline_in_time(self.clock, sentences)
-        ungrouped = analysis.lead.result.flagged & (self.group_numbers == 0)
-        by_chance = are_as_by_chance(int(ungrouped.sum()), analysis)
-        if not self.fails:
-            noun = "cell" if analysis.table.kind == TABLE else analysis.table.noun
-            if doubt := too_few_to_judge(analysis):
-                sentences.insert(0, doubt)
-            elif review.corrections or review.left_out or self.evidence.suspects:
-                sentences.insert(0, f"No other {noun} looks wrong.")
-            elif by_chance and not self.groups:
-                sentences = [all_clear(analysis)]
-            elif not self.groups_may_be_errors:
-                sentences.insert(0, f"No {noun} looks wrong.")
-
-        judged, unseen = judged_rows(analysis), self._unseen
-        if not (unusual := len(self.unusual)) or self.departures:
-            return Headline(" ".join(sentences), f"FIRviz checked {judged}.{unseen}")
-        flags = "The other flags" if self.suspects or self.groups else "The flags"
-        cause = (
-            "no more than chance gives" if by_chance and analysis.chance_applies else "long tails"
-        )
-        lie = f"{unusual:,} of {judged} {'lies' if unusual == 1 else 'lie'} far from the rest"
-        detail = f"{flags} are {cause}: {lie}, with no error to blame.{unseen}"
-        return Headline(" ".join(sentences), detail)
-
-    def _headline_in_time(self, clock: Clock, others: list[str]) -> Headline:
-        episodes, first = self.episodes, "" if self.departures else "No episode."
-        if not self.fails and (doubt := too_few_to_judge(self.analysis)):
-            first = doubt
-        elif not (self.fails or others or self.evidence.suspects):
-            first = "No episode, and no cell looks wrong."
-        elif episodes[1:]:
-            longest = max(episodes, key=lambda each: len(each.rows))
-            first = (
-                f"{len(episodes):,} episodes, the first from {clock.spell(episodes[0].first_row)}."
-            )
-            first += f" In the longest, {longest.gist}."
-        elif episodes:
-            first = f"{episodes[0].when}, {episodes[0].gist}."
-        checked = f"FIRviz checked {judged_rows(self.analysis)}"
-        if clock.columns:
-            start, end = int(np.nanargmin(clock.times)), int(np.nanargmax(clock.times))
-            checked += f", {clock.spell_stretch(start, end)}"
-        inside = int(np.count_nonzero(self.episode_numbers[self.analysis.rows.judged]))
-        checked += f"; {inside:,} of them {'is' if inside == 1 else 'are'} in an episode" * (
-            inside > 0
-        )
-        urgent = "".join(f" {note}" for note in self.notes if isinstance(note, URGENT))
-        return Headline(" ".join([first, *others]).strip(), f"{checked}.{self._unseen}{urgent}")
-
-    @property
-    def _unseen(self) -> str:
-        """Sentences to end with: on gaps that no finding tells of, and on columns set aside."""
-        told = {name for e in self.episodes if not e.over_limit for name in e.columns}
-        gaps = (note for note in self.analysis.notes if isinstance(note, Unmeasured))
-        untold = (n for n in gaps if not self.departures and dict(n.dead).keys() - told)
-        aside = "" if self.fails else not_looked_at(self.analysis, self.evidence.watched)
-        return "".join(f" {note}" for note in untold) + aside
-
-    def _on_suspects(self) -> list[str]:
-        whole = sum(cell.kind == "row" for cell in self.cells)
-        cells = len(self.cells) - whole
-        spikes = sum(cell.kind == "spike" for cell in self.cells)
-        labels = sum(cell.kind == "label" for cell in self.cells)
-        labels *= self.analysis.table.kind == COUNTS
-        cells -= spikes + labels
-        sentences = [f"{counted(cells, 'cell')} look{'s' * (cells == 1)} wrong."] if cells else []
-        if labels:
-            sentences.append(f"{counted(labels, 'sample')} may be mislabelled.")
-        if spikes:
-            sentences.append(f"There {'is' if spikes == 1 else 'are'} {counted(spikes, 'spike')}.")
-        if whole:
-            rows = counted(whole, self.analysis.table.noun)
-            sentences.append(f"{rows} stand{'s' * (whole == 1)} out as a whole.")
-        return sentences
-
-    def _on_groups(self) -> list[str]:
-        rows = sum(len(group.rows) for group in self.groups)
-        members = counted(rows, self.analysis.table.noun)
-        if len(self.groups) == 1:
-            what = "differ from the reference" if self.new_groups else "form a group"
-            return [f"{members} {what}, {self.groups[0].gist}."]
-        new = len(self.new_groups)
-        unlike = f", {'all' if new == len(self.groups) else new} unlike the reference" * bool(new)
-        return [f"{members} form {len(self.groups)} groups{unlike}."] if self.groups else []
+        return findings_headline(self, self.counts)

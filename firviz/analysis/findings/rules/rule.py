@@ -70,6 +70,10 @@ class RuleOutcome:
     rows: int = 0
     broken: int = 0
 
+    def __add__(self, other: "RuleOutcome") -> "RuleOutcome":
+        """Add up two batches of rows."""
+        return replace(self, rows=self.rows + other.rows, broken=self.broken + other.broken)
+
 
 R = TypeVar("R", bound=Rule)
 
