@@ -81,6 +81,7 @@ class TableInputs(_Inputs):
         super().__init__(analysis, analysis.model.learned)
         self.settings, self.overall = analysis.settings, overall
         self.threshold = THRESHOLD + _LENGTHS[self.settings.list_length]  # of log p, to be listed
+        self.rows = np.arange(self.table.n_rows)
         self.fits = {each.name: FitInputs(self, each) for each in analysis.parts}
         self.findings: list[object] = []
         self.log_p = np.full(self.table.n_rows, np.inf)  # ranks the rows that are not listed
