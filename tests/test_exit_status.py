@@ -4,7 +4,7 @@ import pytest
 
 from firviz.cli import main
 from firviz.export.files import Export
-from firviz.samples import SAMPLES
+from tests.helpers import correlated, numbers_csv
 
 
 class Panic(BaseException):
@@ -21,7 +21,10 @@ def test_a_crash_is_neither_a_finding_nor_an_all_clear(
     def crash(*_):
         raise error
 
-    words = ["check", str(SAMPLES["hbk"].path), "--fail", "-o", str(tmp_path / "out.csv")]
+    values = correlated(60, 3)
+    values[0, 0] *= 10
+    (table := tmp_path / "in.csv").write_bytes(numbers_csv(values))
+    words = ["check", str(table), "--fail", "-o", str(tmp_path / "out.csv")]
     assert main(words) == 1
     monkeypatch.setattr(Export, "write", crash)
     assert main(words) == status
