@@ -93,22 +93,6 @@ class Review:
             table, {(row - 1, name): to for row, cells in changes for name, to in cells.items()}
         )
 
-    def joined(self, later: "Review") -> "Review":
-        """Where both speak of a row or a cell, `later` holds."""
-        if self == Review():
-            return later
-        both = Review(
-            {**self.decisions, **later.decisions},
-            {**self.notes, **later.notes},
-            self.left_out,
-            {
-                row: {**self.corrections.get(row, {}), **later.corrections.get(row, {})}
-                for row in {**self.corrections, **later.corrections}
-            },
-            {**self.places, **later.places},
-        )
-        return both.leave_out(later.left_out)
-
     def to_json(self) -> dict[str, Any]:
         return {
             "version": VERSION,

@@ -1,4 +1,4 @@
-"""What the saved analysis and the saved model share: each is a zip that opens with a manifest."""
+"""Open the zip files that saved analyses and models are, each of which starts with a manifest."""
 
 import json
 import zipfile
@@ -16,7 +16,7 @@ _MOST_CONTAINERS, _MOST_VALUES = 1_500_000, 6_000_000
 
 
 def opens_with(content: Path | bytes, manifest: str) -> bool:
-    """By the name of the first member, so that a truncated file is recognised too."""
+    """Tell a zip by the name of its first member, which a truncated one has too."""
     size = 30 + len(manifest)
     if isinstance(content, Path):
         if not content.is_file():  # a pipe can be read only once

@@ -80,6 +80,12 @@ def test_a_released_analysis_opens_whole_and_is_then_guessed_no_more(
     assert_as_released(reopened, name)
 
 
+def test_an_analysis_of_version_4_opens_by_its_plans(tmp_path, monkeypatch):
+    guess_otherwise(monkeypatch)
+    rows = corrected_by_python(DATA / "saved-v4-polish.firviz", tmp_path)
+    assert rows == parse_csv(LINKS["polish"]["corrected"].encode())
+
+
 @pytest.mark.parametrize("name", LINKS)
 def test_a_released_data_folder_opens_whole_and_is_then_guessed_no_more(name, released, upgrade):
     assert_as_released(released.visitor(LINKS[name]["query"]), name)
