@@ -13,7 +13,7 @@ from firviz.analysis.advice import RULES, Advice, advise
 from firviz.analysis.clock import noticed_time
 from firviz.analysis.findings.departures import departures
 from firviz.analysis.findings.habits import watched_columns
-from firviz.analysis.findings.inputs import GlobalThresholds, TableInputs
+from firviz.analysis.findings.inputs import TableInputs
 from firviz.analysis.findings.searching import Evidence, search
 from firviz.analysis.findings.sharing import without_rows
 from firviz.analysis.findings.short_list import Findings
@@ -23,8 +23,7 @@ from firviz.analysis.headline import Headline, flags_headline
 from firviz.analysis.judging import one_level
 from firviz.analysis.model import Model
 from firviz.analysis.pipeline import Pipeline
-from firviz.analysis.reasons import Reasons
-from firviz.analysis.results import Analysis, Rows
+from firviz.analysis.results import Analysis
 from firviz.analysis.review import Review
 from firviz.analysis.stages import Stage, Stages
 from firviz.errors import UserError
@@ -42,7 +41,6 @@ class Answer:
     review: Review = field(default_factory=Review)  # of the judged rows
     fitted_review: Review = field(default_factory=Review)  # the same, unless there are new rows
     firmness: NDArray[np.int8] | None = None  # the result of `firmness_stage`, if it was wanted
-    overall: GlobalThresholds | None = None  # where the rows are one batch of many
 
     @cached_property
     def headline(self) -> Headline:
@@ -71,10 +69,6 @@ class Answer:
         return self.pipeline.runner.run(
             Stage("explain", "Advising", self.pipeline.judged, key, work)
         )
-
-    @cached_property
-    def reasons(self) -> Reasons:
-        return Reasons(self.analysis)
 
     @cached_property
     def findings(self) -> Findings:
@@ -114,26 +108,8 @@ class Answer:
     def search_stage(self) -> Stage[Evidence]:
         analysis = self.analysis
         key = (analysis.verdict_key, analysis.settings.list_length, analysis.settings.run_length)
-        work, cells = partial(search, analysis, overall=self.overall), analysis.table.n_cells
+        work, cells = partial(search, analysis), analysis.table.n_cells
         return Stage("search", "Looking for wrong cells", self.pipeline.judged, key, work, cells)
-
-    def finding_reasons(self, rows: Rows) -> list[str]:
-        """As `reasons`, but a suspect's names its cells; a group or an episode lends its own."""
-        findings = self.findings
-        groups = np.array(["", *(f"In a group, {each.gist}" for each in findings.groups)], object)
-        sentences = groups[findings.group_numbers[rows]]
-        episodes = np.array(["", *(f"In an episode: {e.gist}" for e in findings.episodes)], object)
-        inside = findings.episode_numbers[rows]
-        sentences[inside > 0] = episodes[inside[inside > 0]]
-        listed = np.isin(rows, list(findings.suspects))
-        sentences[listed] = [
-            "; ".join(cell.reason for cell in findings.suspects[row])
-            for row in rows[listed].tolist()
-        ]
-        if not self.overall:  # millions of sentences would take longer than all else
-            rest = sentences == ""
-            sentences[rest] = self.reasons(rows[rest])
-        return sentences.tolist()
 
     def within(self, name: str | None = None) -> "Answer":
         """What a plot can show, which is one fit: that stratum's, or else the largest one's."""

@@ -1,4 +1,4 @@
-"""One row, or a group of rows, set against the regular ones."""
+"""Sets a row, or several, against the regular ones and against what is expected of it."""
 
 from dataclasses import dataclass
 
@@ -8,53 +8,69 @@ from fir_core.arrays import Floats
 from fir_core.methods.table import METHODS
 from firviz.analysis.cells import OUTLYING_SDS, Cells, examine
 from firviz.analysis.findings.band import Band, regular_band
-from firviz.analysis.reasons import Reasons
+from firviz.analysis.findings.reasons import estimate
+from firviz.analysis.findings.short_list import Findings
 from firviz.analysis.results import Analysis, Rows
 from firviz.wording import number
 
-_MOST_CELLS = 200_000
+_MOST_CELLS = 100_000
 
 
-@dataclass(frozen=True)
-class Explanation:
-    """Each array has an entry for each column; for a group, its median or mean."""
-
-    count: int
-    sentence: str
-    band: Band
-    actual: Floats
-    expected: Floats
-    tolerance: Floats
-    oddness: Floats  # in standard deviations, to rank the columns by
-    share_along: Floats  # of the squared score distance; sums to 1
-    share_off: Floats  # of the squared orthogonal distance; sums to 1, or is all 0
-
-
-def explain_rows(analysis: Analysis, rows: Rows) -> Explanation:
-    count, flagged = len(rows), int(analysis.lead.result.flagged[rows].sum())
-    rows = rows[:: 1 + count * len(analysis.columns) // _MOST_CELLS]
-    cells, band = examine(analysis, rows), regular_band(analysis)
-    actual = np.ma.median(np.ma.masked_invalid(cells.actual), axis=0).filled(np.nan)
-    if count == 1:
-        sentence = Reasons(analysis)(rows)[0] or "No method flags this row"
-    else:
-        sentence = _group_sentence(analysis, cells, actual, band, flagged)
-    along, off = contributions(analysis, rows)
-    return Explanation(
-        count,
-        sentence,
-        band,
-        actual,
-        np.median(cells.expected, axis=0),
-        np.median(cells.tolerance, axis=0),
-        np.maximum(np.abs(cells.surprise), np.abs(cells.extremity)).mean(axis=0),
-        _mean_share(along),
-        _mean_share(off * (analysis.lead.result.orthogonal_distances[rows, None] > 0)),
+def cells_in(findings: Findings, rows: Rows) -> Cells:
+    """Examine the cells of some rows of one fit."""
+    part = findings.analysis.part_with(rows[0])
+    assert part
+    return examine(
+        part.analysis, part.places(rows)[1], findings.evidence.cell_checks.get(part.name)
     )
 
 
+@dataclass(frozen=True)
+class Profile:
+    """A row set against the regular ones, column by column; for several, their median or mean."""
+
+    count: int
+    band: Band
+    actual: Floats
+    share_along: Floats  # of the squared score distance; sums to 1
+    share_off: Floats  # of the squared orthogonal distance; sums to 1, or is all 0
+
+    @classmethod
+    def of(cls, analysis: Analysis, rows: Rows) -> "Profile":
+        some = _sample(analysis, rows)
+        actual = np.ma.median(np.ma.masked_invalid(analysis.values(some)), axis=0).filled(np.nan)
+        along, off = contributions(analysis, some)
+        off *= analysis.lead.result.orthogonal_distances[some, None] > 0
+        return cls(len(rows), regular_band(analysis), actual, _mean_share(along), _mean_share(off))
+
+
+def explain_rows(
+    findings: Findings, rows: Rows, profile: Profile, most: int
+) -> tuple[str, dict[int, float]]:
+    """Give a sentence on some rows of one fit, and the expected values of their oddest columns."""
+    analysis, names = findings.analysis, findings.analysis.columns
+    cells = cells_in(findings, _sample(analysis, rows))
+    if len(rows) == 1:
+        sentence = findings.reasons(rows)[0] or "No method flags this row"
+        listed = {c.column: c.expected for c in findings.evidence.suspects.get(rows[0], ())}
+    else:
+        flagged = int(analysis.lead.result.flagged[rows].sum())
+        sentence, listed = _group_sentence(analysis, cells, profile, flagged), {}
+    oddness = np.maximum(np.abs(cells.surprise), np.abs(cells.extremity)).mean(axis=0)
+    oddness[[name in listed for name in names]] = np.inf
+    marks, expected = np.median(cells.ranges, axis=1).T, {}
+    for j in np.argsort(-oddness, kind="stable")[:most].tolist():
+        own = estimate(names[j], profile.actual[j], marks[j].tolist()).expected
+        expected[j] = next(x for x in (listed.get(names[j]), own) if isinstance(x, float))
+    return sentence, expected
+
+
+def _sample(analysis: Analysis, rows: Rows) -> Rows:
+    return rows[:: 1 + len(rows) * len(analysis.columns) // _MOST_CELLS]
+
+
 def contributions(analysis: Analysis, rows: Rows) -> tuple[Floats, Floats]:
-    """Each column's part of the squared score distance, and of the squared orthogonal one.
+    """Give each column's part of the squared score distance, and of the orthogonal one.
 
     Both are rows × columns, and sum over the columns to those squares. A part of the first is
     negative where a cell draws its row back towards the centre.
@@ -72,9 +88,8 @@ def _mean_share(parts: Floats) -> Floats:
     return shares.mean(axis=0) if len(shares) else np.zeros(parts.shape[1])
 
 
-def _group_sentence(
-    analysis: Analysis, cells: Cells, actual: Floats, band: Band, flagged: int
-) -> str:
+def _group_sentence(analysis: Analysis, cells: Cells, profile: Profile, flagged: int) -> str:
+    actual, band = profile.actual, profile.band
     shift = np.abs(np.median(cells.extremity, axis=0))
     if shift.max() >= 1:
         j = int(shift.argmax())

@@ -29,7 +29,9 @@ def _summarise(answer: Answer) -> None:
     analysis = answer.analysis
     say(str(answer.headline))
     worst = analysis.lead.worst_first[: min(_WORST_SHOWN, analysis.lead.result.strong.sum())]
-    for row, label, why in zip(worst, analysis.labels(worst), answer.reasons(worst), strict=True):
+    for row, label, why in zip(
+        worst, analysis.labels(worst), answer.findings.reasons(worst), strict=True
+    ):
         say(f"  Row {row + 1}{f' ({label})' if label else ''}: {why}.")
     say_counts(analysis)
     for item in answer.advice:

@@ -25,6 +25,7 @@ class Content:
     write: Callable[[Answer, Path, Progress, bool], None] | None = None
     suffix: str | None = None  # of the one format that suits it
     of_findings: bool = False  # whether it needs the findings, or only the methods' verdicts
+    has_reasons: bool = False  # which come from the findings, though its rows do not
     needs_time: bool = False
     needs_all_methods: bool = False
     removal: Callable[[Answer], Removal | None] | None = None  # of rows from the user's table
@@ -36,7 +37,8 @@ _finding = partial(Content, of_findings=True)
 def _flags(label: str, which: str) -> Content:
     holds = "Your columns, then each row's reason and verdicts."
     sheet = partial(sheets.flagged_sheet, which=which)
-    return Content(label, holds, sheet, needs_all_methods=which in ("any", "all", *METHODS))
+    needs_all = which in ("any", "all", *METHODS)
+    return Content(label, holds, sheet, has_reasons=True, needs_all_methods=needs_all)
 
 
 def _shorter(

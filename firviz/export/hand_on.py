@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from firviz.analysis import Answer
 from firviz.analysis.changes import changes_of
-from firviz.analysis.findings.short_list import FINDINGS
+from firviz.analysis.findings.short_list import FINDINGS, Findings
 from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.errors import UserError
 from firviz.export.fields import (
@@ -86,7 +86,10 @@ def change_log(answer: Answer) -> Sheet:
 def all_findings(answer: Answer) -> Sheet:
     analysis, ranked = answer.analysis, answer.findings.worst_first
     rest = np.setdiff1d(np.arange(analysis.table.n_rows), ranked)
-    fields = numbered(input_fields(analysis, analysis.table.row_columns), finding_fields(answer))
+    fields = numbered(
+        input_fields(analysis, analysis.table.row_columns),
+        finding_fields(answer.findings, answer.firmness),
+    )
     return Sheet(fields, np.concatenate([ranked, rest]))
 
 
@@ -94,7 +97,9 @@ def finding_sheet(answer: Answer, taken: Collection[str]) -> Sheet:
     """Every row's finding without its cells, under names that are not `taken`."""
     analysis = answer.analysis
     label = Field("label", lambda rows: pa.array(analysis.labels(rows), pa.string()))
-    fields = apart_from(taken, [ROW_NUMBERS, label, *finding_fields(answer)])
+    fields = apart_from(
+        taken, [ROW_NUMBERS, label, *finding_fields(answer.findings, answer.firmness)]
+    )
     return Sheet(fields, np.arange(analysis.table.n_rows))
 
 
@@ -141,8 +146,8 @@ def _about_rows(answer: Answer, title: str, rows: Sequence[int], ours: list[Fiel
     return Sheet([*names, *ours], np.arange(len(at)), title)
 
 
-def finding_fields(answer: Answer) -> list[Field]:
-    analysis, findings = answer.analysis, answer.findings
+def finding_fields(findings: Findings, firmness: np.ndarray | None = None) -> list[Field]:
+    analysis = findings.analysis
     ranks, places = np.zeros((2, analysis.table.n_rows), dtype=np.intp)
     ranks[findings.worst_first] = np.arange(1, len(findings.worst_first) + 1)
     worst: list[SuspectCell] = [cells[0] for cells in findings.suspects.values()]
@@ -157,9 +162,9 @@ def finding_fields(answer: Answer) -> list[Field]:
         array_field("group", findings.group_numbers, findings.group_numbers > 0),
         *[array_field("episode", findings.episode_numbers, findings.episode_numbers > 0)]
         * bool(findings.clock),
-        Field("reason", lambda rows: pa.array(answer.finding_reasons(rows), pa.string())),
+        Field("reason", lambda rows: pa.array(findings.reasons(rows), pa.string())),
         array_field("severity", analysis.lead.result.severity, analysis.rows.judged),
-        *verdict_fields(answer),
+        *verdict_fields(findings, firmness),
     ]
 
 

@@ -9,6 +9,7 @@ from fir_core.methods.table import METHODS
 from firviz.analysis import Answer
 from firviz.analysis.changes import changes_of
 from firviz.analysis.results import Rows
+from firviz.analysis.review import DECISIONS
 from firviz.export.page import plot_html, render, single_page
 from firviz.export.recipe import Recipe
 from firviz.export.summary import facts
@@ -30,7 +31,7 @@ def report_html(answer: Answer, windows: bool) -> str:
     recipe, pictured = Recipe.of(answer, of_findings=True), answer.within().analysis
     lines, changes = listed_lines(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
     names = [*(f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS), *OVERVIEW]
-    figures = {name: named_figure(pictured, name) for name in names}
+    figures = {name: named_figure(pictured, name, Display(findings=findings)) for name in names}
     names = [f"suspect-{i + 1}" for i in range(min(_MOST_PLOTTED, len(lines)))]
     names += [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
     names += ["timeline"] * bool(findings.evidence.timelines)
@@ -88,6 +89,7 @@ def listed_lines(answer: Answer, most: int) -> list[dict[str, object]]:
 
 def _listed(answer: Answer, rows: Rows) -> list[dict[str, object]]:
     analysis, review, result = answer.analysis, answer.review, answer.analysis.lead.result
+    decisions = {row: DECISIONS[decision] for row, decision in review.decisions.items()}
     return [
         {
             "number": row + 1,
@@ -96,11 +98,9 @@ def _listed(answer: Answer, rows: Rows) -> list[dict[str, object]]:
             "strong": result.strong[row],
             "reason": reason,
             "votes": analysis.votes[row],
-            "review": ": ".join(
-                filter(None, [review.decisions.get(row + 1), review.notes.get(row + 1)])
-            ),
+            "review": ": ".join(filter(None, [decisions.get(row + 1), review.notes.get(row + 1)])),
         }
         for row, label, reason in zip(
-            rows.tolist(), analysis.labels(rows), answer.reasons(rows), strict=True
+            rows.tolist(), analysis.labels(rows), answer.findings.reasons(rows), strict=True
         )
     ]

@@ -6,6 +6,7 @@ import pyarrow as pa
 from fir_core.arrays import Mask
 from fir_core.judging.limits import KINDS
 from firviz.analysis import Analysis, Answer, Judged, Pending
+from firviz.analysis.findings.short_list import Findings
 from firviz.analysis.results import Rows
 from firviz.analysis.review import Review
 from firviz.errors import UserError
@@ -35,7 +36,7 @@ def _chosen_rows(analysis: Analysis, which: str, review: Review) -> Rows:
         return np.arange(analysis.table.n_rows)
     remarked = np.array([*review.decisions, *review.notes], dtype=np.intp) - 1
     if which != analysis.lead_method:
-        # A narrower or other set takes only those left out, which no method can flag.
+        # A narrower or other set takes only the dropped ones, which no method can flag.
         remarked = remarked[np.isin(remarked + 1, review.left_out)]
     return np.union1d(_flagged(analysis, which), remarked)
 
@@ -53,24 +54,24 @@ def _flagged(analysis: Analysis, which: str) -> Rows:
 
 
 def verdict_sheet(answer: Answer, rows: Rows) -> Sheet:
-    analysis = answer.analysis
+    analysis, findings = answer.analysis, answer.findings
     ours = [
-        Field("reason", lambda rows: pa.array(answer.reasons(rows), pa.string())),
+        Field("reason", lambda rows: pa.array(findings.reasons(rows), pa.string())),
         array_field("methods_flagging", analysis.votes),
-        *verdict_fields(answer),
+        *verdict_fields(findings, answer.firmness),
     ]
     return Sheet(numbered(input_fields(analysis, analysis.table.row_columns), ours), rows)
 
 
-def verdict_fields(answer: Answer) -> list[Field]:
-    """What each method says of a row, and what the reviewer did."""
-    analysis, review, fields = answer.analysis, answer.review, []
+def verdict_fields(findings: Findings, firmness: np.ndarray | None) -> list[Field]:
+    """List what each method says of a row, and what the reviewer did."""
+    analysis, review, fields = findings.analysis, findings.review, []
     for method, fit in analysis.fits.items():
         fields += _method_fields(method, fit, analysis.rows.judged)
     if "fir" in analysis.fits:
         fields.append(array_field("fir_strong", analysis.fits["fir"].result.strong))
-    if answer.firmness is not None:
-        fields.append(array_field("fir_runs_flagging", answer.firmness))
+    if firmness is not None:
+        fields.append(array_field("fir_runs_flagging", firmness))
     if review.decisions or review.notes:
         fields += [text_field("decision", review.decisions), text_field("note", review.notes)]
     return fields

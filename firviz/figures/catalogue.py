@@ -33,7 +33,7 @@ OVERVIEW = {
     "cells": Plot(
         "Which cells are out of line",
         "Cell map of the worst rows",
-        lambda analysis, _: cell_map_figure(analysis),
+        lambda analysis, display: cell_map_figure(analysis, display.findings),
     ),
     "scree": Plot("How many components", "Scree plot", lambda analysis, _: scree_figure(analysis)),
     "loadings": Plot("Loadings", "Loadings", loadings_figure),
@@ -69,7 +69,8 @@ def any_figure(answer: Answer, name: str, within: str | None = None) -> Figure:
         )
         return kind_figure(answer.findings, kind, Display(), np.array(rows, dtype=np.intp) - 1)[1]
     if kind not in _FINDINGS:
-        return named_figure(answer.within(within).analysis, name)
+        display = Display(findings=answer.findings if name.endswith("cells") else None)
+        return named_figure(answer.within(within).analysis, name, display)
     findings, place = answer.findings, int(number) if number.isdecimal() else int(not number)
     count = len(getattr(findings, _FINDINGS[kind]))
     if not 1 <= place <= count:

@@ -4,7 +4,9 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices
 from firviz.analysis import Analysis
-from firviz.analysis.cells import OUTLYING_SDS, examine
+from firviz.analysis.cells import OUTLYING_SDS, extremities
+from firviz.analysis.explanation import cells_in
+from firviz.analysis.findings.short_list import Findings
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.base import Figure, escape, layout, name_ticks, shortened, translucent
 from firviz.figures.spectrum import wavelength_axis
@@ -16,28 +18,28 @@ _MOST_BANDS = 120
 _FULL_COLOUR = 6.0
 
 
-def cell_map_figure(analysis: Analysis) -> Figure:
-    """With nothing flagged, it shows the rows that came nearest."""
+def cell_map_figure(analysis: Analysis, findings: Findings | None) -> Figure:
+    """Colour the cells of the flagged rows, or with none flagged, of those that came nearest.
+
+    Each cell is set against its column; with the findings, also against its expected value.
+    """
     judged = analysis.lead.worst_first[: 4 * MOST_ROWS]
     judged = judged[analysis.rows.judged[judged]]
     rows = judged[: min(MOST_ROWS, analysis.lead.result.flagged.sum() or 5)]
-    cells, spectrum = examine(analysis, rows), as_spectrum(analysis)
+    deviations, spectrum = extremities(analysis, rows), as_spectrum(analysis)
     if spectrum:
         columns = np.arange(0, len(analysis.columns), 1 + len(analysis.columns) // _MOST_BANDS)
-        deviations, x, x_axis = (
-            cells.extremity,
-            spectrum.positions[columns],
-            wavelength_axis(spectrum),
-        )
+        x, x_axis = spectrum.positions[columns], wavelength_axis(spectrum)
     else:
-        further = np.abs(cells.extremity) > np.abs(cells.surprise)
-        deviations = np.where(further, cells.extremity, cells.surprise)
+        if findings and len(rows):
+            surprise = cells_in(findings, rows).surprise
+            deviations = np.where(np.abs(deviations) > np.abs(surprise), deviations, surprise)
         columns = _most_telling(np.abs(deviations))
         x = np.arange(len(columns), dtype=float)
         x_axis = name_ticks([analysis.columns[j] for j in columns])
         if len(columns) < len(analysis.columns):
             x_axis["title"]["text"] = (
-                f"The {len(columns)} most telling of {len(further.T):,} columns"
+                f"The {len(columns)} most telling of {len(deviations.T):,} columns"
             )
 
     labels = zip(rows, analysis.labels(rows), strict=True)
@@ -74,7 +76,7 @@ def cell_map_figure(analysis: Analysis) -> Figure:
 
 
 def _most_telling(sizes: Floats) -> Indices:
-    """Each row's worst column, and then those in which the rows are furthest out together."""
+    """Pick each row's worst column, and then those in which the rows are furthest out together."""
     together = np.argsort(-np.log1p(sizes**2).sum(axis=0), kind="stable")[:_MOST_COLUMNS]
     worst = sizes.argmax(axis=1)[sizes.max(axis=1, initial=0) >= OUTLYING_SDS]
     return np.sort(list(dict.fromkeys([*worst, *together]))[:_MOST_COLUMNS])

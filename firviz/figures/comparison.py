@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from firviz.analysis import Analysis
+from firviz.analysis.findings.short_list import Findings
 from firviz.figures.base import Figure
 from firviz.figures.cloud import Cloud, Range, cloud_figure
 from firviz.figures.colouring import BY_KIND, colouring
@@ -20,6 +21,7 @@ class Display:
     shared_axes: bool = False
     log: bool | None = None  # None: where the distances call for it
     method: str | None = None  # whose loadings are drawn; None: the leading one's
+    findings: Findings | None = None  # once they are there; they hold the expected values
 
 
 def cloud_of(analysis: Analysis, method: str, plot: str, display: Display) -> Cloud:

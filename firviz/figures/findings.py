@@ -9,7 +9,7 @@ import numpy as np
 from fir_core.arrays import Floats
 from fir_core.numerics.rows import at_most
 from firviz.analysis import Analysis
-from firviz.analysis.explanation import explain_rows
+from firviz.analysis.explanation import Profile
 from firviz.analysis.findings.grouping import RowGroup
 from firviz.analysis.findings.inputs import MOST_PEERS
 from firviz.analysis.findings.short_list import Findings
@@ -126,7 +126,7 @@ def _of_its_kind(stratum: Stratum, rows: Rows, mark: Mark) -> Figure | None:
         return None
     if broken_shape(analysis, places):  # too small to see beside the other curves
         return residual_figure(analysis, places)
-    return band_figure(spectrum, explain_rows(analysis, places), mark.colour)
+    return band_figure(spectrum, Profile.of(analysis, places), mark.colour)
 
 
 def _whole_row(analysis: Analysis, row: Rows) -> Figure:

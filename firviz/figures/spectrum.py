@@ -3,7 +3,7 @@
 from typing import Any
 
 from firviz.analysis import Analysis
-from firviz.analysis.explanation import Explanation, explain_rows
+from firviz.analysis.explanation import Profile
 from firviz.analysis.spectrum import Spectrum, as_spectrum
 from firviz.errors import UserError
 from firviz.figures.base import Figure, axis, key_above, layout, packed, translucent
@@ -19,17 +19,17 @@ def wavelength_axis(spectrum: Spectrum, **options: Any) -> dict[str, Any]:
 def worst_spectrum_figure(analysis: Analysis) -> Figure:
     if not (spectrum := as_spectrum(analysis)):
         raise UserError("These columns are not the wavelengths of a spectrum.")
-    return spectrum_figure(spectrum, explain_rows(analysis, analysis.lead.worst_first[:1]))
+    return spectrum_figure(spectrum, Profile.of(analysis, analysis.lead.worst_first[:1]))
 
 
-def spectrum_figure(spectrum: Spectrum, why: Explanation) -> Figure:
+def spectrum_figure(spectrum: Spectrum, profile: Profile) -> Figure:
     blue, orange, red = (
         KIND_MARKS[kind].colour for kind in ("good leverage", "orthogonal", "bad leverage")
     )
     traces = [
-        *band_figure(spectrum, why, red)["data"],
-        curve(spectrum, why.share_along, "Part in SD", blue, yaxis="y2"),
-        curve(spectrum, why.share_off, "Part in OD", orange, yaxis="y2"),
+        *band_figure(spectrum, profile, red)["data"],
+        curve(spectrum, profile.share_along, "Part in SD", blue, yaxis="y2"),
+        curve(spectrum, profile.share_off, "Part in OD", orange, yaxis="y2"),
     ]
     return {
         "data": traces,
@@ -42,14 +42,16 @@ def spectrum_figure(spectrum: Spectrum, why: Explanation) -> Figure:
     }
 
 
-def band_figure(spectrum: Spectrum, why: Explanation, colour: str) -> Figure:
+def band_figure(spectrum: Spectrum, profile: Profile, colour: str) -> Figure:
     """The upper half of `spectrum_figure`."""
     grey = KIND_MARKS["regular"].colour
     filled = {"fill": "tonexty", "fillcolor": translucent(grey, 0.5)}
     traces = [
-        curve(spectrum, why.band.low, "Regular, low", grey, 0, showlegend=False),
-        curve(spectrum, why.band.high, "Regular", grey, 0, **filled),
-        curve(spectrum, why.actual, "This row" if why.count == 1 else "Their median", colour),
+        curve(spectrum, profile.band.low, "Regular, low", grey, 0, showlegend=False),
+        curve(spectrum, profile.band.high, "Regular", grey, 0, **filled),
+        curve(
+            spectrum, profile.actual, "This row" if profile.count == 1 else "Their median", colour
+        ),
     ]
     return {"data": traces, "layout": layout(wavelength_axis(spectrum), axis("Value", nticks=5))}
 

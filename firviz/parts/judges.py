@@ -9,15 +9,14 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.arrays import Floats
-from firviz.analysis import Answer
 from firviz.analysis.findings.counts import Tier, by_tier
 from firviz.analysis.findings.inputs import GlobalThresholds
 from firviz.analysis.findings.rules.rule import RuleOutcome
-from firviz.analysis.findings.short_list import FINDINGS
+from firviz.analysis.findings.searching import search
+from firviz.analysis.findings.short_list import FINDINGS, Findings
 from firviz.analysis.model import Model
-from firviz.analysis.pipeline import Pipeline
 from firviz.analysis.results import Rows
-from firviz.analysis.sources import Frame
+from firviz.analysis.review import Review
 from firviz.errors import UserError
 from firviz.export.hand_on import finding_fields
 from firviz.tables import Column, Table, as_text
@@ -37,13 +36,12 @@ class Verdicts:
     rules: tuple[RuleOutcome, ...] = ()  # likewise
 
     @classmethod
-    def of(cls, answer: Answer, every_row: bool) -> "Verdicts":
-        findings, severity = answer.findings, answer.analysis.lead.result.severity
-        codes = findings.codes
+    def of(cls, findings: Findings, every_row: bool) -> "Verdicts":
+        codes, severity = findings.codes, findings.analysis.lead.result.severity
         order = np.divide(1, severity, out=np.full(len(codes), np.inf), where=severity > 1)
         order[list(findings.suspects)] = [cells[0].rank for cells in findings.suspects.values()]
         rows = np.flatnonzero((codes >= _UNUSUAL) | every_row)
-        fields = {one.name: one.take(rows) for one in finding_fields(answer) if one.name != "rank"}
+        fields = {x.name: x.take(rows) for x in finding_fields(findings) if x.name != "rank"}
         found = by_tier(findings.cells), findings.evidence.rules
         return cls(codes, rows, pa.table(fields), order[rows], *found)
 
@@ -67,8 +65,8 @@ class ByModel:
 
     def __call__(self, start: int, table: Table) -> Verdicts:
         analysis = self.model.of_methods(["fir"]).check(table)
-        answer = Answer(Pipeline(Frame(pa.table({}))), analysis, overall=self.overall)
-        return Verdicts.of(answer, self.every_row)
+        findings = Findings(analysis, search(analysis, overall=self.overall), Review())
+        return Verdicts.of(findings, self.every_row)
 
 
 @dataclass(frozen=True)

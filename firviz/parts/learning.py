@@ -73,7 +73,7 @@ class Learned:
         if self.is_whole:
             table = self.answer.analysis.table
             witness = next(table.column(name) for name in self.model.columns if table.has(name))
-            return Known(Verdicts.of(self.answer, every_row), witness)
+            return Known(Verdicts.of(self.answer.findings, every_row), witness)
         return ByModel(self.model, self._overall(), every_row)
 
     def _overall(self) -> GlobalThresholds:

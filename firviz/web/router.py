@@ -8,6 +8,7 @@ from dash import MATCH, Dash, Input, Output, State, html, no_update
 from fir_core.methods.table import METHODS
 from firviz.analysis.model import Model
 from firviz.analysis.pipeline import NoRowsToJudge
+from firviz.analysis.stages import digest
 from firviz.errors import UserError
 from firviz.tables import Table
 from firviz.web import intake, shell
@@ -88,10 +89,11 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
             status.ready = "ready"
         elif page.needs != "nothing":
             state = load_state(context, view, until, () if page.needs == "fir" else METHODS)
-            waiting = state.runner.waiting
             status.notice = _notice(context, view, state.analysis.model.table, state)
             outcomes = [type(outcome).__name__ for outcome in state.analysis.outcomes.values()]
-            status.ready = " ".join([state.key, *outcomes])
+            if page.needs == "all methods":
+                outcomes.append(_search_behind(state, status))
+            status.ready, waiting = " ".join([state.key, *outcomes]), state.runner.waiting
     except Waiting as unfinished:
         waiting = unfinished
     except NoRowsToJudge as awaiting:
@@ -105,6 +107,16 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
     elif waiting:
         status.waiting = waiting.to_json()
     return status
+
+
+def _search_behind(state: PageState, status: Status) -> str:
+    """Have the findings looked for while the page is drawn. Gives their key once they are there."""
+    stage = state.answer.search_stage()
+    try:
+        state.runner.run_behind(stage)
+    except UserError as error:
+        status.error = explain(error)
+    return digest(*stage.key) if state.runner.is_done(stage) else ""
 
 
 def _notice(context: Context, view: View, table: Table, state: PageState | None = None) -> str:

@@ -164,7 +164,7 @@ def test_new_rows_are_scored_even_in_a_level_not_seen_before():
     new[ROW, 2] = 150
     scores = model.score(new, levels)
     assert (np.flatnonzero(scores.suspect()).tolist(), scores.column[ROW]) == ([ROW], 2)
-    assert predict(model, new, levels, 2)[ROW] == pytest.approx(175.1, abs=1)
+    assert predict(model, new, levels).ranges[0, ROW, 2] == pytest.approx(175.1, abs=1)
 
 
 def test_a_long_table_is_learned_from_a_sample_and_scored_in_full():

@@ -33,7 +33,7 @@ def test_a_left_out_row_keeps_its_decision_and_note_among_the_flagged(refitted, 
     Export(refitted, which).write(tmp_path / "out.csv")
     rows = {int(row["row"]): row for row in parse_csv((tmp_path / "out.csv").read_bytes())}
     said = [rows[3][name] for name in ("decision", "note", "reason")]
-    assert said == ["confirmed", "probe <b>fell</b> off", "Left out of the fit"]
+    assert said == ["confirmed", "probe <b>fell</b> off", "Dropped, so it is not judged"]
     assert list(rows) == sorted(rows)
     if which == "fir":
         assert (rows[40]["note"], rows[40]["fir_flagged"]) == ("ask the lab", "false")
@@ -46,7 +46,7 @@ def test_the_report_lists_every_reviewed_row_once_however_many_are_flagged(refit
     listed = re.findall(r'<tr>\s*<td class="number">(\d+)</td>(.*?)</tr>', page, re.S)
     rows = {int(number): cells for number, cells in listed}
     assert len(rows) == len(listed)
-    assert "confirmed: probe &lt;b&gt;fell&lt;/b&gt; off" in rows[3]
-    assert all("Left out of the fit" in rows[row] for row in (3, 4))
-    assert all("dismissed" in rows[row] for row in range(5, 15))
+    assert "It is wrong: probe &lt;b&gt;fell&lt;/b&gt; off" in rows[3]
+    assert all("Dropped, so it is not judged" in rows[row] for row in (3, 4))
+    assert all("It is right" in rows[row] for row in range(5, 15))
     assert "ask the lab" in rows[40]

@@ -7,7 +7,7 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from fir_core.methods.table import METHODS
-from firviz.analysis.explanation import explain_rows
+from firviz.analysis.explanation import Profile
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.cell_map import cell_map_figure
 from firviz.figures.cloud import DRAWN_BEYOND_THAT, within_outline
@@ -40,14 +40,14 @@ def every_figure(analysis):
     for log, shared in ((False, False), (True, True)):
         for method, plot in itertools.product(analysis.fits, METHOD_PLOTS):
             yield method_figure(analysis, method, plot, Display(shared_axes=shared, log=log))
-    yield cell_map_figure(analysis)
+    yield cell_map_figure(analysis, None)
     yield scree_figure(analysis)
     yield loadings_figure(analysis, Display())
 
 
 def test_the_figures_are_valid_plotly():
     octane = sample_analysis("octane")
-    spectrum = spectrum_figure(as_spectrum(octane), explain_rows(octane, np.array([25])))
+    spectrum = spectrum_figure(as_spectrum(octane), Profile.of(octane, np.array([25])))
     large = analysis_of(correlated(3000, 4))
     for figure in (spectrum, loadings_figure(octane, Display()), *every_figure(large)):
         assert len(go.Figure(figure).data) == len(figure["data"])

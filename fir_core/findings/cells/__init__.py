@@ -1,5 +1,6 @@
 """Suspect cells: those that disagree with the rest of their row."""
 
+from fir_core.findings.cells.expected import PLAUSIBLE_SDS, Expected, predict, predict_by_fit
 from fir_core.findings.cells.hints import (
     DoubledDigit,
     ExchangedCells,
@@ -13,15 +14,17 @@ from fir_core.findings.cells.hints import (
 from fir_core.findings.cells.lone import LoneColumn
 from fir_core.findings.cells.model import CellModel, CellScores, can_check_cells
 from fir_core.findings.cells.scores import THRESHOLD
-from fir_core.findings.cells.suspects import Suspect, WrongCell, explain, predict
+from fir_core.findings.cells.suspects import Suspect, WrongCell, explain
 
 __all__ = [
+    "PLAUSIBLE_SDS",
     "THRESHOLD",
     "CellModel",
     "CellScores",
     "DoubledDigit",
     "ExchangedCells",
     "ExchangedDigits",
+    "Expected",
     "Hint",
     "LoneColumn",
     "MovedPoint",
@@ -33,4 +36,5 @@ __all__ = [
     "can_check_cells",
     "explain",
     "predict",
+    "predict_by_fit",
 ]

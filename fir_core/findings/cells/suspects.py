@@ -51,21 +51,9 @@ def explain(
     ]
 
 
-@one_blas_thread()
-def predict(model: CellModel, numbers: Floats, categories: Indices | None, column: int) -> Floats:
-    """What the rest of each row expects of one column, leaving out its other wrong cells."""
-    slots = model.levels.slots(or_none(categories, len(numbers)))
-    columns, expected = np.full(len(numbers), column), np.empty(len(numbers))
-    numbers = numbers.clip(-HUGE, HUGE)
-    trusted = _without(model, numbers, wrong_cells(model, numbers, slots, columns))
-    for _, rows, prediction in model.predictions(trusted, slots, columns):
-        expected[rows] = prediction.ranges()[0]
-    return expected
-
-
 def _explain(model: CellModel, numbers: Floats, slots: Indices, column: Indices) -> list[Suspect]:
     is_wrong = wrong_cells(model, numbers, slots, column)
-    trusted = _without(model, numbers, is_wrong)
+    trusted = without(model, numbers, is_wrong)
     turns = is_wrong * (1 + (np.arange(numbers.shape[1]) == column[:, None]))
     order = np.argsort(-turns, kind="stable")[:, : is_wrong.sum(axis=1).max()]
     wrong = np.where(np.take_along_axis(is_wrong, order, 1), order, -1)
@@ -112,5 +100,6 @@ def _and_further(model: CellModel, numbers: Floats, slots: Indices, wrong: Mask)
     return wrong
 
 
-def _without(model: CellModel, numbers: Floats, wrong: Mask) -> Floats:
+def without(model: CellModel, numbers: Floats, wrong: Mask) -> Floats:
+    """Copy the rows, with gaps for their wrong and impossible cells."""
     return np.where(wrong | model.columns.impossible(numbers), np.nan, numbers)

@@ -19,17 +19,17 @@ from fir_core.findings.cells import (
 )
 from fir_core.findings.cells.chance import beyond_chance
 from fir_core.progress import Progress, silent
-from firviz.analysis.cells import examine
+from firviz.analysis.cells import CellCheck, examine
 from firviz.analysis.findings.check import Check
-from firviz.analysis.findings.inputs import FitInputs
+from firviz.analysis.findings.inputs import FitInputs, TableInputs
+from firviz.analysis.findings.reasons import oddities
 from firviz.analysis.findings.suspect_cell import Fault, Peers, SuspectCell
 from firviz.analysis.findings.timeline import peers_of, steady_rows, watched_in
-from firviz.analysis.reasons import Reasons
 from firviz.analysis.results import Rows
+from firviz.analysis.spectrum import as_spectrum
 
 FAR_ROW = Fault("row", "{why}")
 
-_FAR = "It lies far from the other rows"
 _PLAINLY_OVER = 1.25  # times the limit of a timeline, which a few normal rows pass
 _ALIKE = 0.85  # the rank correlation from which one column can stand for the whole prediction
 _FAR_OUT, _FEW_CELLS = 3.5, 3
@@ -73,7 +73,7 @@ class Predictor:
         if (j := cell.column) not in self._peers:
             peers = self.fit.once(peers_of)
             numbers = peers.numbers[:, self.columns]
-            expected = predict(self.model, numbers, peers.codes, j)
+            expected = predict(self.model, numbers, peers.codes).ranges[0, :, j]
             likeness = rank_likeness(numbers, expected)
             likeness[j] = 0
             best = self.names[likeness.argmax()] if likeness.max() >= _ALIKE else None
@@ -116,6 +116,12 @@ def row_scores(fit: FitInputs) -> RowScores:
 def predictor_of(fit: FitInputs) -> Predictor | None:
     cells = fit.learned(NUMBERS).cells
     return Predictor(fit, slice(None), cells) if cells else None
+
+
+def cell_checks(whole: TableInputs) -> dict[str, CellCheck]:
+    """Give what predicts the cells of each fit that has rows enough, by the fit's name."""
+    models = {name: fit.learned(NUMBERS).cells for name, fit in whole.fits.items()}
+    return {name: CellCheck(each, whole.fits[name].codes) for name, each in models.items() if each}
 
 
 def _learn(fit: FitInputs) -> NumberModel:
@@ -167,22 +173,21 @@ def _wide_suspects(fit: FitInputs, rows: Rows, log_p: Floats) -> list[SuspectCel
     """Blame a cell where the few columns most like it can show that it is off, and else the row."""
     if not len(rows):
         return []
-    reasons = Reasons(fit.analysis)
     # Blaming takes the fitted rows, and columns that are measured one by one.
-    can_blame = not (fit.analysis.inputs.preprocessing or reasons.is_spectrum)
+    can_blame = not (fit.analysis.inputs.preprocessing or as_spectrum(fit.analysis))
     found = list(_blamed_cells(fit, fit.fitted, rows, log_p)) if fit.fitted and can_blame else []
     rest = rows[~np.isin(fit.rows[rows], [cell.row for cell in found])]
     peers = Peers(fit.once(peers_of).rows)
     return found + [
-        SuspectCell(FAR_ROW, int(fit.rows[row]), log_p[row], peers, facts={"why": why or _FAR})
-        for row, why in zip(rest, reasons(rest), strict=True)
+        SuspectCell(FAR_ROW, int(fit.rows[row]), log_p[row], peers, facts={"why": why})
+        for row, why in zip(rest, oddities(fit.analysis, rest, None), strict=True)
     ]
 
 
 def _blamed_cells(
     fit: FitInputs, fitted: FitInputs, rows: Rows, log_p: Floats
 ) -> Iterator[SuspectCell]:
-    cells = examine(fit.analysis, rows)
+    cells = examine(fit.analysis, rows, None)
     blamed = np.abs(cells.surprise).argmax(axis=1)
     few_far = np.count_nonzero(np.abs(cells.extremity) >= _FAR_OUT, axis=1) <= _FEW_CELLS
     for j in np.unique(blamed[few_far]).tolist():

@@ -8,6 +8,7 @@ import numpy as np
 
 from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
+from firviz.analysis.cells import CellCheck
 from firviz.analysis.clock import Clock
 from firviz.analysis.findings.band import BAND
 from firviz.analysis.findings.categories import CATEGORIES
@@ -18,7 +19,7 @@ from firviz.analysis.findings.habits import HABITS, watched_columns
 from firviz.analysis.findings.inputs import FitInputs, GlobalThresholds, TableInputs
 from firviz.analysis.findings.labels import BY_LABELS, LABELS
 from firviz.analysis.findings.lone_cells import LONE_COLUMNS
-from firviz.analysis.findings.numbers import NUMBERS
+from firviz.analysis.findings.numbers import NUMBERS, cell_checks
 from firviz.analysis.findings.rules.rule import RuleOutcome
 from firviz.analysis.findings.spelling import SPELLING
 from firviz.analysis.findings.spikes import SPIKES
@@ -61,6 +62,7 @@ class Evidence:
     departures: tuple[Departure, ...]  # but for those that an episode tells of
     watched: frozenset[str]  # columns that are not fitted, but would be reported if they moved
     rules: tuple[RuleOutcome, ...]
+    cell_checks: Mapping[str, CellCheck]  # by the name of the fit; they give the expected values
     clock: Clock | None = None
     notes: tuple[Note, ...] = ()  # on the timelines
 
@@ -91,6 +93,7 @@ def search(
         tuple(whole.found(Departure)),
         watched_columns(whole),
         tuple(whole.found(RuleOutcome)),
+        cell_checks(whole),
     )
     if not analysis.settings.time:
         return evidence

@@ -11,6 +11,7 @@ from firviz.analysis.clock import Clock
 from firviz.analysis.findings.counts import Counts, by_tier
 from firviz.analysis.findings.episodes import RowEpisode
 from firviz.analysis.findings.grouping import RowGroup
+from firviz.analysis.findings.reasons import reasons_for
 from firviz.analysis.findings.searching import Evidence
 from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.headline import Headline, findings_headline
@@ -37,6 +38,9 @@ class Findings:
     @cached_property
     def cells(self) -> list[SuspectCell]:
         return [cell for cells in self.suspects.values() for cell in cells]
+
+    def reasons(self, rows: Rows) -> list[str]:
+        return reasons_for(self, rows)
 
     def placed(self, most: int | None = None) -> list[tuple[SuspectCell, int | None, str]]:
         """The first cells, each with its row's line and name."""

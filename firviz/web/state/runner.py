@@ -57,6 +57,15 @@ class JobRunner(Runner):
             job.path, lambda: stage.work(silent), lambda result: getattr(result, "nbytes", 0)
         )
 
+    def run_behind(self, stage: Stage[T]) -> None:
+        """Start a stage that the page is drawn without. Until it is done, `waiting` is set."""
+        job = self.job(stage)
+        job = replace(job, lane="later") if job.lane == "large" else job
+        try:
+            self.jobs.result(job, min(self.until, time.monotonic() + _GRACE_SECONDS))
+        except (Waiting, Busy) as unfinished:
+            self.waiting = self.waiting or _as_waiting(job, unfinished)
+
     def run_each(self, stages: Mapping[str, Stage[T]]) -> dict[str, T | Pending | Failed]:
         """One at a time, so that a change of settings leaves little work behind.
 
@@ -78,10 +87,14 @@ class JobRunner(Runner):
                     raise
                 outcomes[name] = Pending()
                 if wanted:
-                    queued = Waiting(replace(job, label="The server is busy"))
-                    self.waiting = unfinished if isinstance(unfinished, Waiting) else queued
+                    self.waiting = _as_waiting(job, unfinished)
             except UserError as error:
                 outcomes[name] = Failed(str(error))
             if len(outcomes) == 1:
                 until = min(until, time.monotonic() + _GRACE_SECONDS)
         return outcomes
+
+
+def _as_waiting(job: Job[T], unfinished: Waiting | Busy) -> Waiting:
+    queued = Waiting(replace(job, label="The server is busy"))
+    return unfinished if isinstance(unfinished, Waiting) else queued

@@ -23,6 +23,7 @@ from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.compare.grid_query import GridColumn, arrange, searchable
+from firviz.web.pages.compare.why import findings_if_done
 from firviz.web.pages.shared import reviewing, selection
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
@@ -132,7 +133,8 @@ def register(app: Dash, context: Context) -> None:
 
 def _listed(context: Context, state: PageState, columns: list[GridColumn], body: Body) -> Rows:
     asked = {key: body.get(key) for key in ("set", "search", "filterModel", "sortModel")}
-    which = json.dumps([asked, body.get("selection"), state.review.to_json(), len(columns)])
+    shown = [state.review.to_json(), len(columns), bool(findings_if_done(state))]
+    which = json.dumps([asked, body.get("selection"), shown])
     return context.memory.get(
         context.path(state.judged.folder, "grid", state.key, which),
         lambda: arrange(columns, _candidates(state, body), asked),
@@ -176,6 +178,9 @@ def _columns(state: PageState, runs: np.ndarray | None) -> list[GridColumn]:
         texts = _listing(lambda rows: [entries.get(row + 1, "") for row in rows.tolist()])
         return [GridColumn(id, title, texts, width=width)] if entries else []
 
+    def reasons(rows: Rows) -> list[str]:
+        return state.answer.findings.reasons(rows) if findings_if_done(state) else ["…"] * len(rows)
+
     decisions = {row: DECISIONS[decision] for row, decision in review.decisions.items()}
     decisions |= dict.fromkeys(review.left_out, "Dropped")
     label = analysis.label_column
@@ -194,7 +199,7 @@ def _columns(state: PageState, runs: np.ndarray | None) -> list[GridColumn]:
             if runs is not None
             else []
         ),
-        GridColumn("reason", "Reason", _listing(state.shown.reasons), None, 340, True),
+        GridColumn("reason", "Reason", _listing(reasons), None, 340, True),
         GridColumn("kind", "Kind", kinds, width=176),
         measure("votes", "Methods", analysis.votes, f"{{:.0f}} of {len(analysis.fits)}", 112),
         measure("sd", "SD", result.score_distances, "{:.3g}", 84),

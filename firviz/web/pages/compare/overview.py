@@ -1,5 +1,7 @@
 """The whole table at a glance: agreement, the cell map, scree and loadings."""
 
+from dataclasses import replace
+
 from dash import Dash, Input, Output, html
 from dash.exceptions import PreventUpdate
 
@@ -10,6 +12,7 @@ from firviz.figures.catalogue import OVERVIEW, named_figure
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.compare.methods import display_of
+from firviz.web.pages.compare.why import findings_if_done
 from firviz.web.pages.shared import selection
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
@@ -55,7 +58,10 @@ def register(app: Dash, context: Context) -> None:
         if not due:
             raise PreventUpdate
         state = current(context, url)
-        analysis, display = state.analysis, display_of(state)
+        analysis, display = (
+            state.analysis,
+            replace(display_of(state), findings=findings_if_done(state)),
+        )
         return _agreement(analysis), *(named_figure(analysis, name, display) for name in OVERVIEW)
 
     @json_route(app, "coalition")

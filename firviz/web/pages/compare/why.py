@@ -7,7 +7,9 @@ from dash.exceptions import PreventUpdate
 from fir_core.judging.limits import KINDS
 from fir_core.methods.table import METHODS
 from firviz.analysis import Analysis
-from firviz.analysis.explanation import Explanation, explain_rows
+from firviz.analysis.explanation import Profile, explain_rows
+from firviz.analysis.findings.short_list import Findings
+from firviz.analysis.findings.suspect_cell import spelled
 from firviz.analysis.results import Rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.spectrum import spectrum_figure
@@ -20,6 +22,11 @@ from firviz.web.widgets import current, data, link, plot, swatch
 from firviz.wording import counted, number
 
 _MOST_COLUMNS = 10
+
+
+def findings_if_done(state: PageState) -> Findings | None:
+    """Give the findings if the router's search has ended, since this page does not wait for it."""
+    return state.answer.findings if state.runner.is_done(state.answer.search_stage()) else None
 
 
 def layout() -> html.Section:
@@ -48,31 +55,34 @@ def register(app: Dash, context: Context) -> None:
         if analysis.strata:
             chosen = chosen[analysis.strata[0].places(chosen)[0]]
         rows = chosen if chosen.size else analysis.lead.worst_first[:1]
-        why, spectrum = explain_rows(analysis, rows), as_spectrum(analysis)
+        profile, spectrum = Profile.of(analysis, rows), as_spectrum(analysis)
+        sentence, cells = "Looking for the reason…", None
+        if findings := findings_if_done(state):
+            reason, expected = explain_rows(findings, rows, profile, _MOST_COLUMNS)
+            sentence, cells = f"{reason}.", _cells(analysis, profile, expected)
         hint = None if chosen.size else html.Small("The worst row. Select any other to see why.")
         content = [
             html.Div([html.H2(_title(analysis, rows)), hint], className="panel-head"),
-            html.P(f"{why.sentence}.", className="why-sentence", **data(test="reason")),
+            html.P(sentence, className="why-sentence", **data(test="reason")),
             _on_the_list(state, rows),
             html.Ul(
                 [_verdict(analysis, method, rows) for method in analysis.fits], className="verdicts"
             ),
-            plot("spectrum", "Spectrum against the regular ones", spectrum_figure(spectrum, why))
+            plot(
+                "spectrum", "Spectrum against the regular ones", spectrum_figure(spectrum, profile)
+            )
             if spectrum
-            else _cells(analysis, why),
+            else cells,
         ]
-        return content, f"{why.sentence}." if chosen.size else ""
+        return content, sentence if chosen.size else ""
 
 
 def _on_the_list(state: PageState, rows: Rows) -> html.P | None:
-    """Only where Findings has looked already: this page does not wait for it."""
-    if len(rows) > 1 or not state.runner.is_done(state.answer.search_stage()):
-        return None
-    if not (cells := state.answer.findings.suspects.get(int(rows[0]))):
+    findings = findings_if_done(state)
+    if len(rows) > 1 or not (findings and rows[0] in findings.suspects):
         return None
     back = link("the short list", state.view.only(SHARED_KEYS).link("findings"))
-    words: list = ["It is on ", back, f", which allows for skew and categories: {cells[0].reason}."]
-    return html.P(words, className="muted", **data(test="on-the-list"))
+    return html.P(["It is on ", back, "."], className="muted", **data(test="on-the-list"))
 
 
 def _title(analysis: Analysis, rows: Rows) -> str:
@@ -90,22 +100,21 @@ def _verdict(analysis: Analysis, method: str, rows: Rows) -> html.Li:
     return html.Li([html.B(METHODS[method].name), html.Span(words)])
 
 
-def _cells(analysis: Analysis, why: Explanation) -> html.Div:
-    columns = np.argsort(-why.oddness, kind="stable")[:_MOST_COLUMNS]
-    titles = ("Column", "Value" if why.count == 1 else "Median", "Expected", "Regular range")
+def _cells(analysis: Analysis, profile: Profile, expected: dict[int, float]) -> html.Div:
+    titles = ("Column", "Value" if profile.count == 1 else "Median", "Expected", "Regular range")
     head = [*map(html.Th, titles), html.Th("Part in SD"), html.Th("in OD")]
     caption = "Grey: the middle 95% of the regular rows. Line: what the other columns suggest."
-    if len(columns) < len(analysis.columns):
-        caption += f" The {len(columns)} oddest of {len(analysis.columns):,} columns."
-    body = [_cell_row(analysis.columns[j], why, j) for j in columns]
+    if len(expected) < len(analysis.columns):
+        caption += f" The {len(expected)} oddest of {len(analysis.columns):,} columns."
+    body = [_cell_row(analysis.columns[j], profile, j, each) for j, each in expected.items()]
     return html.Div(
         [html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]), html.Small(caption)],
         className="why-cells",
     )
 
 
-def _cell_row(name: str, why: Explanation, j: int) -> html.Tr:
-    actual, expected, low, high = why.actual[j], why.expected[j], why.band.low[j], why.band.high[j]
+def _cell_row(name: str, profile: Profile, j: int, expected: float) -> html.Tr:
+    actual, low, high = profile.actual[j], profile.band.low[j], profile.band.high[j]
     digit = (high - low) / 30
     present = not np.isnan(actual)
     start, end = np.nanmin([low, actual, expected]), np.nanmax([high, actual, expected])
@@ -132,14 +141,14 @@ def _cell_row(name: str, why: Explanation, j: int) -> html.Tr:
             className=f"share {side}",
             style={"--share": f"{np.clip(share, 0, 1):.0%}"},
         )
-        for side, share in (("along", why.share_along[j]), ("off", why.share_off[j]))
+        for side, share in (("along", profile.share_along[j]), ("off", profile.share_off[j]))
     ]
-    value = why.band.spell(j, actual) if why.count == 1 else number(actual, digit)
+    value = profile.band.spell(j, actual) if profile.count == 1 else number(actual, digit)
     return html.Tr(
         [
             html.Th(name, scope="row", title=name),
             html.Td(value if present else "missing"),
-            html.Td(number(expected, max(why.tolerance[j] / 2, digit / 10))),
+            html.Td(spelled(expected, name)),
             strip,
             *shares,
         ]

@@ -143,7 +143,7 @@ def _unusual(answer: Answer) -> Record | None:
     if not len(rows):
         return None
     first = rows[:_MOST_NAMED]
-    named = zip(_names(analysis, first), answer.reasons(first), strict=True)
+    named = zip(_names(analysis, first), answer.findings.reasons(first), strict=True)
     lines = [{**name, "reason": reason} for name, reason in named]
     return {"count": len(rows), "rows": lines, **_selection(analysis, rows)}
 

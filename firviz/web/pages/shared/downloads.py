@@ -139,7 +139,7 @@ def register(app: Dash, context: Context) -> None:
         state = load_state(
             context, View.of(body), soon(), METHODS if entry.needs_all_methods else ()
         )
-        if entry.of_findings:
+        if entry.of_findings or entry.has_reasons:
             _ = state.answer.findings  # waited for here, since a job cannot wait for another
         suffix = entry.suffix or f".{kind.removeprefix('own-')}"
         export = Export(

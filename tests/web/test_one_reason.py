@@ -1,0 +1,157 @@
+"""A row has one reason, and a cell one expected value, on every page and in every file."""
+
+import html
+import json
+import re
+import threading
+
+import pandas as pd
+import pytest
+
+import firviz
+from firviz.analysis import answer
+from firviz.cli import main
+from harness.serving import SAMPLE_FILES
+from harness.visitor import bits_of
+from tests.helpers import correlated, parse_csv
+
+CARS = pd.read_csv(SAMPLE_FILES / "topgear.csv")
+QUOTED = re.compile(r"(?:^|; )([^;]+?) is \S+ where about (\S+) ")
+
+
+def wide():
+    values = correlated(30, 40, correlation=0.95).round(2)
+    values[4, 7] += 9
+    return pd.DataFrame(values, columns=[f"{a}{b}" for a in "abcde" for b in "klmnopqr"])
+
+
+def found_in(tree, kind):
+    """The props of each of Dash's components of one type."""
+    if isinstance(tree, dict):
+        own = [tree["props"]] if tree.get("type") == kind else []
+        return own + found_in(list(tree.values()), kind)
+    return [each for part in tree for each in found_in(part, kind)] if type(tree) is list else []
+
+
+def callback_of(visitor, output):
+    return next(each for each in visitor.callbacks if output in each["output"])
+
+
+def panel(visitor, row):
+    """Its sentence, and the expected values by column."""
+    shown = visitor.run_callback(callback_of(visitor, ".why."), selection=bits_of([row]))
+    lines = ([c["props"]["children"] for c in tr["children"]] for tr in found_in(shown, "Tr")[1:])
+    return shown["selection-reason"]["children"], {line[0]: line[2] for line in lines}
+
+
+def cell_map(visitor):
+    shown = visitor.run_callback(callback_of(visitor, ".agreement."))
+    return next(each for name, each in shown.items() if "cells" in name)["data"]["data"][0]
+
+
+def by_row(lines):
+    return {int(line["row"]): line["reason"] for line in lines if line["reason"]}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", ["topgear", "milk", "octane", "wide", "by", "against", "model"])
+def test_every_page_file_and_command_says_the_same(case, visitor, tmp_path, capsys):
+    path, keywords = SAMPLE_FILES / f"{case}.csv", {}
+    if not path.exists():
+        table = {"wide": wide(), "by": CARS}.get(case, CARS[1::2])
+        table.to_csv(path := tmp_path / "table.csv", index=False)
+    if case in ("against", "model"):
+        CARS[::2].to_csv(reference := tmp_path / "reference.csv", index=False)
+        if case == "model":
+            fitted = firviz.analyse(reference, methods=["fir", "cpca", "fdb", "detmcd"])
+            fitted.save_model(reference := tmp_path / "reference.model")
+        keywords = {"against": reference}
+        visitor.upload(reference.read_bytes(), reference.name)
+        visitor.query += f"&against={visitor.store(path.read_bytes())['data']}"
+    else:
+        visitor.upload(path.read_bytes())
+    if case == "by":
+        keywords = {"by": "DriveWheel"}
+        visitor.query += f"&by={CARS.columns.get_loc('DriveWheel') + 1}"
+    flags = [f"--{name}={value}" for name, value in keywords.items()]
+
+    result = firviz.analyse(path, **keywords)
+    reasons, suspects = by_row(result.verdicts.to_dict("records")), result.summary()["suspects"]
+    flagged = result.summary()["methods"]["fir"]["flagged"]
+    assert flagged and set(flagged) <= set(reasons)
+    assert suspects or case == "octane"
+
+    def agree(said, rows=flagged):
+        assert rows
+        assert {row: said.get(row) for row in rows} == {row: reasons[row] for row in rows}
+
+    # Files first, while nothing has looked for the findings yet.
+    for content in ("flagged", "everything", "findings"):
+        agree(by_row(parse_csv(visitor.export(content))))
+    agree(by_row(firviz.flag(path, **keywords).to_dict("records")))
+    assert main(["flag", str(path), *flags]) == 0
+    printed = capsys.readouterr()
+    agree(by_row(parse_csv(printed.out)))
+    for row, said in re.findall(r"^  Row (\d+)(?: \(.*?\))?: (.*)\.$", printed.err, re.M):
+        assert said == reasons[int(row)]
+    assert main(["check", str(path), "--json", *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["suspects"] == suspects
+    report = html.unescape(visitor.export("report").decode())
+    lines = re.findall(
+        r'<td class="number">(\d+)</td>(?:<td>.*</td>)?\s*<td class="prose">(.*)</td>', report
+    )
+    agree({int(row): said for row, said in lines})
+
+    page = visitor.findings()
+    for line in parse_csv(visitor.export("short-list")):
+        assert line["reason"] in reasons[int(line["row"])].split("; ")
+    for card in page["cards"]:
+        said = ("".join(text for _, text in cell["reason"]) for cell in card["cells"])
+        assert "; ".join(said) == reasons[card["row"]]
+    for line in page["unusual"]["rows"] if page["unusual"] else ():
+        assert line["reason"] == reasons[line["row"]]
+
+    visitor.compare()
+    table = by_row(visitor.call("rows", set="all")["rows"])
+    shown = [row for row in table if row in reasons]
+    agree(table, shown)
+    quoted = 0
+    for row in dict.fromkeys([*(s["row"] for s in suspects if s["row"] in shown), *shown[::6]]):
+        sentence, expected = panel(visitor, row)
+        assert sentence == f"{reasons[row]}."
+        for column, value in QUOTED.findall(sentence) if expected else ():
+            assert expected[column] == value
+            quoted += 1
+    assert quoted or case == "octane"
+
+
+def test_the_cell_map_goes_by_the_same_expected_values(visitor):
+    values = correlated(200, 5, correlation=0.98).round(2)
+    values[9] = 51
+    values[9, 2] = 49.7  # usual for its column, and nearer its centre than the others are
+    visitor.upload(pd.DataFrame(values, columns=list("abcde")).to_csv(index=False).encode())
+    assert visitor.findings()["cards"][0]["row"] == 10
+    drawn = cell_map(visitor)
+    assert drawn["z"] == [list(z) for z in firviz.analyse(values).plot("cells").data[0].z]
+    (line,) = (z for z, rows in zip(drawn["z"], drawn["customdata"], strict=True) if 10 in rows)
+    assert line[2] < -2.5 and max(map(abs, line)) == -line[2]
+
+
+def test_compare_is_drawn_before_the_findings_and_gets_its_reasons_after(visitor, monkeypatch):
+    may_search, search = threading.Event(), answer.search
+    monkeypatch.setattr(answer, "search", lambda *given: may_search.wait(60) and search(*given))
+    visitor.upload((SAMPLE_FILES / "topgear.csv").read_bytes())
+    try:
+        while not (before := visitor.follow()["status"]["data"])["ready"]:
+            pass
+        assert before["waiting"]
+        assert cell_map(visitor)["z"]
+        block = visitor.call("rows", set="flagged")
+        assert {line["reason"] for line in block["rows"]} == {"…"}
+        assert visitor.call("rows", set="flagged", search="MPG is 470")["count"] == 0
+        assert panel(visitor, 42) == ("Looking for the reason…", {})
+    finally:
+        may_search.set()
+    assert visitor.settled("compare")["status"]["data"]["ready"] != before["ready"]
+    assert visitor.call("rows", set="flagged", search="MPG is 470")["count"] == 1
+    assert panel(visitor, 42)[0].startswith("MPG is 470 where about ")
