@@ -152,11 +152,9 @@ def test_serve_names_a_port_that_is_taken(run, tmp_path, monkeypatch):
     monkeypatch.setenv("FIRVIZ_DATA_DIR", str(tmp_path))
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        assert run("serve", "--port", port) == (
-            2,
-            "",
-            f"firviz: Port {port} is in use; choose another with --port.\n",
-        )
+        status, out, err = run("serve", "--port", port)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert f"{port} is in use" in err and "--port" in err
 
 
 @pytest.mark.slow

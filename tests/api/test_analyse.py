@@ -14,6 +14,7 @@ from firviz.cli import main
 from harness.serving import ROOT, SAMPLE_FILES
 from harness.visitor import Visitor
 from tests.helpers import correlated, parse_csv
+from tests.plots import drawn, numbers
 
 CARS = SAMPLE_FILES / "topgear.csv"
 SAVED_V1 = ROOT / "tests" / "data" / "saved-v1.firviz"
@@ -77,7 +78,9 @@ def test_a_frame_keeps_its_columns_where_the_verdicts_have_the_same_names(frame)
 def test_fir_alone_is_fitted_unless_more_is_asked_for(frame):
     assert list(firviz.analyse(frame).summary()["methods"]) == ["fir"]
     both = firviz.analyse(frame, methods=["fir", "cpca"])
-    assert {"cpca_flagged", "fir_flagged"} <= set(both.verdicts) and both.plot("cpca-map").data
+    assert {"cpca_flagged", "fir_flagged"} <= set(both.verdicts)
+    odd = both.verdicts.loc[ODD]
+    assert drawn(both.plot("cpca-map"))[ODD + 1] == pytest.approx((odd.cpca_sd, odd.cpca_od))
 
 
 def test_flag_takes_a_label_and_counts_firmness():
@@ -91,9 +94,32 @@ def test_new_rows_are_judged_against_a_frame(frame):
     assert result.verdicts["rank"].idxmin() == ODD and result.verdicts["fir_flagged"][ODD]
 
 
-@pytest.mark.parametrize("name", ["map", "scores", "cells", "scree", "loadings"])
-def test_every_plot_is_a_figure_that_plotly_accepts(frame, name):
-    assert firviz.analyse(frame).plot(name).data
+def test_the_map_and_the_scores_draw_every_row_at_its_distances(frame):
+    result = firviz.analyse(frame, n_components=2)
+    on_map, scores = (
+        np.array([point for _, point in sorted(drawn(result.plot(name)).items())])
+        for name in ("map", "scores")
+    )
+    distances = result.verdicts[["fir_sd", "fir_od"]].to_numpy()
+    # The least distances are drawn at the foot of a log axis.
+    assert on_map == pytest.approx(np.maximum(distances, on_map.min(axis=0)))
+    # A squared score distance is a weighted sum of the squared scores.
+    weights = np.linalg.lstsq(scores**2, distances[:, 0] ** 2)[0]
+    assert np.sqrt(scores**2 @ weights) == pytest.approx(distances[:, 0])
+
+
+def test_the_cell_map_the_scree_and_the_loadings_show_how_the_table_was_made(frame):
+    result = firviz.analyse(frame)
+    cells = result.plot("cells")
+    assert cells.layout.yaxis.ticktext[0] == str(ODD + 1)
+    assert cells.layout.xaxis.ticktext[np.argmax(cells.data[0].z[0])] == "c"
+
+    # Four columns, with a correlation of 0.7 between any two.
+    shares = numbers(result.plot("scree").data[0].y)
+    assert shares == pytest.approx([0.775, 0.075, 0.075, 0.075], abs=0.05)
+    loadings = result.plot("loadings")
+    assert loadings.layout.yaxis.ticktext == tuple(frame)
+    assert numbers(loadings.data[0].x) == pytest.approx([0.5] * 4, abs=0.06)
 
 
 def test_what_cannot_be_used_is_refused_by_name(frame):

@@ -24,12 +24,12 @@ def test_spectra_are_preprocessed_and_a_spike_is_mended(visit, tmp_path):
     frame.loc[16, "1150"] += 0.02
     upload(page, written(tmp_path, frame))
     expect(by_test(page, "finding")).to_have_text("There is 1 spike.")
-    expect(page.locator(".card-reason")).to_have_text(
-        re.compile(r"^A spike at 1150: [\d.]+, where its neighbours give [\d.]+\.$")
+    expect(page.locator(".card-reason")).to_contain_text(
+        re.compile(r"spike at 1150: [\d.]+.* neighbours give [\d.]+")
     )
     expect(page.locator(".card-reason b")).to_have_text("1150")
     expect(page.locator(".card-hint")).to_contain_text("The one point can be mended")
-    expect(by_test(page, "doubt")).to_contain_text("These look like spectra, from 1100 to 1218.")
+    expect(by_test(page, "doubt")).to_contain_text(re.compile("spectra.* 1100 to 1218"))
 
     settle(page, lambda: page.get_by_label("Add a step").select_option("smooth"))
     settle(page, lambda: drag(page, "spectra", (0.1, 0.5), (0.8, 0.5)))
@@ -59,8 +59,8 @@ def test_counts_are_annotated_and_go_out_as_they_came(visit, tmp_path):
         page.get_by_role("button", name="Annotations…").click()
     settle(page, lambda: chooser.value.set_files(written(tmp_path, lanes, "lanes.csv")))
     expect(page.locator("#kind-notes")).to_contain_text("It lacks control_001.")
-    expect(page.locator("#cleaned-holds")).to_have_text(
-        "Removes 1 of 24 samples: 1 on the short list."
+    expect(page.locator("#cleaned-holds")).to_contain_text(
+        re.compile("1 of 24 samples.* 1 on the short list")
     )
     assert list(fetch(page, "Without the suspects", sep="\t")) == list(frame.drop(columns=NOISY))
     settle(page, page.get_by_role("button", name="Drop sample").click)

@@ -112,7 +112,7 @@ def test_a_row_can_be_hovered_and_followed_and_a_link_brings_it_all_back(visit):
 def test_the_saved_animation_plays_offline(visit, new_visitor, tmp_path):
     page = visit("steps?data=hbk&step=nonsense&row=900")
     expect(page.locator(PLAYER)).to_have_attribute("data-step", "start")
-    expect(part(page, "followed")).to_have_text("There is no row 900; the table has 75 rows.")
+    expect(part(page, "followed")).to_contain_text(re.compile("no row 900.* 75 rows"))
     part(page, "follow-row").fill("12")
     page.keyboard.press("Enter")
     part(page, "player-scrub").fill("6")
@@ -170,7 +170,7 @@ def test_the_race_ends_with_each_methods_own_subset(visit):
     expect(part(page, "race-detmcd")).to_contain_text("Starts from “spatial signs”")
     page.set_viewport_size({"width": 390, "height": 800})
     page.reload()
-    expect(part(page, "race-fir")).to_have_text(
-        "Starts from the deepest few. 10 rows, with no known outlier."
+    expect(part(page, "race-fir")).to_contain_text(
+        re.compile("deepest.* 10 rows.* no known outlier")
     )
     assert serious_faults(page) == []

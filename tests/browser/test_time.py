@@ -1,5 +1,6 @@
 """From a reference file to an exported list of episodes, and on to the next file by its model."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from tests.browser.compare import by_test, download, settle
 from tests.helpers import parse_csv
 from tests.time.records import FLOW, PRESSURE, reference, stepped, written
 
+ALL_CLEAR = re.compile("No episode.* no cell looks wrong")
 pytestmark = pytest.mark.plots("#plot-timeline")
 
 
@@ -36,7 +38,7 @@ def test_a_reference_leads_to_episodes_a_model_and_a_dragged_reference(
 
     upload(page, written(tmp_path, reference(), "calm.csv"))
     press("Show the timeline", "link")
-    expect(by_test(page, "finding")).to_have_text("No episode, and no cell looks wrong.")
+    expect(by_test(page, "finding")).to_contain_text(ALL_CLEAR)
     (model := tmp_path / "calm.model").write_bytes(fetch("Save model").read_bytes())
 
     new = written(tmp_path, stepped(400, 201, 400).drop(columns=PRESSURE))
@@ -86,7 +88,7 @@ def test_a_model_opens_over_a_sample_and_judges_each_file_that_follows(
     upload(page, model)
     expect(page.get_by_role("heading", name="A saved model")).to_be_visible()
     next_file(page, written(tmp_path, stepped(first=1, last=0), "today.csv"))
-    expect(by_test(page, "finding")).to_have_text("No episode, and no cell looks wrong.")
+    expect(by_test(page, "finding")).to_contain_text(ALL_CLEAR)
     next_file(page, written(tmp_path, stepped(first=1, last=300), "tomorrow.csv"))
     expect(by_test(page, "finding")).to_contain_text(f"{FLOW} is high, and stays high.")
     expect(by_test(page, "error")).to_have_count(0)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import firviz
+from tests.plots import drawn
 
 DEPOTS = ("Leeds", "York", "Hull")
 
@@ -32,7 +33,8 @@ def listed(request, tmp_path):
             firviz.analyse(against, by="depot").save_model(against := tmp_path / "parcels.model")
         result = firviz.analyse(frame, against=against, by="depot")
         cells = result.summary()["suspects"]
-        assert not cells or result.plot("suspect-1").data
+        if cells:
+            assert list(drawn(result.plot("suspect-1"), "Looks wrong")) == [cells[0]["row"]]
         return {(cell["row"] - 1, cell["column"]): cell for cell in cells}
 
     return run

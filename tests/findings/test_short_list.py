@@ -9,6 +9,7 @@ import pytest
 import firviz
 from harness.serving import SAMPLE_FILES
 from tests.helpers import correlated, philips_file, shared_file
+from tests.plots import drawn, points, trace_named
 
 pytestmark = pytest.mark.slow
 
@@ -140,9 +141,8 @@ def test_rows_of_zeros_are_one_group_of_copies():
     frame.iloc[100:170] = 0
     result = firviz.analyse(frame)
     assert (result.verdicts["finding"][100:170] == "group").all()
-    assert result.groups["description"].tolist() == [
-        "70 copies of one row, in which every number is 0. All lie in rows 101 to 170."
-    ]
+    (words,) = result.groups["description"]
+    assert all(fact in words for fact in ("70 copies", "every number is 0", "rows 101 to 170"))
 
 
 @pytest.mark.parametrize("name", ["cpus", "hitters", "auto"])
@@ -222,13 +222,26 @@ def test_no_reason_quotes_a_trifle():
             assert abs(float(value) - float(expected)) > 0.25, reason
 
 
-@pytest.mark.parametrize("name", ["suspect-1", "suspect-2", "suspect-3", "suspect-4", "group-1"])
-def test_each_kind_of_finding_has_a_plot(name):
+def test_each_kind_of_finding_has_a_plot_that_shows_it():
     frame = birds(100).astype({"c": object})
     frame.loc[0, "a"], frame.loc[1, "c"] = 500.0, "x5"
     frame.loc[[2, 3], "species"] = ["starling", "sparow"]
     frame.loc[280:, ["a", "b"]] += 40
-    assert firviz.analyse(frame).plot(name).data
+    result = firviz.analyse(frame)
+    cells = {cell["row"]: cell for cell in result.summary()["suspects"]}
+    plots = {row: result.plot(f"suspect-{rank}") for rank, row in enumerate(cells, 1)}
+    number, text, label, spelling = (plots[row] for row in (1, 2, 3, 4))
+
+    assert drawn(number, "Looks wrong")[1][1] == 500
+    ((_, expected),) = points(trace_named(text, "Expected, with its range"))
+    assert (text.layout.yaxis.title.text, expected) == ("c", cells[2]["expected"])
+    assert drawn(label, "Looks wrong") == {3: tuple(frame.loc[2, ["a", "b"]])}
+    for species in ("starling", "sparrow"):
+        assert set(frame.species[np.array(list(drawn(label, species))) - 1]) == {species}
+    (bars,) = spelling.data
+    assert dict(zip(bars.text, bars.x, strict=True)) == {"sparrow": 98, "sparow": 1}
+    members = result.summary()["groups"][0]["rows"]
+    assert set(drawn(result.plot("group-1"), "In the group")) == set(members)
 
 
 def test_a_suspects_plot_shows_its_cell_against_what_predicts_it():

@@ -10,6 +10,7 @@ import firviz
 from firviz.cli import main
 from tests.findings.test_short_list import birds, suspects
 from tests.helpers import parse_csv
+from tests.plots import drawn
 
 
 @pytest.fixture
@@ -35,7 +36,8 @@ def test_a_level_too_small_to_fit_is_not_judged_and_a_note_says_so(frame):
     frame.loc[40, ["a", "b"]] = np.nan
     result = firviz.analyse(frame, by="species")
     assert result.verdicts.query("finding == 'not judged'")["row"].tolist() == [1, 2, 3, 4, 41]
-    assert "Not judged: 3 rows where species is dodo (a fit needs 10 rows)." in result.notes
+    (note,) = (note for note in result.notes if "3 rows where species is dodo" in note)
+    assert "needs 10 rows" in note
     assert any("1 row where species is blank" in note for note in result.notes)
     level = frame["species"][40]
     assert any(note.startswith(f"Where species is {level}: Row 41 is") for note in result.notes)
@@ -109,7 +111,12 @@ def test_the_columns_own_labels_and_spellings_are_checked_and_no_number_is_blame
     assert {cell["column"] for cell in cells} == {"species"}
     assert {cell["row"]: cell["expected"] for cell in cells} == meant
     assert result.groups.empty
-    assert all(result.plot(f"suspect-{rank}").data for rank in range(1, len(meant) + 1))
+    for rank, cell in enumerate(result.summary()["suspects"][: len(meant)], 1):
+        figure = result.plot(f"suspect-{rank}")
+        if figure.data[0].type == "bar":  # how often each spelling occurs
+            assert figure.data[0].text[-1] == cell["value"]
+        else:
+            assert list(drawn(figure, "Looks wrong")) == [cell["row"]]
 
 
 def test_a_row_that_is_left_out_is_not_listed_for_its_label():

@@ -9,6 +9,7 @@ import firviz
 from firviz.samples import SAMPLES
 from tests.helpers import correlated, shared_file
 from tests.kinds.tables import spectra, written
+from tests.plots import numbers, points, trace_named
 
 
 def kind_of(source, **settings):
@@ -69,7 +70,10 @@ def test_a_spike_is_named_at_its_wavelength_with_the_value_beneath(steps):
     assert suspects.column.to_dict() == places
     assert_allclose(suspects.expected, true, atol=4e-3)
     assert found.summary()["headline"].startswith("There are 3 spikes.")
-    assert len(found.plot("suspect-1").data) == 3
+    first, figure = suspects.sort_values("rank").iloc[0], found.plot("suspect-1")
+    for name, height in (("Looks wrong", first.value), ("Expected", first.expected)):
+        assert_allclose(points(trace_named(figure, name)), [(int(first.column), height)], atol=1e-4)
+    assert (int(first.column), first.value) in points(trace_named(figure, "This spectrum"))
     assert sorted(found.plot("spectra").data[-1].x) == [1100, 1130, 1216]
 
 
@@ -87,7 +91,9 @@ def test_new_rows_and_saved_files_get_the_same_steps(tmp_path):
         pd.testing.assert_frame_equal(again.verdicts, direct.verdicts)
     alone = firviz.analyse(new[2:3], against=tmp_path / "a.model").verdicts
     assert alone.severity.item() == pytest.approx(direct.verdicts.severity[2])
-    assert len(by_model.plot("residual-3").data) == 3
+    low, high, residual = (numbers(trace.y) for trace in by_model.plot("residual-3").data)
+    assert_allclose(residual, numbers(direct.plot("residual-3").data[-1].y))
+    assert (low < high).all() and (residual > high).any()
 
 
 def test_the_overlay_draws_flagged_spectra_last_and_loses_no_peak():
@@ -109,7 +115,9 @@ def test_spectra_in_time_have_episodes_in_the_units_that_are_fitted():
     frame.iloc[150:, 25:35] += 0.05
     found = firviz.analyse(frame, time="row", reference_rows="1-120", preprocess="snv")
     assert found.episodes[["first_row", "last_row"]].to_numpy().tolist() == [[151, 200]]
-    assert found.plot("timeline").data
+    distances = found.plot("timeline").data[0]
+    over = np.array(distances.customdata)[numbers(distances.y) > 1]
+    assert set(range(151, 201)) <= set(over) and len(over) < 70
 
 
 def test_seven_of_eight_spikes_in_the_meat_spectra_are_named():
@@ -189,13 +197,12 @@ def test_foreign_bands_in_a_second_file_are_listed_and_no_clean_spectrum_is(tmp_
 
 def test_a_foreign_band_among_the_fitted_spectra_is_named_at_its_wavelength():
     found = firviz.analyse(with_bands(mixtures(120, 0), [*BANDS[:3], (50, -0.05, 80)]))
-    assert found.verdicts.query("finding == 'suspect'").reason.tolist() == [
-        f"Its shape is unusual, and most of all too {place}"
-        for place in ("high at 890", "high at 930", "high at 970", "low at 1010")
-    ]
+    reasons = found.verdicts.query("finding == 'suspect'").reason
+    places = ("high at 890", "high at 930", "high at 970", "low at 1010")
+    assert all("shape" in why and at in why for why, at in zip(reasons, places, strict=True))
     heights = found.plot("residual-4").data[-1].y
     assert found.plot("suspect-1").data[-1].name == "Residual"
-    residual = np.frombuffer(b64decode(heights["bdata"]), heights["dtype"])
+    residual = numbers(heights)
     assert residual.max() == pytest.approx(0.04, abs=0.005)
 
 

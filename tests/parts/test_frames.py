@@ -11,6 +11,7 @@ import firviz
 from fir_core import simulate
 from firviz.cli import main
 from tests.parts.tables import ROWS, SLIPS, long_table
+from tests.plots import drawn
 
 pytestmark = pytest.mark.usefixtures("small_sample")
 
@@ -30,7 +31,8 @@ def test_the_verdicts_are_a_lazy_frame_with_the_inputs_index(tmp_path):
     assert set(verdicts.column[kept.index.intersection(10 * SLIPS)]) == {"c"}
     assert result.groups["size"].tolist() == [(verdicts.finding == "group").sum()]
     assert result.summary()["flagged"] == verdicts.fir_flagged.sum()
-    assert result.plot().data
+    sd, od = np.array(list(drawn(result.plot()).values())).T
+    assert len(sd) >= 600 and np.hypot(sd, od).min() > 3  # the worst rows of the sample
 
     result.export(tmp_path / "out")
     assert pd.read_parquet(tmp_path / "out").row.tolist() == (

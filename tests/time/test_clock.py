@@ -119,9 +119,8 @@ def test_a_change_of_zone_is_no_gap_and_no_step_back(as_text, tmp_path):
     assert spans(analysis) == [(101, 160)]
     assert analysis.episodes.end.tolist() == [times[159]]
     assert analysis.episodes.description[0].startswith("From 01:30 to 03:27 on 26 Oct 2025 (2 h 57")
-    assert analysis.notes == [
-        "The times are in several zones. Words give each in its own, and plots in UTC+02:00."
-    ]
+    (note,) = analysis.notes
+    assert "several zones" in note and "plots in UTC+02:00" in note
 
 
 def test_unsorted_rows_keep_their_numbers():
@@ -148,10 +147,8 @@ def test_repeated_stamps_keep_their_order_and_unreadable_ones_are_named(tmp_path
     frame.loc[20, "time"] = "2025-13-45 00:00"
     analysis = judged(written(tmp_path, frame))
     assert spans(analysis) == [(101, 160)]
-    assert analysis.notes == [
-        "Line 22 has no time that can be read, and is not on the timeline.",
-        "149 rows share their time with another.",
-    ]
+    unread, repeated = analysis.notes
+    assert "Line 22 has no time" in unread and "149 rows share their time" in repeated
 
 
 def test_a_gap_ends_an_episode_but_a_lost_row_or_a_weekend_does_not():

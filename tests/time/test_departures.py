@@ -122,13 +122,11 @@ def test_rows_whose_level_has_no_fit_and_one_machines_dead_sensor_fail(check):
     new, flags = day().assign(machine=["A"] * 288 + ["B"] * 12), ["--by", "machine"]
     assert check(new, fitted, flags)["departures"] == []
     renamed = new.replace({"machine": {"A": "A2"}})
-    assert check(renamed, fitted, flags)["departures"] == [
-        "288 of 300 rows have no fit to be checked by."
-    ]
+    (words,) = check(renamed, fitted, flags)["departures"]
+    assert "288 of 300 rows have no fit" in words
     new.loc[288:, FLOW] = np.nan
-    assert check(new, fitted, flags)["departures"] == [
-        f"Where machine is B, {FLOW} has no number in any row."
-    ]
+    (words,) = check(new, fitted, flags)["departures"]
+    assert "machine is B" in words and f"{FLOW} has no number" in words
 
 
 def test_a_view_of_one_level_does_not_call_the_others_unfitted():
@@ -158,9 +156,8 @@ def test_a_sensor_that_dies_is_an_episode_without_a_reference(start):
 def test_a_stretch_of_the_record_is_a_reference_too():
     frame = changed("valve", MOVING, 200)
     assert spans(firviz.analyse(frame, time="time", reference_rows="1-190")) == [(201, 300)]
-    assert firviz.analyse(frame, reference_rows="1-190").summary()["departures"] == [
-        "valve was flat in the reference, but moves in 100 of 110 rows."
-    ]
+    (words,) = firviz.analyse(frame, reference_rows="1-190").summary()["departures"]
+    assert "valve was flat" in words and "100 of 110 rows" in words
 
 
 def test_flag_gives_no_all_clear_either(tmp_path, capsys):

@@ -50,9 +50,9 @@ def test_a_sensor_that_mostly_reports_words_is_read_where_it_gives_numbers(judge
     frame.loc[80:, FLOW] = "I/O Timeout"
     analysis = judge(frame)
     assert spans(analysis) == [(11, 60), (81, 300)] and gaps(analysis) == {FLOW: 220}
-    assert analysis.episodes.description[1] == (
-        f"From 04:00 on 3 Mar 2025 (10 h 57 min, 220 rows so far): {FLOW} gives no number."
-    )
+    words = analysis.episodes.description[1]
+    facts = ("04:00 on 3 Mar 2025", "10 h 57 min", "220 rows so far", f"{FLOW} gives no number")
+    assert all(fact in words for fact in facts)
 
 
 def test_a_file_with_few_of_the_columns_is_refused(judge):

@@ -1,18 +1,13 @@
 """The timeline, as Python and the page get it."""
 
-import base64
-
 import numpy as np
 import pytest
 
 import firviz
 from firviz.figures.thinning import SLOTS, extremes
 from scripts.write_process_sample import calm_process
+from tests.plots import numbers
 from tests.time.records import FLOW, judged, stepped
-
-
-def values(trace):
-    return np.frombuffer(base64.b64decode(trace.y["bdata"]))
 
 
 def test_a_million_rows_keep_every_spike_and_every_dip():
@@ -30,8 +25,10 @@ def test_a_long_record_is_drawn_with_its_one_odd_row():
     frame.loc[12_345, FLOW] += 15
     distance, *others = firviz.analyse(frame, time="time").plot("timeline").data
     assert len(distance.x) <= 2 * SLOTS + 2
-    assert distance.customdata[values(distance).argmax()] == 12_346
-    assert max(values(trace).max() for trace in others if trace.name == FLOW) == frame[FLOW].max()
+    assert distance.customdata[numbers(distance.y).argmax()] == 12_346
+    assert (
+        max(numbers(trace.y).max() for trace in others if trace.name == FLOW) == frame[FLOW].max()
+    )
 
 
 def test_the_episode_is_shaded_over_its_column_and_its_band_and_a_gap_breaks_the_line():
@@ -47,7 +44,7 @@ def test_the_episode_is_shaded_over_its_column_and_its_band_and_a_gap_breaks_the
     assert shade.x0 < "2025-03-03T05:00" < "2025-03-03T07:57" < shade.x1 < "2025-03-03T08:00"
     (band,) = (shape for shape in figure.layout.shapes if shape.yref == "y2")
     assert fitted[name].between(band.y0, band.y1).mean() > 0.98 and band.y1 < 47
-    assert np.isnan(values(figure.data[0])).sum() == 1
+    assert np.isnan(numbers(figure.data[0].y)).sum() == 1
 
 
 def test_an_episodes_plot_is_of_its_surroundings():
