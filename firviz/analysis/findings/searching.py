@@ -21,7 +21,7 @@ from firviz.analysis.findings.labels import BY_LABELS, LABELS
 from firviz.analysis.findings.lone_cells import LONE_COLUMNS
 from firviz.analysis.findings.numbers import NUMBERS, cell_checks
 from firviz.analysis.findings.rules.rule import RuleOutcome
-from firviz.analysis.findings.spelling import SPELLING
+from firviz.analysis.findings.rules.spellings import SPELLINGS
 from firviz.analysis.findings.spikes import SPIKES
 from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.findings.time_notes import time_notes
@@ -40,7 +40,7 @@ CHECKS: list[Check[Any]] = [
     NUMBERS,
     LONE_COLUMNS,
     UNFITTED,
-    SPELLING,
+    SPELLINGS,
     DEPARTURES,
 ]
 _SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, BAND]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from firviz.analysis.findings.habits import SEVERITIES, FlatColumn, Habits
+from firviz.analysis.findings.rules.spellings import COMMON, SPELLINGS, Spellings
 from firviz.storage.plain_data import to_plain
 from firviz.tables.columns.reasons import CONSTANT, FLAT
 from firviz.tables.columns.whole_numbers import may_label_a_file
@@ -21,6 +22,19 @@ def upgrade_model(model: dict[str, Any], version: int, arrays: list[np.ndarray])
         _name_date_order(model["norms"])
     if version < 3:
         _file_by_check(model)
+    if SPELLINGS.name not in dict(model["learned"]):
+        _add_spellings(model, arrays)
+
+
+def _add_spellings(model: dict[str, Any], arrays: list[np.ndarray]) -> None:
+    """Make the rule of each category of text from the counts of its levels."""
+    with_numbers = {column["name"] for column in model["conventions"]["columns"] if column["reach"]}
+    rules = [
+        Spellings(sum(n for _, n in counts), 0, name, {s: n for s, n in counts if n >= COMMON})
+        for name, counts in dict(model["learned"])["categories"]["counts"]
+        if name not in with_numbers
+    ]
+    model["learned"].append((SPELLINGS.name, to_plain(rules, arrays)))
 
 
 def _file_by_check(model: dict[str, Any]) -> None:
@@ -32,7 +46,7 @@ def _file_by_check(model: dict[str, Any]) -> None:
         ("lone_columns", norms["lone"]),
         ("by_labels", norms.get("by_labels")),
         ("unfitted", norms.get("pooled")),
-        *dict.fromkeys(("spelling", "departures")).items(),
+        ("departures", None),
     ]
     for fit in model["fits"]:
         norms = fit.pop("norms")

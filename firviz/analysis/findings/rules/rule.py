@@ -90,6 +90,19 @@ def nearly_all_obey(rows: int, broken: int) -> bool:
     return rows >= FEWEST_ROWS and broken <= max(1, _MOST_BROKEN * rows)
 
 
+def tried(rule: R, whole: TableInputs) -> R:
+    """Count a proposed rule's exceptions by testing it, and keep them for when it is checked."""
+    tested = rule.test(whole)
+    broken = int(whole.reference[list({cell.row for cell in tested.cells})].sum())
+    rule = replace(rule, rows=tested.rows, broken=broken)
+    whole.once(_tried)[rule.words] = tested
+    return rule
+
+
+def _tried(whole: TableInputs) -> dict[str, Tested]:
+    return {}
+
+
 def columns_for_rules(whole: TableInputs) -> list[Column]:
     """List the file's own columns, but for excluded ones, wavelengths and genes."""
     model = whole.analysis.model
@@ -105,7 +118,10 @@ def _find(rules: tuple[R, ...], whole: TableInputs) -> Iterator[SuspectCell | Ru
         if (rule.needs_other_rows and is_batch) or not all(map(whole.table.has, rule.columns)):
             yield RuleOutcome(rule.words, rule.columns, "not checked")
             continue
-        tested = rule.test(whole)
+        if tested := whole.once(_tried).get(rule.words):
+            tested = replace(tested, cells=[replace(c, log_p=rule.log_p) for c in tested.cells])
+        else:
+            tested = rule.test(whole)
         broken = len({cell.row for cell in tested.cells})
         yield RuleOutcome(rule.words, rule.columns, "checked", tested.rows, broken)
         yield from (replace(each, rule=rule.words, evidence=rule.evidence) for each in tested.cells)
