@@ -90,6 +90,19 @@ def test_another_shape_is_offered_on_the_data_page(worker, visitor, name, words)
     assert [len(rows)] == [case["rows"] for case in cases if case["file"] == name]
 
 
+def test_the_names_are_shown_beside_the_encoding_unless_the_file_is_unicode(visitor):
+    def shown():
+        return [p["children"] for p in data_page(visitor) if p.get("data-test") == "header-sample"]
+
+    content = as_csv(["a", "Długość", "c"], VALUES.tolist())
+    visitor.upload(content)
+    assert shown() == []
+    visitor.upload(content.decode().encode("cp1250"))
+    assert len(shown()) == 1 and "Długość" not in shown()[0]
+    visitor.query += "&encoding=cp1250"
+    assert shown() == ["Długość, a, c"]
+
+
 def test_a_failed_reading_of_a_workbook_keeps_its_own_controls(visitor):
     visitor.upload((CASES / "title-and-sheets.xlsx").read_bytes())
     visitor.query += "&sheet=Notes&header=99"
