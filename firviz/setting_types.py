@@ -269,7 +269,7 @@ class RowNumbers(Text):
         return tuple(map(int, rows))
 
     def from_flag(self, text: str, table: Extent) -> tuple[int, ...]:
-        return parse_ranges(text, table.n_rows, "Rows to leave out")
+        return parse_ranges(text, table.n_rows, "Rows to drop")
 
     def to_flag(self, value: Any) -> str:
         return spell_ranges(value)

@@ -237,7 +237,7 @@ class Settings(Declared):
         form="question",
     )
     leave_out: tuple[int, ...] = setting(
-        (), types.RowNumbers(), "Rows left out", "Rows that are neither fitted nor judged, from 1."
+        (), types.RowNumbers(), "Dropped rows", "Rows to drop, from 1: neither fitted nor judged."
     )
     scaling: str = setting(
         "robust",
@@ -352,8 +352,6 @@ class Settings(Declared):
 
 #: What the paper's samples, the lessons and the Lab ask for by name.
 AS_IN_THE_PAPER: Mapping[str, Any] = {"alpha": USUAL_ALPHA, "limits": "classical"}
-#: These change the findings alone, so `flag` has no use for them.
-OF_FINDINGS = ("list_length", "run_length")
 
 
 @dataclass(frozen=True)

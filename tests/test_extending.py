@@ -12,7 +12,7 @@ from fir_core.methods.table import METHODS, Method
 from firviz.cli import main
 from firviz.export.catalogue import CONTENTS, Content
 from firviz.export.fields import as_it_came
-from firviz.settings import OF_FINDINGS, Settings
+from firviz.settings import Settings
 from firviz.web.context import Context
 from firviz.web.server.config import Config
 from firviz.web.server.factory import create_app
@@ -110,7 +110,7 @@ def test_every_setting_goes_through_a_link_the_recipe_and_a_saved_file(context, 
     view = view.spelling(CHANGED, fitted_table(context, view, float("inf")))
     visitor = Visitor(client=create_app(context).server.test_client(), query=view.query)
     recipe = visitor.compare()["recipe-python"]["children"]
-    assert [name for name in CHANGED.changes() if f"{name}=" not in recipe] == [*OF_FINDINGS]
+    assert [name for name in CHANGED.changes() if f"{name}=" not in recipe] == []
 
     visitor.upload(visitor.export("analysis"))
     reopened = load_state(context, View.parse(visitor.query), float("inf")).analysis.settings

@@ -157,7 +157,7 @@ def plain_refusals(columns: Sequence[str]) -> Iterator[None]:
 def left_out_indices(table: Table, settings: Settings) -> Indices:
     rows = sorted(set(settings.leave_out))
     if rows and (rows[0] < 1 or rows[-1] > table.n_rows):
-        raise UserError(f"Rows to leave out must be numbered from 1 to {table.n_rows:,}.")
+        raise UserError(f"Rows to drop must be numbered from 1 to {table.n_rows:,}.")
     if table.n_rows - len(rows) < MIN_ROWS:
         raise UserError(f"Leaving those rows out would leave fewer than {MIN_ROWS} to fit.")
     return np.array(rows, dtype=np.intp) - 1

@@ -1,4 +1,4 @@
-"""`firviz.flag` and `firviz.analyse`."""
+"""`firviz.analyse`, and `firviz.flag` for its flagged rows alone."""
 
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -9,6 +9,7 @@ import pandas as pd
 from fir_core.methods.table import METHODS
 from firviz.analysis import Answer
 from firviz.analysis.request import answer_for
+from firviz.analysis.results import Rows
 from firviz.analysis.stages import Runner
 from firviz.api.frames import as_source
 from firviz.api.result import Result
@@ -16,13 +17,14 @@ from firviz.errors import UserError
 from firviz.export.sheets import flagged_sheet
 from firviz.export.typed import data_frame
 from firviz.parts import needing_dask
-from firviz.settings import OF_FINDINGS, every_setting
+from firviz.settings import every_setting
+from firviz.tables import Table
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _taking_settings(but: Collection[str]) -> Callable[[Function], Function]:
-    """Shows each setting as a keyword, to `help` and to an editor's completion."""
+def _taking_settings(but: Collection[str] = ()) -> Callable[[Function], Function]:
+    """Show each setting as a keyword, to `help` and to an editor's completion."""
 
     def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
@@ -36,34 +38,6 @@ def _taking_settings(but: Collection[str]) -> Callable[[Function], Function]:
         return function
 
     return decorate
-
-
-@_taking_settings(but=OF_FINDINGS)
-def flag(
-    file: Any, *, against: Any = None, annotations: Any = None, **settings: Any
-) -> pd.DataFrame:
-    """The rows of `file` that FIR flags, with the columns that `firviz flag` writes.
-
-    `file`, `against` and `annotations` are as `analyse` takes them, and the keywords are that
-    command's options.
-    Used columns hold numbers, the others their cells as they came, and `.attrs["notes"]` says
-    what was decided on the way. A table or a choice that cannot be used raises `firviz.UserError`.
-    """
-    inspect.signature(flag).bind(file, **settings)
-    answer = _answer(file, against, annotations, settings, list(METHODS))
-    sheet = flagged_sheet(answer, "everything" if settings.get("all_rows") else "flagged")
-    frame = data_frame(sheet)
-    table = answer.analysis.table
-    is_reshaped = table.dialect.transposed or table.dialect.pivoted
-    if isinstance(file, pd.DataFrame | pd.Series) and not is_reshaped:
-        # The index was read as further columns, and goes back to being the index.
-        width = file.shape[1] if file.ndim == 2 else 1
-        frame = frame.drop(
-            columns=[name for name in table.names[width:] if name not in table.added]
-        )
-        frame.index = file.index[sheet.rows]
-    frame.attrs["notes"] = list(map(str, answer.analysis.notes))
-    return frame
 
 
 @_taking_settings(but=["all_rows"])
@@ -93,6 +67,34 @@ def analyse(
         if answer.analysis.table.unturned and len(index) != answer.analysis.table.n_rows:
             index = pd.Index(answer.analysis.table.columns[0].cells.to_pylist())  # the samples
     return Result(answer, index, columns)
+
+
+@_taking_settings()
+def flag(
+    file: Any, *, against: Any = None, annotations: Any = None, **settings: Any
+) -> pd.DataFrame:
+    """Give the rows that FIR flags, with the columns that `firviz flag` writes.
+
+    It takes what `analyse` takes and gives the same reasons, but fits all four methods.
+    Used columns hold numbers, the others their cells as they came, and `.attrs["notes"]` says
+    what was decided on the way. A table or a choice that cannot be used raises `firviz.UserError`.
+    """
+    inspect.signature(flag).bind(file, **settings)
+    answer = _answer(file, against, annotations, settings, list(METHODS))
+    sheet = flagged_sheet(answer, "everything" if settings.get("all_rows") else "flagged")
+    frame = _with_index_of(file, data_frame(sheet), sheet.rows, answer.analysis.table)
+    frame.attrs["notes"] = list(map(str, answer.analysis.notes))
+    return frame
+
+
+def _with_index_of(source: Any, frame: pd.DataFrame, rows: Rows, table: Table) -> pd.DataFrame:
+    """Put back a pandas source's index, which was read as further columns."""
+    is_reshaped = table.dialect.transposed or table.dialect.pivoted
+    if is_reshaped or not isinstance(source, pd.DataFrame | pd.Series):
+        return frame
+    further = table.names[source.shape[1] if source.ndim == 2 else 1 :]
+    frame = frame.drop(columns=[name for name in further if name not in table.added])
+    return frame.set_axis(source.index[rows])
 
 
 def _answer(

@@ -79,10 +79,9 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
 
 def _add_flag(parser: argparse.ArgumentParser) -> None:
     from firviz.cli.setting_flags import add_setting_flags
-    from firviz.settings import OF_FINDINGS
 
     _add_files(parser)
-    add_setting_flags(parser, but=OF_FINDINGS)
+    add_setting_flags(parser)
 
 
 def _add_files(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""`firviz flag`: rows to standard output or a file, words to standard error."""
+"""`firviz flag` writes the flagged rows of the answer that `check` prints, for a pipe."""
 
 from argparse import Namespace
 
@@ -29,9 +29,8 @@ def _summarise(answer: Answer) -> None:
     analysis = answer.analysis
     say(str(answer.headline))
     worst = analysis.lead.worst_first[: min(_WORST_SHOWN, analysis.lead.result.strong.sum())]
-    for row, label, why in zip(
-        worst, analysis.labels(worst), answer.findings.reasons(worst), strict=True
-    ):
+    reasons = answer.findings.reasons(worst)
+    for row, label, why in zip(worst, analysis.labels(worst), reasons, strict=True):
         say(f"  Row {row + 1}{f' ({label})' if label else ''}: {why}.")
     say_counts(analysis)
     for item in answer.advice:

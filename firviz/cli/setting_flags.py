@@ -1,7 +1,6 @@
 """The flags for the settings, which follow from their declarations."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Collection
 from typing import Any
 
 from firviz import setting_types as types
@@ -9,12 +8,10 @@ from firviz.settings import GROUPS, Setting, every_setting
 from firviz.tables import Table
 
 
-def add_setting_flags(parser: ArgumentParser, but: Collection[str] = ()) -> None:
+def add_setting_flags(parser: ArgumentParser) -> None:
     for title, group in GROUPS.items():
         add = parser.add_argument_group(title).add_argument
         for name, one in group.declared().items():
-            if name in but:
-                continue
             how: dict[str, Any] = {"action": "append", "metavar": one.type.metavar}
             if isinstance(one.type, types.Switch):
                 how = {"action": "store_const", "const": not one.default}

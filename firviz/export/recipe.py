@@ -11,7 +11,7 @@ from typing import Any
 from fir_core.methods.table import METHODS
 from firviz.analysis import Answer
 from firviz.analysis.sources import Frame, Source
-from firviz.settings import OF_FINDINGS, TABLE, Settings, every_setting
+from firviz.settings import TABLE, Settings, every_setting
 from firviz.tables import Table
 from firviz.tables.kinds.spectra import would_be_guessed
 
@@ -52,10 +52,8 @@ class Recipe:
             # No flag can say these; the saved analysis holds them.
             saved = f"{PurePath(pipeline.judged.file_name).stem}.firviz"
             names, has_reference, chosen = (saved, None), False, {}
-        if not of_findings:
-            chosen = {name: value for name, value in chosen.items() if name not in OF_FINDINGS}
-            if analysis.outcomes.keys() != METHODS.keys() and not is_saved:
-                chosen["methods"] = tuple(analysis.outcomes)
+        if not of_findings and analysis.outcomes.keys() != METHODS.keys() and not is_saved:
+            chosen["methods"] = tuple(analysis.outcomes)
         if answer.firmness is not None:
             chosen["firmness"] = True
         return cls(*names, chosen, has_reference, of_findings)
