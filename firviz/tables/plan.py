@@ -139,7 +139,9 @@ class ReadPlan:
         plan = self.without_layout() if changed else self
         if changed & {"encoding", "sheet", "separator"}:
             plan = replace(plan, syntax=None, splitter=None, cell_splitter=None)
-        return replace(plan, **dict.fromkeys(changed & {"encoding", "sheet"}), asked=asked)
+        encoding = None if "encoding" in changed else plan.encoding
+        sheet = None if "sheet" in changed else plan.sheet
+        return replace(plan, asked=asked, encoding=encoding, sheet=sheet)
 
 
 def structural(options: ReadOptions) -> dict[str, str | int | bool]:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import IO, TypeVar
+from typing import IO, Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -190,7 +190,8 @@ class _Reading:
         """Return the plan's field of this name, which the function fills if it is still open."""
         ((name, guess),) = question.items()
         if getattr(self.plan, name) is None:
-            self.plan = replace(self.plan, **{name: guess()})
+            answer: dict[str, Any] = {name: guess()}
+            self.plan = replace(self.plan, **answer)
         return getattr(self.plan, name)
 
     def _of_its_kind(self, raws: list[RawColumn], progress: Progress) -> Table:

@@ -9,6 +9,7 @@ from firviz.errors import UserError
 from firviz.samples import SAMPLES
 from firviz.settings import ReadOptions
 from firviz.storage.plans import plan_from_json
+from firviz.storage.upgrades.reader_1 import FirstReader
 from firviz.tables import read_table
 from firviz.tables.notes import ReadAsBefore
 from firviz.tables.plan import Runs
@@ -83,6 +84,16 @@ def test_an_option_overrules_only_the_decisions_that_it_bears_on(monkeypatch):
     guess_otherwise(monkeypatch)
     same = ReadOptions(header_row=1, separator="comma", keep_codes=True, kind="table")
     assert read_table(PLAIN, same, plan=plan).plan.block == plan.block
+
+
+def test_the_first_reader_s_columns_are_kept():
+    row = "{0}.5,{1}WD,{0}.1".format
+    content = lines(
+        "a,drive,c", lambda i: row(i, 2 + i % 2 * 2) + ",1,2" * (i == 450), 500
+    ).encode()
+    today, stored = read_table(content), read_table(content, guesses=FirstReader())
+    assert (len(today.names), len(stored.names)) == (5, 4)
+    assert today.column("drive").values is None and stored.numbers("drive")[1] == 4
 
 
 def test_a_planned_sheet_is_read_though_another_is_larger():

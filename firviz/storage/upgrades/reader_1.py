@@ -40,7 +40,8 @@ class FirstReader(Guesses):
 
     def splitter(self, lines: Sequence[str], separator: str | None) -> Splitter:
         separator = separator or self.separator(lines[:400])
-        return Splitter(separator, find_spans(lines[:400]) if separator == "space" else ())
+        spans = find_spans(lines[:400]) if separator == "space" else ()
+        return Splitter(separator, spans, spare_cells=1)
 
     def layout(self, grid: CellGrid, options: ReadOptions) -> body.Layout:
         grid = body.without_blank_rows_at_ends(grid)

@@ -21,6 +21,7 @@ class Splitter:
     separator: str | None  # a key of SEPARATORS; None for a single column
     spans: tuple[Span, ...] = ()  # where the columns lie, in text that is aligned with spaces
     merges_runs: bool = False  # whether a run of tabs counts as one
+    spare_cells: int = 8  # beyond the first lines' cells, for a header further down
 
     @property
     def character(self) -> str:

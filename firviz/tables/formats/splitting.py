@@ -28,7 +28,6 @@ _HEAD = 2**16
 _BLOCK = 2**20
 _LONGEST_LINE = 2**24
 _TITLE_ALLOWANCE = 20  # lines
-_ADDED_COLUMNS = 8  # that a header further down may bring
 _FILLER = " \t,;|"
 
 
@@ -71,7 +70,7 @@ def split_text(
     if len(lines) * width * size > len(head) * limits.max_cells / 2 and not source.exhausted:
         _check_height(_BlockReader(text(part(progress, 0, 0)), limits), filled, limits)
     # One garbled line must not give a million rows a thousand columns more.
-    most_cells = min(max(map(len, records), default=1), 2 * width + 50) + _ADDED_COLUMNS
+    most_cells = min(max(map(len, records), default=1), 2 * width + 50) + splitter.spare_cells
 
     def split(block: str) -> _SplitBlock:
         block = splitter.merged(block)
