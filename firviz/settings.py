@@ -16,11 +16,12 @@ from fir_core.methods.table import METHODS
 from fir_core.preparing.scaling import SCALINGS
 from firviz import setting_types as types
 from firviz.errors import UserError
+from firviz.kinds import KINDS
 
 #: The first stage of the pipeline that a setting changes; earlier results are reused.
 StageName = Literal["fit", "judge", "explain"]
 
-TABLE, SPECTRA, COUNTS, GUESS = "table", "spectra", "counts", "auto"
+GUESS = "auto"
 
 _ENCODINGS = {
     "utf-8": "UTF-8",
@@ -115,7 +116,7 @@ class ReadOptions(Declared):
 
     kind: str = setting(
         GUESS,
-        types.Choice({TABLE: "Table", SPECTRA: "Spectra", COUNTS: "Gene counts", GUESS: "Auto"}),
+        types.Choice({name: kind.title for name, kind in KINDS.items()} | {GUESS: "Auto"}),
         "Kind of data",
         "Spectra and gene counts are prepared and shown in ways of their own; auto guesses.",
         "as",  # the Lab has "kind"
@@ -341,7 +342,7 @@ class Settings(Declared):
 
     def for_kind(self, kind: str) -> "Settings":
         """Defaults that suit it: the columns of spectra and of counts share their unit."""
-        return self if kind == TABLE else replace(self, scaling="none")
+        return self if KINDS[kind].is_plain else replace(self, scaling="none")
 
     def of_stage(self, stage: StageName) -> tuple[Any, ...]:
         """The values on which that stage's result depends, besides the earlier stages."""

@@ -87,7 +87,8 @@ def test_it_is_on_the_page_and_in_its_downloads(tmp_path):
 @pytest.mark.parametrize("by", [None, "site"])
 def test_it_works_within_groups_on_new_rows_and_through_a_saved_model(tmp_path, by):
     frame = measurements()
-    assert found(result := firviz.analyse(frame, by=by)) == [ODD_ROW]
+    result = firviz.analyse(frame, by=by)
+    assert found(result) == [ODD_ROW]
     result.save_model(tmp_path / "a.model")
     # Most of these have three decimals, so only what was learned can call them unusual.
     new = frame.iloc[[0, ODD_ROW - 1, ODD_ROW - 1]]

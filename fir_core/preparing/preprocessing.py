@@ -11,7 +11,6 @@ from fir_core.arrays import Floats, Indices
 from fir_core.numerics.rows import spans
 from fir_core.preparing.treatments import TREATMENTS
 
-COUNT_STEPS = ("min-count:10", "size-factors", "log2:4")
 _ALIASES = {"savgol": "smooth", "d1": "derivative:1", "d2": "derivative:2"}
 _NUMBERED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(?:(\D*)|\s*\(?(cm.?-1|1/cm)\)?)")
 _BLOCK_CELLS = 1_000_000

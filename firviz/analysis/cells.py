@@ -9,7 +9,7 @@ from fir_core.arrays import Floats, Indices, Mask
 from fir_core.findings.cells import CellModel, predict, predict_by_fit
 from firviz.analysis.residuals import predict_genes
 from firviz.analysis.results import Analysis, Rows
-from firviz.settings import COUNTS
+from firviz.kinds import COUNTS
 
 OUTLYING_SDS = 2.5  # standard deviations from which a cell is worth naming
 

@@ -12,7 +12,7 @@ import numpy as np
 from fir_core.arrays import Floats
 from firviz.errors import UserError
 from firviz.setting_types import ROW_ORDER
-from firviz.settings import TABLE, Settings
+from firviz.settings import Settings
 from firviz.tables import Column, Table
 from firviz.tables.columns.reasons import CONSTANT, DATE
 from firviz.tables.values.instants import DAY, Instants, calendar_seconds, read_instants
@@ -160,7 +160,7 @@ def may_tell_time(column: Column) -> bool:
 
 def noticed_time(table: Table) -> str | None:
     """A column that orders the rows: it mostly runs one way, or its stamps come at even steps."""
-    own = table.columns if table.kind == TABLE else tuple(c for c in table.columns if c.reason)
+    own = table.columns if table.traits.is_plain else tuple(c for c in table.columns if c.reason)
     head = Table(own, table.dialect).head(_LOOKED_AT)
     for column in filter(may_tell_time, head.columns):
         with suppress(UserError):

@@ -15,7 +15,6 @@ from firviz.analysis.findings.time_notes import URGENT
 from firviz.analysis.heaps import columns_in_two_heaps
 from firviz.analysis.notes import Unmeasured
 from firviz.analysis.results import Analysis
-from firviz.settings import COUNTS, SPECTRA, TABLE
 from firviz.wording import counted, listed, plural
 
 if TYPE_CHECKING:
@@ -25,8 +24,6 @@ if TYPE_CHECKING:
 _SURE_LEVEL = 0.9999
 _FEW_UNJUDGED = 0.1  # of the judged rows
 _MOST_SENTENCES = 8
-# With fewer, a plain outlier is often missed; and foreign bands need ten regular spectra.
-_FEWEST_ROWS, _FEWEST_SPECTRA = 10, 20
 
 
 @dataclass(frozen=True)
@@ -89,7 +86,7 @@ def flags_headline(
 def too_few_to_judge(analysis: Analysis) -> str:
     """Give the sentence that replaces an all-clear where a fit has too few rows, if one has."""
     table = analysis.model.table
-    needed = _FEWEST_SPECTRA if table.kind == SPECTRA else _FEWEST_ROWS
+    needed = table.traits.fewest_rows
     smallest = min(analysis.parts, key=lambda each: each.analysis.fit().detector.bulk.n)
     if (fitted := smallest.analysis.fit().detector.bulk.n) >= needed:
         return ""
@@ -113,7 +110,7 @@ def _on_suspects(analysis: Analysis, counts: Counts) -> Iterator[str]:
     if total := sum(broken.values()):
         what = listed([counted(count, unit) for unit, count in broken.items() if count])
         yield f"{what} break{'s' * (total == 1)} a rule."
-    mislabelled = found.get("label", 0) * (analysis.table.kind == COUNTS)
+    mislabelled = found.get("label", 0) * (not analysis.table.traits.can_mend_labels)
     if cells := found.get("cell", 0) + found.get("label", 0) - mislabelled:
         what = f"{cells:,} more" if total and not broken[noun] else counted(cells, "cell")
         yield f"{what} {'is' if cells == 1 else 'are'} worth a look."
@@ -139,7 +136,7 @@ def _on_groups(findings: "Findings", counts: Counts) -> Iterator[str]:
 def _reassurance(findings: "Findings", counts: Counts) -> str:
     """Say that nothing is wrong, as far as that is known."""
     analysis, review = findings.analysis, findings.review
-    noun = "cell" if analysis.table.kind == TABLE else analysis.table.noun
+    noun = "cell" if analysis.table.traits.is_plain else analysis.table.noun
     if counts.fails:
         return ""
     if doubt := too_few_to_judge(analysis):
@@ -227,7 +224,7 @@ def _not_looked_at(
     seen = {settings.by, settings.time, *watched}
     ruled = {name for rule in rules or () if rule.state == "checked" for name in rule.columns}
     numbers, texts = [], []
-    for name, reason in analysis.inputs.set_aside.items() if table.kind == TABLE else ():
+    for name, reason in analysis.inputs.set_aside.items() if table.traits.is_plain else ():
         if name not in seen and table.column(name).values is not None:
             numbers.append(name if name.lower() == reason else f"{name} ({reason})")
         elif name not in seen and name not in ruled:

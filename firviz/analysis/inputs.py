@@ -11,12 +11,12 @@ from fir_core.arrays import Floats, Indices
 from fir_core.checks import Unfittable
 from fir_core.methods.options import MIN_ROWS
 from fir_core.preparing.prepared import Prepared, prepare
-from fir_core.preparing.preprocessing import COUNT_STEPS, Preprocessing, parse_steps, positions_of
+from fir_core.preparing.preprocessing import Preprocessing, parse_steps, positions_of
 from fir_core.progress import Progress
 from firviz.analysis.clock import named_columns
 from firviz.analysis.reference import as_in_reference, reference_indices
 from firviz.errors import UserError
-from firviz.settings import COUNTS, SPECTRA, TABLE, Settings
+from firviz.settings import Settings
 from firviz.tables import ColumnChoice, Table, choose_columns
 from firviz.wording import counted, listed
 
@@ -73,20 +73,18 @@ def learn_preprocessing(
     table: Table, settings: Settings, columns: Sequence[str], numbers: Floats | None = None
 ) -> Preprocessing | None:
     """From the rows to be fitted. `numbers` are those of the columns, if they are at hand."""
-    steps = settings.preprocess
-    if steps is None and table.kind == COUNTS:
-        steps = COUNT_STEPS
-    if not steps and table.kind == TABLE:
+    kind = table.traits
+    steps = kind.steps if settings.preprocess is None else settings.preprocess
+    if not steps and kind.is_plain:
         return None
     numbers = table.matrix(columns) if numbers is None else numbers
     reference = reference_indices(table, settings)
     rows = np.arange(table.n_rows) if reference is None else reference
     rows = rows[~np.isin(rows, left_out_indices(table, settings))]
     learned = numbers[rows] if 0 < len(rows) < len(numbers) else numbers
-    of_curves = None if table.kind == TABLE else table.kind == SPECTRA
-    positions = positions_of([""] * len(columns) if table.kind == COUNTS else columns)
+    positions = positions_of([""] * len(columns) if kind.of_curves is False else columns)
     with plain_refusals(columns):
-        return Preprocessing.learn(learned, parse_steps(steps or ()), positions, of_curves)
+        return Preprocessing.learn(learned, parse_steps(steps), positions, kind.of_curves)
 
 
 def prepare_rows(

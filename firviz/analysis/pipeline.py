@@ -14,7 +14,8 @@ from firviz.analysis.review import Review
 from firviz.analysis.sources import Source, read_like, read_rows
 from firviz.analysis.stages import Runner, Stage, Stages, digest
 from firviz.errors import UserError
-from firviz.settings import TABLE, ReadOptions, Settings
+from firviz.kinds import TABLE
+from firviz.settings import ReadOptions, Settings
 from firviz.tables import Table
 from firviz.tables.kinds.annotations import NoNameMatches, annotated
 from firviz.wording import counted, listed

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from fir_core.preparing.preprocessing import positions_of, split_number
 from firviz.analysis.results import Analysis
-from firviz.settings import COUNTS, SPECTRA
 
 _FEWEST_WAVELENGTHS = 10
 _FEWEST_NUMBERED_COLUMNS = 30
@@ -21,16 +20,12 @@ class Spectrum:
 
 def as_spectrum(analysis: Analysis) -> Spectrum | None:
     """In a plain table: headers that are wavelengths, or numbered neighbours that move together."""
-    kind, names, preprocessing = (
-        analysis.table.kind,
-        analysis.columns,
-        analysis.inputs.preprocessing,
-    )
+    names, preprocessing = analysis.columns, analysis.inputs.preprocessing
     first = split_number(names[0])
-    if preprocessing and (kind == SPECTRA or preprocessing.of_curves):
+    if preprocessing and preprocessing.of_curves:
         positions = preprocessing.positions[preprocessing.kept]
         return Spectrum(positions, _axis_title(first, preprocessing.positions))
-    if kind == COUNTS or not first or len(names) < _FEWEST_WAVELENGTHS:
+    if not analysis.table.traits.is_plain or not first or len(names) < _FEWEST_WAVELENGTHS:
         return None
     positions = positions_of(names)
     units = {parts and parts[::2] for parts in map(split_number, names)}

@@ -15,6 +15,7 @@ from firviz.cli.running import exit_status, say_columns
 from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import deliver, say
 from firviz.errors import UserError
+from firviz.kinds import TABLE
 from firviz.parts.checked import Checked
 from firviz.parts.cluster import connected
 from firviz.parts.learning import check_settings, learn, run_pass
@@ -23,7 +24,7 @@ from firviz.parts.passes import Parts
 from firviz.parts.paths import beside, find_parts
 from firviz.parts.pieces import pieces_of
 from firviz.parts.spelling import SHARED_MARK
-from firviz.settings import TABLE, ReadOptions, every_setting
+from firviz.settings import ReadOptions, every_setting
 from firviz.wording import counted
 
 _PART_OPTIONS = ("header_row", "separator", "decimal", "encoding", "keep_codes")

@@ -11,7 +11,8 @@ from typing import Any
 from fir_core.methods.table import METHODS
 from firviz.analysis import Answer
 from firviz.analysis.sources import Frame, Source
-from firviz.settings import TABLE, Settings, every_setting
+from firviz.kinds import TABLE
+from firviz.settings import Settings, every_setting
 from firviz.tables import Table
 from firviz.tables.kinds.spectra import would_be_guessed
 

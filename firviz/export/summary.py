@@ -10,7 +10,7 @@ from fir_core.methods.table import METHODS
 from firviz._version import __version__
 from firviz.analysis import Analysis, Answer
 from firviz.analysis.findings.rules.rule import RuleOutcome
-from firviz.settings import TABLE
+from firviz.kinds import TABLE
 from firviz.tables import Dialect, Table
 from firviz.wording import counted, listed
 

@@ -5,7 +5,8 @@ from pathlib import Path
 from fir_core.progress import Progress, silent
 from firviz.analysis import Answer
 from firviz.analysis.sources import File, read_rows
-from firviz.settings import TABLE, ReadOptions
+from firviz.kinds import TABLE
+from firviz.settings import ReadOptions
 from firviz.storage import saved, saved_model
 
 

@@ -32,7 +32,6 @@ from firviz.figures.overlay import residual_figure, spike_figure
 from firviz.figures.samples import sample_figure
 from firviz.figures.spectrum import band_figure
 from firviz.figures.style import FINDING_MARKS, Mark
-from firviz.settings import COUNTS
 from firviz.tables import Table
 
 _SUSPECT, _EXPECTED, _GROUP, _OTHER = FINDING_MARKS.values()
@@ -120,7 +119,7 @@ def group_figure(analysis: Analysis, group: RowGroup) -> Figure:
 
 def _of_its_kind(stratum: Stratum, rows: Rows, mark: Mark) -> Figure | None:
     analysis, places = stratum.analysis, stratum.places(rows)[1]
-    if analysis.table.kind == COUNTS:
+    if not analysis.table.traits.shows_cells:
         return sample_figure(analysis, places, mark.colour)
     if not (spectrum := as_spectrum(analysis)):
         return None

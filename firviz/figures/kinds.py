@@ -10,7 +10,6 @@ from firviz.analysis.results import Rows
 from firviz.figures import overlay, samples
 from firviz.figures.base import Figure
 from firviz.figures.comparison import Display
-from firviz.settings import COUNTS, SPECTRA
 
 
 @dataclass(frozen=True)
@@ -36,38 +35,35 @@ def _overlay(title: str, fitted: bool) -> PlotOfAll:
     )
 
 
-_PLOTS: dict[str, dict[str, PlotOfAll | PlotOfSome]] = {
-    SPECTRA: {
-        "spectra": _overlay("As measured", False),
-        "preprocessed": _overlay("As fitted", True),
-        "residual": PlotOfSome("Residual of {}", overlay.residual_figure),
-    },
-    COUNTS: {
-        "correlations": PlotOfAll(
-            "Correlation between samples", samples.correlation_figure, samples.correlation_marks
-        ),
-        "libraries": PlotOfAll("Library sizes", samples.library_figure, samples.library_marks),
-        "genes": PlotOfSome("Genes that set {} apart", samples.genes_figure),
-    },
+PLOTS: dict[str, PlotOfAll | PlotOfSome] = {
+    "spectra": _overlay("As measured", False),
+    "preprocessed": _overlay("As fitted", True),
+    "residual": PlotOfSome("Residual of {}", overlay.residual_figure),
+    "correlations": PlotOfAll(
+        "Correlation between samples", samples.correlation_figure, samples.correlation_marks
+    ),
+    "libraries": PlotOfAll("Library sizes", samples.library_figure, samples.library_marks),
+    "genes": PlotOfSome("Genes that set {} apart", samples.genes_figure),
 }
 
 
 def plots_of(analysis: Analysis) -> dict[str, PlotOfAll | PlotOfSome]:
-    plots = _PLOTS.get(analysis.table.kind, {}).items()
-    return {name: plot for name, plot in plots if analysis.inputs.steps or name != "preprocessed"}
+    """Return the plots that only this kind of table has."""
+    names = (name for name in analysis.table.traits.plots if name in PLOTS)
+    return {name: PLOTS[name] for name in names if analysis.inputs.steps or name != "preprocessed"}
 
 
 def kind_figure(
     findings: Findings, name: str, display: Display, selected: Rows
 ) -> tuple[str, Figure]:
-    """With its title."""
+    """Draw one of a kind's plots, and give it with its title."""
     analysis = findings.analysis
     plot = plots_of(analysis)[name]
     if isinstance(plot, PlotOfAll):
         return plot.title, plot.draw(findings, display)
     rows = selected[analysis.rows.judged[selected]]
     # A mislabelled sample may lead the list, and has no genes that set it apart.
-    worst = analysis.lead.worst_first if analysis.table.kind == COUNTS else findings.worst_first
+    worst = (findings if analysis.table.traits.shows_cells else analysis.lead).worst_first
     rows = rows if len(rows) else worst[:1]
     part = analysis.part_with(int(rows[0]))
     assert part

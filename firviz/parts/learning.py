@@ -23,10 +23,11 @@ from firviz.analysis.results import Rows
 from firviz.analysis.sources import Frame, Source
 from firviz.analysis.stages import Runner, Stage
 from firviz.errors import UserError
+from firviz.kinds import KINDS, TABLE
 from firviz.parts.batches import with_index
 from firviz.parts.judges import ByModel, Judge, Known, Verdicts
 from firviz.parts.passes import Parts, Stretch, summed
-from firviz.settings import COUNTS, TABLE, ReadOptions, Settings, every_setting
+from firviz.settings import ReadOptions, Settings, every_setting
 from firviz.tables import Table, table_from_arrow
 from firviz.tables.conventions import Conventions
 
@@ -122,8 +123,8 @@ def check_settings(given: Mapping[str, Any], spell: Callable[[str], str]) -> Non
             raise UserError(f"{spell(name)} cannot be used with a table in parts.")
     if set(np.atleast_1d(given.get("methods") or "fir").tolist()) != {"fir"}:
         raise UserError("A table in parts is fitted by FIR alone.")
-    if given.get("kind") == COUNTS:
-        raise UserError("Counts cannot be taken in parts; put them in one file.")
+    if (kind := KINDS.get(given.get("kind", TABLE))) and not kind.can_be_in_parts:
+        raise UserError(f"{kind.title} cannot be taken in parts; put them in one file.")
 
 
 def run_pass(runner: Runner, label: str, work: Callable[[Progress], T]) -> T:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fir_core.methods.options import USUAL_ALPHA
-from firviz.settings import COUNTS, SPECTRA, TABLE, ReadOptions, Settings
+from firviz.kinds import COUNTS, SPECTRA, TABLE
+from firviz.settings import ReadOptions, Settings
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 
 from fir_core.progress import silent
 from firviz.errors import UserError
-from firviz.settings import COUNTS, ReadOptions
+from firviz.kinds import COUNTS
+from firviz.settings import ReadOptions
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import DATE, TEXT
 from firviz.tables.formats.arrow import columns_of

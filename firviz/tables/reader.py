@@ -15,7 +15,8 @@ import pyarrow as pa
 from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
 from firviz.errors import NoRowsError, UserError
-from firviz.settings import COUNTS, GUESS, SPECTRA, TABLE, ReadOptions
+from firviz.kinds import COUNTS, SPECTRA, TABLE
+from firviz.settings import GUESS, ReadOptions
 from firviz.tables import notes
 from firviz.tables.columns.building import build_columns
 from firviz.tables.columns.labels import find_label, unique_names

@@ -13,8 +13,8 @@ import pyarrow as pa
 from fir_core.notes import Note
 from fir_core.numerics.rows import spans
 from firviz.errors import UserError
+from firviz.kinds import KINDS, TABLE, Kind
 from firviz.setting_types import Extent
-from firviz.settings import COUNTS, SPECTRA, TABLE
 from firviz.tables.plan import ReadPlan
 
 _TILE_CELLS = 2**17
@@ -110,14 +110,18 @@ class Table:
         return self.dialect.kind
 
     @property
+    def traits(self) -> Kind:
+        return KINDS[self.kind]
+
+    @property
     def noun(self) -> str:
         """What a row is."""
-        return {SPECTRA: "spectrum", COUNTS: "sample"}.get(self.kind, "row")
+        return self.traits.noun
 
     @property
     def row_columns(self) -> tuple[Column, ...]:
         """Those to show or write beside a row's verdict, which its genes would bury."""
-        return tuple(c for c in self.columns if c.reason or self.kind != COUNTS)
+        return tuple(c for c in self.columns if c.reason or self.traits.shows_cells)
 
     @property
     def n_rows(self) -> int:

@@ -15,7 +15,6 @@ from firviz.analysis.findings.inputs import FitInputs, TableInputs
 from firviz.analysis.levels import levels_of
 from firviz.analysis.results import Analysis, Rows, column_values
 from firviz.analysis.strata import FEWEST_LEVEL_ROWS
-from firviz.settings import TABLE
 from firviz.tables import Column
 from firviz.tables.columns.reasons import (
     CONSTANT,
@@ -103,7 +102,7 @@ def _learn(fit: FitInputs) -> Habits:
         gaps=gaps[judged].mean(axis=0),
         # The two longest have no say, since the reference may hold an outage itself.
         gap_runs=_longest_runs(gaps, but=2),
-        repeats=1 + _longest_runs(numbers[1:] == numbers[:-1]) if table.kind == TABLE else None,
+        repeats=1 + _longest_runs(numbers[1:] == numbers[:-1]) if table.traits.is_plain else None,
         flat=flat,
         tail=1 - np.sort(verdicts.severity).searchsorted(SEVERITIES) / len(sample),
         ends=quantiles(np.sort(sample, axis=0), _ENDS),
@@ -116,7 +115,7 @@ def _flat_columns(whole: Analysis, rows: Rows) -> Mapping[str, FlatColumn]:
         table.column(name)
         for name, why in whole.inputs.set_aside.items()
         if why in _FLAT_REASONS and name not in whole.settings.exclude
-        if table.kind == TABLE
+        if table.traits.is_plain
     )
     return {each.name: found for each in aside if (found := _flat_column(each, rows))}
 

@@ -13,7 +13,6 @@ from firviz.analysis.findings.inputs import MOST_PEERS, FitInputs, TableInputs
 from firviz.analysis.findings.suspect_cell import Fault, Peers, SuspectCell
 from firviz.analysis.findings.timeline import peers_of, steady_rows
 from firviz.analysis.results import Rows
-from firviz.settings import COUNTS
 
 WRONG_LABEL = Fault("label", "{column} is {value}, but the row's numbers look like {expected}")
 
@@ -69,7 +68,7 @@ def _as_cells(doubts: WrongLabels, whole: TableInputs, shown: Rows) -> Iterator[
         across, up = (whole.analysis.columns[j] for j in doubts.columns[i])
         peers = Peers(shown, plane=(across, up))
         cell = SuspectCell(WRONG_LABEL, int(row), log_p, peers, column, own, other)
-        if whole.table.kind == COUNTS:  # its name is then wrong too, which no cell can mend
+        if not whole.table.traits.can_mend_labels:
             yield replace(cell, hint="the sample may be mislabelled, or exchanged with another")
         elif doubts.or_like[i] >= 0:  # the numbers cannot choose, so nothing is offered to accept
             _, second = categories.name(category, doubts.or_like[i])

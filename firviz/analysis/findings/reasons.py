@@ -12,7 +12,6 @@ from firviz.analysis.findings.suspect_cell import Peers, SuspectCell
 from firviz.analysis.residuals import Residuals, broken_shape, genes_apart
 from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
-from firviz.settings import COUNTS, SPECTRA
 from firviz.wording import listed, number
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ def reasons_for(findings: "Findings", rows: Rows) -> list[str]:
 
 def oddities(analysis: Analysis, rows: Rows, check: CellCheck | None) -> list[str]:
     """Say in a sentence what is odd about each of these rows, which belong to one fit."""
-    if analysis.table.kind == COUNTS or not len(rows):
+    if not analysis.table.traits.shows_cells or not len(rows):
         return [genes_apart(analysis, row[None]).sentence for row in rows]
     wording, size = _Wording(analysis), min(_BLOCK_ROWS, _BLOCK_CELLS // len(analysis.columns))
     return [
@@ -94,7 +93,7 @@ class _Wording:
                 return self._of_another_shape(rows[i : i + 1])
             if self.is_spectrum and is_outlying[i]:
                 return self._off_the_band(*extremes[i][0])
-            if self.analysis.table.kind == SPECTRA:
+            if self.analysis.table.traits.of_curves:
                 return self._of_another_shape(rows[i : i + 1])
             if has_named[i]:
                 columns = sorted(np.flatnonzero(named[i]), key=lambda j: -surprise[i, j])

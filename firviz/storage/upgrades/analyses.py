@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from firviz.analysis.sources import File
-from firviz.settings import TABLE
+from firviz.kinds import TABLE
 from firviz.storage.upgrades.readers import guesses_of, stored_encodings
 from firviz.tables import SizeLimits
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from firviz.analysis.review import Review
 from firviz.errors import UserError
-from firviz.settings import TABLE
+from firviz.kinds import TABLE
 from firviz.storage.upgrades.readers import stored_encodings
 from firviz.tables import SizeLimits, Table
 

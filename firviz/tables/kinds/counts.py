@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from fir_core.notes import Note
 from firviz.errors import UserError
-from firviz.settings import COUNTS, GUESS, ReadOptions
+from firviz.kinds import COUNTS
+from firviz.settings import GUESS, ReadOptions
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import COUNTER, MOST_LEVELS, TEXT
 from firviz.tables.kinds.notes import HardlyCounts, KindGuessed, NoGenes, NoSamples

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fir_core.notes import Note
-from firviz.settings import COUNTS, GUESS, TABLE
+from firviz.kinds import COUNTS, TABLE
+from firviz.settings import GUESS
 from firviz.tables.notes import Doubt, all_quoted
 from firviz.wording import counted, listed
 

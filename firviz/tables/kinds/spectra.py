@@ -10,7 +10,8 @@ from fir_core.methods.options import MIN_ROWS
 from fir_core.notes import Note
 from fir_core.preparing.preprocessing import split_number
 from firviz.errors import UserError
-from firviz.settings import GUESS, SPECTRA, ReadOptions
+from firviz.kinds import SPECTRA
+from firviz.settings import GUESS, ReadOptions
 from firviz.tables.columns.reasons import BESIDE_SPECTRA, EMPTY, SPARSE
 from firviz.tables.kinds import counts
 from firviz.tables.kinds.notes import BesideSpectra, KindGuessed, MayBeCounts

@@ -20,7 +20,8 @@ from filelock import FileLock
 from fir_core.progress import Progress
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
 from firviz.errors import UserError
-from firviz.settings import GUESS, TABLE, Settings
+from firviz.kinds import TABLE
+from firviz.settings import GUESS, Settings
 from firviz.storage.upgrades.uploads import upgraded_record
 from firviz.web.server.config import Config
 from firviz.web.storage.privacy import private_folder

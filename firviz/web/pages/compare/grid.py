@@ -17,7 +17,6 @@ from firviz.analysis.results import Rows, take_cells
 from firviz.analysis.review import DECISIONS
 from firviz.errors import UserError
 from firviz.figures.style import KIND_MARKS
-from firviz.settings import TABLE
 from firviz.tables import Column, Table
 from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon
@@ -64,7 +63,7 @@ def layout() -> html.Section:
 def _input_columns(table: Table) -> list[tuple[int, Column]]:
     """With their places. What stands beside spectra or genes goes before those."""
     placed = list(enumerate(table.columns))
-    if table.kind != TABLE:
+    if not table.traits.is_plain:
         placed.sort(key=lambda each: not each[1].reason)
     return placed[:_MOST_INPUT_COLUMNS]
 

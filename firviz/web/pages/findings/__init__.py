@@ -3,7 +3,6 @@
 from dash import Dash, html
 
 from firviz.figures.findings import SUSPECT_KEY
-from firviz.settings import COUNTS
 from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context
 from firviz.web.pages.findings import kinds, timeline
@@ -44,7 +43,7 @@ def register(app: Dash, context: Context) -> None:
 def _short_list(state: PageState) -> html.Section:
     length = slider(state.analysis.settings.list_length, 1, 5, 1)
     tools = [setting("list", "Length", length), reviewing.undo_buttons()]
-    marks = () if state.analysis.table.kind == COUNTS else SUSPECT_KEY  # those cards show genes
+    marks = SUSPECT_KEY if state.analysis.table.traits.shows_cells else ()
     key = html.Ul([html.Li([swatch(mark), mark.label]) for mark in marks], className="key")
     return panel(
         "The short list",
@@ -60,10 +59,8 @@ def _hand_on(state: PageState) -> html.Section:
     in_time, offer = bool(state.analysis.settings.time), downloads.offer
     offers = offer("episodes", primary=True) if in_time else []
     offers += offer("corrected", primary=not in_time, live=True)
-    if state.analysis.table.kind == COUNTS:
-        offers += [*offer("cleaned", live=True), *offer("short-list")]
-    else:
-        offers += [*offer("changes"), *offer("short-list"), *offer("marked")]
+    for name in state.analysis.table.traits.exports:
+        offers += offer(name, live=name == "cleaned")
     wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
     if in_time or state.answer.noticed_time or state.analysis.is_new:  # one of many files
         wholes, later = wholes + later, []

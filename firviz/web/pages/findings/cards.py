@@ -14,7 +14,6 @@ from firviz.analysis.review import DECISIONS
 from firviz.analysis.stages import digest
 from firviz.export.removal import without_listed
 from firviz.figures.findings import group_figure, suspect_figure
-from firviz.settings import COUNTS, TABLE
 from firviz.tables import Table
 from firviz.tables.notes import DescriptionsSkipped, LinesSkipped, OtherTable, SummariesSetAside
 from firviz.web.pages.shared import selection
@@ -70,7 +69,7 @@ def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record
         sentences.get(change.row, []).append(f"{change.sentence}.")
     editable = {
         name: cell_texts(analysis.table.column(name), rows)
-        for name in analysis.columns[: _MOST_COLUMNS * (analysis.table.kind == TABLE)]
+        for name in analysis.columns[: _MOST_COLUMNS * (analysis.table.traits.is_plain)]
         if analysis.table.has(name)
     }
     cards = []
@@ -162,7 +161,7 @@ def _corrected_holds(table: Table, changes: Sequence[Change]) -> str:
         else "no cell changed"
     )
     rows = counted(table.n_rows - dropped, table.noun)
-    cells = "raw counts, laid out as they came" if table.kind == COUNTS else cells
+    cells = cells if table.traits.shows_cells else f"raw {table.kind}, laid out as they came"
     if not dropped:
         return f"All {rows}, none dropped; {cells}."
     return f"{rows}, without the {dropped:,} that you dropped; {cells}."

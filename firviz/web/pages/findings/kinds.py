@@ -13,7 +13,6 @@ from firviz.figures.comparison import method_figure
 from firviz.figures.kinds import PlotOfAll, kind_figure, plots_of
 from firviz.figures.scree import validation_figure
 from firviz.setting_types import CROSS_VALIDATED, positions
-from firviz.settings import COUNTS, TABLE
 from firviz.tables import Column
 from firviz.tables.kinds.annotations import Annotated
 from firviz.web.api import Body, json_route, soon
@@ -25,7 +24,7 @@ from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel, plot, select, setting
-from firviz.wording import counted, listed
+from firviz.wording import counted, listed, plural
 
 Record = dict[str, Any]
 
@@ -35,7 +34,7 @@ _FEWEST_TO_FIT_APART = 10
 def layout(state: PageState) -> html.Section | None:
     analysis = state.answer.analysis
     table, colour = analysis.table, colour_of(state)
-    if table.kind == TABLE:
+    if table.traits.is_plain:
         return None
     offered = [each for each in colourful(table.columns)[:MOST_OFFERED] if each.reason]
     offered += [colour] if isinstance(colour, Column) else []
@@ -45,14 +44,13 @@ def layout(state: PageState) -> html.Section | None:
         setting("colour", "Colour", select(colours, colour_key(colour))) if offered else None,
         button("Annotations…", "tags", upload="annotations") if table.label else None,
     ]
-    names = ["spectra", "preprocessed", "scores", "residual", "validation"]
-    if table.kind == COUNTS:
-        names = ["correlations", "scores", "libraries", "genes", "validation"]
     return panel(
-        "Samples" if table.kind == COUNTS else "Spectra",
+        plural(table.noun).capitalize(),
         html.Div(id="steps", role="group", **data(aria_label="Steps before the fit")),
         html.Ul(id="kind-key", className="key"),
-        html.Div([_frame(name) for name in names], className=f"kind-plots {table.kind}"),
+        html.Div(
+            [_frame(name) for name in table.traits.plots], className=f"kind-plots {table.kind}"
+        ),
         html.Div(id="kind-notes"),
         aside=html.Div(tools, className="panel-tools"),
         id="kind",
@@ -105,7 +103,7 @@ def register(app: Dash, context: Context) -> None:
 
 
 def _steps(analysis: Analysis) -> Record:
-    preprocessing, is_counts = analysis.inputs.preprocessing, analysis.table.kind == COUNTS
+    preprocessing, is_counts = analysis.inputs.preprocessing, not analysis.table.traits.of_curves
     assert preprocessing
     ends = sorted(preprocessing.positions[[0, -1]].tolist())
     return {
