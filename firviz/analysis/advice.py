@@ -32,6 +32,8 @@ RULES = ("too-many", "log", "group")
 
 
 def advise(analysis: Analysis, rules: Sequence[str] = RULES) -> list[Advice]:
+    if not analysis.fits:
+        return []
     finders = {"too-many": _too_many, "log": _log_transform, "group": _named_group}
     found = (finders[rule](analysis) for rule in rules)
     return [advice for advice in found if advice]

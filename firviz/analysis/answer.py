@@ -77,7 +77,7 @@ class Answer:
     @cached_property
     def noticed_time(self) -> str | None:
         """A column that orders the rows, where no time is set."""
-        if self.analysis.settings.time:
+        if self.analysis.settings.time or not self.analysis.fits:
             return None
 
         def work(_: Progress) -> str:
@@ -121,6 +121,7 @@ class Answer:
     def firmness_stage(self) -> Stage[NDArray[np.int8]]:
         """In how many FIR runs, over successive seeds, each row is flagged."""
         analysis = self.analysis
+        analysis.require_fit()
         if analysis.model.origin:
             raise UserError(
                 "A saved model has no rows to fit again, so firmness cannot be counted."

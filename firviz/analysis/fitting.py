@@ -42,8 +42,9 @@ def fit(
     else:
         prepare = partial(prepare_table, table, settings)
         choice, prepared = stages.run("prepare", "Preparing the columns", prepare, table.n_cells)
-        levels = {"": FittedRows(np.arange(table.n_rows), table, settings.leave_out, prepared)}
-        refused = {}
+        levels, refused = {}, {}
+        if prepared:
+            levels[""] = FittedRows(np.arange(table.n_rows), table, settings.leave_out, prepared)
     fits = tuple(
         _fit_level(name, rows, choice.used, settings, methods, stages.given(name))
         for name, rows in levels.items()

@@ -85,6 +85,8 @@ def flags_headline(
 
 def too_few_to_judge(analysis: Analysis) -> str:
     """Give the sentence that replaces an all-clear where a fit has too few rows, if one has."""
+    if not analysis.fits:
+        return ""
     table = analysis.model.table
     needed = table.traits.fewest_rows
     smallest = min(analysis.parts, key=lambda each: each.analysis.fit().detector.bulk.n)
@@ -197,6 +199,8 @@ def _in_time(findings: "Findings", clock: Clock) -> str:
 def _unchecked(findings: "Findings", counts: Counts) -> Iterator[str]:
     """Tell of gaps that no finding covers; and after an all-clear, of all that it leaves out."""
     analysis = findings.analysis
+    if not analysis.fits:
+        yield "The table has no column of numbers to fit, so only rules could be checked."
     told = {name for each in findings.episodes if not each.over_limit for name in each.columns}
     for note in analysis.notes if not counts.departures else ():
         if isinstance(note, Unmeasured) and dict(note.dead).keys() - told:

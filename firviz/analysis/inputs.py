@@ -20,6 +20,8 @@ from firviz.settings import Settings
 from firviz.tables import ColumnChoice, Table, choose_columns
 from firviz.wording import counted, listed
 
+FEWEST_RULE_ROWS = 25
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -57,15 +59,26 @@ def usable_columns(table: Table, settings: Settings) -> ColumnChoice:
         name: "the time" for name in named_columns(table, settings.time) if name in table.names
     }
     roles |= {settings.by: "fitted within each value"} if settings.by else {}
+    if _has_only_rules(table, settings):
+        return ColumnChoice((), {column.name: str(column.reason) for column in table.columns})
     choice = choose_columns(table, settings.columns, (*settings.exclude, *roles))
     return replace(choice, set_aside=choice.set_aside | roles)
 
 
+def _has_only_rules(table: Table, settings: Settings) -> bool:
+    """Tell whether a table has nothing to fit, but can show rules. One column is a misreading."""
+    is_large_enough = table.n_rows >= FEWEST_RULE_ROWS and len(table.columns) > 1
+    asks_for_a_fit = settings.columns or settings.by or settings.time
+    return is_large_enough and not asks_for_a_fit and all(c.reason for c in table.columns)
+
+
 def prepare_table(
     table: Table, settings: Settings, progress: Progress
-) -> tuple[ColumnChoice, Prepared]:
-    """Choose a table's columns, and make its rows ready to fit."""
+) -> tuple[ColumnChoice, Prepared | None]:
+    """Choose a table's columns, and make its rows ready to fit if there are any."""
     reference, choice = reference_indices(table, settings), usable_columns(table, settings)
+    if not choice.used:
+        return choice, None
     return choice, prepare_rows(table, choice.used, settings, reference, progress)
 
 
@@ -130,6 +143,14 @@ def check_new_columns(columns: Sequence[str], table: Table) -> None:
         f"The new rows {fault} the column{'s' * (len(names) > 1)} "
         f"{listed([f'“{name}”' for name in names], 8)}, which the fit uses."
     )
+
+
+class NothingToFit(UserError):
+    def __init__(self, consequence: str) -> None:
+        super().__init__(
+            f"The table has no column of numbers to fit, {consequence}. If it should have, "
+            "check the separator, the decimal mark and the header row, or choose the columns."
+        )
 
 
 class CannotFit(UserError):

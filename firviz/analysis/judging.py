@@ -95,7 +95,7 @@ def _prepare_new_rows(
             return fit.lead.prepare(own.matrix(model.columns))
 
     if not (by := model.settings.by):
-        return {"": (np.arange(table.n_rows), None, prepared(model.fits[0], table))}
+        return {f.name: (np.arange(table.n_rows), None, prepared(f, table)) for f in model.fits}
     if not table.has(by):
         raise UserError(f"The new rows lack the column “{by}”, within which the fits were made.")
     fits, levels = {fit.name: fit for fit in model.fits}, {}
@@ -147,6 +147,11 @@ class _Whole:
 
     def joined(self, strata: Sequence[Stratum], tells_of_levels: bool = True) -> Analysis:
         """Put the levels' verdicts under the table's row numbers. Other rows are not judged."""
+        if not self.model.fits:
+            n = self.table.n_rows
+            rows = PreparedRows(np.empty((n, 0)), np.ones(n, dtype=bool), ())
+            bare = Analysis(self.model, self.table, self.settings, rows, {}, self.is_new, self.key)
+            return replace(bare, rows=replace(rows, judged=bare.undropped))
         if not self.settings.by:
             return strata[0].analysis
         work = partial(self._rows, strata, tells_of_levels)

@@ -69,7 +69,7 @@ class Model:
     settings: Settings
     columns: tuple[str, ...]  # that go in
     set_aside: Mapping[str, str]
-    fits: tuple[LevelFit, ...]
+    fits: tuple[LevelFit, ...]  # none for a table with no numbers, which has only rules
     learned: Mapping[str, Any] = field(default_factory=dict)  # of the whole table, by check
     origin: Origin | None = None  # None while it has its rows
     refused: Mapping[str, str] = field(default_factory=dict)  # the levels with no fit, and why
@@ -86,10 +86,16 @@ class Model:
 
     @cached_property
     def inputs(self) -> Inputs:
+        if not self.fits:
+            return Inputs((), self.set_aside, None, ())
         preparation = self.fits[0].lead.preparation  # all levels take the same steps and logs
         return Inputs(
             self.columns, self.set_aside, preparation.preprocessing, tuple(preparation.logs.shifts)
         )
+
+    @property
+    def methods(self) -> list[str]:
+        return list(self.fits[0].detectors) if self.fits else []
 
     @property
     def excluded(self) -> set[str]:
@@ -103,9 +109,9 @@ class Model:
 
     def of_methods(self, methods: Collection[str]) -> "Model":
         """Return the model with those of these methods that it holds."""
-        held = self.fits[0].detectors
-        if not (kept := [method for method in held if method in methods]):
-            names = listed([METHODS[method].name for method in held])
+        kept = [method for method in self.methods if method in methods]
+        if self.fits and not kept:
+            names = listed([METHODS[method].name for method in self.methods])
             raise UserError(f"The saved model holds the fit of {names} alone.")
         fits = (replace(fit, detectors={m: fit.detectors[m] for m in kept}) for fit in self.fits)
         return replace(self, fits=tuple(fits))

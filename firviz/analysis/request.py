@@ -64,7 +64,7 @@ def answer_for(
         defaults = replace(stored.settings, leave_out=review.left_out)
     elif isinstance(opened, Model):
         defaults = opened.settings
-        methods = [method for method in methods if method in opened.fits[0].detectors] or methods
+        methods = [method for method in methods if method in opened.methods] or methods
     else:
         defaults = Settings().for_kind(table.kind)
     settings, wishes = defaults.updated(given(table)), Wishes().updated(given(table))

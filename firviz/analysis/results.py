@@ -21,7 +21,7 @@ from fir_core.methods.trace import Trace
 from fir_core.notes import ON_ROWS, FewValues, Note
 from fir_core.preparing.preparation import PreparedRows
 from fir_core.preparing.prepared import Prepared
-from firviz.analysis.inputs import Inputs
+from firviz.analysis.inputs import Inputs, NothingToFit
 from firviz.analysis.notes import (
     CrossValidated,
     FewerComponents,
@@ -123,7 +123,9 @@ class Analysis:
     @property
     def parts(self) -> tuple[Stratum, ...]:
         """The sets of rows that each have a fit: the strata, or else all rows as one."""
-        return self.strata or (Stratum(self.level_fit.name, np.arange(self.table.n_rows), self),)
+        if self.strata or not self.fits:
+            return self.strata
+        return (Stratum(self.level_fit.name, np.arange(self.table.n_rows), self),)
 
     @property
     def largest(self) -> "Analysis":
@@ -133,6 +135,7 @@ class Analysis:
     @property
     def level_fit(self) -> "LevelFit":
         """The one fit that judged these rows."""
+        self.require_fit()
         assert len(self.strata) < 2, "each level has its own"
         return self.largest.model.fits[0]
 
@@ -142,7 +145,7 @@ class Analysis:
 
     @property
     def verdict_key(self) -> tuple[str, str]:
-        return self.key, self.lead_method
+        return self.key, self.lead_method if self.fits else ""
 
     @cached_property
     def fits(self) -> dict[str, Judged]:
@@ -151,11 +154,22 @@ class Analysis:
 
     @property
     def lead_method(self) -> str:
+        self.require_fit()
         return leading(self.fits)
 
     @property
     def lead(self) -> Judged:
         return self.fits[self.lead_method]
+
+    @property
+    def flagged(self) -> NDArray[np.bool_]:
+        """The rows that the leading method flags; none where there is nothing to fit."""
+        return self.lead.result.flagged if self.fits else np.zeros(self.table.n_rows, dtype=bool)
+
+    @property
+    def severity(self) -> Floats:
+        """Each row's distance over the leading method's limit; 0 where there is nothing to fit."""
+        return self.lead.result.severity if self.fits else np.zeros(self.table.n_rows)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -164,11 +178,15 @@ class Analysis:
     @property
     def settled_settings(self) -> Settings:
         """With what was found spelled out, so that other defaults cannot change the verdicts."""
-        k = self.settings.n_components if self.strata else self.fit().result.n_components
+        k = (
+            self.settings.n_components
+            if self.strata or not self.fits
+            else self.fit().result.n_components
+        )
         steps = self.inputs.steps if self.inputs.preprocessing else None
         return replace(
             self.settings,
-            columns=self.inputs.chosen,
+            columns=self.inputs.chosen or None,
             leave_out=(),
             n_components=k,
             preprocess=steps,
@@ -218,6 +236,8 @@ class Analysis:
             notes += [Preprocessed(preprocessing)] * bool(preprocessing.operations)
         if self.inputs.logged:
             notes.append(Logged(self.inputs.logged))
+        if not self.fits:
+            return tuple(notes)
         for note in () if self.strata else self.fit().detector.notes:
             placed = as_in_file(note, self.model.table)
             is_elsewhere = self.is_new and isinstance(note, ON_ROWS)
@@ -246,8 +266,13 @@ class Analysis:
         """Whether the count of flags expected by chance may be quoted."""
         return not any(isinstance(note, FewValues) for note in self.notes)
 
+    def require_fit(self) -> None:
+        if not self.fits:
+            raise NothingToFit("so it has findings, but no components or flags")
+
     def judged_by(self, method: str) -> Judged:
         """Return a method's verdicts, or say that it has none."""
+        self.require_fit()
         if method not in self.fits:
             name = METHODS[method].name if method in METHODS else method
             raise UserError(f"{name} has no result for this table.")

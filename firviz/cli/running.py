@@ -93,8 +93,8 @@ def say_what_was_read(answer: Answer, notes: Sequence[object]) -> None:
 
 def say_columns(analysis: Analysis, read: str, notes: Sequence[object]) -> None:
     used = f"{counted(len(analysis.columns), 'column')}: {listed(analysis.columns, 12)}"
-    say(f"Read {read}; using {used}.")
-    if analysis.inputs.set_aside:
+    say(f"Read {read}; using {used}." if analysis.fits else f"Read {read}.")
+    if analysis.fits and analysis.inputs.set_aside:
         say(f"Set aside: {describe_set_aside(analysis, 8)}.")
     for note in notes:
         say(f"Note: {note}")

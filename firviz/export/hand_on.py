@@ -163,7 +163,7 @@ def finding_fields(findings: Findings, firmness: np.ndarray | None = None) -> li
         *[array_field("episode", findings.episode_numbers, findings.episode_numbers > 0)]
         * bool(findings.clock),
         Field("reason", lambda rows: pa.array(findings.reasons(rows), pa.string())),
-        array_field("severity", analysis.lead.result.severity, analysis.rows.judged),
+        array_field("severity", analysis.severity, analysis.rows.judged & bool(analysis.fits)),
         *verdict_fields(findings, firmness),
     ]
 

@@ -17,7 +17,10 @@ def notebook_html(answer: Answer) -> str:
     name, title = (
         ("timeline", "Timeline") if findings.evidence.timelines else ("map", "Outlier map")
     )
-    body = f'<div class="alone">{plot_html(name, title)}</div>'
+    page = None
+    if answer.analysis.fits:
+        body = f'<div class="alone">{plot_html(name, title)}</div>'
+        page = single_page(title, body, {name: standing_alone(any_figure(answer, name))})
     return render(
         _TEMPLATE,
         findings=findings,
@@ -26,5 +29,5 @@ def notebook_html(answer: Answer) -> str:
         more=max(0, len(findings.cells) - _MOST_ROWS),
         episodes=findings.episodes[:_MOST_ROWS],
         title=title,
-        page=single_page(title, body, {name: standing_alone(any_figure(answer, name))}),
+        page=page,
     )

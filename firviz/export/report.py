@@ -30,7 +30,8 @@ def report_html(answer: Answer, windows: bool) -> str:
     analysis, review, findings = answer.analysis, answer.review, answer.findings
     recipe, pictured = Recipe.of(answer, of_findings=True), answer.within().analysis
     lines, changes = listed_lines(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
-    names = [*(f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS), *OVERVIEW]
+    names = [f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS]
+    names += OVERVIEW if analysis.fits else ()
     figures = {name: named_figure(pictured, name, Display(findings=findings)) for name in names}
     names = [f"suspect-{i + 1}" for i in range(min(_MOST_PLOTTED, len(lines)))]
     names += [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
@@ -41,9 +42,6 @@ def report_html(answer: Answer, windows: bool) -> str:
     }
     figures |= {name: figure for name, (_, figure) in own.items()}
     file = answer.pipeline.judged.file_name
-    most_flags = _MOST_FLAGS_IN_TIME if findings.clock else _MOST_ROWS
-    worst = analysis.lead.worst_first[: min(most_flags, analysis.lead.result.flagged.sum())]
-    reviewed = np.array([*review.decisions, *review.notes, *review.left_out], dtype=np.intp) - 1
     body = render(
         _TEMPLATE,
         file=file,
@@ -58,25 +56,35 @@ def report_html(answer: Answer, windows: bool) -> str:
         ),
         timeline_stratum=findings.evidence.timelines and timeline_of(findings).stratum,
         stratum=pictured.strata and f"{analysis.settings.by} is {pictured.strata[0].name}",
-        headline=answer.headline,
-        advice=answer.advice,
         overview=OVERVIEW,
         of_its_kind={name: title for name, (title, _) in own.items()},
         counts={name: int(fit.result.flagged.sum()) for name, fit in analysis.fits.items()},
-        lead=analysis.lead_method,
         methods=METHODS,
         plots=METHOD_PLOTS,
         plot=plot_html,
-        key=key(analysis, BY_KIND),
         marks=KIND_MARKS,
         label=analysis.label_column and analysis.label_column.name,
-        rows=_listed(answer, worst),
-        others=_listed(answer, np.setdiff1d(reviewed, worst)),
         facts=facts(answer),
         command=recipe.command(windows),
         python=recipe.python(),
+        **(_on_the_methods(answer) if analysis.fits else {}),
     )
     return single_page(f"{file} · FIRviz report", body, figures)
+
+
+def _on_the_methods(answer: Answer) -> dict[str, object]:
+    analysis, review = answer.analysis, answer.review
+    most_flags = _MOST_FLAGS_IN_TIME if answer.findings.clock else _MOST_ROWS
+    worst = analysis.lead.worst_first[: min(most_flags, analysis.flagged.sum())]
+    reviewed = np.array([*review.decisions, *review.notes, *review.left_out], dtype=np.intp) - 1
+    return {
+        "headline": answer.headline,
+        "advice": answer.advice,
+        "lead": analysis.lead_method,
+        "key": key(analysis, BY_KIND),
+        "rows": _listed(answer, worst),
+        "others": _listed(answer, np.setdiff1d(reviewed, worst)),
+    }
 
 
 def listed_lines(answer: Answer, most: int) -> list[dict[str, object]]:

@@ -58,6 +58,7 @@ def rule_records(rules: Sequence[RuleOutcome]) -> list[dict[str, Any]]:
 
 def summary_record(answer: Answer) -> dict[str, Any]:
     analysis, settings = answer.analysis, answer.analysis.settings
+    fit = analysis.largest.fit() if analysis.fits else None
     return {
         "rows": analysis.table.n_rows,
         "columns": [_column_record(analysis.table, name) for name in analysis.columns],
@@ -65,9 +66,9 @@ def summary_record(answer: Answer) -> dict[str, Any]:
         "notes": [*map(str, analysis.notes), *(item.text for item in answer.advice)],
         "settings": {
             "scaling": settings.scaling,
-            "alpha": analysis.largest.fit().detector.chance.options.share,
+            "alpha": fit and fit.detector.chance.options.share,
             "level": settings.level,
-            "n_components": analysis.largest.fit().result.n_components,
+            "n_components": fit and fit.result.n_components,
             "seed": settings.seed,
         },
         "methods": {
@@ -128,7 +129,7 @@ def facts(answer: Answer) -> dict[str, str]:
     }
     if not analysis.settings.time:
         used["run_length"] = None
-    if not analysis.strata:
+    if analysis.fits and not analysis.strata:
         used["n_components"] = analysis.fit().result.n_components
         fir = analysis.fit("fir").search if "fir" in analysis.fits else None
         used["batch_size"] = fir and fir.batch_size

@@ -96,8 +96,8 @@ def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
     if isinstance(cell.expected, float) and cell.plausible:
         low, high = cell.plausible
         reach = {"array": [high - cell.expected], "arrayminus": [cell.expected - low]}
-        look = {"color": _EXPECTED.colour, "thickness": 2, "width": 4}
-        figure["data"][1]["error_y"] = reach | look
+        bar = {"color": _EXPECTED.colour, "thickness": 2, "width": 4}
+        figure["data"][1]["error_y"] = reach | bar
     return figure
 
 

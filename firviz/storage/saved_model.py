@@ -97,7 +97,7 @@ def _from_record(record: dict[str, Any], arrays: list[np.ndarray]) -> Model:
 
 def _try_out(model: Model) -> None:
     """Judge one row, so that parts which do not fit together fail now and not during a check."""
-    row = np.ones((1, model.table.matrix(model.inputs.chosen).shape[1]))
+    row = np.ones((1, model.table.matrix(model.columns).shape[1]))
     for fit in model.fits:
         for detector in fit.detectors.values():
             detector.judge(prepared := detector.prepare(row))

@@ -11,7 +11,7 @@ from firviz.analysis import Analysis
 from firviz.analysis.clock import may_tell_time
 from firviz.analysis.levels import categories_of
 from firviz.analysis.model import needs_no_refit
-from firviz.settings import Setting
+from firviz.settings import Setting, Settings
 from firviz.tables import Table
 from firviz.web.widgets import data, number_box, select, setter, setting, slider, switch
 
@@ -21,6 +21,8 @@ _MOST_IN_A_MENU = 300
 def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | None:
     """A change writes its value to the link. None where the table gives nothing to choose."""
     if analysis.model.origin and not needs_no_refit(name):
+        return None
+    if not analysis.fits and name != "columns" and Settings.declared()[name].stage != "explain":
         return None
     settings, table = (
         replace(analysis.settings, columns=analysis.inputs.chosen),

@@ -59,7 +59,7 @@ function open(card) {
       el("h3", {}, title(card)),
       el("small", {}, place(card)),
       card.isNew && el("small.card-new", {}, "New since the refit"),
-      el("span.card-onward", {}, steps, onward("Compare", "compare", card)),
+      card.isFitted && el("span.card-onward", {}, steps, onward("Compare", "compare", card)),
     ),
     card.cells.map((cell, i) => [
       el("p.card-reason", {}, sentence(cell)),

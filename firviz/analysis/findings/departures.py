@@ -202,5 +202,5 @@ DEPARTURES = Check(
     learn=learn_nothing,
     find=_find,
     # A batch cannot speak for its whole table.
-    applies=lambda whole: whole.analysis.has_reference and not whole.overall,
+    applies=lambda whole: bool(whole.fits) and whole.analysis.has_reference and not whole.overall,
 )

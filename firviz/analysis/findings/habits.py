@@ -72,7 +72,7 @@ class Habits:
 
 def watched_columns(whole: TableInputs) -> frozenset[str]:
     """Name the flat columns that every fit would report if they moved."""
-    if not whole.analysis.has_reference:
+    if not (whole.fits and whole.analysis.has_reference):
         return frozenset()
     flat = [fit.learned(HABITS).flat for fit in whole.fits.values()]
     return frozenset(flat[0]).intersection(*flat)

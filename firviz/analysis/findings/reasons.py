@@ -37,7 +37,8 @@ def reasons_for(findings: "Findings", rows: Rows) -> list[str]:
         sentences[i] = "; ".join(cell.reason for cell in suspects[rows[i]])
 
     rest = np.flatnonzero(sentences == "")
-    sentences[rest] = f"Its {analysis.settings.by} is none of those that were fitted"
+    if analysis.settings.by:
+        sentences[rest] = f"Its {analysis.settings.by} is none of those that were fitted"
     for part in analysis.parts:
         is_inside, places = part.places(rows[rest])
         own, at = part.analysis, rest[is_inside]

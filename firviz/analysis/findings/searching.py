@@ -27,6 +27,7 @@ from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.findings.time_notes import time_notes
 from firviz.analysis.findings.timeline import DATE_ORDER, EPISODES, Timeline, clock_of
 from firviz.analysis.findings.unfitted import UNFITTED
+from firviz.analysis.inputs import NothingToFit
 from firviz.analysis.results import Analysis, Rows
 
 #: In the order in which they run. Each sees what the earlier ones found, and on a cell that two
@@ -81,6 +82,8 @@ def search(
             if check.applies(inputs) and inputs.can_learn(check):
                 whole.findings += [*check.find(inputs.learned(check), inputs)]
 
+    if not analysis.fits and not any(each.rows for each in whole.found(RuleOutcome)):
+        raise NothingToFit("and no rule to be checked by")  # silence would pass for an all-clear
     suspects = _by_row(whole.found(SuspectCell), analysis)
     for row, cells in suspects.items():
         whole.log_p[row] = min(whole.log_p[row], cells[0].log_p)

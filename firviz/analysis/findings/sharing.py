@@ -33,6 +33,7 @@ def _having_learned(model: Model, file_name: str, reading: ReadOptions) -> Model
         for name, fit in whole.fits.items()
     )
     n_rows = sum(len(fit.own.prepared.learned_rows) for fit in whole.fits.values())
+    n_rows = n_rows or int(whole.reference.sum())
     return Model(
         conventions.empty_table(),
         model.settings,

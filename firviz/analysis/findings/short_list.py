@@ -97,7 +97,7 @@ class Findings:
     def codes(self) -> NDArray[np.int8]:
         """Each row's place in `FINDINGS`."""
         codes = self.analysis.rows.judged.astype(np.int8)
-        codes[self.analysis.lead.result.flagged] = _UNUSUAL
+        codes[self.analysis.flagged] = _UNUSUAL
         for timeline in self.evidence.timelines:
             codes[timeline.rows[timeline.excess <= 1]] = FINDINGS.index("regular")
         codes[self.group_numbers > 0] = _GROUP
@@ -115,7 +115,7 @@ class Findings:
     def unusual(self) -> Rows:
         """The furthest out first."""
         rows = np.flatnonzero(self.codes == _UNUSUAL)
-        return rows[np.argsort(-self.analysis.lead.result.severity[rows], kind="stable")]
+        return rows[np.argsort(-self.analysis.severity[rows], kind="stable")]
 
     @property
     def departures(self) -> list[str]:
@@ -136,10 +136,8 @@ class Findings:
             suspects=by_tier(self.cells),
             group_sizes=[len(group.rows) for group in self.groups],
             unusual=len(self.unusual),
-            ungrouped_flags=int(
-                np.count_nonzero(analysis.lead.result.flagged & (self.group_numbers == 0))
-            ),
-            expected_flags=analysis.lead.result.expected_by_chance,
+            ungrouped_flags=int(np.count_nonzero(analysis.flagged & (self.group_numbers == 0))),
+            expected_flags=analysis.lead.result.expected_by_chance if analysis.fits else 0,
             rules=self.evidence.rules,
             departures=self.departures,
             fails=self.fails,

@@ -22,6 +22,7 @@ from firviz.web.widgets import button, data, icon, link
 
 def layout(context: Context, view: View) -> html.Div:
     state = load_state(context, view)
+    state.analysis.require_fit()
     if state.analysis.model.origin:
         words = "A saved model holds no rows, so it has no run of FIR to play."
         back = link(

@@ -10,10 +10,11 @@ from fir_core.findings.cells import THRESHOLD
 from firviz.analysis.findings.check import Check
 from firviz.analysis.findings.inputs import TableInputs
 from firviz.analysis.findings.suspect_cell import SuspectCell
+from firviz.analysis.inputs import FEWEST_RULE_ROWS
 from firviz.analysis.model import Model
 from firviz.tables import Column
 
-FEWEST_ROWS, _MOST_BROKEN = 25, 0.01
+FEWEST_ROWS, _MOST_BROKEN = FEWEST_RULE_ROWS, 0.01
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,7 @@ def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record
             {
                 **name,
                 "noun": analysis.table.noun,
+                "isFitted": bool(analysis.fits),
                 "cells": list(map(_cell, cells)),
                 "values": list(
                     (own | {name: texts[i] for name, texts in editable.items()}).items()

@@ -85,11 +85,11 @@ def menu(
     state: PageState, first: str, picked: Sequence[str], *beside: Component
 ) -> list[Component]:
     """Every table that can be exported, and the keys of `PICKED` that the page has."""
-    in_time = bool(state.analysis.settings.time)
+    in_time, is_fitted = bool(state.analysis.settings.time), bool(state.analysis.fits)
     labels = {
         name: each.label
         for name, each in contents().items()
-        if each.sheet and (in_time or not each.needs_time)
+        if each.sheet and (is_fitted or each.of_findings) and (in_time or not each.needs_time)
     }
     what = select(labels | {name: PICKED[name] for name in picked}, first, id="export-content")
     download = button("Download", "download", primary=bool(beside), export="chosen", test="export")
