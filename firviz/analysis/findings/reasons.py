@@ -1,6 +1,4 @@
-"""Gives each row its one reason, for every page and file."""
-
-from typing import TYPE_CHECKING
+"""Says in a sentence what is odd about a flagged row."""
 
 import numpy as np
 
@@ -14,39 +12,9 @@ from firviz.analysis.results import Analysis, Rows
 from firviz.analysis.spectrum import as_spectrum
 from firviz.wording import listed, number
 
-if TYPE_CHECKING:
-    from firviz.analysis.findings.short_list import Findings
-
 _BLOCK_CELLS, _BLOCK_ROWS = 200_000, 5_000
 _MOST_NAMED = 3
 _TRIFLE = 0.025  # of the regular range
-
-
-def reasons_for(findings: "Findings", rows: Rows) -> list[str]:
-    """Give each row's reason, or "" for a regular row that no method flags.
-
-    Its suspect cells go before its episode, that before its group, and that before all else.
-    """
-    analysis, suspects = findings.analysis, findings.evidence.suspects
-    groups = np.array(["", *(f"In a group, {each.gist}" for each in findings.groups)], object)
-    sentences = groups[findings.group_numbers[rows]]
-    episodes = np.array(["", *(f"In an episode: {e.gist}" for e in findings.episodes)], object)
-    inside = findings.episode_numbers[rows]
-    sentences[inside > 0] = episodes[inside[inside > 0]]
-    for i in np.flatnonzero(np.isin(rows, list(suspects))):
-        sentences[i] = "; ".join(cell.reason for cell in suspects[rows[i]])
-
-    rest = np.flatnonzero(sentences == "")
-    if analysis.settings.by:
-        sentences[rest] = f"Its {analysis.settings.by} is none of those that were fitted"
-    for part in analysis.parts:
-        is_inside, places = part.places(rows[rest])
-        own, at = part.analysis, rest[is_inside]
-        sentences[at] = np.where(own.rows.judged[places], "", "Over half of its cells are missing")
-        sentences[at[~own.undropped[places]]] = "Dropped, so it is not judged"
-        flagged, check = own.votes[places] > 0, findings.evidence.cell_checks.get(part.name)
-        sentences[at[flagged]] = oddities(own, places[flagged], check)
-    return sentences.tolist()
 
 
 def oddities(analysis: Analysis, rows: Rows, check: CellCheck | None) -> list[str]:
@@ -98,7 +66,7 @@ class _Wording:
                 return self._of_another_shape(rows[i : i + 1])
             if has_named[i]:
                 columns = sorted(np.flatnonzero(named[i]), key=lambda j: -surprise[i, j])
-                return "; ".join(self._unexpected(cells, i, j) for j in columns[:_MOST_NAMED])
+                return "; ".join(self._unexpected(cells, i, int(j)) for j in columns[:_MOST_NAMED])
             if is_outlying[i]:
                 return self._extreme_together(extremes[i])
             if blamed[i].any():

@@ -11,7 +11,7 @@ from firviz.analysis.clock import Clock
 from firviz.analysis.findings.counts import Counts, by_tier
 from firviz.analysis.findings.episodes import RowEpisode
 from firviz.analysis.findings.grouping import RowGroup
-from firviz.analysis.findings.reasons import reasons_for
+from firviz.analysis.findings.reasons import oddities
 from firviz.analysis.findings.searching import Evidence
 from firviz.analysis.findings.suspect_cell import SuspectCell
 from firviz.analysis.headline import Headline, findings_headline
@@ -40,7 +40,32 @@ class Findings:
         return [cell for cells in self.suspects.values() for cell in cells]
 
     def reasons(self, rows: Rows) -> list[str]:
-        return reasons_for(self, rows)
+        """Give each row's reason, or "" for a regular row that no method flags.
+
+        Its suspect cells go before its episode, that before its group, and that before all else.
+        """
+        analysis, suspects = self.analysis, self.evidence.suspects
+        groups = np.array(["", *(f"In a group, {each.gist}" for each in self.groups)], object)
+        sentences = groups[self.group_numbers[rows]]
+        episodes = np.array(["", *(f"In an episode: {e.gist}" for e in self.episodes)], object)
+        inside = self.episode_numbers[rows]
+        sentences[inside > 0] = episodes[inside[inside > 0]]
+        for i in np.flatnonzero(np.isin(rows, list(suspects))):
+            sentences[i] = "; ".join(cell.reason for cell in suspects[rows[i]])
+
+        rest = np.flatnonzero(sentences == "")
+        if analysis.settings.by:
+            sentences[rest] = f"Its {analysis.settings.by} is none of those that were fitted"
+        for part in analysis.parts:
+            is_inside, places = part.places(rows[rest])
+            own, at = part.analysis, rest[is_inside]
+            sentences[at] = np.where(
+                own.rows.judged[places], "", "Over half of its cells are missing"
+            )
+            sentences[at[~own.undropped[places]]] = "Dropped, so it is not judged"
+            flagged, check = own.votes[places] > 0, self.evidence.cell_checks.get(part.name)
+            sentences[at[flagged]] = oddities(own, places[flagged], check)
+        return sentences.tolist()
 
     def placed(self, most: int | None = None) -> list[tuple[SuspectCell, int | None, str]]:
         """The first cells, each with its row's line and name."""
