@@ -3,8 +3,6 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from harness.serving import wait_until_ready
-
 WIDE_AND_LIGHT, NARROW_AND_DARK = (1280, "light"), (390, "dark")
 # A plot is one picture to a screen reader, and its thousands of parts take axe long.
 # So does the rule of regions, whose faults are never serious.
@@ -21,7 +19,7 @@ def show_as(page, width, theme):
     # Plots learn of their new size in the next frame.
     for _ in range(2):
         page.evaluate("new Promise(requestAnimationFrame)")
-    wait_until_ready(page)
+    expect(page.locator("[aria-busy=true]")).to_have_count(0)
 
 
 def scrolls_sideways(page):

@@ -15,6 +15,7 @@ def test_no_page_has_a_serious_fault(page, visit):
     expect_ringed(page, 27)
     expect(page.get_by_label("Clump guard")).to_be_attached()
     page.locator(".grid-frame").scroll_into_view_if_needed()
+    wait_until_ready(page)
     found = {"compare": faults_wide_and_narrow(page)}
 
     for link, prepare in {
@@ -27,6 +28,7 @@ def test_no_page_has_a_serious_fault(page, visit):
         go(page, link)
         wait_until_ready(page)
         prepare()
+        wait_until_ready(page)
         found[link] = faults_wide_and_narrow(page)
     go(page, "compare?data=gone")
     expect(by_test(page, "dead-end")).to_be_visible()
