@@ -44,7 +44,7 @@ def register(app: Dash, context: Context) -> None:
     app.clientside_callback(TO_SCRIPTS, Input("status", "data"))
     app.clientside_callback(TO_SCRIPTS, Input("message", "data"))
     app.clientside_callback(
-        TO_SCRIPTS, Output({"figure": MATCH}, "clear_data"), Input({"figure": MATCH}, "data")
+        TO_SCRIPTS, Output({"figures": MATCH}, "clear_data"), Input({"figures": MATCH}, "data")
     )
 
     @app.callback(

@@ -74,29 +74,23 @@ def panel(title: str, *children: Any, aside: Any = None, **properties: Any) -> h
     return html.Section([head, *children], **properties)
 
 
-def plot(name: str, description: str, figure: dict | None = None, **attributes: Any) -> html.Div:
-    """A plotly figure with buttons that save it. Send it figures through `figure_id(name)`."""
-    saving = [
-        button(kind.upper(), save=kind, aria_label=f"{kind.upper()}: save {description}")
-        for kind in ("png", "svg")
-    ]
-    return html.Div(
-        [
-            html.Div(
-                id=f"plot-{name}",
-                className="plot-canvas",
-                role="img",
-                **data(aria_label=description, plot=name, **attributes),
-            ),
-            html.Div(saving, className="plot-tools"),
-            dcc.Store(id=figure_id(name), data=figure),
-        ],
-        className="plot",
-    )
+def plot(name: str, description: str, **attributes: Any) -> html.Div:
+    """Make a place for a plotly figure, which a script or a `figure_store` will send."""
+    marks = data(aria_label=description, plot=name, **attributes)
+    canvas = html.Div(id=f"plot-{name}", className="plot-canvas", role="img", **marks)
+    return html.Div(canvas, className="plot")
 
 
-def figure_id(name: str) -> dict[str, str]:
-    return {"figure": name}
+def figure_store(name: str, figures: Mapping[str, Any] | None = None) -> dcc.Store:
+    """Make a store of figures by the names of their plots, in which they are then drawn.
+
+    A callback has one store for all its plots, since each further output slows Dash down.
+    """
+    return dcc.Store(id=figure_store_id(name), data=figures)
+
+
+def figure_store_id(name: str) -> dict[str, str]:
+    return {"figures": name}
 
 
 def setting(key: str | None, label: str, control: Component, hint: str = "") -> html.Label:

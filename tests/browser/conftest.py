@@ -84,19 +84,29 @@ def warm_profiles(browser, server):
 
 
 @pytest.fixture
-def new_visitor(browser, warm_profiles, request):
+def new_tab(request):
+    """Opens a page in a Playwright context. It hides the plots that the test does not look at."""
+
+    def open_page(context):
+        page = context.new_page()
+        if marker := request.node.get_closest_marker("plots"):
+            # Compare waits for one map before it builds the rest of the page.
+            shown = ", ".join(["#plot-fir-map", *marker.args])
+            page.add_init_script(HIDE % json.dumps(f"#page .plot-canvas:not({shown})"))
+        return page
+
+    return open_page
+
+
+@pytest.fixture
+def new_visitor(browser, warm_profiles, new_tab):
     """Opens a page in a profile that has stored nothing. Keywords go to Playwright's context."""
     spare, used = list(warm_profiles), []
 
     def open_page(**options):
         used.append(profile := Profile(browser, **options) if options else spare.pop(0))
         cleanup.callback(profile.context.close if options else profile.reset)
-        page = profile.context.new_page()
-        if (marker := request.node.get_closest_marker("plots")) and not options.get("offline"):
-            # Compare waits for one map before it builds the rest of the page.
-            shown = ", ".join(["#plot-fir-map", *marker.args])
-            page.add_init_script(HIDE % json.dumps(f".plot-canvas:not({shown})"))
-        return page
+        return new_tab(profile.context)
 
     with ExitStack() as cleanup:
         yield open_page

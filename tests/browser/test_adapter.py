@@ -22,7 +22,7 @@ DRAW = """async () => {
 }"""
 
 
-@pytest.mark.plots("body > *")
+@pytest.mark.plots
 def test_plotly_and_the_grid_are_as_the_adapter_expects(visit):
     page = visit("compare?data=hbk")
     page.evaluate(DRAW)

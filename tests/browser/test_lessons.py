@@ -160,7 +160,6 @@ def saved_drawing(page):
 @pytest.mark.plots
 def test_a_drawing_can_be_edited_kept_played_and_compared(visit):
     page = visit("learn?lesson=draw")
-    allow_motion(page)
     part(page, "lesson-clear").click()
     says(page, "0 points. FIR needs at least 5.")
     expect(part(page, "lesson-run")).to_be_disabled()
@@ -187,6 +186,7 @@ def test_a_drawing_can_be_edited_kept_played_and_compared(visit):
     points = saved_drawing(page)
     part(page, "lesson-m").fill("12")
     part(page, "lesson-alpha").fill("0.9")
+    allow_motion(page)
     part(page, "lesson-run").click()
     expect(page.locator(PLAYER)).to_have_attribute("data-playing", "true")
     expect(page.locator(PLAYER)).to_be_in_viewport()

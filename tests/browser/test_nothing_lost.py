@@ -32,12 +32,6 @@ def expect_left_out(page, count):
     expect(by_test(page, "left-out")).to_contain_text(f"without {count} row")
 
 
-def show_sample(page, title):
-    open_page(page, "data")
-    click(page, "link", title)
-    open_page(page, "compare")
-
-
 def open_link(page, link):
     page.goto(link)
     wait_until_ready(page)
@@ -55,9 +49,9 @@ def uploads(server):
     return lambda: len(folders() - before)
 
 
-def test_a_review_follows_its_visitor(visit, server, new_visitor):
+def test_a_review_follows_its_visitor(visit, server, new_visitor, new_tab):
     page = visit("compare?data=hbk")
-    second_tab = open_link(page.context.new_page(), page.url)
+    second_tab = open_link(new_tab(page.context), page.url)
     page.get_by_role("button", name="Settings").click()
     settle(page, lambda: page.get_by_label("Scaling").select_option("standard"))
     leave_out(page, 14)
@@ -70,9 +64,11 @@ def test_a_review_follows_its_visitor(visit, server, new_visitor):
     expect_left_out(second_tab, 1)
     leave_out(second_tab, 13)
     second_tab.close()
-    show_sample(page, "Top Gear cars")
+    open_page(page, "data")
+    click(page, "link", "Top Gear cars")
     assert "review" not in page.url
-    show_sample(page, "Hawkins")
+    click(page, "link", "Hawkins")
+    open_page(page, "compare")
     expect_left_out(page, 2)
 
     colleague = open_link(new_visitor(), server.url + "compare?data=hbk")
@@ -87,10 +83,12 @@ def test_everything_works_with_storage_blocked(page, visit):
     by_test(page, "theme").click()
     expect(page.locator("html")).to_have_attribute("data-bs-theme", "dark")
     leave_out(page, 14)
-    show_sample(page, "Top Gear cars")
+    open_page(page, "data")
+    click(page, "link", "Top Gear cars")
     page.reload()
     wait_until_ready(page)
-    show_sample(page, "Hawkins")
+    click(page, "link", "Hawkins")
+    open_page(page, "compare")
     expect_left_out(page, 1)
     visit("learn?lesson=draw")
     expect(page.get_by_role("button", name="Spray")).to_be_visible()

@@ -80,15 +80,13 @@ def model(tmp_path):
     return path
 
 
-@pytest.mark.parametrize("link", ["", "compare?data=hbk"])
-def test_a_model_opens_over_a_sample_and_judges_each_file_that_follows(
-    visit, link, model, tmp_path
-):
-    page = visit(link)
-    upload(page, model)
-    expect(page.get_by_role("heading", name="A saved model")).to_be_visible()
-    next_file(page, written(tmp_path, stepped(first=1, last=0), "today.csv"))
-    expect(by_test(page, "finding")).to_contain_text(ALL_CLEAR)
+def test_a_model_opens_over_a_sample_and_judges_each_file_that_follows(visit, model, tmp_path):
+    for link in ("", "data?data=hbk"):
+        page = visit(link)
+        upload(page, model)
+        expect(page.get_by_role("heading", name="A saved model")).to_be_visible()
+        next_file(page, written(tmp_path, stepped(first=1, last=0), "today.csv"))
+        expect(by_test(page, "finding")).to_contain_text(ALL_CLEAR)
     next_file(page, written(tmp_path, stepped(first=1, last=300), "tomorrow.csv"))
     expect(by_test(page, "finding")).to_contain_text(f"{FLOW} is high, and stays high.")
     expect(by_test(page, "error")).to_have_count(0)

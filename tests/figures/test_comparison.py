@@ -1,4 +1,3 @@
-import base64
 import itertools
 
 import numpy as np
@@ -18,22 +17,7 @@ from firviz.figures.scree import scree_figure
 from firviz.figures.spectrum import spectrum_figure
 from firviz.tables import read_table
 from tests.helpers import CASES, analyse, analysis_of, correlated, sample_analysis
-
-
-def numbers(packed):
-    return np.frombuffer(base64.b64decode(packed["bdata"]))
-
-
-def drawn(figure):
-    """Row number → where it is drawn."""
-    return {
-        row: (x, y)
-        for trace in figure["data"]
-        if "customdata" in trace
-        for row, x, y in zip(
-            trace["customdata"], numbers(trace["x"]), numbers(trace["y"]), strict=True
-        )
-    }
+from tests.plots import drawn, numbers
 
 
 def every_figure(analysis):

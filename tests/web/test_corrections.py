@@ -354,7 +354,7 @@ def test_compare_shows_one_level_and_exports_them_all(visitor):
     page = visitor.compare()
     diesels = {i for i, car in enumerate(parse_csv(CARS), 1) if car["Fuel"] == "Diesel"}
     judged = diesels - {70, 96}  # over half of their cells are missing
-    traces = page['{"figure":"fir-map"}']["data"]["data"]
+    traces = page['{"figures":"methods"}']["data"]["fir-map"]["data"]
     assert {row for trace in traces for row in trace.get("customdata", ())} == judged
     assert f"FIR flags {len(visitor.exported_rows())} of" in json.dumps(page["finding"])
     assert visitor.call("rows", set="all")["count"] == len(diesels)

@@ -45,7 +45,6 @@ export function start(root, signal, list) {
       const canDrag = plot === measured && !known.steps.fixed && !touch.matches;
       setText(find("h3", frame), title + (canDrag ? ": drag to keep a range" : ""));
       plot.ariaLabel = title;
-      for (const button of findAll("[data-save]", frame)) button.ariaLabel = `${button.textContent}: save ${title}`;
       const layout = canDrag ? { ...figure.layout, dragmode: "zoom" } : figure.layout;
       plots.show(plot, { data: [...figure.data, ...(marks[frame.dataset.frame] ?? [])], layout });
     }
@@ -79,7 +78,6 @@ export function start(root, signal, list) {
   }
 
   on(panel, "firviz:drawn", "#plot-spectra", (_, { detail }) => detail.isNew && measured.on("plotly_relayout", dragged));
-  plots.start(panel, signal);
   linking.start(panel, signal);
   selection.onChange((origin) => {
     if (!turn) return;

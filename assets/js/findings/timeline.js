@@ -90,7 +90,6 @@ export function start(root, signal, list) {
   if (!zoom()) zoomed = "";
   // An episode brings its own level, so it must go before another level can be chosen.
   on(panel, "input", "[data-setting=within] select", () => link.update({ episode: null }, { quiet: true }));
-  plots.start(panel, signal);
   const leave = ({ key, target }) => key === "Escape" && zoomed && !target.closest("form, input, #settings") && link.update(WHOLE);
   document.addEventListener("keydown", leave, { signal, capture: true });
   selection.onChange((origin) => {

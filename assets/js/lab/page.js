@@ -1,7 +1,6 @@
 /* Lab: keep asking the server about the link's sweep until it is done, cancelled or left. */
 
 import { download, find, findAll, on, onActions } from "../dom.js";
-import * as plots from "../plots/plots.js";
 import * as api from "../shell/api.js";
 import * as link from "../shell/link.js";
 import { AGAIN, poll, Unreachable } from "../shell/poll.js";
@@ -77,6 +76,5 @@ export function start(root, signal) {
 
   if (focused) findAll(focused, root).at(-1)?.focus();
   focused = null;
-  plots.start(root, signal);
   follow();
 }

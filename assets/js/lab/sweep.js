@@ -14,7 +14,6 @@ function showPlot(panel, { name, title, description, figure }) {
   setText(find("h2", panel), title);
   plot.ariaLabel = description;
   plot.dataset.plot = name;
-  for (const button of findAll("[data-save]", panel)) button.ariaLabel = `${button.textContent}: save ${description}`;
   plots.show(plot, figure);
 }
 

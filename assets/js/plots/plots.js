@@ -3,7 +3,7 @@
 
 import * as dash from "../adapter/dash.js";
 import * as plotly from "../adapter/plotly.js";
-import { el, find, on, whenPresent } from "../dom.js";
+import { el, find, findAll, whenPresent } from "../dom.js";
 import { poll, Unreachable } from "../shell/poll.js";
 import * as toasts from "../shell/toasts.js";
 import * as crowds from "./crowds.js";
@@ -77,7 +77,20 @@ export const wholeFigure = (plot) => plots.get(plot)?.whole;
 export const frame = (description) =>
   el("div.plot", {}, el("div.plot-canvas", { role: "img", "aria-label": description, "data-crowded": "1" }));
 
+/** A plot with a name can be saved. Its buttons are not Dash's, which every component slows down. */
+function offerToSave(plot) {
+  if (!find(".plot-tools", plot.parentElement)) {
+    const button = (format) =>
+      el("button.btn.btn-quiet", { type: "button", onclick: () => save(plot, format) }, format.toUpperCase());
+    plot.after(el("div.plot-tools", {}, ["png", "svg"].map(button)));
+  }
+  for (const button of findAll(".plot-tools button", plot.parentElement)) {
+    button.ariaLabel = `${button.textContent}: save ${plot.ariaLabel}`;
+  }
+}
+
 export function show(plot, figure) {
+  if (plot.dataset.plot) offerToSave(plot);
   const json = JSON.stringify(figure);
   if (plots.get(plot)?.json === json) return;
   plots.set(plot, { ...plots.get(plot), whole: figure, json });
@@ -100,11 +113,13 @@ function save(plot, format) {
   plotly.downloadImage({ data, layout }, { format, filename, width: 820, height: 640, scale: 2 });
 }
 
-/** Draws the figures that callbacks send to the page's plots, and lets each be saved. */
+/** Draws the figures that callbacks send to the page's plots. */
 export function start(root, signal) {
-  dash.onReceive(async ({ id, value }) => {
+  dash.onReceive(({ id, value }) => {
+    if (!id.figures || !value) return;
     // A figure that comes with its plot may be a moment ahead of it.
-    if (id.figure && value) show(await whenPresent(`#plot-${id.figure}`, root), value);
+    for (const [name, figure] of Object.entries(value)) {
+      whenPresent(`#plot-${name}`, root).then((plot) => show(plot, figure));
+    }
   }, signal);
-  on(root, "click", "[data-save]", (button) => save(find(".plot-canvas", button.closest(".plot")), button.dataset.save));
 }

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from dash import Dash, Input, Output, html, no_update
+from dash import Dash, Input, Output, html
 
 from fir_core.methods.table import METHODS
 from firviz.analysis import Analysis, Failed, Judged
@@ -20,7 +20,17 @@ from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of,
 from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
-from firviz.web.widgets import button, current, data, figure_id, plot, select, setting, swatch
+from firviz.web.widgets import (
+    button,
+    current,
+    data,
+    figure_store,
+    figure_store_id,
+    plot,
+    select,
+    setting,
+    swatch,
+)
 
 LEAD = "lead"  # in a plot's name, whichever method gives the verdicts
 _TOOLS = {
@@ -63,6 +73,7 @@ def layout(state: PageState) -> html.Section:
                 style={"--methods": len(shown)},
             ),
             html.P(id="disagreement", className="result"),
+            figure_store("methods"),
         ],
         className="panel",
     )
@@ -75,11 +86,7 @@ def register(app: Dash, context: Context) -> None:
             Output("disagreement", "children"),
             [Output(f"component-{axis}", part) for axis in "xy" for part in ("options", "value")],
             [Output(f"state-{method}", "children") for method in METHODS],
-            [
-                Output(figure_id(f"{method}-{name}"), "data")
-                for method in METHODS
-                for name in METHOD_PLOTS
-            ],
+            Output(figure_store_id("methods"), "data"),
         ],
         inputs=[Input("url", "data"), Input("ready", "data")],
     )
@@ -93,13 +100,11 @@ def register(app: Dash, context: Context) -> None:
             disagreement(analysis),
             [part for j in display.components for part in (options, str(min(j + 1, k)))],
             [_state(analysis, method) for method in METHODS],
-            [
-                method_figure(analysis, method, name, display)
-                if method in analysis.fits
-                else no_update
-                for method in METHODS
+            {
+                f"{method}-{name}": method_figure(analysis, method, name, display)
+                for method in analysis.fits
                 for name in METHOD_PLOTS
-            ],
+            },
         )
 
     def addressed(body: Body) -> tuple[Analysis, str, str, Display]:

@@ -16,7 +16,16 @@ from firviz.web.pages.compare.why import findings_if_done
 from firviz.web.pages.shared import selection
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
-from firviz.web.widgets import current, data, figure_id, panel, plot, select, setting
+from firviz.web.widgets import (
+    current,
+    data,
+    figure_store,
+    figure_store_id,
+    panel,
+    plot,
+    select,
+    setting,
+)
 from firviz.wording import counted, in_words, listed
 
 
@@ -30,7 +39,7 @@ def layout(state: PageState) -> html.Div:
     panels = {
         name: panel(
             about.title,
-            plot(name, about.description, None, **({"picks": "1"} if name == "cells" else {})),
+            plot(name, about.description, **({"picks": "1"} if name == "cells" else {})),
             aside=asides.get(name),
         )
         for name, about in OVERVIEW.items()
@@ -43,13 +52,15 @@ def layout(state: PageState) -> html.Div:
         aside=html.Small("Click a line to select its rows"),
     )
     first = html.Div([agreement, panels.pop("scree")])
-    return html.Div([first, *panels.values()], className="overview result")
+    return html.Div(
+        [first, *panels.values(), figure_store("overview")], className="overview result"
+    )
 
 
 def register(app: Dash, context: Context) -> None:
     @app.callback(
         Output("agreement", "children"),
-        *(Output(figure_id(name), "data") for name in OVERVIEW),
+        Output(figure_store_id("overview"), "data"),
         Input("url", "data"),
         Input("ready", "data"),
         Input("plots-drawn", "data"),
@@ -62,7 +73,8 @@ def register(app: Dash, context: Context) -> None:
             state.analysis,
             replace(display_of(state), findings=findings_if_done(state)),
         )
-        return _agreement(analysis), *(named_figure(analysis, name, display) for name in OVERVIEW)
+        figures = {name: named_figure(analysis, name, display) for name in OVERVIEW}
+        return _agreement(analysis), figures
 
     @json_route(app, "coalition")
     def rows_of(body: Body) -> str:

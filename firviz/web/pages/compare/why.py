@@ -18,7 +18,7 @@ from firviz.web.context import Context
 from firviz.web.pages.shared import selection
 from firviz.web.state.page_state import PageState
 from firviz.web.view import SHARED_KEYS
-from firviz.web.widgets import current, data, link, plot, swatch
+from firviz.web.widgets import current, data, figure_store, link, plot, swatch
 from firviz.wording import counted, number
 
 _MOST_COLUMNS = 10
@@ -68,12 +68,10 @@ def register(app: Dash, context: Context) -> None:
             html.Ul(
                 [_verdict(analysis, method, rows) for method in analysis.fits], className="verdicts"
             ),
-            plot(
-                "spectrum", "Spectrum against the regular ones", spectrum_figure(spectrum, profile)
-            )
-            if spectrum
-            else cells,
+            plot("spectrum", "Spectrum against the regular ones") if spectrum else cells,
         ]
+        if spectrum:
+            content.append(figure_store("why", {"spectrum": spectrum_figure(spectrum, profile)}))
         return content, sentence if chosen.size else ""
 
 
