@@ -22,6 +22,7 @@ from firviz.web.view import View
 from harness.serving import SAMPLE_FILES
 from harness.visitor import Visitor
 from tests.helpers import parse_csv
+from tests.plots import drawn
 
 HBK = SAMPLE_FILES / "hbk.csv"
 
@@ -53,7 +54,8 @@ def test_a_fifth_method_is_in_the_terminal_the_exports_and_compare(context, monk
     visitor = Visitor(client=create_app(context).server.test_client(), query="data=hbk")
     page = visitor.compare()
     assert set(range(1, 15)) <= set(visitor.exported_rows("ball"))
-    assert page['{"figure":"ball-map"}']["data"]["data"]
+    points = drawn(page['{"figures":"methods"}']["data"]["ball-map"])
+    assert len(points) == 75 and max(points, key=lambda row: sum(points[row])) <= 14
     assert "All five" in json.dumps(page["agreement"])
     assert "FIR flags" in json.dumps(page["finding"])
     assert b"Ball <small>flags" in visitor.export("report")

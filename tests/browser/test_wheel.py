@@ -24,7 +24,8 @@ def test_the_installed_wheel_serves_the_styled_app_and_flags_rows(page, tmp_path
 
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     (wheel,) = tmp_path.glob("*.whl")
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", site, wheel)
+    alone = ("--no-deps", "--no-index", "--no-compile")
+    run(sys.executable, "-m", "pip", "install", *alone, "--target", site, wheel)
 
     where = run(sys.executable, "-c", "from firviz.resources import ASSETS; print(ASSETS)")
     assert where.strip() == str(site / "firviz" / "assets")

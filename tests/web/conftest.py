@@ -1,4 +1,5 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import pytest
@@ -28,7 +29,9 @@ def start_worker(tmp_path):
 
     def start(**settings):
         contexts.append(Context(Config(**{"data_dir": tmp_path / "data", **settings})))
-        return Worker(contexts[-1], create_app(contexts[-1]).server)
+        # Dash looks up the source of every frame on the stack, and a new thread has few.
+        with ThreadPoolExecutor(1) as thread:
+            return Worker(contexts[-1], thread.submit(create_app, contexts[-1]).result().server)
 
     yield start
     for context in contexts:

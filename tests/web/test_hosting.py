@@ -105,7 +105,7 @@ def test_visitors_at_once_get_their_own_rows_from_gunicorn_workers_under_a_prefi
     environment = {**os.environ, "FIRVIZ_DATA_DIR": str(tmp_path), "FIRVIZ_PREFIX": "/firviz"}
     with socket.create_server(("127.0.0.1", 0)) as listener:
         url = f"http://127.0.0.1:{listener.getsockname()[1]}/firviz/"
-        options = ["--workers", "3", "--threads", "2", "--bind", f"fd://{listener.fileno()}"]
+        options = ["--workers", "2", "--threads", "2", "--bind", f"fd://{listener.fileno()}"]
         command = [sys.executable, "-m", "gunicorn", *options, "app:server"]
         with subprocess.Popen(
             command, cwd=ROOT, env=environment, pass_fds=[listener.fileno()]

@@ -13,9 +13,8 @@ from firviz.web import intake, router, shell
 from firviz.web.api import explain
 from firviz.web.context import Context
 from firviz.web.pages import PAGES, shared
-from firviz.web.server import static
+from firviz.web.server import scripts, static
 from firviz.web.server.config import Config
-from firviz.web.server.scripts import ENTRY, Scripts
 from firviz.web.server.security import protect, under_prefix
 
 _LARGEST_CALLBACK = 16_000_000
@@ -32,12 +31,11 @@ _INDEX = """<!DOCTYPE html>
 
 def create_app(context: Context) -> dash.Dash:
     prefix = context.config.prefix
-    scripts = Scripts(prefix)
     app = dash.Dash(
         __name__,
         title="FIRviz",
         update_title="",
-        index_string=_INDEX.replace("{%head%}", _head(context.config, scripts)),
+        index_string=_INDEX.replace("{%head%}", _head(context.config)),
         assets_folder=str(ASSETS),
         include_assets_files=False,
         external_stylesheets=[prefix + name for name in static.STYLESHEETS],
@@ -81,10 +79,14 @@ def create_app(context: Context) -> dash.Dash:
     return app
 
 
-def _head(config: Config, scripts: Scripts) -> str:
-    shared = scripts.needed_by(ENTRY)
+def _head(config: Config) -> str:
+    shared = scripts.needed_by(scripts.ENTRY, config.prefix)
     modules = {
-        name: [each for each in scripts.needed_by(f"{name}/page.js") if each not in shared]
+        name: [
+            each
+            for each in scripts.needed_by(f"{name}/page.js", config.prefix)
+            if each not in shared
+        ]
         for name in PAGES
     }
     settings = json.dumps({**shell.script_config(config), "modules": modules})

@@ -1,6 +1,10 @@
-"""The ES modules of assets/js, as they are, under an address that changes when any of them does."""
+"""Serve plotly.js and the modules of assets/js as they are, for browsers to keep.
+
+Their address changes when any of them does.
+"""
 
 import hashlib
+from functools import cache
 
 from flask import Flask, Response, abort
 from plotly.offline import get_plotlyjs
@@ -11,24 +15,30 @@ ENTRY = "main.js"
 _FOREVER = "public, max-age=31536000, immutable"
 
 
-class Scripts:
-    def __init__(self, prefix: str) -> None:
-        root = ASSETS / "js"
-        paths = sorted(root.rglob("*.js"))
-        self._files = {path.relative_to(root).as_posix(): path.read_bytes() for path in paths}
-        self._files["vendor/plotly.js"] = get_plotlyjs().encode()
-        self._folder = f"js/{hashlib.sha256(b''.join(self._files.values())).hexdigest()[:12]}/"
-        self._prefix = prefix
+@cache
+def needed_by(name: str, prefix: str) -> tuple[str, ...]:
+    """List the addresses of a module and of all that it imports, to be fetched at once."""
+    paths = linked_modules(f"js/{name}")
+    return tuple(prefix + _folder() + path.removeprefix("js/") for path in paths)
 
-    def needed_by(self, name: str) -> list[str]:
-        """The addresses of a module and of all that it imports, to be fetched at once."""
-        paths = linked_modules(f"js/{name}")
-        return [self._prefix + self._folder + path.removeprefix("js/") for path in paths]
 
-    def register(self, server: Flask) -> None:
-        @server.get(f"/{self._folder}<path:name>")
-        def script(name: str) -> Response:
-            if name not in self._files:
-                abort(404)
-            headers = {"Cache-Control": _FOREVER}
-            return Response(self._files[name], mimetype="text/javascript", headers=headers)
+def register(server: Flask) -> None:
+    @server.get(f"/{_folder()}<path:name>")
+    def script(name: str) -> Response:
+        if name not in _files():
+            abort(404)
+        return Response(
+            _files()[name], mimetype="text/javascript", headers={"Cache-Control": _FOREVER}
+        )
+
+
+@cache
+def _files() -> dict[str, bytes]:
+    root = ASSETS / "js"
+    own = {path.relative_to(root).as_posix(): path.read_bytes() for path in root.rglob("*.js")}
+    return dict(sorted(own.items())) | {"vendor/plotly.js": get_plotlyjs().encode()}
+
+
+@cache
+def _folder() -> str:
+    return f"js/{hashlib.sha256(b''.join(_files().values())).hexdigest()[:12]}/"
