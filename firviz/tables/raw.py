@@ -1,4 +1,4 @@
-"""Every cell of a file as text, before anything is known of where its table lies."""
+"""Hold every cell of a file as text, before it is known where the table lies."""
 
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
@@ -89,7 +89,7 @@ class RawColumn:
         return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
 
     def taking(self, rows: np.ndarray) -> "RawColumn":
-        """These rows, with a blank for each -1."""
+        """Take these rows of the column, with a blank for each -1."""
         indices, stored, origin = pa.array(rows, mask=rows < 0), self.stored, self.origin
         cells = self.cells.take(indices)
         is_text = pa.types.is_string(cells.type) and not self.cells.null_count
@@ -128,14 +128,14 @@ class CellGrid:
 
     @cached_property
     def initials(self) -> np.ndarray:
-        """Each row's `first_bytes`."""
+        """The first byte of each row, or 0 if its first cell is empty."""
         return first_bytes(self.columns[0]) if self.columns else np.zeros(0, np.uint8)
 
     def lines_of(self, rows: Sequence[int] | np.ndarray) -> Lines:
         return Origin(self.noun, self.lines, 0).of_rows(rows)
 
     def rows(self, start: int, stop: int, width: int | None = None) -> list[list[str]]:
-        """A few rows, or the first `width` cells of each, stripped."""
+        """Return a few rows as lists of stripped cells, cut to `width` if that is given."""
         columns = self.columns[:width]
         height = min(stop, self.height) - start
         if height <= 0:
@@ -144,7 +144,7 @@ class CellGrid:
         return [cells[row::height] for row in range(height)]
 
     def keep_rows(self, rows: slice | np.ndarray) -> "CellGrid":
-        """The rows in a slice (which copies nothing) or under a mask."""
+        """Keep the rows in a slice (which copies nothing) or under a mask."""
         if not isinstance(rows, slice):
             mask = pa.array(rows)
             columns = [column.filter(mask) for column in self.columns]
@@ -161,7 +161,7 @@ class CellGrid:
         )
 
     def blank_rows(self) -> np.ndarray:
-        """Indices; each column is looked at only in the rows that are blank so far."""
+        """Find the indices of the rows in which every cell is blank."""
         blank = np.flatnonzero((self.initials <= ord(" ")) | (self.initials > 127))
         for column in self.columns:
             if not len(blank):
@@ -170,7 +170,7 @@ class CellGrid:
         return blank
 
     def count_empty_records(self) -> int:
-        """Lines of separators alone. A blank row stands for any more that followed it."""
+        """Count the lines that hold only separators, including those dropped from long runs."""
         if self.widths is None:
             return 0
         blank = self.blank_rows()
@@ -186,7 +186,7 @@ class CellGrid:
 
 
 def joined(columns: Iterable[pa.ChunkedArray]) -> pa.Array:
-    """Columns of text end to end, so that one call of Arrow's serves them all."""
+    """Join columns of text end to end, so that one call of Arrow serves them all."""
     return pa.concat_arrays([_NO_TEXT, *(chunk for column in columns for chunk in column.chunks)])
 
 
@@ -195,7 +195,7 @@ def stripped(cells: pa.Array) -> list[str]:
 
 
 def first_bytes(cells: pa.ChunkedArray) -> np.ndarray:
-    """Of each text, or 0 for an empty one: the quickest way to the few odd cells of a million."""
+    """Return each text's first byte, or 0 if it is empty: a quick way to find odd cells."""
     found = [np.zeros(0, np.uint8)]
     for chunk in filter(len, cells.chunks):
         _, offsets, content = chunk.buffers()
@@ -214,7 +214,7 @@ def all_blank(cells: pa.ChunkedArray) -> bool:
 
 
 def spread_indices(count: int, most: int) -> np.ndarray:
-    """Up to `most` indices, spread over `count` rows without falling in step with any period."""
+    """Pick up to `most` of `count` indices, spread out and in step with no period."""
     if count <= most:
         return np.arange(count)
     golden_ratio = (5**0.5 - 1) / 2
@@ -223,7 +223,7 @@ def spread_indices(count: int, most: int) -> np.ndarray:
 
 
 def sample_of(cells: pa.ChunkedArray, most: int) -> list:
-    """Up to `most` cells from all over a column."""
+    """Pick up to `most` cells from all over a column."""
     if len(cells) <= most:
         return cells.to_pylist()
     indices = spread_indices(len(cells), most)
@@ -234,7 +234,7 @@ def sample_of(cells: pa.ChunkedArray, most: int) -> list:
 
 
 def samples_of(columns: Sequence[pa.ChunkedArray], most: int) -> list[list[str]]:
-    """Of each column of text, the same few rows from all over it, stripped."""
+    """Pick the same few rows from all over each column of text, and strip them."""
     height = len(columns[0])
     rows = spread_indices(height, most)
     if height > 200 * most:
@@ -258,7 +258,7 @@ def stack(blocks: Sequence[list[pa.Array]]) -> list[pa.ChunkedArray]:
 def grid_from_values(
     rows: Iterable[Sequence[object] | dict[int, object]], limits: SizeLimits
 ) -> CellGrid:
-    """A grid of Python values, each written as text that casts back to the same value.
+    """Make a grid of Python values, each written as text that casts back to the same value.
 
     A row may give its values by their places. The blanks between them cost next to nothing.
     """

@@ -1,4 +1,4 @@
-"""Read a file into a `Table`, by way of the stages: formats, layout, values and columns."""
+"""Read a file into a `Table`, through the stages formats, layout, values and columns."""
 
 import sys
 import zlib
@@ -93,13 +93,13 @@ def read_table(
 
 
 def table_from_arrow(table: pa.Table, options: ReadOptions = _GUESS_EVERYTHING) -> Table:
-    """A data frame's table, read just as if it had been saved as Parquet."""
+    """Read a data frame's Arrow table just as if it had been saved as Parquet."""
     reading = _Reading(options, _NO_LIMITS, Dialect("frame"), ReadPlan().under(options))
     return reading.table(columns_of(table), silent)
 
 
 def table_from_array(values: np.ndarray, names: Sequence[str]) -> Table:
-    """A table of numbers that the program made itself: every column is used."""
+    """Make a table of numbers that the program produced itself. Every column is used."""
     by_column = np.array(np.transpose(values), dtype=np.float64, order="C")
     return Table(tuple(number_columns(unique_names(names), by_column)), Dialect("array"))
 
@@ -314,7 +314,7 @@ class _Reading:
     def _text(
         self, stream: IO[bytes], limits: SizeLimits, progress: Progress
     ) -> tuple[CellGrid, bool]:
-        """Return the grid, and whether its first row holds the keys of JSON records."""
+        """Split a text file into a grid, and say whether its first row holds JSON keys."""
         options = self.options
         encoding = self._decided(
             encoding=lambda: options.encoding or find_encoding(stream, progress)
@@ -353,7 +353,7 @@ def _by_name(columns: list[Column], raws: list[RawColumn]) -> dict[str, RawColum
 
 
 def _numbers(columns: list[Column], any_reason: bool = False) -> dict[str, np.ndarray]:
-    """Of the columns that are used; with `any_reason`, of all that name no rows."""
+    """Collect the used columns' values, or with `any_reason` those of all but ids and dates."""
     return {
         column.name: column.values
         for column in columns

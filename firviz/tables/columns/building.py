@@ -10,7 +10,7 @@ from fir_core.progress import Progress, part
 from firviz.settings import ReadOptions
 from firviz.tables.columns import reasons, set_aside
 from firviz.tables.columns.labels import unique_names
-from firviz.tables.columns.reasons import MOST_LEVELS, Call
+from firviz.tables.columns.reasons import MOST_LEVELS, Use
 from firviz.tables.patterns import GAPS_AMONG_WORDS, is_date, is_gap
 from firviz.tables.progress import counting
 from firviz.tables.raw import Holds, RawColumn
@@ -26,23 +26,25 @@ def build_columns(
     typed = map(with_stored_type, counting(raws, part(progress, 0, 0.1)))
     by_name = dict(zip(unique_names([raw.header for raw in raws]), typed, strict=True))
     parsed = parse_values(by_name, options, separator, part(progress, 0.1, 0.7))
-    surveys = dict(zip(parsed.values, set_aside.survey([*parsed.values.values()]), strict=True))
+    all_facts = dict(
+        zip(parsed.values, set_aside.column_facts([*parsed.values.values()]), strict=True)
+    )
     first = next(iter(by_name))
     candidates = {
         name: set_aside.NumericColumn(raw.header, raw.cells, values, name == first)
         for name, values in parsed.values.items()
         if not (raw := by_name[name]).is_index
     }
-    found = set_aside.find_calls(
-        [*candidates.values()], [surveys[name] for name in candidates], part(progress, 0.7, 0.9)
+    found = set_aside.decide_uses(
+        [*candidates.values()], [all_facts[name] for name in candidates], part(progress, 0.7, 0.9)
     )
-    calls = dict(zip(candidates, found, strict=True))
-    calls |= dict.fromkeys(parsed.partly_text, Call(reasons.PARTLY_TEXT))
+    uses = dict(zip(candidates, found, strict=True))
+    uses |= dict.fromkeys(parsed.partly_text, Use(reasons.PARTLY_TEXT))
 
     def column(name: str, raw: RawColumn) -> Column:
-        if name in surveys:
-            missing, distinct = surveys[name][:2]
-            reason, is_doubtful = calls.get(name) or Call(reasons.INDEX)
+        if name in all_facts:
+            missing, distinct = all_facts[name][:2]
+            reason, is_doubtful = uses.get(name) or Use(reasons.INDEX)
         else:
             filled, distinct, reason = _describe_other(raw)
             missing, is_doubtful = len(raw.cells) - filled, False

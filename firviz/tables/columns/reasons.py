@@ -26,7 +26,7 @@ NAMES = {DATE, COUNTER, IDENTIFIER, INDEX, CODE, POSITION, PARTLY_TEXT}
 MOST_LEVELS = 12
 
 
-class Call(NamedTuple):
+class Use(NamedTuple):
     """Whether a column of numbers is used, and if not, why."""
 
     reason: str | None  # None for a measurement

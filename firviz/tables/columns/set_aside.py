@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from fir_core.progress import Progress
 from firviz.tables.columns import reasons, whole_numbers
-from firviz.tables.columns.reasons import MOST_LEVELS, Call
+from firviz.tables.columns.reasons import MOST_LEVELS, Use
 from firviz.tables.columns.whole_numbers import WholeColumn, words_in
 from firviz.tables.parallel import by_blocks
 from firviz.tables.progress import counting
 
 _MAY_NAME_DATE = re.compile(r"(?i)date|timestamp|datum")
-_MEASUREMENT = Call(None)
+_MEASUREMENT = Use(None)
 
 
 class NumericColumn(NamedTuple):
@@ -25,18 +25,18 @@ class NumericColumn(NamedTuple):
     leads: bool  # whether it is the table's very first column
 
 
-class Survey(NamedTuple):
+class ColumnFacts(NamedTuple):
     missing: int
     levels: int  # the number of distinct values; any number above `MOST_LEVELS` stands for "many"
     is_whole: bool
     may_be_flat: bool  # whether one value might fill over half of the rows
 
 
-def survey(columns: Sequence[np.ndarray]) -> list[Survey]:
-    return list(by_blocks(_survey_block, columns))
+def column_facts(columns: Sequence[np.ndarray]) -> list[ColumnFacts]:
+    return list(by_blocks(_facts_of_block, columns))
 
 
-def _survey_block(block: np.ndarray) -> list[Survey]:
+def _facts_of_block(block: np.ndarray) -> list[ColumnFacts]:
     def count(mask: np.ndarray) -> np.ndarray:
         return np.array([np.count_nonzero(mask)]) if len(mask) == 1 else mask.sum(1, np.int32)
 
@@ -55,53 +55,53 @@ def _survey_block(block: np.ndarray) -> list[Survey]:
         is_whole = not has_fraction and np.array_equal(
             block[at], np.rint(block[at]), equal_nan=True
         )
-        found.append(Survey(gaps, distinct, is_whole, is_flat))
+        found.append(ColumnFacts(gaps, distinct, is_whole, is_flat))
     return found
 
 
-def find_calls(
-    columns: Sequence[NumericColumn], surveys: Sequence[Survey], progress: Progress
-) -> list[Call]:
+def decide_uses(
+    columns: Sequence[NumericColumn], all_facts: Sequence[ColumnFacts], progress: Progress
+) -> list[Use]:
     """Decide for each column of numbers whether it is used."""
     wholes = {
         place: WholeColumn(
             column.header, column.cells, present_in(column.values), facts.levels, not place
         )
-        for place, (column, facts) in enumerate(zip(columns, surveys, strict=True))
+        for place, (column, facts) in enumerate(zip(columns, all_facts, strict=True))
         if facts.is_whole and facts.levels > 1
     }
-    among_time_parts = whole_numbers.spell_a_time([column.header for column in columns])
-    calls = [
-        _own_call(column, surveys[place], wholes.get(place), among_time_parts)
+    among_time_parts = whole_numbers.are_time_parts([column.header for column in columns])
+    uses = [
+        _own_use(column, all_facts[place], wholes.get(place), among_time_parts)
         for place, column in enumerate(counting(columns, progress))
     ]
 
     def used() -> list[int]:
-        return [place for place, call in enumerate(calls) if call.reason is None]
+        return [place for place, use in enumerate(uses) if use.reason is None]
 
     # Where most columns look like serial numbers, that is just how the measurements are written.
     serials = [at for at in used() if at in wholes and whole_numbers.looks_like_serials(wholes[at])]
     if 2 * len(serials) <= len(used()) > 1:
         for place in serials:
-            calls[place] = Call(reasons.IDENTIFIER, is_doubtful=True)
+            uses[place] = Use(reasons.IDENTIFIER, is_doubtful=True)
     if (
         0 in wholes
         and columns[0].leads
-        and calls[0].reason is None
+        and uses[0].reason is None
         and 2 * len(serials) <= len(used())
     ):
         others = [columns[place].values for place in used()[1:]]
-        call = whole_numbers.call_on_first(wholes[0], columns[0].values, others)
-        calls[0] = call if call.is_doubtful else calls[0]
+        use = whole_numbers.decide_use_of_first(wholes[0], columns[0].values, others)
+        uses[0] = use if use.is_doubtful else uses[0]
 
     if flat := [
-        at for at in used() if surveys[at].may_be_flat and _has_zero_mad(columns[at].values)
+        at for at in used() if all_facts[at].may_be_flat and _has_zero_mad(columns[at].values)
     ]:
         rows = _counting_repeated_row_once([columns[place].values for place in used()])
         for place in flat:
             if _has_zero_mad(columns[place].values[rows]):
-                calls[place] = Call(reasons.FLAT)
-    return calls
+                uses[place] = Use(reasons.FLAT)
+    return uses
 
 
 def present_in(values: np.ndarray) -> np.ndarray:
@@ -109,23 +109,23 @@ def present_in(values: np.ndarray) -> np.ndarray:
     return values[~gaps] if gaps.any() else values
 
 
-def _own_call(
-    column: NumericColumn, facts: Survey, whole: WholeColumn | None, among_time_parts: bool
-) -> Call:
+def _own_use(
+    column: NumericColumn, facts: ColumnFacts, whole: WholeColumn | None, among_time_parts: bool
+) -> Use:
     if facts.missing == len(column.values):
-        return Call(reasons.EMPTY)
+        return Use(reasons.EMPTY)
     if 2 * facts.missing >= len(column.values):
-        return Call(reasons.SPARSE)
+        return Use(reasons.SPARSE)
     if facts.levels == 1:
-        return Call(reasons.CONSTANT)
+        return Use(reasons.CONSTANT)
     if _MAY_NAME_DATE.search(column.header):
         words = words_in(column.header)
         if words[-1] in ("date", "timestamp", "datetime", "datum") and "to" not in words:
-            return Call(reasons.DATE)
-    call = whole_numbers.call_on(whole, among_time_parts) if whole else _MEASUREMENT
-    if facts.levels <= 3 and (call.reason is None or call.is_doubtful):
-        return Call(reasons.FEW_VALUES.format(facts.levels))
-    return call
+            return Use(reasons.DATE)
+    use = whole_numbers.decide_use(whole, among_time_parts) if whole else _MEASUREMENT
+    if facts.levels <= 3 and (use.reason is None or use.is_doubtful):
+        return Use(reasons.FEW_VALUES.format(facts.levels))
+    return use
 
 
 def can_be_fitted(values: np.ndarray) -> bool:

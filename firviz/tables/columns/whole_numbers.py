@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from firviz.tables.columns import reasons
-from firviz.tables.columns.reasons import Call
+from firviz.tables.columns.reasons import Use
 
 
 def _set(words: str) -> frozenset[str]:
@@ -91,7 +91,7 @@ def words_in(header: str) -> list[str]:
     return re.findall(r"[^\W_]+°?|#", spaced.lower())
 
 
-def spell_a_time(headers: Sequence[str]) -> bool:
+def are_time_parts(headers: Sequence[str]) -> bool:
     """Whether several columns are the parts of a date, as in YY MM DD hh mm."""
     parts = _CALENDAR.keys() | _SHORT_CALENDAR.keys()
     return sum(header.strip("# ").lower() in parts for header in headers[:12]) > 2
@@ -106,25 +106,25 @@ def may_label_a_file(header: str) -> bool:
     return last in labels or last.removesuffix("id") in labels or last in ("yy", "yyyy", "mo", "dd")
 
 
-def call_on(column: WholeColumn, among_time_parts: bool) -> Call:
+def decide_use(column: WholeColumn, among_time_parts: bool) -> Use:
     """Decide whether a column of whole numbers is used, by its name and by its values."""
     words, ends = column.words, {*column.words[:1], *column.words[-1:]}
     if _is_named_identifier(column):
-        return Call(reasons.IDENTIFIER)
+        return Use(reasons.IDENTIFIER)
     if part := _calendar_part(column, among_time_parts):
-        return Call(part)
+        return Use(part)
     if words[-1:] == ["code"] and "of" not in words:
-        return Call(reasons.CODE)
+        return Use(reasons.CODE)
     if (
         column.levels <= reasons.MOST_LEVELS
         and ends & _CLASS_WORDS
         and not ends & {"size", "count"}
     ):
-        return Call(reasons.CLASS_LABEL)
-    if call := _by_order(column):
-        return call
+        return Use(reasons.CLASS_LABEL)
+    if use := _by_order(column):
+        return use
     if _are_compact_dates(column.present):
-        return Call(reasons.DATE)
+        return Use(reasons.DATE)
     return _by_suggestion(column)
 
 
@@ -160,7 +160,7 @@ def _calendar_part(column: WholeColumn, among_time_parts: bool) -> str | None:
     return None
 
 
-def _by_order(column: WholeColumn) -> Call | None:
+def _by_order(column: WholeColumn) -> Use | None:
     """Recognise row numbers: 1, 2, 3 in any order, or what is left after rows were deleted."""
     present, name = column.present, " ".join(column.words)
     if len(present) < 5 or np.abs(present).max() > 2**53 or not column.is_distinct:
@@ -169,7 +169,7 @@ def _by_order(column: WholeColumn) -> Call | None:
     is_rising = bool(np.all(steps > 0))
     if np.all(steps == 1):
         # Only numbers other than those of the rows themselves can name them.
-        return Call(
+        return Use(
             reasons.COUNTER
             if present[0] in (0, 1) or name in _COUNTER_NAMES
             else reasons.IDENTIFIER
@@ -178,9 +178,9 @@ def _by_order(column: WholeColumn) -> Call | None:
     if is_unnamed or (
         name in (_COUNTER_NAMES | _ID_NAMES) - {"", "n"} and (column.is_first or is_rising)
     ):
-        return Call(reasons.IDENTIFIER)
+        return Use(reasons.IDENTIFIER)
     if len(present) >= 10 and np.ptp(present) < 1.25 * len(present):
-        return Call(reasons.IDENTIFIER, is_doubtful=not column.is_first)
+        return Use(reasons.IDENTIFIER, is_doubtful=not column.is_first)
     if (
         column.is_first
         and is_rising
@@ -188,22 +188,22 @@ def _by_order(column: WholeColumn) -> Call | None:
         and (np.ptp(steps) == 0 or np.median(steps) <= 2)
     ):
         is_count = np.ptp(steps) == 0 and name not in _THINGS
-        return Call(reasons.COUNTER if is_count else reasons.IDENTIFIER, is_doubtful=True)
+        return Use(reasons.COUNTER if is_count else reasons.IDENTIFIER, is_doubtful=True)
     return None
 
 
-def _by_suggestion(column: WholeColumn) -> Call:
+def _by_suggestion(column: WholeColumn) -> Use:
     words = column.words
     is_numbered = len(words) > 1 and words[-1] in _NUMBER_WORDS
     thing = words[-2] if is_numbered else " ".join(words).removeprefix("census ")
     if thing in _POSITIONS and not is_numbered:
-        return Call(reasons.POSITION, is_doubtful=True)
+        return Use(reasons.POSITION, is_doubtful=True)
     if thing in _THINGS or thing == "index" or thing.endswith((" tag", "eartag", " chip")):
-        return Call(
+        return Use(
             reasons.IDENTIFIER if column.is_mostly_distinct else reasons.CODE, is_doubtful=True
         )
     # "Cell number" is a count, and "Locker number" is none.
-    return Call(None, is_doubtful=is_numbered and column.is_distinct)
+    return Use(None, is_doubtful=is_numbered and column.is_distinct)
 
 
 def _are_compact_dates(present: np.ndarray) -> bool:
@@ -230,24 +230,26 @@ def looks_like_serials(column: WholeColumn) -> bool:
     return bool(is_long) and 10 <= len(first := present[:1000]) < 1.25 * len(np.unique(first))
 
 
-def call_on_first(column: WholeColumn, values: np.ndarray, others: Sequence[np.ndarray]) -> Call:
+def decide_use_of_first(
+    column: WholeColumn, values: np.ndarray, others: Sequence[np.ndarray]
+) -> Use:
     """Decide whether a table's very first column is an id, as it may be under any name."""
     present = column.present[:2000]
     if len(present) < 20 or len(others) < 2 or _MEASURE.search(column.header):
-        return Call(None)
+        return Use(None)
     if not column.is_distinct:
-        return Call(None)
+        return Use(None)
 
     def ranks(x: np.ndarray) -> np.ndarray:
         return x[:2000].argsort().argsort()
 
     together = max(abs(np.corrcoef(ranks(values), ranks(x))[0, 1]) for x in others[:20])
     if together > 3 / len(present) ** 0.5 and together > 0.2:
-        return Call(None)
+        return Use(None)
     # Ids are spread evenly, where measurements thin out towards their ends.
     low, high = np.quantile(present, [0.25, 0.75])
     is_even = high - low > 0.42 * np.ptp(present) and _common_length(present) >= 3
-    return Call(reasons.IDENTIFIER if is_even else None, is_doubtful=True)
+    return Use(reasons.IDENTIFIER if is_even else None, is_doubtful=True)
 
 
 def _common_length(present: np.ndarray) -> int:

@@ -22,7 +22,7 @@ _START = re.compile(_LEADING.pattern + r'(?:\{\s*["}]|\[\s*(?:[\[{\]]|[-\d.eE+\s
 _BETWEEN = re.compile(rf"(?:,|{_FILLER})*+")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
 # A list or a record that starts with no value of its own, and the cells that it costs as much as.
-_HOLLOW, _HOLLOW_CELLS = re.compile(r"[\[{](?=[\s:]*+[\[\]{}])"), 20
+_EMPTY_NESTING, _EMPTY_NESTING_CELLS = re.compile(r"[\[{](?=[\s:]*+[\[\]{}])"), 20
 _BLANK_ROW_CELLS = 200
 
 
@@ -36,7 +36,7 @@ def read_json(text: TextPieces, limits: SizeLimits, progress: Progress) -> tuple
     try:
         items = _items(text(progress), limits)
         first: Any = next(items, [])
-        items = _watched(items, limits, progress)
+        items = _with_progress(items, limits, progress)
         if isinstance(first, dict):
             return _grid_from_records(chain([first], items), limits), True
         rows = (
@@ -53,7 +53,7 @@ def read_json(text: TextPieces, limits: SizeLimits, progress: Progress) -> tuple
         raise UserError("The JSON is not a table; save it as a list of records.") from None
 
 
-def _watched(items: Iterator[Any], limits: SizeLimits, progress: Progress) -> Iterator[Any]:
+def _with_progress(items: Iterator[Any], limits: SizeLimits, progress: Progress) -> Iterator[Any]:
     """Pass the rows on, while reporting progress and refusing a flood of blank ones."""
     blanks = 0
     for count, item in enumerate(items):
@@ -68,15 +68,15 @@ def _check_size(text: TextPieces, limits: SizeLimits, progress: Progress) -> Non
     """Refuse JSON that is too large, by counting commas and brackets before it is parsed."""
     marks = ((piece.count(","), piece.count("[") + piece.count("{")) for piece in text(progress))
     commas, brackets = map(sum, zip(*marks, strict=True))
-    if max(commas, brackets * _HOLLOW_CELLS) <= limits.max_cells:
+    if max(commas, brackets * _EMPTY_NESTING_CELLS) <= limits.max_cells:
         return
-    commas, hollow, rest = 0, 0, ""
+    commas, nestings, rest = 0, 0, ""
     for piece in text(progress):
         outside, quote, rest = _STRING.sub("", rest + piece).partition('"')
         rest = quote + rest[-(2**16) :]
         commas += outside.count(",")
-        hollow += len(_HOLLOW.findall(outside))
-        limits.check_cells(max(commas, hollow * _HOLLOW_CELLS))
+        nestings += len(_EMPTY_NESTING.findall(outside))
+        limits.check_cells(max(commas, nestings * _EMPTY_NESTING_CELLS))
 
 
 def _items(pieces: Iterator[str], limits: SizeLimits) -> Iterator[Any]:

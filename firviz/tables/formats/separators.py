@@ -1,4 +1,8 @@
-"""Find what separates the cells of a text table."""
+"""Find what separates the cells of a text table.
+
+Libraries' sniffers do not suffice: `csv.Sniffer` gives up on a table with one short line, and
+CleverCSV misreads columns that are aligned with both tabs and spaces.
+"""
 
 import re
 from collections import Counter
@@ -16,7 +20,7 @@ _PREFERENCE = {"tab": 1.0, "semicolon": 0.98, "bar": 0.96, "comma": 0.94, "space
 
 
 def declared_separator(text: str) -> tuple[str | None, str]:
-    """The separator that Excel's `sep=;` line names, and the text with that line left blank."""
+    """Return the separator that Excel's `sep=;` line names, and the text with it left blank."""
     if not (line := _DECLARATION.match(text)):
         return None, text
     names = {character: name for name, character in SEPARATORS.items()}
@@ -24,7 +28,7 @@ def declared_separator(text: str) -> tuple[str | None, str]:
 
 
 def find_separator(lines: Sequence[str]) -> str | None:
-    """A key of `SEPARATORS`, or None for a single column."""
+    """Name the lines' separator by its key in `SEPARATORS`; None means a single column."""
     lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     best = best_scoring([line[:1000] for line in lines])
@@ -42,7 +46,7 @@ def find_separator(lines: Sequence[str]) -> str | None:
 
 
 def below_prose(lines: Sequence[str]) -> Sequence[str]:
-    """The lines under any paragraphs, whose commas and spaces say nothing of the table."""
+    """Drop any paragraphs above the table, whose commas and spaces say nothing about it."""
     prose = [at for at, line in enumerate(lines) if _is_prose(line)]
     rest = lines[prose[-1] :] if len(prose) > 1 else ()
     # The last such line may be the header.
@@ -74,7 +78,7 @@ def _matches_header(separator: str, lines: Sequence[str]) -> bool:
 
 
 def _has_spaced_numbers(lines: Sequence[str]) -> bool:
-    """Whether what lies between the tabs is several numbers each time, and so no one cell."""
+    """Whether the text between tabs is several numbers, so that spaces separate cells too."""
 
     def is_several(cell: str) -> bool:
         words = cell.split()
@@ -110,20 +114,20 @@ def best_scoring(lines: Sequence[str]) -> str | None:
 
 
 def _richest_in_numbers(lines: Sequence[str]) -> set[int]:
-    """The lines that are likelier to be data than titles, settings or remarks."""
+    """Find the lines with the most numbers, which are likelier data than titles or remarks."""
     counts = [len(_DIGITS.findall(line)) for line in lines]
     plenty = sorted(counts)[len(counts) * 9 // 10]
     return {at for at, count in enumerate(counts) if 2 * count >= plenty}
 
 
 def usual_width(records: Sequence[Sequence[str]]) -> int:
-    """The commonest number of cells on a line, with wide lines counting for more."""
+    """Return the commonest number of cells on a line, with wide lines counting for more."""
     widths = Counter(len(cells) for cells in records if any(cells))
     return max(widths, key=lambda width: widths[width] * width**0.5, default=1)
 
 
 def _score(separator: str, lines: Sequence[str], likely_data: set[int]) -> float:
-    """High where lines split into equally many cells, and the cells are numbers."""
+    """Rate a separator: high if it splits the lines into equally many cells of numbers."""
     everything = dict(Splitter(separator).records(lines))
     ends = [*islice(everything, 1, None), len(lines)]
     records = [

@@ -1,4 +1,4 @@
-"""From text to a grid, a block of lines at a time.
+"""Split a text into a grid of cells, a block of lines at a time.
 
 Arrow splits a regular block at once. Only a block with a ragged line or a cell of several lines
 goes through Python, so a title or a footnote does not slow a large file down.
@@ -32,7 +32,7 @@ _FILLER = " \t,;|"
 
 
 def _blank_run(filler: str) -> re.Pattern[str]:
-    """A line's end and three blank lines or more; for speed, most are taken as one stretch."""
+    """Compile a pattern for a line's end that is followed by three or more blank lines."""
     return re.compile(rf"\n(?:[{filler}]*+\n){{3}}(?:[{filler}\n]*\n)?")
 
 
@@ -111,13 +111,13 @@ class _SplitBlock:
 
 
 def _has_blank_runs(block: str) -> bool:
-    """Only long runs matter, so a few places are looked at, and a clean file loses no time."""
+    """Whether a block has long runs of blank lines. For speed, only 100 places are tried."""
     ends = (block.find("\n", at) for at in spread_indices(len(block), 100).tolist())
     return any(end >= 0 and _BLANK_RUN.match(block, end) for end in ends)
 
 
 def _blank_ends(records: list[list[str]], width: int) -> int:
-    """How many of a line's cells come from a separator at its start or its end."""
+    """Count the cells of a line that come from a separator at its start or its end."""
     usual = [cells for cells in records if len(cells) == width]
     return sum(not any(cells[end] for cells in usual) for end in {0, width - 1})
 
@@ -132,7 +132,7 @@ class _BlockReader:
         self.exhausted = False
 
     def take(self, size: int, lines: int = 1) -> str:
-        """Whole lines, of about `size` characters in all; "" at the end."""
+        """Return the next whole lines, of about `size` characters in all; "" at the end."""
         parts, length, line_ends = [self._rest], len(self._rest), 0
         for piece in self._pieces:
             parts.append(piece)
@@ -180,7 +180,7 @@ def _check_height(source: _BlockReader, width: int, limits: SizeLimits) -> None:
 
 
 def _split_regular(block: str, splitter: Splitter, width: int) -> _SplitBlock | None:
-    """None unless each of the block's lines is one record of `width` cells."""
+    """Split a block with Arrow, or return None unless each line has `width` cells."""
     has_quotes = '"' in block
     if splitter.separator == "space":
         if has_quotes and ("  " in block or "\t" in block):
@@ -220,7 +220,7 @@ def _single_spaced(block: str) -> str:
 
 
 def _split_ragged(block: str, splitter: Splitter, most_cells: int) -> _SplitBlock:
-    """Of a run of blank lines only two are kept, as each is padded to the table's width."""
+    """Split a block line by line. Of a run of blank lines only two are kept, to save memory."""
     filler = " \t" + splitter.character
     skips, line, position = {}, 0, 0
     for run in _blank_run(filler).finditer("\n" + block):

@@ -106,7 +106,7 @@ def _received_grid(
 def _failure_message(
     report: str, content: bytes, file_format: str, limits: SizeLimits
 ) -> UserError:
-    """Given no file name to go by, the parser calls most faults an unknown format."""
+    """Work out why the parser failed, since it calls most faults an unknown format."""
     is_encrypted = file_format == "xls" and bool(_ENCRYPTED.search(content))
     is_vast = bool(re.search(r"memory allocation of \d+ bytes failed|MemoryError|exceed", report))
     if file_format == "ods":

@@ -73,7 +73,7 @@ def closing_rows(
 def count_samples(
     body: CellGrid, labelled: Sequence[int], profile: RowProfile, numbers_in: NumberReader
 ) -> int:
-    """Count the closing rows, from the first, that are only named like summaries, as Max is."""
+    """Count the closing rows, from the first, that are samples with a name such as Max."""
     rows = [body.rows(at, at + 1, profile.width)[0] for at in labelled]
     columns = numbers_in([body.columns[place] for place in profile.numeric[:_MOST_COLUMNS]])
     own = np.column_stack([column[list(labelled)] for column in columns])
@@ -98,7 +98,7 @@ def count_samples(
 
 
 def _may_be_a_sample(rows: Sequence[Row], at: int, profile: RowProfile) -> bool:
-    """Soma and Total are names too. Such a row is judged later, by whether its numbers add up."""
+    """Whether a row labelled Soma or Total may be a sample. Its numbers decide that later."""
     is_attached = at > 0 and not is_blank(rows[at - 1])
     return is_attached and profile.is_data(rows[at]) and bool(_SUMMARY.search(label_of(rows[at])))
 
@@ -108,7 +108,7 @@ def label_of(row: Row) -> str:
 
 
 def _labelled(row: Row, pattern: re.Pattern[str], profile: RowProfile) -> bool:
-    """Not where the word is a category that other rows have too, such as a grade "Average"."""
+    """Whether a row's label fits the pattern, and is no category such as the grade "Average"."""
     if not pattern.fullmatch(label := label_of(row)):
         return False
     return "total" in label.lower() or sum(label in other for other in profile.sample) < 2
@@ -122,7 +122,7 @@ def _is_end_or_footnote(row: Row, profile: RowProfile, set_off: bool) -> bool:
 
 
 def is_footnote(row: Row, profile: RowProfile, set_off: bool) -> bool:
-    """A row with a name and nothing else is a sample with gaps, unless it reads like a remark."""
+    """Whether a row reads like a remark. A name with nothing else is a sample with gaps."""
     numbers, words = profile.count(row)
     cells = [cell for cell in row if cell]
     kinds = {kind_of(cell) for cell in cells}

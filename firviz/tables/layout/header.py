@@ -7,7 +7,7 @@ from firviz.tables.layout.number_header import is_header_of_numbers
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, is_comment
 from firviz.tables.layout.word_rows import (
     distinct,
-    is_spoilt_data,
+    is_failed_sample,
     is_subheading,
     is_title,
     is_units,
@@ -18,7 +18,7 @@ from firviz.tables.patterns import CellKind, kind_of
 
 @dataclass(frozen=True)
 class HeaderRows:
-    """Indices into the rows that were searched."""
+    """Where the header and the data lie, as indices into the rows that were searched."""
 
     start: int  # the first row of data
     names: int | None = None
@@ -45,7 +45,7 @@ def find_header(rows: Sequence[Row], profile: RowProfile) -> HeaderRows:
 
 
 def header_at(rows: Sequence[Row], names: int, profile: RowProfile) -> HeaderRows:
-    """With the headings above the names, and the rows of units and the like below them."""
+    """Given the row of names, find any headings above it and the rows of units below it."""
     groups = names - 1 if names and groups_names(rows[names - 1], rows[names], profile) else None
     start, described = names + 1, False
     while start < len(rows):
@@ -58,7 +58,7 @@ def header_at(rows: Sequence[Row], names: int, profile: RowProfile) -> HeaderRow
 
 
 def joined_names(groups: Row, names: Row) -> list[str]:
-    """Names with their group's heading, which a merged cell gives only for its first column."""
+    """Put each group's heading before its names. A merged cell holds it only for the first."""
     joined, heading = [], ""
     for group, name in zip(groups, names, strict=True):
         heading = group or (heading if name else "")
@@ -82,7 +82,7 @@ def first_data_row(rows: Sequence[Row], profile: RowProfile) -> int | None:
 
 
 def _is_setting(row: Row, profile: RowProfile) -> bool:
-    """Such as "Range:, 10, 20"."""
+    """Whether a row is an instrument's setting, such as "Range:, 10, 20"."""
     return row[0].endswith((":", "=")) or profile.count(row)[1] > 0
 
 
@@ -93,7 +93,7 @@ def _is_full_header(row: Row, profile: RowProfile) -> bool:
 
 
 def words_above(rows: Sequence[Row], first_data: int, profile: RowProfile) -> list[int]:
-    """The last run of rows above the data that could hold names or units."""
+    """Find the last run of rows above the data that could hold names or units."""
     found: list[int] = []
     for at in reversed(range(first_data)):
         if _could_name(rows[at], profile):
@@ -113,12 +113,12 @@ def _could_name(row: Row, profile: RowProfile) -> bool:
 
 
 def _down_to_names(rows: Sequence[Row], word_rows: list[int], profile: RowProfile) -> list[int]:
-    """Without the rows under the last one that gives every column of numbers a name of its own."""
+    """Drop the rows of words under the last one that names every column of numbers."""
     naming = [at for at in word_rows if names_all(rows[at], profile)]
     if len(naming) > 1:
         # In a narrow table, the first line may be a title, or the second a row gone wrong.
         opens_file = naming[-2] == 0 and not is_title(rows[0], profile)
-        if opens_file or is_spoilt_data(rows[naming[-1]], profile):
+        if opens_file or is_failed_sample(rows[naming[-1]], profile):
             naming.pop()
     below = [at for at in word_rows if naming and at > naming[-1]]
     if not below or (len(below) == 1 and is_title(rows[naming[-1]], profile)):
@@ -152,7 +152,7 @@ def groups_names(upper: Row, names: Row, profile: RowProfile) -> bool:
 
 
 def start_without_header(rows: Sequence[Row], first_data: int, profile: RowProfile) -> int:
-    """Rows with many gaps just above the first full one are data too."""
+    """Find the first row of data, which may be one with many gaps above the first full one."""
     start = first_data
     while start:
         row = rows[start - 1]

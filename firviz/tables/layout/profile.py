@@ -1,4 +1,4 @@
-"""What the rows of data in a grid look like, so that other rows can be told from them."""
+"""Describe what a grid's rows of data look like, so that other rows can be told from them."""
 
 import re
 from collections import Counter

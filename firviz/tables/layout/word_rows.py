@@ -1,4 +1,4 @@
-"""What a row with words in place of numbers is: a title, names, units, or a sample that failed."""
+"""Tell whether a row with words in place of numbers is a title, names, units or a failed sample."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _KEY = re.compile(
 )
 _SETTING = re.compile(r"(?i).*[:=]$|instrument|project|title|operator|file|report|experiment")
 # What people type where they have no number, or a number gone wrong.
-_EXCUSE = re.compile(
+_NO_VALUE = re.compile(
     r"(?i)^(?:[-~<>≈]|ca\.? ?|about |approx\w*\.? ?)?\d\S*\d\S?$|^(?:~|ca\.? ?|about |approx)"
     r"|^(?:not|no|too|to be|see) |\b(?:unknown|refused|pending|tb[acd]|error|failed|broken|lost"
     r"|absent|missing|invalid|void|declined|unreadable|fehlt|defekt|unbekannt)\b"
@@ -34,14 +34,14 @@ def is_units(row: Row, profile: RowProfile) -> bool:
 
 
 def names_all(row: Row, profile: RowProfile) -> bool:
-    """Whether it gives every column of numbers a name of its own."""
+    """Whether a row gives every column of numbers a name of its own."""
     is_full = distinct(row, profile.numeric) == len(profile.numeric)
     is_other = is_units(row, profile) or is_comment(row) or _has_key(row, profile)
     return is_full and not is_other and not profile.count(row)[0]
 
 
 def is_title(row: Row, profile: RowProfile) -> bool:
-    """A setting, a line that reaches beyond the table, or a sentence that has commas."""
+    """Whether a row is a setting, a line wider than the table, or a sentence with commas."""
     rest = [row[place] for place in profile.filled[1:]]
     if _SETTING.match(row[0]) or any(row[profile.filled[-1] + 1 :]):
         return True
@@ -50,10 +50,10 @@ def is_title(row: Row, profile: RowProfile) -> bool:
     return row[0][:1].isupper() and all(cell.islower() for cell in rest) and " " in "".join(rest)
 
 
-def is_spoilt_data(row: Row, profile: RowProfile) -> bool:
-    """Whether it is a sample all the same, by what the words are or by its label."""
+def is_failed_sample(row: Row, profile: RowProfile) -> bool:
+    """Whether a row of words is a sample that failed, judging by its words or its label."""
     cells = [row[place] for place in profile.numeric if row[place]]
-    if 2 * sum(bool(_EXCUSE.search(cell)) for cell in cells) > len(cells):
+    if 2 * sum(bool(_NO_VALUE.search(cell)) for cell in cells) > len(cells):
         return True
     if not profile.labels or _has_key(row, profile):
         return False
@@ -62,7 +62,7 @@ def is_spoilt_data(row: Row, profile: RowProfile) -> bool:
 
 
 def is_subheading(row: Row, profile: RowProfile, described: bool) -> bool:
-    """Whether a row under the names describes the columns; `described`, if one above it did."""
+    """Whether a row under the names describes the columns. `described` says one above did."""
     filled = set(row) - {""}
     numbers, words = profile.count(row)
     labels = [row[place] for place in profile.labels]
@@ -73,7 +73,7 @@ def is_subheading(row: Row, profile: RowProfile, described: bool) -> bool:
             return True
         if words and not is_units(row, profile):
             has_name = bool(labels) and all(each.istitle() and each.isalpha() for each in labels)
-            if is_spoilt_data(row, profile) or (has_name and words <= 2 and not described):
+            if is_failed_sample(row, profile) or (has_name and words <= 2 and not described):
                 return False
             if described and distinct(row, profile.numeric) > 1:
                 return True

@@ -67,7 +67,7 @@ class NumberFormat:
 def find_number_format(
     sample: Sequence[str], header: str = "", may_be_classes: bool = True
 ) -> NumberFormat | None:
-    """How a sample of a column's cells, in their order, spells numbers; None if they are none."""
+    """Find how a column spells numbers, from cells in their order; None if it holds none."""
     joined = "\n".join(sample) + "\n"
     if _ALL_WITH_POINTS.fullmatch(joined) and len(_PROVES_POINT.findall(joined)) > _STRAYS:
         return NumberFormat("point")
@@ -104,7 +104,7 @@ def mark_in(number: str) -> str:
 
 
 def _has_suffixes(others: Sequence[str], plain: Sequence[str], header: str) -> bool:
-    """A capital may also be a unit, a flag or a part of a name."""
+    """Whether letters such as K and M multiply the numbers, and are no units, flags or names."""
     found = [
         (match, cell)
         for cell in others
@@ -132,7 +132,7 @@ def _has_suffixes(others: Sequence[str], plain: Sequence[str], header: str) -> b
 
 
 def _has_flags(others: Sequence[str], filled: int) -> bool:
-    """Not the seats 1A, 2B and 3C; and one letter on most cells is left to be a unit."""
+    """Whether marks behind the numbers are quality flags, unlike a unit or seats 1A and 2B."""
     flagged = [cell for cell in others if _FLAG.search(cell)]
     if 2 * len(flagged) <= filled:
         return True
@@ -142,7 +142,7 @@ def _has_flags(others: Sequence[str], filled: int) -> bool:
 
 
 def _are_classes(numbers: Sequence[re.Match[str]], unit: str) -> bool:
-    """Such as 1Fam, 2Story and 4WD: a word that is no unit, right behind a few small numbers."""
+    """Whether cells are classes such as 1Fam and 4WD, rather than numbers with a unit."""
     if not (len(unit) > 1 and unit.isalpha()) or is_unit(unit) or is_currency(unit):
         return False
     is_attached = all(
@@ -152,7 +152,7 @@ def _are_classes(numbers: Sequence[re.Match[str]], unit: str) -> bool:
 
 
 def _decimal_mark(digits: Sequence[str]) -> tuple[str | None, str, str | None, bool]:
-    """As `NumberFormat`'s `decimal`, `doubtful`, `hint` and `always_marked`."""
+    """Work out the `decimal`, `doubtful`, `hint` and `always_marked` of a `NumberFormat`."""
     marked = [number for number in digits if "." in number or "," in number]
     proofs: Counter[str] = Counter()
     doubtful, both_marks = [], len(set(map(mark_in, marked))) > 1

@@ -25,7 +25,7 @@ from firviz.tables.values.reporting import cell_notes
 
 _SAMPLE = 200
 _TEXT = pa.string()
-_WITNESSES = 12  # columns that are asked for the decimal mark before all are read with it
+_SAMPLED_COLUMNS = 12  # columns that are asked for the decimal mark before all are read with it
 _DOTTED_DATE = re.compile(r"\s*\d\d?\.\d\d?\.\d{2,4}\b")
 
 
@@ -92,7 +92,10 @@ def parse_values(
 
 
 def _as_written(raw: RawColumn) -> RawColumn | None:
-    """If its cells are to be read as text. A sheet stores a lap of 0:04:35 as a time of day."""
+    """Return a column as text to parse, or None if its type already says what it holds.
+
+    A sheet's times of day count as text, since it stores a lap of 0:04:35 as one.
+    """
     if raw.holds:
         return None
     if pa.types.is_time(kind := raw.cells.type) and raw.origin:
@@ -110,12 +113,12 @@ def _stored_numbers(cells: pa.ChunkedArray) -> np.ndarray:
 def _read_alike(
     texts: Mapping[str, RawColumn], options: ReadOptions, is_large: bool, progress: Progress
 ) -> tuple[dict[str, NumberFormat], dict[str, np.ndarray]]:
-    """In a wide table, the formats of a few columns, and all numbers that are spelled as theirs."""
+    """Speed up a wide table: find a few columns' formats, and read all that are spelled alike."""
     names = [name for name, raw in texts.items() if raw.stored is None]
-    if len(names) <= 2 * _WITNESSES:
+    if len(names) <= 2 * _SAMPLED_COLUMNS:
         return {}, {}
-    witnesses = [names[at] for at in spread_indices(len(names), _WITNESSES)]
-    formats = {name: own for name in witnesses if (own := _format_of(texts[name]))}
+    sampled = [names[at] for at in spread_indices(len(names), _SAMPLED_COLUMNS)]
+    formats = {name: own for name in sampled if (own := _format_of(texts[name]))}
     marks = {own.decimal for own in formats.values()} - {None}
     if len(marks) > 1 or (not marks and any(own.doubtful for own in formats.values())):
         return formats, {}
@@ -144,7 +147,7 @@ def _read_alike(
 
 
 def _sample(cells: pa.ChunkedArray) -> list[str]:
-    """Filled cells from all over a column."""
+    """Pick filled cells from all over a column."""
     sample = [cell for cell in sample_of(cells, _SAMPLE) if cell]
     if 4 * len(sample) < _SAMPLE < len(cells):
         return sample_of(cells.filter(pc.not_equal(cells, "")), _SAMPLE)
@@ -186,13 +189,13 @@ def _is_mostly_numbers(numbers: ParsedColumn) -> bool:
 
 
 def _is_partly_text(raw: RawColumn, numbers: ParsedColumn) -> bool:
-    """Many different words among the numbers: names such as 500, Golf, 3008 and Clio."""
+    """Whether many different words stand among the numbers, as in 500, Golf, 3008 and Clio."""
     many = 4 * len(numbers.words) > len(numbers.values)
     return many and pc.count_distinct(raw.cells.take(numbers.words)).as_py() > 5
 
 
 def _came_mostly_as_text(values: dict[str, np.ndarray], raws: dict[str, RawColumn]) -> bool:
-    """A few numbers in text, among many that were stored as numbers, do not speak for the file."""
+    """Whether most of the table's numbers were stored as text."""
     stored = sum(
         np.count_nonzero(raw.stored == Stored.NUMBER)
         if raw.stored is not None
