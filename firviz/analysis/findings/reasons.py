@@ -65,7 +65,7 @@ class _Wording:
             if self.analysis.table.traits.of_curves:
                 return self._of_another_shape(rows[i : i + 1])
             if has_named[i]:
-                columns = sorted(np.flatnonzero(named[i]), key=lambda j: -surprise[i, j])
+                columns = sorted(np.flatnonzero(named[i]).tolist(), key=lambda j: -surprise[i, j])
                 return "; ".join(self._unexpected(cells, i, int(j)) for j in columns[:_MOST_NAMED])
             if is_outlying[i]:
                 return self._extreme_together(extremes[i])
