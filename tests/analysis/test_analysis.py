@@ -7,7 +7,7 @@ from fir_core import fit_pca
 from fir_core.methods.table import METHODS
 from firviz.analysis import Failed, fitting
 from firviz.analysis.agreement import coalitions, disagreement, flagged_by_exactly
-from firviz.analysis.headline import headline
+from firviz.analysis.headline import flags_headline
 from firviz.analysis.review import Review
 from firviz.errors import UserError
 from firviz.figures.player import player_payload
@@ -48,7 +48,7 @@ def test_every_method_gets_firs_components_with_matching_signs():
 
 
 def test_the_finding_counts_flags_strong_ones_chance_and_what_classical_pca_misses():
-    found = headline(sample_analysis("hbk"))
+    found = flags_headline(sample_analysis("hbk"))
     assert found.text == "FIR flags 14 of 75 rows, 14 of them strongly."
     assert found.detail.startswith("Chance alone would give about ")
     assert found.detail.endswith("Classical PCA misses 12 of the 14.")
@@ -60,9 +60,9 @@ def test_nothing_stands_out_in_clean_tables_but_one_bad_row_does(n, p):
     calm = []
     for seed in range(30):
         values = correlated(n, p, seed)
-        calm.append(headline(analysis_of(values)).text == "Nothing stands out.")
+        calm.append(flags_headline(analysis_of(values)).text == "Nothing stands out.")
         values[0, 0] += 9
-        assert headline(analysis_of(values)).text.startswith("FIR flags ")
+        assert flags_headline(analysis_of(values)).text.startswith("FIR flags ")
     assert sum(calm) >= 26
 
 
