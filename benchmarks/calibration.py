@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.core import best_times, print_table
 from fir_core.detector import set_limits
 from fir_core.judging.limits import LIMIT_RULES
-from fir_core.methods.model import Model, fit_model
+from fir_core.methods.model import MethodFit, fit_model
 from fir_core.methods.table import METHODS
 from fir_core.preparing.prepared import Prepared, prepare
 from fir_core.preparing.scaling import SCALINGS
@@ -33,7 +33,7 @@ def clean_rows(n: int, p: int, spectrum: str, rng: np.random.Generator) -> np.nd
     return noise + rng.standard_normal((n, len(variances))) * np.sqrt(variances) @ axes.T
 
 
-def fit(X: np.ndarray, options: argparse.Namespace) -> tuple[Model, Prepared]:
+def fit(X: np.ndarray, options: argparse.Namespace) -> tuple[MethodFit, Prepared]:
     prepared = prepare(X, scaling=options.scaling)
     return fit_model(prepared, options.method), prepared
 

@@ -17,9 +17,9 @@ from sklearn.preprocessing import StandardScaler
 import firviz
 from benchmarks.core import best_times, print_table
 from benchmarks.findings import answer_of
-from fir_core.findings.episodes.alarms import RUN_LENGTH, find_alarms
+from fir_core.checks.episodes.alarms import RUN_LENGTH, find_alarms
 from fir_core.progress import silent
-from firviz.analysis.findings.searching import search
+from firviz.checks.searching import search
 from firviz.figures.timeline import timeline_figure, timeline_of
 from scripts.write_process_sample import calm_process
 

@@ -17,12 +17,12 @@ from sklearn.neighbors import LocalOutlierFactor
 import firviz
 from benchmarks.core import best_times, print_table
 from fir_core import fit_pca
-from fir_core.findings.cells import CellModel, Hint, explain
+from fir_core.checks.cells import CellModel, Hint, explain
 from fir_core.progress import silent
-from firviz.analysis import Answer
-from firviz.analysis.findings.searching import search
-from firviz.analysis.pipeline import Pipeline
 from firviz.api.frames import as_source
+from firviz.checks.searching import search
+from firviz.result import Answer
+from firviz.result.pipeline import Pipeline
 from firviz.settings import Settings
 from firviz.tables import choose_columns, read_table
 

@@ -10,10 +10,10 @@ from playwright.sync_api import Browser, Page
 from plotly.offline import get_plotlyjs
 
 from fir_core import simulate
-from firviz.analysis.pipeline import Pipeline
-from firviz.analysis.sources import File
 from firviz.figures.player import player_payload
+from firviz.result.pipeline import Pipeline
 from firviz.settings import Settings
+from firviz.storage.sources import File
 from firviz.tables import table_from_array
 from harness.serving import chromium, serving, wait_until_ready
 

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fir_core.checks import check_choice, check_count, check_range
 from fir_core.judging.calibration import calibrate
 from fir_core.judging.chance import Chance
 from fir_core.judging.distances import Distances, measure
 from fir_core.judging.limits import LIMIT_RULES, NOT_JUDGED, Limits
 from fir_core.judging.result import PCAResult
-from fir_core.methods.model import Bulk, Model
+from fir_core.methods.model import MethodFit, RobustEstimate
 from fir_core.notes import Note
 from fir_core.numerics.leading import EXACT_AXES
 from fir_core.numerics.pca import aligned
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.preparation import Preparation, PreparedRows
 from fir_core.preparing.prepared import Prepared
+from fir_core.validation import check_choice, check_count, check_range
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,8 @@ class Detector:
     """All that judging needs, as plain data. It holds none of the rows that made it."""
 
     preparation: Preparation
-    filler: Bulk  #: the fit whose conditional means fill a gap
-    bulk: Bulk
+    filler: RobustEstimate  #: the fit whose conditional means fill a gap
+    bulk: RobustEstimate
     n_components: int
     limits: Limits
     chance: Chance
@@ -83,7 +83,7 @@ def check_judging(n_components: int | None, level: float, limits: str) -> None:
 
 @one_blas_thread()
 def set_limits(
-    model: Model,
+    model: MethodFit,
     prepared: Prepared,
     n_components: int | None = None,
     level: float = 0.975,

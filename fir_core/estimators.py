@@ -19,7 +19,6 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from fir_core.arrays import Floats
-from fir_core.checks import check_choice, check_count, check_flag, check_range
 from fir_core.detector import check_judging, set_limits
 from fir_core.functions import estimate_of, with_plain_scores
 from fir_core.judging.distances import measure
@@ -33,6 +32,7 @@ from fir_core.preparing.prepared import prepare
 from fir_core.preparing.preprocessing import Preprocessing, parse_steps, positions_of
 from fir_core.preparing.ties import fingerprints
 from fir_core.progress import silent
+from fir_core.validation import check_choice, check_count, check_flag, check_range
 
 _FLOATS = (np.float64, np.float32)  # single precision is kept, since it says how cells were rounded
 _SQUARABLE = 1e120

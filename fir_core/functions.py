@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fir_core.arrays import Floats, Indices
-from fir_core.checks import as_table, check_choice, check_count
 from fir_core.detector import check_judging, set_limits
 from fir_core.judging.result import PCAResult
 from fir_core.methods.depth import Depth
-from fir_core.methods.model import Model, fit_model
+from fir_core.methods.model import MethodFit, fit_model
 from fir_core.methods.options import FitOptions
 from fir_core.methods.table import METHODS
 from fir_core.methods.trace import Step, Trace
@@ -19,6 +18,7 @@ from fir_core.numerics.pca import classical_pca
 from fir_core.numerics.rows import blocks
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.prepared import Prepared, prepare
+from fir_core.validation import as_table, check_choice, check_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ def _fit(X: ArrayLike, method: str, options: FitOptions, trace: bool = False) ->
 
 
 @one_blas_thread()
-def estimate_of(model: Model, prepared: Prepared) -> Estimate:
+def estimate_of(model: MethodFit, prepared: Prepared) -> Estimate:
     model, raw = model.with_every_axis(prepared), classical_pca(prepared.values, model.subset)
     return Estimate(
         subset=model.subset,

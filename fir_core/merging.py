@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
-from fir_core.methods.model import Bulk, Model
+from fir_core.methods.model import MethodFit, RobustEstimate
 from fir_core.methods.reweighting import reweight
 from fir_core.notes import Copies
 from fir_core.numerics.pca import PCA, classical_pca, upright
@@ -15,7 +15,7 @@ from fir_core.preparing.merged_scales import Sums, cell_sums, units_from
 from fir_core.preparing.preparation import Preparation
 from fir_core.preparing.prepared import Prepared
 from fir_core.preparing.scaling import rescale
-from fir_core.preparing.wild_rows import Fence
+from fir_core.preparing.wild_rows import Clipper
 from fir_core.progress import silent
 
 _LEAST_VARIANCE = 1e-12  # of the sample's, along the same axis
@@ -43,15 +43,17 @@ class Gate:
     """Which rows are in H, and which are kept by reweighting, in any part of the table."""
 
     preparation: Preparation
-    filler: Bulk
-    bulk: Bulk
+    filler: RobustEstimate
+    bulk: RobustEstimate
     takes_gaps: bool
     raw: PCA  #: of H, whitened
     squared_radii: tuple[float, float]  #: of H, and of the kept rows
 
     @classmethod
     @one_blas_thread()
-    def of(cls, model: Model, sample: Prepared, earlier: Moments | None = None) -> "Gate | None":
+    def of(
+        cls, model: MethodFit, sample: Prepared, earlier: Moments | None = None
+    ) -> "Gate | None":
         """Round the sample's H, or one C-step on from `earlier` moments.
 
         None where sums over rows cannot stand for the fit: a wide one, or one that merges copies.
@@ -95,7 +97,7 @@ class Gate:
 
 
 @one_blas_thread()
-def refit(model: Model, sample: Prepared, moments: Moments) -> tuple[Model, Prepared]:
+def refit(model: MethodFit, sample: Prepared, moments: Moments) -> tuple[MethodFit, Prepared]:
     """The fit of all rows, and the sample in the scales of all rows."""
     bulk, old, kept = model.bulk, sample.preparation, _pca_from(moments.of_kept)
     shift, stretch = units_from(moments.cells, old.scaling)
@@ -118,18 +120,18 @@ def refit(model: Model, sample: Prepared, moments: Moments) -> tuple[Model, Prep
         old,
         offset=old.offset + shift * old.scale,
         scale=old.scale * stretch,
-        fence=Fence((old.fence.medians - shift) / stretch, old.fence.bound),
+        fence=Clipper((old.fence.medians - shift) / stretch, old.fence.bound),
     )
     values = rescale(sample.values, shift, stretch)
     rescaled = replace(sample, values=values, preparation=preparation, filler=None)
     return replace(model, bulk=bulk), rescaled
 
 
-def _whitened(bulk: Bulk, values: Floats) -> Floats:
+def _whitened(bulk: RobustEstimate, values: Floats) -> Floats:
     return (values - bulk.center) @ (bulk.axes / np.sqrt(bulk.variances))
 
 
-def _may_be_kept(bulk: Bulk, values: Floats) -> Mask:
+def _may_be_kept(bulk: RobustEstimate, values: Floats) -> Mask:
     """Not in the guard's clump, and true to any exact rule."""
     may = ~bulk.clump.holds(values) if bulk.clump else np.ones(len(values), dtype=bool)
     if len(bulk.variances) < len(bulk.center):

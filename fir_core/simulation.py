@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
-from fir_core.checks import check_choice, check_count, check_range
+from fir_core.validation import check_choice, check_count, check_range
 
 SIMULATIONS = ("point", "cluster", "radial", "low-rank")
 

@@ -18,7 +18,7 @@ class Kind:
     shows_cells: bool = True  # beside a row's verdict, and on its card
     can_mend_labels: bool = True  # not where the row's name would then be wrong too
     can_be_in_parts: bool = True
-    plots: tuple[str, ...] = ()  # of its own panel, by their names in `figures/kinds.py`
+    plots: tuple[str, ...] = ()  # of its own panel, by their names in `figures/kinds/catalogue.py`
     exports: tuple[str, ...] = ("changes", "short-list", "marked")  # offered after the table
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any, Literal, Self
 
-from fir_core.findings.episodes import RUN_LENGTH
+from fir_core.checks.episodes import RUN_LENGTH
 from fir_core.judging.limits import LIMIT_RULES
 from fir_core.methods.options import USUAL_ALPHA, FitOptions
 from fir_core.methods.table import METHODS
@@ -356,7 +356,7 @@ AS_IN_THE_PAPER: Mapping[str, Any] = {"alpha": USUAL_ALPHA, "limits": "classical
 
 
 @dataclass(frozen=True)
-class Wishes(Declared):
+class OutputOptions(Declared):
     """What a caller wants back. The app decides these for itself."""
 
     methods: tuple[str, ...] | None = setting(
@@ -377,7 +377,7 @@ class Wishes(Declared):
 GROUPS: Mapping[str, type[Declared]] = {
     "reading": ReadOptions,
     "fitting": Settings,
-    "results": Wishes,
+    "results": OutputOptions,
 }
 
 

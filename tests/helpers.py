@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from fir_core.methods.table import METHODS
-from firviz.analysis import Answer
-from firviz.analysis.pipeline import Pipeline
-from firviz.analysis.review import Review
+from firviz.result import Answer
+from firviz.result.pipeline import Pipeline
+from firviz.review import Review
 from firviz.samples import SAMPLES
 from firviz.settings import Settings
 from firviz.tables import read_table, table_from_array

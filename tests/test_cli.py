@@ -11,12 +11,12 @@ import pytest
 
 import firviz
 from fir_core.methods.table import METHODS
-from firviz.analysis import Answer
-from firviz.analysis.pipeline import Pipeline
-from firviz.analysis.sources import File
 from firviz.cli import main
 from firviz.export.recipe import Recipe
+from firviz.result import Answer
+from firviz.result.pipeline import Pipeline
 from firviz.settings import ReadOptions, Settings
+from firviz.storage.sources import File
 from harness.serving import SAMPLE_FILES
 from tests.helpers import (
     MARKUP,

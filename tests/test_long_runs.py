@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from firviz import processor
-from firviz.analysis import fitting
 from firviz.cli import main, progress_bar
+from firviz.model import fitting
 from firviz.samples import SAMPLES
 
 

@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 
 import firviz
-from firviz.analysis.findings import searching
-from firviz.analysis.findings.check import Check
-from firviz.analysis.findings.suspect_cell import Fault, SuspectCell
+from firviz.checks import searching
+from firviz.checks.check import Check
+from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.cli import main
 from firviz.parts import learning
 from firviz.web.context import Context

@@ -9,7 +9,7 @@ from fir_core.judging.distances import Distances
 from fir_core.judging.fine_shape import learn_fine_shape
 from fir_core.judging.held_out import HeldOut, hold_out, spare_rows, usable_components
 from fir_core.judging.limits import Limits, table_level
-from fir_core.methods.model import Bulk, Model
+from fir_core.methods.model import MethodFit, RobustEstimate
 from fir_core.methods.table import METHODS
 from fir_core.numerics import chi2, special
 from fir_core.numerics.pca import upright
@@ -25,8 +25,8 @@ _GRID = (np.arange(41) + 0.5) / 41
 
 
 def calibrate(
-    model: Model, prepared: Prepared, n_components: int | None, level: float
-) -> tuple[Bulk, Distances, Limits]:
+    model: MethodFit, prepared: Prepared, n_components: int | None, level: float
+) -> tuple[RobustEstimate, Distances, Limits]:
     """The fit to judge by, the table's held-out distances from it, and the limits that they set."""
     bulk, k = model.bulk, model.bulk.components(n_components)
     held = hold_out(bulk, k, prepared, model.kept)
@@ -46,7 +46,7 @@ def calibrate(
     return bulk, held.distances, _limits(replace(model, bulk=bulk), held, level, prepared.fit_rows)
 
 
-def _near_rows(model: Model, prepared: Prepared, held: HeldOut) -> Indices:
+def _near_rows(model: MethodFit, prepared: Prepared, held: HeldOut) -> Indices:
     """The fitted rows that are well within chance, and break no exact rule of the kept rows."""
     bulk, rows = model.bulk, prepared.fit_rows
     near = _limits(model, held, _TAKE_BACK_LEVEL, rows).severity(held.distances) <= 1
@@ -59,7 +59,9 @@ def _near_rows(model: Model, prepared: Prepared, held: HeldOut) -> Indices:
     return rows[near[rows]]
 
 
-def _refit(bulk: Bulk, k: int, prepared: Prepared, kept: Indices) -> Bulk | None:
+def _refit(
+    bulk: RobustEstimate, k: int, prepared: Prepared, kept: Indices
+) -> RobustEstimate | None:
     fit = prepared.pca(kept)
     if fit.rank < k:  # the rows all coincide
         return None
@@ -74,7 +76,7 @@ def _refit(bulk: Bulk, k: int, prepared: Prepared, kept: Indices) -> Bulk | None
     )
 
 
-def _limits(model: Model, held: HeldOut, level: float, rows: Indices) -> Limits:
+def _limits(model: MethodFit, held: HeldOut, level: float, rows: Indices) -> Limits:
     bulk, distances = model.bulk, held.distances
     levels = np.array([level, table_level(level, bulk.n)])
     orthogonal = np.full(2, np.inf)
@@ -86,7 +88,7 @@ def _limits(model: Model, held: HeldOut, level: float, rows: Indices) -> Limits:
     return Limits.with_hidden_rules(model, level, _score_limits(held, levels), orthogonal)
 
 
-def _limits_of_curves(model: Model, held: HeldOut, level: float, rows: Indices) -> Limits:
+def _limits_of_curves(model: MethodFit, held: HeldOut, level: float, rows: Indices) -> Limits:
     """Spectra vary by factors, such as a path's length, and so their distances have long tails.
 
     Their minor axes hold next to no variance, which leaves no use for the usual hidden rules.
@@ -119,7 +121,7 @@ def _score_limits(held: HeldOut, levels: Floats) -> Floats:
     return np.sqrt(mean * (second - 2) / second * special.fdtri(first, second, levels))
 
 
-def _residual_degrees(bulk: Bulk, held: HeldOut) -> float:
+def _residual_degrees(bulk: RobustEstimate, held: HeldOut) -> float:
     """The degrees of freedom of the χ² law that is as skewed as a squared orthogonal distance."""
     k = usable_components(len(held.reach), held.kept)
     seen = bulk.variances[k:] / bulk.variances[0]

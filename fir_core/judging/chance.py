@@ -7,7 +7,7 @@ import numpy as np
 from fir_core.arrays import Floats
 from fir_core.judging.distances import measure
 from fir_core.judging.limits import Limits
-from fir_core.methods.model import Model, fit_model
+from fir_core.methods.model import MethodFit, fit_model
 from fir_core.methods.options import FitOptions
 from fir_core.methods.reduction import reduce
 from fir_core.methods.table import METHODS
@@ -31,7 +31,7 @@ class Chance:
     known: float | None  #: the answer, where a formula gives it
 
     @classmethod
-    def of(cls, model: Model, k: int, level: float, calibrated: bool) -> "Chance":
+    def of(cls, model: MethodFit, k: int, level: float, calibrated: bool) -> "Chance":
         options = model.options
         if options.h is not None:
             options = replace(

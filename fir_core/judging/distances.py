@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
-from fir_core.methods.model import Bulk
+from fir_core.methods.model import RobustEstimate
 from fir_core.numerics.rows import each_block, squared_norms
 
 
@@ -22,7 +22,7 @@ class Distances:
     misshapen: Floats  #: of spectra, the excess by a `FineShape`; else 0
 
 
-def measure(bulk: Bulk, k: int, values: Floats) -> Distances:
+def measure(bulk: RobustEstimate, k: int, values: Floats) -> Distances:
     n, (p, r) = len(values), bulk.axes.shape
     scores = np.empty((n, k))
     score, orthogonal, full, off_plane = (np.zeros(n) for _ in range(4))

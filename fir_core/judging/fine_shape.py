@@ -12,7 +12,7 @@ import numpy as np
 from fir_core.arrays import Floats, Indices
 from fir_core.judging.distances import measure
 from fir_core.judging.held_out import hold_out
-from fir_core.methods.model import Bulk, Model
+from fir_core.methods.model import MethodFit, RobustEstimate
 from fir_core.numerics.rows import at_most, median
 from fir_core.preparing.preparation import PreparedRows
 from fir_core.preparing.prepared import Prepared
@@ -31,7 +31,7 @@ _LEAST = 0.01  # of the typical distance from two components; less is not worth 
 class FineShape:
     """The regular spectra's first dozen components, and how badly a spectrum may fit them."""
 
-    bulk: Bulk
+    bulk: RobustEstimate
     spreads: Floats  #: (p): of what the components leave of a regular spectrum
     limit: float
 
@@ -62,7 +62,7 @@ class FineShape:
 
 
 def learn_fine_shape(
-    model: Model, prepared: Prepared, near: Indices
+    model: MethodFit, prepared: Prepared, near: Indices
 ) -> tuple[FineShape | None, Floats]:
     """Also each row's held-out excess. `near` are the fitted rows that are not plainly outliers."""
     sample = at_most(np.setdiff1d(near, prepared.filled), _MOST_ROWS)
@@ -74,7 +74,7 @@ def learn_fine_shape(
     for depth, takes_back in ((_FIRST_AXES, False), (8, False), (_AXES, True), (_AXES, False)):
         if len(rows) < _FEWEST_ROWS or not (fit := own.full_pca(rows)).rank:
             return None, np.zeros(len(prepared.values))
-        whole = Bulk(
+        whole = RobustEstimate(
             fit.mean, fit.axes, fit.spreads**2, model.bulk.tolerance, len(sample), own.rank, None
         )
         k = max(min(depth, len(rows) // 2, len(fit.mean) // _COLUMNS_AN_AXIS, fit.rank), 1)
@@ -103,7 +103,7 @@ def _without_pull(own: Prepared, rows: Indices) -> Indices:
     return usual if len(usual) >= _FEWEST_ROWS else rows
 
 
-def _sizes(bulk: Bulk, values: Floats) -> Floats:
+def _sizes(bulk: RobustEstimate, values: Floats) -> Floats:
     """How many times the usual misfit to allow each row, for lying far along the main components.
 
     A minor one may follow noise or the band itself, and the band would then be its own excuse.

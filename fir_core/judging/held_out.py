@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fir_core.arrays import Floats, Indices
 from fir_core.judging.distances import Distances, measure
 from fir_core.judging.held_out_scales import stretch
-from fir_core.methods.model import Bulk
+from fir_core.methods.model import RobustEstimate
 from fir_core.numerics.rows import blocks, spans
 from fir_core.preparing.prepared import Prepared
 
@@ -34,7 +34,7 @@ class HeldOut:
     reach: Floats
 
 
-def hold_out(bulk: Bulk, k: int, prepared: Prepared, kept: Indices) -> HeldOut:
+def hold_out(bulk: RobustEstimate, k: int, prepared: Prepared, kept: Indices) -> HeldOut:
     """Measure every row, as if it had no part in `bulk`, which is the fit of the `kept` rows."""
     plain, rows, m = measure(bulk, k, prepared.values), prepared.fit_rows, len(kept)
     # In a long table one row has no pull, so the correction fades out as the rows double.
@@ -124,7 +124,7 @@ def _downdate(every: Floats, k: int, beyond: tuple[Floats, float] | None) -> tup
     return np.repeat(along / sizes, sizes, axis=1), np.sqrt(off) * every[:, 0].std(ddof=1)
 
 
-def _fitted_twins(plain: Distances, bulk: Bulk, rows: Indices) -> Indices:
+def _fitted_twins(plain: Distances, bulk: RobustEstimate, rows: Indices) -> Indices:
     """For each row, the first fitted row that lies where it does, or else itself.
 
     Copies that were merged for the fit so get the distances of the one that stood for them.

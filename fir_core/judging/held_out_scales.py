@@ -3,7 +3,7 @@
 import numpy as np
 
 from fir_core.arrays import Floats
-from fir_core.methods.model import Bulk
+from fir_core.methods.model import RobustEstimate
 from fir_core.numerics.rows import median
 from fir_core.preparing.prepared import Prepared
 
@@ -11,7 +11,7 @@ _SAMPLE_CELLS, _LEAST_COLUMNS = 50_000, 20
 _MOST_STRETCH = 10
 
 
-def stretch(prepared: Prepared, bulk: Bulk, scores: Floats) -> Floats:
+def stretch(prepared: Prepared, bulk: RobustEstimate, scores: Floats) -> Floats:
     """How much longer each fitted row's residual would be, had the others alone set the scales."""
     rows, scaling = prepared.fit_rows, prepared.preparation.scaling
     if scaling == "none":

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.judging.distances import Distances
 from fir_core.judging.fine_shape import FineShape
-from fir_core.methods.model import Model
+from fir_core.methods.model import MethodFit
 from fir_core.methods.table import METHODS
 from fir_core.numerics import chi2, special
 from fir_core.numerics.rows import median
@@ -34,7 +34,9 @@ class Limits:
     fine_shape: FineShape | None = None
 
     @classmethod
-    def of(cls, model: Model, k: int, level: float, fitted: Distances, rows: Indices) -> "Limits":
+    def of(
+        cls, model: MethodFit, k: int, level: float, fitted: Distances, rows: Indices
+    ) -> "Limits":
         """The classical limits."""
         bulk, levels = model.bulk, (level, table_level(level, model.bulk.n))
         orthogonal = [np.inf, np.inf]
@@ -47,7 +49,7 @@ class Limits:
 
     @classmethod
     def with_hidden_rules(
-        cls, model: Model, level: float, score: Iterable[float], orthogonal: Iterable[float]
+        cls, model: MethodFit, level: float, score: Iterable[float], orthogonal: Iterable[float]
     ) -> "Limits":
         """`score` and `orthogonal` each hold a limit, and then the strong one."""
         bulk, full, off_plane = model.bulk, np.inf, np.inf

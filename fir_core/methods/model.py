@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from fir_core.arrays import Floats, Indices
-from fir_core.checks import check_choice, check_flag
 from fir_core.methods.exact_fit import onto_plane
 from fir_core.methods.guard import Clump
 from fir_core.methods.options import LOWEST_ALPHA, USUAL_ALPHA, FitOptions
@@ -21,13 +20,14 @@ from fir_core.numerics.normal import Normal
 from fir_core.numerics.pca import PCA, upright
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.progress import Progress, part, silent
+from fir_core.validation import check_choice, check_flag
 
 SOUGHT_VARIANCE, MOST_AUTOMATIC = 0.8, 10
 _POINT_SPREAD = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Bulk:
+class RobustEstimate:
     """Where a fit puts the regular rows, in the units of the prepared values."""
 
     center: Floats  #: (p)
@@ -70,12 +70,12 @@ class Bulk:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class MethodFit:
     """One method's fit, and the rows behind it. Row indices are the input's."""
 
     method: str
     options: FitOptions  #: with the α that was used
-    bulk: Bulk
+    bulk: RobustEstimate
     subset: Indices  #: H
     kept: Indices  #: the rows that reweighting kept
     batch_size: int | None  #: FIR's m
@@ -87,7 +87,7 @@ class Model:
     def restarted(self) -> bool:
         return self.bulk.clump is not None
 
-    def with_every_axis(self, table: Reduced) -> "Model":
+    def with_every_axis(self, table: Reduced) -> "MethodFit":
         if not (bulk := self.bulk).rest:
             return self
         fit = table.full_pca(self.kept)
@@ -105,7 +105,7 @@ def fit_model(
     *,
     trace: bool = False,
     progress: Progress = silent,
-) -> Model:
+) -> MethodFit:
     """Fit one method. This is the costly part; a `Detector` turns the result into verdicts."""
     check_choice("method", method, METHODS)
     check_flag("trace", trace)
@@ -126,7 +126,7 @@ def fit_model(
     if fit.rank == 0:
         fit = _with_one_short_axis(fit, table.space)
     progress(1.0)
-    bulk = Bulk(
+    bulk = RobustEstimate(
         center=fit.mean,
         axes=upright(fit.axes),
         variances=chosen.consistency * fit.spreads**2,
@@ -137,7 +137,9 @@ def fit_model(
         rest=fit.rest and fit.rest.times(chosen.consistency),
     )
     subset, m = rows[chosen.subset], chosen.batch_size
-    return Model(method, options, bulk, subset, kept, m, chosen.trace, tuple(notes), chosen.routes)
+    return MethodFit(
+        method, options, bulk, subset, kept, m, chosen.trace, tuple(notes), chosen.routes
+    )
 
 
 def _with_one_short_axis(point: PCA, space: PCA) -> PCA:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fir_core.checks import check_count, check_flag, check_range
+from fir_core.validation import check_count, check_flag, check_range
 
 MIN_ROWS = 5
 USUAL_ALPHA, LOWEST_ALPHA = 0.75, 0.5

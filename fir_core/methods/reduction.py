@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from fir_core.arrays import Floats, Indices
-from fir_core.checks import Unfittable
 from fir_core.numerics.pca import PCA, classical_pca, leading_pca
 from fir_core.numerics.rounding import Rounding
 from fir_core.progress import Progress, silent
+from fir_core.validation import Unfittable
 
 
 @dataclass(frozen=True, eq=False)

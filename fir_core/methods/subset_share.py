@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
-from fir_core.checks import Unfittable
 from fir_core.methods.options import LOWEST_ALPHA, USUAL_ALPHA, FitOptions
 from fir_core.methods.reduction import Reduced, is_wide, reduce
 from fir_core.methods.search import Search
@@ -16,6 +15,7 @@ from fir_core.numerics.pca import classical_pca
 from fir_core.numerics.rounding import Rounding
 from fir_core.numerics.rows import at_most, median, squared_norms
 from fir_core.progress import silent
+from fir_core.validation import Unfittable
 
 _SAMPLE_ROWS, _MOST_AXES = 2000, 100
 _FEWEST_ROWS = 20

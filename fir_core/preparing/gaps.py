@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
-from fir_core.methods.model import Bulk, fit_model
+from fir_core.methods.model import RobustEstimate, fit_model
 from fir_core.methods.options import FitOptions
 from fir_core.methods.reduction import Reduced, reduce
 from fir_core.notes import Filled, Note, NotJudged
@@ -45,7 +45,9 @@ def are_enough(complete: Indices, rows: Indices, p: int) -> bool:
     return 2 * len(complete) >= len(rows) and len(complete) >= 5 * p
 
 
-def learn_filler(table: Reduced, options: FitOptions, progress: Progress = silent) -> Bulk:
+def learn_filler(
+    table: Reduced, options: FitOptions, progress: Progress = silent
+) -> RobustEstimate:
     """FIR's fit of a table without gaps."""
     if options.h is not None and not table.space.rank < options.h <= len(table.fit_rows):
         options = replace(options, h=None)
@@ -59,7 +61,7 @@ def learn_by_turns(
     rounding: Rounding,
     options: FitOptions,
     progress: Progress,
-) -> Bulk:
+) -> RobustEstimate:
     """Where complete rows are too few: start from the medians, then fit and fill in turn."""
     sample = values[at_most(rows, _SAMPLE_ROWS)]
     if len(sample) < len(rows):

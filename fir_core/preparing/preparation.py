@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fir_core.arrays import Floats, Indices, Mask
-from fir_core.checks import as_table
-from fir_core.methods.model import Bulk
+from fir_core.methods.model import RobustEstimate
 from fir_core.notes import Note
 from fir_core.preparing.gaps import Gaps
 from fir_core.preparing.preprocessing import Preprocessing
 from fir_core.preparing.scaling import rescale
 from fir_core.preparing.transforms import Logs
-from fir_core.preparing.wild_rows import Fence
+from fir_core.preparing.wild_rows import Clipper
+from fir_core.validation import as_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Preparation:
     logs: Logs
     offset: Floats
     scale: Floats
-    fence: Fence
+    fence: Clipper
     scaling: str  #: the rule that gave `offset` and `scale`
     preprocessing: Preprocessing | None = None  #: goes first; all else is in the units it gives
 
@@ -42,7 +42,7 @@ class Preparation:
     def of_curves(self) -> bool:
         return bool(self.preprocessing and self.preprocessing.of_curves)
 
-    def apply(self, X: ArrayLike, filler: Bulk) -> PreparedRows:
+    def apply(self, X: ArrayLike, filler: RobustEstimate) -> PreparedRows:
         table = self.preprocessing.apply(as_table(X)) if self.preprocessing else as_table(X)
         if table.shape[1] != len(self.offset):
             raise ValueError(

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from fir_core import notes
 from fir_core.arrays import Indices
-from fir_core.checks import Unfittable, as_table, check_choice, writable
-from fir_core.methods.model import Bulk
+from fir_core.methods.model import RobustEstimate
 from fir_core.methods.options import MIN_ROWS, FitOptions
 from fir_core.methods.reduction import Reduced, is_wide, reduce
 from fir_core.numerics.rounding import Rounding
@@ -20,8 +19,9 @@ from fir_core.preparing.preprocessing import Preprocessing
 from fir_core.preparing.scaling import SCALINGS, column_units, rescale
 from fir_core.preparing.ties import has_few_values, without_copies
 from fir_core.preparing.transforms import Logs
-from fir_core.preparing.wild_rows import Fence
+from fir_core.preparing.wild_rows import Clipper
 from fir_core.progress import Progress, part, silent
+from fir_core.validation import Unfittable, as_table, check_choice, writable
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class Prepared(Reduced, PreparedRows):
     """A table that is ready to fit."""
 
     preparation: Preparation
-    filler: Bulk | None  #: the fit that filled its gaps, if it had any
+    filler: RobustEstimate | None  #: the fit that filled its gaps, if it had any
     learned_rows: Indices  #: the judged rows of the reference, copies and gappy ones included
 
 
@@ -67,7 +67,7 @@ def prepare(
 
     offset, scale = column_units(table, rows, scaling, part(progress, 0.1, 0.4))
     values = table if scaling == "none" else rescale(table, offset, scale)
-    fence = Fence.around(values, rows)
+    fence = Clipper.around(values, rows)
     values, wild = fence.enclose(values, judged)
     noted += wild
 

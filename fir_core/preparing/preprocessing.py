@@ -9,7 +9,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices
 from fir_core.numerics.rows import spans
-from fir_core.preparing.treatments import TREATMENTS
+from fir_core.preparing.steps import PREPROCESSING_STEPS
 
 _ALIASES = {"savgol": "smooth", "d1": "derivative:1", "d2": "derivative:2"}
 _NUMBERED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(?:(\D*)|\s*\(?(cm.?-1|1/cm)\)?)")
@@ -33,9 +33,9 @@ class Operation:
         """Such as "smooth:15". A parameter that is left out has its default."""
         first, colon, rest = text.strip().lower().partition(":")
         name, *words = (_ALIASES.get(first, first) + colon + rest).split(":")
-        if name not in TREATMENTS:
-            raise ValueError(f"steps from {', '.join(TREATMENTS)}")
-        parameters = TREATMENTS[name].parameters
+        if name not in PREPROCESSING_STEPS:
+            raise ValueError(f"steps from {', '.join(PREPROCESSING_STEPS)}")
+        parameters = PREPROCESSING_STEPS[name].parameters
         if name == "range" and len(words) == 1:
             words = re.split(r"(?<=\d)\s*[-–]", words[0])
         usage = ":".join([name, *(each.metavar for each in parameters)])
@@ -56,10 +56,10 @@ class Operation:
     @property
     def words(self) -> str:
         kept = 0 if self.kept is None else len(self.kept)
-        return TREATMENTS[self.name].words.format(*self.numbers, kept=kept)
+        return PREPROCESSING_STEPS[self.name].words.format(*self.numbers, kept=kept)
 
     def learn(self, rows: Floats, positions: Floats) -> "Operation":
-        treatment = TREATMENTS[self.name]
+        treatment = PREPROCESSING_STEPS[self.name]
         if treatment.select:
             return replace(self, kept=treatment.select(rows, positions, *self.numbers))
         if treatment.is_local:
@@ -69,7 +69,7 @@ class Operation:
         return replace(self, learned=treatment.learn(rows)) if treatment.learn else self
 
     def apply(self, rows: Floats) -> Floats:
-        treatment = TREATMENTS[self.name]
+        treatment = PREPROCESSING_STEPS[self.name]
         if treatment.apply is None:
             return rows.take(np.asarray(self.kept), axis=1)
         pairs = zip(treatment.parameters, self.numbers, strict=True)
@@ -126,12 +126,14 @@ class Preprocessing:
         """Each step learns from the rows as the steps before it leave them."""
         operations, at = list(steps), positions
         if of_curves is None:
-            of_curves = not any(TREATMENTS[each.name].of_counts for each in operations)
+            of_curves = not any(PREPROCESSING_STEPS[each.name].of_counts for each in operations)
         rows = cls((), positions, of_curves)._whole(table)
         for i, operation in enumerate(operations):
             operations[i] = operation = operation.learn(rows, at)
             at = at if operation.kept is None else at[operation.kept]
-            is_needed = any(TREATMENTS[later.name].needs_rows for later in operations[i + 1 :])
+            is_needed = any(
+                PREPROCESSING_STEPS[later.name].needs_rows for later in operations[i + 1 :]
+            )
             rows = operation.apply(rows if is_needed else rows[:1])
         return cls(tuple(operations), positions, of_curves)
 

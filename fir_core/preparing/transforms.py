@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats
-from fir_core.checks import Unfittable
+from fir_core.validation import Unfittable
 
 _LARGEST_EXPONENT = 700.0
 

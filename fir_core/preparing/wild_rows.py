@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
-from fir_core.checks import Unfittable, writable
 from fir_core.notes import Note, PulledIn
 from fir_core.numerics.rows import at_most, blocks, median, median_with_gaps
 from fir_core.numerics.scales import HUGE
+from fir_core.validation import Unfittable, writable
 
 _WILD = 1e4
 _SAMPLE_CELLS = 100_000
@@ -16,14 +16,14 @@ _SAFE_SPREAD = 1e100  # within this factor of 1, squares neither overflow nor va
 
 
 @dataclass(frozen=True, eq=False)
-class Fence:
+class Clipper:
     """How far a cell may lie from its column's median before its row counts as wild."""
 
     medians: Floats
     bound: float
 
     @classmethod
-    def around(cls, values: Floats, rows: Indices) -> "Fence":
+    def around(cls, values: Floats, rows: Indices) -> "Clipper":
         sample = values[at_most(rows, max(1001, _SAMPLE_CELLS // values.shape[1]))]
         columns = np.clip(sample.T, -HUGE, HUGE, order="C")
         medians = median_with_gaps(columns)

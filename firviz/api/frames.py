@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from firviz.analysis.sources import File, Frame, Source
 from firviz.errors import UserError
+from firviz.storage.sources import File, Frame, Source
 from firviz.wording import whole_characters
 
 _UNCONVERTIBLE = (pa.ArrowException, OverflowError, TypeError, ValueError)

@@ -7,16 +7,16 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from fir_core.methods.table import METHODS
-from firviz.analysis import Answer
-from firviz.analysis.request import answer_for
-from firviz.analysis.results import Rows
-from firviz.analysis.stages import Runner
 from firviz.api.frames import as_source
 from firviz.api.result import Result
 from firviz.errors import UserError
+from firviz.export.formats.typed import data_frame
 from firviz.export.sheets import flagged_sheet
-from firviz.export.typed import data_frame
+from firviz.model.analysis import Rows
+from firviz.model.stages import Runner
 from firviz.parts import needing_dask
+from firviz.result import Answer
+from firviz.result.request import answer_for
 from firviz.settings import every_setting
 from firviz.tables import Table
 

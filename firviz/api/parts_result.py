@@ -13,24 +13,24 @@ import pandas as pd
 import pyarrow as pa
 
 from fir_core.progress import silent
-from firviz.analysis import Answer
-from firviz.analysis.findings.rules.rule import RuleOutcome
-from firviz.analysis.request import answer_for
-from firviz.analysis.sources import File, Source
-from firviz.analysis.stages import Runner
 from firviz.api.frames import from_pandas
 from firviz.api.result import Result
 from firviz.atomic import atomic_path
+from firviz.checks.rules.rule import RuleOutcome
 from firviz.errors import UserError
 from firviz.export.files import suffixes
+from firviz.model.stages import Runner
 from firviz.parts.checked import Checked
 from firviz.parts.judges import Judge
 from firviz.parts.learning import Learned, check_settings, learn
 from firviz.parts.output import check_output, write_output
 from firviz.parts.passes import Parts, Stretch
-from firviz.parts.pieces import TablePiece
+from firviz.parts.reading.pieces import TablePiece
 from firviz.parts.tally import rows_with_verdicts
+from firviz.result import Answer
+from firviz.result.request import answer_for
 from firviz.storage import saved_model
+from firviz.storage.sources import File, Source
 from firviz.tables.conventions import Conventions
 
 

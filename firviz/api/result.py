@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from firviz.analysis import Answer
-from firviz.analysis.findings.rules.rule import RuleOutcome
 from firviz.atomic import atomic_path
+from firviz.checks.rules.rule import RuleOutcome
 from firviz.errors import UserError
 from firviz.export.files import Export, usual_content
+from firviz.export.formats.typed import data_frame
 from firviz.export.hand_on import finding_sheet, group_sheet
 from firviz.export.summary import episode_records, findings_record, rule_records
-from firviz.export.typed import data_frame
 from firviz.export.whole_files import write_model
 from firviz.figures.base import standing_alone
 from firviz.figures.catalogue import any_figure
+from firviz.result import Answer
 from firviz.wording import listed
 
 if TYPE_CHECKING:
@@ -126,6 +126,6 @@ class Result:
         return f"<{self._answer.findings.headline}>"
 
     def _repr_html_(self) -> str:
-        from firviz.export.notebook import notebook_html
+        from firviz.export.pages.notebook import notebook_html
 
         return notebook_html(self._answer)

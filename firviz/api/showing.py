@@ -8,8 +8,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from firviz.analysis import Answer
 from firviz.export.files import Export
+from firviz.result import Answer
 from firviz.web.context import Context
 from firviz.web.intake import open_local_file
 from firviz.web.server.config import Config

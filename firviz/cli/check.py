@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from firviz.analysis import Answer
 from firviz.cli.printing import MOST_CELLS, indented, print_lines, wrapped
 from firviz.cli.running import answer_of, exit_status, export_of, say_what_was_read
 from firviz.cli.streams import deliver
@@ -13,6 +12,7 @@ from firviz.errors import UserError
 from firviz.export.files import usual_content
 from firviz.parts import needing_dask
 from firviz.parts.paths import names_parts
+from firviz.result import Answer
 from firviz.wording import spell_ranges
 
 _MOST_EPISODES, _MOST_GROUP_ROWS = 20, 40

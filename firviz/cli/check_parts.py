@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from firviz.analysis.sources import File
 from firviz.cli.printing import MOST_CELLS, indented, print_lines, wrapped
 from firviz.cli.runner import TerminalRunner
 from firviz.cli.running import exit_status, say_columns
@@ -22,9 +21,10 @@ from firviz.parts.learning import check_settings, learn, run_pass
 from firviz.parts.output import check_output, write_output
 from firviz.parts.passes import Parts
 from firviz.parts.paths import beside, find_parts
-from firviz.parts.pieces import pieces_of
-from firviz.parts.spelling import SHARED_MARK
+from firviz.parts.reading.pieces import pieces_of
+from firviz.parts.reading.spelling import SHARED_MARK
 from firviz.settings import ReadOptions, every_setting
+from firviz.storage.sources import File
 from firviz.wording import counted
 
 _PART_OPTIONS = ("header_row", "separator", "decimal", "encoding", "keep_codes")

@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from fir_core.methods.table import METHODS
 from fir_core.progress import silent
-from firviz.analysis import Answer
 from firviz.cli.running import answer_of, export_of, say_counts, say_what_was_read
 from firviz.cli.streams import deliver, say
-from firviz.export.delimited import csv_blocks
+from firviz.export.formats.delimited import csv_blocks
+from firviz.result import Answer
 from firviz.setting_types import ColumnNames
 
 _WORST_SHOWN = 3

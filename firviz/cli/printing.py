@@ -4,8 +4,8 @@ import sys
 import textwrap
 from collections.abc import Iterable
 
-from firviz.analysis.headline import Headline
 from firviz.cli.streams import deliver, printable
+from firviz.result.headline import Headline
 
 MOST_CELLS, _WIDTH = 30, 100
 

@@ -4,10 +4,10 @@ import sys
 from collections.abc import Collection, Mapping
 from typing import Any, TypeVar
 
-from firviz.analysis import Failed, Pending
-from firviz.analysis.stages import Runner, Stage, digest
 from firviz.cli.progress_bar import progress_bar
 from firviz.cli.streams import say
+from firviz.model import Failed, Pending
+from firviz.model.stages import Runner, Stage, digest
 
 T = TypeVar("T")
 

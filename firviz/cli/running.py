@@ -7,19 +7,20 @@ from functools import partial
 from pathlib import Path
 
 from fir_core.methods.table import METHODS
-from firviz.analysis import Analysis, Answer
-from firviz.analysis.headline import too_few_to_judge
-from firviz.analysis.request import answer_for
-from firviz.analysis.sources import File
 from firviz.cli.destination import check_destination
 from firviz.cli.progress_bar import progress_bar
 from firviz.cli.runner import QuickOnesFirst
 from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import check_open, say
 from firviz.errors import UserError
-from firviz.export.delimited import CsvStyle
 from firviz.export.files import Export, suffix_of
+from firviz.export.formats.delimited import CsvStyle
 from firviz.export.summary import describe_set_aside
+from firviz.model import Analysis
+from firviz.result import Answer
+from firviz.result.headline import too_few_to_judge
+from firviz.result.request import answer_for
+from firviz.storage.sources import File
 from firviz.tables import SizeLimits
 from firviz.wording import counted, listed
 

@@ -14,7 +14,7 @@ from firviz.experiments.paper.real_data import real_data
 from firviz.experiments.paper.setups import FULL, Effort
 from firviz.experiments.results import Results, runs_csv
 from firviz.experiments.trial import Trial
-from firviz.export.page import plot_html, render, single_page
+from firviz.export.pages.page import plot_html, render, single_page
 from firviz.figures.base import Figure
 
 _TITLE = "FIR, reproduced"

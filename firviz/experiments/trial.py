@@ -9,7 +9,7 @@ import numpy as np
 
 from fir_core import PCAResult, Simulation, fit_pca, simulate
 from fir_core.arrays import Floats
-from fir_core.methods.model import Model, fit_model
+from fir_core.methods.model import MethodFit, fit_model
 from fir_core.methods.options import FitOptions
 from fir_core.numerics.threads import one_core
 from fir_core.preparing.prepared import Prepared, prepare
@@ -46,7 +46,7 @@ class Setup:
             self.n, self.p, kind=self.kind, share=self.share, distance=self.distance, seed=seed
         )
 
-    def fit(self, prepared: Prepared, method: str, progress: Progress = silent) -> Model:
+    def fit(self, prepared: Prepared, method: str, progress: Progress = silent) -> MethodFit:
         name, guard = core_method(method)
         options = FitOptions(alpha=self.alpha, batch_size=self.batch_size, guard=guard)
         return fit_model(prepared, name, options, progress=progress)

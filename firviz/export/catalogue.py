@@ -7,11 +7,11 @@ from pathlib import Path
 
 from fir_core.methods.table import METHODS
 from fir_core.progress import Progress
-from firviz.analysis import Answer
 from firviz.errors import UserError
 from firviz.export import hand_on, sheets, whole_files
 from firviz.export.fields import Sheet, as_it_came
 from firviz.export.removal import Removal, without_dropped, without_flagged, without_listed
+from firviz.result import Answer
 
 
 @dataclass(frozen=True)

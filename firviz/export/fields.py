@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from fir_core.arrays import Mask
 from fir_core.progress import Progress
-from firviz.analysis import Analysis
-from firviz.analysis.results import Rows, cell_texts, take_cells
+from firviz.model import Analysis
+from firviz.model.analysis import Rows, cell_texts, take_cells
 from firviz.tables import Column, Stored, Table, Value
 
 _BLOCK_CELLS = 1_000_000

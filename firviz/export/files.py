@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fir_core.progress import Progress, silent
-from firviz.analysis import Answer
-from firviz.analysis.results import Rows
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
 from firviz.export.catalogue import CONTENTS, Content, content_named
-from firviz.export.delimited import CsvStyle, write_csv
 from firviz.export.fields import Sheet
+from firviz.export.formats.delimited import CsvStyle, write_csv
+from firviz.export.formats.typed import write_parquet
+from firviz.export.formats.workbook import write_xlsx
 from firviz.export.removal import Removal
 from firviz.export.sheets import verdict_sheet
 from firviz.export.summary import facts, findings_record, summary_record
-from firviz.export.typed import write_parquet
-from firviz.export.workbook import write_xlsx
+from firviz.model.analysis import Rows
+from firviz.result import Answer
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from firviz.analysis import Answer
-from firviz.analysis.changes import changes_of
-from firviz.analysis.findings.short_list import FINDINGS, Findings
-from firviz.analysis.findings.suspect_cell import SuspectCell
+from firviz.checks.suspect_cell import SuspectCell
 from firviz.errors import UserError
 from firviz.export.fields import (
     ROW_NUMBERS,
@@ -23,9 +20,12 @@ from firviz.export.fields import (
     list_field,
     numbered,
 )
+from firviz.export.formats.workbook import MOST_COLUMNS
 from firviz.export.sheets import verdict_fields
 from firviz.export.summary import EPISODE_KEYS, episode_records
-from firviz.export.workbook import MOST_COLUMNS
+from firviz.result import Answer
+from firviz.result.changes import changes_of
+from firviz.result.findings import FINDINGS, Findings
 from firviz.wording import spell_ranges
 
 _MOST_RANGE_CHARACTERS = 30_000  # an Excel cell holds little more

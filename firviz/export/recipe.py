@@ -9,10 +9,10 @@ from pathlib import PurePath
 from typing import Any
 
 from fir_core.methods.table import METHODS
-from firviz.analysis import Answer
-from firviz.analysis.sources import Frame, Source
 from firviz.kinds import TABLE
+from firviz.result import Answer
 from firviz.settings import Settings, every_setting
+from firviz.storage.sources import Frame, Source
 from firviz.tables import Table
 from firviz.tables.kinds.spectra import would_be_guessed
 

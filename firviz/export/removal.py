@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firviz.analysis import Answer
-from firviz.analysis.results import Rows
+from firviz.model.analysis import Rows
+from firviz.result import Answer
 from firviz.wording import counted, listed
 
 

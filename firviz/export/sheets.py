@@ -5,10 +5,6 @@ import pyarrow as pa
 
 from fir_core.arrays import Mask
 from fir_core.judging.limits import KINDS
-from firviz.analysis import Analysis, Answer, Judged, Pending
-from firviz.analysis.findings.short_list import Findings
-from firviz.analysis.results import Rows
-from firviz.analysis.review import Review
 from firviz.errors import UserError
 from firviz.export.fields import (
     Field,
@@ -19,6 +15,11 @@ from firviz.export.fields import (
     numbered,
     text_field,
 )
+from firviz.model import Analysis, Judged, Pending
+from firviz.model.analysis import Rows
+from firviz.result import Answer
+from firviz.result.findings import Findings
+from firviz.review import Review
 
 
 def flagged_sheet(answer: Answer, which: str) -> Sheet:

@@ -8,9 +8,10 @@ import pyarrow as pa
 
 from fir_core.methods.table import METHODS
 from firviz._version import __version__
-from firviz.analysis import Analysis, Answer
-from firviz.analysis.findings.rules.rule import RuleOutcome
+from firviz.checks.rules.rule import RuleOutcome
 from firviz.kinds import TABLE
+from firviz.model import Analysis
+from firviz.result import Answer
 from firviz.tables import Dialect, Table
 from firviz.wording import counted, listed
 

@@ -3,22 +3,22 @@
 from pathlib import Path
 
 from fir_core.progress import Progress, silent
-from firviz.analysis import Answer
-from firviz.analysis.sources import File, read_rows
 from firviz.kinds import TABLE
+from firviz.result import Answer
 from firviz.settings import ReadOptions
 from firviz.storage import saved, saved_model
+from firviz.storage.sources import File, read_rows
 
 
 def write_report(answer: Answer, path: Path, _: Progress, windows: bool) -> None:
     # plotly and Jinja are slow to import, and most runs never need them.
-    from firviz.export.report import report_html
+    from firviz.export.pages.report import report_html
 
     path.write_text(report_html(answer, windows), encoding="utf-8")
 
 
 def write_animation(answer: Answer, path: Path, progress: Progress, _: bool) -> None:
-    from firviz.export.animation import animation_of
+    from firviz.export.pages.animation import animation_of
 
     path.write_text(animation_of(answer, progress), encoding="utf-8")
 

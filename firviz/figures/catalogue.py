@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from firviz.analysis import Analysis, Answer
 from firviz.errors import UserError
 from firviz.figures.base import Figure
 from firviz.figures.cell_map import cell_map_figure
 from firviz.figures.comparison import METHOD_PLOTS, Display, method_figure
 from firviz.figures.findings import group_figure, suspect_figure
-from firviz.figures.kinds import kind_figure, plots_of
+from firviz.figures.kinds.catalogue import kind_figure, plots_of
+from firviz.figures.kinds.spectrum import worst_spectrum_figure
 from firviz.figures.loadings import loadings_figure
 from firviz.figures.scree import scree_figure, validation_figure
-from firviz.figures.spectrum import worst_spectrum_figure
 from firviz.figures.timeline import around, timeline_figure, timeline_of
+from firviz.model import Analysis
+from firviz.result import Answer
 from firviz.wording import counted, parse_ranges
 
 _FINDINGS = {"suspect": "cells", "group": "groups", "episode": "episodes"}

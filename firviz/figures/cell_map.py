@@ -3,14 +3,14 @@
 import numpy as np
 
 from fir_core.arrays import Floats, Indices
-from firviz.analysis import Analysis
-from firviz.analysis.cells import OUTLYING_SDS, extremities
-from firviz.analysis.explanation import cells_in
-from firviz.analysis.findings.short_list import Findings
-from firviz.analysis.spectrum import as_spectrum
+from firviz.checks.why.expected import OUTLYING_SDS, extremities
 from firviz.figures.base import Figure, escape, layout, name_ticks, shortened, translucent
-from firviz.figures.spectrum import wavelength_axis
+from firviz.figures.kinds.spectrum import wavelength_axis
 from firviz.figures.style import KIND_MARKS
+from firviz.model import Analysis
+from firviz.model.spectrum import as_spectrum
+from firviz.result.explanation import cells_in
+from firviz.result.findings import Findings
 
 MOST_ROWS = 20
 _MOST_COLUMNS = 20

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
-from firviz.analysis import Analysis
-from firviz.analysis.results import Rows
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
 from firviz.figures.colouring import Colouring
 from firviz.figures.labels import MOST_LABELS, place_labels
 from firviz.figures.style import ACCENT, INK, KIND_MARKS, MUTED
+from firviz.model import Analysis
+from firviz.model.analysis import Rows
 
 Range = tuple[float, float]
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fir_core.judging.limits import KINDS
-from firviz.analysis import Analysis
-from firviz.analysis.levels import levels_of
 from firviz.figures.style import KIND_MARKS, Mark
+from firviz.model import Analysis
+from firviz.model.levels import levels_of
 from firviz.tables import Column
 from firviz.wording import in_words, number
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from firviz.analysis import Analysis
-from firviz.analysis.findings.short_list import Findings
 from firviz.figures.base import Figure
 from firviz.figures.cloud import Cloud, Range, cloud_figure
 from firviz.figures.colouring import BY_KIND, colouring
 from firviz.figures.outlier_map import map_cloud, needs_log_scale
 from firviz.figures.score_plot import score_cloud
+from firviz.model import Analysis
+from firviz.result.findings import Findings
 from firviz.tables import Column
 
 METHOD_PLOTS = {"scores": "score plot", "map": "outlier map"}

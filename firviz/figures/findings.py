@@ -8,15 +8,10 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.numerics.rows import at_most
-from firviz.analysis import Analysis
-from firviz.analysis.explanation import Profile
-from firviz.analysis.findings.grouping import RowGroup
-from firviz.analysis.findings.inputs import MOST_PEERS
-from firviz.analysis.findings.short_list import Findings
-from firviz.analysis.findings.suspect_cell import SuspectCell
-from firviz.analysis.residuals import broken_shape
-from firviz.analysis.results import Rows, Stratum, cell_texts
-from firviz.analysis.spectrum import as_spectrum
+from firviz.checks.groups import RowGroup
+from firviz.checks.inputs import MOST_PEERS
+from firviz.checks.suspect_cell import SuspectCell
+from firviz.checks.why.residuals import broken_shape
 from firviz.figures.base import (
     Figure,
     axis,
@@ -28,10 +23,15 @@ from firviz.figures.base import (
     shortened,
     translucent,
 )
-from firviz.figures.overlay import residual_figure, spike_figure
-from firviz.figures.samples import sample_figure
-from firviz.figures.spectrum import band_figure
+from firviz.figures.kinds.overlay import residual_figure, spike_figure
+from firviz.figures.kinds.samples import sample_figure
+from firviz.figures.kinds.spectrum import band_figure
 from firviz.figures.style import FINDING_MARKS, Mark
+from firviz.model import Analysis
+from firviz.model.analysis import Rows, Stratum, cell_texts
+from firviz.model.spectrum import as_spectrum
+from firviz.result.explanation import Profile
+from firviz.result.findings import Findings
 from firviz.tables import Table
 
 _SUSPECT, _EXPECTED, _GROUP, _OTHER = FINDING_MARKS.values()

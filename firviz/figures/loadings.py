@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from firviz.analysis import Analysis
-from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.base import Figure, axis, escape, key_above, layout, name_ticks, packed
 from firviz.figures.comparison import Display
-from firviz.figures.spectrum import wavelength_axis
+from firviz.figures.kinds.spectrum import wavelength_axis
 from firviz.figures.style import ACCENT
+from firviz.model import Analysis
+from firviz.model.spectrum import as_spectrum
 
 _MOST_BARS = 16
 _COLOURS = (ACCENT, "#8a7be0")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fir_core.arrays import Floats
-from firviz.analysis import Analysis
 from firviz.figures.cloud import Cloud, Scale
 from firviz.figures.score_plot import row_number_scale
+from firviz.model import Analysis
 
 _ALONG, _FROM = "Along the components (SD)", "From the components (OD)"
 _REGIONS = {

@@ -6,8 +6,8 @@ import numpy as np
 
 from fir_core import PCAResult
 from fir_core.numerics import special
-from firviz.analysis import Analysis
 from firviz.figures.cloud import Cloud, Range, Scale
+from firviz.model import Analysis
 
 # A row further out than this many standard deviations is drawn on the edge, or it would
 # shrink all the others to a dot.

@@ -3,10 +3,10 @@
 import numpy as np
 
 from fir_core.judging.cross_validation import cross_validate
-from firviz.analysis import Analysis
 from firviz.errors import UserError
 from firviz.figures.base import Figure, axis, key_above, layout, translucent
 from firviz.figures.style import ACCENT, KIND_MARKS, method_mark
+from firviz.model import Analysis
 
 
 def validation_figure(analysis: Analysis) -> Figure:

@@ -10,14 +10,14 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.numerics.rows import at_most
-from firviz.analysis.clock import Clock
-from firviz.analysis.findings.episodes import RowEpisode
-from firviz.analysis.findings.short_list import Findings
-from firviz.analysis.findings.timeline import Timeline
+from firviz.checks.time.episodes import RowEpisode
+from firviz.checks.time.timeline import Timeline
 from firviz.errors import UserError
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
 from firviz.figures.style import ACCENT, EPISODE, FINDING_MARKS, KIND_MARKS, MUTED, Mark
 from firviz.figures.thinning import SLOTS, extremes, merged
+from firviz.model.time_index import TimeIndex
+from firviz.result.findings import Findings
 
 _STRIPS, _DISTANCE_SHARE, _SPACING = 3, 0.34, 0.065
 _LOG_FROM, _MOST_LABELS, _MOST_SHADES, _FEW_POINTS = 6, 12, 150, 120
@@ -40,7 +40,7 @@ def around(timeline: Timeline, episode: RowEpisode) -> slice:
     return slice(max(episode.place - margin, 0), episode.place + size + margin)
 
 
-def from_axis(clock: Clock, position: object) -> float:
+def from_axis(clock: TimeIndex, position: object) -> float:
     """The time at a place on the axis, as plotly names that."""
     if clock.kind == "number":
         return float(str(position))
@@ -100,7 +100,7 @@ class _View:
     """The part of a timeline that is drawn. Arrays go by its own places."""
 
     findings: Findings
-    clock: Clock
+    clock: TimeIndex
     timeline: Timeline
     window: slice
 

@@ -5,11 +5,11 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from fir_core.arrays import Floats
-from firviz.analysis.pipeline import Pipeline
-from firviz.analysis.sources import Frame
 from firviz.figures.player import Record, player_payload
 from firviz.lessons.lesson import Question, checked_number
+from firviz.result.pipeline import Pipeline
 from firviz.settings import Settings
+from firviz.storage.sources import Frame
 
 LARGEST_BATCH = 80
 

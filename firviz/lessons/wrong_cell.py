@@ -7,14 +7,14 @@ import pyarrow as pa
 
 from fir_core.arrays import Floats
 from fir_core.methods.options import USUAL_ALPHA
-from firviz.analysis import Answer
-from firviz.analysis.findings.grouping import RowGroup
-from firviz.analysis.findings.short_list import FINDINGS
-from firviz.analysis.pipeline import Pipeline
-from firviz.analysis.sources import Frame
+from firviz.checks.groups import RowGroup
 from firviz.figures.player import Record
 from firviz.lessons.lesson import Lesson, Prose, Question, checked_case, checked_number
+from firviz.result import Answer
+from firviz.result.findings import FINDINGS
+from firviz.result.pipeline import Pipeline
 from firviz.settings import Settings
+from firviz.storage.sources import Frame
 
 _NAMES = ("Height", "Arm span", "Leg length", "Foot length")
 _USUAL, _SHARED, _OWN = np.array([[172, 174, 82, 26], [8, 9, 4.6, 1.4], [2, 2.6, 1.5, 0.5]])

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from firviz.analysis.findings.departures import (
+from firviz.checks.departures import (
     ColumnCounts,
     Kind,
     are_too_many,
     describe,
     is_mostly_far,
 )
-from firviz.analysis.findings.habits import HABITS
-from firviz.analysis.model import Model
+from firviz.checks.habits import HABITS
+from firviz.model.model import Model
 from firviz.parts.judges import Verdicts
 from firviz.tables import Table
 

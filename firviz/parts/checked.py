@@ -10,20 +10,20 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import ON_ROWS
-from firviz.analysis.findings.counts import Counts
-from firviz.analysis.findings.rules.rule import RuleOutcome
-from firviz.analysis.headline import Headline, findings_headline
-from firviz.analysis.review import Review
-from firviz.analysis.sources import File, Frame
-from firviz.analysis.stages import Runner
+from firviz.checks.rules.rule import RuleOutcome
 from firviz.export.fields import free_name
 from firviz.export.summary import findings_record, rule_records
 from firviz.export.whole_files import write_analysis
+from firviz.model.stages import Runner
 from firviz.parts.learning import Learned, run_pass
 from firviz.parts.passes import summed
 from firviz.parts.tally import Tally, judge_stretch
+from firviz.result.counts import Counts
+from firviz.result.headline import Headline, findings_headline
+from firviz.review import Review
 from firviz.settings import ReadOptions
 from firviz.storage import saved, saved_model
+from firviz.storage.sources import File, Frame
 from firviz.wording import counted
 
 _SAID_OF_A_SUSPECT = ("column", "value", "expected", "hint", "reason")

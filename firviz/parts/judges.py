@@ -9,16 +9,16 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.arrays import Floats
-from firviz.analysis.findings.counts import Tier, by_tier
-from firviz.analysis.findings.inputs import GlobalThresholds
-from firviz.analysis.findings.rules.rule import RuleOutcome
-from firviz.analysis.findings.searching import search
-from firviz.analysis.findings.short_list import FINDINGS, Findings
-from firviz.analysis.model import Model
-from firviz.analysis.results import Rows
-from firviz.analysis.review import Review
+from firviz.checks.inputs import GlobalThresholds
+from firviz.checks.rules.rule import RuleOutcome
+from firviz.checks.searching import search
 from firviz.errors import UserError
 from firviz.export.hand_on import finding_fields
+from firviz.model.analysis import Rows
+from firviz.model.model import Model
+from firviz.result.counts import Tier, by_tier
+from firviz.result.findings import FINDINGS, Findings
+from firviz.review import Review
 from firviz.tables import Column, Table, as_text
 
 SUSPECT, _UNUSUAL = FINDINGS.index("suspect"), FINDINGS.index("unusual")

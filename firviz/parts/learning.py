@@ -9,25 +9,25 @@ from typing import Any, TypeVar
 import numpy as np
 import pyarrow as pa
 
+from fir_core.checks.cells.chance import chance_cutoff
+from fir_core.checks.groups.outline import Outline, Side
 from fir_core.detector import Detector, set_limits
-from fir_core.findings.cells.chance import chance_cutoff
-from fir_core.findings.groups.outline import Outline, Side
 from fir_core.merging import Gate, Moments, refit
 from fir_core.numerics.rows import at_most, drawn
 from fir_core.progress import Progress
-from firviz.analysis import Answer
-from firviz.analysis.findings.inputs import GlobalThresholds, KnownGroup
-from firviz.analysis.model import Model
-from firviz.analysis.request import answer_for
-from firviz.analysis.results import Rows
-from firviz.analysis.sources import Frame, Source
-from firviz.analysis.stages import Runner, Stage
+from firviz.checks.inputs import GlobalThresholds, KnownGroup
 from firviz.errors import UserError
 from firviz.kinds import KINDS, TABLE
-from firviz.parts.batches import with_index
+from firviz.model.analysis import Rows
+from firviz.model.model import Model
+from firviz.model.stages import Runner, Stage
 from firviz.parts.judges import ByModel, Judge, Known, Verdicts
 from firviz.parts.passes import Parts, Stretch, summed
+from firviz.parts.reading.batches import with_index
+from firviz.result import Answer
+from firviz.result.request import answer_for
 from firviz.settings import ReadOptions, Settings, every_setting
+from firviz.storage.sources import Frame, Source
 from firviz.tables import Table, table_from_arrow
 from firviz.tables.conventions import Conventions
 

@@ -6,16 +6,16 @@ import shutil
 import zipfile
 from pathlib import Path
 
-from firviz.analysis.sources import File, Source
-from firviz.analysis.stages import Runner
 from firviz.atomic import DRAFT_SUFFIX, atomic_path, check_folder, inherit
 from firviz.errors import UserError
 from firviz.export.files import suffixes
+from firviz.model.stages import Runner
 from firviz.parts.checked import Checked
 from firviz.parts.drafts import clear_abandoned_drafts, draft_folders
 from firviz.parts.learning import Learned
 from firviz.parts.paths import OUTPUT_MARK, beside
 from firviz.parts.tally import part_name
+from firviz.storage.sources import File, Source
 
 _OURS = re.compile(rf"{OUTPUT_MARK}|part-\d+\.parquet|\.DS_Store")
 _SUMMARY_KEYS = {"headline", "sample_rows", "parts"}

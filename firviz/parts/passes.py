@@ -13,12 +13,12 @@ from dask.delayed import Delayed
 from distributed import as_completed, default_client
 
 from fir_core.progress import Progress
-from firviz.analysis.results import Rows
 from firviz.errors import UserError
+from firviz.model.analysis import Rows
 from firviz.parts.allocator import reusing_memory
-from firviz.parts.batches import blaming
-from firviz.parts.pieces import Piece
-from firviz.parts.shapes import Columns, Shape, without_strangers
+from firviz.parts.reading.batches import blaming
+from firviz.parts.reading.pieces import Piece
+from firviz.parts.reading.shapes import Columns, Shape, without_strangers
 from firviz.tables import Table
 from firviz.tables.conventions import Conventions
 from firviz.wording import listed

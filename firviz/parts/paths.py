@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from firviz.errors import UserError
-from firviz.parts import delta
+from firviz.parts.reading import delta
 
 OUTPUT_MARK = "_firviz"  # readers of data sets pass over a name that starts so
 _TABLE_SUFFIX = re.compile(

@@ -12,18 +12,18 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fir_core.arrays import Floats
-from fir_core.findings.groups.finding import MOST_GROUPS
-from firviz.analysis.findings.counts import Tier
-from firviz.analysis.findings.rules.rule import RuleOutcome
-from firviz.analysis.findings.short_list import FINDINGS
-from firviz.analysis.model import Model
-from firviz.analysis.results import Rows
+from fir_core.checks.groups.finding import MOST_GROUPS
 from firviz.atomic import atomic_path
+from firviz.checks.rules.rule import RuleOutcome
 from firviz.errors import UserError
 from firviz.export.fields import free_name
+from firviz.model.analysis import Rows
+from firviz.model.model import Model
 from firviz.parts.census import Census
 from firviz.parts.judges import Judge, Verdicts, with_numbers
 from firviz.parts.passes import Stretch
+from firviz.result.counts import Tier
+from firviz.result.findings import FINDINGS
 from firviz.tables.conventions import Conventions
 
 MOST_WORST = 1000

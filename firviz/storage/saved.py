@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from firviz._version import __version__
-from firviz.analysis.sources import File
 from firviz.settings import ReadOptions, Settings
 from firviz.storage.archives import opens_with, read_manifest, refusing_damage
 from firviz.storage.plans import plan_from_json
+from firviz.storage.sources import File
 from firviz.storage.upgrades import analyses
 from firviz.tables import SizeLimits
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from fir_core.detector import Detector
 from firviz._version import __version__
-from firviz.analysis.findings.searching import learners
-from firviz.analysis.findings.timeline import EPISODES
-from firviz.analysis.model import LevelFit, Model, Origin
+from firviz.checks.searching import learners
+from firviz.checks.time.timeline import EPISODES
+from firviz.model.model import LevelFit, Model, Origin
 from firviz.settings import Settings
 from firviz.storage.archives import opens_with, read_manifest, refusing_damage
 from firviz.storage.plain_data import from_plain, to_plain

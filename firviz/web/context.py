@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 import fir_core
-from firviz.analysis.stages import digest
+from firviz.model.stages import digest
 from firviz.web.server.config import Config
 from firviz.web.state.data_sets import DataSet, find_data_set
 from firviz.web.state.runner import JobRunner

@@ -7,10 +7,10 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from firviz import setting_types as types
-from firviz.analysis import Analysis
-from firviz.analysis.clock import may_tell_time
-from firviz.analysis.levels import categories_of
-from firviz.analysis.model import needs_no_refit
+from firviz.model import Analysis
+from firviz.model.levels import categories_of
+from firviz.model.model import needs_no_refit
+from firviz.model.time_index import may_tell_time
 from firviz.settings import Setting, Settings
 from firviz.tables import Table
 from firviz.web.widgets import data, number_box, select, setter, setting, slider, switch

@@ -12,14 +12,14 @@ from typing import IO, Any
 from dash import Dash
 from flask import Response, request, send_file
 
-from firviz.analysis.pipeline import NoRowsToJudge
-from firviz.analysis.review import Review
-from firviz.analysis.sources import File
 from firviz.errors import UserError
+from firviz.result.pipeline import NoRowsToJudge
+from firviz.review import Review
 from firviz.settings import GUESS
 from firviz.storage import saved
 from firviz.storage.archives import refusing_damage
 from firviz.storage.saved_model import is_saved_model
+from firviz.storage.sources import File
 from firviz.tables import Table
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context

@@ -6,10 +6,10 @@ from typing import Any
 from dash import MATCH, Dash, Input, Output, State, html, no_update
 
 from fir_core.methods.table import METHODS
-from firviz.analysis.model import Model
-from firviz.analysis.pipeline import NoRowsToJudge
-from firviz.analysis.stages import digest
 from firviz.errors import UserError
+from firviz.model.model import Model
+from firviz.model.stages import digest
+from firviz.result.pipeline import NoRowsToJudge
 from firviz.tables import Table
 from firviz.web import intake, shell
 from firviz.web.api import explain, soon

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from fir_core.methods.table import METHODS
-from firviz.analysis.agreement import flagged_by_exactly
+from firviz.result.agreement import flagged_by_exactly
 from firviz.settings import Settings
 from harness.pointer import drag, position
 from harness.serving import wait_until_ready

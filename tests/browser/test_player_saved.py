@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from firviz.export.animation import animation_html
+from firviz.export.pages.animation import animation_html
 from firviz.figures.player import player_payload
 from firviz.settings import Settings
 from firviz.tables import read_table

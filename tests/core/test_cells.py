@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from fir_core.findings import cells
-from fir_core.findings.cells import THRESHOLD, CellModel, LoneColumn, explain, predict
+from fir_core.checks import cells
+from fir_core.checks.cells import THRESHOLD, CellModel, LoneColumn, explain, predict
 from tests.core.data import data_set
 
 ROW = 7

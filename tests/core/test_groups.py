@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fir_core import simulate
+from fir_core.checks.groups import SharedLevel, find_groups, traits
 from fir_core.detector import set_limits
-from fir_core.findings.groups import SharedLevel, find_groups, traits
 from fir_core.judging.limits import LIMIT_RULES
 from fir_core.methods.model import fit_model
 from fir_core.methods.options import FitOptions

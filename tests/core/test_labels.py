@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from fir_core.findings.cells import THRESHOLD
-from fir_core.findings.labels import LabelModel
+from fir_core.checks.cells import THRESHOLD
+from fir_core.checks.labels import LabelModel
 
 WRONG = [5, 50, 100, 150]
 

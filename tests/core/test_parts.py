@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from fir_core import fit_detmcd, fit_fdb, projection_depth, qn, simulate
-from fir_core.findings.cells.chance import both_tails
+from fir_core.checks.cells.chance import both_tails
 from fir_core.methods import detmcd
 from fir_core.methods.depth import random_directions
 from fir_core.numerics.pca import classical_pca

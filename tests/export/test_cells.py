@@ -22,12 +22,12 @@ from hypothesis import strategies as st
 from python_calamine import load_workbook
 
 import firviz
-from firviz.analysis.levels import levels_of
-from firviz.analysis.results import cell_texts
 from firviz.cli import main
 from firviz.errors import UserError
-from firviz.export.delimited import CsvStyle
 from firviz.export.files import Export
+from firviz.export.formats.delimited import CsvStyle
+from firviz.model.analysis import cell_texts
+from firviz.model.levels import levels_of
 from firviz.settings import ReadOptions, Settings
 from firviz.tables import read_table
 from tests.helpers import answer_of, as_csv, correlated, parse_csv

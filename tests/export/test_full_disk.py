@@ -7,7 +7,7 @@ import pytest
 
 from fir_core.progress import silent
 from firviz.export.files import Export
-from firviz.export.workbook import write_xlsx
+from firviz.export.formats.workbook import write_xlsx
 from tests.helpers import answer_from, correlated, numbers_csv, sample_analysis
 
 pytest.importorskip("resource")

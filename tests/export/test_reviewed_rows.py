@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from firviz.analysis.review import Review
-from firviz.export import report
 from firviz.export.files import Export
+from firviz.export.pages import report
+from firviz.review import Review
 from firviz.settings import Settings
 from tests.helpers import answer_from, answer_of, parse_csv, sample_analysis
 

@@ -10,11 +10,11 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from firviz.analysis.review import Review
 from firviz.errors import UserError
 from firviz.export import fields
-from firviz.export.delimited import CsvStyle
 from firviz.export.files import Export
+from firviz.export.formats.delimited import CsvStyle
+from firviz.review import Review
 from firviz.tables import read_table
 from tests.helpers import (
     MARKUP,

@@ -6,15 +6,15 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from fir_core.methods.table import METHODS
-from firviz.analysis.explanation import Profile
-from firviz.analysis.spectrum import as_spectrum
 from firviz.figures.cell_map import cell_map_figure
 from firviz.figures.cloud import DRAWN_BEYOND_THAT, within_outline
 from firviz.figures.colouring import BY_AGREEMENT, key
 from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
+from firviz.figures.kinds.spectrum import spectrum_figure
 from firviz.figures.loadings import loadings_figure
 from firviz.figures.scree import scree_figure
-from firviz.figures.spectrum import spectrum_figure
+from firviz.model.spectrum import as_spectrum
+from firviz.result.explanation import Profile
 from firviz.tables import read_table
 from tests.helpers import CASES, analyse, analysis_of, correlated, sample_analysis
 from tests.plots import drawn, numbers

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { ellipse, extent, indices, median, moments, pad, project, ranks } from "../../assets/js/player/geometry.js";
-import { Plane } from "../../assets/js/player/plane.js";
+import { ellipse, extent, indices, median, moments, pad, project, ranks } from "../../assets/js/player/drawing/geometry.js";
+import { Plane } from "../../assets/js/player/drawing/plane.js";
 
 const near = (actual, expected) => assert.ok(Math.abs(actual - expected) < 1e-5, `${actual} is not ${expected}`);
 

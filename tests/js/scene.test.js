@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import test from "node:test";
-import { pixelScale, ticks } from "../../assets/js/player/axes.js";
-import { blend } from "../../assets/js/player/blend.js";
-import { indices } from "../../assets/js/player/geometry.js";
-import { Scene } from "../../assets/js/player/scene.js";
+import { pixelScale, ticks } from "../../assets/js/player/drawing/axes.js";
+import { blend } from "../../assets/js/player/drawing/blend.js";
+import { indices } from "../../assets/js/player/drawing/geometry.js";
+import { Scene } from "../../assets/js/player/drawing/scene.js";
 
 const AXIS = { range: [0, 10], label: "" };
 const square = (equal = false) => new Scene({ width: 600, height: 400 }, { title: "", x: AXIS, y: AXIS, equal });

@@ -13,7 +13,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from firviz.cli import check_parts, main
-from firviz.parts import file_piece, learning
+from firviz.parts import learning
+from firviz.parts.reading import file_piece
 
 ROWS = 200
 COMMAS = {"sep": ";", "decimal": ","}

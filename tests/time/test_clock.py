@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 import firviz
-from firviz.analysis.clock import Clock
+from firviz.model.time_index import TimeIndex
 from firviz.storage import saved_model
 from firviz.tables import SizeLimits, read_table
 from firviz.tables.values.instants import read_instants
@@ -95,7 +95,7 @@ def test_other_kinds_of_time():
 )
 def test_a_spreadsheet_s_days_are_told_from_seconds_by_their_decimals(step, second):
     cells = [f"{45_368 + row * step:.8f}" for row in range(50)]
-    assert Clock.of(read_table(text("time", cells).encode()), "time").value(1) == second
+    assert TimeIndex.of(read_table(text("time", cells).encode()), "time").value(1) == second
 
 
 def test_a_time_that_is_a_number_is_noticed_and_is_no_measurement():
@@ -186,7 +186,7 @@ def hourly(spelling, start="2024-03-21 20:00", step="h"):
 @pytest.mark.parametrize("date", ["%y-%m-%d", "%y/%m/%d", "%y.%m.%d", "%d-%m-%y", "%m/%d/%y"])
 def test_a_year_of_two_digits_may_stand_first_or_last(date, start, step):
     frame, times = hourly(f"{date} %H:%M", start, step)
-    clock = Clock.of(read_table(frame.to_csv(index=False).encode()), "time")
+    clock = TimeIndex.of(read_table(frame.to_csv(index=False).encode()), "time")
     assert [clock.value(row) for row in range(300)] == times.tolist() and not clock.rival
 
 
@@ -199,7 +199,7 @@ def test_hourly_stamps_with_the_year_first_give_one_episode(tmp_path):
 @pytest.mark.parametrize("step", ["MS", "QS", "YE"])
 def test_months_and_years_are_not_taken_for_days(step):
     times = pd.date_range("2001", periods=24, freq=step)
-    clock = Clock.of(read_table(text("day", list(times.strftime("%d/%m/%y"))).encode()), "day")
+    clock = TimeIndex.of(read_table(text("day", list(times.strftime("%d/%m/%y"))).encode()), "day")
     assert [clock.value(row) for row in range(24)] == times.tolist()
 
 

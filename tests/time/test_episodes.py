@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import firviz
-from fir_core.findings.episodes.alarms import find_alarms
+from fir_core.checks.episodes.alarms import find_alarms
 from firviz.samples import SAMPLES
 from scripts.write_process_sample import DRIFT, SLIP, STEP, STUCK, calm_process
 from tests.helpers import parse_csv, shared_file

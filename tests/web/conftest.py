@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from firviz.analysis import fitting
+from firviz.model import fitting
 from firviz.web.context import Context
 from firviz.web.server.config import Config
 from firviz.web.server.factory import create_app

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.slow
 STUCK = """
 import sys, time
 from firviz.cli import main
-from firviz.analysis import fitting
+from firviz.model import fitting
 
 fit = fitting.fit_method
 

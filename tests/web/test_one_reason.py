@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import firviz
-from firviz.analysis import answer
 from firviz.cli import main
+from firviz.result import answer
 from harness.serving import SAMPLE_FILES
 from harness.visitor import bits_of
 from tests.helpers import correlated, parse_csv

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from tests.findings.test_short_list import birds
+from tests.checks.test_short_list import birds
 from tests.playing import unpack
 
 

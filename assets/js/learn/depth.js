@@ -1,7 +1,7 @@
 /* A direction is turned by hand, in search of a row's worst. */
-import { indices, project } from "../player/geometry.js";
-import { LINES } from "../player/marks.js";
-import { Scene } from "../player/scene.js";
+import { indices, project } from "../player/drawing/geometry.js";
+import { LINES } from "../player/drawing/marks.js";
+import { Scene } from "../player/drawing/scene.js";
 import { addDirection } from "../player/scenes/direction.js";
 import { choice, slider } from "./controls.js";
 import { centredScene, onDrag } from "./plane.js";

@@ -3,7 +3,7 @@
 import { download, el, storage } from "../dom.js";
 import { select } from "../player/controls.js";
 import { Player } from "../player/player.js";
-import { reducedMotion } from "../player/view.js";
+import { reducedMotion } from "../player/drawing/view.js";
 import { config } from "../shell/config.js";
 import * as link from "../shell/link.js";
 import { keepText } from "../shell/upload.js";

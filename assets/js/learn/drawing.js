@@ -1,7 +1,7 @@
 /* A plane to draw points on, by pointer or by keyboard. */
-import { clamp, ellipse, indices } from "../player/geometry.js";
-import { LINES } from "../player/marks.js";
-import { Scene } from "../player/scene.js";
+import { clamp, ellipse, indices } from "../player/drawing/geometry.js";
+import { LINES } from "../player/drawing/marks.js";
+import { Scene } from "../player/drawing/scene.js";
 import { onArrows, onDrag } from "./plane.js";
 
 const BRUSH = 22; // pixels

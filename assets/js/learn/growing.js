@@ -1,7 +1,7 @@
 /* FDB's subset and FIR's, side by side at each size. */
-import { indices, moments } from "../player/geometry.js";
-import { LINES } from "../player/marks.js";
-import { Plane } from "../player/plane.js";
+import { indices, moments } from "../player/drawing/geometry.js";
+import { LINES } from "../player/drawing/marks.js";
+import { Plane } from "../player/drawing/plane.js";
 import { counted } from "../wording.js";
 import { slider } from "./controls.js";
 

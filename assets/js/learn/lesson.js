@@ -1,7 +1,7 @@
 /* What a lesson's picture works with: its views, its readout, and its line to the server. */
 import { el } from "../dom.js";
 import { colouredWords, legendItems } from "../player/legend.js";
-import { View } from "../player/view.js";
+import { View } from "../player/drawing/view.js";
 import { call } from "../shell/api.js";
 import * as toasts from "../shell/toasts.js";
 

@@ -1,8 +1,8 @@
 /* Outliers are let into a table one by one, until they hide each other. */
-import { indices, pad } from "../player/geometry.js";
-import { LINES } from "../player/marks.js";
-import { Plane } from "../player/plane.js";
-import { Scene } from "../player/scene.js";
+import { indices, pad } from "../player/drawing/geometry.js";
+import { LINES } from "../player/drawing/marks.js";
+import { Plane } from "../player/drawing/plane.js";
+import { Scene } from "../player/drawing/scene.js";
 import { counted } from "../wording.js";
 import { slider } from "./controls.js";
 

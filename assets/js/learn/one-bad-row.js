@@ -1,6 +1,6 @@
 /* One row is dragged about, and the classical axes follow it. */
-import { crossedAxes } from "../player/geometry.js";
-import { LINES } from "../player/marks.js";
+import { crossedAxes } from "../player/drawing/geometry.js";
+import { LINES } from "../player/drawing/marks.js";
 import { whole } from "../wording.js";
 import { centredScene, movableRow, onAxes } from "./plane.js";
 

@@ -1,7 +1,7 @@
 /* One row is dragged through the regions of an outlier map. */
 import { el } from "../dom.js";
-import { rectangle } from "../player/geometry.js";
-import { kindMark } from "../player/marks.js";
+import { rectangle } from "../player/drawing/geometry.js";
+import { kindMark } from "../player/drawing/marks.js";
 import { outlierMap } from "../player/scenes/outlier-map.js";
 import { centredScene, movableRow, onAxes } from "./plane.js";
 

@@ -1,6 +1,6 @@
 /* A plane that the reader can drag on, or move over with the arrow keys. */
-import { clamp } from "../player/geometry.js";
-import { Scene } from "../player/scene.js";
+import { clamp } from "../player/drawing/geometry.js";
+import { Scene } from "../player/drawing/scene.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 

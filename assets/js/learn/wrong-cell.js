@@ -1,6 +1,6 @@
 /* One cell, one row or several rows are moved, and the findings tell the three apart. */
-import { LINES } from "../player/marks.js";
-import { Scene } from "../player/scene.js";
+import { LINES } from "../player/drawing/marks.js";
+import { Scene } from "../player/drawing/scene.js";
 import { choice, slider } from "./controls.js";
 
 const MARKS = { regular: "row", unusual: "good-leverage", group: "orthogonal", suspect: "barred" };

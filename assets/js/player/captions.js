@@ -1,7 +1,7 @@
 /* What each beat is called and what it says, with this run's numbers.
  * In these sentences "[member|some words]" takes the colour of that mark. */
 import { counted, percent, short, whole } from "../wording.js";
-import { kindMark } from "./marks.js";
+import { kindMark } from "./drawing/marks.js";
 import { boxMark } from "./story.js";
 
 const rows = (number) => counted(number, "row");

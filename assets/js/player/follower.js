@@ -3,7 +3,7 @@ import { el } from "../dom.js";
 import { short, whole } from "../wording.js";
 import { absence, rowCaption } from "./captions.js";
 import { colouredWords, markIcon } from "./legend.js";
-import { MARKS } from "./marks.js";
+import { MARKS } from "./drawing/marks.js";
 import { boxMark, rowName } from "./story.js";
 
 function iterationTable({ run, step: current }, row) {

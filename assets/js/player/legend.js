@@ -1,6 +1,6 @@
 /* Marks outside the canvas: in legends, and as the colours of words. */
 import { el, svg } from "../dom.js";
-import { DEPTH_MARKS, MARKS } from "./marks.js";
+import { DEPTH_MARKS, MARKS } from "./drawing/marks.js";
 
 const css = (colour) => colour?.replace(/--[a-z-]+/g, "var($&)") ?? "none";
 

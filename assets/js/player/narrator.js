@@ -3,7 +3,7 @@ import { el } from "../dom.js";
 import { whole } from "../wording.js";
 import { BEATS, chapterOf } from "./captions.js";
 import { colouredWords, legendItems } from "./legend.js";
-import { MARK_ORDER } from "./marks.js";
+import { MARK_ORDER } from "./drawing/marks.js";
 import { subsetAt } from "./story.js";
 
 function legendOf({ story, beat: { kind }, marks }) {

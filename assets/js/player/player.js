@@ -3,16 +3,16 @@ import { el } from "../dom.js";
 import { BEATS, chapterOf } from "./captions.js";
 import { Controls, select } from "./controls.js";
 import { Follower } from "./follower.js";
-import { clamp } from "./geometry.js";
+import { clamp } from "./drawing/geometry.js";
 import { Narrator } from "./narrator.js";
-import { Plane } from "./plane.js";
+import { Plane } from "./drawing/plane.js";
 import { Predictor } from "./predictor.js";
 import { Pseudocode } from "./pseudocode.js";
 import { dataScene } from "./scenes/data.js";
 import { scoresScene } from "./scenes/scores.js";
 import { sortedScene } from "./scenes/sorted.js";
 import { findBeat, marksAt, readStory, rowName } from "./story.js";
-import { View } from "./view.js";
+import { View } from "./drawing/view.js";
 
 /** A beat's id, the number of the row followed, and the names of data space's coordinates.
  * @typedef {{step?: string, row?: string | number, x?: string, y?: string}} Place */

@@ -1,6 +1,6 @@
 /* A run of FIR as a list of beats, and the mark of each row in each beat. */
-import { indices, jitter } from "./geometry.js";
-import { depthMark, kindMark } from "./marks.js";
+import { indices, jitter } from "./drawing/geometry.js";
+import { depthMark, kindMark } from "./drawing/marks.js";
 import { unpack } from "./payload.js";
 
 /** @import {Payload, Run, Step} from "./payload.js" */

@@ -1,12 +1,12 @@
 /* The race: each method's subset in one plane, step by step. */
 import { el } from "../dom.js";
 import { roundButton, showPlaying } from "../player/controls.js";
-import { clamp, indices } from "../player/geometry.js";
+import { clamp, indices } from "../player/drawing/geometry.js";
 import { colouredWords, legendItems } from "../player/legend.js";
-import { LINES } from "../player/marks.js";
+import { LINES } from "../player/drawing/marks.js";
 import { unpack } from "../player/payload.js";
-import { Plane } from "../player/plane.js";
-import { View } from "../player/view.js";
+import { Plane } from "../player/drawing/plane.js";
+import { View } from "../player/drawing/view.js";
 import { whole } from "../wording.js";
 import { Lanes } from "./lanes.js";
 import { laneCaption, marked, outcome, stateAt } from "./wording.js";

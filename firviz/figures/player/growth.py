@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from fir_core.arrays import Floats, Mask
 from fir_core.methods.trace import Run
-from firviz.analysis.results import Rows
 from firviz.figures.player.packing import Record, pack, pack_plane
+from firviz.model.analysis import Rows
 
 _OPENING_ITERATIONS = 4
 _NEVER = -1

@@ -11,11 +11,11 @@ from fir_core.methods.trace import Trace
 from fir_core.notes import SecondPopulation
 from fir_core.numerics import special
 from fir_core.progress import Progress, silent
-from firviz.analysis import Analysis
-from firviz.analysis.results import Rows
 from firviz.figures.player.growth import SearchPoints, blockwise, describe_run
 from firviz.figures.player.packing import Record, pack, pack_plane, unit_for
 from firviz.figures.player.space import data_space
+from firviz.model import Analysis
+from firviz.model.analysis import Rows
 
 MOST_ROWS = 5_000
 MOST_ITERATIONS = 60

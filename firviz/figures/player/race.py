@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Mask
-from fir_core.methods.model import Model
+from fir_core.methods.model import MethodFit
 from fir_core.methods.table import METHODS
 from fir_core.numerics.rows import at_most
-from firviz.analysis import Analysis
 from firviz.figures.player.growth import SearchPoints, blockwise, chosen_iterations
 from firviz.figures.player.packing import Record, pack, unit_for
 from firviz.figures.player.space import data_space
+from firviz.model import Analysis
 
 _MOST_ROWS, _MOST_MOMENTS = 1_500, 40
 
@@ -58,7 +58,7 @@ def race_payload(whole: Analysis, known_outliers: Sequence[int] = ()) -> Record:
     }
 
 
-def _lanes(model: Model, rows: np.ndarray) -> Iterator[_Lane]:
+def _lanes(model: MethodFit, rows: np.ndarray) -> Iterator[_Lane]:
     name = METHODS[model.method].name
     if trace := model.trace:
 

@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
-from firviz.analysis import Analysis
 from firviz.figures.player.growth import SearchPoints
 from firviz.figures.player.packing import Record, pack, unit_for
+from firviz.model import Analysis
 
 _MOST_CELLS = 120_000
 _MOST_COLUMNS = 300

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from firviz.analysis.sources import File
 from firviz.kinds import TABLE
+from firviz.storage.sources import File
 from firviz.storage.upgrades.readers import guesses_of, stored_encodings
 from firviz.tables import SizeLimits
 

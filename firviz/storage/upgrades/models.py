@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from firviz.analysis.findings.habits import SEVERITIES, FlatColumn, Habits
-from firviz.analysis.findings.rules.spellings import COMMON, SPELLINGS, Spellings
+from firviz.checks.habits import SEVERITIES, FlatColumn, Habits
+from firviz.checks.rules.spellings import COMMON, SPELLINGS, Spellings
 from firviz.storage.plain_data import to_plain
 from firviz.tables.columns.reasons import CONSTANT, FLAT
 from firviz.tables.columns.whole_numbers import may_label_a_file

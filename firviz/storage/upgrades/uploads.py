@@ -9,9 +9,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from firviz.analysis.review import Review
 from firviz.errors import UserError
 from firviz.kinds import TABLE
+from firviz.review import Review
 from firviz.storage.upgrades.readers import stored_encodings
 from firviz.tables import SizeLimits, Table
 

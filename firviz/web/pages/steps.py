@@ -6,11 +6,11 @@ from pathlib import PurePath
 from dash import Dash, html
 
 from fir_core.methods.table import METHODS
-from firviz.analysis.stages import Stage
-from firviz.export.animation import animation_html
+from firviz.export.pages.animation import animation_html
 from firviz.figures.player import Record, player_payload
 from firviz.figures.player.payload import MOST_ROWS
 from firviz.figures.player.race import race_payload
+from firviz.model.stages import Stage
 from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context
 from firviz.web.form import control

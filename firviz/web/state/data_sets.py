@@ -9,11 +9,11 @@ import numpy as np
 from fir_core import simulate
 from fir_core.progress import Progress
 from fir_core.simulation import SIMULATIONS
-from firviz.analysis.model import Model
-from firviz.analysis.sources import read_file
 from firviz.errors import UserError
+from firviz.model.model import Model
 from firviz.samples import SAMPLES, Sample
 from firviz.settings import ReadOptions, Settings
+from firviz.storage.sources import read_file
 from firviz.tables import SizeLimits, Table, table_from_array, unpacked_size
 from firviz.web.storage.plans import Plans
 from firviz.web.storage.store import Store

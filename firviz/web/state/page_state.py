@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from fir_core.methods.table import METHODS
-from firviz.analysis import Analysis, Answer
-from firviz.analysis.pipeline import Pipeline, table_of
-from firviz.analysis.review import Review
-from firviz.analysis.sources import Source
-from firviz.analysis.stages import digest
 from firviz.errors import UserError
+from firviz.model import Analysis
+from firviz.model.stages import digest
+from firviz.result import Answer
+from firviz.result.pipeline import Pipeline, table_of
+from firviz.review import Review
 from firviz.settings import Settings
+from firviz.storage.sources import Source
 from firviz.tables import Table
 from firviz.web.context import Context
 from firviz.web.state.data_sets import DataSet

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from firviz.analysis.review import Review
 from firviz.errors import UserError
+from firviz.review import Review
 from firviz.storage.upgrades import uploads
 from firviz.tables import Table
 from firviz.web.context import Context

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from fir_core.progress import silent
-from firviz.analysis import Failed, Pending
-from firviz.analysis.stages import Runner, Stage
 from firviz.errors import UserError
+from firviz.model import Failed, Pending
+from firviz.model.stages import Runner, Stage
 from firviz.web.state.data_sets import DataSet
 from firviz.web.storage.jobs import Busy, Job, Jobs, Lane, Waiting
 from firviz.web.storage.memory import Memory

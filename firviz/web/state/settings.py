@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from firviz.analysis.model import Model, needs_no_refit
-from firviz.analysis.review import Review
+from firviz.model.model import Model, needs_no_refit
+from firviz.review import Review
 from firviz.settings import Settings
 from firviz.tables import Table
 from firviz.web.context import Context

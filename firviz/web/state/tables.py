@@ -2,8 +2,8 @@
 
 from contextlib import suppress
 
-from firviz.analysis.model import Model
-from firviz.analysis.pipeline import Pipeline, table_of
+from firviz.model.model import Model
+from firviz.result.pipeline import Pipeline, table_of
 from firviz.tables import Table
 from firviz.web.context import Context
 from firviz.web.state.data_sets import DataSet

@@ -34,7 +34,10 @@ T = TypeVar("T")
 # Separate lanes, so that a large table never holds up small ones, nor DetMCD anyone's FIR.
 Lane = Literal["small", "large", "later", "slow", "lab"]
 _WORKERS: dict[Lane, int] = {"small": 2, "large": 1, "later": 1, "slow": 1, "lab": 1}
-_MEEK = ("later", "slow")  # the other methods, which must not hold up the drawing of FIR's plots
+LOW_PRIORITY = (
+    "later",
+    "slow",
+)  # the other methods, which must not hold up the drawing of FIR's plots
 _LONG_QUEUE = 8
 _REPORT_SECONDS = 0.2
 _ABANDONED_SECONDS = 5.0
@@ -88,7 +91,9 @@ class Jobs:
         threadpool_limits(1, "blas")
         self._memory, self._max_jobs, self._written = memory, max_jobs, written
         self._pools = {
-            lane: ThreadPoolExecutor(n, f"firviz-{lane}", _give_way if lane in _MEEK else None)
+            lane: ThreadPoolExecutor(
+                n, f"firviz-{lane}", _give_way if lane in LOW_PRIORITY else None
+            )
             for lane, n in _WORKERS.items()
         }
         self._active: dict[Path, _Active] = {}

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from firviz.analysis.model import Model
-from firviz.analysis.stages import digest
 from firviz.atomic import write_text
+from firviz.model.model import Model
+from firviz.model.stages import digest
 from firviz.settings import ReadOptions
 from firviz.storage.plans import plan_from_json
 from firviz.storage.upgrades.readers import guesses_of

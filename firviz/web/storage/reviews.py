@@ -6,7 +6,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from firviz.analysis.review import Review
+from firviz.review import Review
 from firviz.tables import Table
 from firviz.web.storage.store import DAMAGE
 

@@ -1,6 +1,6 @@
 /* The first view: the rows in their own space. */
-import { crossedAxes, ELLIPSE_RADIUS, rectangle } from "../geometry.js";
-import { LINES } from "../marks.js";
+import { crossedAxes, ELLIPSE_RADIUS, rectangle } from "../drawing/geometry.js";
+import { LINES } from "../drawing/marks.js";
 import { addDirection, projectionAt } from "./direction.js";
 
 const MOST_DROP_LINES = 300;

@@ -1,7 +1,7 @@
 /* The direction onto which rows are projected to find their depth. It is worked out in pixels, so
  * that right angles look right; depth is the same in any such stretch. */
-import { median, project } from "../geometry.js";
-import { LINES } from "../marks.js";
+import { median, project } from "../drawing/geometry.js";
+import { LINES } from "../drawing/marks.js";
 
 export const MOST_MADS = 9; // where the axes that count MADs end
 const FIRST_ANGLE = -0.45;

@@ -1,7 +1,7 @@
 /* The outlier map. With no orthogonal distance, it is the score distance by row. */
-import { extent, pad } from "../geometry.js";
-import { LINES } from "../marks.js";
-import { Scene } from "../scene.js";
+import { extent, pad } from "../drawing/geometry.js";
+import { LINES } from "../drawing/marks.js";
+import { Scene } from "../drawing/scene.js";
 
 function distanceAxis(values, limit, label, fixedEnd) {
   const end = fixedEnd ?? (Math.max(extent(values, 12)[1], limit * 1.4) * 1.08 || 1);

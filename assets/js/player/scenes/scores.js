@@ -1,8 +1,8 @@
 /* The second view: the rows on the axes in use, be they a direction, the subset's or the final ones. */
-import { clamp, ellipse, extent, pad, rectangle } from "../geometry.js";
-import { LINES } from "../marks.js";
-import { Plane, SPREAD_AXIS } from "../plane.js";
-import { Scene } from "../scene.js";
+import { clamp, ellipse, extent, pad, rectangle } from "../drawing/geometry.js";
+import { LINES } from "../drawing/marks.js";
+import { Plane, SPREAD_AXIS } from "../drawing/plane.js";
+import { Scene } from "../drawing/scene.js";
 import { MOST_MADS, projectionAt } from "./direction.js";
 
 const RINGS = [1, 2, 3]; // in standard deviations

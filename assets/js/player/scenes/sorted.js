@@ -1,8 +1,8 @@
 /* The third view: the rows in order of depth or distance, and at the end the outlier map. */
 import { whole } from "../../wording.js";
-import { clamp, extent, pad, ranks, rectangle } from "../geometry.js";
-import { LINES } from "../marks.js";
-import { Scene } from "../scene.js";
+import { clamp, extent, pad, ranks, rectangle } from "../drawing/geometry.js";
+import { LINES } from "../drawing/marks.js";
+import { Scene } from "../drawing/scene.js";
 import { MOST_MADS, projectionAt } from "./direction.js";
 import { outlierMap } from "./outlier-map.js";
 

@@ -12,11 +12,11 @@ import pyarrow as pa
 from dash import Dash, Input, Output, html
 
 from fir_core.judging.limits import KINDS
-from firviz.analysis.answer import FIRMNESS_RUNS
-from firviz.analysis.results import Rows, take_cells
-from firviz.analysis.review import DECISIONS
 from firviz.errors import UserError
 from firviz.figures.style import KIND_MARKS
+from firviz.model.analysis import Rows, take_cells
+from firviz.result.answer import FIRMNESS_RUNS
+from firviz.review import DECISIONS
 from firviz.tables import Column, Table
 from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fir_core.arrays import Mask
-from firviz.analysis.results import Rows
 from firviz.errors import UserError
+from firviz.model.analysis import Rows
 
 _COMPARISONS = {
     "equals": operator.eq,

@@ -6,17 +6,17 @@ import numpy as np
 from dash import Dash, Input, Output, html
 
 from fir_core.methods.table import METHODS
-from firviz.analysis import Analysis, Failed, Judged
-from firviz.analysis.agreement import disagreement
 from firviz.errors import UserError
 from firviz.figures.cloud import ALL_DRAWN_UP_TO, within_outline
 from firviz.figures.colouring import BY_AGREEMENT, BY_KIND, key
 from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
+from firviz.model import Analysis, Failed, Judged
+from firviz.result.agreement import disagreement
 from firviz.tables import Column
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
-from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, colourful
+from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, columns_for_colour
 from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
@@ -161,7 +161,7 @@ def _coordinates(body: Body, fewest: int, most: int) -> tuple[np.ndarray, np.nda
 
 def _toolbar(state: PageState) -> html.Div:
     params, colour = state.view.params, colour_of(state)
-    offered = colourful(state.analysis.table.columns)[:MOST_OFFERED]
+    offered = columns_for_colour(state.analysis.table.columns)[:MOST_OFFERED]
     if isinstance(colour, Column):
         offered.append(colour)
     colours = {BY_KIND: "Kind", BY_AGREEMENT: "Agreement"}

@@ -6,9 +6,9 @@ from dash import Dash, Input, Output, html
 from dash.exceptions import PreventUpdate
 
 from fir_core.methods.table import METHODS
-from firviz.analysis import Analysis
-from firviz.analysis.agreement import Coalition, coalitions, flagged_by_exactly
 from firviz.figures.catalogue import OVERVIEW, named_figure
+from firviz.model import Analysis
+from firviz.result.agreement import Coalition, coalitions, flagged_by_exactly
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.compare.methods import display_of

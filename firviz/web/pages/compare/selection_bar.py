@@ -2,7 +2,7 @@
 
 from dash import dcc, html
 
-from firviz.analysis.review import DECISIONS, LONGEST_NOTE
+from firviz.review import DECISIONS, LONGEST_NOTE
 from firviz.web.state.page_state import PageState
 from firviz.web.widgets import button, data
 

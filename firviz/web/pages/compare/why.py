@@ -6,14 +6,14 @@ from dash.exceptions import PreventUpdate
 
 from fir_core.judging.limits import KINDS
 from fir_core.methods.table import METHODS
-from firviz.analysis import Analysis
-from firviz.analysis.explanation import Profile, explain_rows
-from firviz.analysis.findings.short_list import Findings
-from firviz.analysis.findings.suspect_cell import spelled
-from firviz.analysis.results import Rows
-from firviz.analysis.spectrum import as_spectrum
-from firviz.figures.spectrum import spectrum_figure
+from firviz.checks.suspect_cell import spelled
+from firviz.figures.kinds.spectrum import spectrum_figure
 from firviz.figures.style import KIND_MARKS
+from firviz.model import Analysis
+from firviz.model.analysis import Rows
+from firviz.model.spectrum import as_spectrum
+from firviz.result.explanation import Profile, explain_rows
+from firviz.result.findings import Findings
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
 from firviz.web.state.page_state import PageState

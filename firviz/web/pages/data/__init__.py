@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import Dash, html
 
-from firviz.analysis.inputs import usable_columns
 from firviz.errors import UserError
+from firviz.model.inputs import usable_columns
 from firviz.tables import Table
 from firviz.web.context import Context
 from firviz.web.pages.data import columns, kept, reading, ways_in

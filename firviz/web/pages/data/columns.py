@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 from dash import Dash, html
 
-from firviz.analysis.results import cell_texts
 from firviz.errors import UserError
 from firviz.figures.histogram import histogram
+from firviz.model.analysis import cell_texts
 from firviz.settings import Settings
 from firviz.tables import GAP_WORDS, Column, Table
 from firviz.tables.columns.reasons import DATE

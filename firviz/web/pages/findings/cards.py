@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from firviz.analysis import Analysis, Answer
-from firviz.analysis.changes import Change, changes_of
-from firviz.analysis.findings.suspect_cell import SuspectCell, spelled
-from firviz.analysis.results import Rows, cell_texts
-from firviz.analysis.review import DECISIONS
-from firviz.analysis.stages import digest
+from firviz.checks.suspect_cell import SuspectCell, spelled
 from firviz.export.removal import without_listed
 from firviz.figures.findings import group_figure, suspect_figure
+from firviz.model import Analysis
+from firviz.model.analysis import Rows, cell_texts
+from firviz.model.stages import digest
+from firviz.result import Answer
+from firviz.result.changes import Change, changes_of
+from firviz.review import DECISIONS
 from firviz.tables import Table
 from firviz.tables.notes import DescriptionsSkipped, LinesSkipped, OtherTable, SummariesSetAside
 from firviz.web.pages.shared import selection

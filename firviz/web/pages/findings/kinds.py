@@ -5,13 +5,13 @@ from typing import Any
 
 from dash import Dash, html
 
-from fir_core.preparing.treatments import TREATMENTS
-from firviz.analysis import Analysis
-from firviz.analysis.levels import levels_of
+from fir_core.preparing.steps import PREPROCESSING_STEPS
 from firviz.figures.colouring import BY_KIND, key
 from firviz.figures.comparison import method_figure
-from firviz.figures.kinds import PlotOfAll, kind_figure, plots_of
+from firviz.figures.kinds.catalogue import PlotOfAll, kind_figure, plots_of
 from firviz.figures.scree import validation_figure
+from firviz.model import Analysis
+from firviz.model.levels import levels_of
 from firviz.setting_types import CROSS_VALIDATED, positions
 from firviz.tables import Column
 from firviz.tables.kinds.annotations import Annotated
@@ -19,7 +19,7 @@ from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.compare.methods import LEAD, display_of
 from firviz.web.pages.shared import selection
-from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, colourful
+from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, columns_for_colour
 from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
@@ -36,7 +36,7 @@ def layout(state: PageState) -> html.Section | None:
     table, colour = analysis.table, colour_of(state)
     if table.traits.is_plain:
         return None
-    offered = [each for each in colourful(table.columns)[:MOST_OFFERED] if each.reason]
+    offered = [each for each in columns_for_colour(table.columns)[:MOST_OFFERED] if each.reason]
     offered += [colour] if isinstance(colour, Column) else []
     colours = {BY_KIND: "Verdict"} | {colour_key(column): column.name for column in offered}
     tools = [
@@ -118,7 +118,7 @@ def _steps(analysis: Analysis) -> Record:
                 "start": ends if name == "range" else [one.default for one in each.parameters],
                 "offered": each.of_counts == is_counts,
             }
-            for name, each in TREATMENTS.items()
+            for name, each in PREPROCESSING_STEPS.items()
         },
         "fixed": bool(analysis.model.origin),
     }

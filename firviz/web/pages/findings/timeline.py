@@ -6,13 +6,13 @@ import numpy as np
 from dash import Dash, html
 
 from fir_core.notes import Note
-from firviz.analysis.findings.episodes import RowEpisode
-from firviz.analysis.findings.short_list import Findings
-from firviz.analysis.findings.time_notes import URGENT, DatesInDoubt, NoReference, SeveralRecords
-from firviz.analysis.findings.timeline import Timeline
-from firviz.analysis.reference import rows_between
+from firviz.checks.time.episodes import RowEpisode
+from firviz.checks.time.notes import URGENT, DatesInDoubt, NoReference, SeveralRecords
+from firviz.checks.time.timeline import Timeline
 from firviz.errors import UserError
 from firviz.figures.timeline import around, from_axis, timeline_figure, timeline_of
+from firviz.model.reference import rows_between
+from firviz.result.findings import Findings
 from firviz.setting_types import positions
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context

@@ -18,7 +18,9 @@ def colour_of(state: PageState) -> str | Column:
         return colour
     if colour.startswith(_BY_COLUMN):
         name = colour.removeprefix(_BY_COLUMN)
-        return next(iter(colourful([table.column(name)] if table.has(name) else [])), BY_KIND)
+        return next(
+            iter(columns_for_colour([table.column(name)] if table.has(name) else [])), BY_KIND
+        )
     column = table.columns[view.integer("colour", 1, 1, len(table.columns)) - 1]
     if not column.levels:
         table.numbers(column.name)
@@ -30,7 +32,7 @@ def colour_key(colour: str | Column) -> str:
     return colour if isinstance(colour, str) else _BY_COLUMN + colour.name
 
 
-def colourful(columns: Sequence[Column]) -> list[Column]:
+def columns_for_colour(columns: Sequence[Column]) -> list[Column]:
     """Those with few values come first; among very many, next those that are not fitted."""
     usable = [column for column in columns if column.levels or column.values is not None]
     is_wide = len(usable) > MOST_OFFERED

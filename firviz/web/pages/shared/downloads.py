@@ -11,13 +11,13 @@ from flask import Response, request, send_file
 
 from fir_core.methods.table import METHODS
 from fir_core.progress import Progress
-from firviz.analysis.results import Rows
-from firviz.analysis.stages import Stage
 from firviz.errors import UserError
 from firviz.export.catalogue import CONTENTS, content_named, contents
-from firviz.export.delimited import CsvStyle
 from firviz.export.files import FORMATS, Export, suffixes
+from firviz.export.formats.delimited import CsvStyle
 from firviz.export.recipe import Recipe
+from firviz.model.analysis import Rows
+from firviz.model.stages import Stage
 from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection

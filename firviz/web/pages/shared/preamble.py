@@ -3,9 +3,9 @@
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from firviz.analysis.advice import Advice, suits_fitting_within
-from firviz.analysis.notes import FittedOn, LevelsNotJudged
 from firviz.export.summary import describe_reference, describe_set_aside
+from firviz.model.notes import FittedOn, LevelsNotJudged
+from firviz.result.advice import Advice, suits_fitting_within
 from firviz.setting_types import TimeName, positions
 from firviz.tables.notes import Doubt
 from firviz.web.context import Context

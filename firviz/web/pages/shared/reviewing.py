@@ -8,10 +8,10 @@ from dataclasses import replace
 from dash import Dash, html
 
 from fir_core.methods.options import MIN_ROWS
-from firviz.analysis.changes import typed_value
-from firviz.analysis.findings.suspect_cell import spelled
-from firviz.analysis.review import DECISIONS, Review
+from firviz.checks.suspect_cell import spelled
 from firviz.errors import UserError
+from firviz.result.changes import typed_value
+from firviz.review import DECISIONS, Review
 from firviz.tables import Table
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context

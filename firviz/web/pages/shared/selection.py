@@ -6,8 +6,8 @@ import binascii
 import numpy as np
 
 from fir_core.arrays import Mask
-from firviz.analysis.results import Rows
 from firviz.errors import UserError
+from firviz.model.analysis import Rows
 
 
 def encode(mask: Mask) -> str:

@@ -1,0 +1,196 @@
+"""Ranking rows by the cell that disagrees most with the rest of its row."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices, Mask
+from fir_core.checks.cells.blame import cells_to_blame
+from fir_core.checks.cells.columns import Columns
+from fir_core.checks.cells.law import DEGREES, ConditionalModel, Leverage, Residuals
+from fir_core.checks.cells.learning import kept_by_fir, learn_law
+from fir_core.checks.cells.levels import Levels
+from fir_core.checks.cells.prediction import Prediction
+from fir_core.checks.cells.scores import IMPOSSIBLE, LIMIT, THRESHOLD, allowance, log_p
+from fir_core.methods.options import FitOptions
+from fir_core.methods.reduction import is_wide
+from fir_core.numerics.rows import at_most, spans
+from fir_core.numerics.scales import HUGE
+from fir_core.numerics.threads import one_blas_thread, threaded_map
+from fir_core.preparing.ties import without_copies
+from fir_core.progress import Progress, part, silent
+
+_SAMPLE_ROWS, _SAMPLE_ROWS_A_COLUMN = 5000, 10
+_LEAST_WEIGHT = 0.25
+_SECOND = 0.7  # the discount on a cell that stands out only once another is set aside
+_BLOCK_CELLS, _BLOCK_ROWS = 120_000, 2000
+
+
+def can_check_cells(n: int, p: int) -> bool:
+    """Say whether n rows are enough to learn how p columns predict one another."""
+    return not is_wide(n, p)
+
+
+@dataclass(frozen=True, eq=False)
+class CellScores:
+    log_p: Floats  #: (n): the lower, the more suspect; 0 for a row without numbers
+    column: Indices  #: (n): the cell to blame; −1 for a row without numbers
+
+    def suspect(self, threshold: float = THRESHOLD) -> Mask:
+        return self.log_p < threshold
+
+
+class Worst(NamedTuple):
+    column: Indices
+    deviation: Floats
+    unsettled: Mask  #: whether the row is unusual even without that cell
+
+
+@dataclass(frozen=True, eq=False)
+class CellModel:
+    """What to expect of each cell, as plain data. It holds none of the rows that made it."""
+
+    columns: Columns
+    levels: Levels
+    law: ConditionalModel
+    scales: Floats  #: (p): the size of a large yet ordinary error, in the law's widths
+
+    @classmethod
+    @one_blas_thread()
+    def learn(
+        cls,
+        numbers: Floats,
+        categories: Indices | None = None,
+        rows: Indices | None = None,
+        options: FitOptions = FitOptions(),
+        progress: Progress = silent,
+    ) -> tuple["CellModel", CellScores]:
+        """Learn a model from the given rows (default: all), and score every row of the table.
+
+        `numbers` has NaN for a gap, and `categories` has codes from 0, with −1 for a gap.
+        No row is scored by a fit that it had a part in.
+        """
+        categories = or_none(categories, len(numbers))
+        rows = _sample(numbers, np.arange(len(numbers)) if rows is None else rows)
+        sample = numbers[rows].clip(-HUGE, HUGE)
+        columns, levels = Columns.of(sample), Levels.of(categories[rows])
+        impossible = columns.impossible(sample)
+        possible = np.where(impossible, np.nan, sample)
+        trusted = kept_by_fir(columns.apply(possible), options)
+        progress(0.1)
+        columns, slots = columns.keeping_rules(possible, trusted), levels.slots(categories[rows])
+        fit = learn_law(columns.apply(possible), levels, slots, trusted)
+        model = cls(columns, levels, fit.law, fit.scales)
+        if len(rows) < len(numbers):
+            scores = model.score(numbers, categories, part(progress, 0.2, 1))
+        else:
+            scores = CellScores(np.empty(len(rows)), np.empty(len(rows), dtype=np.intp))
+        leverage = fit.leverage.only(np.count_nonzero(impossible, axis=1) == 0)
+        scores.log_p[rows], scores.column[rows] = model._score(sample, slots, leverage)
+        progress(1.0)
+        return model, scores
+
+    @one_blas_thread()
+    def score(
+        self, numbers: Floats, categories: Indices | None = None, progress: Progress = silent
+    ) -> CellScores:
+        """Score rows that the model was not learned from."""
+        categories = or_none(categories, len(numbers))
+        scores = CellScores(np.empty(len(numbers)), np.empty(len(numbers), dtype=np.intp))
+        size = max(_BLOCK_ROWS, _BLOCK_CELLS // numbers.shape[1])
+
+        def of_block(span: slice) -> None:
+            block, slots = numbers[span].clip(-HUGE, HUGE), self.levels.slots(categories[span])
+            scores.log_p[span], scores.column[span] = self._score(block, slots)
+
+        list(threaded_map(of_block, spans(len(numbers), size, progress), len(numbers) > 4 * size))
+        return scores
+
+    def worst(self, numbers: Floats, slots: Indices, leverage: Leverage | None = None) -> Worst:
+        """Find each row's cell without which the rest of it is most usual."""
+        numbers = np.asfortranarray(numbers)  # most of the work goes column by column
+        impossible = self.columns.impossible(numbers)
+        ruled_out = np.flatnonzero(impossible.any(axis=1))
+        first, shaped = impossible[ruled_out].argmax(axis=1), self.columns.apply(numbers)
+        # A row's first impossible value is blamed, and its others predict nothing.
+        impossible[ruled_out, first] = False
+        if len(ruled_out):
+            shaped[impossible] = np.nan
+        residuals = self.law.residuals(shaped, slots, leverage)
+        column = residuals.blamed()
+        column[ruled_out] = first
+        cells = np.arange(len(column)), column
+        deviation = self._deviations(numbers, residuals.errors, residuals, cells)
+        deviation[ruled_out] = np.hypot(deviation[ruled_out], IMPOSSIBLE)
+        unsettled = residuals.rest[cells] > 2 * (DEGREES + residuals.others)
+        return Worst(np.where(residuals.gaps[cells], -1, column), deviation, unsettled)
+
+    def wrong_together(self, numbers: Floats, slots: Indices) -> Mask:
+        """Mark the cells that account for their row only as a set of two or more."""
+        law, shaped = self.law, self.columns.apply(numbers)
+        offsets = shaped - law.means(slots)
+        bars = LIMIT * allowance(numbers.shape[1]) * self.scales
+        wrong = cells_to_blame(offsets, law.times_precision, np.diag(law.precision), bars)
+        residuals = law.residuals(np.where(wrong, np.nan, shaped), slots)
+        rows, columns = wrong.nonzero()
+        sizes = self._deviations(numbers, offsets - residuals.offsets, residuals, (rows, columns))
+        wrong[rows, columns] = sizes > LIMIT
+        return wrong & (np.count_nonzero(wrong, axis=1) > 1)[:, None]
+
+    def predictions(
+        self, numbers: Floats, slots: Indices, column: Indices
+    ) -> Iterator[tuple[int, Indices, Prediction]]:
+        """Predict one cell a row. Each column among them comes with its rows."""
+        columns = self.columns
+        residuals = self.law.residuals(columns.apply(blanked(numbers, column)), slots)
+        cells = np.arange(len(column)), column
+        centers, widths = residuals.expected(cells), residuals.widths(cells) * self.scales[column]
+        for j in np.unique(column).tolist():
+            rows = np.flatnonzero(column == j)
+            summary, shape = columns.summaries[j], columns.shapes[j]
+            yield j, rows, Prediction(summary, shape, centers[rows], widths[rows])
+
+    def _deviations(
+        self, numbers: Floats, errors: Floats, residuals: Residuals, cells: tuple[Indices, Indices]
+    ) -> Floats:
+        """Put these cells' errors on the scale of `LIMIT`."""
+        columns, column = self.columns, cells[1]
+        errors = np.abs(errors[cells]) / (residuals.widths(cells) * self.scales[column])
+        errors /= allowance(numbers.shape[1])
+        misses = np.abs(numbers[cells] - columns.undo(residuals.expected(cells), column))
+        misses[np.isnan(misses)] = 0
+        # A miss that is small beside its column's spread counts for less, and a trifle never.
+        weights = np.maximum(misses / np.hypot(misses, columns.spreads[column]), _LEAST_WEIGHT)
+        with np.errstate(over="ignore"):
+            return np.minimum(errors * weights, LIMIT * misses / columns.trifles[column])
+
+    def _score(
+        self, numbers: Floats, slots: Indices, leverage: Leverage | None = None
+    ) -> tuple[Floats, Indices]:
+        column, deviation, unsettled = self.worst(numbers, slots, leverage)
+        if len(rows := np.flatnonzero(unsettled)):  # two wrong cells make room for each other
+            second = self.worst(blanked(numbers[rows], column[rows]), slots[rows])
+            wins = _SECOND * second.deviation > deviation[rows]
+            deviation[rows[wins]] = _SECOND * second.deviation[wins]
+            column[rows[wins]] = second.column[wins]
+        return log_p(deviation), column
+
+
+def blanked(numbers: Floats, column: Indices) -> Floats:
+    """Copy the rows, with a gap in each row's given column."""
+    return np.where(np.arange(numbers.shape[1]) == column[:, None], np.nan, numbers)
+
+
+def or_none(categories: Indices | None, n: int) -> Indices:
+    return np.empty((n, 0), dtype=np.intp) if categories is None else categories
+
+
+def _sample(numbers: Floats, rows: Indices) -> Indices:
+    """Take a bounded number of rows: those with half their cells, and a much-copied one once."""
+    p = numbers.shape[1]
+    rows = at_most(np.asarray(rows), max(_SAMPLE_ROWS, _SAMPLE_ROWS_A_COLUMN * p))
+    filled = 2 * np.count_nonzero(np.isnan(numbers[rows]), axis=1) <= p
+    rows = rows[filled] if filled.any() else rows
+    return rows[without_copies(numbers[rows], np.arange(len(rows)), silent)]

@@ -1,6 +1,0 @@
-"""Groups: flagged rows that are off in the same way, and what sets them apart."""
-
-from fir_core.findings.groups.description import Difference, SharedLevel, Stretch, Traits, traits
-from fir_core.findings.groups.finding import Group, find_groups
-
-__all__ = ["Difference", "Group", "SharedLevel", "Stretch", "Traits", "find_groups", "traits"]

@@ -1,0 +1,51 @@
+"""Finds single points of a spectrum that jump from their neighbours."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fir_core.checks.cells import THRESHOLD
+from fir_core.checks.spikes import LIMIT, SpikeModel, can_find_spikes
+from fir_core.numerics.rows import at_most
+from firviz.checks.check import Check
+from firviz.checks.inputs import MOST_PEERS, FitInputs
+from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
+from firviz.checks.time.timeline import peers_of, steady_rows
+from firviz.model.analysis import column_values
+from firviz.wording import rounded
+
+SPIKE = Fault("spike", "A spike at {column}: {value}, where its neighbours give {expected}")
+
+
+def _learn(fit: FitInputs) -> SpikeModel | None:
+    """Learn from the curves as they were measured, since smoothing spreads a spike.
+
+    All wavelengths count, so that a range does not change what a spike is.
+    """
+    names = fit.analysis.inputs.chosen
+    if not (fit.own.prepared.preparation.of_curves and can_find_spikes(len(names))):
+        return None
+    return SpikeModel.learn(column_values(fit.table, names, at_most(steady_rows(fit), MOST_PEERS)))
+
+
+def _find(model: SpikeModel | None, fit: FitInputs) -> Iterator[SuspectCell]:
+    if not model:
+        return
+    names, fitted = fit.analysis.inputs.chosen, set(fit.analysis.columns)
+    curves = fit.table.matrix(names)
+    # A longer list takes lower spikes.
+    for spike in model.find(curves, LIMIT * fit.whole.threshold / THRESHOLD):
+        if fit.open[spike.row] and names[spike.column] in fitted:
+            value, name = float(curves[spike.row, spike.column]), names[spike.column]
+            expected = rounded(value - spike.height, abs(spike.height) / 100)
+            log_p = float(THRESHOLD * (1 + np.log(max(spike.size / LIMIT, 1))))
+            row, peers = int(fit.rows[spike.row]), Peers(fit.once(peers_of).rows)
+            fit.explained[spike.row] = True
+            yield SuspectCell(
+                *(SPIKE, row, log_p, peers, name, value, expected),
+                hint="the one point can be mended, and the rest of the spectrum kept",
+                fix={name: expected},
+            )
+
+
+SPIKES = Check(name="spikes", learn=_learn, find=_find, per_fit=True)

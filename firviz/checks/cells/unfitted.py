@@ -1,0 +1,113 @@
+"""Finds wrong numbers in rows whose level of `by` is blank, or too rare for a fit of its own."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices, Mask
+from fir_core.checks.cells import (
+    THRESHOLD,
+    CellModel,
+    Suspect,
+    WrongCell,
+    can_check_cells,
+    explain,
+)
+from fir_core.checks.cells.chance import beyond_chance
+from fir_core.numerics.rows import at_most
+from firviz.checks.cells.labels import BY_LABELS
+from firviz.checks.cells.numbers import rank_likeness
+from firviz.checks.check import Check
+from firviz.checks.inputs import MOST_PEERS, TableInputs
+from firviz.checks.suspect_cell import Peers, SuspectCell
+from firviz.model.analysis import Analysis, Rows, column_values
+from firviz.model.levels import levels_of
+
+_MOST_SLIPS = 2
+_MANY_BLANKS = 10
+
+
+def _learn(whole: TableInputs) -> CellModel | None:
+    """Learn from the rows of all levels, without knowing which is which."""
+    analysis, by = whole.analysis, whole.settings.by
+    if not by or analysis.inputs.preprocessing:
+        return None
+    if not can_check_cells(len(rows := np.flatnonzero(whole.reference)), len(analysis.columns)):
+        return None
+    numbers = column_values(whole.table, analysis.columns, rows)
+    codes = np.where(np.isin(list(whole.categories.counts), by), -1, whole.codes[rows])
+    return CellModel.learn(numbers, codes, options=whole.options)[0]
+
+
+def _unfitted_rows(whole: TableInputs) -> Rows:
+    unfitted = np.ones(whole.table.n_rows, dtype=bool)
+    for fit in whole.fits.values():
+        unfitted[fit.rows] = False
+    return np.flatnonzero(unfitted)
+
+
+def _find(model: CellModel | None, whole: TableInputs) -> Iterator[SuspectCell]:
+    """Find the numbers that are plainly wrong whichever level the row is like."""
+    if not model:
+        return
+    analysis, threshold, rows = whole.analysis, whole.threshold, _unfitted_rows(whole)
+    table, names = analysis.table, analysis.columns
+    numbers, codes = table.matrix(names)[rows], whole.codes[rows]
+    levels = levels_of(table.column(str(analysis.settings.by))).codes[rows]
+    scores = model.score(numbers, codes)
+    plain = scores.suspect(threshold) & (2 * np.isnan(numbers).sum(axis=1) <= len(names))
+    if threshold <= THRESHOLD:  # a longer list is asked for despite chance
+        plain[plain] = beyond_chance(scores.log_p[plain], table.n_rows, len(names))
+    if not len(at := np.flatnonzero(plain)):
+        return
+    at = at[~_suit_a_level(whole, numbers[at], scores.column[at])]
+    peers: dict[int, Peers] = {}
+    for i, each in zip(at, explain(model, numbers[at], codes[at], scores.column[at]), strict=True):
+        for cell in _slips(each):
+            if _is_a_trait(cell, numbers[levels == levels[i], cell.column], levels[i] < 0):
+                continue
+            if cell.column not in peers:
+                peers[cell.column] = _peers(analysis, cell.column)
+            log_p = float(scores.log_p[i])
+            yield SuspectCell.of_number(int(rows[i]), log_p, cell, names, peers[cell.column])
+
+
+def _suit_a_level(whole: TableInputs, numbers: Floats, blamed: Indices) -> Mask:
+    """A small level may lie far from the others, and its rows are right all the same."""
+    if not (labels := whole.learned(BY_LABELS)) or not labels.categories:
+        return np.zeros(len(numbers), dtype=bool)
+    (category,) = labels.categories
+    return category.suits_a_level(numbers) & np.isin(blamed, category.columns)
+
+
+def _slips(suspect: Suspect) -> list[WrongCell]:
+    """A row that is off in several cells is of another kind, unless a slip accounts for them."""
+    if not suspect.further:
+        return [suspect.cell]
+    cells = (suspect.cell, *suspect.further)
+    hinted = [cell for cell in cells if cell.hint]
+    if len(cells) > _MOST_SLIPS:  # among so many, some two seem exchanged
+        hinted = [cell for cell in hinted if cell.hint and len(cell.hint.corrections) == 1]
+    return hinted if len(hinted) <= _MOST_SLIPS else []
+
+
+def _is_a_trait(cell: WrongCell, level: Floats, is_blank: bool) -> bool:
+    """Tell whether most of the level's other values are off towards this one."""
+    level = level[~np.isnan(level)]
+    alike = int(np.sum(np.abs(level - cell.value) < np.abs(level - cell.expected)))
+    return alike >= (_MANY_BLANKS if is_blank else 2) and 2 * alike > len(level)
+
+
+def _peers(analysis: Analysis, column: int) -> Peers:
+    """Draw some rows, to plot against the column that is most like this one."""
+    table, names = analysis.peer_table, analysis.columns
+    rows = at_most(np.arange(table.n_rows), MOST_PEERS)
+    numbers = table.matrix(names)[rows]
+    likeness = rank_likeness(numbers, numbers[:, column])
+    likeness[column] = 0
+    return Peers(rows, names[likeness.argmax()] if likeness.any() else None)
+
+
+UNFITTED = Check(
+    name="unfitted", learn=_learn, find=_find, applies=lambda whole: len(_unfitted_rows(whole)) > 0
+)

@@ -1,0 +1,166 @@
+"""What a check is given: the rows of a whole table or of one fit, and what earlier checks found."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from fir_core.arrays import Floats, Indices, Mask
+from fir_core.checks.cells import THRESHOLD
+from fir_core.checks.groups.outline import Outline, Side
+from fir_core.methods.options import FitOptions
+from fir_core.numerics.rows import at_most
+from fir_core.progress import Progress, silent
+from firviz.checks.categories import Categories, categories_in
+from firviz.checks.check import Learner
+from firviz.model.analysis import Analysis, Rows, Stratum
+from firviz.model.inputs import left_out_indices
+from firviz.model.model import FittedRows
+from firviz.model.reference import reference_indices
+
+T = TypeVar("T")
+
+MOST_PEERS = 300
+#: For each `list_length`, how much likelier than at the default a listed cell may be, as a log.
+_LENGTHS = {1: -4.6, 2: -2.3, 3: 0.0, 4: 1.2, 5: 2.2}
+
+
+@dataclass(frozen=True, eq=False)
+class KnownGroup:
+    outline: Outline | Side
+    gist: str
+    absorbs: bool
+
+
+@dataclass(frozen=True, eq=False)
+class GlobalThresholds:
+    """What a batch of a larger table must not settle for itself, or the cuts would matter."""
+
+    cutoff: float  # a cell with a higher log p may be chance
+    groups: tuple[KnownGroup, ...]
+
+
+class _Inputs:
+    def __init__(self, analysis: Analysis, saved: Mapping[str, Any]) -> None:
+        self.analysis, self.table, self._saved = analysis, analysis.table, saved
+        self._done: dict[Callable[..., object], Any] = {}
+
+    @property
+    def fitted(self) -> Self | None:
+        """The same inputs for the rows that made the model; None if it has no rows."""
+        raise NotImplementedError
+
+    def once(self, work: Callable[[Self], T]) -> T:
+        """Call a function of these inputs, and keep its result for other checks that need it."""
+        if work not in self._done:
+            self._done[work] = work(self)
+        return self._done[work]
+
+    def learned(self, learner: Learner[T]) -> T:
+        """Return what the model knows: from its rows at first need, or else as it was saved."""
+        return self.fitted.once(learner.learn) if self.fitted else self._saved[learner.name]
+
+    def can_learn(self, learner: Learner[Any]) -> bool:
+        """Tell whether `learned` has an answer. A model may be older than a check."""
+        return learner.name in self._saved or self.fitted is not None
+
+    @property
+    def options(self) -> FitOptions:
+        """The options of the leading search, for the robust fits that checks make of their own."""
+        search = self.analysis.largest.fit().search
+        assert search, "only fitted rows are learned from"
+        return search.options
+
+
+class TableInputs(_Inputs):
+    """All rows of a table."""
+
+    def __init__(self, analysis: Analysis, overall: GlobalThresholds | None = None) -> None:
+        super().__init__(analysis, analysis.model.learned)
+        self.settings, self.overall = analysis.settings, overall
+        self.threshold = THRESHOLD + _LENGTHS[self.settings.list_length]  # of log p, to be listed
+        self.rows = np.arange(self.table.n_rows)
+        self.fits = {each.name: FitInputs(self, each) for each in analysis.parts}
+        self.findings: list[object] = []
+        self.log_p = np.full(self.table.n_rows, np.inf)  # ranks the rows that are not listed
+        self.progress: Progress = silent
+
+    @cached_property
+    def fitted(self) -> "TableInputs | None":
+        if not self.analysis.is_new:
+            return self
+        model = self.analysis.model
+        return None if model.origin else TableInputs(model.check_own_rows())
+
+    def found(self, kind: type[T]) -> list[T]:
+        """Return what the earlier checks found of one kind."""
+        return [each for each in self.findings if isinstance(each, kind)]
+
+    @property
+    def categories(self) -> Categories:
+        return self.once(categories_in)[0]
+
+    @property
+    def codes(self) -> Indices:
+        return self.once(categories_in)[1]
+
+    @cached_property
+    def reference(self) -> Mask:
+        """The rows that may be learned from, where these are the fitted ones."""
+        chosen = np.ones(self.table.n_rows, dtype=bool)
+        if (rows := reference_indices(self.table, self.settings)) is not None:
+            chosen = np.isin(np.arange(self.table.n_rows), rows)
+        chosen[left_out_indices(self.table, self.settings)] = False
+        return chosen
+
+
+@dataclass(frozen=True)
+class PeerRows:
+    """Some rows to show a suspect among."""
+
+    rows: Rows  # in `Analysis.peer_table`
+    numbers: Floats
+    codes: Indices
+
+
+class FitInputs(_Inputs):
+    """The rows that one fit judges, numbered among themselves; `rows` are the table's numbers."""
+
+    def __init__(self, whole: TableInputs, stratum: Stratum) -> None:
+        super().__init__(stratum.analysis, stratum.analysis.level_fit.learned)
+        self.whole, self.stratum, self.rows = whole, stratum, stratum.rows
+        self.open = stratum.analysis.rows.judged.copy()  # False once a check takes a row out
+        self.explained = np.zeros(len(self.rows), dtype=bool)  # by a finding, so blame no number
+        self.stuck: Sequence[tuple[Rows, int]] = ()  # runs of cells that count as gaps
+
+    @property
+    def fitted(self) -> "FitInputs | None":
+        return self.whole.fitted.fits[self.stratum.name] if self.whole.fitted else None
+
+    @property
+    def own(self) -> FittedRows:
+        """The rows behind the fit, to learn from."""
+        own = self.analysis.level_fit.own
+        assert own, "only fitted rows are learned from"
+        return own
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """The fitted columns, in their original units or else preprocessed."""
+        analysis = self.analysis
+        if analysis.inputs.steps:
+            return analysis.values(np.arange(self.table.n_rows))
+        numbers = self.table.matrix(analysis.columns)
+        for rows, column in self.stuck:
+            numbers[rows, column] = np.nan
+        return numbers
+
+    @cached_property
+    def codes(self) -> Indices:
+        return self.whole.codes[self.rows]
+
+    def sample(self, rows: Rows) -> PeerRows:
+        own = at_most(rows, MOST_PEERS)
+        return PeerRows(self.rows[own], self.numbers[own], self.codes[own])

@@ -1,0 +1,71 @@
+"""The distinct values of a column, and each row's code among them, worked out once a table."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fir_core.arrays import Indices, Mask
+from firviz.checks.inputs import TableInputs
+from firviz.tables import Column, as_text
+from firviz.tables.patterns import GAPS_AMONG_WORDS
+
+# "-" and "?" may well be answers, as in + and -.
+_GAPS = pa.array(sorted(word for word in GAPS_AMONG_WORDS if len(word) != 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Distinct:
+    values: pa.Array  # numbers, or texts without the spaces round them
+    codes: Indices  # into `values`, or -1 for a gap
+
+    @classmethod
+    def of(cls, values: pa.Array) -> "Distinct":
+        coded = values.dictionary_encode()
+        return cls(coded.dictionary, coded.indices.fill_null(-1).to_numpy().astype(np.intp))
+
+    @classmethod
+    def in_column(cls, column: Column, rows: Indices | None = None) -> "Distinct":
+        if column.values is not None:
+            values = column.values if rows is None else column.values[rows]
+            return cls.of(pa.array(values, from_pandas=True))
+        typed = cls.of(as_text(column.cells if rows is None else column.cells.take(rows)))
+        texts = pc.utf8_trim_whitespace(typed.values)
+        texts = pc.if_else(pc.is_in(pc.utf8_lower(texts), _GAPS), None, texts)
+        if texts.equals(typed.values):
+            return typed
+        trimmed = cls.of(texts)
+        return cls(trimmed.values, np.append(trimmed.codes, -1)[typed.codes])
+
+    @cached_property
+    def counts(self) -> Indices:
+        return self.counts_in(slice(None))
+
+    def counts_in(self, rows: Mask | slice) -> Indices:
+        return np.bincount(self.codes[rows] + 1, minlength=len(self.values) + 1)[1:]
+
+    def rows_with(self, chosen: Mask | pa.Array) -> Indices:
+        """Return the rows that hold one of the values which a mask chooses."""
+        return np.flatnonzero(np.append(np.asarray(chosen, dtype=bool), False)[self.codes])
+
+    def rows_of(self, value: object) -> Indices:
+        return self._rows[value]
+
+    @cached_property
+    def _rows(self) -> dict[object, Indices]:
+        ends = np.bincount(self.codes + 1).cumsum()
+        rows = np.split(np.argsort(self.codes, kind="stable"), ends[:-1])[1:]
+        return dict(zip(self.values.to_pylist(), rows, strict=True))
+
+
+def distinct_in(whole: TableInputs, name: str) -> Distinct:
+    known = whole.once(_known)
+    if name not in known:
+        known[name] = Distinct.in_column(whole.table.column(name))
+    return known[name]
+
+
+def _known(whole: TableInputs) -> dict[str, Distinct]:
+    return {}

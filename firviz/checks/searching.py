@@ -1,0 +1,115 @@
+"""The table of checks, and the search that runs them and settles what each row is reported as."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fir_core.notes import Note
+from fir_core.progress import Progress, part, silent
+from firviz.checks.categories import CATEGORIES
+from firviz.checks.cells.labels import BY_LABELS, LABELS
+from firviz.checks.cells.lone_cells import LONE_COLUMNS
+from firviz.checks.cells.numbers import NUMBERS, cell_checks
+from firviz.checks.cells.spikes import SPIKES
+from firviz.checks.cells.unfitted import UNFITTED
+from firviz.checks.check import Check, Learner
+from firviz.checks.departures import DEPARTURES, Departure
+from firviz.checks.groups import GROUPS, RowGroup
+from firviz.checks.habits import HABITS, watched_columns
+from firviz.checks.inputs import FitInputs, GlobalThresholds, TableInputs
+from firviz.checks.rules.rule import RuleOutcome
+from firviz.checks.rules.spellings import SPELLINGS
+from firviz.checks.suspect_cell import SuspectCell
+from firviz.checks.time.notes import time_notes
+from firviz.checks.time.timeline import DATE_ORDER, EPISODES, Timeline, clock_of
+from firviz.checks.why.band import BAND
+from firviz.checks.why.expected import CellCheck
+from firviz.model.analysis import Analysis, Rows
+from firviz.model.inputs import NothingToFit
+from firviz.model.time_index import TimeIndex
+
+#: In the order in which they run. Each sees what the earlier ones found, and on a cell that two
+#: of them list, the later one has the last word.
+CHECKS: list[Check[Any]] = [
+    EPISODES,
+    BY_LABELS,
+    GROUPS,
+    LABELS,
+    SPIKES,
+    NUMBERS,
+    LONE_COLUMNS,
+    UNFITTED,
+    SPELLINGS,
+    DEPARTURES,
+]
+_SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, BAND]
+
+
+def learners() -> list[Learner[Any]]:
+    """List all that a model learns: each check's own, and what checks and plots share."""
+    return [*_SHARED, *CHECKS]
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What the checks found, before anyone has reviewed it."""
+
+    suspects: Mapping[int, tuple[SuspectCell, ...]]  # by row, from 0; the worst first
+    groups: tuple[RowGroup, ...]  # the largest first
+    order: Rows  # the rows that are judged or suspect, the most suspect first
+    timelines: tuple[Timeline, ...]  # one for each fit, where the rows have a time
+    departures: tuple[Departure, ...]  # but for those that an episode tells of
+    watched: frozenset[str]  # columns that are not fitted, but would be reported if they moved
+    rules: tuple[RuleOutcome, ...]
+    cell_checks: Mapping[str, CellCheck]  # by the name of the fit; they give the expected values
+    clock: TimeIndex | None = None
+    notes: tuple[Note, ...] = ()  # on the timelines
+
+
+def search(
+    analysis: Analysis, progress: Progress = silent, overall: GlobalThresholds | None = None
+) -> Evidence:
+    """Run every check. `overall` is given where the rows are one batch of a larger table."""
+    whole, done = TableInputs(analysis, overall), 0.0
+    for check in CHECKS:
+        turns: list[TableInputs | FitInputs] = [*whole.fits.values()] if check.per_fit else [whole]
+        step = check.effort / len(turns) / sum(each.effort for each in CHECKS)
+        for inputs in turns:
+            whole.progress = part(progress, done, done := done + step)
+            whole.progress(0)
+            if check.applies(inputs) and inputs.can_learn(check):
+                whole.findings += [*check.find(inputs.learned(check), inputs)]
+
+    if not analysis.fits and not any(each.rows for each in whole.found(RuleOutcome)):
+        raise NothingToFit("and no rule to be checked by")  # silence would pass for an all-clear
+    suspects = _by_row(whole.found(SuspectCell), analysis)
+    for row, cells in suspects.items():
+        whole.log_p[row] = min(whole.log_p[row], cells[0].log_p)
+    groups, timelines = whole.found(RowGroup), whole.found(Timeline)
+    evidence = Evidence(
+        suspects,
+        tuple(groups if overall else sorted(groups, key=lambda group: -len(group.rows))),
+        np.argsort(whole.log_p)[: np.isfinite(whole.log_p).sum()],
+        tuple(timelines),
+        tuple(whole.found(Departure)),
+        watched_columns(whole),
+        tuple(whole.found(RuleOutcome)),
+        cell_checks(whole),
+    )
+    if not analysis.settings.time:
+        return evidence
+    clock = whole.once(clock_of)
+    return replace(evidence, clock=clock, notes=time_notes(analysis, clock, timelines))
+
+
+def _by_row(cells: Iterable[SuspectCell], analysis: Analysis) -> dict[int, tuple[SuspectCell, ...]]:
+    """Gather the cells of each row that was not dropped, with the worst row and cell first."""
+    dropped = set() if analysis.is_new else {row - 1 for row in analysis.settings.leave_out}
+    found: dict[int, dict[str | None, SuspectCell]] = {}
+    for cell in cells:
+        if cell.row not in dropped:
+            found.setdefault(cell.row, {})[cell.column] = cell
+    rows = {row: sorted(own.values(), key=lambda cell: cell.rank) for row, own in found.items()}
+    return {row: tuple(rows[row]) for row in sorted(rows, key=lambda r: (rows[r][0].rank, r))}

@@ -1,0 +1,118 @@
+"""A suspect cell, which is a line of the short list, and the kinds of fault that it can have."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from string import Formatter
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from fir_core.checks.cells import WrongCell
+from firviz.model.analysis import Rows
+from firviz.tables import Value
+from firviz.wording import number, rounded
+
+_BEYOND_ANY_CHANCE = 1e9
+_YEAR = re.compile(r"(?i)(year|jahr|yr)$|^year[ _](of|built)")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A way in which a cell or a row can be wrong, and the words that say so."""
+
+    name: str
+    sentence: str  # with places for the column, the value, what is expected, and the cell's facts
+
+
+WRONG_NUMBER = Fault("number", "{column} is {value} where {expected} is expected")
+
+
+@dataclass(frozen=True, eq=False)
+class Peers:
+    """Some fitted rows to show a suspect among, and what to plot its column against."""
+
+    rows: Rows = field(default_factory=lambda: np.arange(0))
+    against: str | None = None  # the column that predicts it nearly as well as all others do
+    expected: Floats | None = None  # of those rows, by all other columns
+    plane: tuple[str, str] | None = None  # for a label: the columns that tell the levels apart
+    counts: Mapping[str, int] = field(default_factory=dict)  # bars of rows, the suspect's last
+
+
+@dataclass(frozen=True)
+class SuspectCell:
+    fault: Fault
+    row: int  # from 0
+    log_p: float  # the lower, the more suspect
+    peers: Peers = field(default_factory=Peers)
+    column: str | None = None  # None where the whole row is to blame
+    value: Value = None
+    expected: Value = None
+    plausible: tuple[float, float] | None = None
+    hint: str = ""
+    fix: Mapping[str, Value] = field(default_factory=dict)  # what the hint would write, by column
+    facts: Mapping[str, str] = field(default_factory=dict)  # for further places in the sentence
+    rule: str | None = None  # that it breaks
+    evidence: str = ""  # for that rule, in a sentence
+    is_sure: bool = False  # such a cell goes before all that are merely unlikely
+
+    @classmethod
+    def of_number(
+        cls, row: int, log_p: float, cell: WrongCell, names: Sequence[str], peers: Peers
+    ) -> "SuspectCell":
+        """Make a suspect of a wrong number. `names` are the columns that `cell` counts among."""
+        digit = (cell.high - cell.low) / 10
+        if miss := abs(cell.value - cell.expected):
+            digit = min(digit, miss / 3)
+        expected, low, high = (rounded(x, digit) for x in (cell.expected, cell.low, cell.high))
+        changes = cell.hint.corrections.items() if cell.hint else ()
+        return cls(
+            *(WRONG_NUMBER, row, log_p, peers, names[cell.column], cell.value, expected),
+            plausible=(low, high),
+            hint=cell.hint.describe(names) if cell.hint else "",
+            fix={names[j]: None if math.isnan(value) else value for j, value in changes},
+        )
+
+    @property
+    def reason(self) -> str:
+        return "".join(text for _, text in self.reason_parts)
+
+    @property
+    def rank(self) -> float:
+        """The lower, the earlier in the short list."""
+        return max(self.log_p, -_BEYOND_ANY_CHANCE) - 2 * _BEYOND_ANY_CHANCE * self.is_sure
+
+    @property
+    def kind(self) -> str:
+        return self.fault.name
+
+    @property
+    def reason_parts(self) -> list[tuple[str, str]]:
+        """The reason as "words", "column" and "value", for a page that sets off the last two."""
+        marked = {"column": str(self.column), "value": spelled(self.value, self.column)}
+        plain = {"expected": self._expected, **self.facts}
+        parts = []
+        for words, place, *_ in Formatter().parse(self.fault.sentence):
+            parts += [("words", words)] * bool(words)
+            if place:
+                parts.append((place, marked[place]) if place in marked else ("words", plain[place]))
+        return parts
+
+    @property
+    def _expected(self) -> str:
+        """What is expected, in words such as "about 1,050 (870 to 1,270)"."""
+        expected = spelled(self.expected, self.column)
+        if not self.plausible:
+            return expected
+        low, high = (spelled(end, self.column) for end in self.plausible)
+        return f"about {expected}" + (f" ({low} to {high})" if low != high else "")
+
+
+def spelled(value: Value, column: str | None) -> str:
+    if value is None:
+        return "blank"
+    if isinstance(value, str):
+        return f"“{value}”"
+    is_year = _YEAR.search(column or "") and value.is_integer() and value < 1e5
+    return f"{value:.0f}" if is_year else number(value)

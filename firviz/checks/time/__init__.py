@@ -1,0 +1,1 @@
+"""The check for episodes, in rows that have a time."""

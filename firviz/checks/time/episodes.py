@@ -1,0 +1,160 @@
+"""Episodes, in words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from fir_core.checks.episodes import Episode, Movement
+from firviz.model.analysis import Analysis, Rows
+from firviz.model.time_index import TimeIndex
+from firviz.wording import counted, listed, number
+
+_SAMPLE_ROWS, _LASTING_ROWS = 2000, 10
+_IN_THE_GIST, _MOST_TOLD = 2, 5
+_RELATIVE = {
+    "high": "higher than the other columns suggest",
+    "low": "lower than the other columns suggest",
+    "rising": "rising above what the other columns suggest",
+    "falling": "falling below what the other columns suggest",
+    "swinging": "out of step with the other columns",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RowEpisode:
+    rows: Rows  # in time order
+    place: int  # of the first, on its timeline
+    alarm_row: int  # at which a nightly check would first have known
+    stratum: str
+    ongoing: bool
+    over_limit: bool  # False for sensors that fail while all else is normal
+    columns: tuple[str, ...]  # the most telling first
+    first_moved: tuple[str, ...]  # several, where they moved together
+    when: str  # starts a sentence
+    length: str
+    gist: str  # follows `when`
+    moves: tuple[str, ...]  # what each of the first `columns` does, following its name
+    sequence: str  # on which moved first or on further stuck ones, and on a gap that ends it
+
+    @property
+    def first_row(self) -> int:
+        return int(self.rows[0])
+
+    @property
+    def last_row(self) -> int:
+        return int(self.rows[-1])
+
+    @property
+    def description(self) -> str:
+        moves = "; ".join(" ".join(pair) for pair in zip(self.columns, self.moves, strict=False))
+        return f"{self.when} ({self.length}): {moves}. {self.sequence}".strip()
+
+
+def episode_in_words(
+    episode: Episode,
+    whole: Analysis,
+    stratum: str,
+    clock: TimeIndex,
+    record: Rows,
+    names: Sequence[str],
+    band: Floats,
+) -> RowEpisode:
+    """`record` has the rows in time order; `names` and `band` are of the movements' columns."""
+    rows, movements = record[episode.first : episode.last + 1], episode.movements
+    first, last, sample = int(rows[0]), int(rows[-1]), rows[:: 1 + len(rows) // _SAMPLE_ROWS]
+    when = f"from {clock.spell(first)}" if episode.ongoing else clock.spell_stretch(first, last)
+    length = ", ".join(filter(None, [clock.spell_length(first, last), counted(len(rows), "row")]))
+    columns = tuple(names[each.column] for each in movements)
+    earliest = min(each.onset for each in movements)
+    leaders = [names[each.column] for each in movements if each.onset == earliest]
+    sequence = f"{listed(leaders)} moved first."
+    if len(leaders) == len(columns):
+        sequence = "They moved together." * (len(columns) > 1 and episode.over_limit)
+    if rest := columns[_MOST_TOLD:]:
+        verbs = ("does", "do") if movements[0].how == "dead" else ("is", "are")
+        sequence = f"So {verbs[len(rest) > 1]} {listed(rest)}."
+    if episode.cut_off:
+        sequence = f"{sequence} A gap in the record ends it.".strip()
+    return RowEpisode(
+        rows=rows,
+        place=episode.first,
+        alarm_row=int(record[episode.raised]),
+        stratum=stratum,
+        ongoing=episode.ongoing,
+        over_limit=episode.over_limit,
+        columns=columns,
+        first_moved=tuple(leaders),
+        when=when[0].upper()
+        + when[1:]
+        + f", where {whole.settings.by} is {stratum}" * bool(whole.strata),
+        length=length + " so far" * episode.ongoing,
+        gist=_gist(episode, names),
+        moves=tuple(
+            _move(each, episode, whole.numbers(name)[sample], band)
+            for each, name in zip(movements[:_MOST_TOLD], columns, strict=False)
+        ),
+        sequence=sequence,
+    )
+
+
+def _state(movement: Movement) -> str:
+    return _RELATIVE[movement.how] if movement.relative else movement.how
+
+
+def _predicate(movement: Movement, several: bool = False) -> str:
+    if movement.how == "dead":
+        return f"give{'s' * (not several)} no number"
+    words = f"{'are' if several else 'is'} {_state(movement)}"
+    return words + ", though flat in the reference" * (movement.how == "moving")
+
+
+def _stays(movement: Movement, episode: Episode) -> str:
+    """Such as "high", where it is that until the record ends."""
+    lasts = episode.ongoing and movement.lasts and episode.last - episode.first >= _LASTING_ROWS
+    if not lasts or movement.how not in ("high", "low"):
+        return ""
+    return "so" if movement.relative else movement.how
+
+
+def _gist(episode: Episode, names: Sequence[str]) -> str:
+    movements = episode.movements[: _IN_THE_GIST if episode.over_limit else None]
+    kinds = [list(each) for _, each in groupby(movements, _state)]
+    clauses = []
+    for own in kinds:
+        subject = listed([names[each.column] for each in own])
+        clauses.append(f"{subject} {_predicate(own[0], several=len(own) > 1)}")
+    stays = {_stays(each, episode) for each in movements}
+    if len(kinds) == len(stays) == 1 and (state := stays.pop()):
+        return f"{clauses[0]}, and stay{'s' * (len(movements) == 1)} {state}"
+    return " and ".join(clauses)
+
+
+def _move(movement: Movement, episode: Episode, values: Floats, band: Floats) -> str:
+    if movement.value is not None:
+        return f"is stuck at {number(movement.value)}"
+    words, values = _predicate(movement), values[~np.isnan(values)]
+    if movement.how == "dead":
+        return words
+    if movement.how == "moving":
+        ends = (number(end, np.ptp(values) / 100) for end in np.unique([min(values), max(values)]))
+        return f"{words}: it reads {' to '.join(ends)}"
+    if len(values) and not movement.relative:
+        low, _, high = band[:, movement.column]
+
+        def spelled(*ends: float) -> str:
+            return " to ".join(number(end, (high - low) / 10) for end in ends)
+
+        if movement.how == "swinging":
+            words += f" from {spelled(*np.quantile(values, [0.025, 0.975], method='nearest'))}"
+        elif movement.how in ("rising", "falling"):
+            words += f", to about {spelled(np.median(values[-max(len(values) // 10, 3) :]))}"
+        elif low <= (typical := np.median(values)) <= high:
+            words = f"is on the {movement.how} side, about {spelled(typical)}"
+        else:
+            words += f", about {spelled(typical)}"
+        words += f" where {spelled(low, high)} is normal"
+    stays = _stays(movement, episode)
+    return words + f", and stays {stays}" * bool(stays)

@@ -1,0 +1,56 @@
+"""The range of each column's regular values, which plots and reasons set a row against."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from firviz.checks.check import Learner
+from firviz.checks.inputs import FitInputs
+from firviz.model.analysis import Analysis, column_values
+from firviz.wording import number
+
+_BAND_CELLS, _FEWEST_BAND_ROWS = 400_000, 40
+
+
+@dataclass(frozen=True)
+class Band:
+    """The middle 95% of the regular rows, a column at a time, in the original units."""
+
+    low: Floats
+    median: Floats
+    high: Floats
+
+    def spell(self, j: int, value: float) -> str:
+        """Spell a value of column j as it was measured; a computed one loses its tail of digits."""
+        if float(f"{value:.7g}") == value:
+            return number(value)
+        return number(value, min(1.0, (self.high[j] - self.low[j]) / 1000))
+
+
+def regular_band(analysis: Analysis) -> Band:
+    """Return the band of the one fit that judged these rows."""
+    return _band(analysis.largest, without_flagged=not analysis.is_new)
+
+
+def _learn(fit: FitInputs) -> Band:
+    return _band(fit.analysis, without_flagged=False)
+
+
+def _band(analysis: Analysis, without_flagged: bool) -> Band:
+    fit, own = analysis.fit(), analysis.level_fit.own
+    if not (own and fit.search):
+        return analysis.level_fit.learned[BAND.name]
+    rows, learned = fit.search.kept, own.prepared.learned_rows
+    if without_flagged and not fit.result.flagged[rows].all():
+        rows = learned[~fit.result.flagged[learned]]
+    step = 1 + rows.size * len(analysis.columns) // _BAND_CELLS
+    rows = rows[:: max(min(step, rows.size // _FEWEST_BAND_ROWS), 1)]
+    values = analysis.to_original_units(own.prepared.values[rows])
+    if not analysis.inputs.steps:
+        measured = column_values(own.table, analysis.columns, rows)
+        values = np.where(np.isnan(measured), values, measured)
+    return Band(*np.quantile(values, [0.025, 0.5, 0.975], axis=0))
+
+
+BAND = Learner(name="band", learn=_learn, per_fit=True)

@@ -1,0 +1,1 @@
+"""Writes a sheet in each format of tables."""

@@ -1,0 +1,114 @@
+"""The report: the findings, the methods' plots and flags, and the settings, in one HTML file."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fir_core.judging.limits import KINDS
+from fir_core.methods.table import METHODS
+from firviz.export.pages.page import plot_html, render, single_page
+from firviz.export.recipe import Recipe
+from firviz.export.summary import facts
+from firviz.figures.catalogue import OVERVIEW, any_figure, named_figure
+from firviz.figures.colouring import BY_KIND, key
+from firviz.figures.comparison import METHOD_PLOTS, Display
+from firviz.figures.findings import SUSPECT_KEY
+from firviz.figures.kinds.catalogue import kind_figure, plots_of
+from firviz.figures.style import KIND_MARKS
+from firviz.figures.timeline import timeline_of
+from firviz.model.analysis import Rows
+from firviz.result import Answer
+from firviz.result.changes import changes_of
+from firviz.review import DECISIONS
+
+_MOST_ROWS, _MOST_PLOTTED = 1_000, 12
+_MOST_FLAGS_IN_TIME = 20  # the episodes say what the others would
+_TEMPLATE = Path(__file__).with_name("report.html")
+
+
+def report_html(answer: Answer, windows: bool) -> str:
+    analysis, review, findings = answer.analysis, answer.review, answer.findings
+    recipe, pictured = Recipe.of(answer, of_findings=True), answer.within().analysis
+    lines, changes = listed_lines(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
+    names = [f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS]
+    names += OVERVIEW if analysis.fits else ()
+    figures = {name: named_figure(pictured, name, Display(findings=findings)) for name in names}
+    names = [f"suspect-{i + 1}" for i in range(min(_MOST_PLOTTED, len(lines)))]
+    names += [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
+    names += ["timeline"] * bool(findings.evidence.timelines)
+    figures |= {name: any_figure(answer, name) for name in names}
+    own = {
+        name: kind_figure(findings, name, Display(), np.arange(0)) for name in plots_of(analysis)
+    }
+    figures |= {name: figure for name, (_, figure) in own.items()}
+    file = answer.pipeline.judged.file_name
+    body = render(
+        _TEMPLATE,
+        file=file,
+        findings=findings,
+        lines=lines,
+        episodes=findings.episodes[:_MOST_ROWS],
+        plotted=_MOST_PLOTTED,
+        more=len(findings.cells) - len(lines),
+        finding_key=SUSPECT_KEY,
+        changes=list(
+            zip(changes, analysis.names(np.array([c.row for c in changes], int)), strict=True)
+        ),
+        timeline_stratum=findings.evidence.timelines and timeline_of(findings).stratum,
+        stratum=pictured.strata and f"{analysis.settings.by} is {pictured.strata[0].name}",
+        overview=OVERVIEW,
+        of_its_kind={name: title for name, (title, _) in own.items()},
+        counts={name: int(fit.result.flagged.sum()) for name, fit in analysis.fits.items()},
+        methods=METHODS,
+        plots=METHOD_PLOTS,
+        plot=plot_html,
+        marks=KIND_MARKS,
+        label=analysis.label_column and analysis.label_column.name,
+        facts=facts(answer),
+        command=recipe.command(windows),
+        python=recipe.python(),
+        **(_on_the_methods(answer) if analysis.fits else {}),
+    )
+    return single_page(f"{file} · FIRviz report", body, figures)
+
+
+def _on_the_methods(answer: Answer) -> dict[str, object]:
+    analysis, review = answer.analysis, answer.review
+    most_flags = _MOST_FLAGS_IN_TIME if answer.findings.clock else _MOST_ROWS
+    worst = analysis.lead.worst_first[: min(most_flags, analysis.flagged.sum())]
+    reviewed = np.array([*review.decisions, *review.notes, *review.left_out], dtype=np.intp) - 1
+    return {
+        "headline": answer.headline,
+        "advice": answer.advice,
+        "lead": analysis.lead_method,
+        "key": key(analysis, BY_KIND),
+        "rows": _listed(answer, worst),
+        "others": _listed(answer, np.setdiff1d(reviewed, worst)),
+    }
+
+
+def listed_lines(answer: Answer, most: int) -> list[dict[str, object]]:
+    """The top of the short list, for the macro `short_list`."""
+    return [
+        {"cell": cell, "line": line, "label": label, "note": answer.review.notes.get(cell.row + 1)}
+        for cell, line, label in answer.findings.placed(most)
+    ]
+
+
+def _listed(answer: Answer, rows: Rows) -> list[dict[str, object]]:
+    analysis, review, result = answer.analysis, answer.review, answer.analysis.lead.result
+    decisions = {row: DECISIONS[decision] for row, decision in review.decisions.items()}
+    return [
+        {
+            "number": row + 1,
+            "label": label,
+            "kind": KINDS[result.kind_codes[row]],
+            "strong": result.strong[row],
+            "reason": reason,
+            "votes": analysis.votes[row],
+            "review": ": ".join(filter(None, [decisions.get(row + 1), review.notes.get(row + 1)])),
+        }
+        for row, label, reason in zip(
+            rows.tolist(), analysis.labels(rows), answer.findings.reasons(rows), strict=True
+        )
+    ]

@@ -1,0 +1,1 @@
+"""The plots of spectra and of gene counts."""

@@ -1,0 +1,69 @@
+"""What a review has changed in a table, and what a person may type to change a cell."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from firviz.checks.suspect_cell import spelled
+from firviz.errors import UserError
+from firviz.model.analysis import Analysis, cell_texts
+from firviz.review import Review
+from firviz.tables import Column, Spelling, Table, Value
+
+_LONGEST_TEXT = 500
+
+
+@dataclass(frozen=True)
+class Change:
+    row: int  # from 0
+    column: str | None = None  # None where the row is dropped
+    was: Value = None
+    now: Value = None
+
+    @property
+    def action(self) -> str:
+        return "dropped" if self.column is None else "blanked" if self.now is None else "corrected"
+
+    @property
+    def sentence(self) -> str:
+        if self.column is None:
+            return "The row is dropped"
+        was, now = (spelled(value, self.column) for value in (self.was, self.now))
+        return f"{self.column} was {was}, and is now {now}"
+
+
+def changes_of(analysis: Analysis, review: Review) -> list[Change]:
+    """In the order of the rows."""
+    table = analysis.uncorrected or analysis.table
+    changes = [
+        Change(row - 1, name, _value_in(table.column(name), row - 1), value)
+        for row, cells in review.corrections.items()
+        for name, value in cells.items()
+        if name in table.names
+    ]
+    changes += [Change(row - 1) for row in review.left_out]
+    return sorted(changes, key=lambda change: change.row)
+
+
+def _value_in(column: Column, row: int) -> Value:
+    (text,) = cell_texts(column, np.array([row]))
+    if column.values is None or math.isnan(column.values[row]):
+        return text or None
+    # A float32 is spelled shorter than the number that it widens to.
+    return float(text if column.cells.type == "float" else column.values[row])
+
+
+def typed_value(table: Table, name: str, typed: object) -> Value:
+    """What a cell of that column gets, for a number, a text or None that a person entered."""
+    column = table.column(name)
+    text = "" if typed is None else str(typed).strip()
+    if len(text) > _LONGEST_TEXT:
+        raise UserError(f"A cell can be given at most {_LONGEST_TEXT} characters.")
+    if not text or column.values is None:
+        return text or None
+    # A number that was sent as one, such as a hint, has no spelling to make out.
+    if isinstance(typed, int | float) and abs(typed) < 1e308:
+        return float(typed)
+    value = Spelling.of(column, table.dialect).read(text)
+    return None if value in column.coded else value

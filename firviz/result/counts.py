@@ -1,0 +1,37 @@
+"""How much was found: all that a headline needs, and what the batches of a large table add up."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from firviz.checks.rules.rule import RuleOutcome
+from firviz.checks.suspect_cell import SuspectCell
+
+#: How a suspect is counted. A row is one that no cell can be blamed for.
+Tier = Literal["rule cell", "rule row", "cell", "label", "spike", "row"]
+
+
+@dataclass(frozen=True)
+class Counts:
+    judged: int
+    unjudged: int  # without the rows that were dropped
+    suspects: Mapping[Tier, int]
+    group_sizes: Sequence[int]
+    unusual: int
+    ungrouped_flags: int
+    expected_flags: float  # by chance
+    rules: Sequence[RuleOutcome]
+    departures: Sequence[str]
+    fails: bool
+
+
+def tier_of(cell: SuspectCell) -> Tier:
+    if cell.rule:
+        return "rule cell" if cell.column else "rule row"
+    tiers: dict[str, Tier] = {"label": "label", "spike": "spike"}
+    return tiers.get(cell.kind, "cell" if cell.column else "row")
+
+
+def by_tier(cells: Sequence[SuspectCell]) -> Counter[Tier]:
+    return Counter(map(tier_of, cells))

@@ -1,0 +1,107 @@
+"""Sets a row, or several, against the regular ones and against what is expected of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from fir_core.methods.table import METHODS
+from firviz.checks.why.band import Band, regular_band
+from firviz.checks.why.expected import OUTLYING_SDS, Cells, examine
+from firviz.checks.why.reasons import estimate
+from firviz.model.analysis import Analysis, Rows
+from firviz.result.findings import Findings
+from firviz.wording import number
+
+_MOST_CELLS = 100_000
+
+
+def cells_in(findings: Findings, rows: Rows) -> Cells:
+    """Examine the cells of some rows of one fit."""
+    part = findings.analysis.part_with(rows[0])
+    assert part
+    return examine(
+        part.analysis, part.places(rows)[1], findings.evidence.cell_checks.get(part.name)
+    )
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A row set against the regular ones, column by column; for several, their median or mean."""
+
+    count: int
+    band: Band
+    actual: Floats
+    share_along: Floats  # of the squared score distance; sums to 1
+    share_off: Floats  # of the squared orthogonal distance; sums to 1, or is all 0
+
+    @classmethod
+    def of(cls, analysis: Analysis, rows: Rows) -> "Profile":
+        some = _sample(analysis, rows)
+        actual = np.ma.median(np.ma.masked_invalid(analysis.values(some)), axis=0).filled(np.nan)
+        along, off = contributions(analysis, some)
+        off *= analysis.lead.result.orthogonal_distances[some, None] > 0
+        return cls(len(rows), regular_band(analysis), actual, _mean_share(along), _mean_share(off))
+
+
+def explain_rows(
+    findings: Findings, rows: Rows, profile: Profile, most: int
+) -> tuple[str, dict[int, float]]:
+    """Give a sentence on some rows of one fit, and the expected values of their oddest columns."""
+    analysis, names = findings.analysis, findings.analysis.columns
+    cells = cells_in(findings, _sample(analysis, rows))
+    if len(rows) == 1:
+        sentence = findings.reasons(rows)[0] or "No method flags this row"
+        listed = {c.column: c.expected for c in findings.evidence.suspects.get(rows[0], ())}
+    else:
+        flagged = int(analysis.lead.result.flagged[rows].sum())
+        sentence, listed = _group_sentence(analysis, cells, profile, flagged), {}
+    oddness = np.maximum(np.abs(cells.surprise), np.abs(cells.extremity)).mean(axis=0)
+    oddness[[name in listed for name in names]] = np.inf
+    marks, expected = np.median(cells.ranges, axis=1).T, {}
+    for j in np.argsort(-oddness, kind="stable")[:most].tolist():
+        own = estimate(names[j], profile.actual[j], marks[j].tolist()).expected
+        expected[j] = next(x for x in (listed.get(names[j]), own) if isinstance(x, float))
+    return sentence, expected
+
+
+def _sample(analysis: Analysis, rows: Rows) -> Rows:
+    return rows[:: 1 + len(rows) * len(analysis.columns) // _MOST_CELLS]
+
+
+def contributions(analysis: Analysis, rows: Rows) -> tuple[Floats, Floats]:
+    """Give each column's part of the squared score distance, and of the orthogonal one.
+
+    Both are rows × columns, and sum over the columns to those squares. A part of the first is
+    negative where a cell draws its row back towards the centre.
+    """
+    result = analysis.fit().result
+    centred = analysis.rows.values[rows] - result.center
+    scores = centred @ result.loadings
+    along = centred * ((scores / result.variances) @ result.loadings.T)
+    return along, (centred - scores @ result.loadings.T) ** 2
+
+
+def _mean_share(parts: Floats) -> Floats:
+    totals = parts.sum(axis=1)
+    shares = parts[totals > 0] / totals[totals > 0, None]
+    return shares.mean(axis=0) if len(shares) else np.zeros(parts.shape[1])
+
+
+def _group_sentence(analysis: Analysis, cells: Cells, profile: Profile, flagged: int) -> str:
+    actual, band = profile.actual, profile.band
+    shift = np.abs(np.median(cells.extremity, axis=0))
+    if shift.max() >= 1:
+        j = int(shift.argmax())
+        digit = (band.high[j] - band.low[j]) / 20
+        return (
+            f"They differ most in {analysis.columns[j]}: typically {number(actual[j], digit)}, "
+            f"against {number(band.median[j], digit)} for regular rows"
+        )
+    surprise = np.abs(cells.surprise)
+    odd = surprise[surprise.max(axis=1) >= OUTLYING_SDS]
+    if len(odd) < len(surprise) / 2:
+        but = f", but {METHODS[analysis.lead_method].name} flags {flagged:,} of them"
+        return "On the whole they are like the regular rows" + (but if flagged else "")
+    name = analysis.columns[np.bincount(odd.argmax(axis=1)).argmax()]
+    return f"They share no shift; the cell most often out of line is {name}"

@@ -1,0 +1,173 @@
+"""The findings as they stand after a person's review."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fir_core.notes import Note
+from firviz.checks.groups import RowGroup
+from firviz.checks.searching import Evidence
+from firviz.checks.suspect_cell import SuspectCell
+from firviz.checks.time.episodes import RowEpisode
+from firviz.checks.why.reasons import oddities
+from firviz.model.analysis import Analysis, Rows
+from firviz.model.time_index import TimeIndex
+from firviz.result.counts import Counts, by_tier
+from firviz.result.headline import Headline, findings_headline
+from firviz.review import Review
+
+FINDINGS = ("not judged", "regular", "unusual", "group", "episode", "suspect")
+_UNUSUAL, _GROUP, _EPISODE, _SUSPECT = range(2, 6)
+
+
+@dataclass(frozen=True)
+class Findings:
+    analysis: Analysis
+    evidence: Evidence
+    review: Review
+
+    @cached_property
+    def suspects(self) -> dict[int, tuple[SuspectCell, ...]]:
+        """By row, from 0, the worst first; without those that were called right or dropped."""
+        settled = {*self.review.rows_marked("dismissed"), *self.review.left_out}
+        listed = self.evidence.suspects.items()
+        return {row: cells for row, cells in listed if row + 1 not in settled}
+
+    @cached_property
+    def cells(self) -> list[SuspectCell]:
+        return [cell for cells in self.suspects.values() for cell in cells]
+
+    def reasons(self, rows: Rows) -> list[str]:
+        """Give each row's reason, or "" for a regular row that no method flags.
+
+        Its suspect cells go before its episode, that before its group, and that before all else.
+        """
+        analysis, suspects = self.analysis, self.evidence.suspects
+        groups = np.array(["", *(f"In a group, {each.gist}" for each in self.groups)], object)
+        sentences = groups[self.group_numbers[rows]]
+        episodes = np.array(["", *(f"In an episode: {e.gist}" for e in self.episodes)], object)
+        inside = self.episode_numbers[rows]
+        sentences[inside > 0] = episodes[inside[inside > 0]]
+        for i in np.flatnonzero(np.isin(rows, list(suspects))):
+            sentences[i] = "; ".join(cell.reason for cell in suspects[rows[i]])
+
+        rest = np.flatnonzero(sentences == "")
+        if analysis.settings.by:
+            sentences[rest] = f"Its {analysis.settings.by} is none of those that were fitted"
+        for part in analysis.parts:
+            is_inside, places = part.places(rows[rest])
+            own, at = part.analysis, rest[is_inside]
+            sentences[at] = np.where(
+                own.rows.judged[places], "", "Over half of its cells are missing"
+            )
+            sentences[at[~own.undropped[places]]] = "Dropped, so it is not judged"
+            flagged, check = own.votes[places] > 0, self.evidence.cell_checks.get(part.name)
+            sentences[at[flagged]] = oddities(own, places[flagged], check)
+        return sentences.tolist()
+
+    def placed(self, most: int | None = None) -> list[tuple[SuspectCell, int | None, str]]:
+        """The first cells, each with its row's line and name."""
+        analysis, cells = self.analysis, self.cells[:most]
+        rows = np.array([cell.row for cell in cells], dtype=np.intp)
+        return list(zip(cells, analysis.lines(rows), analysis.names(rows), strict=True))
+
+    @property
+    def groups(self) -> tuple[RowGroup, ...]:
+        return self.evidence.groups
+
+    @property
+    def new_groups(self) -> list[RowGroup]:
+        """The groups that the reference has nothing like."""
+        return [group for group in self.groups if group.is_new]
+
+    @property
+    def groups_may_be_errors(self) -> bool:
+        """A group that is off in a column or two may well be that many wrong cells."""
+        return any(len(group.columns) in (1, 2) for group in self.groups)
+
+    @cached_property
+    def group_numbers(self) -> NDArray[np.int32]:
+        """From 1, with 0 for a row in none."""
+        numbers = np.zeros(self.analysis.table.n_rows, dtype=np.int32)
+        for number, group in enumerate(self.groups, 1):
+            numbers[group.rows] = number
+        return numbers
+
+    @property
+    def clock(self) -> TimeIndex | None:
+        return self.evidence.clock
+
+    @cached_property
+    def episodes(self) -> list[RowEpisode]:
+        """The earliest first."""
+        found = [each for timeline in self.evidence.timelines for each in timeline.episodes]
+        return sorted(found, key=lambda each: self.clock.times[each.first_row] if self.clock else 0)
+
+    @cached_property
+    def episode_numbers(self) -> NDArray[np.int32]:
+        """From 1, with 0 for a row in none. A stuck sensor's episode gives way to any other."""
+        numbers = np.zeros(self.analysis.table.n_rows, dtype=np.int32)
+        for number, episode in sorted(enumerate(self.episodes, 1), key=lambda e: e[1].over_limit):
+            numbers[episode.rows] = number
+        return numbers
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """On the rows' times, and on what the episodes assume."""
+        return self.evidence.notes
+
+    @cached_property
+    def codes(self) -> NDArray[np.int8]:
+        """Each row's place in `FINDINGS`."""
+        codes = self.analysis.rows.judged.astype(np.int8)
+        codes[self.analysis.flagged] = _UNUSUAL
+        for timeline in self.evidence.timelines:
+            codes[timeline.rows[timeline.excess <= 1]] = FINDINGS.index("regular")
+        codes[self.group_numbers > 0] = _GROUP
+        codes[self.episode_numbers > 0] = _EPISODE
+        codes[list(self.suspects)] = _SUSPECT
+        return codes
+
+    @cached_property
+    def worst_first(self) -> Rows:
+        """The short list, then the other rows that are judged."""
+        order, listed = self.evidence.order, np.array(list(self.suspects), dtype=np.intp)
+        return np.concatenate([listed, order[~np.isin(self.codes[order], (0, _SUSPECT))]])
+
+    @cached_property
+    def unusual(self) -> Rows:
+        """The furthest out first."""
+        rows = np.flatnonzero(self.codes == _UNUSUAL)
+        return rows[np.argsort(-self.analysis.severity[rows], kind="stable")]
+
+    @property
+    def departures(self) -> list[str]:
+        """How the new rows as a whole differ from the reference, a sentence each."""
+        return list(map(str, self.evidence.departures))
+
+    @property
+    def fails(self) -> bool:
+        """Whether somebody should look at the table: what `--fail` goes by."""
+        return bool(self.suspects or self.episodes or self.departures or self.new_groups)
+
+    @cached_property
+    def counts(self) -> Counts:
+        analysis, judged = self.analysis, self.analysis.rows.judged
+        return Counts(
+            judged=int(judged.sum()),
+            unjudged=int(np.count_nonzero(analysis.undropped & ~judged)),
+            suspects=by_tier(self.cells),
+            group_sizes=[len(group.rows) for group in self.groups],
+            unusual=len(self.unusual),
+            ungrouped_flags=int(np.count_nonzero(analysis.flagged & (self.group_numbers == 0))),
+            expected_flags=analysis.lead.result.expected_by_chance if analysis.fits else 0,
+            rules=self.evidence.rules,
+            departures=self.departures,
+            fails=self.fails,
+        )
+
+    @cached_property
+    def headline(self) -> Headline:
+        return findings_headline(self, self.counts)

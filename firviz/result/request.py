@@ -1,0 +1,99 @@
+"""What the terminal or Python asks for, run in line. A saved analysis stands in for any file."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from firviz.errors import UserError
+from firviz.model.model import Model
+from firviz.model.stages import Runner
+from firviz.result.answer import Answer
+from firviz.result.pipeline import Pipeline, table_of
+from firviz.review import Review
+from firviz.settings import OutputOptions, ReadOptions, Settings
+from firviz.storage import saved
+from firviz.storage.archives import refusing_damage
+from firviz.storage.sources import File, Source
+from firviz.tables import SizeLimits, Table
+
+
+def answer_for(
+    source: Source,
+    against: Source | None,
+    given: Callable[[Table | None], Mapping[str, Any]],
+    *,
+    annotations: Source | None,
+    methods: Sequence[str],
+    runner: Runner,
+) -> Answer:
+    """`given` has the settings that were named; those that need the table, once it is read.
+
+    They go before a saved analysis's own settings, which go before the defaults.
+    """
+    fitted, stored = _opened(against or source)
+    new_rows: Source | None = stored.new_rows if stored else None
+    new_review = stored.new_rows_review if stored else None
+    if against:
+        new_rows, new_review = _as_new_rows(source)
+    first_reading = stored.reading if stored else ReadOptions()
+    reading = first_reading.updated(given(None))
+    annotations = annotations or (stored.annotations if stored else None)
+
+    def review_of(source: Source, table: Table) -> Review:
+        record = new_review if source is new_rows else stored and stored.review
+        if not record:
+            return Review()
+        as_saved = table
+        if reading != first_reading:
+            saving = Pipeline(fitted, first_reading, new_rows, runner)
+            opened = saving.open()
+            as_saved = (source is new_rows and saving.read_new_rows(opened)) or table_of(opened)
+        with refusing_damage():
+            review = Review.from_json(record, as_saved.n_rows)
+        if review != Review() and table.numbering != as_saved.numbering:
+            raise UserError(
+                f"These options find other rows in “{source.file_name}” than its decisions and "
+                "corrections were saved for; open it without them, or use the original file."
+            )
+        return review.placed_in(as_saved).placed_in(table)
+
+    pipeline = Pipeline(fitted, reading, new_rows, runner, review_of, annotations)
+    table = table_of(opened := pipeline.open())
+    review = review_of(fitted, table)
+    if stored:
+        defaults = replace(stored.settings, leave_out=review.left_out)
+    elif isinstance(opened, Model):
+        defaults = opened.settings
+        methods = [method for method in methods if method in opened.methods] or methods
+    else:
+        defaults = Settings().for_kind(table.kind)
+    settings, wishes = defaults.updated(given(table)), OutputOptions().updated(given(table))
+    if isinstance(opened, Model):  # it has no trace of the columns that it was saved without
+        settings = replace(settings, exclude=tuple(filter(table.has, settings.exclude)))
+    if set(settings.leave_out) != set(review.left_out):
+        review = replace(review, left_out=()).leave_out(settings.leave_out)
+    analysis = pipeline.analyse(opened, settings, wishes.methods or methods)
+    judged = review_of(new_rows, analysis.table) if new_rows else review
+    answer = Answer(pipeline, analysis, judged, review)
+    return (
+        replace(answer, firmness=runner.run(answer.firmness_stage())) if wishes.firmness else answer
+    )
+
+
+def _opened(source: Source) -> tuple[Source, saved.Saved | None]:
+    if isinstance(source, File) and saved.is_saved_analysis(source.data):
+        stored = saved.load(source.data, SizeLimits.from_environment())
+        return stored.data, stored
+    return source, None
+
+
+def _as_new_rows(source: Source) -> tuple[Source, Mapping[str, Any] | None]:
+    """Of a saved analysis, the rows that it judged, read as it read them."""
+    source, stored = _opened(source)
+    if stored and (new_rows := stored.new_rows):
+        if new_rows.plan and new_rows.plan.is_complete:
+            new_rows = replace(new_rows, reading=stored.reading.updated(new_rows.plan.asked))
+        return new_rows, stored.new_rows_review
+    if stored:
+        return replace(stored.data, reading=stored.reading), {**stored.review, "left_out": []}
+    return source, None
