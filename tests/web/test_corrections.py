@@ -270,7 +270,7 @@ def test_corrections_follow_their_columns_to_another_encoding(
         (path,) = folder.glob("reviews/*.json")
         record = json.loads(path.read_text())
         del record["places"]
-        path.write_text(json.dumps(record))
+        path.rename(path.with_name(path.name.replace(".", "-", 1))).write_text(json.dumps(record))
 
     other = worker.visitor(visitor.query + "&encoding=cp1252")
     assert corrections(other, 3) == {garbled("größe"): 51, garbled("espèce"): garbled("Adélie")}

@@ -12,12 +12,13 @@ from firviz.web.view import View
 from harness.serving import ROOT
 from tests.helpers import parse_csv
 from tests.tables.other_guesses import guess_otherwise
+from tests.web.test_doubts import offers
 
 pytestmark = pytest.mark.slow
 
 DATA = ROOT / "tests" / "data"
 # Made by the release that wrote version 3, with what it exported for each link. The Polish files
-# are in cp1250, which it guessed, and it took the last row of one, "Max", for a summary.
+# are in cp1250, which it guessed, and it took the last row of one, "Median", for a summary.
 FOLDER = DATA / "data-folder-v3.zip"
 with zipfile.ZipFile(FOLDER) as _archive:
     LINKS = json.loads(_archive.read("links.json"))
@@ -90,6 +91,13 @@ def test_an_analysis_of_version_4_opens_by_its_plans(tmp_path, monkeypatch):
 def test_a_released_data_folder_opens_whole_and_is_then_guessed_no_more(name, released, upgrade):
     assert_as_released(released.visitor(LINKS[name]["query"]), name)
     assert_as_released(upgrade().visitor(LINKS[name]["query"]), name)
+
+
+def test_the_row_that_the_release_skipped_is_offered(released):
+    visitor = released.visitor(LINKS["polish"]["query"])
+    afresh = released.visitor(offers(visitor)["Read it afresh"])
+    assert [len(each.exported_rows("everything")) for each in (visitor, afresh)] == [30, 31]
+    assert parse_csv(afresh.export("corrected"))[2]["długość"] != "49,5"
 
 
 def test_a_released_upload_keeps_its_encoding_after_another_was_tried_first(released):
