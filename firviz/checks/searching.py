@@ -19,8 +19,12 @@ from firviz.checks.departures import DEPARTURES, Departure
 from firviz.checks.groups import GROUPS, RowGroup
 from firviz.checks.habits import HABITS, watched_columns
 from firviz.checks.inputs import FitInputs, GlobalThresholds, TableInputs
+from firviz.checks.rules.bounds import ORDER, WALLS
+from firviz.checks.rules.repeats import REPEATS
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.checks.rules.spellings import SPELLINGS
+from firviz.checks.rules.steps import STEPS
+from firviz.checks.rules.sums import SUMS
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.notes import time_notes
 from firviz.checks.time.timeline import DATE_ORDER, EPISODES, Timeline, clock_of
@@ -42,6 +46,11 @@ CHECKS: list[Check[Any]] = [
     LONE_COLUMNS,
     UNFITTED,
     SPELLINGS,
+    WALLS,
+    SUMS,
+    STEPS,
+    REPEATS,
+    ORDER,
     DEPARTURES,
 ]
 _SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, BAND]

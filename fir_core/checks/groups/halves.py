@@ -67,7 +67,9 @@ def splits(numbers: Floats, values: Floats, judged: Mask) -> Iterator[Split]:
         found = sorted(_across_valleys(values[sample], measured), key=lambda each: -each[0])
         for _, column, direction, cut in found:
             known = judged & ~np.isnan(numbers[:, column])
-            yield Split(column, direction, _heaps(values @ direction, cut, known), is_clear=False)
+            places = values @ direction
+            if 0 < np.count_nonzero(places[known] > cut) < known.sum():  # or one heap is its gaps
+                yield Split(column, direction, _heaps(places, cut, known), is_clear=False)
 
 
 def _has_many_values(cells: Floats) -> bool:

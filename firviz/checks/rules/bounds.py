@@ -1,0 +1,207 @@
+"""Learns walls that a column stops at, such as 100, and columns that never pass another."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import permutations
+from statistics import NormalDist
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from firviz.checks.inputs import TableInputs
+from firviz.checks.rules.blame import one_by_one, taken_over
+from firviz.checks.rules.dates import date_columns, days_in, has_bare_dates
+from firviz.checks.rules.formula import Term
+from firviz.checks.rules.relation import Relation, peers_in
+from firviz.checks.rules.rule import (
+    FEWEST_ROWS,
+    Rule,
+    Tested,
+    columns_for_rules,
+    nearly_all_obey,
+    rule_check,
+)
+from firviz.checks.rules.sums import SUMS, WINDOW, Sample, sample_of
+from firviz.checks.suspect_cell import Fault, SuspectCell
+from firviz.wording import listed, number
+
+PAST_A_WALL = Fault("bound", "{column} is {value}, {side} the {limit} at which its values stop")
+
+#: Each limit and whether it is an upper one. Next month's rows may well pass the end of a scale
+#: that was only a count so far, so those hold only the rows that they were learned from.
+_WALLS = ((0, False), (1, True), (100, True))
+_SCALE_ENDS = ((5, True), (7, True), (10, True), (360, True))
+_CALENDAR = {"month": 12, "day": 31, "hour": 24, "minute": 59}
+_NAMES_A_SHARE = re.compile(r"(?i)%|perc|pct|prozent|proportion|fraction|prob|humid")
+_ENDS = (("min", "max"), ("lower", "upper"), ("low", "high"), ("start", "end"), ("first", "last"))
+_BELL = NormalDist()
+_LOG_CHANCE, _LOG_CHANCE_OF_SHARE, _LOG_CHANCE_OF_PAIR = -7, -1.5, -10
+_FEWEST_CROSSED = 0.03  # of rows, if two columns were paired at random
+
+
+@dataclass(frozen=True)
+class Wall(Rule):
+    """Columns that nothing breaks share one rule, which keeps the list of rules short."""
+
+    names: tuple[str, ...]
+    limit: float
+    is_upper: bool
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.names
+
+    @property
+    def words(self) -> str:
+        verb = f"{'are' if self.names[1:] else 'is'} at {'most' if self.is_upper else 'least'}"
+        return f"{listed(self.names)} {verb} {number(self.limit)}"
+
+    def test(self, whole: TableInputs) -> Tested:
+        covered, cells = np.zeros(whole.table.n_rows, dtype=bool), []
+        facts = {"side": "above" if self.is_upper else "below", "limit": number(self.limit)}
+        for name in self.names:
+            if (values := whole.table.column(name).values) is None:
+                continue
+            covered |= ~np.isnan(values)
+            rows = np.flatnonzero(_inside(values, self.limit, self.is_upper) < 0).tolist()
+            earlier = taken_over(whole, rows, [name]) if rows else {}
+            for row in rows:
+                cell = SuspectCell(PAST_A_WALL, row, self.log_p, peers_in(whole, name), name)
+                cell = next((old for old in earlier.get(row, ()) if old.column), cell)
+                cell = replace(cell, fault=PAST_A_WALL, value=float(values[row]), facts=facts)
+                cells.append(replace(cell, log_p=min(cell.log_p, self.log_p), is_sure=True))
+        return Tested(int(covered.sum()), cells)
+
+
+def learn_walls(whole: TableInputs) -> tuple[Wall, ...]:
+    rules: dict[object, Wall] = {}
+    for name, limit, is_upper in _likely_walls(whole):
+        inside = _inside(whole.table.numbers(name), limit, is_upper)
+        rows, broken = (int((m & whole.reference).sum()) for m in (~np.isnan(inside), inside < 0))
+        if nearly_all_obey(rows, broken) and (broken or (limit, is_upper) in _WALLS):
+            key = limit, is_upper, broken and name
+            known = rules.get(key, Wall(0, 0, (), limit, is_upper))
+            rules[key] = Wall(max(rows, known.rows), broken, (*known.names, name), limit, is_upper)
+    return tuple(rules.values())
+
+
+def _likely_walls(whole: TableInputs) -> Iterator[tuple[str, float, bool]]:
+    for column in columns_for_rules(whole):
+        if column.reason in _CALENDAR and column.values is not None:
+            yield column.name, _CALENDAR[column.reason], True
+    for name, values in whole.once(sample_of).values.items():
+        values = np.sort(values[~np.isnan(values)])
+        is_calendar = whole.table.column(name).reason in _CALENDAR
+        if is_calendar or len(values) < FEWEST_ROWS or np.count_nonzero(np.diff(values)) < 3:
+            continue
+        is_whole, few = not (values % 1).any(), 1 + len(values) // 50
+        for limit, is_upper in (*_WALLS, *_SCALE_ENDS):
+            is_apt = is_whole != (limit == 1 and is_upper) or limit in (0, 100, 360)
+            if is_apt and (values[-1 - few] <= limit if is_upper else values[few] >= limit):
+                is_share = (limit, is_upper) in _WALLS and _NAMES_A_SHARE.search(name)
+                chance = _log_chance_of_tail(_inside(values, limit, is_upper), is_whole, is_upper)
+                if chance < (_LOG_CHANCE_OF_SHARE if is_share else _LOG_CHANCE):
+                    yield name, limit, is_upper
+
+
+def _inside(values: Floats, limit: float, is_upper: bool) -> Floats:
+    """Return how far each value is inside a wall, forgiving the rounding of floats."""
+    return (limit - values if is_upper else values - limit) + 1e-9
+
+
+def _log_chance_of_tail(inside: Floats, step: float = 0, must_reach: bool = True) -> float:
+    """Return how likely so few values would lie beyond 0 if they thinned out as a bell does.
+
+    `step` is the distance between possible values. Those that stop short of 0 have no wall there.
+    """
+    inside = np.sort(inside)
+    n, beyond = len(inside), int(np.searchsorted(inside, 0))
+    if n - beyond < FEWEST_ROWS - 1:
+        return 0
+    near = inside[beyond + max(n // 10, 5)]
+    if must_reach and inside[beyond + n // 400] > near / 3 + 1e-8:
+        return 0
+    share = np.searchsorted(inside, near, "right") / (n + 1)
+    far = inside[min(int(n * (share + 0.25)), n - 1)]
+    z_near, z_far = map(_BELL.inv_cdf, (share, np.searchsorted(inside, far, "right") / (n + 1)))
+    if far == near > 1e-8:  # one value fills the column, and not at the wall
+        return 0
+    slope = (z_far - z_near) / (far - near) if far > near else 0
+    if (expected := n * _BELL.cdf(z_near - slope * (near + step))) <= beyond:
+        return 0
+    return beyond * (1 + math.log(expected / max(beyond, 1))) - expected  # Chernoff's bound
+
+
+def learn_order(whole: TableInputs) -> tuple[Relation, ...]:
+    sums = [set(rule.columns) for rule in whole.learned(SUMS)]
+    pairs = [
+        Relation(0, 0, (Term(1, (low,)),), "<=", (Term(1, (high,)),))
+        for low, high in _ordered_numbers(whole.once(sample_of))
+    ]
+    counted = (rule.counted(whole) for rule in (*pairs, *_ordered_dates(whole)))
+    rules = {rule.columns: rule for rule in counted if nearly_all_obey(rule.rows, rule.broken)}
+    names = {name for pair in rules for name in pair}
+    return tuple(
+        rule
+        for (low, high), rule in rules.items()
+        if not any((low, name) in rules and (name, high) in rules for name in names)
+        and not any({low, high} <= columns for columns in sums)
+    )
+
+
+def _ordered_numbers(sample: Sample) -> Iterator[tuple[str, str]]:
+    """Find the pairs in which one often comes up to the other, and hardly ever passes it."""
+    names = [name for name, own in sample.values.items() if len(np.unique(own[:200])) > 5]
+    if len(names) < 2:
+        return
+    numbers = sample.matrix(names)
+    shuffled = np.random.default_rng(0).permutation(numbers)
+    for apart in range(1, min(len(names), WINDOW)):
+        gaps, by_chance = (numbers[:, apart:] - own[:, :-apart] for own in (numbers, shuffled))
+        for side in (1, -1):
+            rows, crossed = (~np.isnan(gaps)).sum(axis=0), (side * gaps < 0).sum(axis=0)
+            likely = (crossed <= 1 + 0.03 * rows) & (
+                (side * by_chance < 0).sum(axis=0) > _FEWEST_CROSSED * rows + 3 * crossed
+            )
+            for j in np.flatnonzero(likely).tolist():
+                low, high = (names[j], names[j + apart])[::side]
+                if _are_ends(low, high) or _comes_up_to(sample.values[low], sample.values[high]):
+                    yield low, high
+
+
+def _are_ends(low: str, high: str) -> bool:
+    """Tell whether two names are alike but for words such as "min" and "max"."""
+    return any(low.lower().replace(*ends) == high.lower() for ends in _ENDS)
+
+
+def _comes_up_to(low: Floats, high: Floats) -> bool:
+    telling = ~np.isnan(low + high) & (low != 0) & (high != 0)
+    low, high = low[telling], high[telling]
+    # Rows that repeat a pair, as a series that stands still does, are no further evidence.
+    moved = np.append(True, (np.diff(low) != 0) | (np.diff(high) != 0))[: len(low)]
+    low, high = low[moved], high[moved]
+    if np.count_nonzero(low < high) < max(FEWEST_ROWS / 2, 0.1 * len(low)):  # a copy
+        return False
+    gaps = (high - low) / np.maximum(high, low) if (low > 0).all() else high - low
+    ties = np.count_nonzero(gaps == 0)
+    is_smooth = np.median(np.abs(np.diff(gaps))) < np.median(np.abs(gaps - np.median(gaps)))
+    if is_smooth and ties < 0.1 * len(gaps):  # two curves that run side by side prove nothing
+        return False
+    return _log_chance_of_tail(gaps) - min(ties, 7, len(gaps) // 50) < _LOG_CHANCE_OF_PAIR
+
+
+def _ordered_dates(whole: TableInputs) -> Iterator[Relation]:
+    dates, rows = whole.once(date_columns), whole.once(sample_of).rows
+    for low, high in permutations(dates, 2):
+        first, last = (days_in(whole, name, dates[name])[rows] for name in (low, high))
+        if has_bare_dates(first, last):
+            first, last = np.floor(first), np.floor(last)
+        if np.count_nonzero(last > first) > max(FEWEST_ROWS / 2, 10 * np.sum(last < first)):
+            own = {name: dates[name] for name in (low, high)}
+            yield Relation(0, 0, (Term(1, (low,)),), "<=", (Term(1, (high,)),), dates=own)
+
+
+WALLS = rule_check("walls", learn_walls)
+ORDER = one_by_one(rule_check("order", learn_order))

@@ -1,0 +1,52 @@
+"""Reads columns of dates as days, so that rules can compare them as they do numbers."""
+
+import numpy as np
+
+from fir_core.arrays import Floats
+from firviz.checks.inputs import TableInputs
+from firviz.checks.rules.rule import columns_for_rules
+from firviz.tables import Column
+from firviz.tables.columns.reasons import DATE
+from firviz.tables.values.instants import DAY, Instants, read_instants
+
+_LOOKED_AT, _MOST_COLUMNS = 2000, 12
+
+
+def date_order(column: Column, asked: str | None) -> str | None:
+    """Return what a column's dates start with: "" if that is plain, and None if it has none."""
+    instants = read_instants(column.cells[:_LOOKED_AT], asked)
+    is_dated = instants.has_dates and not np.isnan(instants.seconds).all()
+    return (instants.order or "") if is_dated else None
+
+
+def date_columns(whole: TableInputs) -> dict[str, str]:
+    """Map the columns of dates that rules can be learned on to their `date_order`."""
+    dated = [column for column in columns_for_rules(whole) if _may_hold_dates(column)]
+    orders = {c.name: date_order(c, whole.settings.date_order) for c in dated[:_MOST_COLUMNS]}
+    return {name: order for name, order in orders.items() if order is not None}
+
+
+def _may_hold_dates(column: Column) -> bool:
+    """Numbers such as 20240131 may have been taken for identifiers."""
+    if column.reason == DATE or column.values is None or not column.is_name:
+        return column.reason == DATE
+    head = column.values[:_LOOKED_AT]
+    return bool(np.mean((head > 19e6) & (head < 21e6) & (head % 10_000 < 1232)) > 0.9)
+
+
+def days_in(whole: TableInputs, name: str, order: str, in_utc: bool = True) -> Floats:
+    """Return the days since 1970, with NaN for no date. UTC applies where cells have zones."""
+    if (name, order) not in (known := whole.once(_dates_read)):
+        known[name, order] = read_instants(whole.table.column(name).cells, order or None)
+    read = known[name, order]
+    seconds = read.seconds - read.offsets if in_utc and read.offsets is not None else read.seconds
+    return seconds / (DAY if read.has_dates else np.nan)
+
+
+def has_bare_dates(*columns: Floats) -> bool:
+    """Tell whether some column has no time of day, so that only whole days can be compared."""
+    return any(not (days > np.floor(days)).any() for days in columns)
+
+
+def _dates_read(whole: TableInputs) -> dict[tuple[str, str], Instants]:
+    return {}

@@ -1,0 +1,263 @@
+"""The rule that one sum of columns equals another, or stays on one side of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from fir_core.arrays import Floats, Mask
+from fir_core.numerics.rows import at_most
+from firviz.checks.inputs import MOST_PEERS, TableInputs
+from firviz.checks.rules.blame import taken_over
+from firviz.checks.rules.dates import days_in, has_bare_dates
+from firviz.checks.rules.formula import Rounding, Term, Values, slack, spelled_sum, total
+from firviz.checks.rules.rule import Rule, Tested
+from firviz.checks.suspect_cell import WRONG_NUMBER, Fault, Peers, SuspectCell, spelled
+from firviz.model.analysis import Rows, cell_texts
+from firviz.tables import Table
+from firviz.wording import listed, number
+
+BROKEN_SUM = Fault("sum", "{figures}")
+WRONG_PART = Fault("sum", "{column} is {value} where {expected} is expected: {figures}")
+WRONG_TOTAL = Fault("sum", "{column} is {value}{rest}")
+OUT_OF_ORDER = Fault("bound", "{figures}")
+OUT_OF_BOUNDS = Fault("bound", "{column} is {value}{rest}")
+
+#: For numbers and for dates: how the left side should stand to the right, and how it does if not.
+_WORDS = {
+    "==": (("", "not"), ("", "not")),
+    "!=": (("not", "the same as"), ("not", "the same as")),
+    "<=": (("at most", "more than"), ("not after", "after")),
+    ">=": (("at least", "less than"), ("not before", "before")),
+    "<": (("less than", "not less than"), ("before", "not before")),
+    ">": (("more than", "not more than"), ("after", "not after")),
+}
+_SURE_SHARES = (0.003, 0.1)  # of rows that may break a bound, or a sum, and be sure errors
+_ODDER = 2.5  # robust standard deviations by which a mended value must be more ordinary
+
+
+@dataclass(frozen=True)
+class Relation(Rule):
+    left: tuple[Term, ...]
+    sign: str
+    right: tuple[Term, ...]
+    rounding: Mapping[str, Rounding] = field(default_factory=dict)  # of the columns that have any
+    dates: Mapping[str, str] = field(default_factory=dict)  # the `date_order` of each such column
+    gaps_are_zero: bool = False  # on the right
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for t in (*self.left, *self.right) for name in t.columns))
+
+    @cached_property
+    def subject(self) -> str | None:
+        """The column that stands alone on the left."""
+        return self.columns[0] if self.left == (Term(1, self.columns[:1]),) else None
+
+    @cached_property
+    def words(self) -> str:
+        right = spelled_sum(self.right)
+        if len(self.right) > 1 and all(t == Term(1, t.times[:1]) and t.times for t in self.right):
+            right = f"the sum of {listed([term.times[0] for term in self.right], 6)}"
+        return " ".join(filter(None, [spelled_sum(self.left), "is", self._stands[0], right]))
+
+    def values_in(self, whole: TableInputs) -> Values:
+        """Read the rule's columns, with NaN for what is no number or date."""
+        table, values = whole.table, {}
+        for name in self.columns:
+            column = table.column(name)
+            own = days_in(whole, name, self.dates[name]) if name in self.dates else column.values
+            if own is None:
+                own = np.full(table.n_rows, np.nan)
+            elif self.gaps_are_zero and name != self.subject and np.isnan(own).any():
+                own = np.nan_to_num(own)
+                for rows in (column.unreadable, *column.coded.values()):
+                    own[rows if rows is not None else []] = np.nan
+            values[name] = own
+        dated = [np.array(t.factor) for t in (*self.left, *self.right) if t.written]
+        if has_bare_dates(*dated, *(values[name] for name in self.dates)):
+            values |= {name: np.floor(values[name]) for name in self.dates}
+        return values
+
+    def judge(self, values: Values, leeway: float = 1) -> tuple[Mask, Mask]:
+        """Return the rows that the rule covers, and those that break it."""
+        with np.errstate(all="ignore"):
+            excess = total(self.left, values) - total(self.right, values)
+            covered = np.isfinite(excess)
+            doubt = {"<=": excess > 0, ">=": excess < 0}.get(self.sign, excess != 0)
+            rows = np.flatnonzero(doubt & covered)
+            own = {name: each[rows] for name, each in values.items()}
+            room = leeway * slack((*self.left, *self.right), own, self.rounding)
+        side = np.zeros(len(excess), dtype=np.int8)
+        side[rows] = np.sign(excess[rows]) * (np.abs(excess[rows]) > room)
+        breaks = {"==": np.not_equal, "!=": np.equal, "<": np.greater_equal, ">": np.less_equal}
+        return covered, covered & breaks.get(self.sign, np.not_equal)(side, 0)
+
+    def counted(self, whole: TableInputs) -> "Relation":
+        """Return the rule with its counts among the rows that may be learned from."""
+        covered, broken = (
+            int(np.count_nonzero(mask & whole.reference))
+            for mask in self.judge(self.values_in(whole))
+        )
+        return replace(self, rows=covered, broken=broken)
+
+    def test(self, whole: TableInputs) -> Tested:
+        values = self.values_in(whole)
+        covered, broken = self.judge(values)
+        return Tested(int(covered.sum()), self.suspects(whole, values, np.flatnonzero(broken)))
+
+    def suspects(self, whole: TableInputs, values: Values, rows: Rows) -> list[SuspectCell]:
+        """Make one finding for each of these rows, in place of earlier ones on the same cells."""
+        if not len(rows):
+            return []
+        own = {name: each[rows] for name, each in values.items()}
+        shown = {name: self._shown(whole.table, name, rows, own[name]) for name in own}
+        earlier, cells = taken_over(whole, rows.tolist(), self.columns), []
+        blame = _Blame(self, whole, own)
+        with np.errstate(all="ignore"):
+            left, right = np.broadcast_arrays(total(self.left, own), total(self.right, own))
+            misses = np.nan_to_num(np.abs(left - right) / (np.abs(left) + np.abs(right)))
+        for i, row in enumerate(rows.tolist()):
+            figures = {name: texts[i] for name, texts in shown.items()}
+            cell = SuspectCell(
+                *(BROKEN_SUM if self.sign == "==" else OUT_OF_ORDER, row, self.log_p - misses[i]),
+                facts=self._facts(figures, left[i], right[i]),
+                is_sure=self.broken <= max(1, _SURE_SHARES[self.sign == "=="] * self.rows),
+            )
+            cells.append(blame.settle(cell, i, figures, earlier.get(row, ())))
+        return cells
+
+    @property
+    def _stands(self) -> tuple[str, str]:
+        is_dated = len(self.left) == 1 and self.columns[0] in self.dates
+        return _WORDS[self.sign][is_dated]
+
+    def _shown(self, table: Table, name: str, rows: Rows, values: Floats) -> list[str]:
+        if name in self.dates:
+            return [text.strip() for text in cell_texts(table.column(name), rows)]
+        like = name if self.columns[2:] else self.columns[0]  # a year is compared with a year
+        return [spelled(value, like) for value in values.tolist()]
+
+    def _facts(self, figures: Mapping[str, str], left: float, right: float) -> dict[str, str]:
+        def side(terms: Sequence[Term]) -> str:
+            return spelled_sum(terms, lambda name: f"{name} ({figures[name]})")
+
+        start = f"{side(self.left)} is {self.tidy(left)}"
+        if self.subject:
+            start = f"{self.subject} is {figures[self.subject]}"
+        first, *others = self.right
+        is_plain = not others and (not first.columns or first == Term(1, first.times[:1]))
+        if is_plain or (self.dates and self.subject):
+            rest = f", which is {self._stands[1]} {side(self.right)}"
+        elif self.sign == "==":
+            rest = f", but {side(self.right)} is {self.tidy(right)}"
+        else:
+            rest = f", which is {self._stands[1]} {self.tidy(right)}: {side(self.right)}"
+        return {"figures": start + rest, "rest": rest}
+
+    def tidy(self, value: float) -> str:
+        """Spell a result with no more decimals than the columns have."""
+        decimals = max((each.decimals for each in self.rounding.values()), default=10)
+        return number(float(f"{round(value, max(decimals, 2)):.12g}") + 0.0)
+
+
+@dataclass(frozen=True)
+class _Blame:
+    """Names the cell that is wrong in a broken row, where an earlier finding bears that out."""
+
+    rule: Relation
+    whole: TableInputs
+    values: Values  # of the broken rows
+    _spreads: dict[str, tuple[float, float]] = field(default_factory=dict)
+    _mended: dict[str, Floats] = field(default_factory=dict)
+
+    def settle(
+        self, cell: SuspectCell, i: int, figures: Mapping[str, str], earlier: Sequence[SuspectCell]
+    ) -> SuspectCell:
+        rule = self.rule
+        pointing = sorted((c for c in earlier if self._points(c, i)), key=lambda c: c.rank)
+        self.whole.findings += pointing[1:]  # each is wrong for a reason of its own
+        name = pointing[0].column if pointing else None if rule.columns[1:] else rule.columns[0]
+        if not name:
+            if rule.sign != "==" or not rule.subject or rule.dates:
+                return cell
+            to = self.mended(rule.subject, i)
+            hint = f"if the rest is right, {rule.subject} is {to:.12g}"
+            return replace(cell, hint=hint, fix={rule.subject: to})
+        value = figures[name] if name in rule.dates else float(self.values[name][i])
+        cell = replace(cell, column=name, value=value, peers=self._peers(name))
+        if pointing:
+            old = pointing[0]
+            cell = replace(cell, hint=old.hint, fix=old.fix, is_sure=cell.is_sure or old.is_sure)
+            cell = replace(cell, log_p=min(cell.log_p, old.log_p))
+            if isinstance(old.expected, float):
+                cell = replace(cell, expected=old.expected, peers=old.peers)
+        if rule.sign != "==" or rule.dates or not np.isfinite(to := self.mended(name, i)):
+            return replace(cell, fault=OUT_OF_BOUNDS) if name == rule.subject else cell
+        if len(cell.fix) < 2 and cell.fix.get(name) != to and not self._mends(cell, i):
+            cell = replace(cell, hint=f"the rule gives {to:.12g}", fix={name: to})
+        return replace(cell, fault=WRONG_TOTAL if name == rule.subject else WRONG_PART, expected=to)
+
+    def mended(self, name: str, i: int) -> float:
+        """Return the value that would make the two sides equal; NaN if none plainly does."""
+        if name not in self._mended:
+            self._mended[name] = self._solved(name)
+        return float(f"{self._mended[name][i]:.12g}") + 0.0
+
+    def _solved(self, name: str) -> Floats:
+        rule, n_rows = self.rule, len(self.values[name])
+        terms = (*rule.left, *rule.right)
+        if sum(term.columns.count(name) for term in terms) > 1:
+            return np.full(n_rows, np.nan)
+        power = -1.0 if any(name in term.over for term in terms) else 1.0
+        with np.errstate(all="ignore"):
+            # The gap between the sides is a straight line in the value, or in its inverse.
+            at_0, at_1 = ({**self.values, name: np.full(n_rows, x) ** power} for x in (0.0, 1.0))
+            left, right = (
+                [t for t in side if name in t.columns] for side in (rule.left, rule.right)
+            )
+            slope = total(left, at_1) if left else -total(right, at_1)
+            solved = ((total(rule.right, at_0) - total(rule.left, at_0)) / slope) ** power
+        decimals = Rounding.of(self.whole.table.numbers(name)).decimals
+        return solved.round(decimals if name in rule.rounding else max(decimals, 9))
+
+    def _mends(self, cell: SuspectCell, i: int) -> bool:
+        """Tell whether a finding's own fix makes the row obey."""
+        row = {name: each[i : i + 1] for name, each in self.values.items()}
+        fixed = {name: np.array([to]) for name, to in cell.fix.items() if isinstance(to, float)}
+        return bool(fixed) and not self.rule.judge(row | fixed)[1][0]
+
+    def _points(self, cell: SuspectCell, i: int) -> bool:
+        """Tell whether a finding knows more than the rule. The fit may only be repeating it."""
+        if not cell.column:
+            return False
+        if cell.fault is not WRONG_NUMBER or self.rule.sign != "==" or self._mends(cell, i):
+            return True
+        middle, spread = self._spread(cell.column)
+        now, mended = self.values[cell.column][i], self.mended(cell.column, i)
+        return bool(abs(now - middle) - abs(mended - middle) > _ODDER * spread)
+
+    def _spread(self, name: str) -> tuple[float, float]:
+        if name not in self._spreads:
+            known = self.whole.analysis.peer_table.numbers(name)[self._peers(name).rows]
+            low, middle, high = np.quantile(known, (0.16, 0.5, 0.84)) if len(known) else (0, 0, 0)
+            self._spreads[name] = middle, (high - low) / 2
+        return self._spreads[name]
+
+    def _peers(self, name: str) -> Peers:
+        return Peers() if name in self.rule.dates else peers_in(self.whole, name)
+
+
+def peers_in(whole: TableInputs, name: str) -> Peers:
+    """Draw some rows that have a number in the column, to show a suspect among."""
+    if name not in (known := whole.once(_peers_drawn)):
+        table = whole.analysis.peer_table
+        values = table.column(name).values if table.has(name) else None
+        rows = np.arange(0) if values is None else np.flatnonzero(~np.isnan(values))
+        known[name] = Peers(at_most(rows, MOST_PEERS))
+    return known[name]
+
+
+def _peers_drawn(whole: TableInputs) -> dict[str, Peers]:
+    return {}

@@ -1,0 +1,62 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import firviz
+from tests.rules.sheets import found, found_in_new
+
+
+def schools(n=400, seed=0):
+    rng = np.random.default_rng(seed)
+    applied, start = rng.integers(50, 900, n), rng.integers(0, 700, n)
+    days = pd.date_range("2021-01-01", periods=800).strftime("%d.%m.%Y")
+    return pd.DataFrame(
+        {
+            "passed": (100 * rng.beta(4, 1.3, n)).round(),
+            "debt": rng.exponential(20, n).round(1),
+            "applied": applied,
+            "accepted": (applied * rng.beta(3, 1, n)).round(),
+            "height": rng.normal(80, 7, n).round(1),
+            "opened": days[start],
+            "closed": days[start + rng.integers(0, 60, n)],
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "reason"),
+    [
+        ("passed", 103, "passed is 103, above the 100 at which its values stop"),
+        ("debt", -0.5, "debt is -0.5, below the 0 at which its values stop"),
+        ("accepted", 505, "accepted is 505, which is more than applied (500)"),
+        ("closed", "02.03.2021", "opened is 04.03.2021, which is after closed (02.03.2021)"),
+    ],
+)
+def test_a_value_just_past_a_bound_goes_first(column, value, reason, tmp_path):
+    frame = schools(seed=1)
+    frame.loc[9, ["applied", "accepted", "opened", "closed"]] = 500, 480, "04.03.2021", "09.03.2021"
+    frame.loc[9, column] = value
+    assert next(iter(found(frame).items()))[0] == 9
+    for cells in (found(frame, "bound"), found_in_new(frame[:30], schools(), tmp_path, "bound")):
+        assert {row: cell["reason"] for row, cell in cells.items()} == {9: reason}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tail_is_no_wall(seed):
+    rng = np.random.default_rng(seed)
+    tails = {
+        "bell": rng.normal(75, 9, 1000),
+        "frost": rng.normal(11, 4, 1000),
+        "skewed": rng.lognormal(3, 0.6, 1000),
+        "rain": rng.exponential(0.5, 1000) * (rng.random(1000) < 0.04),
+    }
+    frame = pd.DataFrame(tails).assign(lower=lambda f: f.bell - rng.normal(8, 3, 1000)).round(2)
+    assert not found(frame, "bound")
+
+
+def test_the_rules_that_nothing_breaks_are_few():
+    rules = firviz.analyse(schools())._answer.findings.evidence.rules
+    words = {rule.words for rule in rules}
+    assert {"passed is at most 100", "accepted is at most applied"} <= words
+    assert sum("at least 0" in each for each in words) == 1
+    assert not [each for each in words if "height" in each]

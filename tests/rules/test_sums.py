@@ -1,0 +1,141 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import firviz
+from tests.rules.sheets import found, found_in_new
+
+
+def accounts(n=200, seed=0):
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame(
+        {name: rng.normal(400, 60, n).round() for name in ("rent", "wages", "fuel")}
+    )
+    return frame.assign(total=frame.sum(axis=1), staff=rng.normal(30, 4, n).round(1))
+
+
+def rules_of(frame):
+    return [rule.words for rule in firviz.analyse(frame)._answer.findings.evidence.rules]
+
+
+def test_a_total_that_is_off_by_one_is_listed_with_every_figure_and_no_blame():
+    frame = accounts()
+    frame.loc[7, ["rent", "wages", "fuel", "total"]] = 410, 380, 395, 1186
+    (cell,) = found(frame, "sum").values()
+    assert cell["reason"] == "total is 1,186, but rent (410) + wages (380) + fuel (395) is 1,185"
+    assert (cell["column"], cell["fix"]) == (None, {"total": 1185})
+    assert cell["rule"] == "total is the sum of rent, wages and fuel"
+
+
+@pytest.mark.parametrize("column", ["wages", "total"])
+def test_a_cell_that_is_also_wild_takes_the_blame_in_the_rows_one_finding(column):
+    frame = accounts()
+    right = frame.loc[7, column]
+    frame.loc[7, column] += 3000
+    (cell,) = (c for c in firviz.analyse(frame)._answer.findings.cells if c.row == 7)
+    assert (cell.kind, cell.column, cell.fix, cell.is_sure) == (
+        "sum",
+        column,
+        {column: right},
+        True,
+    )
+
+
+def _net(f):
+    return f.assign(total=f.rent - f.fuel)
+
+
+def _scattered(f):
+    return f.assign(total=f.rent + f.fuel)[["total", "wages", "rent", "staff", "fuel"]]
+
+
+def _product(f):
+    return f.assign(total=(f.rent * f.staff / 100).round(2))
+
+
+def _ratio(f):
+    return f.assign(total=(100 * f.rent / f.wages).round(1))
+
+
+def _other_unit(f):
+    return f.assign(total=(1.8 * f.rent + 32).round(1))
+
+
+def _copy(f):
+    return f.assign(total=f.wages)
+
+
+def _rounded_parts(f):
+    exact = f[["rent", "wages", "fuel"]] / 7
+    return f.assign(**exact.round(1), total=exact.sum(axis=1).round(1))
+
+
+def _shares(f):
+    parts = f[["rent", "wages", "total"]]
+    return f.assign(**(100 * parts.div(parts.sum(axis=1), axis=0)).round(2))
+
+
+def _blank_parts(f):
+    fuel = f.fuel.where(f.index % 3 > 0)
+    return f.assign(fuel=fuel, total=f.rent + f.wages + fuel.fillna(0))
+
+
+def _running(f):
+    return f.assign(total=f.rent.cumsum())
+
+
+def _newest_first(f):
+    return f.assign(total=(f.rent - f.fuel).cumsum() + 5000)[::-1].reset_index(drop=True)
+
+
+def _running_in_each(f):
+    f = f.assign(account=np.repeat(list("ABCDEFGH"), len(f) // 8))
+    return f.assign(total=f.groupby("account").rent.cumsum() + 1000 * (f.index // 25))
+
+
+@pytest.mark.parametrize(
+    "related",
+    [
+        *(_net, _scattered, _product, _ratio, _other_unit, _copy, _rounded_parts, _shares),
+        *(_blank_parts, _running, _newest_first, _running_in_each),
+    ],
+)
+def test_a_small_slip_in_an_exact_relation_is_found_in_fitted_and_new_rows(related, tmp_path):
+    fitted, new = related(accounts()), related(accounts(seed=1))
+    assert not found(new, "sum", against=fitted)
+    new.loc[33, "total"] += 1
+    assert list(found(new, "sum")) == [33]
+    assert list(found_in_new(new, fitted, tmp_path, "sum")) == [33]
+
+
+def test_a_relation_that_is_close_but_not_exact_is_no_rule():
+    frame = accounts()
+    frame["total"] += np.random.default_rng(1).standard_t(3, len(frame)).round()
+    assert not [words for words in rules_of(frame) if "total" in words]
+
+
+def test_a_total_with_a_part_that_the_table_lacks_is_only_at_least_the_sum():
+    frame = accounts()
+    frame.loc[::14, "total"] += np.arange(5, 20)
+    assert "total is at least the sum of rent, wages and fuel" in rules_of(frame)
+
+
+def test_a_wrong_part_of_two_sums_is_one_finding():
+    frame = accounts().assign(spare=np.random.default_rng(2).integers(50, 90, 200))
+    frame["grand"] = frame.total + frame.spare
+    frame.loc[7, "total"] += 2
+    assert [c.row for c in firviz.analyse(frame)._answer.findings.cells if c.kind == "sum"] == [7]
+
+
+def test_a_column_that_repeats_a_date_or_a_text_is_held_to_it(tmp_path):
+    def diary(seed):
+        days = pd.date_range(f"202{seed}-01-01", periods=200)
+        names = [f"Plot {seed}.{at}" for at in np.random.default_rng(seed).permutation(200)]
+        dates = {"date": days.strftime("%d/%m/%Y"), "YYYYMMDD": days.strftime("%Y%m%d")}
+        return accounts(seed=seed).assign(**dates, month=days.month, name=names, title=names)
+
+    new = diary(1)
+    new.loc[40, "YYYYMMDD"], new.loc[50, "month"], new.loc[60, "title"] = "20210310", 3, "Plot 1.x"
+    cells = found_in_new(new, diary(0), tmp_path, "sum")
+    assert sorted(cells) == sorted(found(new, "sum")) == [40, 50, 60]
+    assert "10/02/2021" in cells[40]["reason"] and "20210310" in cells[40]["reason"]
