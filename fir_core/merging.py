@@ -7,7 +7,7 @@ import numpy as np
 from fir_core.arrays import Floats, Mask
 from fir_core.methods.model import MethodFit, RobustEstimate
 from fir_core.methods.reweighting import reweight
-from fir_core.notes import Copies
+from fir_core.notes import copies_merged
 from fir_core.numerics.pca import PCA, classical_pca, upright
 from fir_core.numerics.rows import blocks
 from fir_core.numerics.threads import one_blas_thread
@@ -59,7 +59,7 @@ class Gate:
         None where sums over rows cannot stand for the fit: a wide one, or one that merges copies.
         """
         bulk, values = model.bulk, sample.values[sample.fit_rows]
-        if bulk.wide or any(isinstance(note, Copies) for note in sample.notes):
+        if bulk.wide or any(note.kind is copies_merged for note in sample.notes):
             return None
         points, is_eligible = _whitened(bulk, values), _may_be_kept(bulk, values)
         if earlier:

@@ -1,153 +1,165 @@
-"""Notes: facts about what was done to an unusual table, each with its sentence."""
+"""The `Note` type, and the notes on what was done to fit an unusual table."""
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import wraps
+from inspect import signature
+from typing import Any, ParamSpec
 
 from fir_core.arrays import Indices
+
+Facts = ParamSpec("Facts")
 
 _NAMED_ROWS = 5
 
 
-class Note(ABC):
-    """A fact that code can test by its type, and that people read as `str(note)`."""
-
-    @abstractmethod
-    def __str__(self) -> str: ...
-
-
-class OneColumn(Note):
-    def __str__(self) -> str:
-        return "With one column, a row is judged by its distance from the centre alone."
-
-
-class FewValues(Note):
-    def __str__(self) -> str:
-        return (
-            "Some columns take only a few values, as ratings do, "
-            "so the count of flags expected by chance does not apply."
-        )
-
-
-class ExactFit(Note):
-    def __str__(self) -> str:
-        return (
-            "Most rows obey an exact rule, such as a total or a fixed value (an exact fit). "
-            "The fit follows that rule, and rows that break it are flagged."
-        )
-
-
 @dataclass(frozen=True)
-class Restarted(Note):
-    clump_size: int
+class Note:
+    """What was decided. People read `str(note)`, and code asks for its `kind` and its `facts`."""
+
+    kind: Callable[..., "Note"]  #: the function that made it
+    facts: Mapping[str, Any] = field(compare=False)  #: that function's arguments
+    text: str
 
     def __str__(self) -> str:
-        return (
-            f"FIR first grew from a tight clump of {self.clump_size:,} rows, "
-            "so it started again without them, and flags them."
-        )
+        return self.text
+
+    def changed(self, **facts: Any) -> "Note":
+        return self.kind(**{**self.facts, **facts})
+
+    @property
+    def names_rows(self) -> bool:
+        """Whether its `rows` are named one by one, each as a `noun` and a number."""
+        return "noun" in self.facts
 
 
-@dataclass(frozen=True)
-class SecondPopulation(Note):
-    share: float
+def note(word: Callable[Facts, str]) -> Callable[Facts, Note]:
+    """Turn a function that words some facts into one that makes their note."""
 
-    def __str__(self) -> str:
-        return (
-            f"About {self.share:.0%} of the rows stand apart together, and a subset of 75% would "
-            "take some of them in. So the subset holds half of the rows (α = 0.5)."
-        )
+    @wraps(word)
+    def kind(*args: Facts.args, **kwargs: Facts.kwargs) -> Note:
+        return Note(kind, facts_of(word, *args, **kwargs), word(*args, **kwargs))
 
-
-@dataclass(frozen=True)
-class BatchChanged(Note):
-    asked: int
-    used: int
-
-    def __str__(self) -> str:
-        return f"A batch size of {self.asked:,} does not suit this table; FIR used {self.used:,}."
+    return kind
 
 
-@dataclass(frozen=True, eq=False)
-class NamingRows(Note):
-    rows: Indices
-    noun: str = "Row"
-
-    def _named(self) -> str:
-        rows = self.rows
-        names = [str(row + 1) for row in rows[:_NAMED_ROWS]]
-        if len(rows) == 1:
-            return f"{self.noun} {names[0]}"
-        last = f"{len(rows) - _NAMED_ROWS:,} more" if len(rows) > _NAMED_ROWS else names.pop()
-        return f"{self.noun}s {', '.join(names)} and {last}"
+def facts_of(word: Callable[..., Any], *args: Any, **kwargs: Any) -> dict[str, Any]:
+    """Name the arguments of a call."""
+    call = signature(word).bind(*args, **kwargs)
+    call.apply_defaults()
+    return call.arguments
 
 
-class PulledIn(NamingRows):
-    def __str__(self) -> str:
-        has, was = ("has", "It was") if len(self.rows) == 1 else ("have", "They were")
-        return (
-            f"{self._named()} {has} a value over 10,000 times further out than is usual. "
-            f"{was} pulled in to that bound for the fit and the distances; the data are unchanged."
-        )
+@note
+def one_column() -> str:
+    return "With one column, a row is judged by its distance from the centre alone."
 
 
-class NotJudged(NamingRows):
-    def __str__(self) -> str:
-        verb, whose = ("is", "its") if len(self.rows) == 1 else ("are", "their")
-        return f"{self._named()} {verb} not judged: over half of {whose} cells are missing."
+@note
+def few_values_found() -> str:
+    return (
+        "Some columns take only a few values, as ratings do, "
+        "so the count of flags expected by chance does not apply."
+    )
 
 
-@dataclass(frozen=True)
-class Filled(Note):
-    count: int
-    complete: int | None  #: how many rows have no gap, where only those are fitted
-
-    def __str__(self) -> str:
-        return (
-            f"{_counted(self.count, 'row has', 'rows have')} gaps, "
-            "which were filled with the values that the rest of the row predicts."
-        ) + (f" The fit uses the {self.complete:,} complete rows." if self.complete else "")
+@note
+def exact_fit_found() -> str:
+    return (
+        "Most rows obey an exact rule, such as a total or a fixed value (an exact fit). "
+        "The fit follows that rule, and rows that break it are flagged."
+    )
 
 
-@dataclass(frozen=True)
-class Copies(Note):
-    count: int
-    distinct: int
-
-    def __str__(self) -> str:
-        return (
-            f"{_counted(self.count, 'row repeats', 'rows repeat')} an earlier row. The fit counts "
-            f"each of the {self.distinct:,} distinct rows once, and copies share a verdict."
-        )
+@note
+def fir_restarted(clump_size: int) -> str:
+    return (
+        f"FIR first grew from a tight clump of {clump_size:,} rows, "
+        "so it started again without them, and flags them."
+    )
 
 
-@dataclass(frozen=True)
-class Wide(Note):
-    n: int
-    p: int
-    components: int
-
-    def __str__(self) -> str:
-        return (
-            f"{self.n:,} rows are few for {self.p:,} columns, so the robust methods choose their "
-            f"rows on the leading {_counted(self.components, 'component')}, "
-            "and then fit them in all columns."
-        )
+@note
+def second_population_found(share: float) -> str:
+    return (
+        f"About {share:.0%} of the rows stand apart together, and a subset of 75% would "
+        "take some of them in. So the subset holds half of the rows (α = 0.5)."
+    )
 
 
-@dataclass(frozen=True)
-class Collinear(Note):
-    p: int
-    rank: int
+@note
+def batch_changed(asked: int, used: int) -> str:
+    return f"A batch size of {asked:,} does not suit this table; FIR used {used:,}."
 
-    def __str__(self) -> str:
-        return (
-            f"Some columns are constant or follow exactly from others, so the {self.p:,} columns "
-            f"hold {_counted(self.rank, 'independent direction')}."
-        )
+
+def named_rows(rows: Indices, noun: str) -> str:
+    """Name rows by their numbers from 1, as in "Rows 3, 8 and 12"."""
+    names = [str(row + 1) for row in rows[:_NAMED_ROWS]]
+    if len(rows) == 1:
+        return f"{noun} {names[0]}"
+    last = f"{len(rows) - _NAMED_ROWS:,} more" if len(rows) > _NAMED_ROWS else names.pop()
+    return f"{noun}s {', '.join(names)} and {last}"
+
+
+@note
+def rows_pulled_in(rows: Indices, noun: str) -> str:
+    has, was = ("has", "It was") if len(rows) == 1 else ("have", "They were")
+    return (
+        f"{named_rows(rows, noun)} {has} a value over 10,000 times further out than is usual. "
+        f"{was} pulled in to that bound for the fit and the distances; the data are unchanged."
+    )
+
+
+@note
+def rows_not_judged(rows: Indices, noun: str) -> str:
+    verb, whose = ("is", "its") if len(rows) == 1 else ("are", "their")
+    return f"{named_rows(rows, noun)} {verb} not judged: over half of {whose} cells are missing."
+
+
+@note
+def gaps_filled(count: int, complete: int | None) -> str:
+    # `complete`: how many rows have no gap, where only those are fitted
+    return (
+        f"{_counted(count, 'row has', 'rows have')} gaps, "
+        "which were filled with the values that the rest of the row predicts."
+    ) + (f" The fit uses the {complete:,} complete rows." if complete else "")
+
+
+@note
+def copies_merged(count: int, distinct: int) -> str:
+    return (
+        f"{_counted(count, 'row repeats', 'rows repeat')} an earlier row. The fit counts "
+        f"each of the {distinct:,} distinct rows once, and copies share a verdict."
+    )
+
+
+@note
+def few_rows(n: int, p: int, components: int) -> str:
+    return (
+        f"{n:,} rows are few for {p:,} columns, so the robust methods choose their "
+        f"rows on the leading {_counted(components, 'component')}, "
+        "and then fit them in all columns."
+    )
+
+
+@note
+def columns_collinear(p: int, rank: int) -> str:
+    return (
+        f"Some columns are constant or follow exactly from others, so the {p:,} columns "
+        f"hold {_counted(rank, 'independent direction')}."
+    )
 
 
 #: These count or name rows, which are then those of one table.
-ON_ROWS = (Restarted, SecondPopulation, PulledIn, NotJudged, Filled, Copies, Wide)
+ON_ROWS = (
+    fir_restarted,
+    second_population_found,
+    rows_pulled_in,
+    rows_not_judged,
+    gaps_filled,
+    copies_merged,
+    few_rows,
+)
 
 
 def _counted(count: int, singular: str, plural: str | None = None) -> str:

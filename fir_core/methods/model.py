@@ -14,7 +14,7 @@ from fir_core.methods.search import Search
 from fir_core.methods.subset_share import absorbed_share
 from fir_core.methods.table import METHODS
 from fir_core.methods.trace import Route, Trace
-from fir_core.notes import ExactFit, Note, SecondPopulation
+from fir_core.notes import Note, exact_fit_found, second_population_found
 from fir_core.numerics.leading import Rest
 from fir_core.numerics.normal import Normal
 from fir_core.numerics.pca import PCA, upright
@@ -113,7 +113,7 @@ def fit_model(
     if METHODS[method].robust and options.alpha is None and options.h is None:
         share = absorbed_share(table, options)
         options = replace(options, alpha=LOWEST_ALPHA if share else USUAL_ALPHA)
-        notes += [SecondPopulation(share)] * bool(share)
+        notes += [second_population_found(share)] * bool(share)
     rows = table.fit_rows
     searching = 0.1 if table.leading else 0.9  # its share of the time
     chosen = METHODS[method].select(Search(table, options, trace, part(progress, 0, searching)))
@@ -122,7 +122,7 @@ def fit_model(
     if METHODS[method].robust and not is_wide(len(rows), table.rank):
         kept, fit = onto_plane(table, kept, fit, len(chosen.subset), part(progress, 0.95, 1))
     is_exact = not fit.rest and fit.rank < min(table.rank, len(kept) - 1)
-    notes += [*chosen.notes, *[ExactFit()] * is_exact]
+    notes += [*chosen.notes, *[exact_fit_found()] * is_exact]
     if fit.rank == 0:
         fit = _with_one_short_axis(fit, table.space)
     progress(1.0)

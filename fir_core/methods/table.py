@@ -12,7 +12,7 @@ from fir_core.methods.guard import run_guarded_fir
 from fir_core.methods.reweighting import reweight
 from fir_core.methods.search import Search, Selection
 from fir_core.methods.trace import Trace
-from fir_core.notes import BatchChanged, Note, Restarted
+from fir_core.notes import Note, batch_changed, fir_restarted
 from fir_core.progress import part
 
 
@@ -55,9 +55,9 @@ def _fir(search: Search) -> Selection:
     last, set_aside = found.runs[-1], found.set_aside
     weights = reweight(points, final_ipca(last), set_aside, part(progress, 0.9, 1))
 
-    notes: list[Note] = [Restarted(len(set_aside))] if found.clump else []
+    notes: list[Note] = [fir_restarted(len(set_aside))] if found.clump else []
     if options.batch_size and options.batch_size != plan.m:
-        notes.append(BatchChanged(options.batch_size, plan.m))
+        notes.append(batch_changed(options.batch_size, plan.m))
     trace = None
     if search.trace:
         runs = tuple(run.renumbered(rows) for run in found.runs)

@@ -8,7 +8,7 @@ from fir_core.arrays import Floats, Indices, Mask
 from fir_core.methods.model import RobustEstimate, fit_model
 from fir_core.methods.options import FitOptions
 from fir_core.methods.reduction import Reduced, reduce
-from fir_core.notes import Filled, Note, NotJudged
+from fir_core.notes import Note, gaps_filled, rows_not_judged
 from fir_core.numerics.rounding import Rounding
 from fir_core.numerics.rows import at_most
 from fir_core.progress import Progress, part, silent
@@ -35,9 +35,9 @@ class Gaps:
         return judged
 
     def notes(self, judged: Mask, complete: int | None = None) -> list[Note]:
-        notes: list[Note] = [NotJudged(self.too_empty)] if len(self.too_empty) else []
+        notes: list[Note] = [rows_not_judged(self.too_empty, "Row")] if len(self.too_empty) else []
         filled = int(np.count_nonzero(judged[self.rows]))
-        return [*notes, Filled(filled, complete)] if filled else notes
+        return [*notes, gaps_filled(filled, complete)] if filled else notes
 
 
 def are_enough(complete: Indices, rows: Indices, p: int) -> bool:

@@ -62,8 +62,10 @@ def prepare(
     _check_usable(usable, gaps)
     rows = without_copies(table, usable, part(progress, 0, 0.1)) if merge_copies else usable
     copies = len(usable) - len(rows)
-    noted: list[notes.Note] = [notes.Copies(copies, len(rows))] if copies else []
-    ratings = [notes.FewValues()] if not preprocessing and has_few_values(table, usable) else []
+    noted: list[notes.Note] = [notes.copies_merged(copies, len(rows))] if copies else []
+    ratings = (
+        [notes.few_values_found()] if not preprocessing and has_few_values(table, usable) else []
+    )
 
     offset, scale = column_units(table, rows, scaling, part(progress, 0.1, 0.4))
     values = table if scaling == "none" else rescale(table, offset, scale)
@@ -110,9 +112,9 @@ def _check_usable(usable: Indices, gaps: Gaps) -> None:
 
 def _shape_notes(table: Reduced, is_preprocessed: bool) -> list[notes.Note]:
     n, p = len(table.fit_rows), table.values.shape[1]
-    noted: list[notes.Note] = [notes.OneColumn()] if p == 1 else []
+    noted: list[notes.Note] = [notes.one_column()] if p == 1 else []
     if table.rank < min(p, n - 1) and not is_preprocessed:  # most steps cost a direction
-        noted.append(notes.Collinear(p, table.rank))
+        noted.append(notes.columns_collinear(p, table.rank))
     if is_wide(n, table.rank):
-        noted.append(notes.Wide(n, p, table.space.rank))
+        noted.append(notes.few_rows(n, p, table.space.rank))
     return noted

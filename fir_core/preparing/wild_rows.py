@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
-from fir_core.notes import Note, PulledIn
+from fir_core.notes import Note, rows_pulled_in
 from fir_core.numerics.rows import at_most, blocks, median, median_with_gaps
 from fir_core.numerics.scales import HUGE
 from fir_core.validation import Unfittable, writable
@@ -47,7 +47,7 @@ class Clipper:
             offsets = values[wild].clip(-HUGE, HUGE) - self.medians
             reaches = np.fmax.reduce(np.abs(offsets), axis=1, keepdims=True)
             values[wild] = self.medians + offsets / reaches * self.bound
-        return values, [PulledIn(wild[judged[wild]])] if judged[wild].any() else []
+        return values, [rows_pulled_in(wild[judged[wild]], "Row")] if judged[wild].any() else []
 
     def _wild_rows(self, values: Floats) -> Indices:
         found = [np.empty(0, dtype=np.intp)]

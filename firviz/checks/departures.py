@@ -14,9 +14,9 @@ from firviz.checks.habits import FEWEST_ROWS, HABITS, FlatColumn, Habits
 from firviz.checks.inputs import TableInputs
 from firviz.checks.time.timeline import Timeline
 from firviz.model.analysis import Analysis, Rows, Stratum
-from firviz.model.notes import LevelsNotJudged
+from firviz.model.notes import levels_not_judged
 from firviz.model.reference import reference_indices
-from firviz.tables.notes import MostlyEmpty
+from firviz.tables.notes import mostly_empty
 from firviz.wording import counted, listed, plural
 
 Kind = Literal["absent", "unfitted", "skipped", "empty", "blank", "stuck", "moved", "far"]
@@ -116,10 +116,10 @@ def departures(inputs: TableInputs) -> tuple[Departure, ...]:
     if absent := tuple(name for name in watched if not table.has(name)):
         found.append(Departure("absent", absent, rows, len(rows)))
     if not habits[0].padded:  # such lines are not read as rows
-        empty = (note.count for note in table.notes if isinstance(note, MostlyEmpty))
+        empty = (note.facts["count"] for note in table.notes if note.kind is mostly_empty)
         found += (Departure("skipped", (), rows[:0], count) for count in empty)
     # A view of one level lacks the other levels' fits too, but has no such note.
-    if any(isinstance(note, LevelsNotJudged) for note in whole.rows.notes):
+    if any(note.kind is levels_not_judged for note in whole.rows.notes):
         unfitted = np.setdiff1d(rows, np.concatenate([each.rows for each in whole.parts]), True)
         if are_too_many(len(unfitted), len(rows), habits[0].unfitted, habits[0].n_rows):
             found.append(Departure("unfitted", (), unfitted, len(rows)))

@@ -24,7 +24,7 @@ from firviz.tables.columns.reasons import (
     names_classes,
 )
 from firviz.tables.columns.whole_numbers import may_label_a_file
-from firviz.tables.notes import MostlyEmpty
+from firviz.tables.notes import mostly_empty
 
 #: Distances over the limit, at which the reference's tail is measured.
 SEVERITIES = 2 ** np.arange(0, 20, 0.5)
@@ -98,7 +98,7 @@ def _learn(fit: FitInputs) -> Habits:
         n_rows=len(rows),
         empty=float(1 - judged.mean()),
         unfitted=fit.whole.once(_unfitted_share),
-        padded=any(isinstance(note, MostlyEmpty) for note in table.notes),
+        padded=any(note.kind is mostly_empty for note in table.notes),
         gaps=gaps[judged].mean(axis=0),
         # The two longest have no say, since the reference may hold an outage itself.
         gap_runs=_longest_runs(gaps, but=2),

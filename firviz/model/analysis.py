@@ -17,23 +17,23 @@ from fir_core.judging.result import RowVerdicts
 from fir_core.methods.model import MOST_AUTOMATIC, SOUGHT_VARIANCE, MethodFit
 from fir_core.methods.table import METHODS, leading
 from fir_core.methods.trace import Trace
-from fir_core.notes import ON_ROWS, FewValues, Note
+from fir_core.notes import ON_ROWS, Note, few_values_found
 from fir_core.preparing.preparation import PreparedRows
 from fir_core.preparing.prepared import Prepared
 from firviz.errors import UserError
 from firviz.model.inputs import Inputs, NothingToFit
 from firviz.model.notes import (
-    CrossValidated,
-    FewerComponents,
-    FittedOn,
-    LeftOut,
-    Logged,
-    MethodFailed,
-    OnFittedTable,
-    Preprocessed,
-    VarianceShort,
     as_in_file,
+    columns_logged,
+    components_validated,
+    fewer_components,
+    fitted_on,
+    method_failed,
+    on_fitted_table,
+    rows_left_out,
+    rows_preprocessed,
     sensor_notes,
+    variance_short,
 )
 from firviz.settings import Settings
 from firviz.tables import Column, Table, as_text
@@ -228,22 +228,22 @@ class Analysis:
         if self.has_reference or self.settings.time:
             notes += sensor_notes(self.table, self.columns)
         if self.settings.reference_rows:
-            notes.append(FittedOn(self.settings.reference_rows, self.is_new))
+            notes.append(fitted_on(self.settings.reference_rows, self.is_new))
         if self.settings.leave_out:
-            notes.append(LeftOut(len(self.settings.leave_out)))
+            notes.append(rows_left_out(len(self.settings.leave_out)))
         if preprocessing := self.inputs.preprocessing:
-            notes += [Preprocessed(preprocessing)] * bool(preprocessing.operations)
+            notes += [rows_preprocessed(preprocessing)] * bool(preprocessing.operations)
         if self.inputs.logged:
-            notes.append(Logged(self.inputs.logged))
+            notes.append(columns_logged(self.inputs.logged))
         if not self.fits:
             return tuple(notes)
         for note in () if self.strata else self.fit().detector.notes:
             placed = as_in_file(note, self.model.table)
-            is_elsewhere = self.is_new and isinstance(note, ON_ROWS)
-            notes.append(OnFittedTable(placed) if is_elsewhere else placed)
+            is_elsewhere = self.is_new and note.kind in ON_ROWS
+            notes.append(on_fitted_table(placed) if is_elsewhere else placed)
         notes += self._on_components()
         notes += [
-            MethodFailed(method, outcome.message)
+            method_failed(method, outcome.message)
             for method, outcome in self.outcomes.items()
             if isinstance(outcome, Failed)
         ]
@@ -253,17 +253,17 @@ class Analysis:
         asked, fit = self.settings.asked_components, self.largest.fit()
         used, share = fit.result.n_components, float(fit.result.explained.sum())
         if asked is not None:
-            return [FewerComponents(asked, used)] * (asked > used)
+            return [fewer_components(asked, used)] * (asked > used)
         if self.strata:
             return []
         if fit.validation:
-            return [CrossValidated(used, share)]
-        return [VarianceShort(used, share)] * (used == MOST_AUTOMATIC and share < SOUGHT_VARIANCE)
+            return [components_validated(used, share)]
+        return [variance_short(used, share)] * (used == MOST_AUTOMATIC and share < SOUGHT_VARIANCE)
 
     @property
     def chance_applies(self) -> bool:
         """Whether the count of flags expected by chance may be quoted."""
-        return not any(isinstance(note, FewValues) for note in self.notes)
+        return not any(note.kind is few_values_found for note in self.notes)
 
     def require_fit(self) -> None:
         if not self.fits:

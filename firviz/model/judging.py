@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +11,14 @@ import numpy as np
 from fir_core.judging.limits import NOT_JUDGED
 from fir_core.judging.result import RowVerdicts
 from fir_core.methods.table import METHODS
-from fir_core.notes import NamingRows, Note
+from fir_core.notes import Note
 from fir_core.preparing.preparation import PreparedRows
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.model.analysis import Analysis, Fitted, Judged, Outcome, Rows, Stratum
 from firviz.model.inputs import plain_refusals
 from firviz.model.levels import rows_by_level
-from firviz.model.notes import FittedWithin, LevelsNotJudged, WithinLevel, as_in_file
+from firviz.model.notes import as_in_file, fitted_within, levels_not_judged, within_level
 from firviz.model.stages import Stages, digest
 from firviz.settings import Settings
 from firviz.tables import Table, numbers_of_rows
@@ -75,14 +75,14 @@ def level_notes(by: str, levels: Mapping[str, Rows], refused: Mapping[str, str])
     for name, why in refused.items():
         by_reason[why].append(name)
     notes: list[Note] = [
-        LevelsNotJudged(
+        levels_not_judged(
             by, tuple(name or "blank" for name in names), sum(len(levels[n]) for n in names), why
         )
         for why, names in by_reason.items()
     ]
     if len(levels) == len(refused):
         raise UserError(f"No value of “{by}” can be fitted. {notes[0]}")
-    return [FittedWithin(by, len(levels) - len(refused)), *notes]
+    return [fitted_within(by, len(levels) - len(refused)), *notes]
 
 
 def _prepare_new_rows(
@@ -203,18 +203,16 @@ class _Whole:
         return joined
 
     def _notes_within(self, strata: Sequence[Stratum]) -> Iterator[Note]:
-        seen = Counter[type]()
+        seen = Counter[object]()
         for stratum in strata:
             own = stratum.analysis
             placed = [(note, stratum.rows, self.table) for note in own.rows.notes if self.is_new]
             if fitted := own.level_fit.own:
                 placed += [(n, fitted.rows, self.model.table) for n in own.fit().detector.notes]
             for note, rows, table in placed:
-                seen[type(note)] += 1
-                if isinstance(note, NamingRows):
-                    note = as_in_file(replace(note, rows=rows[note.rows]), table)
-                if seen[type(note)] <= _NOTES_OF_A_KIND:
-                    is_named = is_dataclass(note)
-                    yield (
-                        WithinLevel(str(self.settings.by), stratum.name, note) if is_named else note
-                    )
+                seen[note.kind] += 1
+                if note.names_rows:
+                    note = as_in_file(note.changed(rows=rows[note.facts["rows"]]), table)
+                if seen[note.kind] <= _NOTES_OF_A_KIND:
+                    by = str(self.settings.by)
+                    yield within_level(by, stratum.name, note) if note.facts else note

@@ -142,7 +142,7 @@ class Checked:
         notes = [*learned.parts.notes, f"FIRviz searched a sample of {size}, {how}."]
         if unjudged := self.tally.count("not judged"):
             notes.append(f"{counted(unjudged, 'row')} had too many gaps to be judged.")
-        own = (note for note in analysis.notes if not isinstance(note, ON_ROWS))
+        own = (note for note in analysis.notes if note.kind not in ON_ROWS)
         return notes + [f"In the sample, counting its own rows: {note}" for note in own]
 
     def record(self) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from firviz.checks.habits import watched_columns
 from firviz.checks.inputs import TableInputs
 from firviz.checks.searching import Evidence, search
 from firviz.checks.sharing import without_rows
-from firviz.checks.time.notes import OrdersTheRows
+from firviz.checks.time.notes import orders_the_rows
 from firviz.errors import UserError
 from firviz.model.analysis import Analysis
 from firviz.model.fitting import fit_method
@@ -90,7 +90,7 @@ class Answer:
     @property
     def notes(self) -> list[str]:
         """The analysis's, and then those of the findings."""
-        offer = [OrdersTheRows(self.noticed_time)] if self.noticed_time else []
+        offer = [orders_the_rows(self.noticed_time)] if self.noticed_time else []
         return list(map(str, (*self.analysis.notes, *self.findings.notes, *offer)))
 
     def model(self) -> Model:

@@ -12,7 +12,7 @@ from firviz.checks.heaps import columns_in_two_heaps
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.checks.time.notes import URGENT
 from firviz.model.analysis import Analysis
-from firviz.model.notes import Unmeasured
+from firviz.model.notes import columns_unmeasured
 from firviz.model.time_index import TimeIndex
 from firviz.result.counts import Counts
 from firviz.wording import counted, listed, plural
@@ -53,7 +53,7 @@ def findings_headline(findings: "Findings", counts: Counts) -> Headline:
     if clock := findings.clock:
         text = [_on_episodes(findings, clock, counts, bool(sentences)), *sentences]
         detail = [checked + _in_time(findings, clock), *_unchecked(findings, counts)]
-        detail += (str(note) for note in findings.notes if isinstance(note, URGENT))
+        detail += (str(note) for note in findings.notes if note.kind in URGENT)
     else:
         text = [_reassurance(findings, counts), *sentences]
         detail = [f"{checked}.", _on_unusual(analysis, counts), *_unchecked(findings, counts)]
@@ -203,7 +203,7 @@ def _unchecked(findings: "Findings", counts: Counts) -> Iterator[str]:
         yield "The table has no column of numbers to fit, so only rules could be checked."
     told = {name for each in findings.episodes if not each.over_limit for name in each.columns}
     for note in analysis.notes if not counts.departures else ():
-        if isinstance(note, Unmeasured) and dict(note.dead).keys() - told:
+        if note.kind is columns_unmeasured and dict(note.facts["dead"]).keys() - told:
             yield str(note)
     if skipped := [rule.words for rule in counts.rules if rule.state == "not checked"]:
         named = "; ".join(skipped[:3]) + f"; and {len(skipped) - 3:,} more" * (len(skipped) > 3)

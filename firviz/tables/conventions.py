@@ -19,7 +19,7 @@ from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import DATE, TEXT
 from firviz.tables.formats.arrow import columns_of
 from firviz.tables.kinds.counts import PREFIX, with_own_prefixes
-from firviz.tables.notes import CodesAsGaps, MarkInDoubt, Respelled
+from firviz.tables.notes import codes_as_gaps, mark_ambiguous, numbers_respelled
 from firviz.tables.plan import structural
 from firviz.tables.raw import sample_of
 from firviz.tables.table import Column, Dialect, Table
@@ -47,8 +47,13 @@ class Conventions:
 
     @classmethod
     def of(cls, table: Table) -> "Conventions":
-        respelled = (note for note in table.notes if isinstance(note, Respelled))
-        durations = {name for note in respelled if note.how == "duration" for name in note.columns}
+        respelled = (note for note in table.notes if note.kind is numbers_respelled)
+        durations = {
+            name
+            for note in respelled
+            if note.facts["how"] == "duration"
+            for name in note.facts["columns"]
+        }
         rules = (
             ColumnRule(c.name, c.reason, c.is_name, _reach(c), tuple(c.coded), c.name in durations)
             for c in table.columns
@@ -76,7 +81,7 @@ class Conventions:
         reading, table = self._likeliest(read, asked)
         reading, table = self._in_same_code_page(read, reading, table)
         mark = self.dialect.decimal if self.dialect.format == table.dialect.format else None
-        if mark and any(isinstance(note, MarkInDoubt) for note in table.notes):
+        if mark and any(note.kind is mark_ambiguous for note in table.notes):
             table = read(replace(reading, decimal=mark))
         if self.dialect.kind == COUNTS and any(rule.name == PREFIX for rule in self.columns):
             table = with_own_prefixes(table)
@@ -108,7 +113,7 @@ class Conventions:
             _by_rule(column, rules[column.name], codes, mark) if column.name in rules else column
             for column in table.columns
         )
-        notes = [note for note in table.notes if not isinstance(note, CodesAsGaps)]
+        notes = [note for note in table.notes if note.kind is not codes_as_gaps]
         notes += code_notes({column.name: column.coded for column in columns if column.coded})
         blanks = self.blank_columns(table.n_rows)
         absent = (c for c in blanks if c.values is not None and not table.has(c.name))

@@ -1,18 +1,18 @@
 """What the reader decided on its way: each fact, and its sentence."""
 
-from abc import abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import wraps
 from typing import Literal
 
-from fir_core.notes import Note
+from fir_core.notes import Facts, Note, facts_of, note
 from firviz.wording import counted, listed
 
 Respelling = Literal["suffix", "flag", "mark", "dash", "duration"]
 
 
 def quoted(text: str) -> str:
-    """A user's text in quotation marks, on one line and of a length that fits a sentence."""
+    """Put a user's text in quotation marks, on one line and short enough for a sentence."""
     text = " ".join(text.split())
     return f"“{text if len(text) <= 40 else text[:39] + '…'}”"
 
@@ -26,7 +26,7 @@ def _columns(names: Sequence[str]) -> str:
 
 
 def column_letters(number: int) -> str:
-    """1 is A, and 27 is AA."""
+    """Spell a column's number as a spreadsheet does: 1 is A, and 27 is AA."""
     before, letter = divmod(number - 1, 26)
     return (column_letters(before) if before else "") + chr(ord("A") + letter)
 
@@ -46,411 +46,307 @@ class Lines:
         return f"{self.noun}{'s' * (len(self.numbers) != 1)} {listed(words, 10)}"
 
 
-class Doubt(Note):
-    """A choice that the file left open, with the way to make the other one."""
-
-    @property
-    @abstractmethod
-    def offer(self) -> tuple[str, Mapping[str, object]]:
-        """A button's words, and the `ReadOptions` that it sets."""
+#: A sentence, a button's words, and the `ReadOptions` that the button sets.
+Offer = tuple[str, str, Mapping[str, object]]
 
 
 @dataclass(frozen=True)
-class SheetChosen(Note):
-    name: str
-    others: tuple[str, ...]
+class Ambiguity(Note):
+    """A choice that the file left open, with a button that makes the other one."""
 
-    def __str__(self) -> str:
-        others = all_quoted(self.others)
-        return f"Read sheet {quoted(self.name)}, the largest table, and not {others}."
+    button: str
+    changes: Mapping[str, object] = field(compare=False)
 
 
-@dataclass(frozen=True)
-class EncodingInDoubt(Note):
-    encoding: str
-    has_invalid: bool
+def ambiguity(word: Callable[Facts, Offer]) -> Callable[Facts, Ambiguity]:
+    """Turn a function that words an open choice into one that makes its note."""
 
-    def __str__(self) -> str:
-        if self.has_invalid:
-            return (
-                f"Some characters are not valid {self.encoding}; if names look wrong, set another."
-            )
-        return f"Read the text as {self.encoding}; if names look wrong, set another encoding."
+    @wraps(word)
+    def kind(*args: Facts.args, **kwargs: Facts.kwargs) -> Ambiguity:
+        return Ambiguity(kind, facts_of(word, *args, **kwargs), *word(*args, **kwargs))
 
+    return kind
 
-@dataclass(frozen=True)
-class CellsSplit(Note):
-    separator: str
 
-    def __str__(self) -> str:
-        return f"Each row stood in one cell, and was split at every {self.separator}."
+@note
+def sheet_chosen(name: str, others: tuple[str, ...]) -> str:
+    return f"Read sheet {quoted(name)}, the largest table, and not {all_quoted(others)}."
 
 
-@dataclass(frozen=True)
-class LinesSkipped(Note):
-    lines: Lines
-    what: Literal["all above", "titles", "units", "comments", "headers", "summaries", "footnotes"]
-    texts: tuple[str, ...] = ()  # the labels of summaries, or the first footnote
+@note
+def encoding_guessed(encoding: str, has_invalid: bool) -> str:
+    if has_invalid:
+        return f"Some characters are not valid {encoding}; if names look wrong, set another."
+    return f"Read the text as {encoding}; if names look wrong, set another encoding."
 
-    def __str__(self) -> str:
-        lines, texts = self.lines, all_quoted(self.texts)
-        return {
-            "all above": f"Skipped everything above {lines.noun} {lines.numbers[0]:,}.",
-            "titles": f"Skipped {lines}, above the table.",
-            "units": f"Skipped {lines}, under the header: units or descriptions.",
-            "comments": f"Skipped {lines}: comments.",
-            "headers": f"Skipped {lines}: the header again.",
-            "summaries": f"Set aside {lines} ({texts}): a summary of the table, not a part of it.",
-            "footnotes": f"Skipped {lines}, under the table ({texts}).",
-        }[self.what]
 
+@note
+def cells_split(separator: str) -> str:
+    return f"Each row stood in one cell, and was split at every {separator}."
 
-@dataclass(frozen=True)
-class MostlyEmpty(Note):
-    count: int
-
-    def __str__(self) -> str:
-        return f"Most of the file, {counted(self.count, 'line')}, holds separators and no value."
-
-
-@dataclass(frozen=True)
-class BlankRowsSkipped(Note):
-    count: int
-
-    def __str__(self) -> str:
-        return f"Skipped {counted(self.count, 'blank row')}; they are not counted as rows."
-
-
-@dataclass(frozen=True)
-class SummariesSetAside(Note):
-    lines: Lines
-    labels: tuple[str, ...]
-    evidence: Literal["sums", "means", "size"]
-
-    def __str__(self) -> str:
-        labels = f" ({all_quoted(self.labels)})" if self.labels else ""
-        why = {
-            "sums": "the sums of other rows",
-            "means": "the means of other rows",
-            "size": "totals, far beyond the other rows",
-        }[self.evidence]
-        return f"Set aside {self.lines}{labels}: numbers there are {why}."
-
-
-@dataclass(frozen=True)
-class OtherTable(Doubt):
-    lines: Lines
-    header: int  # its line
-    names: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return (
-            f"Skipped {self.lines}: another table, of {all_quoted(self.names)}. "
-            f"To read that one, set the header row to {self.header}."
-        )
-
-    @property
-    def offer(self) -> tuple[str, Mapping[str, object]]:
-        return "Read that table", {"header_row": self.header}
-
-
-@dataclass(frozen=True)
-class HeaderChanged(Note):
-    lines: Lines
-    names: tuple[str, ...]  # those that not every part has
-
-    def __str__(self) -> str:
-        gaps = f", and some rows have no {_columns(self.names)}" if self.names else ""
-        return f"The header changes at {self.lines}: cells were matched by name{gaps}."
-
-
-@dataclass(frozen=True)
-class TabsMerged(Note):
-    def __str__(self) -> str:
-        return "Counted each run of tabs as one, since only then are all lines equally long."
-
-
-@dataclass(frozen=True)
-class DescriptionsSkipped(Note):
-    lines: Lines
-    headers: tuple[str, ...]
-
-    def __str__(self) -> str:
-        named = f" ({all_quoted(self.headers)})" if self.headers else ""
-        return f"Skipped {self.lines}{named}: words that describe the variables."
-
-
-@dataclass(frozen=True)
-class LooksTransposed(Doubt):
-    def __str__(self) -> str:
-        return (
-            "The columns are alike and the rows are not, so each column may be a sample; "
-            "if it is, transpose the table."
-        )
-
-    @property
-    def offer(self) -> tuple[str, Mapping[str, object]]:
-        return "Transpose it", {"transpose": True}
-
-
-@dataclass(frozen=True)
-class LooksLong(Doubt):
-    keys: tuple[str, ...]
-    variable: str
-    value: str
-
-    def __str__(self) -> str:
-        return (
-            f"{quoted(self.value)} seems to hold several measurements, named in "
-            f"{quoted(self.variable)}; to get one row for each {all_quoted(self.keys)}, "
-            "pivot the table."
-        )
-
-    @property
-    def offer(self) -> tuple[str, Mapping[str, object]]:
-        return "Pivot it", {"pivot": True}
-
-
-@dataclass(frozen=True)
-class Pivoted(Note):
-    keys: tuple[str, ...]
-    variable: str
-    value: str
-    dropped: tuple[str, ...]
-    repeats: Lines
-
-    def __str__(self) -> str:
-        sentences = [
-            f"Made one row for each {all_quoted(self.keys)}, with a column of "
-            f"{quoted(self.value)} for each {quoted(self.variable)}."
-        ]
-        if self.dropped:
-            sentences.append(f"That leaves no place for {_columns(self.dropped)}.")
-        if self.repeats.numbers:
-            sentences.append(f"A value given again, on {self.repeats}, starts a further row.")
-        return " ".join(sentences)
-
-
-@dataclass(frozen=True)
-class ReadAsBefore(Doubt):
-    rows: int
-    columns: int
-    reader: str  # a name under which the fresh reading can be kept
-
-    def __str__(self) -> str:
-        return (
-            "Read as when it was stored, so that decisions stay on their rows and columns. "
-            f"Read afresh, it would have {counted(self.rows, 'row')} and "
-            f"{counted(self.columns, 'column')}."
-        )
-
-    @property
-    def offer(self) -> tuple[str, Mapping[str, object]]:
-        return "Read it afresh", {"reader": self.reader}
-
-
-@dataclass(frozen=True)
-class MergedCellsFilled(Note):
-    count: int
-    first: str
-
-    def __str__(self) -> str:
-        return (
-            f"Gave the value of a merged cell to each of its rows, in "
-            f"{counted(self.count, 'place')}; the first is {self.first}."
-        )
-
-
-@dataclass(frozen=True)
-class FormulasWithoutValues(Note):
-    count: int
-    first: str
-
-    def __str__(self) -> str:
-        return (
-            f"The workbook holds no result for {counted(self.count, 'formula')}, first in cell "
-            f"{self.first}, so those cells are empty or 0. Open it in a spreadsheet, recalculate, "
-            "and save it again."
-        )
-
-
-@dataclass(frozen=True)
-class DeclaredGaps(Note):
-    columns: tuple[str, ...]
-    count: int
-
-    def __str__(self) -> str:
-        return (
-            f"The file declares the codes in {counted(self.count, 'cell')} of "
-            f"{_columns(self.columns)} as missing; to use them, choose to keep the codes."
-        )
-
-
-@dataclass(frozen=True)
-class LabelsShown(Note):
-    columns: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return (
-            f"Read the file's value labels in {_columns(self.columns)}; "
-            "for the numbers, choose to keep the codes."
-        )
-
-
-@dataclass(frozen=True)
-class NoHeader(Note):
-    def __str__(self) -> str:
-        return "The first row looks like data, so the columns are named by position."
-
-
-@dataclass(frozen=True)
-class HeadersJoined(Note):
-    lines: Lines
-
-    def __str__(self) -> str:
-        return f"Joined {self.lines} to name the columns."
-
-
-@dataclass(frozen=True)
-class HeaderOfNumbers(Note):
-    line: Lines
-
-    def __str__(self) -> str:
-        return (
-            f"Took the numbers in {self.line} as the columns' names; "
-            "if they are data, set the header row to 0."
-        )
-
-
-@dataclass(frozen=True)
-class ShortHeader(Note):
-    def __str__(self) -> str:
-        return "The header is one cell short, so the first column was taken as row names."
-
-
-@dataclass(frozen=True)
-class ShortLines(Note):
-    lines: Lines
-
-    def __str__(self) -> str:
-        return f"Too few cells on {self.lines}: those at the end are missing."
-
-
-@dataclass(frozen=True)
-class LongLines(Note):
-    lines: Lines
-    width: int
-
-    def __str__(self) -> str:
-        return (
-            f"More than {counted(self.width, 'cell')} on {self.lines}: the surplus is kept in "
-            "unnamed columns. Check for a stray separator, which would put values in the wrong "
-            "columns."
-        )
-
-
-@dataclass(frozen=True)
-class OneColumnOfCommas(Note):
-    def __str__(self) -> str:
-        return "Read one column with decimal commas; if there are two, set the separator."
-
-
-@dataclass(frozen=True)
-class MarkChosen(Note):
-    columns: tuple[str, ...]
-    example: str
-    mark: str
-    is_decimal: bool
-    evidence: str
-
-    def __str__(self) -> str:
-        role = "the decimal mark" if self.is_decimal else "a thousands mark"
-        return (
-            f"Numbers such as {self.example} in {_columns(self.columns)} can be read in two ways: "
-            f"the {self.mark} was taken as {role}, since {self.evidence}. "
-            "Set the decimal mark to change that."
-        )
-
-
-class MarkInDoubt(MarkChosen, Doubt):
-    @property
-    def offer(self) -> tuple[str, Mapping[str, object]]:
-        other = "point" if self.mark == "comma" else "comma"
-        digits = self.example.replace(",", ".")
-        if self.is_decimal:
-            return f"Read {self.example} as {digits.replace('.', '')}", {"decimal": other}
-        return f"Read {self.example} as a decimal number", {"decimal": self.mark}
-
-
-@dataclass(frozen=True)
-class Respelled(Note):
-    """Cells that are numbers, though not in their column's plain spelling."""
-
-    how: Respelling
-    columns: tuple[str, ...]
-    count: int
-    value: float
-    first: str
-    where: str
-
-    def __str__(self) -> str:
-        what = {
-            "suffix": "k, M and B as thousands, millions and billions",
-            "flag": "the numbers without the flags behind them",
-            "mark": "both the point and the comma as decimal marks",
-            "dash": "a dash as zero, as accounts have it",
-            "duration": "the durations as seconds",
-        }[self.how]
-        return (
-            f"Read {what}, in {counted(self.count, 'cell')} of {_columns(self.columns)}: "
-            f"{quoted(self.first)} {self.where} is {self.value:.12g}."
-        )
-
-
-@dataclass(frozen=True)
-class UnitsRemoved(Note):
-    columns: tuple[str, ...]
-    units: tuple[str, ...]
-
-    def __str__(self) -> str:
-        units = listed([quoted(unit) for unit in self.units])
-        return f"Read the numbers in {_columns(self.columns)} as shown, less {units}."
-
-
-@dataclass(frozen=True)
-class NotNumbers(Note):
-    column: str
-    count: int
-    are_detection_limits: bool
-    first: str
-    where: str
-
-    def __str__(self) -> str:
-        what = "a detection limit" if self.are_detection_limits else "text"
-        return (
-            f"Column {quoted(self.column)} has {counted(self.count, 'cell')} with {what} in place "
-            f"of a number, taken as missing; the first is {quoted(self.first)} {self.where}."
-        )
-
-
-@dataclass(frozen=True)
-class MoreNotNumbers(Note):
-    columns: tuple[str, ...]
-    count: int
-
-    def __str__(self) -> str:
-        return f"Likewise for {counted(self.count, 'cell')} in {_columns(self.columns)}."
-
-
-@dataclass(frozen=True)
-class CodesAsGaps(Note):
-    columns: tuple[str, ...]
-    codes: frozenset[float]
-    count: int
-
-    def __str__(self) -> str:
-        codes = listed(sorted(f"{code:g}" for code in self.codes))
-        return (
-            f"Took {codes} as a code for a missing value in {counted(self.count, 'cell')} of "
-            f"{_columns(self.columns)}; if these are real values, choose to keep the codes."
-        )
+
+@note
+def lines_skipped(
+    lines: Lines,
+    what: Literal["all above", "titles", "units", "comments", "headers", "summaries", "footnotes"],
+    texts: tuple[str, ...] = (),
+) -> str:
+    # `texts`: the labels of summaries, or the first footnote
+    named = all_quoted(texts)
+    return {
+        "all above": f"Skipped everything above {lines.noun} {lines.numbers[0]:,}.",
+        "titles": f"Skipped {lines}, above the table.",
+        "units": f"Skipped {lines}, under the header: units or descriptions.",
+        "comments": f"Skipped {lines}: comments.",
+        "headers": f"Skipped {lines}: the header again.",
+        "summaries": f"Set aside {lines} ({named}): a summary of the table, not a part of it.",
+        "footnotes": f"Skipped {lines}, under the table ({named}).",
+    }[what]
+
+
+@note
+def mostly_empty(count: int) -> str:
+    return f"Most of the file, {counted(count, 'line')}, holds separators and no value."
+
+
+@note
+def blank_rows_skipped(count: int) -> str:
+    return f"Skipped {counted(count, 'blank row')}; they are not counted as rows."
+
+
+@note
+def summaries_set_aside(
+    lines: Lines, labels: tuple[str, ...], evidence: Literal["sums", "means", "size"]
+) -> str:
+    named = f" ({all_quoted(labels)})" if labels else ""
+    why = {
+        "sums": "the sums of other rows",
+        "means": "the means of other rows",
+        "size": "totals, far beyond the other rows",
+    }[evidence]
+    return f"Set aside {lines}{named}: numbers there are {why}."
+
+
+@ambiguity
+def other_table(lines: Lines, header: int, names: tuple[str, ...]) -> Offer:
+    # `header`: its line
+    return (
+        f"Skipped {lines}: another table, of {all_quoted(names)}. "
+        f"To read that one, set the header row to {header}.",
+        "Read that table",
+        {"header_row": header},
+    )
+
+
+@note
+def header_changed(lines: Lines, names: tuple[str, ...]) -> str:
+    # `names`: those that not every part has
+    gaps = f", and some rows have no {_columns(names)}" if names else ""
+    return f"The header changes at {lines}: cells were matched by name{gaps}."
+
+
+@note
+def tabs_merged() -> str:
+    return "Counted each run of tabs as one, since only then are all lines equally long."
+
+
+@note
+def descriptions_skipped(lines: Lines, headers: tuple[str, ...]) -> str:
+    named = f" ({all_quoted(headers)})" if headers else ""
+    return f"Skipped {lines}{named}: words that describe the variables."
+
+
+@ambiguity
+def seems_transposed() -> Offer:
+    return (
+        "The columns are alike and the rows are not, so each column may be a sample; "
+        "if it is, transpose the table.",
+        "Transpose it",
+        {"transpose": True},
+    )
+
+
+@ambiguity
+def seems_long(keys: tuple[str, ...], variable: str, value: str) -> Offer:
+    return (
+        f"{quoted(value)} seems to hold several measurements, named in "
+        f"{quoted(variable)}; to get one row for each {all_quoted(keys)}, "
+        "pivot the table.",
+        "Pivot it",
+        {"pivot": True},
+    )
+
+
+@note
+def table_pivoted(
+    keys: tuple[str, ...], variable: str, value: str, dropped: tuple[str, ...], repeats: Lines
+) -> str:
+    sentences = [
+        f"Made one row for each {all_quoted(keys)}, with a column of "
+        f"{quoted(value)} for each {quoted(variable)}."
+    ]
+    if dropped:
+        sentences.append(f"That leaves no place for {_columns(dropped)}.")
+    if repeats.numbers:
+        sentences.append(f"A value given again, on {repeats}, starts a further row.")
+    return " ".join(sentences)
+
+
+@ambiguity
+def read_as_before(rows: int, columns: int, reader: str) -> Offer:
+    # `reader`: a name under which the fresh reading can be kept
+    return (
+        "Read as when it was stored, so that decisions stay on their rows and columns. "
+        f"Read afresh, it would have {counted(rows, 'row')} and "
+        f"{counted(columns, 'column')}.",
+        "Read it afresh",
+        {"reader": reader},
+    )
+
+
+@note
+def merged_cells_filled(count: int, first: str) -> str:
+    return (
+        f"Gave the value of a merged cell to each of its rows, in "
+        f"{counted(count, 'place')}; the first is {first}."
+    )
+
+
+@note
+def formulas_without_values(count: int, first: str) -> str:
+    return (
+        f"The workbook holds no result for {counted(count, 'formula')}, first in cell "
+        f"{first}, so those cells are empty or 0. Open it in a spreadsheet, recalculate, "
+        "and save it again."
+    )
+
+
+@note
+def declared_gaps(columns: tuple[str, ...], count: int) -> str:
+    return (
+        f"The file declares the codes in {counted(count, 'cell')} of "
+        f"{_columns(columns)} as missing; to use them, choose to keep the codes."
+    )
+
+
+@note
+def labels_shown(columns: tuple[str, ...]) -> str:
+    return (
+        f"Read the file's value labels in {_columns(columns)}; "
+        "for the numbers, choose to keep the codes."
+    )
+
+
+@note
+def no_header() -> str:
+    return "The first row looks like data, so the columns are named by position."
+
+
+@note
+def headers_joined(lines: Lines) -> str:
+    return f"Joined {lines} to name the columns."
+
+
+@note
+def header_of_numbers(line: Lines) -> str:
+    return (
+        f"Took the numbers in {line} as the columns' names; "
+        "if they are data, set the header row to 0."
+    )
+
+
+@note
+def short_header() -> str:
+    return "The header is one cell short, so the first column was taken as row names."
+
+
+@note
+def short_lines(lines: Lines) -> str:
+    return f"Too few cells on {lines}: those at the end are missing."
+
+
+@note
+def long_lines(lines: Lines, width: int) -> str:
+    return (
+        f"More than {counted(width, 'cell')} on {lines}: the surplus is kept in "
+        "unnamed columns. Check for a stray separator, which would put values in the wrong "
+        "columns."
+    )
+
+
+@note
+def one_column_of_commas() -> str:
+    return "Read one column with decimal commas; if there are two, set the separator."
+
+
+@note
+def mark_chosen(
+    columns: tuple[str, ...], example: str, mark: str, is_decimal: bool, evidence: str
+) -> str:
+    role = "the decimal mark" if is_decimal else "a thousands mark"
+    return (
+        f"Numbers such as {example} in {_columns(columns)} can be read in two ways: "
+        f"the {mark} was taken as {role}, since {evidence}. "
+        "Set the decimal mark to change that."
+    )
+
+
+@ambiguity
+def mark_ambiguous(
+    columns: tuple[str, ...], example: str, mark: str, is_decimal: bool, evidence: str
+) -> Offer:
+    sentence = str(mark_chosen(columns, example, mark, is_decimal, evidence))
+    if not is_decimal:
+        return sentence, f"Read {example} as a decimal number", {"decimal": mark}
+    digits = example.replace(",", "").replace(".", "")
+    other = "point" if mark == "comma" else "comma"
+    return sentence, f"Read {example} as {digits}", {"decimal": other}
+
+
+@note
+def numbers_respelled(
+    how: Respelling, columns: tuple[str, ...], count: int, value: float, first: str, where: str
+) -> str:
+    """Note cells that are numbers, though not in their column's plain spelling."""
+    what = {
+        "suffix": "k, M and B as thousands, millions and billions",
+        "flag": "the numbers without the flags behind them",
+        "mark": "both the point and the comma as decimal marks",
+        "dash": "a dash as zero, as accounts have it",
+        "duration": "the durations as seconds",
+    }[how]
+    return (
+        f"Read {what}, in {counted(count, 'cell')} of {_columns(columns)}: "
+        f"{quoted(first)} {where} is {value:.12g}."
+    )
+
+
+@note
+def units_removed(columns: tuple[str, ...], units: tuple[str, ...]) -> str:
+    named = listed([quoted(unit) for unit in units])
+    return f"Read the numbers in {_columns(columns)} as shown, less {named}."
+
+
+@note
+def cells_not_numbers(
+    column: str, count: int, are_detection_limits: bool, first: str, where: str
+) -> str:
+    what = "a detection limit" if are_detection_limits else "text"
+    return (
+        f"Column {quoted(column)} has {counted(count, 'cell')} with {what} in place "
+        f"of a number, taken as missing; the first is {quoted(first)} {where}."
+    )
+
+
+@note
+def more_cells_not_numbers(columns: tuple[str, ...], count: int) -> str:
+    return f"Likewise for {counted(count, 'cell')} in {_columns(columns)}."
+
+
+@note
+def codes_as_gaps(columns: tuple[str, ...], codes: frozenset[float], count: int) -> str:
+    named = listed(sorted(f"{code:g}" for code in codes))
+    return (
+        f"Took {named} as a code for a missing value in {counted(count, 'cell')} of "
+        f"{_columns(columns)}; if these are real values, choose to keep the codes."
+    )

@@ -32,7 +32,7 @@ from firviz.tables.formats.streams import size_of
 from firviz.tables.formats.workbooks import read_sheet
 from firviz.tables.guesses import Guesses
 from firviz.tables.kinds import counts, spectra
-from firviz.tables.kinds.notes import SpectraInColumns
+from firviz.tables.kinds.notes import spectra_in_columns
 from firviz.tables.layout.body import cut_out
 from firviz.tables.layout.pivoting import find_long_table, find_pivot, pivoted
 from firviz.tables.layout.transposing import looks_transposed, notes_on_skipped, turned_grid
@@ -125,7 +125,7 @@ def _as_planned(read: Callable[[ReadPlan, Guesses], Table], plan: ReadPlan) -> T
         )
     if not fresh or (fresh.names, fresh.numbering) == (table.names, table.numbering):
         return table
-    note = notes.ReadAsBefore(fresh.n_rows, len(fresh.columns), _outcome(fresh))
+    note = notes.read_as_before(fresh.n_rows, len(fresh.columns), _outcome(fresh))
     return replace(table, notes=(note, *table.notes))
 
 
@@ -163,7 +163,7 @@ class _Reading:
         if splitter.separator:
             grid = split_single_column(grid, splitter, limits, progress)
             self.dialect = replace(self.dialect, separator=splitter.separator)
-            self.notes.append(notes.CellsSplit(splitter.separator))
+            self.notes.append(notes.cells_split(splitter.separator))
         if self.plan.block:
             layout = cut_out(grid, self.plan.block)
         else:
@@ -212,7 +212,7 @@ class _Reading:
             own = replace(self, options=replace(options, transpose=True), notes=[*self.notes])
             turned = spectra.as_spectra(own._plain_table(raws, progress), options)
             if turned.kind == SPECTRA:
-                return replace(turned, notes=(*turned.notes, SpectraInColumns(raws[0].header)))
+                return replace(turned, notes=(*turned.notes, spectra_in_columns(raws[0].header)))
         return spectra.as_spectra(self._plain_table(raws, progress), options)
 
     def _plain_table(self, raws: list[RawColumn], progress: Progress) -> Table:
@@ -239,7 +239,7 @@ class _Reading:
 
         self.notes += [*found, *self._other_shapes(columns, raws)]
         if self.dialect.format == "text" and separator is None and decimal == "comma":
-            self.notes.append(notes.OneColumnOfCommas())
+            self.notes.append(notes.one_column_of_commas())
         dialect = replace(
             self.dialect, decimal=decimal, transposed=options.transpose, pivoted=options.pivot
         )
@@ -290,7 +290,7 @@ class _Reading:
             return
         numbers = _numbers(columns)
         if looks_transposed([*_numbers(columns, any_reason=True).values()]):
-            yield notes.LooksTransposed()
+            yield notes.seems_transposed()
         long = len(numbers) <= 2 and find_long_table(_by_name(columns, raws), numbers)
         if long and long.is_plain:
             yield long.note()
@@ -301,7 +301,7 @@ class _Reading:
         self.plan = replace(self.plan, sheet=sheet.name)
         grid, others = sheet.grid, tuple(name for name in sheet.names if name != sheet.name)
         if self.options.sheet is None and others:
-            self.notes.append(notes.SheetChosen(sheet.name, others))
+            self.notes.append(notes.sheet_chosen(sheet.name, others))
         self.notes += sheet.notes
         self.dialect = replace(self.dialect, sheet=sheet.name, sheets=sheet.names)
         rows = grid.rows(0, _OPENING_LINES, _OPENING_CELLS)
@@ -324,7 +324,7 @@ class _Reading:
         check_is_text(start)
         has_invalid = "\ufffd" in start
         if has_invalid or not (options.encoding or encoding.startswith("utf")):
-            self.notes.append(notes.EncodingInDoubt(encoding, has_invalid))
+            self.notes.append(notes.encoding_guessed(encoding, has_invalid))
         lines = start.split("\n", _OPENING_LINES)[:_OPENING_LINES]
         self.opening = Opening(_shortened((at, [line]) for at, line in enumerate(lines, 1)))
         syntax = self._decided(syntax=partial(self.guesses.syntax, start, options))
@@ -342,9 +342,9 @@ class _Reading:
         splitter = self.plan.splitter or Splitter(None)
         self.dialect = Dialect("text", encoding, splitter.separator)
         if (empty := grid.count_empty_records()) >= max(10, grid.end / 2):
-            self.notes.append(notes.MostlyEmpty(empty))
+            self.notes.append(notes.mostly_empty(empty))
         if splitter.merges_runs:
-            self.notes.append(notes.TabsMerged())
+            self.notes.append(notes.tabs_merged())
         return grid, False
 
 

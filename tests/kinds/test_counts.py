@@ -61,7 +61,7 @@ def test_counts_under_unknown_names_are_offered_and_negative_ones_refused():
     frame = counts()[:-2].assign(gene_id=[f"g{i}x" for i in range(1500)])
     frame = frame.rename(columns={"gene_id": "name"})
     table = read_table(as_file(frame))
-    assert (table.kind, table.notes[-1].offer[1]) == ("table", {"kind": "counts"})
+    assert (table.kind, table.notes[-1].changes) == ("table", {"kind": "counts"})
     assert worst(firviz.analyse(frame, kind="counts")) == [NOISY]
     frame.loc[3, NOISY] = -2
     with pytest.raises(firviz.UserError, match=f"cannot be negative.*{NOISY}"):

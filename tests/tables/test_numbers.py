@@ -239,8 +239,8 @@ def test_all_the_evidence_decides_the_mark_and_the_note_gives_it(
 def test_a_mark_in_doubt_offers_the_other_reading():
     content = text("a\tb", [f"{cell}\t7" for cell in SMALL])
     (note,) = read(content).notes
-    assert note.offer[0] == "Read 2,408 as a decimal number"
-    assert read(content, **note.offer[1]).columns[0].values[0] == 2.408
+    assert note.button == "Read 2,408 as a decimal number"
+    assert read(content, **note.changes).columns[0].values[0] == 2.408
 
 
 @pytest.mark.parametrize(

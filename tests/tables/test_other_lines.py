@@ -170,7 +170,7 @@ def test_the_larger_of_two_tables_is_read(other):
     table = read(text(main, other))
     assert_holds(table)
     (note,) = table.notes
-    assert read(text(main, other), **note.offer[1]).n_rows == 8
+    assert read(text(main, other), **note.changes).n_rows == 8
     assert_holds(read(text(other, "", main)))
 
 

@@ -11,7 +11,7 @@ from firviz.settings import ReadOptions
 from firviz.storage.plans import plan_from_json
 from firviz.storage.upgrades.reader_1 import FirstReader
 from firviz.tables import read_table
-from firviz.tables.notes import ReadAsBefore
+from firviz.tables.notes import read_as_before
 from firviz.tables.plan import Runs
 from tests.helpers import CASES
 from tests.tables.files import xlsx
@@ -72,7 +72,7 @@ def test_a_note_says_what_other_guesses_would_find(monkeypatch):
     plan = read_table(PLAIN).plan
     guess_otherwise(monkeypatch)
     note = read_table(PLAIN, plan=plan).notes[0]
-    assert isinstance(note, ReadAsBefore) and note.rows < 12
+    assert note.kind is read_as_before and note.facts["rows"] < 12
 
 
 def test_an_option_overrules_only_the_decisions_that_it_bears_on(monkeypatch):

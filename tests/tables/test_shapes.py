@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from firviz.errors import UserError
-from firviz.tables.notes import LooksLong, LooksTransposed
+from firviz.tables.notes import seems_long, seems_transposed
 from tests.tables.files import CLEAN, NAMES, VALUES, assert_holds, has_note, read, text, xlsx
 
 SAMPLES = [f"s{n}" for n in range(20)]
@@ -46,8 +46,8 @@ def test_a_note_gives_the_cell_as_it_stood_before_transposing():
 
 def test_transposing_is_offered_where_the_columns_are_alike():
     content = text([",".join(map(str, row)) for row in across() if row[0] != "tissue"])
-    (note,) = (note for note in read(content).notes if isinstance(note, LooksTransposed))
-    assert_holds(read(content, **note.offer[1]))
+    (note,) = (note for note in read(content).notes if note.kind is seems_transposed)
+    assert_holds(read(content, **note.changes))
     wide = np.random.default_rng(0).normal(np.arange(40), 1, (10, 40)).round(2)
     assert (
         read(
@@ -89,8 +89,8 @@ def long(line, by_variable=False):
 )
 def test_pivoting(header, line, by_variable):
     content = text(header, long(line, by_variable))
-    (note,) = (note for note in read(content).notes if isinstance(note, LooksLong))
-    table = read(content, **note.offer[1])
+    (note,) = (note for note in read(content).notes if note.kind is seems_long)
+    table = read(content, **note.changes)
     assert_holds(table)
     assert ("tissue" in table.names) == ("tissue" in header)
     assert has_note(table, "no place for column “Unit”") == ("Unit" in header)

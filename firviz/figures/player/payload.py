@@ -8,7 +8,7 @@ import numpy as np
 from fir_core import PCAResult
 from fir_core.judging.limits import KINDS
 from fir_core.methods.trace import Trace
-from fir_core.notes import SecondPopulation
+from fir_core.notes import second_population_found
 from fir_core.numerics import special
 from fir_core.progress import Progress, silent
 from firviz.figures.player.growth import SearchPoints, blockwise, describe_run
@@ -61,7 +61,9 @@ def player_payload(
         "dimensions": search.points.shape[1],
         "directions": trace.directions,
         "h": len(fir.subset),
-        "apart": next((n.share for n in fir.notes if isinstance(n, SecondPopulation)), None),
+        "apart": next(
+            (n.facts["share"] for n in fir.notes if n.kind is second_population_found), None
+        ),
         "unit": unit,
         "rows": pack(numbers[shown]),
         "labels": labels if any(labels) else None,

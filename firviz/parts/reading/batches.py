@@ -21,8 +21,8 @@ BATCH_CELLS = 2_000_000
 _ROW_NAMES = (reasons.INDEX, reasons.COUNTER, reasons.IDENTIFIER)
 #: Which lines were no rows, and what was a guess. The sample's own notes tell of the cells.
 _TOLD = (
-    *(notes.LinesSkipped, notes.SummariesSetAside, notes.OtherTable, notes.SheetChosen),
-    *(notes.MarkInDoubt, notes.UnitsRemoved),
+    *(notes.lines_skipped, notes.summaries_set_aside, notes.other_table, notes.sheet_chosen),
+    *(notes.mark_ambiguous, notes.units_removed),
 )
 
 
@@ -71,7 +71,7 @@ def shape_of(file: PartFile, table: Table, names: Sequence[str]) -> Shape:
         words=frozenset(n for n in columns.keys() - numbers if columns[n].reason != reasons.EMPTY),
         row_names=frozenset(row_names | (file.folder_values.keys() - columns.keys())),
         long_integers=long_integers(batch),
-        notes=tuple(str(note) for note in table.notes if isinstance(note, _TOLD)),
+        notes=tuple(str(note) for note in table.notes if note.kind in _TOLD),
     )
 
 

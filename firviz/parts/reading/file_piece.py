@@ -54,8 +54,8 @@ class FilePiece:
                     raise
                 return nothing
             for note in table.notes if self.file.is_sure else ():
-                if isinstance(note, notes.ShortLines | notes.LongLines):  # as where it was cut off
-                    raise UserError(f"the header has other columns than {note.lines}.")
+                if note.kind in (notes.short_lines, notes.long_lines):  # as where it was cut off
+                    raise UserError(f"the header has other columns than {note.facts['lines']}.")
             shape = replace(shape_of(self.file, table, table.names), is_sure=self.file.is_sure)
             if is_whole:
                 return replace(shape, empty_lines=_empty_lines(content))

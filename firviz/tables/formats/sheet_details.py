@@ -12,7 +12,7 @@ from fir_core.notes import Note
 from fir_core.progress import Progress
 from firviz.tables.formats.streams import DAMAGE
 from firviz.tables.formats.workbook_size import xml_blocks
-from firviz.tables.notes import FormulasWithoutValues, MergedCellsFilled, column_letters
+from firviz.tables.notes import column_letters, formulas_without_values, merged_cells_filled
 
 _ATTRIBUTE = re.compile(rb'(?:\w+:)?([\w-]+)="([^"]*)"')
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
@@ -59,9 +59,9 @@ class Details:
                         )
             yield row
         if filled:
-            notes.append(MergedCellsFilled(len({each[:2] for each in filled}), filled[0][2]))
+            notes.append(merged_cells_filled(len({each[:2] for each in filled}), filled[0][2]))
         if self.empty_formulas:
-            notes.append(FormulasWithoutValues(len(self.empty_formulas), self.empty_formulas[0]))
+            notes.append(formulas_without_values(len(self.empty_formulas), self.empty_formulas[0]))
 
 
 def find_details(content: bytes, file_format: str, sheet: str, progress: Progress) -> Details:

@@ -1,11 +1,11 @@
 """Join a small second table to the rows that it names."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from fir_core.notes import Note
+from fir_core.notes import note
 from firviz.errors import UserError
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import ANNOTATION, MOST_LEVELS
@@ -15,18 +15,16 @@ from firviz.tables.text import as_text
 from firviz.wording import listed
 
 
-@dataclass(frozen=True)
-class Annotated(Note):
-    file_name: str
-    columns: tuple[str, ...]
-    without: tuple[str, ...]  # the table's rows that it does not name
-    unknown: tuple[str, ...]  # its names that the table lacks
-
-    def __str__(self) -> str:
-        sentences = [f"Annotations from {quoted(self.file_name)}: {listed(self.columns, 8)}."]
-        for words, names in (("It lacks", self.without), ("The table lacks", self.unknown)):
-            sentences += [f"{words} {listed(names, 30)}."] * bool(names)
-        return " ".join(sentences)
+@note
+def annotations_joined(
+    file_name: str, columns: tuple[str, ...], without: tuple[str, ...], unknown: tuple[str, ...]
+) -> str:
+    # `without`: the table's rows that it does not name
+    # `unknown`: its names that the table lacks
+    sentences = [f"Annotations from {quoted(file_name)}: {listed(columns, 8)}."]
+    for words, names in (("It lacks", without), ("The table lacks", unknown)):
+        sentences += [f"{words} {listed(names, 30)}."] * bool(names)
+    return " ".join(sentences)
 
 
 class NoNameMatches(UserError):
@@ -58,7 +56,7 @@ def annotated(table: Table, annotations: Table, file_name: str) -> Table:
         raise UserError(f"{quoted(file_name)} has the names alone, and nothing to add to them.")
     free = unique_names([*table.names, *(column.name for column in others)])[len(table.names) :]
     added = tuple(_taken(column, rows, name) for column, name in zip(others, free, strict=True))
-    note = Annotated(
+    note = annotations_joined(
         file_name,
         tuple(free),
         tuple(names[i] or f"row {i + 1}" for i in np.flatnonzero(rows < 0)),

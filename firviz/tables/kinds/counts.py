@@ -14,9 +14,9 @@ from firviz.kinds import COUNTS
 from firviz.settings import GUESS, ReadOptions
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import COUNTER, MOST_LEVELS, TEXT
-from firviz.tables.kinds.notes import HardlyCounts, KindGuessed, NoGenes, NoSamples
+from firviz.tables.kinds.notes import hardly_counts, kind_guessed, not_genes, not_samples
 from firviz.tables.limits import SizeLimits
-from firviz.tables.notes import Doubt, MarkInDoubt, quoted
+from firviz.tables.notes import Ambiguity, mark_ambiguous, quoted
 from firviz.tables.plan import GeneAxes
 from firviz.tables.raw import RawColumn, sample_of
 from firviz.tables.table import Column, Table, number_columns
@@ -93,7 +93,7 @@ def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) 
     samples = [table.column(name) for name in axes.counts]
     _check_counts(samples)
     some = np.concatenate([table.numbers(column.name)[:200] for column in samples[:200]])
-    doubts = [HardlyCounts()] * bool(np.mean(some % 1 == 0) < 0.2)
+    doubts = [hardly_counts()] * bool(np.mean(some % 1 == 0) < 0.2)
     if not axes.genes_in_rows:
         flat = _flat(table, samples)
         flat = replace(flat, notes=(*flat.notes, *doubts))
@@ -103,16 +103,16 @@ def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) 
     genes = _texts(names) if names else [""] * table.n_rows
     rows = np.delete(np.arange(table.n_rows), axes.non_genes)
     notes: list[Note] = [
-        n for n in table.notes if not isinstance(n, Doubt) or type(n) is MarkInDoubt
+        n for n in table.notes if not isinstance(n, Ambiguity) or n.kind is mark_ambiguous
     ]
     notes += doubts
     if is_guess:
         size = f"{counted(len(rows), 'gene')} in {counted(len(samples), 'sample')}"
-        notes.append(KindGuessed(f"counts of {size}"))
+        notes.append(kind_guessed(f"counts of {size}"))
     if axes.non_genes:
-        notes.append(NoGenes(tuple(genes[i] for i in axes.non_genes)))
+        notes.append(not_genes(tuple(genes[i] for i in axes.non_genes)))
     if others := [c.name for c in table.columns if c is not names and c not in samples]:
-        notes.append(NoSamples(tuple(others)))
+        notes.append(not_samples(tuple(others)))
 
     by_gene = table.matrix([column.name for column in samples])
     by_gene = by_gene[rows] if axes.non_genes else by_gene
@@ -179,7 +179,7 @@ def _flat(table: Table, genes: Sequence[Column]) -> Table:
         else replace(column, reason=column.reason or "not a gene")
         for column in table.columns
     )
-    notes = tuple(note for note in table.notes if not isinstance(note, Doubt))
+    notes = tuple(note for note in table.notes if not isinstance(note, Ambiguity))
     dialect = replace(table.dialect, kind=COUNTS)
     return replace(table, columns=tuple(columns), dialect=dialect, notes=notes)
 

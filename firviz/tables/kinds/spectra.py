@@ -14,8 +14,8 @@ from firviz.kinds import SPECTRA
 from firviz.settings import GUESS, ReadOptions
 from firviz.tables.columns.reasons import BESIDE_SPECTRA, EMPTY, SPARSE
 from firviz.tables.kinds import counts
-from firviz.tables.kinds.notes import BesideSpectra, KindGuessed, MayBeCounts
-from firviz.tables.notes import HeaderOfNumbers
+from firviz.tables.kinds.notes import kept_beside_spectra, kind_guessed, seems_counts
+from firviz.tables.notes import header_of_numbers
 from firviz.tables.raw import RawColumn, spread_indices
 from firviz.tables.table import Column, Table
 
@@ -40,9 +40,9 @@ def as_spectra(table: Table, options: ReadOptions) -> Table:
     run, notes = _longest_run(table.columns), list[Note]()
     if options.kind == GUESS:
         if not _looks_like_spectra(run):
-            offer = [MayBeCounts()] if counts.could_be_counts(table) else []
+            offer = [seems_counts()] if counts.could_be_counts(table) else []
             return replace(table, notes=(*table.notes, *offer))
-        notes.append(KindGuessed(f"spectra, from {run[0].name} to {run[-1].name}"))
+        notes.append(kind_guessed(f"spectra, from {run[0].name} to {run[-1].name}"))
     elif len(run) < _FEWEST_NAMED:
         run = [column for column in table.columns if column.reason is None]
         if len(run) < 3:
@@ -60,12 +60,12 @@ def as_spectra(table: Table, options: ReadOptions) -> Table:
 
     columns = tuple(map(placed, table.columns))
     if beside := tuple(column.name for column in columns if column.reason == BESIDE_SPECTRA):
-        notes.append(BesideSpectra(beside))
+        notes.append(kept_beside_spectra(beside))
     return replace(
         table,
         columns=columns,
         dialect=replace(table.dialect, kind=SPECTRA),
-        notes=(*(note for note in table.notes if not isinstance(note, HeaderOfNumbers)), *notes),
+        notes=(*(note for note in table.notes if note.kind is not header_of_numbers), *notes),
         label=None if table.label in wavelengths else table.label,
     )
 

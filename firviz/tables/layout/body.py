@@ -15,7 +15,7 @@ from firviz.tables.layout.interruptions import without_interruptions
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, profile_of
 from firviz.tables.layout.ragged import fit_header_to_lines
 from firviz.tables.layout.sections import own_table
-from firviz.tables.notes import HeaderOfNumbers, HeadersJoined, LinesSkipped, NoHeader
+from firviz.tables.notes import header_of_numbers, headers_joined, lines_skipped, no_header
 from firviz.tables.plan import Block, Runs
 from firviz.tables.raw import CellGrid, RawColumn, all_blank
 
@@ -156,19 +156,19 @@ def _header_notes(
     first = next(at for at in (header.groups, header.names, header.start) if at is not None)
     if options.header_row:
         if grid.lines[first] > 1:
-            yield LinesSkipped(grid.lines_of([first]), "all above")
+            yield lines_skipped(grid.lines_of([first]), "all above")
     elif titles := [at for at in range(first) if not is_blank(top[at])]:
-        yield LinesSkipped(grid.lines_of(titles), "titles")
+        yield lines_skipped(grid.lines_of(titles), "titles")
     if header.names is None:
         if options.header_row is None:
-            yield NoHeader()
+            yield no_header()
         return
     if header.groups is not None:
-        yield HeadersJoined(grid.lines_of([header.groups, header.names]))
+        yield headers_joined(grid.lines_of([header.groups, header.names]))
     if header.of_numbers:
-        yield HeaderOfNumbers(grid.lines_of([header.names]))
+        yield header_of_numbers(grid.lines_of([header.names]))
     if units := [at for at in range(header.names + 1, header.start) if not is_blank(top[at])]:
-        yield LinesSkipped(grid.lines_of(units), "units")
+        yield lines_skipped(grid.lines_of(units), "units")
 
 
 def without_blank_rows_at_ends(grid: CellGrid) -> CellGrid:
@@ -197,11 +197,11 @@ def _without_footer(
         end, summaries = summaries[kept - 1] + 1, summaries[kept:]
     if summaries:
         labels = tuple(label_of(tail[at]) for at in summaries)
-        notes.append(LinesSkipped(body.lines_of(np.add(summaries, offset)), "summaries", labels))
+        notes.append(lines_skipped(body.lines_of(np.add(summaries, offset)), "summaries", labels))
     below = [at for at in range(end, len(tail)) if at not in summaries and not is_blank(tail[at])]
     if below:
         first = " ".join(tail[below[0]])
-        notes.append(LinesSkipped(body.lines_of(np.add(below, offset)), "footnotes", (first,)))
+        notes.append(lines_skipped(body.lines_of(np.add(below, offset)), "footnotes", (first,)))
     while end and is_blank(tail[end - 1]):
         end -= 1
     return body.keep_rows(slice(offset + end))

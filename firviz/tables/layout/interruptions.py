@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from fir_core.notes import Note
 from firviz.tables.layout.profile import Row, RowProfile, is_comment
-from firviz.tables.notes import BlankRowsSkipped, LinesSkipped
+from firviz.tables.notes import blank_rows_skipped, lines_skipped
 from firviz.tables.patterns import CellKind, kind_of
 from firviz.tables.raw import CellGrid
 
@@ -22,12 +22,12 @@ def without_interruptions(
         keep[blank] = False
         # A blank row stands for any more that followed it in the file.
         count = int(np.diff(body.lines, append=body.lines[-1] + 1)[blank].sum())
-        notes.append(BlankRowsSkipped(count))
+        notes.append(blank_rows_skipped(count))
     if len(comments := _comments(body, profile)):
-        notes.append(LinesSkipped(body.lines_of(comments), "comments"))
+        notes.append(lines_skipped(body.lines_of(comments), "comments"))
     copies = [_copies_of(row, body) for row in header_rows]
     if len(headers := np.unique(np.concatenate([np.arange(0), *copies]))):
-        notes.append(LinesSkipped(body.lines_of(headers), "headers"))
+        notes.append(lines_skipped(body.lines_of(headers), "headers"))
     keep[comments] = keep[headers] = False
     return body if keep.all() else body.keep_rows(keep)
 

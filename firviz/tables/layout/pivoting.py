@@ -8,9 +8,10 @@ from functools import reduce
 import numpy as np
 import pyarrow.compute as pc
 
+from fir_core.notes import Note
 from firviz.errors import UserError
 from firviz.tables.limits import SizeLimits
-from firviz.tables.notes import LooksLong, Pivoted
+from firviz.tables.notes import seems_long, table_pivoted
 from firviz.tables.plan import Pivot
 from firviz.tables.raw import RawColumn
 from firviz.tables.text import as_text
@@ -28,8 +29,8 @@ class LongTable:
     pivot: Pivot
     is_plain: bool  # whether its names or its numbers show it to be long
 
-    def note(self) -> LooksLong:
-        return LooksLong(self.pivot.keys, self.pivot.variable, self.pivot.value)
+    def note(self) -> Note:
+        return seems_long(self.pivot.keys, self.pivot.variable, self.pivot.value)
 
 
 def find_long_table(
@@ -85,7 +86,7 @@ def find_pivot(raws: Mapping[str, RawColumn], numbers: Mapping[str, np.ndarray])
 
 def pivoted(
     raws: Mapping[str, RawColumn], long: Pivot, limits: SizeLimits
-) -> tuple[list[RawColumn], Pivoted]:
+) -> tuple[list[RawColumn], Note]:
     """Return the columns of the wide table, and a note on how it was made."""
     codes = {name: _codes(raw) for name, raw in raws.items() if name != long.value}
     variables = codes.pop(long.variable)
@@ -106,7 +107,7 @@ def pivoted(
         columns.append(replace(values.taking(source), header=name.strip(), is_index=False))
     dropped = tuple(name for name in codes if name not in kept)
     repeats = raws[long.value].of_rows(np.flatnonzero(turn))
-    return columns, Pivoted(long.keys, long.variable, long.value, dropped, repeats)
+    return columns, table_pivoted(long.keys, long.variable, long.value, dropped, repeats)
 
 
 def _codes(raw: RawColumn) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import Note
-from firviz.tables.notes import LongLines, ShortHeader, ShortLines
+from firviz.tables.notes import long_lines, short_header, short_lines
 from firviz.tables.patterns import CellKind, kind_of
 from firviz.tables.raw import CellGrid, all_blank
 
@@ -37,16 +37,16 @@ def fit_header_to_lines(
         and _named_width(headers) == usual - 1
         and _could_be_row_names(body.columns[0])
     ):
-        notes.append(ShortHeader())
+        notes.append(short_header())
         headers = ["", *headers[:-1]]
 
     width = max(_named_width(headers), min(header_cells or usual, usual))
     if len(short := np.flatnonzero(body.widths < min(width, usual))):
-        notes.append(ShortLines(body.lines_of(short)))
+        notes.append(short_lines(body.lines_of(short)))
     if width < len(body.columns):
         beyond = replace(body, columns=body.columns[width:])
         if len(long := np.delete(np.arange(body.height), beyond.blank_rows())):
-            notes.append(LongLines(body.lines_of(long), width))
+            notes.append(long_lines(body.lines_of(long), width))
     return headers
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from fir_core.notes import Note
 from firviz.tables.layout.profile import Row, RowProfile, is_blank
-from firviz.tables.notes import HeaderChanged, OtherTable
+from firviz.tables.notes import header_changed, other_table
 from firviz.tables.patterns import CellKind, is_date, kind_of, rough_value
 from firviz.tables.raw import CellGrid, first_bytes
 
@@ -64,7 +64,7 @@ def own_table(
             line = int(grid.lines[first if header is None else header])
             names = tuple(filter(None, table[0].names))
             notes.append(
-                OtherTable(grid.lines_of(np.setdiff1d(rows, grid.blank_rows())), line, names)
+                other_table(grid.lines_of(np.setdiff1d(rows, grid.blank_rows())), line, names)
             )
     return _matched_by_name(grid, tables[chosen], stop, notes).keep_rows(slice(start, stop))
 
@@ -191,7 +191,7 @@ def _matched_by_name(
         for header, (at, end) in zip(headers, pairwise([*heads, stop]), strict=True):
             widths[at:end] += len(names) - len(header)
     lacking = tuple(name for name, n in names if any((name, n) not in each for each in headers))
-    notes.append(HeaderChanged(grid.lines_of(changed), lacking))
+    notes.append(header_changed(grid.lines_of(changed), lacking))
     columns = [pa.chunked_array(chunks, pa.string()) for chunks in pieces]
     moved = {0: range(len(pieces))} | dict(zip(grid.lines[heads].tolist(), places, strict=True))
     return replace(grid, columns=columns, widths=widths, stored=stored, moved=moved)

@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fir_core.notes import Note
 from firviz.tables.layout.statistics import MEANS, rounding_of, usual_spread
-from firviz.tables.notes import SummariesSetAside
+from firviz.tables.notes import summaries_set_aside
 from firviz.tables.raw import RawColumn, first_bytes
 
 SUMS = "sums?|summe|somme|suma|soma|somma|ergebnis|σ|∑|合计|合計|小计|小計"
@@ -26,7 +27,7 @@ _IDENTIFIER = re.compile(r"_|^[^\W\d]+[-/]\d")  # as "means_767" and "avg-3" are
 _MOST_LABELS, _MOST_COLUMNS, _MOST_NESTED = 4, 30, 40
 
 
-Summaries = tuple[np.ndarray, list[SummariesSetAside]]
+Summaries = tuple[np.ndarray, list[Note]]
 Verdicts = Iterator[tuple[int, str]]  # rows that are summaries, each with its kind of evidence
 
 
@@ -48,7 +49,7 @@ def find_summaries(
     for evidence in ("sums", "means", "size"):
         if rows := sorted(row for row in found if found[row] == evidence):
             words = tuple(dict.fromkeys(filter(None, map(labels.get, rows))))
-            notes.append(SummariesSetAside(texts[0].of_rows(rows), words, evidence))
+            notes.append(summaries_set_aside(texts[0].of_rows(rows), words, evidence))
     return np.array(sorted(found), np.intp), notes
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import Note
-from firviz.tables.notes import DescriptionsSkipped, Lines
+from firviz.tables.notes import Lines, descriptions_skipped
 from firviz.tables.patterns import CellKind, kind_of
 from firviz.tables.raw import CellGrid, RawColumn, Stored, sample_of
 from firviz.tables.text import as_text
@@ -40,7 +40,7 @@ def notes_on_skipped(raws: Sequence[RawColumn], turned: Sequence[int]) -> list[N
     if not (skipped := [raws[at] for at in sorted({*range(len(raws))} - {*turned})]):
         return []
     lines = Lines("column", tuple(raw.origin.across for raw in skipped if raw.origin))
-    return [DescriptionsSkipped(lines, tuple(raw.header for raw in skipped if raw.header))]
+    return [descriptions_skipped(lines, tuple(raw.header for raw in skipped if raw.header))]
 
 
 def looks_transposed(numbers: Sequence[np.ndarray]) -> bool:

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from firviz.tables.notes import CodesAsGaps
+from fir_core.notes import Note
+from firviz.tables.notes import codes_as_gaps
 from firviz.tables.parallel import by_blocks
 
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999]
@@ -41,10 +42,10 @@ def blanked(values: np.ndarray, coded: Mapping[float, np.ndarray]) -> np.ndarray
     return values
 
 
-def code_notes(coded: Mapping[str, Mapping[float, np.ndarray]]) -> list[CodesAsGaps]:
+def code_notes(coded: Mapping[str, Mapping[float, np.ndarray]]) -> list[Note]:
     """Make the note on codes that were read as gaps, given each code's rows by column."""
     count = sum(len(rows) for codes in coded.values() for rows in codes.values())
-    return [CodesAsGaps(tuple(coded), frozenset().union(*coded.values()), count)] if count else []
+    return [codes_as_gaps(tuple(coded), frozenset().union(*coded.values()), count)] if count else []
 
 
 def _suspected(columns: Sequence[np.ndarray]) -> Iterator[bool]:

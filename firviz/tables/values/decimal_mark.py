@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from fir_core.notes import Note
-from firviz.tables.notes import MarkChosen, MarkInDoubt, quoted
+from firviz.tables.notes import mark_ambiguous, mark_chosen, quoted
 from firviz.tables.patterns import is_currency
 from firviz.tables.values.number_format import OTHER_MARK, NumberFormat, mark_in
 
@@ -73,5 +73,5 @@ def mark_notes(formats: Mapping[str, NumberFormat], chosen: DecimalMark) -> Iter
     for mark in ("comma", "point"):
         names = tuple(name for name, cell in doubtful.items() if mark_in(cell) == mark)
         if names and not (mark == chosen.mark == "point" and chosen.is_sure):
-            note = MarkChosen if chosen.is_sure else MarkInDoubt
+            note = mark_chosen if chosen.is_sure else mark_ambiguous
             yield note(names, doubtful[names[0]], mark, mark == chosen.mark, chosen.evidence)

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fir_core.notes import Note
-from firviz.tables.notes import DeclaredGaps, LabelsShown
+from firviz.tables.notes import declared_gaps, labels_shown
 from firviz.tables.raw import Codebook, Holds, RawColumn
 
 
@@ -30,9 +30,9 @@ def with_declared_codes(raws: Sequence[RawColumn], notes: list[Note]) -> list[Ra
                 labelled.append(raw.header)
         columns.append(raw)
     if gaps:
-        notes.append(DeclaredGaps(tuple(gaps), sum(gaps.values())))
+        notes.append(declared_gaps(tuple(gaps), sum(gaps.values())))
     if labelled:
-        notes.append(LabelsShown(tuple(labelled)))
+        notes.append(labels_shown(tuple(labelled)))
     return columns
 
 

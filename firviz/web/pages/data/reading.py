@@ -11,7 +11,7 @@ from firviz.errors import UserError
 from firviz.settings import GUESS, ReadOptions, Setting, Settings
 from firviz.tables import Dialect, Table
 from firviz.tables.formats.detection import FORMAT_TITLES
-from firviz.tables.notes import Doubt, LooksLong
+from firviz.tables.notes import Ambiguity, seems_long
 from firviz.tables.table import Opening
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
@@ -145,7 +145,7 @@ def _header_sample(table: Table) -> html.Div:
 
 
 def _switches(view: View, table: Table | None) -> list[html.Div]:
-    is_long = table is not None and any(isinstance(note, LooksLong) for note in table.notes)
+    is_long = table is not None and any(note.kind is seems_long for note in table.notes)
     return [
         html.Div(
             dbc.Switch(id=f"data-{key}", label=one.title, value=view.params.get(key) == "1"),
@@ -159,7 +159,7 @@ def _switches(view: View, table: Table | None) -> list[html.Div]:
 def _notes(view: View, table: Table) -> html.Ul:
     notes = [
         html.Li([icon("question-circle"), html.Span(doubts.with_offer(note, view, "data"))])
-        if isinstance(note, Doubt)
+        if isinstance(note, Ambiguity)
         else html.Li([icon("info-circle"), html.Span(str(note))])
         for note in table.notes
     ]

@@ -16,7 +16,12 @@ from firviz.result import Answer
 from firviz.result.changes import Change, changes_of
 from firviz.review import DECISIONS
 from firviz.tables import Table
-from firviz.tables.notes import DescriptionsSkipped, LinesSkipped, OtherTable, SummariesSetAside
+from firviz.tables.notes import (
+    descriptions_skipped,
+    lines_skipped,
+    other_table,
+    summaries_set_aside,
+)
 from firviz.web.pages.shared import selection
 from firviz.wording import counted, listed, plural
 
@@ -150,8 +155,8 @@ def _unusual(answer: Answer) -> Record | None:
 
 
 def _lines_lost(analysis: Analysis) -> str:
-    skipping = LinesSkipped | SummariesSetAside | OtherTable | DescriptionsSkipped
-    is_lost = any(isinstance(note, skipping) for note in analysis.table.notes)
+    skipping = (lines_skipped, summaries_set_aside, other_table, descriptions_skipped)
+    is_lost = any(note.kind in skipping for note in analysis.table.notes)
     return " Lines that were skipped in reading, such as totals, are not in it." if is_lost else ""
 
 

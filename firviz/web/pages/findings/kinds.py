@@ -14,7 +14,7 @@ from firviz.model import Analysis
 from firviz.model.levels import levels_of
 from firviz.setting_types import CROSS_VALIDATED, positions
 from firviz.tables import Column
-from firviz.tables.kinds.annotations import Annotated
+from firviz.tables.kinds.annotations import annotations_joined
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.compare.methods import LEAD, display_of
@@ -155,15 +155,17 @@ def _on_groups(analysis: Analysis) -> list[Record]:
             f"Fit within each {name}": {"by": positions(fitted.extent, [name])} for name in within
         }
 
-    notes, joined = [], [note for note in table.notes if isinstance(note, Annotated)]
-    for name in (each for each in table.added if not any(each in n.columns for n in joined)):
+    notes, joined = [], [note for note in table.notes if note.kind is annotations_joined]
+    for name in (
+        each for each in table.added if not any(each in n.facts["columns"] for n in joined)
+    ):
         stems = listed([f"“{each}”" for each in levels_of(table.column(name)).names], 6, "or")
         coloured = {f"Colour by {name}": {"colour": colour_key(table.column(name))}}
         notes.append(
             {"text": f"The names start with {stems}.", "offers": coloured | offers((name,))}
         )
     for note in joined:
-        by = {"by": None} if analysis.settings.by in note.columns else {}
+        by = {"by": None} if analysis.settings.by in note.facts["columns"] else {}
         removal = {"Remove the annotations": {"annotations": None, **by}}
-        notes.append({"text": str(note), "offers": offers(note.columns) | removal})
+        notes.append({"text": str(note), "offers": offers(note.facts["columns"]) | removal})
     return notes

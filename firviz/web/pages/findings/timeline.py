@@ -7,7 +7,12 @@ from dash import Dash, html
 
 from fir_core.notes import Note
 from firviz.checks.time.episodes import RowEpisode
-from firviz.checks.time.notes import URGENT, DatesInDoubt, NoReference, SeveralRecords
+from firviz.checks.time.notes import (
+    URGENT,
+    dates_ambiguous,
+    no_reference,
+    several_records,
+)
 from firviz.checks.time.timeline import Timeline
 from firviz.errors import UserError
 from firviz.figures.timeline import around, from_axis, timeline_figure, timeline_of
@@ -73,9 +78,7 @@ def register(app: Dash, context: Context) -> None:
             "count": len(findings.episodes),
             "current": number if episode else None,
             "within": timeline.stratum,
-            "notes": [
-                _note(each, findings) for each in findings.notes if not isinstance(each, URGENT)
-            ],
+            "notes": [_note(each, findings) for each in findings.notes if each.kind not in URGENT],
         }
 
     @json_route(app, "stretch")
@@ -136,12 +139,12 @@ def _episodes(findings: Findings, in_view: np.ndarray | None) -> list[Record]:
 
 def _note(note: Note, findings: Findings) -> Record:
     record: Record = {"text": str(note)}
-    if isinstance(note, NoReference):
+    if note.kind is no_reference:
         record["text"] += " Drag over a stretch that ran normally, and make it the reference."
-    if isinstance(note, DatesInDoubt):
-        other = note.rival.removesuffix("-first")
-        record |= {"offers": {f"Read the {other} first": {"dates": note.rival}}}
-    if isinstance(note, SeveralRecords):
-        by = positions(findings.analysis.model.table.extent, [note.by])
-        record |= {"offers": {f"Fit within each {note.by}": {"by": by}}}
+    if note.kind is dates_ambiguous:
+        other = note.facts["rival"].removesuffix("-first")
+        record |= {"offers": {f"Read the {other} first": {"dates": note.facts["rival"]}}}
+    if note.kind is several_records:
+        by = positions(findings.analysis.model.table.extent, [note.facts["by"]])
+        record |= {"offers": {f"Fit within each {note.facts['by']}": {"by": by}}}
     return record

@@ -3,7 +3,7 @@
 from dash.development.base_component import Component
 
 from firviz.setting_types import positions
-from firviz.tables.notes import Doubt, all_quoted
+from firviz.tables.notes import Ambiguity, all_quoted
 from firviz.web.state.page_state import PageState
 from firviz.web.view import View
 from firviz.web.widgets import link
@@ -13,9 +13,8 @@ Sentence = list[str | Component]
 _MOST_COLUMNS = 4
 
 
-def with_offer(doubt: Doubt, view: View, page: str) -> Sentence:
-    words, changes = doubt.offer
-    return [f"{doubt} ", link(words, view.reread(changes).link(page))]
+def with_offer(note: Ambiguity, view: View, page: str) -> Sentence:
+    return [f"{note} ", link(note.button, view.reread(note.changes).link(page))]
 
 
 def on_columns(state: PageState, page: str) -> Sentence:

@@ -4,10 +4,10 @@ from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
 from firviz.export.summary import describe_reference, describe_set_aside
-from firviz.model.notes import FittedOn, LevelsNotJudged
+from firviz.model.notes import fitted_on, levels_not_judged
 from firviz.result.advice import Advice, suits_fitting_within
 from firviz.setting_types import TimeName, positions
-from firviz.tables.notes import Doubt
+from firviz.tables.notes import Ambiguity
 from firviz.web.context import Context
 from firviz.web.pages.shared import doubts
 from firviz.web.pages.shared.colours import colour_key, colour_of
@@ -84,7 +84,7 @@ def _doubts(state: PageState, page: str) -> list[html.P]:
     sentences = [
         doubts.with_offer(note, state.view, page)
         for note in state.answer.analysis.model.table.notes
-        if isinstance(note, Doubt)
+        if isinstance(note, Ambiguity)
     ]
     sentences.append(doubts.on_columns(state, page))
     return [_line("question-circle", *each, test="doubt") for each in sentences if each]
@@ -110,7 +110,7 @@ def _circumstances(state: PageState, page: str) -> list[html.P]:
         text = f"Refitted without {counted(len(review.left_out), 'row')} that you dropped. "
         lines.append(_line("trash3", text, put_back, test="left-out"))
     for note in state.analysis.notes if not model else ():
-        if isinstance(note, FittedOn):
+        if note.kind is fitted_on:
             whole = link("Fit all rows", view.changed(reference=0).link(page))
             lines.append(_line("bookmark", f"{note} ", whole, test="reference"))
     if review.corrections and page != "findings":
@@ -121,7 +121,7 @@ def _circumstances(state: PageState, page: str) -> list[html.P]:
         together = link("Fit all rows together", view.changed(by=None, within=None).link(page))
         one = ""
         notes = state.answer.analysis.notes
-        if unfitted := sum(note.rows for note in notes if isinstance(note, LevelsNotJudged)):
+        if unfitted := sum(note.facts["rows"] for note in notes if note.kind is levels_not_judged):
             one += f"That leaves {counted(unfitted, 'row')} with no fit, and so unchecked. "
         if page != "findings":
             one += _stratum_on_show(state)
@@ -162,7 +162,7 @@ def _reading(state: PageState, page: str) -> html.Details:
         facts.append(f"Data: {state.source.sample.credit}.")
     change = link("See or change how the file was read", state.view.only(SHARED_KEYS).link("data"))
     # A guess about somebody's own file should be seen, but must not push the short list away.
-    sure = [str(note) for note in analysis.table.notes if not isinstance(note, Doubt)]
+    sure = [str(note) for note in analysis.table.notes if not isinstance(note, Ambiguity)]
     guesses = " ".join(sure) if state.source.is_upload else ""
     first = html.Span(f": {guesses}") if guesses and page == "findings" else None
     return html.Details(
