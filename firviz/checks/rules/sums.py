@@ -8,7 +8,7 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.checks.relations import Proposal, runs, simplest, weighted_sums
-from fir_core.notes import ExactFit
+from fir_core.notes import exact_fit_found
 from fir_core.numerics.rows import at_most, median_with_gaps
 from firviz.checks.inputs import TableInputs
 from firviz.checks.rules.blame import one_by_one
@@ -227,7 +227,7 @@ def _restates(rule: Relation, other: Relation) -> bool:
 def _allowed(rule: Relation, whole: TableInputs) -> float:
     """Return how many rows may break a rule. A copy is weaker evidence than a sum."""
     for fit in whole.fits.values():
-        is_exact = any(isinstance(note, ExactFit) for note in fit.analysis.fit().result.notes)
+        is_exact = any(note.kind is exact_fit_found for note in fit.analysis.fit().detector.notes)
         if is_exact and set(rule.columns) <= set(fit.analysis.columns):
             return _MOST_BROKEN_IN_FIT * rule.rows
     if len(rule.columns) > 2 or _is_weighted(rule):
