@@ -1,4 +1,4 @@
-"""How a reference was read, so that new rows are read by its rules and not by their own.
+"""Read new rows in the way that their reference was read.
 
 A small file has too little to go by: one −999 looks like a value, and 1.234 can be read both ways.
 """
@@ -42,6 +42,8 @@ class ColumnRule:
 
 @dataclass(frozen=True)
 class Conventions:
+    """How a reference was read: its dialect, and a rule for each column."""
+
     dialect: Dialect
     columns: tuple[ColumnRule, ...]
 
@@ -76,7 +78,7 @@ class Conventions:
         return Table(self.blank_columns(0), self.dialect)
 
     def read(self, read: Callable[[ReadOptions], Table], reading: ReadOptions) -> Table:
-        """Read new rows. `reading` is what was asked for the reference."""
+        """Read new rows by these conventions. `reading` is what was asked for the reference."""
         asked = replace(reading, kind=self.dialect.kind)
         reading, table = self._likeliest(read, asked)
         reading, table = self._in_same_code_page(read, reading, table)
@@ -90,7 +92,7 @@ class Conventions:
         return self._applied_to(replace(table, plan=plan))
 
     def of_batch(self, batch: pa.Table) -> Table:
-        """Some rows of a larger table, in which nothing is left to find out but their numbers."""
+        """Read a batch of a larger table, whose layout and columns are already known."""
         raws, rules = columns_of(batch), {rule.name: rule for rule in self.columns}
         named = dict(zip(unique_names([raw.header for raw in raws]), raws, strict=True))
         numeric = {name: raw for name, raw in named.items() if name in rules and rules[name].reach}
@@ -122,7 +124,7 @@ class Conventions:
     def _likeliest(
         self, read: Callable[[ReadOptions], Table], reading: ReadOptions
     ) -> tuple[ReadOptions, Table]:
-        """The first reading that finds most of the reference's columns, or else the best."""
+        """Try several readings, until one finds most of the reference's columns; keep the best."""
         names, tried, refusal = {rule.name for rule in self.columns}, [], None
         for options in dict.fromkeys(self._readings(reading)):
             try:
@@ -189,7 +191,7 @@ def _by_rule(column: Column, rule: ColumnRule, known_codes: set[float], mark: st
 
 
 def _as_numbers(column: Column, rule: ColumnRule, mark: str) -> Column:
-    """A sensor that reports "Bad" more often than not is a column of numbers still."""
+    """Read a column as numbers though it is mostly words, as a sensor's "Bad" can make it."""
     cells = pa.chunked_array([as_text(column.cells)])
     with_digits = cells.filter(pc.match_substring_regex(cells, r"\d").fill_null(False))
     spelling = find_number_format(sample_of(with_digits, 200)) if len(with_digits) else None

@@ -62,7 +62,7 @@ class Column:
 
 
 class _Numbers(Column):
-    """Its cells are its values, and are made at first use: 60,000 of them take a second."""
+    """A column of plain numbers, whose `cells` are made at first use to save time."""
 
     @cached_property
     def cells(self) -> pa.ChunkedArray:
@@ -70,7 +70,7 @@ class _Numbers(Column):
 
 
 def number_columns(names: Sequence[str], by_column: np.ndarray) -> list[Column]:
-    """Used columns, one for each row of the array."""
+    """Make a used column from each row of the array."""
     columns: list[Column] = [object.__new__(_Numbers) for _ in names]
     plain: dict[str, object] = {"reason": None, "levels": None, "coded": {}}
     gaps = np.isnan(by_column).sum(axis=1).tolist()
@@ -93,7 +93,7 @@ class Table:
     plan: ReadPlan | None = None  # reads its file the same way again
 
     def __getstate__(self) -> dict[str, Any]:
-        """Runs of plain numbers go as one array, which is twenty times quicker to store."""
+        """Pickle each run of plain numeric columns as one array, which is twenty times quicker."""
         runs: list[Any] = []
         for is_plain, run in groupby(self.columns, lambda column: "cells" not in vars(column)):
             own = list(run)
@@ -115,12 +115,12 @@ class Table:
 
     @property
     def noun(self) -> str:
-        """What a row is."""
+        """The word for one of this table's rows."""
         return self.traits.noun
 
     @property
     def row_columns(self) -> tuple[Column, ...]:
-        """Those to show or write beside a row's verdict, which its genes would bury."""
+        """The columns to show beside a row's verdict: all but the genes of a table of counts."""
         return tuple(c for c in self.columns if c.reason or self.traits.shows_cells)
 
     @property
@@ -172,14 +172,14 @@ class Table:
         raise UserError(f"There is no column “{name}”; the table has {some}{more}.")
 
     def numbers(self, name: str) -> np.ndarray:
-        """The values of a column that has to be numeric."""
+        """Return a column's values, or refuse if it holds no numbers."""
         column = self.column(name)
         if column.values is None:
             raise UserError(f"Column “{name}” holds no numbers ({column.reason}); leave it out.")
         return column.values
 
     def head(self, count: int) -> "Table":
-        """The first rows' cells and values, to look at."""
+        """Return the first rows as a table, with only their cells and values cut to match."""
         columns = (
             replace(c, cells=c.cells[:count], values=None if c.values is None else c.values[:count])
             for c in self.columns
@@ -187,7 +187,7 @@ class Table:
         return Table(tuple(columns), self.dialect)
 
     def matrix(self, names: Sequence[str]) -> np.ndarray:
-        """The named columns as a new n × p array, with NaN for gaps."""
+        """Copy the named columns into a new n × p array, with NaN for gaps."""
         columns = [self.numbers(name) for name in names]
         matrix = np.empty((self.n_rows, len(columns)))
         # In tiles that fit the cache, which is several times quicker than `column_stack`.

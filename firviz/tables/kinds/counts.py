@@ -1,4 +1,4 @@
-"""Gene counts: recognise them, and give each sample a row."""
+"""Recognise gene counts, and give each sample a row."""
 
 import re
 from collections import Counter
@@ -44,7 +44,7 @@ _STEM = re.compile(r"(.*?[^\W_])(?:[-_. ]+|(?<=[^\W\d_])(?=\d))(?:rep(?:licate)?
 
 
 def may_be_counts(raws: Sequence[RawColumn], options: ReadOptions) -> bool:
-    """A quick look, which spares most tables a second reading."""
+    """Whether a table's shape and names suggest counts. This spares most a second reading."""
     if options.pivot or len(raws) <= _FEWEST_SAMPLES or len(raws[0].cells) < _FEWEST_GENES:
         return False
     return names_genes(next((raw for raw in raws if raw.is_index), raws[0]))
@@ -60,7 +60,7 @@ def names_genes(names: RawColumn | Column) -> bool:
 
 
 def could_be_counts(table: Table) -> bool:
-    """By its numbers alone: nothing names the rows as genes."""
+    """Whether a table's numbers look like counts, though nothing names its rows as genes."""
     names = table.column(table.label) if table.label else None
     if not names or names.reason != TEXT or table.n_rows < 10 * _FEWEST_GENES:
         return False
@@ -88,7 +88,10 @@ def find_gene_axes(table: Table, options: ReadOptions) -> GeneAxes | None:
 
 
 def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) -> Table:
-    """Return the table with a row for each sample, and a column for each gene."""
+    """Turn a table as its file has it into counts, with a row for each sample.
+
+    Return None if the kind is to be guessed and the table does not look like counts.
+    """
     names = table.column(axes.label) if axes.label else None
     samples = [table.column(name) for name in axes.counts]
     _check_counts(samples)
@@ -130,7 +133,7 @@ def _texts(column: Column) -> list[str]:
 
 
 def _names_column(table: Table) -> Column | None:
-    """Genes may go by numbers, as Entrez's do."""
+    """Find the column that names the genes, which may hold numbers, as Entrez ids are."""
     first = table.columns[0]
     if first.values is None or first.reason == COUNTER or _NAMES_GENES.search(first.name):
         return first
@@ -152,7 +155,7 @@ def _samples(table: Table, names: Column | None) -> list[Column]:
 
 
 def _are_counts(samples: Sequence[Column]) -> bool:
-    """Tools that share a read among genes give fractions, and still mostly whole zeros."""
+    """Whether the values are mostly whole and never negative. Some tools give fractions."""
     starts = np.array([column.values[:2000] for column in samples if column.values is not None])
     if len(samples) < _FEWEST_SAMPLES or (starts < 0).any() or np.isnan(starts).mean() > 0.01:
         return False
@@ -171,7 +174,7 @@ def _check_counts(samples: Sequence[Column]) -> None:
 
 
 def _flat(table: Table, genes: Sequence[Column]) -> Table:
-    """Of a table that has its samples in rows already."""
+    """Mark the genes' columns in a table that already has its samples in rows."""
     wanted = {column.name for column in genes if not _SUMMARY.fullmatch(column.name)}
     columns = (
         replace(column, reason=None, is_name=False, is_doubtful=False, levels=None)
@@ -191,7 +194,7 @@ def _words(name: str, words: Sequence[str | None]) -> Column:
 
 
 def _with_prefixes(table: Table, label: str | None) -> Table:
-    """With a column for what the samples' names share, as WT_01 and WT_02 do."""
+    """Add a column for the start that samples' names share, such as WT in WT_01 and WT_02."""
     if label is None or table.has(PREFIX):
         return table
     for stems in _stems(table.column(label)):
@@ -203,7 +206,7 @@ def _with_prefixes(table: Table, label: str | None) -> Table:
 
 
 def with_own_prefixes(table: Table) -> Table:
-    """New samples are too few to share theirs, and so each has its own."""
+    """Add each sample's prefix, shared or not, since new samples may be too few to share one."""
     if table.label is None or (table.has(PREFIX) and PREFIX not in table.added):
         return table
     stems = [
@@ -213,7 +216,7 @@ def with_own_prefixes(table: Table) -> Table:
 
 
 def _stems(label: Column) -> tuple[list[str], list[str]]:
-    """Each name without the number at its end, and each one's first word."""
+    """Return each name without the number at its end, and each name's first word."""
     names = [re.split(r"[/\\]", name)[-1] for name in _texts(label)]
     numbered = [match[1] if (match := _STEM.fullmatch(name)) else "" for name in names]
     return numbered, [re.split(r"[-_. ]", name)[0] for name in names]

@@ -1,4 +1,4 @@
-"""Find which lines of a grid are the table, and note what each of the others is."""
+"""Decide which lines of a grid are the table, and note what each of the others is."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ class Layout:
 
 
 def find_layout(grid: CellGrid, options: ReadOptions, count_samples: SampleCounter) -> Layout:
-    """Find the table in a grid, leaving out other tables, titles, footers and interruptions."""
+    """Find the table by taking off other tables, the header, the footer and stray lines."""
     notes: list[Note] = []
     grid, profile, pinned = _own_lines(without_blank_rows_at_ends(grid), options, notes)
     top = top_rows(grid, profile)
@@ -106,7 +106,7 @@ def top_rows(grid: CellGrid, profile: RowProfile) -> list[list[str]]:
 def _own_lines(
     grid: CellGrid, options: ReadOptions, notes: list[Note]
 ) -> tuple[CellGrid, RowProfile, int | None]:
-    """Return the grid without other tables, its profile, and the row of a header that was named."""
+    """Drop other tables. Also return the rows' profile, and the header's row if it was set."""
     pinned = None
     if options.header_row and (pinned := row_at_line(grid, options.header_row)):
         # One row above may hold headings. Any more may be another table.

@@ -36,7 +36,10 @@ class LongTable:
 def find_long_table(
     raws: Mapping[str, RawColumn], numbers: Mapping[str, np.ndarray]
 ) -> LongTable | None:
-    """Find the ids, variables and values. `numbers` may be the values, the likeliest last."""
+    """Find the id, variable and value columns of a table in long form, if it has them.
+
+    `numbers` are the columns that could be the values, the likeliest last.
+    """
     if not numbers or not 3 <= len(raws) <= _MOST_COLUMNS:
         return None
     value = next(filter(_VALUE.search, numbers), [*numbers][-1])
@@ -136,7 +139,7 @@ def _repeats(ids: np.ndarray, variables: np.ndarray) -> int:
 
 
 def _occurrence(codes: np.ndarray) -> np.ndarray:
-    """For each row, how many above it have its code."""
+    """Count, for each row, the rows above it that have the same code."""
     order = codes.argsort(kind="stable")
     turns = np.empty(len(codes), np.int64)
     turns[order] = np.arange(len(codes)) - codes[order].searchsorted(codes[order])
@@ -144,7 +147,7 @@ def _occurrence(codes: np.ndarray) -> np.ndarray:
 
 
 def _explained(values: np.ndarray, codes: np.ndarray) -> float:
-    """The share of the variance that lies between the levels, less what chance would put there."""
+    """Return the share of the variance that lies between the levels, adjusted for chance."""
     sizes = np.bincount(codes)
     within = values - (np.bincount(codes, values) / sizes)[codes]
     return float(1 - within.var() / (values.var() or 1) * len(codes) / (len(codes) - len(sizes)))

@@ -1,4 +1,4 @@
-"""Lines of a text file that have more or fewer cells than the others."""
+"""Handle the lines of a text file that have more or fewer cells than the others."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""A file with several headers: of other tables, or of the same one with other columns."""
+"""Handle a file with several headers, which start other tables or change the columns of one."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -33,7 +33,7 @@ class _Section:
 def own_table(
     grid: CellGrid, profile: RowProfile, pinned: int | None, notes: list[Note]
 ) -> CellGrid:
-    """The largest table, or that with its header in row `pinned`; its parts matched by name."""
+    """Keep the largest table, or the one whose header is in row `pinned`."""
     sections = _sections(grid, profile)
     tables: list[list[_Section]] = []
     for section in sections:
@@ -70,7 +70,7 @@ def own_table(
 
 
 def _sections(grid: CellGrid, profile: RowProfile) -> list[_Section]:
-    """One for each row of words that has numbers under it, and one for any rows above the first."""
+    """Cut the grid at each row of words that has numbers under it."""
     if not profile.numeric:
         return []
     place, blank = profile.numeric[0], grid.blank_rows()
@@ -131,7 +131,7 @@ def _continues(first: _Section, later: _Section) -> bool:
 
 
 def _is_another(above: _Section, below: _Section) -> bool:
-    """A row of words may also be a sample that failed; then the rows under it are as before."""
+    """Whether a section is another table, rather than a failed sample and more of the same."""
     ours, theirs = above.columns_of_numbers, below.columns_of_numbers
     if not theirs.any() or not all(
         name for name, used in zip(below.names, theirs, strict=True) if used
@@ -154,7 +154,7 @@ def _is_another(above: _Section, below: _Section) -> bool:
 def _matched_by_name(
     grid: CellGrid, table: list[_Section], stop: int, notes: list[Note]
 ) -> CellGrid:
-    """With each part's cells under the first header's names, and under any that it lacked."""
+    """Line up the sections' columns by name, adding any that the first header lacks."""
     heads = [
         each.header for each in table if each.header is not None and _continues(table[0], each)
     ]
@@ -198,7 +198,7 @@ def _matched_by_name(
 
 
 def _numbered(header: Row) -> dict[tuple[str, int], int]:
-    """Each name's place. A name comes with how often it has stood before."""
+    """Map each name, paired with how often it has occurred before, to its column."""
     last = max(place for place, name in enumerate(header) if name)
     seen: dict[str, int] = {}
     places = {}

@@ -36,9 +36,9 @@ def find_summaries(
     numbers: Sequence[np.ndarray],
     judge: Callable[[dict[int, str], Sequence[np.ndarray]], Verdicts] | None = None,
 ) -> Summaries:
-    """Find the rows that sum others up, with a note for each kind of evidence.
+    """Find the rows that are totals or means, with a note for each kind of evidence.
 
-    `texts` may hold their labels, and `judge` tells which labelled rows the numbers bear out.
+    `texts` are the columns that may hold their labels.
     """
     labels, found = _labelled_rows(texts[:_MOST_LABELS]), {}
     if labels and numbers:
@@ -54,7 +54,7 @@ def find_summaries(
 
 
 def _labelled_rows(texts: Sequence[RawColumn]) -> dict[int, str]:
-    """By row, the label that suggests a summary; or "" for the few rows that lack their name."""
+    """Map rows to labels that suggest a summary, and the few rows with no name to ""."""
     labels: dict[int, str] = {}
     for at, cells in enumerate(raw.cells for raw in texts):
         if not pa.types.is_string(cells.type):
@@ -158,7 +158,7 @@ class Blocks:
         self.central = (np.abs(self._own - mean) <= np.maximum(exact, spread / 2)).sum(axis=1)
 
     def matching(self, what: str) -> np.ndarray:
-        """For each row, in how many columns it holds those of the block that it suits best."""
+        """Count, for each row, the columns in which it holds `what` of its best-fitting block."""
         best, last = np.zeros(len(self._at), np.intp), len(self._edges) - 1
         nearby = range(-min(last, _MOST_NESTED), min(last, _MOST_NESTED) + 1)
         spans = [(self._at, np.clip(self._at + reach, 0, last)) for reach in nearby]

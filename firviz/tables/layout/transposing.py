@@ -44,7 +44,7 @@ def notes_on_skipped(raws: Sequence[RawColumn], turned: Sequence[int]) -> list[N
 
 
 def looks_transposed(numbers: Sequence[np.ndarray]) -> bool:
-    """Whether columns outnumber rows, and the rows differ in level where the columns do not."""
+    """Whether there are more columns than rows, and the rows differ in level as variables do."""
     if not numbers or not 2 < len(numbers[0]) < len(numbers):
         return False
     cells = np.column_stack(numbers[:: 1 + len(numbers) // 50])[:100]
