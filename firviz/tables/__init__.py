@@ -2,8 +2,8 @@
 
 from firviz.tables.columns.choice import ColumnChoice, choose_columns
 from firviz.tables.editing import Value, numbers_of_rows, with_cells
-from firviz.tables.formats.lines import SEPARATORS
 from firviz.tables.formats.sizes import unpacked_size
+from firviz.tables.formats.text.lines import SEPARATORS
 from firviz.tables.guesses import Guesses
 from firviz.tables.limits import SizeLimits
 from firviz.tables.patterns import GAP_WORDS

@@ -17,7 +17,7 @@ from firviz.kinds import COUNTS
 from firviz.settings import ReadOptions
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import DATE, TEXT
-from firviz.tables.formats.arrow import columns_of
+from firviz.tables.formats.typed.arrow import columns_of
 from firviz.tables.kinds.counts import PREFIX, with_own_prefixes
 from firviz.tables.notes import codes_as_gaps, mark_ambiguous, numbers_respelled
 from firviz.tables.plan import structural

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from firviz.settings import ReadOptions
-from firviz.tables.formats.arff import looks_like_arff
-from firviz.tables.formats.json_rows import looks_like_json
-from firviz.tables.formats.lines import Splitter, find_spans
-from firviz.tables.formats.separators import aligns_with_tabs, below_prose, find_separator
+from firviz.tables.formats.text.arff import looks_like_arff
+from firviz.tables.formats.text.json_rows import looks_like_json
+from firviz.tables.formats.text.lines import Splitter, find_spans
+from firviz.tables.formats.text.separators import aligns_with_tabs, below_prose, find_separator
 from firviz.tables.layout.body import Layout, find_layout
 from firviz.tables.layout.footer import count_samples
 from firviz.tables.layout.summaries import Summaries, find_summaries

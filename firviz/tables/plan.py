@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from firviz.settings import ReadOptions
-from firviz.tables.formats.lines import Splitter
+from firviz.tables.formats.text.lines import Splitter
 
 Syntax = Literal["delimited", "json", "arff"]
 

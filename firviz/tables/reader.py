@@ -20,16 +20,16 @@ from firviz.settings import GUESS, ReadOptions
 from firviz.tables import notes
 from firviz.tables.columns.building import build_columns
 from firviz.tables.columns.labels import find_label, unique_names
-from firviz.tables.formats.arff import as_csv
-from firviz.tables.formats.arrow import columns_of
-from firviz.tables.formats.decoding import TextPieces, check_is_text, decoded, find_encoding
 from firviz.tables.formats.detection import TYPED_FORMATS, WORKBOOKS
-from firviz.tables.formats.json_rows import read_json
-from firviz.tables.formats.lines import Splitter
 from firviz.tables.formats.opening import opened, unpacked
-from firviz.tables.formats.splitting import split_single_column, split_text
 from firviz.tables.formats.streams import size_of
-from firviz.tables.formats.workbooks import read_sheet
+from firviz.tables.formats.text.arff import as_csv
+from firviz.tables.formats.text.decoding import TextPieces, check_is_text, decoded, find_encoding
+from firviz.tables.formats.text.json_rows import read_json
+from firviz.tables.formats.text.lines import Splitter
+from firviz.tables.formats.text.splitting import split_single_column, split_text
+from firviz.tables.formats.typed.arrow import columns_of
+from firviz.tables.formats.workbooks.sheet import read_sheet
 from firviz.tables.guesses import Guesses
 from firviz.tables.kinds import counts, spectra
 from firviz.tables.kinds.notes import spectra_in_columns

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from firviz.tables import Guesses, reader
-from firviz.tables.formats.lines import Splitter
+from firviz.tables.formats.text.lines import Splitter
 from firviz.tables.kinds import counts, spectra
 from firviz.tables.plan import GeneAxes
 

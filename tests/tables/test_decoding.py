@@ -3,7 +3,7 @@ import io
 import pytest
 
 from firviz.errors import UserError
-from firviz.tables.formats.decoding import decoded, find_encoding
+from firviz.tables.formats.text.decoding import decoded, find_encoding
 from tests.tables.files import CLEAN, LINES, assert_holds, has_note, read, text
 
 NAMES = ["Länge", "Maße", "µg"]

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from firviz.tables import read_table
-from firviz.tables.formats import splitting
-from firviz.tables.formats.lines import Splitter
-from firviz.tables.formats.separators import find_separator
+from firviz.tables.formats.text import splitting
+from firviz.tables.formats.text.lines import Splitter
+from firviz.tables.formats.text.separators import find_separator
 from tests.tables.files import (
     CLEAN,
     HEADER,

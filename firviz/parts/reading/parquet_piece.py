@@ -22,7 +22,7 @@ from firviz.parts.reading.shapes import Shape
 from firviz.parts.reading.spelling import shared_cells
 from firviz.settings import ReadOptions
 from firviz.tables import table_from_arrow
-from firviz.tables.formats.arrow import pandas_indexes
+from firviz.tables.formats.typed.arrow import pandas_indexes
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from firviz.errors import UserError
 from firviz.tables import as_text
-from firviz.tables.formats.arrow import decoded
+from firviz.tables.formats.typed.arrow import decoded
 from firviz.wording import listed
 
 _UNNAMED_INDEXES = ("__index_level_", "__null_dask_index__")

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from firviz.settings import ReadOptions
-from firviz.tables.formats.lines import Splitter, find_spans
-from firviz.tables.formats.separators import best_scoring
+from firviz.tables.formats.text.lines import Splitter, find_spans
+from firviz.tables.formats.text.separators import best_scoring
 from firviz.tables.guesses import Guesses
 from firviz.tables.layout import body, footer, header
 from firviz.tables.layout.header import HeaderRows

@@ -14,8 +14,8 @@ from firviz.errors import UserError
 from firviz.storage.upgrades.reader_1 import FirstReader
 from firviz.storage.upgrades.reader_2 import SecondReader
 from firviz.tables import SizeLimits
-from firviz.tables.formats.decoding import find_encoding
 from firviz.tables.formats.opening import opened, unpacked
+from firviz.tables.formats.text.decoding import find_encoding
 from firviz.tables.guesses import Guesses
 
 # All that the earlier readers could guess for a file that is not plain Unicode.

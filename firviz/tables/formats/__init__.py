@@ -1,1 +1,1 @@
-"""From bytes to cells: a module or a few for each format."""
+"""Open a file, tell its format, and read its cells as `text`, `workbooks` or `typed` columns."""

@@ -28,7 +28,7 @@ def parser(
     """Start a parser for the length of the block, and give a function that awaits its messages."""
     pipe = subprocess.PIPE
     child: Any = subprocess.Popen(
-        [sys.executable, "-P", Path(__file__).with_name(script)],
+        [sys.executable, "-P", Path(__file__).parent / script],
         stdin=pipe,
         stdout=pipe,
         stderr=pipe,

@@ -7,10 +7,10 @@ from functools import partial
 from typing import IO, NamedTuple
 
 from fir_core.progress import Progress
-from firviz.tables.formats.npy import read_npy
-from firviz.tables.formats.parquet import read_parquet
-from firviz.tables.formats.statistics import read_statistics
 from firviz.tables.formats.streams import DAMAGE, damaged, not_a_table
+from firviz.tables.formats.typed.npy import read_npy
+from firviz.tables.formats.typed.parquet import read_parquet
+from firviz.tables.formats.typed.statistics import read_statistics
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import RawColumn
 

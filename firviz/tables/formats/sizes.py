@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import IO
 
 from firviz.errors import UserError
-from firviz.tables.formats import parquet, workbook_size
 from firviz.tables.formats.detection import WORKBOOKS, find_format
 from firviz.tables.formats.opening import ARCHIVES, unpacked_blocks
 from firviz.tables.formats.streams import size_of
+from firviz.tables.formats.typed import parquet
+from firviz.tables.formats.workbooks import size as workbook_size
 
 
 def unpacked_size(path: Path | str) -> int:

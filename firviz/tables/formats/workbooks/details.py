@@ -11,7 +11,7 @@ from html import unescape
 from fir_core.notes import Note
 from fir_core.progress import Progress
 from firviz.tables.formats.streams import DAMAGE
-from firviz.tables.formats.workbook_size import xml_blocks
+from firviz.tables.formats.workbooks.size import xml_blocks
 from firviz.tables.notes import column_letters, formulas_without_values, merged_cells_filled
 
 _ATTRIBUTE = re.compile(rb'(?:\w+:)?([\w-]+)="([^"]*)"')

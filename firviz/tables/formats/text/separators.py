@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 
-from firviz.tables.formats.lines import SEPARATORS, Splitter
+from firviz.tables.formats.text.lines import SEPARATORS, Splitter
 from firviz.tables.patterns import CellKind, is_date, kind_of
 from firviz.tables.raw import spread_indices
 

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fir_core.progress import Progress
-from firviz.tables.formats.arrow import columns_of, decoded
 from firviz.tables.formats.streams import damaged
+from firviz.tables.formats.typed.arrow import columns_of, decoded
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import RawColumn
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from fir_core.progress import Progress
 from firviz.errors import UserError
-from firviz.tables.formats.arrow import columns_of
 from firviz.tables.formats.streams import damaged, size_of
+from firviz.tables.formats.typed.arrow import columns_of
 from firviz.tables.limits import SizeLimits
 from firviz.tables.progress import counting
 from firviz.tables.raw import RawColumn

@@ -6,8 +6,8 @@ import pyarrow as pa
 
 from fir_core.progress import Progress
 from firviz.tables.formats.child import ParserFailed, parser
-from firviz.tables.formats.statistics_times import as_times
 from firviz.tables.formats.streams import damaged
+from firviz.tables.formats.typed.statistics_times import as_times
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import Codebook, RawColumn
 
@@ -19,7 +19,7 @@ def read_statistics(
     content, columns, size = stream.read(), [], 0
     request, timeout = (content, kind, limits.max_cells), 20 + len(content) / 10**5
     try:
-        with parser("statistics_parser.py", request, timeout, progress) as receive:
+        with parser("typed/statistics_parser.py", request, timeout, progress) as receive:
             rows, width = receive()
             limits.check_shape(rows, width)
             for name, values, display, declared in iter(receive, None):

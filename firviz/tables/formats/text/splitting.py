@@ -18,9 +18,9 @@ from pyarrow import csv as arrow_csv
 from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part
 from firviz.errors import UserError
-from firviz.tables.formats.decoding import TextPieces, decoded
-from firviz.tables.formats.lines import SEPARATORS, Splitter
-from firviz.tables.formats.separators import below_prose, declared_separator, usual_width
+from firviz.tables.formats.text.decoding import TextPieces, decoded
+from firviz.tables.formats.text.lines import SEPARATORS, Splitter
+from firviz.tables.formats.text.separators import below_prose, declared_separator, usual_width
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import CellGrid, spread_indices, stack
 

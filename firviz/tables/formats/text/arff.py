@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from firviz.tables.formats.decoding import TextPieces
+from firviz.tables.formats.text.decoding import TextPieces
 
 _START = re.compile(r"(?:\s*+%[^\n]*+)*+\s*+@relation\b", re.IGNORECASE)
 _QUOTED = r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\""""

@@ -11,7 +11,7 @@ import numpy as np
 
 from fir_core.progress import Progress, part
 from firviz.errors import UserError
-from firviz.tables.formats.decoding import TextPieces
+from firviz.tables.formats.text.decoding import TextPieces
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import CellGrid, grid_from_values, stack
 

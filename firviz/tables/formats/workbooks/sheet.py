@@ -18,9 +18,9 @@ from fir_core.notes import Note
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.tables.formats.child import ParserFailed, parser
-from firviz.tables.formats.sheet_details import Details, find_details
 from firviz.tables.formats.streams import DAMAGE, damaged
-from firviz.tables.formats.workbook_size import content_size
+from firviz.tables.formats.workbooks.details import Details, find_details
+from firviz.tables.formats.workbooks.size import content_size
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import all_quoted, quoted
 from firviz.tables.raw import CellGrid, grid_from_values
@@ -58,7 +58,7 @@ def read_sheet(
     memory = 100 * 2**20 + min(500 * 2**20, 20 * limits.max_bytes) + 30 * size + 3 * repeated
     request = content, wanted, memory
     try:
-        with parser("workbook_parser.py", request, 20 + size / 10**6, progress) as receive:
+        with parser("workbooks/parser.py", request, 20 + size / 10**6, progress) as receive:
             names, name, (height, width), first_column, merged = receive()
             _check_sheet(names, name, width, wanted)
             limits.check_cells((height - 1) * width)  # the header is no part of the limit

@@ -1,0 +1,1 @@
+"""Read text files: decode them, and split them into a grid of cells."""

@@ -1,0 +1,1 @@
+"""Read the formats that store named, typed columns, and so need no search for their table."""
