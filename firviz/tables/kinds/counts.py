@@ -88,10 +88,7 @@ def find_gene_axes(table: Table, options: ReadOptions) -> GeneAxes | None:
 
 
 def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) -> Table:
-    """Turn a table as its file has it into counts, with a row for each sample.
-
-    Return None if the kind is to be guessed and the table does not look like counts.
-    """
+    """Return the table with a row for each sample, and a column for each gene."""
     names = table.column(axes.label) if axes.label else None
     samples = [table.column(name) for name in axes.counts]
     _check_counts(samples)

@@ -38,7 +38,7 @@ def find_summaries(
 ) -> Summaries:
     """Find the rows that are totals or means, with a note for each kind of evidence.
 
-    `texts` are the columns that may hold their labels.
+    `texts` may hold their labels, and `judge` tells which labelled rows the numbers bear out.
     """
     labels, found = _labelled_rows(texts[:_MOST_LABELS]), {}
     if labels and numbers:
