@@ -8,6 +8,7 @@ import numpy as np
 
 from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
+from firviz.checks.borne_out import BORNE_OUT, series_notes
 from firviz.checks.categories import CATEGORIES
 from firviz.checks.cells.labels import BY_LABELS, LABELS
 from firviz.checks.cells.lone_cells import LONE_COLUMNS
@@ -19,9 +20,12 @@ from firviz.checks.departures import DEPARTURES, Departure
 from firviz.checks.groups import GROUPS, RowGroup
 from firviz.checks.habits import HABITS, watched_columns
 from firviz.checks.inputs import FitInputs, GlobalThresholds, TableInputs
+from firviz.checks.panel import LAYOUT, Panel, panel_of
 from firviz.checks.rules.bounds import ORDER, WALLS
+from firviz.checks.rules.date_steps import DATE_STEPS
 from firviz.checks.rules.repeats import REPEATS
 from firviz.checks.rules.rule import RuleOutcome
+from firviz.checks.rules.series import SERIES
 from firviz.checks.rules.spellings import SPELLINGS
 from firviz.checks.rules.steps import STEPS
 from firviz.checks.rules.sums import SUMS
@@ -46,14 +50,17 @@ CHECKS: list[Check[Any]] = [
     LONE_COLUMNS,
     UNFITTED,
     SPELLINGS,
+    DATE_STEPS,
+    SERIES,
     WALLS,
     SUMS,
     STEPS,
     REPEATS,
     ORDER,
+    BORNE_OUT,
     DEPARTURES,
 ]
-_SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, BAND]
+_SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, LAYOUT, BAND]
 
 
 def learners() -> list[Learner[Any]]:
@@ -74,7 +81,8 @@ class Evidence:
     rules: tuple[RuleOutcome, ...]
     cell_checks: Mapping[str, CellCheck]  # by the name of the fit; they give the expected values
     clock: TimeIndex | None = None
-    notes: tuple[Note, ...] = ()  # on the timelines
+    notes: tuple[Note, ...] = ()  # on the series and the timelines
+    panel: Panel | None = None
 
 
 def search(
@@ -106,11 +114,14 @@ def search(
         watched_columns(whole),
         tuple(whole.found(RuleOutcome)),
         cell_checks(whole),
+        notes=series_notes(whole),
+        panel=whole.once(panel_of),
     )
     if not analysis.settings.time:
         return evidence
     clock = whole.once(clock_of)
-    return replace(evidence, clock=clock, notes=time_notes(analysis, clock, timelines))
+    notes = (*evidence.notes, *time_notes(analysis, clock, timelines))
+    return replace(evidence, clock=clock, notes=notes)
 
 
 def _by_row(cells: Iterable[SuspectCell], analysis: Analysis) -> dict[int, tuple[SuspectCell, ...]]:

@@ -96,7 +96,7 @@ def all_findings(answer: Answer) -> Sheet:
 def finding_sheet(answer: Answer, taken: Collection[str]) -> Sheet:
     """Every row's finding without its cells, under names that are not `taken`."""
     analysis = answer.analysis
-    label = Field("label", lambda rows: pa.array(analysis.labels(rows), pa.string()))
+    label = Field("label", lambda rows: pa.array(answer.findings.labels(rows), pa.string()))
     fields = apart_from(
         taken, [ROW_NUMBERS, label, *finding_fields(answer.findings, answer.firmness)]
     )
@@ -139,7 +139,9 @@ def _about_rows(answer: Answer, title: str, rows: Sequence[int], ours: list[Fiel
         names.append(array_field("line", analysis.table.lines[at]))
     if any(notes := [answer.review.notes.get(row + 1) for row in rows]):
         ours = [*ours, list_field("note", notes)]
-    if label := analysis.label_column:
+    if answer.findings.naming_panel:
+        names.append(list_field("label", answer.findings.names(at)))
+    elif label := analysis.label_column:
         free = apart_from([label.name], [*names, *ours])
         named = list_field(label.name, analysis.labels(at))
         return Sheet([*free[: len(names)], named, *free[len(names) :]], np.arange(len(at)), title)

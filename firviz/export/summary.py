@@ -97,7 +97,7 @@ def findings_record(answer: Answer) -> dict[str, Any]:
         | {"range": cell.plausible and list(cell.plausible)}
         | {"hint": cell.hint or None, "reason": cell.reason, "rule": cell.rule}
         for cell, line, label in zip(
-            cells, analysis.lines(rows), analysis.labels(rows), strict=True
+            cells, analysis.lines(rows), findings.labels(rows), strict=True
         )
     ]
     groups = [

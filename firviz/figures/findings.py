@@ -10,7 +10,8 @@ from fir_core.arrays import Floats
 from fir_core.numerics.rows import at_most
 from firviz.checks.groups import RowGroup
 from firviz.checks.inputs import MOST_PEERS
-from firviz.checks.suspect_cell import SuspectCell
+from firviz.checks.rules.series import FALLS, LEAVES_SERIES
+from firviz.checks.suspect_cell import WRONG_NUMBER, SuspectCell
 from firviz.checks.why.residuals import broken_shape
 from firviz.figures.base import (
     Figure,
@@ -27,6 +28,7 @@ from firviz.figures.kinds.overlay import residual_figure, spike_figure
 from firviz.figures.kinds.samples import sample_figure
 from firviz.figures.kinds.spectrum import band_figure
 from firviz.figures.style import FINDING_MARKS, Mark
+from firviz.figures.timeline import on_axis
 from firviz.model import Analysis
 from firviz.model.analysis import Rows, Stratum, cell_texts
 from firviz.model.spectrum import as_spectrum
@@ -37,6 +39,7 @@ from firviz.tables import Table
 _SUSPECT, _EXPECTED, _GROUP, _OTHER = FINDING_MARKS.values()
 SUSPECT_KEY = (_SUSPECT, _EXPECTED, _OTHER)
 _LOG_FROM = 60  # the ratio of the largest value to the smallest
+_MOST_IN_A_SERIES = 60
 _ROW = "Row"
 
 
@@ -55,6 +58,8 @@ def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
     row, peers, fitted = np.array([cell.row]), cell.peers, analysis.peer_table
     if cell.peers.counts:
         return _counts(cell.peers.counts)
+    if series := _series_figure(findings, cell):
+        return series
     if cell.rule and not len(peers.rows):
         rule = next(each for each in findings.evidence.rules if each.words == cell.rule)
         return _counts({"Obey the rule": rule.rows - rule.broken, "Break it": rule.broken})
@@ -87,12 +92,45 @@ def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
         x = peers.expected[np.isin(peers.rows, others)]
     else:
         across, x, at = _ROW, others + 1.0, cell.row + 1
-    points = [_Points(_OTHER, x, y, others)]
+    return _cell_among(cell, _Points(_OTHER, x, y, others), across, at)
+
+
+def _series_figure(findings: Findings, cell: SuspectCell) -> Figure | None:
+    """Plot a number in its own series, where that accuses it or the table has subjects."""
+    panel, table = findings.evidence.panel, findings.analysis.table
+    if not panel or not cell.column or np.isnan(at := panel.clock.times[cell.row]):
+        return None
+    is_in_panel = cell.fault == WRONG_NUMBER and panel.layout.subject
+    if cell.fault not in (LEAVES_SERIES, FALLS) and not is_in_panel:
+        return None
+    rows, values = panel.around(cell.row, _MOST_IN_A_SERIES), table.numbers(cell.column)
+    rows = rows[(rows != cell.row) & ~np.isnan(values[rows])]
+    if len(rows) < 2 or cell.column in panel.layout.order:
+        return None
+    clock = panel.clock
+    others = _Points(_OTHER, clock.times[rows], values[rows], rows)
+    figure = _cell_among(cell, others, clock.title, at)
+    figure["data"][0] |= {"mode": "lines+markers", "line": {"color": _OTHER.colour, "width": 1}}
+    title = escape(shortened(clock.title, 26))
+    figure["layout"]["xaxis"] = axis(title, nticks=5, tickformat="~f")
+    if clock.kind != "number":
+        ticks = {"tickformat": "%H:%M"} if clock.kind == "time of day" else {}
+        figure["layout"]["xaxis"] = axis(title, type="date", nticks=4, **ticks)
+    for trace, times in zip(figure["data"], (others.x, [at], [at]), strict=False):
+        form = ":~f" if clock.kind == "number" else ""
+        trace["hovertemplate"] = trace["hovertemplate"].replace("%{x:,.6~r}", f"%{{x{form}}}")
+        trace["x"] = on_axis(clock, times)
+    return figure
+
+
+def _cell_among(cell: SuspectCell, others: _Points, across: str, at: float) -> Figure:
+    """Plot a cell and what is expected of it, at one place across."""
+    points, row = [others], np.array([cell.row])
     if isinstance(cell.expected, float):
         points.append(_Points(_EXPECTED, *_one(at, cell.expected), size=9))
     if isinstance(cell.value, float):
         points.append(_Points(_SUSPECT, *_one(at, cell.value), row, 11))
-    figure = _scatter(points, across, cell.column)
+    figure = _scatter(points, across, str(cell.column))
     if isinstance(cell.expected, float) and cell.plausible:
         low, high = cell.plausible
         reach = {"array": [high - cell.expected], "arrayminus": [cell.expected - low]}

@@ -40,6 +40,14 @@ def around(timeline: Timeline, episode: RowEpisode) -> slice:
     return slice(max(episode.place - margin, 0), episode.place + size + margin)
 
 
+def on_axis(clock: TimeIndex, times: Sequence[float] | Floats) -> list[Any]:
+    if clock.kind == "number":
+        return np.asarray(times).tolist()
+    # As text, since plotly shifts a number by the browser's own zone.
+    ticks = ((np.asarray(times) + clock.zone) * 1e3).round().astype("datetime64[ms]")
+    return np.datetime_as_string(ticks).tolist()
+
+
 def from_axis(clock: TimeIndex, position: object) -> float:
     """The time at a place on the axis, as plotly names that."""
     if clock.kind == "number":
@@ -157,11 +165,7 @@ class _View:
         return np.isin(self.rows, rows)
 
     def positions(self, times: Sequence[float] | Floats) -> list[Any]:
-        if self.clock.kind == "number":
-            return np.asarray(times).tolist()
-        # As text, since plotly shifts a number by the browser's own zone.
-        ticks = ((np.asarray(times) + self.clock.zone) * 1e3).round().astype("datetime64[ms]")
-        return np.datetime_as_string(ticks).tolist()
+        return on_axis(self.clock, times)
 
     def line(self, name: str, values: Floats, y: str, digits: str) -> Figure:
         places = extremes(self.times, values)

@@ -27,7 +27,7 @@ class Counts:
 
 
 def tier_of(cell: SuspectCell) -> Tier:
-    if cell.rule:
+    if cell.rule and (cell.is_sure or cell.kind != "series"):  # a mild spike may well be real
         return "rule cell" if cell.column else "rule row"
     tiers: dict[str, Tier] = {"label": "label", "spike": "spike"}
     return tiers.get(cell.kind, "cell" if cell.column else "row")

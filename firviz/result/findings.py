@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fir_core.notes import Note
 from firviz.checks.groups import RowGroup
+from firviz.checks.panel import Panel
 from firviz.checks.searching import Evidence
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.episodes import RowEpisode
@@ -71,7 +72,23 @@ class Findings:
         """The first cells, each with its row's line and name."""
         analysis, cells = self.analysis, self.cells[:most]
         rows = np.array([cell.row for cell in cells], dtype=np.intp)
-        return list(zip(cells, analysis.lines(rows), analysis.names(rows), strict=True))
+        return list(zip(cells, analysis.lines(rows), self.names(rows), strict=True))
+
+    @property
+    def naming_panel(self) -> Panel | None:
+        """The panel, where its subjects and times name the rows, and no label was asked for."""
+        panel = self.evidence.panel
+        return (
+            panel if panel and panel.layout.subject and not self.analysis.settings.label else None
+        )
+
+    def names(self, rows: Rows) -> list[str]:
+        panel = self.naming_panel
+        return panel.names(self.analysis.table, rows) if panel else self.analysis.names(rows)
+
+    def labels(self, rows: Rows) -> list[str]:
+        """Name rows for a file, where a label must be just as the table has it."""
+        return self.names(rows) if self.naming_panel else self.analysis.labels(rows)
 
     @property
     def groups(self) -> tuple[RowGroup, ...]:
@@ -115,7 +132,7 @@ class Findings:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """On the rows' times, and on what the episodes assume."""
+        """On the rows' series and times, and on what the episodes assume."""
         return self.evidence.notes
 
     @cached_property

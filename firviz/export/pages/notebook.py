@@ -25,7 +25,7 @@ def notebook_html(answer: Answer) -> str:
         _TEMPLATE,
         findings=findings,
         lines=listed_lines(answer, _MOST_ROWS),
-        label=label and label.name,
+        label="Name" if findings.naming_panel else label and label.name,
         more=max(0, len(findings.cells) - _MOST_ROWS),
         episodes=findings.episodes[:_MOST_ROWS],
         title=title,

@@ -52,7 +52,7 @@ def report_html(answer: Answer, windows: bool) -> str:
         more=len(findings.cells) - len(lines),
         finding_key=SUSPECT_KEY,
         changes=list(
-            zip(changes, analysis.names(np.array([c.row for c in changes], int)), strict=True)
+            zip(changes, findings.names(np.array([c.row for c in changes], int)), strict=True)
         ),
         timeline_stratum=findings.evidence.timelines and timeline_of(findings).stratum,
         stratum=pictured.strata and f"{analysis.settings.by} is {pictured.strata[0].name}",

@@ -53,7 +53,7 @@ def page_record(answer: Answer, count: int, on_show: Sequence[int]) -> Record:
             {
                 "description": group.description,
                 "size": len(group.rows),
-                "rows": _names(analysis, group.rows[:_MOST_NAMED]),
+                "rows": _names(answer, group.rows[:_MOST_NAMED]),
                 "figure": group_figure(analysis, group),
                 **_selection(analysis, group.rows),
             }
@@ -79,7 +79,7 @@ def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record
         if analysis.table.has(name)
     }
     cards = []
-    for i, (row, name) in enumerate(zip(rows.tolist(), _names(analysis, rows), strict=True)):
+    for i, (row, name) in enumerate(zip(rows.tolist(), _names(answer, rows), strict=True)):
         cells, decision = suspects.get(row, ()), review.decisions.get(row + 1, "")
         if decision == "dismissed":
             was = answer.findings.evidence.suspects.get(row, ())
@@ -126,8 +126,9 @@ def _cell(cell: SuspectCell) -> Record:
     return {"column": cell.column, **words, "fix": cell.fix, "accept": accept}
 
 
-def _names(analysis: Analysis, rows: Rows) -> list[Record]:
-    parts = zip(rows.tolist(), analysis.lines(rows), analysis.names(rows), strict=True)
+def _names(answer: Answer, rows: Rows) -> list[Record]:
+    analysis = answer.analysis
+    parts = zip(rows.tolist(), analysis.lines(rows), answer.findings.names(rows), strict=True)
     return [
         {"row": row + 1, "line": line, "label": name, "within": _within(analysis, row)}
         for row, line, name in parts
@@ -149,7 +150,7 @@ def _unusual(answer: Answer) -> Record | None:
     if not len(rows):
         return None
     first = rows[:_MOST_NAMED]
-    named = zip(_names(analysis, first), answer.findings.reasons(first), strict=True)
+    named = zip(_names(answer, first), answer.findings.reasons(first), strict=True)
     lines = [{**name, "reason": reason} for name, reason in named]
     return {"count": len(rows), "rows": lines, **_selection(analysis, rows)}
 
