@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from firviz import setting_types as types
-from firviz.settings import GROUPS, Setting
+from firviz.settings import GROUPS, Setting, types
+from firviz.settings.spelling import metavar, usage
 
 TARGET = Path(__file__).parents[1] / "docs" / "settings.md"
 _OPENING = """# Settings
@@ -30,14 +30,13 @@ def page() -> str:
 
 def _line(one: Setting) -> str:
     spelled = "Automatic" if one.default is None else f"`{one.default!r}`"
-    is_optional = one.default == () or isinstance(one.type, types.CategoryName)
-    options = ", ".join(f"`{option}`" for option in one.type.options())
+    is_optional = one.default == () or one.type == types.CategoryName
     cells = [
         f"`{one.name}`",
-        f"`{one.flag} {one.type.metavar}".rstrip() + "`",
+        f"`{one.flag} {metavar(one)}".rstrip() + "`",
         f"`{one.key}`" if one.key else "",
         "None" if is_optional else spelled,
-        one.help + (f" One of {options}." if options else ""),
+        usage(one, "`{}`"),
     ]
     return f"| {' | '.join(cells)} |"
 

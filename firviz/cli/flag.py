@@ -8,7 +8,8 @@ from firviz.cli.running import answer_of, export_of, say_counts, say_what_was_re
 from firviz.cli.streams import deliver, say
 from firviz.export.formats.delimited import csv_blocks
 from firviz.result import Answer
-from firviz.setting_types import ColumnNames
+from firviz.settings import every_setting
+from firviz.settings.spelling import to_flag
 
 _WORST_SHOWN = 3
 
@@ -34,5 +35,5 @@ def _summarise(answer: Answer) -> None:
         say(f"  Row {row + 1}{f' ({label})' if label else ''}: {why}.")
     say_counts(analysis)
     for item in answer.advice:
-        logged = ColumnNames().to_flag([*analysis.inputs.logged, *item.columns])
+        logged = to_flag(every_setting()["log"], [*analysis.inputs.logged, *item.columns])
         say(f"Advice: {item.text}" + (f" Try --log {logged!r}." if item.rule == "log" else ""))

@@ -12,6 +12,7 @@ from fir_core.methods.table import METHODS
 from firviz.kinds import TABLE
 from firviz.result import Answer
 from firviz.settings import Settings, every_setting
+from firviz.settings.spelling import to_flag
 from firviz.storage.sources import Frame, Source
 from firviz.tables import Table
 from firviz.tables.kinds.spectra import would_be_guessed
@@ -77,8 +78,8 @@ class Recipe:
             if name == "annotations":
                 words += _flag_words("--annotations", str(value))
                 continue
-            flag, kind = declared[name].flag, declared[name].type
-            words += _flag_words(flag, kind.to_flag(value)) if kind.metavar else [flag]
+            one = declared[name]
+            words += [one.flag] if one.type is bool else _flag_words(one.flag, to_flag(one, value))
         return _windows_line(words) if windows or sys.platform == "win32" else shlex.join(words)
 
     def python(self) -> str:

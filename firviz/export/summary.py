@@ -12,6 +12,7 @@ from firviz.checks.rules.rule import RuleOutcome
 from firviz.kinds import TABLE
 from firviz.model import Analysis
 from firviz.result import Answer
+from firviz.settings.spelling import in_words
 from firviz.tables import Dialect, Table
 from firviz.wording import counted, listed
 
@@ -142,7 +143,7 @@ def facts(answer: Answer) -> dict[str, str]:
         "Set aside": describe_set_aside(analysis, 40),
         "Methods": listed([METHODS[method].name for method in analysis.fits], len(METHODS)),
         **{
-            setting.title: setting.type.describe(used[name])
+            setting.title: in_words(setting, used[name])
             for name, setting in analysis.settings.declared().items()
             if used[name] is not None
         },

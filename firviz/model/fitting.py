@@ -19,8 +19,8 @@ from firviz.model.inputs import columns_left_by, plain_refusals, prepare_table
 from firviz.model.model import FittedRows, LevelFit, Model
 from firviz.model.stages import IN_LINE, Stages
 from firviz.model.strata import prepare_levels
-from firviz.setting_types import CROSS_VALIDATED
 from firviz.settings import Settings
+from firviz.settings.types import CROSS_VALIDATED
 from firviz.tables import Table
 
 _SLOW_FROM = 2_000_000  # rows × columns², for a method that takes every pair of columns

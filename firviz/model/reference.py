@@ -8,8 +8,8 @@ from fir_core.arrays import Indices
 from fir_core.methods.options import MIN_ROWS
 from firviz.errors import UserError
 from firviz.model.time_index import TimeIndex
-from firviz.setting_types import ROW_ORDER
 from firviz.settings import Settings
+from firviz.settings.types import ROW_ORDER
 from firviz.tables import Table
 from firviz.tables.columns.reasons import FLAT, FLAT_IN_REFERENCE, SPARSE, SPARSE_IN_REFERENCE
 from firviz.tables.columns.set_aside import can_be_fitted

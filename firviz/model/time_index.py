@@ -11,8 +11,8 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from firviz.errors import UserError
-from firviz.setting_types import ROW_ORDER
 from firviz.settings import Settings
+from firviz.settings.types import ROW_ORDER
 from firviz.tables import Column, Table
 from firviz.tables.columns.reasons import CONSTANT, DATE
 from firviz.tables.values.instants import DAY, Instants, calendar_seconds, read_instants

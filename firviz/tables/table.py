@@ -14,7 +14,7 @@ from fir_core.notes import Note
 from fir_core.numerics.rows import spans
 from firviz.errors import UserError
 from firviz.kinds import KINDS, TABLE, Kind
-from firviz.setting_types import Extent
+from firviz.settings.spelling import Extent
 from firviz.tables.plan import ReadPlan
 
 _TILE_CELLS = 2**17

@@ -6,12 +6,12 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from firviz import setting_types as types
 from firviz.model import Analysis
 from firviz.model.levels import categories_of
 from firviz.model.model import needs_no_refit
 from firviz.model.time_index import may_tell_time
-from firviz.settings import Setting, Settings
+from firviz.settings import Setting, Settings, types
+from firviz.settings.spelling import to_link
 from firviz.tables import Table
 from firviz.web.widgets import data, number_box, select, setter, setting, slider, switch
 
@@ -19,7 +19,7 @@ _MOST_IN_A_MENU = 300
 
 
 def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | None:
-    """A change writes its value to the link. None where the table gives nothing to choose."""
+    """Build a control that writes to the link, or none if the table gives nothing to choose."""
     if analysis.model.origin and not needs_no_refit(name):
         return None
     if not analysis.fits and name != "columns" and Settings.declared()[name].stage != "explain":
@@ -29,66 +29,65 @@ def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | 
         analysis.model.table,
     )
     declared, value = settings.declared()[name], getattr(settings, name)
-    key, title, help = declared.key or "", declared.title, declared.help if hint else ""
-    match kind := declared.type:
-        case types.Switch():
-            return switch(key, title, value, help)
-        case types.ColumnNames() if len(table.columns) > _MOST_IN_A_MENU:
+    key, title, help = declared.key or "", declared.title, declared.description if hint else ""
+    if declared.type is bool:
+        return switch(key, title, value, help)
+    match declared.type:
+        case types.ColumnNames if len(table.columns) > _MOST_IN_A_MENU:
             return _among_many(declared, value or (), table)
-        case types.ColumnNames():
+        case types.ColumnNames:
             # Its own script writes the link.
-            return setting(None, title, _column_picker(key, kind, value or (), table), help)
-        case types.CategoryName():
+            return setting(None, title, _column_picker(key, value or (), table), help)
+        case types.CategoryName:
             offered = {*categories_of(table), value} - {None}
             if not offered:
                 return None
             names = {j: name for j, name in enumerate(table.names, 1) if name in offered}
             widget = select(
-                {0: "All rows together"} | names, kind.to_link(value, table.extent) or 0
+                {0: "All rows together"} | names, to_link(declared, value, table.extent) or 0
             )
-        case types.TimeName():
+        case types.TimeName:
             times = [
                 c.name for c in analysis.table.row_columns if may_tell_time(c) or c.name == value
             ]
             options = {"0": "No order", types.ROW_ORDER: "The rows as they stand"}
             options |= {
-                kind.to_link(each, table.extent): each for each in times if each not in options
+                to_link(declared, each, table.extent): each for each in times if each not in options
             }
-            widget = select(options, kind.to_link(value, table.extent) or 0)
-        case types.RowRanges():
+            widget = select(options, to_link(declared, value, table.extent) or 0)
+        case types.RowRanges:
             if not (value or settings.time):
                 return None
             widget = dbc.Input(value=value, size="sm", placeholder="All rows")
-        case types.Choice():
-            widget = select(kind.labels, value)
-        case types.Share():
-            low, high, step = kind.slider
+        case _ if declared.labels:
+            widget = select(declared.labels, value)
+        case _ if declared.slider:
+            low, high, step = declared.slider
             ends = min(low, value or low), max(high, value or high)
-            widget = slider(value, *ends, step, automatic=isinstance(kind, types.SubsetShare))
-        case types.Components():
-            return _components(declared, kind, analysis, help)
-        case types.Whole():
-            widget = number_box(value, kind.low, kind.high, step=1, placeholder="Automatic")
+            widget = slider(value, *ends, step, automatic=declared.default is None)
+        case types.Components:
+            return _components(declared, analysis, help)
+        case _ if declared.bounds:
+            widget = number_box(value, *declared.bounds, step=1, placeholder="Automatic")
         case _:
             raise TypeError(f"There is no control for {name}.")
     return setting(key, title, widget, help)
 
 
-def _components(declared: Setting, kind: types.Whole, analysis: Analysis, help: str) -> html.Div:
+def _components(declared: Setting, analysis: Analysis, help: str) -> html.Div:
     settings = analysis.settings
     is_validated = settings.n_components == types.CROSS_VALIDATED
     placeholder = "Cross-validated" if is_validated else "Automatic"
     box = number_box(
-        settings.asked_components, kind.low, kind.high, step=1, placeholder=placeholder
+        settings.asked_components, 1, types.MOST_COMPONENTS, step=1, placeholder=placeholder
     )
     words, value = ("Automatic", 0) if is_validated else ("Cross-validate", types.CROSS_VALIDATED)
-    hint = help and help.partition(";")[0] + "."
     now = html.Small(setter(words, k=value))
-    return html.Div([setting(declared.key, declared.title, box, hint), now], className="setting")
+    return html.Div([setting(declared.key, declared.title, box, help), now], className="setting")
 
 
 def _among_many(declared: Setting, chosen: tuple[str, ...], table: Table) -> html.Div | None:
-    """A menu of thousands is of no use, so the Data page chooses by search and by range."""
+    """Point to the Data page's search, since a menu of thousands of columns is of no use."""
     if declared.name != "columns" and not chosen:
         return None
     onward: Component = html.A("Choose by search or range", href="data", **data(link="shared"))
@@ -99,14 +98,12 @@ def _among_many(declared: Setting, chosen: tuple[str, ...], table: Table) -> htm
     return html.Div([title, html.Span([words, onward])], className="setting")
 
 
-def _column_picker(
-    key: str, kind: types.ColumnNames, chosen: tuple[str, ...], table: Table
-) -> dcc.Dropdown:
+def _column_picker(key: str, chosen: tuple[str, ...], table: Table) -> dcc.Dropdown:
     position = {name: j for j, name in enumerate(table.names, 1)}
     offered = [
         column.name
         for column in table.columns
-        if column.values is not None and not (kind.non_negative and (column.values < 0).any())
+        if column.values is not None and not (key == "log" and (column.values < 0).any())
     ]
     return dcc.Dropdown(
         id=f"setting-{key}",

@@ -7,8 +7,8 @@ from urllib.parse import parse_qsl, urlencode
 
 from firviz.errors import UserError
 from firviz.samples import DEFAULT_SAMPLE
-from firviz.setting_types import ColumnName, ColumnNames, Extent
-from firviz.settings import Declared, ReadOptions, Settings
+from firviz.settings import ReadOptions, Settings, SettingsGroup, types
+from firviz.settings.spelling import Extent, from_link, to_link
 from firviz.storage.upgrades import links
 from firviz.tables import Table
 from firviz.web.storage.store import TOKEN
@@ -16,11 +16,7 @@ from firviz.wording import whole_characters
 
 LINK_VERSION = 2
 READING_KEYS, SETTING_KEYS = (*ReadOptions.in_links(), "reader"), tuple(Settings.in_links())
-COLUMN_KEYS = tuple(
-    key
-    for key, one in Settings.in_links().items()
-    if isinstance(one.type, ColumnName | ColumnNames)
-)
+COLUMN_KEYS = tuple(key for key, one in Settings.in_links().items() if one.type in types.COLUMNS)
 # These go along from page to page; any other key belongs to one page.
 SHARED_KEYS = (
     "v",
@@ -37,7 +33,7 @@ LONGEST_LIST, KEPT = 400, "kept-"  # a longer list of columns is stored, and a l
 _LARGEST_INTEGER = 2**32 - 1
 
 
-Group = TypeVar("Group", bound=Declared)
+Group = TypeVar("Group", bound=SettingsGroup)
 
 
 @dataclass(frozen=True)
@@ -106,13 +102,13 @@ class View:
         """Relative, so that it works under any path prefix."""
         return f"{page}?{self.query}"
 
-    def spelling(self, group: Declared, table: Table | None = None) -> "View":
+    def spelling(self, group: SettingsGroup, table: Table | None = None) -> "View":
         """With these settings spelled out; a reading, only where it overrides a guess."""
         extent = table.extent if table else Extent()
         values = group.changes() if isinstance(group, ReadOptions) else vars(group)
         return self.changed(
             **{
-                key: one.type.to_link(values[one.name], extent) if one.name in values else None
+                key: to_link(one, values[one.name], extent) if one.name in values else None
                 for key, one in group.in_links().items()
             }
         )
@@ -124,7 +120,7 @@ class View:
         """With these `ReadOptions`. Columns go by position, so a new shape forgets the chosen."""
         declared = ReadOptions.declared()
         keys = {
-            str(declared[name].key): declared[name].type.to_link(value, Extent())
+            str(declared[name].key): to_link(declared[name], value, Extent())
             for name, value in changes.items()
             if name != "reader"
         } | {"reader": changes.get("reader", self.reader)}
@@ -142,7 +138,7 @@ class View:
     def _over(self, defaults: Group, extent: Extent) -> Group:
         return defaults.updated(
             {
-                one.name: one.from_link(self.params[key], extent)
+                one.name: from_link(one, self.params[key], extent)
                 for key, one in defaults.in_links().items()
                 if key in self.params
             }

@@ -151,7 +151,7 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
 
     page.get_by_role("button", name="Settings").click()
     offered = [
-        one.help.partition(";")[0]
+        one.description
         for one in Settings.in_links().values()
         if one.form and one.key != "reference"
     ]

@@ -6,9 +6,9 @@ import dash_bootstrap_components as dbc
 from dash import Dash, html
 from dash.development.base_component import Component
 
-from firviz import setting_types as types
 from firviz.errors import UserError
-from firviz.settings import GUESS, ReadOptions, Setting, Settings
+from firviz.settings import ENCODINGS, GUESS, ReadOptions, Setting, Settings, types
+from firviz.settings.spelling import from_link, to_link
 from firviz.tables import Dialect, Table
 from firviz.tables.formats.detection import FORMAT_TITLES
 from firviz.tables.notes import Ambiguity, seems_long
@@ -96,12 +96,12 @@ def _frame(table: Table) -> tuple[object, ...]:
 def _by_name(view: View, key: str, old: Table, new: Table) -> str | None:
     declared = Settings.in_links()[key]
     try:
-        value = declared.from_link(view.params[key], old.extent)
+        value = from_link(declared, view.params[key], old.extent)
     except (KeyError, UserError):
         return None
     names = [value] if isinstance(value, str) else value
     found = {"", *new.names}.issuperset(names)
-    return declared.type.to_link(value, new.extent) if found else None
+    return to_link(declared, value, new.extent) if found else None
 
 
 def _guesses(view: View, found: Dialect, is_unread: bool) -> list[html.Div]:
@@ -110,15 +110,15 @@ def _guesses(view: View, found: Dialect, is_unread: bool) -> list[html.Div]:
     for key, one in ReadOptions.in_links().items():
         guess, typed = getattr(found, one.name, None), view.params.get(key, "")
         shown = None if is_unread else guess
-        if one.name == "header_row" and isinstance(one.type, types.Whole):
+        if one.name == "header_row" and one.bounds:
             if guess is not None or typed or (is_unread and found.format == "text"):
                 hint = "Auto" if shown is None or typed else f"{shown} (auto)"
                 value = int(typed) if typed.isdecimal() else None
-                box = number_box(value, one.type.low, one.type.high, step=1, placeholder=hint)
+                box = number_box(value, *one.bounds, step=1, placeholder=hint)
                 controls.append(_control(one, box))
-        elif isinstance(one.type, types.Choice | types.Encoding):
+        elif menu := (ENCODINGS if one.type == types.Encoding else one.labels):
             if guess or found.format == "text":
-                labels = {key: label for key, label in one.type.labels.items() if key != GUESS}
+                labels = {key: label for key, label in menu.items() if key != GUESS}
                 controls.append(_menu(one, labels, typed.replace(GUESS, ""), shown))
         elif one.name == "sheet" and (found.sheets or typed):
             controls.append(_menu(one, {name: name for name in found.sheets}, typed, shown))
@@ -152,7 +152,7 @@ def _switches(view: View, table: Table | None) -> list[html.Div]:
             **data(reading=key),
         )
         for key, one in ReadOptions.in_links().items()
-        if isinstance(one.type, types.Switch) and (key != "pivot" or is_long or key in view.params)
+        if one.type is bool and (key != "pivot" or is_long or key in view.params)
     ]
 
 

@@ -12,7 +12,8 @@ from firviz.figures.kinds.catalogue import PlotOfAll, kind_figure, plots_of
 from firviz.figures.scree import validation_figure
 from firviz.model import Analysis
 from firviz.model.levels import levels_of
-from firviz.setting_types import CROSS_VALIDATED, positions
+from firviz.settings.spelling import positions
+from firviz.settings.types import CROSS_VALIDATED
 from firviz.tables import Column
 from firviz.tables.kinds.annotations import annotations_joined
 from firviz.web.api import Body, json_route, soon

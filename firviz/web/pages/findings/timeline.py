@@ -18,7 +18,7 @@ from firviz.errors import UserError
 from firviz.figures.timeline import around, from_axis, timeline_figure, timeline_of
 from firviz.model.reference import rows_between
 from firviz.result.findings import Findings
-from firviz.setting_types import positions
+from firviz.settings.spelling import positions
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.form import control

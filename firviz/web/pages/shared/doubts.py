@@ -2,7 +2,7 @@
 
 from dash.development.base_component import Component
 
-from firviz.setting_types import positions
+from firviz.settings.spelling import positions
 from firviz.tables.notes import Ambiguity, all_quoted
 from firviz.web.state.page_state import PageState
 from firviz.web.view import View

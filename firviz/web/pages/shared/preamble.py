@@ -6,7 +6,8 @@ from dash.development.base_component import Component
 from firviz.export.summary import describe_reference, describe_set_aside
 from firviz.model.notes import fitted_on, levels_not_judged
 from firviz.result.advice import Advice, suits_fitting_within
-from firviz.setting_types import TimeName, positions
+from firviz.settings import Settings
+from firviz.settings.spelling import positions, to_link
 from firviz.tables.notes import Ambiguity
 from firviz.web.context import Context
 from firviz.web.pages.shared import doubts
@@ -75,7 +76,8 @@ def _advice(state: PageState, advice: Advice, page: str) -> html.P | None:
 def _time_offer(state: PageState, page: str) -> html.P | None:
     if page != "findings" or not (name := state.answer.noticed_time):
         return None
-    view = state.view.changed(time=TimeName().to_link(name, state.analysis.model.table.extent))
+    time = to_link(Settings.declared()["time"], name, state.analysis.model.table.extent)
+    view = state.view.changed(time=time)
     offer = link("Show the timeline", view.link(page))
     return _line("clock", f"“{name}” puts the rows in time order. ", offer, test="time-offer")
 

@@ -3,8 +3,7 @@
 from dash import Dash, Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 
-from firviz.setting_types import ColumnNames
-from firviz.settings import Settings
+from firviz.settings import Settings, types
 from firviz.web.context import Context
 from firviz.web.form import control
 from firviz.web.state.page_state import PageState
@@ -45,7 +44,7 @@ def register(app: Dash, context: Context) -> None:
         return _controls(current(context, url), url["page"])
 
     for key, one in Settings.in_links().items():
-        if not (one.form and isinstance(one.type, ColumnNames)):
+        if not (one.form and one.type == types.ColumnNames):
             continue
         app.clientside_callback(
             TO_SCRIPTS,
