@@ -92,8 +92,8 @@ def search(
     whole, done = TableInputs(analysis, overall), 0.0
     for check in CHECKS:
         turns: list[TableInputs | FitInputs] = [*whole.fits.values()] if check.per_fit else [whole]
-        step = check.effort / len(turns) / sum(each.effort for each in CHECKS)
         for inputs in turns:
+            step = check.effort / len(turns) / sum(each.effort for each in CHECKS)
             whole.progress = part(progress, done, done := done + step)
             whole.progress(0)
             if check.applies(inputs) and inputs.can_learn(check):
