@@ -23,12 +23,18 @@ from firviz.checks.inputs import FitInputs, GlobalThresholds, TableInputs
 from firviz.checks.panel import LAYOUT, Panel, panel_of
 from firviz.checks.rules.bounds import ORDER, WALLS
 from firviz.checks.rules.date_steps import DATE_STEPS
+from firviz.checks.rules.debris import DEBRIS, PLAIN_NUMBERS
+from firviz.checks.rules.forms import FORMS
+from firviz.checks.rules.keys import KEYS
+from firviz.checks.rules.ranges import RANGES
+from firviz.checks.rules.real_dates import REAL_DATES
 from firviz.checks.rules.repeats import REPEATS
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.checks.rules.series import SERIES
 from firviz.checks.rules.spellings import SPELLINGS
 from firviz.checks.rules.steps import STEPS
 from firviz.checks.rules.sums import SUMS
+from firviz.checks.rules.unique import UNIQUE_KEYS, UNIQUE_ROWS
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.notes import time_notes
 from firviz.checks.time.timeline import DATE_ORDER, EPISODES, Timeline, clock_of
@@ -46,9 +52,14 @@ CHECKS: list[Check[Any]] = [
     GROUPS,
     LABELS,
     SPIKES,
+    PLAIN_NUMBERS,
     NUMBERS,
     LONE_COLUMNS,
     UNFITTED,
+    UNIQUE_ROWS,
+    UNIQUE_KEYS,
+    KEYS,
+    FORMS,
     SPELLINGS,
     DATE_STEPS,
     SERIES,
@@ -57,6 +68,9 @@ CHECKS: list[Check[Any]] = [
     STEPS,
     REPEATS,
     ORDER,
+    REAL_DATES,
+    DEBRIS,
+    RANGES,
     BORNE_OUT,
     DEPARTURES,
 ]

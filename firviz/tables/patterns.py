@@ -3,10 +3,14 @@
 import re
 from enum import Enum, auto
 
+FORMULA_ERRORS = (
+    *("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!", "#error!"),
+    *("#wert!", "#zahl!", "#bezug!", "#valeur!", "#¡div/0!", "#¡valor!"),
+)
 _ERROR_CELLS = (
-    *("#n/a", "#n/a n/a", "#na", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"),
-    *("#spill!", "#calc!", "#error!", "#nv", "#wert!", "#zahl!", "#bezug!", "#valeur!", "#n/d"),
-    *("#¡div/0!", "#¡valor!", "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan", "1.#inf", "-1.#inf"),
+    *FORMULA_ERRORS,
+    *("#n/a", "#n/a n/a", "#na", "#nv", "#n/d"),  # these are also typed on purpose
+    *("1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan", "1.#inf", "-1.#inf"),
 )
 _INFINITIES = tuple(
     sign + word for sign in ("", "+", "-", "−") for word in ("inf", "infinity", "∞")

@@ -73,7 +73,8 @@ def test_a_cells_text_stays_text_in_the_terminal_and_in_files(tmp_path, capsys):
     (tmp_path / "t.csv").write_bytes(as_csv(["name", "a", "=b", "c"], rows))
     assert main(["check", str(tmp_path / "t.csv"), "-o", str(tmp_path / "list.csv")]) == 0
     assert "\x1b" not in capsys.readouterr().out
-    (line,) = parse_csv((tmp_path / "list.csv").read_bytes())
+    name, line = parse_csv((tmp_path / "list.csv").read_bytes())
+    assert name["column"] == "name"  # it has another form than the others
     assert (line["column"], line["value"], line["reason"][:3]) == ("'=b", "'=1+1", "'=b")
 
 

@@ -22,7 +22,8 @@ NO_NUMBER = Fault("text", "{column} is {value}, which is no number; {expected} i
 
 _CERTAIN = 3 * THRESHOLD
 _MOST_TEXT = 0.2  # beyond this share, text is how a column is written, and no slip
-_MARKER_FROM = 3  # a word that recurs, such as "refused", marks a gap
+_MARKER_FROM, _ALWAYS_MARKER = 3, 10  # cells; a longer column needs more to make a notation
+_FILLER = re.compile(r"([*/_x])\1+")  # such as ***, which is put for a gap
 _LOOK_ALIKES = str.maketrans("OoIl|", "00111")
 
 
@@ -103,12 +104,17 @@ def _lone_cells(learned: Mapping[str, LoneColumn], whole: TableInputs) -> Iterat
 
 
 def _stray_words(column: Column) -> Rows:
+    """Return the rows of text that is a slip, and no notation such as "refused" or "10;5"."""
     rows = column.unreadable
     if rows is None or len(rows) > max(_MARKER_FROM, _MOST_TEXT * len(column.cells)):
         return np.arange(0)
-    texts = [text.strip().casefold() for text in cell_texts(column, rows)]
-    counts = Counter(texts)
-    stray = [counts[text] < _MARKER_FROM or any(map(str.isdigit, text)) for text in texts]
+    texts = [text.strip() for text in cell_texts(column, rows)]
+    shapes = [re.sub(r"\d+(?:[.,]\d+)?", "0", text.casefold()) for text in texts]
+    counts, often = Counter(shapes), np.clip(len(column.cells) / 200, _MARKER_FROM, _ALWAYS_MARKER)
+    stray = [
+        (counts[shape] < often and not _FILLER.fullmatch(text)) or any(_readings(text))
+        for text, shape in zip(texts, shapes, strict=True)
+    ]
     return rows[np.array(stray, dtype=bool)]
 
 

@@ -1,9 +1,13 @@
 """Reads columns of dates as days, so that rules can compare them as they do numbers."""
 
+from dataclasses import replace
+
 import numpy as np
+import pyarrow as pa
 
 from fir_core.arrays import Floats
 from firviz.checks.inputs import TableInputs
+from firviz.checks.rules.distinct import texts_in
 from firviz.checks.rules.rule import columns_for_rules
 from firviz.tables import Column
 from firviz.tables.columns.reasons import DATE
@@ -34,11 +38,23 @@ def _may_hold_dates(column: Column) -> bool:
     return bool(np.mean((head > 19e6) & (head < 21e6) & (head % 10_000 < 1232)) > 0.9)
 
 
+def instants_in(whole: TableInputs, name: str, order: str = "") -> Instants:
+    """Read a column once for all rules, and each of its texts once."""
+    if (name, order) in (known := whole.once(_dates_read)):
+        return known[name, order]
+    if pa.types.is_timestamp((cells := whole.table.column(name).cells).type):
+        read = read_instants(cells)
+    else:
+        texts = texts_in(whole, name)
+        read = read_instants(pa.chunked_array([texts.values]), order or None)
+        offsets = None if read.offsets is None else np.append(read.offsets, 0)[texts.codes]
+        read = replace(read, seconds=np.append(read.seconds, np.nan)[texts.codes], offsets=offsets)
+    return known.setdefault((name, order), read)
+
+
 def days_in(whole: TableInputs, name: str, order: str, in_utc: bool = True) -> Floats:
     """Return the days since 1970, with NaN for no date. UTC applies where cells have zones."""
-    if (name, order) not in (known := whole.once(_dates_read)):
-        known[name, order] = read_instants(whole.table.column(name).cells, order or None)
-    read = known[name, order]
+    read = instants_in(whole, name, order)
     seconds = read.seconds - read.offsets if in_utc and read.offsets is not None else read.seconds
     return seconds / (DAY if read.has_dates else np.nan)
 

@@ -1,6 +1,7 @@
 """The distinct values of a column, and each row's code among them, worked out once a table."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,8 @@ import pyarrow.compute as pc
 
 from fir_core.arrays import Indices, Mask
 from firviz.checks.inputs import TableInputs
-from firviz.tables import Column, as_text
+from firviz.model.analysis import take_cells
+from firviz.tables import Column, Value, as_text
 from firviz.tables.patterns import GAPS_AMONG_WORDS
 
 # "-" and "?" may well be answers, as in + and -.
@@ -18,7 +20,7 @@ _GAPS = pa.array(sorted(word for word in GAPS_AMONG_WORDS if len(word) != 1))
 
 @dataclass(frozen=True, eq=False)
 class Distinct:
-    values: pa.Array  # numbers, or texts without the spaces round them
+    values: pa.Array  # numbers, dates, or texts without the spaces round them
     codes: Indices  # into `values`, or -1 for a gap
 
     @classmethod
@@ -31,7 +33,10 @@ class Distinct:
         if column.values is not None:
             values = column.values if rows is None else column.values[rows]
             return cls.of(pa.array(values, from_pandas=True))
-        typed = cls.of(as_text(column.cells if rows is None else column.cells.take(rows)))
+        cells = column.cells if rows is None else take_cells(column.cells, rows)
+        if pa.types.is_temporal(cells.type):
+            return cls.of(cells.combine_chunks() if rows is None else cells)
+        typed = cls.of(as_text(cells))
         texts = pc.utf8_trim_whitespace(typed.values)
         texts = pc.if_else(pc.is_in(pc.utf8_lower(texts), _GAPS), None, texts)
         if texts.equals(typed.values):
@@ -45,6 +50,13 @@ class Distinct:
 
     def counts_in(self, rows: Mask | slice) -> Indices:
         return np.bincount(self.codes[rows] + 1, minlength=len(self.values) + 1)[1:]
+
+    def at(self, row: int) -> Value:
+        return self.value(self.codes[row])
+
+    def value(self, code: int) -> Value:
+        own = self.values.slice(code, 1)
+        return (own if pa.types.is_floating(own.type) else as_text(own))[0].as_py()
 
     def rows_with(self, chosen: Mask | pa.Array) -> Indices:
         """Return the rows that hold one of the values which a mask chooses."""
@@ -60,11 +72,34 @@ class Distinct:
         return dict(zip(self.values.to_pylist(), rows, strict=True))
 
 
+def as_label(value: Value) -> str:
+    """Spell a level in the same way whether its column was read as numbers or as text."""
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def joined(columns: Sequence[Indices]) -> Indices:
+    """Give rows the same code where they agree in all columns, and -1 where one has a gap."""
+    codes = columns[0]
+    for own in columns[1:]:
+        pairs = codes * (own.max(initial=0) + 1) + own
+        codes = Distinct.of(pa.array(pairs, mask=(codes < 0) | (own < 0))).codes
+    return codes
+
+
 def distinct_in(whole: TableInputs, name: str) -> Distinct:
     known = whole.once(_known)
     if name not in known:
         known[name] = Distinct.in_column(whole.table.column(name))
     return known[name]
+
+
+def texts_in(whole: TableInputs, name: str) -> Distinct:
+    """Read a column as text, even where it holds numbers, as a few new rows may."""
+    column = whole.table.column(name)
+    if column.values is None and not pa.types.is_temporal(column.cells.type):
+        return distinct_in(whole, name)
+    cells = pa.chunked_array([as_text(column.cells)])
+    return Distinct.in_column(replace(column, cells=cells, values=None))
 
 
 def _known(whole: TableInputs) -> dict[str, Distinct]:

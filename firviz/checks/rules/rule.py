@@ -21,6 +21,7 @@ FEWEST_ROWS, _MOST_BROKEN = FEWEST_RULE_ROWS, 0.01
 class Tested:
     rows: int  # that the rule covers
     cells: Sequence[SuspectCell]  # that break it
+    unlisted: int = 0  # further rows that do, which one of those cells speaks for
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ def tried(rule: R, whole: TableInputs) -> R:
     """Count a proposed rule's exceptions by testing it, and keep them for when it is checked."""
     tested = rule.test(whole)
     broken = int(whole.reference[list({cell.row for cell in tested.cells})].sum())
-    rule = replace(rule, rows=tested.rows, broken=broken)
+    rule = replace(rule, rows=tested.rows, broken=broken + tested.unlisted)
     whole.once(_tried)[rule.words] = tested
     return rule
 
@@ -123,7 +124,7 @@ def _find(rules: tuple[R, ...], whole: TableInputs) -> Iterator[SuspectCell | Ru
             tested = replace(tested, cells=[replace(c, log_p=rule.log_p) for c in tested.cells])
         else:
             tested = rule.test(whole)
-        broken = len({cell.row for cell in tested.cells})
+        broken = len({cell.row for cell in tested.cells}) + tested.unlisted
         yield RuleOutcome(rule.words, rule.columns, "checked", tested.rows, broken)
         yield from (replace(each, rule=rule.words, evidence=rule.evidence) for each in tested.cells)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from firviz.checks.inputs import TableInputs
-from firviz.checks.rules.distinct import Distinct, distinct_in
+from firviz.checks.rules.distinct import Distinct, distinct_in, texts_in
 from firviz.checks.rules.rule import (
     Rule,
     Tested,
@@ -53,7 +53,7 @@ class Spellings(Rule):
         return (self.column,)
 
     def test(self, whole: TableInputs) -> Tested:
-        labels, is_new = _labels(whole, self.column), whole.analysis.is_new
+        labels, is_new = texts_in(whole, self.column), whole.analysis.is_new
         twins = Twins(self.counts) if is_new else _fitted_twins(whole, self.column)
         found = {}
         for code, label in enumerate(labels.values.to_pylist()):
@@ -108,14 +108,6 @@ class Spellings(Rule):
             meant = (typed := texts[row].as_py()).strip()
             cell = SuspectCell(PADDED, row, self.log_p, Peers(), self.column, typed, meant)
             yield replace(cell, hint=f"it may be {meant}", fix={self.column: meant})
-
-
-def _labels(whole: TableInputs, name: str) -> Distinct:
-    """Read a column as labels, even where some new rows hold only numbers."""
-    column = whole.table.column(name)
-    if column.values is None:
-        return distinct_in(whole, name)
-    return Distinct.in_column(replace(column, values=None))
 
 
 def _fitted_twins(whole: TableInputs, name: str) -> Twins:

@@ -1,0 +1,85 @@
+"""Type and form: patterns of text, dates, debris, and marks on numbers."""
+
+import pandas as pd
+import pytest
+
+import firviz
+from tests.rules.sheets import found, found_in_new, sheet
+
+KINDS = ("form", "date", "debris", "text")
+
+
+def written(frame, folder):
+    frame.to_csv(path := folder / "sheet.csv", index=False)
+    return path
+
+
+def test_a_sound_sheet_and_its_next_month_break_no_rule(tmp_path):
+    assert not found(sheet(), *KINDS)
+    assert not found_in_new(sheet(40, seed=1, start="2024-02-25"), sheet(), tmp_path, *KINDS)
+
+
+@pytest.mark.parametrize(
+    ("column", "typed", "words", "fix"),
+    [
+        ("tag", "K0-012", "where other rows are written like “A0-0000”", None),
+        ("tag", "K0.0012", "where other rows are written like “A0-0000”", "K0-0012"),
+        ("tag", "k0-0012", "where other rows are written like “A0-0000”", "K0-0012"),
+        ("date", "2023/09/03", "where other rows are written like “0000-00-00”", "2023-09-03"),
+        ("date", "2023-11-31", "there is no such date", None),
+        ("date", "2023-02-29", "there is no such date", None),
+        ("site", "#VALUE!", "the error of a spreadsheet's formula", None),
+        ("mass", "#DIV/0!", "the error of a spreadsheet's formula", None),
+        ("site", "MÃ¼nster", "a letter in the wrong encoding", None),
+        ("mass", "2,049.5", "where other rows have a plain number", 2049.5),
+    ],
+)
+def test_a_cell_of_another_form_is_listed(column, typed, words, fix, tmp_path):
+    frame = sheet().astype(str)
+    frame.loc[8, column] = typed
+    frame.loc[8, ["wing", "bill"]] = "204", "41"
+    path = written(frame, tmp_path)
+    ((row, cell),) = found(path, *KINDS).items()
+    assert (row, cell["column"], cell["value"]) == (8, column, typed) and words in cell["reason"]
+    assert cell["fix"].get(column) == fix
+    (tmp_path / "new").mkdir()
+    new, fitted = written(frame[:12], tmp_path / "new"), written(sheet(), tmp_path)
+    assert set(found_in_new(new, fitted, tmp_path, *KINDS)) == {8}
+
+
+def test_a_sign_a_fraction_of_a_second_and_a_growing_counter_are_no_other_form(tmp_path):
+    angles = [f"{'+-'[i % 2]}{i % 90:02}:{i % 60:02}:{i % 59:02}.{i % 10}" for i in range(240)]
+    frame = sheet().assign(angle=angles, visit=[f"V{i % 99:02}" for i in range(240)])
+    frame.loc[[3, 5], "angle"], frame.loc[7, "visit"] = ["-05:10:20", "-58:38.58.4"], "V100"
+    assert {row: cell["fix"] for row, cell in found(frame, *KINDS).items()} == {
+        5: {"angle": "-58:38:58.4"}
+    }
+
+
+@pytest.mark.parametrize("months", ["%m", "%b"])
+def test_a_date_in_three_columns_exists(months):
+    frame = sheet(400)
+    dates = pd.to_datetime(frame["date"]).dt
+    frame = frame.assign(year=dates.year, month=dates.strftime(months), day=dates.day)
+    frame.loc[360, "day"] = 31
+    cells, month = found(frame, "date"), frame["month"][360]
+    assert set(cells) == {360}
+    assert cells[360]["reason"] == (
+        f"day is “31” with month “{month}” and year “2023”, and there is no such date"
+    )
+
+
+def test_an_error_that_fills_a_column_is_said_once():
+    frame = sheet().astype(str)
+    frame.loc[10:39, "wing"] = "#REF!"
+    ((row, cell),) = found(frame, *KINDS).items()
+    assert row == 10 and cell["reason"].endswith("as in 29 more rows")
+    rules = firviz.analyse(frame).summary()["rules"]
+    assert [rule["broken"] for rule in rules if rule["broken"]] == [30]
+
+
+def test_notation_among_numbers_is_no_slip_but_a_word_in_three_of_many_rows_is():
+    frame = sheet(1200).astype(str)
+    frame.loc[0:29, "mass"] = [f"{1900 + i};{2000 + i}" for i in range(30)]
+    frame.loc[[40, 41], "wing"], frame.loc[[50, 60, 70], "bill"] = "***", "CN"
+    assert set(found(frame, *KINDS)) == {50, 60, 70}

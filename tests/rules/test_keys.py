@@ -1,0 +1,83 @@
+import zipfile
+
+import numpy as np
+
+import firviz
+from tests.rules.sheets import SITES, found, found_in_new, sheet
+
+KINDS = ("key", "range")
+
+
+def coded(n=240, seed=0):
+    frame = sheet(n, seed)
+    heights = dict(zip(SITES, (120, 85, 240, 85), strict=True))
+    return frame.assign(code=frame["site"].map(SITES), height=frame["site"].map(heights))
+
+
+def placed(n=240, seed=0):
+    """Six countries, of which the first has most rows."""
+    rng = np.random.default_rng(seed)
+    country = np.resize([0] * 15 + [1, 2, 3, 4, 5], n)
+    return sheet(n, seed).assign(
+        country=np.array(["be", "de", "nl", "lu", "ch", "gb"])[country],
+        latitude=np.array([50, 53, 55, 48, 46, 58])[country] + rng.uniform(-0.4, 0.4, n),
+    )
+
+
+def test_a_value_that_the_other_rows_of_its_key_lack_is_listed_with_theirs():
+    frame = coded()
+    assert not found(frame, *KINDS)
+    frame.loc[8, "height"] = 85
+    ((row, cell),) = found(frame, *KINDS).items()
+    assert (row, cell["fix"]) == (8, {"height": 120})
+    assert cell["reason"] == "height is 85, where 59 other rows with site “Pontotoc” have 120"
+
+
+def test_no_fix_is_offered_where_the_key_may_be_the_wrong_one():
+    frame = coded()
+    frame.loc[8, "site"] = "Lafayette"
+    cells = [each for each in firviz.analyse(frame)._answer.findings.cells if each.kind == "key"]
+    assert {cell.row for cell in cells} == {8} and not any(cell.fix for cell in cells)
+
+
+def test_a_column_that_is_mostly_one_value_is_settled_by_nothing():
+    frame = sheet().assign(state="well")
+    frame.loc[[8, 9], "state"] = "injured"
+    assert not found(frame, *KINDS)
+
+
+def test_new_rows_are_held_to_the_known_values_unless_several_agree_on_a_change(tmp_path):
+    new = coded(4, seed=1)
+    new.loc[0, "code"] = "XX"
+    assert found_in_new(new, coded(), tmp_path, *KINDS)[0]["expected"] == "PT"
+    renamed = coded(16, seed=1).replace({"code": {"PT": "XX"}})
+    assert not found_in_new(renamed, coded(), tmp_path, *KINDS)
+
+
+def test_a_model_holds_no_values_of_an_id_and_still_compares_its_new_rows(tmp_path):
+    def visits(n, seed):
+        people = [f"P{seed}{i // 4:03}" for i in range(n)]
+        return sheet(n, seed).assign(
+            patient=people, born=[f"Town {int(p[1:]) % 37}" for p in people]
+        )
+
+    new = visits(12, 1).drop(columns="date")
+    new.loc[5, "born"] = "Town 30"
+    assert set(found_in_new(new, visits(400, 0).drop(columns="date"), tmp_path, *KINDS)) == {5}
+    assert b"P0001" not in zipfile.ZipFile(tmp_path / "model").read("firviz-model.json")
+
+
+def test_a_number_far_from_the_range_of_its_level_is_listed(tmp_path):
+    frame = placed()
+    assert not found(frame, *KINDS)
+    frame.loc[15, "latitude"] = 50.1
+    assert found(frame)[15]["column"] in ("latitude", "country")
+    rules = {rule["rule"]: rule["broken"] for rule in firviz.analyse(frame).summary()["rules"]}
+    assert rules["each country has a narrow range of latitude"] == 1
+    new = placed(20, seed=1)
+    new.loc[15, "latitude"] = 50.1
+    firviz.analyse(placed()).save_model(tmp_path / "model")
+    rules = firviz.analyse(new, against=tmp_path / "model").summary()["rules"]
+    assert [rule["rule"] for rule in rules if rule["broken"]] == [
+        "each country has a narrow range of latitude"
+    ]
