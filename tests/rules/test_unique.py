@@ -47,7 +47,8 @@ def test_a_repeated_hour_is_listed_unless_the_clocks_went_back():
     frame = sheet().drop(columns="tag").assign(date=hours.strftime("%Y-%m-%d %H:%M"))
     assert frame["date"].duplicated().sum() == 1
     frame.loc[10, "date"] = frame["date"][9]
-    assert set(found(frame, *KINDS)) == {10}
+    assert set(found(frame, *KINDS, "order")) == {10}
+    assert len(found(frame.sample(frac=1, random_state=0), *KINDS)) == 1
 
 
 def test_new_rows_are_compared_with_each_other(tmp_path):

@@ -32,6 +32,7 @@ _MOST_LISTED = 5  # of one column; more are how it was made, and are said once
 _ERROR = r"(?i)^\s*(?:" + "|".join(map(re.escape, FORMULA_ERRORS)) + r"|#{4,})\s*$"
 # UTF-8 that was read as Windows-1252, a Mac's apostrophe likewise, and a byte that was lost.
 _GARBLED = r"[ÃÂ][\x{80}-\x{9f}\x{a1}-\x{bf}‰œ–—]|â€|\p{Ll}Õs\b|\x{fffd}"
+_NONE = np.arange(0), np.arange(0)
 _PLAIN = b"0123456789+-eE"
 _THOUSANDS = r"\d[ ,.'’\x{a0}\x{202f}]\d{3}"
 
@@ -74,11 +75,11 @@ class PlainNumbers(Rule):
         return ()
 
     def test(self, whole: TableInputs) -> Tested:
-        cells = []
+        cells, names = [], set(self.names)
         for column in columns_for_rules(whole):
-            if column.name not in self.names or column.values is None:
+            if column.name not in names or column.values is None:
                 continue
-            flagged, grouped = _marked(column, whole)
+            flagged, grouped = whole.once(_marked_in).get(column.name, _NONE)
             rows = np.union1d(flagged, grouped) if column.name in self.ungrouped else flagged
             if len(rows) > max(_MOST_LISTED, len(column.values) / 10):  # new rows in another style
                 continue
@@ -115,12 +116,17 @@ def _debris_in(column: Column) -> Iterator[tuple[Fault, Indices]]:
         yield GARBLED, _matching(column, _GARBLED)
 
 
+def _marked_in(whole: TableInputs) -> dict[str, tuple[Indices, Indices]]:
+    written = (c for c in columns_for_rules(whole) if pa.types.is_string(c.cells.type))
+    return {column.name: _marked(column, whole) for column in written if column.values is not None}
+
+
 def _marked(column: Column, whole: TableInputs) -> tuple[Indices, Indices]:
     """Return the rows whose number has a flag or a unit, and those with a thousands mark."""
     assert column.values is not None
     mark = "," if whole.table.dialect.decimal == "comma" else "."
     if not _content(column.cells).translate(None, _PLAIN + mark.encode() + b"NAna"):
-        return np.arange(0), np.arange(0)
+        return _NONE
     rows = _matching(column, r"\d\s*[^\d\s.,'’)\x{a0}\x{202f}][^\d]*$")
     grouped = _matching(column, _THOUSANDS.replace(mark, "", 1))
     return rows[~np.isnan(column.values[rows])], grouped[np.abs(column.values[grouped]) >= 1000]
@@ -132,16 +138,16 @@ def learn_debris(whole: TableInputs) -> tuple[NoDebris, ...]:
 
 def learn_plain(whole: TableInputs) -> tuple[PlainNumbers, ...]:
     names, ungrouped = [], []
-    for column in columns_for_rules(whole):
-        if column.values is None or not pa.types.is_string(column.cells.type):
-            continue
-        flagged, grouped = (int(whole.reference[rows].sum()) for rows in _marked(column, whole))
-        values = column.values[whole.reference]
-        if flagged <= _MOST_LISTED and nearly_all_obey(int(np.sum(~np.isnan(values))), flagged):
-            names.append(column.name)
-            large = int(np.sum(np.abs(values) >= 1000))
+    for name, marked in whole.once(_marked_in).items():
+        flagged, grouped = (int(whole.reference[rows].sum()) for rows in marked)
+        values = whole.table.numbers(name)[whole.reference]
+        if flagged <= _MOST_LISTED and nearly_all_obey(
+            np.count_nonzero(~np.isnan(values)), flagged
+        ):
+            names.append(name)
+            large = np.count_nonzero(np.abs(values) >= 1000)
             if large >= FEWEST_ROWS / 2 and grouped <= min(_MOST_LISTED, large / 10):
-                ungrouped.append(column.name)
+                ungrouped.append(name)
     return (tried(PlainNumbers(0, 0, tuple(names), tuple(ungrouped)), whole),) if names else ()
 
 

@@ -28,7 +28,7 @@ from firviz.wording import listed
 
 MISSHAPEN = Fault("form", "{column} is {value}, where other rows are written {manner}{more}")
 
-_SAMPLE, _MOST_SHAPES, _MOST_RUNS = 500, 3, 8
+_SAMPLE, _MOST_SHAPES, _MOST_RUNS = 250, 3, 8
 _FEWEST_TEXTS, _MANY_TEXTS = 10, 50
 _SIGN = "[-+]?"
 _RUN = re.compile(r"([0-9]+|[^\W\d_]+)")

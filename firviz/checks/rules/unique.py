@@ -7,6 +7,8 @@ from itertools import combinations, islice
 from typing import ClassVar
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from fir_core.arrays import Indices, Mask
 from fir_core.numerics.rows import at_most
@@ -121,10 +123,21 @@ def _compared(whole: TableInputs) -> list[Column]:
     return sorted(columns, key=lambda column: column.reason is not None)
 
 
+def _with_shared_numbers(columns: Sequence[Column], n_rows: int) -> Indices:
+    """Narrow the search to the rows whose first few numbers have the same hash as another's."""
+    keys = np.zeros(n_rows, dtype=np.uint64)
+    for values in [column.values for column in columns if column.values is not None][:4]:
+        keys = (keys ^ (keys >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15)
+        keys += np.where(np.isnan(values), np.inf, values).view(np.uint64)
+    ordered = np.sort(keys)
+    shared = pa.array(ordered[1:][ordered[1:] == ordered[:-1]])
+    return np.flatnonzero(pc.is_in(pa.array(keys), shared))
+
+
 def _copies(whole: TableInputs) -> dict[int, int]:
-    rows = np.arange(whole.table.n_rows)
+    rows = _with_shared_numbers(columns := _compared(whole), whole.table.n_rows)
     codes, filled = np.zeros((2, len(rows)), dtype=np.intp)
-    for column in (columns := _compared(whole)):
+    for column in columns if len(rows) else ():
         as_typed = column if column.unreadable is None else replace(column, values=None)
         own = (
             Distinct.in_column(as_typed, rows if len(rows) < len(column.cells) else None).codes + 1
@@ -137,10 +150,9 @@ def _copies(whole: TableInputs) -> dict[int, int]:
     return _repeats(rows, np.where(2 * filled > len(columns), codes, -1))  # empty rows are alike
 
 
-def _agreement(codes: Indices) -> float:
-    """Estimate the chance that two rows have the same code."""
-    sizes = np.bincount(codes + 1)
-    return max(float(sizes @ (sizes - 1)), 1) / max(len(codes), 1) ** 2
+def _agreement(sizes: Indices) -> float:
+    """Estimate the chance that two rows have the same value, from the rows that have each."""
+    return max(float(sizes @ (sizes - 1)), 1) / max(int(sizes.sum()), 1) ** 2
 
 
 def learn_rows(whole: TableInputs) -> tuple[Unique, ...]:
@@ -150,7 +162,7 @@ def learn_rows(whole: TableInputs) -> tuple[Unique, ...]:
         return ()
     sample, expected = at_most(rows, _SAMPLE), len(rows) ** 2 / 2
     for column in _compared(whole):
-        expected *= _agreement(Distinct.in_column(column, sample).codes)
+        expected *= _agreement(np.bincount(Distinct.in_column(column, sample).codes + 1))
         if expected < _NEVER:
             break
     if expected > _UNLIKELY:
@@ -184,7 +196,7 @@ def _single_keys(whole: TableInputs, columns: Sequence[Column], rows: Indices) -
 def _joint_keys(whole: TableInputs, columns: Sequence[Column], rows: Indices) -> Iterator[Unique]:
     """Propose the columns that would often agree all at once by chance, but do not."""
     codes = {column.name: distinct_in(whole, column.name).codes for column in columns}
-    chance = {name: _agreement(own[rows][own[rows] >= 0]) for name, own in codes.items()}
+    chance = {name: _agreement(distinct_in(whole, name).counts) for name in codes}
     names = [name for name in codes if 1 / len(rows) < chance[name] < 0.9]
     for size in range(2, _MOST_IN_A_KEY + 1):
         for key in combinations(names, size):
