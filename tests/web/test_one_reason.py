@@ -46,7 +46,8 @@ def panel(visitor, row):
 
 def cell_map(visitor):
     shown = visitor.run_callback(callback_of(visitor, ".agreement."))
-    return next(each for name, each in shown.items() if "cells" in name)["data"]["data"][0]
+    figures = next(each for name, each in shown.items() if "overview" in name)["data"]
+    return figures["cells"]["data"][0]
 
 
 def by_row(lines):
