@@ -60,7 +60,7 @@ class JobRunner(Runner):
     def run_behind(self, stage: Stage[T]) -> None:
         """Start a stage that the page is drawn without. Until it is done, `waiting` is set."""
         job = self.job(stage)
-        job = replace(job, lane="later") if job.lane == "large" else job
+        job = replace(job, lane="search") if job.lane == "large" else job
         try:
             self.jobs.result(job, min(self.until, time.monotonic() + _GRACE_SECONDS))
         except (Waiting, Busy) as unfinished:

@@ -32,12 +32,10 @@ from firviz.web.storage.store import Expired
 T = TypeVar("T")
 
 # Separate lanes, so that a large table never holds up small ones, nor DetMCD anyone's FIR.
-Lane = Literal["small", "large", "later", "slow", "lab"]
-_WORKERS: dict[Lane, int] = {"small": 2, "large": 1, "later": 1, "slow": 1, "lab": 1}
-LOW_PRIORITY = (
-    "later",
-    "slow",
-)  # the other methods, which must not hold up the drawing of FIR's plots
+Lane = Literal["small", "large", "later", "search", "slow", "lab"]
+_WORKERS: dict[Lane, int] = {"small": 2, "large": 1, "later": 1, "search": 1, "slow": 1, "lab": 1}
+# The other methods and Compare's reasons, which must not hold up the drawing of FIR's plots.
+LOW_PRIORITY = ("later", "search", "slow")
 _LONG_QUEUE = 8
 _REPORT_SECONDS = 0.2
 _ABANDONED_SECONDS = 5.0
