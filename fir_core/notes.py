@@ -66,8 +66,8 @@ def few_values_found() -> str:
 @note
 def exact_fit_found() -> str:
     return (
-        "Most rows obey an exact rule, such as a total or a fixed value (an exact fit). "
-        "The fit follows that rule, and rows that break it are flagged."
+        "The rows that the fit kept have no spread at all in some direction, as with a total or "
+        "a usual value (an exact fit). The fit flags any row that differs in that direction."
     )
 
 

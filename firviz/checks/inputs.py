@@ -14,7 +14,7 @@ from fir_core.methods.options import FitOptions
 from fir_core.numerics.rows import at_most
 from fir_core.progress import Progress, silent
 from firviz.checks.categories import Categories, categories_in
-from firviz.checks.check import Learner
+from firviz.checks.check import Learner, learn_nothing
 from firviz.model.analysis import Analysis, Rows, Stratum
 from firviz.model.inputs import left_out_indices
 from firviz.model.model import FittedRows
@@ -60,11 +60,13 @@ class _Inputs:
 
     def learned(self, learner: Learner[T]) -> T:
         """Return what the model knows: from its rows at first need, or else as it was saved."""
+        if learner.learn is learn_nothing:
+            return learner.learn(self)
         return self.fitted.once(learner.learn) if self.fitted else self._saved[learner.name]
 
     def can_learn(self, learner: Learner[Any]) -> bool:
         """Tell whether `learned` has an answer. A model may be older than a check."""
-        return learner.name in self._saved or self.fitted is not None
+        return learner.learn is learn_nothing or learner.name in self._saved or bool(self.fitted)
 
     @property
     def options(self) -> FitOptions:

@@ -22,10 +22,12 @@ from firviz.checks.habits import HABITS, watched_columns
 from firviz.checks.inputs import FitInputs, GlobalThresholds, TableInputs
 from firviz.checks.panel import LAYOUT, Panel, panel_of
 from firviz.checks.rules.bounds import ORDER, WALLS
+from firviz.checks.rules.curves import CURVES
 from firviz.checks.rules.date_steps import DATE_STEPS
 from firviz.checks.rules.debris import DEBRIS, PLAIN_NUMBERS
 from firviz.checks.rules.forms import FORMS
 from firviz.checks.rules.keys import KEYS
+from firviz.checks.rules.off_plane import OFF_PLANE
 from firviz.checks.rules.ranges import RANGES
 from firviz.checks.rules.real_dates import REAL_DATES
 from firviz.checks.rules.repeats import REPEATS
@@ -34,6 +36,7 @@ from firviz.checks.rules.series import SERIES
 from firviz.checks.rules.spellings import SPELLINGS
 from firviz.checks.rules.steps import STEPS
 from firviz.checks.rules.sums import SUMS
+from firviz.checks.rules.totals import TOTALS
 from firviz.checks.rules.unique import UNIQUE_KEYS, UNIQUE_ROWS
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.notes import time_notes
@@ -66,8 +69,11 @@ CHECKS: list[Check[Any]] = [
     WALLS,
     SUMS,
     STEPS,
+    CURVES,
     REPEATS,
     ORDER,
+    TOTALS,
+    OFF_PLANE,
     REAL_DATES,
     DEBRIS,
     RANGES,
@@ -144,6 +150,9 @@ def _by_row(cells: Iterable[SuspectCell], analysis: Analysis) -> dict[int, tuple
     found: dict[int, dict[str | None, SuspectCell]] = {}
     for cell in cells:
         if cell.row not in dropped:
-            found.setdefault(cell.row, {})[cell.column] = cell
+            own = found.setdefault(cell.row, {})
+            if not cell.column:  # a broken rule says more than that the row is far out
+                own.pop(None, None)
+            own[cell.column or cell.rule] = cell
     rows = {row: sorted(own.values(), key=lambda cell: cell.rank) for row, own in found.items()}
     return {row: tuple(rows[row]) for row in sorted(rows, key=lambda r: (rows[r][0].rank, r))}

@@ -42,12 +42,14 @@ from firviz.tables.progress import reporting
 from firviz.tables.raw import CellGrid, RawColumn
 from firviz.tables.table import Column, Dialect, Opening, Table, number_columns
 from firviz.tables.values.declared import with_declared_codes
+from firviz.tables.values.numbers import numbers_in
 
 T = TypeVar("T")
 
 _GUESS_EVERYTHING = ReadOptions()
 _DEFAULT_LIMITS = SizeLimits()
 _NO_LIMITS = SizeLimits(sys.maxsize, sys.maxsize, sys.maxsize)
+_MOST_TOTALS = 500
 _OPENING_LINES, _OPENING_CELLS, _OPENING_WIDTH = 12, 26, 200
 
 
@@ -146,6 +148,7 @@ class _Reading:
     guesses: Guesses = field(default_factory=Guesses)
     notes: list[Note] = field(default_factory=list)
     opening: Opening | None = None
+    total: Sequence[str] = ()  # the cells of a Total row under the table
 
     def raw_columns(self, stream: IO[bytes], progress: Progress) -> list[RawColumn]:
         options, limits = self.options, self.limits
@@ -171,7 +174,7 @@ class _Reading:
                 grid, replace(options, header_row=1) if has_keys else options
             )
         self.plan = replace(self.plan, block=layout.block)
-        self.notes += layout.notes
+        self.notes, self.total = self.notes + layout.notes, layout.total
         if has_keys:
             return [replace(raw, origin=None) for raw in layout.columns]
         self.dialect = replace(self.dialect, header_row=layout.block.header_row)
@@ -232,7 +235,10 @@ class _Reading:
             raws, note = pivoted(long, pivot, self.limits)
             columns, decimal, found = build_columns(raws, options, separator, progress)
             self.notes.append(note)
-        if len(rows := self._summaries(columns, raws)):
+        rows = self._summaries(columns, raws)
+        is_as_laid_out = not (options.transpose or options.pivot)
+        totals = _totals(columns, self.total if is_as_laid_out else (), rows)
+        if len(rows):
             kept = np.delete(np.arange(len(raws[0].cells)), rows)
             raws = [raw.taking(kept) for raw in raws]
             columns, decimal, found = build_columns(raws, options, separator, progress)
@@ -246,9 +252,8 @@ class _Reading:
         label = find_label(columns, [raw.is_index for raw in raws])
         origin = None if options.transpose or options.pivot else raws[0].origin
         lines = origin.lines if origin else None
-        return Table(
-            tuple(columns), dialect, tuple(self.notes), label, self.opening, lines, plan=self.plan
-        )
+        table = Table(tuple(columns), dialect, tuple(self.notes), label, self.opening, lines)
+        return replace(table, plan=self.plan, totals=totals)
 
     def _transposed(self, raws: list[RawColumn]) -> list[RawColumn]:
         if turn := self.plan.turn:
@@ -346,6 +351,19 @@ class _Reading:
         if splitter.merges_runs:
             self.notes.append(notes.tabs_merged())
         return grid, False
+
+
+def _totals(columns: list[Column], below: Sequence[str], summaries: np.ndarray) -> dict[str, float]:
+    """Read the grand totals: from the cells below the table, or from its only summary row."""
+    numeric = {at: column.values for at, column in enumerate(columns) if column.values is not None}
+    totals = {}
+    if any(below):
+        filled = [at for at in numeric if below[at]][:_MOST_TOTALS]
+        ends = [pa.chunked_array([*columns[at].cells[-200:].chunks, [below[at]]]) for at in filled]
+        totals = {at: values[-1] for at, values in zip(filled, numbers_in(ends), strict=True)}
+    elif len(summaries) == 1:
+        totals = {at: values[summaries[0]] for at, values in numeric.items()}
+    return {columns[at].name: float(total) for at, total in totals.items() if np.isfinite(total)}
 
 
 def _by_name(columns: list[Column], raws: list[RawColumn]) -> dict[str, RawColumn]:

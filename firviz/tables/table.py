@@ -79,6 +79,15 @@ def number_columns(names: Sequence[str], by_column: np.ndarray) -> list[Column]:
     return columns
 
 
+def no_such_column(name: str, known: Sequence[str]) -> str:
+    """Say that a column is unknown, with the nearest name or else the first few."""
+    folded = {each.casefold(): each for each in known}
+    if close := difflib.get_close_matches(name.casefold(), folded, n=1):
+        return f"There is no column “{name}”; did you mean “{folded[close[0]]}”?"
+    more = ", …" if len(known) > 8 else ""
+    return f"There is no column “{name}”; the table has {', '.join(known[:8])}{more}."
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     columns: tuple[Column, ...]
@@ -91,6 +100,7 @@ class Table:
     unturned: "Table | None" = None  # of counts that came with their genes in rows
     added: tuple[str, ...] = ()  # the columns that the file does not have, such as annotations
     plan: ReadPlan | None = None  # reads its file the same way again
+    totals: Mapping[str, float] = field(default_factory=dict)  # of a Total row that was set aside
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle each run of plain numeric columns as one array, which is twenty times quicker."""
@@ -164,12 +174,7 @@ class Table:
     def column(self, name: str) -> Column:
         if name in self._by_name:
             return self._by_name[name]
-        folded = {known.casefold(): known for known in self._by_name}
-        if close := difflib.get_close_matches(name.casefold(), folded, n=1):
-            raise UserError(f"There is no column “{name}”; did you mean “{folded[close[0]]}”?")
-        some = ", ".join(column.name for column in self.columns[:8])
-        more = ", …" if len(self.columns) > 8 else ""
-        raise UserError(f"There is no column “{name}”; the table has {some}{more}.")
+        raise UserError(no_such_column(name, list(self._by_name)))
 
     def numbers(self, name: str) -> np.ndarray:
         """Return a column's values, or refuse if it holds no numbers."""

@@ -61,6 +61,10 @@ def _other_unit(f):
     return f.assign(total=(1.8 * f.rent + 32).round(1))
 
 
+def _mean(f):
+    return f.assign(total=f[["rent", "wages", "fuel"]].mean(axis=1).round(2))
+
+
 def _copy(f):
     return f.assign(total=f.wages)
 
@@ -97,7 +101,7 @@ def _running_in_each(f):
     "related",
     [
         *(_net, _scattered, _product, _ratio, _other_unit, _copy, _rounded_parts, _shares),
-        *(_blank_parts, _running, _newest_first, _running_in_each),
+        *(_mean, _blank_parts, _running, _newest_first, _running_in_each),
     ],
 )
 def test_a_small_slip_in_an_exact_relation_is_found_in_fitted_and_new_rows(related, tmp_path):
@@ -139,3 +143,61 @@ def test_a_column_that_repeats_a_date_or_a_text_is_held_to_it(tmp_path):
     cells = found_in_new(new, diary(0), tmp_path, "sum")
     assert sorted(cells) == sorted(found(new, "sum")) == [40, 50, 60]
     assert "10/02/2021" in cells[40]["reason"] and "20210310" in cells[40]["reason"]
+
+
+def test_a_sum_is_learned_from_a_dozen_rows():
+    frame = accounts(12)
+    frame.loc[7, "total"] += 9
+    assert list(found(frame, "sum")) == [7]
+
+
+def test_a_curved_function_of_a_column_is_a_rule(tmp_path):
+    def with_level(seed):
+        frame = accounts(600, seed).drop(columns="total")
+        return frame.assign(level=(20 * np.log10(frame.rent)).round(3))
+
+    new = with_level(1)
+    new.loc[33, "level"] += 0.1
+    assert (
+        list(found(new, "sum")) == list(found_in_new(new, with_level(0), tmp_path, "sum")) == [33]
+    )
+
+
+def test_the_rows_off_an_exact_fit_are_listed_though_no_rule_has_words_for_it():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(50, 5, (200, 8)), columns=list("abcdefgh"))
+    frame["score"] = frame @ rng.uniform(0.5, 2, 8)
+    frame.loc[[5, 60, 140], "score"] += np.array([0.4, -0.3, 0.5])
+    cells = found(frame)
+    assert {5, 60, 140} <= cells.keys()
+    assert all(name in cells[5]["reason"] for name in ("a (", "h (", "score ("))
+
+
+def with_total_row(path, frame, totals, first=False):
+    named = frame.assign(site=[f"Site {at}" for at in frame.index])[["site", *frame.columns]]
+    total = pd.DataFrame([{"site": "Total", **totals}])
+    pd.concat([total, named] if first else [named, total]).to_csv(path, index=False)
+    return path
+
+
+@pytest.mark.parametrize("first", [False, True])
+def test_a_total_row_that_does_not_add_up_is_reported(first, tmp_path):
+    frame = accounts(40).drop(columns="total")
+    totals = {**frame.sum(), "staff": round(frame.staff.mean(), 1)}
+    sound = firviz.analyse(with_total_row(tmp_path / "a.csv", frame, totals, first)).summary()
+    assert not sound["departures"] and not sound["suspects"]
+
+    frame.loc[7, "fuel"] += 9
+    summary = firviz.analyse(with_total_row(tmp_path / "b.csv", frame, totals, first)).summary()
+    given = totals["fuel"]
+    assert summary["headline"].startswith(
+        f"The Total row has {given:,.0f} for fuel, but the other rows add up to {given + 9:,.0f}."
+    )
+
+
+def test_a_total_row_gives_the_right_value_of_a_wild_cell(tmp_path):
+    frame = accounts(40).drop(columns="total")
+    totals, right = frame.sum(), frame.loc[7, "fuel"]
+    frame.loc[7, "fuel"] += 3000
+    (cell,) = found(with_total_row(tmp_path / "a.csv", frame, totals), "sum").values()
+    assert (cell["column"], cell["fix"]) == ("fuel", {"fuel": right})

@@ -18,12 +18,14 @@ def taken_over(
     """Take out of the findings those on these cells, or on a rule of them, and give them by row."""
     outcomes, broken = whole.found(RuleOutcome), set(rows)
     related = {None, *(each.words for each in outcomes if set(each.columns) & set(columns))}
+    own = {each.words for each in outcomes if each.is_own}  # the user hears of each of these
     taken: dict[int, list[SuspectCell]] = {}
     kept = []
     for each in whole.findings:
         if (
             isinstance(each, SuspectCell)
             and each.row in broken
+            and each.rule not in own
             and (each.column in columns if each.column else each.rule in related)
         ):
             taken.setdefault(each.row, []).append(each)

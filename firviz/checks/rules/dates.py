@@ -16,9 +16,11 @@ from firviz.tables.values.instants import DAY, Instants, read_instants
 _LOOKED_AT, _MOST_COLUMNS = 2000, 12
 
 
-def date_order(column: Column, asked: str | None) -> str | None:
+def date_order(whole: TableInputs, name: str) -> str | None:
     """Return what a column's dates start with: "" if that is plain, and None if it has none."""
-    instants = read_instants(column.cells[:_LOOKED_AT], asked)
+    instants = read_instants(whole.table.column(name).cells[:_LOOKED_AT], whole.settings.date_order)
+    if whole.table.n_rows <= _LOOKED_AT:
+        whole.once(_dates_read)[name, instants.order or ""] = instants
     is_dated = instants.has_dates and not np.isnan(instants.seconds).all()
     return (instants.order or "") if is_dated else None
 
@@ -26,7 +28,7 @@ def date_order(column: Column, asked: str | None) -> str | None:
 def date_columns(whole: TableInputs) -> dict[str, str]:
     """Map the columns of dates that rules can be learned on to their `date_order`."""
     dated = [column for column in columns_for_rules(whole) if _may_hold_dates(column)]
-    orders = {c.name: date_order(c, whole.settings.date_order) for c in dated[:_MOST_COLUMNS]}
+    orders = {c.name: date_order(whole, c.name) for c in dated[:_MOST_COLUMNS]}
     return {name: order for name, order in orders.items() if order is not None}
 
 

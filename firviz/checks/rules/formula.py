@@ -8,7 +8,7 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.numerics.rows import drawn
-from firviz.wording import number
+from firviz.wording import listed, number
 
 Values = Mapping[str, Floats]
 
@@ -87,6 +87,8 @@ def slack(terms: Sequence[Term], values: Values, rounding: Mapping[str, Rounding
 
 def spelled_sum(terms: Sequence[Term], name: Callable[[str], str] = str) -> str:
     """Such as "a + 2 × b − c"."""
+    if terms[1:] and all(t.times and t == Term(1 / len(terms), t.times[:1]) for t in terms):
+        return f"the mean of {listed([name(term.times[0]) for term in terms], len(terms))}"
     signed = (("− " if t.factor < 0 and not t.written else "+ ") + t.spelled(name) for t in terms)
     text = " ".join(signed)
     return text[2:] if text[0] == "+" else "−" + text[2:]

@@ -33,6 +33,7 @@ class Rule(ABC):
 
     #: Such a rule cannot be tested on one batch of a larger table.
     needs_other_rows: ClassVar[bool] = False
+    is_own: ClassVar[bool] = False  # whether the user gave it
 
     @property
     @abstractmethod
@@ -71,6 +72,7 @@ class RuleOutcome:
     state: Literal["checked", "ignored", "not checked"]
     rows: int = 0
     broken: int = 0
+    is_own: bool = False
 
     def __add__(self, other: "RuleOutcome") -> "RuleOutcome":
         """Add up two batches of rows."""
@@ -118,14 +120,14 @@ def _find(rules: tuple[R, ...], whole: TableInputs) -> Iterator[SuspectCell | Ru
     for rule in rules:
         is_batch = whole.overall is not None
         if (rule.needs_other_rows and is_batch) or not all(map(whole.table.has, rule.columns)):
-            yield RuleOutcome(rule.words, rule.columns, "not checked")
+            yield RuleOutcome(rule.words, rule.columns, "not checked", is_own=rule.is_own)
             continue
         if tested := whole.once(_tried).get(rule.words):
             tested = replace(tested, cells=[replace(c, log_p=rule.log_p) for c in tested.cells])
         else:
             tested = rule.test(whole)
         broken = len({cell.row for cell in tested.cells}) + tested.unlisted
-        yield RuleOutcome(rule.words, rule.columns, "checked", tested.rows, broken)
+        yield RuleOutcome(rule.words, rule.columns, "checked", tested.rows, broken, rule.is_own)
         yield from (replace(each, rule=rule.words, evidence=rule.evidence) for each in tested.cells)
 
 

@@ -10,7 +10,7 @@ from fir_core.arrays import Floats
 from fir_core.checks.relations import Proposal, runs, simplest, weighted_sums
 from fir_core.notes import exact_fit_found
 from fir_core.numerics.rows import at_most, median_with_gaps
-from firviz.checks.inputs import TableInputs
+from firviz.checks.inputs import FitInputs, TableInputs
 from firviz.checks.rules.blame import one_by_one
 from firviz.checks.rules.formula import Rounding, Term, Values, slack, total
 from firviz.checks.rules.relation import Relation
@@ -30,7 +30,7 @@ MOST_BROKEN, _MOST_BROKEN_IN_FIT = 0.1, 0.5
 _MOST_BY_CHANCE, _MOST_BY_ROUNDING = 0.5, 0.25
 _MOST_WEIGHTS, _MOST_FACTORS = 6, 4
 _SHOWS, _SHOWS_IN_WHOLES = 0.02, 0.12  # the share of rows from which small misses are rounding
-_FEWEST_ONE_SIDED = 10
+_FEWEST_ONE_SIDED, _FEWEST_FOR_A_SUM = 10, 10
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def sample_of(whole: TableInputs) -> Sample:
 
 def learn(whole: TableInputs) -> tuple[Relation, ...]:
     sample = whole.once(sample_of)
-    if len(sample.values) < 2 or len(sample.rows) < FEWEST_ROWS:
+    if len(sample.values) < 2 or len(sample.rows) < _FEWEST_FOR_A_SUM:
         return ()
     with np.errstate(all="ignore"):
         proposed = {(rule.left, frozenset(rule.right)): rule for rule in _proposed(sample)}
@@ -80,7 +80,9 @@ def learn(whole: TableInputs) -> tuple[Relation, ...]:
     for rule in likely:
         if not any(_restates(rule, other) for other in rules):
             rule = rule.counted(whole)
-            if rule.rows >= FEWEST_ROWS and rule.broken <= _allowed(rule, whole):
+            is_plain = rule.columns[2:] and not (_is_weighted(rule) or _has_constant(rule))
+            fewest = _FEWEST_FOR_A_SUM if is_plain else FEWEST_ROWS
+            if rule.rows >= fewest and rule.broken <= _allowed(rule, whole):
                 rules.append(_with_a_part_unseen(rule, whole) or rule)
     return tuple(rules)
 
@@ -125,7 +127,7 @@ def tightest(rule: Relation, sample: Sample, shuffled: Sequence[str] = ()) -> Re
     own = {name: each[covered] for name, each in values.items()}
     own |= {name: own[name][order] for name in shuffled or rule.columns[:1]}
     chance = 1 - rule.judge(own)[1].mean()
-    if chance > (_MOST_BY_ROUNDING if rule.rounding else _MOST_BY_CHANCE):
+    if chance > (_MOST_BY_ROUNDING if rule.rounding else _MOST_BY_CHANCE) * min(1, rows / 50):
         return None
     if rule.rounding and rule.broken:
         # Many near misses show a tail, and so a relation that is close but not exact.
@@ -167,6 +169,8 @@ def _as_sum(proposal: Proposal, names: Sequence[str], sample: Sample) -> Iterato
     """Word a proposal with its total on the left, or with all on the left if they are shares."""
     weights = {names[j]: weight for j, weight in proposal.weights.items()}
     whole_weights = {name: float(round(w)) for name, w in weights.items() if round(w)}
+    if is_mean := all(abs(w * len(weights) - 1) < 0.05 for w in weights.values()):
+        weights = dict.fromkeys(weights, 1 / len(weights))
     for each in [weights] + [whole_weights] * (bool(whole_weights) and whole_weights != weights):
         subject = names[proposal.target]
         adding = [name for name, weight in each.items() if weight > 0]
@@ -181,7 +185,7 @@ def _as_sum(proposal: Proposal, names: Sequence[str], sample: Sample) -> Iterato
         constant = _usual(rest, slack((*left, *right), sample.values, sample.rounding))
         right += (Term(constant),) * bool(constant or not right)
         rule = Relation(0, 0, left, "==", right)
-        if not _is_weighted(rule) or len(each) <= _MOST_WEIGHTS:
+        if is_mean or not _is_weighted(rule) or len(each) <= _MOST_WEIGHTS:
             yield rule
 
 
@@ -218,20 +222,27 @@ def _is_weighted(rule: Relation) -> bool:
     return any(abs(term.factor) != 1 for term in rule.right if term.columns)
 
 
+def _has_constant(rule: Relation) -> bool:
+    return not all(term.columns for term in rule.right)
+
+
 def _restates(rule: Relation, other: Relation) -> bool:
     """Tell whether two rules are the same, but for a part that seldom counts."""
     own, others = set(rule.columns), set(other.columns)
     return own <= others or others <= own or rule.left == other.left
 
 
+def is_exact(fit: FitInputs) -> bool:
+    return any(note.kind is exact_fit_found for note in fit.analysis.fit().detector.notes)
+
+
 def _allowed(rule: Relation, whole: TableInputs) -> float:
     """Return how many rows may break a rule. A copy is weaker evidence than a sum."""
     for fit in whole.fits.values():
-        is_exact = any(note.kind is exact_fit_found for note in fit.analysis.fit().detector.notes)
-        if is_exact and set(rule.columns) <= set(fit.analysis.columns):
+        if is_exact(fit) and set(rule.columns) <= set(fit.analysis.columns):
             return _MOST_BROKEN_IN_FIT * rule.rows
     if len(rule.columns) > 2 or _is_weighted(rule):
-        return MOST_BROKEN * rule.rows
+        return max(MOST_BROKEN * rule.rows, 1)
     return rule.broken if nearly_all_obey(rule.rows, rule.broken) else 0
 
 

@@ -15,6 +15,7 @@ from firviz.tables.layout.interruptions import without_interruptions
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, profile_of
 from firviz.tables.layout.ragged import fit_header_to_lines
 from firviz.tables.layout.sections import own_table
+from firviz.tables.layout.summaries import names_a_total
 from firviz.tables.notes import header_of_numbers, headers_joined, lines_skipped, no_header
 from firviz.tables.plan import Block, Runs
 from firviz.tables.raw import CellGrid, RawColumn, all_blank
@@ -32,6 +33,7 @@ class Layout:
     columns: list[RawColumn]
     block: Block  # where they were found
     notes: list[Note]
+    total: Row = ()  # the cells of a Total row below them, one for each column
 
 
 def find_layout(grid: CellGrid, options: ReadOptions, count_samples: SampleCounter) -> Layout:
@@ -43,12 +45,14 @@ def find_layout(grid: CellGrid, options: ReadOptions, count_samples: SampleCount
     notes += _header_notes(grid, top, header, options)
 
     body = grid.keep_rows(slice(header.start, None))
-    body = _without_footer(body, profile, options, count_samples, notes)
+    body, total = _without_footer(body, profile, options, count_samples, notes)
     above = grid.rows(0, header.start)
     # Joined files repeat all that stands over their rows, units and all.
     repeatable = [row for row in above[-5:] if profile.spans_table(row)]
     body = without_interruptions(body, repeatable, profile, notes)
-    return named_columns(grid, header, body, notes)
+    layout = named_columns(grid, header, body, notes)
+    *_, places = layout.block.places.values()
+    return replace(layout, total=[total[at] if 0 <= at < len(total) else "" for at in places])
 
 
 def named_columns(grid: CellGrid, header: HeaderRows, body: CellGrid, notes: list[Note]) -> Layout:
@@ -186,7 +190,8 @@ def _without_footer(
     options: ReadOptions,
     count_samples: SampleCounter,
     notes: list[Note],
-) -> CellGrid:
+) -> tuple[CellGrid, Row]:
+    """Return the rows above the footer, and its last Total row if it has one."""
     offset = max(1, body.height - TAIL_ROWS)
     tail = body.rows(offset, body.height, profile.width)
     end, summaries = find_footer(tail, profile)
@@ -204,4 +209,5 @@ def _without_footer(
         notes.append(lines_skipped(body.lines_of(np.add(below, offset)), "footnotes", (first,)))
     while end and is_blank(tail[end - 1]):
         end -= 1
-    return body.keep_rows(slice(offset + end))
+    totals = (tail[at] for at in reversed(summaries) if names_a_total(label_of(tail[at])))
+    return body.keep_rows(slice(offset + end)), next(totals, ())

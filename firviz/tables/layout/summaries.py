@@ -31,6 +31,11 @@ Summaries = tuple[np.ndarray, list[Note]]
 Verdicts = Iterator[tuple[int, str]]  # rows that are summaries, each with its kind of evidence
 
 
+def names_a_total(label: str) -> bool:
+    is_other = re.search(rf"{any_word(MEANS)}|sub|sous|zwischen|小", label)
+    return bool(re.search(any_word(f"{SUMS}|{_WHOLES}"), label)) and not is_other
+
+
 def find_summaries(
     texts: Sequence[RawColumn],
     numbers: Sequence[np.ndarray],
