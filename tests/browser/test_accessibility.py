@@ -23,7 +23,7 @@ def test_no_page_has_a_serious_fault(page, visit):
         "data?data=topgear": page.get_by_text("The start of the file").click,
         "steps?data=topgear&step=1-fit&row=42": by_test(page, "predict").click,
         "learn": by_test(page, "lesson-readout").wait_for,
-        "lab": page.locator(".lab[data-filled]").wait_for,
+        "lab?runs=1": page.locator(".lab[data-filled]").wait_for,
     }.items():
         go(page, link)
         wait_until_ready(page)

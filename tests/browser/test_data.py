@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from harness.serving import wait_until_ready
 from tests.helpers import CASES
 from tests.tables.files import CLEAN, HEADER, LABELLED, text
 
@@ -117,6 +118,8 @@ def test_pasted_cells_stay_text_and_can_be_deleted(visit):
     page.get_by_label("Cells pasted").fill(CLEAN.replace(",", "\t").replace("mass", name))
     page.get_by_role("button", name="Read these cells").click()
     page.wait_for_url(re.compile("findings"))
+    wait_until_ready(page)
+    assert not page.evaluate("'Plotly' in window")  # there is no plot to draw
     page.get_by_role("link", name="Data", exact=True).click()
     expect(card(page, name)).to_contain_text("used")
     expect(page.locator(".data-provenance")).to_contain_text("until you delete it")

@@ -12,11 +12,13 @@ import * as crowds from "./crowds.js";
 const plots = new Map();
 const due = new Set();
 let drawing = false;
+let library = null;
 
-// plotly.js takes a second to start, so it comes only with the pages that import this module.
-const library = poll(() => plotly.load().catch(() => Promise.reject(new Unreachable())), {
-  onOutage: (error) => toasts.error(error.message, {}, "plotly"),
-}).then(() => toasts.close("plotly"));
+// plotly.js holds up the page while it starts, so it waits until there is a plot to draw.
+const loadLibrary = () =>
+  poll(() => plotly.load().catch(() => Promise.reject(new Unreachable())), {
+    onOutage: (error) => toasts.error(error.message, {}, "plotly"),
+  }).then(() => toasts.close("plotly"));
 
 const sizeOf = (plot) => [plot.clientWidth, plot.clientHeight];
 const inSight = (plot) => plot.getBoundingClientRect().top < innerHeight + 200;
@@ -30,6 +32,7 @@ const resizes = new ResizeObserver((entries) => {
 });
 
 async function draw(plot) {
+  if (sizeOf(plot).every(Boolean)) await (library ??= loadLibrary());
   const [width, height] = (plots.get(plot).size = sizeOf(plot));
   if (!width || !height) return; // hidden: it is drawn when it gets a size
   // Plotly writes into what it is given.
@@ -45,7 +48,6 @@ async function draw(plot) {
 
 async function drawAllDue() {
   drawing = true;
-  await library;
   while (due.size) {
     await new Promise((resolve) => setTimeout(resolve));
     const [plot] = [...due].sort((a, b) => urgency(b) - urgency(a));
@@ -58,7 +60,7 @@ async function drawAllDue() {
     if (plot.isConnected) continue;
     plots.delete(plot);
     resizes.unobserve(plot);
-    plotly.purge(plot);
+    if (plot.layout) plotly.purge(plot);
   }
 }
 
