@@ -111,7 +111,6 @@ def test_a_table_with_nothing_usable_can_be_mended(visit, tmp_path):
     expect(page.locator("#data-problem")).to_be_empty()
 
 
-@pytest.mark.plots
 def test_pasted_cells_stay_text_and_can_be_deleted(visit):
     name = "<img src=x onerror=alert(1)>"
     page = visit("data")
