@@ -81,7 +81,7 @@ def plot(name: str, description: str, **attributes: Any) -> html.Div:
     return html.Div(canvas, className="plot")
 
 
-def figure_store(name: str, figures: Mapping[str, Any] | None = None) -> dcc.Store:
+def figure_store(name: str, figures: dict[str, Any] | None = None) -> dcc.Store:
     """Make a store of figures by the names of their plots, in which they are then drawn.
 
     A callback has one store for all its plots, since each further output slows Dash down.

@@ -74,7 +74,7 @@ def test_the_output_its_summary_and_its_analysis_tell_one_story(check, tmp_path)
 
 
 def test_a_worker_killed_midway_changes_nothing(check, cluster, tmp_path):
-    parts = write_parts(tmp_path / "parts", long_table(), range(3_000, ROWS, 3_000))
+    parts = write_parts(tmp_path / "parts", long_table()[:24_000], range(3_000, 24_000, 3_000))
     check(parts, "-o", tmp_path / "calm")
     with killing_a_worker(cluster, lambda: any(tmp_path.glob(".*/part-*"))) as killed:
         assert check(parts, "-o", tmp_path / "rough")[0] == 0

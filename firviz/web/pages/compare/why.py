@@ -61,7 +61,7 @@ def register(app: Dash, context: Context) -> None:
             reason, expected = explain_rows(findings, rows, profile, _MOST_COLUMNS)
             sentence, cells = f"{reason}.", _cells(analysis, profile, expected)
         hint = None if chosen.size else html.Small("The worst row. Select any other to see why.")
-        content = [
+        content: list = [
             html.Div([html.H2(_title(analysis, rows)), hint], className="panel-head"),
             html.P(sentence, className="why-sentence", **data(test="reason")),
             _on_the_list(state, rows),
