@@ -97,6 +97,8 @@ def _from_record(record: dict[str, Any], arrays: list[np.ndarray]) -> Model:
 
 def _try_out(model: Model) -> None:
     """Judge one row, so that parts which do not fit together fail now and not during a check."""
+    if model.columns and not model.fits:
+        raise ValueError("columns without a fit")
     row = np.ones((1, model.table.matrix(model.columns).shape[1]))
     for fit in model.fits:
         for detector in fit.detectors.values():
