@@ -71,7 +71,7 @@ def test_a_number_far_from_the_range_of_its_level_is_listed(tmp_path):
     frame = placed()
     assert not found(frame, *KINDS)
     frame.loc[15, "latitude"] = 50.1
-    assert found(frame)[15]["column"] in ("latitude", "country")
+    assert "country" in found(frame)[15]["reason"]
     rules = {rule["rule"]: rule["broken"] for rule in firviz.analyse(frame).summary()["rules"]}
     assert rules["each country has a narrow range of latitude"] == 1
     new = placed(20, seed=1)

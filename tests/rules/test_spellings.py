@@ -85,3 +85,8 @@ def test_a_model_from_before_the_rule_finds_misspellings_by_its_categories(tmp_p
     new = sheet(12, seed=1)
     new.loc[0, "site"] = "Pontutoc"
     assert found(new, *KINDS, against=tmp_path / "old")[0]["expected"] == "Pontotoc"
+
+
+def test_true_and_false_may_come_from_another_program(tmp_path):
+    fitted, new = sheet().assign(ringed=["TRUE", "FALSE"] * 120), sheet(2, seed=1)
+    assert not found_in_new(new.assign(ringed=[True, False]), fitted, tmp_path, *KINDS, "key")

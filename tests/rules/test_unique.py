@@ -55,3 +55,8 @@ def test_new_rows_are_compared_with_each_other(tmp_path):
     new = sheet(12, seed=1).iloc[[*range(12), 3]].reset_index(drop=True)
     new.loc[6, "tag"] = new["tag"][5]
     assert set(found_in_new(new, sheet(), tmp_path, *KINDS)) == {6, 12}
+
+
+def test_dropping_either_of_two_equal_rows_settles_it():
+    frame = sheet().iloc[[*range(240), 8]].reset_index(drop=True)
+    assert not found(frame, *KINDS, leave_out=[9]) and not found(frame, *KINDS, leave_out=[241])

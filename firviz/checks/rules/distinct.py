@@ -72,6 +72,11 @@ class Distinct:
         return dict(zip(self.values.to_pylist(), rows, strict=True))
 
 
+def is_written(column: Column) -> bool:
+    """Tell text from numbers, dates and lists that were stored as such, and so have no spelling."""
+    return not (pa.types.is_primitive(column.cells.type) or pa.types.is_nested(column.cells.type))
+
+
 def as_label(value: Value) -> str:
     """Spell a level in the same way whether its column was read as numbers or as text."""
     return f"{value:.15g}" if isinstance(value, float) else str(value)

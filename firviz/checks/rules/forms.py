@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from fir_core.numerics.rows import at_most
 from firviz.checks.inputs import TableInputs
-from firviz.checks.rules.distinct import texts_in
+from firviz.checks.rules.distinct import is_written, texts_in
 from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
@@ -58,7 +58,7 @@ class Form(Rule):
 
     def test(self, whole: TableInputs) -> Tested:
         column = whole.table.column(self.column)
-        if not _is_written(column):
+        if not is_written(column):
             return Tested(0, ())
         texts = texts_in(whole, self.column)
         # A lone mark stands for a gap here.
@@ -141,15 +141,10 @@ def _proposed(name: str, sample: Sequence[str]) -> Form | None:
     return Form(0, 0, name, "|".join(patterns), tuple(examples)) if is_code else None
 
 
-def _is_written(column: Column) -> bool:
-    """Tell text from numbers and dates that were stored as such, and so have no form."""
-    return not (pa.types.is_primitive(column.cells.type) or pa.types.is_nested(column.cells.type))
-
-
 def _may_have_a_form(column: Column) -> bool:
     """Among measurements, text is found by the numbers' own check."""
     is_text = column.values is None or (column.is_name and column.unreadable is not None)
-    return is_text and _is_written(column)
+    return is_text and is_written(column)
 
 
 def _is_telling(rule: Form, texts: int) -> bool:

@@ -98,7 +98,7 @@ class Settles(Rule):
         levels, values = distinct_in(whole, self.key), distinct_in(whole, name)
         for row in rows.tolist():
             own, meant = values.at(row), self.known[name].get(as_label(levels.at(row)))
-            if meant is not None and meant != as_label(own):
+            if meant is not None and meant.casefold() != as_label(own).casefold():
                 is_number = isinstance(own, float) and meant.lstrip("-").replace(".", "").isdigit()
                 value = float(meant) if is_number else meant
                 yield self._suspect(whole, name, row, value, "the reference's rows")

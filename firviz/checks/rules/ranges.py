@@ -20,7 +20,7 @@ from firviz.checks.rules.rule import (
     nearly_all_obey,
     rule_check,
 )
-from firviz.checks.suspect_cell import Fault, Peers, SuspectCell, spelled
+from firviz.checks.suspect_cell import WRONG_NUMBER, Fault, Peers, SuspectCell, spelled
 from firviz.tables.columns.reasons import DATE
 from firviz.wording import rounded
 
@@ -58,11 +58,17 @@ class Ranges(Rule):
             for code in np.flatnonzero(np.isnan(ends[:-1, 0])).tolist():
                 ends[code] = self.known.get(as_label(levels.value(code)), np.nan)
         covered, beyond = _judged(ends, levels.codes, values)
-        # Another check has said more of such a row, or has blamed its label.
-        told = {cell.row for cell in whole.found(SuspectCell)}
+        # A row is left to a check that has said more than that this number is unlikely.
+        told, log_p = set(), {}
+        for cell in whole.found(SuspectCell):
+            if cell.fault is WRONG_NUMBER and cell.column == self.column and not cell.hint:
+                log_p[cell.row] = min(cell.log_p, self.log_p)
+            else:
+                told.add(cell.row)
         told.update(row for group in whole.found(RowGroup) for row in group.rows.tolist())
         rows = [row for row in np.flatnonzero(beyond).tolist() if row not in told]
         cells = [self._suspect(whole, row, values[row], ends[levels.codes[row]]) for row in rows]
+        cells = [replace(cell, log_p=log_p.get(cell.row, cell.log_p)) for cell in cells]
         return Tested(int(covered.sum()), cells, int(beyond.sum()) - len(cells))
 
     def _suspect(self, whole: TableInputs, row: int, value: float, ends: Floats) -> SuspectCell:
@@ -72,7 +78,10 @@ class Ranges(Rule):
         return SuspectCell(
             *(OUT_OF_RANGE, row, self.log_p),
             Peers() if whole.analysis.is_new else Peers(at_most(alike, MOST_PEERS)),
-            *(self.column, float(value), middle, (low, high)),
+            column=self.column,
+            value=float(value),
+            expected=middle,
+            plausible=(low, high),
             hint=f"either it or {self.key} may be wrong",
             facts={"key": f"{self.key} {spelled(levels.at(row), self.key)}"},
         )

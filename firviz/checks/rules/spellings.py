@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from firviz.checks.inputs import TableInputs
-from firviz.checks.rules.distinct import Distinct, distinct_in, texts_in
+from firviz.checks.rules.distinct import Distinct, distinct_in, is_written, texts_in
 from firviz.checks.rules.rule import (
     Rule,
     Tested,
@@ -69,6 +69,8 @@ class Spellings(Rule):
         counts = twins.counts
         count = counts.get(label, self.others_up_to)
         meant = twins.written_otherwise(label, count)
+        if meant and label.lower() in ("true", "false"):  # each program has its own capitals
+            return None
         if not (meant or self.has_twins):
             meant = twins.mistyped(label, count)
         is_stray = self.is_small_set and label not in self.counts
@@ -165,7 +167,7 @@ def _short_for(label: str, common: Mapping[str, int]) -> str | None:
 def learn(whole: TableInputs) -> tuple[Spellings, ...]:
     rules = []
     for column in columns_for_rules(whole):
-        if column.values is not None or column.reason == DATE:
+        if column.values is not None or column.reason == DATE or not is_written(column):
             continue
         labels = distinct_in(whole, column.name)
         if not 0 < len(labels.values) <= max(_MOST_FREE_TEXTS, labels.counts.sum() / COMMON):

@@ -69,7 +69,7 @@ class Unique(Rule):
             )
             return Tested(whole.table.n_rows, list(cells))
         codes = joined([distinct_in(whole, name).codes for name in self.key])
-        repeats = _repeats(np.arange(len(codes)), codes)
+        repeats = _repeats(whole, np.arange(len(codes)), codes)
         for name in self.key:
             if repeats and whole.table.column(name).reason == reasons.DATE:
                 twice = _may_come_twice(instants_in(whole, name).seconds)
@@ -109,8 +109,10 @@ def _may_come_twice(seconds: np.ndarray) -> Mask:
     return is_sunday & (hours >= 1) & (hours < 4) & np.isin(months, (3, 4, 10, 11))
 
 
-def _repeats(rows: Indices, codes: Indices) -> dict[int, int]:
+def _repeats(whole: TableInputs, rows: Indices, codes: Indices) -> dict[int, int]:
     """Map each row whose code an earlier one has to the first of those."""
+    if not whole.analysis.is_new:  # either of two may be dropped
+        codes = np.where(np.isin(rows + 1, whole.settings.leave_out), -1, codes)
     shared = (codes >= 0) & (np.bincount(codes + 1)[codes + 1] > 1)
     rows, firsts, places = rows[shared], *np.unique(codes[shared], True, True)[1:]
     pairs = zip(rows.tolist(), rows[firsts][places].tolist(), strict=True)
@@ -147,7 +149,9 @@ def _copies(whole: TableInputs) -> dict[int, int]:
         rows, codes, filled = rows[shared], codes[shared], (filled + (own > 0))[shared]
         if not len(rows):
             return {}
-    return _repeats(rows, np.where(2 * filled > len(columns), codes, -1))  # empty rows are alike
+    return _repeats(
+        whole, rows, np.where(2 * filled > len(columns), codes, -1)
+    )  # empty rows are alike
 
 
 def _agreement(sizes: Indices) -> float:
