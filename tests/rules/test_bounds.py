@@ -48,9 +48,10 @@ def test_a_tail_is_no_wall(seed):
         "bell": rng.normal(75, 9, 1000),
         "frost": rng.normal(11, 4, 1000),
         "skewed": rng.lognormal(3, 0.6, 1000),
+        "cycle": 0.5 + 0.48 * np.sin(np.arange(1000) / 8) + rng.normal(0, 0.013, 1000),
         "rain": rng.exponential(0.5, 1000) * (rng.random(1000) < 0.04),
     }
-    frame = pd.DataFrame(tails).assign(lower=lambda f: f.bell - rng.normal(8, 3, 1000)).round(2)
+    frame = pd.DataFrame(tails).assign(lower=lambda f: f.bell - rng.normal(8, 3, 1000)).round(3)
     assert not found(frame, "bound")
 
 

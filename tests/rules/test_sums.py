@@ -201,3 +201,17 @@ def test_a_total_row_gives_the_right_value_of_a_wild_cell(tmp_path):
     frame.loc[7, "fuel"] += 3000
     (cell,) = found(with_total_row(tmp_path / "a.csv", frame, totals), "sum").values()
     assert (cell["column"], cell["fix"]) == ("fuel", {"fuel": right})
+
+
+def test_an_invoice_has_its_three_rules_and_none_that_follows_from_them():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"count": rng.integers(1, 40, 300), "price": rng.uniform(1, 90, 300)})
+    frame["net"] = frame["count"] * frame.price.round(2)
+    frame["tax"] = (0.19 * frame.net).round(2)
+    frame = frame.assign(gross=frame.net + frame.tax).round(2)
+    frame.loc[30, "tax"] += 0.1
+    assert {words for words in rules_of(frame) if "×" in words or "sum" in words} == {
+        "net is count × price",
+        "tax is 0.19 × net",
+        "gross is the sum of net and tax",
+    }

@@ -92,7 +92,7 @@ def _likely_walls(whole: TableInputs) -> Iterator[tuple[str, float, bool]]:
         if column.reason in _CALENDAR and column.values is not None:
             yield column.name, _CALENDAR[column.reason], True
     for name, values in whole.once(sample_of).values.items():
-        values = np.sort(values[~np.isnan(values)])
+        values = np.sort(in_order := values[~np.isnan(values)])
         is_calendar = whole.table.column(name).reason in _CALENDAR
         if is_calendar or len(values) < FEWEST_ROWS or np.count_nonzero(np.diff(values)) < 3:
             continue
@@ -101,9 +101,17 @@ def _likely_walls(whole: TableInputs) -> Iterator[tuple[str, float, bool]]:
             is_apt = is_whole != (limit == 1 and is_upper) or limit in (0, 100, 360)
             if is_apt and (values[-1 - few] <= limit if is_upper else values[few] >= limit):
                 is_share = (limit, is_upper) in _WALLS and _NAMES_A_SHARE.search(name)
+                # A cycle lingers at its turning points, and next month's may go further.
+                if _is_smooth(in_order) and not is_share and np.sum(values == limit) < few:
+                    continue
                 chance = _log_chance_of_tail(_inside(values, limit, is_upper), is_whole, is_upper)
                 if chance < (_LOG_CHANCE_OF_SHARE if is_share else _LOG_CHANCE):
                     yield name, limit, is_upper
+
+
+def _is_smooth(values: Floats) -> bool:
+    """Tell whether values stay close to those of the row before."""
+    return bool(np.median(np.abs(np.diff(values))) < np.median(np.abs(values - np.median(values))))
 
 
 def _inside(values: Floats, limit: float, is_upper: bool) -> Floats:
@@ -186,8 +194,7 @@ def _comes_up_to(low: Floats, high: Floats) -> bool:
         return False
     gaps = (high - low) / np.maximum(high, low) if (low > 0).all() else high - low
     ties = np.count_nonzero(gaps == 0)
-    is_smooth = np.median(np.abs(np.diff(gaps))) < np.median(np.abs(gaps - np.median(gaps)))
-    if is_smooth and ties < 0.1 * len(gaps):  # two curves that run side by side prove nothing
+    if _is_smooth(gaps) and ties < 0.1 * len(gaps):  # two curves side by side prove nothing
         return False
     return _log_chance_of_tail(gaps) - min(ties, 7, len(gaps) // 50) < _LOG_CHANCE_OF_PAIR
 

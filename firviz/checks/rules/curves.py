@@ -12,6 +12,7 @@ from firviz.checks.rules.relation import BROKEN_SUM, WRONG_PART, peers_in
 from firviz.checks.rules.rule import Rule, Tested, nearly_all_obey, rule_check
 from firviz.checks.rules.sums import SUMS, Sample, sample_of, windows
 from firviz.checks.suspect_cell import SuspectCell, spelled
+from firviz.tables.layout.statistics import rounding_of
 from firviz.wording import number, rounded
 
 _FEWEST_VALUES, _MOST_PIECES, _ROWS_A_PIECE = 100, 40, 10
@@ -42,7 +43,11 @@ class Curve(Rule):
         if x is None or y is None:
             x = y = np.full(whole.table.n_rows, np.nan)
         misses = np.abs(y - np.interp(x, self.xs, self.ys, np.nan, np.nan))
-        return ~np.isnan(misses), misses > self.room[np.searchsorted(self.xs[1:-1], x)]
+        broken = misses > self.room[np.searchsorted(self.xs[1:-1], x)]
+        # A few cells may be written with fewer digits than the rest, though with two at least.
+        coarse = np.minimum(rounding_of(y[broken]), 0.05 * np.abs(y[broken]))
+        broken[broken] = misses[broken] > 2 * coarse
+        return ~np.isnan(misses), broken
 
     def test(self, whole: TableInputs) -> Tested:
         covered, broken = self.judge(whole)
@@ -56,20 +61,21 @@ class Curve(Rule):
                 f"{self.y} is {spelled(y, self.y)}, but {self.x} ({spelled(x, self.x)}) "
                 f"gives about {number(expected)}"
             )
-            cell = SuspectCell(BROKEN_SUM, row, self.log_p)
+            times = abs(y - expected) / room
+            cell = SuspectCell(BROKEN_SUM, row, self.log_p - float(np.log1p(times)))
             # Only a finding that has a slip to suggest knows more than the rule.
             if old := next((c for c in earlier.get(row, ()) if c.column and c.fix), None):
                 fault = BROKEN_SUM if old.expected is None else WRONG_PART
                 cell = replace(old, fault=fault, peers=peers_in(whole, str(old.column)))
-            cells.append(replace(cell, facts={"figures": figures}, is_sure=True))
+            cells.append(replace(cell, facts={"figures": figures}, is_sure=bool(times > _MARGIN)))
         return Tested(int(covered.sum()), cells)
 
 
 def learn(whole: TableInputs) -> tuple[Curve, ...]:
     sample, rules = whole.once(sample_of), []
-    related = [set(rule.columns) for rule in whole.learned(SUMS)]
+    related = {name for rule in whole.learned(SUMS) for name in rule.columns}
     for x, y in _rising_together(sample):
-        is_new = not any({x, y} <= columns for columns in related)
+        is_new = not {x, y} <= related
         if is_new and y not in (rule.y for rule in rules) and (rule := _drawn(sample, x, y)):
             rows, broken = (int((mask & whole.reference).sum()) for mask in rule.judge(whole))
             if nearly_all_obey(rows, broken):

@@ -68,11 +68,16 @@ class Repeat(Rule):
         rows, cells = np.flatnonzero(broken), []
         earlier = taken_over(whole, rows.tolist(), self.columns)
         texts = [cell_texts(whole.table.column(name), rows) for name in self.columns]
+        is_midnight = np.zeros(len(broken), dtype=bool)
+        if self.ends_day:
+            is_midnight = days_in(whole, self.original, self.dates[self.original], False) % 1 == 0
         for row, *own in zip(rows.tolist(), *texts, strict=True):
             sides = list(zip(self.columns, own, strict=True))
             old = next((each for each in earlier.get(row, ()) if each.column), None)
             (one, ones), (other, others) = sides[:: -1 if old and old.column != self.copy else 1]
             facts = {"one": one, "ones": f"“{ones}”", "other": other, "others": f"“{others}”"}
+            if is_midnight[row]:
+                facts["others"] += ", and other rows count midnight to the day before"
             cell = SuspectCell(DISAGREE, row, self.log_p, facts=facts, is_sure=True)
             if old:
                 cell = replace(cell, fault=DISAGREES, column=one, value=ones)

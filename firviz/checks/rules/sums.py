@@ -28,7 +28,7 @@ SAMPLE_ROWS, WINDOW = 240, 32
 _TRIED_ON = 3000
 MOST_BROKEN, _MOST_BROKEN_IN_FIT = 0.1, 0.5
 _MOST_BY_CHANCE, _MOST_BY_ROUNDING = 0.5, 0.25
-_MOST_WEIGHTS, _MOST_FACTORS = 6, 4
+_MOST_WEIGHTS, _MOST_FACTORS, _MOST_COMPARED = 6, 4, 30
 _SHOWS, _SHOWS_IN_WHOLES = 0.02, 0.12  # the share of rows from which small misses are rounding
 _FEWEST_ONE_SIDED, _FEWEST_FOR_A_SUM = 10, 10
 
@@ -75,13 +75,12 @@ def learn(whole: TableInputs) -> tuple[Relation, ...]:
         proposed = {(rule.left, frozenset(rule.right)): rule for rule in _proposed(sample)}
         tried = filter(None, (tightest(rule, sample) for rule in proposed.values()))
         likely = [rule for rule in tried if rule.broken <= _allowed(rule, whole) + 3]
-    likely.sort(key=lambda rule: (rule.broken / rule.rows, _is_weighted(rule), -rule.rows))
+    likely.sort(key=lambda r: (_digits_of_weights(r), r.broken / r.rows, -r.rows))
     rules: list[Relation] = []
     for rule in likely:
-        if not any(_restates(rule, other) for other in rules):
+        if not _follows(rule, rules, sample):
             rule = rule.counted(whole)
-            is_plain = rule.columns[2:] and not (_is_weighted(rule) or _has_constant(rule))
-            fewest = _FEWEST_FOR_A_SUM if is_plain else FEWEST_ROWS
+            fewest = _FEWEST_FOR_A_SUM if rule.columns[2:] and _is_plain(rule) else FEWEST_ROWS
             if rule.rows >= fewest and rule.broken <= _allowed(rule, whole):
                 rules.append(_with_a_part_unseen(rule, whole) or rule)
     return tuple(rules)
@@ -218,18 +217,44 @@ def _usual(values: Floats, room: Floats) -> float:
     return simplest(middle, leeway + 1e-9 * max(abs(middle), 1e-3))
 
 
+def _digits_of_weights(rule: Relation) -> int:
+    """Count the digits of its weights, by which the simplest way to put a rule is chosen."""
+    return sum(len(f"{abs(t.factor):.6g}".strip("0.")) for t in rule.right if abs(t.factor) != 1)
+
+
 def _is_weighted(rule: Relation) -> bool:
     return any(abs(term.factor) != 1 for term in rule.right if term.columns)
 
 
-def _has_constant(rule: Relation) -> bool:
-    return not all(term.columns for term in rule.right)
+def _follows(rule: Relation, others: Sequence[Relation], sample: Sample) -> bool:
+    """Tell whether a rule adds nothing to others: its slopes at a sound row combine from theirs."""
+    own = set(rule.columns)
+    for other in others:
+        is_within = own <= set(other.columns) or own >= set(other.columns)
+        # Two plain sums may differ by just a part that seldom counts.
+        if own == set(other.columns) or (is_within and _is_plain(rule) and _is_plain(other)):
+            return True
+    linked = [other for other in others if own & set(other.columns)]
+    if not linked:
+        return False
+    rules = [*(other for other in others if other not in linked), *linked, rule][-_MOST_COMPARED:]
+    values = {name: sample.values[name] for each in rules for name in each.columns}
+    soundness = sum(covered & ~broken for covered, broken in (r.judge(values) for r in rules))
+    row, steps = int(np.argmax(soundness)), np.eye(len(values), 1 + len(values), 1)
+    near = {
+        name: np.nan_to_num(each[row]) + 1e-4 * np.nanstd(each) * step
+        for (name, each), step in zip(values.items(), steps, strict=True)
+    }
+    gaps = np.nan_to_num([total(each.left, near) - total(each.right, near) for each in rules])
+    slopes = gaps[:, 1:] - gaps[:, :1]
+    slopes /= np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-300)
+    weights = np.linalg.lstsq(slopes[:-1].T, slopes[-1], rcond=None)[0]
+    return bool(np.linalg.norm(weights @ slopes[:-1] - slopes[-1]) < 0.01)
 
 
-def _restates(rule: Relation, other: Relation) -> bool:
-    """Tell whether two rules are the same, but for a part that seldom counts."""
-    own, others = set(rule.columns), set(other.columns)
-    return own <= others or others <= own or rule.left == other.left
+def _is_plain(rule: Relation) -> bool:
+    """Tell whether a rule only adds and subtracts columns."""
+    return not _is_weighted(rule) and all(len(term.columns) == 1 for term in rule.right)
 
 
 def is_exact(fit: FitInputs) -> bool:
