@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 
 from harness.serving import APP_MODULE, chromium, serving, wait_until_ready
 
-expect.set_options(timeout=20_000)
+PATIENCE_MS = 60_000  # on a busy machine, the first page of a profile can take a third of it
+expect.set_options(timeout=PATIENCE_MS)
 
 ARGUMENTS = (
     # A request to another host fails, which is a console error.
@@ -34,7 +35,7 @@ class Profile:
         self.context = browser.new_context(
             viewport={"width": 1440, "height": 1000}, reduced_motion="reduce", **options
         )
-        self.context.set_default_timeout(20_000)
+        self.context.set_default_timeout(PATIENCE_MS)
         self.context.add_init_script(APP_MODULE)
         self.context.on("weberror", lambda event: self.errors.append(str(event.error)))
         self.context.on("console", self._note_error)
