@@ -78,15 +78,11 @@ class Settles(Rule):
             tally = _tally(whole, self.key, name)
             covered |= tally.covered
             for row in np.flatnonzero(tally.wrong).tolist():
-                meant, rows = values.at(tally.model[row]), f"{tally.usual[row]:,} other rows"
-                peers = {
-                    as_label(meant): int(tally.usual[row]),
-                    as_label(values.at(row)): tally.own[row],
-                }
-                cell = self._suspect(whole, name, row, meant, rows)
-                cells.append(
-                    replace(cell, peers=Peers(counts={k: int(n) for k, n in peers.items()}))
-                )
+                meant, usual, own = values.at(tally.model[row]), tally.usual[row], tally.own[row]
+                counts = {as_label(meant): int(usual), as_label(values.at(row)): int(own)}
+                cell = self._suspect(whole, name, row, meant, f"{usual:,} other rows")
+                is_sure = cell.is_sure and bool(usual >= 10 * own)
+                cells.append(replace(cell, peers=Peers(counts=counts), is_sure=is_sure))
             if whole.analysis.is_new and name in self.known:
                 # Where several new rows agree on another value, it has changed.
                 alone = (tally.usual < _TIMES_COMMONER) & (levels.codes >= 0) & (values.codes >= 0)

@@ -117,9 +117,12 @@ def columns_for_rules(whole: TableInputs) -> list[Column]:
 
 
 def _find(rules: tuple[R, ...], whole: TableInputs) -> Iterator[SuspectCell | RuleOutcome]:
+    is_batch = whole.overall is not None
+    # A rule that names no column would hold of any table, even the wrong file.
+    is_related = any(map(whole.table.has, whole.analysis.model.table.names))
     for rule in rules:
-        is_batch = whole.overall is not None
-        if (rule.needs_other_rows and is_batch) or not all(map(whole.table.has, rule.columns)):
+        has_columns = all(map(whole.table.has, rule.columns)) if rule.columns else is_related
+        if (rule.needs_other_rows and is_batch) or not has_columns:
             yield RuleOutcome(rule.words, rule.columns, "not checked", is_own=rule.is_own)
             continue
         if tested := whole.once(_tried).get(rule.words):
