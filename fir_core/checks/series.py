@@ -50,10 +50,10 @@ class Habit:
         track, places = track.scaled(shift), np.arange(len(track.values))
         if shift is not None:
             resolution /= np.exp(np.median(track.values))
-        steps = track.excursions(places, places, 0).step
-        least = max(np.median(steps[steps > 1e-6 * resolution].tolist() or 0), resolution)
-        sizes = track.excursions(places, places, least).size[track.is_inner]
-        tail = np.quantile(sizes, _TAIL, method="lower") if len(sizes) else 0
+        each = track.excursions(places, places, tiny := 1e-6 * resolution)
+        least = max(np.median(each.step[each.step > tiny].tolist() or 0), resolution)
+        sizes = (each.size * np.minimum(each.step / least, 1))[track.is_inner]
+        tail = np.quantile(np.nan_to_num(sizes), _TAIL, method="lower") if len(sizes) else 0
         return cls(shift, float(least), float(max(_LEAST_LIMIT, _BEYOND_TAIL * tail)))
 
     def unscaled(self, values: Floats) -> Floats:
@@ -62,11 +62,17 @@ class Habit:
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """One column's values without gaps, series after series and each in time order."""
+    """One column's values, series after series and each in time order."""
 
     values: Floats
     times: Floats
     series: Indices
+
+    def without_gaps(self, rows: Indices) -> tuple["Track", Indices]:
+        """Drop the gaps, from the values and from their rows. Squares must not overflow."""
+        if (known := np.abs(self.values) < 1e150).all():
+            return self, rows
+        return Track(self.values[known], self.times[known], self.series[known]), rows[known]
 
     def scaled(self, shift: float | None) -> "Track":
         """Take logarithms, unless `shift` is None. A value that has none lies far below."""
@@ -139,7 +145,8 @@ class Track:
         steps, least = self.steps, habit.limit * habit.least_step
         bends = np.abs(np.diff(steps))
         is_end = np.isnan(bends)
-        lone = np.flatnonzero(is_end | (bends > 2 * least))
+        beside_a_bend = np.convolve(bends > least / 2, [1, 0, 1])[1:-1] > 0
+        lone = np.flatnonzero((is_end & beside_a_bend) | (bends > 2 * least))
         big = np.flatnonzero(np.abs(steps) > _IN_A_RUN * least)
         ahead = (big[:, None] + np.arange(2, _LONGEST_RUN + 1)).clip(max=len(self.values))
         undoes = np.abs(steps[ahead] / steps[big, None] + 1) < 0.4
@@ -154,8 +161,7 @@ class Track:
 
     def _without_bystanders(self, found: Excursions) -> Excursions:
         """Drop the sound values between two slips, or between a slip and the end of the series."""
-        ends = np.flatnonzero(np.isnan(self.steps))
-        at_end = np.isin(found.first, ends) | np.isin(found.last + 1, ends)
+        at_end = np.isnan(self.steps[found.first] + self.steps[found.last + 1])
         keep, taken = np.zeros(len(at_end), dtype=bool), set[int]()
         # A step belongs to one slip, and the shortest and earliest have the first choice.
         for i in np.lexsort((found.first, found.last - found.first, at_end)).tolist():

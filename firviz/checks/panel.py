@@ -75,10 +75,7 @@ class Panel:
 
     def track(self, values: Floats, rows: Rows) -> tuple[Track, Rows]:
         """Return a column's values in some of `self.rows`, and the rows that have one."""
-        own = values[rows]
-        if not (is_known := np.abs(own) < 1e150).all():
-            rows, own = rows[is_known], own[is_known]
-        return Track(own, self.clock.times[rows], self.subjects[rows]), rows
+        return Track(values[rows], self.clock.times[rows], self.subjects[rows]).without_gaps(rows)
 
     def around(self, row: int, most: int) -> Rows:
         """Return the rows of one row's series that are nearest to it, in time order."""
@@ -141,17 +138,17 @@ def may_be_subject(column: Column) -> bool:
 
 def _search(whole: TableInputs) -> Panel | None:
     """Try the likely orders with the likely subjects, and take the simplest that is smooth."""
-    table, asked = whole.table, getattr(whole.settings, "subject", None)
-    if table.n_rows < FEWEST_ROWS:
+    table, asked = whole.table, whole.settings.subject
+    if table.n_rows < FEWEST_ROWS and not asked:
         return None
     columns = columns_for_rules(whole)
-    keys = [c for c in columns if may_be_subject(c)] if asked is None else []
+    keys = [c for c in columns if may_be_subject(c) and c.name not in (asked or ())]
     keys.sort(key=lambda column: (column.reason is None, column.values is not None))
     for clock, is_named in _orders(whole, columns, keys):
         names = [c.name for c in keys if c.name not in clock.columns][:_MOST_KEYS]
         subjects = [(), *combinations(names, 1), *combinations(names, 2)]
         best, least, earliest = None, np.inf, _earliest(clock.times)
-        for subject in subjects if asked is None else [tuple(asked)]:
+        for subject in subjects if asked is None else [asked]:
             if best is not None and len(subject) == 2 and (best or least < _SMOOTH):
                 break
             layout = Layout(subject, clock.columns)
@@ -159,8 +156,9 @@ def _search(whole: TableInputs) -> Panel | None:
             score = _score(whole, layout, clock, earliest, joined, is_named)
             if score < least * (_SMOOTH if best == () else 0.95):
                 best, least = subject, score
-        if best is not None or (asked and is_named):
-            best = tuple(asked or ()) if best is None else best
+        if best is None and asked and (whole.settings.time or not clock.columns):
+            best = asked  # no other order is left to try
+        if best is not None:
             return Panel(Layout(best, clock.columns), clock, _joined(whole, best))
     return None
 
@@ -189,7 +187,7 @@ def _orders(
             seen.add(clock.columns)
             is_time = order in dates or order[0] in calendar or _runs_one_way(clock.times)
             yield clock, is_time and order in plain
-    if getattr(whole.settings, "subject", None):
+    if whole.settings.subject:
         yield TimeIndex((), "number", np.arange(1.0, whole.table.n_rows + 1)), True
 
 
@@ -275,7 +273,8 @@ def _score(
     moving = [track for track in tracks if np.mean(np.abs(track.steps) > 0) > 0.2]
     score = float(np.mean([track.roughness for track in moving])) if moving else 1.0
     if is_named and (is_grid or (layout.subject and score < _SMOOTH)):
-        return score if layout.subject or clock.kind != "number" or _is_sorted(times) else np.inf
+        is_a_time = clock.kind != "number" or whole.settings.time or _is_sorted(times)
+        return score if layout.subject or is_a_time else np.inf
     if not (layout.subject and is_grid and score < _SMOOTH):
         return np.inf
     # Where nothing says that it is a time, the order must matter.

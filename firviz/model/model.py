@@ -119,4 +119,5 @@ class Model:
 
 def needs_no_refit(name: str) -> bool:
     """Tell whether a setting can be changed without the rows that were fitted."""
-    return name in ("time", "date_order") or Settings.declared()[name].stage == "explain"
+    is_late = Settings.declared()[name].stage == "explain"
+    return name in ("time", "date_order") or (is_late and name != "subject")

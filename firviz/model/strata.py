@@ -14,13 +14,19 @@ from firviz.model.inputs import (
     usable_columns,
 )
 from firviz.model.judging import NO_FIT, level_notes
-from firviz.model.levels import rows_by_level
+from firviz.model.levels import levels_of, rows_by_level
 from firviz.model.model import FittedRows
 from firviz.model.reference import reference_indices
 from firviz.settings import Settings
-from firviz.tables import ColumnChoice, Table, numbers_of_rows
+from firviz.tables import Column, ColumnChoice, Table, numbers_of_rows
 
 FEWEST_LEVEL_ROWS, _MOST_STRATA = 10, 300
+
+
+def can_fit_within(column: Column) -> bool:
+    """Tell whether some of a column's levels have rows enough for a fit, and not too many do."""
+    sizes = np.bincount(levels_of(column).codes + 1)[1:]
+    return 0 < int(np.sum(sizes >= FEWEST_LEVEL_ROWS)) <= _MOST_STRATA
 
 
 def prepare_levels(

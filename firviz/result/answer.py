@@ -12,6 +12,7 @@ from fir_core.progress import Progress, part
 from firviz.checks.departures import departures
 from firviz.checks.habits import watched_columns
 from firviz.checks.inputs import TableInputs
+from firviz.checks.panel import Layout, panel_of
 from firviz.checks.searching import Evidence, search
 from firviz.checks.sharing import without_rows
 from firviz.checks.time.notes import orders_the_rows
@@ -87,6 +88,18 @@ class Answer:
         stage = Stage("explain", "Looking for a time", self.pipeline.judged, key, work)
         return self.pipeline.runner.run(stage) or None
 
+    @cached_property
+    def layout(self) -> Layout | None:
+        """How the rows make series. A page can have this before the findings."""
+
+        def work(_: Progress) -> list[Layout]:
+            panel = panel_of(TableInputs(self.analysis))
+            return [panel.layout] if panel else []
+
+        key = (self.analysis.key, "layout", self.analysis.settings.subject)
+        stage = Stage("explain", "Looking for series", self.pipeline.judged, key, work)
+        return next(iter(self.pipeline.runner.run(stage)), None)
+
     @property
     def notes(self) -> list[str]:
         """The analysis's, and then those of the findings."""
@@ -107,7 +120,8 @@ class Answer:
 
     def search_stage(self) -> Stage[Evidence]:
         analysis = self.analysis
-        key = (analysis.verdict_key, analysis.settings.list_length, analysis.settings.run_length)
+        settings = analysis.settings
+        key = (analysis.verdict_key, settings.list_length, settings.run_length, settings.subject)
         work, cells = partial(search, analysis), analysis.table.n_cells
         return Stage("search", "Looking for wrong cells", self.pipeline.judged, key, work, cells)
 

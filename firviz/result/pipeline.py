@@ -125,7 +125,7 @@ def table_of(opened: Table | Model) -> Table:
 
 def _check_named_columns(fitted: Table, new: Table | None, settings: Settings) -> None:
     """Refuse a setting that names a column which the table lacks."""
-    names = [name for name in (settings.label, settings.by) if name]
+    names = [name for name in (settings.label, settings.by, *(settings.subject or ())) if name]
     if not (new and has_time(new, settings.time)):
         names += named_columns(fitted, settings.time)
     for name in names:

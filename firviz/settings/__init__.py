@@ -95,6 +95,10 @@ class Settings(SettingsGroup):
     """Fit and judge within each value of this column, such as a species or a machine."""
     time: types.TimeName = setting(None, "In order of", form="question")
     """The column that orders the rows in time, for episodes; “row” takes them as they stand."""
+    subject: types.SubjectNames | None = setting(
+        None, "A series for each", stage="explain", form="question"
+    )
+    """The column, or two, whose values each have a series of rows, such as a country; or none."""
     date_order: str | None = setting(
         None,
         "Dates",

@@ -19,6 +19,7 @@ _METAVARS: dict[Any, str] = {
     types.Components: "N",
     types.Steps: "STEPS",
     types.ColumnNames: "A,B",
+    types.SubjectNames: "A,B",
     types.RowNumbers: "ROWS",
     types.RowRanges: "ROWS",
 }
@@ -57,7 +58,7 @@ def from_flags(one: Setting, texts: Sequence[str], table: Extent) -> Any:
 def to_flag(one: Setting, value: Any) -> str:
     if one.type == types.RowNumbers:
         return spell_ranges(value)
-    if one.type == types.Steps and not value:
+    if one.type in (types.Steps, types.SubjectNames) and not value:
         return "none"
     if one.type not in types.LISTS:
         return str(value)
@@ -74,6 +75,8 @@ def from_link(one: Setting, text: str, table: Extent) -> Any:
         raise refusal(subject, one.takes, text)
     if one.type == types.ColumnNames:
         value = _names_at(text, table, subject)
+    elif one.type == types.SubjectNames:
+        value = () if text == "0" else _names_at(text, table, subject)
     # A time may also be named, since only the new rows may have its column.
     elif one.type in types.COLUMNS and (one.type != types.TimeName or text.isdecimal()):
         value = "" if text == "0" else _names_at(text, table, subject)[0]
@@ -87,6 +90,8 @@ def to_link(one: Setting, value: Any, table: Extent) -> str:
         return ""
     if one.type == types.ColumnNames:
         return positions(table, value)
+    if one.type == types.SubjectNames:
+        return positions(table, value) or "0"
     if one.type == types.TimeName:
         return value if value == types.ROW_ORDER else positions(table, [value]) or value
     if one.type in types.COLUMNS:
@@ -97,7 +102,7 @@ def to_link(one: Setting, value: Any, table: Extent) -> str:
 def in_words(one: Setting, value: Any) -> str:
     if one.type is bool:
         return "on" if value else "off"
-    if one.type in types.LISTS:
+    if one.type in types.LISTS and (value or one.type != types.SubjectNames):
         return ", ".join(value) if one.type == types.Steps else listed(value, 40)
     return one.labels.get(value) or to_flag(one, value)
 

@@ -22,6 +22,11 @@ def _names(value: Any) -> tuple[str, ...]:
     return tuple(map(str, value if many else [value]))
 
 
+def _subject(value: Any) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(_names(value)))
+    return () if names in (("none",), ("",)) else names
+
+
 def _encoding(name: Any) -> str:
     try:
         "a".encode(name).decode(name, "replace")
@@ -70,6 +75,7 @@ Components = (
 RowNumbers = Annotated[tuple[int, ...], BeforeValidator(_row_numbers)]
 RowRanges = Annotated[str | None, BeforeValidator(lambda v: v if v is None else _row_ranges(v))]
 ColumnNames = Annotated[tuple[str, ...], BeforeValidator(_names)]
+SubjectNames = Annotated[tuple[str, ...], BeforeValidator(_subject)]
 ColumnName = Annotated[Text, "a column, or the empty name"]
 CategoryName = Annotated[str | None, BeforeValidator(lambda v: v if v is None else str(v) or None)]
 #: One column, several that together tell the time, or `ROW_ORDER`.
@@ -77,5 +83,5 @@ TimeName = Annotated[
     str | None, BeforeValidator(lambda v: v if v is None else ",".join(_names(v)) or None)
 ]
 
-LISTS = (ColumnNames, Methods, Steps)
-COLUMNS = (ColumnNames, ColumnName, CategoryName, TimeName)
+LISTS = (ColumnNames, SubjectNames, Methods, Steps)
+COLUMNS = (ColumnNames, SubjectNames, ColumnName, CategoryName, TimeName)

@@ -1,24 +1,30 @@
 """The control for a setting, which follows from its declaration."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from firviz.checks.panel import Layout, may_be_subject
 from firviz.model import Analysis
 from firviz.model.levels import categories_of
 from firviz.model.model import needs_no_refit
+from firviz.model.strata import can_fit_within
 from firviz.model.time_index import may_tell_time
 from firviz.settings import Setting, Settings, types
 from firviz.settings.spelling import to_link
 from firviz.tables import Table
 from firviz.web.widgets import data, number_box, select, setter, setting, slider, switch
+from firviz.wording import listed
 
-_MOST_IN_A_MENU = 300
+_MOST_IN_A_MENU, _MOST_PAIRED = 300, 4
 
 
-def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | None:
+def control(
+    name: str, analysis: Analysis, *, hint: bool = True, layout: Layout | None = None
+) -> Component | None:
     """Build a control that writes to the link, or none if the table gives nothing to choose."""
     if analysis.model.origin and not needs_no_refit(name):
         return None
@@ -39,13 +45,20 @@ def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | 
             # Its own script writes the link.
             return setting(None, title, _column_picker(key, value or (), table), help)
         case types.CategoryName:
-            offered = {*categories_of(table), value} - {None}
+            subjects = [
+                n for n in (layout.subject if layout else ()) if can_fit_within(table.column(n))
+            ]
+            offered = {*categories_of(table), *subjects, value} - {None}
             if not offered:
                 return None
             names = {j: name for j, name in enumerate(table.names, 1) if name in offered}
             widget = select(
                 {0: "All rows together"} | names, to_link(declared, value, table.extent) or 0
             )
+        case types.SubjectNames:
+            if not (subjects_offered := _subjects(declared, analysis, layout)):
+                return None
+            widget = select(subjects_offered, to_link(declared, value, table.extent))
         case types.TimeName:
             times = [
                 c.name for c in analysis.table.row_columns if may_tell_time(c) or c.name == value
@@ -72,6 +85,23 @@ def control(name: str, analysis: Analysis, *, hint: bool = True) -> Component | 
         case _:
             raise TypeError(f"There is no control for {name}.")
     return setting(key, title, widget, help)
+
+
+def _subjects(declared: Setting, analysis: Analysis, layout: Layout | None) -> dict[str, str]:
+    """Offer the columns that may tell series apart, where the rows have an order to follow."""
+    table, asked = analysis.model.table, analysis.settings.subject
+    columns = [
+        c for c in table.row_columns if c.reason and c.name not in (layout.order if layout else ())
+    ]
+    is_ordered = layout or analysis.settings.time or any(map(may_tell_time, columns))
+    names = [c.name for c in columns if is_ordered and may_be_subject(c)]
+    found = layout.subject if layout else ()
+    choices = [*combinations(names, 1), *combinations(names[:_MOST_PAIRED], 2), found, asked]
+    named = {to_link(declared, each, table.extent): listed(each) for each in choices if each}
+    if not named and asked is None:
+        return {}
+    automatic = f"Automatic ({listed(found) or 'none'})" if asked is None else "Automatic"
+    return {"": automatic, "0": "None"} | named
 
 
 def _components(declared: Setting, analysis: Analysis, help: str) -> html.Div:

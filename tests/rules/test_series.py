@@ -200,3 +200,43 @@ def test_new_rows_are_held_to_a_saved_model(tmp_path):
         cells = listed(firviz.analyse(new, against=reference))
         assert [each["label"] for each in cells.values() if each["rule"]] == ["Chad, 1997"]
     assert firviz.analyse(new[new.year == 1990], against=path).summary()["rows"] == 20
+
+
+def test_the_subject_can_be_changed_or_be_none():
+    frame = countries()
+    frame["code"] = frame.country.str[::-1]
+    frame.loc[17, "people"] *= 1.3
+    assert listed(firviz.analyse(frame, subject="code"))[17, "people"]["label"] == "ureP, 1987"
+    for none in ("none", ()):
+        result = firviz.analyse(frame, subject=none)
+        assert "series" not in notes(result)
+        assert (17, "people") not in listed(result)
+    with pytest.raises(firviz.UserError, match="did you mean “country”"):
+        firviz.analyse(frame, subject="contry").summary()
+
+
+def test_a_subject_with_no_time_takes_its_rows_as_they_stand():
+    frame = countries().drop(columns="year")
+    frame.loc[17, "people"] *= 1.3
+    result = firviz.analyse(frame, subject="country")
+    assert listed(result)[17, "people"]["label"] == "Peru"
+    assert "as the rows stand" in notes(result)
+
+
+def test_the_order_follows_the_time_that_is_set():
+    frame = countries()
+    frame["wave"] = frame.year - 1969
+    assert "Each country is checked as a series of its own, in order of wave." in notes(
+        firviz.analyse(frame, time="wave")
+    )
+
+
+def test_a_chosen_subject_holds_for_new_rows_and_goes_into_a_saved_model(tmp_path):
+    old, new = (
+        each.assign(code=each.country.str[::-1]) for each in (countries(), countries(1990, 1))
+    )
+    firviz.analyse(old, subject="code").save_model(path := tmp_path / "a.model")
+    assert "Each code" in notes(firviz.analyse(new, against=path))
+    assert "Each code" in notes(firviz.analyse(new, against=old, subject="code"))
+    with pytest.raises(firviz.UserError, match="subject"):
+        firviz.analyse(new, against=path, subject="country")

@@ -16,6 +16,7 @@ from firviz.checks.rules.rule import (
     Tested,
     columns_for_rules,
     rule_check,
+    tried,
 )
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.model.analysis import Rows, cell_texts
@@ -218,9 +219,8 @@ def _rule(whole: TableInputs, layout: Layout) -> DateRule | None:
     step = float(np.median(steps[steps > 0]))
     is_even = bool(_is_near(steps, step).mean() >= _EVEN)
     rule = DateRule(len(rows), 0, layout, direction, step, is_even, clock.kind == "date")
-    broken = len(rule.test(whole).cells)
-    is_rare = broken <= max(_LONGEST_RUN, _MOST_BACK * len(rows))
-    return replace(rule, broken=broken) if is_rare else None
+    rule = tried(rule, whole)
+    return rule if rule.broken <= max(_LONGEST_RUN, _MOST_BACK * len(rows)) else None
 
 
 DATE_STEPS = rule_check("date_steps", _learn)

@@ -77,7 +77,10 @@ class SeriesRule(Rule):
             return Tested(0, ())
         if tested := whole.once(_tested).get(self.column):
             return tested
-        track, rows = panel.track(values, whole.once(series_rows))
+        rows = whole.once(series_rows)
+        track, rows = Track(values[rows], *whole.once(_times_and_series)).without_gaps(rows)
+        if not len(rows):
+            return Tested(0, ())
         scaled = track.scaled(self.habit.shift)
         wrong = list(self._slips(track, scaled)) if self.follows else []
         if self.only_rises:
@@ -166,6 +169,12 @@ def series_rows(whole: TableInputs) -> Rows:
     return panel.rows[is_kept[panel.rows]]
 
 
+def _times_and_series(whole: TableInputs) -> tuple[Floats, Indices]:
+    panel, rows = whole.once(panel_of), whole.once(series_rows)
+    assert panel
+    return panel.clock.times[rows], panel.subjects[rows]
+
+
 def _in_episodes(whole: TableInputs) -> Mask:
     inside = np.zeros(whole.table.n_rows, dtype=bool)
     for fit in whole.fits.values():
@@ -213,8 +222,8 @@ def _rule(
     follows = ties < _MOST_TIES * len(sample.values) and sample.roughness < _ROUGHEST
     if not (follows or only_rises) or _is_circular(sample):
         return None
-    summary, values = Summary.of(sample.values), whole.table.numbers(name)
-    n_rows = int(np.sum(whole.reference[panel.rows] & ~np.isnan(values[panel.rows])))
+    summary = Summary.of(sample.values)
+    n_rows = int(np.sum(~np.isnan(whole.table.numbers(name)) & whole.reference))
     habit, is_count = Habit.learn(sample, summary.step), ties >= max(2, falls)
     rule = SeriesRule(
         *(n_rows, 0, name, panel.layout, habit), *(only_rises, follows, is_count, summary.spread)
@@ -227,7 +236,7 @@ def _rule(
     if not is_rare:
         return None
     whole.once(_tested)[name] = tested
-    return replace(rule, broken=broken)
+    return replace(rule, rows=min(n_rows, tested.rows), broken=broken)
 
 
 def _sample(panel: Panel, values: Floats, rows: Rows) -> Track:

@@ -3,6 +3,7 @@
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
+from firviz.checks.panel import checked_as_series
 from firviz.export.summary import describe_reference, describe_set_aside
 from firviz.model.notes import fitted_on, levels_not_judged
 from firviz.result.advice import Advice, suits_fitting_within
@@ -33,6 +34,7 @@ def register(app: Dash, context: Context) -> None:
         lines = [
             *_doubts(state, page),
             _time_offer(state, page),
+            _series(state, page),
             *advised,
             *_circumstances(state, page),
         ]
@@ -71,6 +73,14 @@ def _advice(state: PageState, advice: Advice, page: str) -> html.P | None:
         return None
     spaced = [part for offer in offers for part in (" ", offer)]
     return _line("lightbulb", advice.text, *spaced, test="advice")
+
+
+def _series(state: PageState, page: str) -> html.P | None:
+    if page != "findings" or not (found := state.answer.layout) or not found.subject:
+        return None
+    change = html.Button("Change", className="as-link", **data(action="settings"))
+    words = f"{checked_as_series(found.subject, found.order)} "
+    return _line("graph-up", words, None if state.analysis.model.origin else change, test="series")
 
 
 def _time_offer(state: PageState, page: str) -> html.P | None:

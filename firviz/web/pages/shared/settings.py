@@ -57,7 +57,8 @@ def register(app: Dash, context: Context) -> None:
 def _controls(state: PageState, page: str) -> list:
     def fieldset(form: str, title: str) -> html.Fieldset | None:
         names = (one.name for one in Settings.in_links().values() if one.form == form)
-        controls = [each for name in names if (each := control(name, state.analysis)) is not None]
+        built = (control(name, state.analysis, layout=state.answer.layout) for name in names)
+        controls = [each for each in built if each is not None]
         if not (controls or state.analysis.model.origin):
             return None
         return html.Fieldset([html.Legend(title), *(controls or [html.Small(_FIXED)])])
