@@ -58,12 +58,14 @@ def control(
         case types.SubjectNames:
             if not (subjects_offered := _subjects(declared, analysis, layout)):
                 return None
-            widget = select(subjects_offered, to_link(declared, value, table.extent))
+            used = layout.subject if layout else value or ()
+            widget = select(subjects_offered, to_link(declared, used, table.extent))
         case types.TimeName:
             times = [
                 c.name for c in analysis.table.row_columns if may_tell_time(c) or c.name == value
             ]
-            options = {"0": "No order", types.ROW_ORDER: "The rows as they stand"}
+            unset = "No timeline" if layout else "No order"
+            options = {"0": unset, types.ROW_ORDER: "The rows as they stand"}
             options |= {
                 to_link(declared, each, table.extent): each for each in times if each not in options
             }
@@ -98,10 +100,7 @@ def _subjects(declared: Setting, analysis: Analysis, layout: Layout | None) -> d
     found = layout.subject if layout else ()
     choices = [*combinations(names, 1), *combinations(names[:_MOST_PAIRED], 2), found, asked]
     named = {to_link(declared, each, table.extent): listed(each) for each in choices if each}
-    if not named and asked is None:
-        return {}
-    automatic = f"Automatic ({listed(found) or 'none'})" if asked is None else "Automatic"
-    return {"": automatic, "0": "None"} | named
+    return {"0": "None"} | named if named else {}
 
 
 def _components(declared: Setting, analysis: Analysis, help: str) -> html.Div:

@@ -15,8 +15,8 @@ def offered(name, frame, **settings):
 
 
 def test_the_subject_is_offered_only_where_the_rows_have_an_order():
-    assert offered("subject", countries()) == ["Automatic (country)", "None", "country"]
-    assert "Automatic" in offered("subject", countries(), subject="none")
+    assert offered("subject", countries()) == ["None", "country"]
+    assert "country" in offered("subject", countries(), subject="none")
     assert not offered("subject", countries().drop(columns="year"))
 
 
