@@ -94,7 +94,7 @@ class Track:
         """The time that each step takes."""
         return np.where(np.isnan(self.steps), np.nan, np.diff(self.times, prepend=0, append=0))
 
-    @property
+    @cached_property
     def is_inner(self) -> Mask:
         return ~np.isnan(np.diff(self.steps))
 

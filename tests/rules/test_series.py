@@ -240,3 +240,31 @@ def test_a_chosen_subject_holds_for_new_rows_and_goes_into_a_saved_model(tmp_pat
     assert "Each code" in notes(firviz.analyse(new, against=old, subject="code"))
     with pytest.raises(firviz.UserError, match="subject"):
         firviz.analyse(new, against=path, subject="country")
+
+
+def test_a_spike_is_listed_even_within_an_episode():
+    frame = river().drop(columns="meter")
+    frame.loc[100:160, "water"] += 3
+    frame.loc[130, "water"] += 5
+    result = firviz.analyse(frame, time="time")
+    assert len(result.episodes) == 1
+    assert set(listed(result)) == {(130, "water")}
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda new: new.head(1),
+        lambda new: new.head(2),
+        lambda new: new.assign(stage=np.nan),
+        lambda new: new.assign(time="unknown"),
+        lambda new: new.assign(time=new.time[0]),
+        lambda new: new.drop(columns="time"),
+        lambda new: new.sample(frac=1, random_state=0),
+        lambda new: new[::-1],
+    ],
+)
+def test_new_rows_that_make_no_series_break_none_of_its_rules(spoil):
+    cells = listed(firviz.analyse(spoil(river(n=60)), against=river())).values()
+    rules = [each["rule"] or "" for each in cells]
+    assert not [rule for rule in rules if "in time" in rule or " goes in " in rule]

@@ -90,7 +90,13 @@ class SeriesRule(Rule):
             is_told = np.isin(after, places) | np.isin(after - 1, places)
             wrong += self._to_blame_for_falls(track, scaled, after[~is_told])
         in_episode = whole.once(_in_episodes)
-        wrong = [each for each in wrong if not in_episode[rows[each.place]]]
+        # An episode accounts for a run of values, or for its own start, but not for a spike in it.
+        is_spike = [e.first == e.last and track.is_inner[e.place] for e in wrong]
+        wrong = [
+            e
+            for e, lone in zip(wrong, is_spike, strict=True)
+            if lone or not in_episode[rows[e.place]]
+        ]
         return Tested(len(rows), list(self._cells(wrong, track, rows)) if wrong else [])
 
     def _slips(self, track: Track, scaled: Track) -> Iterator[_Wrong]:
