@@ -27,7 +27,7 @@ class Excursions(NamedTuple):
     step: Floats  #: the local one
 
     def where(self, chosen: Mask) -> "Excursions":
-        return Excursions(*(each[chosen] for each in self))
+        return self._make(each[chosen] for each in self)
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,7 @@ def panel_of(whole: TableInputs) -> Panel | None:
     if not layout or not all(map(table.has, (*layout.subject, *layout.order))):
         return None
     clock = clock_in(whole, layout.order)
-    return clock and Panel(layout, clock, _joined(whole, layout.subject))
+    return Panel(layout, clock, _joined(whole, layout.subject)) if clock else None
 
 
 def measures(whole: TableInputs, layout: Layout | None = None) -> list[Column]:

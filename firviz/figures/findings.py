@@ -116,7 +116,7 @@ def _series_figure(findings: Findings, cell: SuspectCell) -> Figure | None:
     if clock.kind != "number":
         ticks = {"tickformat": "%H:%M"} if clock.kind == "time of day" else {}
         figure["layout"]["xaxis"] = axis(title, type="date", nticks=4, **ticks)
-    for trace, times in zip(figure["data"], (others.x, [at], [at]), strict=False):
+    for trace, times in zip(figure["data"], (others.x, *_one(at, at)), strict=False):
         form = ":~f" if clock.kind == "number" else ""
         trace["hovertemplate"] = trace["hovertemplate"].replace("%{x:,.6~r}", f"%{{x{form}}}")
         trace["x"] = on_axis(clock, times)

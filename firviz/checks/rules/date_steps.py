@@ -84,7 +84,8 @@ class DateRule(Rule):
 
     def _misplaced(self, track: Track) -> dict[int, tuple[int, int, float]]:
         """Find each wrong time's place, with the run that it is in and any time that is due."""
-        times, steps, step, found = track.values, track.steps, self.step, {}
+        times, steps, step = track.values, track.steps, self.step
+        found: dict[int, tuple[int, int, float]] = {}
         for at in np.flatnonzero(steps < -_NEAR * step * (not self.is_even) - step / 2).tolist():
             is_clock_change = self.is_date and steps[at] == step - _HOUR
             if not is_clock_change and (run := _run_to_remove(track, at, step)):

@@ -107,7 +107,7 @@ class SeriesRule(Rule):
             run = np.arange(first, last + 1)
             values, course = track.values[run], scaled.values[run] - offset
             if len(run) > 1:  # its own values may be a code, and say nothing of the course
-                course = np.linspace(*scaled.values[[first - 1, last + 1]], len(run) + 2)[1:-1]
+                course = np.interp(run, ends := [first - 1, last + 1], scaled.values[ends])
             sizes = np.abs(expected := self.habit.unscaled(course))
             least = np.minimum(_TRIFLE * sizes, _TRIFLE_OF_SPREAD * self.spread)
             if np.isnan(track.steps[[first, last + 1]]).any():  # it may be a turn that goes on
