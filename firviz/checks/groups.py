@@ -61,6 +61,8 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
         regular[heap.rows] = False
     times = first_clock(whole.table, whole.settings.date_order) if groups else None
     places = times.times[rows] if times else None
+    cells = fit.learned(NUMBERS).cells
+    circles = {names[circle.column] for circle in cells.circles} if cells else set()
     for group in groups:
         seen = traits(group, fit.numbers, regular, fit.codes, places)
         size, differences = len(group.rows), seen.shifts or seen.combination
@@ -76,8 +78,10 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
         sentences = [first, typical, *_company(fit, seen, size, times)]
         columns = tuple(names[each.column] for each in seen.shifts or seen.combination)
         description = " ".join(filter(None, sentences))
-        is_wide = not fit.learned(NUMBERS).cells and group is not heap
+        is_wide = not cells and group is not heap
         absorbs = is_wide or bool(suspect[group.rows].mean() > 0.5)
+        if columns and set(columns) <= circles and not absorbs:
+            continue  # the directions on the other side of north
         is_new = whole.has_reference and _is_new(fit, group.rows, columns)
         heap_in = int(np.abs(group.shifts).argmax()) if group is heap else None
         yield RowGroup(

@@ -15,6 +15,7 @@ from fir_core.numerics.rows import at_most
 from fir_core.progress import Progress, silent
 from firviz.checks.categories import Categories, categories_in
 from firviz.checks.check import Learner, learn_nothing
+from firviz.checks.suspect_cell import SuspectCell
 from firviz.model.analysis import Analysis, Rows, Stratum
 from firviz.model.inputs import left_out_indices
 from firviz.model.model import FittedRows
@@ -99,6 +100,12 @@ class TableInputs(_Inputs):
     def found(self, kind: type[T]) -> list[T]:
         """Return what the earlier checks found of one kind."""
         return [each for each in self.findings if isinstance(each, kind)]
+
+    def take_off(self, cells: Sequence[SuspectCell]) -> None:
+        """Take cells off the list. Their rows then rank first among those that are not listed."""
+        gone = set(map(id, cells))
+        self.findings[:] = [each for each in self.findings if id(each) not in gone]
+        self.log_p[[cell.row for cell in cells]] = self.threshold
 
     @property
     def categories(self) -> Categories:

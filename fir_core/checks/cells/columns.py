@@ -1,11 +1,14 @@
 """The columns of numbers, between their own units and the shaped ones that the model sees."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
+from fir_core.checks.cells.circles import TURN
+from fir_core.checks.cells.impossible import Impossible
 from fir_core.checks.cells.shapes import LOG, PLAIN, Shape, can_bend, undone
 from fir_core.checks.cells.summary import Summary
 
@@ -20,8 +23,11 @@ class Columns:
     shapes: tuple[Shape, ...]
 
     @classmethod
-    def of(cls, numbers: Floats) -> "Columns":
-        summaries = tuple(map(Summary.of, _present(numbers)))
+    def of(cls, numbers: Floats, circles: Collection[int] = ()) -> "Columns":
+        summaries = tuple(
+            _of_degrees(summary) if j in circles else summary
+            for j, summary in enumerate(map(Summary.of, _present(numbers)))
+        )
         present = _present(np.where(_impossible(summaries, numbers), np.nan, numbers))
         return cls(summaries, tuple(map(Shape.best, present, summaries)))
 
@@ -64,6 +70,11 @@ class Columns:
                 for j in np.flatnonzero(ruled):
                     shapes[j], slack[j] = alike[j], left[j]
         return replace(self, shapes=tuple(shapes))
+
+
+def _of_degrees(summary: Summary) -> Summary:
+    """Mend the summary of an unrolled circle, which takes no power and in which 0 is north."""
+    return replace(summary, low=0.0, high=TURN, signed=True, impossible=Impossible(-np.inf, ()))
 
 
 def _impossible(summaries: tuple[Summary, ...], numbers: Floats) -> Mask:

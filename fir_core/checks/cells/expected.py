@@ -8,11 +8,9 @@ from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells.blame import cells_to_blame
 from fir_core.checks.cells.law import fill_gaps
 from fir_core.checks.cells.model import CellModel, or_none
-from fir_core.checks.cells.prediction import Prediction
 from fir_core.checks.cells.scores import PLAUSIBLE
 from fir_core.checks.cells.suspects import without, wrong_cells
 from fir_core.numerics.normal import Normal
-from fir_core.numerics.scales import HUGE
 from fir_core.numerics.threads import one_blas_thread
 
 PLAUSIBLE_SDS = 2.0  # from the expected value to either end of its range
@@ -30,17 +28,18 @@ class Expected(NamedTuple):
 @one_blas_thread()
 def predict(model: CellModel, numbers: Floats, categories: Indices | None) -> Expected:
     """Predict every cell by the model that checks them. A gap's surprise is NaN."""
-    numbers, slots = (
-        numbers.clip(-HUGE, HUGE),
-        model.levels.slots(or_none(categories, len(numbers))),
-    )
+    written, categories = numbers, or_none(categories, len(numbers))
+    numbers, slots = model.to_check(written, categories), model.levels.slots(categories)
     wrong, columns = wrong_cells(model, numbers, slots, np.full(len(numbers), -1)), model.columns
     residuals = model.law.residuals(columns.apply(without(model, numbers, wrong)), slots)
     every = np.arange(len(numbers))[:, None], np.arange(numbers.shape[1])
     centers, widths = residuals.expected(), residuals.widths(every) * model.scales
-    each = map(Prediction, columns.summaries, columns.shapes, centers.T, widths.T)
+    each = map(model.as_written, range(numbers.shape[1]), centers.T, widths.T)
     surprise = (columns.apply(numbers) - centers) / widths * (PLAUSIBLE_SDS / PLAUSIBLE)
-    return Expected(np.stack([column.ranges() for column in each], axis=2), surprise, wrong)
+    ranges = np.stack([column.ranges() for column in each], axis=2)
+    is_implied = np.isnan(numbers) & ~np.isnan(written)
+    ranges[:, is_implied], surprise[is_implied] = written[is_implied], 0
+    return Expected(ranges, surprise, wrong)
 
 
 @one_blas_thread()

@@ -12,7 +12,7 @@ CODES = np.array(
     + [sign * (10.0**nines - 1) for nines in range(2, 10) for sign in (1, -1)]
 )
 
-_NINES = CODES[np.abs(CODES) >= 99]
+NINES = CODES[np.abs(CODES) >= 99]
 _OUTNUMBERED = 5  # values are out of place if so many times more lie where they would belong
 _FEWEST_VALUES = 3
 
@@ -25,7 +25,7 @@ class Impossible:
     @classmethod
     def of(cls, ordered: Floats, step: float) -> "Impossible":
         """From a column's sorted values, and the last decimal place that is written."""
-        real = ordered[~np.isin(ordered, _NINES)]
+        real = ordered[~np.isin(ordered, NINES)]
         if len(np.unique(real)) < _FEWEST_VALUES:
             return cls(-np.inf, ())
         floor = _floor(real, step)
@@ -58,9 +58,9 @@ def _floor(real: Floats, step: float) -> float:
 
 def _codes(ordered: Floats, real: Floats) -> tuple[float, ...]:
     low, high = real[len(real) // 100], real[-1 - len(real) // 100]
-    margin, codes = (high - low) / 2, _NINES[:, None]
-    apart = (low - margin > _NINES) | (high + margin < _NINES)
+    margin, codes = (high - low) / 2, NINES[:, None]
+    apart = (low - margin > NINES) | (high + margin < NINES)
     # In a long tail, a code has real values about it.
     halfway = (codes + codes.clip(low, high)) / 2
     beyond = np.where(codes > high, real > halfway, real < halfway).sum(axis=1)
-    return tuple(_NINES[apart & (beyond <= (ordered == codes).sum(axis=1))].tolist())
+    return tuple(NINES[apart & (beyond <= (ordered == codes).sum(axis=1))].tolist())

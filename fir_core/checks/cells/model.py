@@ -1,14 +1,16 @@
 """Ranking rows by the cell that disagrees most with the rest of its row."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells.blame import cells_to_blame
+from fir_core.checks.cells.circles import TURN, Circle, circles_in, unrolled
 from fir_core.checks.cells.columns import Columns
+from fir_core.checks.cells.implied import Implied, find_implied, without_implied
 from fir_core.checks.cells.law import DEGREES, ConditionalModel, Leverage, Residuals
 from fir_core.checks.cells.learning import kept_by_fir, learn_law
 from fir_core.checks.cells.levels import Levels
@@ -23,6 +25,7 @@ from fir_core.preparing.ties import without_copies
 from fir_core.progress import Progress, part, silent
 
 _SAMPLE_ROWS, _SAMPLE_ROWS_A_COLUMN = 5000, 10
+_IMPLYING_ROWS, _MOST_IMPLIED_A_ROW = 50_000, 3
 _LEAST_WEIGHT = 0.25
 _SECOND = 0.7  # the discount on a cell that stands out only once another is set aside
 _BLOCK_CELLS, _BLOCK_ROWS = 120_000, 2000
@@ -56,6 +59,8 @@ class CellModel:
     levels: Levels
     law: ConditionalModel
     scales: Floats  #: (p): the size of a large yet ordinary error, in the law's widths
+    circles: tuple[Circle, ...] = ()
+    implied: tuple[Implied, ...] = ()
 
     @classmethod
     @one_blas_thread()
@@ -73,24 +78,60 @@ class CellModel:
         No row is scored by a fit that it had a part in.
         """
         categories = or_none(categories, len(numbers))
-        rows = _sample(numbers, np.arange(len(numbers)) if rows is None else rows)
+        given = np.arange(len(numbers)) if rows is None else np.asarray(rows)
+        rows = _sample(numbers, given)
         sample = numbers[rows].clip(-HUGE, HUGE)
-        columns, levels = Columns.of(sample), Levels.of(categories[rows])
+        sample = unrolled(sample, circles := circles_in(sample))
+        columns = Columns.of(sample, [circle.column for circle in circles])
+        levels = Levels.of(categories[rows])
         impossible = columns.impossible(sample)
         possible = np.where(impossible, np.nan, sample)
         trusted = kept_by_fir(columns.apply(possible), options)
         progress(0.1)
         columns, slots = columns.keeping_rules(possible, trusted), levels.slots(categories[rows])
         fit = learn_law(columns.apply(possible), levels, slots, trusted)
-        model = cls(columns, levels, fit.law, fit.scales)
+        model = cls(columns, levels, fit.law, fit.scales, circles)
         if len(rows) < len(numbers):
             scores = model.score(numbers, categories, part(progress, 0.2, 1))
         else:
             scores = CellScores(np.empty(len(rows)), np.empty(len(rows), dtype=np.intp))
         leverage = fit.leverage.only(np.count_nonzero(impossible, axis=1) == 0)
         scores.log_p[rows], scores.column[rows] = model._score(sample, slots, leverage)
+        model = model._with_implied(numbers, categories, given, scores)
         progress(1.0)
         return model, scores
+
+    def _with_implied(
+        self, numbers: Floats, categories: Indices, rows: Indices, scores: CellScores
+    ) -> "CellModel":
+        """Learn which odd values of these rows are implied, and mend `scores` to match."""
+        model, rows = self, at_most(rows, _IMPLYING_ROWS)
+        for _ in range(_MOST_IMPLIED_A_ROW):  # one implied cell of a row hides the next
+            if not (is_suspect := scores.suspect()[rows]).any():
+                break
+            own = without_implied(numbers[rows], categories[rows], model.implied)
+            odd = np.zeros(own.shape, dtype=bool)
+            odd[is_suspect] = self.columns.impossible(own[is_suspect])
+            odd[is_suspect, scores.column[rows[is_suspect]]] = True
+            if not (found := tuple(find_implied(own, categories[rows], odd))):
+                break
+            model = replace(model, implied=model.implied + found)
+            changed = np.any([each.holds(numbers, categories) for each in found], axis=0)
+            again = model.score(numbers[changed], categories[changed])
+            scores.log_p[changed], scores.column[changed] = again.log_p, again.column
+        return model
+
+    def to_check(self, numbers: Floats, categories: Indices) -> Floats:
+        """Give rows as the other methods take them: with circles unrolled, and no implied value."""
+        numbers = without_implied(numbers, categories, self.implied)
+        return unrolled(numbers.clip(-HUGE, HUGE), self.circles)
+
+    def as_written(self, column: int, centers: Floats, widths: Floats) -> Prediction:
+        """Make a prediction for the values of the table, whose circles are not unrolled."""
+        shape = self.columns.shapes[column]
+        if any(circle.column == column for circle in self.circles):
+            centers = shape.apply(shape.undo(centers) % TURN)
+        return Prediction(self.columns.summaries[column], shape, centers, widths)
 
     @one_blas_thread()
     def score(
@@ -102,7 +143,8 @@ class CellModel:
         size = max(_BLOCK_ROWS, _BLOCK_CELLS // numbers.shape[1])
 
         def of_block(span: slice) -> None:
-            block, slots = numbers[span].clip(-HUGE, HUGE), self.levels.slots(categories[span])
+            block = self.to_check(numbers[span], categories[span])
+            slots = self.levels.slots(categories[span])
             scores.log_p[span], scores.column[span] = self._score(block, slots)
 
         list(threaded_map(of_block, spans(len(numbers), size, progress), len(numbers) > 4 * size))

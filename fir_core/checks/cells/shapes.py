@@ -104,6 +104,12 @@ def can_bend(present: Floats, summary: Summary) -> bool:
     return not summary.signed and len(np.unique(present[present > 0])) > _FEW_VALUES
 
 
+def gain_of_log(present: Floats, summary: Summary) -> float:
+    """Measure how much more nearly normal a logarithm makes a column; below 0 if less."""
+    marks = quantiles(np.sort(present), _SHARES)
+    return _misfit(marks) - _misfit(Shape.of(LOG, present, summary).apply(marks))
+
+
 def _misfit(marks: Floats) -> float:
     """The sine of the angle between these quantiles and a normal's."""
     marks = marks - marks.mean()

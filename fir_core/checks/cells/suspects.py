@@ -43,29 +43,34 @@ def explain(
     That cell comes first, unless others that are wrong together have made it look wrong.
     It may be a gap: it then has an expected value and a range, but no hint.
     """
-    slots = model.levels.slots(or_none(categories, len(numbers)))
+    categories = or_none(categories, len(numbers))
     return [
         suspect
         for span in spans(len(numbers), _BLOCK_ROWS)
-        for suspect in _explain(model, numbers[span].clip(-HUGE, HUGE), slots[span], column[span])
+        for suspect in _explain(model, numbers[span], categories[span], column[span])
     ]
 
 
-def _explain(model: CellModel, numbers: Floats, slots: Indices, column: Indices) -> list[Suspect]:
+def _explain(
+    model: CellModel, written: Floats, categories: Indices, column: Indices
+) -> list[Suspect]:
+    numbers, slots = model.to_check(written, categories), model.levels.slots(categories)
+    written = written.clip(-HUGE, HUGE)
     is_wrong = wrong_cells(model, numbers, slots, column)
     trusted = without(model, numbers, is_wrong)
     turns = is_wrong * (1 + (np.arange(numbers.shape[1]) == column[:, None]))
     order = np.argsort(-turns, kind="stable")[:, : is_wrong.sum(axis=1).max()]
     wrong = np.where(np.take_along_axis(is_wrong, order, 1), order, -1)
     exchanges = find_exchanges(model, numbers, slots, wrong[:, 0])
+    for either in (wrong[:, 0], exchanges.partner):  # an unrolled value cannot be written back
+        cells = np.arange(len(numbers)), either
+        exchanges.chance[numbers[cells] != written[cells]] = 0
     found: list[list[WrongCell]] = [[] for _ in numbers]
     for place, columns in enumerate(wrong.T):
         having = np.flatnonzero(columns >= 0)
-        for j, own, prediction in model.predictions(
-            trusted[having], slots[having], columns[having]
-        ):
+        for j, own, law in model.predictions(trusted[having], slots[having], columns[having]):
             rows = having[own]
-            values = numbers[rows, j]
+            values, prediction = written[rows, j], model.as_written(j, law.centers, law.widths)
             hints = likeliest(j, values, prediction, None if place else exchanges.of(rows))
             ranges = prediction.ranges().T.tolist()
             for row, value, marks, hint in zip(rows, values.tolist(), ranges, hints, strict=True):

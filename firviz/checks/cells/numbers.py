@@ -17,13 +17,23 @@ from fir_core.checks.cells import (
     predict,
 )
 from fir_core.checks.cells.chance import beyond_chance
-from fir_core.detector import Detector
-from fir_core.progress import Progress, silent
+from fir_core.checks.cells.summary import Summary
+from fir_core.checks.cells.wide import (
+    blamed_by_fit,
+    cell_limits,
+    skewed_columns,
+    summaries_of,
+    wildest_cells,
+)
+from fir_core.detector import Detector, set_limits
+from fir_core.methods.model import fit_model
+from fir_core.numerics.rows import spans
+from fir_core.preparing.prepared import prepare
 from firviz.checks.check import Check
 from firviz.checks.inputs import FitInputs, TableInputs
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
 from firviz.checks.time.timeline import peers_of, steady_rows, watched_in
-from firviz.checks.why.expected import CellCheck, examine
+from firviz.checks.why.expected import CellCheck
 from firviz.checks.why.reasons import oddities
 from firviz.model.analysis import Rows
 from firviz.model.spectrum import as_spectrum
@@ -32,8 +42,7 @@ FAR_ROW = Fault("row", "{why}")
 
 _PLAINLY_OVER = 1.25  # times the limit of a timeline, which a few normal rows pass
 _ALIKE = 0.85  # the rank correlation from which one column can stand for the whole prediction
-_FAR_OUT, _FEW_CELLS = 3.5, 3
-_ROWS_A_COLUMN, _MOST_PREDICTORS = 6, 3
+_BLOCK_CELLS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,25 +51,26 @@ class NumberModel:
 
     cells: CellModel | None
     calibrated: Detector | None  # None where there are `cells`, or the fit's own limits will do
+    summaries: tuple[Summary, ...] = ()  # where that fit may blame single cells
+    limits: Floats | None = None  # on single cells, where it takes logarithms unasked
 
 
 @dataclass(frozen=True)
 class Predictor:
-    """Says what to expect of some of the fitted columns, given one another and the categories."""
+    """Says what to expect of the fitted columns, given one another and the categories."""
 
     fit: FitInputs
-    columns: Indices | slice
     model: CellModel
     _peers: dict[int, Peers] = field(default_factory=dict)
 
     @property
-    def names(self) -> list[str]:
-        return np.array(self.fit.analysis.columns, dtype=object)[self.columns].tolist()
+    def names(self) -> tuple[str, ...]:
+        return self.fit.analysis.columns
 
     def suspects(self, rows: Rows, blamed: Indices, log_p: Floats) -> list[SuspectCell]:
         """Give the blamed cell of each row, and any other in it that is clearly wrong too."""
         fit, names = self.fit, self.names
-        found = explain(self.model, fit.numbers[rows][:, self.columns], fit.codes[rows], blamed)
+        found = explain(self.model, fit.numbers[rows], fit.codes[rows], blamed)
         return [
             SuspectCell.of_number(row, p, cell, names, self._peers_for(cell))
             for row, p, each in zip(fit.rows[rows].tolist(), log_p.tolist(), found, strict=True)
@@ -72,7 +82,7 @@ class Predictor:
             return Peers()
         if (j := cell.column) not in self._peers:
             peers = self.fit.once(peers_of)
-            numbers = peers.numbers[:, self.columns]
+            numbers = peers.numbers
             expected = predict(self.model, numbers, peers.codes).ranges[0, :, j]
             likeness = rank_likeness(numbers, expected)
             likeness[j] = 0
@@ -104,10 +114,17 @@ def row_scores(fit: FitInputs) -> RowScores:
         scores = learned.cells.score(fit.numbers, fit.codes) if is_new else fit.once(_all_cells)[1]
         return RowScores(scores.log_p, scores.log_p, scores.column)
     result = analysis.fit().result
-    if learned.calibrated:
-        result = learned.calibrated.judge(analysis.rows) if is_new else fit.once(_calibrated)[1]
+    if (detector := learned.calibrated) and is_new:
+        result = detector.judge(
+            detector.prepare(fit.numbers) if learned.summaries else analysis.rows
+        )
+    elif detector:
+        result = fit.once(_calibrated)[1]
     severity = result.severity  # a row that is strongly flagged gets on the short list
     log_p = THRESHOLD * np.where(result.strong, severity, 0.99 * severity**4 / (4 + severity**4))
+    if detector and learned.limits is not None:
+        excess = wildest_cells(detector, learned.limits, fit.numbers)
+        log_p = np.minimum(log_p, THRESHOLD * np.where(excess > 1, excess, 0))
     watched = fit.once(watched_in)
     is_clear = watched.excess <= _PLAINLY_OVER if watched else False
     return RowScores(np.where(is_clear, 0, log_p), log_p, None)
@@ -115,7 +132,7 @@ def row_scores(fit: FitInputs) -> RowScores:
 
 def predictor_of(fit: FitInputs) -> Predictor | None:
     cells = fit.learned(NUMBERS).cells
-    return Predictor(fit, slice(None), cells) if cells else None
+    return Predictor(fit, cells) if cells else None
 
 
 def cell_checks(whole: TableInputs) -> dict[str, CellCheck]:
@@ -129,24 +146,45 @@ def _learn(fit: FitInputs) -> NumberModel:
     is_typed_in = not analysis.inputs.preprocessing  # as a wavelength or a gene is not
     if is_typed_in and can_check_cells(len(steady_rows(fit)), len(analysis.columns)):
         return NumberModel(fit.once(_all_cells)[0], None)
-    if analysis.settings.limits == "calibrated":
-        return NumberModel(None, None)
-    return NumberModel(None, replace(fit.once(_calibrated)[0], notes=()))
+    detector = fit.once(_calibrated)[0]
+    own = None if detector is analysis.fit().detector else replace(detector, notes=())
+    limits, prepared = None, fit.own.prepared
+    if detector.preparation is not prepared.preparation:
+        limits = cell_limits(detector, fit.table.matrix(analysis.columns)[prepared.learned_rows])
+    return NumberModel(None, own, fit.once(_summaries), limits)
 
 
 def _all_cells(fit: FitInputs) -> tuple[CellModel, CellScores]:
-    return _learn_cells(fit, slice(None), fit.whole.progress)
+    rows = steady_rows(fit)
+    return CellModel.learn(fit.numbers, fit.codes, rows, fit.options, fit.whole.progress)
 
 
-def _learn_cells(
-    fit: FitInputs, columns: Indices | slice, progress: Progress = silent
-) -> tuple[CellModel, CellScores]:
-    numbers = fit.numbers[:, columns]
-    return CellModel.learn(numbers, fit.codes, steady_rows(fit), fit.options, progress)
+def _summaries(fit: FitInputs) -> tuple[Summary, ...]:
+    """Summarise the columns, if they are measured one by one."""
+    if fit.analysis.inputs.preprocessing or as_spectrum(fit.analysis):
+        return ()
+    return summaries_of(fit.numbers[steady_rows(fit)])
 
 
 def _calibrated(fit: FitInputs) -> tuple[Detector, PCAResult]:
-    return fit.analysis.refitted(limits="calibrated")
+    """Judge the rows by calibrated limits, and by a fit of their own if columns are skewed."""
+    analysis, own, summaries = fit.analysis, fit.own.prepared, fit.once(_summaries)
+    logged, settings = set(own.preparation.logs.shifts), analysis.settings
+    numbers = fit.table.matrix(analysis.columns) if summaries else None
+    skewed = skewed_columns(numbers[own.learned_rows], summaries) if numbers is not None else []
+    if numbers is not None and set(skewed) - logged:
+        prepared = prepare(
+            numbers,
+            scaling="robust",
+            options=fit.options,
+            log=sorted({*skewed, *logged}),
+            leave_out=np.flatnonzero(~own.judged),
+            reference=own.learned_rows,
+        )
+        return set_limits(fit_model(prepared, "fir", fit.options), prepared, level=settings.level)
+    if settings.limits == "calibrated":
+        return analysis.fit().detector, analysis.fit().result
+    return analysis.refitted(limits="calibrated")
 
 
 def _find(_: NumberModel, fit: FitInputs) -> list[SuspectCell]:
@@ -170,12 +208,10 @@ def _find(_: NumberModel, fit: FitInputs) -> list[SuspectCell]:
 
 
 def _wide_suspects(fit: FitInputs, rows: Rows, log_p: Floats) -> list[SuspectCell]:
-    """Blame a cell where the few columns most like it can show that it is off, and else the row."""
+    """Blame the few cells that account for a row, if there are such, and else the whole row."""
     if not len(rows):
         return []
-    # Blaming takes the fitted rows, and columns that are measured one by one.
-    can_blame = not (fit.analysis.inputs.preprocessing or as_spectrum(fit.analysis))
-    found = list(_blamed_cells(fit, fit.fitted, rows, log_p)) if fit.fitted and can_blame else []
+    found = list(_blamed_cells(fit, rows, log_p))
     rest = rows[~np.isin(fit.rows[rows], [cell.row for cell in found])]
     peers = Peers(fit.once(peers_of).rows)
     return found + [
@@ -184,31 +220,24 @@ def _wide_suspects(fit: FitInputs, rows: Rows, log_p: Floats) -> list[SuspectCel
     ]
 
 
-def _blamed_cells(
-    fit: FitInputs, fitted: FitInputs, rows: Rows, log_p: Floats
-) -> Iterator[SuspectCell]:
-    cells = examine(fit.analysis, rows, None)
-    blamed = np.abs(cells.surprise).argmax(axis=1)
-    few_far = np.count_nonzero(np.abs(cells.extremity) >= _FAR_OUT, axis=1) <= _FEW_CELLS
-    for j in np.unique(blamed[few_far]).tolist():
-        own, columns = rows[few_far & (blamed == j)], _most_like(fit, j)
-        predictor = Predictor(fit, columns, _learn_cells(fitted, columns)[0])
-        named = predictor.suspects(own, np.zeros(len(own), dtype=np.intp), log_p[own])
-        yield from filter(_is_implausible, named)
+def _blamed_cells(fit: FitInputs, rows: Rows, log_p: Floats) -> Iterator[SuspectCell]:
+    learned, names = fit.learned(NUMBERS), fit.analysis.columns
+    if not learned.summaries:
+        return
+    detector, peers = learned.calibrated or fit.analysis.fit().detector, {}
+    for span in spans(len(rows), 1 + _BLOCK_CELLS // len(names)):
+        for at, cell in blamed_by_fit(detector, learned.summaries, fit.numbers[rows[span]]):
+            if (j := cell.column) not in peers:
+                peers[j] = _peers_by_likeness(fit, j)
+            row = rows[span][at]
+            yield SuspectCell.of_number(int(fit.rows[row]), log_p[row], cell, names, peers[j])
 
 
-def _most_like(fit: FitInputs, column: int) -> Indices:
-    """Return the column, and as many of those that move with it as the rows can support."""
-    numbers = fit.once(peers_of).numbers
-    likeness = rank_likeness(numbers, numbers[:, column])
-    likeness[column] = np.inf
-    count = np.clip(len(numbers) // _ROWS_A_COLUMN, 1, 1 + _MOST_PREDICTORS)
-    return np.argsort(-likeness, kind="stable")[:count]
-
-
-def _is_implausible(cell: SuspectCell) -> bool:
-    low, high = cell.plausible or (0, 0)
-    return isinstance(cell.value, float) and not low <= cell.value <= high
+def _peers_by_likeness(fit: FitInputs, column: int) -> Peers:
+    peers = fit.once(peers_of)
+    likeness = rank_likeness(peers.numbers, peers.numbers[:, column])
+    likeness[column] = 0
+    return Peers(peers.rows, fit.analysis.columns[likeness.argmax()] if likeness.any() else None)
 
 
 NUMBERS = Check(name="numbers", learn=_learn, find=_find, per_fit=True)

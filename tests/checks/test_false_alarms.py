@@ -1,0 +1,133 @@
+"""Values that look odd and are right stay off the list, and the slips beside them stay on it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import firviz
+from tests.rules.sheets import found, found_in_new
+
+
+def houses(n=600, seed=0):
+    rng = np.random.default_rng(seed)
+    floor, has_none = rng.normal(120, 15, n), np.arange(n) % 40 == 3
+    return pd.DataFrame(
+        {
+            "floor": floor.round(1),
+            "price": (2 * floor + rng.normal(0, 12, n)).round(1),
+            "plot": (4 * floor + rng.normal(0, 40, n)).round(1),
+            "cellar": np.where(has_none, 0, 0.8 * floor + rng.normal(0, 6, n)).round(1),
+            "state": np.where(has_none, "No cellar", rng.choice(["Dry", "Damp"], n)),
+        }
+    )
+
+
+def blamed(cells):
+    return {row: cell["column"] for row, cell in cells.items()}
+
+
+def notes(frame, **settings):
+    return " ".join(firviz.analyse(frame, **settings).summary()["notes"])
+
+
+def test_a_zero_that_a_label_implies_is_not_listed(tmp_path):
+    frame = houses(seed=1)
+    frame.loc[10, "cellar"] = 0  # in a house that has one
+    frame.loc[43, "price"] *= 10  # in a house that has none
+    assert blamed(found(frame)) == {10: "cellar", 43: "price"}
+    assert blamed(found_in_new(frame[:60], houses(), tmp_path)) == {10: "cellar", 43: "price"}
+    assert "cellar is 0 in 15 rows, as is usual where state is “No cellar”" in notes(frame)
+
+
+def test_another_number_can_imply_it():
+    frame = houses()
+    stairs = np.random.default_rng(0).integers(1, 30, len(frame))
+    frame["stairs"] = np.where(frame.pop("state") == "No cellar", 0, stairs)
+    frame.loc[10, "cellar"] = 0
+    assert blamed(found(frame)) == {10: "cellar"}
+
+
+def test_zeros_that_nothing_implies_are_listed():
+    frame = houses().replace({"No cellar": "Dry"})
+    assert set(found(frame)) == set(np.flatnonzero(frame.cellar == 0))
+
+
+def test_a_slip_in_every_row_of_one_subject_is_not_implied_by_its_name():
+    frame = houses(480).drop(columns=["cellar", "state"])
+    street = np.random.default_rng(0).permutation(480) % 60
+    frame["street"] = [f"{'ABCDEF'[i % 6]}{'klmnopqrst'[i // 6] * 3} Road" for i in street]
+    frame["altitude"] = np.where(street == 7, 0, 300 + 1.7 * street)
+    assert "as is usual" not in notes(frame)
+    assert (firviz.analyse(frame).verdicts["finding"][street == 7] != "regular").all()
+
+
+def passengers(n=400, seed=0):
+    frame = houses(n, seed).drop(columns=["cellar", "state"])
+    rng = np.random.default_rng(seed + 100)
+    frame["books"] = rng.normal(500, 40, n).round()
+    frame.loc[5::20, "books"] = np.geomspace(600, 1100, n // 20).round()
+    return frame
+
+
+def test_an_unbroken_tail_is_left_off_but_not_what_lies_beyond_it(tmp_path):
+    frame = passengers(seed=1)
+    frame.loc[8, "books"] = 2345
+    assert blamed(found(frame)) == {8: "books"}
+    assert blamed(found_in_new(frame, passengers(), tmp_path)) == {8: "books"}
+    assert "in a long tail" in notes(frame)
+    assert len(found(frame, list_length=4)) > 10
+
+
+def test_new_rows_that_crowd_into_a_tail_are_not_passed_over():
+    new = passengers(100, seed=1)
+    new.loc[::3, "books"] = np.geomspace(600, 1100, 34).round()
+    verdicts = firviz.analyse(new, against=passengers()).verdicts
+    assert verdicts["finding"][new.books > 900].isin(["suspect", "group"]).all()
+
+
+def test_a_tail_of_a_column_that_the_others_predict_is_listed():
+    frame = houses().drop(columns=["cellar", "state"])
+    frame["tax"] = (frame.floor * 3 + np.random.default_rng(5).normal(0, 3, 600)).round(1)
+    frame.loc[:9, "tax"] = np.linspace(470, 600, 10).round(1)
+    verdicts = firviz.analyse(frame).verdicts
+    assert verdicts["finding"][:10].isin(["suspect", "group"]).all()
+
+
+def turbine(spread, n=300, seed=0):
+    rng, frame = (
+        np.random.default_rng(seed + 100),
+        houses(n, seed).drop(columns=["cellar", "state"]),
+    )
+    wind = rng.normal(350, spread, n)
+    frame["wind"] = wind.round() % 360
+    frame["nacelle"] = (wind + rng.normal(0, 4, n)).round() % 360
+    return frame
+
+
+@pytest.mark.parametrize("spread", [12, 50, 500])
+def test_degrees_are_a_circle(spread, tmp_path):
+    frame = turbine(spread, seed=1)
+    frame.loc[[4, 5, 6], ["wind", "nacelle"]] = [[1, 358], [290, 2], [359, 723]]
+    for cells in (found(frame), found_in_new(frame, turbine(spread), tmp_path)):
+        assert {row for row in cells if cells[row]["column"] in ("wind", "nacelle")} == {5, 6}
+        assert cells[6]["value"] == 723
+        assert 0 <= cells[6]["expected"] <= 360
+    assert not firviz.analyse(frame).summary()["groups"]
+
+
+def metabolites(n=80, seed=0):
+    rng = np.random.default_rng(seed)
+    weights = np.random.default_rng(9).normal(0, 0.5, (3, 60))
+    logs = 4 + rng.normal(size=(n, 3)) @ weights + rng.normal(0, 0.2, (n, 60))
+    return pd.DataFrame(
+        np.exp(logs).round(2), columns=[f"{a}{b}ol" for a in "ABCDEF" for b in "klmnopqrst"]
+    )
+
+
+def test_a_wide_skewed_table_lists_its_slips_alone(tmp_path):
+    frame = metabolites(seed=1)
+    meant = frame.loc[7, "Bkol"]
+    frame.loc[7, "Bkol"] = round(meant * 100)
+    for cells in (found(frame), found_in_new(frame, metabolites(), tmp_path)):
+        assert blamed(cells) == {7: "Bkol"}
+        assert cells[7]["fix"] == {"Bkol": pytest.approx(meant)}
