@@ -78,7 +78,8 @@ def _is_so(guess: Implied, numbers: Floats, categories: Indices) -> bool:
         return False
     # Copies of a row, and a logger that writes 0 everywhere, have everything in common.
     rest = np.delete(numbers[own], [guess.column, *[guess.cause] * (not guess.is_label)], axis=1)
-    if 2 * np.count_nonzero(np.fmin.reduce(rest) < np.fmax.reduce(rest)) < rest.shape[1]:
+    lower, upper = np.sort(rest, axis=0)[[len(rest) // 4, -1 - len(rest) // 4]]
+    if 2 * np.count_nonzero(lower == upper) > rest.shape[1]:
         return False
     # Where every level has a value of its own, as a patient has a height, one slip fills a level.
     others = ~own & ~np.isnan(values + causes)
