@@ -14,6 +14,7 @@ from firviz.checks.cells.labels import BY_LABELS, LABELS
 from firviz.checks.cells.lone_cells import LONE_COLUMNS
 from firviz.checks.cells.numbers import NUMBERS, cell_checks
 from firviz.checks.cells.spikes import SPIKES
+from firviz.checks.cells.tails import TAILS, passed_over
 from firviz.checks.cells.unfitted import UNFITTED
 from firviz.checks.check import Check, Learner
 from firviz.checks.departures import DEPARTURES, Departure
@@ -78,6 +79,7 @@ CHECKS: list[Check[Any]] = [
     DEBRIS,
     RANGES,
     BORNE_OUT,
+    TAILS,
     DEPARTURES,
 ]
 _SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, LAYOUT, BAND]
@@ -101,7 +103,7 @@ class Evidence:
     rules: tuple[RuleOutcome, ...]
     cell_checks: Mapping[str, CellCheck]  # by the name of the fit; they give the expected values
     clock: TimeIndex | None = None
-    notes: tuple[Note, ...] = ()  # on the series and the timelines
+    notes: tuple[Note, ...] = ()  # on the series, the timelines, and what is not listed
     panel: Panel | None = None
 
 
@@ -134,7 +136,7 @@ def search(
         watched_columns(whole),
         tuple(whole.found(RuleOutcome)),
         cell_checks(whole),
-        notes=series_notes(whole),
+        notes=(*series_notes(whole), *passed_over(whole)),
         panel=whole.once(panel_of),
     )
     if not analysis.settings.time:

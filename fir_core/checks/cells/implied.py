@@ -47,7 +47,9 @@ def find_implied(numbers: Floats, categories: Indices, odd: Mask) -> Iterator[Im
         left = np.flatnonzero(numbers[:, j] == value)
         for _ in range(_MOST_CAUSES):
             guesses = _guesses(numbers[left], categories[left], odd[left], j)
-            if not (found := next((g for g in guesses if _is_so(g, numbers, categories)), None)):
+            own = numbers[left[odd[left, j]]], categories[left[odd[left, j]]]
+            useful = (guess for guess in guesses if guess.holds(*own).any())
+            if not (found := next((g for g in useful if _is_so(g, numbers, categories)), None)):
                 break
             yield found
             left = left[~found.holds(numbers[left], categories[left])]

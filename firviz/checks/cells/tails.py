@@ -1,10 +1,13 @@
 """Takes off the list the values of a long tail, and says what else was passed over as usual."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
 from fir_core.checks.cells import THRESHOLD, CellScores
+from fir_core.checks.cells.implied import Implied
 from fir_core.checks.cells.tails import Tail, find_tails
 from fir_core.notes import Note, note
 from firviz.checks.cells.numbers import NUMBERS, row_scores
@@ -12,25 +15,24 @@ from firviz.checks.check import Check
 from firviz.checks.inputs import FitInputs, TableInputs
 from firviz.checks.suspect_cell import WRONG_NUMBER, SuspectCell, spelled
 from firviz.checks.time.timeline import steady_rows
-from firviz.wording import counted
+from firviz.wording import counted, listed
 
 _TIMES_AS_MANY, _BY_CHANCE = 3, 3
 
 
 @note
-def long_tail(column: str, count: int, low: float, high: float, where: str) -> str:
-    ends = " to ".join(dict.fromkeys(spelled(end, column) for end in (low, high)))
+def long_tail(column: str, count: int, stretches: tuple[str, ...], where: str) -> str:
     return (
-        f"Not listed: {counted(count, 'value')} of {column}{where} ({ends}), in a long tail that "
-        "runs on from the others without a break. A longer list has them."
+        f"Not listed: {counted(count, 'value')} of {column}{where} ({listed(stretches)}), in a "
+        "long tail that runs on from the others without a break. A longer list has them."
     )
 
 
 @note
-def implied_value(column: str, value: float, count: int, cause: str, level: str | float) -> str:
+def implied_value(column: str, value: float, count: int, causes: tuple[str, ...]) -> str:
     return (
         f"Not listed: {column} is {spelled(value, column)} in {counted(count, 'row')}, "
-        f"as is usual where {cause} is {spelled(level, cause)}."
+        f"as is usual where {' or '.join(causes)}."
     )
 
 
@@ -55,28 +57,37 @@ def _find(tails: tuple[Tail, ...], fit: FitInputs) -> Iterator[Note]:
     rows = set(fit.rows.tolist())
     cells = [c for c in whole.found(SuspectCell) if c.fault is WRONG_NUMBER and c.row in rows]
     where = f" where {whole.settings.by} is {fit.stratum.name}" * bool(whole.settings.by)
-    for tail in tails:
-        name = names[tail.column]
-        own = [cell for cell in cells if cell.column == name and not (cell.hint or cell.rule)]
-        values = np.array([cell.value for cell in own], dtype=float)
-        inside = np.flatnonzero((tail.low <= values) & (values <= tail.high))
-        # New rows that crowd into a tail have changed. A batch is too little to tell that by.
-        most = np.inf if whole.overall else _TIMES_AS_MANY * tail.share * len(rows) + _BY_CHANCE
-        if 0 < len(inside) <= most:
-            whole.take_off([own[i] for i in inside])
-            yield long_tail(name, len(inside), values[inside].min(), values[inside].max(), where)
+    for j, both in groupby(tails, attrgetter("column")):
+        own = [cell for cell in cells if cell.column == names[j] and not (cell.hint or cell.rule)]
+        values, count, stretches = np.array([cell.value for cell in own], dtype=float), 0, []
+        for tail in both:
+            inside = np.flatnonzero((tail.low <= values) & (values <= tail.high))
+            # New rows that crowd into a tail have changed. A batch is too little to tell that by.
+            most = np.inf if whole.overall else _TIMES_AS_MANY * tail.share * len(rows) + _BY_CHANCE
+            if 0 < len(inside) <= most:
+                whole.take_off([own[i] for i in inside])
+                ends = dict.fromkeys(np.sort(values[inside])[[0, -1]].tolist())
+                stretches.append(" to ".join(spelled(end, names[j]) for end in ends))
+                count += len(inside)
+        if count:
+            yield long_tail(names[j], count, tuple(stretches), where)
 
 
 def _implied_notes(fit: FitInputs) -> Iterator[Note]:
     model, names = fit.learned(NUMBERS).cells, fit.analysis.columns
-    for each in model.implied if model else ():
-        if count := int(each.holds(fit.numbers, fit.codes).sum()):
-            cause, level = (
-                fit.whole.categories.name(each.cause, int(each.level))
-                if each.is_label
-                else (names[each.cause], each.level)
-            )
-            yield implied_value(names[each.column], each.value, count, cause, level)
+    for (j, value), alike in groupby(model.implied if model else (), attrgetter("column", "value")):
+        held = {_cause(each, fit): each.holds(fit.numbers, fit.codes) for each in alike}
+        if causes := tuple(cause for cause, rows in held.items() if rows.any()):
+            yield implied_value(names[j], value, int(np.any([*held.values()], 0).sum()), causes)
+
+
+def _cause(implied: Implied, fit: FitInputs) -> str:
+    column, level = (
+        fit.whole.categories.name(implied.cause, int(implied.level))
+        if implied.is_label
+        else (fit.analysis.columns[implied.cause], implied.level)
+    )
+    return f"{column} is {spelled(level, column)}"
 
 
 TAILS = Check(name="tails", learn=_learn, find=_find, per_fit=True)
