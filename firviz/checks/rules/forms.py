@@ -34,7 +34,9 @@ _SIGN = "[-+]?"
 _RUN = re.compile(r"([0-9]+|[^\W\d_]+)")
 # A sign and a last fraction may come and go, as they do in a number.
 _OPTIONAL = re.compile(r"^[-+](?=\d)|(?<=:\d\d)\.\d+(?!\.|\d)")
-_NOT_CAPITALS = r".*[\p{Ll}\p{Lo}\d].*|\PL*(\pL\PL*){0,5}"  # a short one may be an acronym
+# Any character from À on passes for a letter, since Unicode's classes take long to compile.
+_CAPITAL, _LETTER = r"[A-Z\x{c0}-\x{10ffff}]", r"[A-Za-z\x{c0}-\x{10ffff}]"
+_NOT_CAPITALS = r".*[a-z\d\x{df}-\x{10ffff}].*|[^A-Z]*([A-Z][^A-Z]*){0,5}"  # or an acronym
 
 
 @dataclass(frozen=True)
@@ -69,18 +71,22 @@ class Form(Rule):
         shown = rows[:1] if len(rows) > max(_FEWEST_TEXTS, filled / 10) else rows
         more = f"; {len(rows) - 1:,} more differ too" * (len(shown) < len(rows))
         typed = texts.values.take(texts.codes[shown]).to_pylist()
-        cells = [self._suspect(*each, more) for each in zip(shown.tolist(), typed, strict=True)]
+        mended = [_with_marks_of(text, self.examples[0]) if self.examples else "" for text in typed]
+        suits = self._matches(pa.array(mended, pa.string())).to_pylist()
+        cells = [
+            self._suspect(row, text, fix if is_fix and len(self.examples) == 1 else None, more)
+            for row, text, fix, is_fix in zip(shown.tolist(), typed, mended, suits, strict=True)
+        ]
         return Tested(filled, cells, len(rows) - len(shown))
 
     def _matches(self, texts: pa.Array, or_else: str = "") -> pa.Array:
         return pc.match_substring_regex(texts, f"(?s)^(?:{self.pattern}{or_else})$")
 
-    def _suspect(self, row: int, text: str, more: str) -> SuspectCell:
+    def _suspect(self, row: int, text: str, mended: str | None, more: str) -> SuspectCell:
         cell = SuspectCell(MISSHAPEN, row, self.log_p, column=self.column, value=text)
         facts = {"manner": self._manner, "more": more}
         cell = replace(cell, facts=facts, is_sure=len(self.examples) == 1)
-        mended = _with_marks_of(text, self.examples[0]) if len(self.examples) == 1 else text
-        if mended == text or not self._matches(pa.array([mended]))[0].as_py():
+        if mended is None:
             return cell
         return replace(cell, expected=mended, hint=f"it may be {mended}", fix={self.column: mended})
 
@@ -109,7 +115,7 @@ def _run_pattern(runs: Sequence[str], is_strict: bool) -> tuple[str, str, bool]:
         kind, letter = r"\d", "0"
     else:
         is_fixed, is_upper = width <= 3, sum(map(str.isupper, runs))
-        kind = r"\p{Lu}" if nearly_all(is_upper) else r"\pL"
+        kind = _CAPITAL if nearly_all(is_upper) else _LETTER
         letter = "A" if 2 * is_upper > len(runs) else "a"
     is_fixed = is_fixed and nearly_all(count)
     return kind + (f"{{{width}}}" if is_fixed else "+"), letter * width, is_fixed
