@@ -26,6 +26,7 @@ from firviz.checks.rules.bounds import ORDER, WALLS
 from firviz.checks.rules.curves import CURVES
 from firviz.checks.rules.date_steps import DATE_STEPS
 from firviz.checks.rules.debris import DEBRIS, PLAIN_NUMBERS
+from firviz.checks.rules.expected import DATE_ORDERS, EXPECTED
 from firviz.checks.rules.forms import FORMS
 from firviz.checks.rules.keys import KEYS
 from firviz.checks.rules.off_plane import OFF_PLANE
@@ -81,8 +82,9 @@ CHECKS: list[Check[Any]] = [
     BORNE_OUT,
     TAILS,
     DEPARTURES,
+    EXPECTED,
 ]
-_SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, LAYOUT, BAND]
+_SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, DATE_ORDERS, LAYOUT, BAND]
 
 
 def learners() -> list[Learner[Any]]:

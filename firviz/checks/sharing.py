@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from firviz.checks.inputs import FitInputs, TableInputs
+from firviz.checks.rules.expected import own_rule
 from firviz.checks.searching import learners
 from firviz.model.model import LevelFit, Model, Origin
 from firviz.settings import ReadOptions, Settings
@@ -51,6 +52,8 @@ def _fit_to_share(model: Model, settings: Settings) -> Model:
     assert origin
     roles = {settings.by, settings.label, settings.time}
     roles |= {name for name, why in model.set_aside.items() if why == "the time"}
+    known = [rule.name for rule in origin.conventions.columns]
+    roles.update(*(own_rule(text, known).columns for text in settings.expect))
     excluded, used = model.excluded, set(model.columns)
     gone = excluded - roles
 

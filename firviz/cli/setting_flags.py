@@ -32,7 +32,7 @@ def _help(one: Setting) -> str:
         [
             f"{one.title} off." if one.default is True else "",
             usage(one),
-            "Repeatable." if one.type in types.LISTS else "",
+            "Repeatable." if one.type in (*types.LISTS, types.Texts) else "",
             f"Default: {one.default}." if metavar(one) and one.default not in (None, ()) else "",
         ]
     )

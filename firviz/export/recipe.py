@@ -12,7 +12,7 @@ from fir_core.methods.table import METHODS
 from firviz.kinds import TABLE
 from firviz.result import Answer
 from firviz.settings import Settings, every_setting
-from firviz.settings.spelling import to_flag
+from firviz.settings.spelling import to_flags
 from firviz.storage.sources import Frame, Source
 from firviz.tables import Table
 from firviz.tables.kinds.spectra import would_be_guessed
@@ -79,7 +79,8 @@ class Recipe:
                 words += _flag_words("--annotations", str(value))
                 continue
             one = declared[name]
-            words += [one.flag] if one.type is bool else _flag_words(one.flag, to_flag(one, value))
+            for text in to_flags(one, value):
+                words += [one.flag] if one.type is bool else _flag_words(one.flag, text)
         return _windows_line(words) if windows or sys.platform == "win32" else shlex.join(words)
 
     def python(self) -> str:

@@ -54,6 +54,7 @@ def episode_records(answer: Answer) -> list[dict[str, Any]]:
 def rule_records(rules: Sequence[RuleOutcome]) -> list[dict[str, Any]]:
     return [
         {"rule": each.words, "rows": each.rows, "broken": each.broken, "state": each.state}
+        | {"own": each.is_own}
         for each in rules
     ]
 

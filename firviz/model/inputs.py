@@ -67,7 +67,8 @@ def usable_columns(table: Table, settings: Settings) -> ColumnChoice:
 
 def _has_only_rules(table: Table, settings: Settings) -> bool:
     """Tell whether a table has nothing to fit, but can show rules. One column is a misreading."""
-    is_large_enough = table.n_rows >= FEWEST_RULE_ROWS and len(table.columns) > 1
+    has_rows_enough = table.n_rows >= FEWEST_RULE_ROWS or bool(settings.expect)
+    is_large_enough = has_rows_enough and len(table.columns) > 1
     asks_for_a_fit = settings.columns or settings.by or settings.time
     return is_large_enough and not asks_for_a_fit and all(c.reason for c in table.columns)
 

@@ -121,7 +121,8 @@ class Answer:
     def search_stage(self) -> Stage[Evidence]:
         analysis = self.analysis
         settings = analysis.settings
-        key = (analysis.verdict_key, settings.list_length, settings.run_length, settings.subject)
+        asked = settings.list_length, settings.run_length, settings.subject, settings.expect
+        key = (analysis.verdict_key, *asked)
         work, cells = partial(search, analysis), analysis.table.n_cells
         return Stage("search", "Looking for wrong cells", self.pipeline.judged, key, work, cells)
 

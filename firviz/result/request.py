@@ -68,6 +68,8 @@ def answer_for(
     else:
         defaults = Settings().for_kind(table.kind)
     settings, wishes = defaults.updated(given(table)), OutputOptions().updated(given(table))
+    # Rules are added to those that were saved, or a nightly check could lose one unnoticed.
+    settings = replace(settings, expect=(*defaults.expect, *settings.expect))
     if isinstance(opened, Model):  # it has no trace of the columns that it was saved without
         settings = replace(settings, exclude=tuple(filter(table.has, settings.exclude)))
     if set(settings.leave_out) != set(review.left_out):

@@ -142,6 +142,9 @@ class Settings(SettingsGroup):
     """Fixes the random directions of the projection depth."""
     label: types.ColumnName | None = setting(None, "Name the rows by", stage="explain")
     """The column that names the rows; an empty name gives their numbers."""
+    expect: types.Texts = setting((), "Your own rules", stage="explain")
+    """A rule that every row must obey, such as “PhD <= 100”, “a + b == total”, “sex in [M, F]”,
+    “id is unique” or “mass has no gaps”."""
     list_length: int = setting(
         3, "Length of the short list", key="list", bounds=(1, 5), stage="explain"
     )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from fir_core.methods.table import METHODS
 from firviz.errors import UserError
 from firviz.settings import types
 from firviz.settings.declaration import Setting, refusal
-from firviz.wording import listed, parse_ranges, spell_ranges
+from firviz.wording import listed, parse_ranges, spell_ranges, whole_characters
 
 _METAVARS: dict[Any, str] = {
     bool: "",
@@ -20,6 +21,7 @@ _METAVARS: dict[Any, str] = {
     types.Steps: "STEPS",
     types.ColumnNames: "A,B",
     types.SubjectNames: "A,B",
+    types.Texts: "TEXT",
     types.RowNumbers: "ROWS",
     types.RowRanges: "ROWS",
 }
@@ -46,13 +48,18 @@ def usage(one: Setting, mark: str = "{}") -> str:
 
 def from_flags(one: Setting, texts: Sequence[str], table: Extent) -> Any:
     """Read a flag that was given once or more. Lists add up, and otherwise the last counts."""
-    value: Any = texts[-1]
+    value: Any = texts if one.type == types.Texts else texts[-1]
     if one.type in types.LISTS:
         lines = (csv.reader(io.StringIO(text, newline=""), skipinitialspace=True) for text in texts)
         value = [cell.strip() for line in lines for row in line for cell in row if cell]
     elif one.type == types.RowNumbers:
         value = parse_ranges(value, table.n_rows, "Rows to drop")
     return one.check(value, one.flag)
+
+
+def to_flags(one: Setting, value: Any) -> list[str]:
+    """Spell a value as the texts for which its flag is given, once each."""
+    return list(value) if one.type == types.Texts else [to_flag(one, value)]
 
 
 def to_flag(one: Setting, value: Any) -> str:
@@ -77,6 +84,11 @@ def from_link(one: Setting, text: str, table: Extent) -> Any:
         value = _names_at(text, table, subject)
     elif one.type == types.SubjectNames:
         value = () if text == "0" else _names_at(text, table, subject)
+    elif one.type == types.Texts and text.startswith(('["', "[]")):
+        try:
+            value = whole_characters(json.loads(text))
+        except (ValueError, RecursionError):
+            raise refusal(subject, "one text, or a JSON list of them", text) from None
     # A time may also be named, since only the new rows may have its column.
     elif one.type in types.COLUMNS and (one.type != types.TimeName or text.isdecimal()):
         value = "" if text == "0" else _names_at(text, table, subject)[0]
@@ -92,6 +104,8 @@ def to_link(one: Setting, value: Any, table: Extent) -> str:
         return positions(table, value)
     if one.type == types.SubjectNames:
         return positions(table, value) or "0"
+    if one.type == types.Texts:
+        return json.dumps(value, ensure_ascii=False, separators=(",", ":")) if value else ""
     if one.type == types.TimeName:
         return value if value == types.ROW_ORDER else positions(table, [value]) or value
     if one.type in types.COLUMNS:
@@ -102,6 +116,8 @@ def to_link(one: Setting, value: Any, table: Extent) -> str:
 def in_words(one: Setting, value: Any) -> str:
     if one.type is bool:
         return "on" if value else "off"
+    if one.type == types.Texts:
+        return "; ".join(value)
     if one.type in types.LISTS and (value or one.type != types.SubjectNames):
         return ", ".join(value) if one.type == types.Steps else listed(value, 40)
     return one.labels.get(value) or to_flag(one, value)

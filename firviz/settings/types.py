@@ -14,6 +14,7 @@ from firviz.wording import spell_ranges
 ROW_ORDER = "row"  # the `time` of rows that are in order as they stand
 CROSS_VALIDATED, MOST_COMPONENTS = "cv", 20_000
 
+_MOST_TEXTS, _LONGEST_TEXT = 1000, 5000
 _ROW_RANGES = re.compile(r"\d{1,12}\.\.\d{1,12}|\d+(-\d+)?(,\d+(-\d+)?)*", re.ASCII)
 
 
@@ -25,6 +26,13 @@ def _names(value: Any) -> tuple[str, ...]:
 def _subject(value: Any) -> tuple[str, ...]:
     names = tuple(dict.fromkeys(_names(value)))
     return () if names in (("none",), ("",)) else names
+
+
+def _texts(value: Any) -> tuple[str, ...]:
+    texts = tuple(dict.fromkeys(filter(None, map(str.strip, _names(value)))))
+    if len(texts) > _MOST_TEXTS or any(len(text) > _LONGEST_TEXT for text in texts):
+        raise ValueError(f"at most {_MOST_TEXTS:,} texts, of {_LONGEST_TEXT:,} characters each")
+    return texts
 
 
 def _encoding(name: Any) -> str:
@@ -64,6 +72,8 @@ def _row_ranges(value: Any) -> str | None:
 
 
 Text = Annotated[str, BeforeValidator(str)]
+#: Texts that may hold commas, so a flag is given once for each, and a link has them as JSON.
+Texts = Annotated[tuple[str, ...], BeforeValidator(_texts)]
 Encoding = Annotated[str, BeforeValidator(_encoding)]
 Methods = Annotated[tuple[str, ...], BeforeValidator(_methods)]
 Steps = Annotated[tuple[str, ...], BeforeValidator(lambda v: _names(parse_steps(_names(v))))]

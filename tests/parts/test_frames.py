@@ -76,3 +76,14 @@ def test_without_dask_the_message_says_what_to_install(tmp_path, monkeypatch, ca
     monkeypatch.setitem(sys.modules, "dask", None)
     assert main(["check", str(tmp_path)]) == 2
     assert 'pip install ".[dask]"' in capsys.readouterr().err
+
+
+def test_every_partition_is_held_to_the_users_rules():
+    frame = long_table()
+    frame["site"], frame["key"] = "north", np.arange(ROWS)
+    frame.loc[[5, ROWS - 5], "site"] = "west"
+    limit = frame.a.nlargest(4).iloc[-1]
+    rules = [f"a <= {limit}", "site in [north, south]", "key is unique"]
+    summary = firviz.analyse(dd.from_pandas(frame, npartitions=5), expect=rules).summary()
+    own = [(each["state"], each["broken"]) for each in summary["rules"] if each["own"]]
+    assert own == [("checked", 3), ("checked", 2), ("not checked", 0)]
