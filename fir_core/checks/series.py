@@ -27,7 +27,8 @@ class Excursions(NamedTuple):
     step: Floats  #: the local one
 
     def where(self, chosen: Mask) -> "Excursions":
-        return self._make(each[chosen] for each in self)
+        parts: list[np.ndarray] = [each[chosen] for each in self]
+        return Excursions(*parts)
 
 
 @dataclass(frozen=True)
