@@ -131,3 +131,13 @@ def test_a_wide_skewed_table_lists_its_slips_alone(tmp_path):
     for cells in (found(frame), found_in_new(frame, metabolites(), tmp_path)):
         assert blamed(cells) == {7: "Bkol"}
         assert cells[7]["fix"] == {"Bkol": pytest.approx(meant)}
+
+
+@pytest.mark.slow
+def test_every_batch_passes_over_the_same_values():
+    dd = pytest.importorskip("dask.dataframe")
+    frame = houses(2000).assign(books=passengers(2000).books)
+    frame.loc[10, "cellar"], frame.loc[1508, "books"] = 0, 2345
+    verdicts = firviz.analyse(dd.from_pandas(frame, npartitions=4)).verdicts.compute()
+    listed = verdicts["column"][verdicts["finding"] == "suspect"]
+    assert listed[listed.isin(["cellar", "books"])].to_dict() == {10: "cellar", 1508: "books"}
