@@ -41,14 +41,14 @@ def series_notes(whole: TableInputs) -> tuple[Note, ...]:
 def _find(_: None, whole: TableInputs) -> Iterator[RowGroup | Note]:
     panel = whole.once(panel_of)
     assert panel
-    _take_off(whole, _rightly_named(whole, panel))
+    whole.take_off(_rightly_named(whole, panel))
     cleared = list(_cleared(whole, panel))
     rows = np.unique([cell.row for cell in cleared]).astype(np.intp)
     has_reference = whole.analysis.has_reference
     # What the reference has nothing like is never passed over in silence.
     if len(rows) < (_FEWEST_IN_AN_EVENT if has_reference else 1):
         return
-    _take_off(whole, cleared)
+    whole.take_off(cleared)
     columns = tuple(dict.fromkeys(cell.column for cell in cleared if cell.column))
     yield borne_out(len(rows), columns)
     if has_reference or not panel.layout.subject:
@@ -95,12 +95,6 @@ def _rightly_named(whole: TableInputs, panel: Panel) -> list[SuspectCell]:
     is_inner = np.bincount(panel.subjects[rows])[panel.subjects[rows]] > _FEWEST_IN_AN_EVENT
     sound = set(rows[is_inner].tolist()) - {cell.row for cell in cells if cell.rule}
     return [cell for cell in doubts if cell.row in sound]
-
-
-def _take_off(whole: TableInputs, cells: Sequence[SuspectCell]) -> None:
-    gone = set(map(id, cells))
-    whole.findings[:] = [each for each in whole.findings if id(each) not in gone]
-    whole.log_p[[cell.row for cell in cells]] = whole.threshold / 2
 
 
 def _event(

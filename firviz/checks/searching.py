@@ -10,6 +10,7 @@ from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
 from firviz.checks.borne_out import BORNE_OUT, series_notes
 from firviz.checks.categories import CATEGORIES
+from firviz.checks.cells.implied import IMPLIED
 from firviz.checks.cells.labels import BY_LABELS, LABELS
 from firviz.checks.cells.lone_cells import LONE_COLUMNS
 from firviz.checks.cells.numbers import NUMBERS, cell_checks
@@ -60,6 +61,7 @@ CHECKS: list[Check[Any]] = [
     PLAIN_NUMBERS,
     NUMBERS,
     LONE_COLUMNS,
+    IMPLIED,
     UNFITTED,
     UNIQUE_ROWS,
     UNIQUE_KEYS,

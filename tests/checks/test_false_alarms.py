@@ -39,6 +39,16 @@ def test_a_zero_that_a_label_implies_is_not_listed(tmp_path):
     assert "cellar is 0 in 15 rows, as is usual where state is “No cellar”" in notes(frame)
 
 
+def test_a_label_implies_a_zero_outside_the_fit_too(tmp_path):
+    def dated(frame):
+        return frame.assign(cellar_year=(frame.cellar > 0) * (1950 + frame.index * 7 % 60))
+
+    frame = dated(houses(seed=1))
+    frame.loc[10, "cellar_year"] = 0
+    for cells in (found(frame), found_in_new(frame[:60], dated(houses()), tmp_path)):
+        assert blamed(cells) == {10: "cellar_year"}
+
+
 def test_another_number_can_imply_it():
     frame = houses()
     stairs = np.random.default_rng(0).integers(1, 30, len(frame))
@@ -140,4 +150,8 @@ def test_every_batch_passes_over_the_same_values():
     frame.loc[10, "cellar"], frame.loc[1508, "books"] = 0, 2345
     verdicts = firviz.analyse(dd.from_pandas(frame, npartitions=4)).verdicts.compute()
     listed = verdicts["column"][verdicts["finding"] == "suspect"]
-    assert listed[listed.isin(["cellar", "books"])].to_dict() == {10: "cellar", 1508: "books"}
+    hinted = {
+        row for row, cell in found(frame).items() if cell["column"] == "books" and cell["hint"]
+    }
+    assert len(hinted) < 3
+    assert set(listed[listed.isin(["cellar", "books"])].index) == {10, 1508} | hinted

@@ -9,7 +9,7 @@ import numpy as np
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells.impossible import NINES
 
-_FEWEST_ROWS = 5
+FEWEST_ROWS = 5
 _NEARLY_ALL = 0.9
 _MOST_VALUES, _MOST_CAUSES = 20, 5
 
@@ -42,7 +42,7 @@ def find_implied(numbers: Floats, categories: Indices, odd: Mask) -> Iterator[Im
     rows, columns = odd.nonzero()
     alike = Counter(zip(columns.tolist(), numbers[rows, columns].tolist(), strict=True))
     for (j, value), count in alike.most_common(_MOST_VALUES):
-        if 2 * count < _FEWEST_ROWS or value in NINES:  # a code is wrong wherever it is written
+        if 2 * count < FEWEST_ROWS or value in NINES:  # a code is wrong wherever it is written
             continue
         left = np.flatnonzero(numbers[:, j] == value)
         for _ in range(_MOST_CAUSES):
@@ -67,7 +67,7 @@ def _guesses(numbers: Floats, categories: Indices, odd: Mask, j: int) -> list[Im
             guesses += (
                 (counts[i], Implied(j, float(numbers[0, j]), cause, float(levels[i]), is_label))
                 for i in np.argsort(-counts)[:_MOST_CAUSES]
-                if counts[i] >= _FEWEST_ROWS
+                if counts[i] >= FEWEST_ROWS
             )
     return [guess for _, guess in sorted(guesses, key=lambda each: -each[0])]
 

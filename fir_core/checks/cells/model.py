@@ -80,8 +80,9 @@ class CellModel:
         categories = or_none(categories, len(numbers))
         given = np.arange(len(numbers)) if rows is None else np.asarray(rows)
         rows = _sample(numbers, given)
-        sample = numbers[rows].clip(-HUGE, HUGE)
-        sample = unrolled(sample, circles := circles_in(sample))
+        # All rows tell, since those on the far side of north may have been left out as odd.
+        circles = circles_in(numbers[at_most(np.arange(len(numbers)), _SAMPLE_ROWS)])
+        sample = unrolled(numbers[rows].clip(-HUGE, HUGE), circles)
         columns = Columns.of(sample, [circle.column for circle in circles])
         levels = Levels.of(categories[rows])
         impossible = columns.impossible(sample)

@@ -1,4 +1,4 @@
-"""Takes off the list the values of a long tail, and says what else was passed over as usual."""
+"""Takes off the list the values of a long tail."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -7,9 +7,9 @@ from operator import attrgetter
 import numpy as np
 
 from fir_core.checks.cells import THRESHOLD, CellScores
-from fir_core.checks.cells.implied import Implied
 from fir_core.checks.cells.tails import Tail, find_tails
 from fir_core.notes import Note, note
+from firviz.checks.cells.implied import implied_value
 from firviz.checks.cells.numbers import NUMBERS, row_scores
 from firviz.checks.check import Check
 from firviz.checks.inputs import FitInputs, TableInputs
@@ -28,15 +28,8 @@ def long_tail(column: str, count: int, stretches: tuple[str, ...], where: str) -
     )
 
 
-@note
-def implied_value(column: str, value: float, count: int, causes: tuple[str, ...]) -> str:
-    return (
-        f"Not listed: {column} is {spelled(value, column)} in {counted(count, 'row')}, "
-        f"as is usual where {' or '.join(causes)}."
-    )
-
-
 def passed_over(whole: TableInputs) -> tuple[Note, ...]:
+    """Give the notes on the odd values that are not listed."""
     return tuple(each for each in whole.found(Note) if each.kind in (implied_value, long_tail))
 
 
@@ -50,7 +43,6 @@ def _learn(fit: FitInputs) -> tuple[Tail, ...]:
 
 
 def _find(tails: tuple[Tail, ...], fit: FitInputs) -> Iterator[Note]:
-    yield from _implied_notes(fit)
     whole, names = fit.whole, fit.analysis.columns
     if not tails or whole.threshold > THRESHOLD:
         return
@@ -71,23 +63,6 @@ def _find(tails: tuple[Tail, ...], fit: FitInputs) -> Iterator[Note]:
                 count += len(inside)
         if count:
             yield long_tail(names[j], count, tuple(stretches), where)
-
-
-def _implied_notes(fit: FitInputs) -> Iterator[Note]:
-    model, names = fit.learned(NUMBERS).cells, fit.analysis.columns
-    for (j, value), alike in groupby(model.implied if model else (), attrgetter("column", "value")):
-        held = {_cause(each, fit): each.holds(fit.numbers, fit.codes) for each in alike}
-        if causes := tuple(cause for cause, rows in held.items() if rows.any()):
-            yield implied_value(names[j], value, int(np.any([*held.values()], 0).sum()), causes)
-
-
-def _cause(implied: Implied, fit: FitInputs) -> str:
-    column, level = (
-        fit.whole.categories.name(implied.cause, int(implied.level))
-        if implied.is_label
-        else (fit.analysis.columns[implied.cause], implied.level)
-    )
-    return f"{column} is {spelled(level, column)}"
 
 
 TAILS = Check(name="tails", learn=_learn, find=_find, per_fit=True)
