@@ -60,7 +60,13 @@ class Review:
 
     def correct(self, row: int, cells: Mapping[str, Value]) -> "Review":
         """These replace the row's earlier corrections."""
-        return replace(self, corrections=_updated(self.corrections, [row], cells))
+        return self.correct_rows({row: cells})
+
+    def correct_rows(self, rows: Mapping[int, Mapping[str, Value]]) -> "Review":
+        corrections = {**self.corrections, **rows}
+        for row in (row for row, cells in rows.items() if not cells):
+            del corrections[row]
+        return replace(self, corrections=corrections)
 
     def placed_in(self, table: Table) -> "Review":
         """Return the review with its corrections under the names that `table` gives their columns.

@@ -124,22 +124,27 @@ class Visitor:
         return [int(row["row"]) for row in csv.DictReader(text)]
 
     def findings(self, **body):
-        return self.call("findings", **body)
+        """With every fold opened: `cards` are those of single rows, and `folds` stand apart."""
+        page = self.call("findings", **body)
+        if opened := {card["id"]: len(card["rows"]) for card in page["cards"] if "parts" in card}:
+            page = self.call("findings", **body, opened=opened)
+        folds = [card for card in page["cards"] if "parts" in card]
+        return page | {"folds": folds, "cards": [c for c in page["cards"] if c not in folds]}
 
     def edit(self, row, shown=None, **state):
         """As a card on Findings does. `shown` is the row's state as the card had it."""
         edit = {"rows": str(row), "shown": shown, "state": state}
-        self._change_review(action="edit", edits=[edit])
+        self.change_review(action="edit", edits=[edit])
 
     def review(self, action, rows=(), note=""):
         """As the bar on Compare does. Gives the step, for `undo`."""
-        return self._change_review(action=action, selection=bits_of(rows), note=note)
+        return self.change_review(action=action, selection=bits_of(rows), note=note)
 
     def undo(self, step):
         edits = [{**edit, "shown": edit["state"], "state": edit["shown"]} for edit in step]
-        self._change_review(action="edit", edits=edits, isReplay=True)
+        self.change_review(action="edit", edits=edits, isReplay=True)
 
-    def _change_review(self, **body):
+    def change_review(self, **body):
         answer = self.call("review", **body)
         if answer["token"] not in self.query:
             self.query += f"&review={answer['token']}"

@@ -13,6 +13,8 @@ from firviz.export.files import usual_content
 from firviz.parts import needing_dask
 from firviz.parts.paths import names_parts
 from firviz.result import Answer
+from firviz.result.cards import NAMED, Card
+from firviz.result.findings import Findings
 from firviz.wording import spell_ranges
 
 _MOST_EPISODES, _MOST_GROUP_ROWS = 20, 40
@@ -52,23 +54,54 @@ def _lines(answer: Answer, every: bool) -> Iterator[str]:
         yield from indented(episode.description)
     yield from _the_rest(len(findings.episodes) - len(episodes))
 
-    cells = findings.placed(None if every else MOST_CELLS)
-    for cell, line, label in cells:
-        place = f"row {cell.row + 1}" + (f", line {line}" if line else "")
+    cards = findings.cards[: None if every else MOST_CELLS]
+    for card in cards:
         yield ""
-        yield f"{label} ({place})" if label else place.capitalize()
-        yield f"  {cell.reason}."
-        if cell.hint:
-            yield f"  Hint: {cell.hint}."
-    yield from _the_rest(len(findings.cells) - len(cells))
+        yield from _fold(findings, card, every) if card.is_fold else _row(findings, card)
+    yield from _the_rest(findings.cells_after(len(cards)))
 
     for number, group in enumerate(findings.groups, 1):
         yield ""
         yield f"Group {number}"
         words = group.description
         if every or len(group.rows) <= _MOST_GROUP_ROWS:
-            words += f" Rows: {spell_ranges((group.rows + 1).tolist()).replace(',', ', ')}."
+            words += f" Rows: {_ranges(group.rows.tolist())}."
         yield from indented(words)
+
+
+def _row(findings: Findings, card: Card) -> Iterator[str]:
+    ((cells, line, label),) = findings.placed(card)
+    yield _name(cells[0].row, line, label)
+    for cell in cells:
+        yield f"  {cell.reason}."
+        yield from indented(cell.evidence)
+        if cell.hint:
+            yield f"  Hint: {cell.hint}."
+
+
+def _fold(findings: Findings, card: Card, every: bool) -> Iterator[str]:
+    yield f"{card.title}. {card.aside}" if card.aside else card.title
+    yield from indented(card.leads[0].evidence)
+    named = findings.placed(card, None if every else 1 if card.is_uniform else NAMED)
+    for cells, line, label in named:
+        for cell in cells:
+            hint = f" Hint: {cell.hint}." if cell.hint and cell.hint != card.hint else ""
+            yield f"  {_name(cell.row, line, label)}: {cell.reason}.{hint}"
+    if rest := [cell.row for cell in card.leads[len(named) :]]:
+        rows = f": row{'s' * (len(rest) > 1)} {_ranges(rest)}"
+        rows = rows if len(rest) <= _MOST_GROUP_ROWS else "; --all prints them"
+        yield from indented(f"And {len(rest):,} more{rows}.")
+    if card.hint:
+        yield f"  Hint: {card.hint}."
+
+
+def _name(row: int, line: int | None, label: str) -> str:
+    place = f"row {row + 1}" + (f", line {line}" if line else "")
+    return f"{label} ({place})" if label else place.capitalize()
+
+
+def _ranges(rows: list[int]) -> str:
+    return spell_ranges(row + 1 for row in rows).replace(",", ", ")
 
 
 def _the_rest(count: int) -> list[str]:

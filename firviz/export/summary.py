@@ -93,11 +93,13 @@ def findings_record(answer: Answer) -> dict[str, Any]:
     more = ("limits", "by", "list_length", "time", "reference_rows", "run_length")
     record["settings"] |= {name: vars(settings)[name] for name in more}
     record["settings"] |= {"kind": analysis.table.kind, "preprocess": list(analysis.inputs.steps)}
+    cards = {cell.row: n for n, card in enumerate(findings.cards, 1) for cell in card.leads}
     suspects = [
         {"row": cell.row + 1, "line": line, "label": label}
         | {name: getattr(cell, name) for name in ("column", "value", "expected")}
         | {"range": cell.plausible and list(cell.plausible)}
         | {"hint": cell.hint or None, "reason": cell.reason, "rule": cell.rule}
+        | {"card": cards[cell.row]}
         for cell, line, label in zip(
             cells, analysis.lines(rows), findings.labels(rows), strict=True
         )

@@ -52,8 +52,11 @@ class _Points:
     size: float = 5
 
 
-def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
-    """Plot a cell among rows that are not suspect, since another would take over the scale."""
+def suspect_figure(findings: Findings, cell: SuspectCell, *alike: SuspectCell) -> Figure:
+    """Plot a cell among rows that are not suspect, since another would take over the scale.
+
+    The cells that are `alike` are marked too, where the plot has a place for them.
+    """
     analysis, suspects = findings.analysis, findings.evidence.suspects
     row, peers, fitted = np.array([cell.row]), cell.peers, analysis.peer_table
     if cell.peers.counts:
@@ -66,8 +69,8 @@ def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
     if cell.column is None:
         return _whole_row(analysis, row)
     if not len(peers.rows):
-        alike = sum(each.fault == cell.fault for each in findings.cells)
-        return _counts({"Other rows": analysis.table.n_rows - alike, "Like this one": alike})
+        count = sum(each.fault == cell.fault for each in findings.cells)
+        return _counts({"Other rows": analysis.table.n_rows - count, "Like this one": count})
     if cell.kind == "spike":
         return spike_figure(analysis, cell)
     sound = [fitted is not analysis.table or each not in suspects for each in peers.rows.tolist()]
@@ -84,15 +87,20 @@ def suspect_figure(findings: Findings, cell: SuspectCell) -> Figure:
 
     y = fitted.numbers(cell.column)[others]
     at = analysis.table.numbers(peers.against)[cell.row] if peers.against else np.nan
+    alike = tuple(each for each in alike[:MOST_PEERS] if each.column == cell.column)
+    more = np.array([each.row for each in alike], dtype=np.intp)
     doubted = {name for each in suspects[cell.row] for name in (each.column, *each.fix)}
     if peers.against and peers.against not in doubted and not np.isnan(at):
         across, x = peers.against, fitted.numbers(peers.against)[others]
+        places = analysis.table.numbers(peers.against)[more]
     elif peers.expected is not None and isinstance(cell.expected, float):
         across, at = "Expected from other cells", cell.expected
         x = peers.expected[np.isin(peers.rows, others)]
+        places = np.array([e.expected if isinstance(e.expected, float) else np.nan for e in alike])
     else:
-        across, x, at = _ROW, others + 1.0, cell.row + 1
-    return _cell_among(cell, _Points(_OTHER, x, y, others), across, at)
+        across, x, at, places = _ROW, others + 1.0, cell.row + 1, more + 1.0
+    folded = _Points(_SUSPECT, places, analysis.table.numbers(cell.column)[more], more, 7)
+    return _cell_among(cell, _Points(_OTHER, x, y, others), across, at, *[folded] * bool(alike))
 
 
 def _series_figure(findings: Findings, cell: SuspectCell) -> Figure | None:
@@ -123,14 +131,16 @@ def _series_figure(findings: Findings, cell: SuspectCell) -> Figure | None:
     return figure
 
 
-def _cell_among(cell: SuspectCell, others: _Points, across: str, at: float) -> Figure:
+def _cell_among(
+    cell: SuspectCell, others: _Points, across: str, at: float, *more: _Points
+) -> Figure:
     """Plot a cell and what is expected of it, at one place across."""
     points, row = [others], np.array([cell.row])
     if isinstance(cell.expected, float):
         points.append(_Points(_EXPECTED, *_one(at, cell.expected), size=9))
     if isinstance(cell.value, float):
         points.append(_Points(_SUSPECT, *_one(at, cell.value), row, 11))
-    figure = _scatter(points, across, str(cell.column))
+    figure = _scatter([*points, *more], across, str(cell.column))
     if isinstance(cell.expected, float) and cell.plausible:
         low, high = cell.plausible
         reach = {"array": [high - cell.expected], "arrayminus": [cell.expected - low]}

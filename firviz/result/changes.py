@@ -1,6 +1,7 @@
 """What a review has changed in a table, and what a person may type to change a cell."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from firviz.review import Review
 from firviz.tables import Column, Spelling, Table, Value
 
 _LONGEST_TEXT = 500
+_NO_FLOAT_HOLDS = re.compile(r"0\d+|\d{16,}", re.ASCII)  # such an identifier stays as it is typed
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ def typed_value(table: Table, name: str, typed: object) -> Value:
         raise UserError(f"A cell can be given at most {_LONGEST_TEXT} characters.")
     if not text or column.values is None:
         return text or None
+    if isinstance(typed, str) and _NO_FLOAT_HOLDS.fullmatch(text) and column.is_name:
+        return text
     # A number that was sent as one, such as a hint, has no spelling to make out.
     if isinstance(typed, int | float) and abs(typed) < 1e308:
         return float(typed)

@@ -15,6 +15,7 @@ from firviz.checks.time.episodes import RowEpisode
 from firviz.checks.why.reasons import oddities
 from firviz.model.analysis import Analysis, Rows
 from firviz.model.time_index import TimeIndex
+from firviz.result.cards import Card, RowCells, cards_of
 from firviz.result.counts import Counts, by_tier
 from firviz.result.headline import Headline, findings_headline
 from firviz.review import Review
@@ -39,6 +40,14 @@ class Findings:
     @cached_property
     def cells(self) -> list[SuspectCell]:
         return [cell for cells in self.suspects.values() for cell in cells]
+
+    @cached_property
+    def cards(self) -> list[Card]:
+        return cards_of(self.suspects, self.analysis.table.noun)
+
+    def cells_after(self, cards: int) -> int:
+        """Count the cells that are left out where only the first cards are shown."""
+        return sum(len(cells) for card in self.cards[cards:] for cells in card.rows)
 
     def reasons(self, rows: Rows) -> list[str]:
         """Give each row's reason, or "" for a regular row that no method flags.
@@ -68,11 +77,10 @@ class Findings:
             sentences[at[flagged]] = oddities(own, places[flagged], check)
         return sentences.tolist()
 
-    def placed(self, most: int | None = None) -> list[tuple[SuspectCell, int | None, str]]:
-        """The first cells, each with its row's line and name."""
-        analysis, cells = self.analysis, self.cells[:most]
-        rows = np.array([cell.row for cell in cells], dtype=np.intp)
-        return list(zip(cells, analysis.lines(rows), self.names(rows), strict=True))
+    def placed(self, card: Card, most: int | None = None) -> list[tuple[RowCells, int | None, str]]:
+        """Give the cells of a card's first rows, each with its row's line and name."""
+        rows = np.array([cell.row for cell in card.leads[:most]], dtype=np.intp)
+        return list(zip(card.rows[:most], self.analysis.lines(rows), self.names(rows), strict=True))
 
     @property
     def naming_panel(self) -> Panel | None:

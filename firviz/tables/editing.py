@@ -44,7 +44,7 @@ def _changed(column: Column, changes: dict[int, Value], dialect: Dialect) -> Col
     write: Callable[[float], str] = Spelling.of(column, dialect).write
     values, stored, unreadable = column.values, column.stored, column.unreadable
     if values is not None:
-        changes = {row: value for row, value in changes.items() if not isinstance(value, str)}
+        changes = {row: value for row, value in changes.items() if _suits_numbers(value)}
         values = values.copy()
         values[list(changes)] = np.array(list(changes.values()), dtype=float)
     if stored is not None:
@@ -64,6 +64,11 @@ def _changed(column: Column, changes: dict[int, Value], dialect: Dialect) -> Col
     return replace(
         column, cells=cells, values=values, stored=stored, original=None, unreadable=unreadable
     )
+
+
+def _suits_numbers(value: Value) -> bool:
+    """An identifier such as 007 is a number that keeps its own spelling."""
+    return not isinstance(value, str) or (value.isascii() and value.isdecimal())
 
 
 def _plainly(value: float) -> str:

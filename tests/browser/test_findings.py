@@ -14,6 +14,7 @@ from harness.serving import SAMPLE_FILES, upload, wait_until_ready
 from harness.visitor import Visitor
 from tests.browser.compare import by_test, download, expect_ringed, open_page, settle
 from tests.helpers import as_csv, correlated, parse_csv, shared_file
+from tests.rules.sheets import field_sheet
 
 CARS = SAMPLE_FILES / "topgear.csv"
 
@@ -23,7 +24,7 @@ def card(page, row):
 
 
 def rows_on_show(page, state=""):
-    cards = page.locator(f".suspect[data-state='{state}']" if state else ".suspect")
+    cards = page.locator(".suspect[data-row]" + f"[data-state='{state}']" * bool(state))
     return cards.evaluate_all("(cards) => cards.map((card) => Number(card.dataset.row))")
 
 
@@ -40,16 +41,18 @@ def test_the_cars_go_from_upload_to_a_corrected_file_by_keys_alone(page, visit, 
     assert main(["check", str(CARS), "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == summary
     assert page.locator("#headline").inner_text().split() == summary["headline"].split()
-    expect(page.locator(".card-reason")).to_have_text(
-        [f"{c['reason']}." for c in summary["suspects"]]
-    )
+    for fold in page.locator(".suspect[data-fold]").all():
+        fold.get_by_role("button", name="Show all").click()
+    cells = sorted(summary["suspects"], key=lambda cell: cell["card"])
+    expect(page.locator(".card-reason")).to_have_text([f"{cell['reason']}." for cell in cells])
+    card(page, 199).focus()
     expect(card(page, 199)).to_contain_text("Peugeot 107row 199 · line 200")
     expect(card(page, 199).locator(".point").last).to_be_in_viewport()
     order, keys = rows_on_show(page), page.keyboard
 
     def move_to(row):
-        current = int(page.locator(".suspect[aria-current]").get_attribute("data-row"))
-        steps = order.index(row) - order.index(current)
+        place = "(card) => [...card.parentElement.children].indexOf(card)"
+        steps = card(page, row).evaluate(place) - page.locator("li[aria-current]").evaluate(place)
         keys.type("j" * steps + "k" * -steps)
 
     keys.type("elots\n")
@@ -90,6 +93,32 @@ def test_the_cars_go_from_upload_to_a_corrected_file_by_keys_alone(page, visit, 
     expect(card(page, 42)).to_contain_text("Plug-in hybrid")
     card(page, 199).get_by_role("button", name="Put back").click()
     expect(card(page, 199)).to_contain_text("Weight is 210")
+
+
+@pytest.mark.plots
+def test_a_field_sheet_goes_from_upload_to_a_corrected_file(visit, tmp_path):
+    clean, typed = field_sheet()
+    typed.to_csv(path := tmp_path / "sheet.csv", index=False)
+    upload(page := visit("data"), path)
+    holds, fold = page.locator("#corrected-holds"), page.locator(".suspect[data-fold]")
+    expect(card(page, 51)).to_contain_text("In 280 of 281 rows, total is the sum of adults, young")
+    expect(fold.locator("h3")).to_have_text("5 rows spell it “Ponotoc”")
+
+    fold.get_by_role("button", name="Use “Pontotoc”").click()
+    expect(holds).to_contain_text("5 cells changed")
+    page.keyboard.type("u")
+    expect(holds).to_contain_text("no cell changed")
+    page.keyboard.type("a")
+    card(page, 31).get_by_role("button", name="Use “MALE”").click()
+    card(page, 51).get_by_role("button", name=f"Use {clean.total[50]}").click()
+    card(page, 281).get_by_role("button", name="Drop row").click()
+    card(page, 271).get_by_role("button", name="Edit").click()
+    page.keyboard.type(f"{clean.date[270]}\n")
+    expect(holds).to_have_text("280 rows, without the 1 that you dropped; 8 cells changed.")
+    expect(page.locator("#left")).to_have_text("None left, 9 done")
+    assert parse_csv(fetch(page, "Corrected table")) == parse_csv(
+        clean.to_csv(index=False).encode()
+    )
 
 
 def exchange_by_mouse(page, path, row):

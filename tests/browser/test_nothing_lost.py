@@ -169,7 +169,10 @@ def test_an_undo_takes_back_one_step_and_only_one_s_own(visit, server):
     page = visit("findings?data=topgear")
     holds, undo = page.locator("#corrected-holds"), page.get_by_role("button", name="Undo")
     expect(page.locator(".suspect[aria-current]")).to_have_attribute("data-row", "199")
-    page.keyboard.type("bdd")
+    page.keyboard.type("b")
+    page.get_by_role("button", name="Show all 5").click()
+    page.locator(".suspect[data-row='235']").focus()
+    page.keyboard.type("dd")
     expect(holds).to_contain_text("the 2 that you dropped; 1 cell changed")
     Visitor(server.url, query=page.url.split("?")[1]).edit(199, corrections={"Height": 1500})
 

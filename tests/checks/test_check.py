@@ -19,7 +19,10 @@ def test_it_prints_the_findings_that_python_returns(capsys):
     printed = capsys.readouterr().out
     assert " ".join(printed.split()).startswith(summary["headline"])
     assert "Peugeot 107 (row 199, line 200)\n  Weight is 210 where about" in printed
-    places = [printed.index(f"(row {cell['row']}, ") for cell in summary["suspects"]]
+    assert "5 rows have 0 for Acceleration\n" in printed and "And 2 more: rows 70, 146." in printed
+    assert main(["check", CARS, "--all"]) == 0
+    printed, cells = capsys.readouterr().out, sorted(summary["suspects"], key=lambda c: c["card"])
+    places = [printed.index(f"(row {cell['row']}, ") for cell in cells]
     assert places == sorted(places)
     assert main(["check", CARS, "--json"]) == 0
     assert json.loads(capsys.readouterr().out) == summary

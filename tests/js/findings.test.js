@@ -5,18 +5,27 @@ import { History } from "../../assets/js/review/history.js";
 import { inPlace, nextOpen } from "../../assets/js/findings/order.js";
 
 /** A negative number stands for a settled row. */
-const cards = (...rows) => rows.map((row) => ({ row: Math.abs(row), cells: row > 0 ? [{}] : [] }));
-const rowsOf = (list) => list.map((card) => card.row);
+const cards = (...rows) => rows.map((row) => ({ id: Math.abs(row), cells: row > 0 ? [{}] : [] }));
+const rowsOf = (list) => list.map((card) => card.id);
 
 test("cards keep their places through a refit, and a new suspect joins those that are left", () => {
-  assert.deepEqual(rowsOf(inPlace([5, 2, 9, 4], cards(7, 9, 2, -4, -5, -8))), [5, 2, 9, 7, 4, 8]);
-  assert.deepEqual(rowsOf(inPlace([5], cards(7, -5))), [5, 7]);
+  assert.deepEqual(rowsOf(inPlace(cards(5, 2, 9, 4), cards(7, 9, 2, -4, -5, -8))), [5, 2, 9, 7, 4, 8]);
+  assert.deepEqual(rowsOf(inPlace(cards(5), cards(7, -5))), [5, 7]);
   assert.deepEqual(rowsOf(inPlace([], cards(7, 9, -5))), [7, 9, 5]);
+});
+
+test("the rows of an opened fold stand under it, also once settled, and stay when it is gone", () => {
+  const [fold, member] = [{ id: "a", cells: [{}] }, (card) => ({ ...card, fold: "a" })];
+  const opened = inPlace([fold, ...cards(9)], [fold, ...cards(9), ...cards(1, 2).map(member)]);
+  assert.deepEqual(rowsOf(opened), ["a", 1, 2, 9]);
+  const folds = (list) => list.map((card) => card.fold);
+  assert.deepEqual(folds(inPlace(opened, [fold, ...cards(9, -1), ...cards(2).map(member)])), [null, "a", "a", null]);
+  assert.deepEqual(folds(inPlace(opened, cards(9, -1, 2))), [null, null, null]);
 });
 
 test("the next card is the next one that is left, from the top again if need be", () => {
   const list = cards(1, -2, 3, -4, 5, -6);
-  assert.deepEqual([1, 3, 5].map((row) => nextOpen(list, row).row), [3, 5, 1]);
+  assert.deepEqual([1, 3, 5].map((row) => nextOpen(list, row).id), [3, 5, 1]);
   assert.equal(nextOpen(cards(1, -2), 1), undefined);
 });
 

@@ -42,3 +42,16 @@ def found_in_new(new, fitted, folder, *kinds):
     cells = found(new, *kinds, against=folder / "model")
     assert cells == found(new, *kinds, against=fitted)
     return cells
+
+
+def field_sheet():
+    """The sheet as it should be, and as it was typed: with four single slips, and one habit."""
+    clean = sheet(280)
+    counts = np.random.default_rng(1).integers(3, 40, (len(clean), 3))
+    clean[["adults", "young", "eggs"]], clean["total"] = counts, counts.sum(axis=1)
+    clean.loc[30, "sex"] = "MALE"
+    typed = clean.copy()
+    typed.loc[30, "sex"], typed.loc[270, "date"] = "M", "2023-11-31"
+    typed.loc[50, "total"] += 100
+    typed.loc[[8, 48, 88, 128, 168], "site"] = "Ponotoc"
+    return clean, pd.concat([typed, typed.iloc[[100]]], ignore_index=True)

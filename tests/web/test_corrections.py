@@ -101,7 +101,7 @@ def test_a_saved_analysis_carries_its_corrections_to_the_page_and_to_python(work
     colleague.upload(saved.read_bytes())
     assert colleague.findings() == visitor.findings()
     cells = firviz.analyse(saved).summary()["suspects"]
-    assert [cell["row"] for cell in cells] == open_rows(visitor)
+    assert sorted(cell["row"] for cell in cells) == sorted(open_rows(visitor))
 
 
 def test_a_file_of_version_2_opens_whole(visitor):
@@ -331,10 +331,10 @@ def test_new_rows_are_corrected_and_dropped_apart_from_the_fitted_ones(visitor):
     new = visitor.store(as_csv(["c", "b", "a"], [[50, 500, 50], [50, 50, 50], [5, 50, 50]]))
     visitor.query += f"&against={new['data']}"
     assert visitor.call("check") == {} and sorted(open_rows(visitor)) == [1, 3]
-    visitor.edit(1, corrections={"b": 50})
+    visitor.edit(1, corrections={"b": 50.5})
     visitor.edit(3, dropped=True)
     assert open_rows(visitor) == []
-    assert visitor.export("corrected") == b"c,b,a\n50,50,50\n50,50,50\n"
+    assert visitor.export("corrected") == b"c,b,a\n50,50.5,50\n50,50,50\n"
     visitor.query = View.parse(visitor.query).changed(against=None).query
     assert parse_csv(visitor.export("changes")) == []
 

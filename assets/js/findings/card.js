@@ -1,12 +1,13 @@
-/* One row of the short list, as firviz/web/pages/findings/cards.py describes it. */
+/* One card of the short list, for a row or a fold of rows, as firviz/web/pages/findings/cards.py describes it. */
 
 import { el } from "../dom.js";
 import * as link from "../shell/link.js";
-import { isOpen } from "./order.js";
+import { whole } from "../wording.js";
+import { isFold, isOpen } from "./order.js";
 import { icon, onward, place, title } from "./parts.js";
 
 /** A key → the action of a card's button. */
-export const KEYS = { a: "accept", e: "type", b: "blank", d: "drop", r: "right", n: "note" };
+export const KEYS = { a: "accept", e: "type", b: "blank", d: "drop", r: "right", n: "note", o: "each" };
 
 function action(name, text, suggested = false) {
   const key = Object.keys(KEYS).find((each) => KEYS[each] === name)?.toUpperCase();
@@ -39,10 +40,54 @@ function actions(card) {
     fixes.length > 0 && !blanks && action("accept", acceptWords(card), true),
     card.values.length > 0 && action("type", "Edit"),
     column !== null && action("blank", cells.length > 1 ? `Blank ${column}` : "Blank", blanks),
-    action("drop", `Drop ${card.noun}`),
+    action("drop", `Drop ${card.noun}`, cells[0].isCopy),
     action("right", cells.length > 1 ? "They are right" : "It is right"),
     !state.note && action("note", "Note"),
   );
+}
+
+function foldActions({ cells: [cell], parts, values }) {
+  const fixes = new Set(parts.map(({ fix }) => JSON.stringify(fix)));
+  const hasFix = Object.keys(cell.fix).length > 0;
+  const blanks = hasFix && parts.every(({ fix, column }) => Object.keys(fix).length === 1 && fix[column] === null);
+  return el(
+    "div.card-actions",
+    {},
+    hasFix && !blanks && action("accept", fixes.size === 1 && Object.keys(cell.fix).length === 1 ? cell.accept : "Use all the hints", true),
+    values.length > 0 && action("type", "Edit all"),
+    parts.every(({ column }) => column !== null) && action("blank", "Blank all", blanks),
+    action("drop", "Drop all", cell.isCopy),
+    action("right", "All are right"),
+  );
+}
+
+const aside = (kind, symbol, text) => text && el(`p.card-${kind}`, {}, icon(symbol), el("span", {}, text));
+const evidence = (cell) => aside("evidence", "check2-square", cell.evidence);
+const hint = (cell) => aside("hint", "lightbulb", cell.hint && `${cell.hint}.`);
+
+function opener({ rows, isOpened }) {
+  const attributes = { type: "button", "data-action": "each", "aria-expanded": String(isOpened), "aria-keyshortcuts": "O" };
+  return el("button.card-opener", attributes, icon("chevron-right"), isOpened ? "Fold them up" : `Show all ${whole(rows.length)}`);
+}
+
+function members({ named, rows, isUniform }) {
+  if (!isUniform) return named.map((each) => el("p.card-member", {}, el("span", {}, title(each)), el("span", {}, sentence(each))));
+  const more = rows.length > named.length ? ` and ${whole(rows.length - named.length)} more` : "";
+  return el("p.card-member", {}, el("span", {}, `Rows ${named.map(({ row }) => row).join(", ")}${more}`));
+}
+
+function openFold(card) {
+  const [cell] = card.cells;
+  const toCompare = card.isFitted && el("span.card-onward", {}, onward("Compare", "compare", card));
+  return [
+    el("div.card-head", {}, el("h3", {}, title(card)), opener(card), card.isNew && el("small.card-new", {}, "New since the refit"), toCompare),
+    card.isUniform && el("p.card-reason", {}, sentence(cell)),
+    !card.isOpened && members(card),
+    evidence(cell),
+    hint(cell),
+    aside("hint", "info-circle", card.aside),
+    foldActions(card),
+  ];
 }
 
 function note({ state }) {
@@ -63,7 +108,8 @@ function open(card) {
     ),
     card.cells.map((cell, i) => [
       el("p.card-reason", {}, sentence(cell)),
-      cell.hint && cell.hint !== card.cells[i + 1]?.hint && el("p.card-hint", {}, icon("lightbulb"), el("span", {}, `${cell.hint}.`)),
+      !(card.fold && i === 0) && evidence(cell),
+      cell.hint !== card.cells[i + 1]?.hint && hint(cell),
     ]),
     card.outcome && el("p.card-outcome", {}, card.outcome, " ", el("button.as-link", { "data-action": "reopen" }, "Put it back")),
     note(card),
@@ -81,13 +127,17 @@ function settled(card) {
       symbol,
       el("h3", {}, title(card)),
       el("span.card-outcome", {}, card.outcome || "No longer stands out."),
-      el("span.card-actions", {}, !card.state.note && action("note", "Note"), card.outcome && action("reopen", "Put back")),
+      el("span.card-actions", {}, isFold(card) ? opener(card) : !card.state.note && action("note", "Note"), card.outcome && action("reopen", "Put back")),
     ),
     note(card),
   ];
 }
 
-export const cardText = (card) => (isOpen(card) ? open(card) : settled(card)).flat(2).filter(Boolean);
+export function cardText(card) {
+  const text = !isOpen(card) ? settled(card) : isFold(card) ? openFold(card) : open(card);
+  const rest = card.rest > 0 && el("button.card-opener", { type: "button", "data-action": "rest" }, icon("chevron-down"), `${whole(card.rest)} more like this`);
+  return [...text, rest].flat(2).filter(Boolean);
+}
 
 /** Any cell of the row can be given a value, since the blamed one may be right. */
 export function valueForm({ values }, column = values[0][0], typed = "") {

@@ -81,7 +81,7 @@ export function start(root, signal, list) {
   linking.start(panel, signal);
   selection.onChange((origin) => {
     if (!turn) return;
-    if (origin === "plot" && list.card(selection.only())) list.moveTo(selection.only(), { focus: false });
+    if (origin === "plot" && list.holding(selection.only())) list.moveTo(list.holding(selection.only()).id, { focus: false });
     clearTimeout(timer);
     panel.ariaBusy = "true";
     timer = setTimeout(() => signal.aborted || load(false), SETTLE_MS);

@@ -3,48 +3,59 @@
 import { el, find } from "../dom.js";
 import * as plots from "../plots/plots.js";
 import { cardText } from "./card.js";
-import { inPlace, isOpen } from "./order.js";
+import { inPlace, isFold, isOpen } from "./order.js";
 import { title } from "./parts.js";
 
 export class CardList {
   cards = [];
-  current = null; // a row's number
-  #items = new Map(); // a row's number → its element, and the JSON that it shows
+  current = null; // a card's id: its row's number, or a fold's name
+  opened = {}; // a fold's id → how many of its rows are wanted as cards
+  #items = new Map(); // a card's id → its element, and the JSON that it shows
 
   constructor(element) {
     this.element = element;
   }
 
-  get rows() {
-    return this.cards.map((card) => card.row);
+  /** What the server must go on giving. */
+  get onShow() {
+    const rows = this.cards.filter((card) => !isFold(card)).map(({ row }) => row);
+    return { rows, folds: Object.fromEntries(this.cards.filter(isFold).map((fold) => [fold.id, fold.rows])), opened: this.opened };
   }
 
-  card = (row = this.current) => this.cards.find((card) => card.row === row);
-  item = (row = this.current) => this.#items.get(row)?.element;
+  card = (id = this.current) => this.cards.find((card) => card.id === id);
+  item = (id = this.current) => this.#items.get(id)?.element;
+  /** A row's own card, or else the fold that holds it. */
+  holding = (row) => this.card(row) ?? this.cards.find((card) => card.rows?.includes(row));
+  idOf = (element) => this.cards.find(({ id }) => this.item(id).contains(element))?.id;
 
   /** With `afresh`, they take the server's order; else those on show keep their places. */
-  show(cards, afresh) {
-    this.cards = afresh ? cards : inPlace(this.rows, cards);
-    for (const [row, { element }] of this.#items) {
-      if (this.card(row)) continue;
+  show(cards, afresh = false) {
+    this.cards = inPlace(afresh ? [] : this.cards, cards);
+    for (const [id, { element }] of this.#items) {
+      if (this.card(id)) continue;
       element.remove();
-      this.#items.delete(row);
+      this.#items.delete(id);
     }
     this.cards.forEach((card, place) => {
       const element = this.#draw(card);
       // Moving an element that is in its place would take the focus from it.
       if (this.element.children[place] !== element) this.element.insertBefore(element, this.element.children[place]);
     });
-    this.#mark(this.card() ? this.current : (this.cards[0]?.row ?? null));
+    this.#mark(this.card() ? this.current : (this.cards[0]?.id ?? null));
   }
 
   replace(card) {
-    this.cards = this.cards.map((each) => (each.row === card.row ? card : each));
-    if (this.card(card.row)) this.#draw(card);
+    this.cards = this.cards.map((each) => (each.id === card.id ? { ...card, fold: each.fold } : each));
+    if (this.card(card.id)) this.#draw(this.card(card.id));
   }
 
-  moveTo(row, { focus = true } = {}) {
-    this.#mark(row);
+  close(id) {
+    delete this.opened[id];
+    this.show(this.cards.filter((card) => card.fold !== id));
+  }
+
+  moveTo(id, { focus = true } = {}) {
+    this.#mark(id);
     if (!focus) return;
     this.item()?.focus({ preventScroll: true });
     this.item()?.scrollIntoView({ block: "nearest" });
@@ -52,24 +63,32 @@ export class CardList {
 
   #mark(current) {
     this.current = current;
-    for (const [row, { element }] of this.#items) element.ariaCurrent = row === current ? "true" : null;
+    for (const [id, { element }] of this.#items) element.ariaCurrent = id === current ? "true" : null;
+  }
+
+  /** How many rows of its fold have no card yet, if this is the last that has one. */
+  #restAfter({ id, fold }) {
+    const members = this.cards.filter((card) => fold && card.fold === fold);
+    return members.at(-1)?.id === id ? this.card(fold).rows.filter((row) => !members.some((card) => card.row === row)).length : 0;
   }
 
   #draw(card) {
-    if (!this.#items.has(card.row)) {
+    if (!this.#items.has(card.id)) {
       const parts = [el("div.card-text"), plots.frame(`${title(card)} among the other rows`)];
-      this.#items.set(card.row, { element: el("li.suspect", { tabindex: -1, "data-row": card.row }, parts) });
+      const attributes = { tabindex: -1, "data-row": card.row, "data-fold": isFold(card) };
+      this.#items.set(card.id, { element: el("li.suspect", attributes, parts) });
     }
-    const item = this.#items.get(card.row);
+    const item = this.#items.get(card.id);
     const { element } = item;
-    const { figure, ...words } = card;
+    const { figure, ...words } = { ...card, isOpened: card.id in this.opened, rest: this.#restAfter(card) };
     element.dataset.state = isOpen(card) ? "open" : "settled";
+    element.classList.toggle("in-fold", Boolean(card.fold));
     if (figure) plots.show(find(".plot-canvas", element), figure);
     // What is being typed stays; the card is drawn again when its form closes.
     if (item.json === JSON.stringify(words) || find("form", element)) return element;
     item.json = JSON.stringify(words);
     const hadFocus = element.contains(document.activeElement);
-    element.firstElementChild.replaceChildren(...cardText(card));
+    element.firstElementChild.replaceChildren(...cardText(words));
     if (hadFocus) element.focus({ preventScroll: true });
     return element;
   }

@@ -13,7 +13,7 @@ import { counted, whole } from "../wording.js";
 import * as different from "./different.js";
 import * as kinds from "./kinds.js";
 import { CardList } from "./list.js";
-import { isOpen } from "./order.js";
+import { isOpen, rowsOf } from "./order.js";
 import * as reviewing from "./reviewing.js";
 import * as timeline from "./timeline.js";
 
@@ -37,8 +37,8 @@ export function start(root, signal) {
   const newcomers = new Set(); // rows that a refit added to a list that was all on show
 
   function tally() {
-    const open = list.cards.filter(isOpen).length;
-    return { left: open, done: list.cards.filter((card) => !isOpen(card) && card.outcome).length };
+    const done = rowsOf(list.cards.filter((card) => !isOpen(card) && card.outcome));
+    return { left: [...rowsOf(list.cards.filter(isOpen))].filter((row) => !done.has(row)).length, done: done.size };
   }
 
   function showTally() {
@@ -57,9 +57,10 @@ export function start(root, signal) {
     noun = found.noun;
     const isFirst = answered === null;
     if (afresh) newcomers.clear();
-    else if (!beyond.left) found.cards.forEach(({ row }) => list.card(row) || newcomers.add(row));
-    list.show(found.cards.map((card) => ({ ...card, isNew: newcomers.has(card.row) })), afresh);
-    if (isFirst && list.card(selection.only())) list.moveTo(selection.only());
+    else if (!beyond.left) found.cards.forEach(({ id }) => list.holding(id) || newcomers.add(id));
+    const wanted = found.cards.filter(({ fold }) => !fold || fold in list.opened); // it may have been closed since
+    list.show(wanted.map((card) => ({ ...card, isNew: newcomers.has(card.id) })), afresh);
+    if (isFirst && list.holding(selection.only())) list.moveTo(list.holding(selection.only()).id);
     beyond = { left: found.left - tally().left, done: Math.max(0, found.done - tally().done) };
     showTally();
     const more = el("button.btn.btn-quiet", { "data-action": "more" }, "Show more");
@@ -74,7 +75,8 @@ export function start(root, signal) {
     const [own, asked] = [++turn, question()];
     const afresh = asked !== answered;
     page.ariaBusy = "true";
-    const found = await api.attempt("findings", { count, rows: afresh ? [] : list.rows });
+    if (afresh) list.opened = {};
+    const found = await api.attempt("findings", { count, ...(!afresh && list.onShow) });
     // A change that is on its way brings another answer.
     if (own !== turn || signal.aborted || (review.isSending() && answered)) return;
     page.ariaBusy = null;
@@ -97,10 +99,13 @@ export function start(root, signal) {
 
   settings.start(root, signal);
   downloads.start(root, signal, { isAsShown });
-  reviewing.start(root, signal, list, () => {
-    [turn, revision] = [turn + 1, null];
-    showTally();
-    page.ariaBusy = review.isSending() ? "true" : null;
+  reviewing.start(root, signal, list, {
+    load,
+    onChange() {
+      [turn, revision] = [turn + 1, null];
+      showTally();
+      page.ariaBusy = review.isSending() ? "true" : null;
+    },
   });
   onActions(root, {
     more() {

@@ -6,16 +6,20 @@ import * as review from "../review/review.js";
 import * as selection from "../review/selection.js";
 import * as undo from "../review/undo.js";
 import { fixesOf, KEYS, noteForm, valueForm } from "./card.js";
-import { isOpen, nextOpen } from "./order.js";
+import { isFold, isOpen, nextOpen } from "./order.js";
 
 const MOVES = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 };
+const MORE_OF_A_FOLD = 12;
 const UNTOUCHED = { decision: "", dropped: false, corrections: {} };
 
-/** `onChange` is called whenever a card was changed here. */
-export function start(root, signal, list, onChange) {
-  function moveTo(row, options = undefined) {
-    list.moveTo(row, options);
-    if (selection.only() !== row) selection.select([row], { origin: "findings" });
+/** The rows of a card that one edit can change, with their state, their blamed column and its fix. */
+const partsOf = (card) => card.parts ?? [{ rows: String(card.row), state: card.state, column: card.cells[0]?.column, fix: fixesOf(card) }];
+
+/** `onChange` is called whenever a card was changed here, and `load` asks the server for more cards. */
+export function start(root, signal, list, { onChange, load }) {
+  function moveTo(id, options = undefined) {
+    list.moveTo(id, options);
+    if (selection.only() !== id && list.card()) selection.select(list.card().rows ?? [id], { origin: "findings" });
   }
 
   function show(card) {
@@ -23,32 +27,41 @@ export function start(root, signal, list, onChange) {
     onChange();
   }
 
-  /** With an `outcome`, the card keeps only the cells that are `left`, until the server has refitted. */
-  function change(state, outcome = null, left = [], onRefusal = undefined) {
+  /** `setOf` gives what to set for a part. With an `outcome`, the card keeps only the cells that are `left`, until the server has refitted. */
+  function change(setOf, outcome = null, left = [], onRefusal = undefined) {
+    if (isFold(list.card())) list.close(list.current);
     const was = list.card();
-    const now = { ...was, state: { ...was.state, ...state }, ...(outcome && { cells: left, outcome }) };
-    review.edit([was, now], state, () => {
+    const changes = partsOf(was).map((part) => ({ ...part, set: setOf(part) }));
+    const parts = changes.map(({ set, ...part }) => ({ ...part, state: { ...part.state, ...set } }));
+    const now = { ...was, ...(isFold(was) ? { parts } : { state: parts[0].state }), ...(outcome && { cells: left, outcome }) };
+    review.edit([was, now], changes, () => {
       if (signal.aborted) return;
       show(was);
-      moveTo(was.row);
+      moveTo(was.id);
       onRefusal?.();
     });
     show(now);
-    moveTo((!isOpen(now) && nextOpen(list.cards, was.row)?.row) || was.row);
+    moveTo((!isOpen(now) && nextOpen(list.cards, was.id)?.id) || was.id);
   }
 
-  function correct(cells, outcome, onRefusal = undefined) {
+  function correct(cellsOf, outcome, onRefusal = undefined) {
     const card = list.card();
-    const left = card.cells.filter(({ column }) => column !== null && !(column in cells));
-    change({ corrections: { ...card.state.corrections, ...cells } }, outcome, left, onRefusal);
+    const left = isFold(card) ? [] : card.cells.filter(({ column }) => column !== null && !(column in cellsOf(partsOf(card)[0])));
+    change((part) => ({ corrections: { ...part.state.corrections, ...cellsOf(part) } }), outcome, left, onRefusal);
   }
 
   /** Shows a step's card as it is with the step done, or undone. A step with no card waits for the server. */
   function showStep({ cards }, isDone) {
     if (!cards) return onChange();
     const card = cards[Number(isDone)];
-    show({ ...card, state: { ...card.state, note: list.card(card.row)?.state.note ?? "" } });
-    if (list.card(card.row)) moveTo(card.row);
+    show({ ...card, state: { ...card.state, note: list.card(card.id)?.state.note ?? "" } });
+    if (list.card(card.id)) moveTo(card.id);
+  }
+
+  function showMoreOf(fold) {
+    list.opened[fold] = (list.opened[fold] ?? 0) + MORE_OF_A_FOLD;
+    list.replace(list.card(fold));
+    load();
   }
 
   function openForm(form) {
@@ -61,7 +74,7 @@ export function start(root, signal, list, onChange) {
   function closeForm() {
     const form = find("form", list.element);
     if (!form) return;
-    const card = list.card(Number(form.closest("li").dataset.row));
+    const card = list.card(list.idOf(form));
     const note = find("textarea", form)?.value.trim() ?? card.state.note;
     if (form.contains(document.activeElement)) form.closest("li").focus({ preventScroll: true });
     form.remove();
@@ -71,28 +84,30 @@ export function start(root, signal, list, onChange) {
     show(now);
   }
 
-  const cell = () => list.card().cells[0];
   const onCard = {
-    accept: () => Object.keys(fixesOf(list.card())).length && correct(fixesOf(list.card()), "Corrected."),
-    type: () => list.card().values.length && openForm(valueForm(list.card())),
-    blank: () => cell().column !== null && correct({ [cell().column]: null }, "Blanked."),
-    drop: () => change({ dropped: true }, "The row is dropped."),
-    right: () => change({ decision: "dismissed" }, "It is right."),
-    reopen: () => change(UNTOUCHED, isOpen(list.card()) ? null : "Putting it back…"),
+    accept: (card) => Object.keys(fixesOf(card)).length && correct(({ fix }) => fix, "Corrected."),
+    type: (card) => card.values.length && openForm(valueForm(card)),
+    blank: (card) => partsOf(card).every(({ column }) => column !== null) && correct(({ column }) => ({ [column]: null }), "Blanked."),
+    drop: (card) => change(() => ({ dropped: true }), isFold(card) ? "They are dropped." : "The row is dropped."),
+    right: (card) => change(() => ({ decision: "dismissed" }), isFold(card) ? "They are right." : "It is right."),
+    reopen: (card) => change(() => UNTOUCHED, isOpen(card) ? null : "Putting it back…"),
+    each: (card) => isFold(card) && (card.id in list.opened ? list.close(card.id) : showMoreOf(card.id)),
+    rest: (card) => showMoreOf(card.fold),
     cancel() {},
-    note() {
-      openForm(noteForm(list.card()));
-      review.noteShown(list.card().state.note);
+    note(card) {
+      if (isFold(card)) return;
+      openForm(noteForm(card));
+      review.noteShown(card.state.note);
     },
   };
 
   function act(name) {
     closeForm();
-    const { row } = list.card();
-    if (!isOpen(list.card()) && !["note", "reopen"].includes(name)) return;
-    moveTo(row, { focus: false });
-    onCard[name]();
-    if (name === "reopen") moveTo(row);
+    const card = list.card();
+    if (!isOpen(card) && !["note", "reopen", "each", "rest"].includes(name)) return;
+    moveTo(card.id, { focus: false });
+    onCard[name](card);
+    if (name === "reopen") moveTo(card.id);
   }
 
   function submit(form, event) {
@@ -100,7 +115,7 @@ export function start(root, signal, list, onChange) {
     closeForm();
     if (form.dataset.form !== "value") return;
     const [column, typed] = [form.elements.column.value, form.elements.value.value];
-    correct({ [column]: typed }, "Corrected.", () => openForm(valueForm(list.card(), column, typed)));
+    correct(() => ({ [column]: typed }), "Corrected.", () => openForm(valueForm(list.card(), column, typed)));
   }
 
   function press(event) {
@@ -115,7 +130,7 @@ export function start(root, signal, list, onChange) {
     else if (key in MOVES) {
       // The arrows scroll the page, until a card has the focus.
       if (key.startsWith("Arrow") && !list.element.contains(target)) return;
-      moveTo(list.rows[list.rows.indexOf(list.current) + MOVES[key]] ?? list.current);
+      moveTo(list.cards[list.cards.indexOf(list.card()) + MOVES[key]]?.id ?? list.current);
     } else if (event.repeat) return;
     else if (key in KEYS) act(KEYS[key]);
     else return;
@@ -123,14 +138,14 @@ export function start(root, signal, list, onChange) {
   }
 
   on(list.element, "focusin", "li", (item) => {
-    if (Number(item.dataset.row) === list.current) return;
+    if (list.idOf(item) === list.current) return;
     closeForm();
-    moveTo(Number(item.dataset.row), { focus: false });
+    moveTo(list.idOf(item), { focus: false });
   });
   // A card folds at the first click, so the second of a double click would land on the next.
   on(list.element, "click", "[data-action]", (button, { detail: clicks }) => {
     if (clicks > 1) return;
-    list.moveTo(Number(button.closest("li").dataset.row), { focus: false });
+    list.moveTo(list.idOf(button), { focus: false });
     act(button.dataset.action);
   });
   on(list.element, "input", "textarea", (box) => review.noteTyped(box.value));

@@ -74,9 +74,9 @@ export function start(root, signal, list) {
   }
 
   function clicked({ points }) {
-    const suspect = points.find(({ customdata, data }) => data.mode === "markers" && list.card(customdata));
+    const suspect = points.find(({ customdata, data }) => data.mode === "markers" && list.holding(customdata));
     selection.select([(suspect ?? points[0]).customdata]);
-    if (suspect) list.moveTo(suspect.customdata);
+    if (suspect) list.moveTo(list.holding(suspect.customdata).id);
   }
 
   on(panel, "firviz:drawing", ".plot-canvas", (_, { detail: layout }) => (layout.dragmode = canDrag && "zoom"));

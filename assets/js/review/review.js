@@ -151,12 +151,15 @@ export async function act(action) {
   if (action !== "note") send(request(action, selection.encoded));
 }
 
-/** Sets some of the `decision`, `dropped` and `corrections` of a card's row. `cards` are the card before and after. */
-export function edit(cards, state, onRefusal) {
+/** Sets some of the `decision`, `dropped` and `corrections` of a card's rows, as one step. `cards` are the
+    card before and after. Each change has some `rows`, the `state` that they have, and what to `set`. */
+export function edit(cards, changes, onRefusal) {
   saveNote();
-  const [{ row, state: whole }] = cards;
-  const shown = Object.fromEntries(Object.keys(state).map((part) => [part, whole[part]]));
-  const edits = [{ rows: String(row), shown, state }];
+  const edits = changes.map(({ rows, state, set }) => ({
+    rows,
+    shown: Object.fromEntries(Object.keys(set).map((part) => [part, state[part]])),
+    state: set,
+  }));
   send({ ...request("edit", ""), edits }, { edits, cards }, onRefusal);
 }
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from firviz.export.pages.page import plot_html, render, single_page
-from firviz.export.pages.report import listed_lines
+from firviz.export.pages.report import listed_cards
 from firviz.figures.base import standing_alone
 from firviz.figures.catalogue import any_figure
 from firviz.result import Answer
@@ -24,9 +24,9 @@ def notebook_html(answer: Answer) -> str:
     return render(
         _TEMPLATE,
         findings=findings,
-        lines=listed_lines(answer, _MOST_ROWS),
+        cards=listed_cards(answer, _MOST_ROWS),
         label="Name" if findings.naming_panel else label and label.name,
-        more=max(0, len(findings.cells) - _MOST_ROWS),
+        more=findings.cells_after(_MOST_ROWS),
         episodes=findings.episodes[:_MOST_ROWS],
         title=title,
         page=page,

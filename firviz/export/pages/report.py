@@ -12,7 +12,7 @@ from firviz.export.summary import facts
 from firviz.figures.catalogue import OVERVIEW, any_figure, named_figure
 from firviz.figures.colouring import BY_KIND, key
 from firviz.figures.comparison import METHOD_PLOTS, Display
-from firviz.figures.findings import SUSPECT_KEY
+from firviz.figures.findings import SUSPECT_KEY, suspect_figure
 from firviz.figures.kinds.catalogue import kind_figure, plots_of
 from firviz.figures.style import KIND_MARKS
 from firviz.figures.timeline import timeline_of
@@ -29,12 +29,13 @@ _TEMPLATE = Path(__file__).with_name("report.html")
 def report_html(answer: Answer, windows: bool) -> str:
     analysis, review, findings = answer.analysis, answer.review, answer.findings
     recipe, pictured = Recipe.of(answer, of_findings=True), answer.within().analysis
-    lines, changes = listed_lines(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
+    cards, changes = listed_cards(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
     names = [f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS]
     names += OVERVIEW if analysis.fits else ()
     figures = {name: named_figure(pictured, name, Display(findings=findings)) for name in names}
-    names = [f"suspect-{i + 1}" for i in range(min(_MOST_PLOTTED, len(lines)))]
-    names += [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
+    for number, card in enumerate(findings.cards[:_MOST_PLOTTED], 1):
+        figures[f"suspect-{number}"] = suspect_figure(findings, *card.leads)
+    names = [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
     names += ["timeline"] * bool(findings.evidence.timelines)
     figures |= {name: any_figure(answer, name) for name in names}
     own = {
@@ -46,10 +47,10 @@ def report_html(answer: Answer, windows: bool) -> str:
         _TEMPLATE,
         file=file,
         findings=findings,
-        lines=lines,
+        cards=cards,
         episodes=findings.episodes[:_MOST_ROWS],
         plotted=_MOST_PLOTTED,
-        more=len(findings.cells) - len(lines),
+        more=findings.cells_after(len(cards)),
         finding_key=SUSPECT_KEY,
         changes=list(
             zip(changes, findings.names(np.array([c.row for c in changes], int)), strict=True)
@@ -87,11 +88,18 @@ def _on_the_methods(answer: Answer) -> dict[str, object]:
     }
 
 
-def listed_lines(answer: Answer, most: int) -> list[dict[str, object]]:
-    """The top of the short list, for the macro `short_list`."""
+def listed_cards(answer: Answer, most: int) -> list[dict[str, object]]:
+    """Give the first cards, each with its first rows, for the macro `short_list`."""
+    findings, notes = answer.findings, answer.review.notes
     return [
-        {"cell": cell, "line": line, "label": label, "note": answer.review.notes.get(cell.row + 1)}
-        for cell, line, label in answer.findings.placed(most)
+        {
+            "card": card,
+            "rows": [
+                {"cells": cells, "line": line, "label": label, "note": notes.get(cells[0].row + 1)}
+                for cells, line, label in findings.placed(card, most)
+            ],
+        }
+        for card in findings.cards[:most]
     ]
 
 

@@ -3,10 +3,11 @@
 from dash import Dash, html
 
 from firviz.figures.findings import SUSPECT_KEY
-from firviz.web.api import Body, field, json_route, run_or_cancel, soon
+from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context
 from firviz.web.pages.findings import kinds, timeline
-from firviz.web.pages.findings.cards import page_record
+from firviz.web.pages.findings.cards import OnShow
+from firviz.web.pages.findings.record import page_record
 from firviz.web.pages.shared import downloads, preamble, reviewing, settings
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
@@ -36,8 +37,7 @@ def register(app: Dash, context: Context) -> None:
         state = load_state(context, View.of(body), soon())
         if not run_or_cancel(context.jobs, state.runner.job(state.answer.search_stage()), body):
             return None
-        on_show = [row for row in field(body, "rows", list, []) if isinstance(row, int)]
-        return page_record(state.answer, field(body, "count", int, 12), on_show)
+        return page_record(state.answer, OnShow.of(body))
 
 
 def _short_list(state: PageState) -> html.Section:

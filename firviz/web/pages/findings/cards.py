@@ -1,116 +1,196 @@
-"""All that the page's script shows of the findings, in words and figures."""
+"""The cards of the short list, for the page's script: rows, and folds of rows."""
 
-from collections.abc import Sequence
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from firviz.checks.suspect_cell import SuspectCell, spelled
-from firviz.export.removal import without_listed
-from firviz.figures.findings import group_figure, suspect_figure
+from firviz.figures.findings import suspect_figure
 from firviz.model import Analysis
 from firviz.model.analysis import Rows, cell_texts
 from firviz.model.stages import digest
 from firviz.result import Answer
-from firviz.result.changes import Change, changes_of
-from firviz.review import DECISIONS
-from firviz.tables import Table
-from firviz.tables.notes import (
-    descriptions_skipped,
-    lines_skipped,
-    other_table,
-    summaries_set_aside,
-)
+from firviz.result.cards import NAMED, Card
+from firviz.result.changes import Change
+from firviz.review import DECISIONS, Review
+from firviz.web.api import Body, field
 from firviz.web.pages.shared import selection
-from firviz.wording import counted, listed, plural
+from firviz.wording import counted, listed, spell_ranges
 
 Record = dict[str, Any]
 
-_MOST_CARDS, _MOST_GROUPS, _MOST_NAMED, _MOST_COLUMNS = 500, 8, 8, 60
+_MOST_CARDS, _MOST_COLUMNS = 500, 60
+_FEWEST_DONE_ALIKE = 6
 
 
-def page_record(answer: Answer, count: int, on_show: Sequence[int]) -> Record:
-    """Cards for the worst `count` suspects, as many reviewed rows, and the rows `on_show`."""
-    analysis, findings, review = answer.analysis, answer.findings, answer.review
-    count = min(max(count, 1), _MOST_CARDS)
-    dismissed = (
-        row for row in findings.evidence.suspects if review.decisions.get(row + 1) == "dismissed"
-    )
-    settled = {*dismissed, *(row - 1 for row in (*review.corrections, *review.left_out))}
-    done = sorted(settled - findings.suspects.keys())
-    kept = (row - 1 for row in on_show[: 4 * _MOST_CARDS] if 0 < row <= analysis.table.n_rows)
-    rows = list(dict.fromkeys([*islice(findings.suspects, count), *done[:count], *kept]))
-    changes = changes_of(analysis, review)
+@dataclass(frozen=True)
+class OnShow:
+    """What the page asks for, and what it shows already and must keep. Rows count from 0."""
+
+    count: int  # of open cards, and of settled ones
+    rows: Sequence[int]
+    folds: Mapping[str, Sequence[int]]  # by id, the rows that each held
+    opened: Mapping[str, int]  # by a fold's id, how many of its rows to give cards
+
+    @classmethod
+    def of(cls, body: Body) -> "OnShow":
+        def rows(within: Body, name: str) -> list[int]:
+            return [row - 1 for row in field(within, name, list, []) if isinstance(row, int)]
+
+        folds, opened = (field(body, name, dict, {}) for name in ("folds", "opened"))
+        return cls(
+            min(max(field(body, "count", int, 12), 1), _MOST_CARDS),
+            rows(body, "rows")[: 4 * _MOST_CARDS],
+            {name: rows(folds, name) for name in folds},
+            {name: min(max(field(opened, name, int), 0), _MOST_CARDS) for name in opened},
+        )
+
+
+def list_record(answer: Answer, on_show: OnShow, changes: Sequence[Change]) -> Record:
+    """Give the worst cards, as many that are settled, and those that are on show."""
+    findings, count = answer.findings, on_show.count
+    outcomes = _outcomes(answer, changes)
+    done = sorted(outcomes.keys() - findings.suspects.keys())
+    cards = {digest(c.likeness) if c.is_fold else c.leads[0].row: c for c in findings.cards}
+    settled = _settled(answer, done, on_show, cards)
+    kept = [row for row in on_show.rows if 0 <= row < answer.analysis.table.n_rows]
+    kept_folds = [name for name in on_show.folds if name in cards or name in settled]
+    shown = dict.fromkeys([*list(cards)[:count], *list(settled)[:count], *kept, *kept_folds])
+
+    folds, members = {}, {}
+    for name in (each for each in shown if isinstance(each, str)):
+        rows = [cell.row for cell in cards[name].leads] if name in cards else settled[name]
+        words = (
+            _open_fold(answer, cards[name]) if name in cards else _done_fold(rows, outcomes, answer)
+        )
+        folds[name] = {"id": name, **_fold(answer, rows), **words}
+        members |= dict.fromkeys(rows[: on_show.opened.get(name, 0)], name)
+    rows = [each for each in {**shown, **members} if isinstance(each, int)]
+    singles = dict(zip(rows, _rows(answer, np.array(rows, dtype=np.intp), outcomes), strict=True))
+    for row, name in members.items():
+        singles[row]["fold"] = name
     return {
-        "headline": vars(findings.headline),
-        "noun": [analysis.table.noun, plural(analysis.table.noun)],
         "left": len(findings.suspects),
         "done": len(done),
-        "more": count < _MOST_CARDS and not {*findings.suspects, *done} <= set(rows),
-        "cards": _cards(answer, np.array(rows, dtype=np.intp), changes),
-        "groups": [
-            {
-                "description": group.description,
-                "size": len(group.rows),
-                "rows": _names(answer, group.rows[:_MOST_NAMED]),
-                "figure": group_figure(analysis, group),
-                **_selection(analysis, group.rows),
-            }
-            for group in findings.groups[:_MOST_GROUPS]
-        ],
-        "moreGroups": max(0, len(findings.groups) - _MOST_GROUPS),
-        "unusual": _unusual(answer),
-        "revision": digest(review.to_json()),
-        "changed": bool(changes),
-        "corrected": _corrected_holds(analysis.table, changes) + _lines_lost(analysis),
-        "cleaned": without_listed(answer).sentence,
+        "more": count < _MOST_CARDS and not {*cards, *settled} <= shown.keys(),
+        "cards": [folds[n] if isinstance(n, str) else singles[n] for n in {**shown, **members}],
     }
 
 
-def _cards(answer: Answer, rows: Rows, changes: Sequence[Change]) -> list[Record]:
-    analysis, review, suspects = answer.analysis, answer.review, answer.findings.suspects
-    dropped, sentences = set(review.left_out), {row: list[str]() for row in rows.tolist()}
+def _outcomes(answer: Answer, changes: Sequence[Change]) -> dict[int, str]:
+    """Say what was done to each row that was changed, or was listed and called right."""
+    sentences = defaultdict(list)
     for change in changes:
-        sentences.get(change.row, []).append(f"{change.sentence}.")
-    editable = {
-        name: cell_texts(analysis.table.column(name), rows)
-        for name in analysis.columns[: _MOST_COLUMNS * (analysis.table.traits.is_plain)]
-        if analysis.table.has(name)
+        sentences[change.row].append(f"{change.sentence}.")
+    for row, decision in answer.review.decisions.items():
+        cells = answer.findings.evidence.suspects.get(row - 1, ())
+        if decision == "dismissed" and (cells or row - 1 in sentences):
+            sentences[row - 1].append(_called_right([cell for cell in cells if cell.column]))
+        elif row - 1 in answer.findings.suspects:
+            sentences[row - 1].append(f"{DECISIONS[decision]}.")
+    return {row: " ".join(each) for row, each in sentences.items()}
+
+
+def _settled(
+    answer: Answer, done: Sequence[int], on_show: OnShow, cards: Mapping[str | int, Card]
+) -> dict[str | int, list[int]]:
+    """Give the rows of each settled card. A fold stays one, and many rows done alike become one."""
+    review, alone, dropped = answer.review, set(on_show.rows), set(answer.review.left_out)
+    fold_of = {row: n for n, rows in on_show.folds.items() if n not in cards for row in rows}
+    alike: dict[str | int, list[int]] = defaultdict(list)
+    for row in done:
+        was = [(c.column, c.rule) for c in answer.findings.evidence.suspects.get(row, ())[:1]]
+        what = (was, row + 1 in dropped, sorted(review.corrections.get(row + 1, ())))
+        is_alone = row in alone or row + 1 in review.notes
+        alike[fold_of.get(row) or (row if is_alone else digest(what))].append(row)
+    settled: dict[str | int, list[int]] = {}
+    for name, rows in alike.items():
+        is_fold = len(rows) >= (2 if name in on_show.folds else _FEWEST_DONE_ALIKE)
+        settled |= {name: rows} if is_fold else {row: [row] for row in rows}
+    return settled
+
+
+def _fold(answer: Answer, rows: Sequence[int]) -> Record:
+    """Give what a decision for all needs. Its `parts` are the rows that one edit can change."""
+    analysis, dropped = answer.analysis, set(answer.review.left_out)
+    parts: dict[str, tuple[Record, list[int]]] = {}
+    for row in rows:
+        cell = answer.findings.suspects.get(row, (None,))[0]
+        state = _state(answer.review, row, row + 1 in dropped)
+        part = {"state": state, "column": cell and cell.column, "fix": cell.fix if cell else {}}
+        parts.setdefault(repr(part), (part, []))[1].append(row + 1)
+    return {
+        "rows": [row + 1 for row in rows],
+        "parts": [{**part, "rows": spell_ranges(own)} for part, own in parts.values()],
+        "within": _within(analysis, rows[0]),
+        "isFitted": bool(analysis.fits),
+        "state": {"note": "", "dropped": all(row + 1 in dropped for row in rows)},
     }
+
+
+def _open_fold(answer: Answer, card: Card) -> Record:
+    first, is_uniform = card.leads[0], card.is_uniform
+    named = card.leads[: 2 * NAMED if is_uniform else NAMED]
+    names = row_names(answer, np.array([cell.row for cell in named], dtype=np.intp))
+    is_one_text = is_uniform and first.column and isinstance(first.value, str)
+    return {
+        "label": card.title,
+        "cells": [_cell(first) | {"hint": _capitalised(card.hint, first)}],
+        "isUniform": is_uniform,
+        "named": [n | {"reason": c.reason_parts} for n, c in zip(names, named, strict=True)],
+        "aside": card.aside,
+        "values": [(first.column, first.value)] if is_one_text else [],
+        "figure": suspect_figure(answer.findings, *card.leads),
+        "outcome": "",
+    }
+
+
+def _done_fold(rows: Sequence[int], outcomes: Mapping[int, str], answer: Answer) -> Record:
+    first, *others = dict.fromkeys(outcomes[row] for row in rows)
+    return {
+        "label": counted(len(rows), answer.analysis.table.noun),
+        "cells": [],
+        "outcome": f"The first: {first}" if others else f"In each: {first}",
+    }
+
+
+def _rows(answer: Answer, rows: Rows, outcomes: Mapping[int, str]) -> list[Record]:
+    analysis, findings, dropped = answer.analysis, answer.findings, set(answer.review.left_out)
+    table, ruled = analysis.table, {rule.words: rule.columns for rule in findings.evidence.rules}
+    names = dict.fromkeys([*analysis.columns, *table.names] if table.traits.is_plain else ())
+    editable = [name for name in names if table.has(name) and name not in table.added]
+    texts = {name: cell_texts(table.column(name), rows) for name in editable[:_MOST_COLUMNS]}
     cards = []
-    for i, (row, name) in enumerate(zip(rows.tolist(), _names(answer, rows), strict=True)):
-        cells, decision = suspects.get(row, ()), review.decisions.get(row + 1, "")
-        if decision == "dismissed":
-            was = answer.findings.evidence.suspects.get(row, ())
-            sentences[row].append(_called_right([cell for cell in was if cell.column]))
-        elif decision and cells:
-            sentences[row].append(f"{DECISIONS[decision]}.")
-        own = {
-            cell.column: cell_texts(analysis.table.column(cell.column), rows[i : i + 1])[0]
-            for cell in cells
-            if cell.column
-        }
+    for i, (row, name) in enumerate(zip(rows.tolist(), row_names(answer, rows), strict=True)):
+        cells = findings.suspects.get(row, ())
+        blamed = (n for c in cells for n in (c.column, *ruled.get(c.rule or "", ())) if n)
+        own = {name: cell_texts(table.column(name), rows[i : i + 1])[0] for name in blamed}
         cards.append(
             {
+                "id": row + 1,
                 **name,
-                "noun": analysis.table.noun,
+                "noun": table.noun,
                 "isFitted": bool(analysis.fits),
-                "cells": list(map(_cell, cells)),
-                "values": list(
-                    (own | {name: texts[i] for name, texts in editable.items()}).items()
-                ),
-                "figure": suspect_figure(answer.findings, cells[0]) if cells else None,
-                "outcome": " ".join(sentences[row]),
-                "state": {
-                    "decision": decision,
-                    "note": review.notes.get(row + 1, ""),
-                    "dropped": row + 1 in dropped,
-                    "corrections": review.corrections.get(row + 1, {}),
-                },
+                "cells": [_cell(cell) for cell in cells],
+                "values": list((own | {name: each[i] for name, each in texts.items()}).items()),
+                "figure": suspect_figure(findings, cells[0]) if cells else None,
+                "outcome": outcomes.get(row, ""),
+                "state": _state(answer.review, row, row + 1 in dropped),
             }
         )
     return cards
+
+
+def _state(review: Review, row: int, is_dropped: bool) -> Record:
+    return {
+        "decision": review.decisions.get(row + 1, ""),
+        "note": review.notes.get(row + 1, ""),
+        "dropped": is_dropped,
+        "corrections": review.corrections.get(row + 1, {}),
+    }
 
 
 def _called_right(cells: Sequence[SuspectCell]) -> str:
@@ -119,14 +199,24 @@ def _called_right(cells: Sequence[SuspectCell]) -> str:
 
 
 def _cell(cell: SuspectCell) -> Record:
+    return {
+        "column": cell.column,
+        "reason": cell.reason_parts,
+        "hint": _capitalised(cell.hint, cell),
+        "fix": cell.fix,
+        "accept": next((f"Use {spelled(to, name)}" for name, to in cell.fix.items()), ""),
+        "rule": cell.rule,
+        "evidence": cell.evidence,
+        "isCopy": cell.kind == "copy",
+    }
+
+
+def _capitalised(hint: str, cell: SuspectCell) -> str:
     # The hint of an exchange starts with a column's name, which is the user's and stays as it is.
-    hint = cell.hint if len(cell.fix) > 1 else cell.hint[:1].upper() + cell.hint[1:]
-    words = {"reason": cell.reason_parts, "hint": hint}
-    accept = next((f"Use {spelled(to, name)}" for name, to in cell.fix.items()), "")
-    return {"column": cell.column, **words, "fix": cell.fix, "accept": accept}
+    return hint if len(cell.fix) > 1 else hint[:1].upper() + hint[1:]
 
 
-def _names(answer: Answer, rows: Rows) -> list[Record]:
+def row_names(answer: Answer, rows: Rows) -> list[Record]:
     analysis = answer.analysis
     parts = zip(rows.tolist(), analysis.lines(rows), answer.findings.names(rows), strict=True)
     return [
@@ -140,36 +230,6 @@ def _within(analysis: Analysis, row: int) -> str | None:
     return stratum.name if stratum else None
 
 
-def _selection(analysis: Analysis, rows: Rows) -> Record:
+def selection_of(analysis: Analysis, rows: Rows) -> Record:
     chosen = selection.mask_of(rows, analysis.table.n_rows)
     return {"selection": selection.encode(chosen), "within": _within(analysis, rows[0])}
-
-
-def _unusual(answer: Answer) -> Record | None:
-    rows, analysis = answer.findings.unusual, answer.analysis
-    if not len(rows):
-        return None
-    first = rows[:_MOST_NAMED]
-    named = zip(_names(answer, first), answer.findings.reasons(first), strict=True)
-    lines = [{**name, "reason": reason} for name, reason in named]
-    return {"count": len(rows), "rows": lines, **_selection(analysis, rows)}
-
-
-def _lines_lost(analysis: Analysis) -> str:
-    skipping = (lines_skipped, summaries_set_aside, other_table, descriptions_skipped)
-    is_lost = any(note.kind in skipping for note in analysis.table.notes)
-    return " Lines that were skipped in reading, such as totals, are not in it." if is_lost else ""
-
-
-def _corrected_holds(table: Table, changes: Sequence[Change]) -> str:
-    dropped = sum(change.column is None for change in changes)
-    cells = (
-        f"{counted(len(changes) - dropped, 'cell')} changed"
-        if len(changes) > dropped
-        else "no cell changed"
-    )
-    rows = counted(table.n_rows - dropped, table.noun)
-    cells = cells if table.traits.shows_cells else f"raw {table.kind}, laid out as they came"
-    if not dropped:
-        return f"All {rows}, none dropped; {cells}."
-    return f"{rows}, without the {dropped:,} that you dropped; {cells}."

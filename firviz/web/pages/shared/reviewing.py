@@ -12,7 +12,7 @@ from firviz.checks.suspect_cell import spelled
 from firviz.errors import UserError
 from firviz.result.changes import typed_value
 from firviz.review import DECISIONS, Review
-from firviz.tables import Table
+from firviz.tables import Table, Value
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
@@ -144,15 +144,15 @@ def _edit(table: Table, review: Review, edit: Body, is_replay: bool) -> Review:
         review = review.leave_out(rows) if state["dropped"] else review.put_back(rows)
     if "corrections" in state:
         before, after = (field(each, "corrections", dict, {}) for each in (shown, state))
-        for row in rows:
-            review = _correct(table, review, row, before, after, is_replay)
+        corrected = {row: _corrected(table, review, row, before, after, is_replay) for row in rows}
+        review = review.correct_rows(corrected)
     return review
 
 
-def _correct(
+def _corrected(
     table: Table, review: Review, row: int, before: Body, after: Body, is_replay: bool
-) -> Review:
-    """Cell by cell. Nobody replaces or takes back a correction that they have not seen."""
+) -> dict[str, Value]:
+    """Give a row's new corrections. Nobody replaces or takes back one that they have not seen."""
     cells = dict(review.corrections.get(row, {}))
 
     def is_stored(name: str, among: Body) -> bool:
@@ -174,7 +174,7 @@ def _correct(
                 f"In another tab or browser, {name} of row {row:,} was set to "
                 f"{spelled(cells[name], name)}, so yours was not saved."
             )
-    return review.correct(row, cells)
+    return cells
 
 
 def _annotate(review: Review, rows: list[int], shown: str, typed: str) -> Review:

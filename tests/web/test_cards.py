@@ -1,0 +1,110 @@
+"""Findings that are alike share a card, on the page as in the terminal and in Python."""
+
+import html
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import firviz
+from firviz.cli import main
+from tests.helpers import correlated, parse_csv
+from tests.rules.sheets import field_sheet, sheet
+
+SUM = "In 280 of 281 rows, total is the sum of adults, young and eggs."
+MISSPELT = [9, 49, 89, 129, 169]
+
+
+def as_bytes(frame):
+    return frame.to_csv(index=False).encode()
+
+
+def cards_in(summary):
+    cards = {}
+    for cell in summary["suspects"]:
+        cards.setdefault(cell["card"], {})[cell["row"]] = None
+    return [list(cards[number]) for number in sorted(cards)]
+
+
+def decide_for_all(visitor, fold, state_of):
+    edits = [
+        {"rows": part["rows"], "shown": part["state"], "state": state_of(part)}
+        for part in fold["parts"]
+    ]
+    visitor.change_review(action="edit", edits=edits)
+    return edits
+
+
+def test_page_terminal_report_and_python_agree_on_a_field_sheet(visitor, tmp_path, capsys):
+    (path := tmp_path / "sheet.csv").write_bytes(as_bytes(field_sheet()[1]))
+    summary = firviz.analyse(path).summary()
+    assert sorted(cards_in(summary)) == [MISSPELT, [31], [51], [271], [281]]
+
+    visitor.upload(path.read_bytes())
+    page = visitor.call("findings")
+    assert [card.get("rows") or [card["row"]] for card in page["cards"]] == cards_in(summary)
+    assert " ".join(page["headline"].values()) == summary["headline"]
+    cells = [cell for card in visitor.findings()["cards"] for cell in card["cells"]]
+    reasons = ["".join(text for _, text in cell["reason"]) for cell in cells]
+    assert sorted(reasons) == sorted(cell["reason"] for cell in summary["suspects"])
+
+    assert main(["check", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == summary
+    assert main(["check", str(path), "--all"]) == 0
+    report = html.unescape(visitor.export("report").decode())
+    for text in (capsys.readouterr().out, report):
+        assert all(each in text for each in [*reasons, SUM, "5 rows spell it “Ponotoc”"])
+    assert SUM in [cell["evidence"] for cell in cells]
+
+
+def test_a_decision_for_all_keeps_the_fold_in_one_piece_and_is_undone_at_once(visitor):
+    visitor.upload(as_bytes(field_sheet()[1]))
+    before = visitor.findings()
+    (fold,) = before["folds"]
+    step = decide_for_all(visitor, fold, lambda part: {"corrections": part["fix"]})
+    assert "Ponotoc" not in {row["site"] for row in parse_csv(visitor.export("corrected"))}
+    (done,) = visitor.findings(folds={fold["id"]: fold["rows"]})["folds"]
+    assert (done["id"], done["rows"], done["cells"]) == (fold["id"], MISSPELT, [])
+    assert done["outcome"] == "In each: site was “Ponotoc”, and is now “Pontotoc”."
+    visitor.undo(step)
+    assert visitor.findings() == before
+
+
+def test_slips_with_their_own_fixes_stay_out_of_a_fold_of_odd_values(visitor):
+    frame = pd.DataFrame((correlated(600, 4, 0, 0.95) * 10).round(1), columns=list("abcd"))
+    high, low, slips = np.arange(10, 18), np.arange(30, 33), np.arange(50, 53)
+    frame.loc[high, "a"] += np.linspace(41, 64, 8).round(1)
+    frame.loc[low, "a"] -= [43, 47, 52]
+    frame.loc[slips, "a"] *= 10
+    cards = cards_in(firviz.analyse(frame).summary())
+    assert sorted(map(sorted, cards)) == [[*high + 1], [*low + 1], [51], [52], [53]]
+
+    visitor.upload(as_bytes(frame))
+    folds = {fold["label"]: fold for fold in visitor.findings()["folds"]}
+    assert folds.keys() == {"8 values of a are high", "3 values of a are low"}
+    decide_for_all(visitor, folds["8 values of a are high"], lambda _: {"decision": "dismissed"})
+    after_a_reload = visitor.call("findings")
+    assert [card["rows"] for card in after_a_reload["cards"] if card["outcome"]] == [[*high + 1]]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
+def test_text_dates_and_ids_that_rules_blame_can_be_typed_anew(visitor, tmp_path, suffix):
+    frame = sheet().assign(id=np.arange(240) * 7 + 1000, code=[f"{3 * i:05}" for i in range(240)])
+    frame.loc[20, ["id", "code", "tag"]] = frame.loc[19, ["id", "code", "tag"]]
+    frame.loc[60, "date"], path = "2032-09-16", tmp_path / f"sheet.{suffix}"
+    if suffix == "csv":
+        path.write_bytes(as_bytes(frame))
+    else:
+        typed = frame.astype({"date": "datetime64[s]", "sex": "category"})
+        (typed.to_excel if suffix == "xlsx" else typed.to_parquet)(path, index=False)
+    visitor.upload(path.read_bytes(), path.name)
+    cards = {card["row"]: dict(card["values"]) for card in visitor.findings()["cards"]}
+    mended = {21: {"id": "1140", "code": "00060", "tag": "K0-9999"}, 61: {"date": "2023-09-16"}}
+    for row, cells in mended.items():
+        assert cells.keys() <= cards[row].keys()
+        visitor.edit(row, corrections=cells)
+    assert not visitor.findings()["left"]
+    corrected = parse_csv(visitor.export("corrected"))
+    for row, cells in mended.items():
+        assert {name: corrected[row - 1][name].removesuffix(" 00:00:00") for name in cells} == cells
