@@ -268,3 +268,10 @@ def test_new_rows_that_make_no_series_break_none_of_its_rules(spoil):
     cells = listed(firviz.analyse(spoil(river(n=60)), against=river())).values()
     rules = [each["rule"] or "" for each in cells]
     assert not [rule for rule in rules if "in time" in rule or " goes in " in rule]
+
+
+@pytest.mark.parametrize("place", [41, 120, 300])
+def test_a_copied_row_is_listed_as_a_copy_and_not_as_out_of_order(place):
+    frame = river().drop(columns="meter")
+    frame = frame.iloc[np.r_[:place, 40, place:300]].reset_index(drop=True)
+    assert set(listed(firviz.analyse(frame))) == {(place, None)}

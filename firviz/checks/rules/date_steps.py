@@ -18,6 +18,7 @@ from firviz.checks.rules.rule import (
     rule_check,
     tried,
 )
+from firviz.checks.rules.unique import COPY
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.model.analysis import Rows, cell_texts
 from firviz.model.time_index import TimeIndex
@@ -183,7 +184,9 @@ def _sequence(whole: TableInputs, layout: Layout) -> tuple[TimeIndex, Track, Row
     clock = clock_in(whole, layout.order)
     if not clock or clock.columns != layout.order:
         return None
-    rows = np.flatnonzero(~np.isnan(clock.times) & (subjects >= 0) & whole.analysis.undropped)
+    is_placed = ~np.isnan(clock.times) & (subjects >= 0) & whole.analysis.undropped
+    is_placed[[cell.row for cell in whole.found(SuspectCell) if cell.fault == COPY]] = False
+    rows = np.flatnonzero(is_placed)
     rows = rows[np.argsort(subjects[rows], kind="stable")]
     track = Track(clock.times[rows], rows.astype(float), subjects[rows])
     is_new = track.steps != 0
