@@ -103,6 +103,7 @@ CHANGED = Settings(
     date_order="day-first",
     reference_rows="1-250",
     run_length=4,
+    subject=("Make",),
     expect=("Fuel in [Diesel, Petrol]", "Price > 0"),
 )
 
