@@ -193,10 +193,13 @@ def _comes_up_to(low: Floats, high: Floats) -> bool:
     if np.count_nonzero(low < high) < max(FEWEST_ROWS / 2, 0.1 * len(low)):  # a copy
         return False
     gaps = (high - low) / np.maximum(high, low) if (low > 0).all() else high - low
-    ties = np.count_nonzero(gaps == 0)
+    ties = int(np.sum(gaps == 0))
     if _is_smooth(gaps) and ties < 0.1 * len(gaps):  # two curves side by side prove nothing
         return False
-    return _log_chance_of_tail(gaps) - min(ties, 7, len(gaps) // 50) < _LOG_CHANCE_OF_PAIR
+    # Columns of different kinds may merely differ in size, and then are never equal.
+    return (
+        ties > 1 and _log_chance_of_tail(gaps) - min(ties, 7, len(gaps) // 50) < _LOG_CHANCE_OF_PAIR
+    )
 
 
 def _ordered_dates(whole: TableInputs) -> Iterator[Relation]:
@@ -205,7 +208,7 @@ def _ordered_dates(whole: TableInputs) -> Iterator[Relation]:
         first, last = (days_in(whole, name, dates[name])[rows] for name in (low, high))
         if has_bare_dates(first, last):
             first, last = np.floor(first), np.floor(last)
-        if np.count_nonzero(last > first) > max(FEWEST_ROWS / 2, 10 * np.sum(last < first)):
+        if np.count_nonzero(last > first) > max(FEWEST_ROWS / 2, 10 * int(np.sum(last < first))):
             own = {name: dates[name] for name in (low, high)}
             yield Relation(0, 0, (Term(1, (low,)),), "<=", (Term(1, (high,)),), dates=own)
 

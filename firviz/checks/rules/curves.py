@@ -72,7 +72,8 @@ class Curve(Rule):
 
 
 def learn(whole: TableInputs) -> tuple[Curve, ...]:
-    sample, rules = whole.once(sample_of), []
+    sample = whole.once(sample_of)
+    rules: list[Curve] = []
     related = {name for rule in whole.learned(SUMS) for name in rule.columns}
     for x, y in _rising_together(sample):
         is_new = not {x, y} <= related

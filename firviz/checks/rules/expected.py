@@ -116,7 +116,7 @@ class Unique(OwnRule):
 
     def exceptions(self, whole: TableInputs) -> Tested:
         """Rows that were dropped do not count, nor do those in which the whole key is blank."""
-        keys, filled = np.zeros(whole.table.n_rows, dtype=np.int64), False
+        keys, filled = np.zeros(whole.table.n_rows, dtype=np.int64), np.zeros(1, dtype=bool)
         for name in self.columns:
             column = whole.table.column(name)
             # As text, since long identifiers may not differ as floats.

@@ -73,7 +73,7 @@ class Step(Rule):
             SuspectCell(WRONG_TOTAL, row, self.log_p, column=self.columns[0])
             for row in np.flatnonzero(undone).tolist()
         ]
-        broken &= _shifted(undone * 1.0, self.is_newest_first) != 1
+        broken &= _shifted(undone.astype(np.float64), self.is_newest_first) != 1
         return Tested(int(covered.sum()), relation.suspects(whole, values, np.flatnonzero(broken)))
 
 
