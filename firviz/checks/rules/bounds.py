@@ -196,10 +196,10 @@ def _comes_up_to(low: Floats, high: Floats) -> bool:
     ties = int(np.sum(gaps == 0))
     if _is_smooth(gaps) and ties < 0.1 * len(gaps):  # two curves side by side prove nothing
         return False
-    # Columns of different kinds may merely differ in size, and then are never equal.
-    return (
-        ties > 1 and _log_chance_of_tail(gaps) - min(ties, 7, len(gaps) // 50) < _LOG_CHANCE_OF_PAIR
-    )
+    # Measurements of different kinds may merely differ in size, and then are never equal.
+    if ties < 2 and (low % 1 + high % 1).any():
+        return False
+    return _log_chance_of_tail(gaps) - min(ties, 7, len(gaps) // 50) < _LOG_CHANCE_OF_PAIR
 
 
 def _ordered_dates(whole: TableInputs) -> Iterator[Relation]:
