@@ -9,12 +9,13 @@ from string import Formatter
 import numpy as np
 
 from fir_core.arrays import Floats
-from fir_core.checks.cells import WrongCell
+from fir_core.checks.cells import THRESHOLD, WrongCell
 from firviz.model.analysis import Rows
 from firviz.tables import Value
 from firviz.wording import number, rounded
 
 _BEYOND_ANY_CHANCE = 1e9
+_AFTER_PLAIN_SLIPS = 1.2 * THRESHOLD
 _YEAR = re.compile(r"(?i)(year|jahr|yr)$|^year[ _](of|built)")
 
 
@@ -24,6 +25,7 @@ class Fault:
 
     name: str
     sentence: str  # with places for the column, the value, what is expected, and the cell's facts
+    may_be_meant: bool = False  # as a repeat or a rare name often is, however many rows differ
 
 
 WRONG_NUMBER = Fault("number", "{column} is {value} where {expected} is expected")
@@ -81,6 +83,8 @@ class SuspectCell:
     @property
     def rank(self) -> float:
         """The lower, the earlier in the short list."""
+        if self.fault.may_be_meant and not self.is_sure:
+            return _AFTER_PLAIN_SLIPS + self.log_p / 1000
         return max(self.log_p, -_BEYOND_ANY_CHANCE) - 2 * _BEYOND_ANY_CHANCE * self.is_sure
 
     @property

@@ -155,3 +155,10 @@ def test_every_batch_passes_over_the_same_values():
     }
     assert len(hinted) < 3
     assert set(listed[listed.isin(["cellar", "books"])].index) == {10, 1508} | hinted
+
+
+def test_a_repeated_row_follows_a_plain_slip():
+    frame = houses()
+    frame.loc[20] = frame.loc[19]
+    frame.loc[50, "price"] *= 2
+    assert list(found(frame))[:2] == [50, 20]

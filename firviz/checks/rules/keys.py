@@ -23,7 +23,9 @@ from firviz.checks.suspect_cell import Fault, Peers, SuspectCell, spelled
 from firviz.tables import Column, Value
 from firviz.wording import listed
 
-UNSETTLED = Fault("key", "{column} is {value}, where {others} with {key} have {expected}")
+UNSETTLED = Fault(
+    "key", "{column} is {value}, where {others} with {key} have {expected}", may_be_meant=True
+)
 
 _SAMPLE, _MOST_KEYS, _MOST_COLUMNS = 3000, 40, 100
 _TIMES_COMMONER, _MOST_ALIKE = 3, 5  # more rows that share a value are a class, and no slip

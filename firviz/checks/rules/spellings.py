@@ -23,8 +23,14 @@ from firviz.tables import as_text
 from firviz.tables.columns.reasons import DATE, MOST_LEVELS
 from firviz.wording import listed
 
-MISSPELT = Fault("spelling", "{column} is {value}, which {others} spell {expected}")
-MISTYPED = Fault("spelling", "{column} is {value}, with a word that other rows spell differently")
+MISSPELT = Fault(
+    "spelling", "{column} is {value}, which {others} spell {expected}", may_be_meant=True
+)
+MISTYPED = Fault(
+    "spelling",
+    "{column} is {value}, with a word that other rows spell differently",
+    may_be_meant=True,
+)
 PADDED = Fault("spelling", "{column} is {value}, with a stray space")
 STRAY = Fault("level", "{column} is {value}, where nearly all other rows have {labels}")
 

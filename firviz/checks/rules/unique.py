@@ -31,8 +31,8 @@ from firviz.tables.columns import reasons
 from firviz.tables.values.instants import DAY
 from firviz.wording import listed
 
-COPY = Fault("copy", "The row is a copy of {other}")
-REPEATED = Fault("repeat", "{column} is {value}{beside}, as in {other}")
+COPY = Fault("copy", "The row is a copy of {other}", may_be_meant=True)
+REPEATED = Fault("repeat", "{column} is {value}{beside}, as in {other}", may_be_meant=True)
 
 _SAMPLE, _MOST_CANDIDATES, _MOST_IN_A_KEY = 3000, 6, 3
 _MOST_COPIES = 0.1  # of the rows; a block may have been pasted twice
@@ -44,7 +44,6 @@ _ID = re.compile(r"(?i:(?:^|[\W_])(?:id|key|code|no|nr|uri|uuid|serial|tag)\W*$)
 @dataclass(frozen=True)
 class Unique(Rule):
     key: tuple[str, ...]  # empty for the whole row
-    is_sure: bool = True  # not of a name, which two things may share, nor of rather short rows
 
     needs_other_rows: ClassVar[bool] = True
 
@@ -63,7 +62,6 @@ class Unique(Rule):
                     *(COPY, row, self.log_p),
                     hint="one of the two may be dropped",
                     facts={"other": _place(whole, first)},
-                    is_sure=self.is_sure,
                 )
                 for row, first in whole.once(_copies).items()
             )
@@ -88,13 +86,7 @@ class Unique(Rule):
         *others, name = self.key
         beside = " and ".join(f"{each} “{texts[each]}”" for each in others)
         facts = {"beside": beside and f" with {beside}", "other": _place(whole, first) + more}
-        return SuspectCell(
-            *(REPEATED, row, self.log_p),
-            column=name,
-            value=texts[name],
-            facts=facts,
-            is_sure=self.is_sure,
-        )
+        return SuspectCell(REPEATED, row, self.log_p, column=name, value=texts[name], facts=facts)
 
 
 def _place(whole: TableInputs, row: int) -> str:
@@ -174,7 +166,7 @@ def learn_rows(whole: TableInputs) -> tuple[Unique, ...]:
     firsts = list(whole.once(_copies).values())
     if len(firsts) > min(_MOST_COPIES * len(rows), 2 * len(set(firsts))):
         return ()
-    return (tried(Unique(0, 0, (), expected < _NEVER), whole),)
+    return (tried(Unique(0, 0, ()), whole),)
 
 
 def _is_an_id(column: Column) -> bool:
@@ -194,7 +186,7 @@ def _single_keys(whole: TableInputs, columns: Sequence[Column], rows: Indices) -
             if len(steps) and np.quantile(steps, 0.6) < 1.2 * np.quantile(steps, 0.1):
                 yield Unique(0, 0, (column.name,))
         elif _is_an_id(column) or (place == 0 and column.reason == reasons.TEXT):
-            yield Unique(0, 0, (column.name,), _is_an_id(column))
+            yield Unique(0, 0, (column.name,))
 
 
 def _joint_keys(whole: TableInputs, columns: Sequence[Column], rows: Indices) -> Iterator[Unique]:
