@@ -105,6 +105,7 @@ CHANGED = Settings(
     run_length=4,
     subject=("Make",),
     expect=("Fuel in [Diesel, Petrol]", "Price > 0"),
+    ignore=("Width",),
 )
 
 

@@ -109,6 +109,7 @@ class Evidence:
     clock: TimeIndex | None = None
     notes: tuple[Note, ...] = ()  # on the series, the timelines, and what is not listed
     panel: Panel | None = None
+    ignored: tuple[str, ...] = ()  # those of `ignore` that name a column or a rule
 
 
 def search(
@@ -125,7 +126,8 @@ def search(
             if check.applies(inputs) and inputs.can_learn(check):
                 whole.findings += [*check.find(inputs.learned(check), inputs)]
 
-    if not analysis.fits and not any(each.rows for each in whole.found(RuleOutcome)):
+    ignored = _drop_ignored(whole)
+    if not (analysis.fits or ignored or any(each.rows for each in whole.found(RuleOutcome))):
         raise NothingToFit("and no rule to be checked by")  # silence would pass for an all-clear
     suspects = _by_row(whole.found(SuspectCell), analysis)
     for row, cells in suspects.items():
@@ -142,12 +144,28 @@ def search(
         cell_checks(whole),
         notes=(*series_notes(whole), *passed_over(whole)),
         panel=whole.once(panel_of),
+        ignored=ignored,
     )
     if not analysis.settings.time:
         return evidence
     clock = whole.once(clock_of)
     notes = (*evidence.notes, *time_notes(analysis, clock, timelines))
     return replace(evidence, clock=clock, notes=notes)
+
+
+def _drop_ignored(whole: TableInputs) -> tuple[str, ...]:
+    """Take out what was found in the columns of `ignore`. Return its names that are of use here."""
+    rules, names = whole.found(RuleOutcome), set(whole.settings.ignore)
+    own = {rule.words for rule in rules if rule.is_own}
+
+    def is_ignored(found: object) -> bool:
+        if isinstance(found, Departure):
+            return bool(found.columns) and found.kind != "absent" and names >= set(found.columns)
+        return isinstance(found, SuspectCell) and found.column in names and found.rule not in own
+
+    whole.findings[:] = [each for each in whole.findings if not is_ignored(each)]
+    known = {*whole.table.names, *whole.analysis.model.table.names, *(r.words for r in rules)}
+    return tuple(name for name in whole.settings.ignore if name in known)
 
 
 def _by_row(cells: Iterable[SuspectCell], analysis: Analysis) -> dict[int, tuple[SuspectCell, ...]]:

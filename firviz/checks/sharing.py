@@ -63,6 +63,12 @@ def _fit_to_share(model: Model, settings: Settings) -> Model:
             return replace(rule, reach=rule.reach and (-np.inf, np.inf), codes=codes)
         return rule
 
+    def is_shareable(ignored: str) -> bool:
+        """A rule's words may name a column that is gone."""
+        if ignored in known:
+            return ignored not in gone
+        return not any(f" {name} " in f" {ignored.replace(',', '')} " for name in gone)
+
     def shared(learned: Any) -> dict[str, Any]:
         held = (each for each in learners() if each.name in learned)
         return {each.name: each.to_share(learned[each.name], model) for each in held}
@@ -77,6 +83,7 @@ def _fit_to_share(model: Model, settings: Settings) -> Model:
         settings=replace(
             settings,
             exclude=tuple(name for name in settings.exclude if name not in gone),
+            ignore=tuple(filter(is_shareable, settings.ignore)),
             log=tuple(name for name in settings.log if name not in gone),
         ),
         set_aside={name: why for name, why in model.set_aside.items() if name not in gone},

@@ -122,7 +122,7 @@ class Answer:
         analysis = self.analysis
         settings = analysis.settings
         asked = settings.list_length, settings.run_length, settings.subject, settings.expect
-        key = (analysis.verdict_key, *asked)
+        key = (analysis.verdict_key, *asked, settings.ignore)
         work, cells = partial(search, analysis), analysis.table.n_cells
         return Stage("search", "Looking for wrong cells", self.pipeline.judged, key, work, cells)
 

@@ -208,6 +208,8 @@ def _unchecked(findings: "Findings", counts: Counts) -> Iterator[str]:
     if skipped := [rule.words for rule in counts.rules if rule.state == "not checked"]:
         named = "; ".join(skipped[:3]) + f"; and {len(skipped) - 3:,} more" * (len(skipped) > 3)
         yield f"{counted(len(skipped), 'rule')} could not be checked: {named}."
+    if ignored := findings.evidence.ignored:
+        yield f"Not checked, as asked: {listed([f'“{name}”' for name in ignored], 8)}."
     if not counts.fails:
         yield from _not_looked_at(
             analysis, counts.unjudged, findings.evidence.watched, counts.rules
@@ -225,8 +227,8 @@ def _not_looked_at(
     if unjudged:
         why = "too many gaps" + f", or too rare a {settings.by}" * bool(settings.by)
         yield f"Not checked in full: {counted(unjudged, analysis.table.noun)} with {why}."
-    seen = {settings.by, settings.time, *watched}
-    ruled = {name for rule in rules or () if rule.state == "checked" for name in rule.columns}
+    seen = {settings.by, settings.time, *watched, *(settings.ignore if rules is not None else ())}
+    ruled = {name for rule in rules or () if rule.state != "not checked" for name in rule.columns}
     numbers, texts = [], []
     for name, reason in analysis.inputs.set_aside.items() if table.traits.is_plain else ():
         if name not in seen and table.column(name).values is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 from firviz.errors import UserError
@@ -70,6 +71,7 @@ def answer_for(
     settings, wishes = defaults.updated(given(table)), OutputOptions().updated(given(table))
     # Rules are added to those that were saved, or a nightly check could lose one unnoticed.
     settings = replace(settings, expect=(*defaults.expect, *settings.expect))
+    settings = replace(settings, ignore=(*defaults.ignore, *settings.ignore))
     if isinstance(opened, Model):  # it has no trace of the columns that it was saved without
         settings = replace(settings, exclude=tuple(filter(table.has, settings.exclude)))
     if set(settings.leave_out) != set(review.left_out):
@@ -77,9 +79,25 @@ def answer_for(
     analysis = pipeline.analyse(opened, settings, wishes.methods or methods)
     judged = review_of(new_rows, analysis.table) if new_rows else review
     answer = Answer(pipeline, analysis, judged, review)
-    return (
-        replace(answer, firmness=runner.run(answer.firmness_stage())) if wishes.firmness else answer
-    )
+    if wishes.firmness:
+        answer = replace(answer, firmness=runner.run(answer.firmness_stage()))
+    _check_ignored(answer, [name for name in settings.ignore if name not in defaults.ignore])
+    return answer
+
+
+def _check_ignored(answer: Answer, names: Sequence[str]) -> None:
+    """Refuse a name to ignore that is neither a column nor a rule."""
+    for name in names:
+        if not (answer.analysis.table.has(name) or name in answer.findings.evidence.ignored):
+            known = [
+                *answer.analysis.table.names,
+                *(r.words for r in answer.findings.evidence.rules),
+            ]
+            near = "".join(f" Did you mean “{each}”?" for each in get_close_matches(name, known, 1))
+            raise UserError(
+                f"There is no column or rule “{name[:200]}” to ignore.{near} Name one at a time, "
+                "and a rule in the words that --json and result.rules give it."
+            )
 
 
 def _opened(source: Source) -> tuple[Source, saved.Saved | None]:

@@ -145,6 +145,8 @@ class Settings(SettingsGroup):
     expect: types.Texts = setting((), "Your own rules", stage="explain")
     """A rule that every row must obey, such as “PhD <= 100”, “a + b == total”, “sex in [M, F]”,
     “id is unique” or “mass has no gaps”."""
+    ignore: types.Texts = setting((), "Not checked", stage="explain")
+    """A column whose cells are not to be listed, or a rule not to check, in its own words."""
     list_length: int = setting(
         3, "Length of the short list", key="list", bounds=(1, 5), stage="explain"
     )

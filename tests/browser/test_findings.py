@@ -104,6 +104,14 @@ def test_a_field_sheet_goes_from_upload_to_a_corrected_file(visit, tmp_path):
     expect(card(page, 51)).to_contain_text("In 280 of 281 rows, total is the sum of adults, young")
     expect(fold.locator("h3")).to_have_text("5 rows spell it “Ponotoc”")
 
+    fold.get_by_role("button", name="Ignore rule").click()
+    expect(fold).to_have_count(0)
+    page.locator("#rules summary").click()
+    page.get_by_label("A rule of your own").fill("mas > 0")
+    page.keyboard.press("Enter")
+    expect(page.locator("#rule-fault")).to_contain_text("“mas”")
+    page.get_by_role("switch", name="site spells each label").check()
+
     fold.get_by_role("button", name="Use “Pontotoc”").click()
     expect(holds).to_contain_text("5 cells changed")
     page.keyboard.type("u")

@@ -1,6 +1,7 @@
 /* One card of the short list, for a row or a fold of rows, as firviz/web/pages/findings/cards.py describes it. */
 
 import { el } from "../dom.js";
+import * as selection from "../review/selection.js";
 import * as link from "../shell/link.js";
 import { whole } from "../wording.js";
 import { isFold, isOpen } from "./order.js";
@@ -65,6 +66,11 @@ const aside = (kind, symbol, text) => text && el(`p.card-${kind}`, {}, icon(symb
 const evidence = (cell) => aside("evidence", "check2-square", cell.evidence);
 const hint = (cell) => aside("hint", "lightbulb", cell.hint && `${cell.hint}.`);
 
+function stopper({ cells: [{ rule, column }] }) {
+  const attributes = { type: "button", "data-action": "ignore", title: rule ? `Stop checking that ${rule}` : `Stop checking ${column}` };
+  return (rule ?? column) !== null && el("button", attributes, rule ? "Ignore rule" : "Ignore column");
+}
+
 function opener({ rows, isOpened }) {
   const attributes = { type: "button", "data-action": "each", "aria-expanded": String(isOpened), "aria-keyshortcuts": "O" };
   return el("button.card-opener", attributes, icon("chevron-right"), isOpened ? "Fold them up" : `Show all ${whole(rows.length)}`);
@@ -78,9 +84,10 @@ function members({ named, rows, isUniform }) {
 
 function openFold(card) {
   const [cell] = card.cells;
-  const toCompare = card.isFitted && el("span.card-onward", {}, onward("Compare", "compare", card));
+  const select = { onclick: () => selection.select(card.rows) };
+  const links = el("span.card-onward", {}, stopper(card), card.isFitted && onward("Compare", "compare", card, select));
   return [
-    el("div.card-head", {}, el("h3", {}, title(card)), opener(card), card.isNew && el("small.card-new", {}, "New since the refit"), toCompare),
+    el("div.card-head", {}, el("h3", {}, title(card)), opener(card), card.isNew && el("small.card-new", {}, "New since the refit"), links),
     card.isUniform && el("p.card-reason", {}, sentence(cell)),
     !card.isOpened && members(card),
     evidence(cell),
@@ -104,7 +111,7 @@ function open(card) {
       el("h3", {}, title(card)),
       el("small", {}, place(card)),
       card.isNew && el("small.card-new", {}, "New since the refit"),
-      card.isFitted && el("span.card-onward", {}, steps, onward("Compare", "compare", card)),
+      el("span.card-onward", {}, !card.fold && stopper(card), card.isFitted && [steps, onward("Compare", "compare", card)]),
     ),
     card.cells.map((cell, i) => [
       el("p.card-reason", {}, sentence(cell)),

@@ -83,7 +83,10 @@ export class CardList {
     const { figure, ...words } = { ...card, isOpened: card.id in this.opened, rest: this.#restAfter(card) };
     element.dataset.state = isOpen(card) ? "open" : "settled";
     element.classList.toggle("in-fold", Boolean(card.fold));
-    if (figure) plots.show(find(".plot-canvas", element), figure);
+    // A fold's bars of rows would only be repeated under it.
+    const isPlain = Boolean(card.fold) && figure?.data[0].type === "bar";
+    element.classList.toggle("no-plot", isPlain);
+    if (figure && !isPlain) plots.show(find(".plot-canvas", element), figure);
     // What is being typed stays; the card is drawn again when its form closes.
     if (item.json === JSON.stringify(words) || find("form", element)) return element;
     item.json = JSON.stringify(words);

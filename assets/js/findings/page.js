@@ -15,6 +15,7 @@ import * as kinds from "./kinds.js";
 import { CardList } from "./list.js";
 import { isOpen, rowsOf } from "./order.js";
 import * as reviewing from "./reviewing.js";
+import * as rules from "./rules.js";
 import * as timeline from "./timeline.js";
 
 const FIRST_CARDS = 12;
@@ -28,6 +29,7 @@ export function start(root, signal) {
   const list = new CardList(find("#suspects", root));
   const showTimeline = find("#timeline", root) && timeline.start(root, signal, list);
   const showKind = find("#kind", root) && kinds.start(root, signal, list);
+  const panel = rules.start(find("#rules", root), signal);
   let noun = ["row", "rows"];
   let count = places.get(question()) ?? FIRST_CARDS;
   let answered = null; // the question that the cards on show answer
@@ -65,6 +67,7 @@ export function start(root, signal) {
     showTally();
     const more = el("button.btn.btn-quiet", { "data-action": "more" }, "Show more");
     if (!found.more || !find("[data-action=more]", root)) find("#list-foot", root).replaceChildren(found.more ? more : "");
+    panel.show(found.rules);
     different.show(find("#different", root), found);
     setText(find("#corrected-holds", root), found.corrected);
     if (find("#cleaned-holds", root)) setText(find("#cleaned-holds", root), found.cleaned);
@@ -101,6 +104,7 @@ export function start(root, signal) {
   downloads.start(root, signal, { isAsShown });
   reviewing.start(root, signal, list, {
     load,
+    ignore: panel.ignore,
     onChange() {
       [turn, revision] = [turn + 1, null];
       showTally();

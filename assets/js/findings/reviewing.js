@@ -15,8 +15,8 @@ const UNTOUCHED = { decision: "", dropped: false, corrections: {} };
 /** The rows of a card that one edit can change, with their state, their blamed column and its fix. */
 const partsOf = (card) => card.parts ?? [{ rows: String(card.row), state: card.state, column: card.cells[0]?.column, fix: fixesOf(card) }];
 
-/** `onChange` is called whenever a card was changed here, and `load` asks the server for more cards. */
-export function start(root, signal, list, { onChange, load }) {
+/** `onChange` is called whenever a card was changed here, `load` asks the server for more cards, and `ignore` stops a check. */
+export function start(root, signal, list, { onChange, load, ignore }) {
   function moveTo(id, options = undefined) {
     list.moveTo(id, options);
     if (selection.only() !== id && list.card()) selection.select(list.card().rows ?? [id], { origin: "findings" });
@@ -93,6 +93,7 @@ export function start(root, signal, list, { onChange, load }) {
     reopen: (card) => change(() => UNTOUCHED, isOpen(card) ? null : "Putting it back…"),
     each: (card) => isFold(card) && (card.id in list.opened ? list.close(card.id) : showMoreOf(card.id)),
     rest: (card) => showMoreOf(card.fold),
+    ignore: ({ cells: [cell] }) => ignore(cell.rule ?? cell.column),
     cancel() {},
     note(card) {
       if (isFold(card)) return;
@@ -121,6 +122,7 @@ export function start(root, signal, list, { onChange, load }) {
   function press(event) {
     const { target, shiftKey } = event;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+    if (target.closest("#rules")) return;
     if (target.closest("form")) {
       if (key === "Escape") closeForm();
       else if (key === "Enter" && target.matches("textarea") && !shiftKey && !event.isComposing) closeForm();

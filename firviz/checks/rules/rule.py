@@ -121,6 +121,10 @@ def _find(rules: tuple[R, ...], whole: TableInputs) -> Iterator[SuspectCell | Ru
     # A rule that names no column would hold of any table, even the wrong file.
     is_related = any(map(whole.table.has, whole.analysis.model.table.names))
     for rule in rules:
+        # The user's own rule on a column holds, though its other checks are off.
+        if {rule.words, *(() if rule.is_own else rule.columns)} & set(whole.settings.ignore):
+            yield RuleOutcome(rule.words, rule.columns, "ignored", is_own=rule.is_own)
+            continue
         has_columns = all(map(whole.table.has, rule.columns)) if rule.columns else is_related
         if (rule.needs_other_rows and is_batch) or not has_columns:
             yield RuleOutcome(rule.words, rule.columns, "not checked", is_own=rule.is_own)

@@ -5,7 +5,7 @@ from dash import Dash, html
 from firviz.figures.findings import SUSPECT_KEY
 from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context
-from firviz.web.pages.findings import kinds, timeline
+from firviz.web.pages.findings import kinds, rules, timeline
 from firviz.web.pages.findings.cards import OnShow
 from firviz.web.pages.findings.record import page_record
 from firviz.web.pages.shared import downloads, preamble, reviewing, settings
@@ -21,7 +21,10 @@ def layout(context: Context, view: View) -> html.Div:
         [icon("box-arrow-up-right"), "Export…"], href="#export", className="btn btn-quiet"
     )
     head = preamble.layout(html.Div(id="headline", role="status"), [settings.opener(), export])
-    aside = html.Div([html.Div(id="different"), _hand_on(state)], className="findings-aside")
+    beside = [html.Div(id="different"), html.Details(id="rules", className="panel", hidden=True)]
+    aside = html.Div(
+        [html.Div(beside, className="findings-beside"), _hand_on(state)], className="findings-aside"
+    )
     lists = html.Div([html.Div(id="episodes"), _short_list(state)], className="findings-lists")
     columns = html.Div([lists, aside], className="findings-columns")
     parts = [head, settings.layout(), timeline.layout(state), kinds.layout(state), columns]
@@ -31,6 +34,7 @@ def layout(context: Context, view: View) -> html.Div:
 def register(app: Dash, context: Context) -> None:
     timeline.register(app, context)
     kinds.register(app, context)
+    rules.register(app, context)
 
     @json_route(app, "findings")
     def findings(body: Body) -> dict[str, object] | None:
@@ -43,7 +47,7 @@ def register(app: Dash, context: Context) -> None:
 def _short_list(state: PageState) -> html.Section:
     length = slider(state.analysis.settings.list_length, 1, 5, 1)
     tools = [setting("list", "Length", length), reviewing.undo_buttons()]
-    marks = SUSPECT_KEY if state.analysis.table.traits.shows_cells else ()
+    marks = SUSPECT_KEY if state.analysis.table.traits.shows_cells and state.analysis.fits else ()
     key = html.Ul([html.Li([swatch(mark), mark.label]) for mark in marks], className="key")
     return panel(
         "The short list",

@@ -60,7 +60,7 @@ def list_record(answer: Answer, on_show: OnShow, changes: Sequence[Change]) -> R
     kept_folds = [name for name in on_show.folds if name in cards or name in settled]
     shown = dict.fromkeys([*list(cards)[:count], *list(settled)[:count], *kept, *kept_folds])
 
-    folds, members = {}, {}
+    folds, members = {}, dict[int, str]()
     for name in (each for each in shown if isinstance(each, str)):
         rows = [cell.row for cell in cards[name].leads] if name in cards else settled[name]
         words = (

@@ -16,6 +16,7 @@ from firviz.tables.notes import (
     summaries_set_aside,
 )
 from firviz.web.pages.findings.cards import OnShow, Record, list_record, row_names, selection_of
+from firviz.web.pages.findings.rules import rules_record
 from firviz.wording import counted, plural
 
 _MOST_GROUPS, _MOST_NAMED = 8, 8
@@ -28,6 +29,7 @@ def page_record(answer: Answer, on_show: OnShow) -> Record:
         "headline": vars(findings.headline),
         "noun": [analysis.table.noun, plural(analysis.table.noun)],
         **list_record(answer, on_show, changes),
+        "rules": rules_record(answer),
         "groups": [
             {
                 "description": group.description,

@@ -164,7 +164,10 @@ def _reading(state: PageState, page: str) -> html.Details:
     analysis = state.answer.analysis
     brief = [f"{counted(len(analysis.columns), 'column')} used"]
     facts = [f"Used: {listed(analysis.columns, 20)}."]
-    if analysis.inputs.set_aside:
+    if not analysis.fits:
+        brief = [f"{counted(len(analysis.table.names), 'column')}, none fitted"]
+        facts = [f"Not fitted: {describe_set_aside(analysis, 12)}."]
+    elif analysis.inputs.set_aside:
         brief.append(f"{len(analysis.inputs.set_aside):,} set aside")
         facts.append(f"Set aside: {describe_set_aside(analysis, 12)}.")
     if analysis.notes:

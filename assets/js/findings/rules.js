@@ -1,0 +1,121 @@
+/* The panel of rules, as firviz/web/pages/findings/rules.py describes it. What is switched off or added is in the link. */
+
+import { el, find, on, setText } from "../dom.js";
+import * as api from "../shell/api.js";
+import * as link from "../shell/link.js";
+import * as toasts from "../shell/toasts.js";
+import { counted, whole } from "../wording.js";
+import { icon } from "./parts.js";
+
+const FIRST_RULES = 8;
+const MORE_RULES = 50;
+const EXAMPLES = ["age <= 100", "a + b == total", "sex in [M, F]", "id is unique", "mass has no gaps"];
+
+function count({ state, rows, broken }) {
+  if (state !== "checked") return el("small", {}, state === "ignored" ? "Not checked, as you asked" : "Could not be checked");
+  if (!broken) return el("small", {}, `All ${counted(rows, "row")} obey it`);
+  return el("small", {}, `${whole(rows - broken)} of ${whole(rows)} rows obey it; `, el("b", {}, `${whole(broken)} ${broken === 1 ? "does" : "do"} not`));
+}
+
+function switched(name, isOn, detail, disabled = false) {
+  const box = el("input.form-check-input", { type: "checkbox", role: "switch", checked: isOn, disabled, "data-rule": name });
+  return el("li", {}, el("label.form-switch", {}, box, el("span", {}, el("span", {}, name), detail)));
+}
+
+function item(rule, { columns, ignore }) {
+  if (rule.is_own && rule.state !== "ignored") {
+    const remove = el("button.step-tool", { type: "button", "data-remove": rule.words, "aria-label": `Remove ${rule.words}`, title: "Remove it" }, icon("x-lg"));
+    return el("li.own-rule", {}, remove, el("span", {}, el("code", {}, rule.words), count(rule)));
+  }
+  const off = !ignore.includes(rule.words) && rule.columns.find((name) => columns.includes(name));
+  return switched(rule.words, rule.state !== "ignored", off ? el("small", {}, `Not checked, like all of ${off}`) : count(rule), Boolean(off));
+}
+
+function tally({ list, columns }) {
+  const [broken, off] = [list.filter((rule) => rule.broken).length, list.filter((rule) => rule.state === "ignored").length];
+  const parts = [broken && `${whole(broken)} broken`, off && `${whole(off)} off`, columns.length && `${counted(columns.length, "column")} not checked`];
+  return parts.filter(Boolean).join(", ");
+}
+
+function frame() {
+  const attributes = { name: "rule", required: true, autocomplete: "off", spellcheck: "false", placeholder: "A rule of your own", "aria-label": "A rule of your own" };
+  const form = el(
+    "form.rule-form",
+    {},
+    el("input.form-control.form-control-sm", { ...attributes, "aria-describedby": "rule-fault rule-examples" }),
+    el("button.btn.btn-quiet", {}, "Add"),
+  );
+  return [
+    el("summary", {}, el("h2"), el("small")),
+    el("ul"),
+    el("button.as-link", { type: "button", "data-more": true }),
+    form,
+    el("p", { id: "rule-fault", role: "alert" }),
+    el("p", { id: "rule-examples" }, "Such as ", EXAMPLES.flatMap((text) => [el("code", {}, text), " "])),
+  ];
+}
+
+/** Gives `show`, for each answer of the server, and `ignore`, which stops the check of a column or rule. */
+export function start(panel, signal) {
+  let rules = { list: [], columns: [], ignore: [], expect: [] };
+  let wanted = FIRST_RULES;
+  let order = []; // of the rules on show, so that none moves from under the pointer
+  panel.replaceChildren(...frame());
+
+  function set(key, name, isIn) {
+    const names = [...rules[key].filter((each) => each !== name), ...(isIn ? [name] : [])];
+    rules = { ...rules, [key]: names };
+    // An empty list must be said, or a saved analysis's or model's own would hold.
+    link.update({ [key]: JSON.stringify(names) });
+  }
+
+  function show(found = rules) {
+    rules = found;
+    const place = (rule) => order.indexOf(rule.words);
+    const list = panel.open ? rules.list.toSorted((a, b) => place(a) - place(b)) : rules.list;
+    const shown = list.slice(0, Math.max(wanted, list.findLastIndex((rule) => rule.is_own || rules.ignore.includes(rule.words)) + 1));
+    order = list.map((rule) => rule.words);
+    const focused = find("[data-rule]:focus", panel)?.dataset.rule;
+    const columns = rules.columns.map((name) => switched(name, false, el("small", {}, "This column is not checked, as you asked")));
+    find("ul", panel).replaceChildren(...columns, ...shown.map((rule) => item(rule, rules)));
+    if (focused) find(`[data-rule="${CSS.escape(focused)}"]`, panel)?.focus({ preventScroll: true });
+    setText(find("h2", panel), list.length ? counted(list.length, "rule") : rules.columns.length ? "Rules" : "Add a rule");
+    setText(find("summary small", panel), tally(rules));
+    setText(find("[data-more]", panel), shown.length < list.length ? `Show more (${whole(list.length - shown.length)} left)` : "");
+    panel.hidden = false;
+    panel.classList.toggle("is-empty", !list.length && !columns.length);
+  }
+
+  async function add(form, event) {
+    event.preventDefault();
+    try {
+      const text = await api.call("rule", { query: link.query(), text: form.elements.rule.value });
+      if (signal.aborted || !text) return;
+      form.reset();
+      set("expect", text, true);
+    } catch ({ message }) {
+      complain(message);
+    }
+  }
+
+  function complain(message) {
+    setText(find("#rule-fault", panel), message);
+    find("[name=rule]", panel).ariaInvalid = message ? "true" : null;
+  }
+
+  on(panel, "change", "[data-rule]", (box) => set("ignore", box.dataset.rule, !box.checked));
+  on(panel, "click", "[data-remove]", (button, { detail: clicks }) => clicks > 1 || set("expect", button.dataset.remove, false));
+  on(panel, "click", "[data-more]", () => {
+    wanted = find("ul", panel).children.length + MORE_RULES;
+    show();
+  });
+  on(panel, "input", "[name=rule]", () => complain(""));
+  on(panel, "submit", "form", add);
+  return {
+    show,
+    ignore(name) {
+      set("ignore", name, true);
+      toasts.say(`No longer checked: ${name}.`, { Undo: () => signal.aborted || set("ignore", name, false) });
+    },
+  };
+}
