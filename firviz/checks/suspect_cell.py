@@ -118,5 +118,7 @@ def spelled(value: Value, column: str | None) -> str:
         return "blank"
     if isinstance(value, str):
         return f"“{value}”"
+    if not value.is_integer() and abs(value) < 1e7 and np.float32(value).item() == value:
+        value = float(str(np.float32(value)))  # 99.9 in single precision, and not 99.90000153
     is_year = _YEAR.search(column or "") and value.is_integer() and value < 1e5
     return f"{value:.0f}" if is_year else number(value)
