@@ -76,7 +76,7 @@ def test_a_wrong_total_is_blamed_with_the_sum_of_its_parts():
     parts = correlated(100, 4, correlation=0).round(2)
     values = np.column_stack([parts, parts[:, :3].sum(axis=1)])
     values[7, 4] += 9
-    said = re.fullmatch(r"c4 is \S+ where about (\S+) .*", reason(analysis_of(values), 8))
+    said = re.fullmatch(r"c4 is \S+, but c0 .* is (\S+)", reason(analysis_of(values), 8))
     assert float(said[1]) == pytest.approx(parts[7, :3].sum(), abs=0.1)
 
 

@@ -26,7 +26,7 @@ from firviz.tables.columns.reasons import DATE, EMPTY
 
 SAMPLE_ROWS, WINDOW = 240, 32
 _TRIED_ON = 3000
-MOST_BROKEN, _MOST_BROKEN_IN_FIT = 0.1, 0.5
+MOST_BROKEN, _MOST_BROKEN_IN_FIT = 0.1, 0.25
 _MOST_BY_CHANCE, _MOST_BY_ROUNDING = 0.5, 0.25
 _MOST_WEIGHTS, _MOST_FACTORS, _MOST_COMPARED = 6, 4, 30
 _SHOWS, _SHOWS_IN_WHOLES = 0.02, 0.12  # the share of rows from which small misses are rounding
