@@ -71,6 +71,12 @@ def test_a_decision_for_all_keeps_the_fold_in_one_piece_and_is_undone_at_once(vi
     assert visitor.findings() == before
 
 
+def test_rows_that_have_cards_on_show_are_not_shown_again_in_a_new_fold(visitor):
+    visitor.upload(as_bytes(field_sheet()[1]))
+    cards = visitor.call("findings", rows=MISSPELT[:4])["cards"]
+    assert sorted(card["id"] for card in cards) == sorted([*MISSPELT, 31, 51, 271, 281])
+
+
 def test_slips_with_their_own_fixes_stay_out_of_a_fold_of_odd_values(visitor):
     frame = pd.DataFrame((correlated(600, 4, 0, 0.95) * 10).round(1), columns=list("abcd"))
     high, low, slips = np.arange(10, 18), np.arange(30, 33), np.arange(50, 53)

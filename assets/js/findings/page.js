@@ -22,7 +22,7 @@ const FIRST_CARDS = 12;
 const MORE_CARDS = 24;
 const places = new Map(); // a link → how many cards it showed, to come back to
 
-const question = () => JSON.stringify({ ...link.shared(), review: null, within: null, v: null });
+const question = () => JSON.stringify(Object.entries(link.shared()).filter(([key]) => !["review", "within", "v"].includes(key)).sort());
 
 export function start(root, signal) {
   const page = find("#findings", root);

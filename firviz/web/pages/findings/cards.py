@@ -1,7 +1,7 @@
 """The cards of the short list, for the page's script: rows, and folds of rows."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,7 +54,7 @@ def list_record(answer: Answer, on_show: OnShow, changes: Sequence[Change]) -> R
     findings, count = answer.findings, on_show.count
     outcomes = _outcomes(answer, changes)
     done = sorted(outcomes.keys() - findings.suspects.keys())
-    cards = {digest(c.likeness) if c.is_fold else c.leads[0].row: c for c in findings.cards}
+    cards = dict(_by_id(findings.cards, on_show))
     settled = _settled(answer, done, on_show, cards)
     kept = [row for row in on_show.rows if 0 <= row < answer.analysis.table.n_rows]
     kept_folds = [name for name in on_show.folds if name in cards or name in settled]
@@ -78,6 +78,17 @@ def list_record(answer: Answer, on_show: OnShow, changes: Sequence[Change]) -> R
         "more": count < _MOST_CARDS and not {*cards, *settled} <= shown.keys(),
         "cards": [folds[n] if isinstance(n, str) else singles[n] for n in {**shown, **members}],
     }
+
+
+def _by_id(cards: Sequence[Card], on_show: OnShow) -> Iterator[tuple[str | int, Card]]:
+    """Name the cards. Rows that have cards on show keep them, though a refit makes them a fold."""
+    alone = set(on_show.rows)
+    for card in cards:
+        name, unseen = digest(card.likeness), sum(cell.row not in alone for cell in card.leads)
+        if card.is_fold and (name in on_show.folds or unseen >= NAMED):
+            yield name, card
+        else:
+            yield from ((cells[0].row, Card((cells,))) for cells in card.rows)
 
 
 def _outcomes(answer: Answer, changes: Sequence[Change]) -> dict[int, str]:
