@@ -60,7 +60,7 @@ def list_record(answer: Answer, on_show: OnShow, changes: Sequence[Change]) -> R
     kept_folds = [name for name in on_show.folds if name in cards or name in settled]
     shown = dict.fromkeys([*list(cards)[:count], *list(settled)[:count], *kept, *kept_folds])
 
-    folds, members = {}, dict[int, str]()
+    folds, members = {}, dict[str | int, str]()
     for name in (each for each in shown if isinstance(each, str)):
         rows = [cell.row for cell in cards[name].leads] if name in cards else settled[name]
         words = (
@@ -70,8 +70,8 @@ def list_record(answer: Answer, on_show: OnShow, changes: Sequence[Change]) -> R
         members |= dict.fromkeys(rows[: on_show.opened.get(name, 0)], name)
     rows = [each for each in {**shown, **members} if isinstance(each, int)]
     singles = dict(zip(rows, _rows(answer, np.array(rows, dtype=np.intp), outcomes), strict=True))
-    for row, name in members.items():
-        singles[row]["fold"] = name
+    for row in rows:
+        singles[row] |= {"fold": members[row]} if row in members else {}
     return {
         "left": len(findings.suspects),
         "done": len(done),
