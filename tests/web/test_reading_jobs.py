@@ -40,7 +40,7 @@ class Readings:
         self.endless, self.begun, self.stopped = False, threading.Event(), threading.Event()
 
     def __call__(self, *arguments):
-        progress = arguments[-1]
+        progress = arguments[3]
         self.threads.append(threading.current_thread().name)
         try:
             while self.endless:
