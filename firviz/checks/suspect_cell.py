@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from string import Formatter
 
 import numpy as np
@@ -76,6 +76,12 @@ class SuspectCell:
             fix={names[j]: None if math.isnan(value) else value for j, value in changes},
         )
 
+    def expecting_its_fix(self) -> "SuspectCell":
+        """Take what the hint would write for the expected value, where there is no other."""
+        if self.expected is not None:
+            return self
+        return replace(self, expected=self.fix.get(self.column or next(iter(self.fix), "")))
+
     @property
     def reason(self) -> str:
         return "".join(text for _, text in self.reason_parts)
@@ -110,7 +116,11 @@ class SuspectCell:
         if not self.plausible:
             return expected
         low, high = (spelled(end, self.column) for end in self.plausible)
-        return f"about {expected}" + (f" ({low} to {high})" if low != high else "")
+        # Rounding can stretch a range to the very value that it is to rule out.
+        holds_it = isinstance(self.value, float) and (
+            self.plausible[0] <= self.value <= self.plausible[1]
+        )
+        return f"about {expected}" + ("" if low == high or holds_it else f" ({low} to {high})")
 
 
 def spelled(value: Value, column: str | None) -> str:

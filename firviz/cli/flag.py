@@ -31,7 +31,7 @@ def _summarise(answer: Answer) -> None:
     say(str(answer.headline))
     worst = analysis.lead.worst_first[: min(_WORST_SHOWN, analysis.lead.result.strong.sum())]
     reasons = answer.findings.reasons(worst)
-    for row, label, why in zip(worst, analysis.labels(worst), reasons, strict=True):
+    for row, label, why in zip(worst, answer.findings.labels(worst), reasons, strict=True):
         say(f"  Row {row + 1}{f' ({label})' if label else ''}: {why}.")
     say_counts(analysis)
     for item in answer.advice:

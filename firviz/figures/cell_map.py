@@ -42,7 +42,7 @@ def cell_map_figure(analysis: Analysis, findings: Findings | None) -> Figure:
                 f"The {len(columns)} most telling of {len(deviations.T):,} columns"
             )
 
-    labels = zip(rows, analysis.labels(rows), strict=True)
+    labels = zip(rows, (findings or analysis).labels(rows), strict=True)
     names = [
         f"{shortened(label, 14)} · {row + 1}" if label else str(row + 1) for row, label in labels
     ]

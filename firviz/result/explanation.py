@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats
+from fir_core.checks.cells import PLAUSIBLE_SDS
 from fir_core.methods.table import METHODS
 from firviz.checks.why.band import Band, regular_band
 from firviz.checks.why.expected import OUTLYING_SDS, Cells, examine
@@ -14,15 +15,38 @@ from firviz.result.findings import Findings
 from firviz.wording import number
 
 _MOST_CELLS = 100_000
+_MOST_SDS = 1000  # where the model allows a cell no spread
 
 
 def cells_in(findings: Findings, rows: Rows) -> Cells:
-    """Examine the cells of some rows of one fit."""
+    """Examine the cells of some rows of one fit. What a finding expects goes before the model."""
     part = findings.analysis.part_with(rows[0])
     assert part
-    return examine(
+    cells = examine(
         part.analysis, part.places(rows)[1], findings.evidence.cell_checks.get(part.name)
     )
+    places = {name: j for j, name in enumerate(part.analysis.columns)}
+    for i, row in enumerate(rows.tolist()):
+        for name, expected in _expected_in(findings, row).items():
+            if (j := places.get(name)) is None:
+                continue
+            value, marks = cells.actual[i, j], cells.ranges[:, i, j]
+            if np.isnan(value) or estimate(name, value, marks.tolist()).expected == expected:
+                continue
+            spread = max(
+                (marks[2] - marks[1]) / 2 / PLAUSIBLE_SDS, abs(value - expected) / _MOST_SDS
+            )
+            cells.surprise[i, j] = (value - expected) / spread if spread else 0
+            marks += expected - marks[0]
+    return cells
+
+
+def _expected_in(findings: Findings, row: int) -> dict[str, float]:
+    """Give the numbers that a row's findings expect, or else would write, by column."""
+    cells = findings.evidence.suspects.get(row, ())
+    fixes = [each for cell in cells for each in cell.fix.items()]
+    named = [(cell.column, cell.expected) for cell in cells if cell.column]
+    return {name: to for name, to in (*fixes, *named) if isinstance(to, float)}
 
 
 @dataclass(frozen=True)
@@ -52,12 +76,13 @@ def explain_rows(
     cells = cells_in(findings, _sample(analysis, rows))
     if len(rows) == 1:
         sentence = findings.reasons(rows)[0] or "No method flags this row"
-        listed = {c.column: c.expected for c in findings.evidence.suspects.get(rows[0], ())}
+        listed = _expected_in(findings, rows[0])
+        blamed = {*listed, *(c.column for c in findings.evidence.suspects.get(rows[0], ()))}
     else:
         flagged = int(analysis.lead.result.flagged[rows].sum())
-        sentence, listed = _group_sentence(analysis, cells, profile, flagged), {}
+        sentence, listed, blamed = _group_sentence(analysis, cells, profile, flagged), {}, set()
     oddness = np.maximum(np.abs(cells.surprise), np.abs(cells.extremity)).mean(axis=0)
-    oddness[[name in listed for name in names]] = np.inf
+    oddness[[name in blamed for name in names]] = np.inf
     marks, expected = np.median(cells.ranges, axis=1).T, {}
     for j in np.argsort(-oddness, kind="stable")[:most].tolist():
         own = estimate(names[j], profile.actual[j], marks[j].tolist()).expected

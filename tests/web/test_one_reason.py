@@ -5,10 +5,12 @@ import json
 import re
 import threading
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import firviz
+from firviz.checks.why.reasons import estimate
 from firviz.cli import main
 from firviz.result import answer
 from harness.serving import SAMPLE_FILES
@@ -136,6 +138,48 @@ def test_the_cell_map_goes_by_the_same_expected_values(visitor):
     assert drawn["z"] == [list(z) for z in firviz.analyse(values).plot("cells").data[0].z]
     (line,) = (z for z, rows in zip(drawn["z"], drawn["customdata"], strict=True) if 10 in rows)
     assert line[2] < -2.5 and max(map(abs, line)) == -line[2]
+
+
+def test_what_a_broken_sum_would_write_is_expected_everywhere(visitor):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"net": rng.lognormal(5, 1, 300), "shipping": rng.normal(8, 1, 300)})
+    frame.loc[20] = 65.8, 8.07
+    frame = frame.round(2).assign(total=lambda own: (own.net + own.shipping).round(2))
+    frame.loc[20, "total"] = 83.87
+    visitor.upload(frame.to_csv(index=False).encode())
+    (cell,) = next(card for card in visitor.findings()["cards"] if card["row"] == 21)["cells"]
+    assert (cell["column"], cell["accept"]) == (None, "Use 73.87")
+    assert firviz.analyse(frame).verdicts.expected[20] == 73.87
+    lines = parse_csv(visitor.export("short-list"))
+    assert [line["expected"] for line in lines if line["row"] == "21"] == ["73.87"]
+    visitor.compare()
+    assert panel(visitor, 21)[1]["total"] == "73.87"
+
+
+@pytest.mark.parametrize(("value", "shown"), [(106.0, ""), (87.0, ""), (107.0, " (87 to 106)")])
+def test_a_value_never_seems_to_lie_in_its_own_range(value, shown):
+    reason = estimate("pulse", value, [96.3, 87.2, 105.6]).reason
+    assert reason == f"pulse is {value:.0f} where about 96{shown} is expected"
+
+
+def test_a_row_of_a_series_has_one_name(visitor, tmp_path, capsys):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        [(f"P{child}", 2010 + age) for child in range(30) for age in range(10)],
+        columns=["child", "year"],
+    )
+    size = np.repeat(rng.normal(0, 4, 30), 10) + 3 * (frame.year - 2010)
+    frame["height"] = (120 + 2 * size + rng.normal(0, 0.3, 300)).round(1)
+    frame["weight"] = (30 + size + rng.normal(0, 0.3, 300)).round(1)
+    frame.loc[34, "weight"] *= 10
+    frame.to_csv(path := tmp_path / "children.csv", index=False)
+    visitor.upload(path.read_bytes())
+    assert visitor.findings()["cards"][0]["label"] == "P3, 2014"
+    visitor.compare()
+    shown = visitor.run_callback(callback_of(visitor, ".why."), selection=bits_of([35]))
+    assert found_in(shown, "H2")[0]["children"] == "Row 35: P3, 2014"
+    assert main(["flag", str(path)]) == 0
+    assert "Row 35 (P3, 2014)" in capsys.readouterr().err
 
 
 def test_compare_is_drawn_before_the_findings_and_gets_its_reasons_after(visitor, monkeypatch):

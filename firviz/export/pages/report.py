@@ -117,6 +117,6 @@ def _listed(answer: Answer, rows: Rows) -> list[dict[str, object]]:
             "review": ": ".join(filter(None, [decisions.get(row + 1), review.notes.get(row + 1)])),
         }
         for row, label, reason in zip(
-            rows.tolist(), analysis.labels(rows), answer.findings.reasons(rows), strict=True
+            rows.tolist(), answer.findings.labels(rows), answer.findings.reasons(rows), strict=True
         )
     ]

@@ -62,7 +62,7 @@ def register(app: Dash, context: Context) -> None:
             sentence, cells = f"{reason}.", _cells(analysis, profile, expected)
         hint = None if chosen.size else html.Small("The worst row. Select any other to see why.")
         content: list = [
-            html.Div([html.H2(_title(analysis, rows)), hint], className="panel-head"),
+            html.Div([html.H2(_title(findings or analysis, rows)), hint], className="panel-head"),
             html.P(sentence, className="why-sentence", **data(test="reason")),
             _on_the_list(state, rows),
             html.Ul(
@@ -83,10 +83,10 @@ def _on_the_list(state: PageState, rows: Rows) -> html.P | None:
     return html.P(["It is on ", back, "."], className="muted", **data(test="on-the-list"))
 
 
-def _title(analysis: Analysis, rows: Rows) -> str:
+def _title(naming: Findings | Analysis, rows: Rows) -> str:
     if len(rows) > 1:
         return f"These {counted(len(rows), 'row')}"
-    return ": ".join(filter(None, [f"Row {rows[0] + 1}", *analysis.labels(rows)]))
+    return ": ".join(filter(None, [f"Row {rows[0] + 1}", *naming.labels(rows)]))
 
 
 def _verdict(analysis: Analysis, method: str, rows: Rows) -> html.Li:
