@@ -15,3 +15,15 @@ def describe_os_error(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "The disk is full, so this could not be stored; free some space and try again."
     return f"A file could not be read or written: {(error.strerror or str(error)).lower()}."
+
+
+#: What reading a garbled file of JSON can raise.
+DAMAGE = (
+    UserError,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+)

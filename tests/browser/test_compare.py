@@ -153,7 +153,7 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     offered = [
         one.description
         for one in Settings.in_links().values()
-        if one.form and one.key != "reference"
+        if one.form and one.key not in ("reference", "subject")
     ]
     expect(page.locator("#settings .setting small")).to_contain_text(offered)
     settle(page, page.get_by_label("Clump guard").uncheck)

@@ -9,22 +9,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from firviz.errors import UserError
+from firviz.errors import DAMAGE
 from firviz.kinds import TABLE
 from firviz.review import Review
 from firviz.storage.upgrades.readers import stored_encodings
 from firviz.tables import SizeLimits, Table
 
 _HEADER_ROWS = 100  # that are tried in a review's name, besides the one in use
-_DAMAGE = (
-    UserError,
-    ValueError,
-    LookupError,
-    TypeError,
-    AttributeError,
-    OverflowError,
-    RecursionError,
-)
 
 # Reads the table that these keys of a link name; None if it cannot be read.
 LinkReader = Callable[[Mapping[str, object]], Table | None]
@@ -48,7 +39,7 @@ def upload_encodings(folders: Sequence[Path], limits: SizeLimits) -> list[str | 
     """Find the encodings of an upload and its attachments, by the corrections stored with them."""
     corrections = []
     for path in (path for folder in folders for path in sorted(folder.glob("reviews/*.json"))):
-        with suppress(OSError, *_DAMAGE):
+        with suppress(OSError, *DAMAGE):
             corrections.append(json.loads(path.read_bytes())["corrections"])
     return stored_encodings([folder / "source" for folder in folders], corrections, limits)
 
@@ -67,7 +58,7 @@ def upgraded_review(
     paths = _by_numbering(folder, link["review"], table) or [*_by_link(folder, link, fitted, read)]
     found = []
     for path in paths:
-        with suppress(*_DAMAGE):
+        with suppress(*DAMAGE):
             found.append(Review.from_json(json.loads(path.read_bytes()), table.n_rows))
     if not found:  # a damaged file is handed on, to be reported as any other
         return paths[-1].read_bytes() or b" " if paths else None

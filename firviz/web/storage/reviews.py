@@ -6,9 +6,9 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from firviz.errors import DAMAGE
 from firviz.review import Review
 from firviz.tables import Table
-from firviz.web.storage.store import DAMAGE
 
 FOLDER = "reviews"
 

@@ -19,7 +19,7 @@ from filelock import FileLock
 
 from fir_core.progress import Progress
 from firviz.atomic import DRAFT_SUFFIX, flush_to_disk, write_text
-from firviz.errors import UserError
+from firviz.errors import DAMAGE, UserError
 from firviz.kinds import TABLE
 from firviz.settings import GUESS, Settings
 from firviz.storage.upgrades.uploads import upgraded_record
@@ -30,16 +30,6 @@ from firviz.wording import whole_characters
 LAYOUT = "v1"
 TOKEN = re.compile(r"[0-9a-f]{32}")
 EXPORTS = "exports"
-#: What reading a garbled file of JSON can raise.
-DAMAGE = (
-    UserError,
-    ValueError,
-    LookupError,
-    TypeError,
-    AttributeError,
-    OverflowError,
-    RecursionError,
-)
 _CACHES = ("cache", EXPORTS)  # the folders whose files can be made again
 _CACHE_HOURS = 7 * 24
 _SWEEP_SECONDS = 60
