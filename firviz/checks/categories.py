@@ -21,17 +21,22 @@ _FEWEST_ROWS = 5  # a level with fewer could name a person
 class Categories:
     counts: Mapping[str, Mapping[str, int]]  # each one's levels, with their numbers of fitted rows
     amounts: tuple[str, ...]  # years and counts, which help to predict but name no class
+    personal: tuple[str, ...] = ()  # those whose levels may be people, however many rows each has
 
     def name(self, category: int, code: int) -> tuple[str, str]:
         """Return the name of a column, and of one of its levels."""
         column = list(self.counts)[category]
         return column, list(self.counts[column])[code]
 
-    def without_rare_names(self) -> "Categories":
-        """Give each rare level a name of spaces, which keeps its place and matches no cell."""
+    def without_private_names(self) -> "Categories":
+        """Give each rare or personal level a name of spaces, which matches no cell."""
+
+        def is_public(column: str, count: int) -> bool:
+            return count >= _FEWEST_ROWS and column not in self.personal
+
         counts = {
             column: {
-                name if count >= _FEWEST_ROWS else " " * (place + 1): count
+                name if is_public(column, count) else " " * (place + 1): count
                 for place, (name, count) in enumerate(counts.items())
             }
             for column, counts in self.counts.items()
@@ -46,7 +51,7 @@ def categories_in(whole: "TableInputs") -> tuple[Categories, Indices]:
         return categories, _side_by_side(
             [e.codes for e in whole.once(_levels).values()], table.n_rows
         )
-    categories = categories.without_rare_names()  # so that a reference judges as its saved model
+    categories = categories.without_private_names()  # so that a reference judges as its saved model
     codes = [
         levels_of(table.column(name)).codes_among(list(known))
         if table.has(name)
@@ -57,10 +62,14 @@ def categories_in(whole: "TableInputs") -> tuple[Categories, Indices]:
 
 
 def _learn(whole: "TableInputs") -> Categories:
+    from firviz.checks.people import may_name_people  # which needs `TableInputs` itself
+
     levels, by = whole.once(_levels), whole.settings.by
     columns = (whole.table.column(name) for name in levels if name != by)
     amounts = (c.name for c in columns if c.values is not None and not names_classes(c.reason))
-    return Categories({name: each.counts for name, each in levels.items()}, tuple(sorted(amounts)))
+    counts = {name: each.counts for name, each in levels.items()}
+    personal = tuple(name for name in levels if may_name_people(whole, name))
+    return Categories(counts, tuple(sorted(amounts)), personal)
 
 
 def _levels(whole: "TableInputs") -> dict[str, Levels]:
@@ -76,5 +85,5 @@ def _side_by_side(columns: Sequence[Indices], n_rows: int) -> Indices:
 
 
 CATEGORIES = Learner(
-    name="categories", learn=_learn, to_share=lambda learned, _: learned.without_rare_names()
+    name="categories", learn=_learn, to_share=lambda learned, _: learned.without_private_names()
 )

@@ -46,10 +46,11 @@ def test_a_column_that_is_mostly_one_value_is_settled_by_nothing():
     assert not found(frame, *KINDS)
 
 
-def test_new_rows_are_held_to_the_known_values_unless_several_agree_on_a_change(tmp_path):
-    new = coded(4, seed=1)
+def test_new_rows_are_held_to_each_other_and_a_model_keeps_no_value_of_a_level(tmp_path):
+    new = coded(16, seed=1)
     new.loc[0, "code"] = "XX"
     assert found_in_new(new, coded(), tmp_path, *KINDS)[0]["expected"] == "PT"
+    assert b'"PT"' not in zipfile.ZipFile(tmp_path / "model").read("firviz-model.json")
     renamed = coded(16, seed=1).replace({"code": {"PT": "XX"}})
     assert not found_in_new(renamed, coded(), tmp_path, *KINDS)
 
@@ -74,7 +75,7 @@ def test_a_number_far_from_the_range_of_its_level_is_listed(tmp_path):
     assert "country" in found(frame)[15]["reason"]
     rules = {rule["rule"]: rule["broken"] for rule in firviz.analyse(frame).summary()["rules"]}
     assert rules["each country has a narrow range of latitude"] == 1
-    new = placed(20, seed=1)
+    new = placed(160, seed=1)
     new.loc[15, "latitude"] = 50.1
     firviz.analyse(placed()).save_model(tmp_path / "model")
     rules = firviz.analyse(new, against=tmp_path / "model").summary()["rules"]

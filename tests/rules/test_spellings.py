@@ -69,7 +69,7 @@ def test_twins_that_another_column_sets_apart_are_two_things(tmp_path):
 
 
 def test_new_rows_are_held_to_the_common_labels_and_a_model_names_no_rare_one(tmp_path):
-    fitted, new = sheet(), sheet(12, seed=1)
+    fitted, new = sheet().drop(columns="date"), sheet(12, seed=1)  # so that no site is a subject
     fitted.loc[0, "site"] = "Kim's garden"
     new.loc[[0, 1], "site"], new.loc[2, "sex"] = ["Ponotoc", "Oktibbeha"], "F"
     cells = found_in_new(new, fitted, tmp_path, *KINDS)
@@ -78,7 +78,7 @@ def test_new_rows_are_held_to_the_common_labels_and_a_model_names_no_rare_one(tm
 
 
 def test_a_model_from_before_the_rule_finds_misspellings_by_its_categories(tmp_path):
-    firviz.analyse(sheet()).save_model(tmp_path / "model")
+    firviz.analyse(sheet().drop(columns="date")).save_model(tmp_path / "model")
     with zipfile.ZipFile(tmp_path / "model") as now, zipfile.ZipFile(tmp_path / "old", "w") as old:
         for name in now.namelist():
             old.writestr(name, now.read(name).replace(b'["spellings", ', b'["unknown", '))

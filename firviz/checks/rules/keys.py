@@ -1,7 +1,7 @@
 """The rule that one column settles others, as a code does a name."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -18,7 +18,6 @@ from firviz.checks.rules.rule import (
     nearly_all_obey,
     rule_check,
 )
-from firviz.checks.rules.spellings import COMMON
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell, spelled
 from firviz.tables import Column, Value
 from firviz.wording import listed
@@ -56,11 +55,11 @@ class _Tally:
 
 @dataclass(frozen=True)
 class Settles(Rule):
+    """It keeps no level's value, since a level may be a person: rows are held to each other."""
+
     key: str
     settled: tuple[str, ...]
     synonyms: tuple[str, ...] = ()  # those that settle the key in turn
-    #: Each level's value, by column. It is kept for categories alone, as ids could name a person.
-    known: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     needs_other_rows: ClassVar[bool] = True
 
@@ -73,7 +72,7 @@ class Settles(Rule):
         return (self.key, *self.settled)
 
     def test(self, whole: TableInputs) -> Tested:
-        levels, cells = distinct_in(whole, self.key), []
+        cells = []
         covered = np.zeros(whole.table.n_rows, dtype=bool)
         for name in self.settled:
             values = distinct_in(whole, name)
@@ -85,21 +84,7 @@ class Settles(Rule):
                 cell = self._suspect(whole, name, row, meant, f"{usual:,} other rows")
                 is_sure = cell.is_sure and bool(usual >= 10 * own)
                 cells.append(replace(cell, peers=Peers(counts=counts), is_sure=is_sure))
-            if whole.analysis.is_new and name in self.known:
-                # Where several new rows agree on another value, it has changed.
-                alone = (tally.usual < _TIMES_COMMONER) & (levels.codes >= 0) & (values.codes >= 0)
-                covered |= alone
-                cells += self._against_known(whole, name, np.flatnonzero(alone))
         return Tested(int(covered.sum()), _blamed(cells, whole))
-
-    def _against_known(self, whole: TableInputs, name: str, rows: Indices) -> Iterator[SuspectCell]:
-        levels, values = distinct_in(whole, self.key), distinct_in(whole, name)
-        for row in rows.tolist():
-            own, meant = values.at(row), self.known[name].get(as_label(levels.at(row)))
-            if meant is not None and meant.casefold() != as_label(own).casefold():
-                is_number = isinstance(own, float) and meant.lstrip("-").replace(".", "").isdigit()
-                value = float(meant) if is_number else meant
-                yield self._suspect(whole, name, row, value, "the reference's rows")
 
     def _suspect(
         self, whole: TableInputs, name: str, row: int, meant: Value, others: str
@@ -182,20 +167,11 @@ def learn(whole: TableInputs) -> tuple[Settles, ...]:
 
 
 def _rule(whole: TableInputs, key: str, tallies: Mapping[str, _Tally]) -> Settles:
-    levels, rows = distinct_in(whole, key), np.flatnonzero(whole.reference)
-    known, synonyms = {}, []
-    for name, tally in tallies.items():
-        values = distinct_in(whole, name)
-        if len(values.values) > 0.9 * len(levels.values):
-            synonyms.append(name)
-        if {key, name} <= whole.categories.counts.keys():
-            models = rows[np.unique(tally.model[tally.covered & (tally.usual >= COMMON)])].tolist()
-            known[name] = {as_label(levels.at(row)): as_label(values.at(row)) for row in models}
+    most = 0.9 * len(distinct_in(whole, key).values)
+    synonyms = [name for name in tallies if len(distinct_in(whole, name).values) > most]
     covered = np.any([tally.covered for tally in tallies.values()], axis=0)
     wrong = np.any([tally.wrong for tally in tallies.values()], axis=0)
-    return Settles(
-        int(covered.sum()), int(wrong.sum()), key, tuple(tallies), tuple(synonyms), known
-    )
+    return Settles(int(covered.sum()), int(wrong.sum()), key, tuple(tallies), tuple(synonyms))
 
 
 KEYS = rule_check("keys", learn)

@@ -1,7 +1,7 @@
 """The rule that each level of a key has a narrow range of a number, such as latitude."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -10,7 +10,7 @@ from fir_core.arrays import Floats, Indices, Mask
 from fir_core.numerics.rows import at_most
 from firviz.checks.groups import RowGroup
 from firviz.checks.inputs import MOST_PEERS, TableInputs
-from firviz.checks.rules.distinct import Distinct, as_label, distinct_in
+from firviz.checks.rules.distinct import Distinct, distinct_in
 from firviz.checks.rules.keys import may_be_a_key
 from firviz.checks.rules.rule import (
     FEWEST_ROWS,
@@ -36,8 +36,6 @@ _WIDTHS = 3  # of its level's range, by which an exception lies beyond it
 class Ranges(Rule):
     key: str
     column: str
-    #: Each level's lowest and highest usual value. Kept for categories alone, as in `Settles`.
-    known: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     needs_other_rows: ClassVar[bool] = True
 
@@ -54,9 +52,6 @@ class Ranges(Rule):
         if values is None:
             return Tested(0, ())
         ends = _ends(levels, values, at_most(np.arange(len(values)), _MOST_SORTED))
-        if whole.analysis.is_new and self.known:  # for levels with too few new rows of their own
-            for code in np.flatnonzero(np.isnan(ends[:-1, 0])).tolist():
-                ends[code] = self.known.get(as_label(levels.value(code)), np.nan)
         covered, beyond = _judged(ends, levels.codes, values)
         # A row is left to a check that has said more than that this number is unlikely.
         told, log_p = set(), {}
@@ -144,10 +139,6 @@ def learn(whole: TableInputs) -> tuple[Ranges, ...]:
         ends = _ends(levels, values, at_most(rows, _MOST_SORTED))
         covered, beyond = _judged(ends, levels.codes[rows], values[rows])
         rule = Ranges(int(covered.sum()), int(beyond.sum()), key, name)
-        if key in whole.categories.counts:
-            codes = np.flatnonzero(~np.isnan(ends[:, 0])).tolist()
-            known = {as_label(levels.value(code)): tuple(ends[code].tolist()) for code in codes}
-            rule = replace(rule, known=known)
         if nearly_all_obey(rule.rows, rule.broken):
             rules.append(rule)
     return tuple(rules)

@@ -8,7 +8,9 @@ from itertools import islice
 import numpy as np
 import pyarrow.compute as pc
 
+from fir_core.arrays import Mask
 from firviz.checks.inputs import TableInputs
+from firviz.checks.people import may_name_people
 from firviz.checks.rules.distinct import Distinct, distinct_in, is_written, texts_in
 from firviz.checks.rules.rule import (
     Rule,
@@ -49,6 +51,14 @@ class Spellings(Rule):
     has_twins: bool = False  # whether labels that are one letter apart are the rule
     namesakes: tuple[str, ...] = ()  # common labels that have a twin, and mean something else
     others_up_to: int = 1  # the rows that a label may have had which `counts` has no room for
+    is_personal: bool = False  # if so, no label is saved, and new rows are held to each other
+
+    @property
+    def needs_other_rows(self) -> bool:  # type: ignore[override]
+        return self.is_personal
+
+    def to_share(self) -> "Spellings":
+        return replace(self, counts={}, namesakes=()) if self.is_personal else self
 
     @property
     def words(self) -> str:
@@ -59,8 +69,17 @@ class Spellings(Rule):
         return (self.column,)
 
     def test(self, whole: TableInputs) -> Tested:
-        labels, is_new = texts_in(whole, self.column), whole.analysis.is_new
-        twins = Twins(self.counts) if is_new else _fitted_twins(whole, self.column)
+        if not whole.analysis.is_new:
+            return self._test(whole, _fitted_twins(whole, self.column), is_new=False)
+        if not self.is_personal:
+            return self._test(whole, Twins(self.counts), is_new=True)
+        twins = _twins(texts_in(whole, self.column), np.ones(whole.table.n_rows, dtype=bool))
+        counts = {label: count for label, count in twins.counts.items() if count >= COMMON}
+        own = replace(self, counts=counts, namesakes=(), is_small_set=False)
+        return own._test(whole, twins, is_new=False)
+
+    def _test(self, whole: TableInputs, twins: Twins, is_new: bool) -> Tested:
+        labels = texts_in(whole, self.column)
         found = {}
         for code, label in enumerate(labels.values.to_pylist()):
             cell = None if label in self.namesakes else self._suspect(label, twins)
@@ -120,12 +139,15 @@ class Spellings(Rule):
 
 def _fitted_twins(whole: TableInputs, name: str) -> Twins:
     if name not in (known := whole.once(_known_twins)):
-        labels = distinct_in(whole, name)
-        sizes = labels.counts_in(whole.reference)
-        order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-        pairs = zip(labels.values.take(order).to_pylist(), sizes[order].tolist(), strict=True)
-        known[name] = Twins(dict(pairs))
+        known[name] = _twins(distinct_in(whole, name), whole.reference)
     return known[name]
+
+
+def _twins(labels: Distinct, rows: Mask) -> Twins:
+    sizes = labels.counts_in(rows)
+    order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    pairs = zip(labels.values.take(order).to_pylist(), sizes[order].tolist(), strict=True)
+    return Twins(dict(pairs))
 
 
 def _known_twins(whole: TableInputs) -> dict[str, Twins]:
@@ -185,7 +207,8 @@ def learn(whole: TableInputs) -> tuple[Spellings, ...]:
             twins = _fitted_twins(whole, column.name)
             cells = filter(None, (rule._suspect(label, twins) for label in rule.counts))
             namesakes = (str(cell.value) for cell in cells if _is_another_thing(whole, cell))
-            rules.append(replace(rule, namesakes=tuple(namesakes)))
+            is_personal = may_name_people(whole, column.name)
+            rules.append(replace(rule, namesakes=tuple(namesakes), is_personal=is_personal))
     return tuple(rules)
 
 
