@@ -83,3 +83,16 @@ def test_notation_among_numbers_is_no_slip_but_a_word_in_three_of_many_rows_is()
     frame.loc[0:29, "mass"] = [f"{1900 + i};{2000 + i}" for i in range(30)]
     frame.loc[[40, 41], "wing"], frame.loc[[50, 60, 70], "bill"] = "***", "CN"
     assert set(found(frame, *KINDS)) == {50, 60, 70}
+
+
+@pytest.mark.parametrize("form", ["SO-{:05}", "{:05}/2024"])
+def test_a_counter_may_gain_a_digit_but_a_lone_extra_digit_is_a_slip(tmp_path, form):
+    def orders(first, n=240):
+        return sheet(n).assign(tag=[form.format(first + i) for i in range(n)])
+
+    for first in (99_900, 99_998, 100_400):
+        assert not found_in_new(orders(first, 120), orders(10_000), tmp_path, *KINDS)
+    assert not found(orders(99_762), *KINDS)
+    new = orders(10_240, 40)
+    new.loc[5, "tag"] = form.format(100_245)
+    assert set(found_in_new(new, orders(10_000), tmp_path, *KINDS)) == {5}

@@ -19,7 +19,9 @@ from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
     Tested,
+    all_but_a_few_obey,
     columns_for_rules,
+    most_exceptions,
     nearly_all_obey,
     rule_check,
 )
@@ -71,7 +73,8 @@ class Wall(Rule):
                 cell = SuspectCell(PAST_A_WALL, row, self.log_p, peers_in(whole, name), name)
                 cell = next((old for old in earlier.get(row, ()) if old.column), cell)
                 cell = replace(cell, fault=PAST_A_WALL, value=float(values[row]), facts=facts)
-                cells.append(replace(cell, log_p=min(cell.log_p, self.log_p), is_sure=True))
+                is_sure = nearly_all_obey(self.rows, self.broken)
+                cells.append(replace(cell, log_p=min(cell.log_p, self.log_p), is_sure=is_sure))
         return Tested(int(covered.sum()), cells)
 
 
@@ -80,7 +83,9 @@ def learn_walls(whole: TableInputs) -> tuple[Wall, ...]:
     for name, limit, is_upper in _likely_walls(whole):
         inside = _inside(whole.table.numbers(name), limit, is_upper)
         rows, broken = (int((m & whole.reference).sum()) for m in (~np.isnan(inside), inside < 0))
-        if nearly_all_obey(rows, broken) and (broken or (limit, is_upper) in _WALLS):
+        is_usual = (limit, is_upper) in _WALLS
+        holds = all_but_a_few_obey if is_usual else nearly_all_obey
+        if holds(rows, broken) and (broken or is_usual):
             key = limit, is_upper, broken and name
             known = rules.get(key, Wall(0, 0, (), limit, is_upper))
             rules[key] = Wall(max(rows, known.rows), broken, (*known.names, name), limit, is_upper)
@@ -99,7 +104,8 @@ def _likely_walls(whole: TableInputs) -> Iterator[tuple[str, float, bool]]:
         is_whole, few = not (values % 1).any(), 1 + len(values) // 50
         for limit, is_upper in (*_WALLS, *_SCALE_ENDS):
             is_apt = is_whole != (limit == 1 and is_upper) or limit in (0, 100, 360)
-            if is_apt and (values[-1 - few] <= limit if is_upper else values[few] >= limit):
+            past = int(most_exceptions(len(values)))
+            if is_apt and (values[-1 - past] <= limit if is_upper else values[past] >= limit):
                 is_share = (limit, is_upper) in _WALLS and _NAMES_A_SHARE.search(name)
                 # A cycle lingers at its turning points, and next month's may go further.
                 if _is_smooth(in_order) and not is_share and np.sum(values == limit) < few:
@@ -149,7 +155,7 @@ def learn_order(whole: TableInputs) -> tuple[Relation, ...]:
         for low, high in _ordered_numbers(whole.once(sample_of))
     ]
     counted = (rule.counted(whole) for rule in (*pairs, *_ordered_dates(whole)))
-    rules = {rule.columns: rule for rule in counted if nearly_all_obey(rule.rows, rule.broken)}
+    rules = {rule.columns: rule for rule in counted if _is_borne_out(rule)}
     names = {name for pair in rules for name in pair}
     return tuple(
         rule
@@ -157,6 +163,13 @@ def learn_order(whole: TableInputs) -> tuple[Relation, ...]:
         if not any((low, name) in rules and (name, high) in rules for name in names)
         and not any({low, high} <= columns for columns in sums)
     )
+
+
+def _is_borne_out(rule: Relation) -> bool:
+    """The more plainly an order is meant, the more rows may break it."""
+    if _are_ends(*rule.columns) and rule.rows >= FEWEST_ROWS and 10 * rule.broken <= rule.rows:
+        return True
+    return (all_but_a_few_obey if rule.dates else nearly_all_obey)(rule.rows, rule.broken)
 
 
 def _ordered_numbers(sample: Sample) -> Iterator[tuple[str, str]]:
@@ -170,7 +183,7 @@ def _ordered_numbers(sample: Sample) -> Iterator[tuple[str, str]]:
         gaps, by_chance = (numbers[:, apart:] - own[:, :-apart] for own in (numbers, shuffled))
         for side in (1, -1):
             rows, crossed = (~np.isnan(gaps)).sum(axis=0), (side * gaps < 0).sum(axis=0)
-            likely = (crossed <= 1 + 0.03 * rows) & (
+            likely = (crossed <= 2 + 0.1 * rows) & (
                 (side * by_chance < 0).sum(axis=0) > _FEWEST_CROSSED * rows + 3 * crossed
             )
             for j in np.flatnonzero(likely).tolist():

@@ -14,8 +14,8 @@ from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
     Tested,
+    all_but_a_few_obey,
     columns_for_rules,
-    nearly_all_obey,
     rule_check,
     tried,
 )
@@ -141,7 +141,7 @@ def learn_plain(whole: TableInputs) -> tuple[PlainNumbers, ...]:
     for name, marked in whole.once(_marked_in).items():
         flagged, grouped = (int(whole.reference[rows].sum()) for rows in marked)
         values = whole.table.numbers(name)[whole.reference]
-        if flagged <= _MOST_LISTED and nearly_all_obey(int(np.sum(~np.isnan(values))), flagged):
+        if flagged <= _MOST_LISTED and all_but_a_few_obey(int(np.sum(~np.isnan(values))), flagged):
             names.append(name)
             large = np.count_nonzero(np.abs(values) >= 1000)
             if large >= FEWEST_ROWS / 2 and grouped <= min(_MOST_LISTED, large / 10):

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fir_core.arrays import Mask
 from fir_core.numerics.rows import at_most
 from firviz.checks.inputs import TableInputs
 from firviz.checks.rules.distinct import is_written, texts_in
@@ -16,6 +17,7 @@ from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
     Tested,
+    all_but_a_few_obey,
     columns_for_rules,
     nearly_all_obey,
     rule_check,
@@ -31,6 +33,7 @@ MISSHAPEN = Fault("form", "{column} is {value}, where other rows are written {ma
 _SAMPLE, _MOST_SHAPES, _MOST_RUNS = 250, 3, 8
 _FEWEST_TEXTS, _MANY_TEXTS = 10, 50
 _SIGN = "[-+]?"
+_FIXED_DIGITS = re.compile(r"\\d\{(\d+)\}")  # in a pattern
 _RUN = re.compile(r"([0-9]+|[^\W\d_]+)")
 # A sign and a last fraction may come and go, as they do in a number.
 _OPTIONAL = re.compile(r"^[-+](?=\d)|(?<=:\d\d)\.\d+(?!\.|\d)")
@@ -64,7 +67,10 @@ class Form(Rule):
             return Tested(0, ())
         texts = texts_in(whole, self.column)
         # A lone mark stands for a gap here.
-        rows = texts.rows_with(pc.invert(self._matches(texts.values, r"|[-–—?.]")))
+        differs = pc.invert(self._matches(texts.values, r"|[-–—?.]"))
+        if column.reason != DATE and pc.any(differs).as_py():
+            differs = pc.and_not(differs, pa.array(self._rolled_over(texts.values)))
+        rows = texts.rows_with(differs)
         filled = int(texts.counts.sum())
         if column.reason == DATE and 2 * len(rows) > filled:  # another program wrote these dates
             return Tested(0, ())
@@ -79,13 +85,30 @@ class Form(Rule):
         ]
         return Tested(filled, cells, len(rows) - len(shown))
 
+    def _rolled_over(self, texts: pa.Array) -> Mask:
+        """Mark the texts whose counter has gained a digit, as SO-99999 does in SO-100000."""
+        rolled = np.zeros(len(texts), dtype=bool)
+        for run in _FIXED_DIGITS.finditer(self.pattern):
+            before, after, width = self.pattern[: run.start()], self.pattern[run.end() :], run[1]
+            counter = rf"^(?:{before}(?P<n>[1-9]?\d{{{width}}}){after})$"
+            digits = pc.struct_field(pc.extract_regex(texts, counter), "n")
+            digits = pc.if_else(pc.equal(digits, ""), None, digits)
+            share = pc.cast(digits, pa.float64()).to_numpy(False) / 10 ** int(width)
+            # An extra digit is a slip, unless the others come up to it or mostly have it too.
+            if 2 * np.sum(share >= 1) > len(texts):
+                rolled |= (share >= 1) & ((share < 2) | any(map(str.isalpha, self.examples[0])))
+            elif np.any((share >= 0.9) & (share < 1)):
+                rolled |= (share >= 1) & (share < 2)
+        return rolled
+
     def _matches(self, texts: pa.Array, or_else: str = "") -> pa.Array:
         return pc.match_substring_regex(texts, f"(?s)^(?:{self.pattern}{or_else})$")
 
     def _suspect(self, row: int, text: str, mended: str | None, more: str) -> SuspectCell:
         cell = SuspectCell(MISSHAPEN, row, self.log_p, column=self.column, value=text)
         facts = {"manner": self._manner, "more": more}
-        cell = replace(cell, facts=facts, is_sure=len(self.examples) == 1)
+        is_sure = len(self.examples) == 1 and nearly_all_obey(self.rows, self.broken)
+        cell = replace(cell, facts=facts, is_sure=is_sure)
         if mended is None:
             return cell
         return replace(cell, expected=mended, hint=f"it may be {mended}", fix={self.column: mended})
@@ -107,7 +130,7 @@ def _run_pattern(runs: Sequence[str], is_strict: bool) -> tuple[str, str, bool]:
     """Return the pattern of these runs of digits or letters, an example, and if all are as long."""
 
     def nearly_all(count: int) -> bool:
-        return is_strict and nearly_all_obey(len(runs), len(runs) - count)
+        return is_strict and all_but_a_few_obey(len(runs), len(runs) - count)
 
     width, count = Counter(map(len, runs)).most_common(1)[0]
     if runs[0].isdigit():
@@ -130,6 +153,8 @@ def _proposed(name: str, sample: Sequence[str]) -> Form | None:
             return None
     usual = [shape for shape, own in shapes.items() if len(own) > max(2, len(sample) / 100)]
     usual.sort(key=lambda shape: -len(shapes[shape]))
+    if usual and all_but_a_few_obey(len(sample), len(sample) - len(shapes[usual[0]])):
+        del usual[1:]  # a slip that is made a few times is no second form
     if not 0 < len(usual) <= _MOST_SHAPES or not 1 < len(usual[0]) <= 2 * _MOST_RUNS + 1:
         return None
     patterns, examples, is_code = [], [], "0" in usual[0]
@@ -156,7 +181,7 @@ def _may_have_a_form(column: Column) -> bool:
 def _is_telling(rule: Form, texts: int) -> bool:
     """A form that is loose, or that few texts bear out, holds by chance."""
     if len(rule.examples) == 1:
-        return nearly_all_obey(rule.rows, rule.broken) and (
+        return all_but_a_few_obey(rule.rows, rule.broken) and (
             texts >= _MANY_TEXTS or r"+" not in rule.pattern.removeprefix(_SIGN)
         )
     is_numbered = all("0" in each for each in rule.examples)

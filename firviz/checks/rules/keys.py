@@ -14,8 +14,8 @@ from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
     Tested,
+    all_but_a_few_obey,
     columns_for_rules,
-    nearly_all_obey,
     rule_check,
 )
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell, spelled
@@ -28,7 +28,7 @@ UNSETTLED = Fault(
 
 _SAMPLE, _MOST_KEYS, _MOST_COLUMNS = 3000, 40, 100
 _TIMES_COMMONER, _MOST_ALIKE = 3, 5  # more rows that share a value are a class, and no slip
-_MOST_BROKEN, _LEAST_VARIED = 0.02, 0.1
+_MOST_BROKEN, _LEAST_VARIED = 0.05, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +134,7 @@ def _proposals(columns: Sequence[Column], rows: Indices) -> Iterator[tuple[str, 
         before, after = codes[order[at]], codes[order[at + 1]]
         both = (before >= 0) & (after >= 0)
         pairs, changes = both.sum(axis=0), (both & (before != after)).sum(axis=0)
-        is_steady = (pairs >= FEWEST_ROWS / 2) & (changes <= 2 + 2 * _MOST_BROKEN * pairs)
+        is_steady = (pairs >= FEWEST_ROWS / 2) & (changes <= 4 + 2 * _MOST_BROKEN * pairs)
         is_telling = (varied >= _LEAST_VARIED) & (5 * changes < varied * pairs)
         for other in np.flatnonzero(is_steady & is_telling).tolist():
             if other != j:
@@ -146,11 +146,11 @@ def _confirmed(whole: TableInputs, key: str, name: str) -> _Tally | None:
     tally = _Tally.of(levels, values)
     rows, differing = int(tally.covered.sum()), tally.covered & (values != values[tally.model])
     slips = int(np.sum(1 / tally.own[differing]).round())  # one that is copied down counts once
-    if not nearly_all_obey(rows, slips) or 2 * rows < len(levels):
+    if not all_but_a_few_obey(rows, slips) or 2 * rows < len(levels):
         return None
     # A column that is mostly one value is settled by anything.
     telling = rows - np.bincount(values[tally.covered]).max()
-    is_telling = telling >= max(FEWEST_ROWS / 2, _LEAST_VARIED * rows, 20 * differing.sum())
+    is_telling = telling >= max(FEWEST_ROWS / 2, _LEAST_VARIED * rows, 10 * differing.sum())
     return tally if is_telling and tally.own[differing].max(initial=0) <= _MOST_ALIKE else None
 
 

@@ -16,8 +16,8 @@ from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
     Tested,
+    all_but_a_few_obey,
     columns_for_rules,
-    nearly_all_obey,
     rule_check,
 )
 from firviz.checks.suspect_cell import WRONG_NUMBER, Fault, Peers, SuspectCell, spelled
@@ -139,7 +139,7 @@ def learn(whole: TableInputs) -> tuple[Ranges, ...]:
         ends = _ends(levels, values, at_most(rows, _MOST_SORTED))
         covered, beyond = _judged(ends, levels.codes[rows], values[rows])
         rule = Ranges(int(covered.sum()), int(beyond.sum()), key, name)
-        if nearly_all_obey(rule.rows, rule.broken):
+        if all_but_a_few_obey(rule.rows, rule.broken):
             rules.append(rule)
     return tuple(rules)
 

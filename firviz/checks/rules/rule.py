@@ -15,6 +15,7 @@ from firviz.model.model import Model
 from firviz.tables import Column
 
 FEWEST_ROWS, _MOST_BROKEN = FEWEST_RULE_ROWS, 0.01
+_FEW_BROKEN, _MOST_FEW = 0.05, 20  # a share of the rows, and a number of them
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,16 @@ def rule_check(
 def nearly_all_obey(rows: int, broken: int) -> bool:
     """Tell whether there is evidence enough for a rule. One exception is always allowed."""
     return rows >= FEWEST_ROWS and broken <= max(1, _MOST_BROKEN * rows)
+
+
+def most_exceptions(rows: int) -> float:
+    """Return how many rows may break a rule of strong form. A small table is allowed a few."""
+    return max(2, min(_FEW_BROKEN * rows, _MOST_FEW), _MOST_BROKEN * rows)
+
+
+def all_but_a_few_obey(rows: int, broken: int) -> bool:
+    """Tell whether there is evidence enough for a rule that would hardly hold by chance."""
+    return rows >= FEWEST_ROWS and broken <= most_exceptions(rows)
 
 
 def tried(rule: R, whole: TableInputs) -> R:

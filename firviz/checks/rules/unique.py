@@ -19,6 +19,7 @@ from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
     Tested,
+    all_but_a_few_obey,
     columns_for_rules,
     nearly_all_obey,
     rule_check,
@@ -221,7 +222,8 @@ def learn_keys(whole: TableInputs) -> tuple[Unique, ...]:
     def obeyed(proposals: Iterator[Unique]) -> Iterator[Unique]:
         for rule in (tried(each, whole) for each in proposals):
             copies = len(whole.once(_copies)) if rule.broken else 0
-            if nearly_all_obey(rule.rows, rule.broken - copies):
+            is_id = not rule.key[1:] and _is_an_id(whole.table.column(rule.key[0]))
+            if (all_but_a_few_obey if is_id else nearly_all_obey)(rule.rows, rule.broken - copies):
                 yield rule
 
     joint = islice(obeyed(_joint_keys(whole, columns, rows)), 1)
