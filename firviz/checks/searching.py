@@ -30,6 +30,7 @@ from firviz.checks.rules.debris import DEBRIS, PLAIN_NUMBERS
 from firviz.checks.rules.expected import DATE_ORDERS, EXPECTED
 from firviz.checks.rules.forms import FORMS
 from firviz.checks.rules.keys import KEYS
+from firviz.checks.rules.near_dates import NEAR_DATES
 from firviz.checks.rules.off_plane import OFF_PLANE
 from firviz.checks.rules.ranges import RANGES
 from firviz.checks.rules.real_dates import REAL_DATES
@@ -69,6 +70,7 @@ CHECKS: list[Check[Any]] = [
     FORMS,
     SPELLINGS,
     DATE_STEPS,
+    NEAR_DATES,
     SERIES,
     WALLS,
     SUMS,

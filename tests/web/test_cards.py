@@ -114,3 +114,13 @@ def test_text_dates_and_ids_that_rules_blame_can_be_typed_anew(visitor, tmp_path
     corrected = parse_csv(visitor.export("corrected"))
     for row, cells in mended.items():
         assert {name: corrected[row - 1][name].removesuffix(" 00:00:00") for name in cells} == cells
+
+
+def test_a_card_offers_the_dates_that_are_out_of_order_first(visitor):
+    frame = sheet()
+    later = pd.to_timedelta(np.random.default_rng(0).integers(1, 9, len(frame)), "D")
+    frame["left"] = (pd.to_datetime(frame.date) + later).dt.strftime("%Y-%m-%d")
+    frame.loc[150, "left"] = "2023-09-20"
+    visitor.upload(as_bytes(frame))
+    card = next(card for card in visitor.findings()["cards"] if card["row"] == 151)
+    assert dict(card["values"][:2]) == {"date": frame.date[150], "left": "2023-09-20"}
