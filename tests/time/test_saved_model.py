@@ -136,10 +136,11 @@ def test_a_model_of_version_1_loses_its_private_parts_when_saved_again(tmp_path)
     assert spans(firviz.analyse(stepped(), against=new)) == [(101, 160)]
 
 
-def test_a_model_of_version_2_opens_to_its_findings():
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_model_of_a_later_version_opens_to_its_findings(version):
     new = pd.read_csv(PROCESS)
     new.loc[100:149, FLOW] = np.nan
-    analysis = firviz.analyse(new, against=ROOT / "tests" / "data" / "saved-v2.model")
+    analysis = firviz.analyse(new, against=ROOT / "tests" / "data" / f"saved-v{version}.model")
     assert spans(analysis) == [(101, 150), (483, 545), (654, 750), (821, 900)]
 
 
