@@ -9,6 +9,7 @@ import numpy as np
 from fir_core.arrays import Indices
 from firviz.checks.check import Learner
 from firviz.model.levels import Levels, categories_of, levels_of
+from firviz.model.model import Model
 from firviz.tables.columns.reasons import names_classes
 
 if TYPE_CHECKING:
@@ -59,6 +60,12 @@ def categories_in(whole: "TableInputs") -> tuple[Categories, Indices]:
         for name, known in categories.counts.items()
     ]
     return categories, _side_by_side(codes, table.n_rows)
+
+
+def personal_places(model: Model) -> list[int]:
+    """Return the places of the categories whose levels may be people."""
+    categories: Categories = model.learned[CATEGORIES.name]
+    return [at for at, name in enumerate(categories.counts) if name in categories.personal]
 
 
 def _learn(whole: "TableInputs") -> Categories:

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import firviz
+from firviz.storage.saved_model import load
+from firviz.tables import SizeLimits
 from tests.rules.sheets import found_in_new, sheet
 
 FIRST = ["Annika", "Bjarne", "Cosima", "Dorian", "Elodie", "Fergus", "Gudrun", "Hamish"]
@@ -56,6 +58,18 @@ def test_new_rows_of_people_are_held_to_each_others_spelling(tmp_path):
     new = managed(1)
     new.loc[7, "manager"] = "Cosima Sliva"
     assert found_in_new(new, managed(0), tmp_path, "spelling")[7]["expected"] == "Cosima Silva"
+
+
+def test_a_model_holds_no_persons_usual_numbers_and_judges_as_its_table_does(tmp_path):
+    def weighed(seed):
+        frame, who = sheet(seed=seed)[["mass", "wing", "bill"]], np.arange(240) % 4
+        return frame.assign(patient=np.array(FIRST)[who], mass=frame["mass"] + 600 * who)
+
+    new = weighed(1)
+    new.loc[3, "wing"] *= 10
+    assert 3 in found_in_new(new, weighed(0), tmp_path)
+    learned = load(tmp_path / "model", SizeLimits()).fits[0].learned
+    assert not learned["labels"].categories and not learned["numbers"].cells.law.effects.any()
 
 
 def test_the_levels_of_by_are_kept_to_find_each_fit(tmp_path):

@@ -1,6 +1,6 @@
 """Ranking rows by the cell that disagrees most with the rest of its row."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -61,6 +61,14 @@ class CellModel:
     scales: Floats  #: (p): the size of a large yet ordinary error, in the law's widths
     circles: tuple[Circle, ...] = ()
     implied: tuple[Implied, ...] = ()
+
+    def without_levels_of(self, hidden: Collection[int]) -> "CellModel":
+        """Forget each level of these categories, for rows in which none of them is known."""
+        places = [at for at, column in enumerate(self.levels.columns) if column in hidden]
+        effects = self.law.effects.copy()
+        effects[np.flatnonzero(np.isin(self.levels.owners, places))] = 0
+        implied = tuple(e for e in self.implied if not (e.is_label and e.cause in hidden))
+        return replace(self, law=replace(self.law, effects=effects), implied=implied)
 
     @classmethod
     @one_blas_thread()

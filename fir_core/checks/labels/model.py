@@ -1,6 +1,7 @@
 """Checking the labels of every category of a table."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -66,6 +67,18 @@ class LabelModel:
             if len(found) == _MOST_CATEGORIES:
                 break
         return cls(tuple(found))
+
+    def without_levels_of(self, hidden: Collection[int]) -> "LabelModel":
+        """Forget each level of these categories, for rows in which none of them is known."""
+        kept = (each for each in self.categories if each.index not in hidden)
+        return LabelModel(
+            tuple(
+                replace(
+                    each, company={j: own for j, own in each.company.items() if j not in hidden}
+                )
+                for each in kept
+            )
+        )
 
     @one_blas_thread()
     def check(self, numbers: Floats, categories: Indices) -> WrongLabels:

@@ -8,11 +8,13 @@ import numpy as np
 from fir_core.arrays import Floats
 from fir_core.checks.labels import LabelModel, WrongLabels
 from fir_core.numerics.rows import at_most
+from firviz.checks.categories import personal_places
 from firviz.checks.check import Check
 from firviz.checks.inputs import MOST_PEERS, FitInputs, TableInputs
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
 from firviz.checks.time.timeline import peers_of, steady_rows
 from firviz.model.analysis import Rows
+from firviz.model.model import Model
 
 WRONG_LABEL = Fault("label", "{column} is {value}, but the row's numbers look like {expected}")
 
@@ -77,5 +79,13 @@ def _as_cells(doubts: WrongLabels, whole: TableInputs, shown: Rows) -> Iterator[
             yield replace(cell, hint=f"it may be {other}", fix={column: other})
 
 
-LABELS = Check(name="labels", learn=_learn, find=_find, per_fit=True, effort=4)
-BY_LABELS = Check(name="by_labels", learn=_learn_by, find=_find_by)
+def _to_share(labels: LabelModel, model: Model) -> LabelModel:
+    return labels.without_levels_of(personal_places(model))
+
+
+def _to_share_by(labels: LabelModel | None, model: Model) -> LabelModel | None:
+    return labels and _to_share(labels, model)
+
+
+LABELS = Check(name="labels", learn=_learn, find=_find, to_share=_to_share, per_fit=True, effort=4)
+BY_LABELS = Check(name="by_labels", learn=_learn_by, find=_find_by, to_share=_to_share_by)

@@ -29,6 +29,7 @@ from fir_core.detector import Detector, set_limits
 from fir_core.methods.model import fit_model
 from fir_core.numerics.rows import spans
 from fir_core.preparing.prepared import prepare
+from firviz.checks.categories import personal_places
 from firviz.checks.check import Check
 from firviz.checks.inputs import FitInputs, TableInputs
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
@@ -36,6 +37,7 @@ from firviz.checks.time.timeline import peers_of, steady_rows, watched_in
 from firviz.checks.why.expected import CellCheck
 from firviz.checks.why.reasons import oddities
 from firviz.model.analysis import Rows
+from firviz.model.model import Model
 from firviz.model.spectrum import as_spectrum
 
 FAR_ROW = Fault("row", "{why}")
@@ -240,4 +242,9 @@ def _peers_by_likeness(fit: FitInputs, column: int) -> Peers:
     return Peers(peers.rows, fit.analysis.columns[likeness.argmax()] if likeness.any() else None)
 
 
-NUMBERS = Check(name="numbers", learn=_learn, find=_find, per_fit=True)
+def _to_share(learned: NumberModel, model: Model) -> NumberModel:
+    cells = learned.cells and learned.cells.without_levels_of(personal_places(model))
+    return replace(learned, cells=cells)
+
+
+NUMBERS = Check(name="numbers", learn=_learn, find=_find, to_share=_to_share, per_fit=True)

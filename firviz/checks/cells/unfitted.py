@@ -15,6 +15,7 @@ from fir_core.checks.cells import (
 )
 from fir_core.checks.cells.chance import beyond_chance
 from fir_core.numerics.rows import at_most
+from firviz.checks.categories import personal_places
 from firviz.checks.cells.labels import BY_LABELS
 from firviz.checks.cells.numbers import rank_likeness
 from firviz.checks.check import Check
@@ -22,6 +23,7 @@ from firviz.checks.inputs import MOST_PEERS, TableInputs
 from firviz.checks.suspect_cell import Peers, SuspectCell
 from firviz.model.analysis import Analysis, Rows, column_values
 from firviz.model.levels import levels_of
+from firviz.model.model import Model
 
 _MOST_SLIPS = 2
 _MANY_BLANKS = 10
@@ -108,6 +110,14 @@ def _peers(analysis: Analysis, column: int) -> Peers:
     return Peers(rows, names[likeness.argmax()] if likeness.any() else None)
 
 
+def _to_share(cells: CellModel | None, model: Model) -> CellModel | None:
+    return cells and cells.without_levels_of(personal_places(model))
+
+
 UNFITTED = Check(
-    name="unfitted", learn=_learn, find=_find, applies=lambda whole: len(_unfitted_rows(whole)) > 0
+    name="unfitted",
+    learn=_learn,
+    find=_find,
+    to_share=_to_share,
+    applies=lambda whole: len(_unfitted_rows(whole)) > 0,
 )
