@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from fir_core.arrays import Mask
 from fir_core.numerics.rows import at_most
 from firviz.checks.inputs import TableInputs
-from firviz.checks.rules.distinct import is_written, texts_in
+from firviz.checks.rules.distinct import Distinct, is_written, texts_in
 from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
@@ -32,6 +32,7 @@ MISSHAPEN = Fault("form", "{column} is {value}, where other rows are written {ma
 
 _SAMPLE, _MOST_SHAPES, _MOST_RUNS = 250, 3, 8
 _FEWEST_TEXTS, _MANY_TEXTS = 10, 50
+_A_LABEL = 5  # rows
 _SIGN = "[-+]?"
 _FIXED_DIGITS = re.compile(r"\\d\{(\d+)\}")  # in a pattern
 _RUN = re.compile(r"([0-9]+|[^\W\d_]+)")
@@ -83,6 +84,8 @@ class Form(Rule):
             self._suspect(row, text, fix if is_fix and len(self.examples) == 1 else None, more)
             for row, text, fix, is_fix in zip(shown.tolist(), typed, mended, suits, strict=True)
         ]
+        if not (whole.analysis.is_new or nearly_all_obey(filled, len(rows))):
+            cells = [replace(cell, is_sure=False) for cell in cells]
         return Tested(filled, cells, len(rows) - len(shown))
 
     def _rolled_over(self, texts: pa.Array) -> Mask:
@@ -107,8 +110,7 @@ class Form(Rule):
     def _suspect(self, row: int, text: str, mended: str | None, more: str) -> SuspectCell:
         cell = SuspectCell(MISSHAPEN, row, self.log_p, column=self.column, value=text)
         facts = {"manner": self._manner, "more": more}
-        is_sure = len(self.examples) == 1 and nearly_all_obey(self.rows, self.broken)
-        cell = replace(cell, facts=facts, is_sure=is_sure)
+        cell = replace(cell, facts=facts, is_sure=len(self.examples) == 1)
         if mended is None:
             return cell
         return replace(cell, expected=mended, hint=f"it may be {mended}", fix={self.column: mended})
@@ -153,7 +155,9 @@ def _proposed(name: str, sample: Sequence[str]) -> Form | None:
             return None
     usual = [shape for shape, own in shapes.items() if len(own) > max(2, len(sample) / 100)]
     usual.sort(key=lambda shape: -len(shapes[shape]))
-    if usual and all_but_a_few_obey(len(sample), len(sample) - len(shapes[usual[0]])):
+    odd = Counter(tuple(parts) for shape in usual[1:] for parts in shapes[shape])
+    is_slip = odd and max(odd.values()) < 3
+    if is_slip and all_but_a_few_obey(len(sample), len(sample) - len(shapes[usual[0]])):
         del usual[1:]  # a slip that is made a few times is no second form
     if not 0 < len(usual) <= _MOST_SHAPES or not 1 < len(usual[0]) <= 2 * _MOST_RUNS + 1:
         return None
@@ -178,10 +182,14 @@ def _may_have_a_form(column: Column) -> bool:
     return is_text and is_written(column)
 
 
-def _is_telling(rule: Form, texts: int) -> bool:
+def _is_telling(rule: Form, labels: Distinct) -> bool:
     """A form that is loose, or that few texts bear out, holds by chance."""
+    texts = len(labels.values)
     if len(rule.examples) == 1:
-        return all_but_a_few_obey(rule.rows, rule.broken) and (
+        # A text of another form that many rows share is a label, and gets no allowance.
+        is_label = (labels.counts[~np.asarray(rule._matches(labels.values))] >= _A_LABEL).any()
+        holds = nearly_all_obey if is_label else all_but_a_few_obey
+        return holds(rule.rows, rule.broken) and (
             texts >= _MANY_TEXTS or r"+" not in rule.pattern.removeprefix(_SIGN)
         )
     is_numbered = all("0" in each for each in rule.examples)
@@ -199,7 +207,7 @@ def learn(whole: TableInputs) -> tuple[Form, ...]:
         rule = _proposed(column.name, sample)
         if not rule and nearly_all_obey(len(sample), sum(map(str.isupper, sample))):
             rule = Form(0, 0, column.name, _NOT_CAPITALS)  # names have no form but this
-        if rule and _is_telling(rule := tried(rule, whole), len(texts.values)):
+        if rule and _is_telling(rule := tried(rule, whole), texts):
             rules.append(rule)
     return tuple(rules)
 
