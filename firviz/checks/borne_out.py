@@ -12,7 +12,7 @@ from firviz.checks.check import Check, learn_nothing
 from firviz.checks.groups import RowGroup
 from firviz.checks.inputs import TableInputs
 from firviz.checks.panel import Panel, checked_as_series, panel_of
-from firviz.checks.rules.series import SERIES, series_rows
+from firviz.checks.rules.time.series import SERIES, series_rows
 from firviz.checks.suspect_cell import WRONG_NUMBER, SuspectCell
 from firviz.model.analysis import Rows
 from firviz.wording import counted, listed

@@ -23,25 +23,25 @@ from firviz.checks.groups import GROUPS, RowGroup
 from firviz.checks.habits import HABITS, watched_columns
 from firviz.checks.inputs import FitInputs, GlobalThresholds, TableInputs
 from firviz.checks.panel import LAYOUT, Panel, panel_of
-from firviz.checks.rules.bounds import ORDER, WALLS
-from firviz.checks.rules.curves import CURVES
-from firviz.checks.rules.date_steps import DATE_STEPS
-from firviz.checks.rules.debris import DEBRIS, PLAIN_NUMBERS
+from firviz.checks.rules.arithmetic.bounds import ORDER, WALLS
+from firviz.checks.rules.arithmetic.curves import CURVES
+from firviz.checks.rules.arithmetic.off_plane import OFF_PLANE
+from firviz.checks.rules.arithmetic.repeats import REPEATS
+from firviz.checks.rules.arithmetic.steps import STEPS
+from firviz.checks.rules.arithmetic.sums import SUMS
+from firviz.checks.rules.arithmetic.totals import TOTALS
 from firviz.checks.rules.expected import DATE_ORDERS, EXPECTED
-from firviz.checks.rules.forms import FORMS
-from firviz.checks.rules.keys import KEYS
-from firviz.checks.rules.near_dates import NEAR_DATES
-from firviz.checks.rules.off_plane import OFF_PLANE
-from firviz.checks.rules.ranges import RANGES
-from firviz.checks.rules.real_dates import REAL_DATES
-from firviz.checks.rules.repeats import REPEATS
 from firviz.checks.rules.rule import RuleOutcome
-from firviz.checks.rules.series import SERIES
-from firviz.checks.rules.spellings import SPELLINGS
-from firviz.checks.rules.steps import STEPS
-from firviz.checks.rules.sums import SUMS
-from firviz.checks.rules.totals import TOTALS
-from firviz.checks.rules.unique import UNIQUE_KEYS, UNIQUE_ROWS
+from firviz.checks.rules.text.debris import DEBRIS, PLAIN_NUMBERS
+from firviz.checks.rules.text.forms import FORMS
+from firviz.checks.rules.text.keys import KEYS
+from firviz.checks.rules.text.ranges import RANGES
+from firviz.checks.rules.text.spellings import SPELLINGS
+from firviz.checks.rules.text.unique import UNIQUE_KEYS, UNIQUE_ROWS
+from firviz.checks.rules.time.date_steps import DATE_STEPS
+from firviz.checks.rules.time.near_dates import NEAR_DATES
+from firviz.checks.rules.time.real_dates import REAL_DATES
+from firviz.checks.rules.time.series import SERIES
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.notes import time_notes
 from firviz.checks.time.timeline import DATE_ORDER, EPISODES, Timeline, clock_of

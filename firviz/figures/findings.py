@@ -10,7 +10,7 @@ from fir_core.arrays import Floats
 from fir_core.numerics.rows import at_most
 from firviz.checks.groups import RowGroup
 from firviz.checks.inputs import MOST_PEERS
-from firviz.checks.rules.series import FALLS, LEAVES_SERIES
+from firviz.checks.rules.time.series import FALLS, LEAVES_SERIES
 from firviz.checks.suspect_cell import WRONG_NUMBER, SuspectCell
 from firviz.checks.why.residuals import broken_shape
 from firviz.figures.base import (

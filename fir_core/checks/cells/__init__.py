@@ -1,7 +1,6 @@
 """Suspect cells: those that disagree with the rest of their row."""
 
-from fir_core.checks.cells.expected import PLAUSIBLE_SDS, Expected, predict, predict_by_fit
-from fir_core.checks.cells.hints import (
+from fir_core.checks.cells.causes.hints import (
     DoubledDigit,
     ExchangedCells,
     ExchangedDigits,
@@ -11,6 +10,7 @@ from fir_core.checks.cells.hints import (
     Unknown,
     WrongSign,
 )
+from fir_core.checks.cells.expected import PLAUSIBLE_SDS, Expected, predict, predict_by_fit
 from fir_core.checks.cells.lone import LoneColumn
 from fir_core.checks.cells.model import CellModel, CellScores, can_check_cells
 from fir_core.checks.cells.scores import THRESHOLD

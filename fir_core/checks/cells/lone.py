@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats
+from fir_core.checks.cells.causes.slips import likeliest
 from fir_core.checks.cells.prediction import Prediction
 from fir_core.checks.cells.scores import IMPOSSIBLE, LIMIT, log_p
 from fir_core.checks.cells.shapes import PLAIN, Shape
-from fir_core.checks.cells.slips import likeliest
 from fir_core.checks.cells.summary import Summary
 from fir_core.checks.cells.suspects import Suspect, WrongCell
 from fir_core.numerics.rows import at_most

@@ -8,9 +8,9 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells.blame import cells_to_blame
+from fir_core.checks.cells.causes.implied import Implied, find_implied, without_implied
 from fir_core.checks.cells.circles import TURN, Circle, circles_in, unrolled
 from fir_core.checks.cells.columns import Columns
-from fir_core.checks.cells.implied import Implied, find_implied, without_implied
 from fir_core.checks.cells.law import DEGREES, ConditionalModel, Leverage, Residuals
 from fir_core.checks.cells.learning import kept_by_fir, learn_law
 from fir_core.checks.cells.levels import Levels

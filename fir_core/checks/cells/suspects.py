@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
-from fir_core.checks.cells.exchanges import find_exchanges
-from fir_core.checks.cells.hints import Hint
+from fir_core.checks.cells.causes.exchanges import find_exchanges
+from fir_core.checks.cells.causes.hints import Hint
+from fir_core.checks.cells.causes.slips import likeliest
 from fir_core.checks.cells.model import CellModel, or_none
 from fir_core.checks.cells.scores import LIMIT
-from fir_core.checks.cells.slips import likeliest
 from fir_core.numerics.rows import spans
 from fir_core.numerics.scales import HUGE
 from fir_core.numerics.threads import one_blas_thread

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fir_core.arrays import Floats
+from fir_core.checks.cells.causes.slips import likeliest
 from fir_core.checks.cells.expected import PLAUSIBLE_SDS, predict_by_fit
 from fir_core.checks.cells.prediction import Prediction
 from fir_core.checks.cells.scores import PLAUSIBLE
 from fir_core.checks.cells.shapes import LOG, PLAIN, Shape, can_bend, gain_of_log
-from fir_core.checks.cells.slips import likeliest
 from fir_core.checks.cells.summary import Summary
 from fir_core.checks.cells.suspects import WrongCell
 from fir_core.detector import Detector

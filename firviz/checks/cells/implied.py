@@ -8,7 +8,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells import THRESHOLD, LoneColumn
-from fir_core.checks.cells.implied import FEWEST_ROWS, Implied, find_implied
+from fir_core.checks.cells.causes.implied import FEWEST_ROWS, Implied, find_implied
 from fir_core.notes import Note, note
 from fir_core.numerics.rows import at_most
 from firviz.checks.cells.numbers import NUMBERS

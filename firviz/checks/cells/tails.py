@@ -7,7 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from fir_core.checks.cells import THRESHOLD, CellScores
-from fir_core.checks.cells.tails import Tail, find_tails
+from fir_core.checks.cells.causes.tails import Tail, find_tails
 from fir_core.notes import Note, note
 from firviz.checks.cells.implied import implied_value
 from firviz.checks.cells.numbers import NUMBERS, row_scores

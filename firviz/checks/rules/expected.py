@@ -13,12 +13,12 @@ from fir_core.checks.cells import THRESHOLD
 from firviz.checks.check import Check, Learner, learn_nothing
 from firviz.checks.departures import Departure
 from firviz.checks.inputs import TableInputs
+from firviz.checks.rules.arithmetic.formula import Rounding, Term
+from firviz.checks.rules.arithmetic.relation import Relation
 from firviz.checks.rules.blame import one_by_one, taken_over
 from firviz.checks.rules.dates import date_columns, date_order
 from firviz.checks.rules.distinct import Distinct, distinct_in
-from firviz.checks.rules.formula import Rounding, Term
 from firviz.checks.rules.parsing import Parsed, Sum, parse
-from firviz.checks.rules.relation import Relation
 from firviz.checks.rules.rule import Rule, Tested, rule_check
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.errors import UserError

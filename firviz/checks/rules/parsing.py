@@ -9,7 +9,7 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Literal
 
-from firviz.checks.rules.formula import Term
+from firviz.checks.rules.arithmetic.formula import Term
 from firviz.errors import UserError
 from firviz.tables.table import no_such_column
 from firviz.tables.values.instants import DAY

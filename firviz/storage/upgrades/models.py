@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from firviz.checks.habits import SEVERITIES, FlatColumn, Habits
-from firviz.checks.rules.spellings import COMMON, SPELLINGS, Spellings
+from firviz.checks.rules.text.spellings import COMMON, SPELLINGS, Spellings
 from firviz.storage.plain_data import to_plain
 from firviz.tables.columns.reasons import CONSTANT, FLAT
 from firviz.tables.columns.whole_numbers import may_label_a_file

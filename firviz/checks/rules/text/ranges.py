@@ -11,7 +11,6 @@ from fir_core.numerics.rows import at_most
 from firviz.checks.groups import RowGroup
 from firviz.checks.inputs import MOST_PEERS, TableInputs
 from firviz.checks.rules.distinct import Distinct, distinct_in
-from firviz.checks.rules.keys import may_be_a_key
 from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
@@ -20,6 +19,7 @@ from firviz.checks.rules.rule import (
     columns_for_rules,
     rule_check,
 )
+from firviz.checks.rules.text.keys import may_be_a_key
 from firviz.checks.suspect_cell import WRONG_NUMBER, Fault, Peers, SuspectCell, spelled
 from firviz.tables.columns.reasons import DATE
 from firviz.wording import rounded

@@ -11,9 +11,9 @@ from fir_core.checks.relations import Proposal, runs, simplest, weighted_sums
 from fir_core.notes import exact_fit_found
 from fir_core.numerics.rows import at_most, median_with_gaps
 from firviz.checks.inputs import FitInputs, TableInputs
+from firviz.checks.rules.arithmetic.formula import Rounding, Term, Values, slack, total
+from firviz.checks.rules.arithmetic.relation import Relation
 from firviz.checks.rules.blame import one_by_one
-from firviz.checks.rules.formula import Rounding, Term, Values, slack, total
-from firviz.checks.rules.relation import Relation
 from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     columns_for_rules,

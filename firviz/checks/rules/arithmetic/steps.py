@@ -11,8 +11,9 @@ from fir_core.arrays import Floats, Mask
 from fir_core.checks.relations import weighted_sums
 from fir_core.numerics.rows import median_with_gaps
 from firviz.checks.inputs import TableInputs
-from firviz.checks.rules.formula import Term, Values, spelled_sum, total
-from firviz.checks.rules.relation import WRONG_TOTAL, Relation
+from firviz.checks.rules.arithmetic.formula import Term, Values, spelled_sum, total
+from firviz.checks.rules.arithmetic.relation import WRONG_TOTAL, Relation
+from firviz.checks.rules.arithmetic.sums import MOST_BROKEN, WINDOW, Sample, amounts, tightest
 from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
@@ -20,7 +21,6 @@ from firviz.checks.rules.rule import (
     columns_for_rules,
     rule_check,
 )
-from firviz.checks.rules.sums import MOST_BROKEN, WINDOW, Sample, amounts, tightest
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.tables import Column, as_text
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells import WrongCell
+from fir_core.checks.cells.causes.slips import likeliest
 from fir_core.checks.cells.prediction import Prediction
 from fir_core.checks.cells.scores import LIMIT, PLAUSIBLE, log_p
 from fir_core.checks.cells.shapes import PLAIN, Shape
-from fir_core.checks.cells.slips import likeliest
 from fir_core.checks.cells.summary import Summary
 from fir_core.checks.series import Habit, Track
 from firviz.checks.inputs import TableInputs

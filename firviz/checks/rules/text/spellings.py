@@ -19,7 +19,7 @@ from firviz.checks.rules.rule import (
     rule_check,
     tried,
 )
-from firviz.checks.rules.twins import Twins
+from firviz.checks.rules.text.twins import Twins
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell, spelled
 from firviz.tables import as_text
 from firviz.tables.columns.reasons import DATE, MOST_LEVELS

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fir_core.arrays import Floats, Indices
+from fir_core.checks.cells.causes.slips import EXCHANGE, FITS, Exchanges
 from fir_core.checks.cells.model import CellModel, blanked
 from fir_core.checks.cells.scores import LIMIT
-from fir_core.checks.cells.slips import EXCHANGE, FITS, Exchanges
 
 
 def find_exchanges(model: CellModel, numbers: Floats, slots: Indices, column: Indices) -> Exchanges:

@@ -18,7 +18,7 @@ from firviz.checks.rules.rule import (
     rule_check,
     tried,
 )
-from firviz.checks.rules.unique import COPY
+from firviz.checks.rules.text.unique import COPY
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.model.analysis import Rows, cell_texts
 from firviz.model.time_index import TimeIndex

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from fir_core.arrays import Floats, Mask
 from firviz.checks.inputs import TableInputs
+from firviz.checks.rules.arithmetic.sums import WINDOW
 from firviz.checks.rules.blame import one_by_one, taken_over
 from firviz.checks.rules.dates import date_columns, days_in, has_bare_dates
 from firviz.checks.rules.rule import (
@@ -19,7 +20,6 @@ from firviz.checks.rules.rule import (
     nearly_all_obey,
     rule_check,
 )
-from firviz.checks.rules.sums import WINDOW
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.model.analysis import cell_texts
 from firviz.tables import Column, as_text

@@ -8,7 +8,7 @@ import numpy as np
 from firviz.checks.check import Check, learn_nothing
 from firviz.checks.departures import Departure
 from firviz.checks.inputs import TableInputs
-from firviz.checks.rules.formula import Rounding
+from firviz.checks.rules.arithmetic.formula import Rounding
 from firviz.checks.rules.rule import RuleOutcome, columns_for_rules
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.tables import Column

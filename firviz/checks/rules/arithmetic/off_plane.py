@@ -10,8 +10,8 @@ from fir_core.numerics.rows import spans
 from firviz.checks.check import Check
 from firviz.checks.groups import RowGroup
 from firviz.checks.inputs import FitInputs
+from firviz.checks.rules.arithmetic.sums import is_exact
 from firviz.checks.rules.rule import RuleOutcome
-from firviz.checks.rules.sums import is_exact
 from firviz.checks.suspect_cell import Fault, SuspectCell, spelled
 from firviz.wording import listed
 

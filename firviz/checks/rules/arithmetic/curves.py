@@ -7,10 +7,10 @@ import numpy as np
 
 from fir_core.arrays import Floats, Mask
 from firviz.checks.inputs import TableInputs
+from firviz.checks.rules.arithmetic.relation import BROKEN_SUM, WRONG_PART, peers_in
+from firviz.checks.rules.arithmetic.sums import SUMS, Sample, sample_of, windows
 from firviz.checks.rules.blame import taken_over
-from firviz.checks.rules.relation import BROKEN_SUM, WRONG_PART, peers_in
 from firviz.checks.rules.rule import Rule, Tested, nearly_all_obey, rule_check
-from firviz.checks.rules.sums import SUMS, Sample, sample_of, windows
 from firviz.checks.suspect_cell import SuspectCell, spelled
 from firviz.tables.layout.statistics import rounding_of
 from firviz.wording import number, rounded

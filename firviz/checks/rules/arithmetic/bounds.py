@@ -11,10 +11,11 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from firviz.checks.inputs import TableInputs
+from firviz.checks.rules.arithmetic.formula import Term
+from firviz.checks.rules.arithmetic.relation import Relation, peers_in
+from firviz.checks.rules.arithmetic.sums import SUMS, WINDOW, Sample, sample_of
 from firviz.checks.rules.blame import one_by_one, taken_over
 from firviz.checks.rules.dates import date_columns, days_in, has_bare_dates
-from firviz.checks.rules.formula import Term
-from firviz.checks.rules.relation import Relation, peers_in
 from firviz.checks.rules.rule import (
     FEWEST_ROWS,
     Rule,
@@ -25,7 +26,6 @@ from firviz.checks.rules.rule import (
     nearly_all_obey,
     rule_check,
 )
-from firviz.checks.rules.sums import SUMS, WINDOW, Sample, sample_of
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.wording import listed, number
 

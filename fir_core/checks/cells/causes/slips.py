@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
-from fir_core.checks.cells import hints
-from fir_core.checks.cells.hints import Hint
+from fir_core.checks.cells.causes import hints
+from fir_core.checks.cells.causes.hints import Hint
 from fir_core.checks.cells.prediction import Prediction
 from fir_core.checks.cells.summary import Summary, is_multiple
 from fir_core.numerics.scales import HUGE

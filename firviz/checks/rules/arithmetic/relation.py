@@ -9,9 +9,9 @@ import numpy as np
 from fir_core.arrays import Floats, Mask
 from fir_core.numerics.rows import at_most
 from firviz.checks.inputs import MOST_PEERS, TableInputs
+from firviz.checks.rules.arithmetic.formula import Rounding, Term, Values, slack, spelled_sum, total
 from firviz.checks.rules.blame import taken_over
 from firviz.checks.rules.dates import days_in, has_bare_dates
-from firviz.checks.rules.formula import Rounding, Term, Values, slack, spelled_sum, total
 from firviz.checks.rules.rule import Rule, Tested
 from firviz.checks.suspect_cell import WRONG_NUMBER, Fault, Peers, SuspectCell, spelled
 from firviz.model.analysis import Rows, cell_texts

@@ -1,0 +1,1 @@
+"""The rules of sums, bounds and other exact relations among columns."""

@@ -1,0 +1,1 @@
+"""The rules of dates, and of series in time."""
