@@ -41,6 +41,7 @@ from firviz.tables.plan import ReadPlan, Runs, Turn
 from firviz.tables.progress import reporting
 from firviz.tables.raw import CellGrid, RawColumn
 from firviz.tables.table import Column, Dialect, Opening, Table, number_columns
+from firviz.tables.text import as_text
 from firviz.tables.values.declared import with_declared_codes
 from firviz.tables.values.numbers import numbers_in
 
@@ -359,7 +360,7 @@ def _totals(columns: list[Column], below: Sequence[str], summaries: np.ndarray) 
     totals = {}
     if any(below):
         filled = [at for at in numeric if below[at]][:_MOST_TOTALS]
-        ends = [pa.chunked_array([*columns[at].cells[-200:].chunks, [below[at]]]) for at in filled]
+        ends = [pa.chunked_array([as_text(columns[at].cells[-200:]), [below[at]]]) for at in filled]
         totals = {at: values[-1] for at, values in zip(filled, numbers_in(ends), strict=True)}
     elif len(summaries) == 1:
         totals = {at: values[summaries[0]] for at, values in numeric.items()}

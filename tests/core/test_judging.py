@@ -10,6 +10,7 @@ from fir_core.detector import set_limits
 from fir_core.methods.model import fit_model
 from fir_core.methods.options import FitOptions
 from fir_core.methods.table import METHODS
+from fir_core.notes import Note
 from fir_core.preparing.prepared import prepare
 from tests.core.data import PLANTED, normal, planted
 
@@ -111,6 +112,8 @@ def test_a_detector_is_plain_data_with_none_of_the_rows():
     detector, _ = set_limits(fit_model(prepared, "fir", options, trace=True), prepared)
 
     def leaves(value):
+        if isinstance(value, Note):
+            value = [value.text, *value.facts.values()]
         if is_dataclass(value):
             value = [getattr(value, field.name) for field in fields(value)]
         if isinstance(value, list | tuple | dict):

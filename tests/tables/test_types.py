@@ -207,6 +207,7 @@ def test_blank_rows_of_a_workbook_are_counted():
     assert_holds(table)
     assert has_note(table, "5,000 blank rows")
     assert has_note(table, "row 5023")
+    assert table.totals == dict(zip(table.names[1:], [1, 2], strict=True))
 
 
 def test_half_an_emoji_is_a_replacement_character():
