@@ -26,6 +26,11 @@ class PreparedRows:
     #: the rows that had a gap
     filled: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp), kw_only=True)
 
+    @property
+    def nbytes(self) -> int:
+        """About how much memory the rows take, for a cache to count."""
+        return self.values.nbytes
+
 
 @dataclass(frozen=True, eq=False)
 class Preparation:
