@@ -119,10 +119,11 @@ def search(
 ) -> Evidence:
     """Run every check. `overall` is given where the rows are one batch of a larger table."""
     whole, done = TableInputs(analysis, overall), 0.0
+    effort = sum(each.effort for each in CHECKS)
     for check in CHECKS:
         turns: list[TableInputs | FitInputs] = [*whole.fits.values()] if check.per_fit else [whole]
         for inputs in turns:
-            step = check.effort / len(turns) / sum(each.effort for each in CHECKS)
+            step = check.effort / len(turns) / effort
             whole.progress = part(progress, done, done := done + step)
             whole.progress(0)
             if check.applies(inputs) and inputs.can_learn(check):
@@ -172,10 +173,10 @@ def _drop_ignored(whole: TableInputs) -> tuple[str, ...]:
 
 def _by_row(cells: Iterable[SuspectCell], analysis: Analysis) -> dict[int, tuple[SuspectCell, ...]]:
     """Gather the cells of each row that was not dropped, with the worst row and cell first."""
-    dropped = set() if analysis.is_new else {row - 1 for row in analysis.settings.leave_out}
+    undropped = analysis.undropped
     found: dict[int, dict[str | None, SuspectCell]] = {}
     for cell in cells:
-        if cell.row not in dropped:
+        if undropped[cell.row]:
             own = found.setdefault(cell.row, {})
             if not cell.column:  # a broken rule says more than that the row is far out
                 own.pop(None, None)

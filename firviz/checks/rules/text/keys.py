@@ -76,7 +76,7 @@ class Settles(Rule):
         covered = np.zeros(whole.table.n_rows, dtype=bool)
         for name in self.settled:
             values = distinct_in(whole, name)
-            tally = _tally(whole, self.key, name)
+            tally = _Tally.of(distinct_in(whole, self.key).codes, values.codes)
             covered |= tally.covered
             for row in np.flatnonzero(tally.wrong).tolist():
                 meant, usual, own = values.at(tally.model[row]), tally.usual[row], tally.own[row]
@@ -84,7 +84,7 @@ class Settles(Rule):
                 cell = self._suspect(whole, name, row, meant, f"{usual:,} other rows")
                 is_sure = cell.is_sure and bool(usual >= 10 * own)
                 cells.append(replace(cell, peers=Peers(counts=counts), is_sure=is_sure))
-        return Tested(int(covered.sum()), _blamed(cells, whole))
+        return Tested(int(covered.sum()), _blamed(cells))
 
     def _suspect(
         self, whole: TableInputs, name: str, row: int, meant: Value, others: str
@@ -98,11 +98,7 @@ class Settles(Rule):
         return replace(cell, hint=f"it may be {as_label(meant)}", fix={name: meant})
 
 
-def _tally(whole: TableInputs, key: str, name: str) -> _Tally:
-    return _Tally.of(distinct_in(whole, key).codes, distinct_in(whole, name).codes)
-
-
-def _blamed(cells: Sequence[SuspectCell], whole: TableInputs) -> list[SuspectCell]:
+def _blamed(cells: Sequence[SuspectCell]) -> list[SuspectCell]:
     """Keep one cell of a row that disagrees in several columns: its key is then in doubt."""
     by_row: dict[int, list[SuspectCell]] = {}
     for cell in cells:
