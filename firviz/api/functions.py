@@ -42,31 +42,39 @@ def _taking_settings(but: Collection[str] = ()) -> Callable[[Function], Function
 
 @_taking_settings(but=["all_rows"])
 def analyse(
-    source: Any, *, against: Any = None, annotations: Any = None, **settings: Any
+    source: Any,
+    *,
+    against: Any = None,
+    annotations: Any = None,
+    corrections: Mapping[tuple[int, Any], Any] | None = None,
+    **settings: Any,
 ) -> Result:
     """Find a table's suspect cells, groups and episodes, and give its verdicts, plots and exports.
 
     `source` is the path of a table or of a saved analysis, a pandas, polars or Dask frame, an
     Arrow table, or an array. With `against`, which is one of the same or a saved model, its rows
     are judged by that fit. `annotations` is a table of more columns, joined by the rows' names.
+    `corrections` gives cells new values, as `{(row, column): value}` with rows from 1; None blanks.
     FIR alone is fitted unless `methods` asks for more. A table or a choice that cannot be used
     raises `firviz.UserError`.
     """
     inspect.signature(analyse).bind(source, **settings)
     if type(source).__module__.startswith("dask.dataframe."):
-        if annotations is not None:
-            raise UserError("“annotations” cannot be used with a table in parts.")
+        for name, given in (("annotations", annotations), ("corrections", corrections)):
+            if given is not None:
+                raise UserError(f"“{name}” cannot be used with a table in parts.")
         with needing_dask():
             from firviz.api.parts_result import analyse_parts
         return analyse_parts(source, None if against is None else as_source(against), settings)
-    answer = _answer(source, against, annotations, settings, ["fir"])
+    answer = _answer(source, against, annotations, settings, ["fir"], corrections)
     index, columns = None, answer.analysis.table.names
     if isinstance(source, pd.DataFrame | pd.Series) and not settings.get("pivot"):
         index = source.axes[-1 if answer.analysis.table.dialect.transposed else 0]
         columns = (*columns, *source.axes[-1].get_level_values(0)) if source.ndim == 2 else columns
         if answer.analysis.table.unturned and len(index) != answer.analysis.table.n_rows:
             index = pd.Index(answer.analysis.table.columns[0].cells.to_pylist())  # the samples
-    return Result(answer, index, columns)
+    is_pandas = isinstance(source, pd.DataFrame | pd.Series)
+    return Result(answer, index, columns, pd.DataFrame(source) if is_pandas else None)
 
 
 @_taking_settings()
@@ -103,6 +111,7 @@ def _answer(
     annotations: Any,
     settings: Mapping[str, Any],
     methods: Sequence[str],
+    corrections: object = None,
 ) -> Answer:
     return answer_for(
         as_source(source),
@@ -111,4 +120,5 @@ def _answer(
         annotations=None if annotations is None else as_source(annotations),
         methods=methods,
         runner=Runner(),
+        corrections=corrections,
     )

@@ -68,6 +68,9 @@ class PartsResult(Result):
     def notes(self) -> list[str]:
         return self._checked.notes
 
+    def corrected(self) -> pd.DataFrame:
+        raise UserError("A table in parts has no corrections; change its cells with Dask.")
+
     def summary(self) -> dict[str, Any]:
         return self._checked.record()
 

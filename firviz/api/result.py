@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from firviz.api.corrected import corrected_frame
 from firviz.atomic import atomic_path
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.errors import UserError
@@ -32,8 +33,14 @@ _EPISODE_COLUMNS = ["first_row", "alarm_row", "last_row", "start", "end", "colum
 class Result:
     """A table's findings and verdicts, with its plots and exports."""
 
-    def __init__(self, answer: Answer, index: pd.Index | None, columns: Collection[str]) -> None:
-        self._answer, self._index, self._columns = answer, index, columns
+    def __init__(
+        self,
+        answer: Answer,
+        index: pd.Index | None,
+        columns: Collection[str],
+        source: pd.DataFrame | None = None,
+    ) -> None:
+        self._answer, self._index, self._columns, self._source = answer, index, columns, source
 
     @cached_property
     def verdicts(self) -> pd.DataFrame:
@@ -76,6 +83,13 @@ class Result:
     def notes(self) -> list[str]:
         """What was decided on the way."""
         return self._answer.notes
+
+    def corrected(self) -> pd.DataFrame:
+        """Give the table with its corrections and without its dropped rows, as a new frame.
+
+        A pandas frame keeps its index, and each column its type if that can hold the new values.
+        """
+        return corrected_frame(self._answer, self._source, self._index)
 
     def summary(self) -> dict[str, Any]:
         """The dictionary that `firviz check --json` prints."""

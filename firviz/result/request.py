@@ -9,6 +9,7 @@ from firviz.errors import UserError
 from firviz.model.model import Model
 from firviz.model.stages import Runner
 from firviz.result.answer import Answer
+from firviz.result.changes import with_corrections
 from firviz.result.pipeline import Pipeline, table_of
 from firviz.review import Review
 from firviz.settings import OutputOptions, ReadOptions, Settings
@@ -26,10 +27,12 @@ def answer_for(
     annotations: Source | None,
     methods: Sequence[str],
     runner: Runner,
+    corrections: object = None,
 ) -> Answer:
     """`given` has the settings that were named; those that need the table, once it is read.
 
-    They go before a saved analysis's own settings, which go before the defaults.
+    They go before a saved analysis's own settings, which go before the defaults. `corrections` are
+    for the rows that are judged.
     """
     fitted, stored = _opened(against or source)
     new_rows: Source | None = stored.new_rows if stored else None
@@ -41,6 +44,12 @@ def answer_for(
     annotations = annotations or (stored.annotations if stored else None)
 
     def review_of(source: Source, table: Table) -> Review:
+        review = stored_review(source, table)
+        if corrections is None or source is not (new_rows or fitted) or not table.n_rows:
+            return review
+        return with_corrections(review, table, corrections)
+
+    def stored_review(source: Source, table: Table) -> Review:
         record = new_review if source is new_rows else stored and stored.review
         if not record:
             return Review()
@@ -77,7 +86,7 @@ def answer_for(
     if set(settings.leave_out) != set(review.left_out):
         review = replace(review, left_out=()).leave_out(settings.leave_out)
     analysis = pipeline.analyse(opened, settings, wishes.methods or methods)
-    judged = review_of(new_rows, analysis.table) if new_rows else review
+    judged = review_of(new_rows, analysis.uncorrected or analysis.table) if new_rows else review
     answer = Answer(pipeline, analysis, judged, review)
     if wishes.firmness:
         answer = replace(answer, firmness=runner.run(answer.firmness_stage()))
