@@ -91,7 +91,10 @@ def awaiting_rows(message: str, kept: list[html.Div]) -> html.Section:
 
 
 def _top_bar() -> html.Header:
-    pages = [html.A(page.title, href=name, **data(page=name)) for name, page in PAGES.items()]
+    sets: dict[str, list[html.A]] = {}
+    for name, page in PAGES.items():
+        sets.setdefault(page.about, []).append(html.A(page.title, href=name, **data(page=name)))
+    pages = [html.Div(own, role="group", **data(aria_label=about)) for about, own in sets.items()]
     return html.Header(
         [
             html.A(

@@ -47,7 +47,7 @@ def panel(visitor, row):
 
 
 def cell_map(visitor):
-    shown = visitor.run_callback(callback_of(visitor, ".agreement."))
+    shown = visitor.run_callback(callback_of(visitor, "overview"), "explore")
     figures = next(each for name, each in shown.items() if "overview" in name)["data"]
     return figures["cells"]["data"][0]
 

@@ -4,20 +4,19 @@ from dash import Dash, dcc, html
 
 from firviz.web.context import Context
 from firviz.web.pages.compare import (
+    agreement,
     exports,
     firmness,
     grid,
     head,
     methods,
-    overview,
-    selection_bar,
     why,
 )
-from firviz.web.pages.shared import settings
+from firviz.web.pages.shared import selection_bar, settings
 from firviz.web.state.page_state import load_state
 from firviz.web.view import View
 
-_PARTS = (methods, head, grid, firmness, why, overview)
+_PARTS = (methods, head, grid, firmness, why, agreement)
 
 
 def layout(context: Context, view: View) -> html.Div:
@@ -28,9 +27,8 @@ def layout(context: Context, view: View) -> html.Div:
             settings.layout(),
             methods.layout(state),
             html.Div([grid.layout(), why.layout()], className="compare-rows"),
-            selection_bar.layout(state),
-            overview.layout(state),
-            exports.layout(state),
+            selection_bar.layout(state, html.Span(id="selection-reason")),
+            html.Div([agreement.layout(), *exports.layout(state)], className="compare-out"),
             # What lies below the first plots is built once they are drawn, so as not to delay them.
             dcc.Store(id="plots-drawn"),
         ],

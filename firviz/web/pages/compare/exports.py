@@ -7,7 +7,7 @@ from firviz.web.state.page_state import PageState
 from firviz.web.widgets import panel
 
 
-def layout(state: PageState) -> html.Div:
+def layout(state: PageState) -> list[html.Section]:
     narrowed = html.Small(
         f"The table's search and filters narrow only “{downloads.PICKED['listed']}”; "
         "other exports may hold more rows.",
@@ -25,4 +25,4 @@ def layout(state: PageState) -> html.Div:
         tabIndex=-1,
     )
     again = panel("Do this again", *downloads.recipe(), aside=downloads.source_link(state))
-    return html.Div([export, again], className="compare-out")
+    return [export, again]

@@ -47,7 +47,10 @@ def display_of(state: PageState) -> Display:
     view = state.view
     k = state.analysis.fit().result.n_components
     # A component that was chosen under a larger k gives way to the default.
-    first, second = (view.integer(key, default, 1) for key, default in (("x", 1), ("y", 2)))
+    first, second = (
+        default if view.params.get(key, "").startswith("column:") else view.integer(key, default, 1)
+        for key, default in (("x", 1), ("y", 2))
+    )
     first = first if first <= k else 1
     second = second if second <= k and second != first else (2 if first == 1 else 1)
     return Display(

@@ -1,80 +1,37 @@
-"""The whole table at a glance: agreement, the cell map, scree and loadings."""
-
-from dataclasses import replace
+"""Which methods flag which rows."""
 
 from dash import Dash, Input, Output, html
-from dash.exceptions import PreventUpdate
 
 from fir_core.methods.table import METHODS
-from firviz.figures.catalogue import OVERVIEW, named_figure
 from firviz.model import Analysis
 from firviz.result.agreement import Coalition, coalitions, flagged_by_exactly
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
-from firviz.web.pages.compare.methods import display_of
-from firviz.web.pages.compare.why import findings_if_done
 from firviz.web.pages.shared import selection
-from firviz.web.state.page_state import PageState, load_state
+from firviz.web.state.page_state import load_state
 from firviz.web.view import View
 from firviz.web.widgets import (
     current,
     data,
-    figure_store,
-    figure_store_id,
     panel,
-    plot,
-    select,
-    setting,
 )
 from firviz.wording import counted, in_words, listed
 
 
-def layout(state: PageState) -> html.Div:
-    names = {key: method.name for key, method in METHODS.items()}
-    whose = select(names, display_of(state).method)
-    asides = {
-        "cells": html.Small("The worst rows"),
-        "loadings": setting("loadings", "Method", whose),
-    }
-    panels = {
-        name: panel(
-            about.title,
-            plot(name, about.description, **({"picks": "1"} if name == "cells" else {})),
-            aside=asides.get(name),
-        )
-        for name, about in OVERVIEW.items()
-    }
+def layout() -> html.Section:
     # Each method's column is as wide as its name.
-    widths = " ".join(f"{max(30, 8 * len(name) + 4)}px" for name in names.values())
-    agreement = panel(
+    widths = " ".join(f"{max(30, 8 * len(method.name) + 4)}px" for method in METHODS.values())
+    return panel(
         "Who flags which rows",
-        html.Div(id="agreement", style={"--columns": widths}),
+        html.Div(id="agreement", className="result", style={"--columns": widths}),
         aside=html.Small("Click a line to select its rows"),
-    )
-    first = html.Div([agreement, panels.pop("scree")])
-    return html.Div(
-        [first, *panels.values(), figure_store("overview")], className="overview result"
     )
 
 
 def register(app: Dash, context: Context) -> None:
-    @app.callback(
-        Output("agreement", "children"),
-        Output(figure_store_id("overview"), "data"),
-        Input("url", "data"),
-        Input("ready", "data"),
-        Input("plots-drawn", "data"),
-    )
-    def show(url: dict, _: str, due: bool) -> tuple:
-        if not due:
-            raise PreventUpdate
-        state = current(context, url)
-        analysis, display = (
-            state.analysis,
-            replace(display_of(state), findings=findings_if_done(state)),
-        )
-        figures = {name: named_figure(analysis, name, display) for name in OVERVIEW}
-        return _agreement(analysis), figures
+    @app.callback(Output("agreement", "children"), Input("url", "data"), Input("ready", "data"))
+    def show(url: dict, _: str) -> list:
+        return _agreement(current(context, url).analysis)
 
     @json_route(app, "coalition")
     def rows_of(body: Body) -> str:

@@ -7,7 +7,7 @@ from firviz.web.state.page_state import PageState
 from firviz.web.widgets import button, data
 
 
-def layout(state: PageState) -> html.Section:
+def layout(state: PageState, beside_count: html.Span | None = None) -> html.Section:
     # Its text is the script's alone, so that no answer from the server can replace what is typed.
     note = html.Textarea(
         id="note",
@@ -28,7 +28,7 @@ def layout(state: PageState) -> html.Section:
     ]
     return html.Section(
         [
-            html.P([html.B(id="selection-count"), html.Span(id="selection-reason")]),
+            html.P([html.B(id="selection-count"), beside_count]),
             button(None, "x-lg", action="deselect", aria_label="Clear the selection"),
             html.Div(actions, className="selection-actions"),
             dcc.Store(id="selection"),

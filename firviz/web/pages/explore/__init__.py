@@ -1,0 +1,34 @@
+"""Explore: the table's structure in one large plot, and what it is in words."""
+
+from dash import Dash, html
+
+from firviz.web.context import Context
+from firviz.web.pages.explore import large_plot, overview
+from firviz.web.pages.shared import selection_bar, settings
+from firviz.web.state.page_state import load_state
+from firviz.web.view import View
+
+_PARTS = (large_plot, overview)
+
+
+def layout(context: Context, view: View) -> html.Div:
+    state = load_state(context, view)
+    state.analysis.require_fit()
+    beside: list[html.Section] = []
+    below = [*overview.layout(state)]
+    return html.Div(
+        [
+            html.H1("Explore", className="visually-hidden"),
+            settings.layout(),
+            large_plot.layout(state),
+            html.Div(beside, className="explore-beside"),
+            html.Div(below, className="explore-below"),
+            selection_bar.layout(state),
+        ],
+        id="explore",
+    )
+
+
+def register(app: Dash, context: Context) -> None:
+    for part in _PARTS:
+        part.register(app, context)
