@@ -10,6 +10,8 @@ from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export import hand_on, sheets, whole_files
 from firviz.export.fields import Sheet, as_it_came
+from firviz.export.own_file.exports import corrected_file
+from firviz.export.own_file.file import OwnFile
 from firviz.export.removal import Removal, without_dropped, without_flagged, without_listed
 from firviz.result import Answer
 
@@ -29,6 +31,8 @@ class Content:
     needs_time: bool = False
     needs_all_methods: bool = False
     removal: Callable[[Answer], Removal | None] | None = None  # of rows from the user's table
+    # The user's own file, where it can be written. The `sheet` then serves for conversions.
+    own: Callable[[Answer], OwnFile | None] | None = None
 
 
 _finding = partial(Content, of_findings=True)
@@ -47,7 +51,8 @@ def _shorter(
     def sheet(answer: Answer) -> Sheet:
         return as_it_came(answer.analysis, removal(answer).kept)
 
-    return Content(label, holds, sheet, removal=removal, of_findings=of_findings)
+    own = partial(corrected_file, removal=removal)
+    return Content(label, holds, sheet, removal=removal, of_findings=of_findings, own=own)
 
 
 CONTENTS = {
@@ -56,6 +61,7 @@ CONTENTS = {
         "Your table with your corrections, less only the rows that you dropped.",
         hand_on.corrected_table,
         removal=without_dropped,
+        own=corrected_file,
     ),
     "cleaned": _shorter(
         "Without the suspects",

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from fir_core.progress import Progress, silent
@@ -13,6 +14,7 @@ from firviz.export.fields import Sheet
 from firviz.export.formats.delimited import CsvStyle, write_csv
 from firviz.export.formats.typed import write_parquet
 from firviz.export.formats.workbook import write_xlsx
+from firviz.export.own_file.file import OwnFile
 from firviz.export.removal import Removal
 from firviz.export.sheets import verdict_sheet
 from firviz.export.summary import facts, findings_record, summary_record
@@ -26,6 +28,7 @@ class Export:
     content: str | Rows = "flagged"  # an export's name, or the rows to give with their verdicts
     style: CsvStyle = field(default_factory=CsvStyle)
     windows: bool = False  # whether its reader has Windows, and so another shell
+    converts: bool = False  # whether a table is written anew even under its own file's suffix
 
     @property
     def entry(self) -> Content:
@@ -38,6 +41,11 @@ class Export:
         """Where this is the user's own table less some rows."""
         return self.entry.removal(self.answer) if self.entry.removal else None
 
+    @cached_property
+    def own_file(self) -> OwnFile | None:
+        """The user's own file with the edits, where this export is that and can be written."""
+        return self.entry.own(self.answer) if self.entry.own and not self.converts else None
+
     @property
     def sheet(self) -> Sheet:
         if not (entry := self.entry).sheet:
@@ -49,7 +57,11 @@ class Export:
         return json.dumps(record, ensure_ascii=False) + "\n"
 
     def write(self, path: Path, progress: Progress = silent) -> None:
-        """In the format that the path's suffix names."""
+        """Write the user's own file if the path has its suffix, and else the format so named."""
+        if (own := self.own_file) and own.is_asked_by(path):
+            with atomic_path(path) as draft:
+                draft.write_bytes(own.content(progress, path.name))
+            return
         suffix = suffix_of(path)
         # A suffix that is not a table's names its own export, whatever the content.
         wholes = [

@@ -37,7 +37,8 @@ from firviz.tables.layout.body import cut_out
 from firviz.tables.layout.pivoting import find_long_table, find_pivot, pivoted
 from firviz.tables.layout.transposing import looks_transposed, notes_on_skipped, turned_grid
 from firviz.tables.limits import SizeLimits
-from firviz.tables.plan import ReadPlan, Runs, Turn
+from firviz.tables.places import NOWHERE, Cut, Places, Turned
+from firviz.tables.plan import Block, ReadPlan, Runs, Turn
 from firviz.tables.progress import reporting
 from firviz.tables.raw import CellGrid, RawColumn
 from firviz.tables.table import Column, Dialect, Opening, Table, number_columns
@@ -150,6 +151,7 @@ class _Reading:
     notes: list[Note] = field(default_factory=list)
     opening: Opening | None = None
     total: Sequence[str] = ()  # the cells of a Total row under the table
+    places: Places | None = None
 
     def raw_columns(self, stream: IO[bytes], progress: Progress) -> list[RawColumn]:
         options, limits = self.options, self.limits
@@ -176,6 +178,7 @@ class _Reading:
             )
         self.plan = replace(self.plan, block=layout.block)
         self.notes, self.total = self.notes + layout.notes, layout.total
+        self.places = Places((_cut(grid, layout.block, grid.across[0]),))
         if has_keys:
             return [replace(raw, origin=None) for raw in layout.columns]
         self.dialect = replace(self.dialect, header_row=layout.block.header_row)
@@ -184,6 +187,8 @@ class _Reading:
     def table(self, raws: list[RawColumn], progress: Progress) -> Table:
         if not raws or not len(raws[0].cells):
             raise NoRowsError("The table has no rows; choose a file that holds some.")
+        rows, columns = range(1, len(raws[0].cells) + 1), range(1, len(raws) + 1)
+        self.places = self.places or Places((Cut(rows, {0: columns}, header=0),))
         if (plan := self.plan).kind:
             shape = {"kind": plan.kind, "transpose": bool(plan.turn), "pivot": bool(plan.pivot)}
             self.options = self.options.updated(shape)
@@ -221,9 +226,11 @@ class _Reading:
 
     def _plain_table(self, raws: list[RawColumn], progress: Progress) -> Table:
         options, separator = self.options, self.dialect.separator
+        places = self.places or Places()
         if options.transpose:
             self.limits.check_shape(len(raws) - 1, len(raws[0].cells))
-            raws = self._transposed(raws)
+            raws, steps = self._transposed(raws)
+            places = places.then(*steps)
         if not self.plan.finds_classes:
             raws = [replace(raw, may_be_classes=False) for raw in raws]
         self.limits.check_shape(len(raws[0].cells), len(raws))
@@ -233,7 +240,8 @@ class _Reading:
         if options.pivot:
             long, numbers = _by_name(columns, raws), _numbers(columns, any_reason=True)
             pivot = self._decided(pivot=partial(find_pivot, long, numbers))
-            raws, note = pivoted(long, pivot, self.limits)
+            raws, widened, note = pivoted(long, pivot, self.limits)
+            places = places.then(widened)
             columns, decimal, found = build_columns(raws, options, separator, progress)
             self.notes.append(note)
         rows = self._summaries(columns, raws)
@@ -242,6 +250,7 @@ class _Reading:
         if len(rows):
             kept = np.delete(np.arange(len(raws[0].cells)), rows)
             raws = [raw.taking(kept) for raw in raws]
+            places = places.then(Cut(kept, {0: range(len(raws))}))
             columns, decimal, found = build_columns(raws, options, separator, progress)
 
         self.notes += [*found, *self._other_shapes(columns, raws)]
@@ -254,12 +263,13 @@ class _Reading:
         origin = None if options.transpose or options.pivot else raws[0].origin
         lines = origin.lines if origin else None
         table = Table(tuple(columns), dialect, tuple(self.notes), label, self.opening, lines)
-        return replace(table, plan=self.plan, totals=totals)
+        return replace(table, plan=self.plan, totals=totals, places=places)
 
-    def _transposed(self, raws: list[RawColumn]) -> list[RawColumn]:
+    def _transposed(self, raws: list[RawColumn]) -> tuple[list[RawColumn], tuple[Turned, Cut]]:
         if turn := self.plan.turn:
             places = list(turn.columns)
-            layout = cut_out(turned_grid([raws[at] for at in places]), turn.block)
+            grid = turned_grid([raws[at] for at in places])
+            layout = cut_out(grid, turn.block)
         else:
             places, has_names = self.guesses.columns_to_turn(raws)
             grid = turned_grid([raws[at] for at in places])
@@ -268,7 +278,10 @@ class _Reading:
         self.plan = replace(self.plan, turn=Turn(tuple(places), layout.block))
         self.notes += notes_on_skipped(raws, places)
         self.notes += [note for note in layout.notes if getattr(note, "what", "") != "all above"]
-        return layout.columns
+        height = len(raws[0].cells)  # a further column of the grid holds the headers
+        rows = range(height - len(grid.columns), height)
+        turned = Turned(dict(zip(grid.lines.tolist(), places, strict=True)), rows)
+        return layout.columns, (turned, _cut(grid, layout.block, 0))
 
     def _summaries(self, columns: list[Column], raws: list[RawColumn]) -> np.ndarray:
         """Return the rows that are totals of others, from 0."""
@@ -352,6 +365,14 @@ class _Reading:
         if splitter.merges_runs:
             self.notes.append(notes.tabs_merged())
         return grid, False
+
+
+def _cut(grid: CellGrid, block: Block, first_column: int) -> Cut:
+    columns = {
+        line: [NOWHERE if at < 0 else first_column + at for at in places]
+        for line, places in block.places.items()
+    }
+    return Cut(block.lines.numbers(grid.height), columns, block.header_row or NOWHERE)
 
 
 def _totals(columns: list[Column], below: Sequence[str], summaries: np.ndarray) -> dict[str, float]:

@@ -77,15 +77,19 @@ def unpacked_blocks(stream: IO[bytes], file_format: str) -> Iterator[bytes]:
         raise damaged(f"{file_format} file") from None
 
 
+def table_members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """List an archive's members, without folders and the hidden files that a Mac adds."""
+    return [
+        member
+        for member in archive.infolist()
+        if member.file_size and not PurePosixPath(member.filename).name.startswith(".")
+    ]
+
+
 @contextmanager
 def _only_member(stream: IO[bytes]) -> Iterator[IO[bytes]]:
     with zipfile.ZipFile(stream) as archive:
-        members = [
-            member
-            for member in archive.infolist()
-            if member.file_size and not PurePosixPath(member.filename).name.startswith(".")
-        ]
-        if len(members) != 1:
+        if len(members := table_members(archive)) != 1:
             held = all_quoted([member.filename for member in members]) or "nothing"
             raise UserError(f"The zip archive holds {held}; give one table at a time.")
         if members[0].flag_bits & 1:

@@ -17,6 +17,7 @@ from firviz.tables.columns.reasons import COUNTER, MOST_LEVELS, TEXT
 from firviz.tables.kinds.notes import hardly_counts, kind_guessed, not_genes, not_samples
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import Ambiguity, mark_ambiguous, quoted
+from firviz.tables.places import HEADER, Turned
 from firviz.tables.plan import GeneAxes
 from firviz.tables.raw import RawColumn, sample_of
 from firviz.tables.table import Column, Table, number_columns
@@ -122,7 +123,9 @@ def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) 
     columns = (_words(label, [column.name for column in samples]), *number_columns(genes, by_gene))
     dialect = replace(table.dialect, kind=COUNTS, transposed=True)
     turned = Table(columns, dialect, tuple(notes), label, table.opening, unturned=table)
-    return _with_prefixes(turned, label)
+    place = {name: at for at, name in enumerate(table.names)}
+    step = Turned({row: place[name] for row, name in enumerate(axes.counts)}, np.r_[HEADER, rows])
+    return _with_prefixes(replace(turned, places=table.places and table.places.then(step)), label)
 
 
 def _texts(column: Column) -> list[str]:

@@ -12,6 +12,7 @@ from fir_core.notes import Note
 from firviz.errors import UserError
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import seems_long, table_pivoted
+from firviz.tables.places import Widened
 from firviz.tables.plan import Pivot
 from firviz.tables.raw import RawColumn
 from firviz.tables.text import as_text
@@ -89,8 +90,8 @@ def find_pivot(raws: Mapping[str, RawColumn], numbers: Mapping[str, np.ndarray])
 
 def pivoted(
     raws: Mapping[str, RawColumn], long: Pivot, limits: SizeLimits
-) -> tuple[list[RawColumn], Note]:
-    """Return the columns of the wide table, and a note on how it was made."""
+) -> tuple[list[RawColumn], Widened, Note]:
+    """Return the columns of the wide table, where their cells came from, and a note on that."""
     codes = {name: _codes(raw) for name, raw in raws.items() if name != long.value}
     variables = codes.pop(long.variable)
     ids = reduce(_paired, (codes[name] for name in long.keys))
@@ -110,7 +111,9 @@ def pivoted(
         columns.append(replace(values.taking(source), header=name.strip(), is_index=False))
     dropped = tuple(name for name in codes if name not in kept)
     repeats = raws[long.value].of_rows(np.flatnonzero(turn))
-    return columns, table_pivoted(long.keys, long.variable, long.value, dropped, repeats)
+    place = list(raws).index
+    step = Widened(rows, variables, [*map(place, kept)], place(long.variable), place(long.value))
+    return columns, step, table_pivoted(long.keys, long.variable, long.value, dropped, repeats)
 
 
 def _codes(raw: RawColumn) -> np.ndarray:

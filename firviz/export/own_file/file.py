@@ -1,0 +1,79 @@
+"""The user's own file with their edits: its name, what will differ in it, and its writing."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from fir_core.progress import Progress
+from firviz.export.own_file import packing
+from firviz.export.own_file.edits import Edits, edits_of
+from firviz.export.own_file.writers import WRITERS, Writer
+from firviz.result.changes import Change
+from firviz.storage.sources import Source
+from firviz.tables import Table
+
+_NAME = re.compile(r"(?is)(.*?)(\.[a-z][a-z0-9]{0,7})?(\.(?:gz|bz2|xz|zip))?")
+
+
+@dataclass(frozen=True)
+class OwnFile:
+    source: Source
+    edits: Edits
+    writer: Writer | None  # None leaves the file as it is
+
+    @classmethod
+    def of(cls, source: Source, table: Table, changes: Sequence[Change]) -> "OwnFile | None":
+        """Plan the changes to the file that gave `table`. None if they cannot be written there."""
+        if not table.places:
+            return None
+        if not (edits := edits_of(table, changes)):
+            return cls(source, edits, None)
+        writer = WRITERS.get(table.dialect.format)
+        return cls(source, edits, writer) if writer else None
+
+    @cached_property
+    def suffixes(self) -> list[str]:
+        """The endings of a name that ask for this file, and for no conversion; its own first."""
+        if self.writer and self.writer.becomes:
+            return [self.writer.becomes]
+        _, named, packed = name_parts(self.source.file_name)
+        dialect = self.edits.table.dialect
+        usual = {"text": ".tsv" if dialect.separator == "tab" else ".csv", "frame": ".parquet"}.get(
+            dialect.format, f".{dialect.format}"
+        )
+        # Text has many suffixes, and a .txt that is written to a .csv should get commas.
+        plain = [named or usual] if dialect.format == "text" else [named or usual, usual]
+        return [each.lower() for each in [named + packed] * bool(packed) + plain]
+
+    def is_asked_by(self, path: Path) -> bool:
+        return path.name.lower().endswith(tuple(self.suffixes))
+
+    def caveats(self) -> list[str]:
+        """Say what will differ besides the edits."""
+        return (
+            self.writer.caveats(packing.unpack(self._original), self.edits) if self.writer else []
+        )
+
+    def content(self, progress: Progress, name: str | None = None) -> bytes:
+        """Make the file, compressed as it came unless `name` lacks that ending."""
+        original, name = self._original, self.suffixes[0] if name is None else name
+        is_packed = name_parts(name)[2].lower() == name_parts(self.source.file_name)[2].lower()
+        if not self.writer:
+            return original if is_packed else packing.unpack(original)
+        edited = self.writer.write(packing.unpack(original), self.edits, progress)
+        keeps_packing = is_packed and not self.writer.becomes
+        return packing.pack_like(original, edited) if keeps_packing else edited
+
+    @cached_property
+    def _original(self) -> bytes:
+        content = self.source.content()
+        return content if isinstance(content, bytes) else content.read_bytes()
+
+
+def name_parts(name: str) -> tuple[str, str, str]:
+    """Split a file's name into its stem, its format's suffix and its compression's."""
+    match = _NAME.fullmatch(name)
+    assert match
+    return match[1], match[2] or "", match[3] or ""
