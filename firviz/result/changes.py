@@ -1,23 +1,19 @@
-"""What a review has changed in a table, and what a person may type to change a cell."""
+"""What a review has changed in a table, and the corrections that a program asks for."""
 
 import math
-import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
-import pandas as pd
 
 from firviz.checks.suspect_cell import spelled
 from firviz.errors import UserError
 from firviz.model.analysis import Analysis, cell_texts
 from firviz.review import Review
-from firviz.tables import Column, Spelling, Table, Value
+from firviz.tables import Column, Table, TypedCells, Value
 from firviz.tables.table import no_such_column
-
-_LONGEST_TEXT = 500
-_NO_FLOAT_HOLDS = re.compile(r"0\d+|\d{16,}", re.ASCII)  # such an identifier stays as it is typed
 
 
 @dataclass(frozen=True)
@@ -26,6 +22,7 @@ class Change:
     column: str | None = None  # None where the row is dropped
     was: Value = None
     now: Value = None
+    words: tuple[str, str] = ("", "")  # for those two
 
     @property
     def action(self) -> str:
@@ -35,29 +32,48 @@ class Change:
     def sentence(self) -> str:
         if self.column is None:
             return "The row is dropped"
-        was, now = (spelled(value, self.column) for value in (self.was, self.now))
+        was, now = self.words
         return f"{self.column} was {was}, and is now {now}"
 
 
 def changes_of(analysis: Analysis, review: Review) -> list[Change]:
-    """In the order of the rows."""
-    table = analysis.uncorrected or analysis.table
-    changes = [
-        Change(row - 1, name, _value_in(table.column(name), row - 1), value)
-        for row, cells in review.corrections.items()
-        for name, value in cells.items()
-        if name in table.names
-    ]
+    """List the corrected cells and the dropped rows, in the order of the rows."""
+    changes = corrections_in(analysis.uncorrected or analysis.table, analysis.table, review)
     changes += [Change(row - 1) for row in review.left_out]
     return sorted(changes, key=lambda change: change.row)
 
 
-def _value_in(column: Column, row: int) -> Value:
-    (text,) = cell_texts(column, np.array([row]))
+def corrections_in(as_read: Table, corrected: Table, review: Review) -> list[Change]:
+    """List a review's corrections, given its table without them and with them."""
+    rows: dict[str, list[int]] = defaultdict(list)
+    places = [(row - 1, name) for row, cells in review.corrections.items() for name in cells]
+    for row, name in places:
+        rows[name].append(row)
+    changes = {}
+    for name in filter(as_read.has, rows):
+        old, new = as_read.column(name), corrected.column(name)
+        texts = (cell_texts(column, np.array(rows[name])) for column in (old, new))
+        for row, was_text, now_text in zip(rows[name], *texts, strict=True):
+            was, now = _value_in(old, row, was_text), review.corrections[row + 1][name]
+            words = _in_words(old, row, was, was_text), _in_words(new, row, now, now_text)
+            changes[row, name] = Change(row, name, was, now, words)
+    return [changes[place] for place in places if place in changes]
+
+
+def _value_in(column: Column, row: int, text: str) -> Value:
     if column.values is None or math.isnan(column.values[row]):
         return text or None
     # A float32 is spelled shorter than the number that it widens to.
     return float(text if column.cells.type == "float" else column.values[row])
+
+
+def _in_words(column: Column, row: int, value: Value, text: str) -> str:
+    """Say a value as its file spells it, since 1,090 means another number in half of the world."""
+    is_stored = column.cells.type != "string" or (column.stored is not None and column.stored[row])
+    is_measured = is_stored and not column.is_name and ":" not in text
+    if isinstance(value, float) and not is_measured:
+        return text.strip()
+    return spelled(value, column.name)
 
 
 def with_corrections(review: Review, table: Table, corrections: object) -> Review:
@@ -65,16 +81,17 @@ def with_corrections(review: Review, table: Table, corrections: object) -> Revie
     if not isinstance(corrections, Mapping):
         raise UserError(f"“corrections” must be a dictionary, such as {_example(table)}.")
     rows: dict[int, dict[str, Value]] = {}
+    reader = TypedCells(table)
     for key, typed in corrections.items():
         row, name = _cell_named(table, key)
+        cells = rows.setdefault(row, dict(review.corrections.get(row, {})))
         try:
-            value = typed_value(table, name, typed)
+            if reader.is_as_read(row - 1, name, typed):
+                cells.pop(name, None)
+            else:
+                cells[name] = reader.value(name, typed)
         except UserError as error:
             raise UserError(f"Row {row:,} cannot be corrected: {error}") from None
-        cells = rows.setdefault(row, dict(review.corrections.get(row, {})))
-        cells[name] = value
-        if value == _value_in(table.column(name), row - 1) and value is not None:
-            del cells[name]
     changed = {row: cells for row, cells in rows.items() if cells or row in review.corrections}
     return review.correct_rows(changed).placed_in(table)
 
@@ -98,22 +115,3 @@ def _cell_named(table: Table, key: object) -> tuple[int, str]:
 
 def _example(table: Table) -> str:
     return repr({(1, table.names[-1]): None})
-
-
-def typed_value(table: Table, name: str, typed: object) -> Value:
-    """What a cell of that column gets, for a number, a text or None that a person entered."""
-    column = table.column(name)
-    if not pd.api.types.is_scalar(typed):
-        raise UserError(f"A cell of {name} takes one value, and not a {type(typed).__name__}.")
-    text = "" if pd.isna(typed) else str(typed).strip()
-    if len(text) > _LONGEST_TEXT:
-        raise UserError(f"A cell can be given at most {_LONGEST_TEXT} characters.")
-    if not text or column.values is None:
-        return text or None
-    if isinstance(typed, str) and _NO_FLOAT_HOLDS.fullmatch(text) and column.is_name:
-        return text
-    # A number that was sent as one, such as a hint, has no spelling to make out.
-    if isinstance(typed, Real) and not isinstance(typed, bool) and abs(typed) < 1e308:
-        return float(typed)
-    value = Spelling.of(column, table.dialect).read(text)
-    return None if value in column.coded else value

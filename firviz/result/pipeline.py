@@ -16,9 +16,11 @@ from firviz.model.time_index import has_time, named_columns
 from firviz.review import Review
 from firviz.settings import ReadOptions, Settings
 from firviz.storage.sources import Source, read_like, read_rows
-from firviz.tables import Table
+from firviz.tables import Table, with_uses_decided
 from firviz.tables.kinds.annotations import NoNameMatches, annotated
 from firviz.wording import counted, listed
+
+_BYTES_A_CELL = 16
 
 
 class NoRowsToJudge(UserError):
@@ -95,7 +97,9 @@ class Pipeline:
         key = digest(sources, self.reading, review.corrections)
         stages = Stages(self.runner, self.source, (key,))
         if isinstance(opened, Table):
-            model = fit(review.applied_to(opened), settings, methods, stages)
+            model = fit(
+                _corrected(opened, review, stages, is_fitted=True), settings, methods, stages
+            )
         else:
             model = self._saved_model(opened, settings).of_methods(methods)
 
@@ -103,8 +107,9 @@ class Pipeline:
         if not new_as_read:
             return replace(model.check_own_rows(stages), uncorrected=as_read)
         review = self.review_of(self.judged, new_as_read)
-        check_new_columns(model.inputs.columns, table := review.applied_to(new_as_read))
         stages = replace(stages, source=self.judged).given(self.judged.id, review.corrections)
+        table = _corrected(new_as_read, review, stages, is_fitted=False)
+        check_new_columns(model.inputs.columns, table)
         return replace(model.check(table, settings, stages), uncorrected=new_as_read)
 
     def _saved_model(self, model: Model, settings: Settings) -> Model:
@@ -117,6 +122,26 @@ class Pipeline:
                 "save another from the reference."
             )
         return model
+
+
+@dataclass(frozen=True)
+class _Corrected:
+    table: Table
+    nbytes: int  # of what it does not share with the table as read
+
+
+def _corrected(table: Table, review: Review, stages: Stages, is_fitted: bool) -> Table:
+    """Apply the corrections. New rows keep the uses that their reference gave the columns."""
+
+    def work(_: Progress) -> _Corrected:
+        names = {name for cells in review.corrections.values() for name in cells}
+        changed = review.applied_to(table)
+        size = _BYTES_A_CELL * table.n_rows * len(names)
+        return _Corrected(with_uses_decided(changed, names) if is_fitted else changed, size)
+
+    if not review.corrections:
+        return table
+    return stages.given("corrected").run("explain", "Correcting", work).table
 
 
 def table_of(opened: Table | Model) -> Table:

@@ -2,16 +2,19 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from firviz.errors import UserError
+from firviz.tables.notes import quoted
+from firviz.tables.patterns import is_currency, is_unit, match_number
 from firviz.tables.raw import Stored, sample_of
 from firviz.tables.table import Column, Dialect
 from firviz.tables.values.number_format import OTHER_MARK, NumberFormat, find_number_format
-from firviz.tables.values.numbers import read_numbers
+from firviz.tables.values.numbers import ParsedColumn, read_numbers
 
 _SAMPLE = 200
 _NAMES_PERCENT = re.compile(r"(?i)%|percent|prozent|pct")
@@ -43,13 +46,14 @@ class Spelling:
 
     def read(self, text: str) -> float:
         """Read a typed number by the column's decimal mark, or failing that by the other."""
-        own, other = (self._read(text, mark) for mark in (self.decimal, OTHER_MARK[self.decimal]))
+        number = match_number(text)
+        unit = (number["currency"] or number["unit"] or "") if number else ""
+        bare = text.replace(unit, "", 1) if self._goes_without_saying(unit) else text
+        own, other = (self._read(bare, mark) for mark in (self.decimal, OTHER_MARK[self.decimal]))
         if math.isnan(own) and math.isnan(other):
-            raise UserError(
-                f"“{text[:40]}” is no number, and {self.column.name} holds numbers; "
-                f"type one like {self.write(12.5)}."
-            )
-        if math.isnan(own):
+            raise self._refusal(text, unit)
+        # A sheet's numbers have no mark of their own, and an amount has no three decimals.
+        if math.isnan(own) or (self._is_stored and is_currency(unit) and abs(other) > abs(own)):
             return other
         # The pages write 1,190 for a thousand and more, whatever the file does.
         if not math.isnan(other) and self._suits(other) and not self._suits(own):
@@ -57,6 +61,11 @@ class Spelling:
             ways = f"{large:.0f} or {self._marked(f'{small:.4f}')}"
             raise UserError(f"“{text}” can be read in two ways; type {ways}.")
         return own
+
+    def parse(self, texts: Sequence[str]) -> ParsedColumn:
+        """Read texts as the reader would if they stood in the column."""
+        cells = pa.chunked_array([texts], pa.string())
+        return read_numbers(cells, replace(self.format, plain=False), self.decimal)
 
     def write(self, value: float) -> str:
         sign, unit = "-" * (value < 0), self.format.unit
@@ -81,11 +90,30 @@ class Spelling:
         # A letter behind the digits is a flag in a file, and a slip when it is typed.
         return math.nan if "flag" in parsed.respelled else float(parsed.values[0])
 
+    def _goes_without_saying(self, unit: str) -> bool:
+        """Whether a typed unit is that of a column whose cells show none."""
+        is_named = re.search(rf"(?<=[\W_]){re.escape(unit)}(?![^\W_])", self.column.header)
+        is_plain = unit not in ("", "%") and not self.format.unit
+        return is_plain and (is_currency(unit) or bool(is_named))
+
+    def _refusal(self, text: str, unit: str) -> UserError:
+        name, own = self.column.name, self.format.unit
+        cause = f"{quoted(text)} is no number, and {name} holds numbers"
+        if own and unit != own and (is_currency(unit) or is_unit(unit)):
+            cause = f"{quoted(text)} is in {unit}, and {name} is in {own}"
+        elif unit == "%" and not own:
+            cause = f"{quoted(text)} is a percentage, and {name} does not seem to hold any"
+        usual = float(f"{np.quantile(self._sizes, 0.5, method='lower'):.12g}")
+        return UserError(f"{cause}; type one like {self.write(usual or 12.5)}.")
+
+    @property
+    def _is_stored(self) -> bool:
+        return self.column.stored is not None or not pa.types.is_string(self.column.cells.type)
+
     def _as_share(self, percent: float) -> float:
         """Convert a typed percentage for a column with no % sign, which may hold 38.8 or 0.388."""
         is_named = _NAMES_PERCENT.search(self.column.header)
-        is_stored = self.column.stored is not None or not pa.types.is_string(self.column.cells.type)
-        if (is_stored or not is_named) and 0 < np.median(self._sizes) < 1:
+        if (self._is_stored or not is_named) and 0 < np.median(self._sizes) < 1:
             return float(f"{percent / 100:.15g}")
         return percent if is_named else math.nan
 

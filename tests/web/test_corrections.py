@@ -166,7 +166,7 @@ COLUMNS = {
     "points": lambda x: f"{x:.2f}",
     "shares": lambda x: f"{x / 100:.4f}",
     "laps": lambda x: f"{x:.0f}:{100 * x % 60:02.0f}".replace(":60", ":59"),
-    "coded": lambda x: "-999" if x > 51 else f"{x:.2f}",
+    "coded": lambda x: "-999" if x < 49 else f"{x:.2f}",
 }
 
 
@@ -285,7 +285,7 @@ def test_corrections_follow_their_columns_to_another_encoding(
         (3, {"b": "lots"}, "“lots” is no number, and b holds numbers"),
         (3, {"b": "1e999"}, "is no number"),
         (3, {"b": "5k"}, "is no number"),
-        (3, {"b": "50%"}, "is no number"),
+        (3, {"b": "50%"}, "is a percentage"),
         (3, {"z": 1}, "no column “z”"),
         (61, {"b": 1}, "from 1 to 60"),
     ],

@@ -1,6 +1,6 @@
 """Turn each column's cells into a `Column`, with its name, its gaps and whether it is used."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -15,7 +15,7 @@ from firviz.tables.patterns import GAPS_AMONG_WORDS, is_date, is_gap
 from firviz.tables.progress import counting
 from firviz.tables.raw import Holds, RawColumn
 from firviz.tables.table import Column
-from firviz.tables.values.parsing import parse_values
+from firviz.tables.values.parsing import ParsedTable, parse_values
 from firviz.tables.values.stored import with_stored_type
 
 
@@ -26,6 +26,13 @@ def build_columns(
     typed = map(with_stored_type, counting(raws, part(progress, 0, 0.1)))
     by_name = dict(zip(unique_names([raw.header for raw in raws]), typed, strict=True))
     parsed = parse_values(by_name, options, separator, part(progress, 0.1, 0.7))
+    return columns_from(by_name, parsed, part(progress, 0.7, 1)), parsed.decimal, parsed.notes
+
+
+def columns_from(
+    by_name: Mapping[str, RawColumn], parsed: ParsedTable, progress: Progress
+) -> list[Column]:
+    """Count the gaps and levels of columns whose numbers are read, and decide on their use."""
     all_facts = dict(
         zip(parsed.values, set_aside.column_facts([*parsed.values.values()]), strict=True)
     )
@@ -36,7 +43,7 @@ def build_columns(
         if not (raw := by_name[name]).is_index
     }
     found = set_aside.decide_uses(
-        [*candidates.values()], [all_facts[name] for name in candidates], part(progress, 0.7, 0.9)
+        [*candidates.values()], [all_facts[name] for name in candidates], part(progress, 0, 0.7)
     )
     uses = dict(zip(candidates, found, strict=True))
     uses |= dict.fromkeys(parsed.partly_text, Use(reasons.PARTLY_TEXT))
@@ -59,8 +66,7 @@ def build_columns(
             coded=parsed.coded.get(name, {}),
         )
 
-    columns = [column(*each) for each in counting(by_name.items(), part(progress, 0.9, 1))]
-    return columns, parsed.decimal, parsed.notes
+    return [column(*each) for each in counting(by_name.items(), part(progress, 0.7, 1))]
 
 
 def _describe_other(raw: RawColumn) -> tuple[int, int, str]:

@@ -72,7 +72,7 @@ def parse_values(
 
     found = quickly | {name: numbers.values for name, numbers in read.items()}
     values = {
-        name: found[name] if name in found else _stored_numbers(raw.cells)
+        name: found[name] if name in found else stored_numbers(raw.cells)
         for name, raw in raws.items()
         if name in found
         or ((raw.has_number_type or pa.types.is_duration(raw.cells.type)) and not raw.holds)
@@ -86,7 +86,7 @@ def parse_values(
     decimal = None
     if found:
         decimal = options.decimal or (usual.mark if _came_mostly_as_text(values, raws) else "point")
-    partly_text = [name for name in read if _is_partly_text(texts[name], read[name])]
+    partly_text = [name for name in read if is_partly_text(texts[name], read[name].words)]
     unreadable = {name: numbers.words for name, numbers in read.items() if len(numbers.words)}
     return ParsedTable(values, partly_text, unreadable, coded, decimal, notes)
 
@@ -103,7 +103,7 @@ def _as_written(raw: RawColumn) -> RawColumn | None:
     return raw if pa.types.is_string(kind) else None
 
 
-def _stored_numbers(cells: pa.ChunkedArray) -> np.ndarray:
+def stored_numbers(cells: pa.ChunkedArray) -> np.ndarray:
     if pa.types.is_duration(cells.type):
         ticks = finite_floats(cells.cast(pa.int64()))
         return ticks / {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[cells.type.unit]
@@ -188,10 +188,10 @@ def _is_mostly_numbers(numbers: ParsedColumn) -> bool:
     return count >= len(numbers.words) and count + len(numbers.beyond_limit) > 0
 
 
-def _is_partly_text(raw: RawColumn, numbers: ParsedColumn) -> bool:
+def is_partly_text(raw: RawColumn, words: np.ndarray) -> bool:
     """Whether many different words stand among the numbers, as in 500, Golf, 3008 and Clio."""
-    many = 4 * len(numbers.words) > len(numbers.values)
-    return many and pc.count_distinct(raw.cells.take(numbers.words)).as_py() > 5
+    many = 4 * len(words) > len(raw.cells)
+    return many and pc.count_distinct(raw.cells.take(words)).as_py() > 5
 
 
 def _came_mostly_as_text(values: dict[str, np.ndarray], raws: dict[str, RawColumn]) -> bool:

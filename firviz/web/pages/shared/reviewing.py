@@ -10,9 +10,9 @@ from dash import Dash, html
 from fir_core.methods.options import MIN_ROWS
 from firviz.checks.suspect_cell import spelled
 from firviz.errors import UserError
-from firviz.result.changes import typed_value
+from firviz.result.changes import corrections_in
 from firviz.review import DECISIONS, Review
-from firviz.tables import Table, Value
+from firviz.tables import Table, TypedCells, Value
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
@@ -50,18 +50,31 @@ def register(app: Dash, context: Context) -> None:
         view = View.of(body)
         view = view.changed(review=view.review or new_token())
         source, table = judged_table(context, view, soon())
-        edits: list[Body] = []
+        answer: dict[str, object] = {"token": view.params["review"]}
 
         def changed(review: Review) -> Review:
-            after = _within_bounds(_apply(table, review, body, bool(view.against)))
+            after = _within_bounds(_apply(table, review, body))
             dropped = len(after.left_out) > len(review.left_out)
             if dropped and not view.against and table.n_rows - len(after.left_out) < MIN_ROWS:
                 raise UserError(f"Dropping those rows would leave fewer than {MIN_ROWS} to fit.")
-            edits[:] = [] if body["action"] == "edit" else _edits_between(review, after)
+            answer["edits"] = [] if body["action"] == "edit" else _edits_between(review, after)
+            answer["said"] = _said(table, review, after) if body.get("isTold") else ""
             return after
 
         change_review(context, view, source, table, changed)
-        return {"token": view.params["review"], "edits": edits}
+        return answer
+
+
+def _said(table: Table, before: Review, after: Review) -> str:
+    """Say what the newly corrected cells hold, so that a person sees how their text was read."""
+    new = {
+        row: {name: to for name, to in cells.items() if (name, to) not in earlier}
+        for row, cells in after.corrections.items()
+        if cells.items() != (earlier := before.corrections.get(row, {}).items())
+    }
+    review = Review(corrections=new)
+    changes = corrections_in(table, review.applied_to(table), review)
+    return " ".join(f"{change.sentence}." for change in changes) or "It is as in the file."
 
 
 def _shared_note(review: Review, rows: list[int]) -> str | None:
@@ -70,12 +83,13 @@ def _shared_note(review: Review, rows: list[int]) -> str | None:
     return None if len(notes) > 1 else next(iter(notes), "")
 
 
-def _apply(table: Table, review: Review, body: Body, are_new: bool) -> Review:
+def _apply(table: Table, review: Review, body: Body) -> Review:
     rows = (selection.decode(body.get("selection"), table.n_rows) + 1).tolist()
     action = field(body, "action", str)
     if action == "edit":
+        typed = TypedCells(table)
         for edit in field(body, "edits", list):
-            review = _edit(table, review, dict(edit), bool(body.get("isReplay")))
+            review = _edit(table, typed, review, dict(edit), bool(body.get("isReplay")))
         return review
     if action == "undrop":
         return review.put_back(review.left_out)
@@ -92,8 +106,6 @@ def _apply(table: Table, review: Review, body: Body, are_new: bool) -> Review:
         return _annotate(review, rows, shown, field(body, "note", str, "").strip())
     if action != "drop":
         raise UserError("That is nothing that can be done to a row.")
-    if are_new:
-        raise UserError("New rows take no part in the fit, so there is nothing to drop.")
     if set(rows) <= set(review.left_out):
         raise UserError("The selected rows are dropped already.")
     return review.leave_out(rows)
@@ -125,7 +137,7 @@ def _edits_between(before: Review, after: Review) -> list[Body]:
     return edits
 
 
-def _edit(table: Table, review: Review, edit: Body, is_replay: bool) -> Review:
+def _edit(table: Table, typed: TypedCells, review: Review, edit: Body, is_replay: bool) -> Review:
     """Changes the state of some rows from `shown` to `state`, so that the reverse will undo it.
 
     Others may share the review, so what is the same in both is left as it is stored.
@@ -144,30 +156,36 @@ def _edit(table: Table, review: Review, edit: Body, is_replay: bool) -> Review:
         review = review.leave_out(rows) if state["dropped"] else review.put_back(rows)
     if "corrections" in state:
         before, after = (field(each, "corrections", dict, {}) for each in (shown, state))
-        corrected = {row: _corrected(table, review, row, before, after, is_replay) for row in rows}
+        corrected = {row: _corrected(typed, review, row, before, after, is_replay) for row in rows}
         review = review.correct_rows(corrected)
     return review
 
 
 def _corrected(
-    table: Table, review: Review, row: int, before: Body, after: Body, is_replay: bool
+    reader: TypedCells, review: Review, row: int, before: Body, after: Body, is_replay: bool
 ) -> dict[str, Value]:
     """Give a row's new corrections. Nobody replaces or takes back one that they have not seen."""
     cells = dict(review.corrections.get(row, {}))
 
     def is_stored(name: str, among: Body) -> bool:
         with suppress(UserError):  # what was refused is not stored
-            return name in among and typed_value(table, name, among[name]) == cells[name]
+            return name in among and (
+                among[name] == cells[name] or reader.value(name, among[name]) == cells[name]
+            )
         return False
 
     for name in before.keys() & cells.keys() - after.keys():
-        if before[name] == cells[name] or is_stored(name, before):
+        if is_stored(name, before):
             del cells[name]
     for name, typed in after.items():
         if name in before and before[name] == typed:
             continue
-        value = typed_value(table, name, typed)
-        if name not in cells or cells[name] == value or is_stored(name, before):
+        is_undone = reader.is_as_read(row - 1, name, typed)
+        value = None if is_undone else reader.value(name, typed)
+        is_seen = name not in cells or is_stored(name, before)
+        if is_seen and is_undone:
+            cells.pop(name, None)
+        elif is_seen or (cells[name] == value and not is_undone):
             cells[name] = value
         elif not is_replay:
             raise UserError(
