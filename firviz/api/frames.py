@@ -1,7 +1,8 @@
-"""Whatever holds a table in Python, as a source."""
+"""Whatever holds a table in Python, as a source; and whatever picks some of its rows."""
 
 import json
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,25 @@ def as_source(table: Any) -> Source:
         "The table must be a path, a pandas or polars frame, an Arrow table or an array, "
         f"not a {type(table).__name__}."
     )
+
+
+def chosen_rows(rows: Any, n_rows: int, index: pd.Index | None) -> np.ndarray:
+    """Turn a mask, or row numbers from 1, into sorted indices."""
+    if isinstance(rows, pd.Series) and pd.api.types.is_bool_dtype(rows):
+        is_reordered = index is not None and index.is_unique and rows.index.is_unique
+        if is_reordered and len(rows) == n_rows and rows.index.isin(index).all():
+            rows = rows.reindex(index)  # as pandas itself would match it
+        rows = rows.fillna(False).astype(bool)
+    given = np.atleast_1d(np.asarray(list(rows) if isinstance(rows, set | Iterator) else rows))
+    if given.dtype == bool:
+        if given.shape != (n_rows,):
+            raise UserError(f"The mask has {given.size:,} entries, and the table {n_rows:,} rows.")
+        given = np.flatnonzero(given) + 1
+    if not given.size:
+        raise UserError("No rows are chosen, so there is nothing to describe.")
+    if given.dtype.kind not in "iu" or given.min() < 1 or given.max() > n_rows:
+        raise UserError(f"The rows must be a mask, or row numbers from 1 to {n_rows:,}.")
+    return np.unique(given).astype(np.intp) - 1
 
 
 def _as_pandas(table: Any) -> pd.DataFrame:

@@ -2,17 +2,22 @@
 
 import os
 import sys
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import timedelta, timezone
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from firviz.api.corrected import corrected_frame
+from firviz.api.frames import chosen_rows
 from firviz.atomic import atomic_path
 from firviz.checks.rules.rule import RuleOutcome
+from firviz.checks.words.components import components
+from firviz.checks.words.rows import describe
 from firviz.errors import UserError
 from firviz.export.files import Export, usual_content
 from firviz.export.formats.typed import data_frame
@@ -21,6 +26,7 @@ from firviz.export.summary import episode_records, findings_record, rule_records
 from firviz.export.whole_files import write_model
 from firviz.figures.base import standing_alone
 from firviz.figures.catalogue import any_figure
+from firviz.model import Analysis
 from firviz.result import Answer
 from firviz.wording import listed
 
@@ -28,6 +34,10 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _EPISODE_COLUMNS = ["first_row", "alarm_row", "last_row", "start", "end", "columns", "description"]
+
+
+def _by_component(values: np.ndarray, index: pd.Index | None = None) -> pd.DataFrame:
+    return pd.DataFrame(values, index, [f"PC{j + 1}" for j in range(values.shape[1])], copy=True)
 
 
 class Result:
@@ -45,10 +55,47 @@ class Result:
     @cached_property
     def verdicts(self) -> pd.DataFrame:
         """A line for each row, with the input's index and order, and none of its columns."""
-        frame = data_frame(finding_sheet(self._answer, self._columns))
+        return self._indexed(data_frame(finding_sheet(self._answer, self._columns)))
+
+    def _indexed(self, frame: pd.DataFrame) -> pd.DataFrame:
         if self._index is not None and len(self._index) == len(frame):
             frame.index = self._index
         return frame
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """Each row's place on the components, by the input's index; NaN if it is not judged."""
+        analysis = self._answer.analysis
+        scores = np.where(analysis.rows.judged[:, None], analysis.lead.result.scores, np.nan)
+        return self._indexed(_by_component(scores))
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """Each fitted column's weight in the components; with `by`, for each level."""
+        columns = pd.Index(self._answer.analysis.columns, name="column")
+        return self._of_each_fit(lambda own: _by_component(own.fit().result.loadings, columns))
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """A line for each component: its name, its share of the variance, and what it means."""
+
+        def lines(own: Analysis) -> pd.DataFrame:
+            records = [(each.name, each.share, str(each)) for each in components(own)]
+            return pd.DataFrame(records, columns=["component", "share", "description"])
+
+        return self._of_each_fit(lines)
+
+    def _of_each_fit(self, frame_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:
+        whole = self._answer.analysis
+        if not whole.strata:
+            return frame_of(whole)
+        frames = {s.name: frame_of(self._answer.within(s.name).analysis) for s in whole.strata}
+        return pd.concat(frames, names=[whole.settings.by])
+
+    def describe(self, rows: ArrayLike) -> str:
+        """Say what sets some rows apart from the others. They are a mask, or numbers from 1."""
+        analysis = self._answer.analysis
+        return str(describe(analysis, chosen_rows(rows, analysis.table.n_rows, self._index)))
 
     @property
     def groups(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Mask
 from fir_core.checks.cells import THRESHOLD
-from fir_core.checks.groups import Difference, Traits, find_groups, traits
+from fir_core.checks.groups import find_groups
 from fir_core.checks.groups.halves import absorbed_heap
 from fir_core.checks.groups.outline import Side
 from firviz.checks.cells.numbers import NUMBERS, row_scores
@@ -16,12 +16,9 @@ from firviz.checks.habits import HABITS, SEVERITIES
 from firviz.checks.heaps import may_have_heaps
 from firviz.checks.inputs import FitInputs, GlobalThresholds
 from firviz.checks.time.timeline import watched_in
+from firviz.checks.words.rows import FoundGroup, describe
 from firviz.model.analysis import Rows
-from firviz.model.spectrum import as_spectrum
-from firviz.model.time_index import TimeIndex, first_clock
-from firviz.wording import counted, listed, number
 
-_FAR = 3.0  # in robust standard deviations
 _FAMILIAR = 0.4  # of a group's share of the new rows, that the reference must have as far out
 
 
@@ -36,6 +33,7 @@ class RowGroup:
     typical: str = ""  # the sentence of the description that gives its medians
     heap_in: int | None = None  # the column of which it is one heap, if it was found as that
     is_new: bool = False  # whether there is a reference, and it has nothing like these rows
+    name: str = ""  # such as "China and India", where a few names say which rows these are
 
 
 def _find(_: None, fit: FitInputs) -> Iterator[RowGroup]:
@@ -59,25 +57,14 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
     if heap:
         groups.append(heap)
         regular[heap.rows] = False
-    times = first_clock(whole.table, whole.settings.date_order) if groups else None
-    places = times.times[rows] if times else None
     cells = fit.learned(NUMBERS).cells
     circles = {names[circle.column] for circle in cells.circles} if cells else set()
+    where = f" where {whole.settings.by} is {fit.stratum.name}" if whole.strata else ""
     for group in groups:
-        seen = traits(group, fit.numbers, regular, fit.codes, places)
-        size, differences = len(group.rows), seen.shifts or seen.combination
-        where = f" where {whole.settings.by} is {fit.stratum.name}" if whole.strata else ""
-        gist = _gist(seen, names, "values at " if as_spectrum(analysis) else "")
-        first = f"{counted(size, whole.table.noun)}{where}, {gist}."
-        if seen.copies:
-            values = set(fit.numbers[group.rows[0]].tolist())
-            same = f", in which every number is {number(*values)}" if len(values) == 1 else ""
-            first = f"{size:,} copies of one row{where}{same}."
-            differences = () if same else differences
-        typical = _medians(differences, names)
-        sentences = [first, typical, *_company(fit, seen, size, times)]
-        columns = tuple(names[each.column] for each in seen.shifts or seen.combination)
-        description = " ".join(filter(None, sentences))
+        words = describe(
+            whole, rows[group.rows], FoundGroup(group, rows, fit.numbers, regular, where)
+        )
+        columns = words.shifted
         is_wide = not cells and group is not heap
         absorbs = is_wide or bool(suspect[group.rows].mean() > 0.5)
         if columns and set(columns) <= circles and not absorbs:
@@ -85,8 +72,8 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
         is_new = whole.has_reference and _is_new(fit, group.rows, columns)
         heap_in = int(np.abs(group.shifts).argmax()) if group is heap else None
         yield RowGroup(
-            *(rows[group.rows], fit.stratum.name, gist, description, columns),
-            *(absorbs, typical, heap_in, is_new),
+            *(rows[group.rows], fit.stratum.name, words.gist, str(words), columns),
+            *(absorbs, words.typical, heap_in, is_new, words.name),
         )
 
 
@@ -111,50 +98,6 @@ def _known_groups(fit: FitInputs, overall: GlobalThresholds, flagged: Mask) -> I
         rows = rows[group.outline.holds(analysis.rows.values[rows])]
         yield RowGroup(rows, "", group.gist, "", (), group.absorbs)
         free[rows] = False
-
-
-def _gist(seen: Traits, names: Sequence[str], before_names: str) -> str:
-    if seen.copies:
-        return "all copies of one row"
-    differences = seen.shifts or seen.combination
-    clauses = []
-    for side in dict.fromkeys(each.size > 0 for each in differences):
-        own = [each for each in differences if (each.size > 0) == side]
-        far = "far " if min(abs(each.size) for each in own) >= _FAR else ""
-        columns = listed([names[each.column] for each in own])
-        clauses.append(f"{far}{'higher' if side else 'lower'} {before_names}{columns}")
-    if not clauses:
-        return "off in the same way"
-    return f"with {' and '.join(clauses)}" + " than their other columns suggest" * (not seen.shifts)
-
-
-def _medians(differences: Sequence[Difference], names: Sequence[str]) -> str:
-    def against(each: Difference) -> str:
-        both, gap = (each.median, each.regular_median), abs(each.median - each.regular_median)
-        own, usual = (number(value, min(gap / 10, abs(value) / 100)) for value in both)
-        return f"{names[each.column]} is {own} against {usual}" if own != usual else ""
-
-    parts = list(filter(None, map(against, differences)))
-    return f"Typically {'; '.join(parts)}." if parts else ""
-
-
-def _company(fit: FitInputs, seen: Traits, size: int, times: TimeIndex | None) -> Iterator[str]:
-    """Name the category, the run of rows and the stretch of time that the group coincides with."""
-
-    def of_them(members: int) -> str:
-        return "All" if members == size else f"{members:,} of them"
-
-    rows = fit.rows
-    if shared := seen.level:
-        column, level = fit.whole.categories.name(shared.category, shared.level)
-        others = f"{shared.rows - shared.members:,}" if shared.rows > shared.members else "no"
-        verb = "does 1 other row" if others == "1" else f"do {others} other rows"
-        yield f"{of_them(shared.members)} have {column} {level}, as {verb}."
-    if times and (period := seen.period):
-        first, last = (times.stamp(rows[each]) for each in (period.first, period.last))
-        yield f"{of_them(period.members)} date from {first}" + f" to {last}" * (first != last) + "."
-    elif run := seen.run:
-        yield f"{of_them(run.members)} lie in rows {rows[run.first] + 1} to {rows[run.last] + 1}."
 
 
 GROUPS = Check(name="groups", learn=learn_nothing, find=_find, per_fit=True, effort=20)

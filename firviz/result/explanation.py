@@ -6,13 +6,12 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.checks.cells import PLAUSIBLE_SDS
-from fir_core.methods.table import METHODS
 from firviz.checks.why.band import Band, regular_band
-from firviz.checks.why.expected import OUTLYING_SDS, Cells, examine
+from firviz.checks.why.expected import Cells, examine
 from firviz.checks.why.reasons import estimate
+from firviz.checks.words.rows import describe
 from firviz.model.analysis import Analysis, Rows
 from firviz.result.findings import Findings
-from firviz.wording import number
 
 _MOST_CELLS = 100_000
 _MOST_SDS = 1000  # where the model allows a cell no spread
@@ -79,8 +78,7 @@ def explain_rows(
         listed = _expected_in(findings, rows[0])
         blamed = {*listed, *(c.column for c in findings.evidence.suspects.get(rows[0], ()))}
     else:
-        flagged = int(analysis.lead.result.flagged[rows].sum())
-        sentence, listed, blamed = _group_sentence(analysis, cells, profile, flagged), {}, set()
+        sentence, listed, blamed = str(describe(analysis, rows)).removesuffix("."), {}, set()
     oddness = np.maximum(np.abs(cells.surprise), np.abs(cells.extremity)).mean(axis=0)
     oddness[[name in blamed for name in names]] = np.inf
     marks, expected = np.median(cells.ranges, axis=1).T, {}
@@ -111,22 +109,3 @@ def _mean_share(parts: Floats) -> Floats:
     totals = parts.sum(axis=1)
     shares = parts[totals > 0] / totals[totals > 0, None]
     return shares.mean(axis=0) if len(shares) else np.zeros(parts.shape[1])
-
-
-def _group_sentence(analysis: Analysis, cells: Cells, profile: Profile, flagged: int) -> str:
-    actual, band = profile.actual, profile.band
-    shift = np.abs(np.median(cells.extremity, axis=0))
-    if shift.max() >= 1:
-        j = int(shift.argmax())
-        digit = (band.high[j] - band.low[j]) / 20
-        return (
-            f"They differ most in {analysis.columns[j]}: typically {number(actual[j], digit)}, "
-            f"against {number(band.median[j], digit)} for regular rows"
-        )
-    surprise = np.abs(cells.surprise)
-    odd = surprise[surprise.max(axis=1) >= OUTLYING_SDS]
-    if len(odd) < len(surprise) / 2:
-        but = f", but {METHODS[analysis.lead_method].name} flags {flagged:,} of them"
-        return "On the whole they are like the regular rows" + (but if flagged else "")
-    name = analysis.columns[np.bincount(odd.argmax(axis=1)).argmax()]
-    return f"They share no shift; the cell most often out of line is {name}"

@@ -160,7 +160,7 @@ def test_a_group_is_described_by_its_columns_its_category_and_its_dates():
     (words,) = firviz.analyse(frame.sample(frac=1, random_state=0)).groups["description"]
     assert words.startswith("20 rows, with far ") and "higher b" in words and "lower c" in words
     assert re.search(r"b is 5[89](\.\d)? against (50|49\.\d)", words)
-    assert "All have line night, as do no other rows." in words
+    assert "All have line “night”, as no other row does." in words
     assert re.search(r"All date from 2024-07-19.* to 2024-08-07.*\.$", words), words
 
 

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.stats import hypergeom
 
 from fir_core import simulate
-from fir_core.checks.groups import SharedLevel, find_groups, traits
+from fir_core.checks.groups import find_groups
+from fir_core.checks.groups.description import Contrast, log_chance, shared_levels, stretch
 from fir_core.detector import set_limits
 from fir_core.judging.limits import LIMIT_RULES
 from fir_core.methods.model import fit_model
@@ -23,11 +25,10 @@ def members(X, limits="classical", suspect=None):
     return [group.rows.tolist() for group in find_groups(*fit(X, limits), X, suspect)]
 
 
-def only_traits(X, categories=None, times=None):
+def only_group(X):
     detector, rows, result = fit(X)
     (group,) = find_groups(detector, rows, result, X)
-    categories = np.empty((len(X), 0), dtype=np.intp) if categories is None else categories
-    return traits(group, X, ~result.flagged, categories, times)
+    return group, Contrast.of(X[group.rows], X[~result.flagged], group)
 
 
 def noise(n=300, p=5):
@@ -77,7 +78,7 @@ def test_two_groups_are_told_apart_and_the_larger_comes_first():
 def test_all_zero_rows_are_one_group_of_copies():
     X = np.vstack([noise(), np.zeros((70, 5))])
     assert members(X) == [list(range(300, 370))]
-    assert only_traits(X).copies
+    assert only_group(X)[0].copies
 
 
 def test_copies_of_a_suspect_row_are_a_group_even_if_not_flagged():
@@ -117,29 +118,39 @@ def test_groups_are_found_among_new_rows_with_gaps_and_in_one_column():
     assert members(X) == [list(range(20))]
 
 
-def test_traits_give_the_columns_the_level_the_run_and_the_period():
-    X, inside = noise(), np.isin(np.arange(300), range(100, 130))
-    X[inside] += [0, 12, 0, -7, 0]
-    categories = np.column_stack([np.arange(300) % 2, np.where(inside, 2, np.arange(300) % 2)])
-    found = only_traits(X, categories, times=-np.arange(300.0))
-    assert [d.column for d in found.shifts] == [1, 3]
-    assert [d.median - d.regular_median for d in found.shifts] == pytest.approx([12, -7], abs=0.5)
-    assert found.level == SharedLevel(category=1, level=2, members=30, rows=30)
-    assert (found.run.first, found.run.last) == (100, 129)
-    assert (found.period.first, found.period.last) == (129, 100)
+def test_a_group_is_told_by_its_columns_its_level_its_run_and_its_period():
+    X = noise()
+    X[100:130] += [0, 12, 0, -7, 0]
+    group, contrast = only_group(X)
+    shifts = contrast.largest()
+    assert [d.column for d in shifts] == [1, 3] and not contrast.in_combination(group)
+    assert [d.median - d.regular_median for d in shifts] == pytest.approx([12, -7], abs=0.5)
+    shared = shared_levels(np.array([0, 0, 30]), np.array([135, 135, 30]), -7)
+    assert (shared.levels, shared.members, shared.rows) == ((2,), 30, 30)
+    run, period = (stretch(group.rows, way * np.arange(300.0)) for way in (1, -1))
+    assert (run.first, run.last, period.first, period.last) == (100, 129, 129, 100)
 
 
 def test_a_scattered_group_coincides_with_nothing():
     X = noise()
     X[::10, :2] += 9
-    found = only_traits(X, np.arange(300)[:, None] % 3)
-    assert (found.level, found.run, found.copies) == (None, None, False)
+    group, _ = only_group(X)
+    level = shared_levels(np.bincount(group.rows % 3), np.full(3, 100), -7)
+    assert (level, stretch(group.rows, np.arange(300.0)), group.copies) == (None, None, False)
+
+
+@pytest.mark.parametrize("counts", [(3, 3, 245, 2930), (70, 160, 320, 2930), (9, 12, 12, 24)])
+def test_the_chance_of_an_overlap_is_a_close_bound_on_fishers_test(counts):
+    members, size, rows, total = counts
+    exact = hypergeom.logsf(members - 1, total, rows, size)
+    assert exact - 1e-6 <= log_chance(*counts) <= exact + 0.1
+    assert log_chance(0, size, rows, total) == 0
 
 
 def test_a_group_that_is_usual_in_each_column_is_described_by_their_combination():
     rng = np.random.default_rng(0)
     X = 50 + rng.normal(size=(300, 1)) + 0.1 * rng.normal(size=(300, 3))
     X[:30] += [0.9, -0.9, 0]
-    found = only_traits(X)
-    assert found.shifts == ()
-    assert {d.column: d.size > 0 for d in found.combination[:2]} == {0: True, 1: False}
+    group, contrast = only_group(X)
+    combination = contrast.in_combination(group).largest()
+    assert {d.column: d.size > 0 for d in combination[:2]} == {0: True, 1: False}

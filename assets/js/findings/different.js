@@ -19,9 +19,9 @@ function members({ rows, size }) {
 function groupItem(group, number, isAlone) {
   const plot = plots.frame(`Group ${number} among the other rows`);
   plots.show(plot.firstElementChild, group.figure);
-  const heading = isAlone ? "The group" : `Group ${number}`;
+  const heading = [isAlone ? "The group" : `Group ${number}`, group.name].filter(Boolean).join(": ");
   const head = el("div.panel-head", {}, el("h2", {}, el("span.mark.mark-pentagon"), heading), inCompare("See them in Compare", group));
-  return el("section.panel.group", {}, head, el("p", {}, group.description), members(group), plot);
+  return el("section.panel.group", {}, head, el("p", {}, group.description), !group.name && members(group), plot);
 }
 
 function unusualList(unusual, [one, many], open) {

@@ -32,6 +32,7 @@ def page_record(answer: Answer, on_show: OnShow) -> Record:
         "rules": rules_record(answer),
         "groups": [
             {
+                "name": group.name,
                 "description": group.description,
                 "size": len(group.rows),
                 "rows": row_names(answer, group.rows[:_MOST_NAMED]),

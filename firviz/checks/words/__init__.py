@@ -1,0 +1,1 @@
+"""Says in words what sets some rows apart, and what a component stands for."""
