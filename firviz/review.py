@@ -1,7 +1,8 @@
 """What a person has decided about rows, and which cells they have corrected."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
@@ -14,7 +15,7 @@ from firviz.wording import parse_ranges, spell_ranges, whole_characters
 
 T = TypeVar("T")
 
-VERSION = 2
+VERSION = 3
 # As a decision is stored and exported, and as the pages word it.
 DECISIONS = {"confirmed": "It is wrong", "dismissed": "It is right"}
 LONGEST_NOTE = 2_000
@@ -28,6 +29,32 @@ class Place(NamedTuple):
     encoding: str | None
 
 
+class Scope(NamedTuple):
+    """What "It is right" was said of, where it was said of an earlier version of the table."""
+
+    seen: tuple[str, ...]  # the columns and the rules that the row was listed for
+    changed: tuple[str, ...]  # the columns whose cells have changed since, or are new
+
+    def covers(self, column: str | None, rule: str | None, ruled: Collection[str]) -> bool:
+        """Tell whether a finding was passed. `ruled` are the columns of the rule that it breaks."""
+        if not {column, *ruled}.isdisjoint(self.changed):
+            return False
+        return column in self.seen or rule in self.seen or not (self.changed or rule)
+
+
+@dataclass(frozen=True)
+class Carried:
+    """What came of the review of an earlier version of the table."""
+
+    file_name: str  # of that version
+    rows: tuple[int, ...] = ()  # that got a decision, a note or a correction from it
+    open_rows: tuple[int, ...] = ()  # that were listed then, and not settled
+    done: int = 0  # further rows, which the file has corrected or dropped already
+    n_lapsed: int = 0  # the decisions that no longer apply
+    lapsed: tuple[str, ...] = ()  # a sentence on each of the first of those
+    lost_settings: tuple[str, ...] = ()  # a sentence on each that could not come along
+
+
 @dataclass(frozen=True)
 class Review:
     """Rows are numbered from 1."""
@@ -37,6 +64,13 @@ class Review:
     left_out: tuple[int, ...] = ()  # the dropped rows, in order
     corrections: Mapping[int, Mapping[str, Value]] = field(default_factory=dict)  # by column
     places: Mapping[str, Place] = field(default_factory=dict)  # of the corrected columns
+    scopes: Mapping[int, Scope] = field(default_factory=dict)  # without one, the whole row is right
+    carried: Carried | None = None
+
+    @property
+    def settled(self) -> set[int]:
+        """The rows with a decision or a correction, and those that are dropped."""
+        return {*self.decisions, *self.corrections, *self.left_out}
 
     def rows_marked(self, decision: str) -> list[int]:
         return [row for row, marked in self.decisions.items() if marked == decision]
@@ -45,7 +79,10 @@ class Review:
         """An empty decision takes the earlier one back."""
         if decision and decision not in DECISIONS:
             raise UserError("A row can only be called right or wrong.")
-        return replace(self, decisions=_updated(self.decisions, rows, decision))
+        scopes = _without(self.scopes, rows := set(rows))
+        return replace(
+            self, decisions=_updated(self.decisions, sorted(rows), decision), scopes=scopes
+        )
 
     def annotate(self, rows: Iterable[int], note: str) -> "Review":
         if len(note) > LONGEST_NOTE:
@@ -67,6 +104,28 @@ class Review:
         for row in (row for row, cells in rows.items() if not cells):
             del corrections[row]
         return replace(self, corrections=corrections)
+
+    def over(self, earlier: "Review") -> "Review":
+        """Join two reviews. Where both speak of a row or a cell, this one holds."""
+        corrections = {
+            row: {**earlier.corrections.get(row, {}), **self.corrections.get(row, {})}
+            for row in {**earlier.corrections, **self.corrections}
+        }
+        return Review(
+            {**earlier.decisions, **self.decisions},
+            {**earlier.notes, **self.notes},
+            earlier.leave_out(self.left_out).left_out,
+            corrections,
+            {**earlier.places, **self.places},
+            {**_without(earlier.scopes, self.decisions), **self.scopes},
+            earlier.carried or self.carried,
+        )
+
+    def without(self, rows: Iterable[int]) -> "Review":
+        """Take back all that was decided, noted and corrected in these rows."""
+        review = self.decide(rows := set(rows), "").put_back(rows)
+        notes, corrections = _without(self.notes, rows), _without(self.corrections, rows)
+        return replace(review, notes=notes, corrections=corrections)
 
     def placed_in(self, table: Table) -> "Review":
         """Return the review with its corrections under the names that `table` gives their columns.
@@ -100,6 +159,9 @@ class Review:
         )
 
     def to_json(self) -> dict[str, Any]:
+        alike = defaultdict(list)
+        for row, scope in self.scopes.items():
+            alike[scope].append(row)
         return {
             "version": VERSION,
             **{decision: spell_ranges(self.rows_marked(decision)) for decision in DECISIONS},
@@ -107,6 +169,8 @@ class Review:
             "left_out": [spell_ranges(self.left_out)] if self.left_out else [],
             "corrections": {str(row): dict(cells) for row, cells in self.corrections.items()},
             "places": {name: list(place) for name, place in self.places.items()},
+            "scopes": [[spell_ranges(rows), *scope] for scope, rows in alike.items()],
+            "carried": self.carried and _carried_to_json(self.carried),
         }
 
     @classmethod
@@ -136,7 +200,29 @@ class Review:
             if not 0 <= int(position) < int(width):
                 raise ValueError("a column outside its table")
             places[name] = Place(int(position), int(width), str(encoding) if encoding else None)
-        return cls(decisions, notes, tuple(sorted(seen)), corrections, places)
+        scopes: dict[int, Scope] = {}
+        for text, *parts in record.get("scopes", ()):
+            if not scopes.keys().isdisjoint(own := rows(text)):
+                raise ValueError("a row with two scopes")
+            scopes |= dict.fromkeys(own, Scope(*map(_texts, parts)))
+        if carried := record.get("carried"):
+            carried = Carried(
+                whole_characters(str(carried["file_name"])),
+                *(rows(carried["rows"]), rows(carried["open_rows"])),
+                *(int(carried["done"]), int(carried["n_lapsed"])),
+                *(_texts(carried["lapsed"]), _texts(carried["lost_settings"])),
+            )
+        left_out = tuple(sorted(seen))
+        return cls(decisions, notes, left_out, corrections, places, scopes, carried or None)
+
+
+def _carried_to_json(carried: Carried) -> dict[str, Any]:
+    rows = {"rows": spell_ranges(carried.rows), "open_rows": spell_ranges(carried.open_rows)}
+    return vars(carried) | rows
+
+
+def _texts(stored: Iterable[object]) -> tuple[str, ...]:
+    return tuple(whole_characters(str(each)) for each in stored)
 
 
 def _own_names(table: Table) -> list[str]:
@@ -164,6 +250,10 @@ def _stored_value(value: Any) -> Value:
     if not math.isfinite(value):
         raise ValueError("a correction that is no number")
     return float(value)
+
+
+def _without(entries: Mapping[int, T], rows: Collection[int]) -> dict[int, T]:
+    return {row: entry for row, entry in entries.items() if row not in rows}
 
 
 def _updated(entries: Mapping[int, T], rows: Iterable[int], entry: T) -> dict[int, T]:

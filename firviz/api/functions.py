@@ -1,6 +1,7 @@
 """`firviz.analyse`, and `firviz.flag` for its flagged rows alone."""
 
 import inspect
+import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -18,6 +19,7 @@ from firviz.parts import needing_dask
 from firviz.result import Answer
 from firviz.result.request import answer_for
 from firviz.settings import every_setting
+from firviz.storage.sources import Source
 from firviz.tables import Table
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -47,6 +49,7 @@ def analyse(
     against: Any = None,
     annotations: Any = None,
     corrections: Mapping[tuple[int, Any], Any] | None = None,
+    previous: Any = None,
     **settings: Any,
 ) -> Result:
     """Find a table's suspect cells, groups and episodes, and give its verdicts, plots and exports.
@@ -55,18 +58,20 @@ def analyse(
     Arrow table, or an array. With `against`, which is one of the same or a saved model, its rows
     are judged by that fit. `annotations` is a table of more columns, joined by the rows' names.
     `corrections` gives cells new values, as `{(row, column): value}` with rows from 1; None blanks.
+    `previous` is a saved analysis of an earlier version of the table, whose review carries over.
     FIR alone is fitted unless `methods` asks for more. A table or a choice that cannot be used
     raises `firviz.UserError`.
     """
     inspect.signature(analyse).bind(source, **settings)
     if type(source).__module__.startswith("dask.dataframe."):
-        for name, given in (("annotations", annotations), ("corrections", corrections)):
+        extras = {"annotations": annotations, "corrections": corrections, "previous": previous}
+        for name, given in extras.items():
             if given is not None:
                 raise UserError(f"“{name}” cannot be used with a table in parts.")
         with needing_dask():
             from firviz.api.parts_result import analyse_parts
         return analyse_parts(source, None if against is None else as_source(against), settings)
-    answer = _answer(source, against, annotations, settings, ["fir"], corrections)
+    answer = _answer(source, against, annotations, previous, settings, ["fir"], corrections)
     index, columns = None, answer.analysis.table.names
     if isinstance(source, pd.DataFrame | pd.Series) and not settings.get("pivot"):
         index = source.axes[-1 if answer.analysis.table.dialect.transposed else 0]
@@ -79,7 +84,12 @@ def analyse(
 
 @_taking_settings()
 def flag(
-    file: Any, *, against: Any = None, annotations: Any = None, **settings: Any
+    file: Any,
+    *,
+    against: Any = None,
+    annotations: Any = None,
+    previous: Any = None,
+    **settings: Any,
 ) -> pd.DataFrame:
     """Give the rows that FIR flags, with the columns that `firviz flag` writes.
 
@@ -88,7 +98,7 @@ def flag(
     what was decided on the way. A table or a choice that cannot be used raises `firviz.UserError`.
     """
     inspect.signature(flag).bind(file, **settings)
-    answer = _answer(file, against, annotations, settings, list(METHODS))
+    answer = _answer(file, against, annotations, previous, settings, list(METHODS))
     sheet = flagged_sheet(answer, "everything" if settings.get("all_rows") else "flagged")
     frame = _with_index_of(file, data_frame(sheet), sheet.rows, answer.analysis.table)
     frame.attrs["notes"] = list(map(str, answer.analysis.notes))
@@ -105,10 +115,20 @@ def _with_index_of(source: Any, frame: pd.DataFrame, rows: Rows, table: Table) -
     return frame.set_axis(source.index[rows])
 
 
+def _saved_analysis(previous: Any) -> Source:
+    if not isinstance(previous, str | os.PathLike):
+        raise UserError(
+            "“previous” must be the path of a saved analysis, as result.export(“march.firviz”) "
+            f"writes one, and not a {type(previous).__name__}."
+        )
+    return as_source(previous)
+
+
 def _answer(
     source: Any,
     against: Any,
     annotations: Any,
+    previous: Any,
     settings: Mapping[str, Any],
     methods: Sequence[str],
     corrections: object = None,
@@ -118,6 +138,7 @@ def _answer(
         None if against is None else as_source(against),
         lambda _: settings,
         annotations=None if annotations is None else as_source(annotations),
+        previous=None if previous is None else _saved_analysis(previous),
         methods=methods,
         runner=Runner(),
         corrections=corrections,

@@ -89,6 +89,12 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="a table or saved analysis, or - for standard input")
     add("--against", type=Path, metavar="REFERENCE", help="judge FILE by this table or saved model")
     add("--annotations", type=Path, metavar="TABLE", help="more columns, joined by the rows' names")
+    add(
+        "--previous",
+        type=Path,
+        metavar="SAVED",
+        help="a saved analysis of an earlier version of FILE, whose review carries over",
+    )
     add("-o", "--output", type=Path, metavar="OUT", help="a file, whose suffix names its format")
     add("--json", action="store_true", help="print a summary as JSON instead")
     add("--keep-format", action="store_true", help="write CSV with FILE's separator and decimals")

@@ -68,7 +68,7 @@ def run(arguments: Namespace, words: Sequence[str]) -> int:
 
 
 def _given(arguments: Namespace) -> dict[str, object]:
-    for flag in ("annotations", "export", "keep_format"):
+    for flag in ("annotations", "previous", "export", "keep_format"):
         if getattr(arguments, flag):
             raise UserError(f"--{flag.replace('_', '-')} cannot be used with a table in parts.")
     given = given_settings(arguments, None)

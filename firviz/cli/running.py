@@ -34,17 +34,19 @@ def answer_of(
     """`prints` says that a result will go to standard output."""
     output: Path | None = arguments.output
     source = sys.stdin if arguments.file == "-" else Path(arguments.file)
-    check_destination([source, arguments.against, arguments.annotations], output, prints=prints)
+    others = arguments.against, arguments.annotations, arguments.previous
+    check_destination([source, *others], output, prints=prints)
+    against, annotations, previous = (path and File(path.name, path) for path in others)
     if output:
         suffix_of(output)
     runner = QuickOnesFirst(given_settings(arguments, None).get("methods") or methods)
     find = partial(
         answer_for,
         File(Path(arguments.file).name, _content(arguments.file)),
-        arguments.against and File(arguments.against.name, arguments.against),
+        against,
         partial(given_settings, arguments),
-        annotations=arguments.annotations
-        and File(arguments.annotations.name, arguments.annotations),
+        annotations=annotations,
+        previous=previous,
         methods=methods,
         runner=runner,
     )

@@ -49,7 +49,9 @@ class Recipe:
             chosen["annotations"] = _file_name(pipeline.annotations)
         names = _file_name(pipeline.judged), _file_name(pipeline.source)
         has_reference = pipeline.new_rows is not None
-        dismissed = of_findings and answer.review.rows_marked("dismissed")
+        dismissed = of_findings and (
+            answer.review.rows_marked("dismissed") or answer.review.carried
+        )
         if answer.review.corrections or answer.fitted_review.corrections or dismissed:
             # No flag can say these; the saved analysis holds them.
             saved = f"{PurePath(pipeline.judged.file_name).stem}.firviz"

@@ -12,6 +12,7 @@ from firviz.checks.rules.rule import RuleOutcome
 from firviz.kinds import TABLE
 from firviz.model import Analysis
 from firviz.result import Answer
+from firviz.result.counts import Since
 from firviz.settings.spelling import in_words
 from firviz.tables import Dialect, Table
 from firviz.wording import counted, listed
@@ -112,6 +113,7 @@ def findings_record(answer: Answer) -> dict[str, Any]:
     return {
         "headline": str(findings.headline),
         "fails": findings.fails,
+        **({"previous": _since_record(findings.since)} if findings.since else {}),
         "departures": findings.departures,
         "episodes": episode_records(answer),
         "suspects": suspects,
@@ -120,6 +122,19 @@ def findings_record(answer: Answer) -> dict[str, Any]:
         "unusual": (findings.unusual + 1).tolist(),
         **record,
         "notes": answer.notes,
+    }
+
+
+def _since_record(since: Since) -> dict[str, Any]:
+    carried = since.carried
+    return {
+        "file": carried.file_name,
+        "new": since.new,
+        "decided": since.decided,
+        "still_open": since.still_open,
+        "n_lapsed": carried.n_lapsed,
+        "lapsed": list(carried.lapsed),
+        "lost_settings": list(carried.lost_settings),
     }
 
 
@@ -143,6 +158,7 @@ def facts(answer: Answer) -> dict[str, str]:
         "Read as": describe_dialect(analysis.table.dialect),
         "Rows": f"{analysis.table.n_rows:,}",
         "Judged against": describe_reference(analysis),
+        "Review carried over from": answer.review.carried and answer.review.carried.file_name,
         "Set aside": describe_set_aside(analysis, 40),
         "Methods": listed([METHODS[method].name for method in analysis.fits], len(METHODS)),
         **{
@@ -150,7 +166,7 @@ def facts(answer: Answer) -> dict[str, str]:
             for name, setting in analysis.settings.declared().items()
             if used[name] is not None
         },
-        "Notes": " ".join(map(str, analysis.notes)),
+        "Notes": " ".join([*map(str, analysis.notes), *answer.lapses]),
         "FIRviz version": __version__,
     }
     return {name: str(text) for name, text in entries.items() if text}

@@ -25,7 +25,7 @@ from firviz.model.stages import Stage, Stages
 from firviz.model.time_index import noticed_time
 from firviz.result.advice import RULES, Advice, advise
 from firviz.result.findings import Findings
-from firviz.result.headline import Headline, flags_headline
+from firviz.result.headline import MOST_LAPSED, Headline, flags_headline
 from firviz.result.pipeline import Pipeline
 from firviz.review import Review
 from firviz.settings import ReadOptions
@@ -104,7 +104,13 @@ class Answer:
     def notes(self) -> list[str]:
         """The analysis's, and then those of the findings."""
         offer = [orders_the_rows(self.noticed_time)] if self.noticed_time else []
-        return list(map(str, (*self.analysis.notes, *self.findings.notes, *offer)))
+        return [*map(str, (*self.analysis.notes, *self.findings.notes, *offer)), *self.lapses]
+
+    @property
+    def lapses(self) -> list[str]:
+        """The decisions on an earlier version that no longer apply, past those in the headline."""
+        lapsed = self.review.carried.lapsed if self.review.carried else ()
+        return [f"No longer applies: {sentence}" for sentence in lapsed[MOST_LAPSED:]]
 
     def model(self) -> Model:
         """Return the fit and all that the checks learn beside it, without the rows."""

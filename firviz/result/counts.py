@@ -7,6 +7,7 @@ from typing import Literal
 
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.checks.suspect_cell import SuspectCell
+from firviz.review import Carried
 
 #: How a suspect is counted. A row is one that no cell can be blamed for.
 Tier = Literal["rule cell", "rule row", "cell", "label", "spike", "row"]
@@ -24,6 +25,16 @@ class Counts:
     rules: Sequence[RuleOutcome]
     departures: Sequence[str]
     fails: bool
+
+
+@dataclass(frozen=True)
+class Since:
+    """The findings since an earlier review, counted in rows. An episode counts as one."""
+
+    carried: Carried
+    new: int
+    decided: int
+    still_open: int
 
 
 def tier_of(cell: SuspectCell) -> Tier:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from firviz.checks.why.reasons import oddities
 from firviz.model.analysis import Analysis, Rows
 from firviz.model.time_index import TimeIndex
 from firviz.result.cards import Card, RowCells, cards_of
-from firviz.result.counts import Counts, by_tier
+from firviz.result.counts import Counts, Since, by_tier
 from firviz.result.headline import Headline, findings_headline
 from firviz.review import Review
 
@@ -33,9 +34,43 @@ class Findings:
     @cached_property
     def suspects(self) -> dict[int, tuple[SuspectCell, ...]]:
         """By row, from 0, the worst first; without those that were called right or dropped."""
-        settled = {*self.review.rows_marked("dismissed"), *self.review.left_out}
-        listed = self.evidence.suspects.items()
-        return {row: cells for row, cells in listed if row + 1 not in settled}
+        dropped, listed = set(self.review.left_out), self.evidence.suspects.items()
+        left = {row: tuple(filterfalse(self.is_passed, cells)) for row, cells in listed}
+        return {row: cells for row, cells in left.items() if cells and row + 1 not in dropped}
+
+    def is_passed(self, cell: SuspectCell) -> bool:
+        """Tell whether a person has called this finding right."""
+        if self.review.decisions.get(cell.row + 1) != "dismissed":
+            return False
+        scope = self.review.scopes.get(cell.row + 1)
+        return not scope or scope.covers(cell.column, cell.rule, self.ruled(cell))
+
+    def ruled(self, cell: SuspectCell) -> tuple[str, ...]:
+        """Return the columns of the rule that a cell breaks."""
+        return self._rule_columns.get(cell.rule, ())
+
+    @cached_property
+    def _rule_columns(self) -> dict[str | None, tuple[str, ...]]:
+        return {rule.words: rule.columns for rule in self.evidence.rules}
+
+    @cached_property
+    def open_stretches(self) -> list[Rows]:
+        """The rows of each episode and new group, unless a person has called them all right."""
+        passed = np.array(self.review.rows_marked("dismissed"), dtype=np.intp) - 1
+        found = [each.rows for each in self.episodes] + [each.rows for each in self.new_groups]
+        return [rows for rows in found if not np.isin(rows, passed).all()]
+
+    @cached_property
+    def since(self) -> Since | None:
+        """How the findings stand to those of an earlier version, whose review was carried over."""
+        if not (carried := self.review.carried):
+            return None
+        known = np.array(carried.open_rows, dtype=np.intp) - 1
+        wrong = set(self.review.rows_marked("confirmed"))
+        are_known = np.isin([row for row in self.suspects if row + 1 not in wrong], known).tolist()
+        are_known += [bool(np.isin(rows, known).any()) for rows in self.open_stretches]
+        decided = len(self.review.settled) + carried.done
+        return Since(carried, are_known.count(False), decided, are_known.count(True))
 
     @cached_property
     def cells(self) -> list[SuspectCell]:
@@ -61,7 +96,8 @@ class Findings:
         inside = self.episode_numbers[rows]
         sentences[inside > 0] = episodes[inside[inside > 0]]
         for i in np.flatnonzero(np.isin(rows, list(suspects))):
-            sentences[i] = "; ".join(cell.reason for cell in suspects[rows[i]])
+            cells = self.suspects.get(rows[i]) or suspects[rows[i]]
+            sentences[i] = "; ".join(cell.reason for cell in cells)
 
         rest = np.flatnonzero(sentences == "")
         if analysis.settings.by:
@@ -175,7 +211,7 @@ class Findings:
     @property
     def fails(self) -> bool:
         """Whether somebody should look at the table: what `--fail` goes by."""
-        return bool(self.suspects or self.episodes or self.departures or self.new_groups)
+        return bool(self.suspects or self.open_stretches or self.departures)
 
     @cached_property
     def counts(self) -> Counts:

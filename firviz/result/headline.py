@@ -14,7 +14,7 @@ from firviz.checks.time.notes import URGENT
 from firviz.model.analysis import Analysis
 from firviz.model.notes import columns_unmeasured
 from firviz.model.time_index import TimeIndex
-from firviz.result.counts import Counts
+from firviz.result.counts import Counts, Since
 from firviz.wording import counted, listed, plural
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _SURE_LEVEL = 0.9999
 _FEW_UNJUDGED = 0.1  # of the judged rows
 _MOST_SENTENCES = 8
+MOST_LAPSED = 3  # that a headline names
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ def findings_headline(findings: "Findings", counts: Counts) -> Headline:
     else:
         text = [_reassurance(findings, counts), *sentences]
         detail = [f"{checked}.", _on_unusual(analysis, counts), *_unchecked(findings, counts)]
+    if since := findings.since:
+        text, detail = [_on_news(since), *text], [*_on_lapses(since), *detail]
     return Headline(_joined(text), _joined(detail)).led_by(counts.departures)
 
 
@@ -103,6 +106,22 @@ def _joined(sentences: Sequence[str]) -> str:
 
 def _rows(analysis: Analysis, count: int) -> str:
     return counted(count, "new " * analysis.is_new + analysis.table.noun)
+
+
+def _on_news(since: Since) -> str:
+    left = f"; {since.still_open:,} still open from before" * bool(since.still_open)
+    return f"{since.new:,} new; {since.decided:,} already decided{left}."
+
+
+def _on_lapses(since: Since) -> Iterator[str]:
+    carried = since.carried
+    if count := carried.n_lapsed:
+        verb = "applies" if count == 1 else "apply"
+        yield f"{counted(count, 'decision')} on “{carried.file_name}” no longer {verb}."
+        yield from carried.lapsed[:MOST_LAPSED]
+    if count > MOST_LAPSED:
+        yield f"And {count - MOST_LAPSED:,} more, in the notes."
+    yield from carried.lost_settings
 
 
 def _on_suspects(analysis: Analysis, counts: Counts) -> Iterator[str]:
@@ -174,7 +193,7 @@ def _on_episodes(findings: "Findings", clock: TimeIndex, counts: Counts, has_mor
     episodes = findings.episodes
     if not counts.fails and (doubt := too_few_to_judge(findings.analysis)):
         return doubt
-    if not (counts.fails or has_more or findings.evidence.suspects):
+    if not (counts.fails or has_more or episodes or findings.evidence.suspects):
         return "No episode, and no cell looks wrong."
     if episodes[1:]:
         longest = max(episodes, key=lambda each: len(each.rows))

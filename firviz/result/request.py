@@ -5,12 +5,14 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
+from fir_core.progress import Progress, silent
 from firviz.errors import UserError
 from firviz.model.model import Model
-from firviz.model.stages import Runner
+from firviz.model.stages import Runner, Stage
 from firviz.result.answer import Answer
 from firviz.result.changes import with_corrections
 from firviz.result.pipeline import Pipeline, table_of
+from firviz.result.previous.carrying import CarriedOver, carry_over, later_reading
 from firviz.review import Review
 from firviz.settings import OutputOptions, ReadOptions, Settings
 from firviz.storage import saved
@@ -28,12 +30,16 @@ def answer_for(
     methods: Sequence[str],
     runner: Runner,
     corrections: object = None,
+    previous: Source | None = None,
 ) -> Answer:
     """`given` has the settings that were named; those that need the table, once it is read.
 
     They go before a saved analysis's own settings, which go before the defaults. `corrections` are
-    for the rows that are judged.
+    for the rows that are judged, and so is the review that carries over from `previous`.
     """
+    earlier = previous and _earlier(previous, runner)
+    if earlier and earlier.analysis.is_new and not against:
+        against = previous  # its reference comes along
     fitted, stored = _opened(against or source)
     new_rows: Source | None = stored.new_rows if stored else None
     new_review = stored.new_rows_review if stored else None
@@ -42,12 +48,19 @@ def answer_for(
     first_reading = stored.reading if stored else ReadOptions()
     reading = first_reading.updated(given(None))
     annotations = annotations or (stored.annotations if stored else None)
+    if earlier and not stored:
+        annotations = annotations or earlier.pipeline.annotations
+        if not against:
+            as_before = earlier.analysis.table, earlier.pipeline.reading
+            reading = later_reading(*as_before, Pipeline(fitted, runner=runner), given(None))
+    carried: CarriedOver | None = None
 
     def review_of(source: Source, table: Table) -> Review:
         review = stored_review(source, table)
-        if corrections is None or source is not (new_rows or fitted) or not table.n_rows:
+        if source is not (new_rows or fitted) or not table.n_rows:
             return review
-        return with_corrections(review, table, corrections)
+        review = review.over(carried.review) if carried else review
+        return review if corrections is None else with_corrections(review, table, corrections)
 
     def stored_review(source: Source, table: Table) -> Review:
         record = new_review if source is new_rows else stored and stored.review
@@ -69,6 +82,10 @@ def answer_for(
 
     pipeline = Pipeline(fitted, reading, new_rows, runner, review_of, annotations)
     table = table_of(opened := pipeline.open())
+    has_settings = bool(stored) or isinstance(opened, Model)
+    if earlier and (later := pipeline.read_new_rows(opened) or table).n_rows:
+        tables = earlier.pipeline.judged.file_name, later, table if new_rows else None
+        carried = carry_over(earlier.findings, *tables, rules_only=has_settings)
     review = review_of(fitted, table)
     if stored:
         defaults = replace(stored.settings, leave_out=review.left_out)
@@ -76,11 +93,12 @@ def answer_for(
         defaults = opened.settings
         methods = [method for method in methods if method in opened.methods] or methods
     else:
-        defaults = Settings().for_kind(table.kind)
+        defaults = carried.settings if carried else Settings().for_kind(table.kind)
+        defaults = replace(defaults, leave_out=review.left_out)
+    if carried:
+        defaults = _with_rules_of(defaults, carried.settings)
     settings, wishes = defaults.updated(given(table)), OutputOptions().updated(given(table))
-    # Rules are added to those that were saved, or a nightly check could lose one unnoticed.
-    settings = replace(settings, expect=(*defaults.expect, *settings.expect))
-    settings = replace(settings, ignore=(*defaults.ignore, *settings.ignore))
+    settings = _with_rules_of(settings, defaults)
     if isinstance(opened, Model):  # it has no trace of the columns that it was saved without
         settings = replace(settings, exclude=tuple(filter(table.has, settings.exclude)))
     if set(settings.leave_out) != set(review.left_out):
@@ -92,6 +110,29 @@ def answer_for(
         answer = replace(answer, firmness=runner.run(answer.firmness_stage()))
     _check_ignored(answer, [name for name in settings.ignore if name not in defaults.ignore])
     return answer
+
+
+def _with_rules_of(settings: Settings, saved: Settings) -> Settings:
+    """Add rules to those that were saved, or a nightly check could lose one unnoticed."""
+    expect, ignore = (*saved.expect, *settings.expect), (*saved.ignore, *settings.ignore)
+    return replace(settings, expect=expect, ignore=ignore)
+
+
+def _earlier(previous: Source, runner: Runner) -> Answer:
+    """Check the earlier version again, to know what its decisions were about, and its keys."""
+
+    def work(_: Progress) -> Answer:
+        if not (isinstance(previous, File) and saved.is_saved_analysis(previous.data)):
+            previous.read(ReadOptions(), silent)  # a file that is missing is told as such
+            raise UserError(
+                f"“{previous.file_name}” is no saved analysis, so it has no review to carry over; "
+                "save one as a .firviz file from the earlier version."
+            )
+        return answer_for(
+            previous, None, lambda _: {}, annotations=None, methods=["fir"], runner=Runner()
+        )
+
+    return runner.run(Stage("read", "Opening the earlier review", previous, ("previous",), work))
 
 
 def _check_ignored(answer: Answer, names: Sequence[str]) -> None:

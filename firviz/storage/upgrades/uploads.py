@@ -62,27 +62,12 @@ def upgraded_review(
             found.append(Review.from_json(json.loads(path.read_bytes()), table.n_rows))
     if not found:  # a damaged file is handed on, to be reported as any other
         return paths[-1].read_bytes() or b" " if paths else None
-    review = reduce(_joined, found).placed_in(table)
+    review = reduce(Review.over, reversed(found)).placed_in(table)
     # A correction had no place, and may have been made under the names of the plain reading.
     lost = {name for cells in review.corrections.values() for name in cells} - {*table.names}
     if lost and (plain := read({"data": data})):
         review = review.placed_in(plain).placed_in(table)
     return json.dumps(review.to_json()).encode()
-
-
-def _joined(earlier: Review, later: Review) -> Review:
-    """Join two reviews. Where both speak of a row or a cell, the later one holds."""
-    corrections = {
-        row: {**earlier.corrections.get(row, {}), **later.corrections.get(row, {})}
-        for row in {**earlier.corrections, **later.corrections}
-    }
-    return Review(
-        {**earlier.decisions, **later.decisions},
-        {**earlier.notes, **later.notes},
-        earlier.leave_out(later.left_out).left_out,
-        corrections,
-        {**earlier.places, **later.places},
-    )
 
 
 def _by_numbering(folder: Path, token: str, table: Table) -> list[Path]:

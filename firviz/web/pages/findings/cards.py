@@ -15,7 +15,7 @@ from firviz.model.stages import digest
 from firviz.result import Answer
 from firviz.result.cards import NAMED, Card
 from firviz.result.changes import Change
-from firviz.review import DECISIONS, Review
+from firviz.review import DECISIONS
 from firviz.web.api import Body, field
 from firviz.web.pages.shared import selection
 from firviz.wording import counted, listed, spell_ranges
@@ -98,9 +98,10 @@ def _outcomes(answer: Answer, changes: Sequence[Change]) -> dict[int, str]:
         sentences[change.row].append(f"{change.sentence}.")
     for row, decision in answer.review.decisions.items():
         cells = answer.findings.evidence.suspects.get(row - 1, ())
-        if decision == "dismissed" and (cells or row - 1 in sentences):
-            sentences[row - 1].append(_called_right([cell for cell in cells if cell.column]))
-        elif row - 1 in answer.findings.suspects:
+        passed = list(filter(answer.findings.is_passed, cells))
+        if decision == "dismissed" and (passed or (not cells and row - 1 in sentences)):
+            sentences[row - 1].append(_called_right([cell for cell in passed if cell.column]))
+        elif decision != "dismissed" and row - 1 in answer.findings.suspects:
             sentences[row - 1].append(f"{DECISIONS[decision]}.")
     return {row: " ".join(each) for row, each in sentences.items()}
 
@@ -130,7 +131,7 @@ def _fold(answer: Answer, rows: Sequence[int]) -> Record:
     parts: dict[str, tuple[Record, list[int]]] = {}
     for row in rows:
         cell = answer.findings.suspects.get(row, (None,))[0]
-        state = _state(answer.review, row, row + 1 in dropped)
+        state = _state(answer, row, row + 1 in dropped)
         part = {"state": state, "column": cell and cell.column, "fix": cell.fix if cell else {}}
         parts.setdefault(repr(part), (part, []))[1].append(row + 1)
     return {
@@ -189,15 +190,18 @@ def _rows(answer: Answer, rows: Rows, outcomes: Mapping[int, str]) -> list[Recor
                 "values": list((own | {name: each[i] for name, each in texts.items()}).items()),
                 "figure": suspect_figure(findings, cells[0]) if cells else None,
                 "outcome": outcomes.get(row, ""),
-                "state": _state(answer.review, row, row + 1 in dropped),
+                "state": _state(answer, row, row + 1 in dropped),
             }
         )
     return cards
 
 
-def _state(review: Review, row: int, is_dropped: bool) -> Record:
+def _state(answer: Answer, row: int, is_dropped: bool) -> Record:
+    review = answer.review
+    # What was said of an earlier version is no decision on what is listed now.
+    is_open = row + 1 in review.scopes and row in answer.findings.suspects
     return {
-        "decision": review.decisions.get(row + 1, ""),
+        "decision": "" if is_open else review.decisions.get(row + 1, ""),
         "note": review.notes.get(row + 1, ""),
         "dropped": is_dropped,
         "corrections": review.corrections.get(row + 1, {}),

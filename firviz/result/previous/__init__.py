@@ -1,0 +1,1 @@
+"""Carries a review, and its settings, from an earlier version of a table to a later one."""
