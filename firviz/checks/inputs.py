@@ -1,9 +1,9 @@
 """What a check is given: the rows of a whole table or of one fit, and what earlier checks found."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, TypeVarTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from firviz.model.model import FittedRows
 from firviz.model.reference import reference_indices
 
 T = TypeVar("T")
+More = TypeVarTuple("More")
 
 MOST_PEERS = 300
 #: For each `list_length`, how much likelier than at the default a listed cell may be, as a log.
@@ -46,18 +47,18 @@ class GlobalThresholds:
 class _Inputs:
     def __init__(self, analysis: Analysis, saved: Mapping[str, Any]) -> None:
         self.analysis, self.table, self._saved = analysis, analysis.table, saved
-        self._done: dict[Callable[..., object], Any] = {}
+        self._done: dict[tuple[Hashable, ...], Any] = {}
 
     @property
     def fitted(self) -> Self | None:
         """The same inputs for the rows that made the model; None if it has no rows."""
         raise NotImplementedError
 
-    def once(self, work: Callable[[Self], T]) -> T:
+    def once(self, work: Callable[[Self, *More], T], *more: *More) -> T:
         """Call a function of these inputs, and keep its result for other checks that need it."""
-        if work not in self._done:
-            self._done[work] = work(self)
-        return self._done[work]
+        if (key := (work, *more)) not in self._done:
+            self._done[key] = work(self, *more)
+        return self._done[key]
 
     def learned(self, learner: Learner[T]) -> T:
         """Return what the model knows: from its rows at first need, or else as it was saved."""

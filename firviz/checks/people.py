@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from fir_core.numerics.rows import at_most
+from firviz.checks.common_names import COMMON_NAMES
 from firviz.checks.inputs import TableInputs
 from firviz.checks.panel import LAYOUT
 from firviz.checks.rules.distinct import Distinct, joined
@@ -14,6 +15,7 @@ from firviz.tables.columns.whole_numbers import words_in
 
 _SAMPLE = 5000
 _FEWEST_ALIASES = 4  # levels; fewer go one to one by chance
+_SHARE_OF_NAMES = 0.2  # of labels; most names are on no list, and some places and products are
 _PERSON = (
     "person|people|individual|subject|participant|respondent|patient|child|children|kid|baby"
     "|mother|father|parent|pupil|student|teacher|tutor|doctor|physician|surgeon|nurse|employee"
@@ -67,6 +69,9 @@ def _looks_personal(column: Column, labels: Distinct) -> bool:
     if column.values is not None:
         return False
     texts = [str(text) for text in labels.values[:200].to_pylist()]
+    named = sum(text.casefold() in COMMON_NAMES for text in texts)
+    if named >= max(2, _SHARE_OF_NAMES * len(texts)):
+        return True
     return 2 * sum(bool(_AN_ID.fullmatch(text)) or _is_a_name(text) for text in texts) > len(texts)
 
 

@@ -10,6 +10,7 @@ from fir_core.notes import Note
 from fir_core.progress import Progress, part, silent
 from firviz.checks.borne_out import BORNE_OUT, series_notes
 from firviz.checks.categories import CATEGORIES
+from firviz.checks.cells.company import COMPANY
 from firviz.checks.cells.implied import IMPLIED
 from firviz.checks.cells.labels import BY_LABELS, LABELS
 from firviz.checks.cells.lone_cells import LONE_COLUMNS
@@ -85,6 +86,7 @@ CHECKS: list[Check[Any]] = [
     RANGES,
     BORNE_OUT,
     TAILS,
+    COMPANY,
     DEPARTURES,
     EXPECTED,
 ]

@@ -14,6 +14,8 @@ from firviz.tables.columns.reasons import CODE
 from firviz.tables.patterns import GAPS_AMONG_WORDS
 
 _MOST_LEVELS, _ROWS_A_LEVEL = 60, 10
+# "-" and "?" may well be answers, as in + and -.
+_GAPS = pa.array(sorted({"", *(word for word in GAPS_AMONG_WORDS if len(word) != 1)}))
 
 
 @dataclass(frozen=True)
@@ -68,11 +70,14 @@ def levels_of(column: Column) -> Levels:
         levels, firsts = np.unique(column.values[present], return_index=True)
         codes = np.where(present, np.searchsorted(levels, column.values), -1)
         return Levels(cell_texts(column, np.flatnonzero(present)[firsts]), codes)
-    texts = pc.utf8_trim_whitespace(as_text(column.cells))
-    distinct = filter(None, pc.unique(texts).to_pylist())
-    # "-" and "?" may well be answers, as in + and -, so only words stand for a gap here.
-    names = sorted(
-        name for name in distinct if len(name) == 1 or name.lower() not in GAPS_AMONG_WORDS
-    )
-    indices = pc.index_in(texts, value_set=pa.array(names, pa.string())).fill_null(-1)
-    return Levels(names, indices.to_numpy().astype(np.intp))
+    typed = as_text(column.cells).dictionary_encode()
+    labels = as_labels(typed.dictionary)
+    names = sorted(pc.unique(labels).drop_null().to_pylist())
+    codes = pc.index_in(labels, value_set=pa.array(names, pa.string())).take(typed.indices)
+    return Levels(names, codes.fill_null(-1).to_numpy().astype(np.intp))
+
+
+def as_labels(texts: pa.Array) -> pa.Array:
+    """Return texts without the spaces round them, and null for a blank or a word for a gap."""
+    texts = pc.utf8_trim_whitespace(texts)
+    return pc.if_else(pc.is_in(pc.utf8_lower(texts), _GAPS), None, texts)

@@ -1,5 +1,6 @@
 """Why so many rows are flagged, and what to try."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -119,7 +120,9 @@ def _named_group(analysis: Analysis) -> Advice | None:
     n, flags = int(judged.sum()), int(flagged.sum())
     candidates, tests = [], 0
     for column in columns_with_levels(analysis.table):
-        levels = levels_of(column)
+        if column.values is not None and np.any(column.values % 1 > 0):  # an amount names no group
+            continue
+        levels, is_number = levels_of(column), column.values is not None
         tests += len(levels.names)
         sizes, hits = (
             np.bincount(levels.codes[mask] + 1, minlength=len(levels.names) + 1)[1:].tolist()
@@ -131,10 +134,11 @@ def _named_group(analysis: Analysis) -> Advice | None:
             others = (flags - hit) / (n - size)
             if hit / size >= max(0.5, 3 * others) and hit >= flags / 3:
                 log_p = _log_chance_of_at_least(hit, n, flags, size)
-                candidates.append((log_p, column.name, level, size, hit, others))
+                level = re.sub(r"[.,]0{1,2}$", "", level) if is_number else level
+                candidates.append((log_p, is_number, column.name, level, size, hit, others))
     if not candidates or min(candidates)[0] + np.log(tests) >= np.log(0.001):
         return None
-    _, name, level, size, hit, others = min(candidates)
+    *_, name, level, size, hit, others = min(candidates)  # a label before a number that it settles
     return Advice(
         "group",
         f"Where {name} is {level}, {hit:,} of {size:,} rows are flagged, against {others:.0%} "

@@ -103,6 +103,35 @@ def test_a_tail_of_a_column_that_the_others_predict_is_listed():
     assert verdicts["finding"][:10].isin(["suspect", "group"]).all()
 
 
+def test_a_skewed_tail_may_thin_out_more_before_it_breaks():
+    frame = houses().drop(columns=["cellar", "state"])
+    frame["trains"] = np.minimum(np.random.default_rng(3).lognormal(4, 0.6, 600), 200).round(1)
+    frame.loc[:11, "trains"] = [215, 270, 280, 385, 395, 410, 425, 440, 460, 475, 490, 4741]
+    assert blamed(found(frame)) == {11: "trains"}
+
+
+def bent():
+    """The largest houses cost more than a straight line says."""
+    frame = houses().drop(columns=["cellar", "state"])
+    frame.loc[:13, "floor"] = floor = np.linspace(150, 170, 14).round(1)
+    frame.loc[:13, "plot"] = 4 * floor
+    frame.loc[:13, "price"] = 2 * floor + 0.3 * (floor - 150) ** 2
+    return frame.sample(frac=1, random_state=0, ignore_index=True).round(1)
+
+
+def test_values_that_similar_rows_lead_up_to_are_left_off():
+    assert not found(bent())
+    assert "of price, where similar rows lean the same way" in notes(bent())
+    assert found(bent(), list_length=4)
+
+
+def test_wrong_values_do_not_bear_each_other_out():
+    frame = houses().drop(columns=["cellar", "state"])
+    largest = frame.floor.nlargest(6).index
+    frame.loc[largest, "price"] += 130
+    assert set(found(frame)) == set(largest)
+
+
 def turbine(spread, n=300, seed=0):
     rng, frame = (
         np.random.default_rng(seed + 100),

@@ -55,6 +55,22 @@ def test_a_tail_is_no_wall(seed):
     assert not found(frame, "bound")
 
 
+@pytest.mark.parametrize("spread", [10, 18])
+def test_one_value_above_a_hundred_percent_is_listed_however_often_it_recurs(spread):
+    frame = schools(150).drop(columns="passed")
+    shares = np.random.default_rng(0).normal(72, spread, 150).clip(0, 99).round()
+    shares[3::30] = 104
+    assert set(found(frame.assign(**{"attendance %": shares}), "bound")) == set(range(3, 150, 30))
+
+
+def test_an_order_with_many_near_misses_is_no_rule():
+    frame = schools(1500)
+    frame.loc[:9, "accepted"] = (frame["applied"][:10] * np.linspace(1.02, 1.15, 10)).round()
+    assert not found(frame, "bound")
+    frame.loc[:9, "accepted"] *= 2
+    assert set(found(frame, "bound")) == set(range(10))
+
+
 def test_the_rules_that_nothing_breaks_are_few():
     rules = firviz.analyse(schools())._answer.findings.evidence.rules
     words = {rule.words for rule in rules}

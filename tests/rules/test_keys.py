@@ -1,11 +1,14 @@
 import zipfile
 
 import numpy as np
+import pandas as pd
+import pytest
 
 import firviz
 from tests.rules.sheets import SITES, found, found_in_new, sheet
 
 KINDS = ("key", "range")
+PRICES = {"Desk": 240, "Chair": 85.5, "Lamp": 32.9, "Shelf": 120, "Cabinet": 199}
 
 
 def coded(n=240, seed=0):
@@ -33,11 +36,61 @@ def test_a_value_that_the_other_rows_of_its_key_lack_is_listed_with_theirs():
     assert cell["reason"] == "height is 85, where 59 other rows with site “Pontotoc” have 120"
 
 
-def test_no_fix_is_offered_where_the_key_may_be_the_wrong_one():
+def orders(n=300, seed=0, **changed):
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame({"product": rng.choice(list(PRICES), n), "count": rng.integers(1, 15, n)})
+    frame["price"] = frame["product"].map(PRICES | changed)
+    frame["shipping"] = (5 + 1.5 * frame["count"] + rng.normal(0, 1, n)).round(2)
+    frame.insert(0, "order", [f"SO-{seed}{row:04}" for row in range(n)])
+    return frame.assign(net=(frame["count"] * frame["price"]).round(2))
+
+
+def test_the_key_is_blamed_once_where_the_rest_of_its_row_goes_with_another():
     frame = coded()
     frame.loc[8, "site"] = "Lafayette"
     cells = [each for each in firviz.analyse(frame)._answer.findings.cells if each.kind == "key"]
-    assert {cell.row for cell in cells} == {8} and not any(cell.fix for cell in cells)
+    assert [(cell.row, cell.fix) for cell in cells] == [(8, {"site": "Pontotoc"})]
+    frame = orders()
+    frame.loc[frame["product"].eq("Lamp").idxmax(), "product"] = "Desk"
+    (cell,) = firviz.analyse(frame).summary()["suspects"]
+    assert cell["reason"] == "product is “Desk”, but price 32.9 goes with “Lamp”"
+    assert cell["hint"] == "it may be Lamp"
+
+
+def test_no_fix_is_offered_where_either_of_two_cells_may_be_the_wrong_one():
+    frame = coded().drop(columns="height")
+    frame.loc[8, "site"] = "Lafayette"
+    (cell,) = [each for each in firviz.analyse(frame)._answer.findings.cells if each.kind == "key"]
+    assert not cell.fix and cell.hint == "either it is LF, or site is Pontotoc"
+
+
+def test_a_value_that_changes_for_all_new_rows_of_a_level_is_listed(tmp_path):
+    new = orders(60, seed=1)
+    assert not found_in_new(new.astype({"price": "float32"}), orders(), tmp_path, *KINDS)
+    new = orders(60, seed=1, Lamp=34.9)
+    assert not found_in_new(new.replace({"Lamp": "Stool"}), orders(), tmp_path, *KINDS)
+    cells = found_in_new(new, orders(), tmp_path, *KINDS)
+    assert set(cells) == set(np.flatnonzero(new["product"] == "Lamp"))
+    assert {cell["hint"] for cell in cells.values()} == {"it may be 32.9, unless it has changed"}
+    alone = new[new["product"] == "Lamp"][:1]
+    assert found_in_new(alone, orders(), tmp_path, *KINDS)[0]["fix"] == {"price": 32.9}
+
+
+@pytest.mark.parametrize("header", ["month", "customer"])
+def test_no_value_is_kept_for_a_time_or_a_person(header, tmp_path):
+    fitted, new = (each.rename(columns={"product": header}) for each in (orders(), orders(Lamp=35)))
+    assert not found_in_new(new, fitted, tmp_path, *KINDS)
+
+
+def test_a_level_that_moves_as_a_whole_leaves_its_range(tmp_path):
+    new = placed(160, seed=1)
+    new.loc[new["country"] == "de", "latitude"] -= 5
+    firviz.analyse(placed()).save_model(tmp_path / "model")
+    for against in placed(), tmp_path / "model":
+        rules = {
+            each["rule"]: each for each in firviz.analyse(new, against=against).summary()["rules"]
+        }
+        assert rules["each country has a narrow range of latitude"]["broken"] == 8
 
 
 def test_a_column_that_is_mostly_one_value_is_settled_by_nothing():
@@ -46,7 +99,7 @@ def test_a_column_that_is_mostly_one_value_is_settled_by_nothing():
     assert not found(frame, *KINDS)
 
 
-def test_new_rows_are_held_to_each_other_and_a_model_keeps_no_value_of_a_level(tmp_path):
+def test_new_rows_are_held_to_each_other_and_a_model_keeps_no_value_of_a_subject(tmp_path):
     new = coded(16, seed=1)
     new.loc[0, "code"] = "XX"
     assert found_in_new(new, coded(), tmp_path, *KINDS)[0]["expected"] == "PT"

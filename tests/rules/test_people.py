@@ -37,6 +37,8 @@ def test_a_model_of_a_panel_holds_neither_its_subjects_nor_their_other_names(tmp
         ("checkedBy", FIRST),
         ("Nachname", FIRST),
         ("x", FULL),
+        ("x", [*FIRST[:6], "Peter", "Laura"]),
+        ("shift", ["Okafor", "Smith", "Lindqvist", "Garcia", "Patel", "Brandt", "Abara", "Quill"]),
         ("x", [f"P41{i:02}" for i in range(8)]),
         ("x", [f"{name}@example.org" for name in FIRST]),
     ],

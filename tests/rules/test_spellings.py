@@ -66,6 +66,8 @@ def test_twins_that_another_column_sets_apart_are_two_things(tmp_path):
     assert not found(frame, *KINDS)
     assert not found_in_new(frame[:20], frame, tmp_path, *KINDS)
     assert len(found(frame.drop(columns="country"), *KINDS)) == 6
+    frame.loc[:64:8, "country"] = "Phoenicia"  # a place may change hands
+    assert not found(frame, *KINDS)
 
 
 def test_new_rows_are_held_to_the_common_labels_and_a_model_names_no_rare_one(tmp_path):

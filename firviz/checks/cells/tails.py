@@ -9,6 +9,7 @@ import numpy as np
 from fir_core.checks.cells import THRESHOLD, CellScores
 from fir_core.checks.cells.causes.tails import Tail, find_tails
 from fir_core.notes import Note, note
+from firviz.checks.cells.company import like_rows_agree
 from firviz.checks.cells.implied import implied_value
 from firviz.checks.cells.numbers import NUMBERS, row_scores
 from firviz.checks.check import Check
@@ -30,7 +31,8 @@ def long_tail(column: str, count: int, stretches: tuple[str, ...], where: str) -
 
 def passed_over(whole: TableInputs) -> tuple[Note, ...]:
     """Give the notes on the odd values that are not listed."""
-    return tuple(each for each in whole.found(Note) if each.kind in (implied_value, long_tail))
+    kinds = implied_value, long_tail, like_rows_agree
+    return tuple(each for each in whole.found(Note) if each.kind in kinds)
 
 
 def _learn(fit: FitInputs) -> tuple[Tail, ...]:

@@ -1,21 +1,17 @@
 """The distinct values of a column, and each row's code among them, worked out once a table."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from fir_core.arrays import Indices, Mask
 from firviz.checks.inputs import TableInputs
 from firviz.model.analysis import take_cells
+from firviz.model.levels import as_labels
 from firviz.tables import Column, Value, as_text
-from firviz.tables.patterns import GAPS_AMONG_WORDS
-
-# "-" and "?" may well be answers, as in + and -.
-_GAPS = pa.array(sorted(word for word in GAPS_AMONG_WORDS if len(word) != 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +33,7 @@ class Distinct:
         if pa.types.is_temporal(cells.type):
             return cls.of(cells.combine_chunks() if rows is None else cells)
         typed = cls.of(as_text(cells))
-        texts = pc.utf8_trim_whitespace(typed.values)
-        texts = pc.if_else(pc.is_in(pc.utf8_lower(texts), _GAPS), None, texts)
+        texts = as_labels(typed.values)
         if texts.equals(typed.values):
             return typed
         trimmed = cls.of(texts)
@@ -61,6 +56,16 @@ class Distinct:
     def rows_with(self, chosen: Mask | pa.Array) -> Indices:
         """Return the rows that hold one of the values which a mask chooses."""
         return np.flatnonzero(np.append(np.asarray(chosen, dtype=bool), False)[self.codes])
+
+    def among(self, labels: Collection[str]) -> Mask:
+        """Mark the rows that hold one of these values, each spelled `as_label`."""
+        codes = [c for c, label in enumerate(self.labels if labels else ()) if label in labels]
+        return np.isin(self.codes, codes)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        own = self.values if pa.types.is_floating(self.values.type) else as_text(self.values)
+        return list(map(as_label, own.to_pylist()))
 
     def rows_of(self, value: object) -> Indices:
         return self._rows[value]
@@ -92,10 +97,7 @@ def joined(columns: Sequence[Indices]) -> Indices:
 
 
 def distinct_in(whole: TableInputs, name: str) -> Distinct:
-    known = whole.once(_known)
-    if name not in known:
-        known[name] = Distinct.in_column(whole.table.column(name))
-    return known[name]
+    return whole.once(_distinct_in, name)
 
 
 def texts_in(whole: TableInputs, name: str) -> Distinct:
@@ -107,5 +109,5 @@ def texts_in(whole: TableInputs, name: str) -> Distinct:
     return Distinct.in_column(replace(column, cells=cells, values=None))
 
 
-def _known(whole: TableInputs) -> dict[str, Distinct]:
-    return {}
+def _distinct_in(whole: TableInputs, name: str) -> Distinct:
+    return Distinct.in_column(whole.table.column(name))

@@ -15,7 +15,9 @@ _FEWEST_SUSPECTS, _MOST_HINTED = 5, 1 / 3
 #: The least that the other columns must leave of a column's spread, at two of its quantiles.
 _QUANTILES, _UNPREDICTED = (0.9, 0.98), (0.5, 0.7)
 _OUTER = 0.9  # the quantile at which a tail starts
-_BREAK = 1.3  # the ratio of two distances from the median
+#: The ratio of two distances from the median: in shaped units, and in a skewed column's own, where
+#: a tail thins out faster. Both stay well short of the factor of a slip.
+_BREAK, _SKEWED_BREAK = 1.3, 1.6
 _ROWS_A_LINK = 1000  # among many rows even slips lie close together, so a link takes more of them
 
 
@@ -64,7 +66,7 @@ def _stretch(model: CellModel, j: int, values: Floats, side: int) -> tuple[float
     summary, shape = model.columns.summaries[j], model.columns.shapes[j]
     ordered = side * np.sort(side * values)
     outer, link = ordered[int(_OUTER * (len(ordered) - 1)) :], 1 + len(values) // _ROWS_A_LINK
-    by_value = summary.median + _BREAK * (outer - summary.median)
+    by_value = summary.median + _SKEWED_BREAK * (outer - summary.median)
     by_shape = shape.undo(_BREAK * shape.apply(outer))
     reach = np.maximum(np.minimum(side * by_value, side * by_shape), side * outer + summary.step)
     is_broken = np.append(side * outer[link:] > reach[:-link], True)

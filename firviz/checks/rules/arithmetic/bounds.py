@@ -37,9 +37,11 @@ _WALLS = ((0, False), (1, True), (100, True))
 _SCALE_ENDS = ((5, True), (7, True), (10, True), (360, True))
 _CALENDAR = {"month": 12, "day": 31, "hour": 24, "minute": 59}
 _NAMES_A_SHARE = re.compile(r"(?i)%|perc|pct|prozent|proportion|fraction|prob|humid")
+_MAY_PASS_100 = re.compile(r"(?i)change|growth|increase|return|target|plan|budget|recover|sat")
 _ENDS = (("min", "max"), ("lower", "upper"), ("low", "high"), ("start", "end"), ("first", "last"))
 _BELL = NormalDist()
 _LOG_CHANCE, _LOG_CHANCE_OF_SHARE, _LOG_CHANCE_OF_PAIR = -7, -1.5, -10
+_NEAR, _MOST_NEAR_MISSES = 0.2, 3
 _FEWEST_CROSSED = 0.03  # of rows, if two columns were paired at random
 
 
@@ -110,9 +112,21 @@ def _likely_walls(whole: TableInputs) -> Iterator[tuple[str, float, bool]]:
                 # A cycle lingers at its turning points, and next month's may go further.
                 if _is_smooth(in_order) and not is_share and np.sum(values == limit) < few:
                     continue
-                chance = _log_chance_of_tail(_inside(values, limit, is_upper), is_whole, is_upper)
-                if chance < (_LOG_CHANCE_OF_SHARE if is_share else _LOG_CHANCE):
+                inside = _inside(values, limit, is_upper)
+                beyond = np.unique(inside[inside < 0])
+                if limit >= 100 and len(beyond) == 1 and beyond[0] < -1:  # no tail, but one slip
+                    inside = np.append(inside[inside >= 0], beyond)
+                chance = _log_chance_of_tail(inside, is_whole, is_upper)
+                is_percentage = is_share and limit == 100 and _is_percentage(name, values)
+                if is_percentage or chance < (_LOG_CHANCE_OF_SHARE if is_share else _LOG_CHANCE):
                     yield name, limit, is_upper
+
+
+def _is_percentage(name: str, ordered: Floats) -> bool:
+    """Tell whether a column that is named as one fills 0 to 100, with just one value beyond."""
+    inside, beyond = np.split(ordered, [ordered.searchsorted(100, "right")])
+    is_full = inside[0] >= 0 and inside[-1] >= 90
+    return bool(is_full and len(np.unique(beyond)) <= 1 and not _MAY_PASS_100.search(name))
 
 
 def _is_smooth(values: Floats) -> bool:
@@ -211,6 +225,9 @@ def _comes_up_to(low: Floats, high: Floats) -> bool:
         return False
     # Measurements of different kinds may merely differ in size, and then are never equal.
     if ties < 2 and (low % 1 + high % 1).any():
+        return False
+    # Slips seldom land just beyond, so many near misses show a thin tail.
+    if np.count_nonzero((high < low) & (low - high < _NEAR * np.abs(low))) > _MOST_NEAR_MISSES:
         return False
     return _log_chance_of_tail(gaps) - min(ties, 7, len(gaps) // 50) < _LOG_CHANCE_OF_PAIR
 

@@ -251,13 +251,11 @@ class _Blame:
 
 def peers_in(whole: TableInputs, name: str) -> Peers:
     """Draw some rows that have a number in the column, to show a suspect among."""
-    if name not in (known := whole.once(_peers_drawn)):
-        table = whole.analysis.peer_table
-        values = table.column(name).values if table.has(name) else None
-        rows = np.arange(0) if values is None else np.flatnonzero(~np.isnan(values))
-        known[name] = Peers(at_most(rows, MOST_PEERS))
-    return known[name]
+    return whole.once(_peers_drawn, name)
 
 
-def _peers_drawn(whole: TableInputs) -> dict[str, Peers]:
-    return {}
+def _peers_drawn(whole: TableInputs, name: str) -> Peers:
+    table = whole.analysis.peer_table
+    values = table.column(name).values if table.has(name) else None
+    rows = np.arange(0) if values is None else np.flatnonzero(~np.isnan(values))
+    return Peers(at_most(rows, MOST_PEERS))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -19,7 +18,8 @@ from firviz.checks.rules.rule import (
     columns_for_rules,
     rule_check,
 )
-from firviz.checks.rules.text.keys import may_be_a_key
+from firviz.checks.rules.text.keys import NEARLY_ALL, may_be_a_key, may_be_kept
+from firviz.checks.rules.text.spellings import MOST_KEPT
 from firviz.checks.suspect_cell import WRONG_NUMBER, Fault, Peers, SuspectCell, spelled
 from firviz.tables.columns.reasons import DATE
 from firviz.wording import rounded
@@ -33,11 +33,23 @@ _WIDTHS = 3  # of its level's range, by which an exception lies beyond it
 
 
 @dataclass(frozen=True)
+class _Range:
+    level: str
+    ends: tuple[float, ...]  # a row of `_with_limits`
+    rows: int
+
+
+@dataclass(frozen=True)
 class Ranges(Rule):
+    """Rows of a level that is not `known`, as a rare one or a person is, are held to each other."""
+
     key: str
     column: str
+    known: tuple[_Range, ...] = ()
 
-    needs_other_rows: ClassVar[bool] = True
+    @property
+    def needs_other_rows(self) -> bool:  # type: ignore[override]
+        return sum(each.rows for each in self.known) < NEARLY_ALL * self.rows
 
     @property
     def words(self) -> str:
@@ -51,7 +63,10 @@ class Ranges(Rule):
         levels, values = distinct_in(whole, self.key), whole.table.column(self.column).values
         if values is None:
             return Tested(0, ())
-        ends = _ends(levels, values, at_most(np.arange(len(values)), _MOST_SORTED))
+        ends = whole.once(_own_ranges, self.key, self.column).copy()
+        if known := {each.level: each.ends for each in self.known if whole.analysis.has_reference}:
+            for code, label in enumerate(levels.labels):
+                ends[code] = known.get(label, ends[code])
         covered, beyond = _judged(ends, levels.codes, values)
         # A row is left to a check that has said more than that this number is unlikely.
         told, log_p = set(), {}
@@ -68,7 +83,7 @@ class Ranges(Rule):
 
     def _suspect(self, whole: TableInputs, row: int, value: float, ends: Floats) -> SuspectCell:
         levels, digit = distinct_in(whole, self.key), (ends[1] - ends[0]) / 10
-        low, middle, high = (rounded(x, digit) for x in (ends[0], ends.mean(), ends[1]))
+        low, middle, high = (rounded(x, digit) for x in (ends[0], ends[:2].mean(), ends[1]))
         alike = np.flatnonzero(levels.codes == levels.codes[row])
         return SuspectCell(
             *(OUT_OF_RANGE, row, self.log_p),
@@ -80,6 +95,13 @@ class Ranges(Rule):
             hint=f"either it or {self.key} may be wrong",
             facts={"key": f"{self.key} {spelled(levels.at(row), self.key)}"},
         )
+
+
+def _own_ranges(whole: TableInputs, key: str, name: str) -> Floats:
+    """Give the ranges by a table's reference rows, or by all new rows. A batch has none."""
+    rows = whole.rows if whole.analysis.is_new else np.flatnonzero(whole.reference)
+    rows = rows[:0] if whole.overall else at_most(rows, _MOST_SORTED)
+    return _with_limits(_ends(distinct_in(whole, key), whole.table.numbers(name), rows))
 
 
 def _ends(levels: Distinct, values: Floats, rows: Indices) -> Floats:
@@ -94,16 +116,22 @@ def _ends(levels: Distinct, values: Floats, rows: Indices) -> Floats:
     return ends
 
 
-def _judged(ends: Floats, codes: Indices, values: Floats) -> tuple[Mask, Mask]:
-    """Return the rows whose level has a range, and those that lie far beyond it."""
+def _with_limits(ends: Floats) -> Floats:
+    """Add to each level's range the lowest and the highest value that it allows."""
     low, high = ends.T
     if np.isnan(low).all():
-        return np.zeros(len(codes), dtype=bool), np.zeros(len(codes), dtype=bool)
+        return np.hstack([ends, ends])
     reach = _WIDTHS * np.fmax(high - low, np.nanmedian(high - low))
     lowest, highest = low - reach, high + reach
     if np.nanmin(low) > 0:  # sizes have a long upper tail
         highest = np.fmax(highest, high * np.minimum(high / low, 1e9) ** _WIDTHS)
-    return ~np.isnan(low[codes] + values), (values < lowest[codes]) | (values > highest[codes])
+    return np.column_stack([ends, lowest, highest])
+
+
+def _judged(ends: Floats, codes: Indices, values: Floats) -> tuple[Mask, Mask]:
+    """Return the rows whose level has a range, and those that lie far beyond it."""
+    lowest, highest = ends[codes, 2], ends[codes, 3]
+    return ~np.isnan(lowest + values), (values < lowest) | (values > highest)
 
 
 def _proposals(whole: TableInputs, rows: Indices) -> Iterator[tuple[float, str, str]]:
@@ -136,12 +164,23 @@ def learn(whole: TableInputs) -> tuple[Ranges, ...]:
     rules = []
     for name, key in list(best.items())[:_MOST_RULES]:
         levels, values = distinct_in(whole, key), whole.table.numbers(name)
-        ends = _ends(levels, values, at_most(rows, _MOST_SORTED))
+        ends = whole.once(_own_ranges, key, name)
         covered, beyond = _judged(ends, levels.codes[rows], values[rows])
         rule = Ranges(int(covered.sum()), int(beyond.sum()), key, name)
         if all_but_a_few_obey(rule.rows, rule.broken):
-            rules.append(rule)
+            rules.append(replace(rule, known=tuple(_to_keep(whole, key, ends))))
     return tuple(rules)
+
+
+def _to_keep(whole: TableInputs, key: str, ends: Floats) -> Iterator[_Range]:
+    """Give the ranges of the largest levels, rounded so that no end is one row's value."""
+    levels = distinct_in(whole, key)
+    sizes = levels.counts_in(whole.reference) * (ends[:-1, 0] < ends[:-1, 1])
+    for code in np.argsort(-sizes, kind="stable")[:MOST_KEPT] if may_be_kept(whole, key) else ():
+        if sizes[code]:
+            digit = (ends[code, 1] - ends[code, 0]) / 10
+            own = tuple(rounded(end, digit) for end in ends[code])
+            yield _Range(levels.labels[code], own, int(sizes[code]))
 
 
 RANGES = rule_check("ranges", learn)

@@ -37,9 +37,9 @@ PADDED = Fault("spelling", "{column} is {value}, with a stray space")
 STRAY = Fault("level", "{column} is {value}, where nearly all other rows have {labels}")
 
 COMMON = 5  # rows; a label with fewer could name a person
-_MOST_KEPT, _MOST_FREE_TEXTS = 1000, 2000
+MOST_KEPT, _MOST_FREE_TEXTS = 1000, 2000
 _LONGEST_LEVEL, _LONGEST_LABEL = 25, 60  # characters; beyond lie remarks and addresses
-_ENOUGH = 50  # rows, to see what a label goes with
+_ENOUGH, _ROWS_A_VALUE = 50, 10  # rows, to see what a label goes with
 _SYNONYMS = ({"yes", "y", "true", "t", "1"}, {"no", "n", "false", "f", "0"})
 
 
@@ -70,7 +70,7 @@ class Spellings(Rule):
 
     def test(self, whole: TableInputs) -> Tested:
         if not whole.analysis.is_new:
-            return self._test(whole, _fitted_twins(whole, self.column), is_new=False)
+            return self._test(whole, whole.once(_fitted_twins, self.column), is_new=False)
         if not self.is_personal:
             return self._test(whole, Twins(self.counts), is_new=True)
         twins = _twins(texts_in(whole, self.column), np.ones(whole.table.n_rows, dtype=bool))
@@ -138,9 +138,7 @@ class Spellings(Rule):
 
 
 def _fitted_twins(whole: TableInputs, name: str) -> Twins:
-    if name not in (known := whole.once(_known_twins)):
-        known[name] = _twins(distinct_in(whole, name), whole.reference)
-    return known[name]
+    return _twins(distinct_in(whole, name), whole.reference)
 
 
 def _twins(labels: Distinct, rows: Mask) -> Twins:
@@ -148,10 +146,6 @@ def _twins(labels: Distinct, rows: Mask) -> Twins:
     order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     pairs = zip(labels.values.take(order).to_pylist(), sizes[order].tolist(), strict=True)
     return Twins(dict(pairs))
-
-
-def _known_twins(whole: TableInputs) -> dict[str, Twins]:
-    return {}
 
 
 def _is_another_thing(whole: TableInputs, cell: SuspectCell) -> bool:
@@ -165,10 +159,11 @@ def _is_another_thing(whole: TableInputs, cell: SuspectCell) -> bool:
             continue
         other = distinct_in(whole, column.name)
         ours, theirs = set(other.codes[own].tolist()), set(other.codes[usual].tolist())
-        if len(theirs) == 1 and len(ours | theirs) == 2 > len(ours) and -1 not in ours | theirs:
+        is_steady = len(ours) == 1 and len(theirs) <= max(1, len(usual) / _ROWS_A_VALUE)
+        if is_steady and ours.isdisjoint(theirs) and -1 not in ours | theirs:
             # Where one value is usual, a row may lack it by chance.
             sizes = other.counts[[*ours, *theirs]]
-            if sizes[0] > len(own) and COMMON * sizes[1] < other.counts.sum():
+            if sizes[0] > len(own) and COMMON * sizes[1:].sum() < other.counts.sum():
                 return True
     return False
 
@@ -202,9 +197,11 @@ def learn(whole: TableInputs) -> tuple[Spellings, ...]:
             continue
         if pc.mean(pc.utf8_length(labels.values)).as_py() > _LONGEST_LABEL:
             continue
-        rule = tried(proposed := _proposed(column.name, _fitted_twins(whole, column.name)), whole)
+        rule = tried(
+            proposed := _proposed(column.name, whole.once(_fitted_twins, column.name)), whole
+        )
         if rule.broken or 2 * sum(rule.counts.values()) > proposed.rows:
-            twins = _fitted_twins(whole, column.name)
+            twins = whole.once(_fitted_twins, column.name)
             cells = filter(None, (rule._suspect(label, twins) for label in rule.counts))
             namesakes = (str(cell.value) for cell in cells if _is_another_thing(whole, cell))
             is_personal = may_name_people(whole, column.name)
@@ -215,7 +212,7 @@ def learn(whole: TableInputs) -> tuple[Spellings, ...]:
 def _proposed(name: str, twins: Twins) -> Spellings:
     rows = sum(twins.counts.values())
     common = {label: count for label, count in twins.counts.items() if count >= COMMON}
-    kept = dict(islice(common.items(), _MOST_KEPT))
+    kept = dict(islice(common.items(), MOST_KEPT))
     is_small = 0 < len(common) <= MOST_LEVELS and max(map(len, common)) <= _LONGEST_LEVEL
     is_all = len(twins.counts) - len(common) <= 3 and sum(common.values()) >= 0.9 * rows
     return Spellings(

@@ -47,7 +47,7 @@ class NearDates(Rule):
         return (self.column,)
 
     def test(self, whole: TableInputs) -> Tested:
-        years, reach = _years(whole, self.column, self.order), _Reach(*self.reach)
+        years, reach = whole.once(_years, self.column, self.order), _Reach(*self.reach)
         covered, years = int(np.isfinite(years).sum()), _without_codes(years)
         if reach.excludes(years).sum() > max(self.broken, _most_far(covered)):  # another period
             if not (own := _reach_of(years)):
@@ -138,7 +138,7 @@ def _upper_end(years: Floats) -> tuple[float, float]:
 def _learn(whole: TableInputs) -> tuple[NearDates, ...]:
     rules = []
     for name, order in whole.once(date_columns).items():
-        years = _years(whole, name, order)[whole.reference]
+        years = whole.once(_years, name, order)[whole.reference]
         if reach := _reach_of(dates := _without_codes(years)):
             rows, broken = int(np.isfinite(years).sum()), int(reach.excludes(dates).sum())
             rules.append(NearDates(rows, broken, name, order, tuple(reach)))
