@@ -99,13 +99,17 @@ def _spelled(taken: Sequence[tuple[Field, pa.Array]], rows: Rows, style: CsvStyl
     return pc.binary_join(pa.ListArray.from_arrays(starts, by_row), style.separator)
 
 
-def _inert(texts: pa.Array) -> pa.Array:
-    """An apostrophe before whatever a spreadsheet would run."""
-    risky = pc.and_not(
+def would_run(texts: pa.Array) -> pa.Array:
+    """Mark the texts that a spreadsheet would take for formulas."""
+    return pc.and_not(
         pc.match_substring_regex(texts, _FORMULA_START),
         pc.match_substring_regex(texts, _SIGNED_NUMBER),
     )
-    if not pc.any(risky).as_py():
+
+
+def _inert(texts: pa.Array) -> pa.Array:
+    """Put an apostrophe before whatever a spreadsheet would run."""
+    if not pc.any(risky := would_run(texts)).as_py():
         return texts
     return pc.if_else(risky, pc.binary_join_element_wise("'", texts, ""), texts)
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from firviz.tables.formats.text.decoding import TextPieces
 
 _START = re.compile(r"(?:\s*+%[^\n]*+)*+\s*+@relation\b", re.IGNORECASE)
-_QUOTED = r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\""""
-_ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(?:\{{\s*([^,}}]*))?", re.IGNORECASE)
-_SPARSE_CELL = re.compile(rf"(\d{{1,9}})\s+({_QUOTED}|[^,}}]+)")
+QUOTED = r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\""""
+ATTRIBUTE = re.compile(rf"@attribute\s+({QUOTED}|[^\s{{]+)\s*(?:\{{\s*([^,}}]*))?", re.IGNORECASE)
+SPARSE_CELL = re.compile(rf"(\d{{1,9}})\s+({QUOTED}|[^,}}]+)")
 
 
 def looks_like_arff(start: str) -> bool:
@@ -26,7 +26,7 @@ def _rewritten(pieces: Iterator[str]) -> Iterator[str]:
 
     def rewritten(line: str) -> str:
         line = line.strip()
-        if attribute := _ATTRIBUTE.match(line):
+        if attribute := ATTRIBUTE.match(line):
             names.append(attribute[1] if attribute[1][0] in "'\"" else f"'{attribute[1]}'")
             unsaid.append(attribute[4] or "0")
         if line[:5].lower() == "@data":
@@ -34,9 +34,9 @@ def _rewritten(pieces: Iterator[str]) -> Iterator[str]:
         elif line.startswith(("%", "@")):
             return ""
         elif line.startswith("{"):
-            said = {int(cell[1]): cell[2] for cell in _SPARSE_CELL.finditer(line)}
+            said = {int(cell[1]): cell[2] for cell in SPARSE_CELL.finditer(line)}
             line = ",".join(said.get(place, usual) for place, usual in enumerate(unsaid))
-        return re.sub(_QUOTED, _in_double_quotes, line.replace("\t", "," * ("," not in line)))
+        return re.sub(QUOTED, _in_double_quotes, line.replace("\t", "," * ("," not in line)))
 
     rest = ""
     for piece in pieces:

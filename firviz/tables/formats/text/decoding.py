@@ -17,6 +17,8 @@ from firviz.wording import whole_characters
 # A function that yields a file's text in pieces, from the start at each call.
 TextPieces = Callable[[Progress], Iterator[str]]
 
+# Byte order marks recur in joined files; loggers pad with zeros; DOS ends with Ctrl-Z.
+STRAYS = "\ufeff\x00\x1a"
 _PIECE = 2**16
 # The encodings that are guessed, each with a handicap that is added to the library's measure of
 # how garbled the text is in it. A table has so few words that a rare encoding often measures best.
@@ -85,8 +87,7 @@ def decoded(stream: IO[bytes], encoding: str, progress: Progress = silent) -> It
             raise UserError(f"The file is not in {quoted(encoding)}; choose another.") from None
         if "\r" in text or line_ends.getstate()[1]:
             text = line_ends.decode(text, final=not piece)
-        # Byte order marks recur in joined files; loggers pad with zeros; DOS ends with Ctrl-Z.
-        for stray in "\ufeff\x00\x1a":
+        for stray in STRAYS:
             if stray in text:
                 text = text.replace(stray, "")
         yield text if encoding == "utf-8" or text.isascii() else whole_characters(text)

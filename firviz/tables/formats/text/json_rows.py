@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, zip_longest
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,14 +16,27 @@ from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import CellGrid, grid_from_values, stack
 
 # Blanks, and the comments and code fences that come along when JSON is copied.
-_FILLER = r"\s|(?://|#|```)[^\n]*"
-_LEADING = re.compile(rf"(?:{_FILLER})*+")
+FILLER = r"\s|(?://|#|```)[^\n]*"
+_LEADING = re.compile(rf"(?:{FILLER})*+")
 _START = re.compile(_LEADING.pattern + r'(?:\{\s*["}]|\[\s*(?:[\[{\]]|[-\d.eE+\s]+,|"[^"]*"\s*,))')
-_BETWEEN = re.compile(rf"(?:,|{_FILLER})*+")
+_BETWEEN = re.compile(rf"(?:,|{FILLER})*+")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
 # A list or a record that starts with no value of its own, and the cells that it costs as much as.
 _EMPTY_NESTING, _EMPTY_NESTING_CELLS = re.compile(r"[\[{](?=[\s:]*+[\[\]{}])"), 20
 _BLANK_ROW_CELLS = 200
+
+
+class Rows(NamedTuple):
+    """The rows of a document, and how they lie in it."""
+
+    shape: Literal["rows", "one", "split", "lists", "by row", "by column"]
+    path: tuple[str, ...]  # the keys that lead to them
+    items: Iterable[Any]
+
+
+def is_one_list(text: str) -> bool:
+    """Whether a text opens a list of all the rows, and not the first of one list a line."""
+    return text[0] == "[" and not re.match(r"\[[^\[\]\n]*\]\s*\n\s*\[", text)
 
 
 def looks_like_json(start: str) -> bool:
@@ -82,13 +95,12 @@ def _check_size(text: TextPieces, limits: SizeLimits, progress: Progress) -> Non
 def _items(pieces: Iterator[str], limits: SizeLimits) -> Iterator[Any]:
     """Yield the rows of a document, as records or as lists."""
     text = _LEADING.sub("", next(pieces), count=1)
-    one_list_a_line = re.match(r"\[[^\[\]\n]*\]\s*\n\s*\[", text)
-    if text[0] == "[" and not one_list_a_line:
+    if is_one_list(text):
         yield from _values(text[1:], pieces, until="]")
         return
     values = _values(text, pieces, until="")
     first, second = next(values), next(values, None)
-    yield from _unwrapped(first, limits) if second is None else chain([first, second], values)
+    yield from find_rows(first, limits).items if second is None else chain([first, second], values)
 
 
 def _values(text: str, pieces: Iterator[str], until: str) -> Iterator[Any]:
@@ -118,42 +130,45 @@ def _values(text: str, pieces: Iterator[str], until: str) -> Iterator[Any]:
         text, at = "".join(parts), 0
 
 
-def _unwrapped(document: Any, limits: SizeLimits) -> Iterable[Any]:
-    """Find the rows within a document that is a single object."""
+def find_rows(document: Any, limits: SizeLimits, path: tuple[str, ...] = ()) -> Rows:
+    """Find the rows within a document that is a single value."""
+    if isinstance(document, list):
+        return Rows("rows", path, document)
     if not isinstance(document, dict):
-        return document if isinstance(document, list) else [document]
+        return Rows("one", path, [document])
     names, rows = document.get("columns"), document.get("data")
     if isinstance(names, list) and isinstance(rows, list) and all(type(r) is list for r in rows):
-        return (dict(zip(map(str, names), row, strict=False)) for row in rows)
-    members = [member for member in document.values() if isinstance(member, list | dict) and member]
+        return Rows("split", path, (dict(zip(map(str, names), row, strict=False)) for row in rows))
+    members = {key: own for key, own in document.items() if isinstance(own, list | dict) and own}
     if not members:
-        return [document]
-    if tables := [
-        member for member in members if type(member) is list and type(member[0]) in (list, dict)
-    ]:
-        return max(tables, key=len)
-    if len(members) < len(document) or (len(members) == 1 and isinstance(members[0], dict)):
-        columns = {key: member for key, member in document.items() if isinstance(member, list)}
-        return _unwrapped(columns if len(columns) > 1 else max(members, key=len), limits)
-    if all(isinstance(member, list) for member in members):
-        limits.check_shape(max(map(len, members)), len(members))
-        return (dict(zip(document, row, strict=True)) for row in zip_longest(*members))
-    if all(isinstance(member, dict) for member in members):
-        return _keyed_rows(document, limits)
-    return _unwrapped(max(members, key=len), limits)
+        return Rows("one", path, [document])
+
+    def largest(keys: Iterable[str]) -> Rows:
+        key = max(keys, key=lambda key: len(members[key]))
+        return find_rows(members[key], limits, (*path, key))
+
+    lists = {key: own for key, own in document.items() if isinstance(own, list)}
+    if tables := [key for key, own in lists.items() if own and type(own[0]) in (list, dict)]:
+        return largest(tables)
+    if len(members) < len(document) or (len(members) == 1 and not lists):
+        return find_rows(lists, limits, path) if len(lists) > 1 else largest(members)
+    if len(lists) == len(members):
+        limits.check_shape(max(map(len, lists.values())), len(lists))
+        by_row = zip_longest(*lists.values())
+        return Rows("lists", path, (dict(zip(document, row, strict=True)) for row in by_row))
+    return largest(members) if lists else _keyed_rows(document, limits, path)
 
 
-def _keyed_rows(document: dict[str, dict], limits: SizeLimits) -> Iterator[dict]:
+def _keyed_rows(document: dict[str, dict], limits: SizeLimits, path: tuple[str, ...]) -> Rows:
     """Read an object of objects, whose outer keys may name either the rows or the columns."""
     inner = list(dict.fromkeys(key for member in document.values() for key in member))
     limits.check_cells(len(document) * len(inner))
     numbered = [all(key.isdecimal() for key in keys) for keys in (document, inner)]
     by_row = numbered[0] if numbered[0] != numbered[1] else len(document) > len(inner)
     if by_row:
-        return ({"": key, **record} for key, record in document.items())
-    return (
-        {"": key, **{name: member.get(key) for name, member in document.items()}} for key in inner
-    )
+        return Rows("by row", path, ({"": key, **record} for key, record in document.items()))
+    rows = ({"": key, **{name: own.get(key) for name, own in document.items()}} for key in inner)
+    return Rows("by column", path, rows)
 
 
 def _grid_from_records(records: Iterable[Any], limits: SizeLimits) -> CellGrid:

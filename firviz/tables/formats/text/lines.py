@@ -39,13 +39,16 @@ class Splitter:
         """
         at = 0
         while at < len(lines):
-            if '"' in lines[at]:
-                cells, length = self._quoted_record(lines, at)
-            else:
-                cells, length = self._bare_cells(lines[at]), 1
+            cells, length = self.record_at(lines, at)
             yield at, cells
             at += length
             at = skips.get(at, at) if skips else at
+
+    def record_at(self, lines: Sequence[str], at: int) -> tuple[list[str], int]:
+        """Split the record that starts at this index, and count the lines that it takes."""
+        if '"' in lines[at]:
+            return self._quoted_record(lines, at)
+        return self._bare_cells(lines[at]), 1
 
     def _bare_cells(self, line: str) -> list[str]:
         if self.separator != "space":
