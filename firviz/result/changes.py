@@ -38,7 +38,11 @@ class Change:
 
 def changes_of(analysis: Analysis, review: Review) -> list[Change]:
     """List the corrected cells and the dropped rows, in the order of the rows."""
-    changes = corrections_in(analysis.uncorrected or analysis.table, analysis.table, review)
+    return changes_between(analysis.uncorrected or analysis.table, analysis.table, review)
+
+
+def changes_between(as_read: Table, corrected: Table, review: Review) -> list[Change]:
+    changes = corrections_in(as_read, corrected, review)
     changes += [Change(row - 1) for row in review.left_out]
     return sorted(changes, key=lambda change: change.row)
 

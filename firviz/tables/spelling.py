@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ from firviz.tables.patterns import is_currency, is_unit, match_number
 from firviz.tables.raw import Stored, sample_of
 from firviz.tables.table import Column, Dialect
 from firviz.tables.values.number_format import OTHER_MARK, NumberFormat, find_number_format
+from firviz.tables.values.number_writing import NumberStyle
 from firviz.tables.values.numbers import ParsedColumn, read_numbers
 
 _SAMPLE = 200
@@ -25,7 +27,7 @@ class Spelling:
     column: Column
     format: NumberFormat
     decimal: str
-    example: str = ""  # a cell that has the column's unit
+    sample: Sequence[str] = ()  # of the cells that spell a number
 
     @classmethod
     def of(cls, column: Column, dialect: Dialect) -> "Spelling":
@@ -39,10 +41,9 @@ class Spelling:
         sample = sample_of(cells.filter(pa.array(is_written)), _SAMPLE)
         # Cells that were read as numbers and have a colon are durations, whatever their order.
         if any(":" in cell for cell in sample):
-            return cls(column, NumberFormat(is_duration=True), decimal)
+            return cls(column, NumberFormat(is_duration=True), decimal, sample)
         found = (sample and find_number_format(sample, column.header)) or NumberFormat()
-        example = next((cell for cell in sample if found.unit and found.unit in cell), "")
-        return cls(column, found, found.decimal or decimal, example.strip())
+        return cls(column, found, found.decimal or decimal, sample)
 
     def read(self, text: str) -> float:
         """Read a typed number by the column's decimal mark, or failing that by the other."""
@@ -68,15 +69,23 @@ class Spelling:
         return read_numbers(cells, replace(self.format, plain=False), self.decimal)
 
     def write(self, value: float) -> str:
-        sign, unit = "-" * (value < 0), self.format.unit
-        if self.format.is_duration:
-            minutes, seconds = divmod(abs(value), 60)
-            clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-            return sign + self._marked(clock.rstrip("0").removesuffix("."))
-        digits = self._marked(repr(abs(value)).removesuffix(".0"))
-        if self.example.lstrip("-+−( ").startswith(unit):
-            return sign + unit + " " * (bool(unit) and f"{unit} " in self.example) + digits
-        return sign + digits + " " * bool(re.search(rf"\s{re.escape(unit)}", self.example)) + unit
+        if not self.format.is_duration:
+            return self._style.write(value)
+        clocks = [cell.strip().lstrip("-").split(":") for cell in self.sample] or [["0"] * 3]
+        minutes, seconds = divmod(round(abs(value), 6), 60)
+        has_hours = all(len(clock) == 3 for clock in clocks)
+        has_hours |= minutes >= 60 and any(len(clock) == 3 for clock in clocks)
+        first, *rest = divmod(minutes, 60) if has_hours else (minutes,)
+        width = 2 if any(re.fullmatch(r"0\d", clock[0]) for clock in clocks) else 1
+        last = NumberStyle.of((clock[-1] for clock in clocks), self.decimal)
+        parts = [f"{first:0{width}.0f}", *(f"{each:02.0f}" for each in rest)]
+        return "-" * (value < 0) + ":".join(
+            [*parts, replace(last, width=2).write(round(seconds, 6))]
+        )
+
+    @cached_property
+    def _style(self) -> NumberStyle:
+        return NumberStyle.of(self.sample, self.decimal, self.format.unit)
 
     def _marked(self, number: str) -> str:
         return number.replace(".", ",") if self.decimal == "comma" else number

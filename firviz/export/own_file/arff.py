@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 
 from fir_core.progress import Progress
-from firviz.errors import UserError
 from firviz.export.own_file.cell_text import cell_text
 from firviz.export.own_file.characters import Characters, framed, without_record
 from firviz.export.own_file.edits import Edits
@@ -15,8 +14,6 @@ from firviz.wording import listed
 def write_arff(content: bytes, edits: Edits, _: Progress) -> bytes:
     characters = Characters.of(content, str(edits.table.dialect.encoding))
     lines = characters.lines()
-    if edits.table.dialect.transposed:
-        raise UserError("A transposed ARFF file cannot be corrected; choose another format.")
     for at, text in _new_classes(lines, edits):
         start, _brace, end = lines[at].rpartition("}")
         lines[at] = f"{start},{_quoted(text)}}}{end}"
@@ -38,7 +35,9 @@ def arff_caveats(content: bytes, edits: Edits) -> list[str]:
 
 def _new_classes(lines: list[str], edits: Edits) -> Iterator[tuple[int, str]]:
     """Yield each value that its attribute does not declare, with that line's index."""
-    declared = [(at, found) for at, line in enumerate(lines) if (found := ATTRIBUTE.match(line.strip()))]
+    declared = [
+        (at, found) for at, line in enumerate(lines) if (found := ATTRIBUTE.match(line.strip()))
+    ]
     texts = {
         (column - 1, cell_text(edit, edits.table.dialect)): None
         for (_, column), edit in edits.cells.items()

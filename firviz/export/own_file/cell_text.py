@@ -1,5 +1,6 @@
 """Spell a corrected value as the text of a cell, like the others in its column."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -23,6 +24,7 @@ def usual_gap(table: Table) -> str | None:
     """Find the word for a gap in a table's columns of numbers; None if they have no gap."""
     with_gaps = [each for each in table.columns if each.missing and each.values is not None]
     gaps = sum(map(_gaps, with_gaps[:_MOST_COLUMNS]), Counter[str]())
+    gaps = Counter({gap: n for gap, n in gaps.items() if not re.match("[-–—−]", gap)})  # or a zero
     return max(gaps, key=gaps.__getitem__, default=None)
 
 

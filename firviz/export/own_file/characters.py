@@ -42,7 +42,7 @@ class Characters:
             return text.encode(self.encoding, self.errors) + self.rest
         except UnicodeEncodeError as error:
             raise UserError(
-                f"The file's encoding, {self.encoding}, has no “{text[error.start]}”; "
+                f"The file was read as {self.encoding}, which has no “{text[error.start]}”; "
                 "correct that cell without it, or choose another format."
             ) from None
 

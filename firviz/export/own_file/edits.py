@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from firviz.errors import UserError
 from firviz.result.changes import Change
 from firviz.tables import Column, Table, Value
 from firviz.tables.places import Spot
+from firviz.wording import listed
 
 
 class Edit(NamedTuple):
@@ -27,6 +31,34 @@ class Edits:
 
     def __bool__(self) -> bool:
         return bool(self.cells or self.lines or self.columns)
+
+    # The rest serves the typed formats, and counts their rows and columns from 0.
+
+    @cached_property
+    def by_column(self) -> dict[int, dict[int, Edit]]:
+        found: dict[int, dict[int, Edit]] = {}
+        for (line, column), edit in self.cells.items():
+            if line:
+                found.setdefault(column - 1, {})[line - 1] = edit
+        return found
+
+    @cached_property
+    def names(self) -> dict[int, str]:
+        """The columns' new names, which are the corrected labels of a turned table."""
+        cells = self.cells.items()
+        return {at - 1: str(edit.value or "") for (line, at), edit in cells if not line}
+
+    def kept_rows(self, count: int) -> np.ndarray:
+        return np.delete(np.arange(count), [line - 1 for line in self.lines])
+
+    def kept_columns(self, count: int) -> list[int]:
+        return [at for at in range(count) if at + 1 not in self.columns.get(0, ())]
+
+
+def retyped(kinds: Mapping[str, object]) -> list[str]:
+    """Word the caveat on columns that need these new types."""
+    changes = [f"“{name}” becomes {kind}" for name, kind in kinds.items()]
+    return [f"To hold the corrections, {listed(changes, 5)}."] * bool(changes)
 
 
 def edits_of(table: Table, changes: Sequence[Change]) -> Edits:

@@ -9,7 +9,7 @@ from pathlib import Path
 from fir_core.progress import Progress
 from firviz.export.own_file import packing
 from firviz.export.own_file.edits import Edits, edits_of
-from firviz.export.own_file.writers import WRITERS, Writer
+from firviz.export.own_file.writers import Writer, writer_of
 from firviz.result.changes import Change
 from firviz.storage.sources import Source
 from firviz.tables import Table
@@ -30,7 +30,7 @@ class OwnFile:
             return None
         if not (edits := edits_of(table, changes)):
             return cls(source, edits, None)
-        writer = WRITERS.get(table.dialect.format)
+        writer = writer_of(table)
         return cls(source, edits, writer) if writer else None
 
     @cached_property

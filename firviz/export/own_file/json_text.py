@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import pyarrow as pa
@@ -52,7 +53,7 @@ class _Node:
                 at = _skip(text, at)
             found[key] = _Node(text, self, key, first, at, stop := _DECODER.raw_decode(text, at)[1])
             at = _skip(text, stop)
-            if not self.parent and is_one_list(text[first : first + 2**16]) and len(found) == 1:
+            if not self.parent and len(found) == 1 and is_one_list(text[first : first + 2**16]):
                 break
         return found
 
@@ -109,7 +110,7 @@ class _Document:
         for holder, gone in self._dropped.items():
             members = list(holder.members.values())
             last = max((at for at, each in enumerate(members) if each not in gone), default=-1)
-            pairs = zip(members[: max(0, last)], members[1:], strict=False)
+            pairs = pairwise(members[: last + 1])
             splices += [(each.first, after.first, "") for each, after in pairs if each in gone]
             if members[-1] in gone:
                 start = members[last].stop if last >= 0 else members[0].first
@@ -195,7 +196,8 @@ class _Document:
             return value if is_literal else self._string(value)
         if is_text and (column.stored is None or (column.stored == Stored.NUMBER).mean() < 0.5):
             return self._string(cell_text(edit, edits.table.dialect))
-        is_float = pa.types.is_floating(column.cells.type) and "." in old
+        is_whole = old.lstrip("-").isdecimal()
+        is_float = "." in old or (pa.types.is_floating(column.cells.type) and not is_whole)
         return NumberStyle.of(["0.0"] * is_float, "point").write(value)
 
     def _string(self, text: str) -> str:

@@ -49,7 +49,9 @@ def write_parquet_like(content: bytes, edits: Edits, progress: Progress) -> byte
     pq.write_table(
         pa.table(columns, schema=pa.schema(fields, metadata or None)),
         sink := pa.BufferOutputStream(),
-        row_group_size=max(file.metadata.row_group(at).num_rows for at in range(file.num_row_groups)),
+        row_group_size=max(
+            file.metadata.row_group(at).num_rows for at in range(file.num_row_groups)
+        ),
         compression=chunks[0].compression.replace("UNCOMPRESSED", "NONE").removesuffix("_RAW"),
         use_deprecated_int96_timestamps=any(each.physical_type == "INT96" for each in chunks),
     )
@@ -88,7 +90,9 @@ def _edited(cells: pa.ChunkedArray, own: dict[int, Edit], edits: Edits) -> pa.Ch
     fresh = _typed([*own.values()], cells.type, edits)
     if fresh.type != cells.type:
         is_text = fresh.type == pa.string()
-        cells = pa.chunked_array([as_text(cells)]) if is_text else cells.cast(fresh.type, safe=False)
+        cells = (
+            pa.chunked_array([as_text(cells)]) if is_text else cells.cast(fresh.type, safe=False)
+        )
     sources = np.arange(len(cells))
     sources[list(own)] = len(cells) + np.arange(len(own))
     return _taken(pa.chunked_array([*cells.chunks, fresh]), sources)

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from firviz.errors import UserError
@@ -35,7 +36,7 @@ class Record:
         for spans in _ways_to_cut(text, splitter, read):
             if len(spans) == len(read):
                 edges = [0, *(edge for span in spans for edge in span), None]
-                parts = [text[start:stop] for start, stop in zip(edges, edges[1:], strict=False)]
+                parts = [text[start:stop] for start, stop in pairwise(edges)]
                 return cls(splitter, parts[1::2], parts[::2])
         raise _unwritable(text)
 
@@ -43,10 +44,10 @@ class Record:
         return "".join(map(str.__add__, self.between, [*self.cells, ""]))
 
     def spans(self) -> Iterator[tuple[int, int]]:
-        """Yield where each cell stands, without the spaces that pad it."""
-        at = 0
+        """Yield where each cell's text stands: in the line, or else after its separator."""
+        at, spaced = 0, self.splitter.separator == "space"
         for before, cell in zip(self.between, self.cells, strict=False):
-            at += len(before) + len(cell)
+            at = (at + len(before)) * spaced + len(cell)
             yield at - len(cell.lstrip(" ")), at - len(cell) + len(cell.rstrip(" "))
 
     def drop(self, places: Collection[int]) -> None:
@@ -127,19 +128,28 @@ def cells_in(text: str, splitter: Splitter) -> list[str]:
 
 def aligned_sides(records: Sequence[Record]) -> dict[int, Side]:
     """Find the columns that spaces keep in line, and the side on which they do."""
-    padding = (each for record in records for each in (*record.cells, *record.between))
-    if not any("  " in each and ("  " in each[:2] or each.endswith(" ")) for each in padding):
+    spaced = records[0].splitter.separator == "space"
+    if spaced and not any("  " in each for record in records for each in record.between):
         return {}
     sides: dict[int, Side] = {}
-    rows = [list(zip(record.cells, record.spans(), strict=True)) for record in records]
+    rows = [zip(record.cells, record.spans(), strict=True) for record in records]
     for at, column in enumerate(zip(*rows, strict=False)):
-        if not (filled := [(cell, span) for cell, span in column if cell.strip()]):
-            continue
-        left, right = (max(Counter(s[end] for _, s in filled).values()) for end in (0, 1))
-        if max(left, right) > 0.7 * len(filled):
-            is_text = kind_of(filled[0][0]) is CellKind.TEXT
-            sides[at] = "left" if (left, is_text) > (right, False) else "right"
+        cells = [cell for cell, _ in column]
+        spans = [span for cell, span in column if cell.strip()]
+        # Between separators, a cell's padding is its own. One space in front may be mere habit.
+        is_padded = any(cell.startswith("  ") or cell.endswith(" ") for cell in cells)
+        is_padded |= len({cell.startswith(" ") for cell in cells}) > 1
+        if spans and (spaced or (is_padded and _usual_share(map(len, cells)) > 0.7)):
+            left, right = map(_usual_share, zip(*spans, strict=True))
+            is_text = kind_of(max(cells, key=str.strip)) is CellKind.TEXT
+            if not spaced or max(left, right) > 0.7:
+                sides[at] = "left" if (left, is_text) > (right, False) else "right"
     return sides
+
+
+def _usual_share(numbers: Iterable[int]) -> float:
+    counts = Counter(numbers)
+    return max(counts.values()) / counts.total()
 
 
 def _ways_to_cut(text: str, splitter: Splitter, read: list[str]) -> Iterator[list[tuple[int, int]]]:

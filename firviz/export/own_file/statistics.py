@@ -83,7 +83,9 @@ def write_statistics(kind: str, content: bytes, edits: Edits, progress: Progress
         try:
             write(pd.DataFrame(series), path := Path(folder, "table"), **options)
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
-            raise UserError(f"The file cannot be written ({error}); choose another format.") from None
+            raise UserError(
+                f"The file cannot be written ({error}); choose another format."
+            ) from None
         return path.read_bytes()
 
 
@@ -97,7 +99,9 @@ def _read(kind: str, content: bytes, **options: bool) -> tuple[dict[str, Any], A
 
     options |= {"user_missing": kind in ("sav", "dta")} if kind != "xport" else {}
     read = getattr(pyreadstat, f"read_{kind}")
-    return read(io.BytesIO(content), output_format="dict", disable_datetime_conversion=True, **options)
+    return read(
+        io.BytesIO(content), output_format="dict", disable_datetime_conversion=True, **options
+    )
 
 
 def _new_cells(kind: str, content: bytes, edits: Edits) -> dict[int, dict[int, Cell]]:

@@ -79,7 +79,10 @@ def _frames(found: Sequence[re.Match[str]], unit: str) -> tuple[tuple[str, str],
     by_sign = {}
     for (before, after), _ in reversed(frames.most_common()):
         signs = before + after.replace(unit, "").replace("()", "")
-        by_sign[any(sign in signs for sign in _NEGATIVE)] = before, after.removesuffix("()").rstrip()
+        by_sign[any(sign in signs for sign in _NEGATIVE)] = (
+            before,
+            after.removesuffix("()").rstrip(),
+        )
     unsigned = re.compile(f"({re.escape(unit) or '(?!)'})|[{_NEGATIVE}]")
     before, after = by_sign.get(False) or (
         unsigned.sub(r"\1", side) for side in by_sign.get(True, ("", unit))

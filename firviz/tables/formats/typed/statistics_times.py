@@ -6,6 +6,7 @@ pyreadstat's own conversion knows a few formats by their exact names, and cuts a
 import re
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 _DAY = 86_400
@@ -39,12 +40,9 @@ _FIRST, _LAST = np.array(["0001-01-01", "9999-12-31T23:59:59"], "datetime64[s]")
 
 def as_times(numbers: np.ndarray, display: str, kind: str) -> pa.Array | None:
     """Convert numbers to the dates or times that their display format shows; else return None."""
-    formats = {"dta": _STATA, "sav": _SPSS}.get(kind, _SAS)
-    known = (each for name, each in formats.items() if re.fullmatch(rf"(?:{name})[\d.]*", display))
-    shown, unit = next(known, ("", 0))
+    shown, unit, epoch = _meaning(display, kind)
     if not shown:
         return None
-    epoch = np.datetime64("1582-10-14" if kind == "sav" else "1960-01-01")
     gaps, counts = np.isnan(numbers), np.nan_to_num(numbers) * unit
     if np.abs(counts).max(initial=0) > (1e5 if shown in ("week", "month") else 1e12):
         return None
@@ -66,3 +64,29 @@ def as_times(numbers: np.ndarray, display: str, kind: str) -> pa.Array | None:
     return pa.array(
         stamps if shown in ("stamp", "time") else stamps.astype("datetime64[D]"), mask=gaps
     )
+
+
+def as_number(value: float | str, display: str, kind: str) -> float:
+    """Convert seconds, a time or an ISO date to what the file stores; or raise `ValueError`."""
+    shown, unit, epoch = _meaning(display, kind)
+    if not shown:
+        return float(value)
+    if isinstance(value, float):
+        return value / unit if shown in ("time", "duration") else value
+    if "-" not in value[1:]:
+        return pd.Timedelta(value).total_seconds() / unit
+    stamp = np.datetime64(value)
+    if shown == "month":
+        return float((stamp.astype("M8[M]") - epoch.astype("M8[M]")).astype(int) // unit)
+    if shown == "week":
+        year = stamp.astype("M8[Y]")
+        week = min(51, int((stamp - year.astype("M8[D]")) / np.timedelta64(7, "D")))
+        return float(52 * (year - epoch.astype("M8[Y]")).astype(int) + week)
+    return float((stamp - epoch) / np.timedelta64(round(unit * 1000), "ms"))
+
+
+def _meaning(display: str, kind: str) -> tuple[str, float, np.datetime64]:
+    """Look up what a display format shows, its unit, and the day from which it counts."""
+    formats = {"dta": _STATA, "sav": _SPSS}.get(kind, _SAS)
+    known = (each for name, each in formats.items() if re.fullmatch(rf"(?:{name})[\d.]*", display))
+    return *next(known, ("", 0)), np.datetime64("1582-10-14" if kind == "sav" else "1960-01-01")
