@@ -12,7 +12,7 @@ from firviz.model.stages import Runner, Stage
 from firviz.result.answer import Answer
 from firviz.result.changes import with_corrections
 from firviz.result.pipeline import Pipeline, table_of
-from firviz.result.previous.carrying import CarriedOver, carry_over, later_reading
+from firviz.result.previous.carrying import CarriedOver, carry_over, later_reading, with_rules_of
 from firviz.review import Review
 from firviz.settings import OutputOptions, ReadOptions, Settings
 from firviz.storage import saved
@@ -96,9 +96,9 @@ def answer_for(
         defaults = carried.settings if carried else Settings().for_kind(table.kind)
         defaults = replace(defaults, leave_out=review.left_out)
     if carried:
-        defaults = _with_rules_of(defaults, carried.settings)
+        defaults = with_rules_of(defaults, carried.settings)
     settings, wishes = defaults.updated(given(table)), OutputOptions().updated(given(table))
-    settings = _with_rules_of(settings, defaults)
+    settings = with_rules_of(settings, defaults)
     if isinstance(opened, Model):  # it has no trace of the columns that it was saved without
         settings = replace(settings, exclude=tuple(filter(table.has, settings.exclude)))
     if set(settings.leave_out) != set(review.left_out):
@@ -110,12 +110,6 @@ def answer_for(
         answer = replace(answer, firmness=runner.run(answer.firmness_stage()))
     _check_ignored(answer, [name for name in settings.ignore if name not in defaults.ignore])
     return answer
-
-
-def _with_rules_of(settings: Settings, saved: Settings) -> Settings:
-    """Add rules to those that were saved, or a nightly check could lose one unnoticed."""
-    expect, ignore = (*saved.expect, *settings.expect), (*saved.ignore, *settings.ignore)
-    return replace(settings, expect=expect, ignore=ignore)
 
 
 def _earlier(previous: Source, runner: Runner) -> Answer:

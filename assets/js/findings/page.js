@@ -14,6 +14,7 @@ import * as different from "./different.js";
 import * as kinds from "./kinds.js";
 import { CardList } from "./list.js";
 import { isOpen, rowsOf } from "./order.js";
+import * as previous from "./previous.js";
 import * as reviewing from "./reviewing.js";
 import * as rules from "./rules.js";
 import * as timeline from "./timeline.js";
@@ -100,6 +101,7 @@ export function start(root, signal) {
     return false;
   }
 
+  previous.start(find("#previous", root), signal);
   settings.start(root, signal);
   downloads.start(root, signal, { isAsShown });
   reviewing.start(root, signal, list, {

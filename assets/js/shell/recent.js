@@ -1,7 +1,7 @@
 /* The uploads that were opened in this browser, so that a lost address loses no work. */
 
 import { storage } from "../dom.js";
-import { reviewedTables } from "./review-tokens.js";
+import { ownReview, reviewedTables } from "./review-tokens.js";
 
 const KEY = "firviz-recent";
 
@@ -23,4 +23,18 @@ export function all() {
 const without = (data) => stored().filter((entry) => entry.data !== data);
 
 export const remember = (entry) => storage.set(KEY, JSON.stringify([entry, ...without(entry.data)]));
-export const forget = (data) => storage.set(KEY, JSON.stringify(without(data)));
+
+export function forget(data) {
+  storage.set(KEY, JSON.stringify(without(data)));
+  setAnswer(data, null);
+}
+
+/** The links of the other tables that this visitor has reviewed, each with their own review and nobody else's. */
+export const reviewedBefore = (table) =>
+  all()
+    .filter(({ data }) => data !== table && ownReview(data))
+    .map(({ data, query }) => String(new URLSearchParams({ ...Object.fromEntries(new URLSearchParams(query)), review: ownReview(data) })));
+
+/** Of a table that was dropped here: {} until it is settled whether an earlier review carries over, and what came along if one did. */
+export const answerOn = (data) => JSON.parse(storage.get(`firviz-previous-${data}`) ?? "null");
+export const setAnswer = (data, answer) => storage.set(`firviz-previous-${data}`, answer && JSON.stringify(answer));

@@ -8,7 +8,9 @@ const inThisTab = new Map(history.state?.reviews);
 
 const key = (table) => `firviz-review-${table}`;
 const valid = (token) => (TOKEN.test(token) ? token : null);
-const known = (table) => inThisTab.get(table) ?? valid(storage.get(key(table)));
+/** The review that this browser has worked on, which a link that was merely opened is not. */
+export const ownReview = (table) => valid(storage.get(key(table)));
+const known = (table) => inThisTab.get(table) ?? ownReview(table);
 
 export const reviewedTables = () => storage.keys().flatMap((each) => (each.startsWith(key("")) ? each.slice(key("").length) : []));
 export const ofThisTab = () => ({ reviews: [...inThisTab] });
@@ -28,7 +30,7 @@ export function resolve(table, named) {
 export function claim(table, named) {
   const token = valid(named) ?? newToken();
   inThisTab.set(table, token);
-  if (!valid(storage.get(key(table)))) storage.set(key(table), token);
+  if (!ownReview(table)) storage.set(key(table), token);
 }
 
 export function forget(table) {

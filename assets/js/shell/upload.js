@@ -4,6 +4,7 @@ import { el, find, on } from "../dom.js";
 import * as api from "./api.js";
 import { config } from "./config.js";
 import * as link from "./link.js";
+import * as recent from "./recent.js";
 import * as toasts from "./toasts.js";
 
 const SHOW_PROGRESS_MS = 300;
@@ -98,7 +99,10 @@ async function send(blob, name, as = "table", alone = false) {
   if (stored.isModel) [query, page] = [await modelQuery(stored), "findings"];
   const open = (page) => {
     onTrial.delete(stored.data);
+    const isSaved = new URLSearchParams(stored.query).has("review");
+    if (as === "table" && !isSaved && !stored.isModel) recent.setAnswer(stored.data, {});
     link.go(`${page}?${query}`);
+    if (as === "table" && isSaved) link.claimReview();
     scrollTo(0, 0);
   };
   // What is on show stays, and must not be taken for the culprit.

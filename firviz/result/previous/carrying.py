@@ -86,6 +86,12 @@ def carry_over(
     return CarriedOver(carried, settings)
 
 
+def with_rules_of(settings: Settings, saved: Settings) -> Settings:
+    """Add rules to those that were saved, or a nightly check could lose one unnoticed."""
+    expect, ignore = (*saved.expect, *settings.expect), (*saved.ignore, *settings.ignore)
+    return replace(settings, expect=expect, ignore=ignore)
+
+
 def _keys(findings: Findings) -> list[tuple[str, ...]]:
     """List the sets of columns that name a row, the surest first."""
     analysis, panel = findings.analysis, findings.evidence.panel

@@ -5,7 +5,7 @@ from dash import Dash, html
 from firviz.figures.findings import SUSPECT_KEY
 from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context
-from firviz.web.pages.findings import kinds, rules, timeline
+from firviz.web.pages.findings import kinds, previous, rules, timeline
 from firviz.web.pages.findings.cards import OnShow
 from firviz.web.pages.findings.record import page_record
 from firviz.web.pages.shared import downloads, preamble, reviewing, settings
@@ -20,7 +20,8 @@ def layout(context: Context, view: View) -> html.Div:
     export = html.A(
         [icon("box-arrow-up-right"), "Export…"], href="#export", className="btn btn-quiet"
     )
-    head = preamble.layout(html.Div(id="headline", role="status"), [settings.opener(), export])
+    said = html.Div([html.Div(id=name, role="status") for name in ("headline", "previous")])
+    head = preamble.layout(said, [settings.opener(), export])
     beside = [html.Div(id="different"), html.Details(id="rules", className="panel", hidden=True)]
     aside = html.Div(
         [html.Div(beside, className="findings-beside"), _hand_on(state)], className="findings-aside"
@@ -35,6 +36,7 @@ def register(app: Dash, context: Context) -> None:
     timeline.register(app, context)
     kinds.register(app, context)
     rules.register(app, context)
+    previous.register(app, context)
 
     @json_route(app, "findings")
     def findings(body: Body) -> dict[str, object] | None:
