@@ -28,6 +28,10 @@ def own(frame, *rules, **settings):
     [
         ("mass (g) <= 2500", {"mass (g)": 2501}, "mass (g) is 2,501, which is more than 2,500"),
         ("1500 < `mass (g)` ≤ 2500", {"mass (g)": 1500}, "is 1,500, which is not more than 1,500"),
+        ("bill between 20 and 60", {"bill": 19}, "bill is 19, which is less than 20"),
+        ("bill > 20 and bill is at most 60", {"bill": 61}, "bill is 61, which is more than 60"),
+        ("both is the sum of wing - left and bill", {"both": 300}, "both is 300, but"),
+        ("no two rows have the same site and date", {"site": "Pontotoc"}, "as in row 9"),
         ("bill != -1", {"bill": -1}, "bill is -1, which is the same as −1"),
         ("bill < wing - left / 4", {"bill": 60, "wing - left": 200}, "not less than 50"),
         (
@@ -71,12 +75,68 @@ def test_each_form_of_rule_lists_the_row_that_breaks_it(rule, changes, reason):
         ("1 < 2", "compares no column"),
         ("sex in []", "empty"),
         ("len(bill) > 0", "no column"),
+        ("sex == MALE", "write “sex in [MALE]”"),
+        ("bill between 1", "between 1 and 40"),
+        ("bill > 0 or wing - left is more than a hundred", "“or” cannot stand"),
+        ("bill and both > 0", "Write it as"),
+        ("both == bill + 20%", "not of what"),
+        ("bill / both * 100 >= 5%", "two ways"),
     ],
 )
 def test_a_wrong_rule_is_refused_with_its_cause(rule, cause):
     with pytest.raises(firviz.UserError) as refusal:
         firviz.analyse(survey(), expect=rule).summary()
     assert f"“{rule}”" in str(refusal.value) and cause in str(refusal.value)
+
+
+def invoices():
+    rng = np.random.default_rng(0)
+    frame = sheet(80).assign(net=rng.integers(10, 200, 80) * 5.0, post=rng.integers(1, 30, 80))
+    frame["vat"], frame["share"] = frame.net / 5, rng.integers(10, 90, 80) / 100
+    frame["rate"] = [f"{each}%" for each in rng.integers(10, 90, 80)]
+    return frame.assign(gross=frame.net + frame.vat, total=frame.net + frame.vat + frame.post)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        *("vat == 20% * net", "vat == net * 20 %", "net == vat / 20%", "vat / net <= 20%"),
+        *("gross == net * (1 + 20%)", "0% <= share <= 100%", "rate between 5% and 100%"),
+    ],
+)
+def test_a_percentage_is_a_hundredth_or_in_the_unit_of_the_column_that_it_limits(rule):
+    frame = invoices()
+    frame.loc[9, ["vat", "gross", "share", "rate"]] = 900, 5000, 1.2, "120%"
+    assert [row for row, _ in own(frame, rule)] == [9]
+
+
+def test_a_rule_that_most_rows_break_offers_no_fix_and_hides_no_other_finding():
+    frame = invoices()
+    frame.loc[9, "total"] += 9
+    alone = firviz.analyse(frame)._answer.findings.cells
+    cells = firviz.analyse(frame, expect="vat == 20 * net")._answer.findings.cells
+    mistaken = [cell for cell in cells if cell.rule == "vat == 20 * net"]
+    assert len(mistaken) == 80 and not any(cell.fix for cell in mistaken)
+    assert mistaken[0].hint == "every row breaks this rule, so check the rule itself"
+    assert (
+        [cell.reason for cell in cells if cell not in mistaken] == [c.reason for c in alone] != []
+    )
+
+
+def test_a_bound_on_a_total_leaves_its_broken_sum_listed():
+    frame = invoices()
+    frame.loc[row := frame.total.idxmax(), "total"] += 9
+    cells = firviz.analyse(frame, expect="total <= 1000")._answer.findings.suspects[row]
+    assert [cell.kind for cell in cells] == ["bound", "sum"]
+
+
+def test_a_level_that_no_row_has_is_never_the_fix():
+    frame = survey()
+    frame.loc[0, "site"] = "Lafayete"
+    cells = found(frame, "level", expect="site in [Pontotoc, Lafayette, Tishomingo, Yalobusah]")
+    assert cells.pop(0)["fix"] == {"site": "Lafayette"}
+    assert len(cells) == 20 and not any(cell["fix"] for cell in cells.values())
+    assert cells[3]["hint"] == "no row has “Yalobusah”, so the rule may be misspelt"
 
 
 def test_a_row_has_one_finding_for_a_rule_that_was_also_learned_and_one_for_each_other_rule():

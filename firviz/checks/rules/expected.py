@@ -2,8 +2,9 @@
 
 import difflib
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -19,13 +20,14 @@ from firviz.checks.rules.blame import one_by_one, taken_over
 from firviz.checks.rules.dates import date_columns, date_order
 from firviz.checks.rules.distinct import Distinct, distinct_in
 from firviz.checks.rules.parsing import Parsed, Sum, parse
-from firviz.checks.rules.rule import Rule, Tested, rule_check
+from firviz.checks.rules.rule import Rule, RuleOutcome, Tested, rule_check
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.errors import UserError
 from firviz.model.analysis import Rows, cell_texts
 from firviz.model.model import Model
-from firviz.tables import Column
+from firviz.tables import Column, Table
 from firviz.tables.columns.reasons import DATE, EMPTY
+from firviz.tables.spelling import Spelling
 from firviz.wording import listed
 
 NOT_ALLOWED = Fault("level", "{column} is {value}, which is not {levels}")
@@ -33,6 +35,7 @@ NOT_UNIQUE = Fault("unique", "{column} is {value}{others}, as in {first}")
 A_GAP = Fault("gap", "{column} is {value}, but should have no gaps")
 
 _LOG_P = 10 * THRESHOLD  # before the exceptions to any learned rule
+_FEWEST_TO_DOUBT = 10  # rows; a rule that most of so many break may itself be the slip
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,30 @@ class OwnRule(Rule):
         return f"Your own rule says: {self.text}."
 
     def test(self, whole: TableInputs) -> Tested:
-        tested = self.exceptions(whole)
+        before, tested = list(whole.findings), self.exceptions(whole)
         cells = [replace(c, log_p=_LOG_P + c.log_p, is_sure=True) for c in tested.cells]
-        return replace(tested, cells=cells)
+        broken = {cell.row for cell in cells}
+        if tested.rows < _FEWEST_TO_DOUBT or 2 * len(broken) <= tested.rows:
+            whole.findings += self._told_apart(whole, before)
+            return replace(tested, cells=cells)
+        # Such a rule must neither rewrite a column nor hide what the other checks found.
+        whole.findings[:] = before
+        told = {(cell.row, cell.column) for cell in whole.found(SuspectCell) if cell.column}
+        share = "every row breaks" if len(broken) == tested.rows else "most rows break"
+        hint = f"{share} this rule, so check the rule itself"
+        cells = [
+            replace(cell, hint=hint, fix={})
+            for cell in cells
+            if (cell.row, cell.column) not in told
+        ]
+        return Tested(tested.rows, cells, len(broken - {cell.row for cell in cells}))
+
+    def _told_apart(self, whole: TableInputs, before: list[object]) -> list[SuspectCell]:
+        """List the findings that were taken over, though they are on a rule of other columns."""
+        left = set(map(id, whole.findings))
+        others = {r.words for r in whole.found(RuleOutcome) if {*r.columns} != {*self.columns}}
+        taken = (each for each in before if isinstance(each, SuspectCell) and id(each) not in left)
+        return [cell for cell in taken if not cell.column and cell.rule in others]
 
     def exceptions(self, whole: TableInputs) -> Tested:
         raise NotImplementedError
@@ -102,11 +126,15 @@ class Levels(OwnRule):
         earlier, folded = taken_over(whole, broken, [name]), {t.casefold(): t for t in levels}
         near = {t: difflib.get_close_matches(t.casefold(), folded, 1, 0.75) for t in {*texts}}
         facts, cells = {"levels": listed([f"“{t}”" for t in levels], 6, "or")}, []
+        unused = {*levels} - {*distinct.values.to_pylist()}
         for row, text in broken.items():
             cell = SuspectCell(NOT_ALLOWED, row, 0, column=name, value=text, facts=facts)
             fixes = [c.fix.get(name) for c in earlier.get(row, ())] + [*map(folded.get, near[text])]
             if column.values is None and (meant := next((t for t in fixes if t in levels), None)):
-                cell = replace(cell, expected=meant, hint=f"it may be {meant}", fix={name: meant})
+                if meant in unused:
+                    cell = replace(cell, hint=f"no row has “{meant}”, so the rule may be misspelt")
+                else:
+                    cell = replace(cell, hint=f"it may be {meant}", fix={name: meant})
             cells.append(cell)
         return Tested(int((distinct.codes >= 0).sum()) + len(words), cells)
 
@@ -162,11 +190,19 @@ class NoGaps(OwnRule):
 _KINDS = {"comparison": Comparison, "levels": Levels, "unique": Unique, "no gaps": NoGaps}
 
 
-def own_rule(text: str, names: Collection[str]) -> OwnRule:
+def own_rule(text: str, names: Collection[str], table: Table | None = None) -> OwnRule:
     """Parse one of the user's rules, or raise a `UserError` that quotes it and names the cause."""
     with _about(text):
-        parsed = parse(text, names)
+        parsed = parse(text, names, partial(_percent_in, table))
     return _KINDS[parsed.kind](0, 0, text, parsed)
+
+
+def _percent_in(table: Table | None, name: str) -> float:
+    """Return what stands for 1% in a column: 0.01 where it holds shares, and else 1."""
+    if table is not None and table.has(name) and (column := table.column(name)).values is not None:
+        with suppress(UserError):
+            return Spelling.of(column, table.dialect).read("100%") / 100
+    return 1
 
 
 @contextmanager
@@ -180,7 +216,7 @@ def _about(text: str) -> Iterator[None]:
 def _find(_: None, whole: TableInputs) -> Iterator[Departure]:
     table, model = whole.table, whole.analysis.model
     names = dict.fromkeys((*table.names, *model.table.names))
-    rules = tuple(own_rule(text, names) for text in whole.settings.expect)
+    rules = tuple(own_rule(text, names, table) for text in whole.settings.expect)
     for rule in rules:
         with _about(rule.text):
             _AS_RULES.find((rule,), whole)

@@ -3,10 +3,9 @@
 import csv
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import pairwise
 from typing import Literal
 
 from firviz.checks.rules.arithmetic.formula import Term
@@ -20,17 +19,28 @@ _FORMS = "“a <= 100”, “a + b == total”, “sex in [M, F]”, “id is un
 _SIGNS = {"=": "==", "≤": "<=", "≥": ">=", "≠": "!=", "<>": "!=", "=<": "<=", "=>": ">="}
 _SAME = {**_SIGNS, "×": "*", "−": "-", "–": "-", "÷": "/"}
 _COMPARISONS = ("==", "!=", "<=", ">=", "<", ">")
+#: The words in which learned rules are told, so that one can be copied and changed.
+_PHRASES = {
+    **{"at most": "<=", "not after": "<=", "at least": ">=", "not before": ">=", "not": "!="},
+    **{"less than": "<", "before": "<", "more than": ">", "after": ">"},
+    **{"the sum of": "sum", "between": "between", "and": "and", "is": "=="},
+}
+_PHRASE = re.compile(rf"(?i)(?:is )?({'|'.join(sorted(_PHRASES, key=len, reverse=True))})(?= )")
+_NO_TWO = re.compile(r"(?i)^no two rows have the same (.+)")
+_PERCENT = ""  # stands among a term's columns until its worth is known; no column has this name
 _MARKS = r"\-+*/×−–÷<>=!≤≥≠(),"
 _END = rf"(?=$|[\s{_MARKS}])"
 _MARK = re.compile(rf"[<>=!]=|<>|=[<>]|[{_MARKS}]")
 _QUOTED = re.compile(r"`([^`]+)`|\"([^\"]+)\"|'([^']+)'|“([^”]+)”")
 _DATE = re.compile(rf"\d{{4}}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?{_END}")
 _OTHER_DATE = re.compile(r"\d{1,2}([-/.])\d{1,2}\1\d{4}|\d{4}([-/.])\d{1,2}\2\d{1,2}")
-_NUMBER = re.compile(rf"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)%?{_END}", re.ASCII)
+_NUMBER = re.compile(rf"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)( ?%)?{_END}", re.ASCII)
 _CLAUSE = re.compile(
     r"(?i)(?:(?:is|are)\s+(unique)|ha(?:s|ve)\s+(no)\s+gaps)$|(?:is\s+)?in\s*(?=[\[({])"
 )
-_UNKNOWN = re.compile(rf"(?i).+?(?=$|\s[-+*/×−]\s|[<>=!≤≥≠,+*]|\s(?:{_CLAUSE.pattern[4:]}))")
+_UNKNOWN = re.compile(
+    rf"(?i).+?(?=$|\s(?:[-+*/×−]|is|between)\s|[<>=!≤≥≠,+*]|\s(?:{_CLAUSE.pattern[4:]}))"
+)
 _MOST_TERMS, _DEEPEST = 1000, 10
 
 
@@ -42,30 +52,62 @@ class Parsed:
     levels: tuple[str, ...] = ()
 
 
-def parse(text: str, names: Collection[str]) -> Parsed:
-    """Read one rule about columns of these names. A `UserError` says what is wrong with it."""
+def parse(
+    text: str, names: Collection[str], percent_in: Callable[[str], float] = lambda _: 1
+) -> Parsed:
+    """Read one rule about columns of these names. A `UserError` says what is wrong with it.
+
+    `percent_in` gives the number that stands for 1% in a column.
+    """
     tokens = list(_tokens(text, names))
-    columns = tuple(dict.fromkeys(n for t in tokens if isinstance(t, Term) for n in t.columns))
+    columns = tuple(dict.fromkeys(n for t in tokens if isinstance(t, Term) for n in _named(t)))
     if isinstance(clause := tokens[-1], Parsed):
-        is_list = all(t == "," if at % 2 else _is_column(t) for at, t in enumerate(tokens[:-1]))
+        is_list = all(map(_is_column, tokens[:-1:2])) and {*tokens[1:-1:2]} <= {",", "and"}
         if not (columns and is_list) or (clause.kind == "levels" and columns[1:]):
             raise UserError(f"It must start with the name of a column, as in {_FORMS}.")
         return replace(clause, columns=columns)
     reader = _Reader([token for token in reversed(tokens) if not isinstance(token, Parsed)])
-    sides, signs = [reader.sum()], []
-    while sign := reader.take(*_COMPARISONS):
-        signs.append(sign)
-        sides.append(reader.sum())
+    found = reader.comparisons()
+    while reader.take("and"):
+        found += reader.comparisons()
     if reader.take(","):
         raise UserError("Write numbers as 1000.5, with no comma, and give each rule by itself.")
-    if reader.tokens or not signs:
+    if reader.tokens or not found:
         raise UserError(f"Write it as {_FORMS}.")
-    pairs = tuple(_turned(a, sign, b) for (a, b), sign in zip(pairwise(sides), signs, strict=True))
+    pairs = tuple(
+        _turned(_as_numbers(a, b, percent_in), sign, _as_numbers(b, a, percent_in))
+        for a, sign, b in found
+    )
     return Parsed("comparison", columns, pairs)
 
 
+def _named(term: Term) -> list[str]:
+    return [name for name in term.columns if name != _PERCENT]
+
+
 def _is_column(token: object) -> bool:
-    return isinstance(token, Term) and bool(token.times)
+    return isinstance(token, Term) and any(token.times)
+
+
+def _as_numbers(side: Sum, other: Sum, percent_in: Callable[[str], float]) -> Sum:
+    """Turn percentages into hundredths, or where one is a column's limit, into its own unit."""
+    worth, facing = 0.01, [term for term in other if _named(term)]
+    if any(term.columns and not _named(term) for term in side):
+        if any(map(_named, side)):
+            raise UserError("It adds a percentage, but not of what. Write it as “a + 5% * a”.")
+        if facing and all(len(term.columns) == 1 and not term.over for term in facing):
+            worth = percent_in(facing[0].times[0])
+        elif not all(term.over and abs(term.factor) == 1 for term in facing):
+            raise UserError("Its percentage can be read in two ways. Write 20% as 20 or as 0.2.")
+    return tuple(
+        replace(
+            term,
+            factor=term.factor * worth ** (term.times.count(_PERCENT) - term.over.count(_PERCENT)),
+            times=tuple(filter(None, term.times)),
+            over=tuple(filter(None, term.over)),
+        )
+        for term in side
+    )
 
 
 def _turned(left: Sum, sign: str, right: Sum) -> tuple[Sum, str, Sum]:
@@ -86,24 +128,30 @@ def _turned(left: Sum, sign: str, right: Sum) -> tuple[Sum, str, Sum]:
 def _tokens(text: str, names: Collection[str]) -> Iterator[Term | str | Parsed]:
     """Cut a rule into columns and numbers, marks, and a closing clause."""
     spaced = {" ".join(name.split()): name for name in names}
-    rest, follows_value = " ".join(text.split()), False
+    rest, follows_value = _NO_TWO.sub(r"\1 is unique", " ".join(text.split())), False
+    before: list[Term | str] = []
     if not rest:
         raise UserError(f"It is empty. Write it as {_FORMS}.")
     while rest := rest.lstrip():
         if follows_value and (clause := _CLAUSE.match(rest)):
             yield _clause(clause, rest[clause.end() :])
             return
-        token, length = _token(rest, spaced, follows_value)
+        token, length = _token(rest, spaced, follows_value, before)
+        before.append(token)
         rest, follows_value = rest[length:], isinstance(token, Term) or token == ")"
         yield token
 
 
-def _token(rest: str, names: dict[str, str], follows_value: bool) -> tuple[Term | str, int]:
+def _token(
+    rest: str, names: dict[str, str], follows_value: bool, before: list[Term | str]
+) -> tuple[Term | str, int]:
     """Read the first token, and give its length. The longest name that fits wins."""
     mark = _MARK.match(rest)
     if follows_value:
+        if phrase := _PHRASE.match(rest):
+            return _PHRASES[phrase[1].lower()], phrase.end()
         if not mark:
-            raise UserError(f"“{rest[:30]}” cannot stand there. Write it as {_FORMS}.")
+            raise UserError(f"“{rest.split()[0][:200]}” cannot stand there. Write it as {_FORMS}.")
         return _SAME.get(mark[0], mark[0]), mark.end()
     fitting = (n for n in names if rest.startswith(n) and re.match(_END, rest[len(n) :]))
     name = max(fitting, key=len, default="")
@@ -112,7 +160,7 @@ def _token(rest: str, names: dict[str, str], follows_value: bool) -> tuple[Term 
     if not name and _OTHER_DATE.match(rest):
         raise UserError("Write a date as 2024-01-31.")
     if (number := _NUMBER.match(rest)) and number.end() >= len(name):
-        return Term(float(number[1])), number.end()
+        return Term(float(number[1]), (_PERCENT,) * bool(number[2])), number.end()
     if name:
         return Term(1, (names[name],)), len(name)
     if mark:
@@ -123,7 +171,11 @@ def _token(rest: str, names: dict[str, str], follows_value: bool) -> tuple[Term 
         if _DATE.fullmatch(name):
             return _day(name), quoted.end()
     unknown = name or (_UNKNOWN.match(rest) or [rest])[0].strip()
-    advice = " To compare with text, write it as “sex in [M, F]”." * bool(quoted)
+    match before:
+        case [Term(times=(column,)), "=="] if column:
+            advice = f" To compare with text, write “{column} in [{unknown}]”."
+        case _:
+            advice = " To compare with text, write it as “sex in [M, F]”." * bool(quoted)
     raise UserError(f"{no_such_column(unknown, list(names.values()))}{advice}")
 
 
@@ -156,6 +208,24 @@ class _Reader:
 
     def take(self, *marks: str) -> str:
         return str(self.tokens.pop()) if self.tokens and self.tokens[-1] in marks else ""
+
+    def comparisons(self) -> list[tuple[Sum, str, Sum]]:
+        left, found = self.sum(), []
+        if self.take("between"):
+            low = self.sum()
+            if not self.take("and"):
+                raise UserError("Write it as “a between 1 and 40”.")
+            return [(left, ">=", low), (left, "<=", self.sum())]
+        if self.take("sum"):
+            parts = self.sum()
+            while self.take(",", "and"):
+                parts += self.sum()
+            return [(left, "==", parts)]
+        while sign := self.take(*_COMPARISONS):
+            found.append((left, sign, left := self.sum()))
+        if not found and self.tokens[-1:] in ([], ["and"]):
+            raise UserError(f"Write it as {_FORMS}.")
+        return found
 
     def sum(self) -> Sum:
         terms = self.product()

@@ -140,7 +140,7 @@ def _find(rules: tuple[R, ...], whole: TableInputs) -> Iterator[SuspectCell | Ru
         if (rule.needs_other_rows and is_batch) or not has_columns:
             yield RuleOutcome(rule.words, rule.columns, "not checked", is_own=rule.is_own)
             continue
-        if tested := whole.once(_tried).get(rule.words):
+        if not rule.is_own and (tested := whole.once(_tried).get(rule.words)):
             tested = replace(tested, cells=[replace(c, log_p=rule.log_p) for c in tested.cells])
         else:
             tested = rule.test(whole)
