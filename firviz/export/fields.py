@@ -14,6 +14,7 @@ from firviz.model.analysis import Rows, cell_texts, take_cells
 from firviz.tables import Column, Stored, Table, Value
 
 _BLOCK_CELLS = 1_000_000
+_LONGEST_REMARK = 5_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Remark:
 
     kind: Literal["suspect", "corrected", "settled"]
     text: str
+
+    def after(self, earlier: "Remark | None") -> "Remark":
+        """Join this remark to an earlier one on its cell. The later gives the colour."""
+        text = f"{earlier.text}\n{self.text}" if earlier else self.text
+        return replace(self, text=text[:_LONGEST_REMARK])
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from firviz.export.fields import (
     numbered,
 )
 from firviz.export.formats.workbook import MOST_COLUMNS
+from firviz.export.own_file.workbooks.log import replaced_formulas
 from firviz.export.sheets import verdict_fields
 from firviz.export.summary import EPISODE_KEYS, episode_records
 from firviz.result import Answer
@@ -50,22 +51,21 @@ def short_list(answer: Answer) -> Sheet:
 
 
 def marked_table(answer: Answer) -> Sheet:
-    analysis, listed = answer.analysis, short_list(answer)
+    analysis = answer.analysis
     remarks: dict[tuple[int, str], Remark] = {}
-    for row, name, remark in _remarks(answer):
-        earlier = remarks.get((row, name))
-        remarks[row, name] = (
-            replace(remark, text=f"{earlier.text}\n{remark.text}") if earlier else remark
-        )
-    appendices = [listed, *listed.appendices]
-    if len((log := change_log(answer)).rows):
-        appendices.append(log)
+    for row, name, remark in remarks_on(answer):
+        remarks[row, name] = remark.after(remarks.get((row, name)))
     table, columns = analysis.table, list(analysis.table.columns)
     if table.unturned or len(columns) > MOST_COLUMNS:  # only the genes with a remark
         wanted = {name for _, name in remarks} | {each.name for each in table.row_columns}
         columns = [each for each in columns if each.name in wanted] or columns[:1]
     fields = input_fields(analysis, columns)
-    return Sheet(fields, np.arange(table.n_rows), "Table", remarks, appendices)
+    return Sheet(fields, np.arange(table.n_rows), "Table", remarks, marked_appendices(answer))
+
+
+def marked_appendices(answer: Answer) -> list[Sheet]:
+    listed, log = short_list(answer), change_log(answer)
+    return [listed, *listed.appendices, *[log] * bool(len(log.rows))]
 
 
 def corrected_table(answer: Answer) -> Sheet:
@@ -80,6 +80,8 @@ def change_log(answer: Answer) -> Sheet:
         list_field(name, [getattr(change, name) for change in changes])
         for name in ("action", "column", "was", "now")
     ]
+    if any(formulas := replaced_formulas(answer, changes)):
+        fields.append(list_field("replaced_formula", formulas))
     return _about_rows(answer, "Changes", [change.row for change in changes], fields)
 
 
@@ -170,10 +172,14 @@ def finding_fields(findings: Findings, firmness: np.ndarray | None = None) -> li
     ]
 
 
-def _remarks(answer: Answer) -> Iterator[tuple[int, str, Remark]]:
-    """Of several on one cell, the last gives the colour. One on a whole row is put on its name."""
-    analysis, review = answer.analysis, answer.review
-    name = (analysis.label_column or analysis.table.columns[0]).name
+def row_name(answer: Answer) -> str:
+    """Name the column that takes a remark on a whole row."""
+    return (answer.analysis.label_column or answer.analysis.table.columns[0]).name
+
+
+def remarks_on(answer: Answer) -> Iterator[tuple[int, str, Remark]]:
+    """Yield the marked table's remarks, each with its row and column."""
+    analysis, review, name = answer.analysis, answer.review, row_name(answer)
     for row, note in review.notes.items():
         yield row - 1, name, Remark("settled", f"Note: {note}")
     for row in review.rows_marked("dismissed"):

@@ -18,7 +18,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyreadstat
+import xlsxwriter
 from pyarrow import parquet
+from python_calamine import CalamineWorkbook
 
 from fir_core.progress import silent
 from firviz.export.own_file.file import OwnFile
@@ -27,6 +29,8 @@ from firviz.review import Review
 from firviz.settings import ReadOptions
 from firviz.storage.sources import File
 from firviz.tables import read_table
+from firviz.tables.notes import column_letters
+from tests.tables.files import ods
 
 NAMES = ["id", "site", "mass", "share", "count"]
 SITES = ["Ås", "North end", "Mill", "Oak, old"]
@@ -237,6 +241,39 @@ def _xpt(rows):
     return written(pyreadstat.write_xport, frame, column_labels={"mass": "Mass"}, table_name="P")
 
 
+def _sheet_rows(rows):
+    return [["Harvest"], [], NAMES, *([*row.values()] for row in rows)]
+
+
+def _xlsx(rows, turned=False):
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        book.add_worksheet("About").write("B2", "Our own scales")
+        sheet = book.add_worksheet("Plots")
+        for at, cells in enumerate(_sheet_rows(rows)[2 * turned :]):
+            if turned:
+                sheet.write_column(1, at, cells)
+            else:
+                sheet.write_row(at, 1, cells)
+    return file.getvalue()
+
+
+def _ods(rows):
+    cells = [["" if cell is None else cell for cell in row] for row in _sheet_rows(rows)]
+    return ods([row or [""] for row in cells])
+
+
+def values(content):
+    """Read every filled cell of a workbook, by its name."""
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return {
+        f"{name}!{column_letters(column)}{line}": value
+        for name in book.sheet_names
+        for line, row in enumerate(book.get_sheet_by_name(name).to_python(skip_empty_area=False), 1)
+        for column, value in enumerate(row, 1)
+        if value != ""
+    }
+
+
 def in_statistics(read, **options):
     def seen(content):
         frame, about = read(io.BytesIO(content), **options)
@@ -278,6 +315,9 @@ FORMATS = {
     "gzip": Format("plots.csv.gz", lambda rows: gzip.compress(_csv(rows)), gzip.decompress),
     "bzip2": Format("plots.csv.bz2", lambda rows: bz2.compress(_csv(rows))),
     "zip": Format("plots.zip", _zipped, _members),
+    "xlsx": Format("plots.xlsx", _xlsx, values),
+    "xlsx, transposed": Format("plots.xlsx", lambda x: _xlsx(x, True), values, {"transpose": True}),
+    "ods": Format("plots.ods", _ods, values),
     "parquet": Format("plots.parquet", _parquet, _in_parquet),
     "npy": Format("plots.npy", _npy),
     "sav": Format("plots.sav", _sav, in_statistics(pyreadstat.read_sav, user_missing=True)),

@@ -17,7 +17,7 @@ Cell = tuple[str | bool | float, str]  # a value, and its number format or ""
 
 _MOST_DIGITS, _LONG = 15, 1e11
 # Excel counts days from here. It has no earlier dates, and is a day out until March 1900.
-_DAY_ZERO, _FIRST_DAY = datetime.datetime(1899, 12, 30), datetime.datetime(1900, 3, 1)
+DAY_ZERO, _FIRST_DAY = datetime.datetime(1899, 12, 30), datetime.datetime(1900, 3, 1)
 _MILLISECONDS = r"(\.\d{1,3}0*)?"
 _INSTANT = re.compile(rf"\d{{4}}-\d\d-\d\d( \d\d:\d\d:\d\d{_MILLISECONDS})?")
 _CLOCK = re.compile(rf"(\d{{1,7}}):(\d\d):(\d\d){_MILLISECONDS}")
@@ -39,6 +39,11 @@ def cells_of(field: Field) -> Callable[[Rows], Iterator[Cell]]:
         return (way(text) if text else ("", "") for way, text in zip(ways, texts, strict=True))
 
     return take
+
+
+def as_stored(text: str, kind: Stored) -> Cell:
+    """Turn the reader's text of a cell back into what a workbook stores."""
+    return _BY_STORED.get(kind, _text)(text)
 
 
 def _text(text: str) -> Cell:
@@ -82,7 +87,7 @@ def _instant(text: str) -> Cell:
     parts = _INSTANT.fullmatch(text)
     if not parts or text < f"{_FIRST_DAY:%Y-%m-%d}":
         return text, ""
-    days = (datetime.datetime.fromisoformat(text) - _DAY_ZERO) / datetime.timedelta(days=1)
+    days = (datetime.datetime.fromisoformat(text) - DAY_ZERO) / datetime.timedelta(days=1)
     return days, "yyyy-mm-dd" + (" hh:mm:ss" if parts[1] else "") + (".000" if parts[2] else "")
 
 

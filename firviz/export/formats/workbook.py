@@ -22,8 +22,9 @@ from firviz.tables import as_text
 
 _MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
 _CUT_SHORT = -2  # what `write_string` returns for a text that does not fit
-_COLOURS = {"suspect": "#FFC7CE", "corrected": "#C6EFCE", "settled": "#E7E6E6"}
-_COMMENT, _LONGEST_COMMENT = {"author": "FIRviz", "width": 300, "height": 100}, 5_000
+COLOURS = {"suspect": "#FFC7CE", "corrected": "#C6EFCE", "settled": "#E7E6E6"}
+AUTHOR = "FIRviz"
+_COMMENT = {"author": AUTHOR, "width": 300, "height": 100}
 _WIDTHS = {"reason": 56, "hint": 40, "description": 90, "note": 30}
 
 
@@ -57,7 +58,7 @@ def _write_sheet(sheet: Sheet, page: Any, style: Callable[..., Any], progress: P
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(sheet.rows), len(sheet.fields) - 1)
     for j, field in enumerate(sheet.fields):
-        page.set_column(j, j, _width(field, sheet.rows))
+        page.set_column(j, j, width_of(field, sheet.rows))
         _write_cell(page, 0, j, field.title, style(bold=True))
     takers, line = [cells_of(field) for field in sheet.fields], 0
     for rows in sheet.blocks(progress):
@@ -66,8 +67,8 @@ def _write_sheet(sheet: Sheet, page: Any, style: Callable[..., Any], progress: P
             for j, (value, code) in enumerate(cells):
                 colour = ""
                 if remark := sheet.remarks.get((row, sheet.fields[j].name)):
-                    colour = _COLOURS[remark.kind]
-                    page.write_comment(line, j, remark.text[:_LONGEST_COMMENT], _COMMENT)
+                    colour = COLOURS[remark.kind]
+                    page.write_comment(line, j, remark.text, _COMMENT)
                 _write_cell(page, line, j, value, style(code, colour))
 
 
@@ -130,7 +131,7 @@ def _close_files(pages: list[Any], error: BaseException, places: tuple[str, ...]
                     file.close()
 
 
-def _width(field: Field, rows: Rows) -> int:
+def width_of(field: Field, rows: Rows) -> int:
     """Excel shows ### for a date that does not fit."""
     if field.name in _WIDTHS:
         return _WIDTHS[field.name]

@@ -12,6 +12,7 @@ from firviz.export.own_file.npy import npy_caveats, write_npy
 from firviz.export.own_file.parquet import parquet_caveats, write_parquet_like
 from firviz.export.own_file.statistics import statistics_caveats, write_statistics
 from firviz.export.own_file.text import text_caveats, write_text
+from firviz.export.own_file.workbooks.editing import BOOKS, workbook_caveats, write_workbook
 from firviz.tables import ReadPlan, Table
 
 
@@ -35,6 +36,7 @@ WRITERS: dict[str, Writer] = {
     "arff": Writer(write_arff, arff_caveats),
     "json": Writer(write_json),
     **dict.fromkeys(("parquet", "frame"), Writer(write_parquet_like, parquet_caveats)),
+    **dict.fromkeys(BOOKS, Writer(write_workbook, workbook_caveats)),
     "npy": Writer(write_npy, npy_caveats),
     "sav": _statistics("sav"),
     "dta": _statistics("dta"),

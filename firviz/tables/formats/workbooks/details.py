@@ -17,7 +17,11 @@ from firviz.tables.notes import column_letters, formulas_without_values, merged_
 _ATTRIBUTE = re.compile(rb'(?:\w+:)?([\w-]+)="([^"]*)"')
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
 _ODS_ROW = re.compile(rb"<table:table-row\b([^<>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)
-_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b([^<>]*)>(?:<text:p>(0\d+)</text:p>)?")
+_ODS_CELL = re.compile(
+    rb"<table:(?:covered-)?table-cell\b([^<>]*)>(?:<office:annotation\b.*?</office:annotation>)?"
+    rb"(?:<text:p>(0\d+)</text:p>|(<text:p\b))?",
+    re.DOTALL,
+)
 _ODS_SIGNS = re.compile(rb'rows-spanned="(?!1")|<text:p>0\d+</text:p>|table:formula=')
 
 
@@ -129,13 +133,15 @@ def _of_ods(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
     for row in _ODS_ROW.finditer(table) if _ODS_SIGNS.search(table) else ():
         progress(0)
         column = 1
-        for tag, shown in _ODS_CELL.findall(row[2]) if _ODS_SIGNS.search(row[2] or b"") else ():
+        for tag, shown, text in (
+            _ODS_CELL.findall(row[2]) if _ODS_SIGNS.search(row[2] or b"") else ()
+        ):
             cell = _attributes(tag)
             if (height := int(cell.get("number-rows-spanned", 1))) > 1:
                 details.merged.append((number, number + height - 1, column))
             if shown and cell.get("value-type") == "float":
                 details.padded.setdefault(number, {})[column] = len(shown)
-            if "formula" in cell and "value-type" not in cell and tag.endswith(b"/"):
+            if "formula" in cell and "value-type" not in cell and not (shown or text):
                 details.empty_formulas.append(f"{column_letters(column)}{number}")
             column += int(cell.get("number-columns-repeated", 1))
         number += int(_attributes(row[1]).get("number-rows-repeated", 1))

@@ -1,0 +1,232 @@
+"""Change the cells of an Excel workbook, as `Book` describes."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import deepcopy
+from functools import cached_property, partial
+from xml.etree.ElementTree import Element, SubElement
+
+from firviz.errors import UserError
+from firviz.export.fields import Remark
+from firviz.export.formats.workbook import COLOURS
+from firviz.export.own_file.workbooks.book import Entry
+from firviz.export.own_file.workbooks.formulas import (
+    Area,
+    Formula,
+    NamedTable,
+    Names,
+    column_number,
+    name_of,
+)
+from firviz.export.own_file.workbooks.package import child
+from firviz.export.own_file.workbooks.xlsx_comments import add_comments
+from firviz.export.own_file.workbooks.xlsx_package import WORKBOOK, XlsxPackage, escaped
+from firviz.export.own_file.workbooks.xlsx_sheet import Worksheet, clear
+from firviz.export.own_file.workbooks.xlsx_styles import Styles
+from firviz.tables import Stored
+from firviz.tables.notes import column_letters
+from firviz.tables.places import Spot
+
+_DAYS_TO_1904 = 1462
+_AFTER_CALCULATION = (
+    *("oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes"),
+    *("webPublishing", "fileRecoveryPr", "webPublishObjects", "extLst"),
+)
+# The parts of a sheet that name no cell, or whose cells `remove` follows.
+_MOVABLE = {
+    *("sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols", "sheetData", "autoFilter"),
+    *("sheetProtection", "sortState", "mergeCells", "phoneticPr", "printOptions", "pageMargins"),
+    *("pageSetup", "headerFooter", "tableParts"),
+}
+_FILTER = "_xlnm._FilterDatabase"
+_CELL_NAME = re.compile(rb'(<c\s(?:[^<>]*?\s)?r=["\'])([A-Z]+)\d+')
+_NAMES_CELLS = re.compile(rb"<(?:\w+:)?(?:f|formula\d?)[ >]|\slocation=")
+
+
+class XlsxBook:
+    def __init__(self, content: bytes, sheet: str) -> None:
+        self.package = self._parts = XlsxPackage(content)
+        self._root = self._parts.part(WORKBOOK).root
+        listed, links = self._root.findall("sheets/sheet"), self._parts.links(WORKBOOK)
+        self.titles = [each.attrib["name"] for each in listed]
+        self.sheet = self.titles.index(sheet)
+        ids = (value for each in listed for key, value in each.items() if key.endswith(":id"))
+        self._paths = [links[each].path if each in links else "" for each in ids]
+        self._own = Worksheet(self._parts, self._paths[self.sheet], self.sheet)
+        self._styles = Styles(self._parts)
+
+    def lines(self) -> Collection[int]:
+        return self._own.rows
+
+    def filled(self, line: int) -> list[int]:
+        return [column for column, cell in self._own.cells(line).items() if len(cell)]
+
+    def put(self, spot: Spot, entry: Entry) -> None:
+        if any(area.holds(spot) for area in self._table_headers):
+            raise UserError(
+                f"Cell {name_of(spot)} names a column of an Excel table, and cannot be changed "
+                "here; convert that table to a range in Excel, or choose another format."
+            )
+        self._own.unshare(spot)
+        cell = self._own.cell(spot)
+        if entry.is_padded and cell.get("t", "n") == "n" and cell.findtext("v"):
+            entry = Entry(float(str(entry.value)))
+        if entry.like:
+            self._styles.format_like(cell, self._own.cell(entry.like))
+        self._write(cell, entry)
+
+    def copy(self, source: Spot, target: Spot) -> None:
+        model, cell = self._own.cell(source), self._own.cell(target)
+        cell.attrib = model.attrib | {"r": name_of(target)}
+        cell[:] = [deepcopy(each) for each in model if each.tag != "f"]
+
+    def merges(self) -> list[Area]:
+        found = self._own.root.iterfind("mergeCells/mergeCell")
+        return [Area.of(self.sheet, each.attrib["ref"]) for each in found]
+
+    def unmerge(self, area: Area) -> None:
+        merges = child(self._own.root, "mergeCells")
+        del merges[self.merges().index(area)]
+        merges.set("count", str(len(merges)))
+        if not len(merges):
+            self._own.root.remove(merges)
+
+    def formulas(self, lines: Collection[int] | None = None) -> Iterator[Formula]:
+        for sheet in self._with_formulas.values() if lines is None else [self._own]:
+            yield from sheet.formulas(lines)
+
+    def has_formulas(self) -> bool:
+        return bool(self._with_formulas)
+
+    def names(self) -> Names:
+        defined: dict[str, list[str]] = {}
+        for each in self._root.iter("definedName"):
+            defined.setdefault(each.attrib["name"].lower(), []).append(each.text or "")
+        tables = {
+            table.attrib["displayName"].lower(): NamedTable(
+                Area.of(sheet, table.attrib["ref"]),
+                [column.attrib["name"].lower() for column in table.iter("tableColumn")],
+            )
+            for sheet in range(len(self._paths))
+            for table in self._tables(sheet)
+        }
+        return Names([title.lower() for title in self.titles], defined, tables)
+
+    def freeze(self, area: Area) -> None:
+        cell = self._own.cell(area.corner)
+        cell[:] = [each for each in cell if each.tag != "f"]
+        cell.attrib.pop("cm", None)
+
+    def forget(self, areas: Sequence[Area]) -> None:
+        for area in areas:
+            for spot in area.spots():
+                clear(self._with_formulas[area.sheet].cell(spot), but="f")
+        # Excel refuses a chain that lists a cell with no formula, and builds a missing one.
+        self._parts.unlink(WORKBOOK, "calcChain")
+        if areas:
+            settings = child(self._parts.edit(WORKBOOK), "calcPr", _AFTER_CALCULATION)
+            settings.set("fullCalcOnLoad", "1")
+
+    def can_move(self, columns: bool) -> bool:
+        root, parts = self._own.root, self._parts
+        names = {each.get("name") for each in self._root.iter("definedName")}
+        is_hidden = any(each.get("hidden") in ("1", "true") for each in root.iter("col"))
+        return not (
+            {each.tag for each in root} - _MOVABLE
+            or names - {_FILTER, "_xlnm.Print_Titles"}
+            or parts.names("/charts/|/pivot|vbaproject|/connections|/ctrlprops/")
+            or any(_NAMES_CELLS.search(parts.read(path)) for path in self._paths if path in parts)
+            or (columns and (is_hidden or self._table_headers or _FILTER in names))
+        )
+
+    def remove(self, lines: Collection[int], columns: Collection[int]) -> None:
+        down, across, own = sorted(lines), sorted(columns), self._own
+
+        def renamed(line: int, cell: re.Match[bytes]) -> bytes:
+            column = column_number(cell[2].decode())
+            letters = column_letters(column - bisect_left(across, column))
+            return b"%b%b%d" % (cell[1], letters.encode(), line)
+
+        def shrunk(cells: str) -> str:
+            _, top, left, bottom, right = Area.of(0, cells)
+            top, left = top - bisect_left(down, top), left - bisect_left(across, left)
+            bottom = max(top + (":" in cells), bottom - bisect_right(down, bottom))
+            return Area(0, top, left, bottom, max(left, right - bisect_right(across, right))).name
+
+        own.remove(lines, columns)
+        for line, row in own.rows.items():
+            if (moved := line - bisect_left(down, line)) != line or across:
+                row.set("r", str(moved))
+                own.part.rewrite(row, partial(_CELL_NAME.sub, partial(renamed, moved)))
+        for root in (own.root, *map(self._parts.edit, self._parts.linked(own.path, "table"))):
+            for each in root.iter():
+                if "ref" in each.attrib and each.tag != "mergeCell":
+                    each.set("ref", shrunk(each.attrib["ref"]))
+        for name in self._parts.edit(WORKBOOK).iter("definedName"):
+            if (name.get("name"), name.get("localSheetId")) == (_FILTER, str(self.sheet)):
+                sheet, _, cells = (name.text or "").rpartition("!")
+                name.text = sheet + "!" + re.sub(r"[A-Z]+|\d+", r"$\g<0>", shrunk(cells))
+
+    def mark(self, remarks: Mapping[Spot, Remark]) -> None:
+        for spot, remark in remarks.items():
+            self._styles.fill(self._own.cell(spot), COLOURS[remark.kind])
+        if remarks:
+            add_comments(self._parts, self._own, {spot: x.text for spot, x in remarks.items()})
+
+    def add_sheet(self, title: str, rows: Sequence[Sequence[Entry]], widths: list[int]) -> None:
+        path, link = self._parts.add(WORKBOOK, "worksheet", "xl/worksheets/sheet{}.xml")
+        book = self._parts.edit(WORKBOOK)
+        listed = child(book, "sheets")
+        number = 1 + max(int(each.attrib["sheetId"]) for each in listed)
+        SubElement(listed, "sheet", link, name=title, sheetId=str(number))
+        root = self._parts.edit(path)
+        view = SubElement(SubElement(root, "sheetViews"), "sheetView", workbookViewId="0")
+        SubElement(view, "pane", ySplit="1", topLeftCell="A2", state="frozen")
+        for at, width in enumerate(widths, 1):
+            sizes = {"min": str(at), "max": str(at), "width": str(width), "customWidth": "1"}
+            SubElement(child(root, "cols"), "col", sizes)
+        body = SubElement(root, "sheetData")
+        for line, entries in enumerate(rows, 1):
+            row = SubElement(body, "row", r=str(line))
+            for column, entry in enumerate(entries, 1):
+                self._write(cell := SubElement(row, "c", r=name_of(Spot(line, column))), entry)
+                if line == 1:
+                    self._styles.embolden(cell)
+
+    def _write(self, cell: Element, entry: Entry) -> None:
+        clear(cell)
+        if isinstance(value := entry.value, str):
+            cell.set("t", "inlineStr")
+            SubElement(SubElement(cell, "is"), "t", {"xml:space": "preserve"}).text = escaped(value)
+            if value.startswith(("=", "+", "-", "@")):
+                self._styles.quote(cell)
+        elif isinstance(value, bool):
+            cell.set("t", "b")
+            SubElement(cell, "v").text = str(int(value))
+        elif value is not None:
+            if entry.kind in (Stored.DATE, Stored.DATETIME) and self._counts_from_1904:
+                value -= _DAYS_TO_1904
+            SubElement(cell, "v").text = repr(value).removesuffix(".0")
+
+    @property
+    def _counts_from_1904(self) -> bool:
+        return any(each.get("date1904") in ("1", "true") for each in self._root.iter("workbookPr"))
+
+    @cached_property
+    def _with_formulas(self) -> dict[int, Worksheet]:
+        return {
+            at: self._own if at == self.sheet else Worksheet(self._parts, path, at)
+            for at, path in enumerate(self._paths)
+            if path in self._parts and re.search(rb"<(?:\w+:)?f[ >/]", self._parts.read(path))
+        }
+
+    @cached_property
+    def _table_headers(self) -> list[Area]:
+        """Excel refuses a workbook in which these cells differ from the table's own list."""
+        tables = (each for each in self._tables(self.sheet) if each.get("headerRowCount") != "0")
+        areas = (Area.of(self.sheet, each.attrib["ref"]) for each in tables)
+        return [area._replace(bottom=area.top) for area in areas]
+
+    def _tables(self, sheet: int) -> list[Element]:
+        return [self._parts.part(x).root for x in self._parts.linked(self._paths[sheet], "table")]
