@@ -126,17 +126,17 @@ class Settings(SettingsGroup):
         "Limits",
         labels={rule: rule.capitalize() for rule in LIMIT_RULES},
         stage="judge",
-        form="method",
+        form="tuning",
     )
     """Calibrated limits keep the level in small and wide tables too. Classical are the paper's."""
-    alpha: float | None = setting(None, "Subset share (α)", slider=(0.5, 0.99, 0.01), form="method")
+    alpha: float | None = setting(None, "Subset share (α)", slider=(0.5, 0.99, 0.01), form="tuning")
     """The share of rows taken to be clean. Automatic is 0.75, or 0.5 where the table holds a
     large second population."""
     batch_size: int | None = setting(
-        None, "Batch size (m)", key="m", bounds=(2, 10**8), form="method"
+        None, "Batch size (m)", key="m", bounds=(2, 10**8), form="tuning"
     )
     """How many rows FIR admits in a step. Smaller is more careful, and slower."""
-    guard: bool = setting(FitOptions.guard, "Clump guard", form="method")
+    guard: bool = setting(FitOptions.guard, "Clump guard", form="tuning")
     """Starts FIR again if it grew from a tight clump of outliers. Off is the paper's FIR."""
     seed: int = setting(FitOptions.seed, "Seed", bounds=(0, 2**32 - 1))
     """Fixes the random directions of the projection depth."""

@@ -26,7 +26,7 @@ class Setting:
     key: str | None = ""  # in a link: by default its name, and None if no link holds it
     flag: str = ""  # by default its name, with dashes
     stage: StageName = "fit"
-    form: Literal["question", "method"] | None = None  # where the app's settings offer it
+    form: Literal["question", "method", "tuning"] | None = None  # where the app's settings offer it
     bounds: tuple[int, int] | None = None  # of a whole number
     slider: tuple[float, float, float] | None = None  # the usual range of a share, and its step
     labels: Mapping[str, str] = field(default_factory=dict)  # each value that it takes, in words

@@ -29,7 +29,8 @@ SHARED_KEYS = (
     *SETTING_KEYS,
 )
 KIND_KEYS = ("preprocess", "annotations", "colour")  # of no use under another kind
-LONGEST_LIST, KEPT = 400, "kept-"  # a longer list of columns is stored, and a link has its name
+ONLY = "only"  # the rows that Explore fits alone; all others count as dropped
+LONGEST_LIST, KEPT = 400, "kept-"  # a longer list is stored, and a link has its name
 _LARGEST_INTEGER = 2**32 - 1
 
 

@@ -76,6 +76,7 @@ def test_a_selection_made_anywhere_shows_everywhere(visit):
     expect_ringed(page, len(missed))
     expect(by_test(page, "why")).to_contain_text(f"These {len(missed)} rows")
     page.get_by_role("button", name="Settings").click()
+    page.get_by_text("Tune the method").click()
     settle(page, lambda: page.get_by_label("Subset share").fill("0.6"))
     expect_ringed(page, len(missed))
     assert exported_rows(page, "selection") == missed
@@ -150,6 +151,8 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     expect(command).to_contain_text("--log Displacement,BHP,TopSpeed")
 
     page.get_by_role("button", name="Settings").click()
+    expect(page.get_by_label("Clump guard")).to_be_hidden()
+    page.get_by_text("Tune the method").click()
     offered = [
         one.description
         for one in Settings.in_links().values()

@@ -20,6 +20,7 @@ from fir_core.methods.table import METHODS
 from fir_core.numerics.rows import at_most
 from firviz.checks.words import vocabulary
 from firviz.model.analysis import Analysis, Rows
+from firviz.model.levels import Levels
 from firviz.model.spectrum import as_spectrum
 from firviz.wording import counted, listed, number, plural
 
@@ -29,8 +30,8 @@ _FALSE_ALARM = 0.003
 _LOG_TELLING = np.log(1e-3)  # for one column, once the rows are known to differ
 _CURVE_TESTS = 30  # a curve's columns move together, so they count as no more than so many
 _MOST_MARKS, _MOST_OF_ALL = 3, 5  # categories; those that all rows share take just one sentence
-_SAMPLE_CELLS, _MOST_NAMED, _FEW_ROWS, _MANY_LEVELS = 400_000, 4, 20, 12
-_SAMPLE_ROWS, _TAIL = 5_000, 0.025
+_SAMPLE_CELLS, _MOST_NAMED, _FEW_ROWS, _MANY_LEVELS = 400_000, 4, 20, 6
+_SAMPLE_ROWS, _TAIL, _WHOLE = 5_000, 0.025, 0.8
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,6 @@ class _Mark:
     column: str
     words: str  # follow "45% have "
     shared: SharedLevels
-    names: str = ""  # of the levels, where they are so many that each says what it is
 
 
 def describe(analysis: Analysis, rows: Rows, found: FoundGroup | None = None) -> Description:
@@ -101,7 +101,8 @@ class _Describer:
         shifted = tuple(self.names[each.column] for each in shifts)
         marks = [mark for mark in marks if mark.column not in shifted][:_MOST_OF_ALL]
         marks[_MOST_MARKS:] = [m for m in marks[_MOST_MARKS:] if m.shared.members == size]
-        name, company = self._name(marks)
+        name, named_by = self._name()
+        company = [mark for mark in marks if mark.column != named_by]
         count = counted(size, noun) + (found.where if found else "")
         first = count + f": {name}" * bool(name) + f", {gist}" * bool(gist) + "."
         typical = self._typical(shifts)
@@ -225,10 +226,7 @@ class _Describer:
         """Find the levels that these rows share, or that they lack; the surest first."""
         marks, size = [], len(self.rows)
         for name, levels in self.categories.items():
-            members, rows = (
-                np.bincount(levels.codes[each] + 1, minlength=len(levels.names) + 1)
-                for each in (self.rows, self.among)
-            )
+            members, rows = self._counts(levels)
             shared = shared_levels(members, rows, _LOG_TELLING)
             if 2 * size > len(self.among) > size and (
                 absent := shared_levels(rows - members, rows, _LOG_TELLING)
@@ -246,9 +244,7 @@ class _Describer:
             own = [levels.names[k - 1] for k in codes if k]
             spelled = [vocabulary.level_name(column, each) for each in own]
             words = f"{name} {listed([*spelled, *['blank'] * (0 in shared.levels)], last='or')}"
-            is_named = column.values is None and len(levels.names) > _MANY_LEVELS
-            names = listed([each[1:-1] for each in spelled]) * (is_named and 0 not in shared.levels)
-            marks.append(_Mark(name, words if own else f"no {name}", shared, names))
+            marks.append(_Mark(name, words if own else f"no {name}", shared))
         return sorted(marks, key=lambda mark: mark.shared.log_p)
 
     def _ends(self) -> list[_Mark]:
@@ -272,13 +268,27 @@ class _Describer:
         sure = (mark for mark in marks if mark.shared.log_p < self.number_limit)
         return sorted(sure, key=lambda mark: mark.shared.log_p)
 
-    def _name(self, marks: list[_Mark]) -> tuple[str, list[_Mark]]:
-        """Name the rows by their labels or their levels, and give the marks that remain to say."""
-        for mark in marks:
-            if mark.names and len(self.rows) == mark.shared.members >= 0.9 * mark.shared.rows:
-                return mark.names, [each for each in marks if each is not mark]
-        labels = self.analysis.names(self.rows) if len(self.rows) <= _MOST_NAMED else []
-        return listed(list(dict.fromkeys(labels))) if all(labels) else "", marks
+    def _name(self) -> tuple[str, str | None]:
+        """Name the rows by the whole levels that they are, and give that column; or by labels."""
+        size, whole = len(self.rows), []
+        for name, levels in self.categories.items():
+            members, rows = self._counts(levels)
+            own = np.flatnonzero(members)
+            is_whole = (members[own] >= _WHOLE * rows[own]).all() and not members[0]
+            if is_whole and len(levels.names) > _MANY_LEVELS and size >= 3 * len(own):
+                whole.append((len(own), name, [levels.names[k - 1] for k in own]))
+        if whole:
+            _, name, names = min(whole, key=lambda each: each[0])
+            is_plain = self.table.column(name).values is None and min(map(len, names)) > 2
+            return f"{name} " * (not is_plain) + listed(names, _MOST_OF_ALL), name
+        labels = self.analysis.names(self.rows) if size <= _MOST_NAMED else []
+        return listed(list(dict.fromkeys(labels))) if all(labels) else "", None
+
+    def _counts(self, levels: Levels) -> tuple[Rows, Rows]:
+        """Count the gaps and then each level: in these rows, and in all."""
+        own, every = (levels.codes[rows] + 1 for rows in (self.rows, self.among))
+        size = len(levels.names) + 1
+        return np.bincount(own, minlength=size), np.bincount(every, minlength=size)
 
     def _of_them(self, members: int) -> str:
         size = len(self.rows)

@@ -1,4 +1,4 @@
-"""Works out a link's settings, and keeps its long lists of columns on the server."""
+"""Works out a link's settings, and keeps its long lists of columns or rows on the server."""
 
 from dataclasses import replace
 
@@ -8,7 +8,10 @@ from firviz.settings import Settings
 from firviz.tables import Table
 from firviz.web.context import Context
 from firviz.web.state.reviews import read_review
-from firviz.web.view import COLUMN_KEYS, KEPT, LONGEST_LIST, View
+from firviz.web.view import COLUMN_KEYS, KEPT, LONGEST_LIST, ONLY, View
+from firviz.wording import parse_ranges
+
+_LISTS = (*COLUMN_KEYS, ONLY)
 
 
 def settings_of(
@@ -29,18 +32,21 @@ def settings_of(
     if not table.has(defaults.time):
         defaults = replace(defaults, time=None, reference_rows=None)
     left_out = (review or read_review(context, view, source, table)).left_out
+    if ONLY in view.params:
+        kept = set(parse_ranges(view.params[ONLY], table.n_rows, "The rows to explore alone"))
+        left_out = tuple(sorted(set(range(1, table.n_rows + 1)) - kept.difference(left_out)))
     return replace(view.settings(table, defaults), leave_out=left_out)
 
 
 def shorten_link(context: Context, view: View) -> View:
-    """Store a link's long lists of columns, since servers refuse addresses of some kilobytes."""
-    folder, lists = context.source(view.data).folder, view.only(COLUMN_KEYS).params.items()
+    """Store a link's long lists, since servers refuse addresses of some kilobytes."""
+    folder, lists = context.source(view.data).folder, view.only(_LISTS).params.items()
     long = {key: text for key, text in lists if len(text) > LONGEST_LIST and text.isascii()}
     return view.changed(**{key: KEPT + context.store.keep_list(folder, long[key]) for key in long})
 
 
 def expand_link(context: Context, view: View) -> View:
     """Put back the lists that `shorten_link` stored."""
-    folder, lists = context.source(view.data).folder, view.only(COLUMN_KEYS).params.items()
+    folder, lists = context.source(view.data).folder, view.only(_LISTS).params.items()
     names = {key: text.removeprefix(KEPT) for key, text in lists if text.startswith(KEPT)}
     return view.changed(**{key: context.store.kept_list(folder, names[key]) for key in names})

@@ -193,7 +193,7 @@ class Store:
                 write_text(path, content.decode("utf-8", "replace"), durable=True)
 
     def keep_list(self, folder: Path, text: str) -> str:
-        """Store a list of columns that is too long for a link, and give its name."""
+        """Store a list that is too long for a link, and give its name."""
         name = hashlib.sha256(text.encode()).hexdigest()[:32]
         (folder / _LISTS).mkdir(exist_ok=True)
         if not (path := folder / _LISTS / name).exists():
@@ -207,7 +207,9 @@ class Store:
             if TOKEN.fullmatch(name):
                 os.utime(folder / _LISTS / name)
                 return (folder / _LISTS / name).read_text("ascii", "replace")
-        raise UserError("The link's choice of columns is no longer here; choose them again.")
+        raise UserError(
+            "The link's choice of columns or rows is no longer here; choose them again."
+        )
 
     def keep_export(
         self, path: Path, write: Callable[[Path, Progress], None], progress: Progress

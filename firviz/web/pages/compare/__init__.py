@@ -23,6 +23,7 @@ def layout(context: Context, view: View) -> html.Div:
     state = load_state(context, view)
     return html.Div(
         [
+            head.welcome(view),
             head.layout(state),
             settings.layout(),
             methods.layout(state),

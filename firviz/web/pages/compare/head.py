@@ -5,7 +5,25 @@ from dash import Dash, Input, Output, html
 from firviz.web.context import Context
 from firviz.web.pages.shared import downloads, preamble, settings
 from firviz.web.state.page_state import PageState
-from firviz.web.widgets import button, current, data, icon
+from firviz.web.view import View
+from firviz.web.widgets import button, current, data, icon, link
+
+
+def welcome(view: View) -> html.Section | None:
+    """Say what the app is, on a visit that names no table yet."""
+    if "data" in view.params:
+        return None
+    words = (
+        " shows a table's structure, and the rows and cells that do not belong. "
+        "It uses FIR (fast iterative robust PCA), which outliers cannot bend."
+    )
+    ways = [
+        button("Open a table", "upload", upload="table"),
+        link([icon("play-circle"), "Watch FIR"], "steps", className="btn btn-quiet"),
+        link([icon("mortarboard"), "Take a lesson"], "learn", className="btn btn-quiet"),
+    ]
+    line = html.P([html.B("FIRviz"), words])
+    return html.Section([line, html.Div(ways)], className="welcome", **data(test="welcome"))
 
 
 def layout(state: PageState) -> html.Section:

@@ -1,6 +1,7 @@
 """The settings, folded away until they are wanted."""
 
 from dash import Dash, Input, Output, State, dcc, html
+from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from firviz.settings import Settings, types
@@ -10,7 +11,7 @@ from firviz.web.state.page_state import PageState
 from firviz.web.view import SETTING_KEYS
 from firviz.web.widgets import TO_SCRIPTS, button, current, data, link
 
-_FORMS = {"question": "The question", "method": "The method"}
+_FORMS = {"question": "The question", "method": "The fit"}
 _FIXED = "The saved model fixes these. To change them, fit its table again."
 
 
@@ -55,13 +56,24 @@ def register(app: Dash, context: Context) -> None:
 
 
 def _controls(state: PageState, page: str) -> list:
-    def fieldset(form: str, title: str) -> html.Fieldset | None:
+    def controls_of(form: str) -> list[Component]:
         names = (one.name for one in Settings.in_links().values() if one.form == form)
         built = (control(name, state.analysis, layout=state.answer.layout) for name in names)
-        controls = [each for each in built if each is not None]
-        if not (controls or state.analysis.model.origin):
+        return [each for each in built if each is not None]
+
+    def fieldset(form: str, title: str) -> html.Fieldset | None:
+        if not ((controls := controls_of(form)) or state.analysis.model.origin):
             return None
         return html.Fieldset([html.Legend(title), *(controls or [html.Small(_FIXED)])])
 
+    # Folded away, unless the link has changed one of them.
+    changed = state.analysis.settings.changes(state.source.defaults)
+    is_tuned = any(Settings.declared()[name].form == "tuning" for name in changed)
+    tuning = controls_of("tuning")
+    folded = html.Details([html.Summary("Tune the method"), html.Div(tuning)], open=is_tuned)
     reset = state.view.changed(within=None, **dict.fromkeys(SETTING_KEYS)).link(page)
-    return [*(fieldset(*each) for each in _FORMS.items()), link("Reset all settings", reset)]
+    return [
+        *(fieldset(*each) for each in _FORMS.items()),
+        folded if tuning else None,
+        link("Reset all settings", reset),
+    ]
