@@ -148,7 +148,9 @@ def _search(whole: TableInputs) -> Panel | None:
         names = [c.name for c in keys if c.name not in clock.columns][:_MOST_KEYS]
         subjects = [(), *combinations(names, 1), *combinations(names, 2)]
         best, least, earliest = None, np.inf, _earliest(clock.times)
-        for subject in subjects if asked is None else [asked]:
+        if asked is not None:  # where its times repeat, as a region's do, one more may part them
+            subjects = [asked, *((*asked, name) for name in names if is_named and len(asked) == 1)]
+        for subject in subjects:
             if best is not None and len(subject) == 2 and (best or least < _SMOOTH):
                 break
             layout = Layout(subject, clock.columns)

@@ -182,6 +182,7 @@ def _by_row(cells: Iterable[SuspectCell], analysis: Analysis) -> dict[int, tuple
             own = found.setdefault(cell.row, {})
             if not cell.column:  # a broken rule says more than that the row is far out
                 own.pop(None, None)
-            own[cell.column or cell.rule] = cell.expecting_its_fix()
+            key = cell.column or cell.rule
+            own[key] = cell.with_hint_of(own.get(key)).expecting_its_fix()
     rows = {row: sorted(own.values(), key=lambda cell: cell.rank) for row, own in found.items()}
     return {row: tuple(rows[row]) for row in sorted(rows, key=lambda r: (rows[r][0].rank, r))}

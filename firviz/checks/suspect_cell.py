@@ -16,6 +16,7 @@ from firviz.wording import number, rounded
 
 _BEYOND_ANY_CHANCE = 1e9
 _AFTER_PLAIN_SLIPS = 1.2 * THRESHOLD
+_NEARER = 0.2  # of a value's distance from what is expected, that a fix may leave
 _YEAR = re.compile(r"(?i)(year|jahr|yr)$|^year[ _](of|built)")
 
 
@@ -81,6 +82,18 @@ class SuspectCell:
         if self.expected is not None:
             return self
         return replace(self, expected=self.fix.get(self.column or next(iter(self.fix), "")))
+
+    def with_hint_of(self, earlier: "SuspectCell | None") -> "SuspectCell":
+        """Keep the hint of an earlier finding on this cell, if its fix suits this one too."""
+        fix = earlier.fix.get(str(self.column)) if earlier and not self.hint else None
+        value, expected = self.value, self.expected
+        if not (
+            isinstance(fix, float) and isinstance(value, float) and isinstance(expected, float)
+        ):
+            return self
+        if earlier and abs(fix - expected) < _NEARER * abs(value - expected):
+            return replace(self, hint=earlier.hint, fix=earlier.fix)
+        return self
 
     @property
     def reason(self) -> str:

@@ -77,3 +77,17 @@ def test_the_rules_that_nothing_breaks_are_few():
     assert {"passed is at most 100", "accepted is at most applied"} <= words
     assert sum("at least 0" in each for each in words) == 1
     assert not [each for each in words if "height" in each]
+
+
+def test_a_mean_lies_between_its_minimum_and_its_maximum():
+    frame = schools(100).assign(min_height=lambda f: (f.height / 2).round(1) + f.debt / 50)
+    frame = frame.rename(columns={"height": "mean_height"})
+    frame.loc[9, "min_height"] = frame.loc[9, "mean_height"] + 1
+    assert "more than mean_height" in found(frame, "bound")[9]["reason"]
+
+
+def test_of_two_dates_out_of_order_the_one_with_a_rare_year_is_mended():
+    frame = schools()
+    frame.loc[9, ["opened", "closed"]] = "04.03.2021", "09.04.2020"
+    cell = found(frame, "bound")[9]
+    assert (cell["column"], cell["fix"]) == ("closed", {"closed": "09.04.2021"})

@@ -30,7 +30,7 @@ def test_a_sound_sheet_and_its_next_month_break_no_rule(tmp_path):
         ("date", "2023-02-29", "there is no such date", None),
         ("site", "#VALUE!", "the error of a spreadsheet's formula", None),
         ("mass", "#DIV/0!", "the error of a spreadsheet's formula", None),
-        ("site", "MÃ¼nster", "a letter in the wrong encoding", None),
+        ("site", "MÃ¼nster", "a letter in the wrong encoding", "Münster"),
         ("mass", "2,049.5", "where other rows have a plain number", 2049.5),
     ],
 )
@@ -96,3 +96,17 @@ def test_a_counter_may_gain_a_digit_but_a_lone_extra_digit_is_a_slip(tmp_path, f
     new = orders(10_240, 40)
     new.loc[5, "tag"] = form.format(100_245)
     assert set(found_in_new(new, orders(10_000), tmp_path, *KINDS)) == {5}
+
+
+def test_an_email_address_without_its_mark_is_listed(tmp_path):
+    def mailed(seed):
+        names = (
+            f"{'ann.o-lee'[: 3 + row % 7]}{chr(97 + row % 26)}{row // 26 or ''}"
+            for row in range(90)
+        )
+        return sheet(90, seed).assign(contact=[f"{name}@firm.example" for name in names])
+
+    frame = mailed(1)
+    frame.loc[8, "contact"] = "ann.firm.example"
+    for cells in (found(frame, *KINDS), found_in_new(frame[:10], mailed(0), tmp_path, *KINDS)):
+        assert set(cells) == {8} and "as an email address" in cells[8]["reason"]

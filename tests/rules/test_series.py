@@ -275,3 +275,20 @@ def test_a_copied_row_is_listed_as_a_copy_and_not_as_out_of_order(place):
     frame = river().drop(columns="meter")
     frame = frame.iloc[np.r_[:place, 40, place:300]].reset_index(drop=True)
     assert set(listed(firviz.analyse(frame))) == {(place, None)}
+
+
+def test_a_subject_whose_times_repeat_is_completed_and_keeps_its_order():
+    frame = countries().assign(region=lambda f: np.where(f.country.str.len() > 4, "far", "near"))
+    frame.loc[17, "income"] *= 1.5
+    assert (
+        listed(firviz.analyse(frame, subject="region"))[17, "income"]["label"] == "near, Peru, 1987"
+    )
+
+
+def test_a_spike_keeps_the_hint_that_its_row_gives():
+    frame = countries()
+    frame["rain"] = (frame.farms * 50 * np.random.default_rng(0).lognormal(0, 0.12, 400)).round()
+    rows = range(7, 400, 61)
+    frame.loc[rows, "rain"] *= 10
+    cells = listed(firviz.analyse(frame))
+    assert all("decimal point" in (cells[row, "rain"]["hint"] or "") for row in rows)

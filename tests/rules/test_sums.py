@@ -215,3 +215,28 @@ def test_an_invoice_has_its_three_rules_and_none_that_follows_from_them():
         "tax is 0.19 × net",
         "gross is the sum of net and tax",
     }
+
+
+def year_of_sales(seed=0):
+    rng, columns = np.random.default_rng(seed), {}
+    months = pd.date_range("2024-01", periods=12, freq="MS").strftime("%b")
+    for month in months:
+        parts = {
+            f"{month} {kind}": rng.integers(200, 2000, 80) for kind in ("food", "drink", "toys")
+        }
+        columns |= parts | {f"{month} sum": sum(parts.values())}
+    columns["Overall"] = sum(columns[f"{month} sum"] for month in months)
+    return pd.DataFrame(columns | {"All drink": sum(columns[f"{m} drink"] for m in months)})
+
+
+def test_a_total_of_columns_that_lie_apart_is_checked_and_says_which_cell_is_wrong():
+    sound = year_of_sales()
+    frame, slips = sound.copy(), ["Overall", "All drink", "Mar sum", "May drink", "Jul food"]
+    for row, name in enumerate(slips):
+        frame.loc[row, name] += 100
+    cells = found(frame, "sum")
+    assert [cells[row]["fix"] for row in range(4)] == [
+        {name: sound.loc[row, name]} for row, name in enumerate(slips[:4])
+    ]
+    assert not cells[4]["fix"] and cells[4]["hint"].startswith("Jul sum agrees with Overall")
+    assert len(cells) == 5

@@ -66,5 +66,11 @@ def has_bare_dates(*columns: Floats) -> bool:
     return any(not (days > np.floor(days)).any() for days in columns)
 
 
+def slips_of(year: str) -> set[str]:
+    """List the years that differ by one digit, or by two neighbours that changed places."""
+    changed = {year[:i] + digit + year[i + 1 :] for i in range(4) for digit in "0123456789"}
+    return changed | {year[:i] + year[i + 1] + year[i] + year[i + 2 :] for i in range(3)}
+
+
 def _dates_read(whole: TableInputs) -> dict[tuple[str, str], Instants]:
     return {}

@@ -37,8 +37,10 @@ _WALLS = ((0, False), (1, True), (100, True))
 _SCALE_ENDS = ((5, True), (7, True), (10, True), (360, True))
 _CALENDAR = {"month": 12, "day": 31, "hour": 24, "minute": 59}
 _NAMES_A_SHARE = re.compile(r"(?i)%|perc|pct|prozent|proportion|fraction|prob|humid")
+_NAMES_A_PERCENTAGE = re.compile(r"(?i)%|percent|pct|prozent|humidity")
 _MAY_PASS_100 = re.compile(r"(?i)change|growth|increase|return|target|plan|budget|recover|sat")
 _ENDS = (("min", "max"), ("lower", "upper"), ("low", "high"), ("start", "end"), ("first", "last"))
+_ENDS += tuple(pair for m in ("mean", "avg", "median") for pair in (("min", m), (m, "max")))
 _BELL = NormalDist()
 _LOG_CHANCE, _LOG_CHANCE_OF_SHARE, _LOG_CHANCE_OF_PAIR = -7, -1.5, -10
 _NEAR, _MOST_NEAR_MISSES = 0.2, 3
@@ -123,10 +125,10 @@ def _likely_walls(whole: TableInputs) -> Iterator[tuple[str, float, bool]]:
 
 
 def _is_percentage(name: str, ordered: Floats) -> bool:
-    """Tell whether a column that is named as one fills 0 to 100, with just one value beyond."""
+    """Tell whether a column is named as one and spans much of 0 to 100, with one value beyond."""
     inside, beyond = np.split(ordered, [ordered.searchsorted(100, "right")])
-    is_full = inside[0] >= 0 and inside[-1] >= 90
-    return bool(is_full and len(np.unique(beyond)) <= 1 and not _MAY_PASS_100.search(name))
+    is_full = inside[0] >= 0 and inside[-1] >= 60 and len(np.unique(beyond)) <= 1
+    return bool(is_full and _NAMES_A_PERCENTAGE.search(name) and not _MAY_PASS_100.search(name))
 
 
 def _is_smooth(values: Floats) -> bool:
@@ -197,18 +199,19 @@ def _ordered_numbers(sample: Sample) -> Iterator[tuple[str, str]]:
         gaps, by_chance = (numbers[:, apart:] - own[:, :-apart] for own in (numbers, shuffled))
         for side in (1, -1):
             rows, crossed = (~np.isnan(gaps)).sum(axis=0), (side * gaps < 0).sum(axis=0)
-            likely = (crossed <= 2 + 0.1 * rows) & (
-                (side * by_chance < 0).sum(axis=0) > _FEWEST_CROSSED * rows + 3 * crossed
-            )
-            for j in np.flatnonzero(likely).tolist():
+            is_telling = (side * by_chance < 0).sum(axis=0) > _FEWEST_CROSSED * rows + 3 * crossed
+            for j in np.flatnonzero(crossed <= 2 + 0.1 * rows).tolist():
                 low, high = (names[j], names[j + apart])[::side]
-                if _are_ends(low, high) or _comes_up_to(sample.values[low], sample.values[high]):
+                if _are_ends(low, high) or (
+                    is_telling[j] and _comes_up_to(sample.values[low], sample.values[high])
+                ):
                     yield low, high
 
 
 def _are_ends(low: str, high: str) -> bool:
     """Tell whether two names are alike but for words such as "min" and "max"."""
-    return any(low.lower().replace(*ends) == high.lower() for ends in _ENDS)
+    low, high = low.lower(), high.lower()
+    return any(ends[0] in low and low.replace(*ends) == high for ends in _ENDS)
 
 
 def _comes_up_to(low: Floats, high: Floats) -> bool:

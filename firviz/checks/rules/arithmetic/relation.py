@@ -1,17 +1,19 @@
 """The rule that one sum of columns equals another, or stays on one side of it."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 
-from fir_core.arrays import Floats, Mask
+from fir_core.arrays import Floats, Indices, Mask
 from fir_core.numerics.rows import at_most
 from firviz.checks.inputs import MOST_PEERS, TableInputs
 from firviz.checks.rules.arithmetic.formula import Rounding, Term, Values, slack, spelled_sum, total
 from firviz.checks.rules.blame import taken_over
-from firviz.checks.rules.dates import days_in, has_bare_dates
+from firviz.checks.rules.dates import days_in, has_bare_dates, slips_of
 from firviz.checks.rules.rule import Rule, Tested
 from firviz.checks.suspect_cell import WRONG_NUMBER, Fault, Peers, SuspectCell, spelled
 from firviz.model.analysis import Rows, cell_texts
@@ -34,6 +36,7 @@ _WORDS = {
     ">": (("more than", "not more than"), ("after", "not after")),
 }
 _SURE_SHARES = (0.003, 0.1)  # of rows that may break a bound, or a sum, and be sure errors
+_COMMONER = 10  # times the rows of a mistyped year, that the right one has
 _ODDER = 2.5  # robust standard deviations by which a mended value must be more ordinary
 
 
@@ -114,7 +117,7 @@ class Relation(Rule):
         own = {name: each[rows] for name, each in values.items()}
         shown = {name: self._shown(whole.table, name, rows, own[name]) for name in own}
         earlier, cells = taken_over(whole, rows.tolist(), self.columns), []
-        blame = _Blame(self, whole, own)
+        blame = _Blame(self, whole, own, rows)
         with np.errstate(all="ignore"):
             left, right = np.broadcast_arrays(total(self.left, own), total(self.right, own))
             misses = np.nan_to_num(np.abs(left - right) / (np.abs(left) + np.abs(right)))
@@ -169,6 +172,7 @@ class _Blame:
     rule: Relation
     whole: TableInputs
     values: Values  # of the broken rows
+    rows: Rows
     _spreads: dict[str, tuple[float, float]] = field(default_factory=dict)
     _mended: dict[str, Floats] = field(default_factory=dict)
 
@@ -179,9 +183,15 @@ class _Blame:
         pointing = sorted((c for c in earlier if self._points(c, i)), key=lambda c: c.rank)
         self.whole.findings += pointing[1:]  # each is wrong for a reason of its own
         name = pointing[0].column if pointing else None if rule.columns[1:] else rule.columns[0]
-        if not name:
+        if not name and rule.dates and (slip := self._year_slip(i, figures)):
+            name, meant = slip
+            cell = replace(cell, hint=f"{name} may be {meant}", fix={name: meant}, expected=meant)
+        if not (name := name or self._in_another_broken_sum(i)):
             if rule.sign != "==" or not rule.subject or rule.dates:
                 return cell
+            if len(rule.right) > 1 and (other := self._vouching(rule.subject, i)):
+                hint = f"{rule.subject} agrees with {other}, so one of its parts may be wrong"
+                return replace(cell, hint=hint)
             to = self.mended(rule.subject, i)
             hint = f"if the rest is right, {rule.subject} is {to:.12g}"
             return replace(cell, hint=hint, fix={rule.subject: to})
@@ -198,6 +208,69 @@ class _Blame:
         if len(cell.fix) < 2 and cell.fix.get(name) != to and not self._mends(cell, i):
             cell = replace(cell, hint=f"the rule gives {to:.12g}", fix={name: to})
         return replace(cell, fault=WRONG_TOTAL if name == rule.subject else WRONG_PART, expected=to)
+
+    @cached_property
+    def _sums(self) -> list[tuple[Relation, Values, Mask, Mask]]:
+        """The other sums that share a column, each with these rows' values and its verdicts."""
+        from firviz.checks.rules.arithmetic.sums import SUMS  # which is made of such rules
+
+        rule, whole, found = self.rule, self.whole, []
+        for other in whole.learned(SUMS) if rule.sign == "==" and whole.can_learn(SUMS) else ():
+            shared = set(other.columns) & set(rule.columns)
+            is_linked = other.sign == "==" and 0 < len(shared) < len(rule.columns)
+            if is_linked and all(map(whole.table.has, other.columns)):
+                values = {name: own[self.rows] for name, own in other.values_in(whole).items()}
+                found.append((other, values, *other.judge(values)))
+        return found
+
+    def _in_another_broken_sum(self, i: int) -> str | None:
+        """Name the one column whose mending would mend another sum of the row too."""
+        names = {
+            name
+            for other, values, _, broken in self._sums
+            if broken[i]
+            for name in set(other.columns) & set(self.rule.columns)
+            if np.isfinite(to := self.mended(name, i))
+            if not other.judge({n: v[i : i + 1] for n, v in values.items()} | {name: np.r_[to]})[1][
+                0
+            ]
+        }
+        return names.pop() if len(names) == 1 else None
+
+    def _vouching(self, name: str, i: int) -> str | None:
+        """Name the total of another sum, which this cell is a part of and which holds."""
+        holding = (
+            other for other, _, covered, broken in self._sums if covered[i] and not broken[i]
+        )
+        return next((other.subject for other in holding if name in other.columns[1:]), None)
+
+    def _year_slip(self, i: int, figures: Mapping[str, str]) -> tuple[str, str] | None:
+        """Find the one date of two with a rare year, and mend it to leave a usual time between."""
+        if len(self.rule.dates) != 2 or len(self.rule.columns) != 2 or self.whole.overall:
+            return None
+        found = []
+        for name, other, years, low, high in self._dates:
+            typed, gap = (
+                f"{_year_of(self.values[name][i]):04}",
+                self.values[name] - self.values[other],
+            )
+            for meant in slips_of(typed) if figures[name].count(typed) == 1 else ():
+                is_usual = low - 1 <= gap[i] + 365.25 * (int(meant) - int(typed)) <= high + 1
+                if is_usual and years[int(meant)] >= _COMMONER * years[int(typed)]:
+                    found.append((name, figures[name].replace(typed, meant)))
+        return found[0] if len(found) == 1 else None
+
+    @cached_property
+    def _dates(self) -> list[tuple[str, str, Counter[int], float, float]]:
+        """Each date with the other, the rows of each of its years, and the usual days between."""
+        values, found = self.rule.values_in(self.whole), []
+        covered, broken = self.rule.judge(values)
+        for name, other in permutations(values) if (sound := covered & ~broken).any() else ():
+            years, counts = np.unique(_year_of(values[name][covered]), return_counts=True)
+            gaps = (values[name] - values[other])[sound]
+            rows = Counter(dict(zip(years.tolist(), counts.tolist(), strict=True)))
+            found.append((name, other, rows, gaps.min(), gaps.max()))
+        return found
 
     def mended(self, name: str, i: int) -> float:
         """Return the value that would make the two sides equal; NaN if none plainly does."""
@@ -247,6 +320,10 @@ class _Blame:
 
     def _peers(self, name: str) -> Peers:
         return Peers() if name in self.rule.dates else peers_in(self.whole, name)
+
+
+def _year_of(days: Floats) -> Indices:
+    return np.floor(days).astype("datetime64[D]").astype("datetime64[Y]").astype(np.intp) + 1970
 
 
 def peers_in(whole: TableInputs, name: str) -> Peers:

@@ -1,5 +1,6 @@
 """Learns which columns follow exactly from others: totals, shares, products, units and copies."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,9 +24,10 @@ from firviz.checks.rules.rule import (
 from firviz.model.analysis import Rows
 from firviz.tables import Column
 from firviz.tables.columns.reasons import DATE, EMPTY
+from firviz.tables.columns.whole_numbers import words_in
 
 SAMPLE_ROWS, WINDOW = 240, 32
-_TRIED_ON = 3000
+_TRIED_ON, _MOST_WORDS = 3000, 20
 MOST_BROKEN, _MOST_BROKEN_IN_FIT = 0.1, 0.25
 _MOST_BY_CHANCE, _MOST_BY_ROUNDING = 0.5, 0.25
 _MOST_WEIGHTS, _MOST_FACTORS, _MOST_COMPARED = 6, 4, 30
@@ -142,10 +144,9 @@ def tightest(rule: Relation, sample: Sample, shuffled: Sequence[str] = ()) -> Re
 
 
 def _proposed(sample: Sample) -> Iterator[Relation]:
-    names = list(sample.values)
-    for proposal in runs(sample.matrix(names), sample.slack(names)):
-        parts = tuple(Term(1, (names[j],)) for j in proposal.weights)
-        yield Relation(0, 0, (Term(1, (names[proposal.target],)),), "==", parts)
+    yield from (adjacent := list(_totals_among(list(sample.values), sample)))
+    for names in _spread_out(list(sample.values), adjacent):
+        yield from _totals_among(names, sample)
     for own in windows(sample):
         numbers, room = sample.matrix(own), sample.slack(own)
         for proposal in weighted_sums(numbers, room, len(own)):
@@ -153,6 +154,25 @@ def _proposed(sample: Sample) -> Iterator[Relation]:
         sizes = np.where(numbers > 0, numbers, np.nan)
         for proposal in weighted_sums(np.log(sizes), room / median_with_gaps(sizes.T), len(own)):
             yield from _as_product(proposal, own, sample)
+
+
+def _totals_among(names: Sequence[str], sample: Sample) -> Iterator[Relation]:
+    for proposal in runs(sample.matrix(names), sample.slack(names)):
+        parts = tuple(Term(1, (names[j],)) for j in proposal.weights)
+        yield Relation(0, 0, (Term(1, (names[proposal.target],)),), "==", parts)
+
+
+def _spread_out(names: Sequence[str], totals: Sequence[Relation]) -> Iterator[list[str]]:
+    """Give columns that may add up though others lie between: subtotals, or those of one word."""
+    if parts := {name for rule in totals for name in rule.columns[1:]}:
+        yield [name for name in names if name not in parts]
+    by_word: dict[str, list[int]] = defaultdict(list)
+    for at, name in enumerate(names):
+        for word in dict.fromkeys(words_in(name)):
+            by_word[word].append(at)
+    apart = (own for own in by_word.values() if 2 < len(own) <= own[-1] - own[0])
+    for own in sorted(apart, key=len, reverse=True)[:_MOST_WORDS]:
+        yield [names[at] for at in own]
 
 
 def windows(sample: Sample) -> Iterator[list[str]]:

@@ -55,6 +55,8 @@ class NoDebris(Rule):
                 unlisted.update(rows.tolist())
                 for row, text in _with_texts(column, rows[:1] if more else rows):
                     cell = SuspectCell(fault, row, self.log_p, column=column.name, value=text)
+                    if fault is GARBLED and not more and (meant := _decoded(text)):
+                        cell = replace(cell, hint=f"it may be {meant}", fix={column.name: meant})
                     cells.append(replace(cell, facts={"more": more}, is_sure=not more))
         return Tested(whole.table.n_rows, cells, len(unlisted - {cell.row for cell in cells}))
 
@@ -89,6 +91,14 @@ class PlainNumbers(Rule):
                 hint, fix = f"it was read as {value:.15g}", {column.name: value}
                 cells.append(replace(cell, expected=value, hint=hint, fix=fix))
         return Tested(whole.table.n_rows, cells)
+
+
+def _decoded(text: str) -> str | None:
+    """Undo the reading of UTF-8 as Windows-1252, where no byte was lost."""
+    try:
+        return text.encode("cp1252").decode()
+    except UnicodeError:
+        return None
 
 
 def _with_texts(column: Column, rows: Indices) -> Iterator[tuple[int, str]]:

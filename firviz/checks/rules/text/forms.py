@@ -41,6 +41,7 @@ _OPTIONAL = re.compile(r"^[-+](?=\d)|(?<=:\d\d)\.\d+(?!\.|\d)")
 # Any character from À on passes for a letter, since Unicode's classes take long to compile.
 _CAPITAL, _LETTER = r"[A-Z\x{c0}-\x{10ffff}]", r"[A-Za-z\x{c0}-\x{10ffff}]"
 _NOT_CAPITALS = r".*[a-z\d\x{df}-\x{10ffff}].*|[^A-Z]*([A-Z][^A-Z]*){0,5}"  # or an acronym
+_EMAIL = r"[^@\s]+@[^@\s]+\.[^@\s.]+"
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ class Form(Rule):
     @property
     def _manner(self) -> str:
         like = listed([f"“{each}”" for each in self.examples], last="or")
-        return f"like {like}" if self.examples else "with small letters"
+        if self.examples:
+            return f"like {like}"
+        return "as an email address" if self.pattern == _EMAIL else "with small letters"
 
     def test(self, whole: TableInputs) -> Tested:
         column = whole.table.column(self.column)
@@ -110,7 +113,7 @@ class Form(Rule):
     def _suspect(self, row: int, text: str, mended: str | None, more: str) -> SuspectCell:
         cell = SuspectCell(MISSHAPEN, row, self.log_p, column=self.column, value=text)
         facts = {"manner": self._manner, "more": more}
-        cell = replace(cell, facts=facts, is_sure=len(self.examples) == 1)
+        cell = replace(cell, facts=facts, is_sure=len(self.examples) == 1 or self.pattern == _EMAIL)
         if mended is None:
             return cell
         return replace(cell, expected=mended, hint=f"it may be {mended}", fix={self.column: mended})
@@ -185,6 +188,8 @@ def _may_have_a_form(column: Column) -> bool:
 def _is_telling(rule: Form, labels: Distinct) -> bool:
     """A form that is loose, or that few texts bear out, holds by chance."""
     texts = len(labels.values)
+    if rule.pattern == _EMAIL:
+        return all_but_a_few_obey(rule.rows, rule.broken)
     if len(rule.examples) == 1:
         # A text of another form that many rows share is a label, and gets no allowance.
         is_label = (labels.counts[~np.asarray(rule._matches(labels.values))] >= _A_LABEL).any()
@@ -204,7 +209,8 @@ def learn(whole: TableInputs) -> tuple[Form, ...]:
         if len(rows) < FEWEST_ROWS or len(texts.values) < _FEWEST_TEXTS:
             continue
         sample = texts.values.take(texts.codes[at_most(rows, _SAMPLE)]).to_pylist()
-        rule = _proposed(column.name, sample)
+        is_email = 2 * sum(bool(re.fullmatch(_EMAIL, text)) for text in sample) > len(sample)
+        rule = Form(0, 0, column.name, _EMAIL) if is_email else _proposed(column.name, sample)
         if not rule and nearly_all_obey(len(sample), sum(map(str.isupper, sample))):
             rule = Form(0, 0, column.name, _NOT_CAPITALS)  # names have no form but this
         if rule and _is_telling(rule := tried(rule, whole), texts):

@@ -7,7 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Mask
 from firviz.checks.inputs import TableInputs
-from firviz.checks.rules.dates import date_columns, days_in
+from firviz.checks.rules.dates import date_columns, days_in, slips_of
 from firviz.checks.rules.rule import FEWEST_ROWS, Rule, Tested, rule_check
 from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.model.analysis import cell_texts
@@ -76,17 +76,13 @@ class NearDates(Rule):
         cell = SuspectCell(
             FAR_DATE, row, self.log_p, column=self.column, value=text, facts=facts, is_sure=True
         )
-        meant = [each for each in _slips_of(typed) if reach.first <= int(each) <= reach.last]
-        if len(meant) != 1 or text.count(typed) != 1:
+        meant = [each for each in sorted(slips_of(typed)) if reach.first <= int(each) <= reach.last]
+        if not 0 < len(meant) <= 2 or text.count(typed) != 1:
             return cell
+        if meant[1:]:
+            return replace(cell, hint=f"the year may be {meant[0]} or {meant[1]}")
         fix = text.replace(typed, meant[0])
         return replace(cell, hint=f"it may be {fix}", fix={self.column: fix})
-
-
-def _slips_of(year: str) -> set[str]:
-    """List the years that differ by one digit, or by two neighbours that changed places."""
-    changed = {year[:i] + digit + year[i + 1 :] for i in range(4) for digit in "0123456789"}
-    return changed | {year[:i] + year[i + 1] + year[i] + year[i + 2 :] for i in range(3)}
 
 
 def _lacks_its_century(text: str, year: float, reach: _Reach) -> bool:
