@@ -6,11 +6,11 @@ def position(page, plot, row):
     page.locator(f"#plot-{plot}").scroll_into_view_if_needed()
     return page.locator(f"#plot-{plot}").evaluate(
         """(plot, row) => {
-            const trace = plot._fullData.find((each) => each.customdata?.includes(row));
-            const i = trace.customdata.indexOf(row);
+            const crowd = plot.crowds.find(({rows}) => rows.includes(row));
+            const i = crowd.rows.indexOf(row);
             const {xaxis, yaxis} = plot._fullLayout;
             const {x, y} = plot.querySelector(".nsewdrag").getBoundingClientRect();
-            return [x + xaxis.c2p(trace.x[i]), y + yaxis.c2p(trace.y[i])];
+            return [x + xaxis.l2p(crowd.x[i]), y + yaxis.l2p(crowd.y[i])];
         }""",
         row,
     )

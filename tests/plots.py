@@ -23,7 +23,7 @@ def drawn(figure, name=None):
         row: point
         for trace in traces
         if "customdata" in trace and name in (None, trace.get("name"))
-        for row, point in zip(trace["customdata"], points(trace), strict=True)
+        for row, point in zip(numbers(trace["customdata"]).tolist(), points(trace), strict=True)
     }
 
 

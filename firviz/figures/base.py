@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from firviz.figures.style import FONT, GRID, INK, MUTED
 
@@ -27,6 +27,10 @@ def packed(values: ArrayLike, dtype: str = "f8") -> dict[str, str]:
     """Numbers in plotly's binary form, smaller than JSON and quicker to write."""
     array = np.ascontiguousarray(values, dtype=f"<{dtype}")
     return {"dtype": dtype, "bdata": base64.b64encode(array.data).decode()}
+
+
+def unpacked(values: dict[str, str]) -> NDArray[Any]:
+    return np.frombuffer(base64.b64decode(values["bdata"]), f"<{values['dtype']}")
 
 
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
@@ -86,7 +90,8 @@ def key_above() -> dict[str, Any]:
 def standing_alone(figure: Figure) -> Figure:
     """With its own key and room for it, which a page puts outside the plot."""
     named = any(trace.get("name") and trace.get("showlegend", True) for trace in figure["data"])
-    own = {"template": "none", "dragmode": "zoom", **(key_above() if named else {})}
+    is_keyed = named and "width" not in figure["layout"]  # one for paper has its key beside it
+    own = {"template": "none", "dragmode": "zoom", **(key_above() if is_keyed else {})}
     return {"data": figure["data"], "layout": {**figure["layout"], **own}}
 
 

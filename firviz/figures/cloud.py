@@ -1,23 +1,28 @@
-"""A scatter of rows: what to draw, and how any number of rows is drawn within a budget."""
+"""A scatter of rows: every row as a mark, or beyond 100,000 a density of their colours."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
+from fir_core.numerics.rows import at_most
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
-from firviz.figures.colouring import Colouring
+from firviz.figures.colouring import GREY, Colouring
+from firviz.figures.density import density
 from firviz.figures.labels import MOST_LABELS, place_labels
-from firviz.figures.style import ACCENT, INK, KIND_MARKS, MUTED
+from firviz.figures.style import ACCENT, INK, MUTED
 from firviz.model import Analysis
 from firviz.model.analysis import Rows
 
 Range = tuple[float, float]
+Window = tuple[Range, Range]
 
-ALL_DRAWN_UP_TO = 2_000
-DRAWN_BEYOND_THAT = 600
-_DENSITY_CELLS = 48
+ALL_DRAWN_UP_TO = 100_000
+FEW_ROWS = 5_000  # beyond these, a page asks for a row's name when it is pointed at
+# The `meta` of the traces that pages paint on a canvas: the ground first, then the rest mixed.
+GROUND, ROWS = "ground", "rows"
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,8 @@ class Scale:
     positions: Floats
     range: Range
     log: bool = False
+    held: Mask | None = None  # the rows that lie further out than they are drawn
+    ticks: Mapping[float, str] | None = None  # of dates or categories
 
     def values(self, positions: Any) -> Floats:
         return 10 ** np.asarray(positions, dtype=float) if self.log else np.asarray(positions)
@@ -36,6 +43,7 @@ class Scale:
 @dataclass(frozen=True)
 class Cloud:
     method: str
+    rows: Mask  # those to draw
     x: Scale
     y: Scale
     limits: list[tuple[Any, Any]]  # lines, each as x and y positions
@@ -45,7 +53,7 @@ class Cloud:
 def inside(cloud: Cloud, x_range: Range, y_range: Range) -> Mask:
     (left, right), (bottom, top) = sorted(x_range), sorted(y_range)
     x, y = cloud.x.positions, cloud.y.positions
-    return (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+    return cloud.rows & (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
 
 
 def within_outline(cloud: Cloud, xs: Floats, ys: Floats) -> Mask:
@@ -64,152 +72,187 @@ def within_outline(cloud: Cloud, xs: Floats, ys: Floats) -> Mask:
 
 
 def cloud_figure(
-    analysis: Analysis, cloud: Cloud, coloured: Colouring, window: tuple[Range, Range] | None = None
+    analysis: Analysis,
+    cloud: Cloud,
+    coloured: Colouring,
+    window: Window | None = None,
+    all_named: bool = False,
 ) -> Figure:
-    """With a `window`, the budget goes to the rows inside it."""
-    fit = analysis.fits[cloud.method]
-    x_range, y_range = window or (cloud.x.range, cloud.y.range)
-    in_view = analysis.rows.judged & inside(cloud, x_range, y_range)
-    count = int(in_view.sum())
-    drawn = fit.worst_first[in_view[fit.worst_first]]
-    traces = []
-    if count > ALL_DRAWN_UP_TO:
-        drawn = drawn[:DRAWN_BEYOND_THAT]
-        in_view[drawn] = False
-        traces.append(_density(cloud, in_view, fit.result.flagged, x_range, y_range))
-    traces += [_limit(cloud, *line) for line in cloud.limits]
-    traces += _markers(analysis, cloud, coloured, drawn)
-    traces.append(_labels(analysis, cloud, drawn, x_range, y_range))
+    """Draw the rows with the cloud's limits, and label the worst."""
+    figure, drawn = rows_figure(analysis, cloud, coloured, window, all_named)
+    worst = drawn[analysis.fits[cloud.method].result.flagged[drawn]][: 2 * MOST_LABELS]
+    texts = row_names(analysis, worst, 14)
+    points = np.r_[places_of(cloud, worst), places_of(cloud, at_most(drawn, 2_000))]
+    places = place_labels(shares_of(cloud, window, points), texts, cloud.corners)
+    dashed = {"color": ACCENT, "width": 1.2, "dash": "4px,3px"}
+    figure["data"] += [line_trace(cloud, *each, dashed, meta="limit") for each in cloud.limits]
+    figure["data"].append(label_trace(cloud, points, texts, places, size=10))
+    return figure
 
-    total = int(analysis.rows.judged.sum())
-    notes = [] if window else [_corner(where, text) for where, text in cloud.corners.items()]
-    if len(drawn) < total:
-        showing = f"Showing {len(drawn):,} of {total:,}" + (
-            "; the rest shaded" * (count > len(drawn))
-        )
-        notes.append({**_corner("top left", showing), "yanchor": "bottom"})
-    return {
-        "data": traces,
+
+def rows_figure(
+    analysis: Analysis,
+    cloud: Cloud,
+    coloured: Colouring,
+    window: Window | None,
+    all_named: bool,
+    sizes: float | Floats = 1.0,
+) -> tuple[Figure, Rows]:
+    """Draw the axes and the rows. Also give the rows that have a mark in view, the worst first.
+
+    `sizes` enlarges all the marks, or each row's.
+    """
+    x_range, y_range = window or (cloud.x.range, cloud.y.range)
+    in_view, is_partial = inside(cloud, x_range, y_range), cloud.rows.sum() > ALL_DRAWN_UP_TO
+    count, images = int(in_view.sum()), []
+    # Rows beyond the window are sent too where all can be, so that panning brings them in.
+    marked = (in_view if is_partial else cloud.rows).copy()
+    if count > ALL_DRAWN_UP_TO:
+        rows = np.flatnonzero(in_view)
+        shares = shares_of(cloud, window, places_of(cloud, rows))
+        colours = [mark.colour for mark in coloured.marks]
+        source, marked[rows] = density(shares, coloured.codes[rows], colours)
+        images.append(_image(source, x_range, y_range))
+    worst_first = analysis.fits[cloud.method].worst_first
+    drawn = worst_first[marked[worst_first]]
+    sizes = np.asarray(sizes * mark_size(count))
+    figure = {
+        "data": _markers(analysis, cloud, coloured, drawn, sizes, all_named),
         "layout": layout(
             _axis(cloud.x, x_range),
             _axis(cloud.y, y_range),
-            annotations=notes,
-            margin={"l": 48, "r": 8, "t": 18 if len(drawn) < total else 8, "b": 38},
-            meta={"partial": total > ALL_DRAWN_UP_TO},
+            annotations=[] if window else [_corner(*each) for each in cloud.corners.items()],
+            images=images,
+            margin={"l": 48, "r": 8, "t": 8, "b": 38},
+            meta={"partial": bool(is_partial)},
         ),
     }
+    return figure, drawn[in_view[drawn]]
+
+
+def mark_size(count: int) -> float:
+    """Choose the pixels across a mark in a small plot of so many rows."""
+    return round(float(np.interp(np.log10(count + 1), (2, 2.7, 3.4, 5), (7, 5.5, 4.2, 2.2))), 1)
+
+
+def places_of(cloud: Cloud, rows: Rows) -> Floats:
+    return np.column_stack([cloud.x.positions[rows], cloud.y.positions[rows]])
+
+
+def shares_of(cloud: Cloud, window: Window | None, points: Floats) -> Floats:
+    """Turn positions (n × 2) into shares of the plot's width and height."""
+    low, high = np.array(window or (cloud.x.range, cloud.y.range)).T
+    return (points - low) / (high - low)
+
+
+def row_names(analysis: Analysis, rows: Rows, length: int) -> list[str]:
+    names = zip(rows, analysis.labels(rows), strict=True)
+    return [shortened(name, length) or str(row + 1) for row, name in names]
+
+
+def trace_at(cloud: Cloud, xs: Any, ys: Any, **options: Any) -> Figure:
+    """Make a trace at these positions, which has no hover and no legend unless `options` say so."""
+    places = {"x": _packed(cloud.x, xs), "y": _packed(cloud.y, ys)}
+    return {"type": "scatter", **places, "hoverinfo": "skip", "showlegend": False, **options}
+
+
+def line_trace(cloud: Cloud, xs: Any, ys: Any, line: Figure, **options: Any) -> Figure:
+    return trace_at(cloud, xs, ys, mode="lines", line=line, **options)
+
+
+def label_trace(
+    cloud: Cloud, points: Floats, texts: list[str], places: Mapping[int, str], **font: Any
+) -> Figure:
+    """Write the texts that `place_labels` found room for."""
+    return trace_at(
+        cloud,
+        *points[list(places)].T,
+        mode="markers+text",
+        marker={"size": 0.4 * font["size"], "opacity": 0},  # plotly sets text off by its marker
+        text=[escape(texts[i]) for i in places],
+        textposition=list(places.values()),
+        textfont={"color": INK, **font},
+    )
+
+
+def _packed(scale: Scale, positions: Any) -> dict[str, str]:
+    """Many rows go in half the bytes, where that moves none by a pixel."""
+    low, high = scale.range
+    extent = 1 if scale.log else high - low
+    if len(positions) > FEW_ROWS and 1e-20 < max(-low, high) < 30 * extent < 1e20:
+        return packed(scale.values(positions).clip(-1e38, 1e38), "f4")
+    return packed(scale.values(positions))
 
 
 def _axis(scale: Scale, span: Range) -> dict[str, Any]:
     options: dict[str, Any] = {"type": "log" if scale.log else "linear", "nticks": 6}
     if scale.log and span[1] - span[0] > 1.2:
         options["dtick"] = int(1 + (span[1] - span[0]) // 6)
+    if scale.ticks is not None:
+        texts = [escape(shortened(text, 19)) for text in scale.ticks.values()]
+        options |= {"tickvals": list(scale.ticks), "ticktext": texts}
     return axis(scale.title, range=list(span), showline=True, **options)
 
 
-def _at(cloud: Cloud, rows: Rows) -> dict[str, Any]:
-    return {
-        "type": "scatter",
-        "x": packed(cloud.x.values(cloud.x.positions[rows])),
-        "y": packed(cloud.y.values(cloud.y.positions[rows])),
-    }
-
-
-def _markers(analysis: Analysis, cloud: Cloud, coloured: Colouring, drawn: Rows) -> list[Figure]:
-    size = 7 if len(drawn) <= 150 else 5.5 if len(drawn) <= 500 else 4.5
-    traces = []
-    for code, mark in enumerate(coloured.marks):
-        rows = drawn[coloured.codes[drawn] == code][::-1]
-        if not rows.size:
-            continue
-        heading = "<b>Row %{customdata}</b>" + " %{text}" * bool(analysis.label_column)
-        plain = mark.colour == KIND_MARKS["regular"].colour
-        trace = {
-            **_at(cloud, rows),
-            "mode": "markers",
-            "name": escape(mark.label),
-            "customdata": (rows + 1).tolist(),
-            "marker": {
-                "color": translucent(mark.colour, 0.6 if plain else 0.88),
-                "symbol": mark.symbol,
-                "size": size - 1
-                if plain
-                else size + 1.5 * (mark.symbol in ("triangle-up", "star")),
+def _markers(
+    analysis: Analysis,
+    cloud: Cloud,
+    coloured: Colouring,
+    drawn: Rows,
+    sizes: Floats,
+    all_named: bool,
+) -> list[Figure]:
+    is_few = len(drawn) <= FEW_ROWS
+    is_named = bool(analysis.label_column) and (is_few or all_named)
+    held = np.zeros(len(drawn), dtype=bool)
+    for scale in (cloud.x, cloud.y):
+        held |= False if scale.held is None else scale.held[drawn]
+    codes, traces = 2 * coloured.codes[drawn].astype(np.intp) + held, []
+    present = np.flatnonzero(np.bincount(codes)).tolist()
+    for each in present:
+        (code, is_held), rows = divmod(each, 2), drawn[codes == each][::-1]
+        mark = coloured.marks[code]
+        is_plain = mark.colour == GREY
+        factor = 0.85 if is_plain else 1.25 if mark.symbol in ("triangle-up", "star") else 1
+        size = factor * (sizes[rows] if sizes.ndim else sizes)
+        size = size.clip(min=6) if is_held else size
+        opacity = 1 if is_held else (0.6 if is_plain else 0.85) * (1 if is_few else 0.8)
+        heading = "<b>Row %{customdata}</b>" + " %{text}" * is_named
+        trace = trace_at(
+            cloud,
+            *places_of(cloud, rows).T,
+            mode="markers",
+            meta=GROUND if is_plain else ROWS,
+            name=escape(mark.label),
+            legendgroup=str(code),
+            showlegend=not (is_held and each - 1 in present),
+            customdata=(rows + 1).tolist() if is_few else packed(rows + 1, "i4"),
+            marker={
+                "color": translucent(mark.colour, round(opacity, 2)),
+                "symbol": mark.symbol + "-open" * is_held,
+                "size": packed(size, "f4") if sizes.ndim else round(float(size), 1),
+                "opacity": 1,  # plotly would fade and outline marks of several sizes
+                "line": {"width": 1.4 * is_held},
             },
-            "hovertemplate": f"{heading}<br>{escape(mark.label)}<extra></extra>",
-        }
-        if analysis.label_column:
+            hoverinfo="all",
+            hovertemplate=f"{heading}<br>{escape(mark.label)}<extra></extra>",
+        )
+        if is_named:
             trace["text"] = [escape(shortened(label, 60)) for label in analysis.labels(rows)]
         traces.append(trace)
     return traces
 
 
-def _limit(cloud: Cloud, xs: Any, ys: Any) -> Figure:
+def _image(source: str, x_range: Range, y_range: Range) -> dict[str, Any]:
+    (left, right), (bottom, top) = x_range, y_range
+    box = {"x": left, "y": top, "sizex": right - left, "sizey": top - bottom}
     return {
-        "type": "scatter",
-        "mode": "lines",
-        "x": packed(cloud.x.values(xs)),
-        "y": packed(cloud.y.values(ys)),
-        "line": {"color": ACCENT, "width": 1.2, "dash": "4px,3px"},
-        "hoverinfo": "skip",
-        "showlegend": False,
-        "meta": "limit",
-    }
-
-
-def _density(cloud: Cloud, rows: Mask, flagged: Mask, x_range: Range, y_range: Range) -> Figure:
-    """Grey where the rows are mostly regular, and red where they are mostly flagged."""
-
-    def cell(scale: Scale, span: Range) -> Rows:
-        shares = (scale.positions[rows] - span[0]) / (span[1] - span[0])
-        return np.minimum((shares * _DENSITY_CELLS).astype(np.intp), _DENSITY_CELLS - 1)
-
-    cells = cell(cloud.y, y_range) * _DENSITY_CELLS + cell(cloud.x, x_range)
-    counts, flags = (
-        np.bincount(each, minlength=_DENSITY_CELLS**2).reshape(_DENSITY_CELLS, -1)
-        for each in (cells, cells[flagged[rows]])
-    )
-    shade = np.where(counts, 0.25 + 0.75 * np.log1p(counts) / np.log1p(counts.max()), 0)
-    grey, red = KIND_MARKS["regular"].colour, KIND_MARKS["bad leverage"].colour
-    shades = [(grey, 1), (grey, 0), (red, 0), (red, 0.6)]
-    return {
-        "type": "heatmap",
-        "x": packed(cloud.x.values(np.linspace(*x_range, _DENSITY_CELLS + 1))),
-        "y": packed(cloud.y.values(np.linspace(*y_range, _DENSITY_CELLS + 1))),
-        "z": np.where(2 * flags > counts, shade, -shade).round(2).tolist(),
-        "zmin": -1,
-        "zmax": 1,
-        "colorscale": [
-            [at, translucent(*s)] for at, s in zip((0, 0.5, 0.5, 1), shades, strict=True)
-        ],
-        "showscale": False,
-        "hoverinfo": "skip",
-    }
-
-
-def _labels(
-    analysis: Analysis, cloud: Cloud, drawn: Rows, x_range: Range, y_range: Range
-) -> Figure:
-    flagged = analysis.fits[cloud.method].result.flagged
-    rows = drawn[flagged[drawn]][: 2 * MOST_LABELS]
-    names = analysis.labels(rows)
-    texts = [shortened(name, 14) or str(row + 1) for row, name in zip(rows, names, strict=True)]
-    shares = [
-        (scale.positions[drawn] - low) / (high - low)
-        for scale, (low, high) in ((cloud.x, x_range), (cloud.y, y_range))
-    ]
-    places = place_labels(np.column_stack(shares), texts, cloud.corners)
-    chosen = list(places)
-    return {
-        **_at(cloud, rows[chosen]),
-        "mode": "markers+text",
-        # Plotly sets text off by the size of its marker.
-        "marker": {"size": 4, "opacity": 0},
-        "text": [escape(texts[i]) for i in chosen],
-        "textposition": [places[i] for i in chosen],
-        "textfont": {"size": 10, "color": INK},
-        "hoverinfo": "skip",
-        "showlegend": False,
+        "source": source,
+        "xref": "x",
+        "yref": "y",
+        "sizing": "stretch",
+        "layer": "below",
+        **box,
     }
 
 

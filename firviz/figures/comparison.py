@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from firviz.figures.base import Figure
-from firviz.figures.cloud import Cloud, Range, cloud_figure
+from firviz.figures.cloud import Cloud, Window, cloud_figure
 from firviz.figures.colouring import BY_KIND, colouring
 from firviz.figures.outlier_map import map_cloud, needs_log_scale
 from firviz.figures.score_plot import score_cloud
@@ -22,6 +22,7 @@ class Display:
     log: bool | None = None  # None: where the distances call for it
     method: str | None = None  # whose loadings are drawn; None: the leading one's
     findings: Findings | None = None  # once they are there; they hold the expected values
+    all_named: bool = False  # whether a plot of many rows carries all their names
 
 
 def cloud_of(analysis: Analysis, method: str, plot: str, display: Display) -> Cloud:
@@ -37,7 +38,8 @@ def method_figure(
     method: str,
     plot: str,
     display: Display,
-    window: tuple[Range, Range] | None = None,
+    window: Window | None = None,
 ) -> Figure:
     cloud = cloud_of(analysis, method, plot, display)
-    return cloud_figure(analysis, cloud, colouring(analysis, method, display.colour), window)
+    coloured = colouring(analysis, method, display.colour)
+    return cloud_figure(analysis, cloud, coloured, window, display.all_named)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 MOST_LABELS = 5
 
-# The smallest plot that the page draws, in pixels, and how many times larger one can be.
-_WIDTH, _HEIGHT, _GROWTH = 205.0, 185.0, 5.0
+# The smallest plot that Compare draws, in pixels, and how many times larger one can be.
+_SMALLEST, _GROWTH = (205.0, 185.0), 5.0
 _LINE, _CHARACTER, _GAP = 13.5, 6.6, 3.5
 _POSITIONS = (
     "top center",
@@ -19,6 +19,8 @@ _POSITIONS = (
     "bottom center",
     "top left",
     "bottom left",
+    "top right",
+    "bottom right",
 )
 
 
@@ -36,8 +38,8 @@ class _Span:
     def within(self, size: float) -> bool:
         return 0 <= self.anchor + self.offset <= size - self.length
 
-    def ever_meets(self, other: "_Span") -> bool:
-        least, most = sorted((other.anchor - self.anchor) * factor for factor in (1, _GROWTH))
+    def ever_meets(self, other: "_Span", growth: float) -> bool:
+        least, most = sorted((other.anchor - self.anchor) * factor for factor in (1, growth))
         shift = other.offset - self.offset
         return least + shift < self.length and most + shift > -other.length
 
@@ -46,19 +48,24 @@ Box = tuple[_Span, _Span]
 
 
 def place_labels(
-    points: NDArray[np.float64], texts: Sequence[str], corners: Mapping[str, str]
+    points: NDArray[np.float64],
+    texts: Sequence[str],
+    corners: Mapping[str, str],
+    size: tuple[float, float] | None = None,
+    most: int = MOST_LABELS,
 ) -> dict[int, str]:
     """Plotly's text position for each label that finds room; earlier ones choose first.
 
     `points` (n × 2) are shares of the plot's width and height. The first ones are labelled,
-    each where it covers the fewest of the rest.
+    each where it covers the fewest of the rest. `size` is the plot's in pixels, if that is known.
     """
-    xs, ys = (points * (_WIDTH, _HEIGHT)).T
-    taken = [_corner_box(where, text) for where, text in corners.items()]
+    (width, height), growth = size or _SMALLEST, 1.0 if size else _GROWTH
+    xs, ys = (points * (width, height)).T
+    taken = [_corner_box(where, text, width, height) for where, text in corners.items()]
 
     def is_free(across: _Span, up: _Span) -> bool:
-        clashes = (across.ever_meets(x) and up.ever_meets(y) for x, y in taken)
-        return across.within(_WIDTH) and up.within(_HEIGHT) and not any(clashes)
+        clashes = (across.ever_meets(x, growth) and up.ever_meets(y, growth) for x, y in taken)
+        return across.within(width) and up.within(height) and not any(clashes)
 
     places = {}
     for i, text in enumerate(texts):
@@ -73,7 +80,7 @@ def place_labels(
         if covered:
             places[i] = min(covered, key=covered.__getitem__)
             taken.append(boxes[places[i]])
-        if len(places) == MOST_LABELS:
+        if len(places) == most:
             break
     return places
 
@@ -86,9 +93,9 @@ def _box(x: float, y: float, text: str, position: str) -> Box:
     return _Span(x, left, width), _Span(y, bottom, _LINE)
 
 
-def _corner_box(where: str, text: str) -> Box:
+def _corner_box(where: str, text: str, across: float, up: float) -> Box:
     right, top, width = "right" in where, "top" in where, _width(text)
-    return _Span(right * _WIDTH, right * -width, width), _Span(top * _HEIGHT, top * -_LINE, _LINE)
+    return _Span(right * across, right * -width, width), _Span(top * up, top * -_LINE, _LINE)
 
 
 def _width(text: str) -> float:

@@ -35,12 +35,14 @@ def map_cloud(analysis: Analysis, method: str, log: bool, sharing: Sequence[str]
     if not results[0].has_orthogonal:
         rows = row_number_scale(len(along.positions))
         corners = {"bottom left": "regular", "top left": "good leverage"}
-        return Cloud(method, rows, along, [(rows.range, (sd_limit, sd_limit))], corners)
+        return Cloud(
+            method, analysis.rows.judged, rows, along, [(rows.range, (sd_limit, sd_limit))], corners
+        )
 
     pairs = [(r.orthogonal_distances, r.orthogonal_cutoff) for r in results if r.has_orthogonal]
     off, od_limit = _distance(_FROM, pairs, log)
     limits = [((sd_limit, sd_limit), off.range), (along.range, (od_limit, od_limit))]
-    return Cloud(method, along, off, limits, _REGIONS)
+    return Cloud(method, analysis.rows.judged, along, off, limits, _REGIONS)
 
 
 def _distance(title: str, measured: list[tuple[Floats, float]], log: bool) -> tuple[Scale, float]:

@@ -1,4 +1,6 @@
+import base64
 import itertools
+import zlib
 
 import numpy as np
 import plotly.graph_objects as go
@@ -7,8 +9,9 @@ from plotly.io.json import to_json_plotly
 
 from fir_core.methods.table import METHODS
 from firviz.figures.cell_map import cell_map_figure
-from firviz.figures.cloud import DRAWN_BEYOND_THAT, within_outline
+from firviz.figures.cloud import within_outline
 from firviz.figures.colouring import BY_AGREEMENT, key
+from firviz.figures.density import density
 from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
 from firviz.figures.kinds.spectrum import spectrum_figure
 from firviz.figures.loadings import loadings_figure
@@ -99,15 +102,42 @@ def test_the_key_follows_the_colouring():
     assert labels(BY_AGREEMENT)[:: len(labels(BY_AGREEMENT)) - 1] == ["No method", "All four"]
 
 
-def test_a_large_table_draws_its_worst_rows_and_zooming_brings_the_others():
+def test_every_row_of_a_large_table_is_drawn_where_it_lies():
+    analysis = analysis_of(correlated(20_000, 4))
+    figure = method_figure(analysis, "fir", "scores", Display())
+    points = drawn(figure)
+    assert sorted(points) == list(range(1, 20_001))
+    places = np.array([points[row] for row in sorted(points)])
+    assert places == pytest.approx(analysis.lead.result.scores[:, :2], abs=1e-5)
+    assert not figure["layout"]["annotations"] and not figure["layout"]["images"]
+
+
+def test_beyond_the_limit_a_density_stands_for_the_crowd_and_zooming_brings_its_rows(monkeypatch):
+    monkeypatch.setattr("firviz.figures.cloud.ALL_DRAWN_UP_TO", 10_000)
     analysis = analysis_of(correlated(20_000, 4))
     whole = method_figure(analysis, "fir", "scores", Display())
-    assert set(drawn(whole)) == set(analysis.lead.worst_first[:DRAWN_BEYOND_THAT] + 1)
-    assert "Showing 600 of 20,000" in whole["layout"]["annotations"][-1]["text"]
+    scores = analysis.lead.result.scores[:, :2]
+    assert len(whole["layout"]["images"]) == 1 and whole["layout"]["meta"]["partial"]
+    assert set(np.abs(scores).argmax(axis=0) + 1) <= set(drawn(whole))
+    assert len(drawn(whole)) < 10_000
 
     detail = method_figure(analysis, "fir", "scores", Display(), ((-0.2, 0.2), (-0.2, 0.2)))
-    near = (np.abs(analysis.lead.result.scores[:, :2]) <= 0.2).all(axis=1)
-    assert set(drawn(detail)) == set(np.flatnonzero(near) + 1)
+    assert set(drawn(detail)) == set(np.flatnonzero((np.abs(scores) <= 0.2).all(axis=1)) + 1)
+    assert not detail["layout"]["images"]
+
+
+def test_a_density_has_each_group_in_its_own_colour_and_place():
+    codes = np.arange(40_000) % 2
+    noise = np.random.default_rng(0).normal(0, 0.04, (40_000, 2))
+    source, _ = density(
+        np.array([[0.25, 0.75], [0.75, 0.25]])[codes] + noise, codes, ["#ff0000", "#0000ff"]
+    )
+    file = base64.b64decode(source.partition(",")[2])
+    lines = np.frombuffer(zlib.decompress(file[file.index(b"IDAT") + 4 : -16]), np.uint8)
+    pixels = lines.reshape(240, -1)[:, 1:].reshape(240, 240, 4)
+    assert pixels[60, 60, :3].tolist() == [255, 0, 0] and pixels[60, 60, 3] > 200
+    assert pixels[180, 180, :3].tolist() == [0, 0, 255]
+    assert pixels[60, 180, 3] == 0
 
 
 def test_a_lasso_takes_every_row_inside_a_concave_outline():

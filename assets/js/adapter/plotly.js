@@ -9,33 +9,28 @@ export const load = () =>
     document.head.append(el("script", { src: new URL("../vendor/plotly.js", import.meta.url), onload, onerror }));
   });
 
-export const draw = (plot, data, layout) => Plotly.react(plot, data, layout, CONFIG);
+export const draw = (plot, data, layout) => Plotly.react(plot, data, layout, { ...CONFIG, scrollZoom: "steered" in plot.dataset });
 export const relayout = (plot, changes) => Plotly.relayout(plot, changes);
 export const purge = (plot) => Plotly.purge(plot);
-export const downloadImage = (figure, options) => Plotly.downloadImage(figure, options);
+export const isDrawn = (plot) => Boolean(plot._fullLayout);
+export const size = ({ _fullLayout: { width, height } }) => [width, height];
 
-/** With their packed numbers unpacked. Undefined until the plot is drawn. */
-export const traces = (plot) => plot._fullData;
-
-/** Calls `visit` with the pixel position of each point that is within the axes. */
-export function eachInView(plot, points, visit) {
-  const { xaxis, yaxis } = plot._fullLayout;
-  points.x.forEach((value, i) => {
-    const [x, y] = [xaxis.c2p(value), yaxis.c2p(points.y[i])];
-    if (x >= 0 && x <= xaxis._length && y >= 0 && y <= yaxis._length) visit(xaxis._offset + x, yaxis._offset + y);
+/** For x and for y: a position is at the pixel `shift + scale * position`, and the axis runs from `start` to `end`.
+    On a log axis, positions are powers of ten. */
+export const scales = ({ _fullLayout: { xaxis, yaxis } }) =>
+  [xaxis, yaxis].map(({ range, _offset: start, _length: length }, isUp) => {
+    const scale = (isUp ? -length : length) / (range[1] - range[0]);
+    return { scale, shift: start + isUp * length - scale * range[0], start, end: start + length };
   });
-}
-
-/** The SVG path of a trace's first mark, if one is drawn. */
-export const markPath = (plot, trace) => plot.querySelector(`.trace${trace.uid} .point`)?.getAttribute("d");
 
 export const putUnderTooltips = (plot, element) => plot.querySelector(".hoverlayer").closest("svg").before(element);
 
-/** The rows within the box or lasso that is being drawn, if there is one. */
-export function outlinedRows(plot) {
-  const outline = plot.querySelector(".zoomlayer .select-outline");
-  if (!outline) return null;
-  const { xaxis, yaxis } = plot._fullLayout;
-  const within = (x, y) => outline.isPointInFill({ x: xaxis.c2p(x), y: yaxis.c2p(y) });
-  return traces(plot).flatMap(({ customdata = [], x, y }) => customdata.filter((_, i) => within(x[i], y[i])));
+/** The box or lasso that is being drawn, as an SVG path from the corner of the axes; or undefined. */
+export const outline = (plot) => plot.querySelector(".zoomlayer .select-outline")?.getAttribute("d");
+
+/** The plot as the text of an SVG file. `marks` are put in it, over the grid and under the traces. */
+export async function toSvg(plot, marks) {
+  const [width, height] = size(plot);
+  const svg = await Plotly.toImage(plot, { format: "svg", width, height, imageDataOnly: true });
+  return svg.replace('<g class="overplot"', (traces) => marks + traces);
 }

@@ -1,42 +1,139 @@
-/* Paint crowded traces on a canvas under the plot: thousands of SVG marks make every frame slow.
-   Plotly still holds every point, for hover and selection, but draws one, as the pattern. */
+/* Paint the rows on a canvas under the plot: thousands of SVG marks make every frame slow.
+   A plot's `crowds` are the traces that were taken out of plotly's hands for that. */
 
 import * as plotly from "../adapter/plotly.js";
 import { el, find } from "../dom.js";
+import { OUTLINES } from "../player/drawing/marks.js";
+import { StampLayer, stampOf } from "../player/drawing/stamps.js";
 
 const CROWD = 40;
+const TURNS = 24; // colours take turns, so that the last does not cover all the others
+const FADED = 0.2;
+const TYPES = { f4: Float32Array, f8: Float64Array, i4: Int32Array };
+const stamps = new Map();
+let mixer = null;
 
-export function thinOut(traces) {
-  for (const trace of traces) {
-    if (trace.mode !== "markers" || !(trace.customdata?.length > CROWD)) continue;
-    trace.marker = { ...trace.marker, maxdisplayed: 1, opacity: 0 };
+function unpacked(values) {
+  if (!values.bdata) return values;
+  const text = atob(values.bdata);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i += 1) bytes[i] = text.charCodeAt(i);
+  return new TYPES[values.dtype](bytes.buffer);
+}
+
+function crowdOf(trace, layout) {
+  const [x, y] = ["x", "y"].map((side) =>
+    Float64Array.from(unpacked(trace[side])).map(layout[`${side}axis`].type === "log" ? Math.log10 : Number),
+  );
+  const { color, symbol, size } = trace.marker;
+  const [shape, isOpen] = [symbol.replace("-open", ""), symbol.endsWith("-open")];
+  const look = { color, outline: OUTLINES[shape], isOpen, size: size.bdata ? unpacked(size) : size };
+  return { x, y, rows: unpacked(trace.customdata), names: trace.text, label: trace.name, isGround: trace.meta !== "rows", ...look };
+}
+
+/**
+ * Takes the traces of rows out of a figure, and leaves plotly only their lines in the legend.
+ * With `anyCrowd` other large traces are painted too; plotly keeps their points, for its own hover.
+ */
+export function takeOut(plot, { data, layout }, anyCrowd = false) {
+  plot.crowds = [];
+  for (const trace of data) {
+    if (trace.meta === "rows" || trace.meta === "ground") {
+      const crowd = crowdOf(trace, layout);
+      plot.crowds.push(crowd);
+      Object.assign(trace, { x: [null], y: [null], customdata: null, text: null });
+      if (crowd.size.length) trace.marker.size = 8;
+    } else if (anyCrowd && trace.mode === "markers" && trace.customdata?.length > CROWD && OUTLINES[trace.marker.symbol]) {
+      plot.crowds.push(crowdOf(trace, layout));
+      trace.marker = { ...trace.marker, maxdisplayed: 1, opacity: 0 };
+    }
   }
+}
+
+/** Calls `visit` with the place in the crowd and the pixel position of each point within the axes. */
+export function eachInView(plot, { x, y }, visit, from = 0, to = x.length) {
+  const [across, up] = plotly.scales(plot);
+  for (let i = from; i < to; i += 1) {
+    const left = across.shift + across.scale * x[i];
+    const top = up.shift + up.scale * y[i];
+    if (left >= across.start && left <= across.end && top >= up.start && top <= up.end) visit(i, left, top);
+  }
+}
+
+/** Stretches of the crowds, as [crowd, from, to], in the order of painting. */
+export function* stretches({ crowds }) {
+  const mixed = crowds.filter(({ isGround }) => !isGround);
+  for (const crowd of crowds) if (crowd.isGround) yield [crowd, 0, crowd.x.length];
+  for (let turn = 0; turn < TURNS; turn += 1) {
+    for (const crowd of mixed) yield [crowd, ...[turn, turn + 1].map((end) => Math.floor((end * crowd.x.length) / TURNS))];
+  }
+}
+
+export const STROKE = 1.4; // of an open mark, in pixels
+
+function stampFor({ outline, color, isOpen }, size, ratio) {
+  const key = [outline, color, isOpen, size, ratio].join();
+  if (!stamps.has(key)) {
+    const radius = (size * ratio) / 2;
+    const side = 2 * Math.ceil(1.5 * radius + 2 * ratio);
+    const pen = el("canvas", { width: side, height: side }).getContext("2d", { willReadFrequently: true });
+    pen.setTransform(radius, 0, 0, radius, side / 2, side / 2);
+    Object.assign(pen, { fillStyle: color, strokeStyle: color, lineWidth: (STROKE * ratio) / radius });
+    pen[isOpen ? "stroke" : "fill"](new Path2D(outline));
+    stamps.set(key, stampOf(pen.getImageData(0, 0, side, side), 1 + (stamps.size % 255)));
+  }
+  return stamps.get(key);
 }
 
 const layerOf = (plot, name) => find(`[data-layer=${name}]`, plot.parentElement);
 
 /** A cleared canvas of the plot's size, in CSS pixels. `place` puts it on the page, once. */
-export function layer(plot, name, place) {
+export function layer(plot, name, place, ratio = devicePixelRatio) {
   const canvas = layerOf(plot, name) ?? el("canvas.plot-paint", { "data-layer": name, "aria-hidden": "true" });
   if (!canvas.parentElement) place(canvas);
-  const ratio = devicePixelRatio;
-  Object.assign(canvas, { width: plot.clientWidth * ratio, height: plot.clientHeight * ratio });
+  const [width, height] = plotly.size(plot).map((side) => Math.round(side * ratio));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   const context = canvas.getContext("2d");
+  context.reset();
   context.scale(ratio, ratio);
   return context;
 }
 
-export function paint(plot) {
-  const crowds = plotly.traces(plot).filter((trace) => trace.marker?.maxdisplayed === 1);
-  if (!crowds.length && !layerOf(plot, "crowds")) return;
-  const context = layer(plot, "crowds", (canvas) => plot.before(canvas));
-  for (const trace of crowds) {
-    const shape = new Path2D(plotly.markPath(plot, trace));
-    context.fillStyle = trace.marker.color;
-    plotly.eachInView(plot, trace, (x, y) => {
-      context.translate(x, y);
-      context.fill(shape);
-      context.translate(-x, -y);
-    });
+/** Rows that fail the plot's `isChosen`, if it has one, are faded. A plot that `isMoving` gets fewer pixels. */
+export function paint(plot, isMoving = false) {
+  if (!plot.crowds.length && !layerOf(plot, "crowds")) return;
+  const ratio = isMoving ? 1 : Math.min(devicePixelRatio, 2);
+  const context = layer(plot, "crowds", (canvas) => plot.before(canvas), ratio);
+  const { width, height } = context.canvas;
+  if (mixer?.image.width !== width || mixer.image.height !== height) mixer = new StampLayer(width, height);
+  const { isChosen } = plot;
+  for (const chosen of isChosen ? [false, true] : [true]) {
+    for (const [crowd, from, to] of stretches(plot)) {
+      const { rows, size } = crowd;
+      const own = new Map();
+      const sized = (pixels) => own.get(pixels) ?? own.set(pixels, stampFor(crowd, pixels, ratio)).get(pixels);
+      const only = size.length ? null : sized(size);
+      const add = (i, x, y) => {
+        if (isChosen && isChosen(rows[i]) !== chosen) return;
+        mixer.add(only ?? sized(size[i]), (x * ratio + 0.5) | 0, (y * ratio + 0.5) | 0, 1);
+      };
+      eachInView(plot, crowd, add, from, to);
+    }
+    mixer.flush(context, chosen ? 1 : FADED);
   }
+}
+
+/** Paints a plot anew whenever its axes move, and then calls `after`. */
+export function follow(plot, after = () => {}) {
+  let frame = 0;
+  const repaint = (isMoving) => () => {
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(() => {
+      if (!plot.isConnected) return;
+      paint(plot, isMoving);
+      after();
+    });
+  };
+  plot.on("plotly_relayouting", repaint(true));
+  plot.on("plotly_relayout", repaint(false));
 }

@@ -1,5 +1,6 @@
 /* Draw figures, one at a time so that the page never freezes. A plot gets the events
-   "firviz:drawing", with the layout as its detail, and "firviz:drawn", with whether it is new. */
+   "firviz:drawing", with the layout as its detail, "firviz:drawn", with whether it is new, and
+   "firviz:moved" at each frame of a pan or a zoom. */
 
 import * as dash from "../adapter/dash.js";
 import * as plotly from "../adapter/plotly.js";
@@ -7,6 +8,7 @@ import { el, find, findAll, whenPresent } from "../dom.js";
 import { poll, Unreachable } from "../shell/poll.js";
 import * as toasts from "../shell/toasts.js";
 import * as crowds from "./crowds.js";
+import * as pictures from "./pictures.js";
 
 /** A plot → its `whole` figure, that as JSON, the figure that is `shown`, and the `size` it was drawn at. */
 const plots = new Map();
@@ -38,11 +40,11 @@ async function draw(plot) {
   // Plotly writes into what it is given.
   const { data, layout } = structuredClone(plots.get(plot).shown);
   announce(plot, "firviz:drawing", layout);
-  if (plot.dataset.linked || plot.dataset.crowded) crowds.thinOut(data);
+  crowds.takeOut(plot, { data, layout }, Boolean(plot.dataset.crowded));
   const isNew = !plot.layout;
   await plotly.draw(plot, data, { ...layout, width, height });
   crowds.paint(plot);
-  if (isNew) plot.on("plotly_relayout", () => crowds.paint(plot));
+  if (isNew) crowds.follow(plot, () => announce(plot, "firviz:moved"));
   announce(plot, "firviz:drawn", { isNew });
 }
 
@@ -91,10 +93,11 @@ function offerToSave(plot) {
   }
 }
 
-export function show(plot, figure) {
-  if (plot.dataset.plot) offerToSave(plot);
+/** The figure that is on show is not drawn twice, unless `again`. A plot that is `steered` has its page's own buttons. */
+export function show(plot, figure, { again = false } = {}) {
+  if (plot.dataset.plot && !plot.dataset.steered) offerToSave(plot);
   const json = JSON.stringify(figure);
-  if (plots.get(plot)?.json === json) return;
+  if (plots.get(plot)?.json === json && !again) return;
   plots.set(plot, { ...plots.get(plot), whole: figure, json });
   resizes.observe(plot);
   redraw(plot, figure);
@@ -111,8 +114,7 @@ function save(plot, format) {
     showlegend: data.some((trace) => trace.name && trace.showlegend !== false),
     legend: { orientation: "h", y: -0.14, yanchor: "top" },
   };
-  const filename = `firviz-${plot.dataset.plot}`;
-  plotly.downloadImage({ data, layout }, { format, filename, width: 820, height: 640, scale: 2 });
+  pictures.save({ data, layout: { ...layout, width: 820, height: 640 } }, `firviz-${plot.dataset.plot}`, format);
 }
 
 /** Draws the figures that callbacks send to the page's plots. */

@@ -1,36 +1,37 @@
-/* Ring the selected rows and the hovered one in every linked plot. The rings are drawn on a canvas
-   over the plot, since having plotly restyle thousands of points takes ten times as long. */
+/* Show the selected rows and the hovered one in every linked plot: rings on a canvas over the plot,
+   and where many are selected, the others faded. Having plotly restyle them takes ten times as long. */
 
 import * as plotly from "../adapter/plotly.js";
 import { findAll, on } from "../dom.js";
 import * as selection from "../review/selection.js";
 import * as api from "../shell/api.js";
-import { layer } from "./crowds.js";
+import * as crowds from "./crowds.js";
 
 const REDRAWS_MS = 200; // plots are drawn in a burst
-let placed = null; // from the server, where the plots do not draw every row
+const FEW = 60;
+let placed = null; // from the server, where the plots do not have a mark for every row
 let asked = null;
 let timer = null;
 
-export const linkedPlots = () => findAll(".plot-canvas[data-linked]").filter(plotly.traces);
-/** Whether it draws only some of the rows. */
+export const linkedPlots = () => findAll(".plot-canvas[data-linked]").filter(plotly.isDrawn);
+/** Whether it has marks for only some of the rows, and a density for the rest. */
 export const isPartial = (plot) => plot.layout.meta.partial;
 
-/** The data coordinates of the drawn rows that pass the test. */
-function drawnPoints(plot, wanted) {
+/** The positions of the painted rows that pass the test. */
+function paintedPoints(plot, wanted) {
   const points = { x: [], y: [] };
-  for (const trace of plotly.traces(plot)) {
-    trace.customdata?.forEach((row, i) => {
-      if (!wanted(row)) return;
-      points.x.push(trace.x[i]);
-      points.y.push(trace.y[i]);
-    });
+  for (const { rows, x, y } of plot.crowds) {
+    for (let i = 0; i < rows.length; i += 1) {
+      if (!wanted(rows[i])) continue;
+      points.x.push(x[i]);
+      points.y.push(y[i]);
+    }
   }
   return points;
 }
 
 function ring(context, plot, points, radius) {
-  plotly.eachInView(plot, points, (x, y) => {
+  crowds.eachInView(plot, points, (_, x, y) => {
     // One path for all the rings would be far slower to paint where they overlap.
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
@@ -38,26 +39,43 @@ function ring(context, plot, points, radius) {
   });
 }
 
+const NONE = { x: [], y: [] };
+const selectedIn = new WeakMap(); // a plot → the positions of its selected rows
+
 export function paint(plots = linkedPlots()) {
   const style = getComputedStyle(document.documentElement);
   const [ink, accent] = ["--ink", "--accent"].map((name) => style.getPropertyValue(name));
   for (const plot of plots) {
-    const context = layer(plot, "rings", (canvas) => plotly.putUnderTooltips(plot, canvas));
-    const selected = (isPartial(plot) && placed?.[plot.dataset.plot]) || drawnPoints(plot, selection.has);
-    const few = selected.x.length <= 60;
+    const context = crowds.layer(plot, "rings", (canvas) => plotly.putUnderTooltips(plot, canvas));
+    const selected = (isPartial(plot) && placed?.[plot.dataset.plot]) || (selectedIn.get(plot) ?? NONE);
+    const few = selection.count <= FEW;
     Object.assign(context, { strokeStyle: ink, lineWidth: few ? 1.4 : 1, globalAlpha: few ? 0.9 : 0.55 });
-    ring(context, plot, selected, few ? 6.5 : 4);
-    const lit = drawnPoints(plot, (row) => row === selection.hovered);
+    if (few || isPartial(plot)) ring(context, plot, selected, few ? 7 : 3);
+    const { hovered } = selection;
+    const lit = hovered ? paintedPoints(plot, (row) => row === hovered) : NONE;
     Object.assign(context, { strokeStyle: accent, lineWidth: 2.5, globalAlpha: 1 });
     ring(context, plot, lit, 9);
-    Object.assign(plot.dataset, { ringed: selected.x.length, lit: lit.x.length ? selection.hovered : "" });
+    Object.assign(plot.dataset, { ringed: selected.x.length, lit: lit.x.length ? hovered : "" });
   }
+}
+
+/** Gives whether that changes which rows are faded. */
+function fadeOthers(plot) {
+  const before = plot.isChosen;
+  plot.isChosen = selection.count > FEW ? selection.has : null;
+  return before || plot.isChosen;
+}
+
+function showSelected(plot) {
+  selectedIn.set(plot, selection.count ? paintedPoints(plot, selection.has) : NONE);
+  paint([plot]);
 }
 
 async function placeSelection() {
   placed = asked = null;
-  if (!selection.count || !linkedPlots().some(isPartial)) return;
-  const answer = (asked = api.attempt("marks", { selection: selection.encoded }));
+  const plots = linkedPlots().filter(isPartial).map(({ dataset }) => dataset.plot).join(" ");
+  if (!selection.count || !plots) return;
+  const answer = (asked = api.attempt("marks", { selection: selection.encoded, plots }));
   const places = await answer;
   if (answer !== asked) return;
   placed = places;
@@ -65,15 +83,20 @@ async function placeSelection() {
 }
 
 export function start(root, signal) {
+  on(root, "firviz:drawing", "[data-linked]", fadeOthers);
+  on(root, "firviz:moved", "[data-linked]", (plot) => paint([plot]));
   on(root, "firviz:drawn", "[data-linked]", (plot) => {
     placed = null;
-    paint([plot]);
+    showSelected(plot);
     clearTimeout(timer);
     timer = setTimeout(placeSelection, REDRAWS_MS);
   });
   selection.onChange(() => {
     placeSelection();
-    paint();
+    for (const plot of linkedPlots()) {
+      if (fadeOthers(plot)) crowds.paint(plot);
+      showSelected(plot);
+    }
   }, signal);
   selection.onHover(() => paint(), signal);
   const themes = new MutationObserver(() => paint());

@@ -70,9 +70,9 @@ export function refresh({ rebuild = false } = {}) {
   changes.emit();
 }
 
-/** Set keys of the link; null or "" removes one. A `quiet` change only rewrites the address. */
-export function update(keys, { replace = false, quiet = false, rebuild = false } = {}) {
-  history[replace || quiet ? "replaceState" : "pushState"](history.state, "", `?${queryWith(keys)}`);
+/** Set keys of the link; null or "" removes one. A `quiet` change only rewrites the address, and tells no one. */
+export function update(keys, { quiet = false, replace = quiet, rebuild = false } = {}) {
+  history[replace ? "replaceState" : "pushState"](history.state, "", `?${queryWith(keys)}`);
   if (quiet) updateNavigation();
   else refresh({ rebuild });
 }

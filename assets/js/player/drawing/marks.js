@@ -8,6 +8,8 @@ const SQUARE = "M-.9-.9H.9V.9H-.9z";
 const DIAMOND = "M0-1.3L1.3 0 0 1.3-1.3 0z";
 const TRIANGLE = "M0-1.25L1.2.9H-1.2z";
 const STAR = "M0-1.5L.4-.5 1.43-.46.62.22.88 1.2 0 .66-.88 1.2-.62.22-1.43-.46-.4-.5z";
+/** By plotly's names for them. */
+export const OUTLINES = { circle: CIRCLE, square: SQUARE, diamond: DIAMOND, "triangle-up": TRIANGLE, star: STAR };
 const DEPTH_SHADES = 9;
 
 /** `reach` is how far the outline and its stroke extend, and `weight` the stroke's width, in radii. */

@@ -44,11 +44,11 @@ export class StampLayer {
   }
 
   /** Lays the stamps over the pen's canvas, and starts afresh. */
-  flush(pen) {
+  flush(pen, opacity = 1) {
     this.canvas.getContext("2d").putImageData(this.image, 0, 0);
     pen.save();
     pen.resetTransform();
-    pen.globalAlpha = 1;
+    pen.globalAlpha = opacity;
     pen.drawImage(this.canvas, 0, 0);
     pen.restore();
     this.pixels.fill(0);

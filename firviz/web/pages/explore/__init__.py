@@ -18,7 +18,7 @@ def layout(context: Context, view: View) -> html.Div:
     below = [*overview.layout(state)]
     return html.Div(
         [
-            html.H1("Explore", className="visually-hidden"),
+            large_plot.head(state),
             settings.layout(),
             large_plot.layout(state),
             html.Div(beside, className="explore-beside"),

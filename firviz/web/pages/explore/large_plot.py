@@ -1,27 +1,220 @@
-"""The large plot, and the choices of what it shows."""
+"""The large plot, and the choices of what it shows. `explore/plot.js` fills the controls."""
 
-from dash import Dash, html
+from dataclasses import replace
+from typing import Any
 
+import numpy as np
+import pyarrow.compute as pc
+from dash import Dash, dcc, html
+
+from fir_core.arrays import Mask
+from firviz.errors import UserError
 from firviz.figures.base import Figure
-from firviz.figures.comparison import method_figure
-from firviz.web.api import Body, json_route, soon
+from firviz.figures.biplot import Biplot, biplot, paper_figure
+from firviz.figures.colouring import BY_KIND
+from firviz.figures.scatter import Scatter
+from firviz.model import Analysis
+from firviz.tables import Column, as_text
+from firviz.tables.columns.reasons import DATE, names_classes
+from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
-from firviz.web.pages.compare.methods import LEAD, display_of
-from firviz.web.pages.shared import settings
+from firviz.web.pages.shared import preamble, reviewing, selection, settings
+from firviz.web.pages.shared.clouds import LARGE, drag_tools
+from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, columns_for_colour
+from firviz.web.pages.shared.displays import BY_ROW, CLASSICAL, axis_key, display_of, scatter_of
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
-from firviz.web.widgets import plot
+from firviz.web.widgets import button, data, plot
+from firviz.wording import counted, listed
+
+Record = dict[str, Any]
+
+_MOST_PICKED = 12
+
+
+def head(state: PageState) -> html.Header:
+    actions = [
+        preamble.stratum_choice(state),
+        reviewing.undo_buttons(),
+        settings.opener(),
+        button("Report", "file-earmark-text", export="report", format="csv"),
+        _group(
+            "Save the figure",
+            button("SVG", action="figure", format="svg", aria_label="SVG: save the figure"),
+            button("Save PNG", "download", primary=True, action="figure", format="png"),
+        ),
+    ]
+    return html.Header(
+        [
+            html.H1("Explore", id="explore-title"),
+            html.Div(actions, className="explore-actions"),
+            html.Div(id="context"),
+        ],
+        className="explore-head",
+    )
 
 
 def layout(state: PageState) -> html.Section:
-    display_of(state)  # refuses a bad link now, while the router can still offer a way on
-    drawn = plot(f"{LEAD}-scores", "The rows", linked="1", priority=2)
-    return html.Section([settings.opener(), drawn], className="panel explore-plot")
+    # These refuse a bad link now, while the router can still offer a way on.
+    display_of(state), scatter_of(state)
+    tools = [
+        _group(
+            "Whose components",
+            _choice("Robust", pca="robust"),
+            _choice("Classical", pca="classical"),
+        ),
+        _group("Rows in view", _choice("Bulk", far="0"), _choice("All", far="1")),
+        drag_tools("select", "lasso", "zoom", "pan"),
+        html.Div(id="explore-search"),
+    ]
+    return html.Section(
+        [
+            html.Div(tools, className="explore-tools"),
+            plot(LARGE, "The rows", linked="1", steered="1", priority=2, aria_busy="true"),
+            html.Div(id="explore-key"),
+            # What lies below is built once this plot is drawn, so as not to delay it.
+            dcc.Store(id="plots-drawn"),
+        ],
+        className="panel explore-plot",
+    )
 
 
 def register(app: Dash, context: Context) -> None:
+    def load(body: Body) -> tuple[Analysis, Scatter]:
+        view = View.of(body)
+        wanted = (CLASSICAL,) * (view.params.get("pca") == "classical")
+        state = load_state(context, view, soon(), wanted)
+        if wanted and CLASSICAL not in state.analysis.fits and state.runner.waiting:
+            raise state.runner.waiting
+        picked = selection.decode(body.get("selection"), state.analysis.table.n_rows).tolist()
+        picked = picked if len(picked) <= _MOST_PICKED else []
+        return state.analysis, replace(scatter_of(state), picked=tuple(picked))
+
     @json_route(app, "explore")
+    def record(body: Body) -> Record:
+        analysis, scatter = load(body)
+        size = [min(max(field(body, side, int, 600), 200), 4000) for side in ("width", "height")]
+        drawn = biplot(analysis, scatter, (size[0], size[1]))
+        return {
+            "figure": drawn.figure,
+            "title": _title(analysis, scatter, drawn),
+            "key": _key(analysis, drawn),
+            "sizes": list(drawn.sizes.items()),
+            "layers": {name: name in scatter.layers for name in drawn.layers},
+            "logs": [scale.log for scale in (drawn.cloud.x, drawn.cloud.y)],
+            "classical": CLASSICAL in analysis.outcomes and bool(scatter.method),
+            "comparable": CLASSICAL in analysis.outcomes,
+            **_menus(analysis, scatter),
+        }
+
+    @json_route(app, "explore/figure")
     def figure(body: Body) -> Figure:
-        state = load_state(context, View.of(body), soon())
-        analysis = state.analysis
-        return method_figure(analysis, analysis.lead_method, "scores", display_of(state))
+        return paper_figure(*load(body))
+
+    @json_route(app, "explore/find")
+    def find(body: Body) -> str:
+        analysis = load_state(context, View.of(body), soon()).analysis
+        return selection.encode(_found(analysis, field(body, "text", str).strip()))
+
+
+def _group(label: str, *buttons: html.Button) -> html.Div:
+    return html.Div(list(buttons), className="btn-group", role="group", **data(aria_label=label))
+
+
+def _choice(text: str, **key: str) -> html.Button:
+    return button(text, action=next(iter(key)), aria_pressed="false", **key)
+
+
+def _title(analysis: Analysis, scatter: Scatter, drawn: Biplot) -> list[str]:
+    """Say what is drawn; and then what is not, and why."""
+    axes, count = scatter.axes_in(analysis), int(drawn.cloud.rows.sum())
+    names = [
+        "the row's number" if x is None else f"PC{x + 1}" if isinstance(x, int) else x.name
+        for x in axes
+    ]
+    rows, remarks = counted(count, analysis.table.noun), []
+    title = f"{names[1]} against {names[0]}, in {rows}"
+    if len(components := list({axis for axis in axes if isinstance(axis, int)})) == 2:
+        share = analysis.fit(scatter.method).result.explained[components].sum()
+        whose = "classical" if scatter.method else "robust"
+        title = f"{rows} on the {whose} {listed(names)}"
+        remarks.append(f"They hold {min(share, 0.999):.{int(share > 0.98)}%} of the variance.")
+    judged, cloud = analysis.rows.judged, drawn.cloud
+    placed = np.isfinite(cloud.x.positions) & np.isfinite(cloud.y.positions)
+    if lacking := int((judged & ~placed).sum()):
+        remarks.append(f"{lacking:,} more {'has' if lacking == 1 else 'have'} no value to draw.")
+    if not analysis.strata and (gappy := int((analysis.undropped & ~judged).sum())):
+        remarks.append(f"{gappy:,} more {'is' if gappy == 1 else 'are'} not in the fit.")
+    return [title, " ".join(remarks)]
+
+
+def _key(analysis: Analysis, drawn: Biplot) -> list[Record]:
+    coloured = drawn.coloured
+    counts = np.bincount(coloured.codes[analysis.rows.judged], minlength=len(coloured.marks))
+    return [
+        {**vars(mark), "label": coloured.short_label(code), "level": code + 1, "count": int(count)}
+        for code, (mark, count) in enumerate(zip(coloured.marks, counts, strict=False))
+        if count
+    ]
+
+
+def _menus(analysis: Analysis, scatter: Scatter) -> Record:
+    """Give the groups of options of each menu, and what is chosen in it."""
+    axes, result = scatter.axes_in(analysis), analysis.fit(scatter.method).result
+    offered = set(columns_for_colour(analysis.table.columns)[:MOST_OFFERED])
+    offered |= {x for x in (*axes, scatter.colour, scatter.size) if isinstance(x, Column)}
+    groups: dict[str, list[tuple[str, str]]] = {"Numbers": [], "Dates": [], "Categories": []}
+    for column in filter(offered.__contains__, analysis.table.columns):
+        groups[_group_of(column)].append((colour_key(column), column.name))
+    columns = [(title, own) for title, own in groups.items() if own]
+    components = [(str(j + 1), f"PC{j + 1}") for j in range(result.n_components)]
+    on_axes = [("Components", components), *columns, ("Order", [(BY_ROW, "Row number")])]
+    menus = {
+        name: {
+            "groups": on_axes,
+            "value": axis_key(axis),
+            "can_log": isinstance(axis, Column) and _group_of(axis) == "Numbers",
+        }
+        for name, axis in zip("xy", axes, strict=True)
+    }
+    for name, usual, chosen in (
+        ("colour", (BY_KIND, "Kind of outlier"), scatter.colour),
+        ("size", ("", "All alike"), scatter.size or ""),
+    ):
+        menus[name] = {"groups": [("", [usual]), *columns], "value": colour_key(chosen)}
+    return {"menus": menus}
+
+
+def _group_of(column: Column) -> str:
+    if column.reason == DATE:
+        return "Dates"
+    is_number = column.values is not None and not (column.levels and names_classes(column.reason))
+    return "Numbers" if is_number else "Categories"
+
+
+def _found(analysis: Analysis, text: str) -> Mask:
+    """Find rows by name or number; failing that, by the words in any cell."""
+    if not text:
+        raise UserError("Type a row's name or number.")
+    table, judged, label = analysis.table, analysis.rows.judged, analysis.label_column
+    words = [column for column in table.row_columns if column.values is None or column.is_name]
+
+    def holding(columns: list[Column], whole: bool) -> Mask:
+        found = np.zeros(table.n_rows, dtype=bool)
+        for column in columns:
+            cells = pc.utf8_trim_whitespace(as_text(column.cells).fill_null(""))
+            matches = pc.match_substring(cells, text, ignore_case=True)
+            found |= np.asarray(matches) & (
+                not whole or np.asarray(pc.utf8_length(cells)) == len(text)
+            )
+        return found & judged
+
+    named = [label] if label else []
+    if (found := holding(named, True)).any():
+        return found
+    if text.isdecimal() and 1 <= int(text[:12]) <= table.n_rows:
+        return judged & (np.arange(table.n_rows) == int(text) - 1)
+    for columns, whole in ((words, True), (named, False), (words, False)):
+        if (found := holding(columns, whole)).any():
+            break
+    return found

@@ -8,8 +8,8 @@ from dash.exceptions import PreventUpdate
 from fir_core.methods.table import METHODS
 from firviz.figures.catalogue import OVERVIEW, named_figure
 from firviz.web.context import Context
-from firviz.web.pages.compare.methods import display_of
 from firviz.web.pages.compare.why import findings_if_done
+from firviz.web.pages.shared.displays import display_of
 from firviz.web.state.page_state import PageState
 from firviz.web.widgets import current, figure_store, figure_store_id, panel, plot, select, setting
 
@@ -29,8 +29,7 @@ def layout(state: PageState) -> list[html.Section | dcc.Store]:
         )
         for name, about in OVERVIEW.items()
     ]
-    # These are built once the large plot is drawn, so as not to delay it.
-    return [*panels, figure_store("overview"), dcc.Store(id="plots-drawn")]
+    return [*panels, figure_store("overview")]
 
 
 def register(app: Dash, context: Context) -> None:

@@ -18,9 +18,10 @@ from firviz.tables import Column
 from firviz.tables.kinds.annotations import annotations_joined
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context
-from firviz.web.pages.compare.methods import LEAD, display_of
 from firviz.web.pages.shared import selection
+from firviz.web.pages.shared.clouds import LEAD
 from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, colour_of, columns_for_colour
+from firviz.web.pages.shared.displays import display_of
 from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View

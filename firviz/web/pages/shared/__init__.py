@@ -1,11 +1,11 @@
-"""What Findings and Compare both have: a preamble, the settings, reviewing and downloads."""
+"""What several pages have: a preamble, the settings, reviewing, downloads and linked plots."""
 
 from dash import Dash
 
 from firviz.web.context import Context
-from firviz.web.pages.shared import downloads, preamble, reviewing, settings
+from firviz.web.pages.shared import clouds, downloads, preamble, reviewing, settings
 
 
 def register(app: Dash, context: Context) -> None:
-    for part in (preamble, settings, reviewing, downloads):
+    for part in (preamble, settings, reviewing, downloads, clouds):
         part.register(app, context)

@@ -28,6 +28,8 @@ def register(app: Dash, context: Context) -> None:
     @app.callback(Output("context", "children"), Input("url", "data"), Input("ready", "data"))
     def show(url: dict, _: str) -> list:
         state, page = current(context, url), url["page"]
+        if page == "explore":  # its plot takes the room
+            return _circumstances(state, page)
         # The findings allow for skew and for long tails, so there only `by` is worth advising.
         advice = state.shown.advice_by(("group",)) if page == "findings" else state.shown.advice
         advised = [_advice(state, each, page) for each in advice]
@@ -145,7 +147,7 @@ def _circumstances(state: PageState, page: str) -> list[html.P]:
                 test="by",
             )
         )
-    if sample := state.source.sample:
+    if (sample := state.source.sample) and page != "explore":
         own = html.Button("Open your own table", className="as-link", **data(upload="table"))
         look_for = "." if page == "findings" else f": {sample.look_for}"
         lines.append(_line("eye", f"A sample{look_for} ", own, test="sample"))
@@ -157,7 +159,7 @@ def _stratum_on_show(state: PageState) -> str:
         int(each.lead.result.flagged.sum()) for each in (state.analysis, state.answer.analysis)
     )
     share = f", with {own:,} of the {counted(flags, 'flag')}" if flags else ""
-    return f"The plots and the table below show {state.analysis.strata[0].name}{share}. "
+    return f"This page shows {state.analysis.strata[0].name}{share}. "
 
 
 def _reading(state: PageState, page: str) -> html.Details:
