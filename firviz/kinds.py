@@ -39,6 +39,6 @@ KINDS = {
         can_mend_labels=False,
         can_be_in_parts=False,
         plots=("correlations", "scores", "libraries", "genes", "validation"),
-        exports=("cleaned", "short-list"),
+        exports=("changes", "cleaned", "short-list"),
     ),
 }

@@ -28,6 +28,7 @@ from firviz.figures.base import standing_alone
 from firviz.figures.catalogue import any_figure
 from firviz.model import Analysis
 from firviz.result import Answer
+from firviz.storage.sources import File
 from firviz.wording import listed
 
 if TYPE_CHECKING:
@@ -157,17 +158,25 @@ class Result:
             )
         return Figure(standing_alone(any_figure(self._answer, name, within)))
 
-    def export(self, path: str | os.PathLike[str], content: str | None = None) -> None:
+    def export(self, path: str | os.PathLike[str] | None = None, content: str | None = None) -> None:
         """Write any export of the app, in the format that the path's suffix names.
 
-        Unless `content` names another, that is the marked table for xlsx; else with a `time` the
-        episodes, and without one the short list. One that removes rows first says how many, on
-        standard error.
+        With no path, that is the corrected file: the input with only its edits, under a name
+        such as "data-corrected.tsv". With one, it is the marked table for xlsx; else with a `time`
+        the episodes, and without one the short list. `content` names another. What is removed, or
+        will differ from the input, is first said on standard error.
         """
-        export = Export(self._answer, content or usual_content(self._answer, Path(path)))
-        if removal := export.removal:
-            print(removal.sentence, file=sys.stderr)
-        export.write(Path(path))
+        pipeline, asked = self._answer.pipeline, None if path is None else Path(path)
+        export = Export(self._answer, content or usual_content(self._answer, asked))
+        output = asked or Path(export.file_name())
+        for source in (pipeline.source, pipeline.new_rows, pipeline.annotations):
+            if isinstance(source, File) and source.lies_at(output):
+                raise UserError(
+                    f"Writing to “{output}” would overwrite the input; choose another name."
+                )
+        for sentence in [*export.announcement(output), *[f"Writing {output}."] * (not asked)]:
+            print(sentence, file=sys.stderr)
+        export.write(output)
 
     def save_model(self, path: str | os.PathLike[str]) -> None:
         """Write the fit, without its rows, as one file that `against` takes."""

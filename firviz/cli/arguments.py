@@ -71,8 +71,8 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
         "--export",
         choices=list(contents()),
         metavar="WHAT",
-        help="what -o writes: %(choices)s. "
-        "Default: marked for xlsx; else episodes with a time, or short-list",
+        help="what to write, under a name like FILE's unless -o gives one: %(choices)s. "
+        "Default for -o: marked for xlsx; else episodes with a time, or short-list",
     )
     add_setting_flags(parser)
 

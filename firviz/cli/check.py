@@ -8,7 +8,6 @@ from dataclasses import replace
 from firviz.cli.printing import MOST_CELLS, indented, print_lines, wrapped
 from firviz.cli.running import answer_of, exit_status, export_of, say_what_was_read
 from firviz.cli.streams import deliver
-from firviz.errors import UserError
 from firviz.export.files import usual_content
 from firviz.parts import needing_dask
 from firviz.parts.paths import names_parts
@@ -26,8 +25,6 @@ def run(arguments: Namespace) -> int:
         with needing_dask():
             from firviz.cli import check_parts
         return check_parts.run(arguments, words)
-    if arguments.export and not output:
-        raise UserError("--export needs a file to write to; name one with -o.")
     answer = answer_of(arguments, ["fir"], prints=True)
     usual = "findings" if arguments.all_rows or not output else usual_content(answer, output)
     export = export_of(arguments, answer, arguments.export or usual)

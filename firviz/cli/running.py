@@ -7,12 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from fir_core.methods.table import METHODS
-from firviz.cli.destination import check_destination
+from firviz.cli.destination import Place, check_destination
 from firviz.cli.progress_bar import progress_bar
 from firviz.cli.runner import QuickOnesFirst
 from firviz.cli.setting_flags import given_settings
 from firviz.cli.streams import check_open, say
 from firviz.errors import UserError
+from firviz.export.catalogue import content_named
 from firviz.export.files import Export, suffix_of
 from firviz.export.formats.delimited import CsvStyle
 from firviz.export.summary import describe_set_aside
@@ -33,11 +34,10 @@ def answer_of(
 ) -> Answer:
     """`prints` says that a result will go to standard output."""
     output: Path | None = arguments.output
-    source = sys.stdin if arguments.file == "-" else Path(arguments.file)
+    check_destination(_inputs(arguments), output, prints=prints)
     others = arguments.against, arguments.annotations, arguments.previous
-    check_destination([source, *others], output, prints=prints)
     against, annotations, previous = (path and File(path.name, path) for path in others)
-    if output:
+    if output and not _may_be_own_file(arguments):
         suffix_of(output)
     runner = QuickOnesFirst(given_settings(arguments, None).get("methods") or methods)
     find = partial(
@@ -57,6 +57,21 @@ def answer_of(
     return find()
 
 
+def _inputs(arguments: Namespace) -> list[Place]:
+    source = sys.stdin if arguments.file == "-" else Path(arguments.file)
+    return [source, arguments.against, arguments.annotations, arguments.previous]
+
+
+def _may_be_own_file(arguments: Namespace) -> bool:
+    """Whether the output's suffix can be judged only once the input has been read."""
+    if "export" not in arguments:
+        return False
+    if arguments.export:
+        return bool(content_named(arguments.export).own)
+    suffixes = [each.lower() for each in Path(arguments.file).suffixes]
+    return arguments.output.suffix.lower() in suffixes or ".firviz" in suffixes
+
+
 def _say_what_is_known(answer: Answer, put_off: Mapping[str, int]) -> None:
     say(f"So far: {answer.headline}")
     say_counts(answer.analysis)
@@ -72,14 +87,17 @@ def say_counts(analysis: Analysis) -> None:
 
 
 def export_of(arguments: Namespace, answer: Answer, content: str) -> Export:
-    """Written already, if the arguments name a file."""
+    """Make the export, and write it if the arguments name a file or say what to export."""
     style = CsvStyle.like(answer.analysis.table.dialect) if arguments.keep_format else CsvStyle()
-    export = Export(answer, content, style)
-    if arguments.output:
-        if removal := export.removal:
-            say(removal.sentence)
+    export, output = Export(answer, content, style), arguments.output
+    if not output and getattr(arguments, "export", None):
+        check_destination(_inputs(arguments), output := Path(export.file_name()), prints=False)
+        say(f"Writing {output}.")
+    if output:
+        for sentence in export.announcement(output):
+            say(sentence)
         with progress_bar("Writing") as progress:
-            export.write(arguments.output, progress)
+            export.write(output, progress)
     return export
 
 

@@ -10,7 +10,7 @@ from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export import hand_on, sheets, whole_files
 from firviz.export.fields import Sheet, as_it_came
-from firviz.export.own_file.exports import corrected_file
+from firviz.export.own_file.exports import annotation_sheet, corrected_annotations, corrected_file
 from firviz.export.own_file.file import OwnFile
 from firviz.export.removal import Removal, without_dropped, without_flagged, without_listed
 from firviz.result import Answer
@@ -29,6 +29,7 @@ class Content:
     of_findings: bool = False  # whether it needs the findings, or only the methods' verdicts
     has_reasons: bool = False  # which come from the findings, though its rows do not
     needs_time: bool = False
+    needs_annotations: bool = False
     needs_all_methods: bool = False
     removal: Callable[[Answer], Removal | None] | None = None  # of rows from the user's table
     # The user's own file, where it can be written. The `sheet` then serves for conversions.
@@ -58,7 +59,7 @@ def _shorter(
 CONTENTS = {
     "corrected": _finding(
         "Corrected table",
-        "Your table with your corrections, less only the rows that you dropped.",
+        "Your own file with your corrections, less only the rows that you dropped.",
         hand_on.corrected_table,
         removal=without_dropped,
         own=corrected_file,
@@ -71,6 +72,13 @@ CONTENTS = {
     ),
     "unflagged": _shorter(
         "Without the flagged", "The corrected table, less every flagged row.", without_flagged
+    ),
+    "annotations": Content(
+        "Corrected annotations",
+        "Your sample sheet with its corrected labels, less the rows that you dropped.",
+        annotation_sheet,
+        own=corrected_annotations,
+        needs_annotations=True,
     ),
     "changes": _finding("Log of changes", "What each cell was, and is now.", hand_on.change_log),
     "short-list": _finding("Short list", "One line a suspect, worst first.", hand_on.short_list),

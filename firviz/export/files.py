@@ -1,20 +1,21 @@
 """The formats of tables, and the one way to write any export."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from fir_core.progress import Progress, silent
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
 from firviz.export.catalogue import CONTENTS, Content, content_named
+from firviz.export.conversion import conversion_caveats
 from firviz.export.fields import Sheet
 from firviz.export.formats.delimited import CsvStyle, write_csv
 from firviz.export.formats.typed import write_parquet
 from firviz.export.formats.workbook import write_xlsx
-from firviz.export.own_file.file import OwnFile
+from firviz.export.own_file.file import OwnFile, name_parts
 from firviz.export.removal import Removal
 from firviz.export.sheets import verdict_sheet
 from firviz.export.summary import facts, findings_record, summary_record
@@ -36,7 +37,7 @@ class Export:
             return content_named(rows)
         return replace(CONTENTS["flagged"], sheet=lambda answer: verdict_sheet(answer, rows))
 
-    @property
+    @cached_property
     def removal(self) -> Removal | None:
         """Where this is the user's own table less some rows."""
         return self.entry.removal(self.answer) if self.entry.removal else None
@@ -44,7 +45,43 @@ class Export:
     @cached_property
     def own_file(self) -> OwnFile | None:
         """The user's own file with the edits, where this export is that and can be written."""
-        return self.entry.own(self.answer) if self.entry.own and not self.converts else None
+        entry = self.entry
+        is_wanted = entry.suffix or not self.converts
+        return entry.own(self.answer) if entry.own and is_wanted else None
+
+    @property
+    def usual_suffix(self) -> str:
+        """The own file's suffix, or else that of the format which is nearest to the input's."""
+        if own := self.own_file:
+            return own.suffixes[0]
+        dialect = self.answer.analysis.table.dialect
+        nearest = ".xlsx" if dialect.sheet else ".parquet" if dialect.format == "parquet" else ".csv"
+        return self.entry.suffix or nearest
+
+    def file_name(self, suffix: str | None = None) -> str:
+        """Name the export after the file that it comes from."""
+        pipeline, content = self.answer.pipeline, str(self.content)
+        sources = {"model": pipeline.source, "annotations": pipeline.annotations}
+        # A saved analysis holds the name, and may come from anyone.
+        name = PureWindowsPath((sources.get(content) or pipeline.judged).file_name).name
+        word = {"analysis": "", "model": "", "annotations": "-corrected"}.get(content, f"-{content}")
+        return (name_parts(name)[0].lstrip("-.") or "table") + word + (suffix or self.usual_suffix)
+
+    def caveats(self, path: Path) -> list[str]:
+        """Say how the user's file, written to this path, will differ besides their edits."""
+        if (own := self.own_file) and own.is_asked_by(path):
+            return own.caveats()
+        suffix, entry = path.suffix.lower(), self.entry
+        if not entry.removal or suffix not in FORMATS or suffix == ".json":
+            return []
+        anew = ["Your file itself cannot be edited, so the table is written anew."]
+        table = self.answer.analysis.table
+        anew *= not (own or self.converts or table.dialect.format == "array")
+        return [*anew, *conversion_caveats(table, self.sheet, suffix)]
+
+    def announcement(self, path: Path) -> list[str]:
+        """Word what the terminal and Python say before they write to this path."""
+        return [*([self.removal.sentence] if self.removal else []), *self.caveats(path)]
 
     @property
     def sheet(self) -> Sheet:
@@ -62,7 +99,7 @@ class Export:
             with atomic_path(path) as draft:
                 draft.write_bytes(own.content(progress, path.name))
             return
-        suffix = suffix_of(path)
+        suffix = suffix_of(path, own.suffixes if own else ())
         # A suffix that is not a table's names its own export, whatever the content.
         wholes = [
             x.write for x in (self.entry, *CONTENTS.values()) if x.write and x.suffix == suffix
@@ -85,14 +122,17 @@ def suffixes() -> list[str]:
     return list(dict.fromkeys([*FORMATS, *(x.suffix for x in CONTENTS.values() if x.suffix)]))
 
 
-def suffix_of(path: Path) -> str:
+def suffix_of(path: Path, own: Sequence[str] = ()) -> str:
     if path.suffix.lower() not in suffixes():
-        raise UserError(f"The output's name must end in one of {', '.join(suffixes())}.")
+        known = ", ".join(dict.fromkeys([*own, *suffixes()]))
+        raise UserError(f"The output's name must end in one of {known}.")
     return path.suffix.lower()
 
 
-def usual_content(answer: Answer, path: Path) -> str:
+def usual_content(answer: Answer, path: Path | None) -> str:
     """What `check` and `analyse` write to a file, unless they are asked for something else."""
+    if path is None or path.suffix.lower() not in suffixes():  # it can only be the own file's
+        return "corrected"
     if path.suffix.lower() == ".xlsx":
         return "marked"
     return "episodes" if answer.analysis.settings.time else "short-list"

@@ -13,6 +13,7 @@ from firviz.errors import UserError
 from firviz.model.analysis import Analysis, cell_texts
 from firviz.review import Review
 from firviz.tables import Column, Table, TypedCells, Value
+from firviz.tables.kinds.counts import implied_names
 from firviz.tables.table import no_such_column
 
 
@@ -43,6 +44,9 @@ def changes_of(analysis: Analysis, review: Review) -> list[Change]:
 
 def changes_between(as_read: Table, corrected: Table, review: Review) -> list[Change]:
     changes = corrections_in(as_read, corrected, review)
+    names = implied_names(as_read, {(each.row, str(each.column)): each.now for each in changes})
+    implied = {row + 1: {str(as_read.label): name} for row, name in names.items()}
+    changes += corrections_in(as_read, corrected, Review(corrections=implied))
     changes += [Change(row - 1) for row in review.left_out]
     return sorted(changes, key=lambda change: change.row)
 

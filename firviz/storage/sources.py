@@ -1,5 +1,7 @@
 """Where a table comes from."""
 
+import stat
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -42,6 +44,20 @@ class File:
     id: str = "file"
     plan: ReadPlan | None = None  # what was decided when it was stored
     guesses: Guesses = field(default_factory=Guesses)  # for whatever that leaves open
+    _stamp: tuple[int, ...] | None = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_stamp", _stamp_of(self.data))
+
+    @property
+    def is_unchanged(self) -> bool:
+        """Whether its content can be read again. A pipe's cannot, nor a file's that was saved over."""
+        return self._stamp is not None and self._stamp == _stamp_of(self.data)
+
+    def lies_at(self, path: Path) -> bool:
+        with suppress(OSError):
+            return isinstance(self.data, Path) and path.is_file() and self.data.samefile(path)
+        return False
 
     def read(self, reading: ReadOptions, progress: Progress) -> Table | Model:
         limits = SizeLimits.from_environment()
@@ -78,6 +94,15 @@ class Frame:
 
     def known_outliers(self) -> tuple[int, ...]:
         return ()
+
+
+def _stamp_of(data: Path | bytes) -> tuple[int, ...] | None:
+    if isinstance(data, bytes):
+        return ()
+    with suppress(OSError, ValueError):
+        if stat.S_ISREG((status := data.stat()).st_mode):
+            return status.st_size, status.st_mtime_ns
+    return None
 
 
 def read_file(

@@ -16,7 +16,9 @@ from firviz.tables.columns import reasons
 from firviz.tables.columns.building import columns_from
 from firviz.tables.columns.labels import find_label
 from firviz.tables.formats.detection import WORKBOOKS
+from firviz.tables.kinds.counts import implied_names
 from firviz.tables.notes import cells_not_numbers, codes_as_gaps
+from firviz.tables.places import HEADER
 from firviz.tables.raw import Holds, RawColumn, Stored
 from firviz.tables.spelling import Spelling
 from firviz.tables.table import Column, Dialect, Table, number_columns
@@ -38,6 +40,8 @@ def with_cells(table: Table, cells: Mapping[tuple[int, str], Value]) -> Table:
 
     Each column keeps its use. Cells that the table has no place for are ignored.
     """
+    names = implied_names(table, cells)
+    cells = {**cells, **{(row, str(table.label)): name for row, name in names.items()}}
     by_column: dict[str, dict[int, Value]] = defaultdict(dict)
     for (row, name), value in cells.items():
         by_column[name][row] = value
@@ -49,7 +53,25 @@ def with_cells(table: Table, cells: Mapping[tuple[int, str], Value]) -> Table:
         levels = counted.levels if old[counted.name].reason or table.traits.is_plain else None
         new[counted.name] = replace(new[counted.name], missing=counted.missing, levels=levels)
     columns = tuple(new.get(column.name, column) for column in table.columns)
-    return replace(table, columns=columns, notes=tuple(_notes(table, new)))
+    notes = tuple(_notes(table, new))
+    return replace(table, columns=columns, notes=notes, unturned=_unturned_with(table, cells))
+
+
+def _unturned_with(table: Table, cells: Mapping[tuple[int, str], Value]) -> Table | None:
+    """Make the same changes to the counts as their file has them, with a column for each sample."""
+    if not (unturned := table.unturned) or not table.places:
+        return unturned
+    own = [name for name in table.names if name not in table.added]
+    turned, headers = {}, {}
+    for (row, name), value in cells.items():
+        for gene, at in table.places.steps[-1].cells(row, own.index(name)) if name in own else ():
+            if gene == HEADER:
+                headers[unturned.names[at]] = str(value or "")
+            else:
+                turned[gene, unturned.names[at]] = value
+    unturned = with_cells(unturned, turned)
+    columns = (replace(c, header=headers.get(c.name, c.header)) for c in unturned.columns)
+    return replace(unturned, columns=tuple(columns))
 
 
 def with_uses_decided(table: Table, changed: Collection[str]) -> Table:

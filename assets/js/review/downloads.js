@@ -1,6 +1,6 @@
 /* Buttons with a data-export. A file waits for what has been selected, typed and decided. */
 
-import { el, find, on, setText } from "../dom.js";
+import { el, find, findAll, on, setText } from "../dom.js";
 import * as api from "../shell/api.js";
 import { newToken } from "../shell/review-tokens.js";
 import * as status from "../shell/status.js";
@@ -41,6 +41,24 @@ export function start(root, signal, { listedRows = null, isAsShown = async () =>
     describe(menu.value);
   });
   status.onCurrent(() => described && describe(described), signal);
+
+  // What will differ in the user's own file is said under its button, before the download.
+  let turn = 0;
+  async function warn() {
+    const own = ++turn;
+    const said = new Set();
+    for (const place of findAll("[data-caveats]", root)) {
+      const { caveats: name } = place.dataset;
+      const question = { content: name === "chosen" ? value("#export-content") : name, format: value("#export-format") };
+      const isOwn = name !== "chosen" || described;
+      const words = isOwn ? await api.call("export-caveats", question, { signal }).catch(() => "") : "";
+      if (own !== turn || signal.aborted) return;
+      setText(place, said.has(words) && name !== "chosen" ? "" : words);
+      said.add(words);
+    }
+  }
+  on(root, "change", "#export-content, #export-format", warn);
+  status.onCurrent(warn, signal);
 
   on(root, "click", "[data-export]", ({ dataset }, { detail: clicks }) => {
     if (clicks > 1) return;

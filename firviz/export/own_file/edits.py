@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from firviz.errors import UserError
 from firviz.result.changes import Change
 from firviz.tables import Column, Table, Value
 from firviz.tables.places import Spot
@@ -28,9 +27,10 @@ class Edits:
     cells: Mapping[Spot, Edit]  # none of which is dropped
     lines: frozenset[int]  # to drop
     columns: Mapping[int, frozenset[int]]  # to drop, from each of these lines on
+    unplaced: Sequence[Change] = ()  # for which the file has no cell, such as a pivoted gap
 
     def __bool__(self) -> bool:
-        return bool(self.cells or self.lines or self.columns)
+        return bool(self.cells or self.lines or self.columns or self.unplaced)
 
     # The rest serves the typed formats, and counts their rows and columns from 0.
 
@@ -65,18 +65,15 @@ def edits_of(table: Table, changes: Sequence[Change]) -> Edits:
     """Place the changes of a table's own columns in the file that it was read from."""
     assert table.places
     dropped = {change.row for change in changes if change.column is None}
-    cells = {}
+    cells, unplaced = {}, []
     for change in changes:
         row, name = change.row, change.column
         if name is None or name in table.added or row in dropped or change.was == change.now:
             continue
         if not (spots := spots_of(table, row, name)):
-            raise UserError(
-                f"The file has no cell for “{name}” in row {row + 1:,}; "
-                "take that correction back, or choose another format."
-            )
+            unplaced.append(change)
         cells |= dict.fromkeys(spots, Edit(change.now, table.column(name), row))
-    return Edits(table, cells, *table.places.of_rows(dropped))
+    return Edits(table, cells, *table.places.of_rows(dropped), unplaced)
 
 
 def spots_of(table: Table, row: int, name: str) -> list[Spot]:

@@ -7,14 +7,15 @@ from functools import cached_property
 from pathlib import Path
 
 from fir_core.progress import Progress
+from firviz.errors import UserError
 from firviz.export.own_file import packing
 from firviz.export.own_file.edits import Edits, edits_of
 from firviz.export.own_file.writers import Writer, writer_of
 from firviz.result.changes import Change
-from firviz.storage.sources import Source
+from firviz.storage.sources import File, Source
 from firviz.tables import Table
 
-_NAME = re.compile(r"(?is)(.*?)(\.[a-z][a-z0-9]{0,7})?(\.(?:gz|bz2|xz|zip))?")
+_NAME = re.compile(r"(?ais)(.*?)(\.[a-z][a-z0-9]{0,7})?(\.(?:gz|bz2|xz|zip))?")
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class OwnFile:
     @classmethod
     def of(cls, source: Source, table: Table, changes: Sequence[Change]) -> "OwnFile | None":
         """Plan the changes to the file that gave `table`. None if they cannot be written there."""
-        if not table.places:
+        if not table.places or (isinstance(source, File) and not source.is_unchanged):
             return None
         if not (edits := edits_of(table, changes)):
             return cls(source, edits, None)
@@ -51,20 +52,30 @@ class OwnFile:
         return path.name.lower().endswith(tuple(self.suffixes))
 
     def caveats(self) -> list[str]:
-        """Say what will differ besides the edits."""
+        """Say what will differ besides the edits, or refuse edits that cannot be written."""
+        self._check_places()
         return (
             self.writer.caveats(packing.unpack(self._original), self.edits) if self.writer else []
         )
 
     def content(self, progress: Progress, name: str | None = None) -> bytes:
         """Make the file, compressed as it came unless `name` lacks that ending."""
+        self._check_places()
         original, name = self._original, self.suffixes[0] if name is None else name
-        is_packed = name_parts(name)[2].lower() == name_parts(self.source.file_name)[2].lower()
+        _, named, packed = name_parts(self.source.file_name)
+        is_packed = bool(name_parts(name)[2] or (named and not packed))
         if not self.writer:
             return original if is_packed else packing.unpack(original)
         edited = self.writer.write(packing.unpack(original), self.edits, progress)
         keeps_packing = is_packed and not self.writer.becomes
         return packing.pack_like(original, edited) if keeps_packing else edited
+
+    def _check_places(self) -> None:
+        for change in self.edits.unplaced:
+            raise UserError(
+                f"The file has no cell for “{change.column}” in row {change.row + 1:,}; "
+                "take that correction back, or choose another format."
+            )
 
     @cached_property
     def _original(self) -> bytes:

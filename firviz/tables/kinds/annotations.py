@@ -31,8 +31,8 @@ class NoNameMatches(UserError):
     pass
 
 
-def annotated(table: Table, annotations: Table, file_name: str) -> Table:
-    """Add the annotations' columns, joined by the one that has most of the rows' names.
+def matched(table: Table, annotations: Table, file_name: str) -> tuple[Column, np.ndarray]:
+    """Find the annotations' column with most of the rows' names, and each row's place in it or -1.
 
     Capitals and spaces in the names play no part.
     """
@@ -41,9 +41,8 @@ def annotated(table: Table, annotations: Table, file_name: str) -> Table:
     names = _texts(table.column(table.label))
     wanted = set(map(_key, names)) - {""}
     key = max(annotations.columns, key=lambda c: len(wanted.intersection(map(_key, _texts(c)))))
-    theirs, others = _texts(key), [column for column in annotations.columns if column is not key]
     places: dict[str, int] = {}
-    for place, name in enumerate(theirs):
+    for place, name in enumerate(_texts(key)):
         if places.setdefault(_key(name), place) != place and _key(name) in wanted:
             raise UserError(f"{quoted(file_name)} names {quoted(name)} twice; keep one line.")
     rows = np.array([places.get(_key(name), -1) if name else -1 for name in names])
@@ -52,6 +51,14 @@ def annotated(table: Table, annotations: Table, file_name: str) -> Table:
             f"{quoted(file_name)} has none of the table's names, such as {all_quoted(names[:3])}; "
             "give it a column with those."
         )
+    return key, rows
+
+
+def annotated(table: Table, annotations: Table, file_name: str) -> Table:
+    """Add the annotations' columns, joined by the rows' names."""
+    key, rows = matched(table, annotations, file_name)
+    names = _texts(table.column(str(table.label)))
+    wanted, others = set(map(_key, names)), [c for c in annotations.columns if c is not key]
     if not others:
         raise UserError(f"{quoted(file_name)} has the names alone, and nothing to add to them.")
     free = unique_names([*table.names, *(column.name for column in others)])[len(table.names) :]
@@ -60,7 +67,7 @@ def annotated(table: Table, annotations: Table, file_name: str) -> Table:
         file_name,
         tuple(free),
         tuple(names[i] or f"row {i + 1}" for i in np.flatnonzero(rows < 0)),
-        tuple(name for name in theirs if name and _key(name) not in wanted),
+        tuple(name for name in _texts(key) if name and _key(name) not in wanted),
     )
     columns, notes = (*table.columns, *added), (*table.notes, note)
     return replace(table, columns=columns, notes=notes, added=(*table.added, *free))

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pyarrow as pa
@@ -213,6 +214,30 @@ def with_own_prefixes(table: Table) -> Table:
         whole or first for whole, first in zip(*_stems(table.column(table.label)), strict=True)
     ]
     return _with_second(table, _words(PREFIX, stems))
+
+
+def implied_names(table: Table, cells: Mapping[tuple[int, str], object]) -> dict[int, str]:
+    """Rename the samples whose prefix was corrected, since the file has it only in their names."""
+    if PREFIX not in table.added[:1] or table.kind != COUNTS or table.label is None:
+        return {}
+    fresh = {row: new for (row, name), new in cells.items() if name == PREFIX and new}
+    rows = sorted(row for row in fresh if (row, table.label) not in cells)
+    if not rows:
+        return {}
+    names, (numbered, first) = _texts(label := table.column(table.label)), _stems(label)
+    taken = {str(cells.get((row, table.label), name)) for row, name in enumerate(names)}
+    taken -= {names[row] for row in rows}
+    shown, renamed = _texts(table.column(PREFIX)), {}
+    for row in rows:
+        file = re.split(r"[/\\]", names[row])[-1]
+        rest = file.removeprefix(shown[row] or numbered[row] or first[row])
+        stem, dot, suffix = rest.rpartition(".") if re.search(r"\.[^\W\d]", rest) else (rest, "", "")
+        # KO_03 may be there already, and a letter behind the number leaves the prefix alone.
+        start = f"{names[row].removesuffix(file)}{fresh[row]}{stem}"
+        ways = (f"{start}{'b' * copies}{dot}{suffix}" for copies in count())
+        renamed[row] = next(way for way in ways if way not in taken)
+        taken.add(renamed[row])
+    return {row: name for row, name in renamed.items() if name != names[row]}
 
 
 def _stems(label: Column) -> tuple[list[str], list[str]]:

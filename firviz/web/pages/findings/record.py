@@ -9,12 +9,6 @@ from firviz.model.stages import digest
 from firviz.result import Answer
 from firviz.result.changes import Change, changes_of
 from firviz.tables import Table
-from firviz.tables.notes import (
-    descriptions_skipped,
-    lines_skipped,
-    other_table,
-    summaries_set_aside,
-)
 from firviz.web.pages.findings.cards import OnShow, Record, list_record, row_names, selection_of
 from firviz.web.pages.findings.rules import rules_record
 from firviz.wording import counted, plural
@@ -45,7 +39,7 @@ def page_record(answer: Answer, on_show: OnShow) -> Record:
         "unusual": _unusual(answer),
         "revision": digest(review.to_json()),
         "changed": bool(changes),
-        "corrected": _corrected_holds(analysis.table, changes) + _lines_lost(analysis),
+        "corrected": _corrected_holds(analysis.table, changes),
         "cleaned": without_listed(answer).sentence,
     }
 
@@ -60,12 +54,6 @@ def _unusual(answer: Answer) -> Record | None:
     return {"count": len(rows), "rows": lines, **selection_of(analysis, rows)}
 
 
-def _lines_lost(analysis: Analysis) -> str:
-    skipping = (lines_skipped, summaries_set_aside, other_table, descriptions_skipped)
-    is_lost = any(note.kind in skipping for note in analysis.table.notes)
-    return " Lines that were skipped in reading, such as totals, are not in it." if is_lost else ""
-
-
 def _corrected_holds(table: Table, changes: Sequence[Change]) -> str:
     dropped = sum(change.column is None for change in changes)
     cells = (
@@ -74,7 +62,6 @@ def _corrected_holds(table: Table, changes: Sequence[Change]) -> str:
         else "no cell changed"
     )
     rows = counted(table.n_rows - dropped, table.noun)
-    cells = cells if table.traits.shows_cells else f"raw {table.kind}, laid out as they came"
     if not dropped:
         return f"All {rows}, none dropped; {cells}."
     return f"{rows}, without the {dropped:,} that you dropped; {cells}."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -13,7 +14,7 @@ from fir_core.methods.table import METHODS
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export.catalogue import CONTENTS, content_named, contents
-from firviz.export.files import FORMATS, Export, suffixes
+from firviz.export.files import FORMATS, Export
 from firviz.export.formats.delimited import CsvStyle
 from firviz.export.recipe import Recipe
 from firviz.model.analysis import Rows
@@ -32,9 +33,10 @@ _NO_ROWS = {
     "selection": "No rows are selected; click or drag in a plot, or in the table.",
     "listed": "The table lists no rows; change its search or filters.",
 }
-_OWN_CSV = "own-csv"
+_OWN, _OWN_CSV = "own", "own-csv"
 _SYMBOLS = {
     "cleaned": "funnel",
+    "annotations": "tags",
     "changes": "clock-history",
     "short-list": "list-check",
     "marked": "file-earmark-spreadsheet",
@@ -42,19 +44,15 @@ _SYMBOLS = {
     "analysis": "floppy",
     "model": "box-seam",
 }
-_FILE = re.compile(r"[0-9a-f]{32}\.[a-z]+")
+_FILE = re.compile(r"[0-9a-f]{32}(\.[a-z0-9]+){1,2}")
 
 
-def format_choice(state: PageState, like_the_file: bool = False) -> html.Label:
+def format_choice(state: PageState) -> html.Label:
     formats = _formats()
     if _own_style(state) != CsvStyle():
         formats = {_OWN_CSV: "CSV, separated like my file", **formats, "csv": "CSV with commas"}
-    chosen, dialect = next(iter(formats)), state.analysis.table.dialect
-    if like_the_file:
-        chosen = (
-            "xlsx" if dialect.sheet else dialect.format if dialect.format in formats else chosen
-        )
-    return setting(None, "Format", select(formats, chosen, id="export-format"))
+    formats = {_OWN: "Like my file", **formats}
+    return setting(None, "Format", select(formats, _OWN, id="export-format"))
 
 
 def csv_format(state: PageState) -> str:
@@ -65,8 +63,9 @@ def offer(name: str, primary: bool = False, live: bool = False) -> list[Componen
     """An export's button, and what it holds. The page's script words that if it is `live`."""
     content = CONTENTS[name]
     holds = html.Small(id=f"{name}-holds", role="status") if live else html.Small(content.holds)
+    words = html.Div([holds, _caveats(name)]) if content.own else holds
     symbol = _SYMBOLS.get(name, "download")
-    return [button(content.label, symbol, primary=primary, export=name), holds]
+    return [button(content.label, symbol, primary=primary, export=name), words]
 
 
 def whole_analysis() -> list[Component]:
@@ -90,12 +89,14 @@ def menu(
         name: each.label
         for name, each in contents().items()
         if each.sheet and (is_fitted or each.of_findings) and (in_time or not each.needs_time)
+        if state.answer.pipeline.annotations or not each.needs_annotations
     }
     what = select(labels | {name: PICKED[name] for name in picked}, first, id="export-content")
     download = button("Download", "download", primary=bool(beside), export="chosen", test="export")
     return [
         html.Div([setting(None, "What", what), *beside, download], className="export-rows"),
         html.Small(CONTENTS[first].holds, id="export-holds", role="status"),
+        _caveats("chosen"),
     ]
 
 
@@ -129,25 +130,30 @@ def register(app: Dash, context: Context) -> None:
         removal = entry.removal and entry.removal(load_state(context, View.of(body), soon()).answer)
         return f"{entry.holds} {removal.sentence}" if removal else entry.holds
 
+    @json_route(app, "export-caveats")
+    def caveats(body: Body) -> str:
+        """Says how the user's own file will differ in the chosen format, besides their edits."""
+        name, kind = field(body, "content", str), field(body, "format", str)
+        if name in PICKED or not content_named(name).own:
+            return ""
+        export, suffix = _export_as(kind, load_state(context, View.of(body), soon()), name)
+        try:
+            return " ".join(export.caveats(Path(f"table{suffix}")))
+        except UserError as error:
+            return str(error)
+
     @json_route(app, "export")
     def export(body: Body) -> str | None:
         """Writes the file in a job, and gives the address to fetch it from."""
         content, kind = field(body, "content", str), field(body, "format", str)
         entry = content_named("flagged" if content in PICKED else content)
-        if kind not in (*_formats(), _OWN_CSV):
-            raise UserError("That is not one of the formats on offer.")
         state = load_state(
             context, View.of(body), soon(), METHODS if entry.needs_all_methods else ()
         )
         if entry.of_findings or entry.has_reasons:
             _ = state.answer.findings  # waited for here, since a job cannot wait for another
-        suffix = entry.suffix or f".{kind.removeprefix('own-')}"
-        export = Export(
-            state.answer,
-            _picked_rows(state, content, body) if content in PICKED else content,
-            _own_style(state) if kind == _OWN_CSV else CsvStyle(),
-            _visitor_has_windows(),
-        )
+        rows = _picked_rows(state, content, body) if content in PICKED else content
+        export, suffix = _export_as(kind, state, rows)
 
         def work(progress: Progress) -> bool:
             path = state.judged.folder / EXPORTS / (job.path.name + suffix)
@@ -159,9 +165,7 @@ def register(app: Dash, context: Context) -> None:
         job = state.runner.job(Stage("export", "Writing the file", state.judged, key, work, cells))
         if not run_or_cancel(context.jobs, job, body):
             return None
-        stem = Path((state.source if content == "model" else state.judged).file_name).stem
-        stem = re.sub(r"\.(csv|tsv|txt)$", "", stem)  # of a compressed file
-        name = stem + suffix if content in ("analysis", "model") else f"{stem}-{content}{suffix}"
+        name = replace(export, content=content).file_name(suffix)
         return "api/download?" + urlencode(
             {"data": state.judged.id, "file": job.path.name + suffix, "name": name}
         )
@@ -173,12 +177,7 @@ def register(app: Dash, context: Context) -> None:
             path = context.source(request.args.get("data", "")).folder / EXPORTS / file
         except UserError as error:
             return Response(str(error), 404, mimetype="text/plain")
-        if not (
-            _FILE.fullmatch(file)
-            and path.suffix in suffixes()
-            and name.isprintable()
-            and path.exists()
-        ):
+        if not (_FILE.fullmatch(file) and name.isprintable() and path.exists()):
             return Response(
                 "This export is no longer here; make it again.", 404, mimetype="text/plain"
             )
@@ -187,10 +186,24 @@ def register(app: Dash, context: Context) -> None:
         )
 
 
+def _caveats(name: str) -> html.Small:
+    return html.Small(className="caveats", role="status", **data(caveats=name))
+
+
 def _code(title: str, name: str) -> html.Div:
     code = html.Pre(html.Code(id=f"recipe-{name}"), className="result", tabIndex=0)
     copy = button(None, "copy", action="copy", aria_label=f"Copy the {name} lines")
     return html.Div([html.H3(title), code, copy], className="recipe", **data(test=name))
+
+
+def _export_as(kind: str, state: PageState, content: str | Rows) -> tuple[Export, str]:
+    """Make an export in one of the menu's formats, and give its suffix."""
+    if kind not in (*_formats(), _OWN, _OWN_CSV):
+        raise UserError("That is not one of the formats on offer.")
+    style = _own_style(state) if kind in (_OWN, _OWN_CSV) else CsvStyle()
+    export = Export(state.answer, content, style, _visitor_has_windows(), converts=kind != _OWN)
+    is_chosen = kind != _OWN and not export.entry.suffix
+    return export, f".{kind.removeprefix('own-')}" if is_chosen else export.usual_suffix
 
 
 def _own_style(state: PageState) -> CsvStyle:
