@@ -65,6 +65,7 @@ def _hand_on(state: PageState) -> html.Section:
     in_time, offer = bool(state.analysis.settings.time), downloads.offer
     offers = offer("episodes", primary=True) if in_time else []
     offers += offer("corrected", primary=not in_time, live=True)
+    offers += offer("annotations") if state.answer.pipeline.annotations else []
     for name in state.analysis.table.traits.exports:
         offers += offer(name, live=name == "cleaned")
     wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
@@ -81,7 +82,7 @@ def _hand_on(state: PageState) -> html.Section:
         "Hand it on",
         html.Div([*offers, *wholes], className="export-wholes"),
         html.Details(more),
-        aside=downloads.format_choice(state, like_the_file=True),
+        aside=downloads.format_choice(state),
         id="export",
         tabIndex=-1,
         className="hand-on",
