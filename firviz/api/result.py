@@ -158,7 +158,9 @@ class Result:
             )
         return Figure(standing_alone(any_figure(self._answer, name, within)))
 
-    def export(self, path: str | os.PathLike[str] | None = None, content: str | None = None) -> None:
+    def export(
+        self, path: str | os.PathLike[str] | None = None, content: str | None = None
+    ) -> None:
         """Write any export of the app, in the format that the path's suffix names.
 
         With no path, that is the corrected file: the input with only its edits, under a name

@@ -10,7 +10,7 @@ import pyarrow as pa
 from fir_core.arrays import Mask
 from fir_core.progress import Progress
 from firviz.model import Analysis
-from firviz.model.analysis import Rows, cell_texts, take_cells
+from firviz.model.analysis import Rows, take_cells
 from firviz.tables import Column, Stored, Table, Value
 
 _BLOCK_CELLS = 1_000_000
@@ -65,7 +65,7 @@ ROW_NUMBERS = Field("row", lambda rows: pa.array(rows + 1))
 
 
 def input_fields(analysis: Analysis, columns: Sequence[Column]) -> list[Field]:
-    return _passed_through(analysis.table, columns, set(analysis.inputs.chosen))
+    return passed_through(analysis.table, columns, set(analysis.inputs.chosen))
 
 
 def as_it_came(analysis: Analysis, rows: Rows) -> Sheet:
@@ -74,21 +74,21 @@ def as_it_came(analysis: Analysis, rows: Rows) -> Sheet:
     if table.unturned is None:
         own = [column for column in table.columns if column.name not in table.added]
         return Sheet(input_fields(analysis, own), rows)
-    samples = cell_texts(table.columns[0], np.arange(table.n_rows))
+    assert table.places
+    turn, columns = table.places.steps[-1], table.unturned.columns
+    samples = [columns[turn.cells(row, 0)[0][1]].name for row in range(table.n_rows)]
     dropped = set(samples) - {samples[row] for row in rows.tolist()}
-    kept = [column for column in table.unturned.columns if column.name not in dropped]
-    fields = _passed_through(table.unturned, kept, set(samples))
+    kept = [column for column in columns if column.name not in dropped]
+    fields = passed_through(table.unturned, kept, set(samples))
     return Sheet(fields, np.arange(table.unturned.n_rows))
 
 
-def _passed_through(
-    table: Table, columns: Sequence[Column], fitted: Collection[str]
-) -> list[Field]:
+def passed_through(table: Table, columns: Sequence[Column], fitted: Collection[str]) -> list[Field]:
     dialect = table.dialect
     has_header = any(c.header for c in table.columns if c.name not in table.added)
     untyped = dialect.format == "text" or dialect.separator is not None
 
-    def passed_through(column: Column) -> Field:
+    def field_of(column: Column) -> Field:
         return Field(
             column.name,
             lambda rows: take_cells(column.cells, rows),
@@ -98,7 +98,7 @@ def _passed_through(
             untyped,
         )
 
-    return [passed_through(column) for column in columns]
+    return [field_of(column) for column in columns]
 
 
 def numbered(theirs: list[Field], ours: list[Field]) -> list[Field]:

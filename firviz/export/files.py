@@ -55,7 +55,9 @@ class Export:
         if own := self.own_file:
             return own.suffixes[0]
         dialect = self.answer.analysis.table.dialect
-        nearest = ".xlsx" if dialect.sheet else ".parquet" if dialect.format == "parquet" else ".csv"
+        nearest = (
+            ".xlsx" if dialect.sheet else ".parquet" if dialect.format == "parquet" else ".csv"
+        )
         return self.entry.suffix or nearest
 
     def file_name(self, suffix: str | None = None) -> str:
@@ -64,7 +66,9 @@ class Export:
         sources = {"model": pipeline.source, "annotations": pipeline.annotations}
         # A saved analysis holds the name, and may come from anyone.
         name = PureWindowsPath((sources.get(content) or pipeline.judged).file_name).name
-        word = {"analysis": "", "model": "", "annotations": "-corrected"}.get(content, f"-{content}")
+        word = {"analysis": "", "model": "", "annotations": "-corrected"}.get(
+            content, f"-{content}"
+        )
         return (name_parts(name)[0].lstrip("-.") or "table") + word + (suffix or self.usual_suffix)
 
     def caveats(self, path: Path) -> list[str]:

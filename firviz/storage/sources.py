@@ -51,7 +51,7 @@ class File:
 
     @property
     def is_unchanged(self) -> bool:
-        """Whether its content can be read again. A pipe's cannot, nor a file's that was saved over."""
+        """Whether it can be read again, unlike a pipe or a file that was since saved over."""
         return self._stamp is not None and self._stamp == _stamp_of(self.data)
 
     def lies_at(self, path: Path) -> bool:

@@ -78,7 +78,9 @@ def test_a_gap_in_aligned_text_is_filled_in_line():
     lines = [f"plot {at:<3}{at + 10.5:8.1f}{at + 0.25:8.2f}" for at in range(12)]
     gappy = [lines[0], lines[1].replace("11.5", "    "), lines[2][:16], *lines[3:]]
     header = "name        mass   depth"
-    assert edited(text(header, gappy), {(1, "mass"): 11.5, (2, "depth"): 2.25}) == text(header, lines)
+    assert edited(text(header, gappy), {(1, "mass"): 11.5, (2, "depth"): 2.25}) == text(
+        header, lines
+    )
 
 
 def test_the_marks_at_a_files_ends_outlast_its_first_and_last_row():
@@ -143,7 +145,9 @@ def test_json_gains_a_missing_key_and_pandas_keeps_its_index():
     content = json.dumps([{"a": 0.5}, *records[1:]])
     assert edited(content, {(0, "b"): 0.0}) == json.dumps(records)
     frame = pd.DataFrame(records)
-    assert edited(frame.to_json(orient="split"), dropped=[3]) == frame.drop(3).to_json(orient="split")
+    assert edited(frame.to_json(orient="split"), dropped=[3]) == frame.drop(3).to_json(
+        orient="split"
+    )
 
 
 def test_parquet_widens_only_what_it_must_and_says_so():
@@ -156,7 +160,12 @@ def test_parquet_widens_only_what_it_must_and_says_so():
     assert own.caveats() == ["To hold the corrections, “n” becomes double."]
     back = pd.read_parquet(io.BytesIO(own.content(silent)))
     assert back.index.name == "plot" and back.index.tolist() == [0, *range(2, 12)]
-    assert back.iloc[0].tolist() == [2.5, pd.Timestamp("2024-04-30 08:00", tz="Europe/Oslo"), 0, "c"]
+    assert back.iloc[0].tolist() == [
+        2.5,
+        pd.Timestamp("2024-04-30 08:00", tz="Europe/Oslo"),
+        0,
+        "c",
+    ]
     assert back["kind"].cat.ordered and back["kind"].cat.categories.tolist() == ["b", "a", "c"]
 
 
@@ -165,7 +174,12 @@ def test_a_turned_parquet_file_renames_and_drops_columns():
     parquet.write_table(table, file := io.BytesIO())
     content = edited(file.getvalue(), {(1, "name"): "t1", (1, "c"): 7.5}, [0], transpose=True)
     back = parquet.read_table(io.BytesIO(content))
-    assert back.column_names[:3] == ["name", "t1", "s2"] and back["t1"].to_pylist() == [1, 2, 7.5, 4]
+    assert back.column_names[:3] == ["name", "t1", "s2"] and back["t1"].to_pylist() == [
+        1,
+        2,
+        7.5,
+        4,
+    ]
 
 
 def test_an_array_of_integers_stays_one_until_it_cannot():
@@ -199,4 +213,7 @@ def test_stata_is_saved_anew_where_a_type_is_too_narrow():
 
 
 def test_no_edit_needs_no_writer():
-    assert own_file("a.csv", CLEAN.encode(), {(0, "mass"): float(LINES[0].split(",")[2])}).writer is None
+    assert (
+        own_file("a.csv", CLEAN.encode(), {(0, "mass"): float(LINES[0].split(",")[2])}).writer
+        is None
+    )

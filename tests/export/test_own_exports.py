@@ -15,7 +15,9 @@ from tests.kinds.tables import counts
 
 
 def report(rows=60):
-    lines = [f"p{at}\t{a:.1f}%\t{b:.2f}\t- dry" for at, (a, b) in enumerate(correlated(rows, 2) + 40)]
+    lines = [
+        f"p{at}\t{a:.1f}%\t{b:.2f}\t- dry" for at, (a, b) in enumerate(correlated(rows, 2) + 40)
+    ]
     return "\r\n".join(["Plots in May", "", "plot\tshare\tmass\tremark", *lines, ""])
 
 
@@ -103,7 +105,9 @@ def test_corrected_labels_reach_the_matrix_the_sample_sheet_and_the_log(folder):
     wanted.loc[0, second] = 12345
     own = (folder / "counts-corrected.txt").read_text()
     assert own == "# Program:featureCounts v2\n" + wanted.to_csv(sep="\t", index=False)
-    pd.testing.assert_frame_equal(pd.read_csv("converted.csv"), pd.read_csv(io.StringIO(wanted.to_csv(index=False))))
+    pd.testing.assert_frame_equal(
+        pd.read_csv("converted.csv"), pd.read_csv(io.StringIO(wanted.to_csv(index=False)))
+    )
     lines = (folder / "samples-corrected.csv").read_text().splitlines()
     assert lines[:-2] == sheet.splitlines()[: len(rest) + 1]
     assert lines[-2:] == [f"b7;{second}", sheet.splitlines()[-1].replace(first, "treated_001")]

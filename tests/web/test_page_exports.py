@@ -1,5 +1,6 @@
 """What the page tells the exports about the visitor, the review and the table's origin."""
 
+import gzip
 from functools import partial
 
 import firviz
@@ -33,8 +34,21 @@ def test_an_export_is_the_same_file_on_the_page_and_in_python(worker, tmp_path):
     visitor, found = worker.visitor("data=hbk"), firviz.analyse(SAMPLES["hbk"].path)
     for name in ("corrected", "cleaned", "unflagged"):
         found.export(tmp_path / "out.csv", name)
-        assert visitor.export(name) == (tmp_path / "out.csv").read_bytes()
+        assert visitor.export(name, "own") == (tmp_path / "out.csv").read_bytes()
     assert "14 flagged" in visitor.call("export-holds", content="unflagged")
+
+
+def test_the_page_gives_the_own_file_under_its_suffix_and_warns_of_a_conversion(visitor):
+    content = b"Plots\r\n\r\n" + numbers_csv(correlated(20, 2)).replace(b",", b"\t")
+    visitor.upload(gzip.compress(content), "mine.TXT.gz")
+    visitor.review("drop", [20])
+    address = visitor.call("export", content="corrected", format="own", ticket="t")
+    assert address.endswith("name=mine-corrected.txt.gz")
+    assert gzip.decompress(visitor.request("GET", address)) == b"".join(
+        content.splitlines(True)[:-1]
+    )
+    caveats = partial(visitor.call, "export-caveats", content="corrected")
+    assert caveats(format="own") == "" and "such as titles" in caveats(format="csv")
 
 
 def test_an_export_of_every_method_starts_those_that_findings_did_not_need(worker):

@@ -46,7 +46,10 @@ def annotation_sheet(answer: Answer) -> Sheet:
 
 def _annotations(answer: Answer) -> tuple[Source, Table, list[Change]]:
     """Give the annotations, and the log's changes in their rows and columns."""
-    source, table = answer.pipeline.annotations, answer.analysis.uncorrected or answer.analysis.table
+    source, table = (
+        answer.pipeline.annotations,
+        answer.analysis.uncorrected or answer.analysis.table,
+    )
     if source is None:
         raise UserError("The table has no annotations to correct; add a file of them first.")
     theirs = read_rows(source, ReadOptions(kind=TABLE), silent)

@@ -58,7 +58,8 @@ class Record:
         """Give a cell a new text, in the first way that reads back with no other cell changed."""
         wanted = [cell.strip() for cell in cells_in(str(self), self.splitter)]
         if self.splitter.spans and at and not "".join(self.cells[at:]):  # the line ends before it
-            self.between[at] += " " * max(1, self.splitter.spans[at][0] - len(str(self)))
+            edge = self.splitter.spans[at][side == "right"]
+            self.between[at] += " " * max(1, edge - len(str(self)))
         for _ in range(at + 1 - len(self.cells)):  # a short line
             self.cells.append("")
             self.between.insert(-1, self.splitter.character)

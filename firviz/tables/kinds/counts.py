@@ -231,7 +231,9 @@ def implied_names(table: Table, cells: Mapping[tuple[int, str], object]) -> dict
     for row in rows:
         file = re.split(r"[/\\]", names[row])[-1]
         rest = file.removeprefix(shown[row] or numbered[row] or first[row])
-        stem, dot, suffix = rest.rpartition(".") if re.search(r"\.[^\W\d]", rest) else (rest, "", "")
+        stem, dot, suffix = (
+            rest.rpartition(".") if re.search(r"\.[^\W\d]", rest) else (rest, "", "")
+        )
         # KO_03 may be there already, and a letter behind the number leaves the prefix alone.
         start = f"{names[row].removesuffix(file)}{fresh[row]}{stem}"
         ways = (f"{start}{'b' * copies}{dot}{suffix}" for copies in count())

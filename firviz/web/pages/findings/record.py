@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from firviz.export.removal import without_listed
 from firviz.figures.findings import group_figure
-from firviz.model import Analysis
 from firviz.model.stages import digest
 from firviz.result import Answer
 from firviz.result.changes import Change, changes_of

@@ -187,7 +187,9 @@ def register(app: Dash, context: Context) -> None:
 
 
 def _caveats(name: str) -> html.Small:
-    return html.Small(className="d-block text-warning-emphasis", role="status", **data(caveats=name))
+    return html.Small(
+        className="d-block text-warning-emphasis", role="status", **data(caveats=name)
+    )
 
 
 def _code(title: str, name: str) -> html.Div:
