@@ -183,7 +183,8 @@ def remarks_on(answer: Answer) -> Iterator[tuple[int, str, Remark]]:
     for row, note in review.notes.items():
         yield row - 1, name, Remark("settled", f"Note: {note}")
     for row in review.rows_marked("dismissed"):
-        for cell in answer.findings.evidence.suspects.get(row - 1, ()):
+        cells = answer.findings.evidence.suspects.get(row - 1, ())
+        for cell in filter(answer.findings.is_passed, cells):
             yield cell.row, cell.column or name, Remark("settled", "Checked: it is right.")
     for change in changes_of(analysis, review):
         remark = Remark("corrected" if change.column else "settled", f"{change.sentence}.")

@@ -182,6 +182,14 @@ def test_a_twin_under_another_id_is_another_row(save, ids):
     assert review_of(result).left_out == ()
 
 
+def test_neither_a_label_that_recurs_nor_half_of_the_cells_find_a_row():
+    cars = pd.DataFrame(correlated(60, 4).round(2), columns=[*"abcd"]).assign(size=[4, 6, 8] * 20)
+    cars["model"] = [f"m{i % 45}" for i in range(60)]
+    cars.loc[57, [*"ab"]] = cars.loc[12, [*"ab"]]  # the same model, a year on
+    old, new = (read_table(t.to_csv(index=False).encode()) for t in (cars[:55], cars.drop(12)))
+    assert Matcher(old, Review(), new, [["model"]]).match([12]).rows[12] == -1
+
+
 def test_a_panels_rows_go_by_subject_and_time(save):
     rng = np.random.default_rng(0)
     whole = pd.DataFrame([(c, y) for c in "ABCDEFGH" for y in range(2000, 2013)])

@@ -16,6 +16,7 @@ from firviz.tables import Table
 from firviz.tables.columns.reasons import CONSTANT
 
 _FEWEST_SHARED = 0.05  # of the smaller version's rows
+_MOST_REPEATS = 0.05  # of a key's values; a label that recurs more often names no row
 _BEYOND_CHANCE = math.log(100)
 _MOST_NEAR_COLUMNS = 60
 
@@ -60,7 +61,8 @@ class Matcher:
         ]
         self._steady = [j for j in self._steady if j not in self._renumbered]
         known += ([j] for j in self._steady if old.is_counter[j])
-        self._keys = [key for key in known if key and set(key) <= set(self._steady)]
+        steady = [key for key in known if key and set(key) <= set(self._steady)]
+        self._keys = [key for key in steady if _repeats(of_rows(old.cells, key)) <= _MOST_REPEATS]
 
     def match(self, wanted: Sequence[int] = ()) -> Match:
         """Match all rows by contents and by key, and the `wanted` ones by most of their cells."""
@@ -170,6 +172,7 @@ class Matcher:
             tries = math.log(max(1, int(self._left[0].sum()) * int(self._left[1].sum())))
             is_sure = self._left[0][a] & self._left[1][b] & agrees[is_key].all(axis=0)
             is_sure &= weights @ agrees >= max(tries + _BEYOND_CHANCE, 0.45 * weights.sum())
+            is_sure &= (~agrees).sum(axis=0) <= max(1, len(steady) // 4)
             self._take((a[is_sure], b[is_sure]))
 
     def _parts_of_rows(self) -> Iterator[tuple[Prints, Prints]]:
@@ -194,8 +197,13 @@ class Matcher:
             np.sum(~self._left[1] | _among(after, before)),
         )
         share = float(shared / min(len(before), len(after)))
-        repeats = 1 - pc.count_distinct(pa.array(before)).as_py() / len(before)
-        return share if share >= min(_FEWEST_SHARED + 4 * repeats, 0.9) else 0
+        return share if share >= min(_FEWEST_SHARED + 4 * _repeats(before), 0.9) else 0
+
+
+def _repeats(prints: Prints) -> float:
+    """Give the share of the rows that repeat an earlier one, apart from the blank ones."""
+    filled = prints[prints != 0]
+    return float(1 - pc.count_distinct(pa.array(filled)).as_py() / max(len(filled), 1))
 
 
 def _among(prints: Prints, others: Prints) -> Mask:
