@@ -1,7 +1,6 @@
 """One entry in the table of checks is all that a check needs to reach every way in and out."""
 
 import io
-import json
 from dataclasses import dataclass
 
 import dask.dataframe as dd
@@ -77,7 +76,8 @@ def test_it_is_on_the_page_and_in_its_downloads(tmp_path):
     visitor.upload(measurements().to_csv(index=False).encode())
     (card,) = (each for each in visitor.findings()["cards"] if each["row"] == ODD_ROW)
     assert "".join(text for _, text in card["cells"][0]["reason"]) == REASON
-    assert "299" in json.dumps(card["figure"]["data"])
+    assert card["figure"] is None  # a bare count is drawn only when it is asked for
+    assert 299 in firviz.analyse(measurements()).plot("suspect-1").data[0].x
     assert REASON.encode() in visitor.export("report")
     marked = openpyxl.load_workbook(io.BytesIO(visitor.export("marked", "xlsx"))).active
     assert REASON in marked.cell(ODD_ROW + 1, 1).comment.text

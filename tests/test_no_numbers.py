@@ -77,5 +77,6 @@ def test_it_is_corrected_on_the_page(tmp_path):
     assert not visitor.findings()["left"]
     assert parse_csv(visitor.export("corrected"))[40]["county"] == "Pontotoc"
     for page in ("compare", "steps"):
-        assert "no column of numbers" in json.dumps(visitor.settled(page))
+        shown = json.dumps(visitor.settled(page))
+        assert "no column of numbers" in shown and "See the findings" in shown
     context.close()

@@ -53,9 +53,21 @@ class _Points:
 
 
 def suspect_figure(findings: Findings, cell: SuspectCell, *alike: SuspectCell) -> Figure:
+    """Plot a cell as its card does, or where that has no plot, count the rows that are like it."""
+    if figure := card_figure(findings, cell, *alike):
+        return figure
+    if cell.rule:
+        rule = next(each for each in findings.evidence.rules if each.words == cell.rule)
+        return _counts({"Obey the rule": rule.rows - rule.broken, "Break it": rule.broken})
+    count = sum(each.fault == cell.fault for each in findings.cells)
+    return _counts({"Other rows": findings.analysis.table.n_rows - count, "Like this one": count})
+
+
+def card_figure(findings: Findings, cell: SuspectCell, *alike: SuspectCell) -> Figure | None:
     """Plot a cell among rows that are not suspect, since another would take over the scale.
 
-    The cells that are `alike` are marked too, where the plot has a place for them.
+    The cells that are `alike` are marked too, where the plot has a place for them. There is no
+    plot where it could only repeat the sentence.
     """
     analysis, suspects = findings.analysis, findings.evidence.suspects
     row, peers, fitted = np.array([cell.row]), cell.peers, analysis.peer_table
@@ -63,14 +75,10 @@ def suspect_figure(findings: Findings, cell: SuspectCell, *alike: SuspectCell) -
         return _counts(cell.peers.counts)
     if series := _series_figure(findings, cell):
         return series
-    if cell.rule and not len(peers.rows):
-        rule = next(each for each in findings.evidence.rules if each.words == cell.rule)
-        return _counts({"Obey the rule": rule.rows - rule.broken, "Break it": rule.broken})
+    if (cell.rule or cell.column) and not len(peers.rows):
+        return None
     if cell.column is None:
         return _whole_row(analysis, row)
-    if not len(peers.rows):
-        count = sum(each.fault == cell.fault for each in findings.cells)
-        return _counts({"Other rows": analysis.table.n_rows - count, "Like this one": count})
     if cell.kind == "spike":
         return spike_figure(analysis, cell)
     sound = [fitted is not analysis.table or each not in suspects for each in peers.rows.tolist()]

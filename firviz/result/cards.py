@@ -1,6 +1,6 @@
 """The short list as cards: one for each row, but one for all rows whose findings are alike."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from firviz.wording import counted
 RowCells = tuple[SuspectCell, ...]
 
 NAMED = 3  # the rows that a closed fold shows
-_FEWEST = 3
+_FEWEST, _LONGEST_RULE = 3, 60
 _FEWEST_WITH_OWN_FIXES = 6  # fewer are single slips, and more are a habit
 
 
@@ -21,6 +21,7 @@ class Card:
     rows: tuple[RowCells, ...]  # the worst first
     likeness: Hashable = None  # of a fold; a refit does not change it
     title: str = ""  # of a fold
+    apart: int = 0  # rows with the same finding that other cards hold, since they have a second
 
     @property
     def is_fold(self) -> bool:
@@ -45,34 +46,47 @@ class Card:
 
     @property
     def aside(self) -> str:
-        """Warn that a decision for all covers more cells than the title counts."""
-        count = sum(len(cells) > 1 for cells in self.rows)
-        has = "has" if count == 1 else "have"
-        return f"{count:,} of them {has} another odd value too." if count else ""
+        """Warn that a decision for all covers other cells than the title counts."""
+        if others := _further(self.rows[0]):
+            return " ".join(f"Also in row {cell.row + 1}: {cell.reason}." for cell in others)
+        told = {
+            "{:,} of them {} another odd value too.": sum(len(cells) > 1 for cells in self.rows),
+            "Listed apart: {:,} more that {} another finding too.": self.apart,
+        }
+        return " ".join(s.format(n, "has" if n == 1 else "have") for s, n in told.items() if n)
 
 
 def cards_of(suspects: Mapping[int, RowCells], noun: str) -> list[Card]:
-    """Fold the rows that are alike. A fold stands where its worst row would."""
-    loose, cards = {row: cells for row, cells in suspects.items() if _may_fold(cells)}, {}
-    for likeness_of in (_same_value, _same_fault):
+    """Fold the rows whose findings are all alike. A fold stands where its worst row would."""
+    loose, cards = dict(suspects), {}
+    further = {row: own for row, cells in suspects.items() if (own := _further(cells))}
+    for likeness_of, fewest in ((_same_value, _FEWEST), (_same_fault, _FEWEST), (_same_text, 2)):
         alike: dict[tuple[Hashable, ...], list[RowCells]] = defaultdict(list)
-        for cells in loose.values():
+        for row, cells in loose.items():
             if likeness := likeness_of(cells[0]):
-                alike[likeness].append(cells)
+                others = (_same_fault(cell) or row for cell in further.get(row, ()))
+                alike[(*likeness, *others)].append(cells)
+        apart = Counter(likeness_of(cell) for row in further for cell in suspects[row])
         for likeness, rows in alike.items():
             leads = [cells[0] for cells in rows]
-            has_own_fixes = any(cell.fix != leads[0].fix for cell in leads)
-            if len(rows) >= (_FEWEST_WITH_OWN_FIXES if has_own_fixes else _FEWEST):
-                cards[leads[0].row] = Card(tuple(rows), likeness, _title(leads, noun))
+            fixes = [[cell.fix for cell in (cells[0], *_further(cells))] for cells in rows]
+            has_own_fixes = any(each != fixes[0] for each in fixes)
+            if len(rows) >= (_FEWEST_WITH_OWN_FIXES if has_own_fixes else fewest):
+                title = _title(leads, noun) + ", each with another finding" * (len(fixes[0]) > 1)
+                cards[leads[0].row] = Card(tuple(rows), likeness, title, apart[likeness])
                 for cell in leads:
                     del loose[cell.row]
     folded = {cell.row for card in cards.values() for cell in card.leads} - cards.keys()
     return [cards.get(row) or Card((own,)) for row, own in suspects.items() if row not in folded]
 
 
-def _may_fold(cells: RowCells) -> bool:
-    """A fold would hide a row's second finding, so that must be merely odd."""
-    return not any(cell.fix or cell.rule or cell.is_sure for cell in cells[1:])
+def _further(cells: RowCells) -> list[SuspectCell]:
+    """List a row's further findings that are more than odd, and which a fold must not hide."""
+    return [cell for cell in cells[1:] if cell.fix or cell.rule or cell.is_sure]
+
+
+def _same_text(cell: SuspectCell) -> tuple[Hashable, ...]:
+    return _same_value(cell) if cell.fix and isinstance(cell.value, str) else ()
 
 
 def _same_value(cell: SuspectCell) -> tuple[Hashable, ...]:
@@ -108,8 +122,11 @@ def _title(cells: list[SuspectCell], noun: str) -> str:
     if first.kind == "copy":
         return f"{rows} are copies of others"
     if first.rule:
-        is_mild = first.kind == "series" and not first.is_sure
-        return f"{values} leave their series" if is_mild else f"{values} break a rule"
+        if first.kind == "series" and not first.is_sure:
+            return f"{values} leave their series"
+        return f"{values} break " + (
+            f"“{first.rule}”" if len(first.rule) <= _LONGEST_RULE else "a rule"
+        )
     if first.kind == "text":
         return f"{values} are no numbers"
     if first.kind == "number" and first.fix:

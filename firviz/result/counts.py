@@ -9,8 +9,9 @@ from firviz.checks.rules.rule import RuleOutcome
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.review import Carried
 
-#: How a suspect is counted. A row is one that no cell can be blamed for.
-Tier = Literal["rule cell", "rule row", "cell", "label", "spike", "row"]
+#: How a suspect is counted. A "row" is one that no cell can be blamed for. Each row with a "rule
+#: cell" or a "rule row" is also counted once as a "breaking row".
+Tier = Literal["rule cell", "rule row", "breaking row", "cell", "label", "spike", "row"]
 
 
 @dataclass(frozen=True)
@@ -45,4 +46,7 @@ def tier_of(cell: SuspectCell) -> Tier:
 
 
 def by_tier(cells: Sequence[SuspectCell]) -> Counter[Tier]:
-    return Counter(map(tier_of, cells))
+    counts = Counter(map(tier_of, cells))
+    if breaking := {cell.row for cell in cells if tier_of(cell) in ("rule cell", "rule row")}:
+        counts["breaking row"] = len(breaking)
+    return counts

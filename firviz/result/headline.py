@@ -127,13 +127,12 @@ def _on_lapses(since: Since) -> Iterator[str]:
 def _on_suspects(analysis: Analysis, counts: Counts) -> Iterator[str]:
     """Tell of the near-certain first, and then of the merely odd."""
     noun, found = analysis.table.noun, dict(counts.suspects)
-    broken = {"cell": found.get("rule cell", 0), noun: found.get("rule row", 0)}
-    if total := sum(broken.values()):
-        what = listed([counted(count, unit) for unit, count in broken.items() if count])
-        yield f"{what} break{'s' * (total == 1)} a rule."
+    in_cells = not found.get("rule row")  # one unit for all, so that nothing is counted twice
+    if total := found.get("rule cell" if in_cells else "breaking row"):
+        yield f"{counted(total, 'cell' if in_cells else noun)} break{'s' * (total == 1)} a rule."
     mislabelled = found.get("label", 0) * (not analysis.table.traits.can_mend_labels)
     if cells := found.get("cell", 0) + found.get("label", 0) - mislabelled:
-        what = f"{cells:,} more" if total and not broken[noun] else counted(cells, "cell")
+        what = f"{cells:,} more" if total and in_cells else counted(cells, "cell")
         yield f"{what} {'is' if cells == 1 else 'are'} worth a look."
     if mislabelled:
         yield f"{counted(mislabelled, noun)} may be mislabelled."
@@ -148,7 +147,8 @@ def _on_groups(findings: "Findings", counts: Counts) -> Iterator[str]:
     members = counted(sum(counts.group_sizes), findings.analysis.table.noun)
     if len(groups) == 1:
         what = "differ from the reference" if new else "form a group"
-        yield f"{members} {what}, {groups[0].gist}."
+        name = f": {groups[0].name}" * bool(groups[0].name)
+        yield f"{members} {what}{name}, {groups[0].gist}."
     elif groups:
         unlike = f", {'all' if new == len(groups) else new} unlike the reference" * bool(new)
         yield f"{members} form {len(groups)} groups{unlike}."

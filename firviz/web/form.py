@@ -64,7 +64,9 @@ def control(
             times = [
                 c.name for c in analysis.table.row_columns if may_tell_time(c) or c.name == value
             ]
-            unset = "No timeline" if layout else "No order"
+            unset = "No order"
+            if layout:
+                unset = f"{listed(layout.order) or 'As they stand'}, with no timeline"
             options = {"0": unset, types.ROW_ORDER: "The rows as they stand"}
             options |= {
                 to_link(declared, each, table.extent): each for each in times if each not in options

@@ -7,6 +7,7 @@ from dash import MATCH, Dash, Input, Output, State, html, no_update
 
 from fir_core.methods.table import METHODS
 from firviz.errors import UserError
+from firviz.model.inputs import NothingToFit
 from firviz.model.model import Model
 from firviz.model.stages import digest
 from firviz.result.pipeline import NoRowsToJudge
@@ -36,6 +37,7 @@ class Status:
     cancelled: bool = False
     error: str | None = None
     expired: bool = False
+    unfitted: bool = False  # whether the error is that the table has no numbers
     notice: str = ""
     model: str = ""  # what a saved model says where the page has no rows of it to show
 
@@ -101,6 +103,7 @@ def _advance(context: Context, page: Page, url: dict, cancel: bool) -> Status:
     except (UserError, OSError) as error:
         if status.ready is None:
             status.error, status.expired = explain(error), isinstance(error, Expired)
+            status.unfitted = isinstance(error, NothingToFit)
     if waiting and cancel:
         context.jobs.cancel(waiting.job)
         status.cancelled = True
@@ -163,9 +166,11 @@ def _content(
             layout = page.module.layout(context, view)
             return identity, html.Div(layout, key=str(identity), **data(module=name))
         except UserError as error:
-            status.error = str(error)
+            status.error, status.unfitted = str(error), isinstance(error, NothingToFit)
     if status.error:
         message, status.error = status.error, None
         left_out = not status.expired and _has_rows_left_out(context, view)
-        return None, shell.dead_end(message, view, name, expired=status.expired, left_out=left_out)
+        return None, shell.dead_end(
+            message, view, name, expired=status.expired, left_out=left_out, unfitted=status.unfitted
+        )
     return None, shell.placeholder()

@@ -52,7 +52,13 @@ def placeholder() -> html.Div:
 
 
 def dead_end(
-    message: str, view: View, page: str, *, expired: bool, left_out: bool = False
+    message: str,
+    view: View,
+    page: str,
+    *,
+    expired: bool,
+    left_out: bool = False,
+    unfitted: bool = False,
 ) -> html.Section:
     """A link that cannot be shown, and the next step."""
     others: list[Component]
@@ -64,6 +70,11 @@ def dead_end(
             link("See how it was read", plain.link("data"), className="btn btn-quiet"),
             link("Reset the settings", plain.link(page), className="btn btn-quiet"),
         ]
+    first: Component = button("Open a file", "upload", primary=True, upload="table")
+    title = "This link cannot be opened" if expired else "This cannot be analysed yet"
+    if unfitted and page != "findings":
+        title = "This page needs numbers"
+        first = link("See the findings", view.link("findings"), className="btn btn-primary")
     if view.against:
         fitted = view.changed(against=None).link(page)
         others.append(link("Back to the fitted rows", fitted, className="btn btn-quiet"))
@@ -72,9 +83,9 @@ def dead_end(
     return html.Section(
         [
             icon("hourglass-bottom" if expired else "exclamation-circle"),
-            html.H1("This link cannot be opened" if expired else "This cannot be analysed yet"),
+            html.H1(title),
             html.P(message),
-            html.Div([button("Open a file", "upload", primary=True, upload="table"), *others]),
+            html.Div([first, *others]),
         ],
         className="panel dead-end",
         **data(test="dead-end"),

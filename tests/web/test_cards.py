@@ -94,6 +94,57 @@ def test_slips_with_their_own_fixes_stay_out_of_a_fold_of_odd_values(visitor):
     assert [card["rows"] for card in after_a_reload["cards"] if card["outcome"]] == [[*high + 1]]
 
 
+def test_two_rows_with_one_misspelling_share_a_card_and_a_bare_count_gets_no_plot(visitor):
+    frame = field_sheet()[1]
+    frame.loc[[8, 48, 88], "site"] = "Pontotoc"
+    visitor.upload(as_bytes(frame))
+    cards = {card.get("row") or card["label"]: card for card in visitor.call("findings")["cards"]}
+    assert cards["2 rows spell it “Ponotoc”"]["rows"] == MISSPELT[3:]
+    assert cards["2 rows spell it “Ponotoc”"]["figure"] and not cards[271]["figure"]
+
+
+def test_rows_that_break_the_same_two_rules_fold_and_are_counted_once():
+    frame = field_sheet()[0]
+    frame.loc[10:19, "adults"], frame.loc[16:24, "sex"] = 45 + np.arange(10), "unseen"
+    frame["total"] = frame.adults + frame.young + frame.eggs
+    frame.loc[10, "total"] += 100
+    result = firviz.analyse(frame, expect=(rules := ["adults <= 40", "sex in [MALE, FEMALE]"]))
+    cards = {card.title: card for card in result._answer.findings.cards}
+    assert {title: sorted(cell.row for cell in card.leads) for title, card in cards.items()} == {
+        "": [10],
+        "5 values of adults break “adults <= 40”": [11, 12, 13, 14, 15],
+        "4 values of adults break “adults <= 40”, each with another finding": [16, 17, 18, 19],
+        "5 rows have “unseen” for sex": [20, 21, 22, 23, 24],
+    }
+    asides = [card.aside for card in cards.values()]
+    assert "Listed apart: 4 more that have another finding too." in asides
+    assert any(each.startswith("Also in row 20: sex is “unseen”") for each in asides)
+    assert result.summary()["headline"].startswith("20 cells break a rule.")
+    with_a_copy = firviz.analyse(pd.concat([frame, frame[100:101]]), expect=rules)
+    assert with_a_copy.summary()["headline"].startswith("16 rows break a rule.")
+
+
+def test_the_counts_of_every_rule_leave_out_the_dropped_rows(visitor):
+    visitor.upload(as_bytes(field_sheet()[1]))
+    rules = {rule["words"]: rule for rule in visitor.findings()["rules"]["list"]}
+    tags = rules["no two rows have the same tag"]
+    assert (tags["broken"], tags["listed"]) == (1, 0)
+    for row in (281, MISSPELT[0]):
+        visitor.edit(row, dropped=True)
+    page = visitor.findings()
+    rules = {rule["words"]: (rule["rows"], rule["broken"]) for rule in page["rules"]["list"]}
+    assert rules["site spells each label in one way"] == (279, 4)
+    assert max(rules.values())[0] == 279
+    evidence = {cell["evidence"] for card in page["cards"] for cell in card["cells"]}
+    assert len(evidence) == 4 and all(" of 279 rows" in each for each in evidence)
+
+
+def test_the_examples_of_rules_are_ones_that_the_table_takes(visitor):
+    visitor.upload(as_bytes(sheet().rename(columns={"mass": "2024"})))
+    examples = visitor.findings()["rules"]["examples"]
+    assert len(examples) == 4 and [visitor.call("rule", text=each) for each in examples] == examples
+
+
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
 def test_text_dates_and_ids_that_rules_blame_can_be_typed_anew(visitor, tmp_path, suffix):
     frame = sheet().assign(id=np.arange(240) * 7 + 1000, code=[f"{3 * i:05}" for i in range(240)])

@@ -9,12 +9,12 @@ import { icon } from "./parts.js";
 
 const FIRST_RULES = 8;
 const MORE_RULES = 50;
-const EXAMPLES = ["age <= 100", "a + b == total", "sex in [M, F]", "id is unique", "mass has no gaps"];
 
-function count({ state, rows, broken }) {
+function count({ state, rows, broken, listed }) {
   if (state !== "checked") return el("small", {}, state === "ignored" ? "Not checked, as you asked" : "Could not be checked");
   if (!broken) return el("small", {}, `All ${counted(rows, "row")} obey it`);
-  return el("small", {}, `${whole(rows - broken)} of ${whole(rows)} rows obey it; `, el("b", {}, `${whole(broken)} ${broken === 1 ? "does" : "do"} not`));
+  const fewer = listed < broken && ` (${listed ? whole(listed) : "none"} listed under this rule)`;
+  return el("small", {}, `${whole(rows - broken)} of ${whole(rows)} rows obey it; `, el("b", {}, `${whole(broken)} ${broken === 1 ? "does" : "do"} not`), fewer);
 }
 
 function switched(name, isOn, detail, disabled = false) {
@@ -33,7 +33,13 @@ function item(rule, { columns, ignore }) {
 
 function tally({ list, columns }) {
   const [broken, off] = [list.filter((rule) => rule.broken).length, list.filter((rule) => rule.state === "ignored").length];
-  const parts = [broken && `${whole(broken)} broken`, off && `${whole(off)} off`, columns.length && `${counted(columns.length, "column")} not checked`];
+  const skipped = list.filter((rule) => rule.state === "not checked").length;
+  const parts = [
+    broken && `${whole(broken)} broken`,
+    off && `${whole(off)} more off`,
+    skipped && `${whole(skipped)} more not checked`,
+    columns.length && `${counted(columns.length, "column")} not checked`,
+  ];
   return parts.filter(Boolean).join(", ");
 }
 
@@ -51,13 +57,13 @@ function frame() {
     el("button.as-link", { type: "button", "data-more": true }),
     form,
     el("p", { id: "rule-fault", role: "alert" }),
-    el("p", { id: "rule-examples" }, "Such as ", EXAMPLES.flatMap((text) => [el("code", {}, text), " "])),
+    el("p", { id: "rule-examples" }),
   ];
 }
 
 /** Gives `show`, for each answer of the server, and `ignore`, which stops the check of a column or rule. */
 export function start(panel, signal) {
-  let rules = { list: [], columns: [], ignore: [], expect: [] };
+  let rules = { list: [], columns: [], ignore: [], expect: [], examples: [] };
   let wanted = FIRST_RULES;
   let order = []; // of the rules on show, so that none moves from under the pointer
   panel.replaceChildren(...frame());
@@ -75,11 +81,17 @@ export function start(panel, signal) {
     const list = panel.open ? rules.list.toSorted((a, b) => place(a) - place(b)) : rules.list;
     const shown = list.slice(0, Math.max(wanted, list.findLastIndex((rule) => rule.is_own || rules.ignore.includes(rule.words)) + 1));
     order = list.map((rule) => rule.words);
-    const focused = find("[data-rule]:focus", panel)?.dataset.rule;
+    const focused = find("ul :focus", panel);
     const columns = rules.columns.map((name) => switched(name, false, el("small", {}, "This column is not checked, as you asked")));
     find("ul", panel).replaceChildren(...columns, ...shown.map((rule) => item(rule, rules)));
-    if (focused) find(`[data-rule="${CSS.escape(focused)}"]`, panel)?.focus({ preventScroll: true });
-    setText(find("h2", panel), list.length ? counted(list.length, "rule") : rules.columns.length ? "Rules" : "Add a rule");
+    if (focused) {
+      const name = CSS.escape(focused.dataset.rule ?? focused.dataset.remove);
+      find(`[data-rule="${name}"], [data-remove="${name}"], [name=rule]`, panel).focus({ preventScroll: true });
+    }
+    const examples = [...rules.examples, "a + b == total"].flatMap((text) => [el("code", {}, text), " "]);
+    if (!find("#rule-examples code", panel)) find("#rule-examples", panel).append("Such as ", ...examples);
+    const checked = list.filter((rule) => rule.state === "checked").length;
+    setText(find("h2", panel), list.length ? counted(checked, "rule") : rules.columns.length ? "Rules" : "Add a rule");
     setText(find("summary small", panel), tally(rules));
     setText(find("[data-more]", panel), shown.length < list.length ? `Show more (${whole(list.length - shown.length)} left)` : "");
     panel.hidden = false;
@@ -106,8 +118,10 @@ export function start(panel, signal) {
   on(panel, "change", "[data-rule]", (box) => set("ignore", box.dataset.rule, !box.checked));
   on(panel, "click", "[data-remove]", (button, { detail: clicks }) => clicks > 1 || set("expect", button.dataset.remove, false));
   on(panel, "click", "[data-more]", () => {
-    wanted = find("ul", panel).children.length + MORE_RULES;
+    const { length } = find("ul", panel).children;
+    wanted = length + MORE_RULES;
     show();
+    find(`li:nth-child(n + ${length + 1}) :enabled, [name=rule]`, panel).focus();
   });
   on(panel, "input", "[name=rule]", () => complain(""));
   on(panel, "submit", "form", add);

@@ -140,7 +140,7 @@ class Levels(OwnRule):
 
 
 class Unique(OwnRule):
-    needs_other_rows: ClassVar[bool] = True
+    needs_other_rows = skips_dropped_rows = True
 
     def exceptions(self, whole: TableInputs) -> Tested:
         """Rows that were dropped do not count, nor do those in which the whole key is blank."""

@@ -6,9 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal, Self, TypeVar
 
+import numpy as np
+
+from fir_core.arrays import Indices
 from fir_core.checks.cells import THRESHOLD
 from firviz.checks.check import Check
 from firviz.checks.inputs import TableInputs
+from firviz.checks.rules.distinct import Distinct
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.model.inputs import FEWEST_RULE_ROWS
 from firviz.model.model import Model
@@ -35,6 +39,7 @@ class Rule(ABC):
     #: Such a rule cannot be tested on one batch of a larger table.
     needs_other_rows: ClassVar[bool] = False
     is_own: ClassVar[bool] = False  # whether the user gave it
+    skips_dropped_rows: ClassVar[bool] = False  # whether `test` leaves them out of its count
 
     @property
     @abstractmethod
@@ -131,6 +136,8 @@ def _find(rules: tuple[R, ...], whole: TableInputs) -> Iterator[SuspectCell | Ru
     is_batch = whole.overall is not None
     # A rule that names no column would hold of any table, even the wrong file.
     is_related = any(map(whole.table.has, whole.analysis.model.table.names))
+    dropped = np.flatnonzero(~whole.analysis.undropped)
+    is_recounted = len(dropped) and not (is_batch or whole.analysis.has_reference)
     for rule in rules:
         # The user's own rule on a column holds, though its other checks are off.
         if {rule.words, *(() if rule.is_own else rule.columns)} & set(whole.settings.ignore):
@@ -144,9 +151,18 @@ def _find(rules: tuple[R, ...], whole: TableInputs) -> Iterator[SuspectCell | Ru
             tested = replace(tested, cells=[replace(c, log_p=rule.log_p) for c in tested.cells])
         else:
             tested = rule.test(whole)
-        broken = len({cell.row for cell in tested.cells}) + tested.unlisted
-        yield RuleOutcome(rule.words, rule.columns, "checked", tested.rows, broken, rule.is_own)
-        yield from (replace(each, rule=rule.words, evidence=rule.evidence) for each in tested.cells)
+        rows, broken = _counts(rule, tested, whole, dropped)
+        yield RuleOutcome(rule.words, rule.columns, "checked", rows, broken, rule.is_own)
+        evidence = (replace(rule, rows=rows, broken=broken) if is_recounted else rule).evidence
+        yield from (replace(each, rule=rule.words, evidence=evidence) for each in tested.cells)
+
+
+def _counts(rule: Rule, tested: Tested, whole: TableInputs, dropped: Indices) -> tuple[int, int]:
+    """Count the rows that a rule covers, and those that break it, without the dropped ones."""
+    broken = len({cell.row for cell in tested.cells}.difference(dropped.tolist())) + tested.unlisted
+    for name in rule.columns if len(dropped) else ():
+        dropped = dropped[Distinct.in_column(whole.table.column(name), dropped).codes >= 0]
+    return max(tested.rows - len(dropped) * (not rule.skips_dropped_rows), broken), broken
 
 
 def _to_share(rules: tuple[R, ...], model: Model) -> tuple[R, ...]:

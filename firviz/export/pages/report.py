@@ -12,7 +12,7 @@ from firviz.export.summary import facts
 from firviz.figures.catalogue import OVERVIEW, any_figure, named_figure
 from firviz.figures.colouring import BY_KIND, key
 from firviz.figures.comparison import METHOD_PLOTS, Display
-from firviz.figures.findings import SUSPECT_KEY, suspect_figure
+from firviz.figures.findings import SUSPECT_KEY, card_figure
 from firviz.figures.kinds.catalogue import kind_figure, plots_of
 from firviz.figures.style import KIND_MARKS
 from firviz.figures.timeline import timeline_of
@@ -34,7 +34,8 @@ def report_html(answer: Answer, windows: bool) -> str:
     names += OVERVIEW if analysis.fits else ()
     figures = {name: named_figure(pictured, name, Display(findings=findings)) for name in names}
     for number, card in enumerate(findings.cards[:_MOST_PLOTTED], 1):
-        figures[f"suspect-{number}"] = suspect_figure(findings, *card.leads)
+        if figure := card_figure(findings, *card.leads):
+            figures[f"suspect-{number}"] = figure
     names = [f"group-{i + 1}" for i in range(min(_MOST_PLOTTED, len(findings.groups)))]
     names += ["timeline"] * bool(findings.evidence.timelines)
     figures |= {name: any_figure(answer, name) for name in names}
@@ -62,7 +63,7 @@ def report_html(answer: Answer, windows: bool) -> str:
         counts={name: int(fit.result.flagged.sum()) for name, fit in analysis.fits.items()},
         methods=METHODS,
         plots=METHOD_PLOTS,
-        plot=plot_html,
+        plot=lambda name, title: plot_html(name, title) if name in figures else "",
         marks=KIND_MARKS,
         label=analysis.label_column and analysis.label_column.name,
         facts=facts(answer),

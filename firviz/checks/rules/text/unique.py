@@ -56,6 +56,12 @@ class Unique(Rule):
     def columns(self) -> tuple[str, ...]:
         return self.key
 
+    @property
+    def evidence(self) -> str:
+        count = f"only {self.broken:,}" if self.broken else "none"
+        what = f"the {listed(self.key)} of another" if self.key else "another"
+        return f"Of {self.rows:,} rows, {count} repeat{'s' * (self.broken < 2)} {what}."
+
     def test(self, whole: TableInputs) -> Tested:
         if not self.key:
             cells = (

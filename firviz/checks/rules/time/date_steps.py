@@ -51,7 +51,7 @@ class DateRule(Rule):
     is_even: bool
     is_date: bool
 
-    needs_other_rows = True
+    needs_other_rows = skips_dropped_rows = True
 
     @property
     def words(self) -> str:

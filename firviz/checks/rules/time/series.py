@@ -60,7 +60,7 @@ class SeriesRule(Rule):
     is_count: bool  # whether it often stands still, so that the least fall is out of the ordinary
     spread: float
 
-    needs_other_rows = True
+    needs_other_rows = skips_dropped_rows = True
 
     @property
     def words(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from firviz.checks.suspect_cell import SuspectCell, spelled
-from firviz.figures.findings import suspect_figure
+from firviz.figures.findings import card_figure
 from firviz.model import Analysis
 from firviz.model.analysis import Rows, cell_texts
 from firviz.model.stages import digest
@@ -85,7 +85,7 @@ def _by_id(cards: Sequence[Card], on_show: OnShow) -> Iterator[tuple[str | int, 
     alone = set(on_show.rows)
     for card in cards:
         name, unseen = digest(card.likeness), sum(cell.row not in alone for cell in card.leads)
-        if card.is_fold and (name in on_show.folds or unseen >= NAMED):
+        if card.is_fold and (name in on_show.folds or unseen >= min(NAMED, len(card.rows))):
             yield name, card
         else:
             yield from ((cells[0].row, Card((cells,))) for cells in card.rows)
@@ -155,7 +155,7 @@ def _open_fold(answer: Answer, card: Card) -> Record:
         "named": [n | {"reason": c.reason_parts} for n, c in zip(names, named, strict=True)],
         "aside": card.aside,
         "values": [(first.column, first.value)] if is_one_text else [],
-        "figure": suspect_figure(answer.findings, *card.leads),
+        "figure": card_figure(answer.findings, *card.leads),
         "outcome": "",
     }
 
@@ -188,7 +188,7 @@ def _rows(answer: Answer, rows: Rows, outcomes: Mapping[int, str]) -> list[Recor
                 "isFitted": bool(analysis.fits),
                 "cells": [_cell(cell) for cell in cells],
                 "values": list((own | {name: each[i] for name, each in texts.items()}).items()),
-                "figure": suspect_figure(findings, cells[0]) if cells else None,
+                "figure": card_figure(findings, cells[0]) if cells else None,
                 "outcome": outcomes.get(row, ""),
                 "state": _state(answer, row, row + 1 in dropped),
             }
