@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from fir_core.numerics.rows import at_most
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
 from firviz.figures.colouring import GREY, Colouring
 from firviz.figures.density import density
-from firviz.figures.labels import MOST_LABELS, place_labels
+from firviz.figures.labels import MOST_LABELS, Room
 from firviz.figures.style import ACCENT, INK, MUTED
 from firviz.model import Analysis
 from firviz.model.analysis import Rows
@@ -50,6 +50,12 @@ class Cloud:
     corners: dict[str, str] = field(default_factory=dict)  # such as "top left": its caption
 
 
+class Label(NamedTuple):
+    point: Floats
+    text: str
+    position: str  # of the text, as plotly names it
+
+
 def inside(cloud: Cloud, x_range: Range, y_range: Range) -> Mask:
     (left, right), (bottom, top) = sorted(x_range), sorted(y_range)
     x, y = cloud.x.positions, cloud.y.positions
@@ -81,12 +87,14 @@ def cloud_figure(
     """Draw the rows with the cloud's limits, and label the worst."""
     figure, drawn = rows_figure(analysis, cloud, coloured, window, all_named)
     worst = drawn[analysis.fits[cloud.method].result.flagged[drawn]][: 2 * MOST_LABELS]
-    texts = row_names(analysis, worst, 14)
-    points = np.r_[places_of(cloud, worst), places_of(cloud, at_most(drawn, 2_000))]
-    places = place_labels(shares_of(cloud, window, points), texts, cloud.corners)
+    room = Room(shares_of(cloud, window, places_of(cloud, at_most(drawn, 2_000))), cloud.corners)
+    labels: list[Label] = []
+    for point, text in zip(places_of(cloud, worst), row_names(analysis, worst, 14), strict=True):
+        position = len(labels) < MOST_LABELS and room.place(shares_of(cloud, window, point), text)
+        labels += [Label(point, text, position)] if position else []
     dashed = {"color": ACCENT, "width": 1.2, "dash": "4px,3px"}
     figure["data"] += [line_trace(cloud, *each, dashed, meta="limit") for each in cloud.limits]
-    figure["data"].append(label_trace(cloud, points, texts, places, size=10))
+    figure["data"].append(label_trace(cloud, labels, 4, size=10))
     return figure
 
 
@@ -160,17 +168,15 @@ def line_trace(cloud: Cloud, xs: Any, ys: Any, line: Figure, **options: Any) -> 
     return trace_at(cloud, xs, ys, mode="lines", line=line, **options)
 
 
-def label_trace(
-    cloud: Cloud, points: Floats, texts: list[str], places: Mapping[int, str], **font: Any
-) -> Figure:
-    """Write the texts that `place_labels` found room for."""
+def label_trace(cloud: Cloud, labels: list[Label], mark: float, **font: Any) -> Figure:
+    """Write labels beside marks of this size, by which plotly sets the text off."""
     return trace_at(
         cloud,
-        *points[list(places)].T,
+        *np.array([label.point for label in labels]).reshape(-1, 2).T,
         mode="markers+text",
-        marker={"size": 0.4 * font["size"], "opacity": 0},  # plotly sets text off by its marker
-        text=[escape(texts[i]) for i in places],
-        textposition=list(places.values()),
+        marker={"size": mark, "opacity": 0},
+        text=[escape(label.text) for label in labels],
+        textposition=[label.position for label in labels],
         textfont={"color": INK, **font},
     )
 
@@ -216,7 +222,9 @@ def _markers(
         factor = 0.85 if is_plain else 1.25 if mark.symbol in ("triangle-up", "star") else 1
         size = factor * (sizes[rows] if sizes.ndim else sizes)
         size = size.clip(min=6) if is_held else size
-        opacity = 1 if is_held else (0.6 if is_plain else 0.85) * (1 if is_few else 0.8)
+        opacity = (
+            1 if is_held else (0.6 if is_plain else 0.88) * (1 if len(drawn) < 1_000 else 0.82)
+        )
         heading = "<b>Row %{customdata}</b>" + " %{text}" * is_named
         trace = trace_at(
             cloud,

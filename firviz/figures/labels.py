@@ -1,18 +1,14 @@
 """Put labels beside points so that none overlaps another."""
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 MOST_LABELS = 5
-
-# The smallest plot that Compare draws, in pixels, and how many times larger one can be.
-_SMALLEST, _GROWTH = (205.0, 185.0), 5.0
-_LINE, _CHARACTER, _GAP = 13.5, 6.6, 3.5
-_POSITIONS = (
+POSITIONS = (
     "top center",
     "middle right",
     "middle left",
@@ -22,6 +18,10 @@ _POSITIONS = (
     "top right",
     "bottom right",
 )
+
+# The smallest plot that Compare draws, in pixels, and how many times larger one can be.
+_SMALLEST, _GROWTH = (205.0, 185.0), 5.0
+_LINE, _CHARACTER = 13.5, 6.6  # of 10 px type
 
 
 @dataclass(frozen=True)
@@ -44,58 +44,60 @@ class _Span:
         return least + shift < self.length and most + shift > -other.length
 
 
-Box = tuple[_Span, _Span]
+class Room:
+    """The room for labels of 10 px type in a plot. Points are shares of its width and height.
 
-
-def place_labels(
-    points: NDArray[np.float64],
-    texts: Sequence[str],
-    corners: Mapping[str, str],
-    size: tuple[float, float] | None = None,
-    most: int = MOST_LABELS,
-) -> dict[int, str]:
-    """Plotly's text position for each label that finds room; earlier ones choose first.
-
-    `points` (n × 2) are shares of the plot's width and height. The first ones are labelled,
-    each where it covers the fewest of the rest. `size` is the plot's in pixels, if that is known.
+    Where its `size` in pixels is not known, labels stay apart at every size that Compare draws.
     """
-    (width, height), growth = size or _SMALLEST, 1.0 if size else _GROWTH
-    xs, ys = (points * (width, height)).T
-    taken = [_corner_box(where, text, width, height) for where, text in corners.items()]
 
-    def is_free(across: _Span, up: _Span) -> bool:
-        clashes = (across.ever_meets(x, growth) and up.ever_meets(y, growth) for x, y in taken)
-        return across.within(width) and up.within(height) and not any(clashes)
+    def __init__(
+        self,
+        rows: NDArray[np.float64],
+        corners: Mapping[str, str],
+        size: tuple[float, float] | None = None,
+    ) -> None:
+        self.size, self._growth = np.array(size or _SMALLEST), 1.0 if size else _GROWTH
+        self._rows = (rows * self.size).T
+        self._taken = []
+        for where, text in corners.items():
+            right, top, width = "right" in where, "top" in where, _width(text)
+            x, y = self.size * (right, top)
+            self._taken.append((_Span(x, right * -width, width), _Span(y, top * -_LINE, _LINE)))
 
-    places = {}
-    for i, text in enumerate(texts):
-        boxes = {
-            position: _box(float(xs[i]), float(ys[i]), text, position) for position in _POSITIONS
-        }
-        covered = {
-            position: int(np.sum(across.holds(xs) & up.holds(ys)))
-            for position, (across, up) in boxes.items()
-            if is_free(across, up)
-        }
-        if covered:
-            places[i] = min(covered, key=covered.__getitem__)
-            taken.append(boxes[places[i]])
-        if len(places) == most:
-            break
-    return places
+    def keep_clear(self, points: Iterable[NDArray[np.float64]], pixels: float) -> None:
+        """Keep labels off marks of this size."""
+        for x, y in (point * self.size for point in points):
+            self._taken.append((_Span(x, -pixels / 2, pixels), _Span(y, -pixels / 2, pixels)))
 
+    def place(
+        self,
+        point: NDArray[np.float64],
+        text: str,
+        positions: Sequence[str] = POSITIONS,
+        mark: float = 4,
+    ) -> str | None:
+        """Take the free one of plotly's text positions that covers the fewest rows, if any is free."""
+        (x, y), width, gap = point * self.size, _width(text), mark / 1.6 + 1
+        free = {}
+        for position in positions:
+            vertical, horizontal = position.split()
+            left = {"right": gap, "left": -gap - width, "center": -width / 2}[horizontal]
+            bottom = {"middle": -5.5, "top": gap - 0.5, "bottom": -gap - 10.5}[vertical]
+            across, up = _Span(x, left, width), _Span(y, bottom, _LINE)
+            if self._is_free(across, up):
+                covered = across.holds(self._rows[0]) & up.holds(self._rows[1])
+                free[position] = int(covered.sum()), (across, up)
+        best = min(free, key=lambda position: free[position][0], default=None)
+        if best:
+            self._taken.append(free[best][1])
+        return best
 
-def _box(x: float, y: float, text: str, position: str) -> Box:
-    vertical, horizontal = position.split()
-    width = _width(text)
-    left = {"right": _GAP, "left": -_GAP - width, "center": -width / 2}[horizontal]
-    bottom = {"middle": -5.5, "top": 3, "bottom": -14}[vertical]  # as plotly sets 10 px text
-    return _Span(x, left, width), _Span(y, bottom, _LINE)
-
-
-def _corner_box(where: str, text: str, across: float, up: float) -> Box:
-    right, top, width = "right" in where, "top" in where, _width(text)
-    return _Span(right * across, right * -width, width), _Span(top * up, top * -_LINE, _LINE)
+    def _is_free(self, across: _Span, up: _Span) -> bool:
+        growth = self._growth
+        clashes = (
+            across.ever_meets(x, growth) and up.ever_meets(y, growth) for x, y in self._taken
+        )
+        return across.within(self.size[0]) and up.within(self.size[1]) and not any(clashes)
 
 
 def _width(text: str) -> float:

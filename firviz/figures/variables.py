@@ -107,7 +107,8 @@ class Variable:
             moment = np.datetime64(int(value), "s")
             return self._date(moment.astype("datetime64[D]" if is_long else "datetime64[m]"))
         if value.is_integer():
-            return f"{value:.0f}" if abs(value) < 10_000 else number(value)
+            is_year = 1_000 < value < 2_200 and self._range < 500
+            return f"{value:.0f}" if is_year else number(value)
         return number(value, min(abs(value), self._range) / 100)
 
     @cached_property

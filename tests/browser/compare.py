@@ -1,6 +1,7 @@
 """What a person does on the Compare page."""
 
 from pathlib import Path
+from xml.etree import ElementTree
 
 from playwright.sync_api import expect
 
@@ -24,6 +25,11 @@ def opacity_of_paint(page, plot, row):
         }""",
         position(page, plot, row),
     )
+
+
+def marks_in(svg):
+    """Count the rows' marks in a saved picture."""
+    return len(ElementTree.fromstring(svg).findall(".//*[@id='rows']/*/*"))
 
 
 def expect_ringed(page, count):

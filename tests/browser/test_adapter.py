@@ -13,9 +13,8 @@ DRAW = """async () => {
     plot.className = "plot-canvas";
     plot.style = "position: fixed; z-index: 9999; top: 0; left: 0; width: 240px; height: 240px";
     document.body.append(plot);
-    const x = {dtype: "i1", bdata: btoa(String.fromCharCode(1, 5, 20))};
     const axis = () => ({range: [0, 10], title: {text: "Title"}});
-    await adapter.draw(plot, [{x, y: [2, 5, 5], customdata: [7, 8, 9], mode: "markers"}], {
+    await adapter.draw(plot, [{x: [1, 5, 20], y: [2, 5, 5], mode: "markers"}], {
         width: 240, height: 240, margin: {l: 20, r: 20, t: 20, b: 20},
         xaxis: axis(), yaxis: axis(), dragmode: "select",
     });
@@ -26,16 +25,13 @@ DRAW = """async () => {
 def test_plotly_and_the_grid_are_as_the_adapter_expects(visit):
     page = visit("compare?data=hbk")
     page.evaluate(DRAW)
-    assert page.evaluate("() => [...adapter.traces(plot)[0].x]") == [1, 5, 20]
-    in_view = page.evaluate(
-        """() => {
-            const places = [];
-            adapter.eachInView(plot, adapter.traces(plot)[0], (x, y) => places.push(x, y));
-            return places;
-        }"""
-    )
-    assert in_view == pytest.approx([40, 180, 120, 120])
-    assert page.evaluate("() => adapter.markPath(plot, adapter.traces(plot)[0])").startswith("M")
+    assert page.evaluate("() => adapter.size(plot)") == [240, 240]
+    assert page.evaluate("() => adapter.scales(plot)") == [
+        {"scale": 20, "shift": 20, "start": 20, "end": 220},
+        {"scale": -20, "shift": 220, "start": 20, "end": 220},
+    ]
+    svg = page.evaluate("""() => adapter.toSvg(plot, '<g id="rows"/>')""")
+    assert svg.index("gridlayer") < svg.index('id="rows"') < svg.index("scatterlayer")
     assert page.evaluate(
         """() => {
             const layer = document.createElement("i");
@@ -46,7 +42,7 @@ def test_plotly_and_the_grid_are_as_the_adapter_expects(visit):
     page.mouse.move(100, 100)
     page.mouse.down()
     page.mouse.move(140, 140, steps=3)
-    page.wait_for_function("() => String(adapter.outlinedRows(plot)) === '8'")
+    page.wait_for_function("() => /^M80,80L.*120,120/.test(adapter.outline(plot))")
     page.mouse.up()
 
     # The style sheets reach into both libraries, to follow the theme.

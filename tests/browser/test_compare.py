@@ -20,7 +20,9 @@ from tests.browser.compare import (
     export,
     exported_rows,
     go,
+    marks_in,
     opacity_of_paint,
+    open_page,
     settle,
     table_row,
     update_link,
@@ -33,7 +35,7 @@ def test_a_selection_made_anywhere_shows_everywhere(visit):
     page, analysis = visit("compare?data=topgear"), sample_analysis("topgear")
     result, worst = analysis.lead.result, 42
 
-    # The regular rows are a crowd, which is painted and not SVG.
+    # The rows are painted, and not SVG.
     regular = row_numbers(~result.flagged & analysis.rows.judged)[0]
     assert opacity_of_paint(page, "fir-map", regular) > 0.5
 
@@ -138,7 +140,7 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(page, visit):
     assert b"FIR outlier map" in saved["SVG"]
     assert b"bad leverage" in saved["SVG"]
     judged = sample_analysis("topgear").rows.judged
-    assert saved["SVG"].count(b'class="point ') >= judged.sum()
+    assert marks_in(saved["SVG"]) == judged.sum()
 
 
 @pytest.mark.plots
@@ -181,26 +183,30 @@ def test_each_setting_reaches_the_fit_and_advice_acts_in_one_click(visit):
     assert "log=" not in page.url
 
 
-@pytest.mark.plots("[data-test=why] *", "#plot-loadings")
+@pytest.mark.plots("[data-test=why] *", "#plot-explore", "#plot-loadings")
 def test_a_spectrum_is_explained_by_curves(visit):
     page = visit("compare?data=octane")
     expect(by_test(page, "why").locator("h2")).to_contain_text("Row 26")
     expect(by_test(page, "why").locator(".scatterlayer .js-fill")).to_have_count(1)
+    open_page(page, "explore")
     expect(page.locator("#plot-loadings .scatterlayer .js-line")).to_have_count(2)
 
 
-@pytest.mark.plots("#plot-loadings", "#plot-scree", "#plot-cells")
+@pytest.mark.plots("#plot-explore", "#plot-loadings", "#plot-scree", "#plot-cells")
 def test_rows_are_explained_reviewed_left_out_and_brought_back(visit):
     page, worst = visit("compare?data=topgear"), 42
     why, finding = by_test(page, "why"), by_test(page, "finding").inner_text()
     expect(why.locator("h2")).to_contain_text(f"Row {worst}")
     expect(why.locator(".verdicts li")).to_have_count(4)
     expect(why.locator("tbody tr").first).to_contain_text("MPG470")
+    open_page(page, "explore")
     expect(page.locator("#plot-loadings .point")).to_have_count(20)
     expect(page.locator("#plot-scree .scatterlayer .js-line")).to_have_count(4)
 
     page.locator("#plot-cells").scroll_into_view_if_needed()
     page.locator("#plot-cells .nsewdrag").click(position={"x": 30, "y": 5}, force=True)
+    expect(page.locator("#plot-explore")).to_have_attribute("data-ringed", "1")
+    open_page(page, "compare")
     expect_ringed(page, 1)
     expect(page.locator("#selection-reason")).to_contain_text("is expected")
     settle(page, page.get_by_role("button", name="It is wrong").click)
@@ -263,25 +269,24 @@ def test_an_answer_for_settings_that_have_since_changed_is_never_shown(visit):
     assert by_test(page, "finding").inner_text() == latest
 
 
-@pytest.mark.plots(LINKED)
-def test_a_large_table_is_drawn_in_part_but_selected_in_full(visit):
-    page = visit("compare?data=sim_cluster_20000_4_0.1_10_0")
+@pytest.mark.plots("#plot-fir-scores")
+def test_a_large_table_is_a_density_and_is_selected_in_full(visit):
+    page = visit("compare?data=sim_cluster_101000_2_0.1_10_0")
     plot = page.locator("#plot-fir-scores")
-    expect(plot).to_contain_text("Showing 600 of 20,000")
+    expect(plot.locator("image")).to_have_count(1)
     drag(page, "fir-scores", (0.01, 0.01), (0.99, 0.99))
-    expect(page.locator("#selection-count")).to_have_text("20,000 rows selected")
-    expect(by_test(page, "grid-count")).to_have_text("20,000 rows")
-    expect_ringed(page, 1819)
+    expect(page.locator("#selection-count")).to_have_text("101,000 rows selected")
+    expect(by_test(page, "grid-count")).to_have_text("101,000 rows")
+    expect_ringed(page, 2000)
     assert page.locator(".ag-center-cols-container .ag-row").count() < 100
 
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Zoom").click()
     wait_until_ready(page)
     drag(page, "fir-scores", (0.05, 0.1), (0.45, 0.33))
-    expect(plot).to_contain_text(re.compile(r"Showing [\d,]+ of 20,000(?!;)"))
-    expect(plot).not_to_contain_text("Showing 600 ")
+    expect(plot.locator("image")).to_have_count(0)
     plot.locator(".nsewdrag").dblclick(force=True)
-    expect(plot).to_contain_text("Showing 600 of 20,000")
+    expect(plot.locator("image")).to_have_count(1)
 
 
 @pytest.mark.plots
@@ -289,7 +294,7 @@ def test_fir_shows_while_a_slow_method_runs_and_can_be_cancelled(page, server):
     page.goto(server.url + "compare?data=sim_cluster_10000_200_0.1_10_0")
     toast, slow = page.locator(".notice-progress"), page.locator("[data-method=detmcd]")
     expect(toast).to_contain_text("Fitting DetMCD")
-    expect(page.locator("#plot-fir-map")).to_contain_text("Showing 600 of 10,000")
+    expect(page.locator("#plot-fir-map")).to_contain_text("bad leverage")
     expect(slow.get_by_text("Fitting…")).to_be_visible()
     toast.get_by_role("button", name="Cancel").click()
     expect(slow.get_by_text("Cancelled")).to_be_visible()

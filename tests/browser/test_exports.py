@@ -13,7 +13,6 @@ from firviz.cli import main
 from harness.pointer import position
 from harness.serving import SAMPLE_FILES, upload, wait_until_ready
 from tests.browser.compare import (
-    LINKED,
     by_test,
     download,
     export,
@@ -112,7 +111,7 @@ def test_a_semicolon_file_goes_back_as_it_came(visit):
     assert "," in parse_csv(content, delimiter=";")[0]["fir_sd"]
 
 
-@pytest.mark.plots(".suspect *", "#plot-loadings", "#plot-cells")
+@pytest.mark.plots(".suspect *", "#plot-explore", "#plot-loadings", "#plot-cells")
 def test_markup_in_headers_and_labels_appears_literally(visit, new_visitor, tmp_path):
     page = visit("data")
     page.set_viewport_size({"width": 1900, "height": 1100})
@@ -123,18 +122,25 @@ def test_markup_in_headers_and_labels_appears_literally(visit, new_visitor, tmp_
         card = page.locator(f".suspect[data-row='{row}']")
         expect(card.locator("h3, .card-reason b")).to_have_text([text, text])
         expect(card.locator(".g-ytitle")).to_have_text(text[:15] + "…" if text[16:] else text)
-    open_page(page, "compare")
+    open_page(page, "explore")
     ticks = [text if len(text) <= 22 else text[:21] + "…" for text in MARKUP]
 
     def expect_literal_plots(page):
         assert page.locator("[data-plot=loadings] .ytick").all_text_contents() == ticks
         assert page.locator("[data-plot=cells] .xtick").all_text_contents() == ticks
+        assert "<b>bold</b>" in page.locator("[data-plot=explore] .textpoint").all_text_contents()
+
+    def expect_literal_map(page):
         assert "<b>bold</b>" in page.locator("[data-plot=fir-map] .textpoint").all_text_contents()
 
+    expect(page.locator("[data-plot=cells] .xtick").first).to_be_attached()
+    wait_until_ready(page)
     expect_literal_plots(page)
+    open_page(page, "compare")
+    expect_literal_map(page)
     for row, text in enumerate(MARKUP, 1):
         page.mouse.move(*position(page, "fir-map", row))
-        expect(page.locator(f"{LINKED} .hovertext")).to_contain_text(f"Row {row} {text}")
+        expect(page.locator(".plot-tip")).to_contain_text(f"Row {row} {text}")
         table_row(page, row).click()
         expect(by_test(page, "why").locator("h2")).to_have_text(f"Row {row}: {text}")
         expect(by_test(page, "reason")).to_contain_text(f"{text} is ")
@@ -144,10 +150,11 @@ def test_markup_in_headers_and_labels_appears_literally(visit, new_visitor, tmp_
         expect(page.locator(f".ag-header-cell[col-id=c{j}]")).to_have_text(text)
     settle(page, lambda: page.get_by_label("Colour").select_option(label="%{x}"))
     page.mouse.move(*position(page, "fir-map", 1))
-    expect(page.locator(f"{LINKED} .hovertext")).to_contain_text("%{x}: ")
+    expect(page.locator(".plot-tip")).to_contain_text("%{x}: ")
 
     report = open_report(page, new_visitor, tmp_path)
     expect_literal_plots(report)
+    expect_literal_map(report)
     assert set(MARKUP) <= set(report.locator(".flagged td:nth-child(2)").all_inner_texts())
     expect(report.locator(".eyebrow")).to_contain_text(path.name)
     settle(page, page.get_by_role("link", name="Data", exact=True).click)

@@ -40,7 +40,7 @@ def test_upload_step_compare_and_download(visit):
     expect(by_test(page, "player-chapter")).to_have_text(re.compile(r"Iteration (\d+) of \1"))
 
     settle(page, page.get_by_role("link", name="Compare", exact=True).click)
-    expect(page.locator(f"{LINKED}:has(.point)")).to_have_count(8)
+    expect(page.locator(f"{LINKED}[data-ringed]")).to_have_count(8)
     file = download(page, by_test(page, "download"))
     assert file.suggested_filename == "banknotes-flagged.csv"
     assert {13, 23, 61, 71, 80, 87} <= rows_of(file)

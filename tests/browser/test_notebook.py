@@ -40,7 +40,5 @@ def test_a_notebook_shows_the_finding_the_worst_rows_and_the_map(new_visitor, tm
     for label in MARKUP:
         expect(page.get_by_role("cell", name=label, exact=True).first).to_be_visible()
     plot = page.frame_locator("iframe").locator(".js-plotly-plot")
-    expect(plot.locator(".scatterlayer .point").first).to_be_visible()
-    assert (
-        plot.evaluate("(plot) => plot.data.flatMap((trace) => trace.customdata ?? []).length") == 80
-    )
+    expect(page.frame_locator("iframe").locator("[data-layer=crowds]")).to_be_visible()
+    assert plot.evaluate("(plot) => plot.crowds.flatMap(({rows}) => rows).length") == 80

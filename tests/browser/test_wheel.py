@@ -40,7 +40,7 @@ def test_the_installed_wheel_serves_the_styled_app_and_flags_rows(page, tmp_path
     with serving(tmp_path, command=[firviz], cwd=tmp_path, **environment) as server:
         page.goto(server.url)
         wait_until_ready(page)
-        expect(page.locator(f"{LINKED}:has(.point)")).to_have_count(8)
+        expect(page.locator(f"{LINKED}[data-ringed]")).to_have_count(8)
         expect(by_test(page, "open-file")).to_have_css("background-color", "rgb(10, 117, 111)")
         page.get_by_role("link", name="Data", exact=True).click()
         for sample in SAMPLES.values():

@@ -11,8 +11,8 @@ from fir_core.methods.table import METHODS
 from firviz.figures.cell_map import cell_map_figure
 from firviz.figures.cloud import within_outline
 from firviz.figures.colouring import BY_AGREEMENT, key
-from firviz.figures.density import density
 from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
+from firviz.figures.density import density
 from firviz.figures.kinds.spectrum import spectrum_figure
 from firviz.figures.loadings import loadings_figure
 from firviz.figures.scree import scree_figure

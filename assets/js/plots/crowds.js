@@ -42,7 +42,7 @@ export function takeOut(plot, { data, layout }, anyCrowd = false) {
       const crowd = crowdOf(trace, layout);
       plot.crowds.push(crowd);
       Object.assign(trace, { x: [null], y: [null], customdata: null, text: null });
-      if (crowd.size.length) trace.marker.size = 8;
+      trace.marker.size = 9; // in the legend
     } else if (anyCrowd && trace.mode === "markers" && trace.customdata?.length > CROWD && OUTLINES[trace.marker.symbol]) {
       plot.crowds.push(crowdOf(trace, layout));
       trace.marker = { ...trace.marker, maxdisplayed: 1, opacity: 0 };
