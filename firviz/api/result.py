@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from firviz.api.corrected import corrected_frame
 from firviz.api.frames import chosen_rows
+from firviz.api.plotting import asked_figure
 from firviz.atomic import atomic_path
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.checks.words.components import components
@@ -24,12 +25,9 @@ from firviz.export.formats.typed import data_frame
 from firviz.export.hand_on import finding_sheet, group_sheet
 from firviz.export.summary import episode_records, findings_record, rule_records
 from firviz.export.whole_files import write_model
-from firviz.figures.base import standing_alone
-from firviz.figures.catalogue import any_figure
 from firviz.model import Analysis
 from firviz.result import Answer
 from firviz.storage.sources import File
-from firviz.wording import listed
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -143,20 +141,28 @@ class Result:
         """The dictionary that `firviz check --json` prints."""
         return findings_record(self._answer)
 
-    def plot(self, name: str = "map", within: str | None = None) -> "Figure":
-        """A plotly figure: "map", "scores", "cells", "scree", "loadings", "spectrum" or "timeline".
+    def plot(
+        self,
+        name: str = "map",
+        within: str | None = None,
+        *,
+        colour: str | None = None,
+        x: str | int | None = None,
+        y: str | int | None = None,
+        size: str | None = None,
+        log: str = "",
+    ) -> "Figure":
+        """Draw a plotly figure: "biplot", "scatter", "map", "scores", "cells", "scree" and others.
 
         A method's name and a dash, as in "cpca-map", picks that method. "suspect-1", "group-1" and
         "episode-1" are the first of those findings. With `by`, `within` names the fit to show.
+
+        `colour` names a column to colour the rows by. In "biplot" and "scatter", `x` and `y` are
+        columns or components such as "PC3", `size` is a column, and `log` is "x", "y" or "xy".
         """
         from plotly.graph_objects import Figure
 
-        names = [stratum.name for stratum in self._answer.analysis.strata]
-        if within is not None and (within := str(within)) not in names:
-            raise UserError(
-                f"No fit was made within “{within}”; there are {listed(names, 8) or 'none'}."
-            )
-        return Figure(standing_alone(any_figure(self._answer, name, within)))
+        return Figure(asked_figure(self._answer, name, within, (x, y), colour, size, log))
 
     def export(
         self, path: str | os.PathLike[str] | None = None, content: str | None = None

@@ -76,7 +76,7 @@ class Room:
         positions: Sequence[str] = POSITIONS,
         mark: float = 4,
     ) -> str | None:
-        """Take the free one of plotly's text positions that covers the fewest rows, if any is free."""
+        """Of plotly's text positions that are free, take the one that covers the fewest rows."""
         (x, y), width, gap = point * self.size, _width(text), mark / 1.6 + 1
         free = {}
         for position in positions:

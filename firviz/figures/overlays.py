@@ -67,7 +67,7 @@ class Labeller:
         return self._written(labels, mark, font)
 
     def arrows(self, tips: Named, most: int) -> list[Figure]:
-        """Draw arrows from the origin. A label stands in line with its own; the others are faint."""
+        """Draw arrows from the origin, each in line with its label or else faint."""
         labels, strong = [], []
         for i, (tip, text) in enumerate(zip(tips.points[:most], tips.texts, strict=False)):
             across, up = (self._shares(tip) - self._shares(0 * tip)) * self._room.size

@@ -29,6 +29,7 @@ class Scatter:
     colour: str | Column = BY_KIND
     size: Column | None = None
     method: str | None = None  # whose components and verdicts; None: the leading one's
+    within: str | None = None  # with `by`, whose rows a report shows
     layers: tuple[str, ...] = LAYERS
     shows_far: bool = False  # else far rows are held at the edge
     levels: tuple[int, ...] = ()  # the only colours to draw, by their codes

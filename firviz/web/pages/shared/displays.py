@@ -40,6 +40,7 @@ def scatter_of(state: PageState) -> Scatter:
         colour=colour_of(state),
         size=column_of(state, "size"),
         method=CLASSICAL if _is_classical(state) else None,
+        within=view.params.get("within"),
         layers=tuple(name for name in LAYERS if view.switch(name, True)),
         shows_far=view.switch("far", False),
         levels=tuple(level - 1 for level in levels),

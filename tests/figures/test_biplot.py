@@ -1,0 +1,213 @@
+"""Explore's plot, as Python gives it."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from plotly.io.json import to_json_plotly
+
+import firviz
+from firviz.errors import UserError
+from firviz.figures.biplot import biplot, paper_figure
+from firviz.figures.scatter import Scatter
+from firviz.tables import read_table
+from tests.helpers import CASES, analyse, analysis_of, correlated, sample_analysis
+from tests.houses import houses
+from tests.plots import drawn, numbers, trace_named
+
+
+@pytest.fixture(scope="module")
+def table():
+    return houses()
+
+
+@pytest.fixture(scope="module")
+def found(table):
+    return firviz.analyse(table)
+
+
+def traces_of(figure):
+    return figure["data"] if isinstance(figure, dict) else figure.to_dict()["data"]
+
+
+def legend(figure, which="legend"):
+    own = (each for each in traces_of(figure) if each.get("legend", "legend") == which)
+    return [each["name"] for each in own if each.get("showlegend")]
+
+
+def labels(figure):
+    """Map each label's text to its anchor."""
+    return {
+        text: (x, y)
+        for trace in traces_of(figure)
+        if "textposition" in trace
+        for text, x, y in zip(trace["text"], numbers(trace["x"]), numbers(trace["y"]), strict=True)
+    }
+
+
+def held(figure):
+    marks = (each for each in traces_of(figure) if "customdata" in each)
+    return {
+        row for each in marks if "open" in each["marker"]["symbol"] for row in each["customdata"]
+    }
+
+
+def test_it_opens_on_the_bulk_and_holds_far_rows_at_the_edge(table, found):
+    figure = found.plot("scatter", x="living_area", y="price")
+    points, (left, right) = drawn(figure), figure.layout.xaxis.range
+    assert len(points) == len(table)
+    assert {101, 202, 303} <= held(figure) and len(held(figure)) < 15
+    assert points[101][0] < right < table.living_area[100]
+    assert np.ptp(table.living_area.quantile([0.025, 0.975])) > 0.5 * (right - left)
+    assert all(
+        point == (table.living_area[row - 1], table.price[row - 1])
+        for row, point in points.items()
+        if row not in held(figure)
+    )
+    assert figure.layout.annotations[0].text == f"{len(held(figure))} further out, on the edge"
+
+
+def test_all_rows_can_be_shown_where_they_lie():
+    values = correlated(200, 3)
+    values[7] += 200
+    analysis = analysis_of(values)
+    assert held(biplot(analysis, Scatter()).figure) == {8}
+    whole = biplot(analysis, Scatter(shows_far=True)).figure
+    assert drawn(whole)[8] == tuple(analysis.lead.result.scores[7, :2])
+    assert not whole["layout"]["annotations"]
+
+
+def test_each_of_many_categories_has_its_own_look_and_its_centre(table, found):
+    figure = found.plot("biplot", colour="neighbourhood")
+    names = sorted(set(table.neighbourhood))
+    assert legend(figure) == [*names, "Robust ellipse", "Classical ellipse"]
+    marks = [each for each in figure.data if each.name in names and each.showlegend]
+    assert len({(each.marker.color, each.marker.symbol) for each in marks}) == len(names) == 20
+    assert set(drawn(figure, names[3])) == set(table.index[table.neighbourhood == names[3]] + 1)
+    (centres,) = (each for each in traces_of(figure) if "hovertext" in each)
+    medians = found.scores.PC1.groupby(table.neighbourhood).median()
+    assert numbers(centres["x"]) == pytest.approx(medians[names].to_numpy())
+
+
+def test_numbers_and_dates_colour_and_size_by_classes_that_say_what_they_hold(table, found):
+    figure = found.plot("biplot", colour="sold", size="price")
+    spans = [name.split(" to ") for name in legend(figure)[:-2]]
+    assert len(spans) == 7 and spans[0][0] == table.sold.min() and spans[-1][1] == table.sold.max()
+    for first, last in spans:
+        rows = set(table.index[table.sold.between(first, last)] + 1)
+        assert set(drawn(figure, f"{first} to {last}")) == rows
+    sizes = {
+        row: size
+        for each in traces_of(figure)
+        if "customdata" in each and "open" not in each["marker"]["symbol"]
+        for row, size in zip(each["customdata"], numbers(each["marker"]["size"]), strict=True)
+    }
+    by_price = [sizes[row] for row in table.price.sort_values().index + 1 if row in sizes]
+    assert (
+        by_price == sorted(by_price) and len(set(by_price)) == len(legend(figure, "legend2")) == 5
+    )
+
+
+def test_a_heap_of_zeros_is_a_class_of_its_own(found):
+    assert legend(found.plot("scatter", colour="porch"))[0] == "0"
+
+
+def test_dates_and_categories_can_be_axes(table, found):
+    figure = found.plot("scatter", x="sold", y="condition")
+    assert figure.layout.yaxis.ticktext == tuple(sorted(set(table.condition)))
+    assert {"2007", "2009"} <= set(figure.layout.xaxis.ticktext)
+    x, y = drawn(figure)[101]
+    assert x == pd.Timestamp(table.sold[100]).timestamp()
+    assert figure.layout.yaxis.ticktext[round(y)] == "Partial"
+
+
+def test_on_a_log_axis_zeros_are_held_at_the_edge(table, found):
+    figure = found.plot("scatter", x="porch", y="price", log="x")
+    assert (figure.layout.xaxis.type, figure.layout.yaxis.type) == ("log", "linear")
+    assert set(table.index[table.porch == 0] + 1) <= held(figure)
+    assert min(x for x, _ in drawn(figure).values()) > 10 ** figure.layout.xaxis.range[0]
+
+
+def test_an_arrow_points_where_a_rise_in_its_column_moves_a_row():
+    analysis = sample_analysis("topgear")
+    result, placed = analysis.fit().result, labels(biplot(analysis, Scatter()).figure)
+    assert set(analysis.columns) <= set(placed)
+    for name, loading in zip(analysis.columns, result.loadings, strict=True):
+        way = loading[:2] * np.sqrt(result.variances[:2])
+        assert np.arctan2(*placed[name]) == pytest.approx(np.arctan2(*way))
+
+
+def test_of_a_spectrum_only_peaks_are_labelled():
+    octane = sample_analysis("octane")
+    placed = labels(biplot(octane, Scatter()).figure)
+    channels = sorted(octane.columns.index(name) for name in placed if name in octane.columns)
+    assert len(channels) >= 3 and min(np.diff(channels)) > 1
+
+
+def test_the_classical_view_has_its_own_scores_and_the_outliers_stretch_its_ellipse():
+    hbk = sample_analysis("hbk")
+    figure = paper_figure(hbk, Scatter(method="cpca", shows_far=True))
+    assert drawn(figure)[14] == tuple(hbk.fit("cpca").result.scores[13, :2])
+    widths = {each.get("name"): np.ptp(numbers(each["x"])) for each in figure["data"]}
+    assert widths["Classical ellipse"] > 4 * widths["Robust ellipse"]
+
+
+def test_the_robust_ellipse_of_two_columns_holds_the_regular_rows(table, found):
+    outline = trace_named(found.plot("scatter", x="living_area", y="price"), "Robust ellipse")
+    ring = np.c_[numbers(outline.x), numbers(outline.y)][:-1]
+    offsets = table[["living_area", "price"]].to_numpy() - ring.mean(axis=0)
+    squares = (offsets @ np.linalg.inv(2 * np.cov(ring.T, bias=True)) * offsets).sum(axis=1)
+    assert 0.9 < np.mean(squares < 1) < 0.99 and squares[[100, 201, 302]].min() > 4
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        *(
+            lambda name=name: analyse(read_table(CASES / f"{name}.csv"))
+            for name in ("barcode-in-a-cell", "repeated-row", "wide")
+        ),
+        lambda: analysis_of(correlated(30, 1)),
+        lambda: analysis_of(correlated(5, 2)),
+    ],
+)
+def test_every_view_of_an_awkward_table_has_its_rows_within_the_axes(make):
+    analysis = make()
+    columns = analysis.table.columns[:3]
+    views = [Scatter(), Scatter(colour=columns[0], size=columns[-1], logs=(True, True))]
+    views += [
+        replace(views[1], axes=pair) for pair in itertools.product((0, *columns[:2]), columns)
+    ]
+    for view in views:
+        figure = biplot(analysis, view).figure
+        assert "null" not in to_json_plotly(figure)
+        points = np.array(list(drawn(figure).values()))
+        assert len(points) == analysis.rows.judged.sum()
+        for name, values in zip(("xaxis", "yaxis"), points.T, strict=True):
+            axis = figure["layout"][name]
+            values = np.log10(values) if axis["type"] == "log" else values
+            assert axis["range"][0] < values.min() <= values.max() < axis["range"][1]
+
+
+@pytest.mark.parametrize("name", ["map", "cpca-scores", "suspect-1"])
+def test_colour_works_on_other_plots_of_rows(table, found, name):
+    rows = set(drawn(found.plot(name, colour="condition"), "condition: Family"))
+    family = set(table.index[table.condition == "Family"] + 1)
+    assert rows <= family and len(rows) >= len(family) - 1
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("biplot", {"colour": "neighborhood"}, "did you mean “neighbourhood”"),
+        ("biplot", {"x": "PC40"}, "no PC40"),
+        ("scatter", {"log": "z"}, "“log” must be"),
+        ("map", {"x": "price"}, "are for biplot and scatter"),
+        ("scree", {"colour": "price"}, "no colours to choose"),
+    ],
+)
+def test_a_plot_that_cannot_be_drawn_says_why(found, name, options, cause):
+    with pytest.raises(UserError, match=cause):
+        found.plot(name, **options)
