@@ -30,7 +30,7 @@ Size = tuple[float, float]
 
 PAPER = (780, 620)  # pixels, without the legend
 _MOST_SIZES, _ALL_NAMED_UP_TO = 5, 40
-_PIXELS_A_LABEL = 45_000  # of the plot's area, for arrows and for centres
+_PIXELS_A_LABEL = 36_000  # of the plot's area, for arrows and for centres
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ FONT = 12
 CENTRE = 13  # pixels across its mark
 _HALO = "0 0 2px white, 0 0 2px white, 0 0 3px white"
 _MOST_ARROWS, _MOST_PEAKS, _LONGEST_NAME = 30, 8, 24
-_LEADERS = (0, 14, 28, 44, 62, 82)  # how far beyond its arrow's tip a label may stand
+_LEADERS = (0, 14, 28, 44, 62, 82, 104, 128)  # how far beyond its arrow's tip a label may stand
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from firviz.figures.biplot import biplot, paper_figure
 from firviz.figures.scatter import Scatter
 from firviz.tables import read_table
 from tests.helpers import CASES, analyse, analysis_of, correlated, sample_analysis
-from tests.houses import houses
+from tests.houses import PARTIAL_SALES, houses
 from tests.plots import drawn, numbers, trace_named
 
 
@@ -58,7 +58,7 @@ def test_it_opens_on_the_bulk_and_holds_far_rows_at_the_edge(table, found):
     figure = found.plot("scatter", x="living_area", y="price")
     points, (left, right) = drawn(figure), figure.layout.xaxis.range
     assert len(points) == len(table)
-    assert {101, 202, 303} <= held(figure) and len(held(figure)) < 15
+    assert set(PARTIAL_SALES) <= held(figure) and len(held(figure)) < 15
     assert points[101][0] < right < table.living_area[100]
     assert np.ptp(table.living_area.quantile([0.025, 0.975])) > 0.5 * (right - left)
     assert all(
@@ -150,7 +150,7 @@ def test_the_classical_view_has_its_own_scores_and_the_outliers_stretch_its_elli
     hbk = sample_analysis("hbk")
     figure = paper_figure(hbk, Scatter(method="cpca", shows_far=True))
     assert drawn(figure)[14] == tuple(hbk.fit("cpca").result.scores[13, :2])
-    widths = {each.get("name"): np.ptp(numbers(each["x"])) for each in figure["data"]}
+    widths = {each["name"]: np.ptp(numbers(each["x"])) for each in figure["data"] if "name" in each}
     assert widths["Classical ellipse"] > 4 * widths["Robust ellipse"]
 
 
@@ -191,11 +191,11 @@ def test_every_view_of_an_awkward_table_has_its_rows_within_the_axes(make):
             assert axis["range"][0] < values.min() <= values.max() < axis["range"][1]
 
 
-@pytest.mark.parametrize("name", ["map", "cpca-scores", "suspect-1"])
+@pytest.mark.parametrize("name", ["map", "fir-scores", "suspect-1"])
 def test_colour_works_on_other_plots_of_rows(table, found, name):
     rows = set(drawn(found.plot(name, colour="condition"), "condition: Family"))
     family = set(table.index[table.condition == "Family"] + 1)
-    assert rows <= family and len(rows) >= len(family) - 1
+    assert rows and rows == family & set(drawn(found.plot(name)))
 
 
 @pytest.mark.parametrize(
