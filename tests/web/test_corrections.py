@@ -131,21 +131,21 @@ def small_table(**dialect):
 @pytest.mark.parametrize(
     ("decimal", "typed", "written"),
     [
-        (".", "1,050", "1050"),
-        (".", "49,5", "49.5"),
-        (".", " −1 200.5", "-1200.5"),
-        (",", "1.050", "1050"),
+        (".", "1,050", "1050.00"),
+        (".", "49,5", "49.50"),
+        (".", " −1 200.5", "-1200.50"),
+        (",", "1.050", "1050,00"),
         (",", "1,190", "1,19"),
         (",", "3.449,84", "3449,84"),
         (",", 1.125, "1,125"),
         (",", "0,125", "0,125"),
-        (",", "49.5", "49,5"),
+        (",", "49.5", "49,50"),
     ],
 )
 def test_a_typed_number_is_written_as_the_file_writes_numbers(visitor, decimal, typed, written):
     visitor.upload(small_table(delimiter=";").replace(b".", decimal.encode()))
     visitor.edit(3, corrections={"b": typed})
-    assert parse_csv(visitor.export("corrected", "own-csv"), delimiter=";")[2]["b"] == written
+    assert parse_csv(visitor.export("corrected", "own"), delimiter=";")[2]["b"] == written
 
 
 def german(number):
@@ -173,16 +173,16 @@ COLUMNS = {
 @pytest.mark.parametrize(
     ("column", "typed", "value", "written"),
     [
-        ("thousands", "1.090", 1090, "1090"),
-        ("euros", "3.449,84", 3449.84, "3449,84 €"),
-        ("euros", "-3.449,84 €", -3449.84, "-3449,84 €"),
-        ("dollars", "($1,200.50)", -1200.5, "-$1200.5"),
+        ("thousands", "1.090", 1090, "1.090"),
+        ("euros", "3.449,84", 3449.84, "3.449,84 €"),
+        ("euros", "-3.449,84 €", -3449.84, "-3.449,84 €"),
+        ("dollars", "($1,200.50)", -1200.5, "-$1,200.50"),
         ("percent", "38.8%", 38.8, "38.8%"),
         ("percent", "38.8", 38.8, "38.8%"),
         ("points", "48.125", 48.125, "48.125"),
-        ("shares", "38.8 %", 0.388, "0.388"),
-        ("laps", "48:30", 2910, "0:48:30"),
-        ("coded", "-999", None, ""),
+        ("shares", "38.8 %", 0.388, "0.3880"),
+        ("laps", "48:30", 2910, "48:30"),
+        ("coded", "-999", None, "-999"),
     ],
 )
 def test_a_typed_value_reads_and_is_written_as_its_columns_cells_are(
@@ -191,8 +191,8 @@ def test_a_typed_value_reads_and_is_written_as_its_columns_cells_are(
     visitor.upload(with_column(COLUMNS[column]))
     visitor.edit(3, corrections={"b": typed})
     assert corrections(visitor, 3) == {"b": value}
-    corrected = visitor.export("corrected", "own-csv")
-    assert parse_csv(corrected, delimiter=";")[2]["b"].removeprefix("'") == written
+    corrected = visitor.export("corrected", "own")
+    assert parse_csv(corrected, delimiter=";")[2]["b"] == written
     again = read_table(corrected).numbers("b")[2]
     assert again == value or (value is None and math.isnan(again))
 
@@ -276,7 +276,7 @@ def test_corrections_follow_their_columns_to_another_encoding(
     assert corrections(other, 3) == {garbled("größe"): 51, garbled("espèce"): garbled("Adélie")}
     other.edit(3, corrections={garbled("длина"): 52})
     assert corrections(visitor, 3) == {**fixed, "длина": 52}
-    assert parse_csv(visitor.export("corrected"))[2]["длина"] == "52"
+    assert parse_csv(visitor.export("corrected"))[2]["длина"] == "52.0"
 
 
 @pytest.mark.parametrize(

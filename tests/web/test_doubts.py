@@ -122,9 +122,12 @@ def test_a_table_that_cannot_be_fitted_is_not_moved_on_to(visitor):
 
 
 @pytest.mark.parametrize(("name", "says"), [("subtotals-inside", True), ("wide", False)])
-def test_the_corrected_table_owns_up_to_skipped_lines(visitor, name, says):
+def test_a_converted_table_owns_up_to_skipped_lines(visitor, name, says):
     visitor.upload((CASES / f"{name}.csv").read_bytes())
-    assert ("are not in it" in visitor.findings()["corrected"]) == says
+    own, converted = (
+        visitor.call("export-caveats", content="corrected", format=each) for each in ("own", "csv")
+    )
+    assert not own and ("are not in it" in converted) == says
 
 
 @pytest.mark.parametrize(
