@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from xml.parsers.expat import ExpatError
 
-from fir_core.progress import Progress, silent
+from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export.own_file.edits import Edits
 from firviz.export.own_file.workbooks.book import Book, Entry
@@ -88,7 +88,8 @@ class Editing:
         if book.package.names("_xmlsignatures/|documentsignatures"):
             yield "The workbook's digital signature no longer holds."
 
-    def apply(self, progress: Progress = silent) -> None:
+    def apply(self, progress: Progress) -> list[Area]:
+        """Make the changes, and return the formulas that have lost their results."""
         book, removes = self._book, self._removes
         merges, arrays = self._merges, self._arrays  # before any cell changes
         changed = [*self._entries, *(spot for area in merges for spot in self._unmerge(area))]
@@ -103,10 +104,12 @@ class Editing:
             book.put(spot, Entry(None))
             changed.append(spot)
         progress(0.4)
-        if changed and book.has_formulas():
-            areas = (Area(book.sheet, *spot, *spot) for spot in changed)
-            book.forget(stale(list(book.formulas()), book.names(), areas))
+        if not (changed and book.has_formulas()):
+            return []
+        areas = (Area(book.sheet, *spot, *spot) for spot in changed)
+        book.forget(found := stale(list(book.formulas()), book.names(), areas))
         progress(0.8)
+        return found
 
     @cached_property
     def _removes(self) -> bool:

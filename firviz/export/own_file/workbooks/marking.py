@@ -19,6 +19,8 @@ from firviz.result import Answer
 from firviz.result.changes import changes_of
 from firviz.tables.places import Spot
 
+_WORKED_OUT = Remark("suspect", "That was this formula's result before your corrections.")
+
 
 def marked_file(answer: Answer) -> OwnFile | None:
     """Plan the marked workbook. It has the corrections, and still has the dropped rows."""
@@ -38,7 +40,10 @@ def _write(answer: Answer, content: bytes, edits: Edits, progress: Progress) -> 
         for spot in in_file or spots_of(table, row, row_name(answer)):
             remarks[spot] = remark.after(remarks.get(spot))
     with opened(content, table) as book:
-        Editing(book, content, edits).apply(part(progress, 0, 0.7))
+        stale = Editing(book, content, edits).apply(part(progress, 0, 0.7))
+        for spot in {x for area in stale if area.sheet == book.sheet for x in area.spots()}:
+            if spot in remarks and remarks[spot].kind == "suspect":
+                remarks[spot] = _WORKED_OUT.after(remarks[spot])
         book.mark(dict(sorted(remarks.items())))
         for sheet in marked_appendices(answer):
             _add(book, sheet)

@@ -31,7 +31,7 @@ from firviz.tables.places import Spot
 _CONTENT, _TYPE, _NAME = "content.xml", "office:value-type", "table:name"
 _STYLES, _FORMAT = "office:automatic-styles", "style:data-style-name"
 _RESULT = re.compile(r"office:(?:.*value|value-type|currency)|calcext:value-type")
-_NAMES_CELLS = re.compile(rb'(?:address|ranges|formula)="|href="#|<office:annotation|<draw:')
+_NAMES_CELLS = b'address="', b'ranges="', b'href="#', b"<office:annotation", b"<draw:"
 _NAMESPACES = {
     "xmlns:text": "urn:oasis:names:tc:opendocument:xmlns:text:1.0",
     "xmlns:style": "urn:oasis:names:tc:opendocument:xmlns:style:1.0",
@@ -113,8 +113,9 @@ class OdsBook:
 
     def can_move(self, columns: bool) -> bool:
         is_hidden = re.search(rb"<table:table-column [^>]*visibility", self._original)
+        is_named = any(sign in self._original for sign in _NAMES_CELLS)
         has_macros = self.package.names("^basic/|^scripts/")
-        return not (_NAMES_CELLS.search(self._original) or has_macros or (columns and is_hidden))
+        return not (is_named or has_macros or (columns and is_hidden))
 
     def remove(self, lines: Collection[int], columns: Collection[int]) -> None:
         self._own.remove(lines, columns)

@@ -14,9 +14,12 @@ class Part:
     """An XML document whose rows stay bytes until they are opened, to save time and memory."""
 
     def __init__(self, xml: bytes, row: str) -> None:
-        self._row = re.compile(rb"(<%b\b[^>]*(?<!/)>)(.*?)(?=</%b>)" % (2 * (row.encode(),)), re.S)
-        self._insides: list[bytes] = []
-        self.root = _parse(self._row.sub(lambda row: row[1] + self._fold(row[2]).encode(), xml))
+        self._end, self._insides = f"</{row}>".encode(), list[bytes]()
+        *pieces, rest = xml.split(self._end)
+        for at, piece in enumerate(pieces):
+            start = piece.index(b">", piece.rindex(f"<{row}".encode())) + 1
+            pieces[at] = piece[:start] + self._fold(piece[start:]).encode()
+        self.root = _parse(self._end.join([*pieces, rest]))
 
     def opened(self, row: Element) -> Element:
         """Give a row its cells, to change them."""
@@ -35,10 +38,8 @@ class Part:
         row[:], row.text = [], self._fold(change(self.inside(row)))
 
     def xml(self) -> bytes:
-        def unfold(row: re.Match[bytes]) -> bytes:
-            return row[1] + self._insides[int(row[2][1:])] if row[2][:1] == b"#" else row[0]
-
-        return _DECLARATION + self._row.sub(unfold, _spell(self.root))
+        folded = re.compile(rb">#(\d+)(?=%b)" % self._end)
+        return _DECLARATION + folded.sub(lambda x: b">" + self._insides[int(x[1])], _spell(self.root))
 
     def _fold(self, inside: bytes) -> str:
         self._insides.append(inside)
@@ -63,6 +64,11 @@ class Package:
         if found is None:
             return self._archive.read(self._members[_key(name)])
         return found if isinstance(found, bytes) else found.xml()
+
+    def holds(self, name: str, *signs: bytes) -> bool:
+        """Whether there is such a part, with any of these in its XML."""
+        xml = _unprefixed(self.read(name)) if name in self else b""
+        return any(sign in xml for sign in signs)
 
     def part(self, name: str) -> Part:
         """Parse a part. Changes to it last only once it is given to `write`."""

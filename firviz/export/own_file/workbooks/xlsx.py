@@ -41,7 +41,7 @@ _MOVABLE = {
 }
 _FILTER = "_xlnm._FilterDatabase"
 _CELL_NAME = re.compile(rb'(<c\s(?:[^<>]*?\s)?r=["\'])([A-Z]+)\d+')
-_NAMES_CELLS = re.compile(rb"<(?:\w+:)?(?:f|formula\d?)[ >]|\slocation=")
+_NAMES_CELLS = b":f>", b"<formula", b" location="
 
 
 class XlsxBook:
@@ -136,7 +136,7 @@ class XlsxBook:
             {each.tag for each in root} - _MOVABLE
             or names - {_FILTER, "_xlnm.Print_Titles"}
             or parts.names("/charts/|/pivot|vbaproject|/connections|/ctrlprops/")
-            or any(_NAMES_CELLS.search(parts.read(path)) for path in self._paths if path in parts)
+            or any(parts.holds(path, *_NAMES_CELLS) for path in self._paths)
             or (columns and (is_hidden or self._table_headers or _FILTER in names))
         )
 
@@ -218,7 +218,7 @@ class XlsxBook:
         return {
             at: self._own if at == self.sheet else Worksheet(self._parts, path, at)
             for at, path in enumerate(self._paths)
-            if path in self._parts and re.search(rb"<(?:\w+:)?f[ >/]", self._parts.read(path))
+            if self._parts.holds(path, b"<f>", b"<f ")
         }
 
     @cached_property
