@@ -12,6 +12,7 @@ from firviz.export import hand_on, sheets, whole_files
 from firviz.export.fields import Sheet, as_it_came
 from firviz.export.own_file.exports import annotation_sheet, corrected_annotations, corrected_file
 from firviz.export.own_file.file import OwnFile
+from firviz.export.own_file.workbooks.marking import marked_file
 from firviz.export.removal import Removal, without_dropped, without_flagged, without_listed
 from firviz.result import Answer
 
@@ -84,9 +85,10 @@ CONTENTS = {
     "short-list": _finding("Short list", "One line a suspect, worst first.", hand_on.short_list),
     "marked": _finding(
         "Marked table",
-        "Your table for Excel, with suspect cells coloured and commented.",
+        "Your table as a workbook, with suspect cells coloured and commented.",
         hand_on.marked_table,
         suffix=".xlsx",
+        own=marked_file,
     ),
     "episodes": _finding(
         "Episodes",

@@ -20,6 +20,8 @@ def conversion_caveats(table: Table, sheet: Sheet, suffix: str) -> Iterator[str]
     dialect, is_text = table.dialect, suffix in (".csv", ".tsv")
     if dialect.sheet:
         yield "It holds the table's values alone, with no other sheet, formula or format."
+    if dialect.format in ("xls", "xlsb") and suffix == ".xlsx":
+        yield "To keep those, save your workbook as xlsx and open that."
     if any(note.kind in _SKIPPING for note in table.notes):
         yield "Lines that were skipped in reading, such as titles and totals, are not in it."
     if dialect.pivoted or (dialect.transposed and not table.unturned):

@@ -75,13 +75,13 @@ class Export:
         """Say how the user's file, written to this path, will differ besides their edits."""
         if (own := self.own_file) and own.is_asked_by(path):
             return own.caveats()
-        suffix, entry = path.suffix.lower(), self.entry
-        if not entry.removal or suffix not in FORMATS or suffix == ".json":
+        suffix, entry, table = path.suffix.lower(), self.entry, self.answer.analysis.table
+        is_theirs = entry.removal or (entry.own and table.dialect.sheet)
+        if not is_theirs or suffix not in FORMATS or suffix == ".json":
             return []
-        anew = ["Your file itself cannot be edited, so the table is written anew."]
-        table = self.answer.analysis.table
-        anew *= not (own or self.converts or table.dialect.format == "array")
-        return [*anew, *conversion_caveats(table, self.sheet, suffix)]
+        anew = f"Your file itself cannot be edited, so the table is written anew as {suffix[1:]}."
+        is_forced = not (own or self.converts or table.dialect.format == "array")
+        return [*[anew] * is_forced, *conversion_caveats(table, self.sheet, suffix)]
 
     def announcement(self, path: Path) -> list[str]:
         """Word what the terminal and Python say before they write to this path."""

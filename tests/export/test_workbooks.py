@@ -168,6 +168,18 @@ def test_a_turned_table_loses_a_column(has_comment):
     assert sheet_of(after)["C1"].value == (None if has_comment else "n3")
 
 
+def test_an_excel_table_follows_a_corrected_header_and_refuses_to_lose_one():
+    with xlsxwriter.Workbook(stream := io.BytesIO()) as book:
+        names, *rows = zip(*sheet_of(made()).values, strict=True)
+        columns = [{"header": name} for name in names]
+        book.add_worksheet().add_table("A1:M3", {"data": rows, "columns": columns})
+    after, _ = edited(stream.getvalue(), {(0, "name"): "first"}, transpose=True)
+    sheet = sheet_of(after)
+    assert sheet["B1"].value == sheet.tables["Table1"].tableColumns[1].name == "first"
+    with pytest.raises(UserError, match="“n2” heads a column"):
+        edited(after, dropped=[1], transpose=True)
+
+
 def test_cells_that_shared_a_replaced_formula_keep_it():
     def more(_, sheet):
         sheet.write("D1", "c")

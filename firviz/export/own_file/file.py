@@ -45,7 +45,9 @@ class OwnFile:
             dialect.format, f".{dialect.format}"
         )
         # Text has many suffixes, and a .txt that is written to a .csv should get commas.
-        plain = [named or usual] if dialect.format == "text" else [named or usual, usual]
+        # Excel refuses a template, or a workbook with macros, under the name .xlsx.
+        is_alone = dialect.format == "text" or named.lower() in (".xlsm", ".xltx", ".xltm")
+        plain = [named or usual] if is_alone else [named or usual, usual]
         return [each.lower() for each in [named + packed] * bool(packed) + plain]
 
     def is_asked_by(self, path: Path) -> bool:

@@ -1,6 +1,7 @@
 """The marked table of a workbook: that workbook, with colours, comments and further sheets."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
@@ -9,7 +10,7 @@ from firviz.export.fields import Remark, Sheet
 from firviz.export.formats.excel_cells import cells_of
 from firviz.export.formats.workbook import width_of
 from firviz.export.hand_on import marked_appendices, remarks_on, row_name
-from firviz.export.own_file.edits import Edits, edits_of, spots_of
+from firviz.export.own_file.edits import Edits, spots_of
 from firviz.export.own_file.file import OwnFile
 from firviz.export.own_file.workbooks.book import Book, Entry
 from firviz.export.own_file.workbooks.editing import BOOKS, Editing, opened, workbook_caveats
@@ -26,11 +27,14 @@ def marked_file(answer: Answer) -> OwnFile | None:
     """Plan the marked workbook. It has the corrections, and still has the dropped rows."""
     analysis = answer.analysis
     table = analysis.uncorrected or analysis.table
-    if table.dialect.format not in BOOKS or table.dialect.separator or not table.places:
+    if table.dialect.format not in BOOKS or table.dialect.separator:
         return None
     changes = [change for change in changes_of(analysis, answer.review) if change.column]
-    writer = Writer(partial(_write, answer), workbook_caveats)
-    return OwnFile(answer.pipeline.judged, edits_of(table, changes), writer)
+    if not (own := OwnFile.of(answer.pipeline.judged, table, changes)):
+        return None
+    # A correction that has no cell in the file is told in a comment on its row's name.
+    edits = replace(own.edits, unplaced=())
+    return OwnFile(own.source, edits, Writer(partial(_write, answer), workbook_caveats))
 
 
 def _write(answer: Answer, content: bytes, edits: Edits, progress: Progress) -> bytes:

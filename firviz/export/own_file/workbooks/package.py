@@ -39,7 +39,9 @@ class Part:
 
     def xml(self) -> bytes:
         folded = re.compile(rb">#(\d+)(?=%b)" % self._end)
-        return _DECLARATION + folded.sub(lambda x: b">" + self._insides[int(x[1])], _spell(self.root))
+        return _DECLARATION + folded.sub(
+            lambda x: b">" + self._insides[int(x[1])], _spell(self.root)
+        )
 
     def _fold(self, inside: bytes) -> str:
         self._insides.append(inside)

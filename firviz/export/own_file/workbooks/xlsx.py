@@ -63,11 +63,9 @@ class XlsxBook:
         return [column for column, cell in self._own.cells(line).items() if len(cell)]
 
     def put(self, spot: Spot, entry: Entry) -> None:
-        if any(area.holds(spot) for area in self._table_headers):
-            raise UserError(
-                f"Cell {name_of(spot)} names a column of an Excel table, and cannot be changed "
-                "here; convert that table to a range in Excel, or choose another format."
-            )
+        for path, area in self._table_headers.items():
+            if area.holds(spot):
+                self._rename(path, spot.column - area.left, entry.value)
         self._own.unshare(spot)
         cell = self._own.cell(spot)
         if entry.is_padded and cell.get("t", "n") == "n" and cell.findtext("v"):
@@ -109,7 +107,7 @@ class XlsxBook:
                 [column.attrib["name"].lower() for column in table.iter("tableColumn")],
             )
             for sheet in range(len(self._paths))
-            for table in self._tables(sheet)
+            for table in self._tables(sheet).values()
         }
         return Names([title.lower() for title in self.titles], defined, tables)
 
@@ -159,7 +157,7 @@ class XlsxBook:
             if (moved := line - bisect_left(down, line)) != line or across:
                 row.set("r", str(moved))
                 own.part.rewrite(row, partial(_CELL_NAME.sub, partial(renamed, moved)))
-        for root in (own.root, *map(self._parts.edit, self._parts.linked(own.path, "table"))):
+        for root in (own.root, *map(self._parts.edit, self._tables(self.sheet))):
             for each in root.iter():
                 if "ref" in each.attrib and each.tag != "mergeCell":
                     each.set("ref", shrunk(each.attrib["ref"]))
@@ -221,12 +219,25 @@ class XlsxBook:
             if self._parts.holds(path, b"<f>", b"<f ")
         }
 
-    @cached_property
-    def _table_headers(self) -> list[Area]:
-        """Excel refuses a workbook in which these cells differ from the table's own list."""
-        tables = (each for each in self._tables(self.sheet) if each.get("headerRowCount") != "0")
-        areas = (Area.of(self.sheet, each.attrib["ref"]) for each in tables)
-        return [area._replace(bottom=area.top) for area in areas]
+    def _rename(self, table: str, at: int, name: object) -> None:
+        """Excel refuses a workbook in which a table's header differs from its list of columns."""
+        columns = list(self._parts.edit(table).iter("tableColumn"))
+        taken = {each.attrib["name"].lower() for each in columns if each is not columns[at]}
+        if not isinstance(name, str) or name.lower() in taken or self.has_formulas():
+            raise UserError(
+                f"“{columns[at].get('name')}” heads a column of an Excel table, which needs it; "
+                "convert that table to a range in Excel, or choose another format."
+            )
+        columns[at].set("name", escaped(name))
 
-    def _tables(self, sheet: int) -> list[Element]:
-        return [self._parts.part(x).root for x in self._parts.linked(self._paths[sheet], "table")]
+    @cached_property
+    def _table_headers(self) -> dict[str, Area]:
+        return {
+            path: (area := Area.of(self.sheet, table.attrib["ref"]))._replace(bottom=area.top)
+            for path, table in self._tables(self.sheet).items()
+            if table.get("headerRowCount") != "0"
+        }
+
+    def _tables(self, sheet: int) -> dict[str, Element]:
+        paths = self._parts.linked(self._paths[sheet], "table")
+        return {path: self._parts.part(path).root for path in paths}
