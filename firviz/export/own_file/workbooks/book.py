@@ -24,11 +24,13 @@ class Entry(NamedTuple):
 class Book(Protocol):
     """A workbook that is open at one sheet. A `Spot` is a cell of that sheet."""
 
-    package: Package
     sheet: int
     titles: list[str]  # of all its sheets
 
     def __init__(self, content: bytes, sheet: str) -> None: ...
+
+    @property
+    def package(self) -> Package: ...
 
     def lines(self) -> Collection[int]:
         """List the lines that may hold something."""

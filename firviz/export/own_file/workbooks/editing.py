@@ -47,7 +47,7 @@ def opened(content: bytes, table: Table) -> Iterator[Book]:
 
 def formulas_at(book: Book, spots: Collection[Spot]) -> dict[Spot, Formula]:
     """Find the formulas that fill these cells."""
-    found = {}
+    found: dict[Spot, Formula] = {}
     for formula in book.formulas({spot.line for spot in spots}):
         found |= {spot: formula for spot in formula.area.spots() if spot in spots}
     return found

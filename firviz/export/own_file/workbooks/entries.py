@@ -81,7 +81,7 @@ def _kinds_in(column: Column) -> tuple[Stored, np.ndarray]:
     kinds = np.where(is_filled.fill_null(False).to_numpy(), stored, -1)
     # Words for gaps do not make a column of numbers one of text.
     votes = kinds[(kinds >= 0) & (column.values is None or ~np.isnan(column.values))]
-    return Stored(np.bincount(votes, minlength=1).argmax()), kinds
+    return Stored(int(np.bincount(votes, minlength=1).argmax())), kinds
 
 
 def _as_lines(content: bytes, edits: Edits) -> dict[Spot, Entry]:

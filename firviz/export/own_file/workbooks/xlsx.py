@@ -46,15 +46,15 @@ _NAMES_CELLS = b":f>", b"<formula", b" location="
 
 class XlsxBook:
     def __init__(self, content: bytes, sheet: str) -> None:
-        self.package = self._parts = XlsxPackage(content)
-        self._root = self._parts.part(WORKBOOK).root
-        listed, links = self._root.findall("sheets/sheet"), self._parts.links(WORKBOOK)
+        self.package = XlsxPackage(content)
+        self._root = self.package.part(WORKBOOK).root
+        listed, links = self._root.findall("sheets/sheet"), self.package.links(WORKBOOK)
         self.titles = [each.attrib["name"] for each in listed]
         self.sheet = self.titles.index(sheet)
         ids = (value for each in listed for key, value in each.items() if key.endswith(":id"))
         self._paths = [links[each].path if each in links else "" for each in ids]
-        self._own = Worksheet(self._parts, self._paths[self.sheet], self.sheet)
-        self._styles = Styles(self._parts)
+        self._own = Worksheet(self.package, self._paths[self.sheet], self.sheet)
+        self._styles = Styles(self.package)
 
     def lines(self) -> Collection[int]:
         return self._own.rows
@@ -112,22 +112,22 @@ class XlsxBook:
         return Names([title.lower() for title in self.titles], defined, tables)
 
     def freeze(self, area: Area) -> None:
-        cell = self._own.cell(area.corner)
-        cell[:] = [each for each in cell if each.tag != "f"]
-        cell.attrib.pop("cm", None)
+        for cell in map(self._own.cell, area.spots()):
+            cell[:] = [each for each in cell if each.tag != "f"]
+            cell.attrib.pop("cm", None)
 
     def forget(self, areas: Sequence[Area]) -> None:
         for area in areas:
             for spot in area.spots():
                 clear(self._with_formulas[area.sheet].cell(spot), but="f")
         # Excel refuses a chain that lists a cell with no formula, and builds a missing one.
-        self._parts.unlink(WORKBOOK, "calcChain")
+        self.package.unlink(WORKBOOK, "calcChain")
         if areas:
-            settings = child(self._parts.edit(WORKBOOK), "calcPr", _AFTER_CALCULATION)
+            settings = child(self.package.edit(WORKBOOK), "calcPr", _AFTER_CALCULATION)
             settings.set("fullCalcOnLoad", "1")
 
     def can_move(self, columns: bool) -> bool:
-        root, parts = self._own.root, self._parts
+        root, parts = self._own.root, self.package
         names = {each.get("name") for each in self._root.iter("definedName")}
         is_hidden = any(each.get("hidden") in ("1", "true") for each in root.iter("col"))
         return not (
@@ -157,11 +157,11 @@ class XlsxBook:
             if (moved := line - bisect_left(down, line)) != line or across:
                 row.set("r", str(moved))
                 own.part.rewrite(row, partial(_CELL_NAME.sub, partial(renamed, moved)))
-        for root in (own.root, *map(self._parts.edit, self._tables(self.sheet))):
+        for root in (own.root, *map(self.package.edit, self._tables(self.sheet))):
             for each in root.iter():
                 if "ref" in each.attrib and each.tag != "mergeCell":
                     each.set("ref", shrunk(each.attrib["ref"]))
-        for name in self._parts.edit(WORKBOOK).iter("definedName"):
+        for name in self.package.edit(WORKBOOK).iter("definedName"):
             if (name.get("name"), name.get("localSheetId")) == (_FILTER, str(self.sheet)):
                 sheet, _, cells = (name.text or "").rpartition("!")
                 name.text = sheet + "!" + re.sub(r"[A-Z]+|\d+", r"$\g<0>", shrunk(cells))
@@ -170,15 +170,15 @@ class XlsxBook:
         for spot, remark in remarks.items():
             self._styles.fill(self._own.cell(spot), COLOURS[remark.kind])
         if remarks:
-            add_comments(self._parts, self._own, {spot: x.text for spot, x in remarks.items()})
+            add_comments(self.package, self._own, {spot: x.text for spot, x in remarks.items()})
 
     def add_sheet(self, title: str, rows: Sequence[Sequence[Entry]], widths: list[int]) -> None:
-        path, link = self._parts.add(WORKBOOK, "worksheet", "xl/worksheets/sheet{}.xml")
-        book = self._parts.edit(WORKBOOK)
+        path, link = self.package.add(WORKBOOK, "worksheet", "xl/worksheets/sheet{}.xml")
+        book = self.package.edit(WORKBOOK)
         listed = child(book, "sheets")
         number = 1 + max(int(each.attrib["sheetId"]) for each in listed)
         SubElement(listed, "sheet", link, name=title, sheetId=str(number))
-        root = self._parts.edit(path)
+        root = self.package.edit(path)
         view = SubElement(SubElement(root, "sheetViews"), "sheetView", workbookViewId="0")
         SubElement(view, "pane", ySplit="1", topLeftCell="A2", state="frozen")
         for at, width in enumerate(widths, 1):
@@ -214,14 +214,14 @@ class XlsxBook:
     @cached_property
     def _with_formulas(self) -> dict[int, Worksheet]:
         return {
-            at: self._own if at == self.sheet else Worksheet(self._parts, path, at)
+            at: self._own if at == self.sheet else Worksheet(self.package, path, at)
             for at, path in enumerate(self._paths)
-            if self._parts.holds(path, b"<f>", b"<f ")
+            if self.package.holds(path, b"<f>", b"<f ")
         }
 
     def _rename(self, table: str, at: int, name: object) -> None:
         """Excel refuses a workbook in which a table's header differs from its list of columns."""
-        columns = list(self._parts.edit(table).iter("tableColumn"))
+        columns = list(self.package.edit(table).iter("tableColumn"))
         taken = {each.attrib["name"].lower() for each in columns if each is not columns[at]}
         if not isinstance(name, str) or name.lower() in taken or self.has_formulas():
             raise UserError(
@@ -239,5 +239,5 @@ class XlsxBook:
         }
 
     def _tables(self, sheet: int) -> dict[str, Element]:
-        paths = self._parts.linked(self._paths[sheet], "table")
-        return {path: self._parts.part(path).root for path in paths}
+        paths = self.package.linked(self._paths[sheet], "table")
+        return {path: self.package.part(path).root for path in paths}

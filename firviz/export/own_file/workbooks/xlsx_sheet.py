@@ -51,7 +51,8 @@ class Worksheet:
             if b"<f" not in inside or not (lines is None or line in lines or b" ref=" in inside):
                 continue
             for column, cell in _by_column(self.part.cells(row)).items():
-                if (found := cell.find("f")) is None:
+                # Excel may put an empty one in each further cell of an array.
+                if (found := cell.find("f")) is None or not (found.text or found.get("t")):
                     continue
                 area, text = Area(self._number, line, column, line, column), found.text or ""
                 if (kind := found.get("t")) == "shared":
