@@ -23,6 +23,7 @@ from firviz.parts.passes import Parts
 from firviz.parts.paths import beside, find_parts
 from firviz.parts.reading.pieces import pieces_of
 from firviz.parts.reading.spelling import SHARED_MARK
+from firviz.result.cards import NAMED
 from firviz.settings import ReadOptions, every_setting
 from firviz.storage.sources import File
 from firviz.wording import counted
@@ -78,14 +79,21 @@ def _given(arguments: Namespace) -> dict[str, object]:
 
 def _lines(checked: Checked, output: Path | None) -> Iterator[str]:
     yield from wrapped(checked.headline)
-    shown = checked.suspects[:MOST_CELLS]
-    for each in shown:
-        yield ""
-        yield f"Row {each['row']} (row {each['row_in_part']} of {each['part']})"
-        yield f"  {each['reason']}."
-        if each["hint"]:
-            yield f"  Hint: {each['hint']}."
-    if rest := checked.tally.count("suspect") - len(shown):
+    shown, rest = checked.cards[:MOST_CELLS], checked.tally.count("suspect")
+    among = f", among the worst {len(checked.suspects):,}" * (len(checked.suspects) < rest)
+    for card in shown:
+        yield from ("", card.title + among) if card.is_fold else ("",)
+        named = card.rows[: 1 if card.is_uniform else NAMED]
+        for cells in named:
+            part, place = checked.learned.parts.part_of(row := cells[0].row)
+            yield "  " * card.is_fold + f"Row {row + 1} (row {place + 1} of {part})"
+            for cell in cells:
+                yield "  " * card.is_fold + f"  {cell.reason}."
+                if cell.hint:
+                    yield "  " * card.is_fold + f"  Hint: {cell.hint}."
+        if more := len(card.rows) - len(named):
+            yield f"  And {more:,} more."
+    if rest := rest - sum(len(card.rows) for card in shown):
         yield ""
         yield f"And {rest:,} more" + (f", in {output}." if output else "; -o writes them all.")
     for group in checked.groups:

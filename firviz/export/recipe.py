@@ -45,6 +45,10 @@ class Recipe:
         if is_saved := bool(analysis.model.origin):
             chosen = pipeline.reading.changes() | analysis.settings.changes(analysis.model.settings)
             chosen.pop("kind", None)
+        # A link may still name a rule that is no longer learned, and a command would refuse it.
+        known = answer.findings.evidence.ignored if of_findings else ()
+        if ignored := tuple(name for name in chosen.pop("ignore", ()) if name in known):
+            chosen["ignore"] = ignored
         if pipeline.annotations:
             chosen["annotations"] = _file_name(pipeline.annotations)
         names = _file_name(pipeline.judged), _file_name(pipeline.source)

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from fir_core.notes import ON_ROWS
 from firviz.checks.rules.rule import RuleOutcome
+from firviz.checks.rules.text.debris import ARE_PLAIN
 from firviz.export.fields import free_name
 from firviz.export.summary import findings_record, rule_records
 from firviz.export.whole_files import write_analysis
@@ -18,6 +19,7 @@ from firviz.model.stages import Runner
 from firviz.parts.learning import Learned, run_pass
 from firviz.parts.passes import summed
 from firviz.parts.tally import Tally, judge_stretch
+from firviz.result.cards import Card, cards_of
 from firviz.result.counts import Counts
 from firviz.result.headline import Headline, findings_headline
 from firviz.review import Review
@@ -25,8 +27,6 @@ from firviz.settings import ReadOptions
 from firviz.storage import saved, saved_model
 from firviz.storage.sources import File, Frame
 from firviz.wording import counted
-
-_SAID_OF_A_SUSPECT = ("column", "value", "expected", "hint", "reason")
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,7 @@ class Checked:
         learned, tally, findings = self.learned, self.tally, self.learned.answer.findings
         if learned.is_whole:
             counts = replace(findings.counts, departures=self.departures, fails=self.fails)
+            counts = replace(counts, rules=self.rules)
             return findings_headline(findings, counts)
         counts = Counts(
             judged=learned.parts.n_rows - tally.count("not judged"),
@@ -101,7 +102,13 @@ class Checked:
 
     @property
     def rules(self) -> tuple[RuleOutcome, ...]:
-        return self.tally.rules or self.learned.answer.findings.evidence.rules
+        """The parts' numbers were put in one spelling, so their marks cannot be seen."""
+        return tuple(
+            RuleOutcome(rule.words, rule.columns, "not checked")
+            if (rule.words, rule.state, rule.broken) == (ARE_PLAIN, "checked", 0)
+            else rule
+            for rule in self.tally.rules or self.learned.answer.findings.evidence.rules
+        )
 
     @property
     def expected_by_chance(self) -> float:
@@ -120,14 +127,23 @@ class Checked:
         return records
 
     @cached_property
+    def cards(self) -> list[Card]:
+        """The worst suspects, with those that are alike folded."""
+        return cards_of({own[0].row: own for own in self.tally.findings if own}, "row")
+
+    @cached_property
     def suspects(self) -> list[dict[str, Any]]:
         """The worst, each with its worst cell."""
-        tally, records = self.tally, []
-        count = int(np.count_nonzero(tally.order < 0))
-        said = tally.fields.select(_SAID_OF_A_SUSPECT)[:count].to_pylist()
-        for row, fields in zip(tally.rows.tolist(), said, strict=False):
-            part, place = self.learned.parts.part_of(row)
-            records.append({"row": row + 1, "part": part, "row_in_part": place + 1, **fields})
+        cards = {cell.row: n for n, card in enumerate(self.cards, 1) for cell in card.leads}
+        records = []
+        for own in filter(None, self.tally.findings):
+            cell, (part, place) = own[0], self.learned.parts.part_of(own[0].row)
+            records.append(
+                {"row": cell.row + 1, "part": part, "row_in_part": place + 1}
+                | {name: getattr(cell, name) for name in ("column", "value", "expected")}
+                | {"hint": cell.hint or None, "reason": "; ".join(each.reason for each in own)}
+                | {"rule": cell.rule, "card": cards[cell.row]}
+            )
         return records
 
     @property

@@ -1,8 +1,8 @@
 """What a worker does with a batch of rows: the calls of a check in memory, by a saved model."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -12,16 +12,19 @@ from fir_core.arrays import Floats
 from firviz.checks.inputs import GlobalThresholds
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.checks.searching import search
+from firviz.checks.suspect_cell import Peers
 from firviz.errors import UserError
 from firviz.export.hand_on import finding_fields
 from firviz.model.analysis import Rows
 from firviz.model.model import Model
+from firviz.result.cards import RowCells
 from firviz.result.counts import Tier, by_tier
 from firviz.result.findings import FINDINGS, Findings
 from firviz.review import Review
 from firviz.tables import Column, Table, as_text
 
 SUSPECT, _UNUSUAL = FINDINGS.index("suspect"), FINDINGS.index("unusual")
+_NO_PEERS = Peers()
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Verdicts:
     order: Floats  # the lower, the worse: under 0 for a suspect, and infinite for a regular row
     suspects: Counter[Tier] = field(default_factory=Counter)  # of a batch that was judged alone
     rules: tuple[RuleOutcome, ...] = ()  # likewise
+    cells: Mapping[int, RowCells] = field(default_factory=dict)  # of the suspect rows
 
     @classmethod
     def of(cls, findings: Findings, every_row: bool) -> "Verdicts":
@@ -43,14 +47,18 @@ class Verdicts:
         rows = np.flatnonzero((codes >= _UNUSUAL) | every_row)
         fields = {x.name: x.take(rows) for x in finding_fields(findings) if x.name != "rank"}
         found = by_tier(findings.cells), findings.evidence.rules
-        return cls(codes, rows, pa.table(fields), order[rows], *found)
+        cells = {  # without the rows to plot them among, which would be sent to and fro
+            row: tuple(replace(cell, peers=_NO_PEERS) for cell in own)
+            for row, own in findings.suspects.items()
+        }
+        return cls(codes, rows, pa.table(fields), order[rows], *found, cells)
 
     def between(self, start: int, end: int) -> "Verdicts":
         low, high = self.rows.searchsorted([start, end])
         fields = self.fields.take(np.arange(low, high))
-        return Verdicts(
-            self.codes[start:end], self.rows[low:high] - start, fields, self.order[low:high]
-        )
+        cells = {row - start: own for row, own in self.cells.items() if start <= row < end}
+        rows, order = self.rows[low:high] - start, self.order[low:high]
+        return Verdicts(self.codes[start:end], rows, fields, order, cells=cells)
 
 
 class Judge(Protocol):

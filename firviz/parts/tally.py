@@ -2,7 +2,7 @@
 
 from collections import Counter
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import add
 from pathlib import Path
 
@@ -22,6 +22,7 @@ from firviz.model.model import Model
 from firviz.parts.census import Census
 from firviz.parts.judges import Judge, Verdicts, with_numbers
 from firviz.parts.passes import Stretch
+from firviz.result.cards import RowCells
 from firviz.result.counts import Tier
 from firviz.result.findings import FINDINGS
 from firviz.tables.conventions import Conventions
@@ -38,7 +39,7 @@ class Tally:
     rows: Rows  # the worst, from the very worst; counted across the parts
     order: Floats
     cells: pa.Table  # of those rows, as they came
-    fields: pa.Table
+    findings: tuple[RowCells, ...]  # of those rows; none for one that is merely far out
     census: Census | None  # where there is a reference
     suspects: Counter[Tier]
     rules: tuple[RuleOutcome, ...]
@@ -54,7 +55,10 @@ class Tally:
             rows=start + verdicts.rows[worst],
             order=verdicts.order[worst],
             cells=batch.take(verdicts.rows[worst]),
-            fields=fields.take(worst),
+            findings=tuple(
+                tuple(replace(cell, row=start + row) for cell in verdicts.cells.get(row, ()))
+                for row in verdicts.rows[worst].tolist()
+            ),
             census=census,
             suspects=verdicts.suspects,
             rules=verdicts.rules,
@@ -62,7 +66,7 @@ class Tally:
 
     def __add__(self, other: "Tally") -> "Tally":
         order = np.concatenate([self.order, other.order])
-        worst = _lowest(order)
+        worst, findings = _lowest(order), self.findings + other.findings
         return Tally(
             self.counts + other.counts,
             self.group_sizes + other.group_sizes,
@@ -71,7 +75,7 @@ class Tally:
             np.concatenate([self.rows, other.rows])[worst],
             order[worst],
             pa.concat_tables([self.cells, other.cells]).take(worst),
-            pa.concat_tables([self.fields, other.fields]).take(worst),
+            tuple(findings[at] for at in worst),
             self.census and other.census and self.census + other.census,
             self.suspects + other.suspects,
             tuple(map(add, self.rules, other.rules)),

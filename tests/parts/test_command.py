@@ -158,3 +158,20 @@ def test_the_command_starts_its_own_cluster_and_a_small_table_keeps_every_verdic
     assert np.array_equal(rows.severity, in_memory.verdicts.severity, equal_nan=True)
     assert " ".join(done.stdout.split()).startswith(in_memory.summary()["headline"])
     assert "distributed" not in done.stderr
+
+
+@pytest.mark.parametrize("rows", [3000, 12_000])
+def test_alike_findings_fold_and_a_rule_that_sees_nothing_is_not_called_checked(
+    check, tmp_path, rows
+):
+    frame = long_table()[:rows].copy()
+    frame.loc[7::1000, "site"] = "nroth"
+    parts = write_parts(tmp_path / "parts", frame, [1500], "csv")
+    summary = json.loads(check(parts, "--json")[1])
+    cards = [each["card"] for each in summary["suspects"] if each["value"] == "nroth"]
+    assert len(cards) == rows // 1000 and len(set(cards)) == 1
+    assert f"{len(cards)} rows spell it “nroth”" in check(parts)[1]
+    states = {each["rule"]: each["state"] for each in summary["rules"]}
+    assert (
+        states["numbers have no mark or unit that the rest of their column lacks"] == "not checked"
+    )

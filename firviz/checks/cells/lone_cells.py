@@ -149,7 +149,7 @@ def _readings(text: str) -> Iterator[tuple[str, float]]:
     for how, mended in (
         ("a letter may stand for a digit", text.translate(_LOOK_ALIKES)),
         ("a mark may be typed twice", re.sub(r"([.,-])[.,-]+", r"\1", text)),
-        ("a space may be stray", re.sub(r"\s", "", text)),
+        ("a space may be stray", re.sub(r"(?<!,)\s", "", text)),  # after a comma, it makes a list
         ("the text round the number may be stray", re.sub(r"^[^\d-]+|\D+$", "", text)),
         ("it may have the other decimal mark", text),
     ):

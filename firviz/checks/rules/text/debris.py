@@ -28,6 +28,8 @@ FAILED = Fault("debris", "{column} is {value}, the error of a spreadsheet's form
 GARBLED = Fault("debris", "{column} is {value}, with a letter in the wrong encoding{more}")
 MARKED = Fault("form", "{column} is {value}, where other rows have a plain number")
 
+ARE_PLAIN = "numbers have no mark or unit that the rest of their column lacks"
+
 _MOST_LISTED = 5  # of one column; more are how it was made, and are said once
 _ERROR = r"(?i)^\s*(?:" + "|".join(map(re.escape, FORMULA_ERRORS)) + r"|#{4,})\s*$"
 # UTF-8 that was read as Windows-1252, a Mac's apostrophe likewise, and a byte that was lost.
@@ -70,7 +72,7 @@ class PlainNumbers(Rule):
 
     @property
     def words(self) -> str:
-        return "numbers have no mark or unit that the rest of their column lacks"
+        return ARE_PLAIN
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -28,10 +28,10 @@ def on_columns(state: PageState, page: str) -> Sentence:
     sentences = []
     if aside := [name for name in names if name not in used]:
         what = "an id or a code, so it is" if len(aside) == 1 else "ids or codes, so they are"
-        sentences.append(f"{all_quoted(aside)} may be {what} not checked.")
+        sentences.append(f"{all_quoted(aside)} may be {what} left out of the fit.")
     if checked := [name for name in names if name in used]:
         verb, what = ("is", "it may be an id") if len(checked) == 1 else ("are", "they may be ids")
-        sentences.append(f"{all_quoted(checked)} {verb} checked, though {what}.")
+        sentences.append(f"{all_quoted(checked)} {verb} in the fit, though {what}.")
     sentence: Sentence = [" ".join(sentences)]
     for name in names:
         if switched := [each for each in table.names if (each in used) != (each == name)]:
