@@ -46,9 +46,9 @@ class Recipe:
             chosen = pipeline.reading.changes() | analysis.settings.changes(analysis.model.settings)
             chosen.pop("kind", None)
         # A link may still name a rule that is no longer learned, and a command would refuse it.
-        known = answer.findings.evidence.ignored if of_findings else ()
-        if ignored := tuple(name for name in chosen.pop("ignore", ()) if name in known):
-            chosen["ignore"] = ignored
+        asked = chosen.pop("ignore", ())
+        if known := [n for n in asked if of_findings and n in answer.findings.evidence.ignored]:
+            chosen["ignore"] = tuple(known)
         if pipeline.annotations:
             chosen["annotations"] = _file_name(pipeline.annotations)
         names = _file_name(pipeline.judged), _file_name(pipeline.source)

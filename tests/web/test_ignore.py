@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from dataclasses import replace
 from urllib.parse import quote
 
 import pytest
@@ -61,6 +62,13 @@ def test_a_model_a_saved_analysis_and_the_recipe_keep_it(tmp_path, monkeypatch, 
     firviz.analyse(sheet(), ignore="sex").save_model("sheet.model")
     assert columns(firviz.analyse(with_slips(1), against="sheet.model")) == {"wing"}
     assert not columns(firviz.analyse(with_slips(1), against="sheet.model", ignore="wing"))
+
+
+def test_the_recipe_leaves_out_a_rule_that_is_no_longer_learned():
+    answer = firviz.analyse(with_slips(), ignore="sex")._answer
+    settings = replace(answer.analysis.settings, ignore=("sex", SUM))  # as an old link may have
+    stale = replace(answer, analysis=replace(answer.analysis, settings=settings))
+    assert Recipe.of(stale, of_findings=True).settings["ignore"] == ("sex",)
 
 
 def test_a_model_does_not_tell_of_an_excluded_column_that_was_ignored(tmp_path):
