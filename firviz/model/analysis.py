@@ -1,6 +1,6 @@
 """An analysis: a model's verdicts on the rows of one table."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -114,6 +114,7 @@ class Analysis:
     key: str  # of all that the fits and their verdicts depend on
     strata: tuple[Stratum, ...] = ()  # the largest first
     uncorrected: Table | None = None  # `table` as it was read
+    naming: Callable[[Rows], list[str]] | None = None  # in plots, in place of the `label_column`
 
     @property
     def inputs(self) -> Inputs:
@@ -305,6 +306,8 @@ class Analysis:
 
     def labels(self, rows: Rows) -> list[str]:
         """Each row's name, or "" where it has none."""
+        if self.naming:
+            return self.naming(rows)
         if self.label_column is None:
             return [""] * len(rows)
         return cell_texts(self.label_column, rows)

@@ -119,5 +119,5 @@ class Model:
 
 def needs_no_refit(name: str) -> bool:
     """Tell whether a setting can be changed without the rows that were fitted."""
-    is_late = Settings.declared()[name].stage == "explain"
-    return name in ("time", "date_order") or (is_late and name != "subject")
+    one = Settings.declared()[name]
+    return one.stage == "explain" if one.needs_rows is None else not one.needs_rows

@@ -27,6 +27,7 @@ from firviz.result.advice import RULES, Advice, advise
 from firviz.result.findings import Findings
 from firviz.result.headline import MOST_LAPSED, Headline, flags_headline
 from firviz.result.pipeline import Pipeline
+from firviz.result.row_names import RowNames
 from firviz.review import Review
 from firviz.settings import ReadOptions
 
@@ -137,6 +138,8 @@ class Answer:
         analysis = one_level(
             self.analysis, name, Stages(self.pipeline.runner, self.pipeline.judged)
         )
+        if not analysis.settings.label and self.layout and self.layout.subject:
+            analysis = replace(analysis, naming=RowNames(self.analysis, self.layout))
         return self if analysis is self.analysis else replace(self, analysis=analysis)
 
     def firmness_stage(self) -> Stage[NDArray[np.int8]]:

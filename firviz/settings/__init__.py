@@ -93,16 +93,17 @@ class Settings(SettingsGroup):
     """Steps for spectra or counts, in order, such as snv,derivative:2; or none."""
     by: types.CategoryName = setting(None, "Within each", form="question")
     """Fit and judge within each value of this column, such as a species or a machine."""
-    time: types.TimeName = setting(None, "In order of", form="question")
+    time: types.TimeName = setting(None, "In order of", needs_rows=False, form="question")
     """The column that orders the rows in time, for episodes; “row” takes them as they stand."""
     subject: types.SubjectNames | None = setting(
-        None, "A series for each", stage="explain", form="question"
+        None, "A series for each", stage="explain", needs_rows=True, form="question"
     )
     """The column, or two, whose values each have a series of rows, such as a country; or none."""
     date_order: str | None = setting(
         None,
         "Dates",
         key="dates",
+        needs_rows=False,
         labels={"day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
     )
     """What a date such as 03/04/24 starts with, where the time's column leaves that open."""

@@ -26,6 +26,7 @@ class Setting:
     key: str | None = ""  # in a link: by default its name, and None if no link holds it
     flag: str = ""  # by default its name, with dashes
     stage: StageName = "fit"
+    needs_rows: bool | None = None  # whether a saved model cannot change it; None goes by `stage`
     form: Literal["question", "method", "tuning"] | None = None  # where the app's settings offer it
     bounds: tuple[int, int] | None = None  # of a whole number
     slider: tuple[float, float, float] | None = None  # the usual range of a share, and its step

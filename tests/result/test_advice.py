@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import plotly.data
 import pytest
 from scipy.stats import hypergeom
@@ -77,3 +78,13 @@ def test_the_hypergeometric_tail_is_scipys(counts):
 def test_fitting_within_is_offered_only_where_the_levels_are_large_enough():
     cars = sample_analysis("topgear")
     assert suits_fitting_within(cars, "Fuel") and not suits_fitting_within(cars, "Cylinders")
+
+
+def test_a_group_is_named_by_its_label_and_not_by_the_price_that_goes_with_it():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(400, 3)).round(2), columns=list("abc"))
+    kind = rng.choice(5, 400)
+    frame["price"] = np.array([32.0, 45.0, 51.0, 60.0, 240.0])[kind]
+    frame["product"] = np.array(["Lamp", "Stool", "Chair", "Shelf", "Desk"])[kind]
+    assert by_rule(analysed(frame))["group"].text.startswith("Where product is Desk, ")
+    assert by_rule(analysed(frame.iloc[:, :4]))["group"].text.startswith("Where price is 240, ")

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import firviz
+from firviz.figures.player import player_payload
 
 LANDS = ["Peru", "Chad", "Laos", "Fiji", "Oman", "Mali", "Cuba", "Togo", "Iraq", "Niue"]
 LANDS += [f"North {name}" for name in LANDS]
@@ -292,3 +293,12 @@ def test_a_spike_keeps_the_hint_that_its_row_gives():
     frame.loc[rows, "rain"] *= 10
     cells = listed(firviz.analyse(frame))
     assert all("decimal point" in (cells[row, "rain"]["hint"] or "") for row in rows)
+
+
+def test_plots_and_the_player_name_a_row_by_its_subject_and_time():
+    frame = countries()
+    frame.loc[17, "income"] *= 30
+    result = firviz.analyse(frame)
+    assert "Peru, 1987" in result.plot("map").to_json()
+    assert "Peru, 1987" in player_payload(result._answer.within().analysis)["labels"]
+    assert "Peru, 1987" not in firviz.analyse(frame, label="country").plot("map").to_json()

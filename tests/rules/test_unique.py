@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 
 from tests.rules.sheets import found, found_in_new, sheet
+from tests.rules.test_keys import orders
 
 KINDS = ("copy", "repeat")
 
@@ -60,3 +61,8 @@ def test_new_rows_are_compared_with_each_other(tmp_path):
 def test_dropping_either_of_two_equal_rows_settles_it():
     frame = sheet().iloc[[*range(240), 8]].reset_index(drop=True)
     assert not found(frame, *KINDS, leave_out=[9]) and not found(frame, *KINDS, leave_out=[241])
+
+
+def test_rows_that_chance_repeats_are_no_copies_though_their_columns_follow_one_another():
+    frame = orders().drop(columns="order")
+    assert frame.duplicated().any() and not found(frame, "copy")

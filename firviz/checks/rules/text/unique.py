@@ -158,17 +158,28 @@ def _agreement(sizes: Indices) -> float:
     return max(float(sizes @ (sizes - 1)), 1) / max(int(sizes.sum()), 1) ** 2
 
 
+def _chance_of_a_copy(whole: TableInputs, sample: Indices) -> float:
+    """Estimate the chance that two rows agree throughout, though a price follows its product."""
+    columns, chance = [], 1.0
+    for column in _compared(whole):
+        codes = Distinct.in_column(column, sample).codes + 1
+        columns.append((_agreement(np.bincount(codes)), codes))
+        if (chance := chance * columns[-1][0]) < _NEVER**2 / whole.table.n_rows**2:
+            return chance
+    together, chance = np.zeros(len(sample), dtype=np.intp), 1.0
+    for alone, codes in sorted(columns, key=lambda each: -each[0]):
+        # While far more pairs agree than copies could account for, they are counted.
+        seen = _agreement(np.bincount(together := joined([together, codes])))
+        chance = seen if seen * len(sample) > 1 else chance * alone
+    return chance
+
+
 def learn_rows(whole: TableInputs) -> tuple[Unique, ...]:
     """Short rows of coarse values repeat by chance, and a row for no reading on purpose."""
     rows = np.flatnonzero(whole.reference)
     if len(rows) < FEWEST_ROWS:
         return ()
-    sample, expected = at_most(rows, _SAMPLE), len(rows) ** 2 / 2
-    for column in _compared(whole):
-        expected *= _agreement(np.bincount(Distinct.in_column(column, sample).codes + 1))
-        if expected < _NEVER:
-            break
-    if expected > _UNLIKELY:
+    if len(rows) ** 2 / 2 * _chance_of_a_copy(whole, at_most(rows, _SAMPLE)) > _UNLIKELY:
         return ()
     firsts = list(whole.once(_copies).values())
     if len(firsts) > min(_MOST_COPIES * len(rows), 2 * len(set(firsts))):
