@@ -2,6 +2,7 @@
 
 import { markRows, span, whenStarted } from "../adapter/grid.js";
 import { afterPaint, find, on, onActions, press } from "../dom.js";
+import * as review from "../review/review.js";
 import * as selection from "../review/selection.js";
 import * as api from "../shell/api.js";
 import * as link from "../shell/link.js";
@@ -16,6 +17,14 @@ let listedBefore = "flagged"; // to return to when the selection is cleared
 const rowOf = (data) => Number(data?.row);
 const isChosen = (data) => selection.has(rowOf(data));
 const wrappingCell = ({ value }) => span({ className: "wrapped" }, value);
+
+const correctionOf = ({ data, colDef }) => (data && Object.hasOwn(data.corrected, colDef.headerName) ? data.corrected[colDef.headerName] : null);
+const correctedCell = (cell) => span({ className: "corrected" }, span(null, cell.value || "blank"), span(null, `was ${correctionOf(cell).was || "blank"}`));
+const EDITABLE = {
+  cellRendererSelector: (cell) => (correctionOf(cell) ? { component: correctedCell } : undefined),
+  // Only Enter and F2 start an edit, since letters and the space bar are the page's keys.
+  suppressKeyboardEvent: ({ editing, event }) => !editing && (event.key.length === 1 || ["Backspace", "Delete"].includes(event.key)),
+};
 
 function kindCell(mark, value) {
   return span(null, mark && span({ className: `mark mark-${mark.symbol}`, style: { "--mark": mark.colour } }), value);
@@ -32,13 +41,15 @@ export function start(root, signal) {
   let columnToReveal = null;
   let anchor = 0; // the row that a shift-click counts from
   let searching = null;
+  let edited = null; // the row that is being typed in, as it was; a refit may put another in its place
+  let isBehind = false; // whether new rows wait for that typing to end
 
   function describe({ count, columns, marks, hiddenColumns, skimmed }) {
     if (JSON.stringify(columns) !== columnsShown) {
       columnsShown = JSON.stringify(columns);
       const kind = ({ value }) => kindCell(marks[value], value);
       const renderers = { kind, reason: wrappingCell, note: wrappingCell };
-      grid.setGridOption("columnDefs", columns.map((column) => ({ ...column, cellRenderer: renderers[column.field] })));
+      grid.setGridOption("columnDefs", columns.map((column) => ({ ...column, cellRenderer: renderers[column.field], ...(column.editable && EDITABLE) })));
     }
     if (columns.some(({ field }) => field === columnToReveal)) {
       grid.ensureColumnVisible(columnToReveal);
@@ -92,6 +103,8 @@ export function start(root, signal) {
   }
 
   function refresh() {
+    isBehind = grid?.getEditingCells().length > 0;
+    if (isBehind) return;
     if (listed === "selected" && !selection.count) list(listedBefore);
     else if (listing) load();
     else list(listed);
@@ -101,7 +114,7 @@ export function start(root, signal) {
   const listedRows = (ends = {}) => api.attempt("listed", { set: listed, ...listing, ...ends });
 
   function pick({ data, event }) {
-    if (!data) return;
+    if (!data || event.target.closest?.("input")) return;
     const adding = event.ctrlKey || event.metaKey || event.key === " ";
     if (event.shiftKey) {
       const range = listedRows({ from: anchor, to: rowOf(data) });
@@ -110,6 +123,15 @@ export function start(root, signal) {
       anchor = rowOf(data);
       selection.select([anchor], { how: adding ? "toggle" : "replace", origin: "table" });
     }
+  }
+
+  function correct({ colDef, newValue, node }) {
+    const [name, text, before] = [colDef.headerName, newValue ?? "", correctionOf({ data: edited, colDef })];
+    // The editor shows no line breaks.
+    if (text === (edited[colDef.field] ?? "").replace(/[\r\n]/g, "")) return;
+    review.correct(rowOf(edited), { [name]: text }, before ? { [name]: before.stored } : {});
+    const corrected = { ...edited.corrected, [name]: { was: before?.was ?? edited[colDef.field], stored: text } };
+    if (node.data === edited) node.setData({ ...edited, [colDef.field]: text, corrected });
   }
 
   function followSelection(origin) {
@@ -132,6 +154,9 @@ export function start(root, signal) {
     });
     grid.addEventListener("rowClicked", pick);
     grid.addEventListener("cellKeyDown", (cell) => ["Enter", " "].includes(cell.event.key) && pick(cell));
+    grid.addEventListener("cellEditingStarted", ({ data }) => (edited = data));
+    grid.addEventListener("cellEditRequest", correct);
+    grid.addEventListener("cellEditingStopped", () => isBehind && refresh());
     grid.addEventListener("cellMouseOver", ({ data }) => selection.hover(rowOf(data) || null));
     selection.onChange(followSelection, signal);
     selection.onHover(() => markRows(frame, grid, "lit", (data) => rowOf(data) === selection.hovered), signal);

@@ -39,7 +39,7 @@ function actions(card) {
     "div.card-actions",
     {},
     fixes.length > 0 && !blanks && action("accept", acceptWords(card), true),
-    card.values.length > 0 && action("type", "Edit"),
+    action("type", "Edit"),
     column !== null && action("blank", cells.length > 1 ? `Blank ${column}` : "Blank", blanks),
     action("drop", `Drop ${card.noun}`, cells[0].isCopy),
     action("right", cells.length > 1 ? "They are right" : "It is right"),
@@ -127,6 +127,7 @@ function open(card) {
 function settled(card) {
   const { dropped } = card.state;
   const symbol = card.outcome ? icon(dropped ? "trash3" : "check2-circle") : icon("dash-circle");
+  const own = [!dropped && action("type", "Edit"), !card.state.note && action("note", "Note")];
   return [
     el(
       "div.card-head",
@@ -134,7 +135,7 @@ function settled(card) {
       symbol,
       el("h3", {}, title(card)),
       el("span.card-outcome", {}, card.outcome || "No longer stands out."),
-      el("span.card-actions", {}, isFold(card) ? opener(card) : !card.state.note && action("note", "Note"), card.outcome && action("reopen", "Put back")),
+      el("span.card-actions", {}, isFold(card) ? opener(card) : own, card.outcome && action("reopen", "Put back")),
     ),
     note(card),
   ];
@@ -146,31 +147,11 @@ export function cardText(card) {
   return [...text, rest].flat(2).filter(Boolean);
 }
 
-/** Any cell of the row can be given a value, since the blamed one may be right. */
-export function valueForm({ values }, column = values[0][0], typed = "") {
-  const options = values.map(([name, text]) => el("option", { value: name, selected: name === column }, `${name} (${text || "blank"})`));
-  return el(
-    "form.card-form",
-    { "data-form": "value" },
-    el("select.form-select.form-select-sm", { name: "column", "aria-label": "The cell to correct" }, options),
-    el("input.form-control.form-control-sm", {
-      name: "value",
-      value: typed,
-      required: true,
-      autocomplete: "off",
-      placeholder: "The right value",
-      "aria-label": "The right value",
-    }),
-    el("button.btn.btn-primary", {}, "Correct"),
-    el("button.btn.btn-quiet", { type: "button", "data-action": "cancel" }, "Cancel"),
-  );
-}
-
 export function noteForm({ state }) {
   const attributes = { name: "note", rows: 1, maxlength: 2000, placeholder: "Add a note…", "aria-label": "Note" };
   return el(
     "form.card-form",
-    { "data-form": "note" },
+    {},
     el("textarea.form-control.form-control-sm", attributes, state.note),
     el("button.btn.btn-primary", {}, "Save note"),
   );

@@ -2,10 +2,11 @@
    server's next answer has the last word. */
 
 import { find, on } from "../dom.js";
+import { rowEditor } from "../review/editor.js";
 import * as review from "../review/review.js";
 import * as selection from "../review/selection.js";
 import * as undo from "../review/undo.js";
-import { fixesOf, KEYS, noteForm, valueForm } from "./card.js";
+import { fixesOf, KEYS, noteForm } from "./card.js";
 import { isFold, isOpen, nextOpen } from "./order.js";
 
 const MOVES = { ArrowDown: 1, j: 1, ArrowUp: -1, k: -1 };
@@ -64,10 +65,17 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     load();
   }
 
-  function openForm(form) {
+  /** Any cell of the row can be given a value, since the blamed one may be right. */
+  function openEditor(refused = {}) {
+    const { id, values } = list.card();
+    const onDone = (typed) => {
+      closeForm();
+      if (typed) correct(() => typed, "Corrected.", () => openEditor(typed));
+    };
     closeForm();
-    list.item().firstElementChild.append(form);
-    find("input, textarea", form).focus();
+    const editor = rowEditor(id, { leading: values, refused, onDone });
+    list.item().append(editor.form);
+    editor.focus();
   }
 
   /** A note is kept however its form is left. */
@@ -75,7 +83,7 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     const form = find("form", list.element);
     if (!form) return;
     const card = list.card(list.idOf(form));
-    const note = find("textarea", form)?.value.trim() ?? card.state.note;
+    const note = find("[name=note]", form)?.value.trim() ?? card.state.note;
     if (form.contains(document.activeElement)) form.closest("li").focus({ preventScroll: true });
     form.remove();
     if (note === card.state.note) return list.replace(card);
@@ -86,7 +94,7 @@ export function start(root, signal, list, { onChange, load, ignore }) {
 
   const onCard = {
     accept: (card) => Object.keys(fixesOf(card)).length && correct(({ fix }) => fix, "Corrected."),
-    type: (card) => card.values.length && openForm(valueForm(card)),
+    type: (card) => (isFold(card) ? isOpen(card) && card.values.length : !card.state.dropped) && openEditor(),
     blank: (card) => partsOf(card).every(({ column }) => column !== null) && correct(({ column }) => ({ [column]: null }), "Blanked."),
     drop: (card) => change(() => ({ dropped: true }), isFold(card) ? "They are dropped." : "The row is dropped."),
     right: (card) => change(() => ({ decision: "dismissed" }), isFold(card) ? "They are right." : "It is right."),
@@ -94,10 +102,10 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     each: (card) => isFold(card) && (card.id in list.opened ? list.close(card.id) : showMoreOf(card.id)),
     rest: (card) => showMoreOf(card.fold),
     ignore: ({ cells: [cell] }) => ignore(cell.rule ?? cell.column),
-    cancel() {},
     note(card) {
       if (isFold(card)) return;
-      openForm(noteForm(card));
+      list.item().firstElementChild.append(noteForm(card));
+      find("[name=note]", list.item()).focus();
       review.noteShown(card.state.note);
     },
   };
@@ -105,18 +113,15 @@ export function start(root, signal, list, { onChange, load, ignore }) {
   function act(name) {
     closeForm();
     const card = list.card();
-    if (!isOpen(card) && !["note", "reopen", "each", "rest"].includes(name)) return;
+    if (!isOpen(card) && !["type", "note", "reopen", "each", "rest"].includes(name)) return;
     moveTo(card.id, { focus: false });
     onCard[name](card);
     if (name === "reopen") moveTo(card.id);
   }
 
-  function submit(form, event) {
+  function saveNote(_, event) {
     event.preventDefault();
     closeForm();
-    if (form.dataset.form !== "value") return;
-    const [column, typed] = [form.elements.column.value, form.elements.value.value];
-    correct(() => ({ [column]: typed }), "Corrected.", () => openForm(valueForm(list.card(), column, typed)));
   }
 
   function press(event) {
@@ -125,7 +130,7 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     if (target.closest("#rules")) return;
     if (target.closest("form")) {
       if (key === "Escape") closeForm();
-      else if (key === "Enter" && target.matches("textarea") && !shiftKey && !event.isComposing) closeForm();
+      else if (key === "Enter" && target.matches("[name=note]") && !shiftKey && !event.isComposing) closeForm();
       else return;
     } else if (target.closest("input:not([type=range]), select, textarea, #settings") || event.altKey) return;
     else if (event.ctrlKey || event.metaKey || !list.card()) return;
@@ -150,8 +155,8 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     list.moveTo(list.idOf(button), { focus: false });
     act(button.dataset.action);
   });
-  on(list.element, "input", "textarea", (box) => review.noteTyped(box.value));
-  on(list.element, "submit", "form", submit);
+  on(list.element, "input", "[name=note]", (box) => review.noteTyped(box.value));
+  on(list.element, "submit", "form", saveNote);
   undo.start(root, signal, { before: closeForm, show: showStep });
   document.addEventListener("keydown", press, { signal });
 }

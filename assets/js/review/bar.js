@@ -1,5 +1,5 @@
 /* The selection's bar, as `selection_bar.layout` builds it, and every button with a data-review.
-   A page that starts this has decisions, notes and undo, however it selects its rows. */
+   A page that starts this has corrections, decisions, notes and undo, however it selects its rows. */
 
 import * as dash from "../adapter/dash.js";
 import { isInPopup } from "../adapter/grid.js";
@@ -8,6 +8,7 @@ import * as api from "../shell/api.js";
 import * as link from "../shell/link.js";
 import * as status from "../shell/status.js";
 import { counted } from "../wording.js";
+import { rowEditor } from "./editor.js";
 import * as review from "./review.js";
 import * as selection from "./selection.js";
 import * as undo from "./undo.js";
@@ -48,6 +49,49 @@ function startNote(box, signal) {
   });
 }
 
+/** The editor of the one selected row. Once open, it follows the selection. */
+function startEditor(root, signal) {
+  const place = find("#row-editor", root);
+  let [editor, shown, opener] = [null, null, null];
+
+  function close() {
+    const hadFocus = place.contains(document.activeElement);
+    place.replaceChildren();
+    editor = null;
+    if (hadFocus) opener?.focus({ preventScroll: true });
+  }
+
+  function open(refused = {}) {
+    const row = (shown = selection.only());
+    const reopen = (typed) => !signal.aborted && selection.only() === row && open(typed).focus();
+    const onDone = (typed, stored) => {
+      close();
+      if (typed) review.correct(row, typed, stored, () => reopen(typed));
+    };
+    editor = rowEditor(row, { refused, onDone });
+    place.replaceChildren(editor.form);
+    return editor;
+  }
+
+  function edit() {
+    if (!selection.only()) return;
+    if (!place.contains(document.activeElement)) opener = document.activeElement;
+    (editor ?? open()).focus();
+  }
+
+  function press(event) {
+    const isHeld = event.ctrlKey || event.metaKey || event.altKey;
+    if (event.key.toLowerCase() !== "e" || isHeld || event.target.closest("form, input:not([type=range]), select, textarea, #settings")) return;
+    event.preventDefault();
+    edit();
+  }
+
+  selection.onChange(() => editor && selection.only() !== shown && (selection.only() ? open() : close()), signal);
+  status.onCurrent(() => editor?.load(), signal);
+  onActions(root, { "edit-row": edit });
+  document.addEventListener("keydown", press, { signal });
+}
+
 function clearOnEscape({ key, target }) {
   if (key === "Escape" && selection.count && !target.closest("input, textarea") && !isInPopup(target)) selection.clear();
 }
@@ -66,6 +110,7 @@ export function start(root, signal) {
   selection.onChange(showSelection, signal);
   signal.addEventListener("abort", () => raiseToasts(false));
   startNote(find("#note", root), signal);
+  startEditor(root, signal);
   undo.start(root, signal);
 
   // A double click, or a key that is held, acts once.

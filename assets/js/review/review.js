@@ -61,21 +61,23 @@ async function sendAll() {
   for (; waiting.length; waiting.shift()) {
     const [change] = waiting;
     changed ||= change.action === "edit"; // even if refused: its card has shown it already
+    let answer;
     try {
-      const { edits } = await api.call("review", change);
-      change.onEdits?.(edits);
+      answer = await api.call("review", change);
+      change.onEdits?.(answer.edits);
     } catch (error) {
       refused = true;
       refuse(change, error);
       continue;
     }
     const { action, note } = change;
-    if (action === "edit") continue;
+    if (action === "edit" && !answer.said) continue;
     changed = true;
     const isSelected = change.selection === selection.encoded;
-    said.add(DONE[action] ?? (note.trim() ? "Note saved." : "Note removed."));
+    const done = link.get("against") ? DONE[action]?.replace(", and refitted", "") : DONE[action];
+    said.add(answer.said || done || (note.trim() ? "Note saved." : "Note removed."));
     if (action === "note" && isSelected) toasts.close("note");
-    offer = action === "drop" ? { Undo: () => change.isLast() && replay(false) } : {};
+    offer = action === "drop" || answer.said ? { Undo: () => change.isLast() && replay(false) } : {};
     if (action === "drop" && isSelected) selection.clear();
   }
   if (said.size && !refused) toasts.say([...said].join(" "), offer);
@@ -161,6 +163,13 @@ export function edit(cards, changes, onRefusal) {
     state: set,
   }));
   send({ ...request("edit", ""), edits }, { edits, cards }, onRefusal);
+}
+
+/** Gives some cells of a row the `typed` texts, as one step, and says how they were read. `stored` are the corrections that they replace. */
+export function correct(row, typed, stored, onRefusal = undefined) {
+  saveNote();
+  const edits = [{ rows: String(row), shown: { corrections: stored }, state: { corrections: typed } }];
+  send({ ...request("edit", ""), edits, isTold: true }, { edits }, onRefusal);
 }
 
 /** Resolves once all that was typed or decided is on the server. */

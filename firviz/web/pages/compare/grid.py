@@ -17,13 +17,13 @@ from firviz.figures.style import KIND_MARKS
 from firviz.model.analysis import Rows, take_cells
 from firviz.result.answer import FIRMNESS_RUNS
 from firviz.review import DECISIONS
-from firviz.tables import Column, Table
+from firviz.tables import Column
 from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.compare.grid_query import GridColumn, arrange, searchable
 from firviz.web.pages.compare.why import findings_if_done
-from firviz.web.pages.shared import reviewing, selection
+from firviz.web.pages.shared import reviewing, row_cells, selection
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
@@ -49,6 +49,7 @@ def layout() -> html.Section:
     loading = html.Span("Loading rows…", className="grid-loading", **data(test="grid-loading"))
     foot = [
         html.Small(id="grid-count", role="status", **data(test="grid-count")),
+        html.Small("Double-click a cell to correct it", className="grid-hint"),
         html.Button("How firm are the flags?", className="as-link", **data(action="firmness")),
     ]
     return panel(
@@ -58,14 +59,6 @@ def layout() -> html.Section:
         aside=html.Div(tools, className="grid-tools"),
         className="grid-panel",
     )
-
-
-def _input_columns(table: Table) -> list[tuple[int, Column]]:
-    """With their places. What stands beside spectra or genes goes before those."""
-    placed = list(enumerate(table.columns))
-    if not table.traits.is_plain:
-        placed.sort(key=lambda each: not each[1].reason)
-    return placed[:_MOST_INPUT_COLUMNS]
 
 
 def _grid() -> dag.AgGrid:
@@ -80,6 +73,8 @@ def _grid() -> dag.AgGrid:
             "maxBlocksInCache": 5,
             "rowHeight": 40,
             "headerHeight": 36,
+            "readOnlyEdit": True,  # the script sends the change, and the server's rows show it
+            "stopEditingWhenCellsLoseFocus": True,
             "animateRows": False,
             "suppressContentVisibilityAuto": True,  # or it is blank in a picture of the whole page
             "tooltipShowDelay": 400,
@@ -104,11 +99,16 @@ def register(app: Dash, context: Context) -> None:
         shown = rows[max(0, field(body, "start", int, 0)) :][:_BLOCK_ROWS]
         cells = {column.id: column.texts(shown).to_pylist() for column in columns}
         skimmed = body.get("search") and searchable(columns, _candidates(state, body)) != columns
+        as_read, corrections = state.answer.analysis.uncorrected, state.review.corrections
+        assert as_read
+        numbers = (shown + 1).tolist()
+        corrected = [row_cells.corrections_of(as_read, n, corrections.get(n, {})) for n in numbers]
         return {
             "count": len(rows),
             "skimmed": bool(skimmed),
             "rows": [
-                dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)
+                dict(zip(cells, row, strict=True), corrected=own)
+                for own, *row in zip(corrected, *cells.values(), strict=True)
             ],
             "columns": [_definition(column) for column in columns],
             "marks": {
@@ -183,9 +183,8 @@ def _columns(state: PageState, runs: np.ndarray | None) -> list[GridColumn]:
     decisions = {row: DECISIONS[decision] for row, decision in review.decisions.items()}
     decisions |= dict.fromkeys(review.left_out, "Dropped")
     label = analysis.label_column
-    inputs = [
-        _input(j, column) for j, column in _input_columns(analysis.table) if column is not label
-    ]
+    placed = row_cells.in_shown_order(analysis.table)[:_MOST_INPUT_COLUMNS]
+    inputs = [_input(j, column) for j, column in placed if column is not label]
     return [
         GridColumn(
             "row", "Row", lambda rows: as_text(pa.array(rows + 1)), lambda rows: rows + 1, 84
@@ -222,6 +221,7 @@ def _input(position: object, column: Column) -> GridColumn:
         lambda rows: as_text(take_cells(column.cells, rows)),
         None if values is None else lambda rows: values[rows].astype(precision),
         min(220, max(140 if values is None else 100, 8 * len(column.name) + 56)),
+        is_input=True,
     )
 
 
@@ -233,6 +233,7 @@ def _definition(column: GridColumn) -> dict[str, Any]:
         "initialWidth": column.width,
         "sortable": not column.costly,
         "filter": not column.costly and kind,
+        "editable": column.is_input,
         "tooltipField": column.id,
         "cellClass": "number-cell" if column.numbers else None,
         "initialPinned": "left" if column.id == "row" else None,

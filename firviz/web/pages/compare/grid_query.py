@@ -40,6 +40,7 @@ class GridColumn:
     numbers: Callable[[Rows], np.ndarray] | None = None
     width: int = 110
     costly: bool = False
+    is_input: bool = False  # whether it is the table's own column of that title
 
 
 def arrange(columns: Sequence[GridColumn], rows: Rows, request: Mapping[str, Any]) -> Rows:

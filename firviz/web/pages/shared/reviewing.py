@@ -15,7 +15,7 @@ from firviz.review import DECISIONS, Review
 from firviz.tables import Table, TypedCells, Value
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
-from firviz.web.pages.shared import selection
+from firviz.web.pages.shared import row_cells, selection
 from firviz.web.state.reviews import change_review, read_review
 from firviz.web.state.tables import judged_table
 from firviz.web.storage.store import new_token
@@ -35,6 +35,8 @@ def undo_buttons() -> html.Div:
 
 
 def register(app: Dash, context: Context) -> None:
+    row_cells.register(app, context)
+
     @json_route(app, "note")
     def stored_note(body: Body) -> dict[str, object]:
         source, table = judged_table(context, view := View.of(body), soon())

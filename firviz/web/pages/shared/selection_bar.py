@@ -1,4 +1,4 @@
-"""Act on the selected rows: call them right or wrong, drop them, or add a note."""
+"""Act on the selected rows: edit one, call them right or wrong, drop them, or add a note."""
 
 from dash import dcc, html
 
@@ -17,11 +17,11 @@ def layout(state: PageState, beside_count: html.Span | None = None) -> html.Sect
         className="form-control form-control-sm",
         **data(aria_label="Note"),
     )
-    drop = button("Drop", "trash3", review="drop")
     actions = [
+        button("Edit", "pencil", action="edit-row", aria_keyshortcuts="E"),
         button(DECISIONS["dismissed"], "check2", review="dismissed"),
         button(DECISIONS["confirmed"], "x-circle", review="confirmed"),
-        *([] if state.analysis.is_new else [drop]),
+        button("Drop", "trash3", review="drop"),
         button("Put back", "eraser", review="put-back"),
         note,
         button("Save note", review="note"),
@@ -30,6 +30,7 @@ def layout(state: PageState, beside_count: html.Span | None = None) -> html.Sect
         [
             html.P([html.B(id="selection-count"), beside_count]),
             button(None, "x-lg", action="deselect", aria_label="Clear the selection"),
+            html.Div(id="row-editor"),
             html.Div(actions, className="selection-actions"),
             dcc.Store(id="selection"),
         ],

@@ -1,0 +1,127 @@
+/* The one editor of a row: a form with all its cells, for a card, the selection's bar or any page. */
+
+import { el, find, setText } from "../dom.js";
+import * as api from "../shell/api.js";
+import { counted, whole } from "../wording.js";
+import { currentSubject } from "./selection.js";
+
+const SEARCHED_FROM = 25; // columns
+const SEARCH_PAUSE_MS = 150;
+const drafts = new Map(); // for each row, what was typed and neither sent nor cancelled
+
+/**
+ * `row` is a row's number, or a name for cells that several rows share. `leading` are the [name, text] of cells
+ * to show at once, before the others arrive. `onDone` gets the typed texts by column, or null if there are
+ * none; and the stored corrections that they replace. `refused` is what it got before, to be typed again.
+ */
+export function rowEditor(row, { leading = [], refused = {}, onDone }) {
+  const key = `${currentSubject()} ${row}`;
+  const typed = drafts.get(key) ?? new Map(Object.entries(refused));
+  const fields = new Map(); // a column → its element, and the cell that it shows
+  const [list, count] = [el("div.row-cells"), el("small", { role: "status" })];
+  const search = el("input.form-control.form-control-sm", { type: "search", hidden: true, placeholder: "Find a column", "aria-label": "Find a column" });
+  const cancel = el("button.btn.btn-quiet", { type: "button", onclick: () => finish(false) }, "Cancel");
+  const foot = el("div.row-foot", {}, el("button.btn.btn-primary", {}, "Correct"), cancel, count, search);
+  const form = el("form.row-editor", { tabindex: -1, "aria-label": typeof row === "number" ? `The cells of row ${row}` : "The cells" }, list, foot);
+  let [asking, pause] = [null, null];
+
+  function finish(isSent) {
+    drafts.delete(key);
+    const replaced = [...typed.keys()].map((name) => fields.get(name)?.cell).filter((cell) => cell && "was" in cell);
+    onDone(isSent && typed.size ? Object.fromEntries(typed) : null, Object.fromEntries(replaced.map(({ name, stored }) => [name, stored])));
+  }
+
+  function take(name, text) {
+    const { element, cell } = fields.get(name);
+    if (text === cell.text) typed.delete(name);
+    else typed.set(name, text);
+    element.classList.toggle("typed", typed.has(name));
+    drafts.set(key, typed);
+  }
+
+  function field({ name, text }) {
+    const attributes = { "aria-label": name, autocomplete: "off", spellcheck: "false", oninput: ({ target }) => take(name, target.value) };
+    // An input would lose a remark's line breaks.
+    const box = el(`${/[\r\n]/.test(text) ? "textarea" : "input"}.form-control.form-control-sm`, attributes);
+    const putBack = () => {
+      take(name, (box.value = fields.get(name).cell.was));
+      box.focus();
+    };
+    const was = el("button.cell-was", { type: "button", title: "Type this again", onclick: putBack });
+    return el("div.row-cell", {}, el("span", { title: name, "aria-hidden": "true" }, name), box, was);
+  }
+
+  function show(cell) {
+    const element = fields.get(cell.name)?.element ?? field(cell);
+    const [box, text] = [find(".form-control", element), typed.get(cell.name) ?? cell.text];
+    fields.set(cell.name, { element, cell });
+    if (box.value !== text) box.value = text;
+    element.classList.toggle("typed", typed.has(cell.name));
+    element.classList.toggle("corrected", "was" in cell);
+    element.classList.toggle("long", cell.text.length > 18);
+    setText(find(".cell-was", element), "was" in cell ? `was ${cell.was || "blank"}` : "");
+    return element;
+  }
+
+  async function load() {
+    asking?.abort();
+    asking = new AbortController();
+    const first = leading.map(([name]) => name);
+    const request = { row, find: search.value, wanted: [...first, ...typed.keys()] };
+    form.ariaBusy = "true";
+    try {
+      const { cells, found, columns } = await api.call("cells", request, { signal: asking.signal, onOutage: (error) => setText(count, error.message) });
+      const shown = new Map(cells.map((cell) => [cell.name, show(cell)]));
+      const order = new Set([...first.map((name) => fields.get(name).element), ...shown.values()]);
+      [...list.children].forEach((element) => order.has(element) || element.remove());
+      // Moving an element that is in its place would take the focus from it.
+      [...order].forEach((element, at) => list.children[at] === element || list.insertBefore(element, list.children[at]));
+      search.hidden = columns < SEARCHED_FROM;
+      setText(count, !found ? "No column has that name" : order.size < columns ? `${whole(order.size)} of ${counted(columns, "column")}` : "");
+      if (document.activeElement === form) focus();
+    } catch (error) {
+      if (error.name === "AbortError") return;
+      setText(count, error.message);
+    }
+    form.ariaBusy = null;
+  }
+
+  /** Goes to the first cell that has been typed in, or else the first, with its text selected. */
+  function focus() {
+    const box = find(".typed .form-control", list) ?? find(".form-control", list);
+    (box ?? form).focus();
+    box?.select();
+  }
+
+  async function enterFound() {
+    clearTimeout(pause);
+    await load();
+    const sought = search.value.trim().toLowerCase();
+    const names = [...fields.keys()].filter((name) => fields.get(name).element.isConnected && name.toLowerCase().includes(sought));
+    const box = names.length && find(".form-control", fields.get(names.find((name) => name.toLowerCase() === sought) ?? names[0]).element);
+    if (!box) return;
+    box.focus();
+    box.select();
+  }
+
+  search.addEventListener("input", () => {
+    clearTimeout(pause);
+    pause = setTimeout(load, SEARCH_PAUSE_MS);
+  });
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    event.stopPropagation();
+    finish(true);
+  });
+  form.addEventListener("keydown", (event) => {
+    if (event.isComposing) return;
+    if (event.key === "Escape") finish(false);
+    else if (event.key === "Enter" && event.target === search) enterFound();
+    else return;
+    event.preventDefault();
+    event.stopPropagation();
+  });
+  list.append(...leading.map(([name, text]) => show({ name, text })));
+  if (typeof row === "number") load();
+  return { form, focus, load };
+}
