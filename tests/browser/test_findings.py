@@ -57,8 +57,7 @@ def test_the_cars_go_from_upload_to_a_corrected_file_by_keys_alone(page, visit, 
 
     keys.type("elots\n")
     expect(by_test(page, "error")).to_contain_text("“lots” is no number")
-    expect(page.get_by_label("The right value")).to_have_value("lots")
-    keys.press("ControlOrMeta+a")
+    expect(card(page, 199).get_by_role("textbox", name="Weight")).to_have_value("lots")
     keys.type("805\n")
     move_to(42)
     keys.type("nPlug-in hybrid\nr")
@@ -91,6 +90,11 @@ def test_the_cars_go_from_upload_to_a_corrected_file_by_keys_alone(page, visit, 
     page.reload()
     expect(card(page, 42)).to_contain_text("MPG 470 is right.")
     expect(card(page, 42)).to_contain_text("Plug-in hybrid")
+    card(page, 199).get_by_role("button", name="Edit").click()
+    expect(card(page, 199).get_by_role("button", name="was 210")).to_be_visible()
+    card(page, 199).get_by_label("Find a column").fill("make")
+    keys.type("\nCitroën\n")
+    expect(card(page, 199)).to_contain_text("Make was “Peugeot”, and is now “Citroën”.")
     card(page, 199).get_by_role("button", name="Put back").click()
     expect(card(page, 199)).to_contain_text("Weight is 210")
 

@@ -137,6 +137,26 @@ def test_one_undo_goes_back_through_the_steps_of_both_pages(visit):
     settle(page, button(page, "Redo (Shift+U)").click)
     expect(by_test(page, "corrected")).to_contain_text("1 corrected cell")
 
+    model = page.locator(".ag-row[row-index='0'] [col-id=clabel]")
+    model.dblclick()
+    page.keyboard.type("i3 coupe\n")
+    expect(by_test(page, "info")).to_contain_text("Model was “i3”, and is now “i3 coupe”.")
+    expect(model).to_have_text("i3 coupewas i3")
+    wait_until_ready(page)
+    page.keyboard.press("e")
+    mileage = by_test(page, "selection-bar").get_by_role("textbox", name="MPG")
+    mileage.fill("lots")
+    page.keyboard.press("Enter")
+    expect(by_test(page, "error")).to_contain_text("“lots” is no number")
+    expect(mileage).to_be_focused()
+    page.keyboard.type("47")
+    button(page, "was i3").click()
+    settle(page, lambda: page.keyboard.press("Enter"))
+    expect(by_test(page, "info")).to_contain_text("MPG was 470, and is now 47.")
+    expect(by_test(page, "corrected")).to_contain_text("2 corrected cells")
+    settle(page, lambda: page.keyboard.press("u"))
+    expect(model).to_have_text("i3 coupewas i3")
+
 
 def test_a_long_list_is_selected_in_full_and_keeps_its_place(visit):
     page = visit("compare?data=sim_cluster_1000_4_0.1_10_0")

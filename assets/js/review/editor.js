@@ -48,7 +48,7 @@ export function rowEditor(row, { leading = [], refused = {}, onDone }) {
       box.focus();
     };
     const was = el("button.cell-was", { type: "button", title: "Type this again", onclick: putBack });
-    return el("div.row-cell", {}, el("span", { title: name, "aria-hidden": "true" }, name), box, was);
+    return el("div.row-cell", {}, el("span", { "aria-hidden": "true" }, name), box, was);
   }
 
   function show(cell) {
@@ -77,7 +77,8 @@ export function rowEditor(row, { leading = [], refused = {}, onDone }) {
       // Moving an element that is in its place would take the focus from it.
       [...order].forEach((element, at) => list.children[at] === element || list.insertBefore(element, list.children[at]));
       search.hidden = columns < SEARCHED_FROM;
-      setText(count, !found ? "No column has that name" : order.size < columns ? `${whole(order.size)} of ${counted(columns, "column")}` : "");
+      const some = order.size < columns ? `${whole(order.size)} of ` : "";
+      setText(count, search.hidden ? "" : found ? some + counted(columns, "column") : "No column has that name");
       if (document.activeElement === form) focus();
     } catch (error) {
       if (error.name === "AbortError") return;
