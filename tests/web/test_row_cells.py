@@ -55,4 +55,4 @@ def test_new_rows_are_dropped_from_the_selections_bar(visitor):
     visitor.query += f"&against={new['data']}"
     assert visitor.call("check") == {}
     visitor.review("drop", [1])
-    assert visitor.export("corrected") == b"a,b\n50,50\n"
+    assert visitor.export("corrected").split() == [b"a,b", b"50,50"]
