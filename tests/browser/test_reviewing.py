@@ -140,7 +140,7 @@ def test_one_undo_goes_back_through_the_steps_of_both_pages(visit):
     model = page.locator(".ag-row[row-index='0'] [col-id=clabel]")
     model.dblclick()
     page.keyboard.type("i3 coupe\n")
-    expect(by_test(page, "info")).to_contain_text("Model was “i3”, and is now “i3 coupe”.")
+    expect(by_test(page, "why").locator("h2")).to_have_text("Row 42: i3 coupe")
     expect(model).to_have_text("i3 coupewas i3")
     wait_until_ready(page)
     page.keyboard.press("e")
@@ -151,10 +151,10 @@ def test_one_undo_goes_back_through_the_steps_of_both_pages(visit):
     expect(mileage).to_be_focused()
     page.keyboard.type("47")
     button(page, "was i3").click()
-    settle(page, lambda: page.keyboard.press("Enter"))
-    expect(by_test(page, "info")).to_contain_text("MPG was 470, and is now 47.")
-    expect(by_test(page, "corrected")).to_contain_text("2 corrected cells")
-    settle(page, lambda: page.keyboard.press("u"))
+    page.keyboard.press("Enter")
+    expect(by_test(page, "why").locator("h2")).to_have_text("Row 42: i3")
+    expect(model).to_have_text("Ampera")
+    page.keyboard.press("u")
     expect(model).to_have_text("i3 coupewas i3")
 
 
