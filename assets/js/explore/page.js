@@ -5,6 +5,7 @@ import * as plots from "../plots/plots.js";
 import * as bar from "../review/bar.js";
 import * as settings from "../shell/settings.js";
 import * as plot from "./plot.js";
+import * as words from "./words.js";
 
 export function start(root, signal) {
   settings.start(root, signal);
@@ -12,4 +13,5 @@ export function start(root, signal) {
   linking.start(root, signal);
   bar.start(root, signal);
   plot.start(root, signal);
+  words.start(root, signal);
 }

@@ -3,25 +3,25 @@
 from dash import Dash, html
 
 from firviz.web.context import Context
-from firviz.web.pages.explore import large_plot, overview
+from firviz.web.pages.explore import alone, large_plot, overview, words
 from firviz.web.pages.shared import selection_bar, settings
 from firviz.web.state.page_state import load_state
 from firviz.web.view import View
 
-_PARTS = (large_plot, overview)
+_PARTS = (large_plot, words, alone, overview)
 
 
 def layout(context: Context, view: View) -> html.Div:
     state = load_state(context, view)
     state.analysis.require_fit()
-    beside: list[html.Section] = []
-    below = [*overview.layout(state)]
+    below = [words.correlations_layout(), *overview.layout(state)]
     return html.Div(
         [
+            alone.layout(state),
             large_plot.head(state),
             settings.layout(),
             large_plot.layout(state),
-            html.Div(beside, className="explore-beside"),
+            html.Div(words.layout(state), className="explore-beside"),
             html.Div(below, className="explore-below"),
             selection_bar.layout(state),
         ],

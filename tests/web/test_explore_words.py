@@ -1,0 +1,114 @@
+"""The words on Explore: correlations, distributions, and a selection explored alone."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import firviz
+from firviz.result.correlations import MOST_COLUMNS, correlations
+from firviz.result.distributions import bins_of
+from firviz.web.pages.shared import selection
+from harness.visitor import Refused, bits_of
+
+
+def blocks(n=300, p=6, seed=0):
+    """Even columns go together, and so do odd ones."""
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(n, 2))[:, np.arange(p) % 2] + 0.5 * rng.normal(size=(n, p))
+    return pd.DataFrame(values, columns=[f"{'ab'[j % 2]}_{j}x" for j in range(p)])
+
+
+def analysis_of(frame, **settings):
+    return firviz.analyse(frame, **settings)._answer.analysis
+
+
+def rows_of(bits, n):
+    return (selection.decode(bits, n) + 1).tolist()
+
+
+def test_correlations_come_in_blocks_and_mark_the_pair_that_outliers_bend():
+    frame = blocks()
+    frame.iloc[:15, :2] += 12
+    found = correlations(analysis_of(frame))
+    assert np.count_nonzero(np.diff(found.columns % 2)) == 1
+    clean = frame[15:].corr().to_numpy()[np.ix_(found.columns, found.columns)]
+    assert found.robust == pytest.approx(clean, abs=0.1)
+    assert found.classical == pytest.approx(frame.iloc[:, found.columns].corr().to_numpy())
+    marked = {frozenset(found.columns[pair]) for pair in np.argwhere(found.differs)}
+    assert {0, 1} in marked and all(pair & {0, 1} for pair in marked)
+
+
+@pytest.mark.parametrize(("n", "p"), [(30, 4), (60, 8), (300, 35), (40, 200)])
+def test_clean_tables_have_no_marked_pair(n, p):
+    found = [correlations(analysis_of(blocks(n, p, seed))) for seed in range(4)]
+    assert not any(each.differs.any() for each in found)
+    assert len(found[0].columns) == min(p, MOST_COLUMNS)
+
+
+def test_bins_hold_the_values_that_they_name_and_far_ones_at_the_ends():
+    frame = blocks().assign(mass=np.exp(3 * blocks(seed=1)["a_0x"]))
+    frame.loc[:1, "a_0x"] = [1e6, np.nan]
+    analysis = analysis_of(frame)
+    for name in "b_1x", "mass":
+        bins = bins_of(analysis, name)
+        assert bins.is_log == (name == "mass") and len(bins.names) > 10
+        for value, code in zip(frame[name], bins.codes, strict=True):
+            if " to " in bins.names[code]:
+                low, high = map(float, bins.names[code].replace(",", "").split(" to "))
+                assert low <= value < high
+    bins = bins_of(analysis, "a_0x")
+    assert bins.codes[:2].tolist() == [len(bins.names) - 1, -1]
+    assert bins.counts(np.arange(300)).max() < 100
+
+
+def test_a_selection_is_described_beside_charts_whose_bins_select(visitor):
+    frame = blocks().round(3).assign(site=["<i>North</i>"] * 40 + ["South"] * 260)
+    frame.loc[:39, "b_1x"] += 4
+    visitor.upload(frame.to_csv(index=False).encode())
+    found = visitor.call("explore/describe", selection=bits_of(range(1, 41)))
+    assert " ".join(found["sentences"]) == firviz.analyse(frame).describe(range(1, 41))
+    numbers, levels = found["charts"][:2]
+    assert (numbers["column"], levels["column"]) == ("b_1x", "site")
+    north = next(each for each in levels["bins"] if each["selected"])
+    assert (north["name"], north["selected"], north["all"]) == ("<i>North</i>", 40, 40)
+    bits = visitor.call("explore/rows-in-bins", column="site", bins=[north["id"]])
+    assert rows_of(bits, 300) == list(range(1, 41))
+    top = numbers["bins"][-6:]
+    bits = visitor.call("explore/rows-in-bins", column="b_1x", bins=[each["id"] for each in top])
+    highest = frame["b_1x"].nlargest(sum(each["all"] for each in top)).index + 1
+    assert rows_of(bits, 300) == sorted(highest)
+    assert not visitor.call("explore/describe")["sentences"]
+
+
+def test_a_selection_is_fitted_alone_and_its_link_stays_short(visitor):
+    frame = blocks(600).round(3)
+    frame.loc[::2, "a_0x"] *= -1
+    frame.loc[::2, "b_5x"] = 0
+    visitor.upload(frame.to_csv(index=False).encode())
+    with pytest.raises(Refused, match="A fit needs 5 rows"):
+        visitor.call("explore/alone", selection=bits_of([1, 2, 3]))
+    only = visitor.call("explore/alone", selection=bits_of(range(1, 601, 2)))
+    assert len(only) < 50
+    visitor.query += f"&only={only}"
+    found = visitor.call("explore/correlations")
+    one, other = map(found["names"].index, ("a_0x", "a_2x"))
+    assert found["robust"][one][other] < -0.7
+    page = str(visitor.settled("explore"))
+    assert "300 of 600 rows, on a fit of their own." in page and "Back to all rows" in page
+    said = visitor.call("explore/describe", selection=bits_of(range(1, 601)))["sentences"]
+    assert said == ["All 300 rows.", "Selected, but not in this plot: 300."]
+
+
+@pytest.mark.parametrize("query", ["data=octane", "data=genes", "data=stars", "data=topgear&by=4"])
+def test_every_kind_of_table_has_its_words(worker, query):
+    visitor = worker.visitor(query)
+    assert visitor.call("explore/components")[0]["sentences"][0][0].startswith(("rises", "falls"))
+    assert len(visitor.call("explore/correlations")["names"]) >= 2
+    found = visitor.call("explore/describe", selection=bits_of(range(1, 13)))
+    assert found["sentences"] and found["charts"]
+
+
+def test_only_a_first_visit_is_told_what_the_app_is(worker):
+    first, later = (str(worker.visitor(query).settled("compare")) for query in ("", "data=hbk"))
+    assert all(words in first for words in ("fast iterative robust", "Watch FIR", "Take a lesson"))
+    assert "Watch FIR" not in later
