@@ -87,16 +87,23 @@ class Panel:
     def names(self, table: Table, rows: Rows) -> list[str]:
         """Name each row by its subject and time, as in "Peru, 1987"."""
         is_date = self.clock.kind == "date"
-        parts = []
-        for name in (*self.layout.subject, *(() if is_date else self.layout.order)):
-            column = table.column(name)
-            is_bare = column.values is None or column.reason == "year"
-            texts = (text.strip() for text in cell_texts(column, rows))
-            parts.append([text if is_bare or not text else f"{name} {text}" for text in texts])
+        parts = [
+            named_by(table, (*self.layout.subject, *(() if is_date else self.layout.order)), rows)
+        ]
         if is_date:
             times = self.clock.times
             parts.append(["" if np.isnan(times[row]) else self.clock.spell(row) for row in rows])
         return [", ".join(filter(None, each)) for each in zip(*parts, strict=True)]
+
+
+def named_by(table: Table, columns: Sequence[str], rows: Rows) -> list[str]:
+    """Name each row by its cells in some columns, as in "Anna, visit 3"."""
+    parts = []
+    for column in map(table.column, columns):
+        is_bare = column.values is None or column.reason == "year"
+        texts = (text.strip() for text in cell_texts(column, rows))
+        parts.append([text if is_bare or not text else f"{column.name} {text}" for text in texts])
+    return [", ".join(filter(None, (own[i] for own in parts))) for i in range(len(rows))]
 
 
 def panel_of(whole: TableInputs) -> Panel | None:

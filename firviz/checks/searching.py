@@ -114,6 +114,7 @@ class Evidence:
     notes: tuple[Note, ...] = ()  # on the series, the timelines, and what is not listed
     panel: Panel | None = None
     ignored: tuple[str, ...] = ()  # those of `ignore` that name a column or a rule
+    key: tuple[str, ...] = ()  # several columns that together tell the rows apart
 
 
 def search(
@@ -150,12 +151,18 @@ def search(
         notes=(*series_notes(whole), *passed_over(whole)),
         panel=whole.once(panel_of),
         ignored=ignored,
+        key=_joint_key(whole),
     )
     if not analysis.settings.time:
         return evidence
     clock = whole.once(clock_of)
     notes = (*evidence.notes, *time_notes(analysis, clock, timelines))
     return replace(evidence, clock=clock, notes=notes)
+
+
+def _joint_key(whole: TableInputs) -> tuple[str, ...]:
+    keys = (rule.key for rule in whole.learned(UNIQUE_KEYS)) if whole.can_learn(UNIQUE_KEYS) else ()
+    return next((key for key in keys if key[1:] and all(map(whole.table.has, key))), ())
 
 
 def _drop_ignored(whole: TableInputs) -> tuple[str, ...]:

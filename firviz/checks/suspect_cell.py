@@ -55,7 +55,7 @@ class SuspectCell:
     plausible: tuple[float, float] | None = None
     hint: str = ""
     fix: Mapping[str, Value] = field(default_factory=dict)  # what the hint would write, by column
-    facts: Mapping[str, str] = field(default_factory=dict)  # for further places in the sentence
+    facts: Mapping[str, str] = field(default_factory=dict)  # the words for places in the sentence
     rule: str | None = None  # that it breaks
     evidence: str = ""  # for that rule, in a sentence
     is_sure: bool = False  # such a cell goes before all that are merely unlikely
@@ -114,12 +114,12 @@ class SuspectCell:
     def reason_parts(self) -> list[tuple[str, str]]:
         """The reason as "words", "column" and "value", for a page that sets off the last two."""
         marked = {"column": str(self.column), "value": spelled(self.value, self.column)}
-        plain = {"expected": self._expected, **self.facts}
+        texts = {**marked, "expected": self._expected, **self.facts}
         parts = []
         for words, place, *_ in Formatter().parse(self.fault.sentence):
             parts += [("words", words)] * bool(words)
             if place:
-                parts.append((place, marked[place]) if place in marked else ("words", plain[place]))
+                parts.append((place if place in marked else "words", texts[place]))
         return parts
 
     @property

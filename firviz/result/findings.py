@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fir_core.notes import Note
 from firviz.checks.groups import RowGroup
-from firviz.checks.panel import Panel
+from firviz.checks.panel import Panel, named_by
 from firviz.checks.searching import Evidence
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.episodes import RowEpisode
@@ -127,8 +127,11 @@ class Findings:
         )
 
     def names(self, rows: Rows) -> list[str]:
-        panel = self.naming_panel
-        return panel.names(self.analysis.table, rows) if panel else self.analysis.names(rows)
+        analysis, key = self.analysis, self.evidence.key
+        if panel := self.naming_panel:
+            return panel.names(analysis.table, rows)
+        is_unnamed = analysis.label_column is None and analysis.settings.label is None
+        return named_by(analysis.table, key, rows) if key and is_unnamed else analysis.names(rows)
 
     def labels(self, rows: Rows) -> list[str]:
         """Name rows for a file, where a label must be just as the table has it."""

@@ -22,9 +22,9 @@ def test_a_sound_sheet_and_its_next_month_break_no_rule(tmp_path):
 @pytest.mark.parametrize(
     ("column", "typed", "words", "fix"),
     [
-        ("tag", "K0-012", "where other rows are written like “A0-0000”", None),
-        ("tag", "K0.0012", "where other rows are written like “A0-0000”", "K0-0012"),
-        ("tag", "k0-0012", "where other rows are written like “A0-0000”", "K0-0012"),
+        ("tag", "K0-012", "where other rows are written like “K0-0000”", None),
+        ("tag", "K0.0012", "where other rows are written like “K0-0000”", "K0-0012"),
+        ("tag", "k0-0012", "where other rows are written like “K0-0000”", "K0-0012"),
         ("date", "2023/09/03", "where other rows are written like “0000-00-00”", "2023-09-03"),
         ("date", "2023-11-31", "there is no such date", None),
         ("date", "2023-02-29", "there is no such date", None),

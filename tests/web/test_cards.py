@@ -139,6 +139,25 @@ def test_the_counts_of_every_rule_leave_out_the_dropped_rows(visitor):
     assert len(evidence) == 4 and all(" of 279 rows" in each for each in evidence)
 
 
+def test_a_sum_marks_its_total_and_keeps_the_cents_and_a_key_names_its_row(visitor):
+    cents = np.random.default_rng(0).integers(1000, 90000, (240, 2))
+    cents[9] = 50010, 40000
+    frame = (
+        sheet()
+        .drop(columns="tag")
+        .assign(net=cents[:, 0] / 100, tax=cents[:, 1] / 100, paid=cents.sum(1) / 100)
+    )
+    frame.loc[9, "paid"] = 910.1
+    visitor.upload(as_bytes(frame))
+    visitor.query += "&subject=0"
+    (card,) = visitor.call("findings")["cards"]
+    column, _, value, rest = card["cells"][0]["reason"]
+    assert (column, value) == (["column", "paid"], ["value", "910.10"])
+    assert rest[1] == ", but net (500.10) + tax (400.00) is 900.10"
+    assert card["cells"][0]["accept"] == "Use 900.10"
+    assert card["label"] == "2023-09-03, Lafayette"
+
+
 def test_the_examples_of_rules_are_ones_that_the_table_takes(visitor):
     visitor.upload(as_bytes(sheet().rename(columns={"mass": "2024"})))
     examples = visitor.findings()["rules"]["examples"]

@@ -1,7 +1,7 @@
 /* The panel of settings, which the server fills when it is first opened. */
 
 import * as dash from "../adapter/dash.js";
-import { find, onActions } from "../dom.js";
+import { find, onActions, whenPresent } from "../dom.js";
 import { spellRanges } from "../wording.js";
 import * as link from "./link.js";
 
@@ -22,5 +22,11 @@ export function start(root, signal) {
   show(isOpen);
   dash.exposeDropdowns(find("#settings", root));
   dash.onReceive(chooseColumns, signal);
-  onActions(root, { settings: () => show(!isOpen) });
+  onActions(root, {
+    settings: () => show(!isOpen),
+    async "go-to-setting"({ dataset }) {
+      show(true);
+      (await whenPresent(`#settings [data-setting=${dataset.key}] :is(input, select)`, root)).focus({ focusVisible: true });
+    },
+  });
 }

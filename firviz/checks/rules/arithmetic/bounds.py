@@ -62,7 +62,7 @@ class Wall(Rule):
     @property
     def words(self) -> str:
         verb = f"{'are' if self.names[1:] else 'is'} at {'most' if self.is_upper else 'least'}"
-        return f"{listed(self.names)} {verb} {number(self.limit)}"
+        return f"{listed(self.names, 12)} {verb} {number(self.limit)}"
 
     def test(self, whole: TableInputs) -> Tested:
         covered, cells = np.zeros(whole.table.n_rows, dtype=bool), []

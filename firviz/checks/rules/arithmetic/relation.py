@@ -140,7 +140,10 @@ class Relation(Rule):
         if name in self.dates:
             return [text.strip() for text in cell_texts(table.column(name), rows)]
         like = name if self.columns[2:] else self.columns[0]  # a year is compared with a year
-        return [spelled(value, like) for value in values.tolist()]
+        figures = [spelled(value, like) for value in values.tolist()]
+        every = table.column(name).values if table.has(name) else None
+        is_money = Rounding.of(values if every is None else every).decimals == 2
+        return [_in_cents(figure) for figure in figures] if is_money else figures
 
     def _facts(self, figures: Mapping[str, str], left: float, right: float) -> dict[str, str]:
         def side(terms: Sequence[Term]) -> str:
@@ -154,7 +157,8 @@ class Relation(Rule):
         if is_plain or (self.dates and self.subject):
             rest = f", which is {self._stands[1]} {side(self.right)}"
         elif self.sign == "==":
-            rest = f", but {side(self.right)} is {self.tidy(right)}"
+            result = _in_cents(self.tidy(right), figures.get(self.subject or "", ""))
+            rest = f", but {side(self.right)} is {result}"
         else:
             rest = f", which is {self._stands[1]} {self.tidy(right)}: {side(self.right)}"
         return {"figures": start + rest, "rest": rest}
@@ -193,8 +197,10 @@ class _Blame:
                 hint = f"{rule.subject} agrees with {other}, so one of its parts may be wrong"
                 return replace(cell, hint=hint)
             to = self.mended(rule.subject, i)
-            hint = f"if the rest is right, {rule.subject} is {to:.12g}"
-            return replace(cell, hint=hint, fix={rule.subject: to})
+            meant = _in_cents(f"{to:.12g}", figures[rule.subject])
+            hint = f"if the rest is right, {rule.subject} is {meant}"
+            facts = {**cell.facts, "column": rule.subject, "value": figures[rule.subject]}
+            return replace(cell, fault=WRONG_TOTAL, facts=facts, hint=hint, fix={rule.subject: to})
         value = figures[name] if name in rule.dates else float(self.values[name][i])
         cell = replace(cell, column=name, value=value, peers=self._peers(name))
         if pointing:
@@ -207,7 +213,8 @@ class _Blame:
             return replace(cell, fault=OUT_OF_BOUNDS) if name == rule.subject else cell
         if len(cell.fix) < 2 and cell.fix.get(name) != to and not self._mends(cell, i):
             cell = replace(cell, hint=f"the rule gives {to:.12g}", fix={name: to})
-        return replace(cell, fault=WRONG_TOTAL if name == rule.subject else WRONG_PART, expected=to)
+        fault = WRONG_TOTAL if name == rule.subject else WRONG_PART
+        return replace(cell, fault=fault, expected=to, facts={**cell.facts, "value": figures[name]})
 
     @cached_property
     def _sums(self) -> list[tuple[Relation, Values, Mask, Mask]]:
@@ -320,6 +327,13 @@ class _Blame:
 
     def _peers(self, name: str) -> Peers:
         return Peers() if name in self.rule.dates else peers_in(self.whole, name)
+
+
+def _in_cents(figure: str, like: str = ".00") -> str:
+    """Give a figure two decimals, as money has, if the one that it stands beside has two."""
+    whole, _, decimals = figure.partition(".")
+    is_plain = figure[-1].isdigit() and "e" not in figure
+    return f"{whole}.{decimals:0<2}" if is_plain and like[-3:-2] == "." else figure
 
 
 def _year_of(days: Floats) -> Indices:

@@ -48,7 +48,7 @@ _EMAIL = r"[^@\s]+@[^@\s]+\.[^@\s.]+"
 class Form(Rule):
     column: str
     pattern: str  # for RE2
-    examples: tuple[str, ...] = ()  # with 0 for each digit and A or a for each letter
+    examples: tuple[str, ...] = ()  # with 0 for each digit, and A or a for each letter that varies
 
     @property
     def words(self) -> str:
@@ -146,7 +146,9 @@ def _run_pattern(runs: Sequence[str], is_strict: bool) -> tuple[str, str, bool]:
         kind = _CAPITAL if nearly_all(is_upper) else _LETTER
         letter = "A" if 2 * is_upper > len(runs) else "a"
     is_fixed = is_fixed and nearly_all(count)
-    return kind + (f"{{{width}}}" if is_fixed else "+"), letter * width, is_fixed
+    usual, same = Counter(runs).most_common(1)[0]
+    example = usual if is_fixed and letter != "0" and nearly_all(same) else letter * width
+    return kind + (f"{{{width}}}" if is_fixed else "+"), example, is_fixed
 
 
 def _proposed(name: str, sample: Sequence[str]) -> Form | None:

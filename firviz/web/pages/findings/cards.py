@@ -219,11 +219,18 @@ def _cell(cell: SuspectCell) -> Record:
         "reason": cell.reason_parts,
         "hint": _capitalised(cell.hint, cell),
         "fix": cell.fix,
-        "accept": next((f"Use {spelled(to, name)}" for name, to in cell.fix.items()), ""),
+        "accept": next((f"Use {_as_hinted(cell, name)}" for name in cell.fix), ""),
         "rule": cell.rule,
         "evidence": cell.evidence,
         "isCopy": cell.kind == "copy",
     }
+
+
+def _as_hinted(cell: SuspectCell, name: str) -> str:
+    """Spell a fix with the last zeros that its hint has, as in 1,846.30."""
+    figure, hinted = spelled(cell.fix[name], name), cell.hint.rpartition(" ")[2]
+    zeros = hinted.removeprefix(figure.replace(",", ""))
+    return figure + zeros if zeros != hinted and zeros in ("0", ".00") else figure
 
 
 def _capitalised(hint: str, cell: SuspectCell) -> str:

@@ -80,7 +80,9 @@ def _advice(state: PageState, advice: Advice, page: str) -> html.P | None:
 def _series(state: PageState, page: str) -> html.P | None:
     if page != "findings" or not (found := state.answer.layout) or not found.subject:
         return None
-    change = html.Button("Change", className="as-link", **data(action="settings"))
+    change = html.Button(
+        "Change", className="as-link", **data(action="go-to-setting", key="subject")
+    )
     words = f"{checked_as_series(found.subject, found.order)} "
     return _line("graph-up", words, None if state.analysis.model.origin else change, test="series")
 
@@ -164,14 +166,14 @@ def _stratum_on_show(state: PageState) -> str:
 
 def _reading(state: PageState, page: str) -> html.Details:
     analysis = state.answer.analysis
-    brief = [f"{counted(len(analysis.columns), 'column')} used"]
-    facts = [f"Used: {listed(analysis.columns, 20)}."]
+    brief = [f"{counted(len(analysis.columns), 'column')} fitted"]
+    facts = [f"Fitted: {listed(analysis.columns, 20)}."]
     if not analysis.fits:
         brief = [f"{counted(len(analysis.table.names), 'column')}, none fitted"]
         facts = [f"Not fitted: {describe_set_aside(analysis, 12)}."]
     elif analysis.inputs.set_aside:
-        brief.append(f"{len(analysis.inputs.set_aside):,} set aside")
-        facts.append(f"Set aside: {describe_set_aside(analysis, 12)}.")
+        brief.append(f"{len(analysis.inputs.set_aside):,} not")
+        facts.append(f"Not fitted: {describe_set_aside(analysis, 12)}.")
     if analysis.notes:
         brief.append(counted(len(analysis.notes), "note"))
     facts += map(str, analysis.notes)
