@@ -1,8 +1,9 @@
 /* The correlations as a triangle. Each name stands on the diagonal, for its row and for its column. */
 
 import { el, find, findAll, on, setText } from "../dom.js";
+import { counted } from "../wording.js";
 
-const MOST_LISTED = 3;
+const MOST_LISTED = 5;
 const MOST_WITH_FIGURES = 12;
 const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
 
@@ -24,25 +25,32 @@ function cell(found, i, j) {
   return button;
 }
 
-function differing(found) {
-  const { names, robust, classical, differs } = found;
-  const gap = ([i, j]) => Math.abs(robust[i][j] - classical[i][j]);
-  const pairs = names.flatMap((_, i) => names.slice(0, i).map((__, j) => [i, j])).filter(([i, j]) => differs[i][j]);
-  if (!pairs.length) return el("p.muted", {}, "Classical correlations say much the same.");
-  const items = pairs
-    .sort((one, other) => gap(other) - gap(one))
+/** The first few of some pairs, by `size`, as a table under `title`, with the figures of each of `matrices`. */
+function table(found, title, pairs, size, matrices) {
+  const rows = pairs
+    .sort((one, other) => size(...other) - size(...one))
     .slice(0, MOST_LISTED)
     .map(([i, j]) => {
-      const figures = `: ${spell(robust[i][j])}, but ${spell(classical[i][j])} with the outliers`;
-      return el("li", {}, el("button.column-name", pairData(found, i, j), `${names[j]} and ${names[i]}`), figures);
+      const name = el("button.named", pairData(found, i, j), `${found.names[j]} and ${found.names[i]}`);
+      return el("tr", {}, el("td", {}, name), Object.values(matrices).map((matrix) => el("td", {}, spell(matrix[i][j]))));
     });
-  const count = pairs.length === 1 ? "1 pair" : `${pairs.length} pairs`;
-  const most = pairs.length > MOST_LISTED ? ", most of all:" : ":";
-  return el("div.differing", {}, el("p", {}, el("span.pair.differs"), `The classical correlation differs in ${count}${most}`), el("ul", {}, items));
+  const head = el("tr", {}, el("th", {}, title), Object.keys(matrices).map((name) => el("th", {}, name)));
+  return el("table", {}, el("thead", {}, head), el("tbody", {}, rows));
+}
+
+function lists(found) {
+  const { names, robust, classical, differs } = found;
+  const pairs = names.flatMap((_, i) => names.slice(0, i).map((__, j) => [i, j]));
+  const marked = pairs.filter(([i, j]) => differs[i][j]);
+  const closest = table(found, "The closest pairs", pairs, (i, j) => Math.abs(robust[i][j]), { Robust: robust });
+  if (!marked.length) return [closest, classical && el("p.muted", {}, "In no pair does the classical correlation clearly differ.")];
+  const title = [el("span.pair.differs"), `Outliers bend ${counted(marked.length, "pair")}`];
+  const gap = (i, j) => Math.abs(robust[i][j] - classical[i][j]);
+  return [closest, table(found, title, marked, gap, { Classical: classical, Robust: robust })];
 }
 
 export function parts(found) {
-  const { names, classical, note } = found;
+  const { names, note } = found;
   if (names.length < 2) return [el("p.muted", {}, "One column is fitted, so there is no pair.")];
   const rows = names.map((name, i) =>
     el("div", {}, names.slice(0, i).map((_, j) => cell(found, i, j)), el("span", { "data-name": i, title: name }, name)),
@@ -50,7 +58,7 @@ export function parts(found) {
   const triangle = el("div.triangle", { role: "group", "aria-label": "Robust correlations" }, rows);
   triangle.style.setProperty("--columns", names.length);
   const key = el("div.triangle-key", {}, "−1", el("span"), "+1", el("output", { "aria-hidden": "true" }, note));
-  return [el("div.triangle-frame", {}, triangle), key, classical && differing(found)].filter(Boolean);
+  return [el("div.triangle-frame", {}, triangle), key, el("div.pair-lists", {}, lists(found))];
 }
 
 /** `plot(x, y)` is called with the names of a pair. */

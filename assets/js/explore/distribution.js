@@ -11,7 +11,7 @@ function binButton({ column, ends, totals, bins }, bin, index) {
   // A histogram shows two shapes, each to its own height; a category shows shares.
   const peak = (key, total) => (ends ? Math.max(...bins.map((each) => each[key])) : total) || 1;
   const words = `${bin.name}: ${totals[0] ? `${whole(bin.selected)} of ` : ""}${counted(bin.all, "row")}`;
-  const figures = [totals[0] > 0 && el("b", {}, share(bin.selected, totals[0])), el("span", {}, share(bin.all, totals[1]))];
+  const figures = [totals[0] > 0 && el("b", {}, bin.selected > 0 && share(bin.selected, totals[0])), el("span", {}, share(bin.all, totals[1]))];
   const button = el(
     "button",
     { type: "button", title: words, "aria-label": words, tabindex: index ? -1 : 0, "data-bin": index, "data-key": `${bin.id} ${column}` },
@@ -26,10 +26,10 @@ function binButton({ column, ends, totals, bins }, bin, index) {
 
 /** `choose(column, bins, adding)` is called with the ids of the bins that were picked. */
 export function distribution(chart, choose) {
-  const { column, ends, bins, isLog, more, totals } = chart;
+  const { column, ends, bins, isLog, more } = chart;
   const buttons = bins.map((bin, index) => binButton(chart, bin, index));
   const body = el(ends ? "div.histogram" : "div.levels", { role: "group", "aria-label": column }, buttons);
-  const range = el("small", {}, isLog ? "log scale" : more ? `${counted(more, "more level")}` : "");
+  const remark = el("small", {}, isLog ? "log scale" : more ? `${bins.length} of ${counted(bins.length + more, "level")}` : "");
   let [from, to] = [null, null];
 
   const between = () => bins.slice(Math.min(from, to), Math.max(from, to) + 1);
@@ -71,7 +71,7 @@ export function distribution(chart, choose) {
     event.preventDefault();
   });
 
-  const head = el("div.distribution-head", {}, el("h3", { title: column }, column), range);
+  const head = el("div.distribution-head", {}, el("h3", { title: column }, column), remark);
   const axis = ends && el("div.histogram-ends", {}, ends.map((text) => el("small", {}, text)));
-  return el("div.distribution", { "data-column": column, "data-compared": totals[0] > 0 }, head, body, axis);
+  return el("div.distribution", { "data-column": column }, head, body, axis);
 }

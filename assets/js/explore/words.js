@@ -33,10 +33,13 @@ function component({ name, share, sentences }, index, [largest]) {
   const part = (each) => {
     if (typeof each === "string") return each;
     const key = `column:${each.column}`;
-    const [title, onclick] = each.isNumber
-      ? [`Plot it against ${name}`, () => setAxes({ x: number, y: key })]
-      : ["Colour by it", () => link.update({ colour: key, levels: null })];
-    return el("button.column-name", { type: "button", title, onclick }, each.column);
+    const onclick = (event) => {
+      event.preventDefault();
+      if (each.isNumber) setAxes({ x: number, y: key });
+      else link.update({ colour: key, levels: null });
+    };
+    // A link, since a button would not wrap with its sentence.
+    return el("a.named", { href: "#plot-explore", title: each.isNumber ? `Plot it against ${name}` : "Colour by it", onclick }, each.column);
   };
   const onAxis = (axis) =>
     el("button.btn.btn-quiet", { type: "button", "data-axis": axis, value: number, "aria-label": `${name} on the ${axis} axis` }, axis);

@@ -14,8 +14,8 @@ def welcome(view: View) -> html.Section | None:
     if "data" in view.params:
         return None
     words = (
-        " shows a table's structure, and the rows and cells that do not belong. "
-        "It uses FIR (fast iterative robust PCA), which outliers cannot bend."
+        " shows a table's structure and what does not belong in it, "
+        "by FIR: a fast, robust PCA that outliers cannot bend."
     )
     ways = [
         button("Open a table", "upload", upload="table"),

@@ -23,7 +23,7 @@ from firviz.web.widgets import button, data, panel
 
 Record = dict[str, Any]
 
-_CHARTS, _MOST_CHARTS, _MOST_LEVELS, _MOST_OFFERED = 4, 12, 5, 300
+_CHARTS, _MOST_CHARTS, _MOST_LEVELS, _MOST_OFFERED = 4, 12, 4, 300
 
 
 def layout(state: PageState) -> html.Section:

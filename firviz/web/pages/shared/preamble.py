@@ -152,7 +152,10 @@ def _circumstances(state: PageState, page: str) -> list[html.P]:
     if (sample := state.source.sample) and page != "explore":
         own = html.Button("Open your own table", className="as-link", **data(upload="table"))
         look_for = "." if page == "findings" else f": {sample.look_for}"
-        lines.append(_line("eye", f"A sample{look_for} ", own, test="sample"))
+        is_welcomed = page == "compare" and "data" not in view.params  # and so has that button
+        lines.append(
+            _line("eye", f"A sample{look_for} ", None if is_welcomed else own, test="sample")
+        )
     return lines
 
 
