@@ -34,11 +34,18 @@ class Scope(NamedTuple):
 
     seen: tuple[str, ...]  # the columns and the rules that the row was listed for
     changed: tuple[str, ...]  # the columns whose cells have changed since, or are new
+    ranges: tuple[tuple[str, float, float], ...] = ()  # that were expected before those changes
 
-    def covers(self, column: str | None, rule: str | None, ruled: Collection[str]) -> bool:
+    def covers(
+        self, column: str | None, rule: str | None, ruled: Collection[str], expected: Value
+    ) -> bool:
         """Tell whether a finding was passed. `ruled` are the columns of the rule that it breaks."""
         if not {column, *ruled}.isdisjoint(self.changed):
             return False
+        # A cell that went wrong may be blamed on the passed one, and so move what is expected.
+        for name, low, high in self.ranges:
+            if name == column and isinstance(expected, float) and not low <= expected <= high:
+                return False
         return column in self.seen or rule in self.seen or not (self.changed or rule)
 
 
@@ -201,10 +208,13 @@ class Review:
                 raise ValueError("a column outside its table")
             places[name] = Place(int(position), int(width), str(encoding) if encoding else None)
         scopes: dict[int, Scope] = {}
-        for text, *parts in record.get("scopes", ()):
+        for text, names, changed, *more in record.get("scopes", ()):
             if not scopes.keys().isdisjoint(own := rows(text)):
                 raise ValueError("a row with two scopes")
-            scopes |= dict.fromkeys(own, Scope(*map(_texts, parts)))
+            ranges = tuple(
+                (str(n), float(low), float(high)) for each in more for n, low, high in each
+            )
+            scopes |= dict.fromkeys(own, Scope(_texts(names), _texts(changed), ranges))
         if carried := record.get("carried"):
             carried = Carried(
                 whole_characters(str(carried["file_name"])),

@@ -43,7 +43,7 @@ class Findings:
         if self.review.decisions.get(cell.row + 1) != "dismissed":
             return False
         scope = self.review.scopes.get(cell.row + 1)
-        return not scope or scope.covers(cell.column, cell.rule, self.ruled(cell))
+        return not scope or scope.covers(cell.column, cell.rule, self.ruled(cell), cell.expected)
 
     def ruled(self, cell: SuspectCell) -> tuple[str, ...]:
         """Return the columns of the rule that a cell breaks."""

@@ -140,6 +140,28 @@ def test_right_does_not_cover_a_rule_whose_other_cell_changed_nor_a_new_rule(sav
     assert (RIGHT, "d") in found
 
 
+def test_right_does_not_cover_a_new_error_that_is_blamed_on_the_same_cell(save):
+    march = month(120)[["id", "a", "b"]].drop([MENDED - 1, WRONG - 1]).reset_index(drop=True)
+    march.loc[RIGHT - 1, ["a", "b"]] = 57, 52
+    previous = save(march, Review({RIGHT: "dismissed"}))
+    for b, found in ((52.1, set()), (48, {(RIGHT, "a")})):
+        march.loc[RIGHT - 1, "b"] = b
+        assert listed(firviz.analyse(march, previous=previous)) == found
+
+
+def test_a_total_of_the_cells_as_they_were_is_no_news(save, tmp_path):
+    def with_total(frame):
+        return pd.concat(
+            [frame, pd.DataFrame([{"id": "Total", **frame[[*"abcd"]].sum().round(3)}])]
+        )
+
+    previous = save(with_total(month(120)))
+    with_total(month(125)).to_csv(april := tmp_path / "april.csv", index=False)
+    result = firviz.analyse(april, previous=previous)
+    assert "the Total row adds up the other rows" in set(result.rules["rule"])
+    assert not result.summary()["fails"]
+
+
 def test_a_decision_lapses_with_its_cell_and_all_say_so(save, tmp_path):
     april = month()
     april.loc[[RIGHT - 1, MENDED - 1, DROPPED - 1], ["a", "b"]] = [[90, 50], [50, 91], [50, 50]]

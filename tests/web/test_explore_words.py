@@ -110,5 +110,7 @@ def test_every_kind_of_table_has_its_words(worker, query):
 
 def test_only_a_first_visit_is_told_what_the_app_is(worker):
     first, later = (str(worker.visitor(query).settled("compare")) for query in ("", "data=hbk"))
-    assert all(words in first for words in ("FIR: a fast, robust PCA", "Watch FIR", "Take a lesson"))
+    assert all(
+        words in first for words in ("FIR: a fast, robust PCA", "Watch FIR", "Take a lesson")
+    )
     assert "Watch FIR" not in later

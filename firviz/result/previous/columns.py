@@ -21,14 +21,14 @@ _SAME = 0.8  # of the agreement that chance leaves open, for two names to be one
 
 @dataclass(frozen=True, eq=False)
 class Version:
-    """A table's own columns, with the fingerprints of their cells."""
+    """A table's columns, with the fingerprints of their cells."""
 
     columns: tuple[Column, ...]
     cells: Prints  # a line for each column
 
     @classmethod
     def of(cls, table: Table) -> "Version":
-        columns = tuple(column for column in table.columns if column.name not in table.added)
+        columns = table.columns
         cells = np.empty((len(columns), table.n_rows), dtype=np.uint64)
         for line, column in zip(cells, columns, strict=True):
             line[:] = fingerprints(column)

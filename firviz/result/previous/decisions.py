@@ -107,9 +107,15 @@ class Carrier:
         if decision == "dismissed":
             seen = {*before.seen, *(each for c in held for each in (c.column, c.rule) if each)}
             stale = (names[name] for name in (*changed, *before.changed) if name in names)
+            ranges = [
+                (c.column, *c.plausible) for c in held if c.column and c.plausible and changed
+            ]
             self._scopes[to] = Scope(
                 tuple(sorted(names.get(each) or reworded(each, names) for each in seen)),
                 tuple(sorted({*stale, *self._match.added})),
+                tuple(
+                    (names[n], low, high) for n, low, high in before.ranges or ranges if n in names
+                ),
             )
 
     def _what_was_done(self, row: int) -> str:

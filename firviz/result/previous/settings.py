@@ -28,7 +28,6 @@ def carried_settings(
     `names` and `rows` say what has become of the earlier fitted table's columns and rows.
     """
     old, table, lost = earlier.settings, earlier.model.table, []
-    names = {name: name for name in later.added} | dict(names)
 
     def kept(setting: str, columns: list[str], whole: bool = True) -> list[str]:
         found = [names[name] for name in columns if later.has(names.get(name))]

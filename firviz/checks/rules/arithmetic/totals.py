@@ -33,6 +33,11 @@ def _find(_: None, whole: TableInputs) -> Iterator[object]:
     table, totals = whole.table, whole.table.totals
     columns = [c for c in columns_for_rules(whole) if c.name in totals and not c.is_name]
     misses = {c.name: _miss(c, totals[c.name]) for c in columns}
+    # A total that added up the cells before they were corrected is no news.
+    as_read = whole.analysis.uncorrected or table
+    misses |= {
+        n: 0 for n, miss in misses.items() if miss and _miss(as_read.column(n), totals[n]) == 0
+    }
     wrong = {name: miss for name, miss in misses.items() if miss}
     agreeing = [name for name, miss in misses.items() if miss == 0]
     # If most columns fall short, the table is only a part of what was added up.

@@ -177,9 +177,9 @@ def _reading(state: PageState, page: str) -> html.Details:
     elif analysis.inputs.set_aside:
         brief.append(f"{len(analysis.inputs.set_aside):,} not")
         facts.append(f"Not fitted: {describe_set_aside(analysis, 12)}.")
-    if analysis.notes:
-        brief.append(counted(len(analysis.notes), "note"))
-    facts += map(str, analysis.notes)
+    if notes := [*map(str, analysis.notes), *state.answer.lapses]:
+        brief.append(counted(len(notes), "note"))
+    facts += notes
     if state.source.sample:
         facts.append(f"Data: {state.source.sample.credit}.")
     change = link("See or change how the file was read", state.view.only(SHARED_KEYS).link("data"))
