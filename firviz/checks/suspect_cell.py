@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from string import Formatter
+from typing import Literal
 
 import numpy as np
 
@@ -27,6 +28,8 @@ class Fault:
     name: str
     sentence: str  # with places for the column, the value, what is expected, and the cell's facts
     may_be_meant: bool = False  # as a repeat or a rare name often is, however many rows differ
+    may_be_real: bool = False  # as a mild spike may: it breaks its rule only where it is sure
+    counted_as: Literal["cell", "label", "spike"] = "cell"  # where it breaks no rule
 
 
 WRONG_NUMBER = Fault("number", "{column} is {value} where {expected} is expected")
@@ -105,6 +108,10 @@ class SuspectCell:
         if self.fault.may_be_meant and not self.is_sure:
             return _AFTER_PLAIN_SLIPS + self.log_p / 1000
         return max(self.log_p, -_BEYOND_ANY_CHANCE) - 2 * _BEYOND_ANY_CHANCE * self.is_sure
+
+    @property
+    def breaks_a_rule(self) -> bool:
+        return bool(self.rule) and (self.is_sure or not self.fault.may_be_real)
 
     @property
     def kind(self) -> str:

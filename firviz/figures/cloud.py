@@ -209,7 +209,7 @@ def _markers(
     all_named: bool,
 ) -> list[Figure]:
     is_few = len(drawn) <= FEW_ROWS
-    is_named = bool(analysis.label_column) and (is_few or all_named)
+    is_named = bool(analysis.label_column or analysis.naming) and (is_few or all_named)
     held = np.zeros(len(drawn), dtype=bool)
     for scale in (cloud.x, cloud.y):
         held |= False if scale.held is None else scale.held[drawn]

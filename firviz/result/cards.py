@@ -122,7 +122,7 @@ def _title(cells: list[SuspectCell], noun: str) -> str:
     if first.kind == "copy":
         return f"{rows} are copies of others"
     if first.rule:
-        if first.kind == "series" and not first.is_sure:
+        if not first.breaks_a_rule:
             return f"{values} leave their series"
         return f"{values} break " + (
             f"“{first.rule}”" if len(first.rule) <= _LONGEST_RULE else "a rule"

@@ -39,10 +39,9 @@ class Since:
 
 
 def tier_of(cell: SuspectCell) -> Tier:
-    if cell.rule and (cell.is_sure or cell.kind != "series"):  # a mild spike may well be real
+    if cell.breaks_a_rule:
         return "rule cell" if cell.column else "rule row"
-    tiers: dict[str, Tier] = {"label": "label", "spike": "spike"}
-    return tiers.get(cell.kind, "cell" if cell.column else "row")
+    return cell.fault.counted_as if cell.column else "row"
 
 
 def by_tier(cells: Sequence[SuspectCell]) -> Counter[Tier]:

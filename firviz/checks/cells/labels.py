@@ -16,7 +16,9 @@ from firviz.checks.time.timeline import peers_of, steady_rows
 from firviz.model.analysis import Rows
 from firviz.model.model import Model
 
-WRONG_LABEL = Fault("label", "{column} is {value}, but the row's numbers look like {expected}")
+WRONG_LABEL = Fault(
+    "label", "{column} is {value}, but the row's numbers look like {expected}", counted_as="label"
+)
 
 
 def _learn(fit: FitInputs) -> LabelModel:

@@ -14,7 +14,11 @@ from firviz.checks.time.timeline import peers_of, steady_rows
 from firviz.model.analysis import column_values
 from firviz.wording import rounded
 
-SPIKE = Fault("spike", "A spike at {column}: {value}, where its neighbours give {expected}")
+SPIKE = Fault(
+    "spike",
+    "A spike at {column}: {value}, where its neighbours give {expected}",
+    counted_as="spike",
+)
 
 
 def _learn(fit: FitInputs) -> SpikeModel | None:

@@ -217,7 +217,7 @@ class _Blame:
         return replace(cell, fault=fault, expected=to, facts={**cell.facts, "value": figures[name]})
 
     @cached_property
-    def _sums(self) -> list[tuple[Relation, Values, Mask, Mask]]:
+    def _sums(self) -> Sequence[tuple[Relation, Values, Mask, Mask]]:
         """The other sums that share a column, each with these rows' values and its verdicts."""
         from firviz.checks.rules.arithmetic.sums import SUMS  # which is made of such rules
 

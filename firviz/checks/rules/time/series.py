@@ -26,7 +26,9 @@ from firviz.checks.suspect_cell import Fault, Peers, SuspectCell, spelled
 from firviz.checks.time.timeline import watched_in
 from firviz.model.analysis import Rows
 
-LEAVES_SERIES = Fault("series", "{column} is {value} {beside}, where {expected} is expected")
+LEAVES_SERIES = Fault(
+    "series", "{column} is {value} {beside}, where {expected} is expected", may_be_real=True
+)
 FALLS = Fault("fall", "{column} is {value} {beside}, though it otherwise only rises")
 
 _SAMPLE, _STRETCH = 2000, 100
