@@ -30,7 +30,7 @@ GESTURE = """async ([tool, frames]) => {
         target.dispatchEvent(new MouseEvent(`mouse${type}`, at(frame)));
     };
     const wheel = (frame) => area.dispatchEvent(
-        new WheelEvent("wheel", {...at(frames / 4), ctrlKey: true, deltaY: frame % 20 < 11 ? -4 : 4}));
+        new WheelEvent("wheel", {...at(frames / 4), deltaY: frame % 20 < 11 ? -4 : 4}));
     if (tool !== "Zoom") send(area, "down", 0);
     const start = await new Promise(requestAnimationFrame);
     for (let frame = 1; frame <= frames; frame += 1) {

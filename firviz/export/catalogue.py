@@ -14,6 +14,7 @@ from firviz.export.own_file.exports import annotation_sheet, corrected_annotatio
 from firviz.export.own_file.file import OwnFile
 from firviz.export.own_file.workbooks.marking import marked_file
 from firviz.export.removal import Removal, without_dropped, without_flagged, without_listed
+from firviz.figures.scatter import Scatter
 from firviz.result import Answer
 
 
@@ -25,7 +26,7 @@ class Content:
     holds: str
     sheet: Callable[[Answer], Sheet] | None = None
     # Its last argument says whether the reader has Windows, and so another shell.
-    write: Callable[[Answer, Path, Progress, bool], None] | None = None
+    write: Callable[[Answer, Path, Progress, bool, Scatter], None] | None = None
     suffix: str | None = None  # of the one format that suits it
     of_findings: bool = False  # whether it needs the findings, or only the methods' verdicts
     has_reasons: bool = False  # which come from the findings, though its rows do not

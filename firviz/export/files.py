@@ -19,6 +19,7 @@ from firviz.export.own_file.file import OwnFile, name_parts
 from firviz.export.removal import Removal
 from firviz.export.sheets import verdict_sheet
 from firviz.export.summary import facts, findings_record, summary_record
+from firviz.figures.scatter import Scatter
 from firviz.model.analysis import Rows
 from firviz.result import Answer
 
@@ -30,6 +31,7 @@ class Export:
     style: CsvStyle = field(default_factory=CsvStyle)
     windows: bool = False  # whether its reader has Windows, and so another shell
     converts: bool = False  # whether a table is written anew even under its own file's suffix
+    view: Scatter = Scatter()  # of Explore's plot, for the report
 
     @property
     def entry(self) -> Content:
@@ -110,7 +112,7 @@ class Export:
         ]
         with atomic_path(path) as draft:
             if wholes:
-                wholes[0](self.answer, draft, progress, self.windows)
+                wholes[0](self.answer, draft, progress, self.windows, self.view)
             else:
                 FORMATS[suffix].write(self, draft, progress)
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from fir_core.progress import Progress, silent
+from firviz.figures.scatter import Scatter
 from firviz.kinds import TABLE
 from firviz.result import Answer
 from firviz.settings import ReadOptions
@@ -10,14 +11,14 @@ from firviz.storage import saved, saved_model
 from firviz.storage.sources import File, read_rows
 
 
-def write_report(answer: Answer, path: Path, _: Progress, windows: bool) -> None:
+def write_report(answer: Answer, path: Path, _: Progress, windows: bool, view: Scatter) -> None:
     # plotly and Jinja are slow to import, and most runs never need them.
     from firviz.export.pages.report import report_html
 
-    path.write_text(report_html(answer, windows), encoding="utf-8")
+    path.write_text(report_html(answer, windows, view), encoding="utf-8")
 
 
-def write_animation(answer: Answer, path: Path, progress: Progress, _: bool) -> None:
+def write_animation(answer: Answer, path: Path, progress: Progress, *_: object) -> None:
     from firviz.export.pages.animation import animation_of
 
     path.write_text(animation_of(answer, progress), encoding="utf-8")

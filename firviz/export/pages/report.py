@@ -9,11 +9,13 @@ from fir_core.methods.table import METHODS
 from firviz.export.pages.page import plot_html, render, single_page
 from firviz.export.recipe import Recipe
 from firviz.export.summary import facts
+from firviz.figures.biplot import paper_figure
 from firviz.figures.catalogue import OVERVIEW, any_figure, named_figure
 from firviz.figures.colouring import BY_KIND, key
 from firviz.figures.comparison import METHOD_PLOTS, Display
 from firviz.figures.findings import SUSPECT_KEY, card_figure
 from firviz.figures.kinds.catalogue import kind_figure, plots_of
+from firviz.figures.scatter import Scatter
 from firviz.figures.style import KIND_MARKS
 from firviz.figures.timeline import timeline_of
 from firviz.model.analysis import Rows
@@ -26,13 +28,15 @@ _MOST_FLAGS_IN_TIME = 20  # the episodes say what the others would
 _TEMPLATE = Path(__file__).with_name("report.html")
 
 
-def report_html(answer: Answer, windows: bool) -> str:
+def report_html(answer: Answer, windows: bool, view: Scatter = Scatter()) -> str:
     analysis, review, findings = answer.analysis, answer.review, answer.findings
-    recipe, pictured = Recipe.of(answer, of_findings=True), answer.within().analysis
+    recipe, pictured = Recipe.of(answer, of_findings=True), answer.within(view.within).analysis
     cards, changes = listed_cards(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
     names = [f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS]
     names += OVERVIEW if analysis.fits else ()
     figures = {name: named_figure(pictured, name, Display(findings=findings)) for name in names}
+    if analysis.fits:
+        figures["explore"] = paper_figure(pictured, view)
     for number, card in enumerate(findings.cards[:_MOST_PLOTTED], 1):
         if figure := card_figure(findings, *card.leads):
             figures[f"suspect-{number}"] = figure

@@ -22,6 +22,7 @@ from firviz.model.stages import Stage
 from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
+from firviz.web.pages.shared.displays import scatter_of
 from firviz.web.state.data_sets import PASTED_NAME
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.storage.store import EXPORTS
@@ -204,6 +205,8 @@ def _export_as(kind: str, state: PageState, content: str | Rows) -> tuple[Export
         raise UserError("That is not one of the formats on offer.")
     style = _own_style(state) if kind in (_OWN, _OWN_CSV) else CsvStyle()
     export = Export(state.answer, content, style, _visitor_has_windows(), converts=kind != _OWN)
+    if export.entry.suffix and state.analysis.fits:
+        export = replace(export, view=scatter_of(state))
     is_chosen = kind != _OWN and not export.entry.suffix
     return export, f".{kind.removeprefix('own-')}" if is_chosen else export.usual_suffix
 
