@@ -146,6 +146,9 @@ export function start(root, signal) {
   const gate = (event) => event.ctrlKey || event.metaKey || plot.layout?.dragmode === "pan" || event.stopPropagation();
   plot.addEventListener("wheel", gate, { capture: true, passive: true });
 
+  // Another level has other axes and other colours.
+  on(root, "input", "[data-setting=within] select", () => link.update({ window: null, levels: null }, { quiet: true }));
+
   onActions(root, {
     pca: ({ dataset }) => change({ pca: dataset.pca === "classical" ? "classical" : null, window: null }),
     far: ({ dataset }) => change({ far: Number(dataset.far) || null, window: null }),

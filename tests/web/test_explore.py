@@ -1,0 +1,109 @@
+"""Explore's plot, as its page asks for it."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+from firviz.web.pages.shared import selection
+from harness.visitor import Refused, bits_of
+from tests.helpers import correlated, numbers_csv
+from tests.houses import PARTIAL_SALES, houses
+from tests.plots import drawn
+
+TABLE = houses()
+
+
+@pytest.fixture
+def seller(visitor):
+    visitor.upload(TABLE.to_csv(index=False).encode())
+    return visitor
+
+
+def view(visitor, keys="", route="explore", **body):
+    return visitor.call(route, query=f"{visitor.query}&{keys}", **body)
+
+
+def rows_in(bits):
+    return (selection.decode(bits, 1_000) + 1).tolist()
+
+
+def test_every_column_is_on_offer_and_the_legend_filters_within_the_same_axes(seller):
+    whole = view(seller, "colour=column:condition")
+    for menu in whole["menus"].values():
+        assert set(TABLE) <= {text for _, options in menu["groups"] for _, text in options}
+    assert {each["label"]: each["count"] for each in whole["key"]} == dict(
+        TABLE.condition.value_counts()
+    )
+
+    level = next(each["level"] for each in whole["key"] if each["label"] == "Partial")
+    keys, partial = (
+        f"colour=column:condition&levels={level}",
+        TABLE.index[TABLE.condition == "Partial"] + 1,
+    )
+    some = view(seller, keys)
+    assert sorted(drawn(some["figure"])) == partial.tolist()
+    assert some["figure"]["layout"]["xaxis"] == whole["figure"]["layout"]["xaxis"]
+    box = {"plot": "explore", "x": [-99, 99, 99, -99], "y": [-99, -99, 99, 99]}
+    assert rows_in(view(seller, keys, "outline", **box)) == partial.tolist()
+
+
+def test_a_row_at_the_edge_is_named_with_its_own_values_and_found_by_number_or_text(seller):
+    keys = "x=column:living_area&y=column:price&colour=column:condition"
+    cells = view(seller, keys, "row", plot="explore", row=101)["cells"]
+    assert dict(cells) == {"living_area": "5642.0", "price": "160000.0", "condition": "Partial"}
+    assert rows_in(seller.call("explore/find", text=" 202 ")) == [202]
+    found = rows_in(seller.call("explore/find", text="north a"))
+    assert found == (TABLE.index[TABLE.neighbourhood == "North A"] + 1).tolist()
+    assert rows_in(seller.call("explore/find", text="palace")) == []
+
+
+def test_a_name_finds_its_row_before_a_number_does(visitor):
+    visitor.query = "data=topgear"
+    for text, name in (("veyron", "Bugatti Veyron"), ("107", "Peugeot 107")):
+        (row,) = rows_in(visitor.call("explore/find", text=text))
+        assert visitor.call("row", row=row)["name"] == name
+
+
+def test_the_view_goes_into_the_figure_and_the_report(seller):
+    seller.query += "&x=column:living_area&y=column:price&ylog=1&colour=column:neighbourhood&far=1"
+    saved = seller.call("explore/figure", selection=bits_of(PARTIAL_SALES))
+    page = seller.export("report").decode()
+    reported = json.loads(re.search('id="data">(.*?)</script>', page)[1])["explore"]
+    for figure in (saved, reported):
+        assert drawn(figure)[101] == pytest.approx((5642, 160_000))
+        assert len(drawn(figure)) == len(TABLE)
+        assert figure["layout"]["yaxis"]["type"] == "log"
+        assert figure["layout"]["legend"]["title"]["text"] == "neighbourhood"
+    assert ["101", "202", "303"] in [sorted(trace.get("text", ())) for trace in saved["data"]]
+
+
+def test_the_classical_switch_waits_for_that_fit(visitor):
+    visitor.query = "data=hbk&far=1"
+    robust, classical = view(visitor), view(visitor, "pca=classical")
+    assert "classical PC1" in classical["title"][0] and "robust PC1" in robust["title"][0]
+    middles = [np.mean(list(drawn(each["figure"]).values()), 0) for each in (robust, classical)]
+    assert np.abs(middles[1]).max() < 1e-6 < 1 < np.abs(middles[0]).max()
+
+
+def test_one_column_is_drawn_against_the_rows(visitor):
+    visitor.upload(numbers_csv(values := correlated(40, 1)))
+    assert drawn(view(visitor, "far=1")["figure"])[7] == pytest.approx((7, values[6, 0]), abs=1e-3)
+
+
+def test_a_level_or_a_saved_model_draws_the_rows_that_it_judges(seller):
+    model, normal = seller.export("model"), set(TABLE.index[TABLE.condition == "Normal"] + 1)
+    assert set(drawn(view(seller, "by=2&colour=column:sold")["figure"])) == normal
+    rows = seller.query.partition("data=")[2].partition("&")[0]
+    seller.upload(model, "houses.model")
+    assert len(drawn(view(seller, f"against={rows}&colour=column:sold")["figure"])) == len(TABLE)
+
+
+def test_what_the_table_lacks_gives_way_and_a_broken_link_is_refused(visitor):
+    visitor.query = "data=hbk"
+    menus = view(visitor, "x=column:gone&y=9&size=column:gone&levels=77")["menus"]
+    assert [each["value"] for each in menus.values()] == ["1", "2", "kind", ""]
+    for keys in ("window=1,1,0,2", "window=0,inf,0,1", "levels=a", "pca=other", "x=PC"):
+        with pytest.raises(Refused, match=keys.partition("=")[0]):
+            view(visitor, keys)
