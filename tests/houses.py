@@ -17,6 +17,7 @@ def houses(n=600):
     days = pd.to_timedelta(random.integers(1600, size=n), "D")
     table = pd.DataFrame(
         {
+            "parcel": [f"P{row}" for row in range(1, n + 1)],
             "neighbourhood": [
                 f"{['North', 'South', 'East', 'West'][i % 4]} {'ABCDE'[i // 4]}" for i in place
             ],

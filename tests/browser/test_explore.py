@@ -55,7 +55,7 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
     choose(Across="living_area", Up="price")
     expect(plot).to_contain_text("further out, on the edge")
     page.mouse.move(*position(page, "explore", 101))
-    expect(page.locator(".plot-tip")).to_contain_text("Row 101living_area: 5642")
+    expect(page.locator(".plot-tip")).to_contain_text("Row 101 P101living_area: 5642")
     press("All")
     expect(plot).not_to_contain_text("further out")
     drag(page, "explore", (0.7, 0.02), (0.99, 0.6))
@@ -66,7 +66,12 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
     svg = Path(download(page, page.get_by_label("SVG: save the figure")).path()).read_bytes()
     words = set(ElementTree.fromstring(svg).itertext())
     assert marks_in(svg) == len(table)
-    assert {"living_area", "price", *table.neighbourhood, *map(str, PARTIAL_SALES)} <= words
+    assert {
+        "living_area",
+        "price",
+        *table.neighbourhood,
+        *(f"P{row}" for row in PARTIAL_SALES),
+    } <= words
     png = Path(download(page, page.get_by_role("button", name="Save PNG")).path()).read_bytes()
     assert png.startswith(b"\x89PNG") and struct.unpack(">I", png[16:20])[0] > 2_400
 

@@ -32,7 +32,9 @@ def rows_in(bits):
 def test_every_column_is_on_offer_and_the_legend_filters_within_the_same_axes(seller):
     whole = view(seller, "colour=column:condition")
     for menu in whole["menus"].values():
-        assert set(TABLE) <= {text for _, options in menu["groups"] for _, text in options}
+        assert set(TABLE) - {"parcel"} <= {
+            text for _, options in menu["groups"] for _, text in options
+        }
     assert {each["label"]: each["count"] for each in whole["key"]} == dict(
         TABLE.condition.value_counts()
     )
@@ -76,7 +78,9 @@ def test_the_view_goes_into_the_figure_and_the_report(seller):
         assert len(drawn(figure)) == len(TABLE)
         assert figure["layout"]["yaxis"]["type"] == "log"
         assert figure["layout"]["legend"]["title"]["text"] == "neighbourhood"
-    assert ["101", "202", "303"] in [sorted(trace.get("text", ())) for trace in saved["data"]]
+    assert ["P101", "P202", "P303"] in [
+        sorted(each["text"]) for each in saved["data"] if "textposition" in each
+    ]
 
 
 def test_the_classical_switch_waits_for_that_fit(visitor):
@@ -94,7 +98,7 @@ def test_one_column_is_drawn_against_the_rows(visitor):
 
 def test_a_level_or_a_saved_model_draws_the_rows_that_it_judges(seller):
     model, normal = seller.export("model"), set(TABLE.index[TABLE.condition == "Normal"] + 1)
-    assert set(drawn(view(seller, "by=2&colour=column:sold")["figure"])) == normal
+    assert set(drawn(view(seller, "by=3&colour=column:sold")["figure"])) == normal
     rows = seller.query.partition("data=")[2].partition("&")[0]
     seller.upload(model, "houses.model")
     assert len(drawn(view(seller, f"against={rows}&colour=column:sold")["figure"])) == len(TABLE)
