@@ -6,6 +6,7 @@ comments and a hidden column; sheet Summary has formulas, a chart and a picture.
 
 import datetime
 import io
+import math
 import re
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ import xlsxwriter
 
 from fir_core.progress import silent
 from firviz.errors import UserError
+from firviz.export.own_file.workbooks.arithmetic import result_of
 from firviz.export.own_file.workbooks.formulas import Area, Formula, NamedTable, Names, stale
 from firviz.settings import ReadOptions
 from firviz.tables import notes, read_table
@@ -90,6 +92,23 @@ def test_a_correction_changes_its_cell_and_leaves_no_stale_result(suffix):
     assert list(new) == list(old)
     changed = {Path(name).stem for name in old if old[name] != new[name]}
     assert changed == ({"sheet1", "sheet2", "workbook"} if suffix == ".xlsx" else {"content"})
+
+
+@BOTH
+@pytest.mark.parametrize(("biomass", "stays"), [(129.1, True), (129.0, False)])
+def test_a_formula_stays_if_it_gives_the_corrected_value(suffix, biomass, stays):
+    before = HARVEST.with_suffix(suffix).read_bytes()
+    after, said = edited(before, GRAIN | {(11, "biomass"): biomass})
+    new = {"Plots!D16": 72.1, "Plots!G16": biomass}
+    assert differences(before, after) == dict.fromkeys(ON_GRAIN) | new
+    assert bool(re.search(rb"D16\]?\+", b"".join(parts(after).values()))) == stays
+    assert ("replaces the formula in G16" in said) != stays
+
+
+def test_only_plain_arithmetic_is_worked_out():
+    assert result_of("(SUM($A$2:B3;1.5)-A1)*2/A4", lambda spot: spot.line) == 5.25
+    for formula in ("A1^2", "A1/0", "A1:A2+1", "MAX(A1)", "Other!A1", "A1%", "SUM(A:A)"):
+        assert math.isnan(result_of(formula, lambda spot: 1.0))
 
 
 def test_the_sheet_keeps_its_formulas_formats_comments_and_hidden_column():

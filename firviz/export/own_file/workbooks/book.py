@@ -19,6 +19,7 @@ class Entry(NamedTuple):
     kind: Stored = Stored.TEXT
     like: Spot | None = None  # a cell whose number format it takes, where its own does not suit
     is_padded: bool = False  # whether these digits are a number, if the cell holds one already
+    is_result: bool = False  # of the cell's formula, which then stays
 
 
 class Book(Protocol):
@@ -37,6 +38,9 @@ class Book(Protocol):
 
     def filled(self, line: int) -> list[int]:
         """List the columns in which a line holds something."""
+
+    def number(self, spot: Spot) -> float:
+        """Read a number that was typed into a cell. Anything else gives NaN."""
 
     def put(self, spot: Spot, entry: Entry) -> None: ...
 

@@ -1,8 +1,9 @@
 """Make a review's changes in a workbook, and say beforehand what else will differ in it."""
 
+import math
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from xml.parsers.expat import ExpatError
@@ -10,6 +11,7 @@ from xml.parsers.expat import ExpatError
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export.own_file.edits import Edits
+from firviz.export.own_file.workbooks.arithmetic import result_of
 from firviz.export.own_file.workbooks.book import Book, Entry
 from firviz.export.own_file.workbooks.entries import entries_of
 from firviz.export.own_file.workbooks.formulas import Area, Formula, name_of, stale
@@ -45,14 +47,6 @@ def opened(content: bytes, table: Table) -> Iterator[Book]:
         ) from error
 
 
-def formulas_at(book: Book, spots: Collection[Spot]) -> dict[Spot, Formula]:
-    """Find the formulas that fill these cells."""
-    found: dict[Spot, Formula] = {}
-    for formula in book.formulas({spot.line for spot in spots}):
-        found |= {spot: formula for spot in formula.area.spots() if spot in spots}
-    return found
-
-
 class Editing:
     """The changes to one sheet.
 
@@ -72,8 +66,8 @@ class Editing:
         book, noun = self._book, "column" if self._columns else "row"
         if (self._edits.lines or self._columns) and not self._removes:
             yield f"Dropped {noun}s stay in the sheet, emptied, so that no reference shifts."
-        if own := [spot for spot in self._formulas if spot in self._entries]:
-            yield f"A value replaces the formula in {_cells(own)}."
+        if self.replaced:
+            yield f"A value replaces the formula in {_cells([*self.replaced])}."
         if arrays := [area.corner for area in self._arrays]:
             yield f"The array formula in {_cells(arrays)} becomes plain values."
         if merges := [area.corner for area in self._merges]:
@@ -91,12 +85,16 @@ class Editing:
     def apply(self, progress: Progress) -> list[Area]:
         """Make the changes, and return the formulas that have lost their results."""
         book, removes = self._book, self._removes
-        merges, arrays = self._merges, self._arrays  # before any cell changes
+        merges, arrays, results = (
+            self._merges,
+            self._arrays,
+            self._results,
+        )  # before any cell changes
         changed = [*self._entries, *(spot for area in merges for spot in self._unmerge(area))]
         for area in arrays:
             book.freeze(area)
         for spot, entry in self._entries.items():
-            book.put(spot, entry)
+            book.put(spot, entry._replace(is_result=spot in results))
         progress(0.2)
         if removes:
             book.remove(self._edits.lines, self._columns)
@@ -107,9 +105,16 @@ class Editing:
         if not (changed and book.has_formulas()):
             return []
         areas = (Area(book.sheet, *spot, *spot) for spot in changed)
-        book.forget(found := stale(list(book.formulas()), book.names(), areas))
+        found = stale(list(book.formulas()), book.names(), areas)
+        book.forget(found := [x for x in found if x.sheet != book.sheet or x.corner not in results])
         progress(0.8)
         return found
+
+    @cached_property
+    def replaced(self) -> dict[Spot, str]:
+        """The formulas that corrections take the place of."""
+        spots = self._entries.keys() - self._results
+        return {spot: each.text for spot, each in self._formulas.items() if spot in spots}
 
     @cached_property
     def _removes(self) -> bool:
@@ -124,8 +129,29 @@ class Editing:
 
     @cached_property
     def _formulas(self) -> dict[Spot, Formula]:
-        book = self._book
-        return formulas_at(book, {*self._entries, *self._dropped()}) if book.has_formulas() else {}
+        """The formulas that fill a corrected or dropped cell."""
+        if not self._book.has_formulas():
+            return {}
+        spots = {*self._entries, *self._dropped()}
+        formulas = self._book.formulas({spot.line for spot in spots})
+        return {spot: each for each in formulas for spot in each.area.spots() if spot in spots}
+
+    @cached_property
+    def _results(self) -> set[Spot]:
+        """The cells that were corrected to what their formulas give after the other corrections."""
+
+        def number(spot: Spot) -> float:
+            if spot.line in self._edits.lines or spot.column in self._columns:
+                return math.nan
+            value = self._entries[spot].value if spot in self._entries else self._book.number(spot)
+            return value if isinstance(value, float) else math.nan
+
+        return {
+            spot
+            for spot, (area, text) in self._formulas.items()
+            if spot in self._entries and ":" not in area.name
+            if math.isclose(number(spot), result_of(text, number))
+        }
 
     @cached_property
     def _arrays(self) -> list[Area]:

@@ -61,6 +61,10 @@ class OdsBook:
     def filled(self, line: int) -> list[int]:
         return [at for at, cell in enumerate(self._own.cells(line), 1) if is_filled(cell)]
 
+    def number(self, spot: Spot) -> float:
+        cell = self._own.cell(spot)
+        return float("nan" if FORMULA in cell.attrib else cell.get("office:value", "nan"))
+
     def put(self, spot: Spot, entry: Entry) -> None:
         cell, model = self._own.cell(spot), self._own.cell(entry.like or spot)
         kind, currency = model.get(_TYPE), model.get("office:currency")
@@ -174,7 +178,7 @@ class OdsBook:
 
 def _write(cell: Element, entry: Entry) -> None:
     _clear(cell)
-    _without(cell, [FORMULA])
+    _without(cell, [FORMULA] * (not entry.is_result))
     if (value := entry.value) is None:
         return
     if isinstance(value, str):

@@ -1,5 +1,6 @@
 """Change the cells of an Excel workbook, as `Book` describes."""
 
+import math
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -62,11 +63,18 @@ class XlsxBook:
     def filled(self, line: int) -> list[int]:
         return [column for column, cell in self._own.cells(line).items() if len(cell)]
 
+    def number(self, spot: Spot) -> float:
+        cell = self._own.cells(spot.line).get(spot.column) if spot.line in self.lines() else None
+        if cell is None or cell.get("t", "n") != "n" or cell.find("f") is not None:
+            return math.nan
+        return float(cell.findtext("v") or "nan")
+
     def put(self, spot: Spot, entry: Entry) -> None:
         for path, area in self._table_headers.items():
             if area.holds(spot):
                 self._rename(path, spot.column - area.left, entry.value)
-        self._own.unshare(spot)
+        if not entry.is_result:
+            self._own.unshare(spot)
         cell = self._own.cell(spot)
         if entry.is_padded and cell.get("t", "n") == "n" and cell.findtext("v"):
             entry = Entry(float(str(entry.value)))
@@ -193,7 +201,7 @@ class XlsxBook:
                     self._styles.embolden(cell)
 
     def _write(self, cell: Element, entry: Entry) -> None:
-        clear(cell)
+        clear(cell, but="f" * entry.is_result)
         if isinstance(value := entry.value, str):
             cell.set("t", "inlineStr")
             SubElement(SubElement(cell, "is"), "t", {"xml:space": "preserve"}).text = escaped(value)
