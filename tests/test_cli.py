@@ -84,6 +84,7 @@ def test_one_method_alone_gives_its_verdicts_among_all_four(run):
     assert "fir_flagged" not in alone[0]
 
 
+@pytest.mark.slow
 def test_the_suffix_chooses_the_format(run, tmp_path):
     expected = [int(row["row"]) for row in parse_csv(run("flag", BANKNOTES)[1])]
     readers = {
@@ -168,6 +169,7 @@ def test_a_reader_that_stops_early_is_no_error(tmp_path):
     assert process.returncode == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [

@@ -109,6 +109,7 @@ CHANGED = Settings(
 )
 
 
+@pytest.mark.slow
 def test_every_setting_goes_through_a_link_the_recipe_and_a_saved_file(context, tmp_path):
     assert CHANGED.changes().keys() == {one.name for one in Settings.in_links().values()}
     view = View({"data": "topgear"})

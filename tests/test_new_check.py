@@ -84,6 +84,7 @@ def test_it_is_on_the_page_and_in_its_downloads(tmp_path):
     context.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by", [None, "site"])
 def test_it_works_within_groups_on_new_rows_and_through_a_saved_model(tmp_path, by):
     frame = measurements()

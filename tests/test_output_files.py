@@ -22,6 +22,7 @@ def mode_of(path):
     return stat.S_IMODE(path.stat().st_mode)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet", "json", "html"])
 @pytest.mark.parametrize("mode", [0o600, 0o664], ids=oct)
 def test_a_link_is_followed_and_its_file_keeps_its_mode(tmp_path, suffix, mode):

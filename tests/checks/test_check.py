@@ -13,6 +13,7 @@ from tests.helpers import as_csv, correlated, numbers_csv, parse_csv
 CARS = str(SAMPLE_FILES / "topgear.csv")
 
 
+@pytest.mark.slow
 def test_it_prints_the_findings_that_python_returns(capsys):
     summary = firviz.analyse(CARS).summary()
     assert main(["check", CARS]) == 0
@@ -36,6 +37,7 @@ def test_fail_is_for_suspects_alone(tmp_path, capsys):
     assert "Nothing stands out." in printed and "Rows: 1-14." in printed
 
 
+@pytest.mark.slow
 def test_the_output_is_the_short_list_or_the_marked_table_unless_another_is_named(tmp_path):
     cells = firviz.analyse(CARS).summary()["suspects"]
     assert main(["check", CARS, "-o", str(tmp_path / "list.csv")]) == 0

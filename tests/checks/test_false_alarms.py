@@ -143,6 +143,7 @@ def turbine(spread, n=300, seed=0):
     return frame
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", [12, 50, 500])
 def test_degrees_are_a_circle(spread, tmp_path):
     frame = turbine(spread, seed=1)

@@ -58,6 +58,7 @@ def test_a_row_that_is_ordinary_in_another_level_has_its_label_listed(listed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "depots",
     [[1, 2, 3, 4, 5], [*(f"depot {i}" for i in range(64)), "yard"]],
@@ -71,6 +72,7 @@ def test_labels_are_checked_whatever_the_levels_are(depots):
     assert labels == [(row + 1, str(depots[-1]))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", ["Goole", None])
 def test_a_slip_is_listed_in_a_row_whose_level_has_no_fit(listed, level):
     frame = parcels()

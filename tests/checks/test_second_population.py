@@ -24,6 +24,7 @@ def table(n, p, count, fault=FAULTS["times 1,000"]):
     return frame, set((rows + 1).tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize(("n", "p"), [(40, 3), (300, 5), (100, 15), (3000, 10)])
 @pytest.mark.parametrize("share", [0.3, 0.35, 0.45])

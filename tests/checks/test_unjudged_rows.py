@@ -20,6 +20,7 @@ def with_site(last):
     return frame, {"by": "site"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [gappy(1), gappy(130), with_site("west"), with_site(None)])
 def test_a_wild_value_is_listed(case):
     frame, settings = case[0].copy(), case[1]

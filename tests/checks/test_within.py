@@ -20,6 +20,7 @@ def frame():
     return frame
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", ["classical", "calibrated"])
 def test_each_level_gets_the_verdicts_that_it_would_get_alone(frame, limits):
     frame.loc[50, "a"] = np.nan

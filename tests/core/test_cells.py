@@ -97,6 +97,7 @@ def test_a_second_wrong_cell_is_named_and_does_not_spoil_the_expected_value():
     assert expected == pytest.approx({0: 172.4, 1: 71.3}, abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "count"), [(3, 2), (6, 2), (30, 2), (6, 3), (12, 4)])
 @pytest.mark.parametrize("gaps", [False, True])
 def test_cells_that_are_wrong_together_do_not_shift_the_blame_to_a_sound_one(p, count, gaps):

@@ -15,6 +15,7 @@ from tests.core.data import PLANTED, ROBUST, normal, planted
 
 
 # One check needs a flagged row in clean data, hence the level.
+@pytest.mark.slow
 @estimator_checks.parametrize_with_checks([RobustPCA(level=0.9), RobustCovariance()])
 def test_scikit_learns_checks(estimator, check):
     check(estimator)

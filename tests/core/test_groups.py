@@ -58,6 +58,7 @@ def test_the_philips_data_have_the_known_group_and_one_of_three_stretches(limits
     assert np.isin(other, np.r_[0:6, 86:174, 438:486]).mean() > 0.98
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["normal", "log-normal", "t4"])
 def test_a_long_tail_is_no_group(law):
     rng, found = np.random.default_rng(0), 0

@@ -122,6 +122,7 @@ def test_each_stage_works_on_what_comes_back_from_disk(method):
     assert result.expected_by_chance > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [None, *METHODS])
 def test_progress_rises_to_one_and_can_cancel(method):
     X = simulate(3000, 4, share=0.4, distance=2).X

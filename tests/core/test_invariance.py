@@ -21,6 +21,7 @@ tables = st.builds(
 ).map(lambda data: data.X)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fit", [fit_fir, fit_fdb])
 @seeded
 @given(X=tables, exponent=st.floats(-12, 12), seed=st.integers(0, 1000))

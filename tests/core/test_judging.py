@@ -64,6 +64,7 @@ def test_components_that_span_the_data_leave_no_orthogonal_distance():
     assert result.expected_by_chance == pytest.approx(600 * 0.025)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("shape", [(200, 3), (300, 12), (1200, 6)])
 def test_clean_tables_have_three_to_nine_percent_flagged(method, shape):
@@ -71,6 +72,7 @@ def test_clean_tables_have_three_to_nine_percent_flagged(method, shape):
     assert 0.03 < np.mean(shares) < 0.09
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(20, 6), (50, 13), (800, 5)])
 @pytest.mark.parametrize("limits", ["classical", "calibrated"])
 def test_the_chance_count_is_what_clean_tables_give(shape, limits):

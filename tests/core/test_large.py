@@ -26,6 +26,7 @@ TABLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", ["classical", "calibrated"])
 @pytest.mark.parametrize("name", TABLES)
 def test_the_leading_axes_give_the_verdicts_of_all_axes(name, limits, monkeypatch):
@@ -39,6 +40,7 @@ def test_the_leading_axes_give_the_verdicts_of_all_axes(name, limits, monkeypatc
     assert_allclose(quick.severity, whole.severity, rtol=1e-4 if limits == "classical" else 0.02)
 
 
+@pytest.mark.slow
 def test_all_axes_are_found_where_they_are_needed(monkeypatch):
     X = factors(np.random.default_rng(0))
     many, covariance = fit_pca(X, n_components=60), fit_fir(X).covariance

@@ -62,6 +62,7 @@ LAWS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize("shape", [(40, 3), (100, 15), (300, 5)])
 def test_other_tables_are_fitted_as_at_three_quarters(law, shape):

@@ -33,6 +33,7 @@ def test_genes_in_rows_are_recognised_and_each_step_is_stated():
     assert len(changed["columns"]) == (frame.iloc[:-2, 1:].median(axis=1) >= 100).sum()
 
 
+@pytest.mark.slow
 def test_other_layouts_give_the_same_verdicts(tmp_path):
     frame = counts()
     expected = firviz.analyse(frame).verdicts.severity.to_numpy()
@@ -143,6 +144,7 @@ def test_the_plots_show_the_numbers_of_the_file():
     assert found.plot("genes-5").layout.yaxis.ticktext[0] == frame.gene_id[raw.iloc[:, 0].idxmax()]
 
 
+@pytest.mark.slow
 def test_a_model_judges_a_few_new_samples_and_within_each_prefix(tmp_path):
     frame = counts()
     new = ["gene_id", "control_001", NOISY]

@@ -16,6 +16,7 @@ def kind_of(source, **settings):
     return firviz.analyse(source, **settings).summary()["settings"]["kind"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", ["{}", "X{}", "{} nm", "{}.0", "nir_{}", "{} cm-1"])
 @pytest.mark.parametrize("falling", [False, True])
 def test_spectra_are_recognised_beside_reference_columns(tmp_path, names, falling):
@@ -39,6 +40,7 @@ def test_spectra_that_lie_in_columns_are_turned(tmp_path):
     assert_allclose(found.severity, firviz.analyse(curves).verdicts.severity)
 
 
+@pytest.mark.slow
 def test_other_tables_are_not_taken_for_spectra_or_counts():
     growth = np.cumsum(np.abs(correlated(40, 30)), axis=1)
     assert kind_of(pd.DataFrame(growth, columns=range(1990, 2020))) == "table"
@@ -96,6 +98,7 @@ def test_new_rows_and_saved_files_get_the_same_steps(tmp_path):
     assert (low < high).all() and (residual > high).any()
 
 
+@pytest.mark.slow
 def test_the_overlay_draws_flagged_spectra_last_and_loses_no_peak():
     rng = np.random.default_rng(0)
     curves = np.sin(np.arange(3000) / 300) * rng.normal(1, 0.05, (400, 1))
@@ -177,6 +180,7 @@ def meat_in_two():
 BANDS = [(3, 0.04, 20), (20, 0.08, 40), (33, 0.12, 60), (50, 0.2, 80)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", ["none", "snv", "msc", "snv,derivative:1"])
 @pytest.mark.parametrize(
     "files", [lambda: (mixtures(120, 0), mixtures(60, 1)), meat_in_two], ids=["mixtures", "meat"]
@@ -215,6 +219,7 @@ def two_peaks(n, seed, rows=(), height=0.0):
     return pd.DataFrame(curves + rng.normal(0, 0.001, curves.shape), columns=along)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "rows", "height"),
     [

@@ -12,6 +12,7 @@ def ask(lesson, **question):
     return LESSONS[lesson].answer(question)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LESSONS)
 def test_each_lesson_has_its_texts_its_data_and_its_widget(name):
     assert all(part.endswith((".", "?")) for part in vars(LESSONS[name].text()).values())

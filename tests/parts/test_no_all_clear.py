@@ -44,6 +44,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_departure_is_counted_over_all_rows(fault):
     frame, words = FAULTS[fault]
@@ -73,6 +74,7 @@ def test_the_command_exits_with_1(check, tmp_path, monkeypatch, sample_size, fra
     assert (status, words in " ".join(printed.split())) == (1, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.35, 0.45])
 def test_a_large_second_population_stands_out(share):
     count = round(share * ROWS)

@@ -68,6 +68,7 @@ def assert_holds(rows, summary, tables):
     assert summary["findings"]["suspect"] == summary["findings"]["group"] == 0
 
 
+@pytest.mark.slow
 def test_every_format_that_is_read_alone_is_a_part(read, parts):
     tables = frames(8)
     tables[0].to_csv(parts / "0.csv.xz", index=False)
@@ -103,6 +104,7 @@ def test_a_part_that_cannot_join_the_others_is_named(read, parts, name, content)
     assert f"The part “{name}”" in read()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_size")
 @pytest.mark.parametrize("end", ["\n", "\r"])
 def test_titles_units_and_totals_are_no_rows(read, parts, end):
@@ -133,6 +135,7 @@ def test_a_ragged_line_in_a_long_text_is_named(read, parts, either_size):
     assert "The part “0.csv” cannot be read" in read()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "write",
     [
@@ -164,6 +167,7 @@ def test_the_values_in_folder_names_are_columns(read, parts):
     assert set(rows["plant"].to_pylist()) == {"P"}
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_size")
 @pytest.mark.parametrize("odd", [{0}, {1}, {0, 2}])
 def test_each_part_has_its_own_decimal_mark(read, parts, odd):
@@ -182,6 +186,7 @@ def test_the_references_decimal_mark_is_not_the_parts(read, parts, tmp_path):
     assert_holds(*read("--against", tmp_path / "usual.csv"), tables)
 
 
+@pytest.mark.slow
 def test_a_column_of_mostly_words_in_one_part_keeps_its_numbers(read, parts):
     tables = frames(4)
     for number, table in enumerate(tables):
@@ -195,6 +200,7 @@ def test_a_column_of_mostly_words_in_one_part_keeps_its_numbers(read, parts):
 _NEVER, _LONG = datetime.datetime(9999, 12, 31), [2**60 + i for i in range(ROWS)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "second", "texts"),
     [

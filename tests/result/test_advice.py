@@ -62,6 +62,7 @@ def test_samples_get_the_advice_that_fits_them():
     assert advise(sample_analysis("stars")) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "p"), [(30, 3), (100, 6), (600, 12)])
 def test_clean_tables_get_no_advice(n, p):
     assert [advise(analysis_of(correlated(n, p, seed))) for seed in range(20)] == [[]] * 20

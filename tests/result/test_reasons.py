@@ -48,6 +48,7 @@ def test_the_fit_expects_conditional_means_given_the_cells_not_suspected():
             assert cells.ranges[:, row, j] == pytest.approx(mean + spread * np.array([0, -2, 2]))
 
 
+@pytest.mark.slow
 def test_the_cars_get_reasons_in_their_own_units():
     cars = sample_analysis("topgear")
     assert reason(cars, 42).startswith("MPG is 470 where about ")

@@ -23,6 +23,7 @@ def schools(n=400, seed=0):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "value", "reason"),
     [

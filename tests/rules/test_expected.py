@@ -23,6 +23,7 @@ def own(frame, *rules, **settings):
     return [(cell.row, cell.reason) for cell in cells if cell.rule in rules]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "changes", "reason"),
     [
@@ -57,6 +58,7 @@ def test_each_form_of_rule_lists_the_row_that_breaks_it(rule, changes, reason):
     assert row == 9 and reason in told
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "cause"),
     [

@@ -21,6 +21,7 @@ def staff(n=150):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 5])
 @pytest.mark.parametrize(
     ("column", "wrong"),

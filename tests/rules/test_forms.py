@@ -19,6 +19,7 @@ def test_a_sound_sheet_and_its_next_month_break_no_rule(tmp_path):
     assert not found_in_new(sheet(40, seed=1, start="2024-02-25"), sheet(), tmp_path, *KINDS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "typed", "words", "fix"),
     [
@@ -85,6 +86,7 @@ def test_notation_among_numbers_is_no_slip_but_a_word_in_three_of_many_rows_is()
     assert set(found(frame, *KINDS)) == {50, 60, 70}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["SO-{:05}", "{:05}/2024"])
 def test_a_counter_may_gain_a_digit_but_a_lone_extra_digit_is_a_slip(tmp_path, form):
     def orders(first, n=240):

@@ -11,6 +11,7 @@ def dated(start="2024-03-01", days=30, n=240, form="%Y-%m-%d"):
     return sheet(n).assign(date=(pd.Timestamp(start) + later).strftime(form))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("days", "form", "typed", "apart", "meant"),
     [

@@ -9,6 +9,7 @@ from tests.rules.sheets import found, found_in_new, sheet
 KINDS = ("spelling", "level")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "typed", "meant"),
     [

@@ -97,6 +97,7 @@ def _running_in_each(f):
     return f.assign(total=f.groupby("account").rent.cumsum() + 1000 * (f.index // 25))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "related",
     [
@@ -131,6 +132,7 @@ def test_a_wrong_part_of_two_sums_is_one_finding():
     assert [c.row for c in firviz.analyse(frame)._answer.findings.cells if c.kind == "sum"] == [7]
 
 
+@pytest.mark.slow
 def test_a_column_that_repeats_a_date_or_a_text_is_held_to_it(tmp_path):
     def diary(seed):
         days = pd.date_range(f"202{seed}-01-01", periods=200)

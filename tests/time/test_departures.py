@@ -76,6 +76,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_time", [False, True])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_broken_file_fails_and_its_headline_says_why(check, fault, in_time):
@@ -85,6 +86,7 @@ def test_a_broken_file_fails_and_its_headline_says_why(check, fault, in_time):
     assert not any(each in summary["headline"] for each in ALL_CLEAR)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [(), ("--time", "time")])
 def test_clean_files_pass_with_the_references_own_gaps_and_another_batch(check, flags):
     def gappy(frame):
@@ -117,6 +119,7 @@ def test_a_file_that_is_mostly_flagged_is_not_put_down_to_long_tails():
     assert "long tails" not in summary["headline"]
 
 
+@pytest.mark.slow
 def test_rows_whose_level_has_no_fit_and_one_machines_dead_sensor_fail(check):
     fitted = pd.concat([day(500, 1).assign(machine="A"), day(200, 7).assign(machine="B")])
     new, flags = day().assign(machine=["A"] * 288 + ["B"] * 12), ["--by", "machine"]

@@ -30,6 +30,7 @@ def alarms_row_by_row(over, after_gap, run_length):
     return alarms
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=150, deadline=None)
 @given(st.lists(st.tuples(st.integers(1, 5), st.integers(0, 12))), st.integers(1, 4), st.randoms())
 def test_the_alarm_follows_its_rule(runs, run_length, random):
@@ -157,6 +158,7 @@ def test_a_record_of_one_column_or_few_rows_has_episodes_too():
     assert (101, 160) in spans(firviz.analyse(stepped(), against=reference()[:30], time="time"))
 
 
+@pytest.mark.slow
 def test_episodes_are_exported_and_reported(tmp_path):
     analysis = judged(stepped())
     analysis.export(tmp_path / "out.csv")

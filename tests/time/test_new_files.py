@@ -25,6 +25,7 @@ def gaps(analysis):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reading", ["absent", np.nan, "Bad Input", -999])
 def test_a_dead_or_missing_sensor_is_filled_and_named(judge, reading, tmp_path):
     frame = stepped().assign(**{PRESSURE: reading})

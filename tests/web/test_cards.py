@@ -36,6 +36,7 @@ def decide_for_all(visitor, fold, state_of):
     return edits
 
 
+@pytest.mark.slow
 def test_page_terminal_report_and_python_agree_on_a_field_sheet(visitor, tmp_path, capsys):
     (path := tmp_path / "sheet.csv").write_bytes(as_bytes(field_sheet()[1]))
     summary = firviz.analyse(path).summary()
@@ -164,6 +165,7 @@ def test_the_examples_of_rules_are_ones_that_the_table_takes(visitor):
     assert len(examples) == 4 and [visitor.call("rule", text=each) for each in examples] == examples
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
 def test_text_dates_and_ids_that_rules_blame_can_be_typed_anew(visitor, tmp_path, suffix):
     frame = sheet().assign(id=np.arange(240) * 7 + 1000, code=[f"{3 * i:05}" for i in range(240)])

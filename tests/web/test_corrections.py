@@ -45,6 +45,7 @@ REVIEWED = {
 }
 
 
+@pytest.mark.slow
 def test_a_correction_refits_as_if_the_file_held_it_and_the_original_stays(visitor, tmp_path):
     review_cars(visitor)
     assert outcomes(visitor) == REVIEWED and not set(open_rows(visitor)) & set(REVIEWED)
@@ -65,6 +66,7 @@ def test_a_correction_refits_as_if_the_file_held_it_and_the_original_stays(visit
     assert visitor.request("GET", f"api/source?{visitor.query}") == CARS
 
 
+@pytest.mark.slow
 def test_the_log_the_workbook_and_the_report_say_what_was_changed(visitor):
     review_cars(visitor)
     log = [list(line.values()) for line in parse_csv(visitor.export("changes"))]
@@ -84,6 +86,7 @@ def test_the_log_the_workbook_and_the_report_say_what_was_changed(visitor):
     assert "firviz check cars.firviz" in report
 
 
+@pytest.mark.slow
 def test_each_change_can_be_put_back(visitor):
     visitor.upload(CARS)
     before = visitor.findings()
@@ -94,6 +97,7 @@ def test_each_change_can_be_put_back(visitor):
     assert visitor.findings() == before
 
 
+@pytest.mark.slow
 def test_a_saved_analysis_carries_its_corrections_to_the_page_and_to_python(worker, tmp_path):
     visitor, colleague = worker.visitor(), worker.visitor()
     review_cars(visitor)
@@ -104,6 +108,7 @@ def test_a_saved_analysis_carries_its_corrections_to_the_page_and_to_python(work
     assert sorted(cell["row"] for cell in cells) == sorted(open_rows(visitor))
 
 
+@pytest.mark.slow
 def test_a_file_of_version_2_opens_whole(visitor):
     visitor.upload(SAVED_V2.read_bytes())
     assert outcomes(visitor) == REVIEWED
@@ -111,6 +116,7 @@ def test_a_file_of_version_2_opens_whole(visitor):
     assert firviz.analyse(SAVED_V2).summary()["settings"]["limits"] == "calibrated"
 
 
+@pytest.mark.slow
 def test_an_upload_and_a_review_of_version_1_keep_their_limits_and_decisions(worker):
     visitor = worker.visitor()
     folder = worker.context.store.root / visitor.upload(CARS)
@@ -128,6 +134,7 @@ def small_table(**dialect):
     return as_csv(["a", "b", "c"], correlated(60, 3).round(2).tolist(), **dialect)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("decimal", "typed", "written"),
     [
@@ -170,6 +177,7 @@ COLUMNS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "typed", "value", "written"),
     [
@@ -349,6 +357,7 @@ def test_a_change_is_stored_while_the_refit_is_still_under_way(visitor, fits):
     fits.held.clear()
 
 
+@pytest.mark.slow
 def test_compare_shows_one_level_and_exports_them_all(visitor):
     visitor.query = "data=topgear&by=4&within=Diesel"
     page = visitor.compare()

@@ -48,6 +48,7 @@ def test_a_name_that_matches_nothing_is_refused():
         firviz.analyse(with_slips(), ignore="wings")
 
 
+@pytest.mark.slow
 def test_a_model_a_saved_analysis_and_the_recipe_keep_it(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     field_sheet()[1].to_csv("sheet.csv", index=False)

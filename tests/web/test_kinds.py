@@ -31,6 +31,7 @@ def test_a_capped_k_says_what_it_reached():
     assert "variance" not in " ".join(firviz.analyse(correlated(300, 40, correlation=0.9)).notes)
 
 
+@pytest.mark.slow
 def test_a_choice_among_thousands_of_columns_leaves_the_link_short(visitor):
     visitor.upload(numbers_csv(correlated(20, 2400)))
     plain = visitor.query
@@ -48,6 +49,7 @@ def test_a_choice_among_thousands_of_columns_leaves_the_link_short(visitor):
         visitor.findings()
 
 
+@pytest.mark.slow
 def test_an_upload_is_guessed_unless_it_was_stored_before_there_were_kinds(worker):
     visitor = worker.visitor()
     record = worker.context.store.root / visitor.upload(as_file(spectra())) / "record.json"

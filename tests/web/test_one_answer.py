@@ -26,6 +26,7 @@ def two_units_file(tmp_path):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["milk", "octane", "genes", "two units"])
 def test_flag_check_analyse_and_the_app_flag_the_same_rows(name, two_units_file, visitor, capsys):
     path = two_units_file if name == "two units" else SAMPLE_FILES / f"{name}.csv"
@@ -39,6 +40,7 @@ def test_flag_check_analyse_and_the_app_flag_the_same_rows(name, two_units_file,
     assert sorted(visitor.exported_rows()) == rows
 
 
+@pytest.mark.slow
 def test_flag_passes_clean_new_rows_of_a_wide_reference():
     values = correlated(260, 700)
     assert len(firviz.flag(values[60:], against=values[:60], methods=["fir"])) < 20

@@ -182,6 +182,7 @@ def test_a_row_of_a_series_has_one_name(visitor, tmp_path, capsys):
     assert "Row 35 (P3, 2014)" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_compare_is_drawn_before_the_findings_and_gets_its_reasons_after(visitor, monkeypatch):
     may_search, search = threading.Event(), answer.search
     monkeypatch.setattr(answer, "search", lambda *given: may_search.wait(60) and search(*given))

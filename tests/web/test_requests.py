@@ -126,6 +126,7 @@ def test_a_prefix_is_served_whether_or_not_the_proxy_strips_it(start_worker):
         assert 'src="/tools/firviz/js/' in client.get(path).text
 
 
+@pytest.mark.slow
 def test_the_table_pages_sorts_filters_and_searches_on_the_server(worker):
     visitor = worker.visitor("data=topgear")
 

@@ -117,6 +117,7 @@ def test_the_host_s_time_holds_for_a_sample_s_review_and_a_list_renews_nothing(
     assert reviewed(sample) == {}
 
 
+@pytest.mark.slow
 def test_exports_displace_each_other_within_the_disk_bound(start_worker):
     worker = start_worker(disk_bytes=3_000_000)
     visitor = worker.visitor()
@@ -129,6 +130,7 @@ def test_exports_displace_each_other_within_the_disk_bound(start_worker):
     assert reviewed(visitor) == {1: ("confirmed", "")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("content", "kind"), [("everything", "xlsx"), ("report", "csv")])
 def test_an_export_that_cannot_fit_is_refused_and_leaves_nothing(start_worker, content, kind):
     worker = start_worker(disk_bytes=150_000)
@@ -217,6 +219,7 @@ def test_new_rows_and_their_review_are_saved_too(start_worker, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_file_and_a_link_of_version_1_open_to_their_verdicts(worker):
     expected = json.loads(SAVED_V1.with_suffix(".json").read_text())
     assert worker.visitor(LINK_V1).exported_rows() == expected["link"]
@@ -235,6 +238,7 @@ def altered(**changes):
     return result.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
