@@ -323,3 +323,11 @@ def test_a_review_of_version_2_opens_and_carries(save):
     result = firviz.analyse(month(), previous=previous)
     assert repr(result).startswith("<2 new; 4 already decided; 1 still open from before.")
     assert (WRONG, "a") in listed(result)
+
+
+def test_a_released_analysis_carries_and_so_does_its_code_page(tmp_path):
+    previous = CASES.parent / "saved-v3-polish.firviz"
+    with zipfile.ZipFile(previous) as archive:
+        result = firviz.analyse(archive.extract("data", tmp_path), previous=previous)
+    assert (since(result)["decided"], since(result)["lapsed"]) == (3, [])
+    assert review_of(result).corrections[3] == {"miejscowość": "Łódź"}

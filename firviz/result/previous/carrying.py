@@ -37,13 +37,23 @@ def later_reading(
     readings = [
         replace(each, kind=earlier.kind).updated(asked) for each in (reading, ReadOptions())
     ]
-    for each in readings if readings[0] != readings[1] else ():
+    page = code_page(earlier)
+    for tried in dict.fromkeys(readings) if page or readings[0] != readings[1] else ():
         with suppress(UserError):
-            table = table_of(replace(pipeline, reading=each).open())
+            each, table = tried, table_of(replace(pipeline, reading=tried).open())
+            if page and code_page(table) not in (None, page) and not each.encoding:
+                each = replace(each, encoding=page)  # another guess would change every accent
+                table = table_of(replace(pipeline, reading=each).open())
             found[each] = len(names.intersection(table.names))
             if found[each] == len(names):
                 break
     return max(found, key=found.__getitem__, default=readings[-1])
+
+
+def code_page(table: Table) -> str | None:
+    """Return a table's encoding, unless it is Unicode, which is never a guess."""
+    encoding = table.dialect.encoding
+    return None if not encoding or encoding.startswith("utf") else encoding
 
 
 def carry_over(

@@ -134,6 +134,6 @@ def _trials(
         first, second = (np.flatnonzero(each % step == 0) for each in prints)
         a, b = equal_rows(prints[0][first], prints[1][second])
         rows = first[a], second[b]
-        before = old.cells[np.ix_(telling, rows[0])]
-        agreeing = (before == new.cells[np.ix_([proposed[j] for j in telling], rows[1])]).sum(1)
+        after = new.cells[:, rows[1]][[proposed[j] for j in telling]]
+        agreeing = (old.cells[:, rows[0]][telling] == after).sum(axis=1)
         yield float(-np.log(old.chance[telling]) @ agreeing), rows

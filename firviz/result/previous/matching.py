@@ -94,7 +94,7 @@ class Matcher:
         """
         columns = np.array(list(self._partner), dtype=np.intp)
         names = np.array([self._old.columns[j].name for j in columns], dtype=object)
-        after = self._new.cells[np.ix_(self._partners(columns), self._rows[rows])]
+        after = self._new.cells[:, self._rows[rows]][self._partners(columns)]
         differs = self._old.cells[np.ix_(columns, rows)] != after
         is_mended = differs & (self._mended[np.ix_(columns, rows)] == after)
         for changed, mended in zip((differs & ~is_mended).T, is_mended.T, strict=True):

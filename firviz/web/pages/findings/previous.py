@@ -10,7 +10,7 @@ from dash import Dash
 
 from firviz.errors import UserError
 from firviz.model.stages import Stage
-from firviz.result.previous.carrying import carry_over, later_reading, with_rules_of
+from firviz.result.previous.carrying import carry_over, code_page, later_reading, with_rules_of
 from firviz.result.previous.matching import Matcher
 from firviz.review import Review
 from firviz.tables import Table
@@ -88,8 +88,8 @@ def _reviewed_link(body: Body) -> View:
 
 
 def _read_like(context: Context, earlier: View, old: Table, view: View) -> tuple[View, Table]:
-    """Read the link's table as the earlier one was read, where a person had to say how."""
-    if earlier.only(READING_KEYS).params:
+    """Read the link's table as the earlier one was read, where that may differ from the guess."""
+    if earlier.only(READING_KEYS).params or code_page(old):
         pipeline = pipeline_of(context, view, context.runner(soon()))
         before = earlier.reading(context.source(earlier.data).reading)
         view = view.spelling(later_reading(old, before, pipeline, pipeline.reading.changes()))
