@@ -74,11 +74,15 @@ class PartsResult(Result):
     def summary(self) -> dict[str, Any]:
         return self._checked.record()
 
-    def export(self, path: str | os.PathLike[str], content: str | None = None) -> None:
+    def export(
+        self, path: str | os.PathLike[str] | None = None, content: str | None = None
+    ) -> None:
         """Write the flagged and suspect rows, or all with `content="findings"`, as a data set.
 
         A path that ends in .firviz gets the saved analysis of the sample and the worst rows.
         """
+        if path is None:
+            raise UserError("A Dask frame has no file to give back; name a data set to write.")
         if (path := Path(path)).suffix.lower() == ".firviz":
             with atomic_path(path) as draft:
                 return self._checked.save_analysis(draft)

@@ -76,8 +76,8 @@ CONTENTS = {
         "Without the flagged", "The corrected table, less every flagged row.", without_flagged
     ),
     "annotations": Content(
-        "Corrected annotations",
-        "Your sample sheet with its corrected labels, less the rows that you dropped.",
+        "Sample sheet",
+        "Your annotations, corrected and less the dropped rows.",
         annotation_sheet,
         own=corrected_annotations,
         needs_annotations=True,

@@ -18,7 +18,7 @@ def write_arff(content: bytes, edits: Edits, _: Progress) -> bytes:
         start, _brace, end = lines[at].rpartition("}")
         lines[at] = f"{start},{_quoted(text)}}}{end}"
     for (line, column), edit in edits.cells.items():
-        text = "?" if edit.value is None else _quoted(cell_text(edit, edits.table.dialect))
+        text = "?" if edit.value is None else _quoted(cell_text(edit))
         start, body, end = framed(lines[line - 1])
         put = _put_sparse if body.lstrip().startswith("{") else _put
         lines[line - 1] = start + put(body, column - 1, text) + end
@@ -39,7 +39,7 @@ def _new_classes(lines: list[str], edits: Edits) -> Iterator[tuple[int, str]]:
         (at, found) for at, line in enumerate(lines) if (found := ATTRIBUTE.match(line.strip()))
     ]
     texts = {
-        (column - 1, cell_text(edit, edits.table.dialect)): None
+        (column - 1, cell_text(edit)): None
         for (_, column), edit in edits.cells.items()
         if edit.value is not None and column <= len(declared)
     }

@@ -8,15 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from firviz.export.own_file.edits import Edit
-from firviz.tables import Column, Dialect, Spelling, Table
+from firviz.tables import Column, Table
 from firviz.tables.patterns import GAPS_AMONG_WORDS
 
 _MOST_COLUMNS = 30  # that are asked for their gaps
 
 
-def cell_text(edit: Edit, dialect: Dialect) -> str:
+def cell_text(edit: Edit) -> str:
     if isinstance(edit.value, float):
-        return Spelling.of(edit.column, dialect).write(edit.value)
+        return edit.spelling.write(edit.value)
     return edit.value or own_gap(edit.column) or ""
 
 

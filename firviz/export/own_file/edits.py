@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from firviz.result.changes import Change
-from firviz.tables import Column, Table, Value
+from firviz.tables import Column, Spelling, Table, Value
 from firviz.tables.places import Spot
 from firviz.wording import listed
 
@@ -17,6 +17,7 @@ class Edit(NamedTuple):
     value: Value
     column: Column  # as it was read, which shows how such cells are spelled
     row: int  # in that column
+    spelling: Spelling  # of its numbers
 
 
 @dataclass(frozen=True)
@@ -65,14 +66,16 @@ def edits_of(table: Table, changes: Sequence[Change]) -> Edits:
     """Place the changes of a table's own columns in the file that it was read from."""
     assert table.places
     dropped = {change.row for change in changes if change.column is None}
-    cells, unplaced = {}, []
+    cells, unplaced = dict[Spot, Edit](), []
+    spelling = cache(partial(Spelling.of, dialect=table.dialect))
     for change in changes:
         row, name = change.row, change.column
         if name is None or name in table.added or row in dropped or change.was == change.now:
             continue
         if not (spots := spots_of(table, row, name)):
             unplaced.append(change)
-        cells |= dict.fromkeys(spots, Edit(change.now, table.column(name), row))
+        column = table.column(name)
+        cells |= dict.fromkeys(spots, Edit(change.now, column, row, spelling(column)))
     return Edits(table, cells, *table.places.of_rows(dropped), unplaced)
 
 

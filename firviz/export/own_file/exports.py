@@ -55,7 +55,10 @@ def _annotations(answer: Answer) -> tuple[Source, Table, list[Change]]:
     theirs = read_rows(source, ReadOptions(kind=TABLE), silent)
     key, rows = matched(table, theirs, source.file_name)
     others = [name for name in theirs.names if name != key.name]
-    names = {table.label: key.name, **dict(zip(table.added[-len(others) :], others, strict=True))}
+    names = {
+        str(table.label): key.name,
+        **dict(zip(table.added[-len(others) :], others, strict=True)),
+    }
     changes = []
     for change in changes_of(answer.analysis, answer.review):
         if rows[change.row] >= 0 and (change.column is None or change.column in names):

@@ -86,16 +86,16 @@ class _Document:
             for key in path:
                 self._holder = self._holder.members[key]
 
-    def put(self, row: int, name: str | int, edit: Edit, edits: Edits) -> None:
+    def put(self, row: int, name: str | int, edit: Edit) -> None:
         holder, key = self._slot(row, name)
         if row < 0 or (name == "" and self._shape.startswith("by")):
-            for node in self._of_column(name) if row < 0 else self._of_row(row):
-                self._rename(node, str(edit.value or ""))
+            for named in self._of_column(name) if row < 0 else self._of_row(row):
+                self._rename(named, str(edit.value or ""))
         elif node := holder.find(key):
             old = self._text[node.start : node.stop]
-            self._splices.append((node.start, node.stop, self._spelled(edit, old, edits)))
+            self._splices.append((node.start, node.stop, self._spelled(edit, old)))
         elif holder.opening in ("[", "{"):
-            self._added[holder][key] = self._spelled(edit, "", edits)
+            self._added[holder][key] = self._spelled(edit, "")
         else:
             raise UserError(f"Record {row + 1:,} has no place for a cell; choose another format.")
 
@@ -185,7 +185,7 @@ class _Document:
         at = members[-1].stop if members else holder.start + 1
         return at, at, comma * bool(members) + comma.join(texts)
 
-    def _spelled(self, edit: Edit, old: str, edits: Edits) -> str:
+    def _spelled(self, edit: Edit, old: str) -> str:
         value, column = edit.value, edit.column
         is_text = pa.types.is_string(column.cells.type)
         if value is None:
@@ -195,7 +195,7 @@ class _Document:
             is_literal |= not is_text and bool(re.fullmatch(r"[1-9][0-9]*", value))
             return value if is_literal else self._string(value)
         if is_text and (column.stored is None or (column.stored == Stored.NUMBER).mean() < 0.5):
-            return self._string(cell_text(edit, edits.table.dialect))
+            return self._string(cell_text(edit))
         is_whole = old.lstrip("-").isdecimal()
         is_float = "." in old or (pa.types.is_floating(column.cells.type) and not is_whole)
         return NumberStyle.of(["0.0"] * is_float, "point").write(value)
@@ -217,7 +217,7 @@ def write_json(content: bytes, edits: Edits, _: Progress) -> bytes:
         return keys[column - 1] if has_keys else column - 1
 
     for (line, column), edit in edits.cells.items():
-        document.put(line - 1 - has_keys, name(column), edit, edits)
+        document.put(line - 1 - has_keys, name(column), edit)
     rows = (line - 1 - has_keys for line in edits.lines)
     document.drop(rows, map(name, edits.columns.get(0, ())))
     return characters.encoded(str(document))

@@ -18,8 +18,8 @@ def write_npy(content: bytes, edits: Edits, _: Progress) -> bytes:
     for at, own in edits.by_column.items():
         column = array[names[at]] if names else np.atleast_2d(array.T)[at]
         for row, edit in own.items():
-            column[row] = _cell(edit, column.dtype, edits)
-    order = "F" if np.isfortran(array) else "C"
+            column[row] = _cell(edit, column.dtype)
+    in_order = np.asfortranarray if np.isfortran(array) else np.ascontiguousarray
     array = array[edits.kept_rows(len(array))]
     if names:
         array.dtype.names = tuple(edits.names.get(at, name) for at, name in enumerate(names))
@@ -28,7 +28,7 @@ def write_npy(content: bytes, edits: Edits, _: Progress) -> bytes:
             array = recfunctions.repack_fields(array[kept])
     elif edits.columns:
         array = array[:, edits.kept_columns(array.shape[1])]
-    np.save(file := io.BytesIO(), np.asarray(array, order=order))
+    np.save(file := io.BytesIO(), in_order(array))
     return file.getvalue()
 
 
@@ -44,18 +44,18 @@ def _widened(dtype: np.dtype, edits: Edits) -> np.dtype:
     for at, own in edits.by_column.items():
         at *= bool(dtype.names)
         for edit in own.values():
-            kinds[at] = _cell(edit, kinds[at], edits).dtype
+            kinds[at] = _cell(edit, kinds[at]).dtype
     if not dtype.names:
         return kinds[0]
     is_same = kinds == [dtype[name] for name in dtype.names]
     return dtype if is_same else np.dtype(list(zip(dtype.names, kinds, strict=True)))
 
 
-def _cell(edit: Edit, dtype: np.dtype, edits: Edits) -> np.ndarray:
+def _cell(edit: Edit, dtype: np.dtype) -> np.ndarray:
     """Make a new cell, in a type that holds the old ones too."""
     value = edit.value
     if dtype.kind in "US":
-        text = cell_text(edit, edits.table.dialect)
+        text = cell_text(edit)
         cell = np.array(text if dtype.kind == "U" else text.encode())
     elif dtype.kind == "m" and isinstance(value, float):
         cell = np.array(round(value * 1e6), "m8[us]")

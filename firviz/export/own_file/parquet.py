@@ -32,7 +32,7 @@ def write_parquet_like(content: bytes, edits: Edits, progress: Progress) -> byte
         progress(at / table.num_columns)
         field, cells = table.field(at), table.column(at)
         if own := edits.by_column.get(at):
-            cells = _edited(cells, own, edits)
+            cells = _edited(cells, own)
             if cells.type != field.type:  # pandas would cast it back
                 described.get(field.name, {}).update(numpy_type="object", metadata=None)
         name = edits.names.get(at, field.name)
@@ -66,7 +66,7 @@ def parquet_caveats(content: bytes, edits: Edits) -> list[str]:
         schema.field(at).name: kind
         for at, own in edits.by_column.items()
         if at < len(schema)
-        and (kind := _typed([*own.values()], schema.field(at).type, edits).type) != schema.types[at]
+        and (kind := _typed([*own.values()], schema.field(at).type).type) != schema.types[at]
     }
     return retyped(changed)
 
@@ -86,8 +86,8 @@ def _with_named_index(table: pa.Table, edits: Edits) -> pa.Table:
     return table.append_column(name, ranges[0].cells).replace_schema_metadata(metadata)
 
 
-def _edited(cells: pa.ChunkedArray, own: dict[int, Edit], edits: Edits) -> pa.ChunkedArray:
-    fresh = _typed([*own.values()], cells.type, edits)
+def _edited(cells: pa.ChunkedArray, own: dict[int, Edit]) -> pa.ChunkedArray:
+    fresh = _typed([*own.values()], cells.type)
     if fresh.type != cells.type:
         is_text = fresh.type == pa.string()
         cells = (
@@ -104,12 +104,12 @@ def _taken(cells: pa.ChunkedArray, rows: np.ndarray) -> pa.ChunkedArray:
     return cells.take(rows)
 
 
-def _typed(own: Sequence[Edit], kind: pa.DataType, edits: Edits) -> pa.Array:
+def _typed(own: Sequence[Edit], kind: pa.DataType) -> pa.Array:
     """Make the new cells, in their column's type or else in the nearest one that holds them."""
     if all(edit.value is None for edit in own):
         return pa.nulls(len(own), kind)
     if pa.types.is_dictionary(kind):
-        fresh = _typed(own, kind.value_type, edits)
+        fresh = _typed(own, kind.value_type)
         return fresh.dictionary_encode().cast(kind) if fresh.type == kind.value_type else fresh
     if pa.types.is_nested(kind) or isinstance(kind, pa.BaseExtensionType):
         raise UserError(
@@ -118,8 +118,7 @@ def _typed(own: Sequence[Edit], kind: pa.DataType, edits: Edits) -> pa.Array:
         )
     values = [edit.value for edit in own]
     if kind in _TEXTS:
-        dialect = edits.table.dialect
-        return pa.array([None if e.value is None else cell_text(e, dialect) for e in own], kind)
+        return pa.array([None if e.value is None else cell_text(e) for e in own], kind)
     plain = [np.format_float_positional(v, trim="-") if isinstance(v, float) else v for v in values]
     texts, wider = pa.array(plain, pa.string()), [pa.int64()] * pa.types.is_integer(kind)
     if pa.types.is_decimal(kind):

@@ -171,7 +171,7 @@ def _by_column(
     words: list[tuple[int, int]], read: list[str], splitter: Splitter, length: int
 ) -> list[tuple[int, int]]:
     """Group the words of aligned text into its cells. A blank one is the space of its column."""
-    spans, at = [], 0
+    spans, at = list[tuple[int, int]](), 0
     for cell, (start, stop) in zip(read, splitter.spans, strict=False):
         own, at = words[at : at + len(cell.split())], at + len(cell.split())
         low = spans[-1][1] if spans else 0

@@ -114,7 +114,7 @@ def _new_cells(kind: str, content: bytes, edits: Edits) -> dict[int, dict[int, C
         if isinstance(value, str) and value.casefold() in codes:
             return codes[value.casefold()]
         if about.readstat_variable_types[name] == "string":
-            return cell_text(edit, edits.table.dialect)
+            return cell_text(edit)
         with suppress(ValueError):
             display = about.original_variable_types.get(name) or ""
             return None if value is None else as_number(value, display, kind)

@@ -53,7 +53,7 @@ def text_caveats(_: bytes, edits: Edits) -> list[str]:
 def _text_of(edit: Edit, edits: Edits) -> str:
     if edit.value is None and own_gap(edit.column) is None and edit.column.values is not None:
         return usual_gap(edits.table) or ""
-    return "'" * _needs_apostrophe(edit) + cell_text(edit, edits.table.dialect)
+    return "'" * _needs_apostrophe(edit) + cell_text(edit)
 
 
 def _needs_apostrophe(edit: Edit) -> bool:

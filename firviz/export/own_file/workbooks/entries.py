@@ -54,7 +54,7 @@ def _entry(edit: Edit, usual: Stored, kinds: np.ndarray, table: Table) -> Entry:
     if isinstance(value, float) and (usual != Stored.TEXT or kinds.max() < 0):
         return Entry(value, Stored.NUMBER)
     # The reader gives a number in a format such as 000 as the text that it shows.
-    text, was = cell_text(edit, table.dialect), str(column.cells[row].as_py())
+    text, was = cell_text(edit), str(column.cells[row].as_py())
     is_padded = own == Stored.TEXT and text.isascii() and text.isdecimal() and len(text) == len(was)
     return Entry(text, is_padded=is_padded)
 
@@ -92,7 +92,7 @@ def _as_lines(content: bytes, edits: Edits) -> dict[Spot, Entry]:
     grid = read_sheet(io.BytesIO(content), dialect.format, plan.sheet, False, limits, silent).grid
     texts: dict[int, dict[int, str]] = defaultdict(dict)
     for (line, column), edit in edits.cells.items():
-        texts[line][column] = cell_text(edit, dialect)
+        texts[line][column] = cell_text(edit)
     lines = dict(zip(grid.lines.tolist(), grid.columns[0].to_pylist(), strict=True))
     return {
         Spot(line, grid.across[0]): Entry(edited_line(lines[line], plan.cell_splitter, own))

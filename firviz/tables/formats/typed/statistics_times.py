@@ -89,4 +89,5 @@ def _meaning(display: str, kind: str) -> tuple[str, float, np.datetime64]:
     """Look up what a display format shows, its unit, and the day from which it counts."""
     formats = {"dta": _STATA, "sav": _SPSS}.get(kind, _SAS)
     known = (each for name, each in formats.items() if re.fullmatch(rf"(?:{name})[\d.]*", display))
-    return *next(known, ("", 0)), np.datetime64("1582-10-14" if kind == "sav" else "1960-01-01")
+    shown, unit = next(known, ("", 0))
+    return shown, unit, np.datetime64("1582-10-14" if kind == "sav" else "1960-01-01")

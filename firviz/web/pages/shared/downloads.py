@@ -64,9 +64,8 @@ def offer(name: str, primary: bool = False, live: bool = False) -> list[Componen
     """An export's button, and what it holds. The page's script words that if it is `live`."""
     content = CONTENTS[name]
     holds = html.Small(id=f"{name}-holds", role="status") if live else html.Small(content.holds)
-    words = html.Div([holds, _caveats(name)]) if content.own else holds
-    symbol = _SYMBOLS.get(name, "download")
-    return [button(content.label, symbol, primary=primary, export=name), words]
+    symbol, caveats = _SYMBOLS.get(name, "download"), [_caveats(name)] if content.own else []
+    return [button(content.label, symbol, primary=primary, export=name), holds, *caveats]
 
 
 def whole_analysis() -> list[Component]:
@@ -188,9 +187,7 @@ def register(app: Dash, context: Context) -> None:
 
 
 def _caveats(name: str) -> html.Small:
-    return html.Small(
-        className="d-block text-warning-emphasis", role="status", **data(caveats=name)
-    )
+    return html.Small(className="caveats", role="status", **data(caveats=name))
 
 
 def _code(title: str, name: str) -> html.Div:
