@@ -39,7 +39,7 @@ def entries_of(content: bytes, edits: Edits) -> dict[Spot, Entry]:
 
 def _entry(edit: Edit, usual: Stored, kinds: np.ndarray, table: Table) -> Entry:
     """Store a value as its column does, or else as its cell did."""
-    value, column, row = edit
+    value, column, row, _ = edit
     if value is None:
         return Entry(None)
     own = None if kinds[row] < 0 else Stored(kinds[row])
