@@ -29,6 +29,7 @@ from firviz.tables.formats.text.json_rows import read_json
 from firviz.tables.formats.text.lines import Splitter
 from firviz.tables.formats.text.splitting import split_single_column, split_text
 from firviz.tables.formats.typed.arrow import columns_of
+from firviz.tables.formats.workbooks.details import Errors, with_errors
 from firviz.tables.formats.workbooks.sheet import read_sheet
 from firviz.tables.guesses import Guesses
 from firviz.tables.kinds import counts, spectra
@@ -152,6 +153,7 @@ class _Reading:
     opening: Opening | None = None
     total: Sequence[str] = ()  # the cells of a Total row under the table
     places: Places | None = None
+    errors: Errors = field(default_factory=dict)  # of a sheet
 
     def raw_columns(self, stream: IO[bytes], progress: Progress) -> list[RawColumn]:
         options, limits = self.options, self.limits
@@ -212,7 +214,7 @@ class _Reading:
         if options.kind == COUNTS or (is_open and counts.may_be_counts(raws, options)):
             # Counts have no codes for gaps, and are turned as numbers, which is far quicker.
             plain = replace(options, transpose=False, keep_codes=True)
-            own = replace(self, options=plain, notes=[*self.notes])
+            own = replace(self, options=plain, notes=[*self.notes], errors={})
             table = own._plain_table(raws, progress)
             if axes := own._decided(genes=partial(counts.find_gene_axes, table, options)):
                 table = counts.as_counts(table, axes, options.kind == GUESS, self.limits)
@@ -226,7 +228,13 @@ class _Reading:
 
     def _plain_table(self, raws: list[RawColumn], progress: Progress) -> Table:
         options, separator = self.options, self.dialect.separator
-        places = self.places or Places()
+        places, is_as_laid_out = self.places or Places(), not (options.transpose or options.pivot)
+        if self.errors:  # words may yet become the columns' names, and an error is none
+            has_numbers = (raw.stored is not None and raw.stored.any() for raw in raws)
+            raws = [
+                with_errors(raw, self.errors) if is_as_laid_out or is_numeric else raw
+                for raw, is_numeric in zip(raws, has_numbers, strict=True)
+            ]
         if options.transpose:
             self.limits.check_shape(len(raws) - 1, len(raws[0].cells))
             raws, steps = self._transposed(raws)
@@ -245,7 +253,6 @@ class _Reading:
             columns, decimal, found = build_columns(raws, options, separator, progress)
             self.notes.append(note)
         rows = self._summaries(columns, raws)
-        is_as_laid_out = not (options.transpose or options.pivot)
         totals = _totals(columns, self.total if is_as_laid_out else (), rows)
         if len(rows):
             kept = np.delete(np.arange(len(raws[0].cells)), rows)
@@ -321,7 +328,7 @@ class _Reading:
         grid, others = sheet.grid, tuple(name for name in sheet.names if name != sheet.name)
         if self.options.sheet is None and others:
             self.notes.append(notes.sheet_chosen(sheet.name, others))
-        self.notes += sheet.notes
+        self.notes, self.errors = self.notes + sheet.notes, sheet.errors
         self.dialect = replace(self.dialect, sheet=sheet.name, sheets=sheet.names)
         rows = grid.rows(0, _OPENING_LINES, _OPENING_CELLS)
         letters = [notes.column_letters(number) for number in grid.across[: len(rows[0])]]

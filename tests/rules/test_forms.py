@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import firviz
+from harness.serving import SAMPLE_FILES
 from tests.rules.sheets import found, found_in_new, sheet
 
 KINDS = ("form", "date", "debris", "text")
@@ -30,6 +31,8 @@ def test_a_sound_sheet_and_its_next_month_break_no_rule(tmp_path):
         ("date", "2023-11-31", "there is no such date", None),
         ("date", "2023-02-29", "there is no such date", None),
         ("site", "#VALUE!", "the error of a spreadsheet's formula", None),
+        ("site", "#¿NOMBRE?", "the error of a spreadsheet's formula", None),
+        ("mass", "Err:502", "the error of a spreadsheet's formula", None),
         ("mass", "#DIV/0!", "the error of a spreadsheet's formula", None),
         ("site", "MÃ¼nster", "a letter in the wrong encoding", "Münster"),
         ("mass", "2,049.5", "where other rows have a plain number", 2049.5),
@@ -70,13 +73,23 @@ def test_a_date_in_three_columns_exists(months):
     )
 
 
-def test_an_error_that_fills_a_column_is_said_once():
-    frame = sheet().astype(str)
-    frame.loc[10:39, "wing"] = "#REF!"
-    ((row, cell),) = found(frame, *KINDS).items()
-    assert row == 10 and cell["reason"].endswith("as in 29 more rows")
-    rules = firviz.analyse(frame).summary()["rules"]
-    assert [rule["broken"] for rule in rules if rule["broken"]] == [30]
+@pytest.mark.parametrize(("count", "listed"), [(30, 30), (1100, 1)])
+def test_each_error_is_listed_unless_they_fill_a_long_column(count, listed):
+    frame = sheet(count + 200).astype(str)
+    frame.loc[10 : 9 + count, "wing"] = "#REF!"
+    summary = firviz.analyse(frame).summary()
+    cells = [cell for cell in summary["suspects"] if cell["value"] == "#REF!"]
+    assert len(cells) == listed and len({cell["card"] for cell in cells}) == 1
+    assert cells[0]["reason"].endswith("formula" if listed > 1 else "as in 1,099 more rows")
+    assert count in [rule["broken"] for rule in summary["rules"]]
+
+
+def test_an_error_in_a_spectrum_is_listed_once(tmp_path):
+    frame = pd.read_csv(SAMPLE_FILES / "octane.csv").astype(str)
+    frame.iloc[4, 30:40] = "#NUM!"
+    result = firviz.analyse(written(frame, tmp_path), kind="spectra")
+    cells = [(c["row"], c["column"]) for c in result.summary()["suspects"] if c["value"] == "#NUM!"]
+    assert cells == [(5, frame.columns[30])] and result.plot("suspect-1").data
 
 
 def test_notation_among_numbers_is_no_slip_but_a_word_in_three_of_many_rows_is():

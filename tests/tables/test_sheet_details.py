@@ -1,7 +1,8 @@
 """Merged cells, ids with zeros in front, and formulas.
 
 LibreOffice Calc saved tests/data/libreoffice.*: a title, then groups of five rows under a merged
-label, with ids formatted as 00000 and a column of formulas.
+label, with ids formatted as 00000 and a column of formulas. It also saved errors.*: a second sheet
+of 30 rows with three formulas that fail, and five more under the table.
 """
 
 import io
@@ -11,6 +12,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+import firviz
 from tests.tables.files import NAMES, VALUES, has_note, read, xlsx
 
 DATA = Path(__file__).parents[1] / "data"
@@ -27,6 +29,17 @@ def test_files_that_libreoffice_saved(suffix):
     assert table.label == "tag"
     if suffix != "xls":
         assert table.column("tag").cells[:2].to_pylist() == ["00007", "00044"]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods", "xls"])
+def test_a_formula_that_failed_is_listed_and_can_be_corrected(suffix):
+    path = DATA / f"errors.{suffix}"
+    result = firviz.analyse(path, corrections={(9, "plot"): "P09"})
+    failed = [(c["row"], c["column"], c["value"]) for c in result.summary()["suspects"]]
+    assert failed == [(5, "yield", "#DIV/0!")]
+    table = read(path.read_bytes())
+    assert table.n_rows == 30 and table.column("plot").cells[8].as_py() == "#REF!"
+    assert table.column("yield").missing == 2
 
 
 def test_formulas_with_no_results_are_reported():

@@ -31,7 +31,12 @@ MARKED = Fault("form", "{column} is {value}, where other rows have a plain numbe
 ARE_PLAIN = "numbers have no mark or unit that the rest of their column lacks"
 
 _MOST_LISTED = 5  # of one column; more are how it was made, and are said once
-_ERROR = r"(?i)^\s*(?:" + "|".join(map(re.escape, FORMULA_ERRORS)) + r"|#{4,})\s*$"
+_MOST_ERRORS = 1000  # likewise; each has lost a value, and those alike share a card
+# Also in other languages, as a column that was too narrow shows it, and as LibreOffice does.
+_ERROR = (
+    rf"^\s*(?:(?i:{'|'.join(map(re.escape, FORMULA_ERRORS))})"
+    r"|#[¡¿]?\p{Lu}{3,8}(?:/0)?[!?]|#{4,}|Err:5\d\d)\s*$"
+)
 # UTF-8 that was read as Windows-1252, a Mac's apostrophe likewise, and a byte that was lost.
 _GARBLED = r"[ÃÂ][\x{80}-\x{9f}\x{a1}-\x{bf}‰œ–—]|â€|\p{Ll}Õs\b|\x{fffd}"
 _NONE = np.arange(0), np.arange(0)
@@ -53,14 +58,26 @@ class NoDebris(Rule):
         cells, unlisted = [], set()
         for column in columns_for_rules(whole):
             for fault, rows in _debris_in(column):
-                more = f", as in {len(rows) - 1:,} more rows" * (len(rows) > _MOST_LISTED)
+                most = _MOST_ERRORS if fault is FAILED else _MOST_LISTED
+                more = f", as in {len(rows) - 1:,} more rows" * (len(rows) > most)
                 unlisted.update(rows.tolist())
                 for row, text in _with_texts(column, rows[:1] if more else rows):
                     cell = SuspectCell(fault, row, self.log_p, column=column.name, value=text)
                     if fault is GARBLED and not more and (meant := _decoded(text)):
                         cell = replace(cell, hint=f"it may be {meant}", fix={column.name: meant})
                     cells.append(replace(cell, facts={"more": more}, is_sure=not more))
+        cells += self._in_spectra(whole)
         return Tested(whole.table.n_rows, cells, len(unlisted - {cell.row for cell in cells}))
+
+    def _in_spectra(self, whole: TableInputs) -> list[SuspectCell]:
+        """List each spectrum's first error, since one failure can fill all its wavelengths."""
+        model, found = whole.analysis.model, dict[int, SuspectCell]()
+        names = filter(whole.table.has, model.columns if model.inputs.preprocessing else ())
+        for column in (each for each in map(whole.table.column, names) if each.missing):
+            for row, text in _with_texts(column, dict(_debris_in(column)).get(FAILED, _NONE[0])):
+                cell = SuspectCell(FAILED, row, self.log_p, column=column.name, value=text)
+                found.setdefault(row, replace(cell, facts={"more": ""}, is_sure=True))
+        return list(found.values())
 
 
 @dataclass(frozen=True)
@@ -122,7 +139,7 @@ def _matching(column: Column, pattern: str) -> Indices:
 
 def _debris_in(column: Column) -> Iterator[tuple[Fault, Indices]]:
     content = _content(column.cells)
-    if b"#" in content:
+    if b"#" in content or b"Err:" in content:
         yield FAILED, _matching(column, _ERROR)
     if not content.isascii():
         yield GARBLED, _matching(column, _GARBLED)

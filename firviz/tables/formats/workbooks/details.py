@@ -1,28 +1,49 @@
-"""Find what the workbook parser leaves out: leading zeros, merged cells and empty formulas."""
+"""Find what the workbook parser omits: leading zeros, merged cells, errors, empty formulas."""
 
 import io
 import re
+import struct
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import unescape
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from fir_core.notes import Note
 from fir_core.progress import Progress
 from firviz.tables.formats.streams import DAMAGE
 from firviz.tables.formats.workbooks.size import xml_blocks
 from firviz.tables.notes import column_letters, formulas_without_values, merged_cells_filled
+from firviz.tables.patterns import FORMULA_ERRORS, GAP_WORDS
+from firviz.tables.raw import RawColumn
 
 _ATTRIBUTE = re.compile(rb'(?:\w+:)?([\w-]+)="([^"]*)"')
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
 _ODS_ROW = re.compile(rb"<table:table-row\b([^<>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)
 _ODS_CELL = re.compile(
     rb"<table:(?:covered-)?table-cell\b([^<>]*)>(?:<office:annotation\b.*?</office:annotation>)?"
-    rb"(?:<text:p>(0\d+)</text:p>|(<text:p\b))?",
+    rb"(?:<text:p>(0\d+)</text:p>|(<text:p\b[^<]*))?",
     re.DOTALL,
 )
 _ODS_SIGNS = re.compile(rb'rows-spanned="(?!1")|<text:p>0\d+</text:p>|table:formula=')
+_ERROR = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"[^<>]*>(?:<f[^<>]*(?:/>|>[^<]*</f>))?<v>([^<]*)<'
+)
+# In an xls file: the record that opens a sheet; and the row, column and code of a formula that
+# failed, or of an error that was pasted as a value.
+_XLS_SHEET = b"\x09\x08\x10\x00\x00\x06\x10\x00"
+_XLS_ERROR = re.compile(
+    rb"\x06\x00..(...\x00)..\x02\x00(.)\x00{3}\xff\xff|\x05\x02\x08\x00(...\x00)..(.)\x01",
+    re.DOTALL,
+)
+_XLS_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+_MEANT_GAPS = GAP_WORDS - {*FORMULA_ERRORS}  # such as #N/A
+
+Errors = Mapping[int, Mapping[int, str]]  # such as #DIV/0!, by column and row
 
 
 @dataclass
@@ -32,6 +53,11 @@ class Details:
     merged: list[tuple[int, int, int]] = field(default_factory=list)  # top, bottom and column
     padded: dict[int, dict[int, int]] = field(default_factory=dict)  # digits, by row and column
     empty_formulas: list[str] = field(default_factory=list)  # their cells
+    errors: dict[int, dict[int, str]] = field(default_factory=dict)  # as `Errors`
+
+    def add_error(self, row: int, column: int, text: str) -> None:
+        if text.lower() not in _MEANT_GAPS:
+            self.errors.setdefault(column, {})[row] = text
 
     def applied_to(
         self, rows: Iterator[tuple[int, list]], first_column: int, notes: list[Note]
@@ -68,8 +94,25 @@ class Details:
             notes.append(formulas_without_values(len(self.empty_formulas), self.empty_formulas[0]))
 
 
-def find_details(content: bytes, file_format: str, sheet: str, progress: Progress) -> Details:
-    """Read a sheet's details from its XML. A workbook that is too odd for this has none."""
+def with_errors(raw: RawColumn, errors: Errors) -> RawColumn:
+    """Fill the blanks of a sheet's column that are errors.
+
+    That is done once the table is found, since formulas that run on below it make no rows.
+    """
+    if not raw.origin or not (own := errors.get(raw.origin.across)):
+        return raw
+    cells = raw.cells.combine_chunks()
+    is_error = np.isin(raw.origin.lines, list(own)) & np.asarray(pc.equal(cells, ""))
+    texts = pa.array([own[line] for line in raw.origin.lines[is_error].tolist()], pa.string())
+    return replace(raw, cells=pa.chunked_array([pc.replace_with_mask(cells, is_error, texts)]))
+
+
+def find_details(
+    content: bytes, file_format: str, sheet: str, names: Sequence[str], progress: Progress
+) -> Details:
+    """Read a sheet's details from its file. A workbook that is too odd for this has none."""
+    if file_format == "xls" and len(parts := content.split(_XLS_SHEET)[1:]) == len(names):
+        return _of_xls(parts[names.index(sheet)])
     if file_format in ("xlsx", "ods"):
         with (
             suppress(*DAMAGE, KeyError, StopIteration),
@@ -100,8 +143,9 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
     details, formulas, has_results = Details(), [], False
     for block in xml_blocks(book, part, b"row>", progress):
         for letters, row, style in padded_cell.findall(block) if digits else ():
-            column = sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
-            details.padded.setdefault(int(row), {})[column] = digits[style]
+            details.padded.setdefault(int(row), {})[_column_number(letters)] = digits[style]
+        for letters, row, text in _ERROR.findall(block) if b't="e"' in block else ():
+            details.add_error(int(row), _column_number(letters), text.decode(errors="replace"))
         for cell in _FORMULA.finditer(block) if b"<f" in block else ():
             has_results = has_results or cell[2] not in (None, b"", b"0")
             if not cell[2] and b't="str"' not in cell[0]:
@@ -111,6 +155,18 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
     # A program that cannot calculate stores 0 for every formula, and asks that they be worked out.
     if not has_results and b'fullCalcOnLoad="1"' in book.read("xl/workbook.xml"):
         details.empty_formulas += formulas
+    return details
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
+
+
+def _of_xls(records: bytes) -> Details:
+    details = Details()
+    for found in _XLS_ERROR.finditer(records):
+        row, column = struct.unpack("<HH", found[1] or found[3])
+        details.add_error(row + 1, column + 1, _XLS_CODES.get(ord(found[2] or found[4]), ""))
     return details
 
 
@@ -141,6 +197,8 @@ def _of_ods(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
                 details.merged.append((number, number + height - 1, column))
             if shown and cell.get("value-type") == "float":
                 details.padded.setdefault(number, {})[column] = len(shown)
+            if cell.get("value-type") == "error":
+                details.add_error(number, column, text.partition(b">")[2].decode(errors="replace"))
             if "formula" in cell and "value-type" not in cell and not (shown or text):
                 details.empty_formulas.append(f"{column_letters(column)}{number}")
             column += int(cell.get("number-columns-repeated", 1))

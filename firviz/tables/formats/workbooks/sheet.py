@@ -19,7 +19,7 @@ from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.tables.formats.child import ParserFailed, parser
 from firviz.tables.formats.streams import DAMAGE, damaged
-from firviz.tables.formats.workbooks.details import Details, find_details
+from firviz.tables.formats.workbooks.details import Details, Errors, find_details
 from firviz.tables.formats.workbooks.size import content_size
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import all_quoted, quoted
@@ -40,6 +40,7 @@ class ReadSheet:
     name: str
     names: tuple[str, ...]  # of all the sheets
     notes: list[Note]
+    errors: Errors
 
 
 def read_sheet(
@@ -62,14 +63,14 @@ def read_sheet(
             names, name, (height, width), first_column, merged = receive()
             _check_sheet(names, name, width, wanted)
             limits.check_cells((height - 1) * width)  # the header is no part of the limit
-            details = find_details(content, file_format, name, progress)
+            details = find_details(content, file_format, name, names, progress)
             details.merged += merged
             if not fills_cells:
                 details.merged, details.padded = [], {}
             grid, notes = _received_grid(receive, height, first_column, details, limits, progress)
     except ParserFailed as failure:
         raise _failure_message(str(failure), content, file_format, limits) from None
-    return ReadSheet(grid, name, tuple(names), notes)
+    return ReadSheet(grid, name, tuple(names), notes, details.errors)
 
 
 def _check_sheet(names: list[str], name: str | None, width: int, wanted: str | None) -> None:
