@@ -330,4 +330,4 @@ def test_a_released_analysis_carries_and_so_does_its_code_page(tmp_path):
     with zipfile.ZipFile(previous) as archive:
         result = firviz.analyse(archive.extract("data", tmp_path), previous=previous)
     assert (since(result)["decided"], since(result)["lapsed"]) == (3, [])
-    assert review_of(result).corrections[3] == {"miejscowość": "Łódź"}
+    assert review_of(result).corrections[3] == {"długość": 49.5, "miejscowość": "Łódź"}
