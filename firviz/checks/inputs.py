@@ -15,7 +15,7 @@ from fir_core.numerics.rows import at_most
 from fir_core.progress import Progress, silent
 from firviz.checks.categories import Categories, categories_in
 from firviz.checks.check import Learner, learn_nothing
-from firviz.checks.suspect_cell import SuspectCell
+from firviz.checks.suspect_cell import Peers, SuspectCell
 from firviz.model.analysis import Analysis, Rows, Stratum
 from firviz.model.inputs import left_out_indices
 from firviz.model.model import FittedRows
@@ -133,6 +133,28 @@ class PeerRows:
     rows: Rows  # in `Analysis.peer_table`
     numbers: Floats
     codes: Indices
+
+    def likeness(self, values: Floats) -> Floats:
+        """Measure each column's rank correlation with the values."""
+        return np.abs(_unit_ranks(values[:, None])[:, 0] @ self._ranks)
+
+    def beside_likest(self, column: int, names: Sequence[str]) -> Peers:
+        """Offer these rows for a plot of one column against the column that is most like it."""
+        likeness = self.likeness(self.numbers[:, column])
+        likeness[column] = 0
+        return Peers(self.rows, names[likeness.argmax()] if likeness.any() else None)
+
+    @cached_property
+    def _ranks(self) -> Floats:
+        return _unit_ranks(self.numbers)
+
+
+def _unit_ranks(numbers: Floats) -> Floats:
+    """Rank each column, centred and of length 1. A gap has the middle rank."""
+    gaps = np.isnan(numbers)
+    ranks = numbers.argsort(axis=0).argsort(axis=0) - ((~gaps).sum(axis=0) - 1) / 2
+    ranks[gaps | (np.fmin.reduce(numbers) == np.fmax.reduce(numbers))] = 0
+    return ranks / np.maximum(np.linalg.norm(ranks, axis=0), 1)
 
 
 class FitInputs(_Inputs):

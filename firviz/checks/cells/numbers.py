@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -84,22 +85,17 @@ class Predictor:
             return Peers()
         if (j := cell.column) not in self._peers:
             peers = self.fit.once(peers_of)
-            numbers = peers.numbers
-            expected = predict(self.model, numbers, peers.codes).ranges[0, :, j]
-            likeness = rank_likeness(numbers, expected)
+            expected = self._expected_of_peers[:, j]
+            likeness = peers.likeness(expected)
             likeness[j] = 0
             best = self.names[likeness.argmax()] if likeness.max() >= _ALIKE else None
             self._peers[j] = Peers(peers.rows, best, expected if len(likeness) > 1 else None)
         return self._peers[j]
 
-
-def rank_likeness(numbers: Floats, values: Floats) -> Floats:
-    """Measure each column's rank correlation with the values. A gap has the middle rank."""
-    both = np.column_stack([values, numbers])
-    ranks = both.argsort(axis=0).argsort(axis=0) - ((~np.isnan(both)).sum(axis=0) - 1) / 2
-    ranks[np.isnan(both) | (np.fmin.reduce(both) == np.fmax.reduce(both))] = 0
-    ranks /= np.maximum(np.linalg.norm(ranks, axis=0), 1)
-    return np.abs(ranks[:, 0] @ ranks[:, 1:])
+    @cached_property
+    def _expected_of_peers(self) -> Floats:
+        peers = self.fit.once(peers_of)
+        return predict(self.model, peers.numbers, peers.codes).ranges[0]
 
 
 @dataclass(frozen=True)
@@ -230,16 +226,9 @@ def _blamed_cells(fit: FitInputs, rows: Rows, log_p: Floats) -> Iterator[Suspect
     for span in spans(len(rows), 1 + _BLOCK_CELLS // len(names)):
         for at, cell in blamed_by_fit(detector, learned.summaries, fit.numbers[rows[span]]):
             if (j := cell.column) not in peers:
-                peers[j] = _peers_by_likeness(fit, j)
+                peers[j] = fit.once(peers_of).beside_likest(j, names)
             row = rows[span][at]
             yield SuspectCell.of_number(int(fit.rows[row]), log_p[row], cell, names, peers[j])
-
-
-def _peers_by_likeness(fit: FitInputs, column: int) -> Peers:
-    peers = fit.once(peers_of)
-    likeness = rank_likeness(peers.numbers, peers.numbers[:, column])
-    likeness[column] = 0
-    return Peers(peers.rows, fit.analysis.columns[likeness.argmax()] if likeness.any() else None)
 
 
 def _to_share(learned: NumberModel, model: Model) -> NumberModel:

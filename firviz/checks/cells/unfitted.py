@@ -17,11 +17,10 @@ from fir_core.checks.cells.chance import beyond_chance
 from fir_core.numerics.rows import at_most
 from firviz.checks.categories import personal_places
 from firviz.checks.cells.labels import BY_LABELS
-from firviz.checks.cells.numbers import rank_likeness
 from firviz.checks.check import Check
-from firviz.checks.inputs import MOST_PEERS, TableInputs
-from firviz.checks.suspect_cell import Peers, SuspectCell
-from firviz.model.analysis import Analysis, Rows, column_values
+from firviz.checks.inputs import MOST_PEERS, PeerRows, TableInputs
+from firviz.checks.suspect_cell import SuspectCell
+from firviz.model.analysis import Rows, column_values
 from firviz.model.levels import levels_of
 from firviz.model.model import Model
 
@@ -63,15 +62,12 @@ def _find(model: CellModel | None, whole: TableInputs) -> Iterator[SuspectCell]:
     if not len(at := np.flatnonzero(plain)):
         return
     at = at[~_suit_a_level(whole, numbers[at], scores.column[at])]
-    peers: dict[int, Peers] = {}
     for i, each in zip(at, explain(model, numbers[at], codes[at], scores.column[at]), strict=True):
         for cell in _slips(each):
             if _is_a_trait(cell, numbers[levels == levels[i], cell.column], levels[i] < 0):
                 continue
-            if cell.column not in peers:
-                peers[cell.column] = _peers(analysis, cell.column)
-            log_p = float(scores.log_p[i])
-            yield SuspectCell.of_number(int(rows[i]), log_p, cell, names, peers[cell.column])
+            peers = whole.once(_peer_rows).beside_likest(cell.column, names)
+            yield SuspectCell.of_number(int(rows[i]), float(scores.log_p[i]), cell, names, peers)
 
 
 def _suit_a_level(whole: TableInputs, numbers: Floats, blamed: Indices) -> Mask:
@@ -100,14 +96,11 @@ def _is_a_trait(cell: WrongCell, level: Floats, is_blank: bool) -> bool:
     return alike >= (_MANY_BLANKS if is_blank else 2) and 2 * alike > len(level)
 
 
-def _peers(analysis: Analysis, column: int) -> Peers:
-    """Draw some rows, to plot against the column that is most like this one."""
-    table, names = analysis.peer_table, analysis.columns
+def _peer_rows(whole: TableInputs) -> PeerRows:
+    table = whole.analysis.peer_table
     rows = at_most(np.arange(table.n_rows), MOST_PEERS)
-    numbers = table.matrix(names)[rows]
-    likeness = rank_likeness(numbers, numbers[:, column])
-    likeness[column] = 0
-    return Peers(rows, names[likeness.argmax()] if likeness.any() else None)
+    no_categories = np.empty((len(rows), 0), dtype=np.intp)
+    return PeerRows(rows, table.matrix(whole.analysis.columns)[rows], no_categories)
 
 
 def _to_share(cells: CellModel | None, model: Model) -> CellModel | None:
