@@ -110,6 +110,11 @@ def test_a_field_sheet_goes_from_upload_to_a_corrected_file(visit, tmp_path):
 
     fold.get_by_role("button", name="Ignore rule").click()
     expect(fold).to_have_count(0)
+    expect(page.locator(".suspect:focus")).to_have_count(1)
+    page.keyboard.type("u")
+    expect(fold).to_have_count(1)
+    page.keyboard.press("Shift+U")
+    expect(fold).to_have_count(0)
     page.locator("#rules summary").click()
     page.get_by_label("A rule of your own").fill("mas > 0")
     page.keyboard.press("Enter")

@@ -24,7 +24,7 @@ const sentence = ({ reason }) => [...reason.map(([part, text]) => (TAGS[part] ? 
 export const fixesOf = (card) => Object.assign({}, ...card.cells.map((cell) => cell.fix));
 
 function acceptWords(card) {
-  const [values, hinted] = [Object.values(fixesOf(card)), card.cells.filter((cell) => cell.hint)];
+  const [values, hinted] = [Object.values(fixesOf(card)), card.cells.filter((cell) => cell.accept)];
   if (values.length === 1) return values[0] === null && hinted[0] !== card.cells[0] ? `Blank ${hinted[0].column}` : hinted[0].accept;
   if (values.every((value) => value === null)) return `Blank all ${values.length}`;
   return Object.keys(hinted[0].fix).length === values.length ? "Exchange them" : "Use the hints";
@@ -63,12 +63,12 @@ function foldActions({ cells: [cell], parts, values }) {
 }
 
 const aside = (kind, symbol, text) => text && el(`p.card-${kind}`, {}, icon(symbol), el("span", {}, text));
-const evidence = (cell) => aside("evidence", "check2-square", cell.evidence);
+const evidence = (cell, ...more) => aside("evidence", "check2-square", cell.evidence && [cell.evidence, ...more]);
 const hint = (cell) => aside("hint", "lightbulb", cell.hint && `${cell.hint}.`);
 
-function stopper({ cells: [{ rule, column }] }) {
-  const attributes = { type: "button", "data-action": "ignore", title: rule ? `Stop checking that ${rule}` : `Stop checking ${column}` };
-  return (rule ?? column) !== null && el("button", attributes, rule ? "Ignore rule" : "Ignore column");
+function stopper({ rule, column }) {
+  const attributes = { type: "button", "data-action": "ignore", "data-check": rule ?? column, title: rule ? `Stop checking that ${rule}` : `Stop checking ${column}` };
+  return (rule ?? column) !== null && el("button.as-link", attributes, rule ? "Ignore rule" : "Ignore column");
 }
 
 function opener({ rows, isOpened }) {
@@ -85,7 +85,7 @@ function members({ named, rows, isUniform }) {
 function openFold(card) {
   const [cell] = card.cells;
   const select = { onclick: () => selection.select(card.rows) };
-  const links = el("span.card-onward", {}, stopper(card), card.isFitted && onward("Compare", "compare", card, select));
+  const links = el("span.card-onward", {}, stopper(cell), card.isFitted && onward("Compare", "compare", card, select));
   return [
     el("div.card-head", {}, el("h3", {}, title(card)), opener(card), card.isNew && el("small.card-new", {}, "New since the refit"), links),
     card.isUniform && el("p.card-reason", {}, sentence(cell)),
@@ -104,6 +104,8 @@ function note({ state }) {
 
 function open(card) {
   const steps = !link.get("against") && onward("Steps", "steps", card);
+  // Among several findings, the button stands by the rule that it stops.
+  const [isOne, [first]] = [card.cells.length === 1, card.cells];
   return [
     el(
       "div.card-head",
@@ -111,11 +113,11 @@ function open(card) {
       el("h3", {}, title(card)),
       el("small", {}, place(card)),
       card.isNew && el("small.card-new", {}, "New since the refit"),
-      el("span.card-onward", {}, !card.fold && stopper(card), card.isFitted && [steps, onward("Compare", "compare", card)]),
+      el("span.card-onward", {}, !card.fold && (isOne || !first.rule) && stopper(first), card.isFitted && [steps, onward("Compare", "compare", card)]),
     ),
     card.cells.map((cell, i) => [
       el("p.card-reason", {}, sentence(cell)),
-      !(card.fold && i === 0) && evidence(cell),
+      !(card.fold && i === 0) && evidence(cell, " ", !isOne && stopper(cell)),
       cell.hint !== card.cells[i + 1]?.hint && hint(cell),
     ]),
     card.outcome && el("p.card-outcome", {}, card.outcome, " ", el("button.as-link", { "data-action": "reopen" }, "Put it back")),

@@ -14,6 +14,7 @@ export class CardList {
 
   constructor(element) {
     this.element = element;
+    element.tabIndex = -1;
   }
 
   /** What the server must go on giving. */
@@ -30,6 +31,7 @@ export class CardList {
 
   /** With `afresh`, they take the server's order; else those on show keep their places. */
   show(cards, afresh = false) {
+    const focusedAt = this.cards.findIndex(({ id }) => this.item(id).contains(document.activeElement));
     this.cards = inPlace(afresh ? [] : this.cards, cards);
     for (const [id, { element }] of this.#items) {
       if (this.card(id)) continue;
@@ -42,6 +44,10 @@ export class CardList {
       if (this.element.children[place] !== element) this.element.insertBefore(element, this.element.children[place]);
     });
     this.#mark(this.card() ? this.current : (this.cards[0]?.id ?? null));
+    // A card that went or was moved has lost the focus; it stays at that place in the list.
+    if (focusedAt < 0 || this.element.contains(document.activeElement)) return;
+    const next = this.cards[focusedAt] ?? this.cards.at(-1);
+    (next ? this.item(next.id) : this.element).focus({ preventScroll: true });
   }
 
   replace(card) {
@@ -84,9 +90,11 @@ export class CardList {
     element.dataset.state = isOpen(card) ? "open" : "settled";
     element.classList.toggle("in-fold", Boolean(card.fold));
     // A fold's bars of rows would only be repeated under it.
-    const isPlain = Boolean(card.fold) && figure?.data[0].type === "bar";
+    const hasBars = figure?.data[0].type === "bar";
+    const isPlain = !figure || (Boolean(card.fold) && hasBars);
+    element.classList.toggle("has-marks", !isPlain && !hasBars);
     element.classList.toggle("no-plot", isPlain);
-    if (figure && !isPlain) plots.show(find(".plot-canvas", element), figure);
+    if (!isPlain) plots.show(find(".plot-canvas", element), figure);
     // What is being typed stays; the card is drawn again when its form closes.
     if (item.json === JSON.stringify(words) || find("form", element)) return element;
     item.json = JSON.stringify(words);

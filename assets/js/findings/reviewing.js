@@ -101,7 +101,7 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     reopen: (card) => change(() => UNTOUCHED, isOpen(card) ? null : "Putting it back…"),
     each: (card) => isFold(card) && (card.id in list.opened ? list.close(card.id) : showMoreOf(card.id)),
     rest: (card) => showMoreOf(card.fold),
-    ignore: ({ cells: [cell] }) => ignore(cell.rule ?? cell.column),
+    ignore: (_, button) => ignore(button.dataset.check),
     note(card) {
       if (isFold(card)) return;
       list.item().firstElementChild.append(noteForm(card));
@@ -110,12 +110,12 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     },
   };
 
-  function act(name) {
+  function act(name, button = null) {
     closeForm();
     const card = list.card();
     if (!isOpen(card) && !["type", "note", "reopen", "each", "rest"].includes(name)) return;
     moveTo(card.id, { focus: false });
-    onCard[name](card);
+    onCard[name](card, button);
     if (name === "reopen") moveTo(card.id);
   }
 
@@ -153,7 +153,7 @@ export function start(root, signal, list, { onChange, load, ignore }) {
   on(list.element, "click", "[data-action]", (button, { detail: clicks }) => {
     if (clicks > 1) return;
     list.moveTo(list.idOf(button), { focus: false });
-    act(button.dataset.action);
+    act(button.dataset.action, button);
   });
   on(list.element, "input", "[name=note]", (box) => review.noteTyped(box.value));
   on(list.element, "submit", "form", saveNote);

@@ -1,6 +1,7 @@
 /* The panel of rules, as firviz/web/pages/findings/rules.py describes it. What is switched off or added is in the link. */
 
 import { el, find, on, setText } from "../dom.js";
+import * as review from "../review/review.js";
 import * as api from "../shell/api.js";
 import * as link from "../shell/link.js";
 import * as toasts from "../shell/toasts.js";
@@ -72,7 +73,7 @@ export function start(panel, signal) {
     const names = [...rules[key].filter((each) => each !== name), ...(isIn ? [name] : [])];
     rules = { ...rules, [key]: names };
     // An empty list must be said, or a saved analysis's or model's own would hold.
-    link.update({ [key]: JSON.stringify(names) });
+    return review.setCheck(key, JSON.stringify(names));
   }
 
   function show(found = rules) {
@@ -127,9 +128,6 @@ export function start(panel, signal) {
   on(panel, "submit", "form", add);
   return {
     show,
-    ignore(name) {
-      set("ignore", name, true);
-      toasts.say(`No longer checked: ${name}.`, { Undo: () => signal.aborted || set("ignore", name, false) });
-    },
+    ignore: (name) => toasts.say(`No longer checked: ${name}.`, { Undo: set("ignore", name, true) }),
   };
 }

@@ -27,7 +27,7 @@ export const isUnsaved = () => Boolean(draft || waiting.length);
 
 export const isSending = () => waiting.length > 0;
 
-/** A step has `edits`: each changes some `rows` from `shown` to `state`. */
+/** A step has `edits`: each changes some `rows` from `shown` to `state`. Or it has the link's `keys`, before and after. */
 export function history() {
   const subject = selection.currentSubject();
   if (!histories.has(subject)) histories.set(subject, new History());
@@ -115,6 +115,11 @@ export function replay(isDone, onRefusal = undefined) {
   const own = history();
   const step = isDone ? own.redo() : own.undo();
   if (!step) return undefined;
+  if (step.keys) {
+    link.update(step.keys[Number(isDone)]);
+    steps.emit();
+    return step;
+  }
   const reversed = ({ rows, shown, state }) => ({ rows, shown: state, state: shown });
   queue({
     ...request("edit", ""),
@@ -170,6 +175,15 @@ export function correct(row, typed, stored, onRefusal = undefined) {
   saveNote();
   const edits = [{ rows: String(row), shown: { corrections: stored }, state: { corrections: typed } }];
   send({ ...request("edit", ""), edits, isTold: true }, { edits }, onRefusal);
+}
+
+/** Sets a key of the link that says what is checked, as one step. Gives what undoes it, while it is the last. */
+export function setCheck(key, value) {
+  saveNote();
+  const step = history().add({ keys: [{ [key]: link.get(key) }, { [key]: value }] });
+  link.update(step.keys[1]);
+  steps.emit();
+  return () => history().lastDone() === step && replay(false);
 }
 
 /** Resolves once all that was typed or decided is on the server. */
