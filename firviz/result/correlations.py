@@ -61,12 +61,12 @@ def _normalised(covariance: Floats, variances: Floats) -> Floats:
 
 
 def _in_blocks(matrix: Floats) -> Indices:
-    """Order the columns so that those that go together, in either direction, are neighbours."""
+    """Order the columns so that those that rise together are neighbours."""
     from scipy.cluster.hierarchy import leaves_list, linkage  # slow to import
 
     if len(matrix) < 3:
         return np.arange(len(matrix))
-    distances = 1 - np.abs(matrix[np.triu_indices(len(matrix), 1)])
+    distances = 1 - matrix[np.triu_indices(len(matrix), 1)]
     order = leaves_list(linkage(distances, "average", optimal_ordering=True))
     strength = np.abs(matrix).sum(axis=1)[order]
     return order if strength @ np.linspace(1, -1, len(order)) >= 0 else order[::-1]

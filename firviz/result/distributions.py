@@ -56,10 +56,11 @@ def bins_of(analysis: Analysis, name: str) -> Bins:
 def _cuts(values: Floats) -> tuple[Floats, bool]:
     """Give round cuts across the bulk of the values. The far ones go into the two outer bins."""
     low, middle, high = np.quantile(values, [_TAIL, 0.5, 1 - _TAIL])
+    count = int(np.clip(2 * np.sqrt(len(values)), _BINS * 2 / 3, _BINS))
     if low > 0 and high > _SKEWED * middle:
-        cuts = np.geomspace(low, high, _BINS)[1:]
+        cuts = np.geomspace(low, high, count)[1:]
         return np.unique([rounded(cut, cut / 10) for cut in cuts]), True
-    least = (high - low or np.ptp(values) or 1) / _BINS
+    least = (high - low or np.ptp(values) or 1) / count
     if (values == values.round()).all():
         least = max(least, 1)
     steps = 10 ** np.floor(np.log10(least)) * np.array([1, 2, 4, 5, 10])

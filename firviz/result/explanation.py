@@ -78,7 +78,7 @@ def explain_rows(
         listed = _expected_in(findings, rows[0])
         blamed = {*listed, *(c.column for c in findings.evidence.suspects.get(rows[0], ()))}
     else:
-        sentence, listed, blamed = str(describe(analysis, rows)).removesuffix("."), {}, set()
+        sentence, listed, blamed = describe(analysis, rows).uncounted.removesuffix("."), {}, set()
     oddness = np.maximum(np.abs(cells.surprise), np.abs(cells.extremity)).mean(axis=0)
     oddness[[name in blamed for name in names]] = np.inf
     marks, expected = np.median(cells.ranges, axis=1).T, {}

@@ -105,6 +105,14 @@ def test_gapminders_group_is_china_and_india():
     assert result.describe(result.verdicts["group"] == 1).startswith(opening[:-1])
 
 
+def test_rows_that_are_whole_stations_are_named_by_them():
+    frame = houses().assign(station=np.repeat([f"Port {letter}" for letter in "ABCDEFGHIJKL"], 50))
+    result = firviz.analyse(frame)
+    chosen = frame["station"].isin(["Port B", "Port F", "Port K"])
+    assert result.describe(chosen).startswith("150 rows: Port B, Port F and Port K")
+    assert result.describe(chosen & (frame["age"] > 50)).split(",")[0].endswith(" rows")
+
+
 def test_spectra_are_told_by_bands_and_counts_by_genes_and_samples():
     octane = firviz.analyse(SAMPLE_FILES / "octane.csv", kind="spectra", exclude=["octane"])
     assert "rises with the band V" in octane.components["description"][0]

@@ -121,7 +121,7 @@ def test_a_group_is_explained_by_the_shift_that_it_shares():
     values = correlated(200, 5)
     values[:10, 3] += 8
     analysis = analysis_of(values)
-    assert on_several(analysis, np.arange(10)).startswith("10 rows, with far higher c3. ")
+    assert on_several(analysis, np.arange(10)).startswith("With far higher c3. Typically ")
     regular = np.flatnonzero(~analysis.lead.result.flagged)
     assert on_several(analysis, regular[::2]).endswith("from the other rows in nothing much")
     assert on_several(analysis, np.r_[:10, regular[::5]]).endswith("but FIR flags 10 of them")

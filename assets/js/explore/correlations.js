@@ -49,16 +49,17 @@ function lists(found) {
   return [closest, table(found, title, marked, gap, { Classical: classical, Robust: robust })];
 }
 
-export function parts(found) {
+export function view(found) {
   const { names, note } = found;
-  if (names.length < 2) return [el("p.muted", {}, "One column is fitted, so there is no pair.")];
+  if (names.length < 2) return el("p.muted", {}, "One column is fitted, so there is no pair.");
   const rows = names.map((name, i) =>
     el("div", {}, names.slice(0, i).map((_, j) => cell(found, i, j)), el("span", { "data-name": i, title: name }, name)),
   );
   const triangle = el("div.triangle", { role: "group", "aria-label": "Robust correlations" }, rows);
-  triangle.style.setProperty("--columns", names.length);
   const key = el("div.triangle-key", {}, "−1", el("span"), "+1", el("output", { "aria-hidden": "true" }, note));
-  return [el("div.triangle-frame", {}, triangle), key, el("div.pair-lists", {}, lists(found))];
+  const whole = el("div.pairs", {}, el("div.triangle-frame", {}, triangle), key, el("div.pair-lists", {}, lists(found)));
+  whole.style.setProperty("--columns", names.length);
+  return whole;
 }
 
 /** `plot(x, y)` is called with the names of a pair. */

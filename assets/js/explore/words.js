@@ -51,7 +51,7 @@ function component({ name, share, sentences }, index, [largest]) {
     {},
     el("div.component-head", {}, el("h3", {}, name), el("span", {}, percent(share)), bar, onAxis("x"), onAxis("y")),
     el("p", {}, first.map(part)),
-    rest.length > 0 && el("p.muted", {}, rest.flatMap((sentence) => [...sentence.map(part), " "])),
+    rest.map((sentence) => el("p.muted", {}, sentence.map(part))),
   );
 }
 
@@ -108,7 +108,8 @@ function startSelection(pane, signal) {
     // The chart that is being worked by keyboard is built anew, so its bin is found again.
     const focused = document.activeElement.closest("[data-bin]")?.getAttribute("data-key");
     columns = drawn.map(({ column }) => column);
-    charts.replaceChildren(...drawn.map((chart) => distribution(chart, choose)), ...menu(offered));
+    const key = el("small.distribution-key", { hidden: !selection.count }, el("i.selected"), "The selection", el("i.all"), "All");
+    charts.replaceChildren(key, ...drawn.map((chart) => distribution(chart, choose)), ...menu(offered));
     findAll("[data-bin]", charts).find(({ dataset }) => dataset.key === focused)?.focus();
   }
 
@@ -116,6 +117,7 @@ function startSelection(pane, signal) {
   function describe(kept) {
     if (pane.hidden || status.isStale()) return;
     pane.ariaBusy = "true";
+    if (!kept) pane.scrollTop = 0;
     ask({ selection: selection.encoded, columns: kept });
   }
   status.onReady(() => describe(), signal);
@@ -150,12 +152,12 @@ export function start(root, signal) {
 
   startComponents(find("[data-pane=components]", panel), signal);
   const matrix = find("#correlations", root);
-  const showMatrix = (found) => matrix.replaceChildren(...(found.error ? [failure(found.error)] : correlations.parts(found)));
+  const showMatrix = (found) => matrix.replaceChildren(found.error ? failure(found.error) : correlations.view(found));
   const askMatrix = latest("explore/correlations", showMatrix, signal);
   status.onReady(() => askMatrix({}), signal);
   correlations.start(matrix, (x, y) => {
     setAxes({ x: `column:${x}`, y: `column:${y}` });
-    find(".explore-plot", root).scrollIntoView({ block: "nearest" });
+    find(".explore-head", root).scrollIntoView({ block: "nearest" });
   });
   downloads.start(root, signal, {});
   onActions(panel, { alone: (_, { detail: clicks }) => clicks > 1 || exploreAlone() });

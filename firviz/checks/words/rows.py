@@ -46,6 +46,13 @@ class Description:
     def __str__(self) -> str:
         return " ".join(self.sentences)
 
+    @property
+    def uncounted(self) -> str:
+        """The same words, for a place that has already said how many rows there are."""
+        gist = self.gist if self.name else self.gist[:1].upper() + self.gist[1:]
+        first = ", ".join(filter(None, [self.name, gist]))
+        return " ".join(filter(None, [first and f"{first}.", *self.sentences[1:]])) or str(self)
+
 
 @dataclass(frozen=True, eq=False)
 class FoundGroup:

@@ -149,8 +149,10 @@ def _chart(analysis: Analysis, name: str, rows: Rows, shown: Rows) -> Record | N
         return None
     own, every = bins.counts(rows), bins.counts(shown)
     places = np.arange(len(every))
-    if not bins.ends:  # the levels that the selection has most, in the order of their sizes
-        kept = np.lexsort((-every, -own))[: min(_MOST_LEVELS, np.count_nonzero(every))]
+    if not bins.ends:  # the levels in which the selection differs most, or else the largest
+        gaps = np.abs(own / max(len(rows), 1) - every / len(shown))
+        most = min(_MOST_LEVELS * (1 if len(rows) else 3), np.count_nonzero(every))
+        kept = np.lexsort((-every, -gaps, own == 0))[:most]
         places = kept[np.lexsort((kept, -every[kept]))]
     return {
         "column": name,
