@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -119,18 +120,34 @@ def _midnights(dates: np.ndarray, formats: Iterable[str]) -> np.ndarray:
 
     seconds = np.full(len(dates), np.nan)
     for each in formats:
-        unread = np.isnan(seconds)
+        if not (unread := np.isnan(seconds) & (dates != "")).any():
+            break
         days = pd.to_datetime(dates[unread], format=each, errors="coerce").as_unit("s")
         seconds[unread] = (days.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     return seconds
+
+
+@lru_cache(8)
+def _calendar(typed: tuple[str, ...]) -> np.ndarray:
+    """Return the dates' midnights in each order, and last those of the dates that need none.
+
+    Several checks read one column, and all read it again after each correction.
+    """
+    dates = np.array([_tidied(date) for date in typed], dtype=object)
+    by_order = [_midnights(dates, own) for own in _FORMATS_BY_ORDER.values()]
+    is_open = ~np.isnan(by_order).all(axis=0)
+    return np.array([*by_order, _midnights(np.where(is_open, "", dates), _FIXED_FORMATS)])
 
 
 class _Stamps:
     """A column of stamps in lower case, cut into the fields that `_STAMP` names."""
 
     def __init__(self, text: pa.Array) -> None:
-        text = pc.replace_substring_regex(text, r"^(\d{8})[t _]?(\d\d)(\d\d)", r"\1 \2:\3")
-        found = pc.extract_regex(text, _STAMP)
+        coded = text.dictionary_encode()
+        text = pc.replace_substring_regex(
+            coded.dictionary, r"^(\d{8})[t _]?(\d\d)(\d\d)", r"\1 \2:\3"
+        )
+        found = pc.extract_regex(text, _STAMP).take(coded.indices)
         self._fields = dict(zip((field.name for field in found.type), found.flatten(), strict=True))
 
     def instants(self, asked: str | None) -> Instants:
@@ -140,10 +157,10 @@ class _Stamps:
         clock = 3600 * hour + 60 * minute + np.nan_to_num(second)
 
         typed, rows = _distinct_dates(self._fields["date"])
-        dates = np.array([_tidied(date) for date in typed], dtype=object)
-        by_order = {order: _midnights(dates, own) for order, own in _FORMATS_BY_ORDER.items()}
-        is_open = ~np.isnan([*by_order.values()]).all(axis=0)
-        fixed = _midnights(np.where(is_open, "", dates), _FIXED_FORMATS)
+        distinct, places = np.unique(typed, return_inverse=True)
+        *midnights, fixed = _calendar(tuple(distinct))[:, places]
+        by_order = dict(zip(_FORMATS_BY_ORDER, midnights, strict=True))
+        is_open = ~np.isnan(midnights).all(axis=0)
         if not is_open.any() and np.isnan(fixed).all():
             is_time = (typed == "")[rows] & (minute < 60)
             return self._zoned(Instants(np.where(is_time, clock, np.nan), has_dates=False))

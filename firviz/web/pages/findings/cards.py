@@ -172,14 +172,12 @@ def _done_fold(rows: Sequence[int], outcomes: Mapping[int, str], answer: Answer)
 def _rows(answer: Answer, rows: Rows, outcomes: Mapping[int, str]) -> list[Record]:
     analysis, findings, dropped = answer.analysis, answer.findings, set(answer.review.left_out)
     table, ruled = analysis.table, {rule.words: rule.columns for rule in findings.evidence.rules}
-    names = dict.fromkeys([*analysis.columns, *table.names] if table.traits.is_plain else ())
-    editable = [name for name in names if table.has(name) and name not in table.added]
-    texts = {name: cell_texts(table.column(name), rows) for name in editable[:_MOST_COLUMNS]}
     cards = []
     for i, (row, name) in enumerate(zip(rows.tolist(), row_names(answer, rows), strict=True)):
         cells = findings.suspects.get(row, ())
         blamed = (n for c in cells for n in (c.column, *ruled.get(c.rule or "", ())) if n)
-        own = {name: cell_texts(table.column(name), rows[i : i + 1])[0] for name in blamed}
+        leading = dict.fromkeys([*blamed, *answer.review.corrections.get(row + 1, ())])
+        columns = [table.column(n) for n in leading if table.has(n)][:_MOST_COLUMNS]
         cards.append(
             {
                 "id": row + 1,
@@ -187,7 +185,7 @@ def _rows(answer: Answer, rows: Rows, outcomes: Mapping[int, str]) -> list[Recor
                 "noun": table.noun,
                 "isFitted": bool(analysis.fits),
                 "cells": [_cell(cell) for cell in cells],
-                "values": list((own | {name: each[i] for name, each in texts.items()}).items()),
+                "values": [(c.name, cell_texts(c, rows[i : i + 1])[0]) for c in columns],
                 "figure": card_figure(findings, cells[0]) if cells else None,
                 "outcome": outcomes.get(row, ""),
                 "state": _state(answer, row, row + 1 in dropped),
