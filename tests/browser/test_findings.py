@@ -76,7 +76,7 @@ def test_the_cars_go_from_upload_to_a_corrected_file_by_keys_alone(page, visit, 
     expect(page.locator("#left")).to_contain_text(f"{len(rows_on_show(page, 'open'))} left, 4 done")
 
     expected = parse_csv(CARS.read_bytes())
-    expected[198]["Weight"], expected[234]["Acceleration"] = "805", ""
+    expected[198]["Weight"], expected[234]["Acceleration"] = "805", "NA"
     del expected[219]
     assert parse_csv(fetch(page, "Corrected table")) == expected
     assert [line["row"] for line in parse_csv(fetch(page, "Log of changes"))] == [

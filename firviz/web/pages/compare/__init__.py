@@ -28,7 +28,7 @@ def layout(context: Context, view: View) -> html.Div:
             settings.layout(),
             methods.layout(state),
             html.Div([grid.layout(), why.layout()], className="compare-rows"),
-            selection_bar.layout(state, html.Span(id="selection-reason")),
+            selection_bar.layout(html.Span(id="selection-reason")),
             html.Div([agreement.layout(), *exports.layout(state)], className="compare-out"),
             # What lies below the first plots is built once they are drawn, so as not to delay them.
             dcc.Store(id="plots-drawn"),

@@ -23,7 +23,7 @@ def layout(context: Context, view: View) -> html.Div:
             large_plot.layout(state),
             html.Div(words.layout(state), className="explore-beside"),
             html.Div(below, className="explore-below"),
-            selection_bar.layout(state),
+            selection_bar.layout(),
         ],
         id="explore",
     )

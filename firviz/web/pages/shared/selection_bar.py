@@ -3,11 +3,10 @@
 from dash import dcc, html
 
 from firviz.review import DECISIONS, LONGEST_NOTE
-from firviz.web.state.page_state import PageState
 from firviz.web.widgets import button, data
 
 
-def layout(state: PageState, beside_count: html.Span | None = None) -> html.Section:
+def layout(beside_count: html.Span | None = None) -> html.Section:
     # Its text is the script's alone, so that no answer from the server can replace what is typed.
     note = html.Textarea(
         id="note",
