@@ -33,8 +33,8 @@ class Recipe:
     of_findings: bool = False
 
     @classmethod
-    def of(cls, answer: Answer, of_findings: bool = False) -> "Recipe":
-        """For `check` and `analyse`, or else for `flag`."""
+    def of(cls, answer: Answer, of_findings: bool = False, may_search: bool = True) -> "Recipe":
+        """For `check` and `analyse`, or else for `flag`. Only a search can tell a stale rule."""
         analysis, pipeline = answer.analysis, answer.pipeline
         table, reading = analysis.model.table, answer.settled_reading.changes()
         if table.kind == TABLE and not would_be_guessed(table):
@@ -46,8 +46,8 @@ class Recipe:
             chosen = pipeline.reading.changes() | analysis.settings.changes(analysis.model.settings)
             chosen.pop("kind", None)
         # A link may still name a rule that is no longer learned, and a command would refuse it.
-        asked = chosen.pop("ignore", ())
-        if known := [n for n in asked if of_findings and n in answer.findings.evidence.ignored]:
+        asked = chosen.pop("ignore", ()) * of_findings
+        if known := [n for n in asked if not may_search or n in answer.findings.evidence.ignored]:
             chosen["ignore"] = tuple(known)
         if pipeline.annotations:
             chosen["annotations"] = _file_name(pipeline.annotations)

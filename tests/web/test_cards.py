@@ -160,7 +160,9 @@ def test_a_sum_marks_its_total_and_keeps_the_cents_and_a_key_names_its_row(visit
 
 
 def test_the_examples_of_rules_are_ones_that_the_table_takes(visitor):
-    visitor.upload(as_bytes(sheet().rename(columns={"mass": "2024"})))
+    visitor.upload(
+        as_bytes(sheet().rename(columns={"mass": "2024"}).assign(id=np.arange(240) * 7 + 1000))
+    )
     examples = visitor.findings()["rules"]["examples"]
     assert len(examples) == 4 and [visitor.call("rule", text=each) for each in examples] == examples
 

@@ -70,6 +70,9 @@ def test_the_recipe_leaves_out_a_rule_that_is_no_longer_learned():
     settings = replace(answer.analysis.settings, ignore=("sex", SUM))  # as an old link may have
     stale = replace(answer, analysis=replace(answer.analysis, settings=settings))
     assert Recipe.of(stale, of_findings=True).settings["ignore"] == ("sex",)
+    unsearched = replace(stale)  # as the page has it while the findings are looked for
+    assert Recipe.of(unsearched, True, may_search=False).settings["ignore"] == ("sex", SUM)
+    assert "findings" not in vars(unsearched)
 
 
 def test_a_model_does_not_tell_of_an_excluded_column_that_was_ignored(tmp_path):

@@ -203,18 +203,21 @@ class _Blame:
             return replace(cell, fault=WRONG_TOTAL, facts=facts, hint=hint, fix={rule.subject: to})
         value = figures[name] if name in rule.dates else float(self.values[name][i])
         cell = replace(cell, column=name, value=value, peers=self._peers(name))
+        if name not in rule.dates:
+            cell = replace(cell, facts={**cell.facts, "value": figures[name]})
         if pointing:
             old = pointing[0]
             cell = replace(cell, hint=old.hint, fix=old.fix, is_sure=cell.is_sure or old.is_sure)
             cell = replace(cell, log_p=min(cell.log_p, old.log_p))
             if isinstance(old.expected, float):
-                cell = replace(cell, expected=old.expected, peers=old.peers)
+                cell = replace(cell, expected=old.expected)
+                cell = replace(cell, peers=old.peers) if len(old.peers.rows) else cell
         if rule.sign != "==" or rule.dates or not np.isfinite(to := self.mended(name, i)):
             return replace(cell, fault=OUT_OF_BOUNDS) if name == rule.subject else cell
         if len(cell.fix) < 2 and cell.fix.get(name) != to and not self._mends(cell, i):
             cell = replace(cell, hint=f"the rule gives {to:.12g}", fix={name: to})
         fault = WRONG_TOTAL if name == rule.subject else WRONG_PART
-        return replace(cell, fault=fault, expected=to, facts={**cell.facts, "value": figures[name]})
+        return replace(cell, fault=fault, expected=to)
 
     @cached_property
     def _sums(self) -> Sequence[tuple[Relation, Values, Mask, Mask]]:

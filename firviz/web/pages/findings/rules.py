@@ -12,6 +12,7 @@ from firviz.checks.rules.distinct import Distinct
 from firviz.checks.rules.expected import EXPECTED
 from firviz.model import Analysis
 from firviz.result import Answer
+from firviz.tables.columns.reasons import IDENTIFIER
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.findings.cards import Record
@@ -49,7 +50,8 @@ def _examples(analysis: Analysis) -> Iterator[str]:
         if 1 < len(usual) <= _MOST_LEVELS and not {*",\"'"} & {*"".join(usual)}:
             yield f"{_quoted(column.name)} in [{', '.join(usual)}]"
             break
-    yield from [f"{_quoted(c.name)} is unique" for c in columns if c.is_name][:1]
+    ids = (c for c in columns if c.reason == IDENTIFIER or c is analysis.label_column)
+    yield from [f"{_quoted(c.name)} is unique" for c in ids][:1]
     yield from (f"{_quoted(c.name)} has no gaps" for c in columns[-1:])
 
 

@@ -119,7 +119,9 @@ def register(app: Dash, context: Context) -> None:
         Input("ready", "data"),
     )
     def show(url: dict, _: str) -> tuple[str | None, str, str]:
-        recipe = Recipe.of(current(context, url).answer, url["page"] == "findings")
+        state = current(context, url)
+        is_searched = state.runner.is_done(state.answer.search_stage())  # a callback must not wait
+        recipe = Recipe.of(state.answer, url["page"] == "findings", may_search=is_searched)
         note = "Save the analysis first: it holds your review." * recipe.names_saved_analysis
         return recipe.command(_visitor_has_windows()), recipe.python(), note
 

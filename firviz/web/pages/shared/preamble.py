@@ -175,7 +175,8 @@ def _reading(state: PageState, page: str) -> html.Details:
         brief = [f"{counted(len(analysis.table.names), 'column')}, none fitted"]
         facts = [f"Not fitted: {describe_set_aside(analysis, 12)}."]
     elif analysis.inputs.set_aside:
-        brief.append(f"{len(analysis.inputs.set_aside):,} not")
+        every = len(analysis.columns) + len(analysis.inputs.set_aside)
+        brief = [f"{len(analysis.columns):,} of {every:,} columns fitted"]
         facts.append(f"Not fitted: {describe_set_aside(analysis, 12)}.")
     if notes := [*map(str, analysis.notes), *state.answer.lapses]:
         brief.append(counted(len(notes), "note"))
