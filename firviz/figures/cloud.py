@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fir_core.arrays import Floats, Mask
 from fir_core.numerics.rows import at_most
@@ -153,6 +154,14 @@ def shares_of(cloud: Cloud, window: Window | None, points: Floats) -> Floats:
     return (points - low) / (high - low)
 
 
+def rows_by_code(rows: Rows, codes: NDArray[np.integer]) -> dict[int, Rows]:
+    """Sort rows by their codes, which are small. Those of one code keep their order."""
+    parts = np.split(
+        rows[np.argsort(codes.astype(np.int16), kind="stable")], np.bincount(codes).cumsum()
+    )
+    return {code: part for code, part in enumerate(parts) if len(part)}
+
+
 def row_names(analysis: Analysis, rows: Rows, length: int) -> list[str]:
     names = zip(rows, analysis.labels(rows), strict=True)
     return [shortened(name, length) or str(row + 1) for row, name in names]
@@ -185,7 +194,7 @@ def _packed(scale: Scale, positions: Any) -> dict[str, str]:
     """Many rows go in half the bytes, where that moves none by a pixel."""
     low, high = scale.range
     extent = 1 if scale.log else high - low
-    if len(positions) > FEW_ROWS and 1e-20 < max(-low, high) < 30 * extent < 1e20:
+    if len(positions) > 1_000 and 1e-20 < max(-low, high) < 30 * extent < 1e20:
         return packed(scale.values(positions).clip(-1e38, 1e38), "f4")
     return packed(scale.values(positions))
 
@@ -213,10 +222,9 @@ def _markers(
     held = np.zeros(len(drawn), dtype=bool)
     for scale in (cloud.x, cloud.y):
         held |= False if scale.held is None else scale.held[drawn]
-    codes, traces = 2 * coloured.codes[drawn].astype(np.intp) + held, []
-    present = np.flatnonzero(np.bincount(codes)).tolist()
-    for each in present:
-        (code, is_held), rows = divmod(each, 2), drawn[codes == each][::-1]
+    present, traces = rows_by_code(drawn[::-1], (2 * coloured.codes[drawn] + held)[::-1]), []
+    for each, rows in present.items():
+        code, is_held = divmod(each, 2)
         mark = coloured.marks[code]
         is_plain = mark.colour == GREY
         factor = 0.85 if is_plain else 1.25 if mark.symbol in ("triangle-up", "star") else 1

@@ -66,7 +66,7 @@ class Room:
 
     def keep_clear(self, points: Iterable[NDArray[np.float64]], pixels: float) -> None:
         """Keep labels off marks of this size."""
-        for x, y in (point * self.size for point in points):
+        for x, y in ((point * self.size).tolist() for point in points):
             self._taken.append((_Span(x, -pixels / 2, pixels), _Span(y, -pixels / 2, pixels)))
 
     def place(
@@ -77,7 +77,7 @@ class Room:
         mark: float = 4,
     ) -> str | None:
         """Of plotly's text positions that are free, take the one that covers the fewest rows."""
-        (x, y), width, gap = point * self.size, _width(text), mark / 1.6 + 1
+        (x, y), width, gap = (point * self.size).tolist(), _width(text), mark / 1.6 + 1
         free = {}
         for position in positions:
             vertical, horizontal = position.split()

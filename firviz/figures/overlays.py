@@ -15,6 +15,7 @@ from firviz.figures.cloud import (
     label_trace,
     line_trace,
     places_of,
+    rows_by_code,
     shares_of,
     trace_at,
 )
@@ -122,12 +123,12 @@ def arrow_tips(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> Named:
 
 def centres(cloud: Cloud, coloured: Colouring, scatter: Scatter) -> tuple[list[Figure], Named]:
     """Mark each category's median. Those furthest from the middle are labelled first."""
-    codes = coloured.codes[cloud.rows]
-    levels = [code for code, count in enumerate(np.bincount(codes)) if code and count >= 3]
-    if not (coloured.of_categories and levels) or scatter.colour in (scatter.axes or ()):
+    if not coloured.of_categories or scatter.colour in (scatter.axes or ()):
         return [], NONE
-    points = places_of(cloud, np.flatnonzero(cloud.rows))
-    medians = np.array([np.median(points[codes == code], axis=0) for code in levels])
+    members = rows_by_code(np.flatnonzero(cloud.rows), coloured.codes[cloud.rows])
+    if not (levels := [code for code, rows in members.items() if code and len(rows) >= 3]):
+        return [], NONE
+    medians = np.array([np.median(places_of(cloud, members[code]), axis=0) for code in levels])
     names, marks = [coloured.short_label(code) for code in levels], coloured.marks
     looks = {
         "color": [marks[code].colour for code in levels],
