@@ -12,10 +12,12 @@ from firviz.figures.cloud import (
     GROUND,
     ROWS,
     Cloud,
+    Window,
     mark_size,
     places_of,
     row_names,
     rows_figure,
+    shares_of,
     trace_at,
 )
 from firviz.figures.colouring import GREY, Colouring, colouring
@@ -69,7 +71,7 @@ def biplot(analysis: Analysis, scatter: Scatter, size: Size = PAPER) -> Biplot:
     rows = np.r_[shafts, places_of(cloud, at_most(drawn, 400))]
     labeller = Labeller(cloud, scatter.window, rows, frame)
     picked = drawn[np.isin(drawn, scatter.picked)]
-    odd = _rows_to_name(analysis, cloud, drawn, picked)
+    odd = _rows_to_name(analysis, cloud, scatter.window, drawn, picked)
     labeller.keep_clear(np.r_[centres.points, places_of(cloud, picked)], overlays.CENTRE - 1)
     texts = labeller.beside(_named(analysis, cloud, picked), len(picked), 14, weight=600)
     arrows = labeller.arrows(tips, most) if tips.texts else []
@@ -146,7 +148,9 @@ def _size_factors(analysis: Analysis, scatter: Scatter) -> tuple[Any, dict[str, 
     return factors[classes.codes + 1], key | gap
 
 
-def _rows_to_name(analysis: Analysis, cloud: Cloud, drawn: Rows, picked: Rows) -> Rows:
+def _rows_to_name(
+    analysis: Analysis, cloud: Cloud, window: Window | None, drawn: Rows, picked: Rows
+) -> Rows:
     """Choose the flagged rows that stand out in this view; of a few rows with names, all."""
     if not len(drawn := drawn[~np.isin(drawn, picked)]):
         return drawn
@@ -155,7 +159,12 @@ def _rows_to_name(analysis: Analysis, cloud: Cloud, drawn: Rows, picked: Rows) -
     low, middle, high = np.quantile(places_of(cloud, at_most(drawn, 2_000)), (0.16, 0.5, 0.84), 0)
     flagged = drawn[analysis.fit(cloud.method).result.flagged[drawn]]
     distances = np.hypot(*((places_of(cloud, flagged) - middle) / (high - low).clip(min=1e-100)).T)
-    return flagged[distances > 1.5][:20]
+    far = flagged[distances > 1.5]
+    shares = shares_of(cloud, window, places_of(cloud, far))
+    # A name in a crowd could be any row's.
+    return far[
+        [i for i, own in enumerate(shares[:20]) if (abs(shares - own) < 0.01).all(1).sum() < 6]
+    ]
 
 
 def _named(analysis: Analysis, cloud: Cloud, rows: Rows) -> Named:

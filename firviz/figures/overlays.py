@@ -21,13 +21,13 @@ from firviz.figures.cloud import (
 )
 from firviz.figures.colouring import GREY, Colouring
 from firviz.figures.labels import Room
-from firviz.figures.scatter import Scatter, raw_positions
+from firviz.figures.scatter import Scatter, has_own_ellipse, raw_positions
 from firviz.figures.style import ACCENT, INK, MUTED
 from firviz.model import Analysis
 from firviz.model.spectrum import as_spectrum
 
 FONT = 12
-CENTRE = 13  # pixels across its mark
+CENTRE = 14  # pixels across its mark
 _HALO = "0 0 2px white, 0 0 2px white, 0 0 3px white"
 _MOST_ARROWS, _MOST_PEAKS, _LONGEST_NAME = 30, 8, 24
 _LEADERS = (0, 14, 28, 44, 62, 82, 104, 128)  # how far beyond its arrow's tip a label may stand
@@ -114,7 +114,7 @@ def arrow_tips(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> Named:
     columns = np.argsort(-strengths / strengths.max() - lengths / lengths.max(), kind="stable")
     if as_spectrum(analysis):
         beside = np.pad(lengths, 1)
-        is_peak = (lengths >= beside[:-2]) & (lengths >= beside[2:])
+        is_peak = (lengths >= beside[:-2]) & (lengths >= beside[2:]) & (lengths > lengths.max() / 5)
         columns = columns[is_peak[columns]][:_MOST_PEAKS]
     tips = tips[columns := columns[:_MOST_ARROWS]]
     names = [shortened(analysis.columns[j], _LONGEST_NAME) for j in columns]
@@ -134,7 +134,7 @@ def centres(cloud: Cloud, coloured: Colouring, scatter: Scatter) -> tuple[list[F
         "color": [marks[code].colour for code in levels],
         "symbol": [marks[code].symbol for code in levels],
         "size": CENTRE,
-        "line": {"color": INK, "width": 1.5},
+        "line": {"color": INK, "width": 2},
     }
     hover = {"hoverinfo": "text", "hovertext": [f"Centre of {escape(name)}" for name in names]}
     shares = shares_of(cloud, None, medians)
@@ -151,13 +151,15 @@ def ellipses(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> list[Figure]
         return []
     known = analysis.rows.judged & (np.abs(x) < 1e150) & (np.abs(y) < 1e150)
     components = list(dict.fromkeys(axis for axis in axes if isinstance(axis, int)))
+    is_the_fits = cloud.method == analysis.lead_method and len(components) == 2
+    is_the_fits &= has_own_ellipse(analysis)
     radius = np.sqrt(special.chdtri(2, 1 - analysis.settings.level))
     angles, traces = np.linspace(0, 2 * np.pi, 97), []
     for name, rows, line in (
         ("Robust", known & ~analysis.flagged, {"color": ACCENT, "width": 1.8}),
         ("Classical", known, {"color": GREY, "width": 1.6, "dash": "6px,4px"}),
     ):
-        if name == "Robust" and cloud.method == analysis.lead_method and len(components) == 2:
+        if name == "Robust" and is_the_fits:
             centre, covariance = np.zeros(2), np.diag(analysis.fit().result.variances[components])
         elif rows.sum() >= 3:
             centre, covariance = (

@@ -61,6 +61,11 @@ def scatter_cloud(analysis: Analysis, scatter: Scatter, coloured: Colouring) -> 
     return Cloud(method, rows, x, y, [], edge_note(rows, x, y))
 
 
+def has_own_ellipse(analysis: Analysis) -> bool:
+    """Say whether the fit's variances are those of its scores. A wide fit's allow for new rows."""
+    return analysis.is_new or not analysis.fit().detector.bulk.wide
+
+
 def raw_positions(analysis: Analysis, method: str, axis: Axis, log: bool) -> Floats | None:
     """Give each row's place on an axis of numbers, with none held at the edge; else None."""
     if isinstance(axis, int):
@@ -77,7 +82,11 @@ def _scale(analysis: Analysis, scatter: Scatter, method: str, axis: Axis, side: 
     reach = 0.0
     if isinstance(axis, int):
         title, log, positions = component_title(result, axis), False, result.scores[:, axis]
-        reach = _ELLIPSE_REACH * float(np.sqrt(result.variances[axis]))
+        regular = positions[judged & ~analysis.flagged]
+        is_empirical = len(regular) > 2 and not has_own_ellipse(analysis)
+        reach = _ELLIPSE_REACH * float(
+            regular.std() if is_empirical else result.variances[axis] ** 0.5
+        )
     else:
         variable, title = Variable.of(analysis, axis), escape(shortened(axis.name, 60))
         if variable.levels is not None:
