@@ -76,9 +76,7 @@ def frames_a_second(page: Page, tool: str) -> float:
     settle(page)
     # The gesture must have done something.
     assert (
-        page.locator("#explore").get_attribute("data-selected") not in (None, "0")
-        if tool == "Lasso"
-        else "window=" in page.url
+        page.locator("#selection-count").is_visible() if tool == "Lasso" else "window=" in page.url
     )
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Bulk").click()

@@ -102,8 +102,8 @@ def paper_figure(analysis: Analysis, scatter: Scatter) -> Figure:
         traces.append(
             {"x": [None], "y": [None], "marker": {"color": GREY, "size": pixels}, **looks}
         )
-    titles = coloured.column, scatter.size.name if scatter.size else ""
-    titles = tuple(escape(shortened(title, 30)) for title in titles)
+    columns = coloured.column, scatter.size.name if scatter.size else ""
+    titles = [escape(shortened(name, 30)) for name in columns]
     longest = max(map(len, [*titles, *(trace.get("name", "") for trace in traces)]))
     room, own = 64 + round(6.6 * longest), drawn.figure["layout"]
     lines = count + len(drawn.sizes) + 5

@@ -94,7 +94,7 @@ def cloud_figure(
         position = len(labels) < MOST_LABELS and room.place(shares_of(cloud, window, point), text)
         labels += [Label(point, text, position)] if position else []
     dashed = {"color": ACCENT, "width": 1.2, "dash": "4px,3px"}
-    figure["data"] += [line_trace(cloud, *each, dashed, meta="limit") for each in cloud.limits]
+    figure["data"] += [line_trace(cloud, each, dashed, meta="limit") for each in cloud.limits]
     figure["data"].append(label_trace(cloud, labels, 4, size=10))
     return figure
 
@@ -173,8 +173,9 @@ def trace_at(cloud: Cloud, xs: Any, ys: Any, **options: Any) -> Figure:
     return {"type": "scatter", **places, "hoverinfo": "skip", "showlegend": False, **options}
 
 
-def line_trace(cloud: Cloud, xs: Any, ys: Any, line: Figure, **options: Any) -> Figure:
-    return trace_at(cloud, xs, ys, mode="lines", line=line, **options)
+def line_trace(cloud: Cloud, path: Any, line: Figure, **options: Any) -> Figure:
+    """Draw a line through a pair of x and y positions."""
+    return trace_at(cloud, *path, mode="lines", line=line, **options)
 
 
 def label_trace(cloud: Cloud, labels: list[Label], mark: float, **font: Any) -> Figure:

@@ -83,7 +83,7 @@ class Labeller:
         return [
             self._shafts(np.delete(tips.points, strong, axis=0), faint, 0.8),
             self._shafts(ends, INK, 1.3),
-            line_trace(self._cloud, *leaders, {"color": INK, "width": 0.8, "dash": "1px,2px"}),
+            line_trace(self._cloud, leaders, {"color": INK, "width": 0.8, "dash": "1px,2px"}),
             *self._written(labels, 4, {"weight": 600}),
         ]
 
@@ -171,7 +171,7 @@ def ellipses(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> list[Figure]
         spreads = np.sqrt(np.diag(covariance))
         lag = np.arccos(np.clip(covariance[0, 1] / (spreads.prod() or 1), -1, 1))
         outline = centre[:, None] + radius * spreads[:, None] * np.cos([angles, angles - lag])
-        traces.append(line_trace(cloud, *outline, line, name=f"{name} ellipse", showlegend=True))
+        traces.append(line_trace(cloud, outline, line, name=f"{name} ellipse", showlegend=True))
     return traces
 
 

@@ -26,8 +26,9 @@ from tests.browser.compare import (
     settle,
     table_row,
     update_link,
+    upload_and_compare,
 )
-from tests.helpers import parse_csv, row_numbers, sample_analysis
+from tests.helpers import correlated, numbers_csv, parse_csv, row_numbers, sample_analysis
 
 
 @pytest.mark.plots(LINKED)
@@ -270,8 +271,10 @@ def test_an_answer_for_settings_that_have_since_changed_is_never_shown(visit):
 
 
 @pytest.mark.plots("#plot-fir-scores")
-def test_a_large_table_is_a_density_and_is_selected_in_full(visit):
-    page = visit("compare?data=sim_cluster_101000_2_0.1_10_0")
+def test_a_large_table_is_a_density_and_is_selected_in_full(visit, tmp_path):
+    page = visit("data")
+    (tmp_path / "long.csv").write_bytes(numbers_csv(correlated(101_000, 2)))
+    upload_and_compare(page, tmp_path / "long.csv")
     plot = page.locator("#plot-fir-scores")
     expect(plot.locator("image")).to_have_count(1)
     drag(page, "fir-scores", (0.01, 0.01), (0.99, 0.99))
@@ -283,7 +286,7 @@ def test_a_large_table_is_a_density_and_is_selected_in_full(visit):
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Zoom").click()
     wait_until_ready(page)
-    drag(page, "fir-scores", (0.05, 0.1), (0.45, 0.33))
+    drag(page, "fir-scores", (0.3, 0.3), (0.45, 0.45))
     expect(plot.locator("image")).to_have_count(0)
     plot.locator(".nsewdrag").dblclick(force=True)
     expect(plot.locator("image")).to_have_count(1)

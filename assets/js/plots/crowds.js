@@ -8,7 +8,7 @@ import { StampLayer, stampOf } from "../player/drawing/stamps.js";
 
 const CROWD = 40;
 const TURNS = 24; // colours take turns, so that the last does not cover all the others
-const FADED = 0.2;
+const FADED = 0.28;
 const TYPES = { f4: Float32Array, f8: Float64Array, i4: Int32Array };
 const stamps = new Map();
 let mixer = null;
@@ -22,9 +22,10 @@ function unpacked(values) {
 }
 
 function crowdOf(trace, layout) {
-  const [x, y] = ["x", "y"].map((side) =>
-    Float64Array.from(unpacked(trace[side])).map(layout[`${side}axis`].type === "log" ? Math.log10 : Number),
-  );
+  const [x, y] = ["x", "y"].map((side) => {
+    const values = new Float64Array(unpacked(trace[side]));
+    return layout[`${side}axis`].type === "log" ? values.map(Math.log10) : values;
+  });
   const { color, symbol, size } = trace.marker;
   const [shape, isOpen] = [symbol.replace("-open", ""), symbol.endsWith("-open")];
   const look = { color, outline: OUTLINES[shape], isOpen, size: size.bdata ? unpacked(size) : size };

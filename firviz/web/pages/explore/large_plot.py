@@ -121,7 +121,7 @@ def _group(label: str, *buttons: html.Button) -> html.Div:
     return html.Div(list(buttons), className="btn-group", role="group", **data(aria_label=label))
 
 
-def _choice(text: str, **key: str) -> html.Button:
+def _choice(text: str, **key: Any) -> html.Button:
     return button(text, action=next(iter(key)), aria_pressed="false", **key)
 
 

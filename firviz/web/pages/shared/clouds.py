@@ -19,7 +19,7 @@ from firviz.web.pages.shared import selection
 from firviz.web.pages.shared.displays import display_of, scatter_of
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
-from firviz.web.widgets import button, data
+from firviz.web.widgets import data, icon
 
 LEAD = "lead"  # in a plot's name, whichever method gives the verdicts
 LARGE = "explore"  # the name of Explore's plot
@@ -34,10 +34,15 @@ _MOST_CORNERS, _MOST_RINGS = 5_000, 2_000
 
 def drag_tools(*names: str) -> html.Div:
     tools = [
-        button(*_TOOLS[name], action="tool", tool=name, aria_pressed="false") for name in names
+        html.Button(
+            [icon(symbol), html.Span(text)],
+            title=text,  # a narrow page shows only the picture
+            className="btn btn-quiet",
+            **data(action="tool", tool=name, aria_pressed="false"),
+        )
+        for name, (text, symbol) in _TOOLS.items()
+        if name in names
     ]
-    for tool, name in zip(tools, names, strict=True):
-        tool.title = _TOOLS[name][0]  # a narrow page shows only the picture
     return html.Div(tools, className="btn-group", role="group", **data(aria_label="Dragging"))
 
 
