@@ -135,7 +135,7 @@ class Result:
 
         A pandas frame keeps its index, and each column its type if that can hold the new values.
         """
-        return corrected_frame(self._answer, self._source, self._index)
+        return corrected_frame(self._answer, self._source)
 
     def summary(self) -> dict[str, Any]:
         """The dictionary that `firviz check --json` prints."""

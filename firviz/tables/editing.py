@@ -17,7 +17,7 @@ from firviz.tables.columns.building import columns_from
 from firviz.tables.columns.labels import find_label
 from firviz.tables.formats.detection import WORKBOOKS
 from firviz.tables.kinds.counts import implied_names
-from firviz.tables.notes import cells_not_numbers, codes_as_gaps
+from firviz.tables.notes import cells_not_numbers, codes_as_gaps, labels_shown
 from firviz.tables.places import HEADER
 from firviz.tables.raw import Holds, RawColumn, Stored
 from firviz.tables.spelling import Spelling
@@ -82,7 +82,9 @@ def with_uses_decided(table: Table, changed: Collection[str]) -> Table:
     if not table.traits.is_plain or table.dialect.format == "array":
         return table
     own = [column for column in table.columns if column.name not in table.added]
-    own = [_as_numbers(c, table.dialect) if c.name in changed else c for c in own]
+    declared = (note.facts["columns"] for note in table.notes if note.kind is labels_shown)
+    reread = set(changed).difference(*declared)  # a label such as "2 years" stays a label
+    own = [_as_numbers(c, table.dialect) if c.name in reread else c for c in own]
     if not any(column.values is not None for column in own if column.name in changed):
         asked = [column for column in own if column.name in changed]
     else:  # one column of numbers is judged beside the others, and by whether it comes first

@@ -51,8 +51,9 @@ class TypedCells:
             typed = pd.Timedelta(typed).total_seconds()
         text = str(typed).strip()
         # A number that was sent as one, such as a hint, has no spelling to make out.
-        is_number = isinstance(typed, Real) and not isinstance(typed, bool) and abs(typed) < 1e308
-        if is_number and column.values is not None and not (text.isdecimal() and len(text) > 15):
+        is_number = isinstance(typed, Real) and not isinstance(typed, bool) and len(text) < 300
+        is_long = text.isdecimal() and len(text) > 15
+        if is_number and column.values is not None and not is_long and "inf" not in text:
             return float(typed)  # type: ignore[arg-type]
         return self._read(column, text) if text else None
 
@@ -96,7 +97,7 @@ class TypedCells:
         return text if is_remark or not dates else dates.read(text)
 
     def _as_number(self, column: Column, text: str, is_free: bool) -> Value:
-        is_digits = text.isascii() and text.isdecimal()
+        is_digits = text.isascii() and text.isdecimal() and (is_free or text[0] != "0")
         is_label = (column.is_name and is_digits) or (is_free and column.reason in _LABELS)
         if is_label and not _PLAIN_WHOLE.fullmatch(text):
             return text

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import firviz
+from harness.serving import SAMPLE_FILES
 from tests.helpers import correlated, parse_csv
 
 
@@ -70,6 +71,26 @@ def test_a_file_is_corrected_in_its_own_spelling_and_a_saved_analysis_adds_up(fr
     result.export(tmp_path / "log.csv", "changes")
     log = parse_csv((tmp_path / "log.csv").read_bytes())
     assert [(line["column"], line["now"]) for line in log] == [("a", "49.5"), ("whole", "490")]
+
+
+def test_a_frame_keeps_its_layout_though_it_was_turned_to_be_read():
+    genes = pd.read_csv(SAMPLE_FILES / "genes.csv", index_col=0)[:300]
+    corrections = {(2, genes.index[5]): 77, (3, "sample"): "renamed"}
+    table = firviz.analyse(genes, corrections=corrections, leave_out=[1]).corrected()
+    genes.iloc[5, 1] = 77
+    pd.testing.assert_frame_equal(
+        table, genes.rename(columns={genes.columns[2]: "renamed"}).iloc[:, 1:]
+    )
+
+
+def test_a_blank_text_and_a_number_that_only_loses_its_mark_reach_the_file(frame, tmp_path):
+    assert pd.isna(firviz.analyse(frame, corrections={(1, "remark"): None}).corrected().iloc[0, -1])
+    marked = frame[["a", "whole"]].astype(str)
+    marked.loc["s2", "whole"] = "490 n"
+    marked.to_csv(tmp_path / "t.csv")
+    result = firviz.analyse(tmp_path / "t.csv", corrections={(3, "whole"): 490})
+    result.export(tmp_path / "out.csv", "corrected")
+    assert parse_csv((tmp_path / "out.csv").read_bytes())[2]["whole"] == "490"
 
 
 def test_with_a_reference_the_new_rows_are_corrected(frame):

@@ -103,6 +103,7 @@ def corrected(table, cells):
         ("typed", "price", "€1.200", 1200),
         ("typed", "price", "$1,200.50", 1200.5),
         ("typed", "price", "NA", None),
+        ("typed", "id", "007", 7),
         ("typed", "share", "38,9 %", 0.389),
         ("typed", "day", "31/12/2024", "2024-12-31"),
         ("typed", "day", "3.4.2024", "2024-04-03"),
@@ -152,6 +153,11 @@ def test_a_cell_takes_its_files_spelling_and_keeps_its_type(tables, kind, name, 
 def test_what_cannot_be_read_is_refused_with_its_cause(tables, kind, name, typed, cause):
     with pytest.raises(UserError, match=cause):
         TypedCells(tables[kind]).value(name, typed)
+
+
+def test_a_text_that_another_reading_stored_is_passed_over_among_typed_numbers(tables):
+    table = tables["typed"]
+    assert described(with_cells(table, {(2, "price"): "a label"})) == described(table)
 
 
 def described(table):

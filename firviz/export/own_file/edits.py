@@ -70,7 +70,8 @@ def edits_of(table: Table, changes: Sequence[Change]) -> Edits:
     spelling = cache(partial(Spelling.of, dialect=table.dialect))
     for change in changes:
         row, name = change.row, change.column
-        if name is None or name in table.added or row in dropped or change.was == change.now:
+        is_same = change.was == change.now and len({*change.words}) == 1  # 290 n is not 290
+        if name is None or name in table.added or row in dropped or is_same:
             continue
         if not (spots := spots_of(table, row, name)):
             unplaced.append(change)
