@@ -44,6 +44,8 @@ def suits_fitting_within(analysis: Analysis, name: str) -> bool:
     """Whether nearly every row's level is large enough to have its cells checked alone."""
     if analysis.strata or analysis.model.origin or name not in analysis.model.table.names:
         return False
+    if name in analysis.inputs.chosen:  # an amount, such as a price, names no kind of row
+        return False
     codes = levels_of(analysis.model.table.column(name)).codes
     sizes = np.bincount(codes[codes >= 0]).tolist()
     checked = sum(size for size in sizes if can_check_cells(size, len(analysis.columns)))

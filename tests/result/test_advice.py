@@ -89,3 +89,5 @@ def test_a_group_is_named_by_its_label_and_not_by_the_price_that_goes_with_it():
     frame["product"] = np.array(["Lamp", "Stool", "Chair", "Shelf", "Desk"])[kind]
     assert by_rule(analysed(frame))["group"].text.startswith("Where product is Desk, ")
     assert by_rule(analysed(frame.iloc[:, :4]))["group"].text.startswith("Where price is 240, ")
+    assert suits_fitting_within(analysed(frame), "product")
+    assert not suits_fitting_within(analysed(frame), "price")
