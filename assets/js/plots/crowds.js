@@ -7,6 +7,7 @@ import { OUTLINES } from "../player/drawing/marks.js";
 import { StampLayer, stampOf } from "../player/drawing/stamps.js";
 
 const CROWD = 40;
+const THRONG = 20_000; // so many rows are plain dots while the plot moves
 const TURNS = 24; // colours take turns, so that the last does not cover all the others
 const FADED = 0.28;
 const TYPES = { f4: Float32Array, f8: Float64Array, i4: Int32Array };
@@ -28,7 +29,9 @@ function crowdOf(trace, layout) {
   });
   const { color, symbol, size } = trace.marker;
   const [shape, isOpen] = [symbol.replace("-open", ""), symbol.endsWith("-open")];
-  const look = { color, outline: OUTLINES[shape], isOpen, size: size.bdata ? unpacked(size) : size };
+  const [red, green, blue] = color.match(/\d+/g) ?? [];
+  const [word] = new Uint32Array(Uint8Array.of(red, green, blue, 215).buffer);
+  const look = { color, word, outline: OUTLINES[shape], isOpen, size: size.bdata ? unpacked(size) : size };
   return { x, y, rows: unpacked(trace.customdata), names: trace.text, label: trace.name, isGround: trace.meta !== "rows", ...look };
 }
 
@@ -38,12 +41,14 @@ function crowdOf(trace, layout) {
  */
 export function takeOut(plot, { data, layout }, anyCrowd = false) {
   plot.crowds = [];
-  for (const trace of data) {
+  for (const trace of [...data]) {
     if (trace.meta === "rows" || trace.meta === "ground") {
       const crowd = crowdOf(trace, layout);
       plot.crowds.push(crowd);
       Object.assign(trace, { x: [null], y: [null], customdata: null, text: null });
       trace.marker.size = 9; // in the legend
+      // Plotly takes its time over each trace, and needs one to select in.
+      if (!layout.showlegend && plot.crowds.length > 1) data.splice(data.indexOf(trace), 1);
     } else if (anyCrowd && trace.mode === "markers" && trace.customdata?.length > CROWD && OUTLINES[trace.marker.symbol]) {
       plot.crowds.push(crowdOf(trace, layout));
       trace.marker = { ...trace.marker, maxdisplayed: 1, opacity: 0 };
@@ -108,15 +113,17 @@ export function paint(plot, isMoving = false) {
   const { width, height } = context.canvas;
   if (mixer?.image.width !== width || mixer.image.height !== height) mixer = new StampLayer(width, height);
   const { isChosen } = plot;
+  const isHurried = isMoving && plot.crowds.reduce((sum, { x }) => sum + x.length, 0) > THRONG;
   for (const chosen of isChosen ? [false, true] : [true]) {
     for (const [crowd, from, to] of stretches(plot)) {
-      const { rows, size } = crowd;
+      const { rows, size, word } = crowd;
       const own = new Map();
       const sized = (pixels) => own.get(pixels) ?? own.set(pixels, stampFor(crowd, pixels, ratio)).get(pixels);
       const only = size.length ? null : sized(size);
       const add = (i, x, y) => {
         if (isChosen && isChosen(rows[i]) !== chosen) return;
-        mixer.add(only ?? sized(size[i]), (x * ratio + 0.5) | 0, (y * ratio + 0.5) | 0, 1);
+        if (isHurried) mixer.dot(word, (x + 0.5) | 0, (y + 0.5) | 0);
+        else mixer.add(only ?? sized(size[i]), (x * ratio + 0.5) | 0, (y * ratio + 0.5) | 0, 1);
       };
       eachInView(plot, crowd, add, from, to);
     }

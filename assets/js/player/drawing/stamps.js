@@ -16,8 +16,10 @@ export function stampOf({ data, width }, number) {
 export class StampLayer {
   constructor(width, height) {
     this.canvas = el("canvas", { width, height });
+    this.width = width;
     this.image = new ImageData(width, height);
     this.pixels = new Uint8Array(this.image.data.buffer);
+    this.words = new Uint32Array(this.image.data.buffer);
     this.centres = new Uint8Array(width * height); // the stamp last centred on each pixel
   }
 
@@ -41,6 +43,13 @@ export class StampLayer {
       pixels[at + 2] += (dots[index + 4] - pixels[at + 2]) * share + 0.5;
       pixels[at + 3] = total + 0.5;
     }
+  }
+
+  /** In a tenth of the time: a square of four pixels, unmixed. `word` is a pixel's four bytes. */
+  dot(word, x, y) {
+    const { words, width } = this;
+    const at = y * width + x;
+    words[at] = words[at - 1] = words[at - width] = words[at - width - 1] = word;
   }
 
   /** Lays the stamps over the pen's canvas, and starts afresh. */
