@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from fir_core.arrays import Floats, Mask
 
 _CELLS, _BLUR = 240, 1.2
-_MOST_LONE = 6_000
+_MOST_LONE = 1_200  # with more, their marks would look denser than the rim of the picture
 
 
 def density(shares: Floats, codes: NDArray[np.integer], colours: Sequence[str]) -> tuple[str, Mask]:
-    """Give the picture as a data URI, and the rows that stand too far apart to be part of it.
+    """Give the picture as a data URI, and the rows that stand so far apart that they need a mark.
 
     `shares` (n × 2) are of the plot's width and height, and `codes` are places in `colours`.
     """
@@ -24,16 +24,15 @@ def density(shares: Floats, codes: NDArray[np.integer], colours: Sequence[str]) 
     across, up = np.minimum((shares * _CELLS).astype(np.intp), _CELLS - 1).T
     cells = (_CELLS - 1 - up) * _CELLS + across
 
-    def smoothed(chosen: NDArray[np.intp], weights: Floats | None = None) -> Floats:
-        sums = np.bincount(chosen, weights, _CELLS**2).astype(float)
+    def smoothed(weights: Floats | None = None) -> Floats:
+        sums = np.bincount(cells, weights, _CELLS**2).astype(float)
         return gaussian_filter(sums.reshape(_CELLS, _CELLS), _BLUR)
 
-    crowding = smoothed(cells).ravel()[cells]
+    counts = smoothed()
+    crowding = counts.ravel()[cells]
     is_lone = crowding < np.partition(crowding, _MOST_LONE)[_MOST_LONE]
-    cells, codes = cells[~is_lone], codes[~is_lone]
-    counts = smoothed(cells)
     palette = np.array([list(bytes.fromhex(colour[1:])) for colour in colours], dtype=float)
-    mixed = [smoothed(cells, channel[codes]) / counts.clip(min=1e-9) for channel in palette.T]
+    mixed = [smoothed(channel[codes]) / counts.clip(min=1e-9) for channel in palette.T]
     opacity = 245 * (np.log1p(counts) / np.log1p(counts.max())) ** 0.7
     return _png(np.dstack([*mixed, opacity]).round().astype(np.uint8)), is_lone
 

@@ -146,6 +146,13 @@ def test_of_a_spectrum_only_peaks_are_labelled():
     assert len(channels) >= 3 and min(np.diff(channels)) > 1
 
 
+def test_the_samples_of_a_wide_table_fill_their_plot_and_are_named():
+    genes = sample_analysis("genes")
+    figure = biplot(genes, Scatter()).figure
+    assert np.ptp(genes.lead.result.scores[:, 0]) > 0.4 * np.ptp(figure["layout"]["xaxis"]["range"])
+    assert {"treated_01", "treated_04"} <= set(labels(figure))
+
+
 def test_the_classical_view_has_its_own_scores_and_the_outliers_stretch_its_ellipse():
     hbk = sample_analysis("hbk")
     figure = paper_figure(hbk, Scatter(method="cpca", shows_far=True))
