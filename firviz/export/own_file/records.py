@@ -140,6 +140,7 @@ def aligned_sides(records: Sequence[Record]) -> dict[int, Side]:
         # Between separators, a cell's padding is its own. One space in front may be mere habit.
         is_padded = any(cell.startswith("  ") or cell.endswith(" ") for cell in cells)
         is_padded |= len({cell.startswith(" ") for cell in cells}) > 1
+        is_padded &= sum(map(bool, cells)) > 0.7 * len(cells)
         if spans and (spaced or (is_padded and _usual_share(map(len, cells)) > 0.7)):
             left, right = map(_usual_share, zip(*spans, strict=True))
             is_text = kind_of(max(cells, key=str.strip)) is CellKind.TEXT
