@@ -94,15 +94,17 @@ export function rowEditor(row, { leading = [], refused = {}, onDone }) {
     box?.select();
   }
 
+  /** A cell on show that has just this name is entered at once, so that no key is lost. */
   async function enterFound() {
     clearTimeout(pause);
-    await load();
     const sought = search.value.trim().toLowerCase();
-    const names = [...fields.keys()].filter((name) => fields.get(name).element.isConnected && name.toLowerCase().includes(sought));
-    const box = names.length && find(".form-control", fields.get(names.find((name) => name.toLowerCase() === sought) ?? names[0]).element);
-    if (!box) return;
-    box.focus();
-    box.select();
+    const shown = (test) => [...fields].find(([name, { element }]) => element.isConnected && test(name.toLowerCase()))?.[1].element;
+    const exact = () => shown((name) => name === sought);
+    if (!exact()) await load();
+    const element = exact() ?? shown((name) => name.includes(sought));
+    if (!element) return;
+    find(".form-control", element).focus();
+    find(".form-control", element).select();
   }
 
   search.addEventListener("input", () => {
