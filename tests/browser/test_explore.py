@@ -1,6 +1,7 @@
 """From a table of house sales to its three odd ones described, and a figure for a paper."""
 
 import itertools
+import re
 import struct
 from pathlib import Path
 from xml.etree import ElementTree
@@ -86,6 +87,22 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
     page.reload()
     wait_until_ready(page)
     assert position(page, "explore", 101) == pytest.approx(moved, abs=1)
+
+    # A pair or a component goes on the axes, and a distribution selects rows to fit alone.
+    by_test(page, "correlations").get_by_role("table").get_by_role("button").first.click()
+    press("PC2 on the x axis")
+    expect(page.get_by_label("Across", exact=True)).to_have_value("2")
+    expect(page.get_by_label("Up", exact=True)).to_have_value(re.compile("^column:"))
+    press("Selection")
+    bins = page.locator(".distribution .histogram").first.get_by_role("button")
+    bins.first.drag_to(bins.nth(6))
+    expect(by_test(page, "description")).to_contain_text(re.compile(r"rows, with .*lower "))
+    count = by_test(page, "description").inner_text().split()[0]
+    press("Explore alone")
+    expect(title).to_contain_text(f"{count} rows")
+    press("Back to all rows")
+    expect(title).to_contain_text("2,500 rows")
+
     page.get_by_label("Find a row").fill("202")
     expect(plot).to_have_attribute("data-ringed", "1")
     wait_until_ready(page)

@@ -32,10 +32,11 @@ def layout(state: PageState) -> html.Section:
         html.Button(title, type="button", **data(tab=name, aria_pressed="false"))
         for name, title in (("components", "Components"), ("selection", "Selection"))
     ]
-    export = {"export": "selection", "format": downloads.csv_format(state)}
     actions = [
         *[button("Explore alone", "fullscreen", action="alone")] * (not state.analysis.is_new),
-        button("Download (CSV)", "download", **export),
+        button(
+            "Download (CSV)", "download", export="selection", format=downloads.csv_format(state)
+        ),
     ]
     chosen = [
         html.Div(id="description", role="status", **data(test="description")),
