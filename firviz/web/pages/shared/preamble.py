@@ -14,7 +14,7 @@ from firviz.web.context import Context
 from firviz.web.pages.shared import doubts
 from firviz.web.pages.shared.colours import colour_key, colour_of
 from firviz.web.state.page_state import PageState
-from firviz.web.view import SHARED_KEYS
+from firviz.web.view import ONLY, SHARED_KEYS
 from firviz.web.widgets import current, data, icon, link, select, setting
 from firviz.wording import counted, listed
 
@@ -136,7 +136,7 @@ def _circumstances(state: PageState, page: str) -> list[html.P]:
     if by := state.analysis.settings.by:
         together = link("Fit all rows together", view.changed(by=None, within=None).link(page))
         one = ""
-        notes = state.answer.analysis.notes
+        notes = () if ONLY in view.params else state.answer.analysis.notes  # left out on purpose
         if unfitted := sum(note.facts["rows"] for note in notes if note.kind is levels_not_judged):
             one += f"That leaves {counted(unfitted, 'row')} with no fit, and so unchecked. "
         if page != "findings":
