@@ -129,6 +129,7 @@ def _dress(layout: dict[str, Any], cloud: Cloud, size: Size) -> Size:
     layout["margin"] = {"l": left, "r": 12, "t": 10, "b": bottom}
     for side, pixels in zip(("xaxis", "yaxis"), size, strict=True):
         layout[side] |= {"nticks": int(pixels // 80) + 2, "tickfont": {"size": 11.5}}
+        layout[side]["ticklabeloverflow"] = "allow"  # or each frame of a pan would measure them
         layout[side]["title"] |= {"font": {"size": 13, "color": INK}, "standoff": 10}
     layout["xaxis"]["tickangle"] = -50 * slanted
     for note in layout["annotations"]:

@@ -1,5 +1,6 @@
 """The JSON routes that the page's scripts call. They are internal to the app."""
 
+import json
 import logging
 import time
 from collections.abc import Callable, Mapping
@@ -41,11 +42,14 @@ def explain(error: Exception) -> str:
     return "Something went wrong on the server; its log has the details."
 
 
-def json_route(app: Dash, name: str, *, raw: bool = False) -> Callable[[Handler], Handler]:
+def json_route(
+    app: Dash, name: str, *, raw: bool = False, plain: bool = False
+) -> Callable[[Handler], Handler]:
     """Serve a function at `api/<name>`, for `firviz.api` to call.
 
     The answer is {"value"}, {"waiting"} or {"error"}. With `raw`, the body is left unread and
-    the function gets the query's arguments.
+    the function gets the query's arguments. A `plain` value holds no array and no NaN, and so is
+    written in a fifth of the time.
     """
 
     def register(handler: Handler) -> Handler:
@@ -60,7 +64,9 @@ def json_route(app: Dash, name: str, *, raw: bool = False) -> Callable[[Handler]
                 answer = {"waiting": waiting.to_json()}
             except Exception as error:
                 answer = {"error": explain(error)}
-            return Response(to_json_plotly(answer), mimetype="application/json")
+            return Response(
+                (json.dumps if plain else to_json_plotly)(answer), mimetype="application/json"
+            )
 
         app.server.add_url_rule(f"/api/{name}", f"api/{name}", respond, methods=["POST"])
         return handler

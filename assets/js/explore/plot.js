@@ -1,7 +1,7 @@
 /* The large plot and its controls. The view is in the link; this draws it without waiting for the router. */
 
 import * as dash from "../adapter/dash.js";
-import { el, find, on, onActions, press } from "../dom.js";
+import { afterPaint, el, find, on, onActions, press } from "../dom.js";
 import * as pictures from "../plots/pictures.js";
 import * as plots from "../plots/plots.js";
 import * as selection from "../review/selection.js";
@@ -102,7 +102,7 @@ export function start(root, signal) {
 
   /** Once the plot is drawn, or the other panels' work would hold it up. */
   function tellOthers() {
-    if (isOwed) link.refresh();
+    if (isOwed) afterPaint(() => signal.aborted || link.refresh());
     isOwed = false;
   }
 

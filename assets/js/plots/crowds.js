@@ -9,6 +9,7 @@ import { StampLayer, stampOf } from "../player/drawing/stamps.js";
 const CROWD = 40;
 const THRONG = 20_000; // so many rows are plain dots while the plot moves
 const TURNS = 24; // colours take turns, so that the last does not cover all the others
+const REST_MS = 180;
 const FADED = 0.28;
 const TYPES = { f4: Float32Array, f8: Float64Array, i4: Int32Array };
 const stamps = new Map();
@@ -105,15 +106,15 @@ export function layer(plot, name, place, ratio = devicePixelRatio) {
   return context;
 }
 
-/** Rows that fail the plot's `isChosen`, if it has one, are faded. A plot that `isMoving` gets fewer pixels. */
+/** Rows that fail the plot's `isChosen`, if it has one, are faded. A throng that `isMoving` is painted coarsely. */
 export function paint(plot, isMoving = false) {
   if (!plot.crowds.length && !layerOf(plot, "crowds")) return;
-  const ratio = isMoving ? 1 : Math.min(devicePixelRatio, 2);
+  const isHurried = isMoving && plot.crowds.reduce((sum, { x }) => sum + x.length, 0) > THRONG;
+  const ratio = isHurried ? 1 : Math.min(devicePixelRatio, 2);
   const context = layer(plot, "crowds", (canvas) => plot.before(canvas), ratio);
   const { width, height } = context.canvas;
   if (mixer?.image.width !== width || mixer.image.height !== height) mixer = new StampLayer(width, height);
   const { isChosen } = plot;
-  const isHurried = isMoving && plot.crowds.reduce((sum, { x }) => sum + x.length, 0) > THRONG;
   for (const chosen of isChosen ? [false, true] : [true]) {
     for (const [crowd, from, to] of stretches(plot)) {
       const { rows, size, word } = crowd;
@@ -127,21 +128,27 @@ export function paint(plot, isMoving = false) {
       };
       eachInView(plot, crowd, add, from, to);
     }
-    mixer.flush(context, chosen ? 1 : FADED);
+    if (isChosen) mixer.flush(context, chosen ? 1 : FADED);
+    else mixer.put(context);
   }
 }
 
 /** Paints a plot anew whenever its axes move, and then calls `after`. */
 export function follow(plot, after = () => {}) {
-  let frame = 0;
-  const repaint = (isMoving) => () => {
+  let [frame, timer] = [0, null];
+  function repaint(isMoving) {
     cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() => {
-      if (!plot.isConnected) return;
-      paint(plot, isMoving);
-      after();
-    });
-  };
-  plot.on("plotly_relayouting", repaint(true));
-  plot.on("plotly_relayout", repaint(false));
+    if (!plot.isConnected) return;
+    paint(plot, isMoving);
+    after();
+  }
+  // Plotly ends a zoom between two notches of the wheel, so only a longer rest counts as one.
+  function move() {
+    cancelAnimationFrame(frame);
+    clearTimeout(timer);
+    frame = requestAnimationFrame(() => repaint(true));
+    timer = setTimeout(() => repaint(false), REST_MS);
+  }
+  plot.on("plotly_relayouting", move);
+  plot.on("plotly_relayout", (change) => Object.keys(change).some((key) => /range|autosize/.test(key)) && move());
 }

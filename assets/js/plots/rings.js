@@ -84,7 +84,7 @@ async function placeSelection() {
 
 export function start(root, signal) {
   on(root, "firviz:drawing", "[data-linked]", fadeOthers);
-  on(root, "firviz:moved", "[data-linked]", (plot) => paint([plot]));
+  on(root, "firviz:moved", "[data-linked]", (plot) => (selection.count || plot.dataset.lit) && paint([plot]));
   on(root, "firviz:drawn", "[data-linked]", (plot) => {
     placed = null;
     showSelected(plot);

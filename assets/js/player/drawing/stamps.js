@@ -60,6 +60,16 @@ export class StampLayer {
     pen.globalAlpha = opacity;
     pen.drawImage(this.canvas, 0, 0);
     pen.restore();
+    this.#clear();
+  }
+
+  /** As `flush`, in place of all that the canvas held, which is quicker. */
+  put(pen) {
+    pen.putImageData(this.image, 0, 0);
+    this.#clear();
+  }
+
+  #clear() {
     this.pixels.fill(0);
     this.centres.fill(0);
   }

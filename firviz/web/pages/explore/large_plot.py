@@ -90,7 +90,7 @@ def register(app: Dash, context: Context) -> None:
         picked = picked if len(picked) <= _MOST_PICKED else []
         return state.analysis, replace(scatter_of(state), picked=tuple(picked))
 
-    @json_route(app, "explore")
+    @json_route(app, "explore", plain=True)
     def record(body: Body) -> Record:
         analysis, scatter = load(body)
         size = [min(max(field(body, side, int, 600), 200), 4000) for side in ("width", "height")]
