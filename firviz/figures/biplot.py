@@ -59,7 +59,7 @@ def biplot(analysis: Analysis, scatter: Scatter, size: Size = PAPER) -> Biplot:
     most = int(np.clip(frame[0] * frame[1] / _PIXELS_A_LABEL, 4, 14))
     outlines = overlays.ellipses(analysis, scatter, cloud)
     tips = overlays.arrow_tips(analysis, scatter, cloud)
-    marks, centres = overlays.centres(cloud, coloured, scatter)
+    marks, centres = overlays.centres(cloud, coloured)
     can = {"arrows": tips.texts, "centres": marks, "ellipses": outlines}
     if "arrows" not in scatter.layers:
         tips = overlays.NONE
@@ -125,16 +125,23 @@ def _dress(layout: dict[str, Any], cloud: Cloud, size: Size) -> Size:
         max(map(len, layout[side].get("ticktext", [])), default=0) for side in ("xaxis", "yaxis")
     ]
     slanted = len(cloud.x.ticks or ()) * (7 * names[0] + 10) > size[0] - 80
-    left, bottom = max(64, 36 + 6.6 * names[1]), 46 + 5.2 * names[0] * slanted
+    left, bottom = max(64, 36 + 6.6 * names[1]), 46 + 6 * names[0] * slanted
     layout["margin"] = {"l": left, "r": 12, "t": 10, "b": bottom}
     for side, pixels in zip(("xaxis", "yaxis"), size, strict=True):
-        layout[side] |= {"nticks": int(pixels // 80) + 2, "tickfont": {"size": 11.5}}
+        layout[side] |= {"nticks": int(pixels // 80) + 2}
         layout[side]["ticklabeloverflow"] = "allow"  # or each frame of a pan would measure them
         layout[side]["title"] |= {"font": {"size": 13, "color": INK}, "standoff": 10}
-    layout["xaxis"]["tickangle"] = -50 * slanted
+    frame = max(size[0] - left - 12, 50), max(size[1] - bottom - 10, 50)
+    across, up = (
+        pixels / len(scale.ticks or [0])
+        for pixels, scale in zip(frame, (cloud.x, cloud.y), strict=True)
+    )
+    layout["xaxis"]["tickangle"] = (-50 if across > 17 else -90) * slanted
+    for side, room in (("xaxis", across), ("yaxis", up)):
+        layout[side]["tickfont"] = {"size": min(11.5, max(6, 0.9 * room))}
     for note in layout["annotations"]:
         note["font"]["size"] = 11
-    return max(size[0] - left - 12, 50), max(size[1] - bottom - 10, 50)
+    return frame
 
 
 def _size_factors(analysis: Analysis, scatter: Scatter) -> tuple[Any, dict[str, float]]:

@@ -175,7 +175,7 @@ def trace_at(cloud: Cloud, xs: Any, ys: Any, **options: Any) -> Figure:
 
 def line_trace(cloud: Cloud, path: Any, line: Figure, **options: Any) -> Figure:
     """Draw a line through a pair of x and y positions."""
-    return trace_at(cloud, *path, mode="lines", line=line, **options)
+    return trace_at(cloud, *path, mode="lines", line={"simplify": False, **line}, **options)
 
 
 def label_trace(cloud: Cloud, labels: list[Label], mark: float, **font: Any) -> Figure:
@@ -228,7 +228,7 @@ def _markers(
         code, is_held = divmod(each, 2)
         mark = coloured.marks[code]
         is_plain = mark.colour == GREY
-        factor = 0.85 if is_plain else 1.25 if mark.symbol in ("triangle-up", "star") else 1
+        factor = 0.85 if is_plain else 1.1 if mark.symbol in ("triangle-up", "star") else 1
         size = factor * (sizes[rows] if sizes.ndim else sizes)
         size = size.clip(min=6) if is_held else size
         opacity = (

@@ -22,7 +22,7 @@ from firviz.figures.cloud import (
 from firviz.figures.colouring import GREY, Colouring
 from firviz.figures.labels import Room
 from firviz.figures.scatter import Scatter, has_own_ellipse, raw_positions
-from firviz.figures.style import ACCENT, INK, MUTED
+from firviz.figures.style import ACCENT, INK
 from firviz.model import Analysis
 from firviz.model.spectrum import as_spectrum
 
@@ -78,7 +78,7 @@ class Labeller:
                     labels.append(Label(anchor, text, position))
                     strong.append(i)
                     break
-        faint, ends = translucent(MUTED, 0.55), tips.points[strong]
+        faint, ends = translucent(GREY, 0.65), tips.points[strong]
         leaders = _segments(ends, np.array([each.point for each in labels]).reshape(-1, 2))
         return [
             self._shafts(np.delete(tips.points, strong, axis=0), faint, 0.8),
@@ -121,9 +121,9 @@ def arrow_tips(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> Named:
     return Named(0.76 * tips / np.maximum(tips / low, tips / high).max(), names)
 
 
-def centres(cloud: Cloud, coloured: Colouring, scatter: Scatter) -> tuple[list[Figure], Named]:
+def centres(cloud: Cloud, coloured: Colouring) -> tuple[list[Figure], Named]:
     """Mark each category's median. Those furthest from the middle are labelled first."""
-    if not coloured.of_categories or scatter.colour in (scatter.axes or ()):
+    if not coloured.of_categories or cloud.x.ticks or cloud.y.ticks:
         return [], NONE
     members = rows_by_code(np.flatnonzero(cloud.rows), coloured.codes[cloud.rows])
     if not (levels := [code for code, rows in members.items() if code and len(rows) >= 3]):

@@ -115,7 +115,8 @@ def test_a_heap_of_zeros_is_a_class_of_its_own(found):
 
 
 def test_dates_and_categories_can_be_axes(table, found):
-    figure = found.plot("scatter", x="sold", y="condition")
+    figure = found.plot("scatter", x="sold", y="condition", colour="neighbourhood")
+    assert not any(each.hovertext for each in figure.data)  # names have no median
     assert figure.layout.yaxis.ticktext == tuple(sorted(set(table.condition)))
     assert {"2007", "2009"} <= set(figure.layout.xaxis.ticktext)
     x, y = drawn(figure)[101]
