@@ -142,7 +142,7 @@ class PeerRows:
         """Offer these rows for a plot of one column against the column that is most like it."""
         likeness = self.likeness(self.numbers[:, column])
         likeness[column] = 0
-        return Peers(self.rows, names[likeness.argmax()] if likeness.any() else None)
+        return Peers(self.rows, names[int(likeness.argmax())] if likeness.any() else None)
 
     @cached_property
     def _ranks(self) -> Floats:
