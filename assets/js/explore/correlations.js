@@ -18,7 +18,7 @@ const pairData = ({ names }, i, j) => ({ type: "button", "data-x": names[j], "da
 function cell(found, i, j) {
   const value = found.robust[i][j];
   const attributes = { ...pairData(found, i, j), "data-at": `${i} ${j}`, "aria-label": pairWords(found, i, j), tabindex: i > 1 ? -1 : 0 };
-  const button = el("button.pair", attributes, found.names.length <= MOST_WITH_FIGURES && spell(value));
+  const button = el("button.pair", attributes, found.names.length <= MOST_WITH_FIGURES && spell(value).replace("0.", "."));
   button.classList.toggle("negative", value < 0);
   button.classList.toggle("differs", found.differs[i][j]);
   button.style.setProperty("--strength", `${Math.round(100 * Math.abs(value))}%`);

@@ -26,10 +26,10 @@ function binButton({ column, ends, totals, bins }, bin, index) {
 
 /** `choose(column, bins, adding)` is called with the ids of the bins that were picked. */
 export function distribution(chart, choose) {
-  const { column, ends, bins, isLog, more } = chart;
+  const { column, ends, bins, scale, more } = chart;
   const buttons = bins.map((bin, index) => binButton(chart, bin, index));
   const body = el(ends ? "div.histogram" : "div.levels", { role: "group", "aria-label": column }, buttons);
-  const remark = el("small", {}, isLog ? "log scale" : more ? `${bins.length} of ${counted(bins.length + more, "level")}` : "");
+  const remark = el("small", {}, more ? `${bins.length} of ${counted(bins.length + more, "level")}` : scale);
   let [from, to] = [null, null];
 
   const between = () => bins.slice(Math.min(from, to), Math.max(from, to) + 1);

@@ -155,10 +155,11 @@ def _chart(analysis: Analysis, name: str, rows: Rows, shown: Rows) -> Record | N
         most = min(_MOST_LEVELS * (1 if len(rows) else 3), np.count_nonzero(every))
         kept = np.lexsort((-every, -gaps, own == 0))[:most]
         places = kept[np.lexsort((kept, -every[kept]))]
+    is_preprocessed = analysis.inputs.steps and name in analysis.columns
     return {
         "column": name,
         "ends": bins.ends,
-        "isLog": bins.is_log,
+        "scale": "preprocessed" if is_preprocessed else "log scale" * bins.is_log,
         "totals": [len(rows), len(shown)],
         "more": 0 if bins.ends else int(np.count_nonzero(every)) - len(places),
         "bins": [
