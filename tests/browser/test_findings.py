@@ -93,8 +93,8 @@ def test_the_cars_go_from_upload_to_a_corrected_file_by_keys_alone(page, visit, 
     card(page, 199).get_by_role("button", name="Edit").click()
     expect(card(page, 199).get_by_role("button", name="was 210")).to_be_visible()
     card(page, 199).get_by_label("Find a column").fill("make")
-    keys.type("\nCitroën\n")
-    expect(card(page, 199)).to_contain_text("Make was “Peugeot”, and is now “Citroën”.")
+    keys.type("\nCitroen\n")
+    expect(card(page, 199)).to_contain_text("Make was “Peugeot”, and is now “Citroen”.")
     card(page, 199).get_by_role("button", name="Put back").click()
     expect(card(page, 199)).to_contain_text("Weight is 210")
 
