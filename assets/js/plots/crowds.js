@@ -110,6 +110,7 @@ export function layer(plot, name, place, ratio = devicePixelRatio) {
 export function paint(plot, isMoving = false) {
   if (!plot.crowds.length && !layerOf(plot, "crowds")) return;
   const isHurried = isMoving && plot.crowds.reduce((sum, { x }) => sum + x.length, 0) > THRONG;
+  plot.classList.toggle("hurried", isHurried);
   const ratio = isHurried ? 1 : Math.min(devicePixelRatio, 2);
   const context = layer(plot, "crowds", (canvas) => plot.before(canvas), ratio);
   const { width, height } = context.canvas;
