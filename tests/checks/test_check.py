@@ -83,7 +83,7 @@ def test_a_cells_text_stays_text_in_the_terminal_and_in_files(tmp_path, capsys):
     assert (line["column"], line["value"], line["reason"][:3]) == ("'=b", "'=1+1", "'=b")
 
 
-@pytest.mark.parametrize("flags", [["--export", "marked"], ["--list-length", "9"], ["--by", "x"]])
+@pytest.mark.parametrize("flags", [["-o", "marked.doc"], ["--list-length", "9"], ["--by", "x"]])
 def test_a_fault_is_one_line(flags, capsys):
     assert main(["check", CARS, *flags]) == 2
     assert len(capsys.readouterr().err.splitlines()) == 1
