@@ -46,7 +46,7 @@ class Recipe:
             chosen = pipeline.reading.changes() | analysis.settings.changes(analysis.model.settings)
             chosen.pop("kind", None)
         # A link may still name a rule that is no longer learned, and a command would refuse it.
-        asked = chosen.pop("ignore", ()) * of_findings
+        asked = chosen.pop("ignore", ())
         if known := [n for n in asked if not may_search or n in answer.findings.evidence.ignored]:
             chosen["ignore"] = tuple(known)
         if pipeline.annotations:
