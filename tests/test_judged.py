@@ -32,10 +32,6 @@ NOT_YET = {
     # rows in time
     "seasons-as-episodes.csv",
     "group-usual-value-rounded-away.csv",
-    # counts
-    "estimated-counts.tsv",
-    "replicates-of-many-conditions.csv",
-    "failed-sample-of-intensities.tsv",
 }
 
 

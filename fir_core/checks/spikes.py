@@ -1,4 +1,4 @@
-"""A spike: one point of a curve that its neighbours contradict. It hardly moves a distance."""
+"""A spike: up to three points that their neighbours contradict. It hardly moves a distance."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,15 +14,17 @@ from fir_core.numerics.scales import HUGE, QUARTILE
 LIMIT = 10.0  # in a wavelength's usual roughness
 _PATTERN = np.array([1.0, -4, 6, -4, 1])  # what a spike of 1 adds to the fourth differences
 _REACH = len(_PATTERN) - 1
-_NARROW = 0.85  # the share of the roughness about it that one point must explain
+#: By a spike's width, the share of the roughness about it that it must explain.
+_NARROW = {1: 0.85, 2: 0.93, 3: 0.95}
 _MOST_A_ROW, _BLOCK_CELLS = 3, 500_000
 
 
 class Spike(NamedTuple):
     row: int
-    column: int
+    column: int  #: of its highest point
     height: float
     size: float  #: as `LIMIT`
+    flanks: dict[int, float]  #: the heights of its other points, by column
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,23 +52,50 @@ class SpikeModel:
             # A curve that is noisy all along has no spikes.
             noise = np.maximum(np.median(np.abs(rough), axis=1) / QUARTILE, 1)
             for i in np.flatnonzero(np.abs(rough).max(axis=1) > limit * noise).tolist():
-                for column, height, size in self._in_row(rough[i], limit * noise[i]):
-                    if not np.isnan(curves[span.start + i, max(column - 2, 0) : column + 3]).any():
-                        yield Spike(span.start + i, column, height, size / noise[i])
+                for heights, size in self._in_row(rough[i], limit * noise[i]):
+                    row, about = span.start + i, slice(max(min(heights) - 2, 0), max(heights) + 3)
+                    if not np.isnan(curves[row, about]).any():
+                        top = max(heights, key=lambda j: abs(heights[j]))
+                        yield Spike(row, top, heights.pop(top), size / noise[i], heights)
 
-    def _in_row(self, rough: Floats, limit: float) -> Iterator[tuple[int, float, float]]:
-        weights = np.convolve(self.spreads**-2.0, _PATTERN**2)
+    def _in_row(self, rough: Floats, limit: float) -> Iterator[tuple[dict[int, float], float]]:
+        """Give each spike's heights by column, and its size."""
         for _ in range(_MOST_A_ROW):
-            heights = np.convolve(rough / self.spreads, _PATTERN) / weights
-            explained = heights**2 * weights
-            around = np.convolve(rough**2, np.ones(2 * _REACH + 1))[_REACH // 2 : -(_REACH // 2)]
-            peaks = sliding_window_view(np.pad(np.abs(rough), _REACH), len(_PATTERN)).max(axis=1)
-            explained[(explained < _NARROW * around) | (peaks <= limit)] = 0
-            if not explained[j := int(explained.argmax())]:
+            fits = (self._likeliest(rough, width, limit) for width in _NARROW)
+            # Each further point must explain as much as a spike of its own would.
+            found = [(gain - len(own) * limit**2, own, size) for gain, own, size in fits if gain]
+            if not found:
                 return
-            yield j, float(heights[j]), float(peaks[j])
-            spike = heights[j] * np.eye(1, len(heights), j)[0]
+            _, heights, size = max(found, key=lambda each: each[0])
+            spike = np.zeros(len(rough) + _REACH)
+            spike[list(heights)] = list(heights.values())
             rough = rough - np.diff(spike, _REACH) / self.spreads
+            yield heights, size
+
+    def _likeliest(
+        self, rough: Floats, width: int, limit: float
+    ) -> tuple[float, dict[int, float], float]:
+        """Fit a spike of one width everywhere. Give the best's gain or 0, its heights and size."""
+        p, offsets = len(rough) + _REACH, np.arange(width)
+        edge = _REACH * (width > 1)  # at an end, several points would explain any bend
+        starts = np.arange(edge, p - width + 1 - edge)
+        columns, padded = starts[:, None] + offsets, np.pad(_PATTERN, (0, width))
+        overlaps = np.array(
+            [np.convolve(self.spreads**-2.0, _PATTERN * padded[d:][: _REACH + 1]) for d in offsets]
+        )
+        first = np.minimum(columns[:, :, None], columns[:, None, :])
+        normal = overlaps[np.abs(offsets[:, None] - offsets), first]
+        pulls = np.convolve(rough / self.spreads, _PATTERN)[columns]
+        heights = np.linalg.solve(normal, pulls[..., None])[..., 0]
+        explained = (heights * pulls).sum(axis=1)
+        wide = np.pad(np.abs(rough), _REACH + 2)
+        around = (sliding_window_view(wide, 2 * _REACH + width)[starts] ** 2).sum(axis=1)
+        peaks = sliding_window_view(wide[2:], _REACH + width)[starts].max(axis=1)
+        is_one_way = np.abs(np.sign(heights).sum(axis=1)) == width
+        explained[(explained < _NARROW[width] * around) | (peaks <= limit) | ~is_one_way] = 0
+        j = int(explained.argmax())
+        best = dict(zip(columns[j].tolist(), heights[j].tolist(), strict=True))
+        return float(explained[j]), best, float(peaks[j])
 
 
 def can_find_spikes(p: int) -> bool:

@@ -43,6 +43,7 @@ from firviz.checks.rules.time.date_steps import DATE_STEPS
 from firviz.checks.rules.time.near_dates import NEAR_DATES
 from firviz.checks.rules.time.real_dates import REAL_DATES
 from firviz.checks.rules.time.series import SERIES
+from firviz.checks.samples import EMPTY_SAMPLES, REPLICATES
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.notes import time_notes
 from firviz.checks.time.timeline import DATE_ORDER, EPISODES, Timeline, clock_of
@@ -62,6 +63,8 @@ CHECKS: list[Check[Any]] = [
     SPIKES,
     PLAIN_NUMBERS,
     NUMBERS,
+    REPLICATES,
+    EMPTY_SAMPLES,
     LONE_COLUMNS,
     IMPLIED,
     UNFITTED,

@@ -15,6 +15,7 @@ from firviz.model.analysis import Analysis
 from firviz.model.notes import columns_unmeasured
 from firviz.model.time_index import TimeIndex
 from firviz.result.counts import Counts, Since
+from firviz.tables.kinds.notes import seems_counts, seems_samples
 from firviz.wording import counted, listed, plural
 
 if TYPE_CHECKING:
@@ -100,6 +101,12 @@ def too_few_to_judge(analysis: Analysis) -> str:
     return f"Too few {plural(table.noun)} to judge: {fit} has {fitted}, and needs {needed}."
 
 
+def _samples_not_compared(analysis: Analysis) -> str:
+    ways = {seems_counts: "read them as counts", seems_samples: "transpose the table"}
+    way = next((ways[note.kind] for note in analysis.table.notes if note.kind in ways), "")
+    return way and f"If the columns are samples, none was judged: {way} to compare them."
+
+
 def _joined(sentences: Sequence[str]) -> str:
     return " ".join(filter(None, sentences))
 
@@ -160,7 +167,7 @@ def _reassurance(findings: "Findings", counts: Counts) -> str:
     noun = "cell" if analysis.table.traits.is_plain else analysis.table.noun
     if counts.fails:
         return ""
-    if doubt := too_few_to_judge(analysis):
+    if doubt := too_few_to_judge(analysis) or _samples_not_compared(analysis):
         return doubt
     if review.corrections or review.left_out or findings.evidence.suspects:
         return f"No other {noun} looks wrong."
@@ -170,7 +177,7 @@ def _reassurance(findings: "Findings", counts: Counts) -> str:
 
 
 def _all_clear(analysis: Analysis, judged: int, unjudged: int) -> str:
-    if doubt := too_few_to_judge(analysis):
+    if doubt := too_few_to_judge(analysis) or _samples_not_compared(analysis):
         return doubt
     if unjudged <= _FEW_UNJUDGED * judged:
         return "Nothing stands out."

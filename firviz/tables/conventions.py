@@ -3,22 +3,25 @@
 A small file has too little to go by: one −999 looks like a value, and 1.234 can be read both ways.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fir_core.preparing.preprocessing import split_number
 from fir_core.progress import silent
 from firviz.errors import UserError
-from firviz.kinds import COUNTS
+from firviz.kinds import COUNTS, SPECTRA
 from firviz.settings import ReadOptions
 from firviz.tables.columns.labels import unique_names
-from firviz.tables.columns.reasons import DATE, TEXT
+from firviz.tables.columns.reasons import DATE, EMPTY, SPARSE, TEXT
 from firviz.tables.formats.typed.arrow import columns_of
 from firviz.tables.kinds.counts import PREFIX, with_own_prefixes
+from firviz.tables.kinds.notes import wavelengths_shifted
 from firviz.tables.notes import codes_as_gaps, mark_ambiguous, numbers_respelled
 from firviz.tables.plan import structural
 from firviz.tables.raw import sample_of
@@ -80,6 +83,8 @@ class Conventions:
     def read(self, read: Callable[[ReadOptions], Table], reading: ReadOptions) -> Table:
         """Read new rows by these conventions. `reading` is what was asked for the reference."""
         asked = replace(reading, kind=self.dialect.kind)
+        if self.dialect.kind == SPECTRA:
+            read = partial(self._on_own_wavelengths, read)
         reading, table = self._likeliest(read, asked)
         reading, table = self._in_same_code_page(read, reading, table)
         mark = self.dialect.decimal if self.dialect.format == table.dialect.format else None
@@ -106,6 +111,28 @@ class Conventions:
             for name, raw in named.items()
         )
         return self._applied_to(Table(tuple(columns), self.dialect))
+
+    def _on_own_wavelengths(
+        self, read: Callable[[ReadOptions], Table], options: ReadOptions
+    ) -> Table:
+        """Read spectra, and give each wavelength the name of the reference's that is nearest."""
+        table, known = read(options), {rule.name for rule in self.columns}
+        ours, theirs = _wavelengths(self.columns), _wavelengths(table.columns)
+        free = {name: at for name, at in ours.items() if not table.has(name)}
+        if len(ours) < 2 or not free:
+            return table
+        reach = np.median(np.abs(np.diff(list(ours.values())))) / 2
+        new = {name: at for name, at in theirs.items() if name not in known}
+        if not new:
+            return table
+        names, places, renamed, most = list(new), np.array(list(new.values())), {}, 0.0
+        for name, at in free.items():
+            nearest = int(np.abs(places - at).argmin())
+            if (shift := abs(places[nearest] - at)) < reach and names[nearest] not in renamed:
+                renamed[names[nearest]], most = name, max(most, float(shift))
+        columns = tuple(replace(c, name=renamed.get(c.name, c.name)) for c in table.columns)
+        notes = (*table.notes, *[wavelengths_shifted(most)] * bool(most))
+        return replace(table, columns=columns, notes=notes)
 
     def _applied_to(self, table: Table) -> Table:
         rules = {rule.name: rule for rule in self.columns}
@@ -156,6 +183,11 @@ class Conventions:
             header_row = self.dialect.header_row or 0
             yield replace(reading, separator=self.dialect.separator, header_row=header_row)
         yield ReadOptions(kind=reading.kind)
+
+
+def _wavelengths(columns: Iterable[Column | ColumnRule]) -> dict[str, float]:
+    fitted = (column.name for column in columns if column.reason in (None, EMPTY, SPARSE))
+    return {name: parts[1] for name in fitted if (parts := split_number(name))}
 
 
 def _reach(column: Column) -> tuple[float, ...]:

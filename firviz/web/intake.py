@@ -13,6 +13,7 @@ from dash import Dash
 from flask import Response, request, send_file
 
 from firviz.errors import UserError
+from firviz.kinds import COUNTS
 from firviz.result.pipeline import NoRowsToJudge
 from firviz.review import Review
 from firviz.settings import GUESS
@@ -65,6 +66,16 @@ def register(app: Dash, context: Context) -> None:
             raise
         accept(context, view)
         return {}
+
+    @json_route(app, "annotates")
+    def annotates(body: Body) -> bool:
+        """Tell whether an upload names the samples of the counts on show."""
+        view = View.of(body).changed(against=None)
+        try:
+            is_counts = fitted_table(context, view.changed(annotations=None), soon()).kind == COUNTS
+            return is_counts and bool(fitted_table(context, view, soon()))
+        except UserError:
+            return False
 
     @json_route(app, "delete")
     def delete(body: Body) -> dict[str, bool]:

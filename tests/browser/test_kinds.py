@@ -55,9 +55,9 @@ def test_counts_are_annotated_and_go_out_as_they_came(visit, tmp_path):
     expect(page.locator("[data-frame=genes] h3")).to_have_text(f"Genes that set {NOISY} apart")
 
     lanes = pd.DataFrame({"id": frame.columns[2:], "lane": ["A", "B"] * 11 + ["A"]})
-    with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Annotations…").click()
-    settle(page, lambda: chooser.value.set_files(written(tmp_path, lanes, "lanes.csv")))
+    expect(page.get_by_role("button", name="Annotations…")).to_be_visible()
+    page.set_input_files("[data-test=file-input]", written(tmp_path, lanes, "lanes.csv"))
+    settle(page, page.get_by_role("button", name="Use it as annotations").click)
     expect(page.locator("#kind-notes")).to_contain_text("It lacks control_001.")
     expect(page.locator("#cleaned-holds")).to_contain_text(
         re.compile("1 of 24 samples.* 1 on the short list")

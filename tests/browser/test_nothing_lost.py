@@ -127,7 +127,6 @@ def test_nothing_stays_beyond_reach_and_delete_names_its_table(visit, uploads, t
     settle(page, page.get_by_role("button", name="Read these cells").dblclick)
     assert uploads() == 1
     for name in ("monday.csv", "tuesday.csv"):
-        page.get_by_text("More, and how to do this again").click()
         (tmp_path / name).write_bytes(TABLE)
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="Judge new rows").click()

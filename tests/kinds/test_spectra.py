@@ -250,3 +250,26 @@ def test_a_bridged_gap_is_no_foreign_band():
     new.iloc[::3, 30:40] = np.nan
     found = firviz.analyse(new, against=mixtures(120, 0), preprocess="smooth")
     assert found.summary()["suspects"] == []
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 0.3), (0.5, 1, 0.5), (-1, -1, -0.8)])
+def test_a_spike_of_several_points_is_named_once_and_mended_whole(shape):
+    frame = spectra()
+    names = ["1150", "1152", "1154"][: len(shape)]
+    true = frame.loc[16, names].tolist()
+    frame.loc[16, names] += 0.02 * np.array(shape)
+    (cell,) = firviz.analyse(frame)._answer.findings.cells
+    assert (cell.row, cell.fault.name) == (16, "spike")
+    assert cell.fix == pytest.approx(dict(zip(names, true, strict=True)), abs=2e-3)
+
+
+@pytest.mark.parametrize("spell", ["{}.0", "X{}", "{}.1"])
+def test_a_second_file_is_matched_by_its_wavelengths_however_they_are_spelled(spell):
+    new = spectra(20, seed=1)
+    new.loc[3, "1150"] += 0.02
+    expected = firviz.analyse(new, against=spectra()).verdicts
+    new = new.rename(columns=lambda name: spell.format(name) if name.isdigit() else name)
+    found = firviz.analyse(new, against=spectra())
+    pd.testing.assert_frame_equal(found.verdicts, expected)
+    assert "spike at 1150" in found.verdicts.reason.iloc[3]
+    assert ("up to 0.1 off" in " ".join(found.notes)) == (spell == "{}.1")

@@ -8,6 +8,7 @@ import * as recent from "./recent.js";
 import * as toasts from "./toasts.js";
 
 const SHOW_PROGRESS_MS = 300;
+const MOST_SHEET_BYTES = 1e6;
 const onTrial = new Set(); // uploads that no link leads to yet
 
 /** By XMLHttpRequest, since `fetch` does not report an upload's progress. */
@@ -59,6 +60,13 @@ async function modelQuery({ data, query }) {
   return query;
 }
 
+/** Whether an upload is a sample sheet of the counts on show. */
+async function namesSamples(annotations) {
+  if (!link.get("data")) return false;
+  const query = String(new URLSearchParams({ ...link.shared(), annotations }));
+  return api.call("annotates", { query }).catch(() => false);
+}
+
 /** New rows are judged where one is, and Steps plays the new table. */
 function usualPage(as) {
   if (as !== "table" && !awaitsRows()) return link.page();
@@ -90,6 +98,15 @@ async function send(blob, name, as = "table", alone = false) {
   const stored = await transfer(blob, name).catch((error) => void toasts.error(error.message));
   if (!stored) return false;
   onTrial.add(stored.data);
+
+  if (as === "table" && !alone && blob.size < MOST_SHEET_BYTES && (await namesSamples(stored.data))) {
+    discard(stored.data);
+    toasts.show("others", "info", `“${name}” names the samples of these counts.`, {
+      "Use it as annotations": () => send(blob, name, "annotations"),
+      ...fitAlone,
+    });
+    return false;
+  }
 
   // A saved analysis or model brings its own fit.
   if (stored.isModel || new URLSearchParams(stored.query).has("review")) as = awaitsRows() ? "table" : as;

@@ -1,4 +1,4 @@
-"""Finds single points of a spectrum that jump from their neighbours."""
+"""Finds the one to three points of a spectrum that jump from their neighbours."""
 
 from collections.abc import Iterator
 
@@ -45,10 +45,15 @@ def _find(model: SpikeModel | None, fit: FitInputs) -> Iterator[SuspectCell]:
             log_p = float(THRESHOLD * (1 + np.log(max(spike.size / LIMIT, 1))))
             row, peers = int(fit.rows[spike.row]), Peers(fit.once(peers_of).rows)
             fit.explained[spike.row] = True
+            fix = {name: expected} | {
+                names[j]: rounded(float(curves[spike.row, j]) - height, abs(spike.height) / 100)
+                for j, height in spike.flanks.items()
+            }
+            points = f"its {len(fix)} points" if spike.flanks else "the one point"
             yield SuspectCell(
                 *(SPIKE, row, log_p, peers, name, value, expected),
-                hint="the one point can be mended, and the rest of the spectrum kept",
-                fix={name: expected},
+                hint=f"{points} can be mended, and the rest of the spectrum kept",
+                fix=fix,
             )
 
 

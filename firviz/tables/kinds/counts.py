@@ -9,13 +9,21 @@ from itertools import count
 import numpy as np
 import pyarrow as pa
 
+from fir_core.arrays import Floats
 from fir_core.notes import Note
 from firviz.errors import UserError
 from firviz.kinds import COUNTS
 from firviz.settings import GUESS, ReadOptions
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import COUNTER, MOST_LEVELS, TEXT
-from firviz.tables.kinds.notes import hardly_counts, kind_guessed, not_genes, not_samples
+from firviz.tables.kinds.notes import (
+    hardly_counts,
+    kind_guessed,
+    not_genes,
+    not_samples,
+    seems_counts,
+    seems_samples,
+)
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import Ambiguity, mark_ambiguous, quoted
 from firviz.tables.places import HEADER, Turned
@@ -35,13 +43,18 @@ _SUMMARY = re.compile(
 )
 _NAMES_GENES = re.compile(
     r"(?i)(\b|_)(gene|transcript|ensembl|entrez|hgnc|locus|mirna|orf|otu|asv)s?(id|name|\b|_)"
-    r"|^(feature|target|tracking)[ _]?id$"
+    r"|^(feature|target|tracking)[ _]?id$|^(protein|peptide|metabolite)s?([ _.]?(ids?|groups?))?$"
 )
 _GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6}|Y[A-P][LR]\d{3}[WC]|AT[1-5]G\d{5}|(FBgn|WBGene)\d+")
 _OF_A_GENE = re.compile(
     r"(?i)chr(om(osome)?)?|start|end|stop|strand|width|((gene|effective|transcript)[ _]?)?length"
 )
+# A table of proteins gives several quantities for each sample. The first of these is taken.
+_QUANTITIES = ("LFQ intensity ", "Reporter intensity corrected ", "Intensity ")
 _NAMES_SAMPLES = re.compile(r"(?i)(sample|cell|barcode|library|run)s?([ _]?(id|name))?")
+_PERIOD = re.compile(
+    r"(?i)(?<!\d)(19|20)\d\d(?!\d)|\d/\d|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+)
 _STEM = re.compile(r"(.*?[^\W_])(?:[-_. ]+|(?<=[^\W\d_])(?=\d))(?:rep(?:licate)?[-_ ]?)?\d+\D*")
 
 
@@ -61,17 +74,19 @@ def names_genes(names: RawColumn | Column) -> bool:
     )
 
 
-def could_be_counts(table: Table) -> bool:
-    """Whether a table's numbers look like counts, though nothing names its rows as genes."""
-    names = table.column(table.label) if table.label else None
-    if not names or names.reason != TEXT or table.n_rows < 10 * _FEWEST_GENES:
-        return False
-    samples = _samples(table, names)
-    if len(samples) < len(table.columns) - 2 or not _are_counts(samples):
-        return False
-    # Samples share their scale, and each spans orders of magnitude.
-    low, high = np.nanquantile([table.numbers(c.name)[:2000] for c in samples], [0.1, 0.99], axis=1)
-    return bool(high.max() < 20 * high.min() and (high > 100 * (low + 1)).all())
+def offer_to_turn(table: Table) -> list[Note]:
+    """Offer to give each column a row, where a plain table's columns look like samples."""
+    names = _names_column(table)
+    if not names or table.n_rows < _FEWEST_GENES or table.dialect.transposed:
+        return []
+    samples, is_named = _samples(table, names), names_genes(names)
+    are_periods = all(_PERIOD.search(column.name) for column in samples)
+    is_matrix = names.reason == TEXT and len(samples) >= len(table.columns) - 2 and not are_periods
+    if not (is_named or is_matrix) or not _measure_alike(starts := _starts(samples)):
+        return []
+    if _are_amounts(starts):
+        return [seems_counts()]
+    return [seems_samples()] if is_named else []
 
 
 def find_gene_axes(table: Table, options: ReadOptions) -> GeneAxes | None:
@@ -95,7 +110,8 @@ def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) 
     samples = [table.column(name) for name in axes.counts]
     _check_counts(samples)
     some = np.concatenate([table.numbers(column.name)[:200] for column in samples[:200]])
-    doubts = [hardly_counts()] * bool(np.mean(some % 1 == 0) < 0.2)
+    is_doubtful = not is_guess and np.mean(some % 1 == 0) < 0.2 and not _are_counts(samples)
+    doubts = [hardly_counts()] * bool(is_doubtful)
     if not axes.genes_in_rows:
         flat = _flat(table, samples)
         flat = replace(flat, notes=(*flat.notes, *doubts))
@@ -142,7 +158,7 @@ def _names_column(table: Table) -> Column | None:
 
 
 def _samples(table: Table, names: Column | None) -> list[Column]:
-    return [
+    numeric = [
         column
         for column in table.columns
         if column.values is not None
@@ -153,14 +169,46 @@ def _samples(table: Table, names: Column | None) -> list[Column]:
             or (_NAMES_GENES.search(column.name) and column.is_name)
         )
     ]
+    runs = ([column for column in numeric if column.name.startswith(q)] for q in _QUANTITIES)
+    return next((run for run in runs if len(run) >= _FEWEST_SAMPLES), numeric)
+
+
+def _starts(samples: Sequence[Column]) -> Floats:
+    """Give the first genes of each sample, as samples × genes."""
+    return np.array([column.values[:2000] for column in samples if column.values is not None])
 
 
 def _are_counts(samples: Sequence[Column]) -> bool:
-    """Whether the values are mostly whole and never negative. Some tools give fractions."""
-    starts = np.array([column.values[:2000] for column in samples if column.values is not None])
-    if len(samples) < _FEWEST_SAMPLES or (starts < 0).any() or np.isnan(starts).mean() > 0.01:
+    """Whether the values are counts, or amounts that vary as those do, such as estimated ones."""
+    starts = _starts(samples)
+    if len(samples) < _FEWEST_SAMPLES or (starts < 0).any():
         return False
-    return bool(np.mean(starts % 1 == 0) > 0.6 and np.nanmax(starts) >= 100)
+    if np.isnan(starts).mean() <= 0.01 and np.mean(starts % 1 == 0) > 0.6:
+        return bool(np.nanmax(starts) >= 100)
+    return _measure_alike(starts) and _are_amounts(starts)
+
+
+def _measure_alike(starts: Floats) -> bool:
+    """Whether four in five columns share a scale, and rank the rows much as the others do."""
+    if len(starts) < _FEWEST_SAMPLES or not (known := np.isfinite(starts)).any():
+        return False
+    filled = np.where(known, starts, starts[known].min()).clip(-1e100, 1e100)
+    # Ties share a rank, or the zeros would agree by their order alone.
+    ranks = np.array([np.sort(each).searchsorted(each) for each in filled], dtype=float)
+    ranks -= ranks.mean(axis=1, keepdims=True)
+    usual = np.median(ranks, axis=0)
+    agrees = ranks @ usual > 0.6 * np.linalg.norm(ranks, axis=1) * np.linalg.norm(usual)
+    tops = np.abs(np.quantile(filled, 0.95, axis=1))
+    is_level = (tops < 5 * np.median(tops)) & (5 * tops > np.median(tops))
+    return bool(np.mean(agrees & is_level) >= 0.8)
+
+
+def _are_amounts(starts: Floats) -> bool:
+    """Whether the values are never negative, and span orders of magnitude, as no logarithms do."""
+    if (starts < 0).any() or not len(positive := starts[starts > 0]):
+        return False
+    low, high = np.quantile(positive, [0.05, 0.99])
+    return bool(high >= 100 and high > 50 * low)
 
 
 def _check_counts(samples: Sequence[Column]) -> None:

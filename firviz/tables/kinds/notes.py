@@ -24,10 +24,15 @@ def hardly_counts() -> Offer:
 @ambiguity
 def seems_counts() -> Offer:
     return (
-        "Each row has a name and whole numbers alone, as in a table of gene counts.",
+        "The columns look like samples, as in a table of gene counts or intensities.",
         "Read them as counts",
         {"kind": COUNTS},
     )
+
+
+@ambiguity
+def seems_samples() -> Offer:
+    return ("The columns look like samples.", "Transpose the table", {"transpose": True})
 
 
 @note
@@ -38,6 +43,11 @@ def kept_beside_spectra(columns: tuple[str, ...]) -> str:
 @note
 def spectra_in_columns(header: str) -> str:
     return f"Took {all_quoted([header])} for the wavelengths, and so transposed."
+
+
+@note
+def wavelengths_shifted(most: float) -> str:
+    return f"The wavelengths are up to {most:.3g} off the reference's, and taken for those."
 
 
 @note

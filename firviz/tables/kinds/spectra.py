@@ -14,7 +14,7 @@ from firviz.kinds import SPECTRA
 from firviz.settings import GUESS, ReadOptions
 from firviz.tables.columns.reasons import BESIDE_SPECTRA, EMPTY, SPARSE
 from firviz.tables.kinds import counts
-from firviz.tables.kinds.notes import kept_beside_spectra, kind_guessed, seems_counts
+from firviz.tables.kinds.notes import kept_beside_spectra, kind_guessed
 from firviz.tables.notes import header_of_numbers
 from firviz.tables.raw import RawColumn, spread_indices
 from firviz.tables.table import Column, Table
@@ -40,8 +40,7 @@ def as_spectra(table: Table, options: ReadOptions) -> Table:
     run, notes = _longest_run(table.columns), list[Note]()
     if options.kind == GUESS:
         if not _looks_like_spectra(run):
-            offer = [seems_counts()] if counts.could_be_counts(table) else []
-            return replace(table, notes=(*table.notes, *offer))
+            return replace(table, notes=(*table.notes, *counts.offer_to_turn(table)))
         notes.append(kind_guessed(f"spectra, from {run[0].name} to {run[-1].name}"))
     elif len(run) < _FEWEST_NAMED:
         run = [column for column in table.columns if column.reason is None]

@@ -19,7 +19,8 @@ def layout(state: PageState) -> list[html.Section]:
         *downloads.menu(state, "flagged", list(downloads.PICKED), downloads.format_choice(state)),
         narrowed,
         html.Div(
-            [*downloads.whole_analysis(), *downloads.for_new_rows()], className="export-wholes"
+            [*downloads.whole_analysis(), *downloads.for_new_rows(), *downloads.offer("model")],
+            className="export-wholes",
         ),
         id="export",
         tabIndex=-1,

@@ -68,7 +68,7 @@ def _hand_on(state: PageState) -> html.Section:
     offers += offer("annotations") if state.answer.pipeline.annotations else []
     for name in state.analysis.table.traits.exports:
         offers += offer(name, live=name == "cleaned")
-    wholes, later = downloads.whole_analysis(), downloads.for_new_rows()
+    wholes, later = [*downloads.whole_analysis(), *downloads.for_new_rows()], offer("model")
     if in_time or state.answer.noticed_time or state.analysis.is_new:  # one of many files
         wholes, later = wholes + later, []
     more = [

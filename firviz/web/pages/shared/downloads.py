@@ -76,7 +76,6 @@ def for_new_rows() -> list[Component]:
     return [
         button("Judge new rows", "plus-square", upload="against"),
         html.Small("Check a second file against this fit."),
-        *offer("model"),
     ]
 
 

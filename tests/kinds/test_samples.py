@@ -1,0 +1,101 @@
+"""Matrices of samples as tools write them, their replicates, and their sample sheets."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import firviz
+from firviz.tables import read_table
+from firviz.tables.kinds.annotations import annotated
+from tests.helpers import shared_file
+from tests.kinds.tables import NOISY, as_file, counts
+
+
+def suspects(frame, **settings):
+    verdicts = firviz.analyse(frame, **settings).verdicts
+    return verdicts.query("finding == 'suspect'").set_index("label").reason.to_dict()
+
+
+def intensities(header="Protein IDs"):
+    """Twelve samples, in which what is faint goes unseen. S07 is noisy."""
+    rng = np.random.default_rng(0)
+    logs = rng.normal(23, 2.5, (300, 1)) + rng.normal(0, 0.3, (300, 12))
+    logs[:, 6] += rng.normal(0, 2, 300)
+    values = np.where(logs + rng.normal(0, 0.5, logs.shape) > 20, 2**logs, 0)
+    frame = pd.DataFrame(values, columns=[f"LFQ intensity S{i:02}" for i in range(1, 13)])
+    frame.insert(0, header, [f"P{i}x" for i in range(300)])
+    return frame
+
+
+def conditions(name, count=10, replicates=4):
+    """Each condition moves its own genes, and the first three far more. Sample 17 is noisy."""
+    rng = np.random.default_rng(0)
+    moves = rng.normal(size=(500, count)) * (rng.random((500, count)) < 0.2)
+    moves[:, :3] *= 2
+    logs = rng.normal(6, 1, (500, 1)) + moves.repeat(replicates, axis=1)
+    logs[:, 17] += rng.normal(0, 0.8, 500)
+    values = rng.poisson(np.exp(logs + rng.normal(0, 0.15, logs.shape)))
+    names = [name(*divmod(i, replicates)) for i in range(count * replicates)]
+    return pd.DataFrame(values, pd.Index([f"g{i}" for i in range(500)], name="gene_id"), names)
+
+
+def test_estimated_counts_are_counts():
+    frame = counts()[:-2].set_index("gene_id")
+    estimated = frame * np.random.default_rng(0).uniform(0.97, 1.03, frame.shape)
+    assert list(suspects(estimated)) == [NOISY]
+    assert "few of them are whole" not in " ".join(firviz.analyse(estimated).notes)
+
+
+@pytest.mark.parametrize("unseen", [0, np.nan])
+def test_a_failed_sample_of_intensities_is_called_nearly_empty(unseen):
+    frame = intensities().assign(Score=np.linspace(2, 300, 300))
+    frame.loc[40:, "LFQ intensity S03"] = 0
+    found = suspects(frame.replace(0, unseen))
+    assert set(found) == {"LFQ intensity S03", "LFQ intensity S07"}
+    assert found["LFQ intensity S03"].startswith("Nearly empty")
+
+
+def test_samples_that_are_not_recognised_are_offered_and_get_no_all_clear():
+    plain = intensities("name")
+    logs = np.log2(intensities().set_index("Protein IDs").replace(0, np.nan)).reset_index()
+    for frame, offer in ((plain, {"kind": "counts"}), (logs, {"transpose": True})):
+        assert read_table(as_file(frame)).notes[-1].changes == offer
+    calm = logs.drop(columns="LFQ intensity S07").dropna()
+    assert "none was judged" in firviz.analyse(calm).summary()["headline"]
+    yearly = plain.set_axis(["country", *(f"sales {2000 + i}" for i in range(12))], axis=1)
+    assert "samples" not in " ".join(map(str, read_table(as_file(yearly)).notes))
+
+
+@pytest.mark.parametrize(
+    "name", [lambda c, r: f"{'ABCDEFGHIJ'[c]}_rep{r}", lambda c, r: f"SRR{4 * c + r + 100}"]
+)
+def test_replicates_that_agree_are_no_outliers(name):
+    frame = conditions(name)
+    assert list(suspects(frame)) == [frame.columns[17]]
+
+
+def test_replicates_that_failed_together_are_listed():
+    frame = conditions(lambda c, r: f"{'ABCDEFGHIJ'[c]}_rep{r}")
+    frame.iloc[:, -4:] //= 400
+    found = suspects(frame)
+    assert all(found[name].startswith("Nearly empty") for name in frame.columns[-4:])
+
+
+@pytest.mark.parametrize("long", ["bam/{}.sorted.bam", "C:\\runs\\{}_L001_R1", "counts-{}"])
+def test_a_sheet_matches_names_that_hold_its_own(long):
+    short = [f"S{i}" for i in range(1, 25)]
+    spelled = [long.format(name) for name in short]
+    for ours, theirs in ((spelled, short), (short, spelled)):
+        table = read_table(as_file(counts(200).set_axis(["gene_id", *ours], axis=1)))
+        sheet = pd.DataFrame({"order": range(1, 25), "id": theirs})[:0:-1]
+        found = annotated(table, read_table(as_file(sheet)), "sheet.csv")
+        assert found.numbers("order")[1:].tolist() == list(range(2, 25))
+        assert f"It lacks {ours[0]}." in str(found.notes[-1])
+
+
+@pytest.mark.slow
+def test_yeast_samples_that_failed_alike_do_not_vouch_for_one_another():
+    frame = pd.read_csv(shared_file("field/yeast-counts.tsv.gz"), sep="\t", index_col=0)
+    plain = {name: f"SRR{i}" for i, name in enumerate(frame)}
+    found = suspects(frame.rename(columns=plain))
+    assert {plain[f"WT_{i}"] for i in (22, 25, 28)} <= set(found)
