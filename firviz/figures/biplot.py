@@ -168,11 +168,10 @@ def _rows_to_name(
     flagged = drawn[analysis.fit(cloud.method).result.flagged[drawn]]
     distances = np.hypot(*((places_of(cloud, flagged) - middle) / (high - low).clip(min=1e-100)).T)
     far = flagged[distances > 1.5]
-    shares = shares_of(cloud, window, places_of(cloud, far))
+    x, y = shares_of(cloud, window, places_of(cloud, far)).T
     # A name in a crowd could be any row's.
-    return far[
-        [i for i, own in enumerate(shares[:20]) if (abs(shares - own) < 0.01).all(1).sum() < 6]
-    ]
+    is_near = (abs(x - x[:20, None]) < 0.01) & (abs(y - y[:20, None]) < 0.01)
+    return far[:20][is_near.sum(1) < 6]
 
 
 def _named(analysis: Analysis, cloud: Cloud, rows: Rows) -> Named:

@@ -39,7 +39,8 @@ class _Span:
         return 0 <= self.anchor + self.offset <= size - self.length
 
     def ever_meets(self, other: "_Span", growth: float) -> bool:
-        least, most = sorted((other.anchor - self.anchor) * factor for factor in (1, growth))
+        apart = other.anchor - self.anchor
+        least, most = (apart, apart * growth) if apart > 0 else (apart * growth, apart)
         shift = other.offset - self.offset
         return least + shift < self.length and most + shift > -other.length
 
