@@ -125,12 +125,15 @@ def _dress(layout: dict[str, Any], cloud: Cloud, size: Size) -> Size:
         max(map(len, layout[side].get("ticktext", [])), default=0) for side in ("xaxis", "yaxis")
     ]
     slanted = len(cloud.x.ticks or ()) * (7 * names[0] + 10) > size[0] - 80
-    left, bottom = max(64, 36 + 6.6 * names[1]), 46 + 6 * names[0] * slanted
+    left, bottom = max(64, 36 + 6.6 * names[1]), 56 + max(6 * names[0] * slanted - 10, 0)
     layout["margin"] = {"l": left, "r": 12, "t": 10, "b": bottom}
     for side, pixels in zip(("xaxis", "yaxis"), size, strict=True):
         layout[side] |= {"nticks": int(pixels // 80) + 2}
         layout[side]["ticklabeloverflow"] = "allow"  # or each frame of a pan would measure them
-        layout[side]["title"] |= {"font": {"size": 13, "color": INK}, "standoff": 10}
+        # A standoff would measure them too, so only an axis of names has one.
+        standoff = {"standoff": 10} if "ticktext" in layout[side] else {}
+        font = {"size": 13, "color": INK}
+        layout[side]["title"] = {"text": layout[side]["title"]["text"], "font": font, **standoff}
     frame = max(size[0] - left - 12, 50), max(size[1] - bottom - 10, 50)
     across, up = (
         pixels / len(scale.ticks or [0])

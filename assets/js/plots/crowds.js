@@ -14,6 +14,7 @@ const FADED = 0.28;
 const TYPES = { f4: Float32Array, f8: Float64Array, i4: Int32Array };
 const stamps = new Map();
 let mixer = null;
+let scratch = null; // for drawing stamps: a new canvas for each would take longer than all the rows
 
 function unpacked(values) {
   if (!values.bdata) return values;
@@ -31,7 +32,7 @@ function crowdOf(trace, layout) {
   const { color, symbol, size } = trace.marker;
   const [shape, isOpen] = [symbol.replace("-open", ""), symbol.endsWith("-open")];
   const [red, green, blue] = color.match(/\d+/g) ?? [];
-  const [word] = new Uint32Array(Uint8Array.of(red, green, blue, 215).buffer);
+  const [word] = new Int32Array(Uint8Array.of(red, green, blue, 215).buffer);
   const look = { color, word, outline: OUTLINES[shape], isOpen, size: size.bdata ? unpacked(size) : size };
   return { x, y, rows: unpacked(trace.customdata), names: trace.text, label: trace.name, isGround: trace.meta !== "rows", ...look };
 }
@@ -83,7 +84,8 @@ function stampFor({ outline, color, isOpen }, size, ratio) {
   if (!stamps.has(key)) {
     const radius = (size * ratio) / 2;
     const side = 2 * Math.ceil(1.5 * radius + 2 * ratio);
-    const pen = el("canvas", { width: side, height: side }).getContext("2d", { willReadFrequently: true });
+    const pen = (scratch ??= el("canvas", { width: 128, height: 128 }).getContext("2d", { willReadFrequently: true }));
+    pen.reset();
     pen.setTransform(radius, 0, 0, radius, side / 2, side / 2);
     Object.assign(pen, { fillStyle: color, strokeStyle: color, lineWidth: (STROKE * ratio) / radius });
     pen[isOpen ? "stroke" : "fill"](new Path2D(outline));
@@ -114,7 +116,7 @@ export function paint(plot, isMoving = false) {
   const ratio = isHurried ? 1 : Math.min(devicePixelRatio, 2);
   const context = layer(plot, "crowds", (canvas) => plot.before(canvas), ratio);
   const { width, height } = context.canvas;
-  if (mixer?.image.width !== width || mixer.image.height !== height) mixer = new StampLayer(width, height);
+  if (mixer?.width !== width || mixer.height !== height) mixer = new StampLayer(width, height);
   const { isChosen } = plot;
   for (const chosen of isChosen ? [false, true] : [true]) {
     for (const [crowd, from, to] of stretches(plot)) {
