@@ -1,13 +1,9 @@
 """Findings beside other detectors, with planted slips. See docs/benchmarks/findings.md."""
 
 import argparse
-import json
-import runpy
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +11,9 @@ from sklearn.ensemble import IsolationForest, RandomForestRegressor
 from sklearn.neighbors import LocalOutlierFactor
 
 import firviz
+from benchmarks import planting
 from benchmarks.core import best_times, print_table
+from benchmarks.public_tables import PublicTable, public_tables
 from fir_core import fit_pca
 from fir_core.checks.cells import CellModel, Hint, explain
 from fir_core.progress import silent
@@ -110,11 +108,11 @@ TOOLS = {
 }
 
 
-def compare(slips: SimpleNamespace, folder: Path, tools: list[str], seeds: list[int]) -> None:
+def compare(tools: list[str], seeds: list[int]) -> None:
     print("| Spoiled | Tool | Average precision | Recall | Right cell | Listed when untouched |")
     print("| ---: | --- | ---: | ---: | ---: | ---: |")
     for share, name in [*((0.02, name) for name in tools), (0.1, "FIRviz")]:
-        found = slips.score(TOOLS[name], folder, share, seeds)
+        found = planting.scores(TOOLS[name], public_tables(), share, seeds)
         named = f"{found.named.mean():.2f}" if found.named.any() else ""
         print(
             f"| {share:.0%} | {name} | {found.precision.mean():.2f} | {found.recall.mean():.2f} "
@@ -123,21 +121,17 @@ def compare(slips: SimpleNamespace, folder: Path, tools: list[str], seeds: list[
         )
 
 
-def spoiled_copies(
-    slips: SimpleNamespace, frame: pd.DataFrame, measures: list[str], seed: int
-) -> Iterator[tuple[str, pd.DataFrame, list[int]]]:
+def spoiled_copies(table: PublicTable, seed: int) -> Iterator[tuple[str, pd.DataFrame, list[int]]]:
     """For each kind of slip, a copy of the table with some, and their rows."""
-    kinds = {slip.__name__: slip for slip in slips.SLIPS} | {
-        "sign": lambda value, column, rng: -value,
-        "code": lambda value, column, rng: rng.choice([0, -1, 999, -999, 9999]),
-        "noise": lambda value, column, rng: float(f"{value * np.exp(rng.normal()):.3g}"),
+    kinds = {slip.__name__: slip for slip in planting.SLIPS} | {
+        "sign": lambda values, rng: -values,
+        "code": lambda values, rng: rng.choice([0, -1, 999, -999, 9999], len(values)),
+        "noise": lambda values, rng: (values * rng.lognormal(size=len(values))).round(3),
     }
     for kind, slip in kinds.items():
-        try:
-            spoiled, planted = slips.plant(frame, measures, 0.02, seed, (slip,))
-        except ZeroDivisionError:  # this slip changes too little in this table
-            continue
+        spoiled, planted = planting.plant(table, 0.02, seed, [slip])
         yield kind, spoiled, list(planted)
+    frame, measures = table.frame, table.measures
     rng = np.random.default_rng(seed)
     spoiled = frame.astype(dict.fromkeys(measures, float))
     rows = rng.choice(len(frame), max(3, len(frame) // 100), replace=False).tolist()
@@ -156,13 +150,12 @@ def is_right(hint: Hint, kind: str, written: np.ndarray, true: np.ndarray) -> bo
     )
 
 
-def hint_lines(slips: SimpleNamespace, folder: Path, seeds: list[int]) -> pd.DataFrame:
+def hint_lines(seeds: list[int]) -> pd.DataFrame:
     """One line for each planted slip that is listed, and each listed row of an untouched table."""
     lines = []
-    for file, about in json.loads((folder / "tables.json").read_text()).items():
-        frame = pd.read_csv(folder / file)
-        clean = Arrays.of(frame)
-        copies = [c for s in seeds for c in spoiled_copies(slips, frame, about["measures"], s)]
+    for table in public_tables():
+        frame, clean = table.frame, Arrays.of(table.frame)
+        copies = [copy for seed in seeds for copy in spoiled_copies(table, seed)]
         for kind, spoiled, planted in [*copies, ("untouched", frame, range(len(frame)))]:
             numbers = spoiled[clean.names].to_numpy(float)
             model, scores = CellModel.learn(numbers, clean.categories)
@@ -242,24 +235,15 @@ def report_times() -> None:
 def main() -> None:
     parts = ["slips", "hints", "clean", "times"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="CSV files, and tables.json")
-    parser.add_argument("--planter", type=Path, help="default: slips.py beside the folder")
     parser.add_argument("--part", choices=parts, action="append", help="default: all")
     parser.add_argument("--tools", nargs="+", choices=TOOLS, default=list(TOOLS))
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
     asked = parser.parse_args()
     parts = asked.part or parts
-    if "slips" in parts or "hints" in parts:
-        if not asked.folder:
-            parser.error("the parts slips and hints need a folder of tables")
-        planter = asked.planter or asked.folder.parent / "slips.py"
-        if not planter.exists():
-            parser.error(f"{planter} does not exist; name the script with --planter")
-        slips = SimpleNamespace(**runpy.run_path(str(planter)))
-        if "slips" in parts:
-            compare(slips, asked.folder, asked.tools, asked.seeds)
-        if "hints" in parts:
-            report_hints(hint_lines(slips, asked.folder, asked.seeds))
+    if "slips" in parts:
+        compare(asked.tools, asked.seeds)
+    if "hints" in parts:
+        report_hints(hint_lines(asked.seeds))
     if "clean" in parts:
         report_clean()
     if "times" in parts:

@@ -1,19 +1,23 @@
 """Findings on real errors, with the rules and without. See docs/benchmarks/findings.md."""
 
 import argparse
-import runpy
+import json
+import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from types import SimpleNamespace
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 
 import firviz
 from benchmarks.core import best_times, print_table
+from benchmarks.public_tables import public_table
 from firviz.checks import searching
 
+ERRORS = Path(__file__).with_name("real_errors.jsonl")
 SIZES = ((1000, 10), (100_000, 20), (1_000_000, 20))
 PANEL_COLUMNS, PANEL_SLIPS, PANEL_SEEDS = ("population", "income", "density"), 10, range(5)
 
@@ -31,19 +35,56 @@ def without_rules() -> Iterator[None]:
 WAYS = {"With the rules": nullcontext, "Without": without_rules}
 
 
+def outcome(error: dict, folder: Path) -> dict[str, object]:
+    """Find the error's place on the short list: the first cell of its row that names its column."""
+    try:
+        summary = firviz.analyse(folder / error["file"]).summary()
+    except firviz.UserError:
+        return {"kind": error["kind"], "place": np.inf, "listed": 0.0, "refused": True}
+    places = [
+        place
+        for place, suspect in enumerate(summary["suspects"], 1)
+        for line, column in error["cells"]
+        if suspect["line"] == line and is_named(column, suspect)
+    ]
+    listed = len({suspect["line"] for suspect in summary["suspects"]}) / summary["rows"]
+    place = min(places, default=np.inf)
+    return {"kind": error["kind"], "place": place, "listed": listed, "refused": False}
+
+
+def is_named(column: str | None, suspect: dict) -> bool:
+    """An error of a whole row has no column. A broken sum names its columns in its reason."""
+    if column in (None, str(suspect["column"]).strip()):
+        return True
+    return re.search(rf"(^|\W){re.escape(column)}($|\W)", suspect["reason"]) is not None
+
+
 def report_errors(folder: Path) -> None:
-    errors, by_kind = SimpleNamespace(**runpy.run_path(str(folder / "errors.py"))), {}
+    errors = [json.loads(line) for line in ERRORS.read_text(encoding="utf-8").splitlines()]
+    if absent := [each for each in errors if not (folder / each["file"]).exists()]:
+        for each in absent:
+            address = f"{each['repository']}/{each['commit']}/{quote(each['path'])}"
+            print(f"curl -fL https://raw.githubusercontent.com/{address} | gzip > {each['file']}")
+        sys.exit(f"Fetch these {len(absent)} tables into {folder} first.")
+    columns = {}
     for name, way in WAYS.items():
         with way():
-            scores = errors.score(errors.shared_tables())
-        print(f"{name}: {errors.headline(scores)}")
-        by_kind |= {"Errors": scores.groupby("how").size(), name: scores.groupby("how").found.sum()}
-    print(pd.DataFrame(by_kind))
+            lines = pd.DataFrame([outcome(error, folder) for error in errors])
+        is_found = np.isfinite(lines.place)
+        kinds = is_found.groupby(lines.kind).agg(["sum", "size"])
+        columns[name] = {
+            f"Errors found, of {len(lines)}": is_found.sum(),
+            "Within the first 30 cells": (lines.place <= 30).sum(),
+            "Median share of rows listed": f"{lines.listed.median():.1%}",
+            "Tables refused": lines.refused.sum(),
+        } | {f"{kind}, of {size}": found for kind, found, size in kinds.itertuples()}
+    rows = pd.DataFrame(columns).astype(str).T.to_dict("list")
+    print_table(["", *WAYS], rows)
 
 
-def report_panel(folder: Path) -> None:
+def report_panel() -> None:
     """Plant slips of 30%, up or down, in a panel of states and years."""
-    clean, rows = pd.read_csv(folder / "real" / "guns.csv"), {}
+    clean, rows = public_table("AER::Guns").frame, {}
     for name, way in WAYS.items():
         found = []
         for seed in PANEL_SEEDS:
@@ -96,16 +137,14 @@ def report_times() -> None:
 def main() -> None:
     parts = ["errors", "panel", "times"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, help="holds errors.py and the tables")
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="of the real errors")
     parser.add_argument("--part", choices=parts, action="append", help="default: all")
     asked = parser.parse_args()
     parts = asked.part or parts
-    if not asked.folder and parts != ["times"]:
-        parser.error("the parts errors and panel need a folder of tables")
     if "errors" in parts:
         report_errors(asked.folder)
     if "panel" in parts:
-        report_panel(asked.folder)
+        report_panel()
     if "times" in parts:
         report_times()
 
