@@ -26,9 +26,6 @@ FOLDER = Path(__file__).parent / "data" / "judged"
 DESCRIBED = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
 NOT_YET = {
     "other-gap-code.csv",
-    "sentence-as-header.txt",
-    "remark-after-last-cell.txt",
-    "header-short-at-end.csv",
     # rows in time
     "seasons-as-episodes.csv",
     "group-usual-value-rounded-away.csv",

@@ -8,8 +8,13 @@ import numpy as np
 from firviz.settings import ReadOptions
 from firviz.tables.formats.text.arff import looks_like_arff
 from firviz.tables.formats.text.json_rows import looks_like_json
-from firviz.tables.formats.text.lines import Splitter, find_spans
-from firviz.tables.formats.text.separators import aligns_with_tabs, below_prose, find_separator
+from firviz.tables.formats.text.lines import Splitter, aligned_splitter, find_spans
+from firviz.tables.formats.text.separators import (
+    aligns_with_tabs,
+    below_prose,
+    find_separator,
+    has_spaces_within_cells,
+)
 from firviz.tables.layout.body import Layout, find_layout
 from firviz.tables.layout.footer import count_samples
 from firviz.tables.layout.summaries import Summaries, find_summaries
@@ -35,9 +40,13 @@ class Guesses:
 
     def splitter(self, lines: Sequence[str], separator: str | None) -> Splitter:
         first = below_prose(lines[:400])
-        separator = separator or self.separator(first)
-        spans = find_spans(first) if separator == "space" else ()
-        return Splitter(separator, spans, separator == "tab" and aligns_with_tabs(lines))
+        found = separator or self.separator(first)
+        may_be_tabs = found == "space" and not separator and has_spaces_within_cells(first)
+        if (found == "tab" or may_be_tabs) and aligns_with_tabs(lines):
+            return Splitter("tab", merges_runs=True)
+        if found == "space" and (spans := find_spans(first)):
+            return aligned_splitter(first, spans)
+        return Splitter(found)
 
     def layout(self, grid: CellGrid, options: ReadOptions) -> Layout:
         return find_layout(grid, options, partial(count_samples, numbers_in=numbers_in))

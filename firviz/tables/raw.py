@@ -1,7 +1,7 @@
 """Hold every cell of a file as text, before it is known where the table lies."""
 
 import datetime
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, auto
 from functools import cached_property
@@ -121,6 +121,8 @@ class CellGrid:
     end: int = 0  # of a text file as it was split, the number after its last line's
     # Where columns were rearranged: from each of these lines on, the place that each came from.
     moved: Mapping[int, Sequence[int]] | None = None
+    is_spaced: bool = False  # whether spaces separate the cells, and so may have cut one in two
+    sentences: Collection[int] = ()  # the lines of prose that they have cut up
 
     @property
     def height(self) -> int:

@@ -275,3 +275,79 @@ def test_transposing_numbers_alone():
 def test_a_header_alone_is_refused():
     with pytest.raises(UserError, match="no rows"):
         read(text(HEADER))
+
+
+def under(first, separator=","):
+    """The usual lines, each behind a first cell that is made from its number."""
+    return [f"{first.format(at)},{x}".replace(",", separator) for at, x in enumerate(LINES, 1)]
+
+
+@pytest.mark.parametrize(
+    ("header", "lines", "names"),
+    [
+        ("Fecha,length,width", under("2011-01-{:02}"), ["Fecha", *NAMES[:2], "column 4"]),
+        ("SampleID,length,width", under("a{}"), ["SampleID", *NAMES[:2], "column 4"]),
+        ("Kiln,length,width", under("kiln-{}"), ["Kiln", *NAMES[:2], "column 4"]),
+        ("Year,length,width", under("20{:02}"), ["Year", *NAMES[:2], "column 4"]),
+        (HEADER, under("2011-01-{:02}"), ["column 1", *NAMES]),
+        ("time,width,mass", under("s{}"), ["column 1", "time", *NAMES[1:]]),
+        (f"id,{HEADER}", under("{0},{0}"), ["column 1", "id", *NAMES]),
+        (f"#,{HEADER},Hinweis", under("{}"), ["#", *NAMES, "Hinweis"]),
+        (f"id,{HEADER},extra\n,mm,mm,g", under("s{}"), ["id", *NAMES, "extra"]),
+        (f"#,step,{HEADER}", under("{}"), ["step", *NAMES]),
+        ("# cycle length width mass", under("{}", " "), ["cycle", *NAMES]),
+        ("Station name length width mass", under("s{}", " "), ["Station name", *NAMES]),
+        ("Date length width mass", under("2011-01-05 10:{:02}", " "), ["Date", "column 2", *NAMES]),
+        ("n a (m) b (m) c (g)", under("{}", " "), ["n", "a (m)", "b (m)", "c (g)"]),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_what_stands_under_the_names_places_a_short_or_long_header(header, lines, names):
+    table = read(text(header, lines))
+    assert list(table.names) == names
+    np.testing.assert_array_equal(used_values(table)[:, -3:], VALUES)
+
+
+@pytest.mark.parametrize("has_header", [True, False])
+@pytest.mark.parametrize("cell", ["{} ", "{:>9}"])
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "All values were checked.",
+        "Geschätzte Werte sind mit einem Stern versehen.",
+        "Sizes of the shells",
+        "Monthly Shell Survey Alder Ridge Field Station North",
+        "Light comes from a roof sensor where shown with a #, and from glass otherwise",
+    ],
+)
+def test_a_sentence_above_a_spaced_table_is_no_header(sentence, cell, has_header):
+    rows = [f"id,{HEADER}"] * has_header + LABELLED
+    table = read(text(sentence, ["".join(map(cell.format, row.split(","))) for row in rows]))
+    assert_holds(table, NAMES if has_header else ["column 2", "column 3", "column 4"])
+    assert has_note(table, "line 1", "above the table")
+
+
+@pytest.mark.parametrize("header_row", [None, 1])
+def test_first_rows_with_ranges_for_numbers_are_told_by_their_words(header_row):
+    kinds = [
+        f"{('herb', 'tree')[at % 2]},{('oval', 'linear', 'round')[at % 3]}" for at in range(25)
+    ]
+    ranges = [",,", "1-2,,", "1-2,3-4,5-6", "2-3,4-5,6-8", "3-5,1-4,"]
+    lines = [f"{kind},{line}" for kind, line in zip(kinds, ranges + LINES, strict=True)]
+    table = read(text(f"form,leaf,{HEADER}", lines), header_row=header_row)
+    assert (table.names, table.n_rows) == (("form", "leaf", *NAMES), 25)
+
+
+def test_a_row_of_words_like_its_neighbours_starts_no_other_table():
+    def row(at):
+        code, size = (at * 7, "a9c") if at < 30 else ("acru", 100 + at if at % 3 else "ae6")
+        return f"{('north', 'south')[at % 2]},{('herb', 'tree', 'vine')[at % 3]},{code},{size}"
+
+    table = read(text("site,form,code,size", list(map(row, range(90)))))
+    assert (table.names, table.n_rows) == (("site", "form", "code", "size"), 90)
+
+
+def test_columns_of_ticks_may_hold_their_own_names():
+    lines = [f"{'Wifi' * (at % 4 > 0)},{'Pool' * (at % 3 > 0)},{x}" for at, x in enumerate(LINES)]
+    table = read(text("Survey", f"Wifi,Pool,{HEADER}", lines))
+    assert (table.names, table.n_rows) == (("Wifi", "Pool", *NAMES), 20)

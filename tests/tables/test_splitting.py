@@ -114,3 +114,22 @@ def test_a_number_before_a_name_is_no_amount_with_a_unit():
         b"lane,run\n" + b"".join(b"%d,control_0%d\n" % (i % 2, i) for i in range(12))
     )
     assert table.names == ("lane", "run")
+
+
+@pytest.mark.parametrize("remark", ["  Provisional", " (new gauge from May 3)", "*  Provisional"])
+@pytest.mark.parametrize("rows", [[19], [0, 18, 19], range(12, 20)])
+def test_a_remark_behind_aligned_numbers_is_a_cell_of_its_own(remark, rows):
+    lines = ["".join(f"{value:8.2f}" for value in row) for row in VALUES]
+    lines = [line + remark * (at in rows) for at, line in enumerate(lines)]
+    table = read(text("  length   width    mass", lines))
+    assert_holds(table)
+    assert table.columns[3].cells[19].as_py().startswith(remark.strip("* ")[:4])
+
+
+def test_names_with_spaces_stay_whole_among_tabs_that_align():
+    names = ["Jorvik Sound\t", "Osvik\t\t", "Bay of Corton\t", "Marholm\t\t"] * 5
+    lines = [name + line.replace(",", "\t\t") for name, line in zip(names, LINES, strict=True)]
+    table = read(text("Bay\t\tfull length\twidth\t\tmass", lines, "Osvik\t\t50.5\t\t20.5"))
+    assert table.names == ("Bay", "full length", "width", "mass")
+    assert table.column("Bay").cells[:20].to_pylist() == [name.strip() for name in names]
+    assert has_note(table, "Too few", "line 22")

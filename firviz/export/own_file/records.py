@@ -57,7 +57,7 @@ class Record:
     def put(self, at: int, text: str, side: Side | None = None) -> None:
         """Give a cell a new text, in the first way that reads back with no other cell changed."""
         wanted = [cell.strip() for cell in cells_in(str(self), self.splitter)]
-        if self.splitter.spans and at and not "".join(self.cells[at:]):  # the line ends before it
+        if 0 < at < len(self.splitter.spans) and not "".join(self.cells[at:]):  # the line is short
             edge = self.splitter.spans[at][side == "right"]
             self.between[at] += " " * max(1, edge - len(str(self)))
         for _ in range(at + 1 - len(self.cells)):  # a short line
@@ -164,7 +164,8 @@ def _ways_to_cut(text: str, splitter: Splitter, read: list[str]) -> Iterator[lis
         patterns = [f"{start}(?: *{_QUOTED}[^{mark}]*|[^{mark}]{more})", f"{start}[^{mark}]{more}"]
     for pattern in patterns:
         spans = [match.span() for match in re.finditer(pattern, text)]
-        is_placed = len(read) == len(splitter.spans) and not (len(spans) == len(read) and all(read))
+        is_placed = 0 <= len(read) - len(splitter.spans) <= splitter.has_remarks
+        is_placed &= not (len(spans) == len(read) and all(read))
         yield _by_column(spans, read, splitter, len(text)) if is_placed else spans or [(0, 0)]
 
 
@@ -173,7 +174,7 @@ def _by_column(
 ) -> list[tuple[int, int]]:
     """Group the words of aligned text into its cells. A blank one is the space of its column."""
     spans, at = list[tuple[int, int]](), 0
-    for cell, (start, stop) in zip(read, splitter.spans, strict=False):
+    for cell, (start, stop) in zip(read, (*splitter.spans, (length, length)), strict=False):
         own, at = words[at : at + len(cell.split())], at + len(cell.split())
         low = spans[-1][1] if spans else 0
         high = max(low, words[at][0] - 1 if at < len(words) else length)

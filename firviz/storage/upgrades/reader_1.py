@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from firviz.settings import ReadOptions
+from firviz.storage.upgrades.reader_2 import names_by_count
 from firviz.tables.formats.text.lines import Splitter, find_spans
 from firviz.tables.formats.text.separators import best_scoring
 from firviz.tables.guesses import Guesses
@@ -58,7 +59,7 @@ class FirstReader(Guesses):
             widths = grid.widths.copy()
             widths[found.names] = max(widths[found.names], len(grid.columns) + 1)
             grid = replace(grid, widths=widths)
-        return body.named_columns(grid, found, rows, [])
+        return body.named_columns(grid, found, rows, [], names_by_count)
 
     def columns_to_turn(self, raws: Sequence[RawColumn]) -> tuple[list[int], bool]:
         return index_first(raws), any(raw.is_index for raw in raws)

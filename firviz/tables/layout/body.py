@@ -9,13 +9,21 @@ import pyarrow as pa
 from fir_core.notes import Note
 from firviz.errors import NoRowsError, UserError
 from firviz.settings import ReadOptions
+from firviz.tables.layout.aligning import aligned_names
 from firviz.tables.layout.footer import find_footer, label_of
-from firviz.tables.layout.header import HeaderRows, find_header, header_at, joined_names
+from firviz.tables.layout.header import (
+    HeaderRows,
+    find_header,
+    header_at,
+    joined_names,
+    true_start,
+)
 from firviz.tables.layout.interruptions import without_interruptions
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, profile_of
-from firviz.tables.layout.ragged import fit_header_to_lines
+from firviz.tables.layout.ragged import ragged_notes
 from firviz.tables.layout.sections import own_table
 from firviz.tables.layout.summaries import names_a_total
+from firviz.tables.layout.word_rows import SampleTest, is_like_its_columns
 from firviz.tables.notes import header_of_numbers, headers_joined, lines_skipped, no_header
 from firviz.tables.plan import Block, Runs
 from firviz.tables.raw import CellGrid, RawColumn, all_blank
@@ -26,6 +34,8 @@ TAIL_ROWS = 40
 
 # Counts how many of these closing rows of a table are samples, though named like summaries.
 SampleCounter = Callable[[CellGrid, Sequence[int], RowProfile], int]
+# Lines a header's names up with a body's columns, given how many cells the header's line has.
+Aligner = Callable[[list[str], int, CellGrid, list[Note]], list[str]]
 
 
 @dataclass(frozen=True)
@@ -36,12 +46,25 @@ class Layout:
     total: Row = ()  # the cells of a Total row below them, one for each column
 
 
-def find_layout(grid: CellGrid, options: ReadOptions, count_samples: SampleCounter) -> Layout:
+def find_layout(
+    grid: CellGrid,
+    options: ReadOptions,
+    count_samples: SampleCounter,
+    align: Aligner = aligned_names,
+    is_sample: SampleTest = is_like_its_columns,
+) -> Layout:
     """Find the table by taking off other tables, the header, the footer and stray lines."""
     notes: list[Note] = []
-    grid, profile, pinned = _own_lines(without_blank_rows_at_ends(grid), options, notes)
+    grid, profile, pinned = _own_lines(without_blank_rows_at_ends(grid), options, is_sample, notes)
     top = top_rows(grid, profile)
+    for at, line in enumerate(grid.lines[: len(top)].tolist()):
+        if line in grid.sentences and at != pinned:
+            top[at] = [" ".join(top[at])] + [""] * (len(top[at]) - 1)
     header = _header_of(top, profile, pinned, options)
+    if (pinned or 0) < (start := true_start(top, header.start, profile, is_sample)) < header.start:
+        header = _header_of(top[:start] + top[header.start :], profile, pinned, options)
+        is_named = header.names is not None and header.names < start
+        header = replace(header, start=min(start, header.start)) if is_named else HeaderRows(start)
     notes += _header_notes(grid, top, header, options)
 
     body = grid.keep_rows(slice(header.start, None))
@@ -50,12 +73,14 @@ def find_layout(grid: CellGrid, options: ReadOptions, count_samples: SampleCount
     # Joined files repeat all that stands over their rows, units and all.
     repeatable = [row for row in above[-5:] if profile.spans_table(row)]
     body = without_interruptions(body, repeatable, profile, notes)
-    layout = named_columns(grid, header, body, notes)
+    layout = named_columns(grid, header, body, notes, align)
     *_, places = layout.block.places.values()
     return replace(layout, total=[total[at] if 0 <= at < len(total) else "" for at in places])
 
 
-def named_columns(grid: CellGrid, header: HeaderRows, body: CellGrid, notes: list[Note]) -> Layout:
+def named_columns(
+    grid: CellGrid, header: HeaderRows, body: CellGrid, notes: list[Note], align: Aligner
+) -> Layout:
     """Put a grid's header over the rows that are its body, and drop the blank columns."""
     if not body.height:
         raise NoRowsError("The table has a header but no rows under it; check the header row.")
@@ -65,7 +90,8 @@ def named_columns(grid: CellGrid, header: HeaderRows, body: CellGrid, notes: lis
         names = joined_names(above[header.groups], names)
     if grid.widths is not None:
         header_cells = 0 if header.names is None else int(grid.widths[header.names])
-        names = fit_header_to_lines(names, header_cells, body, notes)
+        names = align(names, header_cells, body, notes)
+        notes += ragged_notes(names, header_cells, body)
     kept = [at for at, column in enumerate(body.columns) if names[at] or not all_blank(column)]
     moved = body.moved or {0: range(len(body.columns))}
     block = Block(
@@ -108,7 +134,7 @@ def top_rows(grid: CellGrid, profile: RowProfile) -> list[list[str]]:
 
 
 def _own_lines(
-    grid: CellGrid, options: ReadOptions, notes: list[Note]
+    grid: CellGrid, options: ReadOptions, is_sample: SampleTest, notes: list[Note]
 ) -> tuple[CellGrid, RowProfile, int | None]:
     """Drop other tables. Also return the rows' profile, and the header's row if it was set."""
     pinned = None
@@ -116,7 +142,7 @@ def _own_lines(
         # One row above may hold headings. Any more may be another table.
         grid, pinned = grid.keep_rows(slice(pinned - 1, None)), 1
     profile = profile_of(grid)
-    if (own := own_table(grid, profile, pinned, notes)) is not grid:
+    if (own := own_table(grid, profile, pinned, is_sample, notes)) is not grid:
         own = without_blank_rows_at_ends(own)
         pinned = None if pinned is None else row_at_line(own, options.header_row or 0)
         return own, profile_of(own), pinned

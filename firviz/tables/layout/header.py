@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from firviz.tables.layout.number_header import is_header_of_numbers
 from firviz.tables.layout.profile import Row, RowProfile, is_blank, is_comment
 from firviz.tables.layout.word_rows import (
+    SampleTest,
     distinct,
     is_failed_sample,
     is_subheading,
@@ -55,6 +56,13 @@ def header_at(rows: Sequence[Row], names: int, profile: RowProfile) -> HeaderRow
             described = True
         start += 1
     return HeaderRows(start, names, groups)
+
+
+def true_start(rows: Sequence[Row], start: int, profile: RowProfile, is_sample: SampleTest) -> int:
+    """Find where the data begins, which is above `start` if its first rows have few numbers."""
+    below = [*rows[start : start + 60], *profile.sample]
+    alike = [at for at in range(start) if is_sample(rows[at], below)]
+    return next((at for n, at in enumerate(alike) if 2 * (len(alike) - n) >= start - at), start)
 
 
 def joined_names(groups: Row, names: Row) -> list[str]:

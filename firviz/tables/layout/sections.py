@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from fir_core.notes import Note
 from firviz.tables.layout.profile import Row, RowProfile, is_blank
+from firviz.tables.layout.word_rows import SampleTest
 from firviz.tables.notes import header_changed, other_table
 from firviz.tables.patterns import CellKind, is_date, kind_of, rough_value
 from firviz.tables.raw import CellGrid, first_bytes
@@ -31,10 +32,14 @@ class _Section:
 
 
 def own_table(
-    grid: CellGrid, profile: RowProfile, pinned: int | None, notes: list[Note]
+    grid: CellGrid,
+    profile: RowProfile,
+    pinned: int | None,
+    is_sample: SampleTest,
+    notes: list[Note],
 ) -> CellGrid:
     """Keep the largest table, or the one whose header is in row `pinned`."""
-    sections = _sections(grid, profile)
+    sections = _sections(grid, profile, is_sample)
     tables: list[list[_Section]] = []
     for section in sections:
         if tables and (
@@ -69,7 +74,7 @@ def own_table(
     return _matched_by_name(grid, tables[chosen], stop, notes).keep_rows(slice(start, stop))
 
 
-def _sections(grid: CellGrid, profile: RowProfile) -> list[_Section]:
+def _sections(grid: CellGrid, profile: RowProfile, is_sample: SampleTest) -> list[_Section]:
     """Cut the grid at each row of words that has numbers under it."""
     if not profile.numeric:
         return []
@@ -89,7 +94,7 @@ def _sections(grid: CellGrid, profile: RowProfile) -> list[_Section]:
         rows = grid.rows(at + 1, at + _DEPTH, _WIDTH)
         numbers = _numbers(rows)
         data = np.flatnonzero(np.isfinite(numbers).any(axis=1))
-        if len(data) and data[0] < 4:
+        if len(data) and data[0] < 4 and not is_sample(names, [*rows, *profile.sample]):
             data = data[data - np.arange(len(data)) == data[0]]  # not those of a table below
             start = at
             while (

@@ -1,10 +1,13 @@
 """Tell whether a row with words in place of numbers is a title, names, units or a failed sample."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from firviz.tables.layout.profile import Row, RowProfile, is_comment
-from firviz.tables.patterns import is_unit
+from firviz.tables.patterns import CellKind, is_gap, is_unit, kind_of
+
+# Tells whether a row of words is data, given some other rows.
+SampleTest = Callable[[Row, Sequence[Row]], bool]
 
 # Orange's types and roles.
 _ROLE = re.compile(
@@ -59,6 +62,19 @@ def is_failed_sample(row: Row, profile: RowProfile) -> bool:
         return False
     own, *shapes = (_shape(each[profile.labels[0]]) for each in (row, *profile.sample))
     return "9" in own and 2 * shapes.count(own) > len(shapes)
+
+
+def is_like_its_columns(row: Row, others: Sequence[Row]) -> bool:
+    """Whether a row's words recur in their columns, as those of data do and names do not."""
+    words = [at for at, cell in enumerate(row[:60]) if kind_of(cell) is CellKind.TEXT]
+    columns = [(row[at], {other[at] for other in others if len(other) > at}) for at in words]
+    if sum(cell in column for cell, column in columns) < (enough := max(2, len(words) / 4)):
+        return False
+    # A header may be repeated, and a column of ticks may hold nothing but its own name.
+    data = [other for other in others if CellKind.NUMBER in map(kind_of, other[:60])]
+    columns = [(row[at], {other[at] for other in data if len(other) > at}) for at in words]
+    varied = (cell in column and sum(not is_gap(c) for c in column) > 1 for cell, column in columns)
+    return sum(varied) >= enough
 
 
 def is_subheading(row: Row, profile: RowProfile, described: bool) -> bool:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from firviz.tables.patterns import CellKind, kind_of
 Span = tuple[int, int]
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
+_REMARK = re.compile(r" ([(\[]?[^\W\d]{2}.*)")
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Splitter:
     spans: tuple[Span, ...] = ()  # where the columns lie, in text that is aligned with spaces
     merges_runs: bool = False  # whether a run of tabs counts as one
     spare_cells: int = 8  # beyond the first lines' cells, for a header further down
+    has_remarks: bool = False  # whether words behind the last of the `spans` are a further cell
 
     @property
     def character(self) -> str:
@@ -56,6 +59,11 @@ class Splitter:
         words = re.findall(r"[^ \t]+", line) or [""]
         if not self.spans or line.startswith("#"):
             return words
+        remark = self.has_remarks and _REMARK.search(line, self.spans[-1][1])
+        if remark and kind_of(remark[1]) is CellKind.TEXT:
+            start = line[: remark.start()]
+            if _are_numbers([word.rstrip("*†‡#^") for word in start.split()[-1:]]):
+                return [*self._bare_cells(start), " ".join(remark[1].split())]
         placed = _words_by_span(line, self.spans)
         is_aligned = "  " in line and all(
             len(cell) < 2 or not _are_numbers(cell) for cell in placed
@@ -111,6 +119,23 @@ def find_spans(lines: Sequence[str]) -> tuple[Span, ...]:
         for cell in _words_by_span(line, spans)
     )
     return () if numbers_collide or len(spans) < 2 else spans
+
+
+def aligned_splitter(lines: Sequence[str], spans: tuple[Span, ...]) -> Splitter:
+    """Make the splitter of aligned text, in which a remark behind the numbers stays one cell."""
+
+    def has_numbers(span: Span) -> bool:
+        cells = [words for line in lines if (words := line[slice(*span)].split())]
+        return 2 * sum(map(_are_numbers, cells)) > len(cells)
+
+    def is_rare(span: Span) -> bool:
+        return 2 * sum(bool(line[slice(*span)].strip()) for line in lines) < len(lines)
+
+    rare = len(list(takewhile(is_rare, spans[:0:-1])))
+    rest = spans[len(spans) - rare :]
+    if rest and not has_numbers(rest[0]) and all(b[0] - a[1] < 2 for a, b in pairwise(rest)):
+        spans = (*spans[:-rare], (rest[0][0], rest[-1][1]))
+    return Splitter("space", spans, has_remarks=has_numbers(spans[-1]))
 
 
 def _are_numbers(words: Sequence[str]) -> bool:

@@ -6,15 +6,16 @@ CleverCSV misreads columns that are aligned with both tabs and spaces.
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from firviz.tables.formats.text.lines import SEPARATORS, Splitter
+from firviz.tables.formats.text.lines import SEPARATORS, Span, Splitter
 from firviz.tables.patterns import CellKind, is_date, kind_of
 from firviz.tables.raw import spread_indices
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n|$)', re.IGNORECASE)
 _DIGITS = re.compile(r"\d[\d.]*")
+_LINKING_WORD = re.compile(r"(?i) (?:the|of|and|for|with|is|are|was|were|der|und|von|les|du) ")
 # Where two split a text equally well, the one that is rarer within cells is the separator.
 _PREFERENCE = {"tab": 1.0, "semicolon": 0.98, "bar": 0.96, "comma": 0.94, "space": 0.6}
 
@@ -53,13 +54,44 @@ def below_prose(lines: Sequence[str]) -> Sequence[str]:
     return rest if sum(bool(_DIGITS.search(line)) for line in rest) > 5 else lines
 
 
-def aligns_with_tabs(lines: Sequence[str]) -> bool:
-    """Whether the lines are equally long only if each run of tabs counts as one."""
-    lines = [line for line in lines if "\t" in line.strip("\t") and not line.startswith("#")]
-    single = {line.rstrip("\t").count("\t") for line in lines}
-    if len(single) < 2 or len({line.count("\t") for line in lines}) < 2:
+def is_sentence(line: str, width: int, spans: Sequence[Span]) -> bool:
+    """Whether a line over `width` spaced columns is running text, and not their names."""
+    text = line.strip("#% ")
+    words = text.split()
+    letters = sum(word.strip(",.;:()").isalpha() for word in words)
+    if letters < max(3, 0.6 * len(words)) or 4 * len(re.findall(r"\s\s+|\t", text)) >= len(words):
         return False
-    return len({len(re.findall("[^\t]+", line)) for line in lines}) == 1
+    is_lower = 2 * sum(map(str.islower, words)) >= len(words)
+    if text[0].isupper() and is_lower and text[-1] in ".:!" and len(words[-1]) > 5:
+        return True
+    # Names are flush with their columns, or else about as many.
+    edges = {edge for word in re.finditer(r"\S+", line) for edge in word.span()}
+    flush = sum(not edges.isdisjoint(span) for span in spans)
+    if spans and 4 * flush >= 3 * len(spans) and max(edges) < spans[-1][1] + 15:
+        return False
+    names = sum(word[0] not in "([" for word in words)
+    return abs(names - width) > 1 or bool(_LINKING_WORD.search(text))
+
+
+def aligns_with_tabs(lines: Sequence[str]) -> bool:
+    """Whether more lines, and nearly all, are equally long if each run of tabs counts as one."""
+    lines = [line for line in lines if "\t" in line.strip("\t") and not line.startswith("#")]
+
+    def alike(widths: Iterable[int]) -> int:
+        return max(Counter(widths).values(), default=0)
+
+    merged = alike(len(re.findall("[^\t]+", line)) for line in lines)
+    single = max(alike(line.rstrip(end).count("\t") for line in lines) for end in ("", "\t"))
+    # A few short lines may remain, if merging mends far more.
+    left = len(lines) - merged
+    return merged > single + 2 * left and 10 * left <= len(lines)
+
+
+def has_spaces_within_cells(lines: Sequence[str]) -> bool:
+    """Whether the text between tabs has names such as "New York", and not several numbers."""
+    tabbed = [line.strip() for line in lines if "\t" in line.strip()]
+    has_names = any(re.search(r"\S \S", line) for line in tabbed)
+    return has_names and 2 * len(tabbed) > len(lines) and not _has_spaced_numbers(tabbed)
 
 
 def _is_prose(line: str) -> bool:

@@ -7,7 +7,7 @@ goes through Python, so a title or a footnote does not slow a large file down.
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, zip_longest
 
@@ -20,7 +20,12 @@ from fir_core.progress import Progress, part
 from firviz.errors import UserError
 from firviz.tables.formats.text.decoding import TextPieces, decoded
 from firviz.tables.formats.text.lines import SEPARATORS, Splitter
-from firviz.tables.formats.text.separators import below_prose, declared_separator, usual_width
+from firviz.tables.formats.text.separators import (
+    below_prose,
+    declared_separator,
+    is_sentence,
+    usual_width,
+)
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import CellGrid, spread_indices, stack
 
@@ -88,7 +93,12 @@ def split_text(
         limits.check_cells(height * filled // 3)
     columns = stack([piece.columns for piece in pieces])
     widths = np.concatenate([piece.widths for piece in pieces])
-    return CellGrid(columns, np.concatenate(numbers), widths, noun="line", end=line)
+    grid = CellGrid(columns, np.concatenate(numbers), widths, noun="line", end=line)
+    if splitter.separator != "space":
+        return grid
+    opening = enumerate(head.split("\n", 500)[:-1], 1)
+    sentences = {at for at, line in opening if is_sentence(line, width, splitter.spans)}
+    return replace(grid, is_spaced=True, sentences=sentences)
 
 
 def split_single_column(
