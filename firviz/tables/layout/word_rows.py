@@ -71,7 +71,8 @@ def is_like_its_columns(row: Row, others: Sequence[Row]) -> bool:
     if sum(cell in column for cell, column in columns) < (enough := max(2, len(words) / 4)):
         return False
     # A header may be repeated, and a column of ticks may hold nothing but its own name.
-    data = [other for other in others if CellKind.NUMBER in map(kind_of, other[:60])]
+    values = {CellKind.NUMBER, CellKind.GAP}
+    data = [each for each in others if each != row and values & {*map(kind_of, each[:60])}]
     columns = [(row[at], {other[at] for other in data if len(other) > at}) for at in words]
     varied = (cell in column and sum(not is_gap(c) for c in column) > 1 for cell, column in columns)
     return sum(varied) >= enough
