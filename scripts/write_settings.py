@@ -6,6 +6,7 @@ from firviz.settings import GROUPS, Setting, types
 from firviz.settings.spelling import metavar, usage
 
 TARGET = Path(__file__).parents[1] / "docs" / "settings.md"
+_OFF_UNLESS_SET = (types.CategoryName, types.TimeName, types.RowRanges)
 _OPENING = """# Settings
 
 Each setting is a keyword of `firviz.analyse` and `firviz.flag`, and a flag of `firviz check` and
@@ -30,7 +31,7 @@ def page() -> str:
 
 def _line(one: Setting) -> str:
     spelled = "Automatic" if one.default is None else f"`{one.default!r}`"
-    is_optional = one.default == () or one.type == types.CategoryName
+    is_optional = one.default == () or one.type in _OFF_UNLESS_SET
     cells = [
         f"`{one.name}`",
         f"`{one.flag} {metavar(one)}".rstrip() + "`",

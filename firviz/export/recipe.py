@@ -33,8 +33,17 @@ class Recipe:
     of_findings: bool = False
 
     @classmethod
-    def of(cls, answer: Answer, of_findings: bool = False, may_search: bool = True) -> "Recipe":
-        """For `check` and `analyse`, or else for `flag`. Only a search can tell a stale rule."""
+    def of(
+        cls,
+        answer: Answer,
+        of_findings: bool = False,
+        may_search: bool = True,
+        with_review: bool = True,
+    ) -> "Recipe":
+        """Give the recipe for `check` and `analyse`, or else for `flag`.
+
+        Only a search can tell a stale rule. With its review, a recipe may name a saved analysis.
+        """
         analysis, pipeline = answer.analysis, answer.pipeline
         table, reading = analysis.model.table, answer.settled_reading.changes()
         if table.kind == TABLE and not would_be_guessed(table):
@@ -56,7 +65,9 @@ class Recipe:
         dismissed = of_findings and (
             answer.review.rows_marked("dismissed") or answer.review.carried
         )
-        if answer.review.corrections or answer.fitted_review.corrections or dismissed:
+        if with_review and (
+            answer.review.corrections or answer.fitted_review.corrections or dismissed
+        ):
             # No flag can say these; the saved analysis holds them.
             saved = f"{PurePath(pipeline.judged.file_name).stem}.firviz"
             names, has_reference, chosen = (saved, None), False, {}

@@ -83,7 +83,8 @@ def test_the_log_the_workbook_and_the_report_say_what_was_changed(visitor):
     assert marked["M43"].comment.text == "Checked: it is right."
     report = visitor.export("report").decode()
     assert report.index("worth a look") < report.index(REVIEWED[199]) < report.index("side by side")
-    assert "firviz check cars.firviz" in report
+    assert "firviz check cars.csv" in report and "the file as it came" in report
+    assert "cars.firviz" not in report
 
 
 @pytest.mark.slow

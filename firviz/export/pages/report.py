@@ -30,7 +30,9 @@ _TEMPLATE = Path(__file__).with_name("report.html")
 
 def report_html(answer: Answer, windows: bool, view: Scatter = Scatter()) -> str:
     analysis, review, findings = answer.analysis, answer.review, answer.findings
-    recipe, pictured = Recipe.of(answer, of_findings=True), answer.within(view.within).analysis
+    pictured = answer.within(view.within).analysis
+    # A report's reader has no saved analysis.
+    recipe = Recipe.of(answer, of_findings=True, with_review=False)
     cards, changes = listed_cards(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
     names = [f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS]
     names += OVERVIEW if analysis.fits else ()
@@ -73,6 +75,7 @@ def report_html(answer: Answer, windows: bool, view: Scatter = Scatter()) -> str
         facts=facts(answer),
         command=recipe.command(windows),
         python=recipe.python(),
+        lacks_review=recipe != Recipe.of(answer, of_findings=True),
         **(_on_the_methods(answer) if analysis.fits else {}),
     )
     return single_page(f"{file} · FIRviz report", body, figures)
