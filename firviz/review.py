@@ -60,6 +60,7 @@ class Carried:
     n_lapsed: int = 0  # the decisions that no longer apply
     lapsed: tuple[str, ...] = ()  # a sentence on each of the first of those
     lost_settings: tuple[str, ...] = ()  # a sentence on each that could not come along
+    lapsed_rows: tuple[tuple[int, str], ...] = ()  # those still there, with what lapsed
 
 
 @dataclass(frozen=True)
@@ -221,6 +222,9 @@ class Review:
                 *(rows(carried["rows"]), rows(carried["open_rows"])),
                 *(int(carried["done"]), int(carried["n_lapsed"])),
                 *(_texts(carried["lapsed"]), _texts(carried["lost_settings"])),
+                tuple(
+                    (int(row), _texts([words])[0]) for row, words in carried.get("lapsed_rows", ())
+                ),
             )
         left_out = tuple(sorted(seen))
         return cls(decisions, notes, left_out, corrections, places, scopes, carried or None)

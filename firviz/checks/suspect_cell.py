@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from string import Formatter
 from typing import Literal
@@ -121,7 +121,8 @@ class SuspectCell:
     def reason_parts(self) -> list[tuple[str, str]]:
         """The reason as "words", "column" and "value", for a page that sets off the last two."""
         marked = {"column": str(self.column), "value": spelled(self.value, self.column)}
-        texts = {**marked, "expected": self._expected, **self.facts}
+        expected = self.expected_words(lambda value: spelled(value, self.column))
+        texts = {**marked, "expected": expected, **self.facts}
         parts = []
         for words, place, *_ in Formatter().parse(self.fault.sentence):
             parts += [("words", words)] * bool(words)
@@ -129,13 +130,12 @@ class SuspectCell:
                 parts.append((place if place in marked else "words", texts[place]))
         return parts
 
-    @property
-    def _expected(self) -> str:
-        """What is expected, in words such as "about 1,050 (870 to 1,270)"."""
-        expected = spelled(self.expected, self.column)
+    def expected_words(self, spell: Callable[[Value], str]) -> str:
+        """Say what is expected, in words such as "about 1,050 (870 to 1,270)"."""
+        expected = spell(self.expected)
         if not self.plausible:
             return expected
-        low, high = (spelled(end, self.column) for end in self.plausible)
+        low, high = map(spell, self.plausible)
         # Rounding can stretch a range to the very value that it is to rule out.
         holds_it = isinstance(self.value, float) and (
             self.plausible[0] <= self.value <= self.plausible[1]

@@ -14,6 +14,7 @@ from firviz.model.analysis import Analysis, cell_texts
 from firviz.review import Review
 from firviz.tables import Column, Table, TypedCells, Value
 from firviz.tables.kinds.counts import implied_names
+from firviz.tables.spelling import as_percent
 from firviz.tables.table import no_such_column
 
 
@@ -77,6 +78,8 @@ def _value_in(column: Column, row: int, text: str) -> Value:
 
 def _in_words(column: Column, row: int, value: Value, text: str) -> str:
     """Say a value as its file spells it, since 1,090 means another number in half of the world."""
+    if column.is_percent and isinstance(value, float):
+        return as_percent(value)
     is_stored = column.cells.type != "string" or (column.stored is not None and column.stored[row])
     is_measured = is_stored and not column.is_name and ":" not in text
     if isinstance(value, float) and not is_measured:
@@ -97,7 +100,7 @@ def with_corrections(review: Review, table: Table, corrections: object) -> Revie
             if reader.is_as_read(row - 1, name, typed):
                 cells.pop(name, None)
             else:
-                cells[name] = reader.value(name, typed)
+                cells[name] = reader.given(name, typed)
         except UserError as error:
             raise UserError(f"Row {row:,} cannot be corrected: {error}") from None
     changed = {row: cells for row, cells in rows.items() if cells or row in review.corrections}

@@ -19,6 +19,7 @@ from firviz.model.time_index import TimeIndex
 from firviz.result.cards import Card, RowCells, cards_of
 from firviz.result.counts import Counts, Since, by_tier
 from firviz.result.headline import Headline, findings_headline
+from firviz.result.own_spelling import OwnSpelling
 from firviz.review import Review
 
 FINDINGS = ("not judged", "regular", "unusual", "group", "episode", "suspect")
@@ -34,9 +35,18 @@ class Findings:
     @cached_property
     def suspects(self) -> dict[int, tuple[SuspectCell, ...]]:
         """By row, from 0, the worst first; without those that were called right or dropped."""
-        dropped, listed = set(self.review.left_out), self.evidence.suspects.items()
+        dropped, listed = set(self.review.left_out), self._listed.items()
         left = {row: tuple(filterfalse(self.is_passed, cells)) for row, cells in listed}
         return {row: cells for row, cells in left.items() if cells and row + 1 not in dropped}
+
+    @cached_property
+    def spelling(self) -> OwnSpelling:
+        return OwnSpelling(self.analysis.table)
+
+    @cached_property
+    def _listed(self) -> dict[int, tuple[SuspectCell, ...]]:
+        found = self.evidence.suspects.items()
+        return {row: tuple(map(self.spelling.cell, cells)) for row, cells in found}
 
     def is_passed(self, cell: SuspectCell) -> bool:
         """Tell whether a person has called this finding right."""
@@ -67,9 +77,10 @@ class Findings:
             return None
         known = np.array(carried.open_rows, dtype=np.intp) - 1
         wrong = set(self.review.rows_marked("confirmed"))
-        are_known = np.isin([row for row in self.suspects if row + 1 not in wrong], known).tolist()
+        undecided = [row for row in self.suspects if row + 1 not in wrong]
+        are_known = np.isin(undecided, known).tolist()
         are_known += [bool(np.isin(rows, known).any()) for rows in self.open_stretches]
-        decided = len(self.review.settled) + carried.done
+        decided = len(self.review.settled - {row + 1 for row in undecided}) + carried.done
         return Since(carried, are_known.count(False), decided, are_known.count(True))
 
     @cached_property
@@ -89,7 +100,7 @@ class Findings:
 
         Its suspect cells go before its episode, that before its group, and that before all else.
         """
-        analysis, suspects = self.analysis, self.evidence.suspects
+        analysis, suspects = self.analysis, self._listed
         groups = np.array(["", *(f"In a group, {each.gist}" for each in self.groups)], object)
         sentences = groups[self.group_numbers[rows]]
         episodes = np.array(["", *(f"In an episode: {e.gist}" for e in self.episodes)], object)

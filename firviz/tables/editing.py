@@ -211,7 +211,8 @@ def _described(columns: Sequence[Column]) -> list[Column]:
         decimal=None,
         notes=[],
     )
-    return columns_from(raws, parsed, silent)
+    pairs = zip(columns_from(raws, parsed, silent), columns, strict=True)
+    return [replace(new, is_percent=True) if old.is_percent else new for new, old in pairs]
 
 
 def _as_numbers(column: Column, dialect: Dialect) -> Column:

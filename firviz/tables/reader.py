@@ -29,7 +29,7 @@ from firviz.tables.formats.text.json_rows import read_json
 from firviz.tables.formats.text.lines import Splitter
 from firviz.tables.formats.text.splitting import split_single_column, split_text
 from firviz.tables.formats.typed.arrow import columns_of
-from firviz.tables.formats.workbooks.details import Errors, with_errors
+from firviz.tables.formats.workbooks.details import Errors, Percents, with_errors, with_percent
 from firviz.tables.formats.workbooks.sheet import read_sheet
 from firviz.tables.guesses import Guesses
 from firviz.tables.kinds import counts, spectra
@@ -154,6 +154,7 @@ class _Reading:
     total: Sequence[str] = ()  # the cells of a Total row under the table
     places: Places | None = None
     errors: Errors = field(default_factory=dict)  # of a sheet
+    percents: Percents = field(default_factory=dict)  # likewise
 
     def raw_columns(self, stream: IO[bytes], progress: Progress) -> list[RawColumn]:
         options, limits = self.options, self.limits
@@ -260,6 +261,8 @@ class _Reading:
             places = places.then(Cut(kept, {0: range(len(raws))}))
             columns, decimal, found = build_columns(raws, options, separator, progress)
 
+        if self.percents and not self.dialect.separator:
+            columns = [with_percent(c, at, places, self.percents) for at, c in enumerate(columns)]
         self.notes += [*found, *self._other_shapes(columns, raws)]
         if self.dialect.format == "text" and separator is None and decimal == "comma":
             self.notes.append(notes.one_column_of_commas())
@@ -328,7 +331,8 @@ class _Reading:
         grid, others = sheet.grid, tuple(name for name in sheet.names if name != sheet.name)
         if self.options.sheet is None and others:
             self.notes.append(notes.sheet_chosen(sheet.name, others))
-        self.notes, self.errors = self.notes + sheet.notes, sheet.errors
+        self.notes = self.notes + sheet.notes
+        self.errors, self.percents = sheet.errors, sheet.percents
         self.dialect = replace(self.dialect, sheet=sheet.name, sheets=sheet.names)
         rows = grid.rows(0, _OPENING_LINES, _OPENING_CELLS)
         letters = [notes.column_letters(number) for number in grid.across[: len(rows[0])]]

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +23,11 @@ _SAMPLE = 200
 _NAMES_PERCENT = re.compile(r"(?i)%|percent|prozent|pct")
 
 
+def as_percent(share: float) -> str:
+    """Write 0.055 as 5.5%, to the fifteen digits that a spreadsheet keeps."""
+    return f"{Decimal(f'{share:.15g}').scaleb(2):f}%"
+
+
 @dataclass(frozen=True)
 class Spelling:
     column: Column
@@ -32,7 +38,7 @@ class Spelling:
     @classmethod
     def of(cls, column: Column, dialect: Dialect) -> "Spelling":
         cells, decimal = column.cells, dialect.decimal or "point"
-        if column.values is None or not pa.types.is_string(cells.type):
+        if column.values is None or column.is_percent or not pa.types.is_string(cells.type):
             is_clock = pa.types.is_duration(cells.type) or pa.types.is_time(cells.type)
             return cls(column, NumberFormat(is_duration=is_clock), decimal)
         is_written = ~np.isnan(column.values)
@@ -54,14 +60,30 @@ class Spelling:
         if math.isnan(own) and math.isnan(other):
             raise self._refusal(text, unit)
         # A sheet's numbers have no mark of their own, and an amount has no three decimals.
-        if math.isnan(own) or (self._is_stored and is_currency(unit) and abs(other) > abs(own)):
+        if math.isnan(own):
+            own, other = other, own
+        elif self._is_stored and is_currency(unit) and abs(other) > abs(own):
             return other
+        is_bare_share = self.column.is_percent and "%" not in text and abs(100 * own) <= 1
+        if is_bare_share and self._suits(100 * own) and not self._suits(own):
+            raise self._doubt(text, as_percent(100 * own), as_percent(own))
         # The pages write 1,190 for a thousand and more, whatever the file does.
         if not math.isnan(other) and self._suits(other) and not self._suits(own):
             small, large = sorted((own, other), key=abs)
-            ways = f"{large:.0f} or {self._marked(f'{small:.4f}')}"
-            raise UserError(f"“{text}” can be read in two ways; type {ways}.")
+            if self.column.is_percent:
+                raise self._doubt(text, as_percent(large), f"{100 * small:.4f}%")
+            raise self._doubt(text, f"{large:.0f}", f"{small:.4f}")
         return own
+
+    def check_share(self, value: float) -> None:
+        """Refuse a program's 32.1 for a column of percentages, where it would stand for 3210%."""
+        if not self.column.is_percent or abs(value) <= 3 * np.quantile(self._sizes, 0.95):
+            return
+        if abs(value) > 1 or self._suits(value / 100):
+            raise UserError(
+                f"{self.column.name} holds percentages, so {value:.15g} is {as_percent(value)}; "
+                f"give “{as_percent(value / 100)}”, or “{as_percent(value)}” if you mean that."
+            )
 
     def parse(self, texts: Sequence[str]) -> ParsedColumn:
         """Read texts as the reader would if they stood in the column."""
@@ -87,12 +109,16 @@ class Spelling:
     def _style(self) -> NumberStyle:
         return NumberStyle.of(self.sample, self.decimal, self.format.unit)
 
-    def _marked(self, number: str) -> str:
-        return number.replace(".", ",") if self.decimal == "comma" else number
+    def _doubt(self, text: str, one: str, other: str) -> UserError:
+        ways = f"{one} or {other}".replace(".", "," if self.decimal == "comma" else ".")
+        return UserError(f"In {self.column.name}, “{text}” can be read in two ways; type {ways}.")
 
     def _read(self, text: str, decimal: str) -> float:
-        if text.endswith("%") and text.count("%") == 1 and not self.format.unit:
-            return self._as_share(self._read(text[:-1], decimal))
+        has_sign = text.endswith("%") and text.count("%") == 1 and not self.format.unit
+        number = self._number(text[:-1] if has_sign else text, decimal)
+        return self._as_share(number) if has_sign or self.column.is_percent else number
+
+    def _number(self, text: str, decimal: str) -> float:
         is_duration = self.format.is_duration and ":" in text
         spelling = replace(self.format, plain=False, is_duration=is_duration)
         parsed = read_numbers(pa.chunked_array([[text]]), spelling, decimal)
@@ -113,7 +139,8 @@ class Spelling:
         elif unit == "%" and not own:
             cause = f"{quoted(text)} is a percentage, and {name} does not seem to hold any"
         usual = float(f"{np.quantile(self._sizes, 0.5, method='lower'):.12g}")
-        return UserError(f"{cause}; type one like {self.write(usual or 12.5)}.")
+        write = as_percent if self.column.is_percent else self.write
+        return UserError(f"{cause}; type one like {write(usual or 12.5)}.")
 
     @property
     def _is_stored(self) -> bool:
@@ -122,7 +149,8 @@ class Spelling:
     def _as_share(self, percent: float) -> float:
         """Convert a typed percentage for a column with no % sign, which may hold 38.8 or 0.388."""
         is_named = _NAMES_PERCENT.search(self.column.header)
-        if (self._is_stored or not is_named) and 0 < np.median(self._sizes) < 1:
+        are_shares = (self._is_stored or not is_named) and 0 < np.median(self._sizes) < 1
+        if self.column.is_percent or are_shares:
             return float(f"{percent / 100:.15g}")
         return percent if is_named else math.nan
 

@@ -60,6 +60,7 @@ class Column:
     is_name: bool = False  # whether it tells the rows apart, as an id, a counter or a date does
     is_doubtful: bool = False  # whether it could be taken for either an id or a measurement
     coded: Mapping[float, np.ndarray] = field(default_factory=dict)  # the rows of each gap's code
+    is_percent: bool = False  # whether its sheet shows 0.055 as 5.5%
 
 
 class _Numbers(Column):

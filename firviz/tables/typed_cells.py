@@ -17,7 +17,7 @@ from firviz.tables.editing import Value, takes_text
 from firviz.tables.notes import quoted
 from firviz.tables.patterns import FORMULA_ERRORS, GAP_WORDS, is_gap
 from firviz.tables.raw import Stored
-from firviz.tables.spelling import Spelling
+from firviz.tables.spelling import Spelling, as_percent
 from firviz.tables.table import Column, Table
 from firviz.tables.text import as_text
 
@@ -57,11 +57,20 @@ class TypedCells:
             return float(typed)  # type: ignore[arg-type]
         return self._read(column, text) if text else None
 
+    def given(self, name: str, value: object) -> Value:
+        """Give a cell's value as `value` does, but refuse a number that lacks its percent sign."""
+        if isinstance(new := self.value(name, value), float) and not isinstance(value, str):
+            self._numbers(self._table.column(name)).check_share(new)
+        return new
+
     def is_as_read(self, row: int, name: str, typed: object) -> bool:
         """Whether the cell came with just this, so that it is no correction."""
         column = self._table.column(name)
         text = as_text(column.cells[row : row + 1])[0].as_py() or ""
-        if isinstance(typed, str) and typed == text:  # even if it could not be typed afresh
+        shown = text
+        if column.is_percent and column.values is not None and not np.isnan(column.values[row]):
+            shown = as_percent(column.values[row])
+        if isinstance(typed, str) and typed == shown:  # even if it could not be typed afresh
             return True
         value = self.value(name, typed)
         if not isinstance(value, float):

@@ -25,6 +25,14 @@ PATIENCE_SECONDS = 0.5
 _log = logging.getLogger(__name__)
 
 
+class CellsRefused(UserError):
+    """Some typed cells cannot be taken. The editor shows each one's message under its box."""
+
+    def __init__(self, messages: Mapping[str, str]) -> None:
+        super().__init__(" ".join(messages.values()))
+        self.messages = dict(messages)
+
+
 def soon() -> float:
     """How long a request waits for a job, as `until`."""
     return time.monotonic() + PATIENCE_SECONDS
@@ -62,6 +70,8 @@ def json_route(
                 answer = {"value": handler(body)}
             except Waiting as waiting:
                 answer = {"waiting": waiting.to_json()}
+            except CellsRefused as refused:
+                answer = {"error": str(refused), "cells": refused.messages}
             except Exception as error:
                 answer = {"error": explain(error)}
             return Response(

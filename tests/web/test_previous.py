@@ -39,7 +39,7 @@ def test_a_review_is_offered_carried_once_and_taken_back_without_ones_own(visito
     assert keys == {"log": "4", "expect": '["b < 99"]'}
     assert visitor.call("previous/carry", earlier=march) == keys
     page = visitor.findings()
-    assert page["headline"]["text"].startswith("3 new; 5 already decided.")
+    assert page["headline"]["text"].startswith("3 new; 4 already decided.")
     assert open_cells(visitor) == {(RIGHT, "c"), (130, "b"), (140, "c")}
     cards = {card["row"]: card for card in page["cards"]}
     assert cards[MENDED]["state"]["corrections"] == {"b": 49}

@@ -120,6 +120,7 @@ function open(card) {
       !(card.fold && i === 0) && evidence(cell, " ", !isOne && stopper(cell)),
       cell.hint !== card.cells[i + 1]?.hint && hint(cell),
     ]),
+    aside("hint", "arrow-repeat", card.earlier),
     card.outcome && el("p.card-outcome", {}, card.outcome, " ", el("button.as-link", { "data-action": "reopen" }, "Put it back")),
     note(card),
     actions(card),

@@ -8,20 +8,23 @@ import * as recent from "../shell/recent.js";
 import * as toasts from "../shell/toasts.js";
 import { counted } from "../wording.js";
 
+let forgetStep = null; // the carrying's, among those that Undo goes through
+
 export function start(place, signal) {
   const table = link.table();
 
-  function show(words, actions) {
-    const buttons = Object.entries(actions).map(([label, action]) => {
+  function show(words, actions, isQuestion = false) {
+    const buttons = Object.entries(actions).map(([label, action], at) => {
       async function onclick() {
         buttons.forEach((button) => (button.disabled = true));
         await action();
         buttons.forEach((button) => (button.disabled = false));
       }
-      return el("button.as-link", { onclick }, label);
+      return el(isQuestion ? `button.btn.btn-${at ? "quiet" : "primary"}` : "button.as-link", { onclick }, label);
     });
-    const symbol = el("i.bi.bi-clock-history", { "aria-hidden": "true" });
-    place.replaceChildren(el("p.aside", { "data-test": "previous" }, symbol, el("span", {}, words, buttons)));
+    const symbol = el("i.bi.bi-arrow-repeat", { "aria-hidden": "true" });
+    const parts = isQuestion ? [el("span", {}, words), el("span", {}, buttons)] : el("span", {}, words, buttons);
+    place.replaceChildren(el(isQuestion ? "p.aside.question" : "p.aside", { "data-test": "previous" }, symbol, parts));
   }
 
   /** The answer replaces the link, so Back leads to where the visitor came from. */
@@ -37,12 +40,14 @@ export function start(place, signal) {
     if (!after) return;
     const before = Object.fromEntries(Object.keys(after).map((key) => [key, link.get(key)]));
     settle({ title, before, after }, after);
+    forgetStep = review.addStep(() => undo({ before, after }));
   }
 
   /** A setting that was changed since stays as it is. */
   async function undo({ before, after }) {
     await review.saved();
     if (!(await api.attempt("previous/undo"))) return;
+    forgetStep?.();
     settle({}, Object.fromEntries(Object.entries(before).filter(([key]) => link.get(key) === after[key])));
   }
 
@@ -59,7 +64,7 @@ export function start(place, signal) {
 
   function ask(offer) {
     const words = `This looks like a later version of “${offer.title}”, where you reviewed ${counted(offer.rows, "row")}. Carry that review over?`;
-    show(words, { Yes: () => carry(offer), No: () => decline(offer) });
+    show(words, { Yes: () => carry(offer), No: () => decline(offer) }, true);
   }
 
   async function look() {

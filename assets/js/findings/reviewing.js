@@ -35,11 +35,11 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     const changes = partsOf(was).map((part) => ({ ...part, set: setOf(part) }));
     const parts = changes.map(({ set, ...part }) => ({ ...part, state: { ...part.state, ...set } }));
     const now = { ...was, ...(isFold(was) ? { parts } : { state: parts[0].state }), ...(outcome && { cells: left, outcome }) };
-    review.edit([was, now], changes, () => {
-      if (signal.aborted) return;
+    review.edit([was, now], changes, (faults) => {
+      if (signal.aborted) return false;
       show(was);
       moveTo(was.id);
-      onRefusal?.();
+      return onRefusal?.(faults);
     });
     show(now);
     moveTo((!isOpen(now) && nextOpen(list.cards, was.id)?.id) || was.id);
@@ -66,16 +66,17 @@ export function start(root, signal, list, { onChange, load, ignore }) {
   }
 
   /** Any cell of the row can be given a value, since the blamed one may be right. */
-  function openEditor(refused = {}) {
+  function openEditor(refused = {}, faults = {}) {
     const { id, values } = list.card();
     const onDone = (typed) => {
       closeForm();
-      if (typed) correct(() => typed, "Corrected.", () => openEditor(typed));
+      if (typed) correct(() => typed, "Corrected.", (faults) => openEditor(typed, faults));
     };
     closeForm();
-    const editor = rowEditor(id, { leading: values, refused, onDone });
+    const editor = rowEditor(id, { leading: values, refused, faults, onDone });
     list.item().append(editor.form);
     editor.focus();
+    return true;
   }
 
   /** A note is kept however its form is left. */

@@ -61,14 +61,18 @@ function startEditor(root, signal) {
     if (hadFocus) opener?.focus({ preventScroll: true });
   }
 
-  function open(refused = {}) {
+  function open(refused = {}, faults = {}) {
     const row = (shown = selection.only());
-    const reopen = (typed) => !signal.aborted && selection.only() === row && open(typed).focus();
+    const reopen = (typed, faults) => {
+      if (signal.aborted || selection.only() !== row) return false;
+      open(typed, faults).focus();
+      return true;
+    };
     const onDone = (typed, stored) => {
       close();
-      if (typed) review.correct(row, typed, stored, () => reopen(typed));
+      if (typed) review.correct(row, typed, stored, (faults) => reopen(typed, faults));
     };
-    editor = rowEditor(row, { refused, onDone });
+    editor = rowEditor(row, { refused, faults, onDone });
     place.replaceChildren(editor.form);
     return editor;
   }

@@ -12,9 +12,10 @@ const drafts = new Map(); // for each row, what was typed and neither sent nor c
 /**
  * `row` is a row's number, or a name for cells that several rows share. `leading` are the [name, text] of cells
  * to show at once, before the others arrive. `onDone` gets the typed texts by column, or null if there are
- * none; and the stored corrections that they replace. `refused` is what it got before, to be typed again.
+ * none; and the stored corrections that they replace. `refused` is what it got before, to be typed again,
+ * and `faults` has a message for each cell that was mistyped.
  */
-export function rowEditor(row, { leading = [], refused = {}, onDone }) {
+export function rowEditor(row, { leading = [], refused = {}, faults = {}, onDone }) {
   const key = `${currentSubject()} ${row}`;
   const typed = drafts.get(key) ?? new Map(Object.entries(refused));
   const fields = new Map(); // a column → its element, and the cell that it shows
@@ -23,7 +24,8 @@ export function rowEditor(row, { leading = [], refused = {}, onDone }) {
   const cancel = el("button.btn.btn-quiet", { type: "button", onclick: () => finish(false) }, "Cancel");
   const foot = el("div.row-foot", {}, el("button.btn.btn-primary", {}, "Correct"), cancel, count, search);
   const form = el("form.row-editor", { tabindex: -1, "aria-label": typeof row === "number" ? `The cells of row ${row}` : "The cells" }, list, foot);
-  let [asking, pause] = [null, null];
+  const unmended = new Map(Object.entries(faults));
+  let [asking, pause, likeliest] = [null, null, null];
 
   function finish(isSent) {
     drafts.delete(key);
@@ -37,6 +39,16 @@ export function rowEditor(row, { leading = [], refused = {}, onDone }) {
     else typed.set(name, text);
     element.classList.toggle("typed", typed.has(name));
     drafts.set(key, typed);
+    unmended.delete(name);
+    showFault(name);
+  }
+
+  /** The message stands under its box until that is typed in. The cell keeps its width, so that nothing jumps. */
+  function showFault(name) {
+    const [{ element }, message] = [fields.get(name), unmended.get(name)];
+    find(".form-control", element).ariaInvalid = message ? "true" : null;
+    if (!message) find(".cell-fault", element)?.remove();
+    else if (!find(".cell-fault", element)) element.append(el("p.cell-fault", { role: "alert", "data-test": "error" }, message));
   }
 
   function field({ name, text }) {
@@ -58,7 +70,8 @@ export function rowEditor(row, { leading = [], refused = {}, onDone }) {
     if (box.value !== text) box.value = text;
     element.classList.toggle("typed", typed.has(cell.name));
     element.classList.toggle("corrected", "was" in cell);
-    element.classList.toggle("long", cell.text.length > 18);
+    element.classList.toggle("long", cell.text.length > 18 || Object.hasOwn(faults, cell.name));
+    showFault(cell.name);
     setText(find(".cell-was", element), "was" in cell ? `was ${cell.was || "blank"}` : "");
     return element;
   }
@@ -70,7 +83,8 @@ export function rowEditor(row, { leading = [], refused = {}, onDone }) {
     const request = { row, find: search.value, wanted: [...first, ...typed.keys()] };
     form.ariaBusy = "true";
     try {
-      const { cells, found, columns } = await api.call("cells", request, { signal: asking.signal, onOutage: (error) => setText(count, error.message) });
+      const { cells, first: suggested, found, columns } = await api.call("cells", request, { signal: asking.signal, onOutage: (error) => setText(count, error.message) });
+      likeliest = suggested;
       const shown = new Map(cells.map((cell) => [cell.name, show(cell)]));
       const order = new Set([...first.map((name) => fields.get(name).element), ...shown.values()]);
       [...list.children].forEach((element) => order.has(element) || element.remove());
@@ -87,9 +101,10 @@ export function rowEditor(row, { leading = [], refused = {}, onDone }) {
     form.ariaBusy = null;
   }
 
-  /** Goes to the first cell that has been typed in, or else the first, with its text selected. */
+  /** Goes to a mistyped cell, one that has been typed in, or the one most likely to be wrong, with its text selected. */
   function focus() {
-    const box = find(".typed .form-control", list) ?? find(".form-control", list);
+    const usual = leading.length ? null : fields.get(likeliest)?.element;
+    const box = find("[aria-invalid]", list) ?? find(".typed .form-control", list) ?? find(".form-control", usual?.isConnected ? usual : list);
     (box ?? form).focus();
     box?.select();
   }

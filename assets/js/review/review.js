@@ -27,7 +27,8 @@ export const isUnsaved = () => Boolean(draft || waiting.length);
 
 export const isSending = () => waiting.length > 0;
 
-/** A step has `edits`: each changes some `rows` from `shown` to `state`. Or it has the link's `keys`, before and after. */
+/** A step has `edits`: each changes some `rows` from `shown` to `state`. Or it has the link's `keys`,
+    before and after; or its own `undo`, and then cannot be redone. */
 export function history() {
   const subject = selection.currentSubject();
   if (!histories.has(subject)) histories.set(subject, new History());
@@ -44,9 +45,11 @@ function request(action, rows) {
   return { action, query, epoch, selection: rows };
 }
 
-function refuse(change, { message }) {
-  change.onRefusal?.();
+/** `onRefusal` gets a message for each cell that was mistyped, and gives true if it shows them. */
+function refuse(change, { message, cells }) {
+  const isShown = change.onRefusal?.(cells) === true && Boolean(cells);
   steps.emit();
+  if (isShown) return void toasts.close("message");
   if (change.action !== "note") return void toasts.error(message);
   const inBox = change.selection === selection.encoded && change.epoch === link.state().epoch;
   if (inBox) [shown, draft] = [change.shown, { ...(draft ?? change), shown: change.shown }];
@@ -102,9 +105,9 @@ function send(change, step = {}, onRefusal = undefined) {
       steps.emit();
     },
     isLast: () => own === history() && own.lastDone() === step,
-    onRefusal() {
+    onRefusal(faults) {
       own.forget(step);
-      onRefusal?.();
+      return onRefusal?.(faults);
     },
   });
 }
@@ -115,8 +118,10 @@ export function replay(isDone, onRefusal = undefined) {
   const own = history();
   const step = isDone ? own.redo() : own.undo();
   if (!step) return undefined;
-  if (step.keys) {
-    link.update(step.keys[Number(isDone)]);
+  if (step.undo) own.forget(step);
+  if (step.undo || step.keys) {
+    if (step.keys) link.update(step.keys[Number(isDone)]);
+    else step.undo();
     steps.emit();
     return step;
   }
@@ -184,6 +189,14 @@ export function setCheck(key, value) {
   link.update(step.keys[1]);
   steps.emit();
   return () => history().lastDone() === step && replay(false);
+}
+
+/** Makes a step of something that `undo` takes back. Gives what forgets the step, for when that was done otherwise. */
+export function addStep(undo) {
+  const own = history();
+  const step = own.add({ undo });
+  steps.emit();
+  return () => own.forget(step);
 }
 
 /** Resolves once all that was typed or decided is on the server. */

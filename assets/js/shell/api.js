@@ -18,7 +18,7 @@ export async function ask(name, body, options = {}) {
   } catch (error) {
     throw error.name === "AbortError" ? error : new Unreachable();
   }
-  if (answer.error) throw new Error(answer.error);
+  if (answer.error) throw Object.assign(new Error(answer.error), { cells: answer.cells });
   return answer;
 }
 

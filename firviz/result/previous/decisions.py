@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from firviz.checks.suspect_cell import spelled
-from firviz.model.analysis import cell_texts
 from firviz.result.findings import Findings
+from firviz.result.own_spelling import shown_texts
 from firviz.result.previous.matching import Match, Matcher
 from firviz.result.previous.settings import reworded
 from firviz.review import DECISIONS, Carried, Review, Scope
@@ -73,12 +73,17 @@ class Carrier:
             n_lapsed=len(self._lapsed),
             lapsed=tuple(self._sentences()),
             lost_settings=tuple(lost_settings),
+            lapsed_rows=tuple(
+                (to, words)
+                for row, words in self._lapsed[:_MOST_TOLD]
+                if (to := int(later_row[row - 1]))
+            ),
         )
         return replace(review, carried=carried).placed_in(self._later)
 
     def _correct(self, row: int, to: int, changed: set[str], mended: set[str]) -> None:
         for name, value in self._old.corrections.get(row, {}).items():
-            what = f"had {name} corrected to {spelled(value, name)}"
+            what = f"had {name} corrected to {self._earlier.spelling.value(value, name)}"
             if name not in self._match.names:
                 self._lapse(row, what, "that column is gone")
             elif name in changed:
@@ -127,7 +132,7 @@ class Carrier:
         names = sorted(self._match.names[name] for name in columns)
         if names[1:] or len(self._lapsed) >= _MOST_TOLD:
             return f"{listed(names)} have changed"
-        (text,) = cell_texts(column := self._later.column(names[0]), np.array([to - 1]))
+        (text,) = shown_texts(column := self._later.column(names[0]), np.array([to - 1]))
         now = text if text and column.values is not None else spelled(text or None, None)
         return f"{column.name} is now {now}"
 

@@ -10,6 +10,7 @@ from firviz.errors import UserError
 from firviz.model import Analysis
 from firviz.model.stages import digest
 from firviz.result import Answer
+from firviz.result.findings import Findings
 from firviz.result.pipeline import Pipeline, table_of
 from firviz.review import Review
 from firviz.settings import Settings
@@ -74,6 +75,18 @@ def load_state(
     if view.switch("firm", False) and runner.is_done(counting := answer.firmness_stage()):
         answer = replace(answer, firmness=runner.run(counting))
     return PageState(view, source, new_rows or source, answer, runner)
+
+
+def findings_if_done(state: PageState) -> Findings | None:
+    """Give the findings if the router's search has ended, for what does not wait for it."""
+    return state.answer.findings if state.runner.is_done(state.answer.search_stage()) else None
+
+
+def known_findings(context: Context, view: View) -> Findings | None:
+    """Give a link's findings if they have been worked out, and wait for nothing."""
+    with suppress(Waiting, UserError):
+        return findings_if_done(load_state(context, view))
+    return None
 
 
 def known_refusal(context: Context, view: View, table: Table, settings: Settings) -> str:

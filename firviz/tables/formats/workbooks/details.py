@@ -1,4 +1,4 @@
-"""Find what the workbook parser omits: leading zeros, merged cells, errors, empty formulas."""
+"""Find what the workbook parser omits, such as leading zeros, percent signs and errors."""
 
 import io
 import re
@@ -19,7 +19,9 @@ from firviz.tables.formats.streams import DAMAGE
 from firviz.tables.formats.workbooks.size import xml_blocks
 from firviz.tables.notes import column_letters, formulas_without_values, merged_cells_filled
 from firviz.tables.patterns import FORMULA_ERRORS, GAP_WORDS
-from firviz.tables.raw import RawColumn
+from firviz.tables.places import Places
+from firviz.tables.raw import RawColumn, Stored, spread_indices
+from firviz.tables.table import Column
 
 _ATTRIBUTE = re.compile(rb'(?:\w+:)?([\w-]+)="([^"]*)"')
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
@@ -29,7 +31,7 @@ _ODS_CELL = re.compile(
     rb"(?:<text:p>(0\d+)</text:p>|(<text:p\b[^<]*))?",
     re.DOTALL,
 )
-_ODS_SIGNS = re.compile(rb'rows-spanned="(?!1")|<text:p>0\d+</text:p>|table:formula=')
+_ODS_SIGNS = re.compile(rb'rows-spanned="(?!1")|<text:p>0\d+</text:p>|table:formula=|"percentage"')
 _ERROR = re.compile(
     rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"[^<>]*>(?:<f[^<>]*(?:/>|>[^<]*</f>))?<v>([^<]*)<'
 )
@@ -41,9 +43,13 @@ _XLS_ERROR = re.compile(
     re.DOTALL,
 )
 _XLS_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')  # in a number format, where % does not scale
+_ASKED_CELLS = 15
 _MEANT_GAPS = GAP_WORDS - {*FORMULA_ERRORS}  # such as #N/A
 
 Errors = Mapping[int, Mapping[int, str]]  # such as #DIV/0!, by column and row
+Percents = Mapping[int, set[int]]  # by column, the rows that are shown as percentages
 
 
 @dataclass
@@ -54,6 +60,7 @@ class Details:
     padded: dict[int, dict[int, int]] = field(default_factory=dict)  # digits, by row and column
     empty_formulas: list[str] = field(default_factory=list)  # their cells
     errors: dict[int, dict[int, str]] = field(default_factory=dict)  # as `Errors`
+    percents: dict[int, set[int]] = field(default_factory=dict)  # as `Percents`
 
     def add_error(self, row: int, column: int, text: str) -> None:
         if text.lower() not in _MEANT_GAPS:
@@ -107,6 +114,19 @@ def with_errors(raw: RawColumn, errors: Errors) -> RawColumn:
     return replace(raw, cells=pa.chunked_array([pc.replace_with_mask(cells, is_error, texts)]))
 
 
+def with_percent(column: Column, place: int, places: Places, percents: Percents) -> Column:
+    """Mark a table's column if its sheet shows most of its numbers as percentages."""
+    if column.values is None or (column.stored is None and column.cells.type == pa.string()):
+        return column
+    filled = np.flatnonzero(~np.isnan(column.values))
+    votes = [
+        (column.stored is None or column.stored[row] == Stored.NUMBER)
+        and any(spot.line in percents.get(spot.column, ()) for spot in places.of_cell(row, place))
+        for row in filled[spread_indices(len(filled), _ASKED_CELLS)].tolist()
+    ]
+    return replace(column, is_percent=2 * sum(votes) > len(votes))
+
+
 def find_details(
     content: bytes, file_format: str, sheet: str, names: Sequence[str], progress: Progress
 ) -> Details:
@@ -135,15 +155,18 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
     link = next(each["id"] for each in sheets if each["name"] == sheet)
     links = _elements(book.read("xl/_rels/workbook.xml.rels"), b"Relationship")
     part = next(each["Target"] for each in links if each["Id"] == link).lstrip("./").lower()
-    digits = (
-        _padding_styles(book.read("xl/styles.xml")) if "xl/styles.xml" in book.namelist() else {}
-    )
-    padded_cell = re.compile(rb'<c r="([A-Z]+)(\d+)" s="(%b)"' % b"|".join(digits))
+    codes = _format_codes(book.read("xl/styles.xml")) if "xl/styles.xml" in book.namelist() else {}
+    digits = {style: len(code) for style, code in codes.items() if re.fullmatch("0{2,30}", code)}
+    styles = [*digits, *(style for style, code in codes.items() if "%" in _LITERAL.sub("", code))]
+    styled_cell = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^<>]*? s="(%b)"' % b"|".join(styles))
 
     details, formulas, has_results = Details(), [], False
     for block in xml_blocks(book, part, b"row>", progress):
-        for letters, row, style in padded_cell.findall(block) if digits else ():
-            details.padded.setdefault(int(row), {})[_column_number(letters)] = digits[style]
+        for letters, row, style in styled_cell.findall(block) if styles else ():
+            if style in digits:
+                details.padded.setdefault(int(row), {})[_column_number(letters)] = digits[style]
+            else:
+                details.percents.setdefault(_column_number(letters), set()).add(int(row))
         for letters, row, text in _ERROR.findall(block) if b't="e"' in block else ():
             details.add_error(int(row), _column_number(letters), text.decode(errors="replace"))
         for cell in _FORMULA.finditer(block) if b"<f" in block else ():
@@ -170,15 +193,16 @@ def _of_xls(records: bytes) -> Details:
     return details
 
 
-def _padding_styles(styles: bytes) -> dict[bytes, int]:
-    """Find the cell styles with a format such as 00000, and how many digits each shows."""
-    formats = {each["numFmtId"]: each["formatCode"] for each in _elements(styles, b"numFmt")}
+def _format_codes(styles: bytes) -> dict[bytes, str]:
+    """Give each cell style's number format, such as 00000 or 0.0%."""
+    own = {each["numFmtId"]: each["formatCode"] for each in _elements(styles, b"numFmt")}
+    formats = _BUILT_IN_FORMATS | own
     of_cells = re.search(rb"cellXfs[ >].*?cellXfs>", styles, re.DOTALL)
     codes = [
         formats.get(each.get("numFmtId", ""), "")
         for each in _elements(of_cells[0] if of_cells else b"", b"xf")
     ]
-    return {b"%d" % at: len(code) for at, code in enumerate(codes) if re.fullmatch("0{2,30}", code)}
+    return {b"%d" % at: code for at, code in enumerate(codes)}
 
 
 def _of_ods(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
@@ -201,6 +225,9 @@ def _of_ods(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
                 details.add_error(number, column, text.partition(b">")[2].decode(errors="replace"))
             if "formula" in cell and "value-type" not in cell and not (shown or text):
                 details.empty_formulas.append(f"{column_letters(column)}{number}")
-            column += int(cell.get("number-columns-repeated", 1))
+            width = int(cell.get("number-columns-repeated", 1))
+            for at in range(width) if cell.get("value-type") == "percentage" else ():
+                details.percents.setdefault(column + at, set()).add(number)
+            column += width
         number += int(_attributes(row[1]).get("number-rows-repeated", 1))
     return details

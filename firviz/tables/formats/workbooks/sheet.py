@@ -19,7 +19,7 @@ from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.tables.formats.child import ParserFailed, parser
 from firviz.tables.formats.streams import DAMAGE, damaged
-from firviz.tables.formats.workbooks.details import Details, Errors, find_details
+from firviz.tables.formats.workbooks.details import Details, Errors, Percents, find_details
 from firviz.tables.formats.workbooks.size import content_size
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import all_quoted, quoted
@@ -41,6 +41,7 @@ class ReadSheet:
     names: tuple[str, ...]  # of all the sheets
     notes: list[Note]
     errors: Errors
+    percents: Percents
 
 
 def read_sheet(
@@ -70,7 +71,7 @@ def read_sheet(
             grid, notes = _received_grid(receive, height, first_column, details, limits, progress)
     except ParserFailed as failure:
         raise _failure_message(str(failure), content, file_format, limits) from None
-    return ReadSheet(grid, name, tuple(names), notes, details.errors)
+    return ReadSheet(grid, name, tuple(names), notes, details.errors, details.percents)
 
 
 def _check_sheet(names: list[str], name: str | None, width: int, wanted: str | None) -> None:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import dash_ag_grid as dag
@@ -16,15 +17,15 @@ from firviz.errors import UserError
 from firviz.figures.style import KIND_MARKS
 from firviz.model.analysis import Rows, take_cells
 from firviz.result.answer import FIRMNESS_RUNS
+from firviz.result.own_spelling import shown_texts
 from firviz.review import DECISIONS
 from firviz.tables import Column
 from firviz.tables.text import as_text
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.compare.grid_query import GridColumn, arrange, searchable
-from firviz.web.pages.compare.why import findings_if_done
 from firviz.web.pages.shared import reviewing, row_cells, selection
-from firviz.web.state.page_state import PageState, load_state
+from firviz.web.state.page_state import PageState, findings_if_done, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
 
@@ -213,12 +214,16 @@ def _listing(texts: Callable[[Rows], list[str]]) -> Callable[[Rows], pa.Array]:
 def _input(position: object, column: Column) -> GridColumn:
     """Known by position: AG Grid would take a dot in a name for a path."""
     values = column.values
+    if values is not None and column.is_percent:
+        values = (100 * values).round(12)
     # Widened, a float32 3.96 would not equal the 3.96 that is shown and typed into a filter.
     precision = np.float32 if column.cells.type == pa.float32() else np.float64
     return GridColumn(
         f"c{position}",
         column.name,
-        lambda rows: as_text(take_cells(column.cells, rows)),
+        _listing(partial(shown_texts, column))
+        if column.is_percent
+        else lambda rows: as_text(take_cells(column.cells, rows)),
         None if values is None else lambda rows: values[rows].astype(precision),
         min(220, max(140 if values is None else 100, 8 * len(column.name) + 56)),
         is_input=True,

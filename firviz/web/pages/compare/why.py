@@ -16,17 +16,12 @@ from firviz.result.explanation import Profile, explain_rows
 from firviz.result.findings import Findings
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
-from firviz.web.state.page_state import PageState
+from firviz.web.state.page_state import PageState, findings_if_done
 from firviz.web.view import SHARED_KEYS
 from firviz.web.widgets import current, data, figure_store, link, plot, swatch
 from firviz.wording import counted, number
 
 _MOST_COLUMNS = 10
-
-
-def findings_if_done(state: PageState) -> Findings | None:
-    """Give the findings if the router's search has ended, since this page does not wait for it."""
-    return state.answer.findings if state.runner.is_done(state.answer.search_stage()) else None
 
 
 def layout() -> html.Section:

@@ -8,9 +8,8 @@ from dash.exceptions import PreventUpdate
 from fir_core.methods.table import METHODS
 from firviz.figures.catalogue import OVERVIEW, named_figure
 from firviz.web.context import Context
-from firviz.web.pages.compare.why import findings_if_done
 from firviz.web.pages.shared.displays import display_of
-from firviz.web.state.page_state import PageState
+from firviz.web.state.page_state import PageState, findings_if_done
 from firviz.web.widgets import current, figure_store, figure_store_id, panel, plot, select, setting
 
 

@@ -10,11 +10,12 @@ import numpy as np
 from firviz.checks.suspect_cell import SuspectCell, spelled
 from firviz.figures.findings import card_figure
 from firviz.model import Analysis
-from firviz.model.analysis import Rows, cell_texts
+from firviz.model.analysis import Rows
 from firviz.model.stages import digest
 from firviz.result import Answer
 from firviz.result.cards import NAMED, Card
 from firviz.result.changes import Change
+from firviz.result.own_spelling import OwnSpelling, shown_texts
 from firviz.review import DECISIONS
 from firviz.web.api import Body, field
 from firviz.web.pages.shared import selection
@@ -100,7 +101,7 @@ def _outcomes(answer: Answer, changes: Sequence[Change]) -> dict[int, str]:
         cells = answer.findings.evidence.suspects.get(row - 1, ())
         passed = list(filter(answer.findings.is_passed, cells))
         if decision == "dismissed" and (passed or (not cells and row - 1 in sentences)):
-            sentences[row - 1].append(_called_right([cell for cell in passed if cell.column]))
+            sentences[row - 1].append(_called_right(passed, answer.findings.spelling))
         elif decision != "dismissed" and row - 1 in answer.findings.suspects:
             sentences[row - 1].append(f"{DECISIONS[decision]}.")
     return {row: " ".join(each) for row, each in sentences.items()}
@@ -150,7 +151,9 @@ def _open_fold(answer: Answer, card: Card) -> Record:
     is_one_text = is_uniform and first.column and isinstance(first.value, str)
     return {
         "label": card.title,
-        "cells": [_cell(first) | {"hint": _capitalised(card.hint, first)}],
+        "cells": [
+            _cell(first, answer.findings.spelling) | {"hint": _capitalised(card.hint, first)}
+        ],
         "isUniform": is_uniform,
         "named": [n | {"reason": c.reason_parts} for n, c in zip(names, named, strict=True)],
         "aside": card.aside,
@@ -184,10 +187,11 @@ def _rows(answer: Answer, rows: Rows, outcomes: Mapping[int, str]) -> list[Recor
                 **name,
                 "noun": table.noun,
                 "isFitted": bool(analysis.fits),
-                "cells": [_cell(cell) for cell in cells],
-                "values": [(c.name, cell_texts(c, rows[i : i + 1])[0]) for c in columns],
+                "cells": [_cell(cell, findings.spelling) for cell in cells],
+                "values": [(c.name, shown_texts(c, rows[i : i + 1])[0]) for c in columns],
                 "figure": card_figure(findings, cells[0]) if cells else None,
                 "outcome": outcomes.get(row, ""),
+                "earlier": _earlier(answer, row) if cells else "",
                 "state": _state(answer, row, row + 1 in dropped),
             }
         )
@@ -206,26 +210,36 @@ def _state(answer: Answer, row: int, is_dropped: bool) -> Record:
     }
 
 
-def _called_right(cells: Sequence[SuspectCell]) -> str:
-    named = [f"{cell.column} {spelled(cell.value, cell.column)}" for cell in cells]
+def _earlier(answer: Answer, row: int) -> str:
+    """Say what was decided on the row in an earlier version, and why that no longer applies."""
+    if not (carried := answer.review.carried):
+        return ""
+    own = (words for to, words in carried.lapsed_rows if to == row + 1)
+    return " ".join(f"In “{carried.file_name}” it {words}" for words in own)
+
+
+def _called_right(cells: Sequence[SuspectCell], spelling: OwnSpelling) -> str:
+    named = [f"{c.column} {spelling.value(c.value, c.column)}" for c in cells if c.column]
     return f"{listed(named) or 'It'} {'are' if len(named) > 1 else 'is'} right."
 
 
-def _cell(cell: SuspectCell) -> Record:
+def _cell(cell: SuspectCell, spelling: OwnSpelling) -> Record:
     return {
         "column": cell.column,
         "reason": cell.reason_parts,
         "hint": _capitalised(cell.hint, cell),
         "fix": cell.fix,
-        "accept": next((f"Use {_as_hinted(cell, name)}" for name in cell.fix), ""),
+        "accept": next((f"Use {_as_hinted(cell, name, spelling)}" for name in cell.fix), ""),
         "rule": cell.rule,
         "evidence": cell.evidence,
         "isCopy": cell.kind == "copy",
     }
 
 
-def _as_hinted(cell: SuspectCell, name: str) -> str:
+def _as_hinted(cell: SuspectCell, name: str, spelling: OwnSpelling) -> str:
     """Spell a fix with the last zeros that its hint has, as in 1,846.30."""
+    if spelling.is_special(name):
+        return spelling.value(cell.fix[name], name)
     figure, hinted = spelled(cell.fix[name], name), cell.hint.rpartition(" ")[2]
     zeros = hinted.removeprefix(figure.replace(",", ""))
     return figure + zeros if zeros != hinted and zeros in ("0", ".00") else figure

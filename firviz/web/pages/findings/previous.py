@@ -4,6 +4,7 @@ The server keeps no list of anyone's tables. The browser sends the links that it
 shows its holder all that these routes tell.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 from dash import Dash
@@ -92,7 +93,11 @@ def _read_like(context: Context, earlier: View, old: Table, view: View) -> tuple
     if earlier.only(READING_KEYS).params or code_page(old):
         pipeline = pipeline_of(context, view, context.runner(soon()))
         before = earlier.reading(context.source(earlier.data).reading)
-        view = view.spelling(later_reading(old, before, pipeline, pipeline.reading.changes()))
+        read = view.spelling(later_reading(old, before, pipeline, pipeline.reading.changes()))
+        guessed = read.changed(**{"as": view.params.get("as")})
+        view = read
+        with suppress(UserError):  # the link names the kind only where another would be guessed
+            view = guessed if fitted_table(context, guessed, soon()).kind == old.kind else read
     return view, fitted_table(context, view, soon())
 
 

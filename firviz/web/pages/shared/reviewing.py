@@ -8,12 +8,12 @@ from dataclasses import replace
 from dash import Dash, html
 
 from fir_core.methods.options import MIN_ROWS
-from firviz.checks.suspect_cell import spelled
 from firviz.errors import UserError
 from firviz.result.changes import corrections_in
+from firviz.result.own_spelling import OwnSpelling
 from firviz.review import DECISIONS, Review
 from firviz.tables import Table, TypedCells, Value
-from firviz.web.api import Body, field, json_route, soon
+from firviz.web.api import Body, CellsRefused, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import row_cells, selection
 from firviz.web.state.reviews import change_review, read_review
@@ -158,16 +158,24 @@ def _edit(table: Table, typed: TypedCells, review: Review, edit: Body, is_replay
         review = review.leave_out(rows) if state["dropped"] else review.put_back(rows)
     if "corrections" in state:
         before, after = (field(each, "corrections", dict, {}) for each in (shown, state))
-        corrected = {row: _corrected(typed, review, row, before, after, is_replay) for row in rows}
+        corrected = {
+            row: _corrected(table, typed, review, row, before, after, is_replay) for row in rows
+        }
         review = review.correct_rows(corrected)
     return review
 
 
 def _corrected(
-    reader: TypedCells, review: Review, row: int, before: Body, after: Body, is_replay: bool
+    table: Table,
+    reader: TypedCells,
+    review: Review,
+    row: int,
+    before: Body,
+    after: Body,
+    is_replay: bool,
 ) -> dict[str, Value]:
     """Give a row's new corrections. Nobody replaces or takes back one that they have not seen."""
-    cells = dict(review.corrections.get(row, {}))
+    cells, refused = dict(review.corrections.get(row, {})), {}
 
     def is_stored(name: str, among: Body) -> bool:
         with suppress(UserError):  # what was refused is not stored
@@ -182,8 +190,12 @@ def _corrected(
     for name, typed in after.items():
         if name in before and before[name] == typed:
             continue
-        is_undone = reader.is_as_read(row - 1, name, typed)
-        value = None if is_undone else reader.value(name, typed)
+        try:
+            is_undone = reader.is_as_read(row - 1, name, typed)
+            value = None if is_undone else reader.value(name, typed)
+        except UserError as error:
+            refused[name] = str(error)
+            continue
         is_seen = name not in cells or is_stored(name, before)
         if is_seen and is_undone:
             cells.pop(name, None)
@@ -192,8 +204,10 @@ def _corrected(
         elif not is_replay:
             raise UserError(
                 f"In another tab or browser, {name} of row {row:,} was set to "
-                f"{spelled(cells[name], name)}, so yours was not saved."
+                f"{OwnSpelling(table).value(cells[name], name)}, so yours was not saved."
             )
+    if refused:
+        raise CellsRefused(refused)
     return cells
 
 

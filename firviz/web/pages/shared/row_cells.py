@@ -6,11 +6,12 @@ import numpy as np
 from dash import Dash
 
 from firviz.errors import UserError
-from firviz.model.analysis import cell_texts
+from firviz.result.own_spelling import shown_texts
 from firviz.review import Review
 from firviz.tables import Column, Table, Value
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
+from firviz.web.state.page_state import known_findings
 from firviz.web.state.reviews import read_review
 from firviz.web.state.tables import judged_table
 from firviz.web.view import View
@@ -29,12 +30,19 @@ def register(app: Dash, context: Context) -> None:
         sought = field(body, "find", str, "").strip().casefold()
         found = [c for _, c in in_shown_order(table) if sought in c.name.casefold()]
         wanted = {*map(str, field(body, "wanted", list, [])), *(() if sought else own)}
+        findings = None if sought or wanted - {*own} else known_findings(context, view)
+        blamed = (
+            [c.column for c in findings.suspects.get(row - 1, ()) if c.column] if findings else []
+        )
+        others = (c.name for c in found if not c.is_name and c.name != table.label)
+        wanted |= {*blamed[:1]}
         before = corrections_of(table, row, own)
         return {
             "cells": [
                 {"name": name, "text": _text(corrected, row, name), **before.get(name, {})}
                 for name in _names(table, found, wanted)
             ],
+            "first": next(iter(blamed), None) or next(others, None),  # to type in
             "found": len(found),
             "columns": len(table.columns),
         }
@@ -59,4 +67,4 @@ def _names(table: Table, found: list[Column], wanted: Collection[str]) -> list[s
 
 
 def _text(table: Table, row: int, name: str) -> str:
-    return cell_texts(table.column(name), np.array([row - 1]))[0]
+    return shown_texts(table.column(name), np.array([row - 1]))[0]

@@ -1,0 +1,100 @@
+"""Spell a table's numbers as its owner knows them: with decimal commas, or as percentages.
+
+The checks write 1,563 for a thousand and more, and 0.055 for a sheet's 5.5%.
+"""
+
+import math
+import re
+from dataclasses import replace
+from functools import cache, cached_property
+
+from firviz.checks.suspect_cell import SuspectCell, spelled
+from firviz.model.analysis import Rows, cell_texts
+from firviz.tables import Column, Spelling, Table, Value
+from firviz.tables.spelling import as_percent
+
+# No part of a word, a date or a time.
+_NUMBER = r"(?<![\w.,:/])-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]\d+)?(?!\w|[.,:/]\d)"
+_OTHER_MARKS = str.maketrans(".,", ",.")
+
+
+def shown_texts(column: Column, rows: Rows) -> list[str]:
+    """Give cells as their file shows them, which is also how they are typed."""
+    texts = cell_texts(column, rows)
+    if not column.is_percent or column.values is None:
+        return texts
+    pairs = zip(texts, column.values[rows].tolist(), strict=True)
+    return [text if "%" in text or math.isnan(v) else as_percent(v) for text, v in pairs]
+
+
+class OwnSpelling:
+    """Words one table's values and findings, and looks at each column's spelling only once."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._has_commas = table, table.dialect.decimal == "comma"
+        self._of = cache(lambda name: Spelling.of(table.column(name), table.dialect))
+
+    def is_special(self, name: str | None) -> bool:
+        """Tell whether the checks' way of writing this column's numbers could be misread."""
+        if not (self._has_commas and self._table.has(name)):
+            return name in self._percents
+        return self._table.column(str(name)).values is not None
+
+    def value(self, value: Value, name: str | None) -> str:
+        text = spelled(value, name)
+        if not (isinstance(value, float) and math.isfinite(value) and self.is_special(name)):
+            return text
+        spelling, tidy = self._of(name), float(text.replace(",", ""))
+        return as_percent(tidy) if spelling.column.is_percent else str(spelling.write(tidy))
+
+    def cell(self, cell: SuspectCell) -> SuspectCell:
+        """Respell a finding's sentence and hint. Its values stay as they are."""
+        name = cell.column
+        if not (self._has_commas or self._percents):
+            return cell
+        facts, hint = dict(cell.facts), cell.hint
+        if not isinstance(cell.value, str):
+            for key in facts.keys() & {"figures", "rest", "why", "value"}:
+                facts[key] = self._in_text(facts[key])
+        if self.is_special(name):
+            facts.setdefault("expected", cell.expected_words(lambda end: self.value(end, name)))
+        if self.is_special(name) and isinstance(cell.value, float):
+            facts["value"] = self.value(cell.value, name)
+            for key in facts.keys() & {"limit", "beside"}:
+                facts[key] = self._in_text(facts[key], name)
+        words, _, last = hint.rpartition(" ")
+        fixed = next((n for n, to in cell.fix.items() if _is_figure_of(last, to)), None)
+        if fixed and self.is_special(fixed):
+            hint = f"{self._in_text(words)} {self.value(cell.fix[fixed], fixed)}"
+        return replace(cell, facts=facts, hint=hint)
+
+    def _in_text(self, text: str, column: str | None = None) -> str:
+        """Respell the numbers in some words, which may all be values of one `column`."""
+
+        def respelled(found: re.Match[str]) -> str:
+            if not (figure := found["figure"]):
+                return found[0]
+            before = text[: found.start()]
+            named = (n for n in self._percents if before.endswith((f"{n} (", f"{n} is ")))
+            if name := column or next(named, None):
+                return self.value(float(figure.replace(",", "")), name)
+            return figure.translate(_OTHER_MARKS) if self._has_commas else figure
+
+        return self._figures.sub(respelled, text)
+
+    @cached_property
+    def _percents(self) -> list[str]:
+        return [column.name for column in self._table.columns if column.is_percent]
+
+    @cached_property
+    def _figures(self) -> re.Pattern[str]:
+        """Matches numbers, and passes over quotations, counts and the names of columns."""
+        names = (name for name in self._table.names if re.search(r"\d[.,]\d", name))
+        kept = (rf"{re.escape(name)}(?!\d)" for name in sorted(names, key=len, reverse=True))
+        return re.compile("|".join(["“[^”]*”", r"run of \d+", *kept, f"(?P<figure>{_NUMBER})"]))
+
+
+def _is_figure_of(word: str, value: Value) -> bool:
+    if not (isinstance(value, float) and re.fullmatch(_NUMBER, word)):
+        return False
+    return math.isclose(float(word.replace(",", "")), value, rel_tol=1e-5)
