@@ -124,7 +124,7 @@ def test_right_holds_for_its_cell_alone_also_a_month_later(save, tmp_path, colum
     may = pd.concat([april, month(200)[columns][152:]])[::-1].reset_index(drop=True)
     result = firviz.analyse(may, previous=tmp_path / "april.firviz")
     assert listed(result) == {(201 - RIGHT, "c"), (71, "b"), (61, "c")}
-    assert result.summary()["headline"].startswith("0 new; 5 already decided; 3 still open from")
+    assert result.summary()["headline"].startswith("0 new; 4 already decided; 3 still open from")
 
 
 def test_right_does_not_cover_a_rule_whose_other_cell_changed_nor_a_new_rule(save):

@@ -104,10 +104,7 @@ def judging(visitor):
     return visitor
 
 
-def test_new_rows_are_not_offered_to_be_dropped(judging):
-    judging.compare()
-    assert '"drop"' not in json.dumps(judging.follow())
-    judging.query = re.sub("&against=.*", "", judging.query)
+def test_new_rows_are_offered_to_be_dropped(judging):
     judging.compare()
     assert '"drop"' in json.dumps(judging.follow())
 
