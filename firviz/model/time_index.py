@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from functools import cached_property
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,6 +26,9 @@ _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM
 _EXCEL_EPOCH_DAYS = 25_569
 _KNOWN_SECONDS = (-30_610_224_000, 221_845_392_000)  # the years 1000 to 9000
 _LOOKED_AT, _FEWEST_TIMES = 20_000, 20
+
+# A corrected table shares its other columns with the one that was read, and so what they say.
+_stamps = WeakKeyDictionary[Column, dict[str | None, Instants]]()
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,7 +226,10 @@ def _instants(column: Column, order: str | None) -> Instants | None:
     """None for numbers that only count."""
     values = column.values
     if values is None:
-        return read_instants(column.cells, order)
+        known = _stamps.setdefault(column, {})
+        if order not in known:
+            known[order] = read_instants(column.cells, order)
+        return known[order]
     middle = np.nanmedian(values) if not np.isnan(values).all() else 0
     if column.reason != DATE and not _NAMES_TIME.search(column.name):
         return None

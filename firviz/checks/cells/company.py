@@ -26,12 +26,14 @@ def _find(_: None, fit: FitInputs) -> Iterator[Note]:
     whole, names = fit.whole, fit.analysis.columns
     if whole.threshold > THRESHOLD or not (model := fit.learned(NUMBERS).cells):
         return
-    found, places = whole.found(SuspectCell), {row: at for at, row in enumerate(fit.rows.tolist())}
+    found = whole.found(SuspectCell)
+    is_found = np.isin(fit.rows, [cell.row for cell in found])
+    places = dict(zip(fit.rows[is_found].tolist(), np.flatnonzero(is_found), strict=True))
     odd = [c for c in found if c.fault is WRONG_NUMBER and c.row in places and c.column in names]
     if not odd:
         return
     cells = np.array([(places[cell.row], names.index(cell.column)) for cell in odd]).T
-    sound = np.flatnonzero(fit.open & ~fit.explained & ~np.isin(fit.rows, [c.row for c in found]))
+    sound = np.flatnonzero(fit.open & ~fit.explained & ~is_found)
     is_right = in_company(model, fit.numbers, fit.codes, (cells[0], cells[1]), sound)
     if right := [cell for cell, is_so in zip(odd, is_right, strict=True) if is_so]:
         whole.take_off(right)
