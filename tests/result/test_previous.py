@@ -273,12 +273,13 @@ def test_reading_options_come_along_where_they_still_suit(tmp_path):
 def test_with_a_reference_the_judged_rows_carry_and_so_does_the_reference(save):
     reference = pd.DataFrame(correlated(200, 4, seed=5), columns=[*"abcd"])
     result = firviz.analyse(month(), against=reference, previous=save(month(120)))
-    assert listed(result) == {(DROPPED, "d"), (130, "b"), (140, "c")}
-    assert "no row is dropped when judged by a reference" in repr(result)
+    assert listed(result) == {(130, "b"), (140, "c")}
+    assert (since(result)["lapsed"], len(result.corrected())) == ([], 151)
+    assert not result._answer.analysis.settings.leave_out  # the reference keeps its rows
     previous = save(month(120), replace(REVIEW, left_out=()), against=reference, expect=["a > 0"])
     again = firviz.analyse(month(), previous=previous)
     assert again._answer.analysis.is_new
-    assert listed(again) == listed(result)
+    assert listed(again) == {(DROPPED, "d"), *listed(result)}
     assert (since(again)["still_open"], since(again)["lost_settings"]) == (1, [])
 
 

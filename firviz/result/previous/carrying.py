@@ -92,7 +92,7 @@ def carry_over(
         rules = Settings(expect=analysis.settings.expect, ignore=analysis.settings.ignore)
         analysis = replace(analysis, settings=rules)
     settings, lost = carried_settings(analysis, reference or later, names, rows)
-    carried = Carrier(findings, matcher, match, later).review(file_name, lost, not reference)
+    carried = Carrier(findings, matcher, match, later).review(file_name, lost)
     return CarriedOver(carried, settings)
 
 

@@ -31,7 +31,7 @@ class Carrier:
         self._corrections: dict[int, dict[str, Value]] = {}
         self._lapsed: list[tuple[int, str]] = []
 
-    def review(self, file_name: str, lost_settings: Sequence[str], can_drop: bool) -> Review:
+    def review(self, file_name: str, lost_settings: Sequence[str]) -> Review:
         old, later_row = self._old, self._match.rows + 1
         dropped, settled = set(old.left_out), old.settled
         rows = sorted({*settled, *old.notes})
@@ -48,8 +48,6 @@ class Carrier:
                 done.add(to)
             if row in dropped and (own := changed - self._incidental):
                 self._lapse(row, "was dropped", self._has_changed(to, own))
-            elif row in dropped and not can_drop:
-                self._lapse(row, "was dropped", "no row is dropped when judged by a reference")
             elif row in dropped:
                 left_out.append(to)
         gone = 0
