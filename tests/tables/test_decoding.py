@@ -108,6 +108,8 @@ def test_other_code_pages_keep_their_numbers_and_can_be_set(encoding, header):
         ("windows-1252", "Päivä,Lämpötila,Määrä"),
         ("windows-1252", "Price €,Mass,Total €"),
         ("windows-1252", "Temp °C,Wind,Rain"),
+        ("windows-1252", "A serverÑ,Racks,Power"),
+        ("windows-1252", "ÉTÉ,À,ÇA"),
     ],
 )
 def test_guessed_code_pages_and_their_utf8_twins(encoding, header, repeats):

@@ -31,6 +31,8 @@ _HANDICAPS = {
 }
 # Numbers, and the middle of ASCII text, which are the same in every code page.
 _UNTELLING = re.compile(rb"(?<=[\t-~]{3})[\t-~]{2,}(?=[\t-~]{3})|[\t-@]{2,}")
+# One accent among ASCII is no Cyrillic word, however odd it looks, as in "serverÑ".
+_LONE_BYTE = re.compile(rb"(?<![\x80-\xff])[\x80-\xff](?![\x80-\xff])")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b]")
 _MARKUP = re.compile(r"\s*<(?:[!?]|(?:html|head|body|table|div|meta|svg|style)\b)", re.IGNORECASE)
 
@@ -65,7 +67,9 @@ def _sample(stream: IO[bytes], progress: Progress) -> bytes:
             while piece[-1] > 127 and len(piece) < 2 * _PIECE and (more := stream.read(4)):
                 piece += more
             # UTF-16 has zeros, and must stay whole. Close together, signs such as € look garbled.
-            return piece if b"\0" in piece else _UNTELLING.sub(b" " * 12, piece)
+            if b"\0" in piece:
+                return piece
+            return _LONE_BYTE.sub(b"\xa0", _UNTELLING.sub(b" " * 12, piece))
     return b""
 
 
