@@ -25,7 +25,6 @@ from firviz.cli import main
 FOLDER = Path(__file__).parent / "data" / "judged"
 DESCRIBED = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
 NOT_YET = {
-    "other-gap-code.csv",
     # rows in time
     "seasons-as-episodes.csv",
     "group-usual-value-rounded-away.csv",

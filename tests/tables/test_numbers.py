@@ -206,6 +206,27 @@ def test_times_of_day_and_classes_are_no_numbers(name, cells):
     assert with_column(cells, name)[1].values is None
 
 
+@pytest.mark.parametrize("name", ["Tempo", "Vauhti", "Темп", "Allure (min/km)"])
+@pytest.mark.parametrize("form", ["{}:{:02}", "{:02}:{:02}"])
+def test_paces_are_durations_under_any_name(name, form):
+    seconds = [340 + 37 * n % 140 for n in (0, 3, 9, 2, 14, 1, 8, 5, 12, 7, 11, 4)]
+    column = with_column([form.format(*divmod(each, 60)) for each in seconds], name)[1]
+    assert (column.values.tolist(), column.reason) == (seconds, None)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("Hora", [f"{7 + 3 * n % 4}:{13 * n % 60:02}" for n in range(30)]),
+        ("Aika", [f"{7 + n % 5:02}:{13 * n % 60:02}" for n in range(30)]),
+        ("Aika", [f"{7 + 3 * n % 4}:{15 * n % 60:02}" for n in range(30)]),
+    ],
+    ids=["by name", "a log of each morning", "appointments"],
+)
+def test_times_of_a_morning_are_no_paces(name, cells):
+    assert with_column(cells, name)[1].values is None
+
+
 AMOUNTS = [f"{78 + n}.{368 + 7 * n}" for n in range(30)]
 SMALL = [f"{2 + n % 3},{408 + 11 * n}" for n in range(30)]
 

@@ -8,6 +8,7 @@ import numpy as np
 from fir_core.notes import Note
 from firviz.tables.notes import codes_as_gaps
 from firviz.tables.parallel import by_blocks
+from firviz.tables.raw import spread_indices
 
 _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999]
 _CODES = np.array([*_NINES, *(-code for code in _NINES)])
@@ -15,13 +16,17 @@ _CODES = np.array([*_NINES, *(-code for code in _NINES)])
 _SURVEY_CODES = np.array([-99, -9, -8, -7, -1, 66, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999])
 _ANY_CODE = np.union1d(_CODES, _SURVEY_CODES)
 _LONGEST_SCALE = 12
+_TOPS = (255, 1023, 4095, 16383)  # what a saturated converter gives, which is a reading
+_FEWEST_CELLS = 3  # of a code that is not customary; two may be the same slip
+_FEWEST_LEVELS = 10  # beside fewer values, nothing shows what is far
 
 
 def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
     """Find, by column, the codes that lie far from its values and recur in the table."""
-    suspects = dict(zip(columns, _suspected([*columns.values()]), strict=True))
+    codes = np.union1d(_CODES, _own_codes([*columns.values()]))
+    suspects = dict(zip(columns, _suspected([*columns.values()], codes), strict=True))
     names = [name for name in columns if suspects[name]]
-    far = {name: _far_codes(columns[name]) for name in names}
+    far = {name: _far_codes(columns[name], codes) for name in names}
     off_scale = {name: _codes_off_scale(columns[name]) for name in names}
     in_all = sum(far.values(), Counter[float]())
     # A survey that uses one of its codes again and again uses the others too.
@@ -48,12 +53,82 @@ def code_notes(coded: Mapping[str, Mapping[float, np.ndarray]]) -> list[Note]:
     return [codes_as_gaps(tuple(coded), frozenset().union(*coded.values()), count)] if count else []
 
 
-def _suspected(columns: Sequence[np.ndarray]) -> Iterator[bool]:
+def is_customary(code: float) -> bool:
+    """Whether a number is widely used for a gap, and so is hardly a true value."""
+    return code in _ANY_CODE
+
+
+def _own_codes(columns: Sequence[np.ndarray]) -> list[float]:
+    """Find the table's own codes: values that recur where no measurement of their column could."""
+    cells = Counter[float]()
+    rows: dict[float, np.ndarray] = {}
+    for values, ends in zip(columns, by_blocks(_lone_ends, columns), strict=True):
+        for end in ends:
+            if end not in _TOPS and end not in _CODES and _is_out_of_reach(end, values):
+                own = np.flatnonzero(values == end)
+                cells[end] += len(own)
+                rows[end] = max(rows.get(end, own), own, key=len)
+    some = [columns[at] for at in spread_indices(len(columns), 50)]
+    return [
+        end
+        for end, count in cells.most_common(5)
+        if count >= _FEWEST_CELLS and not any(_bears_out(each, rows[end], end) for each in some)
+    ]
+
+
+def _lone_ends(block: np.ndarray) -> list[list[float]]:
+    """Find each column's least and greatest value, if far from its others in a few rows."""
+    some, ends = block[:, :: 1 + block.shape[1] // 200], [list[float]() for _ in block]
+    for sign, extreme in ((-1, np.fmin), (1, np.fmax)):
+        end = extreme.reduce(block, axis=1)
+        nearest = extreme.reduce(np.where(some == end[:, None], np.nan, some), axis=1)
+        for at in np.flatnonzero((sign * end > 0) & (sign * end / 3 > sign * nearest)):
+            ends[at].append(float(end[at]))
+    return ends
+
+
+def _is_out_of_reach(end: float, values: np.ndarray) -> bool:
+    """Whether neither a long tail nor a lost sign would explain a column's last value."""
+    others = values[(values != end) & ~np.isnan(values)]
+    if np.any(np.sign(end) * others > abs(end) / 3) or not _is_varied(others):
+        return False
+    low, middle, high = _bulk(others)
+    if end < 0 <= low:
+        return end < 2 * low - high and not low <= -end <= high
+    size = max(-low, high)
+    tail = size / max(abs(middle), size / 10) if low >= 0 else 1
+    return abs(end) / size > max(10 if end > 0 else 5, min(tail**3, 100))
+
+
+def _bears_out(values: np.ndarray, rows: np.ndarray, end: float) -> bool:
+    """Whether a column is extreme in these rows too, as it is where a far value is real."""
+    is_plain = ~np.isnan(values) & (values != end) & ~np.isin(values, _CODES)
+    own = values[rows[is_plain[rows]]]
+    is_plain[rows] = False
+    if len(own) < 2 or not is_plain.any():
+        return False
+    low, _, high = _bulk(values[is_plain])
+    margin = (high - low) / 2
+    return margin > 0 and not low - margin <= _bulk(own)[1] <= high + margin
+
+
+def _bulk(values: np.ndarray) -> list[float]:
+    """Return the low end, the middle and the high end of nearly all values."""
+    some = values[:: 1 + len(values) // 50_000]
+    return np.quantile(some, [0.025, 0.5, 0.975], method="nearest").tolist()
+
+
+def _is_varied(values: np.ndarray) -> bool:
+    return len(np.unique(values[:: 1 + len(values) // 2000])) >= _FEWEST_LEVELS
+
+
+def _suspected(columns: Sequence[np.ndarray], far_codes: np.ndarray) -> Iterator[bool]:
     """Say for each column whether it holds any number that could be a code."""
+    any_code = np.union1d(far_codes, _SURVEY_CODES)
 
     def in_block(block: np.ndarray) -> list[bool]:
         low, high = np.fmin.reduce(block, axis=None), np.fmax.reduce(block, axis=None)
-        codes = _CODES if np.all(np.any(block[:, :50] % 1 > 0, axis=1)) else _ANY_CODE
+        codes = far_codes if np.all(np.any(block[:, :50] % 1 > 0, axis=1)) else any_code
         has = np.zeros(len(block), bool)
         for code in codes[(low <= codes) & (high >= codes)]:
             has |= (block == code).any(axis=1)
@@ -70,14 +145,17 @@ def _counted(values: np.ndarray, codes: np.ndarray) -> tuple[Counter[float], np.
     return Counter(dict(zip(found.tolist(), counts.tolist(), strict=True))), others
 
 
-def _far_codes(values: np.ndarray) -> Counter[float]:
-    counts, others = _counted(values, _CODES)
+def _far_codes(values: np.ndarray, codes: np.ndarray) -> Counter[float]:
+    counts, others = _counted(values, codes)
     if not counts or not len(others):
         return counts
-    low, high = np.quantile(others[:: 1 + len(others) // 50_000], [0.025, 0.975], method="nearest")
+    low, _, high = _bulk(others)
 
     def is_far(code: float) -> bool:
         """Whether a code is far beyond the bulk, or is the only negative value."""
+        is_near = abs(code - others.min()) < (high - low) / 10
+        if code not in _CODES and (is_near or not _is_varied(others)):
+            return False
         if code < 0:
             return bool(code < 2 * low - high or others.min() >= 0)
         # In a long tail, 99 is a value like 98 and 120.

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
 
 import numpy as np
 import pyarrow as pa
@@ -16,12 +15,13 @@ _CLOCK = (
 )
 _NAMES_DURATION = re.compile(
     r"(?i)durat|dauer|durée|duraci|length|\blap|split|pace|elapsed|finish"
-    r"|(?:run|chip|net|gun|cycle|total)[ _]?time"
+    r"|(?:run|chip|net|gun|cycle|total)[ _]?time|/ ?(?:km|mi|mile|[15]00 ?m)\b|\bm+:ss"
 )
 _NAMES_TIME_OF_DAY = re.compile(
     r"(?i)start|begin|\bend\b|clock|stamp|of day|\bat\b|uhrzeit|arriv|depart|utc|gmt|local"
     r"|sun(?:rise|set)|bed|wake"
 )
+_NAMES_TIME = re.compile(r"(?i)time|zeit|tijd|\b(?:hour|h?ora|heure|uhr|tid|klo|godz|czas|время)")
 
 
 def are_durations(cells: Sequence[str], header: str) -> bool:
@@ -31,9 +31,9 @@ def are_durations(cells: Sequence[str], header: str) -> bool:
         return False
     seconds = as_seconds(pa.array([clock[0] for clock in clocks]))
     steps = [b - a for a, b in pairwise(seconds.tolist())]
-    is_rising = sum(step >= 0 for step in steps) >= 0.9 * len(steps)
+    rises = sum(step >= 0 for step in steps) / max(1, len(steps))
     # A logger's clock ticks evenly, where a race's results merely rise.
-    if is_rising and 3 * sum(n for _, n in Counter(steps).most_common(3)) > 2 * len(steps):
+    if rises >= 0.9 and 3 * sum(n for _, n in Counter(steps).most_common(3)) > 2 * len(steps):
         return False
     firsts = [int(clock["first"]) for clock in clocks]
     if _NAMES_DURATION.search(header) or max(firsts) > 24 or any(c["sign"] for c in clocks):
@@ -42,12 +42,14 @@ def are_durations(cells: Sequence[str], header: str) -> bool:
         return True
     if any(clock["fraction"] and not clock["third"] for clock in clocks):
         return True
-    is_padded = all(len(clock["first"]) == 2 for clock in clocks)
-    return (
-        median(firsts) < 6
-        and max(firsts) < 16
-        and not (is_padded and is_rising and header.lower() == "time")
-    )
+    # What is left goes by its size. Few things happen only before six, and a pace is seldom round.
+    is_named = bool(_NAMES_TIME.search(header.replace("_", " ")))
+    is_logged = rises > 0.65 and all(len(clock["first"]) == 2 for clock in clocks)
+    middle, high = np.quantile(firsts, [0.5, 0.9])
+    if middle < 6 and max(firsts) < 16:
+        return not (is_logged and is_named)
+    is_round = 2 * sum(clock["second"][1] in "05" for clock in clocks) > len(clocks)
+    return bool(high < 14) and not (is_named or is_logged or is_round or clocks[0]["third"])
 
 
 def as_seconds(text: pa.Array) -> np.ndarray:
