@@ -16,6 +16,8 @@ from firviz.model.notes import columns_unmeasured
 from firviz.model.time_index import TimeIndex
 from firviz.result.counts import Counts, Since
 from firviz.tables.kinds.notes import seems_counts, seems_samples
+from firviz.tables.notes import all_quoted, codes_as_gaps, other_table, sheet_chosen
+from firviz.tables.values.codes import is_customary
 from firviz.wording import counted, listed, plural
 
 if TYPE_CHECKING:
@@ -84,7 +86,9 @@ def flags_headline(
     aside = f" {strong} only just passed the stricter limit, as happens in clean tables too."
     detail = f"{count}.{_chance(analysis)}{aside * bool(strong)}"
     unseen = _not_looked_at(analysis, unjudged, watched)
-    return Headline(_all_clear(analysis, judged, unjudged), _joined([detail, *unseen]))
+    return Headline(
+        _all_clear(analysis, judged, unjudged), _joined([detail, *_unread(analysis), *unseen])
+    )
 
 
 def too_few_to_judge(analysis: Analysis) -> str:
@@ -236,10 +240,26 @@ def _unchecked(findings: "Findings", counts: Counts) -> Iterator[str]:
         yield f"{counted(len(skipped), 'rule')} could not be checked: {named}."
     if ignored := findings.evidence.ignored:
         yield f"Not checked, as asked: {listed([f'“{name}”' for name in ignored], 8)}."
+    yield from _unread(analysis)
     if not counts.fails:
         yield from _not_looked_at(
             analysis, counts.unjudged, findings.evidence.watched, counts.rules
         )
+
+
+def _unread(analysis: Analysis) -> Iterator[str]:
+    """Name what the reader left out by its own choice: other tables, and a far value's cells."""
+    tables, sheets = [], ()
+    for note in analysis.table.notes:
+        if note.kind is codes_as_gaps and not all(map(is_customary, note.facts["codes"])):
+            yield str(note)
+        elif note.kind is other_table:
+            tables.append(str(note.facts["lines"]))
+        elif note.kind is sheet_chosen:
+            sheets = note.facts["tables"]
+    places = [*tables, *[f"sheet{'s' * (len(sheets) > 1)} {all_quoted(sheets)}"] * bool(sheets)]
+    if count := len(tables) + len(sheets):
+        yield f"Not checked: the other table{'s' * (count > 1)}, on {listed(places, 3)}."
 
 
 def _not_looked_at(

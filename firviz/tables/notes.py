@@ -69,7 +69,8 @@ def ambiguity(word: Callable[Facts, Offer]) -> Callable[Facts, Ambiguity]:
 
 
 @note
-def sheet_chosen(name: str, others: tuple[str, ...]) -> str:
+def sheet_chosen(name: str, others: tuple[str, ...], tables: tuple[str, ...] = ()) -> str:
+    # `tables`: those of the others that hold one
     return f"Read sheet {quoted(name)}, the largest table, and not {all_quoted(others)}."
 
 
@@ -261,6 +262,11 @@ def short_header() -> str:
 
 
 @note
+def last_column_unnamed() -> str:
+    return "The header has no name for the last column; check that the names fit their columns."
+
+
+@note
 def short_lines(lines: Lines) -> str:
     return f"Too few cells on {lines}: those at the end are missing."
 
@@ -345,7 +351,7 @@ def more_cells_not_numbers(columns: tuple[str, ...], count: int) -> str:
 
 @note
 def codes_as_gaps(columns: tuple[str, ...], codes: frozenset[float], count: int) -> str:
-    named = listed(sorted(f"{code:g}" for code in codes))
+    named = listed(sorted(f"{code:.12g}" for code in codes))
     return (
         f"Took {named} as a code for a missing value in {counted(count, 'cell')} of "
         f"{_columns(columns)}; if these are real values, choose to keep the codes."

@@ -88,6 +88,7 @@ class ReadPlan:
     # How the file becomes a grid of cells.
     encoding: str | None = None
     sheet: str | None = None
+    other_tables: tuple[str, ...] = ()  # the sheets with a table that this one was preferred to
     syntax: Syntax | None = None
     splitter: Splitter | None = None
     cell_splitter: Splitter | None = None  # for a grid that has all its cells in one column

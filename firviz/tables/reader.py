@@ -327,10 +327,11 @@ class _Reading:
     def _sheet(self, stream: IO[bytes], limits: SizeLimits, progress: Progress) -> CellGrid:
         wanted, fills_cells = self.plan.sheet or self.options.sheet, self.plan.fills_cells
         sheet = read_sheet(stream, self.dialect.format, wanted, fills_cells, limits, progress)
-        self.plan = replace(self.plan, sheet=sheet.name)
+        tables = self.plan.other_tables if self.plan.sheet else sheet.other_tables
+        self.plan = replace(self.plan, sheet=sheet.name, other_tables=tables)
         grid, others = sheet.grid, tuple(name for name in sheet.names if name != sheet.name)
         if self.options.sheet is None and others:
-            self.notes.append(notes.sheet_chosen(sheet.name, others))
+            self.notes.append(notes.sheet_chosen(sheet.name, others, tables))
         self.notes = self.notes + sheet.notes
         self.errors, self.percents = sheet.errors, sheet.percents
         self.dialect = replace(self.dialect, sheet=sheet.name, sheets=sheet.names)

@@ -306,6 +306,7 @@ def test_what_stands_under_the_names_places_a_short_or_long_header(header, lines
     table = read(text(header, lines))
     assert list(table.names) == names
     np.testing.assert_array_equal(used_values(table)[:, -3:], VALUES)
+    assert has_note(table, "no name for the last column") == (names[-1] == "column 4")
 
 
 @pytest.mark.parametrize("has_header", [True, False])

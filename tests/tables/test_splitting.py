@@ -124,6 +124,7 @@ def test_a_remark_behind_aligned_numbers_is_a_cell_of_its_own(remark, rows):
     table = read(text("  length   width    mass", lines))
     assert_holds(table)
     assert table.columns[3].cells[19].as_py().startswith(remark.strip("* ")[:4])
+    assert not has_note(table, "stray separator")
 
 
 def test_names_with_spaces_stay_whole_among_tabs_that_align():

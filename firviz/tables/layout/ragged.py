@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import Note
-from firviz.tables.notes import long_lines, short_lines
+from firviz.tables.notes import last_column_unnamed, long_lines, short_lines
 from firviz.tables.patterns import CellKind, kind_of
 from firviz.tables.raw import CellGrid, all_blank
 
@@ -30,8 +30,19 @@ def ragged_notes(names: list[str], header_cells: int, body: CellGrid) -> Iterato
         yield short_lines(body.lines_of(short))
     if width < len(body.columns):
         beyond = replace(body, columns=body.columns[width:])
-        if len(long := np.delete(np.arange(body.height), beyond.blank_rows())):
+        long = np.delete(np.arange(body.height), beyond.blank_rows())
+        if len(long) and len(body.columns) == usual == width + 1:
+            yield last_column_unnamed()
+        elif len(long) and not (body.is_spaced and _are_remarks(body, long, width)):
             yield long_lines(body.lines_of(long), width)
+
+
+def _are_remarks(body: CellGrid, rows: np.ndarray, width: int) -> bool:
+    """Whether these rows have words beyond the last name, which is one of numbers."""
+    last = body.columns[width - 1][:200].to_pylist()
+    beyond = body.columns[width].take(rows[:200]).to_pylist()
+    has_numbers = 2 * [*map(kind_of, last)].count(CellKind.NUMBER) > len(last)
+    return has_numbers and {*map(kind_of, beyond)} == {CellKind.TEXT}
 
 
 def named_width(names: list[str]) -> int:

@@ -1,8 +1,8 @@
 """Parse a workbook in a child process, which imports nothing of FIRviz to start quickly.
 
 Standard input is one pickled request, with the workbook's content. Standard output is a series of
-pickles: (sheet names, chosen name, shape, first column, merged cells), then batches of (row
-number, cells), and then None. Rows and columns count from 1.
+pickles: (sheet names, chosen name, other sheets with a table, shape, first column, merged cells),
+then batches of (row number, cells), and then None. Rows and columns count from 1.
 """
 
 import contextlib
@@ -40,19 +40,30 @@ def table_size(sheet: CalamineSheet) -> float:
     )
 
 
-def choose_sheet(book: CalamineWorkbook, names: list[str], wanted: str | None) -> str | None:
+def choose_sheet(
+    book: CalamineWorkbook, names: list[str], wanted: str | None
+) -> tuple[str | None, list[str]]:
+    """Name the sheet to read, and if none was wanted, the others that hold a table."""
     if wanted is not None:
         by_number = {str(number): name for number, name in enumerate(names, 1)}
         by_folded_name = {name.strip().casefold(): name for name in names}
         known = by_number | by_folded_name | {name: name for name in names}
-        return known.get(wanted) or known.get(wanted.strip().casefold())
+        return known.get(wanted) or known.get(wanted.strip().casefold()), []
     hidden = {
         sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible
     }
     visible = [name for name in names if name not in hidden] or names
-    if len(visible) == 1:
-        return visible[0]
-    return max(visible, key=lambda name: table_size(book.get_sheet_by_name(name)), default=None)
+    if len(visible) < 2:
+        return next(iter(visible), None), []
+    sizes, tables = {}, []
+    for name in visible:
+        sheet = book.get_sheet_by_name(name)
+        sizes[name] = table_size(sheet)
+        # A cover sheet has few rows or few numbers, and remarks stand in one column.
+        if sheet.height > 5 and sizes[name] >= (5 if sheet.width > 1 else sheet.height / 2):
+            tables.append(name)
+    largest = max(sizes, key=sizes.__getitem__)
+    return largest, [name for name in tables if name != largest]
 
 
 def numbered_rows(sheet: CalamineSheet) -> Iterator[tuple[int, list]]:
@@ -101,15 +112,15 @@ def main() -> None:
     limit_memory(max_memory)
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    name = choose_sheet(book, names, wanted)
+    name, tables = choose_sheet(book, names, wanted)
     if name is None or (sheet := book.get_sheet_by_name(name)).start is None:
-        send((names, name, (0, 0), 1, []))
+        send((names, name, tables, (0, 0), 1, []))
         return
     ranges = sheet.merged_cell_ranges or []
     merged = [
         (top + 1, bottom + 1, left + 1) for (top, left), (bottom, _) in ranges if bottom > top
     ]
-    send((names, name, (sheet.height, sheet.width), sheet.start[1] + 1, merged))
+    send((names, name, tables, (sheet.height, sheet.width), sheet.start[1] + 1, merged))
     rows = numbered_rows(sheet)
     if b"xl/styles." in content:
         rows = with_early_dates(rows, content, name)

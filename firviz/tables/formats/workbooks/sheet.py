@@ -39,6 +39,7 @@ class ReadSheet:
     grid: CellGrid
     name: str
     names: tuple[str, ...]  # of all the sheets
+    other_tables: tuple[str, ...]  # those with a table, if this one was chosen for its size
     notes: list[Note]
     errors: Errors
     percents: Percents
@@ -61,7 +62,7 @@ def read_sheet(
     request = content, wanted, memory
     try:
         with parser("workbooks/parser.py", request, 20 + size / 10**6, progress) as receive:
-            names, name, (height, width), first_column, merged = receive()
+            names, name, tables, (height, width), first_column, merged = receive()
             _check_sheet(names, name, width, wanted)
             limits.check_cells((height - 1) * width)  # the header is no part of the limit
             details = find_details(content, file_format, name, names, progress)
@@ -71,7 +72,9 @@ def read_sheet(
             grid, notes = _received_grid(receive, height, first_column, details, limits, progress)
     except ParserFailed as failure:
         raise _failure_message(str(failure), content, file_format, limits) from None
-    return ReadSheet(grid, name, tuple(names), notes, details.errors, details.percents)
+    return ReadSheet(
+        grid, name, tuple(names), tuple(tables), notes, details.errors, details.percents
+    )
 
 
 def _check_sheet(names: list[str], name: str | None, width: int, wanted: str | None) -> None:

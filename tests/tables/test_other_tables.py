@@ -1,0 +1,37 @@
+"""The headline names the tables of a file that were not read."""
+
+import pytest
+
+import firviz
+from firviz.tables.notes import sheet_chosen
+from firviz.tables.reader import read_table
+from tests.tables.files import HEADER, LINES, VALUES, text, xlsx
+
+ROWS = [HEADER.split(","), *VALUES.tolist()]
+WORDS = {"Notes": [["a remark"]] * 200, "Cover": [["Year", 2024], ["By", "Ann"]], "Empty": []}
+
+
+def headline(path, content, **settings):
+    path.write_bytes(content)
+    return firviz.analyse(path, **settings).summary()["headline"]
+
+
+@pytest.mark.slow
+def test_other_sheets_are_named_if_they_hold_a_table_and_none_was_asked_for(tmp_path):
+    path = tmp_path / "book.xlsx"
+    content = xlsx({**WORDS, "May": ROWS[:9], "June": ROWS, "July": ROWS[:12]})
+    assert "Not checked: the other tables, on sheets “May” and “July”." in headline(path, content)
+    assert "other table" not in headline(path, content, sheet="June")
+    assert "other table" not in headline(path, xlsx({**WORDS, "June": ROWS}))
+
+
+def test_a_stored_workbook_still_knows_of_them():
+    content = xlsx({"May": ROWS[:9], "June": ROWS})
+    (note,) = read_table(content, plan=read_table(content).plan).notes
+    assert (note.kind, note.facts["tables"]) == (sheet_chosen, ("May",))
+
+
+def test_a_second_table_in_a_text_is_named(tmp_path):
+    content = text(HEADER, LINES, "", "depth,age", [f"{n}.5,{900 + n * n}" for n in range(8)])
+    told = headline(tmp_path / "two.csv", content.encode())
+    assert "Not checked: the other table, on lines 23 to 31." in told
