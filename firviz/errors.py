@@ -7,6 +7,10 @@ class UserError(Exception):
     """Its message is one plain sentence, and is shown as it is."""
 
 
+class MayBeTransposed(UserError):
+    """The table cannot be used as it lies, and may have its samples in columns."""
+
+
 class NoRowsError(UserError):
     """The file is empty, or holds a header alone."""
 

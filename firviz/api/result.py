@@ -170,9 +170,10 @@ class Result:
         """Write any export of the app, in the format that the path's suffix names.
 
         With no path, that is the corrected file: the input with only its edits, under a name
-        such as "data-corrected.tsv". With one, it is the marked table for xlsx; else with a `time`
-        the episodes, and without one the short list. `content` names another. What is removed, or
-        will differ from the input, is first said on standard error.
+        such as "data-corrected.tsv". A path with an export's own name, such as that or
+        "data-changes.csv", gives that export. Any other gives the marked table for xlsx; else with
+        a `time` the episodes, and without one the short list. `content` names another. What is
+        removed, or will differ from the input, is first said on standard error.
         """
         pipeline, asked = self._answer.pipeline, None if path is None else Path(path)
         export = Export(self._answer, content or usual_content(self._answer, asked))

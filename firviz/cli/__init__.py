@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from firviz.cli.arguments import build_parser
 from firviz.cli.streams import guarded_streams
-from firviz.errors import UserError, describe_os_error
+from firviz.errors import MayBeTransposed, UserError, describe_os_error
 from firviz.processor import avoid_slow_sorting
 
 
@@ -25,6 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError as error:
             # A reader such as `head` has seen enough. With --fail, 0 would say "nothing found".
             return _refuse(describe_os_error(error)) if getattr(arguments, "fail", False) else 0
+        except MayBeTransposed as error:
+            return _refuse(f"{error} The flag for that is --transpose.")
         except UserError as error:
             return _refuse(str(error))
         except OSError as error:

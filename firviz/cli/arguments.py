@@ -72,7 +72,8 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
         choices=list(contents()),
         metavar="WHAT",
         help="what to write, under a name like FILE's unless -o gives one: %(choices)s. "
-        "Default for -o: marked for xlsx; else episodes with a time, or short-list",
+        "Default for -o: the export of that name, such as data-corrected.csv; else marked for "
+        "xlsx, episodes with a time, or short-list",
     )
     add_setting_flags(parser)
 

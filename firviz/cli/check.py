@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> int:
             from firviz.cli import check_parts
         return check_parts.run(arguments, words)
     answer = answer_of(arguments, ["fir"], prints=True)
-    usual = "findings" if arguments.all_rows or not output else usual_content(answer, output)
+    usual = usual_content(answer, output, every_row=arguments.all_rows or not output)
     export = export_of(arguments, answer, arguments.export or usual)
     found = answer.findings.fails
     say_what_was_read(answer, answer.notes)

@@ -1,11 +1,13 @@
 """`firviz flag` writes the flagged rows of the answer that `check` prints, for a pipe."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from fir_core.methods.table import METHODS
 from fir_core.progress import silent
 from firviz.cli.running import answer_of, export_of, say_counts, say_what_was_read
 from firviz.cli.streams import deliver, say
+from firviz.export.files import content_in_name
 from firviz.export.formats.delimited import csv_blocks
 from firviz.result import Answer
 from firviz.settings import every_setting
@@ -17,7 +19,9 @@ _WORST_SHOWN = 3
 def run(arguments: Namespace) -> None:
     prints = arguments.json or not arguments.output
     answer = answer_of(arguments, list(METHODS), prints=prints)
-    export = export_of(arguments, answer, "everything" if arguments.all_rows else "flagged")
+    rows = "everything" if arguments.all_rows else "flagged"
+    named = arguments.output and content_in_name(answer, arguments.output)
+    export = replace(export_of(arguments, answer, named or rows), content=rows)
     say_what_was_read(answer, answer.analysis.notes)
     _summarise(answer)
     if arguments.json:

@@ -21,8 +21,11 @@ from firviz.model import Analysis
 from firviz.result import Answer
 from firviz.result.headline import too_few_to_judge
 from firviz.result.request import answer_for
+from firviz.settings import every_setting
+from firviz.settings.spelling import to_flag
 from firviz.storage.sources import File
 from firviz.tables import SizeLimits
+from firviz.tables.notes import Ambiguity
 from firviz.wording import counted, listed
 
 
@@ -117,8 +120,19 @@ def say_columns(analysis: Analysis, read: str, notes: Sequence[object]) -> None:
     say(f"Read {read}; using {used}." if analysis.fits else f"Read {read}.")
     if analysis.fits and analysis.inputs.set_aside:
         say(f"Set aside: {describe_set_aside(analysis, 8)}.")
+    offers = {str(x): _offer(x) for x in analysis.table.notes if isinstance(x, Ambiguity)}
     for note in notes:
-        say(f"Note: {note}")
+        say(f"Note: {note}{offers.get(str(note), '')}")
+
+
+def _offer(note: Ambiguity) -> str:
+    """Word the page's button for the other reading, with the flags that do the same."""
+    words = []
+    for name, value in note.changes.items():
+        if not (one := every_setting().get(name)):
+            return ""
+        words += [one.flag, *[to_flag(one, value)] * (one.type is not bool)]
+    return f" {note.button}: {' '.join(words)}"
 
 
 def _content(file: str) -> Path | bytes:

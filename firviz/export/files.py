@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 from fir_core.progress import Progress, silent
 from firviz.atomic import atomic_path
 from firviz.errors import UserError
-from firviz.export.catalogue import CONTENTS, Content, content_named
+from firviz.export.catalogue import CONTENTS, Content, content_named, contents
 from firviz.export.conversion import conversion_caveats
 from firviz.export.fields import Sheet
 from firviz.export.formats.delimited import CsvStyle, write_csv
@@ -135,8 +135,28 @@ def suffix_of(path: Path, own: Sequence[str] = ()) -> str:
     return path.suffix.lower()
 
 
-def usual_content(answer: Answer, path: Path | None) -> str:
+def content_in_name(answer: Answer, path: Path) -> str | None:
+    """Find the export that goes by this name, such as "data-changes.csv" for "data.tsv".
+
+    Any name that ends in "-corrected" asks for the corrected table.
+    """
+    stem, suffix, _ = name_parts(path.name.lower())
+    holds_rows = suffix != ".json" and (suffix in FORMATS or suffix not in suffixes())
+    for name, entry in reversed(contents().items()):  # the annotations before the table
+        is_named = f"{stem}." == Export(answer, name).file_name(".").lower()
+        is_named |= name == "corrected" and stem.endswith("-corrected")
+        is_there = answer.pipeline.annotations or not entry.needs_annotations
+        if is_named and is_there and ((entry.sheet and holds_rows) or entry.suffix == suffix):
+            return name
+    return None
+
+
+def usual_content(answer: Answer, path: Path | None, every_row: bool = False) -> str:
     """What `check` and `analyse` write to a file, unless they are asked for something else."""
+    if path and (named := content_in_name(answer, path)):
+        return named
+    if every_row:
+        return "findings"
     if path is None or path.suffix.lower() not in suffixes():  # it can only be the own file's
         return "corrected"
     if path.suffix.lower() == ".xlsx":

@@ -21,7 +21,7 @@ from firviz.export.fields import (
     numbered,
 )
 from firviz.export.formats.workbook import MOST_COLUMNS
-from firviz.export.own_file.workbooks.log import replaced_formulas
+from firviz.export.own_file.log import Log
 from firviz.export.sheets import verdict_fields
 from firviz.export.summary import EPISODE_KEYS, episode_records
 from firviz.result import Answer
@@ -76,11 +76,16 @@ def corrected_table(answer: Answer) -> Sheet:
 
 def change_log(answer: Answer) -> Sheet:
     changes = changes_of(answer.analysis, answer.review)
+    log = Log(answer, changes)
     fields = [
-        list_field(name, [getattr(change, name) for change in changes])
-        for name in ("action", "column", "was", "now")
+        list_field("action", [change.action for change in changes]),
+        list_field("column", [change.column for change in changes]),
+        list_field("was", log.was()),
+        list_field("now", [change.now for change in changes]),
+        list_field("was_in_file", log.was_in_file),
+        list_field("now_in_file", log.now_in_file()),
     ]
-    if any(formulas := replaced_formulas(answer, changes)):
+    if any(formulas := log.replaced_formulas()):
         fields.append(list_field("replaced_formula", formulas))
     return _about_rows(answer, "Changes", [change.row for change in changes], fields)
 

@@ -13,7 +13,7 @@ from fir_core.preparing.prepared import Prepared, prepare
 from fir_core.preparing.preprocessing import Preprocessing, parse_steps, positions_of
 from fir_core.progress import Progress
 from fir_core.validation import Unfittable
-from firviz.errors import UserError
+from firviz.errors import MayBeTransposed, UserError
 from firviz.model.reference import as_in_reference, reference_indices
 from firviz.model.time_index import named_columns
 from firviz.settings import Settings
@@ -49,7 +49,7 @@ class Inputs:
 def usable_columns(table: Table, settings: Settings) -> ColumnChoice:
     """The columns to analyse, or the reason why this table cannot be analysed."""
     if table.n_rows < MIN_ROWS:
-        raise UserError(
+        raise MayBeTransposed(
             f"The table has {counted(table.n_rows, 'row')}, and at least {MIN_ROWS} are "
             "needed; if each sample is a column, transpose it."
         )
@@ -80,7 +80,12 @@ def prepare_table(
     reference, choice = reference_indices(table, settings), usable_columns(table, settings)
     if not choice.used:
         return choice, None
-    return choice, prepare_rows(table, choice.used, settings, reference, progress)
+    try:
+        return choice, prepare_rows(table, choice.used, settings, reference, progress)
+    except CannotFit as error:
+        if table.traits.is_plain and len(table.columns) > table.n_rows:
+            raise MayBeTransposed(f"{error} If each sample is a column, transpose it.") from error
+        raise
 
 
 def learn_preprocessing(

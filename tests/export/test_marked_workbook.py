@@ -31,7 +31,7 @@ def test_the_marked_workbook_has_the_corrections_and_three_more_sheets(suffix, t
         "Changes",
         "Settings",
     }
-    log = [found[f"Changes!{cell}"] for cell in ("H1", "H2", "F3", "G3")]
+    log = [found[f"Changes!{cell}"] for cell in ("J1", "J2", "F3", "G3")]
     assert log == ["replaced_formula", "D9+E9", 721, 72.1]
     old, new = parts(source.read_bytes()), parts(marked)
     drawn = [name for name in old if re.search("chart|media|Object|Pictures", name)]

@@ -114,8 +114,8 @@ def test_a_dropped_sample_takes_its_column_and_spares_the_table_below():
 
 def test_a_character_that_the_encoding_lacks_is_named():
     content = beside(["Málaga", "Genève"]).encode("windows-1252")
-    with pytest.raises(UserError, match="windows-1252, which has no “Ł”"):
-        edited(content, {(0, "x"): "Łódź"})
+    with pytest.raises(UserError, match="windows-1252, which has no “Ł”; correct x in row 2 "):
+        edited(content, {(0, "x"): "Évora", (1, "x"): "Łódź"})
 
 
 def test_invalid_bytes_stay():

@@ -3,6 +3,8 @@
 import gzip
 import io
 
+import numpy as np
+import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
@@ -114,3 +116,106 @@ def test_corrected_labels_reach_the_matrix_the_sample_sheet_and_the_log(folder):
     log = pd.read_csv("counts-changes.csv").fillna("")
     assert log["column"].tolist() == ["prefix", "sample", "batch", gene, ""]
     assert log["now"][1] == "treated_001"
+
+
+def test_an_export_s_own_name_means_that_export(folder):
+    (folder / "x.csv").write_text(report().replace("\t", ","), newline="")
+    result = firviz.analyse("x.csv", corrections={(2, "mass"): 41.5})
+    result.export()
+    wanted = (own := folder / "x-corrected.csv").read_bytes()
+    result.export("a.firviz")
+    result.export("x-corrected.csv")
+    assert own.read_bytes() == wanted
+    for words in (["check"], ["check", "--all"], ["flag", "--method", "fir"]):
+        main([*words, "a.firviz", "-o", "x-corrected.csv"])
+        assert own.read_bytes() == wanted
+    for name in ("Mine-Corrected.csv", "x-changes.csv", "out.csv", "nightly-changes.csv"):
+        result.export(name)
+    assert (folder / "Mine-Corrected.csv").read_bytes() == wanted
+    assert pd.read_csv("x-changes.csv")["now"].tolist() == [41.5]
+    assert "hint" in pd.read_csv("out.csv") and "hint" in pd.read_csv("nightly-changes.csv")
+
+
+def prices():
+    lines = [
+        f"{at:03};{a:,.2f} €;{b:.1f}%".translate(str.maketrans(".,", ",."))
+        for at, (a, b) in enumerate(correlated(30, 2) * [100, 1] + [1500, 40], 7)
+    ]
+    lines[:2] = "007;1.534,50 €;38,9%", "008;-12,00 €;NA"
+    return "\n".join(["id;price;share", *lines, ""])
+
+
+def log_of(result, *names):
+    result.export("log.csv", "changes")
+    log = pd.read_csv("log.csv", dtype=str, keep_default_na=False)
+    return log[[*names]].to_numpy().tolist()
+
+
+def test_the_log_has_the_values_and_the_file_s_own_spelling(folder):
+    (folder / "a.csv").write_text(prices(), encoding="utf-8")
+    cells = {(1, "id"): "070", (1, "price"): 2500, (1, "share"): None, (2, "share"): 40.25}
+    result = firviz.analyse("a.csv", corrections=cells, leave_out=[5])
+    assert log_of(result, "was", "now", "was_in_file", "now_in_file") == [
+        ["007", "070", "007", "070"],
+        ["1534.5", "2500", "1.534,50 €", "2.500,00 €"],
+        ["38.9", "", "38,9%", "NA"],
+        ["NA", "40.25", "NA", "40,25%"],
+        ["", "", "", ""],
+    ]
+    result.export()
+    assert "070;2.500,00 €;NA\n008;-12,00 €;40,25%" in (folder / "a-corrected.csv").read_text(
+        "utf-8"
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "code", "shown", "options"),
+    [
+        ("sav", -8.0, "-8", {"missing_ranges": {"b": [-8, -9]}}),
+        ("dta", "a", ".a", {"missing_user_values": {"b": ["a"]}}),
+    ],
+)
+def test_the_log_has_a_declared_code(folder, kind, code, shown, options):
+    frame = pd.DataFrame(correlated(30, 2), columns=["a", "b"])
+    frame["b"] = [code, float("nan"), *frame["b"][2:]]
+    (folder / "a").write_bytes(written(getattr(pyreadstat, f"write_{kind}"), frame, **options))
+    result = firviz.analyse("a", corrections={(1, "b"): 0.5, (2, "b"): 1})
+    assert log_of(result, "was", "was_in_file", "now") == [[shown, shown, "0.5"], ["", "", "1"]]
+
+
+def test_money_and_percentages_are_numbers_in_a_workbook(folder):
+    dollars = ["($1,200.50)", "$3.00", "$1,200", "$5 or so", *(f"${at}.25" for at in range(26))]
+    lines = zip(prices().splitlines(), ["cost", *dollars], strict=True)
+    (folder / "a.csv").write_text("\n".join(map(";".join, lines)), encoding="utf-8")
+    firviz.analyse("a.csv").export("marked.xlsx")
+    rows = [*openpyxl.load_workbook("marked.xlsx").worksheets[0].iter_rows(min_row=2)]
+    first, second, third, fourth = ([(c.value, c.number_format) for c in row] for row in rows[:4])
+    assert first == [
+        ("007", "General"),
+        (1534.5, '#,##0.00" €"'),
+        (0.389, "0.0%"),
+        (-1200.5, '"$"#,##0.00;("$"#,##0.00)'),
+    ]
+    assert second[1:] == [(-12, '0.00" €"'), ("NA", "General"), (3, '"$"0.00')]
+    assert (third[3], fourth[3][0]) == ((1200, '"$"#,##0'), "$5 or so")
+
+
+def test_a_blank_leaves_a_parquet_column_its_type_also_for_pandas(folder):
+    frame = pd.DataFrame(correlated(30, 2) * 100, columns=["a", "b"]).astype({"a": "int16"})
+    frame.assign(c=frame["b"] > 0).to_parquet("a.parquet")
+    firviz.analyse("a.parquet", corrections={(2, "a"): None, (2, "c"): None}).export()
+    back = pd.read_parquet("a-corrected.parquet")
+    assert back.dtypes.astype(str).tolist() == ["Int16", "float64", "boolean"]
+    assert back["a"].dropna().tolist() == frame["a"].drop(1).tolist()
+
+
+@pytest.mark.parametrize(("numbers", "words"), [(4, 0), (4, 2), (3, 6), (6, 0)])
+def test_the_terminal_names_the_flag_for_a_transposed_table(folder, capsys, numbers, words):
+    frame = pd.DataFrame(correlated(30, numbers) + 50 * np.arange(numbers)).round(2)
+    frame = frame.assign(**{f"t{at}": "dry" for at in range(words)})
+    frame.add_prefix("v").add_prefix("s", axis=0).T.to_csv("a.tsv", sep="\t")
+    main(["check", "a.tsv"])
+    assert "--transpose" in capsys.readouterr().err
+    assert main(["check", "a.tsv", "--transpose"]) == 0
+    assert "Read 30 rows" in capsys.readouterr().err

@@ -67,6 +67,18 @@ def test_a_row_that_is_only_named_like_a_total_stays(name, at):
     assert read(text(f"name,{HEADER}", lines)).n_rows == 21
 
 
+@pytest.mark.parametrize("name", ["Cura Total", "CURA TOTAL", "Cura total", "TOTAL CARE"])
+@pytest.mark.parametrize("at", [0, 1, 20])
+def test_a_name_with_total_in_it_needs_the_numbers_of_a_total(name, at):
+    def rows_with(values):
+        lines = [*LABELLED[:at], f"{name},{spelled(values)}", *LABELLED[at:]]
+        return read(text(f"name,{HEADER}", lines)).n_rows
+
+    for values in (VALUES[0], VALUES.mean(axis=0) + 0.03, 1.3 * VALUES.max(axis=0)):
+        assert rows_with(values) == 21
+    assert rows_with(VALUES.sum(axis=0)) == 20
+
+
 STATISTICS = {
     "N": lambda x: np.full(3, len(x)),
     "Min": lambda x: x.min(axis=0),

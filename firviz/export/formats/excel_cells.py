@@ -5,13 +5,16 @@ import functools
 import math
 import re
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 
+import numpy as np
 import pyarrow as pa
 
 from firviz.export.fields import Field
 from firviz.export.formats.numerals import numbers_in
 from firviz.model.analysis import Rows
 from firviz.tables import Stored, as_text
+from firviz.tables.patterns import MINUS_SIGNS, is_currency
 
 Cell = tuple[str | bool | float, str]  # a value, and its number format or ""
 
@@ -22,15 +25,21 @@ _MILLISECONDS = r"(\.\d{1,3}0*)?"
 _INSTANT = re.compile(rf"\d{{4}}-\d\d-\d\d( \d\d:\d\d:\d\d{_MILLISECONDS})?")
 _CLOCK = re.compile(rf"(\d{{1,7}}):(\d\d):(\d\d){_MILLISECONDS}")
 _PADDED = re.compile(r"[.,](\d*0)\s*$")
+_AMOUNT = re.compile(r"([^\d.,]*)([.,]?\d(?:[\d.,'’\s]*\d)?)(\D*)")
+_SIGNS = f"[-+(){MINUS_SIGNS}]"
 
 
 def cells_of(field: Field) -> Callable[[Rows], Iterator[Cell]]:
     numbers = numbers_in(field) if field.untyped else None
     stored = field.source.stored if field.source and not field.untyped else None
+    amounts = field.source.values if field.source and field.untyped else None
 
     def take(rows: Rows) -> Iterator[Cell]:
         cells = field.take(rows)
         texts = as_text(cells).fill_null("").to_pylist()
+        if amounts is not None and pa.types.is_string(cells.type):
+            bare = np.full(len(rows), np.nan) if numbers is None else numbers[rows]
+            return map(_as_spelled, texts, bare.tolist(), amounts[rows].tolist())
         if numbers is not None:
             return map(_as_typed, texts, numbers[rows].tolist())
         ways = [_way_for(cells.type)] * len(rows)
@@ -80,6 +89,29 @@ def _as_typed(text: str, value: float) -> Cell:
         if math.isclose(digits, abs(value) * 10**decimals):
             return value, "0." + "0" * decimals
     return value, "0" if value.is_integer() and _LONG <= abs(value) < 1e15 else ""
+
+
+def _as_spelled(text: str, bare: float, amount: float) -> Cell:
+    """Give a bare number, or else money or a percentage in a format that shows it as it came."""
+    if not math.isnan(bare) or math.isnan(amount) or not (parts := _AMOUNT.fullmatch(text.strip())):
+        return _as_typed(text, bare)
+    before, digits, after = parts.groups()
+    sign = re.sub(_SIGNS, "", before + after).strip()
+    figures = re.sub(r"\D", "", digits)
+    fraction = len(re.split(r"\D", digits)[-1]) if not digits.isdecimal() else 0
+    # The last mark may be one of thousands.
+    fits = (n for n in (0, fraction) if math.isclose(float(figures), abs(amount) * 10**n))
+    decimals = next(fits, None) if len(figures) <= _MOST_DIGITS else None
+    if decimals is None or not (sign == "%" or is_currency(sign)):
+        return text, ""
+    is_grouped = len(digits) - len(figures) > bool(decimals)
+    number = ("#,##0" if is_grouped else "0") + "." * bool(decimals) + "0" * decimals
+    left, right = (re.sub(_SIGNS, "", side) for side in (before, after))
+    if sign == "%":
+        amount, code = float(Decimal(repr(amount)).scaleb(-2)), left + number + right
+    else:
+        code = f'"{left}"' * bool(left) + number + f'"{right}"' * bool(right)
+    return amount, f"{code};({code})" if "(" in before else code
 
 
 def _instant(text: str) -> Cell:

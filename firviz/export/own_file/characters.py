@@ -6,7 +6,9 @@ import re
 from dataclasses import dataclass
 
 from firviz.errors import UserError
+from firviz.export.own_file.edits import Edits
 from firviz.tables.formats.text.decoding import STRAYS, find_encoding
+from firviz.wording import listed
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,22 @@ class Characters:
             end = len(text.rstrip(STRAYS))
             text = text[:end].removesuffix("\n").removesuffix("\r") + text[end:]
         return self.encoded(text)
+
+
+def check_characters(edits: Edits) -> None:
+    """Refuse corrections with a character that the file's encoding lacks, and name their cells."""
+    encoding, lacking = edits.table.dialect.encoding or "utf-8", {}
+    for edit in edits.cells.values():
+        try:
+            str(edit.value).encode(encoding, "surrogateescape")
+        except UnicodeEncodeError as error:
+            lacking[f"{edit.column.name} in row {edit.row + 1:,}"] = error.object[error.start]
+    if lacking:
+        letters = listed([f"“{each}”" for each in dict.fromkeys(lacking.values())], 5)
+        raise UserError(
+            f"The file was read as {encoding}, which has no {letters}; correct "
+            f"{listed([*lacking], 5)} in other letters, or choose another format."
+        )
 
 
 def framed(line: str) -> tuple[str, str, str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export.own_file import packing
+from firviz.export.own_file.characters import check_characters
 from firviz.export.own_file.edits import Edits, edits_of
 from firviz.export.own_file.writers import Writer, writer_of
 from firviz.result.changes import Change
@@ -55,29 +56,34 @@ class OwnFile:
 
     def caveats(self) -> list[str]:
         """Say what will differ besides the edits, or refuse edits that cannot be written."""
-        self._check_places()
-        return (
-            self.writer.caveats(packing.unpack(self._original), self.edits) if self.writer else []
-        )
+        self._check_edits()
+        return self.writer.caveats(self.unpacked, self.edits) if self.writer else []
 
     def content(self, progress: Progress, name: str | None = None) -> bytes:
         """Make the file, compressed as it came unless `name` lacks that ending."""
-        self._check_places()
+        self._check_edits()
         original, name = self._original, self.suffixes[0] if name is None else name
         _, named, packed = name_parts(self.source.file_name)
         is_packed = bool(name_parts(name)[2] or (named and not packed))
         if not self.writer:
-            return original if is_packed else packing.unpack(original)
-        edited = self.writer.write(packing.unpack(original), self.edits, progress)
+            return original if is_packed else self.unpacked
+        edited = self.writer.write(self.unpacked, self.edits, progress)
         keeps_packing = is_packed and not self.writer.becomes
         return packing.pack_like(original, edited) if keeps_packing else edited
 
-    def _check_places(self) -> None:
+    @property
+    def unpacked(self) -> bytes:
+        """The file as it came, out of any compression."""
+        return packing.unpack(self._original)
+
+    def _check_edits(self) -> None:
         for change in self.edits.unplaced:
             raise UserError(
                 f"The file has no cell for “{change.column}” in row {change.row + 1:,}; "
                 "take that correction back, or choose another format."
             )
+        if self.edits.table.dialect.format in ("text", "arff"):
+            check_characters(self.edits)
 
     @cached_property
     def _original(self) -> bytes:

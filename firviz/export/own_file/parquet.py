@@ -18,6 +18,10 @@ from firviz.tables import as_text
 from firviz.tables.formats.typed.arrow import columns_of, pandas_indexes
 
 _TEXTS = (pa.string(), pa.large_string(), pa.string_view())
+# NumPy's integers and booleans have no blank, so pandas is told to use its own, and not floats.
+_WITH_GAPS = {"bool": "boolean"} | {
+    f"{kind.lower()}{bits}": f"{kind}{bits}" for kind in ("Int", "UInt") for bits in (8, 16, 32, 64)
+}
 
 
 def write_parquet_like(content: bytes, edits: Edits, progress: Progress) -> bytes:
@@ -35,6 +39,8 @@ def write_parquet_like(content: bytes, edits: Edits, progress: Progress) -> byte
             cells = _edited(cells, own)
             if cells.type != field.type:  # pandas would cast it back
                 described.get(field.name, {}).update(numpy_type="object", metadata=None)
+            elif cells.null_count and (entry := described.get(field.name)):
+                entry["numpy_type"] = _WITH_GAPS.get(entry["numpy_type"], entry["numpy_type"])
         name = edits.names.get(at, field.name)
         if name != field.name:
             described.get(field.name, {}).update(name=name, field_name=name)

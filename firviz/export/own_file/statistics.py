@@ -2,6 +2,7 @@
 
 import io
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from firviz.export.own_file import stata
 from firviz.export.own_file.cell_text import cell_text
 from firviz.export.own_file.edits import Edit, Edits
 from firviz.tables.formats.typed.statistics_times import as_number
+from firviz.tables.places import Spot
 from firviz.wording import listed
 
 Cell = float | str | None
@@ -92,6 +94,17 @@ def write_statistics(kind: str, content: bytes, edits: Edits, progress: Progress
 def statistics_caveats(kind: str, content: bytes, edits: Edits) -> list[str]:
     cells = _new_cells(kind, content, edits)
     return [] if kind == "dta" and stata.edited(content, cells, edits) else [_LOST[kind]]
+
+
+def gap_codes(kind: str, content: bytes, gaps: Sequence[Spot]) -> dict[Spot, str]:
+    """Find the codes, such as -8 or Stata's .a, in cells that were read as gaps."""
+    columns = [*_read(kind, content)[0].values()]
+    cells = {spot: columns[spot.column - 1][spot.line - 1] for spot in gaps if spot.line}
+    return {
+        spot: "." * (kind == "dta") + cell if isinstance(cell, str) else f"{cell:.15g}"
+        for spot, cell in cells.items()
+        if cell != "" and not pd.isna(cell)
+    }
 
 
 def _read(kind: str, content: bytes, **options: bool) -> tuple[dict[str, Any], Any]:

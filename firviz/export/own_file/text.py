@@ -28,7 +28,7 @@ def write_text(content: bytes, edits: Edits, progress: Progress) -> bytes:
     file = _TextFile(content, edits)
     cells: dict[int, dict[int, str]] = defaultdict(dict)
     for (line, column), edit in edits.cells.items():
-        cells[line][column - 1] = _text_of(edit, edits)
+        cells[line][column - 1] = text_of(edit, edits)
     narrowed = set(file.lines_of_table()) if edits.columns else set()
     lines = [*file.lines]
     for done, line in enumerate(todo := sorted({*cells, *narrowed, *edits.lines})):
@@ -50,7 +50,8 @@ def text_caveats(_: bytes, edits: Edits) -> list[str]:
     return [words] * bool(guarded)
 
 
-def _text_of(edit: Edit, edits: Edits) -> str:
+def text_of(edit: Edit, edits: Edits) -> str:
+    """Spell a correction as its file gets it, but for any quotes."""
     if edit.value is None and own_gap(edit.column) is None and edit.column.values is not None:
         return usual_gap(edits.table) or ""
     return "'" * _needs_apostrophe(edit) + cell_text(edit)

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from firviz.errors import UserError
+from firviz.errors import MayBeTransposed, UserError
 from firviz.tables.columns.reasons import NOT_CHOSEN
 from firviz.tables.table import Table
 from firviz.wording import counted
@@ -32,23 +32,28 @@ def choose_columns(
         if column.name not in used
     }
     if not used:
-        raise UserError(_why_nothing_is_usable(table))
+        raise _nothing_is_usable(table)
     return ColumnChoice(tuple(used), set_aside)
 
 
-def _why_nothing_is_usable(table: Table) -> str:
+def _nothing_is_usable(table: Table) -> UserError:
     reasons = Counter(column.reason for column in table.columns if column.values is not None)
     if None in reasons:
-        return "No column is left to analyse; choose at least one."
+        return UserError("No column is left to analyse; choose at least one.")
+    if len(table.columns) > table.n_rows >= 5 and not table.dialect.transposed:
+        return MayBeTransposed(
+            "The table has no column of numbers to use; check the separator, the decimal mark and "
+            "the header row, or transpose it if each column is a sample."
+        )
     if not reasons:
-        return (
+        return UserError(
             "The table has no column of numbers; if it should have, "
             "check the separator, the decimal mark and the header row."
         )
     if table.n_rows < 5:
-        return (
+        return MayBeTransposed(
             f"The table has only {counted(table.n_rows, 'row')} and at least 5 are "
             "needed; if each column is a sample, transpose it."
         )
     why = "; ".join(str(reason) for reason, _ in reasons.most_common(3))
-    return f"Every column of numbers was set aside ({why}); choose the columns to use."
+    return UserError(f"Every column of numbers was set aside ({why}); choose the columns to use.")

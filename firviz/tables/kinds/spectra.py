@@ -9,7 +9,7 @@ import numpy as np
 from fir_core.methods.options import MIN_ROWS
 from fir_core.notes import Note
 from fir_core.preparing.preprocessing import split_number
-from firviz.errors import UserError
+from firviz.errors import MayBeTransposed
 from firviz.kinds import SPECTRA
 from firviz.settings import GUESS, ReadOptions
 from firviz.tables.columns.reasons import BESIDE_SPECTRA, EMPTY, SPARSE
@@ -45,7 +45,7 @@ def as_spectra(table: Table, options: ReadOptions) -> Table:
     elif len(run) < _FEWEST_NAMED:
         run = [column for column in table.columns if column.reason is None]
         if len(run) < 3:
-            raise UserError(
+            raise MayBeTransposed(
                 "Spectra need a column of numbers for each wavelength, and at least three; "
                 "if each spectrum is a column, transpose the table."
             )

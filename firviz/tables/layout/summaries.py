@@ -24,6 +24,8 @@ def any_word(words: str) -> str:
 
 SUMMARY_WORD = any_word("|".join([SUMS, _WHOLES, MEANS, BEYOND_DOUBT]))
 _IDENTIFIER = re.compile(r"_|^[^\W\d]+[-/]\d")  # as "means_767" and "avg-3" are
+# "North Total" is a spreadsheet's subtotal, and "Cura Total" a name.
+_MAY_BE_A_NAME = re.compile(r"(?i:[^\W\d].* totals?)|TOTAL [A-Z].*")
 _MOST_LABELS, _MOST_COLUMNS, _MOST_NESTED = 4, 30, 40
 
 
@@ -89,7 +91,9 @@ def judged(labels: dict[int, str], numbers: Sequence[np.ndarray]) -> Verdicts:
     blocks = Blocks(named, numbers)
     sums, means = blocks.matching("sums"), blocks.matching("means")
     exact_means = blocks.matching("exact means")
+    long_sums = blocks.matching("sums", fewest=2)
     verdicts: dict[str, dict[int, str | None]] = {}
+    subtotals: dict[int, str | None] = {}
     for at, row in enumerate(named.tolist()):
         label, filled = labels[row], max(1, blocks.filled[at])
         is_at_edge = row in (0, len(numbers[0]) - 1)
@@ -110,8 +114,18 @@ def judged(labels: dict[int, str], numbers: Sequence[np.ndarray]) -> Verdicts:
             evidence = "means"
         elif re.search(any_word(BEYOND_DOUBT), label):
             evidence = "size"
+        if _MAY_BE_A_NAME.fullmatch(label) and not re.search(any_word(BEYOND_DOUBT), label):
+            subtotals[row] = evidence
+            is_sure = {
+                "sums": 2 * long_sums[at] > filled or is_at_edge,
+                "means": is_at_edge and exact_means[at] >= max(3, filled),
+                "size": 2 * blocks.as_large_as_all[at] > filled,
+            }
+            evidence = evidence if evidence and is_sure[evidence] else None
         verdicts.setdefault(re.sub(r"\d+", "0", label).lower(), {})[row] = evidence
     yield from mostly_proved(verdicts)
+    if len(subtotals) > 1:  # a weak match counts where most such rows have one
+        yield from mostly_proved({"": subtotals})
 
 
 def mostly_proved(verdicts: dict[str, dict[int, str | None]]) -> Verdicts:
@@ -160,9 +174,10 @@ class Blocks:
             exact = np.minimum(rounding_of(self._own), 0.1 * sd)
         self._leeway = {"exact means": exact, "means": np.maximum(exact, 0.1 * spread)}
         self.beyond = ((self._own < low) | (self._own > high)).sum(axis=1)
+        self.as_large_as_all = (np.abs(self._own) >= 0.9 * np.abs(self._sums[-1])).sum(axis=1)
         self.central = (np.abs(self._own - mean) <= np.maximum(exact, spread / 2)).sum(axis=1)
 
-    def matching(self, what: str) -> np.ndarray:
+    def matching(self, what: str, fewest: int = 1) -> np.ndarray:
         """Count, for each row, the columns in which it holds `what` of its best-fitting block."""
         best, last = np.zeros(len(self._at), np.intp), len(self._edges) - 1
         nearby = range(-min(last, _MOST_NESTED), min(last, _MOST_NESTED) + 1)
@@ -178,7 +193,7 @@ class Blocks:
                     near = np.abs(self._own - total) < 0.005 * np.abs(total)
                 else:
                     near = (np.abs(self._own - total / count) <= self._leeway[what]) & (count > 1)
-            best = np.maximum(best, (near & (count > 0)).sum(axis=1))
+            best = np.maximum(best, (near & (count >= fewest)).sum(axis=1))
         return best
 
 
