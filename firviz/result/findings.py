@@ -121,7 +121,7 @@ class Findings:
             )
             sentences[at[~own.undropped[places]]] = "Dropped, so it is not judged"
             flagged, check = own.votes[places] > 0, self.evidence.cell_checks.get(part.name)
-            sentences[at[flagged]] = oddities(own, places[flagged], check)
+            sentences[at[flagged]] = oddities(own, places[flagged], check, self.spelling.value)
         return sentences.tolist()
 
     def placed(self, card: Card, most: int | None = None) -> list[tuple[RowCells, int | None, str]]:

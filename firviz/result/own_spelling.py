@@ -56,6 +56,8 @@ class OwnSpelling:
         if not isinstance(cell.value, str):
             for key in facts.keys() & {"figures", "rest", "why", "value"}:
                 facts[key] = self._in_text(facts[key])
+        for key in facts.keys() & {"key", "settled"}:
+            facts[key] = self._in_text(facts[key])
         if self.is_special(name):
             facts.setdefault("expected", cell.expected_words(lambda end: self.value(end, name)))
         if self.is_special(name) and isinstance(cell.value, float):
@@ -66,6 +68,8 @@ class OwnSpelling:
         fixed = next((n for n, to in cell.fix.items() if _is_figure_of(last, to)), None)
         if fixed and self.is_special(fixed):
             hint = f"{self._in_text(words)} {self.value(cell.fix[fixed], fixed)}"
+        elif self.is_special(name) and cell.fix == {name: None}:  # it names a code for a gap
+            hint = self._in_text(hint, name)
         return replace(cell, facts=facts, hint=hint)
 
     def _in_text(self, text: str, column: str | None = None) -> str:

@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 import xlsxwriter
 
@@ -92,6 +93,24 @@ def test_a_percentage_goes_from_the_card_to_the_workbook(visitor, tmp_path):
     result = firviz.analyse(path, corrections={(71, "damp"): "32.1"})
     result.export(tmp_path / "out.xlsx", content="corrected")
     assert openpyxl.load_workbook(tmp_path / "out.xlsx").active["E74"].value == 0.321
+
+
+@pytest.mark.parametrize("is_sheet", [True, False])
+def test_an_unusual_row_is_spoken_of_as_the_cards_are(tmp_path, is_sheet):
+    far = {"kg": 3500.5, "eur": 7351.25, "damp": 0.701}
+    frame = pd.DataFrame({"kg": WEIGHT, "eur": PRICE, "damp": (DAMP / 100).round(3)})
+    frame.loc[7] = far
+    path = tmp_path / ("far.xlsx" if is_sheet else "far.csv")
+    if is_sheet:
+        with pd.ExcelWriter(path, engine="openpyxl") as writer:
+            frame.to_excel(writer, index=False)
+            for cell in writer.book.active["C"]:
+                cell.number_format = "0.0%"
+    else:
+        frame.to_csv(path, index=False, sep=";", decimal=",")
+    (reason,) = firviz.analyse(path)._answer.findings.reasons(np.array([7]))
+    for words in ("kg (3,500.5)", "damp (70.1%)") if is_sheet else ("kg (3500,5)", "damp (0,701)"):
+        assert words in reason
 
 
 def test_a_file_with_decimal_commas_is_spoken_of_with_them(visitor):

@@ -1,27 +1,36 @@
 """Says in a sentence what is odd about a flagged row."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from fir_core.checks.cells import PLAUSIBLE_SDS, WrongCell
 from fir_core.numerics.rows import spans
-from firviz.checks.suspect_cell import Peers, SuspectCell
+from firviz.checks.suspect_cell import Peers, SuspectCell, spelled
 from firviz.checks.why.band import regular_band
 from firviz.checks.why.expected import OUTLYING_SDS, CellCheck, Cells, examine
 from firviz.checks.why.residuals import Residuals, broken_shape, genes_apart
 from firviz.model.analysis import Analysis, Rows
 from firviz.model.spectrum import as_spectrum
+from firviz.tables import Value
 from firviz.wording import listed, number
 
 _BLOCK_CELLS, _BLOCK_ROWS = 200_000, 5_000
 _MOST_NAMED = 3
 _TRIFLE = 0.025  # of the regular range
 
+Spell = Callable[[Value, str], str]  # writes a value of the column with that name
 
-def oddities(analysis: Analysis, rows: Rows, check: CellCheck | None) -> list[str]:
+
+def oddities(
+    analysis: Analysis, rows: Rows, check: CellCheck | None, spell: Spell = spelled
+) -> list[str]:
     """Say in a sentence what is odd about each of these rows, which belong to one fit."""
     if not analysis.table.traits.shows_cells or not len(rows):
         return [genes_apart(analysis, row[None]).sentence for row in rows]
-    wording, size = _Wording(analysis), min(_BLOCK_ROWS, _BLOCK_CELLS // len(analysis.columns))
+    wording = _Wording(analysis, spell)
+    size = min(_BLOCK_ROWS, _BLOCK_CELLS // len(analysis.columns))
     return [
         sentence
         for span in spans(len(rows), size)
@@ -37,9 +46,9 @@ def estimate(name: str, value: float, marks: list[float]) -> SuspectCell:
 
 
 class _Wording:
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, spell: Spell) -> None:
         self.analysis, self.names, self.band = analysis, analysis.columns, regular_band(analysis)
-        self.is_spectrum = as_spectrum(analysis) is not None
+        self.is_spectrum, self.spell = as_spectrum(analysis) is not None, spell
 
     def of(self, rows: Rows, cells: Cells) -> list[str]:
         """Word each row. What can be is worked out for all at once, since they may be many."""
@@ -81,17 +90,21 @@ class _Wording:
         # Where the other cells are far out too, they can suggest a negative weight.
         if marks[0] < 0 < self.band.low[j]:
             side = "higher" if value > marks[0] else "lower"
-            return (
-                f"{name} is {self.band.spell(j, value)}, far {side} than the other columns suggest"
-            )
-        return estimate(name, float(value), marks).reason
+            return f"{name} is {self._tidy(j, value)}, far {side} than the other columns suggest"
+        cell = estimate(name, float(value), marks)
+        expected = cell.expected_words(lambda end: self.spell(end, name))
+        facts = {"value": self.spell(cell.value, name), "expected": expected}
+        return replace(cell, facts=facts).reason
+
+    def _tidy(self, j: int, value: float) -> str:
+        return self.spell(float(self.band.spell(j, value).replace(",", "")), self.names[j])
 
     def _extreme_together(self, extremes: list[list[float]]) -> str:
         """Name the extreme cells. Each has a column, an extremity and a value; the worst first."""
         sides: dict[str, list[str]] = {"high": [], "low": []}
         for column, extremity, value in extremes:
             if abs(extremity) >= 0.75 * abs(extremes[0][1]):
-                words = f"{self.names[int(column)]} ({self.band.spell(int(column), value)})"
+                words = f"{self.names[int(column)]} ({self._tidy(int(column), value)})"
                 sides["high" if extremity > 0 else "low"].append(words)
         return ", and ".join(
             f"{listed(names)} {'is' if len(names) == 1 else 'are'} {side}"
