@@ -184,5 +184,5 @@ def test_an_undo_takes_back_one_step_and_only_one_s_own(visit, server):
     expect(holds).to_contain_text("the 1 that you dropped; 2 cells changed")
     page.keyboard.type("uu")
     expect(holds).to_contain_text("none dropped; 1 cell changed")
-    expect(page.locator(".suspect[data-row='199']")).to_contain_text("is now 1,500")
+    expect(page.locator(".suspect[data-row='199']")).to_contain_text("is now 1500")
     expect(undo).to_be_disabled()

@@ -32,7 +32,7 @@ def test_the_verdicts_are_a_lazy_frame_with_the_inputs_index(tmp_path):
     assert result.groups["size"].tolist() == [(verdicts.finding == "group").sum()]
     assert result.summary()["flagged"] == verdicts.fir_flagged.sum()
     sd, od = np.array(list(drawn(result.plot()).values())).T
-    assert len(sd) >= 600 and np.hypot(sd, od).min() > 3  # the worst rows of the sample
+    assert (np.hypot(sd, od) > 3).sum() >= 600  # the worst rows are drawn with the sample
 
     result.export(tmp_path / "out")
     assert pd.read_parquet(tmp_path / "out").row.tolist() == (

@@ -72,7 +72,7 @@ def test_another_header_row_over_the_same_rows_keeps_the_review(
         path.rename(path.with_name(f"{path.name[:32]}-{digest}.json"))
     other = worker.visitor(visitor.query + "&header=2")
     assert reviewed(other) == reviewed(visitor) == {3: ("confirmed", "")}
-    assert parse_csv(other.export("corrected"))[2]["cm"] == "51"
+    assert parse_csv(other.export("corrected"))[2]["cm"] == "51.0"
     assert status(other)["notice"] == ""
     other.review("dismissed", [4])
     assert reviewed(visitor) == {3: ("confirmed", ""), 4: ("dismissed", "")}

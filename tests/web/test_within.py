@@ -17,7 +17,7 @@ def test_compares_headline_counts_the_rows_that_its_button_gives(visitor):
     assert f"FIR flags {len(rows)} of 240 rows" in page
     own = visitor.call("rows", set="flagged")["count"]
     assert own == sum(row <= 80 for row in rows) < len(rows)
-    assert f"show sparrow, with {own} of the {len(rows)} flags" in page
+    assert f"shows sparrow, with {own} of the {len(rows)} flags" in page
 
 
 def test_steps_tells_gaps_from_another_group_and_from_rows_outside_the_reference(visitor):

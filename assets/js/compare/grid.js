@@ -53,6 +53,7 @@ export function start(root, signal) {
     }
     if (columns.some(({ field }) => field === columnToReveal)) {
       grid.ensureColumnVisible(columnToReveal);
+      frame.scrollIntoView({ block: "nearest" });
       columnToReveal = null;
     }
     const hidden = hiddenColumns ? `; ${whole(hiddenColumns)} more columns are in the export` : "";
