@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import firviz
 from firviz.samples import SAMPLES
+from firviz.tables.reader import read_table
 from tests.helpers import correlated, shared_file
 from tests.kinds.tables import spectra, written
 from tests.plots import numbers, points, trace_named
@@ -49,6 +50,27 @@ def test_other_tables_are_not_taken_for_spectra_or_counts():
         "octane",
         "genes",
     }
+
+
+@pytest.mark.parametrize(
+    ("name", "numbers", "has_time", "kind"),
+    [
+        ("TC{}", range(1, 25), True, "table"),
+        ("TC{}", range(1, 25), False, "table"),
+        ("TC{}", range(101, 165), True, "table"),
+        ("soil_{}cm", range(5, 125, 5), True, "table"),
+        ("{}", range(24), True, "table"),
+        ("V{}", range(1, 61), False, "spectra"),
+        ("ch{}", range(1, 129), True, "spectra"),
+        ("X{}", range(400, 640, 10), True, "spectra"),
+        ("A{} nm", range(400, 424), True, "spectra"),
+    ],
+)
+def test_a_log_of_numbered_sensors_is_no_spectra(name, numbers, has_time, kind):
+    heat = 900 + 80 * np.sin(np.linspace(0, 3, len(numbers))) + correlated(30, len(numbers)) / 9
+    frame = pd.DataFrame(heat.round(2), columns=[name.format(each) for each in numbers])
+    frame.insert(0, "at", pd.date_range("2024-03-01", periods=30, freq="h") if has_time else "a")
+    assert read_table(frame.to_csv(index=False).encode()).kind == kind
 
 
 def test_spectra_can_be_flagged_as_a_plain_table():

@@ -12,7 +12,7 @@ from fir_core.preparing.preprocessing import split_number
 from firviz.errors import MayBeTransposed
 from firviz.kinds import SPECTRA
 from firviz.settings import GUESS, ReadOptions
-from firviz.tables.columns.reasons import BESIDE_SPECTRA, EMPTY, SPARSE
+from firviz.tables.columns.reasons import BESIDE_SPECTRA, DATE, EMPTY, SPARSE
 from firviz.tables.kinds import counts
 from firviz.tables.kinds.notes import kept_beside_spectra, kind_guessed
 from firviz.tables.notes import header_of_numbers
@@ -20,6 +20,7 @@ from firviz.tables.raw import RawColumn, spread_indices
 from firviz.tables.table import Column, Table
 
 _FEWEST_GUESSED, _FEWEST_NAMED = 20, 5
+_FEWEST_NUMBERED, _FEWEST_LOGGED = 50, 100  # of columns that are merely numbered; beside a time
 _ROUGHEST = 0.35  # a curve's steps over its spread; unrelated columns give about 1
 _NAMES_WAVELENGTHS = re.compile(
     r"(?i)(wave[ _]?(length|number)s?|wellen(länge|zahl)|raman[ _]?shift|lambda|λ).{0,12}"
@@ -39,7 +40,7 @@ def as_spectra(table: Table, options: ReadOptions) -> Table:
     """Mark a table's wavelengths, unless its kind is to be guessed and is not spectra."""
     run, notes = _longest_run(table.columns), list[Note]()
     if options.kind == GUESS:
-        if not _looks_like_spectra(run):
+        if not _looks_like_spectra(run, table):
             return replace(table, notes=(*table.notes, *counts.offer_to_turn(table)))
         notes.append(kind_guessed(f"spectra, from {run[0].name} to {run[-1].name}"))
     elif len(run) < _FEWEST_NAMED:
@@ -71,7 +72,8 @@ def as_spectra(table: Table, options: ReadOptions) -> Table:
 
 def would_be_guessed(table: Table) -> bool:
     """Whether a plain table might get another kind, if that were left open."""
-    return _looks_like_spectra(_longest_run(table.columns)) or counts.names_genes(table.columns[0])
+    run = _longest_run(table.columns)
+    return _looks_like_spectra(run, table) or counts.names_genes(table.columns[0])
 
 
 def _longest_run(columns: Sequence[Column]) -> list[Column]:
@@ -90,10 +92,10 @@ def _longest_run(columns: Sequence[Column]) -> list[Column]:
     return max(runs, key=len)
 
 
-def _looks_like_spectra(run: Sequence[Column]) -> bool:
+def _looks_like_spectra(run: Sequence[Column], table: Table) -> bool:
     filled = [column.values for column in run if column.values is not None and not column.missing]
     numbers = [column.values for column in run if column.values is not None]
-    if len(numbers) < _FEWEST_GUESSED or _are_years([column.name for column in run]):
+    if len(numbers) < _FEWEST_GUESSED or _are_no_wavelengths(run, table):
         return False
     rows = spread_indices(len(numbers[0]), 40)
     numbers = filled if len(filled) >= _FEWEST_GUESSED else numbers
@@ -104,8 +106,16 @@ def _looks_like_spectra(run: Sequence[Column]) -> bool:
     return bool(len(curves) and is_smooth.mean() > 0.5)
 
 
-def _are_years(names: Sequence[str]) -> bool:
-    first, last = split_number(names[0]), split_number(names[-1])
+def _are_no_wavelengths(run: Sequence[Column], table: Table) -> bool:
+    """Whether the names count years, or a few sensors or hours, whose rows are smooth too."""
+    first, last = split_number(run[0].name), split_number(run[-1].name)
     assert first and last
-    in_reach = first[1] in _YEARS and last[1] in _YEARS and "m" not in first[2]
-    return in_reach and abs(last[1] - first[1]) in (len(names) - 1, 5 * (len(names) - 1))
+    low, high = sorted((first[1], last[1]))
+    step = (high - low) / (len(run) - 1)
+    if re.match(r"\W*(?:nm|[µμu]m|cm.?[-⁻]|1/cm)", first[2]) or low % 1 or high % 1:
+        return False
+    if low in _YEARS and high in _YEARS and "m" not in first[2] and step in (1, 5):
+        return True
+    is_log = any(column.reason == DATE for column in table.columns)
+    is_numbered = low < 100 or (step == 1 and bool(first[0]))
+    return is_numbered and len(run) < (_FEWEST_LOGGED if is_log else _FEWEST_NUMBERED)
