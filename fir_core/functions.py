@@ -9,6 +9,7 @@ from fir_core.arrays import Floats, Indices
 from fir_core.detector import check_judging, set_limits
 from fir_core.judging.result import PCAResult
 from fir_core.methods.depth import Depth
+from fir_core.methods.fir import with_depths
 from fir_core.methods.model import MethodFit, fit_model
 from fir_core.methods.options import FitOptions
 from fir_core.methods.table import METHODS
@@ -154,6 +155,8 @@ def _fit(X: ArrayLike, method: str, options: FitOptions, trace: bool = False) ->
 @one_blas_thread()
 def estimate_of(model: MethodFit, prepared: Prepared) -> Estimate:
     model, raw = model.with_every_axis(prepared), classical_pca(prepared.values, model.subset)
+    if trace := model.trace:
+        trace = with_depths(trace, trace.coordinates(prepared.values), model.options.seed)
     return Estimate(
         subset=model.subset,
         raw_location=raw.mean,
@@ -163,7 +166,7 @@ def estimate_of(model: MethodFit, prepared: Prepared) -> Estimate:
         covariance=model.bulk.covariance(),
         notes=tuple(map(str, (*prepared.notes, *model.notes))),
         restarted=model.restarted,
-        trace=model.trace,
+        trace=trace,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.methods.depth import Depth
-from fir_core.methods.trace import Run, Step
+from fir_core.methods.trace import Run, Step, Trace
 from fir_core.numerics.pca import PCA, classical_pca, upright
 from fir_core.numerics.rows import each_block, smallest, smallest_screened, squared_norms
 from fir_core.progress import Progress, part
@@ -23,7 +23,6 @@ class Plan:
     h: int
     m: int
     seed: int
-    record_depth: bool  #: FIR itself needs only the deepest rows, which take less work
 
 
 def run_fir(points: Floats, rows: Indices, plan: Plan, progress: Progress) -> Run:
@@ -32,9 +31,7 @@ def run_fir(points: Floats, rows: Indices, plan: Plan, progress: Progress) -> Ru
     if len(rows) < len(points):
         points = points.take(rows, axis=0)
     depth = Depth.within(points, plan.seed, part(progress, 0, 0.05))
-    measuring = part(progress, 0.05, 0.5)
-    depths = depth.of(points, measuring) if plan.record_depth else np.empty(0)
-    chosen = smallest(-depths, m) if plan.record_depth else depth.deepest(points, m, measuring)
+    chosen = depth.deepest(points, m, part(progress, 0.05, 0.3))
     pool, from_outside = _Pool(points, h), 0
     ipca: PCA | None = None
     steps = []
@@ -44,10 +41,23 @@ def run_fir(points: Floats, rows: Indices, plan: Plan, progress: Progress) -> Ru
         box = selection_box(ipca, pool.selected)
         added = rows[chosen]
         steps.append(Step(added, from_outside, ipca.mean, ipca.axes, ipca.singular_values, box))
-        progress(0.5 + 0.5 * ipca.count / h)
+        progress(0.3 + 0.7 * ipca.count / h)
         if ipca.count == h:
-            return Run(rows, depths, tuple(steps))
+            return Run(rows, np.empty(0), tuple(steps))
         chosen, from_outside = pool.nearest(ipca, box, min(m, h - ipca.count))
+
+
+def with_depths(trace: Trace, points: Floats, seed: int) -> Trace:
+    """Add every row's depth to a trace. FIR itself finds only the deepest, which is far less work.
+
+    `points` are all rows of the table, in the trace's coordinates.
+    """
+
+    def measured(run: Run) -> Run:
+        own = points.take(run.rows, axis=0)
+        return replace(run, depth=Depth.within(own, seed).of(own))
+
+    return replace(trace, runs=tuple(map(measured, trace.runs)))
 
 
 def final_ipca(run: Run) -> PCA:

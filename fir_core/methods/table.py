@@ -50,7 +50,7 @@ def _fdb(search: Search) -> Selection:
 def _fir(search: Search) -> Selection:
     points, options, progress = search.points(), search.options, search.progress
     rows, space = search.table.fit_rows, search.table.space
-    plan = Plan(search.h, options.batch(*points.shape), options.seed, record_depth=search.trace)
+    plan = Plan(search.h, options.batch(*points.shape), options.seed)
     found = run_guarded_fir(points, space, plan, options.guard, part(progress, 0.05, 0.9))
     last, set_aside = found.runs[-1], found.set_aside
     weights = reweight(points, final_ipca(last), set_aside, part(progress, 0.9, 1))

@@ -24,15 +24,20 @@ def valley(positions: Floats, least: float, most: float, narrowest: float = 0) -
     With one heap, any stretch holds as many numbers as the fullest on one of its sides, or more.
     So a binomial test tells a valley from chance.
     """
-    low, high = np.quantile(positions, [0.02, 0.98])
+    ordered = np.sort(positions)
+    low, high = np.interp(
+        np.array([0.02, 0.98]) * (len(ordered) - 1), np.arange(len(ordered)), ordered
+    )
     if not low < high:
         return None
     edges = np.linspace(low, high, _BINS + 1)
-    below = np.sort(positions).searchsorted([-np.inf, *edges[1:-1], np.inf])
+    below = ordered.searchsorted(np.concatenate([[-np.inf], edges[1:-1], [np.inf]]))
     found: list[tuple[float, float]] = []
     for width in (each for each in _WIDTHS if edges[each] - low >= narrowest):
         counts = below[width:] - below[:-width]
         before, after = np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1]
+        if not (counts < _DEPTH * np.minimum(before, after)).any():  # as in most columns
+            continue
         start = np.arange(1, len(counts) - 1)
         # Near either end, the stretch beside the valley reaches past the last number.
         left = np.where(start < width, below[start], before[np.maximum(start - width, 0)])

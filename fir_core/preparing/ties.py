@@ -5,22 +5,28 @@ from numpy.typing import NDArray
 
 from fir_core.arrays import Floats, Indices
 from fir_core.methods.options import MIN_ROWS
-from fir_core.numerics.rows import at_most, blocks
-from fir_core.progress import Progress
+from fir_core.numerics.rows import at_most, each_block
+from fir_core.progress import Progress, silent
 
 _MANY_COPIES = 0.1
 _FEW_VALUES = 7
+_TELLING = 3  # columns
 
 
 def without_copies(table: Floats, rows: Indices, progress: Progress) -> Indices:
     """The first of each set of equal rows, if copies are many and enough remain; else `rows`."""
     most = (1 - _MANY_COPIES) * len(rows) + 1e-9
-    if _count_distinct(table[:, 0][rows]) > most:  # one column is often proof enough
+    if fewest_distinct(table, rows) > most:
         return rows
     prints = fingerprints(table, rows, progress)
     if not MIN_ROWS <= _count_distinct(prints) <= most:
         return rows
     return rows[np.sort(np.unique(prints, return_index=True)[1])]
+
+
+def fewest_distinct(table: Floats, rows: Indices) -> int:
+    """Count the rows that the first few columns tell apart, which is often proof enough."""
+    return _count_distinct(fingerprints(table[:, :_TELLING].copy(), rows, silent))
 
 
 def has_few_values(table: Floats, rows: Indices) -> bool:
@@ -39,10 +45,13 @@ def fingerprints(table: Floats, rows: Indices, progress: Progress) -> NDArray[np
     """A 64-bit hash of each row: sorting those is far quicker than sorting rows."""
     multipliers = np.random.default_rng(0).integers(2**64, size=table.shape[1], dtype=np.uint64) | 1
     prints = np.empty(len(rows), dtype=np.uint64)
-    for span, block in blocks(table, rows, progress):
+
+    def of_block(span: slice, block: Floats) -> None:
         bits = np.where(np.isnan(block), np.inf, block + 0.0).view(np.uint64)  # −0 becomes 0
         for _ in range(2):
             bits ^= bits >> 32
             bits *= multipliers
-        prints[span] = (bits ^ bits >> 29).sum(axis=1)
+        np.einsum("ij->i", bits ^ bits >> 29, out=prints[span])
+
+    each_block(of_block, table, rows, progress)
     return prints

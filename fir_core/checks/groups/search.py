@@ -11,9 +11,9 @@ from fir_core.checks.groups.whitening import Whitening
 from fir_core.methods.model import RobustEstimate
 from fir_core.numerics import chi2
 from fir_core.numerics.modes import rounding_steps
-from fir_core.numerics.rows import at_most, blocks, median, squared_norms
+from fir_core.numerics.rows import at_most, blocks, each_block, median, squared_norms
 from fir_core.preparing.preparation import PreparedRows
-from fir_core.preparing.ties import fingerprints
+from fir_core.preparing.ties import fewest_distinct, fingerprints
 from fir_core.progress import silent
 
 SAMPLE_ROWS = 2001
@@ -160,10 +160,13 @@ class GroupSearch:
         self, towards: Floats, places: Floats, eligible: Callable[[Floats], Mask]
     ) -> tuple[Indices, Floats] | None:
         direction = self.whitening.scale(towards)
-        everyone = self.values @ direction - self.whitening.center @ direction
+        everyone, middle = np.empty(len(self.values)), self.whitening.center @ direction
+        each_block(
+            lambda span, block: np.subtract(block @ direction, middle, everyone[span]), self.values
+        )
         everyone[self.flagged] = places
         places = everyone[self.original[self.flagged]]  # so that copies stay together
-        everyone = np.sort(everyone[self.counted & (everyone > NEAREST_VALLEY)])
+        everyone = np.sort(everyone.compress(self.counted & (everyone > NEAREST_VALLEY)))
         chosen = eligible(places) & (places > NEAREST_VALLEY)
         distinct = np.sort(places[chosen & self.counted[self.flagged]])
         step = float(np.abs(direction * self.steps).max())
@@ -185,8 +188,7 @@ class GroupSearch:
 def _originals(numbers: Floats) -> tuple[Indices, Indices]:
     """For each row, one row that stands for all its copies, and how many they are."""
     rows = np.arange(len(numbers))
-    first = np.sort(numbers[:, 0])
-    if (first[1:] > first[:-1]).all():  # one column is often proof enough
+    if fewest_distinct(numbers, rows) == len(rows):
         return rows, np.ones_like(rows)
     _, which, counts = np.unique(
         fingerprints(numbers, rows, silent), return_inverse=True, return_counts=True

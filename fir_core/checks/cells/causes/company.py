@@ -1,5 +1,8 @@
 """Odd values that the rows most like theirs bear out: there the prediction is off, not the cell."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
@@ -33,15 +36,17 @@ def in_company(
     shaped = model.columns.apply(numbers)
     errors = model.law.residuals(shaped, model.levels.slots(slots)).errors
     is_right = np.arange(len(rows)) >= len(cells[0])
+    space = _Space(shaped, slots)
     for j in np.unique(cells[1]).tolist():
         own = np.flatnonzero((cells[1] == j) & ~impossible[: len(cells[0]), j])
         known = np.flatnonzero(~np.isnan(shaped[len(cells[0]) :, j])) + len(cells[0])
         others = np.concatenate([at_most(own, _SAMPLE_ROWS), known])
-        if not len(own) or len(known) <= _NEAREST:
+        if len(known) <= _NEAREST:
             continue
-        places = np.delete(shaped, j, axis=1)
+        if not len(own := own[_within_reach(errors[own, j], errors[known, j])]):
+            continue
         near = np.vstack(
-            [_nearest(places, slots, own[span], others) for span in spans(len(own), _AT_ONCE)]
+            [space.nearest(own[span], others, j) for span in spans(len(own), _AT_ONCE)]
         )
         error = errors[own, j, None]
         agrees = errors[near, j] * error >= _NEARLY * error**2
@@ -50,14 +55,41 @@ def in_company(
     return is_right[: len(cells[0])]
 
 
-def _nearest(places: Floats, labels: Indices, rows: Indices, others: Indices) -> Indices:
-    """Give the nearest of the others for each row. A row is no neighbour of its own."""
-    has, at = (~np.isnan(places[rows])).astype(float), np.nan_to_num(places[rows])
-    have, theirs = (~np.isnan(places[others])).astype(float), np.nan_to_num(places[others])
-    left = np.hstack([at**2 + _UNLIKE * has, -2 * at, has])
-    distances = left @ np.hstack([have, theirs, theirs**2 - 3 * _UNLIKE * have]).T
-    distances += _UNLIKE * have.sum(axis=1)
-    for column in labels.T:
-        distances += _UNLIKE * (column[rows, None] != column[others])
-    distances[rows[:, None] == others] = np.inf
-    return others[np.argpartition(distances, _NEAREST, axis=1)[:, :_NEAREST]]
+def _within_reach(errors: Floats, sound: Floats) -> Mask:
+    """Mark the errors that could have witnesses if every row were near. A gross slip has none."""
+    reached = np.zeros(len(errors), dtype=bool)
+    while True:
+        ordered = np.sort(np.concatenate([sound, errors[reached]]))
+        furthest = np.where(errors > 0, ordered[-_WITNESSES], ordered[_WITNESSES - 1])
+        if not (new := ~reached & (furthest * errors >= _NEARLY * errors**2)).any():
+            return reached
+        reached |= new
+
+
+@dataclass(frozen=True, eq=False)
+class _Space:
+    """Rows with gaps and labels, whose squared distances are one product of matrices."""
+
+    places: Floats
+    labels: Indices
+
+    @cached_property
+    def _terms(self) -> Floats:
+        have, at = (~np.isnan(self.places)).astype(float), np.nan_to_num(self.places)
+        return np.hstack([have, at, at**2 - 3 * _UNLIKE * have])
+
+    def nearest(self, rows: Indices, others: Indices, without: int) -> Indices:
+        """Give each row's nearest others, by all columns but one. None is its own neighbour."""
+        has, at, _ = np.hsplit(self._terms[rows], 3)
+        has[:, without] = at[:, without] = 0
+        weights = np.hstack([at**2 + _UNLIKE * has + _UNLIKE, -2 * at, has])
+        weights[:, without] = 0
+        # Where the others are most of the rows, picking them first would cost more than it saves.
+        if 2 * len(others) > len(self.places):
+            distances = (weights @ self._terms.T).take(others, axis=1)
+        else:
+            distances = weights @ self._terms[others].T
+        for column in self.labels.T:
+            distances += _UNLIKE * (column[rows, None] != column[others])
+        distances[rows[:, None] == others] = np.inf
+        return others[np.argpartition(distances, _NEAREST, axis=1)[:, :_NEAREST]]

@@ -10,6 +10,7 @@ from statistics import NormalDist
 import numpy as np
 
 from fir_core.arrays import Floats
+from fir_core.numerics.rows import median
 from firviz.checks.inputs import TableInputs
 from firviz.checks.rules.arithmetic.formula import Term
 from firviz.checks.rules.arithmetic.relation import Relation, peers_in
@@ -106,13 +107,13 @@ def _likely_walls(whole: TableInputs) -> Iterator[tuple[str, float, bool]]:
         if is_calendar or len(values) < FEWEST_ROWS or np.count_nonzero(np.diff(values)) < 3:
             continue
         is_whole, few = not (values % 1).any(), 1 + len(values) // 50
+        is_smooth, past = _is_smooth(in_order), int(most_exceptions(len(values)))
         for limit, is_upper in (*_WALLS, *_SCALE_ENDS):
             is_apt = is_whole != (limit == 1 and is_upper) or limit in (0, 100, 360)
-            past = int(most_exceptions(len(values)))
             if is_apt and (values[-1 - past] <= limit if is_upper else values[past] >= limit):
                 is_share = (limit, is_upper) in _WALLS and _NAMES_A_SHARE.search(name)
                 # A cycle lingers at its turning points, and next month's may go further.
-                if _is_smooth(in_order) and not is_share and np.sum(values == limit) < few:
+                if is_smooth and not is_share and np.sum(values == limit) < few:
                     continue
                 inside = _inside(values, limit, is_upper)
                 beyond = np.unique(inside[inside < 0])
@@ -133,7 +134,7 @@ def _is_percentage(name: str, ordered: Floats) -> bool:
 
 def _is_smooth(values: Floats) -> bool:
     """Tell whether values stay close to those of the row before."""
-    return bool(np.median(np.abs(np.diff(values))) < np.median(np.abs(values - np.median(values))))
+    return bool(median(np.abs(np.diff(values))) < median(np.abs(values - median(values))))
 
 
 def _inside(values: Floats, limit: float, is_upper: bool) -> Floats:

@@ -40,7 +40,7 @@ _ERROR = (
 # UTF-8 that was read as Windows-1252, a Mac's apostrophe likewise, and a byte that was lost.
 _GARBLED = r"[ÃÂ][\x{80}-\x{9f}\x{a1}-\x{bf}‰œ–—]|â€|\p{Ll}Õs\b|\x{fffd}"
 _NONE = np.arange(0), np.arange(0)
-_PLAIN = b"0123456789+-eE"
+_PLAIN = b"0123456789+-eENAna"
 _THOUSANDS = r"\d[ ,.'’\x{a0}\x{202f}]\d{3}"
 
 
@@ -56,7 +56,7 @@ class NoDebris(Rule):
 
     def test(self, whole: TableInputs) -> Tested:
         cells, unlisted = [], set()
-        for column in columns_for_rules(whole):
+        for column in whole.once(_not_plain):
             for fault, rows in _debris_in(column):
                 most = _MOST_ERRORS if fault is FAILED else _MOST_LISTED
                 more = f", as in {len(rows) - 1:,} more rows" * (len(rows) > most)
@@ -145,17 +145,29 @@ def _debris_in(column: Column) -> Iterator[tuple[Fault, Indices]]:
         yield GARBLED, _matching(column, _GARBLED)
 
 
+def _not_plain(whole: TableInputs) -> list[Column]:
+    """List the columns that hold any character besides those of a plain number or of NA."""
+    plain = _PLAIN + _decimal_mark(whole).encode()
+    return [c for c in columns_for_rules(whole) if _content(c.cells).translate(None, plain)]
+
+
+def _decimal_mark(whole: TableInputs) -> str:
+    return "," if whole.table.dialect.decimal == "comma" else "."
+
+
 def _marked_in(whole: TableInputs) -> dict[str, tuple[Indices, Indices]]:
     written = (c for c in columns_for_rules(whole) if pa.types.is_string(c.cells.type))
-    return {column.name: _marked(column, whole) for column in written if column.values is not None}
+    unplain = {column.name for column in whole.once(_not_plain)}
+    return {
+        column.name: _marked(column, _decimal_mark(whole)) if column.name in unplain else _NONE
+        for column in written
+        if column.values is not None
+    }
 
 
-def _marked(column: Column, whole: TableInputs) -> tuple[Indices, Indices]:
+def _marked(column: Column, mark: str) -> tuple[Indices, Indices]:
     """Return the rows whose number has a flag or a unit, and those with a thousands mark."""
     assert column.values is not None
-    mark = "," if whole.table.dialect.decimal == "comma" else "."
-    if not _content(column.cells).translate(None, _PLAIN + mark.encode() + b"NAna"):
-        return _NONE
     rows = _matching(column, r"\d\s*[^\d\s.,'’)\x{a0}\x{202f}][^\d]*$")
     grouped = _matching(column, _THOUSANDS.replace(mark, "", 1))
     return rows[~np.isnan(column.values[rows])], grouped[np.abs(column.values[grouped]) >= 1000]
