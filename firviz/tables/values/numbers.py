@@ -27,6 +27,8 @@ from firviz.tables.values.number_format import SUFFIXES, NumberFormat, find_numb
 from firviz.tables.values.plain import finite_floats, read_plain
 
 _NO_ROWS = np.arange(0)
+# Only words that leave a number as it is: "million" or "inches" would not.
+_REMARK = r" +[(\[]?(?i:provis|prelim|estim|revised|approx|vorläufig|geschätzt)[\pL.]*[)\]]?"
 _TO_ASCII = dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys(GROUP_SPACES[1:], " ") | FULL_WIDTH
 
 
@@ -86,7 +88,10 @@ def _respellings(
             scaled = pc.replace_substring_regex(scaled, rf"(\d) ?{suffix}(\)?)$", rf"\1e{power}\2")
         yield "suffix", scaled
     flag = f"{FLAG_SIGN}|{FLAG_LETTER}" if spelling.takes_letters_as_flags else FLAG_SIGN
-    yield "flag", pc.replace_substring_regex(odd, rf"(\d)(?:{flag})$", r"\1")
+    yield (
+        "flag",
+        pc.replace_substring_regex(odd, rf"(\d)(?:{flag}|(?:{FLAG_SIGN})?{_REMARK})$", r"\1"),
+    )
     own, other = ("[.]", ",") if decimal == "point" else (",", "[.]")
     as_thousands = rf"^\D*[1-9]\d{{0,2}}{other}\d{{3}}(?:\D|$)"
     if 0 < count(odd, other) <= count(text, own) and not count(text, as_thousands):
