@@ -167,7 +167,7 @@ def test_a_flood_is_one_event():
 def test_wrong_cells_do_not_bear_each_other_out(rows, change):
     frame = river(flood=True)
     frame.loc[rows, "stage"] = change(frame.stage[rows])
-    assert set(listed(firviz.analyse(frame))) == {(row, "stage") for row in rows}
+    assert set(listed(firviz.analyse(frame, keep_codes=True))) == {(row, "stage") for row in rows}
 
 
 def test_a_flood_does_not_clear_a_run_of_slips_in_it():
