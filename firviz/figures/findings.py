@@ -40,7 +40,7 @@ _SUSPECT, _EXPECTED, _GROUP, _OTHER = FINDING_MARKS.values()
 SUSPECT_KEY = (_SUSPECT, _EXPECTED, _OTHER)
 _LOG_FROM = 60  # the ratio of the largest value to the smallest
 _MOST_IN_A_SERIES = 60
-_ROW = "Row"
+_ROW, _FROM_OTHERS = "Row", "Expected from other cells"
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def card_figure(findings: Findings, cell: SuspectCell, *alike: SuspectCell) -> F
             look = replace(mark, label=str(level), symbol="circle")
             points.append(_in_plane(look, fitted, peers.plane, rows))
         points.append(_in_plane(_SUSPECT, analysis.table, peers.plane, row, 11))
-        return _scatter(points, *peers.plane, keyed=2)
+        return _as_in(analysis.table, _scatter(points, *peers.plane, keyed=2), *peers.plane)
 
     y = fitted.numbers(cell.column)[others]
     at = analysis.table.numbers(peers.against)[cell.row] if peers.against else np.nan
@@ -102,13 +102,29 @@ def card_figure(findings: Findings, cell: SuspectCell, *alike: SuspectCell) -> F
         across, x = peers.against, fitted.numbers(peers.against)[others]
         places = analysis.table.numbers(peers.against)[more]
     elif peers.expected is not None and isinstance(cell.expected, float):
-        across, at = "Expected from other cells", cell.expected
+        across, at = _FROM_OTHERS, cell.expected
         x = peers.expected[np.isin(peers.rows, others)]
         places = np.array([e.expected if isinstance(e.expected, float) else np.nan for e in alike])
     else:
         across, x, at, places = _ROW, others + 1.0, cell.row + 1, more + 1.0
     folded = _Points(_SUSPECT, places, analysis.table.numbers(cell.column)[more], more, 7)
-    return _cell_among(cell, _Points(_OTHER, x, y, others), across, at, *[folded] * bool(alike))
+    figure = _cell_among(cell, _Points(_OTHER, x, y, others), across, at, *[folded] * bool(alike))
+    return _as_in(
+        analysis.table, figure, cell.column if across == _FROM_OTHERS else across, cell.column
+    )
+
+
+def _as_in(table: Table, figure: Figure, across: str | None, up: str | None) -> Figure:
+    """Give a plot of two columns the decimal commas and percentages that its card has."""
+    if table.dialect.decimal == "comma":
+        figure["layout"]["separators"] = ",."
+    for side, name in (("x", across), ("y", up)):
+        if name and table.has(name) and table.column(name).is_percent:
+            figure["layout"][f"{side}axis"]["tickformat"] = ".4~%"
+            for trace in figure["data"]:
+                words = trace["hovertemplate"]
+                trace["hovertemplate"] = words.replace(f"%{{{side}:,.6~r}}", f"%{{{side}:.4~%}}")
+    return figure
 
 
 def _series_figure(findings: Findings, cell: SuspectCell) -> Figure | None:
@@ -136,7 +152,7 @@ def _series_figure(findings: Findings, cell: SuspectCell) -> Figure | None:
         form = ":~f" if clock.kind == "number" else ""
         trace["hovertemplate"] = trace["hovertemplate"].replace("%{x:,.6~r}", f"%{{x{form}}}")
         trace["x"] = on_axis(clock, times)
-    return figure
+    return _as_in(table, figure, None, cell.column)
 
 
 def _cell_among(

@@ -1,6 +1,7 @@
 """Numbers are shown and typed as the table's owner knows them, and each slip is named at once."""
 
 import io
+import json
 
 import numpy as np
 import openpyxl
@@ -13,6 +14,7 @@ from firviz.errors import UserError
 from firviz.settings import ReadOptions
 from firviz.tables import TypedCells, read_table, with_cells, with_uses_decided
 from harness.serving import ROOT
+from harness.visitor import bits_of
 
 RANDOM = np.random.default_rng(3)
 WEIGHT = RANDOM.normal(1500, 250, 120).round(1)
@@ -82,6 +84,11 @@ def test_a_percentage_goes_from_the_card_to_the_workbook(visitor, tmp_path):
     card = cards(visitor)[71]
     assert sentence(card).startswith("damp is 5.5% where about") and sentence(card).count("%") == 4
     assert card["values"] == [["damp", "5.5%"]]
+    assert card["figure"]["layout"]["yaxis"]["tickformat"].endswith("%")
+    assert "%" not in card["figure"]["layout"]["xaxis"].get("tickformat", "")
+    visitor.settled("compare")
+    (why,) = (each for each in visitor.callbacks if "why.children" in each["output"])
+    assert '"children": "5.5%"' in json.dumps(visitor.run_callback(why, selection=bits_of([71])))
     visitor.edit(71, corrections={"damp": "32.1"})
     assert cards(visitor)[71]["outcome"] == "damp was 5.5%, and is now 32.1%."
     cell = {"name": "damp", "text": "32.1%", "was": "5.5%", "stored": 0.321}
@@ -118,6 +125,7 @@ def test_a_file_with_decimal_commas_is_spoken_of_with_them(visitor):
     march = cards(visitor)
     assert sentence(march[11]).startswith("Gewicht is 15.564,0")
     assert march[11]["cells"][0]["accept"] == "Use 1.556,4"
+    assert march[11]["figure"]["layout"]["separators"] == ",."
     assert march[11]["cells"][0]["hint"].endswith(" 1.556,4")
     assert "Preis is 3.323,18, but Gewicht (15.564) + PM2.5 (1.766,78)" in sentence(march[11])
     assert sentence(march[51]).startswith("Summe is 3.200,50, but")

@@ -6,7 +6,6 @@ from dash.exceptions import PreventUpdate
 
 from fir_core.judging.limits import KINDS
 from fir_core.methods.table import METHODS
-from firviz.checks.suspect_cell import spelled
 from firviz.figures.kinds.spectrum import spectrum_figure
 from firviz.figures.style import KIND_MARKS
 from firviz.model import Analysis
@@ -14,6 +13,7 @@ from firviz.model.analysis import Rows
 from firviz.model.spectrum import as_spectrum
 from firviz.result.explanation import Profile, explain_rows
 from firviz.result.findings import Findings
+from firviz.result.own_spelling import OwnSpelling
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
 from firviz.web.state.page_state import PageState, findings_if_done
@@ -54,7 +54,7 @@ def register(app: Dash, context: Context) -> None:
         sentence, cells = "Looking for the reason…", None
         if findings := findings_if_done(state):
             reason, expected = explain_rows(findings, rows, profile, _MOST_COLUMNS)
-            sentence, cells = f"{reason}.", _cells(analysis, profile, expected)
+            sentence, cells = f"{reason}.", _cells(analysis, profile, expected, findings.spelling)
         hint = None if chosen.size else html.Small("The worst row. Select any other to see why.")
         content: list = [
             html.Div([html.H2(_title(findings or analysis, rows)), hint], className="panel-head"),
@@ -93,20 +93,24 @@ def _verdict(analysis: Analysis, method: str, rows: Rows) -> html.Li:
     return html.Li([html.B(METHODS[method].name), html.Span(words)])
 
 
-def _cells(analysis: Analysis, profile: Profile, expected: dict[int, float]) -> html.Div:
+def _cells(
+    analysis: Analysis, profile: Profile, expected: dict[int, float], spelling: OwnSpelling
+) -> html.Div:
     titles = ("Column", "Value" if profile.count == 1 else "Median", "Expected", "Regular range")
     head = [*map(html.Th, titles), html.Th("Part in SD"), html.Th("in OD")]
     caption = "Grey: the middle 95% of the regular rows. Line: what the other columns suggest."
     if len(expected) < len(analysis.columns):
         caption += f" The {len(expected)} oddest of {len(analysis.columns):,} columns."
-    body = [_cell_row(analysis.columns[j], profile, j, each) for j, each in expected.items()]
+    body = [_cell_row(analysis.columns[j], profile, j, to, spelling) for j, to in expected.items()]
     return html.Div(
         [html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]), html.Small(caption)],
         className="why-cells",
     )
 
 
-def _cell_row(name: str, profile: Profile, j: int, expected: float) -> html.Tr:
+def _cell_row(
+    name: str, profile: Profile, j: int, expected: float, spelling: OwnSpelling
+) -> html.Tr:
     actual, low, high = profile.actual[j], profile.band.low[j], profile.band.high[j]
     digit = (high - low) / 30
     present = not np.isnan(actual)
@@ -115,9 +119,12 @@ def _cell_row(name: str, profile: Profile, j: int, expected: float) -> html.Tr:
     def at(value: float) -> str:
         return f"{(value - start) / (end - start) if end > start else 0.5:.1%}"
 
+    def own(figure: str) -> str:
+        return spelling.value(float(figure.replace(",", "")), name)
+
     # One element, drawn by the style sheet: each further component slows Dash down.
     strip = html.Td(
-        f"{number(low, digit)} to {number(high, digit)}",
+        f"{own(number(low, digit))} to {own(number(high, digit))}",
         className="strip"
         + (" outside" if present and not low <= actual <= high else "")
         + (" gap" * (not present)),
@@ -140,8 +147,8 @@ def _cell_row(name: str, profile: Profile, j: int, expected: float) -> html.Tr:
     return html.Tr(
         [
             html.Th(name, scope="row", title=name),
-            html.Td(value if present else "missing"),
-            html.Td(spelled(expected, name)),
+            html.Td(own(value) if present else "missing"),
+            html.Td(spelling.value(expected, name)),
             strip,
             *shares,
         ]
