@@ -38,8 +38,11 @@ def as_source(table: Any) -> Source:
 
 def chosen_rows(rows: Any, n_rows: int, index: pd.Index | None) -> np.ndarray:
     """Turn a mask, or row numbers from 1, into sorted indices."""
+    if isinstance(rows, pd.Index) and not pd.api.types.is_bool_dtype(rows):
+        raise UserError("An index holds labels, not row numbers; give frame.index.isin(labels).")
     if isinstance(rows, pd.Series) and pd.api.types.is_bool_dtype(rows):
-        is_reordered = index is not None and index.is_unique and rows.index.is_unique
+        index = pd.RangeIndex(n_rows) if index is None else index
+        is_reordered = index.is_unique and rows.index.is_unique
         if is_reordered and len(rows) == n_rows and rows.index.isin(index).all():
             rows = rows.reindex(index)  # as pandas itself would match it
         rows = rows.fillna(False).astype(bool)

@@ -30,7 +30,7 @@ def asked_figure(
         raise UserError(
             f"No fit was made within “{within}”; there are {listed(names, 8) or 'none'}."
         )
-    if not set(log) <= {"x", "y"}:
+    if not (isinstance(log, Collection) and set(log) <= {"x", "y"}):
         raise UserError('“log” must be "x", "y" or "xy".')
     chosen = None
     if name.rpartition("-")[2] in SCATTERS:

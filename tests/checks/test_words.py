@@ -145,3 +145,42 @@ def test_rows_that_are_none_of_the_tables_are_refused(result, rows):
 def test_one_row_and_all_rows_can_be_described(frame, result):
     assert result.describe(range(1, 601)) == "All 600 rows."
     assert result.describe(frame["lot"].argmax() + 1).startswith("1 row, with far higher lot. Its ")
+
+
+@pytest.fixture(scope="module")
+def shops():
+    rng = np.random.default_rng(3)
+    frame = houses(300).iloc[:, :5].reset_index(drop=True)
+    days = pd.to_timedelta((10 * frame.area + rng.normal(0, 30, 300)).round(), "D")
+    frame["opened"] = (pd.Timestamp("2015-01-01") + days).mask(rng.random(300) < 0.05)
+    frame["month"], frame["noise"] = rng.integers(1, 13, 300), rng.normal(size=300).round(2)
+    frame["zip"] = rng.choice([10115, 20095, 50667, 80331], 300)
+    return frame, firviz.analyse(frame)
+
+
+@pytest.mark.parametrize(
+    ("condition", "words"),
+    [
+        ("month == 6", "All have month 6, as no other row does."),
+        ("0 <= noise <= 0.3", "All have noise from 0 to 0.3, as no other row does."),
+        ("opened.isna()", "All have opened blank, as no other row does."),
+        ("zip == 10115", "All have zip 10115, as no other row does."),
+    ],
+)
+def test_rows_that_are_one_range_or_level_of_a_column_are_told_by_it(shops, condition, words):
+    frame, result = shops
+    said = result.describe(frame.eval(condition))
+    assert words in said and "slightly" not in said
+
+
+def test_a_date_goes_with_a_component(shops):
+    assert "It is higher with later opened." in shops[1].components.description[0]
+
+
+def test_a_mask_of_a_files_rows_goes_by_its_index_and_labels_are_refused(shops, tmp_path):
+    frame, _ = shops
+    frame.to_csv(tmp_path / "shops.csv", index=False)
+    result, mask = firviz.analyse(tmp_path / "shops.csv"), frame.month == 6
+    assert result.describe(mask.sort_values()) == result.describe(mask.to_numpy())
+    with pytest.raises(firviz.UserError, match="labels, not row numbers"):
+        result.describe(frame.index[mask])

@@ -127,6 +127,10 @@ def _company(analysis: Analysis, rows: Rows, scores: Floats) -> Iterator[Phrase]
     if names:
         words = (["higher " if found[name] > 0 else "lower ", ColumnName(name)] for name in names)
         yield ["It also goes with ", *_joined(words), "."]
+    clock = vocabulary.clock(analysis)
+    if clock and (r := _correlation(clock.times[rows], scores, 1)):
+        side = "later" if r > 0 else "earlier"
+        yield [f"It is higher with {side} ", ColumnName(clock.columns[0]), "."]
 
 
 def _levels_along(

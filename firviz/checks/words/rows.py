@@ -31,6 +31,7 @@ _LOG_TELLING = np.log(1e-3)  # for one column, once the rows are known to differ
 _CURVE_TESTS = 30  # a curve's columns move together, so they count as no more than so many
 _MOST_MARKS, _MOST_OF_ALL = 3, 5  # categories; those that all rows share take just one sentence
 _SAMPLE_CELLS, _MOST_NAMED, _FEW_ROWS, _MANY_LEVELS = 400_000, 4, 20, 6
+_LEVELS_OF_NAMES = 11  # more than a scale has: such levels need no column, as countries do not
 _SAMPLE_ROWS, _TAIL, _WHOLE = 5_000, 0.025, 0.8
 
 
@@ -101,12 +102,13 @@ class _Describer:
         if not (len(self.others) or found):
             return Description("", "", "", (f"All {counted(size, noun)}.",), ())
         marks, stretches, along = self._marks(), list(self._stretches()), self._along()
+        marks = [*self._defining, *(m for m in marks if m.column not in self._defined_by)]
         is_marked = any(mark.shared.log_p < self.level_limit for mark in marks)
         shifts, gist = self._shifts(bool(found or stretches or along or is_marked))
         if not (found or stretches or along or is_marked or shifts):
             marks = self._ends()
         shifted = tuple(self.names[each.column] for each in shifts)
-        marks = [mark for mark in marks if mark.column not in shifted][:_MOST_OF_ALL]
+        marks = [m for m in marks if m.column not in shifted or m in self._defining][:_MOST_OF_ALL]
         marks[_MOST_MARKS:] = [m for m in marks[_MOST_MARKS:] if m.shared.members == size]
         name, named_by = self._name()
         company = [mark for mark in marks if mark.column != named_by]
@@ -158,6 +160,8 @@ class _Describer:
             telling = (sizes >= _SLIGHT) & (log_p < _LOG_TELLING)
         else:
             return (), ""
+        # Beside the very range of a column, "slightly lower" would only mislead.
+        telling &= ~(np.isin(self.names, self._defined_by) & (sizes < _CLEAR))
         # Hundreds of wavelengths or genes must not crowd out what else is known of the rows.
         is_fitted = np.arange(len(sizes)) < len(self.analysis.columns)
         blocks = [telling]
@@ -254,6 +258,47 @@ class _Describer:
             marks.append(_Mark(name, words if own else f"no {name}", shared))
         return sorted(marks, key=lambda mark: mark.shared.log_p)
 
+    @cached_property
+    def _defining(self) -> list[_Mark]:
+        """Find a column whose gaps, or a range of whose values, are these rows and no others."""
+        size = len(self.rows)
+        log_p = float(log_chance(size, size, size, len(self.among)) + np.log(len(self.among)))
+        if self.found or self.is_curve or size <= _MOST_NAMED or log_p >= self.number_limit:
+            return []
+        plain = self.names if self.table.traits.is_plain else ()
+        clock = vocabulary.clock(self.analysis)
+        dates = {clock.columns[0]: clock.times} if clock else {}
+        for name in (*plain, *dates):
+            values = dates[name] if name in dates else self.table.numbers(name)
+            own, others = values[self.rows], values[self.others]
+            if np.isnan(own).all() and not np.isnan(others).any():
+                words = f"{name} blank"
+            elif name in dates or not (words := self._range(name, own, others)):
+                continue
+            return [_Mark(name, words, SharedLevels((), size, size, log_p))]
+        return []
+
+    @property
+    def _defined_by(self) -> list[str]:
+        return [mark.column for mark in self._defining]
+
+    def _range(self, name: str, own: Floats, others: Floats) -> str:
+        """Word the range of `own`, unless it has gaps or holds any of the others."""
+        low, high = own.min(), own.max()
+        if np.isnan(low) or np.isnan(others).all() or ((others >= low) & (others <= high)).any():
+            return ""
+        is_year = self.table.column(name).reason == "year"
+        first, last = (f"{end:.0f}" if is_year else number(end) for end in (low, high))
+        if low == high:
+            return f"{name} {first}"
+        if not (others > high).any():
+            return f"{name} of {first} or more"
+        return (
+            f"{name} from {first} to {last}"
+            if (others < low).any()
+            else f"{name} of {last} or less"
+        )
+
     def _ends(self) -> list[_Mark]:
         """Find the columns in whose gaps or tails the rows gather, though they share no shift."""
         marks = []
@@ -287,6 +332,7 @@ class _Describer:
         if whole:
             _, name, names = min(whole, key=lambda each: each[0])
             is_plain = self.table.column(name).values is None and min(map(len, names)) > 2
+            is_plain &= len(self.categories[name].names) >= _LEVELS_OF_NAMES
             return f"{name} " * (not is_plain) + listed(names, _MOST_OF_ALL), name
         labels = self.analysis.names(self.rows) if size <= _MOST_NAMED else []
         return listed(list(dict.fromkeys(labels))) if all(labels) else "", None

@@ -60,7 +60,7 @@ def _are_alike(one: Levels, other: Levels, rows: Rows) -> bool:
 
 def _recurring(column: Column) -> Levels | None:
     is_amount = column.values is not None and not names_classes(column.reason)
-    if (is_amount and not column.levels) or (column.is_name and column.reason != CODE):
+    if (is_amount or (column.is_name and column.reason != CODE)) and not column.levels:
         return None
     if pc.count_distinct(as_text(column.cells[:_FIRST_CELLS])).as_py() > _MOST_LEVELS:
         return None
