@@ -46,7 +46,8 @@ from firviz.checks.rules.time.series import SERIES
 from firviz.checks.samples import EMPTY_SAMPLES, REPLICATES
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.notes import time_notes
-from firviz.checks.time.timeline import DATE_ORDER, EPISODES, Timeline, clock_of
+from firviz.checks.time.out_of_cycle import OUT_OF_CYCLES
+from firviz.checks.time.timeline import CYCLES, DATE_ORDER, EPISODES, Timeline, clock_of
 from firviz.checks.why.band import BAND
 from firviz.checks.why.expected import CellCheck
 from firviz.model.analysis import Analysis, Rows
@@ -87,13 +88,14 @@ CHECKS: list[Check[Any]] = [
     REAL_DATES,
     DEBRIS,
     RANGES,
+    OUT_OF_CYCLES,
     BORNE_OUT,
     TAILS,
     COMPANY,
     DEPARTURES,
     EXPECTED,
 ]
-_SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, DATE_ORDER, DATE_ORDERS, LAYOUT, BAND]
+_SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, CYCLES, DATE_ORDER, DATE_ORDERS, LAYOUT, BAND]
 
 
 def learners() -> list[Learner[Any]]:

@@ -21,7 +21,7 @@ from firviz.result.findings import Findings
 
 _STRIPS, _DISTANCE_SHARE, _SPACING = 3, 0.34, 0.065
 _LOG_FROM, _MOST_LABELS, _MOST_SHADES, _FEW_POINTS = 6, 12, 150, 120
-_LINE = "#5b88c0"
+_LINE, _BAND, _BAND_CELLS = "#5b88c0", (KIND_MARKS["regular"].colour, 0.2), 400_000
 _SUSPECT, _SELECTED = FINDING_MARKS["suspect"], Mark("Selected", ACCENT, "circle-open")
 
 
@@ -82,10 +82,13 @@ def timeline_figure(
     strips = {}
     for number, (name, domain) in enumerate(zip(names, domains[1:], strict=True), 2):
         values, y = findings.analysis.numbers(name)[view.rows], f"y{number}"
+        times, band = view.band(name)
+        if len(times) > 1:
+            traces.append(_band_trace(view.positions(times), band, y))
+        elif len(times):
+            shapes.append(_across(y, *band[:, 0].tolist()) | _filled(*_BAND))
         traces += [view.line(name, values, y, ".6~g")]
         traces += view.marks(_SUSPECT, view.suspects(name), values, y)
-        band = view.band(name)
-        shapes += [_across(y, *band) | _filled(KIND_MARKS["regular"].colour, 0.2)] if band else []
         strips[f"yaxis{number}"] = _strip_axis(domain, values, band)
         labels.append(_title(escape(shortened(name, 60)), domain))
     return {
@@ -145,8 +148,8 @@ class _View:
         analysis = self.findings.analysis
         names += [name for name in blamed if name in analysis.columns]
         if len(set(names)) < _STRIPS:
-            low, usual, high = self.timeline.band
-            offsets = (analysis.values(at_most(self.rows, 500)) - usual) / (high - low)
+            low, usual, high = self.timeline.usual.band(rows := at_most(self.rows, 500))
+            offsets = (analysis.values(rows) - usual) / np.where(high > low, high - low, np.inf)
             sizes = np.abs(np.nan_to_num(offsets)).mean(axis=0)
             names += [analysis.columns[j] for j in np.argsort(-sizes)[:_STRIPS] if sizes[j]]
         names = list(dict.fromkeys(names))[:_STRIPS]
@@ -156,9 +159,23 @@ class _View:
                 names[_STRIPS - 1 :] = [own]
         return names
 
-    def band(self, name: str) -> list[float]:
-        columns = self.findings.analysis.columns
-        return self.timeline.band[::2, columns.index(name)].tolist() if name in columns else []
+    def band(self, name: str) -> tuple[Floats, Floats]:
+        """Some times, and a column's lowest and highest normal value at each (2 × n)."""
+        columns, usual = self.findings.analysis.columns, self.timeline.usual
+        if name not in columns:
+            return np.empty(0), np.empty((2, 0))
+        most = max(_BAND_CELLS // len(columns), SLOTS) if usual.cycles else 1
+        places = at_most(np.arange(len(self.rows)), most)
+        times, (low, _, high) = (
+            self.times[places],
+            usual.band(self.rows[places])[..., columns.index(name)],
+        )
+        if not (np.ptp(low) or np.ptp(high)):
+            return times[:1], np.array([low[:1], high[:1]])
+        # Where a slot holds many rows, the band takes in them all.
+        starts = np.unique(times.searchsorted(np.linspace(times[0], times[-1], SLOTS)))
+        ends = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
+        return times[starts], np.array(ends)
 
     def suspects(self, column: str | None = None) -> Mask:
         rows = [cell.row for cell in self.findings.cells if column in (None, cell.column)]
@@ -278,12 +295,27 @@ def _distance_axis(domain: list[float], excess: Floats) -> dict[str, Any]:
     return axis(type="log", range=span, dtick=ticks, tickformat="~g", **own)
 
 
-def _strip_axis(domain: list[float], values: Floats, band: list[float]) -> dict[str, Any]:
+def _strip_axis(domain: list[float], values: Floats, band: Floats) -> dict[str, Any]:
     seen = np.append(values, band)
     low, high = np.nan_to_num([np.fmin.reduce(seen), np.fmax.reduce(seen)]).tolist()
     margin = 0.1 * (high - low) or 1
     span = [low - margin, high + margin]
     return axis(domain=domain, range=span, nticks=4, fixedrange=True, showgrid=False)
+
+
+def _band_trace(positions: list[Any], band: Floats, y: str) -> Figure:
+    return {
+        "type": "scatter",
+        "x": positions + positions[::-1],
+        "y": packed(np.concatenate([band[0], band[1, ::-1]])),
+        "yaxis": y,
+        "name": "Normal",
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": translucent(*_BAND),
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _across(y: str, low: float, high: float) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def reference_indices(table: Table, settings: Settings) -> Indices | None:
     for low, high in parse_runs(text.replace("..", ","), table.n_rows, what):
         chosen[low - 1 : high] = True
     if ".." in text:
-        times = TimeIndex.of(table, settings.time or ROW_ORDER, settings.date_order).times
+        times = TimeIndex.finest(table, settings.time or ROW_ORDER, settings.date_order).times
         chosen = (times >= times[chosen].min()) & (times <= times[chosen].max())
     if (count := int(chosen.sum())) < MIN_ROWS:
         raise UserError(

@@ -21,6 +21,7 @@ from firviz.wording import duration, number
 
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _NAMES_TIME = re.compile(r"(?i)^(t|zeit|year)$|time|elapsed|^t[ _(\[]")
+_NAMES_HOUR = ("hour", "hr", "hh", "stunde", "hour of day", "hour_of_day")
 _EPOCH = datetime(1970, 1, 1)
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _EXCEL_EPOCH_DAYS = 25_569
@@ -53,6 +54,16 @@ class TimeIndex:
                 f"Choose another column, or “{ROW_ORDER}” for the rows as they stand."
             )
         return clock
+
+    @classmethod
+    def finest(cls, table: Table, name: str, order: str | None = None) -> "TimeIndex":
+        """As `of`, but a date also takes in a column of hours, and a year one of months."""
+        clock = cls.of(table, name, order)
+        if len(clock.columns) != 1 or not (joined := _joined(table, clock, order)):
+            return clock
+        before, after = (len(np.unique(each.times)) for each in (clock, joined))
+        is_finer = after > 1.5 * before or (after >= before and clock.kind != "date")
+        return joined if is_finer and np.isnan(joined.times).mean() < 0.5 else clock
 
     @property
     def title(self) -> str:
@@ -162,6 +173,11 @@ def may_tell_time(column: Column) -> bool:
     return column.values is not None and bool(_NAMES_TIME.search(column.name))
 
 
+def is_of_the_calendar(column: Column) -> bool:
+    """Tell whether a column says when, as a date or an hour does, and so names no kind of row."""
+    return column.reason in (DATE, "week", *_CALENDAR)
+
+
 def noticed_time(table: Table) -> str | None:
     """A column that orders the rows: it mostly runs one way, or its stamps come at even steps."""
     own = table.columns if table.traits.is_plain else tuple(c for c in table.columns if c.reason)
@@ -209,6 +225,37 @@ def _read(table: Table, named: list[Column], order: str | None) -> TimeIndex:
     times = seconds if zoned.offsets is None else seconds - zoned.offsets
     kind: Literal["date", "time of day"] = "date" if own.has_dates else "time of day"
     return TimeIndex(tuple(names), kind, times, zoned.offsets, own.order, own.rival, zoned.from_utc)
+
+
+def _joined(table: Table, clock: TimeIndex, order: str | None) -> TimeIndex | None:
+    """Put a year and a month together, or a day and the time of day in any other column."""
+    parts, named = {c.reason: c for c in reversed(table.columns)}, table.column(clock.columns[0])
+    if named.reason in ("year", "month") and {"year", "month"} <= parts.keys():
+        names = parts["year"].name, parts["month"].name
+        year, month = map(table.numbers, names)
+        return TimeIndex(names, "date", calendar_seconds(year, month, np.ones(len(year))))
+    if named.reason in ("day", "hour") and {"day", "hour"} <= parts.keys():  # days that count on
+        names = parts["day"].name, parts["hour"].name
+        day, hour = map(table.numbers, names)
+        if not (np.diff(day) < 0).any():
+            return TimeIndex(names, "number", (day + hour / 24).round(3))
+    if clock.kind == "date" and (clock.times % DAY > 0).any():
+        return None
+    dates, times, n = dict[str, Instants](), dict[str, Floats](), table.n_rows
+    for column in sorted(table.columns, key=lambda each: each is not named):
+        if column.values is not None and column.name.lower() in _NAMES_HOUR:
+            if not ((column.values < 0) | (column.values > 24)).any():
+                minutes = table.numbers(parts["minute"].name) if "minute" in parts else 0
+                times[column.name] = 3600 * column.values + 60 * minutes
+        elif (column.reason == DATE or column is named) and (own := _instants(column, order)):
+            if not own.has_dates:
+                times[column.name] = own.seconds
+            elif not (own.seconds % DAY > 0).any() and 2 * len(np.unique(own.seconds)) <= n:
+                dates[column.name] = own
+    if not (dates and times) or named.name not in dates | times:
+        return None
+    (date, days), (time, seconds) = next(iter(dates.items())), next(iter(times.items()))
+    return TimeIndex((date, time), "date", days.seconds + seconds, None, days.order, days.rival)
 
 
 def _calendar_parts(table: Table) -> list[Column]:

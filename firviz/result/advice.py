@@ -15,6 +15,7 @@ from fir_core.preparing.prepared import prepare
 from fir_core.preparing.transforms import log_shift
 from firviz.model.analysis import Analysis
 from firviz.model.levels import columns_with_levels, levels_of
+from firviz.model.time_index import is_of_the_calendar
 from firviz.wording import listed
 
 # The trial of a log transform runs on at most this many cells, so that advice stays quick.
@@ -46,7 +47,9 @@ def suits_fitting_within(analysis: Analysis, name: str) -> bool:
         return False
     if name in analysis.inputs.chosen:  # an amount, such as a price, names no kind of row
         return False
-    codes = levels_of(analysis.model.table.column(name)).codes
+    if is_of_the_calendar(column := analysis.model.table.column(name)):
+        return False
+    codes = levels_of(column).codes
     sizes = np.bincount(codes[codes >= 0]).tolist()
     checked = sum(size for size in sizes if can_check_cells(size, len(analysis.columns)))
     return checked >= 0.97 * len(codes)

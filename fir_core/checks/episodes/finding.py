@@ -1,6 +1,8 @@
 """From a record and a monitor to its episodes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from fir_core.numerics.rows import median
 from fir_core.numerics.threads import one_blas_thread
 
 _FRINGE_ROWS = 15
+_TRIFLE = 0.6  # of the limit, for each row of the shortest alarm
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +59,21 @@ class Watch:
 
 @one_blas_thread()
 def watch(
-    monitor: Monitor, values: Floats, numbers: Floats, order: Order, run_length: int
+    monitor: Monitor,
+    record: Floats,
+    numbers: Floats,
+    order: Order,
+    run_length: int,
+    leeway: Floats | None = None,
+    is_one: Callable[[Episode, Episode], bool] | None = None,
 ) -> Watch:
-    """`numbers` are the `values` as they were read, with gaps; then any others that may stick."""
-    record, p = values[order.rows], values.shape[1]
+    """`record` has the values in `order`, and its gaps are filled anew.
+
+    `numbers` are all rows as they were read, with gaps; then any other columns that may stick.
+    A record with cycles has a `leeway`, which widens the limit at each place.
+     `is_one` says whether an episode goes on in the next.
+    """
+    p = record.shape[1]
     low, _, high = monitor.band()
     stuck = sorted(monitor.stuck.runs(numbers, order))
     # A sensor that sticks at an ordinary value says nothing, and would make its partners look off.
@@ -71,20 +85,36 @@ def watch(
         gaps[run.first : run.last + 1, run.column] = True
     monitor.normal.fill(record, gaps, np.flatnonzero(gaps.any(axis=1)))
 
-    far = monitor.excess(record)
+    far = monitor.excess(record) / (1 if leeway is None else leeway)
     alarms = find_alarms(far > 1, order.after_gap, run_length)
+    if leeway is not None:  # no two summers or Mondays are quite alike, so a trifle is passed over
+        over = (far - 1).clip(0)
+        alarms = [a for a in alarms if over[a.first : a.last + 1].sum() > _TRIFLE * run_length]
+
+    def episode_of(alarm: Alarm) -> Episode:
+        own, rest = slice(alarm.first, alarm.last + 1), order.after_gap[alarm.last + 1 :]
+        movements = describe(monitor.normal, record[own], gaps[own])
+        is_ongoing = len(rest) < CLEARING_ROWS and not rest.any()
+        return Episode(*alarm, is_ongoing, movements, bool(rest[:1].any()))
+
+    apart = {alarm: episode_of(alarm) for alarm in alarms}
+    alarms = alarms[:1]
+    for earlier, later in pairwise(apart):
+        if is_one and is_one(apart[earlier], apart[later]):
+            alarms[-1] = alarms[-1]._replace(last=later.last)
+        else:
+            alarms.append(later)
     episodes, alone = [], set(stuck)
     for alarm in alarms:
-        own, rest = slice(alarm.first, alarm.last + 1), order.after_gap[alarm.last + 1 :]
-        movements = list(describe(monitor.normal, record[own], gaps[own]))
+        episode = apart.get(alarm) or episode_of(alarm)
+        movements = list(episode.movements)
         # One that sticks far out, as a valve does at its stop, is a part of the episode.
         for run in (run for run in stuck if run not in mute and _fills(run, alarm)):
             for i, each in enumerate(movements):
                 if each.column == run.column:
                     movements[i] = replace(each, how="stuck", relative=False, value=run.value)
                     alone.discard(run)
-        is_ongoing = len(rest) < CLEARING_ROWS and not rest.any()
-        episodes.append(Episode(*alarm, is_ongoing, tuple(movements), bool(rest[:1].any())))
+        episodes.append(replace(episode, movements=tuple(movements)))
     spells = (
         Spell(*run[:3], Movement(run.column, "stuck", lasts=True, value=run.value))
         for run in sorted(alone)

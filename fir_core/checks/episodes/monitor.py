@@ -36,12 +36,12 @@ class Monitor:
     @classmethod
     @one_blas_thread()
     def learn(
-        cls, values: Floats, numbers: Floats, order: Order, kept: Indices, bulk: RobustEstimate
+        cls, values: Floats, stuck: StuckRule, order: Order, kept: Indices, bulk: RobustEstimate
     ) -> tuple["Monitor", Indices]:
         """From the reference's rows in `order`; and those of them that are in no episode.
 
         `kept` are the rows behind the robust fit `bulk`. Neighbours in time are alike, so whole
-        stretches are held out. `numbers` are as read, and may have further columns to watch.
+        stretches are held out.
         """
         every_axis = len(kept) * (1 - 1 / _STRETCHES) >= _ROWS_A_COLUMN * bulk.rank
         axes = len(bulk.center) if every_axis else wide_components(bulk.n)
@@ -71,7 +71,7 @@ class Monitor:
         # A rule for single rows drops whole stretches of normal running, so those are taken back.
         trusted[order.rows] = calm & ~over
         limits = _limits(held_out(trusted)[:, calm] if calm.any() else first)
-        monitor = cls(fit(np.flatnonzero(trusted)), *limits, StuckRule.learn(numbers, order))
+        monitor = cls(fit(np.flatnonzero(trusted)), *limits, stuck)
         return monitor, np.sort(order.rows[calm])
 
     def excess(self, values: Floats) -> Floats:

@@ -193,8 +193,7 @@ def _find(_: NumberModel, fit: FitInputs) -> list[SuspectCell]:
     if not predictor or scores.blamed is None:
         return _wide_suspects(fit, np.flatnonzero(listed & ~fit.explained), log_p)
     if watched := fit.once(watched_in):
-        values = fit.analysis.rows.values
-        listed[watched.fringe(np.flatnonzero(listed), values, scores.blamed)] = False
+        listed[watched.fringe(fit, np.flatnonzero(listed), scores.blamed)] = False
     if whole.threshold <= THRESHOLD:  # a longer list is asked for despite chance
         if whole.overall:
             listed &= log_p < whole.overall.cutoff

@@ -8,11 +8,12 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.checks.episodes import Episode, Movement
+from firviz.checks.time.usual import Usual
 from firviz.model.analysis import Analysis, Rows
 from firviz.model.time_index import TimeIndex
 from firviz.wording import counted, listed, number
 
-_SAMPLE_ROWS, _LASTING_ROWS = 2000, 10
+_LASTING_ROWS = 10
 _IN_THE_GIST, _MOST_TOLD = 2, 5
 _RELATIVE = {
     "high": "higher than the other columns suggest",
@@ -60,11 +61,11 @@ def episode_in_words(
     clock: TimeIndex,
     record: Rows,
     names: Sequence[str],
-    band: Floats,
+    usual: Usual | None = None,
 ) -> RowEpisode:
-    """`record` has the rows in time order; `names` and `band` are of the movements' columns."""
+    """`record` has the rows in time order; `names` are of the movements' columns."""
     rows, movements = record[episode.first : episode.last + 1], episode.movements
-    first, last, sample = int(rows[0]), int(rows[-1]), rows[:: 1 + len(rows) // _SAMPLE_ROWS]
+    first, last = int(rows[0]), int(rows[-1])
     when = f"from {clock.spell(first)}" if episode.ongoing else clock.spell_stretch(first, last)
     length = ", ".join(filter(None, [clock.spell_length(first, last), counted(len(rows), "row")]))
     columns = tuple(names[each.column] for each in movements)
@@ -93,7 +94,7 @@ def episode_in_words(
         length=length + " so far" * episode.ongoing,
         gist=_gist(episode, names),
         moves=tuple(
-            _move(each, episode, whole.numbers(name)[sample], band)
+            _move(each, episode, whole.numbers(name), rows, usual)
             for each, name in zip(movements[:_MOST_TOLD], columns, strict=False)
         ),
         sequence=sequence,
@@ -132,29 +133,52 @@ def _gist(episode: Episode, names: Sequence[str]) -> str:
     return " and ".join(clauses)
 
 
-def _move(movement: Movement, episode: Episode, values: Floats, band: Floats) -> str:
+def _move(
+    movement: Movement, episode: Episode, values: Floats, rows: Rows, usual: Usual | None
+) -> str:
+    """`values` are the column's in all rows of the table, and `rows` the episode's."""
     if movement.value is not None:
         return f"is stuck at {number(movement.value)}"
-    words, values = _predicate(movement), values[~np.isnan(values)]
-    if movement.how == "dead":
-        return words
+    words = _predicate(movement)
     if movement.how == "moving":
-        ends = (number(end, np.ptp(values) / 100) for end in np.unique([min(values), max(values)]))
+        own = values[rows][~np.isnan(values[rows])]
+        ends = (number(end, np.ptp(own) / 100) for end in np.unique([own.min(), own.max()]))
         return f"{words}: it reads {' to '.join(ends)}"
-    if len(values) and not movement.relative:
-        low, _, high = band[:, movement.column]
-
-        def spelled(*ends: float) -> str:
-            return " to ".join(number(end, (high - low) / 10) for end in ends)
-
-        if movement.how == "swinging":
-            words += f" from {spelled(*np.quantile(values, [0.025, 0.975], method='nearest'))}"
-        elif movement.how in ("rising", "falling"):
-            words += f", to about {spelled(np.median(values[-max(len(values) // 10, 3) :]))}"
-        elif low <= (typical := np.median(values)) <= high:
-            words = f"is on the {movement.how} side, about {spelled(typical)}"
-        else:
-            words += f", about {spelled(typical)}"
-        words += f" where {spelled(low, high)} is normal"
+    if usual and not np.isnan(values[rows[movement.shown_at]]):
+        words = _by_how_much(movement, values, rows, usual)
     stays = _stays(movement, episode)
     return words + f", and stays {stays}" * bool(stays)
+
+
+def _by_how_much(movement: Movement, values: Floats, rows: Rows, usual: Usual) -> str:
+    """Set a telling row's value against what is normal in that very row."""
+    j, row, how = movement.column, rows[[movement.shown_at]], movement.how
+    value, (low, middle, high) = float(values[row[0]]), usual.band(row)[:, 0, j]
+    is_drift = how in ("rising", "falling")
+    if movement.expected is not None:
+        suggested = usual.restored(np.full(len(usual.floors), movement.expected), row)[0, j]
+        own, other = (number(x, abs(value - suggested) / 5) for x in (value, suggested))
+        lead = "to about" if is_drift else "such as" if how == "swinging" else "about"
+        return f"{_predicate(movement)}, {lead} {own} where they suggest {other}"
+    # Enough digits to show on which side of the band's edge the value lies.
+    digit = np.clip(
+        min(abs(value - low), abs(value - high)), (high - low) / 1000, (high - low) / 10
+    )
+
+    def spelled(*numbers: float) -> str:
+        return " to ".join(number(each, digit) for each in numbers)
+
+    if low <= value <= high:  # it is off only together with the others, or by lasting so long
+        side = "above" if value > middle else "below"
+        amount = f"{'up to ' * (how == 'swinging')}about {spelled(abs(value - middle))}"
+        return f"is {amount} {side} the {spelled(middle)} that is usual{usual.when(j)}"
+    normal = f"where {spelled(middle)} ({spelled(low, high)}) is normal{usual.when(j)}"
+    if how == "swinging" and not usual.follows(j):
+        ends = np.nanquantile(values[rows], [0.025, 0.975], method="nearest")
+        return f"is swinging from {spelled(min(ends[0], value), max(ends[1], value))} {normal}"
+    if how == "swinging":
+        return f"is out of step with its cycle, such as {spelled(value)} {normal}"
+    if is_drift:
+        return f"is {how}, to about {spelled(value)} {normal}"
+    at_times = f" in {movement.share:.0%} of the rows" * (0.005 < movement.share < 0.5)
+    return f"is {how}{at_times}, about {spelled(value)} {normal}"

@@ -11,14 +11,14 @@ from firviz.checks.time.timeline import Timeline
 from firviz.model.analysis import Analysis
 from firviz.model.levels import categories_of
 from firviz.model.notes import as_in_file
-from firviz.model.time_index import TimeIndex, has_time
+from firviz.model.time_index import TimeIndex, has_time, is_of_the_calendar
 from firviz.wording import counted, listed
 
 
 def time_notes(
     analysis: Analysis, clock: TimeIndex, timelines: Sequence[Timeline]
 ) -> tuple[Note, ...]:
-    notes = [*_on_the_reference(analysis, timelines)]
+    notes = [*_on_cycles(analysis, timelines), *_on_the_reference(analysis, timelines)]
     if not has_time(analysis.table, time := analysis.settings.time):
         notes.append(other_time(str(time), clock.columns))
     if clock.order and clock.rival:
@@ -50,11 +50,27 @@ def _on_the_reference(analysis: Analysis, timelines: Sequence[Timeline]) -> Iter
         yield short_reference(bulk.n, len(analysis.columns))
 
 
+def _on_cycles(analysis: Analysis, timelines: Sequence[Timeline]) -> Iterator[Note]:
+    pairs = [
+        (name, hand)
+        for j, name in enumerate(analysis.columns)
+        for each in timelines
+        for hand in each.usual.follows(j)
+    ]
+    if pairs:
+        yield follow_cycles(*(tuple(dict.fromkeys(each)) for each in zip(*pairs, strict=True)))
+    if any(each.usual.is_unplaced for each in timelines):
+        yield cycles_unused()
+    if any(each.usual.may_be_a_weekend(e.rows) for each in timelines for e in each.episodes):
+        yield too_few_weekends()
+
+
 def _sharing_the_times(analysis: Analysis, clock: TimeIndex) -> str | None:
     """Find a category within whose levels hardly a time repeats."""
     if analysis.strata or analysis.model.origin:
         return None
-    for name, levels in categories_of(analysis.table).items():
+    dates = [column.name for column in analysis.table.columns if is_of_the_calendar(column)]
+    for name, levels in categories_of(analysis.table, dates).items():
         own = (clock.times[levels.codes == code] for code in range(len(levels.names)))
         if sum(len(np.unique(times)) for times in own) > 0.95 * len(clock.times):
             return name if name in analysis.model.table.names else None
@@ -70,6 +86,31 @@ def starts_in_episode() -> str:
 
 
 @note
+def follow_cycles(columns: tuple[str, ...], hands: tuple[str, ...]) -> str:
+    verb = "varies" if len(columns) == 1 else "vary"
+    return (
+        f"{listed(columns)} {verb} with the {listed(hands)}. What recurs is normal, so each row "
+        "is held to what is usual at its time."
+    )
+
+
+@note
+def cycles_unused() -> str:
+    return (
+        "The reference has cycles, but these rows' times do not say where they stand in them: "
+        "a value that is normal only at another time is missed."
+    )
+
+
+@note
+def too_few_weekends() -> str:
+    return (
+        "An episode falls on a weekend, which may be normal: it takes two weekends to learn "
+        "that they differ from working days."
+    )
+
+
+@note
 def short_reference(n_rows: int, n_columns: int) -> str:
     return (
         f"{counted(n_rows, 'row')} are a short reference for "
@@ -78,7 +119,7 @@ def short_reference(n_rows: int, n_columns: int) -> str:
 
 
 #: These belong beside the headline.
-URGENT = (starts_in_episode,)
+URGENT = (starts_in_episode, cycles_unused, too_few_weekends)
 
 
 @note

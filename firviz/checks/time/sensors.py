@@ -38,7 +38,7 @@ def sensor_episodes(fit: FitInputs, clock: TimeIndex) -> list[RowEpisode]:
             alarms = find_alarms(flat.moved(table.numbers(name)[rows]), order.after_gap, needed)
             moving += (Spell(*each, Movement(names.index(name), "moving")) for each in alarms)
     return [
-        episode_in_words(each, whole, stratum.name, clock, rows, names, np.empty((3, 0)))
+        episode_in_words(each, whole, stratum.name, clock, rows, names)
         for spells in (dead, moving)
         for each in spell_episodes(spells, len(rows))
     ]

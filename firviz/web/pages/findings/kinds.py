@@ -12,6 +12,7 @@ from firviz.figures.kinds.catalogue import PlotOfAll, kind_figure, plots_of
 from firviz.figures.scree import validation_figure
 from firviz.model import Analysis
 from firviz.model.levels import levels_of
+from firviz.model.time_index import is_of_the_calendar
 from firviz.settings.spelling import positions
 from firviz.settings.types import CROSS_VALIDATED
 from firviz.tables import Column
@@ -148,6 +149,8 @@ def _on_groups(analysis: Analysis) -> list[Record]:
     def offers(names: tuple[str, ...]) -> Record:
         def suits(name: str) -> bool:
             if analysis.settings.by or analysis.model.origin or not fitted.has(name):
+                return False
+            if is_of_the_calendar(fitted.column(name)):
                 return False
             counts = levels_of(fitted.column(name)).counts.values()
             return len(counts) > 1 and min(counts) >= _FEWEST_TO_FIT_APART

@@ -1,0 +1,199 @@
+"""What recurs at the same hour, weekday or season is normal, and what does not is the episode."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import firviz
+from firviz.cli import main
+from scripts.write_process_sample import calm_process
+from tests.time.records import FLOW, judged, spans, written
+
+WEDNESDAY, SATURDAY = "2024-04-03", "2024-04-06"
+
+
+def wander(rng, n, memory=0.5):
+    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=n))
+
+
+def office(days, start="2024-03-04", seed=0, closed=(), step="h"):
+    """A building draws 100 kW in working hours, and else 40. `closed` are days, counted from 0."""
+    rng, first = np.random.default_rng(seed), pd.Timestamp(start)
+    time = pd.date_range(first, first + pd.Timedelta(days=days), freq=step, inclusive="left")
+    is_open = (time.day_of_week < 5) & ~np.isin((time - first).days, closed)
+    kw = 40 + 60 * (is_open & (time.hour >= 8) & (time.hour < 18))
+    kw = kw * (1 + 0.04 * wander(rng, len(time)))
+    amps, volts = 1.45 * kw + rng.normal(0, 0.6, len(time)), 230 + wander(rng, len(time))
+    numbers = pd.DataFrame({"kw": kw, "amps": amps, "volts": volts}).round(1)
+    return numbers.assign(time=time)
+
+
+def weather(years, swing=10):
+    rng = np.random.default_rng(1)
+    time = pd.date_range("2018-01-01", periods=365 * years, freq="D")
+    season = -np.cos(2 * np.pi * time.day_of_year.to_numpy() / 365)
+    return pd.DataFrame({"time": time, "air": 15 + swing * season + 2 * wander(rng, len(time))})
+
+
+def sales():
+    time = pd.date_range("2015-01-01", periods=72, freq="MS")
+    usual = np.array([8, 8, 9, 10, 10, 10, 9, 9, 10, 16, 20, 26])[time.month - 1] * 100
+    noise = np.random.default_rng(0).normal(1, 0.04, 72)
+    return pd.DataFrame({"time": time, "sales": (usual * noise).round()})
+
+
+def analysed(frame, **settings):
+    return firviz.analyse(frame, **{"time": "time", **settings})
+
+
+def numbers_in(text):
+    return [float(each.replace(",", "")) for each in re.findall(r"\d[\d,]*\.?\d*", text)]
+
+
+@pytest.mark.parametrize("days", [14, 28])
+def test_a_dead_working_day_is_the_only_finding(days):
+    analysis = analysed(office(days, closed=[9]))
+    assert spans(analysis) == [(225, 234)]
+    assert not analysis.summary()["suspects"]
+    said = re.search(
+        r"kw is low, (.*?) for that hour and weekday", analysis.episodes.description[0]
+    )
+    assert numbers_in(said[1]) == pytest.approx([40, 100, 88, 112], rel=0.1)
+    assert any(n.startswith("kw and amps vary with the hour and weekday") for n in analysis.notes)
+
+
+def test_a_long_fault_is_one_episode_through_nights_and_weekends():
+    analysis = analysed(office(56, closed=range(42, 56)))
+    assert spans(analysis) == [(1017, 1290)]
+    assert re.search(r"kw is low in [34]\d% of the rows", analysis.episodes.description[0])
+
+
+def test_a_broken_relation_shows_through_the_cycles():
+    frame = office(21)
+    frame.loc[299:399, "amps"] += 6
+    analysis = analysed(frame)
+    assert spans(analysis) == [(300, 400)]
+    own, suggested = numbers_in(analysis.episodes.description[0].split("suggest, ")[1])
+    assert own - suggested == pytest.approx(6, abs=1.1)
+
+
+def test_one_weekend_is_not_taken_for_a_habit():
+    analysis = analysed(office(10))
+    assert spans(analysis) == [(129, 162)]
+    assert "it takes two weekends" in analysis.summary()["headline"]
+
+
+def test_gaps_and_uneven_steps_leave_the_cycles_whole():
+    rng, frame = np.random.default_rng(0), office(35, closed=[9])
+    frame["time"] += pd.to_timedelta(rng.integers(0, 60, len(frame)), "s")
+    frame.loc[rng.random(len(frame)) < 0.1, "kw"] = np.nan
+    frame = frame.drop(range(400, 470)).sample(frac=0.8, random_state=0)
+    (start,) = analysed(frame).episodes.start
+    assert start.date().isoformat() == "2024-03-13"
+
+
+@pytest.mark.parametrize("years", [2, 4])
+def test_a_cold_july_is_an_episode_and_no_other_summer_is(years):
+    frame = weather(years)
+    frame.loc[549:579, "air"] -= 16
+    assert spans(analysed(frame)) == [(550, 580)]
+
+
+@pytest.mark.parametrize(("years", "swing"), [(2, 0), (3, 0), (4, 10)])
+def test_a_fault_of_five_months_is_no_season(years, swing):
+    frame = weather(years, swing)
+    frame.loc[449:599, "air"] += 20
+    analysis = analysed(frame)
+    assert spans(analysis) == [(450, 600)]
+    assert any("varies with" in note for note in analysis.notes) == bool(swing)
+
+
+def test_a_flat_christmas_is_found_and_so_is_one_flat_month():
+    frame = sales()
+    frame.loc[[45, 46, 47, 23], "sales"] = 1010, 990, 1003, 1000
+    for table, time in (
+        (frame, "time"),
+        (frame.assign(year=frame.time.dt.year, month=frame.time.dt.month, time=None), "year"),
+    ):
+        analysis = analysed(table, time=time)
+        assert spans(analysis) == [(46, 48)]
+        (cell,) = analysis.summary()["suspects"]
+        assert (cell["row"], cell["expected"]) == (24, pytest.approx(2600, rel=0.05))
+
+
+def test_a_nightly_dip_a_timer_and_a_yearly_closing_are_normal():
+    frame = office(14)
+    frame.loc[frame.time.dt.hour == 2, "volts"] -= 15
+    assert not analysed(frame.assign(timer=frame.time.dt.hour // 3 + 15.5)).summary()["fails"]
+    shop = weather(4, swing=0)
+    shop["air"] = 500 - 300 * (shop.time.dt.day_of_week > 4) + 10 * (shop.air - 15)
+    shop.loc[(shop.time.dt.month == 12) & (shop.time.dt.day > 23), "air"] = 0
+    assert not analysed(shop).summary()["fails"]
+
+
+def test_the_day_and_the_hour_may_stand_apart_or_be_counted():
+    frame = office(28, closed=[9])
+    time = frame.pop("time").dt
+    apart = frame.assign(date=time.strftime("%Y-%m-%d"), hour=time.hour)
+    counted = frame.assign(day=time.day_of_year, hour=time.hour)
+    for table, name in ((apart, "date"), (apart, "hour"), (counted, "day")):
+        analysis = analysed(table, time=name)
+        assert spans(analysis) == [(225, 234)]
+        assert not any("fit within each" in note for note in analysis.notes)
+    assert spans(analysed(frame, time="row")) == [(225, 234)]
+
+
+def test_the_calendar_is_never_offered_to_fit_within():
+    frame = office(14).drop(columns="time")
+    days = pd.date_range("2024-03-04", periods=14).strftime("%Y-%m-%d").repeat(24)
+    frame = frame.assign(t=np.tile(np.arange(24) * 2.5, 14))
+    assert not any("within each" in n for n in analysed(frame.assign(date=days), time="t").notes)
+    oven = frame.assign(oven=np.repeat([*"ABCDEFGHIJKLMN"], 24))
+    assert "Each oven has a record of its own" in analysed(oven, time="t").notes[-1]
+
+
+def test_a_nightly_file_is_judged_by_its_own_weekday_through_a_saved_model(tmp_path, capsys):
+    model = tmp_path / "office.model"
+    analysed(office(28)).save_model(model)
+
+    def check(frame):
+        return main(["check", str(written(tmp_path, frame)), "--against", str(model), "--fail"])
+
+    assert check(office(1, WEDNESDAY, seed=1)) == check(office(1, SATURDAY, seed=2)) == 0
+    dead = office(1, WEDNESDAY, seed=1, closed=[0])
+    assert check(dead) == 1
+    assert "From 08:00 on 3 Apr 2024" in capsys.readouterr().out
+    saved, direct = (analysed(dead, against=each).episodes for each in (model, office(28)))
+    assert saved.description.tolist() == direct.description.tolist()
+    busy = office(1, WEDNESDAY, seed=1).assign(time=lambda f: f.time + pd.Timedelta(days=3))
+    assert spans(analysed(busy, against=model)) == [(9, 18)]
+    timeless = firviz.analyse(dead.drop(columns="time"), against=model)
+    assert "The reference has cycles" in timeless.summary()["headline"]
+
+
+def test_cycles_keep_to_the_local_clock():
+    def stamped(frame, zone="Europe/Athens"):
+        local = frame.time.dt.tz_localize("Europe/Athens").dt.tz_convert(zone)
+        return frame.assign(time=local.map(pd.Timestamp.isoformat))
+
+    winter = stamped(office(21, "2024-01-08"))
+    assert spans(analysed(stamped(office(1, WEDNESDAY, 1)), against=winter)) == []
+    assert spans(analysed(stamped(office(1, "2024-02-07", 1), "UTC"), against=winter)) == []
+
+
+def test_the_band_on_the_timeline_follows_the_cycle():
+    figure = analysed(office(14)).plot("timeline")
+    bands = [trace for trace in figure.data if trace.name == "Normal"]
+    assert len(bands) == 2 and len(bands[0].x) == 2 * 14 * 24
+
+
+def test_a_column_within_its_band_is_set_against_what_the_others_suggest():
+    frame = calm_process(300, seed=2)
+    frame.loc[100:160, FLOW] += 3.2
+    description = judged(frame).episodes.description[0]
+    assert f"{FLOW} is higher than the other columns suggest" in description
+    own, suggested = numbers_in(description.split("suggest, ")[1])[:2]
+    assert own - suggested == pytest.approx(3.2, abs=0.5)
