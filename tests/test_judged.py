@@ -26,7 +26,6 @@ FOLDER = Path(__file__).parent / "data" / "judged"
 DESCRIBED = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
 NOT_YET = {
     # rows in time
-    "seasons-as-episodes.csv",
     "group-usual-value-rounded-away.csv",
 }
 

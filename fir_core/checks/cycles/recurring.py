@@ -73,7 +73,7 @@ def means_by(keys: Indices, values: Floats, size: int) -> Floats:
 
 
 def middle(stack: Floats, tie: Floats | float = np.nan) -> Floats:
-    """The median along the first axis, without NaNs. Of two middles, `tie` says which, or between."""
+    """The median along the first axis, without NaNs. Between two middles, the nearest to `tie`."""
     ordered, count = np.sort(stack, axis=0), np.sum(~np.isnan(stack), axis=0)[None]
     low, high = (np.take_along_axis(ordered, i, 0)[0] for i in ((count - 1) // 2, count // 2))
     return np.where(np.isnan(tie), (low + high) / 2, np.clip(tie, low, high))

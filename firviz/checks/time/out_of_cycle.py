@@ -38,9 +38,9 @@ def _accounted_for(fit: FitInputs, watched: Watched) -> Iterator[SuspectCell]:
             yield cell
         elif cell.column in names and isinstance(cell.value, float):
             then = usual.band(np.array([cell.row]))[1, 0, j := names.index(cell.column)]
-            if usual.follows(j) and isinstance(cell.expected, float):
-                if 2 * abs(cell.value - then) < abs(cell.value - cell.expected):
-                    yield cell
+            miss = abs(cell.value - cell.expected) if isinstance(cell.expected, float) else 0
+            if usual.follows(j) and 2 * abs(cell.value - then) < miss:
+                yield cell
 
 
 def _strays(fit: FitInputs, watched: Watched) -> Iterator[SuspectCell]:
