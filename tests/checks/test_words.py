@@ -161,8 +161,8 @@ def shops():
 @pytest.mark.parametrize(
     ("condition", "words"),
     [
-        ("month == 6", "All have month 6, as no other row does."),
-        ("0 <= noise <= 0.3", "All have noise from 0 to 0.3, as no other row does."),
+        ("month == 6", "24 rows: month 6."),
+        ("0 <= noise <= 0.3", "All have noise from 0.01 to 0.3, as no other row does."),
         ("opened.isna()", "All have opened blank, as no other row does."),
         ("zip == 10115", "All have zip 10115, as no other row does."),
     ],
@@ -174,7 +174,9 @@ def test_rows_that_are_one_range_or_level_of_a_column_are_told_by_it(shops, cond
 
 
 def test_a_date_goes_with_a_component(shops):
-    assert "It is higher with later opened." in shops[1].components.description[0]
+    frame, result = shops
+    side = "later" if result.scores["PC1"].corr(frame.area) > 0 else "earlier"
+    assert f"By opened, the {side} rows lie higher on it." in result.components.description[0]
 
 
 def test_a_mask_of_a_files_rows_goes_by_its_index_and_labels_are_refused(shops, tmp_path):

@@ -130,7 +130,7 @@ def _company(analysis: Analysis, rows: Rows, scores: Floats) -> Iterator[Phrase]
     clock = vocabulary.clock(analysis)
     if clock and (r := _correlation(clock.times[rows], scores, 1)):
         side = "later" if r > 0 else "earlier"
-        yield [f"It is higher with {side} ", ColumnName(clock.columns[0]), "."]
+        yield ["By ", ColumnName(clock.columns[0]), f", the {side} rows lie higher on it."]
 
 
 def _levels_along(
