@@ -11,6 +11,7 @@ from fir_core.progress import Progress, part, silent
 from firviz.checks.borne_out import BORNE_OUT, series_notes
 from firviz.checks.categories import CATEGORIES
 from firviz.checks.cells.company import COMPANY
+from firviz.checks.cells.formula_cells import FORMULA_CELLS, FORMULA_INPUTS
 from firviz.checks.cells.implied import IMPLIED
 from firviz.checks.cells.labels import BY_LABELS, LABELS
 from firviz.checks.cells.lone_cells import LONE_COLUMNS
@@ -64,6 +65,7 @@ CHECKS: list[Check[Any]] = [
     SPIKES,
     PLAIN_NUMBERS,
     NUMBERS,
+    FORMULA_INPUTS,
     REPLICATES,
     EMPTY_SAMPLES,
     LONE_COLUMNS,
@@ -94,6 +96,7 @@ CHECKS: list[Check[Any]] = [
     COMPANY,
     DEPARTURES,
     EXPECTED,
+    FORMULA_CELLS,
 ]
 _SHARED: list[Learner[Any]] = [CATEGORIES, HABITS, CYCLES, DATE_ORDER, DATE_ORDERS, LAYOUT, BAND]
 

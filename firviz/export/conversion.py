@@ -16,10 +16,14 @@ _SKIPPING = (
 )
 
 
-def conversion_caveats(table: Table, sheet: Sheet, suffix: str) -> Iterator[str]:
+def conversion_caveats(
+    table: Table, sheet: Sheet, suffix: str, is_corrected: bool
+) -> Iterator[str]:
     dialect, is_text = table.dialect, suffix in (".csv", ".tsv")
     if dialect.sheet:
         yield "It holds the table's values alone, with no other sheet, formula or format."
+    if table.formulas and is_corrected:
+        yield "A corrected row's formulas have new results or blanks; others may keep old ones."
     if dialect.format in ("xls", "xlsb") and suffix == ".xlsx":
         yield "To keep those, save your workbook as xlsx and open that."
     if any(note.kind in _SKIPPING for note in table.notes):

@@ -83,7 +83,8 @@ class Export:
             return []
         anew = f"Your file itself cannot be edited, so the table is written anew as {suffix[1:]}."
         is_forced = not (own or self.converts or table.dialect.format == "array")
-        return [*[anew] * is_forced, *conversion_caveats(table, self.sheet, suffix)]
+        is_corrected = bool(self.answer.review.corrections)
+        return [*[anew] * is_forced, *conversion_caveats(table, self.sheet, suffix, is_corrected)]
 
     def announcement(self, path: Path) -> list[str]:
         """Word what the terminal and Python say before they write to this path."""

@@ -20,6 +20,7 @@ from firviz.tables.kinds.counts import implied_names
 from firviz.tables.notes import cells_not_numbers, codes_as_gaps, labels_shown
 from firviz.tables.places import HEADER
 from firviz.tables.raw import Holds, RawColumn, Stored
+from firviz.tables.row_formulas import results_after
 from firviz.tables.spelling import Spelling
 from firviz.tables.table import Column, Dialect, Table, number_columns
 from firviz.tables.text import as_text
@@ -38,9 +39,11 @@ _TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 def with_cells(table: Table, cells: Mapping[tuple[int, str], Value]) -> Table:
     """Copy a table with new values in `cells`, which are keyed by row (from 0) and column.
 
-    Each column keeps its use. Cells that the table has no place for are ignored.
+    The formulas that read them follow. Each column keeps its use. Cells that the table has no
+    place for are ignored.
     """
     names = implied_names(table, cells)
+    cells = {**cells, **results_after(table, cells)}
     cells = {**cells, **{(row, str(table.label)): name for row, name in names.items()}}
     by_column: dict[str, dict[int, Value]] = defaultdict(dict)
     for (row, name), value in cells.items():

@@ -31,6 +31,7 @@ from firviz.tables.formats.text.splitting import split_single_column, split_text
 from firviz.tables.formats.typed.arrow import columns_of
 from firviz.tables.formats.workbooks.details import Errors, Percents, with_errors, with_percent
 from firviz.tables.formats.workbooks.sheet import read_sheet
+from firviz.tables.formats.workbooks.sheet_formulas import SheetFormulas
 from firviz.tables.guesses import Guesses
 from firviz.tables.kinds import counts, spectra
 from firviz.tables.kinds.notes import spectra_in_columns
@@ -155,6 +156,7 @@ class _Reading:
     places: Places | None = None
     errors: Errors = field(default_factory=dict)  # of a sheet
     percents: Percents = field(default_factory=dict)  # likewise
+    formulas: SheetFormulas | None = None
 
     def raw_columns(self, stream: IO[bytes], progress: Progress) -> list[RawColumn]:
         options, limits = self.options, self.limits
@@ -273,7 +275,8 @@ class _Reading:
         origin = None if options.transpose or options.pivot else raws[0].origin
         lines = origin.lines if origin else None
         table = Table(tuple(columns), dialect, tuple(self.notes), label, self.opening, lines)
-        return replace(table, plan=self.plan, totals=totals, places=places)
+        formulas = None if options.pivot or separator else self.formulas
+        return replace(table, plan=self.plan, totals=totals, places=places, formulas=formulas)
 
     def _transposed(self, raws: list[RawColumn]) -> tuple[list[RawColumn], tuple[Turned, Cut]]:
         if turn := self.plan.turn:
@@ -333,7 +336,7 @@ class _Reading:
         if self.options.sheet is None and others:
             self.notes.append(notes.sheet_chosen(sheet.name, others, tables))
         self.notes = self.notes + sheet.notes
-        self.errors, self.percents = sheet.errors, sheet.percents
+        self.errors, self.percents, self.formulas = sheet.errors, sheet.percents, sheet.formulas
         self.dialect = replace(self.dialect, sheet=sheet.name, sheets=sheet.names)
         rows = grid.rows(0, _OPENING_LINES, _OPENING_CELLS)
         letters = [notes.column_letters(number) for number in grid.across[: len(rows[0])]]

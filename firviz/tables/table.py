@@ -15,6 +15,7 @@ from fir_core.numerics.rows import spans
 from firviz.errors import UserError
 from firviz.kinds import KINDS, TABLE, Kind
 from firviz.settings.spelling import Extent
+from firviz.tables.formats.workbooks.sheet_formulas import SheetFormulas
 from firviz.tables.places import Places
 from firviz.tables.plan import ReadPlan
 
@@ -104,6 +105,7 @@ class Table:
     plan: ReadPlan | None = None  # reads its file the same way again
     totals: Mapping[str, float] = field(default_factory=dict)  # of a Total row that was set aside
     places: Places | None = None  # where its cells stand in its file
+    formulas: SheetFormulas | None = None  # of its sheet
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle each run of plain numeric columns as one array, which is twenty times quicker."""

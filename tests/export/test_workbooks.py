@@ -19,10 +19,10 @@ import xlsxwriter
 
 from fir_core.progress import silent
 from firviz.errors import UserError
-from firviz.export.own_file.workbooks.arithmetic import result_of
-from firviz.export.own_file.workbooks.formulas import Area, Formula, NamedTable, Names, stale
 from firviz.settings import ReadOptions
 from firviz.tables import notes, read_table
+from firviz.tables.formats.workbooks.arithmetic import result_of
+from firviz.tables.formats.workbooks.formulas import Area, Formula, NamedTable, Names, stale
 from tests.export.own_files import own_file, values
 
 HARVEST = Path(__file__).parents[1] / "data" / "workbooks" / "harvest.xlsx"
@@ -107,7 +107,8 @@ def test_a_formula_stays_if_it_gives_the_corrected_value(suffix, biomass, stays)
 
 def test_only_plain_arithmetic_is_worked_out():
     assert result_of("(SUM($A$2:B3;1.5)-A1)*2/A4", lambda spot: spot.line) == 5.25
-    for formula in ("A1^2", "A1/0", "A1:A2+1", "MAX(A1)", "Other!A1", "A1%", "SUM(A:A)"):
+    assert result_of("ROUND(AVERAGE(A2:A3)^2,1)", lambda spot: spot.line) == 6.3
+    for formula in ("A1^2^3", "-A1^2", "A1/0", "A1:A2+1", "MAX(A1)", "Other!A1", "A1%", "SUM(A:A)"):
         assert math.isnan(result_of(formula, lambda spot: 1.0))
 
 

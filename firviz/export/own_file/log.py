@@ -13,9 +13,9 @@ from firviz.export.own_file.file import OwnFile
 from firviz.export.own_file.statistics import gap_codes
 from firviz.export.own_file.text import text_of
 from firviz.export.own_file.workbooks.editing import BOOKS, Editing, opened
-from firviz.model.analysis import cell_texts
 from firviz.result import Answer
 from firviz.result.changes import Change
+from firviz.result.own_spelling import shown_texts
 from firviz.tables import Table, Value
 from firviz.tables.places import Spot
 
@@ -83,7 +83,7 @@ class Log:
 
     def _texts_in(self, table: Table) -> list[str | None]:
         return [
-            cell_texts(table.column(x.column), np.array([x.row]))[0].strip() if x.column else None
+            shown_texts(table.column(x.column), np.array([x.row]))[0].strip() if x.column else None
             for x in self.changes
         ]
 

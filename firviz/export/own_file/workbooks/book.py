@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from firviz.export.fields import Remark
-from firviz.export.own_file.workbooks.formulas import Area, Formula, Names
 from firviz.export.own_file.workbooks.package import Package
 from firviz.tables import Stored
+from firviz.tables.formats.workbooks.formulas import Area, Formula, Names
 from firviz.tables.places import Spot
 
 NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"

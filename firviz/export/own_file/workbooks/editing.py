@@ -11,13 +11,13 @@ from xml.parsers.expat import ExpatError
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export.own_file.edits import Edits
-from firviz.export.own_file.workbooks.arithmetic import result_of
 from firviz.export.own_file.workbooks.book import Book, Entry
 from firviz.export.own_file.workbooks.entries import entries_of
-from firviz.export.own_file.workbooks.formulas import Area, Formula, name_of, stale
 from firviz.export.own_file.workbooks.ods import OdsBook
 from firviz.export.own_file.workbooks.xlsx import XlsxBook
 from firviz.tables import Table
+from firviz.tables.formats.workbooks.arithmetic import result_of
+from firviz.tables.formats.workbooks.formulas import Area, Formula, name_of, stale
 from firviz.tables.places import Spot
 from firviz.wording import counted
 

@@ -12,7 +12,6 @@ from firviz.export.fields import Remark
 from firviz.export.formats.excel_cells import DAY_ZERO
 from firviz.export.formats.workbook import AUTHOR, COLOURS
 from firviz.export.own_file.workbooks.book import NOT_IN_XML, Entry
-from firviz.export.own_file.workbooks.formulas import Area, Formula, Names
 from firviz.export.own_file.workbooks.ods_sheet import (
     ARRAY,
     CELL,
@@ -21,11 +20,11 @@ from firviz.export.own_file.workbooks.ods_sheet import (
     ROW,
     STYLE,
     Worksheet,
-    as_in_excel,
     is_filled,
 )
 from firviz.export.own_file.workbooks.package import Package, child
 from firviz.tables import Stored
+from firviz.tables.formats.workbooks.formulas import Area, Formula, Names, as_in_excel
 from firviz.tables.places import Spot
 
 _CONTENT, _TYPE, _NAME = "content.xml", "office:value-type", "table:name"

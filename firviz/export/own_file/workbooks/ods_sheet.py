@@ -5,8 +5,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from copy import deepcopy
 from xml.etree.ElementTree import Element
 
-from firviz.export.own_file.workbooks.formulas import LAST_COLUMN, LAST_LINE, Area, Formula
 from firviz.export.own_file.workbooks.package import Part
+from firviz.tables.formats.workbooks.formulas import (
+    LAST_COLUMN,
+    LAST_LINE,
+    Area,
+    Formula,
+    as_in_excel,
+)
 from firviz.tables.places import Spot
 
 ROW, CELL, FORMULA = "table:table-row", "table:table-cell", "table:formula"
@@ -16,7 +22,6 @@ ARRAY = "table:number-matrix-rows-spanned", "table:number-matrix-columns-spanned
 _ROW_REPEATS, _REPEATS = "table:number-rows-repeated", "table:number-columns-repeated"
 _GROUPS = ("table:table-row-group", "table:table-header-rows", "table:table-rows")
 _CONTENT = re.compile(rb"value-type|formula|<text:p|spanned")
-_END = r"\$?('(?:[^']|'')*'|[^.:']*)\.([$A-Z\d]+)"
 
 
 class Worksheet:
@@ -97,18 +102,6 @@ class Worksheet:
 def is_filled(cell: Element) -> bool:
     names = ("office:value-type", FORMULA)
     return any(map(cell.get, names)) or any(each.tag == "text:p" for each in cell)
-
-
-def as_in_excel(formula: str) -> str:
-    """Spell of:=SUM([$Sheet.A1:.B2]) as SUM(Sheet!A1:B2)."""
-
-    def reference(found: re.Match[str]) -> str:
-        if not found[2]:
-            return found[0]
-        sheets = ":".join(dict.fromkeys(filter(None, (found[1], found[3])))).replace("':'", ":")
-        return f"{sheets}!" * bool(sheets) + ":".join(filter(None, (found[2], found[4])))
-
-    return re.sub(rf'"(?:[^"]|"")*"|\[{_END}(?::{_END})?\]', reference, formula.partition("=")[2])
 
 
 def _rows_in(parent: Element) -> Iterator[Element]:

@@ -12,7 +12,13 @@ from firviz.errors import UserError
 from firviz.export.fields import Remark
 from firviz.export.formats.workbook import COLOURS
 from firviz.export.own_file.workbooks.book import Entry
-from firviz.export.own_file.workbooks.formulas import (
+from firviz.export.own_file.workbooks.package import child
+from firviz.export.own_file.workbooks.xlsx_comments import add_comments
+from firviz.export.own_file.workbooks.xlsx_package import WORKBOOK, XlsxPackage, escaped
+from firviz.export.own_file.workbooks.xlsx_sheet import Worksheet, clear
+from firviz.export.own_file.workbooks.xlsx_styles import Styles
+from firviz.tables import Stored
+from firviz.tables.formats.workbooks.formulas import (
     Area,
     Formula,
     NamedTable,
@@ -20,12 +26,6 @@ from firviz.export.own_file.workbooks.formulas import (
     column_number,
     name_of,
 )
-from firviz.export.own_file.workbooks.package import child
-from firviz.export.own_file.workbooks.xlsx_comments import add_comments
-from firviz.export.own_file.workbooks.xlsx_package import WORKBOOK, XlsxPackage, escaped
-from firviz.export.own_file.workbooks.xlsx_sheet import Worksheet, clear
-from firviz.export.own_file.workbooks.xlsx_styles import Styles
-from firviz.tables import Stored
 from firviz.tables.notes import column_letters
 from firviz.tables.places import Spot
 

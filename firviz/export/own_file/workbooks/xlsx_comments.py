@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement
 
 from firviz.export.formats.workbook import AUTHOR
-from firviz.export.own_file.workbooks.formulas import name_of
 from firviz.export.own_file.workbooks.package import child
 from firviz.export.own_file.workbooks.xlsx_package import XlsxPackage, escaped
 from firviz.export.own_file.workbooks.xlsx_sheet import Worksheet
+from firviz.tables.formats.workbooks.formulas import name_of
 from firviz.tables.places import Spot
 
 _AFTER_BOXES = (

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator
 from xml.etree.ElementTree import Element
 
-from firviz.export.own_file.workbooks.formulas import Area, Formula, column_number, copied, name_of
 from firviz.export.own_file.workbooks.package import Package, child
+from firviz.tables.formats.workbooks.formulas import Area, Formula, column_number, copied, name_of
 from firviz.tables.places import Spot
 
 

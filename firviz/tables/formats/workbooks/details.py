@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from html import unescape
 
 import numpy as np
@@ -16,6 +17,7 @@ import pyarrow.compute as pc
 from fir_core.notes import Note
 from fir_core.progress import Progress
 from firviz.tables.formats.streams import DAMAGE
+from firviz.tables.formats.workbooks.sheet_formulas import Written
 from firviz.tables.formats.workbooks.size import xml_blocks
 from firviz.tables.notes import column_letters, formulas_without_values, merged_cells_filled
 from firviz.tables.patterns import FORMULA_ERRORS, GAP_WORDS
@@ -24,7 +26,11 @@ from firviz.tables.raw import RawColumn, Stored, spread_indices
 from firviz.tables.table import Column
 
 _ATTRIBUTE = re.compile(rb'(?:\w+:)?([\w-]+)="([^"]*)"')
-_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"[^<>]*><f[^<>]*(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
+_FORMULA = re.compile(
+    rb'<c r="(?P<cell>(?P<letters>[A-Z]+)(?P<line>\d+))"[^<>]*><f(?P<kind>[^<>]*?)'
+    rb"(?:/>|>(?P<text>[^<]*)</f>)(?:<v>(?P<result>[^<]*)</v>)?"
+)
+_SHARED = re.compile(rb' si="(\d+)"')
 _ODS_ROW = re.compile(rb"<table:table-row\b([^<>]*?)(?:/>|>(.*?)</table:table-row>)", re.DOTALL)
 _ODS_CELL = re.compile(
     rb"<table:(?:covered-)?table-cell\b([^<>]*)>(?:<office:annotation\b.*?</office:annotation>)?"
@@ -61,6 +67,7 @@ class Details:
     empty_formulas: list[str] = field(default_factory=list)  # their cells
     errors: dict[int, dict[int, str]] = field(default_factory=dict)  # as `Errors`
     percents: dict[int, set[int]] = field(default_factory=dict)  # as `Percents`
+    formulas: list[Written] = field(default_factory=list)
 
     def add_error(self, row: int, column: int, text: str) -> None:
         if text.lower() not in _MEANT_GAPS:
@@ -161,6 +168,7 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
     styled_cell = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^<>]*? s="(%b)"' % b"|".join(styles))
 
     details, formulas, has_results = Details(), [], False
+    shared: dict[bytes, tuple[int, int, bytes]] = {}
     for block in xml_blocks(book, part, b"row>", progress):
         for letters, row, style in styled_cell.findall(block) if styles else ():
             if style in digits:
@@ -170,17 +178,23 @@ def _of_xlsx(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
         for letters, row, text in _ERROR.findall(block) if b't="e"' in block else ():
             details.add_error(int(row), _column_number(letters), text.decode(errors="replace"))
         for cell in _FORMULA.finditer(block) if b"<f" in block else ():
-            has_results = has_results or cell[2] not in (None, b"", b"0")
-            if not cell[2] and b't="str"' not in cell[0]:
-                details.empty_formulas.append(cell[1].decode())
+            has_results = has_results or cell["result"] not in (None, b"", b"0")
+            if not cell["result"] and b't="str"' not in cell[0]:
+                details.empty_formulas.append(cell["cell"].decode())
             elif not has_results:
-                formulas.append(cell[1].decode())
+                formulas.append(cell["cell"].decode())
+            spot = int(cell["line"]), _column_number(cell["letters"])
+            written = *spot, cell["text"] or b""
+            if key := _SHARED.search(cell["kind"]):  # the first that shares a formula holds it
+                written = shared.setdefault(key[1], written)
+            details.formulas.append((*spot, *written))
     # A program that cannot calculate stores 0 for every formula, and asks that they be worked out.
     if not has_results and b'fullCalcOnLoad="1"' in book.read("xl/workbook.xml"):
         details.empty_formulas += formulas
     return details
 
 
+@cache
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
 
@@ -225,6 +239,8 @@ def _of_ods(book: zipfile.ZipFile, sheet: str, progress: Progress) -> Details:
                 details.add_error(number, column, text.partition(b">")[2].decode(errors="replace"))
             if "formula" in cell and "value-type" not in cell and not (shown or text):
                 details.empty_formulas.append(f"{column_letters(column)}{number}")
+            if formula := cell.get("formula"):
+                details.formulas.append((number, column, number, column, formula.encode()))
             width = int(cell.get("number-columns-repeated", 1))
             for at in range(width) if cell.get("value-type") == "percentage" else ():
                 details.percents.setdefault(column + at, set()).add(number)

@@ -20,6 +20,7 @@ from firviz.errors import UserError
 from firviz.tables.formats.child import ParserFailed, parser
 from firviz.tables.formats.streams import DAMAGE, damaged
 from firviz.tables.formats.workbooks.details import Details, Errors, Percents, find_details
+from firviz.tables.formats.workbooks.sheet_formulas import SheetFormulas
 from firviz.tables.formats.workbooks.size import content_size
 from firviz.tables.limits import SizeLimits
 from firviz.tables.notes import all_quoted, quoted
@@ -43,6 +44,7 @@ class ReadSheet:
     notes: list[Note]
     errors: Errors
     percents: Percents
+    formulas: SheetFormulas | None
 
 
 def read_sheet(
@@ -72,8 +74,9 @@ def read_sheet(
             grid, notes = _received_grid(receive, height, first_column, details, limits, progress)
     except ParserFailed as failure:
         raise _failure_message(str(failure), content, file_format, limits) from None
+    formulas = SheetFormulas.of(details.formulas, file_format == "ods")
     return ReadSheet(
-        grid, name, tuple(names), tuple(tables), notes, details.errors, details.percents
+        grid, name, tuple(names), tuple(tables), notes, details.errors, details.percents, formulas
     )
 
 

@@ -26,6 +26,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+_ODS_END = r"\$?('(?:[^']|'')*'|[^.:']*)\.([$A-Z\d]+)"
 # What these refer to is known only once they are worked out.
 _ANYWHERE = {"indirect", "offset", "getpivotdata", "multiple.operations"}
 _SPLIT_RANGE = re.compile(r"\):|:[\w.]+\(|\d:(?:'[^']+'|[\w.]+)!")  # such as A1:INDEX(…)
@@ -154,6 +155,20 @@ def copied(text: str, source: Spot, target: Spot) -> str:
         return token[0].removesuffix(cells) + re.sub(r"\$?(?:[A-Z]+|\d+)", moved, cells)
 
     return _TOKEN.sub(in_token, text)
+
+
+def as_in_excel(formula: str) -> str:
+    """Spell of:=SUM([$Sheet.A1:.B2]) as SUM(Sheet!A1:B2)."""
+
+    def reference(found: re.Match[str]) -> str:
+        if not found[2]:
+            return found[0]
+        sheets = ":".join(dict.fromkeys(filter(None, (found[1], found[3])))).replace("':'", ":")
+        return f"{sheets}!" * bool(sheets) + ":".join(filter(None, (found[2], found[4])))
+
+    return re.sub(
+        rf'"(?:[^"]|"")*"|\[{_ODS_END}(?::{_ODS_END})?\]', reference, formula.partition("=")[2]
+    )
 
 
 def name_of(spot: Spot) -> str:

@@ -1,4 +1,4 @@
-"""Work out a formula of plain arithmetic, to tell whether it gives a corrected value anyway."""
+"""Work out a formula of plain arithmetic."""
 
 import ast
 import math
@@ -6,8 +6,10 @@ import operator
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from decimal import ROUND_HALF_UP, Decimal
+from statistics import fmean
 
-from firviz.export.own_file.workbooks.formulas import Area
+from firviz.tables.formats.workbooks.formulas import Area
 from firviz.tables.places import Spot
 
 _OPERATORS: dict[type, Callable[[float, float], float]] = {
@@ -15,12 +17,13 @@ _OPERATORS: dict[type, Callable[[float, float], float]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
+    ast.Pow: math.pow,
 }
 _CELLS = re.compile(r"[A-Z]{1,3}\d+(_[A-Z]{1,3}\d+)?")
 
 
 def result_of(formula: str, number: Callable[[Spot], float]) -> float:
-    """Work out + − * / and SUM over the cells of one sheet. Any other formula gives NaN."""
+    """Work out + − * / ^, SUM, AVERAGE and ROUND within one sheet. Any other formula gives NaN."""
 
     def numbers(node: ast.expr) -> list[float]:
         match node:
@@ -28,16 +31,24 @@ def result_of(formula: str, number: Callable[[Spot], float]) -> float:
                 return [value]
             case ast.Name(name) if _CELLS.fullmatch(name):
                 return [*map(number, Area.of(0, name).spots())]
+            case ast.BinOp(_, ast.Pow(), ast.BinOp(op=ast.Pow())):
+                pass  # Python reads a chain of powers from the other end
             case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
                 (first,), (second,) = numbers(left), numbers(right)
                 return [_OPERATORS[type(sign)](first, second)]
             case ast.Call(ast.Name("SUM"), terms):
                 return [sum(each for term in terms for each in numbers(term))]
+            case ast.Call(ast.Name("AVERAGE"), terms):
+                return [fmean(each for term in terms for each in numbers(term))]
+            case ast.Call(ast.Name("ROUND"), [term, ast.Constant(int(digits))]):
+                (exact,) = numbers(term)  # a spreadsheet rounds a half away from zero
+                step = Decimal(1).scaleb(-digits)
+                return [float(Decimal(f"{exact:.15g}").quantize(step, ROUND_HALF_UP))]
         raise ValueError(formula)
 
     with suppress(SyntaxError, ValueError, ArithmeticError, LookupError, RecursionError):
-        if re.fullmatch(r"[A-Z\d$.:,;()+*/ -]+", formula):
-            spelled = formula.strip().translate(str.maketrans(":;", "_,", "$"))
+        if re.fullmatch(r"[A-Z\d$.:,;()+*/^ -]+", formula):
+            spelled = formula.strip().translate(str.maketrans(":;", "_,", "$")).replace("^", "**")
             (result,) = numbers(ast.parse(spelled, mode="eval").body)
             return result
     return math.nan
