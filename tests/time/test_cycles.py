@@ -71,6 +71,21 @@ def test_a_long_fault_is_one_episode_through_nights_and_weekends():
     assert re.search(r"kw is low in [34]\d% of the rows", analysis.episodes.description[0])
 
 
+def test_a_fault_that_comes_back_every_night_for_a_week_is_one_episode():
+    frame = office(35)
+    frame["volts"] += 3 * np.sin(frame.time.dt.hour / 4)
+    frame.loc[(frame.time.dt.hour < 5) & frame.index.isin(range(240, 408)), "volts"] -= 12
+    assert spans(analysed(frame)) == [(241, 389)]
+
+
+def test_work_that_starts_a_little_early_or_late_is_normal():
+    rng, time = np.random.default_rng(0), pd.date_range("2024-03-04", periods=1728, freq="10min")
+    start = rng.normal(8, 0.3, 12).repeat(144)
+    is_open = abs(time.hour + time.minute / 60 - start - 5) < 5
+    frame = pd.DataFrame({"time": time, "kw": rng.normal(40 + 60 * is_open, 2)})
+    assert spans(analysed(frame)) == []
+
+
 def test_a_broken_relation_shows_through_the_cycles():
     frame = office(21)
     frame.loc[299:399, "amps"] += 6
@@ -109,6 +124,14 @@ def test_a_fault_of_five_months_is_no_season(years, swing):
     analysis = analysed(frame)
     assert spans(analysis) == [(450, 600)]
     assert any("varies with" in note for note in analysis.notes) == bool(swing)
+
+
+def test_a_short_high_season_is_normal_and_its_absence_is_not():
+    frame = weather(4, swing=0)
+    peak = 30 * np.exp(-(((frame.time.dt.day_of_year - 205) / 18) ** 2))
+    frame["air"] += peak * (frame.time.dt.year != 2020)
+    (episode,) = analysed(frame).episodes.itertuples()
+    assert episode.start < pd.Timestamp("2020-07-15") < pd.Timestamp("2020-08-01") < episode.end
 
 
 def test_a_flat_christmas_is_found_and_so_is_one_flat_month():

@@ -36,9 +36,8 @@ class Calendar:
         """How many whole rounds the hand has made since the first time."""
         start = self.seconds.min() // DAY * DAY if hand == "weekend" else self.seconds.min()
         # A year of 365 days must not take in the first row of the next.
-        return ((self.seconds - start + DAY * (PERIODS[hand] == YEAR)) // PERIODS[hand]).astype(
-            np.intp
-        )
+        since = self.seconds - start + DAY * (PERIODS[hand] == YEAR)
+        return (since / PERIODS[hand]).astype(np.intp)
 
 
 def _turn(hand: str, seconds: Floats) -> Floats:

@@ -39,10 +39,11 @@ from fir_core.numerics.rows import at_most
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.prepared import prepare
 
-_SAMPLE_CELLS, _FEWEST_SAMPLED = 800_000, 5000
+_SAMPLE_CELLS, _SAMPLE_ROWS = 800_000, (5000, 100_000)
 _SPREAD_LEFT = (0.85, 0.93, 0.96, 0.97)  # a single miss says little about the scatter
 _SD = 1.25  # usual misses
-_SLACK, _OFTEN = 3600.0, 0.2  # seconds; a share of the days
+_SLACK, _LEAST_SLACK, _HOURS = 3600.0, 600.0, 24
+_OFTEN = 0.2  # of the days
 _TELLING = 0.15  # of a column's widest swing
 _ROUNDS = 2
 _STRETCH, _DOUBTFUL = 9, 0.8  # rows, and a share of the limit
@@ -64,7 +65,7 @@ def learn_rhythm(
     which keep any relation between the columns exact.
     """
     grids, (n, p) = grids_for(calendar, has_dates), values.shape
-    rows = at_most(np.arange(n), max(_FEWEST_SAMPLED, _SAMPLE_CELLS // p))
+    rows = at_most(np.arange(n), int(np.clip(_SAMPLE_CELLS // p, *_SAMPLE_ROWS)))
     values, gaps, calendar = values[rows], gaps[rows], calendar[rows]
     seconds = calendar.seconds
     if not (found := found_together(values, gaps, calendar, grids, plain.normal)):
@@ -72,12 +73,15 @@ def learn_rhythm(
     cycles, known = tuple(each.cycle for each in found), np.where(gaps, np.nan, values)
     slack, calendar = _slack(cycles, known, calendar)
     rest = known - total_of(cycles, calendar, p)
-    misses, recurring = in_usual_misses(rest), _hands(cycles, p)
+    misses, swings = in_usual_misses(rest), _swings(cycles, p)
+    least = _TELLING * np.max(list(swings.values()), axis=0)
+    recurring = tuple(tuple(h for h in swings if swings[h][j] > least[j]) for j in range(p))
     families = families_of(misses)
     has_cycle = np.isin(families, families[[bool(each) for each in recurring]])
     spreads = _spreads(np.where(has_cycle, misses, np.nan), families, calendar, grids)
     holidays = (each for each in cycles if each.grid[0].hand == "date")
-    leeway = (_leeway(each, families, usual_misses(rest)) for each in holidays)
+    weekly = swings["weekend"] + swings["weekday"]
+    leeway = (_leeway(each, weekly, families, usual_misses(rest)) for each in holidays)
     spreads = replace(spreads, cycles=(*spreads.cycles, *leeway))
     scatter = spreads.at(calendar)
     is_quiet, scatter = scatter < LEAST_SPREAD, scatter.clip(LEAST_SPREAD)
@@ -135,7 +139,8 @@ def _mostly(marked: Mask) -> Mask:
 
 def _slack(cycles: tuple[Cycle, ...], values: Floats, calendar: Calendar) -> tuple[float, Calendar]:
     """Allow for a day's cycle that comes early or late, if it does so on many days."""
-    if not any(each.grid[0].hand == "hour" and each.grid[0].knots >= 24 for each in cycles):
+    knots = max((each.grid[0].knots for each in cycles if each.grid[0].hand == "hour"), default=0)
+    if knots < _HOURS:
         return 0.0, calendar
     rest = values - total_of(cycles, calendar, values.shape[1])
     moved = aligned(cycles, values - middle(rest), _SD * usual_misses(rest), calendar, _SLACK)
@@ -143,17 +148,17 @@ def _slack(cycles: tuple[Cycle, ...], values: Floats, calendar: Calendar) -> tup
     days = calendar.periods("hour")
     late = np.unique(days[is_far & (moved.seconds != calendar.seconds)])
     is_often = len(late) >= max(3, _OFTEN * len(np.unique(days)))
-    return (_SLACK, moved) if is_often else (0.0, calendar)
+    # Between two knots a sharp start is drawn as a slope, which the rows there do not follow.
+    return (_SLACK, moved) if is_often else (_LEAST_SLACK * (knots > _HOURS), calendar)
 
 
-def _hands(cycles: Sequence[Cycle], p: int) -> tuple[tuple[str, ...], ...]:
-    """Name for each column the hands that make much of a difference to it."""
+def _swings(cycles: Sequence[Cycle], p: int) -> dict[str, Floats]:
+    """Measure how much difference each hand makes to each column."""
     swings = {hand: np.zeros(p) for hand in PERIODS}
     for cycle in cycles:
         for hand, own in cycle.swings():
             swings[hand][cycle.columns] += own
-    least = _TELLING * np.max(list(swings.values()), axis=0)
-    return tuple(tuple(hand for hand in swings if swings[hand][j] > least[j]) for j in range(p))
+    return swings
 
 
 def _spreads(
@@ -173,10 +178,11 @@ def _blur(left: Floats, whole: Floats, n: int) -> Floats:
     return np.random.default_rng(0).standard_normal((n, len(sizes))) * sizes
 
 
-def _leeway(holidays: Cycle, families: Indices, usual: Floats) -> Cycle:
+def _leeway(holidays: Cycle, weekly: Floats, families: Indices, usual: Floats) -> Cycle:
     """Widen the scatter on dates of closing: how much is lost depends on the weekday."""
     table = np.zeros((len(holidays.table), families.max() + 1))
-    logs = np.log((np.abs(holidays.table) / (FAR * usual[holidays.columns])).clip(1))
+    doubt = np.minimum(np.abs(holidays.table), 1.5 * weekly[holidays.columns])
+    logs = np.log((doubt / (FAR * usual[holidays.columns])).clip(1))
     np.maximum.at(table.T, families[holidays.columns], logs.T)
     return Cycle(holidays.grid, np.arange(table.shape[1]), table)
 

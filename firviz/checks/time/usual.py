@@ -50,23 +50,24 @@ class Usual:
         return np.stack([self.restored(each, rows) for each in self.monitor.band()])
 
     def is_one(self, earlier: Episode, later: Episode, values: Floats, rows: Rows) -> bool:
-        """Tell whether only rows that could not show their fault lie between two episodes.
+        """Tell whether a fault comes back within a day, or as soon as it can show again.
 
-        A dead meter reads as it should at night. `rows` are those of the record, as are `values`.
+        A weak battery recovers by day, and a dead meter reads as it should at the weekend.
+        `rows` and `values` are those of the record.
         """
         first = earlier.movements[0]
-        if first.relative or not (self.follows(j := first.column) and first.how in ("high", "low")):
+        j, is_plain = first.column, first.how in ("high", "low") and not first.relative
+        alike = (each.column == j and each.how == first.how for each in later.movements)
+        if not (self.follows(j) and is_plain and any(alike)):
             return False
-        alike = (each for each in later.movements if each.column == j and each.how == first.how)
-        ends = self._calendar(rows[[earlier.last, later.first]]).seconds
-        if earlier.cut_off or np.ptp(ends) > _LONG_WEEKEND or not any(alike):
-            return False
+        pause = np.ptp(self._calendar(rows[[earlier.last, later.first]]).seconds)
+        if pause < DAY or pause > _LONG_WEEKEND or earlier.cut_off:
+            return bool(pause < DAY)
         level = self.preparation.to_original_units(values[[earlier.first + first.shown_at]])[0, j]
         usual = self.band(rows[earlier.last + 1 : later.first])[1, :, j]
         own = self.band(rows[[earlier.first + first.shown_at]])[1, 0, j]
-        would_show = 2 * (usual - level) * np.sign(own - level) > abs(
-            own - level
-        )  # half as plainly, or more
+        # In these rows the same reading would be off by at least half as much.
+        would_show = 2 * (usual - level) * np.sign(own - level) > abs(own - level)
         return bool(would_show.sum() < CLEARING_ROWS)
 
     def may_be_a_weekend(self, rows: Rows) -> bool:
