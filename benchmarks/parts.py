@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import dask.dataframe as dd
@@ -27,13 +28,11 @@ ENVIRONMENT = dict(os.environ)  # before a cluster adds its workers' settings to
 
 
 def readings(rows: int, seed: int) -> np.ndarray:
-    """Four factors and noise. One row in 20 is of a shifted group, and one in 10,000 has a slip."""
+    """Four factors and noise. One row in 20 is of a shifted group, and 0.05% of cells slip."""
     rng, loadings = np.random.default_rng(seed), np.random.default_rng(0).normal(size=(4, 20))
     values = rng.normal(size=(rows, 4)) * [5, 3, 2, 1] @ loadings + rng.normal(size=(rows, 20))
     values[rng.random(rows) < 0.05] += 8
-    slips = np.flatnonzero(rng.random(rows) < 1e-4)
-    values[slips, rng.integers(20, size=len(slips))] += 100
-    return values + 100
+    return (values + 100) * np.where(rng.random(values.shape) < 0.0005, 10, 1)
 
 
 def tied(rows: int, seed: int) -> np.ndarray:
@@ -50,7 +49,7 @@ def write_parts(folder: Path, draw, rows: int, part_rows: int = PART_ROWS) -> Pa
 
 
 def check(cluster, parts: Path, output: Path) -> tuple[float, float, int]:
-    """The whole command's seconds, its own peak in MB, and its passes of reweighting."""
+    """The whole command's seconds, its own peak in MB, and how often it read the parts."""
     words = ["check", parts, "-o", output, "--cluster", cluster.scheduler_address]
     start = time.perf_counter()
     with subprocess.Popen(
@@ -62,7 +61,8 @@ def check(cluster, parts: Path, output: Path) -> tuple[float, float, int]:
         said = process.stderr.read().decode()
         _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, said
-    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6, said.count("Reweighting")
+    reads = sum(map(said.count, ("Drawing a sample", "Reweighting", "Judging all rows")))
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6, reads
 
 
 def bare_read(cluster, parts: Path) -> float:
@@ -76,24 +76,20 @@ def bare_read(cluster, parts: Path) -> float:
     return float(np.median(times))
 
 
-def speed(folder: Path, millions: int) -> None:
-    rows = {}
-    for draw, size, workers in (
-        (readings, millions // 10, 2),
-        (readings, millions, 2),
-        (readings, millions, 1),
-        (tied, millions, 2),
-    ):
+def speed(folder: Path, millions: int, main_only: bool = False) -> None:
+    rows, main = {}, (readings, millions, 2)
+    every = [(readings, millions // 10, 2), main, (readings, millions, 1), (tied, millions, 2)]
+    for draw, size, workers in [main] if main_only else every:
         if not (parts := folder / f"{draw.__name__}-{size}").exists():
             write_parts(parts, draw, size * 10**6)
         with local_cluster(workers) as cluster:
-            seconds, client, passes = check(cluster, parts, folder / "out")
+            seconds, client, reads = check(cluster, parts, folder / "out")
             peak = max(map(peak_megabytes, worker_ids(cluster)))
             bare = bare_read(cluster, parts)
         times = [f"{seconds:.1f} s", f"{bare:.1f} s", f"{seconds / bare:.1f}"]
-        cells = [str(passes), *times, f"{peak:.0f} MB", f"{client:.0f} MB"]
+        cells = [str(reads), *times, f"{peak:.0f} MB", f"{client:.0f} MB"]
         rows[f"{size} million {draw.__name__}, {workers}"] = cells
-    titles = ["Passes of reweighting", "Check", "Bare read", "Ratio", "A worker's peak", "Client's"]
+    titles = ["Reads", "Check", "Bare read", "Ratio", "A worker's peak", "Client's"]
     print_table(["Rows, workers", *titles], rows)
 
 
@@ -126,7 +122,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=parts)
     parser.add_argument("--millions", type=int, default=20, help="of rows, at the most")
+    parser.add_argument("--main-row", action="store_true", help="of the speeds, and nothing else")
     arguments = parser.parse_args()
+    if arguments.main_row:
+        parts, arguments.part = {"speed": partial(speed, main_only=True)}, "speed"
     for name in [arguments.part] if arguments.part else parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[name](Path(folder), arguments.millions)

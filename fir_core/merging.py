@@ -12,7 +12,7 @@ from fir_core.numerics.pca import PCA, classical_pca, upright
 from fir_core.numerics.rows import blocks
 from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.merged_scales import Sums, cell_sums, units_from
-from fir_core.preparing.preparation import Preparation
+from fir_core.preparing.preparation import PreparedRows
 from fir_core.preparing.prepared import Prepared
 from fir_core.preparing.scaling import rescale
 from fir_core.preparing.wild_rows import Clipper
@@ -37,13 +37,16 @@ class Moments:
     def __add__(self, other: "Moments") -> "Moments":
         return Moments(*(mine + vars(other)[name] for name, mine in vars(self).items()))
 
+    def with_cells_of(self, earlier: "Moments | None") -> "Moments":
+        """Take the `cells` of an earlier pass, since they do not depend on the gate."""
+        return replace(self, cells=earlier.cells) if earlier else self
+
 
 @dataclass(frozen=True, eq=False)
 class Gate:
     """Which rows are in H, and which are kept by reweighting, in any part of the table."""
 
-    preparation: Preparation
-    filler: RobustEstimate
+    scaling: str
     bulk: RobustEstimate
     takes_gaps: bool
     raw: PCA  #: of H, whitened
@@ -71,11 +74,11 @@ class Gate:
         edge = np.sort(squared[is_eligible])[: len(model.subset)][-1]
         takes_gaps = bool(sample.filler) and len(sample.fit_rows) == len(sample.learned_rows)
         radii = float(edge), float(squared[kept].max())
-        return cls(sample.preparation, sample.filler or bulk, bulk, takes_gaps, raw, radii)
+        return cls(sample.preparation.scaling, bulk, takes_gaps, raw, radii)
 
     @one_blas_thread()
-    def moments(self, numbers: Floats, with_cells: bool) -> Moments:
-        rows, gaps = self.preparation.apply(numbers, self.filler), np.isnan(numbers)
+    def moments(self, rows: PreparedRows, gaps: Mask, with_cells: bool) -> Moments:
+        """Sum rows that were prepared as the sample was. `gaps` are those of their numbers."""
         fitted = rows.judged
         if not self.takes_gaps and gaps.any():
             fitted = np.count_nonzero(gaps, axis=1) == 0
@@ -92,7 +95,7 @@ class Gate:
         # Preprocessing may leave other columns, and fills their gaps itself.
         present = ~gaps if gaps.shape == rows.values.shape else np.ones(rows.values.shape, bool)
         present[~rows.judged] = False
-        cells = cell_sums(rows.values, present, self.preparation.scaling if with_cells else "none")
+        cells = cell_sums(rows.values, present, self.scaling if with_cells else "none", self.bulk.n)
         return Moments(int(fitted.sum()), products[0], products[1], cells)
 
 

@@ -10,13 +10,18 @@ from fir_core.numerics.scales import QUARTILE
 Sums = NDArray[np.number]  #: (p × some)
 
 _REACH = 1.0  # of the histograms: the median and both quartiles lie within it
-_BINS = 8192
+_FEWEST_BINS, _MOST_BINS = 256, 8192
 
 
-def cell_sums(values: Floats, present: Mask, scaling: str) -> Sums:
+def cell_sums(values: Floats, present: Mask, scaling: str, sample_rows: int) -> Sums:
+    """A smaller sample gets coarser histograms, so that those of many fits stay small together."""
     if scaling == "none":
         return np.empty((values.shape[1], 0))
-    return (_histograms if scaling == "robust" else _power_sums)(values, present)
+    if scaling == "robust":
+        return _histograms(
+            values, present, min(max(sample_rows // 8 * 2, _FEWEST_BINS), _MOST_BINS)
+        )
+    return _power_sums(values, present)
 
 
 def units_from(sums: Sums, scaling: str) -> tuple[Floats, Floats]:
@@ -25,21 +30,22 @@ def units_from(sums: Sums, scaling: str) -> tuple[Floats, Floats]:
     return (_medians_and_mads if scaling == "robust" else _means_and_deviations)(sums)
 
 
-def _histograms(values: Floats, present: Mask) -> NDArray[np.int64]:
+def _histograms(values: Floats, present: Mask, size: int) -> NDArray[np.int64]:
     """The first and last bins take all that is beyond reach."""
-    counts = np.empty((values.shape[1], _BINS + 3), dtype=np.int64)
+    counts = np.empty((values.shape[1], size + 3), dtype=np.int64)
     places = np.empty(values.shape[::-1], dtype=np.int16)
     for span, block in blocks(values):
         # Half a bin more puts the sample's median, which a tied column keeps, in a bin's middle.
-        bins = (block * (_BINS / 2 / _REACH) + (_BINS / 2 + 1.5)).clip(0, _BINS + 2)
-        places[:, span] = np.where(present[span], bins, _BINS + 3).astype(np.int16).T
+        bins = (block * (size / 2 / _REACH) + (size / 2 + 1.5)).clip(0, size + 2)
+        places[:, span] = np.where(present[span], bins, size + 3).astype(np.int16).T
     for column, own in zip(counts, places, strict=True):
-        column[:] = np.bincount(own, minlength=_BINS + 4)[:-1]
+        column[:] = np.bincount(own, minlength=size + 4)[:-1]
     return counts
 
 
 def _medians_and_mads(counts: Sums) -> tuple[Floats, Floats]:
-    middles = (np.arange(_BINS + 3) - (_BINS / 2 + 1)) * (2 * _REACH / _BINS)
+    size = counts.shape[1] - 3
+    middles = (np.arange(size + 3) - (size / 2 + 1)) * (2 * _REACH / size)
 
     def median(values: Floats, weights: Sums) -> float:
         order = np.argsort(values)

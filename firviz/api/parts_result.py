@@ -24,7 +24,7 @@ from firviz.parts.checked import Checked
 from firviz.parts.judges import Judge
 from firviz.parts.learning import Learned, check_settings, learn
 from firviz.parts.output import check_output, write_output
-from firviz.parts.passes import Parts, Stretch
+from firviz.parts.passes import Batch, Parts, Stretch
 from firviz.parts.reading.pieces import TablePiece
 from firviz.parts.tally import rows_with_verdicts
 from firviz.result import Answer
@@ -52,8 +52,9 @@ class PartsResult(Result):
     def verdicts(self) -> Any:
         """A line for each row, with the input's index and partitions. Nothing is computed yet."""
         learned, judge = self._learned, self._learned.judge(every_row=True)
-        table = learned.conventions.of_batch(first := learned.sample[:1])
-        meta = _frame_of([rows_with_verdicts(0, first, judge(0, table))], first.column_names)[:0]
+        first = Batch(learned.sample.rows[:1], learned.sample.cells[:1], learned.conventions)
+        example = rows_with_verdicts(first.rows, first.cells, judge(first))
+        meta = _frame_of([example], first.cells.column_names)[:0]
         tasks = learned.parts.tasks(partial(_verdicts, learned.conventions, judge, meta))
         return dd.from_delayed(tasks, meta.set_axis(self._frame._meta.index), self._frame.divisions)
 
@@ -131,8 +132,8 @@ def _verdicts(
     conventions: Conventions, judge: Judge, meta: pd.DataFrame, stretch: Stretch
 ) -> pd.DataFrame:
     assert isinstance(stretch.piece, TablePiece)
-    batches = stretch.tables(conventions)
-    tables = [rows_with_verdicts(at, batch, judge(at, table)) for at, batch, table in batches]
+    batches = stretch.batches(conventions)
+    tables = [rows_with_verdicts(each.rows, each.cells, judge(each)) for each in batches]
     return (_frame_of(tables, stretch.columns.schema.names) if tables else meta).set_axis(
         stretch.piece.index
     )

@@ -93,10 +93,14 @@ def _is_new(fit: FitInputs, rows: Rows, columns: Sequence[str]) -> bool:
 def _known_groups(fit: FitInputs, overall: GlobalThresholds, flagged: Mask) -> Iterator[RowGroup]:
     """Give a batch's share of each group of the whole table, even where that is no row."""
     analysis, free = fit.analysis, fit.open.copy()
-    for group in overall.groups:
-        rows = np.flatnonzero(free if isinstance(group.outline, Side) else free & flagged)
-        rows = rows[group.outline.holds(analysis.rows.values[rows])]
-        yield RowGroup(rows, "", group.gist, "", (), group.absorbs)
+    for group in (each for each in overall.groups if each.stratum == fit.stratum.name):
+        if group.outline:
+            rows = np.flatnonzero(free if isinstance(group.outline, Side) else free & flagged)
+            rows = rows[group.outline.holds(analysis.rows.values[rows])]
+        else:
+            is_odd = fit.once(row_scores).log_p < fit.whole.threshold
+            rows = np.flatnonzero(free & (flagged | is_odd))
+        yield RowGroup(fit.rows[rows], group.stratum, group.gist, "", (), group.absorbs)
         free[rows] = False
 
 

@@ -31,7 +31,8 @@ _LENGTHS = {1: -4.6, 2: -2.3, 3: 0.0, 4: 1.2, 5: 2.2}
 
 @dataclass(frozen=True, eq=False)
 class KnownGroup:
-    outline: Outline | Side
+    stratum: str
+    outline: Outline | Side | None  # None takes every row that is flagged or has an odd cell
     gist: str
     absorbs: bool
 
@@ -40,8 +41,12 @@ class KnownGroup:
 class GlobalThresholds:
     """What a batch of a larger table must not settle for itself, or the cuts would matter."""
 
-    cutoff: float  # a cell with a higher log p may be chance
+    cutoffs: Mapping[str, float]  # by level; a cell with a higher log p may be chance
     groups: tuple[KnownGroup, ...]
+
+    @property
+    def cutoff(self) -> float:
+        return max(self.cutoffs.values())
 
 
 class _Inputs:

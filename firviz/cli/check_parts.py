@@ -17,9 +17,10 @@ from firviz.errors import UserError
 from firviz.kinds import TABLE
 from firviz.parts.checked import Checked
 from firviz.parts.cluster import connected
-from firviz.parts.learning import check_settings, learn, run_pass
+from firviz.parts.holding import ROOM_A_WORKER
+from firviz.parts.learning import check_settings, learn
 from firviz.parts.output import check_output, write_output
-from firviz.parts.passes import Parts
+from firviz.parts.passes import Parts, run_pass
 from firviz.parts.paths import beside, find_parts
 from firviz.parts.reading.pieces import pieces_of
 from firviz.parts.reading.spelling import SHARED_MARK
@@ -50,7 +51,8 @@ def run(arguments: Namespace, words: Sequence[str]) -> int:
         parts = replace(
             run_pass(runner, "Counting the rows", count), passed_over=listing.passed_over
         )
-        learned = learn(parts, against, given, runner)
+        room = 0 if output and arguments.all_rows else ROOM_A_WORKER * len(client.nthreads())
+        learned = learn(parts, against, given, runner, room)
         if output:
             checked = write_output(learned, runner, output, bool(arguments.all_rows))
         else:

@@ -1,5 +1,6 @@
 """What was found in all the parts: in words, as a record, and as an analysis that the app opens."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -16,8 +17,8 @@ from firviz.export.fields import free_name
 from firviz.export.summary import findings_record, rule_records
 from firviz.export.whole_files import write_analysis
 from firviz.model.stages import Runner
-from firviz.parts.learning import Learned, run_pass
-from firviz.parts.passes import summed
+from firviz.parts.learning import Learned
+from firviz.parts.passes import run_pass, summed
 from firviz.parts.tally import Tally, judge_stretch
 from firviz.result.cards import Card, cards_of
 from firviz.result.counts import Counts
@@ -41,15 +42,15 @@ class Checked:
         """Judge all rows. With a `folder`, the workers write theirs there."""
         judge, has_reference = learned.judge(every_row), learned.answer.analysis.is_new
         work = partial(
-            judge_stretch,
-            learned.model,
-            learned.conventions,
-            folder,
-            judge=judge,
-            has_reference=has_reference,
+            judge_stretch, learned.model, learned.conventions, folder, judge, has_reference
         )
-        tasks = learned.parts.tasks(work)
-        return cls(learned, run_pass(runner, "Judging all rows", partial(summed, tasks)))
+        if every_row or not (held := learned.held):
+            tasks = learned.parts.tasks(work)
+            return cls(learned, run_pass(runner, "Judging all rows", partial(summed, tasks)))
+        tasks = learned.parts.tasks(work, held.pieces)
+        tally = run_pass(runner, "Judging the rows that stand out", partial(summed, tasks))
+        counts = tally.counts + held.settled.counts
+        return cls(learned, replace(tally, counts=counts, rules=held.settled.rules))
 
     @cached_property
     def departures(self) -> list[str]:
@@ -57,27 +58,19 @@ class Checked:
         learned, tally = self.learned, self.tally
         if not tally.census:
             return []
-        n_rows, new = learned.parts.n_rows, self._new_groups
-        is_told = 2 * sum(group["size"] for group in new) > tally.flagged
-        return tally.census.departures(
-            learned.model,
-            n_rows,
-            judged=n_rows - tally.count("not judged"),
-            far=0 if is_told else tally.flagged,
-            empty_lines=sum(shape.empty_lines for shape in learned.parts.shapes),
-        )
+        told, far = Counter[str](), []
+        for number, group in enumerate(learned.answer.findings.groups, 1):
+            told[group.stratum] += tally.group_sizes[number] * group.is_new
+        for fit, flags in zip(learned.model.fits, tally.flags.tolist(), strict=True):
+            far.append(0 if 2 * told[fit.name] > flags else flags)
+        empty_lines = sum(shape.empty_lines for shape in learned.parts.shapes)
+        return list(tally.census.departures(learned.model, tally.counts, far, empty_lines))
 
     @property
     def fails(self) -> bool:
         """Whether somebody should look at the table: what `--fail` goes by."""
-        return bool(self.tally.count("suspect") or self.departures or self._new_groups)
-
-    @property
-    def _new_groups(self) -> list[dict[str, Any]]:
-        """Those that the reference has nothing like."""
-        findings = self.learned.answer.findings
-        pairs = zip(self.groups, findings.groups, strict=True)
-        return [record for record, group in pairs if group.is_new]
+        new_groups = self.learned.answer.findings.new_groups
+        return bool(self.tally.count("suspect") or self.departures or new_groups)
 
     @property
     def headline(self) -> Headline:
@@ -112,16 +105,16 @@ class Checked:
 
     @property
     def expected_by_chance(self) -> float:
-        share = self.learned.model.fits[0].detectors["fir"].chance.share()
-        return share * (self.learned.parts.n_rows - self.tally.count("not judged"))
+        shares = [fit.detectors["fir"].chance.share() for fit in self.learned.model.fits]
+        return float(self.tally.counts[:-1, 1:].sum(axis=1) @ shares)
 
     @property
     def groups(self) -> list[dict[str, Any]]:
         records, found = [], self.learned.answer.findings.groups
-        for number, (group, size) in enumerate(
-            zip(found, self.tally.group_sizes.tolist(), strict=False), 1
-        ):
-            words = f"{counted(size, 'row')}, {group.gist}. {group.typical}".strip()
+        for number, group in enumerate(found, 1):
+            size, by = self.tally.group_sizes[number], self.learned.model.settings.by
+            where = f" where {by} is {group.stratum}" * bool(by)
+            words = f"{counted(size, 'row')}{where}, {group.gist}. {group.typical}".strip()
             description = group.description if self.learned.is_whole else words
             records.append({"group": number, "size": size, "description": description})
         return records
@@ -129,14 +122,14 @@ class Checked:
     @cached_property
     def cards(self) -> list[Card]:
         """The worst suspects, with those that are alike folded."""
-        return cards_of({own[0].row: own for own in self.tally.findings if own}, "row")
+        return cards_of(self.tally.suspect_rows, "row")
 
     @cached_property
     def suspects(self) -> list[dict[str, Any]]:
         """The worst, each with its worst cell."""
         cards = {cell.row: n for n, card in enumerate(self.cards, 1) for cell in card.leads}
         records = []
-        for own in filter(None, self.tally.findings):
+        for own in self.tally.suspect_rows.values():
             cell, (part, place) = own[0], self.learned.parts.part_of(own[0].row)
             records.append(
                 {"row": cell.row + 1, "part": part, "row_in_part": place + 1}
@@ -151,13 +144,15 @@ class Checked:
         learned = self.learned
         if learned.is_whole:
             return [*learned.parts.notes, *map(str, learned.answer.analysis.notes)]
-        analysis, size = learned.answer.analysis, counted(len(learned.sample), "row")
+        analysis, size = learned.answer.analysis, counted(len(learned.sample.rows), "row")
         how = "and the fit is the sample's"
         if learned.is_merged or analysis.is_new:
             how = "and the fit is of " + ("all rows" if learned.is_merged else "the reference")
         notes = [*learned.parts.notes, f"FIRviz searched a sample of {size}, {how}."]
         if unjudged := self.tally.count("not judged"):
-            notes.append(f"{counted(unjudged, 'row')} had too many gaps to be judged.")
+            by = analysis.settings.by
+            why = "too many gaps" + f", or too rare a {by}," * bool(by)
+            notes.append(f"{counted(unjudged, 'row')} had {why} to be judged.")
         own = (note for note in analysis.notes if note.kind not in ON_ROWS)
         return notes + [f"In the sample, counting its own rows: {note}" for note in own]
 
@@ -169,7 +164,7 @@ class Checked:
             "fails": self.fails,
             "departures": self.departures,
             "rows": parts.n_rows,
-            "sample_rows": len(learned.sample),
+            "sample_rows": len(learned.sample.rows),
             "findings": {
                 name: tally.count(name)
                 for name in ("suspect", "group", "unusual", "regular", "not judged")
@@ -194,13 +189,13 @@ class Checked:
         if learned.is_whole:
             return write_analysis(learned.answer, path)
         rows, first = np.unique(
-            np.concatenate([learned.sample_rows, tally.rows]), return_index=True
+            np.concatenate([learned.sample.rows, tally.rows]), return_index=True
         )
-        table = pa.concat_tables([learned.sample, tally.cells]).take(first)
+        table = pa.concat_tables([learned.sample.cells, tally.cells]).take(first)
         label = free_name("row", table.column_names)
         names = pa.array([f"No. {row + 1:,}" for row in rows.tolist()])
         title = (
-            f"a sample of {len(learned.sample):,} and the worst {len(tally.rows):,} "
+            f"a sample of {len(learned.sample.rows):,} and the worst {len(tally.rows):,} "
             f"in {learned.parts.name}"
         )
         excerpt = File(title, Frame(table.add_column(0, label, names)).content())

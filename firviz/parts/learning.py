@@ -1,29 +1,29 @@
 """From the parts to a model of all their rows: search a sample, then reweight over everything."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial, reduce
-from operator import add
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from fir_core.checks.cells.chance import chance_cutoff
 from fir_core.checks.groups.outline import Outline, Side
-from fir_core.detector import Detector, set_limits
-from fir_core.merging import Gate, Moments, refit
-from fir_core.numerics.rows import at_most, drawn
+from fir_core.numerics.rows import at_most
 from fir_core.progress import Progress
 from firviz.checks.inputs import GlobalThresholds, KnownGroup
 from firviz.errors import UserError
 from firviz.kinds import KINDS, TABLE
-from firviz.model.analysis import Rows
+from firviz.model.analysis import Stratum
 from firviz.model.model import Model
-from firviz.model.stages import Runner, Stage
-from firviz.parts.judges import ByModel, Judge, Known, Verdicts
-from firviz.parts.passes import Parts, Stretch, summed
+from firviz.model.stages import Runner
+from firviz.parts.holding import Held, Sieve
+from firviz.parts.judges import ByModel, Judge, Known, levels_in
+from firviz.parts.passes import Batch, Parts, run_pass
 from firviz.parts.reading.batches import with_index
+from firviz.parts.reweighting import Reweighting
+from firviz.parts.sampling import Sample, draw
 from firviz.result import Answer
 from firviz.result.request import answer_for
 from firviz.settings import ReadOptions, Settings, every_setting
@@ -31,28 +31,22 @@ from firviz.storage.sources import Frame, Source
 from firviz.tables import Table, table_from_arrow
 from firviz.tables.conventions import Conventions
 
-T = TypeVar("T")
-
 SAMPLE_ROWS, _SAMPLE_CELLS, _LEAST_SAMPLE_ROWS = 200_000, 4_000_000, 500
 _PLAIN = ReadOptions(kind=TABLE)
 _OUTLINE_ROWS = 20_000
-_MOST_PASSES, _SETTLED = 5, 0.003  # the share of the sample's verdicts that a pass may change
 #: These name single rows, or need all of them at once.
-_NOT_FOR_PARTS = (
-    *("by", "time", "leave_out", "reference_rows"),
-    *("transpose", "pivot", "firmness", "sheet"),
-)
+_NOT_FOR_PARTS = ("time", "leave_out", "reference_rows", "transpose", "pivot", "firmness", "sheet")
 
 
 @dataclass(frozen=True)
 class Learned:
     parts: Parts
     against: Source | None
-    sample_rows: Rows
-    sample: pa.Table
+    sample: Sample
     answer: Answer  # for the sample
     model: Model
-    is_merged: bool  # whether the fit is of all rows
+    is_merged: bool = False  # whether the fit is of all rows
+    held: Held | None = None  # the only rows that can stand out, where those are known
 
     @property
     def is_whole(self) -> bool:
@@ -70,29 +64,64 @@ class Learned:
         )
         return replace(conventions, columns=tuple(rules))
 
+    @property
+    def sampled_levels(self) -> list[Stratum]:
+        """The levels that have rows outside the sample."""
+        levels = self.answer.analysis.parts
+        return [each for each in levels if self.sample.stands_for(each.rows) > len(each.rows)]
+
     def judge(self, every_row: bool) -> Judge:
         if self.is_whole:
-            table = self.answer.analysis.table
-            witness = next(table.column(name) for name in self.model.columns if table.has(name))
-            return Known(Verdicts.of(self.answer.findings, every_row), witness)
-        return ByModel(self.model, self._overall(), every_row)
+            return Known.of(self.answer.findings, self.sample.rows, self.sample.rows, every_row)
+        return self.by_model(every_row)
 
-    def _overall(self) -> GlobalThresholds:
+    def by_model(self, every_row: bool) -> ByModel:
         analysis, findings = self.answer.analysis, self.answer.findings
-        detector, n = self.model.fits[0].detectors["fir"], self.parts.n_rows
-        numbers, groups = analysis.table.matrix(self.model.columns), []
-        for group in findings.groups:
+        overall = GlobalThresholds(dict(self._cutoffs()), tuple(self._groups()))
+        first = self.sample.cells.take(analysis.parts[0].rows[:1])
+        blank = [
+            cells if column.name == analysis.settings.by else pa.nulls(1, cells.type)
+            for column, cells in zip(analysis.table.columns, first.columns, strict=False)
+        ]
+        judge = ByModel(self.model, overall, pa.table(blank, schema=first.schema), every_row)
+        sampled = {each.name for each in self.sampled_levels}
+        whole = [each.rows for each in analysis.parts if each.name not in sampled]
+        if analysis.is_new or not whole:
+            return judge
+        # A rule that needs other rows was tested on the sample alone, which proves nothing.
+        rules = judge(Batch(np.arange(1), first, self.conventions)).rules
+        untested = {rule.words for rule in rules if rule.state == "not checked"}
+        listed = findings.evidence.suspects.items()
+        left = ((row, tuple(c for c in own if c.rule not in untested)) for row, own in listed)
+        evidence = replace(findings.evidence, suspects={row: own for row, own in left if own})
+        places, findings = np.sort(np.concatenate(whole)), replace(findings, evidence=evidence)
+        return replace(judge, known=Known.of(findings, places, self.sample.rows[places], every_row))
+
+    def _cutoffs(self) -> Iterator[tuple[str, float]]:
+        analysis, suspects = self.answer.analysis, self.answer.findings.suspects
+        levels, fits, weights = levels_in(analysis), self.model.fits, self.sample.weights
+        sizes, wrong = np.bincount(levels, weights, len(fits)), np.zeros(len(fits) + 1)
+        rows = [row for row, cells in suspects.items() if cells[0].kind == "number"]
+        np.add.at(wrong, levels[rows], weights[rows])
+        for fit, size, count in zip(fits, sizes, wrong, strict=False):
+            # A level that seems clean shares the chance of a false alarm with all others.
+            n = round(max(size, weights.max()) * (1 if count else len(fits)))
+            yield fit.name, chance_cutoff(count, n, len(analysis.columns))
+
+    def _groups(self) -> Iterator[KnownGroup]:
+        analysis, fits = self.answer.analysis, {fit.name: fit for fit in self.model.fits}
+        levels = {each.name: each for each in analysis.parts}
+        numbers = analysis.table.matrix(self.model.columns)
+        for group in self.answer.findings.groups:
+            detector, level = fits[group.stratum].detectors["fir"], levels[group.stratum]
             if group.heap_in is not None:
-                rows = at_most(np.flatnonzero(analysis.rows.judged), _OUTLINE_ROWS)
+                rows = at_most(level.rows[level.analysis.rows.judged], _OUTLINE_ROWS)
                 values, inside = detector.prepare(numbers[rows]).values, np.isin(rows, group.rows)
                 outline: Outline | Side = Side.of(values, inside, group.heap_in)
             else:
                 members = detector.prepare(numbers[at_most(group.rows, _OUTLINE_ROWS)]).values
                 outline = Outline.around(members, detector.bulk)
-            groups.append(KnownGroup(outline, group.gist, group.absorbs))
-        wrong = sum(cells[0].kind == "number" for cells in findings.suspects.values())
-        cutoff = chance_cutoff(wrong * n / len(numbers), n, len(analysis.columns))
-        return GlobalThresholds(cutoff, tuple(groups))
+            yield KnownGroup(group.stratum, outline, group.gist, group.absorbs)
 
 
 @dataclass(frozen=True)
@@ -127,19 +156,16 @@ def check_settings(given: Mapping[str, Any], spell: Callable[[str], str]) -> Non
         raise UserError(f"{kind.title} cannot be taken in parts; put them in one file.")
 
 
-def run_pass(runner: Runner, label: str, work: Callable[[Progress], T]) -> T:
-    return runner.run(Stage("fit", label, Frame(pa.table({})), (), work, slow=True))
-
-
 def learn(
-    parts: Parts, against: Source | None, given: Mapping[str, Any], runner: Runner
+    parts: Parts, against: Source | None, given: Mapping[str, Any], runner: Runner, room: int = 0
 ) -> Learned:
-    n, seed = parts.n_rows, Settings().updated(given).seed
+    """`room` is how many bytes of rows the workers may hold, to save a read of the parts."""
+    n, asked = parts.n_rows, Settings().updated(given)
     size = min(n, SAMPLE_ROWS, max(_SAMPLE_CELLS // len(parts.columns.schema), _LEAST_SAMPLE_ROWS))
-    rows = drawn(n, size, seed)
-    sample = run_pass(runner, "Drawing a sample", partial(parts.take, rows))
+    by = None if against else asked.by
+    sample = run_pass(runner, "Drawing a sample", partial(draw, parts, size, asked.seed, by))
     answer = answer_for(
-        _Sample.of(sample, parts),
+        _Sample.of(sample.cells, parts),
         against,
         lambda _: given,
         annotations=None,
@@ -150,45 +176,28 @@ def learn(
     check_settings(
         vars(analysis.settings), lambda name: f"A reference that was saved with “{name}”"
     )
-    learned = Learned(parts, against, rows, sample, answer, answer.model(), is_merged=False)
-    if against or learned.is_whole or not (detector := _fit_all_rows(learned, runner)):
+    learned = Learned(parts, against, sample, answer, answer.model())
+    return learned if against or learned.is_whole else _of_all_rows(learned, runner, room)
+
+
+def _of_all_rows(learned: Learned, runner: Runner, room: int) -> Learned:
+    model, judge = learned.model, learned.by_model(every_row=False)
+    levels = {each.name: each.analysis for each in learned.sampled_levels}
+    reweighting = Reweighting(learned.parts, learned.conventions, judge, levels)
+    held = reweighting.run(runner, Sieve.of(judge, learned.answer.analysis, learned.sample, room))
+    if not (detectors := {name: own[0] for name, own in reweighting.fits.items()}):
         return learned
-    model = learned.model
+    fits = (
+        replace(fit, detectors={"fir": replace(detectors[fit.name], notes=())})
+        if fit.name in detectors
+        else fit
+        for fit in model.fits
+    )
+    k = model.settings.n_components if model.settings.by else detectors[""].n_components
     model = replace(
         model,
-        origin=model.origin and replace(model.origin, n_rows=n),
-        settings=replace(model.settings, n_components=detector.n_components),
-        fits=(replace(model.fits[0], detectors={"fir": replace(detector, notes=())}),),
+        origin=model.origin and replace(model.origin, n_rows=learned.parts.n_rows),
+        settings=replace(model.settings, n_components=k),
+        fits=tuple(fits),
     )
-    return replace(learned, model=model, is_merged=True)
-
-
-def _fit_all_rows(learned: Learned, runner: Runner) -> Detector | None:
-    """One pass, and more while the verdicts move: near-equal components turn at a touch."""
-    analysis = learned.answer.analysis
-    lead, (sample, search, _), settings = analysis.fit(), analysis.fir_run(), analysis.settings
-    k = lead.result.n_components if lead.validation else settings.asked_components
-    detector, flagged, moments = None, lead.result.flagged, None
-    for turn in range(_MOST_PASSES):
-        if not (gate := Gate.of(search, sample, moments)):
-            break
-        tasks = learned.parts.tasks(
-            partial(_moments, learned.conventions, learned.model.columns, gate, not moments)
-        )
-        label = "Reweighting all rows" + " again" * bool(turn)
-        found: Moments = run_pass(runner, label, partial(summed, tasks))
-        moments = replace(found, cells=(moments or found).cells)
-        fit = refit(search, sample, moments)
-        detector, result = set_limits(*fit, k, settings.level, limits=settings.limits)
-        before, flagged = flagged, result.flagged
-        if np.mean(before != flagged) < _SETTLED:
-            break
-    return detector
-
-
-def _moments(
-    conventions: Conventions, columns: Sequence[str], gate: Gate, with_cells: bool, stretch: Stretch
-) -> Moments | None:
-    tables = (table for *_, table in stretch.tables(conventions))
-    moments = (gate.moments(table.matrix(columns), with_cells) for table in tables)
-    return reduce(add, moments) if stretch.shape.n_rows else None
+    return replace(learned, model=model, is_merged=True, held=held)

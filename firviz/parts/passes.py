@@ -15,10 +15,12 @@ from distributed import as_completed, default_client
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.model.analysis import Rows
+from firviz.model.stages import Runner, Stage
 from firviz.parts.allocator import reusing_memory
 from firviz.parts.reading.batches import blaming
 from firviz.parts.reading.pieces import Piece
 from firviz.parts.reading.shapes import Columns, Shape, without_strangers
+from firviz.storage.sources import Frame
 from firviz.tables import Table
 from firviz.tables.conventions import Conventions
 from firviz.wording import listed
@@ -27,6 +29,19 @@ T = TypeVar("T")
 
 _SUMMED_AT_ONCE = 8
 _MOST_NOTES = 5
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some rows, as they came and as a model reads them."""
+
+    rows: Rows  # counted across the parts, and sorted
+    cells: pa.Table
+    conventions: Conventions
+
+    @cached_property
+    def table(self) -> Table:
+        return self.conventions.of_batch(self.cells)
 
 
 @dataclass(frozen=True)
@@ -40,24 +55,26 @@ class Stretch:
     columns: Columns
     decimal: str | None  # the mark of the numbers in text, where the pieces have settled it
 
-    def batches(self) -> Iterator[tuple[int, pa.Table]]:
-        """Each with the place of its first row."""
+    def cells(self) -> Iterator[tuple[Rows, pa.Table]]:
+        """Read the piece, and give its cells a batch at a time, with their rows' numbers."""
         start = self.start
         for batch in (
             self.piece.batches(self.shape, self.columns.numbers) if self.shape.n_rows else ()
         ):
             with blaming(self.shape.name):
                 batch = self.columns.conformed(batch)
-            yield start, batch
-            start += len(batch)
+            if len(batch):
+                yield np.arange(start, start := start + len(batch)), batch
         if start != self.start + self.shape.n_rows:
             raise UserError(f"The part “{self.shape.name}” changed while it was being checked.")
 
-    def tables(self, conventions: Conventions) -> Iterator[tuple[int, pa.Table, Table]]:
-        """Each batch's place, the batch, and the table that it is by a model's conventions."""
+    def batches(
+        self, conventions: Conventions, held: Iterable[tuple[Rows, pa.Table]] | None = None
+    ) -> Iterator[Batch]:
+        """Read the piece, unless the rows that are wanted of it are `held`."""
         dialect = replace(conventions.dialect, decimal=self.decimal or conventions.dialect.decimal)
         own = replace(conventions, dialect=dialect)
-        return ((start, batch, own.of_batch(batch)) for start, batch in self.batches())
+        return (Batch(rows, cells, own) for rows, cells in held or self.cells())
 
 
 @dataclass(frozen=True)
@@ -120,19 +137,18 @@ class Parts:
         shared, places = whole(work), zip(self.starts, self.shapes, strict=False)
         common = (self.columns, self.decimal)
         return [
-            dask.delayed(_run)(shared, whole(piece), whole((i, *place, *common)), whole(own))
+            dask.delayed(_run)(shared, whole(piece), whole((i, *place, *common)), *map(whole, own))
             for i, (piece, place, *own) in enumerate(zip(self.pieces, places, *each, strict=True))
         ]
-
-    def take(self, rows: Rows, progress: Progress) -> pa.Table:
-        """These rows, which are sorted."""
-        own = np.split(rows, rows.searchsorted(self.starts[1:-1]))
-        return pa.concat_tables(summed(self.tasks(_taken, own), progress)).combine_chunks()
 
 
 def whole(value: object) -> Delayed:
     """Dask would otherwise take a value apart, to look for tasks in it."""
     return value if isinstance(value, Delayed) else dask.delayed(value, traverse=False)
+
+
+def run_pass(runner: Runner, label: str, work: Callable[[Progress], T]) -> T:
+    return runner.run(Stage("fit", label, Frame(pa.table({})), (), work, slow=True))
 
 
 def summed(tasks: Sequence[Delayed], progress: Progress) -> Any:
@@ -167,16 +183,9 @@ def _shapes(piece: Piece) -> list[Shape]:
     return [piece.shape()]
 
 
-def _run(work: Callable[..., T], piece: Piece, place: tuple[Any, ...], own: Sequence[Any]) -> T:
+def _run(work: Callable[..., T], piece: Piece, place: tuple[Any, ...], *own: Any) -> T:
     with reusing_memory():
         return work(Stretch(piece, *place), *own)
-
-
-def _taken(stretch: Stretch, rows: Rows) -> list[pa.Table]:
-    return [
-        batch.take(rows[slice(*rows.searchsorted([start, start + len(batch)]))] - start)
-        for start, batch in stretch.batches()
-    ]
 
 
 def _add(*values: Any) -> Any:

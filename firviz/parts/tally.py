@@ -1,6 +1,7 @@
 """The last pass: judge each piece, write its rows, and count what was found."""
 
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from operator import add
@@ -12,7 +13,6 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fir_core.arrays import Floats
-from fir_core.checks.groups.finding import MOST_GROUPS
 from firviz.atomic import atomic_path
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.errors import UserError
@@ -21,9 +21,9 @@ from firviz.model.analysis import Rows
 from firviz.model.model import Model
 from firviz.parts.census import Census
 from firviz.parts.judges import Judge, Verdicts, with_numbers
-from firviz.parts.passes import Stretch
+from firviz.parts.passes import Batch, Stretch
 from firviz.result.cards import RowCells
-from firviz.result.counts import Tier
+from firviz.result.counts import Tier, by_tier
 from firviz.result.findings import FINDINGS
 from firviz.tables.conventions import Conventions
 
@@ -32,35 +32,33 @@ MOST_WORST = 1000
 
 @dataclass(frozen=True)
 class Tally:
-    counts: np.ndarray  # of each of `FINDINGS`
-    group_sizes: np.ndarray
-    flagged: int
+    counts: np.ndarray  # as `counts_of` gives them
+    group_sizes: Counter[int]  # by the groups' numbers
+    flags: np.ndarray  # by level
     strong: int
     rows: Rows  # the worst, from the very worst; counted across the parts
     order: Floats
     cells: pa.Table  # of those rows, as they came
-    findings: tuple[RowCells, ...]  # of those rows; none for one that is merely far out
+    findings: tuple[RowCells, ...]  # of those rows, by their numbers in a batch; see `suspect_rows`
     census: Census | None  # where there is a reference
     suspects: Counter[Tier]
     rules: tuple[RuleOutcome, ...]
 
     @classmethod
-    def of(cls, start: int, batch: pa.Table, verdicts: Verdicts, census: Census | None) -> "Tally":
+    def of(cls, model: Model, batch: Batch, verdicts: Verdicts, census: Census | None) -> "Tally":
         fields, worst = verdicts.fields, _lowest(verdicts.order)
+        places, flagged = verdicts.rows[worst], verdicts.rows[fields["fir_flagged"].to_numpy()]
         return cls(
-            np.bincount(verdicts.codes, minlength=len(FINDINGS)),
-            np.bincount(fields["group"].drop_null(), minlength=1 + MOST_GROUPS)[1:],
-            flagged=pc.sum(fields["fir_flagged"], min_count=0).as_py(),
+            counts_of(model, verdicts.levels, verdicts.codes),
+            Counter(fields["group"].drop_null().to_numpy().tolist()),
+            flags=np.bincount(verdicts.levels[flagged], minlength=len(model.fits)),
             strong=pc.sum(fields["fir_strong"], min_count=0).as_py(),
-            rows=start + verdicts.rows[worst],
+            rows=batch.rows[places],
             order=verdicts.order[worst],
-            cells=batch.take(verdicts.rows[worst]),
-            findings=tuple(
-                tuple(replace(cell, row=start + row) for cell in verdicts.cells.get(row, ()))
-                for row in verdicts.rows[worst].tolist()
-            ),
+            cells=batch.cells.take(places),
+            findings=tuple(verdicts.cells.get(place, ()) for place in places.tolist()),
             census=census,
-            suspects=verdicts.suspects,
+            suspects=by_tier([cell for own in verdicts.cells.values() for cell in own]),
             rules=verdicts.rules,
         )
 
@@ -70,7 +68,7 @@ class Tally:
         return Tally(
             self.counts + other.counts,
             self.group_sizes + other.group_sizes,
-            self.flagged + other.flagged,
+            self.flags + other.flags,
             self.strong + other.strong,
             np.concatenate([self.rows, other.rows])[worst],
             order[worst],
@@ -81,39 +79,55 @@ class Tally:
             tuple(map(add, self.rules, other.rules)),
         )
 
+    @property
+    def flagged(self) -> int:
+        return int(self.flags.sum())
+
+    @property
+    def suspect_rows(self) -> dict[int, RowCells]:
+        """The cells of those of the worst rows that are not merely far out."""
+        pairs = zip(self.rows.tolist(), self.findings, strict=True)
+        return {row: tuple(replace(cell, row=row) for cell in own) for row, own in pairs if own}
+
     def count(self, finding: str) -> int:
-        return int(self.counts[FINDINGS.index(finding)])
+        return int(self.counts[:, FINDINGS.index(finding)].sum())
+
+
+def counts_of(model: Model, levels: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Count rows by their fit, with those that have none last, and by each of `FINDINGS`."""
+    shape = len(model.fits) + 1, len(FINDINGS)
+    return np.bincount(levels * shape[1] + codes, minlength=np.prod(shape)).reshape(shape)
 
 
 def judge_stretch(
     model: Model,
     conventions: Conventions,
     folder: Path | None,
-    stretch: Stretch,
     judge: Judge,
     has_reference: bool,
+    stretch: Stretch,
+    held: Iterable[tuple[Rows, pa.Table]] | None = None,
 ) -> Tally | None:
     """It may run twice, if a worker is lost, and then writes the same file again."""
     total, writer = None, None
     with ExitStack() as stack:
-        for start, batch, table in stretch.tables(conventions):
-            verdicts = judge(start, table)
-            census = Census.of(model, table, verdicts) if has_reference else None
-            tally = Tally.of(start, batch, verdicts, census)
+        for batch in stretch.batches(conventions, held):
+            verdicts = judge(batch)
+            census = Census.of(model, batch.table, verdicts) if has_reference else None
+            tally = Tally.of(model, batch, verdicts, census)
             total = total + tally if total else tally
             if folder:
-                rows = rows_with_verdicts(
-                    start, with_numbers(batch, table, model.columns), verdicts
-                )
+                cells = with_numbers(batch.cells, batch.table, model.columns)
+                rows = rows_with_verdicts(batch.rows, cells, verdicts)
                 writer = writer or _open(stack, folder / part_name(stretch.number), rows.schema)
                 writer.write_table(rows)
     return total
 
 
-def rows_with_verdicts(start: int, batch: pa.Table, verdicts: Verdicts) -> pa.Table:
+def rows_with_verdicts(rows: Rows, batch: pa.Table, verdicts: Verdicts) -> pa.Table:
     taken, fields = batch.column_names, verdicts.fields
     return pa.table(
-        [start + 1 + verdicts.rows, *batch.take(verdicts.rows).columns, *fields.columns],
+        [rows[verdicts.rows] + 1, *batch.take(verdicts.rows).columns, *fields.columns],
         [
             free_name("row", taken),
             *taken,

@@ -126,7 +126,7 @@ def test_a_bad_part_is_named_and_leaves_no_output(check, tmp_path, damage, suffi
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        (["--by", "site"], "--by cannot be used"),
+        (["--time", "row"], "--time cannot be used"),
         (["--leave-out", "3"], "--leave-out cannot be used"),
         (["--method", "fdb"], "FIR alone"),
         (["-o", "out.csv"], "a folder of Parquet files"),
@@ -156,7 +156,11 @@ def test_the_command_starts_its_own_cluster_and_a_small_table_keeps_every_verdic
     assert rows.finding.tolist() == in_memory.verdicts.finding.tolist()
     assert rows.reason.tolist() == in_memory.verdicts.reason.tolist()
     assert np.array_equal(rows.severity, in_memory.verdicts.severity, equal_nan=True)
-    assert " ".join(done.stdout.split()).startswith(in_memory.summary()["headline"])
+    # The parts' numbers are put in one spelling, so the rule on stray marks is not checked.
+    summary = in_memory.summary()
+    rules = sum(each["state"] == "checked" for each in summary["rules"])
+    headline = summary["headline"].replace(f"{rules} rules", f"{rules - 1} rules")
+    assert " ".join(done.stdout.split()).startswith(f"{headline} 1 rule could not be checked")
     assert "distributed" not in done.stderr
 
 
