@@ -37,6 +37,7 @@ window.notePainted = (name, selector) => new MutationObserver(async (_, observer
 }).observe(document, {childList: true, subtree: true});
 notePainted("finding", "#finding");
 notePainted("findings", "#headline h1");
+notePainted("card", "#suspects > li");
 notePainted("graph", ".point");
 document.addEventListener("firviz:drawn", async ({target}) => {
     if (target.timed) return;

@@ -8,7 +8,7 @@ from fir_core.arrays import Floats, Indices, Mask
 from fir_core.numerics.leading import Rest
 from fir_core.numerics.pca import PLANE_TOLERANCE, RANK_TOLERANCE
 from fir_core.numerics.rows import blocks, spans, squared_norms
-from fir_core.numerics.threads import one_blas_thread
+from fir_core.numerics.threads import one_blas_thread, threaded_map
 from fir_core.progress import Progress, silent
 
 _MIN_VARIANCE = 1e-10  # of a standardised column; it stands in for 0 across an exact fit
@@ -74,7 +74,10 @@ class Normal:
         """Overwrite the gaps in these rows of `values` with their conditional means."""
         p, k = self.axes.shape
         precision = self.times_precision(np.eye(p)) if p <= 2 * k else None
-        for span in spans(len(rows), _BLOCK_CELLS // (p * k), progress):
+        most = int(np.count_nonzero(gaps[rows], axis=1).max(initial=0))
+        cells_a_row = p * k if precision is None else 8 * p + most**2
+
+        def of_block(span: slice) -> None:
             block, missing = values[rows[span]], gaps[rows[span]]
             known = np.where(missing, 0, (block - self.center) / self.units)
             if precision is None:
@@ -82,6 +85,9 @@ class Normal:
             else:
                 expected = expected_in_gaps(precision, known, missing)
             values[rows[span]] = np.where(missing, self.center + self.units * expected, block)
+
+        some = spans(len(rows), size := _BLOCK_CELLS // cells_a_row, progress)
+        list(threaded_map(of_block, some, len(rows) > 2 * size))
 
     def _through_scores(self, known: Floats, missing: Mask) -> Floats:
         """Regress each row's known cells on the axes: a k × k system a row."""

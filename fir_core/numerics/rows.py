@@ -17,6 +17,7 @@ Result = TypeVar("Result")
 _BLOCK_CELLS = 40_000  # a block and its product stay in the second-level cache
 _MIN_BLOCK_ROWS = 128
 _SHARED_FROM_CELLS, _SHARED_BLOCK_CELLS = 1_500_000, 250_000
+_SHARED_FROM_PRODUCTS = 100_000_000
 # With a plain seed, a sample would be the very rows that a simulation with that seed made outliers.
 _OWN_STREAM = 0x46495276
 
@@ -56,7 +57,8 @@ def each_block(
     def one(span: slice) -> Result:
         return work(span, _block(table, rows, span))
 
-    return list(threaded_map(one, spans(count, size, progress), is_large))
+    is_wide = count * table.shape[1] ** 2 >= _SHARED_FROM_PRODUCTS  # most work is a product
+    return list(threaded_map(one, spans(count, size, progress), is_large or is_wide))
 
 
 def _block(table: Floats, rows: Indices | None, span: slice) -> Floats:

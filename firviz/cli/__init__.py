@@ -1,5 +1,6 @@
 """The `firviz` command."""
 
+import gc
 import importlib
 import sys
 import traceback
@@ -10,6 +11,8 @@ from firviz.cli.streams import guarded_streams
 from firviz.errors import MayBeTransposed, UserError, describe_os_error
 from firviz.processor import avoid_slow_sorting
 
+_OBJECTS_A_COLLECTION = 100_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = None
@@ -17,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             if argv is None:  # the process is our own
                 avoid_slow_sorting()
+                if "serve" not in sys.argv:  # a short life, in which little becomes garbage
+                    gc.set_threshold(_OBJECTS_A_COLLECTION)
             words = sys.argv[1:] if argv is None else argv
             arguments = build_parser(words).parse_args(words)
             # Each command loads only what it needs: `flag` should not wait for Dash.

@@ -58,9 +58,10 @@ def _floor(real: Floats, step: float) -> float:
 
 def _codes(ordered: Floats, real: Floats) -> tuple[float, ...]:
     low, high = real[len(real) // 100], real[-1 - len(real) // 100]
-    margin, codes = (high - low) / 2, NINES[:, None]
+    margin = (high - low) / 2
     apart = (low - margin > NINES) | (high + margin < NINES)
     # In a long tail, a code has real values about it.
-    halfway = (codes + codes.clip(low, high)) / 2
-    beyond = np.where(codes > high, real > halfway, real < halfway).sum(axis=1)
-    return tuple(NINES[apart & (beyond <= (ordered == codes).sum(axis=1))].tolist())
+    halfway = (NINES + NINES.clip(low, high)) / 2
+    above, below = len(real) - real.searchsorted(halfway, "right"), real.searchsorted(halfway)
+    counts = ordered.searchsorted(NINES, "right") - ordered.searchsorted(NINES)
+    return tuple(NINES[apart & (np.where(high < NINES, above, below) <= counts)].tolist())

@@ -4,17 +4,18 @@ Rows follow a multivariate t law about the means of their levels. So a cell is p
 straight line through the other cells, and the more unusual those are, the more room it gets.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.numerics.rows import spans
+from fir_core.numerics.threads import threaded_map
 
 DEGREES = 4.0
 _MOST_ROOM = 3.0
-_GAP_CELLS = 1_000_000
+_GAP_CELLS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,16 +116,25 @@ def fill_gaps(
     """
     diagonal, counts = np.tile(diagonal, (len(offsets), 1)), np.count_nonzero(gaps, axis=1)
     offsets[gaps] = 0
+
+    def fill(rows: Indices) -> None:
+        count = counts[rows[0]]
+        holes = gaps[rows].nonzero()[1].reshape(-1, count)
+        links = precision_rows(holes)
+        among = np.take_along_axis(links, holes[:, None, :], axis=2)
+        covariance = 1 / among if count == 1 else np.linalg.inv(among)
+        weights = covariance @ links
+        offsets[rows[:, None], holes] = -np.einsum("rkp,rp->rk", weights, offsets[rows])
+        diagonal[rows] -= np.einsum("rkp,rkp->rp", weights, links)
+        diagonal[rows[:, None], holes] = 1 / np.einsum("rkk->rk", covariance)
+
+    p = gaps.shape[1]
+    list(threaded_map(fill, _with_as_many(counts, p), counts.sum() * p > 10 * _GAP_CELLS))
+    return np.maximum(diagonal, 1e-12, out=diagonal)
+
+
+def _with_as_many(counts: Indices, p: int) -> Iterator[Indices]:
+    """Give the rows that have gaps in blocks, in each of which all have the same number."""
     for count in np.unique(counts[counts > 0]):
         alike = np.flatnonzero(counts == count)
-        for span in spans(len(alike), _GAP_CELLS // (count * gaps.shape[1])):
-            rows = alike[span]
-            holes = gaps[rows].nonzero()[1].reshape(-1, count)
-            links = precision_rows(holes)
-            among = np.take_along_axis(links, holes[:, None, :], axis=2)
-            covariance = 1 / among if count == 1 else np.linalg.inv(among)
-            weights = covariance @ links
-            offsets[rows[:, None], holes] = -np.einsum("rkp,rp->rk", weights, offsets[rows])
-            diagonal[rows] -= np.einsum("rkp,rkp->rp", weights, links)
-            diagonal[rows[:, None], holes] = 1 / np.einsum("rkk->rk", covariance)
-    return np.maximum(diagonal, 1e-12, out=diagonal)
+        yield from (alike[span] for span in spans(len(alike), _GAP_CELLS // (count * p)))

@@ -89,8 +89,9 @@ def _lone_ends(block: np.ndarray) -> list[list[float]]:
 
 def _is_out_of_reach(end: float, values: np.ndarray) -> bool:
     """Whether neither a long tail nor a lost sign would explain a column's last value."""
-    others = values[(values != end) & ~np.isnan(values)]
-    if np.any(np.sign(end) * others > abs(end) / 3) or not _is_varied(others):
+    if (values[values > end / 3 if end > 0 else values < end / 3] != end).any():
+        return False
+    if not _is_varied(others := values[(values != end) & ~np.isnan(values)]):
         return False
     low, middle, high = _bulk(others)
     if end < 0 <= low:

@@ -181,10 +181,11 @@ def learn_plain(whole: TableInputs) -> tuple[PlainNumbers, ...]:
     names, ungrouped = [], []
     for name, marked in whole.once(_marked_in).items():
         flagged, grouped = (int(whole.reference[rows].sum()) for rows in marked)
-        values = whole.table.numbers(name)[whole.reference]
-        if flagged <= _MOST_LISTED and all_but_a_few_obey(int(np.sum(~np.isnan(values))), flagged):
+        values = whole.table.numbers(name)
+        rows = np.count_nonzero(whole.reference & ~np.isnan(values))
+        if flagged <= _MOST_LISTED and all_but_a_few_obey(int(rows), flagged):
             names.append(name)
-            large = np.count_nonzero(np.abs(values) >= 1000)
+            large = np.count_nonzero(whole.reference & ((values >= 1000) | (values <= -1000)))
             if large >= FEWEST_ROWS / 2 and grouped <= min(_MOST_LISTED, large / 10):
                 ungrouped.append(name)
     return (tried(PlainNumbers(0, 0, tuple(names), tuple(ungrouped)), whole),) if names else ()

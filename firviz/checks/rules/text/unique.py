@@ -227,7 +227,7 @@ def _may_name_rows(column: Column, place: int) -> bool:
         return False
     if column.reason is None and place >= _MOST_IN_A_KEY:  # a leading one may be a year or an age
         return False
-    return column.values is None or not np.any(column.values % 1 > 0)
+    return column.values is None or not np.any(column.values > np.floor(column.values))
 
 
 def learn_keys(whole: TableInputs) -> tuple[Unique, ...]:
