@@ -8,6 +8,7 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.numerics.rows import at_most
+from firviz.checks.cells.predicted_peers import PredictedPeers
 from firviz.checks.groups import RowGroup
 from firviz.checks.inputs import MOST_PEERS
 from firviz.checks.rules.time.series import FALLS, LEAVES_SERIES
@@ -81,6 +82,8 @@ def card_figure(findings: Findings, cell: SuspectCell, *alike: SuspectCell) -> F
         return _whole_row(analysis, row)
     if cell.kind == "spike":
         return spike_figure(analysis, cell)
+    if isinstance(peers, PredictedPeers):
+        peers = peers.worked_out()
     sound = [fitted is not analysis.table or each not in suspects for each in peers.rows.tolist()]
     others = peers.rows[np.array(sound, dtype=bool)]
     if peers.plane:

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from fir_core.notes import Note
 from fir_core.numerics.rows import spans
+from fir_core.numerics.threads import threaded_map
 from firviz.errors import UserError
 from firviz.kinds import KINDS, TABLE, Kind
 from firviz.settings.spelling import Extent
@@ -200,8 +201,16 @@ class Table:
         """Copy the named columns into a new n × p array, with NaN for gaps."""
         columns = [self.numbers(name) for name in names]
         matrix = np.empty((self.n_rows, len(columns)))
+
+        def copy(tile: tuple[slice, slice]) -> None:
+            down, across = tile
+            matrix[tile] = np.array([column[down] for column in columns[across]]).T
+
         # In tiles that fit the cache, which is several times quicker than `column_stack`.
-        for across in spans(len(columns), 256):
-            for down in spans(self.n_rows, _TILE_CELLS // len(own := columns[across])):
-                matrix[down, across] = np.array([column[down] for column in own]).T
+        tiles = (
+            (down, across)
+            for across in spans(len(columns), 256)
+            for down in spans(self.n_rows, _TILE_CELLS // len(columns[across]))
+        )
+        list(threaded_map(copy, tiles, matrix.size > 8 * _TILE_CELLS))
         return matrix

@@ -1,7 +1,7 @@
 """Finds numbers that disagree with the rest of their row."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +12,8 @@ from fir_core.checks.cells import (
     THRESHOLD,
     CellModel,
     CellScores,
-    WrongCell,
     can_check_cells,
     explain,
-    predict,
 )
 from fir_core.checks.cells.chance import beyond_chance
 from fir_core.checks.cells.summary import Summary
@@ -31,6 +29,7 @@ from fir_core.methods.model import fit_model
 from fir_core.numerics.rows import spans
 from fir_core.preparing.prepared import prepare
 from firviz.checks.categories import personal_places
+from firviz.checks.cells.predicted_peers import PredictedPeers, Predictions
 from firviz.checks.check import Check
 from firviz.checks.inputs import FitInputs, TableInputs
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
@@ -44,7 +43,6 @@ from firviz.model.spectrum import as_spectrum
 FAR_ROW = Fault("row", "{why}")
 
 _PLAINLY_OVER = 1.25  # times the limit of a timeline, which a few normal rows pass
-_ALIKE = 0.85  # the rank correlation from which one column can stand for the whole prediction
 _BLOCK_CELLS = 200_000
 
 
@@ -64,7 +62,6 @@ class Predictor:
 
     fit: FitInputs
     model: CellModel
-    _peers: dict[int, Peers] = field(default_factory=dict)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -75,27 +72,19 @@ class Predictor:
         fit, names = self.fit, self.names
         found = explain(self.model, fit.numbers[rows], fit.codes[rows], blamed)
         return [
-            SuspectCell.of_number(row, p, cell, names, self._peers_for(cell))
+            SuspectCell.of_number(row, p, cell, names, self._peers[cell.column])
             for row, p, each in zip(fit.rows[rows].tolist(), log_p.tolist(), found, strict=True)
             for cell in (each.cell, *each.further)
         ]
 
-    def _peers_for(self, cell: WrongCell) -> Peers:
-        if self.fit.whole.overall:  # a batch is never drawn
-            return Peers()
-        if (j := cell.column) not in self._peers:
-            peers = self.fit.once(peers_of)
-            expected = self._expected_of_peers[:, j]
-            likeness = peers.likeness(expected)
-            likeness[j] = 0
-            best = self.names[likeness.argmax()] if likeness.max() >= _ALIKE else None
-            self._peers[j] = Peers(peers.rows, best, expected if len(likeness) > 1 else None)
-        return self._peers[j]
-
     @cached_property
-    def _expected_of_peers(self) -> Floats:
-        peers = self.fit.once(peers_of)
-        return predict(self.model, peers.numbers, peers.codes).ranges[0]
+    def _peers(self) -> list[Peers]:
+        """By column."""
+        if self.fit.whole.overall:  # a batch is never drawn
+            return [Peers()] * len(self.names)
+        shared = Predictions(self.model, peers := self.fit.once(peers_of), self.names)
+        columns = range(len(self.names))
+        return [PredictedPeers(peers.rows, predictions=shared, column=j) for j in columns]
 
 
 @dataclass(frozen=True)
