@@ -24,15 +24,9 @@ from firviz.cli import main
 
 FOLDER = Path(__file__).parent / "data" / "judged"
 DESCRIBED = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
-NOT_YET = {
-    # rows in time
-    "group-usual-value-rounded-away.csv",
-}
 
 
-@pytest.mark.parametrize(
-    "case", [each for each in DESCRIBED if each["file"] not in NOT_YET], ids=lambda c: c["file"]
-)
+@pytest.mark.parametrize("case", DESCRIBED, ids=lambda case: case["file"])
 def test_case(case, capsys):
     assert main(["check", str(FOLDER / case["file"]), *case["args"], "--json"]) == 0
     output = capsys.readouterr()

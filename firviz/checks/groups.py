@@ -67,6 +67,9 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
         columns = words.shifted
         is_wide = not cells and group is not heap
         absorbs = is_wide or bool(suspect[group.rows].mean() > 0.5)
+        absorbs &= not group.of_slips
+        if _recurs(fit, group.rows, columns):
+            continue
         if columns and set(columns) <= circles and not absorbs:
             continue  # the directions on the other side of north
         is_new = whole.has_reference and _is_new(fit, group.rows, columns)
@@ -75,6 +78,15 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
             *(rows[group.rows], fit.stratum.name, words.gist, str(words), columns),
             *(absorbs, words.typical, heap_in, is_new, words.name),
         )
+
+
+def _recurs(fit: FitInputs, rows: Rows, columns: Sequence[str]) -> bool:
+    """Tell whether these rows are only a part of a cycle, as the nights or the weekends are."""
+    if not (watched := fit.once(watched_in)):
+        return False
+    names = fit.analysis.columns
+    follows = (watched.usual.follows(names.index(name)) for name in columns[:1] or names)
+    return any(follows) and bool(np.mean(watched.excess[rows] <= 1) > 0.5)
 
 
 def _is_new(fit: FitInputs, rows: Rows, columns: Sequence[str]) -> bool:

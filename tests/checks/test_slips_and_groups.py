@@ -71,3 +71,11 @@ def test_a_group_is_described_by_its_columns_whole_names():
     frame.iloc[:30, :2] += 25
     (description,) = firviz.analyse(frame).groups["description"]
     assert "at rest and at work." in description or "at work and at rest." in description
+
+
+def test_a_run_of_slips_that_fills_a_tenth_of_the_table_is_also_a_group():
+    frame = parts()[:200]
+    frame.loc[100:119, "b"] *= 100
+    result = firviz.analyse(frame)
+    assert result.groups["size"].tolist() == [20]
+    assert blamed(result).items() >= dict.fromkeys(range(101, 121), "b").items()

@@ -57,7 +57,7 @@ def numbers_in(text):
 def test_a_dead_working_day_is_the_only_finding(days):
     analysis = analysed(office(days, closed=[9]))
     assert spans(analysis) == [(225, 234)]
-    assert not analysis.summary()["suspects"]
+    assert not analysis.summary()["suspects"] and not analysis.summary()["groups"]
     said = re.search(
         r"kw is low, (.*?) for that hour and weekday", analysis.episodes.description[0]
     )

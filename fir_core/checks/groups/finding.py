@@ -1,6 +1,6 @@
 """Groups: flagged rows that are off in the same way, and parted from the regular rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from fir_core.numerics.threads import one_blas_thread
 from fir_core.preparing.preparation import PreparedRows
 
 MOST_GROUPS = 6
-_MOST_SLIPS = 0.15  # of all rows
+_MOST_SLIPS, _LONG_RUN = 0.15, 0.1  # of all rows
 _ONE_COLUMN = 0.8  # the share of a squared offset from which one column is its whole cause
 _LOOSE, _TIGHT = 2.0, 0.7  # a spread, over that of the regular rows
 _SHRUNK = 0.55  # a value, over the usual one
@@ -36,6 +36,7 @@ class Group:
     usual: Floats  #: (p): the fit's centre, in the user's units
     shifts: Floats  #: (p): from the centre, in the fit's standard deviations
     residuals: Floats  #: (p): from what the other columns predict, in standard deviations
+    of_slips: bool = False  #: a run of rows with the same slip, each of which is still to be listed
 
     def project(self, values: Floats) -> Floats:
         """Prepared rows' places on the way to the group, in the fit's standard deviations."""
@@ -63,11 +64,12 @@ def find_groups(
         sample = rows.values[at_most(found.rows, SAMPLE_ROWS)]
         group = _describe(found, sample, detector, search.whitening)
         few = _may_be_slips(found, suspect)
-        return (
-            None
-            if few and _are_slips(group, sample, numbers, detector, search.whitening)
-            else group
-        )
+        if not (few and _are_slips(group, sample, numbers, detector, search.whitening)):
+            return group
+        # A long stretch that was entered in another way is news in itself.
+        is_long = len(found.rows) >= max(_HANDFUL[0], int(_LONG_RUN * len(suspect)))
+        is_run = len(found.rows) > _NEARLY_ALL * np.ptp(found.rows)
+        return replace(group, of_slips=True) if is_long and is_run else None
 
     groups = []
     for found in search.candidates():
