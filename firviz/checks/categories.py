@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fir_core.arrays import Indices
-from firviz.checks.check import Learner
+from firviz.checks.check import Learner, lasting
 from firviz.model.levels import Levels, categories_of, levels_of
 from firviz.model.model import Model
 from firviz.tables.columns.reasons import names_classes
@@ -45,6 +45,7 @@ class Categories:
         return replace(self, counts=counts)
 
 
+@lasting
 def categories_in(whole: "TableInputs") -> tuple[Categories, Indices]:
     """Return the categories, and these rows' codes in them (rows × categories)."""
     table, categories = whole.table, whole.learned(CATEGORIES)
@@ -68,6 +69,7 @@ def personal_places(model: Model) -> list[int]:
     return [at for at, name in enumerate(categories.counts) if name in categories.personal]
 
 
+@lasting
 def _learn(whole: "TableInputs") -> Categories:
     from firviz.checks.people import may_name_people  # which needs `TableInputs` itself
 

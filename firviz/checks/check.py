@@ -8,6 +8,19 @@ from typing import Any, Generic, TypeVar
 from firviz.model.model import Model
 
 Learned = TypeVar("Learned")
+Work = TypeVar("Work", bound=Callable[..., Any])
+
+LASTING: set[Callable[..., Any]] = set()
+
+
+def lasting(work: Work) -> Work:
+    """Mark a function for `once` whose result may serve a later search of the same fit.
+
+    It must not depend on the list's length, nor on what earlier checks listed; nor, unless the rows
+    have a time, on the fit's verdicts, limits or axes, which k and the level change.
+    """
+    LASTING.add(work)
+    return work
 
 
 def _as_it_is(learned: Learned, model: Model) -> Learned:

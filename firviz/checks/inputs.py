@@ -1,7 +1,7 @@
 """What a check is given: the rows of a whole table or of one fit, and what earlier checks found."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self, TypeVar, TypeVarTuple
 
@@ -14,7 +14,7 @@ from fir_core.methods.options import FitOptions
 from fir_core.numerics.rows import at_most
 from fir_core.progress import Progress, silent
 from firviz.checks.categories import Categories, categories_in
-from firviz.checks.check import Learner, learn_nothing
+from firviz.checks.check import LASTING, Learner, learn_nothing
 from firviz.checks.suspect_cell import Peers, SuspectCell
 from firviz.model.analysis import Analysis, Rows, Stratum
 from firviz.model.inputs import left_out_indices
@@ -49,9 +49,23 @@ class GlobalThresholds:
         return max(self.cutoffs.values())
 
 
+@dataclass(frozen=True, eq=False)
+class Groundwork:
+    """The results of `lasting` functions, which one search leaves for the next."""
+
+    nbytes: int = 0  # about how much memory they will take
+    results: dict[tuple[Hashable, ...], Any] = field(default_factory=dict)
+
+    def of_part(self, *name: str) -> "Groundwork":
+        return self.results.setdefault(name, Groundwork())
+
+
 class _Inputs:
-    def __init__(self, analysis: Analysis, saved: Mapping[str, Any]) -> None:
+    def __init__(
+        self, analysis: Analysis, saved: Mapping[str, Any], groundwork: Groundwork
+    ) -> None:
         self.analysis, self.table, self._saved = analysis, analysis.table, saved
+        self.groundwork = groundwork
         self._done: dict[tuple[Hashable, ...], Any] = {}
 
     @property
@@ -61,9 +75,10 @@ class _Inputs:
 
     def once(self, work: Callable[[Self, *More], T], *more: *More) -> T:
         """Call a function of these inputs, and keep its result for other checks that need it."""
-        if (key := (work, *more)) not in self._done:
-            self._done[key] = work(self, *more)
-        return self._done[key]
+        done = self.groundwork.results if work in LASTING else self._done
+        if (key := (work, *more)) not in done:
+            done[key] = work(self, *more)
+        return done[key]
 
     def learned(self, learner: Learner[T]) -> T:
         """Return what the model knows: from its rows at first need, or else as it was saved."""
@@ -86,8 +101,13 @@ class _Inputs:
 class TableInputs(_Inputs):
     """All rows of a table."""
 
-    def __init__(self, analysis: Analysis, overall: GlobalThresholds | None = None) -> None:
-        super().__init__(analysis, analysis.model.learned)
+    def __init__(
+        self,
+        analysis: Analysis,
+        overall: GlobalThresholds | None = None,
+        groundwork: Groundwork | None = None,
+    ) -> None:
+        super().__init__(analysis, analysis.model.learned, groundwork or Groundwork())
         self.settings, self.overall = analysis.settings, overall
         self.threshold = THRESHOLD + _LENGTHS[self.settings.list_length]  # of log p, to be listed
         self.rows = np.arange(self.table.n_rows)
@@ -100,8 +120,8 @@ class TableInputs(_Inputs):
     def fitted(self) -> "TableInputs | None":
         if not self.analysis.is_new:
             return self
-        model = self.analysis.model
-        return None if model.origin else TableInputs(model.check_own_rows())
+        model, groundwork = self.analysis.model, self.groundwork.of_part("fitted rows")
+        return None if model.origin else TableInputs(model.check_own_rows(), None, groundwork)
 
     def found(self, kind: type[T]) -> list[T]:
         """Return what the earlier checks found of one kind."""
@@ -166,7 +186,8 @@ class FitInputs(_Inputs):
     """The rows that one fit judges, numbered among themselves; `rows` are the table's numbers."""
 
     def __init__(self, whole: TableInputs, stratum: Stratum) -> None:
-        super().__init__(stratum.analysis, stratum.analysis.level_fit.learned)
+        groundwork = whole.groundwork.of_part("level", stratum.name)
+        super().__init__(stratum.analysis, stratum.analysis.level_fit.learned, groundwork)
         self.whole, self.stratum, self.rows = whole, stratum, stratum.rows
         self.open = stratum.analysis.rows.judged.copy()  # False once a check takes a row out
         self.explained = np.zeros(len(self.rows), dtype=bool)  # by a finding, so blame no number

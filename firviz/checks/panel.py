@@ -13,7 +13,7 @@ from fir_core.arrays import Floats, Indices
 from fir_core.checks.series import Track
 from fir_core.notes import note
 from fir_core.numerics.rows import at_most
-from firviz.checks.check import Learner
+from firviz.checks.check import Learner, lasting
 from firviz.checks.inputs import TableInputs
 from firviz.checks.rules.distinct import Distinct, distinct_in
 from firviz.checks.rules.rule import FEWEST_ROWS, columns_for_rules
@@ -143,6 +143,7 @@ def may_be_subject(column: Column) -> bool:
     return bool(2 <= distinct <= 1.02 * len(column.cells) / _SHORTEST * (1 - missed))
 
 
+@lasting
 def _search(whole: TableInputs) -> Panel | None:
     """Try the likely orders with the likely subjects, and take the simplest that is smooth."""
     table, asked = whole.table, whole.settings.subject
@@ -222,6 +223,7 @@ def clock_in(whole: TableInputs, order: tuple[str, ...]) -> TimeIndex | None:
     return clocks[order]
 
 
+@lasting
 def _clocks(whole: TableInputs) -> dict[tuple[str, ...], TimeIndex | None]:
     return {}
 

@@ -23,7 +23,7 @@ from firviz.checks.check import Check, Learner
 from firviz.checks.departures import DEPARTURES, Departure
 from firviz.checks.groups import GROUPS, RowGroup
 from firviz.checks.habits import HABITS, watched_columns
-from firviz.checks.inputs import FitInputs, GlobalThresholds, TableInputs
+from firviz.checks.inputs import FitInputs, GlobalThresholds, Groundwork, TableInputs
 from firviz.checks.panel import LAYOUT, Panel, panel_of
 from firviz.checks.rules.arithmetic.bounds import ORDER, WALLS
 from firviz.checks.rules.arithmetic.curves import CURVES
@@ -126,10 +126,13 @@ class Evidence:
 
 
 def search(
-    analysis: Analysis, progress: Progress = silent, overall: GlobalThresholds | None = None
+    analysis: Analysis,
+    progress: Progress = silent,
+    overall: GlobalThresholds | None = None,
+    groundwork: Groundwork | None = None,
 ) -> Evidence:
     """Run every check. `overall` is given where the rows are one batch of a larger table."""
-    whole, done = TableInputs(analysis, overall), 0.0
+    whole, done = TableInputs(analysis, overall, groundwork), 0.0
     effort = sum(each.effort for each in CHECKS)
     for check in CHECKS:
         turns: list[TableInputs | FitInputs] = [*whole.fits.values()] if check.per_fit else [whole]

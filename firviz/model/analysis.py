@@ -115,6 +115,7 @@ class Analysis:
     strata: tuple[Stratum, ...] = ()  # the largest first
     uncorrected: Table | None = None  # `table` as it was read
     naming: Callable[[Rows], list[str]] | None = None  # in plots, in place of the `label_column`
+    fit_key: str | None = None  # like `key`, but the same whatever k, the level and the limits
 
     @property
     def inputs(self) -> Inputs:

@@ -1,7 +1,7 @@
 """The last stage: an analysis explained. The page, the terminal and every export read this."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -11,7 +11,7 @@ from fir_core.arrays import Mask
 from fir_core.progress import Progress, part
 from firviz.checks.departures import departures
 from firviz.checks.habits import watched_columns
-from firviz.checks.inputs import TableInputs
+from firviz.checks.inputs import Groundwork, TableInputs
 from firviz.checks.panel import Layout, panel_of
 from firviz.checks.searching import Evidence, search
 from firviz.checks.sharing import without_rows
@@ -32,6 +32,7 @@ from firviz.review import Review
 from firviz.settings import ReadOptions
 
 FIRMNESS_RUNS = 10
+_GROUNDWORK_BYTES = 24  # for each row's scores, and for each of its labels
 
 
 @dataclass(frozen=True)
@@ -128,10 +129,24 @@ class Answer:
     def search_stage(self) -> Stage[Evidence]:
         analysis = self.analysis
         settings = analysis.settings
-        asked = settings.list_length, settings.run_length, settings.subject, settings.expect
-        key = (analysis.verdict_key, *asked, settings.ignore)
-        work, cells = partial(search, analysis), analysis.table.n_cells
+        asked = settings.run_length, settings.subject, settings.expect, settings.ignore
+
+        def work(progress: Progress) -> Evidence:
+            return search(analysis, progress, None, self._groundwork(asked))
+
+        key, cells = (analysis.verdict_key, settings.list_length, *asked), analysis.table.n_cells
         return Stage("search", "Looking for wrong cells", self.pipeline.judged, key, work, cells)
+
+    def _groundwork(self, asked: tuple[object, ...]) -> Groundwork:
+        """Give what earlier searches have left, where the runner keeps results."""
+        analysis, (key, method) = self.analysis, self.analysis.verdict_key
+        if analysis.fit_key and not analysis.settings.time:  # in time, k bears on what is learned
+            key = analysis.fit_key
+        labels = len(analysis.table.columns) - len(analysis.columns)
+        rows = analysis.table.n_rows + analysis.is_new * analysis.model.table.n_rows
+        size = _GROUNDWORK_BYTES * rows * (1 + labels)
+        stages = Stages(self.pipeline.runner, self.pipeline.judged, (key, method, *asked))
+        return stages.given("groundwork").run("explain", "Looking", lambda _: Groundwork(size))
 
     def within(self, name: str | None = None) -> "Answer":
         """What a plot can show, which is one fit: that stratum's, or else the largest one's."""

@@ -105,12 +105,14 @@ class Pipeline:
 
         stages = stages.given(settings.of_stage("fit"))
         if not new_as_read:
-            return replace(model.check_own_rows(stages), uncorrected=as_read)
+            analysis = model.check_own_rows(stages)
+            return replace(analysis, uncorrected=as_read, fit_key=digest(stages.key))
         review = self.review_of(self.judged, new_as_read)
         stages = replace(stages, source=self.judged).given(self.judged.id, review.corrections)
         table = _corrected(new_as_read, review, stages, is_fitted=False)
         check_new_columns(model.inputs.columns, table)
-        return replace(model.check(table, settings, stages), uncorrected=new_as_read)
+        analysis = model.check(table, settings, stages)
+        return replace(analysis, uncorrected=new_as_read, fit_key=digest(stages.key))
 
     def _saved_model(self, model: Model, settings: Settings) -> Model:
         if self.new_rows is None:

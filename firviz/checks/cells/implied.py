@@ -12,7 +12,7 @@ from fir_core.checks.cells.causes.implied import FEWEST_ROWS, Implied, find_impl
 from fir_core.notes import Note, note
 from fir_core.numerics.rows import at_most
 from firviz.checks.cells.numbers import NUMBERS
-from firviz.checks.check import Check
+from firviz.checks.check import Check, lasting
 from firviz.checks.inputs import TableInputs
 from firviz.checks.rules.rule import columns_for_rules
 from firviz.checks.suspect_cell import WRONG_NUMBER, SuspectCell, spelled
@@ -32,6 +32,7 @@ def implied_value(column: str, value: float, count: int, causes: tuple[str, ...]
     )
 
 
+@lasting
 def _learn(whole: TableInputs) -> Zeros:
     """Find the labels that imply a 0 in a column outside the fit, such as a garage's year."""
     rows, found = at_most(np.flatnonzero(whole.reference), _SAMPLE_ROWS), {}

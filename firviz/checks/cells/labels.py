@@ -9,7 +9,7 @@ from fir_core.arrays import Floats
 from fir_core.checks.labels import LabelModel, WrongLabels
 from fir_core.numerics.rows import at_most
 from firviz.checks.categories import personal_places
-from firviz.checks.check import Check
+from firviz.checks.check import Check, lasting
 from firviz.checks.inputs import MOST_PEERS, FitInputs, TableInputs
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
 from firviz.checks.time.timeline import peers_of, steady_rows
@@ -21,12 +21,18 @@ WRONG_LABEL = Fault(
 )
 
 
+@lasting
 def _learn(fit: FitInputs) -> LabelModel:
     return LabelModel.learn(fit.numbers, fit.codes, steady_rows(fit), fit.options)
 
 
-def _find(model: LabelModel, fit: FitInputs) -> Iterator[SuspectCell]:
-    doubts, free = model.check(fit.numbers, fit.codes), fit.open & ~fit.explained
+@lasting
+def _doubts(fit: FitInputs) -> WrongLabels:
+    return fit.learned(LABELS).check(fit.numbers, fit.codes)
+
+
+def _find(_: LabelModel, fit: FitInputs) -> Iterator[SuspectCell]:
+    doubts, free = fit.once(_doubts), fit.open & ~fit.explained
     doubts = replace(doubts, rows=fit.rows[doubts.rows])
     for cell in _as_cells(doubts, fit.whole, fit.once(peers_of).rows):
         if free[place := fit.rows.searchsorted(cell.row)]:
@@ -34,6 +40,7 @@ def _find(model: LabelModel, fit: FitInputs) -> Iterator[SuspectCell]:
             yield cell
 
 
+@lasting
 def _learn_by(whole: TableInputs) -> LabelModel | None:
     """Learn what tells the levels of `by` apart, from all their rows together."""
     if (by := whole.settings.by) is None or by not in whole.categories.counts:

@@ -30,7 +30,7 @@ from fir_core.numerics.rows import spans
 from fir_core.preparing.prepared import prepare
 from firviz.checks.categories import personal_places
 from firviz.checks.cells.predicted_peers import PredictedPeers, Predictions
-from firviz.checks.check import Check
+from firviz.checks.check import Check, lasting
 from firviz.checks.inputs import FitInputs, TableInputs
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
 from firviz.checks.time.timeline import peers_of, steady_rows, watched_in
@@ -98,7 +98,7 @@ def row_scores(fit: FitInputs) -> RowScores:
     """Score each row by its worst cell, or where cells cannot be predicted, by its distance."""
     learned, analysis, is_new = fit.learned(NUMBERS), fit.analysis, fit.analysis.is_new
     if learned.cells:
-        scores = learned.cells.score(fit.numbers, fit.codes) if is_new else fit.once(_all_cells)[1]
+        scores = fit.once(_new_cells) if is_new else fit.once(_all_cells)[1]
         return RowScores(scores.log_p, scores.log_p, scores.column)
     result = analysis.fit().result
     if (detector := learned.calibrated) and is_new:
@@ -141,11 +141,20 @@ def _learn(fit: FitInputs) -> NumberModel:
     return NumberModel(None, own, fit.once(_summaries), limits)
 
 
+@lasting
 def _all_cells(fit: FitInputs) -> tuple[CellModel, CellScores]:
     rows = steady_rows(fit)
     return CellModel.learn(fit.numbers, fit.codes, rows, fit.options, fit.whole.progress)
 
 
+@lasting
+def _new_cells(fit: FitInputs) -> CellScores:
+    cells = fit.learned(NUMBERS).cells
+    assert cells
+    return cells.score(fit.numbers, fit.codes)
+
+
+@lasting
 def _summaries(fit: FitInputs) -> tuple[Summary, ...]:
     """Summarise the columns, if they are measured one by one."""
     if fit.analysis.inputs.preprocessing or as_spectrum(fit.analysis):

@@ -12,7 +12,7 @@ from fir_core.notes import Note, note
 from firviz.checks.cells.company import like_rows_agree
 from firviz.checks.cells.implied import implied_value
 from firviz.checks.cells.numbers import NUMBERS, row_scores
-from firviz.checks.check import Check
+from firviz.checks.check import Check, lasting
 from firviz.checks.inputs import FitInputs, TableInputs
 from firviz.checks.suspect_cell import WRONG_NUMBER, SuspectCell, spelled
 from firviz.checks.time.timeline import steady_rows
@@ -35,6 +35,7 @@ def passed_over(whole: TableInputs) -> tuple[Note, ...]:
     return tuple(each for each in whole.found(Note) if each.kind in kinds)
 
 
+@lasting
 def _learn(fit: FitInputs) -> tuple[Tail, ...]:
     if not (model := fit.learned(NUMBERS).cells):
         return ()

@@ -17,7 +17,7 @@ from fir_core.checks.cells.chance import beyond_chance
 from fir_core.numerics.rows import at_most
 from firviz.checks.categories import personal_places
 from firviz.checks.cells.labels import BY_LABELS
-from firviz.checks.check import Check
+from firviz.checks.check import Check, lasting
 from firviz.checks.inputs import MOST_PEERS, PeerRows, TableInputs
 from firviz.checks.suspect_cell import SuspectCell
 from firviz.model.analysis import Rows, column_values
@@ -28,6 +28,7 @@ _MOST_SLIPS = 2
 _MANY_BLANKS = 10
 
 
+@lasting
 def _learn(whole: TableInputs) -> CellModel | None:
     """Learn from the rows of all levels, without knowing which is which."""
     analysis, by = whole.analysis, whole.settings.by

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.arrays import Indices, Mask
+from firviz.checks.check import lasting
 from firviz.checks.inputs import TableInputs
 from firviz.model.analysis import take_cells
 from firviz.model.levels import as_labels
@@ -109,5 +110,6 @@ def texts_in(whole: TableInputs, name: str) -> Distinct:
     return Distinct.in_column(replace(column, cells=cells, values=None))
 
 
+@lasting
 def _distinct_in(whole: TableInputs, name: str) -> Distinct:
     return Distinct.in_column(whole.table.column(name))

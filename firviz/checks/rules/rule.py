@@ -10,7 +10,7 @@ import numpy as np
 
 from fir_core.arrays import Indices
 from fir_core.checks.cells import THRESHOLD
-from firviz.checks.check import Check
+from firviz.checks.check import Check, lasting
 from firviz.checks.inputs import TableInputs
 from firviz.checks.rules.distinct import Distinct
 from firviz.checks.suspect_cell import SuspectCell
@@ -89,9 +89,16 @@ R = TypeVar("R", bound=Rule)
 
 
 def rule_check(
-    name: str, learn: Callable[[TableInputs], tuple[R, ...]], effort: float = 1
+    name: str,
+    learn: Callable[[TableInputs], tuple[R, ...]],
+    effort: float = 1,
+    heeds_findings: bool = False,
 ) -> Check[tuple[R, ...]]:
-    """Make a check of a function that learns the rules of one family."""
+    """Make a check of a function that learns the rules of one family.
+
+    That function counts as `lasting`, unless it heeds what earlier checks have listed.
+    """
+    learn = learn if heeds_findings else lasting(learn)
     return Check(name=name, learn=learn, find=_find, to_share=_to_share, effort=effort)
 
 
@@ -119,6 +126,7 @@ def tried(rule: R, whole: TableInputs) -> R:
     return rule
 
 
+@lasting
 def _tried(whole: TableInputs) -> dict[str, Tested]:
     return {}
 

@@ -11,7 +11,7 @@ from fir_core.checks.cycles import Calendar
 from fir_core.checks.episodes import Monitor, Order, Watch, watch
 from fir_core.checks.episodes.stuck import StuckRule
 from fir_core.methods.options import MIN_ROWS
-from firviz.checks.check import Check, Learner
+from firviz.checks.check import Check, Learner, lasting
 from firviz.checks.habits import HABITS
 from firviz.checks.inputs import FitInputs, PeerRows, TableInputs
 from firviz.checks.time.cycles import Cycles, learn_cycles
@@ -63,6 +63,7 @@ class Watched:
         return rows[self.seen.fringe(self.places[rows], odd)]
 
 
+@lasting
 def clock_of(whole: TableInputs) -> TimeIndex:
     """Read the rows' times. New rows take the order of day and month from the fitted ones."""
     order = whole.settings.date_order
@@ -138,10 +139,12 @@ def _learn(fit: FitInputs) -> Monitor:
     return fit.once(_monitor_and_calm_rows)[0]
 
 
+@lasting
 def _learn_cycles(fit: FitInputs) -> Cycles | None:
     return learn_cycles(fit, fit.whole.once(clock_of), fit.learned(EPISODES))
 
 
+@lasting
 def _monitor_and_calm_rows(fit: FitInputs) -> tuple[Monitor, Rows]:
     prepared, lead = fit.own.prepared, fit.analysis.fit()
     order = Order.of(fit.whole.once(clock_of).times[fit.rows], prepared.learned_rows)

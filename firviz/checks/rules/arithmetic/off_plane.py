@@ -25,7 +25,7 @@ _MOST_OFF, _LEAST_PART, _BLOCK_ROWS = 0.25, 1e-3, 10_000
 def _learn(fit: FitInputs) -> bool:
     """Tell whether nearly all rows lie on the plane. If many are off it, they are another kind."""
     is_typed_in = not fit.analysis.inputs.preprocessing
-    return is_typed_in and is_exact(fit) and bool(_is_off(fit).mean() <= _MOST_OFF)
+    return is_typed_in and is_exact(fit) and bool(fit.once(_is_off).mean() <= _MOST_OFF)
 
 
 def _across(fit: FitInputs, rows: slice | int) -> Floats:
@@ -49,7 +49,7 @@ def _find(is_on_a_plane: bool, fit: FitInputs) -> Iterator[SuspectCell]:
     told = {cell.row for cell in whole.found(SuspectCell)}
     told.update(*(group.rows.tolist() for group in whole.found(RowGroup) if group.absorbs))
     ruled = [set(each.columns) for each in whole.found(RuleOutcome) if each.columns[1:]]
-    for row in np.flatnonzero(_is_off(fit)).tolist():
+    for row in np.flatnonzero(fit.once(_is_off)).tolist():
         if fit.rows[row] in told:
             continue
         across = np.abs(_across(fit, row))

@@ -272,4 +272,4 @@ def _is_circular(track: Track) -> bool:
     return bool(0 <= low <= 30 and 330 <= high <= 360 and np.sum(np.abs(track.steps) > 270) > 2)
 
 
-SERIES = rule_check("series", _learn)
+SERIES = rule_check("series", _learn, heeds_findings=True)
