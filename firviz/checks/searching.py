@@ -11,13 +11,14 @@ from fir_core.progress import Progress, part, silent
 from firviz.checks.borne_out import BORNE_OUT, series_notes
 from firviz.checks.categories import CATEGORIES
 from firviz.checks.cells.company import COMPANY
-from firviz.checks.cells.formula_cells import FORMULA_CELLS, FORMULA_INPUTS
+from firviz.checks.cells.formula_cells import FORMULA_CELLS
 from firviz.checks.cells.implied import IMPLIED
 from firviz.checks.cells.labels import BY_LABELS, LABELS
 from firviz.checks.cells.lone_cells import LONE_COLUMNS
 from firviz.checks.cells.numbers import NUMBERS, cell_checks
 from firviz.checks.cells.spikes import SPIKES
 from firviz.checks.cells.tails import TAILS, passed_over
+from firviz.checks.cells.typed_columns import TYPED_COLUMNS
 from firviz.checks.cells.unfitted import UNFITTED
 from firviz.checks.check import Check, Learner
 from firviz.checks.departures import DEPARTURES, Departure
@@ -65,7 +66,7 @@ CHECKS: list[Check[Any]] = [
     SPIKES,
     PLAIN_NUMBERS,
     NUMBERS,
-    FORMULA_INPUTS,
+    TYPED_COLUMNS,
     REPLICATES,
     EMPTY_SAMPLES,
     LONE_COLUMNS,

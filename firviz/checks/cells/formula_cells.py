@@ -2,49 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import replace
 
-import numpy as np
-
-from fir_core.checks.cells import THRESHOLD
-from fir_core.checks.cells.chance import beyond_chance
 from fir_core.numerics.rows import at_most
-from firviz.checks.cells.numbers import NUMBERS, Predictor
 from firviz.checks.check import Check, learn_nothing
-from firviz.checks.inputs import FitInputs, TableInputs
+from firviz.checks.inputs import TableInputs
 from firviz.checks.rules.rule import RuleOutcome
 from firviz.checks.suspect_cell import SuspectCell
-from firviz.checks.time.timeline import peers_of, watched_in
 from firviz.tables.row_formulas import RowFormulas, has_formulas
 from firviz.wording import listed
 
 _ASKED_ROWS = 15
 
 
-def _find_inputs(_: None, fit: FitInputs) -> list[SuspectCell]:
-    """Judge the typed cells without the formulas, each of which repeats a slip and so backs it."""
-    whole, model = fit.whole, fit.learned(NUMBERS).cells
-    derived = np.isin(fit.analysis.columns, whole.once(_formula_columns))
-    if not model or not derived.any() or derived.all():
-        return []
-    fit.once(peers_of)  # with all their cells, before the copy can draw them
-    typed = copy(fit)
-    typed.numbers = np.where(derived, np.nan, fit.numbers)
-    scores = model.score(typed.numbers, fit.codes)
-    is_odd = fit.open & ~fit.explained & (scores.log_p < whole.threshold)
-    if watched := fit.once(watched_in):
-        is_odd[watched.fringe(fit, np.flatnonzero(is_odd), scores.column)] = False
-    if whole.threshold <= THRESHOLD:
-        shape = int(fit.open.sum()), int((~derived).sum())
-        is_odd[is_odd] = beyond_chance(scores.log_p[is_odd], *shape, tables=len(whole.fits))
-    rows, known = np.flatnonzero(is_odd), {(x.row, x.column) for x in whole.found(SuspectCell)}
-    found = Predictor(typed, model).suspects(rows, scores.column[rows], scores.log_p[rows])
-    return [cell for cell in found if (cell.row, cell.column) not in known]
-
-
-def _formula_columns(whole: TableInputs) -> list[str]:
+def formula_columns(whole: TableInputs) -> list[str]:
     """List the columns that most rows work out from their other cells."""
+    if not has_formulas(whole.table):
+        return []
     rows = [RowFormulas(whole.table, row) for row in at_most(whole.rows, _ASKED_ROWS).tolist()]
     votes = Counter(name for own in rows for name in own.texts if own.inputs(name))
     return [name for name, count in votes.items() if 2 * count > len(rows)]
@@ -74,14 +48,6 @@ def _pass_blame(_: None, whole: TableInputs) -> Iterator[SuspectCell]:
     yield from reworded
 
 
-FORMULA_INPUTS = Check(
-    name="formula_inputs",
-    learn=learn_nothing,
-    find=_find_inputs,
-    per_fit=True,
-    applies=lambda fit: has_formulas(fit.whole.table),
-    effort=0,
-)
 FORMULA_CELLS = Check(
     name="formula_cells",
     learn=learn_nothing,

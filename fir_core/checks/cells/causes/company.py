@@ -34,11 +34,15 @@ def in_company(
     numbers, slots = model.to_check(numbers[rows], categories[rows]), categories[rows]
     impossible = model.columns.impossible(numbers)
     shaped = model.columns.apply(numbers)
-    errors = model.law.residuals(shaped, model.levels.slots(slots)).errors
+    residuals = model.law.residuals(shaped, model.levels.slots(slots))
+    errors, places = residuals.errors, (np.arange(len(cells[0])), cells[1])
+    # Cells that are wrong together predict each other, and any row would share so small a miss.
+    misses = np.abs(errors[places]) > residuals.widths(places) * model.scales[cells[1]]
+    can_clear = np.isin(cells[0], cells[0][misses]) & ~impossible[places]
     is_right = np.arange(len(rows)) >= len(cells[0])
     space = _Space(shaped, slots)
     for j in np.unique(cells[1]).tolist():
-        own = np.flatnonzero((cells[1] == j) & ~impossible[: len(cells[0]), j])
+        own = np.flatnonzero((cells[1] == j) & can_clear)
         known = np.flatnonzero(~np.isnan(shaped[len(cells[0]) :, j])) + len(cells[0])
         others = np.concatenate([at_most(own, _SAMPLE_ROWS), known])
         if len(known) <= _NEAREST:
