@@ -16,8 +16,8 @@ LASTING: set[Callable[..., Any]] = set()
 def lasting(work: Work) -> Work:
     """Mark a function for `once` whose result may serve a later search of the same fit.
 
-    It must not depend on the list's length, nor on what earlier checks listed; nor, unless the rows
-    have a time, on the fit's verdicts, limits or axes, which k and the level change.
+    But for its arguments, it must not depend on the list's length or on what earlier checks listed;
+    nor, unless the rows have a time, on the verdicts, limits or axes, which k and the level change.
     """
     LASTING.add(work)
     return work

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from hashlib import sha256
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fir_core.checks.groups import find_groups
 from fir_core.checks.groups.halves import absorbed_heap
 from fir_core.checks.groups.outline import Side
 from firviz.checks.cells.numbers import NUMBERS, row_scores
-from firviz.checks.check import Check, learn_nothing
+from firviz.checks.check import Check, lasting, learn_nothing
 from firviz.checks.habits import HABITS, SEVERITIES
 from firviz.checks.heaps import may_have_heaps
 from firviz.checks.inputs import FitInputs, GlobalThresholds
@@ -37,13 +38,26 @@ class RowGroup:
 
 
 def _find(_: None, fit: FitInputs) -> Iterator[RowGroup]:
+    if overall := fit.whole.overall:
+        groups = list(_known_groups(fit, overall, _flagged(fit)))
+    else:
+        groups = fit.once(_own_groups, fit.analysis.key, sha256(fit.open).digest())
+    for group in groups:
+        fit.explained[fit.stratum.places(group.rows)[1]] = group.absorbs
+        yield group
+
+
+def _flagged(fit: FitInputs) -> Mask:
     flagged = fit.analysis.lead.result.flagged & fit.open
     if watched := fit.once(watched_in):  # in time, only the timeline's own limit holds
         flagged &= watched.excess > 1
-    overall = fit.whole.overall
-    for group in _known_groups(fit, overall, flagged) if overall else _groups(fit, flagged):
-        fit.explained[fit.stratum.places(group.rows)[1]] = group.absorbs
-        yield group
+    return flagged
+
+
+@lasting
+def _own_groups(fit: FitInputs, verdicts: str, open_rows: bytes) -> list[RowGroup]:
+    """The two keys stand for what the groups depend on, which the list's length seldom changes."""
+    return list(_groups(fit, _flagged(fit)))
 
 
 def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:

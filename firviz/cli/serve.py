@@ -1,5 +1,6 @@
 """`firviz serve`."""
 
+import gc
 import time
 from argparse import Namespace
 from contextlib import closing, suppress
@@ -27,6 +28,7 @@ def run(arguments: Namespace) -> None:
             with suppress(Waiting, UserError, OSError):
                 load_state(context, View({}), time.monotonic() + 2, METHODS)
         server, address = create_server(context, arguments.host, arguments.port)
+        gc.freeze()  # or each collection would go through all of Dash, for a tenth of a second
         with closing(server):
             point_to(f"FIRviz is at {address}{page}")
             say("Press Ctrl+C to stop it.")
