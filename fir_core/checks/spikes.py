@@ -61,7 +61,10 @@ class SpikeModel:
     def _in_row(self, rough: Floats, limit: float) -> Iterator[tuple[dict[int, float], float]]:
         """Give each spike's heights by column, and its size."""
         for _ in range(_MOST_A_ROW):
-            fits = (self._likeliest(rough, width, limit) for width in _NARROW)
+            single = self._likeliest(rough, 1, limit, 0)
+            # At an end, several points would explain any bend. So one must nearly do it alone.
+            edge = 0 if single[0] else _REACH // 2
+            fits = single, *(self._likeliest(rough, width, limit, edge) for width in (2, 3))
             # Each further point must explain as much as a spike of its own would.
             found = [(gain - len(own) * limit**2, own, size) for gain, own, size in fits if gain]
             if not found:
@@ -73,11 +76,10 @@ class SpikeModel:
             yield heights, size
 
     def _likeliest(
-        self, rough: Floats, width: int, limit: float
+        self, rough: Floats, width: int, limit: float, edge: int
     ) -> tuple[float, dict[int, float], float]:
         """Fit a spike of one width everywhere. Give the best's gain or 0, its heights and size."""
         p, offsets = len(rough) + _REACH, np.arange(width)
-        edge = _REACH * (width > 1)  # at an end, several points would explain any bend
         starts = np.arange(edge, p - width + 1 - edge)
         columns, padded = starts[:, None] + offsets, np.pad(_PATTERN, (0, width))
         overlaps = np.array(

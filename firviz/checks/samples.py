@@ -21,7 +21,8 @@ _MADS = 4.5  # by which a sample must also fall short, as the cells of a plate v
 # Times the usual distance between replicates. Samples that failed alike are neighbours too, so
 # those that no name joins get less room.
 _AGREES, _AGREES_UNNAMED = 1.5, 1.25
-_NEARER, _CLUMPED = 0.8, 0.5  # that distance over the one to others: of a sample, and as a rule
+_NEARER = 0.8  # a sample's distance to its replicates, over that to the others
+_CLUMPED = 1.3  # the usual distance to the first sample beyond a clump, over that to the last in it
 _FEWEST_SAMPLES, _MOST_SAMPLES = 6, 2_000
 
 
@@ -55,10 +56,11 @@ def _find_empty(learned: Depths | None, whole: TableInputs) -> Iterator[SuspectC
     peers = Peers(at_most(np.arange(whole.analysis.peer_table.n_rows), MOST_PEERS))
     for row in np.flatnonzero((depths < learned.least).any(axis=1)).tolist():
         (total, seen), (usual_total, usual_seen) = depths[row], learned.usual
-        why = (
-            f"Nearly empty: its counts add up to {total:,.0f} in {counted(int(seen), 'gene')}, "
-            f"where {usual_total:,.0f} in {usual_seen:,.0f} is usual"
-        )
+        why = f"Nearly empty: its total is {total:,.0f} where {usual_total:,.0f} is usual"
+        if not total:
+            why = f"Empty: it has no counts, where a total of {usual_total:,.0f} is usual"
+        elif seen < learned.least[1]:
+            why += f", and it has {counted(int(seen), 'gene')} where {usual_seen:,.0f} are usual"
         log_p = min(whole.log_p[row], THRESHOLD * (2 + np.log1p(usual_total / (total + 1))))
         yield SuspectCell(FAR_ROW, row, float(log_p), peers, facts={"why": why})
 
@@ -83,15 +85,18 @@ def _agree(fit: FitInputs) -> Mask:
     others = np.sort(distances, axis=1)[:, :-1]
 
     # The conditions are the prefix or annotation whose samples are most alike. Where none tells
-    # them, and the samples come in small clumps, a sample's replicates are its nearest two.
+    # them, and the samples come in small clumps, a sample's replicates are its nearest one or two.
     texts = (as_text(fit.table.column(name).cells).fill_null("") for name in fit.table.added)
     ways = [_to_replicates(distances, np.array(each.to_pylist())[judged]) for each in texts]
-    nearest = np.median(others[:, 1])
+    usual = np.median(others[:, : len(others) // 3 + 1], axis=0)
+    jumps = usual[1:] / np.maximum(usual[:-1], 1e-12)
+    mates = int(jumps.argmax()) + 1
+    nearest = others[:, min(mates, 2) - 1]
     own, room = min(ways, key=_usual, default=np.full(len(values), np.inf)), _AGREES
-    if _usual(own) > _AGREES * nearest:
-        if nearest >= _CLUMPED * np.median(others[:, len(others) // 3]):
+    if _usual(own) > _AGREES * _usual(nearest):
+        if jumps.max() < _CLUMPED:
             return np.zeros(len(values), dtype=bool)
-        own, room = others[:, 1], _AGREES_UNNAMED
+        own, room = nearest, _AGREES_UNNAMED
     return (own < room * _usual(own)) & (own < _NEARER * np.median(others, axis=1))
 
 

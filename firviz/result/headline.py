@@ -60,6 +60,7 @@ def findings_headline(findings: "Findings", counts: Counts) -> Headline:
         detail += (str(note) for note in findings.notes if note.kind in URGENT)
     else:
         text = [_reassurance(findings, counts), *sentences]
+        text.append(_samples_not_compared(analysis) if counts.fails else "")
         detail = [f"{checked}.", _on_unusual(analysis, counts), *_unchecked(findings, counts)]
     if since := findings.since:
         text, detail = [_on_news(since), *text], [*_on_lapses(since), *detail]

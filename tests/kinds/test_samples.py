@@ -99,3 +99,49 @@ def test_yeast_samples_that_failed_alike_do_not_vouch_for_one_another():
     plain = {name: f"SRR{i}" for i, name in enumerate(frame)}
     found = suspects(frame.rename(columns=plain))
     assert {plain[f"WT_{i}"] for i in (22, 25, 28)} <= set(found)
+
+
+def test_gaps_and_columns_of_masses_do_not_hide_a_matrix_of_intensities():
+    frame, rng = intensities("Metabolite"), np.random.default_rng(1)
+    frame.iloc[:, 1:] = frame.iloc[:, 1:].mask(rng.random((300, 12)) < 0.2)
+    frame.insert(1, "m/z", rng.uniform(100, 900, 300))
+    frame.insert(2, "RT [min]", rng.uniform(1, 20, 300))
+    assert list(suspects(frame)) == ["LFQ intensity S07"]
+
+
+def test_transcripts_are_known_by_their_ids():
+    frame = counts()[:-2].drop(columns="gene_id") * 1.013
+    frame.insert(0, "Name", [f"NM_{7 * i:06}.2" for i in range(len(frame))])
+    assert list(suspects(frame)) == [NOISY]
+
+
+def test_the_headline_says_that_samples_went_unjudged_though_cells_are_listed():
+    logs = np.log2(intensities("name").set_index("name").replace(0, np.nan)).dropna().reset_index()
+    logs.columns = ["name", *(f"S{i}" for i in range(12))]
+    logs.loc[5, "S2"] *= 10
+    headline = firviz.analyse(logs).summary()["headline"]
+    assert "worth a look" in headline and "transpose the table to compare them" in headline
+
+
+def test_measures_of_different_sizes_are_not_offered_as_samples():
+    rng = np.random.default_rng(0)
+    size = rng.normal(1000, 150, (120, 1)) + rng.normal(0, 20, (120, 5))
+    frame = pd.DataFrame(size * [1, 2, 0.01, 1, 2], columns=[*"abcde"]).round(1)
+    frame.insert(0, "name", [f"n{i}" for i in range(120)])
+    assert "samples" not in " ".join(map(str, read_table(as_file(frame)).notes))
+
+
+@pytest.mark.parametrize(("count", "replicates"), [(10, 4), (12, 2)])
+def test_unnamed_replicates_agree_though_most_conditions_lie_close(count, replicates):
+    rng = np.random.default_rng(0)
+    moves = rng.normal(size=(500, count)) * (rng.random((500, count)) < 0.2) * 0.5
+    moves[:, :2] *= 5
+    logs = rng.normal(6, 1, (500, 1)) + moves.repeat(replicates, axis=1)
+    frame = pd.DataFrame(rng.poisson(np.exp(logs + rng.normal(0, 0.15, logs.shape))))
+    frame = frame.add_prefix("SRR1").rename(index="g{}".format).rename_axis("gene_id")
+    assert suspects(frame) == {}
+
+
+def test_a_sample_without_a_count_is_called_empty():
+    found = suspects(counts().assign(control_003=0))
+    assert found["control_003"].startswith("Empty: it has no counts, where a total of ")

@@ -295,3 +295,12 @@ def test_a_second_file_is_matched_by_its_wavelengths_however_they_are_spelled(sp
     pd.testing.assert_frame_equal(found.verdicts, expected)
     assert "spike at 1150" in found.verdicts.reason.iloc[3]
     assert ("up to 0.1 off" in " ".join(found.notes)) == (spell == "{}.1")
+
+
+@pytest.mark.parametrize("names", [["1102", "1104"], ["1104", "1106"], ["1214", "1216"]])
+def test_a_wide_spike_at_an_end_is_not_blamed_on_a_sound_point(names):
+    frame = spectra()
+    true = frame.loc[16, names].tolist()
+    frame.loc[16, names] += [0.05, 0.04]
+    (cell,) = firviz.analyse(frame)._answer.findings.cells
+    assert cell.fix == pytest.approx(dict(zip(names, true, strict=True)), abs=5e-3)

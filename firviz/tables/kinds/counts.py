@@ -35,7 +35,7 @@ from firviz.wording import counted
 
 SAMPLE, PREFIX = "sample", "prefix"
 
-_FEWEST_GENES, _FEWEST_SAMPLES = 100, 5
+_FEWEST_GENES, _FEWEST_OFFERED, _FEWEST_SAMPLES = 100, 30, 5
 # Of htseq-count and of STAR.
 _SUMMARY = re.compile(
     r"_{0,2}(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
@@ -43,15 +43,23 @@ _SUMMARY = re.compile(
 )
 _NAMES_GENES = re.compile(
     r"(?i)(\b|_)(gene|transcript|ensembl|entrez|hgnc|locus|mirna|orf|otu|asv)s?(id|name|\b|_)"
-    r"|^(feature|target|tracking)[ _]?id$|^(protein|peptide|metabolite)s?([ _.]?(ids?|groups?))?$"
+    r"|^(feature|target|tracking)[ _]?id$|^tx([ _]?(id|name))?$|^id_ref$"
+    r"|^(protein|peptide|metabolite|lipid)s?([ _.]?(ids?|groups?|names?))?$"
 )
-_GENE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6}|Y[A-P][LR]\d{3}[WC]|AT[1-5]G\d{5}|(FBgn|WBGene)\d+")
+_GENE_ID = re.compile(
+    r"ENS[A-Z]*[GTP]\d{6}|Y[A-P][LR]\d{3}[WC]|AT[1-5]G\d{5}|(FBgn|FBtr|WBGene|HMDB)\d+"
+    r"|[NX][MRP]_\d{6}|TRINITY_|(sp|tr)\|\w+\|"
+)
 _OF_A_GENE = re.compile(
     r"(?i)chr(om(osome)?)?|start|end|stop|strand|width|((gene|effective|transcript)[ _]?)?length"
+    r"|(row |average )?(m/?z|rt|retention[ _]time|mass|mw|score|coverage)( ?[(\[].*)?"
 )
 # A table of proteins gives several quantities for each sample. The first of these is taken.
 _QUANTITIES = ("LFQ intensity ", "Reporter intensity corrected ", "Intensity ")
 _NAMES_SAMPLES = re.compile(r"(?i)(sample|cell|barcode|library|run)s?([ _]?(id|name))?")
+_OF_A_SAMPLE = re.compile(
+    r"(?i)(?<![a-z])(samples?|rep(licate)?|ctrl|control|treated|wt|ko|qc|gsm|[sed]rr)(?![a-z])|^s\d"
+)
 _PERIOD = re.compile(
     r"(?i)(?<!\d)(19|20)\d\d(?!\d)|\d/\d|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 )
@@ -77,11 +85,14 @@ def names_genes(names: RawColumn | Column) -> bool:
 def offer_to_turn(table: Table) -> list[Note]:
     """Offer to give each column a row, where a plain table's columns look like samples."""
     names = _names_column(table)
-    if not names or table.n_rows < _FEWEST_GENES or table.dialect.transposed:
+    if not names or table.n_rows < _FEWEST_OFFERED or table.dialect.transposed:
         return []
-    samples, is_named = _samples(table, names), names_genes(names)
+    samples = _samples(table, names)
+    like_samples = sum(bool(_OF_A_SAMPLE.search(column.name)) for column in samples)
+    is_named = names_genes(names) or (names.reason == TEXT and 2 * like_samples >= len(samples))
     are_periods = all(_PERIOD.search(column.name) for column in samples)
     is_matrix = names.reason == TEXT and len(samples) >= len(table.columns) - 2 and not are_periods
+    is_matrix &= table.n_rows >= _FEWEST_GENES
     if not (is_named or is_matrix) or not _measure_alike(starts := _starts(samples)):
         return []
     if _are_amounts(starts):
@@ -190,9 +201,10 @@ def _are_counts(samples: Sequence[Column]) -> bool:
 
 def _measure_alike(starts: Floats) -> bool:
     """Whether four in five columns share a scale, and rank the rows much as the others do."""
-    if len(starts) < _FEWEST_SAMPLES or not (known := np.isfinite(starts)).any():
+    if len(starts) < _FEWEST_SAMPLES or not (known := ~np.isnan(starts)).any():
         return False
-    filled = np.where(known, starts, starts[known].min()).clip(-1e100, 1e100)
+    seen = starts[:, known.any(axis=0)].clip(-1e100, 1e100)
+    filled = np.where(np.isnan(seen), np.nanmedian(seen, axis=0), seen)
     # Ties share a rank, or the zeros would agree by their order alone.
     ranks = np.array([np.sort(each).searchsorted(each) for each in filled], dtype=float)
     ranks -= ranks.mean(axis=1, keepdims=True)
@@ -204,10 +216,11 @@ def _measure_alike(starts: Floats) -> bool:
 
 
 def _are_amounts(starts: Floats) -> bool:
-    """Whether the values are never negative, and span orders of magnitude, as no logarithms do."""
-    if (starts < 0).any() or not len(positive := starts[starts > 0]):
+    """Whether none is negative, and most columns span orders of magnitude, unlike logarithms."""
+    ends = [np.quantile(own, [0.05, 0.99]) for each in starts if len(own := each[each > 0])]
+    if (starts < 0).any() or not ends:
         return False
-    low, high = np.quantile(positive, [0.05, 0.99])
+    low, high = np.median(ends, axis=0)
     return bool(high >= 100 and high > 50 * low)
 
 
