@@ -33,6 +33,7 @@ class Fault:
 
 
 WRONG_NUMBER = Fault("number", "{column} is {value} where {expected} is expected")
+_AT_WALL = "{column} is {value}, and no value that it can hold suits the rest of the row"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +73,14 @@ class SuspectCell:
         if miss := abs(cell.value - cell.expected):
             digit = min(digit, miss / 3)
         expected, low, high = (rounded(x, digit) for x in (cell.expected, cell.low, cell.high))
-        changes = cell.hint.corrections.items() if cell.hint else ()
+        if not expected and cell.low > 0:  # an amount is not rounded to nothing
+            expected, low = rounded(cell.expected, cell.expected), rounded(cell.low, cell.low)
+        hint = cell.hint and cell.hint.for_column(names[cell.column])
+        changes = hint.corrections.items() if hint else ()
         return cls(
             *(WRONG_NUMBER, row, log_p, peers, names[cell.column], cell.value, expected),
             plausible=(low, high),
-            hint=cell.hint.describe(names) if cell.hint else "",
+            hint=hint.describe(names) if hint else "",
             fix={names[j]: None if math.isnan(value) else value for j, value in changes},
         )
 
@@ -124,7 +128,8 @@ class SuspectCell:
         expected = self.expected_words(lambda value: spelled(value, self.column))
         texts = {**marked, "expected": expected, **self.facts}
         parts = []
-        for words, place, *_ in Formatter().parse(self.fault.sentence):
+        is_at_wall = self.fault is WRONG_NUMBER and self.expected == self.value
+        for words, place, *_ in Formatter().parse(_AT_WALL if is_at_wall else self.fault.sentence):
             parts += [("words", words)] * bool(words)
             if place:
                 parts.append((place if place in marked else "words", texts[place]))

@@ -57,7 +57,9 @@ def test_the_cars_get_reasons_in_their_own_units():
 
 
 def test_the_milk_that_is_wrong_in_two_cells_is_blamed_on_both():
-    said = re.findall(r"(X\d) is 33\.[78] where about 23\.\d ", reason(sample_analysis("milk"), 70))
+    said = re.findall(
+        r"(X\d) is 33\.[78] where about 23\.\d+ ", reason(sample_analysis("milk"), 70)
+    )
     assert sorted(said) == ["X5", "X6"]  # both are 10 too high
 
 

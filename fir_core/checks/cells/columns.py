@@ -9,7 +9,8 @@ import numpy as np
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells.circles import TURN
 from fir_core.checks.cells.impossible import Impossible
-from fir_core.checks.cells.shapes import LOG, PLAIN, Shape, can_bend, undone
+from fir_core.checks.cells.shapes import LOG, PLAIN, Choice, Shape, can_bend, shapes_for, undone
+from fir_core.checks.cells.straightening import straightest
 from fir_core.checks.cells.summary import Summary
 
 _EXACT = 0.03  # a column that the others fix to within this share of its spread obeys a rule
@@ -23,13 +24,19 @@ class Columns:
     shapes: tuple[Shape, ...]
 
     @classmethod
-    def of(cls, numbers: Floats, circles: Collection[int] = ()) -> "Columns":
+    def of(cls, numbers: Floats, design: Floats, circles: Collection[int] = ()) -> "Columns":
         summaries = tuple(
             _of_degrees(summary) if j in circles else summary
             for j, summary in enumerate(map(Summary.of, _present(numbers)))
         )
-        present = _present(np.where(_impossible(summaries, numbers), np.nan, numbers))
-        return cls(summaries, tuple(map(Shape.best, present, summaries)))
+        possible = np.where(_impossible(summaries, numbers), np.nan, numbers)
+        choices = [
+            Choice([Shape.of(PLAIN, values, summary)], [])
+            if j in circles
+            else shapes_for(values, summary)
+            for j, (values, summary) in enumerate(zip(_present(possible), summaries, strict=True))
+        ]
+        return cls(summaries, straightest(possible, design, choices))
 
     @cached_property
     def spreads(self) -> Floats:
@@ -48,7 +55,7 @@ class Columns:
 
     def undo(self, shaped: Floats, column: Indices) -> Floats:
         """Shaped values, each of its own column, in their own units."""
-        shapes = np.array([(s.power, s.shift, s.center, s.scale) for s in self.shapes])
+        shapes = np.array([(s.power, s.shift, s.knot, s.center, s.scale) for s in self.shapes])
         return undone(shaped, *shapes.T.take(column, axis=1))
 
     def keeping_rules(self, numbers: Floats, trusted: Mask) -> "Columns":
@@ -74,7 +81,8 @@ class Columns:
 
 def _of_degrees(summary: Summary) -> Summary:
     """Mend the summary of an unrolled circle, which takes no power and in which 0 is north."""
-    return replace(summary, low=0.0, high=TURN, signed=True, impossible=Impossible(-np.inf, ()))
+    ends = replace(summary, low=0.0, high=TURN, least=-np.inf, most=np.inf, wall=np.inf)
+    return replace(ends, signed=True, impossible=Impossible(-np.inf, ()))
 
 
 def _impossible(summaries: tuple[Summary, ...], numbers: Floats) -> Mask:

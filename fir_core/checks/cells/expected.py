@@ -36,7 +36,7 @@ def predict(model: CellModel, numbers: Floats, categories: Indices | None) -> Ex
     centers, widths = residuals.expected(), residuals.widths(every) * model.scales
     each = map(model.as_written, range(numbers.shape[1]), centers.T, widths.T)
     surprise = (columns.apply(numbers) - centers) / widths * (PLAUSIBLE_SDS / PLAUSIBLE)
-    ranges = np.stack([column.ranges() for column in each], axis=2)
+    ranges = np.stack([one.ranges(own) for one, own in zip(each, written.T, strict=True)], axis=2)
     is_implied = np.isnan(numbers) & ~np.isnan(written)
     ranges[:, is_implied], surprise[is_implied] = written[is_implied], 0
     return Expected(ranges, surprise, wrong)

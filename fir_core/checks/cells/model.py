@@ -27,6 +27,7 @@ from fir_core.progress import Progress, part, silent
 _SAMPLE_ROWS, _SAMPLE_ROWS_A_COLUMN = 5000, 10
 _IMPLYING_ROWS, _MOST_IMPLIED_A_ROW = 50_000, 3
 _LEAST_WEIGHT = 0.25
+_USUAL = 2.0  # in a column's spreads
 _SECOND = 0.7  # the discount on a cell that stands out only once another is set aside
 _BLOCK_CELLS, _BLOCK_ROWS = 120_000, 2000
 
@@ -91,13 +92,14 @@ class CellModel:
         # All rows tell, since those on the far side of north may have been left out as odd.
         circles = circles_in(numbers[at_most(np.arange(len(numbers)), _SAMPLE_ROWS)])
         sample = unrolled(numbers[rows].clip(-HUGE, HUGE), circles)
-        columns = Columns.of(sample, [circle.column for circle in circles])
         levels = Levels.of(categories[rows])
+        slots = levels.slots(categories[rows])
+        columns = Columns.of(sample, levels.design(slots), [circle.column for circle in circles])
         impossible = columns.impossible(sample)
         possible = np.where(impossible, np.nan, sample)
         trusted = kept_by_fir(columns.apply(possible), options)
         progress(0.1)
-        columns, slots = columns.keeping_rules(possible, trusted), levels.slots(categories[rows])
+        columns = columns.keeping_rules(possible, trusted)
         fit = learn_law(columns.apply(possible), levels, slots, trusted)
         model = cls(columns, levels, fit.law, fit.scales, circles)
         if len(rows) < len(numbers):
@@ -174,7 +176,10 @@ class CellModel:
         column[ruled_out] = first
         cells = np.arange(len(column)), column
         deviation = self._deviations(numbers, residuals.errors, residuals, cells)
-        deviation[ruled_out] = np.hypot(deviation[ruled_out], IMPOSSIBLE)
+        # Under a logarithm a 0 lies further out than any slip, though it is no more wrong.
+        far = deviation[ruled_out]
+        tamed = np.minimum(far, IMPOSSIBLE + np.log1p(far))
+        deviation[ruled_out] = np.hypot(np.where(numbers[ruled_out, first], far, tamed), IMPOSSIBLE)
         unsettled = residuals.rest[cells] > 2 * (DEGREES + residuals.others)
         return Worst(np.where(residuals.gaps[cells], -1, column), deviation, unsettled)
 
@@ -188,7 +193,9 @@ class CellModel:
         rows, columns = wrong.nonzero()
         sizes = self._deviations(numbers, offsets - residuals.offsets, residuals, (rows, columns))
         wrong[rows, columns] = sizes > LIMIT
-        return wrong & (np.count_nonzero(wrong, axis=1) > 1)[:, None]
+        # Cells that agree with one another, and are usual in their columns, are hardly all slips.
+        is_odd = (wrong & (np.abs(offsets) > _USUAL)).any(axis=1)
+        return wrong & (is_odd & (np.count_nonzero(wrong, axis=1) > 1))[:, None]
 
     def predictions(
         self, numbers: Floats, slots: Indices, column: Indices

@@ -29,7 +29,7 @@ class Prediction:
             steps = self.shape.apply(values + half) - self.shape.apply(values - half)
             return np.minimum(np.exp(log_density(self.deviation(values))) / self.widths * steps, 1)
 
-    def ranges(self) -> Floats:
+    def ranges(self, values: Floats) -> Floats:
         """The expected values, and the lowest and highest plausible ones (3 × cells)."""
         marks = self.centers + self.widths * PLAUSIBLE * np.array([[0.0], [-1.0], [1.0]])
-        return self.summary.clip(self.shape.undo(marks))
+        return self.summary.within_reach(self.shape.undo(marks), values)

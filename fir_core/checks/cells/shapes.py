@@ -1,6 +1,7 @@
-"""Making each column roughly normal, by no power, a square root or a logarithm."""
+"""Making each column roughly normal, by a logarithm where it is skewed."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,15 @@ from fir_core.checks.cells.summary import Summary, quantiles
 from fir_core.numerics import special
 from fir_core.numerics.scales import HUGE
 
-PLAIN, ROOT, LOG = 1.0, 0.5, 0.0
+PLAIN, ROOT, LOG = 1.0, 0.5, 0.0  # only models that were saved earlier have a root
 
 _SHARES = np.linspace(0.05, 0.95, 19)
 _NORMAL = np.array([special.normal_quantile(share) for share in _SHARES])
 _FEW_VALUES = 10
-_WORTHWHILE = 0.9  # a power has to leave less than this share of the misfit
+_WORTHWHILE, _LEAST_GAIN = 0.9, 0.02  # a logarithm leaves less of the misfit: a share, less this
+#: How far below its lowest values a column's logarithm may start, in their distance to the median.
+_DEPTHS, _DOUBTFUL_DEPTHS = (0.5, 0.8, 1.3, 2.0, 3.2, 5.0, 8.0), (0.3, 0.15, 0.06, 0.02)
+_STRAIGHT = 0.04  # the share of lowest values, which a logarithm would spread too far apart
 _FAR = 50.0  # beyond this a shaped value grows only as a logarithm, so that it can be squared
 _LARGEST_EXPONENT = 690.0
 
@@ -24,22 +28,10 @@ class Shape:
     """A rising function that takes a column to a median of 0 and a spread of about 1."""
 
     power: float
-    shift: float = 0.0  #: added before a logarithm, so that zeros have one
+    shift: float = 0.0  #: added before a logarithm, which moves its origin
     knot: float = 0.0  #: below this the logarithm goes on as a straight line
     center: float = 0.0
     scale: float = 1.0
-
-    @classmethod
-    def best(cls, present: Floats, summary: Summary) -> "Shape":
-        """The shape that makes the 5% to 95% quantiles most nearly normal."""
-        plain = cls.of(PLAIN, present, summary)
-        if not can_bend(present, summary):
-            return plain
-        marks = quantiles(np.sort(present), _SHARES)
-        shapes = [plain, cls.of(ROOT, present, summary), cls.of(LOG, present, summary)]
-        misfits = np.array([_misfit(shape.apply(marks)) for shape in shapes])
-        misfits[0] *= _WORTHWHILE
-        return shapes[misfits.argmin()]
 
     @classmethod
     def of(cls, power: float, present: Floats, summary: Summary) -> "Shape":
@@ -53,12 +45,20 @@ class Shape:
                 if (ordered == 0).any()
                 else (0.0, max(small / 1000, summary.step / 2))
             )
+        return cls(power, shift, knot)._placed(ordered, summary)
+
+    def _placed(self, ordered: Floats, summary: Summary) -> "Shape":
         marks = quantiles(ordered, np.array([0.1, 0.25, 0.5, 0.75, 0.9]))
-        low, first, center, third, high = cls(power, shift, knot)._bend(marks)
+        low, first, center, third, high = self._bend(marks)
         # The wider range steadies a lumpy column; the narrower keeps wild values out.
         scale = min((high - low) / 2.563, 3 * (third - first)) or (high - low) / 2.563
-        scale = scale or (summary.spread if power == PLAIN else 1.0)
-        return cls(power, shift, knot, float(center), float(scale))
+        scale = scale or (summary.spread if self.power == PLAIN else 1.0)
+        return Shape(self.power, self.shift, self.knot, float(center), float(scale))
+
+    def log_slope(self, values: Floats) -> float:
+        """Give the mean logarithm of its slope at these values, if it is plain or a logarithm."""
+        bent = np.log(np.maximum(values + self.shift, self.knot)).mean() if self.power == LOG else 0
+        return float(-bent - np.log(self.scale))
 
     def apply(self, values: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -70,7 +70,7 @@ class Shape:
         return shaped
 
     def undo(self, shaped: Floats) -> Floats:
-        return undone(shaped, self.power, self.shift, self.center, self.scale)
+        return undone(shaped, self.power, self.shift, self.knot, self.center, self.scale)
 
     def _bend(self, values: Floats) -> Floats:
         if self.power == PLAIN:
@@ -84,8 +84,8 @@ class Shape:
 
 
 def undone(shaped: Floats, *shape: Floats | float) -> Floats:
-    """`shape` is the power, shift, centre and scale: each one for all values, or one for each."""
-    power, shift, center, scale = shape
+    """`shape` is the fields of a `Shape`: each one for all values, or one for each."""
+    power, shift, knot, center, scale = shape
     with np.errstate(over="ignore"):
         if (far := np.abs(shaped) > _FAR).any():
             shaped = np.where(
@@ -95,9 +95,41 @@ def undone(shaped: Floats, *shape: Floats | float) -> Floats:
         if np.any(power == ROOT):
             values = np.where(power == ROOT, values * np.abs(values), values)
         if np.any(power == LOG):
-            grown = np.exp(np.minimum(values, _LARGEST_EXPONENT)) - shift
-            values = np.where(power == LOG, grown, values)
+            bend = np.log(np.maximum(knot, 1 / HUGE))
+            grown = np.exp(values.clip(bend, _LARGEST_EXPONENT)) + np.fmin(values - bend, 0) * knot
+            values = np.where(power == LOG, grown - shift, values)
     return np.clip(values, -HUGE, HUGE)
+
+
+class Choice(NamedTuple):
+    """The shapes that a column may take."""
+
+    usual: list[Shape]  #: the one that makes it most nearly normal comes first
+    doubtful: list[Shape]  #: strong logarithms, which hide slips where they are not called for
+
+
+def shapes_for(present: Floats, summary: Summary) -> Choice:
+    """Offer no power, and logarithms that start a little or a long way below the lowest values.
+
+    Where 0 lies plays no part, so a change of origin or unit gives the same shaped values.
+    """
+    plain, ordered = Shape.of(PLAIN, present, summary), np.sort(present)
+    low = float(quantiles(ordered, np.array(0.01))) if len(ordered) else 0.0
+    above = ordered[ordered > low] - low
+    if np.count_nonzero(np.diff(above)) < _FEW_VALUES:
+        return Choice([plain], [])
+
+    def logarithm(share: float) -> Shape:
+        depth = share * float(above[len(above) // 2])
+        return Shape(LOG, depth - low, depth + float(above[int(_STRAIGHT * len(above))]))._placed(
+            ordered, summary
+        )
+
+    shapes, marks = [plain, *map(logarithm, _DEPTHS)], quantiles(ordered, _SHARES)
+    misfits = np.array([_misfit(shape.apply(marks)) for shape in shapes])
+    misfits[0] = _WORTHWHILE * misfits[0] - _LEAST_GAIN
+    usual = [shapes[i] for i in np.argsort(misfits, kind="stable")]
+    return Choice(usual, list(map(logarithm, _DOUBTFUL_DEPTHS)))
 
 
 def can_bend(present: Floats, summary: Summary) -> bool:

@@ -72,7 +72,7 @@ def _explain(
             rows = having[own]
             values, prediction = written[rows, j], model.as_written(j, law.centers, law.widths)
             hints = likeliest(j, values, prediction, None if place else exchanges.of(rows))
-            ranges = prediction.ranges().T.tolist()
+            ranges = prediction.ranges(values).T.tolist()
             for row, value, marks, hint in zip(rows, values.tolist(), ranges, hints, strict=True):
                 expected, low, high = marks
                 first = found[row][0].hint if place else None

@@ -81,7 +81,7 @@ def blamed_by_fit(
             (highs[rows, j] - centers[rows, j]) / unit / PLAUSIBLE,
         )
         written = numbers[rows, j].clip(-HUGE, HUGE)
-        hints, ranges = likeliest(j, written, prediction), prediction.ranges().T.tolist()
+        hints, ranges = likeliest(j, written, prediction), prediction.ranges(written).T.tolist()
         for row, value, (expected, low, high), hint in zip(
             rows.tolist(), written.tolist(), ranges, hints, strict=True
         ):

@@ -21,6 +21,13 @@ class Band:
     median: Floats
     high: Floats
 
+    @property
+    def room(self) -> tuple[Floats, Floats]:
+        """The least and the most to expect of each column, where only this band is known of it."""
+        span = self.high - self.low
+        floor = np.where(self.low >= 0, self.low / 4, -np.inf)
+        return np.maximum(self.low - span, floor), self.high + span
+
     def spell(self, j: int, value: float) -> str:
         """Spell a value of column j as it was measured; a computed one loses its tail of digits."""
         if float(f"{value:.7g}") == value:

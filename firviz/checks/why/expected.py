@@ -7,6 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells import CellModel, predict, predict_by_fit
+from firviz.checks.why.band import regular_band
 from firviz.checks.why.residuals import predict_genes
 from firviz.kinds import COUNTS
 from firviz.model.analysis import Analysis, Rows
@@ -43,6 +44,8 @@ def examine(analysis: Analysis, rows: Rows, check: CellCheck | None) -> Cells:
         normal, scaled = analysis.fit().detector.bulk.normal, analysis.rows.values[rows]
         marks, surprise, wrong = predict_by_fit(normal, scaled)
         ranges = np.array([analysis.to_original_units(each) for each in marks])
+        if analysis.table.traits.is_plain:
+            ranges = ranges.clip(*regular_band(analysis).room)
     gaps = np.isnan(actual)
     return Cells(
         actual, ranges, np.where(gaps, 0, surprise), extremities(analysis, rows), wrong & ~gaps

@@ -49,6 +49,7 @@ class _Wording:
     def __init__(self, analysis: Analysis, spell: Spell) -> None:
         self.analysis, self.names, self.band = analysis, analysis.columns, regular_band(analysis)
         self.is_spectrum, self.spell = as_spectrum(analysis) is not None, spell
+        self.room = self.band.room
 
     def of(self, rows: Rows, cells: Cells) -> list[str]:
         """Word each row. What can be is worked out for all at once, since they may be many."""
@@ -87,9 +88,9 @@ class _Wording:
 
     def _unexpected(self, cells: Cells, i: int, j: int) -> str:
         name, value, marks = self.names[j], cells.actual[i, j], cells.ranges[:, i, j].tolist()
-        # Where the other cells are far out too, they can suggest a negative weight.
-        if marks[0] < 0 < self.band.low[j]:
-            side = "higher" if value > marks[0] else "lower"
+        # Where the other cells are far out too, they can suggest more than the column can hold.
+        if marks[0] in (self.room[0][j], self.room[1][j]):
+            side = "higher" if cells.surprise[i, j] > 0 else "lower"
             return f"{name} is {self._tidy(j, value)}, far {side} than the other columns suggest"
         cell = estimate(name, float(value), marks)
         expected = cell.expected_words(lambda end: self.spell(end, name))

@@ -66,7 +66,7 @@ def likeliest(
         meant = np.nan_to_num([slip.meant for slip in slips]).clip(-HUGE, HUGE)
         weights = np.array([np.broadcast_to(slip.weight, len(values)) for slip in slips])
         chances = np.nan_to_num(weights * prediction.chance(meant), posinf=0)
-        offered = (prediction.deviation(meant) < FITS) & (summary.clip(meant) == meant)
+        offered = (prediction.deviation(meant) < FITS) & summary.can_hold(meant)
         offered[[slip.hint is None for slip in slips]] = False
         if exchanges:
             meant, chances = (

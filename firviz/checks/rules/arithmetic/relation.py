@@ -9,6 +9,7 @@ from itertools import permutations
 import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
+from fir_core.checks.cells.summary import Summary
 from fir_core.numerics.rows import at_most
 from firviz.checks.inputs import MOST_PEERS, TableInputs
 from firviz.checks.rules.arithmetic.formula import Rounding, Term, Values, slack, spelled_sum, total
@@ -196,7 +197,8 @@ class _Blame:
             if len(rule.right) > 1 and (other := self._vouching(rule.subject, i)):
                 hint = f"{rule.subject} agrees with {other}, so one of its parts may be wrong"
                 return replace(cell, hint=hint)
-            to = self.mended(rule.subject, i)
+            if np.isnan(to := self.mended(rule.subject, i)):
+                return cell
             meant = _in_cents(f"{to:.12g}", figures[rule.subject])
             hint = f"if the rest is right, {rule.subject} is {meant}"
             facts = {**cell.facts, "column": rule.subject, "value": figures[rule.subject]}
@@ -283,7 +285,7 @@ class _Blame:
         return found
 
     def mended(self, name: str, i: int) -> float:
-        """Return the value that would make the two sides equal; NaN if none plainly does."""
+        """Return the value that would make the two sides equal; NaN if its column has none such."""
         if name not in self._mended:
             self._mended[name] = self._solved(name)
         return float(f"{self._mended[name][i]:.12g}") + 0.0
@@ -303,7 +305,9 @@ class _Blame:
             slope = total(left, at_1) if left else -total(right, at_1)
             solved = ((total(rule.right, at_0) - total(rule.left, at_0)) / slope) ** power
         decimals = Rounding.of(self.whole.table.numbers(name)).decimals
-        return solved.round(decimals if name in rule.rounding else max(decimals, 9))
+        solved = solved.round(decimals if name in rule.rounding else max(decimals, 9))
+        summary = Summary.of(self._known(name))
+        return np.where(summary.clip(solved) == solved, solved, np.nan)
 
     def _mends(self, cell: SuspectCell, i: int) -> bool:
         """Tell whether a finding's own fix makes the row obey."""
@@ -323,10 +327,14 @@ class _Blame:
 
     def _spread(self, name: str) -> tuple[float, float]:
         if name not in self._spreads:
-            known = self.whole.analysis.peer_table.numbers(name)[self._peers(name).rows]
+            known = self._known(name)
             low, middle, high = np.quantile(known, (0.16, 0.5, 0.84)) if len(known) else (0, 0, 0)
             self._spreads[name] = middle, (high - low) / 2
         return self._spreads[name]
+
+    def _known(self, name: str) -> Floats:
+        rows = self._peers(name).rows
+        return self.whole.analysis.peer_table.numbers(name)[rows] if len(rows) else np.zeros(0)
 
     def _peers(self, name: str) -> Peers:
         return Peers() if name in self.rule.dates else peers_in(self.whole, name)
