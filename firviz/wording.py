@@ -6,6 +6,8 @@ from typing import Any
 
 from firviz.errors import UserError
 
+GAP = "missing"  # a cell with no value, whether it was empty or held a code such as NA
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else plural(noun)}"

@@ -22,6 +22,7 @@ from firviz.model.notes import as_in_file, fitted_within, levels_not_judged, wit
 from firviz.model.stages import Stages, digest
 from firviz.settings import Settings
 from firviz.tables import Table, numbers_of_rows
+from firviz.wording import GAP
 
 if TYPE_CHECKING:
     from firviz.model.model import LevelFit, Model
@@ -76,7 +77,7 @@ def level_notes(by: str, levels: Mapping[str, Rows], refused: Mapping[str, str])
         by_reason[why].append(name)
     notes: list[Note] = [
         levels_not_judged(
-            by, tuple(name or "blank" for name in names), sum(len(levels[n]) for n in names), why
+            by, tuple(name or GAP for name in names), sum(len(levels[n]) for n in names), why
         )
         for why, names in by_reason.items()
     ]

@@ -61,12 +61,14 @@ def _normalised(covariance: Floats, variances: Floats) -> Floats:
 
 
 def _in_blocks(matrix: Floats) -> Indices:
-    """Order the columns so that those that rise together are neighbours."""
+    """Order the columns so that those that go together, either way, are neighbours."""
     from scipy.cluster.hierarchy import leaves_list, linkage  # slow to import
 
     if len(matrix) < 3:
         return np.arange(len(matrix))
-    distances = 1 - matrix[np.triu_indices(len(matrix), 1)]
+    pairs = matrix[np.triu_indices(len(matrix), 1)]
+    # A column that falls as its block rises counts a little less, and so goes to the block's end.
+    distances = 1 - np.maximum(pairs, -0.8 * pairs)
     order = leaves_list(linkage(distances, "average", optimal_ordering=True))
     strength = np.abs(matrix).sum(axis=1)[order]
     return order if strength @ np.linspace(1, -1, len(order)) >= 0 else order[::-1]

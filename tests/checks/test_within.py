@@ -39,7 +39,7 @@ def test_a_level_too_small_to_fit_is_not_judged_and_a_note_says_so(frame):
     assert result.verdicts.query("finding == 'not judged'")["row"].tolist() == [1, 2, 3, 4, 41]
     (note,) = (note for note in result.notes if "3 rows where species is dodo" in note)
     assert "needs 10 rows" in note
-    assert any("1 row where species is blank" in note for note in result.notes)
+    assert any("1 row where species is missing" in note for note in result.notes)
     level = frame["species"][40]
     assert any(note.startswith(f"Where species is {level}: Row 41 is") for note in result.notes)
 

@@ -6,7 +6,9 @@ import plotly.data
 import pytest
 
 import firviz
+from firviz.checks.words.rows import describe
 from harness.serving import SAMPLE_FILES
+from tests import houses as sales
 from tests.helpers import shared_file
 
 NOTHING = "in nothing much"
@@ -84,7 +86,7 @@ def test_rows_with_no_common_shift_are_told_by_their_tails_gaps_or_what_they_lac
     frame = houses().drop(columns=["price", "garage", "age", "district"])
     frame.iloc[::10, 1] = np.nan
     result = firviz.analyse(frame)
-    assert "All have lot blank" in result.describe(frame["lot"].isna())
+    assert "All have lot missing" in result.describe(frame["lot"].isna())
     ends = frame["area"].rank().sub(300.5).abs() > 290
     assert " area below " in result.describe(ends)
     assert "None have kind0 “A”, against 1" in result.describe(frame["kind0"] != "A")
@@ -163,7 +165,7 @@ def shops():
     [
         ("month == 6", "24 rows: month 6."),
         ("0 <= noise <= 0.3", "All have noise from 0.01 to 0.3, as no other row does."),
-        ("opened.isna()", "All have opened blank, as no other row does."),
+        ("opened.isna()", "All have opened missing, as no other row does."),
         ("zip == 10115", "All have zip 10115, as no other row does."),
     ],
 )
@@ -186,3 +188,37 @@ def test_a_mask_of_a_files_rows_goes_by_its_index_and_labels_are_refused(shops, 
     assert result.describe(mask.sort_values()) == result.describe(mask.to_numpy())
     with pytest.raises(firviz.UserError, match="labels, not row numbers"):
         result.describe(frame.index[mask])
+
+
+def test_outliers_hide_neither_what_goes_with_a_component_nor_the_breadth_of_a_band():
+    octane = firviz.analyse(SAMPLE_FILES / "octane.csv", kind="spectra", exclude=["octane"])
+    assert octane.components["description"][0].endswith("It also goes with lower octane.")
+    assert "far higher values at V147 to V226." in octane.describe([25, 26, 36, 37, 38, 39])
+
+
+def test_rows_chosen_on_two_columns_are_told_by_those_and_by_their_trend():
+    frame = sales.houses()
+    analysis, plotted = firviz.analyse(frame)._answer.analysis, ("living_area", "price")
+
+    def words(rows, plotted=plotted):
+        return describe(analysis, np.asarray(rows), plotted=plotted)
+
+    odd = np.array(sales.PARTIAL_SALES) - 1
+    assert "For their living_area, their price is very low." in words(odd).sentences
+    assert "For its living_area, its price is very low." in words(odd[:1]).sentences
+    assert words(odd).shifted[0] == "living_area" and "price" in words(odd).marked
+    assert str(words(odd, ("garage", "porch"))) == str(words(odd, ()))
+    large = frame.index[frame.living_area.between(2000, 4000)]
+    assert words(large, ()).shifted[0] == "living_area"
+    assert words(large, ("garage", "condition")).shifted[0] == "garage"
+    rng = np.random.default_rng(0)
+    on_trend = [large, frame.index[frame.price > 250_000], frame.index[frame.price < 120_000]]
+    on_trend += [np.sort(rng.choice(600, size, replace=False)) for size in (3, 10, 100) * 3]
+    assert not any("For their" in str(words(rows)) for rows in on_trend)
+
+
+def test_a_gap_has_one_word_in_numbers_and_in_categories():
+    frame = houses(200).iloc[:, :6]
+    frame.iloc[::7, 5] = None
+    said = firviz.analyse(frame).describe(frame.district.isna())
+    assert "All have district missing, as no other row does." in said

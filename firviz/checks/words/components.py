@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fir_core.arrays import Floats
+from fir_core.arrays import Floats, Mask
 from fir_core.numerics import special
 from fir_core.numerics.rows import at_most
 from firviz.checks.words import vocabulary
@@ -14,6 +14,7 @@ from firviz.model.spectrum import as_spectrum
 from firviz.wording import counted, listed
 
 _MOST_COLUMNS, _MOST_BANDS, _MOST_CATEGORIES, _MOST_LEVELS = 4, 3, 2, 2
+_MOST_OPENED = 30  # of the columns behind "6 more"
 _STRONG = 0.4  # of a component's largest loading
 _CLIP, _APART = 3.0, 0.6  # in standard deviations of the scores
 _LEAST_EXPLAINED, _LEAST_CORRELATION, _FALSE_ALARM = 0.1, 0.5, 0.01
@@ -25,6 +26,12 @@ class ColumnName(str):
 
 
 Phrase = list[str]  # parts, to be joined with nothing between them
+
+
+class More(str):
+    """A part of a sentence that only counts some columns. A page can show `rest` in its place."""
+
+    rest: Phrase
 
 
 @dataclass(frozen=True)
@@ -45,12 +52,13 @@ def components(analysis: Analysis, method: str | None = None) -> list[Component]
     rows = at_most(rows, _SAMPLE_ROWS)
     # Far rows are pulled in, so that they cannot speak for their whole category.
     scores = (result.scores[rows] / np.sqrt(result.variances)).clip(-_CLIP, _CLIP)
+    is_regular = ~result.flagged[rows]
     return [
         Component(
             f"PC{j + 1}",
             float(result.explained[j]),
             _made_of(analysis, result.loadings[:, j]),
-            list(_company(analysis, rows, scores[:, j])),
+            list(_company(analysis, rows, scores[:, j], is_regular)),
         )
         for j in range(result.n_components)
     ]
@@ -101,15 +109,18 @@ def _in_bands(analysis: Analysis, bands: dict[int, range]) -> Phrase:
 
 
 def _in_columns(analysis: Analysis, columns: Rows) -> Phrase:
-    named: list[Phrase] = [[ColumnName(analysis.columns[j])] for j in columns[:_MOST_COLUMNS]]
+    named: list[Phrase] = [[ColumnName(analysis.columns[j])] for j in columns[:_MOST_OPENED]]
     if len(columns) <= _MOST_COLUMNS:
         return _joined(named)
-    if analysis.table.traits.shows_cells:
-        return _joined([*named[:-1], [f"{len(columns) - _MOST_COLUMNS + 1:,} more"]])
-    return [f"{counted(len(columns), 'gene')}, led by ", *_joined(named[:-1])]
+    first, rest = named[: _MOST_COLUMNS - 1], named[_MOST_COLUMNS - 1 :]
+    if not analysis.table.traits.shows_cells:
+        return [f"{counted(len(columns), 'gene')}, led by ", *_joined(first)]
+    more, unnamed = More(f" and {len(columns) - len(first):,} more"), len(columns) - len(named)
+    more.rest = _joined([[], *rest, *[[f"{unnamed:,} more"]] * bool(unnamed)])
+    return [*_joined(first, ", "), more]
 
 
-def _company(analysis: Analysis, rows: Rows, scores: Floats) -> Iterator[Phrase]:
+def _company(analysis: Analysis, rows: Rows, scores: Floats, is_regular: Mask) -> Iterator[Phrase]:
     if len(rows) <= _FEWEST_ROWS or not scores.std():
         return
     scores = (scores - scores.mean()) / scores.std()
@@ -120,6 +131,8 @@ def _company(analysis: Analysis, rows: Rows, scores: Floats) -> Iterator[Phrase]
         low, high = analysis.labels(rows[[scores.argmin(), scores.argmax()]])
         if low and high:
             yield [f"Of the samples, {high} lies highest on it and {low} lowest."]
+    # Outliers would hide what a component means for the other rows.
+    rows, scores = rows[is_regular], scores[is_regular]
     found = {
         n: _correlation(analysis.table.numbers(n)[rows], scores, len(amounts)) for n in amounts
     }

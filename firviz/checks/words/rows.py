@@ -22,7 +22,7 @@ from firviz.checks.words import vocabulary
 from firviz.model.analysis import Analysis, Rows
 from firviz.model.levels import Levels
 from firviz.model.spectrum import as_spectrum
-from firviz.wording import counted, listed, number, plural
+from firviz.wording import GAP, counted, listed, number, plural
 
 _SLIGHT, _CLEAR, _FAR = 0.3, 0.6, 3.0  # in robust standard deviations
 #: The chance that rows drawn at random are said to differ in some number; or in some category.
@@ -75,13 +75,20 @@ class _Mark:
     shared: SharedLevels
 
 
-def describe(analysis: Analysis, rows: Rows, found: FoundGroup | None = None) -> Description:
-    """Describe some rows of the table. Unless they were `found` as a group, allow for chance."""
-    return _Describer(analysis, rows, found).description()
+def describe(
+    analysis: Analysis, rows: Rows, found: FoundGroup | None = None, plotted: Sequence[str] = ()
+) -> Description:
+    """Describe some rows of the table. Unless they were `found` as a group, allow for chance.
+
+    The `plotted` columns, on whose axes the rows were chosen, come first wherever they tell.
+    """
+    return _Describer(analysis, rows, found, plotted).description()
 
 
 class _Describer:
-    def __init__(self, analysis: Analysis, rows: Rows, found: FoundGroup | None) -> None:
+    def __init__(
+        self, analysis: Analysis, rows: Rows, found: FoundGroup | None, plotted: Sequence[str]
+    ) -> None:
         self.analysis, self.table, self.rows, self.found = analysis, analysis.table, rows, found
         shown = vocabulary.rows_on_show(analysis)
         shown[rows] = True
@@ -89,6 +96,7 @@ class _Describer:
         self.others = np.setdiff1d(self.among, rows, assume_unique=True)
         self.is_curve = bool(analysis.fits and as_spectrum(analysis))
         self.names = (*analysis.columns, *(() if found else vocabulary.amounts(analysis)))
+        self.plotted = plotted
         skipped = analysis.settings.exclude if found else ()
         known = vocabulary.categories(self.table)
         self.categories = {name: each for name, each in known.items() if name not in skipped}
@@ -102,10 +110,13 @@ class _Describer:
         if not (len(self.others) or found):
             return Description("", "", "", (f"All {counted(size, noun)}.",), ())
         marks, stretches, along = self._marks(), list(self._stretches()), self._along()
+        marks.sort(key=lambda mark: mark.column not in self.plotted)
         marks = [*self._defining, *(m for m in marks if m.column not in self._defined_by)]
         is_marked = any(mark.shared.log_p < self.level_limit for mark in marks)
-        shifts, gist = self._shifts(bool(found or stretches or along or is_marked))
-        if not (found or stretches or along or is_marked or shifts):
+        off_trend = self._off_trend()
+        differs = bool(found or stretches or along or is_marked or off_trend)
+        shifts, gist = self._shifts(differs)
+        if not (differs or shifts):
             marks = self._ends()
         shifted = tuple(self.names[each.column] for each in shifts)
         marks = [m for m in marks if m.column not in shifted or m in self._defining][:_MOST_OF_ALL]
@@ -120,13 +131,14 @@ class _Describer:
             same = f", in which every number is {number(*values)}" if len(values) == 1 else ""
             first, gist = f"{size:,} copies of one row{found.where}{same}.", "all copies of one row"
             typical = "" if same else typical
-        said = [typical, *self._shares(company), *stretches]
+        said = [typical, off_trend, *self._shares(company), *stretches]
         if along and not (gist and self.table.traits.is_plain):
             said.append(along)
-        elif not (gist or marks or stretches):
+        elif not (gist or marks or stretches or off_trend):
             said.append(self._nothing_much())
         sentences = tuple(filter(None, [first, *said]))
-        return Description(name, gist, typical, sentences, shifted, tuple(m.column for m in marks))
+        marked = (*(self.plotted if off_trend else ()), *(mark.column for mark in marks))
+        return Description(name, gist, typical, sentences, shifted, marked)
 
     @cached_property
     def _contrast(self) -> Contrast:
@@ -167,8 +179,40 @@ class _Describer:
         blocks = [telling]
         if self.is_curve or not self.table.traits.is_plain:
             blocks = [telling & is_fitted, telling & ~is_fitted]
-        picked = (replace(contrast, sizes=contrast.sizes * b).largest(_SLIGHT) for b in blocks)
-        return self._worded(contrast, [each for block in picked for each in block])
+        is_plotted, shifts = np.isin(self.names, self.plotted), list[Difference]()
+        for block in blocks:
+            first, rest = (
+                replace(contrast, sizes=contrast.sizes * (block & own)).largest(_SLIGHT)
+                for own in (is_plotted, ~is_plotted)
+            )
+            shifts += [*first, *rest[: 2 if first else None]]
+        return self._worded(contrast, shifts)
+
+    def _off_trend(self) -> str:
+        """Say if the rows lie above or below the trend of the two plotted columns."""
+        if len(set(self.plotted).intersection(self.names)) < 2:
+            return ""
+        x, y = map(self.analysis.numbers, self.plotted)
+        is_known = np.isfinite(x) & np.isfinite(y)
+        own, others, every = (
+            at_most(rows[is_known[rows]], _SAMPLE_ROWS)
+            for rows in (self.rows, self.others, self.among)
+        )
+        if not len(own) or len(others) < 2 * _FEW_ROWS:
+            return ""
+        # The medians of slices follow a curved trend too.
+        slices = np.array_split(every[np.argsort(x[every])], min(len(every) // _FEW_ROWS, 100))
+        trend = ([np.median(values[rows]) for rows in slices] for values in (x, y))
+        both = np.column_stack([y - np.interp(x, *trend), y])
+        contrast = Contrast.of(both[own], both[others])
+        off, plain = contrast.sizes
+        is_sure = contrast.log_p()[0] < _LOG_TELLING if len(own) > 1 else abs(off) >= _FAR
+        # It is news only where the column by itself does not say as much.
+        if not is_sure or abs(off) < max(1, 2 * plain * np.sign(off)):
+            return ""
+        whose, side = "their" if len(self.rows) > 1 else "its", "high" if off > 0 else "low"
+        across, up = self.plotted
+        return f"For {whose} {across}, {whose} {up} is {'very ' * int(abs(off) >= _FAR)}{side}."
 
     def _along(self) -> str:
         """Say on which component the rows lie to one side, as a lasso tends to catch them."""
@@ -195,7 +239,7 @@ class _Describer:
         for each in shifts:
             words, is_band = self.names[each.column], self.is_curve and each.column < fitted
             if is_band:
-                band = vocabulary.band_around(contrast.sizes[:fitted], each.column)
+                band = vocabulary.band_around(contrast.sizes[:fitted], each.column, _FAR)
                 if taken.intersection(band):
                     continue
                 taken.update(band)
@@ -254,8 +298,8 @@ class _Describer:
             codes = shared.levels if column.values is None else sorted(shared.levels)
             own = [levels.names[k - 1] for k in codes if k]
             spelled = [vocabulary.level_name(column, each) for each in own]
-            words = f"{name} {listed([*spelled, *['blank'] * (0 in shared.levels)], last='or')}"
-            marks.append(_Mark(name, words if own else f"no {name}", shared))
+            words = f"{name} {listed([*spelled, *[GAP] * (0 in shared.levels)], last='or')}"
+            marks.append(_Mark(name, words, shared))
         return sorted(marks, key=lambda mark: mark.shared.log_p)
 
     @cached_property
@@ -272,7 +316,7 @@ class _Describer:
             values = dates[name] if name in dates else self.table.numbers(name)
             own, others = values[self.rows], values[self.others]
             if np.isnan(own).all() and not np.isnan(others).any():
-                words = f"{name} blank"
+                words = f"{name} {GAP}"
             elif name in dates or not (words := self._range(name, own, others)):
                 continue
             return [_Mark(name, words, SharedLevels((), size, size, log_p))]
@@ -314,7 +358,7 @@ class _Describer:
             )
             shared = shared_levels(members, rows, self.number_limit)
             if shared and 0 not in shared.levels:
-                ends = {1: "blank", 2: f"below {number(low)}", 3: f"above {number(high)}"}
+                ends = {1: GAP, 2: f"below {number(low)}", 3: f"above {number(high)}"}
                 words = listed([ends[k] for k in sorted(shared.levels)], last="or")
                 marks.append(_Mark(name, f"{name} {words}", shared))
         sure = (mark for mark in marks if mark.shared.log_p < self.number_limit)

@@ -89,9 +89,9 @@ def level_name(column: Column, name: str) -> str:
     return f"“{name}”" if column.values is None else name
 
 
-def band_around(sizes: Floats, peak: int) -> range:
-    """Give the neighbouring columns of a curve in which it keeps half of its height at a peak."""
-    low = np.flatnonzero(sizes * np.sign(sizes[peak]) < abs(sizes[peak]) / 2)
+def band_around(sizes: Floats, peak: int, enough: float = np.inf) -> range:
+    """Give the columns around a curve's peak in which it keeps half of that height, or `enough`."""
+    low = np.flatnonzero(sizes * np.sign(sizes[peak]) < min(abs(sizes[peak]) / 2, enough))
     return range(low[low < peak].max(initial=-1) + 1, low[low > peak].min(initial=len(sizes)))
 
 
