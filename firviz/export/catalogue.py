@@ -9,12 +9,12 @@ from fir_core.methods.table import METHODS
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export import hand_on, sheets, whole_files
+from firviz.export.explored import Explored
 from firviz.export.fields import Sheet, as_it_came
 from firviz.export.own_file.exports import annotation_sheet, corrected_annotations, corrected_file
 from firviz.export.own_file.file import OwnFile
 from firviz.export.own_file.workbooks.marking import marked_file
 from firviz.export.removal import Removal, without_dropped, without_flagged, without_listed
-from firviz.figures.scatter import Scatter
 from firviz.result import Answer
 
 
@@ -26,7 +26,7 @@ class Content:
     holds: str
     sheet: Callable[[Answer], Sheet] | None = None
     # Its last argument says whether the reader has Windows, and so another shell.
-    write: Callable[[Answer, Path, Progress, bool, Scatter], None] | None = None
+    write: Callable[[Answer, Path, Progress, bool, Explored], None] | None = None
     suffix: str | None = None  # of the one format that suits it
     of_findings: bool = False  # whether it needs the findings, or only the methods' verdicts
     has_reasons: bool = False  # which come from the findings, though its rows do not

@@ -11,6 +11,7 @@ from firviz.atomic import atomic_path
 from firviz.errors import UserError
 from firviz.export.catalogue import CONTENTS, Content, content_named, contents
 from firviz.export.conversion import conversion_caveats
+from firviz.export.explored import Explored
 from firviz.export.fields import Sheet
 from firviz.export.formats.delimited import CsvStyle, write_csv
 from firviz.export.formats.typed import write_parquet
@@ -19,7 +20,6 @@ from firviz.export.own_file.file import OwnFile, name_parts
 from firviz.export.removal import Removal
 from firviz.export.sheets import verdict_sheet
 from firviz.export.summary import facts, findings_record, summary_record
-from firviz.figures.scatter import Scatter
 from firviz.model.analysis import Rows
 from firviz.result import Answer
 
@@ -31,7 +31,7 @@ class Export:
     style: CsvStyle = field(default_factory=CsvStyle)
     windows: bool = False  # whether its reader has Windows, and so another shell
     converts: bool = False  # whether a table is written anew even under its own file's suffix
-    view: Scatter = Scatter()  # of Explore's plot, for the report
+    view: Explored = Explored()
 
     @property
     def entry(self) -> Content:

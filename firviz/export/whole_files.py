@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fir_core.progress import Progress, silent
-from firviz.figures.scatter import Scatter
+from firviz.export.explored import Explored
 from firviz.kinds import TABLE
 from firviz.result import Answer
 from firviz.settings import ReadOptions
@@ -11,7 +11,7 @@ from firviz.storage import saved, saved_model
 from firviz.storage.sources import File, read_rows
 
 
-def write_report(answer: Answer, path: Path, _: Progress, windows: bool, view: Scatter) -> None:
+def write_report(answer: Answer, path: Path, _: Progress, windows: bool, view: Explored) -> None:
     # plotly and Jinja are slow to import, and most runs never need them.
     from firviz.export.pages.report import report_html
 

@@ -1,11 +1,15 @@
 """The report: the findings, the methods' plots and flags, and the settings, in one HTML file."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from fir_core.judging.limits import KINDS
 from fir_core.methods.table import METHODS
+from firviz.checks.words.rows import describe
+from firviz.checks.words.vocabulary import rows_on_show
+from firviz.export.explored import Explored
 from firviz.export.pages.page import plot_html, render, single_page
 from firviz.export.recipe import Recipe
 from firviz.export.summary import facts
@@ -15,22 +19,23 @@ from firviz.figures.colouring import BY_KIND, key
 from firviz.figures.comparison import METHOD_PLOTS, Display
 from firviz.figures.findings import SUSPECT_KEY, card_figure
 from firviz.figures.kinds.catalogue import kind_figure, plots_of
-from firviz.figures.scatter import Scatter
 from firviz.figures.style import KIND_MARKS
 from firviz.figures.timeline import timeline_of
-from firviz.model.analysis import Rows
+from firviz.model.analysis import Analysis, Rows
 from firviz.result import Answer
 from firviz.result.changes import changes_of
 from firviz.review import DECISIONS
+from firviz.tables import Column
+from firviz.wording import counted
 
 _MOST_ROWS, _MOST_PLOTTED = 1_000, 12
 _MOST_FLAGS_IN_TIME = 20  # the episodes say what the others would
 _TEMPLATE = Path(__file__).with_name("report.html")
 
 
-def report_html(answer: Answer, windows: bool, view: Scatter = Scatter()) -> str:
+def report_html(answer: Answer, windows: bool, view: Explored = Explored()) -> str:
     analysis, review, findings = answer.analysis, answer.review, answer.findings
-    pictured = answer.within(view.within).analysis
+    pictured = answer.within(view.scatter.within).analysis
     # A report's reader has no saved analysis.
     recipe = Recipe.of(answer, of_findings=True, with_review=False)
     cards, changes = listed_cards(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
@@ -38,7 +43,7 @@ def report_html(answer: Answer, windows: bool, view: Scatter = Scatter()) -> str
     names += OVERVIEW if analysis.fits else ()
     figures = {name: named_figure(pictured, name, Display(findings=findings)) for name in names}
     if analysis.fits:
-        figures["explore"] = paper_figure(pictured, view)
+        figures["explore"] = paper_figure(view.alone or pictured, view.scatter)
     for number, card in enumerate(findings.cards[:_MOST_PLOTTED], 1):
         if figure := card_figure(findings, *card.leads):
             figures[f"suspect-{number}"] = figure
@@ -64,6 +69,7 @@ def report_html(answer: Answer, windows: bool, view: Scatter = Scatter()) -> str
         ),
         timeline_stratum=findings.evidence.timelines and timeline_of(findings).stratum,
         stratum=pictured.strata and f"{analysis.settings.by} is {pictured.strata[0].name}",
+        captions=list(_captions(pictured, view)) if analysis.fits else [],
         overview=OVERVIEW,
         of_its_kind={name: title for name, (title, _) in own.items()},
         counts={name: int(fit.result.flagged.sum()) for name, fit in analysis.fits.items()},
@@ -79,6 +85,20 @@ def report_html(answer: Answer, windows: bool, view: Scatter = Scatter()) -> str
         **(_on_the_methods(answer) if analysis.fits else {}),
     )
     return single_page(f"{file} · FIRviz report", body, figures)
+
+
+def _captions(pictured: Analysis, view: Explored) -> Iterator[str]:
+    """Say if Explore's plot is of some rows alone, and describe the selection."""
+    analysis, picked = view.alone or pictured, np.array(view.scatter.picked, dtype=np.intp)
+    shown, table = rows_on_show(analysis), analysis.table
+    if view.alone:
+        yield (
+            f"This plot shows {shown.sum():,} of the {counted(table.n_rows, table.noun)}, on a fit "
+            "of their own. The rest of the report is on the whole table."
+        )
+    if len(rows := picked[shown[picked]]):
+        plotted = [x.name for x in view.scatter.axes_in(analysis) if isinstance(x, Column)]
+        yield f"Selected: {describe(analysis, rows, plotted=plotted)}"
 
 
 def _on_the_methods(answer: Answer) -> dict[str, object]:

@@ -14,6 +14,7 @@ from fir_core.methods.table import METHODS
 from fir_core.progress import Progress
 from firviz.errors import UserError
 from firviz.export.catalogue import CONTENTS, content_named, contents
+from firviz.export.explored import Explored
 from firviz.export.files import FORMATS, Export
 from firviz.export.formats.delimited import CsvStyle
 from firviz.export.recipe import Recipe
@@ -23,10 +24,11 @@ from firviz.web.api import Body, field, json_route, run_or_cancel, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import selection
 from firviz.web.pages.shared.displays import scatter_of
+from firviz.web.pages.shared.plotted import load_plotted
 from firviz.web.state.data_sets import PASTED_NAME
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.storage.store import EXPORTS
-from firviz.web.view import View
+from firviz.web.view import ONLY, View
 from firviz.web.widgets import button, current, data, select, setting
 
 PICKED = {"selection": "The selected rows", "listed": "The rows listed in the table"}
@@ -148,13 +150,15 @@ def register(app: Dash, context: Context) -> None:
         """Writes the file in a job, and gives the address to fetch it from."""
         content, kind = field(body, "content", str), field(body, "format", str)
         entry = content_named("flagged" if content in PICKED else content)
-        state = load_state(
-            context, View.of(body), soon(), METHODS if entry.needs_all_methods else ()
-        )
+        # Only Explore's plot follows "Explore alone": a file is always of the whole table.
+        whole = View.of(body).changed(**{ONLY: None})
+        state = load_state(context, whole, soon(), METHODS if entry.needs_all_methods else ())
         if entry.of_findings or entry.has_reasons:
             _ = state.answer.findings  # waited for here, since a job cannot wait for another
         rows = _picked_rows(state, content, body) if content in PICKED else content
         export, suffix = _export_as(kind, state, rows)
+        if entry.suffix and state.analysis.fits:
+            export = replace(export, view=_explored(context, state, body))
 
         def work(progress: Progress) -> bool:
             path = state.judged.folder / EXPORTS / (job.path.name + suffix)
@@ -203,10 +207,19 @@ def _export_as(kind: str, state: PageState, content: str | Rows) -> tuple[Export
         raise UserError("That is not one of the formats on offer.")
     style = _own_style(state) if kind in (_OWN, _OWN_CSV) else CsvStyle()
     export = Export(state.answer, content, style, _visitor_has_windows(), converts=kind != _OWN)
-    if export.entry.suffix and state.analysis.fits:
-        export = replace(export, view=scatter_of(state))
     is_chosen = kind != _OWN and not export.entry.suffix
     return export, f".{kind.removeprefix('own-')}" if is_chosen else export.usual_suffix
+
+
+def _explored(context: Context, whole: PageState, body: Body) -> Explored:
+    state, view = whole, View.of(body)
+    if ONLY in view.params:
+        state = load_plotted(context, view)
+    analysis = state.analysis
+    picked = selection.decode(body.get("selection"), analysis.table.n_rows).tolist()
+    within = analysis.strata[0].name if analysis.strata else None
+    scatter = replace(scatter_of(state), picked=tuple(picked), within=within)
+    return Explored(scatter, None if state is whole else analysis)
 
 
 def _own_style(state: PageState) -> CsvStyle:
