@@ -1,14 +1,19 @@
 """The words on Explore: correlations, distributions, and a selection explored alone."""
 
+import json
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import firviz
+from firviz.figures.base import unpacked
 from firviz.result.correlations import MOST_COLUMNS, correlations
 from firviz.result.distributions import bins_of
 from firviz.web.pages.shared import selection
 from harness.visitor import Refused, bits_of
+from tests.plots import drawn
 
 
 def blocks(n=300, p=6, seed=0):
@@ -113,4 +118,45 @@ def test_only_a_first_visit_is_told_what_the_app_is(worker):
     assert all(
         words in first for words in ("FIR: a fast, robust PCA", "Watch FIR", "Take a lesson")
     )
-    assert "Watch FIR" not in later
+    assert "'href': 'explore'" in first and "Watch FIR" not in later
+
+
+def test_a_column_that_falls_as_its_block_rises_stays_beside_it():
+    frame = blocks(p=8).assign(**{f"noise_{j}x": blocks(seed=j + 1)["a_0x"] for j in range(3)})
+    frame["a_4x"] *= -1
+    names = frame.columns[correlations(analysis_of(frame)).columns]
+    block = np.flatnonzero(names.str.startswith("a_"))
+    assert np.ptp(block) == 3 and "a_4x" in names[block[[0, -1]]]
+
+
+def test_a_report_is_of_the_whole_table_with_the_plot_alone_and_the_selection_described(visitor):
+    frame = blocks(120).round(3)
+    frame.loc[100, "a_0x"] = 90
+    frame.loc[:19, ["b_1x", "b_3x", "b_5x"]] += 2
+    visitor.upload(frame.to_csv(index=False).encode())
+    whole, rows = (visitor.export(name, selection=bits_of([1])) for name in ("report", "selection"))
+    visitor.query += "&only=1-60&x=column:a_0x&y=column:b_1x"
+    assert visitor.export("selection", selection=bits_of([1])) == rows
+    page = visitor.export("report", selection=bits_of([*range(1, 21), 101])).decode()
+    for part in "<h1>.*", "FIRviz checked .*", "<h2>The short list":
+        assert re.search(part, page)[0] == re.search(part, whole.decode())[0]
+    assert "This plot shows 60 of the 120 rows, on a fit of their own." in page
+    assert "Dropped rows" not in page and "Selected: 20 rows, with higher b_1x" in page
+    figures = json.loads(re.search('id="data">(.*?)</script>', page)[1])
+    assert (len(drawn(figures["explore"])), len(drawn(figures["fir-scores"]))) == (60, 120)
+    (rings,) = (each for each in figures["explore"]["data"] if each.get("name") == "Selected")
+    assert sorted(unpacked(rings["y"])) == pytest.approx(sorted(frame["b_1x"][:20]))
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (range(1, 21), "Of them, 14 are in a group"),
+        ([1], "It is in a group."),
+        ([30], "It is in no finding."),
+        ([30, 31], "None of them is in a finding."),
+    ],
+)
+def test_findings_say_what_they_hold_of_a_selection(worker, rows, words):
+    visitor = worker.visitor("data=hbk")
+    assert visitor.call("findings/selected", selection=bits_of(rows)).startswith(words)

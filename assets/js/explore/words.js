@@ -32,6 +32,7 @@ function component({ name, share, sentences }, index, [largest]) {
   const number = String(index + 1);
   const part = (each) => {
     if (typeof each === "string") return each;
+    if (each.rest) return more(each);
     const key = `column:${each.column}`;
     const onclick = (event) => {
       event.preventDefault();
@@ -40,6 +41,15 @@ function component({ name, share, sentences }, index, [largest]) {
     };
     // A link, since a button would not wrap with its sentence.
     return el("a.named", { href: "#plot-explore", title: each.isNumber ? `Plot it against ${name}` : "Colour by it", onclick }, each.column);
+  };
+  const more = ({ words, rest }) => {
+    const onclick = (event) => {
+      event.preventDefault();
+      const opened = el("span", {}, rest.map(part));
+      event.target.parentElement.replaceWith(opened);
+      find("a", opened).focus();
+    };
+    return el("span", {}, " ", el("a.named", { href: "#plot-explore", title: "Name them", onclick }, words.trim()));
   };
   const onAxis = (axis) =>
     el("button.btn.btn-quiet", { type: "button", "data-axis": axis, value: number, "aria-label": `${name} on the ${axis} axis` }, axis);
@@ -82,7 +92,8 @@ function startComponents(pane, signal) {
   });
 }
 
-function startSelection(pane, signal) {
+/** `quote` is in the selection's bar, for a page so narrow that the description is out of sight. */
+function startSelection(pane, quote, signal) {
   const [words, charts] = [find("#description", pane), find("#distributions", pane)];
   let columns = []; // on show
 
@@ -98,8 +109,9 @@ function startSelection(pane, signal) {
     return options.length ? [el("select.form-select.form-select-sm", { "aria-label": "Show another column", onchange }, first, options)] : [];
   }
 
-  function show({ error, sentences, charts: drawn, offered }) {
+  function show({ error, sentences, gist = "", charts: drawn, offered }) {
     pane.ariaBusy = null;
+    quote.textContent = gist;
     if (error) return words.replaceChildren(failure(error));
     const [first, ...rest] = sentences;
     const hint = el("p.muted", {}, "Drag in the plot, or across a distribution below, to have those rows described.");
@@ -121,6 +133,7 @@ function startSelection(pane, signal) {
     ask({ selection: selection.encoded, columns: kept });
   }
   status.onReady(() => describe(), signal);
+  selection.onChange(() => (quote.textContent = ""), signal);
   return (origin) => describe(origin === "distribution" ? columns : undefined);
 }
 
@@ -134,7 +147,7 @@ async function exploreAlone() {
 
 export function start(root, signal) {
   const panel = find(".words", root);
-  const describe = startSelection(find("[data-pane=selection]", panel), signal);
+  const describe = startSelection(find("[data-pane=selection]", panel), find("#selection-gist", root), signal);
   let isFollowing = true; // whether the tabs follow the selection; not once Selection is opened by hand
 
   function open(tab, origin) {

@@ -17,6 +17,7 @@ import { isOpen, rowsOf } from "./order.js";
 import * as previous from "./previous.js";
 import * as reviewing from "./reviewing.js";
 import * as rules from "./rules.js";
+import * as selected from "./selected.js";
 import * as timeline from "./timeline.js";
 
 const FIRST_CARDS = 12;
@@ -30,6 +31,7 @@ export function start(root, signal) {
   const list = new CardList(find("#suspects", root));
   const showTimeline = find("#timeline", root) && timeline.start(root, signal, list);
   const showKind = find("#kind", root) && kinds.start(root, signal, list);
+  const showSelected = selected.start(find("#selected", root), signal, list);
   const panel = rules.start(find("#rules", root), signal);
   let noun = ["row", "rows"];
   let count = places.get(question()) ?? FIRST_CARDS;
@@ -88,6 +90,7 @@ export function start(root, signal) {
     show(found, afresh);
     showTimeline?.();
     showKind?.();
+    showSelected();
     [answered, revision] = [asked, found.revision];
     places.set(asked, count);
   }
@@ -103,7 +106,7 @@ export function start(root, signal) {
 
   previous.start(find("#previous", root), signal);
   settings.start(root, signal);
-  downloads.start(root, signal, { isAsShown });
+  downloads.start(root, signal, { isAsShown, isCursor: selected.isCursor });
   reviewing.start(root, signal, list, {
     load,
     ignore: panel.ignore,

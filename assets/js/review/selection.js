@@ -1,10 +1,11 @@
-/* The selected rows and the hovered one. They last from page to page, until the table changes. */
+/* The selected rows and the hovered one. The selection lasts from page to page and through a reload, until the table changes. */
 
 import { channel } from "../channel.js";
 import * as link from "../shell/link.js";
 import * as bits from "./bits.js";
 
 const SUBJECT_KEYS = ["data", "against", "as", "sheet", "header", "transpose"];
+const STORED = "firviz-selection";
 const changes = channel();
 const hovers = channel();
 let chosen = new Uint8Array();
@@ -13,6 +14,8 @@ let subject = null; // the table that the rows belong to
 export let count = 0;
 /** The rows as the server takes them. */
 export let encoded = "";
+/** The `origin` that `select` was last given. */
+export let source = null;
 export let hovered = null;
 /** The promise of a selection that the server is working out, if there is one. */
 export let arriving = null;
@@ -33,7 +36,7 @@ export function select(rows, { how = "replace", origin = "plot" } = {}) {
   count = bits.count(chosen);
   encoded = count ? bits.encode(chosen) : "";
   arriving = null;
-  subject = currentSubject();
+  [subject, source] = [currentSubject(), origin];
   changes.emit(origin);
 }
 
@@ -51,4 +54,24 @@ export function hover(row) {
   hovers.emit();
 }
 
+/** Uses this tab's storage. Where that is blocked or full, a reload merely clears the selection. */
+function inTab(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null;
+  }
+}
+
+function store(tab) {
+  tab.removeItem(STORED);
+  if (count) tab.setItem(STORED, JSON.stringify({ subject, encoded, source }));
+}
+
+// A link that is opened anew starts with nothing selected.
+const [arrival] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+const stored = arrival?.type !== "navigate" && inTab((tab) => JSON.parse(tab.getItem(STORED)));
+if (stored?.subject === currentSubject()) select(stored.encoded, { origin: stored.source });
+inTab(store);
+onChange(() => inTab(store));
 link.onChange(() => count && subject !== currentSubject() && clear());

@@ -13,16 +13,19 @@ def welcome(view: View) -> html.Section | None:
     """Say what the app is, on a visit that names no table yet."""
     if "data" in view.params:
         return None
-    words = (
-        " shows a table's structure and what does not belong in it, "
-        "by FIR: a fast, robust PCA that outliers cannot bend."
-    )
+    words = [
+        " lets you ",
+        link("explore a table", "explore"),
+        " and ",
+        link("find what is wrong in it", "findings"),
+        ", by FIR: a fast, robust PCA that outliers cannot bend.",
+    ]
     ways = [
         button("Open a table", "upload", upload="table"),
         link([icon("play-circle"), "Watch FIR"], "steps", className="btn btn-quiet"),
         link([icon("mortarboard"), "Take a lesson"], "learn", className="btn btn-quiet"),
     ]
-    line = html.P([html.B("FIRviz"), words])
+    line = html.P([html.B("FIRviz"), *words])
     return html.Section([line, html.Div(ways)], className="welcome", **data(test="welcome"))
 
 

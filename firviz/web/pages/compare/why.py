@@ -19,7 +19,7 @@ from firviz.web.pages.shared import selection
 from firviz.web.state.page_state import PageState, findings_if_done
 from firviz.web.view import SHARED_KEYS
 from firviz.web.widgets import current, data, figure_store, link, plot, swatch
-from firviz.wording import counted, number
+from firviz.wording import GAP, counted, number
 
 _MOST_COLUMNS = 10
 
@@ -97,7 +97,7 @@ def _cells(
     analysis: Analysis, profile: Profile, expected: dict[int, float], spelling: OwnSpelling
 ) -> html.Div:
     titles = ("Column", "Value" if profile.count == 1 else "Median", "Expected", "Regular range")
-    head = [*map(html.Th, titles), html.Th("Part in SD"), html.Th("in OD")]
+    head = [*map(html.Th, titles), html.Th("Part\nin SD"), html.Th("Part\nin OD")]
     caption = "Grey: the middle 95% of the regular rows. Line: what the other columns suggest."
     if len(expected) < len(analysis.columns):
         caption += f" The {len(expected)} oddest of {len(analysis.columns):,} columns."
@@ -147,7 +147,7 @@ def _cell_row(
     return html.Tr(
         [
             html.Th(name, scope="row", title=name),
-            html.Td(own(value) if present else "missing"),
+            html.Td(own(value) if present else GAP),
             html.Td(spelling.value(expected, name)),
             strip,
             *shares,

@@ -23,7 +23,7 @@ def layout(context: Context, view: View) -> html.Div:
             large_plot.layout(state),
             html.Div(words.layout(state), className="explore-beside"),
             html.Div(below, className="explore-below"),
-            selection_bar.layout(),
+            selection_bar.layout(html.Span(id="selection-gist")),
         ],
         id="explore",
     )

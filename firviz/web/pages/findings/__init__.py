@@ -5,7 +5,7 @@ from dash import Dash, html
 from firviz.figures.findings import SUSPECT_KEY
 from firviz.web.api import Body, json_route, run_or_cancel, soon
 from firviz.web.context import Context
-from firviz.web.pages.findings import kinds, previous, rules, timeline
+from firviz.web.pages.findings import kinds, previous, rules, selected, timeline
 from firviz.web.pages.findings.cards import OnShow
 from firviz.web.pages.findings.record import page_record
 from firviz.web.pages.shared import downloads, preamble, reviewing, settings
@@ -29,7 +29,7 @@ def layout(context: Context, view: View) -> html.Div:
     lists = html.Div([html.Div(id="episodes"), _short_list(state)], className="findings-lists")
     columns = html.Div([lists, aside], className="findings-columns")
     parts = [head, settings.layout(), timeline.layout(state), kinds.layout(state), columns]
-    return html.Div(parts, id="findings", **data(aria_busy="true"))
+    return html.Div([*parts, selected.layout()], id="findings", **data(aria_busy="true"))
 
 
 def register(app: Dash, context: Context) -> None:
@@ -37,6 +37,7 @@ def register(app: Dash, context: Context) -> None:
     kinds.register(app, context)
     rules.register(app, context)
     previous.register(app, context)
+    selected.register(app, context)
 
     @json_route(app, "findings")
     def findings(body: Body) -> dict[str, object] | None:
