@@ -10,6 +10,7 @@ from firviz.figures.colouring import BY_AGREEMENT, BY_KIND
 from firviz.figures.scatter import Axis, Scatter, usual_axes
 from firviz.model import Analysis
 from firviz.result import Answer
+from firviz.tables import Column
 from firviz.wording import counted, listed
 
 _MOST_IN_SVG = 20_000
@@ -42,16 +43,27 @@ def asked_figure(
         )
     elif axes != (None, None) or size or log:
         raise UserError(f"“x”, “y”, “size” and “log” are for {listed(list(SCATTERS))}.")
-    by = BY_KIND if colour is None else str(colour)
-    is_column = colour is not None and (table.has(by) or by not in (BY_KIND, BY_AGREEMENT))
+    by: str | Column = BY_KIND if colour is None else str(colour)
+    if colour is not None and (table.has(str(by)) or by not in (BY_KIND, BY_AGREEMENT)):
+        by = _variable(answer, within, colour)
     view = Scatter(
         axes=chosen,
         logs=("x" in log, "y" in log),
-        colour=table.column(by) if is_column else by,
-        size=None if size is None else table.column(str(size)),
+        colour=by,
+        size=None if size is None else _variable(answer, within, size),
         all_named=True,
     )
     return _quickened(standing_alone(any_figure(answer, name, within, view)), table.n_rows)
+
+
+def _variable(answer: Answer, within: str | None, asked: str) -> str | Column:
+    """Find a column, or else a component such as "PC2"."""
+    table, name = answer.analysis.table, str(asked)
+    if table.has(name) or not name.startswith("PC"):
+        return table.column(name)
+    component = _axis(answer.within(within).analysis, name, None)
+    assert isinstance(component, int)
+    return f"PC{component + 1}"
 
 
 def _axis(analysis: Analysis, asked: str | int | None, usual: Axis) -> Axis:

@@ -157,8 +157,8 @@ class Result:
         A method's name and a dash, as in "cpca-map", picks that method. "suspect-1", "group-1" and
         "episode-1" are the first of those findings. With `by`, `within` names the fit to show.
 
-        `colour` names a column to colour the rows by. In "biplot" and "scatter", `x` and `y` are
-        columns or components such as "PC3", `size` is a column, and `log` is "x", "y" or "xy".
+        `colour` colours the rows by a column, or by a component such as "PC3". In "biplot" and
+        "scatter", `x`, `y` and `size` take the same, and `log` is "x", "y" or "xy".
         """
         from plotly.graph_objects import Figure
 

@@ -87,6 +87,18 @@ def key_above() -> dict[str, Any]:
     return {"showlegend": True, "legend": legend}
 
 
+def titled(figure: Figure, title: str) -> Figure:
+    """Put a title over a figure, which grows by as much."""
+    own, font = figure["layout"], {"size": 14, "color": INK}
+    place = {"x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 12}}
+    options = {"title": {"text": escape(shortened(title, 110)), "font": font, **place}}
+    # A key over the plot needs a line too.
+    more = 24 if "height" in own else 52
+    grown = {"height": own["height"] + more} if "height" in own else {}
+    margin = own["margin"] | {"t": own["margin"]["t"] + more}
+    return figure | {"layout": own | options | grown | {"margin": margin}}
+
+
 def standing_alone(figure: Figure) -> Figure:
     """With its own key and room for it, which a page puts outside the plot."""
     named = any(trace.get("name") and trace.get("showlegend", True) for trace in figure["data"])

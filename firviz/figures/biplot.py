@@ -7,7 +7,7 @@ import numpy as np
 
 from fir_core.numerics.rows import at_most
 from firviz.figures import overlays
-from firviz.figures.base import Figure, escape, shortened
+from firviz.figures.base import Figure, escape, shortened, titled
 from firviz.figures.cloud import (
     GROUND,
     ROWS,
@@ -22,11 +22,13 @@ from firviz.figures.cloud import (
 )
 from firviz.figures.colouring import GREY, Colouring, colouring
 from firviz.figures.overlays import Labeller, Named
-from firviz.figures.scatter import Scatter, scatter_cloud
-from firviz.figures.style import INK
-from firviz.figures.variables import Variable
+from firviz.figures.scatter import Scatter, edge_note, scatter_cloud, whose
+from firviz.figures.style import INK, MUTED
+from firviz.figures.variables import Variable, rows_for_classes
 from firviz.model import Analysis
 from firviz.model.analysis import Rows
+from firviz.tables import Column
+from firviz.wording import counted, listed
 
 Size = tuple[float, float]
 
@@ -56,32 +58,57 @@ def biplot(analysis: Analysis, scatter: Scatter, size: Size = PAPER) -> Biplot:
         analysis, cloud, coloured, scatter.window, scatter.all_named, enlarged * factors
     )
     frame = _dress(figure["layout"], cloud, size)
-    most = int(np.clip(frame[0] * frame[1] / _PIXELS_A_LABEL, 4, 14))
+    if note := edge_note(analysis, scatter, cloud):
+        figure["layout"]["annotations"] = [_above(note)]
+    most = int(np.clip(frame[0] * frame[1] / _PIXELS_A_LABEL, 6, 10))
     outlines = overlays.ellipses(analysis, scatter, cloud)
-    tips = overlays.arrow_tips(analysis, scatter, cloud)
-    marks, centres = overlays.centres(cloud, coloured)
+    start, tips = overlays.arrows(analysis, scatter, cloud)
+    marks, centres = overlays.centres(cloud, coloured, most)
     can = {"arrows": tips.texts, "centres": marks, "ellipses": outlines}
     if "arrows" not in scatter.layers:
         tips = overlays.NONE
     if "centres" not in scatter.layers:
         marks, centres = [], overlays.NONE
 
-    # Labels keep off the arrows' shafts where they can, as off the rows.
-    shafts = np.outer(np.linspace(0.3, 1, 30), tips.points[:most]).reshape(-1, 2)
-    rows = np.r_[shafts, places_of(cloud, at_most(drawn, 400))]
-    labeller = Labeller(cloud, scatter.window, rows, frame)
+    rows = np.union1d(drawn[:100], at_most(drawn, 400))  # the worst lie alone, and are noticed
+    labeller = Labeller(cloud, scatter.window, places_of(cloud, rows), frame)
     picked = drawn[np.isin(drawn, scatter.picked)]
     odd = _rows_to_name(analysis, cloud, scatter.window, drawn, picked)
-    labeller.keep_clear(np.r_[centres.points, places_of(cloud, picked)], overlays.CENTRE - 1)
-    texts = labeller.beside(_named(analysis, cloud, picked), len(picked), 14, weight=600)
-    arrows = labeller.arrows(tips, most) if tips.texts else []
-    texts += labeller.beside(centres, most, overlays.CENTRE, style="italic")
+    labeller.keep_clear(np.r_[centres.points, places_of(cloud, picked)], overlays.CENTRE)
+    arrows = labeller.arrows(start, tips, most) if tips.texts else []
+    texts = labeller.beside(_named(analysis, cloud, picked), len(picked), 14, 30, weight=600)
+    texts += labeller.beside(centres, len(centres.texts), overlays.CENTRE, 70, style="italic")
+    labeller.keep_clear(places_of(cloud, odd), 4)
     count = len(odd) if len(drawn) <= _ALL_NAMED_UP_TO else most // 2
-    texts += labeller.beside(_named(analysis, cloud, odd), count, 8, size=overlays.FONT - 1)
+    texts += labeller.beside(_named(analysis, cloud, odd), count, 6)
     figure["data"] += [*outlines * ("ellipses" in scatter.layers), *arrows, *marks, *texts]
     pixels = enlarged * mark_size(len(drawn))
     sizes = {name: round(factor * pixels, 1) for name, factor in classes.items()}
     return Biplot(figure, cloud, coloured, sizes, tuple(name for name in can if can[name]))
+
+
+def heading(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> str:
+    """Say which rows are drawn, and on what."""
+    axes, count = scatter.axes_in(analysis), int(cloud.rows.sum())
+    names = [
+        "the row's number" if x is None else f"PC{x + 1}" if isinstance(x, int) else x.name
+        for x in axes
+    ]
+    placed = analysis.rows.judged & np.isfinite(cloud.x.positions) & np.isfinite(cloud.y.positions)
+    total = int(placed.sum())
+    rows = f"{count:,} of " * (count < total) + counted(total, analysis.table.noun)
+    if level := level_name(analysis):
+        rows += f" ({level})"
+    if len({axis for axis in axes if isinstance(axis, int)}) == 2:
+        return f"{rows} on the {whose(analysis, scatter)} {listed(names)}"
+    return f"{names[1]} against {names[0]}, in {rows}"
+
+
+def level_name(analysis: Analysis) -> str:
+    """Name the level of `by` that an analysis shows, or give "" for a whole table."""
+    if len(analysis.strata) != 1:
+        return ""
+    return f"{analysis.settings.by}: {analysis.strata[0].name or 'blank'}"
 
 
 def paper_figure(analysis: Analysis, scatter: Scatter) -> Figure:
@@ -96,13 +123,16 @@ def paper_figure(analysis: Analysis, scatter: Scatter) -> Figure:
         ring = {"symbol": "circle-open", "size": 15, "color": INK}
         looks = {"mode": "markers", "marker": ring, "name": "Selected", "showlegend": True}
         traces.append(trace_at(drawn.cloud, *places_of(drawn.cloud, rows).T, **looks))
+    if any("hovertext" in trace for trace in traces):
+        outline = {"color": INK, "width": 2}
+        traces.append(_key_line("Median of a category", size=overlays.CENTRE, line=outline))
+    if drawn.figure["layout"]["annotations"]:
+        traces.append(_key_line("Held at the edge", size=8, symbol="circle-open"))
     count = sum(trace["showlegend"] for trace in traces)
     for name, pixels in drawn.sizes.items():
-        looks = {"name": escape(name), "showlegend": True, "legend": "legend2", "mode": "markers"}
-        traces.append(
-            {"x": [None], "y": [None], "marker": {"color": GREY, "size": pixels}, **looks}
-        )
-    columns = coloured.column, scatter.size.name if scatter.size else ""
+        traces.append(_key_line(escape(name), size=pixels) | {"legend": "legend2"})
+    size = scatter.size.name if isinstance(scatter.size, Column) else scatter.size
+    columns = coloured.column, size or ""
     titles = [escape(shortened(name, 30)) for name in columns]
     longest = max(map(len, [*titles, *(trace.get("name", "") for trace in traces)]))
     room, own = 64 + round(6.6 * longest), drawn.figure["layout"]
@@ -116,7 +146,21 @@ def paper_figure(analysis: Analysis, scatter: Scatter) -> Figure:
         "legend": {"title": {"text": titles[0]}, "y": 1, **key},
         "legend2": {"title": {"text": titles[1]}, "y": 0, "yanchor": "bottom", **key},
     }
-    return {"data": traces, "layout": own | options}
+    figure = {"data": traces, "layout": own | options}
+    return titled(figure, heading(analysis, scatter, drawn.cloud))
+
+
+def _key_line(name: str, **marker: Any) -> Figure:
+    """Make a trace that is only a line of the legend."""
+    looks = {"mode": "markers", "marker": {"color": GREY, **marker}}
+    return {"x": [None], "y": [None], "name": name, "showlegend": True, **looks}
+
+
+def _above(note: str) -> dict[str, Any]:
+    """Put a note over the frame, where no mark can cover it."""
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right"}
+    font = {"size": 11, "color": MUTED}
+    return {"text": note, **place, "yanchor": "bottom", "showarrow": False, "font": font}
 
 
 def _dress(layout: dict[str, Any], cloud: Cloud, size: Size) -> Size:
@@ -125,8 +169,11 @@ def _dress(layout: dict[str, Any], cloud: Cloud, size: Size) -> Size:
         max(map(len, layout[side].get("ticktext", [])), default=0) for side in ("xaxis", "yaxis")
     ]
     slanted = len(cloud.x.ticks or ()) * (7 * names[0] + 10) > size[0] - 80
-    left, bottom = max(64, 36 + 6.6 * names[1]), 56 + max(6 * names[0] * slanted - 10, 0)
-    layout["margin"] = {"l": left, "r": 12, "t": 10, "b": bottom}
+    left, bottom = (
+        max(64 if size[0] > 480 else 52, 36 + 6.6 * names[1]),
+        56 + max(6 * names[0] * slanted - 10, 0),
+    )
+    layout["margin"] = {"l": left, "r": 12, "t": 20, "b": bottom}
     for side, pixels in zip(("xaxis", "yaxis"), size, strict=True):
         layout[side] |= {"nticks": int(pixels // 80) + 2}
         layout[side]["ticklabeloverflow"] = "allow"  # or each frame of a pan would measure them
@@ -134,7 +181,7 @@ def _dress(layout: dict[str, Any], cloud: Cloud, size: Size) -> Size:
         standoff = {"standoff": 10} if "ticktext" in layout[side] else {}
         font = {"size": 13, "color": INK}
         layout[side]["title"] = {"text": layout[side]["title"]["text"], "font": font, **standoff}
-    frame = max(size[0] - left - 12, 50), max(size[1] - bottom - 10, 50)
+    frame = max(size[0] - left - 12, 50), max(size[1] - bottom - 20, 50)
     across, up = (
         pixels / len(scale.ticks or [0])
         for pixels, scale in zip(frame, (cloud.x, cloud.y), strict=True)
@@ -142,8 +189,6 @@ def _dress(layout: dict[str, Any], cloud: Cloud, size: Size) -> Size:
     layout["xaxis"]["tickangle"] = (-50 if across > 17 else -90) * slanted
     for side, room in (("xaxis", across), ("yaxis", up)):
         layout[side]["tickfont"] = {"size": min(11.5, max(6, 0.9 * room))}
-    for note in layout["annotations"]:
-        note["font"]["size"] = 11
     return frame
 
 
@@ -152,7 +197,8 @@ def _size_factors(analysis: Analysis, scatter: Scatter) -> tuple[Any, dict[str, 
     if not scatter.size:
         return 1.0, {}
     judged = analysis.rows.judged
-    classes = Variable.of(analysis, scatter.size).classes(_MOST_SIZES, judged)
+    variable = Variable.of(analysis, scatter.size, scatter.method)
+    classes = variable.classes(_MOST_SIZES, rows_for_classes(analysis))
     factors = np.r_[0.4, np.geomspace(0.6, 1.9, len(classes.names))]
     key = dict(zip(classes.names, factors[1:].tolist(), strict=True))
     gap = {"missing": 0.4} if (classes.codes[judged] < 0).any() else {}

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from firviz.errors import UserError
-from firviz.figures.base import Figure
-from firviz.figures.biplot import paper_figure
+from firviz.figures.base import Figure, titled
+from firviz.figures.biplot import level_name, paper_figure
 from firviz.figures.cell_map import cell_map_figure
 from firviz.figures.colouring import BY_KIND, colouring, recoloured
 from firviz.figures.comparison import METHOD_PLOTS, Display, method_figure
@@ -91,7 +91,9 @@ def any_figure(
         return kind_figure(answer.findings, kind, display, np.array(rows, dtype=np.intp) - 1)[1]
     if kind not in _FINDINGS:
         display = replace(display, findings=answer.findings if name.endswith("cells") else None)
-        return named_figure(answer.within(within).analysis, name, display)
+        shown = answer.within(within).analysis
+        figure, level = named_figure(shown, name, display), level_name(shown)
+        return titled(figure, level) if level else figure
     findings, place = answer.findings, int(number) if number.isdecimal() else int(not number)
     count = len(getattr(findings, _FINDINGS[kind]))
     if not 1 <= place <= count:

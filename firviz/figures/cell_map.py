@@ -37,6 +37,8 @@ def cell_map_figure(analysis: Analysis, findings: Findings | None) -> Figure:
         columns = _most_telling(np.abs(deviations))
         x = np.arange(len(columns), dtype=float)
         x_axis = name_ticks([analysis.columns[j] for j in columns])
+        # Left to itself, plotly slants many names so little that they run into each other.
+        x_axis |= {"tickangle": -60} if len(columns) > 8 else {"autotickangles": [0, -45]}
         if len(columns) < len(analysis.columns):
             x_axis["title"]["text"] = (
                 f"The {len(columns)} most telling of {len(deviations.T):,} columns"

@@ -202,12 +202,23 @@ def _packed(scale: Scale, positions: Any) -> dict[str, str]:
 
 def _axis(scale: Scale, span: Range) -> dict[str, Any]:
     options: dict[str, Any] = {"type": "log" if scale.log else "linear", "nticks": 6}
-    if scale.log and span[1] - span[0] > 1.2:
-        options["dtick"] = int(1 + (span[1] - span[0]) // 6)
+    if scale.log:
+        options |= _log_ticks(*span)
     if scale.ticks is not None:
         texts = [escape(shortened(text, 19)) for text in scale.ticks.values()]
         options |= {"tickvals": list(scale.ticks), "ticktext": texts}
     return axis(scale.title, range=list(span), showline=True, **options)
+
+
+def _log_ticks(low: float, high: float) -> dict[str, Any]:
+    """Choose round ticks. Within one power of ten, plotly's own are evenly spaced numbers."""
+    if high - low > 3.6:
+        return {"dtick": int(1 + (high - low) // 6)}
+    if high - low < 1:
+        return {}
+    powers = range(int(low) - 4, int(high) + 5)  # some to spare, for a pan
+    leads = (1, 2, 5) if high - low < 2.5 else (1, 3)
+    return {"tickvals": [float(f"{lead}e{power}") for power in powers for lead in leads]}
 
 
 def _markers(

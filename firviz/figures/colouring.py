@@ -1,5 +1,6 @@
 """How rows are coloured: by kind, by agreement, or by a column."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -10,7 +11,7 @@ from fir_core.arrays import Mask
 from fir_core.judging.limits import KINDS
 from firviz.figures.base import Figure, escape, packed, translucent, unpacked
 from firviz.figures.style import KIND_MARKS, Mark
-from firviz.figures.variables import Variable
+from firviz.figures.variables import Variable, rows_for_classes
 from firviz.model import Analysis
 from firviz.tables import Column
 from firviz.wording import in_words
@@ -21,11 +22,12 @@ GREY = KIND_MARKS["regular"].colour
 _SYMBOLS = ("circle", "diamond", "triangle-up", "square", "star")
 # Their number shares no factor with that of the symbols, so no two of 40 levels look alike.
 _HUES = (
-    *("#2f86d6", "#e69f00", "#12998f", "#dc4333", "#b765c9", "#8c6d46"),
-    *("#56b4e9", "#7cb518", "#ef7fae"),
+    *("#2f86d6", "#e69f00", "#12998f", "#dc4333", "#b765c9", "#7cb518"),
+    *("#ef7fae", "#56b4e9", "#b08655"),
 )
 _RAMP = ("#6a45b8", "#4a6cd0", "#2b93c2", "#1fad97", "#6cc24a", "#c9c11c", "#f59f14")
 _MOST_LEVELS = 40
+_DOMINANT = 0.6  # a level with this share of the rows is the grey ground for the others
 _VOTE_LOOKS = (("#2f86d6", "diamond"), ("#12998f", "star"), ("#e69f00", "triangle-up"))
 
 
@@ -34,20 +36,27 @@ class Colouring:
     marks: list[Mark]
     codes: NDArray[np.integer]  # into `marks`, for each row
     column: str = ""  # its name, where a column gives the colours
-    of_categories: bool = False
+    categories: range = range(0)  # the codes that each stand for one category
 
     def short_label(self, code: int) -> str:
         """Give a mark's label without the column's name, for a key that has that as its title."""
         return self.marks[code].label.removeprefix(f"{self.column}: ")
 
+    def kept(self, labels: Collection[str], rows: Mask) -> Mask:
+        """Mark the rows whose short label is one of these; all, if none of `rows` has one."""
+        is_named = np.array([self.short_label(code) in labels for code in range(len(self.marks))])
+        kept = is_named[self.codes]
+        return kept if (kept & rows).any() else np.ones_like(kept)
+
 
 def colouring(analysis: Analysis, method: str, by: str | Column) -> Colouring:
-    if isinstance(by, Column):
-        return _by_variable(Variable.of(analysis, by), analysis.rows.judged)
+    """`by` is a column, a component such as "PC2", `BY_KIND` or `BY_AGREEMENT`."""
+    if by not in (BY_KIND, BY_AGREEMENT):
+        return _by_variable(Variable.of(analysis, by, method), rows_for_classes(analysis))
     if by == BY_AGREEMENT:
         return Colouring(_vote_marks(len(analysis.outcomes)), analysis.votes)
     marks = [KIND_MARKS[kind] for kind in KINDS if kind in KIND_MARKS]
-    return Colouring(marks, analysis.fits[method].result.kind_codes)
+    return Colouring(marks, analysis.judged_by(method).result.kind_codes)
 
 
 def key(analysis: Analysis, by: str | Column) -> list[Mark]:
@@ -90,13 +99,20 @@ def _vote_marks(methods: int) -> list[Mark]:
 
 
 def _by_variable(variable: Variable, among: Mask) -> Colouring:
-    name, of_categories = variable.name, variable.levels is not None
-    classes = variable.classes(_MOST_LEVELS if of_categories else len(_RAMP), among)
-    if of_categories:
-        looks = zip(cycle(_HUES), cycle(_SYMBOLS))
-    else:
+    name, levels, gap = variable.name, variable.levels, "circle"
+    if levels is None:
+        classes, count = variable.classes(len(_RAMP), among), 0
         steps = np.linspace(0, len(_RAMP) - 1, len(classes.names)).round().astype(int)
-        looks = zip((_RAMP[step] for step in steps), cycle(["circle"]))
-    marks = [Mark(f"{name}: {label}", *next(looks)) for label in classes.names]
-    gap = Mark(f"{name}: missing", GREY, "circle")
-    return Colouring([gap, *marks], classes.codes + 1, name, of_categories)
+        looks = [(_RAMP[step], "circle") for step in steps]
+    else:
+        # Where all can have a look, they keep it from one level of `by` to the next.
+        classes = variable.classes(_MOST_LEVELS, among | (len(levels) <= _MOST_LEVELS))
+        sizes = np.bincount(classes.codes + 1, minlength=len(classes.names) + 1)[1:]
+        ranks = np.argsort(np.argsort(-sizes, kind="stable"))
+        looks = [(_HUES[rank % len(_HUES)], _SYMBOLS[rank % len(_SYMBOLS)]) for rank in ranks]
+        if len(sizes) > 1 and sizes.max() >= _DOMINANT * len(among):
+            looks[sizes.argmax()], gap = (GREY, "circle"), "star"
+        count = len(set(classes.names).intersection(levels))  # without "12 others"
+    marks = [Mark(f"{name}: {x}", *look) for x, look in zip(classes.names, looks, strict=True)]
+    missing = Mark(f"{name}: missing", GREY, gap)
+    return Colouring([missing, *marks], classes.codes + 1, name, range(1, count + 1))

@@ -1,7 +1,7 @@
 """Put labels beside points so that none overlaps another."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,9 +38,9 @@ class _Span:
     def within(self, size: float) -> bool:
         return 0 <= self.anchor + self.offset <= size - self.length
 
-    def ever_meets(self, other: "_Span", growth: float) -> bool:
+    def ever_meets(self, other: "_Span") -> bool:
         apart = other.anchor - self.anchor
-        least, most = (apart, apart * growth) if apart > 0 else (apart * growth, apart)
+        least, most = sorted((apart, apart * _GROWTH))
         shift = other.offset - self.offset
         return least + shift < self.length and most + shift > -other.length
 
@@ -48,16 +48,11 @@ class _Span:
 class Room:
     """The room for labels of 10 px type in a plot. Points are shares of its width and height.
 
-    Where its `size` in pixels is not known, labels stay apart at every size that Compare draws.
+    Labels stay apart at every size that Compare draws.
     """
 
-    def __init__(
-        self,
-        rows: NDArray[np.float64],
-        corners: Mapping[str, str],
-        size: tuple[float, float] | None = None,
-    ) -> None:
-        self.size, self._growth = np.array(size or _SMALLEST), 1.0 if size else _GROWTH
+    def __init__(self, rows: NDArray[np.float64], corners: Mapping[str, str]) -> None:
+        self.size = np.array(_SMALLEST)
         self._rows = (rows * self.size).T
         self._taken = []
         for where, text in corners.items():
@@ -65,22 +60,11 @@ class Room:
             x, y = self.size * (right, top)
             self._taken.append((_Span(x, right * -width, width), _Span(y, top * -_LINE, _LINE)))
 
-    def keep_clear(self, points: Iterable[NDArray[np.float64]], pixels: float) -> None:
-        """Keep labels off marks of this size."""
-        for x, y in ((point * self.size).tolist() for point in points):
-            self._taken.append((_Span(x, -pixels / 2, pixels), _Span(y, -pixels / 2, pixels)))
-
-    def place(
-        self,
-        point: NDArray[np.float64],
-        text: str,
-        positions: Sequence[str] = POSITIONS,
-        mark: float = 4,
-    ) -> str | None:
+    def place(self, point: NDArray[np.float64], text: str) -> str | None:
         """Of plotly's text positions that are free, take the one that covers the fewest rows."""
-        (x, y), width, gap = (point * self.size).tolist(), _width(text), mark / 1.6 + 1
+        (x, y), width, gap = (point * self.size).tolist(), _width(text), 3.5
         free = {}
-        for position in positions:
+        for position in POSITIONS:
             vertical, horizontal = position.split()
             left = {"right": gap, "left": -gap - width, "center": -width / 2}[horizontal]
             bottom = {"middle": -5.5, "top": gap - 0.5, "bottom": -gap - 10.5}[vertical]
@@ -94,10 +78,7 @@ class Room:
         return best
 
     def _is_free(self, across: _Span, up: _Span) -> bool:
-        growth = self._growth
-        clashes = (
-            across.ever_meets(x, growth) and up.ever_meets(y, growth) for x, y in self._taken
-        )
+        clashes = (across.ever_meets(x) and up.ever_meets(y) for x, y in self._taken)
         return across.within(self.size[0]) and up.within(self.size[1]) and not any(clashes)
 
 

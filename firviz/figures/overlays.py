@@ -7,6 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Floats
 from fir_core.numerics import special
+from fir_core.numerics.rows import at_most
 from firviz.figures.base import Figure, escape, shortened, translucent
 from firviz.figures.cloud import (
     Cloud,
@@ -20,17 +21,18 @@ from firviz.figures.cloud import (
     trace_at,
 )
 from firviz.figures.colouring import GREY, Colouring
-from firviz.figures.labels import Room
-from firviz.figures.scatter import Scatter, has_own_ellipse, raw_positions
+from firviz.figures.placing import Place, Placer, text_size
+from firviz.figures.scatter import Scatter, has_own_ellipse, middle_and_reach, raw_positions
 from firviz.figures.style import ACCENT, INK
 from firviz.model import Analysis
 from firviz.model.spectrum import as_spectrum
 
-FONT = 12
 CENTRE = 14  # pixels across its mark
-_HALO = "0 0 2px white, 0 0 2px white, 0 0 3px white"
-_MOST_ARROWS, _MOST_PEAKS, _LONGEST_NAME = 30, 8, 24
-_LEADERS = (0, 14, 28, 44, 62, 82, 104, 128)  # how far beyond its arrow's tip a label may stand
+_HALO = ", ".join(["0 0 2px white"] * 3 + ["0 0 4px white"] * 3)
+_MOST_ARROWS, _MOST_PEAKS, _MOST_CENTRES, _LONGEST_NAME = 30, 8, 8, 24
+_ALWAYS_NAMED = 6  # so many arrows; further ones, if they are not far shorter than the first
+_CHANCE = 4  # how far the median of n rows may stray, in standard deviations over the root of n
+_NARROW = 420  # pixels across a plot that gets smaller type and shorter names
 
 
 @dataclass(frozen=True)
@@ -50,65 +52,88 @@ class Labeller:
     def __init__(
         self, cloud: Cloud, window: Window | None, rows: Floats, frame: tuple[float, float]
     ) -> None:
-        self._cloud, self._window = cloud, window
-        size = frame[0] * 10 / FONT, frame[1] * 10 / FONT
-        self._room = Room(self._shares(rows), {} if window else cloud.corners, size)
+        self._cloud, self._window, self._frame = cloud, window, np.array(frame)
+        self._font, self._longest = (11, 18) if frame[0] < _NARROW else (12, _LONGEST_NAME)
+        self._placer = Placer(self._frame, self._pixels(rows))
 
     def keep_clear(self, points: Floats, pixels: float) -> None:
-        self._room.keep_clear(self._shares(points), pixels * 10 / FONT)
+        self._placer.keep_clear(self._pixels(points), pixels / 2)
 
-    def beside(self, named: Named, most: int, mark: float, **font: Any) -> list[Figure]:
-        """Label marks of this size."""
-        labels: list[Label] = []
-        for point, text in zip(named.points, named.texts, strict=True):
-            if len(labels) < most and (
-                position := self._room.place(self._shares(point), text, mark=mark * 10 / FONT)
-            ):
-                labels.append(Label(point, text, position))
-        return self._written(labels, mark, font)
+    def beside(
+        self, named: Named, most: int, mark: float, reach: float = 0, **font: Any
+    ) -> list[Figure]:
+        """Label marks of this size, from no further off than `reach`."""
+        found: list[tuple[str, Place]] = []
+        for point, text in zip(self._pixels(named.points), named.texts, strict=True):
+            text, size = self._fitted(text, "weight" in font)
+            if len(found) < most and (place := self._placer.place(point, size, mark / 2, reach)):
+                found.append((text, place))
+        return self._written(found, font)
 
-    def arrows(self, tips: Named, most: int) -> list[Figure]:
-        """Draw arrows from the origin, each in line with its label or else faint."""
-        labels, strong = [], []
-        for i, (tip, text) in enumerate(zip(tips.points[:most], tips.texts, strict=False)):
-            across, up = (self._shares(tip) - self._shares(0 * tip)) * self._room.size
-            for further in _LEADERS if (length := np.hypot(across, up)) > 4 else ():
-                anchor = tip * (1 + further / length)
-                if position := self._room.place(self._shares(anchor), text, _outward(across, up)):
-                    labels.append(Label(anchor, text, position))
-                    strong.append(i)
-                    break
-        faint, ends = translucent(GREY, 0.65), tips.points[strong]
-        leaders = _segments(ends, np.array([each.point for each in labels]).reshape(-1, 2))
+    def arrows(self, start: Floats, tips: Named, most: int) -> list[Figure]:
+        """Draw arrows, and label them from the strongest down. The rest are faint."""
+        origin, ends = self._pixels(start), self._pixels(tips.points)
+        lengths = np.hypot(*(ends - origin).T)
+        is_long = (lengths > lengths.max() / 5) | (len(ends) <= _ALWAYS_NAMED)
+        in_view = ((ends >= 0) & (ends <= self._frame)).all(axis=1)
+        wanted = np.flatnonzero(is_long & in_view & (lengths > 0))[:most]
+        self._placer.keep_clear(ends[wanted], 3)
+        for end in ends[wanted]:
+            self._placer.avoid_line(origin, end)
+        found: list[tuple[str, Place]] = []
+        for i in wanted:
+            text, size = self._fitted(tips.texts[i], True)
+            reach = 70 if len(found) < _ALWAYS_NAMED else 40
+            heading = (ends[i] - origin) / lengths[i]
+            if not (place := self._placer.place(ends[i], size, 2, reach, heading)):
+                break  # or a weaker one would look the stronger
+            found.append((text, place))
+        strong = wanted[: len(found)]
         return [
-            self._shafts(np.delete(tips.points, strong, axis=0), faint, 0.8),
-            self._shafts(ends, INK, 1.3),
-            line_trace(self._cloud, leaders, {"color": INK, "width": 0.8, "dash": "1px,2px"}),
-            *self._written(labels, 4, {"weight": 600}),
+            self._shafts(start, np.delete(tips.points, strong, 0), translucent(GREY, 0.65), 0.8),
+            self._shafts(start, tips.points[strong], INK, 1.3),
+            *self._written(found, {"weight": 600}),
         ]
 
-    def _shafts(self, tips: Floats, colour: str, width: float) -> Figure:
+    def _shafts(self, start: Floats, tips: Floats, colour: str, width: float) -> Figure:
         head = {"symbol": "arrow", "angleref": "previous", "color": colour, "opacity": 1}
         head |= {"size": [0, 7 * width, 0] * len(tips), "line": {"width": 0}}
-        line, path = {"color": colour, "width": width}, _segments(0 * tips, tips)
+        line, path = {"color": colour, "width": width}, _segments(start + 0 * tips, tips)
         return trace_at(self._cloud, *path, mode="lines+markers", marker=head, line=line)
 
-    def _written(self, labels: list[Label], mark: float, font: dict[str, Any]) -> list[Figure]:
-        font = {"size": FONT, "shadow": _HALO, **font}
-        return [label_trace(self._cloud, labels, mark, **font)] if labels else []
+    def _fitted(self, text: str, is_bold: bool) -> tuple[str, Floats]:
+        text = shortened(text, self._longest)
+        return text, text_size(text, self._font, is_bold)
 
-    def _shares(self, points: Floats) -> Floats:
-        return shares_of(self._cloud, self._window, points)
+    def _written(self, found: list[tuple[str, Place]], font: dict[str, Any]) -> list[Figure]:
+        labels = [Label(self._position(at.anchor), text, at.position) for text, at in found]
+        traces = [label_trace(self._cloud, labels, 0, size=self._font, shadow=_HALO, **font)]
+        if led := [(at.leader, at.anchor) for _, at in found if at.leader is not None]:
+            path = _segments(*self._position(np.array(led)).swapaxes(0, 1))
+            line = {"color": INK, "width": 1, "dash": "2px,1.5px"}
+            traces.insert(0, line_trace(self._cloud, path, line))
+        return traces if labels else []
+
+    def _pixels(self, points: Floats) -> Floats:
+        return shares_of(self._cloud, self._window, points) * self._frame
+
+    def _position(self, pixels: Floats) -> Floats:
+        low, high = np.array(self._window or (self._cloud.x.range, self._cloud.y.range)).T
+        return low + pixels / self._frame * (high - low)
 
 
-def arrow_tips(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> Named:
-    """Find where a rise in each column moves a row. Of a spectrum, only the peaks get an arrow."""
+def arrows(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> tuple[Floats, Named]:
+    """Give a start, and where a rise in each column moves a row from there, the strongest first.
+
+    Of a spectrum, only the peaks get an arrow.
+    """
     components = [axis for axis in scatter.axes_in(analysis) if isinstance(axis, int)]
     if len(set(components)) < 2:
-        return NONE
+        return np.zeros(2), NONE
     result = analysis.fit(cloud.method).result
-    tips = result.loadings[:, components] * np.sqrt(result.variances[components])
-    low, high = np.array([cloud.x.range, cloud.y.range]).T
+    start, reaches = np.array([middle_and_reach(analysis, scatter, j) for j in components]).T
+    tips = result.loadings[:, components] * reaches
+    low, high = np.array([cloud.x.range, cloud.y.range]).T - start
     lengths = np.hypot(*(tips / (high - low)).T)
     strengths = np.hypot(*tips.T)
     columns = np.argsort(-strengths / strengths.max() - lengths / lengths.max(), kind="stable")
@@ -117,30 +142,41 @@ def arrow_tips(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> Named:
         is_peak = (lengths >= beside[:-2]) & (lengths >= beside[2:]) & (lengths > lengths.max() / 5)
         columns = columns[is_peak[columns]][:_MOST_PEAKS]
     tips = tips[columns := columns[:_MOST_ARROWS]]
-    names = [shortened(analysis.columns[j], _LONGEST_NAME) for j in columns]
-    return Named(0.76 * tips / np.maximum(tips / low, tips / high).max(), names)
+    tips = start + 0.76 * tips / np.maximum(tips / low, tips / high).max()
+    return start, Named(tips, [analysis.columns[j] for j in columns])
 
 
-def centres(cloud: Cloud, coloured: Colouring) -> tuple[list[Figure], Named]:
-    """Mark each category's median. Those furthest from the middle are labelled first."""
-    if not coloured.of_categories or cloud.x.ticks or cloud.y.ticks:
+def centres(cloud: Cloud, coloured: Colouring, most: int) -> tuple[list[Figure], Named]:
+    """Mark each category's median; of many, only the few that lie clearly apart."""
+    if not coloured.categories or cloud.x.ticks or cloud.y.ticks:
         return [], NONE
     members = rows_by_code(np.flatnonzero(cloud.rows), coloured.codes[cloud.rows])
-    if not (levels := [code for code, rows in members.items() if code and len(rows) >= 3]):
+    members = {code: rows for code, rows in members.items() if code in coloured.categories}
+    if not (levels := [code for code, rows in members.items() if len(rows) >= 3]):
         return [], NONE
     medians = np.array([np.median(places_of(cloud, members[code]), axis=0) for code in levels])
-    names, marks = [coloured.short_label(code) for code in levels], coloured.marks
+    low, middle, high = np.quantile(
+        places_of(cloud, at_most(np.flatnonzero(cloud.rows), 2_000)), (0.16, 0.5, 0.84), 0
+    )
+    apart = np.hypot(*((medians - middle) / ((high - low) / 2).clip(min=1e-100)).T)
+    # The median of a few rows strays by chance.
+    apart -= _CHANCE / np.sqrt([len(members[code]) for code in levels])
+    order = np.argsort(-apart, kind="stable")
+    if len(order) > _MOST_CENTRES:
+        order = order[apart[order] > 0][: most - 2]
+    if not len(order):
+        return [], NONE
+    names = [coloured.short_label(levels[i]) for i in order]
+    marks = [coloured.marks[levels[i]] for i in order]
     looks = {
-        "color": [marks[code].colour for code in levels],
-        "symbol": [marks[code].symbol for code in levels],
+        "color": [mark.colour for mark in marks],
+        "symbol": [mark.symbol for mark in marks],
         "size": CENTRE,
         "line": {"color": INK, "width": 2},
     }
     hover = {"hoverinfo": "text", "hovertext": [f"Centre of {escape(name)}" for name in names]}
-    shares = shares_of(cloud, None, medians)
-    order = np.argsort(-np.hypot(*(shares - np.median(shares, axis=0)).T), kind="stable")
-    named = Named(medians[order], [shortened(names[i], _LONGEST_NAME) for i in order])
-    return [trace_at(cloud, *medians.T, mode="markers", marker=looks, **hover)], named
+    trace = trace_at(cloud, *medians[order].T, mode="markers", marker=looks, **hover)
+    return [trace], Named(medians[order], names)
 
 
 def ellipses(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> list[Figure]:
@@ -173,14 +209,6 @@ def ellipses(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> list[Figure]
         outline = centre[:, None] + radius * spreads[:, None] * np.cos([angles, angles - lag])
         traces.append(line_trace(cloud, outline, line, name=f"{name} ellipse", showlegend=True))
     return traces
-
-
-def _outward(across: float, up: float) -> list[str]:
-    """List the text positions that lie ahead of an arrow with this direction."""
-    side, level = "right" if across > 0 else "left", "top" if up > 0 else "bottom"
-    if abs(up) > 2 * abs(across):
-        return [f"{level} center", f"{level} {side}"]
-    return [f"middle {side}", f"{level} {side}"]
 
 
 def _segments(starts: Floats, ends: Floats) -> Floats:

@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
+from fir_core.methods.table import METHODS
 from firviz.figures.base import escape, shortened
 from firviz.figures.cloud import Cloud, Range, Scale, Window
 from firviz.figures.colouring import BY_KIND, Colouring
-from firviz.figures.score_plot import component_title, edge_note, row_number_scale
+from firviz.figures.score_plot import component_title, row_number_scale
 from firviz.figures.variables import Variable
 from firviz.model import Analysis
 from firviz.tables import Column
+
+CLASSICAL = "cpca"
 
 Axis = int | Column | None  # a component, from 0; a column; or None for the rows' numbers
 
@@ -26,16 +29,21 @@ class Scatter:
 
     axes: tuple[Axis, Axis] | None = None  # None: `usual_axes`
     logs: tuple[bool, bool] = (False, False)
-    colour: str | Column = BY_KIND
-    size: Column | None = None
+    colour: str | Column = BY_KIND  # as `colouring` takes it
+    size: str | Column | None = None  # a component, such as "PC2", or a column
     method: str | None = None  # whose components and verdicts; None: the leading one's
     within: str | None = None  # with `by`, whose rows a report shows
     layers: tuple[str, ...] = LAYERS
-    shows_far: bool = False  # else far rows are held at the edge
-    levels: tuple[int, ...] = ()  # the only colours to draw, by their codes
+    far: bool | None = None  # whether to show far rows where they lie; None: as `shows_far` says
+    levels: tuple[str, ...] = ()  # the only colours to draw, by their short labels
     window: Window | None = None
     picked: tuple[int, ...] = ()  # rows to label, from 0
     all_named: bool = False  # as in `Display`
+
+    @property
+    def shows_far(self) -> bool:
+        """Classical PCA opens on all rows, since it is there to show what the far ones do."""
+        return self.method == CLASSICAL if self.far is None else self.far
 
     def axes_in(self, analysis: Analysis) -> tuple[Axis, Axis]:
         return self.axes or usual_axes(analysis)
@@ -56,9 +64,43 @@ def scatter_cloud(analysis: Analysis, scatter: Scatter, coloured: Colouring) -> 
         for side, axis in enumerate(scatter.axes_in(analysis))
     )
     rows = analysis.rows.judged & np.isfinite(x.positions) & np.isfinite(y.positions)
-    if len(kept := [code for code in scatter.levels if code < len(coloured.marks)]):
-        rows &= np.isin(coloured.codes, kept)
-    return Cloud(method, rows, x, y, [], edge_note(rows, x, y))
+    if scatter.levels:
+        rows &= coloured.kept(scatter.levels, analysis.rows.judged)
+    return Cloud(method, rows, x, y, [], {})
+
+
+def whose(analysis: Analysis, scatter: Scatter) -> str:
+    """Name the kind of PCA that gives the components."""
+    method = scatter.method or analysis.lead_method
+    if method == CLASSICAL:
+        return "classical"
+    return "robust" if method == analysis.lead_method else METHODS[method].name
+
+
+def edge_note(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> str:
+    """Count the rows that are held at the edge, and say why they are."""
+    held, too_low = np.zeros((2, len(cloud.rows)), dtype=bool)
+    for axis, scale in zip(scatter.axes_in(analysis), (cloud.x, cloud.y), strict=True):
+        if scale.held is not None:
+            held |= scale.held & cloud.rows
+        if scale.log and isinstance(axis, Column):
+            too_low |= analysis.numbers(axis.name) <= 0
+    counts = {"further out": (held & ~too_low).sum(), "at 0 or below": (held & too_low).sum()}
+    said = " and ".join(f"{count:,} {why}" for why, count in counts.items() if count)
+    return said and f"{said}, on the edge"
+
+
+def middle_and_reach(analysis: Analysis, scatter: Scatter, component: int) -> tuple[float, float]:
+    """Give the middle of a component's axis, and the room that an ellipse needs to each side."""
+    result = analysis.fit(scatter.method).result
+    regular = result.scores[analysis.rows.judged & ~analysis.flagged, component]
+    if len(regular) > 2:
+        # Far rows pull the classical mean and variance away from the bulk.
+        if scatter.method == CLASSICAL and not scatter.shows_far:
+            return float(regular.mean()), _ELLIPSE_REACH * float(regular.std())
+        if not has_own_ellipse(analysis):
+            return 0.0, _ELLIPSE_REACH * float(regular.std())
+    return 0.0, _ELLIPSE_REACH * float(result.variances[component] ** 0.5)
 
 
 def has_own_ellipse(analysis: Analysis) -> bool:
@@ -79,14 +121,11 @@ def _scale(analysis: Analysis, scatter: Scatter, method: str, axis: Axis, side: 
     result, judged = analysis.fit(method).result, analysis.rows.judged
     if axis is None:
         return row_number_scale(len(judged))
-    reach = 0.0
+    middle = reach = 0.0
     if isinstance(axis, int):
-        title, log, positions = component_title(result, axis), False, result.scores[:, axis]
-        regular = positions[judged & ~analysis.flagged]
-        is_empirical = len(regular) > 2 and not has_own_ellipse(analysis)
-        reach = _ELLIPSE_REACH * float(
-            regular.std() if is_empirical else result.variances[axis] ** 0.5
-        )
+        kind, log, positions = whose(analysis, scatter), False, result.scores[:, axis]
+        title = f"{kind[0].upper()}{kind[1:]} {component_title(result, axis)}"
+        middle, reach = middle_and_reach(analysis, scatter, axis)
     else:
         variable, title = Variable.of(analysis, axis), escape(shortened(axis.name, 60))
         if variable.levels is not None:
@@ -103,7 +142,7 @@ def _scale(analysis: Analysis, scatter: Scatter, method: str, axis: Axis, side: 
     if not scatter.shows_far:
         low, high = _bulk(positions[known], positions[known & ~analysis.flagged], (low, high))
     if reach:
-        low, high = min(low, -reach), max(high, reach)
+        low, high = min(low, middle - reach), max(high, middle + reach)
     margin = 0.05 * (high - low) or 0.05 * abs(high) or 1.0
     scale = Scale(title, positions, (low - margin, high + margin), log)
     if not scatter.window:

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from fir_core.arrays import Floats, Mask
+from fir_core.numerics.rows import at_most
 from firviz.errors import UserError
 from firviz.model import Analysis
 from firviz.model.levels import Levels, levels_of
 from firviz.model.time_index import TimeIndex
 from firviz.tables import Column
-from firviz.tables.columns.reasons import DATE, names_classes
+from firviz.tables.columns.reasons import CODE, DATE, IDENTIFIER, names_classes
 from firviz.wording import number
 
 _DATE_STEPS = (
@@ -26,22 +27,47 @@ _DATE_STEPS = (
 _MOST_DATE_TICKS = 7
 
 
+def holds_amounts(column: Column) -> bool:
+    """Say whether a column's numbers measure something, and are no codes or classes."""
+    if column.values is None or column.reason == CODE:
+        return False
+    if column.reason == IDENTIFIER:  # one that repeats, as a zip code does, names groups of rows
+        sample = column.values[at_most(np.arange(len(column.values)), 2_000)]
+        return 2 * len(np.unique(sample)) > len(sample)
+    return not (column.levels and names_classes(column.reason))
+
+
+def rows_for_classes(analysis: Analysis) -> Mask:
+    """Give the rows of the level or the table, dropped or not, so that a drop changes no class."""
+    among = np.full(analysis.table.n_rows, len(analysis.strata) != 1)
+    for stratum in analysis.strata:
+        among[stratum.rows] = True
+    return among
+
+
 @dataclass(frozen=True)
 class Variable:
     name: str
     values: Floats  # NaN for a gap; a date's seconds; a category's place among `levels`
     levels: list[str] | None = None
     clock: TimeIndex | None = None
+    is_name: bool = False  # so its digits are not grouped
 
     @classmethod
-    def of(cls, analysis: Analysis, column: Column) -> "Variable":
+    def of(cls, analysis: Analysis, column: Column | str, method: str | None = None) -> "Variable":
+        """Take a column, or a component of the method by a name such as "PC2"."""
+        if isinstance(column, str):
+            if len(analysis.strata) > 1:
+                raise UserError(f"This plot has several fits, and each has its own {column}.")
+            scores = analysis.fit(method).result.scores[:, int(column.removeprefix("PC")) - 1]
+            return cls(column, np.where(analysis.rows.judged, scores, np.nan))
         if column.reason == DATE:
             with suppress(UserError):  # dates that cannot be read are still categories
                 clock = TimeIndex.of(analysis.table, column.name, analysis.settings.date_order)
                 if clock.kind != "number":
                     return cls(column.name, clock.times + clock.zone, clock=clock)
-        if column.values is not None and not (column.levels and names_classes(column.reason)):
-            return cls(column.name, analysis.numbers(column.name))
+        if holds_amounts(column):
+            return cls(column.name, analysis.numbers(column.name), is_name=column.is_name)
         levels = levels_of(column)
         return cls(column.name, np.where(levels.codes < 0, np.nan, levels.codes), levels.names)
 
@@ -108,7 +134,7 @@ class Variable:
             return self._date(moment.astype("datetime64[D]" if is_long else "datetime64[m]"))
         if value.is_integer():
             is_year = 1_000 < value < 2_200 and self._range < 500
-            return f"{value:.0f}" if is_year else number(value)
+            return f"{value:.0f}" if is_year or self.is_name else number(value)
         return number(value, min(abs(value), self._range) / 100)
 
     @cached_property

@@ -19,7 +19,9 @@ _SKEWED = 10  # times the median, at the upper end, from which the bins are equa
 class Bins:
     names: list[str]  # a level, a value, or a range
     codes: Indices  # each row's place in `names`; -1 for a row that is in none
-    ends: tuple[str, str] | None = None  # of the axis; None for a category
+    ticks: list[str] | None = (
+        None  # each bin's value, or the cuts between them; None for a category
+    )
     is_log: bool = False
 
     def counts(self, rows: Rows) -> Indices:
@@ -36,21 +38,21 @@ def bins_of(analysis: Analysis, name: str) -> Bins:
     is_known = shown & np.isfinite(values)
     if not is_known.any():
         raise UserError(f"“{name}” has no number in these rows.")
-    is_year = table.column(name).reason == "year"
+    is_plain = table.column(name).reason == "year" or table.column(name).is_name
 
     def spell(value: float) -> str:
-        return f"{value:g}" if is_year else number(value)
+        return f"{value:.15g}" if is_plain else number(value)
 
     distinct = np.unique(values[is_known])
     if len(distinct) <= _BINS and not analysis.inputs.steps:
         names = list(map(spell, distinct))
         codes = np.where(is_known, distinct.searchsorted(values), -1)
-        return Bins(names, codes, (names[0], names[-1]))
+        return Bins(names, codes, names)
     cuts, is_log = _cuts(values[at_most(np.flatnonzero(is_known), _SAMPLE_ROWS)])
     marks = list(map(spell, cuts))
     names = [f"under {marks[0]}", *map("{} to {}".format, marks, marks[1:]), f"{marks[-1]} or more"]
     codes = np.where(is_known, cuts.searchsorted(values, "right"), -1)
-    return Bins(names, codes, (names[0], names[-1]), is_log)
+    return Bins(names, codes, marks, is_log)
 
 
 def _cuts(values: Floats) -> tuple[Floats, bool]:

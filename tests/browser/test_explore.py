@@ -46,7 +46,7 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
     assert {"price", "lot", "North A"} <= set(labels.all_text_contents())
     assert not any(overlap(*pair) for pair in itertools.combinations(labels.evaluate_all(BOXES), 2))
     page.locator(".explore-levels").get_by_text("West E").click()
-    expect(title).to_contain_text(f"{(table.neighbourhood == 'West E').sum()} rows")
+    expect(title).to_contain_text(f"{(table.neighbourhood == 'West E').sum()} of 2,500 rows")
     press("Show all")
     press("Classical")
     expect(title).to_contain_text("2,500 rows on the classical")
@@ -78,12 +78,14 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
 
     # The rows follow a pan, and the link keeps it.
     press("Pan")
+    page.mouse.dblclick(*position(page, "explore", 1))  # which selects nothing
     before = position(page, "explore", 101)
     drag(page, "explore", (0.9, 0.9), (0.7, 0.9))
     page.wait_for_url("**window=*")
     wait_until_ready(page)
     moved = position(page, "explore", 101)
     assert moved[0] < before[0] - 100 and opacity_of_paint(page, "explore", 101) > 0.5
+    expect(plot).to_have_attribute("data-ringed", "3")
     page.reload()
     wait_until_ready(page)
     assert position(page, "explore", 101) == pytest.approx(moved, abs=1)

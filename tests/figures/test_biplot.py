@@ -12,10 +12,13 @@ import firviz
 from firviz.errors import UserError
 from firviz.figures.biplot import biplot, paper_figure
 from firviz.figures.scatter import Scatter
+from firviz.settings import Settings
 from firviz.tables import read_table
 from tests.helpers import CASES, analyse, analysis_of, correlated, sample_analysis
 from tests.houses import PARTIAL_SALES, houses
 from tests.plots import drawn, numbers, trace_named
+
+KEY = ["Robust ellipse", "Classical ellipse", "Median of a category", "Held at the edge"]
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +50,12 @@ def labels(figure):
     }
 
 
+def arrow_tips(figure):
+    """Give the tips of the faint arrows, and of the strong ones."""
+    shafts = (each for each in traces_of(figure) if "angleref" in each.get("marker", ()))
+    return [np.c_[numbers(each["x"]), numbers(each["y"])][1::3] for each in shafts]
+
+
 def held(figure):
     marks = (each for each in traces_of(figure) if "customdata" in each)
     return {
@@ -74,26 +83,76 @@ def test_all_rows_can_be_shown_where_they_lie():
     values[7] += 200
     analysis = analysis_of(values)
     assert held(biplot(analysis, Scatter()).figure) == {8}
-    whole = biplot(analysis, Scatter(shows_far=True)).figure
+    whole = biplot(analysis, Scatter(far=True)).figure
     assert drawn(whole)[8] == tuple(analysis.lead.result.scores[7, :2])
     assert not whole["layout"]["annotations"]
 
 
-def test_each_of_many_categories_has_its_own_look_and_its_centre(table, found):
+def test_each_of_many_categories_has_its_own_look_and_the_outermost_a_centre(table, found):
     figure = found.plot("biplot", colour="neighbourhood")
     names = sorted(set(table.neighbourhood))
-    assert legend(figure) == [*names, "Robust ellipse", "Classical ellipse"]
+    assert legend(figure) == [*names, *KEY]
     marks = [each for each in figure.data if each.name in names and each.showlegend]
     assert len({(each.marker.color, each.marker.symbol) for each in marks}) == len(names) == 20
     assert set(drawn(figure, names[3])) == set(table.index[table.neighbourhood == names[3]] + 1)
     (centres,) = (each for each in traces_of(figure) if "hovertext" in each)
     medians = found.scores.PC1.groupby(table.neighbourhood).median()
-    assert numbers(centres["x"]) == pytest.approx(medians[names].to_numpy())
+    marked = [text.removeprefix("Centre of ") for text in centres["hovertext"]]
+    assert numbers(centres["x"]) == pytest.approx(medians[marked].to_numpy())
+    assert 5 <= len(marked) <= 8 and {medians.idxmin(), medians.idxmax()} <= {*marked} <= {
+        *labels(figure)
+    }
+
+
+def test_of_many_categories_that_lie_alike_none_has_a_centre(table):
+    found = firviz.analyse(table[:200].assign(clerk=list("abcdefghij") * 20))
+    assert not any(each.hovertext for each in found.plot("biplot", colour="clerk").data)
+
+
+def test_a_level_that_most_rows_have_is_the_grey_ground(found):
+    figure = found.plot("scatter", colour="condition")
+    grounds = {each.name for each in figure.data if each.meta == "ground"}
+    assert grounds == {"Normal"}
+
+
+def test_a_component_can_give_colour_and_size(found):
+    figure = found.plot("scatter", x="lot", y="price", colour="PC2", size="PC1")
+    assert (figure.layout.legend.title.text, figure.layout.legend2.title.text) == ("PC2", "PC1")
+    scores = [found.scores.PC2.iloc[np.array([*drawn(figure, x)]) - 1] for x in legend(figure)[:7]]
+    assert all(low.max() < high.min() for low, high in itertools.pairwise(scores))
+
+
+def test_a_zip_code_is_a_category_and_keeps_its_digits(table):
+    codes = ["10115", "20095", "80331", "50667"]
+    found = firviz.analyse(table[:80].assign(zip=list(map(int, codes * 20))))
+    figure = found.plot("scatter", x="zip", y="price", colour="zip")
+    assert list(figure.layout.xaxis.ticktext) == legend(figure)[:4] == sorted(codes)
+
+
+def test_a_figure_says_whose_components_it_shows_and_of_which_level(table, found):
+    assert found.plot("biplot").layout.xaxis.title.text.startswith("Robust PC1 (")
+    classical = paper_figure(sample_analysis("hbk"), Scatter(method="cpca"))
+    assert classical["layout"]["yaxis"]["title"]["text"].startswith("Classical PC2 (")
+    within = firviz.analyse(table[:120].assign(side=["odd", "even"] * 60), by="side")
+    title = within.plot("biplot", within="even").layout.title.text
+    assert title == "60 rows (side: even) on the robust PC1 and PC2"
+    assert within.plot("map", within="odd").layout.title.text == "side: odd"
+
+
+@pytest.mark.parametrize("decades", [1.1, 2, 3, 5])
+def test_a_log_axis_has_several_ticks(decades):
+    values = correlated(60, 3)
+    values[:, 0] = 1.1 * np.logspace(3, 3 + decades, 60)
+    analysis = analysis_of(values)
+    view = Scatter(axes=tuple(analysis.table.columns[:2]), logs=(True, False), far=True)
+    axis = biplot(analysis, view).figure["layout"]["xaxis"]
+    ticks = np.log10(axis["tickvals"]) if "tickvals" in axis else np.arange(20) * axis["dtick"]
+    assert 3 <= ((ticks > axis["range"][0]) & (ticks < axis["range"][1])).sum() <= 8
 
 
 def test_numbers_and_dates_colour_and_size_by_classes_that_say_what_they_hold(table, found):
     figure = found.plot("biplot", colour="sold", size="price")
-    spans = [name.split(" to ") for name in legend(figure)[:-2]]
+    spans = [name.split(" to ") for name in legend(figure)[:-3]]
     assert len(spans) == 7 and spans[0][0] == table.sold.min() and spans[-1][1] == table.sold.max()
     for first, last in spans:
         rows = set(table.index[table.sold.between(first, last)] + 1)
@@ -128,16 +187,45 @@ def test_on_a_log_axis_zeros_are_held_at_the_edge(table, found):
     figure = found.plot("scatter", x="porch", y="price", log="x")
     assert (figure.layout.xaxis.type, figure.layout.yaxis.type) == ("log", "linear")
     assert set(table.index[table.porch == 0] + 1) <= held(figure)
+    assert f"{(table.porch == 0).sum()} at 0 or below" in figure.layout.annotations[0].text
     assert min(x for x, _ in drawn(figure).values()) > 10 ** figure.layout.xaxis.range[0]
 
 
 def test_an_arrow_points_where_a_rise_in_its_column_moves_a_row():
     analysis = sample_analysis("topgear")
-    result, placed = analysis.fit().result, labels(biplot(analysis, Scatter()).figure)
-    assert set(analysis.columns) <= set(placed)
-    for name, loading in zip(analysis.columns, result.loadings, strict=True):
-        way = loading[:2] * np.sqrt(result.variances[:2])
-        assert np.arctan2(*placed[name]) == pytest.approx(np.arctan2(*way))
+    result, figure = analysis.fit().result, biplot(analysis, Scatter()).figure
+    ways = result.loadings[:, :2] * np.sqrt(result.variances[:2])
+    named = [analysis.columns.index(x) for x in labels(figure) if x in analysis.columns]
+    assert len(named) >= 10
+    assert np.arctan2(*arrow_tips(figure)[1].T) == pytest.approx(np.arctan2(*ways[named].T))
+
+
+@pytest.mark.parametrize("size", [(350, 420), (780, 620)])
+@pytest.mark.parametrize("columns", [4, 5, 14])
+def test_the_strongest_arrows_are_the_labelled_ones_and_near_their_tips(columns, size, tmp_path):
+    names = [f"{letter}: sepal length (cm)" for letter in "abcdefghijklmn"[:columns]]
+    pd.DataFrame(correlated(100, columns), columns=names).to_csv(tmp_path / "a.csv", index=False)
+    analysis = analyse(read_table(tmp_path / "a.csv"), Settings(n_components=2), ["fir"])
+    figure = biplot(analysis, Scatter(), size).figure
+    faint, strong = arrow_tips(figure)
+    assert len(strong) >= min(columns, 5)
+    assert np.hypot(*strong.T).min() > 0.8 * np.hypot(*faint.T).max(initial=0)
+    anchors = np.array([place for text, place in labels(figure).items() if "sepal" in text])
+    spans = [np.ptp(figure["layout"][side]["range"]) for side in ("xaxis", "yaxis")]
+    pixels = np.hypot(*((anchors - strong) / spans * (np.array(size) - 70)).T)
+    assert pixels[0] < 25 and pixels.max() < 75
+
+
+def test_classical_pca_opens_on_all_rows_and_its_bulk_fills_the_plot():
+    values = correlated(200, 3)
+    values[7] += 500
+    analysis = analysis_of(values, ("fir", "cpca"), n_components=2)
+    assert not held(biplot(analysis, Scatter(method="cpca")).figure)
+    bulk = biplot(analysis, Scatter(method="cpca", far=False)).figure
+    across = [x for row, (x, _) in drawn(bulk).items() if row != 8]
+    left, right = bulk["layout"]["xaxis"]["range"]
+    assert 8 in held(bulk) and np.ptp(across) > 0.6 * (right - left)
+    assert all(left < x < right for x, _ in arrow_tips(bulk)[1])
 
 
 def test_of_a_spectrum_only_peaks_are_labelled():
@@ -156,7 +244,7 @@ def test_the_samples_of_a_wide_table_fill_their_plot_and_are_named():
 
 def test_the_classical_view_has_its_own_scores_and_the_outliers_stretch_its_ellipse():
     hbk = sample_analysis("hbk")
-    figure = paper_figure(hbk, Scatter(method="cpca", shows_far=True))
+    figure = paper_figure(hbk, Scatter(method="cpca", far=True))
     assert drawn(figure)[14] == tuple(hbk.fit("cpca").result.scores[13, :2])
     widths = {each["name"]: np.ptp(numbers(each["x"])) for each in figure["data"] if "name" in each}
     assert widths["Classical ellipse"] > 4 * widths["Robust ellipse"]
@@ -211,6 +299,8 @@ def test_colour_works_on_other_plots_of_rows(table, found, name):
     [
         ("biplot", {"colour": "neighborhood"}, "did you mean “neighbourhood”"),
         ("biplot", {"x": "PC40"}, "no PC40"),
+        ("biplot", {"colour": "PC40"}, "no PC40"),
+        ("cpca-biplot", {}, "has no result"),
         ("scatter", {"log": "z"}, "“log” must be"),
         ("map", {"x": "price"}, "are for biplot and scatter"),
         ("scree", {"colour": "price"}, "no colours to choose"),

@@ -2,6 +2,7 @@
 
 import json
 import re
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -51,6 +52,25 @@ def test_every_column_is_on_offer_and_the_legend_filters_within_the_same_axes(se
     assert rows_in(view(seller, keys, "outline", **box)) == partial.tolist()
 
 
+def test_a_filter_and_the_colours_keep_to_their_names_when_rows_are_dropped(visitor):
+    table = TABLE[:150].assign(shop=["a", "b, c", "100%"] * 50)
+    visitor.upload(table.to_csv(index=False).encode())
+    others = ",".join(map(str, range(1, 151, 3)))
+    for colour in ("price", "shop"):
+        whole = view(visitor, f"colour=column:{colour}")["key"]
+        keys = urlencode({"colour": f"column:{colour}", "levels": whole[-1]["level"]})
+        before, after = view(visitor, keys), view(visitor, f"{keys}&only={others}")
+        looks = [{(x["label"], x["colour"], x["symbol"]) for x in k} for k in (whole, after["key"])]
+        assert looks[1] <= looks[0]
+    assert before["title"][0].startswith("50 of 150 rows")
+    assert after["title"][0].startswith("50 rows")  # none is left of that level
+    fewer = view(visitor, f"{keys}&only={','.join(str(x) for x in range(1, 151) if x % 3)}")
+    assert [each["label"] for each in fewer["key"] if each["kept"]] == ["b, c"]
+    assert sorted(drawn(fewer["figure"])) == list(range(2, 151, 3))
+    shown = view(visitor, keys, "explore/unhidden", selection=bits_of([1, 2, 3, 5]))
+    assert rows_in(shown) == [2, 5]
+
+
 def test_a_row_at_the_edge_is_named_with_its_own_values_and_found_by_number_or_text(seller):
     keys = "x=column:living_area&y=column:price&colour=column:condition"
     cells = view(seller, keys, "row", plot="explore", row=101)["cells"]
@@ -87,6 +107,9 @@ def test_the_classical_switch_waits_for_that_fit(visitor):
     visitor.query = "data=hbk&far=1"
     robust, classical = view(visitor), view(visitor, "pca=classical")
     assert "classical PC1" in classical["title"][0] and "robust PC1" in robust["title"][0]
+    assert (robust["file"], classical["file"]) == ("figure", "classical-figure")
+    columns = view(visitor, "pca=classical&x=column:X1&y=column:X2")
+    assert not columns["classical"] and not columns["has_component"]
     middles = [np.mean(list(drawn(each["figure"]).values()), 0) for each in (robust, classical)]
     assert np.abs(middles[1]).max() < 1e-6 < 1 < np.abs(middles[0]).max()
 
@@ -108,6 +131,6 @@ def test_what_the_table_lacks_gives_way_and_a_broken_link_is_refused(visitor):
     visitor.query = "data=hbk"
     menus = view(visitor, "x=column:gone&y=9&size=column:gone&levels=77")["menus"]
     assert [each["value"] for each in menus.values()] == ["1", "2", "kind", ""]
-    for keys in ("window=1,1,0,2", "window=0,inf,0,1", "levels=a", "pca=other", "x=PC"):
+    for keys in ("window=1,1,0,2", "window=0,inf,0,1", "pca=other", "x=PC"):
         with pytest.raises(Refused, match=keys.partition("=")[0]):
             view(visitor, keys)

@@ -67,6 +67,7 @@ export function start(root, signal) {
   let [turn, timer, loaded] = [0, null, null];
   let isOwed = false; // whether the other panels have yet to hear of a change
   let hasMoved = false; // whether plotly's ranges are no longer the figure's
+  let file = ""; // the end of a saved figure's name
 
   function interrupt() {
     clearTimeout(timer);
@@ -90,8 +91,27 @@ export function start(root, signal) {
     showKey(found);
     press(panel, "pca", found.classical ? "classical" : "robust");
     find("[data-pca=classical]", panel).disabled = !found.comparable;
-    press(panel, "far", link.get("window") ? "" : (link.get("far") ?? "0"));
+    find("[data-pca]", panel).parentElement.hidden = !found.has_component;
+    press(panel, "far", link.get("window") ? "" : String(Number(found.far)));
+    file = found.file;
+    // The link keeps no choice that the page no longer shows, or it would come back unasked.
+    const isFiltered = found.key.some(({ kept }) => kept);
+    const stale = [!found.has_component && "pca", !isFiltered && "levels"].filter((key) => key && link.get(key));
+    if (stale.length) {
+      link.update(Object.fromEntries(stale.map((key) => [key, null])), { quiet: true });
+      loaded = viewNow();
+    }
+    deselectHidden();
     if (!plot.ariaBusy) tellOthers();
+  }
+
+  /** Drop and the other decisions must not act on rows that the legend hides. */
+  async function deselectHidden() {
+    const [before, levels] = [selection.encoded, link.get("levels")];
+    if (!before || !levels) return;
+    const rows = await api.attempt("explore/unhidden", { selection: before });
+    const isCurrent = !signal.aborted && before === selection.encoded && levels === link.get("levels");
+    if (isCurrent && rows !== undefined && rows !== before) selection.select(rows, { origin: "legend" });
   }
 
   function loadSoon() {
@@ -121,6 +141,7 @@ export function start(root, signal) {
   });
   selection.onChange((origin) => {
     if (origin !== "search" && document.activeElement !== box) [box.value, box.ariaInvalid] = ["", null];
+    if (origin !== "search" && origin !== "legend") deselectHidden();
     loadIfChanged();
   }, signal);
   const sizes = new ResizeObserver(() => loaded && loaded !== viewNow() && loadSoon());
@@ -150,13 +171,13 @@ export function start(root, signal) {
   on(root, "input", "[data-setting=within] select", () => link.update({ window: null, levels: null }, { quiet: true }));
 
   onActions(root, {
-    pca: ({ dataset }) => change({ pca: dataset.pca === "classical" ? "classical" : null, window: null }),
-    far: ({ dataset }) => change({ far: Number(dataset.far) || null, window: null }),
+    pca: ({ dataset }) => change({ pca: dataset.pca === "classical" ? "classical" : null, far: Number(link.get("far")) || null, window: null }),
+    far: ({ dataset }) => change({ far: dataset.far, window: null }),
     async figure(button, { detail: clicks }) {
       if (clicks > 1 || !plot.layout || button.ariaBusy) return;
       button.ariaBusy = "true";
       const figure = await api.attempt("explore/figure", asked());
-      const name = `${find("#data-title").textContent.replace(/(\.\w{2,7})+$/, "")}-figure`;
+      const name = `${find("#data-title").textContent.replace(/(\.\w{2,7})+$/, "")}-${file}`;
       const slow = setTimeout(() => toasts.show("figure", "info", "Drawing the figure…"), 300);
       if (figure) await pictures.save(figure, name, button.dataset.format).catch((error) => toasts.error(error.message));
       clearTimeout(slow);

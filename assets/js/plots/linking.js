@@ -11,12 +11,15 @@ import * as pointing from "./pointing.js";
 import * as rings from "./rings.js";
 
 const RESTING_MS = 80;
+const DOUBLE_CLICK_MS = 320;
 // On a touch screen a drag should scroll the page, until a tool is chosen.
 const touch = matchMedia("(pointer: coarse)");
 let tool = !touch.matches && "select";
 let adding = false;
 let pressed = null; // the linked plot in which the pointer went down, and where
+let click = null; // the timer of a click that may yet prove half of a double one
 
+const isSteering = () => tool === "zoom" || tool === "pan";
 const rowOf = (event) => event.points?.[0]?.customdata ?? null;
 
 /** A box or a lasso as corners, in the axes' own units. */
@@ -30,6 +33,7 @@ function corners(plot, { range, lassoPoints }) {
 }
 
 function pointerDown(event) {
+  if (event.target.closest?.(".plot-canvas")) clearTimeout(click);
   adding = event.shiftKey || event.ctrlKey || event.metaKey;
   const plot = event.target.closest?.(".plot-canvas[data-linked]");
   pressed = plot && !event.button && plotly.isDrawn(plot) ? { plot, x: event.clientX, y: event.clientY } : null;
@@ -56,7 +60,9 @@ function pointerUp(event) {
   pressed = null;
   if (Math.hypot(event.clientX - x, event.clientY - y) < 5) {
     const found = pointing.rowAt(plot, event);
-    if (found) selection.select([found.row], { how: adding ? "toggle" : "replace" });
+    const choose = () => found && selection.select([found.row], { how: adding ? "toggle" : "replace" });
+    if (isSteering()) click = setTimeout(choose, DOUBLE_CLICK_MS);
+    else choose();
   } else if (outline && !rings.isPartial(plot)) {
     selection.select(rowsWithin(plot, outline), { how: adding ? "add" : "replace" });
   }
@@ -98,7 +104,8 @@ function listen(plot) {
   plot.on("plotly_selected", (event) => outlined(plot, event));
   if (!plot.dataset.steered) plot.on("plotly_relayout", (change) => zoomed(plot, change));
   plot.on("plotly_doubleclick", () => {
-    if (tool !== "zoom" && tool !== "pan") selection.clear();
+    clearTimeout(click);
+    if (!isSteering()) selection.clear();
     if (!plot.dataset.steered) plots.redraw(plot, plots.wholeFigure(plot));
   });
 }

@@ -10,22 +10,29 @@ from dash import Dash, dcc, html
 from fir_core.arrays import Mask
 from firviz.errors import UserError
 from firviz.figures.base import Figure
-from firviz.figures.biplot import Biplot, biplot, paper_figure
-from firviz.figures.colouring import BY_KIND
+from firviz.figures.biplot import Biplot, biplot, heading, paper_figure
+from firviz.figures.colouring import BY_KIND, colouring
 from firviz.figures.scatter import Scatter
+from firviz.figures.variables import holds_amounts
 from firviz.model import Analysis
 from firviz.tables import Column, as_text
-from firviz.tables.columns.reasons import DATE, names_classes
+from firviz.tables.columns.reasons import DATE
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import preamble, reviewing, selection, settings
 from firviz.web.pages.shared.clouds import LARGE, drag_tools
 from firviz.web.pages.shared.colours import MOST_OFFERED, colour_key, columns_for_colour
-from firviz.web.pages.shared.displays import BY_ROW, CLASSICAL, axis_key, display_of, scatter_of
+from firviz.web.pages.shared.displays import (
+    BY_ROW,
+    CLASSICAL,
+    axis_key,
+    display_of,
+    level_key,
+    scatter_of,
+)
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, plot
-from firviz.wording import counted, listed
 
 Record = dict[str, Any]
 
@@ -98,18 +105,30 @@ def register(app: Dash, context: Context) -> None:
         return {
             "figure": drawn.figure,
             "title": _title(analysis, scatter, drawn),
-            "key": _key(analysis, drawn),
+            "key": _key(analysis, scatter, drawn),
             "sizes": list(drawn.sizes.items()),
             "layers": {name: name in scatter.layers for name in drawn.layers},
             "logs": [scale.log for scale in (drawn.cloud.x, drawn.cloud.y)],
             "classical": CLASSICAL in analysis.outcomes and bool(scatter.method),
             "comparable": CLASSICAL in analysis.outcomes,
+            "has_component": any(isinstance(x, int) for x in scatter.axes_in(analysis)),
+            "far": scatter.shows_far,
+            "file": _file_name(analysis, scatter),
             **_menus(analysis, scatter),
         }
 
     @json_route(app, "explore/figure")
     def figure(body: Body) -> Figure:
         return paper_figure(*load(body))
+
+    @json_route(app, "explore/unhidden")
+    def unhidden(body: Body) -> str:
+        """Give those of the selected rows that the legend does not hide."""
+        analysis, scatter = load(body)
+        n = analysis.table.n_rows
+        rows = selection.mask_of(selection.decode(body.get("selection"), n), n)
+        coloured = colouring(analysis, scatter.method or analysis.lead_method, scatter.colour)
+        return selection.encode(rows & coloured.kept(scatter.levels, analysis.rows.judged))
 
     @json_route(app, "explore/find")
     def find(body: Body) -> str:
@@ -127,35 +146,33 @@ def _choice(text: str, **key: Any) -> html.Button:
 
 def _title(analysis: Analysis, scatter: Scatter, drawn: Biplot) -> list[str]:
     """Say what is drawn; and then what is not, and why."""
-    axes, count = scatter.axes_in(analysis), int(drawn.cloud.rows.sum())
-    names = [
-        "the row's number" if x is None else f"PC{x + 1}" if isinstance(x, int) else x.name
-        for x in axes
-    ]
-    rows, remarks = counted(count, analysis.table.noun), []
-    title = f"{names[1]} against {names[0]}, in {rows}"
+    axes, remarks = scatter.axes_in(analysis), []
     if len(components := list({axis for axis in axes if isinstance(axis, int)})) == 2:
         share = analysis.fit(scatter.method).result.explained[components].sum()
-        whose = "classical" if scatter.method else "robust"
-        title = f"{rows} on the {whose} {listed(names)}"
-        remarks.append(f"They hold {min(share, 0.999):.{int(share > 0.98)}%} of the variance.")
+        remarks.append(f"The two hold {min(share, 0.999):.{int(share > 0.98)}%} of the variance.")
     judged, cloud = analysis.rows.judged, drawn.cloud
     placed = np.isfinite(cloud.x.positions) & np.isfinite(cloud.y.positions)
     if lacking := int((judged & ~placed).sum()):
         remarks.append(f"{lacking:,} more {'has' if lacking == 1 else 'have'} no value to draw.")
     if not analysis.strata and (gappy := int((analysis.undropped & ~judged).sum())):
         remarks.append(f"{gappy:,} more {'is' if gappy == 1 else 'are'} not in the fit.")
-    return [title, " ".join(remarks)]
+    return [heading(analysis, scatter, cloud), " ".join(remarks)]
 
 
-def _key(analysis: Analysis, drawn: Biplot) -> list[Record]:
-    coloured = drawn.coloured
+def _file_name(analysis: Analysis, scatter: Scatter) -> str:
+    """Give the end of a saved figure's name, which tells it from the table's other figures."""
+    levels = [stratum.name[:40] or "blank" for stratum in analysis.strata]
+    return "-".join([*levels, *["classical"] * bool(scatter.method), "figure"])
+
+
+def _key(analysis: Analysis, scatter: Scatter, drawn: Biplot) -> list[Record]:
+    coloured, lines = drawn.coloured, []
     counts = np.bincount(coloured.codes[analysis.rows.judged], minlength=len(coloured.marks))
-    return [
-        {**vars(mark), "label": coloured.short_label(code), "level": code + 1, "count": int(count)}
-        for code, (mark, count) in enumerate(zip(coloured.marks, counts, strict=False))
-        if count
-    ]
+    for code in np.flatnonzero(counts).tolist():
+        label = coloured.short_label(code)
+        own = {"label": label, "level": level_key(label), "kept": label in scatter.levels}
+        lines.append(vars(coloured.marks[code]) | own | {"count": int(counts[code])})
+    return lines
 
 
 def _menus(analysis: Analysis, scatter: Scatter) -> Record:
@@ -188,8 +205,7 @@ def _menus(analysis: Analysis, scatter: Scatter) -> Record:
 def _group_of(column: Column) -> str:
     if column.reason == DATE:
         return "Dates"
-    is_number = column.values is not None and not (column.levels and names_classes(column.reason))
-    return "Numbers" if is_number else "Categories"
+    return "Numbers" if holds_amounts(column) else "Categories"
 
 
 def _found(analysis: Analysis, text: str) -> Mask:

@@ -150,7 +150,7 @@ def _chart(analysis: Analysis, name: str, rows: Rows, shown: Rows) -> Record | N
         return None
     own, every = bins.counts(rows), bins.counts(shown)
     places = np.arange(len(every))
-    if not bins.ends:  # the levels in which the selection differs most, or else the largest
+    if not bins.ticks:  # the levels in which the selection differs most, or else the largest
         gaps = np.abs(own / max(len(rows), 1) - every / len(shown))
         most = min(_MOST_LEVELS * (1 if len(rows) else 3), np.count_nonzero(every))
         kept = np.lexsort((-every, -gaps, own == 0))[:most]
@@ -158,10 +158,10 @@ def _chart(analysis: Analysis, name: str, rows: Rows, shown: Rows) -> Record | N
     is_preprocessed = analysis.inputs.steps and name in analysis.columns
     return {
         "column": name,
-        "ends": bins.ends,
+        "ticks": bins.ticks,
         "scale": "preprocessed" if is_preprocessed else "log scale" * bins.is_log,
         "totals": [len(rows), len(shown)],
-        "more": 0 if bins.ends else int(np.count_nonzero(every)) - len(places),
+        "more": 0 if bins.ticks else int(np.count_nonzero(every)) - len(places),
         "bins": [
             {"id": j, "name": bins.names[j], "selected": int(own[j]), "all": int(every[j])}
             for j in places.tolist()

@@ -1,20 +1,19 @@
 """What a link asks the plots of rows to show."""
 
 import math
+from urllib.parse import unquote
 
 from fir_core.methods.table import METHODS
 from firviz.errors import UserError
 from firviz.figures.cloud import Window
 from firviz.figures.comparison import Display
-from firviz.figures.scatter import LAYERS, Axis, Scatter, usual_axes
+from firviz.figures.scatter import CLASSICAL, LAYERS, Axis, Scatter, usual_axes
 from firviz.web.pages.shared.colours import BY_COLUMN, colour_key, colour_of, column_of
 from firviz.web.state.page_state import PageState
-from firviz.wording import parse_ranges
 
 AXES = {"free": "Free", "shared": "Shared"}
 DISTANCES = {"auto": "Automatic", "linear": "Linear", "log": "Log"}
-CLASSICAL, BY_ROW = "cpca", "row"
-_MOST_COLOURS = 100
+BY_ROW = "row"
 
 
 def display_of(state: PageState) -> Display:
@@ -32,18 +31,18 @@ def display_of(state: PageState) -> Display:
 
 
 def scatter_of(state: PageState) -> Scatter:
-    view = state.view
-    levels = parse_ranges(view.params.get("levels", ""), _MOST_COLOURS, "The link's “levels”")
+    view, axes = state.view, _axes(state)
+    has_component = any(isinstance(axis, int) for axis in axes)
     return Scatter(
-        axes=_axes(state),
+        axes=axes,
         logs=(view.switch("xlog", False), view.switch("ylog", False)),
         colour=colour_of(state),
         size=column_of(state, "size"),
-        method=CLASSICAL if _is_classical(state) else None,
+        method=CLASSICAL if _is_classical(state) and has_component else None,
         within=view.params.get("within"),
         layers=tuple(name for name in LAYERS if view.switch(name, True)),
-        shows_far=view.switch("far", False),
-        levels=tuple(level - 1 for level in levels),
+        far=view.switch("far", False) if "far" in view.params else None,
+        levels=tuple(unquote(each) for each in view.params.get("levels", "").split(",") if each),
         window=_window(view.params["window"]) if "window" in view.params else None,
     )
 
@@ -51,6 +50,11 @@ def scatter_of(state: PageState) -> Scatter:
 def axis_key(axis: Axis) -> str:
     """Spell an axis as a link does."""
     return BY_ROW if axis is None else str(axis + 1) if isinstance(axis, int) else colour_key(axis)
+
+
+def level_key(label: str) -> str:
+    """Spell a line of the legend as a link does, in a list with commas."""
+    return label.replace("%", "%25").replace(",", "%2C")
 
 
 def _is_classical(state: PageState) -> bool:
