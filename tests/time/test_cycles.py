@@ -86,6 +86,13 @@ def test_work_that_starts_a_little_early_or_late_is_normal():
     assert spans(analysed(frame)) == []
 
 
+def test_one_idle_hour_is_a_suspect_row():
+    frame = office(14)
+    frame.loc[58, ["kw", "amps"]] = 41, 59.4
+    suspects = analysed(frame).summary()["suspects"]
+    assert {(cell["row"], cell["column"]) for cell in suspects} == {(59, "kw"), (59, "amps")}
+
+
 def test_a_broken_relation_shows_through_the_cycles():
     frame = office(21)
     frame.loc[299:399, "amps"] += 6

@@ -54,12 +54,11 @@ def _strays(fit: FitInputs, watched: Watched) -> Iterator[SuspectCell]:
     sizes = np.abs(evened - normal.center) / normal.units
     sizes /= np.maximum(_FEWEST_SDS, _BEYOND_REACH * usual.cycles.rhythm.reach)
     sizes *= [bool(usual.follows(j)) for j in range(len(names))] & ~np.isnan(fit.numbers[rows])
-    blamed, chances = sizes.argmax(axis=1), log_p(LIMIT * sizes.max(axis=1))
+    chances = log_p(LIMIT * sizes)
     is_listed = chances < fit.whole.threshold
-    is_listed &= ~watched.seen.fringe(watched.places[rows], sizes > 1)
-    for row, j, chance in zip(
-        *(x[is_listed].tolist() for x in (rows, blamed, chances)), strict=True
-    ):
+    is_listed[watched.seen.fringe(watched.places[rows], is_listed)] = False
+    for at, j in np.argwhere(is_listed).tolist():
+        row, chance = int(rows[at]), float(chances[at, j])
         low, expected, high = usual.band(fit.rows[[row]])[:, 0, j].tolist()
         if (
             low <= (value := float(fit.numbers[row, j])) <= high
