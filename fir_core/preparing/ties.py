@@ -1,5 +1,7 @@
 """Finding repeated rows, and columns that take few values."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -41,9 +43,14 @@ def _count_distinct(values: NDArray[np.number]) -> int:
     return 1 + int(np.count_nonzero(ordered[1:] > ordered[:-1]))
 
 
+@lru_cache(maxsize=8)
+def _multipliers(count: int) -> NDArray[np.uint64]:
+    return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64) | 1
+
+
 def fingerprints(table: Floats, rows: Indices, progress: Progress) -> NDArray[np.uint64]:
     """A 64-bit hash of each row: sorting those is far quicker than sorting rows."""
-    multipliers = np.random.default_rng(0).integers(2**64, size=table.shape[1], dtype=np.uint64) | 1
+    multipliers = _multipliers(table.shape[1])
     prints = np.empty(len(rows), dtype=np.uint64)
 
     def of_block(span: slice, block: Floats) -> None:

@@ -5,6 +5,8 @@ from unittest.mock import patch
 import pytest
 
 from fir_core.checks.cells import CellModel
+from fir_core.methods.depth import Depth
+from firviz.checks.inputs import PeerRows
 from firviz.export.files import Export
 from firviz.model.stages import Runner, digest
 from firviz.result import Answer
@@ -65,3 +67,13 @@ def test_cells_are_learned_again_only_for_another_fit():
         assert learn.call_count == 1
         findings(runner, lines, alpha=0.6)
         assert learn.call_count == 2
+
+
+def test_a_check_works_out_nothing_that_only_a_plot_needs():
+    with (
+        patch.object(Depth, "of") as every_depth,
+        patch.object(PeerRows, "likeness") as choice_of_axis,
+    ):
+        assert "is expected" in findings(Runner(), CARS)
+    assert not every_depth.called
+    assert not choice_of_axis.called

@@ -1,6 +1,7 @@
 """What to say of a suspect row: its wrong cells, what they should hold, and a hint."""
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -12,10 +13,10 @@ from fir_core.checks.cells.model import CellModel, or_none
 from fir_core.checks.cells.scores import LIMIT
 from fir_core.numerics.rows import spans
 from fir_core.numerics.scales import HUGE
-from fir_core.numerics.threads import one_blas_thread
+from fir_core.numerics.threads import one_blas_thread, threaded_map
 
 _MOST_CELLS = 3
-_BLOCK_ROWS = 5000
+_BLOCK_ROWS = 2500
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,15 @@ def explain(
     It may be a gap: it then has an expected value and a range, but no hint.
     """
     categories = or_none(categories, len(numbers))
-    return [
-        suspect
-        for span in spans(len(numbers), _BLOCK_ROWS)
-        for suspect in _explain(model, numbers[span], categories[span], column[span])
-    ]
+    # A block's work goes column by column, so it should hold few of them.
+    order = np.argsort(column, kind="stable")
+
+    def of_block(span: slice) -> list[Suspect]:
+        return _explain(model, *(each[order[span]] for each in (numbers, categories, column)))
+
+    blocks = threaded_map(of_block, spans(len(order), _BLOCK_ROWS), len(order) > _BLOCK_ROWS)
+    found = list(chain.from_iterable(blocks))
+    return [found[at] for at in order.argsort().tolist()]
 
 
 def _explain(
