@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 # Up to three clean tables in ten have a strong row, but hardly any at this level.
 _SURE_LEVEL = 0.9999
+_NEVER_BY_CHANCE = 2.5  # times the limit: 5.6 standard deviations, in a table of one column
 _FEW_UNJUDGED = 0.1  # of the judged rows
 _MOST_SENTENCES = 8
 MOST_LAPSED = 3  # that a headline names
@@ -61,7 +62,7 @@ def findings_headline(findings: "Findings", counts: Counts) -> Headline:
     else:
         text = [_reassurance(findings, counts), *sentences]
         text.append(_samples_not_compared(analysis) if counts.fails else "")
-        detail = [f"{checked}.", _on_unusual(analysis, counts), *_unchecked(findings, counts)]
+        detail = [f"{checked}.", _on_unusual(findings, counts), *_unchecked(findings, counts)]
     if since := findings.since:
         text, detail = [_on_news(since), *text], [*_on_lapses(since), *detail]
     return Headline(_joined(text), _joined(detail)).led_by(counts.departures)
@@ -176,7 +177,8 @@ def _reassurance(findings: "Findings", counts: Counts) -> str:
         return doubt
     if review.corrections or review.left_out or findings.evidence.suspects:
         return f"No other {noun} looks wrong."
-    if not findings.groups and _by_chance(counts.ungrouped_flags, counts.expected_flags):
+    is_chance = _by_chance(counts.ungrouped_flags, counts.expected_flags)
+    if is_chance and not (findings.groups or _beyond_chance(findings)):
         return _all_clear(analysis, counts.judged, counts.unjudged)
     return "" if findings.groups_may_be_errors else f"No {noun} looks wrong."
 
@@ -190,14 +192,27 @@ def _all_clear(analysis: Analysis, judged: int, unjudged: int) -> str:
     return f"Only {judged:,} of {rows} could be checked in full, and none of those stands out."
 
 
-def _on_unusual(analysis: Analysis, counts: Counts) -> str:
+def _beyond_chance(findings: "Findings") -> list[int]:
+    """Number the rows with no cell to blame that lie further out than any clean row would."""
+    analysis, rows = findings.analysis, findings.unusual
+    if not len(rows):
+        return []
+    far = rows[(analysis.severity[rows] > _NEVER_BY_CHANCE) & analysis.lead.result.strong[rows]]
+    return [row for row in (far + 1).tolist() if row not in findings.review.decisions]
+
+
+def _on_unusual(findings: "Findings", counts: Counts) -> str:
+    analysis = findings.analysis
     if not counts.unusual or counts.departures:
         return ""
     others = "other " * bool(sum(counts.suspects.values()) or counts.group_sizes)
     rows = counted(counts.unusual, others + analysis.table.noun)
     lie = f"{rows} {'lies' if counts.unusual == 1 else 'lie'} far from the rest"
     if analysis.chance_applies and _by_chance(counts.ungrouped_flags, counts.expected_flags):
-        return f"{lie}, which is no more than chance gives."
+        if not (far := _beyond_chance(findings)):
+            return f"{lie}, which is no more than chance gives."
+        is_sample = counts.judged > analysis.rows.judged.sum()  # whose rows have other numbers
+        return f"{lie}; {'one' if is_sample else f'row {far[0]:,}'} is too far out for chance."
     return f"{lie}, as happens with long tails."
 
 

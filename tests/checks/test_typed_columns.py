@@ -48,3 +48,13 @@ def test_a_saved_model_judges_new_rows_without_the_derived_column(tmp_path):
     result = firviz.analyse(plots(formula, 10), against=tmp_path / "plots.model")
     assert (8, "grain") in listed(result)
     assert result.verdicts.expected[7] == pytest.approx(plots(formula, 1).grain[7], rel=0.25)
+
+
+def test_a_far_row_with_no_cell_to_blame_is_named_and_not_put_down_to_chance():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(200, 1)) + 0.3 * rng.normal(size=(200, 4)))
+    assert firviz.analyse(frame).summary()["headline"].startswith("Nothing stands out.")
+    frame.loc[7] += 12
+    headline = firviz.analyse(frame).summary()["headline"]
+    assert headline.startswith("No cell looks wrong.")
+    assert headline.endswith("; row 8 is too far out for chance.")
