@@ -44,10 +44,6 @@ class GlobalThresholds:
     cutoffs: Mapping[str, float]  # by level; a cell with a higher log p may be chance
     groups: tuple[KnownGroup, ...]
 
-    @property
-    def cutoff(self) -> float:
-        return max(self.cutoffs.values())
-
 
 @dataclass(frozen=True, eq=False)
 class Groundwork:

@@ -17,6 +17,7 @@ from firviz.wording import number, rounded
 
 _BEYOND_ANY_CHANCE = 1e9
 _AFTER_PLAIN_SLIPS = 1.2 * THRESHOLD
+_SINGLE_BITS = 24  # of a number in single precision; counting them is quicker than a cast
 _NEARER = 0.2  # of a value's distance from what is expected, that a fix may leave
 _YEAR = re.compile(r"(?i)(year|jahr|yr)$|^year[ _](of|built)")
 
@@ -124,15 +125,17 @@ class SuspectCell:
     @property
     def reason_parts(self) -> list[tuple[str, str]]:
         """The reason as "words", "column" and "value", for a page that sets off the last two."""
-        marked = {"column": str(self.column), "value": spelled(self.value, self.column)}
-        expected = self.expected_words(lambda value: spelled(value, self.column))
-        texts = {**marked, "expected": expected, **self.facts}
+        texts = {"column": str(self.column), **self.facts}
+        if "value" not in texts:
+            texts["value"] = spelled(self.value, self.column)
+        if "expected" not in texts:
+            texts["expected"] = self.expected_words(lambda value: spelled(value, self.column))
         parts = []
         is_at_wall = self.fault is WRONG_NUMBER and self.expected == self.value
         for words, place, *_ in Formatter().parse(_AT_WALL if is_at_wall else self.fault.sentence):
             parts += [("words", words)] * bool(words)
             if place:
-                parts.append((place if place in marked else "words", texts[place]))
+                parts.append((place if place in ("column", "value") else "words", texts[place]))
         return parts
 
     def expected_words(self, spell: Callable[[Value], str]) -> str:
@@ -153,7 +156,8 @@ def spelled(value: Value, column: str | None) -> str:
         return "blank"
     if isinstance(value, str):
         return f"“{value}”"
-    if not value.is_integer() and abs(value) < 1e7 and np.float32(value).item() == value:
+    if value.is_integer():
+        return f"{value:.0f}" if value < 1e5 and _YEAR.search(column or "") else number(value)
+    if 1e-37 < abs(value) < 1e7 and (math.frexp(value)[0] * 2**_SINGLE_BITS).is_integer():
         value = float(str(np.float32(value)))  # 99.9 in single precision, and not 99.90000153
-    is_year = _YEAR.search(column or "") and value.is_integer() and value < 1e5
-    return f"{value:.0f}" if is_year else number(value)
+    return number(value)

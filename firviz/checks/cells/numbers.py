@@ -194,7 +194,7 @@ def _find(_: NumberModel, fit: FitInputs) -> list[SuspectCell]:
         listed[watched.fringe(fit, np.flatnonzero(listed), scores.blamed)] = False
     if whole.threshold <= THRESHOLD:  # a longer list is asked for despite chance
         if whole.overall:
-            listed &= log_p < whole.overall.cutoff
+            listed &= log_p < whole.overall.cutoffs[fit.stratum.name]
         else:
             shape = int(fit.open.sum()), len(predictor.names)
             listed[listed] = beyond_chance(log_p[listed], *shape, tables=len(whole.fits))

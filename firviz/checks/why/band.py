@@ -8,7 +8,7 @@ from fir_core.arrays import Floats
 from firviz.checks.check import Learner
 from firviz.checks.inputs import FitInputs
 from firviz.model.analysis import Analysis, column_values
-from firviz.wording import number
+from firviz.wording import number, rounded
 
 _BAND_CELLS, _FEWEST_BAND_ROWS = 400_000, 40
 
@@ -28,11 +28,14 @@ class Band:
         floor = np.where(self.low >= 0, self.low / 4, -np.inf)
         return np.maximum(self.low - span, floor), self.high + span
 
-    def spell(self, j: int, value: float) -> str:
-        """Spell a value of column j as it was measured; a computed one loses its tail of digits."""
+    def tidy(self, j: int, value: float) -> float:
+        """Keep a value of column j as it was measured; a computed one loses its tail of digits."""
         if float(f"{value:.7g}") == value:
-            return number(value)
-        return number(value, min(1.0, (self.high[j] - self.low[j]) / 1000))
+            return float(value)
+        return rounded(value, min(1.0, (self.high.item(j) - self.low.item(j)) / 1000))
+
+    def spell(self, j: int, value: float) -> str:
+        return number(self.tidy(j, value))
 
 
 def regular_band(analysis: Analysis) -> Band:

@@ -66,13 +66,14 @@ class _Wording:
         furthest = np.argsort(-extremity, axis=1)[:, :_MOST_NAMED]
         marks = (np.take_along_axis(each, furthest, 1) for each in (cells.extremity, cells.actual))
         extremes, has_named = np.stack([furthest, *marks], axis=2).tolist(), named.any(axis=1)
+        are_curves = self.analysis.table.traits.of_curves
 
         def sentence(i: int) -> str:
             if self.is_spectrum and broken_shape(self.analysis, rows[i : i + 1]):
                 return self._of_another_shape(rows[i : i + 1])
             if self.is_spectrum and is_outlying[i]:
                 return self._off_the_band(*extremes[i][0])
-            if self.analysis.table.traits.of_curves:
+            if are_curves:
                 return self._of_another_shape(rows[i : i + 1])
             if has_named[i]:
                 columns = sorted(np.flatnonzero(named[i]).tolist(), key=lambda j: -surprise[i, j])
@@ -98,7 +99,7 @@ class _Wording:
         return replace(cell, facts=facts).reason
 
     def _tidy(self, j: int, value: float) -> str:
-        return self.spell(float(self.band.spell(j, value).replace(",", "")), self.names[j])
+        return self.spell(self.band.tidy(j, value), self.names[j])
 
     def _extreme_together(self, extremes: list[list[float]]) -> str:
         """Name the extreme cells. Each has a column, an extremity and a value; the worst first."""
