@@ -28,12 +28,13 @@ from firviz.figures.variables import Variable, rows_for_classes
 from firviz.model import Analysis
 from firviz.model.analysis import Rows
 from firviz.tables import Column
-from firviz.wording import counted, listed
+from firviz.wording import GAP, counted, listed
 
 Size = tuple[float, float]
 
 PAPER = (780, 620)  # pixels, without the legend
 _MOST_SIZES, _ALL_NAMED_UP_TO = 5, 40
+_MOST_LABELLED, _MOST_RINGED = 12, 5_000  # picked rows
 _PIXELS_A_LABEL = 36_000  # of the plot's area, for arrows and for centres
 
 
@@ -72,7 +73,7 @@ def biplot(analysis: Analysis, scatter: Scatter, size: Size = PAPER) -> Biplot:
 
     rows = np.union1d(drawn[:100], at_most(drawn, 400))  # the worst lie alone, and are noticed
     labeller = Labeller(cloud, scatter.window, places_of(cloud, rows), frame)
-    picked = drawn[np.isin(drawn, scatter.picked)]
+    picked = drawn[np.isin(drawn, scatter.picked if len(scatter.picked) <= _MOST_LABELLED else ())]
     odd = _rows_to_name(analysis, cloud, scatter.window, drawn, picked)
     labeller.keep_clear(np.r_[centres.points, places_of(cloud, picked)], overlays.CENTRE)
     arrows = labeller.arrows(start, tips, most) if tips.texts else []
@@ -108,7 +109,7 @@ def level_name(analysis: Analysis) -> str:
     """Name the level of `by` that an analysis shows, or give "" for a whole table."""
     if len(analysis.strata) != 1:
         return ""
-    return f"{analysis.settings.by}: {analysis.strata[0].name or 'blank'}"
+    return f"{analysis.settings.by}: {analysis.strata[0].name or GAP}"
 
 
 def paper_figure(analysis: Analysis, scatter: Scatter) -> Figure:
@@ -119,8 +120,12 @@ def paper_figure(analysis: Analysis, scatter: Scatter) -> Figure:
         if trace.get("meta") in (GROUND, ROWS):
             trace["name"] = escape(shortened(coloured.short_label(int(trace["legendgroup"])), 44))
     rows = np.array([row for row in scatter.picked if drawn.cloud.rows[row]], dtype=np.intp)
-    if len(rows):
-        ring = {"symbol": "circle-open", "size": 15, "color": INK}
+    if 0 < len(rows) <= _MOST_RINGED:
+        ring = {
+            "symbol": "circle-open",
+            "size": 15 if len(rows) <= _MOST_LABELLED else 10,
+            "color": INK,
+        }
         looks = {"mode": "markers", "marker": ring, "name": "Selected", "showlegend": True}
         traces.append(trace_at(drawn.cloud, *places_of(drawn.cloud, rows).T, **looks))
     if any("hovertext" in trace for trace in traces):
@@ -201,7 +206,7 @@ def _size_factors(analysis: Analysis, scatter: Scatter) -> tuple[Any, dict[str, 
     classes = variable.classes(_MOST_SIZES, rows_for_classes(analysis))
     factors = np.r_[0.4, np.geomspace(0.6, 1.9, len(classes.names))]
     key = dict(zip(classes.names, factors[1:].tolist(), strict=True))
-    gap = {"missing": 0.4} if (classes.codes[judged] < 0).any() else {}
+    gap = {GAP: 0.4} if (classes.codes[judged] < 0).any() else {}
     return factors[classes.codes + 1], key | gap
 
 

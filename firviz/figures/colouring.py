@@ -14,7 +14,7 @@ from firviz.figures.style import KIND_MARKS, Mark
 from firviz.figures.variables import Variable, rows_for_classes
 from firviz.model import Analysis
 from firviz.tables import Column
-from firviz.wording import in_words
+from firviz.wording import GAP, in_words
 
 BY_KIND, BY_AGREEMENT = "kind", "agreement"
 
@@ -114,5 +114,5 @@ def _by_variable(variable: Variable, among: Mask) -> Colouring:
             looks[sizes.argmax()], gap = (GREY, "circle"), "star"
         count = len(set(classes.names).intersection(levels))  # without "12 others"
     marks = [Mark(f"{name}: {x}", *look) for x, look in zip(classes.names, looks, strict=True)]
-    missing = Mark(f"{name}: missing", GREY, gap)
+    missing = Mark(f"{name}: {GAP}", GREY, gap)
     return Colouring([missing, *marks], classes.codes + 1, name, range(1, count + 1))

@@ -7,14 +7,12 @@ import numpy as np
 from fir_core.arrays import Floats, Mask
 from fir_core.methods.table import METHODS
 from firviz.figures.base import escape, shortened
-from firviz.figures.cloud import Cloud, Range, Scale, Window
+from firviz.figures.cloud import Cloud, Scale, Window
 from firviz.figures.colouring import BY_KIND, Colouring
-from firviz.figures.score_plot import component_title, row_number_scale
+from firviz.figures.score_plot import CLASSICAL, bulk_range, component_title, row_number_scale
 from firviz.figures.variables import Variable
 from firviz.model import Analysis
 from firviz.tables import Column
-
-CLASSICAL = "cpca"
 
 Axis = int | Column | None  # a component, from 0; a column; or None for the rows' numbers
 
@@ -37,7 +35,7 @@ class Scatter:
     far: bool | None = None  # whether to show far rows where they lie; None: as `shows_far` says
     levels: tuple[str, ...] = ()  # the only colours to draw, by their short labels
     window: Window | None = None
-    picked: tuple[int, ...] = ()  # rows to label, from 0
+    picked: tuple[int, ...] = ()  # the selected rows, from 0
     all_named: bool = False  # as in `Display`
 
     @property
@@ -47,6 +45,10 @@ class Scatter:
 
     def axes_in(self, analysis: Analysis) -> tuple[Axis, Axis]:
         return self.axes or usual_axes(analysis)
+
+    def columns_in(self, analysis: Analysis) -> list[str]:
+        """Name the columns on the axes."""
+        return [axis.name for axis in self.axes_in(analysis) if isinstance(axis, Column)]
 
 
 def usual_axes(analysis: Analysis) -> tuple[Axis, Axis]:
@@ -140,7 +142,7 @@ def _scale(analysis: Analysis, scatter: Scatter, method: str, axis: Axis, side: 
         return Scale(title, positions, (0, 1))
     low, high = float(positions[known].min()), float(positions[known].max())
     if not scatter.shows_far:
-        low, high = _bulk(positions[known], positions[known & ~analysis.flagged], (low, high))
+        low, high = bulk_range(positions[known], positions[known & ~analysis.flagged], (low, high))
     if reach:
         low, high = min(low, middle - reach), max(high, middle + reach)
     margin = 0.05 * (high - low) or 0.05 * abs(high) or 1.0
@@ -159,24 +161,6 @@ def _logarithms(values: Floats) -> Floats:
     """Values at or below 0 go to minus infinity, and so to the edge."""
     with np.errstate(divide="ignore"):
         return np.log10(values.clip(min=0))
-
-
-def _bulk(values: Floats, regular: Floats, whole: Range) -> Range:
-    """Find the range of the values, less any so far out that they would squeeze the rest.
-
-    A twentieth of the rows is a group worth room, unless it lies very far from the regular ones.
-    """
-    fences = [whole]
-    for each, reach in ((values, 0.75), (regular, 2.5)):
-        if len(each):
-            ordered, tail = np.sort(each), len(each) // 20 + (len(each) > 7)
-            low, high = ordered[tail], ordered[-1 - tail]
-            fences += [(low - reach * (high - low), high + reach * (high - low))] * int(high > low)
-    lows, highs = zip(*fences, strict=True)
-    near = values[(values >= max(lows)) & (values <= min(highs))]
-    if not len(near) or not 0 < 1.3 * np.ptp(near) < whole[1] - whole[0]:
-        return whole
-    return float(near.min()), float(near.max())
 
 
 def _strips(variable: Variable, title: str, side: int) -> Scale:

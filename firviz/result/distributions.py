@@ -9,7 +9,7 @@ from fir_core.numerics.rows import at_most
 from firviz.checks.words import vocabulary
 from firviz.errors import UserError
 from firviz.model.analysis import Analysis, Rows
-from firviz.wording import number, rounded
+from firviz.wording import GAP, number, rounded
 
 _BINS, _TAIL, _SAMPLE_ROWS = 24, 0.005, 20_000
 _SKEWED = 10  # times the median, at the upper end, from which the bins are equal in logarithms
@@ -33,7 +33,7 @@ def bins_of(analysis: Analysis, name: str) -> Bins:
     table, shown = analysis.table, vocabulary.rows_on_show(analysis)
     levels = vocabulary.categories(table).get(name)
     if levels and name not in (*analysis.columns, *vocabulary.amounts(analysis)):
-        return Bins(["blank", *levels.names], np.where(shown, levels.codes + 1, -1))
+        return Bins([GAP, *levels.names], np.where(shown, levels.codes + 1, -1))
     values = analysis.numbers(name)
     is_known = shown & np.isfinite(values)
     if not is_known.any():

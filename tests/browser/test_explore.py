@@ -89,6 +89,8 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
     page.reload()
     wait_until_ready(page)
     assert position(page, "explore", 101) == pytest.approx(moved, abs=1)
+    expect(by_test(page, "description")).to_contain_text("their price is very low")
+    page.keyboard.press("Escape")
 
     # A pair or a component goes on the axes, and a distribution selects rows to fit alone.
     by_test(page, "correlations").get_by_role("table").get_by_role("button").first.click()

@@ -154,3 +154,13 @@ def test_loadings_of_many_columns_show_the_largest():
     figure = loadings_figure(analysis_of(values, scaling="none"), Display())
     names = figure["layout"]["yaxis"]["ticktext"]
     assert (len(names), names[0]) == (16, "c1234")
+
+
+def test_a_few_far_rows_leave_the_bulk_its_room_and_a_far_group_stays_in_place():
+    values = correlated(200, 4)
+    values[7] += 30 * values.std(axis=0)
+    analysis = analysis_of(values, ("fir", "cpca"))
+    robust, classical = (cloud_of(analysis, m, "scores", Display()).x for m in ("fir", "cpca"))
+    assert np.flatnonzero(robust.held).tolist() == [7] and not classical.held.any()
+    assert np.ptp(robust.positions[~robust.held]) > 0.7 * np.ptp(robust.range)
+    assert not cloud_of(sample_analysis("hbk"), "fir", "scores", Display()).x.held.any()

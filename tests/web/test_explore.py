@@ -75,16 +75,16 @@ def test_a_row_at_the_edge_is_named_with_its_own_values_and_found_by_number_or_t
     keys = "x=column:living_area&y=column:price&colour=column:condition"
     cells = view(seller, keys, "row", plot="explore", row=101)["cells"]
     assert dict(cells) == {"living_area": "5642.0", "price": "160000.0", "condition": "Partial"}
-    assert rows_in(seller.call("explore/find", text=" 202 ")) == [202]
-    found = rows_in(seller.call("explore/find", text="north a"))
+    assert rows_in(seller.call("explore/find", text=" 202 ")["selection"]) == [202]
+    found = rows_in(seller.call("explore/find", text="north a")["selection"])
     assert found == (TABLE.index[TABLE.neighbourhood == "North A"] + 1).tolist()
-    assert rows_in(seller.call("explore/find", text="palace")) == []
+    assert rows_in(seller.call("explore/find", text="palace")["selection"]) == []
 
 
 def test_a_name_finds_its_row_before_a_number_does(visitor):
     visitor.query = "data=topgear"
     for text, name in (("veyron", "Bugatti Veyron"), ("107", "Peugeot 107")):
-        (row,) = rows_in(visitor.call("explore/find", text=text))
+        (row,) = rows_in(visitor.call("explore/find", text=text)["selection"])
         assert visitor.call("row", row=row)["name"] == name
 
 
@@ -134,3 +134,22 @@ def test_what_the_table_lacks_gives_way_and_a_broken_link_is_refused(visitor):
     for keys in ("window=1,1,0,2", "window=0,inf,0,1", "pca=other", "x=PC"):
         with pytest.raises(Refused, match=keys.partition("=")[0]):
             view(visitor, keys)
+
+
+def test_a_search_overlooks_accents_and_says_where_a_row_outside_the_plot_is(visitor):
+    regions = np.where(TABLE.index % 3, "Nord", "Süd")
+    visitor.upload(TABLE.assign(region=regions).to_csv(index=False).encode())
+
+    def find(text, keys=""):
+        return view(visitor, keys, "explore/find", text=text)
+
+    for text in "sud", "SÜD", "Su\u0308":
+        assert rows_in(find(text)["selection"]) == list(range(1, 601, 3))
+    assert find("palace")["words"] == "No row has “palace”."
+    other = find("101", "by=3")
+    assert other["words"] == "Row 101 is in the plot where condition is Partial."
+    assert (other["selection"], other["offer"]["within"]) == ("", "Partial")
+    assert rows_in(find("101", "by=3&within=Partial")["selection"]) == rows_in(other["rows"])
+    assert find("p202", "only=1-100")["words"] == (
+        "Row 202, which has “p202”, is not among those explored alone."
+    )

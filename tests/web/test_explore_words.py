@@ -160,3 +160,23 @@ def test_a_report_is_of_the_whole_table_with_the_plot_alone_and_the_selection_de
 def test_findings_say_what_they_hold_of_a_selection(worker, rows, words):
     visitor = worker.visitor("data=hbk")
     assert visitor.call("findings/selected", selection=bits_of(rows)).startswith(words)
+
+
+def test_the_page_names_what_it_would_otherwise_pass_over(visitor):
+    frame = blocks(200, 14).round(3).assign(year=1990 + np.arange(200) % 30)
+    frame["site"] = ["North", "South", None, "South"] * 50
+    frame.loc[:19, frame.columns[:14:2]] += 2
+    visitor.upload(frame.to_csv(index=False).encode())
+    assert visitor.call("explore/correlations")["unfitted"].endswith("not here: year.")
+    parts = visitor.call("explore/components")[0]["sentences"][0]
+    more = next(part for part in parts if isinstance(part, dict) and "rest" in part)
+    opened = [part["column"] for part in more["rest"] if isinstance(part, dict)]
+    assert more["words"] == f" and {len(opened)} more" and set(opened) < set(frame)
+    for name in "a_0x", "a_12x":
+        query = f"{visitor.query}&x=column:{name}"
+        found = visitor.call("explore/describe", query=query, selection=bits_of(range(1, 21)))
+        assert found["gist"].startswith(f"With higher {name}, ")
+        assert found["charts"][0]["column"] == name
+    (chart,) = visitor.call("explore/describe", columns=["site"])["charts"]
+    key = visitor.call("explore", query=f"{visitor.query}&colour=column:site")["key"]
+    assert {each["name"] for each in chart["bins"]} == {each["label"] for each in key}

@@ -50,14 +50,14 @@ function lists(found) {
 }
 
 export function view(found) {
-  const { names, note } = found;
+  const { names, note, unfitted } = found;
   if (names.length < 2) return el("p.muted", {}, "One column is fitted, so there is no pair.");
   const rows = names.map((name, i) =>
     el("div", {}, names.slice(0, i).map((_, j) => cell(found, i, j)), el("span", { "data-name": i, title: name }, name)),
   );
   const triangle = el("div.triangle", { role: "group", "aria-label": "Robust correlations" }, rows);
   const key = el("div.triangle-key", {}, "−1", el("span"), "+1", el("output", { "aria-hidden": "true" }, note));
-  const whole = el("div.pairs", {}, el("div.triangle-frame", {}, triangle), key, el("div.pair-lists", {}, lists(found)));
+  const whole = el("div.pairs", {}, el("div.triangle-frame", {}, triangle), key, el("div.pair-lists", {}, lists(found), unfitted && el("p.muted", {}, unfitted)));
   whole.style.setProperty("--columns", names.length);
   return whole;
 }

@@ -37,10 +37,12 @@ function startSearch(place, bringIntoView) {
     const text = box.value.trim();
     box.ariaInvalid = null;
     if (!text) return selection.clear();
-    await selection.selectAnswer(api.attempt("explore/find", { text }), { origin: "search" });
-    if (text !== box.value.trim()) return;
+    const answer = api.attempt("explore/find", { text });
+    await selection.selectAnswer(answer.then((found) => found?.selection), { origin: "search" });
+    if (text !== box.value.trim()) return null;
     box.ariaInvalid = selection.count ? null : "true";
     if (selection.count) bringIntoView();
+    return answer;
   }
   box.addEventListener("input", () => {
     clearTimeout(timer);
@@ -48,8 +50,13 @@ function startSearch(place, bringIntoView) {
   });
   box.addEventListener("keydown", async ({ key }) => {
     if (key !== "Enter") return;
-    await search();
-    if (box.ariaInvalid) toasts.say(`No row in this plot has “${box.value.trim()}”.`);
+    const { words, offer, rows } = (await search()) ?? {};
+    const take = () => {
+      link.update(offer, { rebuild: true });
+      selection.select(rows);
+    };
+    if (offer) toasts.show("message", "info", words, { "Show it": take, Close() {} });
+    else if (words) toasts.say(words);
   });
   return box;
 }

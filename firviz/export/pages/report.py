@@ -25,7 +25,6 @@ from firviz.model.analysis import Analysis, Rows
 from firviz.result import Answer
 from firviz.result.changes import changes_of
 from firviz.review import DECISIONS
-from firviz.tables import Column
 from firviz.wording import counted
 
 _MOST_ROWS, _MOST_PLOTTED = 1_000, 12
@@ -97,8 +96,7 @@ def _captions(pictured: Analysis, view: Explored) -> Iterator[str]:
             "of their own. The rest of the report is on the whole table."
         )
     if len(rows := picked[shown[picked]]):
-        plotted = [x.name for x in view.scatter.axes_in(analysis) if isinstance(x, Column)]
-        yield f"Selected: {describe(analysis, rows, plotted=plotted)}"
+        yield f"Selected: {describe(analysis, rows, plotted=view.scatter.columns_in(analysis))}"
 
 
 def _on_the_methods(answer: Answer) -> dict[str, object]:

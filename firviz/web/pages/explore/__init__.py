@@ -3,12 +3,12 @@
 from dash import Dash, html
 
 from firviz.web.context import Context
-from firviz.web.pages.explore import alone, large_plot, overview, words
+from firviz.web.pages.explore import alone, large_plot, overview, search, words
 from firviz.web.pages.shared import selection_bar, settings
 from firviz.web.state.page_state import load_state
 from firviz.web.view import View
 
-_PARTS = (large_plot, words, alone, overview)
+_PARTS = (large_plot, search, words, alone, overview)
 
 
 def layout(context: Context, view: View) -> html.Div:

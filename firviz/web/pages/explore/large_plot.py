@@ -4,20 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 from dash import Dash, dcc, html
 
-from fir_core.arrays import Mask
-from firviz.errors import UserError
 from firviz.figures.base import Figure
 from firviz.figures.biplot import Biplot, biplot, heading, paper_figure
 from firviz.figures.colouring import BY_KIND, colouring
 from firviz.figures.scatter import Scatter
 from firviz.figures.variables import holds_amounts
 from firviz.model import Analysis
-from firviz.tables import Column, as_text
+from firviz.tables import Column
 from firviz.tables.columns.reasons import DATE
-from firviz.web.api import Body, field, json_route, soon
+from firviz.web.api import Body, field, json_route
 from firviz.web.context import Context
 from firviz.web.pages.shared import preamble, reviewing, selection, settings
 from firviz.web.pages.shared.clouds import LARGE, drag_tools
@@ -30,13 +27,13 @@ from firviz.web.pages.shared.displays import (
     level_key,
     scatter_of,
 )
-from firviz.web.state.page_state import PageState, load_state
+from firviz.web.pages.shared.plotted import load_plotted
+from firviz.web.state.page_state import PageState
 from firviz.web.view import View
 from firviz.web.widgets import button, data, plot
+from firviz.wording import GAP
 
 Record = dict[str, Any]
-
-_MOST_PICKED = 12
 
 
 def head(state: PageState) -> html.Header:
@@ -88,13 +85,8 @@ def layout(state: PageState) -> html.Section:
 
 def register(app: Dash, context: Context) -> None:
     def load(body: Body) -> tuple[Analysis, Scatter]:
-        view = View.of(body)
-        wanted = (CLASSICAL,) * (view.params.get("pca") == "classical")
-        state = load_state(context, view, soon(), wanted)
-        if wanted and CLASSICAL not in state.analysis.fits and state.runner.waiting:
-            raise state.runner.waiting
+        state = load_plotted(context, View.of(body))
         picked = selection.decode(body.get("selection"), state.analysis.table.n_rows).tolist()
-        picked = picked if len(picked) <= _MOST_PICKED else []
         return state.analysis, replace(scatter_of(state), picked=tuple(picked))
 
     @json_route(app, "explore", plain=True)
@@ -130,11 +122,6 @@ def register(app: Dash, context: Context) -> None:
         coloured = colouring(analysis, scatter.method or analysis.lead_method, scatter.colour)
         return selection.encode(rows & coloured.kept(scatter.levels, analysis.rows.judged))
 
-    @json_route(app, "explore/find")
-    def find(body: Body) -> str:
-        analysis = load_state(context, View.of(body), soon()).analysis
-        return selection.encode(_found(analysis, field(body, "text", str).strip()))
-
 
 def _group(label: str, *buttons: html.Button) -> html.Div:
     return html.Div(list(buttons), className="btn-group", role="group", **data(aria_label=label))
@@ -161,7 +148,7 @@ def _title(analysis: Analysis, scatter: Scatter, drawn: Biplot) -> list[str]:
 
 def _file_name(analysis: Analysis, scatter: Scatter) -> str:
     """Give the end of a saved figure's name, which tells it from the table's other figures."""
-    levels = [stratum.name[:40] or "blank" for stratum in analysis.strata]
+    levels = [stratum.name[:40] or GAP for stratum in analysis.strata]
     return "-".join([*levels, *["classical"] * bool(scatter.method), "figure"])
 
 
@@ -206,31 +193,3 @@ def _group_of(column: Column) -> str:
     if column.reason == DATE:
         return "Dates"
     return "Numbers" if holds_amounts(column) else "Categories"
-
-
-def _found(analysis: Analysis, text: str) -> Mask:
-    """Find rows by name or number; failing that, by the words in any cell."""
-    if not text:
-        raise UserError("Type a row's name or number.")
-    table, judged, label = analysis.table, analysis.rows.judged, analysis.label_column
-    words = [column for column in table.row_columns if column.values is None or column.is_name]
-
-    def holding(columns: list[Column], whole: bool) -> Mask:
-        found = np.zeros(table.n_rows, dtype=bool)
-        for column in columns:
-            cells = pc.utf8_trim_whitespace(as_text(column.cells).fill_null(""))
-            matches = pc.match_substring(cells, text, ignore_case=True)
-            found |= np.asarray(matches) & (
-                not whole or np.asarray(pc.utf8_length(cells)) == len(text)
-            )
-        return found & judged
-
-    named = [label] if label else []
-    if (found := holding(named, True)).any():
-        return found
-    if text.isdecimal() and 1 <= int(text[:12]) <= table.n_rows:
-        return judged & (np.arange(table.n_rows) == int(text) - 1)
-    for columns, whole in ((words, True), (named, False), (words, False)):
-        if (found := holding(columns, whole)).any():
-            break
-    return found

@@ -6,7 +6,7 @@ import numpy as np
 from dash import Dash, html
 
 from firviz.checks.words import vocabulary
-from firviz.checks.words.components import ColumnName, Phrase, components
+from firviz.checks.words.components import ColumnName, More, Phrase, components
 from firviz.checks.words.rows import describe
 from firviz.errors import UserError
 from firviz.model.analysis import Analysis, Rows
@@ -16,14 +16,17 @@ from firviz.result.distributions import bins_of
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import downloads, selection
-from firviz.web.pages.shared.displays import CLASSICAL, scatter_of
+from firviz.web.pages.shared.displays import scatter_of
+from firviz.web.pages.shared.plotted import load_plotted
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
+from firviz.wording import listed
 
 Record = dict[str, Any]
 
 _CHARTS, _MOST_CHARTS, _MOST_LEVELS, _MOST_OFFERED = 4, 12, 4, 300
+_MOST_UNFITTED = 8
 
 
 def layout(state: PageState) -> html.Section:
@@ -66,11 +69,7 @@ def register(app: Dash, context: Context) -> None:
 
     @json_route(app, "explore/components")
     def in_words(body: Body) -> list[Record]:
-        view = View.of(body)
-        wanted = (CLASSICAL,) * (view.params.get("pca") == "classical")
-        state = load_state(context, view, soon(), wanted)
-        if wanted and CLASSICAL not in state.analysis.fits and state.runner.waiting:
-            raise state.runner.waiting
+        state = load_plotted(context, View.of(body))
         analysis = state.analysis
         return [
             {
@@ -85,6 +84,7 @@ def register(app: Dash, context: Context) -> None:
     def together(body: Body) -> Record:
         analysis = analysis_of(body)
         found, p = correlations(analysis), len(analysis.columns)
+        unfitted = listed(vocabulary.amounts(analysis), _MOST_UNFITTED)
         noun = "columns" if analysis.table.traits.shows_cells else "genes"
         some = f"The {len(found.columns)} of {p:,} {noun} that weigh most in the components."
         if as_spectrum(analysis):
@@ -95,25 +95,33 @@ def register(app: Dash, context: Context) -> None:
             "classical": None if found.classical is None else found.classical.round(2).tolist(),
             "differs": found.differs.tolist(),
             "note": some * (len(found.columns) < p),
+            "unfitted": f"Not in the fit, and so not here: {unfitted}." * bool(unfitted),
         }
 
     @json_route(app, "explore/describe")
     def described(body: Body) -> Record:
         """Describe the selection, if there is one. `columns` keeps the charts that are on show."""
-        analysis = analysis_of(body)
+        state = load_state(context, View.of(body), soon())
+        analysis, plotted = state.analysis, scatter_of(state).columns_in(state.analysis)
         shown, n = vocabulary.rows_on_show(analysis), analysis.table.n_rows
         selected = selection.decode(body.get("selection"), n)
         rows = selected[shown[selected]]
-        words = describe(analysis, rows) if len(rows) else None
+        words = describe(analysis, rows, plotted=plotted) if len(rows) else None
         sentences = list(words.sentences) if words else []
         if unseen := len(selected) - len(rows):
             sentences.append(f"Selected, but not in this plot: {unseen:,}.")
         offered = _offered(analysis)
-        told = [*words.shifted, *words.marked] if words else []
+        told = list(dict.fromkeys([*words.shifted, *words.marked])) if words else []
+        told.sort(key=lambda name: name not in plotted)
         names = list(dict.fromkeys([*told, *_leading(analysis)]))[: max(len(told), _CHARTS)]
         names = [str(name) for name in field(body, "columns", list, names)][:_MOST_CHARTS]
         charts = (_chart(analysis, name, rows, np.flatnonzero(shown)) for name in names)
-        return {"sentences": sentences, "charts": list(filter(None, charts)), "offered": offered}
+        return {
+            "sentences": sentences,
+            "gist": words.uncounted if words else "",
+            "charts": list(filter(None, charts)),
+            "offered": offered,
+        }
 
     @json_route(app, "explore/rows-in-bins")
     def rows_in_bins(body: Body) -> str:
@@ -125,10 +133,15 @@ def register(app: Dash, context: Context) -> None:
 def _parts(analysis: Analysis, phrase: Phrase) -> list[str | Record]:
     """Give a sentence in parts. A column of numbers can go on an axis, and any other can colour."""
     numbers = {*analysis.columns, *vocabulary.amounts(analysis)}
-    return [
-        {"column": part, "isNumber": part in numbers} if isinstance(part, ColumnName) else part
-        for part in phrase
-    ]
+
+    def record(part: str) -> str | Record:
+        if isinstance(part, More):
+            return {"words": part, "rest": list(map(record, part.rest))}
+        return (
+            {"column": part, "isNumber": part in numbers} if isinstance(part, ColumnName) else part
+        )
+
+    return list(map(record, phrase))
 
 
 def _leading(analysis: Analysis) -> list[str]:
