@@ -123,7 +123,7 @@ def paper_figure(analysis: Analysis, scatter: Scatter) -> Figure:
     if 0 < len(rows) <= _MOST_RINGED:
         ring = {
             "symbol": "circle-open",
-            "size": 15 if len(rows) <= _MOST_LABELLED else 10,
+            "size": 15 if len(rows) <= _MOST_LABELLED else 12,
             "color": INK,
         }
         looks = {"mode": "markers", "marker": ring, "name": "Selected", "showlegend": True}

@@ -26,7 +26,7 @@ from firviz.wording import listed
 Record = dict[str, Any]
 
 _CHARTS, _MOST_CHARTS, _MOST_LEVELS, _MOST_OFFERED = 4, 12, 4, 300
-_MOST_UNFITTED = 8
+_MOST_UNFITTED = 24
 
 
 def layout(state: PageState) -> html.Section:
