@@ -202,8 +202,8 @@ class _Describer:
             return ""
         # The medians of slices follow a curved trend too.
         slices = np.array_split(every[np.argsort(x[every])], min(len(every) // _FEW_ROWS, 100))
-        trend = ([np.median(values[rows]) for rows in slices] for values in (x, y))
-        both = np.column_stack([y - np.interp(x, *trend), y])
+        xs, ys = (np.array([np.median(values[rows]) for rows in slices]) for values in (x, y))
+        both = np.column_stack([y - np.interp(x, xs, ys), y])
         contrast = Contrast.of(both[own], both[others])
         off, plain = contrast.sizes
         is_sure = contrast.log_p()[0] < _LOG_TELLING if len(own) > 1 else abs(off) >= _FAR

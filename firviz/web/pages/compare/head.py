@@ -13,7 +13,7 @@ def welcome(view: View) -> html.Section | None:
     """Say what the app is, on a visit that names no table yet."""
     if "data" in view.params:
         return None
-    words = [
+    words: list[str | html.A] = [
         " lets you ",
         link("explore a table", "explore"),
         " and ",

@@ -34,7 +34,7 @@ def register(app: Dash, context: Context) -> None:
 
 def _found_in(findings: Findings, rows: Rows) -> str:
     places = {
-        "on the short list": list(findings.suspects),
+        "on the short list": np.array(list(findings.suspects)),
         "in a group": np.concatenate([[], *(group.rows for group in findings.groups)]),
         "unusual": findings.unusual,
     }
