@@ -16,6 +16,7 @@ from firviz.checks.cells.implied import IMPLIED
 from firviz.checks.cells.labels import BY_LABELS, LABELS
 from firviz.checks.cells.lone_cells import LONE_COLUMNS
 from firviz.checks.cells.numbers import NUMBERS, cell_checks
+from firviz.checks.cells.recurring import with_recurring_hints
 from firviz.checks.cells.spikes import SPIKES
 from firviz.checks.cells.tails import TAILS, passed_over
 from firviz.checks.cells.typed_columns import TYPED_COLUMNS
@@ -147,7 +148,7 @@ def search(
     ignored = _drop_ignored(whole)
     if not (analysis.fits or ignored or any(each.rows for each in whole.found(RuleOutcome))):
         raise NothingToFit("and no rule to be checked by")  # silence would pass for an all-clear
-    suspects = _by_row(whole.found(SuspectCell), analysis)
+    suspects = _by_row(with_recurring_hints(whole.found(SuspectCell), analysis.table), analysis)
     for row, cells in suspects.items():
         whole.log_p[row] = min(whole.log_p[row], cells[0].log_p)
     groups, timelines = whole.found(RowGroup), whole.found(Timeline)

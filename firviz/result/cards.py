@@ -92,7 +92,8 @@ def _same_text(cell: SuspectCell) -> tuple[Hashable, ...]:
 def _same_value(cell: SuspectCell) -> tuple[Hashable, ...]:
     if not (cell.column and (cell.fix or isinstance(cell.value, str))):
         return ()
-    return cell.kind, cell.column, cell.value, *cell.fix.items()
+    kind = cell.kind if isinstance(cell.value, str) else "number"  # whichever check found it
+    return kind, cell.column, cell.value, *cell.fix.items()
 
 
 def _same_fault(cell: SuspectCell) -> tuple[Hashable, ...]:
@@ -116,6 +117,8 @@ def _title(cells: list[SuspectCell], noun: str) -> str:
     values = f"{len(cells):,} values of {first.column}" if is_one_column else rows
     if is_one_column and all(cell.value == first.value for cell in cells):
         value = spelled(first.value, first.column)
+        if isinstance(first.value, float):
+            value = first.facts.get("value", value)
         if first.kind == "spelling":
             return f"{rows} spell it {value}"
         return f"{rows} have {value} for {first.column}"

@@ -16,7 +16,7 @@ from firviz.model.notes import columns_unmeasured
 from firviz.model.time_index import TimeIndex
 from firviz.result.counts import Counts, Since
 from firviz.tables.kinds.notes import seems_counts, seems_samples
-from firviz.tables.notes import all_quoted, codes_as_gaps, other_table, sheet_chosen
+from firviz.tables.notes import all_quoted, codes_as_gaps, other_table, quoted, sheet_chosen
 from firviz.tables.values.codes import is_customary
 from firviz.wording import counted, listed, plural
 
@@ -176,20 +176,40 @@ def _reassurance(findings: "Findings", counts: Counts) -> str:
     if doubt := too_few_to_judge(analysis) or _samples_not_compared(analysis):
         return doubt
     if review.corrections or review.left_out or findings.evidence.suspects:
-        return f"No other {noun} looks wrong."
+        return _as_far_as_read(f"No other {noun} looks wrong", analysis)
     is_chance = _by_chance(counts.ungrouped_flags, counts.expected_flags)
     if is_chance and not (findings.groups or _beyond_chance(findings)):
         return _all_clear(analysis, counts.judged, counts.unjudged)
-    return "" if findings.groups_may_be_errors else f"No {noun} looks wrong."
+    if findings.groups_may_be_errors:
+        return ""
+    return _as_far_as_read(f"No {noun} looks wrong", analysis)
 
 
 def _all_clear(analysis: Analysis, judged: int, unjudged: int) -> str:
     if doubt := too_few_to_judge(analysis) or _samples_not_compared(analysis):
         return doubt
     if unjudged <= _FEW_UNJUDGED * judged:
-        return "Nothing stands out."
+        return _as_far_as_read("Nothing stands out", analysis)
     rows = counted(judged + unjudged, analysis.table.noun)
-    return f"Only {judged:,} of {rows} could be checked in full, and none of those stands out."
+    clear = f"Only {judged:,} of {rows} could be checked in full, and none of those stands out"
+    return _as_far_as_read(clear, analysis)
+
+
+def _as_far_as_read(clear: str, analysis: Analysis) -> str:
+    """End an all-clear with what it rests on: the reader's choice of table, and its own codes."""
+    where = provided = rest = ""
+    for note in analysis.table.notes:
+        if note.kind is sheet_chosen and (others := len(note.facts["tables"])):
+            where = f" on sheet {quoted(note.facts['name'])}"
+            rest = (
+                f"; {counted(others, 'other sheet')} {'was' if others == 1 else 'were'} not checked"
+            )
+        elif note.kind is other_table:
+            where = where or " in the table that was read"
+        elif note.kind is codes_as_gaps:
+            own = [f"{code:.12g}" for code in sorted(note.facts["codes"]) if not is_customary(code)]
+            provided = f", if {listed(own)} stand{'s' * (len(own) == 1)} for a gap" if own else ""
+    return f"{clear}{where}{provided}{rest}."
 
 
 def _beyond_chance(findings: "Findings") -> list[int]:
@@ -221,7 +241,7 @@ def _on_episodes(findings: "Findings", clock: TimeIndex, counts: Counts, has_mor
     if not counts.fails and (doubt := too_few_to_judge(findings.analysis)):
         return doubt
     if not (counts.fails or has_more or episodes or findings.evidence.suspects):
-        return "No episode, and no cell looks wrong."
+        return _as_far_as_read("No episode, and no cell looks wrong", findings.analysis)
     if episodes[1:]:
         longest = max(episodes, key=lambda each: len(each.rows))
         first = f"{len(episodes):,} episodes, the first from {clock.spell(episodes[0].first_row)}."

@@ -94,6 +94,7 @@ class ReadPlan:
     cell_splitter: Splitter | None = None  # for a grid that has all its cells in one column
     fills_cells: bool = True  # whether merged cells and padded numbers read as a sheet shows them
     finds_classes: bool = True  # whether a column of cells such as "4WD" is text
+    weighs_codes: bool = True  # whether codes for a gap may be other than nines, and are no prices
 
     # Where the table lies in that grid.
     block: Block | None = None

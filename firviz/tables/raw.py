@@ -82,6 +82,7 @@ class RawColumn:
     origin: Origin | None = None
     codebook: Codebook | None = None
     may_be_classes: bool = True  # whether cells such as "4WD" can make it a column of text
+    weighs_codes: bool = True  # as in `ReadPlan`
 
     @property
     def has_number_type(self) -> bool:

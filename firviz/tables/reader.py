@@ -242,8 +242,9 @@ class _Reading:
             self.limits.check_shape(len(raws) - 1, len(raws[0].cells))
             raws, steps = self._transposed(raws)
             places = places.then(*steps)
-        if not self.plan.finds_classes:
-            raws = [replace(raw, may_be_classes=False) for raw in raws]
+        classes, codes = self.plan.finds_classes, self.plan.weighs_codes
+        if not (classes and codes):
+            raws = [replace(raw, may_be_classes=classes, weighs_codes=codes) for raw in raws]
         self.limits.check_shape(len(raws[0].cells), len(raws))
 
         # What the numbers show of the table's shape has the columns built anew.
@@ -252,6 +253,7 @@ class _Reading:
             long, numbers = _by_name(columns, raws), _numbers(columns, any_reason=True)
             pivot = self._decided(pivot=partial(find_pivot, long, numbers))
             raws, widened, note = pivoted(long, pivot, self.limits)
+            raws = raws if codes else [replace(raw, weighs_codes=False) for raw in raws]
             places = places.then(widened)
             columns, decimal, found = build_columns(raws, options, separator, progress)
             self.notes.append(note)

@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 
 import firviz
+from fir_core.checks.cells.summary import Summary
+from firviz.storage.upgrades.readers import guesses_of
+from firviz.tables import read_table
 from tests.tables.files import read
 
 RANDOM = np.random.default_rng(0)
@@ -24,8 +27,13 @@ def gaps(*columns, **options):
     return [column.missing for column in read(frame.to_csv(index=False), **options).columns]
 
 
-@pytest.mark.parametrize("code", [-1, -200, -999.25, -32768, -3.4e38, 8888, 32767, 9.96921e36])
-def test_any_far_value_that_recurs_is_a_gap_unless_kept(code):
+def table_with(name, value, rows=ROWS):
+    frame = pd.DataFrame(LEVELS, columns=[name, *"bc"])
+    return frame.assign(**{name: with_value(LEVELS[:, 0], value, rows)})
+
+
+@pytest.mark.parametrize("code", [-1, -999.25, -32768, -3.4e38, 8888, 32767, 65535, 9.96921e36])
+def test_a_known_code_that_recurs_is_a_gap_unless_kept(code):
     column = with_value(LEVELS[:, 0], code)
     assert gaps(column) == [4, 0, 0]
     assert gaps(column, keep_codes=True) == [0, 0, 0]
@@ -34,6 +42,52 @@ def test_any_far_value_that_recurs_is_a_gap_unless_kept(code):
 def test_a_code_may_fill_most_of_a_column_or_stand_once_in_each():
     assert gaps(with_value(LEVELS[:, 0], -200, slice(80))) == [80, 0, 0]
     assert gaps(*(with_value(LEVELS[:, at], -200, [at]) for at in range(3))) == [1, 1, 1]
+
+
+def test_a_negative_whole_number_is_a_gap_in_a_run_or_where_it_is_impossible():
+    assert gaps(with_value(LEVELS[:, 0], -200, slice(20, 25))) == [5, 0, 0]
+    assert read(table_with("NO2 (ppb)", -200).to_csv(index=False)).columns[0].missing == 4
+
+
+def test_a_copied_column_makes_no_value_a_code():
+    assert gaps(*[with_value(LEVELS[:, 0], 2500)] * 2) == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "rows"),
+    [
+        *(("a", value, ROWS) for value in (1249.99, 2500, 500, -500)),
+        ("amount", 999.99, ROWS),
+        ("amount", -500, [20, 21, 22, 23, 24]),
+    ],
+)
+def test_any_other_far_value_is_listed_on_one_card_as_a_possible_gap(name, value, rows):
+    result = firviz.analyse(table_with(name, value, rows))
+    card = result._answer.findings.cards[0]
+    assert sorted(cell.row for cell in card.leads) == rows
+    assert card.hint == f"{value} may stand for “unknown”: leave it blank"
+
+
+def test_equal_slips_among_others_keep_their_hint():
+    frame = table_with("a", [500, 500, 500, 470, 520, 540], [7, 30, 31, 50, 60, 82])
+    cells = firviz.analyse(frame)._answer.findings.cells
+    assert [cell.fix for cell in cells if cell.value == 500] == [{"a": 50}] * 3
+
+
+@pytest.mark.parametrize(("top", "is_hinted"), [(95, False), (60, True)])
+def test_99_is_no_code_just_above_a_wide_range(top, is_hinted):
+    summary = Summary.of(np.append(np.linspace(50, top - 3, 200).round(1), [top, 99]))
+    assert summary.is_code(np.array([99.0])).tolist() == [is_hinted]
+
+
+@pytest.mark.parametrize("reader", ["1", "2"])
+def test_a_file_stored_by_an_earlier_release_keeps_its_values_and_its_gaps(reader):
+    frame = table_with("price", 999.99).assign(b=with_value(LEVELS[:, 1], -32768))
+    content = frame.to_csv(index=False).encode()
+    table = read_table(content, guesses=guesses_of(reader))
+    for each in (table, read_table(content, plan=table.plan)):
+        assert [column.missing for column in each.columns] == [4, 0, 0]
+    assert [column.missing for column in read_table(content).columns] == [0, 4, 0]
 
 
 def test_a_code_holds_in_other_columns_where_it_is_no_value():
@@ -68,6 +122,6 @@ def test_a_true_value_stays(columns):
 
 @pytest.mark.parametrize(("code", "is_told"), [(-200, True), (-999, False)])
 def test_the_headline_tells_of_a_code_that_is_not_customary(code, is_told):
-    frame = pd.DataFrame(LEVELS, columns=[*"abc"]).assign(a=with_value(LEVELS[:, 0], code))
-    headline = firviz.analyse(frame).summary()["headline"]
+    headline = firviz.analyse(table_with("ozone", code)).summary()["headline"]
+    assert headline.startswith("Nothing stands out" + (", if -200 stands for" if is_told else "."))
     assert (f"Took {code} as a code for a missing value in 4 cells" in headline) == is_told

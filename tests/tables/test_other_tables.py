@@ -20,7 +20,9 @@ def headline(path, content, **settings):
 def test_other_sheets_are_named_if_they_hold_a_table_and_none_was_asked_for(tmp_path):
     path = tmp_path / "book.xlsx"
     content = xlsx({**WORDS, "May": ROWS[:9], "June": ROWS, "July": ROWS[:12]})
-    assert "Not checked: the other tables, on sheets “May” and “July”." in headline(path, content)
+    told = headline(path, content)
+    assert told.startswith("Nothing stands out on sheet “June”; 2 other sheets were not checked.")
+    assert "Not checked: the other tables, on sheets “May” and “July”." in told
     assert "other table" not in headline(path, content, sheet="June")
     assert "other table" not in headline(path, xlsx({**WORDS, "June": ROWS}))
 
@@ -35,3 +37,4 @@ def test_a_second_table_in_a_text_is_named(tmp_path):
     content = text(HEADER, LINES, "", "depth,age", [f"{n}.5,{900 + n * n}" for n in range(8)])
     told = headline(tmp_path / "two.csv", content.encode())
     assert "Not checked: the other table, on lines 23 to 31." in told
+    assert told.startswith("Nothing stands out in the table that was read.")

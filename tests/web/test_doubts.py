@@ -8,6 +8,7 @@ import pytest
 import firviz
 from firviz.web.view import View
 from tests.helpers import CASES, as_csv, correlated, parse_csv
+from tests.tables.files import xlsx
 from tests.web.test_reviews import status
 
 pytestmark = pytest.mark.slow
@@ -144,3 +145,12 @@ def test_every_note_counts_lines_as_the_file_does(tmp_path):
     (path := tmp_path / "t.csv").write_bytes(b"Run 7\n\n" + as_csv(["a", "b", "c"], rows))
     notes = " ".join(firviz.analyse(path).notes)
     assert "Line 13 is not judged" in notes and "“broken” on line 23" in notes
+
+
+def test_findings_lead_from_sheet_to_sheet(visitor):
+    rows = [[*"abc"], *VALUES.tolist()]
+    visitor.upload(xlsx({"May": rows[:40], "June": rows, "Notes": [["a remark"]]}), "book.xlsx")
+    assert [*offers(visitor)] == ["May"]
+    visitor.query = offers(visitor)["May"]
+    assert "checked 39 rows" in visitor.findings()["headline"]["detail"]
+    assert [*offers(visitor)] == ["June", "Notes"]

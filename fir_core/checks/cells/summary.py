@@ -81,7 +81,9 @@ class Summary:
     def is_code(self, values: Floats) -> Mask:
         """Whether each is a usual code for "unknown", and apart from the real values."""
         margin = max(self.spread / 4, 2 * self.step)
-        apart = (values < self.low - margin) | (values > self.high + margin)
+        # A warm day may reach 99, where no amount falls below 0.
+        above = self.high + np.where(values > 0, max(margin, self.high - self.low), margin)
+        apart = (values < self.low - margin) | (values > above)
         return np.isin(values, CODES) & (apart | self.impossible.holds(values))
 
 

@@ -29,7 +29,7 @@ from firviz.tables.raw import CellGrid, RawColumn
 
 class FirstReader(Guesses):
     name = "1"
-    blank_plan = ReadPlan(fills_cells=False, finds_classes=False)
+    blank_plan = ReadPlan(fills_cells=False, finds_classes=False, weighs_codes=False)
 
     def syntax(self, start: str, options: ReadOptions) -> Syntax:
         return "json" if super().syntax(start, options) == "json" else "delimited"

@@ -19,11 +19,13 @@ from firviz.tables.layout.body import Layout, find_layout
 from firviz.tables.layout.ragged import could_be_row_names, named_width, usual_widths
 from firviz.tables.layout.statistics import MEANS
 from firviz.tables.layout.summaries import Summaries, Verdicts, any_word
+from firviz.tables.plan import ReadPlan
 from firviz.tables.raw import CellGrid, RawColumn
 
 
 class SecondReader(Guesses):
     name = "2"
+    blank_plan = ReadPlan(weighs_codes=False)
 
     def splitter(self, lines: Sequence[str], separator: str | None) -> Splitter:
         first = below_prose(lines[:400])

@@ -1,6 +1,7 @@
 """Find numbers such as -999 that stand for a missing value."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -14,19 +15,47 @@ _NINES = [99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999]
 _CODES = np.array([*_NINES, *(-code for code in _NINES)])
 # Refused, does not know, not asked.
 _SURVEY_CODES = np.array([-99, -9, -8, -7, -1, 66, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999])
-_ANY_CODE = np.union1d(_CODES, _SURVEY_CODES)
+# The ends of the integer types, and what loggers and formats are known to write.
+_MACHINE_CODES = {
+    *(sign * (2**bits - less) for bits in (15, 16, 31, 32) for sign in (-1, 1) for less in (0, 1)),
+    *(sign * code for code in (6999, 7777, 7999, 8888, 9998) for sign in (-1, 1)),
+    *(-127, -128, -999.25),
+}
+_BEYOND_MEASURE = 1e18  # as the ends of the longer types are
+
+
+def _naming(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?i)(?<![^\W\d_])(?:{words})(?![^\W\d_])")
+
+
+# The same price or refund recurs as a matter of course.
+_NAMES_MONEY = _naming(
+    r"amounts?|amt|price|costs?|fees?|fare|pay\w*|paid|salary|wages?|rent|charges?|sales|revenue"
+    r"|balance|profit|refunds?|credit|debit|net|gross|eur|usd|gbp|chf|\w*betrag|\w*preis|kosten"
+    r"|saldo|prix|montant|precio|importe?|importo|prezzo|bedrag|[€$£]"
+)
+_NAMES_NEVER_NEGATIVE = _naming(
+    r"conc\w*|konz\w*|pp[mb]|[mµμun]g|pm|co|no|nox|so|ozone|humid\w*|rh|ph|age|height|weight|mass"
+    r"|length|count|speed|rain\w*|precip\w*|turbidity"
+)
+_SHORTEST_RUN, _LEAST_SHARE = 5, 0.1  # of rows with a code that nothing else gives away
 _LONGEST_SCALE = 12
 _TOPS = (255, 1023, 4095, 16383)  # what a saturated converter gives, which is a reading
 _FEWEST_CELLS = 3  # of a code that is not customary; two may be the same slip
 _FEWEST_LEVELS = 10  # beside fewer values, nothing shows what is far
 
 
-def find_codes(columns: Mapping[str, np.ndarray]) -> dict[str, list[float]]:
-    """Find, by column, the codes that lie far from its values and recur in the table."""
-    codes = np.union1d(_CODES, _own_codes([*columns.values()]))
+def find_codes(columns: Mapping[str, np.ndarray], weighs: bool = True) -> dict[str, list[float]]:
+    """Find, by column, the codes that lie far from its values and recur in the table.
+
+    Unless it `weighs` them, the customary codes count in any column, and no others do.
+    """
+    codes = np.union1d(_CODES, _own_codes(columns) if weighs else [])
     suspects = dict(zip(columns, _suspected([*columns.values()], codes), strict=True))
     names = [name for name in columns if suspects[name]]
     far = {name: _far_codes(columns[name], codes) for name in names}
+    for name in filter(_NAMES_MONEY.search, names if weighs else ()):
+        far[name] = Counter({c: n for c, n in far[name].items() if not _may_be_money(c)})
     off_scale = {name: _codes_off_scale(columns[name]) for name in names}
     in_all = sum(far.values(), Counter[float]())
     # A survey that uses one of its codes again and again uses the others too.
@@ -55,25 +84,64 @@ def code_notes(coded: Mapping[str, Mapping[float, np.ndarray]]) -> list[Note]:
 
 def is_customary(code: float) -> bool:
     """Whether a number is widely used for a gap, and so is hardly a true value."""
-    return code in _ANY_CODE
+    return code in _CODES or (code in _SURVEY_CODES and code < 100)
 
 
-def _own_codes(columns: Sequence[np.ndarray]) -> list[float]:
+def _is_of_a_machine(code: float) -> bool:
+    return code in _MACHINE_CODES or abs(code) > _BEYOND_MEASURE
+
+
+def _may_be_money(code: float) -> bool:
+    """Whether a code could as well be a price, such as 99.99, or a refund."""
+    return 0 < code < 9999 if code in _CODES else not _is_of_a_machine(code)
+
+
+def _own_codes(named: Mapping[str, np.ndarray]) -> list[float]:
     """Find the table's own codes: values that recur where no measurement of their column could."""
-    cells = Counter[float]()
+    cells, columns = Counter[float](), [*named.values()]
     rows: dict[float, np.ndarray] = {}
-    for values, ends in zip(columns, by_blocks(_lone_ends, columns), strict=True):
+    holders: dict[float, dict[str, np.ndarray]] = defaultdict(dict)
+    for (name, values), ends in zip(named.items(), by_blocks(_lone_ends, columns), strict=True):
         for end in ends:
             if end not in _TOPS and end not in _CODES and _is_out_of_reach(end, values):
                 own = np.flatnonzero(values == end)
                 cells[end] += len(own)
+                holders[end][name] = values
                 rows[end] = max(rows.get(end, own), own, key=len)
-    some = [columns[at] for at in spread_indices(len(columns), 50)]
+    names = [*named]
+    some = {names[at]: columns[at] for at in spread_indices(len(columns), 50)}
+
+    def where_far(end: float) -> dict[str, np.ndarray]:
+        return holders[end] | {n: v for n, v in some.items() if _far_codes(v, np.array([end]))}
+
     return [
         end
         for end, count in cells.most_common(5)
-        if count >= _FEWEST_CELLS and not any(_bears_out(each, rows[end], end) for each in some)
+        if count >= _FEWEST_CELLS
+        and _is_plainly_a_code(end, where_far(end), rows[end])
+        and not any(_bears_out(each, rows[end], end) for each in some.values())
     ]
+
+
+def _is_plainly_a_code(end: float, holders: Mapping[str, np.ndarray], rows: np.ndarray) -> bool:
+    """Whether more than its distance marks a value as a code. If not, it stays and is listed.
+
+    `holders` are the columns in which it is far, and `rows` are those of the one with the most.
+    """
+    if _is_of_a_machine(end) or (end in _SURVEY_CODES and not 0 < end < 100):
+        return True
+    names = [name for name in holders if not _NAMES_MONEY.search(name)]
+    if end % 1 or not names:
+        return False
+    first, *others = (holders[name] for name in names)
+    # A column that mostly copies another is no second witness.
+    if any(np.mean(each == first, where=first != end) < 0.5 for each in others):
+        return True
+    if end > 0 or _bulk(first[(first != end) & ~np.isnan(first)])[0] < 0:
+        return False
+    has_run = np.any(rows[_SHORTEST_RUN - 1 :] - rows[: 1 - _SHORTEST_RUN] < _SHORTEST_RUN)
+    is_impossible = any(map(_NAMES_NEVER_NEGATIVE.search, names))
+    return bool(has_run or is_impossible or len(rows) >= _LEAST_SHARE * len(first))
 
 
 def _lone_ends(block: np.ndarray) -> list[list[float]]:

@@ -77,9 +77,10 @@ def parse_values(
         if name in found
         or ((raw.has_number_type or pa.types.is_duration(raw.cells.type)) and not raw.holds)
     }
+    weighs = all(raw.weighs_codes for raw in raws.values())
     coded = {
         name: {code: np.flatnonzero(values[name] == code) for code in codes}
-        for name, codes in ({} if options.keep_codes else find_codes(values)).items()
+        for name, codes in ({} if options.keep_codes else find_codes(values, weighs)).items()
     }
     values |= {name: blanked(values[name], coded[name]) for name in coded}
     notes += code_notes(coded)

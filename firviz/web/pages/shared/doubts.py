@@ -3,18 +3,34 @@
 from dash.development.base_component import Component
 
 from firviz.settings.spelling import positions
-from firviz.tables.notes import Ambiguity, all_quoted
+from firviz.tables.notes import Ambiguity, all_quoted, quoted, sheet_chosen
 from firviz.web.state.page_state import PageState
-from firviz.web.view import View
+from firviz.web.view import SHARED_KEYS, View
 from firviz.web.widgets import link
 
 Sentence = list[str | Component]
 
-_MOST_COLUMNS = 4
+_MOST_COLUMNS, _MOST_SHEETS = 4, 12
 
 
 def with_offer(note: Ambiguity, view: View, page: str) -> Sentence:
     return [f"{note} ", link(note.button, view.reread(note.changes).link(page))]
+
+
+def on_sheets(state: PageState, page: str) -> Sentence:
+    """Lead to the workbook's other tables, or once a sheet was chosen, to all its other sheets."""
+    table = state.answer.analysis.model.table
+    guessed = (note.facts["tables"] for note in table.notes if note.kind is sheet_chosen)
+    others = next(guessed, [name for name in table.dialect.sheets if name != table.dialect.sheet])
+    if not others or page != "findings" or state.analysis.is_new:
+        return []
+    sentence: Sentence = [f"This is sheet {quoted(str(table.dialect.sheet))}. Check another:"]
+    for name in others[:_MOST_SHEETS]:
+        view = state.view.reread({"sheet": name})
+        sentence += [" · " if len(sentence) > 1 else " ", link(name, view.link(page))]
+    if others[_MOST_SHEETS:]:
+        sentence += [" · ", link("All sheets", state.view.only(SHARED_KEYS).link("data"))]
+    return sentence
 
 
 def on_columns(state: PageState, page: str) -> Sentence:

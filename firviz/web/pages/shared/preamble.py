@@ -102,7 +102,7 @@ def _doubts(state: PageState, page: str) -> list[html.P]:
         for note in state.answer.analysis.model.table.notes
         if isinstance(note, Ambiguity)
     ]
-    sentences.append(doubts.on_columns(state, page))
+    sentences += [doubts.on_sheets(state, page), doubts.on_columns(state, page)]
     return [_line("question-circle", *each, test="doubt") for each in sentences if each]
 
 
