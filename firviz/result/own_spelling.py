@@ -1,6 +1,6 @@
-"""Spell a table's numbers as its owner knows them: with decimal commas, or as percentages.
+"""Spell a table's numbers as its owner knows them: decimal commas, percentages and durations.
 
-The checks write 1,563 for a thousand and more, and 0.055 for a sheet's 5.5%.
+The checks write 1,563 for a thousand and more, 0.055 for a sheet's 5.5%, and 920 for 15:20.
 """
 
 import math
@@ -8,9 +8,12 @@ import re
 from dataclasses import replace
 from functools import cache, cached_property
 
+import pyarrow as pa
+
 from firviz.checks.suspect_cell import SuspectCell, spelled
 from firviz.model.analysis import Rows, cell_texts
 from firviz.tables import Column, Spelling, Table, Value
+from firviz.tables.notes import read_as_durations
 from firviz.tables.spelling import as_percent
 
 # No part of a word, a date or a time.
@@ -37,7 +40,7 @@ class OwnSpelling:
     def is_special(self, name: str | None) -> bool:
         """Tell whether the checks' way of writing this column's numbers could be misread."""
         if not (self._has_commas and self._table.has(name)):
-            return name in self._percents
+            return name in self._scaled
         return self._table.column(str(name)).values is not None
 
     def value(self, value: Value, name: str | None) -> str:
@@ -48,10 +51,12 @@ class OwnSpelling:
         return as_percent(tidy) if spelling.column.is_percent else str(spelling.write(tidy))
 
     def cell(self, cell: SuspectCell) -> SuspectCell:
-        """Respell a finding's sentence and hint. Its values stay as they are."""
+        """Respell a finding's sentence and hint. Its value stays as it is."""
         name = cell.column
-        if not (self._has_commas or self._percents):
+        if not (self._has_commas or self._scaled):
             return cell
+        if name in self._durations and cell.kind == "number" and _is_retyped(cell):
+            cell = replace(cell, hint="", fix={})  # nobody typed the digits of its seconds
         facts, hint = dict(cell.facts), cell.hint
         if not isinstance(cell.value, str):
             for key in facts.keys() & {"figures", "rest", "why", "value"}:
@@ -79,16 +84,28 @@ class OwnSpelling:
             if not (figure := found["figure"]):
                 return found[0]
             before = text[: found.start()]
-            named = (n for n in self._percents if before.endswith((f"{n} (", f"{n} is ")))
-            if name := column or next(named, None):
+            named = (n for n in self._scaled if before.endswith((f"{n} (", f"{n} is ")))
+            # What a rule's formula comes to is a value of the column that its sentence opens with.
+            first = (
+                n for n in self._scaled if text.startswith(f"{n} is ") and before[-5:] == ") is "
+            )
+            if name := column or next(named, None) or next(first, None):
                 return self.value(float(figure.replace(",", "")), name)
             return figure.translate(_OTHER_MARKS) if self._has_commas else figure
 
         return self._figures.sub(respelled, text)
 
     @cached_property
-    def _percents(self) -> list[str]:
-        return [column.name for column in self._table.columns if column.is_percent]
+    def _scaled(self) -> list[str]:
+        return [
+            column.name for column in self._table.columns if column.is_percent
+        ] + self._durations
+
+    @cached_property
+    def _durations(self) -> list[str]:
+        columns = self._table.columns if self._table.traits.is_plain else ()
+        stored = [column.name for column in columns if pa.types.is_duration(column.cells.type)]
+        return stored + read_as_durations(self._table.notes)
 
     @cached_property
     def _figures(self) -> re.Pattern[str]:
@@ -96,6 +113,11 @@ class OwnSpelling:
         names = (name for name in self._table.names if re.search(r"\d[.,]\d", name))
         kept = (rf"{re.escape(name)}(?!\d)" for name in sorted(names, key=len, reverse=True))
         return re.compile("|".join(["“[^”]*”", r"run of \d+", *kept, f"(?P<figure>{_NUMBER})"]))
+
+
+def _is_retyped(cell: SuspectCell) -> bool:
+    """Whether a hint would write another number in the cell itself, and change no other."""
+    return len(cell.fix) == 1 and isinstance(cell.fix.get(str(cell.column)), float)
 
 
 def _is_figure_of(word: str, value: Value) -> bool:

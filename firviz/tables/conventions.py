@@ -22,7 +22,7 @@ from firviz.tables.columns.reasons import DATE, EMPTY, SPARSE, TEXT
 from firviz.tables.formats.typed.arrow import columns_of
 from firviz.tables.kinds.counts import PREFIX, with_own_prefixes
 from firviz.tables.kinds.notes import wavelengths_shifted
-from firviz.tables.notes import codes_as_gaps, mark_ambiguous, numbers_respelled
+from firviz.tables.notes import codes_as_gaps, mark_ambiguous, read_as_durations
 from firviz.tables.plan import structural
 from firviz.tables.raw import sample_of
 from firviz.tables.table import Column, Dialect, Table
@@ -52,13 +52,7 @@ class Conventions:
 
     @classmethod
     def of(cls, table: Table) -> "Conventions":
-        respelled = (note for note in table.notes if note.kind is numbers_respelled)
-        durations = {
-            name
-            for note in respelled
-            if note.facts["how"] == "duration"
-            for name in note.facts["columns"]
-        }
+        durations = read_as_durations(table.notes)
         rules = (
             ColumnRule(c.name, c.reason, c.is_name, _reach(c), tuple(c.coded), c.name in durations)
             for c in table.columns

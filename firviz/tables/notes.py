@@ -244,6 +244,14 @@ def no_header() -> str:
 
 
 @note
+def names_unclear(line: Lines) -> str:
+    return (
+        f"There are more words in {line} than columns. If they are names, nothing shows where "
+        "each ends; put two spaces between them."
+    )
+
+
+@note
 def headers_joined(lines: Lines) -> str:
     return f"Joined {lines} to name the columns."
 
@@ -325,6 +333,12 @@ def numbers_respelled(
         f"Read {what}, in {counted(count, 'cell')} of {_columns(columns)}: "
         f"{quoted(first)} {where} is {value:.12g}."
     )
+
+
+def read_as_durations(notes: Sequence[Note]) -> list[str]:
+    """Name the columns whose text was read as durations."""
+    respelled = (each.facts for each in notes if each.kind is numbers_respelled)
+    return [name for facts in respelled if facts["how"] == "duration" for name in facts["columns"]]
 
 
 @note

@@ -1,8 +1,8 @@
 """Hold every cell of a file as text, before it is known where the table lies."""
 
 import datetime
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum, auto
 from functools import cached_property
 from itertools import islice
@@ -112,6 +112,14 @@ class RawColumn:
 
 
 @dataclass(frozen=True)
+class Heading:
+    """A line of words in a spaced text, as a person would read it."""
+
+    cells: Sequence[str]  # one for a title, several for names, and none if they are left as split
+    is_unclear: bool = False  # whether it may hold names, with no sign of where each ends
+
+
+@dataclass(frozen=True)
 class CellGrid:
     columns: list[pa.ChunkedArray]  # strings of equal length, with "" for a blank
     lines: np.ndarray  # where each row stands in the file, from 1
@@ -123,7 +131,7 @@ class CellGrid:
     # Where columns were rearranged: from each of these lines on, the place that each came from.
     moved: Mapping[int, Sequence[int]] | None = None
     is_spaced: bool = False  # whether spaces separate the cells, and so may have cut one in two
-    sentences: Collection[int] = ()  # the lines of prose that they have cut up
+    headings: Mapping[int, Heading] = field(default_factory=dict)  # what they cut up, by line
 
     @property
     def height(self) -> int:

@@ -15,6 +15,7 @@ from firviz.tables.notes import quoted
 from firviz.tables.patterns import is_currency, is_unit, match_number
 from firviz.tables.raw import Stored, sample_of
 from firviz.tables.table import Column, Dialect
+from firviz.tables.values.durations import unit_of
 from firviz.tables.values.number_format import OTHER_MARK, NumberFormat, find_number_format
 from firviz.tables.values.number_writing import NumberStyle
 from firviz.tables.values.numbers import ParsedColumn, read_numbers
@@ -99,7 +100,7 @@ class Spelling:
         has_hours |= minutes >= 60 and any(len(clock) == 3 for clock in clocks)
         first, *rest = divmod(minutes, 60) if has_hours else (minutes,)
         width = 2 if any(re.fullmatch(r"0\d", clock[0]) for clock in clocks) else 1
-        last = NumberStyle.of((clock[-1] for clock in clocks), self.decimal)
+        last = NumberStyle.of((clock[-1] for clock in clocks), self.decimal, unit_of(self.sample))
         parts = [f"{first:0{width}.0f}", *(f"{each:02.0f}" for each in rest)]
         return "-" * (value < 0) + ":".join(
             [*parts, replace(last, width=2).write(round(seconds, 6))]

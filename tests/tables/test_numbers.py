@@ -212,7 +212,7 @@ def test_times_of_day_and_classes_are_no_numbers(name, cells):
 
 
 @pytest.mark.parametrize("name", ["Tempo", "Vauhti", "Темп", "Allure (min/km)"])
-@pytest.mark.parametrize("form", ["{}:{:02}", "{:02}:{:02}"])
+@pytest.mark.parametrize("form", ["{}:{:02}", "{:02}:{:02}", "{:02}:{:02} /km", "{}:{:02}min/mi"])
 def test_paces_are_durations_under_any_name(name, form):
     seconds = [340 + 37 * n % 140 for n in (0, 3, 9, 2, 14, 1, 8, 5, 12, 7, 11, 4)]
     column = with_column([form.format(*divmod(each, 60)) for each in seconds], name)[1]
@@ -223,10 +223,11 @@ def test_paces_are_durations_under_any_name(name, form):
     ("name", "cells"),
     [
         ("Hora", [f"{7 + 3 * n % 4}:{13 * n % 60:02}" for n in range(30)]),
+        ("Ankunft", [f"{7 + 3 * n % 4}:{13 * n % 60:02}" for n in range(30)]),
         ("Aika", [f"{7 + n % 5:02}:{13 * n % 60:02}" for n in range(30)]),
         ("Aika", [f"{7 + 3 * n % 4}:{15 * n % 60:02}" for n in range(30)]),
     ],
-    ids=["by name", "a log of each morning", "appointments"],
+    ids=["by name", "arrivals", "a log of each morning", "appointments"],
 )
 def test_times_of_a_morning_are_no_paces(name, cells):
     assert with_column(cells, name)[1].values is None

@@ -45,7 +45,7 @@ class FirstReader(Guesses):
         return Splitter(separator, spans, spare_cells=1)
 
     def layout(self, grid: CellGrid, options: ReadOptions) -> body.Layout:
-        grid = body.without_blank_rows_at_ends(grid)
+        grid = body.without_blank_rows_at_ends(replace(grid, headings={}))
         if options.header_row:
             grid = grid.keep_rows(slice(body.row_at_line(grid, options.header_row), None))
         profile = _Profile(**vars(profile_of(grid, most_columns=200)))

@@ -34,7 +34,7 @@ class SecondReader(Guesses):
         return Splitter(separator, spans, separator == "tab" and _aligns_with_tabs(lines))
 
     def layout(self, grid: CellGrid, options: ReadOptions) -> Layout:
-        grid = replace(grid, sentences=())
+        grid = replace(grid, headings={})
         return find_layout(grid, options, lambda *_: 0, names_by_count, lambda *_: False)
 
     def summaries(self, texts: Sequence[RawColumn], numbers: Sequence[np.ndarray]) -> Summaries:

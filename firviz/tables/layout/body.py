@@ -24,7 +24,13 @@ from firviz.tables.layout.ragged import ragged_notes
 from firviz.tables.layout.sections import own_table
 from firviz.tables.layout.summaries import names_a_total
 from firviz.tables.layout.word_rows import SampleTest, is_like_its_columns
-from firviz.tables.notes import header_of_numbers, headers_joined, lines_skipped, no_header
+from firviz.tables.notes import (
+    header_of_numbers,
+    headers_joined,
+    lines_skipped,
+    names_unclear,
+    no_header,
+)
 from firviz.tables.plan import Block, Runs
 from firviz.tables.raw import CellGrid, RawColumn, all_blank
 
@@ -58,8 +64,9 @@ def find_layout(
     grid, profile, pinned = _own_lines(without_blank_rows_at_ends(grid), options, is_sample, notes)
     top = top_rows(grid, profile)
     for at, line in enumerate(grid.lines[: len(top)].tolist()):
-        if line in grid.sentences and at != pinned:
-            top[at] = [" ".join(top[at])] + [""] * (len(top[at]) - 1)
+        cells = grid.headings[line].cells if line in grid.headings else ()
+        if cells[1:] or (cells and at != pinned):
+            top[at] = _padded(cells, len(top[at]))
     header = _header_of(top, profile, pinned, options)
     if (pinned or 0) < (start := true_start(top, header.start, profile, is_sample)) < header.start:
         header = _header_of(top[:start] + top[header.start :], profile, pinned, options)
@@ -90,6 +97,9 @@ def named_columns(
         names = joined_names(above[header.groups], names)
     if grid.widths is not None:
         header_cells = 0 if header.names is None else int(grid.widths[header.names])
+        heading = None if header.names is None else grid.headings.get(grid.lines[header.names])
+        if heading and heading.cells[1:]:
+            names, header_cells = _padded(heading.cells, len(names)), len(heading.cells)
         names = align(names, header_cells, body, notes)
         notes += ragged_notes(names, header_cells, body)
     kept = [at for at, column in enumerate(body.columns) if names[at] or not all_blank(column)]
@@ -101,6 +111,10 @@ def named_columns(
         {line: tuple(places[at] for at in kept) for line, places in moved.items()},
     )
     return Layout([body.raw_column(at, names[at]) for at in kept], block, notes)
+
+
+def _padded(cells: Sequence[str], width: int) -> list[str]:
+    return [*cells[:width], *[""] * (width - len(cells))]
 
 
 def cut_out(grid: CellGrid, block: Block) -> Layout:
@@ -189,6 +203,10 @@ def _header_notes(
             yield lines_skipped(grid.lines_of([first]), "all above")
     elif titles := [at for at in range(first) if not is_blank(top[at])]:
         yield lines_skipped(grid.lines_of(titles), "titles")
+    above = [at for at in range(header.start) if not is_blank(top[at])]
+    for at in above[-1:] if header.names is None else [header.names]:
+        if (heading := grid.headings.get(grid.lines[at])) and heading.is_unclear:
+            yield names_unclear(grid.lines_of([at]))
     if header.names is None:
         if options.header_row is None:
             yield no_header()

@@ -9,9 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+_UNIT = r"(?:min ?)?/ ?(?:km|mile|mi|[15]00 ?m)|min"
 _CLOCK = (
     r"^(?P<sign>-?)(?P<first>\d{1,5}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?"
-    r"(?P<fraction>[.,]\d+)?$"
+    rf"(?P<fraction>[.,]\d+)?(?: ?(?:{_UNIT}))?$"
 )
 _NAMES_DURATION = re.compile(
     r"(?i)durat|dauer|durée|duraci|length|\blap|split|pace|elapsed|finish"
@@ -19,7 +20,8 @@ _NAMES_DURATION = re.compile(
 )
 _NAMES_TIME_OF_DAY = re.compile(
     r"(?i)start|begin|\bend\b|clock|stamp|of day|\bat\b|uhrzeit|arriv|depart|utc|gmt|local"
-    r"|sun(?:rise|set)|bed|wake"
+    r"|sun(?:rise|set)|bed|wake|ankunft|abfahrt|abflug|\bende\b|aankomst|vertrek|ankomst|avg[aå]ng"
+    r"|départ|début|llegada|salida|entrada|in[ií]cio|chegada|saída|partenza|inizio|przyjazd|odjazd"
 )
 _NAMES_TIME = re.compile(r"(?i)time|zeit|tijd|\b(?:hour|h?ora|heure|uhr|tid|klo|godz|czas|время)")
 
@@ -27,7 +29,11 @@ _NAMES_TIME = re.compile(r"(?i)time|zeit|tijd|\b(?:hour|h?ora|heure|uhr|tid|klo|
 def are_durations(cells: Sequence[str], header: str) -> bool:
     """Whether a column holds durations, given its header and its filled cells in order."""
     clocks = [clock for cell in cells if (clock := re.match(_CLOCK, cell))]
-    if 2 * len(clocks) <= len(cells) or _NAMES_TIME_OF_DAY.search(header.replace("_", " ")):
+    if 2 * len(clocks) <= len(cells):
+        return False
+    if unit_of(cells):
+        return True
+    if _NAMES_TIME_OF_DAY.search(header.replace("_", " ")):
         return False
     seconds = as_seconds(pa.array([clock[0] for clock in clocks]))
     steps = [b - a for a, b in pairwise(seconds.tolist())]
@@ -50,6 +56,12 @@ def are_durations(cells: Sequence[str], header: str) -> bool:
         return not (is_logged and is_named)
     is_round = 2 * sum(clock["second"][1] in "05" for clock in clocks) > len(clocks)
     return bool(high < 14) and not (is_named or is_logged or is_round or clocks[0]["third"])
+
+
+def unit_of(cells: Sequence[str]) -> str:
+    """Return the unit behind most of these durations, such as "/km", if they have one."""
+    units = Counter(found[1] for cell in cells if (found := re.search(rf"\d ?({_UNIT})$", cell)))
+    return max(units, key=units.__getitem__) if 2 * units.total() > len(cells) else ""
 
 
 def as_seconds(text: pa.Array) -> np.ndarray:

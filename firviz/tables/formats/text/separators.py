@@ -9,13 +9,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from firviz.tables.formats.text.lines import SEPARATORS, Span, Splitter
+from firviz.tables.formats.text.lines import SEPARATORS, Splitter
 from firviz.tables.patterns import CellKind, is_date, kind_of
 from firviz.tables.raw import spread_indices
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n|$)', re.IGNORECASE)
 _DIGITS = re.compile(r"\d[\d.]*")
-_LINKING_WORD = re.compile(r"(?i) (?:the|of|and|for|with|is|are|was|were|der|und|von|les|du) ")
 # Where two split a text equally well, the one that is rarer within cells is the separator.
 _PREFERENCE = {"tab": 1.0, "semicolon": 0.98, "bar": 0.96, "comma": 0.94, "space": 0.6}
 
@@ -52,25 +51,6 @@ def below_prose(lines: Sequence[str]) -> Sequence[str]:
     rest = lines[prose[-1] :] if len(prose) > 1 else ()
     # The last such line may be the header.
     return rest if sum(bool(_DIGITS.search(line)) for line in rest) > 5 else lines
-
-
-def is_sentence(line: str, width: int, spans: Sequence[Span]) -> bool:
-    """Whether a line over `width` spaced columns is running text, and not their names."""
-    text = line.strip("#% ")
-    words = text.split()
-    letters = sum(word.strip(",.;:()").isalpha() for word in words)
-    if letters < max(3, 0.6 * len(words)) or 4 * len(re.findall(r"\s\s+|\t", text)) >= len(words):
-        return False
-    is_lower = 2 * sum(map(str.islower, words)) >= len(words)
-    if text[0].isupper() and is_lower and text[-1] in ".:!" and len(words[-1]) > 5:
-        return True
-    # Names are flush with their columns, or else about as many.
-    edges = {edge for word in re.finditer(r"\S+", line) for edge in word.span()}
-    flush = sum(not edges.isdisjoint(span) for span in spans)
-    if spans and 4 * flush >= 3 * len(spans) and max(edges) < spans[-1][1] + 15:
-        return False
-    names = sum(word[0] not in "([" for word in words)
-    return abs(names - width) > 1 or bool(_LINKING_WORD.search(text))
 
 
 def aligns_with_tabs(lines: Sequence[str]) -> bool:

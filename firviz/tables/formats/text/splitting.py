@@ -19,13 +19,9 @@ from fir_core.numerics.threads import threaded_map
 from fir_core.progress import Progress, part
 from firviz.errors import UserError
 from firviz.tables.formats.text.decoding import TextPieces, decoded
+from firviz.tables.formats.text.headings import find_headings
 from firviz.tables.formats.text.lines import SEPARATORS, Splitter
-from firviz.tables.formats.text.separators import (
-    below_prose,
-    declared_separator,
-    is_sentence,
-    usual_width,
-)
+from firviz.tables.formats.text.separators import below_prose, declared_separator, usual_width
 from firviz.tables.limits import SizeLimits
 from firviz.tables.raw import CellGrid, spread_indices, stack
 
@@ -96,9 +92,8 @@ def split_text(
     grid = CellGrid(columns, np.concatenate(numbers), widths, noun="line", end=line)
     if splitter.separator != "space":
         return grid
-    opening = enumerate(head.split("\n", 500)[:-1], 1)
-    sentences = {at for at, line in opening if is_sentence(line, width, splitter.spans)}
-    return replace(grid, is_spaced=True, sentences=sentences)
+    headings = find_headings(head.split("\n", 500)[:-1], width, splitter.spans)
+    return replace(grid, is_spaced=True, headings=headings)
 
 
 def split_single_column(
