@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fir_core.arrays import Floats
+from fir_core.arrays import Floats, Indices, Mask
 from fir_core.numerics.rows import median_with_gaps, spans
 from fir_core.numerics.scales import HUGE, QUARTILE
 
@@ -17,14 +17,16 @@ _REACH = len(_PATTERN) - 1
 #: By a spike's width, the share of the roughness about it that it must explain.
 _NARROW = {1: 0.85, 2: 0.93, 3: 0.95}
 _MOST_A_ROW, _BLOCK_CELLS = 3, 500_000
+_BESIDE = 10  # points about a spike, which must lie on a cubic if it is to be mended
+_BENT = 2.0  # times the distance from such a cubic that four in five stretches of the curve keep
+_TRACE = 0.04  # of a spike's height, which may be left beside it
 
 
 class Spike(NamedTuple):
     row: int
     column: int  #: of its highest point
-    height: float
     size: float  #: as `LIMIT`
-    flanks: dict[int, float]  #: the heights of its other points, by column
+    heights: dict[int, float]  #: by column; none where it is a step, or too wide to be mended
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,11 @@ class SpikeModel:
         floor = max(np.median(spreads) / 4, slope / 1e3)
         return cls(usual, np.maximum(np.maximum(spreads, np.median(window, axis=1)), floor or 1))
 
+    def at(self, nearest: Indices) -> "SpikeModel":
+        """Give the model for a like grid. `nearest` has our column for each of its points."""
+        middles = (nearest[2:-2] - 2).clip(0, len(self.usual) - 1)
+        return SpikeModel(self.usual[middles], self.spreads[middles])
+
     def find(self, curves: Floats, limit: float = LIMIT) -> Iterator[Spike]:
         for span in spans(len(curves), _BLOCK_CELLS // curves.shape[1]):
             rough = np.nan_to_num((_differences(curves[span]) - self.usual) / self.spreads)
@@ -52,11 +59,73 @@ class SpikeModel:
             # A curve that is noisy all along has no spikes.
             noise = np.maximum(np.median(np.abs(rough), axis=1) / QUARTILE, 1)
             for i in np.flatnonzero(np.abs(rough).max(axis=1) > limit * noise).tolist():
+                row, found = span.start + i, list[Spike]()
                 for heights, size in self._in_row(rough[i], limit * noise[i]):
-                    row, about = span.start + i, slice(max(min(heights) - 2, 0), max(heights) + 3)
-                    if not np.isnan(curves[row, about]).any():
-                        top = max(heights, key=lambda j: abs(heights[j]))
-                        yield Spike(row, top, heights.pop(top), size / noise[i], heights)
+                    about = slice(max(min(heights) - 2, 0), max(heights) + 3)
+                    is_new = all(abs(min(heights) - each.column) > _REACH for each in found)
+                    if is_new and not np.isnan(curves[row, about]).any():
+                        own = self._borne_out(rough[i], heights, limit * noise[i])
+                        top = max((own or heights).items(), key=lambda each: abs(each[1]))[0]
+                        found.append(Spike(row, top, size / noise[i], own))
+                # What looks like a spike may be where the curve jumps back.
+                yield from [each for each in found if not each.heights][:1] or found
+
+    def _borne_out(
+        self, rough: Floats, heights: dict[int, float], limit: float
+    ) -> dict[int, float]:
+        """Give the points without which the curve is smooth: these, some at that place, or none.
+
+        In fourth differences, the edge of a wide spike looks much like a narrow one beside it.
+        """
+        if self._is_step(rough, heights):
+            return {}
+        first, last, p = min(heights), max(heights), len(rough) + _REACH
+        is_inner, about = _REACH <= first and last < p - _REACH, slice(first - _REACH, last + 1)
+        rest = (rough - self._roughness(heights))[about]
+        if is_inner and np.abs(rest).max() < min(limit / 2, np.abs(rough[about]).max() / 10):
+            return heights  # however the curve bends there
+        differences, bend = rough * self.spreads, self._usual_bend(rough, first)
+        for width in range(len(heights), max(_NARROW) + 1):
+            found = []
+            for start in range(max(first - width + 1, 0), min(last, p - width) + 1):
+                low = max(min(start - _BESIDE // 2, p - width - _BESIDE), 0)
+                columns = np.arange(low, min(low + width + _BESIDE, p))
+                inside, span = (columns >= start) & (columns < start + width), columns[:-_REACH]
+                off = _off_cubic(differences[span], ~inside)
+                room = _BENT * bend * self.spreads[span].mean() + _TRACE * np.abs(off).max()
+                own = dict(zip(columns[inside].tolist(), off[inside].tolist(), strict=True))
+                # Other points must plainly be off, and the same way.
+                is_plain = (off[inside] * np.sign(heights[first]) > 2 * room).all()
+                if own.keys() == heights.keys():
+                    own, is_plain = heights if is_inner or width == 1 else own, True
+                if is_plain and (left := float(np.linalg.norm(off[~inside]))) <= room:
+                    found.append((left, own))
+            if found:
+                return min(found, key=lambda each: each[0])[1]
+        return {}
+
+    def _usual_bend(self, rough: Floats, column: int) -> float:
+        """Measure, in `spreads`, how far the curve lies from a cubic away from that column."""
+        length = _BESIDE - _REACH
+        stretches = sliding_window_view(rough * self.spreads, length)
+        bends = np.linalg.norm(_off_cubic(stretches, np.ones(_BESIDE, dtype=bool)), axis=1)
+        bends /= sliding_window_view(self.spreads, length).mean(axis=1)
+        apart = np.abs(np.arange(len(bends)) + _BESIDE // 2 - column) > _BESIDE // 2 + 2
+        bends = bends[apart] if apart.any() else bends
+        return float(min(np.quantile(bends, 0.8), 3 * np.median(bends)))
+
+    def _is_step(self, rough: Floats, heights: dict[int, float]) -> bool:
+        """Tell whether a step explains more. One near an end is the same as a spike there."""
+        p = len(rough) + _REACH
+        places = np.arange(max(min(heights) - 1, _REACH), min(max(heights) + 3, p - _REACH + 1))
+        steps = np.diff((np.arange(p) >= places[:, None]) * 1.0, _REACH) / self.spreads
+        gains = (steps @ rough) ** 2 / (steps**2).sum(axis=1)
+        return bool((gains > self._roughness(heights) @ rough).any())
+
+    def _roughness(self, heights: dict[int, float]) -> Floats:
+        spike = np.zeros(len(self.spreads) + _REACH)
+        spike[list(heights)] = list(heights.values())
+        return np.diff(spike, _REACH) / self.spreads
 
     def _in_row(self, rough: Floats, limit: float) -> Iterator[tuple[dict[int, float], float]]:
         """Give each spike's heights by column, and its size."""
@@ -70,9 +139,7 @@ class SpikeModel:
             if not found:
                 return
             _, heights, size = max(found, key=lambda each: each[0])
-            spike = np.zeros(len(rough) + _REACH)
-            spike[list(heights)] = list(heights.values())
-            rough = rough - np.diff(spike, _REACH) / self.spreads
+            rough = rough - self._roughness(heights)
             yield heights, size
 
     def _likeliest(
@@ -106,3 +173,12 @@ def can_find_spikes(p: int) -> bool:
 
 def _differences(curves: Floats) -> Floats:
     return np.diff(curves.clip(-HUGE / 16, HUGE / 16), _REACH, axis=1)
+
+
+def _off_cubic(differences: Floats, fitted: Mask) -> Floats:
+    """Undo fourth differences, and give each point's distance from the `fitted` ones' cubic."""
+    points = differences
+    for _ in range(_REACH):
+        points = np.insert(points.cumsum(axis=-1), 0, 0, axis=-1)
+    powers = np.vander(np.linspace(-1, 1, len(fitted)), _REACH)
+    return points - points[..., fitted] @ (powers @ np.linalg.pinv(powers[fitted])).T

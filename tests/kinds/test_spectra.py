@@ -304,3 +304,26 @@ def test_a_wide_spike_at_an_end_is_not_blamed_on_a_sound_point(names):
     frame.loc[16, names] += [0.05, 0.04]
     (cell,) = firviz.analyse(frame)._answer.findings.cells
     assert cell.fix == pytest.approx(dict(zip(names, true, strict=True)), abs=5e-3)
+
+
+def noisy_spectra():
+    frame = spectra()
+    frame.iloc[:, 1:61] += np.random.default_rng(0).normal(0, 0.002, (60, 60))
+    return frame
+
+
+@pytest.mark.parametrize(("start", "width"), [(25, 5), (25, 12), (25, 36), (1, 5), (47, 12)])
+def test_a_spike_too_wide_to_mend_is_listed_with_no_fix(start, width):
+    frame = noisy_spectra()
+    frame.iloc[16, start : start + width] += 0.3
+    (cell,) = firviz.analyse(frame)._answer.findings.cells
+    assert (cell.row, cell.column, cell.fix) == (16, None, {})
+
+
+@pytest.mark.parametrize("names", [["1100", "1102"], ["1216", "1218"], ["1100", "1102", "1104"]])
+def test_a_flat_spike_on_the_last_points_is_mended_whole(names):
+    frame = noisy_spectra()
+    true = frame.loc[16, names].tolist()
+    frame.loc[16, names] += 0.3
+    (cell,) = firviz.analyse(frame)._answer.findings.cells
+    assert cell.fix == pytest.approx(dict(zip(names, true, strict=True)), abs=0.04)

@@ -27,7 +27,7 @@ function acceptWords(card) {
   const [values, hinted] = [Object.values(fixesOf(card)), card.cells.filter((cell) => cell.accept)];
   if (values.length === 1) return values[0] === null && hinted[0] !== card.cells[0] ? `Blank ${hinted[0].column}` : hinted[0].accept;
   if (values.every((value) => value === null)) return `Blank all ${values.length}`;
-  return Object.keys(hinted[0].fix).length === values.length ? "Exchange them" : "Use the hints";
+  return Object.keys(hinted[0].fix).length === values.length ? hinted[0].accept : "Use the hints";
 }
 
 function actions(card) {

@@ -12,13 +12,14 @@ from firviz.checks.inputs import MOST_PEERS, FitInputs
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
 from firviz.checks.time.timeline import peers_of, steady_rows
 from firviz.model.analysis import column_values
-from firviz.wording import rounded
+from firviz.wording import listed, rounded
 
 SPIKE = Fault(
     "spike",
     "A spike at {column}: {value}, where its neighbours give {expected}",
     counted_as="spike",
 )
+JUMP = Fault("row", "The curve jumps near {place}, in a step or a spike that cannot safely be mended")
 
 
 def _learn(fit: FitInputs) -> SpikeModel | None:
@@ -40,18 +41,18 @@ def _find(model: SpikeModel | None, fit: FitInputs) -> Iterator[SuspectCell]:
     # A longer list takes lower spikes.
     for spike in model.find(curves, LIMIT * fit.whole.threshold / THRESHOLD):
         if fit.open[spike.row] and names[spike.column] in fitted:
-            value, name = float(curves[spike.row, spike.column]), names[spike.column]
-            expected = rounded(value - spike.height, abs(spike.height) / 100)
             log_p = float(THRESHOLD * (1 + np.log(max(spike.size / LIMIT, 1))))
             row, peers = int(fit.rows[spike.row]), Peers(fit.once(peers_of).rows)
+            curve, name = curves[spike.row].tolist(), names[spike.column]
             fit.explained[spike.row] = True
-            fix = {name: expected} | {
-                names[j]: rounded(float(curves[spike.row, j]) - height, abs(spike.height) / 100)
-                for j, height in spike.flanks.items()
-            }
-            points = f"its {len(fix)} points" if spike.flanks else "the one point"
+            if not spike.heights:
+                yield SuspectCell(JUMP, row, log_p, peers, facts={"place": name})
+                continue
+            digit = abs(spike.heights[spike.column]) / 100
+            fix = {names[j]: rounded(curve[j] - h, digit) for j, h in sorted(spike.heights.items())}
+            points = f"the points at {listed(list(fix))}" if len(fix) > 1 else "the one point"
             yield SuspectCell(
-                *(SPIKE, row, log_p, peers, name, value, expected),
+                *(SPIKE, row, log_p, peers, name, curve[spike.column], fix[name]),
                 hint=f"{points} can be mended, and the rest of the spectrum kept",
                 fix=fix,
             )

@@ -229,11 +229,22 @@ def _cell(cell: SuspectCell, spelling: OwnSpelling) -> Record:
         "reason": cell.reason_parts,
         "hint": _capitalised(cell.hint, cell),
         "fix": cell.fix,
-        "accept": next((f"Use {_as_hinted(cell, name, spelling)}" for name in cell.fix), ""),
+        "accept": _accept(cell, spelling),
         "rule": cell.rule,
         "evidence": cell.evidence,
         "isCopy": cell.kind == "copy",
     }
+
+
+def _accept(cell: SuspectCell, spelling: OwnSpelling) -> str:
+    """Word the button that applies a cell's hint."""
+    if len(cell.fix) > 1:
+        return "Exchange them" if _is_exchange(cell) else f"Mend the {len(cell.fix)} points"
+    return next((f"Use {_as_hinted(cell, name, spelling)}" for name in cell.fix), "")
+
+
+def _is_exchange(cell: SuspectCell) -> bool:
+    return len(cell.fix) > 1 and cell.kind != "spike"
 
 
 def _as_hinted(cell: SuspectCell, name: str, spelling: OwnSpelling) -> str:
@@ -247,7 +258,7 @@ def _as_hinted(cell: SuspectCell, name: str, spelling: OwnSpelling) -> str:
 
 def _capitalised(hint: str, cell: SuspectCell) -> str:
     # The hint of an exchange starts with a column's name, which is the user's and stays as it is.
-    return hint if len(cell.fix) > 1 else hint[:1].upper() + hint[1:]
+    return hint if _is_exchange(cell) else hint[:1].upper() + hint[1:]
 
 
 def row_names(answer: Answer, rows: Rows) -> list[Record]:
