@@ -80,7 +80,7 @@ class SpikeModel:
         if self._is_step(rough, heights):
             return {}
         first, last, p = min(heights), max(heights), len(rough) + _REACH
-        is_inner, about = _REACH <= first and last < p - _REACH, slice(first - _REACH, last + 1)
+        is_inner, about = first >= _REACH and last < p - _REACH, slice(first - _REACH, last + 1)
         rest = (rough - self._roughness(heights))[about]
         if is_inner and np.abs(rest).max() < min(limit / 2, np.abs(rough[about]).max() / 10):
             return heights  # however the curve bends there

@@ -19,7 +19,7 @@ SPIKE = Fault(
     "A spike at {column}: {value}, where its neighbours give {expected}",
     counted_as="spike",
 )
-JUMP = Fault("row", "The curve jumps near {place}, in a step or a spike that cannot safely be mended")
+JUMP = Fault("row", "The curve jumps near {place}, in a step or spike that cannot safely be mended")
 
 
 def _learn(fit: FitInputs) -> SpikeModel | None:
