@@ -64,21 +64,25 @@ def biplot(analysis: Analysis, scatter: Scatter, size: Size = PAPER) -> Biplot:
     most = int(np.clip(frame[0] * frame[1] / _PIXELS_A_LABEL, 6, 10))
     outlines = overlays.ellipses(analysis, scatter, cloud)
     start, tips = overlays.arrows(analysis, scatter, cloud)
-    marks, centres = overlays.centres(cloud, coloured, most)
-    can = {"arrows": tips.texts, "centres": marks, "ellipses": outlines}
+    centres = overlays.centres(cloud, coloured, most)
+    can = {"arrows": tips.texts, "centres": centres.texts, "ellipses": outlines}
     if "arrows" not in scatter.layers:
         tips = overlays.NONE
     if "centres" not in scatter.layers:
-        marks, centres = [], overlays.NONE
+        centres = overlays.NONE
 
     rows = np.union1d(drawn[:100], at_most(drawn, 400))  # the worst lie alone, and are noticed
     labeller = Labeller(cloud, scatter.window, places_of(cloud, rows), frame)
     picked = drawn[np.isin(drawn, scatter.picked if len(scatter.picked) <= _MOST_LABELLED else ())]
     odd = _rows_to_name(analysis, cloud, scatter.window, drawn, picked)
     labeller.keep_clear(np.r_[centres.points, places_of(cloud, picked)], overlays.CENTRE)
-    arrows = labeller.arrows(start, tips, most) if tips.texts else []
+    arrows = (
+        labeller.arrows(start, tips, max(6, most - len(centres.texts) // 2)) if tips.texts else []
+    )
     texts = labeller.beside(_named(analysis, cloud, picked), len(picked), 14, 30, weight=600)
-    texts += labeller.beside(centres, len(centres.texts), overlays.CENTRE, 70, style="italic")
+    marks = labeller.centres(
+        centres, len(scatter.levels or coloured.categories) <= overlays.MOST_CENTRES
+    )
     labeller.keep_clear(places_of(cloud, odd), 4)
     count = len(odd) if len(drawn) <= _ALL_NAMED_UP_TO else most // 2
     texts += labeller.beside(_named(analysis, cloud, odd), count, 6)

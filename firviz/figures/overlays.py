@@ -1,6 +1,6 @@
 """What Explore's plot draws over the rows: arrows, centres and ellipses, and their labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -23,13 +23,14 @@ from firviz.figures.cloud import (
 from firviz.figures.colouring import GREY, Colouring
 from firviz.figures.placing import Place, Placer, text_size
 from firviz.figures.scatter import Scatter, has_own_ellipse, middle_and_reach, raw_positions
-from firviz.figures.style import ACCENT, INK
+from firviz.figures.style import ACCENT, INK, Mark
 from firviz.model import Analysis
 from firviz.model.spectrum import as_spectrum
 
 CENTRE = 14  # pixels across its mark
+MOST_CENTRES = 8
 _HALO = ", ".join(["0 0 2px white"] * 3 + ["0 0 4px white"] * 3)
-_MOST_ARROWS, _MOST_PEAKS, _MOST_CENTRES, _LONGEST_NAME = 30, 8, 8, 24
+_MOST_ARROWS, _MOST_PEAKS, _LONGEST_NAME = 30, 8, 24
 _ALWAYS_NAMED = 6  # so many arrows; further ones, if they are not far shorter than the first
 _CHANCE = 4  # how far the median of n rows may stray, in standard deviations over the root of n
 _NARROW = 420  # pixels across a plot that gets smaller type and shorter names
@@ -41,6 +42,7 @@ class Named:
 
     points: Floats
     texts: list[str]
+    marks: list[Mark] = field(default_factory=list)  # of centres
 
 
 NONE = Named(np.empty((0, 2)), [])
@@ -69,6 +71,25 @@ class Labeller:
             if len(found) < most and (place := self._placer.place(point, size, mark / 2, reach)):
                 found.append((text, place))
         return self._written(found, font)
+
+    def centres(self, named: Named, keeps_all: bool) -> list[Figure]:
+        """Mark and label centres. One with no room for its name is left out, unless `keeps_all`."""
+        found, kept = [], []
+        for i, point in enumerate(self._pixels(named.points)):
+            text, size = self._fitted(named.texts[i], False)
+            if place := self._placer.place(point, size, CENTRE / 2, 52 if keeps_all else 26):
+                found.append((text, place))
+            kept += [i] * bool(place or keeps_all)
+        looks = {
+            "color": [named.marks[i].colour for i in kept],
+            "symbol": [named.marks[i].symbol for i in kept],
+            "size": CENTRE,
+            "line": {"color": INK, "width": 2},
+        }
+        hover = [f"Centre of {escape(named.texts[i])}" for i in kept]
+        options = {"mode": "markers", "marker": looks, "hoverinfo": "text", "hovertext": hover}
+        marks = trace_at(self._cloud, *named.points[kept].T, **options)
+        return [marks, *self._written(found, {"style": "italic"})] if kept else []
 
     def arrows(self, start: Floats, tips: Named, most: int) -> list[Figure]:
         """Draw arrows, and label them from the strongest down. The rest are faint."""
@@ -146,14 +167,14 @@ def arrows(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> tuple[Floats, 
     return start, Named(tips, [analysis.columns[j] for j in columns])
 
 
-def centres(cloud: Cloud, coloured: Colouring, most: int) -> tuple[list[Figure], Named]:
-    """Mark each category's median; of many, only the few that lie clearly apart."""
+def centres(cloud: Cloud, coloured: Colouring, most: int) -> Named:
+    """Find each category's median; of many, only the few that lie clearly apart."""
     if not coloured.categories or cloud.x.ticks or cloud.y.ticks:
-        return [], NONE
+        return NONE
     members = rows_by_code(np.flatnonzero(cloud.rows), coloured.codes[cloud.rows])
     members = {code: rows for code, rows in members.items() if code in coloured.categories}
     if not (levels := [code for code, rows in members.items() if len(rows) >= 3]):
-        return [], NONE
+        return NONE
     medians = np.array([np.median(places_of(cloud, members[code]), axis=0) for code in levels])
     low, middle, high = np.quantile(
         places_of(cloud, at_most(np.flatnonzero(cloud.rows), 2_000)), (0.16, 0.5, 0.84), 0
@@ -162,21 +183,13 @@ def centres(cloud: Cloud, coloured: Colouring, most: int) -> tuple[list[Figure],
     # The median of a few rows strays by chance.
     apart -= _CHANCE / np.sqrt([len(members[code]) for code in levels])
     order = np.argsort(-apart, kind="stable")
-    if len(order) > _MOST_CENTRES:
+    if len(order) > MOST_CENTRES:
         order = order[apart[order] > 0][: most - 2]
     if not len(order):
-        return [], NONE
+        return NONE
     names = [coloured.short_label(levels[i]) for i in order]
     marks = [coloured.marks[levels[i]] for i in order]
-    looks = {
-        "color": [mark.colour for mark in marks],
-        "symbol": [mark.symbol for mark in marks],
-        "size": CENTRE,
-        "line": {"color": INK, "width": 2},
-    }
-    hover = {"hoverinfo": "text", "hovertext": [f"Centre of {escape(name)}" for name in names]}
-    trace = trace_at(cloud, *medians[order].T, mode="markers", marker=looks, **hover)
-    return [trace], Named(medians[order], names)
+    return Named(medians[order], names, marks)
 
 
 def ellipses(analysis: Analysis, scatter: Scatter, cloud: Cloud) -> list[Figure]:

@@ -30,10 +30,12 @@ class Placer:
     def __init__(self, frame: Floats, rows: Floats) -> None:
         self._frame, self._rows = frame, rows
         self._marks, self._lines = np.empty((0, 2)), np.empty((0, 2))
+        self._radii = np.empty(0)  # of the marks
         self._taken = np.empty((0, 2, 2))  # each box's middle, and half its size
 
     def keep_clear(self, marks: Floats, radius: float) -> None:
         self._marks = np.r_[self._marks, marks]
+        self._radii = np.r_[self._radii, np.full(len(marks), radius)]
         self._taken = np.r_[self._taken, np.stack([marks, np.full_like(marks, radius)], 1)]
 
     def avoid_line(self, start: Floats, end: Floats) -> None:
@@ -59,13 +61,17 @@ class Placer:
         taken = self._taken[(self._taken[:, 0] != point).any(axis=1)]
         is_free = ((middles >= half) & (middles <= self._frame - half)).all(axis=1)
         is_free &= ~_meet(middles, taken[:, 0], half + taken[:, 1]).any(axis=1)
+        is_other = (self._marks != point).any(axis=1)
+        if heading is None:  # a name that is nearer to another large mark would seem to be its own
+            large = self._marks[is_other & (self._radii > 5)]
+            apart = np.linalg.norm((np.abs(middles[:, None] - large) - half).clip(min=0), axis=2)
+            is_free &= (apart > np.minimum(radius + 4 + steps, 20)[:, None]).all(axis=1)
         if not is_free.any():
             return None
         steps, ways, sides, anchors, middles = (
             each[is_free] for each in (steps, ways, sides, anchors, middles)
         )
-        others = self._marks[(self._marks != point).any(axis=1)]
-        misleads = _meet(middles, others, half + radius + 4).any(axis=1)
+        misleads = _meet(middles, self._marks[is_other], half + radius + 4).any(axis=1)
         costs = steps + _MISLEADING * misleads + 2.0 * sides.all(axis=1)
         costs += _ON_A_LINE * _meet(middles, self._lines, half).any(axis=1)
         costs += _ON_ROWS * np.log2(1 + _meet(middles, self._rows, half).sum(axis=1))
@@ -87,7 +93,7 @@ class Placer:
 
 def text_size(text: str, font: float, is_bold: bool) -> Floats:
     """Estimate a text's width and height in the widest of the usual fonts."""
-    return font * np.array([sum(map(_ems, text)) * (1 if is_bold else 0.9) + 0.2, 1.25])
+    return font * np.array([sum(map(_ems, text)) * (1 if is_bold else 0.9) + 0.3, 1.25])
 
 
 def _ems(letter: str) -> float:

@@ -3,7 +3,7 @@
 import { el, findAll } from "../dom.js";
 import { counted, percent, whole } from "../wording.js";
 
-const AXIS_LETTERS = 40;
+const AXIS_LETTERS = 45;
 const STEPS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 
 const share = (count, total) => (count && count / total < 0.005 ? "<1%" : percent(count / total));
@@ -25,17 +25,23 @@ function binButton({ column, ticks, totals, bins }, bin, index) {
   return button;
 }
 
-/** As many as fit, at even steps. Each stands under its bin, or where two bins meet. */
+const digitsOf = (text) => text.replace(/\D/g, "").replace(/^0+|0+$/g, "").length;
+
+/** The roundest that fit, at even steps. Each stands under its bin, or where two bins meet. */
 function axisOf({ ticks, bins }) {
-  const fitting = Math.min(6, Math.floor(AXIS_LETTERS / (Math.max(...ticks.map(({ length }) => length)) + 3)));
-  const step = Math.ceil(ticks.length / Math.max(fitting, 1));
-  const first = ticks.includes("0") ? ticks.indexOf("0") % step : Math.floor(((ticks.length - 1) % step) / 2);
-  const labels = ticks.map((text, index) => {
-    const label = el("small", {}, text);
+  const fitting = Math.min(6, Math.floor(AXIS_LETTERS / (Math.max(...ticks.map(({ length }) => length)) + 2)));
+  const least = Math.ceil(ticks.length / Math.max(fitting, 1));
+  const choices = (least > 1 ? [least, least + 1, least + 2] : [1]).flatMap((step) =>
+    Array.from({ length: step }, (_, first) => [...ticks.keys()].filter((index) => index % step === first)),
+  );
+  const cost = (places) => (places.reduce((sum, index) => sum + digitsOf(ticks[index]), 0) + 1) / places.length;
+  const [chosen] = choices.filter((places) => places.length >= Math.min(3, choices[0].length)).sort((a, b) => cost(a) - cost(b));
+  const labels = chosen.map((index) => {
+    const label = el("small", {}, ticks[index]);
     label.style.setProperty("--along", (index + (ticks.length < bins.length ? 1 : 0.5)) / bins.length);
     return label;
   });
-  return el("div.histogram-ticks", {}, labels.filter((_, index) => index % step === first));
+  return el("div.histogram-ticks", {}, labels);
 }
 
 /** The range of values from one bin to another. */
