@@ -76,9 +76,8 @@ def biplot(analysis: Analysis, scatter: Scatter, size: Size = PAPER) -> Biplot:
     picked = drawn[np.isin(drawn, scatter.picked if len(scatter.picked) <= _MOST_LABELLED else ())]
     odd = _rows_to_name(analysis, cloud, scatter.window, drawn, picked)
     labeller.keep_clear(np.r_[centres.points, places_of(cloud, picked)], overlays.CENTRE)
-    arrows = (
-        labeller.arrows(start, tips, max(6, most - len(centres.texts) // 2)) if tips.texts else []
-    )
+    named = max(6, most - 2) if centres.texts else most  # which leaves room for the centres' names
+    arrows = labeller.arrows(start, tips, named) if tips.texts else []
     texts = labeller.beside(_named(analysis, cloud, picked), len(picked), 14, 30, weight=600)
     marks = labeller.centres(
         centres, len(scatter.levels or coloured.categories) <= overlays.MOST_CENTRES

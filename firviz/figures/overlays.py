@@ -131,7 +131,7 @@ class Labeller:
         traces = [label_trace(self._cloud, labels, 0, size=self._font, shadow=_HALO, **font)]
         if led := [(at.leader, at.anchor) for _, at in found if at.leader is not None]:
             path = _segments(*self._position(np.array(led)).swapaxes(0, 1))
-            line = {"color": INK, "width": 1, "dash": "2px,1.5px"}
+            line = {"color": INK, "width": 1.3, "dash": "3px,1.5px"}
             traces.insert(0, line_trace(self._cloud, path, line))
         return traces if labels else []
 

@@ -9,7 +9,7 @@ from fir_core.arrays import Floats
 
 _GAP = np.array([1, 0])  # that plotly leaves between a text and its anchor
 _STEPS = (0, 8, 16, 26, 38, 52, 68)  # how far from its mark a label may stand
-_ANGLES = np.radians(np.arange(0, 360, 15))
+_ANGLES = np.radians(np.arange(0, 360, 22.5))
 _WAYS = np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]
 # A text runs on from its anchor, away from the mark: -1, 0 or 1 across, and up.
 _SIDES = np.sign(_WAYS) * (np.abs(_WAYS) > (0.2, 0.6))
@@ -73,17 +73,20 @@ class Placer:
         )
         misleads = _meet(middles, self._marks[is_other], half + radius + 4).any(axis=1)
         costs = steps + _MISLEADING * misleads + 2.0 * sides.all(axis=1)
-        costs += _ON_A_LINE * _meet(middles, self._lines, half).any(axis=1)
-        costs += _ON_ROWS * np.log2(1 + _meet(middles, self._rows, half).sum(axis=1))
+        lines, rows = (
+            each[(np.abs(each - point) < size + radius + reach + 4).all(axis=1)]
+            for each in (self._lines, self._rows)
+        )
+        costs += _ON_A_LINE * _meet(middles, lines, half).any(axis=1)
+        costs += _ON_ROWS * np.log2(1 + _meet(middles, rows, half).sum(axis=1))
         if heading is not None:
             costs += _BACKWARDS * (1 - ways @ heading)
-        for share in (0.25, 0.5, 0.75):  # a leader through another label would seem to be its own
-            crossings = point + share * (anchors - point)
-            costs += (
-                _ON_A_LINE * _meet(crossings, taken[:, 0], taken[:, 1]).any(axis=1) * (steps > 0)
-            )
+        # A leader through another label would seem to be its own.
+        stops = point + np.multiply.outer((0.25, 0.5, 0.75), anchors - point).reshape(-1, 2)
+        crosses = _meet(stops, taken[:, 0], taken[:, 1]).any(axis=1).reshape(3, -1).sum(axis=0)
+        costs += _ON_A_LINE * crosses * (steps > 0)
         best = costs.argmin()
-        self._taken = np.r_[self._taken, [[middles[best], half]]]
+        self._taken = np.r_[self._taken, [[middles[best], half + 3 * _GAP]]]
         leader = point + radius * ways[best] if steps[best] else None
         if leader is not None:
             self.avoid_line(leader, anchors[best])
