@@ -23,12 +23,13 @@ class Display:
     method: str | None = None  # whose loadings are drawn; None: the leading one's
     findings: Findings | None = None  # once they are there; they hold the expected values
     all_named: bool = False  # whether a plot of many rows carries all their names
+    on_bulk: bool = False  # whether a robust score plot holds a few far rows at its edge
 
 
 def cloud_of(analysis: Analysis, method: str, plot: str, display: Display) -> Cloud:
     sharing = [name for name in analysis.fits if name != method and display.shared_axes]
     if plot == "scores":
-        return score_cloud(analysis, method, display.components, sharing)
+        return score_cloud(analysis, method, display.components, sharing, display.on_bulk)
     log = needs_log_scale(analysis) if display.log is None else display.log
     return map_cloud(analysis, method, log, sharing)
 

@@ -19,13 +19,17 @@ _LEAST_ROOM = 1 / 3
 
 
 def score_cloud(
-    analysis: Analysis, method: str, components: tuple[int, int], sharing: Sequence[str]
+    analysis: Analysis,
+    method: str,
+    components: tuple[int, int],
+    sharing: Sequence[str],
+    on_bulk: bool,
 ) -> Cloud:
     """`components` count from 0; the axes are wide enough for each method in `sharing`."""
     result, methods = analysis.fit(method).result, (method, *sharing)
     if result.n_components == 1:
         x = row_number_scale(len(result.scores))
-        y = _component(analysis, methods, 0, result.score_cutoff)
+        y = _component(analysis, methods, 0, result.score_cutoff, on_bulk)
         reach = result.score_cutoff * np.sqrt(result.variances[0])
         return Cloud(
             method, analysis.rows.judged, x, y, [(x.range, (side * reach,) * 2) for side in (-1, 1)]
@@ -33,7 +37,7 @@ def score_cloud(
 
     first, second = (min(j, result.n_components - 1) for j in components)
     radius = float(np.sqrt(special.chdtri(2, 1 - analysis.settings.level)))
-    x, y = (_component(analysis, methods, j, radius) for j in (first, second))
+    x, y = (_component(analysis, methods, j, radius, on_bulk) for j in (first, second))
     angles = np.linspace(0, 2 * np.pi, 73)
     across, up = radius * np.sqrt(result.variances[[first, second]])
     corners = edge_note(analysis.rows.judged, x, y)
@@ -81,10 +85,12 @@ def row_number_scale(n: int) -> Scale:
     return Scale("Row", np.arange(1.0, n + 1), (0.5 - 0.03 * n, 0.5 + 1.03 * n))
 
 
-def _component(analysis: Analysis, methods: Sequence[str], j: int, radius: float) -> Scale:
+def _component(
+    analysis: Analysis, methods: Sequence[str], j: int, radius: float, on_bulk: bool
+) -> Scale:
     """Make the first method's axis, with room for the others' rows."""
     results = {m: r for m in methods if j < (r := analysis.fit(m).result).n_components}
-    spans = [_span(analysis, method, j, radius) for method in results]
+    spans = [_span(analysis, method, j, radius, on_bulk) for method in results]
     # A wild row owns a classical component; the robust plots must not follow it out there.
     edge = _EDGE * min(np.sqrt(each.variances[j]) for each in results.values())
     lows, highs = zip(*spans, strict=True)
@@ -97,11 +103,11 @@ def _component(analysis: Analysis, methods: Sequence[str], j: int, radius: float
     return Scale(component_title(result, j), positions, (low - margin, high + margin), held=held)
 
 
-def _span(analysis: Analysis, method: str, j: int, radius: float) -> Range:
+def _span(analysis: Analysis, method: str, j: int, radius: float, on_bulk: bool) -> Range:
     result = analysis.fit(method).result
     spread, scores = np.sqrt(result.variances[j]), result.scores[analysis.rows.judged, j]
     low, high = whole = float(scores.min(initial=0)), float(scores.max(initial=0))
-    if method != CLASSICAL:  # which is there to show the far rows' pull
+    if on_bulk and method != CLASSICAL:  # which is there to show the far rows' pull
         bulk = bulk_range(scores, scores[:0], whole)
         low, high = bulk if np.ptp(bulk) < _LEAST_ROOM * np.ptp(whole) else whole
     near, far = radius * spread, _EDGE * spread

@@ -40,7 +40,8 @@ def report_html(answer: Answer, windows: bool, view: Explored = Explored()) -> s
     cards, changes = listed_cards(answer, _MOST_ROWS), changes_of(analysis, review)[:_MOST_ROWS]
     names = [f"{method}-{plot}" for method in analysis.fits for plot in METHOD_PLOTS]
     names += OVERVIEW if analysis.fits else ()
-    figures = {name: named_figure(pictured, name, Display(findings=findings)) for name in names}
+    display = Display(findings=findings, on_bulk=True)
+    figures = {name: named_figure(pictured, name, display) for name in names}
     if analysis.fits:
         figures["explore"] = paper_figure(view.alone or pictured, view.scatter)
     for number, card in enumerate(findings.cards[:_MOST_PLOTTED], 1):

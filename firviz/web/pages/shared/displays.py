@@ -27,6 +27,7 @@ def display_of(state: PageState) -> Display:
         view.choice("axes", "free", AXES) == "shared",
         {"linear": False, "log": True}.get(view.choice("distances", "auto", DISTANCES)),
         view.choice("loadings", CLASSICAL if _is_classical(state) else "fir", METHODS),
+        on_bulk=True,
     )
 
 
