@@ -199,7 +199,20 @@ def _find(_: NumberModel, fit: FitInputs) -> list[SuspectCell]:
             shape = int(fit.open.sum()), len(predictor.names)
             listed[listed] = beyond_chance(log_p[listed], *shape, tables=len(whole.fits))
     rows = np.flatnonzero(listed & ~fit.explained)
-    return predictor.suspects(rows, scores.blamed[rows], log_p[rows])
+    kept = fit.once(_explained)
+    found = {row: kept.get(row, []) for row in fit.rows[rows].tolist()}
+    new = rows[np.array([not cells for cells in found.values()], dtype=bool)]
+    for cell in predictor.suspects(new, scores.blamed[new], log_p[new]):
+        found[cell.row].append(cell)
+    # A longer list can hold a tenth of the rows, which is too much to keep.
+    kept.update((row, cells) for row, cells in found.items() if cells[0].log_p < THRESHOLD)
+    return [cell for cells in found.values() for cell in cells]
+
+
+@lasting
+def _explained(fit: FitInputs) -> dict[int, list[SuspectCell]]:
+    """Hold the suspects that a search has worded, by row."""
+    return {}
 
 
 def _wide_suspects(fit: FitInputs, rows: Rows, log_p: Floats) -> list[SuspectCell]:
