@@ -71,9 +71,20 @@ def test_the_log_the_workbook_and_the_report_say_what_was_changed(visitor):
     review_cars(visitor)
     log = [list(line.values()) for line in parse_csv(visitor.export("changes"))]
     assert log == [
-        ["199", "200", "107", "corrected", "Weight", "210", "805", "From the brochure"],
-        ["220", "221", "Twizy", "dropped", "", "", "", ""],
-        ["235", "236", "Rodius", "blanked", "Acceleration", "0", "", ""],
+        [
+            "199",
+            "200",
+            "107",
+            "corrected",
+            "Weight",
+            "210",
+            "805",
+            "210",
+            "805",
+            "From the brochure",
+        ],
+        ["220", "221", "Twizy", "dropped", "", "", "", "", "", ""],
+        ["235", "236", "Rodius", "blanked", "Acceleration", "0", "", "0", "NA", ""],
     ]
     book = openpyxl.load_workbook(io.BytesIO(visitor.export("corrected", "xlsx")))
     assert book["Table"].max_row == 297 and book["Table"]["N200"].value == 805

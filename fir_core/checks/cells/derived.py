@@ -17,7 +17,7 @@ def derived_columns(precision: Floats) -> Mask:
         if slack.min() >= _EXACT:
             break
         # Not a small part of a total: without it, the rest would still fix one another.
-        last = rest[slack < _SAME_RELATION * slack.min()][-1]
+        last = rest[slack < min(_SAME_RELATION * slack.min(), _EXACT)][-1]
         precision -= np.outer(precision[last], precision[last]) / precision[last, last]
         derived[last] = True
     return derived
