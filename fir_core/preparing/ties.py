@@ -45,7 +45,7 @@ def _count_distinct(values: NDArray[np.number]) -> int:
 
 @lru_cache(maxsize=8)
 def _multipliers(count: int) -> NDArray[np.uint64]:
-    return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64) | 1
+    return np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64) | np.uint64(1)
 
 
 def fingerprints(table: Floats, rows: Indices, progress: Progress) -> NDArray[np.uint64]:

@@ -74,3 +74,11 @@ def test_a_departure_is_counted_within_its_level():
 def test_a_column_of_names_is_refused():
     with pytest.raises(UserError, match="“site” has too many values"):
         in_parts(sites().assign(site=lambda frame: frame.index.astype(str)), 2)
+
+
+@pytest.mark.slow
+def test_a_slip_that_a_derived_column_follows_is_listed_in_parts():
+    frame = sites()[:9000].copy()
+    frame.loc[8000, "a"] *= 2
+    verdicts = in_parts(frame.assign(total=frame.a + frame.b), 3).verdicts.compute()
+    assert (verdicts.finding[8000], verdicts.column[8000]) == ("suspect", "a")

@@ -49,7 +49,8 @@ def explain(
     order = np.argsort(column, kind="stable")
 
     def of_block(span: slice) -> list[Suspect]:
-        return _explain(model, *(each[order[span]] for each in (numbers, categories, column)))
+        rows = order[span]
+        return _explain(model, numbers[rows], categories[rows], column[rows])
 
     blocks = threaded_map(of_block, spans(len(order), _BLOCK_ROWS), len(order) > _BLOCK_ROWS)
     found = list(chain.from_iterable(blocks))

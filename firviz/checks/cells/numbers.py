@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fir_core import PCAResult
-from fir_core.arrays import Floats, Indices
+from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells import (
     THRESHOLD,
     CellModel,
@@ -190,29 +190,22 @@ def _find(_: NumberModel, fit: FitInputs) -> list[SuspectCell]:
     listed = fit.open & (log_p < whole.threshold)
     if not predictor or scores.blamed is None:
         return _wide_suspects(fit, np.flatnonzero(listed & ~fit.explained), log_p)
+    rows = rows_to_list(fit, listed, CellScores(log_p, scores.blamed), len(predictor.names))
+    return predictor.suspects(rows, scores.blamed[rows], log_p[rows])
+
+
+def rows_to_list(fit: FitInputs, is_odd: Mask, scores: CellScores, n_columns: int) -> Rows:
+    """Keep the odd rows that no episode, no group and no chance accounts for."""
+    whole, is_odd = fit.whole, is_odd.copy()
     if watched := fit.once(watched_in):
-        listed[watched.fringe(fit, np.flatnonzero(listed), scores.blamed)] = False
+        is_odd[watched.fringe(fit, np.flatnonzero(is_odd), scores.column)] = False
     if whole.threshold <= THRESHOLD:  # a longer list is asked for despite chance
         if whole.overall:
-            listed &= log_p < whole.overall.cutoffs[fit.stratum.name]
+            is_odd &= scores.log_p < whole.overall.cutoffs[fit.stratum.name]
         else:
-            shape = int(fit.open.sum()), len(predictor.names)
-            listed[listed] = beyond_chance(log_p[listed], *shape, tables=len(whole.fits))
-    rows = np.flatnonzero(listed & ~fit.explained)
-    kept = fit.once(_explained)
-    found = {row: kept.get(row, []) for row in fit.rows[rows].tolist()}
-    new = rows[np.array([not cells for cells in found.values()], dtype=bool)]
-    for cell in predictor.suspects(new, scores.blamed[new], log_p[new]):
-        found[cell.row].append(cell)
-    # A longer list can hold a tenth of the rows, which is too much to keep.
-    kept.update((row, cells) for row, cells in found.items() if cells[0].log_p < THRESHOLD)
-    return [cell for cells in found.values() for cell in cells]
-
-
-@lasting
-def _explained(fit: FitInputs) -> dict[int, list[SuspectCell]]:
-    """Hold the suspects that a search has worded, by row."""
-    return {}
+            shape = int(fit.open.sum()), n_columns
+            is_odd[is_odd] = beyond_chance(scores.log_p[is_odd], *shape, tables=len(whole.fits))
+    return np.flatnonzero(is_odd & ~fit.explained)
 
 
 def _wide_suspects(fit: FitInputs, rows: Rows, log_p: Floats) -> list[SuspectCell]:

@@ -9,16 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fir_core.arrays import Indices
-from fir_core.checks.cells import THRESHOLD, CellModel, CellScores, explain
-from fir_core.checks.cells.chance import beyond_chance
+from fir_core.checks.cells import CellModel, CellScores, explain
 from fir_core.checks.cells.derived import derived_columns
 from firviz.checks.categories import personal_places
 from firviz.checks.cells.formula_cells import formula_columns
-from firviz.checks.cells.numbers import NUMBERS
+from firviz.checks.cells.numbers import NUMBERS, rows_to_list
 from firviz.checks.check import Check
 from firviz.checks.inputs import FitInputs
 from firviz.checks.suspect_cell import Peers, SuspectCell
-from firviz.checks.time.timeline import peers_of, steady_rows, watched_in
+from firviz.checks.time.timeline import peers_of, steady_rows
 from firviz.model.model import Model
 
 # In log p. Without a formula, the last column may have been measured too, and so be a witness.
@@ -57,17 +56,11 @@ def _find(typed: TypedModel | None, fit: FitInputs) -> list[SuspectCell]:
     fitted = None if fit.analysis.is_new else fit.once(_fitted)
     scores = fitted[1] if fitted else typed.cells.score(numbers, fit.codes)
     is_odd = fit.open & (scores.log_p < whole.threshold - _STRICTER * (not typed.has_formulas))
-    if watched := fit.once(watched_in):
-        is_odd[watched.fringe(fit, np.flatnonzero(is_odd), typed.columns[scores.column])] = False
-    if whole.threshold <= THRESHOLD and whole.overall:
-        is_odd &= scores.log_p < whole.overall.cutoff
-    elif whole.threshold <= THRESHOLD:
-        shape = int(fit.open.sum()), len(typed.columns)
-        is_odd[is_odd] = beyond_chance(scores.log_p[is_odd], *shape, tables=len(whole.fits))
+    blamed = CellScores(scores.log_p, typed.columns[scores.column])
+    rows, every = rows_to_list(fit, is_odd, blamed, len(typed.columns)), fit.analysis.columns
     known = {(cell.row, cell.column) for cell in whole.found(SuspectCell)}
     if not typed.has_formulas:  # a row that is listed already may have broken the relation
-        is_odd &= ~np.isin(fit.rows, [row for row, _ in known])
-    rows, every = np.flatnonzero(is_odd & ~fit.explained), fit.analysis.columns
+        rows = rows[~np.isin(fit.rows[rows], [row for row, _ in known])]
     names = tuple(every[j] for j in typed.columns)
     peers = Peers() if whole.overall or not len(rows) else Peers(fit.once(peers_of).rows)
     explained = explain(typed.cells, numbers[rows], fit.codes[rows], scores.column[rows])
