@@ -12,6 +12,7 @@ from fir_core.checks.groups import find_groups
 from fir_core.checks.groups.halves import absorbed_heap
 from fir_core.checks.groups.outline import Side
 from firviz.checks.cells.numbers import NUMBERS, row_scores
+from firviz.checks.cells.recurring import is_one_far_value
 from firviz.checks.check import Check, lasting, learn_nothing
 from firviz.checks.habits import HABITS, SEVERITIES
 from firviz.checks.heaps import may_have_heaps
@@ -79,7 +80,11 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
             whole, rows[group.rows], FoundGroup(group, rows, fit.numbers, regular, where)
         )
         columns = words.shifted
+        places = [names.index(name) for name in columns] if len(columns) == 1 else []
         is_wide = not cells and group is not heap
+        is_one_value = any(is_one_far_value(fit.numbers[:, j], group.rows) for j in places)
+        if is_one_value and not is_wide and suspect[group.rows].mean() > 0.9:
+            continue  # its cells are listed, since the value may stand for a gap
         absorbs = is_wide or bool(suspect[group.rows].mean() > 0.5)
         absorbs &= not group.of_slips
         if _recurs(fit, group.rows, columns):

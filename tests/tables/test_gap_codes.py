@@ -68,6 +68,15 @@ def test_any_other_far_value_is_listed_on_one_card_as_a_possible_gap(name, value
     assert card.hint == f"{value} may stand for “unknown”: leave it blank"
 
 
+def test_one_far_value_in_many_rows_is_listed_and_forms_no_group():
+    frame = pd.DataFrame(
+        np.random.default_rng(1).normal(45, 9, (300, 3)).round(2), columns=[*"abc"]
+    )
+    frame.loc[::17, "a"] = 1249.99
+    findings = firviz.analyse(frame)._answer.findings
+    assert (findings.cards[0].title, findings.groups) == ("18 rows have 1,249.99 for a", ())
+
+
 def test_equal_slips_among_others_keep_their_hint():
     frame = table_with("a", [500, 500, 500, 470, 520, 540], [7, 30, 31, 50, 60, 82])
     cells = firviz.analyse(frame)._answer.findings.cells

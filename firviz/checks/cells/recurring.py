@@ -32,6 +32,14 @@ def with_recurring_hints(cells: Sequence[SuspectCell], table: Table) -> list[Sus
     return list(map(hinted, cells))
 
 
+def is_one_far_value(values: np.ndarray, rows: np.ndarray) -> bool:
+    """Whether nearly all these rows hold one value, over three times as far from 0 as any other."""
+    value = np.median(values[rows])
+    if not abs(value) > 0 or np.mean(values[rows] == value) < 0.9:
+        return False
+    return not np.any(values[values != value] / value > 1 / 3)
+
+
 def _stands_alone(value: float, listed: int, values: np.ndarray | None) -> bool:
     """Whether a value's listed cells are most of those that lie so far out on its side."""
     if values is None:
