@@ -47,6 +47,12 @@ class Preparation:
     def of_curves(self) -> bool:
         return bool(self.preprocessing and self.preprocessing.of_curves)
 
+    @property
+    def zeros(self) -> Floats:
+        """What 0 becomes in each column; NaN on a log scale."""
+        is_logged = np.isin(np.arange(len(self.offset)), list(self.logs.shifts))
+        return np.where(is_logged, np.nan, -self.offset / self.scale)
+
     def apply(self, X: ArrayLike, filler: RobustEstimate) -> PreparedRows:
         table = self.preprocessing.apply(as_table(X)) if self.preprocessing else as_table(X)
         if table.shape[1] != len(self.offset):

@@ -19,7 +19,9 @@ from firviz.model.reference import reference_indices
 from firviz.tables.notes import mostly_empty
 from firviz.wording import counted, listed, plural
 
-Kind = Literal["absent", "unfitted", "skipped", "empty", "blank", "stuck", "moved", "far", "total"]
+Kind = Literal[
+    "absent", "unfitted", "skipped", "empty", "blank", "stuck", "moved", "far", "total", "hole"
+]
 
 _LEAST_SHARE = 0.05
 _FEWEST_FAR = 50  # neighbouring rows are alike, so a short file may lie far out by chance

@@ -48,6 +48,7 @@ from firviz.checks.rules.time.real_dates import REAL_DATES
 from firviz.checks.rules.time.series import SERIES
 from firviz.checks.samples import EMPTY_SAMPLES, REPLICATES
 from firviz.checks.suspect_cell import SuspectCell
+from firviz.checks.time.holes import HOLES
 from firviz.checks.time.notes import time_notes
 from firviz.checks.time.out_of_cycle import OUT_OF_CYCLES
 from firviz.checks.time.timeline import CYCLES, DATE_ORDER, EPISODES, Timeline, clock_of
@@ -96,6 +97,7 @@ CHECKS: list[Check[Any]] = [
     BORNE_OUT,
     TAILS,
     COMPANY,
+    HOLES,
     DEPARTURES,
     EXPECTED,
     FORMULA_CELLS,

@@ -17,13 +17,14 @@ from firviz.settings.types import ROW_ORDER
 from firviz.tables import Column, Table
 from firviz.tables.columns.reasons import CONSTANT, DATE
 from firviz.tables.values.instants import DAY, Instants, calendar_seconds, read_instants
-from firviz.wording import duration, number
+from firviz.wording import counted, duration, number
 
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _NAMES_TIME = re.compile(r"(?i)^(t|zeit|year)$|time|elapsed|^t[ _(\[]")
 _NAMES_HOUR = ("hour", "hr", "hh", "stunde", "hour of day", "hour_of_day")
 _EPOCH = datetime(1970, 1, 1)
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
+_MONTH = 365.2425 / 12 * DAY
 _EXCEL_EPOCH_DAYS = 25_569
 _KNOWN_SECONDS = (-30_610_224_000, 221_845_392_000)  # the years 1000 to 9000
 _LOOKED_AT, _FEWEST_TIMES = 20_000, 20
@@ -97,13 +98,15 @@ class TimeIndex:
         shown = self._shown(row)
         day = f"{shown.day} {_MONTHS[shown.month - 1]} {shown.year}"
         if not self._precision:
-            return day
+            return day.partition(" ")[2] if self._months else day
         clock = shown.time().isoformat(self._precision)
         return clock if self.kind == "time of day" else f"{clock} on {day}"
 
     def spell_stretch(self, first: int, last: int) -> str:
         """Such as "from 08:06 to 09:30 on 1 Jan 2024"."""
         start, end = self.spell(first), self.spell(last)
+        if start == end and self._months:
+            return f"in {start}"
         if start == end:
             return f"{'on' if self.kind == 'date' and not self._precision else 'at'} {start}"
         if self.kind == "number":
@@ -118,6 +121,9 @@ class TimeIndex:
         )
 
     def spell_length(self, first: int, last: int) -> str:
+        if self._months:
+            months = round((self.times[last] - self.times[first]) / _MONTH)
+            return counted(months + self._months, "month")
         return duration(seconds) if (seconds := self.seconds_between(first, last)) else ""
 
     def _count(self, row: int) -> str:
@@ -127,6 +133,20 @@ class TimeIndex:
     def _shown(self, row: int) -> datetime:
         offset = 0 if self.offsets is None else self.offsets[row]
         return _EPOCH + timedelta(seconds=round(self.times[row] + offset, 6))
+
+    @cached_property
+    def _months(self) -> int:
+        """How many months a row stands for, if all are dated to a month's first day; else 0."""
+        if self.kind != "date" or self._precision:
+            return 0
+        local = self.times + (0 if self.offsets is None else self.offsets)
+        days = np.unique(local[~np.isnan(local)] // DAY).astype(np.int64).astype("datetime64[D]")
+        months = days.astype("datetime64[M]")
+        return (
+            int(np.diff(months).min().astype(int))
+            if days[2:].size and (days == months).all()
+            else 0
+        )
 
     @cached_property
     def _precision(self) -> str:

@@ -127,3 +127,15 @@ def test_of_two_equal_heaps_the_fixed_value_is_the_group():
     frame = parcels(0)
     frame.loc[150:, "weight"] = 1
     assert firviz.analyse(frame).summary()["groups"][0]["rows"] == list(range(151, 301))
+
+
+def test_a_group_that_leaves_its_partners_is_set_against_what_they_suggest():
+    rng, ramp = (
+        np.random.default_rng(0),
+        np.interp(range(300), [0, 110, 200, 299], [20, 1100, 1100, 150]),
+    )
+    frame = pd.DataFrame(rng.normal(ramp[:, None], 1.5, (300, 8)), columns=[*"abcdefgh"])
+    frame.loc[130:165, "c"] -= 40
+    (group,) = firviz.analyse(frame).summary()["groups"]
+    assert "with far lower c than their other columns suggest" in group["description"]
+    assert "Typically c is 1,060 where they suggest 1,100." in group["description"]

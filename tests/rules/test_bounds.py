@@ -92,3 +92,13 @@ def test_of_two_dates_out_of_order_the_one_with_a_rare_year_is_mended():
     frame.loc[9, ["opened", "closed"]] = "04.03.2021", "09.04.2020"
     cell = found(frame, "bound")[9]
     assert (cell["column"], cell["fix"]) == ("closed", {"closed": "09.04.2021"})
+
+
+@pytest.mark.parametrize("limit", [100, 360])
+def test_a_tail_that_runs_through_a_round_number_is_no_wall(limit):
+    rng = np.random.default_rng(0)
+    heat = 11 - 10 * np.cos(np.arange(2190) / 58.1) + rng.normal(0, 2.4, 2190)
+    water = rng.normal(200 + 18 * (heat - 16).clip(0), 8)
+    water *= limit / np.sort(water)[-9]
+    summary = firviz.analyse(pd.DataFrame({"water": water.round(), "heat": heat})).summary()
+    assert "break" not in summary["headline"]

@@ -45,6 +45,25 @@ def sales():
     return pd.DataFrame({"time": time, "sales": (usual * noise).round()})
 
 
+def hotel(years=12, growth=0.08, compounds=True, summer=4.5):
+    rng, time = np.random.default_rng(0), pd.date_range("2012", periods=12 * years, freq="MS")
+    age = np.arange(len(time)) / 12
+    level = (1 + growth) ** age if compounds else 1 + growth * age
+    level *= np.interp(time.month, [3, 7, 8, 10], [1, summer, summer, 1])
+    guests, revenue = (
+        (size * level * rng.normal(1, 0.05, len(age))).round() for size in (1e3, 9e4)
+    )
+    return pd.DataFrame({"time": time, "guests": guests, "revenue": revenue})
+
+
+def utilities():
+    """Water follows the heat above 16 degrees, and gas the cold below 15."""
+    frame, rng = weather(5), np.random.default_rng(0)
+    air = frame.pop("air") - 4
+    water = rng.normal(200 + 18 * (air - 16).clip(0), 8).round()
+    return frame.assign(air=air, water=water, gas=rng.normal(20 + 9 * (15 - air).clip(0), 3))
+
+
 def analysed(frame, **settings):
     return firviz.analyse(frame, **{"time": "time", **settings})
 
@@ -59,7 +78,8 @@ def test_a_dead_working_day_is_the_only_finding(days):
     assert spans(analysis) == [(225, 234)]
     assert not analysis.summary()["suspects"] and not analysis.summary()["groups"]
     said = re.search(
-        r"kw is low, (.*?) for that hour and weekday", analysis.episodes.description[0]
+        r"kw is low, (.*?) for \d+:00 on 13 Mar 2024; amps .* then",
+        analysis.episodes.description[0],
     )
     assert numbers_in(said[1]) == pytest.approx([40, 100, 88, 112], rel=0.1)
     assert any(n.startswith("kw and amps vary with the hour and weekday") for n in analysis.notes)
@@ -152,6 +172,65 @@ def test_a_flat_christmas_is_found_and_so_is_one_flat_month():
         assert spans(analysis) == [(46, 48)]
         (cell,) = analysis.summary()["suspects"]
         assert (cell["row"], cell["expected"]) == (24, pytest.approx(2600, rel=0.05))
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        {},
+        {"years": 6, "growth": 0.3},
+        {"growth": 0.3, "compounds": False},
+        {"growth": -0.1},
+        {"summer": 1},
+    ],
+)
+def test_steady_growth_is_normal_and_hides_no_lost_summer(shape):
+    frame = hotel(**shape)
+    assert not analysed(frame).summary()["fails"]
+    sound = frame.guests.copy()
+    frame.loc[29:32, ["guests", "revenue"]] *= 0.5
+    analysis = analysed(frame)
+    assert spans(analysis) == [(30, 33)]
+    words = analysis.episodes.description[0]
+    assert words.startswith("From Jun 2014 to Sep 2014 (4 months, 4 rows)")
+    (month,) = re.findall(r"is normal for (\w+ 2014)", words)
+    (row,) = frame.index[frame.time == pd.to_datetime(month, format="%b %Y")]
+    said = numbers_in(words.split("guests is low")[1])[:2]
+    assert said == pytest.approx([frame.guests[row], sound[row]], rel=0.12)
+
+
+def test_a_saved_model_carries_the_growth_on(tmp_path):
+    frame, model = hotel(growth=0.2), tmp_path / "hotel.model"
+    analysed(frame[:132]).save_model(model)
+    assert not analysed(frame[132:], against=model).summary()["fails"]
+    fallen = frame[96:108].assign(time=frame.time[132:].to_numpy())
+    assert spans(analysed(fallen, against=model)) == [(1, 12)]
+
+
+@pytest.mark.parametrize("rise", [np.linspace(0, 40, 300), 20])
+def test_a_drift_or_a_step_that_sets_in_is_no_growth(rise):
+    frame = weather(4)
+    frame.loc[1160:, "air"] += rise
+    analysis = analysed(frame)
+    ((first, last),) = spans(analysis)
+    assert 1160 < first < 1230 and last == 1460
+    assert not any("steadily" in note for note in analysis.notes)
+
+
+def test_summers_that_scatter_more_than_winters_are_normal_and_hide_no_fault():
+    frame = utilities()
+    sound = analysed(frame)
+    assert spans(sound) == [] and "a rule" not in sound.summary()["headline"]
+    frame.loc[915:935, "gas"] += 90
+    assert spans(analysed(frame)) == [(916, 936)]
+
+
+def test_a_day_of_zeros_is_one_episode_though_zero_is_usual_for_one_column_at_night():
+    frame = office(21)
+    frame["water"] = (frame.kw - 40 + np.random.default_rng(0).normal(3, 4, 504)).abs().round(1)
+    frame.loc[216:239, ["kw", "amps", "volts", "water"]] = 0
+    analysis = analysed(frame)
+    assert spans(analysis) == [(217, 240)] and len(analysis.episodes["columns"][0]) == 4
 
 
 def test_a_nightly_dip_a_timer_and_a_yearly_closing_are_normal():

@@ -10,11 +10,8 @@ from fir_core.checks.cycles.dials import (
     Calendar,
     Grid,
 )
-from fir_core.checks.cycles.recurring import (
-    Recurrence,
-    find_recurrences,
-    middle,
-)
+from fir_core.checks.cycles.medians import middle
+from fir_core.checks.cycles.recurring import Recurrence, find_recurrences
 from fir_core.checks.cycles.rhythm import (
     Cycle,
 )
@@ -24,11 +21,22 @@ from fir_core.numerics.rows import at_most
 FAR = 5.0  #: usual misses
 _RELATED, _TWINNED = 0.5, 0.8  # correlations: apart from the cycles, and with them
 _FAMILY_ROWS = 2000
+_UNALIKE = 0.25  # the standard deviation of the logarithm of the ratio of two scatters
 
 
-def families_of(misses: Floats) -> Indices:
-    """Number the sets of columns that miss their cycles together."""
-    return _families(_correlations(misses), _RELATED)
+def families_of(misses: Floats, scatter: Floats | None = None) -> Indices:
+    """Number the sets of columns that miss their cycles together.
+
+    Given their `scatter` at some times, loosely related ones must also be wild at the same times.
+    Water follows the heat only in summer, and gas only in winter.
+    """
+    correlations = _correlations(misses)
+    if scatter is not None:
+        logs = np.log(scatter) - np.log(scatter).mean(axis=0)
+        products = logs.T @ logs / len(logs)
+        apart = np.add.outer(products.diagonal(), products.diagonal()) - 2 * products
+        correlations[(apart > _UNALIKE**2) & (np.abs(correlations) < _TWINNED)] = 0
+    return _families(correlations, _RELATED)
 
 
 def found_together(

@@ -19,11 +19,10 @@ from fir_core.checks.cycles.families import (
     in_usual_misses,
     usual_misses,
 )
+from fir_core.checks.cycles.growth import learn_growth
 from fir_core.checks.cycles.measuring import measured
-from fir_core.checks.cycles.recurring import (
-    find_recurrences,
-    middle,
-)
+from fir_core.checks.cycles.medians import middle
+from fir_core.checks.cycles.recurring import find_recurrences
 from fir_core.checks.cycles.rhythm import (
     LEAST_SPREAD,
     SOFTENING,
@@ -58,17 +57,20 @@ def learn_rhythm(
     has_dates: bool,
     plain: Monitor,
     bulk: RobustEstimate,
+    zeros: Floats,
 ) -> Rhythm | None:
-    """None where nothing recurs. The rows are in time order, and `plain` knows no cycles.
+    """None where nothing recurs or grows. The rows are in time order, and `plain` knows no cycles.
 
     Medians over the periods find the cycles. They are then measured by means of the sound rows,
-    which keep any relation between the columns exact.
+    which keep any relation between the columns exact. `zeros` is what 0 became in each column.
     """
     grids, (n, p) = grids_for(calendar, has_dates), values.shape
     rows = at_most(np.arange(n), int(np.clip(_SAMPLE_CELLS // p, *_SAMPLE_ROWS)))
     values, gaps, calendar = values[rows], gaps[rows], calendar[rows]
     seconds = calendar.seconds
-    if not (found := found_together(values, gaps, calendar, grids, plain.normal)):
+    if growth := learn_growth(np.where(gaps, np.nan, values), calendar, zeros):
+        values = growth.removed(values, calendar)
+    if not ((found := found_together(values, gaps, calendar, grids, plain.normal)) or growth):
         return None
     cycles, known = tuple(each.cycle for each in found), np.where(gaps, np.nan, values)
     slack, calendar = _slack(cycles, known, calendar)
@@ -76,9 +78,13 @@ def learn_rhythm(
     misses, swings = in_usual_misses(rest), _swings(cycles, p)
     least = _TELLING * np.max(list(swings.values()), axis=0)
     recurring = tuple(tuple(h for h in swings if swings[h][j] > least[j]) for j in range(p))
-    families = families_of(misses)
-    has_cycle = np.isin(families, families[[bool(each) for each in recurring]])
-    spreads = _spreads(np.where(has_cycle, misses, np.nan), families, calendar, grids)
+    related = families = families_of(misses)
+    has_cycle = np.isin(related, related[[bool(each) for each in recurring]])
+    cyclic = np.where(has_cycle, misses, np.nan)
+    if len(np.unique(related[has_cycle])) < has_cycle.sum():
+        alone = _spreads(cyclic, np.arange(p), calendar, grids)
+        families = families_of(misses, alone.at(calendar).clip(LEAST_SPREAD))
+    spreads = _spreads(cyclic, families, calendar, grids)
     holidays = (each for each in cycles if each.grid[0].hand == "date")
     weekly = swings["weekend"] + swings["weekday"]
     leeway = (_leeway(each, weekly, families, usual_misses(rest)) for each in holidays)
@@ -96,13 +102,16 @@ def learn_rhythm(
         return lively + _blur(lively[trusted].std(axis=0), usual_misses(values), len(lively))
 
     def judged(
-        own: Floats, held_out: Floats, kept: Mask, calm: Mask
+        own: Floats, held_out: Floats, kept: Mask, calm: Mask, telling: Mask
     ) -> tuple[Monitor, Spreads, Floats]:
-        """Set the limits by the calm rows as if held out, and measure every row against them."""
+        """Set the limits by the calm rows as if held out, and the leeway by the telling ones.
+
+        Then measure every row against them.
+        """
         lively, steady = to_learn_from(held_out, kept), Order.of(seconds, np.flatnonzero(calm))
         monitor = Monitor.learn(lively, plain.stuck, steady, np.flatnonzero(kept), bulk)[0]
         far = monitor.excess(held_out)[:, None] / np.median(monitor.excess(lively[kept]))
-        far[~calm] = np.nan
+        far[~telling] = np.nan
         distances = replace(_spreads(far, np.zeros(1, np.intp), calendar, grids), units=np.ones(1))
         return monitor, distances, monitor.excess(own) / distances.at(calendar)[:, 0].clip(1)
 
@@ -110,7 +119,8 @@ def learn_rhythm(
     lively = to_learn_from(own, np.abs(in_usual_misses(own)).max(axis=1) <= FAR)
     fir = fit_model(prepare(lively, scaling="robust", merge_copies=False), "fir")
     kept, calm = np.isin(np.arange(len(own)), fir.kept), np.ones(len(own), dtype=bool)
-    *_, excess = judged(own, own, kept, ~_mostly(~kept))
+    # At first all rows tell: FIR may have dropped every summer, and what recurs is no fault.
+    *_, excess = judged(own, own, kept, ~_mostly(~kept), calm)
     for _ in range(_ROUNDS):
         # A mild fault that was once let in would widen the limit, and so let in more of itself.
         calm &= ~_mostly(excess > _DOUBTFUL)
@@ -118,16 +128,16 @@ def learn_rhythm(
             return None
         expected = total_of(cycles, calendar, p) + center + (own - center) * scatter
         whole = np.where(gaps, expected, values)
-        cycles, held_out = measured(found, families, whole, calendar, trusted)
+        cycles, held_out = measured(found, related, whole, calendar, trusted)
         rest = whole - total_of(cycles, calendar, p)
         center = rest[trusted].mean(axis=0)
         own, held_out = evened(rest, center), evened(held_out, center)
-        monitor, distances, excess = judged(own, held_out, trusted, calm)
+        monitor, distances, excess = judged(own, held_out, trusted, calm, calm)
     strays = np.abs(held_out - monitor.normal.center) / monitor.normal.units
     # The few furthest have no say, since the reference may hold strays itself.
     share = np.clip(1 - 5 / calm.sum(), 0.5, 0.99)
     reach = np.quantile(strays[calm], share, axis=0, method="lower")
-    return Rhythm(cycles, spreads, monitor, distances, recurring, reach, slack)
+    return Rhythm(cycles, spreads, monitor, distances, recurring, reach, slack, growth)
 
 
 def _mostly(marked: Mask) -> Mask:

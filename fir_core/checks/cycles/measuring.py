@@ -12,11 +12,8 @@ from fir_core.checks.cycles.dials import (
     nearest_knots,
     shape_of,
 )
-from fir_core.checks.cycles.recurring import (
-    Recurrence,
-    filled,
-    sums_by,
-)
+from fir_core.checks.cycles.medians import sums_by
+from fir_core.checks.cycles.recurring import Recurrence, filled
 from fir_core.checks.cycles.rhythm import (
     Cycle,
     total_of,

@@ -16,6 +16,7 @@ from fir_core.checks.cycles.dials import (
     nearest_knots,
     shape_of,
 )
+from fir_core.checks.cycles.medians import means_by, middle
 from fir_core.checks.cycles.rhythm import Cycle
 from fir_core.numerics.rows import at_most
 
@@ -59,24 +60,6 @@ def find_recurrences(
         if most_dials > 1 and not found:
             break
     return found, rest
-
-
-def sums_by(keys: Indices, values: Floats, size: int) -> Floats:
-    return np.column_stack([np.bincount(keys, column, size) for column in values.T])
-
-
-def means_by(keys: Indices, values: Floats, size: int) -> Floats:
-    """NaN for a key with no value."""
-    known = ~np.isnan(values)
-    counts = sums_by(keys, known.astype(float), size)
-    return sums_by(keys, np.where(known, values, 0), size) / np.where(counts, counts, np.nan)
-
-
-def middle(stack: Floats, tie: Floats | float = np.nan) -> Floats:
-    """The median along the first axis, without NaNs. Between two middles, the nearest to `tie`."""
-    ordered, count = np.sort(stack, axis=0), np.sum(~np.isnan(stack), axis=0)[None]
-    low, high = (np.take_along_axis(ordered, i, 0)[0] for i in ((count - 1) // 2, count // 2))
-    return np.where(np.isnan(tie), (low + high) / 2, np.clip(tie, low, high))
 
 
 def filled(table: Floats, grid: Grid) -> Floats:

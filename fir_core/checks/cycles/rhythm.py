@@ -7,6 +7,7 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices
 from fir_core.checks.cycles.dials import Calendar, Grid, interpolated, shape_of
+from fir_core.checks.cycles.growth import Growth
 from fir_core.checks.episodes import Monitor
 
 SOFTENING = 0.3  # of the usual miss; it is added before a logarithm is taken of a miss
@@ -84,29 +85,38 @@ class Rhythm:
     recurring: tuple[tuple[str, ...], ...]  #: for each column, the hands that it follows
     reach: Floats  #: for each column, the standard deviations that its sound rows stray to
     slack: float  #: the seconds by which the day's cycle comes early or late; 0 if it keeps time
+    growth: Growth | None = None  #: is taken out before all else
 
     def aligned(self, values: Floats, calendar: Calendar) -> Calendar:
         """Give the times by which these rows are to be judged."""
         normal = self.monitor.normal
         if not self.slack:
             return calendar
-        return aligned(self.cycles, values - normal.center, normal.units, calendar, self.slack)
+        offsets = self._levelled(values, calendar) - normal.center
+        return aligned(self.cycles, offsets, normal.units, calendar, self.slack)
 
     def evened(self, values: Floats, calendar: Calendar) -> Floats:
         """Take the cycles out of some rows."""
         center = self.monitor.normal.center
         shifts, spreads = self._at(calendar)
-        return center + (values - shifts - center) / spreads
+        return center + (self._levelled(values, calendar) - shifts - center) / spreads
 
     def restored(self, evened: Floats, calendar: Calendar) -> Floats:
         """Put the cycles back: the inverse of `evened`."""
         center = self.monitor.normal.center
         shifts, spreads = self._at(calendar)
-        return center + shifts + (evened - center) * spreads
+        values = center + shifts + (evened - center) * spreads
+        return self.growth.restored(values, calendar) if self.growth else values
 
     def leeway(self, calendar: Calendar) -> Floats:
         """The factor on the monitor's limit at each time, for what evening leaves uneven."""
         return self.distances.at(calendar)[:, 0].clip(1)
+
+    def grows(self, column: int) -> bool:
+        return bool(self.growth and self.growth.rates[column])
+
+    def _levelled(self, values: Floats, calendar: Calendar) -> Floats:
+        return self.growth.removed(values, calendar) if self.growth else values
 
     def _at(self, calendar: Calendar) -> tuple[Floats, Floats]:
         shifts = total_of(self.cycles, calendar, len(self.recurring))

@@ -16,7 +16,7 @@ from fir_core.checks.episodes.alarms import (
 )
 from fir_core.checks.episodes.monitor import Monitor
 from fir_core.checks.episodes.movements import Episode, Movement, describe
-from fir_core.checks.episodes.spells import Spell, spell_episodes
+from fir_core.checks.episodes.spells import Spell, joined, spell_episodes
 from fir_core.checks.episodes.stuck import StuckRun
 from fir_core.numerics.rows import median
 from fir_core.numerics.threads import one_blas_thread
@@ -119,7 +119,8 @@ def watch(
         Spell(*run[:3], Movement(run.column, "stuck", lasts=True, value=run.value))
         for run in sorted(alone)
     )
-    episodes += spell_episodes(spells, len(far))
+    for spell in spell_episodes(spells, len(far)):
+        episodes = joined(episodes, spell)
     episodes.sort(key=lambda episode: episode.first)
     return Watch(far, under_alarm(alarms, len(far)), tuple(episodes), tuple(stuck))
 

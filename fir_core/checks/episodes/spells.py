@@ -39,3 +39,21 @@ def spell_episodes(spells: Iterable[Spell], n: int) -> list[Episode]:
             ongoing = spell.last == n - 1
             episodes.append(Episode(*spell[:3], ongoing, (spell.movement,), over_limit=False))
     return episodes
+
+
+def joined(episodes: list[Episode], spell: Episode) -> list[Episode]:
+    """Add a spell to some episodes: as a part of one that starts and ends with it, or alone."""
+    for i, each in enumerate(episodes):
+        apart = max(abs(spell.first - each.first), abs(spell.last - each.last))
+        if each.over_limit and apart <= _TOGETHER_ROWS:
+            early = max(each.first - spell.first, 0)
+            later = (replace(own, shown_at=own.shown_at + early) for own in each.movements)
+            movements = {own.column: own for own in (*later, *spell.movements)}
+            whole = replace(
+                each,
+                first=min(each.first, spell.first),
+                last=max(each.last, spell.last),
+                movements=tuple(movements.values()),
+            )
+            return [*episodes[:i], whole, *episodes[i + 1 :]]
+    return [*episodes, spell]

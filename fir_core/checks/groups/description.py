@@ -25,7 +25,7 @@ class Difference:
 
     column: int
     median: float
-    regular_median: float
+    regular_median: float  #: for a group that is off in combination, what its other columns suggest
     size: float  #: in robust standard deviations; above 0 where these rows are higher
 
 
@@ -111,7 +111,10 @@ class Contrast:
         """Measure a group from what the rest of each row predicts, if that tells more."""
         sizes, strongest = group.residuals * _known(self.inside), np.abs(self.sizes).max()
         tells_more = strongest < _STANDS_OUT and np.abs(sizes).max() > 1.5 * strongest
-        return replace(self, sizes=sizes) if tells_more else None
+        sides = np.nan_to_num(np.sign(self.medians - group.suggested))
+        if not (tells_more and (sizes := np.abs(sizes) * sides).any()):
+            return None
+        return replace(self, usual=group.suggested, sizes=sizes)
 
 
 def _known(inside: Floats) -> Mask:

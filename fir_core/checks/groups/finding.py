@@ -36,6 +36,7 @@ class Group:
     usual: Floats  #: (p): the fit's centre, in the user's units
     shifts: Floats  #: (p): from the centre, in the fit's standard deviations
     residuals: Floats  #: (p): from what the other columns predict, in standard deviations
+    suggested: Floats  #: (p): that prediction, in the user's units; NaN for a column that is sound
     of_slips: bool = False  #: a run of rows with the same slip, each of which is still to be listed
 
     def project(self, values: Floats) -> Floats:
@@ -117,6 +118,7 @@ def _describe(found: Candidate, sample: Floats, detector: Detector, whitening: W
         usual=detector.preparation.to_original_units(bulk.center),
         shifts=offset / np.where(spreads > bulk.tolerance, spreads, whitening.rest),
         residuals=whitening.residuals(offset),
+        suggested=detector.preparation.to_original_units(bulk.center + whitening.suggested(offset)),
     )
 
 

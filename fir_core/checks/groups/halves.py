@@ -148,6 +148,12 @@ def _as_group(rows: Indices, rest: Indices, split: Split, numbers: Floats, value
     spread = max(1e-9, *(float(mad(heap @ split.direction)) for heap in (inside, outside)))
     distance = offset @ split.direction / spread
     sizes = np.eye(1, len(center), split.column)[0] * distance
+    j, suggested = split.column, np.full(len(center), np.nan)
+    both = at_most(np.concatenate([rows, rest]), SAMPLE_ROWS)
+    both = both[~np.isnan(numbers[both, j])]
+    if len(both):  # the scale from prepared values to the user's keeps their order
+        place = center[j] + offset[j] - distance * spread / split.direction[j]
+        suggested[j] = np.interp(place, np.sort(values[both, j]), np.sort(numbers[both, j]))
     return Group(
         rows=rows,
         copies=False,
@@ -156,4 +162,5 @@ def _as_group(rows: Indices, rest: Indices, split: Split, numbers: Floats, value
         usual=median_with_gaps(numbers[at_most(rest, SAMPLE_ROWS)].T),
         shifts=sizes,
         residuals=sizes * (np.count_nonzero(split.direction) > 1),
+        suggested=suggested,
     )

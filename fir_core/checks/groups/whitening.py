@@ -10,6 +10,8 @@ from fir_core.methods.reduction import wide_components
 from fir_core.numerics.normal import divided_by_axis
 from fir_core.numerics.rows import median, squared_norms
 
+_MOST_FREED, _STILL_OFF = 3, 1.5  # columns, and standard deviations
+_AS_OFF = 0.8  # of the furthest cell; between such cells, the furthest at first is freed
 _OFF_PLANE = 10  # how far out the typical row that breaks an exact fit is put
 
 
@@ -39,6 +41,23 @@ class Whitening:
     def scale(self, offsets: Floats) -> Floats:
         """Whiten offsets from the centre. The map is symmetric, so twice gives the precision."""
         return divided_by_axis(offsets, self.axes, self.spreads, self.rest)
+
+    def suggested(self, offset: Floats) -> Floats:
+        """What the rest of a row predicts for the few cells that are off; NaN for the others.
+
+        One is freed before the next is sought, or its sound partners would look wrong too.
+        """
+        freed, mended, found = list[int](), offset.copy(), np.full(len(offset), np.nan)
+        at_first = np.abs(self.residuals(offset))
+        for _ in range(min(_MOST_FREED, len(offset) - 1)):
+            sizes = np.abs(self.residuals(mended))
+            if freed and sizes.max() < max(_STILL_OFF, at_first.max() / 10):
+                break
+            freed.append(int(np.argmax(at_first * (sizes >= _AS_OFF * sizes.max()))))
+            precision = self.scale(self.scale(np.equal.outer(freed, np.arange(len(offset))) * 1.0))
+            mended[freed] -= np.linalg.lstsq(precision[:, freed], precision @ mended)[0]
+        found[freed] = mended[freed]
+        return found
 
     def residuals(self, offset: Floats) -> Floats:
         """How far each cell is from what the others predict, in standard deviations."""

@@ -36,7 +36,7 @@ class Cycles:
         if clock.kind == "number":
             return None
         hands = {dial.hand for cycle in self.rhythm.cycles for dial in cycle.grid}
-        if clock.kind == "time of day" and hands != {"hour"}:
+        if clock.kind == "time of day" and (hands != {"hour"} or self.rhythm.growth):
             return None
         return _local_seconds(clock, self.zone)
 
@@ -54,7 +54,8 @@ def learn_cycles(fit: FitInputs, clock: TimeIndex, plain: Monitor) -> Cycles | N
         return None
     calendar = Calendar(_local_seconds(clock, zone)[fit.rows[rows]] * unit)
     gaps, bulk = np.isnan(fit.table.matrix(analysis.columns))[rows], analysis.fit().detector.bulk
-    rhythm = learn_rhythm(values, gaps, calendar, clock.kind != "time of day", plain, bulk)
+    zeros = analysis.level_fit.lead.preparation.zeros
+    rhythm = learn_rhythm(values, gaps, calendar, clock.kind != "time of day", plain, bulk, zeros)
     days_off = np.unique(calendar.periods("weekend")[calendar.turn("weekend") > 0])
     lacks_weekends = clock.kind == "date" and len(days_off) < 3 and np.ptp(calendar.seconds) < YEAR
     ended = float(times[rows[-1]])

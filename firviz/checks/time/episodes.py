@@ -1,7 +1,7 @@
 """Episodes, in words."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -94,8 +94,7 @@ def episode_in_words(
         length=length + " so far" * episode.ongoing,
         gist=_gist(episode, names),
         moves=tuple(
-            _move(each, episode, whole.numbers(name), rows, usual)
-            for each, name in zip(movements[:_MOST_TOLD], columns, strict=False)
+            _moves(episode, [*map(whole.numbers, columns[:_MOST_TOLD])], rows, clock, usual)
         ),
         sequence=sequence,
     )
@@ -133,8 +132,26 @@ def _gist(episode: Episode, names: Sequence[str]) -> str:
     return " and ".join(clauses)
 
 
+def _moves(
+    episode: Episode, columns: Sequence[Floats], rows: Rows, clock: TimeIndex, usual: Usual | None
+) -> Iterator[str]:
+    """Word each movement. Where what is normal depends on the time, name one time for all."""
+    named = None
+    for movement, values in zip(episode.movements, columns, strict=False):
+        when = ""
+        if usual and movement.value is movement.expected is None and usual.follows(movement.column):
+            if named is not None and movement.how in ("high", "low"):
+                low, _, high = usual.band(rows[[named]])[:, 0, movement.column]
+                value = values[rows[named]]
+                if value > high if movement.how == "high" else value < low:
+                    movement = replace(movement, shown_at=named)
+            is_same, named = movement.shown_at == named, movement.shown_at
+            when = " then" if is_same else f" for {clock.spell(int(rows[named]))}"
+        yield _move(movement, episode, values, rows, usual, when)
+
+
 def _move(
-    movement: Movement, episode: Episode, values: Floats, rows: Rows, usual: Usual | None
+    movement: Movement, episode: Episode, values: Floats, rows: Rows, usual: Usual | None, when: str
 ) -> str:
     """`values` are the column's in all rows of the table, and `rows` the episode's."""
     if movement.value is not None:
@@ -145,12 +162,12 @@ def _move(
         ends = (number(end, np.ptp(own) / 100) for end in np.unique([own.min(), own.max()]))
         return f"{words}: it reads {' to '.join(ends)}"
     if usual and not np.isnan(values[rows[movement.shown_at]]):
-        words = _by_how_much(movement, values, rows, usual)
+        words = _by_how_much(movement, values, rows, usual, when)
     stays = _stays(movement, episode)
     return words + f", and stays {stays}" * bool(stays)
 
 
-def _by_how_much(movement: Movement, values: Floats, rows: Rows, usual: Usual) -> str:
+def _by_how_much(movement: Movement, values: Floats, rows: Rows, usual: Usual, when: str) -> str:
     """Set a telling row's value against what is normal in that very row."""
     j, row, how = movement.column, rows[[movement.shown_at]], movement.how
     value, (low, middle, high) = float(values[row[0]]), usual.band(row)[:, 0, j]
@@ -171,8 +188,8 @@ def _by_how_much(movement: Movement, values: Floats, rows: Rows, usual: Usual) -
     if low <= value <= high:  # it is off only together with the others, or by lasting so long
         side = "above" if value > middle else "below"
         amount = f"{'up to ' * (how == 'swinging')}about {spelled(abs(value - middle))}"
-        return f"is {amount} {side} the {spelled(middle)} that is usual{usual.when(j)}"
-    normal = f"where {spelled(middle)} ({spelled(low, high)}) is normal{usual.when(j)}"
+        return f"is {amount} {side} the {spelled(middle)} that is usual{when}"
+    normal = f"where {spelled(middle)} ({spelled(low, high)}) is normal{when}"
     if how == "swinging" and not usual.follows(j):
         ends = np.nanquantile(values[rows], [0.025, 0.975], method="nearest")
         return f"is swinging from {spelled(min(ends[0], value), max(ends[1], value))} {normal}"

@@ -8,6 +8,7 @@ from fir_core.arrays import Indices
 from fir_core.checks.episodes.alarms import CLEARING_ROWS
 from fir_core.notes import Note, named_rows, note
 from firviz.checks.time.timeline import Timeline
+from firviz.checks.time.usual import TREND
 from firviz.model.analysis import Analysis
 from firviz.model.levels import categories_of
 from firviz.model.notes import as_in_file
@@ -57,7 +58,9 @@ def _on_cycles(analysis: Analysis, timelines: Sequence[Timeline]) -> Iterator[No
         for each in timelines
         for hand in each.usual.follows(j)
     ]
-    if pairs:
+    if growing := [name for name, hand in pairs if hand == TREND]:
+        yield follow_a_trend(tuple(dict.fromkeys(growing)))
+    if pairs := [pair for pair in pairs if pair[1] != TREND]:
         yield follow_cycles(*(tuple(dict.fromkeys(each)) for each in zip(*pairs, strict=True)))
     if any(each.usual.is_unplaced for each in timelines):
         yield cycles_unused()
@@ -91,6 +94,15 @@ def follow_cycles(columns: tuple[str, ...], hands: tuple[str, ...]) -> str:
     return (
         f"{listed(columns)} {verb} with the {listed(hands)}. What recurs is normal, so each row "
         "is held to what is usual at its time."
+    )
+
+
+@note
+def follow_a_trend(columns: tuple[str, ...]) -> str:
+    verb = "changes" if len(columns) == 1 else "change"
+    return (
+        f"{listed(columns)} {verb} steadily from year to year. That is taken as normal, so each "
+        "row is held to the trend."
     )
 
 

@@ -17,7 +17,7 @@ from firviz.wording import listed
 _NAMES = {"hour": "hour", "weekend": "weekday", "weekday": "weekday"}
 _NAMES |= {"season": "time of year", "date": "time of year"}
 _LONG_WEEKEND = 4 * DAY
-_OF_A_COUNT = "point of its cycle"
+_OF_A_COUNT, TREND = "point of its cycle", "year"
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,11 +78,13 @@ class Usual:
 
     def follows(self, column: int) -> tuple[str, ...]:
         """Name the cycles of a column, such as "hour" and "weekday"."""
-        if not (self.cycles and (hands := self.cycles.rhythm.recurring[column])):
+        if not self.cycles:
             return ()
+        hands, grows = self.cycles.rhythm.recurring[column], self.cycles.rhythm.grows(column)
         if self.cycles.kind == "number":
-            return (_OF_A_COUNT,)
-        return tuple(dict.fromkeys(name for hand, name in _NAMES.items() if hand in hands))
+            return (_OF_A_COUNT,) * bool(hands) + (TREND,) * grows
+        names = dict.fromkeys(name for hand, name in _NAMES.items() if hand in hands)
+        return (*names, *(TREND,) * grows)
 
     def when(self, column: int) -> str:
         """Give the words that follow "is normal", such as " for that hour and weekday"."""

@@ -155,13 +155,17 @@ class _Describer:
 
         return Contrast.of(numbers(self.rows), numbers(self.others))
 
+    @cached_property
+    def _combined(self) -> Contrast | None:
+        return self._contrast.in_combination(self.found.group) if self.found else None
+
     def _shifts(self, differs: bool) -> tuple[Sequence[Difference], str]:
         """Pick the columns of numbers that tell most, and word them."""
         if not self.names:
             return (), ""
         contrast = self._contrast
         if self.found:
-            combined = contrast.in_combination(self.found.group)
+            combined = self._combined
             shifts, gist = self._worded(combined or contrast, (combined or contrast).largest())
             than = " than their other columns suggest" * bool(combined)
             return shifts, gist + than if gist else "off in the same way"
@@ -272,7 +276,8 @@ class _Describer:
             own, usual = (number(value, min(gap / 10, abs(value) / 100)) for value in both)
             if len(self.rows) == 1 and not steps:
                 own = number(each.median)
-            return f"{name} is {own} against {usual}" if own != usual else ""
+            versus = "where they suggest" if self._combined else "against"
+            return f"{name} is {own} {versus} {usual}" if own != usual else ""
 
         parts = "; ".join(filter(None, map(against, shifts)))
         return f"{'Typically' if len(self.rows) > 1 else 'Its'} {parts}." if parts else ""

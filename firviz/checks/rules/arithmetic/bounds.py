@@ -45,6 +45,7 @@ _ENDS += [pair for m in ("mean", "avg", "median") for pair in (("min", m), (m, "
 _BELL = NormalDist()
 _LOG_CHANCE, _LOG_CHANCE_OF_SHARE, _LOG_CHANCE_OF_PAIR = -7, -1.5, -10
 _NEAR, _MOST_NEAR_MISSES = 0.2, 3
+_THINNING = 0.15  # of the values near a limit; at a true wall, fewer lie beyond
 _FEWEST_CROSSED = 0.03  # of rows, if two columns were paired at random
 
 
@@ -117,12 +118,23 @@ def _likely_walls(whole: TableInputs) -> Iterator[tuple[str, float, bool]]:
                     continue
                 inside = _inside(values, limit, is_upper)
                 beyond = np.unique(inside[inside < 0])
+                is_no_angle = limit == 360 and values[past] > limit / 4
+                if is_no_angle or (is_upper and not is_share and _runs_through(inside, beyond)):
+                    continue
                 if limit >= 100 and len(beyond) == 1 and beyond[0] < -1:  # no tail, but one slip
                     inside = np.append(inside[inside >= 0], beyond)
                 chance = _log_chance_of_tail(inside, is_whole, is_upper)
                 is_percentage = is_share and limit == 100 and _is_percentage(name, values)
                 if is_percentage or chance < (_LOG_CHANCE_OF_SHARE if is_share else _LOG_CHANCE):
                     yield name, limit, is_upper
+
+
+def _runs_through(inside: Floats, beyond: Floats) -> bool:
+    """Tell whether the values just beyond a limit only carry on the tail that leads up to it."""
+    if len(beyond) < _MOST_NEAR_MISSES:
+        return False
+    near = inside[np.abs(inside) <= -beyond[-_MOST_NEAR_MISSES]]
+    return bool(np.mean(near < 0) > _THINNING)
 
 
 def _is_percentage(name: str, ordered: Floats) -> bool:
