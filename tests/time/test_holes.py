@@ -44,6 +44,7 @@ BROKEN = {
     "a working Friday": (OPEN[OPEN.day != 15], [10]),
     "most of a lone day": (HOURS[:24].delete(range(6, 22)), [16]),
     "most of the record": (HOURS.delete(range(48, 450)), [402]),
+    "three years": (DAYS.delete(range(300, 1400)), [1100]),
     "a daily row": (DAYS.delete(500), [1]),
     "a summer": (MONTHS.delete(range(29, 33)), [4]),
     "a night of minutes": (MINUTES.delete(range(100, 500)), [400]),
@@ -85,7 +86,8 @@ def test_a_nightly_file_is_held_to_the_hours_of_its_saved_model(tmp_path):
     ]
 
 
-def test_a_row_whose_date_cannot_be_read_is_not_missing():
+@pytest.mark.parametrize("date", ["", "2081-02-20"])
+def test_a_row_whose_date_is_blank_or_mistyped_is_not_missing(date):
     frame = record(DAYS[:100].strftime("%Y-%m-%d"))
-    frame.loc[50, "time"] = ""
+    frame.loc[50, "time"] = date
     assert firviz.analyse(frame, time="time").summary()["departures"] == []

@@ -53,10 +53,11 @@ class Schedule:
             inside = np.zeros(len(probes.places), dtype=bool)
             for rest in rests:
                 inside |= rest.knots[nearest_knots(rest.grid, probes.calendar)]
-            return np.bincount(probes.places, probes.slots * inside, len(seconds))
+            return np.bincount(probes.places, probes.slots * inside, len(seconds)).astype(float)
 
         every = np.bincount(probes.places, probes.slots, len(seconds))
         is_closed = 2 * within(self.closings) > every  # no two winters end on the same day
+        is_closed &= every * self.step < YEAR
         return np.rint((every - within(self.rests)) * ~is_closed).astype(np.intp)
 
 
@@ -106,12 +107,12 @@ def learn_schedule(seconds: Floats) -> Schedule | None:
     hours = Dial.through(rows, "hour", int(np.clip(round(DAY / step), 1, 24)))
     weeks = Dial.through(rows, "season", int(np.clip(round(YEAR / step), 1, 52)))
     days = [Dial("weekend", 2), Dial("weekday", 7)] * (step < 2.5 * DAY)
-    # One long hole would make every hour of the week look idle.
+    # One long hole would make every hour of the week, or week of the year, look idle.
     daily = rests(
         [((hours, each), DAY / hours.knots) for each in days],
         waits[probes.places] <= _WITHIN_A_WEEK,
     )
-    is_due = Schedule(step, daily).due(seconds)[probes.places] > 0
+    is_due = (Schedule(step, daily).due(seconds)[:-1] * (waits < YEAR))[probes.places] > 0
     yearly = rests(
         [((weeks,), YEAR / weeks.knots), *[((Dial("date", 372),), DAY)] * bool(days)], is_due
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fir_core.arrays import Floats
+from fir_core.checks.cycles.dials import DAY
 from fir_core.checks.cycles.schedule import Schedule, learn_schedule
 from firviz.checks.check import Check
 from firviz.checks.departures import Departure
@@ -13,6 +14,8 @@ from firviz.checks.inputs import FitInputs
 from firviz.checks.time.timeline import clock_of
 from firviz.model.analysis import Rows
 from firviz.wording import counted
+
+_FAR_OFF = 30 * DAY
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +34,12 @@ def _times(fit: FitInputs, rows: Rows) -> tuple[Floats, Rows]:
     rows = rows[~np.isnan(clock.times[rows])]
     local = clock.times[rows] + (0 if clock.offsets is None else clock.offsets[rows])
     seconds, places = np.unique(local, return_index=True)
-    return seconds, rows[places]
+    if not len(seconds):
+        return seconds, rows
+    # A stamp far from all others is mistyped, and no end of a hole.
+    low, high = np.quantile(seconds, [0.05, 0.95], method="nearest")
+    is_near = np.abs(seconds - seconds.clip(low, high)) <= max(high - low, _FAR_OFF)
+    return seconds[is_near], rows[places[is_near]]
 
 
 def _learn(fit: FitInputs) -> Schedule | None:
