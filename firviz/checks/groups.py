@@ -12,11 +12,12 @@ from fir_core.checks.groups import find_groups
 from fir_core.checks.groups.halves import absorbed_heap
 from fir_core.checks.groups.outline import Side
 from firviz.checks.cells.numbers import NUMBERS, row_scores
-from firviz.checks.cells.recurring import is_one_far_value
+from firviz.checks.cells.recurring import cells_of_one_far_value
 from firviz.checks.check import Check, lasting, learn_nothing
 from firviz.checks.habits import HABITS, SEVERITIES
 from firviz.checks.heaps import may_have_heaps
 from firviz.checks.inputs import FitInputs, GlobalThresholds
+from firviz.checks.suspect_cell import SuspectCell
 from firviz.checks.time.timeline import watched_in
 from firviz.checks.words.rows import FoundGroup, describe
 from firviz.model.analysis import Rows
@@ -38,14 +39,16 @@ class RowGroup:
     name: str = ""  # such as "China and India", where a few names say which rows these are
 
 
-def _find(_: None, fit: FitInputs) -> Iterator[RowGroup]:
+def _find(_: None, fit: FitInputs) -> Iterator[RowGroup | SuspectCell]:
     if overall := fit.whole.overall:
         groups = list(_known_groups(fit, overall, _flagged(fit)))
     else:
-        groups = fit.once(_own_groups, fit.analysis.key, sha256(fit.open).digest())
+        groups = fit.once(_own_groups, fit.analysis.key, sha256(fit.open.tobytes()).digest())
     for group in groups:
-        fit.explained[fit.stratum.places(group.rows)[1]] = group.absorbs
+        rows = fit.stratum.places(group.rows)[1]
+        fit.explained[rows] = group.absorbs
         yield group
+        yield from cells_of_one_far_value(fit, rows)
 
 
 def _flagged(fit: FitInputs) -> Mask:
@@ -80,11 +83,7 @@ def _groups(fit: FitInputs, flagged: Mask) -> Iterator[RowGroup]:
             whole, rows[group.rows], FoundGroup(group, rows, fit.numbers, regular, where)
         )
         columns = words.shifted
-        places = [names.index(name) for name in columns] if len(columns) == 1 else []
         is_wide = not cells and group is not heap
-        is_one_value = any(is_one_far_value(fit.numbers[:, j], group.rows) for j in places)
-        if is_one_value and not is_wide and suspect[group.rows].mean() > 0.9:
-            continue  # its cells are listed, since the value may stand for a gap
         absorbs = is_wide or bool(suspect[group.rows].mean() > 0.5)
         absorbs &= not group.of_slips
         if _recurs(fit, group.rows, columns):

@@ -68,13 +68,18 @@ def test_any_other_far_value_is_listed_on_one_card_as_a_possible_gap(name, value
     assert card.hint == f"{value} may stand for “unknown”: leave it blank"
 
 
-def test_one_far_value_in_many_rows_is_listed_and_forms_no_group():
+@pytest.mark.parametrize("count", [20, 50])
+def test_one_far_value_is_listed_though_its_rows_form_a_group(count):
     frame = pd.DataFrame(
         np.random.default_rng(1).normal(45, 9, (300, 3)).round(2), columns=[*"abc"]
     )
-    frame.loc[::17, "a"] = 1249.99
+    frame.loc[:: 300 // count, "a"] = 1249.99
     findings = firviz.analyse(frame)._answer.findings
-    assert (findings.cards[0].title, findings.groups) == ("18 rows have 1,249.99 for a", ())
+    card = findings.cards[0]
+    assert (card.title, card.hint[:17]) == (
+        f"{count} rows have 1,249.99 for a",
+        "1249.99 may stand",
+    )
 
 
 def test_equal_slips_among_others_keep_their_hint():

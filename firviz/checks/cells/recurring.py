@@ -1,16 +1,41 @@
-"""Gives one hint to a far value that is listed again and again."""
+"""Lists a far value that recurs, with one hint for all its cells."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fir_core.checks.cells import Unknown
-from firviz.checks.suspect_cell import SuspectCell
+from fir_core.checks.cells import THRESHOLD, Unknown
+from firviz.checks.inputs import FitInputs
+from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
+from firviz.checks.time.timeline import peers_of
+from firviz.model.analysis import Rows
 from firviz.tables import Table, Value
 
+ONE_FAR_VALUE = Fault("number", "{column} is {value} where other rows have {expected}")
+
 _FEWEST = 3  # two may be the same slip
+_FEWEST_LEVELS = 10  # beside fewer values, nothing shows what is far
+
+
+def cells_of_one_far_value(fit: FitInputs, group: Rows) -> Iterator[SuspectCell]:
+    """List a group's cells that share one value, three times as far from 0 as any other."""
+    if not len(group) or not fit.table.traits.is_plain:
+        return
+    own = fit.numbers[group]
+    middle = np.sort(own, axis=0)[len(own) // 2]
+    for j in np.flatnonzero((np.mean(own == middle, axis=0) >= 0.9) & (middle != 0)):
+        values, value = fit.numbers[:, j], float(middle[j])
+        others = values[(values != value) & ~np.isnan(values)]
+        if np.any(others / value > 1 / 3) or len(np.unique(others)) < _FEWEST_LEVELS:
+            continue
+        low, usual, high = np.quantile(others, [0.025, 0.5, 0.975], method="nearest").tolist()
+        peers, name = Peers(fit.once(peers_of).rows), fit.analysis.columns[j]
+        for row in fit.rows[fit.open & (values == value)].tolist():
+            yield SuspectCell(
+                ONE_FAR_VALUE, row, 2 * THRESHOLD, peers, name, value, usual, (low, high)
+            )
 
 
 def with_recurring_hints(cells: Sequence[SuspectCell], table: Table) -> list[SuspectCell]:
@@ -30,14 +55,6 @@ def with_recurring_hints(cells: Sequence[SuspectCell], table: Table) -> list[Sus
         return replace(cell, hint=hint, fix={str(cell.column): None})
 
     return list(map(hinted, cells))
-
-
-def is_one_far_value(values: np.ndarray, rows: np.ndarray) -> bool:
-    """Whether nearly all these rows hold one value, over three times as far from 0 as any other."""
-    value = np.median(values[rows])
-    if not abs(value) > 0 or np.mean(values[rows] == value) < 0.9:
-        return False
-    return not np.any(values[values != value] / value > 1 / 3)
 
 
 def _stands_alone(value: float, listed: int, values: np.ndarray | None) -> bool:
