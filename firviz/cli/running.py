@@ -19,7 +19,7 @@ from firviz.export.formats.delimited import CsvStyle
 from firviz.export.summary import describe_set_aside
 from firviz.model import Analysis
 from firviz.result import Answer
-from firviz.result.headline import too_few_to_judge
+from firviz.result.headline import why_no_all_clear
 from firviz.result.request import answer_for
 from firviz.settings import every_setting
 from firviz.settings.spelling import to_flag
@@ -105,8 +105,8 @@ def export_of(arguments: Namespace, answer: Answer, content: str) -> Export:
 
 
 def exit_status(arguments: Namespace, analysis: Analysis, found: bool) -> int:
-    """With --fail, 0 is an all-clear, and too small a table must not get one."""
-    if arguments.fail and not found and (doubt := too_few_to_judge(analysis)):
+    """With --fail, 0 is an all-clear, which a table that was not judged must not get."""
+    if arguments.fail and not found and (doubt := why_no_all_clear(analysis)):
         raise UserError(doubt)
     return int(arguments.fail and found)
 

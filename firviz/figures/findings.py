@@ -203,9 +203,10 @@ def _of_its_kind(stratum: Stratum, rows: Rows, mark: Mark) -> Figure | None:
     return band_figure(spectrum, Profile.of(analysis, places), mark.colour)
 
 
-def _whole_row(analysis: Analysis, row: Rows) -> Figure:
+def _whole_row(analysis: Analysis, row: Rows) -> Figure | None:
     stratum = analysis.part_with(row[0])
-    assert stratum
+    if not (stratum and analysis.rows.judged[row[0]]):
+        return None
     if own := _of_its_kind(stratum, row, _SUSPECT):
         return own
     others = np.setdiff1d(at_most(stratum.rows[stratum.analysis.rows.judged], MOST_PEERS), row)

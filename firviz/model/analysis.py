@@ -234,7 +234,8 @@ class Analysis:
         if self.settings.leave_out:
             notes.append(rows_left_out(len(self.settings.leave_out)))
         if preprocessing := self.inputs.preprocessing:
-            notes += [rows_preprocessed(preprocessing)] * bool(preprocessing.operations)
+            done = rows_preprocessed(preprocessing, self.table.dialect.measured)
+            notes += [done] * bool(preprocessing.operations)
         if self.inputs.logged:
             notes.append(columns_logged(self.inputs.logged))
         if not self.fits:

@@ -62,8 +62,8 @@ def columns_logged(columns: tuple[str, ...]) -> str:
 
 
 @note
-def rows_preprocessed(preprocessing: Preprocessing) -> str:
-    steps = (each.words for each in preprocessing.operations)
+def rows_preprocessed(preprocessing: Preprocessing, measured: str) -> str:
+    steps = (each.words.replace("gene", measured) for each in preprocessing.operations)
     return f"Before the fit: {'; '.join(steps)}."
 
 

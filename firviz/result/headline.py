@@ -93,8 +93,12 @@ def flags_headline(
     )
 
 
-def too_few_to_judge(analysis: Analysis) -> str:
-    """Give the sentence that replaces an all-clear where a fit has too few rows, if one has."""
+def why_no_all_clear(analysis: Analysis) -> str:
+    """Give the sentence that replaces an all-clear where the table was not really judged."""
+    return _too_few_to_judge(analysis) or _samples_not_compared(analysis)
+
+
+def _too_few_to_judge(analysis: Analysis) -> str:
     if not analysis.fits:
         return ""
     table = analysis.model.table
@@ -173,7 +177,7 @@ def _reassurance(findings: "Findings", counts: Counts) -> str:
     noun = "cell" if analysis.table.traits.is_plain else analysis.table.noun
     if counts.fails:
         return ""
-    if doubt := too_few_to_judge(analysis) or _samples_not_compared(analysis):
+    if doubt := why_no_all_clear(analysis):
         return doubt
     if review.corrections or review.left_out or findings.evidence.suspects:
         return _as_far_as_read(f"No other {noun} looks wrong", analysis)
@@ -186,7 +190,7 @@ def _reassurance(findings: "Findings", counts: Counts) -> str:
 
 
 def _all_clear(analysis: Analysis, judged: int, unjudged: int) -> str:
-    if doubt := too_few_to_judge(analysis) or _samples_not_compared(analysis):
+    if doubt := why_no_all_clear(analysis):
         return doubt
     if unjudged <= _FEW_UNJUDGED * judged:
         return _as_far_as_read("Nothing stands out", analysis)
@@ -238,7 +242,7 @@ def _on_unusual(findings: "Findings", counts: Counts) -> str:
 
 def _on_episodes(findings: "Findings", clock: TimeIndex, counts: Counts, has_more: bool) -> str:
     episodes = findings.episodes
-    if not counts.fails and (doubt := too_few_to_judge(findings.analysis)):
+    if not counts.fails and (doubt := why_no_all_clear(findings.analysis)):
         return doubt
     if not (counts.fails or has_more or episodes or findings.evidence.suspects):
         return _as_far_as_read("No episode, and no cell looks wrong", findings.analysis)

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fir_core.preparing.preprocessing import split_number
+from fir_core.preparing.resampling import nearest_to
 from fir_core.progress import silent
 from firviz.errors import UserError
 from firviz.kinds import COUNTS, SPECTRA
@@ -25,12 +26,14 @@ from firviz.tables.kinds.notes import wavelengths_shifted
 from firviz.tables.notes import codes_as_gaps, mark_ambiguous, read_as_durations
 from firviz.tables.plan import structural
 from firviz.tables.raw import sample_of
-from firviz.tables.table import Column, Dialect, Table
+from firviz.tables.table import Column, Dialect, Regridding, Table
 from firviz.tables.text import as_text
 from firviz.tables.values.codes import blanked, code_notes
 from firviz.tables.values.number_format import NumberFormat, find_number_format
 from firviz.tables.values.numbers import read_numbers
 from firviz.tables.values.parsing import parse_values
+
+_REACH = 0.75  # of a step: a wavelength with none that near in the file is absent
 
 
 @dataclass(frozen=True)
@@ -109,24 +112,24 @@ class Conventions:
     def _on_own_wavelengths(
         self, read: Callable[[ReadOptions], Table], options: ReadOptions
     ) -> Table:
-        """Read spectra, and give each wavelength the name of the reference's that is nearest."""
-        table, known = read(options), {rule.name for rule in self.columns}
-        ours, theirs = _wavelengths(self.columns), _wavelengths(table.columns)
-        free = {name: at for name, at in ours.items() if not table.has(name)}
-        if len(ours) < 2 or not free:
+        """Read spectra, with the reference's wavelengths however spelled, or else interpolated."""
+        table, ours = read(options), _wavelengths(self.columns)
+        theirs = _wavelengths(column for column in table.columns if column.values is not None)
+        spelled = {at: name for name, at in ours.items() if not table.has(name)}
+        if min(len(ours), len(theirs)) < 2 or not spelled:
             return table
-        reach = np.median(np.abs(np.diff(list(ours.values())))) / 2
-        new = {name: at for name, at in theirs.items() if name not in known}
-        if not new:
-            return table
-        names, places, renamed, most = list(new), np.array(list(new.values())), {}, 0.0
-        for name, at in free.items():
-            nearest = int(np.abs(places - at).argmin())
-            if (shift := abs(places[nearest] - at)) < reach and names[nearest] not in renamed:
-                renamed[names[nearest]], most = name, max(most, float(shift))
+        renamed = {name: spelled.pop(at) for name, at in theirs.items() if at in spelled}
         columns = tuple(replace(c, name=renamed.get(c.name, c.name)) for c in table.columns)
-        notes = (*table.notes, *[wavelengths_shifted(most)] * bool(most))
-        return replace(table, columns=columns, notes=notes)
+        table = replace(table, columns=columns)
+
+        reach = _REACH * np.median(np.abs(np.diff(list(ours.values()))))
+        places, lacking = np.array(list(theirs.values())), np.array(list(spelled), dtype=float)
+        shifts = np.abs(places[nearest_to(lacking, places)] - lacking)
+        if not (wanted := {spelled[at]: at for at in lacking[shifts < reach].tolist()}):
+            return table
+        own = {renamed.get(name, name): at for name, at in theirs.items()}
+        note = wavelengths_shifted(float(shifts[shifts < reach].max()))
+        return replace(table, notes=(*table.notes, note), regridding=Regridding(own, wanted))
 
     def _applied_to(self, table: Table) -> Table:
         rules = {rule.name: rule for rule in self.columns}
@@ -153,7 +156,7 @@ class Conventions:
             except UserError as error:
                 refusal = error
                 continue
-            tried.append((len(names.intersection(table.names)), options, table))
+            tried.append((sum(map(table.has, names)), options, table))
             if 2 * tried[-1][0] > len(names):
                 break
         if refusal and not tried:

@@ -46,7 +46,7 @@ class Lines:
         return f"{self.noun}{'s' * (len(self.numbers) != 1)} {listed(words, 10)}"
 
 
-#: A sentence, a button's words, and the `ReadOptions` that the button sets.
+#: A sentence, a button's words, and the settings that the button sets.
 Offer = tuple[str, str, Mapping[str, object]]
 
 

@@ -13,6 +13,7 @@ import pyarrow as pa
 from fir_core.notes import Note
 from fir_core.numerics.rows import spans
 from fir_core.numerics.threads import threaded_map
+from fir_core.preparing.resampling import resampled
 from firviz.errors import UserError
 from firviz.kinds import KINDS, TABLE, Kind
 from firviz.settings.spelling import Extent
@@ -37,6 +38,7 @@ class Dialect:
     transposed: bool = False
     pivoted: bool = False
     kind: str = TABLE
+    measured: str = "gene"  # what counts are of
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,14 @@ def no_such_column(name: str, known: Sequence[str]) -> str:
     return f"There is no column “{name}”; the table has {', '.join(known[:8])}{more}."
 
 
+@dataclass(frozen=True)
+class Regridding:
+    """The wavelengths, by name, of new spectra on another grid than their reference's."""
+
+    own: Mapping[str, float]  # the file's
+    wanted: Mapping[str, float]  # the reference's, which are interpolated from those
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     columns: tuple[Column, ...]
@@ -107,6 +117,7 @@ class Table:
     totals: Mapping[str, float] = field(default_factory=dict)  # of a Total row that was set aside
     places: Places | None = None  # where its cells stand in its file
     formulas: SheetFormulas | None = None  # of its sheet
+    regridding: Regridding | None = None  # its columns are found only by `has` and `column`
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle each run of plain numeric columns as one array, which is twenty times quicker."""
@@ -168,11 +179,16 @@ class Table:
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:
-        return {column.name: column for column in (*self.columns, *self.absent)}
+        found = {column.name: column for column in (*self.columns, *self.absent)}
+        if grid := self.regridding:
+            own, wanted = (np.array([*each.values()]) for each in (grid.own, grid.wanted))
+            values = resampled(np.array([found[name].values for name in grid.own]), own, wanted)
+            found |= {column.name: column for column in number_columns([*grid.wanted], values)}
+        return found
 
     @cached_property
     def _present(self) -> frozenset[str]:
-        return frozenset(self.names)
+        return frozenset([*self.names, *(self.regridding.wanted if self.regridding else ())])
 
     def has(self, name: str | None) -> bool:
         return name in self._present

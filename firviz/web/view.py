@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from firviz.errors import UserError
 from firviz.samples import DEFAULT_SAMPLE
-from firviz.settings import ReadOptions, Settings, SettingsGroup, types
+from firviz.settings import ReadOptions, Settings, SettingsGroup, types, every_setting
 from firviz.settings.spelling import Extent, from_link, to_link
 from firviz.storage.upgrades import links
 from firviz.tables import Table
@@ -118,8 +118,8 @@ class View:
         return self._over(defaults, Extent())
 
     def reread(self, changes: Mapping[str, object]) -> "View":
-        """With these `ReadOptions`. Columns go by position, so a new shape forgets the chosen."""
-        declared = ReadOptions.declared()
+        """With these settings. Columns go by position, so a new shape forgets the chosen."""
+        declared = every_setting()
         keys = {
             str(declared[name].key): to_link(declared[name], value, Extent())
             for name, value in changes.items()

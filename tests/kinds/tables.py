@@ -44,3 +44,10 @@ def as_file(frame, sep=","):
 def written(folder, frame, name="table.csv", sep=","):
     (path := folder / name).write_bytes(as_file(frame, sep))
     return path
+
+
+def logged_intensities(seed=0):
+    rng = np.random.default_rng(seed)
+    logs = rng.normal(22, 2.5, (300, 1)) + rng.normal(0, 0.3, (300, 16))
+    frame = pd.DataFrame(logs.round(3)).add_prefix("S").rename(index="P{}x".format)
+    return frame.rename_axis("Protein").reset_index()

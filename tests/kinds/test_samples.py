@@ -5,10 +5,13 @@ import pandas as pd
 import pytest
 
 import firviz
+from firviz.cli import main
 from firviz.tables import read_table
 from firviz.tables.kinds.annotations import annotated
 from tests.helpers import shared_file
-from tests.kinds.tables import NOISY, as_file, counts
+from tests.kinds.tables import NOISY, as_file, counts, logged_intensities, written
+
+TURNED = {"transpose": True, "scaling": "none"}
 
 
 def suspects(frame, **settings):
@@ -58,7 +61,7 @@ def test_a_failed_sample_of_intensities_is_called_nearly_empty(unseen):
 def test_samples_that_are_not_recognised_are_offered_and_get_no_all_clear():
     plain = intensities("name")
     logs = np.log2(intensities().set_index("Protein IDs").replace(0, np.nan)).reset_index()
-    for frame, offer in ((plain, {"kind": "counts"}), (logs, {"transpose": True})):
+    for frame, offer in ((plain, {"kind": "counts"}), (logs, TURNED)):
         assert read_table(as_file(frame)).notes[-1].changes == offer
     calm = logs.drop(columns="LFQ intensity S07").dropna()
     assert "none was judged" in firviz.analyse(calm).summary()["headline"]
@@ -145,3 +148,58 @@ def test_unnamed_replicates_agree_though_most_conditions_lie_close(count, replic
 def test_a_sample_without_a_count_is_called_empty():
     found = suspects(counts().assign(control_003=0))
     assert found["control_003"].startswith("Empty: it has no counts, where a total of ")
+
+
+def test_unnamed_replicates_agree_though_the_other_conditions_hardly_differ():
+    rng = np.random.default_rng(0)
+    moves = rng.normal(size=(500, 10)) * (rng.random((500, 10)) < 0.2) * [1.5, 1.5, *[0.1] * 8]
+    logs = rng.normal(6, 1, (500, 1)) + moves.repeat(4, axis=1)
+    logs[:, 17] += rng.normal(0, 0.8, 500)
+    frame = pd.DataFrame(rng.poisson(np.exp(logs + rng.normal(0, 0.15, logs.shape))))
+    frame = frame.add_prefix("SRR1").rename(index="g{}".format).rename_axis("gene_id")
+    assert list(suspects(frame)) == ["SRR117"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("chosen", "failed"),
+    [
+        (np.r_[20:28, 52:56], {"Snf2_06"}),
+        (np.r_[12:36, 50:62], {"WT_21", "Snf2_06", "Snf2_13"}),
+        (np.r_[18:38], {"WT_21", "WT_25", "WT_28"}),
+    ],
+)
+def test_yeast_samples_of_which_a_quarter_failed_get_no_all_clear(chosen, failed):
+    frame = pd.read_csv(shared_file("field/yeast-counts.tsv.gz"), sep="\t", index_col=0)
+    frame = frame.iloc[:-5:3, chosen]
+    plain = {name: f"SRR{i}" for i, name in enumerate(frame)}
+    assert set(suspects(frame.rename(columns=plain))) == {plain[name] for name in failed}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_mostly_blank_sample_of_a_transposed_table_is_the_one_finding(tmp_path, seed):
+    frame = logged_intensities(seed)
+    frame.loc[45:, "S10"] = np.nan
+    found = suspects(written(tmp_path, frame), **TURNED)
+    assert found == {"S10": "Nearly empty: 255 of its 300 values are blank"}
+
+
+def test_samples_that_were_not_compared_do_not_pass(tmp_path, capsys):
+    assert main(["check", str(written(tmp_path, logged_intensities())), "--fail"]) == 2
+    said = capsys.readouterr().err
+    assert "none was judged" in said and "--transpose --scaling none" in said
+
+
+@pytest.mark.parametrize(
+    ("header", "noun"), [("Protein IDs", "Proteins"), ("Metabolite", "Metabolites")]
+)
+def test_what_was_measured_is_called_by_its_own_name(header, noun):
+    found = firviz.analyse(intensities(header))
+    words = " ".join([*found.notes, found.summary()["suspects"][0]["reason"]])
+    assert f"{noun.lower()} are far off" in words and "gene" not in words
+    assert found.plot("suspect-1").layout.xaxis.title.text.startswith(noun)
+
+
+def test_the_heat_map_does_not_let_the_ground_through():
+    scale = firviz.analyse(counts(200)).plot("correlations").data[0].colorscale
+    assert all(colour.startswith("#") and len(colour) == 7 for _, colour in scale)

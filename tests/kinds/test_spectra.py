@@ -7,9 +7,10 @@ from numpy.testing import assert_allclose
 
 import firviz
 from firviz.samples import SAMPLES
+from firviz.tables.editing import with_cells
 from firviz.tables.reader import read_table
 from tests.helpers import correlated, shared_file
-from tests.kinds.tables import spectra, written
+from tests.kinds.tables import WAVELENGTHS, spectra, written
 from tests.plots import numbers, points, trace_named
 
 
@@ -285,7 +286,7 @@ def test_a_spike_of_several_points_is_named_once_and_mended_whole(shape):
     assert cell.fix == pytest.approx(dict(zip(names, true, strict=True)), abs=2e-3)
 
 
-@pytest.mark.parametrize("spell", ["{}.0", "X{}", "{}.1"])
+@pytest.mark.parametrize("spell", ["{}.0", "X{}"])
 def test_a_second_file_is_matched_by_its_wavelengths_however_they_are_spelled(spell):
     new = spectra(20, seed=1)
     new.loc[3, "1150"] += 0.02
@@ -294,7 +295,40 @@ def test_a_second_file_is_matched_by_its_wavelengths_however_they_are_spelled(sp
     found = firviz.analyse(new, against=spectra())
     pd.testing.assert_frame_equal(found.verdicts, expected)
     assert "spike at 1150" in found.verdicts.reason.iloc[3]
-    assert ("up to 0.1 off" in " ".join(found.notes)) == (spell == "{}.1")
+    assert "Interpolated" not in " ".join(found.notes)
+
+
+def on_grid(along, n=20, seed=1):
+    """Steep bands, which a shift of a fraction of a step moves by far more than their noise."""
+    rng = np.random.default_rng(seed)
+    bands = np.exp(-(((along - np.c_[[1130, 1180]]) / 14) ** 2))
+    curves = rng.normal(1, 0.1, (n, 2)) @ bands + rng.normal(0, 1e-3, (n, len(along)))
+    return pd.DataFrame(curves.round(5), columns=[f"{each:g}" for each in along])
+
+
+@pytest.mark.parametrize(("start", "step"), [(1100.1, 2), (1100.8, 2), (1099, 2), (1100, 1.92)])
+def test_spectra_on_another_grid_are_interpolated_and_keep_their_own_wavelengths(
+    tmp_path, start, step
+):
+    new, fitted = on_grid(np.arange(start, 1219.5, step)), on_grid(WAVELENGTHS, 60, 0)
+    name = new.columns[20]
+    true, new.loc[3, name] = new.loc[3, name], new.loc[3, name] + 0.1
+    found = firviz.analyse(written(tmp_path, new), against=fitted)
+    assert found.summary()["headline"].startswith("There is 1 spike. FIRviz checked 20 new")
+    (cell,) = found._answer.findings.cells
+    assert cell.fix == pytest.approx({name: true}, abs=0.005)
+    assert cell.reason.startswith(f"A spike at {name}: ")
+    marked = points(trace_named(found.plot("suspect-1"), "Looks wrong"))
+    assert_allclose(marked, [(float(name), cell.value)], atol=1e-3)
+    assert found.verdicts.column[3] == name
+    mended = with_cells(found._answer.analysis.table, {(3, name): float(true)})
+    before = found._answer.analysis.table.matrix(fitted.columns)
+    assert (before - mended.matrix(fitted.columns))[3].max() > 0.05
+
+
+def test_a_wavelength_that_the_second_file_lacks_is_not_made_up():
+    found = firviz.analyse(spectra(20, seed=1).drop(columns="1150"), against=spectra())
+    assert found.summary()["headline"].startswith("1150 is not in the file.")
 
 
 @pytest.mark.parametrize("names", [["1102", "1104"], ["1104", "1106"], ["1214", "1216"]])

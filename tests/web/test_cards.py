@@ -9,7 +9,10 @@ import pytest
 
 import firviz
 from firviz.cli import main
+from firviz.tables.kinds.notes import seems_samples
+from firviz.web.view import View
 from tests.helpers import correlated, parse_csv
+from tests.kinds.tables import logged_intensities, spectra
 from tests.rules.sheets import field_sheet, sheet
 
 SUM = "In 280 of 281 rows, total is the sum of adults, young and eggs."
@@ -157,6 +160,24 @@ def test_a_sum_marks_its_total_and_keeps_the_cents_and_a_key_names_its_row(visit
     assert rest[1] == ", but net (500.10) + tax (400.00) is 900.10"
     assert card["cells"][0]["accept"] == "Use 900.10"
     assert card["label"] == "2023-09-03, Lafayette"
+
+
+def test_the_card_of_a_spike_names_the_points_that_its_button_mends(visitor):
+    frame = spectra()
+    frame.loc[16, ["1150", "1152"]] += 0.02
+    visitor.upload(as_bytes(frame))
+    ((cell,),) = (card["cells"] for card in visitor.call("findings")["cards"])
+    assert cell["accept"] == "Mend the 2 points"
+    assert cell["hint"].startswith("The points at 1150 and 1152 can be mended")
+
+
+def test_the_offer_to_turn_samples_leads_to_the_one_that_is_nearly_empty(visitor):
+    frame = logged_intensities()
+    frame.loc[45:, "S10"] = np.nan
+    visitor.upload(as_bytes(frame))
+    visitor.query += "&" + View({}).reread(seems_samples().changes).query
+    (card,) = visitor.call("findings")["cards"]
+    assert (card["label"], card["figure"]) == ("S10", None)
 
 
 def test_the_examples_of_rules_are_ones_that_the_table_takes(visitor):

@@ -7,6 +7,7 @@ import numpy as np
 from fir_core.checks.cells import THRESHOLD
 from fir_core.checks.spikes import LIMIT, SpikeModel, can_find_spikes
 from fir_core.numerics.rows import at_most
+from fir_core.preparing.resampling import nearest_to
 from firviz.checks.check import Check
 from firviz.checks.inputs import MOST_PEERS, FitInputs
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
@@ -37,7 +38,18 @@ def _find(model: SpikeModel | None, fit: FitInputs) -> Iterator[SuspectCell]:
     if not model:
         return
     names, fitted = fit.analysis.inputs.chosen, set(fit.analysis.columns)
-    curves = fit.table.matrix(names)
+    table, steps = fit.whole.table, fit.analysis.inputs.preprocessing
+    if steps and (grid := table.regridding):  # interpolation would spread a spike
+        places = np.array([*grid.own.values()])
+        nearest = nearest_to(places, steps.positions)
+        step = np.median(np.abs(np.diff(steps.positions)))
+        within = np.flatnonzero(np.abs(steps.positions[nearest] - places) < step)
+        if not can_find_spikes(len(within)):
+            return
+        like = dict(zip(np.array([*grid.own])[within].tolist(), nearest[within], strict=True))
+        fitted = {name for name, j in like.items() if names[j] in fitted}
+        model, names = model.at(nearest[within]), tuple(like)
+    curves = column_values(table, names, fit.rows)
     # A longer list takes lower spikes.
     for spike in model.find(curves, LIMIT * fit.whole.threshold / THRESHOLD):
         if fit.open[spike.row] and names[spike.column] in fitted:

@@ -73,6 +73,7 @@ class GenesApart:
     columns: Rows
     far: int  # how many are further off than chance allows
     are_logs: bool
+    noun: str
 
     def spell(self, j: int) -> str:
         """Spell a miss; on a log scale, as a factor."""
@@ -87,8 +88,8 @@ class GenesApart:
         pairs = zip(self.names[:3], self.columns.tolist(), strict=False)
         genes = listed([f"{name} ({self.spell(j)})" for name, j in pairs])
         if self.far <= 3:
-            return f"Many genes are a little off, and most of all {genes}"
-        return f"{counted(self.far, 'gene')} are far off, and most of all {genes}"
+            return f"Many {self.noun}s are a little off, and most of all {genes}"
+        return f"{counted(self.far, self.noun)} are far off, and most of all {genes}"
 
 
 def genes_apart(analysis: Analysis, rows: Rows, most: int = 14) -> GenesApart:
@@ -97,4 +98,5 @@ def genes_apart(analysis: Analysis, rows: Rows, most: int = 14) -> GenesApart:
     columns, steps = np.argsort(-sizes, kind="stable")[:most], analysis.inputs.steps
     names = [analysis.columns[j] for j in columns]
     are_logs = bool(steps) and steps[-1].startswith("log2")
-    return GenesApart(residuals, names, columns, int((sizes > _FAR / 2**0.5).sum()), are_logs)
+    far = int((sizes > _FAR / 2**0.5).sum())
+    return GenesApart(residuals, names, columns, far, are_logs, analysis.table.dialect.measured)

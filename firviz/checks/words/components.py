@@ -114,7 +114,8 @@ def _in_columns(analysis: Analysis, columns: Rows) -> Phrase:
         return _joined(named)
     first, rest = named[: _MOST_COLUMNS - 1], named[_MOST_COLUMNS - 1 :]
     if not analysis.table.traits.shows_cells:
-        return [f"{counted(len(columns), 'gene')}, led by ", *_joined(first)]
+        noun = analysis.table.dialect.measured
+        return [f"{counted(len(columns), noun)}, led by ", *_joined(first)]
     more, unnamed = More(f" and {len(columns) - len(first):,} more"), len(columns) - len(named)
     more.rest = _joined([[], *rest, *[[f"{unnamed:,} more"]] * bool(unnamed)])
     return [*_joined(first, ", "), more]

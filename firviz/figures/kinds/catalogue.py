@@ -23,7 +23,7 @@ class PlotOfAll:
 class PlotOfSome:
     """Of the selected rows, or else of the worst."""
 
-    title: str  # with a place for their name
+    title: str  # with places for their name, and for what is measured
     draw: Callable[[Analysis, Rows], Figure]
 
 
@@ -43,7 +43,7 @@ PLOTS: dict[str, PlotOfAll | PlotOfSome] = {
         "Correlation between samples", samples.correlation_figure, samples.correlation_marks
     ),
     "libraries": PlotOfAll("Library sizes", samples.library_figure, samples.library_marks),
-    "genes": PlotOfSome("Genes that set {} apart", samples.genes_figure),
+    "genes": PlotOfSome("{measured}s that set {} apart", samples.genes_figure),
 }
 
 
@@ -71,4 +71,5 @@ def kind_figure(
     whose = f"these {len(places):,}"
     if len(places) == 1:
         whose = analysis.labels(rows[inside])[0] or f"row {rows[inside][0] + 1}"
-    return plot.title.format(whose), plot.draw(part.analysis, places)
+    title = plot.title.format(whose, measured=analysis.table.dialect.measured.capitalize())
+    return title, plot.draw(part.analysis, places)

@@ -78,9 +78,10 @@ def residual_figure(analysis: Analysis, rows: Rows) -> Figure:
 
 
 def spike_figure(analysis: Analysis, cell: SuspectCell) -> Figure:
-    spectrum, j = _spectrum(analysis, True), analysis.columns.index(str(cell.column))
+    names, spectrum = _in_file(analysis, analysis.columns, _spectrum(analysis, True))
+    j = names.index(str(cell.column))
     near = slice(max(j - _BESIDE_SPIKE, 0), j + _BESIDE_SPIKE + 1)
-    values = column_values(analysis.table, analysis.columns[near], np.array([cell.row]))[0]
+    values = column_values(analysis.table, names[near], np.array([cell.row]))[0]
     own = Spectrum(spectrum.positions[near], spectrum.axis_title)
     dots = {"mode": "lines+markers", "marker": {"size": 4}}
     traces = [curve(own, values, "This spectrum", _GREY) | dots]
@@ -94,6 +95,15 @@ def spike_figure(analysis: Analysis, cell: SuspectCell) -> Figure:
         looks = {"mode": "markers", "marker": marker, "cliponaxis": False}
         traces.append(curve(point, [value], name, mark.colour) | looks)
     return {"data": traces, "layout": layout(wavelength_axis(own, nticks=5), axis(nticks=5))}
+
+
+def _in_file(
+    analysis: Analysis, names: tuple[str, ...], spectrum: Spectrum
+) -> tuple[tuple[str, ...], Spectrum]:
+    """Give the file's own wavelengths in place of these, if it has another grid."""
+    if not (grid := analysis.table.regridding):
+        return names, spectrum
+    return tuple(grid.own), Spectrum(np.array([*grid.own.values()]), spectrum.axis_title)
 
 
 def _spectrum(analysis: Analysis, fitted: bool) -> Spectrum:
@@ -134,7 +144,8 @@ def _spikes(findings: Findings, spectrum: Spectrum) -> list[Figure]:
     analysis = findings.analysis
     if not (cells := [cell for cell in findings.cells if cell.kind == "spike"][:_MOST_FLAGGED]):
         return []
-    position = dict(zip(analysis.inputs.chosen, spectrum.positions.tolist(), strict=True))
+    names, spectrum = _in_file(analysis, analysis.inputs.chosen, spectrum)
+    position = dict(zip(names, spectrum.positions.tolist(), strict=True))
     rows = np.array([cell.row for cell in cells])
     trace = {
         "type": "scatter",

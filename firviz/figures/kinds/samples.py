@@ -46,7 +46,8 @@ def correlation_figure(findings: Findings, display: Display) -> Figure:
         "customdata": [[row + 1] * len(rows) for row in rows.tolist()],
         "zmin": float(np.quantile(others, 0.01)),
         "zmax": float(others.max()),
-        "colorscale": [[0, "#7a5cc7"], [1, translucent("#7a5cc7", 0.1)]],
+        # Opaque, since the ground of a dark theme would turn the scale round.
+        "colorscale": [[0, "#5b3aa8"], [1, "#ddd6f0"]],
         "colorbar": {"thickness": 8, "outlinewidth": 0, "tickfont": {"size": 10}, "nticks": 5},
         "hovertemplate": "%{text}: %{z:.3f}<extra></extra>",
     }
@@ -65,7 +66,7 @@ def library_figure(findings: Findings, display: Display) -> Figure:
     rows = _in_order(analysis, display)
     sizes, names = _library_sizes(analysis)[rows], np.array(_names(analysis, rows), dtype=object)
     coloured = colouring(analysis, analysis.lead_method, display.colour)
-    traces = []
+    traces, are_reads = [], analysis.table.dialect.measured == "gene"
     for code in np.unique(coloured.codes[rows]).tolist():
         mark, own = coloured.marks[code], np.flatnonzero(coloured.codes[rows] == code)
         bars = {
@@ -77,12 +78,14 @@ def library_figure(findings: Findings, display: Display) -> Figure:
             "hovertext": names[own].tolist(),
             "customdata": (rows[own] + 1).tolist(),
             "marker": {"color": mark.colour, "line": {"width": 0}},
-            "hovertemplate": "%{hovertext}: %{y:,.0f} reads<extra></extra>",
+            "hovertemplate": "%{hovertext}: %{y:,.0f}" + " reads" * are_reads + "<extra></extra>",
         }
         traces.append(bars)
     x_axis = axis("Samples, as in the heat map", showticklabels=False, showgrid=False)
     x_axis["range"] = [-0.6, len(rows) - 0.4]
-    y_axis = axis("Reads", range=[0, 1.1 * float(sizes.max() or 1)], nticks=5)
+    y_axis = axis(
+        "Reads" if are_reads else "Total", range=[0, 1.1 * float(sizes.max() or 1)], nticks=5
+    )
     margin = {"l": 50, "r": 10, "t": 10, "b": 24}
     return {"data": traces, "layout": layout(x_axis, y_axis, barmode="overlay", margin=margin)}
 
@@ -140,7 +143,8 @@ def sample_figure(analysis: Analysis, rows: Rows, colour: str) -> Figure:
     unit = " (log₂)" * apart.are_logs
     traces = [genes(some, translucent(FINDING_MARKS["other"].colour, 0.55), 3.5)]
     traces.append(genes(apart.columns, colour, 5))
-    axes = axis(f"Genes' expected count{unit}", nticks=5), axis(f"Off by{unit}", nticks=5)
+    across = f"{apart.noun.capitalize()}s' expected count{unit}"
+    axes = axis(across, nticks=5), axis(f"Off by{unit}", nticks=5)
     return {"data": traces, "layout": layout(*axes, margin={"l": 52, "r": 12, "t": 8, "b": 36})}
 
 

@@ -50,6 +50,12 @@ _GENE_ID = re.compile(
     r"ENS[A-Z]*[GTP]\d{6}|Y[A-P][LR]\d{3}[WC]|AT[1-5]G\d{5}|(FBgn|FBtr|WBGene|HMDB)\d+"
     r"|[NX][MRP]_\d{6}|TRINITY_|(sp|tr)\|\w+\|"
 )
+_MEASURED = {
+    "protein": re.compile(r"(?i)protein|uniprot|^(sp|tr)\||^[NX]P_\d|^[OPQ]\d[A-Z\d]{3}\d\b"),
+    "peptide": re.compile(r"(?i)peptide"),
+    "metabolite": re.compile(r"(?i)metabolite|compound|^HMDB\d"),
+    "lipid": re.compile(r"(?i)lipid"),
+}
 _OF_A_GENE = re.compile(
     r"(?i)chr(om(osome)?)?|start|end|stop|strand|width|((gene|effective|transcript)[ _]?)?length"
     r"|(row |average )?(m/?z|rt|retention[ _]time|mass|mw|score|coverage)( ?[(\[].*)?"
@@ -123,6 +129,8 @@ def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) 
     some = np.concatenate([table.numbers(column.name)[:200] for column in samples[:200]])
     is_doubtful = not is_guess and np.mean(some % 1 == 0) < 0.2 and not _are_counts(samples)
     doubts = [hardly_counts()] * bool(is_doubtful)
+    noun = _measured(names if axes.genes_in_rows else None, samples)
+    table = replace(table, dialect=replace(table.dialect, measured=noun))
     if not axes.genes_in_rows:
         flat = _flat(table, samples)
         flat = replace(flat, notes=(*flat.notes, *doubts))
@@ -136,12 +144,12 @@ def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) 
     ]
     notes += doubts
     if is_guess:
-        size = f"{counted(len(rows), 'gene')} in {counted(len(samples), 'sample')}"
-        notes.append(kind_guessed(f"counts of {size}"))
+        size = f"{counted(len(rows), noun)} in {counted(len(samples), 'sample')}"
+        notes.append(kind_guessed(f"{'counts' if noun == 'gene' else 'amounts'} of {size}"))
     if axes.non_genes:
         notes.append(not_genes(tuple(genes[i] for i in axes.non_genes)))
     if others := [c.name for c in table.columns if c is not names and c not in samples]:
-        notes.append(not_samples(tuple(others)))
+        notes.append(not_samples(tuple(others), noun))
 
     by_gene = table.matrix([column.name for column in samples])
     by_gene = by_gene[rows] if axes.non_genes else by_gene
@@ -154,6 +162,18 @@ def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) 
     place = {name: at for at, name in enumerate(table.names)}
     step = Turned({row: place[name] for row, name in enumerate(axes.counts)}, np.r_[HEADER, rows])
     return _with_prefixes(replace(turned, places=table.places and table.places.then(step)), label)
+
+
+def _measured(names: Column | None, samples: Sequence[Column]) -> str:
+    """Give the word for what is counted, by the header of the names, or else by most of them."""
+    ids = [str(each) for each in sample_of(names.cells, 20)] if names else []
+    ids = ids or [column.name for column in samples[:20]]
+    for noun, pattern in _MEASURED.items():
+        if names and pattern.search(names.name):
+            return noun
+        if 2 * sum(bool(pattern.search(each)) for each in ids) > len(ids):
+            return noun
+    return "protein" if samples[0].name.startswith(_QUANTITIES) else "gene"
 
 
 def _texts(column: Column) -> list[str]:

@@ -32,7 +32,9 @@ def seems_counts() -> Offer:
 
 @ambiguity
 def seems_samples() -> Offer:
-    return ("The columns look like samples.", "Transpose the table", {"transpose": True})
+    # They share a unit, and a few samples give each column's spread only roughly.
+    changes = {"transpose": True, "scaling": "none"}
+    return ("The columns look like samples.", "Transpose the table", changes)
 
 
 @note
@@ -47,7 +49,7 @@ def spectra_in_columns(header: str) -> str:
 
 @note
 def wavelengths_shifted(most: float) -> str:
-    return f"The wavelengths are up to {most:.3g} off the reference's, and taken for those."
+    return f"Interpolated the spectra, whose wavelengths are up to {most:.3g} off the reference's."
 
 
 @note
@@ -57,5 +59,5 @@ def not_genes(lines: tuple[str, ...]) -> str:
 
 
 @note
-def not_samples(columns: tuple[str, ...]) -> str:
-    return f"Taken to describe the genes, and so left out: {all_quoted(columns)}."
+def not_samples(columns: tuple[str, ...], noun: str) -> str:
+    return f"Taken to describe the {noun}s, and so left out: {all_quoted(columns)}."

@@ -85,7 +85,8 @@ def register(app: Dash, context: Context) -> None:
         analysis = analysis_of(body)
         found, p = correlations(analysis), len(analysis.columns)
         unfitted = listed(vocabulary.amounts(analysis), _MOST_UNFITTED)
-        noun = "columns" if analysis.table.traits.shows_cells else "genes"
+        table = analysis.table
+        noun = "columns" if table.traits.shows_cells else f"{table.dialect.measured}s"
         some = f"The {len(found.columns)} of {p:,} {noun} that weigh most in the components."
         if as_spectrum(analysis):
             some = f"{len(found.columns)} of {p:,} wavelengths, evenly spaced."

@@ -108,15 +108,15 @@ def register(app: Dash, context: Context) -> None:
 def _steps(analysis: Analysis) -> Record:
     preprocessing, is_counts = analysis.inputs.preprocessing, not analysis.table.traits.of_curves
     assert preprocessing
-    ends = sorted(preprocessing.positions[[0, -1]].tolist())
+    ends, noun = sorted(preprocessing.positions[[0, -1]].tolist()), analysis.table.dialect.measured
     return {
         "taken": [
-            {"name": each.name, "numbers": each.numbers, "words": each.words}
+            {"name": each.name, "numbers": each.numbers, "words": each.words.replace("gene", noun)}
             for each in preprocessing.operations
         ],
         "known": {
             name: {
-                "title": each.title,
+                "title": each.title.replace("gene", noun),
                 "parameters": list(map(asdict, each.parameters)),
                 "start": ends if name == "range" else [one.default for one in each.parameters],
                 "offered": each.of_counts == is_counts,
