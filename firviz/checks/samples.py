@@ -160,7 +160,7 @@ def _agree(fit: FitInputs, distances: Floats, others: Floats) -> Mask:
             # unless the names put its samples among others.
             first = others[:, 1 : n // 3 + 1]
             is_tight = first[:, :-1] < _HARDLY * usual[1:-1]
-            is_apart = (is_tight & (first[:, 1:] > _SECLUDED * first[:, :-1])).any(axis=1)
+            is_apart = (is_tight & (first[:, 1:] > _SECLUDED * first[:, :-1])).sum(axis=1) > 0
             two_nearest = np.argpartition(distances, 1, axis=1)[:, :2]
             return is_apart & is_apart[two_nearest].all(axis=1) & (not ways)
     return (own < room * _usual(own)) & (own < _NEARER * np.median(others, axis=1))

@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from firviz.errors import UserError
 from firviz.samples import DEFAULT_SAMPLE
-from firviz.settings import ReadOptions, Settings, SettingsGroup, types, every_setting
+from firviz.settings import ReadOptions, Settings, SettingsGroup, every_setting, types
 from firviz.settings.spelling import Extent, from_link, to_link
 from firviz.storage.upgrades import links
 from firviz.tables import Table
