@@ -114,6 +114,7 @@ class Analysis:
     key: str  # of all that the fits and their verdicts depend on
     strata: tuple[Stratum, ...] = ()  # the largest first
     uncorrected: Table | None = None  # `table` as it was read
+    n_corrected: int = 0  # the rows in which a person has corrected a cell
     naming: Callable[[Rows], list[str]] | None = None  # in plots, in place of the `label_column`
     fit_key: str | None = None  # like `key`, but the same whatever k, the level and the limits
 

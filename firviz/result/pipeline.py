@@ -106,13 +106,13 @@ class Pipeline:
         stages = stages.given(settings.of_stage("fit"))
         if not new_as_read:
             analysis = model.check_own_rows(stages)
-            return replace(analysis, uncorrected=as_read, fit_key=digest(stages.key))
+            return _with_history(analysis, as_read, review, stages)
         review = self.review_of(self.judged, new_as_read)
         stages = replace(stages, source=self.judged).given(self.judged.id, review.corrections)
         table = _corrected(new_as_read, review, stages, is_fitted=False)
         check_new_columns(model.inputs.columns, table)
         analysis = model.check(table, settings, stages)
-        return replace(analysis, uncorrected=new_as_read, fit_key=digest(stages.key))
+        return _with_history(analysis, new_as_read, review, stages)
 
     def _saved_model(self, model: Model, settings: Settings) -> Model:
         if self.new_rows is None:
@@ -124,6 +124,15 @@ class Pipeline:
                 "save another from the reference."
             )
         return model
+
+
+def _with_history(analysis: Analysis, as_read: Table, review: Review, stages: Stages) -> Analysis:
+    return replace(
+        analysis,
+        uncorrected=as_read,
+        n_corrected=len(review.corrections),
+        fit_key=digest(stages.key),
+    )
 
 
 @dataclass(frozen=True)

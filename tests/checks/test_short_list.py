@@ -261,3 +261,15 @@ def test_a_file_and_its_frame_agree_where_labels_have_gaps():
 def test_notes_say_when_they_are_about_the_fitted_table():
     notes = firviz.analyse(pd.read_csv(CARS)[:10], against=CARS).notes
     assert [note[:20] for note in notes if "Line 71" in note] == ["In the fitted table:"]
+
+
+def test_correcting_the_worst_cells_takes_no_other_off_the_list():
+    cars = SAMPLE_FILES / "topgear.csv"
+    mended = {(row, "Acceleration"): None for row in (70, 96, 146, 220, 235)} | {
+        (199, "Weight"): 805
+    }
+    before, after = (
+        {(each["row"], each["column"]) for each in result.summary()["suspects"]}
+        for result in (firviz.analyse(cars), firviz.analyse(cars, corrections=mended))
+    )
+    assert (42, "MPG") in before - mended.keys() <= after

@@ -12,18 +12,19 @@ _DEVIATIONS = np.linspace(3 * LIMIT, 0, 200)
 _LARGE_YET_ORDINARY = special.normal_quantile(0.95)  # a deviation of 1, in standard deviations
 
 
-def beyond_chance(listed: Floats, n: int, p: int, tables: int = 1) -> Mask:
+def beyond_chance(listed: Floats, n: int, p: int, tables: int = 1, mended: int = 0) -> Mask:
     """Which of these `log_p`, the lowest of n rows of p cells, are not just a normal law's tail.
 
     It is Benjamini and Hochberg's rule, twice: none, unless one of so many clean `tables` would
     seldom look this bad; and then those from the worst on, while under half can be chance.
+    Rows that were `mended` count as the first of the list, and show that the table is not clean.
     """
     deviations = np.interp(listed, log_p(_DEVIATIONS), _DEVIATIONS)
     order = np.argsort(-deviations)
     by_chance = n * p * both_tails(_LARGE_YET_ORDINARY * allowance(p) * deviations[order])
-    shares = by_chance / np.arange(1, len(order) + 1)
+    shares = by_chance / (mended + np.arange(1, len(order) + 1))
     kept = np.zeros(len(order), dtype=bool)
-    if (shares <= _FALSE_ALARM / tables).any():
+    if (shares <= (_FALSE_SHARE if mended else _FALSE_ALARM / tables)).any():
         kept[order[: np.flatnonzero(shares <= _FALSE_SHARE)[-1] + 1]] = True
     return kept
 

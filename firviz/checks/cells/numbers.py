@@ -203,8 +203,8 @@ def rows_to_list(fit: FitInputs, is_odd: Mask, scores: CellScores, n_columns: in
         if whole.overall:
             is_odd &= scores.log_p < whole.overall.cutoffs[fit.stratum.name]
         else:
-            shape = int(fit.open.sum()), n_columns
-            is_odd[is_odd] = beyond_chance(scores.log_p[is_odd], *shape, tables=len(whole.fits))
+            shape, mended = (int(fit.open.sum()), n_columns), whole.analysis.n_corrected
+            is_odd[is_odd] = beyond_chance(scores.log_p[is_odd], *shape, len(whole.fits), mended)
     return np.flatnonzero(is_odd & ~fit.explained)
 
 
