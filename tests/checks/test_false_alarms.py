@@ -195,3 +195,10 @@ def test_a_repeated_row_follows_a_plain_slip():
     frame.loc[20] = frame.loc[19]
     frame.loc[50, "price"] *= 2
     assert list(found(frame))[:2] == [50, 20]
+
+
+@pytest.mark.slow
+def test_few_clean_tables_of_log_normal_columns_get_a_suspect():
+    rng = np.random.default_rng(1)
+    tables = np.exp(0.7 * (rng.normal(size=(30, 200, 5)) + rng.normal(size=(30, 200, 1))))
+    assert sum(bool(firviz.analyse(each).summary()["suspects"]) for each in tables) <= 5

@@ -18,6 +18,7 @@ _FEW_VALUES = 10
 _WORTHWHILE, _LEAST_GAIN = 0.9, 0.02  # a logarithm leaves less of the misfit: a share, less this
 #: How far below its lowest values a column's logarithm may start, in their distance to the median.
 _DEPTHS, _DOUBTFUL_DEPTHS = (0.5, 0.8, 1.3, 2.0, 3.2, 5.0, 8.0), (0.3, 0.15, 0.06, 0.02)
+_NEARLY_NORMAL, _PLAINLY_BETTER = 0.1, 0.55  # the misfit, and its share, at which doubt ends
 _STRAIGHT = 0.04  # the share of lowest values, which a logarithm would spread too far apart
 _FAR = 50.0  # beyond this a shaped value grows only as a logarithm, so that it can be squared
 _LARGEST_EXPONENT = 690.0
@@ -129,7 +130,11 @@ def shapes_for(present: Floats, summary: Summary) -> Choice:
     misfits = np.array([_misfit(shape.apply(marks)) for shape in shapes])
     misfits[0] = _WORTHWHILE * misfits[0] - _LEAST_GAIN
     usual = [shapes[i] for i in np.argsort(misfits, kind="stable")]
-    return Choice(usual, list(map(logarithm, _DOUBTFUL_DEPTHS)))
+    strong = list(map(logarithm, _DOUBTFUL_DEPTHS))
+    left = np.array([_misfit(shape.apply(marks)) for shape in strong])
+    if left.min() < min(_NEARLY_NORMAL, _PLAINLY_BETTER * misfits.min()):
+        usual.insert(0, strong.pop(left.argmin()))
+    return Choice(usual, strong)
 
 
 def can_bend(present: Floats, summary: Summary) -> bool:
