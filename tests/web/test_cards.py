@@ -75,6 +75,22 @@ def test_a_decision_for_all_keeps_the_fold_in_one_piece_and_is_undone_at_once(vi
     assert visitor.findings() == before
 
 
+def test_a_row_called_right_stays_done_when_it_is_no_longer_found(visitor):
+    frame = pd.DataFrame(correlated(150, 3, 0, 0.95).round(2), columns=list("abc"))
+    frame.loc[20, "c"] *= 10
+    visitor.upload(as_bytes(frame))
+    assert [card["id"] for card in visitor.findings()["cards"]] == [21]
+    visitor.edit(21, decision="dismissed")
+    visitor.edit(40, decision="dismissed")  # as a row that a refit has taken off the list
+    for on_show in ([21, 40], []):  # as the page stands, and after a reload
+        page = visitor.findings(rows=on_show)
+        assert (page["left"], page["done"]) == (0, 2)
+        assert [card["id"] for card in page["cards"]] == [21, 40]
+        assert all(card["outcome"].endswith(" is right.") for card in page["cards"])
+    visitor.edit(40, decision="")
+    assert visitor.findings()["done"] == 1
+
+
 def test_rows_that_have_cards_on_show_are_not_shown_again_in_a_new_fold(visitor):
     visitor.upload(as_bytes(field_sheet()[1]))
     cards = visitor.call("findings", rows=MISSPELT[:4])["cards"]

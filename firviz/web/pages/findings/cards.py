@@ -93,14 +93,14 @@ def _by_id(cards: Sequence[Card], on_show: OnShow) -> Iterator[tuple[str | int, 
 
 
 def _outcomes(answer: Answer, changes: Sequence[Change]) -> dict[int, str]:
-    """Say what was done to each row that was changed, or was listed and called right."""
+    """Say what was done to each row that was changed or called right, listed or not."""
     sentences = defaultdict(list)
     for change in changes:
         sentences[change.row].append(f"{change.sentence}.")
     for row, decision in answer.review.decisions.items():
         cells = answer.findings.evidence.suspects.get(row - 1, ())
         passed = list(filter(answer.findings.is_passed, cells))
-        if decision == "dismissed" and (passed or (not cells and row - 1 in sentences)):
+        if decision == "dismissed" and (passed or not cells):
             sentences[row - 1].append(_called_right(passed, answer.findings.spelling))
         elif decision != "dismissed" and row - 1 in answer.findings.suspects:
             sentences[row - 1].append(f"{DECISIONS[decision]}.")
