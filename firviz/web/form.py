@@ -66,7 +66,7 @@ def control(
             ]
             unset = "No order"
             if layout:
-                unset = f"{listed(layout.order) or 'As they stand'}, with no timeline"
+                unset = f"{listed(layout.order) or 'As they stand'} (no timeline)"
             options = {"0": unset, types.ROW_ORDER: "The rows as they stand"}
             options |= {
                 to_link(declared, each, table.extent): each for each in times if each not in options

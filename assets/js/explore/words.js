@@ -117,6 +117,7 @@ function startSelection(pane, quote, signal) {
     const hint = el("p.muted", {}, "Drag in the plot, or across a distribution below, to have those rows described.");
     words.replaceChildren(...(first ? [el("p.lead-sentence", {}, first), ...rest.map((each) => el("p", {}, each))] : [hint]));
     find("#selection-uses", pane).hidden = !selection.count;
+    for (const offer of findAll("[data-action=alone]", pane)) offer.hidden = selection.count < Number(pane.closest("[data-fewest]").getAttribute("data-fewest"));
     // The chart that is being worked by keyboard is built anew, so its bin is found again.
     const focused = document.activeElement.closest("[data-bin]")?.getAttribute("data-key");
     columns = drawn.map(({ column }) => column);

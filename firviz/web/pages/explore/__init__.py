@@ -7,6 +7,7 @@ from firviz.web.pages.explore import alone, large_plot, overview, search, words
 from firviz.web.pages.shared import selection_bar, settings
 from firviz.web.state.page_state import load_state
 from firviz.web.view import View
+from firviz.web.widgets import data
 
 _PARTS = (large_plot, search, words, alone, overview)
 
@@ -26,6 +27,7 @@ def layout(context: Context, view: View) -> html.Div:
             selection_bar.layout(html.Span(id="selection-gist")),
         ],
         id="explore",
+        **data(fewest=alone.fewest_rows(state.analysis)),
     )
 
 

@@ -5,6 +5,7 @@ from dash import Dash, html
 from fir_core.methods.options import MIN_ROWS
 from firviz.checks.words.vocabulary import rows_on_show
 from firviz.errors import UserError
+from firviz.model import Analysis
 from firviz.model.strata import FEWEST_LEVEL_ROWS
 from firviz.web.api import Body, json_route, soon
 from firviz.web.context import Context
@@ -14,6 +15,10 @@ from firviz.web.state.settings import shorten_link
 from firviz.web.view import ONLY, View
 from firviz.web.widgets import data, icon, setter
 from firviz.wording import counted, plural, spell_ranges
+
+
+def fewest_rows(analysis: Analysis) -> int:
+    return FEWEST_LEVEL_ROWS if analysis.strata else MIN_ROWS
 
 
 def layout(state: PageState) -> html.P | None:
@@ -35,7 +40,7 @@ def register(app: Dash, context: Context) -> None:
         analysis = load_state(context, view, soon()).analysis
         rows = selection.decode(body.get("selection"), analysis.table.n_rows)
         rows = rows[analysis.rows.judged[rows]]
-        if len(rows) < (fewest := FEWEST_LEVEL_ROWS if analysis.strata else MIN_ROWS):
+        if len(rows) < (fewest := fewest_rows(analysis)):
             raise UserError(f"A fit needs {counted(fewest, analysis.table.noun)}; select more.")
         spelled = view.changed(**{ONLY: spell_ranges((rows + 1).tolist())})
         return shorten_link(context, spelled).params[ONLY]
