@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from harness.pointer import drag, position
 from harness.serving import upload, wait_until_ready
 from tests.browser.accessibility import faults_wide_and_narrow
-from tests.browser.compare import by_test, download, marks_in, opacity_of_paint, open_page
+from tests.browser.compare import by_test, download, marks_in, opacity_of_paint, open_page, settle
 from tests.houses import PARTIAL_SALES, houses
 
 BOXES = "(labels) => labels.map((label) => label.getBoundingClientRect().toJSON())"
@@ -90,6 +90,16 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
     wait_until_ready(page)
     assert position(page, "explore", 101) == pytest.approx(moved, abs=1)
     expect(by_test(page, "description")).to_contain_text("their price is very low")
+    expect(page.get_by_role("button", name="Explore alone")).to_be_hidden()
+
+    # Work on Findings leaves the selection as it is, and the view is there to come back to.
+    view = page.url
+    open_page(page, "findings")
+    page.keyboard.press("j")
+    expect(by_test(page, "selected")).to_contain_text("3 rows selected")
+    settle(page, page.get_by_role("link", name="Show in Explore").click)
+    expect(plot).to_have_attribute("data-ringed", "3")
+    assert sorted(re.split("[?&]", page.url)) == sorted(re.split("[?&]", view))
     page.keyboard.press("Escape")
 
     # A pair or a component goes on the axes, and a distribution selects rows to fit alone.

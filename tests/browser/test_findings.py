@@ -179,6 +179,10 @@ def test_a_table_like_daviss_is_mended_too_and_leads_on_with_its_row(visit, tmp_
     open_page(page, "findings")
     page.keyboard.press("u")
     expect(card(page, 12)).to_contain_text("may be exchanged")
+    selected = "async () => (await appModule('review/selection.js')).own.count"
+    page.evaluate("async () => (await appModule('review/selection.js')).clear()")
+    page.keyboard.press("j")
+    assert page.evaluate(selected) == 0
 
 
 @pytest.mark.plots

@@ -3,9 +3,20 @@
 import * as linking from "../plots/linking.js";
 import * as plots from "../plots/plots.js";
 import * as bar from "../review/bar.js";
+import * as selection from "../review/selection.js";
+import { config } from "../shell/config.js";
+import * as link from "../shell/link.js";
 import * as settings from "../shell/settings.js";
 import * as plot from "./plot.js";
+import { keysOnReturn } from "./returning.js";
 import * as words from "./words.js";
+
+function keepView(signal) {
+  const now = () => ({ keys: link.shared(), subject: selection.currentSubject(), selection: selection.own.encoded });
+  const left = now();
+  selection.onChange(() => (left.selection = selection.own.encoded), signal);
+  link.keepView("explore", (keys) => keysOnReturn({ ...left, keys }, now(), config.sharedKeys));
+}
 
 export function start(root, signal) {
   settings.start(root, signal);
@@ -14,4 +25,5 @@ export function start(root, signal) {
   bar.start(root, signal);
   plot.start(root, signal);
   words.start(root, signal);
+  keepView(signal);
 }

@@ -22,7 +22,7 @@ import * as timeline from "./timeline.js";
 
 const FIRST_CARDS = 12;
 const MORE_CARDS = 24;
-const places = new Map(); // a link → how many cards it showed, to come back to
+const places = new Map(); // a link → how many cards it showed, and the current one, to come back to
 
 const question = () => JSON.stringify(Object.entries(link.shared()).filter(([key]) => !["review", "within", "v"].includes(key)).sort());
 
@@ -34,7 +34,7 @@ export function start(root, signal) {
   const showSelected = selected.start(find("#selected", root), signal, list);
   const panel = rules.start(find("#rules", root), signal);
   let noun = ["row", "rows"];
-  let count = places.get(question()) ?? FIRST_CARDS;
+  let count = places.get(question())?.count ?? FIRST_CARDS;
   let answered = null; // the question that the cards on show answer
   let beyond = { left: 0, done: 0 }; // the rows that have no card yet
   let revision = null; // of the review that the cards show, unless it was changed here since
@@ -65,7 +65,8 @@ export function start(root, signal) {
     else if (!beyond.left) found.cards.forEach(({ id }) => list.holding(id) || newcomers.add(id));
     const wanted = found.cards.filter(({ fold }) => !fold || fold in list.opened); // it may have been closed since
     list.show(wanted.map((card) => ({ ...card, isNew: newcomers.has(card.id) })), afresh);
-    if (isFirst && list.holding(selection.only())) list.moveTo(list.holding(selection.only()).id);
+    const start = isFirst && (list.holding(selection.only()) ?? list.card(places.get(question())?.current ?? null));
+    if (start) list.moveTo(start.id);
     beyond = { left: found.left - tally().left, done: Math.max(0, found.done - tally().done) };
     showTally();
     const more = el("button.btn.btn-quiet", { "data-action": "more" }, "Show more");
@@ -92,7 +93,7 @@ export function start(root, signal) {
     showKind?.();
     showSelected();
     [answered, revision] = [asked, found.revision];
-    places.set(asked, count);
+    places.set(asked, { count });
   }
 
   /** Whoever has the link shares this review, and a file must not hold what the page has not shown. */
@@ -106,7 +107,7 @@ export function start(root, signal) {
 
   previous.start(find("#previous", root), signal);
   settings.start(root, signal);
-  downloads.start(root, signal, { isAsShown, isCursor: selected.isCursor });
+  downloads.start(root, signal, { isAsShown });
   reviewing.start(root, signal, list, {
     load,
     ignore: panel.ignore,
@@ -123,4 +124,6 @@ export function start(root, signal) {
     },
   });
   status.onCurrent(load, signal);
+  // The first card is current by itself, and coming back to it should not scroll the page.
+  signal.addEventListener("abort", () => list.card() !== list.cards[0] && places.set(answered, { count, current: list.current }));
 }

@@ -20,7 +20,7 @@ const partsOf = (card) => card.parts ?? [{ rows: String(card.row), state: card.s
 export function start(root, signal, list, { onChange, load, ignore }) {
   function moveTo(id, options = undefined) {
     list.moveTo(id, options);
-    if (selection.only() !== id && list.card()) selection.select(list.card().rows ?? [id], { origin: "findings" });
+    if (selection.only() !== id && list.card()) selection.point(list.card().rows ?? [id]);
   }
 
   function show(card) {
@@ -156,8 +156,12 @@ export function start(root, signal, list, { onChange, load, ignore }) {
     list.moveTo(list.idOf(button), { focus: false });
     act(button.dataset.action, button);
   });
-  on(list.element, "input", "[name=note]", (box) => review.noteTyped(box.value));
+  on(list.element, "input", "[name=note]", (box) => {
+    moveTo(list.idOf(box), { focus: false }); // a note goes to the rows pointed at, and a new selection ends that
+    review.noteTyped(box.value);
+  });
   on(list.element, "submit", "form", saveNote);
   undo.start(root, signal, { before: closeForm, show: showStep });
   document.addEventListener("keydown", press, { signal });
+  signal.addEventListener("abort", () => selection.point());
 }

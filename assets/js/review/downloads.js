@@ -10,14 +10,13 @@ import * as selection from "./selection.js";
 
 const NEEDS_NO_WARNING = ["listed", "loadings", "analysis", "model"];
 
-/** `listedRows` resolves with the rows of the page's table, encoded; `isAsShown` can hold a file back.
-    A report describes the selection, unless that `isCursor`, which only marks one's place in a list. */
-export function start(root, signal, { listedRows = null, isAsShown = async () => true, isCursor = () => false }) {
+/** `listedRows` resolves with the rows of the page's table, encoded; `isAsShown` can hold a file back. */
+export function start(root, signal, { listedRows = null, isAsShown = async () => true }) {
   async function download(content, format) {
     await selection.arriving;
     await review.saved();
     if (!(await isAsShown())) return;
-    const rows = content === "listed" ? await listedRows() : content === "report" && isCursor() ? "" : selection.encoded;
+    const rows = content === "listed" ? await listedRows() : selection.own.encoded;
     if (rows === undefined) return;
     const address = await api.attempt("export", { content, format, selection: rows, ticket: newToken() });
     if (!address) return;

@@ -14,8 +14,8 @@ let subject = null; // the table that the rows belong to
 export let count = 0;
 /** The rows as the server takes them. */
 export let encoded = "";
-/** The `origin` that `select` was last given. */
-export let source = null;
+/** What the person selected, with its `origin`. The rest of this module tells of other rows only while they are pointed at. */
+export let own = { rows: chosen, count, encoded, origin: null };
 export let hovered = null;
 /** The promise of a selection that the server is working out, if there is one. */
 export let arriving = null;
@@ -30,14 +30,25 @@ export const only = () => (count === 1 ? bits.last(chosen) : null);
 /** Changes when the rows' numbers come to mean other rows. */
 export const currentSubject = () => SUBJECT_KEYS.map(link.get).join("&");
 
-/** `rows` are numbers, or encoded. `how` is "replace", "add" or "toggle". */
-export function select(rows, { how = "replace", origin = "plot" } = {}) {
-  chosen = bits.combine(chosen, typeof rows === "string" ? bits.decode(rows) : bits.fromRows(rows), how);
+function show(rows) {
+  chosen = rows;
   count = bits.count(chosen);
   encoded = count ? bits.encode(chosen) : "";
+  subject = currentSubject();
+}
+
+/** `rows` are numbers, or encoded. `how` is "replace", "add" or "toggle". */
+export function select(rows, { how = "replace", origin = "plot" } = {}) {
+  show(bits.combine(own.rows, typeof rows === "string" ? bits.decode(rows) : bits.fromRows(rows), how));
+  own = { rows: chosen, count, encoded, origin };
   arriving = null;
-  [subject, source] = [currentSubject(), origin];
   changes.emit(origin);
+}
+
+/** Has the page's plots and notes follow `rows`, one's place in a list, and keeps the selection. Without `rows`, goes back to that. */
+export function point(rows = null) {
+  show(rows ? bits.fromRows(rows) : own.rows);
+  changes.emit("pointer");
 }
 
 /** As `select`, for rows that the server names. A later choice wins over it. */
@@ -65,7 +76,7 @@ function inTab(use) {
 
 function store(tab) {
   tab.removeItem(STORED);
-  if (count) tab.setItem(STORED, JSON.stringify({ subject, encoded, source }));
+  if (own.count) tab.setItem(STORED, JSON.stringify({ subject, encoded: own.encoded, source: own.origin }));
 }
 
 // A link that is opened anew starts with nothing selected.

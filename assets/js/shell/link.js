@@ -9,6 +9,8 @@ const changes = channel();
 let stamp = 0; // counts changes, so that a late answer can be told from a current one
 let epoch = 0; // counts the changes after which the page must be built anew
 let followed = ""; // the address at the last change
+const visited = new Map(); // a page → the keys of its link when it was last on show
+const keptViews = new Map(); // a page → what `keepView` was given
 
 const params = () => new URLSearchParams(location.search);
 const spell = (keys) => String(new URLSearchParams(keys)).replaceAll("%2C", ",");
@@ -34,10 +36,19 @@ function queryWith(keys) {
   return spell(Object.entries(merged).filter(([, value]) => value !== null && value !== ""));
 }
 
+/** `ownKeys` gets the keys that the page was left with, and gives those to come back with. */
+export const keepView = (name, ownKeys) => keptViews.set(name, ownKeys);
+
+/** The way to a page. From that page itself, it leads to the usual view. */
+export function addressOf(name) {
+  const keys = spell({ ...shared(), ...(name !== page() && keptViews.get(name)?.(visited.get(name))) });
+  return name + (keys && `?${keys}`);
+}
+
 function updateNavigation() {
-  const kept = spell(shared());
+  visited.set(page(), Object.fromEntries(params()));
   for (const anchor of findAll("a[data-page]")) {
-    anchor.setAttribute("href", anchor.dataset.page + (kept && `?${kept}`));
+    anchor.setAttribute("href", addressOf(anchor.dataset.page));
     anchor.ariaCurrent = anchor.dataset.page === page() && anchor.closest("nav") ? "page" : null;
   }
 }
@@ -96,6 +107,7 @@ export function start() {
   on(document, "click", "a[data-link], a[data-page]", (anchor, event) => {
     if (event.ctrlKey || event.metaKey || event.shiftKey || event.button) return;
     event.preventDefault();
+    if (anchor.dataset.page) return go(addressOf(anchor.dataset.page));
     const own = Object.fromEntries(new URLSearchParams(anchor.search));
     go(anchor.dataset.link === "shared" ? `${anchor.pathname}?${spell({ ...shared(), ...own })}` : anchor.href);
   });
