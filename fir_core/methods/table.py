@@ -72,7 +72,7 @@ def _fir(search: Search) -> Selection:
 
 #: In the order in which they are shown.
 METHODS = {
-    "cpca": Method("CPCA", "Classical PCA, fitted to every row", _cpca, robust=False),
+    "cpca": Method("CPCA", "Classical PCA, outliers included", _cpca, robust=False),
     "detmcd": Method("DetMCD", "Fitted to the tightest subset", _detmcd, slow=True, precedence=1),
     "fdb": Method("FDB", "Fitted to the deepest rows", _fdb, precedence=2),
     "fir": Method("FIR", "Fitted to a subset grown in steps", _fir, precedence=3),

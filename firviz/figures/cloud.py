@@ -24,6 +24,7 @@ ALL_DRAWN_UP_TO = 100_000
 FEW_ROWS = 5_000  # beyond these, a page asks for a row's name when it is pointed at
 # The `meta` of the traces that pages paint on a canvas: the ground first, then the rest mixed.
 GROUND, ROWS = "ground", "rows"
+_MOST_KEPT_CLEAR = 200  # flagged rows that no label may cover; more than these are a crowd
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,10 @@ def cloud_figure(
 ) -> Figure:
     """Draw the rows with the cloud's limits, and label the worst."""
     figure, drawn = rows_figure(analysis, cloud, coloured, window, all_named)
-    worst = drawn[analysis.fits[cloud.method].result.flagged[drawn]][: 2 * MOST_LABELS]
-    room = Room(shares_of(cloud, window, places_of(cloud, at_most(drawn, 2_000))), cloud.corners)
+    flagged = drawn[analysis.fits[cloud.method].result.flagged[drawn]]
+    worst, shown = flagged[: 2 * MOST_LABELS], (at_most(drawn, 2_000), flagged[:_MOST_KEPT_CLEAR])
+    rows, marks = (shares_of(cloud, window, places_of(cloud, each)) for each in shown)
+    room = Room(rows, marks, cloud.corners)
     labels: list[Label] = []
     for point, text in zip(places_of(cloud, worst), row_names(analysis, worst, 14), strict=True):
         position = len(labels) < MOST_LABELS and room.place(shares_of(cloud, window, point), text)
@@ -134,6 +137,7 @@ def rows_figure(
             images=images,
             margin={"l": 48, "r": 8, "t": 8, "b": 38},
             meta={"partial": bool(is_partial)},
+            separators=",." if analysis.table.dialect.decimal == "comma" else ".,",
         ),
     }
     return figure, drawn[in_view[drawn]]
@@ -211,13 +215,13 @@ def _axis(scale: Scale, span: Range) -> dict[str, Any]:
 
 
 def _log_ticks(low: float, high: float) -> dict[str, Any]:
-    """Choose round ticks. Within one power of ten, plotly's own are evenly spaced numbers."""
+    """Choose round ticks. On a short axis, plotly's own evenly spaced numbers will do."""
     if high - low > 3.6:
         return {"dtick": int(1 + (high - low) // 6)}
-    if high - low < 1:
+    if high - low < 0.5:
         return {}
     powers = range(int(low) - 4, int(high) + 5)  # some to spare, for a pan
-    leads = (1, 2, 5) if high - low < 2.5 else (1, 3)
+    leads = (1, 1.5, 2, 3, 5, 7) if high - low < 1 else (1, 2, 5) if high - low < 2.5 else (1, 3)
     return {"tickvals": [float(f"{lead}e{power}") for power in powers for lead in leads]}
 
 

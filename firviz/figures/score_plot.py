@@ -90,6 +90,7 @@ def _component(
 ) -> Scale:
     """Make the first method's axis, with room for the others' rows."""
     results = {m: r for m in methods if j < (r := analysis.fit(m).result).n_components}
+    on_bulk = on_bulk and _is_squeezed(analysis, j)
     spans = [_span(analysis, method, j, radius, on_bulk) for method in results]
     # A wild row owns a classical component; the robust plots must not follow it out there.
     edge = _EDGE * min(np.sqrt(each.variances[j]) for each in results.values())
@@ -103,12 +104,22 @@ def _component(
     return Scale(component_title(result, j), positions, (low - margin, high + margin), held=held)
 
 
+def _is_squeezed(analysis: Analysis, j: int) -> bool:
+    """Tell whether far rows leave the bulk too little of an axis.
+
+    The leading fit decides for all, so that fits which are alike look alike.
+    """
+    result = analysis.fit().result
+    scores = result.scores[analysis.rows.judged, min(j, result.n_components - 1)]
+    whole = float(scores.min(initial=0)), float(scores.max(initial=0))
+    return bool(np.ptp(bulk_range(scores, scores[:0], whole)) < _LEAST_ROOM * np.ptp(whole))
+
+
 def _span(analysis: Analysis, method: str, j: int, radius: float, on_bulk: bool) -> Range:
     result = analysis.fit(method).result
     spread, scores = np.sqrt(result.variances[j]), result.scores[analysis.rows.judged, j]
     low, high = whole = float(scores.min(initial=0)), float(scores.max(initial=0))
     if on_bulk and method != CLASSICAL:  # which is there to show the far rows' pull
-        bulk = bulk_range(scores, scores[:0], whole)
-        low, high = bulk if np.ptp(bulk) < _LEAST_ROOM * np.ptp(whole) else whole
+        low, high = bulk_range(scores, scores[:0], whole)
     near, far = radius * spread, _EDGE * spread
     return float(np.clip(low, -far, -near)), float(np.clip(high, near, far))

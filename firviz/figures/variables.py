@@ -1,5 +1,6 @@
 """Any column as something to plot: numbers, dates or categories, and a few classes of them."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from firviz.errors import UserError
 from firviz.model import Analysis
 from firviz.model.levels import Levels, levels_of
 from firviz.model.time_index import TimeIndex
+from firviz.result.own_spelling import OwnSpelling
 from firviz.tables import Column
 from firviz.tables.columns.reasons import CODE, DATE, IDENTIFIER, names_classes
 from firviz.wording import number
@@ -52,22 +54,25 @@ class Variable:
     levels: list[str] | None = None
     clock: TimeIndex | None = None
     is_name: bool = False  # so its digits are not grouped
+    respell: Callable[[str], str] = str  # gives a number the file's marks
 
     @classmethod
     def of(cls, analysis: Analysis, column: Column | str, method: str | None = None) -> "Variable":
         """Take a column, or a component of the method by a name such as "PC2"."""
+        respell = OwnSpelling(analysis.table).marks
         if isinstance(column, str):
             if len(analysis.strata) > 1:
                 raise UserError(f"This plot has several fits, and each has its own {column}.")
             scores = analysis.fit(method).result.scores[:, int(column.removeprefix("PC")) - 1]
-            return cls(column, np.where(analysis.rows.judged, scores, np.nan))
+            return cls(column, np.where(analysis.rows.judged, scores, np.nan), respell=respell)
         if column.reason == DATE:
             with suppress(UserError):  # dates that cannot be read are still categories
                 clock = TimeIndex.of(analysis.table, column.name, analysis.settings.date_order)
                 if clock.kind != "number":
                     return cls(column.name, clock.times + clock.zone, clock=clock)
         if holds_amounts(column):
-            return cls(column.name, analysis.numbers(column.name), is_name=column.is_name)
+            values = analysis.numbers(column.name)
+            return cls(column.name, values, is_name=column.is_name, respell=respell)
         levels = levels_of(column)
         return cls(column.name, np.where(levels.codes < 0, np.nan, levels.codes), levels.names)
 
@@ -134,8 +139,8 @@ class Variable:
             return self._date(moment.astype("datetime64[D]" if is_long else "datetime64[m]"))
         if value.is_integer():
             is_year = 1_000 < value < 2_200 and self._range < 500
-            return f"{value:.0f}" if is_year or self.is_name else number(value)
-        return number(value, min(abs(value), self._range) / 100)
+            return f"{value:.0f}" if is_year or self.is_name else self.respell(number(value))
+        return self.respell(number(value, min(abs(value), self._range) / 100))
 
     @cached_property
     def _range(self) -> float:

@@ -9,6 +9,7 @@ from fir_core.numerics.rows import at_most
 from firviz.checks.words import vocabulary
 from firviz.errors import UserError
 from firviz.model.analysis import Analysis, Rows
+from firviz.result.own_spelling import OwnSpelling
 from firviz.wording import GAP, number, rounded
 
 _BINS, _TAIL, _SAMPLE_ROWS = 24, 0.005, 20_000
@@ -23,6 +24,8 @@ class Bins:
         None  # each bin's value, or the cuts between them; None for a category
     )
     is_log: bool = False
+    #: Whether the first bin, and the last, hold values beyond the stretch that they are drawn on.
+    overflows: tuple[bool, bool] = (False, False)
 
     def counts(self, rows: Rows) -> Indices:
         return np.bincount(self.codes[rows] + 1, minlength=len(self.names) + 1)[1:]
@@ -39,9 +42,10 @@ def bins_of(analysis: Analysis, name: str) -> Bins:
     if not is_known.any():
         raise UserError(f"“{name}” has no number in these rows.")
     is_plain = table.column(name).reason == "year" or table.column(name).is_name
+    spelling = OwnSpelling(table)
 
     def spell(value: float) -> str:
-        return f"{value:.15g}" if is_plain else number(value)
+        return spelling.marks(f"{value:.15g}" if is_plain else number(value))
 
     distinct = np.unique(values[is_known])
     if len(distinct) <= _BINS and not analysis.inputs.steps:
@@ -52,7 +56,9 @@ def bins_of(analysis: Analysis, name: str) -> Bins:
     marks = list(map(spell, cuts))
     names = [f"under {marks[0]}", *map("{} to {}".format, marks, marks[1:]), f"{marks[-1]} or more"]
     codes = np.where(is_known, cuts.searchsorted(values, "right"), -1)
-    return Bins(names, codes, marks, is_log)
+    widths = np.diff(cuts) if len(cuts) > 1 else np.zeros(1)
+    overflows = bool(distinct[0] < cuts[0] - widths[0]), bool(distinct[-1] > cuts[-1] + widths[-1])
+    return Bins(names, codes, marks, is_log, overflows)
 
 
 def _cuts(values: Floats) -> tuple[Floats, bool]:

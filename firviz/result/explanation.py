@@ -78,7 +78,8 @@ def explain_rows(
         listed = _expected_in(findings, rows[0])
         blamed = {*listed, *(c.column for c in findings.evidence.suspects.get(rows[0], ()))}
     else:
-        sentence, listed, blamed = describe(analysis, rows).uncounted.removesuffix("."), {}, set()
+        words = findings.spelling.description(describe(analysis, rows))
+        sentence, listed, blamed = words.uncounted.removesuffix("."), {}, set()
     oddness = np.maximum(np.abs(cells.surprise), np.abs(cells.extremity)).mean(axis=0)
     oddness[[name in blamed for name in names]] = np.inf
     marks, expected = np.median(cells.ranges, axis=1).T, {}

@@ -148,9 +148,9 @@ class Findings:
         """Name rows for a file, where a label must be just as the table has it."""
         return self.names(rows) if self.naming_panel else self.analysis.labels(rows)
 
-    @property
+    @cached_property
     def groups(self) -> tuple[RowGroup, ...]:
-        return self.evidence.groups
+        return tuple(map(self.spelling.group, self.evidence.groups))
 
     @property
     def new_groups(self) -> list[RowGroup]:
@@ -177,7 +177,8 @@ class Findings:
     @cached_property
     def episodes(self) -> list[RowEpisode]:
         """The earliest first."""
-        found = [each for timeline in self.evidence.timelines for each in timeline.episodes]
+        timelines = self.evidence.timelines
+        found = [self.spelling.episode(each) for line in timelines for each in line.episodes]
         return sorted(found, key=lambda each: self.clock.times[each.first_row] if self.clock else 0)
 
     @cached_property

@@ -10,7 +10,11 @@ from functools import cache, cached_property
 
 import pyarrow as pa
 
+from firviz.checks.groups import RowGroup
 from firviz.checks.suspect_cell import SuspectCell, spelled
+from firviz.checks.time.episodes import RowEpisode
+from firviz.checks.words.rows import Description
+from firviz.checks.words.vocabulary import categories
 from firviz.model.analysis import Rows, cell_texts
 from firviz.tables import Column, Spelling, Table, Value
 from firviz.tables.notes import read_as_durations
@@ -77,6 +81,31 @@ class OwnSpelling:
             hint = self._in_text(hint, name)
         return replace(cell, facts=facts, hint=hint)
 
+    def marks(self, text: str, *names: str) -> str:
+        """Give the numbers in some words the file's marks. The `names` in them stay as they are."""
+        if not self._has_commas:
+            return text
+        kept = [rf"(?<![\w.,]){re.escape(name)}(?![.,]?\d)" for name in names if name]
+
+        def respelled(found: re.Match[str]) -> str:
+            is_ours = found["figure"] and found[0] not in self._levels
+            return found[0].translate(_OTHER_MARKS) if is_ours else found[0]
+
+        return re.sub("|".join([*kept, self._figures.pattern]), respelled, text)
+
+    def description(self, words: Description) -> Description:
+        """Respell what is said of a selection."""
+        sentences = tuple(self.marks(each, words.name) for each in words.sentences)
+        return replace(words, sentences=sentences, typical=self.marks(words.typical))
+
+    def group(self, group: RowGroup) -> RowGroup:
+        where = f"is {group.stratum}" * bool(group.stratum)
+        description = self.marks(group.description, group.name, where)
+        return replace(group, description=description, typical=self.marks(group.typical))
+
+    def episode(self, episode: RowEpisode) -> RowEpisode:
+        return replace(episode, moves=tuple(map(self.marks, episode.moves)))
+
     def _in_text(self, text: str, column: str | None = None) -> str:
         """Respell the numbers in some words, which may all be values of one `column`."""
 
@@ -94,6 +123,11 @@ class OwnSpelling:
             return figure.translate(_OTHER_MARKS) if self._has_commas else figure
 
         return self._figures.sub(respelled, text)
+
+    @cached_property
+    def _levels(self) -> set[str]:
+        """The names of categories, such as 0,125, which are already as the file has them."""
+        return {name for levels in categories(self._table).values() for name in levels.names}
 
     @cached_property
     def _scaled(self) -> list[str]:

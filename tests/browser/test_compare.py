@@ -131,6 +131,11 @@ def test_the_plots_can_be_rearranged_enlarged_and_saved(page, visit):
     page.get_by_role("button", name="Enlarge FIR").click()
     expect(page.locator(f"{LINKED}:visible")).to_have_count(2)
     page.wait_for_function("() => document.getElementById('plot-fir-map').layout.width > 500")
+    plot = page.locator("#plot-fir-map")
+    axes, tools = (
+        each.bounding_box() for each in (plot.locator(".nsewdrag"), plot.locator("+ .plot-tools"))
+    )
+    assert tools["y"] >= axes["y"] + axes["height"]
     saved = {
         kind: Path(
             download(page, page.get_by_role("button", name=f"{kind}: save FIR outlier map")).path()

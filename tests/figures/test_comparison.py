@@ -14,6 +14,7 @@ from firviz.figures.colouring import BY_AGREEMENT, key
 from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
 from firviz.figures.density import density
 from firviz.figures.kinds.spectrum import spectrum_figure
+from firviz.figures.labels import Room
 from firviz.figures.loadings import loadings_figure
 from firviz.figures.scree import scree_figure
 from firviz.model.spectrum import as_spectrum
@@ -165,3 +166,28 @@ def test_a_few_far_rows_leave_the_bulk_its_room_and_a_far_group_stays_in_place()
     assert np.flatnonzero(robust.held).tolist() == [7] and not classical.held.any()
     assert np.ptp(robust.positions[~robust.held]) > 0.7 * np.ptp(robust.range)
     assert not cloud_of(sample_analysis("hbk"), "fir", "scores", display).x.held.any()
+
+
+def test_robust_score_plots_hold_far_rows_at_the_edge_together_or_not_at_all():
+    seen = set()
+    for far in np.arange(6, 14, 0.25):
+        values = correlated(80, 3)
+        values[7] = values.mean(axis=0) + far * values.std(axis=0)
+        analysis, display = analysis_of(values, ("fir", "fdb")), Display(on_bulk=True)
+        seen.add(tuple(cloud_of(analysis, m, "scores", display).x.held[7] for m in analysis.fits))
+    assert seen == {(False, False), (True, True)}
+
+
+def test_a_log_axis_of_under_one_power_of_ten_has_ticks_at_its_low_end():
+    analysis = sample_analysis("hbk")
+    window = ((np.log10(22), np.log10(180)),) * 2
+    axis = method_figure(analysis, "fir", "map", Display(log=True), window)["layout"]["yaxis"]
+    assert [tick for tick in axis["tickvals"] if 22 < tick < 180] == [30, 50, 70, 100, 150]
+
+
+def test_a_label_takes_the_side_with_no_flagged_row_or_is_left_out():
+    point, aside = np.array([0.5, 0.5]), np.array([[0.06, 0], [0, 0.05], [0, -0.05], [-0.06, 0]])
+    crowd = np.tile(point + aside[3], (20, 1))
+    assert Room(crowd, point + aside[:3], {}).place(point, "Veyron").endswith("left")
+    ring = 0.05 * np.array(list(itertools.product((-1, 0, 1), repeat=2)))
+    assert Room(crowd, point + ring, {}).place(point, "Veyron") is None

@@ -1,5 +1,7 @@
 """New files as they come, judged by the reference itself and by its saved model."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -98,3 +100,9 @@ def test_numbers_that_read_both_ways_take_the_references_decimal_mark(judge):
     new = fitted[:4].assign(**{"Stirrer power": ["7,512", "7,433", "7,601", "7,498"], FLOW: "42"})
     analysis = judge(new, fitted, sep="\t", decimal=",")
     assert analysis.summary()["columns"][0]["median"] == pytest.approx(7.505)
+
+
+def test_an_episode_is_told_with_the_decimal_commas_of_its_file(tmp_path):
+    new = written(tmp_path, stepped(), sep=";", decimal=",")
+    (episode,) = firviz.analyse(new, against=reference(), time="time")._answer.findings.episodes
+    assert re.search(r"\d,\d", episode.moves[0]) and not re.search(r"\d\.\d", episode.moves[0])

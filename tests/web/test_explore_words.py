@@ -11,6 +11,8 @@ import firviz
 from firviz.figures.base import unpacked
 from firviz.result.correlations import MOST_COLUMNS, correlations
 from firviz.result.distributions import bins_of
+from firviz.result.own_spelling import OwnSpelling
+from firviz.tables import read_table
 from firviz.web.pages.shared import selection
 from harness.visitor import Refused, bits_of
 from tests.plots import drawn
@@ -180,3 +182,46 @@ def test_the_page_names_what_it_would_otherwise_pass_over(visitor):
     (chart,) = visitor.call("explore/describe", columns=["site"])["charts"]
     key = visitor.call("explore", query=f"{visitor.query}&colour=column:site")["key"]
     assert {each["name"] for each in chart["bins"]} == {each["label"] for each in key}
+
+
+def test_an_end_bin_is_marked_only_where_it_holds_values_from_further_out():
+    even = np.linspace(0.5, 99.5, 600)
+    frame = blocks(600).assign(
+        even=even[::-1] ** 1.01, high=[*even[:-1], 900], low=[-900, *even[1:]]
+    )
+    analysis = analysis_of(frame)
+    found = [bins_of(analysis, name).overflows for name in ("even", "high", "low")]
+    assert found == [(False, False), (False, True), (True, False)]
+
+
+def test_words_and_charts_have_the_decimal_commas_of_their_file(visitor, tmp_path):
+    frame = blocks().round(2).rename(columns={"a_0x": "PM2.5"})
+    frame["b_1x"] = 300 + 20 * frame["b_1x"]
+    frame.loc[:39, ["PM2.5", "b_1x"]] += [12, 1800]
+    frame.insert(0, "name", [f"Golf {i}.6" for i in range(300)])
+    (points := tmp_path / "points.csv").write_text(frame.round(2).to_csv(index=False))
+    (commas := tmp_path / "commas.csv").write_text(
+        frame.round(2).to_csv(index=False, sep=";", decimal=",")
+    )
+    plain, own = firviz.analyse(points), firviz.analyse(commas)
+
+    def swapped(words):
+        return re.sub(r"(?<=\d)[.,](?=\d)", lambda m: ".,"[m[0] == "."], words).replace(
+            "M2,", "M2."
+        )
+
+    groups = [each._answer.findings.groups[0].description for each in (plain, own)]
+    assert re.search(r"is 2,\d{3} against", groups[0]) and groups[1] == swapped(groups[0])
+    assert own.describe(range(1, 41)) == swapped(plain.describe(range(1, 41)))
+    assert "Golf 0.6 and Golf 1.6" in own.describe([1, 2])
+    visitor.upload(commas.read_bytes())
+    found = visitor.call("explore/describe", selection=bits_of(range(1, 41)), columns=["b_1x"])
+    assert " ".join(found["sentences"]) == own.describe(range(1, 41))
+    assert "2.000" in found["charts"][0]["ticks"]
+
+
+def test_a_category_that_is_a_number_keeps_the_spelling_of_its_file():
+    rows = [f"{i},5;{('0,125', '1,500')[i % 2]}" for i in range(40)]
+    table = read_table("\n".join(["size;code", *rows]).encode())
+    words = OwnSpelling(table).marks("All have code 0,125; size is 1,110 against 18.9.")
+    assert words == "All have code 0,125; size is 1.110 against 18,9."

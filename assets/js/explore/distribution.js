@@ -27,8 +27,9 @@ function binButton({ column, ticks, totals, bins }, bin, index) {
 
 const digitsOf = (text) => text.replace(/\D/g, "").replace(/^0+|0+$/g, "").length;
 
-/** The roundest that fit, at even steps. Each stands under its bin, or where two bins meet. */
-function axisOf({ ticks, bins }) {
+/** The roundest that fit, at even steps. Each stands under its bin, or where two bins meet.
+ * An end bin that holds values from further out says so, in place of the ticks near it. */
+export function labelsOf({ ticks, bins, overflows: [below, above] }) {
   const fitting = Math.min(6, Math.floor(AXIS_LETTERS / (Math.max(...ticks.map(({ length }) => length)) + 2)));
   const least = Math.ceil(ticks.length / Math.max(fitting, 1));
   const choices = (least > 1 ? [least, least + 1, least + 2] : [1]).flatMap((step) =>
@@ -36,9 +37,17 @@ function axisOf({ ticks, bins }) {
   );
   const cost = (places) => (places.reduce((sum, index) => sum + digitsOf(ticks[index]), 0) + 1) / places.length;
   const [chosen] = choices.filter((places) => places.length >= Math.min(3, choices[0].length)).sort((a, b) => cost(a) - cost(b));
-  const labels = chosen.map((index) => {
-    const label = el("small", {}, ticks[index]);
-    label.style.setProperty("--along", (index + (ticks.length < bins.length ? 1 : 0.5)) / bins.length);
+  const [first, last] = [below ? bins[0].name : "", above ? bins.at(-1).name : ""];
+  const isClear = ({ text, along }) =>
+    (!first || along * AXIS_LETTERS > first.length + text.length / 2) && (!last || (1 - along) * AXIS_LETTERS > last.length + text.length / 2);
+  const inner = chosen.map((index) => ({ text: ticks[index], along: (index + (ticks.length < bins.length ? 1 : 0.5)) / bins.length }));
+  return [{ text: first, along: 0 }, ...inner.filter(isClear), { text: last, along: 1 }].filter(({ text }) => text);
+}
+
+function axisOf(chart) {
+  const labels = labelsOf(chart).map(({ text, along }) => {
+    const label = el(along % 1 ? "small" : "small.end", {}, text);
+    label.style.setProperty("--along", along);
     return label;
   });
   return el("div.histogram-ticks", {}, labels);

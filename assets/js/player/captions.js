@@ -12,9 +12,10 @@ function fittedRows(fitted, reference, judged) {
   return fitted < reference ? `the ${whole(fitted)} of the ${offered} that are no copies and have no gaps` : `all ${offered}`;
 }
 
-const start = ({ fitted, reference, judged, classical: { beyond } }) =>
-  `Classical PCA fits ${fittedRows(fitted, reference, judged)}, so any outlier pulls on [classical|its ellipse] and may hide inside it; ` +
-  `${beyond ? `${whole(beyond)} ${verb(beyond, "lies", "lie")}` : "none lies"} past its limit here. ` +
+const start = ({ fitted, reference, judged, dimensions, classical: { beyond } }) =>
+  `Classical PCA fits ${fittedRows(fitted, reference, judged)}, so any outlier pulls on [classical|its ellipse] and may hide inside it. ` +
+  `Measured in ${counted(dimensions, "dimension")}, ${beyond ? `${whole(beyond)} of them ${verb(beyond, "lies", "lie")}` : "none lies"} past its limit ` +
+  "(Compare flags by the outlier map instead). " +
   "FIR starts instead from the deepest rows and grows outwards.";
 
 const project = () =>

@@ -10,7 +10,7 @@ export const marked = ({ areKnown }) => (areKnown ? "known outlier" : "flagged r
 const outliers = (race, count) => counted(count, marked(race));
 
 const HOW = {
-  cpca: () => "Takes every row at once.",
+  cpca: () => "Takes all the fitted rows at once.",
   fdb: () => "Cuts once, by depth.",
   detmcd: ({ name, length }, step) => {
     if (step === 1 || length === 1) return `Starts from “${name}”${step > 1 ? ", which no C-step improves" : ""}.`;

@@ -24,6 +24,7 @@ from firviz.figures.timeline import timeline_of
 from firviz.model.analysis import Analysis, Rows
 from firviz.result import Answer
 from firviz.result.changes import changes_of
+from firviz.result.own_spelling import OwnSpelling
 from firviz.review import DECISIONS
 from firviz.wording import counted
 
@@ -97,7 +98,8 @@ def _captions(pictured: Analysis, view: Explored) -> Iterator[str]:
             "of their own. The rest of the report is on the whole table."
         )
     if len(rows := picked[shown[picked]]):
-        yield f"Selected: {describe(analysis, rows, plotted=view.scatter.columns_in(analysis))}"
+        words = describe(analysis, rows, plotted=view.scatter.columns_in(analysis))
+        yield f"Selected: {OwnSpelling(analysis.table).description(words)}"
 
 
 def _on_the_methods(answer: Answer) -> dict[str, object]:
