@@ -52,11 +52,16 @@ class Labeller:
     """Writes sets of labels in a plot of known size. Earlier ones choose first."""
 
     def __init__(
-        self, cloud: Cloud, window: Window | None, rows: Floats, frame: tuple[float, float]
+        self,
+        cloud: Cloud,
+        window: Window | None,
+        rows: Floats,
+        striking: Floats,
+        frame: tuple[float, float],
     ) -> None:
         self._cloud, self._window, self._frame = cloud, window, np.array(frame)
         self._font, self._longest = (11, 18) if frame[0] < _NARROW else (12, _LONGEST_NAME)
-        self._placer = Placer(self._frame, self._pixels(rows))
+        self._placer = Placer(self._frame, self._pixels(rows), self._pixels(striking))
 
     def keep_clear(self, points: Floats, pixels: float) -> None:
         self._placer.keep_clear(self._pixels(points), pixels / 2)

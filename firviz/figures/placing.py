@@ -9,13 +9,14 @@ from fir_core.arrays import Floats
 
 _GAP = np.array([1, 0])  # that plotly leaves between a text and its anchor
 _STEPS = (0, 8, 16, 26, 38, 52, 68)  # how far from its mark a label may stand
+_MARK = 3  # how far a row's mark reaches
 _ANGLES = np.radians(np.arange(0, 360, 22.5))
 _WAYS = np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]
 # A text runs on from its anchor, away from the mark: -1, 0 or 1 across, and up.
 _SIDES = np.sign(_WAYS) * (np.abs(_WAYS) > (0.2, 0.6))
 _ACROSS, _UP = ("center", "right", "left"), ("middle", "top", "bottom")
 # What a fault costs, as pixels of distance from the mark.
-_BACKWARDS, _ON_A_LINE, _MISLEADING, _ON_ROWS = 7, 34, 15, 4
+_BACKWARDS, _ON_A_LINE, _MISLEADING, _ON_ROWS, _HIDING = 7, 34, 15, 4, 20
 
 
 class Place(NamedTuple):
@@ -25,10 +26,13 @@ class Place(NamedTuple):
 
 
 class Placer:
-    """Keeps labels apart and inside the frame, and where it can, off lines and rows."""
+    """Keeps labels apart and inside the frame, and where it can, off lines and rows.
 
-    def __init__(self, frame: Floats, rows: Floats) -> None:
-        self._frame, self._rows = frame, rows
+    The `striking` rows, flagged or ringed, are the last that it would cover.
+    """
+
+    def __init__(self, frame: Floats, rows: Floats, striking: Floats) -> None:
+        self._frame, self._rows, self._striking = frame, rows, striking
         self._marks, self._lines = np.empty((0, 2)), np.empty((0, 2))
         self._radii = np.empty(0)  # of the marks
         self._taken = np.empty((0, 2, 2))  # each box's middle, and half its size
@@ -79,6 +83,8 @@ class Placer:
         )
         costs += _ON_A_LINE * _meet(middles, lines, half).any(axis=1)
         costs += _ON_ROWS * np.log2(1 + _meet(middles, rows, half).sum(axis=1))
+        striking = self._striking[(self._striking != point).any(axis=1)]
+        costs += _HIDING * np.log2(1 + _meet(middles, striking, half + _MARK).sum(axis=1))
         if heading is not None:
             costs += _BACKWARDS * (1 - ways @ heading)
         # A leader through another label would seem to be its own.

@@ -11,6 +11,7 @@ from plotly.io.json import to_json_plotly
 import firviz
 from firviz.errors import UserError
 from firviz.figures.biplot import biplot, paper_figure
+from firviz.figures.placing import Placer
 from firviz.figures.scatter import Scatter
 from firviz.settings import Settings
 from firviz.tables import read_table
@@ -214,6 +215,17 @@ def test_the_strongest_arrows_are_the_labelled_ones_and_near_their_tips(columns,
     spans = [np.ptp(figure["layout"][side]["range"]) for side in ("xaxis", "yaxis")]
     pixels = np.hypot(*((anchors - strong) / spans * (np.array(size) - 70)).T)
     assert pixels[0] < 25 and pixels.max() < 75
+
+
+def test_an_arrow_s_label_steps_aside_for_a_flagged_row():
+    frame, tip, size = np.array([400.0, 400]), np.array([200.0, 200]), np.array([60.0, 15])
+    row, right = np.array([[235.0, 200]]), np.array([1.0, 0])
+    plain, flagged = (
+        Placer(frame, row[:0], striking).place(tip, size, 2, 40, right)
+        for striking in (row[:0], row)
+    )
+    assert plain.position == "middle right"
+    assert flagged.position != "middle right" and flagged.leader is None
 
 
 def test_classical_pca_opens_on_all_rows_and_its_bulk_fills_the_plot():
