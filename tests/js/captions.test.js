@@ -75,5 +75,5 @@ test("rows outside the reference, or of another group, are not said to have gaps
 
 test("the classical count says of which rows it is, and by what measure", () => {
   const words = plain(BEATS.start.caption({ fitted: 244, reference: 296, judged: 296, dimensions: 12, classical: { beyond: 26 } }));
-  assert.match(words, /fits the 244 of the 296 rows .* Measured in 12 dimensions, 26 of them lie past its limit \(Compare flags by the outlier map/);
+  assert.match(words, /fits the 244 of the 296 rows .* Measured in 12 dimensions, 26 of them lie past its limit \(Compare counts by the outlier map/);
 });

@@ -15,7 +15,7 @@ function fittedRows(fitted, reference, judged) {
 const start = ({ fitted, reference, judged, dimensions, classical: { beyond } }) =>
   `Classical PCA fits ${fittedRows(fitted, reference, judged)}, so any outlier pulls on [classical|its ellipse] and may hide inside it. ` +
   `Measured in ${counted(dimensions, "dimension")}, ${beyond ? `${whole(beyond)} of them ${verb(beyond, "lies", "lie")}` : "none lies"} past its limit ` +
-  "(Compare flags by the outlier map instead). " +
+  "(Compare counts by the outlier map). " +
   "FIR starts instead from the deepest rows and grows outwards.";
 
 const project = () =>
