@@ -94,7 +94,8 @@ def cloud_figure(
     room = Room(rows, marks, cloud.corners)
     labels: list[Label] = []
     for point, text in zip(places_of(cloud, worst), row_names(analysis, worst, 14), strict=True):
-        position = len(labels) < MOST_LABELS and room.place(shares_of(cloud, window, point), text)
+        share = shares_of(cloud, window, point)
+        position = len(labels) < MOST_LABELS and room.place(share, text, must=not labels)
         labels += [Label(point, text, position)] if position else []
     dashed = {"color": ACCENT, "width": 1.2, "dash": "4px,3px"}
     figure["data"] += [line_trace(cloud, each, dashed, meta="limit") for each in cloud.limits]

@@ -68,8 +68,11 @@ class Room:
             x, y = self.size * (right, top)
             self._taken.append((_Span(x, right * -width, width), _Span(y, top * -_LINE, _LINE)))
 
-    def place(self, point: NDArray[np.float64], text: str) -> str | None:
-        """Of plotly's text positions that are free, take the one that covers the fewest rows."""
+    def place(self, point: NDArray[np.float64], text: str, must: bool = False) -> str | None:
+        """Of plotly's text positions that are free, take the one that covers the fewest rows.
+
+        Only a label that `must` be shown may hide marks, and then as few as it can.
+        """
         (x, y), width, gap = (point * self.size).tolist(), _width(text), 3.5
         # A mark that lies under the point's own cannot be told from it anyway.
         others = self._marks[np.hypot(*(self._marks - (x, y)).T) > _MARK].T
@@ -79,10 +82,10 @@ class Room:
             left = {"right": gap, "left": -gap - width, "center": -width / 2}[horizontal]
             bottom = {"middle": -5.5, "top": gap - 0.5, "bottom": -gap - 10.5}[vertical]
             across, up = _Span(x, left, width), _Span(y, bottom, _LINE)
-            hides = across.ever_hides(others[0]) & up.ever_hides(others[1])
-            if self._is_free(across, up) and not hides.any():
+            hidden = int((across.ever_hides(others[0]) & up.ever_hides(others[1])).sum())
+            if self._is_free(across, up) and (must or not hidden):
                 covered = across.holds(self._rows[0]) & up.holds(self._rows[1])
-                free[position] = int(covered.sum()), (across, up)
+                free[position] = (hidden, int(covered.sum())), (across, up)
         best = min(free, key=lambda position: free[position][0], default=None)
         if best:
             self._taken.append(free[best][1])

@@ -191,3 +191,4 @@ def test_a_label_takes_the_side_with_no_flagged_row_or_is_left_out():
     assert Room(crowd, point + aside[:3], {}).place(point, "Veyron").endswith("left")
     ring = 0.05 * np.array(list(itertools.product((-1, 0, 1), repeat=2)))
     assert Room(crowd, point + ring, {}).place(point, "Veyron") is None
+    assert Room(crowd, point + ring, {}).place(point, "Veyron", must=True)
