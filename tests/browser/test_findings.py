@@ -216,7 +216,9 @@ def test_the_list_grows_and_shrinks_and_a_group_leads_to_compare(visit):
     expect(page.locator(".suspect").nth(12)).to_be_visible()
     for fold in page.locator(".suspect[data-fold]").all():  # more rows are alike in a longer list
         fold.get_by_role("button", name="Show all").click()
-        expect(fold.get_by_role("button", name="Show all")).to_have_count(0)
+        expect(fold.get_by_role("button", name="Fold them up")).to_be_visible()
+    for row in usual:
+        expect(page.locator(f".suspect[data-row='{row}']")).to_be_visible()
     assert [row for row in rows_on_show(page) if row in usual] == usual
     settle(page, lambda: page.get_by_label("Length").fill("1"))
     assert 199 in rows_on_show(page) and len(rows_on_show(page)) < len(usual)
