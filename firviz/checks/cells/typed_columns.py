@@ -14,7 +14,7 @@ from fir_core.checks.cells.derived import derived_columns
 from firviz.checks.categories import personal_places
 from firviz.checks.cells.formula_cells import formula_columns
 from firviz.checks.cells.numbers import NUMBERS, rows_to_list
-from firviz.checks.check import Check
+from firviz.checks.check import Check, lasting
 from firviz.checks.inputs import FitInputs
 from firviz.checks.suspect_cell import Peers, SuspectCell
 from firviz.checks.time.timeline import peers_of, steady_rows
@@ -31,6 +31,7 @@ class TypedModel:
     has_formulas: bool
 
 
+@lasting
 def _fitted(fit: FitInputs) -> tuple[TypedModel, CellScores] | None:
     if not (model := fit.learned(NUMBERS).cells):
         return None
@@ -52,9 +53,9 @@ def _learn(fit: FitInputs) -> TypedModel | None:
 def _find(typed: TypedModel | None, fit: FitInputs) -> list[SuspectCell]:
     if not typed:
         return []
-    whole, numbers = fit.whole, fit.numbers[:, typed.columns]
+    whole = fit.whole
     fitted = None if fit.analysis.is_new else fit.once(_fitted)
-    scores = fitted[1] if fitted else typed.cells.score(numbers, fit.codes)
+    scores = fitted[1] if fitted else typed.cells.score(fit.numbers[:, typed.columns], fit.codes)
     is_odd = fit.open & (scores.log_p < whole.threshold - _STRICTER * (not typed.has_formulas))
     blamed = CellScores(scores.log_p, typed.columns[scores.column])
     rows, every = rows_to_list(fit, is_odd, blamed, len(typed.columns)), fit.analysis.columns
@@ -63,7 +64,8 @@ def _find(typed: TypedModel | None, fit: FitInputs) -> list[SuspectCell]:
         rows = rows[~np.isin(fit.rows[rows], [row for row, _ in known])]
     names = tuple(every[j] for j in typed.columns)
     peers = Peers() if whole.overall or not len(rows) else Peers(fit.once(peers_of).rows)
-    explained = explain(typed.cells, numbers[rows], fit.codes[rows], scores.column[rows])
+    numbers = fit.numbers[np.ix_(rows, typed.columns)]
+    explained = explain(typed.cells, numbers, fit.codes[rows], scores.column[rows])
     found = [
         SuspectCell.of_number(int(fit.rows[row]), float(scores.log_p[row]), cell, names, peers)
         for row, each in zip(rows, explained, strict=True)
