@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from firviz.model.analysis import Rows, cell_texts
 from firviz.tables import Column, Table, as_text
 from firviz.tables.columns.reasons import CODE
-from firviz.tables.patterns import GAPS_AMONG_WORDS
+from firviz.tables.patterns import GAPS_AMONG_WORDS, are_among
 
 _MOST_LEVELS, _ROWS_A_LEVEL = 60, 10
 # "-" and "?" may well be answers, as in + and -.
-_GAPS = pa.array(sorted({"", *(word for word in GAPS_AMONG_WORDS if len(word) != 1)}))
+_GAPS = [word for word in GAPS_AMONG_WORDS if len(word) != 1]
 
 
 @dataclass(frozen=True)
@@ -71,13 +71,13 @@ def levels_of(column: Column) -> Levels:
         codes = np.where(present, np.searchsorted(levels, column.values), -1)
         return Levels(cell_texts(column, np.flatnonzero(present)[firsts]), codes)
     typed = as_text(column.cells).dictionary_encode()
-    labels = as_labels(typed.dictionary)
+    labels = as_labels(typed.dictionary, column.na_label)
     names = sorted(pc.unique(labels).drop_null().to_pylist())
     codes = pc.index_in(labels, value_set=pa.array(names, pa.string())).take(typed.indices)
     return Levels(names, codes.fill_null(-1).to_numpy().astype(np.intp))
 
 
-def as_labels(texts: pa.Array) -> pa.Array:
+def as_labels(texts: pa.Array, na_label: str | None) -> pa.Array:
     """Return texts without the spaces round them, and null for a blank or a word for a gap."""
     texts = pc.utf8_trim_whitespace(texts)
-    return pc.if_else(pc.is_in(pc.utf8_lower(texts), _GAPS), None, texts)
+    return pc.if_else(are_among(texts, _GAPS, na_label), None, texts)

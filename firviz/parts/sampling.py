@@ -54,7 +54,8 @@ class _Plan:
 
     def levels(self, cells: pa.Table) -> tuple[list[str], Rows]:
         """Return the levels' names, with "" for a gap, and each row's place among them."""
-        coded = as_labels(as_text(cells[self.header])).fill_null("").dictionary_encode()
+        # Only the sample will show whether “NA” is a level, so it is drawn as one.
+        coded = as_labels(as_text(cells[self.header]), "NA").fill_null("").dictionary_encode()
         return coded.dictionary.to_pylist(), coded.indices.to_numpy()
 
     def quota(self, counts: Counter[str]) -> int:

@@ -18,6 +18,7 @@ from fir_core.progress import silent
 from firviz.errors import UserError
 from firviz.kinds import COUNTS, SPECTRA
 from firviz.settings import ReadOptions
+from firviz.tables.columns.building import with_na_label
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.reasons import DATE, EMPTY, SPARSE, TEXT
 from firviz.tables.formats.typed.arrow import columns_of
@@ -44,6 +45,7 @@ class ColumnRule:
     reach: tuple[float, ...]  # within these two, a code is a value; empty if it holds no numbers
     codes: tuple[float, ...]  # that stood for a gap
     is_duration: bool = False
+    na_label: str | None = None
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,11 @@ class Conventions:
     def of(cls, table: Table) -> "Conventions":
         durations = read_as_durations(table.notes)
         rules = (
-            ColumnRule(c.name, c.reason, c.is_name, _reach(c), tuple(c.coded), c.name in durations)
+            ColumnRule(
+                *(c.name, c.reason, c.is_name, _reach(c), tuple(c.coded)),
+                is_duration=c.name in durations,
+                na_label=c.na_label,
+            )
             for c in table.columns
         )
         return cls(table.dialect, tuple(rules))
@@ -69,6 +75,7 @@ class Conventions:
                 *(rule.name, rule.name, cells, gaps if rule.reach else None, n_rows, rule.reason),
                 levels=None,
                 is_name=rule.is_name,
+                na_label=rule.na_label,
             )
             for rule in self.columns
         )
@@ -196,6 +203,7 @@ def _reach(column: Column) -> tuple[float, ...]:
 
 def _by_rule(column: Column, rule: ColumnRule, known_codes: set[float], mark: str) -> Column:
     if not rule.reach:
+        column = with_na_label(column, rule.na_label)
         return replace(column, reason=DATE, is_name=True) if rule.reason == DATE else column
     if column.values is None:
         if rule.is_name:

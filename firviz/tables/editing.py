@@ -214,7 +214,8 @@ def _described(columns: Sequence[Column]) -> list[Column]:
         decimal=None,
         notes=[],
     )
-    pairs = zip(columns_from(raws, parsed, silent), columns, strict=True)
+    labels = {column.name: column.na_label for column in columns}
+    pairs = zip(columns_from(raws, parsed, labels, silent), columns, strict=True)
     return [replace(new, is_percent=True) if old.is_percent else new for new, old in pairs]
 
 

@@ -1,7 +1,11 @@
 """Tell what one cell looks like. The patterns suit both Python's `re` and Arrow's RE2."""
 
 import re
+from collections.abc import Collection
 from enum import Enum, auto
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 FORMULA_ERRORS = (
     *("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!", "#error!"),
@@ -115,6 +119,14 @@ def is_currency(sign: str) -> bool:
 
 def is_unit(cell: str) -> bool:
     return bool(_KNOWN_UNIT.fullmatch(cell))
+
+
+def are_among(
+    texts: pa.Array | pa.ChunkedArray, gap_words: Collection[str], na_label: str | None
+) -> pa.Array:
+    """Mark the trimmed texts that are one of these words for a gap, and not a column's label."""
+    found = pc.is_in(pc.utf8_lower(texts), pa.array(gap_words))
+    return pc.and_not(found, pc.equal(texts, na_label)) if na_label else found
 
 
 def is_gap(cell: str) -> bool:

@@ -65,6 +65,7 @@ class Column:
     is_doubtful: bool = False  # whether it could be taken for either an id or a measurement
     coded: Mapping[float, np.ndarray] = field(default_factory=dict)  # the rows of each gap's code
     is_percent: bool = False  # whether its sheet shows 0.055 as 5.5%
+    na_label: str | None = None  # “NA” as it is spelled, where that is a label and no gap
 
 
 class _Numbers(Column):

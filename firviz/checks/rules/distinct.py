@@ -34,7 +34,7 @@ class Distinct:
         if pa.types.is_temporal(cells.type):
             return cls.of(cells.combine_chunks() if rows is None else cells)
         typed = cls.of(as_text(cells))
-        texts = as_labels(typed.values)
+        texts = as_labels(typed.values, column.na_label)
         if texts.equals(typed.values):
             return typed
         trimmed = cls.of(texts)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from firviz.export.own_file.edits import Edit
 from firviz.tables import Column, Table
-from firviz.tables.patterns import GAPS_AMONG_WORDS
+from firviz.tables.patterns import GAPS_AMONG_WORDS, are_among
 
 _MOST_COLUMNS = 30  # that are asked for their gaps
 
@@ -46,4 +46,4 @@ def _gaps(column: Column) -> Counter[str]:
     words = {word for word in GAPS_AMONG_WORDS if "#" not in word or word == "#n/a"}
     words = {word for word in words if "inf" not in word and "∞" not in word}
     words |= set() if column.values is None else {"none", "nil"}
-    return Counter(cells.filter(pc.is_in(pc.utf8_lower(cells), pa.array(words))).to_pylist())
+    return Counter(cells.filter(are_among(cells, words, column.na_label)).to_pylist())

@@ -1,6 +1,7 @@
 """Turn each column's cells into a `Column`, with its name, its gaps and whether it is used."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,8 +11,9 @@ from fir_core.progress import Progress, part
 from firviz.settings import ReadOptions
 from firviz.tables.columns import reasons, set_aside
 from firviz.tables.columns.labels import unique_names
+from firviz.tables.columns.na_label import na_labels
 from firviz.tables.columns.reasons import MOST_LEVELS, Use
-from firviz.tables.patterns import GAPS_AMONG_WORDS, is_date, is_gap
+from firviz.tables.patterns import GAPS_AMONG_WORDS, are_among, is_date, is_gap
 from firviz.tables.progress import counting
 from firviz.tables.raw import Holds, RawColumn
 from firviz.tables.table import Column
@@ -26,13 +28,24 @@ def build_columns(
     typed = map(with_stored_type, counting(raws, part(progress, 0, 0.1)))
     by_name = dict(zip(unique_names([raw.header for raw in raws]), typed, strict=True))
     parsed = parse_values(by_name, options, separator, part(progress, 0.1, 0.7))
-    return columns_from(by_name, parsed, part(progress, 0.7, 1)), parsed.decimal, parsed.notes
+    labels = na_labels(by_name, parsed.values)
+    return (
+        columns_from(by_name, parsed, labels, part(progress, 0.7, 1)),
+        parsed.decimal,
+        parsed.notes,
+    )
 
 
 def columns_from(
-    by_name: Mapping[str, RawColumn], parsed: ParsedTable, progress: Progress
+    by_name: Mapping[str, RawColumn],
+    parsed: ParsedTable,
+    labels: Mapping[str, str | None],
+    progress: Progress,
 ) -> list[Column]:
-    """Count the gaps and levels of columns whose numbers are read, and decide on their use."""
+    """Count the gaps and levels of columns whose numbers are read, and decide on their use.
+
+    `labels` holds each column's `na_label`.
+    """
     all_facts = dict(
         zip(parsed.values, set_aside.column_facts([*parsed.values.values()]), strict=True)
     )
@@ -53,32 +66,44 @@ def columns_from(
             missing, distinct = all_facts[name][:2]
             reason, is_doubtful = uses.get(name) or Use(reasons.INDEX)
         else:
-            filled, distinct, reason = _describe_other(raw)
+            filled, distinct, reason = _describe_other(raw, labels.get(name))
             missing, is_doubtful = len(raw.cells) - filled, False
         return Column(
             *(name, raw.header, raw.cells, parsed.values.get(name), missing, reason),
-            levels=distinct if 2 <= distinct <= MOST_LEVELS else None,
+            levels=_few(distinct),
             stored=raw.stored,
             original=raw.original,
             unreadable=parsed.unreadable.get(name),
             is_name=raw.is_index or reason in reasons.NAMES,
             is_doubtful=is_doubtful,
             coded=parsed.coded.get(name, {}),
+            na_label=labels.get(name),
         )
 
     return [column(*each) for each in counting(by_name.items(), part(progress, 0.7, 1))]
 
 
-def _describe_other(raw: RawColumn) -> tuple[int, int, str]:
+def with_na_label(column: Column, label: str | None) -> Column:
+    """Read “NA” in a column of text as another table's column has it, and count again."""
+    if label == column.na_label or column.values is not None:
+        return column
+    filled, distinct, reason = _describe_other(RawColumn(column.header, column.cells), label)
+    missing, levels = len(column.cells) - filled, _few(distinct)
+    return replace(column, na_label=label, missing=missing, levels=levels, reason=reason)
+
+
+def _few(distinct: int) -> int | None:
+    return distinct if 2 <= distinct <= MOST_LEVELS else None
+
+
+def _describe_other(raw: RawColumn, na_label: str | None) -> tuple[int, int, str]:
     """Count a non-numeric column's filled and distinct cells, and say why it is set aside."""
     present = raw.cells.drop_null()
     is_temporal = raw.holds is Holds.DATE or pa.types.is_temporal(present.type)
     reason = reasons.DATE if is_temporal else reasons.TEXT
     if pa.types.is_string(present.type):
-        gaps = pa.array(GAPS_AMONG_WORDS)
-        present = present.filter(
-            pc.invert(pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(present)), gaps))
-        )
+        gaps = are_among(pc.utf8_trim_whitespace(present), GAPS_AMONG_WORDS, na_label)
+        present = present.filter(pc.invert(gaps))
         sample = [cell for cell in present[:30].to_pylist() if not is_gap(cell)]
         if 2 * sum(map(is_date, sample)) > len(sample):
             reason = reasons.DATE

@@ -128,4 +128,5 @@ def _taken(column: Column, rows: np.ndarray, name: str) -> Column:
         *(name, name, cells, values, missing, column.reason or ANNOTATION),
         levels=levels if 2 <= levels <= MOST_LEVELS else None,
         is_name=column.is_name,
+        na_label=column.na_label,
     )

@@ -128,7 +128,8 @@ def _details(column: Column, rows: list[int]) -> dict[str, Any]:
     typed = _texts(column, rows)
     if column.values is None:
         distinct = dict.fromkeys(_texts(column, list(range(min(200, len(column.cells))))))
-        examples = [text for text in distinct if text.strip().lower() not in GAP_WORDS][:4]
+        gaps = GAP_WORDS - {"na"} if column.na_label else GAP_WORDS
+        examples = [text for text in distinct if text.strip().lower() not in gaps][:4]
         more: dict[str, Any] = {"cells": typed, "gaps": [], "examples": examples}
     else:
         values = column.values[rows]
