@@ -65,7 +65,8 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fail",
         action="store_true",
-        help="exit with 1 on an episode, a suspect, or rows unlike the reference",
+        help="exit with 1 on an episode, a suspect, or rows unlike the reference; "
+        "with 2 if nothing is found but the file was not wholly judged",
     )
     parser.add_argument(
         "--export",

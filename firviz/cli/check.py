@@ -14,6 +14,7 @@ from firviz.parts.paths import names_parts
 from firviz.result import Answer
 from firviz.result.cards import NAMED, Card
 from firviz.result.findings import Findings
+from firviz.tables.unchosen import unchosen_tables
 from firviz.wording import spell_ranges
 
 _MOST_EPISODES, _MOST_GROUP_ROWS = 20, 40
@@ -36,7 +37,7 @@ def run(arguments: Namespace) -> int:
             deliver([replace(export, content="findings").summary_json().encode()])
         else:
             print_lines(_lines(answer, arguments.all_rows))
-    return exit_status(arguments, answer.analysis, found)
+    return exit_status(arguments, answer.analysis, found, unchosen_tables(answer.analysis.table))
 
 
 def _lines(answer: Answer, every: bool) -> Iterator[str]:

@@ -29,7 +29,7 @@ from firviz.settings import ReadOptions, every_setting
 from firviz.storage.sources import File
 from firviz.wording import counted
 
-_PART_OPTIONS = ("header_row", "separator", "decimal", "encoding", "keep_codes")
+_PART_OPTIONS = ("sheet", "header_row", "separator", "decimal", "encoding", "keep_codes")
 
 
 def run(arguments: Namespace, words: Sequence[str]) -> int:
@@ -67,7 +67,8 @@ def run(arguments: Namespace, words: Sequence[str]) -> int:
             deliver([(json.dumps(checked.record(), ensure_ascii=False) + "\n").encode()])
         else:
             print_lines(_lines(checked, output))
-    return exit_status(arguments, learned.answer.analysis, checked.fails)
+    unread = (f"In “{s.name}”: {s.unchosen}" for s in parts.shapes if s.unchosen and s.n_rows)
+    return exit_status(arguments, learned.answer.analysis, checked.fails, next(unread, ""))
 
 
 def _given(arguments: Namespace) -> dict[str, object]:
@@ -75,7 +76,9 @@ def _given(arguments: Namespace) -> dict[str, object]:
         if getattr(arguments, flag):
             raise UserError(f"--{flag.replace('_', '-')} cannot be used with a table in parts.")
     given = given_settings(arguments, None)
-    check_settings(given | {"leave_out": arguments.leave_out}, lambda n: every_setting()[n].flag)
+    # The pieces are read by sheet, as a Dask frame's cannot be.
+    others = given | {"leave_out": arguments.leave_out, "sheet": None}
+    check_settings(others, lambda name: every_setting()[name].flag)
     return given
 
 

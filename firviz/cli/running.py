@@ -104,9 +104,9 @@ def export_of(arguments: Namespace, answer: Answer, content: str) -> Export:
     return export
 
 
-def exit_status(arguments: Namespace, analysis: Analysis, found: bool) -> int:
-    """With --fail, 0 is an all-clear, which a table that was not judged must not get."""
-    if arguments.fail and not found and (doubt := why_no_all_clear(analysis)):
+def exit_status(arguments: Namespace, analysis: Analysis, found: bool, unread: str) -> int:
+    """With --fail, 0 is an all-clear, which a file that was not wholly judged must not get."""
+    if arguments.fail and not found and (doubt := why_no_all_clear(analysis) or unread):
         raise UserError(doubt)
     return int(arguments.fail and found)
 

@@ -8,6 +8,7 @@ import pytest
 import firviz
 from firviz.parts import learning
 from tests.parts.tables import write_parts
+from tests.tables.files import xlsx
 
 ROWS = 6000
 ALL_CLEAR = ("Nothing stands out", "No cell looks wrong")
@@ -97,3 +98,13 @@ def test_a_partition_of_empty_rows_is_counted_and_stops_nothing():
     frame = changed(list("abcd"), np.nan, slice(2000, 4000))
     summary = firviz.analyse(dd.from_pandas(frame, npartitions=3)).summary()
     assert summary["findings"]["not judged"] == 2000
+
+
+@pytest.mark.slow
+def test_workbooks_get_no_all_clear_until_their_sheet_is_chosen(check, tmp_path):
+    frame = plant(200, 0)
+    rows = [[*frame.columns], *frame.to_numpy().tolist()]
+    (tmp_path / "north.xlsx").write_bytes(xlsx({"May": rows[:9], "June": rows}))
+    status, _, said = check(tmp_path, "--fail")
+    assert (status, "--sheet June" in said) == (2, True)
+    assert check(tmp_path, "--fail", "--sheet", "June")[0] == 0

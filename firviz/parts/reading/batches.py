@@ -15,6 +15,7 @@ from firviz.settings import ReadOptions
 from firviz.tables import Table, notes, table_from_arrow
 from firviz.tables.columns import reasons
 from firviz.tables.formats.streams import DAMAGE
+from firviz.tables.unchosen import unchosen_tables
 from firviz.wording import counted
 
 BATCH_CELLS = 2_000_000
@@ -72,6 +73,7 @@ def shape_of(file: PartFile, table: Table, names: Sequence[str]) -> Shape:
         row_names=frozenset(row_names | (file.folder_values.keys() - columns.keys())),
         long_integers=long_integers(batch),
         notes=tuple(str(note) for note in table.notes if note.kind in _TOLD),
+        unchosen=unchosen_tables(table),
     )
 
 

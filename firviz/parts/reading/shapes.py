@@ -28,6 +28,7 @@ class Shape:
     row_names: frozenset[str] = frozenset()  # numbers that measure nothing, such as an index
     long_integers: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()  # on lines that are no rows, and on doubts
+    unchosen: str = ""  # on its other tables, as `unchosen_tables` gives it
     empty_lines: int = 0  # with separators alone, which are not read as rows
     is_as_stored: bool = False  # whether the reader changes nothing, and so can be spared
     is_sure: bool = True  # as `PartFile.is_sure`
