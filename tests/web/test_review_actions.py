@@ -125,3 +125,15 @@ def test_colour_keeps_its_column_on_the_way_back(judging, colour, among_new, amo
     judging.query = re.search(r'"compare\?([^"]*)"', json.dumps(page["context"]))[1]
     assert "against" not in judging.query
     assert among_fitted in json.dumps(judging.compare()["key"])
+
+
+def test_a_row_that_was_called_wrong_or_noted_keeps_a_card_off_the_list(worker):
+    visitor = worker.visitor("data=topgear")
+    assert not {5, 6, 7} & {card["row"] for card in visitor.findings()["cards"]}
+    visitor.review("confirmed", [5, 7])
+    visitor.review("drop", [7])
+    visitor.review("note", [6], "Ask the dealer")
+    cards = {card["row"]: card for card in visitor.findings()["cards"]}
+    assert cards[5]["outcome"] == "It is wrong."
+    assert (cards[6]["outcome"], cards[6]["state"]["note"]) == ("", "Ask the dealer")
+    assert "wrong" not in cards[7]["outcome"]

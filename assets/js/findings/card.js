@@ -128,8 +128,9 @@ function open(card) {
 }
 
 function settled(card) {
-  const { dropped } = card.state;
-  const symbol = card.outcome ? icon(dropped ? "trash3" : "check2-circle") : icon("dash-circle");
+  const { dropped, decision, corrections = {} } = card.state;
+  const isWrong = decision === "confirmed" && !Object.keys(corrections).length;
+  const symbol = card.outcome ? icon(dropped ? "trash3" : isWrong ? "x-circle" : "check2-circle") : icon("dash-circle");
   const own = [!dropped && action("type", "Edit"), !card.state.note && action("note", "Note")];
   return [
     el(
@@ -137,7 +138,7 @@ function settled(card) {
       {},
       symbol,
       el("h3", {}, title(card)),
-      el("span.card-outcome", {}, card.outcome || "No longer stands out."),
+      el("span.card-outcome", {}, card.outcome || (card.state.note ? "Not on the list." : "No longer stands out.")),
       el("span.card-actions", {}, isFold(card) ? opener(card) : own, card.outcome && action("reopen", "Put back")),
     ),
     note(card),

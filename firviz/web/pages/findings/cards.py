@@ -55,8 +55,9 @@ def list_record(answer: Answer, on_show: OnShow, changes: Sequence[Change]) -> R
     findings, count = answer.findings, on_show.count
     outcomes = _outcomes(answer, changes)
     done = sorted(outcomes.keys() - findings.suspects.keys())
+    noted = sorted({row - 1 for row in answer.review.notes} - {*outcomes, *findings.suspects})
     cards = dict(_by_id(findings.cards, on_show))
-    settled = _settled(answer, done, on_show, cards)
+    settled = _settled(answer, done, on_show, cards) | {row: [row] for row in noted}
     kept = [row for row in on_show.rows if 0 <= row < answer.analysis.table.n_rows]
     kept_folds = [name for name in on_show.folds if name in cards or name in settled]
     shown = dict.fromkeys([*list(cards)[:count], *list(settled)[:count], *kept, *kept_folds])
@@ -93,7 +94,7 @@ def _by_id(cards: Sequence[Card], on_show: OnShow) -> Iterator[tuple[str | int, 
 
 
 def _outcomes(answer: Answer, changes: Sequence[Change]) -> dict[int, str]:
-    """Say what was done to each row that was changed or called right, listed or not."""
+    """Say what was done to each row that was changed or decided on, listed or not."""
     sentences = defaultdict(list)
     for change in changes:
         sentences[change.row].append(f"{change.sentence}.")
@@ -102,7 +103,9 @@ def _outcomes(answer: Answer, changes: Sequence[Change]) -> dict[int, str]:
         passed = list(filter(answer.findings.is_passed, cells))
         if decision == "dismissed" and (passed or not cells):
             sentences[row - 1].append(_called_right(passed, answer.findings.spelling))
-        elif decision != "dismissed" and row - 1 in answer.findings.suspects:
+        elif decision != "dismissed" and (
+            row - 1 in answer.findings.suspects or row - 1 not in sentences
+        ):
             sentences[row - 1].append(f"{DECISIONS[decision]}.")
     return {row: " ".join(each) for row, each in sentences.items()}
 
