@@ -62,13 +62,7 @@ class Recipe:
             chosen["annotations"] = _file_name(pipeline.annotations)
         names = _file_name(pipeline.judged), _file_name(pipeline.source)
         has_reference = pipeline.new_rows is not None
-        dismissed = of_findings and (
-            answer.review.rows_marked("dismissed") or answer.review.carried
-        )
-        if with_review and (
-            answer.review.corrections or answer.fitted_review.corrections or dismissed
-        ):
-            # No flag can say these; the saved analysis holds them.
+        if with_review and needs_saved_analysis(answer, of_findings):
             saved = f"{PurePath(pipeline.judged.file_name).stem}.firviz"
             names, has_reference, chosen = (saved, None), False, {}
         if not of_findings and analysis.outcomes.keys() != METHODS.keys() and not is_saved:
@@ -114,6 +108,13 @@ class Recipe:
         if len(call) > 80:
             call = f"{start}\n" + "".join(f"    {a},\n" for a in arguments) + ")"
         return f"import firviz\n\n{call}"
+
+
+def needs_saved_analysis(answer: Answer, of_findings: bool) -> bool:
+    """Tell whether the result rests on a review that no flag can say."""
+    review = answer.review
+    dismissed = of_findings and (review.rows_marked("dismissed") or review.carried)
+    return bool(review.corrections or answer.fitted_review.corrections or dismissed)
 
 
 def _file_name(source: Source) -> str | None:

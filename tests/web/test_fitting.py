@@ -124,3 +124,13 @@ def test_memory_keeps_the_recent_within_its_bound(tmp_path):
     for name in "abacab":
         memory.get(tmp_path / name, lambda name=name: made.append(name), lambda _: 100_000)
     assert made == list("abcb")
+
+
+def test_a_report_names_the_methods_that_were_not_fitted(visitor, fits):
+    fits.held = {"detmcd"}
+    while not fits.holding.is_set():
+        visitor.follow()
+    assert "Not fitted for this report: DetMCD." in visitor.export("report").decode()
+    fits.held = set()
+    visitor.compare()
+    assert "Not fitted for this report" not in visitor.export("report").decode()

@@ -2,6 +2,7 @@
 
 import { el, find, findAll, on, setText } from "../dom.js";
 import * as api from "../shell/api.js";
+import * as link from "../shell/link.js";
 import { newToken } from "../shell/review-tokens.js";
 import * as status from "../shell/status.js";
 import * as toasts from "../shell/toasts.js";
@@ -12,13 +13,24 @@ const NEEDS_NO_WARNING = ["listed", "loadings", "analysis", "model"];
 
 /** `listedRows` resolves with the rows of the page's table, encoded; `isAsShown` can hold a file back. */
 export function start(root, signal, { listedRows = null, isAsShown = async () => true }) {
+  let isReportDue = false;
   async function download(content, format) {
     await selection.arriving;
     await review.saved();
     if (!(await isAsShown())) return;
     const rows = content === "listed" ? await listedRows() : selection.own.encoded;
     if (rows === undefined) return;
-    const address = await api.attempt("export", { content, format, selection: rows, ticket: newToken() });
+    const request = { content, format, selection: rows, ticket: newToken(), query: link.query() };
+    // A report holds every method that the page is going to show.
+    if (content === "report" && status.isPartial()) {
+      if (isReportDue) return;
+      isReportDue = true;
+      toasts.show("report", "info", "The report will follow when all methods are fitted, or when you cancel them.");
+      await status.whenWhole(signal);
+      toasts.close("report");
+      isReportDue = false;
+    }
+    const address = await api.attempt("export", request);
     if (!address) return;
     el("a", { href: address, download: "" }).click();
     toasts.close("narrowed");

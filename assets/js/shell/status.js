@@ -22,6 +22,16 @@ const mark = (state) => (document.documentElement.dataset.state = state);
 /** Whether the link is ahead of the page. */
 export const isStale = () => !latest?.ready;
 
+/** Whether the page is on show while more methods are being fitted. */
+export const isPartial = () => Boolean(latest?.ready && latest.waiting);
+
+/** Resolves when that work has ended or was cancelled, or when the page is left. */
+export const whenWhole = (signal) =>
+  new Promise((resolve) => {
+    answers.listen(() => latest?.waiting || resolve(), signal);
+    signal.addEventListener("abort", resolve);
+  });
+
 const watching = (keyOf) => (listener, signal) => {
   const isLeaving = link.watchForRebuild();
   let seen = null;

@@ -11,7 +11,7 @@ from firviz.checks.words.rows import describe
 from firviz.checks.words.vocabulary import rows_on_show
 from firviz.export.explored import Explored
 from firviz.export.pages.page import plot_html, render, single_page
-from firviz.export.recipe import Recipe
+from firviz.export.recipe import Recipe, needs_saved_analysis
 from firviz.export.summary import facts
 from firviz.figures.biplot import paper_figure
 from firviz.figures.catalogue import OVERVIEW, any_figure, named_figure
@@ -26,7 +26,7 @@ from firviz.result import Answer
 from firviz.result.changes import changes_of
 from firviz.result.own_spelling import OwnSpelling
 from firviz.review import DECISIONS
-from firviz.wording import counted
+from firviz.wording import counted, listed
 
 _MOST_ROWS, _MOST_PLOTTED = 1_000, 12
 _MOST_FLAGS_IN_TIME = 20  # the episodes say what the others would
@@ -82,7 +82,7 @@ def report_html(answer: Answer, windows: bool, view: Explored = Explored()) -> s
         facts=facts(answer),
         command=recipe.command(windows),
         python=recipe.python(),
-        lacks_review=recipe != Recipe.of(answer, of_findings=True),
+        lacks_review=needs_saved_analysis(answer, of_findings=True),
         **(_on_the_methods(answer) if analysis.fits else {}),
     )
     return single_page(f"{file} · FIRviz report", body, figures)
@@ -109,6 +109,7 @@ def _on_the_methods(answer: Answer) -> dict[str, object]:
     reviewed = np.array([*review.decisions, *review.notes, *review.left_out], dtype=np.intp) - 1
     return {
         "headline": answer.headline,
+        "unfitted": listed([METHODS[m].name for m in analysis.outcomes if m not in analysis.fits]),
         "advice": answer.advice,
         "lead": analysis.lead_method,
         "key": key(analysis, BY_KIND),
