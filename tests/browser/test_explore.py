@@ -116,6 +116,7 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
     expect(title).to_contain_text(f"{count} rows")
     press("Back to all rows")
     expect(title).to_contain_text("2,500 rows")
+    expect(by_test(page, "description")).to_contain_text(f"{count} rows, with")
 
     page.get_by_label("Find a row").fill("202")
     expect(plot).to_have_attribute("data-ringed", "1")

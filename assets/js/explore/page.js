@@ -1,5 +1,6 @@
 /* Explore: the large plot, and the panels that say what it shows. */
 
+import { find } from "../dom.js";
 import * as linking from "../plots/linking.js";
 import * as plots from "../plots/plots.js";
 import * as bar from "../review/bar.js";
@@ -11,6 +12,15 @@ import * as plot from "./plot.js";
 import { keysOnReturn } from "./returning.js";
 import * as words from "./words.js";
 
+let alone = null; // the rows that were explored alone when the page was last on show
+
+/** Back among all rows, those are selected again, unless others have been since. */
+function reselect(root) {
+  const [rows, subject] = [find(".alone", root)?.dataset.rows, selection.currentSubject()];
+  if (!rows && alone?.subject === subject && !selection.count) selection.select(alone.rows);
+  alone = rows ? { rows, subject } : null;
+}
+
 function keepView(signal) {
   const now = () => ({ keys: link.shared(), subject: selection.currentSubject(), selection: selection.own.encoded });
   const left = now();
@@ -19,6 +29,7 @@ function keepView(signal) {
 }
 
 export function start(root, signal) {
+  reselect(root);
   settings.start(root, signal);
   plots.start(root, signal);
   linking.start(root, signal);

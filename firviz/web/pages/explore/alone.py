@@ -24,12 +24,13 @@ def fewest_rows(analysis: Analysis) -> int:
 def layout(state: PageState) -> html.P | None:
     if ONLY not in state.view.params:
         return None
-    table, count = state.analysis.table, int(rows_on_show(state.analysis).sum())
-    words = f"{count:,} of {counted(table.n_rows, table.noun)}, on a fit of their own."
+    table, rows = state.analysis.table, rows_on_show(state.analysis)
+    words = f"{rows.sum():,} of {counted(table.n_rows, table.noun)}, on a fit of their own."
     back = setter(
         f"Back to all {plural(table.noun)}", **{ONLY: None, "window": None, "levels": None}
     )
-    return html.P([icon("fullscreen"), words, back], className="alone", **data(test="alone"))
+    marks = data(test="alone", rows=selection.encode(rows))
+    return html.P([icon("fullscreen"), words, back], className="alone", **marks)
 
 
 def register(app: Dash, context: Context) -> None:
