@@ -153,6 +153,7 @@ class Result:
         y: str | int | None = None,
         size: str | None = None,
         log: str = "",
+        color: str | None = None,
     ) -> "Figure":
         """Draw a plotly figure: "biplot", "scatter", "map", "scores", "cells", "scree" and others.
 
@@ -161,9 +162,13 @@ class Result:
 
         `colour` colours the rows by a column, or by a component such as "PC3". In "biplot" and
         "scatter", `x`, `y` and `size` take the same, and `log` is "x", "y" or "xy".
+        `color` is another spelling of `colour`.
         """
         from plotly.graph_objects import Figure
 
+        if colour is not None and color is not None:
+            raise UserError("Give “colour” or “color”, which mean the same, and not both.")
+        colour = color if colour is None else colour
         return Figure(asked_figure(self._answer, name, within, (x, y), colour, size, log))
 
     def export(

@@ -321,3 +321,10 @@ def test_colour_works_on_other_plots_of_rows(table, found, name):
 def test_a_plot_that_cannot_be_drawn_says_why(found, name, options, cause):
     with pytest.raises(UserError, match=cause):
         found.plot(name, **options)
+
+
+def test_color_is_another_spelling_of_colour():
+    found = firviz.analyse(houses().head(200))
+    assert found.plot("scatter", color="condition") == found.plot("scatter", colour="condition")
+    with pytest.raises(UserError, match="not both"):
+        found.plot("scatter", color="condition", colour="clerk")
