@@ -21,6 +21,8 @@ _SINGLE_BITS = 24  # of a number in single precision; counting them is quicker t
 _NEARER = 0.2  # of a value's distance from what is expected, that a fix may leave
 _YEAR = re.compile(r"(?i)(year|jahr|yr)$|^year[ _](of|built)")
 
+Spell = Callable[[Value, str | None], str]  # writes a value of the column with that name
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -105,7 +107,10 @@ class SuspectCell:
 
     @property
     def reason(self) -> str:
-        return "".join(text for _, text in self.reason_parts)
+        return self.reason_by(spelled)
+
+    def reason_by(self, spell: Spell) -> str:
+        return self._sentence.format_map(self._texts(spell))
 
     @property
     def rank(self) -> float:
@@ -125,18 +130,25 @@ class SuspectCell:
     @property
     def reason_parts(self) -> list[tuple[str, str]]:
         """The reason as "words", "column" and "value", for a page that sets off the last two."""
-        texts = {"column": str(self.column), **self.facts}
-        if "value" not in texts:
-            texts["value"] = spelled(self.value, self.column)
-        if "expected" not in texts:
-            texts["expected"] = self.expected_words(lambda value: spelled(value, self.column))
-        parts = []
-        is_at_wall = self.fault is WRONG_NUMBER and self.expected == self.value
-        for words, place, *_ in Formatter().parse(_AT_WALL if is_at_wall else self.fault.sentence):
+        texts, parts = self._texts(spelled), []
+        for words, place, *_ in Formatter().parse(self._sentence):
             parts += [("words", words)] * bool(words)
             if place:
                 parts.append((place if place in ("column", "value") else "words", texts[place]))
         return parts
+
+    @property
+    def _sentence(self) -> str:
+        is_at_wall = self.fault is WRONG_NUMBER and self.expected == self.value
+        return _AT_WALL if is_at_wall else self.fault.sentence
+
+    def _texts(self, spell: Spell) -> dict[str, str]:
+        texts = {"column": str(self.column), **self.facts}
+        if "value" not in texts:
+            texts["value"] = spell(self.value, self.column)
+        if "expected" not in texts:
+            texts["expected"] = self.expected_words(lambda value: spell(value, self.column))
+        return texts
 
     def expected_words(self, spell: Callable[[Value], str]) -> str:
         """Say what is expected, in words such as "about 1,050 (870 to 1,270)"."""

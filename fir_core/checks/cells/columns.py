@@ -8,8 +8,8 @@ import numpy as np
 
 from fir_core.arrays import Floats, Indices, Mask
 from fir_core.checks.cells.circles import TURN
-from fir_core.checks.cells.impossible import Impossible
-from fir_core.checks.cells.shapes import LOG, PLAIN, Choice, Shape, can_bend, shapes_for, undone
+from fir_core.checks.cells.impossible import Impossible, Impossibles
+from fir_core.checks.cells.shapes import LOG, PLAIN, Choice, Shape, Shapes, can_bend, shapes_for
 from fir_core.checks.cells.straightening import straightest
 from fir_core.checks.cells.summary import Summary
 
@@ -29,7 +29,7 @@ class Columns:
             _of_degrees(summary) if j in circles else summary
             for j, summary in enumerate(map(Summary.of, _present(numbers)))
         )
-        possible = np.where(_impossible(summaries, numbers), np.nan, numbers)
+        possible = np.where(cls(summaries, ()).impossible(numbers), np.nan, numbers)
         choices = [
             Choice([Shape.of(PLAIN, values, summary)], [])
             if j in circles
@@ -46,17 +46,24 @@ class Columns:
     def trifles(self) -> Floats:
         return np.array([summary.trifle for summary in self.summaries])
 
+    @cached_property
+    def _impossibles(self) -> Impossibles:
+        medians = np.array([summary.median for summary in self.summaries])
+        return Impossibles([summary.impossible for summary in self.summaries], medians)
+
+    @cached_property
+    def _shapes(self) -> Shapes:
+        return Shapes(self.shapes)
+
     def impossible(self, numbers: Floats) -> Mask:
-        return _impossible(self.summaries, numbers)
+        return self._impossibles.hold(numbers)
 
     def apply(self, numbers: Floats) -> Floats:
-        pairs = zip(self.shapes, np.ascontiguousarray(numbers.T), strict=True)
-        return np.array([shape.apply(column) for shape, column in pairs]).T
+        return self._shapes.apply(numbers)
 
     def undo(self, shaped: Floats, column: Indices) -> Floats:
         """Shaped values, each of its own column, in their own units."""
-        shapes = np.array([(s.power, s.shift, s.knot, s.center, s.scale) for s in self.shapes])
-        return undone(shaped, *shapes.T.take(column, axis=1))
+        return self._shapes.undo(shaped, column)
 
     def keeping_rules(self, numbers: Floats, trusted: Mask) -> "Columns":
         """Shaping columns one by one would bend a total or a product: give those one power."""
@@ -83,11 +90,6 @@ def _of_degrees(summary: Summary) -> Summary:
     """Mend the summary of an unrolled circle, which takes no power and in which 0 is north."""
     ends = replace(summary, low=0.0, high=TURN, least=-np.inf, most=np.inf, wall=np.inf)
     return replace(ends, signed=True, impossible=Impossible(-np.inf, ()))
-
-
-def _impossible(summaries: tuple[Summary, ...], numbers: Floats) -> Mask:
-    pairs = zip(summaries, np.ascontiguousarray(numbers.T), strict=True)
-    return np.array([summary.impossible.holds(column) for summary, column in pairs]).T
 
 
 def _present(numbers: Floats) -> list[Floats]:

@@ -1,5 +1,6 @@
 """Values that a column rules out by itself, whatever the rest of the row says."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,28 @@ class Impossible:
         for code in self.codes:
             if low <= code <= high:
                 found |= values == code
+        return found
+
+
+class Impossibles:
+    """What all columns rule out, tested in a few steps on whole rows."""
+
+    def __init__(self, columns: Sequence[Impossible], medians: Floats) -> None:
+        self.floors = np.array([each.floor for each in columns])
+        self.codes = np.full((len(columns), len(CODES)), np.nan)
+        for codes, each in zip(self.codes, columns, strict=True):
+            codes[: len(each.codes)] = each.codes
+        below, above = self.codes < medians[:, None], self.codes >= medians[:, None]
+        # Every value between these two is possible, and nearly all values lie there.
+        self.lows = np.maximum(self.codes.max(axis=1, initial=-np.inf, where=below), self.floors)
+        self.highs = self.codes.min(axis=1, initial=np.inf, where=above)
+
+    def hold(self, numbers: Floats) -> Mask:
+        found = (numbers <= self.lows) | (numbers >= self.highs)
+        columns, rows = np.unravel_index(np.flatnonzero(found.T), found.T.shape)
+        values = numbers[rows, columns]
+        is_code = (values[:, None] == self.codes[columns]).any(axis=1)
+        found[rows, columns] = is_code | (values <= self.floors[columns])
         return found
 
 

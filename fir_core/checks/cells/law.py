@@ -102,9 +102,10 @@ class ConditionalModel:
 
     def times_precision(self, offsets: Floats) -> Floats:
         """Multiply each row by the precision matrix of the cells that it has."""
-        filled = offsets.copy()
-        fill_gaps(filled, np.isnan(filled), self.precision.__getitem__, np.diag(self.precision))
-        return filled @ self.precision
+        if (gaps := np.isnan(offsets)).any():
+            offsets = offsets.copy()
+            fill_gaps(offsets, gaps, self.precision.__getitem__, np.diag(self.precision))
+        return offsets @ self.precision
 
 
 def fill_gaps(

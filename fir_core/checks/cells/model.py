@@ -29,7 +29,7 @@ _IMPLYING_ROWS, _MOST_IMPLIED_A_ROW = 50_000, 3
 _LEAST_WEIGHT = 0.25
 _USUAL = 2.0  # in a column's spreads
 _SECOND = 0.7  # the discount on a cell that stands out only once another is set aside
-_BLOCK_CELLS, _BLOCK_ROWS = 120_000, 2000
+_BLOCK_CELLS, _BLOCK_ROWS = 240_000, 2000
 
 
 def can_check_cells(n: int, p: int) -> bool:

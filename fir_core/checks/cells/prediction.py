@@ -22,12 +22,13 @@ class Prediction:
     def deviation(self, values: Floats) -> Floats:
         return np.abs(self.shape.apply(values) - self.centers) / self.widths
 
-    def chance(self, values: Floats) -> Floats:
+    def chance(self, values: Floats, deviations: Floats | None = None) -> Floats:
         """The chance of each value, as rounded to the column's last decimal place."""
         half = self.summary.step / 2
         with np.errstate(over="ignore"):
             steps = self.shape.apply(values + half) - self.shape.apply(values - half)
-            return np.minimum(np.exp(log_density(self.deviation(values))) / self.widths * steps, 1)
+            density = log_density(self.deviation(values) if deviations is None else deviations)
+            return np.minimum(np.exp(density) / self.widths * steps, 1)
 
     def ranges(self, values: Floats) -> Floats:
         """The expected values, and the lowest and highest plausible ones (3 × cells)."""

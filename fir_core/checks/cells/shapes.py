@@ -1,11 +1,12 @@
 """Making each column roughly normal, by a logarithm where it is skewed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fir_core.arrays import Floats
+from fir_core.arrays import Floats, Indices
 from fir_core.checks.cells.summary import Summary, quantiles
 from fir_core.numerics import special
 from fir_core.numerics.scales import HUGE
@@ -50,7 +51,7 @@ class Shape:
 
     def _placed(self, ordered: Floats, summary: Summary) -> "Shape":
         marks = quantiles(ordered, np.array([0.1, 0.25, 0.5, 0.75, 0.9]))
-        low, first, center, third, high = self._bend(marks)
+        low, first, center, third, high = _bent(marks, self.power, self.shift, self.knot)
         # The wider range steadies a lumpy column; the narrower keeps wild values out.
         scale = min((high - low) / 2.563, 3 * (third - first)) or (high - low) / 2.563
         scale = scale or (summary.spread if self.power == PLAIN else 1.0)
@@ -58,48 +59,78 @@ class Shape:
 
     def log_slope(self, values: Floats) -> float:
         """Give the mean logarithm of its slope at these values, if it is plain or a logarithm."""
-        bent = np.log(np.maximum(values + self.shift, self.knot)).mean() if self.power == LOG else 0
-        return float(-bent - np.log(self.scale))
+        logs = np.log(np.maximum(values + self.shift, self.knot)).mean() if self.power == LOG else 0
+        return float(-logs - np.log(self.scale))
 
+    @np.errstate(over="ignore")
     def apply(self, values: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            shaped = (self._bend(values) - self.center) / self.scale
-        if np.fmax.reduce(np.abs(shaped), axis=None, initial=0) > _FAR:
-            far = np.abs(shaped) > _FAR
-            sizes = np.minimum(np.abs(shaped[far]), HUGE)
-            shaped[far] = np.copysign(_FAR * (1 + np.log(sizes / _FAR)), shaped[far])
-        return shaped
+        return _tamed((_bent(values, self.power, self.shift, self.knot) - self.center) / self.scale)
 
+    @np.errstate(over="ignore")
     def undo(self, shaped: Floats) -> Floats:
-        return undone(shaped, self.power, self.shift, self.knot, self.center, self.scale)
-
-    def _bend(self, values: Floats) -> Floats:
-        if self.power == PLAIN:
-            return values
-        if self.power == ROOT:
-            return np.copysign(np.sqrt(np.abs(values)), values)
-        moved = values + self.shift
-        if np.fmin.reduce(moved, axis=None, initial=np.inf) >= self.knot:
-            return np.log(moved)
-        return np.log(np.maximum(moved, self.knot)) + np.minimum(moved - self.knot, 0) / self.knot
+        values = _untamed(shaped) * self.scale + self.center
+        return _unbent(values, self.power, self.shift, self.knot).clip(-HUGE, HUGE)
 
 
-def undone(shaped: Floats, *shape: Floats | float) -> Floats:
-    """`shape` is the fields of a `Shape`: each one for all values, or one for each."""
-    power, shift, knot, center, scale = shape
-    with np.errstate(over="ignore"):
-        if (far := np.abs(shaped) > _FAR).any():
-            shaped = np.where(
-                far, np.copysign(_FAR * np.exp(np.abs(shaped) / _FAR - 1), shaped), shaped
-            )
-        values = shaped * scale + center
-        if np.any(power == ROOT):
-            values = np.where(power == ROOT, values * np.abs(values), values)
-        if np.any(power == LOG):
-            bend = np.log(np.maximum(knot, 1 / HUGE))
-            grown = np.exp(values.clip(bend, _LARGEST_EXPONENT)) + np.fmin(values - bend, 0) * knot
-            values = np.where(power == LOG, grown - shift, values)
-    return np.clip(values, -HUGE, HUGE)
+class Shapes:
+    """The shapes of all columns, applied in a few steps on whole rows."""
+
+    def __init__(self, shapes: Sequence[Shape]) -> None:
+        fields = np.array([(s.power, s.shift, s.knot, s.center, s.scale) for s in shapes])
+        self.powers, self.shifts, self.knots, self.centers, self.scales = fields.T.copy()
+        self.bends = {shape.power for shape in shapes} - {PLAIN}
+
+    @np.errstate(over="ignore")
+    def apply(self, numbers: Floats) -> Floats:
+        """Shape some rows. The result lies column by column in memory."""
+        shaped = np.subtract(numbers.T, self.centers[:, None], order="C")
+        for power in self.bends:
+            own = np.flatnonzero(self.powers == power)
+            curved = _bent(numbers.T[own], power, self.shifts[own, None], self.knots[own, None])
+            shaped[own] = curved - self.centers[own, None]
+        shaped /= self.scales[:, None]
+        return _tamed(shaped).T
+
+    @np.errstate(over="ignore")
+    def undo(self, shaped: Floats, column: Indices) -> Floats:
+        values = _untamed(shaped) * self.scales[column] + self.centers[column]
+        for power in self.bends:
+            own = column[at := np.flatnonzero(self.powers[column] == power)]
+            values[at] = _unbent(values[at], power, self.shifts[own], self.knots[own])
+        return values.clip(-HUGE, HUGE)
+
+
+def _bent(values: Floats, power: float, shift: Floats | float, knot: Floats | float) -> Floats:
+    if power == PLAIN:
+        return values
+    if power == ROOT:
+        return np.copysign(np.sqrt(np.abs(values)), values)
+    moved = values + shift
+    return np.log(np.maximum(moved, knot)) + np.minimum(moved - knot, 0) / knot
+
+
+def _unbent(values: Floats, power: float, shift: Floats | float, knot: Floats | float) -> Floats:
+    if power == PLAIN:
+        return values
+    if power == ROOT:
+        return values * np.abs(values)
+    bend = np.log(np.maximum(knot, 1 / HUGE))
+    return np.exp(values.clip(bend, _LARGEST_EXPONENT)) + np.fmin(values - bend, 0) * knot - shift
+
+
+def _tamed(shaped: Floats) -> Floats:
+    """Draw the far values in, in place."""
+    if (far := (shaped > _FAR) | (shaped < -_FAR)).any():
+        values = shaped[far]
+        sizes = np.minimum(np.abs(values), HUGE)
+        shaped[far] = np.copysign(_FAR * (1 + np.log(sizes / _FAR)), values)
+    return shaped
+
+
+def _untamed(shaped: Floats) -> Floats:
+    if not (far := np.abs(shaped) > _FAR).any():
+        return shaped
+    return np.where(far, np.copysign(_FAR * np.exp(np.abs(shaped) / _FAR - 1), shaped), shaped)
 
 
 class Choice(NamedTuple):

@@ -14,12 +14,13 @@ def find_exchanges(model: CellModel, numbers: Floats, slots: Indices, column: In
     mended = numbers.copy()
     mended[rows, column], mended[rows, partner] = others, values
     # The chance of both cells is that of this one, times that of its partner given this one.
-    own_deviation, own = _measure(model, blanked(mended, partner), slots, column)
-    other_deviation, other = _measure(model, mended, slots, partner)
-    _, as_written = _measure(model, blanked(numbers, column), slots, partner)
-    fits = (own_deviation < FITS) & (other_deviation < LIMIT) & (others != values)
-    chance = EXCHANGE / numbers.shape[1] * own * other / np.maximum(as_written, 1e-100)
-    return Exchanges(partner, others, np.where(fits, chance, 0))
+    deviation, own = _measure(model, blanked(mended, partner), slots, column)
+    at, chance = np.flatnonzero((deviation < FITS) & (others != values)), np.zeros(len(rows))
+    deviation, other = _measure(model, mended[at], slots[at], partner[at])
+    _, as_written = _measure(model, blanked(numbers[at], column[at]), slots[at], partner[at])
+    both = EXCHANGE / numbers.shape[1] * own[at] * other / np.maximum(as_written, 1e-100)
+    chance[at] = np.where(deviation < LIMIT, both, 0)
+    return Exchanges(partner, others, chance)
 
 
 def _measure(
@@ -29,7 +30,8 @@ def _measure(
     deviations, chances = np.empty((2, len(numbers)))
     for j, rows, prediction in model.predictions(numbers, slots, column):
         values = numbers[rows, j]
-        deviations[rows], chances[rows] = prediction.deviation(values), prediction.chance(values)
+        deviations[rows] = own = prediction.deviation(values)
+        chances[rows] = prediction.chance(values, own)
     return deviations, chances
 
 

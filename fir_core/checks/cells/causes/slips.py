@@ -22,6 +22,7 @@ FITS = 1.5  # the largest deviation that a corrected value may keep
 _SURE = 0.7  # the share of all chances that a hint needs
 _OFF_STEP = 0.003  # the share of true values with more decimals than their column's
 _MOST_DIGITS = 6  # a slip further into a number changes it too little to be found
+_PLACES = np.array([[10.0**k] for k in range(-1, _MOST_DIGITS - 1)])  # after the first digit
 
 # How common each slip is.
 _POINT = {1: 0.1, 2: 0.02, 3: 0.02}
@@ -49,10 +50,15 @@ class Exchanges(NamedTuple):
         return Exchanges(self.partner[cells], self.meant[cells], self.chance[cells])
 
 
-class _Slip(NamedTuple):
-    hint: Callable[[int, float], Hint] | None
+_Kind = Callable[[int, float], Hint] | None
+
+
+class _Slips(NamedTuple):
+    """Some slips, each with a line in the arrays (slips × cells)."""
+
+    kinds: list[_Kind]  #: of the hint that each deserves
     meant: Floats
-    weight: Floats | float  #: 0 where this slip cannot have happened
+    weights: Floats | float  #: 0 where a slip cannot have happened
 
 
 def likeliest(
@@ -63,11 +69,15 @@ def likeliest(
     # Numbers at the ends of the float range overflow here, and get no hint.
     with np.errstate(all="ignore"):
         slips = [*_typing(values, summary), *_units(values, summary)]
-        meant = np.nan_to_num([slip.meant for slip in slips]).clip(-HUGE, HUGE)
-        weights = np.array([np.broadcast_to(slip.weight, len(values)) for slip in slips])
-        chances = np.nan_to_num(weights * prediction.chance(meant), posinf=0)
-        offered = (prediction.deviation(meant) < FITS) & summary.can_hold(meant)
-        offered[[slip.hint is None for slip in slips]] = False
+        kinds = [kind for each in slips for kind in each.kinds]
+        meant = np.vstack([each.meant for each in slips]).clip(-HUGE, HUGE)
+        weights = np.vstack([np.broadcast_to(each.weights, each.meant.shape) for each in slips])
+        meant[np.isnan(meant)] = 0
+        deviations = prediction.deviation(meant)
+        chances = weights * prediction.chance(meant, deviations)
+        chances[~np.isfinite(chances)] = 0
+        offered = (deviations < FITS) & summary.can_hold(meant)
+        offered[[kind is None for kind in kinds]] = False
         if exchanges:
             meant, chances = (
                 np.vstack([meant, exchanges.meant]),
@@ -75,23 +85,24 @@ def likeliest(
             )
             offered = np.vstack([offered, exchanges.chance > 0])
         best = (chances * offered).argmax(axis=0)
-        agreeing = np.isclose(meant, meant[best, cells], rtol=1e-9, atol=0)
+        fixes = meant[best, cells]
+        agreeing = np.abs(meant - fixes) <= 1e-9 * np.abs(fixes)
         total = chances.sum(axis=0) + _unexplained(values, prediction)
         sure = offered[best, cells] & ((chances * agreeing).sum(axis=0) > _SURE * total)
 
-    def hint(cell: int, is_code: bool) -> Hint | None:
-        value, slip = float(values[cell]), best[cell]
+    def hint(cell: int, slip: int, fix: float, is_sure: bool, is_code: bool) -> Hint | None:
         if is_code:
-            return hints.Unknown(column, code=value)
-        if not sure[cell]:
+            return hints.Unknown(column, code=values.item(cell))
+        if not is_sure:
             return None
-        if exchanges and slip == len(slips):
-            other, partner = float(exchanges.meant[cell]), int(exchanges.partner[cell])
-            return hints.ExchangedCells(column, other, partner, value)
-        kind = slips[slip].hint
-        return kind(column, float(f"{meant[slip, cell]:.12g}")) if kind else None
+        if exchanges and slip == len(kinds):
+            partner = exchanges.partner.item(cell)
+            return hints.ExchangedCells(column, fix, partner, values.item(cell))
+        kind = kinds[slip]
+        return kind(column, float(f"{fix:.12g}")) if kind else None
 
-    return [hint(cell, is_code) for cell, is_code in enumerate(summary.is_code(values))]
+    facts = cells, best, fixes, sure, summary.is_code(values)
+    return list(map(hint, *(each.tolist() for each in facts)))
 
 
 def _unexplained(values: Floats, prediction: Prediction) -> Floats:
@@ -107,21 +118,21 @@ def _unexplained(values: Floats, prediction: Prediction) -> Floats:
     )
 
 
-def _typing(values: Floats, summary: Summary) -> Iterator[_Slip]:
+def _typing(values: Floats, summary: Summary) -> Iterator[_Slips]:
     rounded = summary.step > summary.spread * 1e-6
     # A value with more decimals than its column's is one of that many more that could be written.
     extra = sum(~is_multiple(values, summary.step / 10**k) for k in range(3)) if rounded else 0
     finer = 10.0**extra
 
-    def slip(hint: Callable[[int, float], Hint], meant: Floats, weight: Floats | float) -> _Slip:
+    def slips(kinds: list[_Kind], meant: Floats, weights: Floats | float) -> _Slips:
         on_step = is_multiple(meant, summary.step) if rounded else True
-        return _Slip(hint, meant, weight * finer * np.where(on_step, 1, _OFF_STEP))
+        return _Slips(kinds, meant, weights * finer * np.where(on_step, 1, _OFF_STEP))
 
-    for places, weight in _POINT.items():
-        for moved in (places, -places):
-            factor = 10.0**moved
-            yield slip(_moved(moved, summary), values * factor, weight * (1 if rounded else factor))
-    yield slip(hints.WrongSign, -values, _SIGN)
+    moves = [moved for places in _POINT for moved in (places, -places)]
+    factors, weights = np.array([[10.0**moved, _POINT[abs(moved)]] for moved in moves]).T[..., None]
+    kinds = [_moved(moved, summary) for moved in moves]
+    yield slips(kinds, values * factors, weights * (1 if rounded else factors))
+    yield slips([hints.WrongSign], -values[None], _SIGN)
 
     sizes, signs = np.abs(values), np.sign(values)
     first = 10.0 ** np.floor(np.log10(sizes) + 1e-12)  # the place of the first digit that is not 0
@@ -129,29 +140,29 @@ def _typing(values: Floats, summary: Summary) -> Iterator[_Slip]:
     def digit(place: Floats) -> Floats:
         return np.floor(sizes / place + 1e-7) % 10
 
-    for k in range(-1, _MOST_DIGITS - 1):
-        left = first / 10.0**k
-        right, difference = left / 10, digit(left / 10) - digit(left)
-        # Before the first digit, only the 0s of a fraction are written.
-        written: Mask = (right > summary.step / finer / 2) & ((k >= 0) | (left < 2))
-        exchanged = values + signs * difference * (left - right)
-        yield slip(hints.ExchangedDigits, exchanged, _DIGITS * (written & (difference != 0)))
-        shortened = signs * (sizes // (10 * left) * left + sizes % left)
-        doubled = written & (difference == 0) & (right > 0.5)
-        yield slip(hints.DoubledDigit, shortened, _DOUBLED * doubled)
+    left = first / _PLACES
+    right, difference = left / 10, digit(left / 10) - digit(left)
+    # Before the first digit, only the 0s of a fraction are written.
+    written: Mask = (right > summary.step / finer / 2) & ((_PLACES >= 1) | (left < 2))
+    exchanged = values + signs * difference * (left - right)
+    differ = written & (difference != 0)
+    yield slips([hints.ExchangedDigits] * len(left), exchanged, _DIGITS * differ)
+    shortened = signs * (sizes // (10 * left) * left + sizes % left)
+    doubled = written & (difference == 0) & (right > 0.5)
+    yield slips([hints.DoubledDigit] * len(left), shortened, _DOUBLED * doubled)
     for place, weight in (first, _WRONG_DIGIT / 9), (first / 10, _WRONG_DIGIT / 18):
         typed = digit(place)
-        for change in range(1, 10):
-            yield _Slip(None, values + signs * ((typed + change) % 10 - typed) * place, weight)
+        others = (typed + np.arange(1, 10)[:, None]) % 10
+        yield _Slips([None] * len(others), values + signs * (others - typed) * place, weight)
 
 
-def _moved(places: int, summary: Summary) -> Callable[[int, float], Hint]:
+def _moved(places: int, summary: Summary) -> _Kind:
     if places == -2 and 0 <= summary.low <= summary.high <= 1:
         return partial(hints.OtherUnit, written_in="percent", usual="a share of 1")
     return hints.MovedPoint
 
 
-def _units(values: Floats, summary: Summary) -> Iterator[_Slip]:
+def _units(values: Floats, summary: Summary) -> Iterator[_Slips]:
     for first, second, factor, offset in _UNITS:
         there, back = values * factor + offset, (values - offset) / factor
         for meant, celsius, (written_in, usual), stretch in (
@@ -161,4 +172,5 @@ def _units(values: Floats, summary: Summary) -> Iterator[_Slip]:
             is_temperature = (celsius >= _COLDEST) & (celsius <= _HOTTEST)
             weight = _TEMPERATURE * is_temperature if offset else _UNIT * (not summary.signed)
             hint = partial(hints.OtherUnit, written_in=written_in, usual=usual)
-            yield _Slip(hint, np.rint(meant / summary.step) * summary.step, weight * stretch)
+            on_step = np.rint(meant[None] / summary.step) * summary.step
+            yield _Slips([hint], on_step, weight * stretch)
