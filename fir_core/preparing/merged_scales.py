@@ -36,8 +36,9 @@ def _histograms(values: Floats, present: Mask, size: int) -> NDArray[np.int64]:
     places = np.empty(values.shape[::-1], dtype=np.int16)
     for span, block in blocks(values):
         # Half a bin more puts the sample's median, which a tied column keeps, in a bin's middle.
-        bins = (block * (size / 2 / _REACH) + (size / 2 + 1.5)).clip(0, size + 2)
-        places[:, span] = np.where(present[span], bins, size + 3).astype(np.int16).T
+        bins = block * (size / 2 / _REACH) + (size / 2 + 1.5)
+        places[:, span] = bins.clip(0, size + 2, out=bins).astype(np.int16).T
+    places[~present.T] = size + 3
     for column, own in zip(counts, places, strict=True):
         column[:] = np.bincount(own, minlength=size + 4)[:-1]
     return counts

@@ -112,12 +112,20 @@ class TableInputs(_Inputs):
         self.log_p = np.full(self.table.n_rows, np.inf)  # ranks the rows that are not listed
         self.progress: Progress = silent
 
-    @cached_property
+    @property
     def fitted(self) -> "TableInputs | None":
-        if not self.analysis.is_new:
-            return self
+        return self._of_reference if self.analysis.is_new else self
+
+    @cached_property
+    def _of_reference(self) -> "TableInputs | None":
         model, groundwork = self.analysis.model, self.groundwork.of_part("fitted rows")
         return None if model.origin else TableInputs(model.check_own_rows(), None, groundwork)
+
+    def close(self) -> None:
+        """Drop the fits and the work, which refer back to this, so that memory is freed at once."""
+        for inputs in (*self.fits.values(), self):
+            inputs._done.clear()
+        self.fits.clear()
 
     def found(self, kind: type[T]) -> list[T]:
         """Return what the earlier checks found of one kind."""

@@ -1,6 +1,7 @@
 """The table of checks, and the search that runs them and settles what each row is reported as."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -136,8 +137,13 @@ def search(
     groundwork: Groundwork | None = None,
 ) -> Evidence:
     """Run every check. `overall` is given where the rows are one batch of a larger table."""
-    whole, done = TableInputs(analysis, overall, groundwork), 0.0
-    effort = sum(each.effort for each in CHECKS)
+    with closing(TableInputs(analysis, overall, groundwork)) as whole:
+        _run_checks(whole, progress)
+        return _evidence(whole)
+
+
+def _run_checks(whole: TableInputs, progress: Progress) -> None:
+    effort, done = sum(each.effort for each in CHECKS), 0.0
     for check in CHECKS:
         turns: list[TableInputs | FitInputs] = [*whole.fits.values()] if check.per_fit else [whole]
         for inputs in turns:
@@ -147,7 +153,9 @@ def search(
             if check.applies(inputs) and inputs.can_learn(check):
                 whole.findings += [*check.find(inputs.learned(check), inputs)]
 
-    ignored = _drop_ignored(whole)
+
+def _evidence(whole: TableInputs) -> Evidence:
+    analysis, overall, ignored = whole.analysis, whole.overall, _drop_ignored(whole)
     if not (analysis.fits or ignored or any(each.rows for each in whole.found(RuleOutcome))):
         raise NothingToFit("and no rule to be checked by")  # silence would pass for an all-clear
     suspects = _by_row(with_recurring_hints(whole.found(SuspectCell), analysis.table), analysis)
