@@ -53,10 +53,9 @@ class Operation:
     def __str__(self) -> str:
         return ":".join([self.name, *(f"{number:.10g}" for number in self.numbers)])
 
-    @property
-    def words(self) -> str:
+    def words(self, noun: str) -> str:
         kept = 0 if self.kept is None else len(self.kept)
-        return PREPROCESSING_STEPS[self.name].words.format(*self.numbers, kept=kept)
+        return PREPROCESSING_STEPS[self.name].words.format(*self.numbers, kept=kept, noun=noun)
 
     def learn(self, rows: Floats, positions: Floats) -> "Operation":
         treatment = PREPROCESSING_STEPS[self.name]

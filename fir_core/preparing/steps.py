@@ -39,7 +39,7 @@ class Parameter:
 class PreprocessingStep:
     """One of `select` and `apply` is given. Each gets the step's parameters last."""
 
-    title: str
+    title: str  #: it and the words may hold the `noun` for what is counted
     words: str  #: what was done, with the parameters and the count of columns `kept`
     of_counts: bool = False
     parameters: tuple[Parameter, ...] = ()
@@ -186,15 +186,15 @@ PREPROCESSING_STEPS = {
         is_local=True,
     ),
     "min-count": PreprocessingStep(
-        "Drop rare genes",
-        "kept the {kept:,} genes with a median count of {0:g} or more",
+        "Drop rare {noun}s",
+        "kept the {kept:,} {noun}s with a median count of {0:g} or more",
         of_counts=True,
         parameters=(Parameter("Median under", 10, 0, 1e9),),
         select=_expressed,
     ),
     "size-factors": PreprocessingStep(
         "Size factors",
-        "divided each sample by its median ratio to the genes' geometric means",
+        "divided each sample by its median ratio to the {noun}s' geometric means",
         of_counts=True,
         learn=_geometric_means,
         apply=_by_size_factors,

@@ -27,7 +27,6 @@ from firviz.export.summary import episode_records, findings_record, rule_records
 from firviz.export.whole_files import write_model
 from firviz.model import Analysis
 from firviz.result import Answer
-from firviz.result.own_spelling import OwnSpelling
 from firviz.storage.sources import File
 
 if TYPE_CHECKING:
@@ -95,8 +94,7 @@ class Result:
     def describe(self, rows: ArrayLike) -> str:
         """Say what sets some rows apart from the others. They are a mask, or numbers from 1."""
         analysis = self._answer.analysis
-        words = describe(analysis, chosen_rows(rows, analysis.table.n_rows, self._index))
-        return str(OwnSpelling(analysis.table).description(words))
+        return str(describe(analysis, chosen_rows(rows, analysis.table.n_rows, self._index)))
 
     @property
     def groups(self) -> pd.DataFrame:

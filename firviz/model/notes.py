@@ -63,7 +63,7 @@ def columns_logged(columns: tuple[str, ...]) -> str:
 
 @note
 def rows_preprocessed(preprocessing: Preprocessing, measured: str) -> str:
-    steps = (each.words.replace("gene", measured) for each in preprocessing.operations)
+    steps = (each.words(measured) for each in preprocessing.operations)
     return f"Before the fit: {'; '.join(steps)}."
 
 

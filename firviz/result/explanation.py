@@ -78,7 +78,7 @@ def explain_rows(
         listed = _expected_in(findings, rows[0])
         blamed = {*listed, *(c.column for c in findings.evidence.suspects.get(rows[0], ()))}
     else:
-        words = findings.spelling.description(describe(analysis, rows))
+        words = describe(analysis, rows)
         sentence, listed, blamed = words.uncounted.removesuffix("."), {}, set()
     oddness = np.maximum(np.abs(cells.surprise), np.abs(cells.extremity)).mean(axis=0)
     oddness[[name in blamed for name in names]] = np.inf

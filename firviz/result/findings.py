@@ -148,9 +148,9 @@ class Findings:
         """Name rows for a file, where a label must be just as the table has it."""
         return self.names(rows) if self.naming_panel else self.analysis.labels(rows)
 
-    @cached_property
+    @property
     def groups(self) -> tuple[RowGroup, ...]:
-        return tuple(map(self.spelling.group, self.evidence.groups))
+        return self.evidence.groups
 
     @property
     def new_groups(self) -> list[RowGroup]:

@@ -10,19 +10,13 @@ from functools import cache, cached_property
 
 import pyarrow as pa
 
-from firviz.checks.groups import RowGroup
 from firviz.checks.suspect_cell import SuspectCell, spelled
 from firviz.checks.time.episodes import RowEpisode
-from firviz.checks.words.rows import Description
-from firviz.checks.words.vocabulary import categories
+from firviz.checks.words.marks import NUMBER, OwnMarks
 from firviz.model.analysis import Rows, cell_texts
 from firviz.tables import Column, Spelling, Table, Value
 from firviz.tables.notes import read_as_durations
 from firviz.tables.spelling import as_percent
-
-# No part of a word, a date or a time.
-_NUMBER = r"(?<![\w.,:/])-?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:e[-+]\d+)?(?!\w|[.,:/]\d)"
-_OTHER_MARKS = str.maketrans(".,", ",.")
 
 
 def shown_texts(column: Column, rows: Rows) -> list[str]:
@@ -39,6 +33,7 @@ class OwnSpelling:
 
     def __init__(self, table: Table) -> None:
         self._table, self._has_commas = table, table.dialect.decimal == "comma"
+        self.marks = OwnMarks(table)
         self._of = cache(lambda name: Spelling.of(table.column(name), table.dialect))
 
     def is_special(self, name: str | None) -> bool:
@@ -81,28 +76,6 @@ class OwnSpelling:
             hint = self._in_text(hint, name)
         return replace(cell, facts=facts, hint=hint)
 
-    def marks(self, text: str, *names: str) -> str:
-        """Give the numbers in some words the file's marks. The `names` in them stay as they are."""
-        if not self._has_commas:
-            return text
-        kept = [rf"(?<![\w.,]){re.escape(name)}(?![.,]?\d)" for name in names if name]
-
-        def respelled(found: re.Match[str]) -> str:
-            is_ours = found["figure"] and found[0] not in self._levels
-            return found[0].translate(_OTHER_MARKS) if is_ours else found[0]
-
-        return re.sub("|".join([*kept, self._figures.pattern]), respelled, text)
-
-    def description(self, words: Description) -> Description:
-        """Respell what is said of a selection."""
-        sentences = tuple(self.marks(each, words.name) for each in words.sentences)
-        return replace(words, sentences=sentences, typical=self.marks(words.typical))
-
-    def group(self, group: RowGroup) -> RowGroup:
-        where = f"is {group.stratum}" * bool(group.stratum)
-        description = self.marks(group.description, group.name, where)
-        return replace(group, description=description, typical=self.marks(group.typical))
-
     def episode(self, episode: RowEpisode) -> RowEpisode:
         return replace(episode, moves=tuple(map(self.marks, episode.moves)))
 
@@ -120,14 +93,9 @@ class OwnSpelling:
             )
             if name := column or next(named, None) or next(first, None):
                 return self.value(float(figure.replace(",", "")), name)
-            return figure.translate(_OTHER_MARKS) if self._has_commas else figure
+            return self._table.dialect.figure(figure)
 
-        return self._figures.sub(respelled, text)
-
-    @cached_property
-    def _levels(self) -> set[str]:
-        """The names of categories, such as 0,125, which are already as the file has them."""
-        return {name for levels in categories(self._table).values() for name in levels.names}
+        return self.marks.figures.sub(respelled, text)
 
     @cached_property
     def _scaled(self) -> list[str]:
@@ -141,13 +109,6 @@ class OwnSpelling:
         stored = [column.name for column in columns if pa.types.is_duration(column.cells.type)]
         return stored + read_as_durations(self._table.notes)
 
-    @cached_property
-    def _figures(self) -> re.Pattern[str]:
-        """Matches numbers, and passes over quotations, counts and the names of columns."""
-        names = (name for name in self._table.names if re.search(r"\d[.,]\d", name))
-        kept = (rf"{re.escape(name)}(?!\d)" for name in sorted(names, key=len, reverse=True))
-        return re.compile("|".join(["“[^”]*”", r"run of \d+", *kept, f"(?P<figure>{_NUMBER})"]))
-
 
 def _is_retyped(cell: SuspectCell) -> bool:
     """Whether a hint would write another number in the cell itself, and change no other."""
@@ -155,6 +116,6 @@ def _is_retyped(cell: SuspectCell) -> bool:
 
 
 def _is_figure_of(word: str, value: Value) -> bool:
-    if not (isinstance(value, float) and re.fullmatch(_NUMBER, word)):
+    if not (isinstance(value, float) and re.fullmatch(NUMBER, word)):
         return False
     return math.isclose(float(word.replace(",", "")), value, rel_tol=1e-5)

@@ -40,6 +40,15 @@ class Dialect:
     kind: str = TABLE
     measured: str = "gene"  # what counts are of
 
+    @property
+    def marks(self) -> str:
+        """The decimal mark and the thousands mark to show numbers with, as plotly takes them."""
+        return ",." if self.decimal == "comma" else ".,"
+
+    def figure(self, number: str) -> str:
+        """Respell a number that Python has formatted with those marks."""
+        return number.translate(str.maketrans(".,", self.marks))
+
 
 @dataclass(frozen=True)
 class Opening:

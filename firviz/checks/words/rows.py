@@ -19,6 +19,7 @@ from fir_core.checks.groups.description import (
 from fir_core.methods.table import METHODS
 from fir_core.numerics.rows import at_most
 from firviz.checks.words import vocabulary
+from firviz.checks.words.marks import OwnMarks
 from firviz.model.analysis import Analysis, Rows
 from firviz.model.levels import Levels
 from firviz.model.spectrum import as_spectrum
@@ -81,8 +82,12 @@ def describe(
     """Describe some rows of the table. Unless they were `found` as a group, allow for chance.
 
     The `plotted` columns, on whose axes the rows were chosen, come first wherever they tell.
+    Numbers have the file's decimal mark.
     """
-    return _Describer(analysis, rows, found, plotted).description()
+    words = _Describer(analysis, rows, found, plotted).description()
+    marks, names = OwnMarks(analysis.table), (words.name, found.where.strip() if found else "")
+    sentences = tuple(marks(each, *names) for each in words.sentences)
+    return replace(words, sentences=sentences, gist=marks(words.gist), typical=marks(words.typical))
 
 
 class _Describer:

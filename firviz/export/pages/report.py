@@ -24,7 +24,6 @@ from firviz.figures.timeline import timeline_of
 from firviz.model.analysis import Analysis, Rows
 from firviz.result import Answer
 from firviz.result.changes import changes_of
-from firviz.result.own_spelling import OwnSpelling
 from firviz.review import DECISIONS
 from firviz.wording import counted, listed
 
@@ -99,7 +98,7 @@ def _captions(pictured: Analysis, view: Explored) -> Iterator[str]:
         )
     if len(rows := picked[shown[picked]]):
         words = describe(analysis, rows, plotted=view.scatter.columns_in(analysis))
-        yield f"Selected: {OwnSpelling(analysis.table).description(words)}"
+        yield f"Selected: {words}"
 
 
 def _on_the_methods(answer: Answer) -> dict[str, object]:

@@ -13,7 +13,6 @@ from firviz.model.analysis import Analysis, Rows
 from firviz.model.spectrum import as_spectrum
 from firviz.result.correlations import correlations
 from firviz.result.distributions import bins_of
-from firviz.result.own_spelling import OwnSpelling
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import downloads, selection
@@ -108,8 +107,7 @@ def register(app: Dash, context: Context) -> None:
         shown, n = vocabulary.rows_on_show(analysis), analysis.table.n_rows
         selected = selection.decode(body.get("selection"), n)
         rows = selected[shown[selected]]
-        respelled = OwnSpelling(analysis.table).description
-        words = respelled(describe(analysis, rows, plotted=plotted)) if len(rows) else None
+        words = describe(analysis, rows, plotted=plotted) if len(rows) else None
         sentences = list(words.sentences) if words else []
         if unseen := len(selected) - len(rows):
             sentences.append(f"Selected, but not in this plot: {unseen:,}.")

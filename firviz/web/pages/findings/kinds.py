@@ -111,12 +111,12 @@ def _steps(analysis: Analysis) -> Record:
     ends, noun = sorted(preprocessing.positions[[0, -1]].tolist()), analysis.table.dialect.measured
     return {
         "taken": [
-            {"name": each.name, "numbers": each.numbers, "words": each.words.replace("gene", noun)}
+            {"name": each.name, "numbers": each.numbers, "words": each.words(noun)}
             for each in preprocessing.operations
         ],
         "known": {
             name: {
-                "title": each.title.replace("gene", noun),
+                "title": each.title.format(noun=noun),
                 "parameters": list(map(asdict, each.parameters)),
                 "start": ends if name == "range" else [one.default for one in each.parameters],
                 "offered": each.of_counts == is_counts,
