@@ -3,9 +3,16 @@
 const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const SHORT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
 
+let ownMarks = ".,";
+
+/** Sets the decimal mark and the thousands mark of the table whose run is on show. */
+export const useMarks = (marks) => (ownMarks = marks);
+/** Respells a number that has a decimal point. */
+export const figure = (text, marks = ownMarks) => text.replace(/[.,]/g, (mark) => marks[mark === "." ? 0 : 1]);
+
 export const whole = (value) => WHOLE.format(value);
 export const short = (value) =>
-  (Math.abs(value) >= 1e7 ? value.toExponential(1) : SHORT.format(value)).replace("-", "−");
+  figure(Math.abs(value) >= 1e7 ? value.toExponential(1) : SHORT.format(value)).replace("-", "−");
 export const percent = (share) => `${Math.round(100 * share)}%`;
 export const counted = (number, one, many = `${one}s`) => `${whole(number)} ${number === 1 ? one : many}`;
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from firviz.figures.style import FONT, GRID, INK, MUTED
+from firviz.tables import Table
 
 Figure = dict[str, Any]
 
@@ -72,6 +73,12 @@ def layout(xaxis: dict[str, Any], yaxis: dict[str, Any], **options: Any) -> dict
         "dragmode": False,
         **options,
     }
+
+
+def with_marks_of(table: Table, figure: Figure) -> Figure:
+    """Have plotly write a figure's numbers with the file's decimal mark."""
+    figure["layout"]["separators"] = table.dialect.marks
+    return figure
 
 
 def key_above() -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from firviz.errors import UserError
-from firviz.figures.base import Figure, titled
+from firviz.figures.base import Figure, titled, with_marks_of
 from firviz.figures.biplot import level_name, paper_figure
 from firviz.figures.cell_map import cell_map_figure
 from firviz.figures.colouring import BY_KIND, colouring, recoloured
@@ -55,11 +55,12 @@ def named_figure(analysis: Analysis, name: str, display: Display = Display()) ->
     if plot in METHOD_PLOTS:
         return method_figure(analysis, method or analysis.lead_method, plot, display)
     if plot in OVERVIEW:
-        return OVERVIEW[plot].draw(analysis, replace(display, method=method or display.method))
+        display = replace(display, method=method or display.method)
+        return with_marks_of(analysis.table, OVERVIEW[plot].draw(analysis, display))
     if plot == "spectrum":
-        return worst_spectrum_figure(analysis)
+        return with_marks_of(analysis.table, worst_spectrum_figure(analysis))
     if plot == "validation":
-        return validation_figure(analysis)
+        return with_marks_of(analysis.table, validation_figure(analysis))
     others = ("validation", "spectrum", "timeline", *plots_of(analysis))
     names = ", ".join(
         [*SCATTERS, *METHOD_PLOTS, *OVERVIEW, *others, *(f"{k}-1" for k in _FINDINGS)]

@@ -138,7 +138,7 @@ def rows_figure(
             images=images,
             margin={"l": 48, "r": 8, "t": 8, "b": 38},
             meta={"partial": bool(is_partial)},
-            separators=",." if analysis.table.dialect.decimal == "comma" else ".,",
+            separators=analysis.table.dialect.marks,
         ),
     }
     return figure, drawn[in_view[drawn]]

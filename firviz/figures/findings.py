@@ -24,6 +24,7 @@ from firviz.figures.base import (
     packed,
     shortened,
     translucent,
+    with_marks_of,
 )
 from firviz.figures.kinds.overlay import residual_figure, spike_figure
 from firviz.figures.kinds.samples import sample_figure
@@ -119,8 +120,7 @@ def card_figure(findings: Findings, cell: SuspectCell, *alike: SuspectCell) -> F
 
 def _as_in(table: Table, figure: Figure, across: str | None, up: str | None) -> Figure:
     """Give a plot of two columns the decimal commas and percentages that its card has."""
-    if table.dialect.decimal == "comma":
-        figure["layout"]["separators"] = ",."
+    with_marks_of(table, figure)
     for side, name in (("x", across), ("y", up)):
         if name and table.has(name) and table.column(name).is_percent:
             figure["layout"][f"{side}axis"]["tickformat"] = ".4~%"
@@ -180,7 +180,7 @@ def group_figure(analysis: Analysis, group: RowGroup) -> Figure:
     stratum = analysis.part_with(group.rows[0])
     assert stratum
     if own := _of_its_kind(stratum, group.rows, _GROUP):
-        return own
+        return with_marks_of(analysis.table, own)
     judged = stratum.rows[stratum.analysis.rows.judged]
     others = at_most(judged[~np.isin(judged, group.rows)], 2 * MOST_PEERS)
     first, second, *_ = (*(group.columns or analysis.columns), None)
@@ -189,7 +189,7 @@ def group_figure(analysis: Analysis, group: RowGroup) -> Figure:
         _in_plane(_OTHER, analysis.table, plane, others),
         _in_plane(_GROUP, analysis.table, plane, at_most(group.rows, MOST_PEERS), 7),
     ]
-    return _scatter(points, second or _ROW, first)
+    return with_marks_of(analysis.table, _scatter(points, second or _ROW, first))
 
 
 def _of_its_kind(stratum: Stratum, rows: Rows, mark: Mark) -> Figure | None:
@@ -208,7 +208,7 @@ def _whole_row(analysis: Analysis, row: Rows) -> Figure | None:
     if not (stratum and analysis.rows.judged[row[0]]):
         return None
     if own := _of_its_kind(stratum, row, _SUSPECT):
-        return own
+        return with_marks_of(analysis.table, own)
     others = np.setdiff1d(at_most(stratum.rows[stratum.analysis.rows.judged], MOST_PEERS), row)
     severity = analysis.lead.result.severity
     points = [

@@ -126,7 +126,9 @@ def _scale(analysis: Analysis, scatter: Scatter, method: str, axis: Axis, side: 
     middle = reach = 0.0
     if isinstance(axis, int):
         kind, log, positions = whose(analysis, scatter), False, result.scores[:, axis]
-        title = f"{kind[0].upper()}{kind[1:]} {component_title(result, axis)}"
+        title = (
+            f"{kind[0].upper()}{kind[1:]} {component_title(result, axis, analysis.table.dialect)}"
+        )
         middle, reach = middle_and_reach(analysis, scatter, axis)
     else:
         variable, title = Variable.of(analysis, axis), escape(shortened(axis.name, 60))

@@ -9,6 +9,7 @@ from fir_core.arrays import Floats, Mask
 from fir_core.numerics import special
 from firviz.figures.cloud import Cloud, Range, Scale
 from firviz.model import Analysis
+from firviz.tables.table import Dialect
 
 CLASSICAL = "cpca"
 # A row further out than this many standard deviations is drawn on the edge, or it would
@@ -58,9 +59,10 @@ def edge_note(rows: Mask, *scales: Scale) -> dict[str, str]:
     return {"bottom right": f"{count:,} further out, on the edge"} if count else {}
 
 
-def component_title(result: PCAResult, j: int) -> str:
+def component_title(result: PCAResult, j: int, dialect: Dialect) -> str:
     share = result.explained[j]
-    return f"PC{j + 1} ({share:.{0 if 0.02 < share < 0.98 else 1}%} of the variance)"
+    percent = dialect.figure(f"{share:.{0 if 0.02 < share < 0.98 else 1}%}")
+    return f"PC{j + 1} ({percent} of the variance)"
 
 
 def bulk_range(values: Floats, regular: Floats, whole: Range) -> Range:
@@ -101,7 +103,8 @@ def _component(
     held = (scores < low) | (scores > high)
     edges = np.where(scores < low, low - 0.6 * margin, high + 0.6 * margin)
     positions = np.where(held, edges, scores)
-    return Scale(component_title(result, j), positions, (low - margin, high + margin), held=held)
+    title = component_title(result, j, analysis.table.dialect)
+    return Scale(title, positions, (low - margin, high + margin), held=held)
 
 
 def _is_squeezed(analysis: Analysis, j: int) -> bool:

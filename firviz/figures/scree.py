@@ -78,7 +78,7 @@ def scree_figure(analysis: Analysis) -> Figure:
         "data": traces,
         "layout": layout(
             axis(
-                f"Component (shaded: in use, with {held:g}%)",
+                f"Component (shaded: in use, with {analysis.table.dialect.figure(f'{held:g}')}%)",
                 range=[0.5, shown + 0.5],
                 dtick=1 + shown // 14,
             ),

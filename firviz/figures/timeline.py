@@ -100,6 +100,7 @@ def timeline_figure(
             shapes=shapes,
             annotations=labels,
             hovermode="x",
+            separators=findings.analysis.table.dialect.marks,
             hoversubplots="axis",
             margin={"l": 46, "r": 10, "t": 38, "b": 40},
         ),

@@ -1,16 +1,16 @@
 /* The correlations as a triangle. Each name stands on the diagonal, for its row and for its column. */
 
 import { el, find, findAll, on, setText } from "../dom.js";
-import { counted } from "../wording.js";
+import { counted, figure } from "../wording.js";
 
 const MOST_LISTED = 5;
 const MOST_WITH_FIGURES = 12;
 const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
 
-const spell = (value) => value.toFixed(2).replace("-0.00", "0.00").replace("-", "−");
+const spell = (value, marks) => figure(value.toFixed(2).replace("-0.00", "0.00").replace("-", "−"), marks);
 
-function pairWords({ names, robust, classical }, i, j) {
-  return `${names[j]} and ${names[i]}: ${spell(robust[i][j])}${classical ? `, classical ${spell(classical[i][j])}` : ""}`;
+function pairWords({ names, robust, classical, marks }, i, j) {
+  return `${names[j]} and ${names[i]}: ${spell(robust[i][j], marks)}${classical ? `, classical ${spell(classical[i][j], marks)}` : ""}`;
 }
 
 const pairData = ({ names }, i, j) => ({ type: "button", "data-x": names[j], "data-y": names[i] });
@@ -18,7 +18,7 @@ const pairData = ({ names }, i, j) => ({ type: "button", "data-x": names[j], "da
 function cell(found, i, j) {
   const value = found.robust[i][j];
   const attributes = { ...pairData(found, i, j), "data-at": `${i} ${j}`, "aria-label": pairWords(found, i, j), tabindex: i > 1 ? -1 : 0 };
-  const button = el("button.pair", attributes, found.names.length <= MOST_WITH_FIGURES && spell(value).replace("0.", "."));
+  const button = el("button.pair", attributes, found.names.length <= MOST_WITH_FIGURES && spell(value, found.marks).replace(/0(?=[.,])/, ""));
   button.classList.toggle("negative", value < 0);
   button.classList.toggle("differs", found.differs[i][j]);
   button.style.setProperty("--strength", `${Math.round(100 * Math.abs(value))}%`);
@@ -32,7 +32,7 @@ function table(found, title, pairs, size, matrices) {
     .slice(0, MOST_LISTED)
     .map(([i, j]) => {
       const name = el("button.named", pairData(found, i, j), `${found.names[j]} and ${found.names[i]}`);
-      return el("tr", {}, el("td", {}, name), Object.values(matrices).map((matrix) => el("td", {}, spell(matrix[i][j]))));
+      return el("tr", {}, el("td", {}, name), Object.values(matrices).map((matrix) => el("td", {}, spell(matrix[i][j], found.marks))));
     });
   const head = el("tr", {}, el("th", {}, title), Object.keys(matrices).map((name) => el("th", {}, name)));
   return el("table", {}, el("thead", {}, head), el("tbody", {}, rows));

@@ -1,5 +1,5 @@
 /* Predict, then see: at which beats a guess is asked for, and what is said of it. */
-import { counted, ordinal, short, whole } from "../wording.js";
+import { counted, figure, ordinal, short, whole } from "../wording.js";
 
 export const MOST_GUESSES = 5;
 
@@ -29,5 +29,5 @@ export function score(question, rows, dimensions) {
   const right = rows.filter((row) => getsIn(question, row)).length;
   const byChance = (rows.length * question.size) / question.among;
   const hidden = right < rows.length && dimensions > 2 ? ` FIR measures in ${dimensions} dimensions, and the pictures show two.` : "";
-  return `${whole(right)} of your ${counted(rows.length, "row")} got in; chance would give ${byChance.toFixed(1)}.${hidden}`;
+  return `${whole(right)} of your ${counted(rows.length, "row")} got in; chance would give ${figure(byChance.toFixed(1))}.${hidden}`;
 }

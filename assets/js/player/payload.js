@@ -77,6 +77,7 @@
  * @property {number} h
  * @property {number | null} apart  the share of rows in a second population, for which α was lowered
  * @property {number} unit
+ * @property {string} marks The table's decimal mark, and its thousands mark.
  * @property {Int32Array} rows The numbers of the rows shown, from 1.
  * @property {string[] | null} labels
  * @property {Uint8Array | null} known Which rows are known to be outliers.

@@ -1,5 +1,6 @@
 /* The player: three linked views of a run of FIR, moved beat by beat, all in the browser. */
 import { el } from "../dom.js";
+import { useMarks } from "../wording.js";
 import { BEATS, chapterOf } from "./captions.js";
 import { Controls, select } from "./controls.js";
 import { Follower } from "./follower.js";
@@ -59,6 +60,7 @@ export class Player {
 
   /** Shows another run: at the given place, or else as near as it can to the present one. */
   load(payload, place = this.story ? this.place() : {}) {
+    useMarks(payload.marks);
     this.story = readStory(payload);
     this.#hovered = null;
     this.controls.load(this.story);

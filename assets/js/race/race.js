@@ -7,7 +7,7 @@ import { LINES } from "../player/drawing/marks.js";
 import { unpack } from "../player/payload.js";
 import { Plane } from "../player/drawing/plane.js";
 import { View } from "../player/drawing/view.js";
-import { whole } from "../wording.js";
+import { useMarks, whole } from "../wording.js";
 import { Lanes } from "./lanes.js";
 import { laneCaption, marked, outcome, stateAt } from "./wording.js";
 
@@ -30,6 +30,7 @@ export class Race {
   load(payload, { step = null, of = null } = {}) {
     this.#stop();
     this.#ending = new AbortController();
+    useMarks(payload.marks);
     const race = (this.race = unpack(payload));
     const [across, up] = race.plane.map((index) => race.series[index]);
     this.plane = new Plane(across, up);

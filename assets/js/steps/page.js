@@ -6,6 +6,7 @@ import * as selection from "../review/selection.js";
 import { attempt } from "../shell/api.js";
 import * as link from "../shell/link.js";
 import { isStale, onReady } from "../shell/status.js";
+import { useMarks } from "../wording.js";
 import { copyLink, saveAnimation, writePlace } from "./sharing.js";
 
 function remember(place) {
@@ -23,6 +24,7 @@ export function start(root, signal) {
   const isRace = "race" in host.dataset;
   const player = isRace ? new Race(signal, remember) : new Player(signal, remember);
   let latest = 0;
+  signal.addEventListener("abort", () => useMarks(".,")); // the lessons draw the same axes
 
   async function load() {
     const turn = ++latest;

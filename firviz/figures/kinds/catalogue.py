@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from firviz.figures.base import Figure
+from firviz.figures.base import Figure, with_marks_of
 from firviz.figures.comparison import Display
 from firviz.figures.kinds import overlay, samples
 from firviz.model import Analysis
@@ -60,7 +60,7 @@ def kind_figure(
     analysis = findings.analysis
     plot = plots_of(analysis)[name]
     if isinstance(plot, PlotOfAll):
-        return plot.title, plot.draw(findings, display)
+        return plot.title, with_marks_of(analysis.table, plot.draw(findings, display))
     rows = selected[analysis.rows.judged[selected]]
     # A mislabelled sample may lead the list, and has no genes that set it apart.
     worst = (findings if analysis.table.traits.shows_cells else analysis.lead).worst_first
@@ -72,4 +72,4 @@ def kind_figure(
     if len(places) == 1:
         whose = analysis.labels(rows[inside])[0] or f"row {rows[inside][0] + 1}"
     title = plot.title.format(whose, measured=analysis.table.dialect.measured.capitalize())
-    return title, plot.draw(part.analysis, places)
+    return title, with_marks_of(analysis.table, plot.draw(part.analysis, places))

@@ -68,6 +68,7 @@ def player_payload(
             (n.facts["share"] for n in fir.notes if n.kind is second_population_found), None
         ),
         "unit": unit,
+        "marks": whole.table.dialect.marks,
         "rows": pack(numbers[shown]),
         "labels": labels if any(labels) else None,
         "known": pack(known[shown]) if known.any() else None,

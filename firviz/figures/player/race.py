@@ -53,6 +53,7 @@ def race_payload(whole: Analysis, known_outliers: Sequence[int] = ()) -> Record:
         "knownCount": int(known.sum()),
         "areKnown": bool(len(known_outliers)),
         "moments": moments,
+        "marks": analysis.table.dialect.marks,
         "methods": {method: METHODS[method].name for method in analysis.fits},
         "lanes": [_describe(lane, moments, known, places) for lane in lanes],
     }

@@ -1,5 +1,5 @@
 /* Scales from values to pixels, and round numbers to mark on them. */
-import { short, whole } from "../../wording.js";
+import { figure, short, whole } from "../../wording.js";
 import { clamp, indices } from "./geometry.js";
 
 /**
@@ -36,7 +36,7 @@ function tickText(value, step) {
     step >= 1e-5 && step < 1e6
       ? value.toFixed(decimals).replace(/\d+/, (integer) => whole(+integer))
       : value.toExponential(clamp(digits, 0, 15)).replace("e+", "e");
-  return text.replace(/^-/, "−");
+  return figure(text).replace(/^-/, "−");
 }
 
 function evenTicks({ range, offset = 0, unit = 1 }, wanted) {

@@ -170,7 +170,10 @@ def _columns(state: PageState, runs: np.ndarray | None) -> list[GridColumn]:
             return np.where(analysis.rows.judged[rows], values[rows], np.nan)
 
         def spelled(rows: Rows) -> list[str]:
-            return ["" if math.isnan(x) else pattern.format(x) for x in numbers(rows).tolist()]
+            figure = analysis.table.dialect.figure
+            return [
+                "" if math.isnan(x) else figure(pattern.format(x)) for x in numbers(rows).tolist()
+            ]
 
         return GridColumn(id, title, _listing(spelled), numbers, width)
 

@@ -6,6 +6,7 @@ from dash.exceptions import PreventUpdate
 
 from fir_core.judging.limits import KINDS
 from fir_core.methods.table import METHODS
+from firviz.figures.base import with_marks_of
 from firviz.figures.kinds.spectrum import spectrum_figure
 from firviz.figures.style import KIND_MARKS
 from firviz.model import Analysis
@@ -66,7 +67,8 @@ def register(app: Dash, context: Context) -> None:
             plot("spectrum", "Spectrum against the regular ones") if spectrum else cells,
         ]
         if spectrum:
-            content.append(figure_store("why", {"spectrum": spectrum_figure(spectrum, profile)}))
+            figure = with_marks_of(analysis.table, spectrum_figure(spectrum, profile))
+            content.append(figure_store("why", {"spectrum": figure}))
         return content, sentence if chosen.size else ""
 
 

@@ -136,7 +136,8 @@ def _title(analysis: Analysis, scatter: Scatter, drawn: Biplot) -> list[str]:
     axes, remarks = scatter.axes_in(analysis), []
     if len(components := list({axis for axis in axes if isinstance(axis, int)})) == 2:
         share = analysis.fit(scatter.method).result.explained[components].sum()
-        remarks.append(f"The two hold {min(share, 0.999):.{int(share > 0.98)}%} of the variance.")
+        percent = analysis.table.dialect.figure(f"{min(share, 0.999):.{int(share > 0.98)}%}")
+        remarks.append(f"The two hold {percent} of the variance.")
     judged, cloud = analysis.rows.judged, drawn.cloud
     placed = np.isfinite(cloud.x.positions) & np.isfinite(cloud.y.positions)
     if lacking := int((judged & ~placed).sum()):

@@ -94,6 +94,7 @@ def register(app: Dash, context: Context) -> None:
             "names": [analysis.columns[j] for j in found.columns],
             "robust": found.robust.round(2).tolist(),
             "classical": None if found.classical is None else found.classical.round(2).tolist(),
+            "marks": table.dialect.marks,
             "differs": found.differs.tolist(),
             "note": some * (len(found.columns) < p),
             "unfitted": f"Not in the fit, and so not here: {unfitted}." * bool(unfitted),

@@ -129,9 +129,9 @@ def _steps(analysis: Analysis) -> Record:
 
 def _on_components(analysis: Analysis) -> list[Record]:
     result = analysis.fit().result
-    share = min(int(1000 * result.explained.sum()), 999) / 10
+    share = analysis.table.dialect.figure(f"{min(int(1000 * result.explained.sum()), 999) / 10:g}")
     text = (
-        f"The fit has {counted(result.n_components, 'component')}, with {share:g}% of the variance."
+        f"The fit has {counted(result.n_components, 'component')}, with {share}% of the variance."
     )
     if analysis.model.origin:
         return [{"text": text}]

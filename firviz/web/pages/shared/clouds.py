@@ -90,7 +90,7 @@ def register(app: Dash, context: Context) -> None:
                 cells[each.name] = cell_texts(each, rows)[0]
             elif isinstance(each, int):
                 score = analysis.fit(scatter.method).result.scores[number - 1, each]
-                cells[f"PC{each + 1}"] = f"{score:.3g}"
+                cells[f"PC{each + 1}"] = analysis.table.dialect.figure(f"{score:.3g}")
         return {"name": analysis.names(rows)[0], "cells": list(cells.items())}
 
 
