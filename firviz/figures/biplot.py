@@ -35,7 +35,6 @@ Size = tuple[float, float]
 PAPER = (780, 620)  # pixels, without the legend
 _MOST_SIZES, _ALL_NAMED_UP_TO = 5, 40
 _MOST_LABELLED, _MOST_RINGED = 12, 5_000  # picked rows
-_MOST_STRIKING = 200  # flagged or picked rows that labels keep off
 _PIXELS_A_LABEL = 36_000  # of the plot's area, for arrows and for centres
 
 
@@ -74,14 +73,16 @@ def biplot(analysis: Analysis, scatter: Scatter, size: Size = PAPER) -> Biplot:
 
     rows = np.union1d(drawn[:100], at_most(drawn, 400))  # the worst lie alone, and are noticed
     is_striking = analysis.fits[cloud.method].result.flagged[drawn] | np.isin(drawn, scatter.picked)
-    striking = places_of(cloud, drawn[is_striking][:_MOST_STRIKING])
+    striking = places_of(cloud, drawn[is_striking])
     labeller = Labeller(cloud, scatter.window, places_of(cloud, rows), striking, frame)
     picked = drawn[np.isin(drawn, scatter.picked if len(scatter.picked) <= _MOST_LABELLED else ())]
     odd = _rows_to_name(analysis, cloud, scatter.window, drawn, picked)
     labeller.keep_clear(np.r_[centres.points, places_of(cloud, picked)], overlays.CENTRE)
     named = max(6, most - 2) if centres.texts else most  # which leaves room for the centres' names
     arrows = labeller.arrows(start, tips, named) if tips.texts else []
-    texts = labeller.beside(_named(analysis, cloud, picked), len(picked), 14, 30, weight=600)
+    texts = labeller.beside(
+        _named(analysis, cloud, picked), len(picked), 14, 30, len(picked), weight=600
+    )
     marks = labeller.centres(
         centres, len(scatter.levels or coloured.categories) <= overlays.MOST_CENTRES
     )

@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fir_core.arrays import Floats, Mask
-from fir_core.numerics.rows import at_most
 from firviz.figures.base import Figure, axis, escape, layout, packed, shortened, translucent
 from firviz.figures.colouring import GREY, Colouring
 from firviz.figures.density import density
-from firviz.figures.labels import MOST_LABELS, Room
-from firviz.figures.style import ACCENT, INK, MUTED
+from firviz.figures.style import INK, MUTED
 from firviz.model import Analysis
 from firviz.model.analysis import Rows
 
@@ -24,7 +22,6 @@ ALL_DRAWN_UP_TO = 100_000
 FEW_ROWS = 5_000  # beyond these, a page asks for a row's name when it is pointed at
 # The `meta` of the traces that pages paint on a canvas: the ground first, then the rest mixed.
 GROUND, ROWS = "ground", "rows"
-_MOST_KEPT_CLEAR = 200  # flagged rows that no label may cover; more than these are a crowd
 
 
 @dataclass(frozen=True)
@@ -77,30 +74,6 @@ def within_outline(cloud: Cloud, xs: Floats, ys: Floats) -> Mask:
             odd[level] ^= x[level] < x0 + (y[level] - y0) * (x1 - x0) / (y1 - y0)
     mask[rows] = odd
     return mask
-
-
-def cloud_figure(
-    analysis: Analysis,
-    cloud: Cloud,
-    coloured: Colouring,
-    window: Window | None = None,
-    all_named: bool = False,
-) -> Figure:
-    """Draw the rows with the cloud's limits, and label the worst."""
-    figure, drawn = rows_figure(analysis, cloud, coloured, window, all_named)
-    flagged = drawn[analysis.fits[cloud.method].result.flagged[drawn]]
-    worst, shown = flagged[: 2 * MOST_LABELS], (at_most(drawn, 2_000), flagged[:_MOST_KEPT_CLEAR])
-    rows, marks = (shares_of(cloud, window, places_of(cloud, each)) for each in shown)
-    room = Room(rows, marks, cloud.corners)
-    labels: list[Label] = []
-    for point, text in zip(places_of(cloud, worst), row_names(analysis, worst, 14), strict=True):
-        share = shares_of(cloud, window, point)
-        position = len(labels) < MOST_LABELS and room.place(share, text, must=not labels)
-        labels += [Label(point, text, position)] if position else []
-    dashed = {"color": ACCENT, "width": 1.2, "dash": "4px,3px"}
-    figure["data"] += [line_trace(cloud, each, dashed, meta="limit") for each in cloud.limits]
-    figure["data"].append(label_trace(cloud, labels, 4, size=10))
-    return figure
 
 
 def rows_figure(
@@ -183,13 +156,13 @@ def line_trace(cloud: Cloud, path: Any, line: Figure, **options: Any) -> Figure:
     return trace_at(cloud, *path, mode="lines", line={"simplify": False, **line}, **options)
 
 
-def label_trace(cloud: Cloud, labels: list[Label], mark: float, **font: Any) -> Figure:
-    """Write labels beside marks of this size, by which plotly sets the text off."""
+def label_trace(cloud: Cloud, labels: list[Label], **font: Any) -> Figure:
+    """Write each label at its point."""
     return trace_at(
         cloud,
         *np.array([label.point for label in labels]).reshape(-1, 2).T,
         mode="markers+text",
-        marker={"size": mark, "opacity": 0},
+        marker={"size": 0, "opacity": 0},
         text=[escape(label.text) for label in labels],
         textposition=[label.position for label in labels],
         textfont={"color": INK, **font},

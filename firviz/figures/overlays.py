@@ -1,4 +1,4 @@
-"""What Explore's plot draws over the rows: arrows, centres and ellipses, and their labels."""
+"""What a plot draws over its rows: labels, and in Explore arrows, centres and ellipses."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -33,7 +33,8 @@ _HALO = ", ".join(["0 0 2px white"] * 3 + ["0 0 4px white"] * 3)
 _MOST_ARROWS, _MOST_PEAKS, _LONGEST_NAME = 30, 8, 24
 _ALWAYS_NAMED = 6  # so many arrows; further ones, if they are not far shorter than the first
 _CHANCE = 4  # how far the median of n rows may stray, in standard deviations over the root of n
-_NARROW = 420  # pixels across a plot that gets smaller type and shorter names
+_NARROW, _SMALL = 420, 250  # pixels across the plots that get smaller type and shorter names
+_MOST_STRIKING = 2_000  # flagged or picked rows that labels keep off
 
 
 @dataclass(frozen=True)
@@ -60,20 +61,33 @@ class Labeller:
         frame: tuple[float, float],
     ) -> None:
         self._cloud, self._window, self._frame = cloud, window, np.array(frame)
-        self._font, self._longest = (11, 18) if frame[0] < _NARROW else (12, _LONGEST_NAME)
-        self._placer = Placer(self._frame, self._pixels(rows), self._pixels(striking))
+        self._font = 10 + (frame[0] >= _SMALL) + (frame[0] >= _NARROW)
+        self._longest = 18 if frame[0] < _NARROW else _LONGEST_NAME
+        striking = self._pixels(striking[:_MOST_STRIKING])
+        self._placer = Placer(self._frame, self._pixels(rows), striking)
+
+    def keep_off_corners(self) -> None:
+        for where, caption in self._cloud.corners.items():
+            half = text_size(caption, self._font, False) / 2
+            is_far = np.array(["right" in where, "top" in where])
+            self._placer.take(np.where(is_far, self._frame - half, half), half)
 
     def keep_clear(self, points: Floats, pixels: float) -> None:
         self._placer.keep_clear(self._pixels(points), pixels / 2)
 
     def beside(
-        self, named: Named, most: int, mark: float, reach: float = 0, **font: Any
+        self, named: Named, most: int, mark: float, reach: float = 0, needed: int = 0, **font: Any
     ) -> list[Figure]:
-        """Label marks of this size, from no further off than `reach`."""
+        """Label marks of this size, from no further off than `reach`.
+
+        A label is left out if it would hide a flagged row, except for the first few `needed` ones.
+        """
         found: list[tuple[str, Place]] = []
-        for point, text in zip(self._pixels(named.points), named.texts, strict=True):
-            text, size = self._fitted(text, "weight" in font)
-            if len(found) < most and (place := self._placer.place(point, size, mark / 2, reach)):
+        for i, point in enumerate(self._pixels(named.points)):
+            if len(found) == most:
+                break
+            text, size = self._fitted(named.texts[i], "weight" in font)
+            if place := self._placer.place(point, size, mark / 2, reach, may_hide=i < needed):
                 found.append((text, place))
         return self._written(found, font)
 
@@ -133,10 +147,11 @@ class Labeller:
 
     def _written(self, found: list[tuple[str, Place]], font: dict[str, Any]) -> list[Figure]:
         labels = [Label(self._position(at.anchor), text, at.position) for text, at in found]
-        traces = [label_trace(self._cloud, labels, 0, size=self._font, shadow=_HALO, **font)]
+        traces = [label_trace(self._cloud, labels, size=self._font, shadow=_HALO, **font)]
         if led := [(at.leader, at.anchor) for _, at in found if at.leader is not None]:
             path = _segments(*self._position(np.array(led)).swapaxes(0, 1))
-            line = {"color": INK, "width": 1.3, "dash": "3px,1.5px"}
+            width = 0.7 if self._frame[0] < _SMALL else 1.3
+            line = {"color": INK, "width": width, "dash": "3px,1.5px"}
             traces.insert(0, line_trace(self._cloud, path, line))
         return traces if labels else []
 

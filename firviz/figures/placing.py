@@ -16,7 +16,7 @@ _WAYS = np.c_[np.cos(_ANGLES), np.sin(_ANGLES)]
 _SIDES = np.sign(_WAYS) * (np.abs(_WAYS) > (0.2, 0.6))
 _ACROSS, _UP = ("center", "right", "left"), ("middle", "top", "bottom")
 # What a fault costs, as pixels of distance from the mark.
-_BACKWARDS, _ON_A_LINE, _MISLEADING, _ON_ROWS, _HIDING = 7, 34, 15, 4, 20
+_BACKWARDS, _ON_A_LINE, _MISLEADING, _ON_ROWS, _HIDING = 7, 34, 15, 4, 12
 
 
 class Place(NamedTuple):
@@ -42,6 +42,9 @@ class Placer:
         self._radii = np.r_[self._radii, np.full(len(marks), radius)]
         self._taken = np.r_[self._taken, np.stack([marks, np.full_like(marks, radius)], 1)]
 
+    def take(self, middle: Floats, half: Floats) -> None:
+        self._taken = np.r_[self._taken, [[middle, half]]]
+
     def avoid_line(self, start: Floats, end: Floats) -> None:
         count = int(min(np.hypot(*(end - start)) / 8, 80)) + 2
         self._lines = np.r_[self._lines, np.linspace(start, end, count)]
@@ -53,8 +56,12 @@ class Placer:
         radius: float,
         reach: float = 0,
         heading: Floats | None = None,
+        may_hide: bool = True,
     ) -> Place | None:
-        """Take the best free place within `reach` of a mark. An arrow's is on its `heading`."""
+        """Take the best free place within `reach` of a mark. An arrow's is on its `heading`.
+
+        It hides a striking row only if every place would, and it `may_hide`.
+        """
         if not ((point >= 0) & (point <= self._frame)).all():
             return None
         allowed = [step for step in _STEPS if step <= reach]
@@ -70,21 +77,24 @@ class Placer:
             large = self._marks[is_other & (self._radii > 5)]
             apart = np.linalg.norm((np.abs(middles[:, None] - large) - half).clip(min=0), axis=2)
             is_free &= (apart > np.minimum(radius + 4 + steps, 20)[:, None]).all(axis=1)
+        lines, rows, striking = (
+            each[(np.abs(each - point) < size + radius + reach + 4 + _MARK).all(axis=1)]
+            for each in (self._lines, self._rows, self._striking)
+        )
+        striking = striking[np.hypot(*(striking - point).T) > 1]  # any nearer look like its own
+        hidden = _meet(middles, striking, half + _MARK).sum(axis=1)
+        if not may_hide or (is_free & (hidden == 0)).any():
+            is_free &= hidden == 0
         if not is_free.any():
             return None
-        steps, ways, sides, anchors, middles = (
-            each[is_free] for each in (steps, ways, sides, anchors, middles)
+        steps, ways, sides, anchors, middles, hidden = (
+            each[is_free] for each in (steps, ways, sides, anchors, middles, hidden)
         )
         misleads = _meet(middles, self._marks[is_other], half + radius + 4).any(axis=1)
         costs = steps + _MISLEADING * misleads + 2.0 * sides.all(axis=1)
-        lines, rows = (
-            each[(np.abs(each - point) < size + radius + reach + 4).all(axis=1)]
-            for each in (self._lines, self._rows)
-        )
         costs += _ON_A_LINE * _meet(middles, lines, half).any(axis=1)
         costs += _ON_ROWS * np.log2(1 + _meet(middles, rows, half).sum(axis=1))
-        striking = self._striking[(self._striking != point).any(axis=1)]
-        costs += _HIDING * np.log2(1 + _meet(middles, striking, half + _MARK).sum(axis=1))
+        costs += _HIDING * hidden
         if heading is not None:
             costs += _BACKWARDS * (1 - ways @ heading)
         # A leader through another label would seem to be its own.
@@ -92,7 +102,9 @@ class Placer:
         crosses = _meet(stops, taken[:, 0], taken[:, 1]).any(axis=1).reshape(3, -1).sum(axis=0)
         costs += _ON_A_LINE * crosses * (steps > 0)
         best = costs.argmin()
-        self._taken = np.r_[self._taken, [[middles[best], half + 3 * _GAP]]]
+        if steps[best] and crosses[best] and not may_hide:
+            return None
+        self.take(middles[best], half + 3 * _GAP)
         leader = point + radius * ways[best] if steps[best] else None
         if leader is not None:
             self.avoid_line(leader, anchors[best])

@@ -9,13 +9,13 @@ from plotly.io.json import to_json_plotly
 
 from fir_core.methods.table import METHODS
 from firviz.figures.cell_map import cell_map_figure
-from firviz.figures.cloud import within_outline
+from firviz.figures.cloud import places_of, shares_of, within_outline
 from firviz.figures.colouring import BY_AGREEMENT, key
 from firviz.figures.comparison import METHOD_PLOTS, Display, cloud_of, method_figure
 from firviz.figures.density import density
 from firviz.figures.kinds.spectrum import spectrum_figure
-from firviz.figures.labels import Room
 from firviz.figures.loadings import loadings_figure
+from firviz.figures.placing import Placer, text_size
 from firviz.figures.scree import scree_figure
 from firviz.model.spectrum import as_spectrum
 from firviz.result.explanation import Profile
@@ -186,9 +186,32 @@ def test_a_log_axis_of_under_one_power_of_ten_has_ticks_at_its_low_end():
 
 
 def test_a_label_takes_the_side_with_no_flagged_row_or_is_left_out():
-    point, aside = np.array([0.5, 0.5]), np.array([[0.06, 0], [0, 0.05], [0, -0.05], [-0.06, 0]])
+    frame, point, size = np.array([200.0, 200]), np.array([100.0, 100]), np.array([40.0, 12])
+    aside = np.array([[12, 0], [0, 10], [0, -10], [-12, 0]])
     crowd = np.tile(point + aside[3], (20, 1))
-    assert Room(crowd, point + aside[:3], {}).place(point, "Veyron").endswith("left")
-    ring = 0.05 * np.array(list(itertools.product((-1, 0, 1), repeat=2)))
-    assert Room(crowd, point + ring, {}).place(point, "Veyron") is None
-    assert Room(crowd, point + ring, {}).place(point, "Veyron", must=True)
+    assert Placer(frame, crowd, point + aside[:3]).place(point, size, 2).position.endswith("left")
+    ring = point + 10 * np.array(list(itertools.product((-1, 0, 1), repeat=2)))
+    assert Placer(frame, crowd, ring).place(point, size, 2, may_hide=False) is None
+    assert Placer(frame, crowd, ring).place(point, size, 2)
+    assert Placer(frame, crowd, ring).place(point, size, 2, 16).leader is not None
+
+
+@pytest.mark.parametrize("plot", METHOD_PLOTS)
+@pytest.mark.parametrize("frame", [(205, 185), (275, 195), (900, 600)])
+def test_no_name_of_a_car_covers_a_flagged_one(plot, frame):
+    cars = sample_analysis("topgear")
+    figure, cloud = (
+        method_figure(cars, "fir", plot, Display()),
+        cloud_of(cars, "fir", plot, Display()),
+    )
+    flagged = shares_of(cloud, None, places_of(cloud, np.flatnonzero(cars.flagged))) * frame
+    names = figure["data"][-1]
+    anchors = np.column_stack([numbers(names[side]) for side in "xy"])
+    anchors = shares_of(cloud, None, np.log10(anchors) if cloud.x.log else anchors) * frame
+    assert len(anchors) >= 4
+    for anchor, text, position in zip(anchors, names["text"], names["textposition"], strict=True):
+        half = text_size(text, 10, False) / 2
+        side = [
+            (a in position) - (b in position) for a, b in (("right", "left"), ("top", "bottom"))
+        ]
+        assert not (np.abs(flagged - anchor - side * half) < half + 1).all(axis=1).any(), text
