@@ -10,7 +10,7 @@ export const useMarks = (marks) => (ownMarks = marks);
 /** Respells a number that has a decimal point. */
 export const figure = (text, marks = ownMarks) => text.replace(/[.,]/g, (mark) => marks[mark === "." ? 0 : 1]);
 
-export const whole = (value) => WHOLE.format(value);
+export const whole = (value) => figure(WHOLE.format(value));
 export const short = (value) =>
   figure(Math.abs(value) >= 1e7 ? value.toExponential(1) : SHORT.format(value)).replace("-", "−");
 export const percent = (share) => `${Math.round(100 * share)}%`;

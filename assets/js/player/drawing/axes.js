@@ -1,5 +1,5 @@
 /* Scales from values to pixels, and round numbers to mark on them. */
-import { figure, short, whole } from "../../wording.js";
+import { figure, short } from "../../wording.js";
 import { clamp, indices } from "./geometry.js";
 
 /**
@@ -34,7 +34,7 @@ function tickText(value, step) {
   const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
   const text =
     step >= 1e-5 && step < 1e6
-      ? value.toFixed(decimals).replace(/\d+/, (integer) => whole(+integer))
+      ? value.toFixed(decimals).replace(/\d+/, (integer) => Number(integer).toLocaleString("en-US"))
       : value.toExponential(clamp(digits, 0, 15)).replace("e+", "e");
   return figure(text).replace(/^-/, "−");
 }
