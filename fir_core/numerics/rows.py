@@ -112,11 +112,18 @@ def median(values: NDArray[Real], *, shuffle: bool = False) -> NDArray[Real]:
 
 def median_with_gaps(samples: Floats) -> Floats:
     """The median of each row's values that are not NaN; NaN if it has none."""
-    counts = samples.shape[1] - np.count_nonzero(np.isnan(samples), axis=1)
-    if counts.min() == samples.shape[1]:
+    if not np.isnan(samples).any():
         return median(samples)
-    ordered, rows = np.sort(samples, axis=1), np.arange(len(samples))  # NaN sorts last
-    return ordered[rows, (counts - 1) // 2] / 2 + ordered[rows, counts // 2] / 2
+    low, high = two_middles(samples, axis=1)
+    return low / 2 + high / 2
+
+
+def two_middles(values: Floats, axis: int) -> tuple[Floats, Floats]:
+    """The lower and the upper median along an axis, of the values that are not NaN."""
+    ordered = np.sort(values, axis=axis)  # NaN sorts last
+    counts = values.shape[axis] - np.count_nonzero(np.isnan(values), axis=axis, keepdims=True)
+    low, high = (np.take_along_axis(ordered, at, axis) for at in ((counts - 1) // 2, counts // 2))
+    return low.squeeze(axis), high.squeeze(axis)
 
 
 def representative(points: Floats, size: int) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fir_core.arrays import Floats, Indices
+from fir_core.numerics.rows import two_middles
 
 
 def sums_by(keys: Indices, values: Floats, size: int) -> Floats:
@@ -18,6 +19,5 @@ def means_by(keys: Indices, values: Floats, size: int) -> Floats:
 
 def middle(stack: Floats, tie: Floats | float = np.nan) -> Floats:
     """The median along the first axis, without NaNs. Between two middles, the nearest to `tie`."""
-    ordered, count = np.sort(stack, axis=0), np.sum(~np.isnan(stack), axis=0)[None]
-    low, high = (np.take_along_axis(ordered, i, 0)[0] for i in ((count - 1) // 2, count // 2))
+    low, high = two_middles(stack, axis=0)
     return np.where(np.isnan(tie), (low + high) / 2, np.clip(tie, low, high))

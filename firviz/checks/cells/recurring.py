@@ -12,11 +12,9 @@ from firviz.checks.suspect_cell import Fault, Peers, SuspectCell
 from firviz.checks.time.timeline import peers_of
 from firviz.model.analysis import Rows
 from firviz.tables import Table, Value
+from firviz.tables.values.codes import FEWEST_CELLS, others_if_far
 
 ONE_FAR_VALUE = Fault("number", "{column} is {value} where other rows have {expected}")
-
-_FEWEST = 3  # two may be the same slip
-_FEWEST_LEVELS = 10  # beside fewer values, nothing shows what is far
 
 
 def cells_of_one_far_value(fit: FitInputs, group: Rows) -> Iterator[SuspectCell]:
@@ -27,8 +25,7 @@ def cells_of_one_far_value(fit: FitInputs, group: Rows) -> Iterator[SuspectCell]
     middle = np.sort(own, axis=0)[len(own) // 2]
     for j in np.flatnonzero((np.mean(own == middle, axis=0) >= 0.9) & (middle != 0)):
         values, value = fit.numbers[:, j], float(middle[j])
-        others = values[(values != value) & ~np.isnan(values)]
-        if np.any(others / value > 1 / 3) or len(np.unique(others)) < _FEWEST_LEVELS:
+        if (others := others_if_far(value, values)) is None:
             continue
         low, usual, high = np.quantile(others, [0.025, 0.5, 0.975], method="nearest").tolist()
         peers, name = Peers(fit.once(peers_of).rows), fit.analysis.columns[j]
@@ -45,7 +42,7 @@ def with_recurring_hints(cells: Sequence[SuspectCell], table: Table) -> list[Sus
     hints: dict[tuple[str | None, Value], str] = {
         (name, value): Unknown(0, code=value).describe([name])
         for (name, value), count in counts.items()
-        if count >= _FEWEST and _stands_alone(value, count, table.column(name).values)
+        if count >= FEWEST_CELLS and _stands_alone(value, count, table.column(name).values)
     }
 
     def hinted(cell: SuspectCell) -> SuspectCell:

@@ -41,7 +41,7 @@ _NAMES_NEVER_NEGATIVE = _naming(
 _SHORTEST_RUN, _LEAST_SHARE = 5, 0.1  # of rows with a code that nothing else gives away
 _LONGEST_SCALE = 12
 _TOPS = (255, 1023, 4095, 16383)  # what a saturated converter gives, which is a reading
-_FEWEST_CELLS = 3  # of a code that is not customary; two may be the same slip
+FEWEST_CELLS = 3  # of a code that is not customary; two may be the same slip
 _FEWEST_LEVELS = 10  # beside fewer values, nothing shows what is far
 
 
@@ -117,7 +117,7 @@ def _own_codes(named: Mapping[str, np.ndarray]) -> list[float]:
     return [
         end
         for end, count in cells.most_common(5)
-        if count >= _FEWEST_CELLS
+        if count >= FEWEST_CELLS
         and _is_plainly_a_code(end, where_far(end), rows[end])
         and not any(_bears_out(each, rows[end], end) for each in some.values())
     ]
@@ -155,11 +155,17 @@ def _lone_ends(block: np.ndarray) -> list[list[float]]:
     return ends
 
 
+def others_if_far(end: float, values: np.ndarray) -> np.ndarray | None:
+    """Give a column's other values, if they vary and this one is three times as far from 0."""
+    if (values[values > end / 3 if end > 0 else values < end / 3] != end).any():
+        return None
+    others = values[(values != end) & ~np.isnan(values)]
+    return others if _is_varied(others) else None
+
+
 def _is_out_of_reach(end: float, values: np.ndarray) -> bool:
     """Whether neither a long tail nor a lost sign would explain a column's last value."""
-    if (values[values > end / 3 if end > 0 else values < end / 3] != end).any():
-        return False
-    if not _is_varied(others := values[(values != end) & ~np.isnan(values)]):
+    if (others := others_if_far(end, values)) is None:
         return False
     low, middle, high = _bulk(others)
     if end < 0 <= low:
