@@ -75,7 +75,7 @@ class SuspectCell:
         digit = (cell.high - cell.low) / 10
         if miss := abs(cell.value - cell.expected):
             digit = min(digit, miss / 3)
-        expected, low, high = (rounded(x, digit) for x in (cell.expected, cell.low, cell.high))
+        expected, low, high = [rounded(x, digit) for x in (cell.expected, cell.low, cell.high)]
         if not expected and cell.low > 0:  # an amount is not rounded to nothing
             expected, low = rounded(cell.expected, cell.expected), rounded(cell.low, cell.low)
         hint = cell.hint and cell.hint.for_column(names[cell.column])

@@ -1,4 +1,4 @@
-"""The quick ways to shape, rule out and blame cells give what the plain ways do."""
+"""The quick ways to shape, score and blame cells give what the plain ways do."""
 
 from itertools import combinations
 
@@ -8,6 +8,8 @@ import pytest
 from fir_core.checks.cells.blame import cells_to_blame
 from fir_core.checks.cells.impossible import CODES, Impossible, Impossibles
 from fir_core.checks.cells.law import ConditionalModel
+from fir_core.checks.cells.model import CellModel
+from fir_core.checks.cells.scores import log_p
 from fir_core.checks.cells.shapes import LOG, PLAIN, ROOT, Shape, Shapes
 
 
@@ -61,3 +63,26 @@ def test_all_columns_together_are_shaped_as_each_is():
     undone = Shapes(shapes).undo(shaped.T.ravel(), np.repeat(np.arange(4), len(values)))
     each = [shape.undo(own) for shape, own in zip(shapes, shaped.T, strict=True)]
     np.testing.assert_array_equal(undone, np.ravel(each))
+
+
+@pytest.mark.parametrize("p", [2, 5, 12])
+def test_scoring_only_the_suspects_loses_none(p):
+    rng = np.random.default_rng(p)
+    labels = rng.integers(3, size=(3000, 1))
+    X = 30 + rng.normal(size=(3000, 2)) @ rng.normal(size=(2, p)) + labels
+    X += rng.standard_t(4, X.shape) * rng.uniform(0.2, 2, p)
+    X[:, 0] = np.exp(X[:, 0] / 2 - 12)
+    model = CellModel.learn(X[:500], labels[:500])[0]
+    is_odd = rng.random(X.shape) < 0.1 / p
+    X[is_odd] *= rng.choice([0, -1, 1.2, 1.5, 10, np.nan], is_odd.sum())
+    labels[::7] = -1
+
+    every, some = model.score(X, labels), model.score_suspects(X, labels)
+
+    bounds = model.most_deviation(model.to_check(X, labels), model.levels.slots(labels))
+    assert (log_p(bounds) <= every.log_p + 1e-9).all()
+    listed = every.suspect()
+    assert (some.suspect() == listed).all() and listed.sum() > 100
+    assert (some.column == every.column)[listed].all()
+    np.testing.assert_allclose(some.log_p[listed], every.log_p[listed], rtol=1e-9)
+    assert np.mean(some.log_p == 0) > 0.5

@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 
+from firviz.checks.why.band import Band
 from firviz.checks.why.expected import examine
 from firviz.checks.why.reasons import oddities
 from firviz.model.spectrum import as_spectrum
@@ -139,3 +140,16 @@ def test_spectra_are_recognised_and_numbered_columns_are_not():
     assert as_spectrum(analyse(table_of(correlated(60, 40)), methods=["fir"])) is None
     named = table_from_array(correlated(80, 12), [str(1100 + 2 * j) for j in range(12)])
     assert as_spectrum(analyse(named, methods=["fir"])).axis_title == "Wavelength"
+
+
+def test_many_values_are_tidied_just_as_each_is():
+    rng = np.random.default_rng(0)
+    spans = np.array([0, 1e-30, 1e-9, 0.01, 1, 10, 37.3, 1000, 1e7, 1e200])
+    band = Band(np.zeros(len(spans)), spans / 2, spans)
+    drawn = rng.normal(size=600) * 10.0 ** rng.integers(-12, 14, 600)
+    measured = [float(f"{value:.{rng.integers(1, 10)}g}") for value in drawn]
+    halves = np.outer([12345678.5, -2.5, 1234567.5], 10.0 ** -np.arange(8)).ravel()
+    values = np.r_[drawn, measured, halves, 0, -0.0, 1e-320, 1e300, np.nextafter(1000, 0)]
+    for j in range(len(spans)):
+        tidied = band.tidy_all(np.full(len(values), j), values)
+        assert repr(tidied) == repr([band.tidy(j, value) for value in values.tolist()])

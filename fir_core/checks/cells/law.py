@@ -41,8 +41,12 @@ class Residuals:
     def widths(self, cells: tuple[Indices, Indices]) -> Floats:
         """Give these cells' spreads, widened where the rest of the row is unusual too."""
         others = self.others[cells[0]] + self.gaps[cells]
-        room = np.sqrt((DEGREES + self.rest[cells]) / (DEGREES + others))
-        return np.sqrt(self.variances[cells]) * np.minimum(room, _MOST_ROOM)
+        return np.sqrt(self.variances[cells]) * room(self.rest[cells], others)
+
+
+def room(rest: Floats, others: Floats | int) -> Floats:
+    """Give a cell's widening, from the squared distance of so many other cells."""
+    return np.minimum(np.sqrt((DEGREES + rest) / (DEGREES + others)), _MOST_ROOM)
 
 
 @dataclass(frozen=True, eq=False)

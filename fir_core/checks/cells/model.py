@@ -11,7 +11,7 @@ from fir_core.checks.cells.blame import cells_to_blame
 from fir_core.checks.cells.causes.implied import Implied, find_implied, without_implied
 from fir_core.checks.cells.circles import TURN, Circle, circles_in, unrolled
 from fir_core.checks.cells.columns import Columns
-from fir_core.checks.cells.law import DEGREES, ConditionalModel, Leverage, Residuals
+from fir_core.checks.cells.law import DEGREES, ConditionalModel, Leverage, Residuals, room
 from fir_core.checks.cells.learning import kept_by_fir, learn_law
 from fir_core.checks.cells.levels import Levels
 from fir_core.checks.cells.prediction import Prediction
@@ -29,6 +29,8 @@ _IMPLYING_ROWS, _MOST_IMPLIED_A_ROW = 50_000, 3
 _LEAST_WEIGHT = 0.25
 _USUAL = 2.0  # in a column's spreads
 _SECOND = 0.7  # the discount on a cell that stands out only once another is set aside
+_UNSETTLED = 2.0  # times the usual squared distance of the rest of a row
+_NEARLY = 1 - 1e-6  # leaves a bound room for rounding
 _BLOCK_CELLS, _BLOCK_ROWS = 240_000, 2000
 
 
@@ -161,6 +163,35 @@ class CellModel:
         list(threaded_map(of_block, spans(len(numbers), size, progress), len(numbers) > 4 * size))
         return scores
 
+    @one_blas_thread()
+    def score_suspects(self, numbers: Floats, categories: Indices) -> CellScores:
+        """Score only the rows that may be suspect, and give the others 0, in half the time."""
+        bounds = np.empty(len(numbers))
+        for span in spans(len(numbers), _BLOCK_CELLS // numbers.shape[1]):
+            block = self.to_check(numbers[span], categories[span])
+            bounds[span] = self.most_deviation(block, self.levels.slots(categories[span]))
+        rows = np.flatnonzero(bounds > _NEARLY * LIMIT)
+        found = self.score(numbers[rows], categories[rows])
+        scores = CellScores(np.zeros(len(numbers)), np.zeros(len(numbers), dtype=np.intp))
+        scores.log_p[rows], scores.column[rows] = found.log_p, found.column
+        return scores
+
+    def most_deviation(self, numbers: Floats, slots: Indices) -> Floats:
+        """Bound each row's deviation, by giving every miss its full weight.
+
+        The bound is infinite for a row with a gap, an impossible value, or a second wrong cell.
+        """
+        numbers, p, precision = np.asfortranarray(numbers), numbers.shape[1], self.law.precision
+        offsets = (self.columns.apply(numbers) - self.law.means(slots)).T
+        roots = np.sqrt(np.diag(precision))
+        errors = (precision / roots).T @ offsets  # in standard deviations
+        distances = np.einsum("j,ji,ji->i", roots, errors, offsets)
+        rest = np.maximum(distances - np.abs(errors, out=errors).max(axis=0) ** 2, 0)
+        errors /= self.scales[:, None] * allowance(p)
+        is_possible = ~self.columns.impossible(numbers).any(axis=1)
+        is_settled = rest < _NEARLY * _UNSETTLED * (DEGREES + p - 1)
+        return np.where(is_possible & is_settled, errors.max(axis=0) / room(rest, p - 1), np.inf)
+
     def worst(self, numbers: Floats, slots: Indices, leverage: Leverage | None = None) -> Worst:
         """Find each row's cell without which the rest of it is most usual."""
         numbers = np.asfortranarray(numbers)  # most of the work goes column by column
@@ -180,7 +211,7 @@ class CellModel:
         far = deviation[ruled_out]
         tamed = np.minimum(far, IMPOSSIBLE + np.log1p(far))
         deviation[ruled_out] = np.hypot(np.where(numbers[ruled_out, first], far, tamed), IMPOSSIBLE)
-        unsettled = residuals.rest[cells] > 2 * (DEGREES + residuals.others)
+        unsettled = residuals.rest[cells] > _UNSETTLED * (DEGREES + residuals.others)
         return Worst(np.where(residuals.gaps[cells], -1, column), deviation, unsettled)
 
     def wrong_together(self, numbers: Floats, slots: Indices) -> Mask:

@@ -151,6 +151,8 @@ def _all_cells(fit: FitInputs) -> tuple[CellModel, CellScores]:
 def _new_cells(fit: FitInputs) -> CellScores:
     cells = fit.learned(NUMBERS).cells
     assert cells
+    if fit.whole.overall and fit.whole.threshold <= THRESHOLD:  # a batch ranks no other rows
+        return cells.score_suspects(fit.numbers, fit.codes)
     return cells.score(fit.numbers, fit.codes)
 
 

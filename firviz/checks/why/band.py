@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fir_core.arrays import Floats
+from fir_core.arrays import Floats, Indices
 from firviz.checks.check import Learner
 from firviz.checks.inputs import FitInputs
 from firviz.model.analysis import Analysis, column_values
@@ -34,8 +34,24 @@ class Band:
             return float(value)
         return rounded(value, min(1.0, (self.high.item(j) - self.low.item(j)) / 1000))
 
+    @np.errstate(all="ignore")
+    def tidy_all(self, columns: Indices, values: Floats) -> list[float]:
+        """Tidy many values at once. Those that lie close to a decision go one at a time."""
+        factors = (10 ** -np.floor(np.log10(np.minimum(1, (self.high - self.low) / 1000))))[columns]
+        in_steps = values * factors
+        in_digits = values * 10 ** (6 - np.floor(np.log10(np.abs(values))))
+        is_clear = (factors < 1e20) & (np.abs(in_steps) < 1e12) & (_off_whole(in_steps) < 0.499)
+        tidied = np.rint(in_steps) / factors + 0.0
+        at = np.flatnonzero(~(is_clear & (_off_whole(in_digits) > 0.001)))
+        tidied[at] = list(map(self.tidy, columns[at].tolist(), values[at].tolist()))
+        return tidied.tolist()
+
     def spell(self, j: int, value: float) -> str:
         return number(self.tidy(j, value))
+
+
+def _off_whole(values: Floats) -> Floats:
+    return np.abs(values - np.rint(values))
 
 
 def regular_band(analysis: Analysis) -> Band:

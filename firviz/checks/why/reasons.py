@@ -91,20 +91,19 @@ class _Wording:
         # Where the other cells are far out too, they can suggest more than the column can hold.
         if marks[0] in self.room[j]:
             side = "higher" if surprise > 0 else "lower"
-            return f"{name} is {self._tidy(j, value)}, far {side} than the other columns suggest"
+            shown = self.spell(self.band.tidy(j, value), name)
+            return f"{name} is {shown}, far {side} than the other columns suggest"
         return estimate(name, value, marks).reason_by(self.spell)
-
-    def _tidy(self, j: int, value: float) -> str:
-        return self.spell(self.band.tidy(j, value), self.names[j])
 
     def _extreme_together(self, extremity: Floats, actual: Floats) -> list[str]:
         """Name the extreme cells of each row, the worst first."""
         furthest = np.argsort(-np.abs(extremity))[:, :_MOST_NAMED]
         extremity, actual = (np.take_along_axis(each, furthest, 1) for each in (extremity, actual))
         is_named = np.abs(extremity) >= 0.75 * np.abs(extremity[:, :1])
-        cells = zip(furthest[is_named].tolist(), actual[is_named].tolist(), strict=True)
+        names = [self.names[j] for j in furthest[is_named].tolist()]
+        values = map(self.spell, self.band.tidy_all(furthest[is_named], actual[is_named]), names)
         words = np.empty(furthest.shape, dtype=object)
-        words[is_named] = [f"{self.names[j]} ({self._tidy(j, value)})" for j, value in cells]
+        words[is_named] = [f"{name} ({value})" for name, value in zip(names, values, strict=True)]
         forms = map(_form_of_extremes, *(np.sign(extremity) * is_named).T.tolist())
         return list(map(str.format, forms, *words.T.tolist()))
 
