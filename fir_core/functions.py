@@ -9,7 +9,7 @@ from fir_core.arrays import Floats, Indices
 from fir_core.detector import check_judging, set_limits
 from fir_core.judging.result import PCAResult
 from fir_core.methods.depth import Depth
-from fir_core.methods.fir import with_depths
+from fir_core.methods.fir import completed
 from fir_core.methods.model import MethodFit, fit_model
 from fir_core.methods.options import FitOptions
 from fir_core.methods.table import METHODS
@@ -156,7 +156,7 @@ def _fit(X: ArrayLike, method: str, options: FitOptions, trace: bool = False) ->
 def estimate_of(model: MethodFit, prepared: Prepared) -> Estimate:
     model, raw = model.with_every_axis(prepared), classical_pca(prepared.values, model.subset)
     if trace := model.trace:
-        trace = with_depths(trace, trace.coordinates(prepared.values), model.options.seed)
+        trace = completed(trace, trace.coordinates(prepared.values), model.options.seed)
     return Estimate(
         subset=model.subset,
         raw_location=raw.mean,

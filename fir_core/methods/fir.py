@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import accumulate
 
 import numpy as np
 
@@ -32,32 +33,36 @@ def run_fir(points: Floats, rows: Indices, plan: Plan, progress: Progress) -> Ru
         points = points.take(rows, axis=0)
     depth = Depth.within(points, plan.seed, part(progress, 0, 0.05))
     chosen = depth.deepest(points, m, part(progress, 0.05, 0.3))
-    pool, from_outside = _Pool(points, h), 0
+    pool, from_outside = _Pool(points), 0
     ipca: PCA | None = None
     steps = []
     while True:
         batch = pool.select(chosen)
         ipca = ipca.updated(batch) if ipca else first_ipca(batch)  # step 3a
-        box = selection_box(ipca, pool.selected)
-        added = rows[chosen]
-        steps.append(Step(added, from_outside, ipca.mean, ipca.axes, ipca.singular_values, box))
+        steps.append(Step(rows[chosen], from_outside, ipca.mean, ipca.axes, ipca.singular_values))
         progress(0.3 + 0.7 * ipca.count / h)
         if ipca.count == h:
             return Run(rows, np.empty(0), tuple(steps))
-        chosen, from_outside = pool.nearest(ipca, box, min(m, h - ipca.count))
+        chosen, from_outside = pool.nearest(ipca, batch, min(m, h - ipca.count))
 
 
-def with_depths(trace: Trace, points: Floats, seed: int) -> Trace:
-    """Add every row's depth to a trace. FIR itself finds only the deepest, which is far less work.
+def completed(trace: Trace, points: Floats, seed: int) -> Trace:
+    """Add every row's depth and every step's box, most of which FIR itself can do without.
 
     `points` are all rows of the table, in the trace's coordinates.
     """
 
-    def measured(run: Run) -> Run:
+    def of_run(run: Run) -> Run:
         own = points.take(run.rows, axis=0)
-        return replace(run, depth=Depth.within(own, seed).of(own))
+        members = points.take(np.concatenate([step.added for step in run.steps]), axis=0)
+        counts = accumulate(len(step.added) for step in run.steps)
+        steps = (
+            replace(step, box=selection_box(step, members[:count]))
+            for step, count in zip(run.steps, counts, strict=True)
+        )
+        return Run(run.rows, Depth.within(own, seed).of(own), tuple(steps))
 
-    return replace(trace, runs=tuple(map(measured, trace.runs)))
+    return replace(trace, runs=tuple(map(of_run, trace.runs)))
 
 
 def final_ipca(run: Run) -> PCA:
@@ -71,15 +76,15 @@ def first_ipca(batch: Floats) -> PCA:
     return replace(first, axes=upright(first.axes))
 
 
-def selection_box(ipca: PCA, selected: Floats) -> Floats:
-    """Equation 3: H's range on the two leading axes, widened by half of it on each side."""
+def selection_box(ipca: PCA | Step, points: Floats, rows: Indices | None = None) -> Floats:
+    """Equation 3: these rows' range on the two leading axes, widened by half of it on each side."""
     leading = ipca.axes[:, :2].T
 
     def ends(_: slice, block: Floats) -> tuple[Floats, Floats]:
         scores = leading @ block.T
         return scores.min(axis=1), scores.max(axis=1)
 
-    lows, highs = zip(*each_block(ends, selected, least_rows=20_000), strict=True)
+    lows, highs = zip(*each_block(ends, points, rows, least_rows=5000), strict=True)
     low, high = reduce(np.minimum, lows), reduce(np.maximum, highs)
     margin = (high - low) / 2
     return np.array([low - margin, high + margin]) - leading @ ipca.mean
@@ -119,36 +124,37 @@ class _Pool:
     that spares most points their projection, and the rows chosen are the same.
     """
 
-    def __init__(self, points: Floats, h: int) -> None:
+    def __init__(self, points: Floats) -> None:
         self._points = points
-        self._members = np.empty((h, points.shape[1]))
-        self._count = 0
         self._bounds = np.zeros(len(points))  # on the root of the distance; infinite once in H
         self._bounded_under: PCA | None = None
 
-    @property
-    def selected(self) -> Floats:
-        return self._members[: self._count]
-
     def select(self, rows: Indices) -> Floats:
         """Move these rows to H, and return their points."""
-        batch = self._points.take(rows, axis=0)
-        self._members[self._count : self._count + len(rows)] = batch
-        self._count += len(rows)
         self._bounds[rows] = np.inf
-        return batch
+        return self._points.take(rows, axis=0)
 
-    def nearest(self, ipca: PCA, box: Floats, size: int) -> tuple[Indices, int]:
+    def nearest(self, ipca: PCA, last_batch: Floats, size: int) -> tuple[Indices, int]:
         """The rows to add next, and how many of them lie outside the box."""
-        if len(self._points) > _SCREEN_FROM_ROWS and ipca.rank == self._points.shape[1]:
+        screens = len(self._points) > _SCREEN_FROM_ROWS and ipca.rank == self._points.shape[1]
+        if screens:
+            self._follow(ipca)
+            # The last batch's box lies within H's. If it kept no near row out, nor would H's.
+            rows, furthest = self._screen(ipca, selection_box(ipca, last_batch), size)
+            if furthest < np.inf and np.count_nonzero(self._bounds <= furthest) == size:
+                return rows, 0
+        is_member = np.isinf(self._bounds)
+        box = selection_box(ipca, self._points, is_member.nonzero()[0])
+        if screens:
             rows, furthest = self._screen(ipca, box, size)
             if furthest < np.inf:
                 return rows, 0
-        rest = np.isfinite(self._bounds).nonzero()[0]
+        rest = (~is_member).nonzero()[0]
         chosen, from_outside = next_batch(*project(ipca, box, self._points, rest), size)
         return rest[chosen], from_outside
 
-    def _screen(self, ipca: PCA, box: Floats, size: int) -> tuple[Indices, float]:
+    def _follow(self, ipca: PCA) -> None:
+        """Loosen the bounds by as much as the IPCA has moved."""
         if earlier := self._bounded_under:
             scaler = ipca.axes / ipca.singular_values
             stretches = np.linalg.svdvals((earlier.axes * earlier.singular_values).T @ scaler)
@@ -156,6 +162,7 @@ class _Pool:
             self._bounds -= np.linalg.norm((ipca.mean - earlier.mean) @ scaler)
         self._bounded_under = ipca
 
+    def _screen(self, ipca: PCA, box: Floats, size: int) -> tuple[Indices, float]:
         def measure(rows: Indices) -> Floats:
             distances, inside = project(ipca, box, self._points, rows)
             self._bounds[rows] = roots = np.sqrt(distances)

@@ -1,6 +1,6 @@
 """The record of a FIR fit, from which any moment of it can be drawn."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +24,8 @@ class Step:
     mean: Floats  #: (d)
     axes: Floats  #: (d × r), r being the rank of H; signs follow the previous step's
     singular_values: Floats  #: (r)
-    box: Floats  #: (2 × min(r, 2)): lower, then upper bounds of the leading scores
+    #: (2 × min(r, 2)): lower, then upper bounds of the leading scores
+    box: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     def scores(self, points: Floats) -> Floats:
         """The points (m × d) in this step's IPCA space (m × r)."""

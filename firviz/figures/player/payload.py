@@ -7,7 +7,7 @@ import numpy as np
 
 from fir_core import PCAResult
 from fir_core.judging.limits import KINDS
-from fir_core.methods.fir import with_depths
+from fir_core.methods.fir import completed
 from fir_core.methods.trace import Trace
 from fir_core.notes import second_population_found
 from fir_core.numerics import special
@@ -41,7 +41,7 @@ def player_payload(
     known = np.isin(numbers, known_outliers) & prepared.judged
     unit = unit_for(np.sqrt(fir.bulk.variances[0]))
     points = blockwise(trace.coordinates, prepared.values)
-    trace = with_depths(trace, points, fir.options.seed)
+    trace = completed(trace, points, fir.options.seed)
     search = SearchPoints(points, shown, known, unit)
     most = min(MOST_ITERATIONS, _MOST_ROW_ITERATIONS // len(shown)) // len(trace.runs)
     total = sum(min(len(run.steps) - 1, most) for run in trace.runs)
