@@ -171,7 +171,7 @@ def estimate_of(model: MethodFit, prepared: Prepared) -> Estimate:
 
 
 def _complete(X: ArrayLike) -> Floats:
-    table = as_table(X)
+    table = np.ascontiguousarray(as_table(X))
     if np.isnan(table).any():
         raise ValueError("X must have no missing cells here.")
     return table

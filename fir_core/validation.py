@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,7 +30,8 @@ def as_table(X: ArrayLike) -> Floats:
             table = X.to_numpy(na_value=np.nan)
         if table.dtype.kind not in "biufO":
             raise TypeError(f"its type is {table.dtype}")
-        table = np.ascontiguousarray(table, dtype=np.float64)
+        order: Literal["F", "C"] = "F" if np.isfortran(table) else "C"  # so that nothing is copied
+        table = np.atleast_1d(np.asarray(table, dtype=np.float64, order=order))
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"X must be a table of real numbers: {error}") from None
     if np.ma.isMaskedArray(X):

@@ -64,7 +64,8 @@ def each_block(
 def _block(table: Floats, rows: Indices | None, span: slice) -> Floats:
     if rows is None or len(rows) == len(table):
         return table[span]
-    return table.take(rows[span], axis=0)
+    # `take` is the quicker, but would first copy the whole of a table that lies by columns.
+    return table.take(rows[span], axis=0) if table.flags.c_contiguous else table[rows[span]]
 
 
 def squared_norms(rows: NDArray[Real]) -> NDArray[Real]:
@@ -110,10 +111,10 @@ def median(values: NDArray[Real], *, shuffle: bool = False) -> NDArray[Real]:
     return upper.copy() if count % 2 else parted[..., : count // 2].max(axis=-1) / 2 + upper / 2
 
 
-def median_with_gaps(samples: Floats) -> Floats:
+def median_with_gaps(samples: Floats, *, shuffle: bool = False) -> Floats:
     """The median of each row's values that are not NaN; NaN if it has none."""
     if not np.isnan(samples).any():
-        return median(samples)
+        return median(samples, shuffle=shuffle)
     low, high = two_middles(samples, axis=1)
     return low / 2 + high / 2
 

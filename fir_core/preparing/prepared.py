@@ -68,7 +68,7 @@ def prepare(
     )
 
     offset, scale = column_units(table, rows, scaling, part(progress, 0.1, 0.4))
-    values = table if scaling == "none" else rescale(table, offset, scale)
+    values = np.ascontiguousarray(table) if scaling == "none" else rescale(table, offset, scale)
     fence = Clipper.around(values, rows)
     values, wild = fence.enclose(values, judged)
     noted += wild

@@ -155,7 +155,7 @@ class Preprocessing:
         kept = self.kept
         result = np.empty((len(table), len(kept)))
         for span in spans(len(table), _BLOCK_CELLS // table.shape[1]):
-            rows = self._whole(table[span])
+            rows = self._whole(np.ascontiguousarray(table[span]))
             for operation in self.operations:
                 rows = operation.apply(rows)
             result[span] = rows

@@ -33,8 +33,9 @@ def column_units(
 
 
 def _median_and_mad(columns: Floats) -> tuple[Floats, Floats]:
-    medians = median_with_gaps(columns)
-    mads = median_with_gaps(np.abs(columns - medians[:, None])) / QUARTILE
+    medians = median_with_gaps(columns, shuffle=True)
+    offsets = columns - medians[:, None]
+    mads = median_with_gaps(np.abs(offsets, out=offsets), shuffle=True) / QUARTILE
     for tied in np.flatnonzero(mads == 0):
         mads[tied] = fallback_scale(columns[tied][~np.isnan(columns[tied])])
     return medians, mads
@@ -53,12 +54,12 @@ def _mean_and_deviation(columns: Floats) -> tuple[Floats, Floats]:
 
 
 def rescale(table: Floats, offset: Floats, scale: Floats) -> Floats:
-    """A new array of (table − offset) / scale, with no infinity."""
+    """A new array of (table − offset) / scale, row by row, with no infinity."""
     values = np.empty(table.shape)
 
     def of_block(span: slice, block: Floats) -> None:
-        own = np.subtract(block, offset, out=values[span])
-        np.clip(np.divide(own, scale, out=own), -HUGE, HUGE, out=own)
+        own = block - offset
+        values[span] = np.clip(np.divide(own, scale, out=own), -HUGE, HUGE, out=own)
 
     with np.errstate(over="ignore"):
         each_block(of_block, table)

@@ -28,7 +28,7 @@ def without_copies(table: Floats, rows: Indices, progress: Progress) -> Indices:
 
 def fewest_distinct(table: Floats, rows: Indices) -> int:
     """Count the rows that the first few columns tell apart, which is often proof enough."""
-    return _count_distinct(fingerprints(table[:, :_TELLING].copy(), rows, silent))
+    return _count_distinct(fingerprints(np.asfortranarray(table[:, :_TELLING]), rows, silent))
 
 
 def has_few_values(table: Floats, rows: Indices) -> bool:

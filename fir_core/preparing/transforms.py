@@ -23,7 +23,7 @@ class Logs:
         return cls({j: log_shift(table[:, j]) for j in columns})
 
     def apply(self, table: Floats) -> Floats:
-        table = table.copy() if self.shifts else table
+        table = np.copy(table) if self.shifts else table
         for j, shift in self.shifts.items():
             # A new row may be negative where the fitted ones never were: it lands far out.
             table[:, j] = np.log(np.maximum(table[:, j] + shift, np.finfo(float).tiny))

@@ -215,6 +215,7 @@ class FitInputs(_Inputs):
         if analysis.inputs.steps:
             return analysis.values(np.arange(self.table.n_rows))
         numbers = self.table.matrix(analysis.columns)
+        numbers = np.copy(numbers) if self.stuck else numbers
         for rows, column in self.stuck:
             numbers[rows, column] = np.nan
         return numbers

@@ -1,7 +1,7 @@
 """Hold every cell of a file as text, before it is known where the table lies."""
 
 import datetime
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, IntEnum, auto
 from functools import cached_property
@@ -208,12 +208,31 @@ def stripped(cells: pa.Array) -> list[str]:
 def first_bytes(cells: pa.ChunkedArray) -> np.ndarray:
     """Return each text's first byte, or 0 if it is empty: a quick way to find odd cells."""
     found = [np.zeros(0, np.uint8)]
+    for starts, codes in _starts_and_bytes(cells):
+        found.append(codes.take(starts[:-1], mode="clip") * (starts[1:] > starts[:-1]))
+    return np.concatenate(found)
+
+
+def has_only_digits(cells: pa.ChunkedArray, mark: str) -> bool:
+    """Tell at a glance whether a column is text of only digits, signs and this decimal mark."""
+    if not pa.types.is_string(cells.type):
+        return False
+    between = [ord(each) for each in ",./" if each != mark]  # ASCII runs + , - . / 0 … 9
+    for starts, codes in _starts_and_bytes(cells):
+        own = codes[starts[0] : starts[-1]]
+        if own.min(initial=ord("0")) < ord("+") or own.max(initial=0) > ord("9"):
+            return False
+        if any((own == code).any() for code in between):
+            return False
+    return True
+
+
+def _starts_and_bytes(cells: pa.ChunkedArray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield each chunk's bytes, after the places where its texts start and the last one ends."""
     for chunk in filter(len, cells.chunks):
         _, offsets, content = chunk.buffers()
         starts = np.frombuffer(offsets, np.int32, len(chunk) + 1, 4 * chunk.offset)
-        codes = np.frombuffer(content or b"\0", np.uint8)
-        found.append(codes.take(starts[:-1], mode="clip") * (starts[1:] > starts[:-1]))
-    return np.concatenate(found)
+        yield starts, np.frombuffer(content or b"\0", np.uint8)
 
 
 def _is_blank(cells: pa.ChunkedArray) -> np.ndarray:

@@ -11,8 +11,6 @@ import numpy as np
 import pyarrow as pa
 
 from fir_core.notes import Note
-from fir_core.numerics.rows import spans
-from fir_core.numerics.threads import threaded_map
 from fir_core.preparing.resampling import resampled
 from firviz.errors import UserError
 from firviz.kinds import KINDS, TABLE, Kind
@@ -20,8 +18,6 @@ from firviz.settings.spelling import Extent
 from firviz.tables.formats.workbooks.sheet_formulas import SheetFormulas
 from firviz.tables.places import Places
 from firviz.tables.plan import ReadPlan
-
-_TILE_CELLS = 2**17
 
 
 @dataclass(frozen=True)
@@ -224,19 +220,23 @@ class Table:
         return Table(tuple(columns), self.dialect)
 
     def matrix(self, names: Sequence[str]) -> np.ndarray:
-        """Copy the named columns into a new n × p array, with NaN for gaps."""
+        """Give the named columns as a read-only n × p array, with NaN for gaps."""
         columns = [self.numbers(name) for name in names]
-        matrix = np.empty((self.n_rows, len(columns)))
-
-        def copy(tile: tuple[slice, slice]) -> None:
-            down, across = tile
-            matrix[tile] = np.array([column[down] for column in columns[across]]).T
-
-        # In tiles that fit the cache, which is several times quicker than `column_stack`.
-        tiles = (
-            (down, across)
-            for across in spans(len(columns), 256)
-            for down in spans(self.n_rows, _TILE_CELLS // len(columns[across]))
-        )
-        list(threaded_map(copy, tiles, matrix.size > 8 * _TILE_CELLS))
+        matrix = _stacked(columns).T if columns else np.empty((self.n_rows, 0))
+        matrix.flags.writeable = False
         return matrix
+
+
+def _stacked(rows: Sequence[np.ndarray]) -> np.ndarray:
+    """Make one array of these. Those that the reader laid side by side need no copy."""
+    whole = rows[0].base
+    if isinstance(whole, np.ndarray) and whole.ndim == 2 and whole.flags.c_contiguous:
+        first = (rows[0].ctypes.data - whole.ctypes.data) // whole.strides[0]
+        own = whole[first : first + len(rows)]
+        if [*map(_memory_of, own)] == [*map(_memory_of, rows)]:
+            return own
+    return np.array(rows)
+
+
+def _memory_of(values: np.ndarray) -> tuple[object, ...]:
+    return values.ctypes.data, values.shape, values.strides, values.dtype

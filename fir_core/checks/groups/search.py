@@ -1,6 +1,7 @@
 """The search among the flagged rows for those that belong together."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ SAMPLE_ROWS = 2001
 _COSINE = 0.7
 _MOST_HEAPS, _MOST_TRIES = 6, 16
 _SEED_ROWS = 300
+_LONG_FROM_ROWS = 50_000
 _HEAP = 4  # how many times as often as a regular row a heap of copies is repeated
 _LEAP = 1.5
 _TINY = 1e-9
@@ -55,6 +57,10 @@ class GroupSearch:
         self.lengths = np.maximum(np.sqrt(squared_norms(self.points)), _TINY)
         #: The rows that are evidence for a valley or against it. Copies count once.
         self.counted = rows.judged & (self.original == np.arange(len(numbers)))
+        self.is_regular = self.counted & ~flagged
+        #: For each flagged row, the one among them that stands for its copies, or else itself.
+        originals = self.original[self.flagged]
+        self.twins = self.flagged.searchsorted(np.where(flagged[originals], originals, self.flagged))
         sample = at_most(np.flatnonzero(rows.judged), SAMPLE_ROWS)
         regular = sample[~flagged[sample]]
         self.usual_repeats = float(np.median(self.repeats[regular])) if len(regular) else 1.0
@@ -159,20 +165,19 @@ class GroupSearch:
     def _beyond_valley(
         self, towards: Floats, places: Floats, eligible: Callable[[Floats], Mask]
     ) -> tuple[Indices, Floats] | None:
-        direction = self.whitening.scale(towards)
-        everyone, middle = np.empty(len(self.values)), self.whitening.center @ direction
-        each_block(
-            lambda span, block: np.subtract(block @ direction, middle, everyone[span]), self.values
-        )
-        everyone[self.flagged] = places
-        places = everyone[self.original[self.flagged]]  # so that copies stay together
-        everyone = np.sort(everyone.compress(self.counted & (everyone > NEAREST_VALLEY)))
+        direction, is_counted = self.whitening.scale(towards), self.counted[self.flagged]
+        places = places[self.twins]  # so that copies stay together
         chosen = eligible(places) & (places > NEAREST_VALLEY)
-        distinct = np.sort(places[chosen & self.counted[self.flagged]])
+        distinct = np.sort(places[chosen & is_counted])
         step = float(np.abs(direction * self.steps).max())
-        valley = find_valley(distinct, everyone, step) or find_gap(
-            np.sort(places[chosen]), everyone, MIN_GROUP * self.least_repeats
-        )
+        everyone, valley = np.sort(places[is_counted & (places > NEAREST_VALLEY)]), None
+        if len(self.values) >= _LONG_FROM_ROWS:  # placing all its rows for every slip is slow
+            valley = find_valley(distinct, everyone, step, self._regular_reach)
+        if not valley:
+            everyone = np.sort(np.concatenate([everyone, self._regular_places(direction)]))
+            valley = find_valley(distinct, everyone, step) or find_gap(
+                np.sort(places[chosen]), everyone, MIN_GROUP * self.least_repeats
+            )
         if not valley:
             return None
         low, high = valley
@@ -183,6 +188,26 @@ class GroupSearch:
         if len(leaps):
             members = members[places[members] <= ordered[leaps[0]]]
         return members, towards
+
+    def _regular_places(self, direction: Floats) -> Floats:
+        """The places of the counted rows that are not flagged, where a valley could hold them."""
+        middle = self.whitening.center @ direction
+
+        def of_block(span: slice, block: Floats) -> Floats:
+            places = block @ direction - middle
+            return places[self.is_regular[span] & (places > NEAREST_VALLEY)]
+
+        return np.concatenate(each_block(of_block, self.values))
+
+    @cached_property
+    def _regular_reach(self) -> float:
+        """No row that is not flagged lies further out than this, in any direction."""
+
+        def of_block(span: slice, block: Floats) -> float:
+            squares = squared_norms(self.whitening.scale(block - self.whitening.center))
+            return squares.max(where=self.is_regular[span], initial=NEAREST_VALLEY**2)
+
+        return float(np.sqrt(max(each_block(of_block, self.values))))
 
 
 def _originals(numbers: Floats) -> tuple[Indices, Indices]:

@@ -18,11 +18,14 @@ _WIDTHS = np.array([0.25, 0.4, 0.55, 0.7, 0.85, 1.0])
 _EDGES = 12
 
 
-def find_valley(candidates: Floats, everyone: Floats, step: float) -> tuple[float, float] | None:
+def find_valley(
+    candidates: Floats, everyone: Floats, step: float, known_from: float = 0
+) -> tuple[float, float] | None:
     """The ends of a stretch that holds far fewer rows than the candidates just beyond it.
 
     Both arrays are sorted. A tail thins outwards, so a stretch of it holds at least its width's
     share of the rows: a binomial test. `step` is the gap that rounding alone leaves.
+    Where `everyone` lacks rows before `known_from`, only a certain valley beyond that counts.
     """
     edges = _edges(len(candidates))
     first, last = (edges[i] for i in np.nonzero(edges - edges[:, None] >= MIN_GROUP - 1))
@@ -32,6 +35,7 @@ def find_valley(candidates: Floats, everyone: Floats, step: float) -> tuple[floa
     width = (high - NEAREST_VALLEY) * _WIDTHS
     within = everyone.searchsorted(high) - everyone.searchsorted(high - width)
     wide = width - step >= np.maximum(_LEAST_WIDTH, _LEAST_SHARE * high)
+    wide &= high - width >= known_from
     i, j = np.nonzero(wide & (within * extent < _DEPTH * beyond * (width - step)))
     if not len(i):
         return None
@@ -44,7 +48,8 @@ def find_valley(candidates: Floats, everyone: Floats, step: float) -> tuple[floa
     outer = np.flatnonzero((chance < _CERTAIN) & (high - width > high[best]))
     if len(outer):
         best = outer[chance[outer].argmin()]
-    return (high[best] - width[best], high[best]) if chance[best] < _CHANCE else None
+    is_found = chance[best] < (_CERTAIN if known_from else _CHANCE)
+    return (high[best] - width[best], high[best]) if is_found else None
 
 
 def find_gap(candidates: Floats, everyone: Floats, least: int) -> tuple[float, float] | None:

@@ -56,7 +56,7 @@ class Category:
 
         Gives the rows, that level's place, the place of one that suits as well or −1, and log p.
         """
-        values = scaled(numbers.take(rows, axis=0)[:, self.columns], self.offset, self.scale)
+        values = scaled(numbers[rows][:, self.columns], self.offset, self.scale)
         own, others = self.fits[level], self.rivals(level)
         q, clear = len(self.columns), self.distinct[others] & self.distinct[level]
         known, squared = np.count_nonzero(~np.isnan(values), axis=1), own.squared_distances(values)

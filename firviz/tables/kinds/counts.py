@@ -152,7 +152,7 @@ def as_counts(table: Table, axes: GeneAxes, is_guess: bool, limits: SizeLimits) 
         notes.append(not_samples(tuple(others), noun))
 
     by_gene = table.matrix([column.name for column in samples])
-    by_gene = by_gene[rows] if axes.non_genes else by_gene
+    by_gene = np.ascontiguousarray(by_gene[rows] if axes.non_genes else by_gene)
     label, *genes = unique_names(
         [SAMPLE, *(genes[i].strip() or f"gene {i + 1}" for i in rows.tolist())]
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -57,11 +58,15 @@ def parse_values(
     )
     usual = choose_decimal_mark(formats, separator, has_dotted_dates)
 
+    slow = [name for name in texts if name in formats and name not in quickly]
+    places = _side_by_side(texts, slow)
+
     def parse(name: str) -> ParsedColumn:
         own = formats[name]
-        return _numbers_of(texts[name], own, own.decimal or options.decimal or usual.mark)
+        numbers = _numbers_of(texts[name], own, own.decimal or options.decimal or usual.mark)
+        places[name][:] = numbers.values
+        return replace(numbers, values=places[name])
 
-    slow = [name for name in texts if name in formats and name not in quickly]
     parsed = zip(
         counting(slow, part(progress, 0.7, 1)), threaded_map(parse, slow, is_large), strict=True
     )
@@ -90,6 +95,12 @@ def parse_values(
     partly_text = [name for name in read if is_partly_text(texts[name], read[name].words)]
     unreadable = {name: numbers.words for name, numbers in read.items() if len(numbers.words)}
     return ParsedTable(values, partly_text, unreadable, coded, decimal, notes)
+
+
+def _side_by_side(texts: Mapping[str, RawColumn], names: list[str]) -> dict[str, np.ndarray]:
+    """Give each column a row of one array, from which `Table.matrix` need copy nothing."""
+    height = len(texts[names[0]].cells) if names else 0
+    return dict(zip(names, np.empty((len(names), height)), strict=True))
 
 
 def _as_written(raw: RawColumn) -> RawColumn | None:
@@ -124,6 +135,7 @@ def _read_alike(
     if len(marks) > 1 or (not marks and any(own.doubtful for own in formats.values())):
         return formats, {}
     decimal = options.decimal or (marks.pop() if marks else None)
+    places = _side_by_side(texts, names)
 
     def read(batch: list[str]) -> dict[str, np.ndarray]:
         # With no mark to go by, whole numbers alone are safe: there, both marks read alike.
@@ -131,9 +143,9 @@ def _read_alike(
         block = read_plain(columns, decimal or "point")
         if block is not None and (decimal or read_plain(columns, "comma") is not None):
             is_filled = ~np.isnan(block).all(axis=1)
-            return {
-                name: x for name, x, filled in zip(batch, block, is_filled, strict=True) if filled
-            }
+            for name, values in zip(batch, block, strict=True):
+                places[name][:] = values
+            return {name: places[name] for name in compress(batch, is_filled)}
         half = len(batch) // 2
         return read(batch[:half]) | read(batch[half:]) if half > 3 else {}
 

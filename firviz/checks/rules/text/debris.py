@@ -23,6 +23,7 @@ from firviz.checks.suspect_cell import Fault, SuspectCell
 from firviz.model.analysis import cell_texts
 from firviz.tables import Column, as_text
 from firviz.tables.patterns import FORMULA_ERRORS
+from firviz.tables.raw import has_only_digits
 
 FAILED = Fault("debris", "{column} is {value}, the error of a spreadsheet's formula{more}")
 GARBLED = Fault("debris", "{column} is {value}, with a letter in the wrong encoding{more}")
@@ -147,8 +148,9 @@ def _debris_in(column: Column) -> Iterator[tuple[Fault, Indices]]:
 
 def _not_plain(whole: TableInputs) -> list[Column]:
     """List the columns that hold any character besides those of a plain number or of NA."""
-    plain = _PLAIN + _decimal_mark(whole).encode()
-    return [c for c in columns_for_rules(whole) if _content(c.cells).translate(None, plain)]
+    mark = _decimal_mark(whole)
+    columns = (c for c in columns_for_rules(whole) if not has_only_digits(c.cells, mark))
+    return [c for c in columns if _content(c.cells).translate(None, _PLAIN + mark.encode())]
 
 
 def _decimal_mark(whole: TableInputs) -> str:
