@@ -232,7 +232,7 @@ def _on_unusual(findings: "Findings", counts: Counts) -> str:
     others = "other " * bool(sum(counts.suspects.values()) or counts.group_sizes)
     rows = counted(counts.unusual, others + analysis.table.noun)
     lie = f"{rows} {'lies' if counts.unusual == 1 else 'lie'} far from the rest"
-    if analysis.chance_applies and _by_chance(counts.ungrouped_flags, counts.expected_flags):
+    if analysis.chance_applies and _by_chance(counts.unusual, counts.expected_flags):
         if not (far := _beyond_chance(findings)):
             return f"{lie}, which is no more than chance gives."
         is_sample = counts.judged > analysis.rows.judged.sum()  # whose rows have other numbers

@@ -179,6 +179,14 @@ def test_the_headline_tells_cells_groups_long_tails_and_chance_apart():
     assert normal.startswith("Nothing stands out.") and "no more than chance gives" in normal
 
 
+def test_many_slips_do_not_make_the_other_rows_pass_for_long_tails():
+    frame = parts(4000)
+    for start, name in enumerate("abcd"):
+        frame.loc[start::160, name] *= 10
+    headline = firviz.analyse(frame).summary()["headline"]
+    assert "other rows lie far from the rest, which is no more than chance gives" in headline
+
+
 def test_clean_tables_get_nothing_stands_out():
     shapes = [(n, p, seed) for n, p in [(40, 3), (150, 5), (400, 8)] for seed in range(5)]
     said = [repr(firviz.analyse(correlated(*shape))) for shape in shapes]
