@@ -6,6 +6,7 @@ import pytest
 
 from fir_core.checks.cells import CellModel
 from fir_core.methods.depth import Depth
+from firviz.checks.cells import numbers
 from firviz.checks.inputs import PeerRows
 from firviz.export.files import Export
 from firviz.model.stages import Runner, digest
@@ -67,6 +68,13 @@ def test_cells_are_learned_again_only_for_another_fit():
         assert learn.call_count == 1
         findings(runner, lines, alpha=0.6)
         assert learn.call_count == 2
+
+
+def test_a_suspect_is_explained_once_whatever_the_level():
+    findings(runner := Keeping(), CARS)
+    with patch.object(numbers, "explain", wraps=numbers.explain) as explain:
+        assert "is expected" in findings(runner, CARS, level=0.99)
+    assert {len(call.args[1]) for call in explain.call_args_list} == {0}
 
 
 def test_a_check_works_out_nothing_that_only_a_plot_needs():

@@ -193,7 +193,20 @@ def _find(_: NumberModel, fit: FitInputs) -> list[SuspectCell]:
     if not predictor or scores.blamed is None:
         return _wide_suspects(fit, np.flatnonzero(listed & ~fit.explained), log_p)
     rows = rows_to_list(fit, listed, CellScores(log_p, scores.blamed), len(predictor.names))
-    return predictor.suspects(rows, scores.blamed[rows], log_p[rows])
+    worded = fit.once(_worded)
+    found = {row: worded.get(row, []) for row in fit.rows[rows].tolist()}
+    new = rows[np.array([not cells for cells in found.values()], dtype=bool)]
+    for cell in predictor.suspects(new, scores.blamed[new], log_p[new]):
+        found[cell.row].append(cell)
+    # A longer list can hold a tenth of the rows, which is too much to keep.
+    worded.update((row, cells) for row, cells in found.items() if cells[0].log_p < THRESHOLD)
+    return [cell for cells in found.values() for cell in cells]
+
+
+@lasting
+def _worded(fit: FitInputs) -> dict[int, list[SuspectCell]]:
+    """Hold the suspects that a search has worded, by row, for the next search."""
+    return {}
 
 
 def rows_to_list(fit: FitInputs, is_odd: Mask, scores: CellScores, n_columns: int) -> Rows:
