@@ -4,7 +4,7 @@ import io
 import math
 import re
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -28,7 +28,7 @@ from firviz.web.state.page_state import load_state
 from firviz.web.state.reviews import change_review
 from firviz.web.state.settings import shorten_link
 from firviz.web.state.tables import fitted_table, judged_table
-from firviz.web.storage.jobs import Busy
+from firviz.web.storage.jobs import Busy, Waiting
 from firviz.web.storage.plans import Plans
 from firviz.web.storage.store import TOKEN, Record, new_token
 from firviz.web.view import COLUMN_KEYS, View
@@ -54,7 +54,7 @@ def register(app: Dash, context: Context) -> None:
         try:
             if upload == view.data:
                 fitted_table(context, view, soon())
-                if problem := _why_unusable(context, view):
+                if problem := _why_unusable(context, view, is_new=on_trial):
                     return {"unusable": problem}
             else:
                 if on_trial:
@@ -141,15 +141,19 @@ def take_in(context: Context, stream: IO[bytes], name: str) -> View:
         return View({"data": context.store.publish(draft, Record(_clean_name(name), kind=GUESS))})
 
 
-def _why_unusable(context: Context, view: View) -> str | None:
+def _why_unusable(context: Context, view: View, is_new: bool) -> str | None:
     try:
-        load_state(context, view, soon())
+        state = load_state(context, view, soon())
     except NoRowsToJudge:
         pass  # its page asks for them
     except Busy:
         raise
     except UserError as error:
         return str(error)
+    else:
+        if is_new:  # it goes on to Findings, whose search can run while that page loads
+            with suppress(Waiting, UserError):
+                context.jobs.result(state.runner.job(state.answer.search_stage()))
     return None
 
 
