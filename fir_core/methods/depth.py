@@ -67,25 +67,28 @@ class Depth:
         bounds = self._outlyingness(points, self.rulers[finest], part(progress, 0, 0.5))
 
         def measure(rows: Indices) -> Floats:
-            return self._outlyingness(points[rows], self.rulers, part(progress, 0.5, 0.5))
+            return self._outlyingness(points, self.rulers, part(progress, 0.5, 0.5), rows)
 
         return smallest_screened(bounds, measure, count)[0]
 
-    def _outlyingness(self, points: Floats, rulers: Singles, progress: Progress) -> Floats:
-        """The largest |u·z − med| / MAD of each point z."""
-        largest = np.zeros(len(points), dtype=np.float32)
+    def _outlyingness(
+        self, points: Floats, rulers: Singles, progress: Progress, rows: Indices | None = None
+    ) -> Floats:
+        """The largest |u·z − med| / MAD of each point z, or of those in `rows`."""
+        largest = np.zeros(len(points if rows is None else rows), dtype=np.float32)
 
         def of_block(span: slice) -> None:
-            singles = _singles(points[span], self.center, self.unit)
+            block = points[span] if rows is None else points.take(rows[span], axis=0)
+            singles = _singles(block, self.center, self.unit)
             for some in spans(len(rulers), 4 * _BLOCK_CELLS // singles.shape[1]):
                 readings = rulers[some] @ singles
                 np.abs(readings, out=readings)
                 np.maximum(largest[span], readings.max(axis=0), out=largest[span])
 
-        is_large = len(points) * rulers.size >= _SHARED_FROM
+        is_large = len(largest) * rulers.size >= _SHARED_FROM
         # Fewer rulers take more rows at a time, or the threads would wait for one another.
         size = max(_BLOCK_ROWS, 4 * _BLOCK_CELLS // len(rulers))
-        list(threaded_map(of_block, spans(len(points), size, progress), is_large))
+        list(threaded_map(of_block, spans(len(largest), size, progress), is_large))
         return largest.astype(np.float64)
 
 

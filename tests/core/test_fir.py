@@ -103,12 +103,12 @@ LONG_TABLES = {
 }
 
 
-@pytest.mark.parametrize("alpha", [0.75, 0.999])
+@pytest.mark.parametrize(("alpha", "batch"), [(0.75, None), (0.999, None), (0.75, 20)])
 @pytest.mark.parametrize("name", LONG_TABLES)
-def test_screening_leaves_every_step_as_it_was(name, alpha, monkeypatch):
-    screened = fit_fir(LONG_TABLES[name], alpha=alpha, trace=True)
+def test_screening_leaves_every_step_as_it_was(name, alpha, batch, monkeypatch):
+    screened = fit_fir(LONG_TABLES[name], alpha=alpha, batch_size=batch, trace=True)
     monkeypatch.setattr(fir, "_SCREEN_FROM_ROWS", 10**9)
-    plain = fit_fir(LONG_TABLES[name], alpha=alpha, trace=True)
+    plain = fit_fir(LONG_TABLES[name], alpha=alpha, batch_size=batch, trace=True)
     for ours, theirs in zip(screened.steps, plain.steps, strict=True):
         assert_array_equal(ours.added, theirs.added)
         assert ours.from_outside == theirs.from_outside

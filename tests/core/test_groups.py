@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import hypergeom
 
 from fir_core import simulate
-from fir_core.checks.groups import find_groups
+from fir_core.checks.groups import find_groups, search
 from fir_core.checks.groups.description import Contrast, log_chance, shared_levels, stretch
 from fir_core.detector import set_limits
 from fir_core.judging.limits import LIMIT_RULES
@@ -102,6 +102,17 @@ def test_scattered_slips_in_one_column_are_no_group():
     X = noise()
     X[::20, 1] *= 10
     assert members(X) == []
+
+
+def test_a_long_table_has_the_same_groups_without_placing_its_regular_rows(monkeypatch):
+    X = noise(6000)
+    X[:150, 0] += 6.5  # so near that only the regular rows can show its valley
+    X[200:260, 1:3] += 40
+    X[300::100, 3] *= 10
+    placing_all = members(X)
+    assert [len(rows) for rows in placing_all] == [pytest.approx(150, abs=3), 60]
+    monkeypatch.setattr(search, "_LONG_FROM_ROWS", 0)
+    assert members(X) == placing_all
 
 
 def test_groups_are_found_among_new_rows_with_gaps_and_in_one_column():

@@ -229,3 +229,16 @@ def test_the_parts_of_a_time():
         "minutes": True,
     }.items():
         assert (with_column(SMALL, name)[1].reason is None) == used
+
+
+@pytest.mark.parametrize("width", [4, 30])
+def test_a_matrix_copies_no_columns_that_were_read_side_by_side(width):
+    values = np.random.default_rng(0).normal(size=(40, width)).round(3)
+    names = [f"x{place}" for place in range(width)]
+    table = read(text([",".join(names), *(",".join(map(str, row)) for row in values)]))
+    for places, is_shared in (([1, 2, 3], True), ([1, 3], False), ([2, 1], False), ([3, 3], False)):
+        matrix = table.matrix([names[place] for place in places])
+        np.testing.assert_array_equal(matrix, values[:, places])
+        assert np.shares_memory(matrix, table.numbers(names[places[0]])) == is_shared
+        assert not matrix.flags.writeable
+    np.testing.assert_array_equal(table.head(7).matrix(names), values[:7])

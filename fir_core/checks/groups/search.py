@@ -60,7 +60,9 @@ class GroupSearch:
         self.is_regular = self.counted & ~flagged
         #: For each flagged row, the one among them that stands for its copies, or else itself.
         originals = self.original[self.flagged]
-        self.twins = self.flagged.searchsorted(np.where(flagged[originals], originals, self.flagged))
+        self.twins = self.flagged.searchsorted(
+            np.where(flagged[originals], originals, self.flagged)
+        )
         sample = at_most(np.flatnonzero(rows.judged), SAMPLE_ROWS)
         regular = sample[~flagged[sample]]
         self.usual_repeats = float(np.median(self.repeats[regular])) if len(regular) else 1.0
@@ -202,9 +204,10 @@ class GroupSearch:
     @cached_property
     def _regular_reach(self) -> float:
         """No row that is not flagged lies further out than this, in any direction."""
+        whitener = self.whitening.scale(np.eye(self.values.shape[1]))
 
         def of_block(span: slice, block: Floats) -> float:
-            squares = squared_norms(self.whitening.scale(block - self.whitening.center))
+            squares = squared_norms((block - self.whitening.center) @ whitener)
             return squares.max(where=self.is_regular[span], initial=NEAREST_VALLEY**2)
 
         return float(np.sqrt(max(each_block(of_block, self.values))))

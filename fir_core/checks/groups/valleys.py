@@ -25,7 +25,7 @@ def find_valley(
 
     Both arrays are sorted. A tail thins outwards, so a stretch of it holds at least its width's
     share of the rows: a binomial test. `step` is the gap that rounding alone leaves.
-    Where `everyone` lacks rows before `known_from`, only a certain valley beyond that counts.
+    Where `everyone` lacks rows before `known_from`, only a plain valley beyond that counts.
     """
     edges = _edges(len(candidates))
     first, last = (edges[i] for i in np.nonzero(edges - edges[:, None] >= MIN_GROUP - 1))
@@ -48,7 +48,8 @@ def find_valley(
     outer = np.flatnonzero((chance < _CERTAIN) & (high - width > high[best]))
     if len(outer):
         best = outer[chance[outer].argmin()]
-    is_found = chance[best] < (_CERTAIN if known_from else _CHANCE)
+    is_plain = chance[best] < _CERTAIN and 2 * width[best] >= high[best]
+    is_found = is_plain if known_from else chance[best] < _CHANCE
     return (high[best] - width[best], high[best]) if is_found else None
 
 
