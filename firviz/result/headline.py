@@ -232,8 +232,11 @@ def _on_unusual(findings: "Findings", counts: Counts) -> str:
     others = "other " * bool(sum(counts.suspects.values()) or counts.group_sizes)
     rows = counted(counts.unusual, others + analysis.table.noun)
     lie = f"{rows} {'lies' if counts.unusual == 1 else 'lie'} far from the rest"
-    if analysis.chance_applies and _by_chance(counts.unusual, counts.expected_flags):
-        if not (far := _beyond_chance(findings)):
+    far = _beyond_chance(findings) if analysis.chance_applies else []
+    # Suspects are a sign of long tails only where other rows, too, lie far out.
+    flags = counts.ungrouped_flags if far else counts.unusual
+    if analysis.chance_applies and _by_chance(flags, counts.expected_flags):
+        if not far:
             return f"{lie}, which is no more than chance gives."
         is_sample = counts.judged > analysis.rows.judged.sum()  # whose rows have other numbers
         return f"{lie}; {'one' if is_sample else f'row {far[0]:,}'} is too far out for chance."
