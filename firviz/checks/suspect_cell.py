@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from string import Formatter
 from typing import Literal
 
@@ -163,13 +164,18 @@ class SuspectCell:
         return f"about {expected}" + ("" if low == high or holds_it else f" ({low} to {high})")
 
 
+@lru_cache(maxsize=1024)
+def _is_year(column: str | None) -> bool:
+    return bool(_YEAR.search(column or ""))
+
+
 def spelled(value: Value, column: str | None) -> str:
     if value is None:
         return "blank"
     if isinstance(value, str):
         return f"“{value}”"
     if value.is_integer():
-        return f"{value:.0f}" if value < 1e5 and _YEAR.search(column or "") else number(value)
+        return f"{value:.0f}" if value < 1e5 and _is_year(column) else number(value)
     if 1e-37 < abs(value) < 1e7 and (math.frexp(value)[0] * 2**_SINGLE_BITS).is_integer():
         value = float(str(np.float32(value)))  # 99.9 in single precision, and not 99.90000153
     return number(value)

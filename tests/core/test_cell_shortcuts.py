@@ -9,7 +9,7 @@ from fir_core.checks.cells.blame import cells_to_blame
 from fir_core.checks.cells.impossible import CODES, Impossible, Impossibles
 from fir_core.checks.cells.law import ConditionalModel
 from fir_core.checks.cells.model import CellModel
-from fir_core.checks.cells.scores import log_p
+from fir_core.checks.cells.scores import LIMIT, allowance, log_p
 from fir_core.checks.cells.shapes import LOG, PLAIN, ROOT, Shape, Shapes
 
 
@@ -86,3 +86,23 @@ def test_scoring_only_the_suspects_loses_none(p):
     assert (some.column == every.column)[listed].all()
     np.testing.assert_allclose(some.log_p[listed], every.log_p[listed], rtol=1e-9)
     assert np.mean(some.log_p == 0) > 0.5
+
+
+def test_a_row_is_passed_over_only_if_it_cannot_pay_for_two_wrong_cells():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(2000, 1)) + rng.normal(size=(2000, 6))
+    model, slots = CellModel.learn(X)[0], np.empty((len(X), 0), dtype=np.intp)
+    X[:, :2] += rng.uniform(0, 12, (len(X), 1)) * [1, -1]
+    X[::9, 5] = np.nan
+    law, bars = model.law, LIMIT * allowance(6) * model.scales
+    offsets = model.columns.apply(X) - law.center
+
+    blamed = cells_to_blame(offsets, law.times_precision, np.diag(law.precision), bars)
+
+    distances = np.nansum(offsets * law.times_precision(offsets), axis=1)
+    assert (
+        distances[blamed.sum(axis=1) > 1].min() > 2 * bars.min() ** 2 > np.quantile(distances, 0.1)
+    )
+    together = model.wrong_together(X, slots)
+    assert not (together & ~blamed).any()
+    assert together[(X[:, 0] > 8) & (X[:, 1] < -8), :2].all()

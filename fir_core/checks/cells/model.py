@@ -219,14 +219,21 @@ class CellModel:
         law, shaped = self.law, self.columns.apply(numbers)
         offsets = shaped - law.means(slots)
         bars = LIMIT * allowance(numbers.shape[1]) * self.scales
-        wrong = cells_to_blame(offsets, law.times_precision, np.diag(law.precision), bars)
-        residuals = law.residuals(np.where(wrong, np.nan, shaped), slots)
-        rows, columns = wrong.nonzero()
-        sizes = self._deviations(numbers, offsets - residuals.offsets, residuals, (rows, columns))
-        wrong[rows, columns] = sizes > LIMIT
         # Cells that agree with one another, and are usual in their columns, are hardly all slips.
-        is_odd = (wrong & (np.abs(offsets) > _USUAL)).any(axis=1)
-        return wrong & (is_odd & (np.count_nonzero(wrong, axis=1) > 1))[:, None]
+        is_odd, together = np.abs(offsets) > _USUAL, np.zeros(numbers.shape, dtype=bool)
+        # Two cells must take two squared bars off a row's distance, so it must have that much.
+        distances = np.nansum(offsets * law.times_precision(offsets), axis=1)
+        at = np.flatnonzero(is_odd.any(axis=1) & (distances > 2 * bars.min() ** 2))
+        wrong = cells_to_blame(offsets[at], law.times_precision, np.diag(law.precision), bars)
+        are_several = np.count_nonzero(wrong, axis=1) > 1
+        at, wrong = at[are_several], wrong[are_several]
+        residuals = law.residuals(np.where(wrong, np.nan, shaped[at]), slots[at])
+        errors, (rows, columns) = offsets[at] - residuals.offsets, wrong.nonzero()
+        sizes = self._deviations(numbers[at], errors, residuals, (rows, columns))
+        wrong[rows, columns] = sizes > LIMIT
+        is_kept = (wrong & is_odd[at]).any(axis=1) & (np.count_nonzero(wrong, axis=1) > 1)
+        together[at] = wrong & is_kept[:, None]
+        return together
 
     def predictions(
         self, numbers: Floats, slots: Indices, column: Indices
