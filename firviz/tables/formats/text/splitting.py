@@ -48,13 +48,12 @@ def split_text(
     text: TextPieces, size: int, choose: ChooseSplitter, limits: SizeLimits, progress: Progress
 ) -> CellGrid:
     """Split a text into a grid of cells. `size` is the file's, in bytes."""
-    if size > limits.max_cells:  # a blank line, too, counts as one cell
-        line_ends = sum(piece.count("\n") for piece in text(part(progress, 0, 0)))
-        limits.check_cells(line_ends - _TITLE_ALLOWANCE)
     source = _BlockReader(text(progress), limits)
     declared, head = declared_separator(source.take(_HEAD, lines=30))
     lines = head.split("\n")[:-1]
     if _has_blank_runs(head):
+        line_ends = sum(piece.count("\n") for piece in text(part(progress, 0, 0)))
+        limits.check_cells(line_ends - _TITLE_ALLOWANCE)
         # The table may start, or go on, only far below.
         packed = (_BLANK_RUN.sub("\n", piece) for piece in text(part(progress, 0, 0)))
         sample = declared_separator(_BlockReader(packed, limits).take(_HEAD, lines=30))[1]
@@ -86,7 +85,8 @@ def split_text(
         numbers.append(line + piece.offsets)
         line += piece.lines
         height += len(piece.offsets)
-        limits.check_cells(height * filled // 3)
+        # A blank line, too, counts as one cell.
+        limits.check_cells(max(height * filled // 3, line - 1 - _TITLE_ALLOWANCE))
     columns = stack([piece.columns for piece in pieces])
     widths = np.concatenate([piece.widths for piece in pieces])
     grid = CellGrid(columns, np.concatenate(numbers), widths, noun="line", end=line)
