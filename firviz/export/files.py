@@ -32,6 +32,7 @@ class Export:
     windows: bool = False  # whether its reader has Windows, and so another shell
     converts: bool = False  # whether a table is written anew even under its own file's suffix
     view: Explored = Explored()
+    other_sheets: tuple[OwnFile, ...] = ()  # the edits to the rest of the user's workbook
 
     @property
     def entry(self) -> Content:
@@ -49,7 +50,8 @@ class Export:
         """The user's own file with the edits, where this export is that and can be written."""
         entry = self.entry
         is_wanted = entry.suffix or not self.converts
-        return entry.own(self.answer) if entry.own and is_wanted else None
+        own = entry.own(self.answer) if entry.own and is_wanted else None
+        return own and replace(own, other_sheets=self.other_sheets)
 
     @property
     def usual_suffix(self) -> str:

@@ -1,11 +1,16 @@
 """What the page tells the exports about the visitor, the review and the table's origin."""
 
 import gzip
+import io
 from functools import partial
+
+import pandas as pd
+import pytest
 
 import firviz
 from firviz.samples import SAMPLES
 from tests.helpers import correlated, numbers_csv, parse_csv
+from tests.tables.files import xlsx
 
 
 def test_a_left_out_row_keeps_its_note_among_the_flagged_rows(worker):
@@ -49,6 +54,37 @@ def test_the_page_gives_the_own_file_under_its_suffix_and_warns_of_a_conversion(
     )
     caveats = partial(visitor.call, "export-caveats", content="corrected")
     assert caveats(format="own") == "" and "such as titles" in caveats(format="csv")
+
+
+@pytest.mark.slow
+def test_a_corrected_workbook_holds_the_changes_on_every_sheet(visitor):
+    def go_to(reading):
+        visitor.query = "&".join([*visitor.query.split("&sheet")[:1], reading])
+
+    def sheets_in(content):
+        book = pd.read_excel(io.BytesIO(content), None, header=None, engine="openpyxl")
+        return {name: frame.to_numpy().tolist() for name, frame in book.items()}
+
+    sheets = {"Notes": [["Weighed at noon"]]} | {
+        name: [["a", "b"], *correlated(size, 2).round(2).tolist()]
+        for name, size in (("May", 30), ("June", 20), ("July", 20))
+    }
+    visitor.upload(xlsx(sheets), "lambs.xlsx")
+    visitor.edit(2, corrections={"a": "7.5"})  # on the sheet that was guessed
+    go_to("sheet=June")
+    visitor.edit(3, corrections={"b": "8.5"})
+    visitor.review("drop", [20])
+    sheets["May"][2][0], sheets["June"][3][1] = 7.5, 8.5
+    del sheets["June"][20]
+    for reading in ("sheet=June", "sheet=May", "sheet=July", "sheet=July&header=2"):
+        go_to(reading)
+        assert sheets_in(visitor.export("corrected", "own")) == sheets
+    go_to("sheet=June")
+    caveats = partial(visitor.call, "export-caveats", content="corrected")
+    assert caveats(format="own") == "The file also holds your changes on sheet “May”."
+    assert "also holds" not in caveats(format="csv")
+    visitor.query = visitor.query.split("&review")[0]  # another visitor gets none of them
+    assert sheets_in(visitor.export("corrected", "own"))["May"][2][0] != 7.5
 
 
 def test_an_export_of_every_method_starts_those_that_findings_did_not_need(worker):

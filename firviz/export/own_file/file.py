@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from fir_core.progress import Progress
+from fir_core.progress import Progress, part
 from firviz.errors import UserError
 from firviz.export.own_file import packing
 from firviz.export.own_file.characters import check_characters
@@ -15,6 +15,7 @@ from firviz.export.own_file.writers import Writer, writer_of
 from firviz.result.changes import Change
 from firviz.storage.sources import File, Source
 from firviz.tables import Table
+from firviz.tables.notes import quoted
 
 _NAME = re.compile(r"(?ais)(.*?)(\.[a-z][a-z0-9]{0,7})?(\.(?:gz|bz2|xz|zip))?")
 
@@ -24,6 +25,7 @@ class OwnFile:
     source: Source
     edits: Edits
     writer: Writer | None  # None leaves the file as it is
+    other_sheets: tuple["OwnFile", ...] = ()  # of the same workbook, whose edits go along
 
     @classmethod
     def of(cls, source: Source, table: Table, changes: Sequence[Change]) -> "OwnFile | None":
@@ -57,18 +59,26 @@ class OwnFile:
     def caveats(self) -> list[str]:
         """Say what will differ besides the edits, or refuse edits that cannot be written."""
         self._check_edits()
-        return self.writer.caveats(self.unpacked, self.edits) if self.writer else []
+        said = self.writer.caveats(self.unpacked, self.edits) if self.writer else []
+        for other in self.other_sheets:
+            sheet = quoted(str(other.edits.table.dialect.sheet))
+            said += [f"The file also holds your changes on sheet {sheet}.", *other.caveats()]
+        return list(dict.fromkeys(said))
 
     def content(self, progress: Progress, name: str | None = None) -> bytes:
         """Make the file, compressed as it came unless `name` lacks that ending."""
-        self._check_edits()
         original, name = self._original, self.suffixes[0] if name is None else name
         _, named, packed = name_parts(self.source.file_name)
         is_packed = bool(name_parts(name)[2] or (named and not packed))
-        if not self.writer:
+        if not (self.writer or self.other_sheets):
             return original if is_packed else self.unpacked
-        edited = self.writer.write(self.unpacked, self.edits, progress)
-        keeps_packing = is_packed and not self.writer.becomes
+        edited, count = self.unpacked, len(self.other_sheets) + 1
+        for turn, each in enumerate((self, *self.other_sheets)):
+            each._check_edits()
+            if each.writer:
+                share = part(progress, turn / count, (turn + 1) / count)
+                edited = each.writer.write(edited, each.edits, share)
+        keeps_packing = is_packed and not (self.writer and self.writer.becomes)
         return packing.pack_like(original, edited) if keeps_packing else edited
 
     @property

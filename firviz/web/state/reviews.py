@@ -52,7 +52,9 @@ def storage_notices(context: Context, view: View, source: DataSet, table: Table)
         )
     elif not path.exists() and reviews.any_stored(source.folder, view.review):
         notices.append(
-            "This reading numbers the rows differently from the one that you reviewed. "
+            "Your decisions and notes are kept with the sheet and the reading that you reviewed."
+            if table.dialect.sheets[1:]
+            else "This reading numbers the rows differently from the one that you reviewed. "
             "Your decisions and notes are kept, and come back with that reading."
         )
     return notices

@@ -26,6 +26,7 @@ from firviz.web.pages.shared import selection
 from firviz.web.pages.shared.displays import scatter_of
 from firviz.web.pages.shared.plotted import load_plotted
 from firviz.web.state.data_sets import PASTED_NAME
+from firviz.web.state.other_sheets import edited_sheets
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.storage.store import EXPORTS
 from firviz.web.view import ONLY, View
@@ -139,7 +140,8 @@ def register(app: Dash, context: Context) -> None:
         name, kind = field(body, "content", str), field(body, "format", str)
         if name in PICKED or not content_named(name).own:
             return ""
-        export, suffix = _export_as(kind, load_state(context, View.of(body), soon()), name)
+        state = load_state(context, View.of(body), soon())
+        export, suffix = _export_as(context, kind, state, name)
         try:
             return " ".join(export.caveats(Path(f"table{suffix}")))
         except UserError as error:
@@ -156,7 +158,7 @@ def register(app: Dash, context: Context) -> None:
         if entry.of_findings or entry.has_reasons:
             _ = state.answer.findings  # waited for here, since a job cannot wait for another
         rows = _picked_rows(state, content, body) if content in PICKED else content
-        export, suffix = _export_as(kind, state, rows)
+        export, suffix = _export_as(context, kind, state, rows)
         if entry.suffix and state.analysis.fits:
             export = replace(export, view=_explored(context, state, body))
 
@@ -201,12 +203,16 @@ def _code(title: str, name: str) -> html.Div:
     return html.Div([html.H3(title), code, copy], className="recipe", **data(test=name))
 
 
-def _export_as(kind: str, state: PageState, content: str | Rows) -> tuple[Export, str]:
+def _export_as(
+    context: Context, kind: str, state: PageState, content: str | Rows
+) -> tuple[Export, str]:
     """Make an export in one of the menu's formats, and give its suffix."""
     if kind not in (*_formats(), _OWN, _OWN_CSV):
         raise UserError("That is not one of the formats on offer.")
     style = _own_style(state) if kind in (_OWN, _OWN_CSV) else CsvStyle()
     export = Export(state.answer, content, style, _visitor_has_windows(), converts=kind != _OWN)
+    if kind == _OWN and export.entry.removal:
+        export = replace(export, other_sheets=tuple(edited_sheets(context, state)))
     is_chosen = kind != _OWN and not export.entry.suffix
     return export, f".{kind.removeprefix('own-')}" if is_chosen else export.usual_suffix
 
