@@ -1,6 +1,6 @@
 """Sets a row, or several, against the regular ones and against what is expected of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from fir_core.checks.cells import PLAUSIBLE_SDS
 from firviz.checks.why.band import Band, regular_band
 from firviz.checks.why.expected import Cells, examine
 from firviz.checks.why.reasons import estimate
-from firviz.checks.words.rows import describe
+from firviz.checks.words.rows import Description, describe
 from firviz.model.analysis import Analysis, Rows
 from firviz.result.findings import Findings
 
@@ -87,6 +87,19 @@ def explain_rows(
         own = estimate(names[j], profile.actual[j], marks[j].tolist()).expected
         expected[j] = next(x for x in (listed.get(names[j]), own) if isinstance(x, float))
     return sentence, expected
+
+
+def with_finding(words: Description, rows: Rows, findings: Findings | None) -> Description:
+    """Add its finding to the description of a single listed row, whose cells may each be usual."""
+    if len(rows) > 1 or not findings or not (cells := findings.suspects.get(rows[0])):
+        return words
+    first, *rest = (each for each in words.sentences if each != words.nothing_much)
+    blamed = (name for cell in cells for name in (cell.column, *cell.fix) if name)
+    return replace(
+        words,
+        sentences=(first, f"{findings.reasons(rows)[0]}.", *rest),
+        shifted=tuple(dict.fromkeys([*blamed, *words.shifted])),
+    )
 
 
 def _sample(analysis: Analysis, rows: Rows) -> Rows:

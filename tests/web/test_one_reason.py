@@ -153,7 +153,12 @@ def test_what_a_broken_sum_would_write_is_expected_everywhere(visitor):
     lines = parse_csv(visitor.export("short-list"))
     assert [line["expected"] for line in lines if line["row"] == "21"] == ["73.87"]
     visitor.compare()
-    assert panel(visitor, 21)[1]["total"] == "73.87"
+    reason, expected = panel(visitor, 21)
+    assert expected["total"] == "73.87"
+    explored = visitor.call("explore/describe", selection=bits_of([21]))
+    assert explored["sentences"][1:] == [reason] and explored["charts"][0]["column"] == "total"
+    report = html.unescape(visitor.export("report", selection=bits_of([21])).decode())
+    assert f"Selected: {' '.join(explored['sentences'])}" in report
 
 
 @pytest.mark.parametrize(("value", "shown"), [(106.0, ""), (87.0, ""), (107.0, " (87 to 106)")])

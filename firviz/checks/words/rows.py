@@ -44,6 +44,7 @@ class Description:
     sentences: tuple[str, ...]  # the first counts the rows
     shifted: tuple[str, ...]  # the columns of numbers that it names, the most telling first
     marked: tuple[str, ...] = ()  # the other columns that it names
+    nothing_much: str = ""  # the sentence which says that no column sets them apart
 
     def __str__(self) -> str:
         return " ".join(self.sentences)
@@ -137,13 +138,14 @@ class _Describer:
             first, gist = f"{size:,} copies of one row{found.where}{same}.", "all copies of one row"
             typical = "" if same else typical
         said = [typical, off_trend, *self._shares(company), *stretches]
+        nothing_much = ""
         if along and not (gist and self.table.traits.is_plain):
             said.append(along)
         elif not (gist or marks or stretches or off_trend):
-            said.append(self._nothing_much())
+            said.append(nothing_much := self._nothing_much())
         sentences = tuple(filter(None, [first, *said]))
         marked = (*(self.plotted if off_trend else ()), *(mark.column for mark in marks))
-        return Description(name, gist, typical, sentences, shifted, marked)
+        return Description(name, gist, typical, sentences, shifted, marked, nothing_much)
 
     @cached_property
     def _contrast(self) -> Contrast:

@@ -24,6 +24,8 @@ from firviz.figures.timeline import timeline_of
 from firviz.model.analysis import Analysis, Rows
 from firviz.result import Answer
 from firviz.result.changes import changes_of
+from firviz.result.explanation import with_finding
+from firviz.result.findings import Findings
 from firviz.review import DECISIONS
 from firviz.wording import counted, listed
 
@@ -69,7 +71,7 @@ def report_html(answer: Answer, windows: bool, view: Explored = Explored()) -> s
         ),
         timeline_stratum=findings.evidence.timelines and timeline_of(findings).stratum,
         stratum=pictured.strata and f"{analysis.settings.by} is {pictured.strata[0].name}",
-        captions=list(_captions(pictured, view)) if analysis.fits else [],
+        captions=list(_captions(pictured, view, findings)) if analysis.fits else [],
         overview=OVERVIEW,
         of_its_kind={name: title for name, (title, _) in own.items()},
         counts={name: int(fit.result.flagged.sum()) for name, fit in analysis.fits.items()},
@@ -87,7 +89,7 @@ def report_html(answer: Answer, windows: bool, view: Explored = Explored()) -> s
     return single_page(f"{file} · FIRviz report", body, figures)
 
 
-def _captions(pictured: Analysis, view: Explored) -> Iterator[str]:
+def _captions(pictured: Analysis, view: Explored, findings: Findings) -> Iterator[str]:
     """Say if Explore's plot is of some rows alone, and describe the selection."""
     analysis, picked = view.alone or pictured, np.array(view.scatter.picked, dtype=np.intp)
     shown, table = rows_on_show(analysis), analysis.table
@@ -98,7 +100,7 @@ def _captions(pictured: Analysis, view: Explored) -> Iterator[str]:
         )
     if len(rows := picked[shown[picked]]):
         words = describe(analysis, rows, plotted=view.scatter.columns_in(analysis))
-        yield f"Selected: {words}"
+        yield f"Selected: {with_finding(words, rows, findings)}"
 
 
 def _on_the_methods(answer: Answer) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""Finds what a visitor has changed on a workbook's other sheets, each of which has its own review."""
+"""Finds what a visitor has changed on a workbook's other sheets. Each has its own review."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -13,12 +13,13 @@ from firviz.model.analysis import Analysis, Rows
 from firviz.model.spectrum import as_spectrum
 from firviz.result.correlations import correlations
 from firviz.result.distributions import bins_of
+from firviz.result.explanation import with_finding
 from firviz.web.api import Body, field, json_route, soon
 from firviz.web.context import Context
 from firviz.web.pages.shared import downloads, selection
 from firviz.web.pages.shared.displays import scatter_of
 from firviz.web.pages.shared.plotted import load_plotted
-from firviz.web.state.page_state import PageState, load_state
+from firviz.web.state.page_state import PageState, findings_if_done, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel
 from firviz.wording import listed
@@ -109,6 +110,7 @@ def register(app: Dash, context: Context) -> None:
         selected = selection.decode(body.get("selection"), n)
         rows = selected[shown[selected]]
         words = describe(analysis, rows, plotted=plotted) if len(rows) else None
+        words = words and with_finding(words, rows, findings_if_done(state))
         sentences = list(words.sentences) if words else []
         if unseen := len(selected) - len(rows):
             sentences.append(f"Selected, but not in this plot: {unseen:,}.")
