@@ -9,6 +9,7 @@ from fir_core import simulate
 from firviz.figures.player import player_payload
 from firviz.figures.player.growth import blockwise
 from firviz.figures.player.payload import MOST_ITERATIONS, MOST_ROWS
+from tests.helpers import correlated
 from tests.playing import awkward_tables, fir_analysis, unpack
 
 AWKWARD = awkward_tables()
@@ -33,6 +34,18 @@ def test_any_table_gives_the_traced_batches_in_finite_numbers(name):
     assert (
         unpack(payload["final"]["kind"]).tolist() == analysis.lead.result.kind_codes[rows].tolist()
     )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_pictures_lead_to_the_fits_own_axes_with_no_mirroring(seed):
+    analysis = fir_analysis(correlated(80, 4, seed=seed) * [1, 1, (-1) ** seed, -1])
+    payload = player_payload(analysis)
+    final = payload["final"]
+    for axis, scores in zip("xy", analysis.lead.result.scores.T, strict=False):
+        assert unpack(final[axis]) * payload["unit"] == pytest.approx(scores, abs=1e-4)
+        pictures = [step for run in payload["runs"] for step in run["steps"]]
+        for one, following in [*pairwise([*pictures, final]), (payload["classical"], final)]:
+            assert np.sign(unpack(one[axis])) @ np.sign(unpack(following[axis])) >= 0
 
 
 def test_an_iteration_agrees_with_a_plain_pca_of_the_subset():

@@ -35,16 +35,32 @@ class SearchPoints:
     shown: Rows
     known: Mask
     unit: float  # lengths are sent as multiples of this
-    _last: Floats = field(init=False, default_factory=lambda: np.empty((0, 0)))
+    final: Floats  # the shown rows on the fit's first components, as the other pages draw them
+    _later: Floats = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._later = self.final
+
+    @property
+    def classical(self) -> Floats:
+        """The shown rows on the first two classical components, turned like the final ones."""
+        scores = self.points[self.shown, :2]
+        return scores * _signs(scores, self.final)
 
     def signs_for(self, scores: Floats) -> Floats:
-        """Signs for the next picture's axes that leave most rows on the side where they were."""
-        signs = np.ones(scores.shape[1])
-        for j in range(min(scores.shape[1], self._last.shape[1])):
-            if np.sign(scores[:, j]) @ np.sign(self._last[:, j]) < 0:
-                signs[j] = -1
-        self._last = scores * signs
+        """Turn a picture's axes like those of the next. So ask from the last picture backwards."""
+        signs = _signs(scores, self._later)
+        self._later = scores * signs
         return signs
+
+
+def _signs(scores: Floats, like: Floats) -> Floats:
+    """Choose signs for the axes that put most rows on the side where another picture has them."""
+    signs = np.ones(scores.shape[1])
+    for j in range(min(scores.shape[1], like.shape[1])):
+        if np.sign(scores[:, j]) @ np.sign(like[:, j]) < 0:
+            signs[j] = -1
+    return signs
 
 
 def describe_run(
@@ -60,8 +76,8 @@ def describe_run(
     deepest_first = np.lexsort((joined[run.rows] != 0, -run.depth))
     depth_rank[run.rows[deepest_first]] = np.arange(1, len(run.rows) + 1)
     iterations, steps = len(run.steps) - 1, []
-    for iteration in chosen_iterations(iterations, most_iterations):
-        steps.append(_describe_iteration(run, iteration, joined, search))
+    for iteration in reversed(chosen_iterations(iterations, most_iterations)):
+        steps.insert(0, _describe_iteration(run, iteration, joined, search))
         on_iteration()
     return {
         "size": len(run.rows),

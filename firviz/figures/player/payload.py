@@ -42,13 +42,14 @@ def player_payload(
     unit = unit_for(np.sqrt(fir.bulk.variances[0]))
     points = blockwise(trace.coordinates, prepared.values)
     trace = completed(trace, points, fir.options.seed)
-    search = SearchPoints(points, shown, known, unit)
+    search = SearchPoints(points, shown, known, unit, result.scores[shown, :2])
     most = min(MOST_ITERATIONS, _MOST_ROW_ITERATIONS // len(shown)) // len(trace.runs)
     total = sum(min(len(run.steps) - 1, most) for run in trace.runs)
     done = count(1)
     runs = [
-        describe_run(run, search, most, lambda: progress(next(done) / total)) for run in trace.runs
-    ]
+        describe_run(run, search, most, lambda: progress(next(done) / total))
+        for run in reversed(trace.runs)
+    ][::-1]
     space, space_notes = data_space(analysis, search)
     labels = [label[:_LONGEST_NAME] for label in whole.labels(level.rows[shown])]
     return {
@@ -105,7 +106,7 @@ def _classical(trace: Trace, search: SearchPoints) -> Record:
     distance = blockwise(lambda rows: np.linalg.norm(rows / spreads, axis=1), search.points)
     limit = float(np.sqrt(special.chdtri(len(spreads), 0.025)))
     return {
-        **pack_plane(search.points[search.shown] / search.unit),
+        **pack_plane(search.classical / search.unit),
         "distance": pack(distance[search.shown]),
         "limit": limit,
         "beyond": int((distance[fitted] > limit).sum()),
@@ -118,11 +119,10 @@ def _final(
     shown = search.shown
     distance = np.zeros(len(search.points))
     distance[trace.runs[0].rows] = trace.reweighting.distances
-    scores = result.scores[shown, :2]
     orthogonal = result.orthogonal_distances[shown] / search.unit
     counts = np.bincount(result.kind_codes, minlength=len(KINDS))
     return {
-        **pack_plane(scores * search.signs_for(scores) / search.unit),
+        **pack_plane(search.final / search.unit),
         "distance": pack(distance[shown]),
         "limit": trace.reweighting.cutoff,
         "kept": pack(np.isin(shown, kept)),

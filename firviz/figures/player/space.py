@@ -35,7 +35,7 @@ def data_space(analysis: Analysis, search: SearchPoints) -> tuple[Record, list[s
     notes = [f"In data space, {stem} 1 and {stem} 2 are the classical components."]
     if offered < count:
         notes.append(f"It offers {offered} of the {count:,} columns.")
-    leading = search.points[search.shown, :2].T
+    leading = search.classical.T
     components = [_coordinate(f"{stem} {j + 1}", scores) for j, scores in enumerate(leading)]
     flagged = analysis.fit("fir").result.flagged[search.shown]
     pair = _most_telling_pair(table, flagged) if count <= _FEW_COLUMNS else None
