@@ -63,7 +63,8 @@ def disagreement(analysis: Analysis) -> str:
         most = max(robust, key=lambda method: flags[method][split].sum())
         cause = "they trust different rows, so compare their plots"
         if _are_near_the_limit(analysis, robust, split):
-            cause = _SMALL_DIFFERENCES
+            is_said = _SMALL_DIFFERENCES in sentences[-1]
+            cause = "most of those lie near a limit too" if is_said else _SMALL_DIFFERENCES
         sentences.append(
             f"The robust methods differ on {_rows(split)}, of which {METHODS[most].name} flags "
             f"{flags[most][split].sum():,}; {cause}."

@@ -175,3 +175,4 @@ def test_classical_pca_is_said_to_be_pulled_only_where_it_misses_rows_that_are_f
     assert "pulled towards outliers" in disagreement(sample_analysis("hbk"))
     words = disagreement(analysis_of(correlated(3000, 12), METHODS))
     assert "classical PCA misses" in words and "pulled" not in words
+    assert words.count("small differences") == 1 and "near a limit too" in words

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 import numpy as np
 import pytest
 
+import firviz
 from firviz.web.pages.shared import selection
 from harness.visitor import Refused, bits_of
 from tests.helpers import correlated, numbers_csv
@@ -153,3 +154,11 @@ def test_a_search_overlooks_accents_and_says_where_a_row_outside_the_plot_is(vis
     assert find("p202", "only=1-100")["words"] == (
         "Row 202, which has “p202”, is not among those explored alone."
     )
+
+
+def test_the_share_of_two_components_is_the_one_that_the_scree_plot_gives(visitor):
+    values = correlated(60, 4, correlation=0.99)
+    visitor.upload(numbers_csv(values))
+    scree = firviz.analyse(values, n_components=2).plot("scree").layout.xaxis.title.text
+    share = re.search(r"99\.\d%", scree)[0]
+    assert view(visitor, "k=2")["title"][1] == f"The two hold {share} of the variance."

@@ -136,7 +136,9 @@ def _title(analysis: Analysis, scatter: Scatter, drawn: Biplot) -> list[str]:
     axes, remarks = scatter.axes_in(analysis), []
     if len(components := list({axis for axis in axes if isinstance(axis, int)})) == 2:
         share = analysis.fit(scatter.method).result.explained[components].sum()
-        percent = analysis.table.dialect.figure(f"{min(share, 0.999):.{int(share > 0.98)}%}")
+        # Rounded down, as the scree plot gives it.
+        words = f"{min(int(1000 * share), 999) / 10:g}%" if share > 0.98 else f"{share:.0%}"
+        percent = analysis.table.dialect.figure(words)
         remarks.append(f"The two hold {percent} of the variance.")
     judged, cloud = analysis.rows.judged, drawn.cloud
     placed = np.isfinite(cloud.x.positions) & np.isfinite(cloud.y.positions)
