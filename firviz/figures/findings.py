@@ -150,7 +150,8 @@ def _series_figure(findings: Findings, cell: SuspectCell) -> Figure | None:
     figure["layout"]["xaxis"] = axis(title, nticks=5, tickformat="~f")
     if clock.kind != "number":
         ticks = {"tickformat": "%H:%M"} if clock.kind == "time of day" else {}
-        figure["layout"]["xaxis"] = axis(title, type="date", nticks=4, **ticks)
+        # A tick may take two lines, which the title must make way for.
+        figure["layout"]["xaxis"] = axis(title, type="date", nticks=4, automargin=True, **ticks)
     for trace, times in zip(figure["data"], (others.x, *_one(at, at)), strict=False):
         form = ":~f" if clock.kind == "number" else ""
         trace["hovertemplate"] = trace["hovertemplate"].replace("%{x:,.6~r}", f"%{{x{form}}}")

@@ -4,7 +4,7 @@ import pandas as pd
 
 import firviz
 from firviz.web.form import control
-from tests.rules.test_series import countries
+from tests.rules.test_series import countries, river
 
 
 def offered(name, frame, **settings):
@@ -26,6 +26,14 @@ def test_a_subject_of_many_levels_can_be_fitted_within():
         frame.assign(country=frame.country + f" {i}", people=frame.people * i) for i in (1, 2, 3, 4)
     ]
     assert "country" in offered("by", pd.concat(many, ignore_index=True))
+
+
+def test_a_cards_axis_of_dates_makes_room_for_its_title(visitor):
+    frame = river(n=120)
+    frame.loc[60, "water"] *= 10
+    visitor.upload(frame.to_csv(index=False).encode())
+    across = visitor.call("findings")["cards"][0]["figure"]["layout"]["xaxis"]
+    assert (across["type"], across["automargin"]) == ("date", True)
 
 
 def test_a_card_is_titled_by_subject_and_time_and_follows_the_link(visitor):
