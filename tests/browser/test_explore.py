@@ -114,8 +114,10 @@ def test_three_partial_sales_are_found_described_and_saved_in_a_figure(visit, tm
     count = by_test(page, "description").inner_text().split()[0]
     press("Explore alone")
     expect(title).to_contain_text(f"{count} rows")
-    press("Back to all rows")
+    visited = page.evaluate("history.length")
+    page.get_by_role("button", name="Back to all rows").evaluate("(b) => (b.click(), b.click())")
     expect(title).to_contain_text("2,500 rows")
+    assert page.evaluate("history.length") == visited + 1
     expect(by_test(page, "description")).to_contain_text(f"{count} rows, with")
 
     page.get_by_label("Find a row").fill("202")

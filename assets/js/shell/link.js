@@ -83,7 +83,9 @@ export function refresh({ rebuild = false } = {}) {
 
 /** Set keys of the link; null or "" removes one. A `quiet` change only rewrites the address, and tells no one. */
 export function update(keys, { quiet = false, replace = quiet, rebuild = false } = {}) {
-  history[replace ? "replaceState" : "pushState"](history.state, "", `?${queryWith(keys)}`);
+  const wanted = queryWith(keys);
+  // The second of two clicks changes nothing, and must not be a step for Back.
+  history[replace || wanted === query() ? "replaceState" : "pushState"](history.state, "", `?${wanted}`);
   if (quiet) updateNavigation();
   else refresh({ rebuild });
 }
