@@ -75,7 +75,7 @@ def describe_run(
     depth[run.rows] = run.depth
     deepest_first = np.lexsort((joined[run.rows] != 0, -run.depth))
     depth_rank[run.rows[deepest_first]] = np.arange(1, len(run.rows) + 1)
-    iterations, steps = len(run.steps) - 1, []
+    iterations, steps = len(run.steps) - 1, list[Record]()
     for iteration in reversed(chosen_iterations(iterations, most_iterations)):
         steps.insert(0, _describe_iteration(run, iteration, joined, search))
         on_iteration()
