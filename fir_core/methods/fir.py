@@ -94,19 +94,19 @@ def project(ipca: PCA, box: Floats, points: Floats, rows: Indices) -> tuple[Floa
     """Steps 3b and 3c: each row's scaled distance (equation 2), and whether it is in the box."""
     if ipca.rank == 0:  # H is one repeated point, so it has no axes to measure along
         return squared_norms(points[rows] - ipca.mean), np.ones(len(rows), dtype=bool)
-    distances, leading = np.empty(len(rows)), np.empty((box.shape[1], len(rows)))
+    distances, inside = np.empty(len(rows)), np.empty(len(rows), dtype=bool)
+    low, high = (box / ipca.singular_values[:2])[:, :, None]
     scaler = (ipca.axes / ipca.singular_values).T
     shift = scaler @ ipca.mean[:, None]
 
     def of_block(span: slice, block: Floats) -> None:
         scaled = scaler @ block.T
         scaled -= shift
-        leading[:, span] = scaled[:2]
+        inside[span] = ((low <= scaled[:2]) & (scaled[:2] <= high)).all(axis=0)
         np.einsum("ij,ij->j", scaled, scaled, out=distances[span])
 
     each_block(of_block, points, rows)
-    low, high = (box / ipca.singular_values[:2])[:, :, None]
-    return distances, ((low <= leading) & (leading <= high)).all(axis=0)
+    return distances, inside
 
 
 def next_batch(distances: Floats, inside: Mask, size: int) -> tuple[Indices, int]:
@@ -154,18 +154,23 @@ class _Pool:
         return rest[chosen], from_outside
 
     def _follow(self, ipca: PCA) -> None:
-        """Loosen the bounds by as much as the IPCA has moved."""
+        """Loosen the bounds by as much as the IPCA has moved; at first, measure every point."""
         if earlier := self._bounded_under:
             scaler = ipca.axes / ipca.singular_values
             stretches = np.linalg.svdvals((earlier.axes * earlier.singular_values).T @ scaler)
             self._bounds *= stretches[-1] * (1 - _ROUNDING)
             self._bounds -= np.linalg.norm((ipca.mean - earlier.mean) @ scaler)
+        else:
+            squares = ipca.squared_distances(self._points)
+            squares *= (1 - _ROUNDING) / (ipca.count - 1)
+            self._bounds += np.sqrt(squares, out=squares)
         self._bounded_under = ipca
 
     def _screen(self, ipca: PCA, box: Floats, size: int) -> tuple[Indices, float]:
         def measure(rows: Indices) -> Floats:
             distances, inside = project(ipca, box, self._points, rows)
-            self._bounds[rows] = roots = np.sqrt(distances)
-            return np.where(inside, roots, np.inf)
+            self._bounds[rows] = roots = np.sqrt(distances, out=distances)
+            roots[~inside] = np.inf
+            return roots
 
         return smallest_screened(self._bounds, measure, size)

@@ -92,10 +92,12 @@ def smallest_screened(
     likely = smallest(bounds, min(5 * count // 4, len(bounds)))
     likely = likely[bounds[likely] < np.inf]
     values = measure(likely)
-    possible = bounds <= min(np.partition(values, count - 1)[count - 1], np.finfo(float).max)
+    most = min(np.partition(values, count - 1)[count - 1], np.finfo(float).max)
+    possible = bounds <= most
     possible[likely] = False
-    others = np.flatnonzero(possible)
-    positions, values = np.concatenate([likely, others]), np.concatenate([values, measure(others)])
+    theirs = measure(others := np.flatnonzero(possible))
+    near = np.flatnonzero(theirs <= most)
+    positions, values = np.concatenate([likely, others[near]]), np.append(values, theirs[near])
     best = smallest(values, count)
     return np.sort(positions[best]), float(values[best].max())
 

@@ -33,9 +33,10 @@ def column_units(
 
 
 def _median_and_mad(columns: Floats) -> tuple[Floats, Floats]:
+    """The columns are overwritten, by their distances from the medians."""
     medians = median_with_gaps(columns, shuffle=True)
-    offsets = columns - medians[:, None]
-    mads = median_with_gaps(np.abs(offsets, out=offsets), shuffle=True) / QUARTILE
+    columns -= medians[:, None]
+    mads = median_with_gaps(np.abs(columns, out=columns), shuffle=True) / QUARTILE
     for tied in np.flatnonzero(mads == 0):
         mads[tied] = fallback_scale(columns[tied][~np.isnan(columns[tied])])
     return medians, mads

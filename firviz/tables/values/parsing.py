@@ -71,6 +71,8 @@ def parse_values(
         counting(slow, part(progress, 0.7, 1)), threaded_map(parse, slow, is_large), strict=True
     )
     read = {name: numbers for name, numbers in parsed if _is_mostly_numbers(numbers)}
+    if is_large:
+        pa.default_memory_pool().release_unused()
     formats = {name: own for name, own in formats.items() if name in read or name in quickly}
     notes = [] if options.decimal else list(mark_notes(formats, usual))
     notes += cell_notes(texts, formats, read)
