@@ -34,12 +34,16 @@ def film(page: Page) -> Iterator[tuple[Image.Image, int]]:
     """Each frame, with its time on show."""
     player, stage = page.locator("[data-test=player]"), page.locator(".fp-stage").bounding_box()
     page.add_style_tag(content="* { transition: none !important }")
+    # The stage's height varies with its formula, and what lies below would peep in.
+    page.add_style_tag(content=".fp-follow { visibility: hidden }")
     page.evaluate(STOP_THE_CLOCK)
     for beat, rest in BEATS:
         player.evaluate("({player}, step) => player.goTo({step})", beat)
         frames = SWEEP_FRAMES if beat == "sweep" else GLIDE_FRAMES
         for frame in range(1, frames + 1):
             page.evaluate(TICK, 1 + SWEEP_MS / frames if beat == "sweep" else 1 + FRAME_MS)
+            if beat == BEATS[0][0] and frame < frames:
+                continue  # the first frame also serves as a still, so it must be at rest
             picture = Image.open(io.BytesIO(page.screenshot(clip=stage, full_page=True))).convert(
                 "RGB"
             )
@@ -48,7 +52,7 @@ def film(page: Page) -> Iterator[tuple[Image.Image, int]]:
 
 def shared_palette(pictures: tuple[Image.Image, ...]) -> Image.Image:
     """With one palette for all frames, what stands still need not be stored again."""
-    samples = pictures[GLIDE_FRAMES - 1 :: GLIDE_FRAMES]
+    samples = pictures[::GLIDE_FRAMES]
     width, height = samples[0].size
     sheet = Image.new("RGB", (width, height * len(samples)))
     for index, picture in enumerate(samples):

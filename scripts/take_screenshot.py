@@ -9,7 +9,7 @@ IMAGES = ROOT / "docs" / "images"
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serving(folder) as server, chromium() as browser:
-        page = browser.new_page(viewport={"width": 1440, "height": 900}, device_scale_factor=1.5)
+        page = browser.new_page(viewport={"width": 1440, "height": 945}, device_scale_factor=1.5)
         page.goto(server.url)
         wait_until_ready(page)
         page.screenshot(path=IMAGES / "compare.png")
