@@ -87,6 +87,7 @@ def test_each_override_of_a_text_file(own_table):
     expect(first_cell).to_have_text("1.137")
     page.get_by_label("Decimal mark").select_option("point")
     expect(first_cell).to_have_text("1137")
+    expect(card(page, "größe").locator(".column-ends span").first).to_have_text("1137")
 
     expect(card(page, "b")).to_contain_text("3 gaps")
     page.get_by_label("Keep codes").check()

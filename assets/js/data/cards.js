@@ -7,7 +7,8 @@ function spellEnd(value) {
   const size = Math.abs(value);
   const notation = size >= 1e15 || (size && size < 1e-4) ? "scientific" : size >= 1e6 ? "compact" : "standard";
   const digits = notation === "standard" && size >= 100 ? 6 : 4;
-  return value.toLocaleString("en", { notation, maximumSignificantDigits: digits }).replaceAll("-", "−");
+  // As in the preview, since the owner of a file with decimal commas reads 2,705 as under 3.
+  return value.toLocaleString("en", { notation, maximumSignificantDigits: digits, useGrouping: false }).replaceAll("-", "−");
 }
 
 function bars({ counts, below, above, least, greatest }) {
