@@ -161,7 +161,7 @@ def test_a_group_is_described_by_its_columns_its_category_and_its_dates():
     assert words.startswith("20 rows, with far ") and "higher b" in words and "lower c" in words
     assert re.search(r"b is 5[89](\.\d)? against (50|49\.\d)", words)
     assert "All have line “night”, as no other row does." in words
-    assert re.search(r"All date from 2024-07-19.* to 2024-08-07.*\.$", words), words
+    assert words.endswith("All date from 19 Jul 2024 to 7 Aug 2024."), words
 
 
 def test_the_headline_tells_cells_groups_long_tails_and_chance_apart():

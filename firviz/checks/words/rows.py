@@ -425,7 +425,8 @@ class _Describer:
         among, places = self.among, self.among.searchsorted(self.rows)
         clock = vocabulary.clock(self.analysis)
         if clock and (period := stretch(places, clock.times[among])):
-            first, last = (clock.stamp(among[each]) for each in (period.first, period.last))
+            spell = clock.stamp if clock.kind == "number" else clock.spell
+            first, last = (spell(among[each]) for each in (period.first, period.last))
             until = f" to {last}" * (first != last)
             yield f"{self._of_them(period.members)} date from {first}{until}."
         elif run := stretch(places, np.arange(len(among), dtype=float)):
