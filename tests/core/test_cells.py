@@ -75,6 +75,12 @@ def test_a_usual_slip_gets_its_hint(column, written, kind, words):
     assert (type(hint), hint.column, str(hint)) == (kind, column, words)
 
 
+def test_no_exchange_of_digits_is_taken_to_have_begun_with_a_zero():
+    X = np.random.default_rng(0).normal(53, 2, size=(400, 3)).round(4)
+    X[ROW, 0] = 504.575  # and not 054.575
+    assert str(suspect_of(X).cell.hint) == "the decimal point may have moved: 50.4575"
+
+
 def test_exchanged_cells_get_one_hint_that_mends_both():
     X = people()
     X[ROW, :2] = X[ROW, 1::-1]

@@ -145,7 +145,8 @@ def _typing(values: Floats, summary: Summary) -> Iterator[_Slips]:
     # Before the first digit, only the 0s of a fraction are written.
     written: Mask = (right > summary.step / finer / 2) & ((_PLACES >= 1) | (left < 2))
     exchanged = values + signs * difference * (left - right)
-    differ = written & (difference != 0)
+    starts_with_zero = (left == first) & (left > 2) & (digit(right) == 0)  # nobody means 0108
+    differ = written & (difference != 0) & ~starts_with_zero
     yield slips([hints.ExchangedDigits] * len(left), exchanged, _DIGITS * differ)
     shortened = signs * (sizes // (10 * left) * left + sizes % left)
     doubled = written & (difference == 0) & (right > 0.5)
