@@ -33,6 +33,12 @@ def test_a_rare_label_is_listed_with_the_one_that_was_meant(column, typed, meant
     assert (row, cell["column"], cell["value"], cell["expected"]) == (8, column, typed, meant)
 
 
+def test_exchanged_letters_are_found_in_a_short_code_too():
+    frame = sheet().assign(carrier=np.resize(["DHL", "UPS", "GLS"], 240).astype(object))
+    frame.loc[[8, 9], "carrier"] = "DLH", "DPD"
+    assert {row: cell["expected"] for row, cell in found(frame, *KINDS).items()} == {8: "DHL"}
+
+
 def test_a_misspelling_may_recur_among_any_number_of_labels():
     rng, frame = np.random.default_rng(0), sheet(800)
     others = ["".join(rng.choice(list("bdeiklmorsu"), 8)) for _ in range(200)]

@@ -19,7 +19,7 @@ from firviz.checks.rules.rule import (
     rule_check,
     tried,
 )
-from firviz.checks.rules.text.twins import Twins
+from firviz.checks.rules.text.twins import Twins, is_exchange
 from firviz.checks.suspect_cell import Fault, Peers, SuspectCell, spelled
 from firviz.tables import as_text
 from firviz.tables.columns.reasons import DATE, MOST_LEVELS
@@ -100,7 +100,7 @@ class Spellings(Rule):
             meant = twins.mistyped(label, count)
         is_stray = self.is_small_set and label not in self.counts
         if is_stray and not meant:
-            meant = _short_for(label, self.counts)
+            meant = _standing_for(label, self.counts)
         if not (meant or (is_stray and self._is_out_of_place(label))):
             return None
         cell = SuspectCell(STRAY, 0, self.log_p, column=self.column, value=label)
@@ -173,15 +173,16 @@ def _marks(label: str) -> set[str]:
     return set(re.sub(r"[^\W\d]", "a", re.sub(r"\d", "9", label))) - set(" -'’/&(),.") or {"."}
 
 
-def _short_for(label: str, common: Mapping[str, int]) -> str | None:
-    """Return the one common label that this abbreviates, spells out or has the meaning of."""
+def _standing_for(label: str, common: Mapping[str, int]) -> str | None:
+    """Return the one common label that this abbreviates, spells out, garbles or means."""
     word = label.casefold().rstrip(".")
 
     def is_meant(other: str) -> bool:
         short, long = sorted((word, other), key=len)
         is_cut = short.isalpha() and long.isalpha() and long.startswith(short)
         is_cut &= short == word or len(short) == 1 == max(map(len, common))
-        return is_cut or any({word, other} <= each for each in _SYNONYMS)
+        is_garbled = len(word) > 2 and word.isalpha() and is_exchange(word, other)
+        return is_cut or is_garbled or any({word, other} <= each for each in _SYNONYMS)
 
     meant = [each for each in common if is_meant(each.casefold())]
     return meant[0] if len(meant) == 1 else None

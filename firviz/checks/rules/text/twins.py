@@ -102,10 +102,20 @@ def _shortened(word: str) -> Iterator[str]:
         yield from (word[:at] + word[at + 1 :] for at in range(len(word)))
 
 
+def is_exchange(typed: str, meant: str) -> bool:
+    """Tell whether two neighbouring letters have changed places."""
+    a, b = _from_first_difference(typed, meant)
+    return len(a) > 1 and a[1::-1] + a[2:] == b
+
+
 def _is_one_slip(typed: str, meant: str) -> bool:
-    at = next(at for at, (a, b) in enumerate(zip_longest(typed, meant)) if a != b)
-    a, b = typed[at:], meant[at:]
-    return a[1:] in (b, b[1:]) or a == b[1:] or a[1::-1] + a[2:] == b
+    a, b = _from_first_difference(typed, meant)
+    return a[1:] in (b, b[1:]) or a == b[1:] or is_exchange(a, b)
+
+
+def _from_first_difference(typed: str, meant: str) -> tuple[str, str]:
+    at = next((at for at, (a, b) in enumerate(zip_longest(typed, meant)) if a != b), len(typed))
+    return typed[at:], meant[at:]
 
 
 def _is_plain(typed: str, meant: str) -> bool:
