@@ -33,6 +33,7 @@ class Export:
     converts: bool = False  # whether a table is written anew even under its own file's suffix
     view: Explored = Explored()
     other_sheets: tuple[OwnFile, ...] = ()  # the edits to the rest of the user's workbook
+    lacks_a_review: bool = False  # whether the user also reviewed rows that were read otherwise
 
     @property
     def entry(self) -> Content:
@@ -78,7 +79,8 @@ class Export:
     def caveats(self, path: Path) -> list[str]:
         """Say how the user's file, written to this path, will differ besides their edits."""
         if (own := self.own_file) and own.is_asked_by(path):
-            return own.caveats()
+            lacking = "Any changes that you made under other reading settings are not in this file."
+            return [*own.caveats(), *[lacking] * self.lacks_a_review]
         suffix, entry, table = path.suffix.lower(), self.entry, self.answer.analysis.table
         is_theirs = entry.removal or (entry.own and table.dialect.sheet)
         if not is_theirs or suffix not in FORMATS or suffix == ".json":

@@ -83,6 +83,10 @@ def test_a_corrected_workbook_holds_the_changes_on_every_sheet(visitor):
     caveats = partial(visitor.call, "export-caveats", content="corrected")
     assert caveats(format="own") == "The file also holds your changes on sheet “May”."
     assert "also holds" not in caveats(format="csv")
+    go_to("sheet=July&header=2")
+    visitor.review("drop", [4])
+    go_to("sheet=June")
+    assert caveats(format="own").endswith("under other reading settings are not in this file.")
     visitor.query = visitor.query.split("&review")[0]  # another visitor gets none of them
     assert sheets_in(visitor.export("corrected", "own"))["May"][2][0] != 7.5
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from firviz.errors import UserError
 from firviz.export.own_file.file import OwnFile
@@ -16,17 +17,23 @@ from firviz.web.storage.jobs import Busy
 from firviz.web.view import READING_KEYS, View
 
 
-def edited_sheets(context: Context, state: PageState) -> Iterator[OwnFile]:
+class OtherSheets(NamedTuple):
+    edited: tuple[OwnFile, ...] = ()
+    are_all: bool = True  # whether every review has found its sheet
+
+
+def other_sheets(context: Context, state: PageState) -> OtherSheets:
     """Plan the changes to each of the other sheets. Raises `Waiting` while one is being read."""
     view, source, shown = state.view, state.source, state.answer.analysis.table
     if not view.review or view.against:
-        return
+        return OtherSheets()
 
     def path_of(table: Table) -> Path:
         return reviews.path_for(source.folder, view.params["review"], table)
 
     # A review does not name its sheet, so sheets are read until each review has found its own.
     unplaced = set(path_of(shown).parent.glob(f"{view.review}.*.json")) - {path_of(shown)}
+    edited = []
     for name in shown.dialect.sheets:
         if not unplaced or name == shown.dialect.sheet:
             continue
@@ -37,7 +44,8 @@ def edited_sheets(context: Context, state: PageState) -> Iterator[OwnFile]:
         review = read_review(context, view, source, table)
         changes = changes_between(table, review.applied_to(table), review)
         if (own := OwnFile.of(source, table, changes)) and own.edits:
-            yield own
+            edited.append(own)
+    return OtherSheets(tuple(edited), not unplaced)
 
 
 def _readings(context: Context, view: View, sheet: str, until: float) -> Iterator[Table]:

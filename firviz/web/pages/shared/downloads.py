@@ -26,7 +26,7 @@ from firviz.web.pages.shared import selection
 from firviz.web.pages.shared.displays import scatter_of
 from firviz.web.pages.shared.plotted import load_plotted
 from firviz.web.state.data_sets import PASTED_NAME
-from firviz.web.state.other_sheets import edited_sheets
+from firviz.web.state.other_sheets import other_sheets
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.storage.store import EXPORTS
 from firviz.web.view import ONLY, View
@@ -212,7 +212,8 @@ def _export_as(
     style = _own_style(state) if kind in (_OWN, _OWN_CSV) else CsvStyle()
     export = Export(state.answer, content, style, _visitor_has_windows(), converts=kind != _OWN)
     if kind == _OWN and export.entry.removal:
-        export = replace(export, other_sheets=tuple(edited_sheets(context, state)))
+        edited, are_all = other_sheets(context, state)
+        export = replace(export, other_sheets=edited, lacks_a_review=not are_all)
     is_chosen = kind != _OWN and not export.entry.suffix
     return export, f".{kind.removeprefix('own-')}" if is_chosen else export.usual_suffix
 
