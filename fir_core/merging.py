@@ -85,13 +85,14 @@ class Gate:
         size = len(self.bulk.variances) + 1
         products = np.zeros((2, size, size))
         for span, block in blocks(rows.values):
-            points = np.ones((len(block), size))
-            points[:, :-1] = whitened = _whitened(self.bulk, block)
+            whitened = _whitened(self.bulk, block)
             squared = self.raw.squared_distances(whitened)
             is_eligible = fitted[span] & _may_be_kept(self.bulk, block)
             for total, radius in zip(products, self.squared_radii, strict=True):
-                inside = points.compress(is_eligible & (squared <= radius), axis=0)
-                total += inside.T @ inside
+                inside = whitened.compress(is_eligible & (squared <= radius), axis=0)
+                total[:-1, :-1] += inside.T @ inside
+                total[-1] += np.append(np.ones(len(inside)) @ inside, len(inside))
+        products[:, :, -1] = products[:, -1]
         # Preprocessing may leave other columns, and fills their gaps itself.
         present = ~gaps if gaps.shape == rows.values.shape else np.ones(rows.values.shape, bool)
         present[~rows.judged] = False

@@ -21,10 +21,13 @@ def cells_of_one_far_value(fit: FitInputs, group: Rows) -> Iterator[SuspectCell]
     """List a group's cells that share one value, three times as far from 0 as any other."""
     if not len(group) or not fit.table.traits.is_plain:
         return
-    own = fit.numbers[group]
-    middle = np.sort(own, axis=0)[len(own) // 2]
-    for j in np.flatnonzero((np.mean(own == middle, axis=0) >= 0.9) & (middle != 0)):
-        values, value = fit.numbers[:, j], float(middle[j])
+    # A value that nine rows in ten share stands twice running within the first fifth.
+    first = fit.numbers[group[: len(group) // 5 + 2]]
+    for j in np.flatnonzero((first[1:] == first[:-1]).any(axis=0) | (len(group) == 1)):
+        own = (values := fit.numbers[:, j])[group]
+        value = float(np.sort(own)[len(own) // 2])
+        if not value or np.mean(own == value) < 0.9:
+            continue
         if (others := others_if_far(value, values)) is None:
             continue
         low, usual, high = np.quantile(others, [0.025, 0.5, 0.975], method="nearest").tolist()
