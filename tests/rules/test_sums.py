@@ -165,6 +165,21 @@ def test_a_curved_function_of_a_column_is_a_rule(tmp_path):
     )
 
 
+def test_a_curve_is_found_among_many_columns_that_rise_together():
+    rng = np.random.default_rng(0)
+    size = rng.normal(400, 60, (600, 1))
+    frame = pd.DataFrame((size + rng.normal(0, 3, (600, 20))).round(1)).add_prefix("probe ")
+    frame["level"] = (20 * np.log10(frame["probe 12"])).round(3)
+    assert "level follows exactly from probe 12" in rules_of(frame)
+
+
+@pytest.mark.slow
+def test_a_very_wide_table_keeps_the_rules_at_its_ends():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(50, 5, (60, 1100)).round(1))
+    frame = frame.add_prefix("v").assign(both=lambda own: (own.v1090 + own.v1095).round(1))
+    assert "both is the sum of v1090 and v1095" in rules_of(frame)
+
+
 def test_the_rows_off_an_exact_fit_are_listed_though_no_rule_has_words_for_it():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.normal(50, 5, (200, 8)), columns=list("abcdefgh"))

@@ -203,7 +203,7 @@ def _is_borne_out(rule: Relation) -> bool:
 
 def _ordered_numbers(sample: Sample) -> Iterator[tuple[str, str]]:
     """Find the pairs in which one often comes up to the other, and hardly ever passes it."""
-    names = [name for name, own in sample.values.items() if len(np.unique(own[:200])) > 5]
+    names = [name for name in sample.compared if len(np.unique(sample.values[name][:200])) > 5]
     if len(names) < 2:
         return
     numbers = sample.matrix(names)

@@ -16,7 +16,7 @@ from firviz.tables.layout.statistics import rounding_of
 from firviz.wording import number, rounded
 
 _FEWEST_VALUES, _MOST_PIECES, _ROWS_A_PIECE = 100, 40, 10
-_ALIKE, _MARGIN = 0.97, 4
+_ALIKE, _MOST_TRIED, _MARGIN = 0.97, 3, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,15 +86,19 @@ def learn(whole: TableInputs) -> tuple[Curve, ...]:
 
 def _rising_together(sample: Sample) -> Iterator[tuple[str, str]]:
     """Find the pairs that rank the rows alike. Columns that run on with the rows all do."""
+    places = {name: place for place, name in enumerate(sample.values)}
     for names in windows(sample) if len(sample.rows) >= _FEWEST_VALUES else ():
         numbers = sample.matrix(names)
         known = ~np.isnan(numbers)
         ranks = (numbers.argsort(axis=0).argsort(axis=0) - (known.sum(axis=0) - 1) / 2) * known
         ranks /= np.maximum(np.linalg.norm(ranks, axis=0), 1)
         is_mixed = np.abs((ranks[1:] * ranks[:-1]).sum(axis=0)) < 0.8
-        alike = np.triu(np.abs(ranks.T @ ranks) > _ALIKE, 1) & is_mixed
+        likeness = np.triu(np.abs(ranks.T @ ranks), 1).round(9)
+        # Where all columns rise together, an exact curve is still among the most alike.
+        standing = (-likeness).argsort(axis=0, kind="stable").argsort(axis=0)
+        alike = (likeness > _ALIKE) & (standing < _MOST_TRIED) & is_mixed
         for pair in np.argwhere(alike).tolist():
-            x, y = sorted((names[j] for j in pair), key=list(sample.values).index)
+            x, y = sorted((names[j] for j in pair), key=places.__getitem__)
             yield x, y
 
 

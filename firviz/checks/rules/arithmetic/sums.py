@@ -27,7 +27,7 @@ from firviz.tables.columns.reasons import DATE, EMPTY
 from firviz.tables.columns.whole_numbers import words_in
 
 SAMPLE_ROWS, WINDOW = 240, 32
-_TRIED_ON, _MOST_WORDS = 3000, 20
+_TRIED_ON, _MOST_WORDS, _MOST_AT_AN_END = 3000, 20, 500
 MOST_BROKEN, _MOST_BROKEN_IN_FIT = 0.1, 0.25
 _MOST_BY_CHANCE, _MOST_BY_ROUNDING = 0.5, 0.25
 _MOST_WEIGHTS, _MOST_FACTORS, _MOST_COMPARED = 6, 4, 30
@@ -45,6 +45,13 @@ class Sample:
     @cached_property
     def rounding(self) -> dict[str, Rounding]:
         return {name: Rounding.of(own[:: 1 + len(own) // 100]) for name, own in self.values.items()}
+
+    @property
+    def compared(self) -> list[str]:
+        """The columns to set against their neighbours: of a very wide table, those at its ends."""
+        names = list(self.values)
+        del names[_MOST_AT_AN_END:-_MOST_AT_AN_END]
+        return names
 
     def slack(self, names: Sequence[str]) -> Floats:
         """Return how far rounding moves a usual value of each column."""
@@ -177,11 +184,12 @@ def _spread_out(names: Sequence[str], totals: Sequence[Relation]) -> Iterator[li
 
 def windows(sample: Sample) -> Iterator[list[str]]:
     """Cut the columns that vary into overlapping sets, each with its fullest columns first."""
-    gaps = {name: np.isnan(own).mean() for name, own in sample.values.items()}
-    names = [n for n, own in sample.values.items() if np.fmin.reduce(own) < np.fmax.reduce(own)]
+    names = sample.compared
+    gaps = {name: np.isnan(sample.values[name]).mean() for name in names}
+    names = [n for n in names if np.fmin.reduce(own := sample.values[n]) < np.fmax.reduce(own)]
     for start in range(0, max(len(names) - WINDOW // 4, 1), 3 * WINDOW // 4):
-        if len(own := names[start : start + WINDOW]) > 1:
-            yield sorted(own, key=lambda name: round(gaps[name], 1))
+        if len(window := names[start : start + WINDOW]) > 1:
+            yield sorted(window, key=lambda name: round(gaps[name], 1))
 
 
 def _as_sum(proposal: Proposal, names: Sequence[str], sample: Sample) -> Iterator[Relation]:

@@ -98,7 +98,7 @@ class PlainNumbers(Rule):
 
     def test(self, whole: TableInputs) -> Tested:
         cells, names = [], set(self.names)
-        for column in columns_for_rules(whole):
+        for column in whole.once(_not_plain):
             if column.name not in names or column.values is None:
                 continue
             flagged, grouped = whole.once(_marked_in).get(column.name, _NONE)
