@@ -189,7 +189,7 @@ class Track:
         """Tell whether values that are far from what was expected got there step by step."""
         is_in_line, is_right = self._lead_up_to(places, expected)
         if is_in_line.any() and not is_in_line.all():  # a slip in a flood must not cut it in two
-            kept = np.setdiff1d(np.arange(len(self.values)), places[~is_in_line])
+            kept = np.delete(np.arange(len(self.values)), places[~is_in_line])
             rest = Track(self.values[kept], self.times[kept], self.series[kept])
             at = kept.searchsorted(places[is_in_line])
             is_right[is_in_line] |= rest._lead_up_to(at, expected[is_in_line])[1]

@@ -92,7 +92,7 @@ def change_log(answer: Answer) -> Sheet:
 
 def all_findings(answer: Answer) -> Sheet:
     analysis, ranked = answer.analysis, answer.findings.worst_first
-    rest = np.setdiff1d(np.arange(analysis.table.n_rows), ranked)
+    rest = np.delete(np.arange(analysis.table.n_rows), ranked)
     fields = numbered(
         input_fields(analysis, analysis.table.row_columns),
         finding_fields(answer.findings, answer.firmness),
