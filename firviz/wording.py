@@ -42,6 +42,11 @@ def number(value: float, resolution: float | None = None) -> str:
     return f"{value:,.15g}" if abs(value) >= 1e6 else f"{value:,.10g}"
 
 
+def share_short_of_all(share: float) -> str:
+    """As a percentage, rounded down to a tenth, and at most 99.9%."""
+    return f"{min(int(1000 * share), 999) / 10:g}%"
+
+
 def duration(seconds: float) -> str:
     """In its two largest units, such as "2 days 4 h" or "1 min 30 s"."""
     if seconds < 60:

@@ -12,7 +12,7 @@ from firviz.settings import ReadOptions
 from firviz.tables.columns import reasons, set_aside
 from firviz.tables.columns.labels import unique_names
 from firviz.tables.columns.na_label import na_labels
-from firviz.tables.columns.reasons import MOST_LEVELS, Use
+from firviz.tables.columns.reasons import MOST_LEVELS, Use, few_levels
 from firviz.tables.patterns import GAPS_AMONG_WORDS, are_among, is_date, is_gap
 from firviz.tables.progress import counting
 from firviz.tables.raw import Holds, RawColumn
@@ -70,7 +70,7 @@ def columns_from(
             missing, is_doubtful = len(raw.cells) - filled, False
         return Column(
             *(name, raw.header, raw.cells, parsed.values.get(name), missing, reason),
-            levels=_few(distinct),
+            levels=few_levels(distinct),
             stored=raw.stored,
             original=raw.original,
             unreadable=parsed.unreadable.get(name),
@@ -88,12 +88,8 @@ def with_na_label(column: Column, label: str | None) -> Column:
     if label == column.na_label or column.values is not None:
         return column
     filled, distinct, reason = _describe_other(RawColumn(column.header, column.cells), label)
-    missing, levels = len(column.cells) - filled, _few(distinct)
+    missing, levels = len(column.cells) - filled, few_levels(distinct)
     return replace(column, na_label=label, missing=missing, levels=levels, reason=reason)
-
-
-def _few(distinct: int) -> int | None:
-    return distinct if 2 <= distinct <= MOST_LEVELS else None
 
 
 def _describe_other(raw: RawColumn, na_label: str | None) -> tuple[int, int, str]:

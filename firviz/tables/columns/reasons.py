@@ -36,3 +36,8 @@ class Use(NamedTuple):
 def names_classes(reason: str | None) -> bool:
     """Whether numbers that are set aside for this reason stand for classes."""
     return reason in (CLASS_LABEL, CODE, *map(FEW_VALUES.format, (2, 3)))
+
+
+def few_levels(distinct: int) -> int | None:
+    """Give a column's count of values, if they are few enough to colour by."""
+    return distinct if 2 <= distinct <= MOST_LEVELS else None

@@ -12,7 +12,7 @@ import pyarrow as pa
 from fir_core.notes import note
 from firviz.errors import UserError
 from firviz.tables.columns.labels import unique_names
-from firviz.tables.columns.reasons import ANNOTATION, MOST_LEVELS
+from firviz.tables.columns.reasons import ANNOTATION, few_levels
 from firviz.tables.notes import all_quoted, quoted
 from firviz.tables.table import Column, Table
 from firviz.tables.text import as_text
@@ -126,7 +126,7 @@ def _taken(column: Column, rows: np.ndarray, name: str) -> Column:
     levels = len(set(as_text(cells).to_pylist()) - {None, ""})
     return Column(
         *(name, name, cells, values, missing, column.reason or ANNOTATION),
-        levels=levels if 2 <= levels <= MOST_LEVELS else None,
+        levels=few_levels(levels),
         is_name=column.is_name,
         na_label=column.na_label,
     )

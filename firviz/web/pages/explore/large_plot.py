@@ -31,7 +31,7 @@ from firviz.web.pages.shared.plotted import load_plotted
 from firviz.web.state.page_state import PageState
 from firviz.web.view import View
 from firviz.web.widgets import button, data, plot
-from firviz.wording import GAP
+from firviz.wording import GAP, share_short_of_all
 
 Record = dict[str, Any]
 
@@ -137,7 +137,7 @@ def _title(analysis: Analysis, scatter: Scatter, drawn: Biplot) -> list[str]:
     if len(components := list({axis for axis in axes if isinstance(axis, int)})) == 2:
         share = analysis.fit(scatter.method).result.explained[components].sum()
         # Rounded down, as the scree plot gives it.
-        words = f"{min(int(1000 * share), 999) / 10:g}%" if share > 0.98 else f"{share:.0%}"
+        words = share_short_of_all(share) if share > 0.98 else f"{share:.0%}"
         percent = analysis.table.dialect.figure(words)
         remarks.append(f"The two hold {percent} of the variance.")
     judged, cloud = analysis.rows.judged, drawn.cloud

@@ -27,7 +27,7 @@ from firviz.web.pages.shared.preamble import stratum_choice
 from firviz.web.state.page_state import PageState, load_state
 from firviz.web.view import View
 from firviz.web.widgets import button, data, panel, plot, select, setting
-from firviz.wording import counted, listed, plural
+from firviz.wording import counted, listed, plural, share_short_of_all
 
 Record = dict[str, Any]
 
@@ -129,10 +129,8 @@ def _steps(analysis: Analysis) -> Record:
 
 def _on_components(analysis: Analysis) -> list[Record]:
     result = analysis.fit().result
-    share = analysis.table.dialect.figure(f"{min(int(1000 * result.explained.sum()), 999) / 10:g}")
-    text = (
-        f"The fit has {counted(result.n_components, 'component')}, with {share}% of the variance."
-    )
+    share = analysis.table.dialect.figure(share_short_of_all(result.explained.sum()))
+    text = f"The fit has {counted(result.n_components, 'component')}, with {share} of the variance."
     if analysis.model.origin:
         return [{"text": text}]
     if analysis.fit().validation:
