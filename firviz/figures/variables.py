@@ -9,7 +9,6 @@ import numpy as np
 
 from fir_core.arrays import Floats, Mask
 from fir_core.numerics.rows import at_most
-from firviz.checks.words.marks import OwnMarks
 from firviz.errors import UserError
 from firviz.model import Analysis
 from firviz.model.levels import Levels, levels_of
@@ -59,7 +58,7 @@ class Variable:
     @classmethod
     def of(cls, analysis: Analysis, column: Column | str, method: str | None = None) -> "Variable":
         """Take a column, or a component of the method by a name such as "PC2"."""
-        respell = OwnMarks(analysis.table)
+        respell = analysis.table.dialect.figure
         if isinstance(column, str):
             if len(analysis.strata) > 1:
                 raise UserError(f"This plot has several fits, and each has its own {column}.")

@@ -9,7 +9,6 @@ from fir_core.numerics.rows import at_most
 from firviz.checks.words import vocabulary
 from firviz.errors import UserError
 from firviz.model.analysis import Analysis, Rows
-from firviz.result.own_spelling import OwnSpelling
 from firviz.wording import GAP, number, rounded
 
 _BINS, _TAIL, _SAMPLE_ROWS = 24, 0.005, 20_000
@@ -42,10 +41,9 @@ def bins_of(analysis: Analysis, name: str) -> Bins:
     if not is_known.any():
         raise UserError(f"“{name}” has no number in these rows.")
     is_plain = table.column(name).reason == "year" or table.column(name).is_name
-    spelling = OwnSpelling(table)
 
     def spell(value: float) -> str:
-        return spelling.marks(f"{value:.15g}" if is_plain else number(value))
+        return table.dialect.figure(f"{value:.15g}" if is_plain else number(value))
 
     distinct = np.unique(values[is_known])
     if len(distinct) <= _BINS and not analysis.inputs.steps:
