@@ -52,8 +52,9 @@ def split_text(
     declared, head = declared_separator(source.take(_HEAD, lines=30))
     lines = head.split("\n")[:-1]
     if _has_blank_runs(head):
-        line_ends = sum(piece.count("\n") for piece in text(part(progress, 0, 0)))
-        limits.check_cells(line_ends - _TITLE_ALLOWANCE)
+        if size > limits.max_cells:
+            line_ends = sum(piece.count("\n") for piece in text(part(progress, 0, 0)))
+            limits.check_cells(line_ends - _TITLE_ALLOWANCE)
         # The table may start, or go on, only far below.
         packed = (_BLANK_RUN.sub("\n", piece) for piece in text(part(progress, 0, 0)))
         sample = declared_separator(_BlockReader(packed, limits).take(_HEAD, lines=30))[1]
